@@ -1,0 +1,38 @@
+"""Fault-tolerant broadcast in dense Gaussian networks.
+
+The names in ``__all__`` are the public API. Every subpackage is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from dgntui.broadcast.run import Run, simulate
+    from dgntui.broadcast.scenario import Scenario
+    from dgntui.broadcast.trace import Trace
+    from dgntui.network.errors import InputError
+    from dgntui.network.geometry import Network, Node
+
+__version__ = "1.0.0"
+__all__ = ["InputError", "Network", "Node", "Run", "Scenario", "Trace", "simulate"]
+
+# Loaded on first use, so that `dgntui --help` does not wait for NumPy.
+_HOMES = {
+    "InputError": "network.errors",
+    "Network": "network.geometry",
+    "Node": "network.geometry",
+    "Run": "broadcast.run",
+    "Scenario": "broadcast.scenario",
+    "Trace": "broadcast.trace",
+    "simulate": "broadcast.run",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dgntui' has no attribute {name!r}")
+    return getattr(import_module(f"dgntui.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Many broadcasts: fault placement, batches, statistics, the published tables, the census."""

@@ -1,0 +1,1 @@
+"""Files in and out: scenarios, cases, results, traces, figures and graphs."""

@@ -1,0 +1,37 @@
+"""The one error that users can cause, and the wording that its messages share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+Notify = Callable[[str], None]
+"""Receives a notice: something that the user should hear of, though nothing is wrong."""
+
+_LONGEST_QUOTE = 60
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the value, the cause and the way out."""
+
+
+def ignore(_notice: str) -> None:
+    """Drop a notice."""
+
+
+def quoted(value: object) -> str:
+    """Show a user's value in a message: on one line, short, and without control characters."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 3]}..."
+
+
+def counted(number: int, noun: str) -> str:
+    """Write a count with its noun: ``1 hop``, ``5 hops``."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+@contextmanager
+def blame(place: str) -> Iterator[None]:
+    """Say where bad input came from, such as an option or a line of a file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

@@ -1,0 +1,104 @@
+"""Faults: a router or a link, out of order for the whole run or for a window of steps."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from dgntui.network import lattice
+from dgntui.network.errors import InputError, Notify, blame, ignore, quoted
+from dgntui.network.geometry import Network, Node, NodeLike, resolve
+from dgntui.network.limits import MAX_STEP
+from dgntui.network.ports import Port
+from dgntui.network.spelling import parse_integer, plain
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    """The steps in which a fault is in force: from `first` to `last`, or on for good."""
+
+    first: int
+    last: int | None = None
+
+    def __contains__(self, step: int) -> bool:
+        return self.first <= step and (self.last is None or step <= self.last)
+
+    def __str__(self) -> str:
+        return f"@{self.first}" if self.last is None else f"@{self.first}..{self.last}"
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """A faulty router, or with a port, the link there. Strategies foresee no `window`."""
+
+    node: Node
+    port: Port | None = None
+    window: Window | None = None
+
+    def __str__(self) -> str:
+        return f"{self.node}{self.suffix}"
+
+    @property
+    def suffix(self) -> str:
+        """What follows the node in this fault's spelling, such as ``:E@3..5``."""
+        return ("" if self.port is None else f":{self.port.name}") + str(self.window or "")
+
+    @property
+    def is_link(self) -> bool:
+        return self.port is not None
+
+    @property
+    def is_permanent(self) -> bool:
+        """Whether the fault never ends, whenever it begins."""
+        return self.window is None or self.window.last is None
+
+    def in_force(self, step: int) -> bool:
+        return self.window is None or step in self.window
+
+    def sites(self, k: int) -> frozenset[tuple[int, Port | None]]:
+        """What is broken, as (label, port): one router, or the two ends of a link."""
+        if self.port is None:
+            return frozenset([(self.node.label, None)])
+        far = (self.node.label + self.port.stride(k)) % lattice.size(k)
+        return frozenset([(self.node.label, self.port), (far, self.port.opposite)])
+
+    def stops(self, k: int, sender: int, port: Port, step: int) -> bool:
+        """Whether this fault keeps the packet due on that link in that step from arriving."""
+        receiver = (sender + port.stride(k)) % lattice.size(k)
+        needed = {(sender, None), (sender, port), (receiver, None)}
+        return self.in_force(step) and not needed.isdisjoint(self.sites(k))
+
+
+FaultLike: TypeAlias = Fault | NodeLike
+
+
+def resolve_fault(network: Network, fault: FaultLike, notify: Notify = ignore) -> Fault:
+    """Turn any spelling, such as ``1,2:E@3..5``, into a fault of this network."""
+    if isinstance(fault, Fault):
+        return replace(fault, node=resolve(network, fault.node, notify))
+    if not isinstance(fault, str):
+        return Fault(resolve(network, fault, notify))
+    place, timed, steps = plain(fault).partition("@")
+    node, linked, port = place.partition(":")
+    return Fault(
+        resolve(network, node, notify),
+        Port.named(port) if linked else None,
+        _parse_window(steps) if timed else None,
+    )
+
+
+def _parse_window(text: str) -> Window:
+    first, bounded, last = text.partition("..")
+    with blame(f"the window {quoted('@' + text)} should read like @3 or @3..5"):
+        window = Window(parse_integer(first), parse_integer(last) if bounded else None)
+        end = window.first if window.last is None else window.last
+        if not 0 <= window.first <= end <= MAX_STEP:
+            raise InputError(f"its steps must rise, from 0 to at most {MAX_STEP:,}")
+    return window
+
+
+def distinct(k: int, faults: Iterable[Fault]) -> tuple[Fault, ...]:
+    """The faults in the order given, each once. A link is the same from either end."""
+    kept: dict[object, Fault] = {}
+    for fault in faults:
+        kept.setdefault((fault.sites(k), fault.window), fault)
+    return tuple(kept.values())

@@ -1,0 +1,110 @@
+"""The dense Gaussian network G(k+(k+1)i) and its nodes."""
+
+import operator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from dgntui.network import lattice
+from dgntui.network.errors import InputError, Notify, ignore, quoted
+from dgntui.network.limits import MAX_K
+from dgntui.network.ports import Port
+from dgntui.network.spelling import parse_node
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A point x + yi of the diamond, and its label in the circulant form."""
+
+    x: int
+    y: int
+    label: int
+
+    def __str__(self) -> str:
+        return f"({self.x},{self.y})"
+
+
+NodeLike: TypeAlias = Node | str | int | tuple[int, int]
+"""A node in any spelling: ``"-2,1"``, ``"-2+i"``, ``"#23"``, ``23`` or ``(-2, 1)``."""
+
+
+def _whole(value: Any) -> int:
+    """An integer of any kind, NumPy's too, as a Python one. True is not a number here."""
+    if isinstance(value, bool):
+        raise TypeError
+    return operator.index(value)
+
+
+def checked_k(k: object, limit: int = MAX_K, where: str = "") -> int:
+    """Return k if it is a whole number from 1 to the limit, which holds `where`."""
+    try:
+        if 1 <= (value := _whole(k)) <= limit:
+            return value
+    except TypeError:
+        pass
+    raise InputError(f"k must be a whole number from 1 to {limit:,}{where}, not {quoted(k)}")
+
+
+@dataclass(frozen=True, slots=True)
+class Network:
+    """G(k+(k+1)i): the 2k² + 2k + 1 nodes with |x| + |y| <= k, each with four links."""
+
+    k: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "k", checked_k(self.k))
+
+    def __str__(self) -> str:
+        return f"G({self.k}+{self.k + 1}i)"
+
+    @property
+    def nodes(self) -> int:
+        """N, the number of nodes."""
+        return lattice.size(self.k)
+
+    def node(self, node: NodeLike) -> Node:
+        """The node with this spelling. One outside the diamond is wrapped into it."""
+        return resolve(self, node)
+
+    def label(self, x: int, y: int) -> int:
+        """The label of x + yi: kx + (k+1)y mod N."""
+        return self.node((x, y)).label
+
+    def neighbour(self, node: NodeLike, port: str) -> Node:
+        """The node across the link at port ``"N"``, ``"S"``, ``"E"`` or ``"W"``."""
+        return self.node(self.node(node).label + Port.named(port).stride(self.k))
+
+    def distance(self, a: NodeLike, b: NodeLike) -> int:
+        """The number of hops on a shortest path."""
+        return lattice.norm(self.k, self.node(a).label - self.node(b).label)
+
+    def route(self, start: NodeLike, end: NodeLike) -> tuple[Node, ...]:
+        """The unicast route, x first and then y, with both ends."""
+        labels = lattice.route(self.k, self.node(start).label, self.node(end).label)
+        return tuple(map(self.node, labels))
+
+
+def resolve(network: Network, node: NodeLike, notify: Notify = ignore) -> Node:
+    """Turn any spelling into a node of this network, with a notice if it has to be wrapped."""
+    written, k = _as_written(node), network.k
+    label = written % network.nodes if isinstance(written, int) else lattice.label(k, *written)
+    found = Node(*lattice.coordinates(k, label), label)
+    if notify is not ignore and written not in (label, (found.x, found.y)):
+        name = f"#{written}" if isinstance(written, int) else f"({written[0]},{written[1]})"
+        notify(f"{name} lies outside the k={k} diamond and wraps to {found}, #{label}")
+    return found
+
+
+def _as_written(node: NodeLike) -> lattice.Point | int:
+    if isinstance(node, Node):
+        return node.x, node.y
+    if isinstance(node, str):
+        return parse_node(node)
+    try:
+        if isinstance(node, tuple | list):
+            x, y = node
+            return _whole(x), _whole(y)
+        return _whole(node)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{quoted(node)} is not a node; give text like '-2,1', a pair (x, y) or a label"
+        ) from None

@@ -1,0 +1,45 @@
+"""A router's four ports."""
+
+from enum import IntEnum
+
+from dgntui.network.errors import InputError, quoted
+from dgntui.network.lattice import Point
+
+
+class Port(IntEnum):
+    """A port, numbered in the order of the header's NSEW bits."""
+
+    N = 0
+    S = 1
+    E = 2
+    W = 3
+
+    @classmethod
+    def named(cls, name: str) -> "Port":
+        """The port that a user calls ``E``, ``e`` or ``east``."""
+        for port, word in zip(cls, ("north", "south", "east", "west"), strict=True):
+            if str(name).strip().lower() in (word, word[0]):
+                return port
+        raise InputError(f"{quoted(name)} is not a port; use N, S, E or W")
+
+    @property
+    def bit(self) -> int:
+        """This port's bit in an NSEW field."""
+        return 0b1000 >> self
+
+    @property
+    def opposite(self) -> "Port":
+        """The port at the other end of this port's link."""
+        return Port(self ^ 1)
+
+    @property
+    def direction(self) -> Point:
+        """The change in (x, y) across this port's link."""
+        return ((0, 1), (0, -1), (1, 0), (-1, 0))[self]
+
+    def stride(self, k: int) -> int:
+        """The change in label across this port's link, modulo N."""
+        return (k + 1, -k - 1, k, -k)[self]
+
+
+ALL_PORTS = 0b1111

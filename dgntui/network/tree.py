@@ -1,0 +1,43 @@
+"""Closed forms for the spanning tree that Algorithm 1 follows.
+
+Each quadrant is a comb: an axis that leaves the root, and rows that leave the axis. Coordinates
+here are relative to the root, and come as arrays.
+"""
+
+import numpy as np
+
+from dgntui.network.arrays import Ints
+from dgntui.network.ports import Port
+
+NO_PORT = 4
+"""Stands where a port would, for the root."""
+
+
+def boundary(k: int) -> Ints:
+    """The labels of the 4k nodes at distance k from node 0: the leaves of its tree."""
+    # The paper's C is two sides of the diamond; P and -P are the others, less their corners.
+    c = np.arange(k * k, (k + 1) ** 2 + 1)
+    p = k * (k + 1) - (2 * k + 1) * np.arange(1, k)
+    n = 2 * k * (k + 1) + 1
+    return np.concatenate([c, p % n, -p % n])
+
+
+def comb(x: Ints, y: Ints) -> tuple[Ints, Ints]:
+    """How far each node lies along its quadrant's axis, and then along its row."""
+    upright = ((x >= 0) & (y > 0)) | ((x <= 0) & (y < 0))
+    return np.where(upright, abs(y), abs(x)), np.where(upright, abs(x), abs(y))
+
+
+def entry_port(x: Ints, y: Ints) -> Ints:
+    """The port by which each node's parent sends to it."""
+    horizontal = (x != 0) & ((y == 0) | ((x > 0) == (y > 0)))
+    port = np.where(horizontal, np.uint8(Port.E) + (x < 0), np.uint8(Port.N) + (y < 0))
+    return np.where((x == 0) & (y == 0), np.uint8(NO_PORT), port)
+
+
+def subtree_size(k: int, x: Ints, y: Ints) -> Ints:
+    """How many nodes get the message through each node, itself included."""
+    axis, row = comb(x, y)
+    m = k - axis.astype(np.int64) + 1
+    size = np.where(row == 0, m * (m + 1) // 2, m - row)
+    return np.where(axis == 0, 2 * k * (k + 1) + 1, size)

@@ -1,0 +1,1 @@
+"""The Textual app: its widgets, its key table and its stylesheet."""
