@@ -1,0 +1,1 @@
+"""From a Scenario to a Run: source selection, the strategies and the Trace."""

@@ -1,0 +1,70 @@
+"""`reroot`, the paper's method: move the message to a root for which every fault is a leaf."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from dgntui.broadcast.candidates import candidates, nearest
+from dgntui.broadcast.plan import Plan, Strategy
+from dgntui.broadcast.scenario import Scenario, known_faults
+from dgntui.broadcast.selection import Watch, select_direct, select_paper
+from dgntui.network import lattice
+from dgntui.network.faults import Fault
+
+
+def new_source(scenario: Scenario, watch: Watch | None = None) -> int | None:
+    """The label of NS, or None if no node qualifies. `watch` sees the paper's scan, if it runs."""
+    k, source, faults = scenario.k, scenario.source.label, known_faults(scenario)
+    if not faults:
+        return source
+    roots = candidates(k, faults)
+    if not len(roots):
+        return None
+    if source in roots and not scenario.always_relocate:
+        return source
+    if scenario.selector == "nearest" or not _in_the_paper(faults):
+        return nearest(k, source, roots)
+    labels = [fault.node.label for fault in faults]
+    if scenario.selector == "direct":
+        return select_direct(k, labels)
+    return select_paper(k, labels, watch)
+
+
+def plan(scenario: Scenario) -> Plan:
+    """Relocate to NS. Without one, broadcast from the source, so that the loss can be seen."""
+    root = new_source(scenario)
+    if root is None:
+        return Plan(root=scenario.source.label)
+    return Plan(root=root, relocation=tuple(_healthy_route(scenario, root)))
+
+
+def _healthy_route(scenario: Scenario, root: int) -> list[int]:
+    """A shortest path from the source to a candidate: x first and then y, if that is healthy.
+
+    No faulty router can lie on it, since all are at distance k from the candidate. If a failed
+    link does, the other L-shaped path is the candidate's own tree path, which has none.
+    """
+    k, source = scenario.k, scenario.source.label
+    route = lattice.route(k, source, root)
+    failed = {
+        frozenset(label for label, _ in fault.sites(k))
+        for fault in known_faults(scenario)
+        if fault.is_link
+    }
+    if failed and any(frozenset(link) in failed for link in pairwise(route)):
+        return lattice.route(k, root, source)[::-1]
+    return route
+
+
+def _in_the_paper(faults: Sequence[Fault]) -> bool:
+    return len(faults) <= 2 and not any(fault.is_link or fault.window for fault in faults)
+
+
+STRATEGY = Strategy(
+    plan=plan,
+    covers=lambda scenario: _in_the_paper(scenario.faults),
+    guarantee="every healthy router despite two router faults known beforehand",
+    summary="move to NS, then Algorithm 1",
+    knows="the faults, at S",
+    selects=True,
+    branch="quadrant",
+)
