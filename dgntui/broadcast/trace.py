@@ -45,9 +45,10 @@ class Packets(NamedTuple):
     @classmethod
     def blank(cls, rows: int) -> "Packets":
         """Room for so many packets. The system lends memory only for the rows that are written."""
-        i32, u8 = np.int32, np.uint8
-        kinds = (i32, i32, i32, u8, u8, np.int16, u8, u8, u8)
-        return cls(*(np.empty(rows, kind) for kind in kinds))
+        # The allocator hands one block out again, where it gives nine back to the system and
+        # pays for fresh pages on each run. That was two thirds of the time at k=200.
+        block = np.empty(1, _layout(rows))[0]
+        return cls(*(block[name] for name in cls._fields))
 
     def write(self, start: int, rows: int, **columns: Ints | int) -> None:
         """Fill so many rows from `start` on. A number stands for a column of that number."""
@@ -69,6 +70,12 @@ class Packets(NamedTuple):
     def hop(self, row: int) -> "Hop":
         step, sender, receiver, port, bu, distance, nsew, fate, _ = (c.item(row) for c in self)
         return Hop(row, step, sender, receiver, Port(port), Header(bu, distance, nsew), Fate(fate))
+
+
+def _layout(rows: int) -> np.dtype[np.void]:
+    kinds = ("i4", "i4", "i4", "u1", "u1", "i2", "u1", "u1", "u1")
+    columns = [(name, kind, (rows,)) for name, kind in zip(Packets._fields, kinds, strict=True)]
+    return np.dtype(columns, align=True)
 
 
 class Hop(NamedTuple):
