@@ -41,3 +41,28 @@ def _enters_by(k: int, roots: Ints, node: int, port: int) -> Mask:
 def nearest(k: int, source: int, roots: Ints) -> int:
     """The root closest to the source. The roots are in order, so a tie goes to the smallest."""
     return int(roots[lattice.norm(k, roots - source).argmin()])
+
+
+def harmless_counts(k: int, roots: Ints) -> Ints:
+    """By label, how many of these candidates would survive a fault there."""
+    ring, n = tree.boundary(k), lattice.size(k)
+    counts = np.zeros(n, np.int32)
+    for root in roots:
+        counts[(root + ring) % n] += 1
+    return counts
+
+
+def pair_counts(k: int, difference: Ints) -> Ints:
+    """How many candidates two faults have, by the difference of their labels: Figure 5.
+
+    This is `harmless_counts` in closed form. Two boundaries cross in four nodes, unless the
+    faults lie on one diagonal. Then their sides overlap, the more the closer they are.
+    """
+    n = lattice.size(k)
+    turned = difference.astype(np.int64) * (2 * k + 1)  # a quarter turn: the other diagonal
+    apart = np.minimum.reduce([difference % n, -difference % n, turned % n, -turned % n])
+    return np.select(
+        [apart == 0, apart < k, apart <= k + 1],
+        [4 * k, 2 * k + 2 - apart, 2 * k + 1],
+        np.maximum(2 * k + 4 - apart, 4),
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dgntui.broadcast.scenario import Scenario
+from dgntui.broadcast.selection import Watch
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import ALL_PORTS, Port
 
@@ -60,7 +61,7 @@ class Strategy:
     summary: str
     knows: str
     """What must be known before the broadcast."""
-    selects: bool = False
-    """Whether it chooses a new source, so that the scenario's selector matters."""
+    select: Callable[[Scenario, Watch | None], int | None] | None = None
+    """How it chooses a new source, if it does. Only then does the scenario's selector matter."""
     branch: str = "branch"
     """Its word for the packets that descend from one port of the root."""

@@ -1,7 +1,7 @@
 """`simulate`, and the Run that it returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -13,7 +13,7 @@ from dgntui.broadcast.player import play
 from dgntui.broadcast.scenario import Scenario, known_faults, playable_k, unhealthy
 from dgntui.broadcast.strategies import strategy_named
 from dgntui.broadcast.trace import Fate, Packets, Trace
-from dgntui.broadcast.wave import shift_wave, suits_wave
+from dgntui.broadcast.wave import send
 from dgntui.network.arrays import Mask
 from dgntui.network.geometry import Node
 
@@ -116,12 +116,17 @@ def simulate_hops(scenario: Scenario) -> Run:
     return _run(scenario, shortcuts=False)
 
 
+def summary_of(run: Run) -> Summary:
+    """A run's figures without its Trace and its rule, which are large and do not pickle."""
+    counts = (run.candidates, run.steps, run.delivered_at, run.messages, run.reached)
+    return Summary(run.scenario, replace(run.plan, rule=None), *counts)
+
+
 def _run(scenario: Scenario, *, shortcuts: bool) -> Run:
     k, faults = playable_k(scenario.k), scenario.faults
     plan = strategy_named(scenario.strategy).plan(scenario)
     roots = len(candidates(k, known_faults(scenario)))
-    engine = shift_wave if shortcuts and suits_wave(plan, faults) else play
-    packets = engine(k, plan, faults)
+    packets = (send if shortcuts else play)(k, plan, faults)
     delivered = deliveries(scenario, packets)
     count = int(np.count_nonzero(delivered))
     return Run(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from dgntui.network import lattice
-from dgntui.network.lattice import Point
+from dgntui.network.lattice import Number, Point
 
 SELECTORS = {
     "paper": "Algorithms 2 to 4, as printed",
@@ -73,7 +73,7 @@ def select_paper(k: int, faults: Sequence[int], watch: Watch | None = None) -> i
     return lattice.label(k, *found)
 
 
-def select_direct(k: int, faults: Sequence[int]) -> int:
+def select_direct(k: int, faults: Sequence[Number]) -> Number:
     """The label of a node at distance k from one or two faults, in constant time.
 
     The proof of the paper's lemma C - P = Z_N is constructive: it names the member of P that
@@ -81,4 +81,5 @@ def select_direct(k: int, faults: Sequence[int]) -> int:
     """
     half, side = k * (k + 1), 2 * k + 1
     t = ((faults[-1] - faults[0]) % (2 * half + 1) + k) // side
-    return (faults[-1] + half - side * min(k, t)) % (2 * half + 1)
+    root: Number = (faults[-1] + half - side * t) % (2 * half + 1)
+    return root

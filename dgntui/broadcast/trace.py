@@ -67,6 +67,16 @@ class Packets(NamedTuple):
         """The rows of one step."""
         return slice(self.first_row(step), self.first_row(step + 1))
 
+    def cause(self, row: int) -> int | None:
+        """The row of the packet that this one passes on; None for a packet from the source."""
+        before = self.during(self.step.item(row) - 1)
+        arrived = (self.receiver[before] == self.sender[row]) & (
+            self.fate[before] != Fate.LOST.value
+        )
+        ordered = (self.nsew[before] & Port(self.port[row]).bit != 0) | (self.bu[before] == 0)
+        found = np.flatnonzero(arrived & ordered)
+        return before.start + found.item(0) if len(found) else None
+
     def hop(self, row: int) -> "Hop":
         step, sender, receiver, port, bu, distance, nsew, fate, _ = (c.item(row) for c in self)
         return Hop(row, step, sender, receiver, Port(port), Header(bu, distance, nsew), Fate(fate))

@@ -59,13 +59,14 @@ def wave(k: int) -> Wave:
     return _small_waves(k) if k <= _SMALL_K else _large_wave(k)
 
 
-def suits_wave(plan: Plan, faults: Sequence[Fault]) -> bool:
-    """Whether `shift_wave` can stand in for `play`, and is the faster of the two."""
-    return plan.rule is None and len(faults) <= _FEW_FAULTS and not any(f.window for f in faults)
+def send(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
+    """The packets that `play` would send, made from the cached wave where that is faster."""
+    if plan.rule or len(faults) > _FEW_FAULTS or any(fault.window for fault in faults):
+        return play(k, plan, faults)
+    return _shift_wave(k, plan, faults)
 
 
-def shift_wave(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
-    """The packets that `play` would send, made from the cached wave."""
+def _shift_wave(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     cached, n = wave(k), lattice.size(k)
     hits = struck_rows(k, plan.root, faults)
     fate = cached.packets.fate.copy()

@@ -28,6 +28,13 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def missing_extra(feature: str, extra: str) -> InputError:
+    """The error for a feature whose optional packages are not installed."""
+    return InputError(
+        f'{feature} needs the {extra} extra; in the dgntui folder, run: pip install ".[{extra}]"'
+    )
+
+
 @contextmanager
 def blame(place: str) -> Iterator[None]:
     """Say where bad input came from, such as an option or a line of a file."""

@@ -1,4 +1,4 @@
-"""How large a network and a scenario may be."""
+"""How large the input may be. Past a limit, the refusal is immediate and names it."""
 
 MAX_K = 1_000_000
 """The largest k for arithmetic on labels. Products of a label and k still fit in 64 bits."""
@@ -11,3 +11,24 @@ MAX_FAULTS = 10_000
 
 MAX_STEP = 1_000_000_000
 """The largest step that a fault's window may name."""
+
+MAX_TRIALS = 100_000_000
+"""The most trials per mode in a batch."""
+
+MAX_REPRODUCTION_TRIALS = 100_000
+"""The most trials per mode when the paper is reproduced, which keeps a row's trials in memory."""
+
+MAX_CLOSED_FORM_FAULTS = 100
+"""The most faults whose losses are counted in closed form, which compares every two of them."""
+
+MAX_JOBS = 1_024
+"""The most worker processes."""
+
+MAX_CENSUS_K = {1: 2_000, 2: 2_000, 3: 300, 4: 100, 5: 40, 6: 40}
+"""By the number of faults, the largest k of a census."""
+
+MAX_TABLE_BYTES = 64 * 2**20
+"""The largest cases table."""
+
+MAX_TOML_BYTES = 2**20
+"""The largest scenario, settings or theme file."""

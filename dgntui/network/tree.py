@@ -6,7 +6,7 @@ here are relative to the root, and come as arrays.
 
 import numpy as np
 
-from dgntui.network.arrays import Ints
+from dgntui.network.arrays import Ints, Mask
 from dgntui.network.ports import Port
 
 NO_PORT = 4
@@ -22,9 +22,19 @@ def boundary(k: int) -> Ints:
     return np.concatenate([c, p % n, -p % n])
 
 
+def _upright(x: Ints, y: Ints) -> Mask:
+    """Whether each node is in the north or the south quadrant."""
+    return ((x >= 0) & (y > 0)) | ((x <= 0) & (y < 0))
+
+
+def quadrant(x: Ints, y: Ints) -> Ints:
+    """The port by which each node's packet leaves the root."""
+    return np.where(_upright(x, y), Port.N.value + (y < 0), Port.E.value + (x < 0))
+
+
 def comb(x: Ints, y: Ints) -> tuple[Ints, Ints]:
     """How far each node lies along its quadrant's axis, and then along its row."""
-    upright = ((x >= 0) & (y > 0)) | ((x <= 0) & (y < 0))
+    upright = _upright(x, y)
     return np.where(upright, abs(y), abs(x)), np.where(upright, abs(x), abs(y))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from dgntui import Scenario, simulate
-from dgntui.broadcast.candidates import candidates
+from dgntui.broadcast.candidates import candidates, pair_counts
 from dgntui.broadcast.run import simulate_hops
 from dgntui.broadcast.selection import algorithm_3, algorithm_4, select_direct
 from dgntui.network import lattice
@@ -93,6 +93,13 @@ def test_direct_finds_a_candidate_for_every_difference(k):
     for second, node in by_label.items():
         found = by_label[select_direct(k, [3, second])]
         assert found in reference.candidates(k, [by_label[3], node])
+
+
+@pytest.mark.parametrize("k", range(1, 11))
+def test_the_closed_form_of_figure_5(k):
+    nodes = reference.diamond(k)
+    counts = pair_counts(k, np.array([reference.label(k, node) for node in nodes]))
+    assert counts.tolist() == [len(reference.candidates(k, [(0, 0), node])) for node in nodes]
 
 
 @pytest.mark.parametrize("selector", ["paper", "nearest", "direct"])

@@ -16,14 +16,12 @@ def new_source(scenario: Scenario, watch: Watch | None = None) -> int | None:
     k, source, faults = scenario.k, scenario.source.label, known_faults(scenario)
     if not faults:
         return source
-    roots = candidates(k, faults)
-    if not len(roots):
-        return None
-    if source in roots and not scenario.always_relocate:
-        return source
     if scenario.selector == "nearest" or not _in_the_paper(faults):
-        return nearest(k, source, roots)
+        roots = candidates(k, faults)
+        return nearest(k, source, roots) if len(roots) else None
     labels = [fault.node.label for fault in faults]
+    if not scenario.always_relocate and all(lattice.norm(k, f - source) == k for f in labels):
+        return source
     if scenario.selector == "direct":
         return select_direct(k, labels)
     return select_paper(k, labels, watch)
@@ -65,6 +63,6 @@ STRATEGY = Strategy(
     guarantee="every healthy router despite two router faults known beforehand",
     summary="move to NS, then Algorithm 1",
     knows="the faults, at S",
-    selects=True,
+    select=new_source,
     branch="quadrant",
 )

@@ -1,0 +1,67 @@
+"""From the results of trials to the rows of a batch."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from dgntui.experiments.batch import Task, Variant
+from dgntui.experiments.statistics import Tally, wilson
+from dgntui.experiments.trials import Result
+from dgntui.network import lattice
+
+Row = dict[str, Any]
+"""A row of output, by field name."""
+
+_DECIMALS = 9
+
+
+def summarise(results: Iterable[Result]) -> Iterator[Row]:
+    """Yield each row once its last trial is in. A row that is left unfinished is dropped."""
+    tallies: dict[Variant, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
+    for task, _, measured in results:
+        for variant, (outcomes, times) in measured.items():
+            columns = outcomes._asdict() | {"success": outcomes.success, "selection_ns": times}
+            for name, column in columns.items():
+                if column is not None:
+                    tallies[variant][name].add(column)
+        batch = task.batch
+        if task.trials.stop == batch.trials and (batch.by_mode or task.mode == batch.mode[-1]):
+            yield from (_row(task, variant, tally) for variant, tally in tallies.items())
+            tallies.clear()
+
+
+def _row(task: Task, variant: Variant, tally: dict[str, Tally]) -> Row:
+    load, success, steps = task.load, tally["success"], tally["steps"]
+    low, high = wilson(success.total, success.count)
+    row: Row = {
+        "k": load.k,
+        "nodes": lattice.size(load.k),
+        "failures": load.failures,
+        "link_failures": load.link_failures,
+        "late_failures": load.late_failures,
+        "mode": task.mode if task.batch.by_mode else "all",
+        **variant._asdict(),
+        "trials": success.count,
+        "success_rate": success.mean,
+        "success_low": low,
+        "success_high": high,
+        **_estimate("reach", tally["reached"]),
+        "reach_std": tally["reached"].std,
+        **_estimate("relocation", tally["relocation_hops"]),
+        **_estimate("steps", steps),
+        "steps_min": steps.least,
+        "steps_max": steps.most,
+        "delivered_at_mean": tally["delivered_at"].mean,
+        "delivered_at_max": tally["delivered_at"].most,
+        "messages_mean": tally["messages"].mean,
+        "extra_links_mean": tally["extra_links"].mean,
+    }
+    if task.batch.timing:
+        row |= _estimate("selection_ms", tally["selection_ns"], scale=1e-6)
+    return {name: round(v, _DECIMALS) if isinstance(v, float) else v for name, v in row.items()}
+
+
+def _estimate(name: str, tally: Tally, scale: float = 1.0) -> Row:
+    """A mean with its confidence interval, or three nulls where nothing was measured."""
+    values = [v * scale for v in (tally.mean, *tally.interval())] if tally.count else [None] * 3
+    return dict(zip((f"{name}_mean", f"{name}_low", f"{name}_high"), values, strict=True))

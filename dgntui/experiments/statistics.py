@@ -1,0 +1,51 @@
+"""Running statistics in constant memory. Sums are exact, so the order of trials cannot matter."""
+
+import math
+from dataclasses import dataclass
+from operator import mul
+
+from dgntui.network.arrays import Ints
+
+Z_95 = 1.959963984540054
+
+
+@dataclass
+class Tally:
+    """The count, sum, sum of squares and extremes of some integers."""
+
+    count: int = 0
+    total: int = 0
+    squares: int = 0
+    least: int = 0
+    most: int = 0
+
+    def add(self, column: Ints) -> None:
+        values: list[int] = column.tolist()  # squares of a large reach overflow 64 bits
+        so_far = [self.least, self.most] if self.count else []
+        self.least, self.most = min(values + so_far), max(values + so_far)
+        self.count += len(values)
+        self.total += sum(values)
+        self.squares += sum(map(mul, values, values))
+
+    @property
+    def mean(self) -> float:
+        return self.total / self.count
+
+    @property
+    def std(self) -> float:
+        """The sample standard deviation; 0 for a single value."""
+        n = self.count
+        return math.sqrt((n * self.squares - self.total**2) / (n * (n - 1))) if n > 1 else 0.0
+
+    def interval(self) -> tuple[float, float]:
+        """The 95% confidence interval of the mean, by the normal approximation."""
+        margin = Z_95 * self.std / math.sqrt(self.count)
+        return self.mean - margin, self.mean + margin
+
+
+def wilson(successes: int, trials: int) -> tuple[float, float]:
+    """The 95% Wilson score interval of a proportion."""
+    z2 = Z_95**2
+    centre = (successes + z2 / 2) / (trials + z2)
+    margin = Z_95 * math.sqrt(successes * (trials - successes) / trials + z2 / 4) / (trials + z2)
+    return centre - margin if successes else 0.0, centre + margin if successes < trials else 1.0

@@ -1,0 +1,98 @@
+"""Running trials: a batch's tasks, and the cases of a user's own table."""
+
+from time import perf_counter_ns
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.broadcast.candidates import candidates
+from dgntui.broadcast.run import Summary, simulate, simulate_hops, summary_of
+from dgntui.broadcast.scenario import Scenario
+from dgntui.broadcast.strategies import strategy_named
+from dgntui.experiments import closed_form
+from dgntui.experiments.batch import Task, Variant, has_closed_form, too_large_to_play
+from dgntui.experiments.outcomes import Outcomes
+from dgntui.experiments.placement import Placement
+from dgntui.network.arrays import Ints
+from dgntui.network.limits import MAX_PLAYED_K
+
+_SIMULATORS = {"auto": simulate, "hops": simulate_hops}
+
+
+class Measured(NamedTuple):
+    """One variant's results in a task."""
+
+    outcomes: Outcomes
+    selection_ns: Ints | None
+    """With timing, how long each choice of a new source took."""
+
+
+class Result(NamedTuple):
+    task: Task
+    placements: list[Placement]
+    measured: dict[Variant, Measured]
+
+
+def run_task(task: Task) -> Result:
+    """Run every variant on the same faults."""
+    placements = task.placements()
+    measured = {variant: _measure(task, placements, variant) for variant in task.batch.variants()}
+    return Result(task, placements, measured)
+
+
+def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measured:
+    batch, k = task.batch, task.load.k
+    roots = times = None
+    if batch.timing and variant.selector:
+        choices = [_time_selection(task.scenario(placement, variant)) for placement in placements]
+        roots, times = np.array(choices, np.int64).T
+    if not batch.counts(task.load, variant.strategy):
+        scenarios = (task.scenario(placement, variant) for placement in placements)
+        return Measured(Outcomes.of(map(_SIMULATORS[batch.engine], scenarios)), times)
+    faults = np.array([placement.routers for placement in placements], np.int64)
+    if not variant.selector:
+        roots = np.zeros(len(faults), np.int64)
+    elif roots is None:
+        roots = closed_form.new_sources(k, faults, variant.selector, batch.always_relocate)
+    return Measured(closed_form.outcomes(k, faults, roots), times)
+
+
+def _time_selection(scenario: Scenario) -> tuple[int, int]:
+    """Run the selector itself. Return the root, and the nanoseconds that it took."""
+    select = strategy_named(scenario.strategy).select
+    assert select, "only a strategy that selects is given a selector"
+    candidates.cache_clear()
+    started = perf_counter_ns()
+    root = select(scenario, None)
+    return root or 0, perf_counter_ns() - started
+
+
+def check_case(scenario: Scenario, engine: str) -> None:
+    """Refuse a case that is too large to play and has no closed form."""
+    others = sum(fault.is_link or bool(fault.window) for fault in scenario.faults)
+    counted = has_closed_form(engine, scenario.strategy, len(scenario.faults), others)
+    if scenario.k > MAX_PLAYED_K and not counted:
+        raise too_large_to_play(scenario.k)
+
+
+def run_case(scenario: Scenario, engine: str) -> Summary:
+    """One case's figures."""
+    if scenario.k > MAX_PLAYED_K:
+        return _count_case(scenario)
+    return summary_of(_SIMULATORS[engine](scenario))
+
+
+def _count_case(scenario: Scenario) -> Summary:
+    k, source = scenario.k, scenario.source.label
+    plan = strategy_named(scenario.strategy).plan(scenario)
+    faults = np.array([[fault.node.label - source for fault in scenario.faults]], np.int64)
+    counts = closed_form.outcomes(k, faults, np.array([plan.root - source]))
+    return Summary(
+        scenario,
+        plan,
+        candidates=len(candidates(k, scenario.faults)) if faults.size else scenario.network.nodes,
+        steps=counts.steps.item(),
+        delivered_at=counts.delivered_at.item(),
+        messages=counts.messages.item(),
+        reached=counts.reached.item(),
+    )
