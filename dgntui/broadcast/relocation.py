@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dgntui.broadcast.trace import Fate, Packets
-from dgntui.network import lattice
 from dgntui.network.faults import Fault
-from dgntui.network.ports import Port
+from dgntui.network.ports import Port, links_along
 
 _BITS = np.array([port.bit for port in Port], np.uint8)
 
@@ -22,9 +21,8 @@ def relocate(
     hops = len(path) - 1
     if hops < 1:
         return 0, True
-    n, nodes = lattice.size(k), np.array(path)
-    strides = np.array([port.stride(k) % n for port in Port])
-    ports = ((np.diff(nodes) % n)[:, None] == strides).argmax(axis=1)
+    nodes, links = np.array(path), links_along(k, path)
+    ports = np.frombuffer(bytes(port for _, port in links), np.uint8)
     steps = np.arange(1, hops + 1)
     packets.write(0, hops, step=steps, sender=nodes[:-1], receiver=nodes[1:], port=ports, bu=0)
     packets.write(0, hops, distance=hops - steps, fate=Fate.RELAYED, branch=0)
@@ -33,9 +31,8 @@ def relocate(
 
     on_path = set(path)
     near = [fault for fault in faults if fault.node.label in on_path]
-    for row in range(hops if near else 0):
-        sender, step = path[row], row + 1
-        stoppers = [fault for fault in near if fault.stops(k, sender, Port(ports[row]), step)]
+    for row, (sender, port) in enumerate(links if near else ()):
+        stoppers = [fault for fault in near if fault.stops(k, sender, port, step=row + 1)]
         if any(fault.node.label == sender and not fault.is_link for fault in stoppers):
             return row, False
         if stoppers:

@@ -1,9 +1,11 @@
 """A router's four ports."""
 
+from collections.abc import Sequence
 from enum import IntEnum
+from itertools import pairwise
 
 from dgntui.network.errors import InputError, quoted
-from dgntui.network.lattice import Point
+from dgntui.network.lattice import Point, size
 
 
 class Port(IntEnum):
@@ -43,3 +45,10 @@ class Port(IntEnum):
 
 
 ALL_PORTS = 0b1111
+
+
+def links_along(k: int, path: Sequence[int]) -> list[tuple[int, Port]]:
+    """The links of a path of labels, each as its sender and the sender's port."""
+    n = size(k)
+    ports = {port.stride(k) % n: port for port in Port}
+    return [(sender, ports[(receiver - sender) % n]) for sender, receiver in pairwise(path)]

@@ -1,7 +1,6 @@
 """`reroot`, the paper's method: move the message to a root for which every fault is a leaf."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from dgntui.broadcast.candidates import candidates, nearest
 from dgntui.broadcast.plan import Plan, Strategy
@@ -9,6 +8,7 @@ from dgntui.broadcast.scenario import Scenario, known_faults
 from dgntui.broadcast.selection import Watch, select_direct, select_paper
 from dgntui.network import lattice
 from dgntui.network.faults import Fault
+from dgntui.network.ports import links_along
 
 
 def new_source(scenario: Scenario, watch: Watch | None = None) -> int | None:
@@ -43,12 +43,8 @@ def _healthy_route(scenario: Scenario, root: int) -> list[int]:
     """
     k, source = scenario.k, scenario.source.label
     route = lattice.route(k, source, root)
-    failed = {
-        frozenset(label for label, _ in fault.sites(k))
-        for fault in known_faults(scenario)
-        if fault.is_link
-    }
-    if failed and any(frozenset(link) in failed for link in pairwise(route)):
+    failed = {site for fault in known_faults(scenario) if fault.is_link for site in fault.sites(k)}
+    if failed and not failed.isdisjoint(links_along(k, route)):
         return lattice.route(k, root, source)[::-1]
     return route
 

@@ -1,0 +1,106 @@
+"""A Run, indexed so that any question about a few routers costs the same whatever N is."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from dgntui.broadcast.candidates import candidates, harmless_counts
+from dgntui.broadcast.plan import Strategy
+from dgntui.broadcast.run import Run, Summary, deliveries, simulate, summary_of
+from dgntui.broadcast.scenario import Scenario, known_faults
+from dgntui.broadcast.strategies import STRATEGIES, strategy_named
+from dgntui.broadcast.trace import Fate, Hop, Packets
+from dgntui.network.arrays import Ints, Mask
+from dgntui.network.ports import Port
+
+NEVER = 2**31 - 1
+"""Stands for the row of a packet that is never sent."""
+
+_CHUNK = 1 << 20
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    run: Run
+    incoming: Ints
+    """By the receiver's label and the sender's port, the row of that broadcast packet."""
+    delivery_rows: Ints
+    """The rows, in order, that add a node to those reached."""
+    baseline_holds: Mask
+    """By label, whether Algorithm 1 from the source would deliver there."""
+    baseline_misses: int
+    candidates: Ints
+    """The candidates' labels in order, if the strategy has to choose among them."""
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.run.scenario
+
+    @property
+    def strategy(self) -> Strategy:
+        return strategy_named(self.run.strategy)
+
+    @property
+    def packets(self) -> Packets:
+        return self.run.trace.packets
+
+    def reached(self, rows: int) -> int:
+        """How many healthy nodes hold the message after so many packets."""
+        return 1 + int(self.delivery_rows.searchsorted(np.int32(rows)))
+
+    def hops_into(self, label: int) -> list[Hop]:
+        """Every packet sent to a router, in order."""
+        relocation = np.flatnonzero(self.packets.receiver[: self.run.plan.hops] == label)
+        rows = sorted([*relocation.tolist(), *self.incoming[label].tolist()])
+        return [self.packets.hop(row) for row in rows if row != NEVER]
+
+    @cached_property
+    def router_faults(self) -> list[int]:
+        """The labels of the faulty routers that strategies know of."""
+        return [fault.node.label for fault in known_faults(self.scenario) if not fault.is_link]
+
+    @cached_property
+    def fatal(self) -> Mask | None:
+        """By label, whether one more faulty router would leave no candidate; None if none would."""
+        if len(self.router_faults) < 2:
+            return None
+        routers = tuple(fault for fault in known_faults(self.scenario) if not fault.is_link)
+        fatal: Mask = harmless_counts(self.run.k, candidates(self.run.k, routers)) == 0
+        return fatal
+
+
+def analyse(scenario: Scenario) -> Analysis:
+    """Simulate and index. This is the debugger's one slow step, and may run in another thread."""
+    holds, misses = _baseline(scenario)  # first, so that its Trace is gone before the next is made
+    run, faults = simulate(scenario), known_faults(scenario)
+    packets = run.trace.packets
+    incoming = np.full((run.nodes, len(Port)), NEVER, np.int32)
+    for start in range(run.plan.hops, run.messages, _CHUNK):
+        rows = slice(start, min(start + _CHUNK, run.messages))
+        places = packets.receiver[rows] * len(Port) + packets.port[rows]
+        incoming.ravel()[places] = np.arange(rows.start, rows.stop, dtype=np.int32)
+    chooses = faults and strategy_named(scenario.strategy).select
+    return Analysis(
+        run,
+        incoming,
+        np.flatnonzero(deliveries(scenario, packets)).astype(np.int32),
+        holds,
+        misses,
+        candidates(run.k, faults) if chooses else np.zeros(0, np.int32),
+    )
+
+
+def _baseline(scenario: Scenario) -> tuple[Mask, int]:
+    if not scenario.faults:
+        return np.ones(scenario.network.nodes, np.bool_), 0
+    run = simulate(replace(scenario, strategy="baseline"))
+    holds = np.zeros(run.nodes, np.bool_)
+    holds[run.trace.receiver[run.trace.packets.fate == Fate.CONSUMED.value]] = True
+    holds[run.source.label] = True
+    return holds, run.healthy - run.reached
+
+
+def compare(scenario: Scenario) -> list[Summary]:
+    """The same faults under every strategy."""
+    return [summary_of(simulate(replace(scenario, strategy=name))) for name in STRATEGIES]

@@ -1,0 +1,36 @@
+"""What it takes to come back to a place in the debugger."""
+
+import os
+import shlex
+import subprocess
+from typing import NamedTuple
+
+from dgntui.broadcast.scenario import Scenario
+from dgntui.debugger.breakpoints import Breakpoint
+
+
+class Bookmark(NamedTuple):
+    scenario: Scenario
+    step: int = 0
+    breakpoints: tuple[Breakpoint, ...] = ()
+
+
+def replay_command(bookmark: Bookmark) -> str:
+    """The command line that opens the debugger there. Options at their defaults are left out."""
+    scenario, usual = bookmark.scenario, Scenario()
+    words = ["dgntui", "--k", str(scenario.k)]
+    for fault in scenario.faults:
+        words += ["--fault", f"{fault.node.x},{fault.node.y}{fault.suffix}"]
+    if scenario.source.label:
+        words += ["--source", f"{scenario.source.x},{scenario.source.y}"]
+    if scenario.strategy != usual.strategy:
+        words += ["--strategy", scenario.strategy]
+    if scenario.selector != usual.selector:
+        words += ["--selector", scenario.selector]
+    if scenario.always_relocate:
+        words += ["--always-relocate"]
+    if bookmark.step:
+        words += ["--step", str(bookmark.step)]
+    for each in bookmark.breakpoints:
+        words += ["--break", str(each)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -1,0 +1,50 @@
+"""The changes that a user can make to a scenario. Each returns a new one."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from dgntui.broadcast.scenario import Scenario, playable_k
+from dgntui.broadcast.selection import SELECTORS
+from dgntui.broadcast.strategies import STRATEGIES
+from dgntui.network.errors import InputError
+from dgntui.network.faults import Fault
+from dgntui.network.geometry import Node
+
+
+def following(name: str, names: Iterable[str]) -> str:
+    """The next of some names, going round."""
+    ring = list(names)
+    return ring[(ring.index(name) + 1) % len(ring)]
+
+
+def toggle(scenario: Scenario, fault: Fault) -> Scenario:
+    """Mend this router or link if it has any fault; otherwise give it this one."""
+    k = scenario.k
+    others = tuple(other for other in scenario.faults if other.sites(k) != fault.sites(k))
+    return replace(scenario, faults=(*others, fault) if others == scenario.faults else others)
+
+
+def move_source(scenario: Scenario, node: Node) -> Scenario:
+    if any(fault.node == node and not fault.is_link for fault in scenario.faults):
+        raise InputError(f"{node} is faulty, so it cannot be the source; mend it first")
+    return replace(scenario, source=node)
+
+
+def next_strategy(scenario: Scenario) -> Scenario:
+    return replace(scenario, strategy=following(scenario.strategy, STRATEGIES))
+
+
+def next_selector(scenario: Scenario) -> Scenario:
+    return replace(scenario, selector=following(scenario.selector, SELECTORS))
+
+
+def fits(node: Node, k: int) -> bool:
+    """Whether a node's coordinates lie in the diamond of another k."""
+    return abs(node.x) + abs(node.y) <= k
+
+
+def resize(scenario: Scenario, k: int) -> Scenario:
+    """Change k. Faults keep their coordinates, and those outside the new diamond are dropped."""
+    source = scenario.source if fits(scenario.source, playable_k(k)) else Node(0, 0, 0)
+    kept = (f for f in scenario.faults if fits(f.node, k) and (f.is_link or f.node != source))
+    return replace(scenario, k=k, source=source, faults=tuple(kept))

@@ -1,0 +1,71 @@
+"""A position in a run: after a whole step, or on a line of the code that leads to the next."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from dgntui.debugger import moments
+from dgntui.debugger.analysis import Analysis
+from dgntui.debugger.moments import Moment
+
+SCAN = -1
+"""In place of a row: the choice of the new source, which comes before any packet."""
+
+
+class Position(NamedTuple):
+    step: int
+    """How many whole steps have been played."""
+    row: int | None = None
+    """When stepping into: the first packet that the running router sends, or `SCAN`."""
+    line: int = 0
+    """The index of the moment in that router, or in the scan."""
+
+
+class Walk:
+    """Every position of one run, in order."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis, self._packets = analysis, analysis.packets
+
+    @cached_property
+    def scan(self) -> list[Moment]:
+        return moments.scan(self._analysis)
+
+    def moment(self, position: Position) -> Moment | None:
+        return None if position.row is None else self._lines(position.row)[position.line]
+
+    def rows(self, position: Position) -> int:
+        """How many packets have been sent at this position."""
+        moment = self.moment(position)
+        return moment.rows if moment else self._packets.first_row(position.step + 1)
+
+    def after(self, position: Position) -> Position:
+        """One line on, or the same position at the end of the run."""
+        step, row, line = position
+        if row is None and step == 0 and self.scan:
+            return Position(0, SCAN)
+        if row is not None and line + 1 < len(self._lines(row)):
+            return Position(step, row, line + 1)
+        upcoming, following = self._packets.during(step + 1), self.rows(position)
+        if following < upcoming.stop:
+            return Position(step, following)
+        return Position(min(step + 1, self._analysis.run.steps))
+
+    def before(self, position: Position) -> Position:
+        """One line back, or the same position at the start of the run."""
+        step, row, line = position
+        if line:
+            return Position(step, row, line - 1)
+        if row is None:
+            return self._last_line(step - 1, self.rows(position) - 1) if step else position
+        if row > self._packets.first_row(step + 1):
+            return self._last_line(step, row - 1)
+        if row == 0 and self.scan:
+            return Position(0, SCAN, len(self.scan) - 1)
+        return Position(step)
+
+    def _last_line(self, step: int, row: int) -> Position:
+        first = moments.sends(self._analysis, row)[0].row
+        return Position(step, first, len(self._lines(first)) - 1)
+
+    def _lines(self, row: int) -> list[Moment]:
+        return self.scan if row == SCAN else moments.forwarding(self._analysis, row)

@@ -1,0 +1,174 @@
+"""A debugging session: the scenario with its history, and a position in its run."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from dgntui.broadcast.scenario import Scenario
+from dgntui.debugger import edits
+from dgntui.debugger.analysis import Analysis, analyse
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.debugger.breakpoints import Breakpoint, Hit, find_hit
+from dgntui.debugger.moments import Moment
+from dgntui.debugger.position import Position, Walk
+from dgntui.network.geometry import Network, Node
+from dgntui.network.ports import Port
+
+
+class _Work(NamedTuple):
+    """What undo brings back."""
+
+    scenario: Scenario
+    breakpoints: tuple[Breakpoint, ...]
+
+
+class Session:
+    """An edit takes effect at once, but its run may take a while.
+
+    Until `adopt` or `catch_up` supplies it, the session is `stale` and shows the last run.
+    """
+
+    def __init__(self, bookmark: Bookmark) -> None:
+        self._work = _Work(bookmark.scenario, bookmark.breakpoints)
+        self._past: list[_Work] = []
+        self._future: list[_Work] = []
+        self._opening_step: int | None = None
+        self.analysis = analyse(bookmark.scenario)
+        self.walk = Walk(self.analysis)
+        self.cursor = bookmark.scenario.source
+        self.go_to(bookmark.step)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._work.scenario
+
+    @property
+    def breakpoints(self) -> tuple[Breakpoint, ...]:
+        return self._work.breakpoints
+
+    @property
+    def network(self) -> Network:
+        """The network on show."""
+        return self.analysis.scenario.network
+
+    @property
+    def stale(self) -> bool:
+        return self.analysis.scenario != self.scenario
+
+    @property
+    def step(self) -> int:
+        return self.position.step
+
+    @property
+    def at_end(self) -> bool:
+        return self.step == self.analysis.run.steps
+
+    @property
+    def moment(self) -> Moment | None:
+        return self.walk.moment(self.position)
+
+    @property
+    def rows(self) -> int:
+        """How many packets have been sent."""
+        return self.walk.rows(self.position)
+
+    def bookmark(self) -> Bookmark:
+        step = self.step if self._opening_step is None else self._opening_step
+        return Bookmark(self.scenario, step, self.breakpoints)
+
+    # Moving
+
+    def go_to(self, step: int) -> None:
+        """Go to a whole step, or as near it as the run allows."""
+        self.position = Position(max(0, min(step, self.analysis.run.steps)))
+
+    def step_on(self) -> None:
+        self.go_to(self.step + 1)
+
+    def step_back(self) -> None:
+        """Go back a step, or out of the lines of one that has begun."""
+        self.go_to(self.step - (self.position.row is None))
+
+    def step_into(self, *, backwards: bool = False) -> None:
+        """Move by one line. The cursor goes with the router that runs, or is tried."""
+        self.position = (self.walk.before if backwards else self.walk.after)(self.position)
+        if moment := self.moment:
+            self.cursor = self.network.node(moment.node)
+
+    def go_to_hop(self, row: int) -> None:
+        hop = self.analysis.packets.hop(row)
+        self.go_to(hop.step)
+        self.cursor = self.network.node(hop.receiver)
+
+    def resume(self, *, backwards: bool = False) -> Hit | None:
+        """Run to the next step with a hop that meets a breakpoint, or else to the end."""
+        begun = backwards and self.position.row is not None
+        hit = find_hit(
+            self.analysis.packets, self.breakpoints, self.step + begun, backwards=backwards
+        )
+        if hit:
+            self.go_to_hop(hit.row)
+        else:
+            self.go_to(0 if backwards else self.analysis.run.steps)
+        return hit
+
+    def move_cursor(self, port: Port) -> None:
+        self.cursor = self.network.neighbour(self.cursor, port.name)
+
+    # Editing
+
+    def edit(self, scenario: Scenario) -> None:
+        """Replace the scenario. Breakpoints that fall outside a smaller diamond are dropped."""
+        network = scenario.network
+        kept = (b for b in self.breakpoints if not b.node or edits.fits(b.node, network.k))
+        self._record(
+            scenario, tuple(replace(b, node=b.node and network.node(b.node)) for b in kept)
+        )
+
+    def toggle_breakpoint(self, chosen: Breakpoint) -> None:
+        others = tuple(each for each in self.breakpoints if each != chosen)
+        self._record(self.scenario, (*others, chosen) if others == self.breakpoints else others)
+
+    def open(self, bookmark: Bookmark) -> None:
+        """Go to other work. Undo brings the present work back."""
+        self._record(bookmark.scenario, bookmark.breakpoints)
+        self._opening_step = bookmark.step
+        if not self.stale:
+            self.adopt(self.analysis)
+
+    def undo(self) -> bool:
+        return self._travel(self._past, self._future)
+
+    def redo(self) -> bool:
+        return self._travel(self._future, self._past)
+
+    def adopt(self, analysis: Analysis) -> None:
+        """Show this run, unless a later edit has outdated it. The end stays the end."""
+        if analysis.scenario != self.scenario:
+            return
+        step = analysis.run.steps if self.at_end and self.step else self.step
+        cursor: Node = (
+            self.cursor if edits.fits(self.cursor, analysis.run.k) else analysis.run.source
+        )
+        if self._opening_step is not None:
+            step, cursor, self._opening_step = self._opening_step, analysis.run.source, None
+        self.analysis, self.walk = analysis, Walk(analysis)
+        self.cursor = self.network.node(cursor)
+        self.go_to(step)
+
+    def catch_up(self) -> None:
+        """Compute the run of the latest edit, here and now."""
+        if self.stale:
+            self.adopt(analyse(self.scenario))
+
+    def _record(self, scenario: Scenario, breakpoints: tuple[Breakpoint, ...]) -> None:
+        if (work := _Work(scenario, breakpoints)) != self._work:
+            self._past.append(self._work)
+            self._future.clear()
+            self._work = work
+
+    def _travel(self, source: list[_Work], destination: list[_Work]) -> bool:
+        if not source:
+            return False
+        destination.append(self._work)
+        self._work, self._opening_step = source.pop(), None
+        return True
