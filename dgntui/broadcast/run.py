@@ -54,6 +54,10 @@ class Summary:
         return self.scenario.selector
 
     @property
+    def always_relocate(self) -> bool:
+        return self.scenario.always_relocate
+
+    @property
     def source(self) -> Node:
         return self.scenario.source
 

@@ -12,7 +12,7 @@ from dgntui.network.arrays import Mask
 from dgntui.network.errors import InputError, Notify, blame, ignore, quoted
 from dgntui.network.geometry import Network, Node, resolve
 from dgntui.network.limits import MAX_STEP
-from dgntui.network.spelling import parse_choice, parse_integer, plain, squeezed
+from dgntui.network.spelling import parse_choice, parse_count, plain, squeezed
 
 _CHUNK = 1 << 18
 
@@ -24,9 +24,7 @@ class _Test(NamedTuple):
 
 
 def _read_count(text: str) -> int:
-    if not 0 <= (value := parse_integer(text)) <= MAX_STEP:
-        raise InputError(f"{value} is not from 0 to {MAX_STEP:,}")
-    return value
+    return parse_count(text, 0, MAX_STEP)
 
 
 def _read_nsew(text: str) -> int:

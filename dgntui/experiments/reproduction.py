@@ -21,6 +21,11 @@ from dgntui.network.arrays import Ints, Mask
 THRESHOLD = 4.0
 """About 70 figures are sampled, so a right method fails by chance in under 1 run in 200."""
 
+FITTED = (
+    "The paper names four placement modes and defines only random. The other three are fitted to "
+    "its tables, so figures that depend on placement are not an independent confirmation."
+)
+
 
 class Figure(NamedTuple):
     """One published figure, beside ours."""

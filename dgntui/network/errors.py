@@ -23,6 +23,11 @@ def quoted(value: object) -> str:
     return text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 3]}..."
 
 
+def printable(text: object) -> str:
+    """Spell out control characters, so that a user's text cannot steer a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
 def counted(number: int, noun: str) -> str:
     """Write a count with its noun: ``1 hop``, ``5 hops``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
@@ -33,6 +38,11 @@ def missing_extra(feature: str, extra: str) -> InputError:
     return InputError(
         f'{feature} needs the {extra} extra; in the dgntui folder, run: pip install ".[{extra}]"'
     )
+
+
+def within(place: str, notify: Notify) -> Notify:
+    """Say in each notice where its subject came from."""
+    return lambda notice: notify(f"{place}: {notice}")
 
 
 @contextmanager

@@ -27,6 +27,12 @@ MAX_JOBS = 1_024
 MAX_CENSUS_K = {1: 2_000, 2: 2_000, 3: 300, 4: 100, 5: 40, 6: 40}
 """By the number of faults, the largest k of a census."""
 
+MAX_WAVEFORM_K = 100
+"""The largest k of a VCD file, which declares 17 signals for each router."""
+
+MAX_TOPOLOGY_K = 500
+"""The largest k of a GraphML or anynet file: half a million routers."""
+
 MAX_TABLE_BYTES = 64 * 2**20
 """The largest cases table."""
 

@@ -20,9 +20,14 @@ _INTEGER = re.compile(rf"([+-]?){_DIGITS}")
 _GAUSSIAN = re.compile(r"(?:([+-]?[0-9]{1,30})(?=[+-]))?([+-]?)([0-9]{0,30})[ij]")
 
 
+def plain_signs(text: str) -> str:
+    """Replace typographic signs with those on a keyboard."""
+    return text.translate(_PLAIN)
+
+
 def plain(text: str) -> str:
-    """Undo what word processors do to text: typographic signs, enclosing quotes, odd spaces."""
-    return " ".join(text.translate(_PLAIN).split()).strip(_QUOTES + " ")
+    """Undo what word processors do to a value: typographic signs, enclosing quotes, odd spaces."""
+    return " ".join(plain_signs(text).split()).strip(_QUOTES + " ")
 
 
 def squeezed(text: str) -> str:
@@ -35,12 +40,32 @@ def _integer(text: str) -> int | None:
     return int(match[1] + match[2]) if match else None
 
 
-def parse_integer(text: str) -> int:
+def parse_integer(text: object) -> int:
     """Read a whole number."""
-    value = _integer(squeezed(text))
+    value = _integer(squeezed(str(text)))
     if value is None:
         raise InputError(f"{quoted(text)} is not a whole number; write digits alone, like 25")
     return value
+
+
+def parse_count(text: object, least: int, most: int) -> int:
+    """Read a whole number within bounds."""
+    if not least <= (value := parse_integer(text)) <= most:
+        raise InputError(f"{value} is out of range; give a number from {least:,} to {most:,}")
+    return value
+
+
+def parse_truth(text: object) -> bool:
+    """Read true or false, as a program, a person or a spreadsheet writes it."""
+    word = squeezed(str(text))
+    if word not in ("true", "yes", "1", "1.0", "false", "no", "0", "0.0"):
+        raise InputError(f"{quoted(text)} is neither true nor false")
+    return word[0] in "ty1"
+
+
+def parse_name(text: str) -> str:
+    """Read the name of a key or a column: ``Always relocate`` is ``always_relocate``."""
+    return re.sub("[- ]", "_", plain(text).lower())
 
 
 def parse_choice(text: object, choices: Collection[str], noun: str) -> str:

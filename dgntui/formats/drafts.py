@@ -1,0 +1,99 @@
+"""From values as a user gave them, in options, a file or a row of a table, to a Scenario."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+from dgntui.broadcast.scenario import Scenario, playable_k
+from dgntui.broadcast.selection import SELECTORS
+from dgntui.broadcast.strategies import STRATEGIES
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.debugger.breakpoints import Breakpoint, parse_breakpoint
+from dgntui.formats.fault_lists import split_faults
+from dgntui.network.errors import Notify, blame, within
+from dgntui.network.faults import Fault, resolve_fault
+from dgntui.network.geometry import Network, resolve
+from dgntui.network.limits import MAX_STEP
+from dgntui.network.spelling import parse_choice, parse_count, parse_integer, parse_truth
+
+Value = TypeVar("Value")
+
+SCENARIO_FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
+DEBUGGER_FIELDS = ("step", "breakpoints")
+
+_USUAL = Scenario()
+
+
+class Given(NamedTuple):
+    value: Any
+    place: str
+    """Where it came from, for messages."""
+
+
+Draft = dict[str, Given]
+"""By field. Nothing is read until all are in, so that one draft can override part of another."""
+
+
+def scenario_from(
+    draft: Draft, notify: Notify, check_k: Callable[[int], int] = playable_k
+) -> Scenario:
+    def read(field: str, parse: Callable[[Any, Notify], Value]) -> Value:
+        usual: Value = getattr(_USUAL, field)
+        return _read(draft, field, parse, notify, usual)
+
+    network = Network(read("k", lambda value, _: check_k(parse_integer(value))))
+    source = read("source", lambda value, tell: resolve(network, _spelling(value), tell))
+    faults = read("faults", lambda value, tell: _faults(network, value, tell))
+    strategy = read("strategy", lambda value, _: parse_choice(value, STRATEGIES, "strategy"))
+    selector = read("selector", lambda value, _: parse_choice(value, SELECTORS, "selector"))
+    always = read("always_relocate", lambda value, _: parse_truth(value))
+    with blame(draft["faults"].place if faults else ""):  # only faults can still be refused
+        return Scenario(
+            network.k,
+            faults,
+            source=source,
+            strategy=strategy,
+            selector=selector,
+            always_relocate=always,
+        )
+
+
+def bookmark_from(draft: Draft, notify: Notify) -> Bookmark:
+    scenario = scenario_from(draft, notify)
+    step = _read(draft, "step", lambda value, _: parse_count(value, 0, MAX_STEP), notify, 0)
+    breakpoints: list[Breakpoint] = _read(
+        draft,
+        "breakpoints",
+        lambda value, tell: [parse_breakpoint(scenario.network, str(v), tell) for v in _all(value)],
+        notify,
+        [],
+    )
+    return Bookmark(scenario, step, tuple(dict.fromkeys(breakpoints)))
+
+
+def _read(
+    draft: Draft, field: str, parse: Callable[[Any, Notify], Value], notify: Notify, usual: Value
+) -> Value:
+    if field not in draft:
+        return usual
+    value, place = draft[field]
+    with blame(place):
+        return parse(value, within(place, notify))
+
+
+def _faults(network: Network, value: Any, notify: Notify) -> list[Fault]:
+    return [
+        resolve_fault(network, fault, notify)
+        for entry in map(_spelling, _all(value))
+        for fault in (split_faults(entry) if isinstance(entry, str) else [entry])
+    ]
+
+
+def _all(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _spelling(value: Any) -> Any:
+    """Let 3.0 stand for 3, as it does in text."""
+    if isinstance(value, list):
+        return [int(v) if isinstance(v, float) and v.is_integer() else v for v in value]
+    return str(value) if isinstance(value, float) else value

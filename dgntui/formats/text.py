@@ -1,0 +1,66 @@
+"""From the bytes that editors and spreadsheets save to text."""
+
+import codecs
+
+from dgntui.network.errors import InputError, Notify, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CODE_PAGES = [
+    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 850, 932, 949)),
+    *("gbk", "big5", "mac_roman"),
+]
+"""What Windows, DOS and the old Mac OS save, the commonest first."""
+
+
+def decode(data: bytes, notify: Notify, encoding: str | None = None) -> str:
+    """Decode a file, and end its lines with ``\\n``. A guess at a code page gets a notice."""
+    if data.startswith(_WORKBOOKS):
+        raise InputError("this is a workbook or an archive, not text; save it as CSV UTF-8")
+    encoding = encoding or _unicode_form(data) or _code_page(data, notify)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not {encoding} text; save the file as UTF-8") from None
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {quoted(encoding)}; try utf-8 or cp1252") from None
+    if "\0" in text:
+        raise InputError("this is not a text file; save it as plain text in UTF-8")
+    # Old DOS programs end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if max(even, odd) * 8 > len(data):  # ASCII in UTF-16 has a zero in every other byte
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page(data: bytes, notify: Notify) -> str:
+    from charset_normalizer import from_bytes
+
+    # A few short names tell the pages apart poorly, so the commonest wins among the plausible.
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    mess = {
+        name: match.chaos
+        for match in from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
+        for name in match.could_be_from_charset
+    }
+    encoding = min(_CODE_PAGES, key=lambda name: max(mess.get(name, 9.0), 0.2))
+    notify(f"it is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8")
+    return encoding
