@@ -1,0 +1,48 @@
+"""The ``dgntui`` command: its subcommands, and how every one of them ends."""
+
+import signal
+from collections.abc import Sequence
+from types import FrameType
+
+import typer
+
+from dgntui.cli import batch, census, debug, export, reproduce, run
+from dgntui.cli.exits import BAD_INPUT, INTERRUPTED, killed_by
+from dgntui.cli.output import notify
+from dgntui.network.errors import InputError
+
+app = typer.Typer(
+    name="dgntui",
+    subcommand_metavar="[COMMAND]",
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.callback(invoke_without_command=True)(debug.debug)
+for command in (run.run, batch.batch, reproduce.reproduce, census.census, export.export):
+    app.command()(command)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
+    earlier = signal.signal(signal.SIGTERM, _unwind)
+    try:
+        status = app(arguments, prog_name="dgntui", standalone_mode=False)
+    except InputError as error:
+        notify(f"error: {error}")
+        return BAD_INPUT
+    except typer.TyperException as error:
+        notify(f"error: {' '.join(error.format_message().split())} (see --help)")
+        return BAD_INPUT
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    except MemoryError:
+        notify("error: out of memory; try a smaller k, or fewer jobs")
+        return BAD_INPUT
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+    return int(status or 0)
+
+
+def _unwind(number: int, _frame: FrameType | None) -> None:
+    """End as an error would, so that no draft of a file is left behind."""
+    raise SystemExit(killed_by(number))

@@ -1,0 +1,87 @@
+"""``dgntui``: the debugger."""
+
+import sys
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from dgntui import __version__
+from dgntui.cli import options
+from dgntui.cli.options import option
+from dgntui.cli.output import notify, output
+from dgntui.cli.scenario_options import bookmark_in, example_in
+from dgntui.network.errors import InputError, blame
+from dgntui.network.spelling import parse_choice
+
+_THEMES = "dark (default), light, high-contrast, monochrome, or one of your own."
+
+
+def debug(
+    context: typer.Context,
+    k: options.K = None,
+    faults: options.Faults = None,
+    source: options.Source = None,
+    strategy: options.Strategy = None,
+    selector: options.Selector = None,
+    always_relocate: options.AlwaysRelocate = None,
+    scenario: options.ScenarioFile = None,
+    example: options.Example = None,
+    theme: Annotated[str | None, option("--theme", "NAME", _THEMES, "Debugger")] = None,
+    ascii_only: Annotated[
+        bool | None, option("--ascii", None, "Draw with ASCII alone.", "Debugger")
+    ] = None,
+    step: Annotated[str | None, option("--step", "N", "Open at this step.", "Debugger")] = None,
+    breakpoints: Annotated[
+        list[str] | None,
+        option("--break", "SPEC", "A breakpoint: 1,2 or 'fate=lost'. Repeatable.", "Debugger"),
+    ] = None,
+    version: Annotated[bool | None, option("--version", None, "Show the version.")] = None,
+) -> None:
+    """Step through fault-tolerant broadcast in a dense Gaussian network.
+
+    Without a command, this opens the debugger. Press ? there for the keys.
+
+    Example: dgntui --k 5 --fault 0,2 --fault -1,-1
+    """
+    if version:
+        with output(None) as file:
+            print(f"dgntui {__version__}", file=file)
+        raise typer.Exit
+    if command := context.invoked_subcommand:
+        for parameter in context.command.params:
+            if context.params.get(parameter.name or "") not in (None, (), []):
+                raise InputError(
+                    f"{parameter.opts[0]} stands before {command}; a command's options go after it"
+                )
+        return
+
+    from dgntui.formats.settings import read_settings
+
+    notices: list[str] = []
+
+    def tell(notice: str) -> None:
+        """The screen hides standard error, so it repeats what was said there."""
+        notices.append(notice)
+        notify(notice)
+
+    bookmark, settings = bookmark_in(context.params, tell), read_settings(tell)
+    if theme is not None:
+        with blame("--theme"):
+            settings = replace(settings, theme=parse_choice(theme, settings.themes, "theme"))
+    if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
+        raise InputError(
+            "the debugger needs a terminal; in a script or a pipe, use dgntui run or dgntui batch"
+        )
+
+    from dgntui.tui.launch import launch
+
+    raise typer.Exit(
+        launch(
+            bookmark,
+            replace(settings, ascii=ascii_only or settings.ascii),
+            path=scenario,
+            example=None if example is None else example_in(example),
+            notices=notices,
+        )
+    )

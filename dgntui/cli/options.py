@@ -1,0 +1,107 @@
+"""The options that several commands share, and the reading of their values."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dgntui.broadcast.selection import SELECTORS
+from dgntui.broadcast.strategies import STRATEGIES
+from dgntui.cli.output import FORMATS
+from dgntui.debugger.examples import EXAMPLES
+from dgntui.experiments.batch import ENGINES
+from dgntui.network.errors import InputError, blame, quoted
+from dgntui.network.spelling import parse_choice, parse_count, plain
+
+_LONGEST_LIST = 10_000
+
+
+def option(name: str, value: str | None, about: str, panel: str | None = None) -> Any:
+    """Values are taken as text and read by our own parsers, which explain their refusals."""
+    return typer.Option(
+        name, metavar=value or " ", help=about, rich_help_panel=panel, show_default=False
+    )
+
+
+def one_of(names: Collection[str], usual: str | None = None) -> str:
+    return ", ".join(f"{name} (default)" if name == usual else name for name in names) + "."
+
+
+def _scenario(name: str, value: str | None, about: str) -> Any:
+    return option(name, value, about, "Scenario")
+
+
+K = Annotated[str | None, _scenario("--k", "K", "The network's diameter. Default: 5.")]
+Faults = Annotated[
+    list[str] | None,
+    _scenario(
+        "--fault",
+        "FAULT",
+        "A router (0,2 or 23) or a link (1,2:E), with a window if you like (0,2@3..5). Repeatable.",
+    ),
+]
+Source = Annotated[str | None, _scenario("--source", "NODE", "Default: 0,0.")]
+Strategy = Annotated[str | None, _scenario("--strategy", "NAME", one_of(STRATEGIES, "reroot"))]
+Selector = Annotated[str | None, _scenario("--selector", "NAME", one_of(SELECTORS, "paper"))]
+AlwaysRelocate = Annotated[
+    bool | None,
+    _scenario("--always-relocate", None, "Choose a new source even if S would do."),
+]
+ScenarioFile = Annotated[
+    Path | None, _scenario("--scenario", "FILE", "A saved scenario. Other options override it.")
+]
+Example = Annotated[str | None, _scenario("--example", "NAME", one_of(EXAMPLES))]
+
+Format = Annotated[str | None, option("--format", "NAME", one_of(FORMATS, "table"), "Output")]
+Out = Annotated[
+    Path | None,
+    option("--out", "FILE", "Write here. A .json or .csv name sets the format.", "Output"),
+]
+Trials = Annotated[str | None, option("--trials", "N", "Trials per mode. Default: 250.")]
+Seed = Annotated[str | None, option("--seed", "N", "Default: 2606.")]
+Engine = Annotated[
+    str,
+    option("--engine", "NAME", "auto (default) may count in closed form; hops plays every packet."),
+]
+
+
+def count_in(name: str, text: str, least: int, most: int) -> int:
+    with blame(name):
+        return parse_count(text, least, most)
+
+
+def seed_in(text: str) -> int:
+    return count_in("--seed", text, -(2**63), 2**64)
+
+
+def engine_in(text: str) -> str:
+    with blame("--engine"):
+        return parse_choice(text, ENGINES, "engine")
+
+
+def counts_in(name: str, texts: Sequence[str], least: int, most: int) -> tuple[int, ...]:
+    """Read a list such as ``1,2`` or ``0..6``."""
+    values: list[int] = []
+    with blame(name):
+        for item in _items(texts):
+            first, ranged, last = item.partition("..")
+            start = parse_count(first, least, most)
+            values += range(start, (parse_count(last, start, most) if ranged else start) + 1)
+            if len(values) > _LONGEST_LIST:
+                raise InputError(f"a list may have at most {_LONGEST_LIST:,} values")
+    return tuple(dict.fromkeys(values))
+
+
+def names_in(name: str, texts: Sequence[str], choices: Collection[str]) -> tuple[str, ...]:
+    """Read a list of names, or ``all``."""
+    with blame(name):
+        names = [parse_choice(item, [*choices, "all"], name[2:]) for item in _items(texts)]
+    return tuple(choices if "all" in names else dict.fromkeys(names))
+
+
+def _items(texts: Sequence[str]) -> list[str]:
+    for text in texts:
+        if not all(map(plain, plain(text).split(","))):
+            raise InputError(f"{quoted(text)} has an empty item; write a list like a,b")
+    return [item for text in texts for item in plain(text).split(",")]

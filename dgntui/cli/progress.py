@@ -1,0 +1,121 @@
+"""Long work: a progress bar, and a clean stop on Ctrl-C."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
+from types import FrameType
+from typing import TYPE_CHECKING, TypeVar
+
+import typer
+
+from dgntui.cli.exits import killed_by
+from dgntui.cli.output import notify
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+Item = TypeVar("Item")
+
+_QUIET_SECONDS = 0.5
+
+
+@contextmanager
+def progress_bar(what: str, *, shown: bool = True) -> Iterator[Callable[[int, int], None]]:
+    """Give a function to call with the work done and its total. Quick work shows no bar."""
+    due = time.monotonic() + _QUIET_SECONDS
+    bar: Progress | None = None
+
+    def update(done: int, total: int) -> None:
+        nonlocal bar
+        if bar is None and shown and time.monotonic() > due and sys.stderr.isatty():
+            bar = _started_bar(what)
+        if bar is not None:
+            bar.update(bar.task_ids[0], completed=done, total=total)
+
+    try:
+        yield update
+    finally:
+        if bar is not None:
+            bar.stop()
+
+
+def _started_bar(what: str) -> "Progress":
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    bar.add_task(what)
+    bar.start()
+    return bar
+
+
+class _Stop(BaseException):
+    pass
+
+
+class Watch:
+    """Lets a signal end the work between two results, and never in the middle of a row."""
+
+    def __init__(self) -> None:
+        self.signal: int | None = None
+        self._working = False
+        self._finished = 0
+        self.footnote: dict[str, bool] = {}
+        """Fields for the end of a JSON document."""
+
+    def on_signal(self, number: int, _frame: FrameType | None) -> None:
+        self.signal, self.footnote["interrupted"] = number, True
+        if self._working:
+            self._working = False
+            raise _Stop
+
+    def results(
+        self,
+        results: Generator[Item, None, None],
+        total: int,
+        size: Callable[[Item], int] = lambda _: 1,
+        *,
+        bar: bool = True,
+    ) -> Iterator[Item]:
+        """Pass results on until a signal comes. Each counts `size` towards the total."""
+        done = 0
+        with closing(results), progress_bar("trials", shown=bar) as update:
+            while True:
+                try:
+                    self._working = True
+                    if self.signal:
+                        return
+                    result = next(results)
+                    self._working = False
+                except (StopIteration, _Stop):
+                    return
+                finally:
+                    self._working = False
+                done += size(result)
+                update(done, total)
+                yield result
+
+    def rows(self, rows: Iterator[Item]) -> Iterator[Item]:
+        """Count the finished rows. If a signal leaves none, no file is touched."""
+        for row in rows:
+            self._finished += 1
+            yield row
+        if self.signal and not self._finished:
+            notify("interrupted before any row was finished")
+            raise typer.Exit(killed_by(self.signal))
+
+
+@contextmanager
+def watched() -> Iterator[Watch]:
+    watch = Watch()
+    earlier = {n: signal.signal(n, watch.on_signal) for n in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield watch
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+    if watch.signal:
+        notify("interrupted; the finished rows were kept")
+        raise typer.Exit(killed_by(watch.signal))

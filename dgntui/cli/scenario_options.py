@@ -1,0 +1,54 @@
+"""From the scenario options of a command line to a Bookmark."""
+
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any
+
+from dgntui.broadcast.strategies import strategy_named
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.debugger.examples import EXAMPLES
+from dgntui.formats.drafts import DEBUGGER_FIELDS, SCENARIO_FIELDS, Draft, Given, bookmark_from
+from dgntui.network.errors import InputError, Notify, blame
+from dgntui.network.spelling import parse_choice
+
+_OPTIONS = {"faults": "--fault", "breakpoints": "--break"}
+
+
+def draft_of_options(values: Mapping[str, Any]) -> Draft:
+    """The fields that were given, out of a command's parameters."""
+    return {
+        field: Given(values[field], _OPTIONS.get(field, f"--{field.replace('_', '-')}"))
+        for field in (*SCENARIO_FIELDS, *DEBUGGER_FIELDS)
+        if values.get(field) not in (None, (), [])
+    }
+
+
+def example_in(name: str) -> str:
+    with blame("--example"):
+        return parse_choice(name, EXAMPLES, "example")
+
+
+def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
+    """Start from the file or the example, and let the other options override it."""
+    file, example, start = values["scenario"], values["example"], Draft()
+    if file is not None and example is not None:
+        raise InputError("--scenario and --example each give a whole scenario; choose one")
+    if file is not None:
+        from dgntui.formats.scenarios import read_draft
+
+        start = read_draft(Path(file), notify)
+    if example is not None:
+        chosen = EXAMPLES[example_in(example)].scenario
+        start = {field: Given(getattr(chosen, field), "--example") for field in SCENARIO_FIELDS}
+    options = draft_of_options(values)
+    bookmark = bookmark_from(start | options, notify)
+    note_idle_options(options, [bookmark.scenario.strategy], notify)
+    return bookmark
+
+
+def note_idle_options(given: Collection[str], strategies: Collection[str], notify: Notify) -> None:
+    """Say so if a way to choose the new source is given, and no strategy chooses one."""
+    for field in ("selector", "always_relocate"):
+        if field in given and not any(strategy_named(name).select for name in strategies):
+            option, names = field.replace("_", "-"), " or ".join(strategies)
+            notify(f"--{option} has no effect on {names}, which chooses no new source")

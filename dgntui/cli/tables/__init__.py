@@ -1,0 +1,1 @@
+"""Results as tables for people to read, one module per command."""

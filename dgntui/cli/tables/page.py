@@ -1,0 +1,85 @@
+"""A page of tables and notes. Cells are plain text: nothing in them is read as markup."""
+
+import shutil
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+Cell = str | Text
+
+_UNBOUNDED = 10_000
+_EIGHTHS = " ▏▎▍▌▋▊▉"
+
+
+class Page:
+    def __init__(self, file: TextIO) -> None:
+        # A table that is squeezed to fit loses digits, so it is given all the width it wants.
+        self._console = Console(
+            file=file, width=_UNBOUNDED, markup=False, emoji=False, highlight=False
+        )
+        self._file, self._begun = file, False
+        self.width = min(shutil.get_terminal_size().columns, 100) if file.isatty() else 80
+        self.plus_minus = "+-" if self._console.options.ascii_only else "±"
+
+    def title(self, text: str) -> None:
+        self._print(Text(text, "bold"), gap=True)
+
+    def note(self, text: str, style: str = "", *, gap: bool = True) -> None:
+        lines = (
+            textwrap.fill(line, self.width, break_on_hyphens=False) for line in text.split("\n")
+        )
+        self._print(Text("\n".join(lines), style), gap=gap)
+
+    def command(self, line: str) -> None:
+        """A line to copy, which is therefore never wrapped."""
+        self._print(Text(f"  {line}", "cyan"))
+
+    def table(self, headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+        """A heading that begins with < has its column on the left."""
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        for heading in headings:
+            table.add_column(heading.lstrip("<"), justify="left" if "<" in heading else "right")
+        for row in rows:
+            table.add_row(*row)
+        self._print(table)
+
+    def facts(self, facts: Iterable[tuple[str, Cell]]) -> None:
+        table = Table.grid(padding=(0, 2))
+        table.add_column(style="dim")
+        table.add_column(max_width=max(self.width - 20, 20))
+        for name, value in facts:
+            table.add_row(name, value)
+        self._print(table)
+
+    def bar(self, share: float, width: int) -> Text:
+        """A bar that is empty only for 0, and full only for 1."""
+        eighths = min(max(int(share * width * 8), share > 0), width * 8)
+        if self._console.options.ascii_only:
+            drawn = "#" * (eighths // 8) + "." * (eighths % 8 > 0)
+        else:
+            drawn = "█" * (eighths // 8) + _EIGHTHS[eighths % 8].strip()
+        return Text(drawn.ljust(width), "cyan")
+
+    def _print(self, block: Text | Table, *, gap: bool = False) -> None:
+        with self._console.capture() as captured:
+            self._console.print(block)
+        lines = [""] * (gap and self._begun) + captured.get().splitlines()
+        self._file.write("".join(f"{line.rstrip()}\n" for line in lines))
+        self._begun = True
+
+
+def verdict(word: str, *, good: bool) -> Text:
+    return Text(word, "green" if good else "bold red")
+
+
+def percent(share: float) -> str:
+    """To one decimal, but never rounded to a 100% or a 0% that is not so."""
+    text = f"{share:.1%}"
+    if text in ("100.0%", "0.0%") and 0 < share < 1:
+        return ">99.9%" if share > 0.5 else "<0.1%"
+    return text

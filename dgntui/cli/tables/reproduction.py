@@ -1,0 +1,57 @@
+"""The paper's figures beside ours."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TextIO
+
+from dgntui.cli.tables.page import Cell, Page, percent, verdict
+from dgntui.experiments.batch import Batch
+from dgntui.experiments.published import TRIALS
+from dgntui.experiments.reproduction import FITTED, THRESHOLD, Figure
+
+_TABLES = {1: "success and reach", 2: "the spread of reach", 3: "steps and selection time"}
+_NAMES = {
+    "success_rate": "success",
+    "reach_mean": "mean reach",
+    "reach_std": "std. dev.",
+    "relocation_mean": "relocation",
+    "steps_mean": "mean steps",
+    "steps_min": "fewest steps",
+    "steps_max": "most steps",
+    "selection_ms_mean": "runtime, ms",
+}
+
+
+def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> None:
+    page = Page(file)
+    for number, subject in _TABLES.items():
+        page.title(f"Table {number}: {subject}")
+        page.table(
+            ["k", "faults", "<strategy", "<figure", "published", "measured", "z", "<verdict"],
+            (_cells(figure) for figure in figures if figure.table == number),
+        )
+    page.note(
+        f"Each row has {batch.trials * len(batch.mode):,} trials here (seed {batch.seed}, with "
+        f"--always-relocate) and {TRIALS:,} in the paper. z is their difference in standard "
+        f"errors, and a figure agrees if |z| is at most {THRESHOLD:g}. A figure without z must be "
+        "met exactly. Runtimes come from two machines, and are not judged."
+    )
+    page.note(FITTED)
+    counts = Counter(figure.verdict for figure in figures)
+    judged = counts["agrees"] + counts["disagrees"]
+    page.note(f"{counts['agrees']} of {judged} judged figures agree with the paper.", "bold")
+
+
+def _cells(figure: Figure) -> list[Cell]:
+    def number(value: float) -> str:
+        if figure.metric == "success_rate":
+            return percent(value)
+        return f"{value:,.0f}" if value == int(value) else f"{value:,.3f}"
+
+    judged = figure.verdict != "not judged"
+    return [
+        *map(str, (figure.k, figure.failures, figure.strategy, _NAMES[figure.metric])),
+        *map(number, (figure.published, figure.measured)),
+        "" if figure.z is None else f"{figure.z:+.1f}",
+        verdict(figure.verdict, good=figure.verdict == "agrees") if judged else figure.verdict,
+    ]

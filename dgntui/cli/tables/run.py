@@ -1,0 +1,48 @@
+"""One run."""
+
+from collections.abc import Iterator, Sequence
+from typing import TextIO
+
+from dgntui.broadcast.run import Run
+from dgntui.cli.tables.page import Cell, Page, verdict
+from dgntui.debugger.words import lacks_a_candidate, method, warning
+from dgntui.network.errors import counted
+
+_LONGEST_LIST = 24
+
+
+def show_run(file: TextIO, run: Run, explanation: str) -> None:
+    page = Page(file)
+    page.title(f"{run.scenario.network}, {counted(run.nodes, 'node')}, {method(run.scenario)}")
+    page.facts(_facts(run))
+    if text := warning(run):
+        page.note(text, "yellow")
+    if explanation:
+        file.write(f"\n{explanation}\n")  # unwrapped, so that it can be searched
+
+
+def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
+    yield "source", f"{run.source} #{run.source.label}"
+    yield "faults", _listed(run.faults) or "none"
+    if run.new_source:
+        one_of = f"1 of {counted(run.candidates, 'candidate')}"
+        yield "new source", f"{run.new_source} #{run.new_source.label}, {one_of}"
+        yield "relocation", f"{counted(run.relocation_hops, 'hop')}: {_listed(run.relocation_path)}"
+    elif lacks_a_candidate(run):
+        yield "new source", "none"
+    if run.extra_links:
+        links = [
+            f"{run.scenario.network.node(at)}:{port.name}" for at, port in run.plan.extra_links
+        ]
+        yield "extra links", f"{run.extra_links:,}: {_listed(links)}"
+    yield "steps", f"{run.steps:,}"
+    yield "delivered at", f"step {run.delivered_at:,}"
+    yield "messages", f"{run.messages:,}"
+    yield "reached", f"{run.reached:,} of {counted(run.healthy, 'healthy node')}"
+    missed = f"no, {run.healthy - run.reached:,} missed"
+    yield "success", verdict("yes" if run.success else missed, good=run.success)
+
+
+def _listed(items: Sequence[object]) -> str:
+    shown = items if len(items) <= _LONGEST_LIST else [*items[:3], "...", *items[-3:]]
+    return " ".join(map(str, shown))
