@@ -61,6 +61,7 @@ def export(
     last = analysis.run.steps
     if step is not None and bookmark.step > last:
         raise InputError(f"--step: this run ends at step {last}, before step {bookmark.step}")
-    rows = analysis.packets.first_row((last if step is None else bookmark.step) + 1)
+    shown = last if step is None else bookmark.step
+    scene = Scene(analysis, analysis.packets.first_row(shown + 1))
     middle = analysis.run.plan.root if middle is None else middle
-    exports.export(file, Scene(analysis, rows), middle, notify)
+    exports.export(file, scene, middle, shown, notify)

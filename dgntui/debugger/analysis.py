@@ -9,7 +9,7 @@ from dgntui.broadcast.candidates import candidates, harmless_counts
 from dgntui.broadcast.plan import Strategy
 from dgntui.broadcast.run import Run, Summary, deliveries, simulate, summary_of
 from dgntui.broadcast.scenario import Scenario, known_faults
-from dgntui.broadcast.strategies import STRATEGIES, strategy_named
+from dgntui.broadcast.strategies import strategy_named
 from dgntui.broadcast.trace import Fate, Hop, Packets
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.ports import Port
@@ -101,6 +101,6 @@ def _baseline(scenario: Scenario) -> tuple[Mask, int]:
     return holds, run.healthy - run.reached
 
 
-def compare(scenario: Scenario) -> list[Summary]:
-    """The same faults under every strategy."""
-    return [summary_of(simulate(replace(scenario, strategy=name))) for name in STRATEGIES]
+def under(strategy: str, scenario: Scenario) -> Summary:
+    """The figures of the same faults under another strategy."""
+    return summary_of(simulate(replace(scenario, strategy=strategy)))

@@ -100,13 +100,12 @@ class Hit(NamedTuple):
 
 
 def find_hit(
-    packets: Packets, breakpoints: Sequence[Breakpoint], step: int, *, backwards: bool
+    packets: Packets, breakpoints: Sequence[Breakpoint], steps: range, *, backwards: bool
 ) -> Hit | None:
-    """The hit in the closest step after this one, or before it."""
+    """The hit in the first of these steps that has one, or in the last."""
     if not breakpoints:
         return None
-    here = packets.during(step)
-    start, stop = (0, here.start) if backwards else (here.stop, len(packets.step))
+    start, stop = packets.first_row(steps.start), packets.first_row(steps.stop)
     chunks = [slice(row, min(row + _CHUNK, stop)) for row in range(start, stop, _CHUNK)]
     for chunk in reversed(chunks) if backwards else chunks:
         if rows := _matching(packets, breakpoints, chunk):

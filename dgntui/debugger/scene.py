@@ -56,6 +56,8 @@ class Routers(NamedTuple):
     state: Ints
     nsew: Ints
     branch: Ints
+    port: Ints
+    """The port by which its first packet was sent to it."""
 
 
 class Links(NamedTuple):
@@ -101,8 +103,9 @@ class Scene:
         self.faults = analysis.scenario.faults if faults is None else faults
         self._path = analysis.run.plan.relocation
         self._moved = min(rows, analysis.run.plan.hops)
-        self._landmarks = self._mark_routers()
-        self._fixed = Marks(self._landmarks)
+        self.landmarks = self._mark_routers()
+        """By label, the state of the faults, S, NS and the packet, which are always drawn."""
+        self._fixed = Marks(self.landmarks)
         self._on_route = Marks({label: place for place, label in enumerate(self._path, 1)})
 
     def routers(self, labels: Ints, front: int = 1) -> Routers:
@@ -119,8 +122,8 @@ class Scene:
         state[held] = RouterState.REACHED
         state[held & (first >= self._packets.first_row(self.step - front + 1))] = RouterState.FRONT
         fixed = self._fixed[labels]
-        nsew, branch = _at(self._packets.nsew, first), _at(self._packets.branch, first)
-        return Routers(np.where(fixed, fixed, state), nsew, branch)
+        columns = self._packets.nsew, self._packets.branch, self._packets.port
+        return Routers(np.where(fixed, fixed, state), *(_at(column, first) for column in columns))
 
     def first_rows(self, labels: Ints) -> Ints:
         """The row of the first broadcast packet that each router ever takes in."""
@@ -156,7 +159,7 @@ class Scene:
             for stride in (self.k, self.k + 1)
         ]
         few_roots = roots if len(roots) <= 4 * self.k else roots[:0]  # many show by themselves
-        parts = [list(self._landmarks), self._path[::spacing], few_roots, *rows_cut_off]
+        parts = [list(self.landmarks), self._path[::spacing], few_roots, *rows_cut_off]
         return np.concatenate([np.asarray(part, np.int64) for part in parts])
 
     def _in_view(self, rows: Ints) -> Ints:

@@ -11,6 +11,7 @@ from dgntui.debugger.breakpoints import Breakpoint, Hit, find_hit
 from dgntui.debugger.moments import Moment
 from dgntui.debugger.position import Position, Walk
 from dgntui.network.geometry import Network, Node
+from dgntui.network.limits import MAX_STEP
 from dgntui.network.ports import Port
 
 
@@ -99,16 +100,20 @@ class Session:
         self.go_to(hop.step)
         self.cursor = self.network.node(hop.receiver)
 
-    def resume(self, *, backwards: bool = False) -> Hit | None:
-        """Run to the next step with a hop that meets a breakpoint, or else to the end."""
-        begun = backwards and self.position.row is not None
-        hit = find_hit(
-            self.analysis.packets, self.breakpoints, self.step + begun, backwards=backwards
-        )
+    def resume(self, *, backwards: bool = False, at_most: int = MAX_STEP) -> Hit | None:
+        """Run to the next step with a hop that meets a breakpoint, or else as far as allowed."""
+        if backwards:
+            begun = self.position.row is not None
+            end = max(self.step - at_most, 0)
+            steps = range(end, self.step + begun)
+        else:
+            end = self.step + at_most
+            steps = range(self.step + 1, end + 1)
+        hit = find_hit(self.analysis.packets, self.breakpoints, steps, backwards=backwards)
         if hit:
             self.go_to_hop(hit.row)
         else:
-            self.go_to(0 if backwards else self.analysis.run.steps)
+            self.go_to(end)
         return hit
 
     def move_cursor(self, port: Port) -> None:

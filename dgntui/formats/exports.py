@@ -26,8 +26,8 @@ def check_export(path: Path, k: int) -> str:
     return kind
 
 
-def export(path: Path, scene: "Scene", centre: int, notify: Notify) -> None:
-    """Write the scene's run. A figure has the router with the label `centre` in its middle."""
+def export(path: Path, scene: "Scene", centre: int, last_step: int, notify: Notify) -> None:
+    """A figure shows the scene round the label `centre`. A waveform ends with `last_step`."""
     from dgntui.formats import topology, waveform
 
     kind, run = check_export(path, scene.k), scene.analysis.run
@@ -39,7 +39,7 @@ def export(path: Path, scene: "Scene", centre: int, notify: Notify) -> None:
         return
     with replacing_text(path) as file:
         if kind == ".vcd":
-            waveform.write_vcd(file, run, scene.step)
+            waveform.write_vcd(file, run, last_step)
         elif kind == ".graphml":
             topology.write_graphml(file, run)
         else:

@@ -96,7 +96,7 @@ class _Drawing:
     def boxes(self) -> None:
         labels = np.arange(self._network.nodes)
         routers, size = self._scene.routers(labels), self._unit / 5.6
-        for label, place, state, nsew, branch in zip(
+        for label, place, state, nsew, branch, _ in zip(
             labels, self._at(labels), *routers, strict=True
         ):
             colour = _INK.quadrants[branch % len(Port)]
@@ -118,7 +118,7 @@ class _Drawing:
 
     def dots(self) -> None:
         labels = np.arange(self._network.nodes)
-        state, _, branch = self._scene.routers(labels)
+        state, _, branch, _ = self._scene.routers(labels)
         held = np.isin(state, [RouterState.REACHED, RouterState.FRONT])
         area = (self._unit * np.where(state == RouterState.FRONT, 0.6, 0.4)) ** 2
         x, y = self._at(labels[held]).T
@@ -129,7 +129,7 @@ class _Drawing:
         k, spacing = self._k, -(-2 * self._k // _PIXELS)
         x, y = np.meshgrid(*[np.arange(-k, k + 1, spacing)] * 2)
         labels = (self._centre + lattice.label(k, x, y)) % self._network.nodes
-        state, _, branch = self._scene.routers(labels, front=max(1, k // 60))
+        state, _, branch, _ = self._scene.routers(labels, front=max(1, k // 60))
         image = _QUADRANTS[branch % len(Port)]
         image[state != RouterState.FRONT, 3] = 0.45
         for each, look in _ROUTERS.items():

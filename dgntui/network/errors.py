@@ -28,6 +28,13 @@ def printable(text: object) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
 
 
+def sentence(text: object) -> str:
+    """Begin a message with a capital, unless its first word is k or a name such as a file's."""
+    first, space, rest = str(text).partition(" ")
+    is_word = first.rstrip(",:").isalpha() and first.islower() and first != "k"
+    return f"{first.capitalize() if is_word else first}{space}{rest}"
+
+
 def counted(number: int, noun: str) -> str:
     """Write a count with its noun: ``1 hop``, ``5 hops``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

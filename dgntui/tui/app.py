@@ -1,0 +1,105 @@
+"""The Textual app: themes, keys and the palette round the main screen."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import App
+from textual.binding import Binding, BindingType
+from textual.command import Provider
+from textual.filter import LineFilter
+from textual.theme import Theme as TextualTheme
+
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.formats.settings import Settings
+from dgntui.formats.themes import MONOCHROME, Theme
+from dgntui.tui import keymap
+from dgntui.tui.ascii import AsciiFilter
+from dgntui.tui.inks import Inks, in_sixteen_colours
+from dgntui.tui.screen import MainScreen
+from dgntui.tui.stage import Stage
+
+_LAYOUTS = [(0, "-cramped"), (60, "-narrow"), (100, "-spacious"), (136, "-two-columns")]
+"""The stylesheet's class for each width of terminal."""
+
+
+def _commands() -> type[Provider]:
+    from dgntui.tui.palette import Commands
+
+    return Commands
+
+
+class DebuggerApp(App[None]):
+    TITLE = "dgntui"
+    CSS_PATH = "debugger.tcss"
+    COMMANDS: ClassVar[set[type[Provider] | Callable[[], type[Provider]]]] = {_commands}
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
+    HORIZONTAL_BREAKPOINTS = _LAYOUTS
+
+    def __init__(
+        self,
+        bookmark: Bookmark,
+        settings: Settings,
+        path: Path | None = None,
+        example: str | None = None,
+        notices: Sequence[str] = (),
+    ) -> None:
+        # With the terminal's own colours, Textual answers NO_COLOR by sending none at all.
+        super().__init__(ansi_color="NO_COLOR" in os.environ)
+        self.settings, notices = settings, list(notices)
+        self._keys = keymap.keymap(settings.keys, notices.append)
+        self._ascii = [AsciiFilter()] if settings.ascii else []
+        self.stage = Stage(self, bookmark, self._as_shown(settings.theme), keymap.shown(self._keys))
+        self.stage.ascii, self.stage.path, self.stage.example = settings.ascii, path, example
+        if bookmark.step > self.stage.session.step:
+            notices.append(f"this run ends at step {self.stage.session.step}, not {bookmark.step}")
+        for notice in notices:
+            self.stage.say(f"{notice}.")
+        self.main = MainScreen(self.stage)
+        self.wear(settings.theme, self.stage)
+
+    def get_default_screen(self) -> MainScreen:
+        return self.main
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._ascii]
+
+    def on_mount(self) -> None:
+        if self.settings.keys:
+            self.set_keymap(keymap.for_textual(self._keys))
+
+    def wear(self, name: str, stage: Stage) -> None:
+        """Change the theme, of our own widgets and of Textual's."""
+        theme = self._as_shown(name)
+        stage.inks, colours = Inks(theme), theme.colours
+        variables = {
+            "muted": colours.muted,
+            "faint": colours.faint,
+            "block-cursor-background": colours.accent,
+            "block-cursor-foreground": colours.background,
+            "input-selection-background": colours.faint,
+        }
+        self.register_theme(
+            TextualTheme(
+                f"dgntui-{name}",
+                primary=colours.accent,
+                accent=colours.accent,
+                error=colours.fault,
+                foreground=colours.text,
+                background=colours.background,
+                surface=colours.panel,
+                panel=colours.panel,
+                dark=theme.dark,
+                variables=variables,
+            )
+        )
+        self.theme = f"dgntui-{name}"
+
+    def _as_shown(self, name: str) -> Theme:
+        """The theme, as far as this terminal can show it."""
+        if self.no_color or self.console.color_system is None:
+            return self.settings.themes[MONOCHROME]
+        theme = self.settings.themes[name]
+        few = self.console.color_system in ("standard", "windows")
+        return in_sixteen_colours(theme) if few else theme

@@ -1,0 +1,33 @@
+"""The status line."""
+
+from collections.abc import Sequence
+
+from dgntui.debugger.words import method
+from dgntui.network.errors import counted
+from dgntui.tui.inks import BOLD, Colour, on
+from dgntui.tui.sheet import Line, Sheet, length
+
+
+class Status(Sheet):
+    def lines(self, width: int, height: int) -> Sequence[Line]:
+        """The step and the reach always show. What else does not fit is dropped from the right."""
+        session = self.stage.session
+        scenario, run = session.scenario, session.analysis.run
+        reached = session.analysis.reached(session.rows)
+        outcome = Colour.TEXT if run.success or not session.at_end else Colour.FAULT
+        right: Line = [
+            (f"step {session.step}/{run.steps}  ", Colour.TEXT | BOLD),
+            (f"reached {reached}/{run.healthy} ", outcome | BOLD),
+        ]
+        faults = counted(len(scenario.faults), "fault") if scenario.faults else "no fault"
+        left: Line = [
+            (f" {scenario.network}", Colour.ACCENT | BOLD),
+            (f" {counted(scenario.network.nodes, 'node')}", Colour.MUTED),
+            (f"  {method(scenario)}", Colour.TEXT | BOLD),
+            (f"  {faults}", Colour.FAULT | BOLD if scenario.faults else Colour.MUTED),
+        ]
+        for least_needed in (1, -1, 0, 0):
+            if length(left + right) >= width:
+                del left[least_needed]
+        line = [*left, (" " * (width - length(left + right)), Colour.TEXT), *right]
+        return [[(text, ink | on(Colour.PANEL)) for text, ink in line]]

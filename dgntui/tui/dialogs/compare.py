@@ -1,0 +1,79 @@
+"""The present faults under every strategy."""
+
+from dataclasses import replace
+from functools import partial
+
+from textual.app import ComposeResult
+from textual.widgets import OptionList, Static
+
+from dgntui.broadcast.run import Summary
+from dgntui.broadcast.strategies import STRATEGIES, strategy_named
+from dgntui.debugger.analysis import under
+from dgntui.network.errors import counted
+from dgntui.tui.dialogs.dialog import literal
+from dgntui.tui.dialogs.menu import Choice, Menu
+from dgntui.tui.stage import Job, Stage, is_quick
+
+
+class Compare(Menu):
+    """Rows fill in as their runs finish, which at a large k takes seconds."""
+
+    def __init__(self, stage: Stage) -> None:
+        self._stage, self._scenario = stage, stage.session.scenario
+        self._digits = max(2 * len(str(self._scenario.network.nodes)) + 1, 7)
+        self._runs: dict[str, Summary] = {}
+        self._jobs = [
+            Job(partial(under, name, self._scenario), self._fill, is_quick(self._scenario))
+            for name in STRATEGIES
+        ]
+        stage.jobs.extend(self._jobs)
+        super().__init__(
+            f"Compare: {counted(len(self._scenario.faults), 'fault')}",
+            [Choice(self._row(name), partial(self._open, name)) for name in STRATEGIES],
+            self._columns("strategy", "reached", "steps", "messages", "must know beforehand"),
+            start=STRATEGIES.index(self._scenario.strategy),
+            footer="enter: open   esc: close",
+        )
+
+    def body(self) -> ComposeResult:
+        yield from super().body()
+        yield Static(id="detail")
+
+    def on_mount(self) -> None:
+        for run in list(self._runs.values()):
+            self._fill(run)
+
+    def on_unmount(self) -> None:
+        for job in self._jobs:
+            if job in self._stage.jobs:
+                self._stage.jobs.remove(job)
+
+    def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
+        name = STRATEGIES[event.option_index]
+        strategy = strategy_named(name)
+        within = "within" if strategy.covers(self._scenario) else "outside"
+        self.query_one("#detail", Static).update(
+            literal(
+                f"{name}: {strategy.summary}. It reaches {strategy.guarantee}; these faults are "
+                f"{within} that guarantee. Steps count until the last delivery; ! marks a miss."
+            )
+        )
+
+    def _columns(self, name: str, reached: str, steps: str, messages: str, knows: str) -> str:
+        return f"{name:8} {reached:>{self._digits + 2}} {steps:>5} {messages:>8}  {knows}"
+
+    def _row(self, name: str) -> str:
+        knows = strategy_named(name).knows
+        if not (run := self._runs.get(name)):
+            return self._columns(name, "…", "…", "…", knows)
+        reached = f"{'' if run.success else '! '}{run.reached}/{run.healthy}"
+        return self._columns(name, reached, str(run.delivered_at), str(run.messages), knows)
+
+    def _fill(self, run: Summary) -> None:
+        self._runs[run.strategy] = run
+        for options in self.query(OptionList):
+            index = STRATEGIES.index(run.strategy)
+            options.replace_option_prompt_at_index(index, literal(self._row(run.strategy)))
+
+    def _open(self, name: str) -> None:
+        self._stage.session.edit(replace(self._scenario, strategy=name))

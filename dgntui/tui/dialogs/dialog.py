@@ -1,0 +1,67 @@
+"""What all dialogs share."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.content import Content
+from textual.message import Message
+from textual.screen import ModalScreen
+from textual.widgets import Static
+
+from dgntui.network.errors import InputError, printable, sentence
+
+
+def literal(text: str, style: str = "") -> Content:
+    """Text that is shown as it stands, and never read as markup."""
+    return Content.styled("\n".join(map(printable, text.split("\n"))), style)
+
+
+class Dialog(ModalScreen[None]):
+    """Its keys are priority bindings, so that fast typing is taken in the order of the keys."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "close", priority=True)]
+
+    class Answered(Message):
+        """The Stage may have changed."""
+
+    def __init__(self, title: str, footer: str) -> None:
+        super().__init__()
+        self._heading, self._footer = title, footer
+
+    def compose(self) -> ComposeResult:
+        with Vertical(id="box") as box:
+            box.border_title, box.border_subtitle = literal(self._heading), literal(self._footer)
+            yield from self.body()
+            yield Static(id="error")
+
+    def body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    async def answer(self, accept: "Callable[[], Dialog | None]", *, close: bool = True) -> bool:
+        """Hand over the answer. If it is refused, say why and stay open."""
+        error = self.query_one("#error", Static)
+        try:
+            following = accept()
+        except InputError as refusal:
+            error.update(literal(sentence(refusal)))
+            error.display = True
+            return False
+        error.display = False
+        if close:
+            self.action_close()
+        if following:
+            await self.app.push_screen(following)
+        self.app.screen_stack[0].post_message(self.Answered())
+        return True
+
+    def action_close(self) -> None:
+        if self.app.screen is self:
+            self.app.pop_screen()
+
+    def on_click(self, event: events.Click) -> None:
+        if event.widget is self:
+            self.action_close()

@@ -1,0 +1,69 @@
+"""Help: the idea, the keys and the glyphs."""
+
+from itertools import groupby
+from typing import TYPE_CHECKING, ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import ItemGrid, VerticalScroll
+from textual.content import Content
+from textual.widgets import Static
+
+from dgntui.formats.settings import settings_path
+from dgntui.tui.dialogs.dialog import Dialog, literal
+from dgntui.tui.grid.looks import LINKS, ROUTERS
+from dgntui.tui.stage import Stage
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from dgntui.tui.keys import Action
+
+_IDEA = (
+    "A faulty router cuts off all that the broadcast would pass through it. But one that is k hops "
+    "from the root is a leaf, and harms nobody. So S first sends the message to a new source, NS, "
+    "that is k hops from every fault."
+)
+_MOUSE = (
+    "Click a router, the timeline or an event. Double-click to toggle a fault, right-click for the "
+    "menu, and scroll to zoom."
+)
+_SCROLLS = {"up,k": "up", "down,j": "down", "pageup": "page_up", "pagedown,space": "page_down"}
+
+
+class Help(Dialog):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("q,question_mark,enter", "close", priority=True),
+        *(Binding(keys, f"scroll('{way}')", priority=True) for keys, way in _SCROLLS.items()),
+    ]
+
+    def __init__(self, stage: Stage, actions: "Iterable[Action]") -> None:
+        super().__init__("Help", "↓: more   esc: close")
+        self._stage, self._actions = stage, actions
+
+    def body(self) -> ComposeResult:
+        with VerticalScroll():
+            yield Static(literal(_IDEA))
+            with ItemGrid(min_column_width=34):
+                for group, actions in groupby(self._actions, lambda action: action.group):
+                    lines = (self._key_line(action) for action in actions)
+                    yield Static(Content("\n").join([literal(group, "bold"), *lines]))
+                yield Static(self._glyphs())
+            yield Static(literal(f"{_MOUSE}\nSettings are read from {settings_path()}"))
+
+    def action_scroll(self, way: str) -> None:
+        getattr(self.query_one(VerticalScroll), f"scroll_{way}")(animate=False)
+
+    def _key_line(self, action: "Action") -> Content:
+        key = literal(f"{self._stage.keys[action.name]:>6} ", "bold $accent")
+        return key + literal(action.about)
+
+    def _glyphs(self) -> Content:
+        samples = [(look.wide, look.ink, look.legend) for look in reversed(ROUTERS.values())]
+        samples += [(look.mark[2], look.ink, look.legend) for look in LINKS.values() if look.legend]
+        lines = (
+            Text.assemble(" " * (6 - len(glyph)), (glyph, self._stage.inks.style(ink)), f" {words}")
+            for glyph, ink, words in samples
+        )
+        return Content("\n").join([literal("Glyphs", "bold"), *map(Content.from_rich_text, lines)])

@@ -1,0 +1,48 @@
+"""Random faults: a mode and a number."""
+
+from dataclasses import replace
+from functools import partial
+from random import Random
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.widgets import Static
+
+from dgntui.experiments.placement import MODES, Load
+from dgntui.network.errors import InputError, counted
+from dgntui.tui.dialogs.dialog import literal
+from dgntui.tui.dialogs.menu import Choice, Menu
+from dgntui.tui.stage import Stage
+
+_MOST = 99
+
+
+class RandomFaults(Menu):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left,h,minus", "count(-1)", priority=True),
+        Binding("right,l,plus", "count(1)", priority=True),
+    ]
+
+    def __init__(self, stage: Stage) -> None:
+        self._stage = stage
+        self._count = min(len(stage.session.scenario.faults) or 2, _MOST)
+        choices = [
+            Choice(f"{name:13}{mode.summary}", partial(self._place, name))
+            for name, mode in MODES.items()
+        ]
+        super().__init__("Random faults", choices, self._question())
+
+    def _question(self) -> str:
+        return f"← {counted(self._count, 'faulty router')} →  in place of the present faults"
+
+    def action_count(self, change: int) -> None:
+        self._count = min(max(self._count + change, 1), _MOST)
+        self.query_one(".about", Static).update(literal(self._question()))
+
+    def _place(self, mode: str) -> None:
+        scenario = self._stage.session.scenario
+        if self._count > (room := MODES[mode].room(scenario.k)):
+            raise InputError(f"At k={scenario.k}, {mode} has only {room} routers; ask for fewer.")
+        placement = Load(scenario.k, self._count).place(Random(), mode)
+        faults = placement.faults(scenario.network, scenario.source.label)
+        self._stage.session.edit(replace(scenario, faults=tuple(faults)))

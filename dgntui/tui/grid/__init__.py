@@ -1,0 +1,1 @@
+"""The diamond of routers."""

@@ -1,0 +1,93 @@
+"""How each state looks. Every state has its own glyph: colour is never the only signal."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.debugger.overlays import Tone
+from dgntui.debugger.scene import LinkState, Routers, RouterState
+from dgntui.network.arrays import Ints
+from dgntui.tui.inks import BOLD, CHIP, Colour
+
+
+class Look(NamedTuple):
+    wide: str
+    """At a zoom with headers, where links show through the spaces of a plain ink."""
+    narrow: str
+    ink: int
+    pixel: int
+    legend: str
+
+
+ROUTERS = {
+    RouterState.WAITING: Look(" ·· ", "·", Colour.TEXT | BOLD, Colour.GROUND, "waiting"),
+    RouterState.REACHED: Look("1010", "↑", Colour.DIM, Colour.WASH, "its header"),
+    RouterState.FRONT: Look("1010", "■", Colour.BRIGHT | CHIP, Colour.BRIGHT, "wavefront"),
+    RouterState.AT_RISK: Look(" ░░ ", "░", Colour.CUT_OFF, Colour.SHADE, "baseline misses"),
+    RouterState.CUT_OFF: Look(" -- ", "-", Colour.CUT_OFF | BOLD, Colour.SCAR, "cut off"),
+    RouterState.CANDIDATE: Look(" <> ", "◇", Colour.ROUTE | BOLD, Colour.ROUTE, "candidate"),
+    RouterState.ROUTE: Look(" () ", "○", Colour.ROUTE, Colour.MUTED, "on the way to NS"),
+    RouterState.TRAIL: Look(" •• ", "•", Colour.ROUTE | BOLD, Colour.ROUTE, "relayed it"),
+    RouterState.PACKET: Look(" ●● ", "●", Colour.ROUTE | CHIP, Colour.ROUTE, "the packet"),
+    RouterState.NEW_SOURCE: Look(" NS ", "N", Colour.ROUTE | CHIP, Colour.ROUTE, "new source"),
+    RouterState.SOURCE: Look(" S  ", "S", Colour.TEXT | CHIP, Colour.TEXT, "source"),
+    RouterState.DORMANT: Look(" xx ", "x", Colour.FAULT | BOLD, Colour.FAULT, "faulty, not now"),
+    RouterState.FAULTY: Look(" XX ", "X", Colour.FAULT | CHIP, Colour.FAULT, "faulty"),
+}
+
+
+class LinkLook(NamedTuple):
+    shaft: str
+    """Across, then upright."""
+    mark: str
+    """In its middle: across and upright while unused, then east, west, north, south, and both."""
+    ink: int
+    legend: str = ""
+
+
+def _line(shaft: str, ink: int) -> LinkLook:
+    """A look that is the same whichever way the link has been used."""
+    across, upright = shaft
+    return LinkLook(shaft, shaft + across * 2 + upright * 2 + shaft, ink)
+
+
+_ARROWS = "  →←↑↓↔↕"
+LINKS = {
+    LinkState.IDLE: _line("─│", Colour.FAINT),
+    LinkState.ROUTE: _line("╌╎", Colour.ROUTE),
+    LinkState.TRAIL: _line("━┃", Colour.ROUTE),
+    LinkState.USED: LinkLook("─│", _ARROWS, Colour.DIM),
+    LinkState.FRONT: LinkLook("─│", _ARROWS, Colour.BRIGHT | BOLD),
+    LinkState.LOST: LinkLook("─│", "!" * 8, Colour.FAULT | BOLD, "packet lost"),
+    LinkState.EXTRA: LinkLook("═║", "≈≈⇒⇐⇑⇓≈≈", Colour.TEXT | CHIP, "extra link"),
+    LinkState.LIT: _line("═║", Colour.ACCENT | BOLD),
+    LinkState.DORMANT: LinkLook("╌╎", "x" * 8, Colour.FAULT | BOLD, "failed, not now"),
+    LinkState.FAILED: LinkLook("╌╎", "╳" * 8, Colour.FAULT | CHIP, "failed link"),
+}
+
+TONES = {  # a glyph, an ink and a pixel
+    Tone.NONE: ("·", Colour.MUTED, Colour.GROUND),
+    **{
+        Tone(Tone.LOWEST + level): (glyph, Colour.TONE + level, Colour.TONE + level)
+        for level, glyph in enumerate("▂▃▅▆▇")
+    },
+    Tone.FIRST: ("A", Colour.BRIGHT | BOLD, Colour.BRIGHT),
+    Tone.OTHER: ("B", (Colour.BRIGHT + 1) | BOLD, Colour.BRIGHT + 1),
+    Tone.MEET: ("◆", Colour.ROUTE | CHIP, Colour.TEXT),
+    Tone.DANGER: ("!", Colour.FAULT | BOLD, Colour.SCAR),
+}
+TONE_INKS = np.array([ink for _, ink, _ in TONES.values()])
+ROUTER_INKS = np.array([look.ink for look in ROUTERS.values()])
+
+
+def has_header(routers: Routers) -> Ints:
+    held: Ints = (routers.state == RouterState.REACHED.value) | (
+        routers.state == RouterState.FRONT.value
+    )
+    return held
+
+
+def by_quadrant(table: Ints, routers: Routers) -> Ints:
+    """Each router's entry of a table by state, moved on to its quadrant's colour if it has one."""
+    colours: Ints = table[routers.state] + has_header(routers) * routers.branch
+    return colours

@@ -1,0 +1,146 @@
+"""The far zooms: a glyph or a half-block pixel for each router, or for many.
+
+The picture is sampled, so its cost follows the size of the terminal and not N. Thin things that
+sampling would miss are visited on purpose, and landmarks are pinned on top.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from dgntui.debugger.overlays import Tone
+from dgntui.debugger.scene import LinkState, RouterState
+from dgntui.network.arrays import Ints
+from dgntui.tui.grid import looks
+from dgntui.tui.grid.canvas import Canvas, codes
+from dgntui.tui.grid.frame import Frame
+from dgntui.tui.inks import BOLD, CHIP, UNDERLINE, Colour, on
+
+_NARROW = codes([look.narrow for look in looks.ROUTERS.values()])[:, 0]
+_ARROWS = codes("↑↓→←")[:, 0]
+_PIXELS = np.array([look.pixel for look in looks.ROUTERS.values()])
+_TONE_GLYPHS = codes([glyph for glyph, _, _ in looks.TONES.values()])[:, 0]
+_TONE_PIXELS = np.array([pixel for _, _, pixel in looks.TONES.values()])
+_NUDGES = ((0, 0), (0, 1), (0, -1), (-1, 0), (1, 0), (-1, 1), (1, -1), (0, 2), (0, -2))
+_PINNED_ONE_BY_ONE = 64
+
+
+def draw_overview(canvas: Canvas, frame: Frame, *, glyphs_only: bool) -> None:
+    camera = frame.camera
+    pixels = camera.zoom.has_pixels and not glyphs_only
+    halves = 2 if pixels else 1
+    x = camera.x_at(np.arange(camera.width))
+    y = camera.y_at(np.arange(camera.height * halves) / halves - 0.25 * pixels)
+    x, y = np.meshgrid(x, y)
+    shown = camera.inside(x, y)
+    if not camera.zoom.has_pixels:  # the columns between routers stay blank
+        shown &= camera.column(x) == np.arange(camera.width)
+    rows, columns = shown.nonzero()
+    sampled = frame.labels(x[shown], y[shown])
+    layers = [(rows, columns, sampled), *_fine_detail(frame, halves)]
+    rank = np.full(shown.shape, -1)
+    glyphs, inks = np.zeros(shown.shape, np.uint32), np.zeros(shown.shape, np.int32)
+    for rows, columns, labels in layers:
+        ranks, new_glyphs, new_inks = _read(frame, labels, pixels=pixels)
+        order = ranks.argsort(kind="stable") if labels is not sampled else slice(None)
+        wins = np.arange(len(ranks))[order][(ranks > rank[rows, columns])[order]]
+        places = rows[wins], columns[wins]
+        rank[places], glyphs[places], inks[places] = ranks[wins], new_glyphs[wins], new_inks[wins]
+    for path in frame.scene.lit:
+        rows, columns, _ = _placed(frame, np.array(path), halves)
+        glyphs[rows, columns], inks[rows, columns] = ord("▪"), Colour.ACCENT
+    if pixels:
+        upper, lower = inks[0::2], inks[1::2]
+        canvas.glyphs[:] = np.where(upper == lower, ord(" "), ord("▀"))
+        canvas.inks[:] = upper | on(lower)
+    else:
+        canvas.glyphs[glyphs > 0], canvas.inks[glyphs > 0] = glyphs[glyphs > 0], inks[glyphs > 0]
+    _pins(canvas, frame)
+
+
+def _read(frame: Frame, labels: Ints, *, pixels: bool) -> tuple[Ints, Ints, Ints]:
+    """Each router's rank, by which it wins a shared place, its glyph and its ink."""
+    if frame.overlay:
+        tones = frame.overlay.read(frame.scene, labels).tones
+        ranks = np.where(tones == Tone.DANGER.value, Tone.NONE, tones)
+        return ranks, _TONE_GLYPHS[tones], (_TONE_PIXELS if pixels else looks.TONE_INKS)[tones]
+    zoom = frame.camera.zoom
+    front = math.ceil(1 / (zoom.columns if pixels else zoom.rows))
+    routers = frame.scene.routers(labels, front)
+    if pixels:
+        return routers.state, routers.state, looks.by_quadrant(_PIXELS, routers)
+    older = routers.state == RouterState.REACHED.value
+    glyphs = np.where(older, _ARROWS[routers.port], _NARROW[routers.state])
+    inks = looks.by_quadrant(looks.ROUTER_INKS, routers)
+    return routers.state, glyphs, np.where(looks.has_header(routers), inks & ~CHIP, inks)
+
+
+def _fine_detail(frame: Frame, halves: int) -> Iterator[tuple[Ints, Ints, Ints]]:
+    scene, per_row = frame.scene, frame.camera.zoom.rows * halves
+    if per_row >= 1:
+        return
+    spacing = max(int(1 / frame.camera.zoom.columns), 1)
+    parts = frame.overlay.fine_detail(scene) if frame.overlay else [scene.fine_detail(spacing)]
+    if parts:
+        rows, columns, labels = _placed(frame, np.concatenate(parts), halves)
+        if not frame.overlay:  # the wavefront is wide enough already
+            thin = scene.routers(labels).state > RouterState.FRONT.value
+            rows, columns, labels = rows[thin], columns[thin], labels[thin]
+        yield rows, columns, labels
+
+
+def _placed(frame: Frame, labels: Ints, halves: int) -> tuple[Ints, Ints, Ints]:
+    """The rows and columns of those routers that are on the screen, and their labels."""
+    camera, labels = frame.camera, labels % frame.scene.analysis.run.nodes
+    x, y = frame.point(labels)
+    rows, columns = camera.row(y) * halves, camera.column(x)
+    if halves == 2:
+        rows += camera.row(y - 0.5 / camera.zoom.rows) > camera.row(y)
+    seen = (rows >= 0) & (rows < camera.height * halves) & (columns >= 0) & (columns < camera.width)
+    return rows[seen], columns[seen], labels[seen]
+
+
+def _pins(canvas: Canvas, frame: Frame) -> None:
+    """Landmarks never vanish: one that finds its cell taken stands in the next."""
+    scene, taken = frame.scene, dict[tuple[int, int], int]()
+
+    def pin(label: int, glyph: str, ink: int, beside: int = 0) -> tuple[int, int]:
+        row, column = frame.cell(label)
+        cells = [(row + down, column + beside + right) for down, right in _NUDGES]
+        cell = next((cell for cell in cells if cell not in taken), cells[0])
+        taken[cell] = label
+        canvas.write(*cell, glyph, ink)
+        return cell
+
+    # Hundreds of faults may share cells, but not with S, NS or the packet.
+    marks = sorted(scene.landmarks.items(), key=lambda mark: mark[1])
+    if many := marks[_PINNED_ONE_BY_ONE:]:
+        labels, states = np.array(many).T
+        x, y = frame.point(labels)
+        rows, columns = frame.camera.row(y), frame.camera.column(x)
+        canvas.put(rows, columns, _NARROW[states], looks.ROUTER_INKS[states])
+    cells = {}
+    for label, state in marks[:_PINNED_ONE_BY_ONE]:
+        look = looks.ROUTERS[RouterState(state)]
+        cells[label] = pin(label, look.narrow, look.ink)
+    links = [(sender, LinkState.EXTRA) for sender, _ in scene.analysis.run.plan.extra_links]
+    links[:0] = [
+        (fault.node.label, LinkState.FAILED if fault.in_force(scene.step) else LinkState.DORMANT)
+        for fault in scene.faults
+        if fault.is_link
+    ]
+    for label, kind in links[:_PINNED_ONE_BY_ONE]:
+        link = looks.LINKS[kind]
+        pin(label, link.mark[0], link.ink, beside=not frame.camera.zoom.has_pixels)
+    for label in frame.breakpoints:
+        row, column = frame.cell(label)
+        if label not in cells and (row, column) not in taken:
+            canvas.write(row, column, "b", Colour.FAULT | BOLD | UNDERLINE)
+
+    row, column = cells.get(frame.cursor) or frame.cell(frame.cursor)
+    for way, bracket in ((-1, "["), (1, "]")):
+        at = column + way
+        while (row, at) in taken:
+            at += way
+        canvas.write(row, at, bracket, Colour.ACCENT | CHIP)

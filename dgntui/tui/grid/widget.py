@@ -1,0 +1,119 @@
+"""The Grid widget: it keeps the camera, and animates the slide and the packet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from textual import events
+from textual.message import Message
+from textual.reactive import var
+
+from dgntui.network import lattice
+from dgntui.tui.grid.camera import Camera, closest_fit
+from dgntui.tui.grid.canvas import Canvas
+from dgntui.tui.grid.frame import Frame
+from dgntui.tui.grid.headers import draw_headers
+from dgntui.tui.grid.overview import draw_overview
+from dgntui.tui.sheet import Line, Sheet
+from dgntui.tui.stage import Stage
+
+_SLIDE_SECONDS, _NUDGE_SECONDS, _GLIDE_SECONDS = 0.9, 0.12, 0.22
+
+
+class Grid(Sheet):
+    @dataclass
+    class Clicked(Message):
+        label: int
+        event: events.Click
+
+    @dataclass
+    class Scrolled(Message):
+        closer: bool
+
+    slide = var(1.0, init=False)
+    glide = var(1.0, init=False)
+
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(stage)
+        self._camera: Camera | None = None
+        self._slide_from: tuple[float, float] = (0, 0)
+        self._slide_to = (0, 0)
+        self._shown = (stage.session.analysis, stage.session.rows)
+
+    def lines(self, width: int, height: int) -> Sequence[Line]:
+        stage, session = self.stage, self.stage.session
+        stage.grid_size = width, height
+        self._start_glide()
+        self._camera = self._aimed(width, height)
+        moment = session.moment
+        frame = Frame(
+            stage.scene(),
+            self._camera,
+            session.cursor.label,
+            stage.overlay,
+            [b.node.label for b in session.breakpoints if b.node],
+            f"d={','.join(map(str, moment.distances))}" if moment and moment.distances else "",
+            self.glide,
+        )
+        canvas = Canvas(width, height)
+        if self._camera.zoom.has_headers:
+            draw_headers(canvas, frame)
+        else:
+            draw_overview(canvas, frame, glyphs_only=stage.glyphs_only)
+        return canvas.lines()
+
+    def _aimed(self, width: int, height: int) -> Camera:
+        stage, k = self.stage, self.stage.session.network.k
+        middle, earlier = stage.middle, self._camera
+        if earlier is None or earlier.k != k:
+            self._slide_from = self._slide_to = lattice.coordinates(k, middle)
+        elif away := middle - lattice.label(k, *self._slide_to):
+            self._start_slide(earlier.centre, lattice.coordinates(k, away))
+        x, y = (
+            end + (start - end) * (1 - self.slide)
+            for start, end in zip(self._slide_from, self._slide_to, strict=True)
+        )
+        zoom = stage.zoom or closest_fit(k, width, height)
+        camera = Camera(
+            k, width, height, zoom, (x, y) if zoom.has_headers else (round(x), round(y))
+        )
+        cursor = lattice.coordinates(k, stage.session.cursor.label - middle)
+        # A new zoom opens round the cursor.
+        pan = earlier.pan if earlier and (earlier.k, earlier.zoom) == (k, zoom) else cursor
+        return replace(camera, pan=pan).following(*cursor)
+
+    def _start_slide(self, start: tuple[float, float], way: lattice.Point) -> None:
+        self._slide_from = start
+        self._slide_to = self._slide_to[0] + way[0], self._slide_to[1] + way[1]
+        self._animate_to_one("slide", _SLIDE_SECONDS if sum(map(abs, way)) > 1 else _NUDGE_SECONDS)
+
+    def _start_glide(self) -> None:
+        session, (analysis, rows) = self.stage.session, self._shown
+        self._shown = session.analysis, session.rows
+        if analysis is session.analysis and session.rows == rows + 1 <= analysis.run.plan.hops:
+            self._animate_to_one("glide", min(_GLIDE_SECONDS, 0.8 / self.stage.speed))
+        elif self._shown != (analysis, rows):
+            self.app.animator.force_stop_animation(self, "glide")
+
+    def _animate_to_one(self, share: str, seconds: float) -> None:
+        if self.app.animation_level != "none":
+            self.app.animator.force_stop_animation(self, share)
+            self.set_reactive(getattr(Grid, share), 0.0)
+            self.animate(share, 1.0, duration=seconds, easing="in_out_sine")
+
+    def watch_slide(self) -> None:
+        self.call_later(self.draw)
+
+    def watch_glide(self) -> None:
+        self.call_later(self.draw)
+
+    def on_click(self, event: events.Click) -> None:
+        if camera := self._camera:
+            x, y = camera.x_at(event.x), camera.y_at(event.y)
+            if camera.inside(x, y):
+                self.post_message(self.Clicked(lattice.label(camera.k, int(x), int(y)), event))
+
+    def on_mouse_scroll_up(self) -> None:
+        self.post_message(self.Scrolled(closer=True))
+
+    def on_mouse_scroll_down(self) -> None:
+        self.post_message(self.Scrolled(closer=False))

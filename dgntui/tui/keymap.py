@@ -1,0 +1,72 @@
+"""The user's own keys, checked against the table of actions."""
+
+import re
+from collections.abc import Mapping
+
+from textual.keys import Keys
+
+from dgntui.formats.toml import check_key, forgiven
+from dgntui.network.errors import InputError, Notify, quoted
+from dgntui.tui.keys import ACTIONS
+
+Keymap = dict[str, list[str]]
+"""By action, its keys: each one character, or a name such as ``space`` or ``ctrl+n``."""
+
+_NAMES = {key.value for key in Keys if re.fullmatch("[a-z0-9+]+", key.value)} - {"ctrl+c", "ctrl+q"}
+_SHOWN = {"up": "↑", "down": "↓", "left": "←", "right": "→", "escape": "esc"}
+
+
+def keymap(entries: Mapping[str, object], notify: Notify) -> Keymap:
+    """A key that the user takes leaves the action that had it, unless that leaves it with none."""
+    chosen: Keymap = {}
+    for action, value in entries.items():
+        with forgiven(f"settings, keys.{action}", notify):
+            check_key(action, ACTIONS)
+            chosen[action] = _keys(value)
+    while clash := _clash(chosen):
+        action, cause = clash
+        notify(f"settings, keys.{action}: {cause}; the default is used")
+        del chosen[action]
+    return _merged(chosen)
+
+
+def shown(keys: Keymap) -> dict[str, str]:
+    """By action, the key to name on the screen."""
+    return {action: " ".join(_SHOWN.get(key, key) for key in its) for action, its in keys.items()}
+
+
+def for_textual(keys: Keymap) -> dict[str, str]:
+    return {
+        action: ",".join("comma" if key == "," else key for key in its)
+        for action, its in keys.items()
+    }
+
+
+def _keys(value: object) -> list[str]:
+    keys = [str(key).strip() or "space" for key in (value if isinstance(value, list) else [value])]
+    keys = [key if len(key) == 1 else key.lower() for key in keys]
+    if not keys or not all(key in _NAMES or (len(key) == 1 and key.isprintable()) for key in keys):
+        raise InputError(f'{quoted(value)} is not a key like "x", "space", "f5" or "ctrl+n"')
+    return list(dict.fromkeys(keys))
+
+
+def _merged(chosen: Keymap) -> Keymap:
+    taken = {key for keys in chosen.values() for key in keys}
+    return {
+        name: chosen.get(name) or [key for key in action.keys.split() if key not in taken]
+        for name, action in ACTIONS.items()
+    }
+
+
+def _clash(chosen: Keymap) -> tuple[str, str] | None:
+    """An entry that cannot stand, and why."""
+    owners: dict[str, str] = {}
+    for action, keys in chosen.items():
+        for key in keys:
+            if owners.setdefault(key, action) != action:
+                return action, f"{key} is given to {owners[key]} as well"
+    for action, keys in _merged(chosen).items():
+        if not keys:
+            key = ACTIONS[action].keys.split()[0]
+            return owners[key], f"{key} is the key of {action}, so give that another"
+    return None

@@ -1,0 +1,43 @@
+"""Running the app in a terminal, which is put back as it was however the app ends."""
+
+import asyncio
+import signal
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from types import FrameType
+
+from dgntui.debugger.bookmark import Bookmark, replay_command
+from dgntui.formats.settings import Settings
+from dgntui.tui.app import DebuggerApp
+
+_ENDINGS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+
+
+def launch(
+    bookmark: Bookmark,
+    settings: Settings,
+    path: Path | None,
+    example: str | None,
+    notices: Sequence[str],
+) -> int:
+    """Return the exit status. Work that was not saved is left behind as a command line."""
+    if not (sys.stdout.encoding or "").lower().startswith("utf"):
+        settings = replace(settings, ascii=True)
+    app = DebuggerApp(bookmark, settings, path, example, notices)
+    loop = asyncio.new_event_loop()
+
+    def end(number: int, _frame: FrameType | None) -> None:
+        loop.call_soon_threadsafe(app.exit, None, 128 + number)
+
+    earlier = {number: signal.signal(number, end) for number in _ENDINGS}
+    try:
+        app.run(loop=loop)
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+    now, saved = app.stage.session.bookmark(), app.stage.saved
+    if now._replace(step=0) != saved._replace(step=0):
+        print(f"To come back: {replay_command(now)}", file=sys.stderr)
+    return app.return_code or 0

@@ -1,0 +1,23 @@
+"""What a pane is."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dgntui.tui.inks import Colour
+from dgntui.tui.sheet import Line
+
+
+class Pane(NamedTuple):
+    title: str
+    lines: Sequence[Line]
+    least: int = 1
+    """With room for fewer lines than this, it is left out."""
+    focus: int = 0
+    """The line to keep in view if it has to be cut."""
+    rows: Sequence[int] = ()
+    """For each line, the row of the Trace that a click on it goes to."""
+    ink: int = Colour.ACCENT
+
+
+def plain(text: str, ink: int = Colour.TEXT) -> Line:
+    return [(text, ink)]

@@ -1,0 +1,105 @@
+"""The sidebar: panes stacked in one or two columns, the most wanted first, as room allows."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from rich.cells import set_cell_size
+from textual import events
+from textual.message import Message
+
+from dgntui.tui.bars.hints import fits_the_bar
+from dgntui.tui.inks import BOLD, Colour
+from dgntui.tui.panes import notes
+from dgntui.tui.panes.algorithm import algorithm_pane
+from dgntui.tui.panes.events import events_pane
+from dgntui.tui.panes.legend import legend_pane
+from dgntui.tui.panes.pane import Pane
+from dgntui.tui.panes.plan import plan_pane
+from dgntui.tui.panes.router import router_pane
+from dgntui.tui.sheet import Line, Sheet, length
+from dgntui.tui.stage import Stage
+
+_TWO_COLUMNS = 52
+_SPACIOUS = 30
+"""From this height on, a blank line parts the panes."""
+
+
+class Sidebar(Sheet):
+    @dataclass
+    class Clicked(Message):
+        row: int
+        """A row of the Trace."""
+
+    def __init__(self, stage: Stage) -> None:
+        super().__init__(stage)
+        self._rows: dict[tuple[int, int], int] = {}
+        """By column and line, where a click goes."""
+        self._pitch = self._room = 1
+        """From one column to the next, and the part of that which is for text."""
+
+    def lines(self, width: int, height: int) -> Sequence[Line]:
+        self._rows.clear()
+        if width < _TWO_COLUMNS:
+            self._pitch = self._room = width
+            stepping, tall = self.stage.session.moment is not None, height >= _SPACIOUS
+            panes = [*self._notes(width)]
+            panes += [algorithm_pane(self.stage, width)] if stepping else []
+            panes += self._facts(width, crowded=bool(panes) and not tall)
+            panes += [algorithm_pane(self.stage, width)] if tall and not stepping else []
+            return self._stacked(panes, 0, height, events=tall)
+        self._pitch = (width + 1) // 2
+        self._room = room = self._pitch - 2
+        left = self._stacked([*self._notes(room), *self._facts(room, crowded=False)], 0, height)
+        right = self._stacked([algorithm_pane(self.stage, room)], 1, height, events=True)
+        return [_fitted(a, self._pitch) + b for a, b in zip(left, right, strict=True)]
+
+    def _notes(self, width: int) -> Iterator[Pane]:
+        stage = self.stage
+        if stage.remark and not fits_the_bar(stage.remark, self.screen.size.width):
+            yield notes.remark_pane(stage.remark, width)
+        if stage.asks_why:
+            yield notes.why_pane(stage, width)
+        if overlay := notes.overlay_pane(stage, width):
+            yield overlay
+        elif stage.example and not stage.asks_why and not stage.session.moment:
+            yield notes.guide_pane(stage, stage.example, width)
+
+    def _facts(self, width: int, *, crowded: bool) -> list[Pane]:
+        router, plan = router_pane(self.stage), plan_pane(self.stage, width)
+        legend = [] if self.stage.overlay else [legend_pane(self.stage)]
+        return [plan, router, *legend] if crowded else [router, plan, *legend]
+
+    def _stacked(
+        self, panes: Iterable[Pane], column: int, height: int, *, events: bool = False
+    ) -> list[Line]:
+        lines: list[Line] = [[]] * (height >= _SPACIOUS)
+        for pane in panes:
+            self._add(lines, pane, column, height)
+        if events and (room := height - len(lines) - 1) > 2:
+            self._add(lines, events_pane(self.stage.session, room), column, height)
+        return (lines + [[]] * height)[:height]
+
+    def _add(self, lines: list[Line], pane: Pane, column: int, height: int) -> None:
+        room = min(height - len(lines) - 1, len(pane.lines))
+        if room < max(pane.least, 1):
+            return
+        rule = "─" * (self._room - len(pane.title) - 1)
+        lines.append([(f"{pane.title} ", pane.ink | BOLD), (rule, Colour.FAINT)])
+        start = max(pane.focus + 1 - room, 0)
+        for y, row in enumerate(pane.rows[start : start + room], len(lines)):
+            self._rows[column, y] = row
+        lines += pane.lines[start : start + room]
+        lines += [[]] * (height >= _SPACIOUS)
+
+    def on_click(self, event: events.Click) -> None:
+        if (row := self._rows.get((event.x // self._pitch, event.y))) is not None:
+            self.post_message(self.Clicked(row))
+
+
+def _fitted(line: Line, width: int) -> Line:
+    """Cut or pad a line to a width."""
+    fitted: Line = []
+    for text, ink in [*line, (" " * width, Colour.TEXT)]:
+        room = width - length(fitted)
+        fitted.append((set_cell_size(text, room) if length([(text, ink)]) > room else text, ink))
+    return fitted
