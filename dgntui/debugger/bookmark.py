@@ -3,16 +3,18 @@
 import os
 import shlex
 import subprocess
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from dgntui.broadcast.scenario import Scenario
-from dgntui.debugger.breakpoints import Breakpoint
+
+if TYPE_CHECKING:
+    from dgntui.debugger.breakpoints import Breakpoint
 
 
 class Bookmark(NamedTuple):
     scenario: Scenario
     step: int = 0
-    breakpoints: tuple[Breakpoint, ...] = ()
+    breakpoints: "tuple[Breakpoint, ...]" = ()
 
 
 def replay_command(bookmark: Bookmark) -> str:

@@ -129,7 +129,9 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
     overlay.name: overlay
     for overlay in (
         Overlay("labels", "Each router's label, kx + (k+1)y mod N.", _labels),
-        Overlay("coordinates", "x, then y with its sign.", _coordinates, _write_coordinates),
+        Overlay(
+            "coordinates", "Each router as x+yi, without the i.", _coordinates, _write_coordinates
+        ),
         Overlay("distance", "Hops from the root of the broadcast.", _distance),
         Overlay("arrival", "The step in which the broadcast first gets there.", _arrival),
         Overlay(

@@ -7,7 +7,6 @@ from dgntui.broadcast.scenario import Scenario, playable_k
 from dgntui.broadcast.selection import SELECTORS
 from dgntui.broadcast.strategies import STRATEGIES
 from dgntui.debugger.bookmark import Bookmark
-from dgntui.debugger.breakpoints import Breakpoint, parse_breakpoint
 from dgntui.formats.fault_lists import split_faults
 from dgntui.network.errors import Notify, blame, within
 from dgntui.network.faults import Fault, resolve_fault
@@ -58,6 +57,8 @@ def scenario_from(
 
 
 def bookmark_from(draft: Draft, notify: Notify) -> Bookmark:
+    from dgntui.debugger.breakpoints import Breakpoint, parse_breakpoint  # it loads NumPy
+
     scenario = scenario_from(draft, notify)
     step = _read(draft, "step", lambda value, _: parse_count(value, 0, MAX_STEP), notify, 0)
     breakpoints: list[Breakpoint] = _read(
@@ -84,12 +85,12 @@ def _faults(network: Network, value: Any, notify: Notify) -> list[Fault]:
     return [
         resolve_fault(network, fault, notify)
         for entry in map(_spelling, _all(value))
-        for fault in (split_faults(entry) if isinstance(entry, str) else [entry])
+        for fault in (split_faults(entry) if isinstance(entry, str) and entry.strip() else [entry])
     ]
 
 
 def _all(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [value]
+    return list(value) if isinstance(value, list | tuple) else [value] * (value != "")
 
 
 def _spelling(value: Any) -> Any:

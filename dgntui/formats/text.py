@@ -1,6 +1,8 @@
 """From the bytes that editors and spreadsheets save to text."""
 
 import codecs
+import math
+import re
 
 from dgntui.network.errors import InputError, Notify, quoted
 
@@ -52,15 +54,20 @@ def _unicode_form(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes, notify: Notify) -> str:
+    """Only names and signs depend on the page, and a few of those tell the pages apart poorly."""
     from charset_normalizer import from_bytes
 
-    # A few short names tell the pages apart poorly, so the commonest wins among the plausible.
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())
     mess = {
         name: match.chaos
         for match in from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
         for name in match.could_be_from_charset
     }
-    encoding = min(_CODE_PAGES, key=lambda name: max(mess.get(name, 9.0), 0.2))
-    notify(f"it is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8")
+    if "cp1252" in mess and not re.search(rb"[\x80-\xff]{4}", sample):
+        mess["cp1252"] = 0  # accents among plain letters: the commonest page is the best bet
+    encoding = min(_CODE_PAGES, key=lambda name: mess.get(name, math.inf))
+    notify(
+        f"it is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8 "
+        "or, for cases, give --encoding"
+    )
     return encoding

@@ -1,13 +1,12 @@
-"""The Textual app: themes, keys and the palette round the main screen."""
+"""The Textual app: the theme, the keys and the filters round the main screen."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import ClassVar
 
 from textual.app import App
 from textual.binding import Binding, BindingType
-from textual.command import Provider
 from textual.filter import LineFilter
 from textual.theme import Theme as TextualTheme
 
@@ -16,7 +15,7 @@ from dgntui.formats.settings import Settings
 from dgntui.formats.themes import MONOCHROME, Theme
 from dgntui.tui import keymap
 from dgntui.tui.ascii import AsciiFilter
-from dgntui.tui.inks import Inks, in_sixteen_colours
+from dgntui.tui.inks import in_sixteen_colours
 from dgntui.tui.screen import MainScreen
 from dgntui.tui.stage import Stage
 
@@ -24,16 +23,10 @@ _LAYOUTS = [(0, "-cramped"), (60, "-narrow"), (100, "-spacious"), (136, "-two-co
 """The stylesheet's class for each width of terminal."""
 
 
-def _commands() -> type[Provider]:
-    from dgntui.tui.palette import Commands
-
-    return Commands
-
-
 class DebuggerApp(App[None]):
     TITLE = "dgntui"
     CSS_PATH = "debugger.tcss"
-    COMMANDS: ClassVar[set[type[Provider] | Callable[[], type[Provider]]]] = {_commands}
+    ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True)]
     HORIZONTAL_BREAKPOINTS = _LAYOUTS
 
@@ -50,14 +43,13 @@ class DebuggerApp(App[None]):
         self.settings, notices = settings, list(notices)
         self._keys = keymap.keymap(settings.keys, notices.append)
         self._ascii = [AsciiFilter()] if settings.ascii else []
-        self.stage = Stage(self, bookmark, self._as_shown(settings.theme), keymap.shown(self._keys))
-        self.stage.ascii, self.stage.path, self.stage.example = settings.ascii, path, example
+        self.stage = Stage(self, bookmark, settings, keymap.shown(self._keys))
+        self.stage.path, self.stage.example = path, example
         if bookmark.step > self.stage.session.step:
             notices.append(f"this run ends at step {self.stage.session.step}, not {bookmark.step}")
         for notice in notices:
             self.stage.say(f"{notice}.")
         self.main = MainScreen(self.stage)
-        self.wear(settings.theme, self.stage)
 
     def get_default_screen(self) -> MainScreen:
         return self.main
@@ -69,10 +61,14 @@ class DebuggerApp(App[None]):
         if self.settings.keys:
             self.set_keymap(keymap.for_textual(self._keys))
 
-    def wear(self, name: str, stage: Stage) -> None:
-        """Change the theme, of our own widgets and of Textual's."""
-        theme = self._as_shown(name)
-        stage.inks, colours = Inks(theme), theme.colours
+    def wear(self, theme: Theme) -> Theme:
+        """Give dialogs this theme, as far as the terminal can show it. Return what it shows."""
+        if self.no_color or self.console.color_system is None:
+            theme = self.settings.themes[MONOCHROME]
+        elif self.console.color_system in ("standard", "windows"):
+            theme = in_sixteen_colours(theme)
+        # Textual makes a class in the stylesheet of the name, so it cannot be the user's.
+        name, colours = f"dgntui-{list(self.settings.themes).index(theme.name)}", theme.colours
         variables = {
             "muted": colours.muted,
             "faint": colours.faint,
@@ -82,7 +78,7 @@ class DebuggerApp(App[None]):
         }
         self.register_theme(
             TextualTheme(
-                f"dgntui-{name}",
+                name,
                 primary=colours.accent,
                 accent=colours.accent,
                 error=colours.fault,
@@ -94,12 +90,5 @@ class DebuggerApp(App[None]):
                 variables=variables,
             )
         )
-        self.theme = f"dgntui-{name}"
-
-    def _as_shown(self, name: str) -> Theme:
-        """The theme, as far as this terminal can show it."""
-        if self.no_color or self.console.color_system is None:
-            return self.settings.themes[MONOCHROME]
-        theme = self.settings.themes[name]
-        few = self.console.color_system in ("standard", "windows")
-        return in_sixteen_colours(theme) if few else theme
+        self.theme = name
+        return theme

@@ -77,7 +77,8 @@ class Inks:
                 return colour
             return Color.parse(colour).blend(Color.parse(given.background), share).hex
 
-        low, high = Color.parse(faded(given.accent, 0.35)), Color.parse(given.south)
+        low, middle, high = map(Color.parse, (given.north, given.east, given.south))
+        tones = low, low.blend(middle, 0.5), middle, middle.blend(high, 0.55), high
         self._colours = [
             *(getattr(given, role.name.lower()) for role in Colour if role < Colour.BRIGHT),
             *given.quadrants,
@@ -86,7 +87,7 @@ class Inks:
             faded(given.muted, 0.8),
             faded(given.cut_off, 0.68),
             faded(given.cut_off, 0.25),
-            *(low.blend(high, tone / 4).hex for tone in range(5)),
+            *(tone.hex for tone in tones),
         ]
         self._styles: dict[int, Style] = {}
 

@@ -22,13 +22,12 @@ class Action(NamedTuple):
     """What the settings call it. These names are a promise."""
     keys: str
     about: str
-    handler: Handler | str
-    """A function, or the name of one of the app's own actions."""
+    handler: Handler
     hint: int = 0
     """Its place on the bottom line, if it has one."""
 
 
-def _group(group: str, *rows: tuple[str, str, str, Handler | str]) -> dict[str, Action]:
+def _group(group: str, *rows: tuple[str, str, str, Handler]) -> dict[str, Action]:
     return {
         row[0]: Action(group, *row, hint=_HINTS.index(row[0]) + 1 if row[0] in _HINTS else 0)
         for row in rows
@@ -97,8 +96,13 @@ ACTIONS: dict[str, Action] = {
         ("open", "O", "open a scenario", filing.open_file),
         ("export", "e", "export a figure or a file", filing.export),
         ("replay", "R", "the replay command line", filing.show_replay_command),
-        ("palette", "ctrl+p", "palette: themes, examples", "command_palette"),
+        (
+            "palette",
+            "ctrl+p",
+            "themes, examples and more",
+            lambda stage: menus.palette(stage, ACTIONS.values()),
+        ),
         ("help", "?", "help", lambda stage: Help(stage, ACTIONS.values())),
-        ("quit", "q", "quit", "quit"),
+        ("quit", "q", "quit", lambda stage: stage.terminal.exit()),
     ),
 }

@@ -64,15 +64,12 @@ class MainScreen(Screen[None]):
     async def action_do(self, name: str) -> None:
         await self.perform(ACTIONS[name].handler)
 
-    async def perform(self, handler: Handler | str) -> None:
+    async def perform(self, handler: Handler) -> None:
         """Do one thing that the user asked for."""
         stage, dialog = self.stage, None
         stage.remark, awaited_link = None, stage.awaits_link
         try:
-            if isinstance(handler, str):
-                await self.app.run_action(handler)
-            else:
-                dialog = handler(stage)
+            dialog = handler(stage)
         except InputError as error:
             stage.say(f"{sentence(error)}.", is_error=True)
         if awaited_link:
@@ -108,7 +105,7 @@ class MainScreen(Screen[None]):
         self._working = False
         if isinstance(done.result, InputError):
             self.stage.remark = None
-            self.stage.say(str(done.result), is_error=True)
+            self.stage.say(f"{sentence(done.result)}.", is_error=True)
         else:
             done.job.finish(done.result)
         self.catch_up()

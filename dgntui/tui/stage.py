@@ -5,6 +5,7 @@ from collections.abc import Callable
 from enum import Enum
 from functools import partial
 from pathlib import Path
+from random import Random
 from typing import Any, NamedTuple, Protocol
 
 from dgntui.broadcast.scenario import Scenario
@@ -14,6 +15,7 @@ from dgntui.debugger.overlays import OVERLAYS, Overlay
 from dgntui.debugger.scene import Scene
 from dgntui.debugger.session import Session
 from dgntui.debugger.why import Explanation, explain
+from dgntui.formats.settings import Settings
 from dgntui.formats.themes import Theme
 from dgntui.network.geometry import Node
 from dgntui.network.ports import Port
@@ -55,17 +57,22 @@ class Terminal(Protocol):
 
     def copy_to_clipboard(self, text: str) -> None: ...
 
+    def wear(self, theme: Theme) -> Theme:
+        """Give dialogs this theme, as far as the terminal can show it. Return what it shows."""
+
+    def exit(self) -> None: ...
+
 
 class Stage:
     def __init__(
-        self, terminal: Terminal, bookmark: Bookmark, theme: Theme, keys: dict[str, str]
+        self, terminal: Terminal, bookmark: Bookmark, settings: Settings, keys: dict[str, str]
     ) -> None:
         self.terminal = terminal
         self.session = Session(bookmark)
-        self.inks = Inks(theme)
+        self.themes, self.ascii = settings.themes, settings.ascii
+        self.wear(settings.theme)
         self.keys = keys
         """By action, the key to name on the screen."""
-        self.ascii = False
         self.path: Path | None = None
         """The file that the work was opened from or saved to."""
         self.saved = bookmark
@@ -78,10 +85,14 @@ class Stage:
         self.asks_why = False
         self.awaits_link = False
         self.playing = False
+        self.random = Random()
         self.jobs: deque[Job] = deque()
         self._zoom: tuple[int, Zoom | None] = (0, None)
         self._speed: tuple[int, float] = (0, 0)
         self._answer: tuple[Analysis, Node, Explanation] | None = None
+
+    def wear(self, theme: str) -> None:
+        self.inks = Inks(self.terminal.wear(self.themes[theme]))
 
     # A zoom and a speed suit one size of network, and lapse when k changes.
 

@@ -133,5 +133,8 @@ def _unless_it_exists(path: Path, write: Callable[[Path], None]) -> Dialog | Non
     if not os.path.lexists(path):
         write(path)
         return None
-    choices = [Choice("No, keep it", lambda: None), Choice("Yes, replace it", partial(write, path))]
+    choices = [
+        Choice("n  No, keep it", lambda: None, "n"),
+        Choice("y  Yes, replace it", partial(write, path), "y"),
+    ]
     return Menu("Replace the file?", choices, f"{path} exists already.")

@@ -32,7 +32,7 @@ def go_to(stage: Stage) -> Dialog:
         else:
             session.cursor = resolve(session.network, text, stage.say)
 
-    return Prompt("Go to", "A router: -2,1 or #23, S or NS. A step: @7 or step 7.", accept)
+    return Prompt("Go to", "A router: -2,1 or #23, S or NS.\nA step: @7 or step 7.", accept)
 
 
 def next_centre(stage: Stage) -> None:
@@ -59,6 +59,10 @@ def zoom(stage: Stage, *, closer: bool) -> None:
     chosen = (min if closer else max)(further, default=now)
     stage.zoom = None if chosen == fit else chosen
     stage.say(f"Zoom: {chosen}{'' if further else ', and no further'}.")
+
+
+def choose_theme(stage: Stage, name: str) -> None:
+    stage.wear(name)
 
 
 def choose_overlay(stage: Stage, name: str) -> None:

@@ -43,6 +43,8 @@ class Dialog(ModalScreen[None]):
 
     async def answer(self, accept: "Callable[[], Dialog | None]", *, close: bool = True) -> bool:
         """Hand over the answer. If it is refused, say why and stay open."""
+        if self.app.screen is not self:  # a second click, on a dialog that the first has closed
+            return False
         error = self.query_one("#error", Static)
         try:
             following = accept()
@@ -63,5 +65,5 @@ class Dialog(ModalScreen[None]):
             self.app.pop_screen()
 
     def on_click(self, event: events.Click) -> None:
-        if event.widget is self:
+        if event.screen_offset not in self.query_one("#box").region:
             self.action_close()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import ClassVar, NamedTuple
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import OptionList, Static
@@ -23,6 +24,8 @@ _MOVES = {
 class Choice(NamedTuple):
     text: str
     accept: Callable[[], Dialog | None]
+    key: str = ""
+    """A character that chooses it at once."""
 
 
 class Menu(Dialog):
@@ -62,6 +65,10 @@ class Menu(Dialog):
         if (index := self.query_one(OptionList).highlighted) is not None:
             await self.answer(self._choices[index].accept)
 
+    async def on_key(self, event: events.Key) -> None:
+        for choice in self._choices:
+            if event.character == choice.key:
+                await self.answer(choice.accept)
+
     async def on_option_list_option_selected(self) -> None:
-        if self.app.screen is self:
-            await self.action_choose()
+        await self.action_choose()

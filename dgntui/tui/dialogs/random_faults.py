@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from random import Random
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
@@ -43,6 +42,6 @@ class RandomFaults(Menu):
         scenario = self._stage.session.scenario
         if self._count > (room := MODES[mode].room(scenario.k)):
             raise InputError(f"At k={scenario.k}, {mode} has only {room} routers; ask for fewer.")
-        placement = Load(scenario.k, self._count).place(Random(), mode)
+        placement = Load(scenario.k, self._count).place(self._stage.random, mode)
         faults = placement.faults(scenario.network, scenario.source.label)
         self._stage.session.edit(replace(scenario, faults=tuple(faults)))

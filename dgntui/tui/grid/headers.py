@@ -31,7 +31,9 @@ def draw_headers(canvas: Canvas, frame: Frame) -> None:
     x, y = (each.ravel() for each in np.meshgrid(xs, ys))
     for port in (Port.E, Port.N):
         _links(canvas, frame, x, y, port)
-    inside = camera.inside(x, y)
+    # Half a header would read as another, so a router is drawn whole or not at all.
+    columns = camera.column(x)
+    inside = camera.inside(x, y) & (columns >= 0) & (columns <= camera.width - HEADER_WIDTH)
     _routers(canvas, frame, x[inside], y[inside])
     if frame.glide < 1:
         _packet(canvas, frame)

@@ -21,7 +21,7 @@ class Look(NamedTuple):
 
 ROUTERS = {
     RouterState.WAITING: Look(" ·· ", "·", Colour.TEXT | BOLD, Colour.GROUND, "waiting"),
-    RouterState.REACHED: Look("1010", "↑", Colour.DIM, Colour.WASH, "its header"),
+    RouterState.REACHED: Look("1010", "↑", Colour.DIM, Colour.WASH, "header received"),
     RouterState.FRONT: Look("1010", "■", Colour.BRIGHT | CHIP, Colour.BRIGHT, "wavefront"),
     RouterState.AT_RISK: Look(" ░░ ", "░", Colour.CUT_OFF, Colour.SHADE, "baseline misses"),
     RouterState.CUT_OFF: Look(" -- ", "-", Colour.CUT_OFF | BOLD, Colour.SCAR, "cut off"),
@@ -47,8 +47,7 @@ class LinkLook(NamedTuple):
 
 def _line(shaft: str, ink: int) -> LinkLook:
     """A look that is the same whichever way the link has been used."""
-    across, upright = shaft
-    return LinkLook(shaft, shaft + across * 2 + upright * 2 + shaft, ink)
+    return LinkLook(shaft, shaft + shaft[0] * 2 + shaft[1] * 2 + shaft, ink)
 
 
 _ARROWS = "  →←↑↓↔↕"

@@ -4,7 +4,7 @@ from dgntui.debugger import moments
 from dgntui.debugger.position import SCAN
 from dgntui.tui.inks import BOLD, CHIP, Colour
 from dgntui.tui.panes.pane import Pane, plain
-from dgntui.tui.sheet import Line
+from dgntui.tui.sheet import Line, wrapped
 from dgntui.tui.stage import Stage
 
 _VALUE_LINES = 4
@@ -28,11 +28,9 @@ def algorithm_pane(stage: Stage, width: int) -> Pane:
         else plain(f" {text}")
         for number, text in enumerate(moment.listing.lines)
     ]
-    values = [plain(text, Colour.ROUTE | BOLD) for text in moment.values]
+    values = [line for text in moment.values for line in wrapped(text, width, Colour.ROUTE | BOLD)]
     if moment.distances:
-        values.append(
-            plain(f"to the faults: {', '.join(map(str, moment.distances))}", Colour.ROUTE)
-        )
+        values.append(plain(f"to faults: {', '.join(map(str, moment.distances))}", Colour.ROUTE))
     values += [[]] * (_VALUE_LINES + bool(moment.distances) - len(values))
-    where = "" if session.position.row == SCAN else f" {session.network.node(moment.node)}"
+    where = "" if session.position.row == SCAN else f" at {session.network.node(moment.node)}"
     return Pane(moment.listing.title + where, code + values, focus=moment.line)

@@ -3,9 +3,9 @@
 from dgntui.debugger.scene import LinkState, RouterState
 from dgntui.tui.grid.camera import closest_fit
 from dgntui.tui.grid.looks import LINKS, ROUTERS
-from dgntui.tui.inks import Colour
+from dgntui.tui.inks import CHIP, Colour
 from dgntui.tui.panes.pane import Pane
-from dgntui.tui.sheet import Line, Span
+from dgntui.tui.sheet import Line
 from dgntui.tui.stage import Stage
 
 
@@ -39,22 +39,23 @@ def legend_pane(stage: Stage) -> Pane:
         for state, shown in links.items()
         if shown
     ]
-    lines += [
-        [*_sample(stage, state), (f" {ROUTERS[state].legend}", Colour.MUTED)]
-        for state, shown in routers.items()
-        if shown
-    ]
+    lines += [_entry(stage, state) for state, shown in routers.items() if shown]
     if session.at_end and faults:
         lost = LINKS[LinkState.LOST]
         lines.append([(f" {lost.mark[0]}  ", lost.ink), (f" {lost.legend}", Colour.MUTED)])
     return Pane("Legend", lines)
 
 
-def _sample(stage: Stage, state: RouterState) -> list[Span]:
+def _entry(stage: Stage, state: RouterState) -> Line:
     look = ROUTERS[state]
     zoom = stage.zoom or closest_fit(stage.session.network.k, *stage.grid_size)
     if zoom.has_headers:
-        return [(look.wide, look.ink)]
-    if zoom.has_pixels and not stage.glyphs_only and state < RouterState.PACKET:
-        return [(" ██ ", look.pixel)]
-    return [(" ", 0), (look.narrow, look.ink), ("  ", 0)]
+        return [(look.wide, look.ink), (f" {look.legend}", Colour.MUTED)]
+    if state >= RouterState.PACKET:
+        sample = look.narrow, look.ink
+    elif zoom.has_pixels and not stage.glyphs_only:
+        sample = "■", look.pixel
+    else:
+        sample = look.narrow, look.ink & ~CHIP
+    words = "has the message" if state == RouterState.REACHED else look.legend
+    return [(" ", 0), sample, (f"   {words}", Colour.MUTED)]

@@ -15,7 +15,7 @@ _Sentences = Iterator[tuple[str, int]]
 
 def plan_pane(stage: Stage, width: int) -> Pane:
     lines = [line for text, ink in _sentences(stage) for line in wrapped(text, width, ink)]
-    return Pane("Plan", lines, least=2)
+    return Pane("Plan", lines, least=min(len(lines), 2))
 
 
 def _sentences(stage: Stage) -> _Sentences:

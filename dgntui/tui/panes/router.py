@@ -1,6 +1,7 @@
 """The inspector: what the router under the cursor received, and what it does with it."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from dgntui.broadcast.trace import Fate, Hop
 from dgntui.debugger.session import Session
@@ -9,7 +10,7 @@ from dgntui.network.header import OUT_MASK, Header, Send, algorithm_1
 from dgntui.network.ports import Port
 from dgntui.tui.inks import BOLD, Colour
 from dgntui.tui.panes.pane import Pane, plain
-from dgntui.tui.sheet import Line
+from dgntui.tui.sheet import Line, wrapped
 from dgntui.tui.stage import Stage
 
 _HALF_WIDTH = 11
@@ -17,11 +18,16 @@ _HEIGHT = 7
 """It is padded to this, so that the panes below stay put as the cursor moves."""
 
 
-def router_pane(stage: Stage) -> Pane:
-    node, lines = stage.session.cursor, list(_lines(stage.session))
-    for extra in _surroundings(stage.session):
-        lines += extra if len(lines + extra) <= _HEIGHT else []
-    return Pane(f"Router {node} #{node.label}", lines + [[]] * (_HEIGHT - len(lines)), least=2)
+def router_pane(stage: Stage, width: int, *, brief: bool) -> Pane:
+    node, lines = stage.session.cursor, list[Line]()
+    for line in _lines(stage.session):
+        lines += wrapped(line[0][0], width, line[0][1]) if len(line) == 1 else [line]
+    if not brief:
+        for extra in _surroundings(stage.session):
+            lines += extra if len(lines + extra) <= _HEIGHT else []
+        lines += [[]] * (_HEIGHT - len(lines))
+    title = f"Router {node} #{node.label}"
+    return Pane(title if len(title) <= width else title.removeprefix("Router "), lines)
 
 
 def _lines(session: Session) -> Iterator[Line]:
@@ -43,7 +49,7 @@ def _lines(session: Session) -> Iterator[Line]:
     if arrived:
         yield plain(f"packet lost in step {arrived[0].step}", Colour.FAULT)
     if node == run.source:
-        yield plain(f"sends it to NS {run.new_source}")
+        yield plain("sends it to NS first")
     elif due := next((hop for hop in hops if hop.fate == Fate.CONSUMED), None):
         yield plain(f"waiting: due in step {due.step}", Colour.MUTED)
     elif node.label not in analysis.router_faults:
@@ -87,7 +93,15 @@ def _received(session: Session, hop: Hop) -> Iterator[Line]:
     verb = {Fate.RELAYED: "relayed it", Fate.DUPLICATE: "a copy came"}.get(hop.fate, "got it")
     yield plain(f"{verb} in step {hop.step}")
     yield plain(f"from {session.network.node(hop.sender)}, port {hop.port.opposite.name}")
-    yield from _header(session, hop.header)
+    stopped = any(
+        fault.node.label == hop.receiver and not fault.is_link and fault.in_force(hop.step + 1)
+        for fault in session.analysis.scenario.faults
+    )
+    if stopped:
+        yield from islice(_header(session, hop.header), 2)
+        yield plain("fails before it sends", Colour.FAULT)
+    else:
+        yield from _header(session, hop.header)
 
 
 def _header(session: Session, header: Header) -> Iterator[Line]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from rich.cells import set_cell_size
+from rich.cells import cell_len, set_cell_size
 from textual import events
 from textual.message import Message
 
@@ -20,6 +20,7 @@ from dgntui.tui.sheet import Line, Sheet, length
 from dgntui.tui.stage import Stage
 
 _TWO_COLUMNS = 52
+_SHORT = 15
 _SPACIOUS = 30
 """From this height on, a blank line parts the panes."""
 
@@ -44,14 +45,16 @@ class Sidebar(Sheet):
             stepping, tall = self.stage.session.moment is not None, height >= _SPACIOUS
             panes = [*self._notes(width)]
             panes += [algorithm_pane(self.stage, width)] if stepping else []
-            panes += self._facts(width, crowded=bool(panes) and not tall)
+            panes += self._facts(width, crowded=height < _SHORT or (bool(panes) and not tall))
             panes += [algorithm_pane(self.stage, width)] if tall and not stepping else []
             return self._stacked(panes, 0, height, events=tall)
         self._pitch = (width + 1) // 2
         self._room = room = self._pitch - 2
         left = self._stacked([*self._notes(room), *self._facts(room, crowded=False)], 0, height)
         right = self._stacked([algorithm_pane(self.stage, room)], 1, height, events=True)
-        return [_fitted(a, self._pitch) + b for a, b in zip(left, right, strict=True)]
+        return [
+            [*a, (" " * (self._pitch - length(a)), 0), *b] for a, b in zip(left, right, strict=True)
+        ]
 
     def _notes(self, width: int) -> Iterator[Pane]:
         stage = self.stage
@@ -65,7 +68,7 @@ class Sidebar(Sheet):
             yield notes.guide_pane(stage, stage.example, width)
 
     def _facts(self, width: int, *, crowded: bool) -> list[Pane]:
-        router, plan = router_pane(self.stage), plan_pane(self.stage, width)
+        router, plan = router_pane(self.stage, width, brief=crowded), plan_pane(self.stage, width)
         legend = [] if self.stage.overlay else [legend_pane(self.stage)]
         return [plan, router, *legend] if crowded else [router, plan, *legend]
 
@@ -84,11 +87,13 @@ class Sidebar(Sheet):
         if room < max(pane.least, 1):
             return
         rule = "─" * (self._room - len(pane.title) - 1)
-        lines.append([(f"{pane.title} ", pane.ink | BOLD), (rule, Colour.FAINT)])
+        lines.append(
+            _cut([(pane.title, pane.ink | BOLD), (rule and f" {rule}", Colour.FAINT)], self._room)
+        )
         start = max(pane.focus + 1 - room, 0)
         for y, row in enumerate(pane.rows[start : start + room], len(lines)):
             self._rows[column, y] = row
-        lines += pane.lines[start : start + room]
+        lines += (_cut(line, self._room) for line in pane.lines[start : start + room])
         lines += [[]] * (height >= _SPACIOUS)
 
     def on_click(self, event: events.Click) -> None:
@@ -96,10 +101,12 @@ class Sidebar(Sheet):
             self.post_message(self.Clicked(row))
 
 
-def _fitted(line: Line, width: int) -> Line:
-    """Cut or pad a line to a width."""
-    fitted: Line = []
-    for text, ink in [*line, (" " * width, Colour.TEXT)]:
-        room = width - length(fitted)
-        fitted.append((set_cell_size(text, room) if length([(text, ink)]) > room else text, ink))
-    return fitted
+def _cut(line: Line, width: int) -> Line:
+    """A line that is too long ends in an ellipsis, so that half a number is not taken for one."""
+    if length(line) <= width:
+        return line
+    cut: Line = []
+    for text, ink in line:
+        room = width - 1 - length(cut)
+        cut.append((set_cell_size(text, min(room, cell_len(text))), ink))
+    return [*cut, ("…", Colour.MUTED)]

@@ -1,0 +1,57 @@
+"""The command palette: type to narrow a list, then choose.
+
+Textual's own searches in the background, so it misreads fast typing and crashes on a double enter.
+"""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.widgets import OptionList
+
+from dgntui.tui.dialogs.dialog import Dialog, literal
+from dgntui.tui.dialogs.menu import Choice
+from dgntui.tui.dialogs.prompt import Entry
+
+_MOVES = {"up": "cursor_up", "down": "cursor_down", "pageup": "page_up", "pagedown": "page_down"}
+
+
+class Palette(Dialog):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "choose", priority=True),
+        *(Binding(key, f"move('{move}')", priority=True) for key, move in _MOVES.items()),
+    ]
+
+    def __init__(self, choices: Sequence[Choice]) -> None:
+        super().__init__("Palette", "type to search   enter: choose   esc: close")
+        self._choices, self._found = choices, choices
+        self._options = OptionList(*(literal(choice.text) for choice in choices), compact=True)
+        self._options.can_focus, self._options.highlighted = False, 0
+
+    def body(self) -> ComposeResult:
+        yield Entry()
+        yield self._options
+
+    def on_input_changed(self, changed: Entry.Changed) -> None:
+        self._narrow(changed.input.value)
+
+    async def action_move(self, move: str) -> None:
+        self._narrow(await self.query_one(Entry).typed())
+        await self._options.run_action(move)
+
+    async def action_choose(self) -> None:
+        self._narrow(await self.query_one(Entry).typed())
+        if (index := self._options.highlighted) is not None:
+            await self.answer(self._found[index].accept)
+
+    async def on_option_list_option_selected(self) -> None:
+        await self.action_choose()
+
+    def _narrow(self, query: str) -> None:
+        words = query.lower().split()
+        found = [each for each in self._choices if all(word in each.text.lower() for word in words)]
+        if found != self._found:
+            self._found = found
+            self._options.set_options(literal(choice.text) for choice in found)
+            self._options.highlighted = 0 if found else None

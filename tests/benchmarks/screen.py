@@ -1,0 +1,103 @@
+"""The debugger in a 200x50 pseudo-terminal, timed from outside by the bytes that it paints."""
+
+import fcntl
+import itertools
+import os
+import select
+import struct
+import subprocess
+import sys
+import termios
+import time
+from contextlib import closing
+from pathlib import Path
+
+from tests.benchmarks.measuring import Ratio, medians
+from tests.commands import DGNTUI
+
+BARE = [sys.executable, str(Path(__file__).with_name("bare_app.py"))]
+QUIET = 0.08
+"""A paint is over when nothing more has come for so many seconds."""
+ENVIRONMENT = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "TEXTUAL_ANIMATIONS": "none"}
+
+
+class Program:
+    def __init__(self, command, first_paint):
+        self.terminal, inside = os.openpty()
+        fcntl.ioctl(inside, termios.TIOCSWINSZ, struct.pack("HHHH", 50, 200, 0, 0))
+        unset = ("LINES", "COLUMNS", "NO_COLOR")
+        environment = {k: v for k, v in os.environ.items() if k not in unset} | ENVIRONMENT
+        started, seen = time.perf_counter(), b""
+        streams = dict.fromkeys(["stdin", "stdout", "stderr"], inside)
+        self.process = subprocess.Popen(command, env=environment, start_new_session=True, **streams)
+        os.close(inside)
+        while first_paint not in seen:
+            seen += os.read(self.terminal, 1 << 16)
+        self.start = time.perf_counter() - started
+        self.painted(0.3)
+
+    def painted(self, quiet=QUIET):
+        last = None
+        while select.select([self.terminal], [], [], quiet)[0]:
+            os.read(self.terminal, 1 << 16)
+            last = time.perf_counter()
+        return last
+
+    def press(self, keys):
+        """The seconds from the key to the last byte of its paint."""
+        started = time.perf_counter()
+        os.write(self.terminal, keys.encode())
+        assert select.select([self.terminal], [], [], 30)[0], "the key painted nothing"
+        return self.painted() - started
+
+    def close(self):
+        self.process.kill()
+        self.process.wait()
+        os.close(self.terminal)
+
+
+def bare():
+    return Program(BARE, b"0000")
+
+
+def debugger(k, step=0):
+    return Program([*DGNTUI, "--k", str(k), "--fault", "-1,-1", "--step", str(step)], b"Legend")
+
+
+def start_of(begin):
+    with closing(begin()) as program:
+        return program.start
+
+
+def key_ratio(name, program, keys, peer, target):
+    keys = itertools.cycle(keys)
+    ours, theirs = medians(30, lambda: program.press(next(keys)), lambda: peer.press("n"))
+    return Ratio(name, ours * 1e3, "the bare app", theirs * 1e3, "ms", target)
+
+
+def run():
+    ours, theirs = medians(7, lambda: start_of(lambda: debugger(5)), lambda: start_of(bare))
+    yield Ratio("start to first paint", ours * 1e3, "the bare app", theirs * 1e3, "ms", 2.5)
+    with closing(bare()) as peer:
+        for k, step, target in ((5, 7, 3), (200, 300, 4)):
+            with closing(debugger(k, step)) as program:
+                yield key_ratio(f"a step, k={k}", program, "np", peer, target)
+                program.press("kk")
+                yield key_ratio(f"a fault toggled, k={k}", program, "f", peer, target)
+                if k == 200:
+                    program.press("++++")
+                    yield key_ratio("the same, zoomed in to headers", program, "f", peer, target)
+        with closing(debugger(2000, 3000)) as program:
+            yield key_ratio("a step, k=2,000", program, "np", peer, 4)
+            # Each toggle starts a run in the background, and the timed move follows at once.
+            moves = itertools.cycle("kl")
+            program.press("k")
+
+            def move_while_computing():
+                program.painted(1.5)
+                program.press("f")
+                return program.press(next(moves))
+
+            ours, theirs = medians(7, move_while_computing, lambda: peer.press("n"))
+            name = "a move while a run is computed, k=2,000"
+            yield Ratio(name, ours * 1e3, "the bare app", theirs * 1e3, "ms", 10)

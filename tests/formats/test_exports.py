@@ -1,0 +1,121 @@
+"""Exports, read back by other people's parsers and compared with the naive reference."""
+
+from collections import Counter
+from pathlib import Path
+from xml.etree import ElementTree
+
+import networkx as nx
+import pytest
+from vcdvcd import VCDVCD
+
+from tests import reference
+
+WORKED = "--k 3 --fault 0,2 --fault -1,-1"
+PACKETS = reference.broadcast(3, [(0, 2), (-1, -1)])
+
+
+def label(node, k=3):
+    return reference.label(k, node)
+
+
+def links(k):
+    return {
+        frozenset([label(node, k), label(reference.neighbour(k, node, port), k)])
+        for node in reference.diamond(k)
+        for port in "NSEW"
+    }
+
+
+def packets_in(waves, steps):
+    def read(router, name, step):
+        signal = waves[f"network.router_{router}.{name}"]
+        return int(signal[step], 2)
+
+    fields = ("bu", "distance", "nsew")
+    return {
+        (step, router, port, *(read(router, f"{port}_{field}", step) for field in fields))
+        for step in steps
+        for router in range(25)
+        for port in "NSEW"
+        if read(router, f"{port}_valid", step)
+    }
+
+
+@pytest.mark.parametrize(("option", "last"), [("", 6), ("--step 4", 4)])
+def test_a_waveform_holds_each_packet_for_one_time_unit(dgntui, option, last):
+    assert dgntui(f"export w.vcd {WORKED} {option}") == (0, "", "")
+    waves = VCDVCD("w.vcd")
+    assert packets_in(waves, range(9)) == {
+        (p.step, label(p.sender), p.port, p.bu, p.distance, p.nsew)
+        for p in PACKETS
+        if p.step <= last
+    }
+    assert waves.endtime == last + 1
+
+
+def test_a_waveform_shows_when_a_router_is_faulty(dgntui):
+    dgntui("export w.vcd --k 3 --fault 8@1..2 --fault 18")
+    waves = VCDVCD("w.vcd")
+    faulty = {
+        r: [int(waves[f"network.router_{r}.faulty"][t]) for t in range(4)] for r in (1, 8, 18)
+    }
+    assert faulty == {1: [0, 0, 0, 0], 8: [0, 1, 1, 0], 18: [1, 1, 1, 1]}
+
+
+@pytest.mark.parametrize("k", [1, 3, 6])
+def test_graphml_is_the_network(dgntui, k):
+    dgntui(f"export g.graphml --k {k}")
+    graph = nx.read_graphml("g.graphml", node_type=int)
+    assert set(map(frozenset, graph.edges)) == links(k)
+    assert (nx.diameter(graph), graph.graph["k"]) == (k, k)
+    assert all(label((n["x"], n["y"]), k) == n["label"] == i for i, n in graph.nodes.items())
+    assert sum(edge["wraps"] for edge in graph.edges.values()) == 4 * k + 2
+
+
+def test_graphml_marks_faults_and_sources(dgntui):
+    dgntui(f"export g.graphml {WORKED} --fault 1,0:W@2..3")
+    graph = nx.read_graphml("g.graphml", node_type=int)
+    assert {i for i, node in graph.nodes.items() if node["faulty"]} == {8, 18}
+    assert {ends: e["fault"] for ends, e in graph.edges.items() if e["faulty"]} == {
+        (0, 3): "(1,0):W@2..3"
+    }
+    assert (graph.nodes[0]["role"], graph.nodes[23]["role"]) == ("source", "new_source")
+
+
+def test_anynet_gives_each_router_a_terminal_and_four_links(dgntui):
+    assert "no way to mark a fault" in dgntui(f"export n.anynet {WORKED}").err
+    found = Counter()
+    for number, line in enumerate(Path("n.anynet").read_text().splitlines()):
+        words = line.split()
+        assert words[:4] == ["router", str(number), "node", str(number)]
+        assert words[4::2] == ["router"] * 4
+        found.update(frozenset([number, int(far)]) for far in words[5::2])
+    assert found == dict.fromkeys(links(3), 2)
+
+
+def test_a_figure_shows_the_headers_of_its_step(dgntui):
+    assert dgntui(f"export f.svg {WORKED} --step 5 --centre ns") == (0, "", "")
+    texts = Counter(text.text for text in ElementTree.parse("f.svg").findall(".//{*}text"))
+    headers = Counter(f"{p.nsew:04b}" for p in PACKETS if p.bu and p.step <= 5)
+    assert {header: texts[header] for header in headers} == headers
+    assert (texts["NS"], texts["S"], texts["✕"]) == (1, 1, 2)
+    assert texts["G(3+4i), reroot/paper, step 5 of 6: reached 14 of 23"] == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "k", "start"),
+    [("f.png", 1, b"\x89PNG"), ("f.PDF", 12, b"%PDF"), ("f.svg", 40, b"<?xml")],
+)
+def test_a_figure_is_the_same_bytes_each_time(dgntui, name, k, start):
+    line = f"export {name} --k {k} --fault 0,1 --fault 1,0:N --fault -1,0@1..2 --strategy repair"
+    assert dgntui(line) == (0, "", "")
+    first = Path(name).read_bytes()
+    dgntui(line)
+    assert first.startswith(start)
+    assert Path(name).read_bytes() == first
+
+
+def test_an_option_without_effect_is_named(dgntui):
+    err = dgntui("export g.graphml --step 1 --centre ns").err
+    assert "--step has no effect" in err
+    assert "--centre has no effect" in err

@@ -1,0 +1,176 @@
+"""Changing the scenario and the view, by the keys."""
+
+import threading
+
+import pytest
+from textual import events
+
+from dgntui.debugger.analysis import analyse
+from dgntui.formats.settings import Settings
+from dgntui.tui import stage
+from dgntui.tui.ascii import to_ascii
+from dgntui.tui.grid import looks
+from dgntui.tui.grid.widget import Grid
+from dgntui.tui.keymap import keymap
+from dgntui.tui.keys import ACTIONS
+from tests.tui.driving import TWO, debugger
+
+
+def faults(user):
+    return [str(fault) for fault in user.app.stage.session.scenario.faults]
+
+
+async def test_the_cursor_wraps_along_real_links():
+    async with debugger(k=3) as user:
+        assert "Router (0,-3)" in await user.press("l*2 k right")
+
+
+async def test_the_source_cannot_fail_nor_move_to_a_fault():
+    async with debugger() as user:
+        assert "The source (0,0) cannot be faulty" in await user.press("f")
+        assert "(0,1) is faulty, so it cannot be the source" in await user.press("up f s")
+        await user.press("right s")
+        assert str(user.app.stage.session.scenario.source) == "(1,1)"
+
+
+async def test_link_and_timed_faults_with_undo_and_redo():
+    async with debugger() as user:
+        await user.press("L right up n*2 t L escape up")
+        assert faults(user) == ["(0,0):E", "(0,1)@3"]
+        assert "outside the guarantee" in user.sidebar
+        await user.press("F u u")
+        assert faults(user) == ["(0,0):E"]
+        await user.press("U g '1,0 enter L left")
+        assert faults(user) == ["(0,1)@3"]
+
+
+async def test_strategies_selectors_and_compare():
+    async with debugger(faults=TWO) as user:
+        assert "reroot/nearest" in await user.press("M")
+        table = " ".join((await user.press("equals_sign")).split())
+        assert "baseline ! 47/59 5 48 nothing" in table
+        assert table.count("59/59") == 4
+        assert "extra links" in await user.press("down enter")
+        assert user.app.stage.session.scenario.strategy == "repair"
+
+
+async def test_one_tree_alone_reaches_every_router():
+    async with debugger(strategy="trees") as user:
+        await user.press("end T")
+        assert "tree N alone" in user.sidebar
+        assert not set("↔↕·") & set(user.grid)
+
+
+async def test_random_faults_follow_their_mode():
+    async with debugger(source="1,1") as user:
+        await user.press("r right*2 down*2 enter")
+        network = user.app.stage.session.network
+        offsets = [network.node(network.node(f).label - network.label(1, 1)) for f in faults(user)]
+        assert [node.x * node.y for node in offsets] == [0, 0, 0, 0]
+
+
+async def test_a_refused_answer_leaves_the_dialog_open():
+    async with debugger(faults=["0,2", "4,0"]) as user:
+        assert "from 1 to 2,000" in await user.press("K '0 enter")
+        screen = await user.press("backspace '3 enter")
+        assert "G(3+4i)" in screen
+        assert "Dropped 1 fault" in screen
+
+
+async def test_keys_typed_ahead_reach_the_dialog_that_they_were_meant_for():
+    async with debugger() as user:
+        for key in ["g", "2", "comma", "1", "enter", "f", "n"]:
+            user.app.post_message(events.Key(key, {"comma": ",", "enter": "\r"}.get(key, key)))
+        while "step 1/" not in await user.press(""):
+            pass
+        assert faults(user) == ["(2,1)"]
+
+
+async def test_keys_stay_live_while_a_large_run_is_computed(monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr(stage, "analyse", lambda it: release.wait(60) and analyse(it))
+    async with debugger(k=300) as user:
+        await user.pilot.press("up", "f", "right", "f", "right")
+        await user.pilot.pause()
+        assert "Router (2,1)" in user.text
+        assert "Computing" in user.text
+        assert user.grid.count("X") == 2
+        release.set()
+        assert "both faults are leaves" in await user.press("")
+
+
+@pytest.mark.parametrize("settings", [Settings(), Settings(ascii=True)])
+async def test_landmarks_never_vanish_in_pixels(settings):
+    async with debugger(k=200, faults=["0,1", "1,0"], settings=settings) as user:
+        for keys in ("", "end", "o"):
+            await user.press(keys)
+            assert [user.grid.count(mark) for mark in "XSN[]"] == [2, 1, 1, 1, 1]
+
+
+async def test_the_view_follows_the_cursor_when_zoomed_in():
+    async with debugger(k=30, faults=["20,5"]) as user:
+        grid = user.app.screen.query_one(Grid)
+        for _ in range(3):
+            grid.post_message(Grid.Scrolled(closer=True))
+        await user.press("right")
+        assert ("XX" in user.grid, " S " in user.grid) == (False, True)
+        await user.press("g '19,5 enter")
+        assert ("XX" in user.grid, " S " in user.grid, "┌" in user.grid) == (True, False, True)
+
+
+async def test_resizing_to_tiny_and_back_loses_nothing():
+    async with debugger(faults=TWO) as user:
+        before = await user.press("n*7")
+        await user.pilot.resize_terminal(20, 5)
+        assert "more" in await user.press("")
+        await user.pilot.resize_terminal(80, 24)
+        assert await user.press("") == before
+
+
+async def test_the_palette_opens_examples_and_changes_the_theme():
+    async with debugger() as user:
+        await user.press("ctrl+p 'worked")
+        assert "The paper's example" in await user.press("enter")
+        await user.press("ctrl+p 'theme space 'light")
+        await user.press("enter")
+        assert "#ffffff" in user.app.export_screenshot()
+        assert user.app.stage.inks.theme.name == "light"
+
+
+async def test_remapped_keys_work_and_are_the_ones_shown():
+    settings = Settings(keys={"next": ["j", ","], "back": "n", "fault": "sheep"})
+    async with debugger(settings=settings) as user:
+        assert "keys.fault: 'sheep' is not a key" in user.sidebar
+        screen = await user.press("j comma j n p")
+        assert "step 2/5" in screen
+        assert "f fault  j , next  n back" in screen
+
+
+@pytest.mark.parametrize(
+    ("entries", "cause"),
+    [
+        ({"jump": "x"}, "unknown key 'jump'"),
+        ({"next": "q"}, "q is the key of quit"),
+        ({"next": "x", "back": "x"}, "x is given to next as well"),
+        ({"back": "ctrl+c"}, "is not a key"),
+    ],
+)
+def test_a_bad_key_is_named_and_its_default_is_used(entries, cause):
+    notices = []
+    keys = keymap(entries, notices.append)
+    assert (keys["back"], keys["quit"], len(notices)) == (["p"], ["q"], 1)
+    assert cause in notices[0]
+
+
+def test_no_key_has_two_actions():
+    keys = [key for action in ACTIONS.values() for key in action.keys.split()]
+    assert len(keys) == len(set(keys))
+
+
+@pytest.mark.parametrize("spelt", [str, to_ascii])
+def test_every_state_has_its_own_glyph(spelt):
+    routers = looks.ROUTERS.values()
+    assert len({spelt(look.narrow) for look in routers}) == len(routers)
+    assert len({(spelt(look.wide), look.ink >> 10) for look in routers}) == len(routers)
+    links = looks.LINKS.values()
+    assert len({(spelt(look.mark), look.ink >> 10) for look in links}) == len(links)

@@ -1,0 +1,165 @@
+"""The debugger in a real pseudo-terminal, read through a terminal emulator."""
+
+import os
+import re
+import select
+import signal
+import struct
+import subprocess
+import sys
+import time
+
+import psutil
+import pyte
+import pytest
+
+from tests.commands import DGNTUI, posix_only
+
+fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
+pytestmark = posix_only
+
+UP, DOWN, LEFT = "\x1b[A", "\x1b[B", "\x1b[D"
+PATIENCE = 10
+
+
+class Terminal:
+    def __init__(self, command, environment):
+        self.outside, self.inside = os.openpty()
+        self.screen, self.output, self.process = pyte.Screen(80, 24), b"", None
+        self.stream, self.modes = pyte.ByteStream(self.screen), termios.tcgetattr(self.inside)
+        self.resize(80, 24)
+        streams = dict.fromkeys(["stdin", "stdout", "stderr"], self.inside)
+        environment = os.environ | {"PYTHONIOENCODING": "utf-8"} | environment
+        self.process = subprocess.Popen(command, env=environment, start_new_session=True, **streams)
+
+    def resize(self, columns, rows):
+        fcntl.ioctl(self.inside, termios.TIOCSWINSZ, struct.pack("HHHH", rows, columns, 0, 0))
+        self.screen.resize(rows, columns)
+        if self.process:
+            self.process.send_signal(signal.SIGWINCH)
+
+    def read(self):
+        while select.select([self.outside], [], [], 0.05)[0]:
+            data = os.read(self.outside, 1 << 16)
+            self.output += data
+            self.stream.feed(data)
+
+    def expect(self, text, keys=""):
+        os.write(self.outside, keys.encode())
+        deadline = time.monotonic() + PATIENCE
+        while text not in (shown := "\n".join(self.screen.display)):
+            assert time.monotonic() < deadline, shown
+            self.read()
+
+    def ending(self):
+        """The exit status, having checked that the terminal is as it was."""
+        deadline = time.monotonic() + PATIENCE
+        while self.process.poll() is None:
+            assert time.monotonic() < deadline
+            self.read()
+        self.read()
+        modes = dict(re.findall(rb"\x1b\[\?(\d+)([hl])", self.output))
+        assert (modes[b"1049"], modes[b"1000"], modes[b"25"]) == (b"l", b"l", b"h")
+        assert termios.tcgetattr(self.inside) == self.modes
+        return self.process.returncode
+
+
+@pytest.fixture
+def start():
+    terminals = []
+
+    def open_one(*options, command=DGNTUI, **environment):
+        terminals.append(Terminal([*command, *options], environment))
+        terminals[-1].expect("q quit")
+        return terminals[-1]
+
+    yield open_one
+    for terminal in terminals:
+        terminal.process.kill()
+        terminal.process.wait()
+        os.close(terminal.inside)
+        os.close(terminal.outside)
+
+
+def test_the_main_job_and_then_the_way_back(start):
+    terminal = start("--k", "5")
+    terminal.expect("NS (-4,1), 5 hops", f"{UP}{UP}f{DOWN}{DOWN}{DOWN}{LEFT}f")
+    terminal.expect("step 10/10  reached 59/59", "n" * 10)
+    os.write(terminal.outside, b"q")
+    assert terminal.ending() == 0
+    assert b"dgntui --k 5 --fault 0,2 --fault -1,-1 --step 10" in terminal.output
+
+
+def test_options_open_a_step_with_breakpoints(start):
+    terminal = start("--example", "worked", "--step", "2", "--break", "fate=lost")
+    terminal.expect("step 2/6")
+    terminal.expect("Breakpoint fate=lost was met in step 6", "c")
+
+
+@pytest.mark.parametrize("number", [None, signal.SIGINT, signal.SIGTERM])
+def test_the_terminal_is_restored_after_ctrl_c_or_a_signal(start, number):
+    terminal = start()
+    terminal.expect("Go to", "g")
+    terminal.process.send_signal(number) if number else os.write(terminal.outside, b"\x03")
+    assert terminal.ending() == (128 + number if number else 0)
+
+
+def test_the_terminal_is_restored_after_a_crash(start):
+    script = (
+        "import sys; from dgntui.cli.app import main; from dgntui.debugger.session import Session\n"
+        "Session.step_on = lambda self: 1 / 0\nsys.exit(main())"
+    )
+    terminal = start(command=[sys.executable, "-c", script])
+    terminal.expect("1 fault", f"{UP}f")
+    os.write(terminal.outside, b"n")
+    assert terminal.ending() == 1
+    assert b"To come back: dgntui --k 5 --fault 0,1" in terminal.output
+
+
+def test_resizing_to_tiny_and_back(start):
+    terminal = start()
+    terminal.resize(30, 6)
+    terminal.expect("needs more room")
+    terminal.resize(80, 24)
+    terminal.expect("step 1/5  reached 5/61", "n")
+
+
+def test_a_held_key_loses_no_step_and_a_pause_paints_nothing(start):
+    terminal = start("--k", "200", "--fault", "0,20")
+    terminal.expect("step 300/", "n" * 300)
+    time.sleep(0.5)
+    terminal.read()
+    process, painted = psutil.Process(terminal.process.pid), len(terminal.output)
+    used = sum(process.cpu_times()[:2])
+    time.sleep(1)
+    terminal.read()
+    assert len(terminal.output) == painted
+    assert sum(process.cpu_times()[:2]) - used < 0.1
+
+
+def attributes(terminal):
+    return set(b";".join(re.findall(rb"\x1b\[([0-9;]+)m", terminal.output)).split(b";"))
+
+
+def test_no_color_sends_no_colour(start):
+    terminal = start("--fault", "0,2", NO_COLOR="1")
+    terminal.expect("Compare", "nnnnnnn=")
+    assert attributes(terminal) <= {b"0", b"1", b"2", b"4", b"7", b"39", b"49"}
+
+
+@pytest.mark.parametrize("theme", ["dark", "light", "high-contrast", "monochrome"])
+def test_sixteen_colours_hide_nothing(start, theme):
+    terminal = start("--fault", "0,2", "--theme", theme, TERM="xterm", COLORTERM="")
+    terminal.expect("step 7/", "n" * 7)
+    assert not attributes(terminal) & {b"38", b"48"}
+    cells = [cell for row in terminal.screen.buffer.values() for cell in row.values()]
+    assert [cell for cell in cells if cell.data != " " and cell.fg == cell.bg] == []
+
+
+@pytest.mark.parametrize("how", [{"options": ["--ascii"]}, {"PYTHONIOENCODING": "latin-1"}])
+def test_ascii_is_all_that_is_sent(start, how):
+    how = dict(how)
+    terminal = start("--fault", "0,2", *how.pop("options", []), **how)
+    terminal.expect("Help", "nnnnnnn?")
+    terminal.expect("Theme dark", "q\x10")
+    assert terminal.output.isascii()
