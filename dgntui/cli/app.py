@@ -7,19 +7,21 @@ from types import FrameType
 import typer
 
 from dgntui.cli import batch, census, debug, export, reproduce, run
+from dgntui.cli.commands import Command, Group
 from dgntui.cli.exits import BAD_INPUT, INTERRUPTED, killed_by
 from dgntui.cli.output import notify
 from dgntui.network.errors import InputError
 
 app = typer.Typer(
     name="dgntui",
+    cls=Group,
     subcommand_metavar="[COMMAND]",
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(debug.debug)
 for command in (run.run, batch.batch, reproduce.reproduce, census.census, export.export):
-    app.command()(command)
+    app.command(cls=Command)(command)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -13,22 +13,21 @@ import dgntui
 GROUPS = ("engine", "process", "screen")
 
 
+def figure(value):
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
 def main(groups):
     if unknown := set(groups) - set(GROUPS):
         sys.exit(f"no group {unknown.pop()}; choose from {', '.join(GROUPS)}")
     compileall.compile_dir(Path(dgntui.__file__).parent, quiet=1)  # as an installer does
-    print("| what | dgntui | peer | peer's | ratio | target | |\n|---|--:|---|--:|--:|--:|---|")
+    print("| what | dgntui | peer | peer's | ratio | at most |\n|---|--:|---|--:|--:|--:|")
     for group in groups or GROUPS:
         for name, ours, peer, theirs, unit, target in import_module(f"{__package__}.{group}").run():
-            verdict = "met" if ours / theirs <= target else "MISSED"
-            cells = (
-                name,
-                f"{ours:.3g} {unit}",
-                peer,
-                f"{theirs:,.4g} {unit}",
-                f"{ours / theirs:.3g}",
-            )
-            print("|", " | ".join([*cells, f"{target:g}", verdict]), "|", flush=True)
+            ratio = ours / theirs
+            aim = f"{target:g}{'' if ratio <= target else ' MISSED'}" if target else ""
+            cells = name, f"{figure(ours)} {unit}", peer, f"{figure(theirs)} {unit}", f"{ratio:.2g}"
+            print("|", " | ".join([*cells, aim]), "|", flush=True)
 
 
 main(sys.argv[1:])

@@ -11,8 +11,8 @@ class Ratio(NamedTuple):
     peer: str
     theirs: float
     unit: str
-    target: float
-    """The largest ratio that meets the aim."""
+    target: float | None
+    """The largest ratio that meets the aim, if there is one."""
 
 
 def timed(work):

@@ -45,6 +45,12 @@ def test_each_help_has_an_example(dgntui, command):
     assert f"Example: dgntui {command}" in dgntui(f"{command} --help").out
 
 
+def test_a_batch_does_not_wait_for_pydantic():
+    modules = loaded_by("batch", "--k", "3", "--by-mode")
+    assert "numpy" in modules
+    assert "pydantic" not in modules
+
+
 def test_python_m_and_the_version():
     done = subprocess.run([*DGNTUI, "--version"], capture_output=True, text=True, check=True)
     assert done.stdout == f"dgntui {__version__}\n"
