@@ -17,6 +17,7 @@ from dgntui.network.limits import MAX_TABLE_BYTES
 from dgntui.network.spelling import parse_name, plain
 
 _COLUMNS = ("name", *SCENARIO_FIELDS)
+_TOTALS = ("total", "totals", "sum", "grand_total")
 _DELIMITERS = ",;\t|"
 _LINES_ABOVE_THE_HEADER = 100
 
@@ -52,6 +53,8 @@ def parse_cases(text: str, file: str, notify: Notify) -> list[Case]:
         for line, cells in _rows(text, header, file)
         if any(map(plain, cells)) and _names(cells) != header.names  # joined files repeat it
     ]
+    if cases and parse_name(cases[-1].name) in _TOTALS and "faults" not in cases[-1].draft:
+        notify(f"{file}: the last row, {quoted(cases.pop().name)}, is taken for a sum and not run")
     if not cases:
         raise InputError(f"{file}: there are no cases under the header in line {header.line}")
     return cases

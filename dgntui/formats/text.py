@@ -15,8 +15,8 @@ _MARKS = (
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CODE_PAGES = [
-    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 850, 932, 949)),
-    *("gbk", "big5", "mac_roman"),
+    *("cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949", "big5"),
+    *("cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp850", "mac_roman"),
 ]
 """What Windows, DOS and the old Mac OS save, the commonest first."""
 
@@ -46,11 +46,11 @@ def _unicode_form(data: bytes) -> str | None:
     even, odd = data[0::2].count(0), data[1::2].count(0)
     if max(even, odd) * 8 > len(data):  # ASCII in UTF-16 has a zero in every other byte
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    text = data.decode(errors="surrogateescape")
+    strays = len(re.findall("[\udc80-\udcff]", text))
+    # A stray byte among good UTF-8 is damage, to be named, and no sign of a code page.
+    good = len(re.findall("[^\x00-\x7f]", text)) - strays if strays else 0
+    return "utf-8" if good >= 3 * strays else None
 
 
 def _code_page(data: bytes, notify: Notify) -> str:

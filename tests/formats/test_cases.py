@@ -42,6 +42,7 @@ FORMS = {
     "3.0": CLEAN.replace(",3,", ",3.0,").encode(),
     "3,0": saved(delimiter=";").replace(";3;", ";3,0;").encode(),
     "typographic signs": CLEAN.replace("-", "−").replace("flood", "“flood”").encode(),
+    "a row of totals": f"{CLEAN}Total,16,,,,\n".encode(),
     "short rows": CLEAN.replace(",,,\n", "\n").encode(),
 }
 
@@ -113,6 +114,7 @@ def test_a_column_that_is_not_read_is_named(cases):
         ("k,faults\n3,0\n", "line 2, column faults: the source (0,0) cannot be faulty"),
         ("k,faults,strategy\n3,8,best\n", "line 2, column strategy: unknown strategy"),
         ("k,faults,strategy\n2001,8,flood\n", "line 2, column k: k=2001 is over 2,000"),
+        ("name,k,faults\nßüö,3,8\n".encode() + b"\xff,3,8", "line 3 is not utf-8 text"),
         (b"PK\x03\x04\x14\x00", "this is a workbook"),
         (b"k,faults\n3,8\x00\n" + b"3,8\n" * 9, "this is not a text file"),
     ],

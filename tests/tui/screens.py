@@ -83,7 +83,6 @@ async def picture_of(name):
     keys, options, size = SCREENS[name]
     async with debugger(size, **options) as user:
         await user.press(keys)
-        for entry in user.app.screen.query("Input"):
-            entry.cursor_blink = False
-        await user.settle()
-        return re.sub(r"terminal-\d+-", "terminal-", user.app.export_screenshot(simplify=True))
+        picture = user.app.export_screenshot(simplify=True)
+    picture = re.sub(r"\s*@font-face \{.*?\}", "", picture, flags=re.DOTALL)  # fetches a font
+    return re.sub(r"terminal-\d+-", "terminal-", picture)

@@ -46,6 +46,8 @@ class Page:
             table.add_column(heading.lstrip("<"), justify="left" if "<" in heading else "right")
         for row in rows:
             table.add_row(*row)
+        if self._console.measure(table).maximum > self.width:
+            table.padding = 0
         self._print(table)
 
     def facts(self, facts: Iterable[tuple[str, Cell]]) -> None:

@@ -52,6 +52,6 @@ def _cells(figure: Figure) -> list[Cell]:
     return [
         *map(str, (figure.k, figure.failures, figure.strategy, _NAMES[figure.metric])),
         *map(number, (figure.published, figure.measured)),
-        "" if figure.z is None else f"{figure.z:+.1f}",
+        "" if figure.z is None else f"{figure.z:+z.1f}",
         verdict(figure.verdict, good=figure.verdict == "agrees") if judged else figure.verdict,
     ]

@@ -1,0 +1,131 @@
+"""The manual is true: its commands and examples run, and its tables match the product."""
+
+import doctest
+import json
+import re
+import runpy
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+import typer
+
+from dgntui import Scenario, simulate
+from dgntui.broadcast import scenario
+from dgntui.cli.app import app
+from dgntui.formats.traces import COLUMNS
+from dgntui.network import limits
+from dgntui.tui.keys import ACTIONS
+from tests.commands import ROOT
+from tests.manual import PAGES, blocks, commands, read
+
+
+def by_name(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.stem)
+
+
+def write_files(page):
+    for block in blocks(page):
+        if block.file:
+            Path(block.file).parent.mkdir(parents=True, exist_ok=True)
+            Path(block.file).write_text(block.text, encoding="utf-8")
+
+
+def run_commands(dgntui, page):
+    write_files(page)
+    for line, shown in commands(page):
+        status, out, err = dgntui(line)
+        if line.startswith("--"):  # the debugger reads all its input before it looks for a terminal
+            assert re.fullmatch("dgntui: error: the debugger needs a terminal.*\n", err), line
+        else:
+            flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+            assert status == 0, err
+            assert doctest.OutputChecker().check_output(shown, out + err, flags), out + err
+
+
+def table_row(*cells):
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+@by_name([page for page in PAGES if commands(page) and page.stem != "strategies"])
+def test_commands_print_what_is_shown(dgntui, page):
+    run_commands(dgntui, page)
+
+
+def test_the_measured_comparison(dgntui):
+    page = ROOT / "docs/strategies.md"
+    run_commands(dgntui, page)
+    files = ("routers.json", "links.json", "late.json")
+    rows = [row for name in files for row in json.loads(Path(name).read_text())["rows"]]
+    loads = [rows[start : start + 5] for start in range(0, len(rows), 5)]
+    expected = [table_row(*(f"{row['success_rate']:.1%}" for row in load)) for load in loads]
+    for field, form in (
+        ("delivered_at_mean", ".1f"),
+        ("delivered_at_max", ""),
+        ("messages_mean", ",.0f"),
+    ):
+        expected.append(table_row(*(format(row[field], form) for row in loads[1])))
+    assert re.findall(r"^\|[^|]+(\| [0-9].*)$", read(page), re.MULTILINE) == expected
+
+
+def test_the_table_of_triples(dgntui):
+    shown = re.findall(r"^\| ([0-9]+) \| .*%.*$", read("docs/results.md"), re.MULTILINE)
+    assert len(shown) == 7
+    for k in shown:
+        census = dgntui(f"census --k {k} --failures 3 --format json").json
+        sets, good = census["sets"], census["rerootable"]
+        assert table_row(k, f"{sets:,}", f"{good:,}", f"{good / sets:.1%}") in read(
+            "docs/results.md"
+        )
+
+
+def test_the_python_examples():
+    result = doctest.testfile(str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8")
+    assert (result.failed, result.attempted > 10) == (0, True)
+
+
+def test_the_example_of_a_new_strategy(monkeypatch):
+    write_files(ROOT / "docs/architecture.md")
+    module = SimpleNamespace(**runpy.run_path("ring.py"))
+    monkeypatch.setitem(sys.modules, "dgntui.broadcast.strategies.ring", module)
+    monkeypatch.setattr(scenario, "STRATEGIES", (*scenario.STRATEGIES, "ring"))
+    run = simulate(Scenario(3, strategy="ring"))
+    assert (run.success, run.delivered_at, run.messages) == (True, 24, 25)
+
+
+def test_every_key_is_listed():
+    rows = [
+        table_row(" ".join(f"`{key}`" for key in action.keys.split()), action.about, f"`{name}`")
+        for name, action in ACTIONS.items()
+    ]
+    assert [row for row in rows if row not in read("docs/keys.md")] == []
+
+
+def test_every_option_and_limit_is_listed():
+    root, page = typer.main.get_command(app), read("docs/commands.md")
+    options = {p.opts[0] for command in (root, *root.commands.values()) for p in command.params}
+    assert {o for o in options if o.startswith("--") and o not in page} == {"--show-completion"}
+    numbers = [
+        v for name, v in vars(limits).items() if name.startswith("MAX") and "BYTES" not in name
+    ]
+    numbers = [n for v in numbers for n in (v.values() if isinstance(v, dict) else [v])]
+    assert [n for n in numbers if f" {n:,} |" not in page] == []
+
+
+def test_every_field_is_listed(dgntui):
+    fields = {*COLUMNS, *dgntui("run --format json").json, *dgntui("census --format json").json}
+    for line in ("batch --k 3 --timing", "reproduce --trials 100"):
+        result = dgntui(f"{line} --format json").json
+        fields |= {*result, *result["rows"][0]}
+    assert {field for field in fields if f"`{field}`" not in read("docs/formats.md")} == set()
+
+
+@by_name(PAGES)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", read(page)):
+        target = page.parent / file if file else page
+        assert target.is_file()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", read(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
