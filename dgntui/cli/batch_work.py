@@ -45,15 +45,17 @@ def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
         notify("--timing times the choice of a new source, which none of these strategies makes")
     with watched() as watch, ExitStack() as stack:
         sink = _Sink(stack, watch, outputs, batch.seed)
-        results = watch.results(
+        work = watch.results(
             ordered_map(run_task, measured.tasks(), *workers),
             batch.total_trials,
             lambda result: len(result.task.trials),
             bar=not sink.streams_to_terminal,
         )
+        stack.callback(work.close)  # if an output fails, stop the workers before saying so
+        results: Iterator[Result] = work
         if outputs.per_trial:
             writer = CsvWriter(stack.enter_context(output(outputs.per_trial)))
-            results = _recorded(results, writer, watch, timing=batch.timing)
+            results = _recorded(work, writer, watch, timing=batch.timing)
         hidden = "" if batch.timing else "selection_ms"
         sink.write(summarise(results), partial(show_batch, batch=batch), hidden)
 
@@ -79,6 +81,7 @@ def run_cases(
             len(scenarios),
             bar=not sink.streams_to_terminal,
         )
+        stack.callback(runs.close)
         rows = ({"name": name} | run_row(run) for run, name in zip(runs, names, strict=False))
         sink.write(rows, show_cases)
 

@@ -78,24 +78,25 @@ class Watch:
         size: Callable[[Item], int] = lambda _: 1,
         *,
         bar: bool = True,
-    ) -> Iterator[Item]:
+    ) -> Generator[Item, None, None]:
         """Pass results on until a signal comes. Each counts `size` towards the total."""
         done = 0
-        with closing(results), progress_bar("trials", shown=bar) as update:
-            while True:
-                try:
-                    self._working = True
-                    if self.signal:
-                        return
-                    result = next(results)
-                    self._working = False
-                except (StopIteration, _Stop):
-                    return
-                finally:
-                    self._working = False
+        with progress_bar("trials", shown=bar) as update, closing(results):
+            while (result := self._next(results)) is not None:
                 done += size(result)
                 update(done, total)
                 yield result
+
+    def _next(self, results: Iterator[Item]) -> Item | None:
+        try:
+            self._working = True
+            result = None if self.signal else next(results, None)
+            self._working = False
+        except _Stop:
+            return None
+        finally:
+            self._working = False
+        return result
 
     def rows(self, rows: Iterator[Item]) -> Iterator[Item]:
         """Count the finished rows. If a signal leaves none, no file is touched."""

@@ -25,7 +25,7 @@ class _Work(NamedTuple):
 class Session:
     """An edit takes effect at once, but its run may take a while.
 
-    Until `adopt` or `catch_up` supplies it, the session is `stale` and shows the last run.
+    Until `adopt` supplies it, the session is `stale` and shows the last run.
     """
 
     def __init__(self, bookmark: Bookmark) -> None:
@@ -159,11 +159,6 @@ class Session:
         self.analysis, self.walk = analysis, Walk(analysis)
         self.cursor = self.network.node(cursor)
         self.go_to(step)
-
-    def catch_up(self) -> None:
-        """Compute the run of the latest edit, here and now."""
-        if self.stale:
-            self.adopt(analyse(self.scenario))
 
     def _record(self, scenario: Scenario, breakpoints: tuple[Breakpoint, ...]) -> None:
         if (work := _Work(scenario, breakpoints)) != self._work:

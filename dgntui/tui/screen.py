@@ -55,7 +55,7 @@ class MainScreen(Screen[None]):
         yield self._bars[0]
         yield Horizontal(self._grid, self._sidebar)
         yield from self._bars[1:]
-        yield Static("dgntui needs more room: {}x{} at least".format(*_SMALLEST), id="too-small")
+        yield Static("dgntui needs more room:\n{}x{} at least".format(*_SMALLEST), id="too-small")
 
     def on_resize(self, event: events.Resize) -> None:
         width, height = event.size

@@ -19,7 +19,7 @@ from dgntui.formats.settings import Settings
 from dgntui.formats.themes import Theme
 from dgntui.network.geometry import Node
 from dgntui.network.ports import Port
-from dgntui.tui.grid.camera import Zoom
+from dgntui.tui.grid.camera import Zoom, closest_fit
 from dgntui.tui.inks import Inks
 
 SPEEDS = tuple(2.0**power for power in range(-1, 11))
@@ -97,14 +97,15 @@ class Stage:
     # A zoom and a speed suit one size of network, and lapse when k changes.
 
     @property
-    def zoom(self) -> Zoom | None:
-        """None is the closest that fits."""
-        k, zoom = self._zoom
-        return zoom if k == self.session.network.k else None
+    def zoom(self) -> Zoom:
+        """Unless another has been set, the closest that fits, which follows the terminal's size."""
+        (chosen_at, zoom), k = self._zoom, self.session.network.k
+        return zoom if zoom and chosen_at == k else closest_fit(k, *self.grid_size)
 
     @zoom.setter
-    def zoom(self, zoom: Zoom | None) -> None:
-        self._zoom = self.session.network.k, zoom
+    def zoom(self, zoom: Zoom) -> None:
+        k = self.session.network.k
+        self._zoom = k, None if zoom == closest_fit(k, *self.grid_size) else zoom
 
     @property
     def speed(self) -> float:

@@ -28,7 +28,7 @@ def session_of(scenario=WORKED, step=0, breaks=()):
 
 def toggle(session, fault):
     session.edit(edits.toggle(session.scenario, resolve_fault(session.network, fault)))
-    session.catch_up()
+    session.adopt(analyse(session.scenario))
 
 
 def walk(session, backwards=False):
@@ -91,7 +91,7 @@ def test_a_result_for_an_outdated_edit_is_dropped():
 def test_a_smaller_k_drops_what_falls_outside_and_keeps_coordinates():
     session = session_of(Scenario(5, ["0,0", "1,1", "4,0"], source="0,5"), breaks=["1,0", "5,0"])
     session.edit(edits.resize(session.scenario, 2))
-    session.catch_up()
+    session.adopt(analyse(session.scenario))
     assert session.scenario == Scenario(2, ["1,1"])
     assert [each.node.label for each in session.breakpoints] == [2]
 

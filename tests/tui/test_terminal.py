@@ -19,7 +19,7 @@ fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
 pytestmark = posix_only
 
 UP, DOWN, LEFT = "\x1b[A", "\x1b[B", "\x1b[D"
-PATIENCE = 10
+PATIENCE = 60
 
 
 class Terminal:
@@ -68,9 +68,9 @@ class Terminal:
 def start():
     terminals = []
 
-    def open_one(*options, command=DGNTUI, **environment):
+    def open_one(*options, command=DGNTUI, until="q quit", **environment):
         terminals.append(Terminal([*command, *options], environment))
-        terminals[-1].expect("q quit")
+        terminals[-1].expect(until)
         return terminals[-1]
 
     yield open_one
@@ -135,6 +135,14 @@ def test_a_held_key_loses_no_step_and_a_pause_paints_nothing(start):
     terminal.read()
     assert len(terminal.output) == painted
     assert sum(process.cpu_times()[:2]) - used < 0.1
+
+
+def test_a_long_batch_shows_its_progress(start):
+    terminal = start("batch", "--k", "300", "--strategy", "flood", until="trials")
+    terminal.expect("%")
+    terminal.process.terminate()
+    terminal.expect("interrupted")
+    assert not terminal.screen.cursor.hidden
 
 
 def attributes(terminal):

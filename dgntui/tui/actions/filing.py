@@ -10,6 +10,7 @@ from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.formats import exports
 from dgntui.formats.files import STANDARD_STREAM, explained, extension, replacing_text, same_file
+from dgntui.formats.scenarios import read_scenario, write_scenario
 from dgntui.network.errors import InputError
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.menu import Choice, Menu
@@ -25,8 +26,6 @@ _EXPORTS = (
 
 def save(stage: Stage) -> Dialog:
     def write(path: Path) -> None:
-        from dgntui.formats.scenarios import write_scenario
-
         write_scenario(path, bookmark := stage.session.bookmark())
         stage.path, stage.saved = path, bookmark
         stage.say(f"Saved {path}")
@@ -44,8 +43,6 @@ def save(stage: Stage) -> Dialog:
 
 def open_file(stage: Stage) -> Dialog:
     def accept(text: str) -> None:
-        from dgntui.formats.scenarios import read_scenario
-
         path = _path(text)
         if not os.path.lexists(path) and not path.suffix:
             path = _path(f"{text}.toml")

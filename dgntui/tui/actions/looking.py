@@ -10,7 +10,7 @@ from dgntui.network.spelling import parse_count, squeezed
 from dgntui.tui.actions import editing, stepping
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.prompt import Prompt
-from dgntui.tui.grid.camera import closest_fit, zooms
+from dgntui.tui.grid.camera import zooms
 from dgntui.tui.stage import Centre, Stage
 
 
@@ -52,13 +52,10 @@ def next_centre(stage: Stage) -> None:
 
 
 def zoom(stage: Stage, *, closer: bool) -> None:
-    room = stage.session.network.k, *stage.grid_size
-    ladder, fit = zooms(*room), closest_fit(*room)
-    now = stage.zoom or fit
+    ladder, now = zooms(stage.session.network.k, *stage.grid_size), stage.zoom
     further = [each for each in ladder if each != now and (each > now) == closer]
-    chosen = (min if closer else max)(further, default=now)
-    stage.zoom = None if chosen == fit else chosen
-    stage.say(f"Zoom: {chosen}{'' if further else ', and no further'}.")
+    stage.zoom = (min if closer else max)(further, default=now)
+    stage.say(f"Zoom: {stage.zoom}{'' if further else ', and no further'}.")
 
 
 def choose_theme(stage: Stage, name: str) -> None:

@@ -8,7 +8,7 @@ from textual.binding import Binding, BindingType
 from textual.widgets import OptionList, Static
 
 from dgntui.debugger.breakpoints import parse_breakpoint
-from dgntui.tui.dialogs.dialog import Dialog, literal
+from dgntui.tui.dialogs.dialog import LIST_KEYS, Dialog, literal
 from dgntui.tui.dialogs.prompt import Entry
 from dgntui.tui.stage import Stage
 
@@ -23,8 +23,7 @@ class Breakpoints(Dialog):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "add", priority=True),
         Binding("delete,ctrl+d", "remove", priority=True),
-        Binding("up", "move('cursor_up')", priority=True),
-        Binding("down", "move('cursor_down')", priority=True),
+        *LIST_KEYS,
     ]
 
     def __init__(self, stage: Stage) -> None:
@@ -40,9 +39,6 @@ class Breakpoints(Dialog):
 
     def on_mount(self) -> None:
         self._list()
-
-    async def action_move(self, move: str) -> None:
-        await self.query_one(OptionList).run_action(move)
 
     async def action_add(self) -> None:
         entry = self.query_one(Entry)

@@ -10,7 +10,7 @@ from textual.containers import Vertical
 from textual.content import Content
 from textual.message import Message
 from textual.screen import ModalScreen
-from textual.widgets import Static
+from textual.widgets import OptionList, Static
 
 from dgntui.network.errors import InputError, printable, sentence
 
@@ -18,6 +18,18 @@ from dgntui.network.errors import InputError, printable, sentence
 def literal(text: str, style: str = "") -> Content:
     """Text that is shown as it stands, and never read as markup."""
     return Content.styled("\n".join(map(printable, text.split("\n"))), style)
+
+
+LIST_KEYS = [
+    Binding(key, f"move('{move}')", priority=True)
+    for key, move in (
+        ("up", "cursor_up"),
+        ("down", "cursor_down"),
+        ("pageup", "page_up"),
+        ("pagedown", "page_down"),
+    )
+]
+"""For a dialog with a list."""
 
 
 class Dialog(ModalScreen[None]):
@@ -59,6 +71,9 @@ class Dialog(ModalScreen[None]):
             await self.app.push_screen(following)
         self.app.screen_stack[0].post_message(self.Answered())
         return True
+
+    async def action_move(self, move: str) -> None:
+        await self.query_one(OptionList).run_action(move)
 
     def action_close(self) -> None:
         if self.app.screen is self:

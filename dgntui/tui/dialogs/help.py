@@ -1,5 +1,6 @@
 """Help: the idea, the keys and the glyphs."""
 
+from collections.abc import Iterable
 from itertools import groupby
 from typing import TYPE_CHECKING, ClassVar
 
@@ -16,8 +17,6 @@ from dgntui.tui.grid.looks import LINKS, ROUTERS
 from dgntui.tui.stage import Stage
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from dgntui.tui.keys import Action
 
 _IDEA = (
@@ -38,7 +37,7 @@ class Help(Dialog):
         *(Binding(keys, f"scroll('{way}')", priority=True) for keys, way in _SCROLLS.items()),
     ]
 
-    def __init__(self, stage: Stage, actions: "Iterable[Action]") -> None:
+    def __init__(self, stage: Stage, actions: Iterable["Action"]) -> None:
         super().__init__("Help", "↓: more   esc: close")
         self._stage, self._actions = stage, actions
 
@@ -47,9 +46,10 @@ class Help(Dialog):
             yield Static(literal(_IDEA))
             with ItemGrid(min_column_width=34):
                 for group, actions in groupby(self._actions, lambda action: action.group):
-                    lines = (self._key_line(action) for action in actions)
-                    yield Static(Content("\n").join([literal(group, "bold"), *lines]))
-                yield Static(self._glyphs())
+                    yield _section(group, map(self._key_line, actions))
+                routers, links = reversed(ROUTERS.values()), LINKS.values()
+                yield self._glyphs("Routers", ((r.wide, r.ink, r.legend) for r in routers))
+                yield self._glyphs("Links", ((n.sample, n.ink, n.legend) for n in links))
             yield Static(literal(f"{_MOUSE}\nSettings are read from {settings_path()}"))
 
     def action_scroll(self, way: str) -> None:
@@ -59,11 +59,13 @@ class Help(Dialog):
         key = literal(f"{self._stage.keys[action.name]:>6} ", "bold $accent")
         return key + literal(action.about)
 
-    def _glyphs(self) -> Content:
-        samples = [(look.wide, look.ink, look.legend) for look in reversed(ROUTERS.values())]
-        samples += [(look.mark[2], look.ink, look.legend) for look in LINKS.values() if look.legend]
+    def _glyphs(self, title: str, samples: Iterable[tuple[str, int, str]]) -> Static:
         lines = (
             Text.assemble(" " * (6 - len(glyph)), (glyph, self._stage.inks.style(ink)), f" {words}")
             for glyph, ink, words in samples
         )
-        return Content("\n").join([literal("Glyphs", "bold"), *map(Content.from_rich_text, lines)])
+        return _section(title, map(Content.from_rich_text, lines))
+
+
+def _section(title: str, lines: Iterable[Content]) -> Static:
+    return Static(Content("\n").join([literal(title, "bold"), *lines]))

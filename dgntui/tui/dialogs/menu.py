@@ -8,17 +8,10 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import OptionList, Static
 
-from dgntui.tui.dialogs.dialog import Dialog, literal
+from dgntui.tui.dialogs.dialog import LIST_KEYS, Dialog, literal
 
 _NARROW = 51
-_MOVES = {
-    "up,k": "cursor_up",
-    "down,j": "cursor_down",
-    "pageup": "page_up",
-    "pagedown": "page_down",
-    "home": "first",
-    "end": "last",
-}
+_MORE_KEYS = {"k": "cursor_up", "j": "cursor_down", "home": "first", "end": "last"}
 
 
 class Choice(NamedTuple):
@@ -32,7 +25,8 @@ class Menu(Dialog):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "choose", priority=True),
         Binding("q", "close", priority=True),
-        *(Binding(keys, f"move('{move}')", priority=True) for keys, move in _MOVES.items()),
+        *LIST_KEYS,
+        *(Binding(key, f"move('{move}')", priority=True) for key, move in _MORE_KEYS.items()),
     ]
 
     def __init__(
@@ -57,9 +51,6 @@ class Menu(Dialog):
 
     def on_mount(self) -> None:
         self.call_after_refresh(self.query_one(OptionList).scroll_to_highlight, top=True)
-
-    async def action_move(self, move: str) -> None:
-        await self.query_one(OptionList).run_action(move)
 
     async def action_choose(self) -> None:
         if (index := self.query_one(OptionList).highlighted) is not None:

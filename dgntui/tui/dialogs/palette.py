@@ -10,17 +10,15 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import OptionList
 
-from dgntui.tui.dialogs.dialog import Dialog, literal
+from dgntui.tui.dialogs.dialog import LIST_KEYS, Dialog, literal
 from dgntui.tui.dialogs.menu import Choice
 from dgntui.tui.dialogs.prompt import Entry
-
-_MOVES = {"up": "cursor_up", "down": "cursor_down", "pageup": "page_up", "pagedown": "page_down"}
 
 
 class Palette(Dialog):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "choose", priority=True),
-        *(Binding(key, f"move('{move}')", priority=True) for key, move in _MOVES.items()),
+        *LIST_KEYS,
     ]
 
     def __init__(self, choices: Sequence[Choice]) -> None:
@@ -38,7 +36,7 @@ class Palette(Dialog):
 
     async def action_move(self, move: str) -> None:
         self._narrow(await self.query_one(Entry).typed())
-        await self._options.run_action(move)
+        await super().action_move(move)
 
     async def action_choose(self) -> None:
         self._narrow(await self.query_one(Entry).typed())

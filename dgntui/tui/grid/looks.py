@@ -25,7 +25,7 @@ ROUTERS = {
     RouterState.FRONT: Look("1010", "■", Colour.BRIGHT | CHIP, Colour.BRIGHT, "wavefront"),
     RouterState.AT_RISK: Look(" ░░ ", "░", Colour.CUT_OFF, Colour.SHADE, "baseline misses"),
     RouterState.CUT_OFF: Look(" -- ", "-", Colour.CUT_OFF | BOLD, Colour.SCAR, "cut off"),
-    RouterState.CANDIDATE: Look(" <> ", "◇", Colour.ROUTE | BOLD, Colour.ROUTE, "candidate"),
+    RouterState.CANDIDATE: Look(" <> ", "◇", Colour.ROUTE | BOLD, Colour.TEXT, "candidate"),
     RouterState.ROUTE: Look(" () ", "○", Colour.ROUTE, Colour.MUTED, "on the way to NS"),
     RouterState.TRAIL: Look(" •• ", "•", Colour.ROUTE | BOLD, Colour.ROUTE, "relayed it"),
     RouterState.PACKET: Look(" ●● ", "●", Colour.ROUTE | CHIP, Colour.ROUTE, "the packet"),
@@ -42,24 +42,28 @@ class LinkLook(NamedTuple):
     mark: str
     """In its middle: across and upright while unused, then east, west, north, south, and both."""
     ink: int
-    legend: str = ""
+    legend: str
+
+    @property
+    def sample(self) -> str:
+        return self.mark[2]
 
 
-def _line(shaft: str, ink: int) -> LinkLook:
+def _line(shaft: str, ink: int, legend: str) -> LinkLook:
     """A look that is the same whichever way the link has been used."""
-    return LinkLook(shaft, shaft + shaft[0] * 2 + shaft[1] * 2 + shaft, ink)
+    return LinkLook(shaft, shaft + shaft[0] * 2 + shaft[1] * 2 + shaft, ink, legend)
 
 
 _ARROWS = "  →←↑↓↔↕"
 LINKS = {
-    LinkState.IDLE: _line("─│", Colour.FAINT),
-    LinkState.ROUTE: _line("╌╎", Colour.ROUTE),
-    LinkState.TRAIL: _line("━┃", Colour.ROUTE),
-    LinkState.USED: LinkLook("─│", _ARROWS, Colour.DIM),
-    LinkState.FRONT: LinkLook("─│", _ARROWS, Colour.BRIGHT | BOLD),
+    LinkState.IDLE: _line("─│", Colour.FAINT, "idle"),
+    LinkState.ROUTE: _line("╌╎", Colour.ROUTE, "the way to NS"),
+    LinkState.TRAIL: _line("━┃", Colour.ROUTE, "the way so far"),
+    LinkState.USED: LinkLook("─│", _ARROWS, Colour.DIM, "an earlier packet"),
+    LinkState.FRONT: LinkLook("─│", _ARROWS, Colour.BRIGHT | BOLD, "a packet of this step"),
     LinkState.LOST: LinkLook("─│", "!" * 8, Colour.FAULT | BOLD, "packet lost"),
     LinkState.EXTRA: LinkLook("═║", "≈≈⇒⇐⇑⇓≈≈", Colour.TEXT | CHIP, "extra link"),
-    LinkState.LIT: _line("═║", Colour.ACCENT | BOLD),
+    LinkState.LIT: _line("═║", Colour.ACCENT | BOLD, "the path of a why"),
     LinkState.DORMANT: LinkLook("╌╎", "x" * 8, Colour.FAULT | BOLD, "failed, not now"),
     LinkState.FAILED: LinkLook("╌╎", "╳" * 8, Colour.FAULT | CHIP, "failed link"),
 }

@@ -8,7 +8,7 @@ from textual.message import Message
 from textual.reactive import var
 
 from dgntui.network import lattice
-from dgntui.tui.grid.camera import Camera, closest_fit
+from dgntui.tui.grid.camera import Camera
 from dgntui.tui.grid.canvas import Canvas
 from dgntui.tui.grid.frame import Frame
 from dgntui.tui.grid.headers import draw_headers
@@ -72,7 +72,7 @@ class Grid(Sheet):
             end + (start - end) * (1 - self.slide)
             for start, end in zip(self._slide_from, self._slide_to, strict=True)
         )
-        zoom = stage.zoom or closest_fit(k, width, height)
+        zoom = stage.zoom
         camera = Camera(
             k, width, height, zoom, (x, y) if zoom.has_headers else (round(x), round(y))
         )

@@ -1,7 +1,6 @@
 """The legend, of those glyphs that this run can show."""
 
 from dgntui.debugger.scene import LinkState, RouterState
-from dgntui.tui.grid.camera import closest_fit
 from dgntui.tui.grid.looks import LINKS, ROUTERS
 from dgntui.tui.inks import CHIP, Colour
 from dgntui.tui.panes.pane import Pane
@@ -16,39 +15,33 @@ def legend_pane(stage: Stage) -> Pane:
     routers = {
         RouterState.FRONT: spreading,
         RouterState.REACHED: spreading,
-        RouterState.FAULTY: any(not fault.is_link for fault in faults),
+        RouterState.FAULTY: any(not f.is_link and f.in_force(session.step) for f in faults),
         RouterState.CUT_OFF: not run.success,
         RouterState.AT_RISK: saves and not session.at_end,
         RouterState.CANDIDATE: len(session.analysis.candidates) > 1 and not session.at_end,
-        RouterState.DORMANT: any(fault.window and not fault.is_link for fault in faults),
+        RouterState.DORMANT: any(not f.is_link and not f.in_force(session.step) for f in faults),
         RouterState.ROUTE: session.step < run.plan.hops - 1,
         RouterState.TRAIL: session.step > 1 and run.plan.hops > 1 and not session.at_end,
         RouterState.WAITING: not session.at_end,
     }
     links = {
-        LinkState.FAILED: any(fault.is_link for fault in faults),
-        LinkState.DORMANT: any(fault.window and fault.is_link for fault in faults),
+        LinkState.FAILED: any(f.is_link and f.in_force(session.step) for f in faults),
+        LinkState.DORMANT: any(f.is_link and not f.in_force(session.step) for f in faults),
         LinkState.EXTRA: run.extra_links > 0,
     }
-    lines: list[Line] = [
-        [
-            (" ", 0),
-            (LINKS[state].mark[2], LINKS[state].ink),
-            (f"   {LINKS[state].legend}", Colour.MUTED),
-        ]
-        for state, shown in links.items()
-        if shown
-    ]
+    lines = [_link_entry(state) for state, shown in links.items() if shown]
     lines += [_entry(stage, state) for state, shown in routers.items() if shown]
-    if session.at_end and faults:
-        lost = LINKS[LinkState.LOST]
-        lines.append([(f" {lost.mark[0]}  ", lost.ink), (f" {lost.legend}", Colour.MUTED)])
+    lines += [_link_entry(LinkState.LOST)] if session.at_end and faults else []
     return Pane("Legend", lines)
 
 
+def _link_entry(state: LinkState) -> Line:
+    look = LINKS[state]
+    return [(" ", 0), (look.sample, look.ink), (f"   {look.legend}", Colour.MUTED)]
+
+
 def _entry(stage: Stage, state: RouterState) -> Line:
-    look = ROUTERS[state]
-    zoom = stage.zoom or closest_fit(stage.session.network.k, *stage.grid_size)
+    look, zoom = ROUTERS[state], stage.zoom
     if zoom.has_headers:
         return [(look.wide, look.ink), (f" {look.legend}", Colour.MUTED)]
     if state >= RouterState.PACKET:
