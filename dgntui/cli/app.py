@@ -8,8 +8,8 @@ import typer
 
 from dgntui.cli import batch, census, debug, export, reproduce, run
 from dgntui.cli.commands import Command, Group
-from dgntui.cli.exits import BAD_INPUT, INTERRUPTED, killed_by
-from dgntui.cli.output import notify
+from dgntui.cli.exits import BAD_INPUT, ENDING_SIGNALS, killed_by
+from dgntui.cli.output import abandon_stdout, notify
 from dgntui.network.errors import InputError
 
 app = typer.Typer(
@@ -26,7 +26,7 @@ for command in (run.run, batch.batch, reproduce.reproduce, census.census, export
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
-    earlier = signal.signal(signal.SIGTERM, _unwind)
+    earlier = {number: signal.signal(number, _unwind) for number in ENDING_SIGNALS}
     try:
         status = app(arguments, prog_name="dgntui", standalone_mode=False)
     except InputError as error:
@@ -35,13 +35,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except typer.TyperException as error:
         notify(f"error: {' '.join(error.format_message().split())} (see --help)")
         return BAD_INPUT
-    except (KeyboardInterrupt, typer.Abort):
-        return INTERRUPTED
+    except OSError as error:  # such as help that is written to a full disk
+        notify(f"error: {(error.strerror or str(error)).lower()}")
+        abandon_stdout()
+        return BAD_INPUT
     except MemoryError:
         notify("error: out of memory; try a smaller k, or fewer jobs")
         return BAD_INPUT
     finally:
-        signal.signal(signal.SIGTERM, earlier)
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
     return int(status or 0)
 
 

@@ -10,7 +10,7 @@ from dgntui.broadcast.strategies import STRATEGIES
 from dgntui.cli import options
 from dgntui.cli.options import counts_in, names_in, one_of, option
 from dgntui.cli.output import check_distinct, chosen_format, notify
-from dgntui.cli.scenario_options import note_idle_options
+from dgntui.cli.scenario_options import NEAREST_ONLY, note_idle_options
 from dgntui.experiments.batch import Batch
 from dgntui.experiments.placement import MODES
 from dgntui.formats.pictures import check_picture
@@ -25,7 +25,7 @@ Items = list[str] | None
 
 
 def _listed(name: str, about: str) -> Any:
-    return option(name, "LIST", about, "Lists, like 1,2 or 0..6 or all")
+    return option(name, "LIST", about, "Lists: numbers like 1,2 or 0..6; names, or all")
 
 
 def _output(name: str, value: str | None, about: str) -> Any:
@@ -85,7 +85,7 @@ def batch(
         if encoding is not None:
             raise InputError("--encoding is for the file of --cases, and there is none")
         asked = Batch(**fields)
-        note_idle_options(given, asked.strategy, notify)
+        _note_idle_options(given, asked)
         run_batch(asked, workers, outputs)
     elif clash := [f"--{name.replace('_', '-')}" for name in _PLACEMENT if name in given]:
         raise InputError(f"{clash[0]} is for random trials, which --cases replaces; drop one")
@@ -111,6 +111,16 @@ def _fields(given: dict[str, Any]) -> dict[str, Any]:
         for field, read in readers.items()
         if field in given
     }
+
+
+def _note_idle_options(given: dict[str, Any], asked: Batch) -> None:
+    note_idle_options(given, asked.strategy, notify)
+    if asked.timing and not any(variant.selector for variant in asked.variants()):
+        notify("--timing times the choice of a new source, which none of these strategies makes")
+    if "mode" in given and asked.mode != ("random",) and not any(asked.failures):
+        notify("--mode places only the routers of --failures; other faults are uniform")
+    if "selector" in given and (max(asked.failures) > 2 or any(asked.link_failures)):
+        notify(NEAREST_ONLY)
 
 
 def _jobs(text: str | None, scheduler: str | None) -> int:

@@ -1,7 +1,7 @@
 """Running a batch or a table of cases, and sending the rows where they were asked for."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TextIO
 
 from dgntui import __version__
 from dgntui.broadcast.scenario import Scenario
+from dgntui.broadcast.strategies import strategy_named
 from dgntui.cli.output import notify, output
 from dgntui.cli.progress import Watch, watched
 from dgntui.cli.scenario_options import draft_of_options, note_idle_options
@@ -41,8 +42,6 @@ class Outputs(NamedTuple):
 def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
     # A plot against k has a panel of selection times, though the rows have none unless asked.
     measured = replace(batch, timing=batch.timing or bool(outputs.plot and len(batch.k) > 1))
-    if batch.timing and not any(variant.selector for variant in batch.variants()):
-        notify("--timing times the choice of a new source, which none of these strategies makes")
     with watched() as watch, ExitStack() as stack:
         sink = _Sink(stack, watch, outputs, batch.seed)
         work = watch.results(
@@ -54,18 +53,21 @@ def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
         stack.callback(work.close)  # if an output fails, stop the workers before saying so
         results: Iterator[Result] = work
         if outputs.per_trial:
-            writer = CsvWriter(stack.enter_context(output(outputs.per_trial)))
-            results = _recorded(work, writer, watch, timing=batch.timing)
+            recorded = _recorded(work, outputs.per_trial, watch, timing=batch.timing)
+            results = stack.enter_context(closing(recorded))
         hidden = "" if batch.timing else "selection_ms"
         sink.write(summarise(results), partial(show_batch, batch=batch), hidden)
 
 
 def _recorded(
-    results: Iterator[Result], writer: CsvWriter, watch: Watch, *, timing: bool
-) -> Iterator[Result]:
-    for result in results:
-        writer.write(watch.rows(trial_rows(result, timing=timing)))
-        yield result
+    results: Iterator[Result], path: Path, watch: Watch, *, timing: bool
+) -> Generator[Result, None, None]:
+    """The file is whole when the trials end, so it is kept even if they make no whole row."""
+    with output(path) as file:
+        writer = CsvWriter(file)
+        for result in watch.some(results):
+            writer.write(trial_rows(result, timing=timing))
+            yield result
 
 
 def run_cases(
@@ -105,6 +107,9 @@ def _cases(
             notify(f"{option} overrides the column {field}")
     for (name, draft), override in product(cases, overrides):
         scenario = scenario_from(draft | override, notify, checked_k)
+        repeats = "selector" in override and scenario.selector != fields["selector"][0]
+        if repeats and not strategy_named(scenario.strategy).select:
+            continue
         with blame(draft["k"].place):
             check_case(scenario, fields["engine"])
         yield name, scenario
@@ -127,7 +132,7 @@ class _Sink:
         hidden: str = "",
     ) -> None:
         """Fields whose names begin with `hidden` are for the plot alone."""
-        shown = self._passed(self._watch.rows(rows), hidden)
+        shown = self._passed(self._watch.some(rows), hidden)
         if self._outputs.form == "table":
             show(self._file, list(shown))
         elif self._outputs.form == "json":
@@ -139,7 +144,7 @@ class _Sink:
             from dgntui.formats.plots import plot_rows
 
             kind = self._outputs.plot.suffix.lower()
-            save_picture(self._plot, kind, partial(plot_rows, self._kept))
+            save_picture(self._plot, kind, partial(plot_rows, self._kept), notify)
 
     def _passed(self, rows: Iterator[Row], hidden: str) -> Iterator[Row]:
         for row in rows:

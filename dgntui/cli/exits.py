@@ -1,4 +1,4 @@
-"""Exit statuses."""
+"""Exit statuses, and the signals that end a command."""
 
 import signal
 
@@ -8,7 +8,8 @@ def killed_by(number: int) -> int:
     return 128 + number
 
 
+ENDING_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+
 CHECK_FAILED = 1
 BAD_INPUT = 2
-INTERRUPTED = killed_by(signal.SIGINT)
 CLOSED_PIPE = killed_by(13)  # SIGPIPE, which Windows does not name

@@ -56,6 +56,9 @@ def export(
         notify(f"--centre has no effect on a {kind} file")
     if step is not None and kind in exports.TOPOLOGIES:
         notify(f"--step has no effect on a {kind} file")
+        step = None
+    if kind == ".anynet" and (source or strategy or selector or always_relocate):
+        notify("an anynet file depends on --k alone")
 
     analysis = analyse(bookmark.scenario)
     last = analysis.run.steps
@@ -63,5 +66,7 @@ def export(
         raise InputError(f"--step: this run ends at step {last}, before step {bookmark.step}")
     shown = last if step is None else bookmark.step
     scene = Scene(analysis, analysis.packets.first_row(shown + 1))
+    if middle is None and analysis.run.new_source is None:
+        notify("--centre: this run has no new source, so S is in the middle")
     middle = analysis.run.plan.root if middle is None else middle
     exports.export(file, scene, middle, shown, notify)

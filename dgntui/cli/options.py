@@ -46,7 +46,9 @@ Strategy = Annotated[str | None, _scenario("--strategy", "NAME", one_of(STRATEGI
 Selector = Annotated[str | None, _scenario("--selector", "NAME", one_of(SELECTORS, "paper"))]
 AlwaysRelocate = Annotated[
     bool | None,
-    _scenario("--always-relocate", None, "Choose a new source even if S would do."),
+    _scenario(
+        "--always-relocate/--no-always-relocate", None, "Choose a new source even if S would do."
+    ),
 ]
 ScenarioFile = Annotated[
     Path | None, _scenario("--scenario", "FILE", "A saved scenario. Other options override it.")
@@ -87,7 +89,9 @@ def counts_in(name: str, texts: Sequence[str], least: int, most: int) -> tuple[i
         for item in _items(texts):
             first, ranged, last = item.partition("..")
             start = parse_count(first, least, most)
-            values += range(start, (parse_count(last, start, most) if ranged else start) + 1)
+            if (end := parse_count(last, least, most) if ranged else start) < start:
+                raise InputError(f"{quoted(item)} runs backwards; write {end}..{start}")
+            values += range(start, end + 1)
             if len(values) > _LONGEST_LIST:
                 raise InputError(f"a list may have at most {_LONGEST_LIST:,} values")
     return tuple(dict.fromkeys(values))

@@ -28,6 +28,8 @@ def chosen_format(name: str | None, out: Path | None) -> str:
     """The format that was asked for, or else the one that the file's extension names."""
     if name is None:
         suffix = out.suffix.lower()[1:] if out else ""
+        if suffix not in (*FORMATS, "", "txt"):
+            notify(f"--out: {out} gets the table, as text; --format json or csv changes that")
         return suffix if suffix in FORMATS else "table"
     with blame("--format"):
         return parse_choice(name, FORMATS, "format")
@@ -62,6 +64,11 @@ def _stdout() -> Iterator[TextIO]:
             yield sys.stdout
             sys.stdout.flush()
         except OSError:
-            # Python flushes once more as it exits, and would complain of the same failure.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            abandon_stdout()
             raise
+
+
+def abandon_stdout() -> None:
+    """Python flushes once more as it exits, and would complain of the same failure."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

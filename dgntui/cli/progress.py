@@ -5,12 +5,13 @@ import sys
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
+from itertools import chain, islice
 from types import FrameType
 from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
-from dgntui.cli.exits import killed_by
+from dgntui.cli.exits import ENDING_SIGNALS, killed_by
 from dgntui.cli.output import notify
 
 if TYPE_CHECKING:
@@ -61,7 +62,6 @@ class Watch:
     def __init__(self) -> None:
         self.signal: int | None = None
         self._working = False
-        self._finished = 0
         self.footnote: dict[str, bool] = {}
         """Fields for the end of a JSON document."""
 
@@ -98,20 +98,19 @@ class Watch:
             self._working = False
         return result
 
-    def rows(self, rows: Iterator[Item]) -> Iterator[Item]:
-        """Count the finished rows. If a signal leaves none, no file is touched."""
-        for row in rows:
-            self._finished += 1
-            yield row
-        if self.signal and not self._finished:
+    def some(self, rows: Iterator[Item]) -> Iterator[Item]:
+        """Wait for the first row. If a signal comes first, end here, before a file is touched."""
+        first = list(islice(rows, 1))
+        if self.signal and not first:
             notify("interrupted before any row was finished")
             raise typer.Exit(killed_by(self.signal))
+        return chain(first, rows)
 
 
 @contextmanager
 def watched() -> Iterator[Watch]:
     watch = Watch()
-    earlier = {n: signal.signal(n, watch.on_signal) for n in (signal.SIGINT, signal.SIGTERM)}
+    earlier = {n: signal.signal(n, watch.on_signal) for n in ENDING_SIGNALS}
     try:
         yield watch
     finally:

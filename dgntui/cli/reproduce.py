@@ -39,7 +39,7 @@ def reproduce(
     with watched() as watch, output(out) as file:
         results = (run_task(task) for task in batch.tasks())
         passed = watch.results(results, batch.total_trials, lambda r: len(r.task.trials))
-        figures = list(watch.rows(judge(passed)))
+        figures = list(watch.some(judge(passed)))
         agrees = all(figure.verdict != "disagrees" for figure in figures)
         rows = (figure._asdict() for figure in figures)
         if form == "table":

@@ -4,12 +4,17 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+from dgntui.broadcast.scenario import known_faults
 from dgntui.broadcast.strategies import strategy_named
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.formats.drafts import DEBUGGER_FIELDS, SCENARIO_FIELDS, Draft, Given, bookmark_from
 from dgntui.network.errors import InputError, Notify, blame
 from dgntui.network.spelling import parse_choice
+
+NEAREST_ONLY = (
+    "with over two faults, or a failed link, every --selector takes the nearest candidate"
+)
 
 _OPTIONS = {"faults": "--fault", "breakpoints": "--break"}
 
@@ -42,7 +47,15 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
         start = {field: Given(getattr(chosen, field), "--example") for field in SCENARIO_FIELDS}
     options = draft_of_options(values)
     bookmark = bookmark_from(start | options, notify)
-    note_idle_options(options, [bookmark.scenario.strategy], notify)
+    scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
+    note_idle_options(options, [scenario.strategy], notify)
+    selects = "selector" in options and strategy_named(scenario.strategy).select
+    if (
+        selects
+        and scenario.selector != "nearest"
+        and (len(faults) > 2 or any(f.is_link for f in faults))
+    ):
+        notify(NEAREST_ONLY)
     return bookmark
 
 

@@ -61,12 +61,17 @@ class Analysis:
         return [fault.node.label for fault in known_faults(self.scenario) if not fault.is_link]
 
     @cached_property
+    def loses_packets(self) -> bool:
+        return bool((self.packets.fate == Fate.LOST.value).any())
+
+    @cached_property
     def fatal(self) -> Mask | None:
         """By label, whether one more faulty router would leave no candidate; None if none would."""
         if len(self.router_faults) < 2:
             return None
         routers = tuple(fault for fault in known_faults(self.scenario) if not fault.is_link)
         fatal: Mask = harmless_counts(self.run.k, candidates(self.run.k, routers)) == 0
+        fatal[self.run.source.label] = False  # it cannot fail
         return fatal
 
 

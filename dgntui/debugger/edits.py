@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from dgntui.broadcast.scenario import Scenario, playable_k
-from dgntui.broadcast.selection import SELECTORS
-from dgntui.broadcast.strategies import STRATEGIES
 from dgntui.network.errors import InputError
 from dgntui.network.faults import Fault
 from dgntui.network.geometry import Node
@@ -28,14 +26,6 @@ def move_source(scenario: Scenario, node: Node) -> Scenario:
     if any(fault.node == node and not fault.is_link for fault in scenario.faults):
         raise InputError(f"{node} is faulty, so it cannot be the source; mend it first")
     return replace(scenario, source=node)
-
-
-def next_strategy(scenario: Scenario) -> Scenario:
-    return replace(scenario, strategy=following(scenario.strategy, STRATEGIES))
-
-
-def next_selector(scenario: Scenario) -> Scenario:
-    return replace(scenario, selector=following(scenario.selector, SELECTORS))
 
 
 def fits(node: Node, k: int) -> bool:

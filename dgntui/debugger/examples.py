@@ -1,5 +1,6 @@
 """Guided examples. In the guidance, a name in braces stands for the key of that action."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from dgntui.broadcast.scenario import Scenario
@@ -9,6 +10,10 @@ class Example(NamedTuple):
     title: str
     scenario: Scenario
     guidance: str
+
+    def describes(self, scenario: Scenario) -> bool:
+        """Whether the guidance still holds. It may ask for another strategy, and nothing else."""
+        return replace(scenario, strategy=self.scenario.strategy) == self.scenario
 
 
 EXAMPLES = {
@@ -39,7 +44,7 @@ EXAMPLES = {
     "counterexample": Example(
         "Three faults",
         Scenario(3, ["#1", "#7", "#13"]),
-        "No node is k hops from all three faults. Press {overlay} for their boundaries, or "
-        "{compare} for strategies that cope.",
+        "No node is k hops from all three faults. Press {palette} and type boundaries to see "
+        "it, or {compare} for strategies that cope.",
     ),
 }

@@ -141,16 +141,16 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
         ),
         Overlay(
             "boundaries",
-            "Figure 4. A is k hops from the first faulty router, B from the second. "
-            "Candidates lie where all meet.",
+            "A is k hops from the first faulty router, B from the second, and so on. "
+            "Candidates lie where all meet. (The paper's Figure 4.)",
             _boundaries,
             _write_boundaries,
             _boundary_lines,
         ),
         Overlay(
             "second-fault",
-            "Figure 5. Candidates left by a second fault there; the first is the first faulty "
-            "router, or else S.",
+            "Candidates left by a second fault there; the first is the first faulty router, "
+            "or else S. (The paper's Figure 5.)",
             _second_fault,
             fine_detail=_diagonals,
         ),

@@ -111,23 +111,26 @@ class Scene:
     def routers(self, labels: Ints, front: int = 1) -> Routers:
         """The state of these routers. The wavefront is the last `front` steps."""
         first, hop = self.first_rows(labels), self._on_route[labels]
+        never = (first if self.branch is None else self.first_rows(labels, anywhere=True)) == NEVER
         held = first < self.rows
         state = np.where(
             self.analysis.baseline_holds[labels], RouterState.WAITING, RouterState.AT_RISK
         )
-        state[first == NEVER] = RouterState.CUT_OFF
         state[hop > 0] = RouterState.ROUTE
         state[self._are_candidates(labels)] = RouterState.CANDIDATE
         state[(hop > 0) & (hop <= self._moved + 1)] = RouterState.TRAIL
+        relocating = self.rows <= self._moved < len(self._packets.step)
+        state[never & ~((hop > 0) & relocating)] = RouterState.CUT_OFF
         state[held] = RouterState.REACHED
         state[held & (first >= self._packets.first_row(self.step - front + 1))] = RouterState.FRONT
         fixed = self._fixed[labels]
         columns = self._packets.nsew, self._packets.branch, self._packets.port
         return Routers(np.where(fixed, fixed, state), *(_at(column, first) for column in columns))
 
-    def first_rows(self, labels: Ints) -> Ints:
-        """The row of the first broadcast packet that each router ever takes in."""
-        rows = self._in_view(self.analysis.incoming[labels])
+    def first_rows(self, labels: Ints, *, anywhere: bool = False) -> Ints:
+        """The row of the first broadcast packet that each router takes in, in the branch shown."""
+        rows = self.analysis.incoming[labels]
+        rows = rows if anywhere else self._in_view(rows)
         rows[_at(self._packets.fate, rows) == Fate.LOST.value] = NEVER
         first: Ints = np.minimum.reduce(list(np.moveaxis(rows, -1, 0)))
         return first

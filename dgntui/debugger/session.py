@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dgntui.broadcast.scenario import Scenario
+from dgntui.broadcast.trace import Hop
 from dgntui.debugger import edits
 from dgntui.debugger.analysis import Analysis, analyse
 from dgntui.debugger.bookmark import Bookmark
@@ -95,8 +96,7 @@ class Session:
         if moment := self.moment:
             self.cursor = self.network.node(moment.node)
 
-    def go_to_hop(self, row: int) -> None:
-        hop = self.analysis.packets.hop(row)
+    def go_to_hop(self, hop: Hop) -> None:
         self.go_to(hop.step)
         self.cursor = self.network.node(hop.receiver)
 
@@ -111,7 +111,7 @@ class Session:
             steps = range(self.step + 1, end + 1)
         hit = find_hit(self.analysis.packets, self.breakpoints, steps, backwards=backwards)
         if hit:
-            self.go_to_hop(hit.row)
+            self.go_to_hop(self.analysis.packets.hop(hit.row))
         else:
             self.go_to(end)
         return hit

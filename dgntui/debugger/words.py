@@ -18,12 +18,17 @@ def lacks_a_candidate(run: Summary) -> bool:
 
 def warning(run: Summary) -> str | None:
     """Why this run may miss a healthy router, if it may."""
+    strategy = strategy_named(run.strategy)
     if lacks_a_candidate(run):
         return (
             "No candidate, so no new source: S broadcasts. The guarantee ends at two faults. "
-            "Mend one, or try the strategy repair."
+            "Mend one, or compare the other strategies."
         )
+    if not strategy.covers(run.scenario):
+        return f"Outside the guarantee: {run.strategy} promises only to reach {strategy.guarantee}."
     if not run.within_guarantee:
-        promise = strategy_named(run.strategy).guarantee
-        return f"Outside the guarantee: {run.strategy} reaches {promise}."
+        return (
+            "Outside the guarantee: no strategy promises a router that is down when its packets "
+            "come, or that has no healthy path from S."
+        )
     return None

@@ -1,9 +1,11 @@
 """Spreading work over cores or a cluster. Results always come back in the order of the work."""
 
 import logging
+import signal
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -33,7 +35,6 @@ def ordered_map(
 def _in_processes(
     function: Callable[[Item], Answer], items: Iterable[Item], jobs: int
 ) -> Generator[Answer, None, None]:
-    import signal
     from concurrent.futures import BrokenExecutor
 
     from joblib import Parallel, delayed, effective_n_jobs
@@ -45,10 +46,23 @@ def _in_processes(
     try:
         with warnings.catch_warnings(), Parallel(jobs, return_as="generator", **deaf) as pool:
             warnings.filterwarnings("ignore", module="joblib")  # it reports cancelled work
+            with _ignoring_interrupts():
+                started = pool([delayed(int)()])  # the first task starts every worker
+            list(started)
             while work := list(islice(items, round_size)):
                 yield from pool(delayed(function)(item) for item in work)
     except BrokenExecutor:
         raise InputError("--jobs: a worker died, perhaps for want of memory; use fewer") from None
+
+
+@contextmanager
+def _ignoring_interrupts() -> Iterator[None]:
+    """A worker that is started in these few moments inherits this, and is deaf while it loads."""
+    earlier = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
 
 
 def _on_cluster(

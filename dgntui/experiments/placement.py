@@ -85,7 +85,7 @@ class Load:
         for option, wanted, room, where in (
             ("failures", self.failures, MODES[mode].room(k), f"mode {mode} has {{}} nodes"),
             ("link-failures", self.link_failures, 2 * n, "there are {} links"),
-            ("late-failures", total, n - 1, "there are {} nodes besides the source"),
+            ("late-failures", total, n - 1, "--failures counts too, and {} nodes can fail"),
             ("failures", total + self.link_failures, MAX_FAULTS, "the limit is {}"),
         ):
             if wanted > room:

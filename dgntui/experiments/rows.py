@@ -62,6 +62,8 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally]) -> Row:
 
 
 def _estimate(name: str, tally: Tally, scale: float = 1.0) -> Row:
-    """A mean with its confidence interval, or three nulls where nothing was measured."""
-    values = [v * scale for v in (tally.mean, *tally.interval())] if tally.count else [None] * 3
+    """A mean with its confidence interval. A mean takes one trial, and an interval two."""
+    known = [tally.mean] if tally.count else []
+    known += tally.interval() if tally.count > 1 else ()
+    values = [*(value * scale for value in known), None, None, None][:3]
     return dict(zip((f"{name}_mean", f"{name}_low", f"{name}_high"), values, strict=True))

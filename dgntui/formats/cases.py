@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,11 +48,14 @@ def parse_cases(text: str, file: str, notify: Notify) -> list[Case]:
         header = _find_header(text)
     if ignored := [n for n in header.names if n and n not in (*_COLUMNS, *RESULT_COLUMNS)]:
         notify(f"{file}: columns that are not read: {', '.join(map(quoted, ignored))}")
-    cases = [
-        _case(header, cells, file, line)
+    rows = [
+        (line, cells)
         for line, cells in _rows(text, header, file)
         if any(map(plain, cells)) and _names(cells) != header.names  # joined files repeat it
     ]
+    cases = [_case(header, cells, file, line) for line, cells in rows]
+    if doubt := next((f"line {n}, {d}" for n, cells in rows for d in _doubts(header, cells)), None):
+        notify(f"{file}, {doubt}; if they are one, put double quotes round them")
     if cases and parse_name(cases[-1].name) in _TOTALS and "faults" not in cases[-1].draft:
         notify(f"{file}: the last row, {quoted(cases.pop().name)}, is taken for a sum and not run")
     if not cases:
@@ -97,6 +100,20 @@ def _rows(text: str, header: _Header, file: str) -> Iterator[tuple[int, list[str
         elif cells != ["\0"]:
             raise InputError(f"{file}, line {start}: a quote opens here and never closes")
         start = header.line + reader.line_num + 1
+
+
+def _doubts(header: _Header, cells: list[str]) -> Iterator[str]:
+    """Where a node or a list without quotes may have spilt into the next column."""
+    for (name, cell), (following, spill) in pairwise(zip(header.names, cells, strict=False)):
+        if name not in ("faults", "source") or following == "k":
+            continue
+        before, after = plain(cell), plain(spill)
+        if header.delimiter == ",":  # half a node on each side
+            spilt = re.search("(^|[ ;])-?[0-9]+$", before) and re.match("-?[0-9]+($|[ ;:@])", after)
+        else:  # a node where none belongs
+            spilt = re.match("[(]?-?[0-9]+, ?-?[0-9]", after) if following != "source" else None
+        if spilt and before and header.delimiter in ",;":
+            yield f"column {name}: {quoted(cell)} and {quoted(spill)} are read as two cells"
 
 
 def _case(header: _Header, cells: list[str], file: str, line: int) -> Case:

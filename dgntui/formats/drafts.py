@@ -82,11 +82,10 @@ def _read(
 
 
 def _faults(network: Network, value: Any, notify: Notify) -> list[Fault]:
-    return [
-        resolve_fault(network, fault, notify)
-        for entry in map(_spelling, _all(value))
-        for fault in (split_faults(entry) if isinstance(entry, str) and entry.strip() else [entry])
-    ]
+    """One text, as in a cell, may list several faults. An entry of a list is one."""
+    entries = split_faults(value) if isinstance(value, str) else map(_spelling, _all(value))
+    kept = (entry for entry in entries if str(entry).strip().lower() != "none")
+    return [resolve_fault(network, entry, notify) for entry in kept]
 
 
 def _all(value: Any) -> list[Any]:

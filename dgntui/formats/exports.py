@@ -35,7 +35,7 @@ def export(path: Path, scene: "Scene", centre: int, last_step: int, notify: Noti
         from dgntui.formats.figure import draw_figure
 
         with replacing(path) as picture:
-            save_picture(picture, kind, lambda: draw_figure(scene, centre))
+            save_picture(picture, kind, lambda: draw_figure(scene, centre), notify)
         return
     with replacing_text(path) as file:
         if kind == ".vcd":

@@ -16,6 +16,8 @@ def split_faults(text: str) -> list[str]:
         return []
     if re.fullmatch(r"\[ ?(\(.*\) ?)?\]", text, re.DOTALL):  # a list that Python printed
         text = text[1:-1]
+    elif re.fullmatch(r"\[[ 0-9]+(,[ 0-9]+)+\]", text):
+        raise InputError(f"{quoted(text)} could be a node or labels; write (1,3) or #1;#3")
     parts = (_INNER_SPACE.sub("", plain(part)) for part in _SEPARATOR.split(text))
     return [fault for part in parts if part for fault in _readings(part)]
 

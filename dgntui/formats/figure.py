@@ -65,8 +65,8 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
     """Draw the diamond with the router whose label is `centre` in its middle."""
     k, run = scene.k, scene.analysis.run
     inches = max(5.5, 0.62 * (2 * k + 3)) if k <= _BOXED_K else 7.0
-    figure = Figure(figsize=(inches, inches + 0.9))
-    axes = figure.add_axes((0, 0.6 / (inches + 0.9), 1, inches / (inches + 0.9)))
+    figure = Figure(figsize=(inches, inches))
+    axes = figure.add_axes((0, 0, 1, 1))
     reach = k + 1.5 if k <= _BOXED_K else 1.04 * k + 1
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     axes.set_axis_off()
@@ -75,13 +75,22 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
         drawing.links()
     (drawing.boxes if k <= _BOXED_K else drawing.dots if k <= _DOTTED_K else drawing.pixels)()
     drawing.relocation()
+    drawing.explain_the_wave()
+    scale = max(inches / 8, 1)
     figure.suptitle(
         f"{run.scenario.network}, {method(run.scenario)}, step {scene.step} of {run.steps}: "
         f"reached {scene.analysis.reached(scene.rows):,} of {run.healthy:,}",
-        y=1 - 0.15 / inches,
-        fontsize=11,
+        y=1,
+        va="bottom",
+        fontsize=11 * scale,
     )
-    figure.legend(handles=drawing.legend, loc="lower center", ncols=int(inches / 1.7), fontsize=8)
+    figure.legend(
+        handles=drawing.legend,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        ncols=min(int(inches / 1.8), 4),
+        fontsize=8 * scale,
+    )
     return figure
 
 
@@ -124,6 +133,7 @@ class _Drawing:
         x, y = self._at(labels[held]).T
         self._axes.scatter(x, y, area[held], _QUADRANTS[branch[held]], linewidths=0, zorder=3)
         self._mark(labels, state, RouterState.WAITING, self._unit * 0.4)
+        self._rare_links()
 
     def pixels(self) -> None:
         k, spacing = self._k, -(-2 * self._k // _PIXELS)
@@ -168,7 +178,7 @@ class _Drawing:
                     self._heads(starts[these][arriving], -way, inks[arriving])
                     self._heads(ends[these][leaving] + 0.05 * way, way, inks[leaving])
                 seen.add(state)
-        self._explain_links(seen)
+        self._explain_links(seen if boxed else seen & {LinkState.LOST, LinkState.LIT})
 
     def relocation(self) -> None:
         """The whole path as a band, which stays in view when the broadcast runs over it."""
@@ -191,18 +201,33 @@ class _Drawing:
         self._axes.add_collection(band)
         self.legend.append(Line2D([], [], color=ink, lw=min(width, 6), label="path from S to NS"))
 
+    def explain_the_wave(self) -> None:
+        analysis = self._scene.analysis
+        if self._scene.step <= analysis.run.plan.hops:
+            return
+        front = "filled" if self._k <= _BOXED_K else "large" if self._k <= _DOTTED_K else "dark"
+        notes = [f"{front}: the wavefront", *["digits: NSEW received"] * (self._k <= _BOXED_K)]
+        self.legend += [
+            *(
+                Line2D([], [], color=colour, lw=4, label=f"{analysis.strategy.branch} {port.name}")
+                for port, colour in zip(Port, _INK.quadrants, strict=True)
+            ),
+            *(Line2D([], [], ls="", label=note) for note in notes),
+        ]
+
     def _rare_links(self) -> None:
-        """Where links are too small to draw, mark the failed and the extra ones."""
-        failed = [fault.node.label for fault in self._scene.faults if fault.is_link]
-        extra = [sender for sender, _ in self._scene.analysis.run.plan.extra_links]
-        for labels, state, marker in (
-            (failed, LinkState.FAILED, "x"),
+        """Where links are too small to stand out, mark the failed and the extra ones."""
+        failed = [(f.node.label, f.port) for f in self._scene.faults if f.port is not None]
+        extra = self._scene.analysis.run.plan.extra_links
+        for links, state, marker in (
+            (failed, LinkState.FAILED, "d"),
             (extra, LinkState.EXTRA, "+"),
         ):
-            if labels:
+            if links:
                 name, colour, _, _ = _LINKS[state]
-                x, y = self._at(np.array(labels)).T
-                self.legend += self._axes.plot(x, y, marker, color=colour, label=name)
+                ends = self._at(np.array([label for label, _ in links]))
+                x, y = (ends + np.array([port.direction for _, port in links]) / 2).T
+                self.legend += self._axes.plot(x, y, marker, c=colour, mew=2, label=name, zorder=9)
 
     def _at(self, labels: Ints) -> Ints:
         return np.stack(lattice.coordinates(self._k, labels - self._centre), axis=1)

@@ -37,7 +37,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
     """The content of a file, or of standard input for ``-``."""
     with explained("read", path):
         if path == STANDARD_STREAM:
-            data = sys.stdin.buffer.read(limit + 1)
+            data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
         else:
             with _checked(path).open("rb") as file:
                 data = file.read(limit + 1)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from dgntui.formats.files import extension
-from dgntui.network.errors import missing_extra
+from dgntui.network.errors import Notify, missing_extra
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,9 +37,11 @@ def check_picture(path: Path, feature: str) -> str:
     return kind
 
 
-def save_picture(file: BinaryIO, kind: str, draw: Callable[[], "Figure"]) -> None:
+def save_picture(file: BinaryIO, kind: str, draw: Callable[[], "Figure"], notify: Notify) -> None:
     from matplotlib import style
 
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
+    with style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as complaints:
+        warnings.simplefilter("always")
         draw().savefig(file, format=kind[1:], metadata=_UNDATED.get(kind))
+    if kind != ".svg" and any("missing from font" in str(each.message) for each in complaints):
+        notify("the font lacks some letters of the names; an .svg keeps them as text")

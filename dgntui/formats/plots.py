@@ -3,11 +3,14 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullFormatter
 
+from dgntui.broadcast.selection import SELECTORS
+from dgntui.broadcast.strategies import STRATEGIES
 from dgntui.experiments.rows import Row
 from dgntui.network.errors import counted, printable
 
@@ -16,6 +19,7 @@ _MARKERS = "osD^vPX"
 _DASHES = ("-", "--", ":", "-.")
 _FAULTS = {"failures": "fault", "link_failures": "failed link", "late_failures": "late fault"}
 _NAMED_CASES = 50
+_SHORT_LABEL = 24
 
 
 def plot_rows(rows: Sequence[Row]) -> Figure:
@@ -44,7 +48,11 @@ def _plot_batch(rows: Sequence[Row]) -> Figure:
     for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
         panel(axes, rows)
         axes.grid(axis="y", color="#e3e3e3", linewidth=0.6)
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2, fontsize=8)
+        columns = 2 if max(map(len, axes.get_legend_handles_labels()[1])) <= _SHORT_LABEL else 1
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=columns, fontsize=8)
+    fixed = [_setting(f, rows[0][f]) for f in ("k", *_FAULTS) if rows[0][f] and not varies(f)]
+    caption = [*fixed, f"{counted(rows[0]['trials'], 'trial')} a point", "bars are 95% intervals"]
+    figure.suptitle(", ".join(caption), y=0.96, fontsize=8, color="#555555")
     figure.subplots_adjust(wspace=0.28)
     return figure
 
@@ -75,7 +83,11 @@ def _success(axes: Axes, rows: Sequence[Row], along: str) -> None:
     _series(axes, rows, along, ("success_rate", "success_low", "success_high"), scale=100)
     name = "network parameter k" if along == "k" else f"number of {_FAULTS[along]}s"
     axes.set(xlabel=name, ylabel="broadcast success (%)", ylim=(-3, 104))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    values = sorted({row[along] for row in rows})
+    if all(b - a > (values[-1] - values[0]) / 14 for a, b in pairwise(values)):
+        axes.set_xticks(values)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
 
 
 def _selection_time(axes: Axes, rows: Sequence[Row]) -> None:
@@ -105,8 +117,11 @@ def _series(
         if points[0][fields[0]] is None:
             continue
         points.sort(key=lambda row: row[along])
-        mean, low, high = ([scale * row[field] for row in points] for field in fields)
-        hue, dash = methods.index(method), settings.index(setting)
+        mean, low, high = (
+            [scale * (row[fields[0]] if row[field] is None else row[field]) for row in points]
+            for field in fields
+        )
+        hue, dash = _hue(points[0]), settings.index(setting)
         colour = _COLOURS[hue % len(_COLOURS)]
         axes.vlines([row[along] for row in points], low, high, colors=colour, linewidths=0.8)
         axes.plot(
@@ -120,6 +135,12 @@ def _series(
             linewidth=1.1,
             label=", ".join(filter(None, (method, setting))),
         )
+
+
+def _hue(row: Row) -> int:
+    """The same for a method in every plot."""
+    selector = list(SELECTORS).index(row["selector"] or "paper")
+    return len(STRATEGIES) - 1 + selector if selector else STRATEGIES.index(row["strategy"])
 
 
 def _setting(field: str, value: int) -> str:

@@ -21,7 +21,8 @@ _RUN_FIELDS = (
     *("candidates", "relocation_path", "relocation_hops", "steps", "delivered_at", "messages"),
     *("healthy", "reached", "success", "extra_links", "within_guarantee", "always_relocate"),
 )
-RESULT_COLUMNS = (*_RUN_FIELDS, "mode", "trial", "selection_ms", "explanation")
+_LOAD_FIELDS = ("failures", "link_failures", "late_failures")
+RESULT_COLUMNS = (*_RUN_FIELDS, *_LOAD_FIELDS, "mode", "trial", "selection_ms", "explanation")
 """What our own output adds to a case. A cases table may hold these without a notice."""
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -35,6 +36,9 @@ def run_row(run: "Summary") -> "Row":
 def trial_rows(result: "Result", *, timing: bool) -> Iterator["Row"]:
     """A row for each trial and strategy, which is also a case that replays it."""
     task, network = result.task, Network(result.task.load.k)
+    load = task.load
+    counts = f"f{load.failures}-l{load.link_failures}-t{load.late_failures}"
+    series = f"k{load.k}-{counts}-{task.mode}"
     columns = {
         variant: {name: column.tolist() for name, column in outcomes._asdict().items()}
         for variant, (outcomes, _) in result.measured.items()
@@ -44,12 +48,13 @@ def trial_rows(result: "Result", *, timing: bool) -> Iterator["Row"]:
         for variant, (_, times) in result.measured.items():
             figures = {name: column[index] for name, column in columns[variant].items()}
             row = {
-                "name": f"k{network.k}-f{len(faults)}-{task.mode}-{trial + 1}",
+                "name": f"{series}-{trial + 1}",
                 "k": network.k,
                 "faults": faults,
                 "source": network.node(0),
                 **variant._asdict(),
                 "always_relocate": task.batch.always_relocate,
+                **{name: getattr(load, name) for name in _LOAD_FIELDS},
                 "mode": task.mode,
                 "trial": trial + 1,
                 **figures,

@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_NOT_TEXT = "this is not a text file; save it as plain text in UTF-8"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CODE_PAGES = [
     *("cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949", "big5"),
@@ -25,7 +26,10 @@ def decode(data: bytes, notify: Notify, encoding: str | None = None) -> str:
     """Decode a file, and end its lines with ``\\n``. A guess at a code page gets a notice."""
     if data.startswith(_WORKBOOKS):
         raise InputError("this is a workbook or an archive, not text; save it as CSV UTF-8")
-    encoding = encoding or _unicode_form(data) or _code_page(data, notify)
+    encoding = encoding or _unicode_form(data)
+    if encoding is None and b"\0" in data:
+        raise InputError(_NOT_TEXT)
+    encoding = encoding or _code_page(data, notify)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -34,7 +38,7 @@ def decode(data: bytes, notify: Notify, encoding: str | None = None) -> str:
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {quoted(encoding)}; try utf-8 or cp1252") from None
     if "\0" in text:
-        raise InputError("this is not a text file; save it as plain text in UTF-8")
+        raise InputError(_NOT_TEXT)
     # Old DOS programs end a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 

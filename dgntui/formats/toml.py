@@ -67,7 +67,8 @@ def _parsed(text: str) -> Table:
         except tomllib.TOMLDecodeError:
             return tomllib.loads(_retyped(text))
     except ValueError as error:
-        raise InputError(f"this is not valid TOML: {error}") from None
+        hint = '; text needs quotes, like "#18" or "flood"' if "value" in str(error) else ""
+        raise InputError(f"this is not valid TOML: {error}{hint}") from None
     except RecursionError:
         raise InputError("its lists are nested too deeply") from None
 

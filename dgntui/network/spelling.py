@@ -84,6 +84,8 @@ def parse_node(text: str) -> Point | int:
     if (label := _integer(body.removeprefix("#"))) is not None:
         return label
     left, _, right = body.partition(",")
+    if re.fullmatch("0[0-9]{2}", right):
+        raise InputError(f"{quoted(text)} looks like thousands; write a label without the comma")
     if (x := _integer(left)) is not None and (y := _integer(right)) is not None:
         return x, y
     if match := _GAUSSIAN.fullmatch(body):

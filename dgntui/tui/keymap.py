@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from textual.keys import Keys
 
-from dgntui.formats.toml import check_key, forgiven
+from dgntui.formats.toml import forgiven
 from dgntui.network.errors import InputError, Notify, quoted
 from dgntui.tui.keys import ACTIONS
 
@@ -21,7 +21,8 @@ def keymap(entries: Mapping[str, object], notify: Notify) -> Keymap:
     chosen: Keymap = {}
     for action, value in entries.items():
         with forgiven(f"settings, keys.{action}", notify):
-            check_key(action, ACTIONS)
+            if action not in ACTIONS:
+                raise InputError("no action has this name")
             chosen[action] = _keys(value)
     while clash := _clash(chosen):
         action, cause = clash

@@ -4,6 +4,7 @@ import asyncio
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from types import FrameType
@@ -38,6 +39,8 @@ def launch(
         for number, handler in earlier.items():
             signal.signal(number, handler)
     now, saved = app.stage.session.bookmark(), app.stage.saved
-    if now._replace(step=0) != saved._replace(step=0):
-        print(f"To come back: {replay_command(now)}", file=sys.stderr)
+    unsaved = [replay_command(now)] if now._replace(step=0) != saved._replace(step=0) else []
+    with suppress(OSError):  # after a hang-up there is no terminal to tell
+        for command in dict.fromkeys([*app.stage.replays, *unsaved]):
+            print(f"To come back: {command}", file=sys.stderr)
     return app.return_code or 0

@@ -154,5 +154,4 @@ class MainScreen(Screen[None]):
 
     @on(Sidebar.Clicked)
     async def _event_clicked(self, clicked: Sidebar.Clicked) -> None:
-        if clicked.row < self.stage.session.analysis.run.messages:
-            await self.perform(partial(stepping.go_to_hop, row=clicked.row))
+        await self.perform(partial(stepping.go_to_hop, hop=clicked.hop))

@@ -76,6 +76,8 @@ class Stage:
         self.path: Path | None = None
         """The file that the work was opened from or saved to."""
         self.saved = bookmark
+        self.replays: list[str] = []
+        """Command lines to print when the screen is gone, where they are easy to copy."""
         self.remark: Remark | None = None
         self.example: str | None = None
         self.overlay_name = "headers"

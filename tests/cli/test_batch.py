@@ -43,6 +43,13 @@ def test_times_appear_only_when_asked_for(dgntui):
     assert rerooted["selection_ms_mean"] > 0
 
 
+def test_one_trial_has_no_interval(dgntui):
+    line = "batch --k 4,5 --trials 1 --mode random"
+    row = dgntui(f"{line} --format json --plot p.svg").json["rows"][0]
+    assert (row["reach_low"], row["reach_high"]) == (None, None)
+    assert "±0" not in dgntui(line).out
+
+
 def test_trials_replay_as_cases_and_add_up_to_their_row(dgntui):
     line = "batch --k 4 --failures 2 --late-failures 1 --link-failures 1 --strategy all --trials 5"
     rows = dgntui(f"{line} --always-relocate --per-trial t.csv --format json").json["rows"]

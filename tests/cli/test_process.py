@@ -117,6 +117,20 @@ def test_a_signal_before_any_row_leaves_the_old_file():
 
 
 @posix_only
+def test_trials_that_make_no_whole_row_are_kept_and_replace_nothing_else():
+    Path("rows.csv").write_text("old")
+    line = "batch --k 100 --strategy flood --trials 9999 --out rows.csv --per-trial trials.csv"
+    process = subprocess.Popen([*DGNTUI, *line.split()], stderr=subprocess.PIPE)
+    while not any(draft.stat().st_size for draft in Path().glob(".trials.csv.*")):
+        assert process.poll() is None
+        time.sleep(0.02)
+    process.send_signal(signal.SIGHUP)
+    assert b"before any row" in process.communicate(timeout=60)[1]
+    assert Path("rows.csv").read_text() == "old"
+    assert {trial["success"] for trial in csv_rows(Path("trials.csv").read_text())} == {"true"}
+
+
+@posix_only
 @pytest.mark.parametrize("line", ["run", "batch --format csv", "census --format json", "--version"])
 def test_a_closed_pipe_is_quiet(line):
     reading, writing = os.pipe()

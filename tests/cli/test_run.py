@@ -91,13 +91,26 @@ def test_no_candidate_is_said_plainly(dgntui):
         ("--k 3 --fault 3,1", "--fault: (3,1) lies outside the k=3 diamond and wraps to (0,-3)"),
         ("--strategy flood --selector nearest", "--selector has no effect on flood"),
         ("--strategy baseline --always-relocate", "--always-relocate has no effect"),
-        ("--fault 1,1@2", "Outside the guarantee"),
+        ("--fault 1,1@2", "Outside the guarantee: reroot promises only"),
+        ("--fault 1,0@1..9 --strategy flood", "a router that is down when its packets come"),
+        ("--fault 1,1:E --selector direct", "every --selector takes the nearest candidate"),
+        ("--k 3 --k 4", "--k is given more than once; the last counts"),
     ],
 )
 def test_notices_go_to_standard_error(dgntui, options, notice):
     outcome = dgntui(f"run {options} --format json")
     assert outcome.json["format"] == 1
     assert notice in outcome.err
+
+
+def test_spaces_in_an_option_do_not_part_faults(dgntui):
+    assert dgntui("run --fault '1 -2i' --format json").json["faults"] == ["(1,-2)"]
+
+
+def test_options_can_undo_what_a_file_says(dgntui):
+    Path("s.toml").write_text('faults = ["0,2"]\nalways_relocate = true')
+    run = dgntui("run --scenario s.toml --fault none --no-always-relocate --format json").json
+    assert (run["faults"], run["always_relocate"]) == ([], False)
 
 
 def test_options_override_a_file_or_an_example(dgntui):

@@ -58,6 +58,7 @@ def cases(dgntui):
 
 def test_the_clean_table(cases):
     rows = cases(CLEAN).json["rows"]
+    assert cases(CLEAN).err == ""
     assert [
         (r["name"], r["k"], r["faults"], r["source"]["label"], r["strategy"]) for r in rows
     ] == [
@@ -92,6 +93,14 @@ def test_a_named_code_page_settles_what_no_guess_can(cases):
     assert "unknown encoding 'morse'" in cases(table, "--encoding", "morse").refusal()
 
 
+@pytest.mark.parametrize("table", ["k,faults,name\n3,1,2\n", "k;faults;name\n3;0,2;1,1\n"])
+def test_a_node_that_may_have_spilt_into_the_next_column_is_pointed_out(cases, table):
+    outcome = cases(table)
+    assert len(outcome.json["rows"][0]["faults"]) == 1
+    assert "line 2, column faults: " in outcome.err
+    assert "are read as two cells" in outcome.err
+
+
 def test_a_column_that_is_not_read_is_named(cases):
     assert "columns that are not read: 'stratgy'" in cases("k,faults,stratgy\n3,8,flood\n").err
 
@@ -108,6 +117,7 @@ def test_a_column_that_is_not_read_is_named(cases):
         ('k,faults\n3,8\n3,"0,2\n4,8\n', "line 3: a quote opens here and never closes"),
         ('title\nk,faults,name\n3,8,"a\nb"\n3,x\n', "line 5, column faults: 'x' is not a node"),
         ("k,faults\n3,1 -2i\n", "line 2, column faults: '1 -2i' could be one fault or 2"),
+        ('k,faults\n5,"[1, 3]"\n', "could be a node or labels"),
         ("k,faults\n3.5,8\n", "line 2, column k: '3.5' is not a whole number"),
         ("k;faults\n1.000;8\n", "line 2, column k: '1.000' is not a whole number"),
         ("k,faults\n,8\n", "line 2, column k: the cell is empty"),

@@ -48,7 +48,7 @@ async def test_strategies_selectors_and_compare():
     async with debugger(faults=TWO) as user:
         assert "reroot/nearest" in await user.press("M")
         table = " ".join((await user.press("equals_sign")).split())
-        assert "baseline ! 47/59 5 48 nothing" in table
+        assert "baseline 47/59 step 5 48 nothing" in table
         assert table.count("59/59") == 4
         assert "extra links" in await user.press("down enter")
         assert user.app.stage.session.scenario.strategy == "repair"
@@ -59,6 +59,34 @@ async def test_one_tree_alone_reaches_every_router():
         await user.press("end T")
         assert "tree N alone" in user.sidebar
         assert not set("↔↕·") & set(user.grid)
+
+
+async def test_one_quadrant_alone_does_not_show_the_others_as_cut_off():
+    async with debugger() as user:
+        await user.press("end T")
+        assert (user.grid.count("--"), user.grid.count("··")) == (0, 45)
+        assert "··" not in await user.press("escape")
+
+
+async def test_a_relocation_that_is_cut_is_explained():
+    async with debugger(faults=TWO) as user:
+        await user.press("n*2 left*3 t end")
+        assert "unforeseen: (-3,0)@3" in user.sidebar
+        assert user.grid.count("--") == 56  # all but S, NS and the three faults
+        assert "NS, but never gets it" in await user.press("g 'ns enter")
+
+
+async def test_a_candidate_that_is_cut_off_is_drawn_as_cut_off():
+    async with debugger(faults=["0,0:E", "0,2@2"]) as user:
+        await user.press("end")
+        assert "misses 14 routers" in user.sidebar
+        assert user.grid.count("--") == 14
+
+
+async def test_guidance_goes_when_it_no_longer_holds():
+    async with debugger(example="axis") as user:
+        assert "A fault on an axis" in await user.press("m")
+        assert "A fault on an axis" not in await user.press("F")
 
 
 async def test_random_faults_follow_their_mode():
@@ -95,6 +123,9 @@ async def test_keys_stay_live_while_a_large_run_is_computed(monkeypatch):
         assert "Router (2,1)" in user.text
         assert "Computing" in user.text
         assert user.grid.count("X") == 2
+        await user.pilot.press("E")
+        await user.pilot.pause()
+        assert "still being computed" in user.text
         release.set()
         assert "both faults are leaves" in await user.press("")
 
@@ -149,7 +180,7 @@ async def test_remapped_keys_work_and_are_the_ones_shown():
 @pytest.mark.parametrize(
     ("entries", "cause"),
     [
-        ({"jump": "x"}, "unknown key 'jump'"),
+        ({"jump": "x"}, "keys.jump: no action has this name"),
         ({"next": "q"}, "q is the key of quit"),
         ({"next": "x", "back": "x"}, "x is given to next as well"),
         ({"back": "ctrl+c"}, "is not a key"),

@@ -152,5 +152,5 @@ STRATEGY = Strategy(
     covers=lambda scenario: known_faults(scenario) == scenario.faults,
     guarantee="every healthy router still connected to S, if all faults are known beforehand",
     summary="rejoin the broken tree",
-    knows="the faults, and a table per router",
+    knows="the faults, in every router",
 )

@@ -22,8 +22,9 @@ def show_batch(file: TextIO, rows: list[Row], batch: Batch) -> None:
         def write(row: Row) -> str:
             if (mean := row[f"{name}_mean"]) is None:
                 return ""
-            margin = row[f"{name}_high"] - mean
-            return f"{mean:,.{decimals}f} {page.plus_minus}{margin:,.{decimals}f}"
+            if (high := row[f"{name}_high"]) is None:
+                return f"{mean:,.{decimals}f}"
+            return f"{mean:,.{decimals}f} {page.plus_minus}{high - mean:,.{decimals}f}"
 
         return write
 
@@ -59,7 +60,8 @@ def show_batch(file: TextIO, rows: list[Row], batch: Batch) -> None:
     _bars(page, setting, rows, batch)
     trials = batch.trials * (1 if batch.by_mode else len(batch.mode))
     page.note(
-        f"{counted(trials, 'trial')} a row, seed {batch.seed}. "
+        f"{counted(trials, 'trial')} a row; seed {batch.seed}; mode {', '.join(batch.mode)}"
+        f"{'; always relocating' if batch.always_relocate else ''}. "
         f"{page.plus_minus} gives the 95% confidence interval of a mean.",
         "dim",
     )

@@ -33,8 +33,9 @@ def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> 
     page.note(
         f"Each row has {batch.trials * len(batch.mode):,} trials here (seed {batch.seed}, with "
         f"--always-relocate) and {TRIALS:,} in the paper. z is their difference in standard "
-        f"errors, and a figure agrees if |z| is at most {THRESHOLD:g}. A figure without z must be "
-        "met exactly. Runtimes come from two machines, and are not judged."
+        f"errors, and a figure agrees if |z| is at most {THRESHOLD:g}. For the fewest and most "
+        "steps, z weighs how many of our trials lie beyond the paper's. A figure without z "
+        "must be met exactly. Runtimes come from two machines, and are not judged."
     )
     page.note(FITTED)
     counts = Counter(figure.verdict for figure in figures)

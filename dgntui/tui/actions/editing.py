@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dgntui.broadcast.scenario import Scenario
 from dgntui.broadcast.selection import SELECTORS
-from dgntui.broadcast.strategies import strategy_named
+from dgntui.broadcast.strategies import STRATEGIES, strategy_named
 from dgntui.debugger import edits
 from dgntui.formats.fault_lists import split_faults
 from dgntui.network.errors import counted
@@ -32,7 +32,7 @@ def toggle_late_fault(stage: Stage) -> None:
 
 def await_link(stage: Stage) -> None:
     stage.awaits_link = True
-    stage.say("Press the arrow of the link to fail or mend.")
+    stage.say("Now move along the link to fail or mend.")
 
 
 def clear_faults(stage: Stage) -> None:
@@ -45,7 +45,7 @@ def add_faults(stage: Stage) -> Dialog:
         added = [resolve_fault(network, fault, stage.say) for fault in split_faults(text)]
         _edit(stage, lambda it: replace(it, faults=(*it.faults, *added)))
 
-    about = "A router, 0,2 or #23; a link, 1,2:E; for a time, 0,2@3..5. Part several with ;"
+    about = "A router, 0,2 or #23; a link, 1,2:E; for a time, 0,2@3..5. Separate several with ;"
     return Prompt("Add faults", about, accept)
 
 
@@ -59,11 +59,11 @@ def choose_strategy(stage: Stage, name: str) -> None:
 
 
 def next_strategy(stage: Stage) -> None:
-    choose_strategy(stage, edits.next_strategy(stage.session.scenario).strategy)
+    choose_strategy(stage, edits.following(stage.session.scenario.strategy, STRATEGIES))
 
 
 def next_selector(stage: Stage) -> None:
-    _edit(stage, edits.next_selector)
+    _edit(stage, lambda it: replace(it, selector=edits.following(it.selector, SELECTORS)))
     scenario = stage.session.scenario
     stage.say(f"Selector {scenario.selector}: {SELECTORS[scenario.selector]}.")
     if not strategy_named(scenario.strategy).select:
@@ -78,10 +78,15 @@ def toggle_always_relocate(stage: Stage) -> None:
 
 def change_k(stage: Stage) -> Dialog:
     def accept(text: str) -> None:
-        before = stage.session.scenario
-        stage.session.edit(after := edits.resize(before, parse_integer(text)))
-        if dropped := len(before.faults) - len(after.faults):
-            stage.say(f"Dropped {counted(dropped, 'fault')}; {stage.keys['undo']} undoes that.")
+        session = stage.session
+        faults, breakpoints = len(session.scenario.faults), len(session.breakpoints)
+        session.edit(edits.resize(session.scenario, parse_integer(text)))
+        lost = {
+            "fault": faults - len(session.scenario.faults),
+            "breakpoint": breakpoints - len(session.breakpoints),
+        }
+        if dropped := " and ".join(counted(n, noun) for noun, n in lost.items() if n):
+            stage.say(f"Dropped {dropped}; {stage.keys['undo']} undoes that.")
 
     about = f"From 1 to {MAX_PLAYED_K:,}. It is {stage.session.scenario.k} now."
     return Prompt("Change k", about, accept)

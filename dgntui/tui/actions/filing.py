@@ -17,8 +17,9 @@ from dgntui.tui.dialogs.menu import Choice, Menu
 from dgntui.tui.dialogs.prompt import Prompt
 from dgntui.tui.stage import Job, Stage
 
+_ONE_LINE = 80
 _EXPORTS = (
-    ("A figure of this step: .svg, .png or .pdf", "figure.svg"),
+    ("A figure of this step's headers: .svg .png .pdf", "figure.svg"),
     ("A waveform of the whole run: .vcd", "run.vcd"),
     ("The topology: .graphml or .anynet", "network.graphml"),
 )
@@ -82,7 +83,7 @@ def export(stage: Stage) -> Dialog:
         return _unless_it_exists(path, partial(_export, stage))
 
     kinds = [(about, name, accept) for about, name in _EXPORTS]
-    kinds.insert(1, ("The screen itself: .svg", "screen.svg", accept_screen))
+    kinds.insert(1, ("The screen itself, with any overlay: .svg", "screen.svg", accept_screen))
     return Menu(
         "Export",
         [
@@ -113,6 +114,9 @@ def show_replay_command(stage: Stage) -> None:
     command = replay_command(stage.session.bookmark())
     stage.terminal.copy_to_clipboard(command)
     stage.say(command)
+    if len(command) >= _ONE_LINE:
+        stage.replays.append(command)
+        stage.say("(This is on the clipboard, and is printed in one line when you quit.)")
 
 
 def _path(text: str) -> Path:

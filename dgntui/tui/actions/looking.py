@@ -31,6 +31,8 @@ def go_to(stage: Stage) -> Dialog:
             session.cursor = session.network.node(run.source if word == "s" else run.plan.root)
         else:
             session.cursor = resolve(session.network, text, stage.say)
+            if word.isdigit():
+                stage.say(f"This is the router with the label {word}. A step is written @{word}.")
 
     return Prompt("Go to", "A router: -2,1 or #23, S or NS.\nA step: @7 or step 7.", accept)
 
@@ -41,7 +43,7 @@ def next_centre(stage: Stage) -> None:
     run = stage.session.analysis.run
     if stage.centre is not Centre.ROOT:
         stage.say(f"Centred on {stage.centre.value}.")
-    elif run.new_source and stage.session.analysis.router_faults:
+    elif run.new_source and stage.session.analysis.router_faults and run.within_guarantee:
         stage.say(
             f"Centred on NS {run.new_source}: the faults lie on the rim, where the tree ends."
         )
@@ -73,6 +75,9 @@ def next_overlay(stage: Stage) -> None:
 def next_branch(stage: Stage) -> None:
     branches = [None, *Port]
     stage.branch = branches[(branches.index(stage.branch) + 1) % len(branches)]
+    noun = stage.session.analysis.strategy.branch
+    if stage.branch is not None:
+        stage.say(f"Only {noun} {stage.branch.name} is drawn. {stage.keys['back_out']} shows all.")
 
 
 def why(stage: Stage) -> None:

@@ -65,7 +65,7 @@ def router_menu(stage: Stage) -> Dialog:
         late = f"Fail it from step {session.step + 1}"
         entries.append((late, keys["late_fault"], partial(editing.toggle_late_fault, stage)))
     if hops := session.analysis.hops_into(node.label):
-        there = partial(stepping.go_to_hop, stage, hops[0].row)
+        there = partial(stepping.go_to_hop, stage, hops[0])
         entries.append((f"Go to its first packet, in step {hops[0].step}", "", there))
     entries += [
         (

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from dgntui.broadcast.trace import FATES, PHASES
+from dgntui.broadcast.trace import FATES, PHASES, Hop
 from dgntui.debugger.breakpoints import Breakpoint, Hit
-from dgntui.network.errors import counted
+from dgntui.network.errors import InputError, counted
 from dgntui.tui.dialogs.breakpoints import Breakpoints
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.menu import Choice, Menu
@@ -23,7 +23,7 @@ def step(stage: Stage, *, backwards: bool = False) -> None:
 
 
 def step_into(stage: Stage, *, backwards: bool = False) -> None:
-    stage.playing = False
+    stage.playing = stage.asks_why = False
     stage.session.step_into(backwards=backwards)
 
 
@@ -32,9 +32,9 @@ def go_to_step(stage: Stage, number: int) -> None:
     stage.session.go_to(number)
 
 
-def go_to_hop(stage: Stage, row: int) -> None:
+def go_to_hop(stage: Stage, hop: Hop) -> None:
     stage.playing = False
-    stage.session.go_to_hop(row)
+    stage.session.go_to_hop(hop)
 
 
 def play(stage: Stage) -> None:
@@ -83,6 +83,8 @@ def list_breakpoints(stage: Stage) -> Dialog:
 
 def list_events(stage: Stage) -> Dialog:
     session, node = stage.session, stage.session.network.node
+    if session.stale:
+        raise InputError("the run is still being computed; try again in a moment")
     rows, wide = rows_around(session, _LISTED_EVENTS), 2 * len(str(session.network.k)) + 5
 
     def columns(*cells: object) -> str:
@@ -95,7 +97,7 @@ def list_events(stage: Stage) -> Dialog:
                 *(node(hop.receiver), f"{hop.header.nsew:04b}", hop.header.distance),
                 FATES[hop.fate],
             ),
-            partial(go_to_hop, stage, hop.row),
+            partial(go_to_hop, stage, hop),
         )
         for hop in map(session.analysis.packets.hop, rows)
     ]

@@ -15,6 +15,7 @@ class Status(Sheet):
         scenario, run = session.scenario, session.analysis.run
         reached = session.analysis.reached(session.rows)
         outcome = Colour.TEXT if run.success or not session.at_end else Colour.FAULT
+        busy: Line = [("  computing…", Colour.ROUTE | BOLD)] if session.stale else []
         right: Line = [
             (f"step {session.step}/{run.steps}  ", Colour.TEXT | BOLD),
             (f"reached {reached}/{run.healthy} ", outcome | BOLD),
@@ -23,11 +24,12 @@ class Status(Sheet):
         left: Line = [
             (f" {scenario.network}", Colour.ACCENT | BOLD),
             (f" {counted(scenario.network.nodes, 'node')}", Colour.MUTED),
+            *busy,
             (f"  {method(scenario)}", Colour.TEXT | BOLD),
             (f"  {faults}", Colour.FAULT | BOLD if scenario.faults else Colour.MUTED),
         ]
-        for least_needed in (1, -1, 0, 0):
-            if length(left + right) >= width:
+        for least_needed in (1, -1, 0, -1, -1):
+            if left and length(left + right) >= width:
                 del left[least_needed]
         line = [*left, (" " * (width - length(left + right)), Colour.TEXT), *right]
         return [[(text, ink | on(Colour.PANEL)) for text, ink in line]]

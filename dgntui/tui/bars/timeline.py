@@ -24,7 +24,8 @@ class Timeline(Sheet):
     def lines(self, width: int, height: int) -> Sequence[Line]:
         stage, now = self.stage, self.stage.session.step
         analysis = stage.session.analysis
-        hops, last = analysis.run.plan.hops, analysis.run.steps
+        last = analysis.run.steps
+        hops = min(analysis.run.plan.hops, last)  # a fault may end the run in mid-relocation
         phases = [
             ("select" if analysis.strategy.select else "start", 0, 0, Colour.TEXT),
             ("relocate", 1, hops, Colour.ROUTE),

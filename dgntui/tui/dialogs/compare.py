@@ -30,7 +30,7 @@ class Compare(Menu):
         super().__init__(
             f"Compare: {counted(len(self._scenario.faults), 'fault')}",
             [Choice(self._row(name), partial(self._open, name)) for name in STRATEGIES],
-            self._columns("strategy", "reached", "steps", "messages", "must know beforehand"),
+            self._columns("strategy", "reached", "delivered", "messages", "must know beforehand"),
             start=STRATEGIES.index(self._scenario.strategy),
             footer="enter: open   esc: close",
         )
@@ -51,23 +51,25 @@ class Compare(Menu):
     def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
         name = STRATEGIES[event.option_index]
         strategy = strategy_named(name)
-        within = "within" if strategy.covers(self._scenario) else "outside"
+        run = self._runs.get(name)
+        covered = run.within_guarantee if run else strategy.covers(self._scenario)
+        within = "within" if covered else "outside"
         self.query_one("#detail", Static).update(
             literal(
                 f"{name}: {strategy.summary}. It reaches {strategy.guarantee}; these faults are "
-                f"{within} that guarantee. Steps count until the last delivery; ! marks a miss."
+                f"{within} that guarantee."
             )
         )
 
     def _columns(self, name: str, reached: str, steps: str, messages: str, knows: str) -> str:
-        return f"{name:8} {reached:>{self._digits + 2}} {steps:>5} {messages:>8}  {knows}"
+        return f"{name:8} {reached:>{self._digits}} {steps:>9} {messages:>8}  {knows}"
 
     def _row(self, name: str) -> str:
         knows = strategy_named(name).knows
         if not (run := self._runs.get(name)):
             return self._columns(name, "…", "…", "…", knows)
-        reached = f"{'' if run.success else '! '}{run.reached}/{run.healthy}"
-        return self._columns(name, reached, str(run.delivered_at), str(run.messages), knows)
+        reached = f"{run.reached}/{run.healthy}"
+        return self._columns(name, reached, f"step {run.delivered_at}", str(run.messages), knows)
 
     def _fill(self, run: Summary) -> None:
         self._runs[run.strategy] = run

@@ -24,6 +24,10 @@ _IDEA = (
     "from the root is a leaf, and harms nobody. So S first sends the message to a new source, NS, "
     "that is k hops from every fault."
 )
+_HEADER = (
+    "A packet's header has B/U (1 for the broadcast, 0 on the way to NS), a distance (the hops "
+    "that it has left) and NSEW: the ports, north, south, east and west, on which to pass it on."
+)
 _MOUSE = (
     "Click a router, the timeline or an event. Double-click to toggle a fault, right-click for the "
     "menu, and scroll to zoom."
@@ -38,7 +42,7 @@ class Help(Dialog):
     ]
 
     def __init__(self, stage: Stage, actions: Iterable["Action"]) -> None:
-        super().__init__("Help", "↓: more   esc: close")
+        super().__init__("Help", "↑↓: scroll   esc: close")
         self._stage, self._actions = stage, actions
 
     def body(self) -> ComposeResult:
@@ -50,7 +54,7 @@ class Help(Dialog):
                 routers, links = reversed(ROUTERS.values()), LINKS.values()
                 yield self._glyphs("Routers", ((r.wide, r.ink, r.legend) for r in routers))
                 yield self._glyphs("Links", ((n.sample, n.ink, n.legend) for n in links))
-            yield Static(literal(f"{_MOUSE}\nSettings are read from {settings_path()}"))
+            yield Static(literal(f"{_HEADER}\n{_MOUSE}\nSettings are read from {settings_path()}"))
 
     def action_scroll(self, way: str) -> None:
         getattr(self.query_one(VerticalScroll), f"scroll_{way}")(animate=False)

@@ -21,7 +21,7 @@ def events_pane(session: Session, height: int) -> Pane:
     rows, node, sent = rows_around(session, height), session.network.node, session.rows
     digits = len(str(session.analysis.run.steps))
     lines: list[Line] = []
-    for hop in map(session.analysis.packets.hop, rows):
+    for hop in (hops := list(map(session.analysis.packets.hop, rows))):
         ink = Colour.MUTED if hop.row >= sent else Colour.TEXT
         now = hop.row < sent and hop.step >= session.step + bool(session.moment)
         lines.append(
@@ -37,4 +37,4 @@ def events_pane(session: Session, height: int) -> Pane:
                 (_SIGNS[hop.fate], Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED),
             ]
         )
-    return Pane("Events", lines, rows=rows)
+    return Pane("Events", lines, hops=hops)

@@ -31,7 +31,9 @@ def legend_pane(stage: Stage) -> Pane:
     }
     lines = [_link_entry(state) for state, shown in links.items() if shown]
     lines += [_entry(stage, state) for state, shown in routers.items() if shown]
-    lines += [_link_entry(LinkState.LOST)] if session.at_end and faults else []
+    lines += (
+        [_link_entry(LinkState.LOST)] if session.at_end and session.analysis.loses_packets else []
+    )
     return Pane("Legend", lines)
 
 

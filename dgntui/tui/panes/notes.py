@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dgntui.debugger.examples import EXAMPLES
+from dgntui.debugger.examples import Example
 from dgntui.tui.inks import Colour
 from dgntui.tui.panes.pane import Pane
 from dgntui.tui.sheet import Line, wrapped
@@ -11,17 +11,18 @@ from dgntui.tui.stage import Remark, Stage
 
 def remark_pane(remark: Remark, width: int) -> Pane:
     title, ink = ("Error", Colour.FAULT) if remark.is_error else ("Note", Colour.ACCENT)
-    return Pane(title, wrapped(remark.text, width), ink=ink)
+    return Pane(title, wrapped(remark.text, width), is_prose=True, ink=ink)
 
 
 def why_pane(stage: Stage, width: int) -> Pane:
     answer = stage.explanation
-    return Pane("Why", wrapped(answer.text if answer else "Working it out…", width))
+    lines = wrapped(answer.text if answer else "Working it out…", width)
+    return Pane("Why" if stage.session.at_end else "Why, by the end", lines, is_prose=True)
 
 
-def guide_pane(stage: Stage, name: str, width: int) -> Pane:
-    example = EXAMPLES[name]
-    return Pane(example.title, wrapped(example.guidance.format_map(stage.keys), width))
+def guide_pane(stage: Stage, example: Example, width: int) -> Pane:
+    lines = wrapped(example.guidance.format_map(stage.keys), width)
+    return Pane(example.title, lines, is_prose=True)
 
 
 def overlay_pane(stage: Stage, width: int) -> Pane | None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dgntui.broadcast.trace import Hop
 from dgntui.tui.inks import Colour
 from dgntui.tui.sheet import Line
 
@@ -14,8 +15,10 @@ class Pane(NamedTuple):
     """With room for fewer lines than this, it is left out."""
     focus: int = 0
     """The line to keep in view if it has to be cut."""
-    rows: Sequence[int] = ()
-    """For each line, the row of the Trace that a click on it goes to."""
+    hops: Sequence[Hop] = ()
+    """For each line, where a click on it goes."""
+    is_prose: bool = False
+    """If so, a cut has to be marked."""
     ink: int = Colour.ACCENT
 
 

@@ -41,7 +41,8 @@ def _sentences(stage: Stage) -> _Sentences:
         yield counted(run.extra_links, "extra link"), Colour.TEXT | BOLD
     yield from _outcome(analysis)
     if not run.faults:
-        yield f"Move with the arrows, then press {keys['fault']} to fail a router.", Colour.MUTED
+        move = "Move with the arrows" if "↑" in keys["up"] else "Move the cursor"
+        yield f"{move}, then press {keys['fault']} to fail a router.", Colour.MUTED
     elif run.strategy == "baseline" and not run.success:
         yield f"Press {keys['strategy']} to re-root.", Colour.MUTED
 
@@ -54,7 +55,10 @@ def _relocation(analysis: Analysis) -> _Sentences:
         yield "NS = S, no relocation", Colour.ROUTE | BOLD
     yield f"1 of {counted(run.candidates, 'candidate')}", Colour.TEXT
     leaves = ("avoids the failed links", "the fault is a leaf", "both faults are leaves")
-    yield leaves[routers] if routers < len(leaves) else "all faults are leaves", Colour.TEXT
+    if routers and any(fault.window for fault in run.scenario.faults):
+        yield "known faults are leaves", Colour.TEXT
+    else:
+        yield leaves[routers] if routers < len(leaves) else "all faults are leaves", Colour.TEXT
 
 
 def _outcome(analysis: Analysis) -> _Sentences:
@@ -64,4 +68,8 @@ def _outcome(analysis: Analysis) -> _Sentences:
     if analysis.baseline_misses > run.healthy - run.reached:
         yield f"baseline would miss {analysis.baseline_misses:,}", Colour.CUT_OFF
     if not (run.within_guarantee or lacks_a_candidate(run)):
-        yield "outside the guarantee", Colour.FAULT
+        yield f"outside the guarantee of {run.strategy}", Colour.FAULT
+        timed = [fault for fault in run.scenario.faults if fault.window]
+        if timed and analysis.strategy.knows != "nothing":
+            others = f" and {len(timed) - 1} more" * (len(timed) > 1)
+            yield f"unforeseen: {timed[0]}{others}", Colour.FAULT

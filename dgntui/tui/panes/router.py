@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from dgntui.broadcast.scenario import unhealthy
 from dgntui.broadcast.trace import Fate, Hop
 from dgntui.debugger.session import Session
 from dgntui.network.errors import counted
@@ -52,7 +53,7 @@ def _lines(session: Session) -> Iterator[Line]:
         yield plain("sends it to NS first")
     elif due := next((hop for hop in hops if hop.fate == Fate.CONSUMED), None):
         yield plain(f"waiting: due in step {due.step}", Colour.MUTED)
-    elif node.label not in analysis.router_faults:
+    elif node.label not in unhealthy(analysis.scenario):
         yield plain("cut off: never gets it", Colour.CUT_OFF | BOLD)
     if node.label in analysis.candidates:
         yield plain("a candidate for NS", Colour.ROUTE)
@@ -80,6 +81,10 @@ def _faults(session: Session) -> Iterator[Line]:
 
 def _root(session: Session) -> Iterator[Line]:
     run = session.analysis.run
+    arrives = any(hop.fate == Fate.CONSUMED for hop in session.analysis.hops_into(run.plan.root))
+    if run.plan.hops and not arrives:
+        yield plain("NS, but never gets it", Colour.CUT_OFF | BOLD)
+        return
     if run.plan.hops:
         when = "got it" if session.rows >= run.plan.hops else "due"
         yield plain(f"NS: {when} in step {run.plan.hops}", Colour.ROUTE | BOLD)

@@ -7,6 +7,8 @@ from rich.cells import cell_len, set_cell_size
 from textual import events
 from textual.message import Message
 
+from dgntui.broadcast.trace import Hop
+from dgntui.debugger.examples import EXAMPLES
 from dgntui.tui.bars.hints import fits_the_bar
 from dgntui.tui.inks import BOLD, Colour
 from dgntui.tui.panes import notes
@@ -28,18 +30,17 @@ _SPACIOUS = 30
 class Sidebar(Sheet):
     @dataclass
     class Clicked(Message):
-        row: int
-        """A row of the Trace."""
+        hop: Hop
 
     def __init__(self, stage: Stage) -> None:
         super().__init__(stage)
-        self._rows: dict[tuple[int, int], int] = {}
+        self._hops: dict[tuple[int, int], Hop] = {}
         """By column and line, where a click goes."""
         self._pitch = self._room = 1
         """From one column to the next, and the part of that which is for text."""
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
-        self._rows.clear()
+        self._hops.clear()
         if width < _TWO_COLUMNS:
             self._pitch = self._room = width
             stepping, tall = self.stage.session.moment is not None, height >= _SPACIOUS
@@ -57,15 +58,16 @@ class Sidebar(Sheet):
         ]
 
     def _notes(self, width: int) -> Iterator[Pane]:
-        stage = self.stage
+        stage, session = self.stage, self.stage.session
+        example, asking = EXAMPLES.get(stage.example or ""), stage.asks_why or session.moment
         if stage.remark and not fits_the_bar(stage.remark, self.screen.size.width):
             yield notes.remark_pane(stage.remark, width)
         if stage.asks_why:
             yield notes.why_pane(stage, width)
         if overlay := notes.overlay_pane(stage, width):
             yield overlay
-        elif stage.example and not stage.asks_why and not stage.session.moment:
-            yield notes.guide_pane(stage, stage.example, width)
+        elif example and example.describes(session.scenario) and not asking:
+            yield notes.guide_pane(stage, example, width)
 
     def _facts(self, width: int, *, crowded: bool) -> list[Pane]:
         router, plan = router_pane(self.stage, width, brief=crowded), plan_pane(self.stage, width)
@@ -91,14 +93,16 @@ class Sidebar(Sheet):
             _cut([(pane.title, pane.ink | BOLD), (rule and f" {rule}", Colour.FAINT)], self._room)
         )
         start = max(pane.focus + 1 - room, 0)
-        for y, row in enumerate(pane.rows[start : start + room], len(lines)):
-            self._rows[column, y] = row
+        for y, hop in enumerate(pane.hops[start : start + room], len(lines)):
+            self._hops[column, y] = hop
         lines += (_cut(line, self._room) for line in pane.lines[start : start + room])
+        if pane.is_prose and room < len(pane.lines):
+            lines[-1] = [("…", Colour.MUTED)]
         lines += [[]] * (height >= _SPACIOUS)
 
     def on_click(self, event: events.Click) -> None:
-        if (row := self._rows.get((event.x // self._pitch, event.y))) is not None:
-            self.post_message(self.Clicked(row))
+        if hop := self._hops.get((event.x // self._pitch, event.y)):
+            self.post_message(self.Clicked(hop))
 
 
 def _cut(line: Line, width: int) -> Line:
