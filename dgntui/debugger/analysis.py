@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from dgntui.network.ports import Port
 NEVER = 2**31 - 1
 """Stands for the row of a packet that is never sent."""
 
-_CHUNK = 1 << 20
+_CHUNK, _BLOCK = 1 << 20, 1 << 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +26,8 @@ class Analysis:
     run: Run
     incoming: Ints
     """By the receiver's label and the sender's port, the row of that broadcast packet."""
-    delivery_rows: Ints
-    """The rows, in order, that add a node to those reached."""
+    delivered: Mask
+    """By row, whether that packet adds a node to those reached."""
     baseline_holds: Mask
     """By label, whether Algorithm 1 from the source would deliver there."""
     baseline_misses: int
@@ -47,7 +48,14 @@ class Analysis:
 
     def reached(self, rows: int) -> int:
         """How many healthy nodes hold the message after so many packets."""
-        return 1 + int(self.delivery_rows.searchsorted(np.int32(rows)))
+        whole, rest = divmod(rows, _BLOCK)
+        return self._reached_by_block[whole] + int(self.delivered[rows - rest : rows].sum())
+
+    @cached_property
+    def _reached_by_block(self) -> list[int]:
+        starts = range(0, len(self.delivered), _BLOCK)
+        counts = (int(np.count_nonzero(self.delivered[row : row + _BLOCK])) for row in starts)
+        return list(accumulate(counts, initial=1))
 
     def hops_into(self, label: int) -> list[Hop]:
         """Every packet sent to a router, in order."""
@@ -89,7 +97,7 @@ def analyse(scenario: Scenario) -> Analysis:
     return Analysis(
         run,
         incoming,
-        np.flatnonzero(deliveries(scenario, packets)).astype(np.int32),
+        deliveries(scenario, packets),
         holds,
         misses,
         candidates(run.k, faults) if chooses else np.zeros(0, np.int32),

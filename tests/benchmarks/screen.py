@@ -3,6 +3,7 @@
 import fcntl
 import itertools
 import os
+import re
 import select
 import struct
 import subprocess
@@ -60,8 +61,11 @@ def bare():
     return Program(BARE, b"0000")
 
 
-def debugger(k, step=0):
-    return Program([*DGNTUI, "--k", str(k), "--fault", "-1,-1", "--step", str(step)], b"Legend")
+def debugger(k, step=0, strategy="reroot"):
+    return Program(
+        [*DGNTUI, "--k", str(k), "--fault", "-1,-1", "--step", str(step), "--strategy", strategy],
+        b"Legend",
+    )
 
 
 def start_of(begin):
@@ -73,6 +77,16 @@ def key_ratio(name, program, keys, peer, target):
     keys = itertools.cycle(keys)
     ours, theirs = medians(30, lambda: program.press(next(keys)), lambda: peer.press("n"))
     return Ratio(name, ours * 1e3, "the bare app", theirs * 1e3, "ms", target)
+
+
+def peak_after_edits(strategy):
+    """The debugger shows one run while it computes the next, so it holds two."""
+    with closing(debugger(2000, strategy=strategy)) as program:
+        for _ in range(3):
+            program.press("kf")
+            program.painted(8)
+        status = Path(f"/proc/{program.process.pid}/status").read_text()
+    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024
 
 
 def run():
@@ -100,4 +114,8 @@ def run():
 
             ours, theirs = medians(7, move_while_computing, lambda: peer.press("n"))
             name = "a move while a run is computed, k=2,000"
-            yield Ratio(name, ours * 1e3, "the bare app", theirs * 1e3, "ms", 10)
+            yield Ratio(name, ours * 1e3, "the bare app", theirs * 1e3, "ms", 4)
+    if sys.platform == "linux":
+        for strategy, target in (("reroot", 1), ("trees", None)):
+            name = f"memory of the debugger, `{strategy}`, k=2,000"
+            yield Ratio(name, peak_after_edits(strategy), "1 GiB", 1024, "MiB", target)

@@ -107,3 +107,9 @@ def test_overlays_of_figures_4_and_5_and_of_fatal_faults():
     }
     assert set(overlay("fatal")) == {n for n in NODES if not reference.candidates(K, [*FAULTS, n])}
     assert overlay("fatal", FAULTS[:1]) == {}
+
+
+def test_the_count_of_reached_nodes_grows_by_a_ring_in_each_step_of_a_large_network():
+    analysis = analyse(Scenario(130))
+    counts = [analysis.reached(analysis.packets.first_row(step + 1)) for step in range(131)]
+    assert counts == [2 * step * (step + 1) + 1 for step in range(131)]

@@ -116,6 +116,12 @@ def test_the_terminal_is_restored_after_a_crash(start):
     assert b"To come back: dgntui --k 5 --fault 0,1" in terminal.output
 
 
+def test_the_wheel_zooms(start):
+    terminal = start()
+    terminal.expect("Zoom: one glyph per router", "\x1b[<65;20;10M")
+    terminal.expect("Zoom: headers", "\x1b[<64;20;10M")
+
+
 def test_resizing_to_tiny_and_back(start):
     terminal = start()
     terminal.resize(30, 6)
