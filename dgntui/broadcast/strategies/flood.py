@@ -29,6 +29,6 @@ STRATEGY = Strategy(
     plan=plan,
     covers=lambda scenario: len(scenario.faults) <= 3 or known_faults(scenario) == scenario.faults,
     guarantee="every router that never fails and has a path from S that never fails",
-    summary="forward on every other port",
+    summary="forward on all the other ports",
     knows="nothing",
 )
