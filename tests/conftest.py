@@ -21,7 +21,7 @@ def _own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("DGNTUI_CONFIG_DIR", "config")
     monkeypatch.setenv("COLORTERM", "truecolor")
     monkeypatch.setenv("TERM", "xterm-256color")
-    for name in ("NO_COLOR", "FORCE_COLOR", "TEXTUAL_THEME", "COLUMNS", "LINES"):
+    for name in ("NO_COLOR", "FORCE_COLOR", "PY_COLORS", "GITHUB_ACTIONS", "COLUMNS", "LINES"):
         monkeypatch.delenv(name, raising=False)
 
 

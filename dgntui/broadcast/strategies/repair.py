@@ -2,8 +2,7 @@
 
 The faults split the tree into c pieces. Those that can be reached are attached one at a time,
 each by the link that lets it finish earliest, which takes c - 1 links. Inside a piece the packet
-may run against the tree's direction. For one or two node faults this takes at most k + 2 steps,
-the bound of arXiv 2606.21132.
+may run against the tree's direction. For one or two node faults the tests hold this to k + 2 steps.
 
 Labels in this module are relative to the source.
 """
