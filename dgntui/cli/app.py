@@ -1,14 +1,14 @@
 """The ``dgntui`` command: its subcommands, and how every one of them ends."""
 
-import signal
 from collections.abc import Sequence
 from types import FrameType
 
 import typer
 
+from dgntui._signals import handled_by, killed_by
 from dgntui.cli import batch, census, debug, export, reproduce, run
 from dgntui.cli.commands import Command, Group
-from dgntui.cli.exits import BAD_INPUT, ENDING_SIGNALS, killed_by
+from dgntui.cli.exits import BAD_INPUT
 from dgntui.cli.output import abandon_stdout, notify
 from dgntui.network.errors import InputError
 
@@ -26,9 +26,9 @@ for command in (run.run, batch.batch, reproduce.reproduce, census.census, export
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
-    earlier = {number: signal.signal(number, _unwind) for number in ENDING_SIGNALS}
     try:
-        status = app(arguments, prog_name="dgntui", standalone_mode=False)
+        with handled_by(_unwind):
+            status = app(arguments, prog_name="dgntui", standalone_mode=False)
     except InputError as error:
         notify(f"error: {error}")
         return BAD_INPUT
@@ -42,9 +42,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         notify("error: out of memory; try a smaller k, or fewer jobs")
         return BAD_INPUT
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
     return int(status or 0)
 
 

@@ -10,7 +10,7 @@ from dgntui.broadcast.strategies import STRATEGIES
 from dgntui.cli import options
 from dgntui.cli.options import counts_in, names_in, one_of, option
 from dgntui.cli.output import check_distinct, chosen_format, notify
-from dgntui.cli.scenario_options import NEAREST_ONLY, note_idle_options
+from dgntui.cli.scenario_options import NEAREST_ONLY, note_idle_options, option_for
 from dgntui.experiments.batch import Batch
 from dgntui.experiments.placement import MODES
 from dgntui.formats.pictures import check_picture
@@ -87,7 +87,7 @@ def batch(
         asked = Batch(**fields)
         _note_idle_options(given, asked)
         run_batch(asked, workers, outputs)
-    elif clash := [f"--{name.replace('_', '-')}" for name in _PLACEMENT if name in given]:
+    elif clash := [option_for(name) for name in _PLACEMENT if name in given]:
         raise InputError(f"{clash[0]} is for random trials, which --cases replaces; drop one")
     else:
         run_cases(cases, encoding, fields, workers, outputs)
@@ -107,7 +107,7 @@ def _fields(given: dict[str, Any]) -> dict[str, Any]:
         **dict.fromkeys(("always_relocate", "by_mode", "timing"), lambda name, flag: flag),
     }
     return {
-        field: read(f"--{field.replace('_', '-')}", given[field])
+        field: read(option_for(field), given[field])
         for field, read in readers.items()
         if field in given
     }

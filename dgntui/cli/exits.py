@@ -1,14 +1,6 @@
-"""Exit statuses, and the signals that end a command."""
+"""Exit statuses."""
 
-import signal
-
-
-def killed_by(number: int) -> int:
-    """The status that a shell reports for a signal."""
-    return 128 + number
-
-
-ENDING_SIGNALS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+from dgntui._signals import killed_by
 
 CHECK_FAILED = 1
 BAD_INPUT = 2

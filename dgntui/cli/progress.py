@@ -1,6 +1,5 @@
 """Long work: a progress bar, and a clean stop on Ctrl-C."""
 
-import signal
 import sys
 import time
 from collections.abc import Callable, Generator, Iterator
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
-from dgntui.cli.exits import ENDING_SIGNALS, killed_by
+from dgntui._signals import handled_by, killed_by
 from dgntui.cli.output import notify
 
 if TYPE_CHECKING:
@@ -110,12 +109,8 @@ class Watch:
 @contextmanager
 def watched() -> Iterator[Watch]:
     watch = Watch()
-    earlier = {n: signal.signal(n, watch.on_signal) for n in ENDING_SIGNALS}
-    try:
+    with handled_by(watch.on_signal):
         yield watch
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
     if watch.signal:
         notify("interrupted; the finished rows were kept")
         raise typer.Exit(killed_by(watch.signal))

@@ -1,6 +1,6 @@
 """``dgntui run``: one broadcast, headless."""
 
-from contextlib import ExitStack
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -54,10 +54,7 @@ def run(
         kind = extension(trace, traces.EXTENSIONS) if trace else ""
     check_distinct({"--scenario": scenario, "--trace": trace, "--out": out})
 
-    with ExitStack() as stack:
-        file, trace_file = stack.enter_context(output(out)), None
-        if trace:
-            trace_file = stack.enter_context(output(trace))
+    with output(out) as file, output(trace) if trace else nullcontext() as trace_file:
         result = simulate(chosen)
         if trace_file:
             traces.write_trace(trace_file, result.trace, kind)

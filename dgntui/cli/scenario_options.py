@@ -10,6 +10,7 @@ from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.formats.drafts import DEBUGGER_FIELDS, SCENARIO_FIELDS, Draft, Given, bookmark_from
 from dgntui.network.errors import InputError, Notify, blame
+from dgntui.network.faults import in_the_paper
 from dgntui.network.spelling import parse_choice
 
 NEAREST_ONLY = (
@@ -19,10 +20,14 @@ NEAREST_ONLY = (
 _OPTIONS = {"faults": "--fault", "breakpoints": "--break"}
 
 
+def option_for(field: str) -> str:
+    return _OPTIONS.get(field, f"--{field.replace('_', '-')}")
+
+
 def draft_of_options(values: Mapping[str, Any]) -> Draft:
     """The fields that were given, out of a command's parameters."""
     return {
-        field: Given(values[field], _OPTIONS.get(field, f"--{field.replace('_', '-')}"))
+        field: Given(values[field], option_for(field))
         for field in (*SCENARIO_FIELDS, *DEBUGGER_FIELDS)
         if values.get(field) not in (None, (), [])
     }
@@ -50,11 +55,7 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
     note_idle_options(options, [scenario.strategy], notify)
     selects = "selector" in options and strategy_named(scenario.strategy).select
-    if (
-        selects
-        and scenario.selector != "nearest"
-        and (len(faults) > 2 or any(f.is_link for f in faults))
-    ):
+    if selects and scenario.selector != "nearest" and not in_the_paper(faults):
         notify(NEAREST_ONLY)
     return bookmark
 
@@ -63,5 +64,5 @@ def note_idle_options(given: Collection[str], strategies: Collection[str], notif
     """Say so if a way to choose the new source is given, and no strategy chooses one."""
     for field in ("selector", "always_relocate"):
         if field in given and not any(strategy_named(name).select for name in strategies):
-            option, names = field.replace("_", "-"), " or ".join(strategies)
-            notify(f"--{option} has no effect on {names}, which chooses no new source")
+            option, names = option_for(field), " or ".join(strategies)
+            notify(f"{option} has no effect on {names}, which chooses no new source")

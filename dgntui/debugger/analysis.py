@@ -85,9 +85,12 @@ class Analysis:
 
 def analyse(scenario: Scenario) -> Analysis:
     """Simulate and index. This is the debugger's one slow step, and may run in another thread."""
-    holds, misses = _baseline(scenario)  # first, so that its Trace is gone before the next is made
-    run, faults = simulate(scenario), known_faults(scenario)
-    packets = run.trace.packets
+    if scenario.strategy == "baseline":
+        holds, misses = _reach_of(run := simulate(scenario))
+    else:
+        holds, misses = _baseline(scenario)  # first, so that its Trace is gone before the next
+        run = simulate(scenario)
+    packets, faults = run.trace.packets, known_faults(scenario)
     incoming = np.full((run.nodes, len(Port)), NEVER, np.int32)
     for start in range(run.plan.hops, run.messages, _CHUNK):
         rows = slice(start, min(start + _CHUNK, run.messages))
@@ -107,7 +110,11 @@ def analyse(scenario: Scenario) -> Analysis:
 def _baseline(scenario: Scenario) -> tuple[Mask, int]:
     if not scenario.faults:
         return np.ones(scenario.network.nodes, np.bool_), 0
-    run = simulate(replace(scenario, strategy="baseline"))
+    return _reach_of(simulate(replace(scenario, strategy="baseline")))
+
+
+def _reach_of(run: Run) -> tuple[Mask, int]:
+    """By label, whether the node gets the message; and how many healthy nodes do not."""
     holds = np.zeros(run.nodes, np.bool_)
     holds[run.trace.receiver[run.trace.packets.fate == Fate.CONSUMED.value]] = True
     holds[run.source.label] = True

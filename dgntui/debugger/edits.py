@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TypeVar
 
 from dgntui.broadcast.scenario import Scenario, playable_k
 from dgntui.network.errors import InputError
 from dgntui.network.faults import Fault
 from dgntui.network.geometry import Node
 
+Item = TypeVar("Item")
 
-def following(name: str, names: Iterable[str]) -> str:
-    """The next of some names, going round."""
-    ring = list(names)
-    return ring[(ring.index(name) + 1) % len(ring)]
+
+def following(item: Item, items: Iterable[Item]) -> Item:
+    """The next of some items, going round."""
+    ring = list(items)
+    return ring[(ring.index(item) + 1) % len(ring)]
 
 
 def toggle(scenario: Scenario, fault: Fault) -> Scenario:

@@ -4,12 +4,12 @@ import logging
 import signal
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable
 from itertools import islice
 from typing import Any, TypeVar
 
 from dgntui import __version__
+from dgntui._signals import handled_by
 from dgntui.network.errors import InputError, missing_extra, quoted
 
 Item = TypeVar("Item")
@@ -46,23 +46,14 @@ def _in_processes(
     try:
         with warnings.catch_warnings(), Parallel(jobs, return_as="generator", **deaf) as pool:
             warnings.filterwarnings("ignore", module="joblib")  # it reports cancelled work
-            with _ignoring_interrupts():
+            # A worker that is started meanwhile inherits this, and is deaf while it loads.
+            with handled_by(signal.SIG_IGN, [signal.SIGINT]):
                 started = pool([delayed(int)()])  # the first task starts every worker
             list(started)
             while work := list(islice(items, round_size)):
                 yield from pool(delayed(function)(item) for item in work)
     except BrokenExecutor:
         raise InputError("--jobs: a worker died, perhaps for want of memory; use fewer") from None
-
-
-@contextmanager
-def _ignoring_interrupts() -> Iterator[None]:
-    """A worker that is started in these few moments inherits this, and is deaf while it loads."""
-    earlier = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, earlier)
 
 
 def _on_cluster(

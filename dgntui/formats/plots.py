@@ -11,6 +11,7 @@ from matplotlib.ticker import LogFormatter, MaxNLocator, NullFormatter
 
 from dgntui.broadcast.selection import SELECTORS
 from dgntui.broadcast.strategies import STRATEGIES
+from dgntui.experiments.batch import Variant
 from dgntui.experiments.rows import Row
 from dgntui.network.errors import counted, printable
 
@@ -24,8 +25,6 @@ _SHORT_LABEL = 24
 
 def plot_rows(rows: Sequence[Row]) -> Figure:
     """Plot the rows of a batch, or those of a table of cases."""
-    if not rows:
-        return Figure()
     return _plot_batch(rows) if "trials" in rows[0] else _plot_cases(rows)
 
 
@@ -110,7 +109,7 @@ def _series(
     ]
     lines: dict[tuple[str, str], list[Row]] = defaultdict(list)
     for row in rows:
-        method = "/".join(filter(None, (row["strategy"], row["selector"])))
+        method = str(Variant(row["strategy"], row["selector"]))
         lines[method, ", ".join(_setting(field, row[field]) for field in fixed)].append(row)
     methods, settings = (list(dict.fromkeys(column)) for column in zip(*lines, strict=True))
     for (method, setting), points in sorted(lines.items(), key=lambda it: methods.index(it[0][0])):

@@ -1,6 +1,6 @@
 """Faults: a router or a link, out of order for the whole run or for a window of steps."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -94,6 +94,11 @@ def _parse_window(text: str) -> Window:
         if not 0 <= window.first <= end <= MAX_STEP:
             raise InputError(f"its steps must rise, from 0 to at most {MAX_STEP:,}")
     return window
+
+
+def in_the_paper(faults: Sequence[Fault]) -> bool:
+    """Whether these are what the paper allows for: at most two routers, faulty throughout."""
+    return len(faults) <= 2 and not any(fault.is_link or fault.window for fault in faults)
 
 
 def distinct(k: int, faults: Iterable[Fault]) -> tuple[Fault, ...]:

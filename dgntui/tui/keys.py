@@ -23,21 +23,17 @@ class Action(NamedTuple):
     keys: str
     about: str
     handler: Handler
-    hint: int = 0
-    """Its place on the bottom line, if it has one."""
 
 
 def _group(group: str, *rows: tuple[str, str, str, Handler]) -> dict[str, Action]:
-    return {
-        row[0]: Action(group, *row, hint=_HINTS.index(row[0]) + 1 if row[0] in _HINTS else 0)
-        for row in rows
-    }
+    return {row[0]: Action(group, *row) for row in rows}
 
 
-_HINTS = (
+HINTS = (
     *("fault", "next", "back", "play", "centre", "why", "step_into", "strategy", "compare"),
-    *("overlay", "breakpoint", "menu", "undo", "export", "help", "quit"),
+    *("overlay", "breakpoint", "menu", "undo", "export"),
 )
+"""The actions for the bottom line, as far as there is room beside help and quit."""
 
 ACTIONS: dict[str, Action] = {
     **_group(

@@ -1,7 +1,6 @@
 """Running the app in a terminal, which is put back as it was however the app ends."""
 
 import asyncio
-import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -9,11 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 from types import FrameType
 
+from dgntui._signals import handled_by, killed_by
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.formats.settings import Settings
 from dgntui.tui.app import DebuggerApp
-
-_ENDINGS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
 
 
 def launch(
@@ -30,14 +28,10 @@ def launch(
     loop = asyncio.new_event_loop()
 
     def end(number: int, _frame: FrameType | None) -> None:
-        loop.call_soon_threadsafe(app.exit, None, 128 + number)
+        loop.call_soon_threadsafe(app.exit, None, killed_by(number))
 
-    earlier = {number: signal.signal(number, end) for number in _ENDINGS}
-    try:
+    with handled_by(end):
         app.run(loop=loop)
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
     now, saved = app.stage.session.bookmark(), app.stage.saved
     unsaved = [replay_command(now)] if now._replace(step=0) != saved._replace(step=0) else []
     with suppress(OSError):  # after a hang-up there is no terminal to tell

@@ -7,7 +7,7 @@ import pytest
 
 from dgntui import Scenario, simulate
 from dgntui.broadcast.run import simulate_hops
-from dgntui.broadcast.strategies import STRATEGIES
+from dgntui.broadcast.strategies import STRATEGIES, strategy_named
 from tests import reference
 from tests.physics import Outage, check, checked_run, random_outages
 
@@ -149,6 +149,7 @@ def test_any_three_faults_of_any_kind_are_survived(strategy):
     cases += [(k, random_outages(rng, k, 3)) for k in rng.choices(range(2, 9), k=300)]
     for k, outages in cases:
         run, reached = checked_run(k, outages, strategy=strategy)
+        assert strategy_named(strategy).covers(run.scenario)
         assert run.within_guarantee or any(o.last and not o.port for o in outages)
         assert set(reference.diamond(k)) - {o.node for o in outages if not o.port} <= set(reached)
 

@@ -1,13 +1,12 @@
 """`reroot`, the paper's method: move the message to a root for which every fault is a leaf."""
 
-from collections.abc import Sequence
 
 from dgntui.broadcast.candidates import candidates, nearest
 from dgntui.broadcast.plan import Plan, Strategy
 from dgntui.broadcast.scenario import Scenario, known_faults
 from dgntui.broadcast.selection import Watch, select_direct, select_paper
 from dgntui.network import lattice
-from dgntui.network.faults import Fault
+from dgntui.network.faults import in_the_paper
 from dgntui.network.ports import links_along
 
 
@@ -16,7 +15,7 @@ def new_source(scenario: Scenario, watch: Watch | None = None) -> int | None:
     k, source, faults = scenario.k, scenario.source.label, known_faults(scenario)
     if not faults:
         return source
-    if scenario.selector == "nearest" or not _in_the_paper(faults):
+    if scenario.selector == "nearest" or not in_the_paper(faults):
         roots = candidates(k, faults)
         return nearest(k, source, roots) if len(roots) else None
     labels = [fault.node.label for fault in faults]
@@ -49,13 +48,9 @@ def _healthy_route(scenario: Scenario, root: int) -> list[int]:
     return route
 
 
-def _in_the_paper(faults: Sequence[Fault]) -> bool:
-    return len(faults) <= 2 and not any(fault.is_link or fault.window for fault in faults)
-
-
 STRATEGY = Strategy(
     plan=plan,
-    covers=lambda scenario: _in_the_paper(scenario.faults),
+    covers=lambda scenario: in_the_paper(scenario.faults),
     guarantee="every healthy router despite two router faults known beforehand",
     summary="move to NS, then Algorithm 1",
     knows="the faults, at S",

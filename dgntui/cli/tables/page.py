@@ -29,11 +29,8 @@ class Page:
     def title(self, text: str) -> None:
         self._print(Text(text, "bold"), gap=True)
 
-    def note(self, text: str, style: str = "", *, gap: bool = True) -> None:
-        lines = (
-            textwrap.fill(line, self.width, break_on_hyphens=False) for line in text.split("\n")
-        )
-        self._print(Text("\n".join(lines), style), gap=gap)
+    def note(self, text: str, style: str = "") -> None:
+        self._print(Text(textwrap.fill(text, self.width, break_on_hyphens=False), style), gap=True)
 
     def command(self, line: str) -> None:
         """A line to copy, which is therefore never wrapped."""

@@ -38,8 +38,7 @@ def go_to(stage: Stage) -> Dialog:
 
 
 def next_centre(stage: Stage) -> None:
-    centres = list(Centre)
-    stage.centre = centres[(centres.index(stage.centre) + 1) % len(centres)]
+    stage.centre = following(stage.centre, Centre)
     run = stage.session.analysis.run
     if stage.centre is not Centre.ROOT:
         stage.say(f"Centred on {stage.centre.value}.")
@@ -73,8 +72,7 @@ def next_overlay(stage: Stage) -> None:
 
 
 def next_branch(stage: Stage) -> None:
-    branches = [None, *Port]
-    stage.branch = branches[(branches.index(stage.branch) + 1) % len(branches)]
+    stage.branch = following(stage.branch, [None, *Port])
     noun = stage.session.analysis.strategy.branch
     if stage.branch is not None:
         stage.say(f"Only {noun} {stage.branch.name} is drawn. {stage.keys['back_out']} shows all.")

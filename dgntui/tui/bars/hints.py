@@ -6,7 +6,7 @@ from rich.cells import cell_len
 
 from dgntui.network.errors import printable
 from dgntui.tui.inks import BOLD, Colour, on
-from dgntui.tui.keys import ACTIONS
+from dgntui.tui.keys import HINTS
 from dgntui.tui.sheet import Line, Sheet, length
 from dgntui.tui.stage import Remark
 
@@ -27,8 +27,7 @@ class Hints(Sheet):
             line = [(f" {printable(remark.text)}", colour | BOLD)]
         else:
             last = [span for name in _ALWAYS for span in self._hint(name)]
-            names = [name for name in ACTIONS if ACTIONS[name].hint and name not in _ALWAYS]
-            for name in sorted(names, key=lambda name: ACTIONS[name].hint):
+            for name in HINTS:
                 if length(line + self._hint(name) + last) > width:
                     break
                 line += self._hint(name)

@@ -103,13 +103,13 @@ def _placed(frame: Frame, labels: Ints, halves: int) -> tuple[Ints, Ints, Ints]:
 
 def _pins(canvas: Canvas, frame: Frame) -> None:
     """Landmarks never vanish: one that finds its cell taken stands in the next."""
-    scene, taken = frame.scene, dict[tuple[int, int], int]()
+    scene, taken = frame.scene, set[tuple[int, int]]()
 
     def pin(label: int, glyph: str, ink: int, beside: int = 0) -> tuple[int, int]:
         row, column = frame.cell(label)
         cells = [(row + down, column + beside + right) for down, right in _NUDGES]
         cell = next((cell for cell in cells if cell not in taken), cells[0])
-        taken[cell] = label
+        taken.add(cell)
         canvas.write(*cell, glyph, ink)
         return cell
 

@@ -1,0 +1,27 @@
+"""The signals that end a program. The commands, the screen and the workers all handle them."""
+
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+_ENDINGS = [s for s in signal.Signals if s.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+
+
+def killed_by(number: int) -> int:
+    """The status that a shell reports for a signal."""
+    return 128 + number
+
+
+@contextmanager
+def handled_by(
+    handler: Callable[[int, FrameType | None], None] | signal.Handlers,
+    numbers: Iterable[signal.Signals] = _ENDINGS,
+) -> Iterator[None]:
+    """Handle signals within a block, and then put their earlier handlers back."""
+    earlier = {number: signal.signal(number, handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, old in earlier.items():
+            signal.signal(number, old)
