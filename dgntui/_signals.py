@@ -19,7 +19,9 @@ def handled_by(
     numbers: Iterable[signal.Signals] = _ENDINGS,
 ) -> Iterator[None]:
     """Handle signals within a block, and then put their earlier handlers back."""
-    earlier = {number: signal.signal(number, handler) for number in numbers}
+    # `nohup` ignores a hang-up on our behalf, and that stands.
+    wanted = (n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN)
+    earlier = {number: signal.signal(number, handler) for number in wanted}
     try:
         yield
     finally:

@@ -7,12 +7,14 @@ for the header in the Trace.
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from dgntui.broadcast.scenario import known_faults
 from dgntui.broadcast.selection import Probe
 from dgntui.broadcast.trace import Hop
 from dgntui.debugger import listings
 from dgntui.debugger.analysis import Analysis
 from dgntui.debugger.listings import Listing
 from dgntui.network import lattice
+from dgntui.network.faults import in_the_paper
 from dgntui.network.header import OUT_MASK, Consume, Header, Send, algorithm_1
 from dgntui.network.ports import Port
 
@@ -47,7 +49,7 @@ def _choice(analysis: Analysis) -> tuple[str, ...]:
         return ("no node qualifies,", "so S broadcasts")
     if run.new_source == run.source:
         return ("S qualifies itself,", "so nothing moves")
-    direct = run.selector == "direct" and len(analysis.router_faults) == len(run.faults) <= 2
+    direct = run.selector == "direct" and in_the_paper(known_faults(run.scenario))
     return ("the direct formula" if direct else "the nearest candidate", f"gives {run.new_source}")
 
 

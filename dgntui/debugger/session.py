@@ -11,6 +11,7 @@ from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.breakpoints import Breakpoint, Hit, find_hit
 from dgntui.debugger.moments import Moment
 from dgntui.debugger.position import Position, Walk
+from dgntui.network.errors import InputError
 from dgntui.network.geometry import Network, Node
 from dgntui.network.limits import MAX_STEP
 from dgntui.network.ports import Port
@@ -72,6 +73,11 @@ class Session:
     def rows(self) -> int:
         """How many packets have been sent."""
         return self.walk.rows(self.position)
+
+    def require_run(self) -> None:
+        """Refuse what would mix the latest edit with the run of an earlier one."""
+        if self.stale:
+            raise InputError("the run is still being computed; try again in a moment")
 
     def bookmark(self) -> Bookmark:
         step = self.step if self._opening_step is None else self._opening_step

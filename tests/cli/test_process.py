@@ -117,6 +117,20 @@ def test_a_signal_before_any_row_leaves_the_old_file():
 
 
 @posix_only
+def test_a_batch_under_nohup_outlives_its_terminal():
+    line = "batch --k 100 --failures 1 --strategy flood --trials 50 --out rows.csv"
+    process = subprocess.Popen(
+        [*DGNTUI, *line.split()], preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    )
+    while not list(Path().glob(".rows.csv.*")):
+        assert process.poll() is None
+        time.sleep(0.02)
+    process.send_signal(signal.SIGHUP)
+    assert process.wait(timeout=60) == 0
+    assert csv_rows(Path("rows.csv").read_text())[0]["trials"] == "200"
+
+
+@posix_only
 def test_trials_that_make_no_whole_row_are_kept_and_replace_nothing_else():
     Path("rows.csv").write_text("old")
     line = "batch --k 100 --strategy flood --trials 9999 --out rows.csv --per-trial trials.csv"

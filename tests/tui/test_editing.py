@@ -123,9 +123,10 @@ async def test_keys_stay_live_while_a_large_run_is_computed(monkeypatch):
         assert "Router (2,1)" in user.text
         assert "Computing" in user.text
         assert user.grid.count("X") == 2
-        await user.pilot.press("E")
-        await user.pilot.pause()
-        assert "still being computed" in user.text
+        for needs_the_run in "Ee":
+            await user.pilot.press(needs_the_run)
+            await user.pilot.pause()
+            assert "still being computed" in user.text
         release.set()
         assert "both faults are leaves" in await user.press("")
 

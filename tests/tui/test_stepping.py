@@ -105,6 +105,12 @@ async def test_step_into_goes_forward_and_back_over_the_same_lines():
         assert any("d=5,5" in screen for screen in forward)
 
 
+async def test_step_into_names_the_selector_that_ran():
+    async with debugger(faults=["0,2", "1,1@9"], selector="direct") as user:
+        assert "the direct formula" in await user.press("i")
+        assert "the nearest candidate" in await user.press("L right i")
+
+
 async def test_continue_runs_to_a_condition_in_both_directions():
     async with debugger(faults=TWO) as user:
         assert "There is no breakpoint" in await user.press("c")

@@ -1,6 +1,5 @@
 """`reroot`, the paper's method: move the message to a root for which every fault is a leaf."""
 
-
 from dgntui.broadcast.candidates import candidates, nearest
 from dgntui.broadcast.plan import Plan, Strategy
 from dgntui.broadcast.scenario import Scenario, known_faults

@@ -67,6 +67,7 @@ def _open(stage: Stage, bookmark: Bookmark) -> None:
 
 
 def export(stage: Stage) -> Dialog:
+    stage.session.require_run()
     screen = stage.terminal.export_screenshot(simplify=True)  # before a dialog covers it
 
     def write_screen(path: Path) -> None:

@@ -4,7 +4,7 @@ from functools import partial
 
 from dgntui.broadcast.trace import FATES, PHASES, Hop
 from dgntui.debugger.breakpoints import Breakpoint, Hit
-from dgntui.network.errors import InputError, counted
+from dgntui.network.errors import counted
 from dgntui.tui.dialogs.breakpoints import Breakpoints
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.menu import Choice, Menu
@@ -83,8 +83,7 @@ def list_breakpoints(stage: Stage) -> Dialog:
 
 def list_events(stage: Stage) -> Dialog:
     session, node = stage.session, stage.session.network.node
-    if session.stale:
-        raise InputError("the run is still being computed; try again in a moment")
+    session.require_run()
     rows, wide = rows_around(session, _LISTED_EVENTS), 2 * len(str(session.network.k)) + 5
 
     def columns(*cells: object) -> str:
