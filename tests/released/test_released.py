@@ -1,0 +1,28 @@
+"""Everything that was released still gives the same answers."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.released import spread
+
+ANSWERS = json.loads(Path(__file__).with_name("answers-1.json").read_text())
+
+
+def test_runs_keep_their_figures_and_their_traces():
+    for name, scenario in spread.scenarios():
+        assert spread.answer(scenario) == ANSWERS[f"run {name}"], scenario
+
+
+@pytest.mark.parametrize("line", spread.COMMANDS)
+def test_commands_keep_their_columns_in_their_places(line):
+    released = ANSWERS[f"dgntui {line}"]
+    assert [row[: len(released[0])] for row in spread.rows_printed_by(line)] == released
+
+
+def test_a_seed_places_the_same_faults():
+    """We draw with `sample` and `randrange`, which a new Python is free to change."""
+    released = {name[7:]: faults for name, faults in ANSWERS.items() if name.startswith("faults ")}
+    assert len(released) == 24
+    assert spread.placed_faults() == released
