@@ -7,11 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from dgntui.broadcast.run import Run, simulate
-    from dgntui.broadcast.scenario import Scenario
-    from dgntui.broadcast.trace import Trace
+    from dgntui.engine.trace import Trace
     from dgntui.network.errors import InputError
     from dgntui.network.geometry import Network, Node
+    from dgntui.simulation.run import Run, simulate
+    from dgntui.simulation.scenario import Scenario
 
 __version__ = "1.0.0"
 __all__ = ["InputError", "Network", "Node", "Run", "Scenario", "Trace", "simulate"]
@@ -21,10 +21,10 @@ _HOMES = {
     "InputError": "network.errors",
     "Network": "network.geometry",
     "Node": "network.geometry",
-    "Run": "broadcast.run",
-    "Scenario": "broadcast.scenario",
-    "Trace": "broadcast.trace",
-    "simulate": "broadcast.run",
+    "Run": "simulation.run",
+    "Scenario": "simulation.scenario",
+    "Trace": "engine.trace",
+    "simulate": "simulation.run",
 }
 
 

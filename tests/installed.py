@@ -9,7 +9,7 @@ from pathlib import Path
 
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.formats.settings import Settings
+from dgntui.files.settings import Settings
 from dgntui.tui.app import DebuggerApp
 
 
@@ -17,7 +17,7 @@ async def play(example, theme):
     app = DebuggerApp(Bookmark(EXAMPLES[example].scenario), Settings(theme=theme), example=example)
     async with app.run_test() as pilot:
         await pilot.press("end")
-        assert app.stage.session.at_end
+        assert app.view.session.at_end
         assert "reached" in app.export_screenshot()
 
 

@@ -3,18 +3,13 @@
 import doctest
 import json
 import re
-import runpy
-import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 import typer
 
-from dgntui import Scenario, simulate
-from dgntui.broadcast import scenario
 from dgntui.cli.app import app
-from dgntui.formats.traces import COLUMNS
+from dgntui.files.traces import COLUMNS
 from dgntui.network import limits
 from dgntui.tui.keys import ACTIONS
 from tests.commands import ROOT
@@ -53,6 +48,7 @@ def test_commands_print_what_is_shown(dgntui, page):
     run_commands(dgntui, page)
 
 
+@pytest.mark.exhaustive
 def test_the_measured_comparison(dgntui):
     page = ROOT / "docs/strategies.md"
     run_commands(dgntui, page)
@@ -85,15 +81,6 @@ def test_the_python_examples():
     assert (result.failed, result.attempted > 10) == (0, True)
 
 
-def test_the_example_of_a_new_strategy(monkeypatch):
-    write_files(ROOT / "docs/architecture.md")
-    module = SimpleNamespace(**runpy.run_path("ring.py"))
-    monkeypatch.setitem(sys.modules, "dgntui.broadcast.strategies.ring", module)
-    monkeypatch.setattr(scenario, "STRATEGIES", (*scenario.STRATEGIES, "ring"))
-    run = simulate(Scenario(3, strategy="ring"))
-    assert (run.success, run.delivered_at, run.messages) == (True, 24, 25)
-
-
 def test_every_key_is_listed():
     rows = [
         table_row(" ".join(f"`{key}`" for key in action.keys.split()), action.about, f"`{name}`")
@@ -103,7 +90,7 @@ def test_every_key_is_listed():
 
 
 def test_every_option_and_limit_is_listed():
-    root, page = typer.main.get_command(app), read("docs/commands.md")
+    root, page = typer.main.get_command(app), "".join(map(read, PAGES))
     options = {p.opts[0] for command in (root, *root.commands.values()) for p in command.params}
     assert {o for o in options if o.startswith("--") and o not in page} == {"--show-completion"}
     numbers = [

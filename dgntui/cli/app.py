@@ -1,15 +1,17 @@
 """The ``dgntui`` command: its subcommands, and how every one of them ends."""
 
 from collections.abc import Sequence
+from importlib import import_module
+from pkgutil import iter_modules
 from types import FrameType
 
 import typer
 
 from dgntui._signals import handled_by, killed_by
-from dgntui.cli import batch, census, debug, export, reproduce, run
-from dgntui.cli.commands import Command, Group
+from dgntui.cli import commands, debug
 from dgntui.cli.exits import BAD_INPUT
 from dgntui.cli.output import abandon_stdout, notify
+from dgntui.cli.typer_classes import Command, Group
 from dgntui.network.errors import InputError
 
 app = typer.Typer(
@@ -20,8 +22,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(debug.debug)
-for command in (run.run, batch.batch, reproduce.reproduce, census.census, export.export):
-    app.command(cls=Command)(command)
+for name in (module.name for module in iter_modules(commands.__path__)):
+    app.command(cls=Command)(getattr(import_module(f"{commands.__name__}.{name}"), name))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

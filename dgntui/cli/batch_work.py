@@ -9,22 +9,22 @@ from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 from dgntui import __version__
-from dgntui.broadcast.scenario import Scenario
-from dgntui.broadcast.strategies import strategy_named
 from dgntui.cli.output import notify, output
-from dgntui.cli.progress import Watch, watched
-from dgntui.cli.scenario_options import draft_of_options, note_idle_options
+from dgntui.cli.progress import InterruptGuard, interruptible
+from dgntui.cli.scenario_options import input_of_options, note_idle_options
 from dgntui.cli.tables.batch import show_batch, show_cases
 from dgntui.experiments.batch import Batch
 from dgntui.experiments.parallel import ordered_map
 from dgntui.experiments.rows import Row, summarise
 from dgntui.experiments.trials import Result, check_case, run_case, run_task
-from dgntui.formats.drafts import scenario_from
-from dgntui.formats.files import replacing
-from dgntui.formats.pictures import save_picture
-from dgntui.formats.results import FORMAT, CsvWriter, run_row, trial_rows, write_json
+from dgntui.figures.pictures import save_picture
+from dgntui.files.access import replacing
+from dgntui.files.results import FORMAT, CsvWriter, run_row, trial_rows, write_json
+from dgntui.files.scenario_input import scenario_from
 from dgntui.network.errors import blame
 from dgntui.network.geometry import checked_k
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import strategy_of
 
 
 class Workers(NamedTuple):
@@ -42,9 +42,9 @@ class Outputs(NamedTuple):
 def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
     # A plot against k has a panel of selection times, though the rows have none unless asked.
     measured = replace(batch, timing=batch.timing or bool(outputs.plot and len(batch.k) > 1))
-    with watched() as watch, ExitStack() as stack:
-        sink = _Sink(stack, watch, outputs, batch.seed)
-        work = watch.results(
+    with interruptible() as guard, ExitStack() as stack:
+        sink = _Sink(stack, guard, outputs, batch.seed)
+        work = guard.results(
             ordered_map(run_task, measured.tasks(), *workers),
             batch.total_trials,
             lambda result: len(result.task.trials),
@@ -53,19 +53,19 @@ def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
         stack.callback(work.close)  # if an output fails, stop the workers before saying so
         results: Iterator[Result] = work
         if outputs.per_trial:
-            recorded = _recorded(work, outputs.per_trial, watch, timing=batch.timing)
+            recorded = _recorded(work, outputs.per_trial, guard, timing=batch.timing)
             results = stack.enter_context(closing(recorded))
         hidden = "" if batch.timing else "selection_ms"
         sink.write(summarise(results), partial(show_batch, batch=batch), hidden)
 
 
 def _recorded(
-    results: Iterator[Result], path: Path, watch: Watch, *, timing: bool
+    results: Iterator[Result], path: Path, guard: InterruptGuard, *, timing: bool
 ) -> Generator[Result, None, None]:
     """The file is whole when the trials end, so it is kept even if they make no whole row."""
     with output(path) as file:
         writer = CsvWriter(file)
-        for result in watch.some(results):
+        for result in guard.some(results):
             writer.write(trial_rows(result, timing=timing))
             yield result
 
@@ -76,9 +76,9 @@ def run_cases(
     """`fields` are the options that were given, as a Batch would take them."""
     names, scenarios = zip(*_cases(path, encoding, fields), strict=True)
     note_idle_options(fields, sorted({scenario.strategy for scenario in scenarios}), notify)
-    with watched() as watch, ExitStack() as stack:
-        sink = _Sink(stack, watch, outputs, seed=None)
-        runs = watch.results(
+    with interruptible() as guard, ExitStack() as stack:
+        sink = _Sink(stack, guard, outputs, seed=None)
+        runs = guard.results(
             ordered_map(partial(run_case, engine=fields["engine"]), scenarios, *workers),
             len(scenarios),
             bar=not sink.streams_to_terminal,
@@ -92,25 +92,25 @@ def _cases(
     path: Path, encoding: str | None, fields: dict[str, Any]
 ) -> Iterator[tuple[str, Scenario]]:
     """Each case under each strategy and selector that the options list."""
-    from dgntui.formats.cases import read_cases
+    from dgntui.files.cases import read_cases
 
     cases = read_cases(path, notify, encoding)
     always = fields.get("always_relocate")
     overrides = [
-        draft_of_options({"strategy": strategy, "selector": selector, "always_relocate": always})
+        input_of_options({"strategy": strategy, "selector": selector, "always_relocate": always})
         for strategy, selector in product(
             *(fields.get(f, [None]) for f in ("strategy", "selector"))
         )
     ]
     for field, (_, option) in overrides[0].items():
-        if any(field in case.draft for case in cases):
+        if any(field in case.inputs for case in cases):
             notify(f"{option} overrides the column {field}")
-    for (name, draft), override in product(cases, overrides):
-        scenario = scenario_from(draft | override, notify, checked_k)
+    for (name, inputs), override in product(cases, overrides):
+        scenario = scenario_from(inputs | override, notify, checked_k)
         repeats = "selector" in override and scenario.selector != fields["selector"][0]
-        if repeats and not strategy_named(scenario.strategy).select:
+        if repeats and not strategy_of(scenario.strategy).select:
             continue
-        with blame(draft["k"].place):
+        with blame(inputs["k"].place):
             check_case(scenario, fields["engine"])
         yield name, scenario
 
@@ -118,8 +118,10 @@ def _cases(
 class _Sink:
     """Opens the outputs before the work begins, so that a bad name wastes none of it."""
 
-    def __init__(self, stack: ExitStack, watch: Watch, outputs: Outputs, seed: int | None) -> None:
-        self._watch, self._outputs, self._seed = watch, outputs, seed
+    def __init__(
+        self, stack: ExitStack, guard: InterruptGuard, outputs: Outputs, seed: int | None
+    ) -> None:
+        self._guard, self._outputs, self._seed = guard, outputs, seed
         self._file = stack.enter_context(output(outputs.out))
         self._plot = stack.enter_context(replacing(outputs.plot)) if outputs.plot else None
         self._kept: list[Row] = []
@@ -132,16 +134,16 @@ class _Sink:
         hidden: str = "",
     ) -> None:
         """Fields whose names begin with `hidden` are for the plot alone."""
-        shown = self._passed(self._watch.some(rows), hidden)
+        shown = self._passed(self._guard.some(rows), hidden)
         if self._outputs.form == "table":
             show(self._file, list(shown))
         elif self._outputs.form == "json":
             head = {"format": FORMAT, "version": __version__, "seed": self._seed, "rows": shown}
-            write_json(self._file, head, self._watch.footnote)
+            write_json(self._file, head, self._guard.footnote)
         else:
             CsvWriter(self._file).write(shown)
         if self._plot and self._outputs.plot:
-            from dgntui.formats.plots import plot_rows
+            from dgntui.figures.plots import plot_rows
 
             kind = self._outputs.plot.suffix.lower()
             save_picture(self._plot, kind, partial(plot_rows, self._kept), notify)

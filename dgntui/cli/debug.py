@@ -10,23 +10,16 @@ from dgntui import __version__
 from dgntui.cli import options
 from dgntui.cli.options import option
 from dgntui.cli.output import notify, output
-from dgntui.cli.scenario_options import bookmark_in, example_in
+from dgntui.cli.scenario_options import bookmark_in, example_in, scenario_file
 from dgntui.network.errors import InputError, blame
 from dgntui.network.spelling import parse_choice
 
 _THEMES = "dark (default), light, high-contrast, monochrome, or one of your own."
 
 
+@options.with_scenario_options
 def debug(
     context: typer.Context,
-    k: options.K = None,
-    faults: options.Faults = None,
-    source: options.Source = None,
-    strategy: options.Strategy = None,
-    selector: options.Selector = None,
-    always_relocate: options.AlwaysRelocate = None,
-    scenario: options.ScenarioFile = None,
-    example: options.Example = None,
     theme: Annotated[str | None, option("--theme", "NAME", _THEMES, "Debugger")] = None,
     ascii_only: Annotated[
         bool | None, option("--ascii", None, "Draw with ASCII alone.", "Debugger")
@@ -56,7 +49,7 @@ def debug(
                 )
         return
 
-    from dgntui.formats.settings import read_settings
+    from dgntui.files.settings import read_settings
 
     notices: list[str] = []
 
@@ -76,11 +69,12 @@ def debug(
 
     from dgntui.tui.launch import launch
 
+    example = context.params["example"]
     raise typer.Exit(
         launch(
             bookmark,
             replace(settings, ascii=ascii_only or settings.ascii),
-            path=scenario,
+            path=scenario_file(context.params),
             example=None if example is None else example_in(example),
             notices=notices,
         )

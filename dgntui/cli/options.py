@@ -1,18 +1,20 @@
 """The options that several commands share, and the reading of their values."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from dgntui.broadcast.selection import SELECTORS
-from dgntui.broadcast.strategies import STRATEGIES
 from dgntui.cli.output import FORMATS
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.experiments.batch import ENGINES
 from dgntui.network.errors import InputError, blame, quoted
+from dgntui.network.selection import SELECTORS
 from dgntui.network.spelling import parse_choice, parse_count, plain
+from dgntui.strategies.catalog import STRATEGIES
 
 _LONGEST_LIST = 10_000
 
@@ -32,28 +34,42 @@ def _scenario(name: str, value: str | None, about: str) -> Any:
     return option(name, value, about, "Scenario")
 
 
-K = Annotated[str | None, _scenario("--k", "K", "The network's diameter. Default: 5.")]
-Faults = Annotated[
-    list[str] | None,
-    _scenario(
-        "--fault",
-        "FAULT",
-        "A router (0,2 or 23) or a link (1,2:E), with a window if you like (0,2@3..5). Repeatable.",
-    ),
-]
-Source = Annotated[str | None, _scenario("--source", "NODE", "Default: 0,0.")]
-Strategy = Annotated[str | None, _scenario("--strategy", "NAME", one_of(STRATEGIES, "reroot"))]
-Selector = Annotated[str | None, _scenario("--selector", "NAME", one_of(SELECTORS, "paper"))]
-AlwaysRelocate = Annotated[
-    bool | None,
-    _scenario(
-        "--always-relocate/--no-always-relocate", None, "Choose a new source even if S would do."
-    ),
-]
-ScenarioFile = Annotated[
-    Path | None, _scenario("--scenario", "FILE", "A saved scenario. Other options override it.")
-]
-Example = Annotated[str | None, _scenario("--example", "NAME", one_of(EXAMPLES))]
+_FAULT = "A router (0,2 or 23) or a link (1,2:E), with a window if you like (0,2@3..5). Repeatable."
+_ALWAYS = "--always-relocate/--no-always-relocate"
+_SCENARIO_OPTIONS: dict[str, Any] = {
+    "k": Annotated[str | None, _scenario("--k", "K", "The network's diameter. Default: 5.")],
+    "faults": Annotated[list[str] | None, _scenario("--fault", "FAULT", _FAULT)],
+    "source": Annotated[str | None, _scenario("--source", "NODE", "Default: 0,0.")],
+    "strategy": Annotated[
+        str | None, _scenario("--strategy", "NAME", one_of(STRATEGIES, "reroot"))
+    ],
+    "selector": Annotated[str | None, _scenario("--selector", "NAME", one_of(SELECTORS, "paper"))],
+    "always_relocate": Annotated[
+        bool | None, _scenario(_ALWAYS, None, "Choose a new source even if S would do.")
+    ],
+    "scenario": Annotated[
+        Path | None, _scenario("--scenario", "FILE", "A saved scenario. Other options override it.")
+    ],
+    "example": Annotated[str | None, _scenario("--example", "NAME", one_of(EXAMPLES))],
+}
+
+
+def with_scenario_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options that describe a scenario. It reads them from `context.params`."""
+
+    @wraps(command)
+    def call(**values: Any) -> None:
+        command(**{name: v for name, v in values.items() if name not in _SCENARIO_OPTIONS})
+
+    shared = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in _SCENARIO_OPTIONS.items()
+    ]
+    own = [p.replace(kind=Parameter.KEYWORD_ONLY) for p in signature(command).parameters.values()]
+    call.__signature__ = Signature([*shared, *own])  # type: ignore[attr-defined]
+    call.__annotations__ = command.__annotations__ | _SCENARIO_OPTIONS
+    return call
+
 
 Format = Annotated[str | None, option("--format", "NAME", one_of(FORMATS, "table"), "Output")]
 Out = Annotated[

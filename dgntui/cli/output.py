@@ -12,7 +12,7 @@ from typing import TextIO
 import typer
 
 from dgntui.cli.exits import CLOSED_PIPE
-from dgntui.formats.files import STANDARD_STREAM, explained, replacing_text, same_file
+from dgntui.files.access import STANDARD_STREAM, explained, replacing_text, same_file
 from dgntui.network.errors import InputError, blame, printable
 from dgntui.network.spelling import parse_choice
 

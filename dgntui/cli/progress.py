@@ -55,7 +55,7 @@ class _Stop(BaseException):
     pass
 
 
-class Watch:
+class InterruptGuard:
     """Lets a signal end the work between two results, and never in the middle of a row."""
 
     def __init__(self) -> None:
@@ -107,10 +107,10 @@ class Watch:
 
 
 @contextmanager
-def watched() -> Iterator[Watch]:
-    watch = Watch()
-    with handled_by(watch.on_signal):
-        yield watch
-    if watch.signal:
+def interruptible() -> Iterator[InterruptGuard]:
+    guard = InterruptGuard()
+    with handled_by(guard.on_signal):
+        yield guard
+    if guard.signal:
         notify("interrupted; the finished rows were kept")
-        raise typer.Exit(killed_by(watch.signal))
+        raise typer.Exit(killed_by(guard.signal))

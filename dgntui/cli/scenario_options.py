@@ -4,14 +4,20 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from dgntui.broadcast.scenario import known_faults
-from dgntui.broadcast.strategies import strategy_named
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.formats.drafts import DEBUGGER_FIELDS, SCENARIO_FIELDS, Draft, Given, bookmark_from
+from dgntui.files.scenario_input import (
+    DEBUGGER_FIELDS,
+    SCENARIO_FIELDS,
+    InputValue,
+    ScenarioInput,
+    bookmark_from,
+)
 from dgntui.network.errors import InputError, Notify, blame
 from dgntui.network.faults import in_the_paper
 from dgntui.network.spelling import parse_choice
+from dgntui.simulation.scenario import known_faults
+from dgntui.strategies.catalog import strategy_of
 
 NEAREST_ONLY = (
     "with over two faults, or a failed link, every --selector takes the nearest candidate"
@@ -24,10 +30,10 @@ def option_for(field: str) -> str:
     return _OPTIONS.get(field, f"--{field.replace('_', '-')}")
 
 
-def draft_of_options(values: Mapping[str, Any]) -> Draft:
+def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
     """The fields that were given, out of a command's parameters."""
     return {
-        field: Given(values[field], option_for(field))
+        field: InputValue(values[field], option_for(field))
         for field in (*SCENARIO_FIELDS, *DEBUGGER_FIELDS)
         if values.get(field) not in (None, (), [])
     }
@@ -38,23 +44,29 @@ def example_in(name: str) -> str:
         return parse_choice(name, EXAMPLES, "example")
 
 
+def scenario_file(values: Mapping[str, Any]) -> Path | None:
+    return None if values["scenario"] is None else Path(values["scenario"])
+
+
 def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     """Start from the file or the example, and let the other options override it."""
-    file, example, start = values["scenario"], values["example"], Draft()
+    file, example, start = scenario_file(values), values["example"], ScenarioInput()
     if file is not None and example is not None:
         raise InputError("--scenario and --example each give a whole scenario; choose one")
     if file is not None:
-        from dgntui.formats.scenarios import read_draft
+        from dgntui.files.scenarios import read_input
 
-        start = read_draft(Path(file), notify)
+        start = read_input(file, notify)
     if example is not None:
         chosen = EXAMPLES[example_in(example)].scenario
-        start = {field: Given(getattr(chosen, field), "--example") for field in SCENARIO_FIELDS}
-    options = draft_of_options(values)
+        start = {
+            field: InputValue(getattr(chosen, field), "--example") for field in SCENARIO_FIELDS
+        }
+    options = input_of_options(values)
     bookmark = bookmark_from(start | options, notify)
     scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
     note_idle_options(options, [scenario.strategy], notify)
-    selects = "selector" in options and strategy_named(scenario.strategy).select
+    selects = "selector" in options and strategy_of(scenario.strategy).select
     if selects and scenario.selector != "nearest" and not in_the_paper(faults):
         notify(NEAREST_ONLY)
     return bookmark
@@ -63,6 +75,6 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
 def note_idle_options(given: Collection[str], strategies: Collection[str], notify: Notify) -> None:
     """Say so if a way to choose the new source is given, and no strategy chooses one."""
     for field in ("selector", "always_relocate"):
-        if field in given and not any(strategy_named(name).select for name in strategies):
+        if field in given and not any(strategy_of(name).select for name in strategies):
             option, names = option_for(field), " or ".join(strategies)
             notify(f"{option} has no effect on {names}, which chooses no new source")

@@ -6,14 +6,14 @@ from itertools import accumulate
 
 import numpy as np
 
-from dgntui.broadcast.candidates import candidates, harmless_counts
-from dgntui.broadcast.plan import Strategy
-from dgntui.broadcast.run import Run, Summary, deliveries, simulate, summary_of
-from dgntui.broadcast.scenario import Scenario, known_faults
-from dgntui.broadcast.strategies import strategy_named
-from dgntui.broadcast.trace import Fate, Hop, Packets
+from dgntui.engine.trace import Fate, Hop, Packets
 from dgntui.network.arrays import Ints, Mask
+from dgntui.network.candidates import candidates, harmless_counts
 from dgntui.network.ports import Port
+from dgntui.simulation.run import Run, Summary, deliveries, simulate, summary_of
+from dgntui.simulation.scenario import Scenario, known_faults
+from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.fast.plan import Strategy
 
 NEVER = 2**31 - 1
 """Stands for the row of a packet that is never sent."""
@@ -40,7 +40,7 @@ class Analysis:
 
     @property
     def strategy(self) -> Strategy:
-        return strategy_named(self.run.strategy)
+        return strategy_of(self.run.strategy)
 
     @property
     def packets(self) -> Packets:
@@ -96,7 +96,7 @@ def analyse(scenario: Scenario) -> Analysis:
         rows = slice(start, min(start + _CHUNK, run.messages))
         places = packets.receiver[rows] * len(Port) + packets.port[rows]
         incoming.ravel()[places] = np.arange(rows.start, rows.stop, dtype=np.int32)
-    chooses = faults and strategy_named(scenario.strategy).select
+    chooses = faults and strategy_of(scenario.strategy).select
     return Analysis(
         run,
         incoming,
@@ -121,6 +121,6 @@ def _reach_of(run: Run) -> tuple[Mask, int]:
     return holds, run.healthy - run.reached
 
 
-def under(strategy: str, scenario: Scenario) -> Summary:
+def summary_with_strategy(strategy: str, scenario: Scenario) -> Summary:
     """The figures of the same faults under another strategy."""
     return summary_of(simulate(replace(scenario, strategy=strategy)))

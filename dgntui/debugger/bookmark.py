@@ -5,7 +5,7 @@ import shlex
 import subprocess
 from typing import TYPE_CHECKING, NamedTuple
 
-from dgntui.broadcast.scenario import Scenario
+from dgntui.simulation.scenario import Scenario
 
 if TYPE_CHECKING:
     from dgntui.debugger.breakpoints import Breakpoint

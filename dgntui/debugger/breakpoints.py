@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.broadcast.trace import FATES, PHASES, Packets
+from dgntui.engine.trace import FATES, PHASES, Packets
 from dgntui.network.arrays import Mask
 from dgntui.network.errors import InputError, Notify, blame, ignore, quoted
 from dgntui.network.geometry import Network, Node, resolve

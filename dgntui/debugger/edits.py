@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from dgntui.broadcast.scenario import Scenario, playable_k
 from dgntui.network.errors import InputError
 from dgntui.network.faults import Fault
 from dgntui.network.geometry import Node
+from dgntui.simulation.scenario import Scenario, playable_k
 
 Item = TypeVar("Item")
 

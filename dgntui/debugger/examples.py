@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from dgntui.broadcast.scenario import Scenario
+from dgntui.simulation.scenario import Scenario
 
 
 class Example(NamedTuple):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.broadcast.candidates import pair_counts
 from dgntui.debugger.analysis import NEVER
 from dgntui.debugger.scene import Scene
 from dgntui.network import lattice, tree
 from dgntui.network.arrays import Ints
+from dgntui.network.candidates import pair_counts
 
 _NAMED_BOUNDARIES = "ABCDEFGH"
 

@@ -3,9 +3,9 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from dgntui.debugger import moments
+from dgntui.debugger import pseudocode
 from dgntui.debugger.analysis import Analysis
-from dgntui.debugger.moments import Moment
+from dgntui.debugger.pseudocode import ExecutedLine
 
 SCAN = -1
 """In place of a row: the choice of the new source, which comes before any packet."""
@@ -27,16 +27,16 @@ class Walk:
         self._analysis, self._packets = analysis, analysis.packets
 
     @cached_property
-    def scan(self) -> list[Moment]:
-        return moments.scan(self._analysis)
+    def scan(self) -> list[ExecutedLine]:
+        return pseudocode.scan(self._analysis)
 
-    def moment(self, position: Position) -> Moment | None:
+    def executed_line(self, position: Position) -> ExecutedLine | None:
         return None if position.row is None else self._lines(position.row)[position.line]
 
     def rows(self, position: Position) -> int:
         """How many packets have been sent at this position."""
-        moment = self.moment(position)
-        return moment.rows if moment else self._packets.first_row(position.step + 1)
+        executed_line = self.executed_line(position)
+        return executed_line.rows if executed_line else self._packets.first_row(position.step + 1)
 
     def after(self, position: Position) -> Position:
         """One line on, or the same position at the end of the run."""
@@ -64,8 +64,8 @@ class Walk:
         return Position(step)
 
     def _last_line(self, step: int, row: int) -> Position:
-        first = moments.sends(self._analysis, row)[0].row
+        first = pseudocode.sends(self._analysis, row)[0].row
         return Position(step, first, len(self._lines(first)) - 1)
 
-    def _lines(self, row: int) -> list[Moment]:
-        return self.scan if row == SCAN else moments.forwarding(self._analysis, row)
+    def _lines(self, row: int) -> list[ExecutedLine]:
+        return self.scan if row == SCAN else pseudocode.forwarding(self._analysis, row)

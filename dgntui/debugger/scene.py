@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.broadcast.trace import Fate
 from dgntui.debugger.analysis import NEVER, Analysis
+from dgntui.engine.trace import Fate
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.faults import Fault
 from dgntui.network.ports import Port, links_along

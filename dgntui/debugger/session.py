@@ -3,18 +3,18 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from dgntui.broadcast.scenario import Scenario
-from dgntui.broadcast.trace import Hop
 from dgntui.debugger import edits
 from dgntui.debugger.analysis import Analysis, analyse
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.breakpoints import Breakpoint, Hit, find_hit
-from dgntui.debugger.moments import Moment
 from dgntui.debugger.position import Position, Walk
+from dgntui.debugger.pseudocode import ExecutedLine
+from dgntui.engine.trace import Hop
 from dgntui.network.errors import InputError
 from dgntui.network.geometry import Network, Node
 from dgntui.network.limits import MAX_STEP
 from dgntui.network.ports import Port
+from dgntui.simulation.scenario import Scenario
 
 
 class _Work(NamedTuple):
@@ -66,8 +66,8 @@ class Session:
         return self.step == self.analysis.run.steps
 
     @property
-    def moment(self) -> Moment | None:
-        return self.walk.moment(self.position)
+    def executed_line(self) -> ExecutedLine | None:
+        return self.walk.executed_line(self.position)
 
     @property
     def rows(self) -> int:
@@ -99,8 +99,8 @@ class Session:
     def step_into(self, *, backwards: bool = False) -> None:
         """Move by one line. The cursor goes with the router that runs, or is tried."""
         self.position = (self.walk.before if backwards else self.walk.after)(self.position)
-        if moment := self.moment:
-            self.cursor = self.network.node(moment.node)
+        if executed_line := self.executed_line:
+            self.cursor = self.network.node(executed_line.node)
 
     def go_to_hop(self, hop: Hop) -> None:
         self.go_to(hop.step)

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.broadcast.run import Run
-from dgntui.broadcast.strategies import strategy_named
-from dgntui.broadcast.trace import Fate, Packets
-from dgntui.broadcast.wave import send
+from dgntui.engine.trace import Fate, Packets
 from dgntui.network import lattice
 from dgntui.network.errors import counted
 from dgntui.network.faults import Fault
 from dgntui.network.geometry import Node
 from dgntui.network.ports import Port, links_along
+from dgntui.simulation.run import Run
+from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.fast.wave import send
 
 _LONGEST_LISTED = 12
 
@@ -84,7 +84,7 @@ def _missed(run: Run, node: Node) -> Explanation:
     if len(paths) == 1:
         text = f"its path {_listed(run, paths[0])} is cut {_cut(run, paths[0])}"
     else:
-        branch = strategy_named(run.strategy).branch
+        branch = strategy_of(run.strategy).branch
         cuts = "; ".join(
             f"in {branch} {Port(planned.branch[row]).name} {_cut(run, path)}"
             for row, path in zip(rows, paths, strict=True)

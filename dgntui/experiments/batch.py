@@ -6,13 +6,13 @@ from itertools import product
 from random import Random
 from typing import NamedTuple
 
-from dgntui.broadcast.scenario import Scenario
-from dgntui.broadcast.strategies import strategy_named
-from dgntui.experiments.placement import MODES, Load, Placement
+from dgntui.experiments.placement import MODES, FaultCounts, Placement
 from dgntui.network import lattice
 from dgntui.network.errors import InputError
 from dgntui.network.geometry import Network
 from dgntui.network.limits import MAX_CLOSED_FORM_FAULTS, MAX_PLAYED_K
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import strategy_of
 
 ENGINES = ("auto", "hops")
 
@@ -64,44 +64,48 @@ class Batch:
     engine: str = "auto"
 
     def __post_init__(self) -> None:
-        for load in self.loads():
+        for fault_counts in self.all_fault_counts():
             for mode in self.mode:
-                load.check(mode)
-            if load.k > MAX_PLAYED_K and self.plays(load):
-                raise InputError(f"--k: {too_large_to_play(load.k)}")
+                fault_counts.check(mode)
+            if fault_counts.k > MAX_PLAYED_K and self.plays(fault_counts):
+                raise InputError(f"--k: {too_large_to_play(fault_counts.k)}")
 
-    def loads(self) -> Iterator[Load]:
+    def all_fault_counts(self) -> Iterator[FaultCounts]:
         lists = (self.k, self.failures, self.link_failures, self.late_failures)
-        return (Load(*values) for values in product(*lists))
+        return (FaultCounts(*values) for values in product(*lists))
 
     def variants(self) -> list[Variant]:
         return [
             Variant(name, selector)
             for name in self.strategy
-            for selector in (self.selector if strategy_named(name).select else (None,))
+            for selector in (self.selector if strategy_of(name).select else (None,))
         ]
 
-    def counts(self, load: Load, strategy: str) -> bool:
+    def counts(self, fault_counts: FaultCounts, strategy: str) -> bool:
         """Whether this strategy's losses are counted in closed form."""
-        others = load.link_failures + load.late_failures
-        return has_closed_form(self.engine, strategy, load.failures, others)
+        others = fault_counts.link_failures + fault_counts.late_failures
+        return has_closed_form(self.engine, strategy, fault_counts.failures, others)
 
-    def plays(self, load: Load) -> bool:
+    def plays(self, fault_counts: FaultCounts) -> bool:
         """Whether some strategy has to play its packets."""
-        return not all(self.counts(load, strategy) for strategy in self.strategy)
+        return not all(self.counts(fault_counts, strategy) for strategy in self.strategy)
 
     @property
     def total_trials(self) -> int:
-        return sum(1 for _ in self.loads()) * len(self.mode) * self.trials
+        return sum(1 for _ in self.all_fault_counts()) * len(self.mode) * self.trials
 
     def tasks(self) -> Iterator["Task"]:
         """The trials in order, in pieces small enough to share out and to show progress by."""
-        for load, mode in product(self.loads(), self.mode):
-            size = max(1, _PACKETS_PER_TASK // lattice.size(load.k)) if self.plays(load) else BLOCK
+        for fault_counts, mode in product(self.all_fault_counts(), self.mode):
+            size = (
+                max(1, _PACKETS_PER_TASK // lattice.size(fault_counts.k))
+                if self.plays(fault_counts)
+                else BLOCK
+            )
             for block in range(0, self.trials, BLOCK):
                 end = min(block + BLOCK, self.trials)
                 for start in range(block, end, size):
-                    yield Task(self, load, mode, range(start, min(start + size, end)))
+                    yield Task(self, fault_counts, mode, range(start, min(start + size, end)))
 
 
 @dataclass(frozen=True)
@@ -109,21 +113,30 @@ class Task:
     """Some trials, all from one block."""
 
     batch: Batch
-    load: Load
+    fault_counts: FaultCounts
     mode: str
     trials: range
 
     def placements(self) -> list[Placement]:
-        """The faults. They depend on the seed, the load, the mode and the trial's number alone."""
-        load, (block, skipped) = self.load, divmod(self.trials.start, BLOCK)
-        key = (load.k, load.failures, load.link_failures, load.late_failures, self.mode, block)
+        """The faults. They depend on the seed, the counts, the mode and the trial's number."""
+        fault_counts, (block, skipped) = self.fault_counts, divmod(self.trials.start, BLOCK)
+        key = (
+            fault_counts.k,
+            fault_counts.failures,
+            fault_counts.link_failures,
+            fault_counts.late_failures,
+            self.mode,
+            block,
+        )
         rng = Random(f"{self.batch.seed} {key}")
-        return [load.place(rng, self.mode) for _ in range(skipped + len(self.trials))][skipped:]
+        return [fault_counts.place(rng, self.mode) for _ in range(skipped + len(self.trials))][
+            skipped:
+        ]
 
     def scenario(self, placement: Placement, variant: Variant) -> Scenario:
         return Scenario(
-            self.load.k,
-            placement.faults(Network(self.load.k)),
+            self.fault_counts.k,
+            placement.faults(Network(self.fault_counts.k)),
             strategy=variant.strategy,
             selector=variant.selector or "paper",
             always_relocate=self.batch.always_relocate,

@@ -13,8 +13,8 @@ from operator import or_
 
 import numpy as np
 
-from dgntui.broadcast.candidates import harmless_counts
 from dgntui.network import lattice, tree
+from dgntui.network.candidates import harmless_counts
 from dgntui.network.errors import InputError, blame, counted
 from dgntui.network.geometry import Network, Node, checked_k
 from dgntui.network.limits import MAX_CENSUS_K

@@ -6,10 +6,10 @@ source. The cost does not depend on k.
 
 import numpy as np
 
-from dgntui.broadcast.selection import select_direct
 from dgntui.experiments.outcomes import Outcomes
 from dgntui.network import lattice, tree
 from dgntui.network.arrays import Ints
+from dgntui.network.selection import select_direct
 
 _NONE = np.iinfo(np.int64).max
 _NUDGES = np.array([-2, 0, 2, 4])

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.broadcast.run import Summary
 from dgntui.network.arrays import Ints, Mask
+from dgntui.simulation.run import Summary
 
 
 class Outcomes(NamedTuple):

@@ -71,7 +71,7 @@ class Placement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Load:
+class FaultCounts:
     """A network, and how many faults of each kind a trial puts on it."""
 
     k: int

@@ -66,7 +66,9 @@ def judge(results: Iterable[Result]) -> Iterator[Figure]:
         task = result.task
         if task.trials.stop == task.batch.trials and task.mode == task.batch.mode[-1]:
             baseline, reroot = (_joined(gathered, variant) for variant in result.measured)
-            yield from _figures(task.load.k, task.load.failures, baseline.outcomes, reroot)
+            yield from _figures(
+                task.fault_counts.k, task.fault_counts.failures, baseline.outcomes, reroot
+            )
             gathered.clear()
 
 

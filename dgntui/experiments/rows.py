@@ -31,14 +31,14 @@ def summarise(results: Iterable[Result]) -> Iterator[Row]:
 
 
 def _row(task: Task, variant: Variant, tally: dict[str, Tally]) -> Row:
-    load, success, steps = task.load, tally["success"], tally["steps"]
+    fault_counts, success, steps = task.fault_counts, tally["success"], tally["steps"]
     low, high = wilson(success.total, success.count)
     row: Row = {
-        "k": load.k,
-        "nodes": lattice.size(load.k),
-        "failures": load.failures,
-        "link_failures": load.link_failures,
-        "late_failures": load.late_failures,
+        "k": fault_counts.k,
+        "nodes": lattice.size(fault_counts.k),
+        "failures": fault_counts.failures,
+        "link_failures": fault_counts.link_failures,
+        "late_failures": fault_counts.late_failures,
         "mode": task.mode if task.batch.by_mode else "all",
         **variant._asdict(),
         "trials": success.count,

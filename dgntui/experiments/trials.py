@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.broadcast.candidates import candidates
-from dgntui.broadcast.run import Summary, simulate, simulate_hops, summary_of
-from dgntui.broadcast.scenario import Scenario
-from dgntui.broadcast.strategies import strategy_named
 from dgntui.experiments import closed_form
 from dgntui.experiments.batch import Task, Variant, has_closed_form, too_large_to_play
 from dgntui.experiments.outcomes import Outcomes
 from dgntui.experiments.placement import Placement
 from dgntui.network.arrays import Ints
+from dgntui.network.candidates import candidates
 from dgntui.network.limits import MAX_PLAYED_K
+from dgntui.simulation.run import Summary, simulate, simulate_hops, summary_of
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import strategy_of
 
 _SIMULATORS = {"auto": simulate, "hops": simulate_hops}
 
@@ -41,12 +41,12 @@ def run_task(task: Task) -> Result:
 
 
 def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measured:
-    batch, k = task.batch, task.load.k
+    batch, k = task.batch, task.fault_counts.k
     roots = times = None
     if batch.timing and variant.selector:
         choices = [_time_selection(task.scenario(placement, variant)) for placement in placements]
         roots, times = np.array(choices, np.int64).T
-    if not batch.counts(task.load, variant.strategy):
+    if not batch.counts(task.fault_counts, variant.strategy):
         scenarios = (task.scenario(placement, variant) for placement in placements)
         return Measured(Outcomes.of(map(_SIMULATORS[batch.engine], scenarios)), times)
     faults = np.array([placement.routers for placement in placements], np.int64)
@@ -59,7 +59,7 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
 
 def _time_selection(scenario: Scenario) -> tuple[int, int]:
     """Run the selector itself. Return the root, and the nanoseconds that it took."""
-    select = strategy_named(scenario.strategy).select
+    select = strategy_of(scenario.strategy).select
     assert select, "only a strategy that selects is given a selector"
     candidates.cache_clear()
     started = perf_counter_ns()
@@ -84,7 +84,7 @@ def run_case(scenario: Scenario, engine: str) -> Summary:
 
 def _count_case(scenario: Scenario) -> Summary:
     k, source = scenario.k, scenario.source.label
-    plan = strategy_named(scenario.strategy).plan(scenario)
+    plan = strategy_of(scenario.strategy).plan(scenario)
     faults = np.array([[fault.node.label - source for fault in scenario.faults]], np.int64)
     counts = closed_form.outcomes(k, faults, np.array([plan.root - source]))
     return Summary(

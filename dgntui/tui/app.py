@@ -11,13 +11,13 @@ from textual.filter import LineFilter
 from textual.theme import Theme as TextualTheme
 
 from dgntui.debugger.bookmark import Bookmark
-from dgntui.formats.settings import Settings
-from dgntui.formats.themes import MONOCHROME, Theme
+from dgntui.files.settings import Settings
+from dgntui.files.themes import MONOCHROME, Theme
 from dgntui.tui import keymap
 from dgntui.tui.ascii import AsciiFilter
-from dgntui.tui.inks import in_sixteen_colours
+from dgntui.tui.cell_styles import in_sixteen_colours
 from dgntui.tui.screen import MainScreen
-from dgntui.tui.stage import Stage
+from dgntui.tui.view_state import ViewState
 
 _LAYOUTS = [(0, "-cramped"), (60, "-narrow"), (100, "-spacious"), (136, "-two-columns")]
 """The stylesheet's class for each width of terminal."""
@@ -43,13 +43,13 @@ class DebuggerApp(App[None]):
         self.settings, notices = settings, list(notices)
         self._keys = keymap.keymap(settings.keys, notices.append)
         self._ascii = [AsciiFilter()] if settings.ascii else []
-        self.stage = Stage(self, bookmark, settings, keymap.shown(self._keys))
-        self.stage.path, self.stage.example = path, example
-        if bookmark.step > self.stage.session.step:
-            notices.append(f"this run ends at step {self.stage.session.step}, not {bookmark.step}")
+        self.view = ViewState(self, bookmark, settings, keymap.shown(self._keys))
+        self.view.path, self.view.example = path, example
+        if bookmark.step > self.view.session.step:
+            notices.append(f"this run ends at step {self.view.session.step}, not {bookmark.step}")
         for notice in notices:
-            self.stage.say(f"{notice}.")
-        self.main = MainScreen(self.stage)
+            self.view.say(f"{notice}.")
+        self.main = MainScreen(self.view)
 
     def get_default_screen(self) -> MainScreen:
         return self.main

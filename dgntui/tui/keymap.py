@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from textual.keys import Keys
 
-from dgntui.formats.toml import forgiven
+from dgntui.files.toml import forgiven
 from dgntui.network.errors import InputError, Notify, quoted
 from dgntui.tui.keys import ACTIONS
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from dgntui.network.limits import MAX_STEP
 from dgntui.network.ports import Port
-from dgntui.tui.actions import editing, filing, looking, menus, stepping
+from dgntui.tui.actions import edit_actions, file_actions, menu_actions, step_actions, view_actions
 from dgntui.tui.dialogs.compare import Compare
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.help import Help
 from dgntui.tui.dialogs.random_faults import RandomFaults
-from dgntui.tui.stage import Stage
+from dgntui.tui.view_state import ViewState
 
-Handler = Callable[[Stage], Dialog | None]
+Handler = Callable[[ViewState], Dialog | None]
 
 
 class Action(NamedTuple):
@@ -38,67 +38,67 @@ HINTS = (
 ACTIONS: dict[str, Action] = {
     **_group(
         "Steps",
-        ("next", "n", "one step on", stepping.step),
-        ("back", "p", "one step back", partial(stepping.step, backwards=True)),
-        ("step_into", "i", "step into: one line on", stepping.step_into),
-        ("line_back", "I", "one line back", partial(stepping.step_into, backwards=True)),
-        ("play", "space", "play, pause", stepping.play),
-        ("slower", "<", "play slower", partial(stepping.change_speed, by=-1)),
-        ("faster", ">", "play faster", partial(stepping.change_speed, by=1)),
-        ("first", "home", "first step", partial(stepping.go_to_step, number=0)),
-        ("last", "end", "last step", partial(stepping.go_to_step, number=MAX_STEP)),
-        ("breakpoint", "b", "toggle a breakpoint here", stepping.toggle_breakpoint),
-        ("breakpoints", "B", "breakpoints, conditions", stepping.list_breakpoints),
-        ("continue", "c", "continue to a breakpoint", stepping.resume),
-        ("continue_back", "C", "continue backwards", partial(stepping.resume, backwards=True)),
-        ("events", "E", "list the events", stepping.list_events),
+        ("next", "n", "one step on", step_actions.step),
+        ("back", "p", "one step back", partial(step_actions.step, backwards=True)),
+        ("step_into", "i", "step into: one line on", step_actions.step_into),
+        ("line_back", "I", "one line back", partial(step_actions.step_into, backwards=True)),
+        ("play", "space", "play, pause", step_actions.play),
+        ("slower", "<", "play slower", partial(step_actions.change_speed, by=-1)),
+        ("faster", ">", "play faster", partial(step_actions.change_speed, by=1)),
+        ("first", "home", "first step", partial(step_actions.go_to_step, number=0)),
+        ("last", "end", "last step", partial(step_actions.go_to_step, number=MAX_STEP)),
+        ("breakpoint", "b", "toggle a breakpoint here", step_actions.toggle_breakpoint),
+        ("breakpoints", "B", "breakpoints, conditions", step_actions.list_breakpoints),
+        ("continue", "c", "continue to a breakpoint", step_actions.resume),
+        ("continue_back", "C", "continue backwards", partial(step_actions.resume, backwards=True)),
+        ("events", "E", "list the events", step_actions.list_events),
     ),
     **_group(
         "Scenario",
-        ("fault", "f", "toggle a fault here", editing.toggle_fault),
-        ("clear_faults", "F", "clear the faults", editing.clear_faults),
-        ("link_fault", "L", "then an arrow: link fault", editing.await_link),
-        ("late_fault", "t", "fail from the next step", editing.toggle_late_fault),
-        ("add_faults", "a", "add faults by name", editing.add_faults),
+        ("fault", "f", "toggle a fault here", edit_actions.toggle_fault),
+        ("clear_faults", "F", "clear the faults", edit_actions.clear_faults),
+        ("link_fault", "L", "then an arrow: link fault", edit_actions.await_link),
+        ("late_fault", "t", "fail from the next step", edit_actions.toggle_late_fault),
+        ("add_faults", "a", "add faults by name", edit_actions.add_faults),
         ("random_faults", "r", "random faults, by mode", RandomFaults),
-        ("source", "s", "make this the source", editing.move_source),
-        ("strategy", "m", "next strategy", editing.next_strategy),
-        ("selector", "M", "next selector", editing.next_selector),
-        ("always_relocate", "A", "always relocate: on, off", editing.toggle_always_relocate),
+        ("source", "s", "make this the source", edit_actions.move_source),
+        ("strategy", "m", "next strategy", edit_actions.next_strategy),
+        ("selector", "M", "next selector", edit_actions.next_selector),
+        ("always_relocate", "A", "always relocate: on, off", edit_actions.toggle_always_relocate),
         ("compare", "=", "compare the strategies", Compare),
-        ("change_k", "K", "change k", editing.change_k),
-        ("undo", "u", "undo", editing.undo),
-        ("redo", "U", "redo", editing.redo),
+        ("change_k", "K", "change k", edit_actions.change_k),
+        ("undo", "u", "undo", edit_actions.undo),
+        ("redo", "U", "redo", edit_actions.redo),
     ),
     **_group(
         "View",
-        ("up", "up k", "move north", partial(looking.move, port=Port.N)),
-        ("down", "down j", "move south", partial(looking.move, port=Port.S)),
-        ("left", "left h", "move west", partial(looking.move, port=Port.W)),
-        ("right", "right l", "move east", partial(looking.move, port=Port.E)),
-        ("go_to", "g", "go to a router or a step", looking.go_to),
-        ("why", "w", "why did it get it, or not", looking.why),
-        ("centre", "v", "centre: NS, cursor, origin", looking.next_centre),
-        ("overlay", "o", "next overlay", looking.next_overlay),
-        ("branch", "T", "one tree or quadrant alone", looking.next_branch),
-        ("zoom_in", "+", "zoom in", partial(looking.zoom, closer=True)),
-        ("zoom_out", "-", "zoom out", partial(looking.zoom, closer=False)),
-        ("back_out", "escape", "close why, overlay, guide", looking.back_out),
+        ("up", "up k", "move north", partial(view_actions.move, port=Port.N)),
+        ("down", "down j", "move south", partial(view_actions.move, port=Port.S)),
+        ("left", "left h", "move west", partial(view_actions.move, port=Port.W)),
+        ("right", "right l", "move east", partial(view_actions.move, port=Port.E)),
+        ("go_to", "g", "go to a router or a step", view_actions.go_to),
+        ("why", "w", "why did it get it, or not", view_actions.why),
+        ("centre", "v", "centre: NS, cursor, origin", view_actions.next_centre),
+        ("overlay", "o", "next overlay", view_actions.next_overlay),
+        ("branch", "T", "one tree or quadrant alone", view_actions.next_branch),
+        ("zoom_in", "+", "zoom in", partial(view_actions.zoom, closer=True)),
+        ("zoom_out", "-", "zoom out", partial(view_actions.zoom, closer=False)),
+        ("back_out", "escape", "close why, overlay, guide", view_actions.back_out),
     ),
     **_group(
         "General",
-        ("menu", "enter", "menu for this router", menus.router_menu),
-        ("save", "S", "save the scenario", filing.save),
-        ("open", "O", "open a scenario", filing.open_file),
-        ("export", "e", "export a figure or a file", filing.export),
-        ("replay", "R", "the replay command line", filing.show_replay_command),
+        ("menu", "enter", "menu for this router", menu_actions.router_menu),
+        ("save", "S", "save the scenario", file_actions.save),
+        ("open", "O", "open a scenario", file_actions.open_file),
+        ("export", "e", "export a figure or a file", file_actions.export),
+        ("replay", "R", "the replay command line", file_actions.show_replay_command),
         (
             "palette",
             "ctrl+p",
             "themes, examples and more",
-            lambda stage: menus.palette(stage, ACTIONS.values()),
+            lambda view: menu_actions.palette(view, ACTIONS.values()),
         ),
-        ("help", "?", "help", lambda stage: Help(stage, ACTIONS.values())),
-        ("quit", "q", "quit", lambda stage: stage.terminal.exit()),
+        ("help", "?", "help", lambda view: Help(view, ACTIONS.values())),
+        ("quit", "q", "quit", lambda view: view.terminal.exit()),
     ),
 }

@@ -10,7 +10,7 @@ from types import FrameType
 
 from dgntui._signals import handled_by, killed_by
 from dgntui.debugger.bookmark import Bookmark, replay_command
-from dgntui.formats.settings import Settings
+from dgntui.files.settings import Settings
 from dgntui.tui.app import DebuggerApp
 
 
@@ -32,9 +32,9 @@ def launch(
 
     with handled_by(end):
         app.run(loop=loop)
-    now, saved = app.stage.session.bookmark(), app.stage.saved
+    now, saved = app.view.session.bookmark(), app.view.saved
     unsaved = [replay_command(now)] if now._replace(step=0) != saved._replace(step=0) else []
     with suppress(OSError):  # after a hang-up there is no terminal to tell
-        for command in dict.fromkeys([*app.stage.replays, *unsaved]):
+        for command in dict.fromkeys([*app.view.replays, *unsaved]):
             print(f"To come back: {command}", file=sys.stderr)
     return app.return_code or 0

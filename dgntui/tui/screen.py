@@ -14,7 +14,7 @@ from textual.timer import Timer
 from textual.widgets import Static
 
 from dgntui.network.errors import InputError, sentence
-from dgntui.tui.actions import editing, looking, menus, stepping
+from dgntui.tui.actions import edit_actions, menu_actions, step_actions, view_actions
 from dgntui.tui.bars.hints import Hints
 from dgntui.tui.bars.status import Status
 from dgntui.tui.bars.timeline import Timeline
@@ -22,7 +22,7 @@ from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.grid.widget import Grid
 from dgntui.tui.keys import ACTIONS, Handler
 from dgntui.tui.panes.sidebar import Sidebar
-from dgntui.tui.stage import Job, Stage
+from dgntui.tui.view_state import Job, ViewState
 
 _SMALLEST = (40, 12)
 _FRAMES_A_SECOND = 32
@@ -42,11 +42,11 @@ class MainScreen(Screen[None]):
         job: Job
         result: Any
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, view: ViewState) -> None:
         super().__init__()
-        self.stage = stage
-        self._grid, self._sidebar = Grid(stage), Sidebar(stage)
-        self._bars = Status(stage), Timeline(stage), Hints(stage)
+        self.view = view
+        self._grid, self._sidebar = Grid(view), Sidebar(view)
+        self._bars = Status(view), Timeline(view), Hints(view)
         self._clock: Timer | None = None
         self._clock_speed = 0.0
         self._working = self._drawing = False
@@ -66,16 +66,16 @@ class MainScreen(Screen[None]):
 
     async def perform(self, handler: Handler) -> None:
         """Do one thing that the user asked for."""
-        stage, dialog = self.stage, None
-        stage.remark, awaited_link = None, stage.awaits_link
+        view, dialog = self.view, None
+        view.remark, awaited_link = None, view.awaits_link
         try:
-            dialog = handler(stage)
+            dialog = handler(view)
         except InputError as error:
-            stage.say(f"{sentence(error)}.", is_error=True)
+            view.say(f"{sentence(error)}.", is_error=True)
         if awaited_link:
-            stage.awaits_link = False
+            view.awaits_link = False
         if dialog:
-            stage.playing = False
+            view.playing = False
         self.catch_up()
         if dialog:
             await self.app.push_screen(dialog)
@@ -83,7 +83,7 @@ class MainScreen(Screen[None]):
     @on(Dialog.Answered)
     def catch_up(self) -> None:
         """Compute what is due, keep the clock right, and draw once for a whole burst of keys."""
-        while not self._working and (job := self.stage.next_job()):
+        while not self._working and (job := self.view.next_job()):
             if job.quick:
                 job.finish(job.work())
             else:
@@ -104,15 +104,15 @@ class MainScreen(Screen[None]):
     def _job_done(self, done: JobDone) -> None:
         self._working = False
         if isinstance(done.result, InputError):
-            self.stage.remark = None
-            self.stage.say(f"{sentence(done.result)}.", is_error=True)
+            self.view.remark = None
+            self.view.say(f"{sentence(done.result)}.", is_error=True)
         else:
             done.job.finish(done.result)
         self.catch_up()
 
     def _wind_clock(self) -> None:
         """No timer runs while paused."""
-        speed = self.stage.speed if self.stage.playing else 0.0
+        speed = self.view.speed if self.view.playing else 0.0
         if speed == self._clock_speed:
             return
         if self._clock:
@@ -123,35 +123,35 @@ class MainScreen(Screen[None]):
         )
 
     def _tick(self, steps: int) -> None:
-        if self.stage.playing:
-            stepping.tick(self.stage, steps)
+        if self.view.playing:
+            step_actions.tick(self.view, steps)
             self.catch_up()
 
     def _draw(self) -> None:
         self._drawing = False
-        for sheet in (self._grid, self._sidebar, *self._bars):
-            sheet.draw()
+        for widget in (self._grid, self._sidebar, *self._bars):
+            widget.draw()
 
     @on(Grid.Clicked)
     async def _router_clicked(self, clicked: Grid.Clicked) -> None:
-        def pick(stage: Stage) -> Dialog | None:
-            stage.session.cursor = stage.session.network.node(clicked.label)
+        def pick(view: ViewState) -> Dialog | None:
+            view.session.cursor = view.session.network.node(clicked.label)
             if clicked.event.button == _RIGHT_BUTTON:
-                return menus.router_menu(stage)
+                return menu_actions.router_menu(view)
             if clicked.event.chain == 2:
-                editing.toggle_fault(stage)
+                edit_actions.toggle_fault(view)
             return None
 
         await self.perform(pick)
 
     @on(Grid.Scrolled)
     async def _scrolled(self, scrolled: Grid.Scrolled) -> None:
-        await self.perform(partial(looking.zoom, closer=scrolled.closer))
+        await self.perform(partial(view_actions.zoom, closer=scrolled.closer))
 
     @on(Timeline.Clicked)
     async def _step_clicked(self, clicked: Timeline.Clicked) -> None:
-        await self.perform(partial(stepping.go_to_step, number=clicked.step))
+        await self.perform(partial(step_actions.go_to_step, number=clicked.step))
 
     @on(Sidebar.Clicked)
     async def _event_clicked(self, clicked: Sidebar.Clicked) -> None:
-        await self.perform(partial(stepping.go_to_hop, hop=clicked.hop))
+        await self.perform(partial(step_actions.go_to_hop, hop=clicked.hop))

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from dgntui import Network, Scenario, simulate
-from dgntui.broadcast.selection import select_direct, select_paper
-from dgntui.broadcast.strategies import STRATEGIES
+from dgntui.network.selection import select_direct, select_paper
+from dgntui.strategies.catalog import STRATEGIES
 from tests.benchmarks.measuring import Ratio, medians, race, timed
 
 RNG = random.Random(1)

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from dgntui.broadcast.strategies import STRATEGIES
+from dgntui.strategies.catalog import STRATEGIES
 from tests.benchmarks.measuring import Ratio, race
 from tests.commands import DGNTUI
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from dgntui.broadcast.strategies import reroot
+from dgntui.strategies.fast import reroot
 from tests.commands import csv_rows
 
 MIXED = "batch --k 3,6 --failures 1,3 --link-failures 0,1 --strategy all --trials 4 --format csv"
@@ -144,7 +144,7 @@ def test_reproduce_agrees_and_says_that_the_modes_are_fitted(dgntui):
 
 
 def test_reproduce_fails_when_the_method_is_broken(dgntui, monkeypatch):
-    monkeypatch.setattr(reroot, "select_paper", lambda k, faults, watch: faults[0] + k * (k - 1))
+    monkeypatch.setattr(reroot, "select_paper", lambda k, faults, guard: faults[0] + k * (k - 1))
     status, out, err = dgntui("reproduce --trials 100 --format csv")
     failed = {(r["strategy"], r["metric"]) for r in csv_rows(out) if r["verdict"] == "disagrees"}
     assert (status, "disagree" in err) == (1, True)

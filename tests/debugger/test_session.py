@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dgntui import InputError, Network, Scenario
-from dgntui.broadcast.strategies import STRATEGIES
 from dgntui.debugger import edits
 from dgntui.debugger.analysis import analyse
 from dgntui.debugger.bookmark import Bookmark, replay_command
@@ -15,6 +14,7 @@ from dgntui.debugger.breakpoints import parse_breakpoint
 from dgntui.debugger.position import Position
 from dgntui.debugger.session import Session
 from dgntui.network.faults import resolve_fault
+from dgntui.strategies.catalog import STRATEGIES
 from tests import reference
 from tests.physics import random_outages
 
@@ -42,7 +42,7 @@ def walk(session, backwards=False):
 
 def moments(scenario):
     session = session_of(scenario)
-    return [m for m in map(session.walk.moment, walk(session)) if m]
+    return [m for m in map(session.walk.executed_line, walk(session)) if m]
 
 
 def test_an_edit_keeps_the_step_and_the_end_stays_the_end():

@@ -4,8 +4,8 @@ from itertools import pairwise
 import pytest
 
 from dgntui import Scenario, simulate
-from dgntui.broadcast.strategies import STRATEGIES
 from dgntui.debugger.why import explain
+from dgntui.strategies.catalog import STRATEGIES
 from tests import reference
 from tests.physics import checked_run, random_outages
 

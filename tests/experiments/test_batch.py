@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest, chisquare
 
-from dgntui.broadcast import selection
 from dgntui.experiments.batch import Batch
-from dgntui.experiments.placement import MODES, Load
+from dgntui.experiments.placement import MODES, FaultCounts
 from dgntui.experiments.reproduction import judge, paper_batch
 from dgntui.experiments.rows import summarise
 from dgntui.experiments.statistics import Tally, wilson
 from dgntui.experiments.trials import run_task
+from dgntui.network import selection
 from tests import reference
 
 
@@ -22,7 +22,9 @@ def rows(**options):
 
 def draws(k, failures, mode, count=3000):
     rng, nodes = random.Random(0), {reference.label(k, n): n for n in reference.diamond(k)}
-    return [[nodes[f] for f in Load(k, failures).place(rng, mode).routers] for _ in range(count)]
+    return [
+        [nodes[f] for f in FaultCounts(k, failures).place(rng, mode).routers] for _ in range(count)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -53,7 +55,7 @@ def test_a_mode_can_be_filled_to_the_brim(mode):
 
 
 def test_links_and_late_faults_are_distinct_and_late_ones_start_within_k_steps():
-    routers, links, late = Load(2, 4, 26, 8).place(random.Random(0), "random")
+    routers, links, late = FaultCounts(2, 4, 26, 8).place(random.Random(0), "random")
     assert sorted([*routers, *(label for label, _ in late)]) == list(range(1, 13))
     assert (len(set(links)), {step for _, step in late}) == (26, {1, 2})
 

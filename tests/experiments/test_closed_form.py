@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from dgntui import Scenario
-from dgntui.broadcast.run import simulate_hops
-from dgntui.broadcast.strategies.reroot import new_source
 from dgntui.experiments import closed_form
 from dgntui.experiments.outcomes import Outcomes
-from dgntui.experiments.placement import MODES, Load
+from dgntui.experiments.placement import MODES, FaultCounts
 from dgntui.network import lattice
+from dgntui.simulation.run import simulate_hops
+from dgntui.strategies.fast.reroot import new_source
 
 SELECTORS = ["paper", "nearest", "direct"]
 
@@ -40,7 +40,7 @@ def test_so_are_seeded_choices_in_every_mode(k, trials, selector):
     rng = random.Random(k)
     for mode in MODES:
         for count in (1, 2, 3, 4):
-            sets = [Load(k, count).place(rng, mode).routers for _ in range(trials)]
+            sets = [FaultCounts(k, count).place(rng, mode).routers for _ in range(trials)]
             assert_same_choices(k, sets, selector)
 
 
@@ -48,7 +48,7 @@ def test_so_are_seeded_choices_in_every_mode(k, trials, selector):
 @pytest.mark.parametrize(("k", "count"), [(1, 0), (1, 3), (1, 4), (2, 4), (3, 2), (4, 9), (6, 20)])
 def test_counted_losses_equal_played_ones(k, count, strategy):
     rng = random.Random(count)
-    sets = [Load(k, count).place(rng, mode).routers for mode in MODES for _ in range(30)]
+    sets = [FaultCounts(k, count).place(rng, mode).routers for mode in MODES for _ in range(30)]
     faults = np.array(sets, np.int64)
     roots = closed_form.new_sources(k, faults, "paper", False) * (strategy == "reroot")
     played = Outcomes.of(simulate_hops(Scenario(k, f, strategy=strategy)) for f in sets)

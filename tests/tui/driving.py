@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 from dgntui import Scenario
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.formats.settings import Settings
+from dgntui.files.settings import Settings
 from dgntui.tui.app import DebuggerApp
 
 TWO = ["0,2", "-1,-1"]
@@ -66,7 +66,7 @@ async def debugger(size=(80, 24), *, example=None, settings=None, animated=False
     chosen = EXAMPLES[example].scenario if example else Scenario(**scenario)
     app = DebuggerApp(Bookmark(chosen), settings or Settings(), example=example)
     app.animation_level = "full" if animated else "none"
-    app.stage.random.seed(1)
+    app.view.random.seed(1)
     async with app.run_test(size=size) as pilot:
         user = User(pilot)
         await user.settle()

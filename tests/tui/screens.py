@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from dgntui.debugger.overlays import OVERLAYS
-from dgntui.formats.settings import Settings
+from dgntui.files.settings import Settings
 from tests.tui.driving import PLACE_TWO, TWO, debugger
 
 SMALL, LARGE = (80, 24), (140, 40)

@@ -6,8 +6,8 @@ import pytest
 from textual import events
 
 from dgntui.debugger.analysis import analyse
-from dgntui.formats.settings import Settings
-from dgntui.tui import stage
+from dgntui.files.settings import Settings
+from dgntui.tui import view_state
 from dgntui.tui.ascii import to_ascii
 from dgntui.tui.grid import looks
 from dgntui.tui.grid.widget import Grid
@@ -17,7 +17,7 @@ from tests.tui.driving import TWO, debugger
 
 
 def faults(user):
-    return [str(fault) for fault in user.app.stage.session.scenario.faults]
+    return [str(fault) for fault in user.app.view.session.scenario.faults]
 
 
 async def test_the_cursor_wraps_along_real_links():
@@ -30,7 +30,7 @@ async def test_the_source_cannot_fail_nor_move_to_a_fault():
         assert "The source (0,0) cannot be faulty" in await user.press("f")
         assert "(0,1) is faulty, so it cannot be the source" in await user.press("up f s")
         await user.press("right s")
-        assert str(user.app.stage.session.scenario.source) == "(1,1)"
+        assert str(user.app.view.session.scenario.source) == "(1,1)"
 
 
 async def test_link_and_timed_faults_with_undo_and_redo():
@@ -51,7 +51,7 @@ async def test_strategies_selectors_and_compare():
         assert "baseline 47/59 step 5 48 nothing" in table
         assert table.count("59/59") == 4
         assert "extra links" in await user.press("down enter")
-        assert user.app.stage.session.scenario.strategy == "repair"
+        assert user.app.view.session.scenario.strategy == "repair"
 
 
 async def test_one_tree_alone_reaches_every_router():
@@ -92,7 +92,7 @@ async def test_guidance_goes_when_it_no_longer_holds():
 async def test_random_faults_follow_their_mode():
     async with debugger(source="1,1") as user:
         await user.press("r right*2 down*2 enter")
-        network = user.app.stage.session.network
+        network = user.app.view.session.network
         offsets = [network.node(network.node(f).label - network.label(1, 1)) for f in faults(user)]
         assert [node.x * node.y for node in offsets] == [0, 0, 0, 0]
 
@@ -116,7 +116,7 @@ async def test_keys_typed_ahead_reach_the_dialog_that_they_were_meant_for():
 
 async def test_keys_stay_live_while_a_large_run_is_computed(monkeypatch):
     release = threading.Event()
-    monkeypatch.setattr(stage, "analyse", lambda it: release.wait(60) and analyse(it))
+    monkeypatch.setattr(view_state, "analyse", lambda it: release.wait(60) and analyse(it))
     async with debugger(k=300) as user:
         await user.pilot.press("up", "f", "right", "f", "right")
         await user.pilot.pause()
@@ -166,7 +166,7 @@ async def test_the_palette_opens_examples_and_changes_the_theme():
         await user.press("ctrl+p 'theme space 'light")
         await user.press("enter")
         assert "#ffffff" in user.app.export_screenshot()
-        assert user.app.stage.inks.theme.name == "light"
+        assert user.app.view.style_table.theme.name == "light"
 
 
 async def test_remapped_keys_work_and_are_the_ones_shown():
@@ -203,6 +203,6 @@ def test_no_key_has_two_actions():
 def test_every_state_has_its_own_glyph(spelt):
     routers = looks.ROUTERS.values()
     assert len({spelt(look.narrow) for look in routers}) == len(routers)
-    assert len({(spelt(look.wide), look.ink >> 10) for look in routers}) == len(routers)
-    links = looks.LINKS.values()
-    assert len({(spelt(look.mark), look.ink >> 10) for look in links}) == len(links)
+    assert len({(spelt(look.wide), look.style >> 10) for look in routers}) == len(routers)
+    links = looks.LSTYLES.values()
+    assert len({(spelt(look.mark), look.style >> 10) for look in links}) == len(links)

@@ -6,7 +6,7 @@ import pytest
 from textual import events
 from textual.keys import _character_to_key
 
-from dgntui.formats.settings import Settings
+from dgntui.files.settings import Settings
 from dgntui.tui.keys import ACTIONS
 from tests.tui.driving import debugger
 

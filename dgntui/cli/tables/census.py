@@ -2,12 +2,12 @@
 
 from typing import TextIO
 
-from dgntui.broadcast.scenario import Scenario
 from dgntui.cli.tables.page import Page, percent
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.experiments.census import Census
 from dgntui.network.errors import counted
 from dgntui.network.geometry import Network
+from dgntui.simulation.scenario import Scenario
 
 
 def show_census(file: TextIO, census: Census) -> None:

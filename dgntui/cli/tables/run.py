@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import TextIO
 
-from dgntui.broadcast.run import Run
 from dgntui.cli.tables.page import Cell, Page, verdict
-from dgntui.debugger.words import lacks_a_candidate, method, warning
+from dgntui.debugger.run_text import lacks_a_candidate, method, warning
 from dgntui.network.errors import counted
+from dgntui.simulation.run import Run
 
 _LONGEST_LIST = 24
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from dgntui.network.errors import printable
-from dgntui.tui.inks import BOLD, Colour, on
+from dgntui.tui.cell_styles import BOLD, Colour, on
 from dgntui.tui.keys import HINTS
-from dgntui.tui.sheet import Line, Sheet, length
-from dgntui.tui.stage import Remark
+from dgntui.tui.line_widget import Line, LineWidget, length
+from dgntui.tui.view_state import Remark
 
 _ALWAYS = ("help", "quit")
 
@@ -18,9 +18,9 @@ def fits_the_bar(remark: Remark, width: int) -> bool:
     return cell_len(printable(remark.text)) < width
 
 
-class Hints(Sheet):
+class Hints(LineWidget):
     def lines(self, width: int, height: int) -> Sequence[Line]:
-        remark = self.stage.remark
+        remark = self.view.remark
         line: Line = []
         if remark and fits_the_bar(remark, width):
             colour = Colour.FAULT if remark.is_error else Colour.TEXT
@@ -33,8 +33,8 @@ class Hints(Sheet):
                 line += self._hint(name)
             line += last
         line.append((" " * (width - length(line)), Colour.TEXT))
-        return [[(text, ink | on(Colour.PANEL)) for text, ink in line]]
+        return [[(text, style | on(Colour.PANEL)) for text, style in line]]
 
     def _hint(self, name: str) -> Line:
-        word = "pause" if name == "play" and self.stage.playing else name.replace("_", " ")
-        return [(f" {self.stage.keys[name]}", Colour.ACCENT | BOLD), (f" {word} ", Colour.MUTED)]
+        word = "pause" if name == "play" and self.view.playing else name.replace("_", " ")
+        return [(f" {self.view.keys[name]}", Colour.ACCENT | BOLD), (f" {word} ", Colour.MUTED)]

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from dgntui.debugger.words import method
+from dgntui.debugger.run_text import method
 from dgntui.network.errors import counted
-from dgntui.tui.inks import BOLD, Colour, on
-from dgntui.tui.sheet import Line, Sheet, length
+from dgntui.tui.cell_styles import BOLD, Colour, on
+from dgntui.tui.line_widget import Line, LineWidget, length
 
 
-class Status(Sheet):
+class Status(LineWidget):
     def lines(self, width: int, height: int) -> Sequence[Line]:
         """The step and the reach always show. What else does not fit is dropped from the right."""
-        session = self.stage.session
+        session = self.view.session
         scenario, run = session.scenario, session.analysis.run
         reached = session.analysis.reached(session.rows)
         outcome = Colour.TEXT if run.success or not session.at_end else Colour.FAULT
@@ -32,4 +32,4 @@ class Status(Sheet):
             if left and length(left + right) >= width:
                 del left[least_needed]
         line = [*left, (" " * (width - length(left + right)), Colour.TEXT), *right]
-        return [[(text, ink | on(Colour.PANEL)) for text, ink in line]]
+        return [[(text, style | on(Colour.PANEL)) for text, style in line]]

@@ -6,24 +6,24 @@ from dataclasses import dataclass
 from textual import events
 from textual.message import Message
 
-from dgntui.tui.inks import BOLD, Colour
-from dgntui.tui.sheet import Line, Sheet, length
-from dgntui.tui.stage import Stage
+from dgntui.tui.cell_styles import BOLD, Colour
+from dgntui.tui.line_widget import Line, LineWidget, length
+from dgntui.tui.view_state import ViewState
 
 
-class Timeline(Sheet):
+class Timeline(LineWidget):
     @dataclass
     class Clicked(Message):
         step: int
 
-    def __init__(self, stage: Stage) -> None:
-        super().__init__(stage)
+    def __init__(self, view: ViewState) -> None:
+        super().__init__(view)
         self._steps: list[int] = []
         """The step that each column stands for."""
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
-        stage, now = self.stage, self.stage.session.step
-        analysis = stage.session.analysis
+        view, now = self.view, self.view.session.step
+        analysis = view.session.analysis
         last = analysis.run.steps
         hops = min(analysis.run.plan.hops, last)  # a fault may end the run in mid-relocation
         phases = [
@@ -32,8 +32,8 @@ class Timeline(Sheet):
             ("broadcast", hops + 1, last, Colour.ACCENT),
         ]
         phases = [phase for phase in phases if phase[1] <= phase[2]]
-        pace = f"{'▶' if stage.playing else ''} {stage.speed:g}/s "
-        tail: Line = [(pace.rjust(9), Colour.ACCENT | BOLD if stage.playing else Colour.MUTED)]
+        pace = f"{'▶' if view.playing else ''} {view.speed:g}/s "
+        tail: Line = [(pace.rjust(9), Colour.ACCENT | BOLD if view.playing else Colour.MUTED)]
         tail = tail if width >= 60 else []
         room = width - length(tail) - sum(len(name) + 3 for name, *_ in phases) - 1
         line: Line = []

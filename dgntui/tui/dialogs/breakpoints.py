@@ -10,7 +10,7 @@ from textual.widgets import OptionList, Static
 from dgntui.debugger.breakpoints import parse_breakpoint
 from dgntui.tui.dialogs.dialog import LIST_KEYS, Dialog, literal
 from dgntui.tui.dialogs.prompt import Entry
-from dgntui.tui.stage import Stage
+from dgntui.tui.view_state import ViewState
 
 _SYNTAX = (
     "Type tests on a hop, all of which must hold:\n"
@@ -26,9 +26,9 @@ class Breakpoints(Dialog):
         *LIST_KEYS,
     ]
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, view: ViewState) -> None:
         super().__init__("Breakpoints", "enter: add   delete: remove   esc: close")
-        self._stage = stage
+        self._view = view
 
     def body(self) -> ComposeResult:
         options = OptionList(compact=True)
@@ -49,7 +49,7 @@ class Breakpoints(Dialog):
             self._list()
 
     async def action_remove(self) -> None:
-        entry, session = self.query_one(Entry), self._stage.session
+        entry, session = self.query_one(Entry), self._view.session
         if await entry.typed():
             entry.action_delete_right()
         elif (index := self.query_one(OptionList).highlighted) is not None:
@@ -58,13 +58,13 @@ class Breakpoints(Dialog):
             self._list()
 
     def _add(self, text: str) -> None:
-        session = self._stage.session
-        chosen = parse_breakpoint(session.scenario.network, text, self._stage.say)
+        session = self._view.session
+        chosen = parse_breakpoint(session.scenario.network, text, self._view.say)
         if chosen not in session.breakpoints:
             session.toggle_breakpoint(chosen)
 
     def _list(self) -> None:
-        options, breakpoints = self.query_one(OptionList), self._stage.session.breakpoints
+        options, breakpoints = self.query_one(OptionList), self._view.session.breakpoints
         options.set_options(literal(f"● {each}") for each in breakpoints)
         options.highlighted = len(breakpoints) - 1 if breakpoints else None
         options.display = bool(breakpoints)

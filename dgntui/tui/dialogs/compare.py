@@ -6,27 +6,31 @@ from functools import partial
 from textual.app import ComposeResult
 from textual.widgets import OptionList, Static
 
-from dgntui.broadcast.run import Summary
-from dgntui.broadcast.strategies import STRATEGIES, strategy_named
-from dgntui.debugger.analysis import under
+from dgntui.debugger.analysis import summary_with_strategy
 from dgntui.network.errors import counted
+from dgntui.simulation.run import Summary
+from dgntui.strategies.catalog import STRATEGIES, strategy_of
 from dgntui.tui.dialogs.dialog import literal
 from dgntui.tui.dialogs.menu import Choice, Menu
-from dgntui.tui.stage import Job, Stage, is_quick
+from dgntui.tui.view_state import Job, ViewState, is_quick
 
 
 class Compare(Menu):
     """Rows fill in as their runs finish, which at a large k takes seconds."""
 
-    def __init__(self, stage: Stage) -> None:
-        self._stage, self._scenario = stage, stage.session.scenario
+    def __init__(self, view: ViewState) -> None:
+        self._view, self._scenario = view, view.session.scenario
         self._digits = max(2 * len(str(self._scenario.network.nodes)) + 1, 7)
         self._runs: dict[str, Summary] = {}
         self._jobs = [
-            Job(partial(under, name, self._scenario), self._fill, is_quick(self._scenario))
+            Job(
+                partial(summary_with_strategy, name, self._scenario),
+                self._fill,
+                is_quick(self._scenario),
+            )
             for name in STRATEGIES
         ]
-        stage.jobs.extend(self._jobs)
+        view.jobs.extend(self._jobs)
         super().__init__(
             f"Compare: {counted(len(self._scenario.faults), 'fault')}",
             [Choice(self._row(name), partial(self._open, name)) for name in STRATEGIES],
@@ -45,12 +49,12 @@ class Compare(Menu):
 
     def on_unmount(self) -> None:
         for job in self._jobs:
-            if job in self._stage.jobs:
-                self._stage.jobs.remove(job)
+            if job in self._view.jobs:
+                self._view.jobs.remove(job)
 
     def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
         name = STRATEGIES[event.option_index]
-        strategy = strategy_named(name)
+        strategy = strategy_of(name)
         run = self._runs.get(name)
         covered = run.within_guarantee if run else strategy.covers(self._scenario)
         within = "within" if covered else "outside"
@@ -65,7 +69,7 @@ class Compare(Menu):
         return f"{name:8} {reached:>{self._digits}} {steps:>9} {messages:>8}  {knows}"
 
     def _row(self, name: str) -> str:
-        knows = strategy_named(name).knows
+        knows = strategy_of(name).knows
         if not (run := self._runs.get(name)):
             return self._columns(name, "…", "…", "…", knows)
         reached = f"{run.reached}/{run.healthy}"
@@ -78,4 +82,4 @@ class Compare(Menu):
             options.replace_option_prompt_at_index(index, literal(self._row(run.strategy)))
 
     def _open(self, name: str) -> None:
-        self._stage.session.edit(replace(self._scenario, strategy=name))
+        self._view.session.edit(replace(self._scenario, strategy=name))

@@ -11,10 +11,10 @@ from textual.containers import ItemGrid, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
-from dgntui.formats.settings import settings_path
+from dgntui.files.settings import settings_path
 from dgntui.tui.dialogs.dialog import Dialog, literal
-from dgntui.tui.grid.looks import LINKS, ROUTERS
-from dgntui.tui.stage import Stage
+from dgntui.tui.grid.looks import LSTYLES, ROUTERS
+from dgntui.tui.view_state import ViewState
 
 if TYPE_CHECKING:
     from dgntui.tui.keys import Action
@@ -41,9 +41,9 @@ class Help(Dialog):
         *(Binding(keys, f"scroll('{way}')", priority=True) for keys, way in _SCROLLS.items()),
     ]
 
-    def __init__(self, stage: Stage, actions: Iterable["Action"]) -> None:
+    def __init__(self, view: ViewState, actions: Iterable["Action"]) -> None:
         super().__init__("Help", "↑↓: scroll   esc: close")
-        self._stage, self._actions = stage, actions
+        self._view, self._actions = view, actions
 
     def body(self) -> ComposeResult:
         with VerticalScroll():
@@ -51,22 +51,26 @@ class Help(Dialog):
             with ItemGrid(min_column_width=34):
                 for group, actions in groupby(self._actions, lambda action: action.group):
                     yield _section(group, map(self._key_line, actions))
-                routers, links = reversed(ROUTERS.values()), LINKS.values()
-                yield self._glyphs("Routers", ((r.wide, r.ink, r.legend) for r in routers))
-                yield self._glyphs("Links", ((n.sample, n.ink, n.legend) for n in links))
+                routers, links = reversed(ROUTERS.values()), LSTYLES.values()
+                yield self._glyphs("Routers", ((r.wide, r.style, r.legend) for r in routers))
+                yield self._glyphs("Lstyles", ((n.sample, n.style, n.legend) for n in links))
             yield Static(literal(f"{_HEADER}\n{_MOUSE}\nSettings are read from {settings_path()}"))
 
     def action_scroll(self, way: str) -> None:
         getattr(self.query_one(VerticalScroll), f"scroll_{way}")(animate=False)
 
     def _key_line(self, action: "Action") -> Content:
-        key = literal(f"{self._stage.keys[action.name]:>6} ", "bold $accent")
+        key = literal(f"{self._view.keys[action.name]:>6} ", "bold $accent")
         return key + literal(action.about)
 
     def _glyphs(self, title: str, samples: Iterable[tuple[str, int, str]]) -> Static:
         lines = (
-            Text.assemble(" " * (6 - len(glyph)), (glyph, self._stage.inks.style(ink)), f" {words}")
-            for glyph, ink, words in samples
+            Text.assemble(
+                " " * (6 - len(glyph)),
+                (glyph, self._view.style_table.rich_style(style)),
+                f" {words}",
+            )
+            for glyph, style, words in samples
         )
         return _section(title, map(Content.from_rich_text, lines))
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dgntui.network.arrays import Ints
-from dgntui.tui.inks import SHOWS_WHEN_BLANK, Colour
-from dgntui.tui.sheet import Line
+from dgntui.tui.cell_styles import SHOWS_WHEN_BLANK, Colour
+from dgntui.tui.line_widget import Line
 
 _BLANK = ord(" ")
 
@@ -20,21 +20,21 @@ class Canvas:
     def __init__(self, width: int, height: int) -> None:
         self.width, self.height = width, height
         self.glyphs = np.full((height, width), _BLANK, np.uint32)
-        self.inks = np.full((height, width), Colour.TEXT.value, np.int32)
+        self.styles = np.full((height, width), Colour.TEXT.value, np.int32)
 
-    def put(self, rows: Ints | int, columns: Ints | int, glyphs: Ints, inks: Ints | int) -> None:
+    def put(self, rows: Ints | int, columns: Ints | int, glyphs: Ints, styles: Ints | int) -> None:
         """Draw glyphs at places. The four broadcast together; what falls outside is clipped."""
-        rows, columns, glyphs, inks = np.broadcast_arrays(rows, columns, glyphs, inks)
+        rows, columns, glyphs, styles = np.broadcast_arrays(rows, columns, glyphs, styles)
         seen = (glyphs > 0) & (rows >= 0) & (rows < self.height)
         seen &= (columns >= 0) & (columns < self.width)
         places = rows[seen], columns[seen]
-        self.glyphs[places], self.inks[places] = glyphs[seen], inks[seen]
+        self.glyphs[places], self.styles[places] = glyphs[seen], styles[seen]
 
-    def write(self, row: int, column: int, text: str, ink: int) -> None:
+    def write(self, row: int, column: int, text: str, style: int) -> None:
         if 0 <= row < self.height:
             for at, glyph in enumerate(text, column):
                 if 0 <= at < self.width:
-                    self.glyphs[row, at], self.inks[row, at] = ord(glyph), ink
+                    self.glyphs[row, at], self.styles[row, at] = ord(glyph), style
 
     def is_clear(self, row: int, column: int, cells: int) -> bool:
         """Whether so many cells lie on the canvas, with nothing in them or beside them."""
@@ -43,19 +43,19 @@ class Canvas:
         return within and bool((self.glyphs[row, around] == _BLANK).all())
 
     def lines(self) -> list[Line]:
-        """A plain blank takes the ink on its left, so that runs are long and few."""
-        plain = self.inks & SHOWS_WHEN_BLANK == 0
+        """A plain blank takes the style on its left, so that runs are long and few."""
+        plain = self.styles & SHOWS_WHEN_BLANK == 0
         joins = (self.glyphs == _BLANK) & plain
         joins[:, 1:] &= plain[:, :-1]
         leaders = np.maximum.accumulate(np.where(joins, 0, np.arange(self.width)), axis=1)
-        inks = np.take_along_axis(self.inks, leaders, axis=1)
-        begins = np.ones(inks.shape, np.bool_)
-        begins[:, 1:] = inks[:, 1:] != inks[:, :-1]
+        styles = np.take_along_axis(self.styles, leaders, axis=1)
+        begins = np.ones(styles.shape, np.bool_)
+        begins[:, 1:] = styles[:, 1:] != styles[:, :-1]
         starts = np.flatnonzero(begins).tolist()
         text = self.glyphs.tobytes().decode("utf-32-le" if np.little_endian else "utf-32-be")
         lines: list[Line] = [[] for _ in range(self.height)]
-        for start, stop, ink in zip(
-            starts, [*starts[1:], len(text)], inks[begins].tolist(), strict=True
+        for start, stop, style in zip(
+            starts, [*starts[1:], len(text)], styles[begins].tolist(), strict=True
         ):
-            lines[start // self.width].append((text[start:stop], ink))
+            lines[start // self.width].append((text[start:stop], style))
         return lines

@@ -6,17 +6,17 @@ from dgntui.debugger.overlays import Overlay, Tone
 from dgntui.debugger.scene import LinkState, RouterState
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
+from dgntui.tui.cell_styles import BOLD, CHIP, REVERSE, UNDERLINE, Colour
 from dgntui.tui.grid import looks, margins
 from dgntui.tui.grid.camera import HEADER_WIDTH
 from dgntui.tui.grid.canvas import Canvas, codes
 from dgntui.tui.grid.frame import Frame
-from dgntui.tui.inks import BOLD, CHIP, REVERSE, UNDERLINE, Colour
 
 _WIDE = codes([look.wide for look in looks.ROUTERS.values()])
 _HEADERS = codes([f"{nsew:04b}" for nsew in range(16)])
-_SHAFTS = codes([look.shaft for look in looks.LINKS.values()])
-_MARKS = codes([look.mark for look in looks.LINKS.values()])
-_LINK_INKS = np.array([look.ink for look in looks.LINKS.values()])
+_SHAFTS = codes([look.shaft for look in looks.LSTYLES.values()])
+_MARKS = codes([look.mark for look in looks.LSTYLES.values()])
+_LINK_STYLES = np.array([look.style for look in looks.LSTYLES.values()])
 _MARK_BY_WAYS = {Port.E: np.array([0, 2, 3, 6]), Port.N: np.array([1, 4, 5, 7])}
 _ACROSS = np.arange(HEADER_WIDTH)
 
@@ -53,7 +53,7 @@ def _links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> None:
         a[shown] for a in (x, y, near, far, state, ways, branch)
     )
     coloured = (state == LinkState.USED.value) | (state == LinkState.FRONT.value)
-    inks = _LINK_INKS[state] + coloured * branch
+    styles = _LINK_STYLES[state] + coloured * branch
 
     # Cells are counted from the near router. A busy shaft runs under a narrow glyph's padding.
     first, last = (HEADER_WIDTH, int(zoom.columns) - 1) if dx else (1, int(zoom.rows) - 1)
@@ -63,8 +63,8 @@ def _links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> None:
     stop = np.where(far, last + under, first + stub)[:, None]
     shaft = np.where((start <= cells) & (cells <= stop), _SHAFTS[state, dy, None], 0)
     rows, columns = camera.row(y), camera.column(x) + dy
-    ink = inks[:, None] & ~REVERSE
-    canvas.put(rows[:, None] - dy * cells, columns[:, None] + dx * cells, shaft, ink)
+    style = styles[:, None] & ~REVERSE
+    canvas.put(rows[:, None] - dy * cells, columns[:, None] + dx * cells, shaft, style)
 
     at = np.where(near & far, (first + last + dy) // 2, np.where(near, first + stub, last - stub))
     rows, columns = rows - dy * at, columns + dx * at
@@ -72,7 +72,7 @@ def _links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> None:
     tip = (near != far) & ((rows == -1) | (rows == canvas.height)) & (dy > 0)
     tip &= (state != LinkState.IDLE.value) & zoom.fits(camera.k, canvas.width, canvas.height)
     rows, columns = np.where(tip, rows.clip(0, canvas.height - 1), rows), columns + 5 * tip
-    canvas.put(rows, columns, _MARKS[state, _MARK_BY_WAYS[port][ways]], inks)
+    canvas.put(rows, columns, _MARKS[state, _MARK_BY_WAYS[port][ways]], styles)
 
 
 def _routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
@@ -83,14 +83,14 @@ def _routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
     glyphs = np.where(
         looks.has_header(routers)[:, None], _HEADERS[routers.nsew], _WIDE[routers.state]
     )
-    inks = looks.by_quadrant(looks.ROUTER_INKS, routers)
+    styles = looks.by_quadrant(looks.ROUTER_STYLES, routers)
     rows, columns = frame.camera.row(y), frame.camera.column(x)
     if frame.overlay:
         plain = routers.state < RouterState.PACKET.value
         _overlay(canvas, frame, frame.overlay, labels[plain], rows[plain], columns[plain])
         glyphs[plain] = 0
-    glyphs[(glyphs == ord(" ")) & (inks & REVERSE == 0)[:, None]] = 0
-    canvas.put(rows[:, None], columns[:, None] + _ACROSS, glyphs, inks[:, None])
+    glyphs[(glyphs == ord(" ")) & (styles & REVERSE == 0)[:, None]] = 0
+    canvas.put(rows[:, None], columns[:, None] + _ACROSS, glyphs, styles[:, None])
 
 
 def _overlay(
@@ -108,7 +108,7 @@ def _overlay(
         glyphs = codes(texts)
         starts = columns + (HEADER_WIDTH - np.count_nonzero(glyphs, axis=1)) // 2
         places = starts[:, None] + np.arange(glyphs.shape[1])
-        canvas.put(rows[:, None], places, glyphs, looks.TONE_INKS[tones, None])
+        canvas.put(rows[:, None], places, glyphs, looks.TONE_STYLES[tones, None])
 
 
 def _packet(canvas: Canvas, frame: Frame) -> None:
@@ -118,7 +118,7 @@ def _packet(canvas: Canvas, frame: Frame) -> None:
     (x, y), (dx, dy) = frame.point(end), hop.port.direction
     row, column = frame.camera.row(y + dy * share), frame.camera.column(x + dx * share)
     look = looks.ROUTERS[RouterState.PACKET]
-    canvas.write(int(row), int(column), look.wide, look.ink)
+    canvas.write(int(row), int(column), look.wide, look.style)
 
 
 def _cursor(canvas: Canvas, frame: Frame) -> None:
@@ -127,12 +127,12 @@ def _cursor(canvas: Canvas, frame: Frame) -> None:
         row, column = frame.cell(label)
         canvas.write(row - 1 if row else 1, column + HEADER_WIDTH - 1, "●", Colour.FAULT)
     row, column = frame.cell(frame.cursor)
-    ink = Colour.ACCENT | BOLD
+    style = Colour.ACCENT | BOLD
     for down, (west, east) in ((-1, "┌┐"), (1, "└┘")):
-        canvas.write(row + down, column - 1, west, ink)
-        canvas.write(row + down, column + HEADER_WIDTH, east, ink)
+        canvas.write(row + down, column - 1, west, style)
+        canvas.write(row + down, column + HEADER_WIDTH, east, style)
     if row in (0, canvas.height - 1) and 0 <= column <= canvas.width - HEADER_WIDTH:
-        canvas.inks[row, column : column + HEADER_WIDTH] |= UNDERLINE
+        canvas.styles[row, column : column + HEADER_WIDTH] |= UNDERLINE
     if frame.tag:
         after = column + HEADER_WIDTH + 1
         start = after if after + len(frame.tag) <= canvas.width else column - 1 - len(frame.tag)

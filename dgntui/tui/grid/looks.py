@@ -7,14 +7,14 @@ import numpy as np
 from dgntui.debugger.overlays import Tone
 from dgntui.debugger.scene import LinkState, Routers, RouterState
 from dgntui.network.arrays import Ints
-from dgntui.tui.inks import BOLD, CHIP, Colour
+from dgntui.tui.cell_styles import BOLD, CHIP, Colour
 
 
 class Look(NamedTuple):
     wide: str
-    """At a zoom with headers, where links show through the spaces of a plain ink."""
+    """At a zoom with headers, where links show through the spaces of a plain style."""
     narrow: str
-    ink: int
+    style: int
     pixel: int
     legend: str
 
@@ -41,7 +41,7 @@ class LinkLook(NamedTuple):
     """Across, then upright."""
     mark: str
     """In its middle: across and upright while unused, then east, west, north, south, and both."""
-    ink: int
+    style: int
     legend: str
 
     @property
@@ -49,13 +49,13 @@ class LinkLook(NamedTuple):
         return self.mark[2]
 
 
-def _line(shaft: str, ink: int, legend: str) -> LinkLook:
+def _line(shaft: str, style: int, legend: str) -> LinkLook:
     """A look that is the same whichever way the link has been used."""
-    return LinkLook(shaft, shaft + shaft[0] * 2 + shaft[1] * 2 + shaft, ink, legend)
+    return LinkLook(shaft, shaft + shaft[0] * 2 + shaft[1] * 2 + shaft, style, legend)
 
 
 _ARROWS = "  →←↑↓↔↕"
-LINKS = {
+LSTYLES = {
     LinkState.IDLE: _line("─│", Colour.FAINT, "idle"),
     LinkState.ROUTE: _line("╌╎", Colour.ROUTE, "the way to NS"),
     LinkState.TRAIL: _line("━┃", Colour.ROUTE, "the way so far"),
@@ -68,7 +68,7 @@ LINKS = {
     LinkState.FAILED: LinkLook("╌╎", "╳" * 8, Colour.FAULT | CHIP, "failed link"),
 }
 
-TONES = {  # a glyph, an ink and a pixel
+TONES = {  # a glyph, an style and a pixel
     Tone.NONE: ("·", Colour.MUTED, Colour.GROUND),
     **{
         Tone(Tone.LOWEST + level): (glyph, Colour.TONE + level, Colour.TONE + level)
@@ -79,8 +79,8 @@ TONES = {  # a glyph, an ink and a pixel
     Tone.MEET: ("◆", Colour.ROUTE | CHIP, Colour.TEXT),
     Tone.DANGER: ("!", Colour.FAULT | BOLD, Colour.SCAR),
 }
-TONE_INKS = np.array([ink for _, ink, _ in TONES.values()])
-ROUTER_INKS = np.array([look.ink for look in ROUTERS.values()])
+TONE_STYLES = np.array([style for _, style, _ in TONES.values()])
+ROUTER_STYLES = np.array([look.style for look in ROUTERS.values()])
 
 
 def has_header(routers: Routers) -> Ints:

@@ -2,10 +2,10 @@
 
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
+from dgntui.tui.cell_styles import Colour
 from dgntui.tui.grid.camera import HEADER_WIDTH
 from dgntui.tui.grid.canvas import Canvas
 from dgntui.tui.grid.frame import Frame
-from dgntui.tui.inks import Colour
 
 
 def draw_margins(canvas: Canvas, frame: Frame, xs: Ints, ys: Ints) -> None:
@@ -15,9 +15,9 @@ def draw_margins(canvas: Canvas, frame: Frame, xs: Ints, ys: Ints) -> None:
     rows = dict(zip(ys.tolist(), camera.row(ys).tolist(), strict=True))
     columns = dict(zip(xs.tolist(), camera.column(xs).tolist(), strict=True))
 
-    def write(row: int, column: int, text: str, ink: int) -> None:
+    def write(row: int, column: int, text: str, style: int) -> None:
         if canvas.is_clear(row, column, len(text)):
-            canvas.write(row, column, text, ink)
+            canvas.write(row, column, text, style)
 
     # Away from the origin the coordinates wrap, and axes would mislead.
     if lattice.label(k, cx, cy) == 0 and camera.zoom.fits(k, canvas.width - 2, canvas.height - 2):

@@ -12,10 +12,10 @@ import numpy as np
 from dgntui.debugger.overlays import Tone
 from dgntui.debugger.scene import LinkState, RouterState
 from dgntui.network.arrays import Ints
+from dgntui.tui.cell_styles import BOLD, CHIP, UNDERLINE, Colour, on
 from dgntui.tui.grid import looks
 from dgntui.tui.grid.canvas import Canvas, codes
 from dgntui.tui.grid.frame import Frame
-from dgntui.tui.inks import BOLD, CHIP, UNDERLINE, Colour, on
 
 _NARROW = codes([look.narrow for look in looks.ROUTERS.values()])[:, 0]
 _ARROWS = codes("↑↓→←")[:, 0]
@@ -40,31 +40,38 @@ def draw_overview(canvas: Canvas, frame: Frame, *, glyphs_only: bool) -> None:
     sampled = frame.labels(x[shown], y[shown])
     layers = [(rows, columns, sampled), *_fine_detail(frame, halves)]
     rank = np.full(shown.shape, -1)
-    glyphs, inks = np.zeros(shown.shape, np.uint32), np.zeros(shown.shape, np.int32)
+    glyphs, styles = np.zeros(shown.shape, np.uint32), np.zeros(shown.shape, np.int32)
     for rows, columns, labels in layers:
-        ranks, new_glyphs, new_inks = _read(frame, labels, pixels=pixels)
+        ranks, new_glyphs, new_styles = _read(frame, labels, pixels=pixels)
         order = ranks.argsort(kind="stable") if labels is not sampled else slice(None)
         wins = np.arange(len(ranks))[order][(ranks > rank[rows, columns])[order]]
         places = rows[wins], columns[wins]
-        rank[places], glyphs[places], inks[places] = ranks[wins], new_glyphs[wins], new_inks[wins]
+        rank[places], glyphs[places], styles[places] = (
+            ranks[wins],
+            new_glyphs[wins],
+            new_styles[wins],
+        )
     for path in frame.scene.lit:
         rows, columns, _ = _placed(frame, np.array(path), halves)
-        glyphs[rows, columns], inks[rows, columns] = ord("▪"), Colour.ACCENT
+        glyphs[rows, columns], styles[rows, columns] = ord("▪"), Colour.ACCENT
     if pixels:
-        upper, lower = inks[0::2], inks[1::2]
+        upper, lower = styles[0::2], styles[1::2]
         canvas.glyphs[:] = np.where(upper == lower, ord(" "), ord("▀"))
-        canvas.inks[:] = upper | on(lower)
+        canvas.styles[:] = upper | on(lower)
     else:
-        canvas.glyphs[glyphs > 0], canvas.inks[glyphs > 0] = glyphs[glyphs > 0], inks[glyphs > 0]
+        canvas.glyphs[glyphs > 0], canvas.styles[glyphs > 0] = (
+            glyphs[glyphs > 0],
+            styles[glyphs > 0],
+        )
     _pins(canvas, frame)
 
 
 def _read(frame: Frame, labels: Ints, *, pixels: bool) -> tuple[Ints, Ints, Ints]:
-    """Each router's rank, by which it wins a shared place, its glyph and its ink."""
+    """Each router's rank, by which it wins a shared place, its glyph and its style."""
     if frame.overlay:
         tones = frame.overlay.read(frame.scene, labels).tones
         ranks = np.where(tones == Tone.DANGER.value, Tone.NONE, tones)
-        return ranks, _TONE_GLYPHS[tones], (_TONE_PIXELS if pixels else looks.TONE_INKS)[tones]
+        return ranks, _TONE_GLYPHS[tones], (_TONE_PIXELS if pixels else looks.TONE_STYLES)[tones]
     zoom = frame.camera.zoom
     front = math.ceil(1 / (zoom.columns if pixels else zoom.rows))
     routers = frame.scene.routers(labels, front)
@@ -72,8 +79,8 @@ def _read(frame: Frame, labels: Ints, *, pixels: bool) -> tuple[Ints, Ints, Ints
         return routers.state, routers.state, looks.by_quadrant(_PIXELS, routers)
     older = routers.state == RouterState.REACHED.value
     glyphs = np.where(older, _ARROWS[routers.port], _NARROW[routers.state])
-    inks = looks.by_quadrant(looks.ROUTER_INKS, routers)
-    return routers.state, glyphs, np.where(looks.has_header(routers), inks & ~CHIP, inks)
+    styles = looks.by_quadrant(looks.ROUTER_STYLES, routers)
+    return routers.state, glyphs, np.where(looks.has_header(routers), styles & ~CHIP, styles)
 
 
 def _fine_detail(frame: Frame, halves: int) -> Iterator[tuple[Ints, Ints, Ints]]:
@@ -105,12 +112,12 @@ def _pins(canvas: Canvas, frame: Frame) -> None:
     """Landmarks never vanish: one that finds its cell taken stands in the next."""
     scene, taken = frame.scene, set[tuple[int, int]]()
 
-    def pin(label: int, glyph: str, ink: int, beside: int = 0) -> tuple[int, int]:
+    def pin(label: int, glyph: str, style: int, beside: int = 0) -> tuple[int, int]:
         row, column = frame.cell(label)
         cells = [(row + down, column + beside + right) for down, right in _NUDGES]
         cell = next((cell for cell in cells if cell not in taken), cells[0])
         taken.add(cell)
-        canvas.write(*cell, glyph, ink)
+        canvas.write(*cell, glyph, style)
         return cell
 
     # Hundreds of faults may share cells, but not with S, NS or the packet.
@@ -119,11 +126,11 @@ def _pins(canvas: Canvas, frame: Frame) -> None:
         labels, states = np.array(many).T
         x, y = frame.point(labels)
         rows, columns = frame.camera.row(y), frame.camera.column(x)
-        canvas.put(rows, columns, _NARROW[states], looks.ROUTER_INKS[states])
+        canvas.put(rows, columns, _NARROW[states], looks.ROUTER_STYLES[states])
     cells = {}
     for label, state in marks[:_PINNED_ONE_BY_ONE]:
         look = looks.ROUTERS[RouterState(state)]
-        cells[label] = pin(label, look.narrow, look.ink)
+        cells[label] = pin(label, look.narrow, look.style)
     links = [(sender, LinkState.EXTRA) for sender, _ in scene.analysis.run.plan.extra_links]
     links[:0] = [
         (fault.node.label, LinkState.FAILED if fault.in_force(scene.step) else LinkState.DORMANT)
@@ -131,8 +138,8 @@ def _pins(canvas: Canvas, frame: Frame) -> None:
         if fault.is_link
     ]
     for label, kind in links[:_PINNED_ONE_BY_ONE]:
-        link = looks.LINKS[kind]
-        pin(label, link.mark[0], link.ink, beside=not frame.camera.zoom.has_pixels)
+        link = looks.LSTYLES[kind]
+        pin(label, link.mark[0], link.style, beside=not frame.camera.zoom.has_pixels)
     for label in frame.breakpoints:
         row, column = frame.cell(label)
         if label not in cells and (row, column) not in taken:

@@ -13,13 +13,13 @@ from dgntui.tui.grid.canvas import Canvas
 from dgntui.tui.grid.frame import Frame
 from dgntui.tui.grid.headers import draw_headers
 from dgntui.tui.grid.overview import draw_overview
-from dgntui.tui.sheet import Line, Sheet
-from dgntui.tui.stage import Stage
+from dgntui.tui.line_widget import Line, LineWidget
+from dgntui.tui.view_state import ViewState
 
 _SLIDE_SECONDS, _NUDGE_SECONDS, _GLIDE_SECONDS = 0.9, 0.12, 0.22
 
 
-class Grid(Sheet):
+class Grid(LineWidget):
     @dataclass
     class Clicked(Message):
         label: int
@@ -32,38 +32,40 @@ class Grid(Sheet):
     slide = var(1.0, init=False)
     glide = var(1.0, init=False)
 
-    def __init__(self, stage: Stage) -> None:
-        super().__init__(stage)
+    def __init__(self, view: ViewState) -> None:
+        super().__init__(view)
         self._camera: Camera | None = None
         self._slide_from: tuple[float, float] = (0, 0)
         self._slide_to = (0, 0)
-        self._shown = (stage.session.analysis, stage.session.rows)
+        self._shown = (view.session.analysis, view.session.rows)
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
-        stage, session = self.stage, self.stage.session
-        stage.grid_size = width, height
+        view, session = self.view, self.view.session
+        view.grid_size = width, height
         self._start_glide()
         self._camera = self._aimed(width, height)
-        moment = session.moment
+        executed_line = session.executed_line
         frame = Frame(
-            stage.scene(),
+            view.scene(),
             self._camera,
             session.cursor.label,
-            stage.overlay,
+            view.overlay,
             [b.node.label for b in session.breakpoints if b.node],
-            f"d={','.join(map(str, moment.distances))}" if moment and moment.distances else "",
+            f"d={','.join(map(str, executed_line.distances))}"
+            if executed_line and executed_line.distances
+            else "",
             self.glide,
         )
         canvas = Canvas(width, height)
         if self._camera.zoom.has_headers:
             draw_headers(canvas, frame)
         else:
-            draw_overview(canvas, frame, glyphs_only=stage.glyphs_only)
+            draw_overview(canvas, frame, glyphs_only=view.glyphs_only)
         return canvas.lines()
 
     def _aimed(self, width: int, height: int) -> Camera:
-        stage, k = self.stage, self.stage.session.network.k
-        middle, earlier = stage.middle, self._camera
+        view, k = self.view, self.view.session.network.k
+        middle, earlier = view.middle, self._camera
         if earlier is None or earlier.k != k:
             self._slide_from = self._slide_to = lattice.coordinates(k, middle)
         elif away := middle - lattice.label(k, *self._slide_to):
@@ -72,11 +74,11 @@ class Grid(Sheet):
             end + (start - end) * (1 - self.slide)
             for start, end in zip(self._slide_from, self._slide_to, strict=True)
         )
-        zoom = stage.zoom
+        zoom = view.zoom
         camera = Camera(
             k, width, height, zoom, (x, y) if zoom.has_headers else (round(x), round(y))
         )
-        cursor = lattice.coordinates(k, stage.session.cursor.label - middle)
+        cursor = lattice.coordinates(k, view.session.cursor.label - middle)
         # A new zoom opens round the cursor.
         pan = earlier.pan if earlier and (earlier.k, earlier.zoom) == (k, zoom) else cursor
         return replace(camera, pan=pan).following(*cursor)
@@ -87,10 +89,10 @@ class Grid(Sheet):
         self._animate_to_one("slide", _SLIDE_SECONDS if sum(map(abs, way)) > 1 else _NUDGE_SECONDS)
 
     def _start_glide(self) -> None:
-        session, (analysis, rows) = self.stage.session, self._shown
+        session, (analysis, rows) = self.view.session, self._shown
         self._shown = session.analysis, session.rows
         if analysis is session.analysis and session.rows == rows + 1 <= analysis.run.plan.hops:
-            self._animate_to_one("glide", min(_GLIDE_SECONDS, 0.8 / self.stage.speed))
+            self._animate_to_one("glide", min(_GLIDE_SECONDS, 0.8 / self.view.speed))
         elif self._shown != (analysis, rows):
             self.app.animator.force_stop_animation(self, "glide")
 

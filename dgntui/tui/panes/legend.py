@@ -1,15 +1,15 @@
 """The legend, of those glyphs that this run can show."""
 
 from dgntui.debugger.scene import LinkState, RouterState
-from dgntui.tui.grid.looks import LINKS, ROUTERS
-from dgntui.tui.inks import CHIP, Colour
+from dgntui.tui.cell_styles import CHIP, Colour
+from dgntui.tui.grid.looks import LSTYLES, ROUTERS
+from dgntui.tui.line_widget import Line
 from dgntui.tui.panes.pane import Pane
-from dgntui.tui.sheet import Line
-from dgntui.tui.stage import Stage
+from dgntui.tui.view_state import ViewState
 
 
-def legend_pane(stage: Stage) -> Pane:
-    session, run = stage.session, stage.session.analysis.run
+def legend_pane(view: ViewState) -> Pane:
+    session, run = view.session, view.session.analysis.run
     faults, spreading = run.scenario.faults, session.step > run.plan.hops
     saves = session.analysis.baseline_misses > run.healthy - run.reached
     routers = {
@@ -30,7 +30,7 @@ def legend_pane(stage: Stage) -> Pane:
         LinkState.EXTRA: run.extra_links > 0,
     }
     lines = [_link_entry(state) for state, shown in links.items() if shown]
-    lines += [_entry(stage, state) for state, shown in routers.items() if shown]
+    lines += [_entry(view, state) for state, shown in routers.items() if shown]
     lines += (
         [_link_entry(LinkState.LOST)] if session.at_end and session.analysis.loses_packets else []
     )
@@ -38,19 +38,19 @@ def legend_pane(stage: Stage) -> Pane:
 
 
 def _link_entry(state: LinkState) -> Line:
-    look = LINKS[state]
-    return [(" ", 0), (look.sample, look.ink), (f"   {look.legend}", Colour.MUTED)]
+    look = LSTYLES[state]
+    return [(" ", 0), (look.sample, look.style), (f"   {look.legend}", Colour.MUTED)]
 
 
-def _entry(stage: Stage, state: RouterState) -> Line:
-    look, zoom = ROUTERS[state], stage.zoom
+def _entry(view: ViewState, state: RouterState) -> Line:
+    look, zoom = ROUTERS[state], view.zoom
     if zoom.has_headers:
-        return [(look.wide, look.ink), (f" {look.legend}", Colour.MUTED)]
+        return [(look.wide, look.style), (f" {look.legend}", Colour.MUTED)]
     if state >= RouterState.PACKET:
-        sample = look.narrow, look.ink
-    elif zoom.has_pixels and not stage.glyphs_only:
+        sample = look.narrow, look.style
+    elif zoom.has_pixels and not view.glyphs_only:
         sample = "■", look.pixel
     else:
-        sample = look.narrow, look.ink & ~CHIP
+        sample = look.narrow, look.style & ~CHIP
     words = "has the message" if state == RouterState.REACHED else look.legend
     return [(" ", 0), sample, (f"   {words}", Colour.MUTED)]

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dgntui.broadcast.trace import Hop
-from dgntui.tui.inks import Colour
-from dgntui.tui.sheet import Line
+from dgntui.engine.trace import Hop
+from dgntui.tui.cell_styles import Colour
+from dgntui.tui.line_widget import Line
 
 
 class Pane(NamedTuple):
@@ -19,8 +19,8 @@ class Pane(NamedTuple):
     """For each line, where a click on it goes."""
     is_prose: bool = False
     """If so, a cut has to be marked."""
-    ink: int = Colour.ACCENT
+    style: int = Colour.ACCENT
 
 
-def plain(text: str, ink: int = Colour.TEXT) -> Line:
-    return [(text, ink)]
+def plain(text: str, style: int = Colour.TEXT) -> Line:
+    return [(text, style)]

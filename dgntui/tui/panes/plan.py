@@ -3,29 +3,29 @@
 from collections.abc import Iterator
 
 from dgntui.debugger.analysis import Analysis
-from dgntui.debugger.words import lacks_a_candidate
+from dgntui.debugger.run_text import lacks_a_candidate
 from dgntui.network.errors import counted
-from dgntui.tui.inks import BOLD, Colour
+from dgntui.tui.cell_styles import BOLD, Colour
+from dgntui.tui.line_widget import wrapped
 from dgntui.tui.panes.pane import Pane
-from dgntui.tui.sheet import wrapped
-from dgntui.tui.stage import Stage
+from dgntui.tui.view_state import ViewState
 
 _Sentences = Iterator[tuple[str, int]]
 
 
-def plan_pane(stage: Stage, width: int) -> Pane:
-    lines = [line for text, ink in _sentences(stage) for line in wrapped(text, width, ink)]
+def plan_pane(view: ViewState, width: int) -> Pane:
+    lines = [line for text, style in _sentences(view) for line in wrapped(text, width, style)]
     return Pane("Plan", lines, least=min(len(lines), 2))
 
 
-def _sentences(stage: Stage) -> _Sentences:
-    analysis, keys = stage.session.analysis, stage.keys
+def _sentences(view: ViewState) -> _Sentences:
+    analysis, keys = view.session.analysis, view.keys
     run = analysis.run
-    if stage.session.stale:
+    if view.session.stale:
         yield "Computing the run…", Colour.ROUTE | BOLD
         return
-    if stage.branch is not None:
-        yield f"{analysis.strategy.branch} {stage.branch.name} alone", Colour.ACCENT | BOLD
+    if view.branch is not None:
+        yield f"{analysis.strategy.branch} {view.branch.name} alone", Colour.ACCENT | BOLD
     if lacks_a_candidate(run):
         yield "No candidate for NS.", Colour.FAULT | BOLD
         yield (

@@ -3,28 +3,28 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from dgntui.broadcast.scenario import unhealthy
-from dgntui.broadcast.trace import Fate, Hop
 from dgntui.debugger.session import Session
+from dgntui.engine.trace import Fate, Hop
 from dgntui.network.errors import counted
 from dgntui.network.header import OUT_MASK, Header, Send, algorithm_1
 from dgntui.network.ports import Port
-from dgntui.tui.inks import BOLD, Colour
+from dgntui.simulation.scenario import unhealthy
+from dgntui.tui.cell_styles import BOLD, Colour
+from dgntui.tui.line_widget import Line, wrapped
 from dgntui.tui.panes.pane import Pane, plain
-from dgntui.tui.sheet import Line, wrapped
-from dgntui.tui.stage import Stage
+from dgntui.tui.view_state import ViewState
 
 _HALF_WIDTH = 11
 _HEIGHT = 7
 """It is padded to this, so that the panes below stay put as the cursor moves."""
 
 
-def router_pane(stage: Stage, width: int, *, brief: bool) -> Pane:
-    node, lines = stage.session.cursor, list[Line]()
-    for line in _lines(stage.session):
+def router_pane(view: ViewState, width: int, *, brief: bool) -> Pane:
+    node, lines = view.session.cursor, list[Line]()
+    for line in _lines(view.session):
         lines += wrapped(line[0][0], width, line[0][1]) if len(line) == 1 else [line]
     if not brief:
-        for extra in _surroundings(stage.session):
+        for extra in _surroundings(view.session):
             lines += extra if len(lines + extra) <= _HEIGHT else []
         lines += [[]] * (_HEIGHT - len(lines))
     title = f"Router {node} #{node.label}"

@@ -1,1 +1,0 @@
-"""From a Scenario to a Run: source selection, the strategies and the Trace."""

@@ -1,0 +1,141 @@
+"""``dgntui batch``: its options. `batch_work` does the work."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dgntui.cli import options
+from dgntui.cli.options import counts_in, names_in, one_of, option
+from dgntui.cli.output import check_distinct, chosen_format, notify
+from dgntui.cli.scenario_options import NEAREST_ONLY, note_idle_options, option_for
+from dgntui.experiments.batch import Batch
+from dgntui.experiments.placement import MODES
+from dgntui.figures.pictures import check_picture
+from dgntui.network.errors import InputError, blame
+from dgntui.network.limits import MAX_FAULTS, MAX_JOBS, MAX_K, MAX_TRIALS
+from dgntui.network.selection import SELECTORS
+from dgntui.strategies.catalog import STRATEGIES
+
+_FAULT_LISTS = ("failures", "link_failures", "late_failures")
+_PLACEMENT = ("k", *_FAULT_LISTS, "mode", "trials", "seed", "by_mode", "timing", "per_trial")
+"""The options that make sense only where faults are placed at random."""
+
+Items = list[str] | None
+
+
+def _listed(name: str, about: str) -> Any:
+    return option(name, "LIST", about, "Lists: numbers like 1,2 or 0..6; names, or all")
+
+
+def _output(name: str, value: str | None, about: str) -> Any:
+    return option(name, value, about, "Output")
+
+
+def batch(
+    context: typer.Context,
+    k: Annotated[Items, _listed("--k", "Default: 10,25,50,100,200.")] = None,
+    failures: Annotated[Items, _listed("--failures", "Faulty routers. Default: 1,2.")] = None,
+    link_failures: Annotated[Items, _listed("--link-failures", "Failed links.")] = None,
+    late_failures: Annotated[
+        Items, _listed("--late-failures", "Routers that fail at a random step from 1 to k.")
+    ] = None,
+    mode: Annotated[Items, _listed("--mode", f"{one_of(MODES)} Default: all.")] = None,
+    strategy: Annotated[
+        Items, _listed("--strategy", f"{one_of(STRATEGIES)} Default: baseline,reroot.")
+    ] = None,
+    selector: Annotated[Items, _listed("--selector", one_of(SELECTORS, "paper"))] = None,
+    trials: options.Trials = None,
+    seed: options.Seed = None,
+    always_relocate: Annotated[
+        bool, option("--always-relocate", None, "Choose a new source even if S would do.")
+    ] = False,
+    cases: Annotated[
+        Path | None, option("--cases", "FILE", "Run your own table of cases; - is standard input.")
+    ] = None,
+    encoding: Annotated[
+        str | None, option("--encoding", "NAME", "The cases' code page, if the guess is wrong.")
+    ] = None,
+    engine: options.Engine = "auto",
+    jobs: Annotated[str | None, option("--jobs", "N", "Processes; -1 is one per core.")] = None,
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
+    ] = None,
+    by_mode: Annotated[bool, _output("--by-mode", None, "A row for each mode.")] = False,
+    timing: Annotated[bool, _output("--timing", None, "Time the choice of NS.")] = False,
+    plot: Annotated[Path | None, _output("--plot", "FILE", "Draw: .svg, .png or .pdf.")] = None,
+    per_trial: Annotated[
+        Path | None, _output("--per-trial", "FILE", "Write each trial as CSV, for --cases.")
+    ] = None,
+    form: options.Format = None,
+    out: options.Out = None,
+) -> None:
+    """Run many broadcasts. Without options, these are the paper's 10,000 trials.
+
+    Example: dgntui batch --k 10 --failures 1..4 --strategy all --trials 50
+    """
+    from dgntui.cli.batch_work import Outputs, Workers, run_batch, run_cases
+
+    given = {name: v for name, v in context.params.items() if v not in (None, False, (), [])}
+    outputs = Outputs(chosen_format(form, out), out, plot, per_trial)
+    workers, fields = Workers(_jobs(jobs, scheduler), scheduler), _fields(given)
+    check_distinct({"--cases": cases, "--out": out, "--plot": plot, "--per-trial": per_trial})
+    _check_outputs(plot, per_trial)
+    if cases is None:
+        if encoding is not None:
+            raise InputError("--encoding is for the file of --cases, and there is none")
+        asked = Batch(**fields)
+        _note_idle_options(given, asked)
+        run_batch(asked, workers, outputs)
+    elif clash := [option_for(name) for name in _PLACEMENT if name in given]:
+        raise InputError(f"{clash[0]} is for random trials, which --cases replaces; drop one")
+    else:
+        run_cases(cases, encoding, fields, workers, outputs)
+
+
+def _fields(given: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a Batch that the command line gives."""
+    readers: dict[str, Any] = {
+        "k": lambda name, texts: counts_in(name, texts, 1, MAX_K),
+        **dict.fromkeys(_FAULT_LISTS, lambda name, texts: counts_in(name, texts, 0, MAX_FAULTS)),
+        "mode": lambda name, texts: names_in(name, texts, MODES),
+        "strategy": lambda name, texts: names_in(name, texts, STRATEGIES),
+        "selector": lambda name, texts: names_in(name, texts, SELECTORS),
+        "trials": lambda name, text: options.count_in(name, text, 1, MAX_TRIALS),
+        "seed": lambda name, text: options.seed_in(text),
+        "engine": lambda name, text: options.engine_in(text),
+        **dict.fromkeys(("always_relocate", "by_mode", "timing"), lambda name, flag: flag),
+    }
+    return {
+        field: read(option_for(field), given[field])
+        for field, read in readers.items()
+        if field in given
+    }
+
+
+def _note_idle_options(given: dict[str, Any], asked: Batch) -> None:
+    note_idle_options(given, asked.strategy, notify)
+    if asked.timing and not any(variant.selector for variant in asked.variants()):
+        notify("--timing times the choice of a new source, which none of these strategies makes")
+    if "mode" in given and asked.mode != ("random",) and not any(asked.failures):
+        notify("--mode places only the routers of --failures; other faults are uniform")
+    if "selector" in given and (max(asked.failures) > 2 or any(asked.link_failures)):
+        notify(NEAREST_ONLY)
+
+
+def _jobs(text: str | None, scheduler: str | None) -> int:
+    if text is None:
+        return 1
+    if scheduler is not None:
+        raise InputError("--jobs and --scheduler each say where to run; choose one")
+    if (jobs := options.count_in("--jobs", text, -1, MAX_JOBS)) == 0:
+        raise InputError("--jobs: 0 would do nothing; give 1 or more, or -1 for one per core")
+    return jobs
+
+
+def _check_outputs(plot: Path | None, per_trial: Path | None) -> None:
+    if plot:
+        with blame("--plot"):
+            check_picture(plot, "a plot")
+    if per_trial and (str(per_trial) == "-" or per_trial.suffix.lower().startswith(".json")):
+        raise InputError(f"--per-trial writes a CSV file, not {per_trial}; end its name in .csv")

@@ -1,0 +1,67 @@
+"""``dgntui export``: a figure, a waveform or the topology."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dgntui import exports
+from dgntui.cli import options
+from dgntui.cli.options import option
+from dgntui.cli.output import check_distinct, notify
+from dgntui.cli.scenario_options import bookmark_in, scenario_file
+from dgntui.figures.pictures import PICTURES
+from dgntui.network.errors import InputError, blame, within
+from dgntui.network.geometry import resolve
+from dgntui.network.spelling import squeezed
+
+_BESIDE_K = ("source", "strategy", "selector", "always_relocate")
+
+
+@options.with_scenario_options
+def export(
+    context: typer.Context,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help=f"Ends in {options.one_of(exports.EXTENSIONS)}")
+    ],
+    step: Annotated[
+        str | None,
+        option("--step", "N", "The step to draw, or at which a VCD ends. Default: the last."),
+    ] = None,
+    centre: Annotated[
+        str | None,
+        option("--centre", "NODE", "The router in a figure's middle, or ns. Default: 0,0."),
+    ] = None,
+) -> None:
+    """Write a figure, a waveform (VCD) or the topology, by the file's extension.
+
+    Example: dgntui export worked.svg --example worked --step 5 --centre ns
+    """
+    from dgntui.debugger.analysis import analyse
+    from dgntui.debugger.scene import Scene
+
+    bookmark = bookmark_in(context.params, notify)
+    kind, middle = exports.check_export(file, bookmark.scenario.k), None
+    check_distinct({"--scenario": scenario_file(context.params), "FILE": file})
+    if centre is None or squeezed(centre) != "ns":
+        with blame("--centre"):
+            given = 0 if centre is None else centre
+            middle = resolve(bookmark.scenario.network, given, within("--centre", notify)).label
+    if centre is not None and kind not in PICTURES:
+        notify(f"--centre has no effect on a {kind} file")
+    if step is not None and kind in exports.TOPOLOGIES:
+        notify(f"--step has no effect on a {kind} file")
+        step = None
+    if kind == ".anynet" and any(context.params[name] for name in _BESIDE_K):
+        notify("an anynet file depends on --k alone")
+
+    analysis = analyse(bookmark.scenario)
+    last = analysis.run.steps
+    if step is not None and bookmark.step > last:
+        raise InputError(f"--step: this run ends at step {last}, before step {bookmark.step}")
+    shown = last if step is None else bookmark.step
+    scene = Scene(analysis, analysis.packets.first_row(shown + 1))
+    if middle is None and analysis.run.new_source is None:
+        notify("--centre: this run has no new source, so S is in the middle")
+    middle = analysis.run.plan.root if middle is None else middle
+    exports.export(file, scene, middle, shown, notify)

@@ -1,0 +1,56 @@
+"""``dgntui reproduce``: the paper's tables, measured beside published."""
+
+import typer
+
+from dgntui import __version__
+from dgntui.cli import options
+from dgntui.cli.exits import CHECK_FAILED
+from dgntui.cli.output import chosen_format, notify, output
+from dgntui.cli.progress import interruptible
+from dgntui.experiments.batch import Batch
+from dgntui.files.results import FORMAT, CsvWriter, write_json
+from dgntui.network.limits import MAX_REPRODUCTION_TRIALS
+
+_FEWEST_TRIALS = 100
+"""Under this, the normal approximation behind the verdicts is poor."""
+
+
+def reproduce(
+    trials: options.Trials = None,
+    seed: options.Seed = None,
+    engine: options.Engine = "auto",
+    form: options.Format = None,
+    out: options.Out = None,
+) -> None:
+    """Measure the paper's Tables 1 to 3 again, and judge each figure. Exit 1 if one disagrees.
+
+    Example: dgntui reproduce --format csv --out paper.csv
+    """
+    from dgntui.cli.tables.reproduction import show_reproduction
+    from dgntui.experiments.reproduction import FITTED, THRESHOLD, judge, paper_batch
+    from dgntui.experiments.trials import run_task
+
+    form, bounds = chosen_format(form, out), (_FEWEST_TRIALS, MAX_REPRODUCTION_TRIALS)
+    batch = paper_batch(
+        Batch.trials if trials is None else options.count_in("--trials", trials, *bounds),
+        Batch.seed if seed is None else options.seed_in(seed),
+        options.engine_in(engine),
+    )
+    with interruptible() as guard, output(out) as file:
+        results = (run_task(task) for task in batch.tasks())
+        passed = guard.results(results, batch.total_trials, lambda r: len(r.task.trials))
+        figures = list(guard.some(judge(passed)))
+        agrees = all(figure.verdict != "disagrees" for figure in figures)
+        rows = (figure._asdict() for figure in figures)
+        if form == "table":
+            show_reproduction(file, figures, batch)
+        elif form == "json":
+            head = {"format": FORMAT, "version": __version__, "seed": batch.seed}
+            verdict = {"threshold": THRESHOLD, "agrees": agrees, "note": FITTED}
+            write_json(file, head, verdict, {"rows": rows}, guard.footnote)
+        else:
+            CsvWriter(file).write(rows)
+            notify(FITTED)
+    if not agrees:
+        notify("some figures disagree with the paper")
+        raise typer.Exit(CHECK_FAILED)

@@ -1,0 +1,66 @@
+"""``dgntui run``: one broadcast, headless."""
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dgntui.cli import options
+from dgntui.cli.exits import CHECK_FAILED
+from dgntui.cli.options import option
+from dgntui.cli.output import check_distinct, chosen_format, notify, output
+from dgntui.cli.scenario_options import bookmark_in, scenario_file
+from dgntui.files.access import extension
+from dgntui.files.results import CsvWriter, run_row, write_json
+from dgntui.network.errors import blame, counted, within
+from dgntui.network.geometry import resolve
+
+
+@options.with_scenario_options
+def run(
+    context: typer.Context,
+    trace: Annotated[
+        Path | None, option("--trace", "FILE", "Write every packet: .csv or .jsonl.", "Output")
+    ] = None,
+    explain: Annotated[
+        list[str] | None,
+        option("--explain", "NODE", "Say why it got the message, or not. Repeatable.", "Output"),
+    ] = None,
+    check: Annotated[bool, option("--check", None, "Exit 1 if a healthy node is missed.")] = False,
+    form: options.Format = None,
+    out: options.Out = None,
+) -> None:
+    """Play one broadcast, and print its figures.
+
+    Example: dgntui run --k 3 --fault 0,2 --fault -1,-1 --explain 1,2
+    """
+    from dgntui.cli.tables.run import show_run
+    from dgntui.debugger import run_text, why
+    from dgntui.files import traces
+    from dgntui.simulation.run import simulate
+
+    form, chosen = chosen_format(form, out), bookmark_in(context.params, notify).scenario
+    with blame("--explain"):
+        nodes = [resolve(chosen.network, n, within("--explain", notify)) for n in explain or ()]
+    with blame("--trace"):
+        kind = extension(trace, traces.EXTENSIONS) if trace else ""
+    check_distinct({"--scenario": scenario_file(context.params), "--trace": trace, "--out": out})
+
+    with output(out) as file, output(trace) if trace else nullcontext() as trace_file:
+        result = simulate(chosen)
+        if trace_file:
+            traces.write_trace(trace_file, result.trace, kind)
+        explanation = "\n".join(why.explain(result, node).text for node in nodes)
+        row = run_row(result) | ({"explanation": explanation} if nodes else {})
+        if form == "table":
+            show_run(file, result, explanation)
+        elif form == "json":
+            write_json(file, row)
+        else:
+            CsvWriter(file).write([row])
+    if form != "table" and (warning := run_text.warning(result)):
+        notify(warning)
+    if check and not result.success:
+        notify(f"check failed: {counted(result.healthy - result.reached, 'healthy node')} missed")
+        raise typer.Exit(CHECK_FAILED)

@@ -1,0 +1,1 @@
+"""Reading and writing tables, scenarios, settings, traces and graphs."""

@@ -1,0 +1,103 @@
+"""From values as a user gave them, in options, a file or a row of a table, to a Scenario."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.files.fault_lists import split_faults
+from dgntui.network.errors import Notify, blame, within
+from dgntui.network.faults import Fault, resolve_fault
+from dgntui.network.geometry import Network, resolve
+from dgntui.network.limits import MAX_STEP
+from dgntui.network.selection import SELECTORS
+from dgntui.network.spelling import parse_choice, parse_count, parse_integer, parse_truth
+from dgntui.simulation.scenario import Scenario, playable_k
+from dgntui.strategies.catalog import STRATEGIES
+
+Value = TypeVar("Value")
+
+SCENARIO_FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
+DEBUGGER_FIELDS = ("step", "breakpoints")
+
+_USUAL = Scenario()
+
+
+class InputValue(NamedTuple):
+    value: Any
+    place: str
+    """Where it came from, for messages."""
+
+
+ScenarioInput = dict[str, InputValue]
+"""By field. Nothing is read until all are in, so that one inputs can override part of another."""
+
+
+def scenario_from(
+    inputs: ScenarioInput, notify: Notify, check_k: Callable[[int], int] = playable_k
+) -> Scenario:
+    def read(field: str, parse: Callable[[Any, Notify], Value]) -> Value:
+        usual: Value = getattr(_USUAL, field)
+        return _read(inputs, field, parse, notify, usual)
+
+    network = Network(read("k", lambda value, _: check_k(parse_integer(value))))
+    source = read("source", lambda value, tell: resolve(network, _spelling(value), tell))
+    faults = read("faults", lambda value, tell: _faults(network, value, tell))
+    strategy = read("strategy", lambda value, _: parse_choice(value, STRATEGIES, "strategy"))
+    selector = read("selector", lambda value, _: parse_choice(value, SELECTORS, "selector"))
+    always = read("always_relocate", lambda value, _: parse_truth(value))
+    with blame(inputs["faults"].place if faults else ""):  # only faults can still be refused
+        return Scenario(
+            network.k,
+            faults,
+            source=source,
+            strategy=strategy,
+            selector=selector,
+            always_relocate=always,
+        )
+
+
+def bookmark_from(inputs: ScenarioInput, notify: Notify) -> Bookmark:
+    from dgntui.debugger.breakpoints import Breakpoint, parse_breakpoint  # it loads NumPy
+
+    scenario = scenario_from(inputs, notify)
+    step = _read(inputs, "step", lambda value, _: parse_count(value, 0, MAX_STEP), notify, 0)
+    breakpoints: list[Breakpoint] = _read(
+        inputs,
+        "breakpoints",
+        lambda value, tell: [parse_breakpoint(scenario.network, str(v), tell) for v in _all(value)],
+        notify,
+        [],
+    )
+    return Bookmark(scenario, step, tuple(dict.fromkeys(breakpoints)))
+
+
+def _read(
+    inputs: ScenarioInput,
+    field: str,
+    parse: Callable[[Any, Notify], Value],
+    notify: Notify,
+    usual: Value,
+) -> Value:
+    if field not in inputs:
+        return usual
+    value, place = inputs[field]
+    with blame(place):
+        return parse(value, within(place, notify))
+
+
+def _faults(network: Network, value: Any, notify: Notify) -> list[Fault]:
+    """One text, as in a cell, may list several faults. An entry of a list is one."""
+    entries = split_faults(value) if isinstance(value, str) else map(_spelling, _all(value))
+    kept = (entry for entry in entries if str(entry).strip().lower() != "none")
+    return [resolve_fault(network, entry, notify) for entry in kept]
+
+
+def _all(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value] * (value != "")
+
+
+def _spelling(value: Any) -> Any:
+    """Let 3.0 stand for 3, as it does in text."""
+    if isinstance(value, list):
+        return [int(v) if isinstance(v, float) and v.is_integer() else v for v in value]
+    return str(value) if isinstance(value, float) else value

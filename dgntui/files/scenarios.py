@@ -1,0 +1,53 @@
+"""Scenario files: a Bookmark, in TOML."""
+
+from pathlib import Path
+
+import tomli_w
+
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.files.access import replacing_text
+from dgntui.files.scenario_input import (
+    DEBUGGER_FIELDS,
+    SCENARIO_FIELDS,
+    InputValue,
+    ScenarioInput,
+    bookmark_from,
+)
+from dgntui.files.toml import as_table, check_key, read_toml
+from dgntui.network.errors import InputError, Notify, blame
+
+FORMAT = 1
+
+
+def read_input(path: Path, notify: Notify) -> ScenarioInput:
+    table = read_toml(path, FORMAT, notify)
+    with blame(str(path)):
+        if not table:
+            raise InputError("it holds no scenario; write at least k = 5")
+        for key in table:
+            check_key(key, ("format", *SCENARIO_FIELDS, "debugger"))
+        with blame("[debugger]"):
+            debugger = as_table(table.pop("debugger", {}))
+            for key in debugger:
+                check_key(key, DEBUGGER_FIELDS)
+    return {key: InputValue(value, f"{path}, {key}") for key, value in (table | debugger).items()}
+
+
+def read_scenario(path: Path, notify: Notify) -> Bookmark:
+    return bookmark_from(read_input(path, notify), notify)
+
+
+def write_scenario(path: Path, bookmark: Bookmark) -> None:
+    scenario = bookmark.scenario
+    table = {
+        "format": FORMAT,
+        "k": scenario.k,
+        "source": str(scenario.source),
+        "faults": list(map(str, scenario.faults)),
+        "strategy": scenario.strategy,
+        "selector": scenario.selector,
+        "always_relocate": scenario.always_relocate,
+        "debugger": {"step": bookmark.step, "breakpoints": list(map(str, bookmark.breakpoints))},
+    }
+    with replacing_text(path) as file:
+        file.write(tomli_w.dumps(table))

@@ -1,0 +1,99 @@
+"""Themes: the colours of the screen, one TOML file each."""
+
+import re
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from dgntui.files.toml import as_table, check_key, forgiven, read_toml
+from dgntui.network.errors import InputError, Notify, blame, ignore, quoted
+from dgntui.network.spelling import parse_choice, parse_name, parse_truth
+
+FORMAT = 1
+DEFAULT_THEME = "dark"
+MONOCHROME = "monochrome"
+
+
+@dataclass(frozen=True)
+class Colours:
+    """Each is written ``#rrggbb``."""
+
+    background: str
+    panel: str
+    text: str
+    muted: str
+    """Hints, and routers that are waiting."""
+    faint: str
+    """Rules and idle links."""
+    accent: str
+    fault: str
+    cut_off: str
+    route: str
+    """The relocation, the candidates and NS."""
+    north: str
+    south: str
+    east: str
+    west: str
+
+    @property
+    def quadrants(self) -> tuple[str, str, str, str]:
+        """In the order of the ports."""
+        return self.north, self.south, self.east, self.west
+
+
+@dataclass(frozen=True)
+class Theme:
+    name: str
+    colours: Colours
+    dark: bool
+    glyphs_only: bool
+    """Draw even the smallest zoom with characters, where colour alone would not do."""
+
+
+_ROLES = tuple(field.name for field in fields(Colours))
+
+
+def built_in_themes() -> dict[str, Theme]:
+    package = Path(__file__).parents[1]
+    # A wheel has the folder inside the package; a checkout has it beside.
+    folder = package / "themes" if (package / "themes").is_dir() else package.parent / "themes"
+    return {path.stem: _read(path, {}, ignore) for path in sorted(folder.glob("*.toml"))}
+
+
+def all_themes(folder: Path, notify: Notify) -> dict[str, Theme]:
+    """The built-in themes and the user's. A file that cannot be read is named and left out."""
+    built_in = built_in_themes()
+    themes = dict(built_in)
+    for path in sorted(folder.glob("*.[tT][oO][mM][lL]")):
+        try:
+            theme = _read(path, built_in, notify)
+        except InputError as error:
+            notify(f"{error}; this theme is left out")
+        else:
+            themes[theme.name] = theme
+    return themes
+
+
+def _read(path: Path, bases: dict[str, Theme], notify: Notify) -> Theme:
+    """What a file leaves out, or gets wrong, comes from its base."""
+    table = read_toml(path, FORMAT, notify)
+    with blame(str(path)):
+        base_name = table.pop("base", DEFAULT_THEME)
+        base = bases[parse_choice(base_name, bases, "base theme")] if bases else None
+        given = as_table(table.pop("colours", None) or table.pop("colors", {}))
+    colours = dict(vars(base.colours)) if base else {}
+    flags = {name: bool(base and getattr(base, name)) for name in ("dark", "glyphs_only")}
+    for key, value in table.items():
+        with forgiven(f"{path}, {key}", notify):
+            check_key(key, ("format", "base", *flags, "colours"))
+            flags[key] = parse_truth(value)
+    for key, value in given.items():
+        with forgiven(f"{path}, {key}", notify):
+            check_key(key, _ROLES)
+            colours[key] = _colour(value)
+    return Theme(parse_name(path.stem).replace("_", "-"), Colours(**colours), **flags)
+
+
+def _colour(value: object) -> str:
+    if not (match := re.fullmatch("#?([0-9a-f]{3}|[0-9a-f]{6})", str(value).strip().lower())):
+        raise InputError(f'{quoted(value)} is not a colour like "#56b4e9"')
+    return "#" + (match[1] if len(match[1]) == 6 else "".join(digit * 2 for digit in match[1]))

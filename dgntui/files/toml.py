@@ -1,0 +1,79 @@
+"""TOML as people type it: any letter case, typographic quotes, any encoding."""
+
+import re
+import tomllib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from dgntui.files.access import read_bytes
+from dgntui.files.text import decode
+from dgntui.network.errors import InputError, Notify, blame, quoted, within
+from dgntui.network.limits import MAX_TOML_BYTES
+from dgntui.network.spelling import parse_integer, parse_name, plain_signs
+
+Table = dict[str, Any]
+
+_TYPEWRITER = str.maketrans("“”„«»‘’\u00a0\u202f", '"""""\'\'  ')
+
+
+def read_toml(path: Path, newest: int, notify: Notify) -> Table:
+    """A file's keys, less `format`, which may be missing but not newer than we know."""
+    data = read_bytes(path, MAX_TOML_BYTES)
+    with blame(str(path)):
+        table = as_table(_parsed(decode(data, within(str(path), notify))))
+        with blame("format"):
+            version = parse_integer(table.pop("format", 1))
+        if version > newest:
+            raise InputError(
+                f"it has format {version}, and this dgntui reads up to format {newest}; upgrade it"
+            )
+        if version < 1:
+            raise InputError(f"there is no format {version}; write format = {newest}")
+    return table
+
+
+def as_table(value: object) -> Table:
+    """A table with its keys in their usual spelling."""
+    if not isinstance(value, dict):
+        raise InputError(f"this should be a [table] of keys, not {quoted(value)}")
+    table: Table = {}
+    for key, entry in value.items():
+        if parse_name(key) in table:
+            raise InputError(f"the key {quoted(key)} is given twice")
+        table[parse_name(key)] = entry
+    return table
+
+
+def check_key(key: str, known: Collection[str]) -> None:
+    if key not in known:
+        raise InputError(f"unknown key {quoted(key)}; the keys are {', '.join(known)}")
+
+
+@contextmanager
+def forgiven(place: str, notify: Notify) -> Iterator[None]:
+    """Name a bad entry, and go on without it."""
+    try:
+        yield
+    except InputError as error:
+        notify(f"{place}: {error}; the default is used")
+
+
+def _parsed(text: str) -> Table:
+    try:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(_retyped(text))
+    except ValueError as error:
+        hint = '; text needs quotes, like "#18" or "flood"' if "value" in str(error) else ""
+        raise InputError(f"this is not valid TOML: {error}{hint}") from None
+    except RecursionError:
+        raise InputError("its lists are nested too deeply") from None
+
+
+def _retyped(text: str) -> str:
+    """What the writer meant, before a word processor improved it."""
+    text = plain_signs(text).translate(_TYPEWRITER)
+    return re.sub(r"(?i)= *(true|false)\b", lambda match: match[0].lower(), text)

@@ -1,1 +1,0 @@
-"""Files in and out: scenarios, cases, results, traces, figures and graphs."""

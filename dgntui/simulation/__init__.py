@@ -1,0 +1,1 @@
+"""From a Scenario to a Run, and whether the guarantee was kept."""

@@ -1,0 +1,1 @@
+"""The strategies: each is a router program. `catalog` finds them by name."""

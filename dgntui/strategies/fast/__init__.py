@@ -1,0 +1,1 @@
+"""Array versions of strategies. A test holds each to its router program."""

@@ -1,0 +1,67 @@
+"""What a strategy is, and the Plan that it hands to the player."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dgntui.network.arrays import Ints
+from dgntui.network.ports import ALL_PORTS, Port
+from dgntui.network.selection import ProbeListener
+from dgntui.simulation.scenario import Scenario
+
+
+class Arrivals(NamedTuple):
+    """The packets of one step, as a forwarding rule sees them."""
+
+    receiver: Ints
+    port: Ints
+    """The sender's port."""
+    fate: Ints
+    inherited: Ints
+    """The NSEW bits of the packet that the sender is passing on."""
+
+
+Rule = Callable[[Arrivals], Ints]
+"""Gives each packet its NSEW bits: the ports on which its receiver is to forward it.
+
+Over a whole run, a rule may use each link once in each direction.
+"""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a strategy decides before anything is sent."""
+
+    root: int
+    """The label of the node from which the broadcast spreads."""
+    rule: Rule | None = None
+    """How routers forward. None is Algorithm 1."""
+    root_ports: int = ALL_PORTS
+    """The NSEW bits of the ports on which the root sends."""
+    relocation: tuple[int, ...] = ()
+    """The labels from the source to the new source, both included. Empty if there is none."""
+    extra_links: tuple[tuple[int, Port], ...] = ()
+    """The links, as (sender, port), that were added to Algorithm 1's tree."""
+
+    @property
+    def hops(self) -> int:
+        """The length of the relocation."""
+        return max(len(self.relocation) - 1, 0)
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """A way to broadcast. Its words are shown on the screen and in tables."""
+
+    plan: Callable[[Scenario], Plan]
+    covers: Callable[[Scenario], bool]
+    """Whether a scenario lies within the guarantee."""
+    guarantee: str
+    """Completes the sentence "It reaches ..."."""
+    summary: str
+    knows: str
+    """What must be known before the broadcast."""
+    select: Callable[[Scenario, ProbeListener | None], int | None] | None = None
+    """How it chooses a new source, if it does. Only then does the scenario's selector matter."""
+    branch: str = "branch"
+    """Its word for the packets that descend from one port of the root."""

@@ -1,0 +1,68 @@
+"""`trees`: a copy down each of four independent spanning trees of height 2k.
+
+The four paths from the root to a node share no other node, so three faults leave one of them
+whole. Such trees are the subject of arXiv 1701.02991.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from dgntui.network import lattice
+from dgntui.network.arrays import Ints
+from dgntui.network.ports import Port
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.fast.plan import Arrivals, Plan, Strategy
+
+_QUARTER_TURN = np.array([Port.W, Port.E, Port.N, Port.S], np.uint8)
+"""Where each of N, S, E, W points after a turn to the left."""
+
+
+def _parent_port(x: Ints, y: Ints) -> Ints:
+    """In the tree that leaves the root eastwards, the port at which each node's parent lies."""
+    west = ((x > 0) & (y == 0)) | ((x == 0) & (y > 0))
+    north = ((x > 0) & (y < 0)) | ((x < 0) & (y >= 0))
+    return np.where(west, np.uint8(Port.W), np.where(north, np.uint8(Port.N), np.uint8(Port.S)))
+
+
+@lru_cache(maxsize=2)
+def _forwarding_table(k: int) -> Ints:
+    """By a packet's port and its receiver's label from the root, the receiver's children.
+
+    Each link belongs to one tree in each direction, so the port tells which tree a packet is on.
+    """
+    n = lattice.size(k)
+    table = np.zeros((len(Port), n), np.uint8)
+    x, y = lattice.coordinates(k, np.arange(n, dtype=np.int32))
+    turned = np.arange(len(Port), dtype=np.uint8)
+    for _ in range(4):
+        entry = turned[_parent_port(x, y)] ^ 1
+        entry[0] = len(Port)  # nothing is sent to the root
+        children = np.zeros(n, np.uint8)
+        for port in Port:
+            children |= np.roll(entry == port.value, -port.stride(k)) * np.uint8(port.bit)
+        for port in Port:
+            table[port] |= children * (entry == port.value)
+        x, y, turned = y, -x, _QUARTER_TURN[turned]
+    return table
+
+
+def plan(scenario: Scenario) -> Plan:
+    table, root = _forwarding_table(scenario.k), scenario.source.label
+
+    def forward(arrivals: Arrivals) -> Ints:
+        # A negative index counts from the end, which is the label modulo N.
+        ports: Ints = table[arrivals.port, arrivals.receiver - root]
+        return ports
+
+    return Plan(root=root, rule=forward)
+
+
+STRATEGY = Strategy(
+    plan=plan,
+    covers=lambda scenario: len(scenario.faults) <= 3,
+    guarantee="every router that never fails despite three faults of any kind",
+    summary="a copy down each of four trees",
+    knows="nothing",
+    branch="tree",
+)

@@ -1,0 +1,75 @@
+"""Scenario files."""
+
+from pathlib import Path
+
+import pytest
+
+from dgntui import InputError, Scenario
+from dgntui.files.scenarios import read_scenario, write_scenario
+
+SAMPLE = Path(__file__).parent / "samples/format-1.toml"
+"""Saved by the first release. It must open whole for good, so never edit it."""
+TEXT = SAMPLE.read_text()
+
+
+def opened(content):
+    Path("s.toml").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_scenario(Path("s.toml"), lambda notice: None)
+
+
+def test_a_format_1_file_opens_whole():
+    scenario, step, breakpoints = opened(TEXT)
+    faults = ["0,2", "-1,-1", "1,2:E", "3,0@3", "0,-2:N@2..5"]
+    assert scenario == Scenario(5, faults, source="1,-1", selector="nearest", always_relocate=True)
+    assert (step, [str(each) for each in breakpoints]) == (
+        4,
+        ["node=2,2", "node=-3,0 step=7 nsew=1010 distance=0 phase=broadcast fate=lost"],
+    )
+
+
+def test_what_is_saved_opens_the_same():
+    write_scenario(Path("copy.toml"), opened(TEXT))
+    assert opened(Path("copy.toml").read_bytes()) == opened(TEXT)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TEXT.encode("utf-8-sig"),
+        TEXT.replace("\n", "\r\n").encode("utf-16"),
+        TEXT.replace("\n", "\r"),
+        f"# Größe\n{TEXT}".encode("cp1252"),
+        TEXT.upper(),
+        TEXT.replace("k = 5", "k = 5.0").replace("step = 4", 'step = " 4 "'),
+        TEXT.replace('"(', "“(").replace(')"', ")”").replace("-", "–"),
+        TEXT.replace("always_relocate = true", "Always-Relocate\u00a0=\u00a0True"),
+        TEXT.replace('"(1,-1)"', "[1, -1.0]").replace('"(0,2)"', "12"),
+        TEXT.replace("format = 1\n", ""),
+    ],
+)
+def test_a_file_as_people_save_it(content):
+    assert opened(content) == opened(TEXT)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("format = 2\nwormholes = 3", "it has format 2, and this dgntui reads up to format 1"),
+        ("k = 5\nfault = []", "unknown key 'fault'; the keys are format, k, source, faults"),
+        ("k = 5\n[debugger]\nk = 3", r"\[debugger\]: unknown key 'k'"),
+        ("k = 5\nK = 6", "the key 'K' is given twice"),
+        ("k = 5\nfaults = [", "not valid TOML"),
+        ("k = 5\nsource = (1,2)", "line 2"),
+        ("k = true", "s.toml, k: True is not a whole number"),
+        ("faults = [{x = 1}]", "s.toml, faults: .* is not a node"),
+        ("debugger = 3", r"should be a \[table\]"),
+        ("always_relocate = 'perhaps'", "neither true nor false"),
+        ("", "it holds no scenario"),
+        pytest.param("k = " + "[" * 5000, "nested too deeply", id="deep"),
+        pytest.param("k = " + "9" * 5000, "not valid TOML", id="long"),
+        pytest.param("#" * (2**20 + 1), "over the limit of 1 MiB", id="large"),
+    ],
+)
+def test_a_bad_file_names_its_cause(content, cause):
+    with pytest.raises(InputError, match=cause):
+        opened(content)
