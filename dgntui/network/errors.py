@@ -20,6 +20,8 @@ def ignore(_notice: str) -> None:
 def quoted(value: object) -> str:
     """Show a user's value in a message: on one line, short, and without control characters."""
     text = repr(value)
+    if not text.isprintable():  # an array or a DataFrame takes several lines
+        text = printable(" ".join(text.split()))
     return text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 3]}..."
 
 

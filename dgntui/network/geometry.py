@@ -1,13 +1,13 @@
 """The dense Gaussian network G(k+(k+1)i) and its nodes."""
 
-import operator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from dgntui.network import lattice
 from dgntui.network.errors import InputError, Notify, ignore, quoted
 from dgntui.network.limits import MAX_K
 from dgntui.network.ports import Port
+from dgntui.network.python_values import whole, written_node
 from dgntui.network.spelling import parse_node
 
 
@@ -23,23 +23,19 @@ class Node:
         return f"({self.x},{self.y})"
 
 
-NodeLike: TypeAlias = Node | str | int | tuple[int, int]
-"""A node in any spelling: ``"-2,1"``, ``"-2+i"``, ``"#23"``, ``23`` or ``(-2, 1)``."""
+NodeLike: TypeAlias = Node | str | int | complex | tuple[int, int]
+"""A node in any spelling: ``"-2,1"``, ``"-2+i"``, ``"#23"``, ``23``, ``(-2, 1)`` or ``-2+1j``.
 
-
-def _whole(value: Any) -> int:
-    """An integer of any kind, NumPy's too, as a Python one. True is not a number here."""
-    if isinstance(value, bool):
-        raise TypeError
-    return operator.index(value)
+NumPy's numbers, an array of x and y, and a row of a DataFrame do as well.
+"""
 
 
 def checked_k(k: object, limit: int = MAX_K, where: str = "") -> int:
     """Return k if it is a whole number from 1 to the limit, which holds `where`."""
     try:
-        if 1 <= (value := _whole(k)) <= limit:
+        if 1 <= (value := whole(k)) <= limit:
             return value
-    except TypeError:
+    except (TypeError, ValueError, ArithmeticError):
         pass
     raise InputError(f"k must be a whole number from 1 to {limit:,}{where}, not {quoted(k)}")
 
@@ -97,14 +93,12 @@ def resolve(network: Network, node: NodeLike, notify: Notify = ignore) -> Node:
 def _as_written(node: NodeLike) -> lattice.Point | int:
     if isinstance(node, Node):
         return node.x, node.y
-    if isinstance(node, str):
-        return parse_node(node)
     try:
-        if isinstance(node, tuple | list):
-            x, y = node
-            return _whole(x), _whole(y)
-        return _whole(node)
-    except (TypeError, ValueError):
+        written = written_node(node)
+    except InputError:
+        raise
+    except (TypeError, ValueError, ArithmeticError):
         raise InputError(
             f"{quoted(node)} is not a node; give text like '-2,1', a pair (x, y) or a label"
         ) from None
+    return parse_node(written) if isinstance(written, str) else written

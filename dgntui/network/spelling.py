@@ -17,7 +17,20 @@ _PLAIN = str.maketrans(
 # Spreadsheets write 3 as 3.0. Three zeros are refused: in much of Europe 3.000 is three thousand.
 _DIGITS = r"([0-9]{1,30})(?:\.(?:0{1,2}|0{4,}))?"
 _INTEGER = re.compile(rf"([+-]?){_DIGITS}")
+_SCIENTIFIC = re.compile(r"([+-]?[0-9])(?:\.([0-9]{1,30}))?e\+?([0-9]{1,3})")
 _GAUSSIAN = re.compile(r"(?:([+-]?[0-9]{1,30})(?=[+-]))?([+-]?)([0-9]{0,30})[ij]")
+
+# A spreadsheet saves true and false in the language of its menus.
+_TRUE_AND_FALSE = (
+    "true/false t/f yes/no y/n 1/0 1.0/0.0 wahr/falsch ja/nein vrai/faux oui/non verdadero/falso "
+    "vero/falso verdadeiro/falso waar/onwaar sant/falskt sand/falsk sann/usann tosi/epätosi "
+    "prawda/fałsz pravda/nepravda igaz/hamis истина/ложь doğru/yanliş doğru/yanlış"
+)
+_TRUTHS = {
+    word: place == 0
+    for pair in _TRUE_AND_FALSE.split()
+    for place, word in enumerate(pair.split("/"))
+}
 
 
 def plain_signs(text: str) -> str:
@@ -40,9 +53,21 @@ def _integer(text: str) -> int | None:
     return int(match[1] + match[2]) if match else None
 
 
+def _number(text: str) -> int | None:
+    """An integer that stands alone, and so may be written as 3E+00 or 1e6."""
+    if not (match := _SCIENTIFIC.fullmatch(text)):
+        return _integer(text)
+    first, decimals, exponent = match[1], match[2] or "", int(match[3])
+    if exponent >= 30 or decimals[exponent:].strip("0"):
+        return None
+    if len(decimals) < exponent and len(decimals.rstrip("0")) > 1:
+        raise InputError(f"{quoted(text)} may have been rounded; write all its digits")
+    return int(first + decimals[:exponent].ljust(exponent, "0"))
+
+
 def parse_integer(text: object) -> int:
     """Read a whole number."""
-    value = _integer(squeezed(str(text)))
+    value = _number(squeezed(str(text)))
     if value is None:
         raise InputError(f"{quoted(text)} is not a whole number; write digits alone, like 25")
     return value
@@ -57,10 +82,9 @@ def parse_count(text: object, least: int, most: int) -> int:
 
 def parse_truth(text: object) -> bool:
     """Read true or false, as a program, a person or a spreadsheet writes it."""
-    word = squeezed(str(text))
-    if word not in ("true", "yes", "1", "1.0", "false", "no", "0", "0.0"):
+    if (word := squeezed(str(text))) not in _TRUTHS:
         raise InputError(f"{quoted(text)} is neither true nor false")
-    return word[0] in "ty1"
+    return _TRUTHS[word]
 
 
 def parse_name(text: str) -> str:
@@ -81,7 +105,7 @@ def parse_node(text: str) -> Point | int:
     body = squeezed(text)
     if body[:1] + body[-1:] in ("()", "[]"):
         body = body[1:-1]
-    if (label := _integer(body.removeprefix("#"))) is not None:
+    if (label := _number(body.removeprefix("#"))) is not None:
         return label
     left, _, right = body.partition(",")
     if re.fullmatch("0[0-9]{2}", right):

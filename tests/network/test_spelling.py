@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from dgntui import InputError, Network, Node
 from dgntui.network.faults import distinct, resolve_fault
 from dgntui.network.geometry import resolve
+from dgntui.network.spelling import parse_integer, parse_truth
 
 NETWORK = Network(3)
 
@@ -71,3 +72,22 @@ def test_any_text_is_a_fault_or_a_clear_error(text):
     except InputError as error:
         outcome = str(error)
     assert outcome.isprintable() if isinstance(outcome, str) else 0 <= outcome.node.label < 25
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [("3E+00", 3), ("3.000000e+00", 3), ("2.5E+01", 25), ("1e6", 10**6), ("-1.23e2", -123)],
+)
+def test_a_whole_number_may_have_an_exponent(text, number):
+    assert parse_integer(text) == number
+
+
+@pytest.mark.parametrize("text", ["2.5e0", "3e-1", "1e999", "1.23457E+11", "e3"])
+def test_a_fraction_or_a_rounded_number_is_refused(text):
+    with pytest.raises(InputError, match=r"not a whole number|may have been rounded"):
+        parse_integer(text)
+
+
+def test_truth_in_the_languages_of_spreadsheets():
+    assert all(map(parse_truth, ["WAHR", "VRAI", "VERDADERO", "ИСТИНА", "DOĞRU", "T"]))
+    assert not any(map(parse_truth, ["FALSCH", "FAUX", "FALSO", "ЛОЖЬ", "YANLIŞ", "F"]))
