@@ -1,25 +1,25 @@
 """Cases: a user's own table of scenarios, as any spreadsheet saves it."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from dgntui.files.access import STANDARD_STREAM, read_bytes
 from dgntui.files.results import RESULT_COLUMNS
-from dgntui.files.scenario_input import SCENARIO_FIELDS, InputValue, ScenarioInput
-from dgntui.files.text import decode
-from dgntui.network.errors import InputError, Notify, blame, quoted, within
-from dgntui.network.limits import MAX_TABLE_BYTES
+from dgntui.files.scenario_input import InputValue, ScenarioInput
+from dgntui.files.tables import Layout, Table, is_missing, read_table
+from dgntui.network.errors import InputError, Notify, quoted
 from dgntui.network.spelling import parse_name, plain
 
-_COLUMNS = ("name", *SCENARIO_FIELDS)
+_FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
+"""Not `new_source`: in our own output, which replays as cases, that column is a result."""
 _TOTALS = ("total", "totals", "sum", "grand_total")
-_DELIMITERS = ",;\t|"
-_LINES_ABOVE_THE_HEADER = 100
+_NUMBER = re.compile("-?[0-9]+(,[0-9]+)?")
+
+LAYOUT = Layout("a cases table", (("k",), ("faults",)), ("name", *_FIELDS), {"fault": "faults"})
+
+_Rows = list[tuple[int, list[str]]]
 
 
 class Case(NamedTuple):
@@ -27,109 +27,88 @@ class Case(NamedTuple):
     inputs: ScenarioInput
 
 
-class _Header(NamedTuple):
-    line: int
-    delimiter: str
-    names: list[str]
-
-
 def read_cases(path: Path, notify: Notify, encoding: str | None = None) -> list[Case]:
-    file = "standard input" if path == STANDARD_STREAM else str(path)
-    data = read_bytes(path, MAX_TABLE_BYTES)
-    with blame(file):
-        text = decode(data, within(file, notify), encoding)
-    return parse_cases(text, file, notify)
+    return cases_in(read_table(path, LAYOUT, notify, encoding=encoding), notify)
 
 
-def parse_cases(text: str, file: str, notify: Notify) -> list[Case]:
+def cases_in(table: Table, notify: Notify) -> list[Case]:
     """The rows under the header. Their values are read later, once options have had their say."""
-    csv.field_size_limit(MAX_TABLE_BYTES)
-    with blame(file):
-        header = _find_header(text)
-    if ignored := [n for n in header.names if n and n not in (*_COLUMNS, *RESULT_COLUMNS)]:
+    file, rows = table.file, list(table.rows)
+    if ignored := [n for n in table.names if n and n not in (*LAYOUT.read, *RESULT_COLUMNS)]:
         notify(f"{file}: columns that are not read: {', '.join(map(quoted, ignored))}")
-    rows = [
-        (line, cells)
-        for line, cells in _rows(text, header, file)
-        if any(map(plain, cells)) and _names(cells) != header.names  # joined files repeat it
-    ]
-    cases = [_case(header, cells, file, line) for line, cells in rows]
-    if doubt := next((f"line {n}, {d}" for n, cells in rows for d in _doubts(header, cells)), None):
-        notify(f"{file}, {doubt}; if they are one, put double quotes round them")
-    if cases and parse_name(cases[-1].name) in _TOTALS and "faults" not in cases[-1].inputs:
-        notify(f"{file}: the last row, {quoted(cases.pop().name)}, is taken for a sum and not run")
+    rows = [(line, cells) for line, cells in rows if not all(map(is_missing, cells))]
+    if rows and _is_a_sum(last := _by_name(table, rows[-1][1])):
+        notify(f"{file}: the last row, {quoted(last['name'])}, is taken for a sum and not run")
+        rows.pop()
+    cases = [_case(table, cells, line) for line, cells in rows]
+    for doubts in (_spilt_nodes, _nodes_shaped_like_numbers):
+        if doubt := next(doubts(table, rows), None):
+            notify(doubt)
     if not cases:
-        raise InputError(f"{file}: there are no cases under the header in line {header.line}")
+        header = table.place(table.line).rpartition(", ")[2]
+        raise InputError(f"{file}: there are no cases under the header in {header}")
     return cases
 
 
-def _names(cells: list[str]) -> list[str]:
-    names = ["faults" if name == "fault" else name for name in map(parse_name, cells)]
-    while names and not names[-1]:
-        names.pop()
-    return names
+def _by_name(table: Table, cells: list[str]) -> dict[str, str]:
+    return {name: cell.strip() for name, cell in zip(table.names, cells, strict=False)}
 
 
-def _find_header(text: str) -> _Header:
-    hint = "no line names the columns"
-    for number, line in enumerate(islice(io.StringIO(text), _LINES_ABOVE_THE_HEADER), 1):
-        for delimiter in _DELIMITERS:
-            names = _names(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
-            missing = {"k", "faults"}.difference(names)
-            if len(missing) == 1:
-                hint = f"line {number} has no column {quoted(*missing)}"
-            if missing:
-                continue
-            if twice := [name for name in _COLUMNS if names.count(name) > 1]:
-                raise InputError(f"line {number} has the column {quoted(twice[0])} twice")
-            return _Header(number, delimiter, names)
-    raise InputError(f"{hint}; a cases table needs a header with k and faults")
+def _is_a_sum(row: dict[str, str]) -> bool:
+    return parse_name(row.get("name", "")) in _TOTALS and is_missing(row.get("faults", ""))
 
 
-def _rows(text: str, header: _Header, file: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row below the header, with the line on which it begins."""
-    # The reader gets a mark after the last line. If a cell swallows it, a quote was left open.
-    lines = [*text.split("\n")[header.line :], "\0"]
-    reader = csv.reader(
-        (f"{line}\n" for line in lines), delimiter=header.delimiter, skipinitialspace=True
-    )
-    start = header.line + 1
-    for cells in reader:
-        if reader.line_num < len(lines):
-            yield start, cells
-        elif cells != ["\0"]:
-            raise InputError(f"{file}, line {start}: a quote opens here and never closes")
-        start = header.line + reader.line_num + 1
-
-
-def _doubts(header: _Header, cells: list[str]) -> Iterator[str]:
+def _spilt_nodes(table: Table, rows: _Rows) -> Iterator[str]:
     """Where a node or a list without quotes may have spilt into the next column."""
-    for (name, cell), (following, spill) in pairwise(zip(header.names, cells, strict=False)):
-        if name not in ("faults", "source") or following == "k":
-            continue
-        before, after = plain(cell), plain(spill)
-        if header.delimiter == ",":  # half a node on each side
-            spilt = re.search("(^|[ ;])-?[0-9]+$", before) and re.match("-?[0-9]+($|[ ;:@])", after)
-        else:  # a node where none belongs
-            spilt = re.match("[(]?-?[0-9]+, ?-?[0-9]", after) if following != "source" else None
-        if spilt and before and header.delimiter in ",;":
-            yield f"column {name}: {quoted(cell)} and {quoted(spill)} are read as two cells"
+    for line, cells in rows if table.delimiter in (",", ";") else ():
+        for (name, cell), (following, spill) in pairwise(zip(table.names, cells, strict=False)):
+            if name not in ("faults", "source") or following == "k":
+                continue
+            before, after = plain(cell), plain(spill)
+            if table.delimiter == ",":  # half a node on each side
+                half = re.search("(^|[ ;])-?[0-9]+$", before)
+                spilt = half and re.match("-?[0-9]+($|[ ;:@])", after)
+            else:  # a node where none belongs
+                spilt = None if following == "source" else re.match("[(]?-?[0-9]+, ?-?[0-9]", after)
+            if spilt and before:
+                yield (
+                    f"{table.place(line, name)}: {quoted(cell)} and {quoted(spill)} are read as "
+                    "two cells; if they are one, put double quotes round them"
+                )
 
 
-def _case(header: _Header, cells: list[str], file: str, line: int) -> Case:
-    place, width = f"{file}, line {line}", len(header.names)
-    if any(map(plain, cells[width:])):
+def _nodes_shaped_like_numbers(table: Table, rows: _Rows) -> Iterator[str]:
+    """Where decimals have a comma, a spreadsheet turns (1,2) into -1,2 and 2,0 into 2.
+
+    Such a spreadsheet saves with semicolons or tabs. Nothing in its file tells what was typed.
+    """
+    for line, cells in rows if table.delimiter in (";", "\t") else ():
+        row = _by_name(table, cells)
+        for name in ("source", "faults"):
+            if _NUMBER.fullmatch(cell := plain(row.get(name, ""))) and cell not in ("0", "0,0"):
+                meaning = f"({cell})" if "," in cell else f"#{cell}"
+                yield (
+                    f"{table.place(line, name)}: {quoted(cell)} is read as {meaning}, but a "
+                    "spreadsheet with a decimal comma changes nodes that look like numbers, such "
+                    "as (1,2) to -1,2 and 2,0 to 2; check each, and write them like #23 or 1+2i"
+                )
+
+
+def _case(table: Table, cells: list[str], line: int) -> Case:
+    width = len(table.names)
+    if table.delimiter and any(map(plain, cells[width:])):  # in a workbook, that is a remark
         raise InputError(
-            f"{place}, column {width + 1}: there are more cells than the header has columns; "
-            f'put double quotes round a cell that holds {quoted(header.delimiter)}, like "0,2;1,1"'
+            f"{table.place(line, width + 1)}: there are more cells than the header has columns; "
+            f'put double quotes round a cell that holds {quoted(table.delimiter)}, like "0,2;1,1"'
         )
-    row = {name: cell.strip() for name, cell in zip(header.names, cells, strict=False)}
-    if not plain(row.get("k", "")):
-        raise InputError(f"{place}, column k: the cell is empty; every case needs a k")
-    row["k"] = re.sub(",00?$", "", row["k"])  # 3.0, where decimals have a comma
+    row = _by_name(table, cells)
+    if is_missing(row.get("k", "")):
+        raise InputError(f"{table.place(line, 'k')}: the cell is empty; every case needs a k")
+    # Where decimals have a comma, 3 may be saved as 3,0 or 3,00E+00.
+    row["k"] = re.sub(",00?$", "", re.sub(",(?=[0-9]+[eE])", ".", row["k"]))
     inputs = {
-        field: InputValue(row[field], f"{place}, column {field}")
-        for field in SCENARIO_FIELDS
-        if plain(row.get(field, ""))
+        field: InputValue(row[field], table.place(line, field))
+        for field in _FIELDS
+        if not is_missing(row.get(field, ""))
     }
     return Case(row.get("name", ""), inputs)

@@ -43,6 +43,10 @@ FORMS = {
     "3,0": saved(delimiter=";").replace(";3;", ";3,0;").encode(),
     "typographic signs": CLEAN.replace("-", "−").replace("flood", "“flood”").encode(),
     "a row of totals": f"{CLEAN}Total,16,,,,\n".encode(),
+    "NA, as R writes it": saved([[cell or "NA" for cell in row] for row in ROWS]).encode(),
+    "NaN": saved([*([cell or "NaN" for cell in row] for row in ROWS), ["nan"] * 6]).encode(),
+    "3E+00": CLEAN.replace(",3,", ",3E+00,").encode(),
+    "3,00E+00": saved(delimiter=";").replace(";3;", ";3,00E+00;").encode(),
     "short rows": CLEAN.replace(",,,\n", "\n").encode(),
 }
 
@@ -101,6 +105,29 @@ def test_a_node_that_may_have_spilt_into_the_next_column_is_pointed_out(cases, t
     assert "are read as two cells" in outcome.err
 
 
+@pytest.mark.parametrize(("word", "flag"), [("WAHR", True), ("VRAI", True), ("FAUX", False)])
+def test_truth_in_the_spreadsheets_language(cases, word, flag):
+    (row,) = cases(f"k;faults;always_relocate\n3;#8;{word}\n").json["rows"]
+    assert row["always_relocate"] is flag
+
+
+@pytest.mark.parametrize(
+    ("table", "notice"),
+    [
+        ("k;faults\n3;-1,2\n3;2\n", "line 2, column faults: '-1,2' is read as (-1,2), but"),
+        ("k;faults\n3;#8\n3;2\n", "line 3, column faults: '2' is read as #2, but"),
+        ("k\tfaults\tsource\n3\t#8\t1,1\n", "line 2, column source: '1,1' is read as (1,1), but"),
+        ('k;faults;source\n3;1+2i;0\n3;#8;\n3;"1,2;2,0";\n', None),
+        ('k,faults\n3,"-1,2"\n3,2\n', None),
+    ],
+)
+def test_nodes_that_a_decimal_comma_may_have_changed_are_pointed_out(cases, table, notice):
+    """The first table is what LibreOffice in German saves for (1,2) and 2,0."""
+    status, _, err = cases(table)
+    assert (status, err.count("\n")) == (0, bool(notice))
+    assert (notice or "") in err
+
+
 def test_a_column_that_is_not_read_is_named(cases):
     assert "columns that are not read: 'stratgy'" in cases("k,faults,stratgy\n3,8,flood\n").err
 
@@ -125,7 +152,7 @@ def test_a_column_that_is_not_read_is_named(cases):
         ("k,faults,strategy\n3,8,best\n", "line 2, column strategy: unknown strategy"),
         ("k,faults,strategy\n2001,8,flood\n", "line 2, column k: k=2001 is over 2,000"),
         ("name,k,faults\nßüö,3,8\n".encode() + b"\xff,3,8", "line 3 is not utf-8 text"),
-        (b"PK\x03\x04\x14\x00", "this is a workbook"),
+        (b"PK\x03\x04\x14\x00", "this is a damaged workbook"),
         (b"k,faults\n3,8\x00\n" + b"3,8\n" * 9, "this is not a text file"),
     ],
 )

@@ -8,11 +8,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from dgntui import InputError, Scenario
-from dgntui.files.cases import parse_cases
+from dgntui.files.cases import LAYOUT, cases_in
 from dgntui.files.fault_lists import split_faults
 from dgntui.files.scenario_input import DEBUGGER_FIELDS, SCENARIO_FIELDS, scenario_from
 from dgntui.files.scenarios import read_scenario
 from dgntui.files.settings import read_settings
+from dgntui.files.tables import text_table
 from dgntui.files.text import decode
 from dgntui.network.errors import ignore
 from dgntui.tui.keymap import keymap
@@ -57,7 +58,8 @@ def test_any_cell_of_faults(text):
 @given(st.sampled_from(["", "k,faults\n", "k;faults;source\n3;"]), TEXT)
 def test_any_table(start, text):
     with suppress(InputError):
-        for case in parse_cases(decode((start + text).encode(), ignore), "c.csv", ignore):
+        table = text_table(decode((start + text).encode(), ignore), "c.csv", LAYOUT)
+        for case in cases_in(table, ignore):
             assert isinstance(scenario_from(case.inputs, ignore), Scenario)
 
 
