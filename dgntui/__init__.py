@@ -7,6 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from dgntui.engine.conditions import FaultInfo
+    from dgntui.engine.errors import ProgramError
+    from dgntui.engine.router import Router
     from dgntui.engine.trace import Trace
     from dgntui.network.errors import InputError
     from dgntui.network.geometry import Network, Node
@@ -14,10 +17,24 @@ if TYPE_CHECKING:
     from dgntui.simulation.scenario import Scenario
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "Network", "Node", "Run", "Scenario", "Trace", "simulate"]
+__all__ = [
+    "FaultInfo",
+    "InputError",
+    "Network",
+    "Node",
+    "ProgramError",
+    "Router",
+    "Run",
+    "Scenario",
+    "Trace",
+    "simulate",
+]
 
 # Loaded on first use, so that `dgntui --help` does not wait for NumPy.
 _HOMES = {
+    "FaultInfo": "engine.conditions",
+    "ProgramError": "engine.errors",
+    "Router": "engine.router",
     "InputError": "network.errors",
     "Network": "network.geometry",
     "Node": "network.geometry",

@@ -11,9 +11,12 @@ from dgntui import InputError, Node, Scenario, simulate
 
 def test_the_public_names():
     assert dgntui.__all__ == [
+        "FaultInfo",
         "InputError",
         "Network",
         "Node",
+        "ProgramError",
+        "Router",
         "Run",
         "Scenario",
         "Trace",

@@ -1,5 +1,6 @@
 """The ``dgntui`` command: its subcommands, and how every one of them ends."""
 
+import sys
 from collections.abc import Sequence
 from importlib import import_module
 from pkgutil import iter_modules
@@ -12,7 +13,10 @@ from dgntui.cli import commands, debug
 from dgntui.cli.exits import BAD_INPUT
 from dgntui.cli.output import abandon_stdout, notify
 from dgntui.cli.typer_classes import Command, Group
-from dgntui.network.errors import InputError
+from dgntui.debugger.bookmark import shell_command
+from dgntui.engine.errors import ProgramError
+from dgntui.network.errors import InputError, printable
+from dgntui.strategies.loading import ProgramInDataError
 
 app = typer.Typer(
     name="dgntui",
@@ -32,7 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with handled_by(_unwind):
             status = app(arguments, prog_name="dgntui", standalone_mode=False)
     except InputError as error:
-        notify(f"error: {error}")
+        _report(error, sys.argv[1:] if arguments is None else arguments)
         return BAD_INPUT
     except typer.TyperException as error:
         notify(f"error: {' '.join(error.format_message().split())} (see --help)")
@@ -45,6 +49,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         notify("error: out of memory; try a smaller k, or fewer jobs")
         return BAD_INPUT
     return int(status or 0)
+
+
+def _report(error: InputError, arguments: Sequence[str]) -> None:
+    first, *rest = str(error).split("\n") if isinstance(error, ProgramError) else [str(error)]
+    if isinstance(error, ProgramInDataError):
+        command = shell_command(["dgntui", *arguments, "--strategy", error.program])
+        first += f"; if you trust the program, name it yourself: {command}"
+    notify(f"error: {first}")
+    for line in rest:
+        print(printable(line), file=sys.stderr)
 
 
 def _unwind(number: int, _frame: FrameType | None) -> None:

@@ -14,7 +14,7 @@ from dgntui.experiments.batch import ENGINES
 from dgntui.network.errors import InputError, blame, quoted
 from dgntui.network.selection import SELECTORS
 from dgntui.network.spelling import parse_choice, parse_count, plain
-from dgntui.strategies.catalog import STRATEGIES
+from dgntui.strategies.catalog import DEFAULT, STRATEGIES
 
 _LONGEST_LIST = 10_000
 
@@ -41,11 +41,18 @@ _SCENARIO_OPTIONS: dict[str, Any] = {
     "faults": Annotated[list[str] | None, _scenario("--fault", "FAULT", _FAULT)],
     "source": Annotated[str | None, _scenario("--source", "NODE", "Default: 0,0.")],
     "strategy": Annotated[
-        str | None, _scenario("--strategy", "NAME", one_of(STRATEGIES, "reroot"))
+        str | None,
+        _scenario("--strategy", "NAME", f"{one_of(STRATEGIES, DEFAULT)} Or your program: mine.py."),
     ],
     "selector": Annotated[str | None, _scenario("--selector", "NAME", one_of(SELECTORS, "paper"))],
     "always_relocate": Annotated[
         bool | None, _scenario(_ALWAYS, None, "Choose a new source even if S would do.")
+    ],
+    "new_source": Annotated[
+        str | None, _scenario("--new-source", "NODE", "Choose NS yourself, for reroot.")
+    ],
+    "limit": Annotated[
+        str | None, _scenario("--limit", "N", "The most packets and timers that a program may use.")
     ],
     "scenario": Annotated[
         Path | None, _scenario("--scenario", "FILE", "A saved scenario. Other options override it.")

@@ -6,8 +6,10 @@ from typing import Any
 
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
+from dgntui.engine.conditions import known_faults
 from dgntui.files.scenario_input import (
     DEBUGGER_FIELDS,
+    RARE_FIELDS,
     SCENARIO_FIELDS,
     InputValue,
     ScenarioInput,
@@ -16,8 +18,8 @@ from dgntui.files.scenario_input import (
 from dgntui.network.errors import InputError, Notify, blame
 from dgntui.network.faults import in_the_paper
 from dgntui.network.spelling import parse_choice
-from dgntui.simulation.scenario import known_faults
-from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
+from dgntui.strategies.loading import parse_strategy
 
 NEAREST_ONLY = (
     "with over two faults, or a failed link, every --selector takes the nearest candidate"
@@ -34,7 +36,7 @@ def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
     """The fields that were given, out of a command's parameters."""
     return {
         field: InputValue(values[field], option_for(field))
-        for field in (*SCENARIO_FIELDS, *DEBUGGER_FIELDS)
+        for field in (*SCENARIO_FIELDS, *RARE_FIELDS, *DEBUGGER_FIELDS)
         if values.get(field) not in (None, (), [])
     }
 
@@ -63,6 +65,8 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
             field: InputValue(getattr(chosen, field), "--example") for field in SCENARIO_FIELDS
         }
     options = input_of_options(values)
+    if "strategy" in options:
+        options["strategy"] = InputValue(parse_strategy(values["strategy"]), "--strategy")
     bookmark = bookmark_from(start | options, notify)
     scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
     note_idle_options(options, [scenario.strategy], notify)
@@ -72,9 +76,17 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     return bookmark
 
 
-def note_idle_options(given: Collection[str], strategies: Collection[str], notify: Notify) -> None:
-    """Say so if a way to choose the new source is given, and no strategy chooses one."""
-    for field in ("selector", "always_relocate"):
-        if field in given and not any(strategy_of(name).select for name in strategies):
-            option, names = option_for(field), " or ".join(strategies)
-            notify(f"{option} has no effect on {names}, which chooses no new source")
+def note_idle_options(
+    given: Collection[str], choices: Collection[StrategyChoice], notify: Notify
+) -> None:
+    """Say so if an option is given that none of these strategies heeds."""
+    strategies, names = list(map(strategy_of, choices)), " or ".join(map(name_of, choices))
+    # A user's program may read them from `options`.
+    heeded = any(s.select for s in strategies) or not all(isinstance(c, str) for c in choices)
+    for field in ("selector", "always_relocate", "new_source"):
+        if field in given and not heeded:
+            notify(f"{option_for(field)} has no effect on {names}, which chooses no new source")
+        elif field in given and field != "new_source" and "new_source" in given:
+            notify(f"{option_for(field)} has no effect, since --new-source makes the choice")
+    if "limit" in given and all(strategy.fast for strategy in strategies):
+        notify(f"--limit has no effect on {names}, which always ends")

@@ -6,14 +6,14 @@ from itertools import accumulate
 
 import numpy as np
 
+from dgntui.engine.conditions import known_faults
 from dgntui.engine.trace import Fate, Hop, Packets
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates, harmless_counts
 from dgntui.network.ports import Port
 from dgntui.simulation.run import Run, Summary, deliveries, simulate, summary_of
-from dgntui.simulation.scenario import Scenario, known_faults
-from dgntui.strategies.catalog import strategy_of
-from dgntui.strategies.fast.plan import Strategy
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import Strategy, strategy_of
 
 NEVER = 2**31 - 1
 """Stands for the row of a packet that is never sent."""
@@ -40,7 +40,7 @@ class Analysis:
 
     @property
     def strategy(self) -> Strategy:
-        return strategy_of(self.run.strategy)
+        return strategy_of(self.scenario.strategy)
 
     @property
     def packets(self) -> Packets:
@@ -100,7 +100,7 @@ def analyse(scenario: Scenario) -> Analysis:
     return Analysis(
         run,
         incoming,
-        deliveries(scenario, packets),
+        deliveries(scenario, run.trace),
         holds,
         misses,
         candidates(run.k, faults) if chooses else np.zeros(0, np.int32),

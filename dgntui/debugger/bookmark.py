@@ -6,6 +6,7 @@ import subprocess
 from typing import TYPE_CHECKING, NamedTuple
 
 from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import name_of
 
 if TYPE_CHECKING:
     from dgntui.debugger.breakpoints import Breakpoint
@@ -26,13 +27,21 @@ def replay_command(bookmark: Bookmark) -> str:
     if scenario.source.label:
         words += ["--source", f"{scenario.source.x},{scenario.source.y}"]
     if scenario.strategy != usual.strategy:
-        words += ["--strategy", scenario.strategy]
+        words += ["--strategy", name_of(scenario.strategy)]
     if scenario.selector != usual.selector:
         words += ["--selector", scenario.selector]
     if scenario.always_relocate:
         words += ["--always-relocate"]
+    if scenario.new_source:
+        words += ["--new-source", f"{scenario.new_source.x},{scenario.new_source.y}"]
+    if scenario.limit:
+        words += ["--limit", str(scenario.limit)]
     if bookmark.step:
         words += ["--step", str(bookmark.step)]
     for each in bookmark.breakpoints:
         words += ["--break", str(each)]
+    return shell_command(words)
+
+
+def shell_command(words: list[str]) -> str:
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

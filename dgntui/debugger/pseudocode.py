@@ -10,13 +10,13 @@ from typing import NamedTuple
 from dgntui.debugger import listings
 from dgntui.debugger.analysis import Analysis
 from dgntui.debugger.listings import Listing
+from dgntui.engine.conditions import known_faults
 from dgntui.engine.trace import Hop
 from dgntui.network import lattice
 from dgntui.network.faults import in_the_paper
 from dgntui.network.header import OUT_MASK, Consume, Header, Send, algorithm_1
 from dgntui.network.ports import Port
 from dgntui.network.selection import Probe
-from dgntui.simulation.scenario import known_faults
 
 
 class ExecutedLine(NamedTuple):
@@ -159,7 +159,11 @@ def _by_header(analysis: Analysis, hops: list[Hop]) -> _Lines:
 
 def _algorithm_1(analysis: Analysis, hops: list[Hop]) -> _Lines:
     k, packets = analysis.run.k, analysis.packets
-    cause = None if hops[0].sender == analysis.run.plan.root else packets.cause(hops[0].row)
+    cause = (
+        None
+        if hops[0].sender == analysis.run.plan.root
+        else analysis.run.trace.cause_of(hops[0].row)
+    )
     header = Header.injected(k) if cause is None else packets.hop(cause).header
     actions = list(algorithm_1(k, header))
     sent = {action.port: action.header for action in actions if isinstance(action, Send)}

@@ -1,11 +1,12 @@
 """Why a router got the message, or did not."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.engine.trace import Fate, Packets
+from dgntui.engine.trace import Fate, Packets, Trace
 from dgntui.network import lattice
 from dgntui.network.errors import counted
 from dgntui.network.faults import Fault
@@ -13,6 +14,7 @@ from dgntui.network.geometry import Node
 from dgntui.network.ports import Port, links_along
 from dgntui.simulation.run import Run
 from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.fast.player import causes_in
 from dgntui.strategies.fast.wave import send
 
 _LONGEST_LISTED = 12
@@ -98,7 +100,7 @@ def _path_of(packets: Packets, row: int) -> list[int]:
     path, earlier = [packets.receiver.item(row)], row
     while True:
         path.append(packets.sender.item(earlier))
-        if (cause := packets.cause(earlier)) is None:
+        if (cause := Trace(0, packets, partial(causes_in, packets)).cause_of(earlier)) is None:
             return path[::-1]
         earlier = cause
 

@@ -1,13 +1,16 @@
 """The Trace: every packet of a run, as columns."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dgntui.engine.header_columns import OwnHeaders
+from dgntui.engine.headers import STANDARD_FIELDS
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.header import Header
@@ -25,7 +28,16 @@ class Fate(IntEnum):
 
 FATES = tuple(fate.name.lower() for fate in Fate)
 PHASES = ("relocate", "broadcast")
-"""Indexed by the header's B/U bit."""
+"""The phases that every Trace numbers alike. A program's own follow them."""
+RELOCATE, BROADCAST = range(len(PHASES))
+EVENTS = ("start", "receive", "port_changed", "wake")
+
+COLUMNS = (
+    *("step", "phase", "sender", "receiver", "sender_x", "sender_y", "receiver_x", "receiver_y"),
+    *("port", "bu", "distance", "nsew", "fate"),
+)
+"""The columns that every Trace has."""
+_CAUSE_COLUMNS = ("event", "cause")
 
 
 class Packets(NamedTuple):
@@ -41,14 +53,23 @@ class Packets(NamedTuple):
     fate: Ints
     branch: Ints
     """The port by which the packet's first ancestor left the root: its quadrant, or its tree."""
+    phase: Ints
 
     @classmethod
-    def blank(cls, rows: int) -> "Packets":
-        """Room for so many packets. The system lends memory only for the rows that are written."""
+    def blank(cls, rows: int, *, has_header: bool = True) -> "Packets":
+        """Room for so many packets, whose B/U bit is also the number of their phase.
+
+        The system lends memory only for the rows that are written. Without Algorithm 1's header,
+        B/U is always 1 and the distance 0, and those columns take no memory at all.
+        """
         # The allocator hands one block out again, where it gives nine back to the system and
         # pays for fresh pages on each run. That was two thirds of the time at k=200.
         block = np.empty(1, _layout(rows))[0]
-        return cls(*(block[name] for name in cls._fields))
+        columns = {name: block[name] for name in _KINDS}
+        if not has_header:
+            columns["bu"] = np.broadcast_to(np.uint8(1), rows)
+            columns["distance"] = np.broadcast_to(np.int16(0), rows)
+        return cls(**columns, phase=columns["bu"])
 
     def write(self, start: int, rows: int, **columns: Ints | int) -> None:
         """Fill so many rows from `start` on. A number stands for a column of that number."""
@@ -67,25 +88,27 @@ class Packets(NamedTuple):
         """The rows of one step."""
         return slice(self.first_row(step), self.first_row(step + 1))
 
-    def cause(self, row: int) -> int | None:
-        """The row of the packet that this one passes on; None for a packet from the source."""
-        before = self.during(self.step.item(row) - 1)
-        arrived = (self.receiver[before] == self.sender[row]) & (
-            self.fate[before] != Fate.LOST.value
-        )
-        ordered = (self.nsew[before] & Port(self.port[row]).bit != 0) | (self.bu[before] == 0)
-        found = np.flatnonzero(arrived & ordered)
-        return before.start + found.item(0) if len(found) else None
-
     def hop(self, row: int) -> "Hop":
-        step, sender, receiver, port, bu, distance, nsew, fate, _ = (c.item(row) for c in self)
+        step, sender, receiver, port, bu, distance, nsew, fate, *_ = (c.item(row) for c in self)
         return Hop(row, step, sender, receiver, Port(port), Header(bu, distance, nsew), Fate(fate))
 
 
+_KINDS = dict(
+    zip(Packets._fields, ("i4", "i4", "i4", "u1", "u1", "i2", "u1", "u1", "u1"), strict=False)
+)
+
+
 def _layout(rows: int) -> np.dtype[np.void]:
-    kinds = ("i4", "i4", "i4", "u1", "u1", "i2", "u1", "u1", "u1")
-    columns = [(name, kind, (rows,)) for name, kind in zip(Packets._fields, kinds, strict=True)]
-    return np.dtype(columns, align=True)
+    return np.dtype([(name, kind, (rows,)) for name, kind in _KINDS.items()], align=True)
+
+
+class LateDelivery(NamedTuple):
+    """A router that first consumed the message outside `receive`, so that no fate shows it."""
+
+    step: int
+    label: int
+    row: int
+    """The packet that led to it, or -1."""
 
 
 class Hop(NamedTuple):
@@ -109,6 +132,14 @@ class Trace:
 
     k: int
     packets: Packets
+    causes_in: Callable[[slice], Ints] | None = None
+    """Gives the `cause` of some rows, which at a large k is far quicker than the whole column."""
+    events: Ints | None = None
+    """By row, the index of its `event`. None if all are sent on receiving, or at the start."""
+    own_headers: OwnHeaders | None = None
+    """None if every header is the paper's."""
+    phases: tuple[str, ...] = PHASES
+    late_deliveries: tuple[LateDelivery, ...] = ()
 
     def __post_init__(self) -> None:
         for column in self.packets:
@@ -152,8 +183,8 @@ class Trace:
 
     @cached_property
     def phase(self) -> NDArray[np.str_]:
-        """``relocate`` or ``broadcast``."""
-        return _words(PHASES, self.packets.bu)
+        """``relocate``, ``broadcast``, or a phase of the program's own."""
+        return _words(self.phases, self.packets.phase)
 
     @cached_property
     def port(self) -> NDArray[np.str_]:
@@ -164,6 +195,74 @@ class Trace:
     def fate(self) -> NDArray[np.str_]:
         """``consumed``, ``relayed``, ``duplicate`` or ``lost``."""
         return _words(FATES, self.packets.fate)
+
+    @cached_property
+    def cause(self) -> Ints:
+        """The row of the packet that led to this one, at once or by a timer; -1 if none did."""
+        assert self.causes_in, "a Trace of a run knows its causes"
+        return _read_only(self.causes_in(slice(None)))
+
+    @cached_property
+    def event(self) -> NDArray[np.str_]:
+        """The handler that sent it: ``start``, ``receive``, ``port_changed`` or ``wake``."""
+        return _words(EVENTS, (self.cause >= 0) * 1 if self.events is None else self.events)
+
+    @cached_property
+    def fields(self) -> dict[str, NDArray[Any]]:
+        """A column for each field of the strategy's headers."""
+        if self.own_headers is None:
+            return {name: getattr(self.packets, name) for name in STANDARD_FIELDS}
+        return {name: _read_only(self.own_headers.column(name)) for name in self.own_headers.names}
+
+    @property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """Every column of a trace file, by name. `pandas.DataFrame` takes this.
+
+        A program's trace adds `event`, `cause` and its own header fields. A field whose name is
+        taken gets ``header_`` in front.
+        """
+        columns = {name: getattr(self, name) for name in COLUMNS}
+        if self.own_headers:
+            columns |= {name: getattr(self, name) for name in _CAUSE_COLUMNS}
+            for name, column in self.fields.items():
+                if name not in STANDARD_FIELDS:
+                    columns[f"header_{name}" if name in columns else name] = column
+        return columns
+
+    if not TYPE_CHECKING:  # or a type checker would take every misspelt name for a column
+
+        def __getattr__(self, name: str) -> NDArray[Any]:
+            """A program's own header fields are columns like the others."""
+            if vars(self).get("own_headers") and name[0] != "_" and name in self.columns:
+                return self.columns[name]
+            raise AttributeError(f"this Trace has no column {name!r}")
+
+    def part(self, rows: slice) -> "Trace":
+        """Some rows, to write out without making every column whole. Causes keep their rows."""
+        own, causes = self.own_headers, self.causes_in
+        return replace(
+            self,
+            packets=Packets(*(column[rows] for column in self.packets)),
+            causes_in=causes and (lambda within: causes(rows)[within]),
+            events=None if self.events is None else self.events[rows],
+            own_headers=own and own._replace(codes=own.codes[rows]),
+        )
+
+    def cause_of(self, row: int) -> int | None:
+        assert self.causes_in, "a Trace of a run knows its causes"
+        cause: int = self.causes_in(slice(row, row + 1)).item()
+        return None if cause < 0 else cause
+
+    def phase_of(self, row: int) -> str:
+        name: str = self.phases[self.packets.phase.item(row)]
+        return name
+
+    def header_of(self, row: int) -> dict[str, Any]:
+        """The fields of one packet's header, as the strategy gave them."""
+        if own := self.own_headers:
+            fields: dict[str, Any] = own.values[own.codes.item(row)]
+            return fields
+        return self.packets.hop(row).header._asdict()
 
     @property
     def sender_x(self) -> Ints:
@@ -186,12 +285,13 @@ class Trace:
         columns = lattice.coordinates(self.k, self.sender) + lattice.coordinates(
             self.k, self.receiver
         )
-        for column in columns:
-            column.flags.writeable = False
-        return columns
+        return tuple(map(_read_only, columns))
 
 
 def _words(words: tuple[str, ...], codes: Ints) -> NDArray[np.str_]:
-    column: NDArray[np.str_] = np.array(words)[codes]
+    return _read_only(np.array(words)[codes])
+
+
+def _read_only(column: NDArray[Any]) -> NDArray[Any]:
     column.flags.writeable = False
     return column

@@ -7,16 +7,19 @@ from dgntui.debugger.bookmark import Bookmark
 from dgntui.files.fault_lists import split_faults
 from dgntui.network.errors import Notify, blame, within
 from dgntui.network.faults import Fault, resolve_fault
-from dgntui.network.geometry import Network, resolve
-from dgntui.network.limits import MAX_STEP
+from dgntui.network.geometry import Network, Node, resolve
+from dgntui.network.limits import MAX_PACKET_LIMIT, MAX_STEP
 from dgntui.network.selection import SELECTORS
 from dgntui.network.spelling import parse_choice, parse_count, parse_integer, parse_truth
-from dgntui.simulation.scenario import Scenario, playable_k
-from dgntui.strategies.catalog import STRATEGIES
+from dgntui.simulation.scenario import Scenario, check_playable, playable_k
+from dgntui.strategies.catalog import checked_strategy
+from dgntui.strategies.loading import refuse_program
 
 Value = TypeVar("Value")
 
 SCENARIO_FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
+RARE_FIELDS = ("new_source", "limit")
+"""Of a scenario too, but no columns of a case: in our own tables, `new_source` is a result."""
 DEBUGGER_FIELDS = ("step", "breakpoints")
 
 _USUAL = Scenario()
@@ -42,9 +45,13 @@ def scenario_from(
     network = Network(read("k", lambda value, _: check_k(parse_integer(value))))
     source = read("source", lambda value, tell: resolve(network, _spelling(value), tell))
     faults = read("faults", lambda value, tell: _faults(network, value, tell))
-    strategy = read("strategy", lambda value, _: parse_choice(value, STRATEGIES, "strategy"))
+    if "strategy" in inputs:
+        refuse_program(*inputs["strategy"])
+    strategy = read("strategy", lambda value, _: checked_strategy(value))
     selector = read("selector", lambda value, _: parse_choice(value, SELECTORS, "selector"))
     always = read("always_relocate", lambda value, _: parse_truth(value))
+    root = read("new_source", lambda value, tell: _optional_node(network, value, tell))
+    limit = read("limit", lambda value, _: parse_count(value, 1, MAX_PACKET_LIMIT))
     with blame(inputs["faults"].place if faults else ""):  # only faults can still be refused
         return Scenario(
             network.k,
@@ -53,6 +60,8 @@ def scenario_from(
             strategy=strategy,
             selector=selector,
             always_relocate=always,
+            new_source=root,
+            limit=limit,
         )
 
 
@@ -60,6 +69,8 @@ def bookmark_from(inputs: ScenarioInput, notify: Notify) -> Bookmark:
     from dgntui.debugger.breakpoints import Breakpoint, parse_breakpoint  # it loads NumPy
 
     scenario = scenario_from(inputs, notify)
+    with blame(inputs["k"].place if "k" in inputs else "k"):
+        check_playable(scenario)
     step = _read(inputs, "step", lambda value, _: parse_count(value, 0, MAX_STEP), notify, 0)
     breakpoints: list[Breakpoint] = _read(
         inputs,
@@ -90,6 +101,11 @@ def _faults(network: Network, value: Any, notify: Notify) -> list[Fault]:
     entries = split_faults(value) if isinstance(value, str) else map(_spelling, _all(value))
     kept = (entry for entry in entries if str(entry).strip().lower() != "none")
     return [resolve_fault(network, entry, notify) for entry in kept]
+
+
+def _optional_node(network: Network, value: Any, notify: Notify) -> Node | None:
+    is_none = str(value).strip().lower() == "none"
+    return None if is_none else resolve(network, _spelling(value), notify)
 
 
 def _all(value: Any) -> list[Any]:

@@ -8,6 +8,7 @@ from dgntui.debugger.bookmark import Bookmark
 from dgntui.files.access import replacing_text
 from dgntui.files.scenario_input import (
     DEBUGGER_FIELDS,
+    RARE_FIELDS,
     SCENARIO_FIELDS,
     InputValue,
     ScenarioInput,
@@ -15,6 +16,7 @@ from dgntui.files.scenario_input import (
 )
 from dgntui.files.toml import as_table, check_key, read_toml
 from dgntui.network.errors import InputError, Notify, blame
+from dgntui.strategies.catalog import name_of
 
 FORMAT = 1
 
@@ -25,7 +27,7 @@ def read_input(path: Path, notify: Notify) -> ScenarioInput:
         if not table:
             raise InputError("it holds no scenario; write at least k = 5")
         for key in table:
-            check_key(key, ("format", *SCENARIO_FIELDS, "debugger"))
+            check_key(key, ("format", *SCENARIO_FIELDS, *RARE_FIELDS, "debugger"))
         with blame("[debugger]"):
             debugger = as_table(table.pop("debugger", {}))
             for key in debugger:
@@ -44,10 +46,12 @@ def write_scenario(path: Path, bookmark: Bookmark) -> None:
         "k": scenario.k,
         "source": str(scenario.source),
         "faults": list(map(str, scenario.faults)),
-        "strategy": scenario.strategy,
+        "strategy": name_of(scenario.strategy),
         "selector": scenario.selector,
         "always_relocate": scenario.always_relocate,
+        "new_source": scenario.new_source and str(scenario.new_source),
+        "limit": scenario.limit,
         "debugger": {"step": bookmark.step, "breakpoints": list(map(str, bookmark.breakpoints))},
     }
     with replacing_text(path) as file:
-        file.write(tomli_w.dumps(table))
+        file.write(tomli_w.dumps({key: v for key, v in table.items() if v is not None}))

@@ -6,6 +6,12 @@ MAX_K = 1_000_000
 MAX_PLAYED_K = 2_000
 """The largest k at which packets are played: 8 million nodes, in under 1 GiB."""
 
+MAX_PROGRAM_K = 500
+"""The largest k at which a router program runs: half a million routers, in under 1 GiB."""
+
+MAX_PACKET_LIMIT = 1_000_000_000
+"""The highest that the limit on a program's packets and timers can be set."""
+
 MAX_FAULTS = 10_000
 """The most faults in one scenario."""
 

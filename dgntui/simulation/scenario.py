@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from dgntui.network.errors import InputError, quoted
+from dgntui.network.errors import InputError, blame
 from dgntui.network.faults import Fault, FaultLike, distinct, resolve_fault
 from dgntui.network.geometry import Network, Node, NodeLike, checked_k
-from dgntui.network.limits import MAX_FAULTS, MAX_PLAYED_K
+from dgntui.network.limits import MAX_FAULTS, MAX_PACKET_LIMIT, MAX_PLAYED_K
+from dgntui.network.python_values import fault_entries, truth
 from dgntui.network.selection import SELECTORS
-from dgntui.network.spelling import parse_choice
-from dgntui.strategies.catalog import STRATEGIES
+from dgntui.network.spelling import parse_choice, parse_count
+from dgntui.strategies.catalog import DEFAULT, StrategyChoice, checked_strategy, strategy_of
 
 DEFAULT_K = 5
 
@@ -23,9 +24,11 @@ class Scenario:
         faults: Nodes or links, such as ``"0,2"``, ``"#18"`` or ``"1,2:E@3..5"``. Their order
             matters to Algorithm 4.
         source: The node that holds the message at step 0.
-        strategy: ``baseline``, ``reroot``, ``repair``, ``trees`` or ``flood``.
+        strategy: One of ours by name, such as ``reroot``, or a subclass of `Router`.
         selector: How ``reroot`` chooses the new source: ``paper``, ``nearest`` or ``direct``.
         always_relocate: Run the selector even if the source is a candidate itself.
+        new_source: The root that ``reroot`` is to use, in place of the selector's choice.
+        limit: How many packets and timers a router program may use before it is stopped.
 
     Raises:
         InputError: If a value cannot be read, or the source is faulty.
@@ -34,9 +37,11 @@ class Scenario:
     k: int
     faults: tuple[Fault, ...]
     source: Node
-    strategy: str
+    strategy: StrategyChoice
     selector: str
     always_relocate: bool
+    new_source: Node | None
+    limit: int | None
 
     def __init__(
         self,
@@ -44,22 +49,22 @@ class Scenario:
         faults: Iterable[FaultLike] = (),
         *,
         source: NodeLike = 0,
-        strategy: str = "reroot",
+        strategy: StrategyChoice = DEFAULT,
         selector: str = "paper",
         always_relocate: bool = False,
+        new_source: NodeLike | None = None,
+        limit: int | None = None,
     ) -> None:
         network = Network(k)
-        if isinstance(faults, str) or not isinstance(faults, Iterable):
-            raise InputError(f"faults must be a list, like ['0,2', '#18'], not {quoted(faults)}")
-        if not isinstance(always_relocate, bool):
-            raise InputError(f"always_relocate is true or false, not {quoted(always_relocate)}")
         self.__dict__.update(  # the dataclass is frozen
             k=network.k,
-            faults=distinct(network.k, (resolve_fault(network, fault) for fault in faults)),
+            faults=distinct(network.k, (resolve_fault(network, f) for f in fault_entries(faults))),
             source=network.node(source),
-            strategy=parse_choice(strategy, STRATEGIES, "strategy"),
+            strategy=checked_strategy(strategy),
             selector=parse_choice(selector, SELECTORS, "selector"),
-            always_relocate=always_relocate,
+            always_relocate=truth(always_relocate, "always_relocate"),
+            new_source=None if new_source is None else network.node(new_source),
+            limit=None if limit is None else _checked_limit(limit),
         )
         if len(self.faults) > MAX_FAULTS:
             raise InputError(
@@ -69,15 +74,19 @@ class Scenario:
             raise InputError(
                 f"the source {self.source} cannot be faulty; fail another node or move the source"
             )
+        if Fault(self.new_source or self.source) in self.faults:
+            raise InputError(
+                f"the new source {self.new_source} cannot be faulty; choose a healthy router"
+            )
 
     @property
     def network(self) -> Network:
         return Network(self.k)
 
 
-def known_faults(scenario: Scenario) -> tuple[Fault, ...]:
-    """The faults that a strategy may plan around: those without a window."""
-    return tuple(fault for fault in scenario.faults if fault.window is None)
+def _checked_limit(limit: object) -> int:
+    with blame("limit"):
+        return parse_count(limit, 1, MAX_PACKET_LIMIT)
 
 
 def unhealthy(scenario: Scenario) -> set[int]:
@@ -88,3 +97,12 @@ def unhealthy(scenario: Scenario) -> set[int]:
 def playable_k(k: object) -> int:
     """Return k if its network is small enough to be played packet by packet."""
     return checked_k(k, MAX_PLAYED_K, " where packets are played")
+
+
+def check_playable(scenario: Scenario) -> Scenario:
+    """Refuse at once a network that is too large for this strategy."""
+    strategy = strategy_of(scenario.strategy)
+    if not strategy.fast:
+        checked_k(scenario.k, strategy.max_k, f" for a router program such as {strategy.name}")
+    playable_k(scenario.k)
+    return scenario

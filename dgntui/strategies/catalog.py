@@ -1,23 +1,119 @@
-"""The registry of strategies. Each is a module of this package that defines `STRATEGY`."""
+"""Finding a strategy: ours by its name, the user's by its class or its file.
 
-from functools import cache
+Wherever a strategy is chosen, as in `Scenario.strategy`, the choice is a `StrategyChoice`. It is
+hashable and pickles by value, so it can go to another process or machine. `strategy_of` gives
+what is known about it. Only `loading.parse_strategy` turns text into a program, and only for a
+command line: text from a data file goes through `checked_strategy`, which never runs code.
+"""
+
+import inspect
+from dataclasses import dataclass
+from functools import lru_cache
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
+
+from dgntui.engine.conditions import Conditions, describe
+from dgntui.engine.router import Router
+from dgntui.network.errors import InputError, quoted
+from dgntui.network.limits import MAX_PLAYED_K, MAX_PROGRAM_K
+from dgntui.network.selection import ProbeListener
+from dgntui.network.spelling import parse_choice
+from dgntui.strategies.program_file import ProgramFile, check_program, names_a_program
 
 if TYPE_CHECKING:
-    from dgntui.strategies.fast.plan import Strategy
+    from collections.abc import Callable
 
-STRATEGIES = (
-    "baseline",
-    "reroot",
-    "repair",
-    "trees",
-    "flood",
-)
+    from dgntui.strategies.fast.plan import FastPath, Plan
+
+_WITH_A_FAST_PATH = ("baseline", "reroot", "repair", "trees", "flood")
+STRATEGIES = (*_WITH_A_FAST_PATH,)
+"""Each is a module of this package, with one router program in it."""
+
+DEFAULT = "reroot"
+PLAIN = "baseline"
+"""The broadcast that tolerates nothing, against which the others' gains are counted."""
+
+StrategyChoice: TypeAlias = str | type[Router] | ProgramFile
 
 
-@cache
-def strategy_of(name: str) -> "Strategy":
-    """FaultCounts a strategy on first use, so that its name can be listed without NumPy."""
-    strategy: Strategy = import_module(f"dgntui.strategies.fast.{name}").STRATEGY
-    return strategy
+@dataclass(frozen=True)
+class Strategy:
+    """A way to broadcast. Its words are shown on the screen and in tables."""
+
+    name: str
+    """One of `STRATEGIES`, a file as it was named, such as ``mine.py:Ring``, or a class's name."""
+    program: type[Router]
+    fast: "FastPath | None" = None
+
+    @property
+    def summary(self) -> str:
+        first_line = (self.program.__doc__ or self.program.__name__).strip().partition("\n")[0]
+        return first_line.rstrip(".")
+
+    @property
+    def promise(self) -> str:
+        """Completes the sentence "It reaches ..."."""
+        return str(self.program.promise)
+
+    @property
+    def max_k(self) -> int:
+        """The largest k at which its packets can be played."""
+        return MAX_PLAYED_K if self.fast else MAX_PROGRAM_K
+
+    @property
+    def follows_algorithm_1(self) -> bool:
+        """Whether it is one broadcast by Algorithm 1, whose losses have a closed form."""
+        return bool(self.fast and self.fast.follows_algorithm_1)
+
+    @property
+    def select(self) -> "Callable[[Conditions, ProbeListener | None], int | None] | None":
+        """How it chooses a new source, if it does. Only then does the selector matter."""
+        return self.fast.select if self.fast else None
+
+    @property
+    def branch(self) -> str:
+        """Its word for the packets that descend from one port of the root."""
+        return self.fast.branch if self.fast else "branch"
+
+    def plan(self, conditions: Conditions) -> "Plan":
+        assert self.fast, "only a fast path plans"
+        return self.fast.plan(conditions)
+
+    def promises(self, conditions: Conditions) -> bool:
+        """Whether it promises to reach every router that is owed the message."""
+        return bool(self.program.promises(tuple(map(describe, conditions.faults))))
+
+
+def strategy_of(choice: StrategyChoice) -> Strategy:
+    """Load a strategy on first use, so that its name can be listed without NumPy."""
+    return _loaded(choice)  # type: ignore[arg-type]  # mypy takes a class for unhashable
+
+
+@lru_cache(maxsize=64)
+def _loaded(choice: StrategyChoice) -> Strategy:
+    if isinstance(choice, ProgramFile):
+        return Strategy(str(choice), choice.load())
+    if not isinstance(choice, str):
+        return Strategy(choice.__name__, check_program(choice))
+    program = getattr(import_module(f"{__package__}.{choice}"), choice.capitalize())
+    if choice not in _WITH_A_FAST_PATH:
+        return Strategy(choice, program)
+    return Strategy(choice, program, import_module(f"{__package__}.fast.{choice}").FAST_PATH)
+
+
+def name_of(choice: StrategyChoice) -> str:
+    """A strategy's name, without loading it."""
+    return choice.__name__ if isinstance(choice, type) else str(choice)
+
+
+def checked_strategy(value: object) -> StrategyChoice:
+    """Accept one of our names, or a program that is loaded already."""
+    if isinstance(value, ProgramFile) or (inspect.isclass(value) and issubclass(value, Router)):
+        return value
+    if isinstance(value, Router):
+        raise InputError(f"give the class {type(value).__name__} as the strategy, not an instance")
+    if isinstance(value, type):
+        raise InputError(f"the strategy {value.__name__} must be a subclass of dgntui.Router")
+    if isinstance(value, str) and names_a_program(value):
+        raise InputError(f"{quoted(value)} names a program; import its class, and give that")
+    return parse_choice(value, STRATEGIES, "strategy")

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import dgntui
 
-GROUPS = ("engine", "process", "screen")
+GROUPS = ("engine", "programs", "process", "screen")
 
 
 def figure(value):

@@ -12,7 +12,14 @@ ANSWERS = json.loads(Path(__file__).with_name("answers-1.json").read_text())
 
 def test_runs_keep_their_figures_and_their_traces():
     for name, scenario in spread.scenarios():
-        assert spread.answer(scenario) == ANSWERS[f"run {name}"], scenario
+        (digest, within), (released_digest, was_within) = (
+            spread.answer(scenario),
+            ANSWERS[f"run {name}"],
+        )
+        assert digest == released_digest, scenario
+        # 1.0.0 wrongly put flood outside its guarantee with over three faults, one of them timed.
+        corrected = scenario.strategy == "flood" and len(scenario.faults) > 3
+        assert within == was_within or (corrected and within), scenario
 
 
 @pytest.mark.parametrize("line", spread.COMMANDS)

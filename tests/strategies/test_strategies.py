@@ -7,7 +7,7 @@ import pytest
 
 from dgntui import Scenario, simulate
 from dgntui.simulation.run import simulate_hops
-from dgntui.strategies.catalog import STRATEGIES, strategy_of
+from dgntui.strategies.catalog import STRATEGIES
 from tests import reference
 from tests.physics import Outage, check, checked_run, random_outages
 
@@ -149,7 +149,7 @@ def test_any_three_faults_of_any_kind_are_survived(strategy):
     cases += [(k, random_outages(rng, k, 3)) for k in rng.choices(range(2, 9), k=300)]
     for k, outages in cases:
         run, reached = checked_run(k, outages, strategy=strategy)
-        assert strategy_of(strategy).covers(run.scenario)
+        assert run.guarantee == "kept"
         assert run.within_guarantee or any(o.last and not o.port for o in outages)
         assert set(reference.diamond(k)) - {o.node for o in outages if not o.port} <= set(reached)
 
@@ -204,7 +204,7 @@ def test_a_relocation_that_is_cut_starts_no_broadcast(fault, fates):
         ("reroot", [1], ["1@2"]),
         ("repair", [1, 2, 3, "4:E"], ["1@2"]),
         ("trees", [1, "2:E", "3@2"], [1, 2, 3, 4]),
-        ("flood", [1, 2, 3, 4], [1, 2, 3, "4@2"]),
+        ("flood", [1, 2, 3, "4@2"], ["3@1..9"]),
     ],
 )
 def test_a_run_knows_when_it_is_outside_the_guarantee(strategy, inside, outside):

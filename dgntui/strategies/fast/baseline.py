@@ -1,12 +1,9 @@
-"""`baseline`: Algorithm 1 from the source, whatever has failed."""
+"""`baseline` on arrays. The player's own rule is Algorithm 1."""
 
-from dgntui.strategies.fast.plan import Plan, Strategy
+from dgntui.strategies.fast.plan import FastPath, Plan
 
-STRATEGY = Strategy(
-    plan=lambda scenario: Plan(root=scenario.source.label),
-    covers=lambda scenario: not scenario.faults,
-    guarantee="every router if nothing fails",
-    summary="Algorithm 1 from S",
-    knows="nothing",
+FAST_PATH = FastPath(
+    lambda conditions: Plan(root=conditions.source.label),
+    follows_algorithm_1=True,
     branch="quadrant",
 )

@@ -1,17 +1,18 @@
-"""`flood`: on first receipt, forward on each port that the message did not arrive on."""
+"""`flood` on arrays."""
 
 import numpy as np
 
+from dgntui.engine.conditions import Conditions
+from dgntui.engine.outages import ARRIVAL_BIT
 from dgntui.engine.trace import Fate
+from dgntui.engine.world import TIMERS
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import ALL_PORTS
-from dgntui.simulation.scenario import Scenario, known_faults
-from dgntui.strategies.fast.plan import Arrivals, Plan, Strategy
-from dgntui.strategies.fast.player import ARRIVAL_BIT
+from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
 
 
-def plan(scenario: Scenario) -> Plan:
-    heard_on = np.zeros(scenario.network.nodes, np.uint8)
+def plan(conditions: Conditions) -> Plan:
+    heard_on = np.zeros(conditions.network.nodes, np.uint8)
 
     def forward(arrivals: Arrivals) -> Ints:
         # Copies that arrive in the same step each rule out their own port.
@@ -22,13 +23,7 @@ def plan(scenario: Scenario) -> Plan:
         ports: Ints = others * (arrivals.fate == Fate.CONSUMED.value)
         return ports
 
-    return Plan(root=scenario.source.label, rule=forward)
+    return Plan(root=conditions.source.label, rule=forward)
 
 
-STRATEGY = Strategy(
-    plan=plan,
-    covers=lambda scenario: len(scenario.faults) <= 3 or known_faults(scenario) == scenario.faults,
-    guarantee="every router that never fails and has a path from S that never fails",
-    summary="forward on all the other ports",
-    knows="nothing",
-)
+FAST_PATH = FastPath(plan, uses=(TIMERS,))

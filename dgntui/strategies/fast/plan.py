@@ -1,13 +1,13 @@
-"""What a strategy is, and the Plan that it hands to the player."""
+"""What a fast path is, and the Plan that it hands to the player."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from dgntui.engine.conditions import Conditions
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import ALL_PORTS, Port
 from dgntui.network.selection import ProbeListener
-from dgntui.simulation.scenario import Scenario
 
 
 class Arrivals(NamedTuple):
@@ -50,18 +50,15 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Strategy:
-    """A way to broadcast. Its words are shown on the screen and in tables."""
+class FastPath:
+    """The array version of one of our router programs."""
 
-    plan: Callable[[Scenario], Plan]
-    covers: Callable[[Scenario], bool]
-    """Whether a scenario lies within the guarantee."""
-    guarantee: str
-    """Completes the sentence "It reaches ..."."""
-    summary: str
-    knows: str
-    """What must be known before the broadcast."""
-    select: Callable[[Scenario, ProbeListener | None], int | None] | None = None
+    plan: Callable[[Conditions], Plan]
+    uses: tuple[str, ...] = ()
+    """What the program uses. A test holds this to what the engine notes when it runs."""
+    follows_algorithm_1: bool = False
+    """Whether it is one broadcast by Algorithm 1, whose losses have a closed form."""
+    select: Callable[[Conditions, ProbeListener | None], int | None] | None = None
     """How it chooses a new source, if it does. Only then does the scenario's selector matter."""
     branch: str = "branch"
     """Its word for the packets that descend from one port of the root."""

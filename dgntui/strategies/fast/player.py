@@ -1,28 +1,21 @@
-"""The packet-by-packet engine: it plays any Plan against any faults, a step at a time."""
+"""Playing a Plan against any faults, with all the packets of a step in one array."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from dgntui.engine.outages import DOWN, STOPPED_BY, Outages
 from dgntui.engine.trace import Fate, Packets
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
 from dgntui.network.header import Header, Send, algorithm_1
-from dgntui.network.limits import MAX_STEP
 from dgntui.network.ports import ALL_PORTS, Port
 from dgntui.strategies.fast.plan import Arrivals, Plan
 from dgntui.strategies.fast.relocation import relocate
 
-ARRIVAL_BIT = np.array([port.opposite.bit for port in Port], np.uint8)
-"""By the sender's port, the NSEW bit of the port on which the packet arrives."""
-
-DOWN = 0b10000
-"""Marks a faulty router, beside the NSEW bits that mark its failed links."""
-
 _NEVER = np.int32(2**31 - 1)
 _SENDS = np.array([[bool(nsew & port.bit) for port in Port] for nsew in range(ALL_PORTS + 1)])
-_STOPPED_BY = ARRIVAL_BIT | DOWN
 
 
 def _tabulate_algorithm_1() -> Ints:
@@ -42,41 +35,14 @@ def _forward_by_algorithm_1(arrivals: Arrivals) -> Ints:
     return _ALGORITHM_1[arrivals.inherited, arrivals.port]
 
 
-class Outages:
-    """What is broken in one step: for each label, `DOWN` and the bits of its failed links."""
-
-    def __init__(self, k: int, faults: Sequence[Fault]) -> None:
-        sites = [
-            (label, DOWN if port is None else port.bit, *_span(fault))
-            for fault in faults
-            for label, port in fault.sites(k)
-        ]
-        self._label, self._bit, self._first, self._last = np.array(sites, int).reshape(-1, 4).T
-        self._changes = {*self._first.tolist(), *(self._last + 1).tolist()}
-        self.broken: Ints = np.zeros(lattice.size(k), np.uint8)
-        self.go_to(0)
-
-    def go_to(self, step: int) -> None:
-        active = (self._first <= step) & (step <= self._last)
-        self.broken[self._label] = 0
-        np.bitwise_or.at(self.broken, self._label[active], self._bit[active].astype(np.uint8))
-
-    def advance_to(self, step: int) -> None:
-        """Go on by one step, at no cost unless a window opens or closes."""
-        if step in self._changes:
-            self.go_to(step)
-
-
-def _span(fault: Fault) -> tuple[int, int]:
-    if fault.window is None:
-        return 0, MAX_STEP
-    return fault.window.first, MAX_STEP if fault.window.last is None else fault.window.last
-
-
 def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     """Send the plan's packets. Within a step they follow their parents' order, then N, S, E, W."""
     n = lattice.size(k)
-    packets = Packets.blank(plan.hops + (len(Port) * n if plan.rule else n))
+    packets = (
+        Packets.blank(len(Port) * n, has_header=False)
+        if plan.rule
+        else Packets.blank(plan.hops + n)
+    )
     row, arrived = relocate(k, plan.relocation, faults, packets)
     rule = plan.rule or _forward_by_algorithm_1
     strides = np.array([port.stride(k) for port in Port])
@@ -99,7 +65,7 @@ def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
         holder = (sender + strides.take(port)) % n
         branch = port if branch is None else branch.take(parent)
 
-        lost = (outages.broken.take(holder) & _STOPPED_BY.take(port)) != 0
+        lost = (outages.broken.take(holder) & STOPPED_BY.take(port)) != 0
         rows = np.arange(row, row + len(slots), dtype=np.int32)
         rows[lost] = _NEVER
         np.minimum.at(first_row, holder, rows)
@@ -107,11 +73,33 @@ def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
         fate[lost] = Fate.LOST.value
         header = rule(Arrivals(holder, port, fate, header.take(parent)))
 
-        distance = 0 if plan.rule else plan.hops + k - step
         packets.write(row, len(slots), step=step, sender=sender, receiver=holder, port=port)
-        packets.write(
-            row, len(slots), bu=1, distance=distance, nsew=header, fate=fate, branch=branch
-        )
+        packets.write(row, len(slots), nsew=header, fate=fate, branch=branch)
+        if not plan.rule:
+            packets.write(row, len(slots), bu=1, distance=plan.hops + k - step)
         row += len(slots)
         header[lost] = 0
     return packets.head(row)
+
+
+def causes_in(packets: Packets, rows: slice) -> Ints:
+    """For these rows of a played Plan, the row of the packet that each passes on, or -1.
+
+    A Plan forwards in the very next step, on the ports that the packet's NSEW bits name, so this
+    column can be made when it is asked for, and costs a large run no memory.
+    """
+    start, stop, _ = rows.indices(len(packets.step))
+    causes = np.full(stop - start, -1, np.int32)
+    for step in np.unique(packets.step[rows]).tolist():
+        before, now = packets.during(step - 1), packets.during(step)
+        now = slice(max(now.start, start), min(now.stop, stop))
+        ports = np.where(packets.bu[before] == 0, ALL_PORTS, packets.nsew[before])
+        ports[packets.fate[before] == Fate.LOST.value] = 0
+        parent, port = _SENDS[ports].nonzero()
+        if len(parent):
+            ordered = packets.receiver[before][parent] * len(Port) + port
+            order = ordered.argsort()
+            wanted = packets.sender[now] * len(Port) + packets.port[now]
+            found = parent[order[ordered.searchsorted(wanted, sorter=order)]]
+            causes[now.start - start : now.stop - start] = before.start + found
+    return causes

@@ -1,31 +1,25 @@
-"""`repair`: Algorithm 1's tree from the source, its pieces rejoined by the fewest extra links.
-
-The faults split the tree into c pieces. Those that can be reached are attached one at a time,
-each by the link that lets it finish earliest, which takes c - 1 links. Inside a piece the packet
-may run against the tree's direction. For one or two node faults the tests hold this to k + 2 steps.
-
-Labels in this module are relative to the source.
-"""
+"""`repair` on arrays. Labels in this module are relative to the source."""
 
 import heapq
 from collections.abc import Iterator
 
 import numpy as np
 
+from dgntui.engine.conditions import Conditions, known_faults
+from dgntui.engine.outages import ARRIVAL_BIT, DOWN, Outages
+from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE
 from dgntui.network import lattice, tree
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import ALL_PORTS, Port
-from dgntui.simulation.scenario import Scenario, known_faults
-from dgntui.strategies.fast.plan import Arrivals, Plan, Strategy
-from dgntui.strategies.fast.player import ARRIVAL_BIT, DOWN, Outages
+from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
 from dgntui.strategies.fast.wave import struck_rows, wave
 
 _UNREACHED = -1
 
 
-def plan(scenario: Scenario) -> Plan:
-    k, root, n = scenario.k, scenario.source.label, scenario.network.nodes
-    faults = known_faults(scenario)
+def plan(conditions: Conditions) -> Plan:
+    k, root, n = conditions.k, conditions.source.label, conditions.network.nodes
+    faults = known_faults(conditions)
     usable = _usable_ports(k, np.roll(Outages(k, faults).broken, -root))
     links = _tree_links(k) & usable
     extra = list(_rejoin(k, _pieces(k, struck_rows(k, root, faults), usable), usable))
@@ -146,10 +140,4 @@ def _eccentricity(k: int, nodes: Ints) -> Ints:
     return farthest
 
 
-STRATEGY = Strategy(
-    plan=plan,
-    covers=lambda scenario: known_faults(scenario) == scenario.faults,
-    guarantee="every healthy router still connected to S, if all faults are known beforehand",
-    summary="rejoin the broken tree",
-    knows="the faults, in every router",
-)
+FAST_PATH = FastPath(plan, uses=(FAULTS_AT_S, FAULTS_ELSEWHERE))

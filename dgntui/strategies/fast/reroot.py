@@ -1,58 +1,70 @@
-"""`reroot`, the paper's method: move the message to a root for which every fault is a leaf."""
+"""`reroot` on arrays."""
 
+from dgntui.engine.conditions import Conditions, known_faults
+from dgntui.engine.outages import hops_around
+from dgntui.engine.world import FAULTS_AT_S
 from dgntui.network import lattice
 from dgntui.network.candidates import candidates, nearest
 from dgntui.network.faults import in_the_paper
-from dgntui.network.ports import links_along
+from dgntui.network.ports import Port, links_along
 from dgntui.network.selection import ProbeListener, select_direct, select_paper
-from dgntui.simulation.scenario import Scenario, known_faults
-from dgntui.strategies.fast.plan import Plan, Strategy
+from dgntui.strategies.fast.plan import FastPath, Plan
 
 
-def new_source(scenario: Scenario, listener: ProbeListener | None = None) -> int | None:
+def new_source(conditions: Conditions, listener: ProbeListener | None = None) -> int | None:
     """The label of NS, or None if no node qualifies. `listener` sees the paper's scan."""
-    k, source, faults = scenario.k, scenario.source.label, known_faults(scenario)
+    k, source, faults = conditions.k, conditions.source.label, known_faults(conditions)
+    if conditions.new_source:
+        return conditions.new_source.label
     if not faults:
         return source
-    if scenario.selector == "nearest" or not in_the_paper(faults):
+    if conditions.selector == "nearest" or not in_the_paper(faults):
         roots = candidates(k, faults)
         return nearest(k, source, roots) if len(roots) else None
     labels = [fault.node.label for fault in faults]
-    if not scenario.always_relocate and all(lattice.norm(k, f - source) == k for f in labels):
+    if not conditions.always_relocate and all(lattice.norm(k, f - source) == k for f in labels):
         return source
-    if scenario.selector == "direct":
+    if conditions.selector == "direct":
         return select_direct(k, labels)
     return select_paper(k, labels, listener)
 
 
-def plan(scenario: Scenario) -> Plan:
+def plan(conditions: Conditions) -> Plan:
     """Relocate to NS. Without one, broadcast from the source, so that the loss can be seen."""
-    root = new_source(scenario)
+    root = new_source(conditions)
     if root is None:
-        return Plan(root=scenario.source.label)
-    return Plan(root=root, relocation=tuple(_healthy_route(scenario, root)))
+        return Plan(root=conditions.source.label)
+    return Plan(root=root, relocation=tuple(_healthy_route(conditions, root)))
 
 
-def _healthy_route(scenario: Scenario, root: int) -> list[int]:
-    """A shortest path from the source to a candidate: x first and then y, if that is healthy.
+def _healthy_route(conditions: Conditions, root: int) -> list[int]:
+    """A shortest healthy path from the source to the root: x first, or y first, or a detour.
 
-    No faulty router can lie on it, since all are at distance k from the candidate. If a failed
-    link does, the other L-shaped path is the candidate's own tree path, which has none.
+    No faulty router can lie on the way to a candidate, since all are at distance k from it, and
+    one of the two L-shaped paths is its own tree's. Only a root that the user chose needs a detour.
     """
-    k, source = scenario.k, scenario.source.label
-    route = lattice.route(k, source, root)
-    failed = {site for fault in known_faults(scenario) if fault.is_link for site in fault.sites(k)}
-    if failed and not failed.isdisjoint(links_along(k, route)):
-        return lattice.route(k, root, source)[::-1]
-    return route
+    k, source, faults = conditions.k, conditions.source.label, known_faults(conditions)
+    broken = {site for fault in faults for site in fault.sites(k)}
+
+    def is_healthy(route: list[int]) -> bool:
+        if conditions.new_source is None and not any(fault.is_link for fault in faults):
+            return True
+        return broken.isdisjoint([*links_along(k, route), *((label, None) for label in route)])
+
+    if is_healthy(x_first := lattice.route(k, source, root)):
+        return x_first
+    if is_healthy(y_first := lattice.route(k, root, source)[::-1]):
+        return y_first
+    hops, route = hops_around(k, root, faults), [source]
+    while hops[route[-1]] > 0:
+        here = route[-1]
+        beyond = (
+            (here + port.stride(k)) % len(hops) for port in Port if (here, port) not in broken
+        )
+        route.append(next(label for label in beyond if hops[label] == hops[here] - 1))
+    return route if route[-1] == root else x_first
 
 
-STRATEGY = Strategy(
-    plan=plan,
-    covers=lambda scenario: in_the_paper(scenario.faults),
-    guarantee="every healthy router despite two router faults known beforehand",
-    summary="move to NS, then Algorithm 1",
-    knows="the faults, at S",
-    select=new_source,
-    branch="quadrant",
+FAST_PATH = FastPath(
+    plan, uses=(FAULTS_AT_S,), follows_algorithm_1=True, select=new_source, branch="quadrant"
 )

@@ -1,18 +1,15 @@
-"""`trees`: a copy down each of four independent spanning trees of height 2k.
-
-The four paths from the root to a node share no other node, so three faults leave one of them
-whole. Such trees are the subject of arXiv 1701.02991.
-"""
+"""`trees` on arrays."""
 
 from functools import lru_cache
 
 import numpy as np
 
+from dgntui.engine.conditions import Conditions
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
-from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.fast.plan import Arrivals, Plan, Strategy
+from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
+from dgntui.strategies.fast.wave import forget_large_wave
 
 _QUARTER_TURN = np.array([Port.W, Port.E, Port.N, Port.S], np.uint8)
 """Where each of N, S, E, W points after a turn to the left."""
@@ -47,8 +44,9 @@ def _forwarding_table(k: int) -> Ints:
     return table
 
 
-def plan(scenario: Scenario) -> Plan:
-    table, root = _forwarding_table(scenario.k), scenario.source.label
+def plan(conditions: Conditions) -> Plan:
+    forget_large_wave()  # four packets for each router leave no room for it
+    table, root = _forwarding_table(conditions.k), conditions.source.label
 
     def forward(arrivals: Arrivals) -> Ints:
         # A negative index counts from the end, which is the label modulo N.
@@ -58,11 +56,4 @@ def plan(scenario: Scenario) -> Plan:
     return Plan(root=root, rule=forward)
 
 
-STRATEGY = Strategy(
-    plan=plan,
-    covers=lambda scenario: len(scenario.faults) <= 3,
-    guarantee="every router that never fails despite three faults of any kind",
-    summary="a copy down each of four trees",
-    knows="nothing",
-    branch="tree",
-)
+FAST_PATH = FastPath(plan, branch="tree")

@@ -59,6 +59,10 @@ def wave(k: int) -> Wave:
     return _small_waves(k) if k <= _SMALL_K else _large_wave(k)
 
 
+def forget_large_wave() -> None:
+    _large_wave.cache_clear()
+
+
 def send(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     """The packets that `play` would send, made from the cached wave where that is faster."""
     if plan.rule or len(faults) > _FEW_FAULTS or any(fault.window for fault in faults):
@@ -74,9 +78,12 @@ def _shift_wave(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     sent = _surviving(cached, hits)
 
     packets = Packets.blank(plan.hops + n - 1)
-    start, _ = relocate(k, plan.relocation, (), packets)
+    start, arrived = relocate(k, plan.relocation, faults, packets)
+    if not arrived:  # the user chose a root that is cut off
+        return packets.head(start)
     stop = start + (n - 1 if sent is None else np.count_nonzero(sent))
-    for column, source in zip(packets, cached.packets._replace(fate=fate), strict=True):
+    sources = cached.packets._replace(fate=fate)[:-1]  # the phase is the same column as B/U
+    for column, source in zip(packets, sources, strict=False):
         column[start:stop] = source if sent is None else source[sent]
     packets.step[start:stop] += plan.hops
     for labels in (packets.sender, packets.receiver):

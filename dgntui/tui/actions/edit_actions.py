@@ -59,7 +59,7 @@ def choose_strategy(view: ViewState, name: str) -> None:
 
 
 def next_strategy(view: ViewState) -> None:
-    choose_strategy(view, edits.following(view.session.scenario.strategy, STRATEGIES))
+    choose_strategy(view, edits.following(str(view.session.scenario.strategy), STRATEGIES))
 
 
 def next_selector(view: ViewState) -> None:

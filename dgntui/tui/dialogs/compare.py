@@ -56,11 +56,11 @@ class Compare(Menu):
         name = STRATEGIES[event.option_index]
         strategy = strategy_of(name)
         run = self._runs.get(name)
-        covered = run.within_guarantee if run else strategy.covers(self._scenario)
+        covered = run.within_guarantee if run else strategy.promises(self._scenario)
         within = "within" if covered else "outside"
         self.query_one("#detail", Static).update(
             literal(
-                f"{name}: {strategy.summary}. It reaches {strategy.guarantee}; these faults are "
+                f"{name}: {strategy.summary}. It reaches {strategy.promise}; these faults are "
                 f"{within} that guarantee."
             )
         )
@@ -69,7 +69,7 @@ class Compare(Menu):
         return f"{name:8} {reached:>{self._digits}} {steps:>9} {messages:>8}  {knows}"
 
     def _row(self, name: str) -> str:
-        knows = strategy_of(name).knows
+        knows = ", ".join(self._runs[name].uses if name in self._runs else ()) or "nothing"
         if not (run := self._runs.get(name)):
             return self._columns(name, "…", "…", "…", knows)
         reached = f"{run.reached}/{run.healthy}"

@@ -70,6 +70,6 @@ def _outcome(analysis: Analysis) -> _Sentences:
     if not (run.within_guarantee or lacks_a_candidate(run)):
         yield f"outside the guarantee of {run.strategy}", Colour.FAULT
         timed = [fault for fault in run.scenario.faults if fault.window]
-        if timed and analysis.strategy.knows != "nothing":
+        if timed and run.uses:
             others = f" and {len(timed) - 1} more" * (len(timed) > 1)
             yield f"unforeseen: {timed[0]}{others}", Colour.FAULT

@@ -1,0 +1,57 @@
+"""What a run is played under: a Scenario, as far as the engine and the strategies need one."""
+
+from typing import NamedTuple, Protocol
+
+from dgntui.network.faults import Fault
+from dgntui.network.geometry import Network, Node
+
+
+class Conditions(Protocol):
+    @property
+    def k(self) -> int: ...
+    @property
+    def network(self) -> Network: ...
+    @property
+    def faults(self) -> tuple[Fault, ...]: ...
+    @property
+    def source(self) -> Node: ...
+    @property
+    def selector(self) -> str: ...
+    @property
+    def always_relocate(self) -> bool: ...
+    @property
+    def new_source(self) -> Node | None: ...
+    @property
+    def limit(self) -> int | None: ...
+
+
+def known_faults(conditions: Conditions) -> tuple[Fault, ...]:
+    """The faults that a strategy may plan around: those without a window."""
+    return tuple(fault for fault in conditions.faults if fault.window is None)
+
+
+class FaultInfo(NamedTuple):
+    """A fault, as a router program is told of it."""
+
+    node: Node
+    port: str | None
+    """None for a faulty router. For a failed link, the port of `node` that it joins."""
+    timed: bool
+    """Whether it has a window. If so, no router knows of it beforehand."""
+
+    def __str__(self) -> str:
+        return f"{self.node}:{self.port}" if self.port else str(self.node)
+
+
+def describe(fault: Fault) -> FaultInfo:
+    return FaultInfo(
+        fault.node, None if fault.port is None else fault.port.name, bool(fault.window)
+    )
+
+
+class Options(NamedTuple):
+    """What the user asks of a strategy that chooses a new source."""
+
+    selector: str
+    always_relocate: bool
+    new_source: Node | None

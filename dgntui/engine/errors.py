@@ -1,0 +1,72 @@
+"""What the user is told when a router program is wrong."""
+
+import linecache
+import re
+import traceback
+from pathlib import Path
+from types import CodeType
+
+from dgntui.network.errors import InputError
+from dgntui.network.geometry import Node
+
+_PACKAGE = str(Path(__file__).parents[1])
+_NO_SETTER = re.compile("property '(consumed|node|source|network|step|known_faults)' .* no setter")
+
+
+class ProgramError(InputError):
+    """A router program is wrong. If it raised an exception, that is the `__cause__`."""
+
+    file: str | None = None
+    line: int | None = None
+    node: Node | None = None
+    step: int | None = None
+
+
+class MisuseError(Exception):
+    """A program asked the engine for something that it cannot do."""
+
+
+def is_interruption(error: BaseException) -> bool:
+    """Whether this ends the process from outside, and only happened to strike in the program."""
+    if isinstance(error, Exception):
+        return False
+    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
+    return isinstance(error, KeyboardInterrupt) or frame.f_code.co_filename.startswith(_PACKAGE)
+
+
+def program_error(
+    error: BaseException,
+    files: set[str],
+    handler: CodeType | None = None,
+    node: Node | None = None,
+    step: int | None = None,
+) -> ProgramError:
+    """Blame the last line that ran in one of the program's files, or else the handler itself."""
+    places: list[tuple[str, int | None, str]] = [
+        (frame.f_code.co_filename, line, frame.f_code.co_name)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_code.co_filename in files
+    ]
+    what = str(error) if isinstance(error, MisuseError) else _described(error)
+    if isinstance(error, SyntaxError) and error.filename in files:
+        places, what = [(error.filename, error.lineno, "")], f"SyntaxError: {error.msg}"
+    elif handler and handler.co_filename in files and not places:
+        places = [(handler.co_filename, handler.co_firstlineno, handler.co_name)]
+    file, line, function = places[-1] if places else (min(files, default="?"), None, "")
+    where = f"{file}, line {line}" if line else file
+    lines = [f"{where}{f', in {function}' * function.isidentifier()}: {what}"]
+    if code := linecache.getline(file, line or 0).strip():
+        lines.append(f"    {code}")
+    if node:
+        lines.append(f"  at router {node} #{node.label}, in step {step}")
+    failure = ProgramError("\n".join(lines))
+    failure.file, failure.line, failure.node, failure.step = file, line, node, step
+    failure.__cause__ = error
+    return failure
+
+
+def _described(error: BaseException) -> str:
+    if isinstance(error, AttributeError) and (name := _NO_SETTER.match(str(error))):
+        way_out = "call self.consume()" if name[1] == "consumed" else "give yours another name"
+        return f"self.{name[1]} cannot be set; {way_out}"
+    return " ".join("".join(traceback.format_exception_only(error)).split())[:400]

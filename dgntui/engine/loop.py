@@ -1,0 +1,184 @@
+"""The event loop: it runs a router program in every router, a step at a time."""
+
+import heapq
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from dgntui.engine.conditions import Conditions
+from dgntui.engine.errors import ProgramError, is_interruption, program_error
+from dgntui.engine.event_log import Event, EventLog, trace_of
+from dgntui.engine.router import Router, files_of
+from dgntui.engine.supervision import Printer, supervised
+from dgntui.engine.trace import Trace
+from dgntui.engine.world import PACKET, PORT_SENSING, USES, World
+from dgntui.network.ports import Port
+
+Observer = Callable[[Router], Any]
+"""Gives a stand-in for a router, which sees each call of a handler and passes it on."""
+
+_ARRIVAL_PORTS = tuple(port.opposite.name for port in Port)
+_SECONDS_A_PACKET = 1 / 50_000
+"""One call may take about as long as the whole limit of packets would."""
+_LEAST_SECONDS = 5
+
+
+class Execution(NamedTuple):
+    trace: Trace
+    """If there is an error, the packets up to it."""
+    uses: tuple[str, ...]
+    error: ProgramError | None
+
+
+def execute(
+    program: type[Router],
+    conditions: Conditions,
+    observer: Observer | None = None,
+    printer: Printer | None = None,
+) -> Execution:
+    """Run a program until nothing is left to happen, or it goes wrong."""
+    loop, error = _Loop(conditions), None
+    world = loop.world
+    seconds = max(world.limit * _SECONDS_A_PACKET, _LEAST_SECONDS)
+    try:
+        with supervised(seconds, printer, lambda: (world.event, len(loop.routers))):
+            loop.run(program, observer)
+    except BaseException as cause:
+        if isinstance(cause, MemoryError) or is_interruption(cause):
+            raise
+        label, handler = loop.abort()
+        code = getattr(getattr(program, handler), "__code__", None)
+        node = world.network.node(label)
+        error = program_error(cause, files_of(program), code, node, world.step)
+    uses = tuple(use for use in USES if use in world.uses)
+    return Execution(trace_of(loop.log, world), uses, error)
+
+
+class _Loop:
+    def __init__(self, conditions: Conditions) -> None:
+        self.world, self.log = World(conditions), EventLog.empty()
+        self.routers: list[Any] = []
+        self._n = conditions.network.nodes
+        self._strides = [port.stride(conditions.k) for port in Port]
+        self._beyond: list[Any] = []
+        """By slot, the router at the far end of its link."""
+        self._down: Counter[int] = Counter()
+        self._changes: dict[int, list[tuple[int, Port | None, int]]] = defaultdict(list)
+        """By step, each fault that begins (+1) or ends (-1) at a router or a port."""
+        for fault in conditions.faults:
+            for label, port in fault.sites(conditions.k):
+                self._changes[fault.window.first if fault.window else 0].append((label, port, 1))
+                if fault.window and fault.window.last is not None:
+                    self._changes[fault.window.last + 1].append((label, port, -1))
+
+    def run(self, program: type[Router], observer: Observer | None) -> None:
+        world = self.world
+        world.agenda += sorted(self._changes)
+        world.begin(0)
+        self._change_faults([])
+        self._make_routers(program, observer)
+        senses = program.port_changed is not Router.port_changed
+        self._call("start", world.source.label)
+        self._wake()
+        while (step := self._next_step()) is not None:
+            leaving = world.begin(step)
+            changed = self._change_faults(leaving) if step in self._changes else []
+            self._deliver(leaving)
+            for slot in changed if senses else ():
+                world.uses.add(PORT_SENSING)
+                up = slot not in world.blocked
+                self._call("port_changed", slot >> 2, Port(slot & 3).name, up)
+            self._wake()
+
+    def abort(self) -> tuple[int, str]:
+        """End the log with the event that is under way. Return its router and its handler."""
+        event = self.world.event
+        if len(self.routers) < self._n:
+            return len(self.routers), "__init__"
+        if event < 0:
+            return self.log.events[~event].label, self.log.events[~event].handler
+        self.log.end_with(event)
+        return self._far(self.log.slots[event]), "receive"
+
+    def _make_routers(self, program: type[Router], observer: Observer | None) -> None:
+        world, routers, new = self.world, self.routers, program.__new__
+        initialise = None if program.__init__ is object.__init__ else program.__init__
+        for label in range(self._n):
+            router = new(program)  # in two halves, so that `__init__` can ask where it is
+            router._dgntui_label, router._dgntui_world = label, world
+            if initialise:
+                initialise(router)
+            routers.append(observer(router) if observer else router)
+        self._beyond = [None] * (len(Port) * self._n)
+        for port, stride in enumerate(self._strides):
+            self._beyond[port :: len(Port)] = routers[stride:] + routers[:stride]
+
+    def _far(self, slot: int) -> int:
+        return ((slot >> 2) + self._strides[slot & 3]) % self._n
+
+    def _next_step(self) -> int | None:
+        world, agenda = self.world, self.world.agenda
+        while agenda and agenda[0] <= world.step:
+            heapq.heappop(agenda)
+        if world.outbox:  # a queue has no gaps, so any packet that waits has one ahead of it here
+            return world.next_step
+        return agenda[0] if agenda else None
+
+    def _deliver(self, leaving: list[Any]) -> None:
+        world, log, beyond, arrival_ports = self.world, self.log, self._beyond, _ARRIVAL_PORTS
+        slots, blocked, heard = leaving[0::PACKET], world.blocked, world.heard
+        rows = range(len(log.slots), len(log.slots) + len(slots))
+        log.steps.append((world.step, len(slots)))
+        log.slots.extend(array("i", slots))
+        log.codes.extend(array("i", leaving[2::PACKET]))
+        log.causes.extend(array("i", leaving[3::PACKET]))
+        for world.event, slot, header in zip(rows, slots, leaving[1::PACKET], strict=True):
+            if slot in blocked:
+                log.lost.append(world.event)
+            else:
+                router = beyond[slot]
+                heard[router._dgntui_label] = True
+                router.receive(arrival_ports[slot & 3], header)
+
+    def _wake(self) -> None:
+        """A timer of 0 steps that `wake` itself sets is due in a further round."""
+        while timers := self.world.timers.pop(self.world.step, None):
+            for label, cause in timers.items():
+                if label not in self._down:
+                    self._call("wake", label, cause=cause)
+
+    def _call(self, handler: str, label: int, *arguments: object, cause: int = -1) -> None:
+        events = self.log.events
+        packet = events[~cause].packet if cause < 0 and handler == "wake" else cause
+        self.world.event = ~len(events)
+        events.append(Event(handler, label, self.world.step, len(self.log.slots), packet))
+        getattr(self.routers[label], handler)(*arguments)
+
+    def _change_faults(self, leaving: list[Any]) -> list[int]:
+        """Open and close this step's windows. Return the slots whose routers are told, in order."""
+        blocked, down = self.world.blocked, self._down
+        was_blocked: dict[int, bool] = {}
+        was_down: dict[int, bool] = {}
+        for label, port, change in self._changes.get(self.world.step, ()):
+            own = label * len(Port)
+            if port is None:
+                _count(down, label, change, was_down)
+                slots = [self._far(own + out) * len(Port) + (out ^ 1) for out in range(len(Port))]
+            for slot in slots if port is None else [own + port]:
+                _count(blocked, slot, change, was_blocked)
+        told = {slot for slot, before in was_blocked.items() if before != (slot in blocked)}
+        for label, before in was_down.items():
+            own_slots = range(label * len(Port), (label + 1) * len(Port))
+            if label in down and not before:
+                self.world.drop_queues(label, leaving)
+            elif before and label not in down:
+                told = told.difference(own_slots) | {s for s in own_slots if s not in blocked}
+        return sorted(slot for slot in told if slot >> 2 not in down)
+
+
+def _count(faults: Counter[int], key: int, change: int, before: dict[int, bool]) -> None:
+    before.setdefault(key, key in faults)
+    faults[key] += change
+    if not faults[key]:
+        del faults[key]

@@ -1,0 +1,142 @@
+"""`Router`: the base class of every strategy."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from dgntui.engine.conditions import FaultInfo, Options
+from dgntui.engine.errors import MisuseError
+from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_NUMBERS, PORT_SENSING, World
+from dgntui.network import lattice
+from dgntui.network.geometry import Network, Node
+
+
+class _OptionsAttribute:
+    """Unlike a property, this gives way to a program's own attribute of the same name."""
+
+    def __get__(self, router: "Router | None", owner: type) -> Options:
+        return self if router is None else router._dgntui_world.options  # type: ignore[return-value]
+
+
+class Router:
+    """A strategy is a subclass of this. Each run makes one instance for each router.
+
+    Define `start` and `receive`, and if you need them `port_changed` and `wake`. An instance's own
+    attributes are that router's state; set them in `__init__`, which takes no arguments and need
+    not call ``super().__init__()``. A program must do the same on every run.
+
+    The first line of the subclass's docstring is shown as its summary.
+    """
+
+    # The prefix keeps these apart from whatever a program calls its own attributes.
+    __slots__ = ("_dgntui_label", "_dgntui_world")
+    _dgntui_label: int
+    _dgntui_world: World
+
+    promise: ClassVar[str] = "every router that has a path from S on which nothing fails"
+    """What `promises` means, in words that complete "It reaches ..."."""
+
+    @staticmethod
+    def promises(faults: Sequence[FaultInfo]) -> bool:
+        """Whether, with these faults, the program reaches every router that is owed the message."""
+        return True
+
+    # What a program defines
+
+    def start(self) -> None:
+        """Called at the source, in step 0."""
+        raise MisuseError(f"{type(self).__name__} defines no start(self)")
+
+    def receive(self, port: str, header: Any) -> None:
+        """Called for each packet that arrives. `port` is this router's own."""
+        raise MisuseError(f"{type(self).__name__} defines no receive(self, port, header)")
+
+    def port_changed(self, port: str, up: bool) -> None:
+        """Called in the step in which a port goes down or comes up."""
+
+    def wake(self) -> None:
+        """Called at the end of the step in which a timer is due."""
+
+    # What it may use
+
+    def send(self, port: str, header: Any = None, phase: str = "broadcast") -> None:
+        """Queue a packet. Each port sends one packet in a step, the oldest first.
+
+        Args:
+            port: ``"N"``, ``"S"``, ``"E"`` or ``"W"``.
+            header: None, a NamedTuple or a frozen dataclass.
+            phase: A word for this packet's job, for the Trace. The receiver does not see it.
+                Packets marked ``"relocate"`` are drawn as a relocation, and a router that
+                consumes one as a new source.
+        """
+        world = self._dgntui_world
+        # The usual case is written out here, since a further call would slow every packet.
+        try:
+            slot = 4 * self._dgntui_label + PORT_NUMBERS[port]
+            if world.busy_until[slot] <= world.step:
+                world.outbox += slot, header, world.codes[phase][type(header)][header], world.event
+                world.busy_until[slot] = world.next_step
+                return
+        except (KeyError, TypeError):
+            pass
+        world.queue(world.slot(self._dgntui_label, port), header, phase)
+
+    def consume(self) -> None:
+        """Take the message. Only the first call counts."""
+        world, label = self._dgntui_world, self._dgntui_label
+        if world.consumed_in[label] is None:
+            if not world.heard[label]:
+                raise MisuseError("there is nothing to consume: no packet has reached this router")
+            world.consumed_in[label] = world.event
+
+    @property
+    def consumed(self) -> bool:
+        """Whether this router has called `consume`."""
+        return self._dgntui_world.consumed_in[self._dgntui_label] is not None
+
+    def is_up(self, port: str) -> bool:
+        """Whether this port's link, and the router beyond it, work in this step."""
+        world = self._dgntui_world
+        world.uses.add(PORT_SENSING)
+        return world.slot(self._dgntui_label, port) not in world.blocked
+
+    def wake_in(self, steps: int) -> None:
+        """Have `wake` called after so many steps. 0 is the end of this step."""
+        self._dgntui_world.set_timer(self._dgntui_label, steps)
+
+    @property
+    def node(self) -> Node:
+        """Where this router is."""
+        label = self._dgntui_label
+        return Node(*lattice.coordinates(self._dgntui_world.network.k, label), label)
+
+    @property
+    def source(self) -> Node:
+        """S, which holds the message in step 0."""
+        return self._dgntui_world.source
+
+    @property
+    def network(self) -> Network:
+        return self._dgntui_world.network
+
+    @property
+    def step(self) -> int:
+        return self._dgntui_world.step
+
+    @property
+    def known_faults(self) -> tuple[FaultInfo, ...]:
+        """The faults that have no window. Comparisons show that a program has read this."""
+        world = self._dgntui_world
+        at_source = self._dgntui_label == world.source.label
+        world.uses.add(FAULTS_AT_S if at_source else FAULTS_ELSEWHERE)
+        return world.known_faults
+
+    options = _OptionsAttribute()
+    """The scenario's `selector`, `always_relocate` and `new_source`."""
+
+
+def files_of(program: type[Router]) -> set[str]:
+    """The source files of a program's own methods."""
+    members = (m for base in program.__mro__ if base is not Router for m in vars(base).values())
+    functions = (getattr(member, "__wrapped__", member) for member in members)
+    files = {f.__code__.co_filename for f in functions if hasattr(f, "__code__")}
+    return files - {"<string>"}  # the methods that `dataclass` writes

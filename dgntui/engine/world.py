@@ -1,0 +1,145 @@
+"""What the routers of one run share: the step, the queues, the timers and what is broken."""
+
+import heapq
+import operator
+from collections import Counter
+from typing import Any
+
+from dgntui.engine.conditions import Conditions, Options, describe, known_faults
+from dgntui.engine.errors import MisuseError
+from dgntui.engine.headers import checked_fields, compares_by_value
+from dgntui.network.errors import quoted
+from dgntui.network.limits import MAX_STEP
+from dgntui.network.ports import Port
+
+PORT_NUMBERS = {port.name: port.value for port in Port}
+PACKET = 4
+"""A packet is four entries of a flat list: its slot, header, header's code and cause.
+
+A **slot** is a router's port: four times the label, plus the port's number.
+"""
+
+USES = ("known faults at S", "known faults elsewhere", "port sensing", "timers")
+FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, TIMERS = USES
+
+_MOST_PHASES = 200
+_LAST_TIMER = 2 * MAX_STEP
+
+
+def default_limit(nodes: int) -> int:
+    """Far more packets and timers than a broadcast needs, and few enough to be spent in seconds."""
+    return 250_000 + 8 * nodes
+
+
+class World:
+    """A packet's step is fixed when it is queued, so a long queue costs nothing while it waits."""
+
+    def __init__(self, conditions: Conditions) -> None:
+        self.network, self.source = conditions.network, conditions.source
+        self.options = Options(
+            conditions.selector, conditions.always_relocate, conditions.new_source
+        )
+        self.known_faults = tuple(map(describe, known_faults(conditions)))
+        self.limit = conditions.limit or default_limit(self.network.nodes)
+        self.step, self.next_step = 0, 1
+        self.event = -1
+        """The row of the packet that is being received. Other events count down from -1."""
+        self.outbox: list[Any] = []
+        """The packets that leave in the next step."""
+        self.busy_until = [0] * (len(Port) * self.network.nodes)
+        """By slot, the step in which its last queued packet leaves."""
+        self.blocked: Counter[int] = Counter()
+        """By slot, how many faults lie on its link or on the router beyond."""
+        self.consumed_in: list[int | None] = [None] * self.network.nodes
+        """By label, the event in which the router first consumed the message."""
+        self.heard = bytearray(self.network.nodes)
+        self.heard[self.source.label] = True
+        self.uses: set[str] = set()
+        self.headers: list[tuple[str, dict[str, Any]]] = []
+        """By code, the phase and the fields of a header."""
+        self.phases = ["relocate", "broadcast"]
+        self.codes: dict[str, dict[type, dict[Any, int]]] = {}
+        """By phase, class and value, the code of each header that may be sent unchecked."""
+        self.later: dict[int, list[Any]] = {}
+        """By step, the packets that wait in queues."""
+        self.timers: dict[int, dict[int, int]] = {}
+        """By step and label, the event that set the timer."""
+        self.timer_log: list[tuple[int, int]] = []
+        """Every timer that was set, as its label and its step."""
+        self.agenda: list[int] = []
+        """A heap of the steps in which something other than the outbox is due."""
+        self._codes = self.codes
+        self._spent = 0
+
+    def begin(self, step: int) -> list[Any]:
+        """Go to a step. Return the packets that leave in it."""
+        leaving, self.step, self.next_step = self.outbox, step, step + 1
+        waiting = self.later.pop(step + 1, [])
+        # Packets that wait were counted when they were queued.
+        self._spent += (len(leaving) - len(waiting)) // PACKET
+        self.outbox = waiting
+        if self._spent + len(self.busy_until) > self.limit:
+            self.codes = {}  # from here on, each packet is counted as it is sent
+        return leaving
+
+    def slot(self, label: int, port: object) -> int:
+        if not isinstance(port, str) or port not in PORT_NUMBERS:
+            raise MisuseError(f'{quoted(port)} is not a port; use "N", "S", "E" or "W"')
+        return label * len(Port) + PORT_NUMBERS[port]
+
+    def queue(self, slot: int, header: Any, phase: object) -> None:
+        """Send the slow way, which checks everything."""
+        packet = slot, header, self._code(header, phase), self.event
+        self._check_limit()
+        self.busy_until[slot] = due = max(self.busy_until[slot], self.step) + 1
+        if due == self.next_step:
+            self.outbox += packet
+        else:
+            self._spent += 1
+            self.later.setdefault(due, []).extend(packet)
+
+    def drop_queues(self, label: int, leaving: list[Any]) -> None:
+        """A router that goes down loses what it has not sent, this step's packets included."""
+        slots = slice(label * len(Port), (label + 1) * len(Port))
+        later = range(self.step + 2, max(self.busy_until[slots]) + 1)
+        for packets in (leaving, self.outbox, *(self.later.get(step, []) for step in later)):
+            starts = [i for i in range(0, len(packets), PACKET) if packets[i] >> 2 == label]
+            for start in reversed(starts):
+                del packets[start : start + PACKET]
+        self.busy_until[slots] = [0] * len(Port)
+
+    def set_timer(self, label: int, steps: Any) -> None:
+        whole = not isinstance(steps, bool) and hasattr(steps, "__index__")
+        if not whole or steps < 0:
+            raise MisuseError(f"wake_in takes a whole number of steps from 0, not {quoted(steps)}")
+        if (due := self.step + operator.index(steps)) > _LAST_TIMER:
+            raise MisuseError(f"this timer is due after step {_LAST_TIMER:,}, the limit of steps")
+        self._check_limit()
+        self._spent += 1
+        self.uses.add(TIMERS)
+        self.timer_log.append((label, due))
+        if due not in self.timers:
+            heapq.heappush(self.agenda, due)
+        self.timers.setdefault(due, {}).setdefault(label, self.event)
+
+    def _check_limit(self) -> None:
+        if self._spent + len(self.outbox) // PACKET >= self.limit:
+            raise MisuseError(
+                f"the run is past its limit of {self.limit:,} packets and timers, and may never "
+                "end; if it does end, raise the limit with --limit, or Scenario(limit=...)"
+            )
+
+    def _code(self, header: Any, phase: object) -> int:
+        if not (isinstance(phase, str) and phase.replace("-", "_").isidentifier()):
+            raise MisuseError(f'{quoted(phase)} is not a phase; use one word, like "ack"')
+        if phase not in self.phases:
+            if len(self.phases) == _MOST_PHASES:
+                raise MisuseError(f"a run may have {_MOST_PHASES} phases; count in the header")
+            self.phases.append(phase)
+        fields, code = checked_fields(header), len(self.headers)
+        if compares_by_value(header):
+            by_value = self._codes.setdefault(phase, {}).setdefault(type(header), {})
+            code = by_value.setdefault(header, code)
+        if code == len(self.headers):
+            self.headers.append((phase, fields))
+        return code

@@ -1,0 +1,40 @@
+"""`baseline`: Algorithm 1 of arXiv 2606.16954 from the source, whatever has failed."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dgntui import FaultInfo, Router
+
+BIT = {"N": 0b1000, "S": 0b0100, "E": 0b0010, "W": 0b0001}
+MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
+
+
+class Header(NamedTuple):
+    bu: int  # 1 for a broadcast
+    distance: int  # the hops that are left
+    nsew: int  # the ports on which to pass it on
+
+
+class Baseline(Router):
+    """Algorithm 1 from S."""
+
+    promise = "every router if nothing fails"
+
+    @staticmethod
+    def promises(faults: Sequence[FaultInfo]) -> bool:
+        return not faults
+
+    def start(self) -> None:
+        self.consume()
+        self.forward(self.network.k, 0b1111)
+
+    def receive(self, port: str, header: Header) -> None:
+        self.consume()
+        self.forward(header.distance, header.nsew)
+
+    def forward(self, distance: int, nsew: int) -> None:
+        """Algorithm 1: send on each port whose bit is set, with the bits masked."""
+        if distance > 0:
+            for port in "NSEW":
+                if nsew & BIT[port]:
+                    self.send(port, Header(1, distance - 1, nsew & MASK[port]))

@@ -1,0 +1,111 @@
+"""A user's file of router programs."""
+
+import inspect
+import linecache
+import re
+import sys
+from dataclasses import dataclass, field
+from importlib.util import decode_source
+from itertools import count
+from pathlib import Path
+from types import ModuleType
+
+from dgntui.engine.errors import ProgramError, is_interruption, program_error
+from dgntui.engine.router import Router
+from dgntui.engine.supervision import supervised
+from dgntui.network.errors import InputError
+
+_SPELLING = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
+_HANDLERS = {"start": "", "receive": ", port, header", "port_changed": ", port, up", "wake": ""}
+_LOADING_SECONDS = 20
+_module_numbers = count()
+
+
+def names_a_program(text: str) -> bool:
+    return bool(_SPELLING.fullmatch(text.strip()))
+
+
+@dataclass(frozen=True)
+class ProgramFile:
+    """It holds the file's text, so it runs where the file is not, and an edit makes a new one."""
+
+    path: str
+    class_name: str | None
+    text: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return f"{self.path}:{self.class_name}" if self.class_name else self.path
+
+    @classmethod
+    def read(cls, spelling: str) -> "ProgramFile":
+        """Read ``mine.py`` or ``mine.py:Ring``. Nothing is run yet."""
+        match = _SPELLING.fullmatch(spelling.strip())
+        assert match, "ask `names_a_program` first"
+        path, class_name = match.groups()
+        try:
+            data = Path(path).expanduser().read_bytes()
+            is_utf_16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))  # as PowerShell writes it
+            text = decode_source(data.decode("utf-16").encode() if is_utf_16 else data)
+        except FileNotFoundError:
+            raise InputError(f"cannot read {path}: there is no such file") from None
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {str(error.strerror).lower()}") from None
+        except (SyntaxError, ValueError, RuntimeError):
+            raise InputError(f"cannot read {path}: it is not text in UTF-8") from None
+        return cls(path, class_name, text)
+
+    def load(self) -> type[Router]:
+        """Run the file, and return its program."""
+        module = ModuleType(f"_dgntui_program_{next(_module_numbers)}")
+        module.__file__ = self.path
+        sys.modules[module.__name__] = module  # `dataclass` looks a class's module up there
+        self.show_in_tracebacks()
+        # As for a script, modules beside the file can be imported. They come last, so that a
+        # program named random.py does not hide Python's.
+        if (folder := str(Path(self.path).expanduser().absolute().parent)) not in sys.path:
+            sys.path.append(folder)
+        try:
+            with supervised(_LOADING_SECONDS):
+                exec(compile(self.text, self.path, "exec", dont_inherit=True), vars(module))
+        except BaseException as error:
+            if is_interruption(error):
+                raise
+            raise program_error(error, {self.path}) from error
+        return check_program(self._chosen(module))
+
+    def show_in_tracebacks(self) -> None:
+        """Quote this text, whatever the file holds by now. Without a time, it is never reread."""
+        lines = [f"{line}\n" for line in self.text.split("\n")]
+        linecache.cache[self.path] = (len(self.text), None, lines, self.path)
+
+    def _chosen(self, module: ModuleType) -> type[Router]:
+        programs = {
+            value.__name__: value
+            for value in vars(module).values()
+            if inspect.isclass(value) and issubclass(value, Router) and value is not Router
+        }
+        own = [name for name, value in programs.items() if value.__module__ == module.__name__]
+        if self.class_name in programs:
+            return programs[str(self.class_name)]
+        if not own:
+            raise ProgramError(f"{self.path} defines no subclass of dgntui.Router")
+        if self.class_name or len(own) > 1:
+            cause = f"no program {self.class_name}" if self.class_name else "several programs"
+            choices = ", ".join(f"{self.path}:{name}" for name in own)
+            raise ProgramError(f"{self.path} has {cause}; name one of {choices}")
+        return programs[own[0]]
+
+
+def check_program(program: type[Router]) -> type[Router]:
+    """Refuse the slips that would otherwise make a program do nothing, with no word of why."""
+    for name, arguments in _HANDLERS.items():
+        handler = getattr(program, name)
+        if name == "start" and handler is Router.start:
+            raise ProgramError(f"{program.__name__} defines no start(self), so nothing is sent")
+        if inspect.isgeneratorfunction(handler) or inspect.iscoroutinefunction(handler):
+            code = handler.__code__
+            raise ProgramError(
+                f"{code.co_filename}, line {code.co_firstlineno}: a handler cannot yield or be "
+                f"async; write def {name}(self{arguments}), and wait with wake_in"
+            )
+    return program
