@@ -25,6 +25,9 @@ def debug(
         bool | None, option("--ascii", None, "Draw with ASCII alone.", "Debugger")
     ] = None,
     step: Annotated[str | None, option("--step", "N", "Open at this step.", "Debugger")] = None,
+    cursor: Annotated[
+        str | None, option("--cursor", "NODE", "Open on this router.", "Debugger")
+    ] = None,
     breakpoints: Annotated[
         list[str] | None,
         option("--break", "SPEC", "A breakpoint: 1,2 or 'fate=lost'. Repeatable.", "Debugger"),

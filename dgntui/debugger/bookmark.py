@@ -5,6 +5,7 @@ import shlex
 import subprocess
 from typing import TYPE_CHECKING, NamedTuple
 
+from dgntui.network.geometry import Node
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
 
@@ -16,6 +17,8 @@ class Bookmark(NamedTuple):
     scenario: Scenario
     step: int = 0
     breakpoints: "tuple[Breakpoint, ...]" = ()
+    cursor: Node | None = None
+    """The router to open on, if not the source."""
 
 
 def replay_command(bookmark: Bookmark) -> str:
@@ -38,6 +41,8 @@ def replay_command(bookmark: Bookmark) -> str:
         words += ["--limit", str(scenario.limit)]
     if bookmark.step:
         words += ["--step", str(bookmark.step)]
+    if bookmark.cursor:
+        words += ["--cursor", f"{bookmark.cursor.x},{bookmark.cursor.y}"]
     for each in bookmark.breakpoints:
         words += ["--break", str(each)]
     return shell_command(words)

@@ -37,7 +37,7 @@ class Session:
         self._opening_step: int | None = None
         self.analysis = analyse(bookmark.scenario)
         self.walk = Walk(self.analysis)
-        self.cursor = bookmark.scenario.source
+        self.cursor = bookmark.cursor or bookmark.scenario.source
         self.go_to(bookmark.step)
 
     @property

@@ -1,6 +1,7 @@
 """From values as a user gave them, in options, a file or a row of a table, to a Scenario."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from dgntui.debugger.bookmark import Bookmark
@@ -20,7 +21,7 @@ Value = TypeVar("Value")
 SCENARIO_FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
 RARE_FIELDS = ("new_source", "limit")
 """Of a scenario too, but no columns of a case: in our own tables, `new_source` is a result."""
-DEBUGGER_FIELDS = ("step", "breakpoints")
+DEBUGGER_FIELDS = ("step", "breakpoints", "cursor")
 
 _USUAL = Scenario()
 
@@ -79,7 +80,8 @@ def bookmark_from(inputs: ScenarioInput, notify: Notify) -> Bookmark:
         notify,
         [],
     )
-    return Bookmark(scenario, step, tuple(dict.fromkeys(breakpoints)))
+    cursor = _read(inputs, "cursor", partial(_optional_node, scenario.network), notify, None)
+    return Bookmark(scenario, step, tuple(dict.fromkeys(breakpoints)), cursor)
 
 
 def _read(

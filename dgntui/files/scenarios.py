@@ -41,6 +41,7 @@ def read_scenario(path: Path, notify: Notify) -> Bookmark:
 
 def write_scenario(path: Path, bookmark: Bookmark) -> None:
     scenario = bookmark.scenario
+    debugger = {"step": bookmark.step, "breakpoints": list(map(str, bookmark.breakpoints))}
     table = {
         "format": FORMAT,
         "k": scenario.k,
@@ -51,7 +52,7 @@ def write_scenario(path: Path, bookmark: Bookmark) -> None:
         "always_relocate": scenario.always_relocate,
         "new_source": scenario.new_source and str(scenario.new_source),
         "limit": scenario.limit,
-        "debugger": {"step": bookmark.step, "breakpoints": list(map(str, bookmark.breakpoints))},
+        "debugger": debugger | ({"cursor": str(bookmark.cursor)} if bookmark.cursor else {}),
     }
     with replacing_text(path) as file:
         file.write(tomli_w.dumps({key: v for key, v in table.items() if v is not None}))

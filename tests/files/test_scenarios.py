@@ -18,7 +18,7 @@ def opened(content):
 
 
 def test_a_format_1_file_opens_whole():
-    scenario, step, breakpoints = opened(TEXT)
+    scenario, step, breakpoints, _ = opened(TEXT)
     faults = ["0,2", "-1,-1", "1,2:E", "3,0@3", "0,-2:N@2..5"]
     assert scenario == Scenario(5, faults, source="1,-1", selector="nearest", always_relocate=True)
     assert (step, [str(each) for each in breakpoints]) == (
