@@ -1,0 +1,112 @@
+"""Where a trace that was made elsewhere differs from a run's."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.network.arrays import Ints
+from dgntui.network.ports import Port
+from dgntui.network.tree import NO_PORT
+
+NO_PACKET = "no packet"
+
+
+class Kind(IntEnum):
+    """How the other trace differs at one packet."""
+
+    MISSING = 0
+    EXTRA = 1
+    DIFFERENT = 2
+
+
+class Difference(NamedTuple):
+    """One packet on which the traces disagree."""
+
+    step: int
+    """The run's step; for an extra packet, the other trace's."""
+    sender: int
+    port: Port | None
+    """None if the other trace names only a receiver, and no link leads there."""
+    kind: Kind
+    expected: str
+    """The run's packet in words, or `NO_PACKET`."""
+    actual: str
+    """The other trace's packet in words, or `NO_PACKET`."""
+    fields: tuple[str, ...]
+    """The fields that differ, if both have the packet."""
+    row: int | None
+    """The packet's row in the run's Trace; None for an extra packet."""
+
+
+class Wording(NamedTuple):
+    expected: str
+    actual: str
+    fields: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The differences in the order of step, sender and port. Index it to get a `Difference`.
+
+    They are kept as columns, since there may be millions, and put into words one at a time.
+    """
+
+    matched: int
+    compared: tuple[str, ...]
+    """The fields that were compared, beside the step, the sender and the port."""
+    not_compared: tuple[str, ...]
+    """The run's header fields that the other trace lacks, or that were to be ignored."""
+    untimed: bool
+    step: Ints = field(repr=False)
+    sender: Ints = field(repr=False)
+    port: Ints = field(repr=False)
+    """`NO_PORT` stands for None."""
+    kind: Ints = field(repr=False)
+    row: Ints = field(repr=False)
+    """-1 stands for None."""
+    wording: Callable[[int], Wording] = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.step)
+
+    def __getitem__(self, index: int) -> Difference:
+        step, sender, port, kind, row = (
+            column.item(index)
+            for column in (self.step, self.sender, self.port, self.kind, self.row)
+        )
+        named = None if port == NO_PORT else Port(port)
+        words = self.wording(index)
+        return Difference(step, sender, named, Kind(kind), *words, None if row < 0 else row)
+
+    def __iter__(self) -> Iterator[Difference]:
+        return map(self.__getitem__, range(len(self)))
+
+    @property
+    def equal(self) -> bool:
+        return not len(self)
+
+    @property
+    def first(self) -> Difference | None:
+        return None if self.equal else self[0]
+
+    @property
+    def missing(self) -> int:
+        return self._count(Kind.MISSING)
+
+    @property
+    def extra(self) -> int:
+        return self._count(Kind.EXTRA)
+
+    @property
+    def different(self) -> int:
+        return self._count(Kind.DIFFERENT)
+
+    def first_index(self, step: int) -> int:
+        """The index of the first difference in this step or a later one; `len` if there is none."""
+        return int(self.step.searchsorted(step))
+
+    def _count(self, kind: Kind) -> int:
+        return int(np.count_nonzero(self.kind == kind.value))
