@@ -1,10 +1,13 @@
 """The network itself, for other tools: GraphML, and BookSim 2's anynet."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import TextIO
 from xml.sax.saxutils import escape
 
 from dgntui.network import lattice
+from dgntui.network.errors import Notify, counted
+from dgntui.network.faults import Fault
 from dgntui.network.geometry import Network
 from dgntui.network.ports import Port
 from dgntui.simulation.run import Run
@@ -12,13 +15,16 @@ from dgntui.simulation.run import Run
 _KEYS = {
     "graph": {"k": "int", "strategy": "string"},
     "node": {"label": "int", "x": "int", "y": "int", "role": "string"},
-    "edge": {"port": "string", "wraps": "boolean"},
+    "edge": {"port": "string", "port_of": "int", "wraps": "boolean"},
 }
 _FAULT_KEYS = {"faulty": "boolean", "fault": "string"}
 
 
 def write_graphml(file: TextIO, run: Run) -> None:
-    """Each link stands once, as the east or north link of its source."""
+    """Each link stands once, as the east or north link of the router `port_of`.
+
+    Readers of an undirected graph reorder an edge's ends, so its source cannot say that.
+    """
     k, n = run.k, run.nodes
     faults: dict[tuple[int, Port | None], list[str]] = defaultdict(list)
     for fault in run.scenario.faults:
@@ -49,7 +55,7 @@ def write_graphml(file: TextIO, run: Run) -> None:
         for port in (Port.E, Port.N):
             (dx, dy), far = port.direction, (label + port.stride(k)) % n
             wraps = abs(x + dx) + abs(y + dy) > k
-            data = _data("edge", port=port.name, wraps=wraps, **health(label, port))
+            data = _data("edge", port=port.name, port_of=label, wraps=wraps, **health(label, port))
             file.write(f'<edge source="{label}" target="{far}">{data}</edge>\n')
     file.write("</graph>\n</graphml>\n")
 
@@ -62,8 +68,34 @@ def _data(owner: str, **values: object) -> str:
     )
 
 
-def write_anynet(file: TextIO, network: Network) -> None:
-    """A line per router, with its one terminal and its four neighbours. Numbers are labels."""
-    for label in range(network.nodes):
-        links = (f"router {(label + port.stride(network.k)) % network.nodes}" for port in Port)
-        file.write(f"router {label} node {label} {' '.join(links)}\n")
+def write_anynet(file: TextIO, network: Network, left_out: Iterable[Fault], notify: Notify) -> None:
+    """A line per router, with its one terminal and its neighbours.
+
+    BookSim needs numbers with no gap, so the routers that remain are counted in order of label.
+    """
+    k, n = network.k, network.nodes
+    gone = {site for fault in left_out for site in fault.sites(k)}
+    kept = [label for label in range(n) if (label, None) not in gone]
+    numbers = {label: number for number, label in enumerate(kept)}
+    neighbours = [
+        [
+            numbers[far]
+            for port in Port
+            if (far := (label + port.stride(k)) % n) in numbers and (label, port) not in gone
+        ]
+        for label in kept
+    ]
+    for number, others in enumerate(neighbours):
+        file.write(f"router {number} node {number}{''.join(f' router {o}' for o in others)}\n")
+    if kept[-1] >= len(kept):
+        notify("BookSim needs numbers with no gap, so the routers that remain are renumbered")
+    if gone and (apart := len(kept) - _connected(neighbours)):
+        notify(f"no path leads from router 0 to {counted(apart, 'router')}, and BookSim needs one")
+
+
+def _connected(neighbours: list[list[int]]) -> int:
+    """How many routers have a path from the first."""
+    seen, frontier = {0}, {0}
+    while frontier := {far for number in frontier for far in neighbours[number]} - seen:
+        seen |= frontier
+    return len(seen)

@@ -4,6 +4,7 @@ from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
+import igraph
 import networkx as nx
 import pytest
 from vcdvcd import VCDVCD
@@ -62,6 +63,51 @@ def test_a_waveform_shows_when_a_router_is_faulty(dgntui):
     assert faulty == {1: [0, 0, 0, 0], 8: [0, 1, 1, 0], 18: [1, 1, 1, 1]}
 
 
+def levels(waves, router, name, steps):
+    return [int(waves[f"network.router_{router}.{name}"][step]) for step in range(steps)]
+
+
+def test_a_waveform_shows_a_failed_link_at_both_ends_and_the_packet_that_it_loses(dgntui):
+    dgntui("export w.vcd --k 3 --strategy baseline --fault 1,0:E@2..3 --fault 2,0:W@1..2")
+    waves = VCDVCD("w.vcd")
+    assert levels(waves, 3, "E_faulty", 5) == levels(waves, 6, "W_faulty", 5) == [0, 1, 1, 1, 0]
+    assert levels(waves, 3, "E_lost", 5) == levels(waves, 3, "E_valid", 5) == [0, 0, 1, 0, 0]
+    assert levels(waves, 3, "S_lost", 5) == levels(waves, 6, "consumed", 5) == [0] * 5
+    assert (
+        "dgntui --k 3 --fault 1,0:E@2..3 --fault 2,0:W@1..2 --strategy baseline"
+        in (Path("w.vcd").read_text().partition("$scope")[0])
+    )
+
+
+def test_a_waveform_shows_from_when_each_router_has_the_message(dgntui):
+    dgntui(f"export w.vcd {WORKED}")
+    waves = VCDVCD("w.vcd")
+    since = {label(p.receiver): p.step for p in PACKETS if p.fate == "consumed"} | {0: 0}
+    for router in range(25):
+        expected = [int(step >= since.get(router, 99)) for step in range(8)]
+        assert levels(waves, router, "consumed", 8) == expected
+
+
+def networkx_edges(path):
+    return nx.read_graphml(path, node_type=int).edges(data=True)
+
+
+def igraph_edges(path):
+    graph = igraph.Graph.Read_GraphML(path)
+    return [(*(int(graph.vs[end]["id"]) for end in e.tuple), e.attributes()) for e in graph.es]
+
+
+@pytest.mark.parametrize("edges", [networkx_edges, igraph_edges])
+def test_a_graphml_edge_names_the_end_whose_port_it_gives(dgntui, edges):
+    dgntui("export g.graphml --k 3")
+    found = {(e["port_of"], e["port"]): {a, b} for a, b, e in edges("g.graphml")}
+    assert found == {
+        (label(node), port): {label(node), label(reference.neighbour(3, node, port))}
+        for node in reference.diamond(3)
+        for port in "EN"
+    }
+
+
 @pytest.mark.parametrize("k", [1, 3, 6])
 def test_graphml_is_the_network(dgntui, k):
     dgntui(f"export g.graphml --k {k}")
@@ -93,6 +139,22 @@ def test_anynet_gives_each_router_a_terminal_and_four_links(dgntui):
     assert found == dict.fromkeys(links(3), 2)
 
 
+def test_anynet_can_leave_out_what_fails_for_good(dgntui):
+    faults = "--fault 8 --fault 18@4 --fault 1,0:E --fault 5@1..2 --fault 0,0:N@1..9"
+    assert "renumbered" in dgntui(f"export n.anynet --k 3 {faults} --without-failed").err
+    lines = [line.split() for line in Path("n.anynet").read_text().splitlines()]
+    kept = [router for router in range(25) if router not in (8, 18)]
+    assert [words[:4] for words in lines] == [["router", f"{n}", "node", f"{n}"] for n in range(23)]
+    found = Counter(frozenset([kept[int(w[1])], kept[int(far)]]) for w in lines for far in w[5::2])
+    assert found == {link: 2 for link in links(3) if not link & {8, 18} and link != {3, 6}}
+
+
+def test_anynet_says_if_faults_cut_the_network_in_two(dgntui):
+    faults = " ".join(f"--fault 1,0:{port}" for port in "NSEW")
+    err = dgntui(f"export n.anynet --k 3 {faults} --without-failed").err
+    assert err == "dgntui: no path leads from router 0 to 1 router, and BookSim needs one\n"
+
+
 def test_a_figure_shows_the_headers_of_its_step(dgntui):
     assert dgntui(f"export f.svg {WORKED} --step 5 --centre ns") == (0, "", "")
     texts = Counter(text.text for text in ElementTree.parse("f.svg").findall(".//{*}text"))
@@ -116,6 +178,7 @@ def test_a_figure_is_the_same_bytes_each_time(dgntui, name, k, start):
 
 
 def test_an_option_without_effect_is_named(dgntui):
-    err = dgntui("export g.graphml --step 1 --centre ns").err
+    err = dgntui("export g.graphml --step 1 --centre ns --without-failed").err
+    assert "--without-failed has no effect" in err
     assert "--step has no effect" in err
     assert "--centre has no effect" in err

@@ -1,4 +1,4 @@
-"""``dgntui export``: a figure, a waveform or the topology."""
+"""``dgntui export``: a figure, a waveform, the topology or Verilog."""
 
 from pathlib import Path
 from typing import Annotated
@@ -32,8 +32,11 @@ def export(
         str | None,
         option("--centre", "NODE", "The router in a figure's middle, or ns. Default: 0,0."),
     ] = None,
+    without_failed: Annotated[
+        bool, option("--without-failed", None, "Leave out of an anynet file what fails for good.")
+    ] = False,
 ) -> None:
-    """Write a figure, a waveform (VCD) or the topology, by the file's extension.
+    """Write a figure, a waveform (VCD), the topology or Verilog, by the file's extension.
 
     Example: dgntui export worked.svg --example worked --step 5 --centre ns
     """
@@ -49,11 +52,13 @@ def export(
             middle = resolve(bookmark.scenario.network, given, within("--centre", notify)).label
     if centre is not None and kind not in PICTURES:
         notify(f"--centre has no effect on a {kind} file")
-    if step is not None and kind in exports.TOPOLOGIES:
+    if step is not None and kind not in (*PICTURES, ".vcd"):
         notify(f"--step has no effect on a {kind} file")
         step = None
     if kind == ".anynet" and any(context.params[name] for name in _BESIDE_K):
-        notify("an anynet file depends on --k alone")
+        notify(f"an anynet file depends on --k {'and --fault ' * without_failed}alone")
+    if without_failed and kind != ".anynet":
+        notify(f"--without-failed has no effect on a {kind} file")
 
     analysis = analyse(bookmark.scenario)
     last = analysis.run.steps
@@ -64,4 +69,4 @@ def export(
     if middle is None and analysis.run.new_source is None:
         notify("--centre: this run has no new source, so S is in the middle")
     middle = analysis.run.plan.root if middle is None else middle
-    exports.export(file, scene, middle, shown, notify)
+    exports.export(file, scene, middle, shown, notify, without_failed=without_failed)
