@@ -1,6 +1,7 @@
 """The signals that end a program. The commands, the screen and the workers all handle them."""
 
 import signal
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from types import FrameType
@@ -19,6 +20,8 @@ def handled_by(
     numbers: Iterable[signal.Signals] = _ENDINGS,
 ) -> Iterator[None]:
     """Handle signals within a block, and then put their earlier handlers back."""
+    if threading.current_thread() is not threading.main_thread():  # only that one gets signals
+        numbers = ()
     # `nohup` ignores a hang-up on our behalf, and that stands.
     wanted = (n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN)
     earlier = {number: signal.signal(number, handler) for number in wanted}

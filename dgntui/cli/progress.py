@@ -12,6 +12,7 @@ import typer
 
 from dgntui._signals import handled_by, killed_by
 from dgntui.cli.output import notify
+from dgntui.network.errors import InputError
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -60,9 +61,27 @@ class InterruptGuard:
 
     def __init__(self) -> None:
         self.signal: int | None = None
+        self._failure: InputError | None = None
         self._working = False
         self.footnote: dict[str, bool] = {}
         """Fields for the end of a JSON document."""
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the work was ended before its time."""
+        return bool(self.signal or self._failure)
+
+    def fail(self, error: InputError) -> None:
+        """End as on a signal, with what is finished, and raise the error after that."""
+        self._failure, self.footnote["interrupted"] = error, True
+
+    def end(self, notice: str) -> None:
+        """If the work was stopped, say so and exit."""
+        if self._failure:
+            raise self._failure
+        if self.signal:
+            notify(notice)
+            raise typer.Exit(killed_by(self.signal))
 
     def on_signal(self, number: int, _frame: FrameType | None) -> None:
         self.signal, self.footnote["interrupted"] = number, True
@@ -77,9 +96,9 @@ class InterruptGuard:
         size: Callable[[Item], int] = lambda _: 1,
         *,
         bar: bool = True,
+        done: int = 0,
     ) -> Generator[Item, None, None]:
         """Pass results on until a signal comes. Each counts `size` towards the total."""
-        done = 0
         with progress_bar("trials", shown=bar) as update, closing(results):
             while (result := self._next(results)) is not None:
                 done += size(result)
@@ -100,9 +119,8 @@ class InterruptGuard:
     def some(self, rows: Iterator[Item]) -> Iterator[Item]:
         """Wait for the first row. If a signal comes first, end here, before a file is touched."""
         first = list(islice(rows, 1))
-        if self.signal and not first:
-            notify("interrupted before any row was finished")
-            raise typer.Exit(killed_by(self.signal))
+        if not first:
+            self.end("interrupted before any row was finished")
         return chain(first, rows)
 
 
@@ -111,6 +129,4 @@ def interruptible() -> Iterator[InterruptGuard]:
     guard = InterruptGuard()
     with handled_by(guard.on_signal):
         yield guard
-    if guard.signal:
-        notify("interrupted; the finished rows were kept")
-        raise typer.Exit(killed_by(guard.signal))
+    guard.end("interrupted; the finished rows were kept")

@@ -2,10 +2,14 @@
 
 Both sides are samples. A figure agrees if the two lie within `THRESHOLD` standard errors of their
 difference. A figure that the paper proves, such as 100% success, must be met exactly.
+
+Losses are counted in closed form, which knows nothing of Algorithm 1's code. So some trials of
+each row are also played packet by packet, and if one differs, none of its row's figures agrees.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -13,13 +17,24 @@ import numpy as np
 
 from dgntui.experiments.batch import Batch, Variant
 from dgntui.experiments.outcomes import Outcomes
+from dgntui.experiments.placement import FaultCounts
 from dgntui.experiments.published import PUBLISHED, TRIALS
-from dgntui.experiments.trials import Measured, Result
+from dgntui.experiments.trials import Measured, Result, count_outcomes
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints, Mask
+from dgntui.simulation.run import simulate_hops
 
 THRESHOLD = 4.0
 """About 70 figures are sampled, so a right method fails by chance in under 1 run in 200."""
+
+PLAYED_PER_MODE = 5
+
+_TAIL = 20
+_FOLLOWS_FROM = {
+    ("reroot", "reach_mean"): "success_rate",
+    ("reroot", "reach_std"): "success_rate",
+    ("reroot", "steps_mean"): "relocation_mean",
+}
 
 FITTED = (
     "The paper names four placement modes and defines only random. The other three are fitted to "
@@ -41,6 +56,19 @@ class Figure(NamedTuple):
     """The difference in standard errors. None where there is no sampling error to judge by."""
     verdict: str
     """``agrees``, ``disagrees`` or ``not judged``."""
+    follows_from: str | None
+    """The metric that this one only restates, if it is not independent."""
+    played: int
+    """How many of the trials behind it were played, and held to the closed form."""
+    played_differently: int
+
+
+class Totals(NamedTuple):
+    independent: int
+    """How many judged figures follow from no other."""
+    independent_agreeing: int
+    played: int
+    played_differently: int
 
 
 class _Reading(NamedTuple):
@@ -61,15 +89,41 @@ def paper_batch(trials: int, seed: int, engine: str) -> Batch:
 def judge(results: Iterable[Result]) -> Iterator[Figure]:
     """Yield the figures of each k and number of faults once its trials are in."""
     gathered: list[Result] = []
+    checks: dict[str, list[bool]] = defaultdict(list)
     for result in results:
-        gathered.append(result)
+        gathered.append(result._replace(placements=[]))
+        for variant in result.measured:
+            checks[variant.strategy] += _played_as_counted(result, variant)
         task = result.task
         if task.trials.stop == task.batch.trials and task.mode == task.batch.mode[-1]:
             baseline, reroot = (_joined(gathered, variant) for variant in result.measured)
-            yield from _figures(
-                task.fault_counts.k, task.fault_counts.failures, baseline.outcomes, reroot
-            )
+            yield from _figures(task.fault_counts, baseline.outcomes, reroot, checks)
             gathered.clear()
+            checks.clear()
+
+
+def totals(figures: Sequence[Figure]) -> Totals:
+    judged = [f for f in figures if f.verdict != "not judged" and f.follows_from is None]
+    samples = {(f.k, f.failures, f.strategy): f for f in figures}.values()
+    return Totals(
+        independent=len(judged),
+        independent_agreeing=sum(figure.verdict == "agrees" for figure in judged),
+        played=sum(figure.played for figure in samples),
+        played_differently=sum(figure.played_differently for figure in samples),
+    )
+
+
+def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
+    """For each trial that is played packet by packet, whether the closed form gives its figures."""
+    task, placements, measured = result.task, result.placements, result.measured[variant].outcomes
+    if task.batch.counts(task.fault_counts, variant.strategy):
+        if not (sample := placements[: max(PLAYED_PER_MODE - task.trials.start, 0)]):
+            return []
+        other = Outcomes.of(simulate_hops(task.scenario(each, variant)) for each in sample)
+    else:
+        other = count_outcomes(task, placements, variant)
+    same = np.array(other) == np.array(measured)[:, : len(other.steps)]
+    return list(map(bool, same.all(axis=0)))
 
 
 def _joined(results: list[Result], variant: Variant) -> Measured:
@@ -81,10 +135,13 @@ def _joined(results: list[Result], variant: Variant) -> Measured:
     )
 
 
-def _figures(k: int, failures: int, baseline: Outcomes, timed: Measured) -> Iterator[Figure]:
+def _figures(
+    row: FaultCounts, baseline: Outcomes, timed: Measured, checks: dict[str, list[bool]]
+) -> Iterator[Figure]:
+    k, failures = row.k, row.failures
     paper, (reroot, times) = PUBLISHED[k, failures], timed
     assert times is not None
-    steps, bounds = reroot.steps, range(k, 2 * k + 1)
+    steps = reroot.steps
     readings = {
         (1, "baseline", "success_rate"): _rate(paper.baseline_success, baseline.success),
         (1, "reroot", "success_rate"): _exact(1.0, reroot.success.mean()),
@@ -94,20 +151,18 @@ def _figures(k: int, failures: int, baseline: Outcomes, timed: Measured) -> Iter
         (2, "reroot", "reach_std"): _exact(0.0, reroot.reached.std()),
         (3, "reroot", "relocation_mean"): _mean(paper.relocation_hops, reroot.relocation_hops),
         (3, "reroot", "steps_mean"): _mean(round(paper.relocation_hops + k, 3), steps),
-        (3, "reroot", "steps_min"): _extreme(
-            paper.steps_min, steps.min(), steps < paper.steps_min, bounds
-        ),
-        (3, "reroot", "steps_max"): _extreme(
-            paper.steps_max, steps.max(), steps > paper.steps_max, bounds
-        ),
+        (3, "reroot", "steps_min"): _extreme(paper.steps_min, steps, -1, k),
+        (3, "reroot", "steps_max"): _extreme(paper.steps_max, steps, 1, k),
         (3, "reroot", "selection_ms_mean"): _Reading(
             paper.runtime_ms, times.mean() / 1e6, None, None
         ),
     }
     for (table, strategy, metric), (published, measured, z, agrees) in readings.items():
-        verdict = {True: "agrees", False: "disagrees", None: "not judged"}[agrees]
+        played, differing = len(checks[strategy]), checks[strategy].count(False)
+        verdict = {True: "agrees", False: "disagrees", None: "not judged"}[agrees and not differing]
         value, z = round(float(measured), 6), None if z is None else round(z, 3)
-        yield Figure(table, k, failures, strategy, metric, published, value, z, verdict)
+        basis = (_FOLLOWS_FROM.get((strategy, metric)), played, differing)
+        yield Figure(table, k, failures, strategy, metric, published, value, z, verdict, *basis)
 
 
 def _exact(published: float, measured: float) -> _Reading:
@@ -139,12 +194,31 @@ def _deviation(published: float, values: Ints) -> _Reading:
     return _sampled(published, std, spread, len(values))
 
 
-def _extreme(published: int, measured: int, beyond: Mask, bounds: range) -> _Reading:
-    """Judge an extreme by its bounds, and by how many of our trials lie beyond the paper's.
+def _extreme(published: int, steps: Ints, sign: int, k: int) -> _Reading:
+    """Judge the most steps, or with a sign of -1 the fewest, whichever side goes further.
 
-    If both samples have one source, the j most extreme trials are all ours with a chance of at
-    most (our share of the trials) to the power j. That chance is put on the normal scale.
+    The chance of so large a difference is put on the normal scale.
     """
-    chance = (len(beyond) / (len(beyond) + TRIALS)) ** int(beyond.sum())
-    z = abs(NormalDist().inv_cdf(max(chance, 1e-300) / 2))
-    return _Reading(published, measured, z, z <= THRESHOLD and int(measured) in bounds)
+    ours, theirs = np.sort(sign * steps)[::-1], sign * published
+    chance = _chance_of_excess(ours, theirs) if ours[0] >= theirs else _chance_of_gap(ours, theirs)
+    z, measured = abs(NormalDist().inv_cdf(max(chance, 1e-300) / 2)), sign * int(ours[0])
+    return _Reading(published, measured, z, z <= THRESHOLD and k <= measured <= 2 * k)
+
+
+def _chance_of_excess(ours: Ints, theirs: int) -> float:
+    """If both samples have one source, the j largest are all ours with at most this chance."""
+    return float((len(ours) / (len(ours) + TRIALS)) ** int((ours > theirs).sum()))
+
+
+def _chance_of_gap(ours: Ints, theirs: int) -> float:
+    """The chance that the paper's largest lies so far beyond ours, which are in falling order.
+
+    The paper gives only that one value, so the gap is measured against the spacing of our largest,
+    as if their tail were exponential. Steps have a bound, so this errs on the lenient side.
+    """
+    top = ours[: _TAIL + 1]
+    first, end = np.searchsorted(-ours, -top), np.searchsorted(-ours, -top, side="right")
+    # Equal values are spread evenly over their step.
+    top = top + 0.5 - (np.arange(len(top)) - first + 0.5) / (end - first)
+    excess = float((top[:-1] - top[-1]).sum())
+    return min(1.0, TRIALS / len(ours) * float(1 + (theirs - top[0]) / excess) ** -_TAIL)

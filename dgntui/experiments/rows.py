@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 from dgntui.experiments.batch import Task, Variant
@@ -15,19 +16,42 @@ Row = dict[str, Any]
 _DECIMALS = 9
 
 
-def summarise(results: Iterable[Result]) -> Iterator[Row]:
-    """Yield each row once its last trial is in. A row that is left unfinished is dropped."""
-    tallies: dict[Variant, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
-    for task, _, measured in results:
-        for variant, (outcomes, times) in measured.items():
+Sums = list[tuple[Variant, dict[str, tuple[int, ...]]]]
+"""The running statistics of unfinished rows, as JSON can hold them."""
+
+
+class Summariser:
+    """Sums up the results of a batch's tasks, which must come in their order."""
+
+    def __init__(self, sums: Sums | None = None) -> None:
+        self._tallies: dict[Variant, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
+        for variant, tallies in sums or ():
+            self._tallies[Variant(*variant)].update({n: Tally(*t) for n, t in tallies.items()})
+
+    def sums(self) -> Sums:
+        return [
+            (variant, {name: (*vars(tally).values(),) for name, tally in tallies.items()})
+            for variant, tallies in self._tallies.items()
+        ]
+
+    def add(self, result: Result) -> list[Row]:
+        """Return the rows whose last trial this is."""
+        task, batch = result.task, result.task.batch
+        for variant, (outcomes, times) in result.measured.items():
             columns = outcomes._asdict() | {"success": outcomes.success, "selection_ns": times}
             for name, column in columns.items():
                 if column is not None:
-                    tallies[variant][name].add(column)
-        batch = task.batch
-        if task.trials.stop == batch.trials and (batch.by_mode or task.mode == batch.mode[-1]):
-            yield from (_row(task, variant, tally) for variant, tally in tallies.items())
-            tallies.clear()
+                    self._tallies[variant][name].add(column)
+        if task.trials.stop < batch.trials or not (batch.by_mode or task.mode == batch.mode[-1]):
+            return []
+        rows = [_row(task, variant, tally) for variant, tally in self._tallies.items()]
+        self._tallies.clear()
+        return rows
+
+
+def summarise(results: Iterable[Result]) -> Iterator[Row]:
+    """Yield each row once its last trial is in. A row that is left unfinished is dropped."""
+    return chain.from_iterable(map(Summariser().add, results))
 
 
 def _row(task: Task, variant: Variant, tally: dict[str, Tally]) -> Row:

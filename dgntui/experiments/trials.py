@@ -41,20 +41,27 @@ def run_task(task: Task) -> Result:
 
 
 def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measured:
-    batch, k = task.batch, task.fault_counts.k
-    roots = times = None
+    batch, roots, times = task.batch, None, None
     if batch.timing and variant.selector:
         choices = [_time_selection(task.scenario(placement, variant)) for placement in placements]
         roots, times = np.array(choices, np.int64).T
     if not batch.counts(task.fault_counts, variant.strategy):
         scenarios = (task.scenario(placement, variant) for placement in placements)
         return Measured(Outcomes.of(map(_SIMULATORS[batch.engine], scenarios)), times)
+    return Measured(count_outcomes(task, placements, variant, roots), times)
+
+
+def count_outcomes(
+    task: Task, placements: list[Placement], variant: Variant, roots: Ints | None = None
+) -> Outcomes:
+    """The trials' figures in closed form, from these roots or from those that it finds itself."""
+    batch, k = task.batch, task.fault_counts.k
     faults = np.array([placement.routers for placement in placements], np.int64)
     if not variant.selector:
         roots = np.zeros(len(faults), np.int64)
     elif roots is None:
         roots = closed_form.new_sources(k, faults, variant.selector, batch.always_relocate)
-    return Measured(closed_form.outcomes(k, faults, roots), times)
+    return closed_form.outcomes(k, faults, roots)
 
 
 def _time_selection(scenario: Scenario) -> tuple[int, int]:
@@ -70,7 +77,7 @@ def _time_selection(scenario: Scenario) -> tuple[int, int]:
 def check_case(scenario: Scenario, engine: str) -> None:
     """Refuse a case that is too large to play and has no closed form."""
     others = sum(fault.is_link or bool(fault.window) for fault in scenario.faults)
-    counted = has_closed_form(engine, scenario.strategy, len(scenario.faults), others)
+    counted = has_closed_form(engine, str(scenario.strategy), len(scenario.faults), others)
     if scenario.k > MAX_PLAYED_K and not counted:
         raise too_large_to_play(scenario.k)
 

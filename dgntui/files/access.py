@@ -1,7 +1,9 @@
-"""Reading a file within a limit, and replacing one atomically."""
+"""Reading a file within a limit, replacing one atomically, and writing to a stream."""
 
 import io
 import os
+import re
+import shutil
 import stat
 import sys
 from collections.abc import Iterator
@@ -15,6 +17,9 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 STANDARD_STREAM = Path("-")
+
+_OPEN_FILE = re.compile("(/dev|/proc/[0-9]+(/task/[0-9]+)?)/fd/[0-9]+")
+_MOST_LINKS = 40
 
 
 @contextmanager
@@ -61,32 +66,99 @@ def same_file(first: Path, second: Path) -> bool:
         return os.path.realpath(first) == os.path.realpath(second)
 
 
+def descriptor_of(path: Path) -> int | None:
+    """The open file of this process for which a name such as ``-`` or /dev/stdout stands."""
+    if path == STANDARD_STREAM:
+        return 1
+    own = f"/dev/fd|/proc/{os.getpid()}(/task/[0-9]+)?/fd"
+    found = re.fullmatch(f"(?:{own})/(?P<number>[0-9]{{1,9}})", _last_link(path))
+    return int(found["number"]) if found else None
+
+
+def is_stream(path: Path) -> bool:
+    """Whether a name is that of a device, a pipe or an open file, which cannot be replaced."""
+    if path == STANDARD_STREAM or _OPEN_FILE.fullmatch(_last_link(path)):
+        return True
+    with explained("write", path):
+        return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def _last_link(path: Path) -> str:
+    """Follow symbolic links, but not the one from a descriptor to the file that it has open."""
+    name = str(_checked(path))
+    with suppress(OSError):
+        for _ in range(_MOST_LINKS):
+            folder = Path(os.path.realpath(Path(name).parent))
+            if _OPEN_FILE.fullmatch(name := str(folder / Path(name).name)):
+                break
+            name = str(folder / Path(name).readlink())
+    return name
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Write a file that takes the place of `path` only if the block ends without an error."""
-    with explained("write", path):
-        mode = _checked(path).stat().st_mode if path.exists() else None
-    if mode is not None and not stat.S_ISREG(mode):  # a device or a pipe cannot be replaced
-        with _opened(path, "w", path) as file:
+    """Write a file that takes the place of `path` only if the block ends without an error.
+
+    A stream is written to as the block goes, after whatever it holds.
+    """
+    if path != STANDARD_STREAM and is_stream(path):
+        with explained("write", path):
+            number = descriptor_of(path)
+            stream = _Named(path, "a") if number is None else _Named(os.dup(number), "w")
+        with _buffered(stream, path) as file:
             yield file
         return
+    with explained("write", path):
+        mode = path.stat().st_mode if path.exists() else None
+    if mode is not None and stat.S_ISDIR(mode):
+        raise InputError(f"cannot write {path}: it is a folder")
     if mode is not None and not (mode & 0o222 and os.access(path, os.W_OK)):
         raise InputError(f"cannot write {path}: it is read-only")
     target = Path(os.path.realpath(path))  # a symbolic link stays one
-    draft = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.tmp")
+    draft = target.with_name(f"{target.stem[:40]}.new-{os.urandom(3).hex()}{target.suffix[:10]}")
     try:
-        with _opened(draft, "x", path) as file:
+        with _drafting(draft, path) as file:
             yield file
-            file.flush()
-            with explained("write", path):
-                os.fsync(file.fileno())
-        with explained("write", path):
-            if mode is not None:
-                draft.chmod(stat.S_IMODE(mode))
-            draft.replace(target)
-    finally:
+    except BaseException:
         with suppress(OSError):
             draft.unlink()
+        raise
+    with suppress(OSError):  # some file systems have no permissions
+        if mode is not None:
+            draft.chmod(stat.S_IMODE(mode))
+    try:
+        with explained("replace", path):
+            draft.replace(target)
+    except InputError as error:  # as on Windows, while a spreadsheet has the file open
+        raise InputError(f"{error}; the new file is whole, and is kept as {draft}") from None
+
+
+@contextmanager
+def _drafting(draft: Path, shown: Path) -> Iterator[BinaryIO]:
+    """Write a new file. On Linux it gets its name only at the end, so a kill leaves nothing."""
+    nameless = None
+    with suppress(AttributeError, OSError):
+        nameless = os.open(draft.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+    with explained("write", shown):
+        raw = _Named(draft, "x") if nameless is None else _Named(nameless, "r+")
+    with _buffered(raw, shown) as file:
+        yield file
+        file.flush()
+        with explained("write", shown):
+            os.fsync(file.fileno())
+            if nameless is not None:
+                _name(raw, draft)
+
+
+def _name(nameless: io.FileIO, path: Path) -> None:
+    number = nameless.fileno()
+    try:
+        # Only with a folder's descriptor, which a full path leaves unused, is the link followed.
+        os.link(f"/proc/self/fd/{number}", path, src_dir_fd=number, follow_symlinks=True)
+    except OSError:
+        nameless.seek(0)
+        with path.open("xb") as copy:
+            shutil.copyfileobj(nameless, copy)
 
 
 @contextmanager
@@ -114,8 +186,6 @@ class _Named(io.FileIO):
             return super().write(data)
 
 
-def _opened(path: Path, mode: str, shown: Path) -> BinaryIO:
-    with explained("write", shown):
-        raw = _Named(path, mode)
+def _buffered(raw: _Named, shown: Path) -> BinaryIO:
     raw.shown = shown
     return io.BufferedWriter(raw, 1 << 16)

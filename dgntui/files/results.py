@@ -1,7 +1,10 @@
-"""Results as JSON and CSV. Rows are written as they come, so that none is kept in memory."""
+"""Results as JSON, CSV and TSV. Rows are written as they come, so none is kept in memory."""
 
-import csv
+import io
 import json
+import os
+import re
+import stat
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, TextIO
@@ -26,6 +29,8 @@ RESULT_COLUMNS = (*_RUN_FIELDS, *_LOAD_FIELDS, "mode", "trial", "selection_ms", 
 """What our own output adds to a case. A cases table may hold these without a notice."""
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NEEDS_QUOTES = re.compile('[,;\t"\r\n]')
+"""A spreadsheet may part cells at any of three delimiters, whichever the file was written with."""
 
 
 def run_row(run: "Summary") -> "Row":
@@ -34,7 +39,7 @@ def run_row(run: "Summary") -> "Row":
 
 
 def trial_rows(result: "Result", *, timing: bool) -> Iterator["Row"]:
-    """A row for each trial and strategy, which is also a case that replays it."""
+    """A row of cells for each trial and strategy, which is also a case that replays it."""
     task, network = result.task, Network(result.task.fault_counts.k)
     fault_counts = task.fault_counts
     counts = f"f{fault_counts.failures}-l{fault_counts.link_failures}-t{fault_counts.late_failures}"
@@ -44,14 +49,14 @@ def trial_rows(result: "Result", *, timing: bool) -> Iterator["Row"]:
         for variant, (outcomes, _) in result.measured.items()
     }
     for index, (trial, placement) in enumerate(zip(task.trials, result.placements, strict=True)):
-        faults = placement.faults(network)
+        faults = cell_value(placement.faults(network))
         for variant, (_, times) in result.measured.items():
             figures = {name: column[index] for name, column in columns[variant].items()}
             row = {
                 "name": f"{series}-{trial + 1}",
                 "k": network.k,
                 "faults": faults,
-                "source": network.node(0),
+                "source": "#0",
                 **variant._asdict(),
                 "always_relocate": task.batch.always_relocate,
                 **{name: getattr(fault_counts, name) for name in _LOAD_FIELDS},
@@ -74,6 +79,7 @@ def write_json(file: TextIO, *parts: "Row") -> None:
 
     A later part is read only when the earlier ones are written, so it may sum them up.
     """
+    _use_utf8(file)
     separator = "{\n"
     for part in parts:
         for name, value in part.items():
@@ -92,29 +98,63 @@ def write_json(file: TextIO, *parts: "Row") -> None:
 class CsvWriter:
     """Writes rows under a header that it takes from the first."""
 
-    def __init__(self, file: TextIO) -> None:
-        self._writer, self._begun = csv.writer(file, lineterminator="\n"), False
+    def __init__(self, file: TextIO, delimiter: str = ",") -> None:
+        _use_utf8(file)
+        self._file, self._delimiter, self._begun = file, delimiter, False
+        self._saved = is_saved(file)
 
     def write(self, rows: Iterable["Row"]) -> None:
         for row in rows:
             if not self._begun:
-                self._writer.writerow(row)
+                self._file.write(self._delimiter.join(map(csv_text, row)) + "\n")
                 self._begun = True
-            self._writer.writerow(map(_cell, row.values()))
+            self._file.write(self._delimiter.join(map(self._text, row.values())) + "\n")
+
+    def _text(self, value: Any) -> str:
+        if type(value) is int:
+            return str(value)
+        if isinstance(value, float):
+            # Where a point parts thousands, a spreadsheet reads 0.046 as 46, but not 0.0460.
+            text = str(value)
+            return f"{text}0" if self._saved and text[-4:-3] == "." else text
+        return csv_text(value)
 
 
-def _cell(value: Any) -> object:
-    """A value in a form that a spreadsheet leaves alone."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, str):
-        return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
+def csv_text(value: Any) -> str:
+    """A value as a cell of CSV, in a form that a spreadsheet neither runs nor splits."""
+    if isinstance(cell := cell_value(value), bool):
+        return str(cell).lower()
+    if not isinstance(cell, str):
+        return "" if cell is None else str(cell)
+    if cell.startswith(_FORMULA_STARTS):
+        cell = f"'{cell}"
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+
+
+def cell_value(value: Any) -> str | float | None:
+    """A value as one cell holds it: a number, a truth, text or nothing."""
+    if value is None or isinstance(value, str | int | float):
+        return value
     if isinstance(value, Node):
         return f"#{value.label}"
     if isinstance(value, Fault):
         return f"#{value.node.label}{value.suffix}"
     if isinstance(value, list | tuple):
-        return ";".join(str(_cell(item)) for item in value)
+        return ";".join(str(cell_value(item)) for item in value)
     if isinstance(value, dict):
-        return ";".join(f"{key}={item}" for key, item in value.items())
-    return value
+        return ";".join(f"{key}={cell_value(item)}" for key, item in value.items())
+    return str(value)
+
+
+def is_saved(file: TextIO) -> bool:
+    """Whether this is a file on a disk, though it may be standard output."""
+    try:
+        return stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+    except (OSError, ValueError):
+        return False
+
+
+def _use_utf8(file: TextIO) -> None:
+    """Standard output follows the locale. That suits a terminal, but data is always UTF-8."""
+    if isinstance(file, io.TextIOWrapper) and not file.isatty():
+        file.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")

@@ -1,10 +1,12 @@
 """A Trace as CSV or JSON Lines: a row per packet."""
 
+from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
 from dgntui.engine.trace import Packets, Trace
+from dgntui.files.access import extension, is_stream
 
 EXTENSIONS = (".csv", ".jsonl")
 COLUMNS = (
@@ -17,9 +19,16 @@ _BITS = np.array([f"{nsew:#06b}" for nsew in range(16)])
 _CHUNK = 1 << 15
 
 
-def write_trace(file: TextIO, trace: Trace, extension: str) -> None:
+def extension_for(path: Path) -> str:
+    """The format of a trace. A stream, whose name is not the user's to choose, gets CSV."""
+    if is_stream(path) and path.suffix.lower() not in EXTENSIONS:
+        return ".csv"
+    return extension(path, EXTENSIONS)
+
+
+def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
     """No value needs quoting or escaping, so one template makes each line."""
-    if extension == ".csv":
+    if kind == ".csv":
         file.write(",".join(COLUMNS) + "\n")
         line = ",".join("%s" for _ in COLUMNS) + "\n"
     else:

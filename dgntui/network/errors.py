@@ -13,6 +13,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the value, the cause and the way out."""
 
 
+class WorkersLostError(InputError):
+    """The processes or the cluster that did the work have died."""
+
+
 def ignore(_notice: str) -> None:
     """Drop a notice."""
 

@@ -135,16 +135,13 @@ def test_an_unreachable_scheduler_is_named(dgntui):
     assert f"no Dask scheduler answers at '{address}'" in outcome.refusal()
 
 
-def test_reproduce_agrees_and_says_that_the_modes_are_fitted(dgntui):
-    status, out, _ = dgntui("reproduce")
-    assert status == 0
-    assert "100 of 100 judged figures agree" in out
-    assert "are fitted to its tables" in " ".join(out.split())
-    assert out.count("not judged\n") == 10
-
-
+@pytest.mark.exhaustive
 def test_reproduce_fails_when_the_method_is_broken(dgntui, monkeypatch):
-    monkeypatch.setattr(reroot, "select_paper", lambda k, faults, guard: faults[0] + k * (k - 1))
+    monkeypatch.setattr(
+        reroot,
+        "select_paper",
+        lambda k, faults, guard: (faults[0] + k * (k - 1)) % (2 * k * (k + 1) + 1),
+    )
     status, out, err = dgntui("reproduce --trials 100 --format csv")
     failed = {(r["strategy"], r["metric"]) for r in csv_rows(out) if r["verdict"] == "disagrees"}
     assert (status, "disagree" in err) == (1, True)

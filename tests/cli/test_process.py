@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,26 @@ from dgntui import __version__
 from tests.commands import DGNTUI, csv_rows, posix_only
 
 COMMANDS = ["run", "batch", "reproduce", "census", "export"]
+
+
+def wait_until(condition, process):
+    while not condition():
+        assert process.poll() is None
+        time.sleep(0.02)
+
+
+def journal():
+    return b"".join(path.read_bytes() for path in Path().glob("*.resume"))
+
+
+def is_writing(process):
+    """Whether it has a file open in this folder. On Linux, that has no name yet."""
+    if sys.platform != "linux":
+        return any(Path().glob("*.new-*"))
+    with suppress(FileNotFoundError):
+        files = Path(f"/proc/{process.pid}/fd").iterdir()
+        return any(file.readlink().parent == Path.cwd() for file in files)
+    return False
 
 
 def loaded_by(*arguments):
@@ -32,12 +53,20 @@ def test_help_loads_no_numpy(line):
 
 
 @pytest.mark.parametrize(
-    "line", ["run --explain 1", "batch --k 3", "reproduce --trials 100", "census", "export a.vcd"]
+    "line",
+    [
+        "run --explain 1",
+        "batch --k 3",
+        pytest.param("reproduce --trials 100", marks=pytest.mark.exhaustive),
+        "census",
+        "export a.vcd",
+    ],
 )
 def test_a_headless_command_loads_no_textual(line):
     modules = loaded_by(*line.split())
     assert "numpy" in modules
     assert not {"textual", "matplotlib", "joblib", "distributed"} & modules
+    assert not {"xlsxwriter", "python_calamine"} & modules
 
 
 @pytest.mark.parametrize("command", ["", *COMMANDS])
@@ -86,21 +115,23 @@ def test_a_signal_keeps_the_finished_rows(number, jobs):
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-    while not any(b"\nk300-" in draft.read_bytes() for draft in Path().glob(".trials.csv.*")):
-        assert process.poll() is None
-        time.sleep(0.02)
+    wait_until(lambda: b'"k300-' in journal(), process)
     os.killpg(process.pid, number)
     _, err = process.communicate(timeout=60)
-    assert (process.returncode, err) == (
+    assert (process.returncode, err.splitlines()[1:]) == (
         128 + number,
-        b"dgntui: interrupted; the finished rows were kept\n",
+        [b"dgntui: interrupted; the finished rows were kept"],
     )
     result = json.loads(Path("rows.json").read_text())
     assert ([row["k"] for row in result["rows"]], result["interrupted"]) == ([3], True)
     trials = csv_rows(Path("trials.csv").read_text())
     assert len(trials) > 500
     assert {trial["success"] for trial in trials} == {"true"}
-    assert sorted(path.name for path in Path().iterdir()) == ["rows.json", "trials.csv"]
+    assert sorted(path.name for path in Path().iterdir()) == [
+        "rows.json",
+        "rows.json.resume",
+        "trials.csv",
+    ]
 
 
 @posix_only
@@ -108,12 +139,10 @@ def test_a_signal_before_any_row_leaves_the_old_file():
     Path("rows.csv").write_text("old")
     line = "batch --k 300 --strategy flood --out rows.csv"
     process = subprocess.Popen([*DGNTUI, *line.split()], stderr=subprocess.PIPE)
-    while not list(Path().glob(".rows.csv.*")):
-        assert process.poll() is None
-        time.sleep(0.02)
+    wait_until(lambda: is_writing(process), process)
     process.terminate()
     assert b"before any row" in process.communicate(timeout=60)[1]
-    assert [path.read_text() for path in Path().iterdir()] == ["old"]
+    assert [path.read_text() for path in Path().iterdir() if path.suffix != ".resume"] == ["old"]
 
 
 @posix_only
@@ -122,9 +151,7 @@ def test_a_batch_under_nohup_outlives_its_terminal():
     process = subprocess.Popen(
         [*DGNTUI, *line.split()], preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)
     )
-    while not list(Path().glob(".rows.csv.*")):
-        assert process.poll() is None
-        time.sleep(0.02)
+    wait_until(lambda: is_writing(process), process)
     process.send_signal(signal.SIGHUP)
     assert process.wait(timeout=60) == 0
     assert csv_rows(Path("rows.csv").read_text())[0]["trials"] == "200"
@@ -135,9 +162,7 @@ def test_trials_that_make_no_whole_row_are_kept_and_replace_nothing_else():
     Path("rows.csv").write_text("old")
     line = "batch --k 100 --strategy flood --trials 9999 --out rows.csv --per-trial trials.csv"
     process = subprocess.Popen([*DGNTUI, *line.split()], stderr=subprocess.PIPE)
-    while not any(draft.stat().st_size for draft in Path().glob(".trials.csv.*")):
-        assert process.poll() is None
-        time.sleep(0.02)
+    wait_until(journal, process)
     process.send_signal(signal.SIGHUP)
     assert b"before any row" in process.communicate(timeout=60)[1]
     assert Path("rows.csv").read_text() == "old"

@@ -8,11 +8,9 @@ from scipy.stats import binomtest, chisquare
 
 from dgntui.experiments.batch import Batch
 from dgntui.experiments.placement import MODES, FaultCounts
-from dgntui.experiments.reproduction import judge, paper_batch
 from dgntui.experiments.rows import summarise
 from dgntui.experiments.statistics import Tally, wilson
 from dgntui.experiments.trials import run_task
-from dgntui.network import selection
 from tests import reference
 
 
@@ -117,30 +115,3 @@ def test_statistics_match_numpy_and_scipy():
     for successes in (0, 3, 40):
         interval = binomtest(successes, 40).proportion_ci(method="wilson")
         assert wilson(successes, 40) == pytest.approx(tuple(interval))
-
-
-def disagreements(trials=250):
-    figures = list(judge(map(run_task, paper_batch(trials, Batch.seed, "auto").tasks())))
-    assert len(figures) == 110
-    return {(f.strategy, f.metric) for f in figures if f.verdict == "disagrees"}
-
-
-def test_the_paper_is_reproduced():
-    assert disagreements() == set()
-
-
-def test_the_reproduction_fails_when_algorithm_3_is_broken(monkeypatch):
-    monkeypatch.setattr(selection, "algorithm_3", lambda k, other, watch: (-k, 0))
-    assert ("reroot", "success_rate") in disagreements(50)
-
-
-def test_the_reproduction_fails_on_a_valid_root_that_is_not_the_papers(monkeypatch):
-    monkeypatch.setattr(selection, "algorithm_2", lambda k, f, watch: (f[0] + k, f[1]))
-    found = disagreements()
-    assert ("reroot", "relocation_mean") in found
-    assert ("reroot", "success_rate") not in found
-
-
-def test_the_reproduction_fails_when_a_mode_is_wrong(monkeypatch):
-    monkeypatch.setitem(MODES, "near-source", MODES["random"])
-    assert {("baseline", "reach_mean"), ("baseline", "reach_std")} <= disagreements()

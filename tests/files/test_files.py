@@ -79,3 +79,36 @@ def test_a_pipe_is_written_to_and_not_replaced():
     write("pipe")
     assert (os.read(reading, 9), Path("pipe").is_fifo()) == (b"new", True)
     os.close(reading)
+
+
+def test_a_finished_file_that_cannot_take_its_place_is_kept_and_named(monkeypatch):
+    def refuse(*_):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+
+    write("a.csv", "old")
+    monkeypatch.setattr(os, "replace", refuse)
+    with pytest.raises(InputError, match=r"cannot replace a\.csv: permission denied") as refusal:
+        write("a.csv")
+    kept = Path(str(refusal.value).split(" kept as ")[1])
+    assert (kept.suffix, folder()) == (".csv", {"a.csv": "old", kept.name: "new"})
+
+
+@pytest.mark.skipif(not hasattr(os, "O_TMPFILE"), reason="needs files without a name")
+def test_a_file_in_the_making_has_no_name_for_a_kill_to_leave_behind():
+    with replacing_text(Path("a")) as file:
+        file.write("x" * 200_000)
+        assert folder() == {}
+
+
+@pytest.mark.parametrize("lacking", ["O_TMPFILE", "link"])
+def test_a_file_is_replaced_on_systems_that_have_no_nameless_files(monkeypatch, lacking):
+    def refuse(*_, **__):
+        raise OSError(errno.EPERM, os.strerror(errno.EPERM))
+
+    if lacking == "link":
+        monkeypatch.setattr(os, "link", refuse)
+    else:
+        monkeypatch.delattr(os, "O_TMPFILE", raising=False)
+    write("a", "old")
+    write("a")
+    assert folder() == {"a": "new"}

@@ -8,6 +8,7 @@ import typer
 from dgntui.cli import options
 from dgntui.cli.options import counts_in, names_in, one_of, option
 from dgntui.cli.output import check_distinct, chosen_format, notify
+from dgntui.cli.output_formats import rows_format_for
 from dgntui.cli.scenario_options import NEAREST_ONLY, note_idle_options, option_for
 from dgntui.experiments.batch import Batch
 from dgntui.experiments.placement import MODES
@@ -65,8 +66,12 @@ def batch(
     timing: Annotated[bool, _output("--timing", None, "Time the choice of NS.")] = False,
     plot: Annotated[Path | None, _output("--plot", "FILE", "Draw: .svg, .png or .pdf.")] = None,
     per_trial: Annotated[
-        Path | None, _output("--per-trial", "FILE", "Write each trial as CSV, for --cases.")
+        Path | None,
+        _output("--per-trial", "FILE", "Write each trial, for --cases: .csv, .tsv or .xlsx."),
     ] = None,
+    resume: Annotated[
+        bool, _output("--resume", None, "Finish this batch, which was stopped or killed.")
+    ] = False,
     form: options.Format = None,
     out: options.Out = None,
 ) -> None:
@@ -74,10 +79,11 @@ def batch(
 
     Example: dgntui batch --k 10 --failures 1..4 --strategy all --trials 50
     """
-    from dgntui.cli.batch_work import Outputs, Workers, run_batch, run_cases
+    from dgntui.cli.batch_output import Outputs
+    from dgntui.cli.batch_work import Workers, run_batch, run_cases
 
     given = {name: v for name, v in context.params.items() if v not in (None, False, (), [])}
-    outputs = Outputs(chosen_format(form, out), out, plot, per_trial)
+    outputs = Outputs(chosen_format(form, out), out, plot, per_trial, resume)
     workers, fields = Workers(_jobs(jobs, scheduler), scheduler), _fields(given)
     check_distinct({"--cases": cases, "--out": out, "--plot": plot, "--per-trial": per_trial})
     _check_outputs(plot, per_trial)
@@ -137,5 +143,6 @@ def _check_outputs(plot: Path | None, per_trial: Path | None) -> None:
     if plot:
         with blame("--plot"):
             check_picture(plot, "a plot")
-    if per_trial and (str(per_trial) == "-" or per_trial.suffix.lower().startswith(".json")):
-        raise InputError(f"--per-trial writes a CSV file, not {per_trial}; end its name in .csv")
+    if per_trial:
+        with blame("--per-trial writes a CSV file, TSV or a workbook"):
+            rows_format_for(per_trial)

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from dgntui.cli import options
 from dgntui.cli.options import option
-from dgntui.cli.output import chosen_format, output
+from dgntui.cli.output import chosen_format, output, write_result
 from dgntui.cli.progress import progress_bar
-from dgntui.files.results import FORMAT, CsvWriter, write_json
+from dgntui.files.results import FORMAT
 from dgntui.network.errors import blame
 from dgntui.network.spelling import parse_integer
 
@@ -34,10 +34,5 @@ def census(
     with output(out) as file:
         with progress_bar("counting") as update:
             result = take_census(diameter, size, update)
-        row = {"format": FORMAT, **vars(result)}
-        if form == "table":
-            show_census(file, result)
-        elif form == "json":
-            write_json(file, row)
-        else:
-            CsvWriter(file).write([row])
+        document = [{"format": FORMAT}, vars(result)]
+        write_result(file, form, lambda: show_census(file, result), document)

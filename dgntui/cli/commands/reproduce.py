@@ -5,10 +5,10 @@ import typer
 from dgntui import __version__
 from dgntui.cli import options
 from dgntui.cli.exits import CHECK_FAILED
-from dgntui.cli.output import chosen_format, notify, output
+from dgntui.cli.output import chosen_format, notify, output, write_result
 from dgntui.cli.progress import interruptible
 from dgntui.experiments.batch import Batch
-from dgntui.files.results import FORMAT, CsvWriter, write_json
+from dgntui.files.results import FORMAT
 from dgntui.network.limits import MAX_REPRODUCTION_TRIALS
 
 _FEWEST_TRIALS = 100
@@ -27,7 +27,7 @@ def reproduce(
     Example: dgntui reproduce --format csv --out paper.csv
     """
     from dgntui.cli.tables.reproduction import show_reproduction
-    from dgntui.experiments.reproduction import FITTED, THRESHOLD, judge, paper_batch
+    from dgntui.experiments.reproduction import FITTED, THRESHOLD, judge, paper_batch, totals
     from dgntui.experiments.trials import run_task
 
     form, bounds = chosen_format(form, out), (_FEWEST_TRIALS, MAX_REPRODUCTION_TRIALS)
@@ -41,16 +41,15 @@ def reproduce(
         passed = guard.results(results, batch.total_trials, lambda r: len(r.task.trials))
         figures = list(guard.some(judge(passed)))
         agrees = all(figure.verdict != "disagrees" for figure in figures)
-        rows = (figure._asdict() for figure in figures)
-        if form == "table":
-            show_reproduction(file, figures, batch)
-        elif form == "json":
-            head = {"format": FORMAT, "version": __version__, "seed": batch.seed}
-            verdict = {"threshold": THRESHOLD, "agrees": agrees, "note": FITTED}
-            write_json(file, head, verdict, {"rows": rows}, guard.footnote)
-        else:
-            CsvWriter(file).write(rows)
+        rows, counts = (figure._asdict() for figure in figures), totals(figures)
+        head = {"format": FORMAT, "version": __version__, "seed": batch.seed}
+        verdict = {"threshold": THRESHOLD, "agrees": agrees, "note": FITTED, "rows": rows}
+        document = [head, verdict, counts._asdict(), guard.footnote]
+        write_result(file, form, lambda: show_reproduction(file, figures, batch), document, rows)
+        if form not in ("table", "json"):
             notify(FITTED)
+    if counts.played_differently:
+        notify("the packets that were played do not give the figures of the closed form")
     if not agrees:
         notify("some figures disagree with the paper")
         raise typer.Exit(CHECK_FAILED)

@@ -1,6 +1,6 @@
 """``dgntui run``: one broadcast, headless."""
 
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -9,10 +9,16 @@ import typer
 from dgntui.cli import options
 from dgntui.cli.exits import CHECK_FAILED
 from dgntui.cli.options import option
-from dgntui.cli.output import check_distinct, chosen_format, notify, output
+from dgntui.cli.output import (
+    check_distinct,
+    chosen_format,
+    notify,
+    output,
+    output_beside,
+    write_result,
+)
 from dgntui.cli.scenario_options import bookmark_in, scenario_file
-from dgntui.files.access import extension
-from dgntui.files.results import CsvWriter, run_row, write_json
+from dgntui.files.results import run_row
 from dgntui.network.errors import blame, counted, within
 from dgntui.network.geometry import resolve
 
@@ -21,7 +27,8 @@ from dgntui.network.geometry import resolve
 def run(
     context: typer.Context,
     trace: Annotated[
-        Path | None, option("--trace", "FILE", "Write every packet: .csv or .jsonl.", "Output")
+        Path | None,
+        option("--trace", "FILE", "Write every packet: .csv, .jsonl, or - for CSV.", "Output"),
     ] = None,
     explain: Annotated[
         list[str] | None,
@@ -44,21 +51,17 @@ def run(
     with blame("--explain"):
         nodes = [resolve(chosen.network, n, within("--explain", notify)) for n in explain or ()]
     with blame("--trace"):
-        kind = extension(trace, traces.EXTENSIONS) if trace else ""
+        kind = traces.extension_for(trace) if trace else ""
     check_distinct({"--scenario": scenario_file(context.params), "--trace": trace, "--out": out})
 
-    with output(out) as file, output(trace) if trace else nullcontext() as trace_file:
+    with output_beside(out, "--trace", trace, form) as file, ExitStack() as stack:
+        trace_file = stack.enter_context(output(trace)) if trace else None
         result = simulate(chosen)
         if trace_file:
             traces.write_trace(trace_file, result.trace, kind)
         explanation = "\n".join(why.explain(result, node).text for node in nodes)
         row = run_row(result) | ({"explanation": explanation} if nodes else {})
-        if form == "table":
-            show_run(file, result, explanation)
-        elif form == "json":
-            write_json(file, row)
-        else:
-            CsvWriter(file).write([row])
+        write_result(file, form, lambda: show_run(file, result, explanation), [row])
     if form != "table" and (warning := run_text.warning(result)):
         notify(warning)
     if check and not result.success:

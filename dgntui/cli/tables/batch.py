@@ -43,7 +43,10 @@ def show_batch(file: TextIO, rows: list[Row], batch: Batch) -> None:
         "steps": estimate("steps"),
         "min-max": lambda row: f"{row['steps_min']}-{row['steps_max']}",
         "delivered\nmean/worst": lambda row: (
+            # A broadcast that fails early would seem the fastest.
             f"{row['delivered_at_mean']:,.1f}/{row['delivered_at_max']}"
+            if row["success_rate"] == 1
+            else "-"
         ),
         "messages": lambda row: f"{row['messages_mean']:,.0f}",
     }
@@ -62,7 +65,9 @@ def show_batch(file: TextIO, rows: list[Row], batch: Batch) -> None:
     page.note(
         f"{counted(trials, 'trial')} a row; seed {batch.seed}; mode {', '.join(batch.mode)}"
         f"{'; always relocating' if batch.always_relocate else ''}. "
-        f"{page.plus_minus} gives the 95% confidence interval of a mean.",
+        f"{page.plus_minus} gives the 95% confidence interval of a mean."
+        + " A row in which some broadcast failed has no delivery time."
+        * any(row["success_rate"] < 1 for row in rows),
         "dim",
     )
 

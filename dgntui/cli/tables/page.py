@@ -1,6 +1,7 @@
 """A page of tables and notes. Cells are plain text: nothing in them is read as markup."""
 
 import shutil
+import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TextIO
@@ -9,6 +10,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+from dgntui.files.results import is_saved
 
 Cell = str | Text
 
@@ -19,8 +22,16 @@ _EIGHTHS = " ▏▎▍▌▋▊▉"
 class Page:
     def __init__(self, file: TextIO) -> None:
         # A table that is squeezed to fit loses digits, so it is given all the width it wants.
+        # FORCE_COLOR, which Jupyter sets, may colour standard output but never a saved file.
+        plain = not file.isatty() and (file is not sys.stdout or is_saved(file))
         self._console = Console(
-            file=file, width=_UNBOUNDED, markup=False, emoji=False, highlight=False
+            file=file,
+            width=_UNBOUNDED,
+            color_system=None if plain else "auto",
+            force_jupyter=False,
+            markup=False,
+            emoji=False,
+            highlight=False,
         )
         self._file, self._begun = file, False
         self.width = min(shutil.get_terminal_size().columns, 100) if file.isatty() else 80
@@ -40,7 +51,8 @@ class Page:
         """A heading that begins with < has its column on the left."""
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for heading in headings:
-            table.add_column(heading.lstrip("<"), justify="left" if "<" in heading else "right")
+            left = heading.startswith("<")
+            table.add_column(heading.removeprefix("<"), justify="left" if left else "right")
         for row in rows:
             table.add_row(*row)
         if self._console.measure(table).maximum > self.width:

@@ -1,13 +1,12 @@
 """The paper's figures beside ours."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import TextIO
 
 from dgntui.cli.tables.page import Cell, Page, percent, verdict
 from dgntui.experiments.batch import Batch
 from dgntui.experiments.published import TRIALS
-from dgntui.experiments.reproduction import FITTED, THRESHOLD, Figure
+from dgntui.experiments.reproduction import FITTED, THRESHOLD, Figure, totals
 
 _TABLES = {1: "success and reach", 2: "the spread of reach", 3: "steps and selection time"}
 _NAMES = {
@@ -23,7 +22,7 @@ _NAMES = {
 
 
 def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> None:
-    page = Page(file)
+    page, trials = Page(file), batch.trials * len(batch.mode)
     for number, subject in _TABLES.items():
         page.title(f"Table {number}: {subject}")
         page.table(
@@ -31,16 +30,26 @@ def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> 
             (_cells(figure) for figure in figures if figure.table == number),
         )
     page.note(
-        f"Each row has {batch.trials * len(batch.mode):,} trials here (seed {batch.seed}, with "
+        f"Each row has {trials:,} trials here (seed {batch.seed}, with "
         f"--always-relocate) and {TRIALS:,} in the paper. z is their difference in standard "
         f"errors, and a figure agrees if |z| is at most {THRESHOLD:g}. For the fewest and most "
-        "steps, z weighs how many of our trials lie beyond the paper's. A figure without z "
-        "must be met exactly. Runtimes come from two machines, and are not judged."
+        "steps, z weighs how far either side's trials go beyond the other's. A figure without z "
+        "must be met exactly. One marked * follows from another, and is not counted below. "
+        "Runtimes come from two machines, and are not judged."
     )
+    counts, broadcasts = totals(figures), 2 * trials * len({(f.k, f.failures) for f in figures})
+    played = f"{counts.played:,} of the {broadcasts:,} broadcasts were played packet by packet"
+    if counts.played_differently:
+        page.note(
+            f"{played}, and {counts.played_differently:,} of those differ from the closed form. "
+            "No figure of their rows can be said to agree.",
+            "bold red",
+        )
+    else:
+        page.note(f"{played}, and the closed form gives the same figures for each of those.")
     page.note(FITTED)
-    counts = Counter(figure.verdict for figure in figures)
-    judged = counts["agrees"] + counts["disagrees"]
-    page.note(f"{counts['agrees']} of {judged} judged figures agree with the paper.", "bold")
+    agreeing = f"{counts.independent_agreeing} of {counts.independent} independent figures agree"
+    page.note(f"{agreeing} with the paper.", "bold")
 
 
 def _cells(figure: Figure) -> list[Cell]:
@@ -50,8 +59,9 @@ def _cells(figure: Figure) -> list[Cell]:
         return f"{value:,.0f}" if value == int(value) else f"{value:,.3f}"
 
     judged = figure.verdict != "not judged"
+    name = _NAMES[figure.metric] + "*" * bool(figure.follows_from)
     return [
-        *map(str, (figure.k, figure.failures, figure.strategy, _NAMES[figure.metric])),
+        *map(str, (figure.k, figure.failures, figure.strategy, name)),
         *map(number, (figure.published, figure.measured)),
         "" if figure.z is None else f"{figure.z:+z.1f}",
         verdict(figure.verdict, good=figure.verdict == "agrees") if judged else figure.verdict,

@@ -1,0 +1,122 @@
+"""Work on a Dask cluster, and what to say when the cluster fails."""
+
+import logging
+import pkgutil
+import warnings
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
+
+from dgntui import __version__
+from dgntui.network.errors import InputError, Notify, WorkersLostError, missing_extra, quoted
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_PATIENCE_SECONDS = 4
+_LOOK_EVERY_SECONDS = 1
+
+
+def on_cluster(
+    function: Callable[[Item], Answer], items: Iterable[Item], address: str, notify: Notify
+) -> Generator[Answer, None, None]:
+    with _connected(address) as client:
+        mismatch = ""
+        try:
+            if mismatch := _mismatch(client):
+                notify(f"--scheduler: {mismatch}; they may not work together")
+            _check_workers(client, address)
+            window = 4 * sum(client.nthreads().values())
+            pending: deque[Any] = deque()
+            for item in items:
+                pending.append(client.submit(function, item, pure=False))
+                if len(pending) >= window:
+                    yield _awaited(pending.popleft(), client, notify)
+            while pending:
+                yield _awaited(pending.popleft(), client, notify)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # noqa: BLE001 - Dask fails with plain Exceptions too
+            raise WorkersLostError(f"--scheduler: {_cause(error, address, mismatch)}") from None
+
+
+def _awaited(future: Any, client: Any, notify: Notify) -> Any:
+    """A result, however long it takes: a cluster without workers may yet get new ones."""
+    deserted = False
+    while True:
+        with suppress(TimeoutError):
+            return future.result(timeout=_LOOK_EVERY_SECONDS)
+        if future.done():
+            return future.result()
+        workers = client.sync(client.scheduler.ncores, callback_timeout=30 * _PATIENCE_SECONDS)
+        if not workers and not deserted:
+            notify("--scheduler: the cluster has no workers left; waiting for one, or for Ctrl-C")
+        deserted = not workers
+
+
+def _cause(error: Exception, address: str, mismatch: str) -> str:
+    if mismatch:
+        return f"the work failed at {address}, where {mismatch}; install the same versions"
+    if type(error).__name__ == "KilledWorker":
+        return f"workers at {address} keep dying of one task, perhaps for want of memory"
+    if isinstance(error, OSError | CancelledError):
+        return f"lost the cluster at {address}"
+    return f"lost the cluster at {address}: {quoted(error)}"
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    try:
+        import distributed
+    except ImportError:
+        raise missing_extra("--scheduler", "cluster") from None
+
+    # These log a lost connection as tracebacks.
+    for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    connect: Any = distributed.Client
+    try:
+        if not address.strip():  # Dask would start a cluster of its own
+            raise ValueError
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # its table of versions, which `_mismatch` shortens
+            client = connect(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+    except Exception:  # noqa: BLE001 - whatever answers at a wrong address decides the error
+        raise InputError(
+            f"--scheduler: no Dask scheduler answers at {quoted(address)}; "
+            "check the address, like tcp://127.0.0.1:8786, or use --jobs"
+        ) from None
+    try:
+        yield client
+    finally:
+        with suppress(Exception):  # the scheduler may be gone
+            client.close(timeout=_PATIENCE_SECONDS)
+
+
+def _check_workers(client: Any, address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
+        versions = set(client.run(pkgutil.resolve_name, "dgntui:__version__").values())
+    except (TimeoutError, ImportError):
+        versions = set()
+    if versions != {__version__}:
+        found = f", and has {', '.join(sorted(versions))}" if versions else ""
+        raise InputError(
+            f"--scheduler: {address} needs workers, each with dgntui {__version__}{found}"
+        )
+
+
+def _mismatch(client: Any) -> str:
+    """Which versions of Dask and Python the cluster has that differ from ours, if any."""
+
+    def named(machine: Any) -> str:
+        packages = machine["packages"]
+        python = ".".join(packages["python"].split(".")[:2])
+        return f"Dask {packages['distributed']} on Python {python}"
+
+    versions = client.get_versions(check=False)
+    ours = named(versions["client"])
+    theirs = set(map(named, [versions["scheduler"], *versions["workers"].values()])) - {ours}
+    return f"the cluster has {' and '.join(sorted(theirs))}, and this is {ours}" if theirs else ""
