@@ -31,6 +31,8 @@ def read_recording(path: Path, k: int, options: DiffOptions, notify: Notify) -> 
     if options.clock is not None or options.patterns:
         notify(f"{file} is not a VCD, so --clock and --pattern have no effect")
     if is_workbook(data):
+        if path == STANDARD_STREAM or not path.is_file():
+            raise InputError(f"{file} is a workbook, which must come as a file and not by a pipe")
         table = read_table(path, LAYOUT, notify, limit=MAX_RECORDING_BYTES)
     else:
         with blame(file):

@@ -99,13 +99,15 @@ def test_a_table_is_forgiven_as_a_spreadsheet_saves_it(dgntui):
     assert dgntui(f"diff t.csv {WORKED} --format json").json["compared"] == ["bu", "fate"]
 
 
-def test_coordinates_in_a_workbook(dgntui):
+def test_coordinates_in_a_workbook(dgntui, monkeypatch):
     book = openpyxl.Workbook()
     book.active.append(["step", "sender x", "sender y", "receiver x", "receiver y"])
     for p in PACKETS:
         book.active.append([p.step, *p.sender, *p.receiver])
     book.save("t.xlsx")
     assert verdict(dgntui, file="t.xlsx") == EQUAL
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(Path("t.xlsx").read_bytes())))
+    assert "must come as a file" in dgntui("diff -").refusal()
 
 
 def test_standard_input(dgntui, monkeypatch):
