@@ -1,29 +1,27 @@
 """Running a batch or a table of cases, from its start or from where it stopped."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
-from itertools import islice, product
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 from dgntui.cli.batch_output import BatchWriter, Outputs, journal_for
 from dgntui.cli.output import notify
 from dgntui.cli.progress import InterruptGuard, interruptible
-from dgntui.cli.scenario_options import input_of_options, note_idle_options, option_for
+from dgntui.cli.scenario_options import note_idle_options, option_for
 from dgntui.cli.tables.batch import show_batch, show_cases
 from dgntui.experiments.batch import Batch
 from dgntui.experiments.parallel import ordered_map
 from dgntui.experiments.rows import Row, Summariser
-from dgntui.experiments.trials import check_case, run_case, run_task
+from dgntui.experiments.trials import batch_notices, repeatability_notices, run_case, run_task
 from dgntui.files.journal import Entry, Journal
 from dgntui.files.results import run_row, trial_rows
-from dgntui.files.scenario_input import scenario_from
-from dgntui.network.errors import WorkersLostError, blame
-from dgntui.network.geometry import checked_k
-from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import strategy_of
+from dgntui.network.errors import WorkersLostError
+from dgntui.strategies.catalog import name_of
+from dgntui.strategies.program_file import ProgramFile
 
 
 class Workers(NamedTuple):
@@ -42,6 +40,8 @@ class _Work(NamedTuple):
 
 
 def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
+    for notice in batch_notices(batch):
+        notify(notice)
     # A plot against k has a panel of selection times, though the rows have none unless asked.
     measured = replace(batch, timing=batch.timing or bool(outputs.plot and len(batch.k) > 1))
 
@@ -56,7 +56,7 @@ def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
                 trials = list(trial_rows(result, timing=batch.timing)) if outputs.per_trial else []
                 yield Entry(pieces, summariser.add(result), trials, summariser.sums())
 
-    options = {option_for(field): value for field, value in vars(batch).items()}
+    options = _options(vars(batch))
     options |= {"--per-trial": bool(outputs.per_trial), "--plot": measured != batch}
     hidden = "" if batch.timing else "selection_ms"
     _run(_Work(options, entries, partial(show_batch, batch=batch), batch.seed, hidden), outputs)
@@ -68,8 +68,14 @@ def run_cases(
     """`fields` are the options that were given, as a Batch would take them."""
     from hashlib import sha256
 
-    names, scenarios = zip(*_cases(path, encoding, fields), strict=True)
-    note_idle_options(fields, sorted({scenario.strategy for scenario in scenarios}), notify)
+    from dgntui.files.case_scenarios import case_scenarios
+    from dgntui.files.cases import read_cases
+
+    cases = read_cases(path, notify, encoding)
+    names, scenarios = zip(*case_scenarios(cases, fields, notify), strict=True)
+    note_idle_options(fields, sorted({each.strategy for each in scenarios}, key=name_of), notify)
+    for notice in repeatability_notices(scenarios):
+        notify(notice)
 
     def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
         run = partial(run_case, engine=fields["engine"])
@@ -79,10 +85,10 @@ def run_cases(
                 yield Entry(index + 1, [{"name": names[index]} | run_row(summary)], [], None)
 
     digest = sha256()
-    for case in zip(names, scenarios, strict=True):
-        digest.update(ascii(case).encode())
-    options = {"--cases": True} | {option_for(field): value for field, value in fields.items()}
-    _run(_Work(options | {"other cases": digest.hexdigest()}, entries, show_cases), outputs)
+    for name, scenario in zip(names, scenarios, strict=True):
+        digest.update(ascii([name, vars(scenario) | {"limit": None}]).encode())
+    options = {"--cases": True} | _options(fields) | {"other cases": digest.hexdigest()}
+    _run(_Work(options, entries, show_cases), outputs)
 
 
 def _run(work: _Work, outputs: Outputs) -> None:
@@ -114,28 +120,10 @@ def _entries(
         guard.fail(error)
 
 
-def _cases(
-    path: Path, encoding: str | None, fields: dict[str, Any]
-) -> Iterator[tuple[str, Scenario]]:
-    """Each case under each strategy and selector that the options list."""
-    from dgntui.files.cases import read_cases
-
-    cases = read_cases(path, notify, encoding)
-    always = fields.get("always_relocate")
-    overrides = [
-        input_of_options({"strategy": strategy, "selector": selector, "always_relocate": always})
-        for strategy, selector in product(
-            *(fields.get(f, [None]) for f in ("strategy", "selector"))
-        )
-    ]
-    for field, (_, option) in overrides[0].items():
-        if any(field in case.inputs for case in cases):
-            notify(f"{option} overrides the column {field}")
-    for (name, inputs), override in product(cases, overrides):
-        scenario = scenario_from(inputs | override, notify, checked_k)
-        repeats = "selector" in override and scenario.selector != fields["selector"][0]
-        if repeats and not strategy_of(scenario.strategy).select:
-            continue
-        with blame(inputs["k"].place):
-            check_case(scenario, fields["engine"])
-        yield name, scenario
+def _options(fields: dict[str, Any]) -> Row:
+    """What must be the same for a batch to be resumed. `--limit` changes no finished row."""
+    choices = fields.get("strategy", ())
+    options = {option_for(f): v for f, v in fields.items() if f not in ("limit", "optional")}
+    options["--strategy"] = list(map(name_of, choices)) or None
+    programs = [choice for choice in choices if isinstance(choice, ProgramFile)]
+    return options | {f"another text of {each.path}": each.text for each in programs}

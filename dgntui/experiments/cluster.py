@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from copy import copy
 from typing import Any, TypeVar
 
 from dgntui import __version__
@@ -31,7 +32,7 @@ def on_cluster(
             window = 4 * sum(client.nthreads().values())
             pending: deque[Any] = deque()
             for item in items:
-                pending.append(client.submit(function, item, pure=False))
+                pending.append(client.submit(_call, function, item, pure=False))
                 if len(pending) >= window:
                     yield _awaited(pending.popleft(), client, notify)
             while pending:
@@ -40,6 +41,15 @@ def on_cluster(
             raise
         except Exception as error:  # noqa: BLE001 - Dask fails with plain Exceptions too
             raise WorkersLostError(f"--scheduler: {_cause(error, address, mismatch)}") from None
+
+
+def _call(function: Callable[[Item], Answer], item: Item) -> Answer:
+    """Dask sends an error's cause back too, but its class may be one that only the worker has."""
+    try:
+        return function(item)
+    except InputError as error:
+        without_cause = copy(error)
+    raise without_cause
 
 
 def _awaited(future: Any, client: Any, notify: Notify) -> Any:

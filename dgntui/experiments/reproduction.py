@@ -23,6 +23,7 @@ from dgntui.experiments.trials import Measured, Result, count_outcomes
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints, Mask
 from dgntui.simulation.run import simulate_hops
+from dgntui.strategies.catalog import DEFAULT, PLAIN
 
 THRESHOLD = 4.0
 """About 70 figures are sampled, so a right method fails by chance in under 1 run in 200."""
@@ -31,9 +32,9 @@ PLAYED_PER_MODE = 5
 
 _TAIL = 20
 _FOLLOWS_FROM = {
-    ("reroot", "reach_mean"): "success_rate",
-    ("reroot", "reach_std"): "success_rate",
-    ("reroot", "steps_mean"): "relocation_mean",
+    (DEFAULT, "reach_mean"): "success_rate",
+    (DEFAULT, "reach_std"): "success_rate",
+    (DEFAULT, "steps_mean"): "relocation_mean",
 }
 
 FITTED = (
@@ -116,7 +117,7 @@ def totals(figures: Sequence[Figure]) -> Totals:
 def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
     """For each trial that is played packet by packet, whether the closed form gives its figures."""
     task, placements, measured = result.task, result.placements, result.measured[variant].outcomes
-    if task.batch.counts(task.fault_counts, variant.strategy):
+    if task.batch.counts(task.fault_counts, task.batch.choice(variant)):
         if not (sample := placements[: max(PLAYED_PER_MODE - task.trials.start, 0)]):
             return []
         other = Outcomes.of(simulate_hops(task.scenario(each, variant)) for each in sample)
@@ -139,21 +140,21 @@ def _figures(
     row: FaultCounts, baseline: Outcomes, timed: Measured, checks: dict[str, list[bool]]
 ) -> Iterator[Figure]:
     k, failures = row.k, row.failures
-    paper, (reroot, times) = PUBLISHED[k, failures], timed
+    paper, (reroot, times, _) = PUBLISHED[k, failures], timed
     assert times is not None
     steps = reroot.steps
     readings = {
-        (1, "baseline", "success_rate"): _rate(paper.baseline_success, baseline.success),
-        (1, "reroot", "success_rate"): _exact(1.0, reroot.success.mean()),
-        (1, "baseline", "reach_mean"): _mean(paper.baseline_reach, baseline.reached),
-        (1, "reroot", "reach_mean"): _exact(lattice.size(k) - failures, reroot.reached.mean()),
-        (2, "baseline", "reach_std"): _deviation(paper.baseline_reach_std, baseline.reached),
-        (2, "reroot", "reach_std"): _exact(0.0, reroot.reached.std()),
-        (3, "reroot", "relocation_mean"): _mean(paper.relocation_hops, reroot.relocation_hops),
-        (3, "reroot", "steps_mean"): _mean(round(paper.relocation_hops + k, 3), steps),
-        (3, "reroot", "steps_min"): _extreme(paper.steps_min, steps, -1, k),
-        (3, "reroot", "steps_max"): _extreme(paper.steps_max, steps, 1, k),
-        (3, "reroot", "selection_ms_mean"): _Reading(
+        (1, PLAIN, "success_rate"): _rate(paper.baseline_success, baseline.success),
+        (1, DEFAULT, "success_rate"): _exact(1.0, reroot.success.mean()),
+        (1, PLAIN, "reach_mean"): _mean(paper.baseline_reach, baseline.reached),
+        (1, DEFAULT, "reach_mean"): _exact(lattice.size(k) - failures, reroot.reached.mean()),
+        (2, PLAIN, "reach_std"): _deviation(paper.baseline_reach_std, baseline.reached),
+        (2, DEFAULT, "reach_std"): _exact(0.0, reroot.reached.std()),
+        (3, DEFAULT, "relocation_mean"): _mean(paper.relocation_hops, reroot.relocation_hops),
+        (3, DEFAULT, "steps_mean"): _mean(round(paper.relocation_hops + k, 3), steps),
+        (3, DEFAULT, "steps_min"): _extreme(paper.steps_min, steps, -1, k),
+        (3, DEFAULT, "steps_max"): _extreme(paper.steps_max, steps, 1, k),
+        (3, DEFAULT, "selection_ms_mean"): _Reading(
             paper.runtime_ms, times.mean() / 1e6, None, None
         ),
     }

@@ -16,7 +16,7 @@ Row = dict[str, Any]
 _DECIMALS = 9
 
 
-Sums = list[tuple[Variant, dict[str, tuple[int, ...]]]]
+Sums = list[tuple[Variant, dict[str, tuple[int, ...]], list[str]]]
 """The running statistics of unfinished rows, as JSON can hold them."""
 
 
@@ -25,27 +25,38 @@ class Summariser:
 
     def __init__(self, sums: Sums | None = None) -> None:
         self._tallies: dict[Variant, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
-        for variant, tallies in sums or ():
+        self._uses: dict[Variant, set[str]] = defaultdict(set)
+        for variant, tallies, uses in sums or ():
+            self._uses[Variant(*variant)].update(uses)
             self._tallies[Variant(*variant)].update({n: Tally(*t) for n, t in tallies.items()})
 
     def sums(self) -> Sums:
         return [
-            (variant, {name: (*vars(tally).values(),) for name, tally in tallies.items()})
+            (
+                variant,
+                {name: (*vars(tally).values(),) for name, tally in tallies.items()},
+                sorted(self._uses[variant]),
+            )
             for variant, tallies in self._tallies.items()
         ]
 
     def add(self, result: Result) -> list[Row]:
         """Return the rows whose last trial this is."""
         task, batch = result.task, result.task.batch
-        for variant, (outcomes, times) in result.measured.items():
+        for variant, (outcomes, times, uses) in result.measured.items():
+            self._uses[variant] |= uses
             columns = outcomes._asdict() | {"success": outcomes.success, "selection_ns": times}
             for name, column in columns.items():
                 if column is not None:
                     self._tallies[variant][name].add(column)
         if task.trials.stop < batch.trials or not (batch.by_mode or task.mode == batch.mode[-1]):
             return []
-        rows = [_row(task, variant, tally) for variant, tally in self._tallies.items()]
+        rows = [
+            _row(task, variant, tally) | {"uses": sorted(self._uses[variant])}
+            for variant, tally in self._tallies.items()
+        ]
         self._tallies.clear()
+        self._uses.clear()
         return rows
 
 

@@ -1,22 +1,34 @@
 """Running trials: a batch's tasks, and the cases of a user's own table."""
 
+from collections.abc import Iterable, Iterator
 from time import perf_counter_ns
 from typing import NamedTuple
 
 import numpy as np
 
+from dgntui.debugger.bookmark import Bookmark, replay_command
+from dgntui.engine.errors import ProgramError
 from dgntui.experiments import closed_form
-from dgntui.experiments.batch import Task, Variant, has_closed_form, too_large_to_play
+from dgntui.experiments.batch import Batch, Task, Variant, has_closed_form
 from dgntui.experiments.outcomes import Outcomes
 from dgntui.experiments.placement import Placement
 from dgntui.network.arrays import Ints
 from dgntui.network.candidates import candidates
 from dgntui.network.limits import MAX_PLAYED_K
-from dgntui.simulation.run import Summary, simulate, simulate_hops, summary_of
+from dgntui.simulation.run import (
+    Run,
+    Summary,
+    check_repeatable,
+    run_program,
+    simulate,
+    simulate_hops,
+    summary_of,
+)
 from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.catalog import StrategyChoice, strategy_of
 
 _SIMULATORS = {"auto": simulate, "hops": simulate_hops}
+_LARGEST_REPEATED_K = 50
 
 
 class Measured(NamedTuple):
@@ -25,6 +37,8 @@ class Measured(NamedTuple):
     outcomes: Outcomes
     selection_ns: Ints | None
     """With timing, how long each choice of a new source took."""
+    uses: frozenset[str] = frozenset()
+    """What the strategy used in any of the trials, such as port sensing."""
 
 
 class Result(NamedTuple):
@@ -35,20 +49,67 @@ class Result(NamedTuple):
 
 def run_task(task: Task) -> Result:
     """Run every variant on the same faults."""
-    placements = task.placements()
-    measured = {variant: _measure(task, placements, variant) for variant in task.batch.variants()}
+    placements, variants = task.placements(), task.batch.variants(task.fault_counts)
+    measured = {variant: _measure(task, placements, variant) for variant in variants}
     return Result(task, placements, measured)
 
 
 def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measured:
     batch, roots, times = task.batch, None, None
-    if batch.timing and variant.selector:
+    strategy = strategy_of(choice := batch.choice(variant))
+    if batch.timing and strategy.select:
         choices = [_time_selection(task.scenario(placement, variant)) for placement in placements]
         roots, times = np.array(choices, np.int64).T
-    if not batch.counts(task.fault_counts, variant.strategy):
-        scenarios = (task.scenario(placement, variant) for placement in placements)
-        return Measured(Outcomes.of(map(_SIMULATORS[batch.engine], scenarios)), times)
-    return Measured(count_outcomes(task, placements, variant, roots), times)
+    if strategy.fast and batch.counts(task.fault_counts, choice):
+        counted = count_outcomes(task, placements, variant, roots)
+        return Measured(counted, times, frozenset(strategy.fast.uses))
+    uses: set[str] = set()
+
+    def play(placement: Placement) -> Summary:
+        run = _play(task.scenario(placement, variant), batch.engine)
+        uses.update(run.uses)
+        return run
+
+    outcomes = Outcomes.of(map(play, placements))
+    return Measured(outcomes, times, frozenset(uses))
+
+
+def _play(scenario: Scenario, engine: str) -> Run:
+    """If a program is wrong, its error says which of the many cases showed it."""
+    try:
+        return _SIMULATORS[engine](scenario)
+    except ProgramError as error:
+        if isinstance(scenario.strategy, type):
+            faults = list(map(str, scenario.faults))
+            case = f"with k={scenario.k}, faults={faults} and source='{scenario.source}'"
+        else:
+            case = f"to open this case: {replay_command(Bookmark(scenario))}"
+        error.args = (f"{error}\n  {case}",)
+        raise
+
+
+def batch_notices(batch: Batch) -> Iterator[str]:
+    """What the user should hear before a batch begins."""
+    for choice in batch.left_out():
+        strategy = strategy_of(choice)
+        yield f"--strategy all leaves out {strategy.name} where k is over {strategy.max_k:,}"
+    if not all(isinstance(choice, str) for choice in batch.strategy):
+        smallest = min(batch.all_fault_counts(), key=lambda counts: counts.k)
+        task = Task(batch, smallest, batch.mode[0], range(1))
+        (placement,) = task.placements()
+        yield from repeatability_notices(task.scenario(placement, v) for v in batch.variants())
+
+
+def repeatability_notices(scenarios: Iterable[Scenario]) -> Iterator[str]:
+    """Try each user's program twice on its first scenario, if that is small."""
+    first: dict[StrategyChoice, Scenario] = {}
+    for scenario in scenarios:
+        if not isinstance(scenario.strategy, str) and scenario.k <= _LARGEST_REPEATED_K:
+            first.setdefault(scenario.strategy, scenario)
+    for scenario in first.values():
+        run, error = run_program(scenario, printer=len)  # the batch itself shows prints and errors
+        if not error and (notice := check_repeatable(run)):
+            yield notice
 
 
 def count_outcomes(
@@ -74,24 +135,25 @@ def _time_selection(scenario: Scenario) -> tuple[int, int]:
     return root or 0, perf_counter_ns() - started
 
 
-def check_case(scenario: Scenario, engine: str) -> None:
-    """Refuse a case that is too large to play and has no closed form."""
+def can_run_case(scenario: Scenario, engine: str) -> bool:
+    """Whether a case is small enough to play, or has a closed form."""
     others = sum(fault.is_link or bool(fault.window) for fault in scenario.faults)
-    counted = has_closed_form(engine, str(scenario.strategy), len(scenario.faults), others)
-    if scenario.k > MAX_PLAYED_K and not counted:
-        raise too_large_to_play(scenario.k)
+    counted = has_closed_form(engine, scenario.strategy, len(scenario.faults), others)
+    return counted or scenario.k <= strategy_of(scenario.strategy).max_k
 
 
 def run_case(scenario: Scenario, engine: str) -> Summary:
     """One case's figures."""
     if scenario.k > MAX_PLAYED_K:
         return _count_case(scenario)
-    return summary_of(_SIMULATORS[engine](scenario))
+    return summary_of(_play(scenario, engine))
 
 
 def _count_case(scenario: Scenario) -> Summary:
     k, source = scenario.k, scenario.source.label
-    plan = strategy_of(scenario.strategy).plan(scenario)
+    fast = strategy_of(scenario.strategy).fast
+    assert fast, "only a fast path has a closed form"
+    plan = fast.plan(scenario)
     faults = np.array([[fault.node.label - source for fault in scenario.faults]], np.int64)
     counts = closed_form.outcomes(k, faults, np.array([plan.root - source]))
     return Summary(
@@ -102,4 +164,5 @@ def _count_case(scenario: Scenario) -> Summary:
         delivered_at=counts.delivered_at.item(),
         messages=counts.messages.item(),
         reached=counts.reached.item(),
+        uses=fast.uses,
     )

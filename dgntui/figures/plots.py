@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import pairwise
+from itertools import count, pairwise
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -47,13 +47,27 @@ def _plot_batch(rows: Sequence[Row]) -> Figure:
     for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
         panel(axes, rows)
         axes.grid(axis="y", color="#e3e3e3", linewidth=0.6)
-        columns = 2 if max(map(len, axes.get_legend_handles_labels()[1])) <= _SHORT_LABEL else 1
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=columns, fontsize=8)
+        _legend(axes)
     fixed = [_setting(f, rows[0][f]) for f in ("k", *_FAULTS) if rows[0][f] and not varies(f)]
     caption = [*fixed, f"{counted(rows[0]['trials'], 'trial')} a point", "bars are 95% intervals"]
     figure.suptitle(", ".join(caption), y=0.96, fontsize=8, color="#555555")
     figure.subplots_adjust(wspace=0.28)
     return figure
+
+
+def _legend(axes: Axes) -> None:
+    """Matplotlib would drop a name that begins with _, so the names are put in afterwards."""
+    names = [str(line.get_label()) for line in axes.lines]
+    legend = axes.legend(
+        axes.lines,
+        ["name"] * len(names),
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.18),
+        ncols=2 if max(map(len, names)) <= _SHORT_LABEL else 1,
+        fontsize=8,
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(name)
 
 
 def _plot_cases(rows: Sequence[Row]) -> Figure:
@@ -70,7 +84,7 @@ def _plot_cases(rows: Sequence[Row]) -> Figure:
     bars = axes.barh(numbers, shares, color=[_COLOURS[row["success"]] for row in rows])
     axes.bar_label(bars, [f" {row['reached']:,} of {row['healthy']:,}" for row in rows], fontsize=8)
     names = [
-        f"{printable(row['name'])[:40] or f'case {number}'} ({row['strategy']})"
+        f"{printable(row['name'])[:40] or f'case {number}'} ({printable(row['strategy'])})"
         for number, row in enumerate(rows, 1)
     ]
     axes.set_yticks(numbers, names)
@@ -107,9 +121,10 @@ def _series(
         for field in ("k", *_FAULTS, "mode")
         if field != ("k" if along == "nodes" else along) and len({row[field] for row in rows}) > 1
     ]
-    lines: dict[tuple[str, str], list[Row]] = defaultdict(list)
+    hues = _hues(rows)
+    lines: dict[tuple[Variant, str], list[Row]] = defaultdict(list)
     for row in rows:
-        method = str(Variant(row["strategy"], row["selector"]))
+        method = Variant(row["strategy"], row["selector"])
         lines[method, ", ".join(_setting(field, row[field]) for field in fixed)].append(row)
     methods, settings = (list(dict.fromkeys(column)) for column in zip(*lines, strict=True))
     for (method, setting), points in sorted(lines.items(), key=lambda it: methods.index(it[0][0])):
@@ -120,26 +135,39 @@ def _series(
             [scale * (row[fields[0]] if row[field] is None else row[field]) for row in points]
             for field in fields
         )
-        hue, dash = _hue(points[0]), settings.index(setting)
+        hue, dash = hues[method], settings.index(setting)
         colour = _COLOURS[hue % len(_COLOURS)]
         axes.vlines([row[along] for row in points], low, high, colors=colour, linewidths=0.8)
         axes.plot(
             [row[along] for row in points],
             mean,
-            _MARKERS[(hue + dash // len(_DASHES)) % len(_MARKERS)] + _DASHES[dash % len(_DASHES)],
+            _MARKERS[(hue + hue // len(_COLOURS) + dash // len(_DASHES)) % len(_MARKERS)]
+            + _DASHES[dash % len(_DASHES)],
             color=colour,
             # Lines often coincide at 100%. Open markers of falling size keep each in view.
             markerfacecolor="none",
             markersize=max(3.0, 7.0 - 2.5 * dash),
             linewidth=1.1,
-            label=", ".join(filter(None, (method, setting))),
+            label=", ".join(filter(None, (printable(method), setting))),
         )
 
 
-def _hue(row: Row) -> int:
-    """The same for a method in every plot."""
-    selector = list(SELECTORS).index(row["selector"] or "paper")
-    return len(STRATEGIES) - 1 + selector if selector else STRATEGIES.index(row["strategy"])
+def _hues(rows: Sequence[Row]) -> dict[Variant, int]:
+    """Each of ours has the same in every plot, if it is free. The others take what is left."""
+    variants = list(dict.fromkeys(Variant(row["strategy"], row["selector"]) for row in rows))
+    hues: dict[Variant, int] = {}
+    for variant in variants:
+        if variant.strategy in STRATEGIES:
+            selector = list(SELECTORS).index(variant.selector or "paper")
+            usual = (
+                len(_COLOURS) - len(SELECTORS) + selector
+                if selector
+                else STRATEGIES.index(variant.strategy)
+            )
+            if usual not in hues.values():
+                hues[variant] = usual
+    free = (hue for hue in count() if hue not in hues.values())
+    return hues | {variant: next(free) for variant in variants if variant not in hues}
 
 
 def _setting(field: str, value: int) -> str:

@@ -24,8 +24,12 @@ _RUN_FIELDS = (
     *("candidates", "relocation_path", "relocation_hops", "steps", "delivered_at", "messages"),
     *("healthy", "reached", "success", "extra_links", "within_guarantee", "always_relocate"),
 )
-_LOAD_FIELDS = ("failures", "link_failures", "late_failures")
-RESULT_COLUMNS = (*_RUN_FIELDS, *_LOAD_FIELDS, "mode", "trial", "selection_ms", "explanation")
+_LAST_FIELDS = ("guarantee", "uses")
+_COUNT_FIELDS = ("failures", "link_failures", "late_failures")
+RESULT_COLUMNS = (
+    *(*_RUN_FIELDS, *_LAST_FIELDS, *_COUNT_FIELDS),
+    *("mode", "trial", "selection_ms", "explanation"),
+)
 """What our own output adds to a case. A cases table may hold these without a notice."""
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -33,9 +37,11 @@ _NEEDS_QUOTES = re.compile('[,;\t"\r\n]')
 """A spreadsheet may part cells at any of three delimiters, whichever the file was written with."""
 
 
-def run_row(run: "Summary") -> "Row":
-    row = {name: getattr(run, name) for name in _RUN_FIELDS}
-    return row | {"faults": run.scenario.faults}
+def run_row(run: "Summary", explanation: str | None = None) -> "Row":
+    row = {name: getattr(run, name) for name in _RUN_FIELDS} | {"faults": run.scenario.faults}
+    if explanation is not None:
+        row["explanation"] = explanation
+    return row | {name: getattr(run, name) for name in _LAST_FIELDS}
 
 
 def trial_rows(result: "Result", *, timing: bool) -> Iterator["Row"]:
@@ -46,11 +52,11 @@ def trial_rows(result: "Result", *, timing: bool) -> Iterator["Row"]:
     series = f"k{fault_counts.k}-{counts}-{task.mode}"
     columns = {
         variant: {name: column.tolist() for name, column in outcomes._asdict().items()}
-        for variant, (outcomes, _) in result.measured.items()
+        for variant, (outcomes, *_) in result.measured.items()
     }
     for index, (trial, placement) in enumerate(zip(task.trials, result.placements, strict=True)):
         faults = cell_value(placement.faults(network))
-        for variant, (_, times) in result.measured.items():
+        for variant, (_, times, _) in result.measured.items():
             figures = {name: column[index] for name, column in columns[variant].items()}
             row = {
                 "name": f"{series}-{trial + 1}",
@@ -59,7 +65,7 @@ def trial_rows(result: "Result", *, timing: bool) -> Iterator["Row"]:
                 "source": "#0",
                 **variant._asdict(),
                 "always_relocate": task.batch.always_relocate,
-                **{name: getattr(fault_counts, name) for name in _LOAD_FIELDS},
+                **{name: getattr(fault_counts, name) for name in _COUNT_FIELDS},
                 "mode": task.mode,
                 "trial": trial + 1,
                 **figures,
@@ -106,21 +112,22 @@ class CsvWriter:
     def write(self, rows: Iterable["Row"]) -> None:
         for row in rows:
             if not self._begun:
-                self._file.write(self._delimiter.join(map(csv_text, row)) + "\n")
+                self._file.write(self._delimiter.join(map(_csv_text, row)) + "\n")
                 self._begun = True
-            self._file.write(self._delimiter.join(map(self._text, row.values())) + "\n")
+            self._file.write(self._delimiter.join(map(self.text, row.values())) + "\n")
 
-    def _text(self, value: Any) -> str:
+    def text(self, value: Any) -> str:
+        """One value, as this file holds it."""
         if type(value) is int:
             return str(value)
         if isinstance(value, float):
             # Where a point parts thousands, a spreadsheet reads 0.046 as 46, but not 0.0460.
             text = str(value)
             return f"{text}0" if self._saved and text[-4:-3] == "." else text
-        return csv_text(value)
+        return _csv_text(value)
 
 
-def csv_text(value: Any) -> str:
+def _csv_text(value: Any) -> str:
     """A value as a cell of CSV, in a form that a spreadsheet neither runs nor splits."""
     if isinstance(cell := cell_value(value), bool):
         return str(cell).lower()

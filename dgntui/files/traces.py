@@ -1,18 +1,17 @@
 """A Trace as CSV or JSON Lines: a row per packet."""
 
+import json
+from math import isfinite
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
-from dgntui.engine.trace import Packets, Trace
+from dgntui.engine.trace import COLUMNS, PHASES, Trace
 from dgntui.files.access import extension, is_stream
+from dgntui.files.results import CsvWriter
 
 EXTENSIONS = (".csv", ".jsonl")
-COLUMNS = (
-    *("step", "phase", "sender", "receiver", "sender_x", "sender_y", "receiver_x", "receiver_y"),
-    *("port", "bu", "distance", "nsew", "fate"),
-)
 
 _WORDS = ("phase", "port", "nsew", "fate")
 _BITS = np.array([f"{nsew:#06b}" for nsew in range(16)])
@@ -27,14 +26,26 @@ def extension_for(path: Path) -> str:
 
 
 def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
-    """No value needs quoting or escaping, so one template makes each line."""
-    if kind == ".csv":
-        file.write(",".join(COLUMNS) + "\n")
-        line = ",".join("%s" for _ in COLUMNS) + "\n"
+    """One template makes each line. Only what a program put into the trace needs escaping."""
+    is_csv, is_ours = kind == ".csv", trace.own_headers is None and trace.phases == PHASES
+    escaped = CsvWriter(file).text if is_csv else _json_text
+    whole = {} if is_ours else trace.columns
+    names = list(whole or COLUMNS)
+    own = [] if is_ours else ["phase", *names[len(COLUMNS) :]]
+    if is_csv:
+        file.write(",".join(names) + "\n")
+        line = ",".join("%s" for _ in names) + "\n"
     else:
-        fields = (f'"{name}": "%s"' if name in _WORDS else f'"{name}": %s' for name in COLUMNS)
-        line = "{" + ", ".join(fields) + "}\n"
+        slots = ('"%s"' if name in _WORDS and name not in own else "%s" for name in names)
+        line = "{" + ", ".join(map("{}: {}".format, map(json.dumps, names), slots)) + "}\n"
     for start in range(0, len(trace), _CHUNK):
-        part = Trace(trace.k, Packets(*(c[start : start + _CHUNK] for c in trace.packets)))
-        columns = (_BITS[part.nsew] if name == "nsew" else getattr(part, name) for name in COLUMNS)
-        file.write("".join(map(line.__mod__, zip(*(c.tolist() for c in columns), strict=True))))
+        rows = slice(start, start + _CHUNK)
+        part = trace.part(rows).columns if is_ours else {n: c[rows] for n, c in whole.items()}
+        part["nsew"] = _BITS[part["nsew"]]
+        columns = (map(escaped, c.tolist()) if n in own else c.tolist() for n, c in part.items())
+        file.write("".join(map(line.__mod__, zip(*columns, strict=True))))
+
+
+def _json_text(value: object) -> str:
+    """JSON has no number for infinity or NaN, so those are text."""
+    return json.dumps(str(value) if isinstance(value, float) and not isfinite(value) else value)

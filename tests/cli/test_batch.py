@@ -108,6 +108,7 @@ def test_a_plot_has_the_panels_that_the_lists_call_for(dgntui, options, axes):
     assert all(f">{text}<" in picture for text in axes)
 
 
+@pytest.mark.exhaustive
 def test_jobs_and_engines_give_the_same_bytes(dgntui):
     serial = dgntui(f"{MIXED} --per-trial a.csv")
     assert len(serial.csv) == 40
@@ -116,6 +117,7 @@ def test_jobs_and_engines_give_the_same_bytes(dgntui):
     assert dgntui("batch --cases a.csv --jobs 2") == dgntui("batch --cases a.csv")
 
 
+@pytest.mark.exhaustive
 def test_a_cluster_gives_the_same_bytes(dgntui):
     from distributed import LocalCluster
 
@@ -127,6 +129,7 @@ def test_a_cluster_gives_the_same_bytes(dgntui):
     assert (spread.status, spread.out) == (0, serial.out)
 
 
+@pytest.mark.exhaustive
 def test_an_unreachable_scheduler_is_named(dgntui):
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))

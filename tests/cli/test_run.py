@@ -22,7 +22,7 @@ def test_json_has_the_promised_fields(dgntui):
         "candidates": 5, "relocation_path": [node(0, 0), node(-1, 0), node(-2, 0), node(-2, 1)],
         "relocation_hops": 3, "steps": 6, "delivered_at": 6, "messages": 27, "healthy": 23,
         "reached": 23, "success": True, "extra_links": 0, "within_guarantee": True,
-        "always_relocate": False,
+        "always_relocate": False, "guarantee": "kept", "uses": ["known faults at S"],
     }  # fmt: skip
 
 

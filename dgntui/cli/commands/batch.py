@@ -1,5 +1,7 @@
 """``dgntui batch``: its options. `batch_work` does the work."""
 
+import os
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,17 +12,22 @@ from dgntui.cli.options import counts_in, names_in, one_of, option
 from dgntui.cli.output import check_distinct, chosen_format, notify
 from dgntui.cli.output_formats import rows_format_for
 from dgntui.cli.scenario_options import NEAREST_ONLY, note_idle_options, option_for
-from dgntui.experiments.batch import Batch
+from dgntui.experiments.batch import ALL, Batch, strategy_fields
 from dgntui.experiments.placement import MODES
 from dgntui.figures.pictures import check_picture
-from dgntui.network.errors import InputError, blame
-from dgntui.network.limits import MAX_FAULTS, MAX_JOBS, MAX_K, MAX_TRIALS
+from dgntui.network.errors import InputError, blame, quoted
+from dgntui.network.limits import MAX_FAULTS, MAX_JOBS, MAX_K, MAX_PACKET_LIMIT, MAX_TRIALS
 from dgntui.network.selection import SELECTORS
-from dgntui.strategies.catalog import STRATEGIES
+from dgntui.network.spelling import plain
+from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice, strategy_of
+from dgntui.strategies.loading import parse_strategy
+from dgntui.strategies.program_file import ProgramFile, names_a_program
 
 _FAULT_LISTS = ("failures", "link_failures", "late_failures")
 _PLACEMENT = ("k", *_FAULT_LISTS, "mode", "trials", "seed", "by_mode", "timing", "per_trial")
 """The options that make sense only where faults are placed at random."""
+
+_STRATEGIES = f"{one_of(STRATEGIES)} Or mine.py. Default: {PLAIN},{DEFAULT}."
 
 Items = list[str] | None
 
@@ -42,9 +49,7 @@ def batch(
         Items, _listed("--late-failures", "Routers that fail at a random step from 1 to k.")
     ] = None,
     mode: Annotated[Items, _listed("--mode", f"{one_of(MODES)} Default: all.")] = None,
-    strategy: Annotated[
-        Items, _listed("--strategy", f"{one_of(STRATEGIES)} Default: baseline,reroot.")
-    ] = None,
+    strategy: Annotated[Items, _listed("--strategy", _STRATEGIES)] = None,
     selector: Annotated[Items, _listed("--selector", one_of(SELECTORS, "paper"))] = None,
     trials: options.Trials = None,
     seed: options.Seed = None,
@@ -56,6 +61,9 @@ def batch(
     ] = None,
     encoding: Annotated[
         str | None, option("--encoding", "NAME", "The cases' code page, if the guess is wrong.")
+    ] = None,
+    limit: Annotated[
+        str | None, option("--limit", "N", "The most packets and timers that a program may use.")
     ] = None,
     engine: options.Engine = "auto",
     jobs: Annotated[str | None, option("--jobs", "N", "Processes; -1 is one per core.")] = None,
@@ -85,7 +93,11 @@ def batch(
     given = {name: v for name, v in context.params.items() if v not in (None, False, (), [])}
     outputs = Outputs(chosen_format(form, out), out, plot, per_trial, resume)
     workers, fields = Workers(_jobs(jobs, scheduler), scheduler), _fields(given)
-    check_distinct({"--cases": cases, "--out": out, "--plot": plot, "--per-trial": per_trial})
+    written = {"--out": out, "--plot": plot, "--per-trial": per_trial}
+    check_distinct({"--cases": cases} | written)
+    for choice in fields.get("strategy", ()):
+        if isinstance(choice, ProgramFile):
+            check_distinct({"--strategy": Path(choice.path)} | written)
     _check_outputs(plot, per_trial)
     if cases is None:
         if encoding is not None:
@@ -105,23 +117,31 @@ def _fields(given: dict[str, Any]) -> dict[str, Any]:
         "k": lambda name, texts: counts_in(name, texts, 1, MAX_K),
         **dict.fromkeys(_FAULT_LISTS, lambda name, texts: counts_in(name, texts, 0, MAX_FAULTS)),
         "mode": lambda name, texts: names_in(name, texts, MODES),
-        "strategy": lambda name, texts: names_in(name, texts, STRATEGIES),
+        "limit": lambda name, text: options.count_in(name, text, 1, MAX_PACKET_LIMIT),
         "selector": lambda name, texts: names_in(name, texts, SELECTORS),
         "trials": lambda name, text: options.count_in(name, text, 1, MAX_TRIALS),
         "seed": lambda name, text: options.seed_in(text),
         "engine": lambda name, text: options.engine_in(text),
         **dict.fromkeys(("always_relocate", "by_mode", "timing"), lambda name, flag: flag),
     }
-    return {
-        field: read(option_for(field), given[field])
-        for field, read in readers.items()
-        if field in given
-    }
+    fields = {f: read(option_for(f), given[f]) for f, read in readers.items() if f in given}
+    return fields | (strategy_fields(_strategies(given["strategy"])) if "strategy" in given else {})
+
+
+def _strategies(texts: list[str]) -> list[StrategyChoice]:
+    """Read a list of our names, ``all`` and programs. A program's own name may have a comma."""
+    items: list[str] = []
+    for text in texts:
+        is_one_file = names_a_program(text) and os.path.isfile(re.sub(r":\w+$", "", text))  # noqa: PTH113
+        items += [text] if is_one_file else re.split("[,，]", text)
+        if not all(map(plain, items)):
+            raise InputError(f"--strategy: {quoted(text)} has an empty item; write a list like a,b")
+    return [ALL if plain(item).lower() == ALL else parse_strategy(item) for item in items]
 
 
 def _note_idle_options(given: dict[str, Any], asked: Batch) -> None:
     note_idle_options(given, asked.strategy, notify)
-    if asked.timing and not any(variant.selector for variant in asked.variants()):
+    if asked.timing and not any(strategy_of(choice).select for choice in asked.strategy):
         notify("--timing times the choice of a new source, which none of these strategies makes")
     if "mode" in given and asked.mode != ("random",) and not any(asked.failures):
         notify("--mode places only the routers of --failures; other faults are uniform")

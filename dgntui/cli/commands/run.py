@@ -21,6 +21,7 @@ from dgntui.cli.scenario_options import bookmark_in, scenario_file
 from dgntui.files.results import run_row
 from dgntui.network.errors import blame, counted, within
 from dgntui.network.geometry import resolve
+from dgntui.strategies.program_file import ProgramFile
 
 
 @options.with_scenario_options
@@ -45,7 +46,7 @@ def run(
     from dgntui.cli.tables.run import show_run
     from dgntui.debugger import run_text, why
     from dgntui.files import traces
-    from dgntui.simulation.run import simulate
+    from dgntui.simulation.run import check_repeatable, simulate
 
     form, chosen = chosen_format(form, out), bookmark_in(context.params, notify).scenario
     with blame("--explain"):
@@ -53,6 +54,8 @@ def run(
     with blame("--trace"):
         kind = traces.extension_for(trace) if trace else ""
     check_distinct({"--scenario": scenario_file(context.params), "--trace": trace, "--out": out})
+    if isinstance(chosen.strategy, ProgramFile):
+        check_distinct({"--strategy": Path(chosen.strategy.path), "--out": out})
 
     with output_beside(out, "--trace", trace, form) as file, ExitStack() as stack:
         trace_file = stack.enter_context(output(trace)) if trace else None
@@ -60,8 +63,10 @@ def run(
         if trace_file:
             traces.write_trace(trace_file, result.trace, kind)
         explanation = "\n".join(why.explain(result, node).text for node in nodes)
-        row = run_row(result) | ({"explanation": explanation} if nodes else {})
+        row = run_row(result, explanation if nodes else None)
         write_result(file, form, lambda: show_run(file, result, explanation), [row])
+    if notice := check_repeatable(result):
+        notify(notice)
     if form != "table" and (warning := run_text.warning(result)):
         notify(warning)
     if check and not result.success:

@@ -1,6 +1,6 @@
 """The rows of a batch, and those of a table of cases."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import groupby
 from typing import TextIO
 
@@ -59,6 +59,7 @@ def show_batch(file: TextIO, rows: list[Row], batch: Batch) -> None:
         if columns:
             page.title(title)
             _table(page, setting | method | columns, rows)
+    _uses(page, rows)
     page.title("Success")
     _bars(page, setting, rows, batch)
     trials = batch.trials * (1 if batch.by_mode else len(batch.mode))
@@ -104,22 +105,37 @@ def _setting(batch: Batch) -> Columns:
 
 
 def _method(row: Row, with_selector: bool) -> str:
-    return str(Variant(row["strategy"], row["selector"] if with_selector else None))
+    return printable(Variant(row["strategy"], row["selector"] if with_selector else None))
 
 
 def _table(page: Page, columns: Columns, rows: list[Row]) -> None:
     page.table(list(columns), ([write(row) for write in columns.values()] for row in rows))
 
 
-def _bars(page: Page, setting: Columns, rows: list[Row], batch: Batch) -> None:
-    """A line for each setting, with a bar for each strategy."""
-    names = [_method(v._asdict(), len(batch.selector) > 1) for v in batch.variants()]
-    width = min(max((page.width - 7 * len(setting)) // len(names) - 9, 4), 20)
-    lines = (
-        [
-            *cells,
-            *(page.bar(s := row["success_rate"], width) + f" {percent(s):>6}" for row in group),
-        ]
-        for cells, group in groupby(rows, lambda row: [write(row) for write in setting.values()])
+def _uses(page: Page, rows: list[Row]) -> None:
+    """Beside the costs, so that no strategy wins by knowing more unseen."""
+    used: dict[str, set[str]] = {}
+    for row in rows:
+        used.setdefault(row["strategy"], set()).update(row["uses"])
+    page.title("What each strategy used")
+    page.facts(
+        (printable(name), ", ".join(sorted(uses)) or "nothing") for name, uses in used.items()
     )
+
+
+def _bars(page: Page, setting: Columns, rows: list[Row], batch: Batch) -> None:
+    """A line for each setting, with a bar for each strategy that ran there."""
+    variants = batch.variants()
+    names = [_method(v._asdict(), len(batch.selector) > 1) for v in variants]
+    width = min(max((page.width - 7 * len(setting)) // len(names) - 9, 4), 20)
+
+    def bars(group: Iterable[Row]) -> list[Cell]:
+        rates = {Variant(row["strategy"], row["selector"]): row["success_rate"] for row in group}
+        return [
+            page.bar(rates[v], width) + f" {percent(rates[v]):>6}" if v in rates else ""
+            for v in variants
+        ]
+
+    groups = groupby(rows, lambda row: [write(row) for write in setting.values()])
+    lines = ([*cells, *bars(group)] for cells, group in groups)
     page.table([*setting, *(f"<{name}" for name in names)], lines)
