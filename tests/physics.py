@@ -36,6 +36,12 @@ def random_outages(rng, k, count, source=(0, 0), links=0.4, windows=0.4):
     return outages
 
 
+def connected(k, outages, source=(0, 0)):
+    """Hops to each node on a path that none of these faults touches."""
+    routers = {o.node for o in outages if not o.port}
+    return reference.search(k, source, routers, {(o.node, o.port) for o in outages if o.port})
+
+
 def checked_run(k, outages, source=(0, 0), **options):
     """Simulate, check the run, and return it with the step at which each node got the message."""
     run = simulate(Scenario(k, [str(outage) for outage in outages], source=source, **options))
@@ -43,15 +49,19 @@ def checked_run(k, outages, source=(0, 0), **options):
 
 
 def check(run, rows, outages):
+    """For any strategy that consumes what it receives, but for a unicast with hops left to go."""
     k, source = run.k, (run.source.x, run.source.y)
-    root = (run.new_source.x, run.new_source.y) if run.new_source else source
+    by_site = {}
+    for outage in outages:
+        by_site.setdefault((outage.node, outage.port), []).append(outage)
 
     def broken(node, port, step):
-        return any((o.node, o.port) == (node, port) and o.active(step) for o in outages)
+        return any(outage.active(step) for outage in by_site.get((node, port), ()))
 
     assert [row.step for row in rows] == sorted(row.step for row in rows), "out of order"
     assert len({(r.step, r.sender, r.port) for r in rows}) == len(rows), "a link carries two"
-    holds, carried, consumers = {source: 0}, {source: 0}, {root}
+    holds, carried = {source: 0}, {source: 0}
+    consumers = set() if run.relocation_hops else {source}
     for row in rows:
         assert row.receiver == neighbour(k, row.sender, row.port), f"no such link: {row}"
         had = (holds if row.bu else carried).get(row.sender, math.inf)
@@ -60,23 +70,19 @@ def check(run, rows, outages):
         ends = [(row.receiver, None), (row.sender, row.port), (row.receiver, BACK[row.port])]
         if any(broken(*end, row.step) for end in ends):
             expected = "lost"
-        elif row.bu:
-            expected = "duplicate" if row.receiver in consumers else "consumed"
-            consumers.add(row.receiver)
+        elif row.receiver in consumers:
+            expected = "duplicate"
         else:
-            expected = "consumed" if row.receiver == root else "relayed"
-            carried[row.receiver] = row.step
+            expected = "consumed" if row.bu or not row.distance else "relayed"
         assert row.fate == expected, f"should be {expected}: {row}"
+        if expected != "lost":
+            carried.setdefault(row.receiver, row.step)
         if expected == "consumed":
+            consumers.add(row.receiver)
             holds.setdefault(row.receiver, row.step)
 
-    sent = {(row.step, row.sender, row.port) for row in rows}
-    for row in rows:  # a header is an order, which a working router obeys in the next step
-        spent = run.strategy in ("baseline", "reroot") and row.distance == 0
-        if row.fate != "lost" and not spent and not broken(row.receiver, None, row.step + 1):
-            ordered = {(row.step + 1, row.receiver, p) for p in BITS if row.nsew & BITS[p]}
-            assert ordered <= sent, f"not forwarded: {row}"
-
+    if run.strategy not in ("multiroot", "adaptive"):  # their packets may queue, or be left out
+        check_orders(run, rows, broken)
     dead = {o.node for o in outages if o.port is None and o.last is None}
     reached = {node: step for node, step in holds.items() if node not in dead}
     assert run.healthy == len(reference.diamond(k)) - len(dead)
@@ -84,3 +90,13 @@ def check(run, rows, outages):
     assert (run.messages, run.steps) == (len(rows), rows[-1].step if rows else 0)
     assert run.success == (len(reached) == run.healthy)
     return reached
+
+
+def check_orders(run, rows, broken):
+    """A header is an order, which a working router obeys in the next step."""
+    sent = {(row.step, row.sender, row.port) for row in rows}
+    for row in rows:
+        spent = run.strategy in ("baseline", "reroot") and row.distance == 0
+        if row.fate != "lost" and not spent and not broken(row.receiver, None, row.step + 1):
+            ordered = {(row.step + 1, row.receiver, p) for p in BITS if row.nsew & BITS[p]}
+            assert ordered <= sent, f"not forwarded: {row}"

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from dgntui.strategies.fast.plan import FastPath, Plan
 
 _WITH_A_FAST_PATH = ("baseline", "reroot", "repair", "trees", "flood")
-STRATEGIES = (*_WITH_A_FAST_PATH,)
+STRATEGIES = (*_WITH_A_FAST_PATH, "multiroot", "adaptive")
 """Each is a module of this package, with one router program in it."""
 
 DEFAULT = "reroot"

@@ -58,7 +58,9 @@ def test_each_quadrant_sends_d_packets_in_step_d(k):
     assert counts == {(d, quadrant): d for d in range(1, k + 1) for quadrant in range(4)}
 
 
-@pytest.mark.parametrize("k", range(1, 6))
+@pytest.mark.parametrize(
+    "k", [1, 2, 3, *(pytest.param(k, marks=pytest.mark.exhaustive) for k in (4, 5))]
+)
 @pytest.mark.parametrize(
     ("strategy", "selector", "always"),
     [("baseline", "paper", False), ("reroot", "paper", False), ("reroot", "paper", True),

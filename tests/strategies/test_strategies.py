@@ -1,7 +1,7 @@
 """Each strategy's guarantee. Every run here also goes through the independent checker."""
 
 import random
-from itertools import combinations
+from itertools import combinations, islice
 
 import pytest
 
@@ -9,20 +9,23 @@ from dgntui import Scenario, simulate
 from dgntui.simulation.run import simulate_hops
 from dgntui.strategies.catalog import STRATEGIES
 from tests import reference
-from tests.physics import Outage, check, checked_run, random_outages
+from tests.physics import Outage, check, checked_run, connected, random_outages
 
 ORIGIN = (0, 0)
+
+
+def thorough(*values):
+    return [pytest.param(value, marks=pytest.mark.exhaustive) for value in values]
+
+
+SHARES = pytest.mark.parametrize("every", [8, *thorough(1)])
+"""A quick run takes every eighth case."""
 
 
 def sites(k):
     """Every router but the source, and every link."""
     routers = [Outage(node) for node in reference.diamond(k) if node != ORIGIN]
     return routers + [Outage(node, port) for node in reference.diamond(k) for port in "NE"]
-
-
-def connected(k, outages, source=ORIGIN):
-    routers = {o.node for o in outages if not o.port}
-    return reference.search(k, source, routers, {(o.node, o.port) for o in outages if o.port})
 
 
 def static_cases():
@@ -49,10 +52,11 @@ def count_pieces(k, outages, source, nodes):
     return len(nodes) - len(kept)
 
 
+@SHARES
 @pytest.mark.parametrize("strategy", STRATEGIES)
-def test_every_trace_is_physically_possible(strategy):
+def test_every_trace_is_physically_possible(strategy, every):
     rng = random.Random(strategy)
-    for _ in range(300):
+    for _ in range(0, 300, every):
         k = rng.randint(1, 6)
         source = rng.choice(reference.diamond(k))
         outages = random_outages(rng, k, rng.randint(0, 6), source, windows=rng.choice([0, 0.6]))
@@ -76,13 +80,14 @@ def test_the_checker_rejects_an_impossible_trace(change, complaint):
         check(run, [first._replace(**change), *rest], [Outage((0, 1))])
 
 
-def test_reroot_takes_the_nearest_root_that_loses_nothing_to_failed_links():
+@SHARES
+def test_reroot_takes_the_nearest_root_that_loses_nothing_to_failed_links(every):
     rng = random.Random(3)
     cases = [(2, pair) for pair in combinations(sites(2), 2) if pair[1].port]
     cases += [
         (4, [*random_outages(rng, 4, 2, windows=0), rng.choice(sites(4)[40:])]) for _ in range(150)
     ]
-    for k, outages in cases:
+    for k, outages in cases[::every]:
         routers = [o.node for o in outages if not o.port]
         healthy = [node for node in reference.diamond(k) if node not in routers]
         roots = [
@@ -99,18 +104,19 @@ def test_reroot_takes_the_nearest_root_that_loses_nothing_to_failed_links():
             assert run.new_source is None
 
 
-def test_repair_reaches_all_that_is_connected_once_with_the_fewest_links():
+@SHARES
+def test_repair_reaches_all_that_is_connected_once_with_the_fewest_links(every):
     stranded = 0
-    for k, outages, source in static_cases():
+    for k, outages, source in islice(static_cases(), 0, None, every):
         run, reached = checked_run(k, outages, source, strategy="repair")
         assert reached.keys() == connected(k, outages, source).keys()
         assert run.messages == len(reached) - 1
         assert run.extra_links == count_pieces(k, outages, source, reached) - 1
         stranded += not run.success
-    assert stranded > 20
+    assert stranded > 20 / every
 
 
-@pytest.mark.parametrize("k", range(1, 7))
+@pytest.mark.parametrize("k", [1, 2, 3, *thorough(4, 5, 6)])
 def test_repair_takes_at_most_k_plus_2_steps_for_every_pair_of_faults(k):
     labels = range(1, 2 * k * k + 2 * k + 1)
     for faults in [*combinations(labels, 1), *combinations(labels, 2)]:
@@ -143,24 +149,27 @@ def test_the_four_trees_span_have_height_2k_and_are_independent(k):
 
 
 @pytest.mark.parametrize("strategy", ["trees", "flood"])
-def test_any_three_faults_of_any_kind_are_survived(strategy):
+@SHARES
+def test_any_three_faults_of_any_kind_are_survived(strategy, every):
     rng = random.Random(5)
     cases = [(1, triple) for triple in combinations(sites(1), 3)]
     cases += [(k, random_outages(rng, k, 3)) for k in rng.choices(range(2, 9), k=300)]
-    for k, outages in cases:
+    for k, outages in cases[::every]:
         run, reached = checked_run(k, outages, strategy=strategy)
         assert run.guarantee == "kept"
         assert run.within_guarantee or any(o.last and not o.port for o in outages)
         assert set(reference.diamond(k)) - {o.node for o in outages if not o.port} <= set(reached)
 
 
-def test_trees_survive_every_three_routers_or_links_at_k_2():
-    for outages in combinations(map(str, sites(2)), 3):
-        assert simulate(Scenario(2, outages, strategy="trees")).success, outages
+@pytest.mark.parametrize("k", [1, *thorough(2)])
+def test_trees_survive_every_three_routers_or_links(k):
+    for outages in combinations(map(str, sites(k)), 3):
+        assert simulate(Scenario(k, outages, strategy="trees")).success, outages
 
 
-def test_flood_reaches_each_node_as_early_as_any_path_allows():
-    for k, outages, source in static_cases():
+@SHARES
+def test_flood_reaches_each_node_as_early_as_any_path_allows(every):
+    for k, outages, source in islice(static_cases(), 0, None, every):
         _, reached = checked_run(k, outages, source, strategy="flood")
         assert reached == connected(k, outages, source)
 
