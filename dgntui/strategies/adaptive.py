@@ -25,7 +25,7 @@ class Wave(NamedTuple):
 
 
 class Walker(NamedTuple):
-    born: int  # the step in which it set out
+    rank: int  # one more than that of any walker that its sender had seen
     home: int  # the label of the router that sent it
     door: str  # the port by which it left there
     turns: int = 0  # quarter turns to the right, less those to the left
@@ -42,8 +42,8 @@ class Adaptive(Router):
 
     def __init__(self) -> None:
         self.flooded = False
-        self.walkers_sent = 0
-        self.walkers: dict[str, Walker] = {}  # by port, the youngest that has left by it
+        self.walkers_sent = self.highest_rank = 0
+        self.walkers: dict[str, Walker] = {}  # by port, the highest that has left by it
 
     def start(self) -> None:
         self.broadcast(self.network.k, 0b1111)
@@ -96,8 +96,9 @@ class Adaptive(Router):
             self.send_walker(door)
 
     def send_walker(self, port: str, walker: Walker | None = None) -> None:
-        """Send a new walker, or this one, unless a younger one has gone that way in its stead."""
-        walker = walker or Walker(self.step, self.node.label, port)
+        """Send a new walker, or this one, unless a higher one has gone that way in its stead."""
+        walker = walker or Walker(self.highest_rank + 1, self.node.label, port)
+        self.highest_rank = max(self.highest_rank, walker.rank)
         if self.flooded or (port in self.walkers and walker[:3] <= self.walkers[port][:3]):
             return
         if self.walkers_sent == MOST_WALKERS:
@@ -110,7 +111,7 @@ class Adaptive(Router):
     def pass_on(self, port: str, walker: Walker) -> None:
         out = self.way_on(port) or port
         turn = CLOCKWISE_FROM[port].index(out) - 1
-        walker = Walker(walker.born, walker.home, walker.door, walker.turns + turn)
+        walker = Walker(walker.rank, walker.home, walker.door, walker.turns + turn)
         if (walker.home, walker.door) == (self.node.label, out):
             # Home without having turned: the face is a band round the torus, with a second edge.
             if walker.turns == 0:
