@@ -1,0 +1,116 @@
+"""``dgntui verify``."""
+
+import json
+import shlex
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from dgntui.files.scenarios import read_scenario
+from dgntui.strategies.loading import source_of
+from tests.commands import DGNTUI, posix_only
+
+FAILING = "verify --strategy baseline"
+
+
+def write_program(line):
+    text = source_of(None).replace("        self.parent = port\n", f"        {line}\n")
+    assert line in text
+    Path("mine.py").write_text(text)
+
+
+def test_a_claim_that_holds(dgntui):
+    assert "holds for all 301 scenarios" in dgntui("verify --k 3").out
+    answer = dgntui("verify --k 3 --format json").json
+    assert answer == {
+        **{"format": 1, "holds": True, "exhaustive": True, "scenarios": 301, "failed": 0},
+        **{"worst_delivered_at": 6, "worst_messages": 27},
+        **{"counterexample": None, "reason": None, "command": None},
+    }
+
+
+def test_a_sample_is_not_called_a_proof(dgntui):
+    status, out, _ = dgntui("verify --k 20 --samples 30")
+    assert (status, "no proof" in out, "holds for all" in out) == (0, True, False)
+
+
+def test_the_counterexample_opens_on_a_missed_router(dgntui):
+    status, out, _ = dgntui(f"{FAILING} --format json --save case.toml")
+    answer = json.loads(out)
+    assert (status, answer["counterexample"]) == (1, {"k": 2, "faults": ["(1,0)"], "missed": 2})
+    assert answer["command"] in dgntui(FAILING).out
+    assert "needs a terminal" in dgntui(answer["command"].removeprefix("dgntui")).err
+    cursor = read_scenario(Path("case.toml"), print).cursor
+    assert shlex.split(answer["command"])[-2:] == ["--cursor", f"{cursor.x},{cursor.y}"]
+    assert dgntui("run --scenario case.toml --check").status == 1
+
+
+def test_without_a_counterexample_nothing_is_saved(dgntui):
+    assert "case.toml was not written" in dgntui("verify --k 1 --save case.toml").err
+    assert not Path("case.toml").exists()
+
+
+def test_a_program_that_raises_is_a_counterexample(dgntui):
+    write_program("assert self.node.label != 5 or self.step < 3")
+    status, out, err = dgntui("verify --strategy mine.py --k 2")
+    assert (status, err) == (1, "")
+    assert "mine.py, line " in out
+    assert "--strategy mine.py --step 3 --cursor 1,1" in out
+    assert "AssertionError" in dgntui("verify --strategy mine.py --k 2 --format csv").err
+
+
+def test_what_a_program_prints_is_dropped(dgntui):
+    write_program("print('chatter')")
+    status, out, err = dgntui("verify --strategy mine.py --k 2")
+    assert (status, "chatter" in out + err) == (0, False)
+
+
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("--k 1 --failures 9", "no scenario to try"),
+        ("--k 50 --failures 3", "22,095,496,700 scenarios"),
+        ("--within soon", "--within: 'soon' is not a bound"),
+        ("--samples 0", "--samples: 0 is out of range"),
+        ("--source here", "--source: 'here' is not a node"),
+        ("--strategy all", "--strategy: unknown strategy"),
+        ("--strategy mine.py --out mine.py --format json", "both name mine.py"),
+        ("--save a.json --out a.json", "both name a.json"),
+        ("--jobs 2 --scheduler tcp://127.0.0.1:1", "choose one"),
+    ],
+)
+def test_refusals(dgntui, line, complaint):
+    write_program("pass")
+    assert complaint in dgntui(f"verify {line}").refusal()
+
+
+@pytest.mark.parametrize("option", ["--seed 1", "--eventually", "--timed-links"])
+def test_an_idle_option_is_noted(dgntui, option):
+    assert f"{option.split()[0]} has no effect" in dgntui(f"verify --k 1 {option}").err
+
+
+@posix_only
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_ctrl_c_says_how_far_it_got(jobs):
+    write_program("self.network.k == 9 and open('begun', 'w').close()")
+    line = [*DGNTUI, "verify", "--strategy", "mine.py", "--k", "1,9", "--failures", "3"]
+    with subprocess.Popen([*line, "--jobs", jobs], stdout=-1, stderr=-1, text=True) as process:
+        while not Path("begun").exists() and process.poll() is None:
+            time.sleep(0.05)
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        out, err = process.communicate(timeout=30)
+    assert (process.returncode, out, err.count("\n")) == (130, "", 1)
+    assert err.startswith("dgntui: interrupted after ")
+    assert "scenarios of 955,864; it held in those" in err
+
+
+@pytest.mark.exhaustive
+def test_a_cluster_gives_the_same_answer(dgntui, cluster):
+    write_program("assert self.step < 6")
+    line = "verify --strategy mine.py --k 3 --failures 0..3 --keep-going --format json"
+    assert dgntui(line, "--scheduler", cluster[0]) == dgntui(line)
