@@ -79,7 +79,7 @@ def test_what_a_program_prints_is_dropped(dgntui):
         ("--strategy all", "--strategy: unknown strategy"),
         ("--strategy mine.py --out mine.py --format json", "both name mine.py"),
         ("--save a.json --out a.json", "both name a.json"),
-        ("--jobs 2 --scheduler tcp://127.0.0.1:1", "choose one"),
+        ("--jobs 2 --scheduler ''", "choose one"),
     ],
 )
 def test_refusals(dgntui, line, complaint):
