@@ -17,14 +17,14 @@ async def play(example, theme):
     app = DebuggerApp(Bookmark(EXAMPLES[example].scenario), Settings(theme=theme), example=example)
     async with app.run_test() as pilot:
         await pilot.press("end")
-        assert app.view.session.at_end
+        assert app.state.navigator.at_end
         assert "reached" in app.export_screenshot()
 
 
 if __name__ == "__main__":
     assert Path(str(files("dgntui"))).is_relative_to(sys.prefix), "this is not an installed copy"
     assert files("dgntui").joinpath("py.typed").is_file()
-    themes = ["dark", "light", "high-contrast", "monochrome", "dark"]
+    themes = ["dark", "light", "high-contrast", "monochrome", "dark", "light"]
     for pair in zip(EXAMPLES, themes, strict=True):
         asyncio.run(play(*pair))
     command = [str(Path(sys.executable).with_name("dgntui")), "batch", "--format", "json"]

@@ -1,18 +1,24 @@
 """``dgntui``: the debugger."""
 
+import os
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from dgntui import __version__
-from dgntui.cli import options
+from dgntui.cli import diff_options, options
 from dgntui.cli.options import option
 from dgntui.cli.output import notify, output
 from dgntui.cli.scenario_options import bookmark_in, example_in, scenario_file
-from dgntui.network.errors import InputError, blame
+from dgntui.network.errors import InputError, Notify, blame
 from dgntui.network.spelling import parse_choice
+
+if TYPE_CHECKING:
+    from dgntui.tui.findings import OtherTrace
 
 _THEMES = "dark (default), light, high-contrast, monochrome, or one of your own."
 
@@ -32,6 +38,14 @@ def debug(
         list[str] | None,
         option("--break", "SPEC", "A breakpoint: 1,2 or 'fate=lost'. Repeatable.", "Debugger"),
     ] = None,
+    against: Annotated[
+        Path | None,
+        option("--against", "FILE", "Open where this trace first differs.", "The other trace"),
+    ] = None,
+    untimed: diff_options.Untimed = None,
+    clock: diff_options.Clock = None,
+    patterns: diff_options.Patterns = None,
+    ignored: diff_options.Ignored = None,
     version: Annotated[bool | None, option("--version", None, "Show the version.")] = None,
 ) -> None:
     """Step through fault-tolerant broadcast in a dense Gaussian network.
@@ -65,10 +79,8 @@ def debug(
     if theme is not None:
         with blame("--theme"):
             settings = replace(settings, theme=parse_choice(theme, settings.themes, "theme"))
-    if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
-        raise InputError(
-            "the debugger needs a terminal; in a script or a pipe, use dgntui run or dgntui batch"
-        )
+    other_trace = _other_trace(context.params, bookmark.scenario.k, tell)
+    _check_terminal()
 
     from dgntui.tui.launch import launch
 
@@ -80,5 +92,33 @@ def debug(
             path=scenario_file(context.params),
             example=None if example is None else example_in(example),
             notices=notices,
+            other_trace=other_trace,
         )
     )
+
+
+def _other_trace(values: Mapping[str, Any], k: int, notify: Notify) -> "OtherTrace | None":
+    if values["against"] is None:
+        if any(values[name] for name in ("untimed", "clock", "patterns", "ignored")):
+            raise InputError("these options say how to read the file of --against; there is none")
+        return None
+    from dgntui.experiments.diff import compare
+    from dgntui.files.recordings import read_recording
+    from dgntui.tui.findings import OtherTrace
+
+    path, how = Path(values["against"]), diff_options.diff_options_in(values)
+    recording = read_recording(path, k, how, notify)
+    return OtherTrace(path.name, k, lambda run: compare(run, recording, how))
+
+
+def _check_terminal() -> None:
+    """A notebook gives a command a pseudo-terminal, but can neither draw it nor send it keys."""
+    if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
+        where = "in a script or a pipe"
+    elif "JPY_PARENT_PID" in os.environ and os.environ.get("TERM") == "xterm-color":
+        where = "in a notebook"
+    elif os.environ.get("TERM", "").lower() in ("dumb", "unknown"):
+        where = f"with TERM={os.environ['TERM']}"
+    else:
+        return
+    raise InputError(f"the debugger needs a terminal; {where}, use dgntui run or dgntui batch")

@@ -62,7 +62,8 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     if example is not None:
         chosen = EXAMPLES[example_in(example)].scenario
         start = {
-            field: InputValue(getattr(chosen, field), "--example") for field in SCENARIO_FIELDS
+            field: InputValue(getattr(chosen, field), "--example")
+            for field in (*SCENARIO_FIELDS, "new_source")
         }
     options = input_of_options(values)
     if "strategy" in options:

@@ -1,24 +1,23 @@
-"""Breakpoints: tests on a hop, all of which must hold."""
+"""Breakpoints, and how they are written. They are data: no part of one is ever evaluated."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
-from dgntui.engine.trace import FATES, PHASES, Packets
-from dgntui.network.arrays import Mask
+from dgntui.engine.trace import FATES, PHASES
 from dgntui.network.errors import InputError, Notify, blame, ignore, quoted
 from dgntui.network.geometry import Network, Node, resolve
 from dgntui.network.limits import MAX_STEP
 from dgntui.network.spelling import parse_choice, parse_count, plain, squeezed
 
-_CHUNK = 1 << 18
+HEADER, STATE = "header.", "self."
+"""Before a name, these say that it is a program's own, and of which kind."""
+
+_NAME = re.compile(r"""("[^"]*"|'[^']*')|((?:\b(?:header|self|state)\.)?\b[^\W\d]\w*) ?==?""", re.I)
 
 
 class _Test(NamedTuple):
-    column: str
     read: Callable[[str], int]
     write: Callable[[int], str] = str
 
@@ -33,92 +32,95 @@ def _read_nsew(text: str) -> int:
     return int(match[1], 2)
 
 
-def _word_test(column: str, words: tuple[str, ...], noun: str) -> _Test:
-    return _Test(
-        column, lambda text: words.index(parse_choice(text, words, noun)), words.__getitem__
-    )
+def _word_test(words: tuple[str, ...], noun: str) -> _Test:
+    return _Test(lambda text: words.index(parse_choice(text, words, noun)), words.__getitem__)
 
 
 _TESTS = {
-    "step": _Test("step", _read_count),
-    "nsew": _Test("nsew", _read_nsew, "{:04b}".format),
-    "distance": _Test("distance", _read_count),
-    "phase": _word_test("bu", PHASES, "phase"),
-    "fate": _word_test("fate", FATES, "fate"),
+    "step": _Test(_read_count),
+    "nsew": _Test(_read_nsew, "{:04b}".format),
+    "distance": _Test(_read_count),
+    "phase": _word_test(PHASES, "phase"),
+    "fate": _word_test(FATES, "fate"),
+    "line": _Test(lambda text: parse_count(text, 1, MAX_STEP)),
 }
 
 
 @dataclass(frozen=True)
 class Breakpoint:
+    """Tests, all of which must hold."""
+
     node: Node | None = None
-    """The receiver."""
+    """The receiver, or the router whose handler runs."""
     tests: tuple[tuple[str, int], ...] = ()
+    own: tuple[tuple[str, str], ...] = ()
+    """Tests on a program's own phases, header fields and attributes, each as a name and a text."""
 
     def __str__(self) -> str:
         node = [f"node={self.node.x},{self.node.y}"] if self.node else []
-        return " ".join(
-            node + [f"{name}={_TESTS[name].write(value)}" for name, value in self.tests]
-        )
+        usual = [f"{name}={_TESTS[name].write(value)}" for name, value in self.tests]
+        return " ".join([*node, *usual, *(f"{name}={_written(v)}" for name, v in self.own)])
 
-    def matches(self, packets: Packets, rows: slice) -> Mask:
-        wanted = [(_TESTS[name].column, value) for name, value in self.tests]
-        wanted += [("receiver", self.node.label)] if self.node else []
-        found: Mask = np.all([getattr(packets, name)[rows] == v for name, v in wanted], axis=0)
-        return found
+    @property
+    def line(self) -> int | None:
+        return dict(self.tests).get("line")
+
+    def explicit(self) -> "Breakpoint":
+        """The same, in a form that can be read back whatever the strategy is by then."""
+        own = tuple((name if "." in name else HEADER + name, value) for name, value in self.own)
+        return replace(self, own=own)
 
 
-def parse_breakpoint(network: Network, text: str, notify: Notify = ignore) -> Breakpoint:
-    """Read tests such as ``node=1,2 fate=lost``. A bare node at the start means ``node=``."""
-    bare, *rest = re.split(r"\b([a-z]+) ?==?", plain(text).lower())
-    pairs = [("node", bare)] * bool(bare or not rest) + list(
-        zip(rest[::2], rest[1::2], strict=True)
-    )
+def parse_breakpoint(
+    network: Network, text: str, notify: Notify = ignore, *, for_program: bool = False
+) -> Breakpoint:
+    """Read tests such as ``node=1,2 fate=lost``. A bare node at the start means ``node=``.
+
+    Args:
+        for_program: Take a name that is none of ours for one of the program's, and not for a slip.
+    """
+    pairs, tests, own, node = _pairs(text), {}, [], None
     with blame(f"breakpoint {quoted(text)}"):
-        values = {
-            parse_choice(name, ["node", *_TESTS], "test"): value.rstrip()
-            .removesuffix(" and")
-            .rstrip(",;& ")
-            for name, value in pairs
-        }
-        if len(values) < len(pairs):
+        if len({name.lower() for name, _ in pairs}) < len(pairs):
             raise InputError("a test is given twice; make two breakpoints to stop at either")
-        return Breakpoint(
-            resolve(network, values["node"], notify) if "node" in values else None,
-            tuple(
-                (name, test.read(values[name])) for name, test in _TESTS.items() if name in values
-            ),
-        )
+        for name, value in pairs:
+            usual = name.lower()
+            is_ours = usual in ("node", *_TESTS) and (usual != "phase" or value.lower() in PHASES)
+            if not is_ours and (for_program or "." in name):
+                own.append((re.sub(r"(?i)^state\.", STATE, name), value))
+            elif parse_choice(name, ["node", *_TESTS], "test") == "node":
+                node = resolve(network, value, notify)
+            else:
+                tests[usual] = _TESTS[usual].read(value)
+    return Breakpoint(node, tuple((n, tests[n]) for n in _TESTS if n in tests), tuple(own))
 
 
-class Hit(NamedTuple):
-    """The first hop of a step that meets a breakpoint."""
-
-    row: int
-    breakpoint: Breakpoint
-    hops: int
-    """How many hops of that step meet one."""
-
-
-def find_hit(
-    packets: Packets, breakpoints: Sequence[Breakpoint], steps: range, *, backwards: bool
-) -> Hit | None:
-    """The hit in the first of these steps that has one, or in the last."""
-    if not breakpoints:
-        return None
-    start, stop = packets.first_row(steps.start), packets.first_row(steps.stop)
-    chunks = [slice(row, min(row + _CHUNK, stop)) for row in range(start, stop, _CHUNK)]
-    for chunk in reversed(chunks) if backwards else chunks:
-        if rows := _matching(packets, breakpoints, chunk):
-            found = packets.during(packets.step.item(rows[-1 if backwards else 0]))
-            row, *others = _matching(packets, breakpoints, found)
-            which = next(b for b in breakpoints if b.matches(packets, slice(row, row + 1)).any())
-            return Hit(row, which, 1 + len(others))
-    return None
+def _pairs(text: str) -> list[tuple[str, str]]:
+    # `plain` would take a closing quote for one that encloses the whole text.
+    text = plain(text) if text.strip()[:1] in "\"'“‘" else plain(f"{text} .")[:-2]
+    names = [match for match in _NAME.finditer(text) if match[2]]
+    ends = [*(match.start() for match in names), len(text)]
+    pairs = [(m[2], text[m.end() : end]) for m, end in zip(names, ends[1:], strict=True)]
+    bare = text[: ends[0]]
+    pairs = [("node", bare)] * bool(bare or not pairs) + pairs
+    return [
+        (name, _unquoted(re.sub(r"(?i)( and)?[,;& ]*$", "", v).strip(",;& "))) for name, v in pairs
+    ]
 
 
-def _matching(packets: Packets, breakpoints: Sequence[Breakpoint], rows: slice) -> list[int]:
-    met = np.zeros(rows.stop - rows.start, np.bool_)
-    for each in breakpoints:
-        met |= each.matches(packets, rows)
-    found: list[int] = (np.flatnonzero(met) + rows.start).tolist()
-    return found
+def _unquoted(value: str) -> str:
+    return value[1:-1] if len(value) > 1 and value[0] == value[-1] and value[0] in "\"'" else value
+
+
+def _written(value: str) -> str:
+    is_plain = re.fullmatch(r"[\w.+(\[{-]([\w.,+()\[\]{}'-]*[\w)\]}])?", value)
+    return value if is_plain else f"'{value}'" if '"' in value else f'"{value}"'
+
+
+def same_value(shown: str, wanted: str) -> bool:
+    """Whether a value, as the screen shows it, is the one that was typed."""
+
+    def bare(text: str) -> str:
+        return re.sub(r"[\s'\"]", "", text).lower()
+
+    return bare(shown) == bare(wanted)

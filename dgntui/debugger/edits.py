@@ -15,7 +15,7 @@ Item = TypeVar("Item")
 def following(item: Item, items: Iterable[Item]) -> Item:
     """The next of some items, going round."""
     ring = list(items)
-    return ring[(ring.index(item) + 1) % len(ring)]
+    return ring[(ring.index(item) + 1) % len(ring) if item in ring else 0]
 
 
 def toggle(scenario: Scenario, fault: Fault) -> Scenario:
@@ -40,4 +40,5 @@ def resize(scenario: Scenario, k: int) -> Scenario:
     """Change k. Faults keep their coordinates, and those outside the new diamond are dropped."""
     source = scenario.source if fits(scenario.source, playable_k(k)) else Node(0, 0, 0)
     kept = (f for f in scenario.faults if fits(f.node, k) and (f.is_link or f.node != source))
-    return replace(scenario, k=k, source=source, faults=tuple(kept))
+    root = scenario.new_source if scenario.new_source and fits(scenario.new_source, k) else None
+    return replace(scenario, k=k, source=source, faults=tuple(kept), new_source=root)

@@ -1,50 +1,161 @@
 """Guided examples. In the guidance, a name in braces stands for the key of that action."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 from dgntui.simulation.scenario import Scenario
 
 
+class Progress(NamedTuple):
+    """What the user has done so far, as far as a guide cares."""
+
+    scenario: Scenario
+    step: int
+    at_end: bool
+    success: bool
+    in_code: bool
+    asks_why: bool
+    is_centred: bool
+
+
+class Instruction(NamedTuple):
+    text: str
+    is_done: Callable[[Progress], bool] = lambda now: False
+    strategy: str | None = None
+    """The strategy under which the text is true, if not the example's own."""
+
+
 class Example(NamedTuple):
     title: str
     scenario: Scenario
-    guidance: str
+    guide: tuple[Instruction, ...]
+    is_exercise: bool = False
+    """If so, the candidates are hidden, and the user chooses the new source."""
 
-    def describes(self, scenario: Scenario) -> bool:
-        """Whether the guidance still holds. It may ask for another strategy, and nothing else."""
-        return replace(scenario, strategy=self.scenario.strategy) == self.scenario
+    def describes(self, scenario: Scenario, index: int) -> bool:
+        """Whether this instruction still holds. After other edits, the guide keeps quiet."""
+        strategy = self.guide[index].strategy or self.scenario.strategy
+        expected = replace(self.scenario, strategy=strategy)
+        if self.is_exercise:
+            scenario = replace(scenario, new_source=expected.new_source)
+        return scenario == expected
+
+    def advanced(self, index: int, now: Progress) -> int:
+        """The instruction to show, once those that have been followed are passed."""
+        while self.guide[index].is_done(now):
+            index += 1
+        return index
 
 
 EXAMPLES = {
     "no-fault": Example(
         "No fault",
         Scenario(4),
-        "Press {next} four times. The header splits the wave into four quadrants, and each "
-        "router gets one packet. {step_into} shows how.",
+        (
+            Instruction(
+                "S has a message for every router. Press {next}.", lambda now: now.step > 0
+            ),
+            Instruction(
+                "Each packet carries four bits: north, south, east, west. A 1 says: pass it on "
+                "that way. Press {next} again.",
+                lambda now: now.step > 1,
+            ),
+            Instruction(
+                "The bits split the wave into four quadrants. Press {step_into} to see a router "
+                "work them out.",
+                lambda now: now.in_code,
+            ),
+            Instruction(
+                "{step_into} goes on by a line. When you have seen enough, press {last}.",
+                lambda now: now.at_end,
+            ),
+            Instruction("Every router got just one packet, in 4 steps. {examples} has more."),
+        ),
     ),
     "leaf": Example(
         "A harmless leaf",
         Scenario(4, ["2,2"]),
-        "This fault is k hops from S, so it has nothing to forward. Press {play}: nobody else "
-        "is lost, and the message need not move.",
+        (
+            Instruction(
+                "This fault is 4 hops from S, as far as any router is. Press {play} to broadcast.",
+                lambda now: now.at_end,
+            ),
+            Instruction(
+                "Nobody else was lost. Move to the fault, and press {why} to ask why.",
+                lambda now: now.asks_why,
+            ),
+            Instruction("A leaf has nothing to pass on, so the message need not move."),
+        ),
     ),
     "axis": Example(
         "A fault on an axis",
         Scenario(4, ["0,1"], strategy="baseline"),
-        "One fault costs the baseline a whole quadrant. Press {play} to watch, then {strategy} "
-        "to re-root, and {centre} to see why that works.",
+        (
+            Instruction(
+                "The baseline takes no notice of faults. Press {play} to see what this one costs.",
+                lambda now: now.at_end or now.scenario.strategy == "reroot",
+            ),
+            Instruction(
+                "The whole north quadrant was cut off. Press {strategy} to re-root.",
+                lambda now: now.scenario.strategy == "reroot",
+            ),
+            Instruction(
+                "Now S first sends the message to NS, and nobody is missed. Press {centre} to see "
+                "why.",
+                lambda now: now.is_centred,
+                "reroot",
+            ),
+            Instruction("Seen from NS, the fault lies on the rim: a leaf.", strategy="reroot"),
+        ),
     ),
     "worked": Example(
         "The paper's example",
         Scenario(3, ["0,2", "-1,-1"]),
-        "Press {step_into} to follow the scan. As printed it finds (-2,1). The paper's text "
-        "says (2,0), another of the five candidates.",
+        (
+            Instruction(
+                "NS must be 3 hops from both faults. Press {step_into} to follow the search.",
+                lambda now: now.in_code,
+            ),
+            Instruction(
+                "Go on with {step_into}, or press {last} for the end.", lambda now: now.at_end
+            ),
+            Instruction(
+                "As printed, the search finds (-2,1). The paper's text says (2,0), another of the "
+                "five candidates."
+            ),
+        ),
     ),
     "counterexample": Example(
         "Three faults",
         Scenario(3, ["#1", "#7", "#13"]),
-        "No node is k hops from all three faults. Press {palette} and type boundaries to see "
-        "it, or {compare} for strategies that cope.",
+        (
+            Instruction(
+                "No router is 3 hops from all three faults, so S broadcasts. Press {play}.",
+                lambda now: now.at_end or now.scenario.strategy == "multiroot",
+            ),
+            Instruction(
+                "Two routers are missed. Press {follow_hint} for a strategy that copes.",
+                lambda now: now.scenario.strategy == "multiroot",
+            ),
+            Instruction(
+                "multiroot makes a new source in each piece that is cut off. {compare} compares "
+                "the costs.",
+                strategy="multiroot",
+            ),
+        ),
+    ),
+    "exercise": Example(
+        "Find a root",
+        Scenario(4, ["1,1", "-2,0"], new_source=0),
+        (
+            Instruction(
+                "From here, some routers are cut off. Move to a better root, and press "
+                "{new_source}. Hint: count its hops to each fault.",
+                lambda now: now.success,
+            ),
+            Instruction("A root works if it is 4 hops from both faults. {candidates} shows all."),
+        ),
+        is_exercise=True,
     ),
 }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.debugger.analysis import NEVER
+from dgntui.debugger.link_index import NEVER
 from dgntui.debugger.scene import Scene
 from dgntui.network import lattice, tree
 from dgntui.network.arrays import Ints
@@ -48,7 +48,7 @@ class Overlay(NamedTuple):
     """The labels along its thin lines, which a sampled picture would miss."""
 
 
-def _graded(values: Ints, share: Ints) -> Reading:
+def graded(values: Ints, share: Ints) -> Reading:
     """Tones from the lowest to the highest as `share` goes from 0 to 1."""
     return Reading(values, (Tone.LOWEST + share * 5).clip(Tone.LOWEST, Tone.HIGHEST).astype(int))
 
@@ -58,11 +58,11 @@ def _from_root(scene: Scene, labels: Ints) -> tuple[Ints, Ints]:
 
 
 def _labels(scene: Scene, labels: Ints) -> Reading:
-    return _graded(labels, labels / lattice.size(scene.k))
+    return graded(labels, labels / lattice.size(scene.k))
 
 
 def _coordinates(scene: Scene, labels: Ints) -> Reading:
-    return _graded(labels, lattice.norm(scene.k, labels) / scene.k)
+    return graded(labels, lattice.norm(scene.k, labels) / scene.k)
 
 
 def _write_coordinates(scene: Scene, label: int) -> str:
@@ -71,20 +71,22 @@ def _write_coordinates(scene: Scene, label: int) -> str:
 
 def _distance(scene: Scene, labels: Ints) -> Reading:
     x, y = _from_root(scene, labels)
-    return _graded(abs(x) + abs(y), (abs(x) + abs(y)) / scene.k)
+    return graded(abs(x) + abs(y), (abs(x) + abs(y)) / scene.k)
 
 
 def _arrival(scene: Scene, labels: Ints) -> Reading:
     run, first = scene.analysis.run, scene.first_rows(labels)
     steps = np.zeros_like(first)
     steps[first != NEVER] = run.trace.step[first[first != NEVER]]
-    _, tones = _graded(steps, (steps - run.plan.hops) / max(run.steps - run.plan.hops, 1))
-    return Reading(steps, tones * (first != NEVER))
+    first, late = first != NEVER, scene.consumed_late(labels)
+    steps, first = np.where(late, late - 1, steps), first | (late > 0)
+    _, tones = graded(steps, (steps - run.plan.hops) / max(run.steps - run.plan.hops, 1))
+    return Reading(steps, tones * first)
 
 
 def _subtree(scene: Scene, labels: Ints) -> Reading:
     sizes = tree.subtree_size(scene.k, *_from_root(scene, labels))
-    return _graded(sizes, np.log(sizes) / np.log(lattice.size(scene.k) / 3))
+    return graded(sizes, np.log(sizes) / np.log(lattice.size(scene.k) / 3))
 
 
 def _boundaries(scene: Scene, labels: Ints) -> Reading:
@@ -111,7 +113,7 @@ def _first_fault(scene: Scene) -> int:
 
 def _second_fault(scene: Scene, labels: Ints) -> Reading:
     counts = pair_counts(scene.k, labels - _first_fault(scene))
-    return _graded(counts, (counts > 4) * (0.2 + 0.8 * counts / (2 * scene.k + 1)))
+    return graded(counts, (counts > 4) * (0.2 + 0.8 * counts / (2 * scene.k + 1)))
 
 
 def _diagonals(scene: Scene) -> list[Ints]:
@@ -133,7 +135,7 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
             "coordinates", "Each router as x+yi, without the i.", _coordinates, _write_coordinates
         ),
         Overlay("distance", "Hops from the root of the broadcast.", _distance),
-        Overlay("arrival", "The step in which the broadcast first gets there.", _arrival),
+        Overlay("arrival", "The step in which the router consumes the message.", _arrival),
         Overlay(
             "subtree",
             "Routers that a fault there would cut from Algorithm 1's tree, itself included.",

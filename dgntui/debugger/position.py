@@ -1,4 +1,4 @@
-"""A position in a run: after a whole step, or on a line of the code that leads to the next."""
+"""A position in a run: after a whole step, or on a line of code."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -13,15 +13,21 @@ SCAN = -1
 
 class Position(NamedTuple):
     step: int
-    """How many whole steps have been played."""
+    """How many whole steps have been played. Inside a program's handler, that handler's step."""
     row: int | None = None
-    """When stepping into: the first packet that the running router sends, or `SCAN`."""
+    """In pseudocode: the first packet that the running router sends, or `SCAN`."""
     line: int = 0
-    """The index of the moment in that router, or in the scan."""
+    """The index of the line in that router, scan or call. In a call, -1 is the last."""
+    call: int | None = None
+    """In a program's own source: the number of the call."""
+
+    @property
+    def is_whole(self) -> bool:
+        return self.row is None and self.call is None
 
 
-class Walk:
-    """Every position of one run, in order."""
+class PseudocodeWalk:
+    """Every position of a run of one of the fast paths, in order."""
 
     def __init__(self, analysis: Analysis) -> None:
         self._analysis, self._packets = analysis, analysis.packets
@@ -35,12 +41,12 @@ class Walk:
 
     def rows(self, position: Position) -> int:
         """How many packets have been sent at this position."""
-        executed_line = self.executed_line(position)
-        return executed_line.rows if executed_line else self._packets.first_row(position.step + 1)
+        line = self.executed_line(position)
+        return line.rows if line else self._packets.first_row(position.step + 1)
 
     def after(self, position: Position) -> Position:
         """One line on, or the same position at the end of the run."""
-        step, row, line = position
+        step, row, line, _ = position
         if row is None and step == 0 and self.scan:
             return Position(0, SCAN)
         if row is not None and line + 1 < len(self._lines(row)):
@@ -48,13 +54,15 @@ class Walk:
         upcoming, following = self._packets.during(step + 1), self.rows(position)
         if following < upcoming.stop:
             return Position(step, following)
-        return Position(min(step + 1, self._analysis.run.steps))
+        return Position(min(step + 1, self._analysis.last_step))
 
     def before(self, position: Position) -> Position:
         """One line back, or the same position at the start of the run."""
-        step, row, line = position
+        step, row, line, _ = position
         if line:
             return Position(step, row, line - 1)
+        if row is None and step > self._analysis.run.steps:
+            return Position(step - 1)
         if row is None:
             return self._last_line(step - 1, self.rows(position) - 1) if step else position
         if row > self._packets.first_row(step + 1):

@@ -33,7 +33,7 @@ class ExecutedLine(NamedTuple):
 
 def scan(analysis: Analysis) -> list[ExecutedLine]:
     """How the new source was chosen. Empty for a strategy that chooses none."""
-    if not analysis.strategy.select:
+    if analysis.is_blank or not analysis.strategy.select:
         return []
     probes: list[Probe] = []
     analysis.strategy.select(analysis.scenario, probes.append)
@@ -45,6 +45,8 @@ def scan(analysis: Analysis) -> list[ExecutedLine]:
 
 def _choice(analysis: Analysis) -> tuple[str, ...]:
     run = analysis.run
+    if run.scenario.new_source:
+        return (f"you chose {run.new_source}",)
     if run.new_source is None:
         return ("no node qualifies,", "so S broadcasts")
     if run.new_source == run.source:
@@ -118,18 +120,18 @@ def listing_for(analysis: Analysis, row: int) -> Listing:
     """The algorithm that sends the packet in this row."""
     if row < analysis.run.plan.hops:
         return listings.UNICAST
-    return listings.BY_HEADER if analysis.run.plan.rule else listings.ALGORITHM_1
+    return listings.ALGORITHM_1 if analysis.strategy.follows_algorithm_1 else listings.BY_HEADER
 
 
 def forwarding(analysis: Analysis, row: int) -> list[ExecutedLine]:
     """The lines that a router runs to send its packets, one of which is in this row."""
     hops, listing = sends(analysis, row), listing_for(analysis, row)
     walk = {listings.UNICAST: _unicast, listings.BY_HEADER: _by_header}.get(listing, _algorithm_1)
-    moments, rows = [], hops[0].row
+    executed, rows = [], hops[0].row
     for line, sent, values in walk(analysis, hops):
         rows += sent
-        moments.append(ExecutedLine(listing, line, values, hops[0].sender, rows))
-    return moments
+        executed.append(ExecutedLine(listing, line, values, hops[0].sender, rows))
+    return executed
 
 
 _Lines = Iterator[tuple[int, int, tuple[str, ...]]]
@@ -143,7 +145,7 @@ def _to(analysis: Analysis, hop: Hop) -> str:
 def _unicast(analysis: Analysis, hops: list[Hop]) -> _Lines:
     (hop,) = hops
     left = f"{hop.header.distance + 1} to go to {analysis.run.new_source}"
-    yield 0, 0, (left, f"port {hop.port.name}")
+    yield 0, 0, (left, f"port {hop.port.word}")
     yield 1, 1, (left, f"sent {_to(analysis, hop)}")
 
 

@@ -1,180 +1,158 @@
-"""A debugging session: the scenario with its history, and a position in its run."""
+"""A debugging session: it keeps the run on show in step with the edits."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 from dgntui.debugger import edits
-from dgntui.debugger.analysis import Analysis, analyse
+from dgntui.debugger.analysis import Analysis, analyse, blank_analysis
 from dgntui.debugger.bookmark import Bookmark
-from dgntui.debugger.breakpoints import Breakpoint, Hit, find_hit
-from dgntui.debugger.position import Position, Walk
-from dgntui.debugger.pseudocode import ExecutedLine
-from dgntui.engine.trace import Hop
+from dgntui.debugger.breakpoints import Breakpoint
+from dgntui.debugger.history import Document, History, Work
+from dgntui.debugger.navigator import Navigator
 from dgntui.network.errors import InputError
-from dgntui.network.geometry import Network, Node
+from dgntui.network.geometry import Node
 from dgntui.network.limits import MAX_STEP
-from dgntui.network.ports import Port
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, check_playable
+from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.program_file import ProgramFile
+
+_ONE_RUN_AT_A_TIME = 1_000
+"""Over this k, two runs may not fit in 1 GiB, so the old one goes before the new one is made."""
 
 
-class _Work(NamedTuple):
-    """What undo brings back."""
+class _Place(NamedTuple):
+    """Where to be once the run is ready."""
 
-    scenario: Scenario
-    breakpoints: tuple[Breakpoint, ...]
+    step: int
+    cursor: Node | None
 
 
 class Session:
     """An edit takes effect at once, but its run may take a while.
 
-    Until `adopt` supplies it, the session is `stale` and shows the last run.
+    Until `adopt` supplies it, the session is `stale` and shows the last run, or a blank one.
     """
 
-    def __init__(self, bookmark: Bookmark) -> None:
-        self._work = _Work(bookmark.scenario, bookmark.breakpoints)
-        self._past: list[_Work] = []
-        self._future: list[_Work] = []
-        self._opening_step: int | None = None
-        self.analysis = analyse(bookmark.scenario)
-        self.walk = Walk(self.analysis)
-        self.cursor = bookmark.cursor or bookmark.scenario.source
-        self.go_to(bookmark.step)
+    def __init__(self, bookmark: Bookmark, document: Document | None = None) -> None:
+        scenario = bookmark.scenario
+        self.history = History(Work(scenario, bookmark.breakpoints, document or Document(bookmark)))
+        self.navigator = Navigator(blank_analysis(scenario), 0, bookmark.cursor or scenario.source)
+        self._place: _Place | None = _Place(bookmark.step, bookmark.cursor or scenario.source)
+        if strategy_of(
+            scenario.strategy
+        ).fast:  # a program may never return, so it is not waited for
+            self.adopt(analyse(scenario))
 
     @property
     def scenario(self) -> Scenario:
-        return self._work.scenario
+        return self.history.now.scenario
 
     @property
     def breakpoints(self) -> tuple[Breakpoint, ...]:
-        return self._work.breakpoints
+        return self.history.now.breakpoints
 
     @property
-    def network(self) -> Network:
-        """The network on show."""
-        return self.analysis.scenario.network
+    def document(self) -> Document:
+        return self.history.now.document
+
+    @property
+    def analysis(self) -> Analysis:
+        """The run on show."""
+        return self.navigator.analysis
+
+    @property
+    def breakpoint_lines(self) -> set[int]:
+        return {each.line for each in self.breakpoints if each.line}
 
     @property
     def stale(self) -> bool:
-        return self.analysis.scenario != self.scenario
-
-    @property
-    def step(self) -> int:
-        return self.position.step
-
-    @property
-    def at_end(self) -> bool:
-        return self.step == self.analysis.run.steps
-
-    @property
-    def executed_line(self) -> ExecutedLine | None:
-        return self.walk.executed_line(self.position)
-
-    @property
-    def rows(self) -> int:
-        """How many packets have been sent."""
-        return self.walk.rows(self.position)
+        return not self._suits(self.analysis)
 
     def require_run(self) -> None:
         """Refuse what would mix the latest edit with the run of an earlier one."""
         if self.stale:
             raise InputError("the run is still being computed; try again in a moment")
+        if self.analysis.is_blank:
+            raise InputError("the program could not start, so there is no run")
 
     def bookmark(self) -> Bookmark:
-        step = self.step if self._opening_step is None else self._opening_step
+        step = self.navigator.step if self._place is None else min(self._place.step, MAX_STEP)
         return Bookmark(self.scenario, step, self.breakpoints)
-
-    # Moving
-
-    def go_to(self, step: int) -> None:
-        """Go to a whole step, or as near it as the run allows."""
-        self.position = Position(max(0, min(step, self.analysis.run.steps)))
-
-    def step_on(self) -> None:
-        self.go_to(self.step + 1)
-
-    def step_back(self) -> None:
-        """Go back a step, or out of the lines of one that has begun."""
-        self.go_to(self.step - (self.position.row is None))
-
-    def step_into(self, *, backwards: bool = False) -> None:
-        """Move by one line. The cursor goes with the router that runs, or is tried."""
-        self.position = (self.walk.before if backwards else self.walk.after)(self.position)
-        if executed_line := self.executed_line:
-            self.cursor = self.network.node(executed_line.node)
-
-    def go_to_hop(self, hop: Hop) -> None:
-        self.go_to(hop.step)
-        self.cursor = self.network.node(hop.receiver)
-
-    def resume(self, *, backwards: bool = False, at_most: int = MAX_STEP) -> Hit | None:
-        """Run to the next step with a hop that meets a breakpoint, or else as far as allowed."""
-        if backwards:
-            begun = self.position.row is not None
-            end = max(self.step - at_most, 0)
-            steps = range(end, self.step + begun)
-        else:
-            end = self.step + at_most
-            steps = range(self.step + 1, end + 1)
-        hit = find_hit(self.analysis.packets, self.breakpoints, steps, backwards=backwards)
-        if hit:
-            self.go_to_hop(self.analysis.packets.hop(hit.row))
-        else:
-            self.go_to(end)
-        return hit
-
-    def move_cursor(self, port: Port) -> None:
-        self.cursor = self.network.neighbour(self.cursor, port.name)
-
-    # Editing
 
     def edit(self, scenario: Scenario) -> None:
         """Replace the scenario. Breakpoints that fall outside a smaller diamond are dropped."""
-        network = scenario.network
-        kept = (b for b in self.breakpoints if not b.node or edits.fits(b.node, network.k))
-        self._record(
-            scenario, tuple(replace(b, node=b.node and network.node(b.node)) for b in kept)
-        )
+        network = check_playable(scenario).network
+        kept = [b for b in self.breakpoints if not b.node or edits.fits(b.node, network.k)]
+        kept = [replace(b, node=b.node and network.node(b.node)) for b in kept]
+        if strategy_of(scenario.strategy).fast:
+            kept = [each.explicit() for each in kept]
+        self.history.record(Work(scenario, tuple(kept), self.document))
 
     def toggle_breakpoint(self, chosen: Breakpoint) -> None:
         others = tuple(each for each in self.breakpoints if each != chosen)
-        self._record(self.scenario, (*others, chosen) if others == self.breakpoints else others)
+        changed = (*others, chosen) if others == self.breakpoints else others
+        self.history.record(self.history.now._replace(breakpoints=changed))
 
-    def open(self, bookmark: Bookmark) -> None:
+    def open(self, bookmark: Bookmark, document: Document | None = None) -> None:
         """Go to other work. Undo brings the present work back."""
-        self._record(bookmark.scenario, bookmark.breakpoints)
-        self._opening_step = bookmark.step
+        scenario = bookmark.scenario
+        self.history.record(Work(scenario, bookmark.breakpoints, document or Document(bookmark)))
+        self.go_when_ready(bookmark.step, bookmark.cursor or scenario.source)
+
+    def go_when_ready(self, step: int, cursor: Node | None) -> None:
+        self._place = _Place(step, cursor)
         if not self.stale:
             self.adopt(self.analysis)
 
-    def undo(self) -> bool:
-        return self._travel(self._past, self._future)
+    def reload(self, program: ProgramFile) -> None:
+        """Take a program's new text, in the past too: undo is for the scenario, not the code."""
 
-    def redo(self) -> bool:
-        return self._travel(self._future, self._past)
+        def renewed(scenario: Scenario) -> Scenario:
+            is_same = isinstance(old := scenario.strategy, ProgramFile) and str(old) == str(program)
+            return replace(scenario, strategy=program) if is_same else scenario
+
+        if renewed(self.scenario) != self.scenario:
+            self._place = self._place or _Place(self.navigator.step, None)
+        self.history.rewrite(lambda work: work._replace(scenario=renewed(work.scenario)))
+        saved = self.document.saved
+        self.document.saved = saved._replace(scenario=renewed(saved.scenario))
+
+    def undo(self, *, again: bool = False) -> str | None:
+        """Undo, or redo. Return the edit in words, if there was one."""
+        if not self.analysis.is_blank:
+            self._place = None
+        return self.history.redo() if again else self.history.undo()
+
+    def make_room(self) -> None:
+        """Let go of a very large run, before another is computed."""
+        navigator = self.navigator
+        if navigator.network.k > _ONE_RUN_AT_A_TIME and not self.analysis.is_blank:
+            self._place = self._place or _Place(self._step_to_keep(), None)
+            self.navigator = Navigator(blank_analysis(self.analysis.scenario), 0, navigator.cursor)
 
     def adopt(self, analysis: Analysis) -> None:
-        """Show this run, unless a later edit has outdated it. The end stays the end."""
-        if analysis.scenario != self.scenario:
+        """Show this run, unless a later edit has outdated it. An error opens where it struck."""
+        if not self._suits(analysis):
             return
-        step = analysis.run.steps if self.at_end and self.step else self.step
-        cursor: Node = (
-            self.cursor if edits.fits(self.cursor, analysis.run.k) else analysis.run.source
+        old, scenario = self.navigator, analysis.scenario
+        step, cursor = self._place or _Place(self._step_to_keep(), None)
+        cursor = cursor or (old.cursor if edits.fits(old.cursor, scenario.k) else scenario.source)
+        is_same_run = self._place is None and old.analysis.scenario == scenario
+        self.navigator, self._place = Navigator(analysis, step, scenario.network.node(cursor)), None
+        if is_same_run and old.position.call is not None and analysis.calls:
+            self.navigator.go_into(
+                min(old.position.call, len(analysis.calls) - 1), old.position.line
+            )
+        elif analysis.error and analysis.calls and not is_same_run:
+            self.navigator.go_into(len(analysis.calls) - 1, -1)
+
+    def _step_to_keep(self) -> int:
+        """The end stays the end."""
+        return (
+            2 * MAX_STEP if self.navigator.at_end and self.navigator.step else self.navigator.step
         )
-        if self._opening_step is not None:
-            step, cursor, self._opening_step = self._opening_step, analysis.run.source, None
-        self.analysis, self.walk = analysis, Walk(analysis)
-        self.cursor = self.network.node(cursor)
-        self.go_to(step)
 
-    def _record(self, scenario: Scenario, breakpoints: tuple[Breakpoint, ...]) -> None:
-        if (work := _Work(scenario, breakpoints)) != self._work:
-            self._past.append(self._work)
-            self._future.clear()
-            self._work = work
-
-    def _travel(self, source: list[_Work], destination: list[_Work]) -> bool:
-        if not source:
+    def _suits(self, analysis: Analysis) -> bool:
+        if analysis.scenario != self.scenario or (analysis.is_blank and not analysis.error):
             return False
-        destination.append(self._work)
-        self._work, self._opening_step = source.pop(), None
-        return True
+        return not analysis.calls or self.breakpoint_lines <= analysis.calls.calls_of_line.keys()

@@ -12,6 +12,7 @@ from matplotlib.patches import FancyBboxPatch
 
 from dgntui.debugger.run_text import method
 from dgntui.debugger.scene import BACKWARD, FORWARD, LinkState, RouterState, Scene
+from dgntui.engine.trace import Fate
 from dgntui.files.themes import built_in_themes
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
@@ -40,11 +41,13 @@ _ROUTERS = {
     RouterState.FAULTY: _Look("faulty", "✕", "X", _COLOURS.fault, _COLOURS.fault),
     RouterState.DORMANT: _Look("faulty at another step", "✕", "X", _COLOURS.fault),
     RouterState.PACKET: _Look("the packet", "●", "o", _COLOURS.route, _COLOURS.route),
+    RouterState.OWN_PHASE: _Look("a packet of the program's own phase", "", "o", _COLOURS.accent),
     RouterState.TRAIL: _Look("relayed it", "•", "o", _COLOURS.route, "#e4def5"),
     RouterState.ROUTE: _Look("will relay it", "∘", "o", _COLOURS.route),
     RouterState.CANDIDATE: _Look("candidate", "◇", "D", _COLOURS.route),
     RouterState.CUT_OFF: _Look("cut off", "– –", "s", _COLOURS.cut_off, "#f3d3c4"),
     RouterState.AT_RISK: _Look("the baseline would miss it", "", "s", _COLOURS.faint, "#dfe3ea"),
+    RouterState.ELSEWHERE: _Look("reached by another branch", "~", "o", _COLOURS.muted),
     RouterState.WAITING: _Look("waiting", "", "o", _COLOURS.faint),
 }
 _LINKS = {  # legend, colour (None is the quadrant's), width, dashes
@@ -57,6 +60,7 @@ _LINKS = {  # legend, colour (None is the quadrant's), width, dashes
     LinkState.EXTRA: ("extra link", _COLOURS.text, 2.8, "solid"),
     LinkState.LIT: ("path", _COLOURS.accent, 2.8, "solid"),
     LinkState.DORMANT: ("link failed at another step", _COLOURS.fault, 1.0, "dotted"),
+    LinkState.DIFFERENT: ("differs from the other trace", _COLOURS.fault, 3.0, "solid"),
     LinkState.FAILED: ("failed link", _COLOURS.fault, 3.0, "dotted"),
 }
 
@@ -78,8 +82,9 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
     drawing.explain_the_wave()
     scale = max(inches / 8, 1)
     figure.suptitle(
-        f"{run.scenario.network}, {method(run.scenario)}, step {scene.step} of {run.steps}: "
-        f"reached {scene.analysis.reached(scene.rows):,} of {run.healthy:,}",
+        f"{run.scenario.network}, {method(run.scenario)}, "
+        f"step {scene.step} of {scene.analysis.last_step}: "
+        f"reached {scene.reached:,} of {run.healthy:,}",
         y=1,
         va="bottom",
         fontsize=11 * scale,
@@ -110,7 +115,9 @@ class _Drawing:
         ):
             colour = _COLOURS.quadrants[branch % len(Port)]
             fill = colour if state == RouterState.FRONT else "white"
-            look = _ROUTERS.get(state) or _Look("", f"{nsew:04b}", "", colour, fill)
+            look = _ROUTERS.get(state) or _Look("", self._scene.texts[nsew], "", colour, fill)
+            if state == RouterState.OWN_PHASE:
+                look = look._replace(text=self._scene.texts[nsew].strip())
             box = FancyBboxPatch(place - _BOX, *2 * _BOX, fc=look.fill, ec=look.edge, zorder=3)
             box.set_boxstyle("round", pad=0, rounding_size=0.08)
             self._axes.add_patch(box)
@@ -181,17 +188,19 @@ class _Drawing:
         self._explain_links(seen if boxed else seen & {LinkState.LOST, LinkState.LIT})
 
     def relocation(self) -> None:
-        """The whole path as a band, which stays in view when the broadcast runs over it."""
-        path = self._at(np.array(self._scene.analysis.run.plan.relocation, np.int64))
-        if len(path) < 2:
+        """Each relocation as a band, which stays in view when the broadcast runs over it."""
+        packets, rows = self._scene.analysis.packets, self._scene.analysis.relocations.rows
+        if not len(rows):
             return
-        moves = np.diff(path, axis=0)
-        wraps = abs(moves).sum(axis=1) > 1
-        ways = self._at(self._centre + np.diff(self._scene.analysis.run.plan.relocation))
+        starts, ends = self._at(packets.sender[rows]), self._at(packets.receiver[rows])
+        ways = np.array([port.direction for port in Port])[packets.port[rows]]
+        lost = packets.fate[rows] == Fate.LOST.value
+        wraps = abs(ends - starts).sum(axis=1) > 1
+        lengths = np.select([lost, wraps], [0.4, 0.7], 1)
         lines = np.concatenate(
             [
-                np.stack([path[:-1], path[:-1] + ways * np.where(wraps, 0.7, 1)[:, None]], axis=1),
-                np.stack([path[1:] - 0.7 * ways, path[1:]], axis=1)[wraps],
+                np.stack([starts, starts + ways * lengths[:, None]], axis=1),
+                np.stack([ends - 0.7 * ways, ends], axis=1)[wraps & ~lost],
             ]
         )
         large = self._k > _DOTTED_K
@@ -200,18 +209,20 @@ class _Drawing:
         band.set_zorder(2 if large else 0)
         self._axes.add_collection(band)
         self.legend.append(
-            Line2D([], [], color=colour, lw=min(width, 6), label="path from S to NS")
+            Line2D([], [], color=colour, lw=min(width, 6), label="the message's way to NS")
         )
 
     def explain_the_wave(self) -> None:
         analysis = self._scene.analysis
-        if self._scene.step <= analysis.run.plan.hops:
+        if min(self._scene.step, analysis.run.steps) <= analysis.run.plan.hops:
             return
         front = "filled" if self._k <= _BOXED_K else "large" if self._k <= _DOTTED_K else "dark"
-        notes = [f"{front}: the wavefront", *["digits: NSEW received"] * (self._k <= _BOXED_K)]
+        own = analysis.run.trace.own_headers
+        has_digits = self._k <= _BOXED_K and (not own or "nsew" in analysis.field_names)
+        notes = [f"{front}: the wavefront", *["digits: NSEW received"] * has_digits]
         self.legend += [
             *(
-                Line2D([], [], color=colour, lw=4, label=f"{analysis.strategy.branch} {port.name}")
+                Line2D([], [], color=colour, lw=4, label=f"{analysis.strategy.branch} {port.word}")
                 for port, colour in zip(Port, _COLOURS.quadrants, strict=True)
             ),
             *(Line2D([], [], ls="", label=note) for note in notes),

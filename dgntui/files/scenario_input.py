@@ -13,7 +13,7 @@ from dgntui.network.limits import MAX_PACKET_LIMIT, MAX_STEP
 from dgntui.network.selection import SELECTORS
 from dgntui.network.spelling import parse_choice, parse_count, parse_integer, parse_truth
 from dgntui.simulation.scenario import Scenario, check_playable, playable_k
-from dgntui.strategies.catalog import checked_strategy
+from dgntui.strategies.catalog import checked_strategy, strategy_of
 from dgntui.strategies.loading import refuse_program
 
 Value = TypeVar("Value")
@@ -72,11 +72,13 @@ def bookmark_from(inputs: ScenarioInput, notify: Notify) -> Bookmark:
     scenario = scenario_from(inputs, notify)
     with blame(inputs["k"].place if "k" in inputs else "k"):
         check_playable(scenario)
+    for_program = not strategy_of(scenario.strategy).fast
+    parse = partial(parse_breakpoint, scenario.network, for_program=for_program)
     step = _read(inputs, "step", lambda value, _: parse_count(value, 0, MAX_STEP), notify, 0)
     breakpoints: list[Breakpoint] = _read(
         inputs,
         "breakpoints",
-        lambda value, tell: [parse_breakpoint(scenario.network, str(v), tell) for v in _all(value)],
+        lambda value, tell: [parse(str(v), tell) for v in _all(value)],
         notify,
         [],
     )

@@ -7,6 +7,8 @@ from itertools import pairwise
 from dgntui.network.errors import InputError, quoted
 from dgntui.network.lattice import Point, size
 
+_WORDS = ("north", "south", "east", "west")
+
 
 class Port(IntEnum):
     """A port, numbered in the order of the header's NSEW bits."""
@@ -19,10 +21,15 @@ class Port(IntEnum):
     @classmethod
     def named(cls, name: str) -> "Port":
         """The port that a user calls ``E``, ``e`` or ``east``."""
-        for port, word in zip(cls, ("north", "south", "east", "west"), strict=True):
+        for port, word in zip(cls, _WORDS, strict=True):
             if str(name).strip().lower() in (word, word[0]):
                 return port
         raise InputError(f"{quoted(name)} is not a port; use N, S, E or W")
+
+    @property
+    def word(self) -> str:
+        """In prose a port is spelt out, since S is also the source."""
+        return _WORDS[self]
 
     @property
     def bit(self) -> int:
@@ -45,6 +52,12 @@ class Port(IntEnum):
 
 
 ALL_PORTS = 0b1111
+
+
+def in_words(nsew: int) -> str:
+    """The ports of some NSEW bits, such as ``north and east``."""
+    *others, last = [port.word for port in Port if nsew & port.bit] or ["nowhere"]
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def links_along(k: int, path: Sequence[int]) -> list[tuple[int, Port]]:

@@ -6,6 +6,7 @@ here are relative to the root, and come as arrays.
 
 import numpy as np
 
+from dgntui.network import lattice
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.ports import Port
 
@@ -20,6 +21,12 @@ def boundary(k: int) -> Ints:
     p = k * (k + 1) - (2 * k + 1) * np.arange(1, k)
     n = 2 * k * (k + 1) + 1
     return np.concatenate([c, p % n, -p % n])
+
+
+def path(k: int, root: int, node: int) -> list[int]:
+    """The labels from a root to a node along the root's tree: up its axis, then along its row."""
+    x, y = lattice.coordinates(k, node - root)
+    return lattice.route(k, node, root)[::-1] if x * y > 0 else lattice.route(k, root, node)
 
 
 def _upright(x: Ints, y: Ints) -> Mask:

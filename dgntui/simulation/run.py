@@ -188,6 +188,12 @@ def summary_of(run: Run) -> Summary:
     return replace(Summary(**figures), plan=replace(run.plan, rule=None))
 
 
+def without_faults(run: Run) -> Trace:
+    """What a fast path would send by the same plan if nothing failed."""
+    packets = send(run.k, run.plan, ())
+    return Trace(run.k, packets, partial(causes_in, packets))
+
+
 def holders(run: Run) -> Mask:
     """By label, whether the router ever got the message."""
     return _holders(run.scenario, run.trace)

@@ -2,22 +2,31 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import ClassVar
 
 from textual.app import App
 from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
+from textual.message import Message
 from textual.theme import Theme as TextualTheme
 
 from dgntui.debugger.bookmark import Bookmark
+from dgntui.debugger.session import Session
 from dgntui.files.settings import Settings
 from dgntui.files.themes import MONOCHROME, Theme
+from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui import keymap
+from dgntui.tui.actions.file_actions import document_of
+from dgntui.tui.actions.guide_actions import start_guide
+from dgntui.tui.app_state import AppState, OpenProgram
+from dgntui.tui.appearance import Appearance
 from dgntui.tui.ascii import AsciiFilter
 from dgntui.tui.cell_styles import in_sixteen_colours
-from dgntui.tui.screen import MainScreen
-from dgntui.tui.view_state import ViewState
+from dgntui.tui.findings import OtherTrace
+from dgntui.tui.jobs import JobQueue
+from dgntui.tui.screen import JobDone, MainScreen, StateChanged
 
 _LAYOUTS = [(0, "-cramped"), (60, "-narrow"), (100, "-spacious"), (136, "-two-columns")]
 """The stylesheet's class for each width of terminal."""
@@ -37,19 +46,37 @@ class DebuggerApp(App[None]):
         path: Path | None = None,
         example: str | None = None,
         notices: Sequence[str] = (),
+        other_trace: OtherTrace | None = None,
     ) -> None:
         # With the terminal's own colours, Textual answers NO_COLOR by sending none at all.
         super().__init__(ansi_color="NO_COLOR" in os.environ)
         self.settings, notices = settings, list(notices)
         self._keys = keymap.keymap(settings.keys, notices.append)
         self._ascii = [AsciiFilter()] if settings.ascii else []
-        self.view = ViewState(self, bookmark, settings, keymap.shown(self._keys))
-        self.view.path, self.view.example = path, example
-        if bookmark.step > self.view.session.step:
-            notices.append(f"this run ends at step {self.view.session.step}, not {bookmark.step}")
+        self.state = state = AppState(
+            self,
+            Session(bookmark, document_of(path, bookmark)),
+            Appearance(settings, self._apply_theme),
+            JobQueue(lambda job, outcome: self._tell(JobDone(job, outcome))),
+            keymap.shown(self._keys),
+            lambda: self._tell(StateChanged()),
+            other_trace=other_trace,
+        )
+        if isinstance(program := bookmark.scenario.strategy, ProgramFile):
+            state.program = OpenProgram(program)
+        if example:
+            start_guide(state, example)
+        state.view.difference = 0 if other_trace else None
+        if bookmark.step > state.navigator.step and not state.session.stale:
+            notices.append(f"this run ends at step {state.navigator.step}, not {bookmark.step}")
         for notice in notices:
-            self.view.say(f"{notice}.")
-        self.main = MainScreen(self.view)
+            state.say(f"{notice}.")
+        self.main = MainScreen(state, self._keys)
+
+    def _tell(self, message: Message) -> None:
+        """A thread may outlive the app's loop."""
+        with suppress(RuntimeError):
+            self.main.post_message(message)
 
     def get_default_screen(self) -> MainScreen:
         return self.main
@@ -61,7 +88,7 @@ class DebuggerApp(App[None]):
         if self.settings.keys:
             self.set_keymap(keymap.for_textual(self._keys))
 
-    def wear(self, theme: Theme) -> Theme:
+    def _apply_theme(self, theme: Theme) -> Theme:
         """Give dialogs this theme, as far as the terminal can show it. Return what it shows."""
         if self.no_color or self.console.color_system is None:
             theme = self.settings.themes[MONOCHROME]

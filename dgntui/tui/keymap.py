@@ -7,7 +7,7 @@ from textual.keys import Keys
 
 from dgntui.files.toml import forgiven
 from dgntui.network.errors import InputError, Notify, quoted
-from dgntui.tui.keys import ACTIONS
+from dgntui.tui.keys import ACTIONS, LATER_ACTIONS
 
 Keymap = dict[str, list[str]]
 """By action, its keys: each one character, or a name such as ``space`` or ``ctrl+n``."""
@@ -32,13 +32,14 @@ def keymap(entries: Mapping[str, object], notify: Notify) -> Keymap:
 
 
 def shown(keys: Keymap) -> dict[str, str]:
-    """By action, the key to name on the screen."""
-    return {action: " ".join(_SHOWN.get(key, key) for key in its) for action, its in keys.items()}
+    """By action, the key to name on the screen. One without a key is found in the palette."""
+    named = {action: " ".join(_SHOWN.get(key, key) for key in its) for action, its in keys.items()}
+    return {a: key or f"{named['palette']} {a.replace('_', ' ')}" for a, key in named.items()}
 
 
 def for_textual(keys: Keymap) -> dict[str, str]:
     return {
-        action: ",".join("comma" if key == "," else key for key in its)
+        action: ",".join("comma" if key == "," else key for key in its) or "unbound"
         for action, its in keys.items()
     }
 
@@ -67,7 +68,7 @@ def _clash(chosen: Keymap) -> tuple[str, str] | None:
             if owners.setdefault(key, action) != action:
                 return action, f"{key} is given to {owners[key]} as well"
     for action, keys in _merged(chosen).items():
-        if not keys:
+        if not keys and action not in LATER_ACTIONS:
             key = ACTIONS[action].keys.split()[0]
             return owners[key], f"{key} is the key of {action}, so give that another"
     return None

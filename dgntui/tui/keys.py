@@ -1,39 +1,34 @@
-"""The one table of actions. The bindings, the hints, the help and the palette all come from it."""
+"""The one table of actions. The bindings, the help and the palette all come from it."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from dgntui.network.limits import MAX_STEP
 from dgntui.network.ports import Port
-from dgntui.tui.actions import edit_actions, file_actions, menu_actions, step_actions, view_actions
+from dgntui.tui.action import Action, Handler
+from dgntui.tui.actions import (
+    edit_actions,
+    file_actions,
+    guide_actions,
+    menu_actions,
+    step_actions,
+    view_actions,
+)
+from dgntui.tui.actions.event_actions import list_events
+from dgntui.tui.dialogs.breakpoints import Breakpoints
 from dgntui.tui.dialogs.compare import Compare
-from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.help import Help
 from dgntui.tui.dialogs.random_faults import RandomFaults
-from dgntui.tui.view_state import ViewState
-
-Handler = Callable[[ViewState], Dialog | None]
-
-
-class Action(NamedTuple):
-    group: str
-    name: str
-    """What the settings call it. These names are a promise."""
-    keys: str
-    about: str
-    handler: Handler
 
 
 def _group(group: str, *rows: tuple[str, str, str, Handler]) -> dict[str, Action]:
     return {row[0]: Action(group, *row) for row in rows}
 
 
-HINTS = (
-    *("fault", "next", "back", "play", "centre", "why", "step_into", "strategy", "compare"),
-    *("overlay", "breakpoint", "menu", "undo", "export"),
-)
-"""The actions for the bottom line, as far as there is room beside help and quit."""
+LATER_ACTIONS = {
+    *("follow_lead", "list_faults", "new_source", "candidates", "follow_hint", "break_it"),
+    *("examples", "suspend"),
+}
+"""Older settings know nothing of these, so a user's binding takes their keys without a word."""
 
 ACTIONS: dict[str, Action] = {
     **_group(
@@ -48,27 +43,30 @@ ACTIONS: dict[str, Action] = {
         ("first", "home", "first step", partial(step_actions.go_to_step, number=0)),
         ("last", "end", "last step", partial(step_actions.go_to_step, number=MAX_STEP)),
         ("breakpoint", "b", "toggle a breakpoint here", step_actions.toggle_breakpoint),
-        ("breakpoints", "B", "breakpoints, conditions", step_actions.list_breakpoints),
+        ("breakpoints", "B", "breakpoints, conditions", Breakpoints),
         ("continue", "c", "continue to a breakpoint", step_actions.resume),
         ("continue_back", "C", "continue backwards", partial(step_actions.resume, backwards=True)),
-        ("events", "E", "list the events", step_actions.list_events),
+        ("events", "E", "list the events", list_events),
     ),
     **_group(
         "Scenario",
         ("fault", "f", "toggle a fault here", edit_actions.toggle_fault),
         ("clear_faults", "F", "clear the faults", edit_actions.clear_faults),
+        ("list_faults", "D", "list and remove faults", edit_actions.list_faults),
         ("link_fault", "L", "then an arrow: link fault", edit_actions.await_link),
         ("late_fault", "t", "fail from the next step", edit_actions.toggle_late_fault),
         ("add_faults", "a", "add faults by name", edit_actions.add_faults),
         ("random_faults", "r", "random faults, by mode", RandomFaults),
         ("source", "s", "make this the source", edit_actions.move_source),
+        ("new_source", "N", "make this NS, or stop", edit_actions.choose_new_source),
         ("strategy", "m", "next strategy", edit_actions.next_strategy),
         ("selector", "M", "next selector", edit_actions.next_selector),
         ("always_relocate", "A", "always relocate: on, off", edit_actions.toggle_always_relocate),
         ("compare", "=", "compare the strategies", Compare),
+        ("follow_hint", "y", "take the hinted strategy", edit_actions.follow_hint),
         ("change_k", "K", "change k", edit_actions.change_k),
         ("undo", "u", "undo", edit_actions.undo),
-        ("redo", "U", "redo", edit_actions.redo),
+        ("redo", "U", "redo", partial(edit_actions.undo, again=True)),
     ),
     **_group(
         "View",
@@ -78,6 +76,8 @@ ACTIONS: dict[str, Action] = {
         ("right", "right l", "move east", partial(view_actions.move, port=Port.E)),
         ("go_to", "g", "go to a router or a step", view_actions.go_to),
         ("why", "w", "why did it get it, or not", view_actions.why),
+        ("follow_lead", "J", "jump to the cause", step_actions.follow_lead),
+        ("candidates", "H", "hide, show the candidates", view_actions.toggle_candidates),
         ("centre", "v", "centre: NS, cursor, origin", view_actions.next_centre),
         ("overlay", "o", "next overlay", view_actions.next_overlay),
         ("branch", "T", "one tree or quadrant alone", view_actions.next_branch),
@@ -88,17 +88,24 @@ ACTIONS: dict[str, Action] = {
     **_group(
         "General",
         ("menu", "enter", "menu for this router", menu_actions.router_menu),
+        ("examples", "x", "guided examples", guide_actions.list_examples),
         ("save", "S", "save the scenario", file_actions.save),
-        ("open", "O", "open a scenario", file_actions.open_file),
+        ("open", "O", "open a scenario or program", file_actions.open_file),
         ("export", "e", "export a figure or a file", file_actions.export),
         ("replay", "R", "the replay command line", file_actions.show_replay_command),
         (
             "palette",
             "ctrl+p",
             "themes, examples and more",
-            lambda view: menu_actions.palette(view, ACTIONS.values()),
+            lambda state: menu_actions.palette(state, ACTIONS.values()),
         ),
-        ("help", "?", "help", lambda view: Help(view, ACTIONS.values())),
-        ("quit", "q", "quit", lambda view: view.terminal.exit()),
+        ("help", "?", "help", lambda state: Help(state, ACTIONS.values())),
+        (
+            "suspend",
+            "ctrl+z",
+            "suspend; fg comes back",
+            lambda state: state.terminal.action_suspend_process(),
+        ),
+        ("quit", "q", "quit", lambda state: state.terminal.exit()),
     ),
 }

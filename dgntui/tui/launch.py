@@ -1,6 +1,8 @@
 """Running the app in a terminal, which is put back as it was however the app ends."""
 
 import asyncio
+import locale
+import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,6 +14,16 @@ from dgntui._signals import handled_by, killed_by
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.files.settings import Settings
 from dgntui.tui.app import DebuggerApp
+from dgntui.tui.findings import OtherTrace
+
+_TURN_SECONDS = 0.001
+"""How long a thread that runs a user's program may keep the screen's thread waiting."""
+
+
+def _shows_unicode() -> bool:
+    """Under LC_ALL=C, Python writes UTF-8 though the terminal has said that it cannot show it."""
+    encodings = [sys.stdout.encoding or "", *([locale.getencoding()] if os.name == "posix" else [])]
+    return all(encoding.lower().startswith("utf") for encoding in encodings)
 
 
 def launch(
@@ -20,11 +32,16 @@ def launch(
     path: Path | None,
     example: str | None,
     notices: Sequence[str],
+    other_trace: OtherTrace | None,
 ) -> int:
     """Return the exit status. Work that was not saved is left behind as a command line."""
-    if not (sys.stdout.encoding or "").lower().startswith("utf"):
+    # Exported sizes would outrank the terminal's own, and an empty NO_COLOR asks for nothing.
+    for name in ("COLUMNS", "LINES", *(() if os.environ.get("NO_COLOR") else ("NO_COLOR",))):
+        os.environ.pop(name, None)
+    sys.setswitchinterval(_TURN_SECONDS)
+    if not _shows_unicode():
         settings = replace(settings, ascii=True)
-    app = DebuggerApp(bookmark, settings, path, example, notices)
+    app = DebuggerApp(bookmark, settings, path, example, notices, other_trace)
     loop = asyncio.new_event_loop()
 
     def end(number: int, _frame: FrameType | None) -> None:
@@ -32,9 +49,10 @@ def launch(
 
     with handled_by(end):
         app.run(loop=loop)
-    now, saved = app.view.session.bookmark(), app.view.saved
-    unsaved = [replay_command(now)] if now._replace(step=0) != saved._replace(step=0) else []
+    now, saved = app.state.session.bookmark(), app.state.session.document.saved
+    is_saved = (now.scenario, now.breakpoints) == (saved.scenario, saved.breakpoints)
+    unsaved = [] if is_saved else [replay_command(now)]
     with suppress(OSError):  # after a hang-up there is no terminal to tell
-        for command in dict.fromkeys([*app.view.replays, *unsaved]):
+        for command in dict.fromkeys([*app.state.replays, *unsaved]):
             print(f"To come back: {command}", file=sys.stderr)
     return app.return_code or 0

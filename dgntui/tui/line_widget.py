@@ -2,19 +2,16 @@
 
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
 from dgntui.network.errors import printable
+from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import Colour, StyleTable
-
-if TYPE_CHECKING:
-    from dgntui.tui.view_state import ViewState
 
 Span = tuple[str, int]
 """Text, which is never read as markup, and its style."""
@@ -30,16 +27,43 @@ def wrapped(text: str, width: int, style: int = Colour.TEXT) -> list[Line]:
     return [[(line, style)] for line in lines]
 
 
+def cut_to(line: Line, width: int) -> Line:
+    """A line that is too long ends in an ellipsis, so that half a number is not taken for one."""
+    if length(line) <= width:
+        return line
+    cut: Line = []
+    for text, style in line:
+        room = width - 1 - length(cut)
+        cut.append((set_cell_size(text, min(room, cell_len(text))), style))
+    return [*cut, ("…", Colour.MUTED)]
+
+
+def folded(line: Line, skip: int, width: int) -> list[Line]:
+    """A line of code, less so many characters, folded at spaces. Later parts are indented."""
+    cells = [(character, style) for text, style in line for character in text][skip:]
+    text = "".join(character for character, _ in cells)
+    indent = min(len(text) - len(text.lstrip()) + 2, width // 2)
+    lines: list[Line] = []
+    while True:
+        room = max(width - indent * bool(lines), 1)
+        stop = len(text) if len(text) <= room else max(text.rfind(" ", indent, room + 1), 0) or room
+        lines.append([(" " * indent * bool(lines), Colour.TEXT), *cells[:stop]])
+        stop += text[stop : stop + 1] == " "
+        cells, text = cells[stop:], text[stop:]
+        if not text:
+            return lines
+
+
 class LineWidget(Widget):
-    """Draws the ViewState. Only the lines that have changed are painted again."""
+    """Draws the AppState. Only the lines that have changed are painted again."""
 
     ALLOW_SELECT = False
 
-    def __init__(self, view: "ViewState") -> None:
+    def __init__(self, state: AppState) -> None:
         super().__init__()
-        self.view = view
+        self.state = state
         self._lines: Sequence[Line] = ()
-        self._style_table: StyleTable = view.style_table
+        self._style_table: StyleTable = state.appearance.style_table
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
         raise NotImplementedError
@@ -49,8 +73,10 @@ class LineWidget(Widget):
         if not width or not height:
             return
         earlier, self._lines = self._lines, self.lines(width, height)
-        if self._style_table is not self.view.style_table or len(earlier) != len(self._lines):
-            self._style_table = self.view.style_table
+        if self._style_table is not self.state.appearance.style_table or len(earlier) != len(
+            self._lines
+        ):
+            self._style_table = self.state.appearance.style_table
             self.refresh()
         elif changed := [y for y, line in enumerate(self._lines) if line != earlier[y]]:
             self.refresh(*(Region(0, y, width, 1) for y in changed))

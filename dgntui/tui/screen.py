@@ -13,20 +13,40 @@ from textual.screen import Screen
 from textual.timer import Timer
 from textual.widgets import Static
 
-from dgntui.network.errors import InputError, sentence
+from dgntui.network.errors import InputError
+from dgntui.tui.action import Handler
 from dgntui.tui.actions import edit_actions, menu_actions, step_actions, view_actions
+from dgntui.tui.actions.guide_actions import follow_the_user
+from dgntui.tui.actions.program_actions import look_for_an_edit
+from dgntui.tui.app_state import AppState
 from dgntui.tui.bars.hints import Hints
+from dgntui.tui.bars.narration import Narration
 from dgntui.tui.bars.status import Status
-from dgntui.tui.bars.timeline import Timeline
+from dgntui.tui.bars.timeline import StepClicked, Timeline
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.grid.widget import Grid
-from dgntui.tui.keys import ACTIONS, Handler
+from dgntui.tui.jobs import Job
+from dgntui.tui.keymap import Keymap
+from dgntui.tui.keys import ACTIONS
+from dgntui.tui.layouts import latin_key
 from dgntui.tui.panes.sidebar import Sidebar
-from dgntui.tui.view_state import Job, ViewState
+from dgntui.tui.scheduling import next_job
 
 _SMALLEST = (40, 12)
+_ROWS_FOR_A_TIMELINE = 25
 _FRAMES_A_SECOND = 32
 _RIGHT_BUTTON = 3
+_SECONDS_BETWEEN_LOOKS = 0.3
+
+
+@dataclass
+class JobDone(Message):
+    job: Job
+    outcome: Any
+
+
+class StateChanged(Message):
+    """From another thread."""
 
 
 class MainScreen(Screen[None]):
@@ -37,19 +57,15 @@ class MainScreen(Screen[None]):
         for name, action in ACTIONS.items()
     ]
 
-    @dataclass
-    class JobDone(Message):
-        job: Job
-        result: Any
-
-    def __init__(self, view: ViewState) -> None:
+    def __init__(self, state: AppState, keys: Keymap) -> None:
         super().__init__()
-        self.view = view
-        self._grid, self._sidebar = Grid(view), Sidebar(view)
-        self._bars = Status(view), Timeline(view), Hints(view)
+        self.state, self._keys = state, keys
+        self._grid, self._sidebar = Grid(state), Sidebar(state)
+        self._bars = Status(state), Narration(state), Timeline(state), Hints(state)
         self._clock: Timer | None = None
+        self._file_watch: Timer | None = None
         self._clock_speed = 0.0
-        self._working = self._drawing = False
+        self._drawing = False
 
     def compose(self) -> ComposeResult:
         yield self._bars[0]
@@ -57,62 +73,73 @@ class MainScreen(Screen[None]):
         yield from self._bars[1:]
         yield Static("dgntui needs more room:\n{}x{} at least".format(*_SMALLEST), id="too-small")
 
+    def on_mount(self) -> None:
+        self.catch_up()
+
     def on_resize(self, event: events.Resize) -> None:
         width, height = event.size
         self.set_class(width < _SMALLEST[0] or height < _SMALLEST[1], "-too-small")
+        self.set_class(height < _ROWS_FOR_A_TIMELINE, "-short")
+        self._bars[0].draw()
 
     async def action_do(self, name: str) -> None:
         await self.perform(ACTIONS[name].handler)
 
+    async def on_key(self, event: events.Key) -> None:
+        """A letter of another alphabet acts as the English one in its place."""
+        if not (character := event.character or "").isalpha() or character.isascii():
+            return
+        key, hint = (
+            latin_key(character),
+            "The keys are Latin letters; switch the keyboard's layout.",
+        )
+        name = next((name for name, keys in self._keys.items() if key in keys), None)
+        if name or not key:
+            await self.perform(ACTIONS[name].handler if name else lambda state: state.say(hint))
+
     async def perform(self, handler: Handler) -> None:
         """Do one thing that the user asked for."""
-        view, dialog = self.view, None
-        view.remark, awaited_link = None, view.awaits_link
+        state, dialog = self.state, None
+        state.remark, awaited_link = None, state.view.awaits_link
         try:
-            dialog = handler(view)
+            dialog = handler(state)
         except InputError as error:
-            view.say(f"{sentence(error)}.", is_error=True)
+            state.complain(error)
         if awaited_link:
-            view.awaits_link = False
+            state.view.awaits_link = False
         if dialog:
-            view.playing = False
+            state.view.playing = False
         self.catch_up()
         if dialog:
             await self.app.push_screen(dialog)
 
     @on(Dialog.Answered)
+    @on(StateChanged)
     def catch_up(self) -> None:
-        """Compute what is due, keep the clock right, and draw once for a whole burst of keys."""
-        while not self._working and (job := self.view.next_job()):
-            if job.quick:
-                job.finish(job.work())
-            else:
-                self._working = True
-                self.run_worker(partial(self._work, job), thread=True)
+        """Compute what is due, keep the timers right, and draw once for a whole burst of keys."""
+        state = self.state
+        while job := next_job(state):
+            state.jobs.start(job, state.complain)
+        follow_the_user(state)
         self._wind_clock()
+        if state.program and not self._file_watch:
+            self._file_watch = self.set_interval(_SECONDS_BETWEEN_LOOKS, self._look_at_the_file)
         if not self._drawing:
             self._drawing = self.app.call_later(self._draw)
 
-    def _work(self, job: Job) -> None:
-        try:
-            result = job.work()
-        except InputError as error:
-            result = error
-        self.post_message(self.JobDone(job, result))
-
     @on(JobDone)
     def _job_done(self, done: JobDone) -> None:
-        self._working = False
-        if isinstance(done.result, InputError):
-            self.view.remark = None
-            self.view.say(f"{sentence(done.result)}.", is_error=True)
-        else:
-            done.job.finish(done.result)
+        self.state.jobs.take(done.job, done.outcome, self.state.complain)
+        done.outcome = None  # it may be a large run, and Textual keeps its last message
         self.catch_up()
 
+    def _look_at_the_file(self) -> None:
+        if look_for_an_edit(self.state):
+            self.catch_up()
+
     def _wind_clock(self) -> None:
-        """No timer runs while paused."""
-        speed = self.view.speed if self.view.playing else 0.0
+        """No clock runs while paused."""
+        speed = self.state.speed if self.state.view.playing else 0.0
         if speed == self._clock_speed:
             return
         if self._clock:
@@ -123,23 +150,32 @@ class MainScreen(Screen[None]):
         )
 
     def _tick(self, steps: int) -> None:
-        if self.view.playing:
-            step_actions.tick(self.view, steps)
+        if self.state.view.playing and not self.state.session.analysis.is_blank:
+            step_actions.tick(self.state, steps)
             self.catch_up()
 
     def _draw(self) -> None:
         self._drawing = False
+        self.set_class(self.state.navigator.position.call is not None, "-source")
         for widget in (self._grid, self._sidebar, *self._bars):
             widget.draw()
 
+    @on(Grid.Changed)
+    def _grid_changed(self) -> None:
+        self._sidebar.follow_the_grid()
+
+    @on(Hints.Clicked)
+    async def _hint_clicked(self, clicked: Hints.Clicked) -> None:
+        await self.action_do(clicked.action)
+
     @on(Grid.Clicked)
     async def _router_clicked(self, clicked: Grid.Clicked) -> None:
-        def pick(view: ViewState) -> Dialog | None:
-            view.session.cursor = view.session.network.node(clicked.label)
+        def pick(state: AppState) -> Dialog | None:
+            state.navigator.cursor = state.navigator.network.node(clicked.label)
             if clicked.event.button == _RIGHT_BUTTON:
-                return menu_actions.router_menu(view)
+                return menu_actions.router_menu(state)
             if clicked.event.chain == 2:
-                edit_actions.toggle_fault(view)
+                edit_actions.toggle_fault(state)
             return None
 
         await self.perform(pick)
@@ -148,8 +184,8 @@ class MainScreen(Screen[None]):
     async def _scrolled(self, scrolled: Grid.Scrolled) -> None:
         await self.perform(partial(view_actions.zoom, closer=scrolled.closer))
 
-    @on(Timeline.Clicked)
-    async def _step_clicked(self, clicked: Timeline.Clicked) -> None:
+    @on(StepClicked)
+    async def _step_clicked(self, clicked: StepClicked) -> None:
         await self.perform(partial(step_actions.go_to_step, number=clicked.step))
 
     @on(Sidebar.Clicked)

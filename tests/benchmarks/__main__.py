@@ -10,7 +10,7 @@ from pathlib import Path
 
 import dgntui
 
-GROUPS = ("engine", "programs", "process", "screen")
+GROUPS = ("engine", "programs", "process", "screen", "diff")
 
 
 def figure(value):

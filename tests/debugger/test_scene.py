@@ -52,7 +52,7 @@ def test_the_wavefront_is_the_last_step_and_shows_its_headers():
     assert nodes_in(RouterState.FRONT, shown) == {row.receiver for row in rows}
     headers = dict(zip(NODES, shown.routers(LABELS).nsew.tolist(), strict=True))
     assert all(headers[row.receiver] == row.nsew for row in rows)
-    assert shown.analysis.reached(shown.rows) == 1 + 4 + 8 + 12
+    assert shown.reached == 1 + 4 + 8 + 12
 
 
 def test_a_link_tells_its_direction_its_age_and_its_faults():
@@ -88,7 +88,7 @@ def test_overlays_of_numbers():
     assert overlay("arrival") == {
         row.receiver: str(row.step)
         for row in reference.broadcast(K, FAULTS)
-        if row.bu and row.fate == "consumed"
+        if row.fate == "consumed"
     }
     assert [overlay("subtree", [])[n] for n in [(0, 0), (0, 1), (1, 1), (2, 2)]] == [
         "41",
@@ -111,5 +111,5 @@ def test_overlays_of_figures_4_and_5_and_of_fatal_faults():
 
 def test_the_count_of_reached_nodes_grows_by_a_ring_in_each_step_of_a_large_network():
     analysis = analyse(Scenario(130))
-    counts = [analysis.reached(analysis.packets.first_row(step + 1)) for step in range(131)]
+    counts = [Scene.after(analysis, step).reached for step in range(131)]
     assert counts == [2 * step * (step + 1) + 1 for step in range(131)]

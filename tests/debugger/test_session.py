@@ -14,7 +14,7 @@ from dgntui.debugger.breakpoints import parse_breakpoint
 from dgntui.debugger.position import Position
 from dgntui.debugger.session import Session
 from dgntui.network.faults import resolve_fault
-from dgntui.strategies.catalog import STRATEGIES
+from dgntui.strategies.catalog import STRATEGIES, strategy_of
 from tests import reference
 from tests.physics import random_outages
 
@@ -27,33 +27,33 @@ def session_of(scenario=WORKED, step=0, breaks=()):
 
 
 def toggle(session, fault):
-    session.edit(edits.toggle(session.scenario, resolve_fault(session.network, fault)))
+    session.edit(edits.toggle(session.scenario, resolve_fault(session.navigator.network, fault)))
     session.adopt(analyse(session.scenario))
 
 
 def walk(session, backwards=False):
     """Every position from here to one end."""
     seen = []
-    while session.position not in seen[-1:]:
-        seen.append(session.position)
-        session.step_into(backwards=backwards)
+    while session.navigator.position not in seen[-1:]:
+        seen.append(session.navigator.position)
+        session.navigator.step_into(backwards=backwards)
     return seen
 
 
-def moments(scenario):
+def executed_lines(scenario):
     session = session_of(scenario)
-    return [m for m in map(session.walk.executed_line, walk(session)) if m]
+    return [m for m in map(session.navigator.pseudocode.executed_line, walk(session)) if m]
 
 
 def test_an_edit_keeps_the_step_and_the_end_stays_the_end():
     session = session_of(Scenario(3), step=2)
     toggle(session, "0,2")
-    assert session.step == 2
-    session.go_to(99)
+    assert session.navigator.step == 2
+    session.navigator.go_to(99)
     toggle(session, "0,2")
-    assert session.step == 3
+    assert session.navigator.step == 3
     toggle(session, "0,2")
-    assert session.step == 6
+    assert session.navigator.step == 6
 
 
 def test_a_link_is_mended_from_either_end_whatever_its_window():
@@ -67,16 +67,16 @@ def test_undo_and_redo_cover_faults_breakpoints_and_opening():
     states = [session.bookmark()]
     toggle(session, "0,2")
     states.append(session.bookmark())
-    session.toggle_breakpoint(parse_breakpoint(session.network, "1,1"))
+    session.toggle_breakpoint(parse_breakpoint(session.navigator.network, "1,1"))
     states.append(session.bookmark())
     session.open(Bookmark(Scenario(7)))
     for state in reversed(states):
         assert session.undo()
         assert session.bookmark() == state
     assert not session.undo()
-    assert session.redo()
+    assert session.undo(again=True)
     toggle(session, "1,1")
-    assert not session.redo()
+    assert not session.undo(again=True)
 
 
 def test_a_result_for_an_outdated_edit_is_dropped():
@@ -96,7 +96,7 @@ def test_a_smaller_k_drops_what_falls_outside_and_keeps_coordinates():
     assert [each.node.label for each in session.breakpoints] == [2]
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", [name for name in STRATEGIES if strategy_of(name).fast])
 def test_stepping_into_shows_every_packet_and_goes_back_the_same_way(strategy):
     rng = random.Random(strategy)
     for _ in range(12):
@@ -104,10 +104,10 @@ def test_stepping_into_shows_every_packet_and_goes_back_the_same_way(strategy):
         outages = random_outages(rng, k, rng.randint(0, 4))
         session = session_of(Scenario(k, map(str, outages), strategy=strategy))
         forwards, run = walk(session), session.analysis.run
-        rows = [session.walk.rows(position) for position in forwards]
+        rows = [session.navigator.pseudocode.rows(position) for position in forwards]
         assert rows == sorted(rows)
         assert set(rows) == set(range(run.messages + 1))
-        assert forwards[-1] == Position(run.steps)
+        assert forwards[-1] == Position(session.analysis.last_step)
         assert walk(session, backwards=True) == forwards[::-1]
 
 
@@ -116,7 +116,7 @@ def test_stepping_into_a_run_that_sends_nothing_stays_at_the_start():
 
 
 def test_the_scan_tries_the_ring_of_the_second_fault_in_the_printed_order():
-    tried = [m for m in moments(WORKED) if m.listing.lines[m.line].startswith(" if d(")]
+    tried = [m for m in executed_lines(WORKED) if m.listing.lines[m.line].startswith(" if d(")]
     ring = [(-3, 0), (-3, 0), (-2, 1), (-2, -1), (-1, 2)]
     nodes = [reference.wrap(3, r - 1, s - 1) for r, s in ring]
     assert [m.node for m in tried] == [reference.label(3, node) for node in nodes]
@@ -126,7 +126,7 @@ def test_the_scan_tries_the_ring_of_the_second_fault_in_the_printed_order():
 def test_a_router_on_the_north_axis_runs_these_lines_of_algorithm_1():
     lines = [
         (m.listing.lines[m.line].strip(), m.values[-2:])
-        for m in moments(Scenario(2))
+        for m in executed_lines(Scenario(2))
         if m.node == 3
     ]
     assert [text for text, _ in lines] == [
@@ -155,10 +155,10 @@ def test_continuing_stops_once_in_each_step_that_has_a_hit_both_ways(text, holds
     session = session_of(breaks=[text])
     for backwards, end in ((False, 6), (True, 0)):
         stops = {}
-        while session.resume(backwards=backwards):
-            stops[session.step] = (session.cursor.x, session.cursor.y)
+        while session.navigator.resume(session.breakpoints, backwards=backwards):
+            stops[session.navigator.step] = (session.navigator.cursor.x, session.navigator.cursor.y)
         assert stops == {step: node for step, node in expected.items() if step < 6 or not backwards}
-        assert session.step == end
+        assert session.navigator.step == end
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_every_explanation_agrees_with_the_checker_and_lights_real_paths(strateg
         run, reached = checked_run(k, outages, strategy=strategy)
         network = run.scenario.network
         for point in set(reference.diamond(k)) - {(0, 0)}:
-            text, paths = explain(run, network.node(point))
+            text, paths, _ = explain(run, network.node(point))
             assert "None" not in text
             if point in reached:
                 assert f"got it in step {reached[point]}" in text

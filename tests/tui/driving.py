@@ -34,7 +34,7 @@ class User:
 
     async def settle(self):
         await self.pilot.pause()
-        while self.app.workers:
+        while self.app.state.jobs.is_busy:
             await self.pilot.pause(0.02)
         await self.pilot.wait_for_scheduled_animations()
         await self.pilot.pause()
@@ -66,7 +66,7 @@ async def debugger(size=(80, 24), *, example=None, settings=None, animated=False
     chosen = EXAMPLES[example].scenario if example else Scenario(**scenario)
     app = DebuggerApp(Bookmark(chosen), settings or Settings(), example=example)
     app.animation_level = "full" if animated else "none"
-    app.view.random.seed(1)
+    app.state.random.seed(1)
     async with app.run_test(size=size) as pilot:
         user = User(pilot)
         await user.settle()

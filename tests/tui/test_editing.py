@@ -1,4 +1,4 @@
-"""Changing the scenario and the view, by the keys."""
+"""Changing the scenario and the state, by the keys."""
 
 import threading
 
@@ -7,7 +7,7 @@ from textual import events
 
 from dgntui.debugger.analysis import analyse
 from dgntui.files.settings import Settings
-from dgntui.tui import view_state
+from dgntui.tui import scheduling
 from dgntui.tui.ascii import to_ascii
 from dgntui.tui.grid import looks
 from dgntui.tui.grid.widget import Grid
@@ -17,7 +17,7 @@ from tests.tui.driving import TWO, debugger
 
 
 def faults(user):
-    return [str(fault) for fault in user.app.view.session.scenario.faults]
+    return [str(fault) for fault in user.app.state.session.scenario.faults]
 
 
 async def test_the_cursor_wraps_along_real_links():
@@ -30,7 +30,7 @@ async def test_the_source_cannot_fail_nor_move_to_a_fault():
         assert "The source (0,0) cannot be faulty" in await user.press("f")
         assert "(0,1) is faulty, so it cannot be the source" in await user.press("up f s")
         await user.press("right s")
-        assert str(user.app.view.session.scenario.source) == "(1,1)"
+        assert str(user.app.state.session.scenario.source) == "(1,1)"
 
 
 async def test_link_and_timed_faults_with_undo_and_redo():
@@ -48,32 +48,33 @@ async def test_strategies_selectors_and_compare():
     async with debugger(faults=TWO) as user:
         assert "reroot/nearest" in await user.press("M")
         table = " ".join((await user.press("equals_sign")).split())
-        assert "baseline 47/59 step 5 48 nothing" in table
-        assert table.count("59/59") == 4
+        assert "baseline 47/59 failed 48 nothing" in table
+        assert table.count("59/59") == 6
         assert "extra links" in await user.press("down enter")
-        assert user.app.view.session.scenario.strategy == "repair"
+        assert user.app.state.session.scenario.strategy == "repair"
 
 
 async def test_one_tree_alone_reaches_every_router():
     async with debugger(strategy="trees") as user:
         await user.press("end T")
-        assert "tree N alone" in user.sidebar
+        assert "tree north alone" in user.sidebar
         assert not set("↔↕·") & set(user.grid)
 
 
 async def test_one_quadrant_alone_does_not_show_the_others_as_cut_off():
     async with debugger() as user:
         await user.press("end T")
-        assert (user.grid.count("--"), user.grid.count("··")) == (0, 45)
-        assert "··" not in await user.press("escape")
+        assert (user.grid.count("--"), user.grid.count("··")) == (0, 0)
+        assert (user.grid.count("''"), "reached otherwise" in user.sidebar) == (45, True)
+        assert "''" not in await user.press("escape")
 
 
 async def test_a_relocation_that_is_cut_is_explained():
     async with debugger(faults=TWO) as user:
         await user.press("n*2 left*3 t end")
         assert "unforeseen: (-3,0)@3" in user.sidebar
-        assert user.grid.count("--") == 56  # all but S, NS and the three faults
-        assert "NS, but never gets it" in await user.press("g 'ns enter")
+        assert user.grid.count("--") == 54  # all but S, NS, the three faults and two relays
+        assert "never gets it" in await user.press("g 'ns enter")
 
 
 async def test_a_candidate_that_is_cut_off_is_drawn_as_cut_off():
@@ -92,7 +93,7 @@ async def test_guidance_goes_when_it_no_longer_holds():
 async def test_random_faults_follow_their_mode():
     async with debugger(source="1,1") as user:
         await user.press("r right*2 down*2 enter")
-        network = user.app.view.session.network
+        network = user.app.state.navigator.network
         offsets = [network.node(network.node(f).label - network.label(1, 1)) for f in faults(user)]
         assert [node.x * node.y for node in offsets] == [0, 0, 0, 0]
 
@@ -116,7 +117,7 @@ async def test_keys_typed_ahead_reach_the_dialog_that_they_were_meant_for():
 
 async def test_keys_stay_live_while_a_large_run_is_computed(monkeypatch):
     release = threading.Event()
-    monkeypatch.setattr(view_state, "analyse", lambda it: release.wait(60) and analyse(it))
+    monkeypatch.setattr(scheduling, "analyse", lambda *it: release.wait(60) and analyse(*it))
     async with debugger(k=300) as user:
         await user.pilot.press("up", "f", "right", "f", "right")
         await user.pilot.pause()
@@ -166,7 +167,7 @@ async def test_the_palette_opens_examples_and_changes_the_theme():
         await user.press("ctrl+p 'theme space 'light")
         await user.press("enter")
         assert "#ffffff" in user.app.export_screenshot()
-        assert user.app.view.style_table.theme.name == "light"
+        assert user.app.state.appearance.style_table.theme.name == "light"
 
 
 async def test_remapped_keys_work_and_are_the_ones_shown():
@@ -204,5 +205,5 @@ def test_every_state_has_its_own_glyph(spelt):
     routers = looks.ROUTERS.values()
     assert len({spelt(look.narrow) for look in routers}) == len(routers)
     assert len({(spelt(look.wide), look.style >> 10) for look in routers}) == len(routers)
-    links = looks.LSTYLES.values()
+    links = looks.LINKS.values()
     assert len({(spelt(look.mark), look.style >> 10) for look in links}) == len(links)

@@ -12,10 +12,10 @@ from tests.tui.driving import TWO, debugger
 async def test_saved_work_opens_with_its_step_and_breakpoints():
     async with debugger(faults=TWO) as user:
         await user.press("n*4 up b S 'mine enter")
-        saved = user.app.view.session.bookmark()
+        saved = user.app.state.session.bookmark()
     async with debugger(k=3) as user:
         assert "step 4/10" in await user.press("O 'mine enter")
-        assert user.app.view.session.bookmark() == saved
+        assert user.app.state.session.bookmark() == saved
         assert "G(3+4i)" in await user.press("u")
 
 
@@ -59,6 +59,6 @@ async def test_the_screen_and_a_figure_are_exported():
 async def test_the_replay_command_plays_the_same_run(dgntui):
     async with debugger(faults=[*TWO, "1,1:N@2..4"], source="2,0") as user:
         await user.press("m R")
-        command, run = user.app.clipboard, user.app.view.session.analysis.run
+        command, run = user.app.clipboard, user.app.state.session.analysis.run
     replayed = dgntui("run --format json", *shlex.split(command)[1:]).json
     assert (replayed["faults"], replayed["messages"]) == (list(run.faults), run.messages)

@@ -144,6 +144,7 @@ async def test_the_mouse():
         assert "1 fault " in await user.click(" XX ", times=2)
         await user.press("u")
         assert "step 6/10" in await user.click(" broadcast ─", 12)
-        assert "step 7/10" in await user.click("7 N→")
+        assert "step 7/10" in await user.click("7 (2,-3)  north")
         assert "Make it the source" in await user.click(" NS ", button=3)
-        assert "the source, S" in await user.click("Make it the source")
+        assert "relocate" not in await user.click("Make it the source")
+        assert str(user.app.state.session.scenario.source) == "(-4,1)"

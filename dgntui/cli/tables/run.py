@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import TextIO
 
 from dgntui.cli.tables.page import Cell, Page, verdict
+from dgntui.debugger.advice import advise
 from dgntui.debugger.run_text import lacks_a_candidate, method, warning
-from dgntui.network.errors import counted
+from dgntui.network.errors import counted, printable
 from dgntui.simulation.run import Run
 
 _LONGEST_LIST = 24
@@ -13,10 +14,12 @@ _LONGEST_LIST = 24
 
 def show_run(file: TextIO, run: Run, explanation: str) -> None:
     page = Page(file)
-    page.title(f"{run.scenario.network}, {counted(run.nodes, 'node')}, {method(run.scenario)}")
+    page.title(
+        f"{run.scenario.network}, {counted(run.nodes, 'node')}, {printable(method(run.scenario))}"
+    )
     page.facts(_facts(run))
-    if text := warning(run):
-        page.note(text, "yellow")
+    if text := " ".join(filter(None, [warning(run), *_advice(run)])):
+        page.note(printable(text), "yellow")
     if explanation:
         file.write(f"\n{explanation}\n")  # unwrapped, so that it can be searched
 
@@ -25,7 +28,8 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
     yield "source", f"{run.source} #{run.source.label}"
     yield "faults", _listed(run.faults) or "none"
     if run.new_source:
-        one_of = f"1 of {counted(run.candidates, 'candidate')}"
+        found = counted(run.candidates, "candidate")
+        one_of = f"your choice; there are {found}" if run.scenario.new_source else f"1 of {found}"
         yield "new source", f"{run.new_source} #{run.new_source.label}, {one_of}"
         yield "relocation", f"{counted(run.relocation_hops, 'hop')}: {_listed(run.relocation_path)}"
     elif lacks_a_candidate(run):
@@ -36,11 +40,22 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
         ]
         yield "extra links", f"{run.extra_links:,}: {_listed(links)}"
     yield "steps", f"{run.steps:,}"
-    yield "delivered at", f"step {run.delivered_at:,}"
+    if run.success:  # otherwise an early step would read as a fast broadcast
+        yield "delivered at", f"step {run.delivered_at:,}"
     yield "messages", f"{run.messages:,}"
     yield "reached", f"{run.reached:,} of {counted(run.healthy, 'healthy node')}"
     missed = f"no, {run.healthy - run.reached:,} missed"
     yield "success", verdict("yes" if run.success else missed, good=run.success)
+    yield "guarantee", run.guarantee
+    yield "used", ", ".join(run.uses) or "nothing but its packets"
+
+
+def _advice(run: Run) -> Iterator[str]:
+    mend, strategy = advise(run)
+    if mend:
+        yield f"Without the fault {mend} it would succeed."
+    if strategy:
+        yield f"With --strategy {strategy} it succeeds."
 
 
 def _listed(items: Sequence[object]) -> str:

@@ -26,4 +26,4 @@ def plan(conditions: Conditions) -> Plan:
     return Plan(root=conditions.source.label, rule=forward)
 
 
-FAST_PATH = FastPath(plan, uses=(TIMERS,))
+FAST_PATH = FastPath(plan, uses=(TIMERS,), has_fixed_paths=False)

@@ -60,5 +60,7 @@ class FastPath:
     """Whether it is one broadcast by Algorithm 1, whose losses have a closed form."""
     select: Callable[[Conditions, ProbeListener | None], int | None] | None = None
     """How it chooses a new source, if it does. Only then does the scenario's selector matter."""
+    has_fixed_paths: bool = True
+    """Whether a packet's path is settled beforehand, and does not depend on what is lost."""
     branch: str = "branch"
     """Its word for the packets that descend from one port of the root."""

@@ -1,1 +1,1 @@
-"""What the keys do. An action changes the ViewState, and may return a dialog to open."""
+"""What the keys do. An action changes the AppState, and may return a dialog to open."""

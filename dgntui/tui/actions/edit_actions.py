@@ -2,83 +2,133 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from dgntui.debugger import edits
 from dgntui.files.fault_lists import split_faults
-from dgntui.network.errors import counted
+from dgntui.network.errors import InputError, counted
 from dgntui.network.faults import Fault, Window, resolve_fault
-from dgntui.network.limits import MAX_PLAYED_K
 from dgntui.network.ports import Port
 from dgntui.network.selection import SELECTORS
 from dgntui.network.spelling import parse_integer
 from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import STRATEGIES, strategy_of
+from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of, strategy_of
+from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog
+from dgntui.tui.dialogs.menu import Choice, Menu
 from dgntui.tui.dialogs.prompt import Prompt
-from dgntui.tui.view_state import ViewState
 
 
-def _edit(view: ViewState, change: Callable[[Scenario], Scenario]) -> None:
-    view.session.edit(change(view.session.scenario))
+def _edit(state: AppState, change: Callable[[Scenario], Scenario]) -> None:
+    state.session.edit(change(state.session.scenario))
 
 
-def toggle_fault(view: ViewState, port: Port | None = None, window: Window | None = None) -> None:
-    _edit(view, lambda it: edits.toggle(it, Fault(view.session.cursor, port, window)))
+def toggle_fault(state: AppState, port: Port | None = None, window: Window | None = None) -> None:
+    _edit(state, lambda it: edits.toggle(it, Fault(state.navigator.cursor, port, window)))
 
 
-def toggle_late_fault(view: ViewState) -> None:
-    toggle_fault(view, window=Window(view.session.step + 1))
+def toggle_late_fault(state: AppState) -> None:
+    toggle_fault(state, window=Window(state.navigator.step + 1))
 
 
-def await_link(view: ViewState) -> None:
-    view.awaits_link = True
-    view.say("Now move along the link to fail or mend.")
+def await_link(state: AppState) -> None:
+    state.view.awaits_link = True
+    state.say("Now move along the link to fail or mend.")
 
 
-def clear_faults(view: ViewState) -> None:
-    _edit(view, lambda it: replace(it, faults=()))
+def clear_faults(state: AppState) -> None:
+    _edit(state, lambda it: replace(it, faults=()))
 
 
-def add_faults(view: ViewState) -> Dialog:
+def add_faults(state: AppState) -> Dialog:
     def accept(text: str) -> None:
-        network = view.session.scenario.network
-        added = [resolve_fault(network, fault, view.say) for fault in split_faults(text)]
-        _edit(view, lambda it: replace(it, faults=(*it.faults, *added)))
+        network = state.session.scenario.network
+        added = [resolve_fault(network, fault, state.say) for fault in split_faults(text)]
+        _edit(state, lambda it: replace(it, faults=(*it.faults, *added)))
 
     about = "A router, 0,2 or #23; a link, 1,2:E; for a time, 0,2@3..5. Separate several with ;"
     return Prompt("Add faults", about, accept)
 
 
-def move_source(view: ViewState) -> None:
-    _edit(view, lambda it: edits.move_source(it, it.network.node(view.session.cursor)))
+def move_source(state: AppState) -> None:
+    _edit(state, lambda it: edits.move_source(it, it.network.node(state.navigator.cursor)))
 
 
-def choose_strategy(view: ViewState, name: str) -> None:
-    _edit(view, lambda it: replace(it, strategy=name))
-    view.say(f"Strategy {name}: {strategy_of(name).summary}.")
+def list_faults(state: AppState, start: int = 0) -> Dialog | None:
+    def remove(index: int) -> Dialog | None:
+        _edit(state, lambda it: replace(it, faults=it.faults[:index] + it.faults[index + 1 :]))
+        return list_faults(state, index) if state.session.scenario.faults else None
+
+    if not (faults := state.session.scenario.faults):
+        raise InputError(f"there is no fault; {state.keys['fault']} fails the router at the cursor")
+    choices = [Choice(_in_words(fault), partial(remove, i)) for i, fault in enumerate(faults)]
+    footer = "enter: remove it   esc: close"
+    return Menu("Faults", choices, start=min(start, len(faults) - 1), footer=footer)
 
 
-def next_strategy(view: ViewState) -> None:
-    choose_strategy(view, edits.following(str(view.session.scenario.strategy), STRATEGIES))
+def _in_words(fault: Fault) -> str:
+    what = "router" if fault.port is None else f"its {fault.port.word} link"
+    if not fault.window:
+        return f"{fault!s:18} {what}"
+    until = "" if fault.window.last is None else f" to {fault.window.last}"
+    return f"{fault!s:18} {what}, from step {fault.window.first}{until}"
 
 
-def next_selector(view: ViewState) -> None:
-    _edit(view, lambda it: replace(it, selector=edits.following(it.selector, SELECTORS)))
-    scenario = view.session.scenario
-    view.say(f"Selector {scenario.selector}: {SELECTORS[scenario.selector]}.")
-    if not strategy_of(scenario.strategy).select:
-        view.say(f"{scenario.strategy} uses none.")
+def choose_new_source(state: AppState) -> None:
+    """Make the router under the cursor NS. On the one that was chosen, let the selector choose."""
+    scenario = state.session.scenario
+    node = scenario.network.node(state.navigator.cursor)
+    if scenario.new_source == node and not state.view.hides_candidates:
+        state.session.edit(replace(scenario, new_source=None))
+        state.say("The selector chooses NS again.")
+        return
+    strategy = strategy_of(scenario.strategy)
+    can_choose = strategy.select or not isinstance(scenario.strategy, str)
+    state.session.edit(
+        replace(scenario, new_source=node, strategy=scenario.strategy if can_choose else DEFAULT)
+    )
+    if not can_choose:
+        state.say(f"{strategy.name} has no NS to choose, so the strategy is {DEFAULT} now.")
 
 
-def toggle_always_relocate(view: ViewState) -> None:
-    _edit(view, lambda it: replace(it, always_relocate=not it.always_relocate))
-    always = view.session.scenario.always_relocate
-    view.say("The selector always runs." if always else "S stays the root if it is a candidate.")
+def choose_strategy(state: AppState, choice: StrategyChoice) -> None:
+    _edit(state, lambda it: replace(it, strategy=choice))
+    state.say(f"Strategy {name_of(choice)}: {strategy_of(choice).summary}.")
 
 
-def change_k(view: ViewState) -> Dialog:
+def next_strategy(state: AppState) -> None:
+    scenario = state.session.scenario
+    fitting = (each for each in state.strategies if scenario.k <= strategy_of(each).max_k)
+    choose_strategy(state, edits.following(scenario.strategy, fitting))
+
+
+def follow_hint(state: AppState) -> None:
+    state.session.require_run()
+    if not ((advice := state.findings.advice) and advice.strategy):
+        raise InputError("there is no hint to follow")
+    choose_strategy(state, advice.strategy)
+
+
+def next_selector(state: AppState) -> None:
+    _edit(
+        state,
+        lambda it: replace(it, selector=edits.following(it.selector, SELECTORS), new_source=None),
+    )
+    scenario = state.session.scenario
+    state.say(f"Selector {scenario.selector}: {SELECTORS[scenario.selector]}.")
+    if isinstance(scenario.strategy, str) and not strategy_of(scenario.strategy).select:
+        state.say(f"{scenario.strategy} uses none.")
+
+
+def toggle_always_relocate(state: AppState) -> None:
+    _edit(state, lambda it: replace(it, always_relocate=not it.always_relocate))
+    always = state.session.scenario.always_relocate
+    state.say("The selector always runs." if always else "S stays the root if it is a candidate.")
+
+
+def change_k(state: AppState) -> Dialog:
     def accept(text: str) -> None:
-        session = view.session
+        session = state.session
         faults, breakpoints = len(session.scenario.faults), len(session.breakpoints)
         session.edit(edits.resize(session.scenario, parse_integer(text)))
         lost = {
@@ -86,17 +136,15 @@ def change_k(view: ViewState) -> Dialog:
             "breakpoint": breakpoints - len(session.breakpoints),
         }
         if dropped := " and ".join(counted(n, noun) for noun, n in lost.items() if n):
-            view.say(f"Dropped {dropped}; {view.keys['undo']} undoes that.")
+            state.say(f"Dropped {dropped}; {state.keys['undo']} undoes that.")
 
-    about = f"From 1 to {MAX_PLAYED_K:,}. It is {view.session.scenario.k} now."
+    scenario = state.session.scenario
+    about = f"From 1 to {strategy_of(scenario.strategy).max_k:,}. It is {scenario.k} now."
     return Prompt("Change k", about, accept)
 
 
-def undo(view: ViewState) -> None:
-    if not view.session.undo():
-        view.say("There is nothing to undo.")
-
-
-def redo(view: ViewState) -> None:
-    if not view.session.redo():
-        view.say("There is nothing to redo.")
+def undo(state: AppState, *, again: bool = False) -> None:
+    if edit := state.session.undo(again=again):
+        state.say(f"{'Redid' if again else 'Undid'} {edit}.")
+    else:
+        state.say(f"There is nothing to {'redo' if again else 'undo'}.")

@@ -7,95 +7,135 @@ from functools import partial
 from pathlib import Path
 
 from dgntui import exports
-from dgntui.debugger.bookmark import Bookmark, replay_command
-from dgntui.debugger.examples import EXAMPLES
-from dgntui.files.access import STANDARD_STREAM, explained, extension, replacing_text, same_file
-from dgntui.files.scenarios import read_scenario, write_scenario
+from dgntui.debugger.bookmark import Bookmark, replay_command, shell_command
+from dgntui.debugger.history import Document
+from dgntui.files.access import (
+    STANDARD_STREAM,
+    explained,
+    extension,
+    read_bytes,
+    replacing_text,
+    same_file,
+)
+from dgntui.files.scenario_input import bookmark_from
+from dgntui.files.scenarios import read_input, write_scenario
 from dgntui.network.errors import InputError
+from dgntui.network.limits import MAX_TOML_BYTES
+from dgntui.strategies.loading import ProgramInDataError
+from dgntui.strategies.program_file import names_a_program
+from dgntui.tui.actions.program_actions import open_program
+from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.menu import Choice, Menu
-from dgntui.tui.dialogs.prompt import Prompt
-from dgntui.tui.view_state import Job, ViewState
+from dgntui.tui.dialogs.prompt import PathPrompt
+from dgntui.tui.jobs import Job
 
 _ONE_LINE = 80
 _EXPORTS = (
     ("A figure of this step's headers: .svg .png .pdf", "figure.svg"),
     ("A waveform of the whole run: .vcd", "run.vcd"),
+    ("A Verilog network and its testbench: .v", "net.v"),
     ("The topology: .graphml or .anynet", "network.graphml"),
 )
 
 
-def save(view: ViewState) -> Dialog:
+def document_of(path: Path | None, bookmark: Bookmark) -> Document:
+    """Note what a file holds now, so that a later save can tell if it still does."""
+    with suppress(InputError):
+        if path and path.is_file():
+            return Document(bookmark, path, read_bytes(path, MAX_TOML_BYTES))
+    return Document(bookmark)
+
+
+def save(state: AppState) -> Dialog:
+    document = state.session.document
+
     def write(path: Path) -> None:
-        write_scenario(path, bookmark := view.session.bookmark())
-        view.path, view.saved = path, bookmark
-        view.say(f"Saved {path}")
+        write_scenario(path, bookmark := state.session.bookmark())
+        vars(document).update(vars(document_of(path, bookmark)))
+        state.say(f"Saved {path}")
 
     def accept(text: str) -> Dialog | None:
         path = _path(text if Path(text).suffix else f"{text}.toml")
-        if view.path and same_file(path, view.path):
+        is_own = document.path and same_file(path, document.path)
+        if is_own and document_of(path, document.saved).content == document.content:
             write(path)
             return None
+        if path.suffix.lower() != ".toml" and os.path.lexists(path) and not is_own:
+            raise InputError(f"{path} exists, and is no scenario file; end the name in .toml")
         return _unless_it_exists(path, write)
 
     about = "The scenario, with its step and breakpoints."
-    return Prompt("Save as", about, accept, str(view.path or "scenario.toml"))
+    return PathPrompt("Save as", about, accept, str(document.path or "scenario.toml"))
 
 
-def open_file(view: ViewState) -> Dialog:
+def open_file(state: AppState) -> Dialog:
     def accept(text: str) -> None:
         path = _path(text)
         if not os.path.lexists(path) and not path.suffix:
             path = _path(f"{text}.toml")
-        _open(view, read_scenario(path, view.say))
-        view.path = path
-        view.say(f"Opened {path}")
+        if names_a_program(str(path)):
+            open_program(state, str(path))
+            return
+        bookmark = _read(state, path)
+        state.session.open(bookmark, document_of(path, bookmark))
+        state.guide, state.view.playing = None, False
+        state.say(f"Opened {path}")
 
-    here = sorted(path.name for path in Path().glob("*.toml"))[:6]
-    about = f"A scenario file. {view.keys['undo']} brings the present work back."
-    return Prompt("Open", about + (f"\nIn this folder: {' '.join(here)}" if here else ""), accept)
-
-
-def open_example(view: ViewState, name: str) -> None:
-    _open(view, Bookmark(EXAMPLES[name].scenario))
-    view.example = name
-
-
-def _open(view: ViewState, bookmark: Bookmark) -> None:
-    view.session.open(bookmark)
-    view.saved, view.path, view.example, view.playing = bookmark, None, None, False
+    here = sorted(path.name for kind in ("*.toml", "*.py") for path in Path().glob(kind))[:6]
+    about = (
+        "A scenario, or a program (.py), which is run. Tab completes a name, and "
+        f"{state.keys['undo']} brings the present work back."
+    )
+    return PathPrompt("Open", about + f"\nIn this folder: {' '.join(here)}" * bool(here), accept)
 
 
-def export(view: ViewState) -> Dialog:
-    view.session.require_run()
-    screen = view.terminal.export_screenshot(simplify=True)  # before a dialog covers it
+def _read(state: AppState, path: Path) -> Bookmark:
+    """A scenario may name the program that the user has opened already, and no other."""
+    inputs = read_input(path, state.say)
+    if (
+        state.program
+        and (named := inputs.get("strategy"))
+        and named.value == str(state.program.file)
+    ):
+        inputs["strategy"] = named._replace(value=state.program.file)
+    try:
+        return bookmark_from(inputs, state.say)
+    except ProgramInDataError as error:
+        command = shell_command(["dgntui", "--scenario", str(path), "--strategy", error.program])
+        raise InputError(f"{error}; if you trust it, open it first, or run: {command}") from None
+
+
+def export(state: AppState) -> Dialog:
+    state.session.require_run()
+    screen = state.terminal.export_screenshot(simplify=True)  # before a dialog covers it
 
     def write_screen(path: Path) -> None:
         with replacing_text(path) as file:
             file.write(screen)
-        view.say(f"Exported {path}")
+        state.say(f"Exported {path}")
 
     def accept_screen(text: str) -> Dialog | None:
         extension(path := _path(text), (".svg",))
         return _unless_it_exists(path, write_screen)
 
     def accept(text: str) -> Dialog | None:
-        exports.check_export(path := _path(text), view.session.network.k)
-        return _unless_it_exists(path, partial(_export, view))
+        exports.check_export(path := _path(text), state.navigator.network.k)
+        return _unless_it_exists(path, partial(_export, state))
 
     kinds = [(about, name, accept) for about, name in _EXPORTS]
     kinds.insert(1, ("The screen itself, with any overlay: .svg", "screen.svg", accept_screen))
     return Menu(
         "Export",
         [
-            Choice(about, partial(Prompt, "Export to", about, then, name))
+            Choice(about, partial(PathPrompt, "Export to", about, then, name))
             for about, name, then in kinds
         ],
     )
 
 
-def _export(view: ViewState, path: Path) -> None:
-    scene, middle = view.scene(), view.middle
+def _export(state: AppState, path: Path) -> None:
+    scene, middle = state.scene(), state.middle
     last_step = scene.analysis.run.steps
 
     def work() -> list[str]:
@@ -104,20 +144,20 @@ def _export(view: ViewState, path: Path) -> None:
         return notices
 
     def finish(notices: list[str]) -> None:
-        view.remark = None
-        view.say("; ".join([f"Exported {path}", *notices]))
+        state.remark = None
+        state.say("; ".join([f"Exported {path}", *notices]))
 
-    view.say(f"Exporting {path}…")
-    view.jobs.append(Job(work, finish))
+    state.say(f"Exporting {path}…")
+    state.jobs.waiting.append(Job(work, finish, writes_a_file=True))
 
 
-def show_replay_command(view: ViewState) -> None:
-    command = replay_command(view.session.bookmark())
-    view.terminal.copy_to_clipboard(command)
-    view.say(command)
+def show_replay_command(state: AppState) -> None:
+    command = replay_command(state.session.bookmark())
+    state.terminal.copy_to_clipboard(command)
+    state.say(command)
     if len(command) >= _ONE_LINE:
-        view.replays.append(command)
-        view.say("(This is on the clipboard, and is printed in one line when you quit.)")
+        state.replays.append(command)
+        state.say("(This is on the clipboard, and is printed in one line when you quit.)")
 
 
 def _path(text: str) -> Path:

@@ -2,109 +2,137 @@
 
 from functools import partial
 
-from dgntui.debugger.breakpoints import Breakpoint, Hit
-from dgntui.engine.trace import FATES, PHASES, Hop
-from dgntui.network.errors import counted
-from dgntui.tui.dialogs.breakpoints import Breakpoints
+from dgntui.debugger.breakpoints import Breakpoint
+from dgntui.debugger.hits import CallHit, PacketHit
+from dgntui.debugger.why import Lead
+from dgntui.engine.trace import Hop
+from dgntui.network.errors import InputError, counted
+from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.menu import Choice, Menu
-from dgntui.tui.panes.events import rows_around
-from dgntui.tui.view_state import SPEEDS, ViewState
-
-_LISTED_EVENTS = 400
+from dgntui.tui.view_state import SPEEDS
 
 
-def step(view: ViewState, *, backwards: bool = False) -> None:
-    view.playing = False
+def step(state: AppState, *, backwards: bool = False) -> None:
+    state.view.playing = False
     if backwards:
-        view.session.step_back()
+        state.navigator.step_back()
     else:
-        view.session.step_on()
+        state.navigator.step_on()
 
 
-def step_into(view: ViewState, *, backwards: bool = False) -> None:
-    view.playing = view.asks_why = False
-    view.session.step_into(backwards=backwards)
+def step_into(state: AppState, *, backwards: bool = False) -> None:
+    navigator, chosen = state.navigator, state.navigator.cursor
+    state.view.playing = state.view.asks_why = False
+    is_entering = navigator.source and navigator.position.is_whole
+    navigator.step_into(backwards=backwards)
+    if is_entering and navigator.cursor != chosen:
+        state.say(f"No handler ever runs at {chosen}, so this is {navigator.cursor}.")
 
 
-def go_to_step(view: ViewState, number: int) -> None:
-    view.playing = False
-    view.session.go_to(number)
+def go_to_step(state: AppState, number: int) -> None:
+    state.view.playing = False
+    state.navigator.go_to(number)
 
 
-def go_to_hop(view: ViewState, hop: Hop) -> None:
-    view.playing = False
-    view.session.go_to_hop(hop)
+def go_to_hop(state: AppState, hop: Hop) -> None:
+    state.view.playing = False
+    state.navigator.go_to_hop(hop)
 
 
-def play(view: ViewState) -> None:
-    view.playing = not view.playing
-    if view.playing and view.session.at_end:
-        view.session.go_to(0)
+def play(state: AppState) -> None:
+    state.view.playing = not state.view.playing
+    if state.view.playing and state.navigator.at_end:
+        state.navigator.go_to(0)
 
 
-def tick(view: ViewState, steps: int) -> None:
+def tick(state: AppState, steps: int) -> None:
     """Play on, up to a breakpoint or the end."""
-    if hit := view.session.resume(at_most=steps):
-        _announce(view, hit)
-    view.playing = not (hit or view.session.at_end)
+    if hit := state.navigator.resume(state.session.breakpoints, at_most=steps):
+        _announce(state, hit)
+    state.view.playing = not (hit or state.navigator.at_end)
 
 
-def change_speed(view: ViewState, by: int) -> None:
-    view.speed = SPEEDS[min(max(SPEEDS.index(view.speed) + by, 0), len(SPEEDS) - 1)]
+def change_speed(state: AppState, by: int) -> None:
+    speed = SPEEDS[min(max(SPEEDS.index(state.speed) + by, 0), len(SPEEDS) - 1)]
+    state.view.set_speed(state.navigator.network.k, speed)
+    state.say(f"It plays {speed:g} step{'s' * (speed != 1)} a second.")
 
 
-def resume(view: ViewState, *, backwards: bool = False) -> None:
-    view.playing = False
-    if hit := view.session.resume(backwards=backwards):
-        _announce(view, hit)
-    elif view.session.breakpoints:
-        view.say(f"No breakpoint was met on the way to the {'start' if backwards else 'end'}.")
+def resume(state: AppState, *, backwards: bool = False) -> None:
+    """Go to the next breakpoint, or to the next difference from another trace if that is nearer."""
+    state.view.playing = False
+    if state.session.breakpoint_lines:
+        state.session.require_run()
+    navigator, breakpoints = state.navigator, state.session.breakpoints
+    difference = _next_difference(state, backwards=backwards)
+    if difference is not None and (comparison := state.findings.comparison):
+        between = abs(comparison[difference].step - navigator.step) - 1
+        hit = between > 0 and navigator.resume(breakpoints, backwards=backwards, at_most=between)
+        return _announce(state, hit) if hit else show_difference(state, difference)
+    if state.findings.comparison and not breakpoints:
+        state.say(f"There is no {'earlier' if backwards else 'later'} difference.")
+    elif met := navigator.resume(breakpoints, backwards=backwards):
+        _announce(state, met)
+    elif breakpoints:
+        state.say(f"No breakpoint was met on the way to the {'start' if backwards else 'end'}.")
     else:
-        view.say(f"There is no breakpoint. {view.keys['breakpoint']} sets one on this router.")
+        state.say(f"There is no breakpoint. {state.keys['breakpoint']} sets one on this router.")
+    return None
 
 
-def _announce(view: ViewState, hit: Hit) -> None:
-    hops = f" by {counted(hit.hops, 'hop')}" if hit.hops > 1 else ""
-    view.say(f"Breakpoint {hit.breakpoint} was met in step {view.session.step}{hops}.")
+def _announce(state: AppState, hit: PacketHit | CallHit) -> None:
+    many = isinstance(hit, PacketHit) and hit.hops > 1 and f" by {counted(hit.hops, 'hop')}"
+    state.say(f"Breakpoint {hit.breakpoint} was met in step {state.navigator.step}{many or ''}.")
 
 
-def toggle_breakpoint(view: ViewState) -> None:
-    session = view.session
-    chosen = Breakpoint(session.scenario.network.node(session.cursor))
+def _next_difference(state: AppState, *, backwards: bool) -> int | None:
+    if not (comparison := state.findings.comparison):
+        return None
+    if (shown := state.shown_difference) is not None:
+        index = shown + (-1 if backwards else 1)
+    else:
+        index = comparison.first_index(state.navigator.step + backwards) - backwards
+    return index if 0 <= index < len(comparison) else None
+
+
+def show_difference(state: AppState, index: int) -> None:
+    comparison, navigator = state.findings.comparison, state.navigator
+    assert comparison
+    navigator.go_to(comparison[index].step)
+    navigator.cursor = navigator.network.node(comparison[index].sender)
+    state.view.difference = index
+
+
+def toggle_breakpoint(state: AppState) -> None:
+    """On the line of the user's source that is running, or else on the router under the cursor."""
+    session, navigator = state.session, state.navigator
+    chosen, place = (
+        Breakpoint(session.scenario.network.node(navigator.cursor)),
+        str(navigator.cursor),
+    )
+    if (lines := navigator.source_lines) and navigator.source:
+        line = lines[navigator.position.line]
+        if line.file != navigator.source.calls.file or not line.line:
+            raise InputError("a breakpoint can be on a line of the program's own file only")
+        chosen, place = Breakpoint(tests=(("line", line.line),)), f"line {line.line}"
     session.toggle_breakpoint(chosen)
     if chosen in session.breakpoints:
-        view.say(f"Breakpoint at {session.cursor}. {view.keys['continue']} runs to it.")
+        state.say(f"Breakpoint at {place}. {state.keys['continue']} runs to it.")
 
 
-def list_breakpoints(view: ViewState) -> Dialog:
-    return Breakpoints(view)
+def follow_lead(state: AppState) -> Dialog | None:
+    """Go to a router that the answer to "why" names."""
+    if not (answer := state.explanation):
+        raise InputError(f"press {state.keys['why']} first, to ask why")
+    if not answer.leads:
+        raise InputError("this answer leads to no other router")
 
+    def go(lead: Lead) -> None:
+        go_to_step(state, lead.step)
+        state.navigator.cursor = state.navigator.network.node(lead.label)
 
-def list_events(view: ViewState) -> Dialog:
-    session, node = view.session, view.session.network.node
-    session.require_run()
-    rows, wide = rows_around(session, _LISTED_EVENTS), 2 * len(str(session.network.k)) + 5
-
-    def columns(*cells: object) -> str:
-        return "{:>4}  {:9}  {!s:{w}} {:4} {!s:{w}} {:4} {:>4}  {}".format(*cells, w=wide)
-
-    choices = [
-        Choice(
-            columns(
-                *(hop.step, PHASES[hop.header.bu], node(hop.sender), hop.port.name),
-                *(node(hop.receiver), f"{hop.header.nsew:04b}", hop.header.distance),
-                FATES[hop.fate],
-            ),
-            partial(go_to_hop, view, hop),
-        )
-        for hop in map(session.analysis.packets.hop, rows)
-    ]
-    total, now = session.analysis.run.messages, session.analysis.packets.first_row(session.step)
-    return Menu(
-        "Events" if len(rows) == total else f"Events {rows.start + 1:,}-{rows.stop:,} of {total:,}",
-        choices,
-        columns("step", "phase", "from", "port", "to", "NSEW", "dist", "fate"),
-        start=min(max(now - rows.start, 0), len(rows) - 1),
-        footer="enter: go there   esc: close",
-    )
+    if len(answer.leads) > 1:
+        return Menu("Jump to", [Choice(lead.about, partial(go, lead)) for lead in answer.leads])
+    go(answer.leads[0])
+    return None

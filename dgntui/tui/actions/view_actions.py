@@ -1,92 +1,121 @@
-"""Moving the cursor, and changing the view."""
+"""Moving the cursor, and changing the state."""
 
 import re
+from dataclasses import replace
 
 from dgntui.debugger.edits import following
-from dgntui.debugger.overlays import OVERLAYS
+from dgntui.network.faults import Fault
 from dgntui.network.geometry import resolve
 from dgntui.network.ports import Port
 from dgntui.network.spelling import parse_count, squeezed
 from dgntui.tui.actions import edit_actions, step_actions
+from dgntui.tui.app_state import AppState
+from dgntui.tui.camera import zooms
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.prompt import Prompt
-from dgntui.tui.grid.camera import zooms
-from dgntui.tui.view_state import Centre, ViewState
+from dgntui.tui.view_state import NO_OVERLAY, Centre
 
 
-def move(view: ViewState, port: Port) -> None:
-    if view.awaits_link:
-        edit_actions.toggle_fault(view, port)
+def move(state: AppState, port: Port) -> None:
+    if state.view.awaits_link:
+        edit_actions.toggle_fault(state, port)
     else:
-        view.session.move_cursor(port)
+        state.navigator.move_cursor(port)
 
 
-def go_to(view: ViewState) -> Dialog:
+def go_to(state: AppState) -> Dialog:
     def accept(text: str) -> None:
-        session, word = view.session, squeezed(text)
+        session, word = state.session, squeezed(text)
         run = session.analysis.run
         if step := re.fullmatch("(?:@|step=?)(.*)", word):
-            step_actions.go_to_step(view, parse_count(step[1], 0, run.steps))
+            step_actions.go_to_step(state, parse_count(step[1], 0, session.analysis.last_step))
         elif word in ("s", "ns"):
-            session.cursor = session.network.node(run.source if word == "s" else run.plan.root)
+            session.navigator.cursor = session.navigator.network.node(
+                run.source if word == "s" else run.plan.root
+            )
         else:
-            session.cursor = resolve(session.network, text, view.say)
+            session.navigator.cursor = resolve(session.navigator.network, text, state.say)
             if word.isdigit():
-                view.say(f"This is the router with the label {word}. A step is written @{word}.")
+                state.say(f"This is the router with the label {word}. A step is written @{word}.")
 
     return Prompt("Go to", "A router: -2,1 or #23, S or NS.\nA step: @7 or step 7.", accept)
 
 
-def next_centre(view: ViewState) -> None:
-    view.centre = following(view.centre, Centre)
-    run = view.session.analysis.run
-    if view.centre is not Centre.ROOT:
-        view.say(f"Centred on {view.centre.value}.")
-    elif run.new_source and view.session.analysis.router_faults and run.within_guarantee:
-        view.say(f"Centred on NS {run.new_source}: the faults lie on the rim, where the tree ends.")
+def next_centre(state: AppState) -> None:
+    state.view.centre = following(state.view.centre, Centre)
+    run = state.session.analysis.run
+
+    def is_on_the_rim(fault: Fault) -> bool:
+        return (
+            not fault.is_link and run.scenario.network.distance(fault.node, run.plan.root) == run.k
+        )
+
+    if state.view.centre is not Centre.ROOT:
+        state.say(f"Centred on {state.view.centre.value}.")
+    elif run.new_source and run.faults and all(map(is_on_the_rim, run.scenario.faults)):
+        state.say(
+            f"Centred on NS {run.new_source}: the faults lie on the rim, where the tree ends."
+        )
     else:
-        view.say(f"Centred on the root of the broadcast, {view.session.network.node(view.middle)}.")
+        state.say(
+            f"Centred on the root of the broadcast, {state.navigator.network.node(state.middle)}."
+        )
 
 
-def zoom(view: ViewState, *, closer: bool) -> None:
-    ladder, now = zooms(view.session.network.k, *view.grid_size), view.zoom
+def zoom(state: AppState, *, closer: bool) -> None:
+    ladder, now = zooms(state.navigator.network.k, *state.view.grid_size), state.zoom
     further = [each for each in ladder if each != now and (each > now) == closer]
-    view.zoom = (min if closer else max)(further, default=now)
-    view.say(f"Zoom: {view.zoom}{'' if further else ', and no further'}.")
+    state.view.set_zoom(state.navigator.network.k, (min if closer else max)(further, default=now))
+    state.say(f"Zoom: {state.zoom}{'' if further else ', and no further'}.")
 
 
-def choose_theme(view: ViewState, name: str) -> None:
-    view.wear(name)
+def choose_theme(state: AppState, name: str) -> None:
+    state.appearance.choose(name)
 
 
-def choose_overlay(view: ViewState, name: str) -> None:
-    view.overlay_name = name
+def choose_overlay(state: AppState, name: str) -> None:
+    state.view.overlay_name = name
 
 
-def next_overlay(view: ViewState) -> None:
-    choose_overlay(view, following(view.overlay_name, OVERLAYS))
+def next_overlay(state: AppState) -> None:
+    choose_overlay(state, following(state.view.overlay_name, state.findings.overlays))
 
 
-def next_branch(view: ViewState) -> None:
-    view.branch = following(view.branch, [None, *Port])
-    noun = view.session.analysis.strategy.branch
-    if view.branch is not None:
-        view.say(f"Only {noun} {view.branch.name} is drawn. {view.keys['back_out']} shows all.")
+def next_branch(state: AppState) -> None:
+    state.view.branch = following(state.view.branch, [None, *Port])
+    noun = state.session.analysis.strategy.branch
+    if state.view.branch is not None:
+        state.say(
+            f"Only {noun} {state.view.branch.word} is drawn. {state.keys['back_out']} shows all."
+        )
 
 
-def why(view: ViewState) -> None:
-    view.asks_why = not view.asks_why
+def toggle_candidates(state: AppState) -> None:
+    """The selector's choice would give one away, so the exercise starts from S."""
+    view, scenario = state.view, state.session.scenario
+    view.hides_candidates = not view.hides_candidates
+    if view.hides_candidates and state.session.analysis.strategy.select:
+        state.session.edit(replace(scenario, new_source=scenario.new_source or scenario.source))
+        state.say(
+            f"The candidates are hidden. Find one, and press {state.keys['new_source']} on it."
+        )
 
 
-def back_out(view: ViewState) -> None:
+def why(state: AppState) -> None:
+    state.view.asks_why = not state.view.asks_why
+
+
+def back_out(state: AppState) -> None:
     """Put away one thing, the most fleeting first."""
-    if view.awaits_link:
+    if state.view.awaits_link:
         return
-    if view.asks_why:
-        view.asks_why = False
-    elif view.session.executed_line:
-        view.session.go_to(view.session.step)
-    elif view.overlay or view.branch is not None:
-        view.overlay_name, view.branch = "headers", None
+    if state.search:
+        state.search.is_cancelled = True
+    elif state.view.asks_why:
+        state.view.asks_why = False
+    elif not state.navigator.position.is_whole:
+        state.navigator.go_to(state.navigator.step)
+    elif state.overlay or state.view.branch is not None:
+        state.view.overlay_name, state.view.branch = NO_OVERLAY, None
     else:
-        view.example = None
+        state.guide = None

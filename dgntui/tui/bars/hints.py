@@ -1,16 +1,20 @@
-"""The bottom line: the main keys, or a short remark."""
+"""The bottom line: the keys that matter now, which can be clicked; or a short remark."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from rich.cells import cell_len
+from textual import events
+from textual.message import Message
 
 from dgntui.network.errors import printable
+from dgntui.tui.app_state import AppState, Remark
 from dgntui.tui.cell_styles import BOLD, Colour, on
-from dgntui.tui.keys import HINTS
 from dgntui.tui.line_widget import Line, LineWidget, length
-from dgntui.tui.view_state import Remark
 
 _ALWAYS = ("help", "quit")
+_OTHERS = ("why", "step_into", "strategy", "compare", "overlay", "breakpoint", "undo", "export")
+_WORDS = {"back_out": "close", "follow_lead": "jump", "list_faults": "faults", "first": "start"}
 
 
 def fits_the_bar(remark: Remark, width: int) -> bool:
@@ -18,23 +22,62 @@ def fits_the_bar(remark: Remark, width: int) -> bool:
     return cell_len(printable(remark.text)) < width
 
 
+def _useful_now(state: AppState) -> Iterator[str]:
+    """Actions, the most useful first."""
+    session, navigator, view = state.session, state.navigator, state.view
+    if not navigator.position.is_whole:
+        yield from ("step_into", "line_back", "back_out")
+        yield from ("breakpoint", "continue") if navigator.source else ("next",)
+    if answer := state.explanation:
+        yield from ("follow_lead", "back_out") if answer.leads else ("back_out",)
+    if session.breakpoints or state.findings.comparison:
+        yield "continue_back" if navigator.at_end else "continue"
+    yield "fault"
+    yield from ["new_source"] * view.hides_candidates
+    yield from ["next"] * (not navigator.at_end) + ["back"] * (navigator.step > 0)
+    yield "why" if navigator.at_end and not session.analysis.run.success else "play"
+    yield "list_faults" if session.scenario.faults else "examples"
+    if navigator.source:
+        yield from ("step_into", "break_it")
+    yield from ["centre"] * (session.analysis.run.relocation_hops > 0)
+    yield from _OTHERS
+
+
 class Hints(LineWidget):
+    @dataclass
+    class Clicked(Message):
+        action: str
+
+    _actions: Sequence[str] = ()
+    """The action that each column stands for."""
+
     def lines(self, width: int, height: int) -> Sequence[Line]:
-        remark = self.view.remark
+        remark, self._actions = self.state.remark, []
         line: Line = []
         if remark and fits_the_bar(remark, width):
             colour = Colour.FAULT if remark.is_error else Colour.TEXT
             line = [(f" {printable(remark.text)}", colour | BOLD)]
         else:
-            last = [span for name in _ALWAYS for span in self._hint(name)]
-            for name in HINTS:
-                if length(line + self._hint(name) + last) > width:
+            room = width - sum(length(self._hint(name)) for name in _ALWAYS)
+            for name in dict.fromkeys(_useful_now(self.state)):
+                if (room := room - length(self._hint(name))) < 0:
                     break
-                line += self._hint(name)
-            line += last
+                self._add(line, name)
+            for name in _ALWAYS:
+                self._add(line, name)
         line.append((" " * (width - length(line)), Colour.TEXT))
         return [[(text, style | on(Colour.PANEL)) for text, style in line]]
 
+    def _add(self, line: Line, name: str) -> None:
+        line += self._hint(name)
+        self._actions = [*self._actions, *[name] * length(self._hint(name))]
+
     def _hint(self, name: str) -> Line:
-        word = "pause" if name == "play" and self.view.playing else name.replace("_", " ")
-        return [(f" {self.view.keys[name]}", Colour.ACCENT | BOLD), (f" {word} ", Colour.MUTED)]
+        word = _WORDS.get(name, name.replace("_", " "))
+        word = "pause" if name == "play" and self.state.view.playing else word
+        key = self.state.keys[name].removesuffix(f" {name.replace('_', ' ')}")
+        return [(f" {key}", Colour.ACCENT | BOLD), (f" {word} ", Colour.MUTED)]
+
+    def on_click(self, event: events.Click) -> None:
+        if event.x < len(self._actions):
+            self.post_message(self.Clicked(self._actions[event.x]))

@@ -1,35 +1,54 @@
-"""The status line."""
+"""The status line. A terminal with no row for the timeline has a small one here."""
 
 from collections.abc import Sequence
 
+from textual import events
+
 from dgntui.debugger.run_text import method
-from dgntui.network.errors import counted
+from dgntui.network.errors import counted, printable
+from dgntui.tui.bars.timeline import StepClicked, timeline
 from dgntui.tui.cell_styles import BOLD, Colour, on
 from dgntui.tui.line_widget import Line, LineWidget, length
 
+_SHORTEST_TIMELINE = 12
+
 
 class Status(LineWidget):
+    _steps: Sequence[int | None] = ()
+
     def lines(self, width: int, height: int) -> Sequence[Line]:
         """The step and the reach always show. What else does not fit is dropped from the right."""
-        session = self.view.session
-        scenario, run = session.scenario, session.analysis.run
-        reached = session.analysis.reached(session.rows)
-        outcome = Colour.TEXT if run.success or not session.at_end else Colour.FAULT
+        session, navigator = self.state.session, self.state.navigator
+        scenario, analysis = session.scenario, session.analysis
+        reached = analysis.reached(navigator.rows, navigator.step)
+        outcome = Colour.TEXT if analysis.run.success or not navigator.at_end else Colour.FAULT
         busy: Line = [("  computing…", Colour.ROUTE | BOLD)] if session.stale else []
         right: Line = [
-            (f"step {session.step}/{run.steps}  ", Colour.TEXT | BOLD),
-            (f"reached {reached}/{run.healthy} ", outcome | BOLD),
-        ]
+            (f"step {navigator.step}/{analysis.last_step}  ", Colour.TEXT | BOLD),
+            (f"reached {reached}/{analysis.run.healthy} ", outcome | BOLD),
+        ] * (not analysis.is_blank)
         faults = counted(len(scenario.faults), "fault") if scenario.faults else "no fault"
+        is_short = self.screen.has_class("-short")
         left: Line = [
             (f" {scenario.network}", Colour.ACCENT | BOLD),
-            (f" {counted(scenario.network.nodes, 'node')}", Colour.MUTED),
+            (f" {counted(scenario.network.nodes, 'node')}" * (not is_short), Colour.MUTED),
             *busy,
-            (f"  {method(scenario)}", Colour.TEXT | BOLD),
+            (f"  {printable(method(scenario))}", Colour.TEXT | BOLD),
             (f"  {faults}", Colour.FAULT | BOLD if scenario.faults else Colour.MUTED),
         ]
         for least_needed in (1, -1, 0, -1, -1):
             if left and length(left + right) >= width:
                 del left[least_needed]
+        # The bar keeps its length as the numbers grow.
+        widest = len("step /  reached / ") + 2 * len(f"{analysis.last_step}{analysis.run.healthy}")
+        self._steps, room = (), width - length(left) - widest - 3
+        if is_short and right and room >= _SHORTEST_TIMELINE:
+            bar, steps = timeline(self.state, room, named=False)
+            self._steps = [*[None] * (length(left) + 2), *steps]
+            left += [("  ", Colour.TEXT), *bar]
         line = [*left, (" " * (width - length(left + right)), Colour.TEXT), *right]
         return [[(text, style | on(Colour.PANEL)) for text, style in line]]
+
+    def on_click(self, event: events.Click) -> None:
+        if event.x < len(self._steps) and (step := self._steps[event.x]) is not None:
+            self.post_message(StepClicked(step))

@@ -8,15 +8,19 @@ from textual.binding import Binding, BindingType
 from textual.widgets import OptionList, Static
 
 from dgntui.debugger.breakpoints import parse_breakpoint
+from dgntui.debugger.hits import unknown_names
+from dgntui.network.errors import InputError
+from dgntui.strategies.catalog import strategy_of
+from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import LIST_KEYS, Dialog, literal
 from dgntui.tui.dialogs.prompt import Entry
-from dgntui.tui.view_state import ViewState
 
 _SYNTAX = (
     "Type tests on a hop, all of which must hold:\n"
     "node=1,2  step=7  nsew=1010  distance=0\n"
     "phase=broadcast  fate=lost"
 )
+_PROGRAM_SYNTAX = "\nYour own: kind=ack  self.seen=True  line=12"
 
 
 class Breakpoints(Dialog):
@@ -26,15 +30,16 @@ class Breakpoints(Dialog):
         *LIST_KEYS,
     ]
 
-    def __init__(self, view: ViewState) -> None:
+    def __init__(self, state: AppState) -> None:
         super().__init__("Breakpoints", "enter: add   delete: remove   esc: close")
-        self._view = view
+        self._state = state
+        self._for_program = not strategy_of(state.session.scenario.strategy).fast
 
     def body(self) -> ComposeResult:
         options = OptionList(compact=True)
         options.can_focus = False
         yield options
-        yield Static(literal(_SYNTAX), classes="about")
+        yield Static(literal(_SYNTAX + _PROGRAM_SYNTAX * self._for_program), classes="about")
         yield Entry()
 
     def on_mount(self) -> None:
@@ -49,7 +54,7 @@ class Breakpoints(Dialog):
             self._list()
 
     async def action_remove(self) -> None:
-        entry, session = self.query_one(Entry), self._view.session
+        entry, session = self.query_one(Entry), self._state.session
         if await entry.typed():
             entry.action_delete_right()
         elif (index := self.query_one(OptionList).highlighted) is not None:
@@ -58,13 +63,24 @@ class Breakpoints(Dialog):
             self._list()
 
     def _add(self, text: str) -> None:
-        session = self._view.session
-        chosen = parse_breakpoint(session.scenario.network, text, self._view.say)
-        if chosen not in session.breakpoints:
-            session.toggle_breakpoint(chosen)
+        session = self._state.session
+        network, analysis = session.scenario.network, session.analysis
+        parse = partial(parse_breakpoint, network, for_program=self._for_program)
+        added = [parse(line.strip(), self._state.say) for line in text.split("\n")]
+        for each in added:
+            if (each.line or each.own) and not self._for_program:
+                raise InputError(f"{each} is for a router program, and this strategy is none")
+            if not session.stale and (unknown := unknown_names(analysis, each)):
+                names = [*analysis.field_names, *(analysis.calls.names if analysis.calls else ())]
+                raise InputError(
+                    f"this run has no {unknown[0]}; it has {', '.join(names) or 'none'}"
+                )
+        for each in dict.fromkeys(added):
+            if each not in session.breakpoints:
+                session.toggle_breakpoint(each)
 
     def _list(self) -> None:
-        options, breakpoints = self.query_one(OptionList), self._view.session.breakpoints
+        options, breakpoints = self.query_one(OptionList), self._state.session.breakpoints
         options.set_options(literal(f"● {each}") for each in breakpoints)
         options.highlighted = len(breakpoints) - 1 if breakpoints else None
         options.display = bool(breakpoints)

@@ -38,7 +38,7 @@ class Dialog(ModalScreen[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "close", priority=True)]
 
     class Answered(Message):
-        """The ViewState may have changed."""
+        """The AppState may have changed."""
 
     def __init__(self, title: str, footer: str) -> None:
         super().__init__()

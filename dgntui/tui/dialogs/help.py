@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import groupby
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar, Protocol
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -12,27 +12,43 @@ from textual.content import Content
 from textual.widgets import Static
 
 from dgntui.files.settings import settings_path
+from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog, literal
-from dgntui.tui.grid.looks import LSTYLES, ROUTERS
-from dgntui.tui.view_state import ViewState
+from dgntui.tui.grid.looks import LINKS, ROUTERS
 
-if TYPE_CHECKING:
-    from dgntui.tui.keys import Action
-
-_IDEA = (
-    "A faulty router cuts off all that the broadcast would pass through it. But one that is k hops "
-    "from the root is a leaf, and harms nobody. So S first sends the message to a new source, NS, "
-    "that is k hops from every fault."
-)
-_HEADER = (
-    "A packet's header has B/U (1 for the broadcast, 0 on the way to NS), a distance (the hops "
-    "that it has left) and NSEW: the ports, north, south, east and west, on which to pass it on."
-)
+TOPICS = {
+    "The idea": (
+        "S, the source, has a message for every router. A faulty router cuts off all that the "
+        "broadcast would pass through it. But one that is k hops from the root is a leaf, and "
+        "harms nobody. So S first sends the message to a new source, NS, that is k hops from "
+        "every fault."
+    ),
+    "The NSEW header": (
+        "Each packet has four bits, for north, south, east and west. A 1 tells the router to pass "
+        "it on that way: 1010 is north and east. The router masks the bits as it sends, which "
+        "splits the wave into four quadrants. The distance counts the hops that are left, and B/U "
+        "is 1 for the broadcast and 0 on the way to NS."
+    ),
+    "Wrap-around links": (
+        "Every router has four links, so those at the rim wrap round to the far side. A packet "
+        "that leaves at a letter enters at the same letter. The network has no real rim: centre "
+        "it on any router, and it looks the same."
+    ),
+}
 _MOUSE = (
-    "Click a router, the timeline or an event. Double-click to toggle a fault, right-click for the "
-    "menu, and scroll to zoom."
+    "Click a router, the timeline, an event or a key in the bottom line. Double-click to toggle a "
+    "fault, right-click for the menu, and scroll to zoom."
 )
 _SCROLLS = {"up,k": "up", "down,j": "down", "pageup": "page_up", "pagedown,space": "page_down"}
+
+
+class Action(Protocol):
+    @property
+    def group(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def about(self) -> str: ...
 
 
 class Help(Dialog):
@@ -41,38 +57,50 @@ class Help(Dialog):
         *(Binding(keys, f"scroll('{way}')", priority=True) for keys, way in _SCROLLS.items()),
     ]
 
-    def __init__(self, view: ViewState, actions: Iterable["Action"]) -> None:
+    def __init__(self, state: AppState, actions: Iterable[Action]) -> None:
         super().__init__("Help", "↑↓: scroll   esc: close")
-        self._view, self._actions = view, actions
+        self._state, self._actions = state, actions
 
     def body(self) -> ComposeResult:
         with VerticalScroll():
-            yield Static(literal(_IDEA))
+            for title, text in TOPICS.items():
+                yield _section(title, [literal(text)]).add_class("topic")
             with ItemGrid(min_column_width=34):
                 for group, actions in groupby(self._actions, lambda action: action.group):
                     yield _section(group, map(self._key_line, actions))
-                routers, links = reversed(ROUTERS.values()), LSTYLES.values()
+                routers, links = reversed(ROUTERS.values()), LINKS.values()
                 yield self._glyphs("Routers", ((r.wide, r.style, r.legend) for r in routers))
                 yield self._glyphs("Lstyles", ((n.sample, n.style, n.legend) for n in links))
-            yield Static(literal(f"{_HEADER}\n{_MOUSE}\nSettings are read from {settings_path()}"))
+            yield Static(literal(f"{_MOUSE}\nSettings are read from {settings_path()}"))
 
     def action_scroll(self, way: str) -> None:
         getattr(self.query_one(VerticalScroll), f"scroll_{way}")(animate=False)
 
-    def _key_line(self, action: "Action") -> Content:
-        key = literal(f"{self._view.keys[action.name]:>6} ", "bold $accent")
+    def _key_line(self, action: Action) -> Content:
+        key = literal(f"{self._state.keys[action.name]:>6} ", "bold $accent")
         return key + literal(action.about)
 
     def _glyphs(self, title: str, samples: Iterable[tuple[str, int, str]]) -> Static:
         lines = (
             Text.assemble(
                 " " * (6 - len(glyph)),
-                (glyph, self._view.style_table.rich_style(style)),
+                (glyph, self._state.appearance.style_table.rich_style(style)),
                 f" {words}",
             )
             for glyph, style, words in samples
         )
         return _section(title, map(Content.from_rich_text, lines))
+
+
+class Topic(Dialog):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("q,enter", "close", priority=True)]
+
+    def __init__(self, title: str) -> None:
+        super().__init__(title, "esc: close")
+        self._text = TOPICS[title]
+
+    def body(self) -> ComposeResult:
+        yield Static(literal(self._text))
 
 
 def _section(title: str, lines: Iterable[Content]) -> Static:

@@ -1,15 +1,22 @@
 """A question that is answered with a line of text."""
 
 import asyncio
+import glob
+import os
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import ClassVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Input, Static
 
 from dgntui.tui.dialogs.dialog import Dialog, literal
+
+_LINE_END = "↵"
+_LISTED_NAMES = 12
 
 
 class Entry(Input):
@@ -20,12 +27,18 @@ class Entry(Input):
     def on_mount(self) -> None:
         self.screen.set_focus(self)
 
+    def _on_paste(self, event: events.Paste) -> None:
+        """Textual would keep the first line alone, and say nothing."""
+        lines = (line.strip() for line in event.text.splitlines())
+        self.replace(f" {_LINE_END} ".join(filter(None, lines)), *self.selection)
+        event.prevent_default().stop()
+
     async def typed(self) -> str:
         """The text, once the keys that are still in this widget's queue have been taken in."""
         drained = asyncio.Event()
         if self.call_later(drained.set):
             await drained.wait()
-        return self.value.strip()
+        return self.value.replace(_LINE_END, "\n").strip()
 
 
 class Prompt(Dialog):
@@ -47,3 +60,22 @@ class Prompt(Dialog):
             await self.answer(partial(self._accept, text))
         else:
             self.action_close()
+
+
+class PathPrompt(Prompt):
+    """Tab completes the name, as far as it has only one way to go on."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "complete", priority=True)]
+
+    async def action_complete(self) -> None:
+        entry = self.query_one(Entry)
+        typed = os.path.expanduser(await entry.typed())  # noqa: PTH111
+        found = sorted(glob.glob(f"{glob.escape(typed)}*"))  # noqa: PTH207
+        found = [name + os.sep * Path(name).is_dir() for name in found if "__pycache__" not in name]
+        if found:
+            entry.value = os.path.commonprefix(found)  # noqa: RUF071  # by letters, as a shell does
+            entry.action_end()
+        names = "  ".join(Path(name).name for name in found[:_LISTED_NAMES])
+        listed = names + " …" * (len(found) > _LISTED_NAMES) if found else "No name begins so."
+        shown = self._about if len(found) == 1 else f"{self._about}\n{listed}"
+        self.query_one(".about", Static).update(literal(shown))

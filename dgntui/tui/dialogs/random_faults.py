@@ -9,9 +9,9 @@ from textual.widgets import Static
 
 from dgntui.experiments.placement import MODES, FaultCounts
 from dgntui.network.errors import InputError, counted
+from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import literal
 from dgntui.tui.dialogs.menu import Choice, Menu
-from dgntui.tui.view_state import ViewState
 
 _MOST = 99
 
@@ -22,9 +22,9 @@ class RandomFaults(Menu):
         Binding("right,l,plus", "count(1)", priority=True),
     ]
 
-    def __init__(self, view: ViewState) -> None:
-        self._view = view
-        self._count = min(len(view.session.scenario.faults) or 2, _MOST)
+    def __init__(self, state: AppState) -> None:
+        self._state = state
+        self._count = min(len(state.session.scenario.faults) or 2, _MOST)
         choices = [
             Choice(f"{name:13}{mode.summary}", partial(self._place, name))
             for name, mode in MODES.items()
@@ -39,9 +39,9 @@ class RandomFaults(Menu):
         self.query_one(".about", Static).update(literal(self._question()))
 
     def _place(self, mode: str) -> None:
-        scenario = self._view.session.scenario
+        scenario = self._state.session.scenario
         if self._count > (room := MODES[mode].room(scenario.k)):
             raise InputError(f"At k={scenario.k}, {mode} has only {room} routers; ask for fewer.")
-        placement = FaultCounts(scenario.k, self._count).place(self._view.random, mode)
+        placement = FaultCounts(scenario.k, self._count).place(self._state.random, mode)
         faults = placement.faults(scenario.network, scenario.source.label)
-        self._view.session.edit(replace(scenario, faults=tuple(faults)))
+        self._state.session.edit(replace(scenario, faults=tuple(faults)))

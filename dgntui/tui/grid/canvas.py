@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dgntui.network.arrays import Ints
-from dgntui.tui.cell_styles import SHOWS_WHEN_BLANK, Colour
+from dgntui.tui.cell_styles import REVERSE, SHOWS_WHEN_BLANK, Colour
 from dgntui.tui.line_widget import Line
+from dgntui.tui.view_state import Drawn
 
 _BLANK = ord(" ")
 
@@ -21,12 +22,12 @@ class Canvas:
         self.width, self.height = width, height
         self.glyphs = np.full((height, width), _BLANK, np.uint32)
         self.styles = np.full((height, width), Colour.TEXT.value, np.int32)
+        self.drawn = Drawn()
 
     def put(self, rows: Ints | int, columns: Ints | int, glyphs: Ints, styles: Ints | int) -> None:
         """Draw glyphs at places. The four broadcast together; what falls outside is clipped."""
         rows, columns, glyphs, styles = np.broadcast_arrays(rows, columns, glyphs, styles)
-        seen = (glyphs > 0) & (rows >= 0) & (rows < self.height)
-        seen &= (columns >= 0) & (columns < self.width)
+        seen = (glyphs > 0) & self.shows(rows, columns)
         places = rows[seen], columns[seen]
         self.glyphs[places], self.styles[places] = glyphs[seen], styles[seen]
 
@@ -35,6 +36,17 @@ class Canvas:
             for at, glyph in enumerate(text, column):
                 if 0 <= at < self.width:
                     self.glyphs[row, at], self.styles[row, at] = ord(glyph), style
+
+    def is_blank(self, row: int, column: int) -> bool:
+        is_on = 0 <= row < self.height and 0 <= column < self.width
+        return (
+            is_on and self.glyphs[row, column] == _BLANK and not self.styles[row, column] & REVERSE
+        )
+
+    def shows(self, rows: Ints, columns: Ints) -> Ints:
+        """Whether each of these places lies on the canvas."""
+        seen: Ints = (rows >= 0) & (rows < self.height) & (columns >= 0) & (columns < self.width)
+        return seen
 
     def is_clear(self, row: int, column: int, cells: int) -> bool:
         """Whether so many cells lie on the canvas, with nothing in them or beside them."""

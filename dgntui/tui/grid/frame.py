@@ -8,7 +8,7 @@ from dgntui.debugger.scene import Scene
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.lattice import Number
-from dgntui.tui.grid.camera import Camera
+from dgntui.tui.camera import Camera
 
 
 class Frame(NamedTuple):

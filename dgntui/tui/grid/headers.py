@@ -1,22 +1,24 @@
 """The close zooms: each router shows its header, with links between."""
 
 import numpy as np
+from rich.cells import cell_len
 
 from dgntui.debugger.overlays import Overlay, Tone
 from dgntui.debugger.scene import LinkState, RouterState
 from dgntui.network.arrays import Ints
+from dgntui.network.errors import printable
 from dgntui.network.ports import Port
+from dgntui.tui.camera import HEADER_WIDTH
 from dgntui.tui.cell_styles import BOLD, CHIP, REVERSE, UNDERLINE, Colour
 from dgntui.tui.grid import looks, margins
-from dgntui.tui.grid.camera import HEADER_WIDTH
 from dgntui.tui.grid.canvas import Canvas, codes
 from dgntui.tui.grid.frame import Frame
+from dgntui.tui.grid.wraps import draw_wraps
 
 _WIDE = codes([look.wide for look in looks.ROUTERS.values()])
-_HEADERS = codes([f"{nsew:04b}" for nsew in range(16)])
-_SHAFTS = codes([look.shaft for look in looks.LSTYLES.values()])
-_MARKS = codes([look.mark for look in looks.LSTYLES.values()])
-_LINK_STYLES = np.array([look.style for look in looks.LSTYLES.values()])
+_SHAFTS = codes([look.shaft for look in looks.LINKS.values()])
+_MARKS = codes([look.mark for look in looks.LINKS.values()])
+_LINK_STYLES = np.array([look.style for look in looks.LINKS.values()])
 _MARK_BY_WAYS = {Port.E: np.array([0, 2, 3, 6]), Port.N: np.array([1, 4, 5, 7])}
 _ACROSS = np.arange(HEADER_WIDTH)
 
@@ -38,6 +40,7 @@ def draw_headers(canvas: Canvas, frame: Frame) -> None:
     if frame.glide < 1:
         _packet(canvas, frame)
     _cursor(canvas, frame)
+    canvas.drawn.wraps = draw_wraps(canvas, frame)
     if camera.zoom.is_roomy and camera.centre == (cx, cy):
         margins.draw_margins(canvas, frame, xs, ys)
 
@@ -73,6 +76,7 @@ def _links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> None:
     tip &= (state != LinkState.IDLE.value) & zoom.fits(camera.k, canvas.width, canvas.height)
     rows, columns = np.where(tip, rows.clip(0, canvas.height - 1), rows), columns + 5 * tip
     canvas.put(rows, columns, _MARKS[state, _MARK_BY_WAYS[port][ways]], styles)
+    canvas.drawn.links |= set(map(LinkState, np.unique(state[canvas.shows(rows, columns)])))
 
 
 def _routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
@@ -80,11 +84,16 @@ def _routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
     routers = frame.scene.routers(labels)
     if frame.glide < 1:
         routers.state[routers.state == RouterState.PACKET.value] = RouterState.ROUTE
+    written = looks.has_header(routers) | (routers.state == RouterState.OWN_PHASE.value)
     glyphs = np.where(
-        looks.has_header(routers)[:, None], _HEADERS[routers.nsew], _WIDE[routers.state]
+        written[:, None], codes(frame.scene.texts)[routers.nsew], _WIDE[routers.state]
     )
     styles = looks.by_quadrant(looks.ROUTER_STYLES, routers)
     rows, columns = frame.camera.row(y), frame.camera.column(x)
+    seen = canvas.shows(rows, columns)
+    canvas.drawn.routers |= set(map(RouterState, np.unique(routers.state[seen])))
+    canvas.drawn.routers |= {RouterState.PACKET} if frame.glide < 1 else set()
+    canvas.drawn.texts |= set(np.unique(routers.nsew[seen & written]).tolist())
     if frame.overlay:
         plain = routers.state < RouterState.PACKET.value
         _overlay(canvas, frame, frame.overlay, labels[plain], rows[plain], columns[plain])
@@ -101,8 +110,8 @@ def _overlay(
     values, tones = overlay.read(frame.scene, labels)
     texts = []
     for value, tone in zip(values.tolist(), tones.tolist(), strict=True):
-        text = overlay.write(frame.scene, value) if tone != Tone.NONE else ""
-        text = text if 0 < len(text) <= room else looks.TONES[tone][0] * 2
+        text = printable(overlay.write(frame.scene, value)) if tone != Tone.NONE else ""
+        text = text if 0 < len(text) == cell_len(text) <= room else looks.TONES[tone][0] * 2
         texts.append(text.center(HEADER_WIDTH) if tone == Tone.MEET else text)
     if texts:
         glyphs = codes(texts)

@@ -21,6 +21,7 @@ class Look(NamedTuple):
 
 ROUTERS = {
     RouterState.WAITING: Look(" ·· ", "·", Colour.TEXT | BOLD, Colour.GROUND, "waiting"),
+    RouterState.ELSEWHERE: Look(" '' ", "'", Colour.MUTED, Colour.FAINT, "reached otherwise"),
     RouterState.REACHED: Look("1010", "↑", Colour.DIM, Colour.WASH, "header received"),
     RouterState.FRONT: Look("1010", "■", Colour.BRIGHT | CHIP, Colour.BRIGHT, "wavefront"),
     RouterState.AT_RISK: Look(" ░░ ", "░", Colour.CUT_OFF, Colour.SHADE, "baseline misses"),
@@ -28,9 +29,10 @@ ROUTERS = {
     RouterState.CANDIDATE: Look(" <> ", "◇", Colour.ROUTE | BOLD, Colour.TEXT, "candidate"),
     RouterState.ROUTE: Look(" () ", "○", Colour.ROUTE, Colour.MUTED, "on the way to NS"),
     RouterState.TRAIL: Look(" •• ", "•", Colour.ROUTE | BOLD, Colour.ROUTE, "relayed it"),
+    RouterState.OWN_PHASE: Look("walk", "w", Colour.ACCENT | CHIP, Colour.ACCENT, "its own phase"),
     RouterState.PACKET: Look(" ●● ", "●", Colour.ROUTE | CHIP, Colour.ROUTE, "the packet"),
     RouterState.NEW_SOURCE: Look(" NS ", "N", Colour.ROUTE | CHIP, Colour.ROUTE, "new source"),
-    RouterState.SOURCE: Look(" S  ", "S", Colour.TEXT | CHIP, Colour.TEXT, "source"),
+    RouterState.SOURCE: Look(" S  ", "S", Colour.TEXT | CHIP, Colour.TEXT, "the source"),
     RouterState.DORMANT: Look(" xx ", "x", Colour.FAULT | BOLD, Colour.FAULT, "faulty, not now"),
     RouterState.FAULTY: Look(" XX ", "X", Colour.FAULT | CHIP, Colour.FAULT, "faulty"),
 }
@@ -55,7 +57,7 @@ def _line(shaft: str, style: int, legend: str) -> LinkLook:
 
 
 _ARROWS = "  →←↑↓↔↕"
-LSTYLES = {
+LINKS = {
     LinkState.IDLE: _line("─│", Colour.FAINT, "idle"),
     LinkState.ROUTE: _line("╌╎", Colour.ROUTE, "the way to NS"),
     LinkState.TRAIL: _line("━┃", Colour.ROUTE, "the way so far"),
@@ -66,6 +68,7 @@ LSTYLES = {
     LinkState.LIT: _line("═║", Colour.ACCENT | BOLD, "the path of a why"),
     LinkState.DORMANT: LinkLook("╌╎", "x" * 8, Colour.FAULT | BOLD, "failed, not now"),
     LinkState.FAILED: LinkLook("╌╎", "╳" * 8, Colour.FAULT | CHIP, "failed link"),
+    LinkState.DIFFERENT: LinkLook("━┃", "≠" * 8, Colour.FAULT | CHIP, "traces differ"),
 }
 
 TONES = {  # a glyph, an style and a pixel

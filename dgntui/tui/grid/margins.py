@@ -2,8 +2,8 @@
 
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
+from dgntui.tui.camera import HEADER_WIDTH
 from dgntui.tui.cell_styles import Colour
-from dgntui.tui.grid.camera import HEADER_WIDTH
 from dgntui.tui.grid.canvas import Canvas
 from dgntui.tui.grid.frame import Frame
 

@@ -12,10 +12,12 @@ import numpy as np
 from dgntui.debugger.overlays import Tone
 from dgntui.debugger.scene import LinkState, RouterState
 from dgntui.network.arrays import Ints
+from dgntui.network.ports import Port
 from dgntui.tui.cell_styles import BOLD, CHIP, UNDERLINE, Colour, on
 from dgntui.tui.grid import looks
 from dgntui.tui.grid.canvas import Canvas, codes
 from dgntui.tui.grid.frame import Frame
+from dgntui.tui.grid.wraps import draw_wraps
 
 _NARROW = codes([look.narrow for look in looks.ROUTERS.values()])[:, 0]
 _ARROWS = codes("↑↓→←")[:, 0]
@@ -51,6 +53,8 @@ def draw_overview(canvas: Canvas, frame: Frame, *, glyphs_only: bool) -> None:
             new_glyphs[wins],
             new_styles[wins],
         )
+    if not frame.overlay:  # a rank is then a state, and landmarks are counted as they are pinned
+        canvas.drawn.routers |= set(map(RouterState, np.unique(rank[rank >= 0])))
     for path in frame.scene.lit:
         rows, columns, _ = _placed(frame, np.array(path), halves)
         glyphs[rows, columns], styles[rows, columns] = ord("▪"), Colour.ACCENT
@@ -64,6 +68,7 @@ def draw_overview(canvas: Canvas, frame: Frame, *, glyphs_only: bool) -> None:
             styles[glyphs > 0],
         )
     _pins(canvas, frame)
+    canvas.drawn.wraps = draw_wraps(canvas, frame)
 
 
 def _read(frame: Frame, labels: Ints, *, pixels: bool) -> tuple[Ints, Ints, Ints]:
@@ -108,6 +113,15 @@ def _placed(frame: Frame, labels: Ints, halves: int) -> tuple[Ints, Ints, Ints]:
     return rows[seen], columns[seen], labels[seen]
 
 
+def _disputed(canvas: Canvas, frame: Frame) -> None:
+    """Beside each router from which another trace has a different packet."""
+    if len(frame.scene.disputed):
+        rows, columns, _ = _placed(frame, frame.scene.disputed // len(Port), halves=1)
+        look = looks.LINKS[LinkState.DIFFERENT]
+        canvas.put(rows, columns + 1, codes(look.mark[0])[0], look.style)
+        canvas.drawn.links |= {LinkState.DIFFERENT} if len(rows) else set()
+
+
 def _pins(canvas: Canvas, frame: Frame) -> None:
     """Landmarks never vanish: one that finds its cell taken stands in the next."""
     scene, taken = frame.scene, set[tuple[int, int]]()
@@ -120,6 +134,7 @@ def _pins(canvas: Canvas, frame: Frame) -> None:
         canvas.write(*cell, glyph, style)
         return cell
 
+    _disputed(canvas, frame)
     # Hundreds of faults may share cells, but not with S, NS or the packet.
     marks = sorted(scene.landmarks.items(), key=lambda mark: mark[1])
     if many := marks[_PINNED_ONE_BY_ONE:]:
@@ -131,6 +146,8 @@ def _pins(canvas: Canvas, frame: Frame) -> None:
     for label, state in marks[:_PINNED_ONE_BY_ONE]:
         look = looks.ROUTERS[RouterState(state)]
         cells[label] = pin(label, look.narrow, look.style)
+        if canvas.shows(*map(np.array, cells[label])):
+            canvas.drawn.routers.add(RouterState(state))
     links = [(sender, LinkState.EXTRA) for sender, _ in scene.analysis.run.plan.extra_links]
     links[:0] = [
         (fault.node.label, LinkState.FAILED if fault.in_force(scene.step) else LinkState.DORMANT)
@@ -138,8 +155,9 @@ def _pins(canvas: Canvas, frame: Frame) -> None:
         if fault.is_link
     ]
     for label, kind in links[:_PINNED_ONE_BY_ONE]:
-        link = looks.LSTYLES[kind]
-        pin(label, link.mark[0], link.style, beside=not frame.camera.zoom.has_pixels)
+        link = looks.LINKS[kind]
+        cell = pin(label, link.mark[0], link.style, beside=not frame.camera.zoom.has_pixels)
+        canvas.drawn.links |= {kind} if canvas.shows(*map(np.array, cell)) else set()
     for label in frame.breakpoints:
         row, column = frame.cell(label)
         if label not in cells and (row, column) not in taken:

@@ -7,14 +7,15 @@ from textual import events
 from textual.message import Message
 from textual.reactive import var
 
+from dgntui.engine.trace import Fate
 from dgntui.network import lattice
-from dgntui.tui.grid.camera import Camera
+from dgntui.tui.app_state import AppState
+from dgntui.tui.camera import Camera
 from dgntui.tui.grid.canvas import Canvas
 from dgntui.tui.grid.frame import Frame
 from dgntui.tui.grid.headers import draw_headers
 from dgntui.tui.grid.overview import draw_overview
 from dgntui.tui.line_widget import Line, LineWidget
-from dgntui.tui.view_state import ViewState
 
 _SLIDE_SECONDS, _NUDGE_SECONDS, _GLIDE_SECONDS = 0.9, 0.12, 0.22
 
@@ -25,6 +26,9 @@ class Grid(LineWidget):
         label: int
         event: events.Click
 
+    class Changed(Message):
+        """Other glyphs are drawn than before, so the legend has to follow."""
+
     @dataclass
     class Scrolled(Message):
         closer: bool
@@ -32,24 +36,24 @@ class Grid(LineWidget):
     slide = var(1.0, init=False)
     glide = var(1.0, init=False)
 
-    def __init__(self, view: ViewState) -> None:
-        super().__init__(view)
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
         self._camera: Camera | None = None
         self._slide_from: tuple[float, float] = (0, 0)
         self._slide_to = (0, 0)
-        self._shown = (view.session.analysis, view.session.rows)
+        self._shown = (id(state.session.analysis), state.navigator.rows)
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
-        view, session = self.view, self.view.session
-        view.grid_size = width, height
+        state, session = self.state, self.state.session
+        state.view.grid_size = width, height
         self._start_glide()
         self._camera = self._aimed(width, height)
-        executed_line = session.executed_line
+        executed_line = session.navigator.executed_line
         frame = Frame(
-            view.scene(),
+            state.scene(),
             self._camera,
-            session.cursor.label,
-            view.overlay,
+            session.navigator.cursor.label,
+            state.overlay,
             [b.node.label for b in session.breakpoints if b.node],
             f"d={','.join(map(str, executed_line.distances))}"
             if executed_line and executed_line.distances
@@ -60,12 +64,15 @@ class Grid(LineWidget):
         if self._camera.zoom.has_headers:
             draw_headers(canvas, frame)
         else:
-            draw_overview(canvas, frame, glyphs_only=view.glyphs_only)
+            draw_overview(canvas, frame, glyphs_only=state.appearance.glyphs_only)
+        if canvas.drawn != state.view.drawn:
+            state.view.drawn = canvas.drawn
+            self.post_message(self.Changed())
         return canvas.lines()
 
     def _aimed(self, width: int, height: int) -> Camera:
-        view, k = self.view, self.view.session.network.k
-        middle, earlier = view.middle, self._camera
+        state, k = self.state, self.state.navigator.network.k
+        middle, earlier = state.middle, self._camera
         if earlier is None or earlier.k != k:
             self._slide_from = self._slide_to = lattice.coordinates(k, middle)
         elif away := middle - lattice.label(k, *self._slide_to):
@@ -74,11 +81,11 @@ class Grid(LineWidget):
             end + (start - end) * (1 - self.slide)
             for start, end in zip(self._slide_from, self._slide_to, strict=True)
         )
-        zoom = view.zoom
+        zoom = state.zoom
         camera = Camera(
             k, width, height, zoom, (x, y) if zoom.has_headers else (round(x), round(y))
         )
-        cursor = lattice.coordinates(k, view.session.cursor.label - middle)
+        cursor = lattice.coordinates(k, state.navigator.cursor.label - middle)
         # A new zoom opens round the cursor.
         pan = earlier.pan if earlier and (earlier.k, earlier.zoom) == (k, zoom) else cursor
         return replace(camera, pan=pan).following(*cursor)
@@ -89,11 +96,13 @@ class Grid(LineWidget):
         self._animate_to_one("slide", _SLIDE_SECONDS if sum(map(abs, way)) > 1 else _NUDGE_SECONDS)
 
     def _start_glide(self) -> None:
-        session, (analysis, rows) = self.view.session, self._shown
-        self._shown = session.analysis, session.rows
-        if analysis is session.analysis and session.rows == rows + 1 <= analysis.run.plan.hops:
-            self._animate_to_one("glide", min(_GLIDE_SECONDS, 0.8 / self.view.speed))
-        elif self._shown != (analysis, rows):
+        analysis, rows = self.state.session.analysis, self.state.navigator.rows
+        earlier, self._shown = self._shown, (id(analysis), rows)
+        is_relocating = 0 < rows <= min(analysis.run.plan.hops, analysis.run.messages)
+        arrives = is_relocating and analysis.packets.fate[rows - 1] != Fate.LOST
+        if arrives and earlier == (id(analysis), rows - 1):
+            self._animate_to_one("glide", min(_GLIDE_SECONDS, 0.8 / self.state.speed))
+        elif self._shown != earlier:
             self.app.animator.force_stop_animation(self, "glide")
 
     def _animate_to_one(self, share: str, seconds: float) -> None:

@@ -1,1 +1,1 @@
-"""The panes beside the grid. Each is a function from the ViewState to lines of text."""
+"""The panes beside the grid. Each is a function from the AppState to lines of text."""

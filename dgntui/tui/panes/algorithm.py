@@ -2,24 +2,24 @@
 
 from dgntui.debugger import pseudocode
 from dgntui.debugger.position import SCAN
+from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour
 from dgntui.tui.line_widget import Line, wrapped
 from dgntui.tui.panes.pane import Pane, plain
-from dgntui.tui.view_state import ViewState
 
 _VALUE_LINES = 4
 
 
-def algorithm_pane(view: ViewState, width: int) -> Pane:
-    session, analysis = view.session, view.session.analysis
-    if (executed_line := session.executed_line) is None:
-        if session.step == 0 and session.walk.scan:
-            listing = session.walk.scan[0].listing
+def algorithm_pane(state: AppState, width: int) -> Pane:
+    session, analysis = state.session, state.session.analysis
+    if (executed_line := session.navigator.executed_line) is None:
+        if session.navigator.step == 0 and session.navigator.pseudocode.scan:
+            listing = session.navigator.pseudocode.scan[0].listing
         else:
-            listing = pseudocode.listing_for(analysis, session.rows)
+            listing = pseudocode.listing_for(analysis, session.navigator.rows)
         lines = [plain(f" {text}", Colour.MUTED) for text in listing.lines]
         lines.append(
-            [(view.keys["step_into"], Colour.ACCENT | BOLD), (" steps into it", Colour.MUTED)]
+            [(state.keys["step_into"], Colour.ACCENT | BOLD), (" steps into it", Colour.MUTED)]
         )
         return Pane(listing.title, lines, least=len(lines))
     code: list[Line] = [
@@ -37,6 +37,8 @@ def algorithm_pane(view: ViewState, width: int) -> Pane:
         )
     values += [[]] * (_VALUE_LINES + bool(executed_line.distances) - len(values))
     where = (
-        "" if session.position.row == SCAN else f" at {session.network.node(executed_line.node)}"
+        ""
+        if session.navigator.position.row == SCAN
+        else f" at {session.navigator.network.node(executed_line.node)}"
     )
     return Pane(executed_line.listing.title + where, code + values, focus=executed_line.line)

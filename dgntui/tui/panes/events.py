@@ -1,40 +1,65 @@
-"""The event list: a line for each packet round the present one."""
+"""The event list: a line for each packet round the present one, and for each line printed."""
 
-from dgntui.debugger.session import Session
-from dgntui.engine.trace import Fate
+from bisect import bisect_left
+from typing import NamedTuple
+
+from dgntui.debugger.navigator import Navigator
+from dgntui.engine.trace import BROADCAST, Fate, Hop
+from dgntui.network.errors import printable
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line
 from dgntui.tui.panes.pane import Pane
 
-_SIGNS = {Fate.CONSUMED: "", Fate.RELAYED: "relay", Fate.DUPLICATE: "dup", Fate.LOST: "lost"}
+_SIGNS = {Fate.CONSUMED: "", Fate.RELAYED: "rel.", Fate.DUPLICATE: "dup", Fate.LOST: "lost"}
 
 
-def rows_around(session: Session, count: int) -> range:
-    """So many rows of the Trace, with the first of the present step a third of the way down."""
-    packets = session.analysis.packets
-    now = session.rows if session.executed_line else packets.first_row(session.step)
+class Event(NamedTuple):
+    step: int
+    rows: int
+    """How many packets have been sent once it is over."""
+    hop: Hop | None = None
+    call: int = 0
+    label: int = 0
+    text: str = ""
+
+
+def events_around(navigator: Navigator, count: int) -> list[Event]:
+    """So many packets, with the first of the present step a third of the way down."""
+    packets, source = navigator.analysis.packets, navigator.source
+    now = packets.first_row(navigator.step) if navigator.position.is_whole else navigator.rows
     start = max(min(now - count // 3, len(packets.step) - count), 0)
-    return range(start, min(start + count, len(packets.step)))
+    rows = range(start, min(start + count, len(packets.step)))
+    events = [Event(hop.step, hop.row + 1, hop) for hop in map(packets.hop, rows)]
+    if source:
+        log, first = source.calls, start + bool(start)
+        at = bisect_left(log.printed, first, key=lambda printed: source.rows(printed.call))
+        for number, text in log.printed[at : at + count]:
+            if (after := source.rows(number)) <= rows.stop:
+                call = log[number]
+                events.append(Event(call.step, after, None, number, call.label, text.strip()))
+    return sorted(events, key=lambda event: (event.step, event.rows, not event.hop))
 
 
-def events_pane(session: Session, height: int) -> Pane:
-    rows, node, sent = rows_around(session, height), session.network.node, session.rows
-    digits = len(str(session.analysis.run.steps))
+def events_pane(navigator: Navigator, height: int) -> Pane:
+    events, node, sent = events_around(navigator, height), navigator.network.node, navigator.rows
+    trace, digits = navigator.analysis.run.trace, len(str(navigator.analysis.last_step))
+    step = navigator.step + (navigator.position.row is not None)
     lines: list[Line] = []
-    for hop in (hops := list(map(session.analysis.packets.hop, rows))):
-        style = Colour.MUTED if hop.row >= sent else Colour.TEXT
-        now = hop.row < sent and hop.step >= session.step + bool(session.executed_line)
-        lines.append(
-            [
-                (
-                    f"{'▶' if now else ' '}{hop.step:{digits}} ",
-                    Colour.ACCENT if now else Colour.MUTED,
-                ),
-                (
-                    f"{hop.port.name}→{node(hop.receiver)!s:8} {hop.header.nsew:04b} ",
-                    style | BOLD * now,
-                ),
-                (_SIGNS[hop.fate], Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED),
-            ]
-        )
-    return Pane("Events", lines, hops=hops)
+    for event in events:
+        is_past = event.rows <= sent and event.step <= step
+        now, hop = is_past and event.step == step, event.hop
+        style = (Colour.TEXT if is_past else Colour.MUTED) | BOLD * now
+        mark = f"{'▶' if now else ' '}{event.step:{digits}} "
+        line: Line = [(mark, Colour.ACCENT if now else Colour.MUTED)]
+        if hop:
+            header, is_usual = trace.header_of(hop.row), trace.packets.phase[hop.row] == BROADCAST
+            what = f"{hop.header.nsew:04b}" if "nsew" in header else ""
+            what = what or ("" if is_usual else trace.phase_of(hop.row)[:4])
+            line.append((f"{node(hop.sender)!s:7} {hop.port.word:5} {what:4} ", style))
+            line.append((_SIGNS[hop.fate], Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED))
+        else:
+            line.append((printable(f"{node(event.label)!s:7} > {event.text}"), style))
+        lines.append(line)
+    focus = max((i for i, event in enumerate(events) if event.step <= step), default=0)
+    start = max(min(focus + 2 - height, len(lines) - height), 0) if len(lines) > height else 0
+    return Pane("Events: sender, port", lines[start:], hops=[event.hop for event in events[start:]])

@@ -1,56 +1,64 @@
-"""The legend, of those glyphs that this run can show."""
+"""The legend: the glyphs that are on the grid now."""
 
-from dgntui.debugger.scene import LinkState, RouterState
-from dgntui.tui.cell_styles import CHIP, Colour
-from dgntui.tui.grid.looks import LSTYLES, ROUTERS
+from collections.abc import Iterator
+
+from dgntui.debugger.scene import NO_HEADER, LinkState, RouterState
+from dgntui.network.ports import Port
+from dgntui.tui.app_state import AppState
+from dgntui.tui.cell_styles import BOLD, CHIP, Colour
+from dgntui.tui.grid import wraps
+from dgntui.tui.grid.looks import LINKS, ROUTERS
 from dgntui.tui.line_widget import Line
 from dgntui.tui.panes.pane import Pane
-from dgntui.tui.view_state import ViewState
+
+_FIRST = (
+    *(RouterState.FRONT, RouterState.REACHED, RouterState.OWN_PHASE, RouterState.FAULTY),
+    *(RouterState.CUT_OFF, RouterState.AT_RISK, RouterState.ELSEWHERE, RouterState.PACKET),
+    *(RouterState.DORMANT, RouterState.CANDIDATE, RouterState.ROUTE, RouterState.TRAIL),
+)
+_ROUTERS = (*_FIRST, *(each for each in reversed(RouterState) if each not in _FIRST))
+_LINKS = (LinkState.DIFFERENT, LinkState.FAILED, LinkState.DORMANT, LinkState.EXTRA)
 
 
-def legend_pane(view: ViewState) -> Pane:
-    session, run = view.session, view.session.analysis.run
-    faults, spreading = run.scenario.faults, session.step > run.plan.hops
-    saves = session.analysis.baseline_misses > run.healthy - run.reached
-    routers = {
-        RouterState.FRONT: spreading,
-        RouterState.REACHED: spreading,
-        RouterState.FAULTY: any(not f.is_link and f.in_force(session.step) for f in faults),
-        RouterState.CUT_OFF: not run.success,
-        RouterState.AT_RISK: saves and not session.at_end,
-        RouterState.CANDIDATE: len(session.analysis.candidates) > 1 and not session.at_end,
-        RouterState.DORMANT: any(not f.is_link and not f.in_force(session.step) for f in faults),
-        RouterState.ROUTE: session.step < run.plan.hops - 1,
-        RouterState.TRAIL: session.step > 1 and run.plan.hops > 1 and not session.at_end,
-        RouterState.WAITING: not session.at_end,
-    }
-    links = {
-        LinkState.FAILED: any(f.is_link and f.in_force(session.step) for f in faults),
-        LinkState.DORMANT: any(f.is_link and not f.in_force(session.step) for f in faults),
-        LinkState.EXTRA: run.extra_links > 0,
-    }
-    lines = [_link_entry(state) for state, shown in links.items() if shown]
-    lines += [_entry(view, state) for state, shown in routers.items() if shown]
-    lines += (
-        [_link_entry(LinkState.LOST)] if session.at_end and session.analysis.loses_packets else []
-    )
-    return Pane("Legend", lines)
+def legend_pane(state: AppState) -> Pane:
+    drawn = state.view.drawn
+    lines = [_link_entry(link) for link in _LINKS if link in drawn.links]
+    lines += [[("a  a", wraps.STYLE), (" wraps round", Colour.MUTED)]] * bool(drawn.wraps)
+    for router in _ROUTERS:
+        lines += _router_entries(state, router) if router in drawn.routers else ()
+        if router == RouterState.REACHED and drawn.routers & {RouterState.FRONT, router}:
+            lines += _branches(state)
+        if router == RouterState.CUT_OFF and LinkState.LOST in drawn.links:
+            lines.append(_link_entry(LinkState.LOST))
+    return Pane("Legend", lines, more=f"{state.keys['help']} has the rest")
 
 
-def _link_entry(state: LinkState) -> Line:
-    look = LSTYLES[state]
+def _branches(state: AppState) -> list[Line]:
+    """The colours of the quadrants, or of whatever else descends from each port of the root."""
+    words = [(f" {port.word:5}", (Colour.BRIGHT + port) | BOLD) for port in Port]
+    name = state.session.analysis.strategy.branch
+    return [[(f"{name:9}", Colour.MUTED), *words[:2]], [(" " * 9, Colour.MUTED), *words[2:]]]
+
+
+def _link_entry(link: LinkState) -> Line:
+    look = LINKS[link]
     return [(" ", 0), (look.sample, look.style), (f"   {look.legend}", Colour.MUTED)]
 
 
-def _entry(view: ViewState, state: RouterState) -> Line:
-    look, zoom = ROUTERS[state], view.zoom
-    if zoom.has_headers:
-        return [(look.wide, look.style), (f" {look.legend}", Colour.MUTED)]
-    if state >= RouterState.PACKET:
-        sample = look.narrow, look.style
-    elif zoom.has_pixels and not view.glyphs_only:
-        sample = "■", look.pixel
+def _router_entries(state: AppState, router: RouterState) -> Iterator[Line]:
+    look, zoom, written = ROUTERS[router], state.zoom, state.view.drawn.texts
+    has_bits = zoom.has_headers and any(text < NO_HEADER for text in written)
+    words = "has the message" if router == RouterState.REACHED and not has_bits else look.legend
+    if zoom.has_headers and router == RouterState.OWN_PHASE:
+        texts, phases = state.scene().texts, state.session.analysis.run.trace.phases
+        for text in sorted(text for text in written if text > NO_HEADER):
+            phase = phases[text - len(texts)]
+            yield [(texts[text], look.style), (f" {phase} packet", Colour.MUTED)]
+    elif zoom.has_headers:
+        wide = " ok " if look.wide.isdigit() and not has_bits else look.wide
+        yield [(wide, look.style), (f" {words}", Colour.MUTED)]
     else:
-        sample = look.narrow, look.style & ~CHIP
-    words = "has the message" if state == RouterState.REACHED else look.legend
-    return [(" ", 0), sample, (f"   {words}", Colour.MUTED)]
+        sample = look.narrow, look.style if router >= RouterState.OWN_PHASE else look.style & ~CHIP
+        if zoom.has_pixels and not state.appearance.glyphs_only and router < RouterState.PACKET:
+            sample = "■", look.pixel
+        yield [(" ", 0), sample, (f"   {words}", Colour.MUTED)]

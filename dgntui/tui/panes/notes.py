@@ -1,37 +1,111 @@
-"""Panes of prose: a long remark, the answer to "why", an example's guidance, an overlay's key."""
+"""Panes of prose: a remark, an error, a difference, the answer to "why", a guide, an overlay."""
 
 import numpy as np
 
-from dgntui.debugger.examples import Example
-from dgntui.tui.cell_styles import Colour
+from dgntui.debugger.examples import EXAMPLES
+from dgntui.network.errors import InputError, counted, printable
+from dgntui.tui.app_state import AppState, Remark
+from dgntui.tui.cell_styles import BOLD, Colour
+from dgntui.tui.grid import wraps
 from dgntui.tui.line_widget import Line, wrapped
-from dgntui.tui.panes.pane import Pane
-from dgntui.tui.view_state import Remark, ViewState
+from dgntui.tui.panes.pane import Pane, plain
+from dgntui.tui.view_state import Centre
 
 
 def remark_pane(remark: Remark, width: int) -> Pane:
     title, style = ("Error", Colour.FAULT) if remark.is_error else ("Note", Colour.ACCENT)
-    return Pane(title, wrapped(remark.text, width), is_prose=True, style=style)
+    return Pane(title, wrapped(remark.text, width), more="…", style=style)
 
 
-def why_pane(view: ViewState, width: int) -> Pane:
-    answer = view.explanation
-    lines = wrapped(answer.text if answer else "Working it out…", width)
-    return Pane("Why" if view.session.at_end else "Why, by the end", lines, is_prose=True)
-
-
-def guide_pane(view: ViewState, example: Example, width: int) -> Pane:
-    lines = wrapped(example.guidance.format_map(view.keys), width)
-    return Pane(example.title, lines, is_prose=True)
-
-
-def overlay_pane(view: ViewState, width: int) -> Pane | None:
-    if not (overlay := view.overlay):
+def error_pane(state: AppState, width: int) -> Pane | None:
+    """What is wrong with the latest edit of the program, or else with the run."""
+    broken_edit = state.program.error if state.program else None
+    error: InputError | None = broken_edit or state.session.analysis.error
+    if not error:
         return None
-    scene = view.scene()
-    (value,), (tone,) = overlay.read(scene, np.array([view.session.cursor.label]))
-    here: Line = [
-        ("at the cursor: ", Colour.MUTED),
-        (overlay.write(scene, int(value)) if tone else "none", Colour.TEXT),
+    told = [text.strip() for text in str(error).split("\n")]
+    if not broken_edit and not state.navigator.at_end:
+        told = [f"The run ends with one, in step {state.session.analysis.last_step}."]
+    elif not broken_edit and state.navigator.position.call is not None:
+        del told[1:-1]  # the source is on the screen
+    lines = [line for text in told for line in wrapped(text, width)]
+    if broken_edit and not state.session.analysis.is_blank:
+        lines += wrapped("The last good run is still shown.", width, Colour.MUTED)
+    return Pane("Error", lines, more="…", style=Colour.FAULT)
+
+
+def difference_pane(state: AppState, width: int) -> Pane | None:
+    other, comparison = state.other_trace, state.findings.comparison
+    if not other:
+        return None
+    if comparison is None:
+        is_apt = other.k == state.navigator.network.k
+        told = "Comparing…" if is_apt else f"It is for k={other.k}."
+        return Pane(f"Against {other.name}", wrapped(told, width))
+    if comparison.equal:
+        told = f"Equal: {counted(comparison.matched, 'packet')}."
+        return Pane(f"Against {other.name}", wrapped(told, width, Colour.ACCENT | BOLD))
+    if (index := state.shown_difference) is None:
+        keys = f"{state.keys['continue']} and {state.keys['continue_back']} go to them."
+        told = f"{counted(len(comparison), 'difference')}. {keys}"
+        return Pane(f"Against {other.name}", wrapped(told, width), style=Colour.FAULT)
+    found = comparison[index]
+    port = "" if found.port is None else f" {found.port.word}"
+    place = f"step {found.step}, {state.navigator.network.node(found.sender)}{port}"
+    lines = wrapped(place, width, Colour.TEXT | BOLD)
+    lines += wrapped(f"Expected: {found.expected}", width)
+    lines += wrapped(f"Actual: {found.actual}", width, Colour.FAULT | BOLD)
+    title = f"Difference {index + 1:,} of {len(comparison):,}"
+    return Pane(title, lines, more="…", style=Colour.FAULT)
+
+
+def why_pane(state: AppState, width: int) -> Pane:
+    answer, analysis = state.explanation, state.session.analysis
+    lines = wrapped(answer.text if answer else "Working it out…", width)
+    if answer and answer.leads:
+        lines.append(plain(f"{state.keys['follow_lead']} jumps to the cause", Colour.MUTED))
+    title = "Why" if state.navigator.at_end else "Why, by the end"
+    return Pane("Why, up to the error" if analysis.error else title, lines, more="…")
+
+
+def guide_pane(state: AppState, width: int) -> Pane | None:
+    if not state.guide:
+        return None
+    example, index = EXAMPLES[state.guide.example], state.guide.instruction
+    if not example.describes(state.session.scenario, index):
+        return None
+    lines = wrapped(example.guide[index].text.format_map(state.keys), width)
+    return Pane(f"{example.title} {index + 1}/{len(example.guide)}", lines, more="…")
+
+
+def wrap_pane(state: AppState, width: int) -> Pane | None:
+    """In the first step in which a packet is seen to wrap, say what the letters mean."""
+    analysis, middle, known = state.session.analysis, state.middle, state.findings.first_wraps
+    if not (state.view.drawn.wraps and state.navigator.position.is_whole):
+        return None
+    for centre in {middle, analysis.run.plan.root} - known.keys():
+        rows = wraps.wrapping_rows(analysis, centre, slice(None))
+        known[centre] = analysis.packets.step.item(rows[0]) if len(rows) else None
+    if known[middle] != state.navigator.step:
+        return None
+    text = "A link that leaves the diamond enters it elsewhere: at the same letter."
+    if state.view.centre is Centre.ORIGIN and known[analysis.run.plan.root] is None:
+        root = "NS" if analysis.run.plan.hops else "S"
+        text += f" Press {state.keys['centre']}: seen from {root}, the wave is whole."
+    return Pane("Wrap-around", wrapped(text, width), more="…")
+
+
+def overlay_pane(state: AppState, width: int) -> Pane | None:
+    if not (overlay := state.overlay):
+        return None
+    scene = state.scene()
+    (value,), (tone,) = overlay.read(scene, np.array([state.navigator.cursor.label]))
+    here = wrapped(f"at the cursor: {overlay.write(scene, int(value)) if tone else 'none'}", width)
+    return Pane(f"Overlay {overlay.name}", [*wrapped(overlay.legend, width, Colour.MUTED), *here])
+
+
+def breakpoints_pane(state: AppState) -> Pane:
+    lines: list[Line] = [
+        [("● ", Colour.FAULT), (printable(each), Colour.TEXT)] for each in state.session.breakpoints
     ]
-    return Pane(f"Overlay {overlay.name}", [*wrapped(overlay.legend, width), here])
+    return Pane("Breakpoints", lines, more=f"{state.keys['breakpoints']} has the rest")

@@ -15,10 +15,10 @@ class Pane(NamedTuple):
     """With room for fewer lines than this, it is left out."""
     focus: int = 0
     """The line to keep in view if it has to be cut."""
-    hops: Sequence[Hop] = ()
+    hops: Sequence[Hop | None] = ()
     """For each line, where a click on it goes."""
-    is_prose: bool = False
-    """If so, a cut has to be marked."""
+    more: str = ""
+    """What to write in its last line if it is cut short."""
     style: int = Colour.ACCENT
 
 

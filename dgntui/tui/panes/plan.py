@@ -2,61 +2,75 @@
 
 from collections.abc import Iterator
 
+from dgntui.debugger import edits
 from dgntui.debugger.analysis import Analysis
-from dgntui.debugger.run_text import lacks_a_candidate
+from dgntui.debugger.run_text import lacks_a_candidate, limit_of_the_guarantee
+from dgntui.engine.conditions import known_faults
+from dgntui.engine.world import FAULTS_AT_S
+from dgntui.network import lattice
 from dgntui.network.errors import counted
+from dgntui.network.selection import SELECTORS
+from dgntui.simulation.guarantee import BROKEN, OUTSIDE
+from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import wrapped
 from dgntui.tui.panes.pane import Pane
-from dgntui.tui.view_state import ViewState
 
 _Sentences = Iterator[tuple[str, int]]
 
 
-def plan_pane(view: ViewState, width: int) -> Pane:
-    lines = [line for text, style in _sentences(view) for line in wrapped(text, width, style)]
-    return Pane("Plan", lines, least=min(len(lines), 2))
+def plan_pane(state: AppState, width: int) -> Pane:
+    lines = [line for text, style in _sentences(state) for line in wrapped(text, width, style)]
+    return Pane("Plan", lines, least=min(len(lines), 2), more="…")
 
 
-def _sentences(view: ViewState) -> _Sentences:
-    analysis, keys = view.session.analysis, view.keys
+def _sentences(state: AppState) -> _Sentences:
+    analysis, keys = state.session.analysis, state.keys
     run = analysis.run
-    if view.session.stale:
+    if state.session.stale:
         yield "Computing the run…", Colour.ROUTE | BOLD
         return
-    if view.branch is not None:
-        yield f"{analysis.strategy.branch} {view.branch.name} alone", Colour.ACCENT | BOLD
+    if not analysis.is_whole:
+        return
+    if state.view.branch is not None:
+        yield f"{analysis.strategy.branch} {state.view.branch.word} alone", Colour.ACCENT | BOLD
     if lacks_a_candidate(run):
         yield "No candidate for NS.", Colour.FAULT | BOLD
-        yield (
-            "The guarantee ends at two faults. "
-            f"Mend one, or press {keys['compare']} to compare strategies.",
-            Colour.TEXT,
-        )
-    elif run.new_source and len(analysis.candidates):
-        yield from _relocation(analysis)
+        yield limit_of_the_guarantee(run), Colour.TEXT
+    elif analysis.strategy.select and (len(analysis.candidates) or run.scenario.new_source):
+        yield from _relocation(state)
+    elif analysis.strategy.select:
+        yield "Algorithm 1 from S", Colour.TEXT
     else:
-        yield analysis.strategy.summary if not run.new_source else "Algorithm 1 from S", Colour.TEXT
+        yield analysis.strategy.summary, Colour.TEXT
+        if moved := len(analysis.relocations.new_sources):
+            yield counted(moved, "new source"), Colour.ROUTE | BOLD
     if run.extra_links:
         yield counted(run.extra_links, "extra link"), Colour.TEXT | BOLD
     yield from _outcome(analysis)
-    if not run.faults:
+    if not state.view.hides_candidates:
+        yield from _advice(state)
+    if not run.faults and run.success and not (state.guide or state.navigator.step):
         move = "Move with the arrows" if "↑" in keys["up"] else "Move the cursor"
         yield f"{move}, then press {keys['fault']} to fail a router.", Colour.MUTED
-    elif run.strategy == "baseline" and not run.success:
-        yield f"Press {keys['strategy']} to re-root.", Colour.MUTED
+        yield f"New here? {keys['examples']} opens the guided examples.", Colour.ACCENT
 
 
-def _relocation(analysis: Analysis) -> _Sentences:
+def _relocation(state: AppState) -> _Sentences:
+    analysis = state.session.analysis
     run, routers = analysis.run, len(analysis.router_faults)
     if run.relocation_hops:
         yield f"NS {run.new_source}, {counted(run.relocation_hops, 'hop')}", Colour.ROUTE | BOLD
     else:
         yield "NS = S, no relocation", Colour.ROUTE | BOLD
+    if run.scenario.new_source:
+        suits = not known_faults(run.scenario) or run.plan.root in analysis.candidates
+        yield f"your choice: {'a' if suits else 'no'} candidate", Colour.TEXT
+        return
     yield f"1 of {counted(run.candidates, 'candidate')}", Colour.TEXT
     leaves = ("avoids the failed links", "the fault is a leaf", "both faults are leaves")
-    if routers and any(fault.window for fault in run.scenario.faults):
-        yield "known faults are leaves", Colour.TEXT
+    if routers and len(run.faults) > routers:
+        yield "known faults harm nobody", Colour.TEXT
     else:
         yield leaves[routers] if routers < len(leaves) else "all faults are leaves", Colour.TEXT
 
@@ -67,9 +81,32 @@ def _outcome(analysis: Analysis) -> _Sentences:
         yield f"misses {counted(run.healthy - run.reached, 'router')}", Colour.FAULT | BOLD
     if analysis.baseline_misses > run.healthy - run.reached:
         yield f"baseline would miss {analysis.baseline_misses:,}", Colour.CUT_OFF
-    if not (run.within_guarantee or lacks_a_candidate(run)):
+    if run.guarantee == BROKEN:
+        yield "its guarantee is broken", Colour.FAULT | BOLD
+    elif run.guarantee != OUTSIDE and not run.success:
+        yield "none of them is owed it", Colour.TEXT
+    elif run.guarantee == OUTSIDE and not (lacks_a_candidate(run) or run.scenario.new_source):
         yield f"outside the guarantee of {run.strategy}", Colour.FAULT
         timed = [fault for fault in run.scenario.faults if fault.window]
-        if timed and run.uses:
+        if timed and FAULTS_AT_S in run.uses:
             others = f" and {len(timed) - 1} more" * (len(timed) > 1)
             yield f"unforeseen: {timed[0]}{others}", Colour.FAULT
+
+
+def _advice(state: AppState) -> _Sentences:
+    analysis, keys, advice = state.session.analysis, state.keys, state.findings.advice
+    run, scenario = analysis.run, analysis.scenario
+    if advice and advice.strategy:
+        is_next = advice.strategy == edits.following(scenario.strategy, state.strategies)
+        key = keys["strategy" if is_next else "follow_hint"]
+        yield f"Press {key} for {advice.strategy}, which reaches all.", Colour.ACCENT
+    if advice and advice.mend:
+        yield f"{'Or mend' if advice.strategy else 'Mend'} {advice.mend}.", Colour.ACCENT
+    relocating = state.navigator.step <= run.relocation_hops
+    if relocating and run.success and len(analysis.candidates) and not scenario.new_source:
+        nearest = lattice.norm(run.k, analysis.candidates - run.source.label).min()
+        if nearest < run.relocation_hops:
+            how = "scan takes the first" if run.selector == "paper" else "formula takes any"
+            is_next = edits.following(run.selector, SELECTORS) == "nearest"
+            key = keys["selector"] + " twice" * (not is_next)
+            yield f"The {how} it finds; {key} takes the nearest.", Colour.MUTED

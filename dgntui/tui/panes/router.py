@@ -1,130 +1,139 @@
 """The inspector: what the router under the cursor received, and what it does with it."""
 
 from collections.abc import Iterator
-from itertools import islice
 
-from dgntui.debugger.session import Session
-from dgntui.engine.trace import Fate, Hop
+from dgntui.debugger.navigator import Navigator
+from dgntui.engine.trace import RELOCATE, Fate, Hop
 from dgntui.network.errors import counted
 from dgntui.network.header import OUT_MASK, Header, Send, algorithm_1
-from dgntui.network.ports import Port
+from dgntui.network.ports import ALL_PORTS, Port, in_words
 from dgntui.simulation.scenario import unhealthy
+from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, wrapped
 from dgntui.tui.panes.pane import Pane, plain
-from dgntui.tui.view_state import ViewState
+from dgntui.tui.panes.program_state import packet_lines
 
-_HALF_WIDTH = 11
-_HEIGHT = 7
+_HEIGHT, _HEIGHT_BEFORE_THE_WAVE = 7, 4
 """It is padded to this, so that the panes below stay put as the cursor moves."""
+_HALF_WIDTH = 11
 
 
-def router_pane(view: ViewState, width: int, *, brief: bool) -> Pane:
-    node, lines = view.session.cursor, list[Line]()
-    for line in _lines(view.session):
+def router_pane(state: AppState, width: int, *, brief: bool) -> Pane:
+    navigator, node, lines = state.navigator, state.navigator.cursor, list[Line]()
+    for line in _lines(state):
         lines += wrapped(line[0][0], width, line[0][1]) if len(line) == 1 else [line]
-    if not brief:
-        for extra in _surroundings(view.session):
-            lines += extra if len(lines + extra) <= _HEIGHT else []
-        lines += [[]] * (_HEIGHT - len(lines))
+    if not (brief or navigator.source):
+        is_spreading = navigator.step > navigator.analysis.run.plan.hops
+        height = _HEIGHT if is_spreading else _HEIGHT_BEFORE_THE_WAVE
+        for extra in _surroundings(navigator):
+            lines += extra if len(lines + extra) <= height else []
+        lines += [[]] * (height - len(lines))
     title = f"Router {node} #{node.label}"
-    return Pane(title if len(title) <= width else title.removeprefix("Router "), lines)
+    return Pane(title if len(title) <= width else title.removeprefix("Router "), lines, more="…")
 
 
-def _lines(session: Session) -> Iterator[Line]:
-    node, analysis = session.cursor, session.analysis
+def _lines(state: AppState) -> Iterator[Line]:
+    navigator = state.navigator
+    node, analysis = navigator.cursor, navigator.analysis
     run, hops = analysis.run, analysis.hops_into(node.label)
-    yield from _faults(session)
-    if node.label == run.plan.root:
-        yield from _root(session)
-        return
-    arrived = [hop for hop in hops if hop.row < session.rows]
-    if node == run.source:
-        yield plain("the source, S", Colour.TEXT | BOLD)
+    arrived = [hop for hop in hops if hop.row < navigator.rows]
     kept = [hop for hop in arrived if hop.fate != Fate.LOST]
-    if shown := next((hop for hop in kept if hop.header.bu), None) or next(iter(kept), None):
-        yield from _received(session, shown)
-        if copies := sum(hop.header.bu for hop in kept) - shown.header.bu:
-            yield plain(f"and {copies} more, duplicates", Colour.MUTED)
-        return
-    if arrived:
-        yield plain(f"packet lost in step {arrived[0].step}", Colour.FAULT)
+    yield from _faults(navigator)
     if node == run.source:
-        yield plain("sends it to NS first")
-    elif due := next((hop for hop in hops if hop.fate == Fate.CONSUMED), None):
-        yield plain(f"waiting: due in step {due.step}", Colour.MUTED)
-    elif node.label not in unhealthy(analysis.scenario):
-        yield plain("cut off: never gets it", Colour.CUT_OFF | BOLD)
-    if node.label in analysis.candidates:
-        yield plain("a candidate for NS", Colour.ROUTE)
+        yield plain("the source", Colour.TEXT | BOLD)
+    elif node.label in analysis.relocations.new_sources:
+        yield plain(
+            "a new source" if run.new_source is None else "the new source", Colour.ROUTE | BOLD
+        )
+    if analysis.is_blank:
+        return
+    got = analysis.got_it_in(node.label)
+    taken = next((hop for hop in kept if hop.fate == Fate.CONSUMED), None)
+    if navigator.source:
+        yield from _when(navigator, got, taken)
+        yield from packet_lines(navigator, kept)
+    elif node.label == run.plan.root:
+        yield from _when(navigator, got, None)
+        if got is not None:
+            ports = run.plan.root_ports
+            follows = analysis.strategy.follows_algorithm_1
+            yield from _header(
+                navigator, Header.injected(run.k) if follows else Header(1, 0, ports), got
+            )
+    elif shown := taken or next(iter(kept), None):
+        yield from _received(navigator, shown)
+        if copies := sum(hop.fate == Fate.DUPLICATE for hop in kept if hop != shown):
+            yield plain(f"and {counted(copies, 'duplicate')}", Colour.MUTED)
+    else:
+        if arrived:
+            yield plain(f"packet lost in step {arrived[0].step}", Colour.FAULT)
+        yield from [plain("sends it to NS first")] if got == 0 else _when(navigator, got, None)
+        if node.label in analysis.candidates and not state.view.hides_candidates:
+            yield plain("a candidate for NS", Colour.ROUTE)
 
 
-def _surroundings(session: Session) -> Iterator[list[Line]]:
+def _when(navigator: Navigator, got: int | None, taken: Hop | None) -> Iterator[Line]:
+    analysis, label = navigator.analysis, navigator.cursor.label
+    if got is None:
+        if analysis.is_whole and label not in unhealthy(analysis.scenario):
+            yield plain("cut off: never gets it", Colour.CUT_OFF | BOLD)
+    elif got > navigator.step and not taken:
+        yield plain(f"waiting: due in step {got}", Colour.MUTED)
+    elif got:
+        yield plain(f"got it in step {got}")
+
+
+def _surroundings(navigator: Navigator) -> Iterator[list[Line]]:
     """Facts that fill the pane while the router has little else to say."""
-    network, node, run = session.network, session.cursor, session.analysis.run
+    network, node, run = navigator.network, navigator.cursor, navigator.analysis.run
     if hops := network.distance(node, run.plan.root):
         yield [plain(f"{counted(hops, 'hop')} from {'NS' if run.plan.hops else 'S'}", Colour.MUTED)]
-    links = [f"{port.name} {network.neighbour(node, port.name)}" for port in Port]
+    links = [f"{'↑↓→←'[port]} {network.neighbour(node, port.name)}" for port in Port]
     if max(map(len, links)) < _HALF_WIDTH:
         links = [links[row].ljust(_HALF_WIDTH) + links[row + 1] for row in (0, 2)]
     yield [plain(text, Colour.MUTED) for text in links]
 
 
-def _faults(session: Session) -> Iterator[Line]:
-    label = session.cursor.label
-    for fault in session.analysis.scenario.faults:
-        for site, port in fault.sites(session.network.k):
+def _faults(navigator: Navigator) -> Iterator[Line]:
+    label = navigator.cursor.label
+    for fault in navigator.analysis.scenario.faults:
+        for site, port in fault.sites(navigator.network.k):
             if site == label:
-                what = "faulty" if port is None else f"link {port.name} failed"
+                what = "faulty" if port is None else f"{port.word} link failed"
                 yield plain(f"{what} {fault.window or ''}", Colour.FAULT | BOLD)
 
 
-def _root(session: Session) -> Iterator[Line]:
-    run = session.analysis.run
-    arrives = any(hop.fate == Fate.CONSUMED for hop in session.analysis.hops_into(run.plan.root))
-    if run.plan.hops and not arrives:
-        yield plain("NS, but never gets it", Colour.CUT_OFF | BOLD)
-        return
-    if run.plan.hops:
-        when = "got it" if session.rows >= run.plan.hops else "due"
-        yield plain(f"NS: {when} in step {run.plan.hops}", Colour.ROUTE | BOLD)
-    else:
-        yield plain("the source, S", Colour.TEXT | BOLD)
-    header = Header(1, 0, run.plan.root_ports) if run.plan.rule else Header.injected(run.k)
-    yield from _header(session, header)
-
-
-def _received(session: Session, hop: Hop) -> Iterator[Line]:
-    verb = {Fate.RELAYED: "relayed it", Fate.DUPLICATE: "a copy came"}.get(hop.fate, "got it")
+def _received(navigator: Navigator, hop: Hop) -> Iterator[Line]:
+    is_move = navigator.analysis.packets.phase[hop.row] == RELOCATE
+    verb = "came to relay" if is_move else "a copy came" if hop.fate == Fate.DUPLICATE else "got it"
+    if navigator.cursor == navigator.analysis.run.source:
+        verb = "a copy came"
     yield plain(f"{verb} in step {hop.step}")
-    yield plain(f"from {session.network.node(hop.sender)}, port {hop.port.opposite.name}")
-    stopped = any(
-        fault.node.label == hop.receiver and not fault.is_link and fault.in_force(hop.step + 1)
-        for fault in session.analysis.scenario.faults
-    )
-    if stopped:
-        yield from islice(_header(session, hop.header), 2)
-        yield plain("fails before it sends", Colour.FAULT)
+    yield plain(f"from {navigator.network.node(hop.sender)}, {hop.port.opposite.word}")
+    yield from _header(navigator, hop.header, hop.step, is_move=is_move)
+
+
+def _header(
+    navigator: Navigator, header: Header, step: int, *, is_move: bool = False
+) -> Iterator[Line]:
+    """The header in words, then its other fields, then Algorithm 1's arithmetic."""
+    analysis, node = navigator.analysis, navigator.cursor
+    muted, value, bits = Colour.MUTED, Colour.TEXT | BOLD, f"{header.nsew:04b}"
+    masks = analysis.strategy.follows_algorithm_1 and not is_move
+    ways = "on all four ports" if header.nsew == ALL_PORTS else in_words(header.nsew)
+    if masks and not header.distance:
+        yield plain(f"{bits} says {ways}, but no hop is left: a leaf", value)
     else:
-        yield from _header(session, hop.header)
-
-
-def _header(session: Session, header: Header) -> Iterator[Line]:
-    muted, value = Colour.MUTED, Colour.TEXT | BOLD
-    yield [
-        ("B/U ", muted),
-        (str(header.bu), value),
-        ("  distance ", muted),
-        (str(header.distance), value),
-    ]
-    yield [("NSEW ", muted), (f"{header.nsew:04b}", value)]
-    if session.analysis.run.plan.rule or not header.bu:
-        ports = " ".join(port.name for port in Port if header.nsew & port.bit)
-        yield plain(f"forwards on {ports}" if ports else "forwards nothing")
-        return
-    sends = [each for each in algorithm_1(session.network.k, header) if isinstance(each, Send)]
-    for port, sent in sends:
-        masked = f"{header.nsew:04b}&{OUT_MASK[port]:04b} = "
-        yield [(f"{port.name}: ", value), (masked, muted), (f"{sent.nsew:04b}", value)]
-    if not sends:
-        yield plain("a leaf: sends nothing")
+        yield plain(f"{bits}: pass it {ways}", value)
+    if masks or is_move:
+        distance = str(header.distance)
+        yield [("B/U ", muted), (str(header.bu), value), ("  distance ", muted), (distance, value)]
+    own = (fault for fault in analysis.scenario.faults if fault.node == node and not fault.is_link)
+    if (header.distance if masks else header.nsew) and any(f.in_force(step + 1) for f in own):
+        yield plain("fails before it sends", Colour.FAULT)
+    elif masks:
+        for sent in algorithm_1(navigator.network.k, header):
+            if isinstance(sent, Send):
+                masked = f"{sent.port.word:5} {bits}&{OUT_MASK[sent.port]:04b} = "
+                yield [(masked, muted), (f"{sent.header.nsew:04b}", value)]

@@ -3,23 +3,24 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from rich.cells import cell_len, set_cell_size
 from textual import events
 from textual.message import Message
 
-from dgntui.debugger.examples import EXAMPLES
 from dgntui.engine.trace import Hop
+from dgntui.network.errors import printable
+from dgntui.tui.app_state import AppState
 from dgntui.tui.bars.hints import fits_the_bar
 from dgntui.tui.cell_styles import BOLD, Colour
-from dgntui.tui.line_widget import Line, LineWidget, length
+from dgntui.tui.line_widget import Line, LineWidget, cut_to, length
 from dgntui.tui.panes import notes
 from dgntui.tui.panes.algorithm import algorithm_pane
 from dgntui.tui.panes.events import events_pane
 from dgntui.tui.panes.legend import legend_pane
 from dgntui.tui.panes.pane import Pane
 from dgntui.tui.panes.plan import plan_pane
+from dgntui.tui.panes.program_state import state_pane
 from dgntui.tui.panes.router import router_pane
-from dgntui.tui.view_state import ViewState
+from dgntui.tui.panes.source import source_panes
 
 _TWO_COLUMNS = 52
 _SHORT = 15
@@ -32,47 +33,70 @@ class Sidebar(LineWidget):
     class Clicked(Message):
         hop: Hop
 
-    def __init__(self, view: ViewState) -> None:
-        super().__init__(view)
-        self._hops: dict[tuple[int, int], Hop] = {}
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self._hops: dict[tuple[int, int], Hop | None] = {}
         """By column and line, where a click goes."""
+        self._drawn = state.view.drawn
         self._pitch = self._room = 1
         """From one column to the next, and the part of that which is for text."""
 
+    def follow_the_grid(self) -> None:
+        """The grid also draws by itself, as it slides or is resized."""
+        if self._drawn is not self.state.view.drawn:
+            self.draw()
+
     def lines(self, width: int, height: int) -> Sequence[Line]:
         self._hops.clear()
+        self._drawn = self.state.view.drawn
+        navigator, tall = self.state.navigator, height >= _SPACIOUS
+        self._pitch = self._room = width
+        if navigator.position.call is not None:
+            panes = list(filter(None, self._notes(width)))
+            room = height - sum(len(pane.lines) + 1 + tall for pane in panes) - tall
+            return self._stacked([*panes, *source_panes(self.state, width, room, tall)], 0, height)
+        has_code = navigator.analysis.strategy.fast and not navigator.analysis.is_blank
         if width < _TWO_COLUMNS:
-            self._pitch = self._room = width
-            stepping, tall = self.view.session.executed_line is not None, height >= _SPACIOUS
-            panes = [*self._notes(width)]
-            panes += [algorithm_pane(self.view, width)] if stepping else []
+            stepping, panes = (
+                not navigator.position.is_whole,
+                list(filter(None, self._notes(width))),
+            )
+            panes += [algorithm_pane(self.state, width)] if stepping else []
             panes += self._facts(width, crowded=height < _SHORT or (bool(panes) and not tall))
-            panes += [algorithm_pane(self.view, width)] if tall and not stepping else []
+            panes += (
+                [algorithm_pane(self.state, width)] if tall and has_code and not stepping else []
+            )
             return self._stacked(panes, 0, height, events=tall)
         self._pitch = (width + 1) // 2
         self._room = room = self._pitch - 2
-        left = self._stacked([*self._notes(room), *self._facts(room, crowded=False)], 0, height)
-        right = self._stacked([algorithm_pane(self.view, room)], 1, height, events=True)
+        panes = [*filter(None, self._notes(room)), *self._facts(room, crowded=False)]
+        code = [algorithm_pane(self.state, room)] if has_code else []
+        columns = self._stacked(panes, 0, height), self._stacked(code, 1, height, events=True)
         return [
-            [*a, (" " * (self._pitch - length(a)), 0), *b] for a, b in zip(left, right, strict=True)
+            [*a, (" " * (self._pitch - length(a)), 0), *b] for a, b in zip(*columns, strict=True)
         ]
 
-    def _notes(self, width: int) -> Iterator[Pane]:
-        view, session = self.view, self.view.session
-        example, asking = EXAMPLES.get(view.example or ""), view.asks_why or session.executed_line
-        if view.remark and not fits_the_bar(view.remark, self.screen.size.width):
-            yield notes.remark_pane(view.remark, width)
-        if view.asks_why:
-            yield notes.why_pane(view, width)
-        if overlay := notes.overlay_pane(view, width):
-            yield overlay
-        elif example and example.describes(session.scenario) and not asking:
-            yield notes.guide_pane(view, example, width)
+    def _notes(self, width: int) -> Iterator[Pane | None]:
+        state = self.state
+        if state.remark and not fits_the_bar(state.remark, self.screen.size.width):
+            yield notes.remark_pane(state.remark, width)
+        yield notes.error_pane(state, width)
+        if state.navigator.position.call is None:
+            yield notes.guide_pane(state, width)
+            yield notes.difference_pane(state, width)
+            yield notes.why_pane(state, width) if state.view.asks_why else None
+            yield notes.overlay_pane(state, width)
+            yield (
+                None if state.view.asks_why or state.other_trace else notes.wrap_pane(state, width)
+            )
 
     def _facts(self, width: int, *, crowded: bool) -> list[Pane]:
-        router, plan = router_pane(self.view, width, brief=crowded), plan_pane(self.view, width)
-        legend = [] if self.view.overlay else [legend_pane(self.view)]
-        return [plan, router, *legend] if crowded else [router, plan, *legend]
+        state, calls = self.state, self.state.session.analysis.calls
+        router, plan = router_pane(state, width, brief=crowded), plan_pane(state, width)
+        rest = [notes.breakpoints_pane(state), *([] if state.overlay else [legend_pane(state)])]
+        if calls:
+            return [router, state_pane(state.navigator, calls, width), plan, *rest]
+        return [plan, router, *rest] if crowded else [router, plan, *rest]
 
     def _stacked(
         self, panes: Iterable[Pane], column: int, height: int, *, events: bool = False
@@ -81,7 +105,7 @@ class Sidebar(LineWidget):
         for pane in panes:
             self._add(lines, pane, column, height)
         if events and (room := height - len(lines) - 1) > 2:
-            self._add(lines, events_pane(self.view.session, room), column, height)
+            self._add(lines, events_pane(self.state.navigator, room), column, height)
         return (lines + [[]] * height)[:height]
 
     def _add(self, lines: list[Line], pane: Pane, column: int, height: int) -> None:
@@ -90,27 +114,19 @@ class Sidebar(LineWidget):
             return
         rule = "─" * (self._room - len(pane.title) - 1)
         lines.append(
-            _cut([(pane.title, pane.style | BOLD), (rule and f" {rule}", Colour.FAINT)], self._room)
+            cut_to(
+                [(printable(pane.title), pane.style | BOLD), (rule and f" {rule}", Colour.FAINT)],
+                self._room,
+            )
         )
         start = max(pane.focus + 1 - room, 0)
         for y, hop in enumerate(pane.hops[start : start + room], len(lines)):
             self._hops[column, y] = hop
-        lines += (_cut(line, self._room) for line in pane.lines[start : start + room])
-        if pane.is_prose and room < len(pane.lines):
-            lines[-1] = [("…", Colour.MUTED)]
+        lines += (cut_to(line, self._room) for line in pane.lines[start : start + room])
+        if pane.more and room < len(pane.lines):
+            lines[-1] = cut_to([(pane.more, Colour.MUTED)], self._room)
         lines += [[]] * (height >= _SPACIOUS)
 
     def on_click(self, event: events.Click) -> None:
         if hop := self._hops.get((event.x // self._pitch, event.y)):
             self.post_message(self.Clicked(hop))
-
-
-def _cut(line: Line, width: int) -> Line:
-    """A line that is too long ends in an ellipsis, so that half a number is not taken for one."""
-    if length(line) <= width:
-        return line
-    cut: Line = []
-    for text, style in line:
-        room = width - 1 - length(cut)
-        cut.append((set_cell_size(text, min(room, cell_len(text))), style))
-    return [*cut, ("…", Colour.MUTED)]

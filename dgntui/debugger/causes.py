@@ -1,0 +1,29 @@
+"""Following a Trace's recorded causes back to the source."""
+
+import numpy as np
+
+from dgntui.engine.trace import Fate, Trace
+
+
+def history_of(trace: Trace, source: int, row: int) -> list[int]:
+    """The rows of the packets that led to this one, the earliest first, and its own."""
+    rows = [row]
+    while (earlier := _before(trace, source, rows[-1])) is not None:
+        rows.append(earlier)
+    return rows[::-1]
+
+
+def path_of(trace: Trace, rows: list[int]) -> list[int]:
+    """The routers along a history."""
+    return [trace.sender.item(rows[0]), *trace.receiver[rows].tolist()]
+
+
+def _before(trace: Trace, source: int, row: int) -> int | None:
+    """A packet that a port's change caused carries the message that its sender got before."""
+    cause = trace.cause_of(row)
+    if cause is not None or trace.events is None or trace.sender[row] == source:
+        return cause
+    earlier = slice(trace.packets.first_row(trace.step.item(row)))
+    arrived = trace.packets.fate[earlier] != Fate.LOST.value
+    rows = np.flatnonzero(arrived & (trace.receiver[earlier] == trace.sender[row]))
+    return rows.item(0) if len(rows) else None

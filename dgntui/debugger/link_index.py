@@ -1,0 +1,48 @@
+"""The packets of a Trace by their link, so that a question about a link costs the same at any N."""
+
+import numpy as np
+
+from dgntui.engine.trace import Packets
+from dgntui.network.arrays import Ints
+from dgntui.network.ports import Port
+
+NEVER = 2**31 - 1
+"""Stands for the row of a packet that is never sent."""
+
+CHUNK = 1 << 20
+"""Large traces are gone through in so many rows at a time, to keep temporary arrays small."""
+
+
+class LinkIndex:
+    """A link, in one direction, is named by its receiver's label and its sender's port."""
+
+    def __init__(self, packets: Packets, nodes: int) -> None:
+        self._rows = len(packets.step)
+        self.first: Ints = np.full((nodes, len(Port)), NEVER, np.int32)
+        """By label and port, the row of the first packet on that link."""
+        chunks = [slice(row, row + CHUNK) for row in range(0, self._rows, CHUNK)]
+        first, repeats = self.first.ravel(), [np.array([-1])]
+        for chunk in chunks:
+            links = packets.receiver[chunk] * len(Port) + packets.port[chunk]
+            rows = np.arange(chunk.start, chunk.start + len(links), dtype=np.int32)
+            np.minimum.at(first, links, rows)
+            again = np.flatnonzero(first.take(links) != rows)
+            repeats.append(links[again].astype(np.int64) * self._rows + rows[again])
+        self._repeats = np.sort(np.concatenate(repeats))
+        """Each later packet as one number, in the order of link and row."""
+
+    def last_before(self, labels: Ints, port: Port, row: int) -> Ints:
+        """For each of these links, the row of its last packet before a given row, or -1."""
+        first = self.first[labels, port]
+        last = np.where(first < row, first, -1)
+        if len(self._repeats) == 1:
+            return last
+        start = (labels.astype(np.int64) * len(Port) + port) * self._rows
+        found = self._repeats[self._repeats.searchsorted(start + row) - 1] - start
+        return np.where(found >= 0, found, last)
+
+    def rows_into(self, label: int) -> list[int]:
+        """The rows of every packet that is sent to a router, in order."""
+        bounds = np.array([label, label + 1]) * len(Port) * self._rows
+        later = self._repeats[slice(*self._repeats.searchsorted(bounds))] % max(self._rows, 1)
+        return sorted(row for row in [*self.first[label].tolist(), *later.tolist()] if row != NEVER)

@@ -1,0 +1,212 @@
+"""Moving through one run: by steps, by lines and to breakpoints, in both directions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dgntui.debugger.analysis import Analysis
+from dgntui.debugger.breakpoints import Breakpoint
+from dgntui.debugger.hits import CallHit, PacketHit, find_call_hit, find_packet_hit
+from dgntui.debugger.position import Position, PseudocodeWalk
+from dgntui.debugger.pseudocode import ExecutedLine
+from dgntui.debugger.source_walk import Recording, SourceWalk
+from dgntui.engine.line_log import SourceLine
+from dgntui.engine.trace import Hop
+from dgntui.network.geometry import Network, Node
+from dgntui.network.limits import MAX_STEP
+from dgntui.network.ports import Port
+
+_LONGEST_PAUSE = 10
+"""A longer stretch of steps in which nothing happens is passed in one move."""
+
+
+class Navigator:
+    """A position and a cursor. Inside a program's handler, it may have to wait for the lines."""
+
+    def __init__(self, analysis: Analysis, step: int, cursor: Node) -> None:
+        self.analysis, self.cursor = analysis, cursor
+        self.pseudocode = PseudocodeWalk(analysis)
+        self.source = SourceWalk(analysis, analysis.calls) if analysis.calls else None
+        self._owed_lines = 0
+        """Moves by a line that were asked for while lines were being recorded."""
+        self._sought: int | None = None
+        """A line of the program's file to go to, once this call's lines are known."""
+        self._stopped_at_packet = False
+        self.go_to(step)
+
+    @property
+    def network(self) -> Network:
+        return self.analysis.scenario.network
+
+    @property
+    def step(self) -> int:
+        return self.position.step
+
+    @property
+    def at_end(self) -> bool:
+        return self.step == self.analysis.last_step
+
+    @property
+    def executed_line(self) -> ExecutedLine | None:
+        """The line of pseudocode that is running."""
+        return self.pseudocode.executed_line(self.position)
+
+    @property
+    def source_lines(self) -> list[SourceLine] | None:
+        """The lines of the call that is running, once they have been recorded."""
+        call = self.position.call
+        return self.source.lines(call) if self.source and call is not None else None
+
+    @property
+    def awaited_call(self) -> int | None:
+        """The call whose lines have to be recorded, and handed to `keep`."""
+        return None if self.source_lines else self.position.call
+
+    @property
+    def rows(self) -> int:
+        """How many packets have been sent."""
+        if self.source and self.position.call is not None:
+            return self.source.rows(self.position.call)
+        return self.pseudocode.rows(self.position)
+
+    def go_to(self, step: int) -> None:
+        """Go to a whole step, or as near it as the run allows."""
+        self._move(Position(max(0, min(step, self.analysis.last_step))))
+
+    def go_to_hop(self, hop: Hop) -> None:
+        self.go_to(hop.step)
+        self.cursor = self.network.node(hop.receiver)
+
+    def go_into(self, call: int, line: int = 0, source_line: int | None = None) -> None:
+        """Go to a line of a call: by its index, or by its number in the program's file."""
+        assert self.source
+        self._move(self.source.enter(call, line))
+        self._sought = source_line
+        self._settle()
+
+    def move_cursor(self, port: Port) -> None:
+        self.cursor = self.network.neighbour(self.cursor, port.name)
+
+    def step_on(self) -> None:
+        self.go_to(self._beyond_a_pause(1))
+
+    def step_back(self) -> None:
+        """Go back a step, or out of the lines of one that has begun."""
+        self.go_to(self.step if self.position.row is not None else self._beyond_a_pause(-1))
+
+    def step_into(self, *, backwards: bool = False) -> None:
+        """Move by one line. The cursor goes with the router that runs, or is tried."""
+        if self.analysis.is_blank:
+            return
+        if not self.source:
+            walk = self.pseudocode
+            self._move((walk.before if backwards else walk.after)(self.position))
+        elif self.position.call is not None:
+            self._owed_lines += -1 if backwards else 1
+            self._settle()
+        else:
+            call = self.source.nearest_call(self.cursor.label, self.step)
+            last = self.source.calls.first_call(self.step + 1) - 1
+            self.go_into(last if call is None else call, -1 if backwards else 0)
+
+    def keep(self, recording: Recording) -> None:
+        assert self.source
+        self.source.keep(recording)
+        self._settle()
+
+    def resume(
+        self, breakpoints: Sequence[Breakpoint], *, backwards: bool = False, at_most: int = MAX_STEP
+    ) -> PacketHit | CallHit | None:
+        """Run to the next hop or call that meets a breakpoint, or else as far as allowed."""
+        if hit := self._hit_within_the_call(breakpoints, backwards):
+            return hit
+        way = -1 if backwards else 1
+        end = min(max(self._beyond_a_pause(way) + way * (at_most - 1), 0), self.analysis.last_step)
+        if at_most == MAX_STEP:
+            end = 0 if backwards else self.analysis.last_step
+        begun = not self.position.is_whole
+        steps = range(end, self.step + begun) if backwards else range(self.step + 1, end + 1)
+        packet = find_packet_hit(self.analysis, breakpoints, steps, backwards=backwards)
+        if packet:
+            end = self.analysis.packets.step.item(packet.row)
+        call = self._call_hit(breakpoints, end, backwards, beside_packet=bool(packet))
+        if call:
+            line = call.breakpoint.line
+            self.go_into(call.call, -1 if backwards or not line else 0, line)
+        elif packet:
+            self.go_to_hop(self.analysis.packets.hop(packet.row))
+            self._stopped_at_packet = True
+        else:
+            self.go_to(end)
+        return call or packet
+
+    def _call_hit(
+        self, breakpoints: Sequence[Breakpoint], end: int, backwards: bool, *, beside_packet: bool
+    ) -> CallHit | None:
+        """A step's packets come before its calls. Step 0 is left with its calls still to come."""
+        if not self.source:
+            return None
+        log, here = self.source.calls, self.position.call
+        over = log.first_call(self.step + (self.step > 0 and not self._stopped_at_packet))
+        if backwards:
+            calls = range(log.first_call(end), over if here is None else here)
+        else:
+            stop = log.first_call(end + (not beside_packet))
+            calls = range(over if here is None else here + 1, stop)
+        return find_call_hit(self.analysis, breakpoints, calls, backwards=backwards)
+
+    def _hit_within_the_call(
+        self, breakpoints: Sequence[Breakpoint], backwards: bool
+    ) -> CallHit | None:
+        """A line in a loop is met again and again in one call."""
+        lines, call = self.source_lines, self.position.call
+        if not (lines and self.source and call is not None):
+            return None
+        met = {
+            each.line: each
+            for each in breakpoints
+            if find_call_hit(self.analysis, [each], range(call, call + 1), backwards=False)
+        }
+        now = self.position.line % len(lines)
+        for index in range(now - 1, -1, -1) if backwards else range(now + 1, len(lines)):
+            line = lines[index]
+            if line.line in met and line.file == self.source.calls.file and not line.ending:
+                self.go_into(call, index)
+                return CallHit(call, met[line.line])
+        return None
+
+    def _beyond_a_pause(self, way: int) -> int:
+        """The next step in this direction, unless nothing happens for a long while."""
+        steps = self.analysis.busy_steps
+        if steps is None:
+            return self.step + way
+        beyond = steps[steps > self.step][:1] if way > 0 else steps[steps < self.step][-1:]
+        is_far = len(beyond) and np.abs(beyond - self.step).item() > _LONGEST_PAUSE
+        return int(beyond.item()) if is_far else self.step + way
+
+    def _move(self, position: Position) -> None:
+        self.position, self._owed_lines = position, 0
+        self._sought = None
+        self._stopped_at_packet = False
+        self._follow()
+
+    def _follow(self) -> None:
+        if self.source and self.position.call is not None:
+            self.cursor = self.network.node(self.source.calls[self.position.call].label)
+        elif line := self.executed_line:
+            self.cursor = self.network.node(line.node)
+
+    def _settle(self) -> None:
+        """Make the moves that had to wait for lines, as far as those are known by now."""
+        while self.source and (lines := self.source_lines):
+            if self._sought:
+                place = (self.source.calls.file, self._sought, "")
+                found = [i for i, n in enumerate(lines) if (n.file, n.line, n.ending) == place]
+                self.position = self.position._replace(line=(found or [-1])[self.position.line])
+                self._sought = None
+            if not self._owed_lines:
+                return
+            by = 1 if self._owed_lines > 0 else -1
+            self.position = self.source.moved(self.position, by)
+            self._owed_lines -= by
+            self._follow()

@@ -1,0 +1,71 @@
+"""The lines that some calls of a program's handlers run, recorded by running it again."""
+
+from types import FrameType
+from typing import Any, NamedTuple
+
+from dgntui.engine.observation import Observed, Values, as_text, each_line, state_of
+from dgntui.engine.router import Router
+from dgntui.engine.supervision import StoppedError
+
+MOST_LINES = 2_000
+"""In one call. The rest of a longer one runs unseen."""
+
+
+class SourceLine(NamedTuple):
+    """A line that is about to run, with the values as they are before it does."""
+
+    file: str
+    line: int
+    function: str
+    variables: Values
+    state: Values
+    ending: str = ""
+    """For the last of a call, which has the values afterwards: ``returned`` or ``raised``."""
+
+
+class LineLog:
+    """Give `observe` to the engine. The run is stopped after the last of the calls.
+
+    Args:
+        failing: The call that is known to go wrong, and which may never return.
+    """
+
+    def __init__(self, files: set[str], calls: range, failing: int | None) -> None:
+        self.lines: dict[int, list[SourceLine]] = {}
+        self._files, self._calls, self._failing = files, calls, failing
+        self._count = 0
+
+    def observe(self, router: Router) -> Observed:
+        return Observed(router, self._around)
+
+    def _around(self, router: Router, handler: str, *arguments: Any) -> None:
+        call, self._count = self._count, self._count + 1
+        if call >= self._calls.stop:
+            raise StoppedError
+        if call < self._calls.start:
+            getattr(router, handler)(*arguments)
+            return
+        lines = self.lines[call] = []
+        returns: list[SourceLine] = []
+
+        def on_line(frame: FrameType, event: str) -> bool:
+            code = frame.f_code
+            variables = {name: v for name, v in frame.f_locals.items() if v is not router}
+            place = code.co_filename, frame.f_lineno, code.co_name
+            seen = SourceLine(*place, as_text(variables), state_of(router))
+            (lines if event == "line" else returns).append(seen)
+            if len(lines) >= MOST_LINES and call == self._failing:
+                raise StoppedError
+            return len(lines) < MOST_LINES
+
+        ending = "raised"
+        try:
+            with each_line(self._files, on_line):
+                getattr(router, handler)(*arguments)
+            ending = "returned"
+        finally:
+            if lines:
+                # An exception leaves its mark in the deepest frame, and a return in the outermost.
+                is_whole = ending == "returned" and len(lines) < MOST_LINES
+                last = returns[-1] if is_whole else lines[-1]
+                lines.append(last._replace(state=state_of(router), ending=ending))

@@ -1,0 +1,43 @@
+"""The list of events: the packets round the present one, and what the program printed."""
+
+from functools import partial
+
+from dgntui.engine.trace import FATES
+from dgntui.tui.actions.step_actions import go_to_hop
+from dgntui.tui.app_state import AppState
+from dgntui.tui.dialogs.dialog import Dialog
+from dgntui.tui.dialogs.menu import Choice, Menu
+from dgntui.tui.panes.events import events_around
+from dgntui.tui.panes.program_state import header_text
+
+_LISTED = 400
+
+
+def list_events(state: AppState) -> Dialog:
+    state.session.require_run()
+    navigator, analysis = state.navigator, state.session.analysis
+    node, trace = navigator.network.node, analysis.run.trace
+    events, wide = events_around(navigator, _LISTED), 2 * len(str(navigator.network.k)) + 5
+
+    def columns(*cells: object) -> str:
+        return "{:>4}  {:9} {!s:{w}} {:5} {!s:{w}} {:9} {}".format(*cells, w=wide)
+
+    choices = []
+    for event in events:
+        if hop := event.hop:
+            ends = node(hop.sender), hop.port.word, node(hop.receiver)
+            rest = FATES[hop.fate], header_text(trace.header_of(hop.row))
+            text = columns(hop.step, trace.phase_of(hop.row), *ends, *rest)
+            choices.append(Choice(text, partial(go_to_hop, state, hop)))
+        else:
+            text = f"{event.step:>4}  {'print':9} {node(event.label)!s:{wide}} {event.text}"
+            choices.append(Choice(text, partial(navigator.go_into, event.call)))
+    rows, total = [event.hop.row for event in events if event.hop], analysis.run.messages
+    start = next((i for i, event in enumerate(events) if event.step >= navigator.step), -1)
+    return Menu(
+        "Events" if len(rows) == total else f"Events {rows[0] + 1:,}-{rows[-1] + 1:,} of {total:,}",
+        choices,
+        columns("step", "phase", "sender", "port", "to", "fate", "header"),
+        start=start % max(len(events), 1),
+        footer="enter: go there   esc: close",
+    )

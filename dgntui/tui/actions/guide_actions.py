@@ -1,0 +1,45 @@
+"""The guided examples."""
+
+from functools import partial
+
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.debugger.examples import EXAMPLES, Progress
+from dgntui.tui.app_state import AppState, Guide
+from dgntui.tui.dialogs.dialog import Dialog
+from dgntui.tui.dialogs.menu import Choice, Menu
+from dgntui.tui.view_state import Centre, ViewState
+
+
+def list_examples(state: AppState) -> Dialog:
+    choices = [
+        Choice(f"{number}  {example.title}", partial(open_example, state, name), str(number))
+        for number, (name, example) in enumerate(EXAMPLES.items(), 1)
+    ]
+    return Menu("Examples", choices, "Each is a short guided walk. Undo brings your work back.")
+
+
+def open_example(state: AppState, name: str) -> None:
+    state.session.open(Bookmark(EXAMPLES[name].scenario))
+    state.view = ViewState(grid_size=state.view.grid_size)
+    start_guide(state, name)
+
+
+def start_guide(state: AppState, name: str) -> None:
+    state.guide, state.view.hides_candidates = Guide(name), EXAMPLES[name].is_exercise
+
+
+def follow_the_user(state: AppState) -> None:
+    """Go on to the next instruction, once the user has done what this one asks."""
+    if not state.guide or state.session.stale:
+        return
+    navigator, view, (name, instruction) = state.navigator, state.view, state.guide
+    now = Progress(
+        state.session.scenario,
+        navigator.step,
+        navigator.at_end,
+        navigator.analysis.run.success,
+        not navigator.position.is_whole,
+        view.asks_why,
+        view.centre is Centre.ROOT,
+    )
+    state.guide = Guide(name, EXAMPLES[name].advanced(instruction, now))

@@ -1,0 +1,74 @@
+"""The user's program: opening it, and running it again when its file changes."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from dgntui.debugger.analysis import Analysis, analyse
+from dgntui.network.errors import InputError
+from dgntui.simulation.scenario import check_playable
+from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.program_file import ProgramFile
+from dgntui.tui.app_state import AppState, OpenProgram
+from dgntui.tui.jobs import Job
+
+_LANE = "program"
+
+
+def open_program(state: AppState, spelling: str) -> None:
+    file, scenario = ProgramFile.read(spelling), state.session.scenario
+
+    def finish(_: object) -> None:
+        state.program = OpenProgram(file)
+        state.session.reload(file)
+        state.session.edit(replace(state.session.scenario, strategy=file))
+        state.remark = None
+        state.say(f"Opened {file}. Saving it in your editor runs it again.")
+
+    state.say(f"Opening {file}…")
+    state.jobs.waiting.append(
+        Job(lambda: check_playable(replace(scenario, strategy=file)), finish, lane=_LANE)
+    )
+
+
+def look_for_an_edit(state: AppState) -> bool:
+    """Start a new run if the file has changed. Return whether it has."""
+    if not (program := state.program) or (stamp := _stamp(program.file)) in (program.stamp, None):
+        return False
+    program.stamp, old = stamp, program.file
+    scenario, lines = state.session.scenario, state.session.breakpoint_lines
+
+    def work() -> tuple[ProgramFile, Analysis | None]:
+        strategy_of(file := ProgramFile.read(str(old)))
+        if file == old or scenario.strategy != old:
+            return file, None
+        analysis = analyse(replace(scenario, strategy=file), lines)
+        if analysis.is_blank and analysis.error:
+            raise analysis.error
+        return file, analysis
+
+    def finish(result: tuple[ProgramFile, Analysis | None]) -> None:
+        (program.file, analysis), program.error = result, None
+        if program.file != old:
+            state.session.reload(program.file)
+            state.remark = None
+            state.say(f"{program.file} was saved, and has run again.")
+        if analysis:
+            state.session.adopt(analysis)
+
+    def fail(error: InputError) -> None:
+        program.error = error
+
+    def is_wanted() -> bool:
+        return state.program is program and program.stamp == stamp
+
+    state.jobs.waiting.append(Job(work, finish, lane=_LANE, is_wanted=is_wanted, fail=fail))
+    return True
+
+
+def _stamp(file: ProgramFile) -> tuple[int, int, int] | None:
+    """None while the file is gone, as it is for a moment when some editors save."""
+    try:
+        status = Path(file.path).expanduser().stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino

@@ -1,0 +1,161 @@
+"""The parts of the app's state, in one place. Widgets draw it; actions change it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from random import Random
+from typing import NamedTuple, Protocol
+from weakref import WeakKeyDictionary
+
+from dgntui.debugger.analysis import Analysis
+from dgntui.debugger.navigator import Navigator
+from dgntui.debugger.overlays import OVERLAYS, Overlay
+from dgntui.debugger.program_overlays import program_overlays
+from dgntui.debugger.scene import Scene
+from dgntui.debugger.session import Session
+from dgntui.debugger.why import Explanation
+from dgntui.network.errors import InputError, sentence
+from dgntui.strategies.catalog import STRATEGIES, StrategyChoice
+from dgntui.strategies.program_file import ProgramFile
+from dgntui.tui.appearance import Appearance
+from dgntui.tui.camera import Zoom
+from dgntui.tui.findings import Findings, OtherTrace
+from dgntui.tui.jobs import JobQueue
+from dgntui.tui.view_state import NO_OVERLAY, Centre, ViewState
+
+
+class Remark(NamedTuple):
+    """Something to say until the next key."""
+
+    text: str
+    is_error: bool = False
+
+
+class Guide(NamedTuple):
+    example: str
+    instruction: int = 0
+
+
+@dataclass
+class OpenProgram:
+    """The user's program, which is run again whenever its file changes."""
+
+    file: ProgramFile
+    stamp: object = None
+    """The file's time and size when it was last looked at."""
+    error: InputError | None = None
+    """Why its latest text is not the one that is running."""
+
+
+@dataclass
+class Search:
+    """A search for faults that defeat the strategy. Its thread writes the progress."""
+
+    progress: str = ""
+    is_cancelled: bool = False
+
+
+class Terminal(Protocol):
+    """What actions may ask of the app."""
+
+    def export_screenshot(self, *, title: str | None = None, simplify: bool = False) -> str: ...
+
+    def copy_to_clipboard(self, text: str) -> None: ...
+
+    def action_suspend_process(self) -> None: ...
+
+    def exit(self) -> None: ...
+
+
+@dataclass
+class AppState:
+    terminal: Terminal
+    session: Session
+    appearance: Appearance
+    jobs: JobQueue
+    keys: dict[str, str]
+    """By action, the key to name on the screen."""
+    redraw: Callable[[], object]
+    """Any thread may call this."""
+    view: ViewState = field(default_factory=ViewState)
+    remark: Remark | None = None
+    guide: Guide | None = None
+    program: OpenProgram | None = None
+    search: Search | None = None
+    other_trace: OtherTrace | None = None
+    replays: list[str] = field(default_factory=list)
+    """Command lines to print when the screen is gone, where they are easy to copy."""
+    random: Random = field(default_factory=Random)
+    _findings: WeakKeyDictionary[Analysis, Findings] = field(default_factory=WeakKeyDictionary)
+
+    @property
+    def navigator(self) -> Navigator:
+        return self.session.navigator
+
+    @property
+    def findings(self) -> Findings:
+        """About the run on show. They go when it does."""
+        if (analysis := self.session.analysis) not in self._findings:
+            own = program_overlays(analysis)
+            self._findings[analysis] = Findings({NO_OVERLAY: None} | own | OVERLAYS)
+        return self._findings[analysis]
+
+    @property
+    def strategies(self) -> list[StrategyChoice]:
+        """Ours, and the user's."""
+        return [*STRATEGIES, *([self.program.file] if self.program else [])]
+
+    @property
+    def zoom(self) -> Zoom:
+        return self.view.zoom(self.navigator.network.k)
+
+    @property
+    def speed(self) -> float:
+        return self.view.speed(self.navigator.network.k)
+
+    @property
+    def overlay(self) -> Overlay | None:
+        return self.findings.overlays.get(self.view.overlay_name)
+
+    @property
+    def middle(self) -> int:
+        """The label of the router in the middle of the diamond."""
+        if self.view.centre is Centre.CURSOR:
+            return self.navigator.cursor.label
+        return self.session.analysis.run.plan.root if self.view.centre is Centre.ROOT else 0
+
+    @property
+    def explanation(self) -> Explanation | None:
+        """Why the router under the cursor got the message or not, once it is asked and known."""
+        node, answer = self.findings.explanation or (None, None)
+        return answer if self.view.asks_why and node == self.navigator.cursor else None
+
+    @property
+    def shown_difference(self) -> int | None:
+        """The difference that was last gone to, while the user stays in its step."""
+        comparison, index = self.findings.comparison, self.view.difference
+        if not comparison or index is None or index >= len(comparison):
+            return None
+        step = min(comparison.step.item(index), self.session.analysis.last_step)
+        return index if max(step, 0) == self.navigator.step else None
+
+    def scene(self) -> Scene:
+        session, navigator, answer = self.session, self.navigator, self.explanation
+        return Scene(
+            session.analysis,
+            navigator.rows,
+            self.view.branch,
+            answer.paths if answer else (),
+            session.scenario.faults if session.scenario.k == navigator.network.k else None,
+            step=navigator.step,
+            calls=navigator.position.call,
+            hides_candidates=self.view.hides_candidates,
+            disputed=self.findings.disputed,
+        )
+
+    def say(self, text: str, *, is_error: bool = False) -> None:
+        """Add to what has been said since the last key."""
+        earlier = self.remark or Remark("")
+        self.remark = Remark(f"{earlier.text} {text}".strip(), is_error or earlier.is_error)
+
+    def complain(self, error: InputError) -> None:
+        self.remark = Remark(f"{sentence(' '.join(str(error).split()))}.", is_error=True)

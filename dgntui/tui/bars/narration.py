@@ -1,0 +1,32 @@
+"""The line that says what happens in this step."""
+
+from collections.abc import Sequence
+
+from dgntui.debugger.narration import narrate
+from dgntui.debugger.position import SCAN
+from dgntui.network.errors import printable
+from dgntui.tui.cell_styles import BOLD, Colour
+from dgntui.tui.line_widget import Line, LineWidget, cut_to
+
+
+class Narration(LineWidget):
+    def lines(self, width: int, height: int) -> Sequence[Line]:
+        navigator, search = self.state.navigator, self.state.search
+        analysis, (step, row, _, call) = navigator.analysis, navigator.position
+        style: int = Colour.TEXT
+        if search:
+            stop = f"{self.state.keys['back_out']} stops it."
+            told, style = [f"Breaking it: {search.progress}.", stop], Colour.ROUTE | BOLD
+        elif call is not None and analysis.calls:
+            told = [f"Step {step}: {navigator.cursor} runs {analysis.calls[call].handler}."]
+        elif row is not None:
+            under_way = f"Step {step + 1} is under way: {navigator.cursor} works out what to send."
+            told = ["Before anything is sent, S chooses the root." if row == SCAN else under_way]
+        else:
+            told = narrate(analysis, step)
+            if navigator.at_end and not self.state.session.stale:
+                succeeded = analysis.run.success and analysis.is_whole
+                style = (Colour.ACCENT if succeeded else Colour.FAULT) | BOLD
+        while len(told) > 1 and len(" ".join(told)) >= width:
+            told.pop()
+        return [cut_to([(f" {printable(' '.join(told))}", style)], width)]

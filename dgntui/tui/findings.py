@@ -1,0 +1,35 @@
+"""What has been worked out about one run, beyond its Analysis."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.debugger.advice import Advice
+from dgntui.debugger.differences import Comparison
+from dgntui.debugger.overlays import Overlay
+from dgntui.debugger.why import Explanation
+from dgntui.network.arrays import Ints
+from dgntui.network.geometry import Node
+from dgntui.simulation.run import Run
+
+
+class OtherTrace(NamedTuple):
+    """A trace that was made elsewhere, for a network of this k."""
+
+    name: str
+    k: int
+    compare: Callable[[Run], Comparison]
+
+
+@dataclass
+class Findings:
+    overlays: dict[str, Overlay | None]
+    explanation: tuple[Node, Explanation] | None = None
+    advice: Advice | None = None
+    comparison: Comparison | None = None
+    disputed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The links of the comparison's differences, as a Scene takes them."""
+    first_wraps: dict[int, int | None] = field(default_factory=dict)
+    """By the router in the middle, the first step in which a packet wraps round."""

@@ -1,0 +1,101 @@
+"""What has to be computed next, for the screen to show what the user has asked for."""
+
+from functools import partial
+
+import numpy as np
+
+from dgntui.debugger.advice import Advice, advise
+from dgntui.debugger.analysis import Analysis, analyse
+from dgntui.debugger.differences import Comparison
+from dgntui.debugger.source_walk import Recording
+from dgntui.debugger.why import Explanation, explain
+from dgntui.network.errors import InputError
+from dgntui.network.ports import Port
+from dgntui.network.tree import NO_PORT
+from dgntui.simulation.repeatability import unrepeatable
+from dgntui.strategies.catalog import strategy_of
+from dgntui.tui.actions.step_actions import show_difference
+from dgntui.tui.app_state import AppState
+from dgntui.tui.jobs import TINY_K, Job, is_quick
+
+
+def next_job(state: AppState) -> Job | None:
+    if job := state.jobs.next_waiting():
+        return job
+    if state.session.stale:
+        return _run(state) if state.jobs.is_free("run") else None
+    if state.session.analysis.is_blank:
+        return None
+    due = (find(state) for find in (_lines, _comparison, _explanation, _advice))
+    return next((job for job in due if job and state.jobs.is_free(job.lane)), None)
+
+
+def _run(state: AppState) -> Job:
+    session, scenario = state.session, state.session.scenario
+    session.make_room()
+
+    def adopt(analysis: Analysis) -> None:
+        session.adopt(analysis)
+        state.view.playing &= not analysis.error
+
+    job = Job(partial(analyse, scenario, session.breakpoint_lines), adopt, is_quick(scenario))
+    if not strategy_of(scenario.strategy).fast:
+        job.is_wanted = lambda: session.scenario == scenario
+    return job
+
+
+def _lines(state: AppState) -> Job | None:
+    navigator = state.navigator
+    if navigator.awaited_call is None or not navigator.source:
+        return None
+
+    def keep(recording: Recording) -> None:
+        navigator.keep(recording)
+        if recording.differs_from is not None:
+            name = navigator.analysis.run.strategy
+            state.say(f"{unrepeatable(name, recording.differs_from)}.", is_error=True)
+
+    work = partial(navigator.source.record, navigator.awaited_call)
+    return Job(work, keep, is_wanted=lambda: state.navigator is navigator)
+
+
+def _explanation(state: AppState) -> Job | None:
+    if not state.view.asks_why or state.explanation:
+        return None
+    findings, run, node = state.findings, state.session.analysis.run, state.navigator.cursor
+
+    def keep(answer: Explanation) -> None:
+        findings.explanation = node, answer
+
+    return Job(partial(explain, run, node), keep, run.k <= 20 or is_quick(run.scenario))
+
+
+def _advice(state: AppState) -> Job | None:
+    findings, run = state.findings, state.session.analysis.run
+    if findings.advice or run.success:
+        return None
+
+    def keep(advice: Advice) -> None:
+        findings.advice = advice
+
+    return Job(partial(advise, run), keep, run.k <= TINY_K, "advice")
+
+
+def _comparison(state: AppState) -> Job | None:
+    findings, run, other = state.findings, state.session.analysis.run, state.other_trace
+    if not other or other.k != run.k or findings.comparison is not None:
+        return None
+
+    def keep(comparison: Comparison) -> None:
+        named = comparison.port != NO_PORT
+        links = comparison.sender[named].astype(np.int64) * len(Port) + comparison.port[named]
+        findings.comparison, findings.disputed = comparison, np.unique(links)
+        is_first, state.view.difference = state.view.difference == 0, None
+        if is_first and findings is state.findings and not comparison.equal:
+            show_difference(state, 0)
+
+    def fail(error: InputError) -> None:
+        state.other_trace = None
+        state.complain(error)
+
+    return Job(partial(other.compare, run), keep, run.k <= TINY_K, fail=fail)
