@@ -9,9 +9,12 @@ import pytest
 import typer
 
 from dgntui.cli.app import app
+from dgntui.experiments.verify import MAX_SCENARIOS, MAX_SIZES
 from dgntui.files.traces import COLUMNS
 from dgntui.network import limits
+from dgntui.strategies.catalog import STRATEGIES
 from dgntui.tui.keys import ACTIONS
+from dgntui.verify_api import verify
 from tests.commands import ROOT
 from tests.manual import PAGES, blocks, commands, read
 
@@ -35,7 +38,7 @@ def run_commands(dgntui, page):
             assert re.fullmatch("dgntui: error: the debugger needs a terminal.*\n", err), line
         else:
             flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-            assert status == 0, err
+            assert status == ("It fails" in shown), err
             assert doctest.OutputChecker().check_output(shown, out + err, flags), out + err
 
 
@@ -52,17 +55,49 @@ def test_commands_print_what_is_shown(dgntui, page):
 def test_the_measured_comparison(dgntui):
     page = ROOT / "docs/strategies.md"
     run_commands(dgntui, page)
-    files = ("routers.json", "links.json", "late.json")
+    files = ("routers.json", "links.json", "late.json", "heavy.json")
     rows = [row for name in files for row in json.loads(Path(name).read_text())["rows"]]
-    loads = [rows[start : start + 5] for start in range(0, len(rows), 5)]
-    expected = [table_row(*(f"{row['success_rate']:.1%}" for row in load)) for load in loads]
-    for field, form in (
-        ("delivered_at_mean", ".1f"),
-        ("delivered_at_max", ""),
-        ("messages_mean", ",.0f"),
-    ):
-        expected.append(table_row(*(format(row[field], form) for row in loads[1])))
+    loads = list(zip(*[iter(rows)] * len(STRATEGIES), strict=True))
+    some = [loads[index] for index in (1, 3, 5, 6)]
+    expected = [
+        table_row(*(format(row[field], form) for row in load))
+        for field, form, shown in (
+            ("success_rate", ".1%", loads),
+            ("delivered_at_mean", ".1f", some),
+            ("delivered_at_max", "", some[:1]),
+            ("messages_mean", ",.0f", some),
+        )
+        for load in shown
+    ]
     assert re.findall(r"^\|[^|]+(\| [0-9].*)$", read(page), re.MULTILINE) == expected
+    used = dict(
+        re.findall(r"^\| `(\w+)` \| [^|]+ \| ([^|]+) \| [^|]+ \|$", read(page), re.MULTILINE)
+    )
+    assert used == {row["strategy"]: ", ".join(row["uses"]) or "nothing" for row in loads[1]}
+
+
+def exhaustive_checks():
+    pattern = r"^\| (`.*`) \| `(--k .*)` \| ([0-9,]+) \|$"
+    rows = re.findall(pattern, read("docs/strategies.md"), re.MULTILINE)
+    assert rows
+    return [(name, *rest) for names, *rest in rows for name in re.findall(r"\w+", names)]
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(("strategy", "options", "scenarios"), exhaustive_checks())
+def test_what_is_said_to_be_checked_holds(dgntui, strategy, options, scenarios):
+    out = dgntui(f"verify --strategy {strategy} {options} --jobs -1").out
+    assert f"It holds for all {scenarios} scenarios." in out
+
+
+def test_the_page_on_verify(dgntui, monkeypatch):
+    page = ROOT / "docs/verify.md"
+    monkeypatch.setattr("dgntui.verify", verify, raising=False)
+    result = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert (result.failed, result.attempted > 3) == (0, True)
+    fields = dgntui("verify --k 1 --format json").json
+    assert [field for field in fields if f"`{field}`" not in read(page)] == []
+    assert [n for n in (MAX_SCENARIOS, MAX_SIZES) if f" {n:,} " not in read(page)] == []
 
 
 def test_the_table_of_triples(dgntui):

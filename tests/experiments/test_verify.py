@@ -295,16 +295,11 @@ def test_two_jobs_give_the_same_answer(options):
     assert verify(OneBadRouter, jobs=2, **options) == verify(OneBadRouter, **options)
 
 
-@exhaustive
 @pytest.mark.parametrize(
     "options",
     [
-        {"strategy": "multiroot", "k": [1, 2, 3], "failures": range(4)},
-        {"strategy": "multiroot", "k": 2, "failures": [0, 1], "link_failures": [1, 2]},
-        {"strategy": "adaptive", "k": [1, 2, 3], "failures": range(4)},
-        {"strategy": "adaptive", "k": 2, "failures": [0, 1], "link_failures": [1, 2]},
-        {"strategy": "adaptive", "k": [1, 2], "failures": [0, 1], "transient_failures": 1},
-        {"strategy": "adaptive", "k": 1, "failures": 0, "late_failures": 2, "timed_links": True},
+        {"strategy": "multiroot", "k": 2, "failures": [0, 1], "link_failures": [0, 1]},
+        {"strategy": "adaptive", "k": 2, "failures": 0, "transient_failures": 1},
     ],
 )
 def test_both_new_strategies_pass(options):
