@@ -12,9 +12,9 @@ from dgntui.network.errors import counted
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
 
-_ROUTERS_A_SIZE = 600_000
+_ROUTERS_A_SIZE = 1_000_000
 """A size is tried whole if its runs have at most so many routers in all: a few seconds' work."""
-_SAMPLED_SHARE = 20
+_SAMPLED_SHARE = 30
 _KINDS = 4
 _COUNTS = (0, 1, 2, 3, 4, 6, 10, 20, 50)
 _MOST_MIXED = 2
@@ -114,7 +114,7 @@ def _parts(claim: Claim) -> Iterator[Part]:
             a, b, c, d = map(kinds.count, range(_KINDS))
             size = Size(k, a, b, c, d, timed_links=True)
             part = Part(claim, size, timings=steps**size.changes >> d)
-            if part.work > runs:
+            if part.work * max(count, 1) > runs:  # single faults get the most patience
                 yield Part(claim, size, samples=max(runs // _SAMPLED_SHARE, 3))
             elif part.work:
                 yield part

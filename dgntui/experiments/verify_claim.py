@@ -14,7 +14,7 @@ from dgntui.engine.router import Router
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.errors import InputError, counted, quoted
-from dgntui.network.faults import Fault
+from dgntui.network.faults import FaultLike
 from dgntui.network.limits import MAX_STEP
 from dgntui.network.spelling import squeezed
 from dgntui.simulation.guarantee import owed
@@ -123,10 +123,11 @@ class Claim:
     def deadline(self) -> int | None:
         return self.within.at(self.scenario.k) if self.within else None
 
-    def judge(self, faults: Sequence[Fault], *, watched: bool = False) -> Outcome:
+    def judge(self, faults: Sequence[FaultLike], *, watched: bool = False) -> Outcome:
         """Run with these faults. Only a run that is `watched`, or timed, counts its timers."""
         scenario = replace(self.scenario, faults=faults)  # type: ignore[arg-type]
-        if (watched or any(f.window for f in faults)) and not strategy_of(scenario.strategy).fast:
+        timed = any(fault.window for fault in scenario.faults)
+        if (watched or timed) and not strategy_of(scenario.strategy).fast:
             run, error, last_step, read_the_clock = _watched(scenario)
         else:
             run, error = _played(scenario)

@@ -1,6 +1,6 @@
 """The scenarios that `verify` tries: where the faults lie, and when the timed ones come and go."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from itertools import chain, combinations
 from math import comb
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from dgntui.experiments.verify_claim import ERROR, Claim, Outcome
 from dgntui.network import lattice
 from dgntui.network.errors import counted
-from dgntui.network.faults import Fault, Window
+from dgntui.network.faults import Fault, Window, resolve_fault
 from dgntui.network.limits import MAX_FAULTS, MAX_STEP
 from dgntui.network.ports import Port
 from dgntui.simulation.scenario import Scenario
@@ -92,14 +92,11 @@ def _sets(pool: range, size: int, taken: tuple[int, ...] = ()) -> Iterator[tuple
     return combinations([site for site in pool if site not in taken] if size else (), size)
 
 
-def faults_at(scenario: Scenario, sites: Sequence[int]) -> list[Fault]:
-    network, faults = scenario.network, []
-    for site in sites:
-        if (link := site - (network.nodes - 1)) < 0:
-            faults.append(Fault(network.node(site + (site >= scenario.source.label))))
-        else:
-            faults.append(Fault(network.node(link // 2), Port.E if link % 2 else Port.N))
-    return faults
+def _fault_at(scenario: Scenario, site: int) -> Fault | int:
+    """A router is given by its label, which is the quickest for a Scenario to read."""
+    if (link := site - (lattice.size(scenario.k) - 1)) < 0:
+        return site + (site >= scenario.source.label)
+    return Fault(scenario.network.node(link // 2), Port.E if link % 2 else Port.N)
 
 
 class Timing(NamedTuple):
@@ -121,11 +118,14 @@ class Timings:
     """
 
     def __init__(
-        self, claim: Claim, untimed: Callable[[tuple[Fault, ...]], Outcome], sites: Sites
+        self, claim: Claim, untimed: Callable[[tuple[Fault | int, ...]], Outcome], sites: Sites
     ) -> None:
         self._claim, self._untimed, self._late = claim, untimed, len(sites.late)
-        self._lasting = tuple(faults_at(claim.scenario, sites.lasting))
-        self._timed = faults_at(claim.scenario, sites.late + sites.transient)
+        self._lasting = tuple(_fault_at(claim.scenario, site) for site in sites.lasting)
+        self._timed = [
+            resolve_fault(claim.scenario.network, _fault_at(claim.scenario, site))
+            for site in sites.late + sites.transient
+        ]
         self._first = Timing((None,) * len(self._timed))
 
     def __iter__(self) -> Iterator[Outcome]:
