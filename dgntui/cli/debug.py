@@ -79,7 +79,7 @@ def debug(
     if theme is not None:
         with blame("--theme"):
             settings = replace(settings, theme=parse_choice(theme, settings.themes, "theme"))
-    other_trace = _other_trace(context.params, bookmark.scenario.k, tell)
+    other_trace = read_other_trace(context.params, bookmark.scenario.k, tell)
     _check_terminal()
 
     from dgntui.tui.launch import launch
@@ -97,7 +97,7 @@ def debug(
     )
 
 
-def _other_trace(values: Mapping[str, Any], k: int, notify: Notify) -> "OtherTrace | None":
+def read_other_trace(values: Mapping[str, Any], k: int, notify: Notify) -> "OtherTrace | None":
     if values["against"] is None:
         if any(values[name] for name in ("untimed", "clock", "patterns", "ignored")):
             raise InputError("these options say how to read the file of --against; there is none")

@@ -1,6 +1,6 @@
 """The Trace: every packet of a run, as columns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -38,6 +38,7 @@ COLUMNS = (
 )
 """The columns that every Trace has."""
 _CAUSE_COLUMNS = ("event", "cause")
+_ROWS_AT_ONCE = 1 << 16
 
 
 class Packets(NamedTuple):
@@ -148,6 +149,13 @@ class Trace:
     def __len__(self) -> int:
         return len(self.packets.step)
 
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """Each packet as a row, by column name. `pandas.DataFrame` takes a Trace through this."""
+        for start in range(0, len(self), _ROWS_AT_ONCE):
+            columns = self.part(slice(start, start + _ROWS_AT_ONCE)).columns
+            for values in zip(*(column.tolist() for column in columns.values()), strict=True):
+                yield dict(zip(columns, values, strict=True))
+
     def __repr__(self) -> str:
         return f"<Trace of {len(self)} packets>"
 
@@ -216,7 +224,7 @@ class Trace:
 
     @property
     def columns(self) -> dict[str, NDArray[Any]]:
-        """Every column of a trace file, by name. `pandas.DataFrame` takes this.
+        """Every column of a trace file, by name. `pandas.DataFrame` takes this fastest.
 
         A program's trace adds `event`, `cause` and its own header fields. A field whose name is
         taken gets ``header_`` in front.

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
+from importlib import import_module
 from typing import ClassVar
 
 import numpy as np
@@ -131,6 +132,11 @@ class Run(Summary):
     """One broadcast: its figures, and its `trace` of every packet."""
 
     trace: Trace
+
+    def _repr_html_(self) -> str | None:
+        """Jupyter calls this. The player is a higher layer's, so it is looked up only now."""
+        page: str | None = import_module("dgntui.figures.notebook").html_of(self)
+        return page
 
 
 def simulate(scenario: Scenario) -> Run:

@@ -85,8 +85,13 @@ class DebuggerApp(App[None]):
         return [*super().get_line_filters(), *self._ascii]
 
     def on_mount(self) -> None:
+        # After `fg` the terminal is blank, and Textual would paint only what changes next.
+        self.app_resume_signal.subscribe(self, lambda _: self._repaint())
         if self.settings.keys:
             self.set_keymap(keymap.for_textual(self._keys))
+
+    def _repaint(self) -> None:
+        self.screen.refresh(layout=True)
 
     def _apply_theme(self, theme: Theme) -> Theme:
         """Give dialogs this theme, as far as the terminal can show it. Return what it shows."""

@@ -14,6 +14,7 @@ from dgntui.debugger.scene import Scene
 from dgntui.debugger.session import Session
 from dgntui.debugger.why import Explanation
 from dgntui.network.errors import InputError, sentence
+from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import STRATEGIES, StrategyChoice
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui.appearance import Appearance
@@ -50,8 +51,8 @@ class OpenProgram:
 class Search:
     """A search for faults that defeat the strategy. Its thread writes the progress."""
 
-    progress: str = ""
-    is_cancelled: bool = False
+    scenario: Scenario
+    progress: str = "starting."
 
 
 class Terminal(Protocol):

@@ -10,6 +10,7 @@ from dgntui.tui.actions import (
     file_actions,
     guide_actions,
     menu_actions,
+    search_actions,
     step_actions,
     view_actions,
 )
@@ -64,6 +65,7 @@ ACTIONS: dict[str, Action] = {
         ("always_relocate", "A", "always relocate: on, off", edit_actions.toggle_always_relocate),
         ("compare", "=", "compare the strategies", Compare),
         ("follow_hint", "y", "take the hinted strategy", edit_actions.follow_hint),
+        ("break_it", "X", "break it: search for faults", search_actions.break_it),
         ("change_k", "K", "change k", edit_actions.change_k),
         ("undo", "u", "undo", edit_actions.undo),
         ("redo", "U", "redo", partial(edit_actions.undo, again=True)),

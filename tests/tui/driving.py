@@ -1,16 +1,41 @@
 """Driving the app by its keys, and reading its screen."""
 
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 from dgntui import Scenario
+from dgntui.cli.app import main
+from dgntui.cli.debug import read_other_trace
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.files.settings import Settings
+from dgntui.network.errors import ignore
+from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui.app import DebuggerApp
+from tests.commands import ROOT
 
 TWO = ["0,2", "-1,-1"]
 PLACE_TWO = "up*2 f down*3 left f"
 """The keys that fail those two routers, from the source."""
+
+
+WRONG_MASK = ('0b0110, "W": 0b1001', '0b0010, "W": 0b1001')
+
+
+def other_trace(change=lambda text: text):
+    """Our own fault-free trace at k=3, with a change, as ``--against`` reads it."""
+    assert main(["run", "--k", "3", "--trace", "theirs.csv", "--out", "run.txt"]) == 0
+    Path("theirs.csv").write_text(change(Path("theirs.csv").read_text()))
+    values = dict.fromkeys(["untimed", "clock", "patterns", "ignored"])
+    return read_other_trace(values | {"against": "theirs.csv"}, 3, ignore)
+
+
+def gallery_program(name, old="", new=""):
+    """Copy a program of the gallery into this folder, with a change if one is given."""
+    text = (ROOT / "docs/examples" / f"{name}.py").read_text(encoding="utf-8")
+    assert old in text
+    Path(f"{name}.py").write_text(text.replace(old, new), encoding="utf-8")
+    return ProgramFile.read(f"{name}.py")
 
 
 class User:
@@ -53,8 +78,17 @@ class User:
 
     @property
     def sidebar(self):
-        """The sidebar at 80 columns, as running text."""
-        return " ".join(" ".join(line[57:] for line in self.lines[1:-2]).split())
+        """The sidebar, as running text."""
+        start = self.app.main.query_one("Sidebar").region.x
+        return " ".join(" ".join(line[start:] for line in self.lines[1:-2]).split())
+
+    @property
+    def dialog(self):
+        """The dialog on top, as running text."""
+        box = self.app.screen.query_one("#box").content_region
+        return " ".join(
+            " ".join(line[box.x : box.right] for line in self.lines[box.y : box.bottom]).split()
+        )
 
     @property
     def grid(self):
@@ -62,12 +96,23 @@ class User:
 
 
 @asynccontextmanager
-async def debugger(size=(80, 24), *, example=None, settings=None, animated=False, **scenario):
+async def debugger(
+    size=(80, 24),
+    *,
+    example=None,
+    settings=None,
+    animated=False,
+    settled=True,
+    other_trace=None,
+    **scenario,
+):
     chosen = EXAMPLES[example].scenario if example else Scenario(**scenario)
-    app = DebuggerApp(Bookmark(chosen), settings or Settings(), example=example)
+    app = DebuggerApp(
+        Bookmark(chosen), settings or Settings(), example=example, other_trace=other_trace
+    )
     app.animation_level = "full" if animated else "none"
     app.state.random.seed(1)
     async with app.run_test(size=size) as pilot:
         user = User(pilot)
-        await user.settle()
+        await (user.settle() if settled else pilot.pause())
         yield user

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from dgntui.debugger.overlays import OVERLAYS
 from dgntui.files.settings import Settings
-from tests.tui.driving import PLACE_TWO, TWO, debugger
+from tests.tui.driving import PLACE_TWO, TWO, WRONG_MASK, debugger, gallery_program, other_trace
 
 SMALL, LARGE = (80, 24), (140, 40)
 FAR = {"k": 200, "faults": ["0,20", "-50,-1"]}
 MIXED = {"faults": ["0,2", "1,0:E", "-1,-1@2..3", "0,-3:S@9"]}
+ACKNOWLEDGED = {"faults": ["0,2@1..8"], "program": ("acknowledged",)}
 
 
 class Screen(NamedTuple):
@@ -72,6 +73,22 @@ SCREENS = {
     "dialog-breakpoints": Screen("b B 'fate=lost enter"),
     "dialog-events": Screen("n*7 E"),
     "dialog-compare": Screen("equals_sign"),
+    "dialog-examples": Screen("x"),
+    "dialog-faults": Screen("D", MIXED),
+    "wrap-around": Screen("n*6"),
+    "relocation-lost": Screen("end", {"faults": [*TWO, "-2,0:W@3"]}),
+    "exercise": Screen("right*2 N", {"example": "exercise"}),
+    "multiroot": Screen("n*4", {"faults": [*TWO, "2,0"], "strategy": "multiroot"}),
+    "adaptive": Screen("n*3 up right*1", {"faults": [*TWO, "2,0"], "strategy": "adaptive"}),
+    "program-state": Screen("n*2 up b", ACKNOWLEDGED),
+    "program-large": Screen("n*2 up", ACKNOWLEDGED, LARGE),
+    "program-overlay": Screen("n*3 o", ACKNOWLEDGED),
+    "program-source": Screen("n up i*2 b i*3", ACKNOWLEDGED),
+    "program-source-large": Screen("n up i*5", ACKNOWLEDGED, LARGE),
+    "program-why": Screen("end right*2 down w", {"program": ("least_bad", *WRONG_MASK)}),
+    "program-error": Screen("", {"program": ("ring", "header.hops + 1", "9 // (3 - header.hops)")}),
+    "program-broken": Screen("X", {"k": 3, "program": ("ring",)}),
+    "against": Screen("", {"k": 3, "against": ("0,1,1,1,E,1,1,0b0010", "0,1,1,1,E,1,1,0b0110")}),
     "dialog-save": Screen("S"),
     "dialog-open": Screen("S enter O"),
     "dialog-export": Screen("e"),
@@ -82,6 +99,11 @@ SCREENS = {
 async def picture_of(name):
     """The screen as SVG, the same bytes each time."""
     keys, options, size = SCREENS[name]
+    options = dict(options)
+    if program := options.pop("program", None):
+        options["strategy"] = gallery_program(*program)
+    if change := options.pop("against", None):
+        options["other_trace"] = other_trace(lambda text: text.replace(*change))
     async with debugger(size, **options) as user:
         await user.press(keys)
         picture = user.app.export_screenshot(simplify=True)

@@ -49,7 +49,7 @@ async def test_the_screen_and_a_figure_are_exported():
     async with debugger(faults=TWO) as user:
         await user.press("n*8 e down enter enter")
         assert "Exported figure.svg" in await user.press("e enter enter")
-        assert "Cannot write no" in await user.press("e down*2 enter 'no/x.vcd enter")
+        assert "Cannot write no" in await user.press("e down*4 enter 'no/x.vcd enter")
     screen = "".join(ElementTree.parse("screen.svg").getroot().itertext()).replace("\u00a0", " ")
     assert "step 8/10" in screen
     assert "Export" not in screen
@@ -62,3 +62,25 @@ async def test_the_replay_command_plays_the_same_run(dgntui):
         command, run = user.app.clipboard, user.app.state.session.analysis.run
     replayed = dgntui("run --format json", *shlex.split(command)[1:]).json
     assert (replayed["faults"], replayed["messages"]) == (list(run.faults), run.messages)
+
+
+async def test_undoing_an_open_does_not_let_a_save_replace_the_opened_file():
+    Path("other.toml").write_text("k = 2")
+    async with debugger(faults=TWO) as user:
+        assert "Saved scenario.toml" in await user.press("O 'other enter u S enter")
+        assert "exists already" in await user.press("S 'other enter")
+        assert "Saved other.toml" in await user.press("n U up f S enter")
+    assert read_scenario(Path("other.toml"), ignore).scenario.k == 2
+
+
+async def test_saving_asks_if_the_file_has_changed_since_and_spares_other_formats():
+    Path("rows.csv").write_text("precious")
+    async with debugger() as user:
+        await user.press("S enter")
+        Path("scenario.toml").write_text("k = 9")
+        assert "exists already" in await user.press("S enter")
+        assert "is no scenario file" in await user.press("n S 'rows.csv enter")
+    assert [Path(name).read_text() for name in ("scenario.toml", "rows.csv")] == [
+        "k = 9",
+        "precious",
+    ]

@@ -3,6 +3,8 @@
 import os
 import re
 import select
+import shlex
+import shutil
 import signal
 import struct
 import subprocess
@@ -14,6 +16,7 @@ import pyte
 import pytest
 
 from tests.commands import DGNTUI, posix_only
+from tests.tui.driving import gallery_program
 
 fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
 pytestmark = posix_only
@@ -106,8 +109,8 @@ def test_the_terminal_is_restored_after_ctrl_c_or_a_signal(start, number):
 
 def test_the_terminal_is_restored_after_a_crash(start):
     script = (
-        "import sys; from dgntui.cli.app import main; from dgntui.debugger.session import Session\n"
-        "Session.step_on = lambda self: 1 / 0\nsys.exit(main())"
+        "import sys; from dgntui.cli.app import main; from dgntui.debugger.navigator import *\n"
+        "Navigator.step_on = lambda self: 1 / 0\nsys.exit(main())"
     )
     terminal = start(command=[sys.executable, "-c", script])
     terminal.expect("1 fault", f"{UP}f")
@@ -151,6 +154,47 @@ def test_a_long_batch_shows_its_progress(start):
     assert not terminal.screen.cursor.hidden
 
 
+def test_exported_sizes_do_not_stop_the_screen_from_following_the_terminal(start):
+    terminal = start(COLUMNS="80", LINES="24")
+    terminal.resize(140, 40)
+    terminal.expect("Events")
+
+
+@pytest.mark.parametrize(
+    "environment", [{"TERM": "dumb"}, {"TERM": "xterm-color", "JPY_PARENT_PID": "1"}]
+)
+def test_a_terminal_that_cannot_draw_is_refused(start, environment):
+    terminal = start(until="dgntui: error: the debugger needs a terminal", **environment)
+    assert (terminal.process.wait(PATIENCE), b"\x1b" in terminal.output) == (2, False)
+    assert b"use dgntui run" in terminal.output
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs a shell with job control")
+def test_ctrl_z_suspends_and_fg_comes_back(start):
+    shell = "import fcntl, os, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0); "
+    shell += "os.execvp('bash', ['bash', '--norc', '-i'])"
+    terminal = start(
+        command=[sys.executable, "-c", shell], until="ready>", PS1="ready>", HISTFILE=""
+    )
+    terminal.expect("step 0/5", f"{shlex.join(DGNTUI)}\n")
+    terminal.expect("Stopped", "\x1a")
+    terminal.screen.reset()
+    terminal.expect("step 0/5", "fg\n")
+    terminal.expect("step 1/5", "n")
+    terminal.expect("ready>", "q")
+
+
+def test_q_quits_while_a_handler_never_returns(start):
+    gallery_program("ring", "if not self.consumed:", "import time; time.sleep(999)\n        if 1:")
+    terminal = start("--strategy", "ring.py", until="computing")
+    os.write(terminal.outside, b"q")
+    assert terminal.ending() == 0
+
+
+def test_an_empty_no_color_asks_for_nothing(start):
+    assert b"38" in attributes(start(NO_COLOR=""))
+
+
 def attributes(terminal):
     return set(b";".join(re.findall(rb"\x1b\[([0-9;]+)m", terminal.output)).split(b";"))
 
@@ -170,7 +214,9 @@ def test_sixteen_colours_hide_nothing(start, theme):
     assert [cell for cell in cells if cell.data != " " and cell.fg == cell.bg] == []
 
 
-@pytest.mark.parametrize("how", [{"options": ["--ascii"]}, {"PYTHONIOENCODING": "latin-1"}])
+@pytest.mark.parametrize(
+    "how", [{"options": ["--ascii"]}, {"PYTHONIOENCODING": "latin-1"}, {"LC_ALL": "C"}]
+)
 def test_ascii_is_all_that_is_sent(start, how):
     how = dict(how)
     terminal = start("--fault", "0,2", *how.pop("options", []), **how)

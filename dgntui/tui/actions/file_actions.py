@@ -33,6 +33,8 @@ from dgntui.tui.jobs import Job
 _ONE_LINE = 80
 _EXPORTS = (
     ("A figure of this step's headers: .svg .png .pdf", "figure.svg"),
+    ("A page that plays the run, offline: .html", "run.html"),
+    ("An animation of the run: .gif", "run.gif"),
     ("A waveform of the whole run: .vcd", "run.vcd"),
     ("A Verilog network and its testbench: .v", "net.v"),
     ("The topology: .graphml or .anynet", "network.graphml"),

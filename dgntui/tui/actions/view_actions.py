@@ -9,6 +9,7 @@ from dgntui.network.geometry import resolve
 from dgntui.network.ports import Port
 from dgntui.network.spelling import parse_count, squeezed
 from dgntui.tui.actions import edit_actions, step_actions
+from dgntui.tui.actions.search_actions import stop_search
 from dgntui.tui.app_state import AppState
 from dgntui.tui.camera import zooms
 from dgntui.tui.dialogs.dialog import Dialog
@@ -110,7 +111,7 @@ def back_out(state: AppState) -> None:
     if state.view.awaits_link:
         return
     if state.search:
-        state.search.is_cancelled = True
+        stop_search(state)
     elif state.view.asks_why:
         state.view.asks_why = False
     elif not state.navigator.position.is_whole:

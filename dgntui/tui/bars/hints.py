@@ -14,7 +14,12 @@ from dgntui.tui.line_widget import Line, LineWidget, length
 
 _ALWAYS = ("help", "quit")
 _OTHERS = ("why", "step_into", "strategy", "compare", "overlay", "breakpoint", "undo", "export")
-_WORDS = {"back_out": "close", "follow_lead": "jump", "list_faults": "faults", "first": "start"}
+_WORDS = {
+    "back_out": "close",
+    "follow_lead": "jump",
+    "list_faults": "faults",
+    "new_source": "choose NS",
+}
 
 
 def fits_the_bar(remark: Remark, width: int) -> bool:
@@ -25,6 +30,7 @@ def fits_the_bar(remark: Remark, width: int) -> bool:
 def _useful_now(state: AppState) -> Iterator[str]:
     """Actions, the most useful first."""
     session, navigator, view = state.session, state.navigator, state.view
+    yield from ["back_out"] * bool(state.search)
     if not navigator.position.is_whole:
         yield from ("step_into", "line_back", "back_out")
         yield from ("breakpoint", "continue") if navigator.source else ("next",)
@@ -74,6 +80,7 @@ class Hints(LineWidget):
 
     def _hint(self, name: str) -> Line:
         word = _WORDS.get(name, name.replace("_", " "))
+        word = "stop" if name == "back_out" and self.state.search else word
         word = "pause" if name == "play" and self.state.view.playing else word
         key = self.state.keys[name].removesuffix(f" {name.replace('_', ' ')}")
         return [(f" {key}", Colour.ACCENT | BOLD), (f" {word} ", Colour.MUTED)]

@@ -15,8 +15,7 @@ class Narration(LineWidget):
         analysis, (step, row, _, call) = navigator.analysis, navigator.position
         style: int = Colour.TEXT
         if search:
-            stop = f"{self.state.keys['back_out']} stops it."
-            told, style = [f"Breaking it: {search.progress}.", stop], Colour.ROUTE | BOLD
+            told, style = [f"Searching: {search.progress}"], Colour.ROUTE | BOLD
         elif call is not None and analysis.calls:
             told = [f"Step {step}: {navigator.cursor} runs {analysis.calls[call].handler}."]
         elif row is not None:

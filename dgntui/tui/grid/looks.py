@@ -29,7 +29,7 @@ ROUTERS = {
     RouterState.CANDIDATE: Look(" <> ", "◇", Colour.ROUTE | BOLD, Colour.TEXT, "candidate"),
     RouterState.ROUTE: Look(" () ", "○", Colour.ROUTE, Colour.MUTED, "on the way to NS"),
     RouterState.TRAIL: Look(" •• ", "•", Colour.ROUTE | BOLD, Colour.ROUTE, "relayed it"),
-    RouterState.OWN_PHASE: Look("walk", "w", Colour.ACCENT | CHIP, Colour.ACCENT, "its own phase"),
+    RouterState.OWN_PHASE: Look("walk", "w", Colour.ROUTE | CHIP, Colour.TEXT, "its own phase"),
     RouterState.PACKET: Look(" ●● ", "●", Colour.ROUTE | CHIP, Colour.ROUTE, "the packet"),
     RouterState.NEW_SOURCE: Look(" NS ", "N", Colour.ROUTE | CHIP, Colour.ROUTE, "new source"),
     RouterState.SOURCE: Look(" S  ", "S", Colour.TEXT | CHIP, Colour.TEXT, "the source"),

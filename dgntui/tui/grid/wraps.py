@@ -18,7 +18,7 @@ LARGEST_K = 60
 
 STYLE = Colour.TEXT | BOLD
 
-_LETTERS = ascii_lowercase.translate(str.maketrans("", "", "bovx"))  # those are other glyphs
+_LETTERS = ascii_lowercase.translate(str.maketrans("", "", "ovx"))  # those are other glyphs
 _DIRECTIONS = np.array([port.direction for port in Port])
 
 

@@ -69,8 +69,10 @@ def _relocation(state: AppState) -> _Sentences:
         return
     yield f"1 of {counted(run.candidates, 'candidate')}", Colour.TEXT
     leaves = ("avoids the failed links", "the fault is a leaf", "both faults are leaves")
-    if routers and len(run.faults) > routers:
-        yield "known faults harm nobody", Colour.TEXT
+    if routers and len(known_faults(run.scenario)) > routers:
+        yield "it suits the known faults", Colour.TEXT
+    elif routers and len(run.faults) > routers:
+        yield "known faults are leaves", Colour.TEXT
     else:
         yield leaves[routers] if routers < len(leaves) else "all faults are leaves", Colour.TEXT
 

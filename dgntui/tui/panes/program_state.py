@@ -8,7 +8,7 @@ from dgntui.debugger.navigator import Navigator
 from dgntui.engine.call_log import CallLog
 from dgntui.engine.header_columns import plain_value
 from dgntui.engine.observation import Values
-from dgntui.engine.trace import BROADCAST, Hop
+from dgntui.engine.trace import BROADCAST, Fate, Hop
 from dgntui.network.errors import counted, printable
 from dgntui.network.ports import Port, in_words
 from dgntui.tui.cell_styles import BOLD, Colour
@@ -35,9 +35,9 @@ def packet_lines(navigator: Navigator, arrived: list[Hop]) -> Iterator[Line]:
     if not arrived:
         return
     hop, trace = arrived[-1], navigator.analysis.run.trace
-    which = f"last of {len(arrived)}: " if len(arrived) > 1 else ""
-    sender = navigator.network.node(hop.sender)
-    yield plain(f"{which}step {hop.step} from {sender}, {hop.port.opposite.word}", Colour.MUTED)
+    if len(arrived) > 1 or hop.fate != Fate.CONSUMED:
+        yield plain(f"packet {len(arrived)} in step {hop.step}")
+    yield plain(f"from {navigator.network.node(hop.sender)}, {hop.port.opposite.word}")
     if trace.packets.phase[hop.row] != BROADCAST:
         phase = trace.phase_of(hop.row)
         described = getattr(navigator.analysis.strategy.program, "phases", None)
@@ -77,7 +77,7 @@ def state_pane(navigator: Navigator, calls: CallLog, width: int) -> Pane:
     for text in (*_queues(navigator, calls, stop), *_timers(navigator, calls, stop)):
         lines += wrapped(text, width, Colour.ACCENT)
     lines += printed_lines(calls, range(start, stop), label, width)
-    return Pane("State", lines or [plain("no attributes", Colour.MUTED)], more="…")
+    return Pane("State", lines, more="…")
 
 
 def printed_lines(calls: CallLog, numbers: range, label: int, width: int) -> list[Line]:

@@ -1,0 +1,193 @@
+"""The screen explains itself, and what it says is so."""
+
+import re
+
+import pytest
+from textual import events
+
+from dgntui.debugger.examples import EXAMPLES
+from dgntui.debugger.scene import RouterState
+from dgntui.tui.grid.looks import ROUTERS
+from tests import reference
+from tests.tui.driving import TWO, debugger
+
+WORDS = {"N": "north", "S": "south", "E": "east", "W": "west"}
+
+
+async def test_each_step_is_narrated_and_the_last_gives_the_verdict():
+    async with debugger(faults=TWO) as user:
+        told = [(await user.press("n")).split("\n")[-2].strip() for _ in range(10)]
+    assert told[0] == "S sends the message west, towards NS: 4 hops to go."
+    assert told[5] == "NS has the message and sends on all four ports."
+    assert told[9].startswith("Done: all 59 healthy routers have the message, by step 10.")
+
+
+async def test_a_wrap_is_marked_at_both_ends_and_explained_once():
+    async with debugger(faults=TWO) as user:
+        await user.press("n*6")
+        assert "Wrap-around" in user.sidebar
+        assert "Press v: seen from NS" in user.sidebar
+        for step in (6, 7, 8, 9):
+            wraps = [
+                row
+                for row in reference.broadcast(5, [(0, 2), (-1, -1)])
+                if row.step == step
+                and abs(row.sender[0] - row.receiver[0]) + abs(row.sender[1] - row.receiver[1]) > 1
+            ]
+            letters = re.findall("[a-z]", user.grid)
+            assert [letters.count(letter) for letter in set(letters)] == [2] * len(wraps)
+            await user.press("n")
+            assert "Wrap-around" not in user.sidebar
+        await user.press("v")
+        for _ in range(10):
+            await user.press("p")
+            assert not re.findall("[a-z]", user.grid)
+
+
+async def test_the_router_pane_spells_out_every_header():
+    async with debugger(k=2, source="1,1") as user:
+        await user.press("end")
+        for row in reference.broadcast(2, [], (1, 1)):
+            user.app.state.navigator.cursor = user.app.state.navigator.network.node(row.receiver)
+            await user.press("end")
+            ways = " and ".join(WORDS[port] for port in "NSEW" if row.nsew & reference.BITS[port])
+            told = f": pass it {ways}" if row.distance else f" says {ways}, but no hop is left"
+            came = f"from ({row.sender[0]},{row.sender[1]}), {WORDS[reference.BACK[row.port]]}"
+            assert f"got it in step {row.step} {came} {row.nsew:04b}{told}" in user.sidebar
+
+
+@pytest.mark.parametrize(
+    "faults", [[], TWO, [*TWO, "-2,0:W@3"], [*TWO, "-4,1@6"], ["0,1", "1,0", "2,2@2..3", "-1,-3"]]
+)
+async def test_the_legend_lists_the_glyphs_on_the_grid_and_no_other(faults):
+    plain = set(RouterState) - {RouterState.FRONT, RouterState.REACHED}
+    async with debugger((80, 60), faults=faults) as user:
+        while True:
+            legend = user.sidebar.partition("Legend")[2].partition("Algorithm")[0]
+            grid = "\n".join(line[:56] for line in user.lines[1:-3])
+            for look in map(ROUTERS.get, plain):
+                is_drawn = bool(re.search(rf"(?<!N){re.escape(look.wide.strip())}", grid))
+                assert (f"{look.wide.strip()} {look.legend}" in legend) == is_drawn, user.text
+            assert ("quadrant north south east west" in legend) == bool(re.search("[01]{4}", grid))
+            if user.app.state.navigator.at_end:
+                break
+            await user.press("n")
+
+
+async def test_the_failure_that_stops_a_run_can_be_stepped_to():
+    async with debugger(faults=[*TWO, "-4,1@6"]) as user:
+        screen = await user.press("end")
+        assert ("step 6/6" in screen, "NS fails." in screen, user.grid.count("XX")) == (
+            True,
+            True,
+            3,
+        )
+        assert "step 0" not in await user.press("equals_sign")
+
+
+async def test_the_hint_is_followed_by_its_key():
+    for options, key, strategy in (
+        ({"faults": TWO, "strategy": "baseline"}, "m", "reroot"),
+        ({"faults": ["#1", "#7", "#13"], "k": 3}, "y", "multiroot"),
+        ({"faults": [*TWO, "-4,1@6"]}, "y", "adaptive"),
+    ):
+        async with debugger(**options) as user:
+            assert f"Press {key} for {strategy}, which reaches all" in user.sidebar
+            assert "Done: all" in await user.press(f"{key} end")
+
+
+async def test_the_plan_says_when_a_nearer_candidate_is_passed():
+    async with debugger(faults=TWO) as user:
+        assert "M takes the nearest" in user.sidebar
+        await user.press("M")
+        assert ("3 hops" in user.sidebar, "nearest" in user.sidebar) == (True, False)
+
+
+async def test_new_sources_and_walkers_are_drawn_and_explained():
+    async with debugger(k=5, faults=["0,2", "2,0"], strategy="multiroot") as user:
+        assert "4 new sources" in user.sidebar
+        assert user.grid.count("NS") == 4
+        await user.press("end up*3 w")
+        assert "(0,3) got it in step 5" in user.sidebar
+        assert "as a relocate packet" in user.sidebar
+    async with debugger(k=5, faults=["0,2"], strategy="adaptive") as user:
+        await user.press("n*2 up right")
+        assert (user.grid.count("walk"), "1 is a walk packet" in user.text) == (1, True)
+        assert "walk packet: a walker" in user.sidebar
+
+
+async def test_the_footer_is_clicked_and_lists_and_removes_faults():
+    async with debugger(faults=[*TWO, "1,0:E@2..3"]) as user:
+        assert "step 1/" in await user.click("n next")
+        assert "its east link, from step 2 to 3" in await user.click("D faults")
+        assert "1 fault " in await user.press("down enter enter escape")
+        assert "Undid mending (1,0):E@2..3." in await user.press("u")
+        assert "Redid mending (1,0):E@2..3." in await user.press("U")
+        assert "Undid choosing repair." in await user.press("m u")
+        assert "step 10/10" in await user.click("─   ")
+
+
+async def test_choosing_the_new_source_shows_what_that_choice_misses():
+    faults, root = [(0, 2), (-1, -1)], (1, 0)
+    got = {row.receiver for row in reference.algorithm_1(5, root, faults)} | {root, (0, 0)}
+    async with debugger(faults=TWO) as user:
+        await user.press("right N end")
+        assert (
+            f"your choice: no candidate misses {61 - len(got | set(faults))} routers"
+            in user.sidebar
+        )
+        assert "--new-source 1,0" in await user.press("R")
+        assert "NS (-4,1)" in await user.press("N")
+        await user.press("home H")
+        assert ("<>" in user.grid, "NS" in user.grid, "Press" in user.sidebar) == (False,) * 3
+
+
+WALKS = {
+    "no-fault": [
+        ("n", "four bits"),
+        ("n", "four quadrants"),
+        ("i", "Algorithm 1 at"),
+        ("end", "41/41"),
+    ],
+    "leaf": [("end", "40/40"), ("up*2 right*2 w", "It is a leaf")],
+    "axis": [("end", "31/40"), ("m", "40/40"), ("v", "lie on the rim")],
+    "worked": [("i", "Algorithms 4 and 3"), ("end", "NS (-2,1), 3 hops 1 of 5")],
+    "counterexample": [("end", "20/22"), ("y", "22/22")],
+    "exercise": [("g '4,0 enter N", "a candidate")],
+}
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+async def test_each_example_follows_the_keys_that_it_asks_for(name):
+    count = len(EXAMPLES[name].guide)
+    async with debugger() as user:
+        assert "x opens the guided examples" in user.sidebar
+        await user.press(f"x {list(EXAMPLES).index(name) + 1}")
+        assert f" 1/{count} " in user.sidebar
+        for number, (keys, seen) in enumerate(WALKS[name], 2):
+            await user.press(keys)
+            assert f" {number}/{count} " in user.sidebar
+            assert seen in user.sidebar + user.text
+        assert number == count
+
+
+@pytest.mark.parametrize(("word", "told"), [("NSEW", "1010 is north"), ("wrap", "the same letter")])
+async def test_the_palette_finds_the_ideas(word, told):
+    async with debugger() as user:
+        assert "The idea" in (await user.press("question_mark")).split("\n")[1]
+        await user.press(f"escape ctrl+p '{word} enter")
+        assert told in user.dialog
+
+
+async def test_a_paste_of_several_lines_adds_every_fault():
+    async with debugger() as user:
+        await user.press("a")
+        user.app.post_message(events.Paste("0,2\r\n-1,-1\n\n1,0:E\n"))
+        await user.press("")
+        assert "3 faults" in await user.press("enter")
+
+
+async def test_the_keys_of_a_russian_layout_work_and_others_get_a_hint():
+    async with debugger() as user:
+        assert "step 2/5" in await user.press("т*3 з")
+        assert "switch the keyboard's layout" in await user.press("ש")
