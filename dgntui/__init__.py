@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from dgntui.api import batch, census
+    from dgntui.verify_api import verify
     from dgntui.engine.conditions import FaultInfo
     from dgntui.engine.errors import ProgramError
     from dgntui.engine.router import Router
@@ -18,16 +20,8 @@ if TYPE_CHECKING:
 
 __version__ = "1.0.0"
 __all__ = [
-    "FaultInfo",
-    "InputError",
-    "Network",
-    "Node",
-    "ProgramError",
-    "Router",
-    "Run",
-    "Scenario",
-    "Trace",
-    "simulate",
+    "FaultInfo", "InputError", "Network", "Node", "ProgramError", "Router", "Run", "Scenario",
+    "Trace", "batch", "census", "simulate", "verify",
 ]
 
 # Loaded on first use, so that `dgntui --help` does not wait for NumPy.
@@ -41,6 +35,9 @@ _HOMES = {
     "Run": "simulation.run",
     "Scenario": "simulation.scenario",
     "Trace": "engine.trace",
+    "batch": "api",
+    "census": "api",
+    "verify": "verify_api",
     "simulate": "simulation.run",
 }
 

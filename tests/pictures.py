@@ -1,11 +1,13 @@
-"""Redraws the pictures in the docs: ``python -m tests.pictures``.
+"""Redraws the pictures in the docs: ``python -m tests.pictures [NAME ...]``.
 
 A picture is the screen of that name, or else the file that a command in the docs writes.
 """
 
 import asyncio
 import contextlib
+import io
 import os
+import sys
 import re
 import shlex
 import shutil
@@ -14,20 +16,49 @@ from pathlib import Path
 
 import matplotlib
 import resvg_py
+from PIL import Image
 
 from dgntui.cli.app import main
 from tests.commands import ROOT
 from tests.manual import PAGES, commands, read
+from tests.tui.driving import debugger
 from tests.tui.screens import SCREENS, picture_of
 
 FONTS = str(Path(matplotlib.get_data_path(), "fonts", "ttf"))
 
 
+MOVIE = [
+    *(("", 15), ("up*2", 5), ("f", 12), ("down*3 left", 5), ("f", 25)),
+    *[("n", 7)] * 5,
+    *(("n", 30), ("n", 10), ("n", 12), ("v", 25), ("n", 12), ("n", 35)),
+]
+"""The README's moving picture: keys, and the tenths of a second for which to show their screen."""
+
+
+def png_of(svg):
+    svg = svg.replace("Fira Code", "DejaVu Sans Mono")
+    return bytes(resvg_py.svg_to_bytes(svg_string=svg, font_dirs=[FONTS]))
+
+
+async def movie_frames():
+    async with debugger() as user:
+        for keys, _ in MOVIE:
+            await user.press(keys)
+            yield Image.open(io.BytesIO(png_of(user.app.export_screenshot()))).convert("RGB")
+
+
+async def draw_movie(target):
+    first, *rest = [frame async for frame in movie_frames()]
+    durations = [100 * tenths for _, tenths in MOVIE]
+    first.save(target, save_all=True, append_images=rest, duration=durations, loop=0, optimize=True)
+
+
 def redraw(name):
-    target = ROOT / "docs" / "pictures" / f"{name}.png"
-    if name in SCREENS:
-        svg = asyncio.run(picture_of(name)).replace("Fira Code", "DejaVu Sans Mono")
-        target.write_bytes(bytes(resvg_py.svg_to_bytes(svg_string=svg, font_dirs=[FONTS])))
+    target = ROOT / "docs" / "pictures" / name
+    if name == "debugger.gif":
+        asyncio.run(draw_movie(target))
+    elif target.stem in SCREENS:
+        target.write_bytes(png_of(asyncio.run(picture_of(target.stem))))
     else:
         (line,) = (line for page in PAGES for line, _ in commands(page) if target.name in line)
         assert main(shlex.split(line)) == 0
@@ -37,7 +68,7 @@ def redraw(name):
 if __name__ == "__main__":
     os.environ.pop("NO_COLOR", None)
     os.environ["COLORTERM"] = "truecolor"
-    names = {name for page in PAGES for name in re.findall(r"pictures/([\w-]+)\.png", read(page))}
+    names = {name for page in PAGES for name in re.findall(r"pictures/([\w-]+\.(?:png|gif))", read(page))}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for each in sorted(names):
+        for each in sys.argv[1:] or sorted(names):
             redraw(each)

@@ -20,7 +20,10 @@ def test_the_public_names():
         "Run",
         "Scenario",
         "Trace",
+        "batch",
+        "census",
         "simulate",
+        "verify",
     ]
     assert all(getattr(dgntui, name).__name__ == name for name in dgntui.__all__)
 

@@ -41,7 +41,7 @@ def warning(run: Summary) -> str | None:
         return f"No candidate, so no new source: S broadcasts. {limit_of_the_guarantee(run)}"
     if run.guarantee == BROKEN:
         return f"The guarantee is broken: {run.strategy} promises to reach {strategy.promise}."
-    if run.guarantee == OUTSIDE and strategy.promises(run.scenario):
+    if run.guarantee == OUTSIDE and strategy.select and strategy.promises(run.scenario):
         return f"Outside the guarantee: the chosen new source {run.new_source} is no candidate."
     if run.guarantee == OUTSIDE:
         return f"Outside the guarantee: {run.strategy} promises only to reach {strategy.promise}."

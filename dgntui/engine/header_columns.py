@@ -23,8 +23,8 @@ class OwnHeaders(NamedTuple):
     def column(self, name: str) -> NDArray[Any]:
         """Numbers stay numbers. Anything else is text, and a field that a header lacks is None."""
         values = [plain_value(fields.get(name)) for fields in self.values]
-        kinds = set(map(type, values))
-        table = np.array(values, None if len(kinds) == 1 or kinds == {int, float} else object)
+        is_numeric = set(map(type, values)) in ({bool}, {int}, {float}, {int, float})
+        table = np.array(values, None if is_numeric else object)
         column: NDArray[Any] = table[self.codes]
         return column
 

@@ -4,6 +4,7 @@ What is owed and what is promised are worked out from the faults alone, never fr
 """
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import is_interruption, program_error
 from dgntui.engine.outages import UNREACHED, hops_around
 from dgntui.engine.router import files_of
+from dgntui.engine.supervision import supervised
 from dgntui.network import lattice
 from dgntui.network.arrays import Mask
 from dgntui.network.candidates import candidates
@@ -20,6 +22,7 @@ from dgntui.strategies.catalog import strategy_of
 
 OUTSIDE, KEPT, BROKEN = "outside", "kept", "broken"
 
+_SECONDS = 5
 _NEVER_DISCONNECT = 3
 """The network is 4-connected, so this many faults cut no router off."""
 
@@ -44,7 +47,8 @@ def is_promised(scenario: Scenario) -> bool:
     """Whether the strategy promises every owed router. A root that the user chose must suit."""
     strategy, chosen = strategy_of(scenario.strategy), scenario.new_source
     try:
-        promised = strategy.promises(scenario)
+        with nullcontext() if isinstance(scenario.strategy, str) else supervised(_SECONDS, len):
+            promised = strategy.promises(scenario)
     except BaseException as error:
         if is_interruption(error):
             raise

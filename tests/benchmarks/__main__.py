@@ -1,4 +1,4 @@
-"""The benchmarks: ``python -m tests.benchmarks [engine|process|screen]``.
+"""The benchmarks: ``python -m tests.benchmarks [GROUP ...]``.
 
 Each figure is a ratio to a peer that is measured in the same run, turn and turn about.
 """
@@ -10,7 +10,7 @@ from pathlib import Path
 
 import dgntui
 
-GROUPS = ("engine", "programs", "process", "screen", "diff")
+GROUPS = ("engine", "programs", "process", "screen", "verify", "diff")
 
 
 def figure(value):

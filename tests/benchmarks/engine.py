@@ -8,9 +8,10 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from dgntui import Network, Scenario, simulate
 from dgntui.network.selection import select_direct, select_paper
-from dgntui.strategies.catalog import STRATEGIES
+from dgntui.strategies.catalog import STRATEGIES, strategy_of
 from tests.benchmarks.measuring import Ratio, medians, race, timed
 
+FAST = [name for name in STRATEGIES if strategy_of(name).fast]
 RNG = random.Random(1)
 
 
@@ -42,7 +43,7 @@ def run():
         target=1,
         rounds=200,
     )
-    for strategy in STRATEGIES:
+    for strategy in FAST:
         yield race(
             *(f"`{strategy}`, k=200", broadcast(200, strategy)),
             *("NetworkX `bfs_edges`", lambda: list(nx.bfs_edges(graph, 0))),

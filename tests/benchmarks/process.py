@@ -3,10 +3,11 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
-from dgntui.strategies.catalog import STRATEGIES
+from tests.benchmarks.engine import FAST
 from tests.benchmarks.measuring import Ratio, race
-from tests.commands import DGNTUI
+from tests.commands import DGNTUI, ROOT
 
 IMPORTS = "import numpy, typer, rich.table"
 
@@ -22,8 +23,8 @@ def process(*command):
     return lambda: subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
 
 
-def peak_mib(line):
-    peak = int(subprocess.check_output([sys.executable, "-c", PEAK, *DGNTUI, *line.split()]))
+def peak_mib(line, *more):
+    peak = int(subprocess.check_output([sys.executable, "-c", PEAK, *DGNTUI, *line.split(), *more]))
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
@@ -36,8 +37,11 @@ def run():
     )
     if os.name != "posix":
         return
-    for strategy in STRATEGIES:
+    for strategy in FAST:
         peak = peak_mib(f"run --k 2000 --fault 0,20 --fault -50,-1 --strategy {strategy}")
         yield Ratio(f"memory of `{strategy}`, k=2,000", peak, "1 GiB", 1024, "MiB", 1)
+    for strategy in ("multiroot", "adaptive", ROOT / "dgntui/strategies/trees.py"):
+        peak = peak_mib("run --k 500 --fault 0,20 --fault -50,-1 --strategy", strategy)
+        yield Ratio(f"memory of the program `{Path(strategy).name}`, k=500", peak, "1 GiB", 1024, "MiB", 1)
     many, few = (peak_mib(f"batch --k 200 --failures 2 --trials {n}") for n in (250_000, 250))
     yield Ratio("memory of 1,000,000 trials", many, "1,000 trials", few, "MiB", 1.1)

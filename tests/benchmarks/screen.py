@@ -13,8 +13,9 @@ import time
 from contextlib import closing
 from pathlib import Path
 
+from tests.benchmarks.engine import FAST
 from tests.benchmarks.measuring import Ratio, medians
-from tests.commands import DGNTUI
+from tests.commands import DGNTUI, ROOT
 
 BARE = [sys.executable, str(Path(__file__).with_name("bare_app.py"))]
 QUIET = 0.08
@@ -64,7 +65,7 @@ def bare():
 def debugger(k, step=0, strategy="reroot"):
     return Program(
         [*DGNTUI, "--k", str(k), "--fault", "-1,-1", "--step", str(step), "--strategy", strategy],
-        b"Legend",
+        b"quit",
     )
 
 
@@ -80,10 +81,10 @@ def key_ratio(name, program, keys, peer, target):
 
 
 def peak_after_edits(strategy):
-    """The debugger shows one run while it computes the next, so it holds two."""
+    """After edits, a change of strategy and back, and a comparison of them all."""
     with closing(debugger(2000, strategy=strategy)) as program:
-        for _ in range(3):
-            program.press("kf")
+        for keys in ("kf", "kf", "m", "u", "=", "q"):
+            program.press(keys)
             program.painted(8)
         status = Path(f"/proc/{program.process.pid}/status").read_text()
     return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024
@@ -101,6 +102,13 @@ def run():
                 if k == 200:
                     program.press("++++")
                     yield key_ratio("the same, zoomed in to headers", program, "f", peer, target)
+        with closing(debugger(50, 30, ROOT / "docs/examples/acknowledged.py")) as program:
+            program.painted(3)
+            yield key_ratio("a step of a program, k=50", program, "np", peer, 4)
+            program.press("kki")
+            program.painted(1)
+            yield key_ratio("a line of a program, k=50", program, "i", peer, 4)
+            yield key_ratio("a line backwards, k=50", program, "I", peer, 4)
         with closing(debugger(2000, 3000)) as program:
             yield key_ratio("a step, k=2,000", program, "np", peer, 4)
             # Each toggle starts a run in the background, and the timed move follows at once.
@@ -116,6 +124,6 @@ def run():
             name = "a move while a run is computed, k=2,000"
             yield Ratio(name, ours * 1e3, "the bare app", theirs * 1e3, "ms", 4)
     if sys.platform == "linux":
-        for strategy, target in (("reroot", 1), ("trees", None)):
+        for strategy in FAST:
             name = f"memory of the debugger, `{strategy}`, k=2,000"
-            yield Ratio(name, peak_after_edits(strategy), "1 GiB", 1024, "MiB", target)
+            yield Ratio(name, peak_after_edits(strategy), "1 GiB", 1024, "MiB", 1)
