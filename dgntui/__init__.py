@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from dgntui.api import batch, census
-    from dgntui.verify_api import verify
     from dgntui.engine.conditions import FaultInfo
     from dgntui.engine.errors import ProgramError
     from dgntui.engine.router import Router
@@ -17,11 +16,23 @@ if TYPE_CHECKING:
     from dgntui.network.geometry import Network, Node
     from dgntui.simulation.run import Run, simulate
     from dgntui.simulation.scenario import Scenario
+    from dgntui.verify_api import verify
 
 __version__ = "1.0.0"
 __all__ = [
-    "FaultInfo", "InputError", "Network", "Node", "ProgramError", "Router", "Run", "Scenario",
-    "Trace", "batch", "census", "simulate", "verify",
+    "FaultInfo",
+    "InputError",
+    "Network",
+    "Node",
+    "ProgramError",
+    "Router",
+    "Run",
+    "Scenario",
+    "Trace",
+    "batch",
+    "census",
+    "simulate",
+    "verify",
 ]
 
 # Loaded on first use, so that `dgntui --help` does not wait for NumPy.

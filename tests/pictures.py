@@ -7,10 +7,10 @@ import asyncio
 import contextlib
 import io
 import os
-import sys
 import re
 import shlex
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -68,7 +68,9 @@ def redraw(name):
 if __name__ == "__main__":
     os.environ.pop("NO_COLOR", None)
     os.environ["COLORTERM"] = "truecolor"
-    names = {name for page in PAGES for name in re.findall(r"pictures/([\w-]+\.(?:png|gif))", read(page))}
+    names = {
+        name for page in PAGES for name in re.findall(r"pictures/([\w-]+\.(?:png|gif))", read(page))
+    }
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for each in sys.argv[1:] or sorted(names):
             redraw(each)

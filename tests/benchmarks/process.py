@@ -42,6 +42,8 @@ def run():
         yield Ratio(f"memory of `{strategy}`, k=2,000", peak, "1 GiB", 1024, "MiB", 1)
     for strategy in ("multiroot", "adaptive", ROOT / "dgntui/strategies/trees.py"):
         peak = peak_mib("run --k 500 --fault 0,20 --fault -50,-1 --strategy", strategy)
-        yield Ratio(f"memory of the program `{Path(strategy).name}`, k=500", peak, "1 GiB", 1024, "MiB", 1)
+        yield Ratio(
+            f"memory of the program `{Path(strategy).name}`, k=500", peak, "1 GiB", 1024, "MiB", 1
+        )
     many, few = (peak_mib(f"batch --k 200 --failures 2 --trials {n}") for n in (250_000, 250))
     yield Ratio("memory of 1,000,000 trials", many, "1,000 trials", few, "MiB", 1.1)

@@ -3,6 +3,9 @@
 from contextlib import asynccontextmanager
 from pathlib import Path
 
+from textual import events
+from textual.keys import _character_to_key, key_to_character
+
 from dgntui import Scenario
 from dgntui.cli.app import main
 from dgntui.cli.debug import read_other_trace
@@ -20,6 +23,13 @@ PLACE_TWO = "up*2 f down*3 left f"
 
 
 WRONG_MASK = ('0b0110, "W": 0b1001', '0b0010, "W": 0b1001')
+
+
+def key_event(key):
+    """The event for a character, or for a key's name."""
+    if len(key) == 1:
+        return events.Key(_character_to_key(key), key)
+    return events.Key(key, key_to_character(key))
 
 
 def other_trace(change=lambda text: text):
@@ -46,7 +56,9 @@ class User:
         """Keys are parted by spaces. ``n*3`` repeats one, and ``'text`` types each character."""
         for word in keys.split():
             key, _, times = word.partition("*")
-            await self.pilot.press(*(word[1:] if word[0] == "'" else [key] * int(times or 1)))
+            for each in word[1:] if word[0] == "'" else [key] * int(times or 1):
+                self.app.post_message(key_event(each))
+                await self.catch_up()
         await self.settle()
         return self.text
 
@@ -57,10 +69,14 @@ class User:
         await self.settle()
         return self.text
 
-    async def settle(self):
-        await self.pilot.pause()
+    async def catch_up(self):
+        """The pilot's own `press` waits for the processor to fall idle, which takes far longer."""
+        await self.pilot.pause(0)
         while self.app.state.jobs.is_busy:
-            await self.pilot.pause(0.02)
+            await self.pilot.pause(0.002)
+
+    async def settle(self):
+        await self.catch_up()
         await self.pilot.wait_for_scheduled_animations()
         await self.pilot.pause()
 

@@ -19,7 +19,9 @@ async def test_each_claim_holds_after_its_keys():
         async def follow(*claims):
             keys, text = next(steps)
             assert [claim for claim in claims if claim not in " ".join(text.split())] == []
-            return await user.press(" ".join(NAMES.get(k, k) for k in keys.replace("`", "").split()))
+            return await user.press(
+                " ".join(NAMES.get(k, k) for k in keys.replace("`", "").split())
+            )
 
         assert "1/61" in user.text
         await follow("The 12 shaded routers", "The four routers marked `<>`")
@@ -30,8 +32,10 @@ async def test_each_claim_holds_after_its_keys():
         await follow("got `0110`", "pass it south and east")
         assert "0110: pass it south and east" in user.sidebar
         await follow("`NS` is in its middle", "Both faults now lie on the rim")
-        spots = [(m.start(), y) for y, row in enumerate(user.lines) for m in re.finditer("XX", row[:56])]
-        assert user.find(" NS ") == (26, 11)
+        spots = [
+            (m.start(), y) for y, row in enumerate(user.lines) for m in re.finditer("XX", row[:56])
+        ]
+        assert user.lines[11][26:30] == " NS "
         assert [abs(x - 27) // 5 + abs(y - 11) // 2 for x, y in spots] == [5, 5]
         assert "all 59 healthy routers have" in await follow("All 59 healthy routers")
         await follow("why the router under the cursor got the message", "path is lit")
