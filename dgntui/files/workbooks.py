@@ -1,4 +1,4 @@
-"""The sheets of a workbook (.xlsx, .ods or .xls), as rows of text."""
+"""The sheets of a workbook (.xlsx or .ods), as rows of text."""
 
 import io
 import re
@@ -14,6 +14,8 @@ _UNPACKED_TIMES = 4
 """A workbook may unpack to so many times the limit on its file."""
 _MAX_CELLS = 30_000_000
 """The reader allocates every cell up to the farthest one, and aborts if it cannot."""
+_BINARY = "this workbook is .xls or .xlsb, or has a password; save a plain copy as .xlsx or .ods"
+"""In those two formats, the reader gives no way to tell an error from an empty cell."""
 
 _LATE_COLUMN = re.compile(rb' r="([A-Z]{2,3})[0-9]+"[^>]*(?<!/)>')
 _FILLED_CELL = re.compile(rb' r="[A-Z]+([0-9]+)"[^>]*(?<!/)>')
@@ -28,9 +30,10 @@ def sheets(data: bytes, limit: int) -> Iterator[tuple[str, Iterator[list[str]]]]
     """Each visible sheet's name, with its rows from the first on. No formula or macro is run."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    if data.startswith(_OLD_OFFICE):
+        raise InputError(_BINARY)
     with _explained():
-        checked = _repacked(data, limit) if data.startswith(_ZIP) else io.BytesIO(data)
-        book = CalamineWorkbook.from_filelike(checked)
+        book = CalamineWorkbook.from_filelike(_repacked(data, limit))
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
             with _explained():
@@ -46,7 +49,7 @@ def _explained() -> Iterator[None]:
         raise
     except BaseException as error:  # noqa: BLE001 - a panic in the Rust reader is no Exception
         if "password" in str(error).lower():
-            raise InputError("the workbook has a password; save a copy without one") from None
+            raise InputError(_BINARY) from None
         raise InputError(
             "this is a damaged workbook, or another kind of archive; save it as .xlsx, .ods or CSV"
         ) from None
@@ -83,6 +86,8 @@ def _repacked(data: bytes, limit: int) -> io.BytesIO:
     with zipfile.ZipFile(io.BytesIO(data)) as packed, zipfile.ZipFile(copy, "w") as stored:
         if sum(member.file_size for member in packed.infolist()) > most:
             raise InputError(f"the workbook unpacks to over {most >> 20} MiB; save it as CSV")
+        if "xl/workbook.bin" in packed.namelist():
+            raise InputError(_BINARY)
         for name in dict.fromkeys(packed.namelist()):
             with packed.open(name) as member:
                 part = member.read(packed.getinfo(name).file_size + 1)

@@ -153,6 +153,7 @@ def test_a_column_that_is_not_read_is_named(cases):
         ("k,faults,strategy\n2001,8,flood\n", "line 2, column k: k=2001 is over 2,000"),
         ("name,k,faults\nßüö,3,8\n".encode() + b"\xff,3,8", "line 3 is not utf-8 text"),
         (b"PK\x03\x04\x14\x00", "this is a damaged workbook"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "is .xls or .xlsb, or has a password"),
         (b"k,faults\n3,8\x00\n" + b"3,8\n" * 9, "this is not a text file"),
     ],
 )
