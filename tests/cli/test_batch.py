@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from dgntui.strategies.catalog import STRATEGIES
 from dgntui.strategies.fast import reroot
 from tests.commands import csv_rows
 
@@ -54,7 +55,7 @@ def test_trials_replay_as_cases_and_add_up_to_their_row(dgntui):
     line = "batch --k 4 --failures 2 --late-failures 1 --link-failures 1 --strategy all --trials 5"
     rows = dgntui(f"{line} --always-relocate --per-trial t.csv --format json").json["rows"]
     trials, replay = csv_rows(Path("t.csv").read_text()), dgntui("batch --cases t.csv --format csv")
-    assert (len(trials), replay.err) == (100, "")
+    assert (len(trials), replay.err) == (20 * len(STRATEGIES), "")
     shared = ["name", "faults", "strategy", "reached", "steps", "messages", "always_relocate"]
     assert [[row[f] for f in shared] for row in replay.csv] == [
         [t[f] for f in shared] for t in trials
@@ -111,7 +112,7 @@ def test_a_plot_has_the_panels_that_the_lists_call_for(dgntui, options, axes):
 @pytest.mark.exhaustive
 def test_jobs_and_engines_give_the_same_bytes(dgntui):
     serial = dgntui(f"{MIXED} --per-trial a.csv")
-    assert len(serial.csv) == 40
+    assert len(serial.csv) == 8 * len(STRATEGIES)
     assert dgntui(f"{MIXED} --per-trial b.csv --jobs 2 --engine hops") == serial
     assert Path("a.csv").read_bytes() == Path("b.csv").read_bytes()
     assert dgntui("batch --cases a.csv --jobs 2") == dgntui("batch --cases a.csv")
