@@ -1,13 +1,15 @@
 """Work on a Dask cluster, and what to say when the cluster fails."""
 
+import asyncio
 import logging
 import pkgutil
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from copy import copy
+from importlib import import_module
 from typing import Any, TypeVar
 
 from dgntui import __version__
@@ -26,7 +28,7 @@ def on_cluster(
     with _connected(address) as client:
         mismatch = ""
         try:
-            if mismatch := _mismatch(client):
+            if mismatch := _mismatch(client.get_versions(check=False)):
                 notify(f"--scheduler: {mismatch}; they may not work together")
             _check_workers(client, address)
             window = 4 * sum(client.nthreads().values())
@@ -68,7 +70,7 @@ def _awaited(future: Any, client: Any, notify: Notify) -> Any:
 
 def _cause(error: Exception, address: str, mismatch: str) -> str:
     if mismatch:
-        return f"the work failed at {address}, where {mismatch}; install the same versions"
+        return f"cannot work with {address}: {mismatch}; install the same versions"
     if type(error).__name__ == "KilledWorker":
         return f"workers at {address} keep dying of one task, perhaps for want of memory"
     if isinstance(error, OSError | CancelledError):
@@ -86,14 +88,17 @@ def _connected(address: str) -> Iterator[Any]:
     # These log a lost connection as tracebacks.
     for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
-    connect: Any = distributed.Client
+    client: Any = object.__new__(distributed.Client)  # in two steps, to have it if it fails
     try:
         if not address.strip():  # Dask would start a cluster of its own
             raise ValueError
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # its table of versions, which `_mismatch` shortens
-            client = connect(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
-    except Exception:  # noqa: BLE001 - whatever answers at a wrong address decides the error
+            client.__init__(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+    except Exception as error:  # noqa: BLE001 - whatever answers there decides its kind
+        client.status = "closed"  # or its finaliser waits in vain, and prints a traceback
+        if not isinstance(error, OSError | ValueError) and (mismatch := _asked_directly(address)):
+            raise InputError(f"--scheduler: {_cause(error, address, mismatch)}") from None
         raise InputError(
             f"--scheduler: no Dask scheduler answers at {quoted(address)}; "
             "check the address, like tcp://127.0.0.1:8786, or use --jobs"
@@ -118,7 +123,22 @@ def _check_workers(client: Any, address: str) -> None:
         )
 
 
-def _mismatch(client: Any) -> str:
+def _asked_directly(address: str) -> str:
+    """The `_mismatch` with a scheduler whose version is too far from ours for a client."""
+    dask: Any = import_module("distributed")
+
+    async def ask() -> Any:
+        async with dask.rpc(address, timeout=_PATIENCE_SECONDS) as scheduler:
+            return await asyncio.wait_for(scheduler.versions(packages=[]), _PATIENCE_SECONDS)
+
+    with suppress(Exception), ThreadPoolExecutor(1) as thread:  # a notebook's own has a loop
+        theirs = thread.submit(asyncio.run, ask()).result()
+        ours = dask.versions.get_versions(packages=[])
+        return _mismatch({"client": ours, "scheduler": theirs, "workers": {}})
+    return ""
+
+
+def _mismatch(versions: dict[str, Any]) -> str:
     """Which versions of Dask and Python the cluster has that differ from ours, if any."""
 
     def named(machine: Any) -> str:
@@ -126,7 +146,6 @@ def _mismatch(client: Any) -> str:
         python = ".".join(packages["python"].split(".")[:2])
         return f"Dask {packages['distributed']} on Python {python}"
 
-    versions = client.get_versions(check=False)
     ours = named(versions["client"])
     theirs = set(map(named, [versions["scheduler"], *versions["workers"].values()])) - {ours}
     return f"the cluster has {' and '.join(sorted(theirs))}, and this is {ours}" if theirs else ""

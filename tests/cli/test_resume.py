@@ -217,7 +217,8 @@ def test_a_cluster_that_dies(dgntui, cluster, victim):
 
 
 @pytest.mark.exhaustive
-def test_another_version_of_dask_is_named(dgntui, cluster, monkeypatch):
+@pytest.mark.parametrize("failing", ["start", "submit"])
+def test_another_version_of_dask_is_named(dgntui, cluster, monkeypatch, failing):
     import distributed
 
     def refuse(*_, **__):
@@ -226,7 +227,7 @@ def test_another_version_of_dask_is_named(dgntui, cluster, monkeypatch):
     theirs = distributed.__version__
     ours = {"packages": {"distributed": "2020.1.0", "python": "3.11.0.final.0"}}
     monkeypatch.setattr(distributed.versions, "get_versions", lambda **_: ours)
-    monkeypatch.setattr(distributed.Client, "submit", refuse)
+    monkeypatch.setattr(distributed.Client, failing, refuse)
     refusal = dgntui(f"{LINE} --scheduler {cluster[0]}").refusal()
     assert f"the cluster has Dask {theirs} on" in refusal
     assert "this is Dask 2020.1.0 on" in refusal
