@@ -6,8 +6,11 @@ The names in ``__all__`` are the public API. Every subpackage is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from dgntui._version import __version__ as __version__
+
 if TYPE_CHECKING:
-    from dgntui.api import batch, census
+    from dgntui.api.batches import batch, census
+    from dgntui.api.verification import verify
     from dgntui.engine.conditions import FaultInfo
     from dgntui.engine.errors import ProgramError
     from dgntui.engine.router import Router
@@ -16,9 +19,7 @@ if TYPE_CHECKING:
     from dgntui.network.geometry import Network, Node
     from dgntui.simulation.run import Run, simulate
     from dgntui.simulation.scenario import Scenario
-    from dgntui.verify_api import verify
 
-__version__ = "1.0.0"
 __all__ = [
     "FaultInfo",
     "InputError",
@@ -46,9 +47,9 @@ _HOMES = {
     "Run": "simulation.run",
     "Scenario": "simulation.scenario",
     "Trace": "engine.trace",
-    "batch": "api",
-    "census": "api",
-    "verify": "verify_api",
+    "batch": "api.batches",
+    "census": "api.batches",
+    "verify": "api.verification",
     "simulate": "simulation.run",
 }
 

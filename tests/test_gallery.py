@@ -8,10 +8,9 @@ from collections import Counter
 import pytest
 
 import dgntui as package
-from dgntui import ProgramError, Scenario, simulate
+from dgntui import ProgramError, Scenario, simulate, verify
 from dgntui.simulation.run import run_program
 from dgntui.strategies.loading import parse_strategy
-from dgntui.verify_api import verify
 from tests import reference
 from tests.commands import ROOT
 

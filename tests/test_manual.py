@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 import typer
 
+from dgntui import verify
 from dgntui.cli.app import app
 from dgntui.experiments.verify import MAX_SCENARIOS, MAX_SIZES
 from dgntui.files.traces import COLUMNS
 from dgntui.network import limits
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.tui.keys import ACTIONS
-from dgntui.verify_api import verify
 from tests.commands import ROOT
 from tests.manual import PAGES, blocks, commands, read
 

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
-from dgntui import __version__
+from dgntui._version import __version__
 from dgntui.cli.output import notify, output, output_beside, row_writer, write_result
 from dgntui.cli.output_formats import rows_format_for
 from dgntui.cli.progress import InterruptGuard

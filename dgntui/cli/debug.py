@@ -1,5 +1,6 @@
 """``dgntui``: the debugger."""
 
+import gc
 import os
 import sys
 from collections.abc import Mapping
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from dgntui import __version__
+from dgntui._version import __version__
 from dgntui.cli import diff_options, options
 from dgntui.cli.options import option
 from dgntui.cli.output import notify, output
@@ -82,7 +83,12 @@ def debug(
     other_trace = read_other_trace(context.params, bookmark.scenario.k, tell)
     _check_terminal()
 
+    # Modules last for good, so collecting while they load is a tenth of the start-up wasted.
+    gc.disable()
     from dgntui.tui.launch import launch
+
+    gc.freeze()
+    gc.enable()
 
     example = context.params["example"]
     raise typer.Exit(

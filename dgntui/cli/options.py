@@ -12,6 +12,7 @@ from dgntui.cli.output import FORMATS
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.experiments.batch import ENGINES
 from dgntui.network.errors import InputError, blame, quoted
+from dgntui.network.limits import MAX_JOBS
 from dgntui.network.selection import SELECTORS
 from dgntui.network.spelling import parse_choice, parse_count, plain
 from dgntui.strategies.catalog import DEFAULT, STRATEGIES
@@ -81,7 +82,9 @@ def with_scenario_options(command: Callable[..., None]) -> Callable[..., None]:
 Format = Annotated[str | None, option("--format", "NAME", one_of(FORMATS, "table"), "Output")]
 Out = Annotated[
     Path | None,
-    option("--out", "FILE", "Write here. A .json or .csv name sets the format.", "Output"),
+    option(
+        "--out", "FILE", "Write here. A .json, .csv, .tsv or .xlsx name sets the format.", "Output"
+    ),
 ]
 Trials = Annotated[str | None, option("--trials", "N", "Trials per mode. Default: 250.")]
 Seed = Annotated[str | None, option("--seed", "N", "Default: 2606.")]
@@ -132,3 +135,13 @@ def _items(texts: Sequence[str]) -> list[str]:
         if not all(map(plain, plain(text).split(","))):
             raise InputError(f"{quoted(text)} has an empty item; write a list like a,b")
     return [item for text in texts for item in plain(text).split(",")]
+
+
+def jobs_in(text: str | None, scheduler: str | None) -> int:
+    if text is None:
+        return 1
+    if scheduler is not None:
+        raise InputError("--jobs and --scheduler each say where to run; choose one")
+    if (jobs := count_in("--jobs", text, -1, MAX_JOBS)) == 0:
+        raise InputError("--jobs: 0 would do nothing; give 1 or more, or -1 for one per core")
+    return jobs

@@ -79,7 +79,8 @@ class Analysis:
         found = np.full(self.run.nodes, NEVER, np.int32)
         for start in range(0, self.run.messages, CHUNK):
             rows = np.flatnonzero(self.packets.fate[start : start + CHUNK] == Fate.CONSUMED.value)
-            found[self.packets.receiver.take(rows + start)] = rows + start
+            rows += start
+            found[self.packets.receiver.take(rows).astype(np.intp)] = rows
         return found
 
     @cached_property

@@ -20,12 +20,20 @@ class LinkIndex:
         self._rows = len(packets.step)
         self.first: Ints = np.full((nodes, len(Port)), NEVER, np.int32)
         """By label and port, the row of the first packet on that link."""
-        chunks = [slice(row, row + CHUNK) for row in range(0, self._rows, CHUNK)]
         first, repeats = self.first.ravel(), [np.array([-1])]
-        for chunk in chunks:
-            links = packets.receiver[chunk] * len(Port) + packets.port[chunk]
-            rows = np.arange(chunk.start, chunk.start + len(links), dtype=np.int32)
-            np.minimum.at(first, links, rows)
+        starts = range(0, self._rows, CHUNK)
+
+        def links_from(start: int) -> tuple[Ints, Ints]:
+            links = packets.receiver[start : start + CHUNK].astype(np.intp) * len(Port)
+            links += packets.port[start : start + CHUNK]
+            return links, np.arange(start, start + len(links), dtype=np.int32)
+
+        for start in reversed(starts):  # where an index repeats, the last assignment stands
+            links, rows = links_from(start)
+            first[links[::-1]] = rows[::-1]
+        for start in starts:
+            if start:
+                links, rows = links_from(start)
             again = np.flatnonzero(first.take(links) != rows)
             repeats.append(links[again].astype(np.int64) * self._rows + rows[again])
         self._repeats = np.sort(np.concatenate(repeats))

@@ -69,4 +69,5 @@ def _described(error: BaseException) -> str:
     if isinstance(error, AttributeError) and (name := _NO_SETTER.match(str(error))):
         way_out = "call self.consume()" if name[1] == "consumed" else "give yours another name"
         return f"self.{name[1]} cannot be set; {way_out}"
-    return " ".join("".join(traceback.format_exception_only(error)).split())[:400]
+    text = " ".join("".join(traceback.format_exception_only(error)).split())
+    return text.removeprefix(f"{type(error).__module__}.")[:400]

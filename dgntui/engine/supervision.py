@@ -1,6 +1,5 @@
 """Running users' code: what it prints is diverted, and a call that never returns is stopped."""
 
-import ctypes
 import sys
 import threading
 import time
@@ -95,6 +94,8 @@ def abandon(thread: int) -> None:
 
 def _keep_watch() -> None:
     """The thread ends when nothing is supervised, so an idle process has no timer."""
+    import ctypes
+
     global _watchdog
     while True:
         time.sleep(_TICK_SECONDS)

@@ -26,6 +26,7 @@ class Fate(IntEnum):
     LOST = 3
 
 
+_PORTS, _FATES = tuple(Port), tuple(Fate)  # much quicker to index than an enum is to call
 FATES = tuple(fate.name.lower() for fate in Fate)
 PHASES = ("relocate", "broadcast")
 """The phases that every Trace numbers alike. A program's own follow them."""
@@ -90,8 +91,10 @@ class Packets(NamedTuple):
         return slice(self.first_row(step), self.first_row(step + 1))
 
     def hop(self, row: int) -> "Hop":
-        step, sender, receiver, port, bu, distance, nsew, fate, *_ = (c.item(row) for c in self)
-        return Hop(row, step, sender, receiver, Port(port), Header(bu, distance, nsew), Fate(fate))
+        step, sender, receiver, port, bu, distance, nsew, fate = [c.item(row) for c in self[:8]]
+        return Hop(
+            row, step, sender, receiver, _PORTS[port], Header(bu, distance, nsew), _FATES[fate]
+        )
 
 
 _KINDS = dict(

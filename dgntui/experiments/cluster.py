@@ -12,7 +12,7 @@ from copy import copy
 from importlib import import_module
 from typing import Any, TypeVar
 
-from dgntui import __version__
+from dgntui._version import __version__
 from dgntui.network.errors import InputError, Notify, WorkersLostError, missing_extra, quoted
 
 Item = TypeVar("Item")

@@ -2,9 +2,7 @@
 
 import io
 import json
-import os
 import re
-import stat
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, TextIO
@@ -107,7 +105,6 @@ class CsvWriter:
     def __init__(self, file: TextIO, delimiter: str = ",") -> None:
         _use_utf8(file)
         self._file, self._delimiter, self._begun = file, delimiter, False
-        self._saved = is_saved(file)
 
     def write(self, rows: Iterable["Row"]) -> None:
         for row in rows:
@@ -123,7 +120,7 @@ class CsvWriter:
         if isinstance(value, float):
             # Where a point parts thousands, a spreadsheet reads 0.046 as 46, but not 0.0460.
             text = str(value)
-            return f"{text}0" if self._saved and text[-4:-3] == "." else text
+            return f"{text}0" if text[-4:-3] == "." else text
         return _csv_text(value)
 
 
@@ -151,14 +148,6 @@ def cell_value(value: Any) -> str | float | None:
     if isinstance(value, dict):
         return ";".join(f"{key}={cell_value(item)}" for key, item in value.items())
     return str(value)
-
-
-def is_saved(file: TextIO) -> bool:
-    """Whether this is a file on a disk, though it may be standard output."""
-    try:
-        return stat.S_ISREG(os.fstat(file.fileno()).st_mode)
-    except (OSError, ValueError):
-        return False
 
 
 def _use_utf8(file: TextIO) -> None:

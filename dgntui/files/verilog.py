@@ -4,7 +4,7 @@ import os
 from importlib.resources import files
 from typing import TextIO
 
-from dgntui import __version__
+from dgntui._version import __version__
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.network.errors import InputError
 from dgntui.network.faults import Fault

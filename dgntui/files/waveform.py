@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TextIO
 import numpy as np
 from vcd import VCDWriter
 
-from dgntui import __version__
+from dgntui._version import __version__
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.headers import STANDARD_FIELDS
 from dgntui.engine.trace import Fate

@@ -245,7 +245,7 @@ def _run_of(scenario: Scenario, plan: Plan, trace: Trace, uses: tuple[str, ...])
 
 def _holders(scenario: Scenario, trace: Trace) -> Mask:
     holds = np.zeros(scenario.network.nodes, np.bool_)
-    holds[trace.receiver[trace.packets.fate == Fate.CONSUMED.value]] = True
+    holds.put(trace.receiver[trace.packets.fate == Fate.CONSUMED.value], True)
     holds[[scenario.source.label, *(late.label for late in trace.late_deliveries)]] = True
     return holds
 

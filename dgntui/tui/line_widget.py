@@ -19,7 +19,8 @@ Line = list[Span]
 
 
 def length(line: Line) -> int:
-    return sum(cell_len(text) for text, _ in line)
+    text = "".join([text for text, _ in line])
+    return len(text) if text.isascii() else cell_len(text)
 
 
 def wrapped(text: str, width: int, style: int = Colour.TEXT) -> list[Line]:

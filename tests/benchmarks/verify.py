@@ -3,8 +3,7 @@
 import os
 from itertools import combinations
 
-from dgntui import Network, Scenario, simulate
-from dgntui.verify_api import verify
+from dgntui import Network, Scenario, simulate, verify
 from tests.benchmarks.measuring import Ratio, race
 from tests.benchmarks.process import peak_mib, process
 from tests.commands import DGNTUI

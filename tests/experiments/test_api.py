@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dgntui import InputError, ProgramError, Router, Scenario, simulate
-from dgntui.api import batch, census
+from dgntui import InputError, ProgramError, Router, Scenario, batch, census, simulate
 
 
 def ring():

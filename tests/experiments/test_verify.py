@@ -8,14 +8,13 @@ from math import comb
 import numpy as np
 import pytest
 
-from dgntui import InputError, Router, Scenario, simulate
+from dgntui import InputError, Router, Scenario, simulate, verify
 from dgntui.experiments.verify import Part, Question, Search
 from dgntui.experiments.verify_breaking import break_it
 from dgntui.experiments.verify_claim import Bound, Claim
 from dgntui.experiments.verify_space import Size
 from dgntui.strategies.adaptive import Adaptive
 from dgntui.strategies.flood import Flood
-from dgntui.verify_api import verify
 from tests import reference
 from tests.physics import Outage, checked_run, connected
 

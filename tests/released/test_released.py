@@ -1,6 +1,7 @@
 """Everything that was released still gives the same answers."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -25,7 +26,11 @@ def test_runs_keep_their_figures_and_their_traces():
 @pytest.mark.parametrize("line", spread.COMMANDS)
 def test_commands_keep_their_columns_in_their_places(line):
     released = ANSWERS[f"dgntui {line}"]
-    assert [row[: len(released[0])] for row in spread.rows_printed_by(line)] == released
+    # 0.075 is written 0.0750 now, which a German spreadsheet does not take for 75.
+    printed = [
+        [re.sub(r"(\.[0-9]{3})0$", r"\1", c) for c in row] for row in spread.rows_printed_by(line)
+    ]
+    assert [row[: len(released[0])] for row in printed] == released
 
 
 def test_a_seed_places_the_same_faults():

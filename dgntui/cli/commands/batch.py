@@ -16,7 +16,7 @@ from dgntui.experiments.batch import ALL, Batch, strategy_fields
 from dgntui.experiments.placement import MODES
 from dgntui.figures.pictures import check_picture
 from dgntui.network.errors import InputError, blame, quoted
-from dgntui.network.limits import MAX_FAULTS, MAX_JOBS, MAX_K, MAX_PACKET_LIMIT, MAX_TRIALS
+from dgntui.network.limits import MAX_FAULTS, MAX_K, MAX_PACKET_LIMIT, MAX_TRIALS
 from dgntui.network.selection import SELECTORS
 from dgntui.network.spelling import plain
 from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice, strategy_of
@@ -92,7 +92,7 @@ def batch(
 
     given = {name: v for name, v in context.params.items() if v not in (None, False, (), [])}
     outputs = Outputs(chosen_format(form, out), out, plot, per_trial, resume)
-    workers, fields = Workers(_jobs(jobs, scheduler), scheduler), _fields(given)
+    workers, fields = Workers(options.jobs_in(jobs, scheduler), scheduler), _fields(given)
     written = {"--out": out, "--plot": plot, "--per-trial": per_trial}
     check_distinct({"--cases": cases} | written)
     for choice in fields.get("strategy", ()):
@@ -147,16 +147,6 @@ def _note_idle_options(given: dict[str, Any], asked: Batch) -> None:
         notify("--mode places only the routers of --failures; other faults are uniform")
     if "selector" in given and (max(asked.failures) > 2 or any(asked.link_failures)):
         notify(NEAREST_ONLY)
-
-
-def _jobs(text: str | None, scheduler: str | None) -> int:
-    if text is None:
-        return 1
-    if scheduler is not None:
-        raise InputError("--jobs and --scheduler each say where to run; choose one")
-    if (jobs := options.count_in("--jobs", text, -1, MAX_JOBS)) == 0:
-        raise InputError("--jobs: 0 would do nothing; give 1 or more, or -1 for one per core")
-    return jobs
 
 
 def _check_outputs(plot: Path | None, per_trial: Path | None) -> None:

@@ -7,9 +7,8 @@ import typer
 
 from dgntui.cli import diff_options, options
 from dgntui.cli.exits import CHECK_FAILED
-from dgntui.cli.output import check_distinct, chosen_format, notify, output
+from dgntui.cli.output import check_distinct, chosen_format, notify, output, write_result
 from dgntui.cli.scenario_options import bookmark_in, scenario_file
-from dgntui.files.results import CsvWriter, write_json
 
 
 @options.with_scenario_options
@@ -43,12 +42,11 @@ def diff(
         recording = read_recording(file, check_playable(scenario).k, how, notify)
         run = simulate(scenario)
         comparison = compare(run, recording, how)
-        if form == "table":
+
+        def show() -> None:
             late = only_timing_differs(run, recording, how, comparison)
             show_diff(stream, run, comparison, only_timing=late)
-        elif form == "json":
-            write_json(stream, diff_row(comparison))
-        else:
-            CsvWriter(stream).write([diff_row(comparison, flat=True)])
+
+        write_result(stream, form, show, [diff_row(comparison)], [diff_row(comparison, flat=True)])
     if not comparison.equal:
         raise typer.Exit(CHECK_FAILED)

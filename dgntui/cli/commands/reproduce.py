@@ -2,7 +2,7 @@
 
 import typer
 
-from dgntui import __version__
+from dgntui._version import __version__
 from dgntui.cli import options
 from dgntui.cli.exits import CHECK_FAILED
 from dgntui.cli.output import chosen_format, notify, output, write_result

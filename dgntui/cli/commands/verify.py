@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dgntui.cli import options
-from dgntui.cli.commands.batch import _jobs
 from dgntui.cli.exits import CHECK_FAILED
 from dgntui.cli.options import count_in, counts_in, one_of, option
 from dgntui.cli.output import check_distinct, chosen_format, notify, output, write_result
@@ -92,7 +91,7 @@ def verify(
     from dgntui.experiments.verify import Search
     from dgntui.files.scenarios import write_scenario
 
-    form, workers = chosen_format(form, out), _jobs(jobs, scheduler)
+    form, workers = chosen_format(form, out), options.jobs_in(jobs, scheduler)
     question = _question(
         {n: v for n, v in context.params.items() if v not in (None, False, (), [])}
     )

@@ -1,6 +1,8 @@
 """A page of tables and notes. Cells are plain text: nothing in them is read as markup."""
 
+import os
 import shutil
+import stat
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -10,8 +12,6 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
-
-from dgntui.files.results import is_saved
 
 Cell = str | Text
 
@@ -23,7 +23,7 @@ class Page:
     def __init__(self, file: TextIO) -> None:
         # A table that is squeezed to fit loses digits, so it is given all the width it wants.
         # FORCE_COLOR, which Jupyter sets, may colour standard output but never a saved file.
-        plain = not file.isatty() and (file is not sys.stdout or is_saved(file))
+        plain = not file.isatty() and (file is not sys.stdout or _is_saved(file))
         self._console = Console(
             file=file,
             width=_UNBOUNDED,
@@ -94,3 +94,11 @@ def percent(share: float) -> str:
     if text in ("100.0%", "0.0%") and 0 < share < 1:
         return ">99.9%" if share > 0.5 else "<0.1%"
     return text
+
+
+def _is_saved(file: TextIO) -> bool:
+    """Whether this is a file on a disk, though it may be standard output."""
+    try:
+        return stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+    except (OSError, ValueError):
+        return False

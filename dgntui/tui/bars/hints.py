@@ -65,18 +65,16 @@ class Hints(LineWidget):
             line = [(f" {printable(remark.text)}", colour | BOLD)]
         else:
             room = width - sum(length(self._hint(name)) for name in _ALWAYS)
+            names = []
             for name in dict.fromkeys(_useful_now(self.state)):
                 if (room := room - length(self._hint(name))) < 0:
                     break
-                self._add(line, name)
-            for name in _ALWAYS:
-                self._add(line, name)
+                names.append(name)
+            hints = {name: self._hint(name) for name in (*names, *_ALWAYS)}
+            line = [span for hint in hints.values() for span in hint]
+            self._actions = [name for name, hint in hints.items() for _ in range(length(hint))]
         line.append((" " * (width - length(line)), Colour.TEXT))
         return [[(text, style | on(Colour.PANEL)) for text, style in line]]
-
-    def _add(self, line: Line, name: str) -> None:
-        line += self._hint(name)
-        self._actions = [*self._actions, *[name] * length(self._hint(name))]
 
     def _hint(self, name: str) -> Line:
         word = _WORDS.get(name, name.replace("_", " "))

@@ -1,10 +1,11 @@
 """The event list: a line for each packet round the present one, and for each line printed."""
 
 from bisect import bisect_left
+from functools import cache
 from typing import NamedTuple
 
 from dgntui.debugger.navigator import Navigator
-from dgntui.engine.trace import BROADCAST, Fate, Hop
+from dgntui.engine.trace import Fate, Hop
 from dgntui.network.errors import printable
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line
@@ -41,7 +42,11 @@ def events_around(navigator: Navigator, count: int) -> list[Event]:
 
 
 def events_pane(navigator: Navigator, height: int) -> Pane:
-    events, node, sent = events_around(navigator, height), navigator.network.node, navigator.rows
+    events, node, sent = (
+        events_around(navigator, height),
+        cache(navigator.network.node),
+        navigator.rows,
+    )
     trace, digits = navigator.analysis.run.trace, len(str(navigator.analysis.last_step))
     step = navigator.step + (navigator.position.row is not None)
     lines: list[Line] = []
@@ -52,9 +57,10 @@ def events_pane(navigator: Navigator, height: int) -> Pane:
         mark = f"{'▶' if now else ' '}{event.step:{digits}} "
         line: Line = [(mark, Colour.ACCENT if now else Colour.MUTED)]
         if hop:
-            header, is_usual = trace.header_of(hop.row), trace.packets.phase[hop.row] == BROADCAST
-            what = f"{hop.header.nsew:04b}" if "nsew" in header else ""
-            what = what or ("" if is_usual else trace.phase_of(hop.row)[:4])
+            if not trace.own_headers or "nsew" in trace.header_of(hop.row):
+                what = f"{hop.header.nsew:04b}"
+            else:
+                what = trace.phase_of(hop.row).removeprefix("broadcast")[:4]
             line.append((f"{node(hop.sender)!s:7} {hop.port.word:5} {what:4} ", style))
             line.append((_SIGNS[hop.fate], Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED))
         else:

@@ -4,7 +4,6 @@ import textwrap
 from functools import lru_cache
 from pathlib import Path
 
-from pygments.lexers.python import PythonLexer
 from pygments.token import Token, is_token_subtype
 
 from dgntui.engine.line_log import MOST_LINES, SourceLine
@@ -101,6 +100,8 @@ def _first_shown(lines: list[str], now: SourceLine, height: int) -> int:
 
 @lru_cache(maxsize=4)
 def _coloured(text: str) -> list[Line]:
+    from pygments.lexers.python import PythonLexer  # not at start-up
+
     lines: list[Line] = [[]]
     for _, kind, token in PythonLexer().get_tokens_unprocessed(text.expandtabs(4)):
         style = next(

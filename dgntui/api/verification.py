@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from dgntui.api import Counts, _count, _counts, _warn
+from dgntui.api.arguments import Counts, count_of, counts_of, warn
 from dgntui.experiments.verify import MAX_SCENARIOS, Question, Search, Verification
 from dgntui.experiments.verify_claim import Bound
 from dgntui.network.errors import InputError, blame
@@ -51,11 +51,11 @@ def verify(
 
     def counts(name: str, value: Counts, least: int = 0, most: int = MAX_FAULTS) -> tuple[int, ...]:
         with blame(name):
-            return _counts(value, least, most)
+            return counts_of(value, least, most)
 
     def count(name: str, value: int, least: int, most: int) -> int:
         with blame(name):
-            return _count(value, least, most)
+            return count_of(value, least, most)
 
     with blame("within"):
         bound = None if within is None else Bound.parse(within)
@@ -79,8 +79,8 @@ def verify(
     )
     if (jobs := count("jobs", jobs, -1, MAX_JOBS)) == 0 or (jobs != 1 and scheduler is not None):
         raise InputError("jobs: give 1 or more, or -1 for one per core, and not with a scheduler")
-    search = Search(question, _warn)
+    search = Search(question, warn)
     deque(search.steps(jobs, scheduler), maxlen=0)
     answer = search.answer()
-    _warn(*answer.notices)
+    warn(*answer.notices)
     return answer

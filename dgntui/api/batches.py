@@ -1,13 +1,22 @@
 """``dgntui.batch`` and ``dgntui.census``: the commands of those names, as functions."""
 
 import os
-import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
+from dgntui.api.arguments import (
+    Counts,
+    Names,
+    count_of,
+    counts_of,
+    is_all,
+    items_of,
+    names_of,
+    warn,
+)
 from dgntui.experiments.batch import ALL, ENGINES, Batch, strategy_fields
 from dgntui.experiments.census import take_census
 from dgntui.experiments.parallel import ordered_map
@@ -19,13 +28,10 @@ from dgntui.files.cases import read_cases
 from dgntui.files.results import FORMAT, run_row, trial_rows
 from dgntui.network.errors import InputError, blame, quoted
 from dgntui.network.limits import MAX_FAULTS, MAX_JOBS, MAX_K, MAX_PACKET_LIMIT, MAX_TRIALS
-from dgntui.network.python_values import listed, native, truth, whole
+from dgntui.network.python_values import truth
 from dgntui.network.selection import SELECTORS
-from dgntui.network.spelling import parse_choice, parse_count
+from dgntui.network.spelling import parse_choice
 from dgntui.strategies.catalog import StrategyChoice, checked_strategy
-
-Counts: TypeAlias = int | Iterable[int]
-Names: TypeAlias = str | Iterable[str]
 
 _FOR_RANDOM_TRIALS = (
     *("k", "failures", "link_failures", "late_failures", "mode", "trials", "seed"),
@@ -71,17 +77,17 @@ def batch(
     given = {name: value for name, value in locals().items() if value is not None}
     fields = _fields(given)
     with blame("jobs"):
-        if (jobs := _count(jobs, -1, MAX_JOBS)) == 0 or (jobs != 1 and scheduler is not None):
+        if (jobs := count_of(jobs, -1, MAX_JOBS)) == 0 or (jobs != 1 and scheduler is not None):
             raise InputError("give 1 or more, or -1 for one per core, and not with a scheduler")
-    spread = partial(ordered_map, jobs=jobs, scheduler=scheduler, notify=_warn)
+    spread = partial(ordered_map, jobs=jobs, scheduler=scheduler, notify=warn)
     if cases is not None:
         if clash := [name for name in _FOR_RANDOM_TRIALS if name in fields]:
             raise InputError(f"{clash[0]} is for random trials, which cases replaces; drop one")
         if not isinstance(cases, str | os.PathLike):
             raise InputError(f"cases is the name of a file, not {quoted(cases)}")
-        table = case_scenarios(read_cases(Path(cases), _warn), fields, _warn)
+        table = case_scenarios(read_cases(Path(cases), warn), fields, warn)
         names, scenarios = zip(*table, strict=True)
-        _warn(*repeatability_notices(scenarios))
+        warn(*repeatability_notices(scenarios))
         runs = spread(partial(run_case, engine=fields["engine"]), scenarios)
         return [
             {"name": name} | run_row(run) | {"faults": list(run.faults)}
@@ -89,7 +95,7 @@ def batch(
         ]
     each_trial = fields.pop("per_trial", False)
     asked = Batch(**fields)
-    _warn(*batch_notices(asked))
+    warn(*batch_notices(asked))
     with closing(spread(run_task, asked.tasks())) as results:
         if each_trial:
             return [row for result in results for row in trial_rows(result, timing=asked.timing)]
@@ -106,9 +112,9 @@ def census(k: int = 5, failures: int = 2) -> dict[str, Any]:
         InputError: If k is too large for so many faults.
     """
     with blame("failures"):
-        failures = _count(failures, 0, MAX_FAULTS)
+        failures = count_of(failures, 0, MAX_FAULTS)
     with blame("k"):
-        k = _count(k, 1, MAX_K)
+        k = count_of(k, 1, MAX_K)
     return {"format": FORMAT} | vars(take_census(k, failures))
 
 
@@ -116,13 +122,13 @@ def _fields(given: Row) -> Row:
     """The fields of a Batch, out of the arguments that were given."""
     fault_lists = ("failures", "link_failures", "late_failures")
     readers: Row = {
-        "k": partial(_counts, least=1, most=MAX_K),
-        **dict.fromkeys(fault_lists, partial(_counts, least=0, most=MAX_FAULTS)),
-        "mode": partial(_names, choices=MODES, noun="mode"),
-        "selector": partial(_names, choices=SELECTORS, noun="selector"),
-        "trials": partial(_count, least=1, most=MAX_TRIALS),
-        "seed": partial(_count, least=-(2**63), most=2**64),
-        "limit": partial(_count, least=1, most=MAX_PACKET_LIMIT),
+        "k": partial(counts_of, least=1, most=MAX_K),
+        **dict.fromkeys(fault_lists, partial(counts_of, least=0, most=MAX_FAULTS)),
+        "mode": partial(names_of, choices=MODES, noun="mode"),
+        "selector": partial(names_of, choices=SELECTORS, noun="selector"),
+        "trials": partial(count_of, least=1, most=MAX_TRIALS),
+        "seed": partial(count_of, least=-(2**63), most=2**64),
+        "limit": partial(count_of, least=1, most=MAX_PACKET_LIMIT),
         "engine": partial(parse_choice, choices=ENGINES, noun="engine"),
     }
     fields: Row = {"engine": Batch.engine}
@@ -135,44 +141,7 @@ def _fields(given: Row) -> Row:
     if "strategy" in given:
         with blame("strategy"):
             choices = [
-                ALL if _is_all(c) else checked_strategy(c) for c in _items(given["strategy"])
+                ALL if is_all(c) else checked_strategy(c) for c in items_of(given["strategy"])
             ]
             fields |= strategy_fields(choices)
     return fields
-
-
-def _items(value: Any) -> list[Any]:
-    if isinstance(value, str):
-        return list(value.split(","))
-    if not isinstance(native(value), Iterable):
-        return [value]
-    if not (items := listed(value, "give one value or a list")):
-        raise InputError("the list is empty; give at least one value")
-    return items
-
-
-def _count(value: Any, least: int, most: int) -> int:
-    try:
-        return parse_count(value if isinstance(value, str) else whole(value), least, most)
-    except InputError:
-        raise
-    except (TypeError, ValueError, ArithmeticError):
-        raise InputError(f"{quoted(value)} is not a whole number") from None
-
-
-def _counts(value: Any, least: int, most: int) -> tuple[int, ...]:
-    return tuple(dict.fromkeys(_count(item, least, most) for item in _items(value)))
-
-
-def _names(value: Any, choices: Collection[str], noun: str) -> tuple[str, ...]:
-    names = [parse_choice(item, [*choices, ALL], noun) for item in _items(value)]
-    return tuple(choices if ALL in names else dict.fromkeys(names))
-
-
-def _is_all(value: Any) -> bool:
-    return isinstance(value, str) and value.strip().lower() == ALL
-
-
-def _warn(*notices: str) -> None:
-    for notice in notices:
-        warnings.warn(notice, stacklevel=3)
