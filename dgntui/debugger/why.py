@@ -131,7 +131,7 @@ def _cut_paths(run: Run, node: Node) -> Explanation | None:
         ((path,), (cut,)) = paths.values(), cuts.values()
         text = f"its path {_listed(run, path)} is cut {cut.about}"
     else:
-        places = (f"in {strategy.branch} {port.word} {cut.about}" for port, cut in cuts.items())
+        places = (f"in the {port.word} {strategy.branch} {cut.about}" for port, cut in cuts.items())
         text = f"all {len(paths)} of its paths are cut: {'; '.join(places)}"
     leads = [cut._replace(about=f"the cut {cut.about}") for cut in cuts.values()]
     return Explanation(f"{node} never got it: {text}.", list(paths.values()), leads)

@@ -57,7 +57,7 @@ async def test_strategies_selectors_and_compare():
 async def test_one_tree_alone_reaches_every_router():
     async with debugger(strategy="trees") as user:
         await user.press("end T")
-        assert "tree north alone" in user.sidebar
+        assert "the north tree alone" in user.sidebar
         assert not set("↔↕·") & set(user.grid)
 
 

@@ -26,8 +26,9 @@ def list_events(state: AppState) -> Dialog:
     for event in events:
         if hop := event.hop:
             ends = node(hop.sender), hop.port.word, node(hop.receiver)
-            rest = FATES[hop.fate], header_text(trace.header_of(hop.row))
-            text = columns(hop.step, trace.phase_of(hop.row), *ends, *rest)
+            usual = f"{hop.header.nsew:04b} {hop.header.distance:8}"
+            header = header_text(trace.header_of(hop.row)) if trace.own_headers else usual
+            text = columns(hop.step, trace.phase_of(hop.row), *ends, FATES[hop.fate], header)
             choices.append(Choice(text, partial(go_to_hop, state, hop)))
         else:
             text = f"{event.step:>4}  {'print':9} {node(event.label)!s:{wide}} {event.text}"
@@ -37,7 +38,15 @@ def list_events(state: AppState) -> Dialog:
     return Menu(
         "Events" if len(rows) == total else f"Events {rows[0] + 1:,}-{rows[-1] + 1:,} of {total:,}",
         choices,
-        columns("step", "phase", "sender", "port", "to", "fate", "header"),
+        columns(
+            "step",
+            "phase",
+            "sender",
+            "port",
+            "to",
+            "fate",
+            "header" if trace.own_headers else "NSEW distance",
+        ),
         start=start % max(len(events), 1),
         footer="enter: go there   esc: close",
     )

@@ -62,7 +62,7 @@ def router_menu(state: AppState) -> Dialog:
         ),
         (
             "Make it the new source",
-            keys["new_source"],
+            "",
             partial(edit_actions.choose_new_source, state),
         ),
         ("Centre on it", keys["centre"], centre_here),

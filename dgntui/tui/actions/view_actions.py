@@ -87,7 +87,7 @@ def next_branch(state: AppState) -> None:
     noun = state.session.analysis.strategy.branch
     if state.view.branch is not None:
         state.say(
-            f"Only {noun} {state.view.branch.word} is drawn. {state.keys['back_out']} shows all."
+            f"Only the {state.view.branch.word} {noun} is drawn. {state.keys['back_out']} shows all."
         )
 
 

@@ -10,7 +10,7 @@ from dgntui.tui.bars.timeline import StepClicked, timeline
 from dgntui.tui.cell_styles import BOLD, Colour, on
 from dgntui.tui.line_widget import Line, LineWidget, length
 
-_SHORTEST_TIMELINE = 12
+_SHORTEST_TIMELINE = 6
 
 
 class Status(LineWidget):

@@ -70,7 +70,7 @@ class Help(Dialog):
                     yield _section(group, map(self._key_line, actions))
                 routers, links = reversed(ROUTERS.values()), LINKS.values()
                 yield self._glyphs("Routers", ((r.wide, r.style, r.legend) for r in routers))
-                yield self._glyphs("Lstyles", ((n.sample, n.style, n.legend) for n in links))
+                yield self._glyphs("Links", ((n.sample, n.style, n.legend) for n in links))
             yield Static(literal(f"{_MOUSE}\nSettings are read from {settings_path()}"))
 
     def action_scroll(self, way: str) -> None:

@@ -30,7 +30,9 @@ def legend_pane(state: AppState) -> Pane:
             lines += _branches(state)
         if router == RouterState.CUT_OFF and LinkState.LOST in drawn.links:
             lines.append(_link_entry(LinkState.LOST))
-    return Pane("Legend", lines, more=f"{state.keys['help']} has the rest")
+    return Pane(
+        "Legend", lines, least=min(len(lines), 2), more=f"{state.keys['help']} has the rest"
+    )
 
 
 def _branches(state: AppState) -> list[Line]:

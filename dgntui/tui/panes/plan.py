@@ -33,7 +33,7 @@ def _sentences(state: AppState) -> _Sentences:
     if not analysis.is_whole:
         return
     if state.view.branch is not None:
-        yield f"{analysis.strategy.branch} {state.view.branch.word} alone", Colour.ACCENT | BOLD
+        yield f"the {state.view.branch.word} {analysis.strategy.branch} alone", Colour.ACCENT | BOLD
     if lacks_a_candidate(run):
         yield "No candidate for NS.", Colour.FAULT | BOLD
         yield limit_of_the_guarantee(run), Colour.TEXT

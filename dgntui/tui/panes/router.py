@@ -30,7 +30,8 @@ def router_pane(state: AppState, width: int, *, brief: bool) -> Pane:
             lines += extra if len(lines + extra) <= height else []
         lines += [[]] * (height - len(lines))
     title = f"Router {node} #{node.label}"
-    return Pane(title if len(title) <= width else title.removeprefix("Router "), lines, more="…")
+    title = title if len(title) <= width else title.removeprefix("Router ")
+    return Pane(title, lines, least=min(len(lines), 2), more="…")
 
 
 def _lines(state: AppState) -> Iterator[Line]:

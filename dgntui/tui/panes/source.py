@@ -103,7 +103,7 @@ def _coloured(text: str) -> list[Line]:
     from pygments.lexers.python import PythonLexer  # not at start-up
 
     lines: list[Line] = [[]]
-    for _, kind, token in PythonLexer().get_tokens_unprocessed(text.expandtabs(4)):
+    for _, kind, token in PythonLexer().get_tokens_unprocessed(text.rstrip().expandtabs(4)):
         style = next(
             (style for group, style in _COLOURS.items() if is_token_subtype(kind, group)),
             Colour.TEXT,
