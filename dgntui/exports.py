@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dgntui.figures.pictures import PICTURES, check_picture, save_picture
+from dgntui.figures.pictures import PICTURES, check_matplotlib, save_picture
 from dgntui.files.access import extension, replacing, replacing_text
 from dgntui.network.errors import Notify
 from dgntui.network.geometry import checked_k
@@ -13,15 +13,20 @@ if TYPE_CHECKING:
     from dgntui.debugger.scene import Scene
 
 TOPOLOGIES = (".graphml", ".anynet")
-EXTENSIONS = (*PICTURES, ".vcd", *TOPOLOGIES, ".v")
+DRAWINGS = (*PICTURES, ".gif", ".html")
+EXTENSIONS = (*DRAWINGS, ".vcd", *TOPOLOGIES, ".v")
 _LARGEST_K = {".vcd": MAX_WAVEFORM_K, **dict.fromkeys(TOPOLOGIES, MAX_TOPOLOGY_K)}
 
 
 def check_export(path: Path, k: int) -> str:
     """Refuse at once what cannot be exported. Return the extension."""
     kind = extension(path, EXTENSIONS)
-    if kind in PICTURES:
-        check_picture(path, f"a {kind} figure")
+    if kind in (*PICTURES, ".gif"):
+        check_matplotlib(f"a {kind} figure")
+    elif kind == ".html":
+        from dgntui.figures.player import check_player_k
+
+        check_player_k(k)
     elif kind in _LARGEST_K:
         checked_k(k, _LARGEST_K[kind], f" for a {kind} file")
     return kind
@@ -35,22 +40,37 @@ def export(
     notify: Notify,
     *,
     without_failed: bool = False,
+    opening_step: int = 0,
 ) -> None:
-    """A figure shows the scene round the label `centre`. A waveform ends with `last_step`.
+    """A figure shows the scene. It, an animation and a page have the label `centre` in the middle.
 
+    An animation and a waveform end with `last_step`. A page opens at `opening_step`.
     An anynet file that is `without_failed` leaves out the routers and links that fail for good.
     """
     from dgntui.files import topology, verilog, waveform
 
-    kind, run = check_export(path, scene.k), scene.analysis.run
+    kind, analysis, run = check_export(path, scene.k), scene.analysis, scene.analysis.run
     if kind in PICTURES:
         from dgntui.figures.diamond import draw_figure
 
         with replacing(path) as picture:
-            save_picture(picture, kind, lambda: draw_figure(scene, centre), notify)
+            save_picture(picture, kind, lambda: draw_figure(scene, centre), notify, crops=False)
+        return
+    hides_candidates = not len(scene.candidates)
+    if kind == ".gif":
+        from dgntui.figures.animation import write_gif
+
+        with replacing(path) as picture:
+            write_gif(
+                picture, analysis, centre, last_step, notify, hides_candidates=hides_candidates
+            )
         return
     with replacing_text(path) as file:
-        if kind == ".vcd":
+        if kind == ".html":
+            from dgntui.figures.player import page_of
+
+            file.write(page_of(analysis, centre, opening_step, hides_candidates=hides_candidates))
+        elif kind == ".vcd":
             waveform.write_vcd(file, run, last_step)
         elif kind == ".v":
             verilog.write_verilog(file, run, f"{path.stem}.vcd")

@@ -1,7 +1,8 @@
 """What figures and plots share: Matplotlib is optional, and the same input gives the same bytes."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -24,7 +25,6 @@ _STYLE: dict[str, Any] = {
     "axes.spines.right": False,
     "legend.frameon": False,
     "savefig.dpi": 200,
-    "savefig.bbox": "tight",
 }
 _UNDATED: dict[str, dict[str, None]] = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
@@ -32,16 +32,31 @@ _UNDATED: dict[str, dict[str, None]] = {".svg": {"Date": None}, ".pdf": {"Creati
 def check_picture(path: Path, feature: str) -> str:
     """Refuse at once a picture that cannot be drawn. Return the extension."""
     kind = extension(path, PICTURES)
-    if not find_spec("matplotlib"):
-        raise missing_extra(feature, "plot")
+    check_matplotlib(feature)
     return kind
 
 
-def save_picture(file: BinaryIO, kind: str, draw: Callable[[], "Figure"], notify: Notify) -> None:
+def check_matplotlib(feature: str) -> None:
+    if not find_spec("matplotlib"):
+        raise missing_extra(feature, "plot")
+
+
+@contextmanager
+def our_style(kind: str, notify: Notify) -> Iterator[None]:
+    """Draw and save within this, so that the user's settings for Matplotlib change nothing."""
     from matplotlib import style
 
     with style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always")
-        draw().savefig(file, format=kind[1:], metadata=_UNDATED.get(kind))
+        yield
     if kind != ".svg" and any("missing from font" in str(each.message) for each in complaints):
         notify("the font lacks some letters of the names; an .svg keeps them as text")
+
+
+def save_picture(
+    file: BinaryIO, kind: str, draw: Callable[[], "Figure"], notify: Notify, *, crops: bool = True
+) -> None:
+    """A picture that `crops` is cut down to what is drawn, so its size depends on that."""
+    with our_style(kind, notify):
+        box = "tight" if crops else None
+        draw().savefig(file, format=kind[1:], metadata=_UNDATED.get(kind), bbox_inches=box)

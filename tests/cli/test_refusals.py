@@ -57,7 +57,7 @@ REFUSALS = {
     "reproduce --trials 5": "from 100 to 100,000",
     "census --k 301 --failures 3": "1 to 300 for a census of 3 faults",
     "census --failures 0": "--failures: a census takes 1 to 6",
-    "export a.gif": "end its name in .svg, .png, .pdf, .vcd, .graphml, .anynet",
+    "export a.mp4": "end its name in .svg, .png, .pdf, .gif, .html, .vcd, .graphml, .anynet",
     "export a.svg --step 99": "--step: this run ends at step 5",
     "export a.svg --centre up": "--centre: 'up' is not a node",
     "export a.vcd --k 101": "1 to 100 for a .vcd file",

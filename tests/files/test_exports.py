@@ -1,5 +1,6 @@
 """Exports, read back by other people's parsers and compared with the naive reference."""
 
+import re
 from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
@@ -7,8 +8,13 @@ from xml.etree import ElementTree
 import igraph
 import networkx as nx
 import pytest
+from PIL import Image
 from vcdvcd import VCDVCD
 
+from dgntui import Scenario
+from dgntui.debugger.analysis import analyse
+from dgntui.debugger.scene import Scene
+from dgntui.figures.diamond import draw_figure
 from tests import reference
 
 WORKED = "--k 3 --fault 0,2 --fault -1,-1"
@@ -182,3 +188,105 @@ def test_an_option_without_effect_is_named(dgntui):
     assert "--without-failed has no effect" in err
     assert "--step has no effect" in err
     assert "--centre has no effect" in err
+
+
+CUT = ["0,2", "-1,-1", "-2,0:W@3"]
+
+
+def figure_of(step, *arguments, **options):
+    return draw_figure(Scene.after(analyse(Scenario(*arguments, **options)), step), 0)
+
+
+def legend_of(figure):
+    return {text.get_text() for text in figure.legends[0].get_texts()}
+
+
+@pytest.mark.parametrize("k", [5, 12, 31])
+def test_a_lost_relocation_ends_at_the_failed_link(k):
+    figure = figure_of(3, k, CUT)
+    (band,) = figure.findobj(lambda artist: artist.get_gid() == "relocation")
+    assert [line.tolist() for line in band.get_segments()] == [
+        [[0, 0], [-1, 0]],
+        [[-1, 0], [-2, 0]],
+        [[-2, 0], [-2.5, 0]],
+    ]
+    drawn = {"source S", "new source NS", "faulty", "cut off", "failed link"}
+    assert legend_of(figure) - {"relayed it"} == {*drawn, "the message's way to NS"}
+
+
+def test_a_legend_names_only_the_branches_and_phases_of_its_step():
+    faults = ["0,2", "0,0:E", "0,0:W"]
+    early, late = (legend_of(figure_of(step, 3, faults, strategy="adaptive")) for step in (0, 2))
+    assert {name for name in late if "branch" in name} == {"branch north", "branch south"}
+    assert "walk packet" in late
+    assert not any("branch" in name or "packet" in name or "wave" in name for name in early)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("strategy", ["reroot", "repair", "multiroot", "adaptive"])
+@pytest.mark.parametrize("k", [3, 11])
+def test_nothing_is_cut_off_a_figure_at_any_step(k, strategy):
+    faults = ["0,2", "-1,-1", "1,1@2..4", "2,0:N", "0,-2:E@1..2"]
+    analysis = analyse(Scenario(k, faults, strategy=strategy))
+    for step in range(analysis.last_step + 1):
+        figure = draw_figure(Scene.after(analysis, step), 0, narrated=True)
+        for part in (*figure.legends, *figure.texts):
+            assert figure.bbox.count_contains(part.get_window_extent().corners()) == 4
+
+
+@pytest.mark.parametrize(
+    ("kind", "size"), [("svg", rb"viewBox=.*?\" "), ("pdf", rb"MediaBox .*?]")]
+)
+def test_figures_of_one_run_have_one_size(dgntui, kind, size):
+    sizes = set()
+    for step in (0, 3):
+        dgntui(f"export f.{kind} --k 2 --fault 0,1 --step {step}")
+        sizes.add(re.search(size, Path(f"f.{kind}").read_bytes())[0])
+    assert len(sizes) == 1
+
+
+def test_a_gif_has_a_frame_for_each_step_in_which_the_message_spreads(dgntui):
+    assert dgntui("export a.gif --k 2") == (0, "", "")
+    gif, coloured = Image.open("a.gif"), []
+    for number in range(gif.n_frames):
+        gif.seek(number)
+        coloured.append(sum(gif.convert("HSV").getchannel("S").histogram()[200:]))
+    assert len(coloured) == 3
+    assert coloured[0] == 0 < coloured[1] < coloured[2]
+    assert gif.info["loop"] == 0
+
+
+@pytest.mark.parametrize("step", [0, 1])
+def test_a_gif_ends_at_the_given_step(dgntui, step):
+    assert dgntui(f"export a.gif --k 2 --step {step}") == (0, "", "")
+    assert Image.open("a.gif").n_frames == step + 1
+
+
+def test_too_long_a_gif_is_refused_and_the_old_file_stays(dgntui):
+    Path("a.gif").write_text("old")
+    assert "at most 250; end it sooner with --step 249" in dgntui("export a.gif --k 250").refusal()
+    assert Path("a.gif").read_text() == "old"
+
+
+def test_the_step_in_which_a_relay_fails_can_be_exported(dgntui):
+    line = "export f.svg --k 5 --fault 0,2 --fault -1,-1 --fault -2,0@3"
+    assert dgntui(line) == (0, "", "")
+    assert "step 3 of 3" in Path("f.svg").read_text(encoding="utf-8")
+    assert "ends at step 3" in dgntui(f"{line} --step 4").refusal()
+
+
+def test_a_wrong_program_exports_nothing_and_what_it_prints_is_shown(dgntui):
+    Path("bad.py").write_text(
+        "from dgntui import Router\n"
+        "class Bad(Router):\n"
+        "    def start(self):\n"
+        "        print('hello')\n"
+        "        self.send('E')\n"
+        "    def receive(self, port, header):\n"
+        "        1 / 0\n"
+    )
+    status, out, err = dgntui("export run.html --strategy bad.py")
+    assert (status, out) == (2, "")
+    assert err.startswith("hello\ndgntui: error: ")
+    assert "bad.py, line 7, in receive: ZeroDivisionError" in err
+    assert not Path("run.html").exists()

@@ -1,7 +1,8 @@
-"""``dgntui export``: a figure, a waveform, the topology or Verilog."""
+"""``dgntui export``: a figure, an animation, a web page, a waveform, the topology or Verilog."""
 
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,10 +11,12 @@ from dgntui.cli import options
 from dgntui.cli.options import option
 from dgntui.cli.output import check_distinct, notify
 from dgntui.cli.scenario_options import bookmark_in, scenario_file
-from dgntui.figures.pictures import PICTURES
 from dgntui.network.errors import InputError, blame, within
 from dgntui.network.geometry import resolve
 from dgntui.network.spelling import squeezed
+
+if TYPE_CHECKING:
+    from dgntui.debugger.analysis import Analysis
 
 _BESIDE_K = ("source", "strategy", "selector", "always_relocate")
 
@@ -26,7 +29,12 @@ def export(
     ],
     step: Annotated[
         str | None,
-        option("--step", "N", "The step to draw, or at which a VCD ends. Default: the last."),
+        option(
+            "--step",
+            "N",
+            "The step to draw, or at which a GIF or VCD ends. Default: the last. "
+            "A page opens at this step, or else at 0.",
+        ),
     ] = None,
     centre: Annotated[
         str | None,
@@ -36,7 +44,7 @@ def export(
         bool, option("--without-failed", None, "Leave out of an anynet file what fails for good.")
     ] = False,
 ) -> None:
-    """Write a figure, a waveform (VCD), the topology or Verilog, by the file's extension.
+    """Write a figure, a GIF, a web page, a waveform, the topology or Verilog, by the extension.
 
     Example: dgntui export worked.svg --example worked --step 5 --centre ns
     """
@@ -50,9 +58,9 @@ def export(
         with blame("--centre"):
             given = 0 if centre is None else centre
             middle = resolve(bookmark.scenario.network, given, within("--centre", notify)).label
-    if centre is not None and kind not in PICTURES:
+    if centre is not None and kind not in exports.DRAWINGS:
         notify(f"--centre has no effect on a {kind} file")
-    if step is not None and kind not in (*PICTURES, ".vcd"):
+    if step is not None and kind not in (*exports.DRAWINGS, ".vcd"):
         notify(f"--step has no effect on a {kind} file")
         step = None
     if kind == ".anynet" and any(context.params[name] for name in _BESIDE_K):
@@ -61,12 +69,31 @@ def export(
         notify(f"--without-failed has no effect on a {kind} file")
 
     analysis = analyse(bookmark.scenario)
-    last = analysis.run.steps
+    if analysis.calls:
+        sys.stderr.writelines(printed.text for printed in analysis.calls.printed)
+    if analysis.error:
+        raise analysis.error
+    last = analysis.last_step
     if step is not None and bookmark.step > last:
         raise InputError(f"--step: this run ends at step {last}, before step {bookmark.step}")
     shown = last if step is None else bookmark.step
-    scene = Scene(analysis, analysis.packets.first_row(shown + 1))
-    if middle is None and analysis.run.new_source is None:
+    exports.export(
+        file,
+        Scene.after(analysis, shown),
+        _new_source(analysis) if middle is None else middle,
+        shown,
+        notify,
+        without_failed=without_failed,
+        opening_step=0 if step is None else shown,
+    )
+
+
+def _new_source(analysis: "Analysis") -> int:
+    """The label that ``--centre ns`` stands for."""
+    network, roots = analysis.scenario.network, analysis.relocations.new_sources
+    if not roots:
         notify("--centre: this run has no new source, so S is in the middle")
-    middle = analysis.run.plan.root if middle is None else middle
-    exports.export(file, scene, middle, shown, notify, without_failed=without_failed)
+    elif len(roots) > 1:
+        first = network.node(roots[0])
+        notify(f"--centre: this run has {len(roots)} new sources; the first is {first}")
+    return roots[0] if roots else analysis.run.source.label

@@ -1,0 +1,17 @@
+"""The steps that the player and the animation show."""
+
+import numpy as np
+
+from dgntui.debugger.analysis import Analysis
+
+
+def shown_steps(analysis: Analysis, also: int = 0) -> list[int]:
+    """In order: the first, the last, `also`, and each in which something can be seen to happen.
+
+    A program may wait a million steps for a timer, so the idle steps between are left out.
+    """
+    steps = {0, also, analysis.last_step, *analysis.consumed_late.values()}
+    steps.update(np.unique(analysis.packets.step).tolist())
+    for window in (fault.window for fault in analysis.scenario.faults if fault.window):
+        steps.update([window.first] if window.last is None else [window.first, window.last + 1])
+    return sorted(step for step in steps if step <= analysis.last_step)

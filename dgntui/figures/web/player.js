@@ -1,0 +1,266 @@
+// The player: its buttons and keys, and the clock that plays the run.
+
+const SPEEDS = [0.5, 1, 2, 4, 8, 15, 30, 60];
+// At the speed with which it opens, a run takes at most about this long.
+const USUAL_SECONDS = 14;
+const [FLIGHT_MS, SHORTEST_FLIGHT_MS, SLIDE_MS] = [320, 100, 450];
+const ZOOM_FACTOR = 1.6;
+
+const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+const prefersStillness = matchMedia("(prefers-reduced-motion: reduce)");
+
+class Player {
+  chosen = null;
+  isPlaying = false;
+  #nextStepAt = 0;
+  // A flight of packets and a slide of the centre each have a start and a length, in ms.
+  #flight = null;
+  #slide = null;
+  #isStale = true;
+  #isTickDue = false;
+
+  constructor(data) {
+    this.data = data;
+    this.playback = new Playback(data);
+    this.playback.seek(data.opening.frame);
+    this.diamond = new Diamond(byId("diamond"), byId("flight"), this.playback);
+    const { newSources, source } = data.about;
+    // The button goes through these: the usual middle, and then each root.
+    this.centres = [...new Set([0, ...(newSources.length ? newSources : [source])])];
+    this.centre = data.opening.centre;
+
+    byId("scrubber").max = this.playback.lastIndex;
+    byId("speed").append(...SPEEDS.map((speed) => new Option(`${speed}/s`, speed)));
+    const fitting = (speed) => speed >= 1 && this.playback.lastIndex / speed <= USUAL_SECONDS;
+    byId("speed").value = SPEEDS.find(fitting) ?? SPEEDS.at(-1);
+    showAbout(data.about);
+    this.setTheme(prefersDark.matches ? "dark" : "light");
+  }
+
+  get #stepMs() {
+    return 1000 / byId("speed").value;
+  }
+
+  get #nextCentre() {
+    return this.centres[(this.centres.indexOf(this.centre) + 1) % this.centres.length];
+  }
+
+  setTheme(name) {
+    this.theme = name;
+    this.colours = this.data.themes[name];
+    const { style } = document.documentElement;
+    for (const [role, colour] of Object.entries(this.colours)) style.setProperty(`--${role}`, colour);
+    style.colorScheme = name;
+    this.refresh();
+  }
+
+  goTo(index) {
+    this.isPlaying = false;
+    this.#flight = null;
+    this.playback.seek(index);
+    this.refresh();
+  }
+
+  stepOn() {
+    this.isPlaying = false;
+    this.#advance(performance.now(), FLIGHT_MS);
+  }
+
+  playOrPause() {
+    const wasPlaying = this.isPlaying;
+    const isOver = this.playback.index === this.playback.lastIndex;
+    if (isOver) this.goTo(0);
+    this.isPlaying = !wasPlaying && this.playback.lastIndex > 0;
+    this.#nextStepAt = performance.now() + (isOver ? this.#stepMs : 0);
+    this.refresh();
+  }
+
+  changeSpeed(by) {
+    const menu = byId("speed");
+    menu.selectedIndex = Math.max(0, Math.min(menu.selectedIndex + by, SPEEDS.length - 1));
+  }
+
+  choose(label) {
+    this.chosen = label;
+    this.refresh();
+  }
+
+  moveCursor(port) {
+    const { chosen, playback } = this;
+    this.choose(chosen === null ? this.data.about.source : playback.neighbour(chosen, port));
+    this.diamond.bringIntoView(this.chosen);
+  }
+
+  zoomBy(factor) {
+    this.diamond.zoomBy(factor, this.chosen === null ? undefined : this.diamond.point(this.chosen));
+    this.refresh();
+  }
+
+  // The torus slides a router at a time, which shows that it is the same network throughout.
+  recentre() {
+    const { diamond } = this;
+    this.centre = this.#nextCentre;
+    const length = prefersStillness.matches ? 0 : SLIDE_MS;
+    const way = diamond.point(this.centre);
+    this.#slide = { start: performance.now(), length, from: diamond.centre, way };
+    this.#flight = null;
+    diamond.panTo([0, 0]);
+    this.refresh();
+  }
+
+  refresh() {
+    this.#isStale = true;
+    this.#requestTick();
+  }
+
+  #advance(now, flightMs) {
+    const { playback } = this;
+    if (playback.index === playback.lastIndex) return this.refresh();
+    if (this.#flight) this.diamond.draw(this.colours, this.chosen);
+    playback.seek(playback.index + 1);
+    const [first, stop] = playback.frame.rows;
+    const flies = stop > first && flightMs >= SHORTEST_FLIGHT_MS && !prefersStillness.matches;
+    this.#flight = flies ? { start: now, length: flightMs } : null;
+    this.isPlaying &&= playback.index < playback.lastIndex;
+    this.refresh();
+  }
+
+  #requestTick() {
+    if (!this.#isTickDue) requestAnimationFrame(() => this.#tick(performance.now()));
+    this.#isTickDue = true;
+  }
+
+  #tick(now) {
+    if (this.isPlaying && now >= this.#nextStepAt) {
+      this.#nextStepAt = Math.max(this.#nextStepAt + this.#stepMs, now);
+      this.#advance(now, Math.min(0.6 * this.#stepMs, 1.5 * FLIGHT_MS));
+    }
+    const shareOf = ({ start, length }) => (length ? Math.min(1, (now - start) / length) : 1);
+    const eased = (share) => share * share * (3 - 2 * share);
+    if (this.#slide) {
+      const share = eased(shareOf(this.#slide));
+      const moved = this.playback.labelAt(...this.#slide.way.map((hops) => Math.round(hops * share)));
+      this.diamond.centre = this.playback.wrapped(this.#slide.from + moved);
+      if (share === 1) this.#slide = null;
+      this.#isStale = true;
+    }
+    if (this.#flight && shareOf(this.#flight) === 1) [this.#flight, this.#isStale] = [null, true];
+    // While packets are in flight, the diamond beneath them stays as it was before their step.
+    if (this.#isStale && !this.#flight) this.diamond.draw(this.colours, this.chosen);
+    byId("flight").hidden = !this.#flight;
+    if (this.#flight) this.diamond.drawFlight(this.colours, eased(shareOf(this.#flight)));
+    if (this.#isStale) this.#showPanels();
+    this.#isStale = this.#isTickDue = false;
+    if (this.isPlaying || this.#flight || this.#slide) this.#requestTick();
+  }
+
+  #showPanels() {
+    const { playback, colours, chosen, diamond } = this;
+    const { about, frames, whys } = this.data;
+    const { step, reached, narration } = playback.frame;
+    const [isFirst, isLast] = [playback.index === 0, playback.index === playback.lastIndex];
+    const wraps = diamond.wrappingLinks();
+
+    byId("player").dataset.outcome = isLast ? (about.succeeds ? "done" : "failed") : "";
+    byId("player").classList.toggle("playing", this.isPlaying);
+    byId("play").setAttribute("aria-label", this.isPlaying ? "Pause" : "Play");
+    say("step", `${figure(step)}/${figure(frames.at(-1).step)}`);
+    say("reached", `${figure(reached)}/${figure(about.healthy)}`);
+    say("headline", narration[0]);
+    say("details", narration.slice(1).join(" "));
+    say("remark", this.#remark(wraps));
+    byId("scrubber").value = playback.index;
+    byId("scrubber").setAttribute("aria-valuetext", `step ${step}`);
+
+    const spent = { first: isFirst, back: isFirst, next: isLast, last: isLast };
+    spent["zoom-out"] = diamond.zoom === 1;
+    spent["zoom-in"] = diamond.zoom >= diamond.largestZoom;
+    for (const [id, isSpent] of Object.entries(spent)) byId(id).setAttribute("aria-disabled", isSpent);
+    byId("diamond").classList.toggle("zoomed", diamond.zoom > 1);
+    byId("centre").hidden = this.#nextCentre === this.centre;
+    byId("centre").classList.toggle("offered", wraps.length > 0 && this.#nextCentre !== 0);
+    say("centre", `Centre on ${this.#centreName(this.#nextCentre)}`);
+
+    showRouter(playback, chosen, colours);
+    showLegend(legendEntries(playback, wraps, whys[chosen]?.length > 1), colours, diamond.unit);
+    showTraffic(playback, colours);
+  }
+
+  #centreName(label) {
+    const { source, newSources } = this.data.about;
+    if (label === source) return "S";
+    if (!newSources.includes(label)) return this.playback.name(label);
+    return newSources.length > 1 ? `NS ${this.playback.name(label)}` : "NS";
+  }
+
+  #remark(wraps) {
+    const { index, frame } = this.playback;
+    const idle = index ? frame.step - this.data.frames[index - 1].step - 1 : 0;
+    const remarks = [];
+    if (idle) remarks.push(`No packet is sent in the ${idle > 1 ? `${figure(idle)} steps` : "step"} before.`);
+    if (wraps.length) {
+      const where = wraps[0].letter ? "at a letter enters at the same letter" : "at a dot enters opposite";
+      remarks.push(`The rim wraps round: a packet that leaves ${where}.`);
+    }
+    return remarks.join(" ");
+  }
+}
+
+function listen(player) {
+  const { playback } = player;
+  const actions = {
+    first: () => player.goTo(0),
+    back: () => player.goTo(playback.index - 1),
+    play: () => player.playOrPause(),
+    next: () => player.stepOn(),
+    last: () => player.goTo(playback.lastIndex),
+    centre: () => player.recentre(),
+    "zoom-in": () => player.zoomBy(ZOOM_FACTOR),
+    "zoom-out": () => player.zoomBy(1 / ZOOM_FACTOR),
+    theme: () => player.setTheme(player.theme === "dark" ? "light" : "dark"),
+  };
+  for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", action);
+
+  const arrows = ["ArrowUp", "ArrowDown", "ArrowRight", "ArrowLeft"];
+  const keys = {
+    " ": actions.play,
+    n: actions.next,
+    p: actions.back,
+    PageDown: actions.next,
+    PageUp: actions.back,
+    Home: actions.first,
+    End: actions.last,
+    v: actions.centre,
+    t: actions.theme,
+    "+": actions["zoom-in"],
+    "=": actions["zoom-in"],
+    "-": actions["zoom-out"],
+    "<": () => player.changeSpeed(-1),
+    ">": () => player.changeSpeed(1),
+    Escape: () => player.choose(null),
+    ...Object.fromEntries(arrows.map((key, port) => [key, () => player.moveCursor(port)])),
+  };
+  addEventListener("keydown", (event) => {
+    const { key, target } = event;
+    const isTheControls =
+      (key === " " && target.matches("button, select, summary")) ||
+      (arrows.includes(key) && target.matches("input, select"));
+    if (isTheControls || event.ctrlKey || event.metaKey || event.altKey || !keys[key]) return;
+    event.preventDefault();
+    keys[key]();
+  });
+
+  byId("scrubber").addEventListener("input", ({ target }) => player.goTo(target.valueAsNumber));
+  listenForGestures(player.diamond, {
+    onChoose: (label) => player.choose(label),
+    onMove: () => player.refresh(),
+  });
+  prefersDark.addEventListener("change", ({ matches }) => player.setTheme(matches ? "dark" : "light"));
+  // The window's event also comes when it moves to a screen with finer pixels.
+  addEventListener("resize", () => player.refresh());
+  new ResizeObserver(() => player.refresh()).observe(byId("stage"));
+}
+
+listen(new Player(await unpack(byId("data").textContent)));
+byId("unable").hidden = true;
+byId("player").hidden = false;

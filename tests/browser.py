@@ -1,0 +1,39 @@
+"""A real Chromium, for the pages that dgntui writes."""
+
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from tests.tools import require
+
+_QUIET = [
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+]
+
+
+@contextmanager
+def chromium():
+    path = require("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=_QUIET)
+
+
+@contextmanager
+def opened(browser, file, **options):
+    """The page. At the end, it must have asked for nothing but its file, and had no error."""
+    address, requests, errors = Path(file).resolve().as_uri(), [], []
+    with browser.new_context(offline=True, **options) as context:
+        page = context.new_page()
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", errors.append)
+        page.on("console", lambda message: errors.append(message.text))
+        page.goto(address)
+        yield page
+    assert (requests, errors) == ([address], [])
+
+
+def settle(page):
+    """Wait until what was last asked for has been drawn."""
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")

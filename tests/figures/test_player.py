@@ -1,0 +1,280 @@
+"""The exported page, in a real browser, held against the naive reference and the debugger."""
+
+import os
+import re
+import tomllib
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from dgntui import Scenario
+from dgntui.debugger.analysis import analyse
+from dgntui.debugger.narration import narrate
+from dgntui.debugger.scene import RouterState, Scene
+from dgntui.debugger.why import explain
+from dgntui.tui.grid.looks import ROUTERS
+from tests import reference
+from tests.browser import chromium, opened, settle
+from tests.commands import ROOT
+
+WORKED = "--k 3 --fault 0,2 --fault -1,-1"
+FAULTS = [(0, 2), (-1, -1)]
+PACKETS = reference.broadcast(3, FAULTS)
+NS = (-2, 1)
+MARKUP = "</script><img src=x onerror=document.title=1>$data&amp;<!--"
+
+SLOW = f'''
+from typing import NamedTuple
+from dgntui import Router
+
+class Note(NamedTuple):
+    text: str
+
+class Slow(Router):
+    """{MARKUP}"""
+    phases = {{"two-words": {MARKUP!r}}}
+
+    def start(self):
+        self.wake_in(1000)
+
+    def wake(self):
+        self.consume()
+        if self.node == self.source:
+            self.send("E", Note({MARKUP!r}), phase="two-words")
+
+    def receive(self, port, header):
+        self.wake_in(50)
+'''
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def player(browser, dgntui):
+    """Export a run and open it. Packets do not glide unless a test asks for that."""
+    with ExitStack() as stack:
+
+        def open_page(arguments, *more, **options):
+            assert dgntui(f"export run.html {arguments}", *more) == (0, "", "")
+            options = {"reduced_motion": "reduce", **options}
+            page = stack.enter_context(opened(browser, "run.html", **options))
+            page.wait_for_selector("#player")
+            settle(page)
+            return page
+
+        yield open_page
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+    settle(page)
+
+
+def text(page, name):
+    return page.inner_text(f"#{name}")
+
+
+def places(page, k, points):
+    """Where these points of the diamond are in its canvas."""
+    box = page.locator("#diamond").bounding_box()
+    unit = min(box["width"], box["height"]) / (2 * k + 2.1)
+    return [
+        {"x": box["width"] / 2 + x * unit, "y": box["height"] / 2 - y * unit} for x, y in points
+    ]
+
+
+def click(page, k, point):
+    page.click("#diamond", position=places(page, k, [point])[0])
+    settle(page)
+
+
+def colours_at(page, k, points):
+    read = """(places) => {
+        const canvas = document.getElementById("diamond"), copy = canvas.cloneNode();
+        const context = copy.getContext("2d", { willReadFrequently: true });
+        context.drawImage(canvas, 0, 0);
+        return places.map(({ x, y }) => [...context.getImageData(x, y, 1, 1).data.slice(0, 3)]);
+    }"""
+    return [f"#{bytes(parts).hex()}" for parts in page.evaluate(read, places(page, k, points))]
+
+
+def fills(page, k):
+    """The colour of each router's box, just above its text."""
+    nodes = reference.diamond(k)
+    return dict(zip(nodes, colours_at(page, k, [(x, y + 0.19) for x, y in nodes]), strict=True))
+
+
+def theme(name):
+    return tomllib.loads((ROOT / "themes" / f"{name}.toml").read_text())["colours"]
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.exhaustive
+def test_the_wavefront_is_drawn_where_the_packets_arrive_forwards_and_backwards(player, scheme):
+    page, colours = player(WORKED, color_scheme=scheme), theme(scheme)
+    quadrants = {colours[word] for word in ("north", "south", "east", "west")}
+    for key, step in [*(("n", n) for n in range(1, 7)), *(("p", n) for n in range(5, -1, -1))]:
+        press(page, key)
+        drawn = fills(page, 3)
+        taken = [p for p in PACKETS if p.fate == "consumed" and p.receiver != (0, 0)]
+        front = {p.receiver for p in taken if p.step == step and p.bu}
+        assert {node for node, fill in drawn.items() if fill in quadrants} == front
+        assert {node for node, fill in drawn.items() if fill == colours["fault"]} == set(FAULTS)
+        assert text(page, "reached") == f"{1 + sum(p.step <= step for p in taken)}/23"
+    assert drawn[NS] == colours["route"]
+
+
+def test_a_click_shows_a_routers_header_and_why_wherever_the_centre_is(player):
+    page = player(f"{WORKED} --step 6")
+    click(page, 3, (-1, 1))
+    assert text(page, "router-name") == f"Router (-1,1) #{reference.label(3, (-1, 1))}"
+    assert [line for line in text(page, "arrivals").splitlines() if line] == [
+        "got it in step 4, from (-2,1), west",
+        "0110: pass it south and east",
+        *("bu=1", "distance=2", "nsew=0110"),
+    ]
+    assert text(page, "why").endswith(
+        "S sent it 3 hops to NS, and from there it took (-2,1) (-1,1)."
+    )
+    page.click("text=Centre on NS")
+    settle(page)
+    assert fills(page, 3)[0, 0] == theme("light")["route"]
+    click(page, 3, (0, 3))
+    assert text(page, "router-name").startswith("Router ({},{})".format(*reference.wrap(3, -2, 4)))
+
+
+@pytest.mark.exhaustive
+def test_both_ends_of_a_link_are_marked_in_the_step_in_which_a_packet_wraps_round(player):
+    page = player(WORKED)
+    for step in range(1, 7):
+        press(page, "n")
+        wraps = any(
+            abs(p.sender[0] - p.receiver[0]) + abs(p.sender[1] - p.receiver[1]) > 1
+            for p in PACKETS
+            if p.step == step
+        )
+        assert ("wraps round" in text(page, "remark")) == wraps
+        assert ("wraps round" in text(page, "legend")) == wraps
+    press(page, "v")
+    assert text(page, "remark") == ""
+
+    # In step 4, NS sends north, out of the diamond, and the packet enters at (2,-1) from below.
+    assert reference.neighbour(3, NS, "N") == (2, -1)
+    letters, empty = [(-2.2, 1.9), (2.2, -1.9)], "#000000"
+    press(page, "v", "p", "p")
+    assert empty not in colours_at(page, 3, letters)
+    press(page, "n")
+    assert colours_at(page, 3, letters) == [empty, empty]
+
+
+@pytest.mark.exhaustive
+def test_the_keyboard_alone_reaches_everything(player):
+    page = player(WORKED)
+    press(page, "End", "PageUp")
+    assert text(page, "step") == "5/6"
+    press(page, "ArrowUp", "ArrowUp", "ArrowUp")
+    assert text(page, "why").startswith("(0,2) is faulty")
+    press(page, "Escape", "t")
+    assert not page.is_visible("#why")
+    assert fills(page, 3)[NS] == theme("dark")["route"]
+    visited = []
+    while "scrubber" not in visited:
+        press(page, "Tab")
+        visited.append(page.evaluate("document.activeElement.id"))
+        assert len(visited) < 20
+    assert {"centre", "zoom-in", "first", "back", "play", "next", "last"} < set(visited)
+    press(page, "ArrowLeft", "ArrowLeft")
+    assert text(page, "step") == "3/6"
+
+
+@pytest.mark.exhaustive
+def test_it_plays_to_the_verdict_and_stops(player):
+    page = player(WORKED, reduced_motion="no-preference")
+    press(page, ">", ">", ">", "Space")
+    expect(page.locator("#narration")).to_contain_text("Done: all 23 healthy routers have")
+    expect(page.locator("#play")).to_have_attribute("aria-label", "Play")
+    assert text(page, "step") == "6/6"
+
+
+def test_it_fits_a_phone_with_a_pixel_for_each_of_the_screens(player):
+    phone = {"viewport": {"width": 360, "height": 740}, "device_scale_factor": 3, "has_touch": True}
+    page = player(f"{WORKED} --step 4", **phone)
+    assert page.evaluate("[document.documentElement.scrollWidth, diamond.width]") == [360, 1080]
+    expect(page.locator("#play")).to_be_in_viewport(ratio=1)
+    page.tap("#zoom-in")
+    page.tap("#diamond", position=places(page, 3, [(1.6, 0)])[0])
+    expect(page.locator("#router-name")).to_contain_text("(1,0)")
+
+
+def test_a_programs_text_stays_text_and_its_idle_steps_are_skipped(player):
+    name = "<i>&amp;.py" if os.name == "posix" else "&amp;.py"
+    Path(name).write_text(SLOW)
+    page = player("--k 2 --strategy", name)
+    press(page, "n", "ArrowUp", "ArrowRight")
+    assert text(page, "step") == "1,001/1,051"
+    assert text(page, "remark") == "No packet is sent in the 1,000 steps before."
+    assert page.title() == f"G(2+3i), {name}"
+    assert text(page, "summary") == f"{MARKUP}."
+    assert f"two-words packet: {MARKUP}" in text(page, "arrivals")
+    assert f"text={MARKUP}" in text(page, "arrivals")
+    assert "two-words packet" in text(page, "legend")
+    assert "two-words packet" in text(page, "narration")
+    assert page.locator("img, i").count() == 0
+    press(page, "n")
+    assert (text(page, "step"), text(page, "reached")) == ("1,051/1,051", "2/13")
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    ("strategy", "faults"),
+    [
+        ("reroot", ["0,2", "-1,-1", "-1,0:W@2"]),
+        ("repair", ["0,1", "1,0:E"]),
+        ("multiroot", ["0,2", "-1,-1", "2,0", "1,-2"]),
+        ("adaptive", ["0,2", "1,0@1..2", "0,-1:S@2"]),
+    ],
+)
+def test_every_router_at_every_step_reads_as_it_does_in_the_debugger(player, strategy, faults):
+    page = player(f"--k 3 --strategy {strategy}", *(f"--fault={fault}" for fault in faults))
+    analysis = analyse(Scenario(3, faults, strategy=strategy))
+    words = {state: look.legend for state, look in ROUTERS.items()}
+    words |= {RouterState.REACHED: "has the message", RouterState.OWN_PHASE: "walk packet"}
+    words[RouterState.FAULTY] = ""
+    press(page, "ArrowUp")
+    for step in range(analysis.last_step + 1):
+        assert text(page, "narration") == " ".join(narrate(analysis, step))
+        for _ in range(25):  # going east visits every router
+            label = int(text(page, "router-name").partition("#")[2])
+            state = Scene.after(analysis, step).routers(np.array([label])).state.item()
+            assert text(page, "router-state") == words[state]
+            node = analysis.scenario.network.node(label)
+            assert text(page, "why") == explain(analysis.run, node).text
+            press(page, "ArrowRight")
+        press(page, "n")
+
+
+def test_the_page_is_small_and_the_same_each_time_and_names_no_other_place(dgntui):
+    line = "export run.html --k 5 --fault 0,2 --fault -1,-1"
+    dgntui(line)
+    first = Path("run.html").read_bytes()
+    dgntui(line)
+    assert Path("run.html").read_bytes() == first
+    assert len(first) < 300_000
+    assert not re.search(rb"https?:", first)
+
+
+def test_a_run_past_a_limit_is_refused(dgntui, monkeypatch):
+    assert "from 1 to 100 for a .html file" in dgntui("export run.html --k 101").refusal()
+    monkeypatch.setattr("dgntui.figures.player.MAX_PLAYER_STEPS", 3)
+    assert "has 4 steps to show" in dgntui("export run.html --k 3").refusal()
+    monkeypatch.setattr("dgntui.figures.player.MAX_PLAYER_PACKETS", 23)
+    assert "has 24 packets" in dgntui("export run.html --k 3").refusal()
+    assert not Path("run.html").exists()
