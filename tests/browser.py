@@ -27,7 +27,7 @@ def opened(browser, file, **options):
     with browser.new_context(offline=True, **options) as context:
         page = context.new_page()
         page.on("request", lambda request: requests.append(request.url))
-        page.on("pageerror", errors.append)
+        page.on("pageerror", lambda error: errors.append(error.message))
         page.on("console", lambda message: errors.append(message.text))
         page.goto(address)
         yield page
