@@ -1,5 +1,6 @@
 """Settings for the whole suite."""
 
+import gc
 import shlex
 
 import pytest
@@ -12,6 +13,11 @@ from tests.commands import Outcome  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """All that is imported by now lasts, and going through it in each collection is slow."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

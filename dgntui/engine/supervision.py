@@ -1,5 +1,6 @@
 """Running users' code: what it prints is diverted, and a call that never returns is stopped."""
 
+import math
 import sys
 import threading
 import time
@@ -63,7 +64,7 @@ def supervised(
     thread = threading.get_ident()
     with _lock:
         outer = _threads.get(thread)
-        _threads[thread] = _Supervised(progress, printer or _to_standard_error, seconds)
+        mine = _threads[thread] = _Supervised(progress, printer or _to_standard_error, seconds)
         if not isinstance(sys.stdout, _DivertedOutput):
             sys.stdout = _DivertedOutput(sys.stdout)
         if not (_watchdog and _watchdog.is_alive()):
@@ -77,6 +78,7 @@ def supervised(
             "if it does end, raise the limit with --limit, or Scenario(limit=...)"
         ).with_traceback(stop.__traceback__) from None
     finally:
+        mine.seconds = math.inf  # or it could be stopped while it waits for the lock
         with _lock:
             del _threads[thread]
             if outer:
@@ -88,7 +90,7 @@ def supervised(
 def abandon(thread: int) -> None:
     """Stop the user's code that another thread is running, if it is: its result is not wanted."""
     with _lock:
-        if thread in _threads:
+        if thread in _threads and _threads[thread].seconds < math.inf:
             _threads[thread].seconds = 0
 
 

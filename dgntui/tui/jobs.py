@@ -77,12 +77,12 @@ def _outcome(job: Job) -> Any:
 
 
 def _hand_over(job: Job, outcome: Any, fail: Callable[[InputError], None]) -> None:
-    if isinstance(outcome, InputError):
-        (job.fail or fail)(outcome)
-    elif isinstance(outcome, Exception):
-        raise outcome
-    else:
+    try:
+        if isinstance(outcome, Exception):
+            raise outcome
         job.finish(outcome)
+    except InputError as error:
+        (job.fail or fail)(error)
 
 
 def is_quick(scenario: Scenario) -> bool:

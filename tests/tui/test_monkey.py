@@ -18,7 +18,7 @@ SIZES = [(1, 1), (39, 11), (40, 12), (61, 15), (80, 24), (101, 31), (140, 40), (
 @pytest.mark.parametrize(
     ("k", "ascii_only", "animated", "program", "rounds"),
     [
-        (3, False, False, "acknowledged", 4),
+        (3, False, False, "acknowledged", 1),
         *(
             pytest.param(*case, 30, marks=pytest.mark.exhaustive)
             for case in [

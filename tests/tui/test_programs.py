@@ -2,12 +2,14 @@
 
 import asyncio
 import re
+import string
 from pathlib import Path
 
 import pytest
 
 from dgntui.files.settings import Settings
 from dgntui.strategies.program_file import ProgramFile
+from dgntui.tui.keymap import keymap
 from tests.tui.driving import WRONG_MASK, debugger, gallery_program
 
 
@@ -170,9 +172,15 @@ async def test_past_the_limit_for_programs_the_comparison_says_what_it_leaves_ou
         assert "Strategy baseline" in await user.press("escape m*4")
 
 
-@pytest.mark.parametrize("key", ["x", "X", "y", "D", "N", "H", "J", "ctrl+z"])
+@pytest.mark.parametrize("key", ["x", "ctrl+z"])
 async def test_a_released_binding_wins_silently_over_a_new_default(key):
     async with debugger(settings=Settings(keys={"next": key})) as user:
         assert user.app.state.remark is None
         assert "step 1/5" in await user.press(key)
         assert "guided walk" in await user.press("ctrl+p 'guided enter")
+
+
+def test_no_key_that_the_first_release_left_free_gets_a_notice():
+    released = {*"npiI<>bBcCEfFLtarsmMA=KuUkjhlgwvoT+-SOeR?q"}
+    for key in {*string.ascii_letters, *string.punctuation} - released:
+        assert keymap({"next": key}, pytest.fail)["next"] == [key]

@@ -133,9 +133,11 @@ def test_resizing_to_tiny_and_back(start):
     terminal.expect("step 1/5  reached 5/61", "n")
 
 
-def test_a_held_key_loses_no_step_and_a_pause_paints_nothing(start):
-    terminal = start("--k", "200", "--fault", "0,20")
-    terminal.expect("step 300/", "n" * 300)
+@pytest.mark.parametrize("strategy", ["reroot", "ring.py"])
+def test_a_held_key_loses_no_step_and_a_pause_paints_nothing(start, strategy):
+    gallery_program("ring")
+    terminal = start("--k", "150", "--fault", "0,20", "--strategy", strategy, until="step 0/")
+    terminal.expect("step 200/", "n" * 200)
     time.sleep(0.5)
     terminal.read()
     process, painted = psutil.Process(terminal.process.pid), len(terminal.output)

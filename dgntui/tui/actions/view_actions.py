@@ -1,4 +1,4 @@
-"""Moving the cursor, and changing the state."""
+"""Moving the cursor, and changing the view."""
 
 import re
 from dataclasses import replace
@@ -87,7 +87,8 @@ def next_branch(state: AppState) -> None:
     noun = state.session.analysis.strategy.branch
     if state.view.branch is not None:
         state.say(
-            f"Only the {state.view.branch.word} {noun} is drawn. {state.keys['back_out']} shows all."
+            f"Only the {state.view.branch.word} {noun} is drawn. "
+            f"{state.keys['back_out']} shows all."
         )
 
 
