@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from dgntui.engine.observation import Observed, Values, as_text, each_line, state_of
 from dgntui.engine.router import Router
 from dgntui.engine.supervision import StoppedError
+from dgntui.network.ports import ALL_PORTS
 
 MOST_LINES = 2_000
 """In one call. The rest of a longer one runs unseen."""
@@ -21,6 +22,11 @@ class SourceLine(NamedTuple):
     state: Values
     ending: str = ""
     """For the last of a call, which has the values afterwards: ``returned`` or ``raised``."""
+
+
+class _Bits(int):
+    def __repr__(self) -> str:
+        return f"{self:#06b}"
 
 
 class LineLog:
@@ -51,6 +57,8 @@ class LineLog:
         def on_line(frame: FrameType, event: str) -> bool:
             code = frame.f_code
             variables = {name: v for name, v in frame.f_locals.items() if v is not router}
+            if type(bits := variables.get("nsew")) is int and 0 <= bits <= ALL_PORTS:
+                variables["nsew"] = _Bits(bits)
             place = code.co_filename, frame.f_lineno, code.co_name
             seen = SourceLine(*place, as_text(variables), state_of(router))
             (lines if event == "line" else returns).append(seen)
