@@ -105,7 +105,9 @@ class Analysis:
     def has_nsew(self) -> Mask:
         """For each of a program's distinct headers, whether it has NSEW bits."""
         own = self.run.trace.own_headers
-        return np.array(["nsew" in fields for fields in own.values] if own else [], np.bool_)
+        return np.array(
+            [v is not None for v in own.values.of_field("nsew")] if own else [], np.bool_
+        )
 
     @cached_property
     def busy_steps(self) -> Ints | None:

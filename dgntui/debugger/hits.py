@@ -7,8 +7,8 @@ import numpy as np
 
 from dgntui.debugger.analysis import Analysis
 from dgntui.debugger.breakpoints import HEADER, STATE, Breakpoint, same_value
+from dgntui.debugger.header_text import header_values
 from dgntui.engine.call_log import CallLog
-from dgntui.engine.header_columns import plain_value
 from dgntui.network.arrays import Ints, Mask
 
 _CHUNK = 1 << 18
@@ -100,8 +100,10 @@ def _packets_meeting(analysis: Analysis, breakpoint_: Breakpoint, rows: slice | 
         name = written.removeprefix(HEADER)
         if name in analysis.field_names and trace.own_headers:
             codes, headers = trace.own_headers
-            same = [name in h and same_value(str(plain_value(h[name])), value) for h in headers]
-            met &= np.array(same)[codes[rows]]
+            used, of_row = np.unique(codes[rows], return_inverse=True)
+            texts = (dict(header_values(headers[code])).get(name) for code in used.tolist())
+            same = [text is not None and same_value(text, value) for text in texts]
+            met &= np.array(same, np.bool_)[of_row]
         elif name.lower() == "phase":
             met &= np.array([same_value(each, value) for each in trace.phases])[packets.phase[rows]]
         elif name.removeprefix(STATE) not in on_state:

@@ -7,9 +7,9 @@ import numpy as np
 
 from dgntui.debugger.analysis import Analysis
 from dgntui.debugger.breakpoints import HEADER, STATE
+from dgntui.debugger.header_text import header_values
 from dgntui.debugger.overlays import Overlay, Reading, Tone, graded
 from dgntui.debugger.scene import Scene
-from dgntui.engine.header_columns import plain_value
 from dgntui.engine.trace import Fate
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
@@ -31,14 +31,10 @@ def program_overlays(analysis: Analysis) -> dict[str, Overlay]:
         )
 
     def field(name: str) -> Overlay:
-        def text(header: dict[str, object]) -> str:
-            value = plain_value(header[name])
-            return f"{value:04b}" if name == "nsew" else str(value)
-
         return _overlay(
             HEADER + name,
             f"The {name} of the last packet that each router received.",
-            lambda: [text(header) if name in header else None for header in own.values],
+            lambda: [dict(header_values(header)).get(name) for header in own.values],
             _last_headers,
         )
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.engine.header_columns import OwnHeaders
+from dgntui.engine.header_columns import HeaderValues, OwnHeaders
 from dgntui.engine.trace import EVENTS, RELOCATE, Fate, LateDelivery, Packets, Trace
 from dgntui.engine.world import World
 from dgntui.network.arrays import Ints
@@ -52,12 +52,12 @@ def trace_of(log: EventLog, world: World) -> Trace:
     receiver = (sender + np.array([p.stride(k) for p in Port], np.int32)[port]) % n
     steps, counts = np.array(log.steps, np.int32).reshape(-1, 2).T
 
-    table = [
-        (world.phases.index(phase), f.get("bu", 1), f.get("distance", 0), f.get("nsew", 0))
-        for phase, f in world.headers
-    ]
-    columns = zip(np.array(table, np.int32).reshape(-1, 4).T, ("u1", "u1", "i4", "u1"), strict=True)
-    phase, bu, distance, nsew = (column.astype(kind)[codes] for column, kind in columns)
+    headers = OwnHeaders(codes, HeaderValues(world.table.headers, world.table.names))
+    phase = np.array(world.table.phase_numbers, np.uint8)[codes]
+    bu, distance, nsew = (
+        np.array(headers.values.of_field(name, default), kind)[codes]
+        for name, default, kind in (("bu", 1, "u1"), ("distance", 0, "i4"), ("nsew", 0, "u1"))
+    )
 
     events = np.full(len(slots), EVENTS.index("receive"), np.uint8)
     others = np.flatnonzero(causes < 0)
@@ -69,8 +69,7 @@ def trace_of(log: EventLog, world: World) -> Trace:
     packets = Packets(
         steps.repeat(counts), sender, receiver, port, bu, distance, nsew, fate, branch, phase
     )
-    headers = OwnHeaders(codes, [fields for _, fields in world.headers])
-    return Trace(k, packets, causes.__getitem__, events, headers, tuple(world.phases), late)
+    return Trace(k, packets, causes.__getitem__, events, headers, tuple(world.table.phases), late)
 
 
 def _fates(log: EventLog, world: World, receiver: Ints) -> tuple[Ints, tuple[LateDelivery, ...]]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from dgntui.engine.conditions import Conditions, Options, describe, known_faults
 from dgntui.engine.errors import MisuseError
-from dgntui.engine.headers import checked_fields, compares_by_value
+from dgntui.engine.headers import HeaderTable
 from dgntui.network.errors import quoted
 from dgntui.network.limits import MAX_STEP
 from dgntui.network.ports import Port
@@ -22,7 +22,6 @@ A **slot** is a router's port: four times the label, plus the port's number.
 USES = ("known faults at S", "known faults elsewhere", "port sensing", "timers")
 FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, TIMERS = USES
 
-_MOST_PHASES = 200
 _LAST_TIMER = 2 * MAX_STEP
 
 
@@ -55,10 +54,8 @@ class World:
         self.heard = bytearray(self.network.nodes)
         self.heard[self.source.label] = True
         self.uses: set[str] = set()
-        self.headers: list[tuple[str, dict[str, Any]]] = []
-        """By code, the phase and the fields of a header."""
-        self.phases = ["relocate", "broadcast"]
-        self.codes: dict[str, dict[type, dict[Any, int]]] = {}
+        self.table = HeaderTable()
+        self.codes = self.table.codes
         """By phase, class and value, the code of each header that may be sent unchecked."""
         self.later: dict[int, list[Any]] = {}
         """By step, the packets that wait in queues."""
@@ -68,7 +65,6 @@ class World:
         """Every timer that was set, as its label and its step."""
         self.agenda: list[int] = []
         """A heap of the steps in which something other than the outbox is due."""
-        self._codes = self.codes
         self._spent = 0
 
     def begin(self, step: int) -> list[Any]:
@@ -89,7 +85,7 @@ class World:
 
     def queue(self, slot: int, header: Any, phase: object) -> None:
         """Send the slow way, which checks everything."""
-        packet = slot, header, self._code(header, phase), self.event
+        packet = slot, header, self.table.code_of(header, phase), self.event
         self._check_limit()
         self.busy_until[slot] = due = max(self.busy_until[slot], self.step) + 1
         if due == self.next_step:
@@ -128,18 +124,3 @@ class World:
                 f"the run is past its limit of {self.limit:,} packets and timers, and may never "
                 "end; if it does end, raise the limit with --limit, or Scenario(limit=...)"
             )
-
-    def _code(self, header: Any, phase: object) -> int:
-        if not (isinstance(phase, str) and phase.replace("-", "_").isidentifier()):
-            raise MisuseError(f'{quoted(phase)} is not a phase; use one word, like "ack"')
-        if phase not in self.phases:
-            if len(self.phases) == _MOST_PHASES:
-                raise MisuseError(f"a run may have {_MOST_PHASES} phases; count in the header")
-            self.phases.append(phase)
-        fields, code = checked_fields(header), len(self.headers)
-        if compares_by_value(header):
-            by_value = self._codes.setdefault(phase, {}).setdefault(type(header), {})
-            code = by_value.setdefault(header, code)
-        if code == len(self.headers):
-            self.headers.append((phase, fields))
-        return code

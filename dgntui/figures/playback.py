@@ -9,16 +9,16 @@ import numpy as np
 
 from dgntui.debugger.analysis import Analysis
 from dgntui.debugger.bookmark import Bookmark, replay_command
+from dgntui.debugger.header_text import header_values, spelt_out
 from dgntui.debugger.narration import narrate
 from dgntui.debugger.run_text import method, warning
 from dgntui.debugger.scene import LinkState, RouterState, Scene
 from dgntui.debugger.why import explain
-from dgntui.engine.header_columns import plain_value
 from dgntui.engine.trace import FATES, RELOCATE
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.errors import counted, printable
-from dgntui.network.ports import ALL_PORTS, Port, in_words, links_along
+from dgntui.network.ports import Port, links_along
 from dgntui.simulation.run import Run
 
 Data = dict[str, Any]
@@ -164,16 +164,16 @@ def _packets(analysis: Analysis) -> Data:
 def _header(analysis: Analysis, row: int) -> Data:
     header = analysis.run.trace.header_of(row)
     nsew, words = int(header.get("nsew", 0)), ""
-    ways = "on all four ports" if nsew == ALL_PORTS else in_words(nsew)
     # The other fast paths leave the distance at 0, and go by the NSEW bits alone.
     counts_down = analysis.strategy.follows_algorithm_1 or not analysis.strategy.fast
     if nsew and (header.get("distance", 1) or not counts_down):
-        words = f"{nsew:04b}: pass it {ways}"
+        words = spelt_out(nsew)
     elif analysis.strategy.follows_algorithm_1 and analysis.packets.phase[row] != RELOCATE:
-        words = f"{nsew:04b} says {ways}, but no hop is left: a leaf"
-    values = {name: str(plain_value(value)) for name, value in header.items()}
-    values |= {"nsew": f"{nsew:04b}"} if "nsew" in header else {}
-    return {"words": words, "fields": [[name, _short(value)] for name, value in values.items()]}
+        words = spelt_out(nsew, is_leaf=True)
+    return {
+        "words": words,
+        "fields": [[name, _short(value)] for name, value in header_values(header)],
+    }
 
 
 def _short(value: str) -> str:

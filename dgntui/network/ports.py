@@ -8,6 +8,7 @@ from dgntui.network.errors import InputError, quoted
 from dgntui.network.lattice import Point, size
 
 _WORDS = ("north", "south", "east", "west")
+_NUMBERS = {name: number for number, word in enumerate(_WORDS) for name in (word, word[0])}
 
 
 class Port(IntEnum):
@@ -21,9 +22,8 @@ class Port(IntEnum):
     @classmethod
     def named(cls, name: str) -> "Port":
         """The port that a user calls ``E``, ``e`` or ``east``."""
-        for port, word in zip(cls, _WORDS, strict=True):
-            if str(name).strip().lower() in (word, word[0]):
-                return port
+        if (number := _NUMBERS.get(str(name).strip().lower())) is not None:
+            return cls(number)
         raise InputError(f"{quoted(name)} is not a port; use N, S, E or W")
 
     @property

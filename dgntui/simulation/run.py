@@ -133,6 +133,11 @@ class Run(Summary):
 
     trace: Trace
 
+    @cached_property
+    def _without_faults(self) -> Trace:
+        packets = send(self.k, self.plan, ())
+        return Trace(self.k, packets, partial(causes_in, packets))
+
     def _repr_html_(self) -> str | None:
         """Jupyter calls this. The player is a higher layer's, so it is looked up only now."""
         page: str | None = import_module("dgntui.figures.notebook").html_of(self)
@@ -196,8 +201,7 @@ def summary_of(run: Run) -> Summary:
 
 def without_faults(run: Run) -> Trace:
     """What a fast path would send by the same plan if nothing failed."""
-    packets = send(run.k, run.plan, ())
-    return Trace(run.k, packets, partial(causes_in, packets))
+    return run._without_faults
 
 
 def holders(run: Run) -> Mask:

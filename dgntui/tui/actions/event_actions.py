@@ -2,13 +2,13 @@
 
 from functools import partial
 
+from dgntui.debugger.header_text import header_text
 from dgntui.engine.trace import FATES
 from dgntui.tui.actions.step_actions import go_to_hop
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.menu import Choice, Menu
 from dgntui.tui.panes.events import events_around
-from dgntui.tui.panes.program_state import header_text
 
 _LISTED = 400
 

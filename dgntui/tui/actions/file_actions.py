@@ -137,8 +137,10 @@ def export(state: AppState) -> Dialog:
 
 
 def _export(state: AppState, path: Path) -> None:
+    if state.session.analysis.error:
+        raise InputError("the program went wrong, so there is no whole run to export")
     scene, middle = state.scene(), state.middle
-    last_step = scene.analysis.run.steps
+    last_step = scene.analysis.last_step
 
     def work() -> list[str]:
         notices: list[str] = []

@@ -2,32 +2,20 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from typing import Any
 
+from dgntui.debugger.header_text import header_text, spelt_out
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.call_log import CallLog
-from dgntui.engine.header_columns import plain_value
 from dgntui.engine.observation import Values
 from dgntui.engine.trace import BROADCAST, Fate, Hop
 from dgntui.network.errors import counted, printable
-from dgntui.network.ports import Port, in_words
+from dgntui.network.ports import Port
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, length, wrapped
 from dgntui.tui.panes.pane import Pane, plain
 
 _CHANGED = Colour.ROUTE | BOLD
 _LINES_TO_A_VALUE = 3
-
-
-def header_values(header: dict[str, Any]) -> Values:
-    return tuple(
-        (name, f"{value:04b}" if name == "nsew" else str(plain_value(value)))
-        for name, value in header.items()
-    )
-
-
-def header_text(header: dict[str, Any]) -> str:
-    return " ".join(f"{name}={value}" for name, value in header_values(header))
 
 
 def packet_lines(navigator: Navigator, arrived: list[Hop]) -> Iterator[Line]:
@@ -45,7 +33,7 @@ def packet_lines(navigator: Navigator, arrived: list[Hop]) -> Iterator[Line]:
         yield plain(f"{phase} packet{f': {about}' if about else ''}", Colour.ROUTE)
     header = trace.header_of(hop.row)
     if header.get("nsew") and header.get("distance", 1):
-        yield plain(f"{header['nsew']:04b}: pass it {in_words(header['nsew'])}", Colour.TEXT | BOLD)
+        yield plain(spelt_out(header["nsew"]), Colour.TEXT | BOLD)
     if header:
         yield plain(header_text(header))
 

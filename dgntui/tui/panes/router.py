@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from dgntui.debugger.header_text import spelt_out
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.trace import RELOCATE, Fate, Hop
 from dgntui.network.errors import counted
 from dgntui.network.header import OUT_MASK, Header, Send, algorithm_1
-from dgntui.network.ports import ALL_PORTS, Port, in_words
+from dgntui.network.ports import Port
 from dgntui.simulation.scenario import unhealthy
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
@@ -122,11 +123,7 @@ def _header(
     analysis, node = navigator.analysis, navigator.cursor
     muted, value, bits = Colour.MUTED, Colour.TEXT | BOLD, f"{header.nsew:04b}"
     masks = analysis.strategy.follows_algorithm_1 and not is_move
-    ways = "on all four ports" if header.nsew == ALL_PORTS else in_words(header.nsew)
-    if masks and not header.distance:
-        yield plain(f"{bits} says {ways}, but no hop is left: a leaf", value)
-    else:
-        yield plain(f"{bits}: pass it {ways}", value)
+    yield plain(spelt_out(header.nsew, is_leaf=masks and not header.distance), value)
     if masks or is_move:
         distance = str(header.distance)
         yield [("B/U ", muted), (str(header.bu), value), ("  distance ", muted), (distance, value)]
