@@ -1,10 +1,12 @@
 """The event loop: it runs a router program in every router, a step at a time."""
 
 import heapq
+import threading
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from dgntui.engine.conditions import Conditions
 from dgntui.engine.errors import ProgramError, is_interruption, program_error
@@ -22,6 +24,8 @@ _ARRIVAL_PORTS = tuple(port.opposite.name for port in Port)
 _SECONDS_A_PACKET = 1 / 50_000
 """One call may take about as long as the whole limit of packets would."""
 _LEAST_SECONDS = 5
+_TURNS: "WeakKeyDictionary[type[Router], threading.RLock]" = WeakKeyDictionary()
+"""Threads take turns at a program, which may keep a seeded generator or a cache in its module."""
 
 
 class Execution(NamedTuple):
@@ -42,7 +46,10 @@ def execute(
     world = loop.world
     seconds = max(world.limit * _SECONDS_A_PACKET, _LEAST_SECONDS)
     try:
-        with supervised(seconds, printer, lambda: (world.event, len(loop.routers))):
+        with (
+            _TURNS.setdefault(program, threading.RLock()),
+            supervised(seconds, printer, lambda: (world.event, len(loop.routers))),
+        ):
             loop.run(program, observer)
     except BaseException as cause:
         if isinstance(cause, MemoryError) or is_interruption(cause):

@@ -5,10 +5,11 @@ import linecache
 import re
 import sys
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from importlib.util import decode_source
 from itertools import count
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 
 from dgntui.engine.errors import ProgramError, is_interruption, program_error
 from dgntui.engine.router import Router
@@ -16,7 +17,8 @@ from dgntui.engine.supervision import supervised
 from dgntui.network.errors import InputError
 
 _SPELLING = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
-_HANDLERS = {"start": "", "receive": ", port, header", "port_changed": ", port, up", "wake": ""}
+_HANDLERS = {"start": (), "receive": ("port", "header"), "port_changed": ("port", "up"), "wake": ()}
+_SLIP_LIKENESS = 0.95
 _LOADING_SECONDS = 20
 _module_numbers = count()
 
@@ -98,14 +100,28 @@ class ProgramFile:
 
 def check_program(program: type[Router]) -> type[Router]:
     """Refuse the slips that would otherwise make a program do nothing, with no word of why."""
+    methods = [name for name, _ in inspect.getmembers(program, inspect.isfunction)]
     for name, arguments in _HANDLERS.items():
-        handler = getattr(program, name)
-        if name == "start" and handler is Router.start:
-            raise ProgramError(f"{program.__name__} defines no start(self), so nothing is sent")
-        if inspect.isgeneratorfunction(handler) or inspect.iscoroutinefunction(handler):
-            code = handler.__code__
-            raise ProgramError(
-                f"{code.co_filename}, line {code.co_firstlineno}: a handler cannot yield or be "
-                f"async; write def {name}(self{arguments}), and wait with wake_in"
-            )
+        handler, right = getattr(program, name), f"def {name}({', '.join(['self', *arguments])})"
+        if handler is getattr(Router, name):
+            if slips := get_close_matches(name, set(methods) - {name}, cutoff=_SLIP_LIKENESS):
+                raise _refusal(getattr(program, slips[0]), f"is this a slip? Write {right}")
+            if name == "start":
+                raise ProgramError(f"{program.__name__} defines no start(self), so nothing is sent")
+        elif inspect.isgeneratorfunction(handler) or inspect.iscoroutinefunction(handler):
+            raise _refusal(handler, "a handler cannot yield or be async; wait with wake_in")
+        elif inspect.isfunction(inspect.getattr_static(program, name)):
+            try:
+                inspect.signature(handler, follow_wrapped=False).bind("self", *arguments)
+            except TypeError:
+                raise _refusal(handler, f"its arguments are wrong; write {right}") from None
     return program
+
+
+def _refusal(method: FunctionType, cause: str) -> ProgramError:
+    code = method.__code__
+    error = ProgramError(
+        f"{code.co_filename}, line {code.co_firstlineno}, in {code.co_name}: {cause}"
+    )
+    error.file, error.line = code.co_filename, code.co_firstlineno
+    return error

@@ -1,7 +1,9 @@
 """The event loop: the order of events, what the Trace records, and what a program used."""
 
 import random
+import time
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -165,3 +167,21 @@ def test_what_a_program_prints_goes_to_standard_error(capsys):
     simulate(Scenario(1, strategy=Chatty))
     print("mine")
     assert capsys.readouterr() == ("mine\n", "hello\n")
+
+
+def test_threads_do_not_share_a_programs_seeded_generator_at_once():
+    rng = random.Random()
+
+    class Seeded(Router):
+        def start(self):
+            rng.seed(1)
+            self.receive("", None)
+
+        def receive(self, port, header):
+            time.sleep(0.001)
+            if self.step < 20:
+                self.send(rng.choice("NSEW"))
+
+    with ThreadPoolExecutor(3) as pool:
+        runs = list(pool.map(simulate, [Scenario(2, strategy=Seeded)] * 3))
+    assert len({"".join(run.trace.port) for run in runs}) == 1
