@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from dgntui.engine.trace import FATES, PHASES
@@ -64,6 +65,17 @@ class Breakpoint:
     @property
     def line(self) -> int | None:
         return dict(self.tests).get("line")
+
+    def after_an_edit(self, old: str, new: str) -> "Breakpoint":
+        """The same, on the line to which an edit of the program has moved its own."""
+        if not self.line or old == new:
+            return self
+        changes = SequenceMatcher(None, old.split("\n"), new.split("\n"), autojunk=False)
+        line = self.line
+        for _, start, stop, new_start, new_stop in changes.get_opcodes():
+            if start < self.line <= stop:
+                line = min(new_start + self.line - start, max(new_stop, new_start + 1))
+        return replace(self, tests=tuple((dict(self.tests) | {"line": line}).items()))
 
     def explicit(self) -> "Breakpoint":
         """The same, in a form that can be read back whatever the strategy is by then."""

@@ -64,7 +64,7 @@ EXAMPLES = {
             Instruction(
                 "The bits split the wave into four quadrants. Press {step_into} to see a router "
                 "work them out.",
-                lambda now: now.in_code,
+                lambda now: now.in_code or now.at_end,
             ),
             Instruction(
                 "{step_into} goes on by a line. When you have seen enough, press {last}.",
@@ -115,7 +115,7 @@ EXAMPLES = {
         (
             Instruction(
                 "NS must be 3 hops from both faults. Press {step_into} to follow the search.",
-                lambda now: now.in_code,
+                lambda now: now.in_code or now.at_end,
             ),
             Instruction(
                 "Go on with {step_into}, or press {last} for the end.", lambda now: now.at_end

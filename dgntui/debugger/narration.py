@@ -74,7 +74,7 @@ def _packets(analysis: Analysis, step: int) -> Iterator[str]:
         takers = takers if got else "no more routers take"
         yield f"{count:,} packets are sent, and {takers} the message."
     if lost := fates[Fate.LOST]:
-        yield f"{lost:,} {'is' if lost == 1 else 'are'} lost."
+        yield f"{counted(lost, 'packet')} {'is' if lost == 1 else 'are'} lost."
     for phase, own in enumerate(np.bincount(phases).tolist()):
         if own and phase != BROADCAST:
             kind = f"{trace.phases[phase]} packet"

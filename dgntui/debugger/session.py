@@ -107,15 +107,19 @@ class Session:
     def reload(self, program: ProgramFile) -> None:
         """Take a program's new text, in the past too: undo is for the scenario, not the code."""
 
-        def renewed(scenario: Scenario) -> Scenario:
-            is_same = isinstance(old := scenario.strategy, ProgramFile) and str(old) == str(program)
-            return replace(scenario, strategy=program) if is_same else scenario
+        def renewed(work: Work) -> Work:
+            old = work.scenario.strategy
+            if not (isinstance(old, ProgramFile) and str(old) == str(program)):
+                return work
+            moved = dict.fromkeys(b.after_an_edit(old.text, program.text) for b in work.breakpoints)
+            return Work(replace(work.scenario, strategy=program), tuple(moved), work.document)
 
-        if renewed(self.scenario) != self.scenario:
+        if renewed(self.history.now) != self.history.now:
             self._place = self._place or _Place(self.navigator.step, None)
-        self.history.rewrite(lambda work: work._replace(scenario=renewed(work.scenario)))
+        self.history.rewrite(renewed)
         saved = self.document.saved
-        self.document.saved = saved._replace(scenario=renewed(saved.scenario))
+        scenario = renewed(Work(saved.scenario, (), self.document)).scenario
+        self.document.saved = saved._replace(scenario=scenario)
 
     def undo(self, *, again: bool = False) -> str | None:
         """Undo, or redo. Return the edit in words, if there was one."""

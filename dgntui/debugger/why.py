@@ -8,7 +8,8 @@ import numpy as np
 
 from dgntui.debugger.causes import history_of, path_of
 from dgntui.engine.trace import PHASES, RELOCATE, Fate, Hop, Trace
-from dgntui.network import tree
+from dgntui.network import lattice, tree
+from dgntui.network.arrays import Mask
 from dgntui.network.candidates import nearest
 from dgntui.network.errors import counted
 from dgntui.network.faults import Fault
@@ -163,6 +164,11 @@ def _silent_neighbours(run: Run, node: Node, hops: list[Hop]) -> Explanation:
         leads.append(Lead(hop.sender, hop.step, f"the packet {about}"))
     if len(lost) > _MOST_NAMED:
         sentences.append(f"{len(lost) - _MOST_NAMED:,} more were lost.")
+    if not hops and (loss := _nearest_loss(run, node, holds)):
+        ends = f"from {_node(run, loss.sender)} to {_node(run, loss.receiver)} in step {loss.step}"
+        sentences.append(f"The nearest lost packet went {ends}.")
+        leads.append(Lead(loss.receiver, loss.step, f"the lost packet {ends}"))
+        lost = [loss]
     around = [network.neighbour(node, port.name).label for port in Port]
     senders = {hop.sender for hop in hops}
     silent = [label for label in around if holds[label] and label not in senders]
@@ -182,6 +188,15 @@ def _silent_neighbours(run: Run, node: Node, hops: list[Hop]) -> Explanation:
     return Explanation(f"{node} never got it. {' '.join(sentences)}{fails}", paths, leads)
 
 
+def _nearest_loss(run: Run, node: Node, holds: Mask) -> Hop | None:
+    """Of the lost packets whose receivers never got the message, the nearest to this router."""
+    packets = run.trace.packets
+    rows = np.flatnonzero(packets.fate == Fate.LOST.value)
+    rows = rows[~holds[packets.receiver[rows]]]
+    distances = lattice.norm(run.k, packets.receiver[rows] - node.label)
+    return packets.hop(rows.item(distances.argmin())) if len(rows) else None
+
+
 def _got_it_in(run: Run, label: int) -> int:
     trace = run.trace
     rows = (trace.receiver == label) & (trace.packets.fate == Fate.CONSUMED.value)
@@ -196,7 +211,8 @@ def _cut(run: Run, path: Sequence[int]) -> Lead | None:
     for step, (sender, port) in enumerate(links_along(run.k, path), 1):
         for fault in near:
             if fault.stops(run.k, sender, port, step):
-                return Lead(sender, step, f"at {_named(fault)} in step {step}")
+                place = sender if fault.is_link else fault.node.label
+                return Lead(place, step, f"at {_named(fault)} in step {step}")
     return None
 
 

@@ -62,6 +62,13 @@ def check_why(case):
             assert ((int(x), int(y)), int(step), "lost") in [
                 (r.sender, r.step, r.fate) for r in into
             ]
+        if loss := re.search(rf"lost packet went from {NODE} to {NODE} in step (\d+)", text):
+            (sender, receiver), hops = nodes_in(loss[0]), reference.distances(case.k, node)
+            lost = [row for row in rows if row.fate == "lost" and row.receiver not in got]
+            assert (int(loss[5]), sender, receiver) in [
+                (r.step, r.sender, r.receiver) for r in lost
+            ]
+            assert hops[receiver] == min(hops[row.receiver] for row in lost), about
         if silent := re.search(r"([^.]|\.\.)* had the message and sent it nothing", text):
             around = {reference.neighbour(case.k, node, port) for port in "NSEW"}
             expected = around.intersection(got) - {row.sender for row in into}
@@ -147,7 +154,7 @@ def check_narration(case):
             assert all(WORDS[row.port] in told for row in now), about
         assert ("all four ports" in told) == (len(now) == 4 and len({r.sender for r in now}) == 1)
         assert (" lost" in told) == ("lost" in fates), about
-        if lost := re.search(r"(\d+) (is|are) lost", told):
+        if lost := re.search(r"(\d+) packets? (is|are) lost", told):
             assert int(lost[1]) == fates.count("lost"), about
         for count, phase in re.findall(r"(\d+) (?:is a|are) (\w+) packet", told):
             assert int(count) == [row.phase for row in now].count(phase), about

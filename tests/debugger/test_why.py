@@ -68,5 +68,11 @@ def test_every_explanation_agrees_with_the_checker_and_lights_real_paths(strateg
             elif point not in {outage.node for outage in outages}:
                 assert "never got it" in text
             for path in paths:
-                assert (path[0], path[-1]) == (0, reference.label(k, point))
+                end = network.node(path[-1])
+                assert path[0] == 0
+                if "The nearest lost packet" in text:
+                    assert f" to {end} in step" in text
+                    assert (end.x, end.y) not in reached
+                else:
+                    assert end == network.node(point)
                 assert {network.distance(*pair) for pair in pairwise(path)} == {1}
