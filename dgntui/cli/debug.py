@@ -114,7 +114,11 @@ def read_other_trace(values: Mapping[str, Any], k: int, notify: Notify) -> "Othe
 
     path, how = Path(values["against"]), diff_options.diff_options_in(values)
     recording = read_recording(path, k, how, notify)
-    return OtherTrace(path.name, k, lambda run: compare(run, recording, how))
+    words = ["--against", str(path), *["--untimed"] * how.untimed]
+    words += ["--clock", values["clock"]] if values["clock"] else []
+    for name, given in (("--pattern", values["patterns"]), ("--ignore", values["ignored"])):
+        words += [word for value in given or () for word in (name, value)]
+    return OtherTrace(path.name, k, lambda run: compare(run, recording, how), tuple(words))
 
 
 def _check_terminal() -> None:

@@ -258,5 +258,5 @@ def _fact(name: str, value: object) -> str:
     if name == LOST and isinstance(value, bool):
         return "lost" if value else "not lost"
     if name == CONSUMED and isinstance(value, bool):
-        return "receiver has it" if value else "receiver lacks it"
+        return "receiver has the message" if value else "receiver lacks the message"
     return f"{name.rstrip('?')} {spelt(name, value)}"

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
 from dgntui.debugger.analysis import Analysis
+from dgntui.debugger.bookmark import replay_command, shell_command
 from dgntui.debugger.navigator import Navigator
 from dgntui.debugger.overlays import OVERLAYS, Overlay
 from dgntui.debugger.program_overlays import program_overlays
@@ -152,6 +153,10 @@ class AppState:
             hides_candidates=self.view.hides_candidates,
             disputed=self.findings.disputed,
         )
+
+    def replay_command(self) -> str:
+        options = self.other_trace.options if self.other_trace else ()
+        return f"{replay_command(self.session.bookmark())} {shell_command(list(options))}".strip()
 
     def say(self, text: str, *, is_error: bool = False) -> None:
         """Add to what has been said since the last key."""

@@ -21,6 +21,8 @@ class OtherTrace(NamedTuple):
     name: str
     k: int
     compare: Callable[[Run], Comparison]
+    options: tuple[str, ...]
+    """The words of a command line that read it again."""
 
 
 @dataclass
@@ -28,6 +30,8 @@ class Findings:
     overlays: dict[str, Overlay | None]
     explanation: tuple[Node, Explanation] | None = None
     advice: Advice | None = None
+    is_repeated: bool = False
+    """Whether a user's program has been run again, to see that it does the same."""
     comparison: Comparison | None = None
     disputed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """The links of the comparison's differences, as a Scene takes them."""

@@ -64,7 +64,7 @@ ACTIONS: dict[str, Action] = {
         ("selector", "M", "next selector", edit_actions.next_selector),
         ("always_relocate", "A", "always relocate: on, off", edit_actions.toggle_always_relocate),
         ("compare", "=", "compare the strategies", Compare),
-        ("follow_hint", "y", "take the hinted strategy", edit_actions.follow_hint),
+        ("follow_hint", "y", "follow the plan's hint", edit_actions.follow_hint),
         ("break_it", "X", "break it: search for faults", search_actions.break_it),
         ("change_k", "K", "change k", edit_actions.change_k),
         ("undo", "u", "undo", edit_actions.undo),

@@ -1,17 +1,19 @@
 """Running the app in a terminal, which is put back as it was however the app ends."""
 
 import asyncio
+import io
 import locale
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from types import FrameType
 
 from dgntui._signals import handled_by, killed_by
-from dgntui.debugger.bookmark import Bookmark, replay_command
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.engine.errors import MisuseError
 from dgntui.files.settings import Settings
 from dgntui.tui.app import DebuggerApp
 from dgntui.tui.findings import OtherTrace
@@ -24,6 +26,20 @@ def _shows_unicode() -> bool:
     """Under LC_ALL=C, Python writes UTF-8 though the terminal has said that it cannot show it."""
     encodings = [sys.stdout.encoding or "", *([locale.getencoding()] if os.name == "posix" else [])]
     return all(encoding.lower().startswith("utf") for encoding in encodings)
+
+
+@contextmanager
+def _keys_for_the_screen_alone() -> Iterator[None]:
+    """A program that called `input` or `breakpoint` would take keys, unseen, and never return."""
+
+    def refuse(*_arguments: object, **_options: object) -> None:
+        raise MisuseError("breakpoint() has no terminal here; step in, and set one on the line")
+
+    earlier, sys.stdin, sys.breakpointhook = (sys.stdin, sys.breakpointhook), io.StringIO(), refuse
+    try:
+        yield
+    finally:
+        sys.stdin, sys.breakpointhook = earlier
 
 
 def launch(
@@ -47,11 +63,11 @@ def launch(
     def end(number: int, _frame: FrameType | None) -> None:
         loop.call_soon_threadsafe(app.exit, None, killed_by(number))
 
-    with handled_by(end):
+    with handled_by(end), _keys_for_the_screen_alone():
         app.run(loop=loop)
     now, saved = app.state.session.bookmark(), app.state.session.document.saved
     is_saved = (now.scenario, now.breakpoints) == (saved.scenario, saved.breakpoints)
-    unsaved = [] if is_saved else [replay_command(now)]
+    unsaved = [] if is_saved else [app.state.replay_command()]
     with suppress(OSError):  # after a hang-up there is no terminal to tell
         for command in dict.fromkeys([*app.state.replays, *unsaved]):
             print(f"To come back: {command}", file=sys.stderr)

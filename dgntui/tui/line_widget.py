@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.segment import Segment
 from textual.geometry import Region
 from textual.strip import Strip
@@ -25,6 +25,8 @@ def length(line: Line) -> int:
 
 def wrapped(text: str, width: int, style: int = Colour.TEXT) -> list[Line]:
     lines = textwrap.wrap(printable(text), max(width, 1), break_on_hyphens=False)
+    if any(cell_len(line) > width for line in lines):  # some letters are two cells wide
+        lines = [part for line in lines for part in chop_cells(line, max(width, 2))]
     return [[(line, style)] for line in lines]
 
 

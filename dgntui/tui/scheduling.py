@@ -13,9 +13,10 @@ from dgntui.network.errors import InputError
 from dgntui.network.ports import Port
 from dgntui.network.tree import NO_PORT
 from dgntui.simulation.repeatability import unrepeatable
+from dgntui.simulation.run import check_repeatable
 from dgntui.strategies.catalog import strategy_of
 from dgntui.tui.actions.step_actions import show_difference
-from dgntui.tui.app_state import AppState
+from dgntui.tui.app_state import AppState, Remark
 from dgntui.tui.jobs import TINY_K, Job, is_quick
 
 
@@ -26,7 +27,7 @@ def next_job(state: AppState) -> Job | None:
         return _run(state) if state.jobs.is_free("run") else None
     if state.session.analysis.is_blank:
         return None
-    due = (find(state) for find in (_lines, _comparison, _explanation, _advice))
+    due = (find(state) for find in (_lines, _comparison, _explanation, _advice, _repeat))
     return next((job for job in due if job and state.jobs.is_free(job.lane)), None)
 
 
@@ -79,6 +80,25 @@ def _advice(state: AppState) -> Job | None:
         findings.advice = advice
 
     return Job(partial(advise, run), keep, run.k <= TINY_K, "advice")
+
+
+def _repeat(state: AppState) -> Job | None:
+    findings, analysis = state.findings, state.session.analysis
+    if findings.is_repeated or analysis.error or isinstance(analysis.scenario.strategy, str):
+        return None
+
+    def tell(notice: str | None) -> None:
+        findings.is_repeated = True
+        if notice:
+            state.remark = Remark(f"{notice}.", is_error=True)
+
+    work = partial(check_repeatable, analysis.run)
+    return Job(
+        work,
+        tell,
+        lane="advice",
+        is_wanted=lambda: state.findings is findings and not state.session.stale,
+    )
 
 
 def _comparison(state: AppState) -> Job | None:

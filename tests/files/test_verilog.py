@@ -142,7 +142,7 @@ def test_the_hardware_equals_the_engine_under_seeded_faults(dgntui, seed):
     [
         (("MASK_E = 4'b0110", "MASK_E = 4'b0010"), 4, (-2, 1), "E", "nsew 0010"),
         (("left == turns[i+4+:D]", "left == turns[i+4+:D] + 1'b1"), 1, (0, 0), "W", "nsew 1000"),
-        (("(is_broadcast || ", "(1'b0 || "), 4, (-2, 1), "N", "receiver lacks it"),
+        (("(is_broadcast || ", "(1'b0 || "), 4, (-2, 1), "N", "receiver lacks the message"),
         (("{head, ports & MASK_S", "{head, 4'b0x01"), 4, (-2, 1), "S", "nsew 0x01"),
     ],
 )

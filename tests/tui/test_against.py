@@ -22,6 +22,7 @@ async def test_it_opens_at_the_first_divergence_and_c_goes_to_the_next():
         assert "step 9, (0,0) north Expected: no packet" in user.sidebar
         assert "There is no later difference" in await user.press("c")
         assert "Difference 1 of 3" in await user.press("C*2")
+        assert "--step 2 --against theirs.csv" in await user.press("R")
 
 
 @pytest.mark.parametrize(

@@ -96,6 +96,12 @@ async def test_the_hint_is_followed_by_its_key():
             assert "Done: all" in await user.press(f"{key} end")
 
 
+async def test_a_hint_to_mend_is_followed_by_its_key():
+    async with debugger(k=3, faults=["1,0", "-1,0", "0,1", "0,-1"]) as user:
+        assert "Press y to mend (0,-1)" in user.sidebar
+        assert "Done: all 22" in await user.press("y end")
+
+
 async def test_the_plan_says_when_a_nearer_candidate_is_passed():
     async with debugger(faults=TWO) as user:
         assert "M takes the nearest" in user.sidebar
@@ -133,7 +139,7 @@ async def test_choosing_the_new_source_shows_what_that_choice_misses():
     async with debugger(faults=TWO) as user:
         await user.press("right N end")
         assert (
-            f"your choice: no candidate misses {61 - len(got | set(faults))} routers"
+            f"your choice is not a candidate misses {61 - len(got | set(faults))} routers"
             in user.sidebar
         )
         assert "--new-source 1,0" in await user.press("R")
@@ -153,7 +159,7 @@ WALKS = {
     "axis": [("end", "31/40"), ("m", "40/40"), ("v", "lie on the rim")],
     "worked": [("i", "Algorithms 4 and 3"), ("end", "NS (-2,1), 3 hops 1 of 5")],
     "counterexample": [("end", "20/22"), ("y", "22/22")],
-    "exercise": [("g '4,0 enter N", "a candidate")],
+    "exercise": [("g '4,0 enter N", "is a candidate")],
 }
 
 

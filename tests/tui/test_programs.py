@@ -184,3 +184,21 @@ def test_no_key_that_the_first_release_left_free_gets_a_notice():
     released = {*"npiI<>bBcCEfFLtarsmMA=KuUkjhlgwvoT+-SOeR?q"}
     for key in {*string.ascii_letters, *string.punctuation} - released:
         assert keymap({"next": key}, pytest.fail)["next"] == [key]
+
+
+async def test_a_line_breakpoint_follows_its_line_and_a_missing_file_is_named():
+    async with debugger(k=2, strategy=gallery_program("ring")) as user:
+        assert "Breakpoint at line 33" in await user.press("right i b")
+        edit("ring.py", "class Ring", "\n\n\nclass Ring")
+        await until(user, "has run again")
+        assert "36▶     if not self.consumed" in await user.press("c")
+        Path("ring.py").rename("other.py")
+        assert "The last good run" in await until(user, "there is no such file")
+
+
+async def test_state_on_the_class_is_pointed_out():
+    shared = "if not self.consumed:", "if self.node not in SEEN and not SEEN.add(self.node):"
+    program = gallery_program("ring", *shared)
+    program = ProgramFile(program.path, None, f"{program.text}SEEN = set()")
+    async with debugger(k=2, strategy=program) as user:
+        assert "did something else when it was run again" in user.sidebar

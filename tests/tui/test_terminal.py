@@ -193,6 +193,14 @@ def test_q_quits_while_a_handler_never_returns(start):
     assert terminal.ending() == 0
 
 
+@pytest.mark.parametrize(("call", "error"), [("breakpoint()", "has no"), ("input()", "EOFError")])
+def test_a_program_cannot_take_the_keys(start, call, error):
+    gallery_program("ring", "if not self.consumed:", f"if {call}:")
+    terminal = start("--strategy", "ring.py", until=error)
+    os.write(terminal.outside, b"q")
+    assert terminal.ending() == 0
+
+
 def test_an_empty_no_color_asks_for_nothing(start):
     assert b"38" in attributes(start(NO_COLOR=""))
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from dgntui.debugger import edits
+from dgntui.engine.conditions import known_faults
 from dgntui.files.fault_lists import split_faults
 from dgntui.network.errors import InputError, counted
-from dgntui.network.faults import Fault, Window, resolve_fault
+from dgntui.network.faults import Fault, Window, in_the_paper, resolve_fault
 from dgntui.network.ports import Port
 from dgntui.network.selection import SELECTORS
 from dgntui.network.spelling import parse_integer
@@ -78,7 +79,9 @@ def choose_new_source(state: AppState) -> None:
     """Make the router under the cursor NS. On the one that was chosen, let the selector choose."""
     scenario = state.session.scenario
     node = scenario.network.node(state.navigator.cursor)
-    if scenario.new_source == node and not state.view.hides_candidates:
+    if scenario.new_source == node and state.view.hides_candidates:
+        raise InputError(f"{node} is NS already; move to another router")
+    if scenario.new_source == node:
         state.session.edit(replace(scenario, new_source=None))
         state.say("The selector chooses NS again.")
         return
@@ -104,9 +107,13 @@ def next_strategy(state: AppState) -> None:
 
 def follow_hint(state: AppState) -> None:
     state.session.require_run()
-    if not ((advice := state.findings.advice) and advice.strategy):
+    mend, strategy = state.findings.advice or (None, None)
+    if strategy:
+        choose_strategy(state, strategy)
+    elif mend:
+        _edit(state, lambda it: edits.toggle(it, mend))
+    else:
         raise InputError("there is no hint to follow")
-    choose_strategy(state, advice.strategy)
 
 
 def next_selector(state: AppState) -> None:
@@ -116,14 +123,27 @@ def next_selector(state: AppState) -> None:
     )
     scenario = state.session.scenario
     state.say(f"Selector {scenario.selector}: {SELECTORS[scenario.selector]}.")
-    if isinstance(scenario.strategy, str) and not strategy_of(scenario.strategy).select:
-        state.say(f"{scenario.strategy} uses none.")
+    _say_if_idle(state)
 
 
 def toggle_always_relocate(state: AppState) -> None:
     _edit(state, lambda it: replace(it, always_relocate=not it.always_relocate))
     always = state.session.scenario.always_relocate
     state.say("The selector always runs." if always else "S stays the root if it is a candidate.")
+    _say_if_idle(state)
+
+
+def _say_if_idle(state: AppState) -> None:
+    """Say so if the selector has no say in this scenario."""
+    scenario = state.session.scenario
+    if not isinstance(scenario.strategy, str):
+        return
+    if not strategy_of(scenario.strategy).select:
+        state.say(f"But {scenario.strategy} uses none.")
+    elif scenario.new_source:
+        state.say("But you have chosen NS yourself.")
+    elif not in_the_paper(known_faults(scenario)):
+        state.say("With these faults, every selector takes the nearest.")
 
 
 def change_k(state: AppState) -> Dialog:

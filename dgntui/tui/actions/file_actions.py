@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from dgntui import exports
-from dgntui.debugger.bookmark import Bookmark, replay_command, shell_command
+from dgntui.debugger.bookmark import Bookmark, shell_command
 from dgntui.debugger.history import Document
 from dgntui.files.access import (
     STANDARD_STREAM,
@@ -156,7 +156,7 @@ def _export(state: AppState, path: Path) -> None:
 
 
 def show_replay_command(state: AppState) -> None:
-    command = replay_command(state.session.bookmark())
+    command = state.replay_command()
     state.terminal.copy_to_clipboard(command)
     state.say(command)
     if len(command) >= _ONE_LINE:

@@ -32,7 +32,7 @@ def open_program(state: AppState, spelling: str) -> None:
 
 def look_for_an_edit(state: AppState) -> bool:
     """Start a new run if the file has changed. Return whether it has."""
-    if not (program := state.program) or (stamp := _stamp(program.file)) in (program.stamp, None):
+    if not (program := state.program) or (stamp := _stamp(program.file)) == program.stamp:
         return False
     program.stamp, old = stamp, program.file
     scenario, lines = state.session.scenario, state.session.breakpoint_lines
@@ -65,10 +65,9 @@ def look_for_an_edit(state: AppState) -> bool:
     return True
 
 
-def _stamp(file: ProgramFile) -> tuple[int, int, int] | None:
-    """None while the file is gone, as it is for a moment when some editors save."""
+def _stamp(file: ProgramFile) -> tuple[int, ...]:
     try:
         status = Path(file.path).expanduser().stat()
     except OSError:
-        return None
+        return ()
     return status.st_mtime_ns, status.st_size, status.st_ino

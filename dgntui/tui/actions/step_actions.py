@@ -25,7 +25,11 @@ def step_into(state: AppState, *, backwards: bool = False) -> None:
     navigator, chosen = state.navigator, state.navigator.cursor
     state.view.playing = state.view.asks_why = False
     is_entering = navigator.source and navigator.position.is_whole
+    before = navigator.position
     navigator.step_into(backwards=backwards)
+    if navigator.position == before and navigator.awaited_call is None:
+        edge, key = ("start", "step_into") if backwards else ("end", "line_back")
+        state.say(f"This is the {edge} of the run. {state.keys[key]} goes the other way.")
     if is_entering and navigator.cursor != chosen:
         state.say(f"No handler ever runs at {chosen}, so this is {navigator.cursor}.")
 

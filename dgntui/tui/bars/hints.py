@@ -36,7 +36,9 @@ def _useful_now(state: AppState) -> Iterator[str]:
         yield from ("breakpoint", "continue") if navigator.source else ("next",)
     if answer := state.explanation:
         yield from ("follow_lead", "back_out") if answer.leads else ("back_out",)
-    if session.breakpoints or state.findings.comparison:
+    if state.findings.comparison:
+        yield from ("continue", "continue_back")
+    elif session.breakpoints:
         yield "continue_back" if navigator.at_end else "continue"
     yield "fault"
     yield from ["new_source"] * view.hides_candidates
@@ -46,7 +48,7 @@ def _useful_now(state: AppState) -> Iterator[str]:
     if navigator.source:
         yield from ("step_into", "break_it")
     yield from ["centre"] * (session.analysis.run.relocation_hops > 0)
-    yield from _OTHERS
+    yield from (n for n in _OTHERS if n != "step_into" or not navigator.at_end)
 
 
 class Hints(LineWidget):

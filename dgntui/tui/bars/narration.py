@@ -23,6 +23,8 @@ class Narration(LineWidget):
             told = ["Before anything is sent, S chooses the root." if row == SCAN else under_way]
         else:
             told = narrate(analysis, step)
+            if self.state.other_trace and not analysis.is_blank:
+                told[0] = f"Expected: {told[0].removeprefix('Done: ').removeprefix('Failed: ')}"
             if navigator.at_end and not self.state.session.stale:
                 succeeded = analysis.run.success and analysis.is_whole
                 style = (Colour.ACCENT if succeeded else Colour.FAULT) | BOLD

@@ -10,6 +10,7 @@ from textual.widgets import OptionList, Static
 from dgntui.debugger.breakpoints import parse_breakpoint
 from dgntui.debugger.hits import unknown_names
 from dgntui.network.errors import InputError
+from dgntui.network.limits import MAX_STEP
 from dgntui.strategies.catalog import strategy_of
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import LIST_KEYS, Dialog, literal
@@ -67,10 +68,18 @@ class Breakpoints(Dialog):
         network, analysis = session.scenario.network, session.analysis
         parse = partial(parse_breakpoint, network, for_program=self._for_program)
         added = [parse(line.strip(), self._state.say) for line in text.split("\n")]
+        source = session.navigator.source
+        last_line = len(source.text_of(source.calls.file).splitlines()) if source else MAX_STEP
         for each in added:
             if (each.line or each.own) and not self._for_program:
                 raise InputError(f"{each} is for a router program, and this strategy is none")
-            if not session.stale and (unknown := unknown_names(analysis, each)):
+            if each.line and each.line > last_line:
+                raise InputError(f"the program has only {last_line:,} lines")
+            if (
+                analysis.is_whole
+                and not session.stale
+                and (unknown := unknown_names(analysis, each))
+            ):
                 names = [*analysis.field_names, *(analysis.calls.names if analysis.calls else ())]
                 raise InputError(
                     f"this run has no {unknown[0]}; it has {', '.join(names) or 'none'}"

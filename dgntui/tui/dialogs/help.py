@@ -27,7 +27,7 @@ TOPICS = {
         "Each packet has four bits, for north, south, east and west. A 1 tells the router to pass "
         "it on that way: 1010 is north and east. The router masks the bits as it sends, which "
         "splits the wave into four quadrants. The distance counts the hops that are left, and B/U "
-        "is 1 for the broadcast and 0 on the way to NS."
+        "is 1 for the broadcast and 0 for the unicast to NS."
     ),
     "Wrap-around links": (
         "Every router has four links, so those at the rim wrap round to the far side. A packet "

@@ -65,7 +65,7 @@ def _relocation(state: AppState) -> _Sentences:
         yield "NS = S, no relocation", Colour.ROUTE | BOLD
     if run.scenario.new_source:
         suits = not known_faults(run.scenario) or run.plan.root in analysis.candidates
-        yield f"your choice: {'a' if suits else 'no'} candidate", Colour.TEXT
+        yield f"your choice is {'a' if suits else 'not a'} candidate", Colour.TEXT
         return
     yield f"1 of {counted(run.candidates, 'candidate')}", Colour.TEXT
     leaves = ("avoids the failed links", "the fault is a leaf", "both faults are leaves")
@@ -103,7 +103,8 @@ def _advice(state: AppState) -> _Sentences:
         key = keys["strategy" if is_next else "follow_hint"]
         yield f"Press {key} for {advice.strategy}, which reaches all.", Colour.ACCENT
     if advice and advice.mend:
-        yield f"{'Or mend' if advice.strategy else 'Mend'} {advice.mend}.", Colour.ACCENT
+        verb = "Or mend" if advice.strategy else f"Press {keys['follow_hint']} to mend"
+        yield f"{verb} {advice.mend}.", Colour.ACCENT
     relocating = state.navigator.step <= run.relocation_hops
     if relocating and run.success and len(analysis.candidates) and not scenario.new_source:
         nearest = lattice.norm(run.k, analysis.candidates - run.source.label).min()

@@ -3,6 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 
+from rich.cells import cell_len
+
 from dgntui.debugger.header_text import header_text, spelt_out
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.call_log import CallLog
@@ -24,7 +26,11 @@ def packet_lines(navigator: Navigator, arrived: list[Hop]) -> Iterator[Line]:
         return
     hop, trace = arrived[-1], navigator.analysis.run.trace
     if len(arrived) > 1 or hop.fate != Fate.CONSUMED:
-        yield plain(f"packet {len(arrived)} in step {hop.step}")
+        yield plain(
+            f"last of {len(arrived)} packets: step {hop.step}"
+            if arrived[1:]
+            else f"a packet came in step {hop.step}"
+        )
     yield plain(f"from {navigator.network.node(hop.sender)}, {hop.port.opposite.word}")
     if trace.packets.phase[hop.row] != BROADCAST:
         phase = trace.phase_of(hop.row)
@@ -47,7 +53,7 @@ def value_lines(values: Values, earlier: Values | None, width: int) -> list[Line
             printable(f"{'*' * is_new}{name}={value}"),
             _CHANGED if is_new else Colour.TEXT,
         )
-        if lines and length(lines[-1]) + 2 + len(text) <= width:
+        if lines and length(lines[-1]) + 2 + cell_len(text) <= width:
             lines[-1].append((f"  {text}", style))
             continue
         parts = wrapped(text, width, style)
