@@ -29,6 +29,7 @@ from dgntui.simulation.run import (
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import PLAIN, Strategy, strategy_of
 from dgntui.strategies.fast.plan import Plan
+from dgntui.strategies.fast.wave import suits_wave, wave_holders
 from dgntui.strategies.program_file import ProgramFile
 
 _BLOCK = 1 << 15
@@ -228,5 +229,9 @@ def _analyse_program(scenario: Scenario, lines: Collection[int]) -> Analysis:
 def _baseline(scenario: Scenario) -> tuple[Mask, int]:
     if not scenario.faults:
         return np.broadcast_to(np.True_, scenario.network.nodes), 0
+    if suits_wave(scenario.faults):
+        holds = wave_holders(scenario.k, scenario.source.label, scenario.faults)
+        faulty = sum(not fault.is_link for fault in scenario.faults)
+        return holds, len(holds) - int(np.count_nonzero(holds)) - faulty
     run = simulate(replace(scenario, strategy=PLAIN))
     return holders(run), run.healthy - run.reached

@@ -28,14 +28,14 @@ class LinkIndex:
             links += packets.port[start : start + CHUNK]
             return links, np.arange(start, start + len(links), dtype=np.int32)
 
-        for start in reversed(starts):  # where an index repeats, the last assignment stands
-            links, rows = links_from(start)
-            first[links[::-1]] = rows[::-1]
-        for start in starts:
-            if start:
-                links, rows = links_from(start)
-            again = np.flatnonzero(first.take(links) != rows)
-            repeats.append(links[again].astype(np.int64) * self._rows + rows[again])
+        for links, rows in map(links_from, starts):
+            first[links] = rows
+        if np.count_nonzero(first != NEVER) < self._rows:  # some link is used twice
+            for links, rows in map(links_from, reversed(starts)):
+                first[links[::-1]] = rows[::-1]  # the last assignment stands
+            for links, rows in map(links_from, starts):
+                again = np.flatnonzero(first.take(links) != rows)
+                repeats.append(links[again].astype(np.int64) * self._rows + rows[again])
         self._repeats = np.sort(np.concatenate(repeats))
         """Each later packet as one number, in the order of link and row."""
 

@@ -1,6 +1,7 @@
 """Zooms, and where on the screen each router falls."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,7 @@ def zooms(k: int, width: int, height: int) -> list[Zoom]:
     return ladder
 
 
+@lru_cache(maxsize=8)
 def closest_fit(k: int, width: int, height: int) -> Zoom:
     ladder = zooms(k, width, height)
     return next((zoom for zoom in ladder if zoom.fits(k, width, height)), ladder[-1])

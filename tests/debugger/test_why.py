@@ -1,9 +1,11 @@
 import random
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 
 from dgntui import Scenario, simulate
+from dgntui.debugger.analysis import analyse
 from dgntui.debugger.why import explain
 from dgntui.strategies.catalog import STRATEGIES
 from tests import reference
@@ -76,3 +78,17 @@ def test_every_explanation_agrees_with_the_checker_and_lights_real_paths(strateg
                 else:
                     assert end == network.node(point)
                 assert {network.distance(*pair) for pair in pairwise(path)} == {1}
+
+
+@pytest.mark.parametrize("windows", [0, 0.5])
+def test_what_the_baseline_would_miss_is_what_it_misses(windows):
+    rng = random.Random(windows)
+    for _ in range(60):
+        k = rng.randint(1, 5)
+        source = rng.choice(reference.diamond(k))
+        outages = random_outages(rng, k, rng.randint(1, 6), source, windows=windows)
+        baseline, reached = checked_run(k, outages, source, strategy="baseline")
+        analysis = analyse(replace(baseline.scenario, strategy="flood"))
+        holders = set(analysis.baseline_holds.nonzero()[0].tolist())
+        assert holders == {reference.label(k, point) for point in reached}
+        assert analysis.baseline_misses == baseline.healthy - baseline.reached

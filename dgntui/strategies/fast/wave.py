@@ -65,9 +65,24 @@ def forget_large_wave() -> None:
 
 def send(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     """The packets that `play` would send, made from the cached wave where that is faster."""
-    if plan.rule or len(faults) > _FEW_FAULTS or any(fault.window for fault in faults):
+    if plan.rule or not suits_wave(faults):
         return play(k, plan, faults)
     return _shift_wave(k, plan, faults)
+
+
+def suits_wave(faults: Sequence[Fault]) -> bool:
+    """Whether the faults are few and never change, so that each just cuts off a subtree."""
+    return len(faults) <= _FEW_FAULTS and not any(fault.window for fault in faults)
+
+
+def wave_holders(k: int, root: int, faults: Sequence[Fault]) -> Mask:
+    """By label, whether the wave from `root` delivers there, under faults that suit it."""
+    cached, hits = wave(k), struck_rows(k, root, faults)
+    holds = np.ones(lattice.size(k), np.bool_)
+    holds[cached.packets.receiver[hits]] = False
+    if (sent := _surviving(cached, hits)) is not None:
+        holds[cached.packets.receiver[~sent]] = False
+    return np.roll(holds, root)
 
 
 def _shift_wave(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
