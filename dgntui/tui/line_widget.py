@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from functools import lru_cache
 
 from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.segment import Segment
@@ -24,10 +25,15 @@ def length(line: Line) -> int:
 
 
 def wrapped(text: str, width: int, style: int = Colour.TEXT) -> list[Line]:
+    return [[(line, style)] for line in _wrap(text, width)]
+
+
+@lru_cache(maxsize=64)  # most sentences stand for many steps
+def _wrap(text: str, width: int) -> tuple[str, ...]:
     lines = textwrap.wrap(printable(text), max(width, 1), break_on_hyphens=False)
     if any(cell_len(line) > width for line in lines):  # some letters are two cells wide
         lines = [part for line in lines for part in chop_cells(line, max(width, 2))]
-    return [[(line, style)] for line in lines]
+    return tuple(lines)
 
 
 def cut_to(line: Line, width: int) -> Line:

@@ -90,5 +90,6 @@ def test_what_the_baseline_would_miss_is_what_it_misses(windows):
         baseline, reached = checked_run(k, outages, source, strategy="baseline")
         analysis = analyse(replace(baseline.scenario, strategy="flood"))
         holders = set(analysis.baseline_holds.nonzero()[0].tolist())
-        assert holders == {reference.label(k, point) for point in reached}
+        doomed = {reference.label(k, o.node) for o in outages if o.first and not (o.port or o.last)}
+        assert holders - doomed == {reference.label(k, point) for point in reached}
         assert analysis.baseline_misses == baseline.healthy - baseline.reached

@@ -52,7 +52,7 @@ class Canvas:
         """Whether so many cells lie on the canvas, with nothing in them or beside them."""
         within = 0 <= row < self.height and 0 <= column <= self.width - cells
         around = slice(max(column - 1, 0), column + cells + 1)
-        return within and bool((self.glyphs[row, around] == _BLANK).all())
+        return within and set(self.glyphs[row, around].tolist()) <= {_BLANK}
 
     def lines(self) -> list[Line]:
         """A plain blank takes the style on its left, so that runs are long and few."""

@@ -1,12 +1,13 @@
 """The event list: a line for each packet round the present one, and for each line printed."""
 
 from bisect import bisect_left
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.trace import Fate, Hop
 from dgntui.network.errors import printable
+from dgntui.network.geometry import Network
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line
 from dgntui.tui.panes.pane import Pane
@@ -41,12 +42,13 @@ def events_around(navigator: Navigator, count: int) -> list[Event]:
     return sorted(events, key=lambda event: (event.step, event.rows, not event.hop))
 
 
+@lru_cache(maxsize=256)
+def _name(k: int, label: int) -> str:
+    return str(Network(k).node(label))
+
+
 def events_pane(navigator: Navigator, height: int) -> Pane:
-    events, node, sent = (
-        events_around(navigator, height),
-        cache(navigator.network.node),
-        navigator.rows,
-    )
+    events, k, sent = events_around(navigator, height), navigator.network.k, navigator.rows
     trace, digits = navigator.analysis.run.trace, len(str(navigator.analysis.last_step))
     step = navigator.step + (navigator.position.row is not None)
     lines: list[Line] = []
@@ -61,10 +63,10 @@ def events_pane(navigator: Navigator, height: int) -> Pane:
                 what = f"{hop.header.nsew:04b}"
             else:
                 what = trace.phase_of(hop.row).removeprefix("broadcast")[:4]
-            line.append((f"{node(hop.sender)!s:7} {hop.port.word:5} {what:4} ", style))
+            line.append((f"{_name(k, hop.sender):7} {hop.port.word:5} {what:4} ", style))
             line.append((_SIGNS[hop.fate], Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED))
         else:
-            line.append((printable(f"{node(event.label)!s:7} > {event.text}"), style))
+            line.append((printable(f"{_name(k, event.label):7} > {event.text}"), style))
         lines.append(line)
     focus = max((i for i, event in enumerate(events) if event.step <= step), default=0)
     start = max(min(focus + 2 - height, len(lines) - height), 0) if len(lines) > height else 0
