@@ -72,6 +72,7 @@ class LineWidget(Widget):
         super().__init__()
         self.state = state
         self._lines: Sequence[Line] = ()
+        self._width = 0
         self._style_table: StyleTable = state.appearance.style_table
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
@@ -82,10 +83,9 @@ class LineWidget(Widget):
         if not width or not height:
             return
         earlier, self._lines = self._lines, self.lines(width, height)
-        if self._style_table is not self.state.appearance.style_table or len(earlier) != len(
-            self._lines
-        ):
-            self._style_table = self.state.appearance.style_table
+        look = self.state.appearance.style_table, width
+        if look != (self._style_table, self._width) or len(earlier) != len(self._lines):
+            self._style_table, self._width = look
             self.refresh()
         elif changed := [y for y, line in enumerate(self._lines) if line != earlier[y]]:
             self.refresh(*(Region(0, y, width, 1) for y in changed))
@@ -94,9 +94,9 @@ class LineWidget(Widget):
         self.draw()
 
     def render_line(self, y: int) -> Strip:
-        line, rich_style = (
-            self._lines[y] if y < len(self._lines) else [],
-            self._style_table.rich_style,
-        )
-        strip = Strip([Segment(text, rich_style(style)) for text, style in line])
-        return strip.adjust_cell_length(self.size.width, rich_style(Colour.TEXT))
+        """Textual would measure each segment, and make a second Strip to pad them."""
+        line = self._lines[y] if y < len(self._lines) else []
+        cells, rich_style = length(line), self._style_table.rich_style
+        if cells < self._width:
+            line, cells = [*line, (" " * (self._width - cells), Colour.TEXT)], self._width
+        return Strip([Segment(text, rich_style(style)) for text, style in line], cells)
