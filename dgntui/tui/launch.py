@@ -15,6 +15,7 @@ from dgntui._signals import handled_by, killed_by
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.engine.errors import MisuseError
 from dgntui.files.settings import Settings
+from dgntui.tui.allocator import return_large_blocks
 from dgntui.tui.app import DebuggerApp
 from dgntui.tui.findings import OtherTrace
 
@@ -55,6 +56,7 @@ def launch(
     for name in ("COLUMNS", "LINES", *(() if os.environ.get("NO_COLOR") else ("NO_COLOR",))):
         os.environ.pop(name, None)
     sys.setswitchinterval(_TURN_SECONDS)
+    return_large_blocks()
     if not _shows_unicode():
         settings = replace(settings, ascii=True)
     app = DebuggerApp(bookmark, settings, path, example, notices, other_trace)
