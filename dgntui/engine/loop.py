@@ -1,10 +1,12 @@
 """The event loop: it runs a router program in every router, a step at a time."""
 
+import gc
 import heapq
 import threading
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -84,7 +86,8 @@ class _Loop:
         world.agenda += sorted(self._changes)
         world.begin(0)
         self._change_faults([])
-        self._make_routers(program, observer)
+        with _collector_paused():
+            self._make_routers(program, observer)
         senses = program.port_changed is not Router.port_changed
         self._call("start", world.source.label)
         self._wake()
@@ -182,6 +185,18 @@ class _Loop:
             elif before and label not in down:
                 told = told.difference(own_slots) | {s for s in own_slots if s not in blocked}
         return sorted(slot for slot in told if slot >> 2 not in down)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Routers are no garbage. Searching them again and again makes a large network cost more."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _count(faults: Counter[int], key: int, change: int, before: dict[int, bool]) -> None:

@@ -1,6 +1,6 @@
 """The benchmarks: ``python -m tests.benchmarks [GROUP ...]``.
 
-Each figure is a ratio to a peer that is measured in the same run, turn and turn about.
+Each figure is a ratio to a peer that is measured in the same run, alternately.
 """
 
 import compileall

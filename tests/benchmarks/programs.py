@@ -102,6 +102,7 @@ def run():
     name = "Algorithm 1 as a program, k=200"
     yield race(name, ours(200), "the same in a bare loop", lambda: bare_loop(200), 3, rounds=15)
     yield race(name, ours(200), "the same on SimPy", lambda: on_simpy(200), 1 / 8, rounds=5)
-    large, small = medians(5, timed(ours(316)), timed(ours(100)))
-    large, small = large * 1e9 / Network(316).nodes, small * 1e9 / Network(100).nodes
+    # Ten small runs stand against the large one, so that both pay for the garbage collector.
+    large, small = medians(9, timed(ours(316)), timed(lambda: [ours(100)() for _ in range(10)]))
+    large, small = large * 1e9 / Network(316).nodes, small * 1e8 / Network(100).nodes
     yield Ratio("a program's packet, N=200,345", large, "the same, N=20,201", small, "ns", 1.25)
