@@ -1,11 +1,14 @@
 """Algorithm 1 as a user's program, against the same program on SimPy and in a bare loop."""
 
+import gc
+from collections import deque
+from functools import partial
 from typing import NamedTuple
 
 import simpy
 
 from dgntui import Network, Router, Scenario, simulate
-from tests.benchmarks.measuring import Ratio, medians, race, timed
+from tests.benchmarks.measuring import Ratio, medians, timed
 
 RULES = (("N", 0b1000, 0b1010), ("S", 0b0100, 0b0101), ("E", 0b0010, 0b0110), ("W", 0b0001, 0b1001))
 BACK = {"N": "S", "S": "N", "E": "W", "W": "E"}
@@ -61,14 +64,15 @@ def strides(k):
 
 def bare_loop(k):
     """It has no queues, faults or checks, and records nothing."""
-    n, stride, packets = Network(k).nodes, strides(k), []
+    n, stride, packets = Network(k).nodes, strides(k), deque()
 
     def send(router, port, header):
         packets.append(((router.label + stride[port]) % n, BACK[port], header))
 
     routers = peer_routers(k, send)
     routers[0].start()
-    for label, port, header in packets:
+    while packets:
+        label, port, header = packets.popleft()
         routers[label].receive(port, header)
     return sum(router.consumed for router in routers)
 
@@ -97,12 +101,27 @@ def on_simpy(k):
     return sum(router.consumed for router in routers)
 
 
+def afresh(work):
+    """SimPy leaves much garbage, and whoever runs next would pay for collecting it."""
+
+    def measure():
+        gc.collect()
+        return timed(work)()
+
+    return measure
+
+
 def run():
     assert ours(9)() == bare_loop(9) == on_simpy(9) == Network(9).nodes
-    name = "Algorithm 1 as a program, k=200"
-    yield race(name, ours(200), "the same in a bare loop", lambda: bare_loop(200), 3, rounds=15)
-    yield race(name, ours(200), "the same on SimPy", lambda: on_simpy(200), 1 / 8, rounds=5)
+    for peer, play, target, rounds in (
+        ("the same in a bare loop", bare_loop, 3, 15),
+        ("the same on SimPy", on_simpy, 1 / 8, 3),
+    ):
+        first, second = medians(rounds, afresh(ours(200)), afresh(partial(play, 200)))
+        yield Ratio(
+            "Algorithm 1 as a program, k=200", first * 1e3, peer, second * 1e3, "ms", target
+        )
     # Ten small runs stand against the large one, so that both pay for the garbage collector.
-    large, small = medians(9, timed(ours(316)), timed(lambda: [ours(100)() for _ in range(10)]))
+    large, small = medians(9, afresh(ours(316)), afresh(lambda: [ours(100)() for _ in range(10)]))
     large, small = large * 1e9 / Network(316).nodes, small * 1e8 / Network(100).nodes
     yield Ratio("a program's packet, N=200,345", large, "the same, N=20,201", small, "ns", 1.25)

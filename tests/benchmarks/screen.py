@@ -91,7 +91,7 @@ def peak_after_edits(strategy):
 
 
 def run():
-    ours, theirs = medians(7, lambda: start_of(lambda: debugger(5)), lambda: start_of(bare))
+    ours, theirs = medians(15, lambda: start_of(lambda: debugger(5)), lambda: start_of(bare))
     yield Ratio("start to first paint", ours * 1e3, "the bare app", theirs * 1e3, "ms", 2.5)
     with closing(bare()) as peer:
         for k, step, target in ((5, 7, 3), (200, 300, 4)):

@@ -31,7 +31,7 @@ def run():
         *(f"`dgntui {LONG} --jobs 2`", process(*DGNTUI, *LONG.split(), "--jobs", "2")),
         *("one job", process(*DGNTUI, *LONG.split())),
         target=1 / 1.6,
-        rounds=2,
+        rounds=3,
     )
     if os.name == "posix":
         many, few = (peak_mib(f"verify --k 15 --failures {faults}") for faults in (2, 1))
