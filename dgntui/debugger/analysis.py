@@ -26,7 +26,7 @@ from dgntui.simulation.run import (
     run_program,
     simulate,
 )
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, unhealthy
 from dgntui.strategies.catalog import PLAIN, Strategy, strategy_of
 from dgntui.strategies.fast.plan import Plan
 from dgntui.strategies.fast.wave import suits_wave, wave_holders
@@ -231,7 +231,6 @@ def _baseline(scenario: Scenario) -> tuple[Mask, int]:
         return np.broadcast_to(np.True_, scenario.network.nodes), 0
     if suits_wave(scenario.faults):
         holds = wave_holders(scenario.k, scenario.source.label, scenario.faults)
-        faulty = sum(not fault.is_link for fault in scenario.faults)
-        return holds, len(holds) - int(np.count_nonzero(holds)) - faulty
+        return holds, len(holds) - len(unhealthy(scenario)) - int(np.count_nonzero(holds))
     run = simulate(replace(scenario, strategy=PLAIN))
     return holders(run), run.healthy - run.reached
