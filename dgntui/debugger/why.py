@@ -166,7 +166,7 @@ def _silent_neighbours(run: Run, node: Node, hops: list[Hop]) -> Explanation:
         sentences.append(f"{len(lost) - _MOST_NAMED:,} more were lost.")
     if not hops and (loss := _nearest_loss(run, node, holds)):
         ends = f"from {_node(run, loss.sender)} to {_node(run, loss.receiver)} in step {loss.step}"
-        sentences.append(f"The nearest lost packet went {ends}.")
+        sentences.append(f"The nearest lost packet to a router that never got it went {ends}.")
         leads.append(Lead(loss.receiver, loss.step, f"the lost packet {ends}"))
         lost = [loss]
     around = [network.neighbour(node, port.name).label for port in Port]

@@ -74,7 +74,12 @@ def test_every_explanation_agrees_with_the_checker_and_lights_real_paths(strateg
                 assert path[0] == 0
                 if "The nearest lost packet" in text:
                     assert f" to {end} in step" in text
+                    rows = reference.rows_of(run.trace)
+                    holders = {(0, 0), *(r.receiver for r in rows if r.fate == "consumed")}
+                    missed = {r.receiver for r in rows if r.fate == "lost"} - holders
+                    hops = reference.search(k, point, set(), set())
                     assert (end.x, end.y) not in reached
+                    assert hops[end.x, end.y] == min(hops[node] for node in missed)
                 else:
                     assert end == network.node(point)
                 assert {network.distance(*pair) for pair in pairwise(path)} == {1}
