@@ -138,10 +138,11 @@ def test_a_held_key_loses_no_step_and_a_pause_paints_nothing(start, strategy):
     gallery_program("ring")
     terminal = start("--k", "150", "--fault", "0,20", "--strategy", strategy, until="step 0/")
     terminal.expect("step 200/", "n" * 200)
-    time.sleep(0.5)
+    process, deadline = psutil.Process(terminal.process.pid), time.monotonic() + PATIENCE
+    while process.cpu_percent(0.5) > 10:  # a program is run once more, to see that it repeats
+        assert time.monotonic() < deadline
     terminal.read()
-    process, painted = psutil.Process(terminal.process.pid), len(terminal.output)
-    used = sum(process.cpu_times()[:2])
+    painted, used = len(terminal.output), sum(process.cpu_times()[:2])
     time.sleep(1)
     terminal.read()
     assert len(terminal.output) == painted
