@@ -82,6 +82,8 @@ def select_direct(k: int, faults: Sequence[Number]) -> Number:
 
     The proof of the paper's lemma C - P = Z_N is constructive: it names the member of P that
     the difference of the two labels carries into C.
+
+    Selection in constant time is the subject of Albader, arXiv 2606.18715.
     """
     half, side = k * (k + 1), 2 * k + 1
     t = ((faults[-1] - faults[0]) % (2 * half + 1) + k) // side

@@ -3,6 +3,8 @@
 The faults split the tree into c pieces. Those that can be reached are attached one at a time,
 each by the link that lets it finish earliest, which takes c - 1 links. Inside a piece the packet
 may run against the tree's direction.
+
+The c - 1 links, and the bound of k + 2 steps for one or two faults, are from arXiv 2606.17528.
 """
 
 from collections.abc import Sequence
