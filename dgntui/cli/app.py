@@ -13,6 +13,7 @@ from dgntui.cli import commands, debug
 from dgntui.cli.exits import BAD_INPUT
 from dgntui.cli.output import abandon_stdout, notify
 from dgntui.cli.typer_classes import Command, Group
+from dgntui.cli.watched import exiting_with, fork_a_watcher
 from dgntui.debugger.bookmark import shell_command
 from dgntui.engine.errors import ProgramError
 from dgntui.network.errors import InputError, printable
@@ -26,17 +27,29 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(debug.debug)
-for name in (module.name for module in iter_modules(commands.__path__)):
+_COMMANDS = [module.name for module in iter_modules(commands.__path__)]
+for name in _COMMANDS:
     app.command(cls=Command)(getattr(import_module(f"{commands.__name__}.{name}"), name))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command line, and return its exit status."""
+    """Run a command line, or else the one that started this process. Return its exit status."""
+    if arguments is not None:
+        return _run(arguments)
+    words = sys.argv[1:]
+    if not (words and words[0] in _COMMANDS) or any(".py" in word.lower() for word in words):
+        fork_a_watcher()  # the debugger can open a program at any time
+    status = _run(words)
+    exiting_with(status)
+    return status
+
+
+def _run(arguments: Sequence[str]) -> int:
     try:
         with handled_by(_unwind):
             status = app(arguments, prog_name="dgntui", standalone_mode=False)
     except InputError as error:
-        _report(error, sys.argv[1:] if arguments is None else arguments)
+        _report(error, arguments)
         return BAD_INPUT
     except typer.TyperException as error:
         notify(f"error: {' '.join(error.format_message().split())} (see --help)")

@@ -4,6 +4,7 @@ from typing import NamedTuple, Protocol
 
 from dgntui.network.faults import Fault
 from dgntui.network.geometry import Network, Node
+from dgntui.network.ports import Port
 
 
 class Conditions(Protocol):
@@ -35,7 +36,7 @@ class FaultInfo(NamedTuple):
 
     node: Node
     port: str | None
-    """None for a faulty router. For a failed link, the port of `node` that it joins."""
+    """None for a faulty router. For a failed link, the port of `node` that it joins: N or E."""
     timed: bool
     """Whether it has a window. If so, no router knows of it beforehand."""
 
@@ -43,10 +44,12 @@ class FaultInfo(NamedTuple):
         return f"{self.node}:{self.port}" if self.port else str(self.node)
 
 
-def describe(fault: Fault) -> FaultInfo:
-    return FaultInfo(
-        fault.node, None if fault.port is None else fault.port.name, bool(fault.window)
-    )
+def describe(network: Network, fault: Fault) -> FaultInfo:
+    """A link has two spellings, and a program that could tell them apart could not be verified."""
+    node, port = fault.node, fault.port
+    if port in (Port.S, Port.W):
+        node, port = network.neighbour(node, port.name), port.opposite
+    return FaultInfo(node, None if port is None else port.name, bool(fault.window))
 
 
 class Options(NamedTuple):

@@ -1,15 +1,17 @@
 """What the user is told when a router program is wrong."""
 
+import inspect
 import linecache
+import os
 import re
 import traceback
 from pathlib import Path
-from types import CodeType
+from types import CodeType, FrameType
 
 from dgntui.network.errors import InputError
 from dgntui.network.geometry import Node
 
-_PACKAGE = str(Path(__file__).parents[1])
+_PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 _NO_SETTER = re.compile("property '(consumed|node|source|network|step|known_faults)' .* no setter")
 
 
@@ -26,12 +28,32 @@ class MisuseError(Exception):
     """A program asked the engine for something that it cannot do."""
 
 
+class LimitError(MisuseError):
+    """A run goes on for longer than it may."""
+
+
+def is_ours(file: str) -> bool:
+    return file.startswith(_PACKAGE)
+
+
 def is_interruption(error: BaseException) -> bool:
-    """Whether this ends the process from outside, and only happened to strike in the program."""
-    if isinstance(error, Exception):
+    """Whether this comes from outside, and only happened to strike in the program."""
+    if isinstance(error, MisuseError):
         return False
-    *_, (frame, _) = traceback.walk_tb(error.__traceback__)
-    return isinstance(error, KeyboardInterrupt) or frame.f_code.co_filename.startswith(_PACKAGE)
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    if isinstance(error, KeyboardInterrupt) or any(map(_handles_a_signal, frames)):
+        return True
+    return not isinstance(error, Exception) and is_ours(frames[-1].f_code.co_filename)
+
+
+def _handles_a_signal(frame: FrameType) -> bool:
+    """Such a handler is given the frame that it interrupts, which is also its caller's."""
+    names, rest, _, values = inspect.getargvalues(frame)
+    given = [
+        *map(values.get, names),
+        *(more if type(more := values.get(rest or "")) is tuple else ()),
+    ]
+    return frame.f_back is not None and any(value is frame.f_back for value in given)
 
 
 def program_error(

@@ -1,5 +1,6 @@
 """A program's own header fields, as columns."""
 
+import re
 from collections.abc import Iterator
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -8,6 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dgntui.network.arrays import Ints
+
+_OF_THIS_PROCESS = re.compile(r"(?<=<)_dgntui_program_[0-9]+\.| at 0x[0-9a-fA-F]+(?=>)")
+"""What Python writes of an object that has no `repr` of its own, and that differs each time."""
 
 
 class HeaderValues:
@@ -41,10 +45,11 @@ class OwnHeaders(NamedTuple):
         return self.values.names
 
     def column(self, name: str) -> NDArray[Any]:
-        """Numbers stay numbers. Anything else is text, and a field that a header lacks is None."""
+        """Numbers keep their types. Anything else is text, and a field that is lacking is None."""
         values = list(map(plain_value, self.values.of_field(name)))
-        is_numeric = set(map(type, values)) in ({bool}, {int}, {float}, {int, float})
-        table = np.array(values, None if is_numeric else object)
+        kinds = set(map(type, values))
+        fits = kinds == {int} and -(2**63) <= min(values) <= max(values) < 2**63  # type: ignore[type-var, operator]
+        table = np.array(values, None if fits or kinds in ({bool}, {float}) else object)
         column: NDArray[Any] = table[self.codes]
         return column
 
@@ -61,5 +66,9 @@ def plain_value(value: Any) -> bool | int | float | str | None:
     if isinstance(value, Real):
         return int(value) if isinstance(value, Integral) else float(value)
     if isinstance(value, frozenset):  # its order differs from one process to the next
-        return "{" + ", ".join(sorted(map(str, value))) + "}"
-    return str(value)
+        return "{" + ", ".join(sorted(map(_text, value))) + "}"
+    return _text(value)
+
+
+def _text(value: Any) -> str:
+    return _OF_THIS_PROCESS.sub("", str(value))

@@ -2,9 +2,13 @@
 
 import dataclasses
 import operator
+from collections.abc import Callable
+from enum import Enum
 from typing import Any
 
 from dgntui.engine.errors import MisuseError
+from dgntui.engine.frozen import SCALARS, is_frozen
+from dgntui.engine.header_copies import Parcel
 from dgntui.network.errors import quoted
 
 STANDARD_FIELDS = {"bu": range(2), "distance": range(-(2**31), 2**31), "nsew": range(16)}
@@ -13,6 +17,9 @@ STANDARD_FIELDS = {"bu": range(2), "distance": range(-(2**31), 2**31), "nsew": r
 _MOST_PHASES = 200
 _MOST_REMEMBERED = 1 << 16
 """A program with more distinct headers than this seldom sends one twice."""
+
+_Seen = tuple[int, tuple[type, ...]]
+"""A code, and the types of the header's values: equality alone takes True for 1."""
 
 
 def fields_of(header: Any) -> dict[str, Any]:
@@ -40,41 +47,50 @@ class HeaderTable:
         self.phases = ["relocate", "broadcast"]
         self.names: dict[type, tuple[str, ...]] = {}
         """By class, the names of its fields."""
-        self.codes: dict[str, dict[type, dict[Any, int]]] = {phase: {} for phase in self.phases}
-        """By phase, class and value, the codes of the headers that have been seen before."""
-        self._standard: dict[type, list[tuple[str, range]] | None] = {}
-        """By class, which of the paper's fields it has. None if its equality cannot be trusted."""
+        self.codes: dict[str, dict[type, dict[Any, _Seen]]] = {phase: {} for phase in self.phases}
+        """By phase, class and values, the headers of scalars that have been seen before."""
+        self.frozen: dict[int, Any] = {}
+        self._standard: dict[type, list[tuple[int, range]]] = {}
+        """By class, where it has the paper's fields."""
 
-    def code_of(self, header: Any, phase: Any) -> int:
+    def code_of(self, header: Any, phase: Any, pack: Callable[[Any], Parcel]) -> tuple[Any, int]:
+        """Return what is to travel, which is a Parcel if the header could change, and its code."""
         if not isinstance(phase, str) or phase not in self.codes:
             self._add_phase(phase)
         if (kind := type(header)) not in self.names:
             self.names[kind] = names = tuple(fields_of(header))
-            standard = [(name, STANDARD_FIELDS[name]) for name in names if name in STANDARD_FIELDS]
-            self._standard[kind] = standard if _compares_by_value(header) else None
-        code, seen = len(self.headers), self.codes[phase].setdefault(kind, {})
-        if not self._is_plain(header):
+            self._standard[kind] = [
+                (i, STANDARD_FIELDS[name])
+                for i, name in enumerate(names)
+                if name in STANDARD_FIELDS
+            ]
+        code, sent = len(self.headers), header
+        is_tuple = isinstance(header, tuple)
+        values = header if is_tuple else tuple(getattr(header, name) for name in self.names[kind])
+        kinds = tuple(map(type, values))
+        if self._is_plain(kind, values, kinds) and not (is_tuple and hasattr(header, "__dict__")):
+            seen = self.codes[phase].setdefault(kind, {})
+            key = values if header is not None else None
+            if (earlier := seen.get(key)) and earlier[1] == kinds:
+                return header, earlier[0]
+            if len(seen) < _MOST_REMEMBERED and not (float in kinds and 0 in values):  # -0.0 == 0.0
+                seen[key] = code, kinds
+        else:
             _check(fields_of(header))
-        elif header in seen:
-            return seen[header]
-        elif len(seen) < _MOST_REMEMBERED:
-            seen[header] = code
+            if not is_frozen(header, self.frozen):
+                header = (sent := pack(header)).header
         self.headers.append(header)
         self.phase_numbers.append(self.phases.index(phase))
-        return code
+        return sent, code
 
-    def _is_plain(self, header: Any) -> bool:
+    def _is_plain(self, kind: type, values: tuple[Any, ...], kinds: tuple[type, ...]) -> bool:
         """A quick test, which nearly every right header passes."""
-        if (standard := self._standard[type(header)]) is None:
-            return False
-        for name, allowed in standard:
-            if type(value := getattr(header, name)) is not int or value not in allowed:
+        for index, allowed in self._standard[kind]:
+            if kinds[index] is not int or values[index] not in allowed:
                 return False
-        try:
-            hash(header)
-        except TypeError:
-            return False
-        return True
+        return SCALARS.issuperset(kinds) or all(
+            each in SCALARS or issubclass(each, Enum) for each in kinds
+        )
 
     def _add_phase(self, phase: Any) -> None:
         if not (isinstance(phase, str) and phase.replace("-", "_").isidentifier()):
@@ -100,13 +116,6 @@ def _check(fields: dict[str, Any]) -> None:
                 f"the header's {name} cannot be recorded: {quoted(value)} could change after it "
                 "is sent; use a tuple or a frozenset"
             ) from None
-
-
-def _compares_by_value(header: Any) -> bool:
-    """Whether two equal headers of this class are sure to have equal fields."""
-    if header is None or isinstance(header, tuple):
-        return type(header).__eq__ is tuple.__eq__ or header is None
-    return header.__dataclass_params__.eq and all(f.compare for f in dataclasses.fields(header))
 
 
 def _is_in(value: Any, allowed: range) -> bool:

@@ -2,20 +2,20 @@
 
 import gc
 import heapq
-import threading
+import sys
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 from dgntui.engine.conditions import Conditions
-from dgntui.engine.errors import ProgramError, is_interruption, program_error
-from dgntui.engine.event_log import Event, EventLog, trace_of
+from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
+from dgntui.engine.event_log import Event, EventLog
+from dgntui.engine.header_copies import Parcel
 from dgntui.engine.router import Router, files_of
 from dgntui.engine.supervision import Printer, supervised
-from dgntui.engine.trace import Trace
+from dgntui.engine.turns import turn_of
 from dgntui.engine.world import PACKET, PORT_SENSING, USES, World
 from dgntui.network.ports import Port
 
@@ -26,15 +26,19 @@ _ARRIVAL_PORTS = tuple(port.opposite.name for port in Port)
 _SECONDS_A_PACKET = 1 / 50_000
 """One call may take about as long as the whole limit of packets would."""
 _LEAST_SECONDS = 5
-_TURNS: "WeakKeyDictionary[type[Router], threading.RLock]" = WeakKeyDictionary()
-"""Threads take turns at a program, which may keep a seeded generator or a cache in its module."""
 
 
 class Execution(NamedTuple):
-    trace: Trace
+    """What a run leaves. `trace_of` makes a Trace of it; a verdict needs none."""
+
+    log: EventLog
     """If there is an error, the packets up to it."""
-    uses: tuple[str, ...]
+    world: World
     error: ProgramError | None
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return tuple(use for use in USES if use in self.world.uses)
 
 
 def execute(
@@ -42,15 +46,16 @@ def execute(
     conditions: Conditions,
     observer: Observer | None = None,
     printer: Printer | None = None,
+    until: int = sys.maxsize,
 ) -> Execution:
-    """Run a program until nothing is left to happen, or it goes wrong."""
-    loop, error = _Loop(conditions), None
+    """Run a program until nothing is left to happen, it goes wrong, or a step is over."""
+    loop, error = _Loop(program, conditions), None
     world = loop.world
-    seconds = max(world.limit * _SECONDS_A_PACKET, _LEAST_SECONDS)
+    world.until = until
     try:
         with (
-            _TURNS.setdefault(program, threading.RLock()),
-            supervised(seconds, printer, lambda: (world.event, len(loop.routers))),
+            turn_of(program),
+            supervised(seconds_for(world.limit), printer, lambda: (world.event, len(loop.routers))),
         ):
             loop.run(program, observer)
     except BaseException as cause:
@@ -60,13 +65,19 @@ def execute(
         code = getattr(getattr(program, handler), "__code__", None)
         node = world.network.node(label)
         error = program_error(cause, files_of(program), code, node, world.step)
-    uses = tuple(use for use in USES if use in world.uses)
-    return Execution(trace_of(loop.log, world), uses, error)
+    if not error and program.consumed is not Router.consumed:
+        error = loop.unconsumed(program)
+    return Execution(loop.log, world, error)
+
+
+def seconds_for(limit: int) -> float:
+    """How long one call of a handler may take."""
+    return max(limit * _SECONDS_A_PACKET, _LEAST_SECONDS)
 
 
 class _Loop:
-    def __init__(self, conditions: Conditions) -> None:
-        self.world, self.log = World(conditions), EventLog.empty()
+    def __init__(self, program: type[Router], conditions: Conditions) -> None:
+        self.world, self.log = World(program, conditions), EventLog.empty()
         self.routers: list[Any] = []
         self._n = conditions.network.nodes
         self._strides = [port.stride(conditions.k) for port in Port]
@@ -91,7 +102,7 @@ class _Loop:
         senses = program.port_changed is not Router.port_changed
         self._call("start", world.source.label)
         self._wake()
-        while (step := self._next_step()) is not None:
+        while (step := self._next_step()) is not None and step <= world.until:
             leaving = world.begin(step)
             changed = self._change_faults(leaving) if step in self._changes else []
             self._deliver(leaving)
@@ -110,6 +121,21 @@ class _Loop:
             return self.log.events[~event].label, self.log.events[~event].handler
         self.log.end_with(event)
         return self._far(self.log.slots[event]), "receive"
+
+    def unconsumed(self, program: type[Router]) -> ProgramError | None:
+        """A program may hide `consumed` with a flag of its own, if it calls `consume` as well."""
+        world = self.world
+        for label, router in enumerate(self.routers):
+            flag = getattr(getattr(router, "_dgntui_router", router), "consumed", None)
+            if flag is True and world.consumed_in[label] is None and label != world.source.label:
+                slip = MisuseError(
+                    f"{program.__name__} sets a consumed of its own, which delivers nothing; "
+                    "call self.consume()"
+                )
+                code = getattr(program.receive, "__code__", None)
+                node = world.network.node(label)
+                return program_error(slip, files_of(program), code, node, world.step)
+        return None
 
     def _make_routers(self, program: type[Router], observer: Observer | None) -> None:
         world, routers, new = self.world, self.routers, program.__new__
@@ -143,13 +169,19 @@ class _Loop:
         log.slots.extend(array("i", slots))
         log.codes.extend(array("i", leaving[2::PACKET]))
         log.causes.extend(array("i", leaving[3::PACKET]))
-        for world.event, slot, header in zip(rows, slots, leaving[1::PACKET], strict=True):
+        headers: Iterable[Any] = leaving[1::PACKET]
+        if world.has_parcels:
+            headers = map(self._unpacked, slots, headers)
+        for world.event, slot, header in zip(rows, slots, headers, strict=True):
             if slot in blocked:
                 log.lost.append(world.event)
             else:
                 router = beyond[slot]
                 heard[router._dgntui_label] = True
                 router.receive(arrival_ports[slot & 3], header)
+
+    def _unpacked(self, slot: int, sent: Any) -> Any:
+        return self.world.copier.unpack(sent, self._far(slot)) if type(sent) is Parcel else sent
 
     def _wake(self) -> None:
         """A timer of 0 steps that `wake` itself sets is due in a further round."""

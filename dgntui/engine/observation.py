@@ -9,8 +9,8 @@ from functools import partial
 from types import FrameType
 from typing import Any
 
+from dgntui.engine.event_log import EVENTS
 from dgntui.engine.router import Router
-from dgntui.engine.trace import EVENTS
 from dgntui.network.geometry import Node
 
 Values = tuple[tuple[str, str], ...]
@@ -25,14 +25,14 @@ _SIMPLE = frozenset([int, bool, float, type(None)])
 class Observed:
     """Stands in for a router in the event loop."""
 
-    __slots__ = ("_around", "_dgntui_label", "_router")
+    __slots__ = ("_around", "_dgntui_label", "_dgntui_router")
 
     def __init__(self, router: Router, around: Around) -> None:
-        self._router, self._around, self._dgntui_label = router, around, router._dgntui_label
+        self._dgntui_router, self._dgntui_label, self._around = router, router._dgntui_label, around
 
     def __getattr__(self, handler: str) -> Callable[..., None]:
         assert handler in EVENTS
-        return partial(self._around, self._router, handler)
+        return partial(self._around, self._dgntui_router, handler)
 
 
 class _Shortener(reprlib.Repr):

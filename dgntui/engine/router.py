@@ -1,7 +1,7 @@
 """`Router`: the base class of every strategy."""
 
-from collections.abc import Sequence
-from typing import Any, ClassVar
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from dgntui.engine.conditions import FaultInfo, Options
 from dgntui.engine.errors import MisuseError
@@ -15,6 +15,24 @@ class _OptionsAttribute:
 
     def __get__(self, router: "Router | None", owner: type) -> Options:
         return self if router is None else router._dgntui_world.options  # type: ignore[return-value]
+
+
+class _ClassHandler:
+    """A handler that the engine looks for on the class, and so would miss on an instance."""
+
+    def __init__(self, default: Callable[..., None]) -> None:
+        self._default, self._name = default, default.__name__
+
+    def __get__(self, router: "Router | None", owner: type) -> Any:
+        own = getattr(router, "__dict__", {})
+        return own[self._name] if self._name in own else self._default.__get__(router, owner)
+
+    def __set__(self, router: "Router", value: object) -> None:
+        if callable(value):
+            raise MisuseError(
+                f"a {self._name} that is set on a router is never called; define it in the class"
+            )
+        vars(router)[self._name] = value
 
 
 class Router:
@@ -34,6 +52,9 @@ class Router:
 
     promise: ClassVar[str] = "every router that has a path from S on which nothing fails"
     """What `promises` means, in words that complete "It reaches ..."."""
+
+    promises_eventually: ClassVar[bool] = False
+    """Whether the promise is to each router that is connected to S once no fault changes."""
 
     @staticmethod
     def promises(faults: Sequence[FaultInfo]) -> bool:
@@ -55,6 +76,12 @@ class Router:
 
     def wake(self) -> None:
         """Called at the end of the step in which a timer is due."""
+        if type(self).wake is Router.wake:
+            name = type(self).__name__
+            raise MisuseError(f"a timer of wake_in is due, but {name} defines no wake(self)")
+
+    if not TYPE_CHECKING:
+        port_changed = _ClassHandler(port_changed)
 
     # What it may use
 
@@ -72,8 +99,11 @@ class Router:
         # The usual case is written out here, since a further call would slow every packet.
         try:
             slot = 4 * self._dgntui_label + PORT_NUMBERS[port]
-            if world.busy_until[slot] <= world.step:
-                world.outbox += slot, header, world.codes[phase][type(header)][header], world.event
+            code, kinds = world.codes[phase][type(header)][header]
+            if world.busy_until[slot] <= world.step and (
+                not kinds or kinds == tuple(map(type, header))
+            ):
+                world.outbox += slot, header, code, world.event
                 world.busy_until[slot] = world.next_step
                 return
         except (KeyError, TypeError):
@@ -120,7 +150,9 @@ class Router:
 
     @property
     def step(self) -> int:
-        return self._dgntui_world.step
+        world = self._dgntui_world
+        world.read_the_clock |= world.step > 0
+        return world.step
 
     @property
     def known_faults(self) -> tuple[FaultInfo, ...]:

@@ -1,19 +1,32 @@
-"""Running users' code: what it prints is diverted, and a call that never returns is stopped."""
+"""Running users' code: what it prints is diverted, and a call that never returns is stopped.
+
+A watchdog thread raises an exception in the call, and wakes it with a signal if it is blocked. That
+reaches only the main thread, so `escapable` leaves any other behind. A loop inside C holds up the
+watchdog too, and is left to `watch_process`.
+"""
 
 import math
+import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from types import FrameType, TracebackType
+from typing import Any, TypeVar
 
-from dgntui.engine.errors import MisuseError
+from dgntui.engine import watch_process
+from dgntui.engine.errors import MisuseError, is_ours, program_error
+from dgntui.engine.watch_process import TICK_SECONDS, overdue
 
 Printer = Callable[[str], object]
+Result = TypeVar("Result")
 
-_TICK_SECONDS = 0.25
+_GRACE_SECONDS = 1
+"""A call that has not stopped so long after it was told to, never will."""
+_WAKE_UP = getattr(signal, "SIGURG", None)
+"""A signal that is ignored by default, so its handler can be left in place."""
 
 
 class StoppedError(BaseException):
@@ -25,26 +38,37 @@ class _Supervised:
     progress: Callable[[], object]
     printer: Printer
     seconds: float
+    frame: FrameType
+    """The frames inside this one are the user's."""
     last_seen: object = None
     waited: float = 0.0
     """Counted in ticks and not read off a clock, so that a suspended process is not blamed."""
+    overdue: float = 0.0
 
 
 _lock = threading.Lock()
 _threads: dict[int, _Supervised] = {}
 _watchdog: threading.Thread | None = None
+_escapable: dict[int, int] = {}
+"""By a thread that waits in `escapable`, the thread that does its work."""
 
 
 class _DivertedOutput:
-    """Stands in for standard output. Other threads still write to the real one."""
+    """Stands in for standard output, if there is any. Other threads still write to the real one."""
 
     def __init__(self, real: Any) -> None:
         self.real = real
 
     def write(self, text: str) -> int:
-        supervised = _threads.get(threading.get_ident())
-        (supervised.printer if supervised else self.real.write)(text)
+        if supervised := _threads.get(threading.get_ident()):
+            supervised.printer(text)
+        elif self.real:
+            self.real.write(text)
         return len(text)
+
+    def flush(self) -> None:
+        if self.real:
+            self.real.flush()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.real, name)
@@ -62,21 +86,20 @@ def supervised(
     """Run a block, and stop it with a MisuseError if `progress` stands still for so long."""
     global _watchdog
     thread = threading.get_ident()
+    mine = _Supervised(progress, printer or _to_standard_error, seconds, sys._getframe(2))
     with _lock:
-        outer = _threads.get(thread)
-        mine = _threads[thread] = _Supervised(progress, printer or _to_standard_error, seconds)
+        outer, _threads[thread] = _threads.get(thread), mine
         if not isinstance(sys.stdout, _DivertedOutput):
             sys.stdout = _DivertedOutput(sys.stdout)
         if not (_watchdog and _watchdog.is_alive()):
             _watchdog = threading.Thread(target=_keep_watch, daemon=True)
             _watchdog.start()
+            _listen_for_wake_up()
+        watch_process.allow(seconds)
     try:
         yield
     except StoppedError as stop:
-        raise MisuseError(
-            f"this ran for {seconds:.0f} seconds without returning, and was stopped; "
-            "if it does end, raise the limit with --limit, or Scenario(limit=...)"
-        ).with_traceback(stop.__traceback__) from None
+        raise MisuseError(overdue(seconds)).with_traceback(stop.__traceback__) from None
     finally:
         mine.seconds = math.inf  # or it could be stopped while it waits for the lock
         with _lock:
@@ -87,37 +110,114 @@ def supervised(
                 sys.stdout = sys.stdout.real
 
 
+def escapable(work: Callable[[], Result]) -> Result:
+    """Do work in a thread of its own, and leave that behind if the user's code is stuck in it.
+
+    Raises:
+        ProgramError: If it is.
+    """
+    endings: list[tuple[Any, BaseException | None]] = []
+
+    def run() -> None:
+        _escapable[waiter] = threading.get_ident()
+        try:
+            endings.append((work(), None))
+        except BaseException as error:  # noqa: BLE001 - it is raised again in the waiting thread
+            endings.append((None, error))
+
+    waiter, worker = threading.get_ident(), threading.Thread(target=run, daemon=True)
+    worker.start()
+    while worker.join(TICK_SECONDS) or worker.is_alive():  # type: ignore[func-returns-value]
+        if is_abandoned(thread := worker.ident or 0) and (stuck := _threads.get(thread)):
+            endings.append((None, _error_in(thread, stuck)))
+            break
+    _escapable.pop(waiter, None)
+    result, error = endings.pop(0)
+    if error:
+        raise error
+    return result  # type: ignore[no-any-return]
+
+
 def abandon(thread: int) -> None:
     """Stop the user's code that another thread is running, if it is: its result is not wanted."""
     with _lock:
-        if thread in _threads and _threads[thread].seconds < math.inf:
-            _threads[thread].seconds = 0
+        each = _threads.get(_escapable.get(thread, thread))
+        if each and each.seconds < math.inf:
+            each.seconds = 0
+
+
+def is_abandoned(thread: int) -> bool:
+    """Whether a thread was told to stop, and did not."""
+    each = _threads.get(thread)
+    return bool(each and each.overdue > _GRACE_SECONDS)
+
+
+def _listen_for_wake_up() -> None:
+    is_main = threading.current_thread() is threading.main_thread()
+    if _WAKE_UP and is_main and signal.getsignal(_WAKE_UP) == signal.SIG_DFL:
+        signal.signal(_WAKE_UP, _woken)
+
+
+def _woken(_number: int, _frame: FrameType | None) -> None:
+    """Running any line of Python is enough for the pending exception to be raised."""
 
 
 def _keep_watch() -> None:
     """The thread ends when nothing is supervised, so an idle process has no timer."""
-    import ctypes
-
     global _watchdog
+    main = threading.main_thread().ident or 0
     while True:
-        time.sleep(_TICK_SECONDS)
+        time.sleep(TICK_SECONDS)
         with _lock:
             if not _threads:
                 _watchdog = None
+                watch_process.allow(None)
                 return
             for thread, each in _threads.items():
                 seen, each.last_seen = each.last_seen, each.progress()
-                stuck = seen == each.last_seen and not _is_in_a_debugger(thread)
-                each.waited = each.waited + _TICK_SECONDS if stuck else 0.0
+                stuck = seen == each.last_seen and not _is_in_a_debugger(thread, each)
+                each.waited = each.waited + TICK_SECONDS if stuck else 0.0
                 if each.waited >= each.seconds:
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                        ctypes.c_ulong(thread), ctypes.py_object(StoppedError)
-                    )
+                    each.overdue += TICK_SECONDS
+                    _stop(thread, wake=thread == main)
+            slow = _threads[main] if main in _threads and _threads[main].waited else None
+            error = str(_error_in(main, slow)) if slow else None
+            watch_process.beat(error, is_stuck=is_abandoned(main))
 
 
-def _is_in_a_debugger(thread: int) -> bool:
-    """A person who waits at a ``breakpoint()`` is in no hurry."""
+def _stop(thread: int, *, wake: bool) -> None:
+    import ctypes
+
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+        ctypes.c_ulong(thread), ctypes.py_object(StoppedError)
+    )
+    if wake and _WAKE_UP and signal.getsignal(_WAKE_UP) is _woken:
+        signal.pthread_kill(thread, _WAKE_UP)
+
+
+def _frames_of(thread: int, supervised: _Supervised) -> Iterator[FrameType]:
+    """The innermost first."""
     frame = sys._current_frames().get(thread)
-    while frame and not frame.f_globals.get("__name__", "").startswith(("bdb", "_pydevd")):
+    while frame and frame is not supervised.frame:
+        yield frame
         frame = frame.f_back
-    return frame is not None
+
+
+def _error_in(thread: int, supervised: _Supervised) -> Exception:
+    """The error of a call that is still running."""
+    frames, stack = list(_frames_of(thread, supervised)), None
+    for frame in frames:
+        stack = TracebackType(stack, frame, frame.f_lasti, frame.f_lineno or 0)
+    files = [frame.f_code.co_filename for frame in frames if not is_ours(frame.f_code.co_filename)]
+    return program_error(
+        MisuseError(overdue(supervised.seconds)).with_traceback(stack), set(files[-1:])
+    )
+
+
+def _is_in_a_debugger(thread: int, supervised: _Supervised) -> bool:
+    """A person who waits at a ``breakpoint()`` is in no hurry."""
+    return any(
+        frame.f_code.co_name in ("interaction", "do_wait_suspend")
+        and {"bdb", "pydevd_constants", "pydev_log", "Pdb", "OldPdb"} & frame.f_globals.keys()
+        for frame in _frames_of(thread, supervised)
+    )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dgntui.engine.event_log import EVENTS
 from dgntui.engine.header_columns import OwnHeaders
 from dgntui.engine.headers import STANDARD_FIELDS
 from dgntui.network import lattice
@@ -31,7 +32,6 @@ FATES = tuple(fate.name.lower() for fate in Fate)
 PHASES = ("relocate", "broadcast")
 """The phases that every Trace numbers alike. A program's own follow them."""
 RELOCATE, BROADCAST = range(len(PHASES))
-EVENTS = ("start", "receive", "port_changed", "wake")
 
 COLUMNS = (
     *("step", "phase", "sender", "receiver", "sender_x", "sender_y", "receiver_x", "receiver_y"),

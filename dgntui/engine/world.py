@@ -2,11 +2,13 @@
 
 import heapq
 import operator
+import sys
 from collections import Counter
 from typing import Any
 
 from dgntui.engine.conditions import Conditions, Options, describe, known_faults
-from dgntui.engine.errors import MisuseError
+from dgntui.engine.errors import LimitError, MisuseError
+from dgntui.engine.header_copies import Copier
 from dgntui.engine.headers import HeaderTable
 from dgntui.network.errors import quoted
 from dgntui.network.limits import MAX_STEP
@@ -33,14 +35,16 @@ def default_limit(nodes: int) -> int:
 class World:
     """A packet's step is fixed when it is queued, so a long queue costs nothing while it waits."""
 
-    def __init__(self, conditions: Conditions) -> None:
+    def __init__(self, program: type, conditions: Conditions) -> None:
         self.network, self.source = conditions.network, conditions.source
         self.options = Options(
             conditions.selector, conditions.always_relocate, conditions.new_source
         )
-        self.known_faults = tuple(map(describe, known_faults(conditions)))
+        self.known_faults = tuple(describe(self.network, f) for f in known_faults(conditions))
         self.limit = conditions.limit or default_limit(self.network.nodes)
         self.step, self.next_step = 0, 1
+        self.until = sys.maxsize
+        """The last step that is to be played."""
         self.event = -1
         """The row of the packet that is being received. Other events count down from -1."""
         self.outbox: list[Any] = []
@@ -54,7 +58,10 @@ class World:
         self.heard = bytearray(self.network.nodes)
         self.heard[self.source.label] = True
         self.uses: set[str] = set()
+        self.read_the_clock = False
         self.table = HeaderTable()
+        self.copier = Copier(program, self.table.frozen)
+        self.has_parcels = False
         self.codes = self.table.codes
         """By phase, class and value, the code of each header that may be sent unchecked."""
         self.later: dict[int, list[Any]] = {}
@@ -85,7 +92,9 @@ class World:
 
     def queue(self, slot: int, header: Any, phase: object) -> None:
         """Send the slow way, which checks everything."""
-        packet = slot, header, self.table.code_of(header, phase), self.event
+        sent, code = self.table.code_of(header, phase, lambda it: self.copier.pack(it, slot >> 2))
+        self.has_parcels |= sent is not header
+        packet = slot, sent, code, self.event
         self._check_limit()
         self.busy_until[slot] = due = max(self.busy_until[slot], self.step) + 1
         if due == self.next_step:
@@ -109,7 +118,7 @@ class World:
         if not whole or steps < 0:
             raise MisuseError(f"wake_in takes a whole number of steps from 0, not {quoted(steps)}")
         if (due := self.step + operator.index(steps)) > _LAST_TIMER:
-            raise MisuseError(f"this timer is due after step {_LAST_TIMER:,}, the limit of steps")
+            raise LimitError(f"this timer is due after step {_LAST_TIMER:,}, the limit of steps")
         self._check_limit()
         self._spent += 1
         self.uses.add(TIMERS)
@@ -120,7 +129,7 @@ class World:
 
     def _check_limit(self) -> None:
         if self._spent + len(self.outbox) // PACKET >= self.limit:
-            raise MisuseError(
+            raise LimitError(
                 f"the run is past its limit of {self.limit:,} packets and timers, and may never "
                 "end; if it does end, raise the limit with --limit, or Scenario(limit=...)"
             )

@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from dgntui._version import __version__
+from dgntui.engine.supervision import escapable
 from dgntui.network.errors import InputError, Notify, WorkersLostError, missing_extra, quoted
 
 Item = TypeVar("Item")
@@ -48,7 +49,7 @@ def on_cluster(
 def _call(function: Callable[[Item], Answer], item: Item) -> Answer:
     """Dask sends an error's cause back too, but its class may be one that only the worker has."""
     try:
-        return function(item)
+        return escapable(lambda: function(item))
     except InputError as error:
         without_cause = copy(error)
     raise without_cause

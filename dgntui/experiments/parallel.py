@@ -10,7 +10,8 @@ from itertools import islice
 from typing import TypeVar
 
 from dgntui._signals import handled_by
-from dgntui.network.errors import Notify, WorkersLostError, ignore
+from dgntui.engine import watch_process
+from dgntui.network.errors import Notify, WorkersLostError, ignore, printable
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -59,7 +60,7 @@ def _in_processes(
                 yield from pool(delayed(function)(item) for item in work)
     except BrokenExecutor:
         raise WorkersLostError(
-            "--jobs: a worker died, perhaps for want of memory; use fewer"
+            "--jobs: a worker died; if it has not said why, perhaps for want of memory; use fewer"
         ) from None
 
 
@@ -73,4 +74,28 @@ def _start_worker(parent: int) -> None:
         os._exit(1)  # the parent was killed, and nobody is left to take the results
 
     if os.name == "posix":
+        _fork_a_watcher()
         threading.Thread(target=follow, daemon=True).start()
+
+
+def _fork_a_watcher() -> None:
+    reading, writing = os.pipe()
+    worker = os.getpid()
+    if os.fork():
+        os.close(reading)
+        watch_process.report_to(writing)
+        return
+    try:
+        # The pool sees that a worker has died when its pipes close, so none may stay open here.
+        pipe = os.dup2(reading, 0)
+        os.close(1)
+        os.closerange(3, os.sysconf("SC_OPEN_MAX"))
+        watcher = watch_process.Watcher(worker, pipe)
+        while watcher.listen():
+            if watcher.is_overdue:
+                error = printable(watcher.stuck_call().partition("\n")[0])
+                os.write(2, f"dgntui: {error}\n".encode())
+                os.kill(worker, signal.SIGKILL)
+                break
+    finally:
+        os._exit(0)

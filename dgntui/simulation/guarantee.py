@@ -37,10 +37,16 @@ def owed(k: int, source: int, faults: Sequence[Fault]) -> Mask:
     return routers
 
 
+def promised_despite(scenario: Scenario) -> list[Fault]:
+    """The faults that excuse the strategy. One that ends does not, if its promise is eventual."""
+    eventually = strategy_of(scenario.strategy).program.promises_eventually is True
+    return [fault for fault in scenario.faults if fault.is_permanent or not eventually]
+
+
 def count_owed(scenario: Scenario) -> int:
-    if len(scenario.faults) > _NEVER_DISCONNECT:
-        return int(owed(scenario.k, scenario.source.label, scenario.faults).sum())
-    return scenario.network.nodes - len({f.node for f in scenario.faults if not f.is_link})
+    if len(faults := promised_despite(scenario)) > _NEVER_DISCONNECT:
+        return int(owed(scenario.k, scenario.source.label, faults).sum())
+    return scenario.network.nodes - len({fault.node for fault in faults if not fault.is_link})
 
 
 def is_promised(scenario: Scenario) -> bool:

@@ -14,8 +14,9 @@ def first_difference(first: Trace, second: Trace, rows: int | None = None) -> in
     rows = max(len(first), len(second)) if rows is None else rows
     shared = min(len(first), len(second), rows)
     differs = np.zeros(shared, np.bool_)
-    for ours, theirs in zip(first.packets, second.packets, strict=True):
+    for ours, theirs in zip(first.packets[:-2], second.packets[:-2], strict=True):
         differs |= ours[:shared] != theirs[:shared]
+    differs |= first.packets.phase[:shared] != second.packets.phase[:shared]
     if first.own_headers and second.own_headers:
         differs |= _header_texts(first)[:shared] != _header_texts(second)[:shared]
     if shared == rows and not differs.any():

@@ -12,17 +12,25 @@ from dgntui.engine.errors import ProgramError
 from dgntui.engine.loop import Observer, execute
 from dgntui.engine.supervision import Printer
 from dgntui.engine.trace import RELOCATE, Fate, Trace
+from dgntui.engine.trace_builder import trace_of
 from dgntui.network.arrays import Mask
 from dgntui.network.candidates import candidates
 from dgntui.network.geometry import Node
-from dgntui.simulation.guarantee import BROKEN, KEPT, OUTSIDE, count_owed, is_promised, owed
+from dgntui.simulation.guarantee import (
+    BROKEN,
+    KEPT,
+    OUTSIDE,
+    count_owed,
+    is_promised,
+    owed,
+    promised_despite,
+)
 from dgntui.simulation.repeatability import first_difference, unrepeatable
 from dgntui.simulation.scenario import Scenario, check_playable, unhealthy
 from dgntui.strategies.catalog import name_of, strategy_of
 from dgntui.strategies.fast.plan import Plan
 from dgntui.strategies.fast.player import causes_in, play
 from dgntui.strategies.fast.wave import send
-from dgntui.strategies.program_file import ProgramFile
 
 _REPEATED_PACKETS = 100_000
 
@@ -177,10 +185,10 @@ def run_program(
     scenario: Scenario, observer: Observer | None = None, printer: Printer | None = None
 ) -> tuple[Run, ProgramError | None]:
     """Run the strategy's router program, and not its fast path. An error ends the Run early."""
-    if isinstance(scenario.strategy, ProgramFile):
-        scenario.strategy.show_in_tracebacks()
     program = strategy_of(check_playable(scenario).strategy).program
-    trace, uses, error = execute(program, scenario, observer, printer)
+    execution = execute(program, scenario, observer, printer)
+    trace, uses, error = trace_of(execution.log, execution.world), execution.uses, execution.error
+    del execution  # a large run's queues and routers
     return _run_of(scenario, _plan_in(trace, scenario.source.label), trace, uses), error
 
 
@@ -231,7 +239,7 @@ def _run_of(scenario: Scenario, plan: Plan, trace: Trace, uses: tuple[str, ...])
     count, misses_owed = int(np.count_nonzero(delivered)), None
     # A router that is reached though not owed could make up the count for one that is missed.
     if any(fault.window for fault in scenario.faults) and is_promised(scenario):
-        owed_routers = owed(scenario.k, scenario.source.label, scenario.faults)
+        owed_routers = owed(scenario.k, scenario.source.label, promised_despite(scenario))
         misses_owed = bool((owed_routers & ~_holders(scenario, trace)).any())
     return Run(
         scenario,

@@ -81,7 +81,8 @@ class Strategy:
 
     def promises(self, conditions: Conditions) -> bool:
         """Whether it promises to reach every router that is owed the message."""
-        return bool(self.program.promises(tuple(map(describe, conditions.faults))))
+        faults = tuple(describe(conditions.network, fault) for fault in conditions.faults)
+        return bool(self.program.promises(faults))
 
 
 def strategy_of(choice: StrategyChoice) -> Strategy:

@@ -1,7 +1,6 @@
 """A user's file of router programs."""
 
 import inspect
-import linecache
 import re
 import sys
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from types import FunctionType, ModuleType
 from dgntui.engine.errors import ProgramError, is_interruption, program_error
 from dgntui.engine.router import Router
 from dgntui.engine.supervision import supervised
+from dgntui.engine.turns import SURROUNDINGS, Surroundings, turn_in
 from dgntui.network.errors import InputError
 
 _SPELLING = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
@@ -61,24 +61,17 @@ class ProgramFile:
         module = ModuleType(f"_dgntui_program_{next(_module_numbers)}")
         module.__file__ = self.path
         sys.modules[module.__name__] = module  # `dataclass` looks a class's module up there
-        self.show_in_tracebacks()
-        # As for a script, modules beside the file can be imported. They come last, so that a
-        # program named random.py does not hide Python's.
-        if (folder := str(Path(self.path).expanduser().absolute().parent)) not in sys.path:
-            sys.path.append(folder)
+        surroundings = Surroundings(self.path, self.text)
         try:
-            with supervised(_LOADING_SECONDS):
+            with turn_in(surroundings), supervised(_LOADING_SECONDS):
                 exec(compile(self.text, self.path, "exec", dont_inherit=True), vars(module))
         except BaseException as error:
             if is_interruption(error):
                 raise
             raise program_error(error, {self.path}) from error
-        return check_program(self._chosen(module))
-
-    def show_in_tracebacks(self) -> None:
-        """Quote this text, whatever the file holds by now. Without a time, it is never reread."""
-        lines = [f"{line}\n" for line in self.text.split("\n")]
-        linecache.cache[self.path] = (len(self.text), None, lines, self.path)
+        program = check_program(self._chosen(module))
+        SURROUNDINGS[program] = surroundings
+        return program
 
     def _chosen(self, module: ModuleType) -> type[Router]:
         programs = {
@@ -108,14 +101,22 @@ def check_program(program: type[Router]) -> type[Router]:
                 raise _refusal(getattr(program, slips[0]), f"is this a slip? Write {right}")
             if name == "start":
                 raise ProgramError(f"{program.__name__} defines no start(self), so nothing is sent")
-        elif inspect.isgeneratorfunction(handler) or inspect.iscoroutinefunction(handler):
-            raise _refusal(handler, "a handler cannot yield or be async; wait with wake_in")
+        elif _is_put_off(handler):
+            raise _refusal(
+                inspect.unwrap(handler), "a handler cannot yield or be async; wait with wake_in"
+            )
         elif inspect.isfunction(inspect.getattr_static(program, name)):
             try:
                 inspect.signature(handler, follow_wrapped=False).bind("self", *arguments)
             except TypeError:
                 raise _refusal(handler, f"its arguments are wrong; write {right}") from None
     return program
+
+
+def _is_put_off(handler: FunctionType) -> bool:
+    """Whether a call would run none of its lines."""
+    tests = inspect.isgeneratorfunction, inspect.iscoroutinefunction, inspect.isasyncgenfunction
+    return any(test(handler) for test in tests)
 
 
 def _refusal(method: FunctionType, cause: str) -> ProgramError:

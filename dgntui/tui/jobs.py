@@ -3,9 +3,10 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from dgntui.engine.supervision import abandon
+from dgntui.engine.supervision import abandon, escapable
 from dgntui.network.errors import InputError
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import strategy_of
@@ -57,21 +58,26 @@ class JobQueue:
 
     def start(self, job: Job, fail: Callable[[InputError], None]) -> None:
         if job.quick:
-            _hand_over(job, _outcome(job), fail)
+            _hand_over(job, _outcome(job.work), fail)
             return
         self._running[job] = threading.Thread(
-            target=lambda: self._report(job, _outcome(job)), daemon=not job.writes_a_file
+            target=lambda: self._report(job, _outcome(partial(escapable, job.work))), daemon=True
         )
         self._running[job].start()
+
+    def finish_files(self) -> None:
+        for job, thread in self._running.items():
+            if job.writes_a_file:
+                thread.join()
 
     def take(self, job: Job, outcome: Any, fail: Callable[[InputError], None]) -> None:
         if self._running.pop(job, None):
             _hand_over(job, outcome, fail)
 
 
-def _outcome(job: Job) -> Any:
+def _outcome(work: Callable[[], Any]) -> Any:
     try:
-        return job.work()
+        return work()
     except Exception as error:  # noqa: BLE001  # it is raised again on the app's thread
         return error
 

@@ -67,6 +67,7 @@ def launch(
 
     with handled_by(end), _keys_for_the_screen_alone():
         app.run(loop=loop)
+    app.state.jobs.finish_files()
     now, saved = app.state.session.bookmark(), app.state.session.document.saved
     is_saved = (now.scenario, now.breakpoints) == (saved.scenario, saved.breakpoints)
     unsaved = [] if is_saved else [app.state.replay_command()]

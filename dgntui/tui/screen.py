@@ -13,6 +13,7 @@ from textual.screen import Screen
 from textual.timer import Timer
 from textual.widgets import Static
 
+from dgntui.engine import watch_process
 from dgntui.network.errors import InputError
 from dgntui.tui.action import Handler
 from dgntui.tui.actions import edit_actions, menu_actions, step_actions, view_actions
@@ -119,6 +120,8 @@ class MainScreen(Screen[None]):
         """Compute what is due, keep the timers right, and draw once for a whole burst of keys."""
         state = self.state
         while job := next_job(state):
+            if state.program and not job.quick:  # it may be the last thing that this process does
+                watch_process.report(replay=state.replay_command())
             state.jobs.start(job, state.complain)
         follow_the_user(state)
         self._wind_clock()

@@ -81,6 +81,10 @@ def test_a_handler_that_never_returns_is_stopped(dgntui, monkeypatch):
         ("\nimport no_such_module", "mine.py, line 2: ModuleNotFoundError"),
         ("x = 1", "mine.py defines no subclass of dgntui.Router"),
         (PROGRAM.format("yield"), "line 10, in receive: a handler cannot yield"),
+        (PROGRAM.format("yield").replace("def rec", "async def rec"), "cannot yield or be async"),
+        (PROGRAM.format("self.consumed = True\n    consumed = False"), "call self.consume()"),
+        (PROGRAM.format("self.port_changed = print"), "line 11, in receive: a port_changed that"),
+        (PROGRAM.format("self.wake_in(2)"), "Mine defines no wake(self)"),
         (PROGRAM.format("0").replace("receive", "recieve"), "Mine defines no receive"),
         (
             PROGRAM.format("0").replace("port, header", "header"),
@@ -96,6 +100,22 @@ def test_a_mistake_in_the_file(dgntui, text, cause):
     Path("mine.py").write_text(text)
     status, _, err = dgntui("run --strategy mine.py")
     assert (status, cause in err, "dgntui/" in err) == (2, True, False), err
+
+
+def test_names_of_ours_may_still_be_a_programs_own_state():
+    class Mine(Router):
+        consumed = False
+
+        def start(self):
+            self.port_changed = False
+            self.wake_in(1)
+            self.wake = lambda: self.port_changed or self.send("E")
+
+        def receive(self, port, header):
+            self.consume()
+            self.consumed = True
+
+    assert simulate(Scenario(1, strategy=Mine)).reached == 2
 
 
 def test_in_python_the_error_keeps_its_cause():

@@ -1,0 +1,112 @@
+"""A program that never returns, or blocks, keeps no command alive."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from dgntui import ProgramError, Router, Scenario, simulate
+from dgntui.engine import loop, supervision
+from tests.commands import posix_only
+
+PROGRAM = """\
+import itertools, pathlib, threading, time
+from dgntui import Router
+class Mine(Router):
+    def start(self):
+        pathlib.Path("begun").touch()
+        {}
+"""
+IN_C = '"n" in itertools.cycle("NSEW")'
+STUBBORN = "while True: self.swallow()\n    def swallow(self):\n" + (
+    "        while True:\n            try: time.sleep(99)\n            except BaseException: pass"
+)
+HASTY = (
+    "import sys; from dgntui.engine import loop; loop._LEAST_SECONDS = 1; "
+    "from dgntui.cli.app import main; sys.exit(main())"
+)
+
+
+def started(body, line):
+    Path("mine.py").write_text(PROGRAM.format(body))
+    command = [sys.executable, "-c", HASTY, *line.split(), "--k", "1", "--strategy", "mine.py"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(command, text=True, start_new_session=True, **pipes)
+
+
+@posix_only
+@pytest.mark.parametrize(
+    ("body", "line", "place"),
+    [
+        (IN_C, "run", "line 6, in start"),
+        ("threading.Event().wait()", "run", "line 6, in start"),
+        (STUBBORN, "run", "in swallow"),
+        pytest.param(IN_C, "verify --jobs 2", "line 6, in start", marks=pytest.mark.exhaustive),
+    ],
+    ids=["a loop in C", "a wait", "a swallowed stop", "a worker"],
+)
+def test_a_command_ends_at_its_limit_and_names_the_line(body, line, place):
+    process = started(body, f"{line} --limit 99")
+    _, err = process.communicate(timeout=120)
+    assert (process.returncode, "Traceback" in err) == (2, False)
+    assert "mine.py, " in err
+    assert f"{place}: this ran for" in err
+
+
+@posix_only
+def test_ctrl_c_ends_a_loop_inside_c():
+    process = started(f"time.sleep(0.6); pathlib.Path('deep').touch() or {IN_C}", "run --limit 1e9")
+    while not Path("deep").exists():
+        time.sleep(0.05)
+    os.killpg(process.pid, signal.SIGINT)
+    _, err = process.communicate(timeout=120)
+    assert (process.returncode, err) == (130, "dgntui: interrupted in mine.py, line 6, in start\n")
+
+
+@posix_only
+@pytest.mark.exhaustive
+def test_a_thread_that_a_program_starts_keeps_no_command_alive():
+    process = started("threading.Thread(target=time.sleep, args=[999]).start()", "run")
+    out, _ = process.communicate(timeout=120)
+    assert (process.returncode, "success" in out) == (0, True)
+
+
+def test_a_thread_that_is_blocked_is_left_behind_and_the_next_run_has_its_turn(monkeypatch):
+    monkeypatch.setattr(loop, "_LEAST_SECONDS", 0.25)
+    monkeypatch.setattr(supervision, "_GRACE_SECONDS", 0.25)
+    released = supervision.threading.Event()
+
+    class Sleepy(Router):
+        def start(self):
+            if self.network.k == 1:
+                released.wait()
+
+    try:
+        with pytest.raises(ProgramError, match="in start: this ran for"):
+            supervision.escapable(lambda: simulate(Scenario(1, strategy=Sleepy, limit=9)))
+        assert simulate(Scenario(2, strategy=Sleepy)).messages == 0
+    finally:
+        released.set()
+
+
+def test_the_limit_fires_under_pdb():
+    body = "while True: pass\nfrom dgntui.engine import loop; loop._LEAST_SECONDS = 0.3\n"
+    body += "import dgntui; dgntui.simulate(dgntui.Scenario(1, strategy=Mine, limit=9))"
+    Path("script.py").write_text(PROGRAM.format(body))
+    command = [sys.executable, "-m", "pdb", "-c", "continue", "script.py"]
+    done = subprocess.run(command, input="q\nq\n", text=True, capture_output=True, timeout=120)
+    assert "line 6, in start: this ran for" in done.stderr
+
+
+def test_a_program_may_print_where_there_is_no_standard_output(monkeypatch):
+    class Chatty(Router):
+        def start(self):
+            print("hello", flush=True)
+
+    monkeypatch.setattr(sys, "stdout", None)
+    assert simulate(Scenario(1, strategy=Chatty)).reached == 1
+    assert sys.stdout is None
