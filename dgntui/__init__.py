@@ -10,7 +10,6 @@ from dgntui._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from dgntui.api.batches import batch, census
-    from dgntui.api.verification import verify
     from dgntui.engine.conditions import FaultInfo
     from dgntui.engine.errors import ProgramError
     from dgntui.engine.router import Router
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
     from dgntui.network.geometry import Network, Node
     from dgntui.simulation.run import Run, simulate
     from dgntui.simulation.scenario import Scenario
+    from dgntui.verification.function import verify
 
 __all__ = [
     "FaultInfo",
@@ -49,7 +49,7 @@ _HOMES = {
     "Trace": "engine.trace",
     "batch": "api.batches",
     "census": "api.batches",
-    "verify": "api.verification",
+    "verify": "verification.function",
     "simulate": "simulation.run",
 }
 

@@ -10,11 +10,11 @@ import typer
 
 from dgntui import verify
 from dgntui.cli.app import app
-from dgntui.experiments.verify import MAX_SCENARIOS, MAX_SIZES
 from dgntui.files.traces import COLUMNS
 from dgntui.network import limits
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.tui.keys import ACTIONS
+from dgntui.verification.search import MAX_SCENARIOS, MAX_SIZES
 from tests.commands import ROOT
 from tests.manual import PAGES, blocks, commands, read
 

@@ -11,16 +11,18 @@ from typing import Any, NamedTuple, TextIO
 from dgntui.cli.batch_output import BatchWriter, Outputs, journal_for
 from dgntui.cli.output import notify
 from dgntui.cli.progress import InterruptGuard, interruptible
-from dgntui.cli.scenario_options import note_idle_options, option_for
 from dgntui.cli.tables.batch import show_batch, show_cases
 from dgntui.experiments.batch import Batch
+from dgntui.experiments.options import note_cases
 from dgntui.experiments.parallel import ordered_map
 from dgntui.experiments.rows import Row, Summariser
-from dgntui.experiments.trials import batch_notices, repeatability_notices, run_case, run_task
+from dgntui.experiments.trials import run_case, run_task
 from dgntui.files.journal import Entry, Journal
 from dgntui.files.results import run_row, trial_rows
+from dgntui.inputs.options import option_for
 from dgntui.network.errors import WorkersLostError
 from dgntui.strategies.catalog import name_of
+from dgntui.strategies.loading import texts_of
 from dgntui.strategies.program_file import ProgramFile
 
 
@@ -40,8 +42,6 @@ class _Work(NamedTuple):
 
 
 def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
-    for notice in batch_notices(batch):
-        notify(notice)
     # A plot against k has a panel of selection times, though the rows have none unless asked.
     measured = replace(batch, timing=batch.timing or bool(outputs.plot and len(batch.k) > 1))
 
@@ -73,9 +73,7 @@ def run_cases(
 
     cases = read_cases(path, notify, encoding)
     names, scenarios = zip(*case_scenarios(cases, fields, notify), strict=True)
-    note_idle_options(fields, sorted({each.strategy for each in scenarios}, key=name_of), notify)
-    for notice in repeatability_notices(scenarios):
-        notify(notice)
+    note_cases(fields, scenarios, notify)
 
     def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
         run = partial(run_case, engine=fields["engine"])
@@ -126,4 +124,5 @@ def _options(fields: dict[str, Any]) -> Row:
     options = {option_for(f): v for f, v in fields.items() if f not in ("limit", "optional")}
     options["--strategy"] = list(map(name_of, choices)) or None
     programs = [choice for choice in choices if isinstance(choice, ProgramFile)]
-    return options | {f"another text of {each.path}": each.text for each in programs}
+    texts = {path: text for each in programs for path, text in texts_of(each).items()}
+    return options | {f"another text of {path}": text for path, text in texts.items()}

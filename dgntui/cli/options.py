@@ -1,6 +1,6 @@
 """The options that several commands share, and the reading of their values."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
@@ -10,14 +10,8 @@ import typer
 
 from dgntui.cli.output import FORMATS
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.experiments.batch import ENGINES
-from dgntui.network.errors import InputError, blame, quoted
-from dgntui.network.limits import MAX_JOBS
 from dgntui.network.selection import SELECTORS
-from dgntui.network.spelling import parse_choice, parse_count, plain
 from dgntui.strategies.catalog import DEFAULT, STRATEGIES
-
-_LONGEST_LIST = 10_000
 
 
 def option(name: str, value: str | None, about: str, panel: str | None = None) -> Any:
@@ -94,54 +88,6 @@ Engine = Annotated[
 ]
 
 
-def count_in(name: str, text: str, least: int, most: int) -> int:
-    with blame(name):
-        return parse_count(text, least, most)
-
-
-def seed_in(text: str) -> int:
-    return count_in("--seed", text, -(2**63), 2**64)
-
-
-def engine_in(text: str) -> str:
-    with blame("--engine"):
-        return parse_choice(text, ENGINES, "engine")
-
-
-def counts_in(name: str, texts: Sequence[str], least: int, most: int) -> tuple[int, ...]:
-    """Read a list such as ``1,2`` or ``0..6``."""
-    values: list[int] = []
-    with blame(name):
-        for item in _items(texts):
-            first, ranged, last = item.partition("..")
-            start = parse_count(first, least, most)
-            if (end := parse_count(last, least, most) if ranged else start) < start:
-                raise InputError(f"{quoted(item)} runs backwards; write {end}..{start}")
-            values += range(start, end + 1)
-            if len(values) > _LONGEST_LIST:
-                raise InputError(f"a list may have at most {_LONGEST_LIST:,} values")
-    return tuple(dict.fromkeys(values))
-
-
-def names_in(name: str, texts: Sequence[str], choices: Collection[str]) -> tuple[str, ...]:
-    """Read a list of names, or ``all``."""
-    with blame(name):
-        names = [parse_choice(item, [*choices, "all"], name[2:]) for item in _items(texts)]
-    return tuple(choices if "all" in names else dict.fromkeys(names))
-
-
-def _items(texts: Sequence[str]) -> list[str]:
-    for text in texts:
-        if not all(map(plain, plain(text).split(","))):
-            raise InputError(f"{quoted(text)} has an empty item; write a list like a,b")
-    return [item for text in texts for item in plain(text).split(",")]
-
-
-def jobs_in(text: str | None, scheduler: str | None) -> int:
-    if text is None:
-        return 1
-    if scheduler is not None:
-        raise InputError("--jobs and --scheduler each say where to run; choose one")
-    if (jobs := count_in("--jobs", text, -1, MAX_JOBS)) == 0:
-        raise InputError("--jobs: 0 would do nothing; give 1 or more, or -1 for one per core")
-    return jobs
+def given_in(context: typer.Context) -> dict[str, Any]:
+    """The options that stand on the command line."""
+    return {name: v for name, v in context.params.items() if v not in (None, False, (), [])}

@@ -1,6 +1,6 @@
 """From the scenario options of a command line to a Bookmark."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,21 +15,13 @@ from dgntui.files.scenario_input import (
     ScenarioInput,
     bookmark_from,
 )
+from dgntui.inputs.options import option_for
 from dgntui.network.errors import InputError, Notify, blame
 from dgntui.network.faults import in_the_paper
 from dgntui.network.spelling import parse_choice
-from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
+from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
 from dgntui.strategies.loading import parse_strategy
-
-NEAREST_ONLY = (
-    "with over two faults, or a failed link, every --selector takes the nearest candidate"
-)
-
-_OPTIONS = {"faults": "--fault", "breakpoints": "--break"}
-
-
-def option_for(field: str) -> str:
-    return _OPTIONS.get(field, f"--{field.replace('_', '-')}")
 
 
 def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
@@ -75,19 +67,3 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     if selects and scenario.selector != "nearest" and not in_the_paper(faults):
         notify(NEAREST_ONLY)
     return bookmark
-
-
-def note_idle_options(
-    given: Collection[str], choices: Collection[StrategyChoice], notify: Notify
-) -> None:
-    """Say so if an option is given that none of these strategies heeds."""
-    strategies, names = list(map(strategy_of, choices)), " or ".join(map(name_of, choices))
-    # A user's program may read them from `options`.
-    heeded = any(s.select for s in strategies) or not all(isinstance(c, str) for c in choices)
-    for field in ("selector", "always_relocate", "new_source"):
-        if field in given and not heeded:
-            notify(f"{option_for(field)} has no effect on {names}, which chooses no new source")
-        elif field in given and field != "new_source" and "new_source" in given:
-            notify(f"{option_for(field)} has no effect, since --new-source makes the choice")
-    if "limit" in given and all(strategy.fast for strategy in strategies):
-        notify(f"--limit has no effect on {names}, which always ends")

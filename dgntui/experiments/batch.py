@@ -7,6 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from dgntui.experiments.placement import MODES, FaultCounts, Placement
+from dgntui.inputs.options import ALL
 from dgntui.network import lattice
 from dgntui.network.errors import InputError
 from dgntui.network.geometry import Network
@@ -22,7 +23,6 @@ from dgntui.strategies.catalog import (
 )
 
 ENGINES = ("auto", "hops")
-ALL = "all"
 
 BLOCK = 250
 """Trials are drawn in blocks, each with its own random stream. Changing this changes every seed."""

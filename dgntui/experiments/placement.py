@@ -94,6 +94,12 @@ class FaultCounts:
                     f"where {where.format(f'{room:,}')}; ask for fewer"
                 )
 
+    def is_one_set(self, mode: str) -> bool:
+        """Whether every trial has the same faults, so that many of them are no sample."""
+        every_router = self.failures in (0, MODES[mode].room(self.k))
+        every_link = self.link_failures in (0, 2 * lattice.size(self.k))
+        return every_router and every_link and not self.late_failures
+
     def place(self, rng: Random, mode: str) -> Placement:
         """Draw one trial. The mode places the routers; links and late faults are uniform."""
         k, taken = self.k, {0}

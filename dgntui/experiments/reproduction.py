@@ -4,7 +4,8 @@ Both sides are samples. A figure agrees if the two lie within `THRESHOLD` standa
 difference. A figure that the paper proves, such as 100% success, must be met exactly.
 
 Losses are counted in closed form, which knows nothing of Algorithm 1's code. So some trials of
-each row are also played packet by packet, and if one differs, none of its row's figures agrees.
+each row are also played packet by packet, on arrays and by the router programs. If one differs,
+none of its row's figures agrees.
 """
 
 import math
@@ -22,13 +23,17 @@ from dgntui.experiments.published import PUBLISHED, TRIALS
 from dgntui.experiments.trials import Measured, Result, count_outcomes
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints, Mask
-from dgntui.simulation.run import simulate_hops
+from dgntui.simulation.repeatability import first_difference
+from dgntui.simulation.run import run_program, simulate_hops
+from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import DEFAULT, PLAIN
 
 THRESHOLD = 4.0
 """About 70 figures are sampled, so a right method fails by chance in under 1 run in 200."""
 
 PLAYED_PER_MODE = 5
+LARGEST_PROGRAM_K = 50
+"""Up to here, the first trial of each mode is also played by the router programs."""
 
 _TAIL = 20
 _FOLLOWS_FROM = {
@@ -79,7 +84,9 @@ class _Reading(NamedTuple):
     agrees: bool | None
 
 
-def paper_batch(trials: int, seed: int, engine: str) -> Batch:
+def paper_batch(
+    trials: int = Batch.trials, seed: int = Batch.seed, engine: str = Batch.engine
+) -> Batch:
     """The paper's experiment. Its Table 3 matches only if every trial runs Algorithm 2 or 4.
 
     Timing makes each new source come from the printed algorithms themselves.
@@ -124,7 +131,16 @@ def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
     else:
         other = count_outcomes(task, placements, variant)
     same = np.array(other) == np.array(measured)[:, : len(other.steps)]
-    return list(map(bool, same.all(axis=0)))
+    checks = list(map(bool, same.all(axis=0)))
+    if task.fault_counts.k <= LARGEST_PROGRAM_K and not task.trials.start:
+        checks[0] &= _program_agrees(task.scenario(placements[0], variant))
+    return checks
+
+
+def _program_agrees(scenario: Scenario) -> bool:
+    """Whether the router program sends the very packets that its array version does."""
+    run, error = run_program(scenario)
+    return not error and first_difference(run.trace, simulate_hops(scenario).trace) is None
 
 
 def _joined(results: list[Result], variant: Variant) -> Measured:

@@ -91,6 +91,8 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally]) -> Row:
         "messages_mean": tally["messages"].mean,
         "extra_links_mean": tally["extra_links"].mean,
     }
+    if all(map(fault_counts.is_one_set, [task.mode] if task.batch.by_mode else task.batch.mode)):
+        row |= {name: None for name in row if name.endswith(("_low", "_high"))}
     if task.batch.timing:
         row |= _estimate("selection_ms", tally["selection_ns"], scale=1e-6)
     return {name: round(v, _DECIMALS) if isinstance(v, float) else v for name, v in row.items()}

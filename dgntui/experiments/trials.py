@@ -1,6 +1,5 @@
 """Running trials: a batch's tasks, and the cases of a user's own table."""
 
-from collections.abc import Iterable, Iterator
 from time import perf_counter_ns
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.errors import ProgramError
 from dgntui.experiments import closed_form
-from dgntui.experiments.batch import Batch, Task, Variant, has_closed_form
+from dgntui.experiments.batch import Task, Variant, has_closed_form
 from dgntui.experiments.outcomes import Outcomes
 from dgntui.experiments.placement import Placement
 from dgntui.network.arrays import Ints
@@ -18,17 +17,14 @@ from dgntui.network.limits import MAX_PLAYED_K
 from dgntui.simulation.run import (
     Run,
     Summary,
-    check_repeatable,
-    run_program,
     simulate,
     simulate_hops,
     summary_of,
 )
 from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import StrategyChoice, strategy_of
+from dgntui.strategies.catalog import strategy_of
 
 _SIMULATORS = {"auto": simulate, "hops": simulate_hops}
-_LARGEST_REPEATED_K = 50
 
 
 class Measured(NamedTuple):
@@ -86,30 +82,6 @@ def _play(scenario: Scenario, engine: str) -> Run:
             case = f"to open this case: {replay_command(Bookmark(scenario))}"
         error.args = (f"{error}\n  {case}",)
         raise
-
-
-def batch_notices(batch: Batch) -> Iterator[str]:
-    """What the user should hear before a batch begins."""
-    for choice in batch.left_out():
-        strategy = strategy_of(choice)
-        yield f"--strategy all leaves out {strategy.name} where k is over {strategy.max_k:,}"
-    if not all(isinstance(choice, str) for choice in batch.strategy):
-        smallest = min(batch.all_fault_counts(), key=lambda counts: counts.k)
-        task = Task(batch, smallest, batch.mode[0], range(1))
-        (placement,) = task.placements()
-        yield from repeatability_notices(task.scenario(placement, v) for v in batch.variants())
-
-
-def repeatability_notices(scenarios: Iterable[Scenario]) -> Iterator[str]:
-    """Try each user's program twice on its first scenario, if that is small."""
-    first: dict[StrategyChoice, Scenario] = {}
-    for scenario in scenarios:
-        if not isinstance(scenario.strategy, str) and scenario.k <= _LARGEST_REPEATED_K:
-            first.setdefault(scenario.strategy, scenario)
-    for scenario in first.values():
-        run, error = run_program(scenario, printer=len)  # the batch itself shows prints and errors
-        if not error and (notice := check_repeatable(run)):
-            yield notice
 
 
 def count_outcomes(

@@ -8,24 +8,18 @@ from typing import Annotated, Any
 import typer
 
 from dgntui.cli import options
-from dgntui.cli.options import counts_in, names_in, one_of, option
+from dgntui.cli.options import one_of, option
 from dgntui.cli.output import check_distinct, chosen_format, notify
 from dgntui.cli.output_formats import rows_format_for
-from dgntui.cli.scenario_options import NEAREST_ONLY, note_idle_options, option_for
-from dgntui.experiments.batch import ALL, Batch, strategy_fields
 from dgntui.experiments.placement import MODES
 from dgntui.figures.pictures import check_picture
+from dgntui.inputs.options import ALL, option_for, read_jobs
 from dgntui.network.errors import InputError, blame, quoted
-from dgntui.network.limits import MAX_FAULTS, MAX_K, MAX_PACKET_LIMIT, MAX_TRIALS
 from dgntui.network.selection import SELECTORS
 from dgntui.network.spelling import plain
-from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice, strategy_of
+from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice
 from dgntui.strategies.loading import parse_strategy
 from dgntui.strategies.program_file import ProgramFile, names_a_program
-
-_FAULT_LISTS = ("failures", "link_failures", "late_failures")
-_PLACEMENT = ("k", *_FAULT_LISTS, "mode", "trials", "seed", "by_mode", "timing", "per_trial")
-"""The options that make sense only where faults are placed at random."""
 
 _STRATEGIES = f"{one_of(STRATEGIES)} Or mine.py. Default: {PLAIN},{DEFAULT}."
 
@@ -89,10 +83,12 @@ def batch(
     """
     from dgntui.cli.batch_output import Outputs
     from dgntui.cli.batch_work import Workers, run_batch, run_cases
+    from dgntui.experiments.options import batch_of, read_fields
 
-    given = {name: v for name, v in context.params.items() if v not in (None, False, (), [])}
+    given = options.given_in(context) | {"per_trial": bool(per_trial)}
     outputs = Outputs(chosen_format(form, out), out, plot, per_trial, resume)
-    workers, fields = Workers(options.jobs_in(jobs, scheduler), scheduler), _fields(given)
+    workers = Workers(read_jobs(given, option_for), scheduler)
+    fields = read_fields(given, _strategies(strategy or []), option_for)
     written = {"--out": out, "--plot": plot, "--per-trial": per_trial}
     check_distinct({"--cases": cases} | written)
     for choice in fields.get("strategy", ()):
@@ -102,30 +98,9 @@ def batch(
     if cases is None:
         if encoding is not None:
             raise InputError("--encoding is for the file of --cases, and there is none")
-        asked = Batch(**fields)
-        _note_idle_options(given, asked)
-        run_batch(asked, workers, outputs)
-    elif clash := [option_for(name) for name in _PLACEMENT if name in given]:
-        raise InputError(f"{clash[0]} is for random trials, which --cases replaces; drop one")
+        run_batch(batch_of(fields, notify), workers, outputs)
     else:
         run_cases(cases, encoding, fields, workers, outputs)
-
-
-def _fields(given: dict[str, Any]) -> dict[str, Any]:
-    """The fields of a Batch that the command line gives."""
-    readers: dict[str, Any] = {
-        "k": lambda name, texts: counts_in(name, texts, 1, MAX_K),
-        **dict.fromkeys(_FAULT_LISTS, lambda name, texts: counts_in(name, texts, 0, MAX_FAULTS)),
-        "mode": lambda name, texts: names_in(name, texts, MODES),
-        "limit": lambda name, text: options.count_in(name, text, 1, MAX_PACKET_LIMIT),
-        "selector": lambda name, texts: names_in(name, texts, SELECTORS),
-        "trials": lambda name, text: options.count_in(name, text, 1, MAX_TRIALS),
-        "seed": lambda name, text: options.seed_in(text),
-        "engine": lambda name, text: options.engine_in(text),
-        **dict.fromkeys(("always_relocate", "by_mode", "timing"), lambda name, flag: flag),
-    }
-    fields = {f: read(option_for(f), given[f]) for f, read in readers.items() if f in given}
-    return fields | (strategy_fields(_strategies(given["strategy"])) if "strategy" in given else {})
 
 
 def _strategies(texts: list[str]) -> list[StrategyChoice]:
@@ -137,16 +112,6 @@ def _strategies(texts: list[str]) -> list[StrategyChoice]:
         if not all(map(plain, items)):
             raise InputError(f"--strategy: {quoted(text)} has an empty item; write a list like a,b")
     return [ALL if plain(item).lower() == ALL else parse_strategy(item) for item in items]
-
-
-def _note_idle_options(given: dict[str, Any], asked: Batch) -> None:
-    note_idle_options(given, asked.strategy, notify)
-    if asked.timing and not any(strategy_of(choice).select for choice in asked.strategy):
-        notify("--timing times the choice of a new source, which none of these strategies makes")
-    if "mode" in given and asked.mode != ("random",) and not any(asked.failures):
-        notify("--mode places only the routers of --failures; other faults are uniform")
-    if "selector" in given and (max(asked.failures) > 2 or any(asked.link_failures)):
-        notify(NEAREST_ONLY)
 
 
 def _check_outputs(plot: Path | None, per_trial: Path | None) -> None:

@@ -7,8 +7,8 @@ from dgntui.cli import options
 from dgntui.cli.exits import CHECK_FAILED
 from dgntui.cli.output import chosen_format, notify, output, write_result
 from dgntui.cli.progress import interruptible
-from dgntui.experiments.batch import Batch
 from dgntui.files.results import FORMAT
+from dgntui.inputs.options import count, option_for, read_options
 from dgntui.network.limits import MAX_REPRODUCTION_TRIALS
 
 _FEWEST_TRIALS = 100
@@ -27,15 +27,13 @@ def reproduce(
     Example: dgntui reproduce --format csv --out paper.csv
     """
     from dgntui.cli.tables.reproduction import show_reproduction
+    from dgntui.experiments.options import READERS
     from dgntui.experiments.reproduction import FITTED, THRESHOLD, judge, paper_batch, totals
     from dgntui.experiments.trials import run_task
 
-    form, bounds = chosen_format(form, out), (_FEWEST_TRIALS, MAX_REPRODUCTION_TRIALS)
-    batch = paper_batch(
-        Batch.trials if trials is None else options.count_in("--trials", trials, *bounds),
-        Batch.seed if seed is None else options.seed_in(seed),
-        options.engine_in(engine),
-    )
+    readers = READERS | {"trials": count(_FEWEST_TRIALS, MAX_REPRODUCTION_TRIALS)}
+    form = chosen_format(form, out)
+    batch = paper_batch(**read_options(locals(), readers, (), option_for))
     with interruptible() as guard, output(out) as file:
         results = (run_task(task) for task in batch.tasks())
         passed = guard.results(results, batch.total_trials, lambda r: len(r.task.trials))
@@ -49,7 +47,7 @@ def reproduce(
         if form not in ("table", "json"):
             notify(FITTED)
     if counts.played_differently:
-        notify("the packets that were played do not give the figures of the closed form")
+        notify("the closed form, the array version and the router program do not all agree")
     if not agrees:
         notify("some figures disagree with the paper")
         raise typer.Exit(CHECK_FAILED)

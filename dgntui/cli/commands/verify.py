@@ -8,24 +8,19 @@ import typer
 
 from dgntui.cli import options
 from dgntui.cli.exits import CHECK_FAILED
-from dgntui.cli.options import count_in, counts_in, one_of, option
+from dgntui.cli.options import one_of, option
 from dgntui.cli.output import check_distinct, chosen_format, notify, output, write_result
 from dgntui.cli.progress import interruptible, progress_bar
-from dgntui.cli.scenario_options import note_idle_options, option_for
 from dgntui.debugger.bookmark import replay_command
-from dgntui.network.errors import WorkersLostError, blame, within
-from dgntui.network.geometry import Network, resolve
-from dgntui.network.limits import MAX_FAULTS, MAX_PACKET_LIMIT, MAX_PLAYED_K
+from dgntui.inputs.options import option_for, read_jobs
+from dgntui.network.errors import WorkersLostError
 from dgntui.network.selection import SELECTORS
-from dgntui.network.spelling import parse_choice
 from dgntui.strategies.catalog import DEFAULT, STRATEGIES
 from dgntui.strategies.loading import parse_strategy
 from dgntui.strategies.program_file import ProgramFile
 
 if TYPE_CHECKING:
-    from dgntui.experiments.verify import Question, Search
-
-_FAULT_LISTS = ("failures", "link_failures", "late_failures", "transient_failures")
+    from dgntui.verification.search import Search
 
 Items = list[str] | None
 Text = str | None
@@ -60,6 +55,9 @@ def verify(
         bool, _claim("--eventually", None, "Owe each router that is connected in the end.")
     ] = False,
     within: Annotated[Text, _claim("--within", "STEP", "Deliver by then: 2k, k+2 or 12.")] = None,
+    horizon: Annotated[
+        Text, _claim("--horizon", "STEP", "Timed faults begin and end by this step.")
+    ] = None,
     source: Annotated[Text, _claim("--source", "NODE", "Default: 0,0.")] = None,
     selector: Annotated[Text, _claim("--selector", "NAME", one_of(SELECTORS, "paper"))] = None,
     always_relocate: Annotated[
@@ -88,13 +86,14 @@ def verify(
     Example: dgntui verify --strategy reroot --k 1..4 --failures 0..3
     """
     from dgntui.cli.tables.verify import show_verification
-    from dgntui.experiments.verify import Search
     from dgntui.files.scenarios import write_scenario
+    from dgntui.verification.question import read_question
+    from dgntui.verification.search import Search
 
-    form, workers = chosen_format(form, out), options.jobs_in(jobs, scheduler)
-    question = _question(
-        {n: v for n, v in context.params.items() if v not in (None, False, (), [])}
-    )
+    form, given = chosen_format(form, out), options.given_in(context)
+    workers = read_jobs(given, option_for)
+    given["strategy"] = None if strategy is None else parse_strategy(strategy)
+    question = read_question(given, option_for, notify)
     program = question.strategy.path if isinstance(question.strategy, ProgramFile) else None
     check_distinct({"--strategy": Path(program) if program else None, "--save": save, "--out": out})
     with output(out) as file:
@@ -103,7 +102,8 @@ def verify(
         answer = search.answer()
         found = answer.counterexample
         command = replay_command(found.bookmark) if found else None
-        document = [answer.document(), {"command": command}]
+        last = {"command": command, "verdict": answer.verdict, "horizon": answer.horizon}
+        document = [answer.document(), last]
         write_result(file, form, lambda: show_verification(file, search, answer), document)
     for notice in answer.notices if form != "table" else ():
         notify(notice)
@@ -114,9 +114,10 @@ def verify(
                 notify(line)
         if save:
             write_scenario(save, found.bookmark)
-        raise typer.Exit(CHECK_FAILED)
-    if save:
+    elif save:
         notify(f"there is no counterexample, so {save} was not written")
+    if not answer.holds:
+        raise typer.Exit(CHECK_FAILED)
 
 
 def _run(search: "Search", jobs: int, scheduler: str | None) -> None:
@@ -133,38 +134,3 @@ def _run(search: "Search", jobs: int, scheduler: str | None) -> None:
             notify(f"stopped {progress_so_far(search)}")
             raise
         guard.end(f"interrupted {progress_so_far(search)}")
-
-
-def _question(given: dict[str, Any]) -> "Question":
-    from dgntui.experiments.verify import MAX_SCENARIOS, Question
-    from dgntui.experiments.verify_claim import Bound
-
-    def read(name: str, text: str, parse: Any, *more: Any) -> Any:
-        with blame(name):
-            return parse(text, *more)
-
-    readers: dict[str, Any] = {
-        "strategy": lambda name, text: parse_strategy(text),
-        "k": lambda name, texts: counts_in(name, texts, 1, MAX_PLAYED_K),
-        **dict.fromkeys(_FAULT_LISTS, lambda name, texts: counts_in(name, texts, 0, MAX_FAULTS)),
-        "within": lambda name, text: read(name, text, Bound.parse),
-        "selector": lambda name, text: read(name, text, parse_choice, SELECTORS, "selector"),
-        "limit": lambda name, text: count_in(name, text, 1, MAX_PACKET_LIMIT),
-        "samples": lambda name, text: count_in(name, text, 1, MAX_SCENARIOS),
-        "seed": lambda name, text: options.seed_in(text),
-        **dict.fromkeys(
-            ("source", "timed_links", "eventually", "always_relocate", "keep_going"),
-            lambda name, value: value,
-        ),
-    }
-    question = Question(**{f: r(option_for(f), given[f]) for f, r in readers.items() if f in given})
-    with blame("--source"):
-        resolve(Network(min(question.k)), question.source, within("--source", notify))
-    note_idle_options(given, [question.strategy], notify)
-    if "seed" in given and "samples" not in given:
-        notify("--seed has no effect without --samples")
-    if question.eventually and not any(question.transient_failures):
-        notify("--eventually has no effect without --transient-failures")
-    if question.timed_links and not any([*question.late_failures, *question.transient_failures]):
-        notify("--timed-links has no effect without --late-failures or --transient-failures")
-    return question

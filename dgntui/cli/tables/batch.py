@@ -33,7 +33,9 @@ def show_batch(file: TextIO, rows: list[Row], batch: Batch) -> None:
     delivery: Columns = {
         "success": lambda row: percent(row["success_rate"]),
         "95% interval": lambda row: (
-            f"{100 * row['success_low']:.1f}-{100 * row['success_high']:.1f}"
+            "-"
+            if row["success_low"] is None
+            else f"{100 * row['success_low']:.1f}-{100 * row['success_high']:.1f}"
         ),
         "reach": estimate("reach"),
         "std. dev.": lambda row: f"{row['reach_std']:,.1f}",
@@ -67,6 +69,8 @@ def show_batch(file: TextIO, rows: list[Row], batch: Batch) -> None:
         f"{counted(trials, 'trial')} a row; seed {batch.seed}; mode {', '.join(batch.mode)}"
         f"{'; always relocating' if batch.always_relocate else ''}. "
         f"{page.plus_minus} gives the 95% confidence interval of a mean."
+        + " A row whose trials are all the same scenario has no interval."
+        * any(row["success_low"] is None for row in rows)
         + " A row in which some broadcast failed has no delivery time."
         * any(row["success_rate"] < 1 for row in rows),
         "dim",

@@ -6,7 +6,7 @@ from typing import TextIO
 from dgntui.cli.tables.page import Cell, Page, percent, verdict
 from dgntui.experiments.batch import Batch
 from dgntui.experiments.published import TRIALS
-from dgntui.experiments.reproduction import FITTED, THRESHOLD, Figure, totals
+from dgntui.experiments.reproduction import FITTED, LARGEST_PROGRAM_K, THRESHOLD, Figure, totals
 
 _TABLES = {1: "success and reach", 2: "the spread of reach", 3: "steps and selection time"}
 _NAMES = {
@@ -41,12 +41,17 @@ def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> 
     played = f"{counts.played:,} of the {broadcasts:,} broadcasts were played packet by packet"
     if counts.played_differently:
         page.note(
-            f"{played}, and {counts.played_differently:,} of those differ from the closed form. "
+            f"{played}, and {counts.played_differently:,} of those differ from the closed form "
+            "or between a router program and its array version. "
             "No figure of their rows can be said to agree.",
             "bold red",
         )
     else:
-        page.note(f"{played}, and the closed form gives the same figures for each of those.")
+        page.note(
+            f"{played}, and the closed form gives the same figures for each of those. Up to "
+            f"k={LARGEST_PROGRAM_K}, the router programs also played the first trial of each mode, "
+            "and sent the same packets."
+        )
     page.note(FITTED)
     agreeing = f"{counts.independent_agreeing} of {counts.independent} independent figures agree"
     page.note(f"{agreeing} with the paper.", "bold")

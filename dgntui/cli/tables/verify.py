@@ -5,10 +5,12 @@ from typing import TextIO
 
 from dgntui.cli.tables.page import Cell, Page, verdict
 from dgntui.debugger.bookmark import Bookmark, replay_command
-from dgntui.experiments.verify import Question, Search, Verification
-from dgntui.experiments.verify_claim import place
 from dgntui.network.errors import counted, printable
 from dgntui.strategies.catalog import name_of
+from dgntui.verification.answer import UNDECIDED, Verification
+from dgntui.verification.claim import place
+from dgntui.verification.question import Question
+from dgntui.verification.search import Search
 
 _KINDS = ("routers", "links", "late", "transient")
 _MOST_ROWS = 40
@@ -20,11 +22,12 @@ def show_verification(file: TextIO, search: Search, answer: Verification) -> Non
     if len(search.tallies) <= _MOST_ROWS:
         _show_sizes(page, search)
     tried, found = counted(answer.scenarios, "scenario"), answer.counterexample
-    if not found:
-        whole = (
-            f"It holds for all {tried}." if answer.scenarios > 1 else "It holds for the 1 scenario."
-        )
-        partly = f"It held in {tried}{', sampled' * search.sampled}. That is no proof."
+    timed = "" if answer.horizon is None else f", up to the horizon of step {answer.horizon:,}"
+    if answer.verdict == UNDECIDED:
+        page.note(f"It is undecided, after {tried}.", "bold yellow")
+    elif not found:
+        whole = f"It holds for {'all' if answer.scenarios > 1 else 'the'} {tried}{timed}."
+        partly = f"It held in {tried}{', sampled' * search.sampled}{timed}. That is no proof."
         page.note(
             whole if answer.exhaustive else partly, "green" if answer.exhaustive else "yellow"
         )
@@ -33,7 +36,7 @@ def show_verification(file: TextIO, search: Search, answer: Verification) -> Non
         count = f" in {answer.failed:,} of {tried}" * search.question.keep_going
         which = "The smallest counterexample" if answer.exhaustive else "A counterexample"
         shrunk = ", shrunk from a sample" * search.sampled
-        page.note(f"It fails{count}.", "bold red")
+        page.note(f"It fails{count}{timed * bool(count)}.", "bold red")
         page.note(printable(f"{which}{shrunk}: {found}."))
         file.writelines(f"  {printable(line)}\n" for line in (found.error or "").splitlines())
         page.note("To see it:")
@@ -66,16 +69,16 @@ def _show_sizes(page: Page, search: Search) -> None:
     kinds = [i for i in range(1, 5) if i == 1 or any(size[i] for size in search.parts)]
     rows: list[list[Cell]] = []
     for size, tally in search.tallies.items():
-        assert tally.slowest
-        assert tally.costliest
+        if not (tally.slowest and tally.costliest):
+            continue
         sample = " sampled" * (search.parts[size].samples is not None)
         rows.append(
             [
                 *(str(size[i]) for i in (*kinds, 0)),
                 f"{tally.scenarios:,}{sample}",
                 verdict(f"{tally.failed:,}", good=not tally.failed),
-                f"{tally.slowest.delivered_at:,}",
-                f"{tally.costliest.messages:,}",
+                f"{tally.slowest.play.delivered_at:,}",
+                f"{tally.costliest.play.messages:,}",
             ]
         )
     headings = ["k", "tried", "failed", "worst step", "most messages"]

@@ -10,14 +10,14 @@ from dgntui.tui.app_state import AppState, Search
 from dgntui.tui.jobs import Job
 
 if TYPE_CHECKING:
-    from dgntui.experiments.verify_breaking import Breaking
+    from dgntui.verification.breaking import Breaking
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 
 
 def break_it(state: AppState) -> None:
     """Start the search, or stop the one that is under way."""
-    from dgntui.experiments import verify_breaking
+    from dgntui.verification import breaking
 
     if state.search:
         stop_search(state)
@@ -26,7 +26,7 @@ def break_it(state: AppState) -> None:
 
     def work() -> "Breaking":
         due = 0.0
-        for found in verify_breaking.break_it(search.scenario):
+        for found in breaking.break_it(search.scenario):
             if state.search is not search:
                 break
             if time.monotonic() > due:

@@ -1,16 +1,20 @@
 """The search for the fewest faults that defeat a scenario's strategy."""
 
 from collections.abc import Generator, Iterator
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
-from dgntui.experiments.verify import Part, runs_for
-from dgntui.experiments.verify_claim import Claim, Counterexample
-from dgntui.experiments.verify_space import Size
 from dgntui.network.errors import counted
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
+from dgntui.verification.answer import Review, review_failure
+from dgntui.verification.claim import Claim, Counterexample, Judgement
+from dgntui.verification.replay import Replayers
+from dgntui.verification.search import Part, runs_for
+from dgntui.verification.space import Size
+from dgntui.verification.timings import EndlessError
 
 _ROUTERS_A_SIZE = 1_000_000
 """A size is tried whole if its runs have at most so many routers in all: a few seconds' work."""
@@ -39,6 +43,8 @@ class Breaking(NamedTuple):
     shrinking: bool = False
     finished: bool = False
     counterexample: Counterexample | None = None
+    notices: tuple[str, ...] = ()
+    """If a failure did not repeat, how."""
 
     @property
     def scenarios(self) -> int:
@@ -54,7 +60,7 @@ class Breaking(NamedTuple):
     def is_smallest(self) -> bool:
         """Whether no fewer faults defeat the strategy."""
         found = self.counterexample
-        return bool(found and not found.unrepeatable and len(found.faults) <= self.proven_up_to + 1)
+        return bool(found and not self.notices and len(found.faults) <= self.proven_up_to + 1)
 
     def __str__(self) -> str:
         """In a sentence or two: what is being tried, or what was found and what that shows."""
@@ -64,6 +70,8 @@ class Breaking(NamedTuple):
         if not self.finished:
             size, _, whole = self.covered[-1]
             return f"Trying {'every case' if whole else 'samples'} of {size}; {tried} so far."
+        if self.notices:
+            return f"{self.notices[0]}."
         if not found:
             proven = counted(self.proven_up_to, "fault") if self.proven_up_to > 0 else ""
             whole_part = f"every case of up to {proven}, and " * bool(proven)
@@ -71,8 +79,6 @@ class Breaking(NamedTuple):
             return (
                 f"Nothing defeated {self.strategy} in {tried}: {whole_part}samples of up to {most}."
             )
-        if found.unrepeatable:
-            return f"{found.unrepeatable}."
         if self.is_smallest:
             return f"{found}." + f" No fewer faults defeat it ({tried} tried)." * bool(found.faults)
         return f"{found}. None of these can go, but fewer may do: some sizes were only sampled."
@@ -90,19 +96,29 @@ def break_it(scenario: Scenario) -> Generator[Breaking, None, None]:
     state = Breaking(name_of(scenario.strategy), (), 0, sum(part.work for part in parts))
     for part in parts:
         earlier, done, whole = state.covered, state.done, part.samples is None
-        for count, outcome in enumerate(part.outcomes(part.items()), 1):
-            whole = whole and not outcome.read_the_clock
-            covered = (*earlier, Coverage(part.size, count, whole))
-            state = state._replace(covered=covered, done=done + min(count, part.work))
-            if outcome.reason:
-                smallest = outcome
-                for smallest in claim.shrink(outcome):  # noqa: B007 - the last is wanted
-                    yield state._replace(shrinking=True)
-                yield state._replace(finished=True, counterexample=claim.counterexample(smallest))
-                return
-            yield state
+        try:
+            for count, orders in enumerate(part.judged(part.items()), 1):
+                whole = whole and not any(doubt for each in orders for doubt in claim.doubts(each))
+                covered = (*earlier, Coverage(part.size, count, whole))
+                state = state._replace(covered=covered, done=done + min(count, part.work))
+                if failure := next((each for each in orders if each.reason), None):
+                    for failure in part.claim.shrink(failure):  # noqa: B007, B020
+                        yield state._replace(shrinking=True)
+                    found, notices, _ = _reviewed(claim, failure)
+                    yield state._replace(finished=True, counterexample=found, notices=notices)
+                    return
+                yield state
+        except EndlessError:
+            tried = state.scenarios - sum(each.scenarios for each in earlier)
+            state = state._replace(covered=(*earlier, Coverage(part.size, tried, False)))
         state = state._replace(done=done + part.work)
     yield state._replace(finished=True)
+
+
+def _reviewed(claim: Claim, failure: Judgement) -> Review:
+    choice = claim.scenario.strategy
+    with nullcontext() if isinstance(choice, str) else closing(Replayers(choice)) as replayers:
+        return review_failure(claim, failure, replayers)
 
 
 def _parts(claim: Claim) -> Iterator[Part]:
@@ -115,6 +131,6 @@ def _parts(claim: Claim) -> Iterator[Part]:
             size = Size(k, a, b, c, d, timed_links=True)
             part = Part(claim, size, timings=steps**size.changes >> d)
             if part.work * max(count, 1) > runs:  # single faults get the most patience
-                yield Part(claim, size, samples=max(runs // _SAMPLED_SHARE, 3))
+                yield Part(claim, size).sampled(max(runs // _SAMPLED_SHARE, 3))
             elif part.work:
                 yield part

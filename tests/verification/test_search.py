@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 from dgntui import InputError, Router, Scenario, simulate, verify
-from dgntui.experiments.verify import Part, Question, Search
-from dgntui.experiments.verify_breaking import break_it
-from dgntui.experiments.verify_claim import Bound, Claim
-from dgntui.experiments.verify_space import Size
 from dgntui.strategies.adaptive import Adaptive
 from dgntui.strategies.flood import Flood
+from dgntui.verification.breaking import break_it
+from dgntui.verification.claim import Bound, Claim
+from dgntui.verification.question import Question
+from dgntui.verification.search import Part, Search
+from dgntui.verification.space import Size
 from tests import reference
 from tests.physics import Outage, checked_run, connected
 
@@ -133,7 +134,7 @@ def story(scenario):
 )
 def test_no_other_timing_tells_another_story(strategy, late, transient, horizon):
     part = Part(Claim(Scenario(1, strategy=strategy)), Size(1, 0, 0, late, transient))
-    tried = [outcome.scenario for outcome in part.outcomes([next(part.items())])]
+    tried = [each.scenario for (each,) in part.judged([next(part.items())])]
     assert len(set(tried)) == len(tried)
     lasting = [f"@{first}" for first in range(horizon)]
     passing = [f"@{first}..{last}" for first in range(horizon) for last in range(first, horizon)]
@@ -200,10 +201,8 @@ def test_eventually_owes_a_router_that_comes_back():
 def test_a_run_that_never_ends_is_a_counterexample_of_the_size_asked():
     class Insistent(Flood):
         def wake(self):
-            if all(map(self.is_up, "NSEW")):
-                super().wake()
-            else:
-                self.wake_in(1)
+            self.has_waited = getattr(self, "has_waited", False) or not self.is_up("E")
+            self.wake_in(1) if self.has_waited else super().wake()
 
     found = verify(Insistent, 1, 0, transient_failures=1, limit=300).counterexample
     assert found.reason == "error"
@@ -244,10 +243,10 @@ def test_an_unrepeatable_program_is_told_so():
             self.send("NSEW"[next(runs) % 4])
             super().start()
 
-    for program, holds in ((Moody, False), (Restless, True)):
+    for program, verdict in ((Moody, "undecided"), (Restless, "passed")):
         with pytest.warns(UserWarning, match="did something else when it was run again"):
             answer = verify(program, 1)
-        assert (answer.holds, answer.exhaustive) == (holds, False)
+        assert (answer.verdict, answer.exhaustive, answer.counterexample) == (verdict, False, None)
 
 
 @pytest.mark.parametrize(
@@ -302,7 +301,7 @@ def test_two_jobs_give_the_same_answer(options):
     ],
 )
 def test_both_new_strategies_pass(options):
-    answer = verify(eventually=True, **options)
+    answer = verify(eventually="transient_failures" in options, **options)
     assert (answer.holds, answer.exhaustive) == (True, True)
 
 
@@ -329,7 +328,7 @@ def test_breaking_finds_the_fewest_faults_and_keeps_the_rest_of_the_scenario():
 
 
 def test_breaking_says_when_it_only_sampled(monkeypatch):
-    monkeypatch.setattr("dgntui.experiments.verify_breaking._ROUTERS_A_SIZE", 3_000)
+    monkeypatch.setattr("dgntui.verification.breaking._ROUTERS_A_SIZE", 3_000)
     *_, last = break_it(Scenario(4, strategy="trees"))
     assert (len(last.counterexample.faults), last.is_smallest) == (4, False)
     assert "fewer may do" in str(last)

@@ -1,0 +1,125 @@
+"""Reading options. A command gives them as text, and its Python function as any values."""
+
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeAlias
+
+from dgntui.network.errors import InputError, Notify, blame, quoted
+from dgntui.network.limits import MAX_FAULTS, MAX_JOBS, MAX_PACKET_LIMIT
+from dgntui.network.python_values import listed, native, truth, whole
+from dgntui.network.spelling import parse_choice, parse_count, plain
+
+Counts: TypeAlias = int | Iterable[int]
+Names: TypeAlias = str | Iterable[str]
+Reader: TypeAlias = Callable[[Any], Any]
+
+ALL = "all"
+
+_LONGEST_LIST = 10_000
+_OPTIONS = {"faults": "--fault", "breakpoints": "--break"}
+
+
+def option_for(field: str) -> str:
+    return _OPTIONS.get(field, f"--{field.replace('_', '-')}")
+
+
+def read_options(
+    given: Mapping[str, Any],
+    readers: Mapping[str, Reader],
+    flags: Collection[str],
+    name_of: Callable[[str], str],
+) -> dict[str, Any]:
+    """The options that were given, read. `name_of` says what an error is to call each."""
+    fields = {}
+    for field, read in readers.items():
+        if given.get(field) is not None:
+            with blame(name_of(field)):
+                fields[field] = read(given[field])
+    return fields | {f: True for f in flags if truth(given.get(f, False), name_of(f))}
+
+
+def count(least: int, most: int) -> Reader:
+    return partial(_count, least=least, most=most)
+
+
+def counts(least: int, most: int) -> Reader:
+    """Reads a list such as ``1,2``, ``0..6`` or an array."""
+
+    def read(value: Any) -> tuple[int, ...]:
+        values: list[int] = []
+        for item in items_of(value):
+            first, ranged, last = item.partition("..") if isinstance(item, str) else (item, "", "")
+            start = _count(first, least, most)
+            if (end := _count(last, least, most) if ranged else start) < start:
+                raise InputError(f"{quoted(item)} runs backwards; write {end}..{start}")
+            values += range(start, end + 1)
+            if ranged and len(values) > _LONGEST_LIST:
+                raise InputError(f"a list may have at most {_LONGEST_LIST:,} values")
+        return tuple(dict.fromkeys(values))
+
+    return read
+
+
+def choice(choices: Collection[str], noun: str) -> Reader:
+    return partial(parse_choice, choices=choices, noun=noun)
+
+
+def names(choices: Collection[str], noun: str) -> Reader:
+    """Reads a list of names, or ``all``."""
+
+    def read(value: Any) -> tuple[str, ...]:
+        chosen = [parse_choice(item, [*choices, ALL], noun) for item in items_of(value)]
+        return tuple(choices if ALL in chosen else dict.fromkeys(chosen))
+
+    return read
+
+
+def items_of(value: Any) -> list[Any]:
+    """One value, or a collection. Text may list several, with commas."""
+    is_one = isinstance(value, str) or not isinstance(native(value), Iterable)
+    items: list[Any] = []
+    for item in [value] if is_one else listed(value, "give one value or a list"):
+        parts = plain(item).split(",") if isinstance(item, str) else [item]
+        if isinstance(item, str) and not all(map(plain, parts)):
+            raise InputError(f"{quoted(item)} has an empty item; write a list like a,b")
+        items += parts
+    if not items:
+        raise InputError("the list is empty; give at least one value")
+    return items
+
+
+def _count(value: Any, least: int, most: int) -> int:
+    try:
+        return parse_count(value if isinstance(value, str) else whole(value), least, most)
+    except InputError:
+        raise
+    except (TypeError, ValueError, ArithmeticError):
+        raise InputError(f"{quoted(value)} is not a whole number") from None
+
+
+FAULT_COUNTS = counts(0, MAX_FAULTS)
+SEED = count(-(2**63), 2**64)
+LIMIT = count(1, MAX_PACKET_LIMIT)
+
+
+def read_jobs(given: Mapping[str, Any], name_of: Callable[[str], str]) -> int:
+    jobs: int = read_options(given, {"jobs": count(-1, MAX_JOBS)}, (), name_of).get("jobs", 1)
+    if jobs == 0:
+        raise InputError(
+            f"{name_of('jobs')}: 0 would do nothing; give 1 or more, or -1 for one per core"
+        )
+    if jobs != 1 and given.get("scheduler") is not None:
+        both = f"{name_of('jobs')} and {name_of('scheduler')}"
+        raise InputError(f"{both} each say where to run; choose one")
+    return jobs
+
+
+@contextmanager
+def as_warnings() -> Iterator[Notify]:
+    """In Python a notice is a warning. It is given at the end, at the line of the user's call."""
+    notices: list[str] = []
+    yield notices.append
+    for notice in notices:
+        warnings.warn(notice, stacklevel=4)

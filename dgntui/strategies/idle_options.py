@@ -1,0 +1,27 @@
+"""Notices for options that no chosen strategy heeds."""
+
+from collections.abc import Collection
+
+from dgntui.inputs.options import option_for
+from dgntui.network.errors import Notify
+from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
+
+NEAREST_ONLY = (
+    "with over two faults, or a failed link, every --selector takes the nearest candidate"
+)
+
+
+def note_idle_options(
+    given: Collection[str], choices: Collection[StrategyChoice], notify: Notify
+) -> None:
+    """Say so if an option is given that none of these strategies heeds."""
+    strategies, names = list(map(strategy_of, choices)), " or ".join(map(name_of, choices))
+    # A user's program may read them from `options`.
+    heeded = any(s.select for s in strategies) or not all(isinstance(c, str) for c in choices)
+    for field in ("selector", "always_relocate", "new_source"):
+        if field in given and not heeded:
+            notify(f"{option_for(field)} has no effect on {names}, which chooses no new source")
+        elif field in given and field != "new_source" and "new_source" in given:
+            notify(f"{option_for(field)} has no effect, since --new-source makes the choice")
+    if "limit" in given and all(strategy.fast for strategy in strategies):
+        notify(f"--limit has no effect on {names}, which always ends")

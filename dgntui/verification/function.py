@@ -1,0 +1,58 @@
+"""``dgntui.verify``: the command of that name, as a function."""
+
+from collections import deque
+from typing import Any
+
+from dgntui.inputs.options import Counts, as_warnings, read_jobs
+from dgntui.network.geometry import NodeLike
+from dgntui.strategies.catalog import DEFAULT, StrategyChoice
+from dgntui.verification.answer import Verification
+from dgntui.verification.question import read_question
+from dgntui.verification.search import Search
+
+
+def verify(
+    strategy: StrategyChoice = DEFAULT,
+    k: Counts = range(1, 5),
+    failures: Counts = range(3),
+    *,
+    link_failures: Counts = 0,
+    late_failures: Counts = 0,
+    transient_failures: Counts = 0,
+    timed_links: bool = False,
+    eventually: bool = False,
+    within: str | int | None = None,
+    horizon: int | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    keep_going: bool = False,
+    source: NodeLike = 0,
+    selector: str | None = None,
+    always_relocate: bool = False,
+    limit: int | None = None,
+    jobs: int = 1,
+    scheduler: Any = None,
+) -> Verification:
+    """Try every scenario of these sizes, and see whether each owed router is reached.
+
+    Each argument is the option of that name of ``dgntui verify``, with the same default. Where the
+    option takes a list, give one value or any collection. What the command says in a notice is a
+    warning here.
+
+    Args:
+        strategy: One of ours by name, or a subclass of `Router`.
+
+    Returns:
+        The answer, which is true if the claim holds. A program that raises is a counterexample.
+
+    Raises:
+        InputError: If a value cannot be used, or there are no scenarios, or too many.
+    """
+    given = dict(locals())
+    with as_warnings() as notify:
+        search = Search(read_question(given, str, notify), notify)
+        deque(search.steps(read_jobs(given, str), scheduler), maxlen=0)
+        answer = search.answer()
+        for notice in answer.notices:
+            notify(notice)
+    return answer

@@ -1,0 +1,185 @@
+"""The scenarios that `verify` tries: when their timed faults come and go."""
+
+import sys
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
+from itertools import chain
+from random import Random
+from typing import NamedTuple
+
+from dgntui.network import lattice
+from dgntui.network.faults import Fault, Window, resolve_fault
+from dgntui.network.limits import MAX_STEP
+from dgntui.network.ports import Port
+from dgntui.simulation.scenario import Scenario
+from dgntui.verification.claim import Claim, Judgement
+from dgntui.verification.space import Sites, Size
+
+Orders = list[Judgement]
+"""One set of faults, in each order that was tried."""
+
+_DESCENTS = 12
+_SHORT_OUTAGES = 8
+
+
+class EndlessError(Exception):
+    """A run goes on for as long as a transient fault does, so there is no last length to try."""
+
+
+def _fault_at(scenario: Scenario, site: int) -> Fault | int:
+    """A router is given by its label, which is the quickest for a Scenario to read."""
+    if (link := site - (lattice.size(scenario.k) - 1)) < 0:
+        return site + (site >= scenario.source.label)
+    return Fault(scenario.network.node(link // 2), Port.E if link % 2 else Port.N)
+
+
+class Timing(NamedTuple):
+    """The changes that have been given a step so far. They are chosen in the order of time."""
+
+    windows: tuple[Window | None, ...]
+    """For each timed fault; None if it is yet to begin. One that is yet to end stays open."""
+    step: int = 0
+    fault: int = -1
+    """The step of the latest change, and its fault."""
+
+
+class Timings:
+    """Every timing of one placement.
+
+    A run cannot foresee a change. So the run with only the earlier changes shows how long there is
+    still anything for the next one to disturb. Each step up to then is tried, and one step of the
+    silence that follows, which stands for all of those.
+    """
+
+    def __init__(
+        self, claim: Claim, untimed: Callable[[tuple[Fault | int, ...]], Orders], sites: Sites
+    ) -> None:
+        self._claim, self._untimed, self._late = claim, untimed, len(sites.late)
+        self._lasting = tuple(_fault_at(claim.scenario, site) for site in sites.lasting)
+        self._timed = [
+            resolve_fault(claim.scenario.network, _fault_at(claim.scenario, site))
+            for site in sites.late + sites.transient
+        ]
+        self._first = Timing((None,) * len(self._timed))
+        self._silence_matters = claim.deadline is not None
+
+    def __iter__(self) -> Iterator[Orders]:
+        """Raises EndlessError, with the scenario that showed it, if the timings have no end."""
+        return self._from(self._first)
+
+    def draw(self, rng: Random) -> Judgement:
+        """One timing. Now and then it reaches well past the run, which the faults may lengthen."""
+        if not self._timed:
+            return self._claim.judge(self._lasting)
+        last = MAX_STEP if self._claim.horizon is None else self._claim.horizon
+        steps = (_last_step(self._so_far(self._first)) + 2) * rng.choice([1, 1, 1, 3])
+        steps = min(steps, MAX_STEP // 2, last + 1)
+        firsts = [rng.randrange(steps) for _ in self._timed]
+        windows = [
+            Window(first, None if fault < self._late else min(first + rng.randrange(steps), last))
+            for fault, first in enumerate(firsts)
+        ]
+        return self._claim.judge(self._faults(Timing(tuple(windows))))
+
+    def guess_count(self, rng: Random) -> int:
+        """Knuth's estimate: the product of the choices along one random way down."""
+        timing, count = self._first, 1
+        while pending := self._pending(timing):
+            so_far, fault = self._so_far(timing), rng.choice(pending)
+            busy, silent = self._steps(timing, fault, _last_step(so_far))
+            steps = len(busy) + (len(silent) if self._silence_matters else bool(silent))
+            if any(each.play.error for each in so_far) or not steps:
+                return 0  # the search will end there
+            count *= len(pending) * steps
+            index = rng.randrange(steps)
+            step = busy[index] if index < len(busy) else silent[index - len(busy)]
+            timing = _changed(timing, fault, step)
+        return count
+
+    def _from(self, timing: Timing) -> Iterator[Orders]:
+        if not (pending := self._pending(timing)):
+            orders = self._claim.judge_every_order(self._faults(timing))
+            self._silence_matters |= any(each.play.read_the_clock for each in orders)
+            yield orders
+            return
+        so_far = self._so_far(timing)
+        # A run that waits for a fault to end would fail only because the search made it last.
+        is_open = any(timing.windows[fault] for fault in pending) and self._claim.horizon is None
+        endless = next((each for each in so_far if is_open and each.play.is_endless), None)
+        for fault in pending:
+            busy, silent = self._steps(timing, fault, _last_step(so_far))
+            if endless:
+                steps: Iterator[int] = iter(busy[:_SHORT_OUTAGES])
+            elif any(each.play.error for each in so_far):  # it goes wrong again if this comes later
+                steps = chain(silent[:1], busy)
+            else:
+                steps = chain(busy, self._of_silence(silent))
+            for step in steps:
+                yield from self._from(_changed(timing, fault, step))
+        if endless:
+            raise EndlessError(endless.scenario)
+
+    def _of_silence(self, steps: range) -> Iterator[int]:
+        """Its first step; and up to the horizon all the others, if that one showed they matter."""
+        yield from steps[:1]
+        yield from steps[1:] if self._silence_matters else ()
+
+    def _pending(self, timing: Timing) -> list[int]:
+        return [
+            fault
+            for fault, window in enumerate(timing.windows)
+            if window is None or (fault >= self._late and window.last is None)
+        ]
+
+    def _steps(self, timing: Timing, fault: int, last_step: int) -> tuple[range, range]:
+        """Changes in one step are taken in the order of their faults, so no timing comes twice."""
+        first, horizon = timing.step + (fault <= timing.fault), self._claim.horizon
+        silent = min(max(last_step, timing.step) + 1, MAX_STEP)
+        if horizon is None:
+            past_the_deadline = max(silent, (self._claim.deadline or 0) + 1)
+            return range(first, silent), range(past_the_deadline, past_the_deadline + 1)
+        stop = horizon + 1 + bool(timing.windows[fault])  # it ends in the step after its last
+        return range(first, min(silent, stop)), range(silent, stop)
+
+    def _so_far(self, timing: Timing) -> Orders:
+        """The run with only the changes that have been given a step."""
+        if timing == self._first:
+            return self._untimed(self._lasting)
+        return _up_to_the_horizon(self._claim, self._faults(timing))
+
+    def _faults(self, timing: Timing) -> tuple[Fault | int, ...]:
+        begun = zip(self._timed, timing.windows, strict=True)
+        return *self._lasting, *(Fault(f.node, f.port, window) for f, window in begun if window)
+
+
+def _up_to_the_horizon(claim: Claim, faults: tuple[Fault | int, ...]) -> Orders:
+    until = sys.maxsize if claim.horizon is None else claim.horizon + 1
+    return claim.judge_every_order(faults, until)
+
+
+def _last_step(orders: Orders) -> int:
+    return max(each.play.last_step for each in orders)
+
+
+def _changed(timing: Timing, fault: int, step: int) -> Timing:
+    windows = list(timing.windows)
+    begun = windows[fault]
+    windows[fault] = Window(begun.first, step - 1) if begun else Window(step)
+    return Timing(tuple(windows), step, fault)
+
+
+def timings_under(claim: Claim) -> Callable[[Sites], Timings]:
+    """Successive placements mostly share their lasting faults, and so their first run."""
+    return partial(Timings, claim, lru_cache(maxsize=1)(partial(_up_to_the_horizon, claim)))
+
+
+def guess_timings(claim: Claim, size: Size) -> int:
+    """About how many timings a placement has. Only running them all would tell exactly."""
+    if not size.changes:
+        return 1
+    rng, total, timings = Random(0), 0, timings_under(claim)
+    for _ in range(_DESCENTS):
+        if not (count := timings(size.draw(rng)).guess_count(rng)):
+            return 1
+        total += count
+    return total // _DESCENTS

@@ -1,0 +1,391 @@
+"""Nothing outside the Scenario may lie behind a proof. Each program here once got a false one."""
+
+import json
+import os
+import signal
+import textwrap
+import warnings
+from itertools import combinations, product
+from pathlib import Path
+
+import pytest
+
+from dgntui import Router, Scenario, batch, simulate, verify
+from dgntui.strategies import reroot
+from dgntui.strategies.adaptive import Adaptive
+from dgntui.strategies.catalog import STRATEGIES
+from dgntui.verification.claim import Claim
+from dgntui.verification.search import Part
+from dgntui.verification.space import Size
+from tests.commands import posix_only
+
+FLOOD = """\
+import functools, random
+from typing import NamedTuple
+from dgntui import Router
+{top}
+class Mine(Router):
+    def start(self):
+        {start}
+        self.receive(None, None)
+    def receive(self, port, header):
+        if not self.consumed:
+            self.consume()
+            for out in {ports}:
+                if {condition}:
+                    self.send(out)
+"""
+
+
+def answer_for(dgntui, options, top="", start="", ports="'NSEW'", condition="True"):
+    text = FLOOD.format(top=textwrap.dedent(top), start=start, ports=ports, condition=condition)
+    Path("mine.py").write_text(text)
+    status, out, err = dgntui(f"verify --strategy mine.py --format json {options}")
+    answer = json.loads(out)
+    assert status == (not answer["holds"])
+    assert answer["holds"] == (answer["verdict"] in ("proved", "passed"))
+    return answer, err
+
+
+@pytest.fixture
+def _without_fresh_processes(monkeypatch):
+    monkeypatch.setattr("dgntui.verification.search.Replayers", lambda _: Nothing())
+
+
+class Nothing:
+    def __bool__(self):
+        return False
+
+    def close(self):
+        pass
+
+
+class Spreading(Router):
+    def start(self):
+        self.receive(None, None)
+
+    def receive(self, port, header):
+        if not self.consumed:
+            self.consume()
+            for out in "NSEW":
+                self.send(out)
+
+
+def test_a_link_reaches_a_program_in_one_spelling():
+    seen = set()
+
+    class Watching(Spreading):
+        def start(self):
+            seen.update(map(str, self.known_faults))
+
+        @staticmethod
+        def promises(faults):
+            seen.update(map(str, faults))
+
+    for link in ("0,0:W", "-1,0:E", "0,0:S", "0,-1:N"):
+        assert simulate(Scenario(2, [link], strategy=Watching)).guarantee == "outside"
+    assert seen == {"(-1,0):E", "(0,-1):N"}
+
+
+@pytest.mark.usefixtures("_without_fresh_processes")
+@pytest.mark.parametrize(("routers", "links"), [(2, 0), (3, 0), (1, 1), (0, 2)])
+def test_every_order_of_three_known_faults_is_tried_and_sets_are_counted(routers, links):
+    seen = set()
+
+    class Watching(Spreading):
+        def start(self):
+            seen.add(self.known_faults)
+            super().start()
+
+    answer = verify(Watching, 1, routers, link_failures=links)
+    sets = len(list(product(combinations(range(4), routers), combinations(range(10), links))))
+    assert (answer.verdict, answer.scenarios) == ("proved", sets)
+    assert len(seen) == sets * (6 if routers == 3 else 2)
+
+
+def test_a_failure_in_one_order_is_found_and_opens_in_that_order(dgntui):
+    start = "if [f.node.label for f in self.known_faults] == [5, 1]: return"
+    answer, _ = answer_for(dgntui, "--k 2 --keep-going", start=start)
+    assert (answer["verdict"], answer["failed"], answer["scenarios"]) == ("failed", 1, 79)
+    assert answer["counterexample"]["faults"] == ["(1,1)", "(-1,1)"]
+
+
+def test_four_known_faults_are_no_proof_if_they_are_read():
+    with pytest.warns(UserWarning, match="only one order was tried"):
+        assert verify("multiroot", 1, 4).verdict == "passed"
+    assert verify("flood", 1, 4).verdict == "proved"
+
+
+SHUNNED = "{self.network.neighbour(f.node, p) for f in self.known_faults for p in 'NSEW'}"
+
+
+def test_a_failure_that_a_cache_hides_is_found_in_a_fresh_process(dgntui):
+    start = f"TABLE.setdefault(self.network.k, {SHUNNED})"
+    condition = "self.network.neighbour(self.node, out) not in TABLE[self.network.k]"
+    answer, err = answer_for(dgntui, "--k 1..3", "TABLE = {}", start, condition=condition)
+    assert (answer["verdict"], answer["exhaustive"]) == ("failed", False)
+    assert "did something else in a fresh process" in err
+    Path("again.py").write_text(Path("mine.py").read_text())
+    command = answer["command"].partition(" --strategy")[0].replace("dgntui", "run")
+    assert dgntui(command, "--strategy", "again.py", "--check").status == 1
+    assert (
+        "depends on the runs before it"
+        in dgntui("batch --k 3 --trials 2 --strategy mine.py:Mine").err
+    )
+
+
+def test_a_failure_that_only_earlier_runs_cause_is_no_counterexample(dgntui):
+    answer, err = answer_for(
+        dgntui, "--k 1", "RUNS = []", "RUNS.append(1)", condition="len(RUNS) < 4"
+    )
+    assert (answer["verdict"], answer["counterexample"]) == ("undecided", None)
+    assert "in a fresh process" in err
+
+
+@pytest.mark.parametrize(
+    ("slip", "why"),
+    [
+        ({"ports": "set('NSEW')"}, "in a fresh process"),
+        ({"condition": "random.random() < 2"}, "draws from the random module"),
+        (
+            {
+                "top": "TOLD = set()",
+                "start": "TOLD.clear()",
+                "condition": "(n := self.network.neighbour(self.node, out)) not in TOLD "
+                "and not TOLD.add(n)",
+            },
+            "tell each other something",
+        ),
+        ({"start": "type(self).plan = 'NSEW'", "ports": "self.plan"}, "tell each other something"),
+    ],
+)
+def test_what_cannot_be_tried_in_every_way_is_no_proof(dgntui, slip, why):
+    answer, err = answer_for(dgntui, "--k 2 --failures 1", **slip)
+    assert (answer["verdict"], answer["exhaustive"]) == ("passed", False)
+    assert why in err
+
+
+def test_an_honest_cache_and_a_counter_cost_no_proof(dgntui):
+    top = "CALLS, TABLE = [], {}\n@functools.cache\ndef ports(k): return list('NSEW')"
+    ports = "TABLE.setdefault(self.network.k, ports(self.network.k))"
+    answer, err = answer_for(dgntui, "--k 1,2", top, "CALLS.append(1)", ports)
+    assert (answer["verdict"], err) == ("proved", "")
+
+
+@pytest.mark.parametrize("name", STRATEGIES)
+def test_our_own_programs_keep_nothing_between_runs(dgntui, name):
+    dgntui(f"new mine.py --from {name}")
+    failures = int(name != "baseline")
+    answer = dgntui(f"verify --strategy mine.py --k 2 --failures {failures} --format json").json
+    assert answer["verdict"] == "proved"
+
+
+def test_a_class_that_cannot_go_to_a_fresh_process_gets_no_proof():
+    uncopiable = (n for n in range(3))
+
+    class Mine(Spreading):
+        def __init__(self):
+            self.numbers = uncopiable
+
+    with pytest.warns(UserWarning, match="could not be run in a fresh process"):
+        assert verify(Mine, 1, 0).verdict == "passed"
+
+
+def test_a_router_that_sends_itself_gets_no_proof(dgntui):
+    top = "class H(NamedTuple):\n    sender: Router"
+    answer, err = answer_for(dgntui, "--k 1", top, "self.send('N', H(self))")
+    assert (answer["verdict"], "share memory" in err) == ("passed", True)
+
+
+def test_a_wrong_mask_in_our_program_fails_verify_and_reproduce(dgntui, monkeypatch):
+    monkeypatch.setitem(reroot.MASK, "E", 0b0010)
+    monkeypatch.setattr("dgntui.experiments.batch.Batch.all_fault_counts", only_the_first_row)
+    assert verify("reroot", 2, 0).verdict == "failed"
+    assert verify("reroot", 4, 2, samples=5).verdict == "failed"
+    assert dgntui("reproduce --trials 100").status == 1
+    monkeypatch.setitem(reroot.MASK, "E", 0b0110)
+    assert dgntui("reproduce --trials 100").status == 0
+
+
+def only_the_first_row(_batch):
+    from dgntui.experiments.placement import FaultCounts
+
+    return iter([FaultCounts(10, 1)])
+
+
+@pytest.mark.parametrize("options", [{"k": 501, "failures": 0}, {"k": 13, "samples": 3}])
+def test_an_answer_from_the_array_version_says_so(options):
+    with pytest.warns(UserWarning, match="its router program was not run"):
+        assert verify("reroot", **options).verdict == "passed"
+
+
+def test_a_promise_can_be_to_the_routers_that_are_connected_in_the_end():
+    class Deaf(Adaptive):
+        def port_changed(self, port, up):
+            if not up:
+                super().port_changed(port, up)
+
+    class Modest(Deaf):
+        promises_eventually = False
+
+    runs = [simulate(Scenario(3, ["1,1@0..20"], strategy=s)) for s in ("adaptive", Deaf, Modest)]
+    assert [run.guarantee for run in runs] == ["kept", "broken", "kept"]
+
+
+class Stubborn(Spreading):
+    """Tries a dead port again until it works."""
+
+    def receive(self, port, header):
+        if not self.consumed:
+            self.consume()
+            self.todo = "NSEW"
+            self.wake()
+
+    def wake(self):
+        for port in filter(self.is_up, self.todo):
+            self.send(port)
+        self.todo = [port for port in self.todo if not self.is_up(port)]
+        if self.todo:
+            self.wake_in(3)
+
+
+@pytest.mark.usefixtures("_without_fresh_processes")
+def test_a_run_that_waits_for_a_fault_to_end_needs_a_horizon():
+    options = {"transient_failures": 1, "limit": 500}
+    with pytest.warns(UserWarning, match="--horizon"):
+        answer = verify(Stubborn, 1, 0, **options)
+    assert (answer.verdict, answer.holds, answer.counterexample) == ("undecided", False, None)
+    answer = verify(Stubborn, 1, 0, horizon=9, **options)
+    assert (answer.verdict, answer.horizon) == ("proved", 9)
+
+
+@pytest.mark.usefixtures("_without_fresh_processes")
+def test_up_to_a_horizon_a_program_that_reads_the_clock_meets_every_step():
+    class Clocked(Spreading):
+        def port_changed(self, port, up):
+            assert self.step != 9
+
+    assert verify(Clocked, 1, 0, late_failures=1, horizon=8).verdict == "proved"
+    found = verify(Clocked, 1, 0, late_failures=1, horizon=9).counterexample
+    assert found.faults[0].endswith("@9")
+
+
+@pytest.mark.parametrize("horizon", [0, 3])
+def test_every_timing_within_the_horizon_is_tried_once_even_in_the_same_step(horizon):
+    class Busy(Spreading):
+        def start(self):
+            self.wake_in(50)
+
+        def wake(self):
+            pass
+
+    part = Part(Claim(Scenario(1, strategy=Busy), horizon=horizon), Size(1, 0, 0, 1, 1))
+    tried = [each.scenario.faults for (each,) in part.judged([next(part.items())])]
+    steps = range(horizon + 1)
+    every = [(f"@{a}", f"@{b}..{c}") for a, b, c in product(steps, repeat=3) if b <= c]
+    assert sorted(tuple(str(f.window) for f in faults) for faults in tried) == every
+
+
+def test_a_sample_keeps_within_the_horizon():
+    part = Part(Claim(Scenario(3), horizon=2), Size(3, 0, 0, 1, 1), samples=40)
+    windows = [f.window for (each,) in part.judged(part.items()) for f in each.scenario.faults]
+    assert max(max(window.first, window.last or 0) for window in windows) == 2
+
+
+def test_two_faults_that_harm_only_in_the_same_step_are_found():
+    class Startled(Spreading):
+        def port_changed(self, port, up):
+            assert getattr(self, "last", None) != (self.step, not up) or not self.step
+            self.last = self.step, up
+
+    claim = Claim(Scenario(1, strategy=Startled))
+    part = Part(claim, Size(1, 0, 0, 1, 1))
+    assert any(each.reason for (each,) in part.judged([next(part.items())]))
+
+
+def test_shrinking_goes_on_until_no_single_fault_can_go():
+    """The first fault can go only once the third has."""
+
+    class Fussy(Spreading):
+        def start(self):
+            if {f.node.label for f in self.known_faults} not in ({1, 2, 3}, {1, 2}, {2}):
+                super().start()
+
+    claim = Claim(Scenario(2, strategy=Fussy))
+    *_, smallest = claim.shrink(claim.judge([1, 2, 3]))
+    assert [fault.node.label for fault in smallest.scenario.faults] == [2]
+
+
+@posix_only
+@pytest.mark.usefixtures("_without_fresh_processes")
+@pytest.mark.parametrize("error", [TimeoutError, SystemExit])
+def test_the_callers_own_signal_reaches_the_caller(error):
+    class Struck(Spreading):
+        def receive(self, port, header):
+            os.kill(os.getpid(), signal.SIGUSR1)
+            super().receive(port, header)
+
+    def handle(*_):
+        raise error
+
+    earlier = signal.signal(signal.SIGUSR1, handle)
+    try:
+        with pytest.raises(error):
+            verify(Struck, 1)
+    finally:
+        signal.signal(signal.SIGUSR1, earlier)
+
+
+@pytest.mark.parametrize(
+    ("function", "options"),
+    [
+        (verify, {"strategy": "flood", "k": 1, "source": "2,2", "selector": "paper", "seed": 1}),
+        (verify, {"k": 1, "eventually": True, "timed_links": True, "horizon": 3, "limit": 9}),
+        (batch, {"k": 2, "strategy": "flood", "timing": True, "selector": "direct", "trials": 1}),
+        (batch, {"k": 2, "failures": 0, "mode": "critical", "limit": 5, "trials": 1}),
+    ],
+)
+def test_a_function_gives_the_notices_of_its_command(dgntui, function, options):
+    words = [f"--{n.replace('_', '-')}" + f"={v}" * (v is not True) for n, v in options.items()]
+    said = [line[8:] for line in dgntui(function.__name__, *words).err.splitlines()]
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        function(**options)
+    assert [str(each.message) for each in caught] == said
+    assert len(said) > 1
+    assert {each.filename for each in caught} == {__file__}
+
+
+@pytest.mark.parametrize(
+    "options", [{"failures": 0}, {"failures": 4}, {"failures": 0, "link_failures": 10}]
+)
+def test_trials_that_are_all_one_scenario_give_no_interval(options):
+    (row,) = batch(1, strategy="flood", trials=5, **options)
+    assert {row[name] for name in row if name.endswith(("_low", "_high"))} == {None}
+    assert batch(1, 1, strategy="flood", trials=5)[0]["success_low"] < 1
+
+
+@pytest.mark.parametrize("first", ["a", "b"])
+@pytest.mark.parametrize(
+    "slip",
+    [
+        {"top": "from settings_of_mine import PORTS", "ports": "PORTS"},
+        {"ports": "__import__('importlib').import_module('settings_of_mine').PORTS"},
+        {
+            "top": "import os, sys\nsys.path.insert(0, os.path.abspath(__file__)[:-7] + 'lib')\n"
+            "from inner_settings import PORTS",
+            "ports": "PORTS",
+        },
+    ],
+)
+def test_each_program_gets_the_modules_beside_it(dgntui, first, slip):
+    for folder, ports in (("a", "NSEW"), ("b", "")):
+        Path(folder, "lib").mkdir(parents=True)
+        for name in ("settings_of_mine.py", "lib/inner_settings.py"):
+            Path(folder, name).write_text(f"PORTS = {ports!r}")
+        text = FLOOD.format(**{"top": "", "start": "", "condition": True} | slip)
+        Path(folder, "mine.py").write_text(f"{text}# {Path.cwd()}")
+    order = ",".join(f"{folder}/mine.py" for folder in sorted("ab", reverse=first == "b"))
+    rows = dgntui(f"batch --k 2 --failures 1 --trials 2 --format csv --strategy {order}").csv
+    rates = {row["strategy"]: float(row["success_rate"]) for row in rows}
+    assert rates == {"a/mine.py": 1, "b/mine.py": 0}
