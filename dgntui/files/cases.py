@@ -2,18 +2,21 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from dgntui.files.results import RESULT_COLUMNS
 from dgntui.files.scenario_input import InputValue, ScenarioInput
+from dgntui.files.sheet_cells import NoValue
 from dgntui.files.tables import Layout, Table, is_missing, read_table
 from dgntui.network.errors import InputError, Notify, quoted
 from dgntui.network.spelling import parse_name, plain
 
 _FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
 """Not `new_source`: in our own output, which replays as cases, that column is a result."""
+_OVERRIDABLE = ("strategy", "selector", "always_relocate")
+"""An option may leave these unread. If it does not, a `NoValue` fails as any unknown name does."""
 _TOTALS = ("total", "totals", "sum", "grand_total")
 _NUMBER = re.compile("-?[0-9]+(,[0-9]+)?")
 
@@ -36,7 +39,7 @@ def cases_in(table: Table, notify: Notify) -> list[Case]:
     file, rows = table.file, list(table.rows)
     if ignored := [n for n in table.names if n and n not in (*LAYOUT.read, *RESULT_COLUMNS)]:
         notify(f"{file}: columns that are not read: {', '.join(map(quoted, ignored))}")
-    rows = [(line, cells) for line, cells in rows if not all(map(is_missing, cells))]
+    rows = [(line, cells) for line, cells in rows if not _is_blank(table, cells)]
     if rows and _is_a_sum(last := _by_name(table, rows[-1][1])):
         notify(f"{file}: the last row, {quoted(last['name'])}, is taken for a sum and not run")
         rows.pop()
@@ -48,6 +51,14 @@ def cases_in(table: Table, notify: Notify) -> list[Case]:
         header = table.place(table.line).rpartition(", ")[2]
         raise InputError(f"{file}: there are no cases under the header in {header}")
     return cases
+
+
+def _is_blank(table: Table, cells: list[str]) -> bool:
+    """A formula that was filled down beside the table makes no case."""
+    return all(
+        name not in LAYOUT.read if isinstance(cell, NoValue) else is_missing(cell)
+        for name, cell in zip_longest(table.names, cells, fillvalue="")
+    )
 
 
 def _by_name(table: Table, cells: list[str]) -> dict[str, str]:
@@ -101,6 +112,9 @@ def _case(table: Table, cells: list[str], line: int) -> Case:
             f"{table.place(line, width + 1)}: there are more cells than the header has columns; "
             f'put double quotes round a cell that holds {quoted(table.delimiter)}, like "0,2;1,1"'
         )
+    for name, cell in zip(table.names, cells, strict=False):
+        if isinstance(cell, NoValue) and name in LAYOUT.read and name not in _OVERRIDABLE:
+            raise table.refusal(line, name, cell)
     row = _by_name(table, cells)
     if is_missing(row.get("k", "")):
         raise InputError(f"{table.place(line, 'k')}: the cell is empty; every case needs a k")

@@ -3,10 +3,10 @@
 import json
 import re
 from array import array
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from dgntui.experiments.recording import (
     as_type_of,
     router_label,
 )
+from dgntui.files.sheet_cells import NoValue
 from dgntui.files.tables import Layout, Table
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
@@ -74,6 +75,22 @@ def _as_cells(packet: dict[str, Any], keys: list[str]) -> list[str]:
     return [v if type(v) is str else "" if v is None else str(v) for v in map(packet.get, keys)]
 
 
+class _Unreadable(Sequence[str]):
+    """The values of a column that has a `NoValue`, which are refused only if they are read.
+
+    Whether a column is a field of the program's header is not known until the comparison.
+    """
+
+    def __init__(self, refusal: InputError) -> None:
+        self._refusal = refusal
+
+    def __getitem__(self, _: object) -> NoReturn:
+        raise self._refusal
+
+    def __len__(self) -> NoReturn:
+        raise self._refusal
+
+
 class _Cells:
     """A table's text by column. Each distinct cell is read once."""
 
@@ -84,7 +101,9 @@ class _Cells:
         nodes: dict[str, list[str]] = {name: [] for name in wanted if name in _ENDS}
         others = {name: (Numbering(), array("i")) for name in wanted if name not in _ENDS}
         self.lines = array("i")
-        while chunk := list(islice(table.rows, _CHUNK)):
+        self._refusals: dict[str, InputError] = {}
+        source = table.rows if table.delimiter else self._rows_with_values(wanted)
+        while chunk := list(islice(source, _CHUNK)):
             lines, rows = zip(*chunk, strict=True)
             self.lines.extend(lines)
             if set(map(len, rows)) != {width}:
@@ -96,6 +115,22 @@ class _Cells:
                 codes.extend(map(numbering.__getitem__, columns[name]))
         self.text = {name: Column(cells, np.arange(len(cells))) for name, cells in nodes.items()}
         self.text |= {name: Column(list(n), np.asarray(c)) for name, (n, c) in others.items()}
+        for name, refusal in self._refusals.items():
+            if name in LAYOUT.read:
+                raise refusal
+            self.text[name] = self.text[name]._replace(values=_Unreadable(refusal))
+
+    def _rows_with_values(self, wanted: list[str]) -> Iterator[tuple[int, list[str]]]:
+        """Empty each `NoValue`, having noted the first in each wanted column."""
+        for line, cells in self.table.rows:
+            if NoValue in map(type, cells):
+                for name, cell in zip(self.table.names, cells, strict=False):
+                    if isinstance(cell, NoValue) and name in wanted and name not in self._refusals:
+                        self._refusals[name] = self.table.refusal(line, name, cell)
+                cells = ["" if isinstance(cell, NoValue) else cell for cell in cells]
+                if not any(map(plain, cells)):
+                    continue
+            yield line, cells
 
     def _fit(self, line: int, cells: list[str]) -> list[str]:
         width = len(self.table.names)

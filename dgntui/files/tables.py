@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dgntui.files.access import STANDARD_STREAM, read_bytes
+from dgntui.files.sheet_cells import UNCALCULATED, NoValue
 from dgntui.files.text import decode
 from dgntui.network.errors import InputError, Notify, blame, quoted, within
 from dgntui.network.limits import MAX_TABLE_BYTES
@@ -51,12 +52,21 @@ class Table(NamedTuple):
     delimiter: str
     """Empty for a workbook."""
     rows: Iterator[tuple[int, list[str]]]
-    """Each row that is not empty, with its line. It may have more or fewer cells than `names`."""
+    """Each row that is not empty, with its line. It may have more or fewer cells than `names`.
+
+    A workbook's cell may be a `NoValue`, to be refused in a column that is read.
+    """
 
     def place(self, line: int, column: str | int | None = None) -> str:
         """Where a row or a cell is, for a message."""
         row = f"{self.file}, {'line' if self.delimiter else 'row'} {line}"
         return row if column is None else f"{row}, column {column}"
+
+    def refusal(self, line: int, column: str, cell: NoValue) -> InputError:
+        remedy = "correct it, or clear it"
+        if cell == UNCALCULATED:
+            remedy = "open the workbook in a spreadsheet, and save it again"
+        return InputError(f"{self.place(line, column)}: the cell holds {cell}; {remedy}")
 
 
 class _NoHeaderError(InputError):

@@ -1,6 +1,7 @@
 """Cases in workbooks. Those in `samples` were saved by LibreOffice."""
 
 import io
+import re
 import sys
 import zipfile
 from datetime import date
@@ -8,6 +9,8 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+
+from dgntui.files.workbooks import sheets
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -82,11 +85,16 @@ def test_the_first_visible_sheet_with_the_header_is_read_and_others_are_named(ca
 
 @pytest.mark.parametrize(
     ("cell", "shown"),
-    [("#REF!", "#REF!"), ("=A2+1", "=A2+1"), (1.2, "1.2"), (date(2024, 1, 2), "2024-01-02")],
+    [
+        ("#REF!", "the cell holds the error '#REF!'"),
+        ("=A2+1", "the cell holds a formula with no saved value"),
+        (1.2, "'1.2' is not a node"),
+        (date(2024, 1, 2), "'2024-01-02' is not a node"),
+    ],
 )
 def test_an_error_or_a_changed_node_is_not_taken_for_no_fault(cases, cell, shown):
     refusal = cases(book(["k", "faults"], [], [3, cell], corner=(2, 2))).refusal()
-    assert f"c.xlsx, sheet 'Sheet', row 4, column faults: '{shown}' is not a node" in refusal
+    assert f"c.xlsx, sheet 'Sheet', row 4, column faults: {shown}" in refusal
 
 
 def test_an_error_in_an_ods_file_is_not_either(dgntui):
@@ -95,7 +103,8 @@ def test_an_error_in_an_ods_file_is_not_either(dgntui):
     name = edited(
         "book.ods", "content.xml", lambda xml: xml.replace(seven, error + b"<text:p>#N/A")
     )
-    assert "row 3, column faults: '#N/A' is not" in dgntui(f"batch --cases {name}").refusal()
+    refusal = dgntui(f"batch --cases {name}").refusal()
+    assert "row 3, column faults: the cell holds the error '#N/A'" in refusal
 
 
 def test_a_missing_column_is_named(cases):
@@ -132,3 +141,185 @@ def test_a_damaged_workbook_is_refused(dgntui, name):
     part = "content.xml" if name.endswith(".ods") else "xl/worksheets/sheet1.xml"
     cut = edited(name, part, lambda xml: xml[: xml.rindex(b"row>") - 40])
     assert "this is a damaged workbook" in dgntui(f"batch --cases {cut}").refusal()
+
+
+PARTS = {"xlsx": "xl/worksheets/sheet1.xml", "ods": "content.xml"}
+UNSAVED, PICTURE = "a formula with no saved value", "a picture or another object"
+
+
+def with_other_prefixes(xml):
+    if "<worksheet" in xml:
+        return re.sub(r"<(/?)(\w+[ />])", r"<\1x:\2", xml).replace("xmlns=", "xmlns:x=")
+    xml = re.sub(r"([<\s/])(office|table|text|calcext):", r"\1my-\2:", xml)
+    return re.sub("xmlns:(office|table|text|calcext)=", r"xmlns:my-\1=", xml)
+
+
+SPELLINGS = {
+    "plain": str.encode,
+    "single quotes": lambda xml: xml.replace('"', "'").encode(),
+    "prefixes": lambda xml: with_other_prefixes(xml).encode(),
+    "UTF-16": lambda xml: xml.replace("UTF-8", "UTF-16").encode("utf-16"),
+    "line breaks": lambda xml: re.sub(r'" (?=[\w:-]+=)', '"\n', xml).encode(),
+}
+
+
+def with_cell(kind, cell, spelling="plain"):
+    """A sample with other XML for C3, which is in the column faults."""
+    seven = {
+        "xlsx": '<c r="C3" s="0" t="n"><v>7</v></c>',
+        "ods": ods_cell('office:value-type="float" office:value="7" calcext:value-type="float"', 7),
+    }[kind]
+
+    def change(xml):
+        return SPELLINGS[spelling](xml.decode().replace(seven, cell))
+
+    return edited(f"book.{kind}", PARTS[kind], change)
+
+
+def ods_cell(attributes, shown=None, inside=""):
+    paragraph = "" if shown is None else f"<text:p>{shown}</text:p>"
+    return f"<table:table-cell {attributes}>{inside}{paragraph}</table:table-cell>"
+
+
+def rows_of(name):
+    return list(next(sheets(Path(name).read_bytes(), 2**20))[1])
+
+
+FORMULA, TEXT = 'table:formula="of:=A1"', 'office:value-type="string"'
+ZERO = 'office:value-type="float" office:value="0"'
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.parametrize(
+    ("kind", "cell", "content"),
+    [
+        ("xlsx", '<c r="C3" t="e" vm="1"><v>#VALUE!</v></c>', "the error '#VALUE!'"),
+        ("xlsx", '<c t="e" r="C3"><f>A1#</f><v>#SPILL!</v></c>', "the error '#SPILL!'"),
+        ("xlsx", '<c t="e"><v>#N/A</v></c>', "the error '#N/A'"),
+        ("xlsx", '<c r="C3" t="e"/>', "an error"),
+        ("xlsx", '<c r="C3" vm="1"/>', PICTURE),
+        ("xlsx", '<c s="0" r="C3"><f t="shared" si="0"/></c>', UNSAVED),
+        ("xlsx", '<c r="C3" t="n"><f t="array" ref="C3">A1</f><v/></c>', UNSAVED),
+        ("xlsx", '<c r="C3" t="str"><f>A1</f></c>', UNSAVED),
+        ("ods", ods_cell(FORMULA), UNSAVED),
+        ("ods", ods_cell(f"{TEXT} {FORMULA}"), UNSAVED),
+        ("ods", ods_cell(f'calcext:value-type="error" {TEXT}', "#NV"), "the error '#NV'"),
+        ("ods", ods_cell(f"{FORMULA} {ZERO}", "Err:502"), "the error 'Err:502'"),
+        ("ods", ods_cell("", inside="<draw:frame><draw:image/></draw:frame>"), PICTURE),
+    ],
+)
+def test_a_cell_without_a_value_is_refused(dgntui, kind, cell, content, spelling):
+    refusal = dgntui(f"batch --cases {with_cell(kind, cell, spelling)}").refusal()
+    assert f"row 3, column faults: the cell holds {content};" in refusal
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.parametrize(
+    ("kind", "cell", "text"),
+    [
+        ("xlsx", '<c r="C3" t="str"><f>A1</f><v></v></c>', ""),
+        ("xlsx", '<c r="C3"><f t="shared" si="0"/><v>8</v></c>', "8"),
+        ("xlsx", '<c r="C3" t="inlineStr"><v>#8</v></c>', "#8"),
+        ("xlsx", '<c r="C3" t="str"><v><![CDATA[#8]]></v></c>', "#8"),
+        ("xlsx", '<c r="C3" t="inlineStr"><is><t><![CDATA[#8]]></t></is></c>', "#8"),
+        ("ods", ods_cell(f'{FORMULA} {TEXT} office:string-value=""'), ""),
+        ("ods", ods_cell(FORMULA, ""), ""),
+        ("ods", ods_cell(f"{FORMULA} {TEXT}", "#8"), "#8"),
+        ("ods", ods_cell("", "<text:span>#8</text:span><text:s/>#9"), "#8 #9"),
+        (
+            "ods",
+            ods_cell("", inside="<office:annotation><text:p>?</text:p></office:annotation>"),
+            "",
+        ),
+        ("ods", ods_cell("", inside="<draw:frame><draw:object/><draw:image/></draw:frame>"), ""),
+        (
+            "ods",
+            ods_cell('office:value-type="boolean" office:boolean-value="true"', "WAHR"),
+            "true",
+        ),
+        (
+            "ods",
+            ods_cell('office:value-type="date" office:date-value="2024-01-02"', 1),
+            "2024-01-02",
+        ),
+    ],
+)
+def test_a_cell_is_empty_only_if_its_value_is(kind, cell, text, spelling):
+    assert rows_of(with_cell(kind, cell, spelling))[2] == ["one label", "5", text, "baseline"]
+
+
+def test_an_uncalculated_array_formula_covers_all_its_cells(cases):
+    workbook = book(["k", "note", "faults"], [3])
+    workbook.active["B2"] = openpyxl.worksheet.formula.ArrayFormula("B2:C2", "=E1:F1")
+    assert f"row 2, column faults: the cell holds {UNSAVED}" in cases(workbook).refusal()
+    matrix = ods_cell(f'{FORMULA} table:number-matrix-rows-spanned="3"')
+    assert rows_of(with_cell("ods", matrix))[4][2] == UNSAVED
+
+
+def test_an_ods_file_has_merged_cells_and_hidden_sheets_too(dgntui):
+    merged = with_cell("ods", ods_cell('table:number-rows-spanned="3"', 8))
+    assert [row[2] for row in rows_of(merged)[2:]] == ["8", "8", "8"]
+    name = edited("book.ods", "content.xml", lambda x: x.replace(b'lay="true"', b'lay="false"'))
+    assert "no visible sheet" in dgntui(f"batch --cases {name}").refusal()
+
+
+@pytest.mark.parametrize("column", ["name", "k", "source", "strategy", "always_relocate"])
+def test_an_error_is_neither_a_name_nor_a_missing_value(cases, column):
+    row = {"k": 3, "faults": 8, column: "#N/A"}
+    refusal = cases(book(row, row.values())).refusal()
+    assert f"row 2, column {column}: " in refusal
+    assert "the error '#N/A'" in refusal
+
+
+def test_an_error_in_a_column_that_is_not_read_stops_nothing(cases, dgntui):
+    rows = [3, 8, "#N/A", None, "#REF!"], [None, None, "=A3", None, "=A3"]
+    assert faults(cases(book(["k", "faults", "note"], *rows))) == [(3, "(0,2)")]
+    book(["k", "faults", "strategy"], [3, 8, "#N/A"]).save("c.xlsx")
+    assert dgntui("batch --cases c.xlsx --strategy flood").status == 0
+
+
+@pytest.fixture
+def diff(dgntui):
+    """Compare a run with its own trace, in which the first packet has an error in one column."""
+    Path("p.py").write_text(
+        "import collections, dgntui\nHeader = collections.namedtuple('Header', 'tag')\n"
+        "class Once(dgntui.Router):\n    def start(self): self.send('E', Header('a'))\n"
+        "    def receive(self, port, header): self.consume()\n"
+    )
+
+    def run(column, options=""):
+        row = {"step": 1, "sender": 0, "port": "E", "fate": "consumed", "tag": "a", "note": ""}
+        row[column] = "#N/A"
+        book(row, [*row.values(), "#REF!"], [None] * 5 + ["=A3"]).save("t.xlsx")
+        return dgntui(f"diff t.xlsx --k 1 --strategy p.py {options}")
+
+    return run
+
+
+@pytest.mark.parametrize("column", ["sender", "fate", "tag"])
+def test_diff_refuses_an_error_in_a_column_that_it_compares(diff, column):
+    assert f"row 2, column {column}: the cell holds the error '#N/A'" in diff(column).refusal()
+
+
+def test_diff_passes_over_an_error_in_any_other_column(diff):
+    outcomes = diff("note"), diff("fate", "--ignore fate"), diff("tag", "--ignore tag")
+    assert [outcome.status for outcome in outcomes] == [0, 0, 0]
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_a_far_cell_is_seen_however_its_xml_is_spelt(dgntui, spelling):
+    far = ods_cell('table:number-columns-repeated="99999999"', 1)
+    for kind, cell in ("xlsx", '<c r="Z2000000"><v>1</v></c>'), ("ods", far):
+        name = with_cell(kind, cell, spelling)
+        assert "over the limit of 30,000,000 cells" in dgntui(f"batch --cases {name}").refusal()
+
+
+@pytest.mark.parametrize(("kind", "part"), [*PARTS.items(), ("xlsx", "xl/sharedStrings.xml")])
+def test_no_entity_is_expanded(dgntui, kind, part):
+    declared = b'?><!DOCTYPE a [<!ENTITY b "c">]>'
+    name = edited(f"book.{kind}", part, lambda xml: xml.replace(b"?>", declared, 1))
+    assert "declares a document type" in dgntui(f"batch --cases {name}").refusal()
+
+
+def test_a_password_is_named(dgntui):
+    assert "has a password" in dgntui("batch --cases", SAMPLES / "locked.ods").refusal()
