@@ -50,7 +50,8 @@ class XlsxWriter:
     def save(self, file: BinaryIO) -> None:
         with explained("write", "a temporary file"), TemporaryDirectory() as folder:
             path = Path(folder, "rows.xlsx")
-            book = Workbook(path, {"constant_memory": True, "tmpdir": folder})
+            # This only permits ZIP64. It is used for a part over 2 GiB, and changes no other.
+            book = Workbook(path, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
             book.set_properties({"created": _CREATED})
             self._scratch.seek(0)
             for first in range(0, max(self._count, 1), ROWS_PER_SHEET):

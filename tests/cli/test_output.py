@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -79,6 +80,16 @@ def test_a_workbook_loses_no_digit_and_no_row(dgntui, monkeypatch):
         ["k", 3, 4, 4],
         ["k", 4, 4],
     ]
+
+
+def test_a_sheet_past_the_limit_of_plain_zip_is_written(dgntui, monkeypatch):
+    line, zip64_record = "batch --k 3,4 --trials 1 --out", b"PK\x06\x06"
+    dgntui(f"{line} small.xlsx")
+    monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 1000)
+    assert dgntui(f"{line} large.xlsx").status == 0
+    assert sheets("large.xlsx") == sheets("small.xlsx")
+    assert zip64_record in Path("large.xlsx").read_bytes()
+    assert zip64_record not in Path("small.xlsx").read_bytes()
 
 
 def test_a_value_too_long_for_a_cell_is_not_cut(dgntui):
