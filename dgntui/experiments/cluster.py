@@ -21,19 +21,22 @@ Answer = TypeVar("Answer")
 
 _PATIENCE_SECONDS = 4
 _LOOK_EVERY_SECONDS = 1
+_NOISY_LOGGERS = ("distributed", "distributed.client", "tornado.application", "asyncio")
+"""These log a lost connection as tracebacks."""
 
 
 def on_cluster(
-    function: Callable[[Item], Answer], items: Iterable[Item], address: str, notify: Notify
+    function: Callable[[Item], Answer], items: Iterable[Item], scheduler: object, notify: Notify
 ) -> Generator[Answer, None, None]:
-    with _connected(address) as client:
+    """`scheduler` is an address, a Dask client or a cluster. The last two are left open."""
+    with _client_for(scheduler) as (client, address):
         mismatch = ""
+        pending: deque[Any] = deque()
         try:
             if mismatch := _mismatch(client.get_versions(check=False)):
                 notify(f"--scheduler: {mismatch}; they may not work together")
             _check_workers(client, address)
             window = 4 * sum(client.nthreads().values())
-            pending: deque[Any] = deque()
             for item in items:
                 pending.append(client.submit(_call, function, item, pure=False))
                 if len(pending) >= window:
@@ -44,6 +47,9 @@ def on_cluster(
             raise
         except Exception as error:  # noqa: BLE001 - Dask fails with plain Exceptions too
             raise WorkersLostError(f"--scheduler: {_cause(error, address, mismatch)}") from None
+        finally:
+            for future in pending:  # or a client that stays open would go on with them
+                future.release()
 
 
 def _call(function: Callable[[Item], Answer], item: Item) -> Answer:
@@ -80,22 +86,53 @@ def _cause(error: Exception, address: str, mismatch: str) -> str:
 
 
 @contextmanager
-def _connected(address: str) -> Iterator[Any]:
+def _client_for(scheduler: Any) -> Iterator[tuple[Any, str]]:
+    """A client, and its scheduler's address for messages."""
     try:
         import distributed
     except ImportError:
         raise missing_extra("--scheduler", "cluster") from None
 
-    # These log a lost connection as tracebacks.
-    for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    client: Any = object.__new__(distributed.Client)  # in two steps, to have it if it fails
+    if getattr(scheduler, "asynchronous", False):
+        raise InputError("scheduler: an asynchronous client or cluster cannot be waited for")
+    if isinstance(scheduler, distributed.Client):
+        if scheduler.status != "running" or scheduler.scheduler is None:
+            raise InputError(f"scheduler: the client is {scheduler.status}; give a running one")
+        yield scheduler, str(scheduler.scheduler.address)
+        return
+    address = getattr(scheduler, "scheduler_address", scheduler)
+    if not isinstance(address, str):
+        raise InputError(
+            f"scheduler is an address, a Dask client or a cluster, not {quoted(scheduler)}"
+        )
+    with _silenced(), _connected(scheduler, address) as client:
+        yield client, address
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    levels = {logger: logger.level for logger in map(logging.getLogger, _NOISY_LOGGERS)}
+    try:
+        for logger in levels:
+            logger.setLevel(logging.CRITICAL)
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
+
+
+@contextmanager
+def _connected(scheduler: object, address: str) -> Iterator[Any]:
+    """A client of our own. It gets a cluster itself, whose address lacks its TLS settings."""
+    from distributed import Client
+
+    client: Any = object.__new__(Client)  # in two steps, to have it if it fails
     try:
         if not address.strip():  # Dask would start a cluster of its own
             raise ValueError
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # its table of versions, which `_mismatch` shortens
-            client.__init__(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+            client.__init__(scheduler, timeout=_PATIENCE_SECONDS, set_as_default=False)
     except Exception as error:  # noqa: BLE001 - whatever answers there decides its kind
         client.status = "closed"  # or its finaliser waits in vain, and prints a traceback
         if not isinstance(error, OSError | ValueError) and (mismatch := _asked_directly(address)):
