@@ -1,8 +1,8 @@
 """What it takes to come back to a place in the debugger."""
 
 import os
+import re
 import shlex
-import subprocess
 from typing import TYPE_CHECKING, NamedTuple
 
 from dgntui.network.geometry import Node
@@ -49,4 +49,15 @@ def replay_command(bookmark: Bookmark) -> str:
 
 
 def shell_command(words: list[str]) -> str:
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return " ".join(map(_quoted_for_windows, words)) if os.name == "nt" else shlex.join(words)
+
+
+def _quoted_for_windows(word: str) -> str:
+    """Plain double quotes where they suffice, since PowerShell does not know cmd's carets."""
+    if re.fullmatch(r"[\w.,:/\\=+-][\w.,:/\\=+@-]*", word):
+        return word
+    if not re.search(r'["%!]|\\$', word):
+        return f'"{word}"'
+    import mslex
+
+    return mslex.quote(word)

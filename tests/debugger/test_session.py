@@ -1,6 +1,7 @@
 import random
 import shlex
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from dgntui import InputError, Network, Scenario
 from dgntui.debugger import edits
 from dgntui.debugger.analysis import analyse
-from dgntui.debugger.bookmark import Bookmark, replay_command
+from dgntui.debugger.bookmark import Bookmark, replay_command, shell_command
 from dgntui.debugger.breakpoints import parse_breakpoint
 from dgntui.debugger.position import Position
 from dgntui.debugger.session import Session
@@ -181,6 +182,26 @@ def test_any_text_is_a_breakpoint_that_reads_back_or_a_clear_error(text):
     except InputError:
         return
     assert parse_breakpoint(Network(3), str(parsed)) == parsed
+
+
+@pytest.mark.parametrize(
+    ("word", "typed"),
+    [
+        ("-1,0:E@2..3", "-1,0:E@2..3"),
+        (r"C:\work\mine.py", r"C:\work\mine.py"),
+        ("R&D.py", '"R&D.py"'),
+        ("a|b", '"a|b"'),
+        ("(1,2)", '"(1,2)"'),
+        ("step>2", '"step>2"'),
+        ("#8;[9]", '"#8;[9]"'),
+        ("", '""'),
+        ("%PATH%", "^%PATH^%"),
+        ("a b\\", r'"a b\\"'),
+    ],
+)
+def test_a_command_is_quoted_for_a_windows_shell(monkeypatch, word, typed):
+    monkeypatch.setattr("dgntui.debugger.bookmark.os", SimpleNamespace(name="nt"))
+    assert shell_command(["dgntui", word]) == f"dgntui {typed}"
 
 
 def test_the_replay_command_survives_a_shell():
