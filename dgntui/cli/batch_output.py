@@ -4,7 +4,6 @@ A resumed batch writes all its outputs anew, first from the journal and then fro
 they have the same bytes as those of an unbroken run, whatever their format.
 """
 
-import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
@@ -21,8 +20,6 @@ from dgntui.files.access import is_stream, replacing
 from dgntui.files.journal import Entry, Journal
 from dgntui.files.results import FORMAT
 from dgntui.network.errors import InputError
-
-_WORTH_KEEPING_SECONDS = 2
 
 
 class Outputs(NamedTuple):
@@ -48,18 +45,14 @@ def journal_for(outputs: Outputs, options: Row, guard: InterruptGuard) -> Iterat
         notify(f"--resume: no unfinished batch lies beside {files[0]}, so this one starts anew")
     elif not resumed and (others := journal.others()):
         notify(f"{others[0]} holds an unfinished batch; without --resume, this one starts anew")
-    started = time.monotonic()
+    whole = False
     try:
         yield journal
-        if not guard.stopped:
-            journal.remove(with_its_like=True)
-    except InputError:
-        brief = time.monotonic() < started + _WORTH_KEEPING_SECONDS
-        if brief and not resumed and not guard.stopped:
-            journal.remove()
-        raise
+        whole = not guard.stopped
     finally:
-        if guard.stopped:
+        if whole:
+            journal.remove()
+        else:  # even one finished piece is kept, since it may have taken hours
             with suppress(InputError):
                 journal.save()
         journal.close()

@@ -44,6 +44,7 @@ class Journal:
         self._output, self._options = output, json.loads(json.dumps(options))
         self._file: BinaryIO | None = None
         self._unsaved: Entry | None = None
+        self._holds_work = False
         self._saved_at = self._synced_at = time.monotonic()
         self.path: Path | None = None
 
@@ -69,7 +70,7 @@ class Journal:
         path = max(same, key=lambda path: path.stat().st_size)
         with explained("write", path):
             self._file = _locked(path, "r+b")
-        self.path = path
+        self.path, self._holds_work = path, True
         return True
 
     def entries(self) -> Iterator[Entry]:
@@ -105,7 +106,7 @@ class Journal:
                 self._file, line = _locked(self.path, "xb"), _line(self._options) + line
             self._file.write(line)
             self._file.flush()
-            self._saved_at = time.monotonic()
+            self._saved_at, self._holds_work = time.monotonic(), True
             if self._saved_at > self._synced_at + 10 * _SECONDS_AT_RISK:  # against a power cut
                 os.fsync(self._file.fileno())
                 self._synced_at = time.monotonic()
@@ -114,11 +115,15 @@ class Journal:
         if self._file is not None:
             with suppress(OSError):  # a full disk has been reported already
                 self._file.close()
+        if self.path and not self._holds_work:  # the disk was full before its first entry
+            with suppress(OSError):
+                self.path.unlink()
+            self.path = None
 
-    def remove(self, *, with_its_like: bool = False) -> None:
-        """Delete this journal, and perhaps the others that have the same options."""
+    def remove(self) -> None:
+        """Delete this journal, and the others that have the same options."""
         self.close()
-        alike = [p for p in self.others() if with_its_like and _options_in(p) == self._options]
+        alike = [p for p in self.others() if _options_in(p) == self._options]
         for path in filter(None, [self.path, *alike]):
             with suppress(OSError):
                 path.unlink()

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from dgntui.cli import batch_work
-from dgntui.network.errors import WorkersLostError
+from dgntui.network.errors import InputError, WorkersLostError
 from tests.commands import DGNTUI, csv_rows, posix_only
 
 LINE = "batch --k 4 --failures 1..3 --trials 6"  # 12 tasks, 4 to a row
@@ -84,6 +84,16 @@ def test_cases_resume_too(work, name):
     work(line, before=2)
     assert work(f"{line} --resume") == ((0, "", ""), 1)
     assert folder() == expected
+
+
+@pytest.mark.parametrize("finished", [0, 1, 5])
+def test_an_error_keeps_the_finished_work_however_soon_it_comes(work, finished):
+    def fail():
+        raise InputError("a mistake")
+
+    work(f"{LINE} --out r.csv", before=finished, stop=fail)
+    assert list(folder()) == (["r.csv.resume"] if finished else [])
+    assert work(f"{LINE} --out r.csv --resume")[1] == 12 - finished
 
 
 def test_lost_workers_leave_the_finished_rows_and_trials(work):
