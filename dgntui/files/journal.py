@@ -8,6 +8,7 @@ a kill can harm at most the last, which its checksum then gives away.
 import json
 import os
 import re
+import sys
 import time
 import zlib
 from collections.abc import Iterator
@@ -25,6 +26,8 @@ from dgntui.network.ports import Port
 Row = dict[str, Any]
 
 _SECONDS_AT_RISK = 1.0
+_LOCKED_BYTE = 2**40
+"""Windows lets nobody else read a locked byte, so this one lies past the end of any journal."""
 
 
 class Entry(NamedTuple):
@@ -143,15 +146,35 @@ def _locked(path: Path, mode: str) -> BinaryIO:
     """Open a journal, and keep a second batch from writing to it where the system can."""
     file: Any = path.open(mode)
     try:
-        import fcntl
-
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        _lock(file.fileno())
     except BlockingIOError:
         file.close()
         raise InputError(f"--resume: the batch that writes {path} is still running") from None
     except (ImportError, OSError):
         pass
     return file  # type: ignore[no-any-return]
+
+
+def _lock(descriptor: int) -> None:
+    """Lock the journal itself, since a lock file beside it would outlive a killed batch.
+
+    Raises:
+        BlockingIOError: If another batch has locked it.
+    """
+    if sys.platform == "win32":
+        import msvcrt
+
+        os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
+        try:
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        except PermissionError:
+            raise BlockingIOError from None
+        finally:
+            os.lseek(descriptor, 0, os.SEEK_SET)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def _options_in(path: Path) -> Row | None:

@@ -4,15 +4,18 @@ import json
 import os
 import signal
 import subprocess
+import sys
 import time
 import tracemalloc
 from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 from dgntui.cli import batch_work
+from dgntui.files import journal
 from dgntui.network.errors import InputError, WorkersLostError
 from tests.commands import DGNTUI, csv_rows, posix_only
 
@@ -94,6 +97,28 @@ def test_an_error_keeps_the_finished_work_however_soon_it_comes(work, finished):
     work(f"{LINE} --out r.csv", before=finished, stop=fail)
     assert list(folder()) == (["r.csv.resume"] if finished else [])
     assert work(f"{LINE} --out r.csv --resume")[1] == 12 - finished
+
+
+def test_on_windows_a_running_batch_is_not_resumed(monkeypatch, dgntui, work):
+    """A stand-in for msvcrt, which locks bytes from the file's position on."""
+    locked, second = set(), []
+
+    def locking(descriptor, _mode, _length):
+        status, position = os.fstat(descriptor), os.lseek(descriptor, 0, os.SEEK_CUR)
+        assert position > status.st_size, "nobody could read the journal's options"
+        if (status.st_ino, position) in locked:
+            raise PermissionError
+        locked.add((status.st_ino, position))
+
+    monkeypatch.setattr(journal, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK=2))
+    monkeypatch.setitem(sys.modules, "fcntl", None)
+    line = f"{LINE} --out r.csv --resume"
+    work(line, before=5)
+    locked.clear()  # as the end of a process does
+    _, tasks = work(line, before=0, stop=lambda: second.append(dgntui(line)))
+    assert "is still running" in second[0].refusal()
+    assert (tasks, list(folder())) == (12 - 5, ["r.csv"])
 
 
 def test_lost_workers_leave_the_finished_rows_and_trials(work):
