@@ -14,7 +14,7 @@ from dgntui.files.traces import COLUMNS
 from dgntui.network import limits
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.tui.keys import ACTIONS
-from dgntui.verification.search import MAX_SCENARIOS, MAX_SIZES
+from dgntui.verification.question import MAX_SCENARIOS, MAX_SIZES
 from tests.commands import ROOT
 from tests.manual import PAGES, blocks, commands, read
 

@@ -14,6 +14,7 @@ from dgntui._version import __version__
 from dgntui.cli.output import notify, output, output_beside, row_writer, write_result
 from dgntui.cli.output_formats import rows_format_for
 from dgntui.cli.progress import InterruptGuard
+from dgntui.engine.errors import ProgramError, is_past_a_limit
 from dgntui.experiments.rows import Row
 from dgntui.figures.pictures import save_picture
 from dgntui.files.access import is_stream, replacing
@@ -45,12 +46,16 @@ def journal_for(outputs: Outputs, options: Row, guard: InterruptGuard) -> Iterat
         notify(f"--resume: no unfinished batch lies beside {files[0]}, so this one starts anew")
     elif not resumed and (others := journal.others()):
         notify(f"{others[0]} holds an unfinished batch; without --resume, this one starts anew")
-    whole = False
+    is_spent = False
     try:
         yield journal
-        whole = not guard.stopped
+        is_spent = not guard.stopped
+    except ProgramError as error:
+        # To mend the program is to change its text, and then the work cannot be resumed.
+        is_spent = not (resumed or is_past_a_limit(error))
+        raise
     finally:
-        if whole:
+        if is_spent:
             journal.remove()
         else:  # even one finished piece is kept, since it may have taken hours
             with suppress(InputError):

@@ -17,6 +17,7 @@ from dgntui.engine.errors import ProgramError
 from dgntui.engine.trace import Fate, Hop, Packets, Trace
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates, harmless_counts
+from dgntui.network.errors import InputError
 from dgntui.simulation.guarantee import is_promised
 from dgntui.simulation.run import (
     Run,
@@ -44,7 +45,7 @@ class Analysis:
     baseline_misses: int = 0
     calls: CallLog | None = None
     """For a router program, what its handlers did."""
-    error: ProgramError | None = None
+    error: InputError | None = None
     """What ended the run early."""
     is_blank: bool = False
     """Whether this only holds the place of a run, which is being computed or could not begin."""
@@ -203,7 +204,7 @@ def analyse(scenario: Scenario, lines: Collection[int] = ()) -> Analysis:
     return analysis
 
 
-def blank_analysis(scenario: Scenario, error: ProgramError | None = None) -> Analysis:
+def blank_analysis(scenario: Scenario, error: InputError | None = None) -> Analysis:
     """The network and its faults, without a packet."""
     counts = {"candidates": 0, "steps": 0, "delivered_at": 0, "messages": 0, "reached": 1}
     trace = Trace(scenario.k, Packets.blank(0))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from dgntui.debugger.analysis import Analysis
 from dgntui.debugger.position import Position
 from dgntui.engine.call_log import CallLog
+from dgntui.engine.errors import ProgramError
 from dgntui.engine.line_log import LineLog, SourceLine
 from dgntui.simulation.repeatability import first_difference
 from dgntui.simulation.run import run_program
@@ -39,7 +40,7 @@ class SourceWalk:
         again, _ = run_program(analysis.scenario, log.observe, printer=len)
         rows = analysis.packets.first_row(calls[wanted[-1]].step)
         lines = {number: log.lines.get(number) or [self._unseen(number)] for number in wanted}
-        if (error := analysis.error) and len(calls) - 1 in lines:
+        if isinstance(error := analysis.error, ProgramError) and len(calls) - 1 in lines:
             *before, last = lines[len(calls) - 1]
             place = {"file": error.file or last.file, "line": error.line or last.line}
             lines[len(calls) - 1] = [*before, last._replace(**place, ending="raised")]  # type: ignore[arg-type]

@@ -22,6 +22,7 @@ class ProgramError(InputError):
     line: int | None = None
     node: Node | None = None
     step: int | None = None
+    _past_a_limit = False
 
 
 class MisuseError(Exception):
@@ -30,6 +31,11 @@ class MisuseError(Exception):
 
 class LimitError(MisuseError):
     """A run goes on for longer than it may."""
+
+
+def is_past_a_limit(error: ProgramError | None) -> bool:
+    """Whether a higher ``--limit`` might mend it. Its cause would not tell in another process."""
+    return bool(error and error._past_a_limit)
 
 
 def is_ours(file: str) -> bool:
@@ -83,7 +89,7 @@ def program_error(
         lines.append(f"  at router {node} #{node.label}, in step {step}")
     failure = ProgramError("\n".join(lines))
     failure.file, failure.line, failure.node, failure.step = file, line, node, step
-    failure.__cause__ = error
+    failure.__cause__, failure._past_a_limit = error, isinstance(error, LimitError)
     return failure
 
 

@@ -6,7 +6,6 @@ module stays itself, and a router that is sent one object twice, unchanged, gets
 
 import io
 import pickle
-from collections.abc import Callable
 from copy import deepcopy
 from functools import cached_property
 from types import FunctionType, ModuleType
@@ -33,54 +32,64 @@ class _Held(NamedTuple):
 
 
 class _Fingerprinter(pickle.Pickler):
-    has_identity: Callable[[Any], bool]
+    constants: dict[int, Any]
+    live: tuple[type, ...]
 
     def persistent_id(self, obj: Any) -> int | None:
-        return id(obj) if self.has_identity(obj) else None
-
-
-def _is_its_identity(value: Any) -> bool:
-    kind: Any = type(value)
-    return kind.__eq__ is object.__eq__
+        """What is never copied counts by its identity."""
+        return id(obj) if isinstance(obj, self.live) or id(obj) in self.constants else None
 
 
 class Copier:
     def __init__(self, program: type, frozen: dict[int, Any]) -> None:
         self._program, self._frozen = program, frozen
+        self._live = program, FunctionType, ModuleType
+        """A copy of one of these would still lead to the sender."""
         self._by_id: dict[int, _Held] = {}
         self._by_router: dict[tuple[int, object], _Held] = {}
+        self._last: tuple[Any, bytes, Parcel] | None = None
+        """A header often leaves by several ports."""
         self.shared: str | None = None
         """The class of something that could not be copied, and so was passed on as it is."""
 
     def pack(self, header: Any, sender: int) -> Parcel:
-        parts = list(reachable([header], self._is_kept))
-        kept = {id(part): part for part in parts if self._is_kept(part)}
-        for part in kept.values():
-            if self._is_live(part) and not self._is_constant(part):
-                self.shared = type(part).__name__
-        own = [p for p in parts if id(p) not in kept and _is_its_identity(p)]
-        copies = dict(kept)
         try:
-            copy = deepcopy(header, copies)
-            copied = (part for part in own if id(part) in copies)
-            return Parcel(copy, kept, [(copies[id(p)], self._version(p, sender)) for p in copied])
+            fingerprint = self._fingerprint(header)
+            if not (self._last and self._last[0] is header and self._last[1] == fingerprint):
+                self._last = header, fingerprint, self._packed(header, sender)
         except (TypeError, RecursionError, pickle.PickleError):  # such as a generator or a lock
-            self.shared = type(own[0] if own else header).__name__
+            self.shared = type(header).__name__
             return Parcel(header, {id(header): header}, [])
+        return self._last[2]
 
     def unpack(self, parcel: Parcel, receiver: int) -> Any:
         copies, new = dict(parcel.kept), []
         for sent, version in parcel.versions:
             held = self._by_router.get((receiver, version))
-            if held and held.fingerprint == self._fingerprint(held.value):
+            if held and self._is_unchanged(held):
                 copies[id(sent)] = held.value
             else:
                 new.append((sent, version))
-        header = deepcopy(parcel.header, copies)
+        header = _copied(parcel.header, copies)
         for sent, version in new:
             if (copy := copies.get(id(sent))) is not None:
                 self._hold(_Held(copy, version, self._fingerprint(copy)), receiver)
         return header
+
+    def _packed(self, header: Any, sender: int) -> Parcel:
+        kept: dict[int, Any] = {}
+
+        def is_kept(part: Any) -> bool:
+            is_constant = id(part) in self._constants or is_frozen(part, self._frozen)
+            if is_constant or isinstance(part, self._live):
+                kept[id(part)] = part
+                self.shared = self.shared if is_constant else type(part).__name__
+            return id(part) in kept
+
+        parts = list(reachable([header], is_kept))
+        copy = _copied(header, copies := dict(kept))
+        own = (p for p in parts if id(p) not in kept and id(p) in copies and _is_its_identity(p))
+        return Parcel(copy, kept, [(copies[id(p)], self._version(p, sender)) for p in own])
 
     def _version(self, value: Any, label: int) -> object:
         held, fingerprint = self._by_id.get(id(value)), self._fingerprint(value)
@@ -91,26 +100,31 @@ class Copier:
     def _hold(self, held: _Held, label: int) -> None:
         self._by_id[id(held.value)] = self._by_router[label, held.version] = held
 
+    def _is_unchanged(self, held: _Held) -> bool:
+        try:
+            return held.fingerprint == self._fingerprint(held.value)
+        except (TypeError, RecursionError, pickle.PickleError):
+            return False
+
     def _fingerprint(self, value: Any) -> bytes:
         """Bytes that stay the same for as long as this very object does."""
         pickler = _Fingerprinter(file := io.BytesIO())
-        pickler.has_identity = self._has_identity
+        pickler.constants, pickler.live = self._constants, (type, *self._live)
         pickler.dump(value)
         return file.getvalue()
-
-    def _has_identity(self, part: Any) -> bool:
-        return isinstance(part, type) or self._is_live(part) or id(part) in self._constants
-
-    def _is_kept(self, part: Any) -> bool:
-        return self._is_live(part) or self._is_constant(part)
-
-    def _is_constant(self, part: Any) -> bool:
-        return is_frozen(part, self._frozen) or id(part) in self._constants
-
-    def _is_live(self, part: Any) -> bool:
-        """Whether a copy of it would still lead to the sender."""
-        return isinstance(part, self._program | FunctionType | ModuleType)
 
     @cached_property
     def _constants(self) -> dict[int, Any]:
         return {id(each): each for each in constants_of(self._program)}
+
+
+def _copied(header: Any, copies: dict[int, Any]) -> Any:
+    """`deepcopy`, which goes a long way round for a NamedTuple."""
+    if id(header) in copies or not isinstance(header, tuple) or hasattr(header, "__dict__"):
+        return deepcopy(header, copies)
+    return tuple.__new__(type(header), [deepcopy(value, copies) for value in header])
+
+
+def _is_its_identity(value: Any) -> bool:
+    kind: Any = type(value)
+    return kind.__eq__ is object.__eq__

@@ -17,7 +17,7 @@ from types import FrameType, TracebackType
 from typing import Any, TypeVar
 
 from dgntui.engine import watch_process
-from dgntui.engine.errors import MisuseError, is_ours, program_error
+from dgntui.engine.errors import LimitError, is_ours, program_error
 from dgntui.engine.watch_process import TICK_SECONDS, overdue
 
 Printer = Callable[[str], object]
@@ -83,7 +83,7 @@ def _to_standard_error(text: str) -> None:
 def supervised(
     seconds: float, printer: Printer | None = None, progress: Callable[[], object] = tuple
 ) -> Iterator[None]:
-    """Run a block, and stop it with a MisuseError if `progress` stands still for so long."""
+    """Run a block, and stop it with a LimitError if `progress` stands still for so long."""
     global _watchdog
     thread = threading.get_ident()
     mine = _Supervised(progress, printer or _to_standard_error, seconds, sys._getframe(2))
@@ -99,7 +99,7 @@ def supervised(
     try:
         yield
     except StoppedError as stop:
-        raise MisuseError(overdue(seconds)).with_traceback(stop.__traceback__) from None
+        raise LimitError(overdue(seconds)).with_traceback(stop.__traceback__) from None
     finally:
         mine.seconds = math.inf  # or it could be stopped while it waits for the lock
         with _lock:
@@ -210,7 +210,7 @@ def _error_in(thread: int, supervised: _Supervised) -> Exception:
         stack = TracebackType(stack, frame, frame.f_lasti, frame.f_lineno or 0)
     files = [frame.f_code.co_filename for frame in frames if not is_ours(frame.f_code.co_filename)]
     return program_error(
-        MisuseError(overdue(supervised.seconds)).with_traceback(stack), set(files[-1:])
+        LimitError(overdue(supervised.seconds)).with_traceback(stack), set(files[-1:])
     )
 
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from dgntui.debugger.advice import Advice, advise
-from dgntui.debugger.analysis import Analysis, analyse
+from dgntui.debugger.analysis import Analysis, analyse, blank_analysis
 from dgntui.debugger.differences import Comparison
 from dgntui.debugger.source_walk import Recording
 from dgntui.debugger.why import Explanation, explain
@@ -42,6 +42,7 @@ def _run(state: AppState) -> Job:
     job = Job(partial(analyse, scenario, session.breakpoint_lines), adopt, is_quick(scenario))
     if not strategy_of(scenario.strategy).fast:
         job.is_wanted = lambda: session.scenario == scenario
+        job.fail = lambda error: adopt(blank_analysis(scenario, error))
     return job
 
 

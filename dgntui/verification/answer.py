@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, ClassVar, NamedTuple
 
-from dgntui.simulation.repeatability import unrepeatable
+from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
 from dgntui.verification.claim import Claim, Counterexample, Judgement, place
@@ -80,11 +80,11 @@ def review_failure(claim: Claim, failure: Judgement, replayers: Replayers | None
 
 def review_spread(spread: list[tuple[Claim, Judgement]], replayers: Replayers | None) -> Review:
     """Look for whatever outside the Scenario has had a say. The costliest case comes first."""
-    claim, first = spread[0]
-    if (step := claim.differs_from(first.scenario)) is not None:
-        return Review(notices=(unrepeatable(name_of(first.scenario.strategy), step),))
     if not replayers:
         return Review()
+    _, first = spread[0]
+    if notice := check_repeatable(run_program(first.scenario, printer=len)[0]):
+        return Review(notices=(notice,))
     name, shares = name_of(first.scenario.strategy), [spread[::2], [spread[0], *spread[1::2]]]
     replays = replayers.replay([[each.scenario for _, each in share] for share in shares])
     if replays is None:

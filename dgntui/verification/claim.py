@@ -16,12 +16,10 @@ from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.errors import InputError, counted, quoted
 from dgntui.network.faults import FaultLike
-from dgntui.network.geometry import Node
 from dgntui.network.limits import MAX_PROGRAM_K, MAX_STEP
 from dgntui.network.spelling import squeezed
 from dgntui.simulation.guarantee import owed
-from dgntui.simulation.repeatability import first_difference, unrepeatable
-from dgntui.simulation.run import Run, deliveries, holders, run_program, simulate
+from dgntui.simulation.run import Run, check_repeatable, deliveries, holders, run_program, simulate
 from dgntui.simulation.scenario import Scenario, unhealthy
 from dgntui.strategies.catalog import name_of, strategy_of
 from dgntui.verification.play import Play, play_of
@@ -200,37 +198,21 @@ class Claim:
         again = replace(self, on_arrays=False).judge(scenario.faults)
         if not again.reason:
             return None
-        run, cursor = self._run(scenario)
-        if again.cursor is not None and not again.play.error:
-            cursor = scenario.network.node(again.cursor)
-        elif not cursor and len(reached := run.trace.receiver[deliveries(scenario, run.trace)]):
-            cursor = scenario.network.node(reached.item(-1))
-        step = None if again.play.error else self.differs_from(scenario, run)
-        return replace(
-            self.as_counterexample(again),
-            bookmark=Bookmark(scenario, run.steps, cursor=cursor),
-            unrepeatable=None if step is None else unrepeatable(run.strategy, step),
-        )
+        found = self.as_counterexample(again)
+        if again.reason == ERROR:
+            return found
+        run = _run(scenario)
+        if again.reason == LATE and len(rows := np.flatnonzero(deliveries(scenario, run.trace))):
+            last = scenario.network.node(run.trace.receiver.item(rows[-1]))
+            found = replace(found, bookmark=found.bookmark._replace(cursor=last))
+        return replace(found, unrepeatable=check_repeatable(run))
 
     def as_counterexample(self, failure: Judgement) -> Counterexample:
         scenario, play = failure.scenario, failure.play
-        cursor = None if failure.cursor is None else scenario.network.node(failure.cursor)
-        bookmark = Bookmark(scenario, play.last_step, cursor=cursor)
+        missed = None if failure.cursor is None else scenario.network.node(failure.cursor)
+        bookmark = Bookmark(scenario, play.steps, cursor=play.error_at or missed)
         figures = failure.missed, play.delivered_at, play.error
         return Counterexample(scenario, str(failure.reason), *figures, bookmark, None)
-
-    def differs_from(self, scenario: Scenario, run: Run | None = None) -> int | None:
-        """The step from which two runs of a user's program differ, if they do."""
-        if isinstance(scenario.strategy, str):
-            return None
-        return first_difference((run or self._run(scenario)[0]).trace, self._run(scenario)[0].trace)
-
-    def _run(self, scenario: Scenario) -> tuple[Run, Node | None]:
-        """A whole Run, and the router at which the program went wrong."""
-        if scenario.k > MAX_PROGRAM_K:
-            return simulate(scenario), None
-        run, error = run_program(_as_limited(scenario), printer=len)
-        return run, error.node if error else None
 
     def _missed(self, scenario: Scenario, unreached: Sequence[int]) -> Ints:
         """Of these routers, those that are owed the message."""
@@ -240,6 +222,12 @@ class Claim:
         labels = np.asarray(unreached)
         missed: Ints = labels[owed(scenario.k, scenario.source.label, faults)[labels]]
         return missed
+
+
+def _run(scenario: Scenario) -> Run:
+    if scenario.k > MAX_PROGRAM_K:
+        return simulate(scenario)
+    return run_program(_as_limited(scenario), printer=len)[0]
 
 
 def _as_limited(scenario: Scenario) -> Scenario:
@@ -252,4 +240,4 @@ def _play_of_run(run: Run) -> Play:
     holds = holders(run)
     holds[list(unhealthy(run.scenario))] = True
     unreached: Any = np.flatnonzero(~holds)
-    return Play(unreached, run.delivered_at, run.messages, run.steps)
+    return Play(unreached, run.delivered_at, run.messages, run.steps, run.steps)

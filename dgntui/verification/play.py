@@ -6,10 +6,11 @@ from itertools import accumulate
 from typing import NamedTuple
 from zlib import crc32
 
-from dgntui.engine.errors import LimitError
+from dgntui.engine.errors import is_past_a_limit
 from dgntui.engine.loop import Execution
 from dgntui.engine.router import Router
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE
+from dgntui.network.geometry import Node
 from dgntui.simulation.scenario import Scenario, unhealthy
 
 
@@ -18,11 +19,14 @@ class Play(NamedTuple):
     """The labels of the healthy routers that never got the message."""
     delivered_at: int
     messages: int
+    steps: int
+    """The last step with a packet in it."""
     last_step: int
     """The last step with a packet, a timer or a change in it, or the step of the error."""
     error: str | None = None
+    error_at: Node | None = None
     is_endless: bool = False
-    """Whether that error is the limit on packets, timers or steps."""
+    """Whether that error is a limit on packets, timers, steps or time."""
     read_the_faults: bool = False
     read_the_clock: bool = False
     """Whether a program that hears of changes to its ports also read `step`."""
@@ -43,9 +47,11 @@ def play_of(program: type[Router], scenario: Scenario, execution: Execution) -> 
         array("i", [label for label, event in enumerate(events) if event is None]),
         _last_step_of([event for event in events if event is not None], execution),
         len(log.slots),
+        next((step for step, count in reversed(log.steps) if count), 0),
         world.until if is_cut_short else world.step,
         str(error) if error else None,
-        bool(error and isinstance(error.__cause__, LimitError)),
+        error.node if error else None,
+        is_past_a_limit(error),
         not world.uses.isdisjoint([FAULTS_AT_S, FAULTS_ELSEWHERE]),
         world.read_the_clock and program.port_changed is not Router.port_changed,
         world.copier.shared,

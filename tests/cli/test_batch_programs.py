@@ -84,15 +84,20 @@ def test_workers_give_the_same_bytes_and_the_same_error(dgntui, request, where):
 def test_an_error_gives_its_place_and_the_command_that_opens_the_case(dgntui):
     Path("r.csv").write_text("old")
     status, _, err = dgntui("batch --k 2 --failures 0,1 --strategy mine.py:Fussy --out r.csv")
-    kept, first, code, router, case = err.splitlines()
-    assert "r.csv.resume holds the work so far" in kept
+    first, code, router, case = err.splitlines()
     assert (status, code.strip()) == (2, 'raise Oops("no way north")')
     assert "mine.py, line 28, in start" in first
     assert "at router (0,0)" in router
     _, *options = shlex.split(case.removeprefix("  to open this case: "))
     assert dgntui("run", *options).err == f"{first}\n{code}\n{router}\n"
-    assert {path.name for path in Path().glob("r.*")} == {"r.csv", "r.csv.resume"}
+    assert {path.name for path in Path().glob("r.*")} == {"r.csv"}
     assert Path("r.csv").read_text() == "old"
+
+
+def test_work_is_kept_if_a_higher_limit_would_finish_it(dgntui):
+    line = "batch --k 1,9 --failures 1 --trials 2 --strategy multiroot --out r.csv"
+    assert "r.csv.resume holds the work so far" in dgntui(f"{line} --limit 50").err
+    assert (dgntui(f"{line} --resume").status, Path("r.csv.resume").exists()) == (0, False)
 
 
 def test_the_limit_can_be_lowered_and_raised(dgntui):

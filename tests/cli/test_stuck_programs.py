@@ -4,14 +4,13 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 
 from dgntui import ProgramError, Router, Scenario, simulate
 from dgntui.engine import loop, supervision
-from tests.commands import posix_only
+from tests.commands import posix_only, wait_until
 
 PROGRAM = """\
 import itertools, pathlib, threading, time
@@ -60,8 +59,7 @@ def test_a_command_ends_at_its_limit_and_names_the_line(body, line, place):
 @posix_only
 def test_ctrl_c_ends_a_loop_inside_c():
     process = started(f"time.sleep(0.6); pathlib.Path('deep').touch() or {IN_C}", "run --limit 1e9")
-    while not Path("deep").exists():
-        time.sleep(0.05)
+    wait_until(Path("deep").exists, process)
     os.killpg(process.pid, signal.SIGINT)
     _, err = process.communicate(timeout=120)
     assert (process.returncode, err) == (130, "dgntui: interrupted in mine.py, line 6, in start\n")

@@ -89,7 +89,7 @@ def test_cases_and_warnings():
         ({"timing": "no"}, "timing is true or false"),
         ({"strategy": "mine.py"}, "import its class"),
         ({"strategy": [ring(), ring()]}, "two strategies are named Ring"),
-        ({"jobs": 0}, "jobs: give 1 or more"),
+        ({"jobs": 0}, "jobs: 0 would do nothing"),
         ({"cases": "c.csv", "k": 3}, "k is for random trials"),
     ],
 )

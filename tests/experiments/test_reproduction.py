@@ -74,6 +74,7 @@ def test_it_fails_when_algorithm_3_is_broken(monkeypatch):
 
 def test_it_fails_on_a_valid_root_that_is_not_the_papers(monkeypatch):
     monkeypatch.setattr(selection, "algorithm_2", lambda k, f, watch: (f[0] + k, f[1]))
+    monkeypatch.setattr("dgntui.experiments.reproduction.LARGEST_PROGRAM_K", 0)
     found = disagreements()
     assert ("reroot", "relocation_mean") in found
     assert ("reroot", "success_rate") not in found

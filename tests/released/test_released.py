@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.released import spread
+from tests.released import spread, spread_2
 
 ANSWERS = json.loads(Path(__file__).with_name("answers-1.json").read_text())
+ANSWERS_2 = json.loads(Path(__file__).with_name("answers-2.json").read_text())
 
 
 def test_runs_keep_their_figures_and_their_traces():
@@ -30,7 +31,17 @@ def test_commands_keep_their_columns_in_their_places(line):
     printed = [
         [re.sub(r"(\.[0-9]{3})0$", r"\1", c) for c in row] for row in spread.rows_printed_by(line)
     ]
-    assert [row[: len(released[0])] for row in printed] == released
+    assert [row[: len(released[0])] for row in printed] == without_false_intervals(released)
+
+
+def without_false_intervals(table):
+    """Trials without any fault are one scenario repeated, of which 1.1.0 still gave intervals."""
+    names, counts = table[0], ("failures", "link_failures", "late_failures")
+    rows = [dict(zip(names, row, strict=True)) for row in table[1:]]
+    for row in rows:
+        if all(row.get(name) == "0" for name in counts):
+            row |= {name: "" for name in names if name.endswith(("_low", "_high"))}
+    return [names, *(list(row.values()) for row in rows)]
 
 
 def test_a_seed_places_the_same_faults():
@@ -38,3 +49,23 @@ def test_a_seed_places_the_same_faults():
     released = {name[7:]: faults for name, faults in ANSWERS.items() if name.startswith("faults ")}
     assert len(released) == 24
     assert spread.placed_faults() == released
+
+
+def test_programs_keep_their_figures_and_their_traces():
+    answers = {f"run {name}": answer for name, answer in spread_2.runs()}
+    assert len(answers) == 180
+    assert answers == {name: ANSWERS_2[name] for name in answers}
+
+
+def test_commands_keep_their_answers_for_programs_verify_exports_and_diff():
+    for line, answer in spread_2.commands():
+        assert as_far_as(answer, ANSWERS_2[line]) == ANSWERS_2[line], line
+
+
+def as_far_as(answer, released):
+    """Leave out the fields that have been added since."""
+    if isinstance(answer, dict) and isinstance(released, dict):
+        return {name: as_far_as(answer.get(name), old) for name, old in released.items()}
+    if isinstance(answer, list) and isinstance(released, list) and len(answer) == len(released):
+        return list(map(as_far_as, answer, released))
+    return answer

@@ -4,14 +4,13 @@ import json
 import shlex
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
 
 from dgntui.files.scenarios import read_scenario
 from dgntui.strategies.loading import source_of
-from tests.commands import DGNTUI, posix_only
+from tests.commands import DGNTUI, posix_only, wait_until
 
 FAILING = "verify --strategy baseline"
 
@@ -29,6 +28,7 @@ def test_a_claim_that_holds(dgntui):
         **{"format": 1, "holds": True, "exhaustive": True, "scenarios": 301, "failed": 0},
         **{"worst_delivered_at": 6, "worst_messages": 27},
         **{"counterexample": None, "reason": None, "command": None},
+        **{"verdict": "proved", "horizon": None},
     }
 
 
@@ -96,12 +96,12 @@ def test_an_idle_option_is_noted(dgntui, option):
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c_says_how_far_it_got(jobs):
-    write_program("self.network.k == 9 and open('begun', 'w').close()")
+    write_program(
+        "self.network.k == 9 and self.known_faults[1].node.label > 9 and open('begun', 'w')"
+    )
     line = [*DGNTUI, "verify", "--strategy", "mine.py", "--k", "1,9", "--failures", "3"]
     with subprocess.Popen([*line, "--jobs", jobs], stdout=-1, stderr=-1, text=True) as process:
-        while not Path("begun").exists() and process.poll() is None:
-            time.sleep(0.05)
-        time.sleep(1)
+        wait_until(Path("begun").exists, process)
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=30)
     assert (process.returncode, out, err.count("\n")) == (130, "", 1)

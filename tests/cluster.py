@@ -1,4 +1,4 @@
-"""Fixtures for the tests of commands."""
+"""A Dask cluster for the tests."""
 
 import subprocess
 
