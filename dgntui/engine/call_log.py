@@ -86,8 +86,8 @@ class CallLog:
         for _, due in world.timer_log[timers:]:
             self._timers[label].append((call, due))
 
-    def _note_line(self, frame: FrameType, event: str) -> bool:
-        calls = self.calls_of_line.get(frame.f_lineno)
+    def _note_line(self, _frame: FrameType, event: str, line: int) -> bool:
+        calls = self.calls_of_line.get(line)
         if event == "line" and calls is not None and calls[-1:] != [len(self) - 1]:
             calls.append(len(self) - 1)
         return True

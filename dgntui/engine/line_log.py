@@ -54,12 +54,12 @@ class LineLog:
         lines = self.lines[call] = []
         returns: list[SourceLine] = []
 
-        def on_line(frame: FrameType, event: str) -> bool:
+        def on_line(frame: FrameType, event: str, line: int) -> bool:
             code = frame.f_code
             variables = {name: v for name, v in frame.f_locals.items() if v is not router}
             if type(bits := variables.get("nsew")) is int and 0 <= bits <= ALL_PORTS:
                 variables["nsew"] = _Bits(bits)
-            place = code.co_filename, frame.f_lineno, code.co_name
+            place = code.co_filename, line, code.co_name
             seen = SourceLine(*place, as_text(variables), state_of(router))
             (lines if event == "line" else returns).append(seen)
             if len(lines) >= MOST_LINES and call == self._failing:
