@@ -1,6 +1,7 @@
 """`multiroot` and `adaptive`, held against the independent physics and the naive engine."""
 
 import random
+from operator import attrgetter
 from statistics import mean
 from types import SimpleNamespace
 
@@ -148,6 +149,17 @@ def test_the_top_of_each_piece_is_a_new_source_as_early_as_any_path_allows():
     rows = reference.rows_of(simulate(Scenario(4, ["0,2"], strategy="multiroot")).trace)
     tops = {r.receiver: r.step for r in rows if (r.phase, r.fate) == ("relocate", "consumed")}
     assert tops == {(1, 2): 3, (0, 3): 5}
+
+
+def test_the_pieces_together_send_algorithm_1s_packets_and_no_others():
+    """A new source takes up the wave as it would have come, so each router sends what it would."""
+    for k, outages, source in hard_cases(40, windows=False):
+        run = simulate(Scenario(k, map(str, outages), source=source, strategy="multiroot"))
+        sent = [row for row in reference.rows_of(run.trace) if row.phase == "broadcast"]
+        senders = connected(k, outages, source)
+        whole = [row for row in reference.algorithm_1(k, source, []) if row.sender in senders]
+        packet = attrgetter("sender", "port", "distance", "nsew")
+        assert sorted(map(packet, sent)) == sorted(map(packet, whole)), run.scenario
 
 
 def test_multiroot_keeps_no_state():
