@@ -116,6 +116,22 @@ def test_what_counts_as_a_packet(dgntui, body, counts):
     assert found["missing"] == 26
 
 
+@pytest.mark.parametrize(
+    "body",
+    [
+        '#0 0# 0! #5 1! b1 " #10 1# 0! b0 " #15 0# #20 1#',
+        '#0 0# 0! #5 1! b1 " #10 0! b0 " 1# #15 0# #20 1#',
+        '#0 0# 0! #10 1# 1! b0 " #15 0# #19 b1 " #20 1# 0! b0 " #25 0# #30 1#',
+    ],
+    ids=["clock listed first", "clock listed last", "header settles just in time"],
+)
+def test_a_clock_samples_what_was_there_just_before_it_rose(dgntui, body):
+    """Step 1 has one packet, west with nsew=0001. Just after each edge there is none like it."""
+    Path("d.vcd").write_text(HEAD + body)
+    found = result(dgntui, "--clock clk")
+    assert (found["matched"], found["extra"], found["different"]) == (1, 0, 0)
+
+
 def test_ports_that_are_one_wire_each_have_its_packets(dgntui):
     Path("d.vcd").write_text(HEAD.replace("# clk", "! E_valid") + '#1 1! b1 " #2 0!')
     found = result(dgntui, "")
