@@ -3,8 +3,9 @@
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
+from tests.commands import PATIENCE
 from tests.tools import require
 
 _QUIET = [
@@ -16,6 +17,7 @@ _QUIET = [
 @contextmanager
 def chromium():
     path = require("chromium")
+    expect.set_options(timeout=PATIENCE * 1000)  # its own 5 s can run out while a page plays
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=_QUIET)
 

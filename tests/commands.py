@@ -5,6 +5,7 @@ import io
 import json
 import os
 import sys
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,8 +13,19 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 DGNTUI = [sys.executable, "-m", "dgntui"]
+PATIENCE = 60
+"""In seconds. It only guards against a hang: nothing should take nearly so long."""
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals, pipes or a pty")
+
+
+def wait_until(condition, process):
+    """Wait for a process to bring something about. It must not end first."""
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert process.poll() is None
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def csv_rows(text):

@@ -5,22 +5,29 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from dgntui import __version__
-from tests.commands import DGNTUI, csv_rows, posix_only
+from tests.commands import DGNTUI, PATIENCE, csv_rows, posix_only, wait_until
 
 COMMANDS = ["run", "batch", "reproduce", "census", "export"]
 
+WAITING = """
+import os, time
+from dgntui import Router
 
-def wait_until(condition, process):
-    while not condition():
-        assert process.poll() is None
-        time.sleep(0.02)
+class Waiting(Router):
+    def start(self):
+        open("begun", "w").close()
+        while not os.path.exists("go"):
+            time.sleep(0.01)
+
+    def receive(self, port, header):
+        pass
+"""
 
 
 def journal():
@@ -56,7 +63,7 @@ def test_help_loads_no_numpy(line):
     "line",
     [
         "run --explain 1",
-        "batch --k 3",
+        "batch --k 3 --by-mode",
         pytest.param("reproduce --trials 100", marks=pytest.mark.exhaustive),
         "census",
         "export a.vcd",
@@ -67,17 +74,12 @@ def test_a_headless_command_loads_no_textual(line):
     assert "numpy" in modules
     assert not {"textual", "matplotlib", "joblib", "distributed"} & modules
     assert not {"xlsxwriter", "python_calamine"} & modules
+    assert "pydantic" not in modules or not line.startswith("batch")
 
 
 @pytest.mark.parametrize("command", ["", *COMMANDS])
 def test_each_help_has_an_example(dgntui, command):
     assert f"Example: dgntui {command}" in dgntui(f"{command} --help").out
-
-
-def test_a_batch_does_not_wait_for_pydantic():
-    modules = loaded_by("batch", "--k", "3", "--by-mode")
-    assert "numpy" in modules
-    assert "pydantic" not in modules
 
 
 def test_python_m_and_the_version():
@@ -117,7 +119,7 @@ def test_a_signal_keeps_the_finished_rows(number, jobs):
     )
     wait_until(lambda: b'"k300-' in journal(), process)
     os.killpg(process.pid, number)
-    _, err = process.communicate(timeout=60)
+    _, err = process.communicate(timeout=PATIENCE)
     assert (process.returncode, err.splitlines()[1:]) == (
         128 + number,
         [b"dgntui: interrupted; the finished rows were kept"],
@@ -141,19 +143,22 @@ def test_a_signal_before_any_row_leaves_the_old_file():
     process = subprocess.Popen([*DGNTUI, *line.split()], stderr=subprocess.PIPE)
     wait_until(lambda: is_writing(process), process)
     process.terminate()
-    assert b"before any row" in process.communicate(timeout=60)[1]
+    assert b"before any row" in process.communicate(timeout=PATIENCE)[1]
     assert [path.read_text() for path in Path().iterdir() if path.suffix != ".resume"] == ["old"]
 
 
 @posix_only
 def test_a_batch_under_nohup_outlives_its_terminal():
-    line = "batch --k 100 --failures 1 --strategy flood --trials 50 --out rows.csv"
+    Path("waiting.py").write_text(WAITING)
+    line = "batch --k 3 --failures 1 --strategy waiting.py --trials 50 --out rows.csv"
+    line += " --limit 3000000"  # which lets a call wait for a minute
     process = subprocess.Popen(
         [*DGNTUI, *line.split()], preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)
     )
-    wait_until(lambda: is_writing(process), process)
+    wait_until(Path("begun").exists, process)
     process.send_signal(signal.SIGHUP)
-    assert process.wait(timeout=60) == 0
+    Path("go").touch()
+    assert process.wait(timeout=PATIENCE) == 0
     assert csv_rows(Path("rows.csv").read_text())[0]["trials"] == "200"
 
 
@@ -164,7 +169,7 @@ def test_trials_that_make_no_whole_row_are_kept_and_replace_nothing_else():
     process = subprocess.Popen([*DGNTUI, *line.split()], stderr=subprocess.PIPE)
     wait_until(journal, process)
     process.send_signal(signal.SIGHUP)
-    assert b"before any row" in process.communicate(timeout=60)[1]
+    assert b"before any row" in process.communicate(timeout=PATIENCE)[1]
     assert Path("rows.csv").read_text() == "old"
     assert {trial["success"] for trial in csv_rows(Path("trials.csv").read_text())} == {"true"}
 

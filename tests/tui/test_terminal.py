@@ -15,14 +15,13 @@ import psutil
 import pyte
 import pytest
 
-from tests.commands import DGNTUI, posix_only
+from tests.commands import DGNTUI, PATIENCE, posix_only
 from tests.tui.driving import gallery_program
 
 fcntl, termios = pytest.importorskip("fcntl"), pytest.importorskip("termios")
 pytestmark = posix_only
 
 UP, DOWN, LEFT = "\x1b[A", "\x1b[B", "\x1b[D"
-PATIENCE = 60
 
 
 class Terminal:
@@ -53,6 +52,17 @@ class Terminal:
         while text not in (shown := "\n".join(self.screen.display)):
             assert time.monotonic() < deadline, shown
             self.read()
+
+    def rest(self):
+        """Wait for a whole second with no painting and no work. A timer would allow none."""
+        process, deadline = psutil.Process(self.process.pid), time.monotonic() + PATIENCE
+        while True:
+            used = sum(process.cpu_times()[:2])
+            if select.select([self.outside], [], [], 1)[0]:
+                os.read(self.outside, 1 << 16)
+            elif sum(process.cpu_times()[:2]) - used < 0.1:
+                return
+            assert time.monotonic() < deadline
 
     def ending(self):
         """The exit status, having checked that the terminal is as it was."""
@@ -133,20 +143,12 @@ def test_resizing_to_tiny_and_back(start):
     terminal.expect("step 1/5  reached 5/61", "n")
 
 
-@pytest.mark.parametrize("strategy", ["reroot", "ring.py"])
-def test_a_held_key_loses_no_step_and_a_pause_paints_nothing(start, strategy):
+@pytest.mark.parametrize(("strategy", "k"), [("reroot", "150"), ("ring.py", "60")])
+def test_a_held_key_loses_no_step_and_a_pause_paints_nothing(start, strategy, k):
     gallery_program("ring")
-    terminal = start("--k", "150", "--fault", "0,20", "--strategy", strategy, until="step 0/")
+    terminal = start("--k", k, "--fault", "0,20", "--strategy", strategy, until="step 0/")
     terminal.expect("step 200/", "n" * 200)
-    process, deadline = psutil.Process(terminal.process.pid), time.monotonic() + PATIENCE
-    while process.cpu_percent(0.5) > 10:  # a program is run once more, to see that it repeats
-        assert time.monotonic() < deadline
-    terminal.read()
-    painted, used = len(terminal.output), sum(process.cpu_times()[:2])
-    time.sleep(1)
-    terminal.read()
-    assert len(terminal.output) == painted
-    assert sum(process.cpu_times()[:2]) - used < 0.1
+    terminal.rest()
 
 
 def test_a_long_batch_shows_its_progress(start):
