@@ -1,10 +1,12 @@
 """Driving the app by its keys, and reading its screen."""
 
+import asyncio
 from contextlib import asynccontextmanager
 from pathlib import Path
 
 from textual import events
 from textual.keys import _character_to_key, key_to_character
+from textual.pilot import Pilot
 
 from dgntui import Scenario
 from dgntui.cli.app import main
@@ -15,7 +17,7 @@ from dgntui.files.settings import Settings
 from dgntui.network.errors import ignore
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui.app import DebuggerApp
-from tests.commands import ROOT
+from tests.commands import PATIENCE, ROOT
 
 TWO = ["0,2", "-1,-1"]
 PLACE_TWO = "up*2 f down*3 left f"
@@ -48,6 +50,30 @@ def gallery_program(name, old="", new=""):
     return ProgramFile.read(f"{name}.py")
 
 
+class PatientPilot(Pilot):
+    """Waits until the app's messages run out. Textual's own sleeps until the processor is idle,
+    which a busy machine can seem to be too soon, and a thread at work never lets it be.
+    """
+
+    def __init__(self, app):
+        super().__init__(app)
+        self._has_news = False
+
+    def hear(self, message):
+        """Is given each message. Callbacks are no news, as a pause sends one to every widget."""
+        self._has_news |= not isinstance(message, events.Callback)
+
+    async def pause(self, delay=None):
+        if delay is not None:
+            await super().pause(delay)
+            return
+        quiet_rounds = 0
+        while quiet_rounds < 2:  # what one round lays out is heard of only in the next
+            self._has_news = self.app._resize_timer is not None
+            await super().pause(0)
+            quiet_rounds = 0 if self._has_news else quiet_rounds + 1
+
+
 class User:
     def __init__(self, pilot):
         self.pilot, self.app = pilot, pilot.app
@@ -62,6 +88,23 @@ class User:
         await self.settle()
         return self.text
 
+    async def press_while_busy(self, *keys):
+        """Press keys in one burst, and do not wait for the work in the background."""
+        for key in keys:
+            self.app.post_message(key_event(key))
+        await self.pilot.pause()
+        return self.text
+
+    async def wait_for(self, text):
+        """Wait for what a timer or a thread is to put on the screen."""
+        async with asyncio.timeout(PATIENCE):
+            while text not in self.sidebar + self.text:
+                await self.pilot.pause(0.02)
+
+    async def until(self, text):
+        await self.wait_for(text)
+        return await self.press("")
+
     async def click(self, text, offset=0, **options):
         """Click the leftmost place where this text is on the screen."""
         x, y = self.find(text)
@@ -70,15 +113,18 @@ class User:
         return self.text
 
     async def catch_up(self):
-        """The pilot's own `press` waits for the processor to fall idle, which takes far longer."""
+        """Enough between two keys. The pilot's own `press` sleeps, which takes far longer."""
         await self.pilot.pause(0)
         while self.app.state.jobs.is_busy:
             await self.pilot.pause(0.002)
 
     async def settle(self):
-        await self.catch_up()
-        await self.pilot.wait_for_scheduled_animations()
-        await self.pilot.pause()
+        while True:
+            await self.catch_up()
+            await self.pilot.wait_for_scheduled_animations()
+            await self.pilot.pause()
+            if not self.app.state.jobs.is_busy:
+                return
 
     def find(self, text):
         return min((line.index(text), y) for y, line in enumerate(self.lines) if text in line)
@@ -128,7 +174,8 @@ async def debugger(
     )
     app.animation_level = "full" if animated else "none"
     app.state.random.seed(1)
-    async with app.run_test(size=size) as pilot:
+    pilot = PatientPilot(app)
+    async with app.run_test(size=size, message_hook=pilot.hear):
         user = User(pilot)
         await (user.settle() if settled else pilot.pause())
         yield user

@@ -110,8 +110,7 @@ async def test_keys_typed_ahead_reach_the_dialog_that_they_were_meant_for():
     async with debugger() as user:
         for key in ["g", "2", "comma", "1", "enter", "f", "n"]:
             user.app.post_message(events.Key(key, {"comma": ",", "enter": "\r"}.get(key, key)))
-        while "step 1/" not in await user.press(""):
-            pass
+        await user.until("step 1/")
         assert faults(user) == ["(2,1)"]
 
 
@@ -119,15 +118,12 @@ async def test_keys_stay_live_while_a_large_run_is_computed(monkeypatch):
     release = threading.Event()
     monkeypatch.setattr(scheduling, "analyse", lambda *it: release.wait(60) and analyse(*it))
     async with debugger(k=300) as user:
-        await user.pilot.press("up", "f", "right", "f", "right")
-        await user.pilot.pause()
+        await user.press_while_busy("up", "f", "right", "f", "right")
         assert "Router (2,1)" in user.text
         assert "Computing" in user.text
         assert user.grid.count("X") == 2
         for needs_the_run in "Ee":
-            await user.pilot.press(needs_the_run)
-            await user.pilot.pause()
-            assert "still being computed" in user.text
+            assert "still being computed" in await user.press_while_busy(needs_the_run)
         release.set()
         assert "both faults are leaves" in await user.press("")
 

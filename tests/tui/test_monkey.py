@@ -6,7 +6,7 @@ import pytest
 
 from dgntui.files.settings import Settings
 from dgntui.tui.keys import ACTIONS
-from tests.tui.driving import debugger, gallery_program, key_event
+from tests.tui.driving import debugger, gallery_program
 
 KEYS = [
     key for a in ACTIONS.values() if a.name not in ("quit", "suspend") for key in a.keys.split()
@@ -35,9 +35,7 @@ async def test_the_app_survives(k, ascii_only, animated, program, rounds):
     async with debugger(k=k, strategy=strategy, settings=settings, animated=animated) as user:
         app, pilot = user.app, user.pilot
         for _ in range(rounds):
-            for key in rng.choices(KEYS, k=30):
-                app.post_message(key_event(key))
-            await pilot.pause()
+            await user.press_while_busy(*rng.choices(KEYS, k=30))
             if rng.random() < 0.4:
                 await pilot.resize_terminal(*rng.choice(SIZES))
             spot = rng.randrange(app.size.width), rng.randrange(app.size.height)
@@ -47,5 +45,5 @@ async def test_the_app_survives(k, ascii_only, animated, program, rounds):
                 )
             assert not ascii_only or user.text.isascii()
         await pilot.resize_terminal(80, 24)
-        await pilot.press(*["escape"] * 4, "home")
+        await user.press_while_busy(*["escape"] * 4, "home")
         assert "step 0/" in await user.press("")

@@ -1,23 +1,17 @@
 """Debugging a user's program, by the keys."""
 
-import asyncio
 import re
 import string
 from pathlib import Path
 
 import pytest
 
+from dgntui.engine import loop
 from dgntui.files.settings import Settings
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui.keymap import keymap
+from tests.commands import PATIENCE
 from tests.tui.driving import WRONG_MASK, debugger, gallery_program
-
-
-async def until(user, text):
-    async with asyncio.timeout(60):
-        while text not in user.sidebar + user.text:
-            await user.pilot.pause(0.05)
-    return await user.press("")
 
 
 def edit(name, old, new):
@@ -98,12 +92,12 @@ async def test_saving_the_file_runs_it_again_and_keeps_the_place():
     ) as user:
         assert "its guarantee is broken" in (await user.press("n*2 up") and user.sidebar)
         edit("least_bad.py", *WRONG_MASK[::-1])
-        await until(user, "has run again")
+        await user.until("has run again")
         assert "broken" not in user.sidebar
         assert re.search(r"1 fault .* step 2/3.*\n.*Router \(0,1\)", user.text), user.text
         good = user.grid
         edit("least_bad.py", "class LeastBad(Router):", "class LeastBad(Router)")
-        await until(user, "SyntaxError")
+        await user.until("SyntaxError")
         assert (user.grid, "The last good run is still shown" in user.sidebar) == (good, True)
         edit("least_bad.py", "class LeastBad(Router)", "class LeastBad(Router):")
         edit(
@@ -111,19 +105,19 @@ async def test_saving_the_file_runs_it_again_and_keeps_the_place():
             "        self.consume()",
             "        self.consume(); 1 / (self.node.label - 7)",
         )
-        await until(user, "ZeroDivisionError")
+        await user.until("ZeroDivisionError")
         assert "Step 2: (1,1) runs receive" in user.text
         assert "■     self.consume(); 1 /" in user.text
 
 
-async def test_a_handler_that_never_returns_leaves_the_keys_live_until_it_is_mended():
+async def test_a_handler_that_never_returns_leaves_the_keys_live_until_it_is_mended(monkeypatch):
+    monkeypatch.setattr(loop, "_LEAST_SECONDS", 2 * PATIENCE)  # only the edit is to end it
     hang = "if not self.consumed:", "while not self.consumed: port = str(port)\n        if port:"
     async with debugger(settled=False, k=2, strategy=gallery_program("ring", *hang)) as user:
-        await user.pilot.press("up")
-        await user.pilot.pause()
+        await user.press_while_busy("up")
         assert ("Router (0,1)" in user.text, "computing" in user.text) == (True, True)
         edit("ring.py", *hang[::-1])
-        assert "Error" not in await until(user, "step 0/13")
+        assert "Error" not in await user.until("step 0/13")
 
 
 async def test_what_a_program_prints_is_among_the_events():
@@ -144,10 +138,8 @@ async def test_break_it_loads_the_fewest_faults_as_an_edit():
 
 async def test_break_it_shows_its_progress_and_can_be_stopped():
     async with debugger(k=4, strategy="adaptive") as user:
-        await user.pilot.press("X")
-        async with asyncio.timeout(60):
-            while "Trying" not in user.text:
-                await user.pilot.pause(0.05)
+        await user.press_while_busy("X")
+        await user.wait_for("Trying")
         assert "The search was stopped" in await user.press("escape")
         assert not user.app.state.session.scenario.faults
 
@@ -190,10 +182,10 @@ async def test_a_line_breakpoint_follows_its_line_and_a_missing_file_is_named():
     async with debugger(k=2, strategy=gallery_program("ring")) as user:
         assert "Breakpoint at line 33" in await user.press("right i b")
         edit("ring.py", "class Ring", "\n\n\nclass Ring")
-        await until(user, "has run again")
+        await user.until("has run again")
         assert "36▶     if not self.consumed" in await user.press("c")
         Path("ring.py").rename("other.py")
-        assert "The last good run" in await until(user, "there is no such file")
+        assert "The last good run" in await user.until("there is no such file")
 
 
 async def test_state_on_the_class_is_pointed_out():

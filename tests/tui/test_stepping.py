@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import count
 
 from dgntui.tui.grid.widget import Grid
 from tests import reference
@@ -51,20 +52,19 @@ async def test_an_edit_keeps_the_step_and_the_end_stays_the_end():
 async def test_play_runs_to_the_end_and_then_no_timer_is_left():
     async with debugger(faults=TWO) as user:
         await user.press("greater_than_sign*5 space")
-        while "step 10/10" not in await user.press(""):
-            pass
+        await user.until("step 10/10")
         assert "space play" in user.text
         assert user.app.main._clock is None
 
 
-async def test_play_pauses_and_stops_at_a_breakpoint():
+async def test_play_pauses_and_stops_at_a_breakpoint(monkeypatch):
     async with debugger(faults=TWO) as user:
-        assert "space pause" in await user.press("less_than_sign*2 space")
-        assert "space play" in await user.press("space")
+        with monkeypatch.context() as stopped_clock:
+            stopped_clock.setattr(user.app.main, "_tick", lambda steps: None)
+            assert "space pause" in await user.press("less_than_sign*2 space")
+            assert "space play" in await user.press("space")
         await user.press("left*3 b greater_than_sign*9 space")
-        while "was met" not in await user.press(""):
-            pass
-        assert "step 3/10" in user.text
+        assert "step 3/10" in await user.until("was met")
 
 
 async def test_the_packet_glides_along_its_link():
@@ -82,6 +82,8 @@ async def test_the_packet_glides_along_its_link():
 
 async def test_centring_slides_the_faults_out_to_the_rim():
     async with debugger(faults=TWO, animated=True) as user:
+        # Time goes by in frames, or on a busy machine the slide would be over in the first.
+        user.app.animator._get_time = count(step=1 / 60).__next__
         before, seen = user.find(" NS  "), set()
         grid = user.app.screen.query_one(Grid)
         user.app.watch(grid, "slide", lambda: seen.add(grid._camera.centre))
