@@ -135,7 +135,8 @@ def test_every_option_and_limit_is_listed():
     assert [n for n in numbers if f" {n:,} |" not in page] == []
 
 
-def test_every_field_is_listed(dgntui):
+def test_every_field_is_listed(dgntui, monkeypatch):
+    monkeypatch.setattr("dgntui.experiments.reproduction.PLAYED_PER_MODE", 1)
     fields = {*COLUMNS, *dgntui("run --format json").json, *dgntui("census --format json").json}
     for line in ("batch --k 3 --timing", "reproduce --trials 100"):
         result = dgntui(f"{line} --format json").json
