@@ -40,7 +40,8 @@ async def test_the_sidebar_shows_state_queues_timers_and_the_header():
         "from dgntui import Router\nclass A(Router):\n def receive(*_): pass\n def start(self):\n"
     )
     text += "  for _ in range(3): self.send('E')"
-    async with debugger(strategy=ProgramFile("a.py", None, text)) as user:
+    Path("a.py").write_text(text)
+    async with debugger(strategy=ProgramFile.read("a.py")) as user:
         for left in (3, 2, 1):
             assert f"queued: east {left}" in user.sidebar
             await user.press("n")
@@ -190,7 +191,7 @@ async def test_a_line_breakpoint_follows_its_line_and_a_missing_file_is_named():
 
 async def test_state_on_the_class_is_pointed_out():
     shared = "if not self.consumed:", "if self.node not in SEEN and not SEEN.add(self.node):"
-    program = gallery_program("ring", *shared)
-    program = ProgramFile(program.path, None, f"{program.text}SEEN = set()")
-    async with debugger(k=2, strategy=program) as user:
+    gallery_program("ring", *shared)
+    edit("ring.py", "class Ring", "SEEN = set()\nclass Ring")
+    async with debugger(k=2, strategy=ProgramFile.read("ring.py")) as user:
         assert "did something else when it was run again" in user.sidebar
