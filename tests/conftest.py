@@ -15,6 +15,7 @@ from hypothesis import settings
 pytest.register_assert_rewrite("tests.physics", "tests.commands")
 
 from dgntui.cli.app import main  # noqa: E402
+from tests.cluster import cluster  # noqa: E402, F401 - a fixture
 from tests.commands import ROOT, Outcome  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
