@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 from dgntui._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from dgntui.api.batches import batch, census
+    from dgntui.batches.function import batch
     from dgntui.engine.conditions import FaultInfo
     from dgntui.engine.errors import ProgramError
     from dgntui.engine.router import Router
     from dgntui.engine.trace import Trace
-    from dgntui.network.errors import InputError
-    from dgntui.network.geometry import Network, Node
+    from dgntui.inputs.errors import InputError
+    from dgntui.network.gaussian import Network, Node
+    from dgntui.paper.function import census
     from dgntui.simulation.run import Run, simulate
     from dgntui.simulation.scenario import Scenario
     from dgntui.verification.function import verify
@@ -41,14 +42,14 @@ _HOMES = {
     "FaultInfo": "engine.conditions",
     "ProgramError": "engine.errors",
     "Router": "engine.router",
-    "InputError": "network.errors",
-    "Network": "network.geometry",
-    "Node": "network.geometry",
+    "InputError": "inputs.errors",
+    "Network": "network.gaussian",
+    "Node": "network.gaussian",
     "Run": "simulation.run",
     "Scenario": "simulation.scenario",
     "Trace": "engine.trace",
-    "batch": "api.batches",
-    "census": "api.batches",
+    "batch": "batches.function",
+    "census": "paper.function",
     "verify": "verification.function",
     "simulate": "simulation.run",
 }

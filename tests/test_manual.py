@@ -11,7 +11,7 @@ import typer
 from dgntui import verify
 from dgntui.cli.app import app
 from dgntui.files.traces import COLUMNS
-from dgntui.network import limits
+from dgntui.inputs import limits
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.tui.keys import ACTIONS
 from dgntui.verification.question import MAX_SCENARIOS, MAX_SIZES
@@ -136,7 +136,7 @@ def test_every_option_and_limit_is_listed():
 
 
 def test_every_field_is_listed(dgntui, monkeypatch):
-    monkeypatch.setattr("dgntui.experiments.reproduction.PLAYED_PER_MODE", 1)
+    monkeypatch.setattr("dgntui.paper.reproduction.PLAYED_PER_MODE", 1)
     fields = {*COLUMNS, *dgntui("run --format json").json, *dgntui("census --format json").json}
     for line in ("batch --k 3 --timing", "reproduce --trials 100"):
         result = dgntui(f"{line} --format json").json

@@ -1,1 +1,1 @@
-"""The command line: one module per command."""
+"""The ``dgntui`` command, with ``run``, ``new`` and the start of the debugger."""

@@ -2,22 +2,28 @@
 
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from pkgutil import iter_modules
 from types import FrameType
 
 import typer
 
 from dgntui._signals import handled_by, killed_by
-from dgntui.cli import commands, debug
-from dgntui.cli.exits import BAD_INPUT
-from dgntui.cli.output import abandon_stdout, notify
+from dgntui.batches.command import batch
+from dgntui.cli import debug
+from dgntui.cli.new import new
+from dgntui.cli.run import run
 from dgntui.cli.typer_classes import Command, Group
 from dgntui.cli.watched import exiting_with, fork_a_watcher
+from dgntui.console.exits import BAD_INPUT
+from dgntui.console.output import abandon_stdout, notify
 from dgntui.debugger.bookmark import shell_command
 from dgntui.engine.errors import ProgramError
-from dgntui.network.errors import InputError, printable
+from dgntui.exports.command import export
+from dgntui.hardware.command import diff
+from dgntui.inputs.errors import InputError, printable
+from dgntui.paper.census_command import census
+from dgntui.paper.reproduce_command import reproduce
 from dgntui.strategies.loading import ProgramInDataError
+from dgntui.verification.command import verify
 
 app = typer.Typer(
     name="dgntui",
@@ -27,9 +33,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(debug.debug)
-_COMMANDS = [module.name for module in iter_modules(commands.__path__)]
-for name in _COMMANDS:
-    app.command(cls=Command)(getattr(import_module(f"{commands.__name__}.{name}"), name))
+_COMMANDS = batch, census, diff, export, new, reproduce, run, verify
+for command in _COMMANDS:
+    app.command(cls=Command)(command)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -37,7 +43,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is not None:
         return _run(arguments)
     words = sys.argv[1:]
-    if not (words and words[0] in _COMMANDS) or any(".py" in word.lower() for word in words):
+    is_headless = any(words[:1] == [each.__name__] for each in _COMMANDS)
+    if not is_headless or any(".py" in word.lower() for word in words):
         fork_a_watcher()  # the debugger can open a program at any time
     status = _run(words)
     exiting_with(status)

@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dgntui._version import __version__
-from dgntui.cli import diff_options, options
-from dgntui.cli.options import option
-from dgntui.cli.output import notify, output
-from dgntui.cli.scenario_options import bookmark_in, example_in, scenario_file
-from dgntui.network.errors import InputError, Notify, blame
-from dgntui.network.spelling import parse_choice
+from dgntui.console import options
+from dgntui.console.options import option
+from dgntui.console.output import notify, output
+from dgntui.console.scenario_options import bookmark_in, example_in, scenario_file
+from dgntui.hardware import options as diff_options
+from dgntui.inputs.errors import InputError, Notify, blame
+from dgntui.inputs.spelling import parse_choice
 
 if TYPE_CHECKING:
     from dgntui.tui.findings import OtherTrace
@@ -108,8 +109,8 @@ def read_other_trace(values: Mapping[str, Any], k: int, notify: Notify) -> "Othe
         if any(values[name] for name in ("untimed", "clock", "patterns", "ignored")):
             raise InputError("these options say how to read the file of --against; there is none")
         return None
-    from dgntui.experiments.diff import compare
-    from dgntui.files.recordings import read_recording
+    from dgntui.hardware.diff import compare
+    from dgntui.hardware.reading import read_recording
     from dgntui.tui.findings import OtherTrace
 
     path, how = Path(values["against"]), diff_options.diff_options_in(values)

@@ -10,7 +10,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from dgntui.cli.output import notify
+from dgntui.console.output import notify
 
 
 class Command(TyperCommand):

@@ -11,8 +11,8 @@ from contextlib import suppress
 from typing import Any, NoReturn
 
 from dgntui._signals import ENDINGS, ignore_echoes, killed_by
-from dgntui.cli.exits import BAD_INPUT
-from dgntui.cli.output import notify
+from dgntui.console.exits import BAD_INPUT
+from dgntui.console.output import notify
 from dgntui.engine import watch_process
 from dgntui.engine.watch_process import Watcher
 

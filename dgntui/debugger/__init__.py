@@ -1,1 +1,1 @@
-"""A position in a Run: stepping, breakpoints, explanations and undo. It knows no screen."""
+"""A position in a Run: stepping, breakpoints and undo. It knows no screen."""

@@ -7,13 +7,11 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from dgntui.engine.trace import FATES, PHASES
-from dgntui.network.errors import InputError, Notify, blame, ignore, quoted
-from dgntui.network.geometry import Network, Node, resolve
-from dgntui.network.limits import MAX_STEP
-from dgntui.network.spelling import parse_choice, parse_count, plain, squeezed
-
-HEADER, STATE = "header.", "self."
-"""Before a name, these say that it is a program's own, and of which kind."""
+from dgntui.explain.header_text import HEADER, STATE
+from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
+from dgntui.inputs.limits import MAX_STEP
+from dgntui.inputs.spelling import parse_choice, parse_count, plain, squeezed
+from dgntui.network.gaussian import Network, Node, resolve
 
 _NAME = re.compile(r"""("[^"]*"|'[^']*')|((?:\b(?:header|self|state)\.)?\b[^\W\d]\w*) ?==?""", re.I)
 

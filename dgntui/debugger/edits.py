@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TypeVar
 
-from dgntui.network.errors import InputError
+from dgntui.inputs.errors import InputError
 from dgntui.network.faults import Fault
-from dgntui.network.geometry import Node
+from dgntui.network.gaussian import Node
 from dgntui.simulation.scenario import Scenario, playable_k
 
 Item = TypeVar("Item")

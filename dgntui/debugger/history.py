@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.breakpoints import Breakpoint
-from dgntui.network.errors import counted
+from dgntui.inputs.errors import counted
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.debugger.analysis import Analysis
-from dgntui.debugger.breakpoints import HEADER, STATE, Breakpoint, same_value
-from dgntui.debugger.header_text import header_values
+from dgntui.debugger.breakpoints import Breakpoint, same_value
 from dgntui.engine.call_log import CallLog
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.header_text import HEADER, STATE, header_values
 from dgntui.network.arrays import Ints, Mask
 
 _CHUNK = 1 << 18

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dgntui.debugger.analysis import Analysis
 from dgntui.debugger.breakpoints import Breakpoint
 from dgntui.debugger.hits import CallHit, PacketHit, find_call_hit, find_packet_hit
 from dgntui.debugger.position import Position, PseudocodeWalk
-from dgntui.debugger.pseudocode import ExecutedLine
-from dgntui.debugger.source_walk import Recording, SourceWalk
+from dgntui.debugger.source_walk import RecordedLines, SourceWalk
 from dgntui.engine.line_log import SourceLine
 from dgntui.engine.trace import Hop
-from dgntui.network.geometry import Network, Node
-from dgntui.network.limits import MAX_STEP
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.pseudocode import ExecutedLine
+from dgntui.inputs.limits import MAX_STEP
+from dgntui.network.gaussian import Network, Node
 from dgntui.network.ports import Port
 
 _LONGEST_PAUSE = 10
@@ -109,7 +109,7 @@ class Navigator:
             last = self.source.calls.first_call(self.step + 1) - 1
             self.go_into(last if call is None else call, -1 if backwards else 0)
 
-    def keep(self, recording: Recording) -> None:
+    def keep(self, recording: RecordedLines) -> None:
         assert self.source
         self.source.keep(recording)
         self._settle()

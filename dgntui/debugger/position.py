@@ -3,9 +3,9 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from dgntui.debugger import pseudocode
-from dgntui.debugger.analysis import Analysis
-from dgntui.debugger.pseudocode import ExecutedLine
+from dgntui.explain import pseudocode
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.pseudocode import ExecutedLine
 
 SCAN = -1
 """In place of a row: the choice of the new source, which comes before any packet."""

@@ -4,14 +4,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from dgntui.debugger import edits
-from dgntui.debugger.analysis import Analysis, analyse, blank_analysis
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.breakpoints import Breakpoint
 from dgntui.debugger.history import Document, History, Work
 from dgntui.debugger.navigator import Navigator
-from dgntui.network.errors import InputError
-from dgntui.network.geometry import Node
-from dgntui.network.limits import MAX_STEP
+from dgntui.explain.analysis import Analysis, analyse, blank_analysis
+from dgntui.inputs.errors import InputError
+from dgntui.inputs.limits import MAX_STEP
+from dgntui.network.gaussian import Node
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.program_file import ProgramFile

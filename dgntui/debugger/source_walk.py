@@ -3,11 +3,11 @@
 import linecache
 from typing import NamedTuple
 
-from dgntui.debugger.analysis import Analysis
 from dgntui.debugger.position import Position
 from dgntui.engine.call_log import CallLog
 from dgntui.engine.errors import ProgramError
 from dgntui.engine.line_log import LineLog, SourceLine
+from dgntui.explain.analysis import Analysis
 from dgntui.simulation.repeatability import first_difference
 from dgntui.simulation.run import run_program
 from dgntui.strategies.program_file import ProgramFile
@@ -15,7 +15,7 @@ from dgntui.strategies.program_file import ProgramFile
 _CALLS_AT_ONCE = 256
 
 
-class Recording(NamedTuple):
+class RecordedLines(NamedTuple):
     lines: dict[int, list[SourceLine]]
     """By call."""
     differs_from: int | None
@@ -31,7 +31,7 @@ class SourceWalk:
         """None until `record` has been run for this call, and its result kept."""
         return self._lines.get(call)
 
-    def record(self, call: int) -> Recording:
+    def record(self, call: int) -> RecordedLines:
         """Run the program again, as far as this call and those near it. This may take a while."""
         analysis, calls = self._analysis, self.calls
         start = call - call % _CALLS_AT_ONCE
@@ -44,9 +44,9 @@ class SourceWalk:
             *before, last = lines[len(calls) - 1]
             place = {"file": error.file or last.file, "line": error.line or last.line}
             lines[len(calls) - 1] = [*before, last._replace(**place, ending="raised")]  # type: ignore[arg-type]
-        return Recording(lines, first_difference(analysis.run.trace, again.trace, rows))
+        return RecordedLines(lines, first_difference(analysis.run.trace, again.trace, rows))
 
-    def keep(self, recording: Recording) -> None:
+    def keep(self, recording: RecordedLines) -> None:
         self._lines |= recording.lines
 
     def text_of(self, file: str) -> str:

@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from dgntui.network.faults import Fault
-from dgntui.network.geometry import Network, Node
+from dgntui.network.gaussian import Network, Node
 from dgntui.network.ports import Port
 
 

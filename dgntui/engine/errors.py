@@ -8,8 +8,8 @@ import traceback
 from pathlib import Path
 from types import CodeType, FrameType
 
-from dgntui.network.errors import InputError
-from dgntui.network.geometry import Node
+from dgntui.inputs.errors import InputError
+from dgntui.network.gaussian import Node
 
 _PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 _NO_SETTER = re.compile("property '(consumed|node|source|network|step|known_faults)' .* no setter")

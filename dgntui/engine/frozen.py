@@ -8,7 +8,7 @@ from fractions import Fraction
 from types import BuiltinFunctionType, FunctionType, ModuleType, NoneType
 from typing import Any
 
-from dgntui.network.geometry import Node
+from dgntui.network.gaussian import Node
 
 SCALARS = frozenset([NoneType, bool, int, float, str, bytes, Node])
 _CONSTANT_KINDS = SCALARS | {object, complex, range, Decimal, Fraction}

@@ -9,7 +9,7 @@ from typing import Any
 from dgntui.engine.errors import MisuseError
 from dgntui.engine.frozen import SCALARS, is_frozen
 from dgntui.engine.header_copies import Parcel
-from dgntui.network.errors import quoted
+from dgntui.inputs.errors import quoted
 
 STANDARD_FIELDS = {"bu": range(2), "distance": range(-(2**31), 2**31), "nsew": range(16)}
 """The fields of the paper's header, which every Trace has, and the values that they can hold."""

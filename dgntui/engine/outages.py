@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dgntui.inputs.limits import MAX_STEP
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
-from dgntui.network.limits import MAX_STEP
 from dgntui.network.ports import Port
 
 ARRIVAL_BIT = np.array([port.opposite.bit for port in Port], np.uint8)

@@ -7,7 +7,7 @@ from dgntui.engine.conditions import FaultInfo, Options
 from dgntui.engine.errors import MisuseError
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_NUMBERS, PORT_SENSING, World
 from dgntui.network import lattice
-from dgntui.network.geometry import Network, Node
+from dgntui.network.gaussian import Network, Node
 
 
 class _OptionsAttribute:

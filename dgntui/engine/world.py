@@ -10,8 +10,8 @@ from dgntui.engine.conditions import Conditions, Options, describe, known_faults
 from dgntui.engine.errors import LimitError, MisuseError
 from dgntui.engine.header_copies import Copier
 from dgntui.engine.headers import HeaderTable
-from dgntui.network.errors import quoted
-from dgntui.network.limits import MAX_STEP
+from dgntui.inputs.errors import quoted
+from dgntui.inputs.limits import MAX_STEP
 from dgntui.network.ports import Port
 
 PORT_NUMBERS = {port.name: port.value for port in Port}

@@ -1,1 +1,1 @@
-"""Pictures of a run, and plots of a batch."""
+"""Pictures of a run: figures, animations and the page."""

@@ -5,12 +5,12 @@ from typing import BinaryIO
 
 from PIL import Image
 
-from dgntui.debugger.analysis import Analysis
-from dgntui.debugger.scene import Scene
-from dgntui.figures.diamond import draw_figure
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.scene import Scene
+from dgntui.figures.figure import draw_figure
 from dgntui.figures.pictures import our_style
 from dgntui.figures.steps import shown_steps
-from dgntui.network.errors import InputError, Notify
+from dgntui.inputs.errors import InputError, Notify
 
 MAX_FRAMES = 250
 """The most frames in a GIF. Each takes a good part of a second to draw."""

@@ -7,7 +7,8 @@ from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch
 
-from dgntui.debugger.scene import (
+from dgntui.engine.trace import PHASES, Fate
+from dgntui.explain.scene import (
     BACKWARD,
     FORWARD,
     NO_HEADER,
@@ -16,11 +17,10 @@ from dgntui.debugger.scene import (
     RouterState,
     Scene,
 )
-from dgntui.engine.trace import PHASES, Fate
 from dgntui.figures.looks import COLOURS, LINKS, QUADRANTS, ROUTERS, Look
+from dgntui.inputs.errors import printable
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
-from dgntui.network.errors import printable
 from dgntui.network.ports import Port
 
 BOXED_K, _DOTTED_K, _PIXELS = 10, 30, 1200

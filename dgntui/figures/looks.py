@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from matplotlib.colors import to_rgba_array
 
-from dgntui.debugger.scene import LinkState, RouterState
+from dgntui.explain.scene import LinkState, RouterState
 from dgntui.files.themes import built_in_themes
 
 COLOURS = built_in_themes()["light"].colours

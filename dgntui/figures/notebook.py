@@ -6,10 +6,10 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from dgntui.debugger.analysis import Analysis, analyse
-from dgntui.debugger.run_text import verdict
+from dgntui.explain.analysis import Analysis, analyse
+from dgntui.explain.run_text import verdict
 from dgntui.figures.player import MAX_PLAYER_K, page_of
-from dgntui.network.errors import InputError
+from dgntui.inputs.errors import InputError
 from dgntui.simulation.run import Run
 from dgntui.strategies.catalog import PLAIN
 

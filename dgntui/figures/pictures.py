@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from dgntui.files.access import extension
-from dgntui.network.errors import Notify, missing_extra
+from dgntui.inputs.errors import Notify, missing_extra
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

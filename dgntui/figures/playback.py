@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from dgntui.debugger.analysis import Analysis
 from dgntui.debugger.bookmark import Bookmark, replay_command
-from dgntui.debugger.header_text import header_values, spelt_out
-from dgntui.debugger.narration import narrate
-from dgntui.debugger.run_text import method, warning
-from dgntui.debugger.scene import LinkState, RouterState, Scene
-from dgntui.debugger.why import explain
 from dgntui.engine.trace import FATES, RELOCATE
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.header_text import header_values, spelt_out
+from dgntui.explain.narration import narrate
+from dgntui.explain.run_text import method, warning
+from dgntui.explain.scene import LinkState, RouterState, Scene
+from dgntui.explain.why import explain
+from dgntui.inputs.errors import counted, printable
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
-from dgntui.network.errors import counted, printable
 from dgntui.network.ports import Port, links_along
 from dgntui.simulation.run import Run
 

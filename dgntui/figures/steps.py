@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dgntui.debugger.analysis import Analysis
+from dgntui.explain.analysis import Analysis
 
 
 def shown_steps(analysis: Analysis, also: int = 0) -> list[int]:

@@ -1,1 +1,1 @@
-"""Reading and writing tables, scenarios, settings, traces and graphs."""
+"""Reading and writing results, scenarios, settings and traces."""

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
-from dgntui.network.errors import InputError
+from dgntui.inputs.errors import InputError
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer

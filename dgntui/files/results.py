@@ -8,14 +8,15 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, TextIO
 
 from dgntui.network.faults import Fault
-from dgntui.network.geometry import Network, Node
+from dgntui.network.gaussian import Node
 
 if TYPE_CHECKING:
-    from dgntui.experiments.rows import Row
-    from dgntui.experiments.trials import Result
     from dgntui.simulation.run import Summary
 
 FORMAT = 1
+
+Row = dict[str, Any]
+"""A row of output, by field name."""
 
 _RUN_FIELDS = (
     *("format", "k", "nodes", "strategy", "selector", "source", "faults", "new_source"),
@@ -23,9 +24,9 @@ _RUN_FIELDS = (
     *("healthy", "reached", "success", "extra_links", "within_guarantee", "always_relocate"),
 )
 _LAST_FIELDS = ("guarantee", "uses")
-_COUNT_FIELDS = ("failures", "link_failures", "late_failures")
+COUNT_FIELDS = ("failures", "link_failures", "late_failures")
 RESULT_COLUMNS = (
-    *(*_RUN_FIELDS, *_LAST_FIELDS, *_COUNT_FIELDS),
+    *(*_RUN_FIELDS, *_LAST_FIELDS, *COUNT_FIELDS),
     *("mode", "trial", "selection_ms", "explanation"),
 )
 """What our own output adds to a case. A cases table may hold these without a notice."""
@@ -35,50 +36,18 @@ _NEEDS_QUOTES = re.compile('[,;\t"\r\n]')
 """A spreadsheet may part cells at any of three delimiters, whichever the file was written with."""
 
 
-def run_row(run: "Summary", explanation: str | None = None) -> "Row":
+def run_row(run: "Summary", explanation: str | None = None) -> Row:
     row = {name: getattr(run, name) for name in _RUN_FIELDS} | {"faults": run.scenario.faults}
     if explanation is not None:
         row["explanation"] = explanation
     return row | {name: getattr(run, name) for name in _LAST_FIELDS}
 
 
-def trial_rows(result: "Result", *, timing: bool) -> Iterator["Row"]:
-    """A row of cells for each trial and strategy, which is also a case that replays it."""
-    task, network = result.task, Network(result.task.fault_counts.k)
-    fault_counts = task.fault_counts
-    counts = f"f{fault_counts.failures}-l{fault_counts.link_failures}-t{fault_counts.late_failures}"
-    series = f"k{fault_counts.k}-{counts}-{task.mode}"
-    columns = {
-        variant: {name: column.tolist() for name, column in outcomes._asdict().items()}
-        for variant, (outcomes, *_) in result.measured.items()
-    }
-    for index, (trial, placement) in enumerate(zip(task.trials, result.placements, strict=True)):
-        faults = cell_value(placement.faults(network))
-        for variant, (_, times, _) in result.measured.items():
-            figures = {name: column[index] for name, column in columns[variant].items()}
-            row = {
-                "name": f"{series}-{trial + 1}",
-                "k": network.k,
-                "faults": faults,
-                "source": "#0",
-                **variant._asdict(),
-                "always_relocate": task.batch.always_relocate,
-                **{name: getattr(fault_counts, name) for name in _COUNT_FIELDS},
-                "mode": task.mode,
-                "trial": trial + 1,
-                **figures,
-                "success": figures["reached"] == figures["healthy"],
-            }
-            if timing:
-                row["selection_ms"] = None if times is None else times.item(index) / 1e6
-            yield row
-
-
 def to_json(value: object) -> str:
     return json.dumps(value, default=lambda v: asdict(v) if isinstance(v, Node) else str(v))
 
 
-def write_json(file: TextIO, *parts: "Row") -> None:
+def write_json(file: TextIO, *parts: Row) -> None:
     """Write one object with a field on each line. An iterator becomes a list with a row on each.
 
     A later part is read only when the earlier ones are written, so it may sum them up.
@@ -106,7 +75,7 @@ class CsvWriter:
         _use_utf8(file)
         self._file, self._delimiter, self._begun = file, delimiter, False
 
-    def write(self, rows: Iterable["Row"]) -> None:
+    def write(self, rows: Iterable[Row]) -> None:
         for row in rows:
             if not self._begun:
                 self._file.write(self._delimiter.join(map(_csv_text, row)) + "\n")

@@ -5,13 +5,13 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from dgntui.debugger.bookmark import Bookmark
-from dgntui.files.fault_lists import split_faults
-from dgntui.network.errors import Notify, blame, within
+from dgntui.inputs.errors import Notify, blame, within
+from dgntui.inputs.fault_lists import split_faults
+from dgntui.inputs.limits import MAX_PACKET_LIMIT, MAX_STEP
+from dgntui.inputs.spelling import parse_choice, parse_count, parse_integer, parse_truth
 from dgntui.network.faults import Fault, resolve_fault
-from dgntui.network.geometry import Network, Node, resolve
-from dgntui.network.limits import MAX_PACKET_LIMIT, MAX_STEP
+from dgntui.network.gaussian import Network, Node, resolve
 from dgntui.network.selection import SELECTORS
-from dgntui.network.spelling import parse_choice, parse_count, parse_integer, parse_truth
 from dgntui.simulation.scenario import Scenario, check_playable, playable_k
 from dgntui.strategies.catalog import checked_strategy, strategy_of
 from dgntui.strategies.loading import refuse_program

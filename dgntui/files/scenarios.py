@@ -15,7 +15,7 @@ from dgntui.files.scenario_input import (
     bookmark_from,
 )
 from dgntui.files.toml import as_table, check_key, read_toml
-from dgntui.network.errors import InputError, Notify, blame
+from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.strategies.catalog import name_of
 
 FORMAT = 1

@@ -8,8 +8,8 @@ from platformdirs import user_config_path
 
 from dgntui.files.themes import DEFAULT_THEME, Theme, all_themes, built_in_themes
 from dgntui.files.toml import Table, as_table, check_key, forgiven, read_toml
-from dgntui.network.errors import InputError, Notify
-from dgntui.network.spelling import parse_choice, parse_truth
+from dgntui.inputs.errors import InputError, Notify
+from dgntui.inputs.spelling import parse_choice, parse_truth
 
 FORMAT = 1
 

@@ -4,7 +4,7 @@ import codecs
 import math
 import re
 
-from dgntui.network.errors import InputError, Notify, quoted
+from dgntui.inputs.errors import InputError, Notify, quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from dgntui.files.toml import as_table, check_key, forgiven, read_toml
-from dgntui.network.errors import InputError, Notify, blame, ignore, quoted
-from dgntui.network.spelling import parse_choice, parse_name, parse_truth
+from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
+from dgntui.inputs.spelling import parse_choice, parse_name, parse_truth
 
 FORMAT = 1
 DEFAULT_THEME = "dark"

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias
 
-from dgntui.network.errors import InputError, Notify, blame, quoted
-from dgntui.network.limits import MAX_FAULTS, MAX_JOBS, MAX_PACKET_LIMIT
-from dgntui.network.python_values import listed, native, truth, whole
-from dgntui.network.spelling import parse_choice, parse_count, plain
+from dgntui.inputs.errors import InputError, Notify, blame, quoted
+from dgntui.inputs.limits import MAX_FAULTS, MAX_JOBS, MAX_PACKET_LIMIT
+from dgntui.inputs.python_values import listed, native, truth, whole
+from dgntui.inputs.spelling import parse_choice, parse_count, plain
 
 Counts: TypeAlias = int | Iterable[int]
 Names: TypeAlias = str | Iterable[str]

@@ -1,1 +1,1 @@
-"""The mathematics: nodes and labels, distance, routes, the header, Algorithm 1 and faults."""
+"""The Topology, faults, and the paper's arithmetic."""

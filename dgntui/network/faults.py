@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
+from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
+from dgntui.inputs.limits import MAX_STEP
+from dgntui.inputs.spelling import parse_integer, plain
 from dgntui.network import lattice
-from dgntui.network.errors import InputError, Notify, blame, ignore, quoted
-from dgntui.network.geometry import Network, Node, NodeLike, resolve
-from dgntui.network.limits import MAX_STEP
+from dgntui.network.gaussian import Network, Node, NodeLike, resolve
 from dgntui.network.ports import Port
-from dgntui.network.spelling import parse_integer, plain
 
 
 @dataclass(frozen=True, slots=True)

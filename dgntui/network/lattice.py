@@ -6,11 +6,12 @@ one integer and on a NumPy array of them.
 
 from typing import TYPE_CHECKING, TypeVar
 
+from dgntui.inputs.spelling import Point as Point
+
 if TYPE_CHECKING:
     from dgntui.network.arrays import Ints
 
 Number = TypeVar("Number", int, "Ints")
-Point = tuple[int, int]
 
 
 def size(k: int) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 from itertools import pairwise
 
-from dgntui.network.errors import InputError, quoted
+from dgntui.inputs.errors import InputError, quoted
 from dgntui.network.lattice import Point, size
 
 _WORDS = ("north", "south", "east", "west")

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
-from importlib import import_module
 from typing import ClassVar
 
 import numpy as np
@@ -15,7 +14,7 @@ from dgntui.engine.trace import RELOCATE, Fate, Trace
 from dgntui.engine.trace_builder import trace_of
 from dgntui.network.arrays import Mask
 from dgntui.network.candidates import candidates
-from dgntui.network.geometry import Node
+from dgntui.network.gaussian import Node
 from dgntui.simulation.guarantee import (
     BROKEN,
     KEPT,
@@ -147,9 +146,10 @@ class Run(Summary):
         return Trace(self.k, packets, partial(causes_in, packets))
 
     def _repr_html_(self) -> str | None:
-        """Jupyter calls this. The player is a higher layer's, so it is looked up only now."""
-        page: str | None = import_module("dgntui.figures.notebook").html_of(self)
-        return page
+        """Jupyter calls this. It is the one import from a higher layer, as the contract says."""
+        from dgntui.figures.notebook import html_of
+
+        return html_of(self)
 
 
 def simulate(scenario: Scenario) -> Run:

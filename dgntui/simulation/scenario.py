@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from dgntui.network.errors import InputError, blame
+from dgntui.inputs.errors import InputError, blame
+from dgntui.inputs.limits import MAX_FAULTS, MAX_PACKET_LIMIT, MAX_PLAYED_K
+from dgntui.inputs.python_values import fault_entries, truth
+from dgntui.inputs.spelling import parse_choice, parse_count
 from dgntui.network.faults import Fault, FaultLike, distinct, resolve_fault
-from dgntui.network.geometry import Network, Node, NodeLike, checked_k
-from dgntui.network.limits import MAX_FAULTS, MAX_PACKET_LIMIT, MAX_PLAYED_K
-from dgntui.network.python_values import fault_entries, truth
+from dgntui.network.gaussian import Network, Node, NodeLike, checked_k
 from dgntui.network.selection import SELECTORS
-from dgntui.network.spelling import parse_choice, parse_count
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, checked_strategy, strategy_of
 
 DEFAULT_K = 5

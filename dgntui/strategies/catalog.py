@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from dgntui.engine.conditions import Conditions, describe
 from dgntui.engine.router import Router
-from dgntui.network.errors import InputError, quoted
-from dgntui.network.limits import MAX_PLAYED_K, MAX_PROGRAM_K
+from dgntui.inputs.errors import InputError, quoted
+from dgntui.inputs.limits import MAX_PLAYED_K, MAX_PROGRAM_K
+from dgntui.inputs.spelling import parse_choice
 from dgntui.network.selection import ProbeListener
-from dgntui.network.spelling import parse_choice
 from dgntui.strategies.program_file import ProgramFile, check_program, names_a_program
 
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
+from dgntui.inputs.errors import Notify
 from dgntui.inputs.options import option_for
-from dgntui.network.errors import Notify
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 
 NEAREST_ONLY = (

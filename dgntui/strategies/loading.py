@@ -4,8 +4,8 @@ from importlib.resources import files
 from pathlib import Path
 
 from dgntui.engine.turns import SURROUNDINGS
-from dgntui.network.errors import InputError, blame, printable
-from dgntui.network.spelling import parse_choice
+from dgntui.inputs.errors import InputError, blame, printable
+from dgntui.inputs.spelling import parse_choice
 from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, strategy_of
 from dgntui.strategies.program_file import ProgramFile, names_a_program
 

@@ -14,7 +14,7 @@ from dgntui.engine.errors import ProgramError, is_interruption, program_error
 from dgntui.engine.router import Router
 from dgntui.engine.supervision import supervised
 from dgntui.engine.turns import SURROUNDINGS, Surroundings, turn_in
-from dgntui.network.errors import InputError
+from dgntui.inputs.errors import InputError
 
 _SPELLING = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
 _HANDLERS = {"start": (), "receive": ("port", "header"), "port_changed": ("port", "up"), "wake": ()}

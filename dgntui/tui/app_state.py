@@ -6,15 +6,15 @@ from random import Random
 from typing import NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
-from dgntui.debugger.analysis import Analysis
 from dgntui.debugger.bookmark import replay_command, shell_command
 from dgntui.debugger.navigator import Navigator
-from dgntui.debugger.overlays import OVERLAYS, Overlay
-from dgntui.debugger.program_overlays import program_overlays
-from dgntui.debugger.scene import Scene
 from dgntui.debugger.session import Session
-from dgntui.debugger.why import Explanation
-from dgntui.network.errors import InputError, sentence
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.overlays import OVERLAYS, Overlay
+from dgntui.explain.program_overlays import program_overlays
+from dgntui.explain.scene import Scene
+from dgntui.explain.why import Explanation
+from dgntui.inputs.errors import InputError, sentence
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import STRATEGIES, StrategyChoice
 from dgntui.strategies.program_file import ProgramFile

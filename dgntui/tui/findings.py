@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.debugger.advice import Advice
-from dgntui.debugger.differences import Comparison
-from dgntui.debugger.overlays import Overlay
-from dgntui.debugger.why import Explanation
+from dgntui.explain.advice import Advice
+from dgntui.explain.overlays import Overlay
+from dgntui.explain.why import Explanation
+from dgntui.hardware.differences import Comparison
 from dgntui.network.arrays import Ints
-from dgntui.network.geometry import Node
+from dgntui.network.gaussian import Node
 from dgntui.simulation.run import Run
 
 

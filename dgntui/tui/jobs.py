@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from dgntui.engine.supervision import abandon, escapable
-from dgntui.network.errors import InputError
+from dgntui.inputs.errors import InputError
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import strategy_of
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from textual.keys import Keys
 
 from dgntui.files.toml import forgiven
-from dgntui.network.errors import InputError, Notify, quoted
+from dgntui.inputs.errors import InputError, Notify, quoted
 from dgntui.tui.keys import ACTIONS, LATER_ACTIONS
 
 Keymap = dict[str, list[str]]

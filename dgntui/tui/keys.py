@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from dgntui.network.limits import MAX_STEP
+from dgntui.inputs.limits import MAX_STEP
 from dgntui.network.ports import Port
 from dgntui.tui.action import Action, Handler
 from dgntui.tui.actions import (

@@ -10,7 +10,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
 
-from dgntui.network.errors import printable
+from dgntui.inputs.errors import printable
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import Colour, StyleTable
 

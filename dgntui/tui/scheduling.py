@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from dgntui.debugger.advice import Advice, advise
-from dgntui.debugger.analysis import Analysis, analyse, blank_analysis
-from dgntui.debugger.differences import Comparison
-from dgntui.debugger.source_walk import Recording
-from dgntui.debugger.why import Explanation, explain
-from dgntui.network.errors import InputError
+from dgntui.debugger.source_walk import RecordedLines
+from dgntui.explain.advice import Advice, advise
+from dgntui.explain.analysis import Analysis, analyse, blank_analysis
+from dgntui.explain.why import Explanation, explain
+from dgntui.hardware.differences import Comparison
+from dgntui.inputs.errors import InputError
 from dgntui.network.ports import Port
 from dgntui.network.tree import NO_PORT
 from dgntui.simulation.repeatability import unrepeatable
@@ -51,7 +51,7 @@ def _lines(state: AppState) -> Job | None:
     if navigator.awaited_call is None or not navigator.source:
         return None
 
-    def keep(recording: Recording) -> None:
+    def keep(recording: RecordedLines) -> None:
         navigator.keep(recording)
         if recording.differs_from is not None:
             name = navigator.analysis.run.strategy

@@ -14,7 +14,7 @@ from textual.timer import Timer
 from textual.widgets import Static
 
 from dgntui.engine import watch_process
-from dgntui.network.errors import InputError
+from dgntui.inputs.errors import InputError
 from dgntui.tui.action import Handler
 from dgntui.tui.actions import edit_actions, menu_actions, step_actions, view_actions
 from dgntui.tui.actions.guide_actions import follow_the_user
@@ -27,9 +27,9 @@ from dgntui.tui.bars.timeline import StepClicked, Timeline
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.grid.widget import Grid
 from dgntui.tui.jobs import Job
+from dgntui.tui.keyboards import latin_key
 from dgntui.tui.keymap import Keymap
 from dgntui.tui.keys import ACTIONS
-from dgntui.tui.layouts import latin_key
 from dgntui.tui.panes.sidebar import Sidebar
 from dgntui.tui.scheduling import next_job
 

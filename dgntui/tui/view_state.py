@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum
 
-from dgntui.debugger.scene import LinkState, RouterState
+from dgntui.explain.scene import LinkState, RouterState
 from dgntui.network.ports import Port
 from dgntui.tui.camera import Zoom, closest_fit
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
-from dgntui.network.errors import counted
+from dgntui.inputs.errors import counted
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
 from dgntui.verification.answer import Review, review_failure

@@ -12,12 +12,12 @@ import numpy as np
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.loop import execute
+from dgntui.inputs.errors import InputError, counted, quoted
+from dgntui.inputs.limits import MAX_PROGRAM_K, MAX_STEP
+from dgntui.inputs.spelling import squeezed
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
-from dgntui.network.errors import InputError, counted, quoted
 from dgntui.network.faults import FaultLike
-from dgntui.network.limits import MAX_PROGRAM_K, MAX_STEP
-from dgntui.network.spelling import squeezed
 from dgntui.simulation.guarantee import owed
 from dgntui.simulation.run import Run, check_repeatable, deliveries, holders, run_program, simulate
 from dgntui.simulation.scenario import Scenario, unhealthy

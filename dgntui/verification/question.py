@@ -6,10 +6,10 @@ from itertools import product
 from math import prod
 from typing import Any
 
+from dgntui.inputs.errors import InputError, Notify, blame, counted, within
+from dgntui.inputs.limits import MAX_PLAYED_K, MAX_STEP
 from dgntui.inputs.options import FAULT_COUNTS, LIMIT, SEED, choice, count, counts, read_options
-from dgntui.network.errors import InputError, Notify, blame, counted, within
-from dgntui.network.geometry import Network, NodeLike, resolve
-from dgntui.network.limits import MAX_PLAYED_K, MAX_STEP
+from dgntui.network.gaussian import Network, NodeLike, resolve
 from dgntui.network.selection import SELECTORS
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, checked_strategy

@@ -8,9 +8,8 @@ from math import log10
 from random import Random
 from typing import Any, NamedTuple
 
-from dgntui.experiments.parallel import ordered_map
+from dgntui.inputs.errors import InputError, Notify, ignore
 from dgntui.network import lattice
-from dgntui.network.errors import InputError, Notify, ignore
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
 from dgntui.verification.answer import (
@@ -28,6 +27,7 @@ from dgntui.verification.question import MAX_SCENARIOS, Question
 from dgntui.verification.replay import Replayers
 from dgntui.verification.space import Sites, Size
 from dgntui.verification.timings import EndlessError, Orders, guess_timings, timings_under
+from dgntui.workers.parallel import ordered_map
 
 _ROUTERS_A_TASK = 30_000
 """A task's runs have about so many routers in all, and take about a tenth of a second."""

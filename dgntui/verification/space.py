@@ -6,9 +6,9 @@ from math import comb
 from random import Random
 from typing import NamedTuple
 
+from dgntui.inputs.errors import counted
+from dgntui.inputs.limits import MAX_FAULTS
 from dgntui.network import lattice
-from dgntui.network.errors import counted
-from dgntui.network.limits import MAX_FAULTS
 
 
 class Sites(NamedTuple):

@@ -7,9 +7,9 @@ from itertools import chain
 from random import Random
 from typing import NamedTuple
 
+from dgntui.inputs.limits import MAX_STEP
 from dgntui.network import lattice
 from dgntui.network.faults import Fault, Window, resolve_fault
-from dgntui.network.limits import MAX_STEP
 from dgntui.network.ports import Port
 from dgntui.simulation.scenario import Scenario
 from dgntui.verification.claim import Claim, Judgement

@@ -7,12 +7,12 @@ import pandas as pd
 from vcdvcd import VCDVCD
 
 from dgntui import Scenario, simulate
-from dgntui.experiments.diff import compare
-from dgntui.experiments.recording import DiffOptions
-from dgntui.files.recordings import read_recording
 from dgntui.files.traces import write_trace
-from dgntui.files.waveform import write_vcd
-from dgntui.network.errors import ignore
+from dgntui.hardware.diff import compare
+from dgntui.hardware.reading import read_recording
+from dgntui.hardware.recording import DiffOptions
+from dgntui.hardware.waveform import write_vcd
+from dgntui.inputs.errors import ignore
 from tests.benchmarks.measuring import Ratio, medians, race, timed
 
 

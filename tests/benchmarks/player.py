@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from dgntui import Scenario
-from dgntui.debugger.analysis import analyse
+from dgntui.explain.analysis import analyse
 from dgntui.figures.player import page_of
 from tests.benchmarks.measuring import Ratio
 from tests.browser import chromium, opened

@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from dgntui import Scenario
-from dgntui.debugger.analysis import analyse
+from dgntui.explain.analysis import analyse
 from tests import reference
 from tests.physics import Outage, random_outages
 from tests.reference import BACK

@@ -8,8 +8,8 @@ from textwrap import indent
 import pytest
 
 from dgntui import Scenario
-from dgntui.debugger.analysis import analyse
 from dgntui.debugger.source_walk import SourceWalk
+from dgntui.explain.analysis import analyse
 from dgntui.strategies.program_file import ProgramFile
 
 HEAD = """\

@@ -3,12 +3,12 @@
 import pytest
 
 from dgntui import InputError, Network, Scenario
-from dgntui.debugger.analysis import analyse
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.breakpoints import parse_breakpoint
 from dgntui.debugger.session import Session
-from dgntui.debugger.why import explain
 from dgntui.engine import observation
+from dgntui.explain.analysis import analyse
+from dgntui.explain.why import explain
 from dgntui.strategies.program_file import ProgramFile
 
 RING = """\

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from dgntui import InputError, Network, Scenario
 from dgntui.debugger import edits
-from dgntui.debugger.analysis import analyse
 from dgntui.debugger.bookmark import Bookmark, replay_command, shell_command
 from dgntui.debugger.breakpoints import parse_breakpoint
 from dgntui.debugger.position import Position
 from dgntui.debugger.session import Session
+from dgntui.explain.analysis import analyse
 from dgntui.network.faults import resolve_fault
 from dgntui.strategies.catalog import STRATEGIES, strategy_of
 from tests import reference

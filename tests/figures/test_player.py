@@ -11,10 +11,10 @@ import pytest
 from playwright.sync_api import expect
 
 from dgntui import Scenario
-from dgntui.debugger.analysis import analyse
-from dgntui.debugger.narration import narrate
-from dgntui.debugger.scene import RouterState, Scene
-from dgntui.debugger.why import explain
+from dgntui.explain.analysis import analyse
+from dgntui.explain.narration import narrate
+from dgntui.explain.scene import RouterState, Scene
+from dgntui.explain.why import explain
 from dgntui.tui.grid.looks import ROUTERS
 from tests import reference
 from tests.browser import chromium, opened, settle

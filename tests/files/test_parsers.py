@@ -8,14 +8,14 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from dgntui import InputError, Scenario
-from dgntui.files.cases import LAYOUT, cases_in
-from dgntui.files.fault_lists import split_faults
+from dgntui.batches.cases import LAYOUT, cases_in
 from dgntui.files.scenario_input import DEBUGGER_FIELDS, SCENARIO_FIELDS, scenario_from
 from dgntui.files.scenarios import read_scenario
 from dgntui.files.settings import read_settings
-from dgntui.files.tables import text_table
+from dgntui.files.tables.reading import text_table
 from dgntui.files.text import decode
-from dgntui.network.errors import ignore
+from dgntui.inputs.errors import ignore
+from dgntui.inputs.fault_lists import split_faults
 from dgntui.tui.keymap import keymap
 from dgntui.tui.keys import ACTIONS
 

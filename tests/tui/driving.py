@@ -14,7 +14,7 @@ from dgntui.cli.debug import read_other_trace
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.files.settings import Settings
-from dgntui.network.errors import ignore
+from dgntui.inputs.errors import ignore
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui.app import DebuggerApp
 from tests.commands import PATIENCE, ROOT

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from dgntui.debugger.overlays import OVERLAYS
+from dgntui.explain.overlays import OVERLAYS
 from dgntui.files.settings import Settings
 from tests.tui.driving import PLACE_TWO, TWO, WRONG_MASK, debugger, gallery_program, other_trace
 

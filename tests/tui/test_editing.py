@@ -5,7 +5,7 @@ import threading
 import pytest
 from textual import events
 
-from dgntui.debugger.analysis import analyse
+from dgntui.explain.analysis import analyse
 from dgntui.files.settings import Settings
 from dgntui.tui import scheduling
 from dgntui.tui.ascii import to_ascii

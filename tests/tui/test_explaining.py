@@ -6,7 +6,7 @@ import pytest
 from textual import events
 
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.debugger.scene import RouterState
+from dgntui.explain.scene import RouterState
 from dgntui.tui.grid.looks import ROUTERS
 from tests import reference
 from tests.tui.driving import TWO, debugger

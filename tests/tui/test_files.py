@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from dgntui.files.scenarios import read_scenario
-from dgntui.network.errors import ignore
+from dgntui.inputs.errors import ignore
 from tests.tui.driving import TWO, debugger
 
 

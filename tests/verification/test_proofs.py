@@ -199,7 +199,7 @@ def test_a_router_that_sends_itself_gets_no_proof(dgntui):
 
 def test_a_wrong_mask_in_our_program_fails_verify_and_reproduce(dgntui, monkeypatch):
     monkeypatch.setitem(reroot.MASK, "E", 0b0010)
-    monkeypatch.setattr("dgntui.experiments.batch.Batch.all_fault_counts", only_the_first_row)
+    monkeypatch.setattr("dgntui.batches.batch.Batch.all_fault_counts", only_the_first_row)
     assert verify("reroot", 2, 0).verdict == "failed"
     assert verify("reroot", 4, 2, samples=5).verdict == "failed"
     assert dgntui("reproduce --trials 100").status == 1
@@ -208,7 +208,7 @@ def test_a_wrong_mask_in_our_program_fails_verify_and_reproduce(dgntui, monkeypa
 
 
 def only_the_first_row(_batch):
-    from dgntui.experiments.placement import FaultCounts
+    from dgntui.batches.placement import FaultCounts
 
     return iter([FaultCounts(10, 1)])
 

@@ -6,12 +6,12 @@ from functools import partial
 
 from dgntui.debugger import edits
 from dgntui.engine.conditions import known_faults
-from dgntui.files.fault_lists import split_faults
-from dgntui.network.errors import InputError, counted
+from dgntui.inputs.errors import InputError, counted
+from dgntui.inputs.fault_lists import split_faults
+from dgntui.inputs.spelling import parse_integer
 from dgntui.network.faults import Fault, Window, in_the_paper, resolve_fault
 from dgntui.network.ports import Port
 from dgntui.network.selection import SELECTORS
-from dgntui.network.spelling import parse_integer
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of, strategy_of
 from dgntui.tui.app_state import AppState

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from dgntui.debugger.header_text import header_text
 from dgntui.engine.trace import FATES
+from dgntui.explain.header_text import header_text
 from dgntui.tui.actions.step_actions import go_to_hop
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog

@@ -6,9 +6,9 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from dgntui import exports
 from dgntui.debugger.bookmark import Bookmark, shell_command
 from dgntui.debugger.history import Document
+from dgntui.exports import formats
 from dgntui.files.access import (
     STANDARD_STREAM,
     explained,
@@ -19,8 +19,8 @@ from dgntui.files.access import (
 )
 from dgntui.files.scenario_input import bookmark_from
 from dgntui.files.scenarios import read_input, write_scenario
-from dgntui.network.errors import InputError
-from dgntui.network.limits import MAX_TOML_BYTES
+from dgntui.inputs.errors import InputError
+from dgntui.inputs.limits import MAX_TOML_BYTES
 from dgntui.strategies.loading import ProgramInDataError
 from dgntui.strategies.program_file import names_a_program
 from dgntui.tui.actions.program_actions import open_program
@@ -122,7 +122,7 @@ def export(state: AppState) -> Dialog:
         return _unless_it_exists(path, write_screen)
 
     def accept(text: str) -> Dialog | None:
-        exports.check_export(path := _path(text), state.navigator.network.k)
+        formats.check_export(path := _path(text), state.navigator.network.k)
         return _unless_it_exists(path, partial(_export, state))
 
     kinds = [(about, name, accept) for about, name in _EXPORTS]
@@ -144,7 +144,7 @@ def _export(state: AppState, path: Path) -> None:
 
     def work() -> list[str]:
         notices: list[str] = []
-        exports.export(path, scene, middle, last_step, notices.append)
+        formats.export(path, scene, middle, last_step, notices.append)
         return notices
 
     def finish(notices: list[str]) -> None:

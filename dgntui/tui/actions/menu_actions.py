@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.network.errors import sentence
+from dgntui.inputs.errors import sentence
 from dgntui.network.ports import Port
 from dgntui.strategies.catalog import name_of
 from dgntui.tui.action import Action, Handler

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from dgntui.debugger.analysis import Analysis, analyse
-from dgntui.network.errors import InputError
+from dgntui.explain.analysis import Analysis, analyse
+from dgntui.inputs.errors import InputError
 from dgntui.simulation.scenario import check_playable
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.program_file import ProgramFile

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from dgntui.network.errors import InputError
+from dgntui.inputs.errors import InputError
 from dgntui.simulation.scenario import Scenario
 from dgntui.tui.app_state import AppState, Search
 from dgntui.tui.jobs import Job

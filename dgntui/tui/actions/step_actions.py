@@ -4,9 +4,9 @@ from functools import partial
 
 from dgntui.debugger.breakpoints import Breakpoint
 from dgntui.debugger.hits import CallHit, PacketHit
-from dgntui.debugger.why import Lead
 from dgntui.engine.trace import Hop
-from dgntui.network.errors import InputError, counted
+from dgntui.explain.why import Lead
+from dgntui.inputs.errors import InputError, counted
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.menu import Choice, Menu

@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 
 from dgntui.debugger.edits import following
+from dgntui.inputs.spelling import parse_count, squeezed
 from dgntui.network.faults import Fault
-from dgntui.network.geometry import resolve
+from dgntui.network.gaussian import resolve
 from dgntui.network.ports import Port
-from dgntui.network.spelling import parse_count, squeezed
 from dgntui.tui.actions import edit_actions, step_actions
 from dgntui.tui.actions.search_actions import stop_search
 from dgntui.tui.app_state import AppState

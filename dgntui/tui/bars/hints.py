@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from textual import events
 from textual.message import Message
 
-from dgntui.network.errors import printable
+from dgntui.inputs.errors import printable
 from dgntui.tui.app_state import AppState, Remark
 from dgntui.tui.cell_styles import BOLD, Colour, on
 from dgntui.tui.line_widget import Line, LineWidget, length

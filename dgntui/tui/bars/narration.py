@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from dgntui.debugger.narration import narrate
 from dgntui.debugger.position import SCAN
-from dgntui.network.errors import printable
+from dgntui.explain.narration import narrate
+from dgntui.inputs.errors import printable
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, LineWidget, cut_to
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from textual import events
 
-from dgntui.debugger.run_text import method
-from dgntui.network.errors import counted, printable
+from dgntui.explain.run_text import method
+from dgntui.inputs.errors import counted, printable
 from dgntui.tui.bars.timeline import StepClicked, timeline
 from dgntui.tui.cell_styles import BOLD, Colour, on
 from dgntui.tui.line_widget import Line, LineWidget, length

@@ -9,8 +9,8 @@ from textual.widgets import OptionList, Static
 
 from dgntui.debugger.breakpoints import parse_breakpoint
 from dgntui.debugger.hits import unknown_names
-from dgntui.network.errors import InputError
-from dgntui.network.limits import MAX_STEP
+from dgntui.inputs.errors import InputError
+from dgntui.inputs.limits import MAX_STEP
 from dgntui.strategies.catalog import strategy_of
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import LIST_KEYS, Dialog, literal

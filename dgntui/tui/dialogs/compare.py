@@ -7,8 +7,8 @@ from textual.app import ComposeResult
 from textual.widgets import OptionList, Static
 
 from dgntui.engine.world import USES
-from dgntui.network.errors import InputError, counted
-from dgntui.network.limits import MAX_PROGRAM_K
+from dgntui.inputs.errors import InputError, counted
+from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.simulation.guarantee import OUTSIDE
 from dgntui.simulation.run import Summary, simulate, summary_of
 from dgntui.simulation.scenario import Scenario

@@ -12,7 +12,7 @@ from textual.message import Message
 from textual.screen import ModalScreen
 from textual.widgets import OptionList, Static
 
-from dgntui.network.errors import InputError, printable, sentence
+from dgntui.inputs.errors import InputError, printable, sentence
 
 
 def literal(text: str, style: str = "") -> Content:

@@ -7,8 +7,8 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
-from dgntui.experiments.placement import MODES, FaultCounts
-from dgntui.network.errors import InputError, counted
+from dgntui.batches.placement import MODES, FaultCounts
+from dgntui.inputs.errors import InputError, counted
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import literal
 from dgntui.tui.dialogs.menu import Choice, Menu

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dgntui.debugger.overlays import Overlay
-from dgntui.debugger.scene import Scene
+from dgntui.explain.overlays import Overlay
+from dgntui.explain.scene import Scene
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.lattice import Number

@@ -3,10 +3,10 @@
 import numpy as np
 from rich.cells import cell_len
 
-from dgntui.debugger.overlays import Overlay, Tone
-from dgntui.debugger.scene import LinkState, RouterState
+from dgntui.explain.overlays import Overlay, Tone
+from dgntui.explain.scene import LinkState, RouterState
+from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
-from dgntui.network.errors import printable
 from dgntui.network.ports import Port
 from dgntui.tui.camera import HEADER_WIDTH
 from dgntui.tui.cell_styles import BOLD, CHIP, REVERSE, UNDERLINE, Colour

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.debugger.overlays import Tone
-from dgntui.debugger.scene import LinkState, Routers, RouterState
+from dgntui.explain.overlays import Tone
+from dgntui.explain.scene import LinkState, Routers, RouterState
 from dgntui.network.arrays import Ints
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour
 

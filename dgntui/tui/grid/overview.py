@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dgntui.debugger.overlays import Tone
-from dgntui.debugger.scene import LinkState, RouterState
+from dgntui.explain.overlays import Tone
+from dgntui.explain.scene import LinkState, RouterState
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
 from dgntui.tui.cell_styles import BOLD, CHIP, UNDERLINE, Colour, on

@@ -4,7 +4,7 @@ from string import ascii_lowercase
 
 import numpy as np
 
-from dgntui.debugger.analysis import Analysis
+from dgntui.explain.analysis import Analysis
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port

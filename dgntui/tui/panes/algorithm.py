@@ -1,7 +1,7 @@
 """The algorithm that is running, with its present line and values."""
 
-from dgntui.debugger import pseudocode
 from dgntui.debugger.position import SCAN
+from dgntui.explain import pseudocode
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour
 from dgntui.tui.line_widget import Line, wrapped

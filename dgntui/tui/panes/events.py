@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.trace import Fate, Hop
-from dgntui.network.errors import printable
-from dgntui.network.geometry import Network
+from dgntui.inputs.errors import printable
+from dgntui.network.gaussian import Network
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line
 from dgntui.tui.panes.pane import Pane

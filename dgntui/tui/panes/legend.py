@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dgntui.debugger.scene import NO_HEADER, LinkState, RouterState
+from dgntui.explain.scene import NO_HEADER, LinkState, RouterState
 from dgntui.network.ports import Port
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.network.errors import InputError, counted, printable
+from dgntui.inputs.errors import InputError, counted, printable
 from dgntui.tui.app_state import AppState, Remark
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.grid import wraps

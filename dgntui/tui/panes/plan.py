@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from dgntui.debugger import edits
-from dgntui.debugger.analysis import Analysis
-from dgntui.debugger.run_text import lacks_a_candidate, limit_of_the_guarantee
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.world import FAULTS_AT_S
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.run_text import lacks_a_candidate, limit_of_the_guarantee
+from dgntui.inputs.errors import counted
 from dgntui.network import lattice
-from dgntui.network.errors import counted
 from dgntui.network.selection import SELECTORS
 from dgntui.simulation.guarantee import BROKEN, OUTSIDE
 from dgntui.tui.app_state import AppState

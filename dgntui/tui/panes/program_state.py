@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from rich.cells import cell_len
 
-from dgntui.debugger.header_text import header_text, spelt_out
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.call_log import CallLog
 from dgntui.engine.observation import Values
 from dgntui.engine.trace import BROADCAST, Fate, Hop
-from dgntui.network.errors import counted, printable
+from dgntui.explain.header_text import header_text, spelt_out
+from dgntui.inputs.errors import counted, printable
 from dgntui.network.ports import Port
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, length, wrapped

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from dgntui.debugger.header_text import spelt_out
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.trace import RELOCATE, Fate, Hop
-from dgntui.network.errors import counted
+from dgntui.explain.header_text import spelt_out
+from dgntui.inputs.errors import counted
 from dgntui.network.header import OUT_MASK, Header, Send, algorithm_1
 from dgntui.network.ports import Port
 from dgntui.simulation.scenario import unhealthy

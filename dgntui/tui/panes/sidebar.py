@@ -7,7 +7,7 @@ from textual import events
 from textual.message import Message
 
 from dgntui.engine.trace import Hop
-from dgntui.network.errors import printable
+from dgntui.inputs.errors import printable
 from dgntui.tui.app_state import AppState
 from dgntui.tui.bars.hints import fits_the_bar
 from dgntui.tui.cell_styles import BOLD, Colour

@@ -7,7 +7,7 @@ from pathlib import Path
 from pygments.token import Token, is_token_subtype
 
 from dgntui.engine.line_log import MOST_LINES, SourceLine
-from dgntui.network.errors import printable
+from dgntui.inputs.errors import printable
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour, on
 from dgntui.tui.line_widget import Line, folded, length

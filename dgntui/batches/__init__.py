@@ -1,0 +1,1 @@
+"""``batch``: many broadcasts, on random faults or from a table of cases."""

@@ -1,0 +1,89 @@
+"""From a table of cases, and the options that override its columns, to the scenarios to run."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+from dgntui.batches.batch import may_heed_a_selector, too_large_to_play
+from dgntui.batches.cases import Case
+from dgntui.batches.trials import can_run_case
+from dgntui.files.scenario_input import InputValue, scenario_from
+from dgntui.inputs.errors import InputError, Notify
+from dgntui.network.gaussian import checked_k
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import StrategyChoice, name_of
+from dgntui.strategies.loading import ProgramInDataError, refuse_program
+from dgntui.strategies.program_file import names_a_program
+
+
+def case_scenarios(
+    cases: Sequence[Case], fields: Mapping[str, Any], notify: Notify
+) -> Iterator[tuple[str, Scenario]]:
+    """Each case under each strategy and selector of `fields`, which are those of a Batch."""
+    strategies = fields.get("strategy", ())
+    if not strategies or _only_permit(strategies, cases):
+        if strategies:
+            notify("--strategy names programs of the table, so each case keeps its own strategy")
+        cases, strategies = _with_programs(cases, strategies), [None]
+    overrides = []
+    for strategy, selector in product(strategies, fields.get("selector", [None])):
+        given = {"strategy": strategy, "selector": selector}
+        given |= {field: fields.get(field) for field in ("always_relocate", "limit")}
+        overrides.append(
+            {f: InputValue(v, f"--{f.replace('_', '-')}") for f, v in given.items() if v}
+        )
+    for field, (_, option) in overrides[0].items():
+        if any(field in case.inputs for case in cases):
+            notify(f"{option} overrides the column {field}")
+    left_out: dict[str, None] = {}
+    for name, inputs in cases:
+        scenarios = [scenario_from(inputs | each, notify, checked_k) for each in overrides]
+        beyond = [each for each in scenarios if not can_run_case(each, fields["engine"])]
+        needed = [each for each in beyond if each.strategy not in fields.get("optional", ())]
+        if needed or len(beyond) == len(scenarios):
+            first = (needed or beyond)[0]
+            raise InputError(f"{inputs['k'].place}: {too_large_to_play(first.k, first.strategy)}")
+        left_out |= dict.fromkeys(name_of(each.strategy) for each in beyond)
+        for scenario in scenarios:
+            is_first = scenario.selector == fields.get("selector", [scenario.selector])[0]
+            if scenario not in beyond and (is_first or may_heed_a_selector(scenario.strategy)):
+                yield name, scenario
+    if left_out:
+        notify(f"--strategy all leaves out {', '.join(left_out)} where k is too large to play")
+
+
+def _key(name: str) -> str:
+    """The same for ``./mine.py`` and ``mine.py``. Our CSV may put a quote in front of a name."""
+    name = name.strip().removeprefix("'")
+    return os.path.normpath(name) if names_a_program(name) else name.lower()
+
+
+def _cell(case: Case) -> str:
+    return str(case.inputs["strategy"].value) if "strategy" in case.inputs else ""
+
+
+def _only_permit(strategies: Sequence[StrategyChoice], cases: Sequence[Case]) -> bool:
+    """Whether the list is there to let the table's programs run: it adds nothing to the table."""
+    in_table = set(map(_key, {_cell(case) for case in cases}))
+    has_a_program = not all(isinstance(choice, str) for choice in strategies)
+    return has_a_program and all(_key(name_of(choice)) in in_table for choice in strategies)
+
+
+def _with_programs(cases: Sequence[Case], permitted: Sequence[StrategyChoice]) -> list[Case]:
+    """Put each permitted program in place of its name, and refuse a table that names another."""
+    programs = {_key(name_of(choice)): choice for choice in permitted}
+    others = [c for c in cases if names_a_program(_cell(c)) and _key(_cell(c)) not in programs]
+    if others:
+        try:
+            refuse_program(*others[0].inputs["strategy"])
+        except ProgramInDataError as error:  # the command that it suggests must name them all
+            error.program = ",".join(dict.fromkeys(_cell(c).removeprefix("'") for c in others))
+            raise
+
+    def resolved(case: Case) -> Case:
+        if (program := programs.get(_key(_cell(case)))) is None:
+            return case
+        return Case(case.name, case.inputs | {"strategy": InputValue(program, "--strategy")})
+
+    return list(map(resolved, cases))

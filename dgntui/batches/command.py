@@ -1,0 +1,123 @@
+"""``dgntui batch``: its options. `batch_work` does the work."""
+
+import os
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dgntui.batches.placement import MODES
+from dgntui.console import options
+from dgntui.console.options import one_of, option
+from dgntui.console.output import check_distinct, chosen_format, notify
+from dgntui.console.output_formats import rows_format_for
+from dgntui.figures.pictures import check_picture
+from dgntui.inputs.errors import InputError, blame, quoted
+from dgntui.inputs.options import ALL, option_for, read_jobs
+from dgntui.inputs.spelling import plain
+from dgntui.network.selection import SELECTORS
+from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice
+from dgntui.strategies.loading import parse_strategy
+from dgntui.strategies.program_file import ProgramFile, names_a_program
+
+_STRATEGIES = f"{one_of(STRATEGIES)} Or mine.py. Default: {PLAIN},{DEFAULT}."
+
+Items = list[str] | None
+
+
+def _listed(name: str, about: str) -> Any:
+    return option(name, "LIST", about, "Lists: numbers like 1,2 or 0..6; names, or all")
+
+
+def _output(name: str, value: str | None, about: str) -> Any:
+    return option(name, value, about, "Output")
+
+
+def batch(
+    context: typer.Context,
+    k: Annotated[Items, _listed("--k", "Default: 10,25,50,100,200.")] = None,
+    failures: Annotated[Items, _listed("--failures", "Faulty routers. Default: 1,2.")] = None,
+    link_failures: Annotated[Items, _listed("--link-failures", "Failed links.")] = None,
+    late_failures: Annotated[
+        Items, _listed("--late-failures", "Routers that fail at a random step from 1 to k.")
+    ] = None,
+    mode: Annotated[Items, _listed("--mode", f"{one_of(MODES)} Default: all.")] = None,
+    strategy: Annotated[Items, _listed("--strategy", _STRATEGIES)] = None,
+    selector: Annotated[Items, _listed("--selector", one_of(SELECTORS, "paper"))] = None,
+    trials: options.Trials = None,
+    seed: options.Seed = None,
+    always_relocate: Annotated[
+        bool, option("--always-relocate", None, "Choose a new source even if S would do.")
+    ] = False,
+    cases: Annotated[
+        Path | None, option("--cases", "FILE", "Run your own table of cases; - is standard input.")
+    ] = None,
+    encoding: Annotated[
+        str | None, option("--encoding", "NAME", "The cases' code page, if the guess is wrong.")
+    ] = None,
+    limit: Annotated[
+        str | None, option("--limit", "N", "The most packets and timers that a program may use.")
+    ] = None,
+    engine: options.Engine = "auto",
+    jobs: Annotated[str | None, option("--jobs", "N", "Processes; -1 is one per core.")] = None,
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
+    ] = None,
+    by_mode: Annotated[bool, _output("--by-mode", None, "A row for each mode.")] = False,
+    timing: Annotated[bool, _output("--timing", None, "Time the choice of NS.")] = False,
+    plot: Annotated[Path | None, _output("--plot", "FILE", "Draw: .svg, .png or .pdf.")] = None,
+    per_trial: Annotated[
+        Path | None,
+        _output("--per-trial", "FILE", "Write each trial, for --cases: .csv, .tsv or .xlsx."),
+    ] = None,
+    resume: Annotated[
+        bool, _output("--resume", None, "Finish this batch, which was stopped or killed.")
+    ] = False,
+    form: options.Format = None,
+    out: options.Out = None,
+) -> None:
+    """Run many broadcasts. Without options, these are the paper's 10,000 trials.
+
+    Example: dgntui batch --k 10 --failures 1..4 --strategy all --trials 50
+    """
+    from dgntui.batches.options import batch_of, read_fields
+    from dgntui.batches.output import Outputs
+    from dgntui.batches.work import Workers, run_batch, run_cases
+
+    given = options.given_in(context) | {"per_trial": bool(per_trial)}
+    outputs = Outputs(chosen_format(form, out), out, plot, per_trial, resume)
+    workers = Workers(read_jobs(given, option_for), scheduler)
+    fields = read_fields(given, _strategies(strategy or []), option_for)
+    written = {"--out": out, "--plot": plot, "--per-trial": per_trial}
+    check_distinct({"--cases": cases} | written)
+    for choice in fields.get("strategy", ()):
+        if isinstance(choice, ProgramFile):
+            check_distinct({"--strategy": Path(choice.path)} | written)
+    _check_outputs(plot, per_trial)
+    if cases is None:
+        if encoding is not None:
+            raise InputError("--encoding is for the file of --cases, and there is none")
+        run_batch(batch_of(fields, notify), workers, outputs)
+    else:
+        run_cases(cases, encoding, fields, workers, outputs)
+
+
+def _strategies(texts: list[str]) -> list[StrategyChoice]:
+    """Read a list of our names, ``all`` and programs. A program's own name may have a comma."""
+    items: list[str] = []
+    for text in texts:
+        is_one_file = names_a_program(text) and os.path.isfile(re.sub(r":\w+$", "", text))  # noqa: PTH113
+        items += [text] if is_one_file else re.split("[,，]", text)
+        if not all(map(plain, items)):
+            raise InputError(f"--strategy: {quoted(text)} has an empty item; write a list like a,b")
+    return [ALL if plain(item).lower() == ALL else parse_strategy(item) for item in items]
+
+
+def _check_outputs(plot: Path | None, per_trial: Path | None) -> None:
+    if plot:
+        with blame("--plot"):
+            check_picture(plot, "a plot")
+    if per_trial:
+        with blame("--per-trial writes a CSV file, TSV or a workbook"):
+            rows_format_for(per_trial)

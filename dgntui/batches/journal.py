@@ -1,0 +1,225 @@
+"""The journal of a batch: its finished work, kept beside its output until the batch is whole.
+
+It is JSON Lines, each line a checksum and an object. The first object holds the batch's options,
+and every later one the work that was finished since the one before. Lines are only ever added, so
+a kill can harm at most the last, which its checksum then gives away.
+"""
+
+import json
+import os
+import re
+import sys
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count, islice
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from dgntui.files.access import explained
+from dgntui.files.results import Row
+from dgntui.inputs.errors import InputError, quoted
+from dgntui.network.faults import Fault, Window
+from dgntui.network.gaussian import Node
+from dgntui.network.ports import Port
+
+_SECONDS_AT_RISK = 1.0
+_LOCKED_BYTE = 2**40
+"""Windows lets nobody else read a locked byte, so this one lies past the end of any journal."""
+
+
+class Entry(NamedTuple):
+    pieces: int
+    """How many pieces of the work are finished in all."""
+    rows: list[Row]
+    trials: list[Row]
+    """Rows for ``--per-trial``."""
+    sums: Any
+    """The running statistics of the row that is not yet finished."""
+
+
+class Journal:
+    """Its file is made when there is first something to keep."""
+
+    def __init__(self, output: Path, options: Row) -> None:
+        self._output, self._options = output, json.loads(json.dumps(options))
+        self._file: BinaryIO | None = None
+        self._unsaved: Entry | None = None
+        self._holds_work = False
+        self._saved_at = self._synced_at = time.monotonic()
+        self.path: Path | None = None
+
+    def others(self) -> list[Path]:
+        """The journals that earlier batches left beside this output."""
+        pattern = re.compile(re.escape(self._name(1).name) + "[0-9]*")
+        with suppress(OSError):
+            beside = self._output.parent.iterdir()
+            return sorted(p for p in beside if pattern.fullmatch(p.name) and p != self.path)
+        return []
+
+    def resume(self) -> bool:
+        """Take over the longest journal of these options. False if no batch has left any."""
+        found = {path: options for path in self.others() if (options := _options_in(path))}
+        if not found:
+            return False
+        if not (same := [path for path, options in found.items() if options == self._options]):
+            path, earlier = next(iter(found.items()))
+            raise InputError(
+                f"--resume: {path} was begun {_difference(earlier, self._options)}; "
+                "give the same options, or drop --resume to start again"
+            )
+        path = max(same, key=lambda path: path.stat().st_size)
+        with explained("write", path):
+            self._file = _locked(path, "r+b")
+        self.path, self._holds_work = path, True
+        return True
+
+    def entries(self) -> Iterator[Entry]:
+        """The work that was finished before. Read it all before adding any."""
+        if self._file is None or self.path is None:
+            return
+        with explained("read", self.path):
+            end = len(self._file.readline())
+        while (fields := self._read(self._file, self.path)) is not None:
+            end = self._file.tell()
+            columns = fields.pop("columns")
+            trials = [dict(zip(columns, cells, strict=True)) for cells in fields.pop("trials")]
+            yield Entry(trials=trials, **fields)
+        with explained("write", self.path):
+            self._file.truncate(self._file.seek(end))
+
+    def add(self, entry: Entry) -> None:
+        """Rows and trials are written at once, and sums alone about once a second."""
+        self._unsaved = entry
+        if entry.rows or entry.trials or time.monotonic() > self._saved_at + _SECONDS_AT_RISK:
+            self.save()
+
+    def save(self) -> None:
+        if self._unsaved is None:
+            return
+        entry, self._unsaved = self._unsaved, None
+        trials = [list(trial.values()) for trial in entry.trials]
+        columns = [name for trial in islice(entry.trials, 1) for name in trial]
+        line = _line(entry._asdict() | {"columns": columns, "trials": trials})
+        with explained("write", self._output):
+            if self._file is None:
+                self.path = next(p for p in map(self._name, count(1)) if not os.path.lexists(p))
+                self._file, line = _locked(self.path, "xb"), _line(self._options) + line
+            self._file.write(line)
+            self._file.flush()
+            self._saved_at, self._holds_work = time.monotonic(), True
+            if self._saved_at > self._synced_at + 10 * _SECONDS_AT_RISK:  # against a power cut
+                os.fsync(self._file.fileno())
+                self._synced_at = time.monotonic()
+
+    def close(self) -> None:
+        if self._file is not None:
+            with suppress(OSError):  # a full disk has been reported already
+                self._file.close()
+        if self.path and not self._holds_work:  # the disk was full before its first entry
+            with suppress(OSError):
+                self.path.unlink()
+            self.path = None
+
+    def remove(self) -> None:
+        """Delete this journal, and the others that have the same options."""
+        self.close()
+        alike = [p for p in self.others() if _options_in(p) == self._options]
+        for path in filter(None, [self.path, *alike]):
+            with suppress(OSError):
+                path.unlink()
+        self.path = None
+
+    def _name(self, number: int) -> Path:
+        stem = os.fsdecode(os.fsencode(self._output.name)[:200])
+        return self._output.with_name(f"{stem}.resume{number if number > 1 else ''}")
+
+    @staticmethod
+    def _read(file: BinaryIO, path: Path) -> Row | None:
+        with explained("read", path):
+            return _fields(file.readline())
+
+
+def _locked(path: Path, mode: str) -> BinaryIO:
+    """Open a journal, and keep a second batch from writing to it where the system can."""
+    file: Any = path.open(mode)
+    try:
+        _lock(file.fileno())
+    except BlockingIOError:
+        file.close()
+        raise InputError(f"--resume: the batch that writes {path} is still running") from None
+    except (ImportError, OSError):
+        pass
+    return file  # type: ignore[no-any-return]
+
+
+def _lock(descriptor: int) -> None:
+    """Lock the journal itself, since a lock file beside it would outlive a killed batch.
+
+    Raises:
+        BlockingIOError: If another batch has locked it.
+    """
+    if sys.platform == "win32":
+        import msvcrt
+
+        os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
+        try:
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        except PermissionError:
+            raise BlockingIOError from None
+        finally:
+            os.lseek(descriptor, 0, os.SEEK_SET)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _options_in(path: Path) -> Row | None:
+    try:
+        with path.open("rb") as file:
+            return _fields(file.readline(1 << 24))
+    except OSError:
+        return None
+
+
+def _difference(earlier: Row, now: Row) -> str:
+    name = next(name for name in now | earlier if earlier.get(name) != now.get(name))
+    old, new = earlier.get(name), now.get(name)
+    if not name.startswith("--"):
+        return f"with {name}"
+    if isinstance(old, bool) or old is None or new is None:
+        return f"{'with' if old not in (None, False) else 'without'} {name}"
+    old, new = (",".join(map(str, v)) if isinstance(v, list) else str(v) for v in (old, new))
+    return f"with {name} {quoted(old)}, not {quoted(new)}"
+
+
+def _line(fields: Row) -> bytes:
+    body = json.dumps(fields, separators=(",", ":"), default=_encoded).encode()
+    return b'["%08x",%b]\n' % (zlib.crc32(body), body)
+
+
+def _fields(line: bytes) -> Row | None:
+    """What a line holds, or None if it is not whole."""
+    body = line[12:-2]
+    if not body or line != b'["%08x",%b]\n' % (zlib.crc32(body), body):
+        return None
+    fields: Row = json.loads(body, object_hook=_decoded)
+    return fields
+
+
+def _encoded(value: Node | Fault) -> Row:
+    if isinstance(value, Node):
+        return {"x": value.x, "y": value.y, "label": value.label}
+    window = value.window and (value.window.first, value.window.last)
+    return {"node": value.node, "port": value.port, "window": window}
+
+
+def _decoded(fields: Row) -> Row | Node | Fault:
+    if list(fields) == ["x", "y", "label"]:
+        return Node(**fields)
+    if list(fields) == ["node", "port", "window"]:
+        node, port, window = fields.values()
+        return Fault(node, None if port is None else Port(port), window and Window(*window))
+    return fields

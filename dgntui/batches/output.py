@@ -1,0 +1,112 @@
+"""Where a batch's rows go, and the journal from which an unfinished batch is resumed.
+
+A resumed batch writes all its outputs anew, first from the journal and then from fresh work. So
+they have the same bytes as those of an unbroken run, whatever their format.
+"""
+
+from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple, TextIO
+
+from dgntui._version import __version__
+from dgntui.batches.journal import Entry, Journal
+from dgntui.console.output import notify, output, output_beside, row_writer, write_result
+from dgntui.console.output_formats import rows_format_for
+from dgntui.console.progress import InterruptGuard
+from dgntui.engine.errors import ProgramError, is_past_a_limit
+from dgntui.figures.pictures import save_picture
+from dgntui.files.access import is_stream, replacing
+from dgntui.files.results import FORMAT, Row
+from dgntui.inputs.errors import InputError
+
+
+class Outputs(NamedTuple):
+    form: str
+    out: Path | None
+    plot: Path | None
+    per_trial: Path | None
+    resume: bool
+
+
+@contextmanager
+def journal_for(outputs: Outputs, options: Row, guard: InterruptGuard) -> Iterator[Journal | None]:
+    """The journal beside the first output that is a file. It goes once the batch is whole."""
+    files = [p for p in (outputs.out, outputs.per_trial, outputs.plot) if p and not is_stream(p)]
+    if not files:
+        if outputs.resume:
+            raise InputError("--resume goes on with a batch that wrote a file; give its --out FILE")
+        yield None
+        return
+    journal = Journal(files[0], {"another version of dgntui": __version__} | options)
+    resumed = outputs.resume and journal.resume()
+    if outputs.resume and not resumed:
+        notify(f"--resume: no unfinished batch lies beside {files[0]}, so this one starts anew")
+    elif not resumed and (others := journal.others()):
+        notify(f"{others[0]} holds an unfinished batch; without --resume, this one starts anew")
+    is_spent = False
+    try:
+        yield journal
+        is_spent = not guard.stopped
+    except ProgramError as error:
+        # To mend the program is to change its text, and then the work cannot be resumed.
+        is_spent = not (resumed or is_past_a_limit(error))
+        raise
+    finally:
+        if is_spent:
+            journal.remove()
+        else:  # even one finished piece is kept, since it may have taken hours
+            with suppress(InputError):
+                journal.save()
+        journal.close()
+        if journal.path:
+            notify(f"{journal.path} holds the work so far; to go on, repeat this with --resume")
+
+
+class BatchWriter:
+    """Opens the outputs before the work begins, so that a bad name wastes none of it."""
+
+    def __init__(self, stack: ExitStack, guard: InterruptGuard, outputs: Outputs) -> None:
+        self._stack, self._guard, self._outputs = stack, guard, outputs
+        out = output_beside(outputs.out, "--per-trial", outputs.per_trial, outputs.form)
+        self._file = stack.enter_context(out)
+        self._plot = stack.enter_context(replacing(outputs.plot)) if outputs.plot else None
+        self._plotted: list[Row] = []
+        self.streams_to_terminal = outputs.form != "table" and self._file.isatty()
+
+    def write(
+        self,
+        entries: Iterator[Entry],
+        show: Callable[[TextIO, list[Row]], None],
+        seed: int | None,
+        hidden: str = "",
+    ) -> None:
+        """Fields whose names begin with `hidden` are for the plot alone."""
+        if path := self._outputs.per_trial:
+            entries = self._stack.enter_context(closing(self._with_trials_written(entries, path)))
+        rows = self._shown(self._guard.some(row for e in entries for row in e.rows), hidden)
+        head = {"format": FORMAT, "version": __version__, "seed": seed, "rows": rows}
+        document: list[Row] = [head, self._guard.footnote]
+        file, form = self._file, self._outputs.form
+        write_result(file, form, lambda: show(file, list(rows)), document, rows)
+        if self._plot and self._outputs.plot:
+            from dgntui.batches.plots import plot_rows
+
+            kind = self._outputs.plot.suffix.lower()
+            save_picture(self._plot, kind, partial(plot_rows, self._plotted), notify)
+
+    def _with_trials_written(
+        self, entries: Iterator[Entry], path: Path
+    ) -> Generator[Entry, None, None]:
+        """The file is whole when the trials end, so it is kept even if they make no whole row."""
+        with output(path) as file, row_writer(file, rows_format_for(path)) as write:
+            for entry in self._guard.some(entries):
+                write(entry.trials)
+                yield entry
+
+    def _shown(self, rows: Iterator[Row], hidden: str) -> Iterator[Row]:
+        for row in rows:
+            if self._plot:
+                self._plotted.append(row)
+            yield {k: v for k, v in row.items() if not (hidden and k.startswith(hidden))}

@@ -1,0 +1,140 @@
+"""Running trials: a batch's tasks, and the cases of a user's own table."""
+
+from time import perf_counter_ns
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.batches import closed_form
+from dgntui.batches.batch import Task, Variant, has_closed_form
+from dgntui.batches.measures import Measures
+from dgntui.batches.placement import Placement
+from dgntui.debugger.bookmark import Bookmark, replay_command
+from dgntui.engine.errors import ProgramError
+from dgntui.inputs.limits import MAX_PLAYED_K
+from dgntui.network.arrays import Ints
+from dgntui.network.candidates import candidates
+from dgntui.simulation.run import (
+    Run,
+    Summary,
+    simulate,
+    simulate_hops,
+    summary_of,
+)
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import strategy_of
+
+_SIMULATORS = {"auto": simulate, "hops": simulate_hops}
+
+
+class Measured(NamedTuple):
+    """One variant's results in a task."""
+
+    outcomes: Measures
+    selection_ns: Ints | None
+    """With timing, how long each choice of a new source took."""
+    uses: frozenset[str] = frozenset()
+    """What the strategy used in any of the trials, such as port sensing."""
+
+
+class Result(NamedTuple):
+    task: Task
+    placements: list[Placement]
+    measured: dict[Variant, Measured]
+
+
+def run_task(task: Task) -> Result:
+    """Run every variant on the same faults."""
+    placements, variants = task.placements(), task.batch.variants(task.fault_counts)
+    measured = {variant: _measure(task, placements, variant) for variant in variants}
+    return Result(task, placements, measured)
+
+
+def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measured:
+    batch, roots, times = task.batch, None, None
+    strategy = strategy_of(choice := batch.choice(variant))
+    if batch.timing and strategy.select:
+        choices = [_time_selection(task.scenario(placement, variant)) for placement in placements]
+        roots, times = np.array(choices, np.int64).T
+    if strategy.fast and batch.counts(task.fault_counts, choice):
+        counted = count_outcomes(task, placements, variant, roots)
+        return Measured(counted, times, frozenset(strategy.fast.uses))
+    uses: set[str] = set()
+
+    def play(placement: Placement) -> Summary:
+        run = _play(task.scenario(placement, variant), batch.engine)
+        uses.update(run.uses)
+        return run
+
+    outcomes = Measures.of(map(play, placements))
+    return Measured(outcomes, times, frozenset(uses))
+
+
+def _play(scenario: Scenario, engine: str) -> Run:
+    """If a program is wrong, its error says which of the many cases showed it."""
+    try:
+        return _SIMULATORS[engine](scenario)
+    except ProgramError as error:
+        if isinstance(scenario.strategy, type):
+            faults = list(map(str, scenario.faults))
+            case = f"with k={scenario.k}, faults={faults} and source='{scenario.source}'"
+        else:
+            case = f"to open this case: {replay_command(Bookmark(scenario))}"
+        error.args = (f"{error}\n  {case}",)
+        raise
+
+
+def count_outcomes(
+    task: Task, placements: list[Placement], variant: Variant, roots: Ints | None = None
+) -> Measures:
+    """The trials' figures in closed form, from these roots or from those that it finds itself."""
+    batch, k = task.batch, task.fault_counts.k
+    faults = np.array([placement.routers for placement in placements], np.int64)
+    if not variant.selector:
+        roots = np.zeros(len(faults), np.int64)
+    elif roots is None:
+        roots = closed_form.new_sources(k, faults, variant.selector, batch.always_relocate)
+    return closed_form.outcomes(k, faults, roots)
+
+
+def _time_selection(scenario: Scenario) -> tuple[int, int]:
+    """Run the selector itself. Return the root, and the nanoseconds that it took."""
+    select = strategy_of(scenario.strategy).select
+    assert select, "only a strategy that selects is given a selector"
+    candidates.cache_clear()
+    started = perf_counter_ns()
+    root = select(scenario, None)
+    return root or 0, perf_counter_ns() - started
+
+
+def can_run_case(scenario: Scenario, engine: str) -> bool:
+    """Whether a case is small enough to play, or has a closed form."""
+    others = sum(fault.is_link or bool(fault.window) for fault in scenario.faults)
+    counted = has_closed_form(engine, scenario.strategy, len(scenario.faults), others)
+    return counted or scenario.k <= strategy_of(scenario.strategy).max_k
+
+
+def run_case(scenario: Scenario, engine: str) -> Summary:
+    """One case's figures."""
+    if scenario.k > MAX_PLAYED_K:
+        return _count_case(scenario)
+    return summary_of(_play(scenario, engine))
+
+
+def _count_case(scenario: Scenario) -> Summary:
+    k, source = scenario.k, scenario.source.label
+    fast = strategy_of(scenario.strategy).fast
+    assert fast, "only a fast path has a closed form"
+    plan = fast.plan(scenario)
+    faults = np.array([[fault.node.label - source for fault in scenario.faults]], np.int64)
+    counts = closed_form.outcomes(k, faults, np.array([plan.root - source]))
+    return Summary(
+        scenario,
+        plan,
+        candidates=len(candidates(k, scenario.faults)) if faults.size else scenario.network.nodes,
+        steps=counts.steps.item(),
+        delivered_at=counts.delivered_at.item(),
+        messages=counts.messages.item(),
+        reached=counts.reached.item(),
+        uses=fast.uses,
+    )

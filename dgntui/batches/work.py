@@ -1,0 +1,128 @@
+"""Running a batch or a table of cases, from its start or from where it stopped."""
+
+from collections.abc import Callable, Generator
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
+
+from dgntui.batches.batch import Batch
+from dgntui.batches.journal import Entry, Journal
+from dgntui.batches.options import note_cases
+from dgntui.batches.output import BatchWriter, Outputs, journal_for
+from dgntui.batches.report import show_batch, show_cases
+from dgntui.batches.rows import Summariser, trial_rows
+from dgntui.batches.trials import run_case, run_task
+from dgntui.console.output import notify
+from dgntui.console.progress import InterruptGuard, interruptible
+from dgntui.files.results import Row, run_row
+from dgntui.inputs.errors import WorkersLostError
+from dgntui.inputs.options import option_for
+from dgntui.strategies.catalog import name_of
+from dgntui.strategies.loading import texts_of
+from dgntui.strategies.program_file import ProgramFile
+from dgntui.workers.parallel import ordered_map
+
+
+class Workers(NamedTuple):
+    jobs: int
+    scheduler: str | None
+
+
+class _Work(NamedTuple):
+    options: Row
+    """All that decides the rows. A name that is no option completes "it was begun with ..."."""
+    entries: Callable[[Entry, InterruptGuard, bool], Generator[Entry, None, None]]
+    """Does the work that follows an entry, with a progress bar or without."""
+    show: Callable[[TextIO, list[Row]], None]
+    seed: int | None = None
+    hidden: str = ""
+
+
+def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
+    # A plot against k has a panel of selection times, though the rows have none unless asked.
+    measured = replace(batch, timing=batch.timing or bool(outputs.plot and len(batch.k) > 1))
+
+    def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
+        tasks, summariser = measured.tasks(), Summariser(last.sums)
+        done = sum(len(task.trials) for task in islice(tasks, last.pieces))
+        work = ordered_map(run_task, tasks, *workers, notify=notify)
+        total = batch.total_trials
+        results = guard.results(work, total, lambda r: len(r.task.trials), bar=bar, done=done)
+        with closing(results):
+            for pieces, result in enumerate(results, last.pieces + 1):
+                trials = list(trial_rows(result, timing=batch.timing)) if outputs.per_trial else []
+                yield Entry(pieces, summariser.add(result), trials, summariser.sums())
+
+    options = _options(vars(batch))
+    options |= {"--per-trial": bool(outputs.per_trial), "--plot": measured != batch}
+    hidden = "" if batch.timing else "selection_ms"
+    _run(_Work(options, entries, partial(show_batch, batch=batch), batch.seed, hidden), outputs)
+
+
+def run_cases(
+    path: Path, encoding: str | None, fields: dict[str, Any], workers: Workers, outputs: Outputs
+) -> None:
+    """`fields` are the options that were given, as a Batch would take them."""
+    from hashlib import sha256
+
+    from dgntui.batches.case_scenarios import case_scenarios
+    from dgntui.batches.cases import read_cases
+
+    cases = read_cases(path, notify, encoding)
+    names, scenarios = zip(*case_scenarios(cases, fields, notify), strict=True)
+    note_cases(fields, scenarios, notify)
+
+    def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
+        run = partial(run_case, engine=fields["engine"])
+        work = ordered_map(run, scenarios[last.pieces :], *workers, notify=notify)
+        with closing(guard.results(work, len(names), bar=bar, done=last.pieces)) as runs:
+            for index, summary in enumerate(runs, last.pieces):
+                yield Entry(index + 1, [{"name": names[index]} | run_row(summary)], [], None)
+
+    digest = sha256()
+    for name, scenario in zip(names, scenarios, strict=True):
+        digest.update(ascii([name, vars(scenario) | {"limit": None}]).encode())
+    options = {"--cases": True} | _options(fields) | {"other cases": digest.hexdigest()}
+    _run(_Work(options, entries, show_cases), outputs)
+
+
+def _run(work: _Work, outputs: Outputs) -> None:
+    with (
+        interruptible() as guard,
+        journal_for(outputs, work.options, guard) as journal,
+        ExitStack() as stack,
+    ):
+        writer = BatchWriter(stack, guard, outputs)
+        entries = _entries(work, journal, guard, bar=not writer.streams_to_terminal)
+        stack.callback(entries.close)  # if an output fails, stop the workers before saying so
+        writer.write(entries, work.show, work.seed, work.hidden)
+
+
+def _entries(
+    work: _Work, journal: Journal | None, guard: InterruptGuard, *, bar: bool
+) -> Generator[Entry, None, None]:
+    """What the journal holds, and then the rest of the work, which is added to it."""
+    last = Entry(0, [], [], None)
+    for last in journal.entries() if journal else ():
+        yield last
+    try:
+        with closing(work.entries(last, guard, bar)) as fresh:
+            for entry in fresh:
+                if journal:
+                    journal.add(entry)
+                yield entry
+    except WorkersLostError as error:
+        guard.fail(error)
+
+
+def _options(fields: dict[str, Any]) -> Row:
+    """What must be the same for a batch to be resumed. `--limit` changes no finished row."""
+    choices = fields.get("strategy", ())
+    options = {option_for(f): v for f, v in fields.items() if f not in ("limit", "optional")}
+    options["--strategy"] = list(map(name_of, choices)) or None
+    programs = [choice for choice in choices if isinstance(choice, ProgramFile)]
+    texts = {path: text for each in programs for path, text in texts_of(each).items()}
+    return options | {f"another text of {path}": text for path, text in texts.items()}

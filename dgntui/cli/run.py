@@ -1,0 +1,74 @@
+"""``dgntui run``: one broadcast, headless."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dgntui.console import options
+from dgntui.console.exits import CHECK_FAILED
+from dgntui.console.options import option
+from dgntui.console.output import (
+    check_distinct,
+    chosen_format,
+    notify,
+    output,
+    output_beside,
+    write_result,
+)
+from dgntui.console.scenario_options import bookmark_in, scenario_file
+from dgntui.files.results import run_row
+from dgntui.inputs.errors import blame, counted, within
+from dgntui.network.gaussian import resolve
+from dgntui.strategies.program_file import ProgramFile
+
+
+@options.with_scenario_options
+def run(
+    context: typer.Context,
+    trace: Annotated[
+        Path | None,
+        option("--trace", "FILE", "Write every packet: .csv, .jsonl, or - for CSV.", "Output"),
+    ] = None,
+    explain: Annotated[
+        list[str] | None,
+        option("--explain", "NODE", "Say why it got the message, or not. Repeatable.", "Output"),
+    ] = None,
+    check: Annotated[bool, option("--check", None, "Exit 1 if a healthy node is missed.")] = False,
+    form: options.Format = None,
+    out: options.Out = None,
+) -> None:
+    """Play one broadcast, and print its figures.
+
+    Example: dgntui run --k 3 --fault 0,2 --fault -1,-1 --explain 1,2
+    """
+    from dgntui.cli.run_report import show_run
+    from dgntui.explain import run_text, why
+    from dgntui.files import traces
+    from dgntui.simulation.run import check_repeatable, simulate
+
+    form, chosen = chosen_format(form, out), bookmark_in(context.params, notify).scenario
+    with blame("--explain"):
+        nodes = [resolve(chosen.network, n, within("--explain", notify)) for n in explain or ()]
+    with blame("--trace"):
+        kind = traces.extension_for(trace) if trace else ""
+    check_distinct({"--scenario": scenario_file(context.params), "--trace": trace, "--out": out})
+    if isinstance(chosen.strategy, ProgramFile):
+        check_distinct({"--strategy": Path(chosen.strategy.path), "--out": out})
+
+    with output_beside(out, "--trace", trace, form) as file, ExitStack() as stack:
+        trace_file = stack.enter_context(output(trace)) if trace else None
+        result = simulate(chosen)
+        if trace_file:
+            traces.write_trace(trace_file, result.trace, kind)
+        explanation = "\n".join(why.explain(result, node).text for node in nodes)
+        row = run_row(result, explanation if nodes else None)
+        write_result(file, form, lambda: show_run(file, result, explanation), [row])
+    if notice := check_repeatable(result):
+        notify(notice)
+    if form != "table" and (warning := run_text.warning(result)):
+        notify(warning)
+    if check and not result.success:
+        notify(f"check failed: {counted(result.healthy - result.reached, 'healthy node')} missed")
+        raise typer.Exit(CHECK_FAILED)

@@ -1,0 +1,63 @@
+"""One run."""
+
+from collections.abc import Iterator, Sequence
+from typing import TextIO
+
+from dgntui.console.page import Cell, Page, verdict
+from dgntui.explain.advice import advise
+from dgntui.explain.run_text import lacks_a_candidate, method, warning
+from dgntui.inputs.errors import counted, printable
+from dgntui.simulation.run import Run
+
+_LONGEST_LIST = 24
+
+
+def show_run(file: TextIO, run: Run, explanation: str) -> None:
+    page = Page(file)
+    page.title(
+        f"{run.scenario.network}, {counted(run.nodes, 'node')}, {printable(method(run.scenario))}"
+    )
+    page.facts(_facts(run))
+    if text := " ".join(filter(None, [warning(run), *_advice(run)])):
+        page.note(printable(text), "yellow")
+    if explanation:
+        file.write(f"\n{explanation}\n")  # unwrapped, so that it can be searched
+
+
+def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
+    yield "source", f"{run.source} #{run.source.label}"
+    yield "faults", _listed(run.faults) or "none"
+    if run.new_source:
+        found = counted(run.candidates, "candidate")
+        one_of = f"your choice; there are {found}" if run.scenario.new_source else f"1 of {found}"
+        yield "new source", f"{run.new_source} #{run.new_source.label}, {one_of}"
+        yield "relocation", f"{counted(run.relocation_hops, 'hop')}: {_listed(run.relocation_path)}"
+    elif lacks_a_candidate(run):
+        yield "new source", "none"
+    if run.extra_links:
+        links = [
+            f"{run.scenario.network.node(at)}:{port.name}" for at, port in run.plan.extra_links
+        ]
+        yield "extra links", f"{run.extra_links:,}: {_listed(links)}"
+    yield "steps", f"{run.steps:,}"
+    if run.success:  # otherwise an early step would read as a fast broadcast
+        yield "delivered at", f"step {run.delivered_at:,}"
+    yield "messages", f"{run.messages:,}"
+    yield "reached", f"{run.reached:,} of {counted(run.healthy, 'healthy node')}"
+    missed = f"no, {run.healthy - run.reached:,} missed"
+    yield "success", verdict("yes" if run.success else missed, good=run.success)
+    yield "guarantee", run.guarantee
+    yield "used", ", ".join(run.uses) or "nothing but its packets"
+
+
+def _advice(run: Run) -> Iterator[str]:
+    mend, strategy = advise(run)
+    if mend:
+        yield f"Without the fault {mend} it would succeed."
+    if strategy:
+        yield f"With --strategy {strategy} it succeeds."
+
+
+def _listed(items: Sequence[object]) -> str:
+    shown = items if len(items) <= _LONGEST_LIST else [*items[:3], "...", *items[-3:]]
+    return " ".join(map(str, shown))

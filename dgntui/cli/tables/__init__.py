@@ -1,1 +1,0 @@
-"""Results as tables for people to read, one module per command."""

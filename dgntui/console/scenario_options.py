@@ -1,0 +1,69 @@
+"""From the scenario options of a command line to a Bookmark."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.debugger.examples import EXAMPLES
+from dgntui.engine.conditions import known_faults
+from dgntui.files.scenario_input import (
+    DEBUGGER_FIELDS,
+    RARE_FIELDS,
+    SCENARIO_FIELDS,
+    InputValue,
+    ScenarioInput,
+    bookmark_from,
+)
+from dgntui.inputs.errors import InputError, Notify, blame
+from dgntui.inputs.options import option_for
+from dgntui.inputs.spelling import parse_choice
+from dgntui.network.faults import in_the_paper
+from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
+from dgntui.strategies.loading import parse_strategy
+
+
+def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
+    """The fields that were given, out of a command's parameters."""
+    return {
+        field: InputValue(values[field], option_for(field))
+        for field in (*SCENARIO_FIELDS, *RARE_FIELDS, *DEBUGGER_FIELDS)
+        if values.get(field) not in (None, (), [])
+    }
+
+
+def example_in(name: str) -> str:
+    with blame("--example"):
+        return parse_choice(name, EXAMPLES, "example")
+
+
+def scenario_file(values: Mapping[str, Any]) -> Path | None:
+    return None if values["scenario"] is None else Path(values["scenario"])
+
+
+def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
+    """Start from the file or the example, and let the other options override it."""
+    file, example, start = scenario_file(values), values["example"], ScenarioInput()
+    if file is not None and example is not None:
+        raise InputError("--scenario and --example each give a whole scenario; choose one")
+    if file is not None:
+        from dgntui.files.scenarios import read_input
+
+        start = read_input(file, notify)
+    if example is not None:
+        chosen = EXAMPLES[example_in(example)].scenario
+        start = {
+            field: InputValue(getattr(chosen, field), "--example")
+            for field in (*SCENARIO_FIELDS, "new_source")
+        }
+    options = input_of_options(values)
+    if "strategy" in options:
+        options["strategy"] = InputValue(parse_strategy(values["strategy"]), "--strategy")
+    bookmark = bookmark_from(start | options, notify)
+    scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
+    note_idle_options(options, [scenario.strategy], notify)
+    selects = "selector" in options and strategy_of(scenario.strategy).select
+    if selects and scenario.selector != "nearest" and not in_the_paper(faults):
+        notify(NEAREST_ONLY)
+    return bookmark

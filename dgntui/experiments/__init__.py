@@ -1,1 +1,0 @@
-"""Many broadcasts: fault placement, batches, statistics, the published tables, the census."""

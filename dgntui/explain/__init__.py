@@ -1,0 +1,1 @@
+"""What a Run means, in words and as a Scene. It knows no screen."""

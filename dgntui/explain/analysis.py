@@ -1,0 +1,237 @@
+"""A Run, indexed so that any question about a few routers costs the same whatever N is."""
+
+import inspect
+from bisect import bisect_right
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from dgntui.engine.call_log import CallLog
+from dgntui.engine.conditions import known_faults
+from dgntui.engine.errors import ProgramError
+from dgntui.engine.trace import Fate, Hop, Packets, Trace
+from dgntui.explain.link_index import CHUNK, NEVER, LinkIndex
+from dgntui.explain.relocations import Relocations, relocations_of
+from dgntui.inputs.errors import InputError
+from dgntui.network.arrays import Ints, Mask
+from dgntui.network.candidates import candidates, harmless_counts
+from dgntui.simulation.guarantee import is_promised
+from dgntui.simulation.run import (
+    Run,
+    deliveries,
+    holders,
+    late_delivery_steps,
+    run_program,
+    simulate,
+)
+from dgntui.simulation.scenario import Scenario, unhealthy
+from dgntui.strategies.catalog import PLAIN, Strategy, strategy_of
+from dgntui.strategies.fast.plan import Plan
+from dgntui.strategies.fast.wave import suits_wave, wave_holders
+from dgntui.strategies.program_file import ProgramFile
+
+_BLOCK = 1 << 15
+_NONE: Ints = np.zeros(0, np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    run: Run
+    baseline_holds: Mask
+    """By label, whether Algorithm 1 from the source would deliver there."""
+    baseline_misses: int = 0
+    calls: CallLog | None = None
+    """For a router program, what its handlers did."""
+    error: InputError | None = None
+    """What ended the run early."""
+    is_blank: bool = False
+    """Whether this only holds the place of a run, which is being computed or could not begin."""
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.run.scenario
+
+    @property
+    def strategy(self) -> Strategy:
+        return strategy_of(self.scenario.strategy)
+
+    @property
+    def packets(self) -> Packets:
+        return self.run.trace.packets
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the run went on to its end, so that its outcome can be spoken of."""
+        return not (self.is_blank or self.error)
+
+    @cached_property
+    def links(self) -> LinkIndex:
+        return LinkIndex(self.packets, self.run.nodes)
+
+    @cached_property
+    def relocations(self) -> Relocations:
+        return relocations_of(self.run)
+
+    @cached_property
+    def consumed_row(self) -> Ints:
+        """By label, the row of the packet that the router consumed, or `NEVER`."""
+        found = np.full(self.run.nodes, NEVER, np.int32)
+        for start in range(0, self.run.messages, CHUNK):
+            rows = np.flatnonzero(self.packets.fate[start : start + CHUNK] == Fate.CONSUMED.value)
+            rows += start
+            found[self.packets.receiver.take(rows).astype(np.intp)] = rows
+        return found
+
+    @cached_property
+    def consumed_late(self) -> dict[int, int]:
+        """By label, the step in which a router consumed the message outside `receive`."""
+        return {late.label: late.step for late in self.run.trace.late_deliveries}
+
+    @cached_property
+    def candidates(self) -> Ints:
+        """The candidates' labels in order, if the strategy has to choose among them."""
+        faults = known_faults(self.scenario)
+        chooses = faults and self.strategy.select and not self.is_blank
+        return candidates(self.run.k, faults) if chooses else _NONE
+
+    @cached_property
+    def field_names(self) -> list[str]:
+        """The fields of a program's headers."""
+        own = self.run.trace.own_headers
+        return own.names if own else []
+
+    @cached_property
+    def has_nsew(self) -> Mask:
+        """For each of a program's distinct headers, whether it has NSEW bits."""
+        own = self.run.trace.own_headers
+        return np.array(
+            [v is not None for v in own.values.of_field("nsew")] if own else [], np.bool_
+        )
+
+    @cached_property
+    def busy_steps(self) -> Ints | None:
+        """For a program, the steps in which anything happens. A fast path has no other."""
+        if not self.calls:
+            return None
+        windows = [fault.window for fault in self.scenario.faults if fault.window]
+        changes = [s for w in windows for s in (w.first, w.first if w.last is None else w.last + 1)]
+        return np.unique(np.concatenate([self.packets.step, self.calls.step, [0, *changes]]))
+
+    def got_it_in(self, label: int) -> int | None:
+        """The step in which a router first has the message."""
+        if label == self.run.source.label:
+            return 0
+        row = self.consumed_row.item(label)
+        return self.consumed_late.get(label) if row == NEVER else int(self.packets.step[row])
+
+    def reached(self, rows: int, step: int) -> int:
+        """How many healthy nodes hold the message after so many packets, in this step."""
+        whole, rest = divmod(rows, _BLOCK)
+        late = bisect_right(late_delivery_steps(self.scenario, self.run.trace), step)
+        return self._reached_by_block[whole] + self._delivered(rows - rest, rows) + late
+
+    @cached_property
+    def _reached_by_block(self) -> list[int]:
+        starts = range(0, self.run.messages, _BLOCK)
+        return list(accumulate((self._delivered(row, row + _BLOCK) for row in starts), initial=1))
+
+    def _delivered(self, start: int, stop: int) -> int:
+        return int(np.count_nonzero(deliveries(self.scenario, self.run.trace, slice(start, stop))))
+
+    def hops_into(self, label: int) -> list[Hop]:
+        """Every packet sent to a router, in order."""
+        return [self.packets.hop(row) for row in self.links.rows_into(label)]
+
+    @cached_property
+    def last_step(self) -> int:
+        """The last step worth showing: of a packet, a handler, or a failure that ended the run."""
+        steps, calls = self.run.steps, self.calls
+        last = max(steps, calls[len(calls) - 1].step) if calls else steps
+        stopped = (self._was_to_send(label, last + 1) for label in self.failing_in(last + 1))
+        return last + (self.is_whole and any(stopped))
+
+    def failing_in(self, step: int) -> list[int]:
+        """The routers whose fault begins in this step."""
+        timed = (f for f in self.scenario.faults if f.window and not f.is_link)
+        return [fault.node.label for fault in timed if fault.window and fault.window.first == step]
+
+    def _was_to_send(self, label: int, step: int) -> bool:
+        if self.calls:
+            return any(self.calls[number].step == step - 1 for number in self.calls.calls_of(label))
+        arrived = (h for h in self.hops_into(label) if h.step == step - 1 and h.fate != Fate.LOST)
+        counts_down = self.strategy.follows_algorithm_1
+        return any(
+            hop.row < self.run.plan.hops
+            or (hop.header.distance if counts_down else hop.header.nsew)
+            for hop in arrived
+        )
+
+    @cached_property
+    def router_faults(self) -> list[int]:
+        """The labels of the faulty routers that strategies know of."""
+        return [fault.node.label for fault in known_faults(self.scenario) if not fault.is_link]
+
+    @cached_property
+    def fatal(self) -> Mask | None:
+        """By label, whether one more faulty router would leave no candidate; None if none would."""
+        if len(self.router_faults) < 2:
+            return None
+        routers = tuple(fault for fault in known_faults(self.scenario) if not fault.is_link)
+        fatal: Mask = harmless_counts(self.run.k, candidates(self.run.k, routers)) == 0
+        fatal[[self.run.source.label, *self.router_faults]] = False  # none of these can fail anew
+        return fatal
+
+
+def analyse(scenario: Scenario, lines: Collection[int] = ()) -> Analysis:
+    """Simulate and index. This is the debugger's one slow step, and may run in another thread.
+
+    Args:
+        lines: The source lines that have breakpoints. Only for those is a program's code traced.
+    """
+    strategy = strategy_of(scenario.strategy)
+    if strategy.name == PLAIN:
+        analysis = Analysis(run := simulate(scenario), holders(run), run.healthy - run.reached)
+    elif strategy.fast:
+        baseline = _baseline(scenario)  # first, so that its Trace is gone before the next
+        analysis = Analysis(simulate(scenario), *baseline)
+    else:
+        analysis = _analyse_program(scenario, lines)
+    for slow in ("links", "consumed_row", "_reached_by_block", "last_step"):
+        getattr(analysis, slow)
+    return analysis
+
+
+def blank_analysis(scenario: Scenario, error: InputError | None = None) -> Analysis:
+    """The network and its faults, without a packet."""
+    counts = {"candidates": 0, "steps": 0, "delivered_at": 0, "messages": 0, "reached": 1}
+    trace = Trace(scenario.k, Packets.blank(0))
+    run = Run(scenario, Plan(scenario.source.label), trace=trace, **counts)  # type: ignore[arg-type]
+    return Analysis(run, np.broadcast_to(np.True_, run.nodes), error=error, is_blank=True)
+
+
+def _analyse_program(scenario: Scenario, lines: Collection[int]) -> Analysis:
+    choice, program = scenario.strategy, strategy_of(scenario.strategy).program
+    own_file = isinstance(choice, ProgramFile) and choice.path
+    calls = CallLog(program, own_file or inspect.unwrap(program.start).__code__.co_filename, lines)
+    try:
+        is_promised(scenario)  # this is the user's code too
+    except ProgramError as error:
+        return blank_analysis(scenario, error)
+    run, failure = run_program(scenario, calls.observe, calls.print)
+    if not len(calls):
+        return blank_analysis(scenario, failure)
+    calls.state(0, 0)  # builds its index
+    return Analysis(run, *_baseline(scenario), calls, failure)
+
+
+def _baseline(scenario: Scenario) -> tuple[Mask, int]:
+    if not scenario.faults:
+        return np.broadcast_to(np.True_, scenario.network.nodes), 0
+    if suits_wave(scenario.faults):
+        holds = wave_holders(scenario.k, scenario.source.label, scenario.faults)
+        return holds, len(holds) - len(unhealthy(scenario)) - int(np.count_nonzero(holds))
+    run = simulate(replace(scenario, strategy=PLAIN))
+    return holders(run), run.healthy - run.reached

@@ -1,0 +1,105 @@
+"""One line of plain words for each step, read off the Trace."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dgntui.engine.trace import BROADCAST, RELOCATE, Fate
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.run_text import verdict
+from dgntui.inputs.errors import counted
+from dgntui.network.ports import ALL_PORTS, Port, in_words
+
+
+def narrate(analysis: Analysis, step: int) -> list[str]:
+    """Sentences, the most important first, so that a short line can leave the last ones out."""
+    if analysis.is_blank:
+        return ["The program could not start." if analysis.error else "Computing the run…"]
+    if step < analysis.last_step:
+        told = [*_faults(analysis, step), *_packets(analysis, step)] if step else _start(analysis)
+        return told or ["No packet is sent in this step."]
+    if analysis.error:
+        return ["The run ends here: the program went wrong."]
+    ending = f"{'Done' if analysis.run.success else 'Failed'}: {verdict(analysis.run)}."
+    return [ending, *_faults(analysis, step), *_packets(analysis, step)]
+
+
+def _start(analysis: Analysis) -> list[str]:
+    if hops := analysis.run.relocation_hops:
+        return [f"S has the message, and will send it {counted(hops, 'hop')} to a new source, NS."]
+    return ["S, the source, has the message. Every other router is to get it."]
+
+
+def _name(analysis: Analysis, label: int) -> str:
+    run = analysis.run
+    if label == run.source.label:
+        return "S"
+    return "NS" if label == run.plan.root else str(run.scenario.network.node(label))
+
+
+def _faults(analysis: Analysis, step: int) -> Iterator[str]:
+    faults = analysis.scenario.faults
+    for verb, changing in (
+        ("fails", [f for f in faults if f.window and f.window.first == step]),
+        ("recovers", [f for f in faults if f.window and f.window.last == step - 1]),
+    ):
+        # One of two overlapping windows changes nothing.
+        quiet = step - 1 if verb == "fails" else step
+        held = {f.sites(analysis.run.k) for f in faults if changing and f.in_force(quiet)}
+        changing = [fault for fault in changing if fault.sites(analysis.run.k) not in held]
+        if len(changing) > 1:
+            yield f"{len(changing)} faults {'begin' if verb == 'fails' else 'end'}."
+        elif changing and (port := changing[0].port) is not None:
+            yield f"The {port.word} link of {changing[0].node} {verb}."
+        elif changing:
+            yield f"{_name(analysis, changing[0].node.label)} {verb}."
+
+
+def _packets(analysis: Analysis, step: int) -> Iterator[str]:
+    packets, trace = analysis.packets, analysis.run.trace
+    rows = packets.during(step)
+    count, senders, phases = rows.stop - rows.start, packets.sender[rows], packets.phase[rows]
+    if not count:
+        return
+    if count == 1 and phases[0] == RELOCATE:
+        yield _relocation(analysis, rows.start)
+        return
+    fates = np.bincount(packets.fate[rows], minlength=len(Fate)).tolist()
+    if count <= len(Port) and (senders == senders[0]).all():
+        yield _one_sender(analysis, rows)
+    else:
+        taken = packets.receiver[rows][packets.fate[rows] == Fate.CONSUMED.value]
+        got = int(np.count_nonzero(taken != analysis.run.source.label))
+        takers = f"{counted(got, 'more router')} {'takes' if got == 1 else 'take'}"
+        takers = takers if got else "no more routers take"
+        yield f"{count:,} packets are sent, and {takers} the message."
+    if lost := fates[Fate.LOST]:
+        yield f"{counted(lost, 'packet')} {'is' if lost == 1 else 'are'} lost."
+    for phase, own in enumerate(np.bincount(phases).tolist()):
+        if own and phase != BROADCAST:
+            kind = f"{trace.phases[phase]} packet"
+            yield f"1 is a {kind}." if own == 1 else f"{own:,} are {kind}s."
+
+
+def _one_sender(analysis: Analysis, rows: slice) -> str:
+    sender = analysis.packets.sender.item(rows.start)
+    bits = sum(Port(port).bit for port in analysis.packets.port[rows].tolist())
+    ways = "on all four ports" if bits == ALL_PORTS else in_words(bits)
+    got = analysis.got_it_in(sender)
+    has_it = got is not None and got < analysis.packets.step[rows.start]
+    return f"{_name(analysis, sender)} {'has the message and sends' if has_it else 'sends'} {ways}."
+
+
+def _relocation(analysis: Analysis, row: int) -> str:
+    hop, run = analysis.packets.hop(row), analysis.run
+    goal = "NS" if run.new_source else "a new source"
+    sends = (
+        f"{_name(analysis, hop.sender)} {'relays' if hop.sender != run.source.label else 'sends'}"
+    )
+    sends += f" the message {hop.port.word}"
+    if hop.fate == Fate.LOST:
+        return f"{sends}, and it is lost on the way to {goal}."
+    if hop.fate == Fate.CONSUMED:
+        return f"{sends}, and it arrives at {goal}."
+    left = f": {counted(run.plan.hops - hop.step, 'hop')} to go" if run.new_source else ""
+    return f"{sends}, towards {goal}{left}."

@@ -1,0 +1,168 @@
+"""Overlays: something to read on every router, in place of its header."""
+
+from collections.abc import Callable
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.explain.link_index import NEVER
+from dgntui.explain.scene import Scene
+from dgntui.network import lattice, tree
+from dgntui.network.arrays import Ints
+from dgntui.network.candidates import pair_counts
+
+_NAMED_BOUNDARIES = "ABCDEFGH"
+
+
+class Tone(IntEnum):
+    """What is left of a value when there is no room to write it."""
+
+    NONE = 0
+    LOWEST = 1
+    LOW = 2
+    MIDDLE = 3
+    HIGH = 4
+    HIGHEST = 5
+    FIRST = 6
+    OTHER = 7
+    MEET = 8
+    DANGER = 9
+
+
+class Reading(NamedTuple):
+    values: Ints
+    tones: Ints
+
+
+def _no_detail(_scene: Scene) -> list[Ints]:
+    return []
+
+
+class Overlay(NamedTuple):
+    name: str
+    legend: str
+    read: Callable[[Scene, Ints], Reading]
+    write: Callable[[Scene, int], str] = lambda scene, value: str(value)
+    fine_detail: Callable[[Scene], list[Ints]] = _no_detail
+    """The labels along its thin lines, which a sampled picture would miss."""
+
+
+def graded(values: Ints, share: Ints) -> Reading:
+    """Tones from the lowest to the highest as `share` goes from 0 to 1."""
+    return Reading(values, (Tone.LOWEST + share * 5).clip(Tone.LOWEST, Tone.HIGHEST).astype(int))
+
+
+def _from_root(scene: Scene, labels: Ints) -> tuple[Ints, Ints]:
+    return lattice.coordinates(scene.k, labels - scene.analysis.run.plan.root)
+
+
+def _labels(scene: Scene, labels: Ints) -> Reading:
+    return graded(labels, labels / lattice.size(scene.k))
+
+
+def _coordinates(scene: Scene, labels: Ints) -> Reading:
+    return graded(labels, lattice.norm(scene.k, labels) / scene.k)
+
+
+def _write_coordinates(scene: Scene, label: int) -> str:
+    return "{}{:+}".format(*lattice.coordinates(scene.k, label))
+
+
+def _distance(scene: Scene, labels: Ints) -> Reading:
+    x, y = _from_root(scene, labels)
+    return graded(abs(x) + abs(y), (abs(x) + abs(y)) / scene.k)
+
+
+def _arrival(scene: Scene, labels: Ints) -> Reading:
+    run, first = scene.analysis.run, scene.first_rows(labels)
+    steps = np.zeros_like(first)
+    steps[first != NEVER] = run.trace.step[first[first != NEVER]]
+    first, late = first != NEVER, scene.consumed_late(labels)
+    steps, first = np.where(late, late - 1, steps), first | (late > 0)
+    _, tones = graded(steps, (steps - run.plan.hops) / max(run.steps - run.plan.hops, 1))
+    return Reading(steps, tones * first)
+
+
+def _subtree(scene: Scene, labels: Ints) -> Reading:
+    sizes = tree.subtree_size(scene.k, *_from_root(scene, labels))
+    return graded(sizes, np.log(sizes) / np.log(lattice.size(scene.k) / 3))
+
+
+def _boundaries(scene: Scene, labels: Ints) -> Reading:
+    routers = scene.analysis.router_faults
+    on = np.zeros(labels.shape, np.int64)
+    for bit, fault in enumerate(routers[: len(_NAMED_BOUNDARIES)]):
+        on |= (lattice.norm(scene.k, labels - fault) == scene.k) << bit
+    meet = (on > 0) & (np.bitwise_count(on) == len(routers))
+    return Reading(on, np.select([meet, on == 1, on > 1], [Tone.MEET, Tone.FIRST, Tone.OTHER]))
+
+
+def _write_boundaries(_scene: Scene, on: int) -> str:
+    return "".join(name for bit, name in enumerate(_NAMED_BOUNDARIES) if on >> bit & 1)
+
+
+def _boundary_lines(scene: Scene) -> list[Ints]:
+    ring = tree.boundary(scene.k)
+    return [ring + fault for fault in scene.analysis.router_faults[: len(_NAMED_BOUNDARIES)]]
+
+
+def _first_fault(scene: Scene) -> int:
+    return next(iter(scene.analysis.router_faults), scene.analysis.run.source.label)
+
+
+def _second_fault(scene: Scene, labels: Ints) -> Reading:
+    counts = pair_counts(scene.k, labels - _first_fault(scene))
+    return graded(counts, (counts > 4) * (0.2 + 0.8 * counts / (2 * scene.k + 1)))
+
+
+def _diagonals(scene: Scene) -> list[Ints]:
+    reach = np.arange(-2 * scene.k, 2 * scene.k + 1)
+    return [_first_fault(scene) + reach * stride for stride in (1, 2 * scene.k + 1)]
+
+
+def _fatal(scene: Scene, labels: Ints) -> Reading:
+    fatal = scene.analysis.fatal
+    found = np.zeros(labels.shape, np.int64) if fatal is None else fatal[labels]
+    return Reading(found, found * Tone.DANGER)
+
+
+OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
+    overlay.name: overlay
+    for overlay in (
+        Overlay("labels", "Each router's label, kx + (k+1)y mod N.", _labels),
+        Overlay(
+            "coordinates", "Each router as x+yi, without the i.", _coordinates, _write_coordinates
+        ),
+        Overlay("distance", "Hops from the root of the broadcast.", _distance),
+        Overlay("arrival", "The step in which the router consumes the message.", _arrival),
+        Overlay(
+            "subtree",
+            "Routers that a fault there would cut from Algorithm 1's tree, itself included.",
+            _subtree,
+        ),
+        Overlay(
+            "boundaries",
+            "A is k hops from the first faulty router, B from the second, and so on. "
+            "Candidates lie where all meet. (The paper's Figure 4.)",
+            _boundaries,
+            _write_boundaries,
+            _boundary_lines,
+        ),
+        Overlay(
+            "second-fault",
+            "Candidates left by a second fault there; the first is the first faulty router, "
+            "or else S. (The paper's Figure 5.)",
+            _second_fault,
+            fine_detail=_diagonals,
+        ),
+        Overlay(
+            "fatal",
+            "!! marks where one more faulty router would leave no candidate. It takes two faults "
+            "before there is such a place.",
+            _fatal,
+            lambda scene, value: "!!",
+        ),
+    )
+}
+"""By name. The headers are what the routers show without an overlay."""

@@ -1,0 +1,188 @@
+"""Step into: the lines that the algorithms run, with their values.
+
+The scan is recorded from the selector itself, and a router's lines follow what Algorithm 1 yields
+for the header in the Trace.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dgntui.engine.conditions import known_faults
+from dgntui.engine.trace import Hop
+from dgntui.explain import listings
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.listings import Listing
+from dgntui.network import lattice
+from dgntui.network.faults import in_the_paper
+from dgntui.network.header import OUT_MASK, Consume, Header, Send, algorithm_1
+from dgntui.network.ports import Port
+from dgntui.network.selection import Probe
+
+
+class ExecutedLine(NamedTuple):
+    listing: Listing
+    line: int
+    values: tuple[str, ...]
+    node: int
+    """The label of the router that is running, or being tried."""
+    rows: int = 0
+    """How many packets have been sent by now."""
+    distances: tuple[int, ...] = ()
+    """From the node being tried to each fault."""
+
+
+def scan(analysis: Analysis) -> list[ExecutedLine]:
+    """How the new source was chosen. Empty for a strategy that chooses none."""
+    if analysis.is_blank or not analysis.strategy.select:
+        return []
+    probes: list[Probe] = []
+    analysis.strategy.select(analysis.scenario, probes.append)
+    if not probes:
+        return [ExecutedLine(listings.SELECTION, 0, _choice(analysis), analysis.run.plan.root)]
+    walk = _algorithm_2 if len(analysis.router_faults) == 1 else _algorithms_4_and_3
+    return list(walk(analysis, probes))
+
+
+def _choice(analysis: Analysis) -> tuple[str, ...]:
+    run = analysis.run
+    if run.scenario.new_source:
+        return (f"you chose {run.new_source}",)
+    if run.new_source is None:
+        return ("no node qualifies,", "so S broadcasts")
+    if run.new_source == run.source:
+        return ("S qualifies itself,", "so nothing moves")
+    direct = run.selector == "direct" and in_the_paper(known_faults(run.scenario))
+    return ("the direct formula" if direct else "the nearest candidate", f"gives {run.new_source}")
+
+
+def _trying(
+    analysis: Analysis, listing: Listing, line: int, x: int, y: int, *values: str
+) -> ExecutedLine:
+    k = analysis.run.k
+    node = lattice.label(k, x, y)
+    distances = tuple(lattice.norm(k, node - fault) for fault in analysis.router_faults)
+    return ExecutedLine(listing, line, values, node, distances=distances)
+
+
+def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
+    k, listing = analysis.run.k, listings.ALGORITHM_2
+    x, y = lattice.coordinates(k, analysis.router_faults[0])
+    yield ExecutedLine(listing, 0, (f"the fault (x,y) = ({x},{y})",), analysis.router_faults[0])
+    for number, (r, s, sign, length) in enumerate(probes, 1):
+        line, u, v = 2 if sign > 0 else 4, x + r, y + sign * s
+        verdict = f"<= {k}: inside" if number == len(probes) else f"> {k}: outside"
+        values = (f"r = {r}, s = {s}", f"try ({u},{v})", f"{abs(u)}+{abs(v)} = {length} {verdict}")
+        yield _trying(analysis, listing, line, u, v, *values)
+    yield _trying(analysis, listing, line + 1, u, v, f"NS = {analysis.run.new_source}")
+
+
+def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
+    k, listing, node = analysis.run.k, listings.ALGORITHMS_4_AND_3, analysis.scenario.network.node
+    first, second = map(node, analysis.router_faults)
+    difference = f"(p,q) = {node(first.label - second.label)}"
+    yield ExecutedLine(
+        listing, 0, (f"(a,b) = {first}", f"(c,d) = {second}", difference), first.label
+    )
+    yield ExecutedLine(listing, 1, (difference, f"scan round {second}"), second.label)
+    for number, (r, s, sign, length) in enumerate(probes, 1):
+        line, u, v = 5 if sign > 0 else 7, r + second.x, sign * s + second.y
+        verdict = "= k" if number == len(probes) else f"is not {k}"
+        values = (difference, f"r = {r}, s = {s}", f"try {node((u, v))}", f"d = {length} {verdict}")
+        yield _trying(analysis, listing, line, u, v, *values)
+    yield _trying(analysis, listing, line + 1, u, v, f"(r,s) = ({r},{sign * s})")
+    values = (
+        f"({r},{sign * s}) + {second}",
+        "modulo k+(k+1)i",
+        "gives",
+        f"NS = {analysis.run.new_source}",
+    )
+    yield _trying(analysis, listing, 2, u, v, *values)
+
+
+def sends(analysis: Analysis, row: int) -> list[Hop]:
+    """The packets that one router sends together, one of which is in this row."""
+    packets = analysis.packets
+    step, sender = packets.step[row], packets.sender[row]
+
+    def together(other: int) -> bool:
+        exists = 0 <= other < analysis.run.messages
+        return exists and bool(packets.step[other] == step and packets.sender[other] == sender)
+
+    start, stop = row, row + 1
+    while together(start - 1):
+        start -= 1
+    while together(stop):
+        stop += 1
+    return [packets.hop(each) for each in range(start, stop)]
+
+
+def listing_for(analysis: Analysis, row: int) -> Listing:
+    """The algorithm that sends the packet in this row."""
+    if row < analysis.run.plan.hops:
+        return listings.UNICAST
+    return listings.ALGORITHM_1 if analysis.strategy.follows_algorithm_1 else listings.BY_HEADER
+
+
+def forwarding(analysis: Analysis, row: int) -> list[ExecutedLine]:
+    """The lines that a router runs to send its packets, one of which is in this row."""
+    hops, listing = sends(analysis, row), listing_for(analysis, row)
+    walk = {listings.UNICAST: _unicast, listings.BY_HEADER: _by_header}.get(listing, _algorithm_1)
+    executed, rows = [], hops[0].row
+    for line, sent, values in walk(analysis, hops):
+        rows += sent
+        executed.append(ExecutedLine(listing, line, values, hops[0].sender, rows))
+    return executed
+
+
+_Lines = Iterator[tuple[int, int, tuple[str, ...]]]
+"""Each line's number, how many packets it sends, and its values."""
+
+
+def _to(analysis: Analysis, hop: Hop) -> str:
+    return f"to {analysis.scenario.network.node(hop.receiver)}"
+
+
+def _unicast(analysis: Analysis, hops: list[Hop]) -> _Lines:
+    (hop,) = hops
+    left = f"{hop.header.distance + 1} to go to {analysis.run.new_source}"
+    yield 0, 0, (left, f"port {hop.port.word}")
+    yield 1, 1, (left, f"sent {_to(analysis, hop)}")
+
+
+def _by_header(analysis: Analysis, hops: list[Hop]) -> _Lines:
+    nsew = sum(hop.port.bit for hop in hops)
+    for hop in hops:
+        yield (
+            hop.port,
+            1,
+            (f"NSEW = {nsew:04b}", f"sent {hop.header.nsew:04b} {_to(analysis, hop)}"),
+        )
+
+
+def _algorithm_1(analysis: Analysis, hops: list[Hop]) -> _Lines:
+    k, packets = analysis.run.k, analysis.packets
+    cause = (
+        None
+        if hops[0].sender == analysis.run.plan.root
+        else analysis.run.trace.cause_of(hops[0].row)
+    )
+    header = Header.injected(k) if cause is None else packets.hop(cause).header
+    actions = list(algorithm_1(k, header))
+    sent = {action.port: action.header for action in actions if isinstance(action, Send)}
+    receivers = {hop.port: _to(analysis, hop) for hop in hops}
+    nsew, distance = f"{header.nsew:04b}", header.distance
+    given = f"distance {distance}, NSEW {nsew}"
+
+    consumes = Consume() in actions
+    yield 0, 0, (given, f"{distance} < {k}: {'yes' if consumes else 'no, the root'}")
+    if consumes:
+        yield 1, 0, (given, "keeps the message")
+    yield 2, 0, (given, f"{distance} > 0: yes")
+    given = f"distance {hops[0].header.distance}, NSEW {nsew}"
+    yield 3, 0, (given,)
+    for port in Port:
+        test = f"{nsew} & {port.bit:04b}: {'yes' if port in sent else 'no'}"
+        yield 4 + 2 * port, 0, (given, test)
+        if port in sent:
+            masked = f"{nsew} & {OUT_MASK[port]:04b} = {sent[port].nsew:04b}"
+            yield 5 + 2 * port, 1, (given, masked, receivers[port])

@@ -1,0 +1,53 @@
+"""What the screen, the commands and the figures all say about a run."""
+
+from dgntui.inputs.errors import counted
+from dgntui.simulation.guarantee import BROKEN, OUTSIDE
+from dgntui.simulation.run import Summary
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import name_of, strategy_of
+
+
+def method(scenario: Scenario) -> str:
+    """The strategy, with its way to choose a new source if it has one: ``reroot/paper``."""
+    name = name_of(scenario.strategy)
+    if not (isinstance(scenario.strategy, str) and strategy_of(name).select):
+        return name
+    return f"{name}/{'chosen' if scenario.new_source else scenario.selector}"
+
+
+def lacks_a_candidate(run: Summary) -> bool:
+    """Whether the strategy looked for a new source and found none."""
+    return run.new_source is None and strategy_of(run.scenario.strategy).select is not None
+
+
+def limit_of_the_guarantee(run: Summary) -> str:
+    has_links = any(fault.is_link for fault in run.scenario.faults)
+    return f"The guarantee ends at two faulty routers{', and covers no link' * has_links}."
+
+
+def verdict(run: Summary) -> str:
+    healthy = counted(run.healthy, "healthy router")
+    if run.success:
+        everyone = f"all {healthy} have" if run.healthy > 1 else "the one healthy router has"
+        return f"{everyone} the message, by step {run.delivered_at:,}"
+    missed = run.healthy - run.reached
+    return f"{missed:,} of {healthy} never {'gets' if missed == 1 else 'get'} the message"
+
+
+def warning(run: Summary) -> str | None:
+    """Why this run may miss a healthy router, if it may."""
+    strategy = strategy_of(run.scenario.strategy)
+    if lacks_a_candidate(run):
+        return f"No candidate, so no new source: S broadcasts. {limit_of_the_guarantee(run)}"
+    if run.guarantee == BROKEN:
+        return f"The guarantee is broken: {run.strategy} promises to reach {strategy.promise}."
+    if run.guarantee == OUTSIDE and strategy.select and strategy.promises(run.scenario):
+        return f"Outside the guarantee: the chosen new source {run.new_source} is no candidate."
+    if run.guarantee == OUTSIDE:
+        return f"Outside the guarantee: {run.strategy} promises only to reach {strategy.promise}."
+    if not run.within_guarantee:
+        return (
+            "The guarantee is kept, but it is not owed to a router that is down when its packets "
+            "come, or that has no healthy path from S."
+        )
+    return None

@@ -1,0 +1,330 @@
+"""What each router and link is doing at one position. The screen and the figures both draw this."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.engine.trace import PHASES, RELOCATE, Fate
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.link_index import NEVER
+from dgntui.network.arrays import Ints, Mask
+from dgntui.network.faults import Fault
+from dgntui.network.ports import Port, links_along
+
+FORWARD, BACKWARD = 1, 2
+"""Bits for the ways in which a link has been used: towards the port that names it, and back."""
+
+NO_HEADER = 16
+"""In place of NSEW bits, for a packet that has none. The program's own phases follow."""
+
+_TRACED_FAULTS = 16
+_NOTHING: Ints = np.zeros(0, np.int64)
+
+
+class RouterState(IntEnum):
+    """Where several routers share a pixel, the later state wins."""
+
+    WAITING = 0
+    ELSEWHERE = 1
+    """It has the message, but not by the one branch that is shown."""
+    REACHED = 2
+    FRONT = 3
+    AT_RISK = 4
+    """Waiting, and the baseline would miss it."""
+    CUT_OFF = 5
+    CANDIDATE = 6
+    ROUTE = 7
+    TRAIL = 8
+    OWN_PHASE = 9
+    """A packet of one of the program's own phases has just arrived."""
+    PACKET = 10
+    NEW_SOURCE = 11
+    SOURCE = 12
+    DORMANT = 13
+    """It has a fault whose window is not open."""
+    FAULTY = 14
+
+
+class LinkState(IntEnum):
+    IDLE = 0
+    ROUTE = 1
+    TRAIL = 2
+    USED = 3
+    FRONT = 4
+    LOST = 5
+    EXTRA = 6
+    LIT = 7
+    DORMANT = 8
+    FAILED = 9
+    DIFFERENT = 10
+    """A trace that was made elsewhere disagrees with ours here."""
+
+
+class Routers(NamedTuple):
+    state: Ints
+    nsew: Ints
+    """What to write on it, as an index of `Scene.texts`: for the paper's header, its NSEW bits."""
+    branch: Ints
+    port: Ints
+    """The port by which the packet that it consumed was sent to it."""
+
+
+class Links(NamedTuple):
+    state: Ints
+    ways: Ints
+    branch: Ints
+
+
+class Marks:
+    """A few marked integers, looked up many at a time. Anything else reads as 0."""
+
+    def __init__(self, marks: Mapping[int, int]) -> None:
+        keys, values = np.array([(-1, 0), *marks.items()], np.int64).T
+        order = keys.argsort()
+        self._keys, self._values = keys[order], values[order]
+
+    def __getitem__(self, keys: Ints) -> Ints:
+        at = self._keys.searchsorted(keys, side="right") - 1
+        values: Ints = self._values[at] * (self._keys[at] == keys)
+        return values
+
+
+class Scene:
+    """A run after its first `rows` packets.
+
+    Args:
+        branch: Show only the packets that descend from this port of the root.
+        lit: Paths, as labels, to pick out.
+        faults: The faults to draw, if the run of the latest edit is not ready yet.
+        step: The step, if it is later than that of the last of those packets.
+        calls: How many calls of a program's handlers are over, if not all of that step's.
+        disputed: In order, the links on which another trace differs, as 4 * sender + port.
+    """
+
+    def __init__(
+        self,
+        analysis: Analysis,
+        rows: int,
+        branch: Port | None = None,
+        lit: Sequence[Sequence[int]] = (),
+        faults: Sequence[Fault] | None = None,
+        *,
+        step: int = 0,
+        calls: int | None = None,
+        hides_candidates: bool = False,
+        disputed: Ints = _NOTHING,
+    ) -> None:
+        self.analysis, self.rows, self.branch, self.lit = analysis, rows, branch, lit
+        self.k, self._n, self._packets = analysis.run.k, analysis.run.nodes, analysis.packets
+        self.step: int = max(step, self._packets.step.item(rows - 1) if rows else 0)
+        self.faults = analysis.scenario.faults if faults is None else faults
+        self.candidates = analysis.candidates[: 0 if hides_candidates else None]
+        self.disputed = disputed
+        self._calls, self._step_start = calls, self._packets.first_row(self.step)
+        self._moves = moves = analysis.relocations
+        self._is_relocating = len(moves.rows) > 0 and self._is_under_way(moves.rows.item(-1))
+        self.landmarks = self._mark_routers()
+        """By label, the state of the faults, S, NS and the packet, which are always drawn."""
+        self._fixed = Marks(self.landmarks)
+
+    @classmethod
+    def after(cls, analysis: Analysis, step: int) -> "Scene":
+        """A run after a whole step."""
+        return cls(analysis, analysis.packets.first_row(step + 1), step=step)
+
+    @property
+    def reached(self) -> int:
+        return self.analysis.reached(self.rows, self.step)
+
+    @property
+    def calls(self) -> int:
+        """How many calls of a program's handlers are over."""
+        log = self.analysis.calls
+        return (
+            self._calls if self._calls is not None else log.first_call(self.step + 1) if log else 0
+        )
+
+    @property
+    def texts(self) -> list[str]:
+        """What can be written on a router: NSEW bits, a word for none, and the program's phases."""
+        own = self.analysis.run.trace.phases[len(PHASES) :]
+        return [*(f"{nsew:04b}" for nsew in range(NO_HEADER)), " ok ", *(f"{p:^4.4}" for p in own)]
+
+    def routers(self, labels: Ints, front: int = 1) -> Routers:
+        """The state of these routers. The wavefront is the last `front` steps."""
+        analysis, packets = self.analysis, self._packets
+        got, shown = analysis.consumed_row[labels], self.first_rows(labels)
+        late, on_the_way = self.consumed_late(labels), self._way[labels]
+        state = np.where(analysis.baseline_holds[labels], RouterState.WAITING, RouterState.AT_RISK)
+        state[_are_in(labels, self.candidates)] = RouterState.CANDIDATE
+        if analysis.is_whole:
+            state[(got == NEVER) & (late == 0)] = RouterState.CUT_OFF
+        # A candidate on the way is still drawn as one, until the packet has passed.
+        ahead = (on_the_way == RouterState.ROUTE.value) & (state != RouterState.CANDIDATE.value)
+        state[ahead] = RouterState.ROUTE
+        state[on_the_way == RouterState.TRAIL.value] = RouterState.TRAIL
+        state[got < self.rows] = RouterState.ELSEWHERE
+        held = shown < self.rows
+        state[held | ((late > 0) & (late <= self.step + 1))] = RouterState.REACHED
+        is_new = held & (shown >= packets.first_row(self.step - front + 1))
+        state[is_new | (late == self.step + 1)] = RouterState.FRONT
+        texts = self._header_texts(shown)
+        if len(analysis.run.trace.phases) > len(PHASES):
+            visited, phase = self._own_phases(labels)
+            state[visited], texts[visited] = RouterState.OWN_PHASE, NO_HEADER + 1 + phase[visited]
+        fixed, columns = self._fixed[labels], (packets.branch, packets.port)
+        return Routers(np.where(fixed, fixed, state), texts, *(_at(c, shown) for c in columns))
+
+    def first_rows(self, labels: Ints) -> Ints:
+        """The row of the packet that each router consumes; or its first in the branch shown."""
+        got: Ints = self.analysis.consumed_row[labels]
+        if self.branch is None:
+            return got
+        rows = np.concatenate([self.analysis.links.first[labels], got[..., None]], axis=-1)
+        is_taken = np.isin(_at(self._packets.fate, rows), [Fate.CONSUMED, Fate.DUPLICATE])
+        first: Ints = np.where(is_taken & self._in_branch(rows), rows, NEVER).min(axis=-1)
+        return first
+
+    def consumed_late(self, labels: Ints) -> Ints:
+        """For a router that consumes the message outside `receive`, that step plus 1; or else 0."""
+        return self._late[labels]
+
+    def links(self, labels: Ints, port: Port) -> Links:
+        """The state of the link at this port of each router."""
+        far, index, packets = (
+            (labels + port.stride(self.k)) % self._n,
+            self.analysis.links,
+            self._packets,
+        )
+        forward = index.last_before(far, port, self.rows)
+        pair = np.stack([forward, index.last_before(labels, port.opposite, self.rows)])
+        moves = _at(packets.phase, pair) == RELOCATE
+        pair[~(moves | self._in_branch(pair))] = -1
+        last, keys = pair.max(axis=0), labels * len(Port) + port
+        state = self._way_links[keys]
+        state[last >= 0] = LinkState.USED
+        state[last >= self._step_start] = LinkState.FRONT
+        state[(last >= 0) & (_at(packets.phase, last) == RELOCATE)] = LinkState.TRAIL
+        state[(last >= 0) & (_at(packets.fate, last) == Fate.LOST.value)] = LinkState.LOST
+        sent = (pair >= 0) & ~moves
+        marked = self._link_marks[keys]
+        if len(self.disputed):
+            both = np.stack([keys, far * len(Port) + port.opposite])
+            marked[_are_in(both, self.disputed).any(axis=0)] = LinkState.DIFFERENT
+        ways = sent[0] * FORWARD | sent[1] * BACKWARD
+        return Links(np.where(marked, marked, state), ways, _at(packets.branch, last))
+
+    def fine_detail(self, spacing: int) -> Ints:
+        """Routers that a picture sampled at this spacing must visit, or thin things vanish."""
+        reach, roots = np.arange(-self.k, self.k + 1, spacing), self.candidates
+        rows_cut_off = [
+            (fault.node.label + reach * stride) % self._n
+            for fault in self.faults[:_TRACED_FAULTS]
+            for stride in (self.k, self.k + 1)
+        ]
+        few_roots = roots if len(roots) <= 4 * self.k else roots[:0]  # many show by themselves
+        way = [sender for sender, _ in self._moves.planned_links[::spacing]]
+        now = slice(self._step_start, self.rows)
+        own = _NOTHING
+        if len(self.analysis.run.trace.phases) > len(PHASES):
+            own = self._packets.receiver[now][self._packets.phase[now] >= len(PHASES)]
+        parts = [list(self.landmarks), way, few_roots, own, *rows_cut_off]
+        return np.concatenate([np.asarray(part, np.int64) for part in parts])
+
+    def _is_under_way(self, last_row: int) -> bool:
+        """A relocation that is cut is over in the step in which that happens."""
+        if self.rows <= last_row or self._packets.fate[last_row] != Fate.RELAYED:
+            return self.rows <= last_row
+        return bool(self.step == self._packets.step[last_row])
+
+    def _in_branch(self, rows: Ints) -> Mask:
+        if self.branch is None:
+            return np.ones(rows.shape, np.bool_)
+        inside: Mask = _at(self._packets.branch, rows) == self.branch.value
+        return inside
+
+    def _header_texts(self, rows: Ints) -> Ints:
+        texts = _at(self._packets.nsew, rows).astype(np.int32)
+        if own := self.analysis.run.trace.own_headers:
+            texts[(rows == NEVER) | ~_at(self.analysis.has_nsew, _at(own.codes, rows))] = NO_HEADER
+        return texts
+
+    def _own_phases(self, labels: Ints) -> tuple[Mask, Ints]:
+        """Which routers have just got a packet of the program's own phases, and of which."""
+        phase = np.full(labels.shape, -1)
+        for port in Port:
+            rows = self.analysis.links.last_before(labels, port, self.rows)
+            arrives = (rows >= self._step_start) & (
+                _at(self._packets.fate, rows) != Fate.LOST.value
+            )
+            own = _at(self._packets.phase, rows).astype(int) - len(PHASES)
+            phase = np.maximum(phase, np.where(arrives, own, -1))
+        return phase >= 0, phase
+
+    @cached_property
+    def _late(self) -> Marks:
+        return Marks({label: step + 1 for label, step in self.analysis.consumed_late.items()})
+
+    @cached_property
+    def _way(self) -> Marks:
+        """The routers that have relayed a relocation, and those that are about to."""
+        ahead = self._moves.planned_links if self._is_relocating else ()
+        marks = dict.fromkeys((sender for sender, _ in ahead), RouterState.ROUTE)
+        relays = self._moves.first_relayed.items()
+        return Marks(marks | {label: RouterState.TRAIL for label, row in relays if row < self.rows})
+
+    @cached_property
+    def _way_links(self) -> Marks:
+        marks: dict[int, int] = {}
+        self._mark(marks, self._moves.planned_links if self._is_relocating else (), LinkState.ROUTE)
+        return Marks(marks)
+
+    def _mark_routers(self) -> dict[int, int]:
+        rows = self._moves.rows
+        rows = rows[slice(*rows.searchsorted([self._step_start, self.rows]))]
+        arrivals = self._packets.receiver[rows[self._packets.fate[rows] != Fate.LOST.value]]
+        marks: dict[int, int] = dict.fromkeys(arrivals.tolist(), RouterState.PACKET)
+        marks |= dict.fromkeys(self._moves.new_sources, RouterState.NEW_SOURCE)
+        marks[self.analysis.run.source.label] = RouterState.SOURCE
+        for fault in self.faults:
+            if not fault.is_link:
+                state = RouterState.FAULTY if fault.in_force(self.step) else RouterState.DORMANT
+                marks[fault.node.label] = max(state, marks.get(fault.node.label, 0))
+        return marks
+
+    @cached_property
+    def _link_marks(self) -> Marks:
+        """The states that show in spite of traffic, by label and port."""
+        marks: dict[int, int] = {}
+        self._mark(marks, self.analysis.run.plan.extra_links, LinkState.EXTRA)
+        for path in self.lit:
+            self._mark(marks, links_along(self.k, path), LinkState.LIT)
+        for fault in self.faults:
+            if fault.port is not None:
+                state = LinkState.FAILED if fault.in_force(self.step) else LinkState.DORMANT
+                self._mark(marks, [(fault.node.label, fault.port)], state)
+        return Marks(marks)
+
+    def _mark(self, marks: dict[int, int], links: Iterable[tuple[int, Port]], state: int) -> None:
+        for label, port in links:
+            far = (label + port.stride(self.k)) % self._n
+            for key in (label * len(Port) + port, far * len(Port) + (port ^ 1)):
+                marks[key] = max(state, marks.get(key, 0))
+
+
+def _are_in(values: Ints, in_order: Ints) -> Mask:
+    if not len(in_order):
+        return np.zeros(values.shape, np.bool_)
+    found: Mask = _at(in_order, in_order.searchsorted(values.astype(in_order.dtype))) == values
+    return found
+
+
+def _at(column: Ints, rows: Ints) -> Ints:
+    """A column's values at these rows, and some value or other where there is no such row."""
+    if not len(column):
+        return np.zeros(rows.shape, column.dtype)
+    values: Ints = column[np.minimum(rows, len(column) - 1)]
+    return values

@@ -1,0 +1,239 @@
+"""Why a router got the message, or did not."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.engine.trace import PHASES, RELOCATE, Fate, Hop, Trace
+from dgntui.explain.causes import history_of, path_of
+from dgntui.inputs.errors import counted
+from dgntui.inputs.limits import MAX_PROGRAM_K
+from dgntui.network import lattice, tree
+from dgntui.network.arrays import Mask
+from dgntui.network.candidates import nearest
+from dgntui.network.faults import Fault
+from dgntui.network.gaussian import Node
+from dgntui.network.ports import Port, links_along
+from dgntui.simulation.run import Run, holders, without_faults
+from dgntui.simulation.scenario import unhealthy
+from dgntui.strategies.catalog import strategy_of
+
+_LONGEST_LISTED = 12
+_MOST_NAMED = 4
+
+
+class Lead(NamedTuple):
+    """Where to look next."""
+
+    label: int
+    step: int
+    about: str
+
+
+class Explanation(NamedTuple):
+    text: str
+    paths: Sequence[Sequence[int]] = ()
+    """The labels along each path that the text speaks of, from the source."""
+    leads: Sequence[Lead] = ()
+
+
+def explain(run: Run, node: Node) -> Explanation:
+    """Explain one router's outcome over the whole run."""
+    if node == run.source:
+        return Explanation(f"{node} is the source: it holds the message from step 0.")
+    trace = run.trace
+    hops = [trace.packets.hop(row) for row in np.flatnonzero(trace.receiver == node.label).tolist()]
+    if consumed := next((hop for hop in hops if hop.fate == Fate.CONSUMED), None):
+        return _delivered(run, node, consumed, consumed.step)
+    if late := next((late for late in trace.late_deliveries if late.label == node.label), None):
+        return _delivered(run, node, next(hop for hop in hops if hop.fate != Fate.LOST), late.step)
+    if Fault(node) in run.scenario.faults:
+        return _faulty(run, node, hops)
+    return _cut_paths(run, node) or _silent_neighbours(run, node, hops)
+
+
+def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
+    rows = history_of(run.trace, run.source.label, hop.row)
+    path = path_of(run.trace, rows)
+    text = f"{node} got it in step {hop.step}{_journey(run, node, rows, path)}."
+    if step > hop.step:
+        text += f" It consumed it in step {step}."
+    if path[0] != run.source.label:
+        text += f" {_node(run, path[0])} sent that before any packet had reached it."
+    if used := len(set(run.plan.extra_links).intersection(links_along(run.k, path))):
+        text += f" That path uses {counted(used, 'extra link')}."
+    if cut := _cut(run, tree.path(run.k, run.source.label, node.label)):
+        text += f" The baseline would miss it: its path there is cut {cut.about}."
+    own = (f for f in run.scenario.faults if f.node == node and not f.is_link and f.is_permanent)
+    if firsts := [fault.window.first for fault in own if fault.window]:
+        text += f" It fails for good in step {min(firsts)}, so it does not count as reached."
+    lead = Lead(hop.sender, hop.step - 1, f"{_node(run, hop.sender)} sent it in step {hop.step}")
+    return Explanation(text, [path], [lead])
+
+
+def _journey(run: Run, node: Node, rows: list[int], path: list[int]) -> str:
+    """The path in words, with a clause for each of its phases."""
+    phases = run.trace.packets.phase[rows].tolist()
+    moved = next((hops for hops, phase in enumerate(phases) if phase != RELOCATE), len(rows))
+    name = "NS" if run.new_source else "a new source"
+    if moved == len(rows):
+        return f": it is {name}, and S sent it there along {_listed(run, path)}"
+    if max(phases) < len(PHASES) and RELOCATE not in phases[moved:]:
+        if not moved:
+            return f" along {_listed(run, path)}"
+        onward = _listed(run, path[moved:])
+        return f": S sent it {counted(moved, 'hop')} to {name}, and from there it took {onward}"
+    legs, start = [], 0
+    for phase, group in groupby(phases):
+        stop = start + len(list(group))
+        legs.append(
+            f"as a {run.trace.phases[phase]} packet along {_listed(run, path[start : stop + 1])}"
+        )
+        start = stop
+    shown = legs if len(legs) <= _MOST_NAMED else [legs[0], "by other packets", *legs[-2:]]
+    return f": it went {', then '.join(shown)}"
+
+
+def _faulty(run: Run, node: Node, hops: list[Hop]) -> Explanation:
+    if not hops:
+        return Explanation(f"{node} is faulty, and no packet was sent to it.")
+    first = hops[0]
+    text = f"{node} is faulty: the packet sent to it in step {first.step} was lost."
+    if len(hops) > 1:
+        text += f" So {'was one more' if len(hops) == 2 else f'were {len(hops) - 1:,} more'}."
+    follows_the_tree = strategy_of(run.scenario.strategy).follows_algorithm_1
+    if follows_the_tree and first.row >= run.plan.hops:
+        if first.header.distance == 0:
+            text += " It is a leaf, k hops from the root, so no other router depends on it."
+        else:
+            text += " It is not a leaf, so the broadcast reaches no router behind it."
+    return Explanation(
+        text, [path_of(run.trace, history_of(run.trace, run.source.label, first.row))]
+    )
+
+
+def _cut_paths(run: Run, node: Node) -> Explanation | None:
+    """For a strategy whose paths are fixed beforehand, see what blocks each of them."""
+    strategy = strategy_of(run.scenario.strategy)
+    if strategy.follows_algorithm_1:
+        moved = run.plan.relocation[:-1]
+        paths = {Port.N: [*moved, *tree.path(run.k, run.plan.root, node.label)]}
+    elif strategy.fast and strategy.fast.has_fixed_paths and run.k <= MAX_PROGRAM_K:
+        paths = _paths_to(without_faults(run), run.source.label, node)
+    else:
+        return None
+    if not paths:
+        return Explanation(f"{node} never got it: no healthy path joins it to S.")
+    cuts = {branch: cut for branch, path in paths.items() if (cut := _cut(run, path))}
+    assert cuts.keys() == paths.keys(), "a packet that nothing stops arrives"
+    if len(paths) == 1:
+        ((path,), (cut,)) = paths.values(), cuts.values()
+        text = f"its path {_listed(run, path)} is cut {cut.about}"
+    else:
+        places = (f"in the {port.word} {strategy.branch} {cut.about}" for port, cut in cuts.items())
+        text = f"all {len(paths)} of its paths are cut: {'; '.join(places)}"
+    leads = [cut._replace(about=f"the cut {cut.about}") for cut in cuts.values()]
+    return Explanation(f"{node} never got it: {text}.", list(paths.values()), leads)
+
+
+def _paths_to(trace: Trace, source: int, node: Node) -> dict[Port, list[int]]:
+    rows = np.flatnonzero(trace.receiver == node.label).tolist()
+    return {
+        Port(trace.packets.branch[row]): path_of(trace, history_of(trace, source, row))
+        for row in rows
+    }
+
+
+def _silent_neighbours(run: Run, node: Node, hops: list[Hop]) -> Explanation:
+    """What was sent to a missed router and lost, and who had the message and sent it nothing."""
+    network, holds = run.scenario.network, holders(run)
+    lost = [hop for hop in hops if hop.fate == Fate.LOST]
+    sentences, leads = [], []
+    if kept := [hop for hop in hops if hop.fate != Fate.LOST]:
+        arrived = f"{counted(len(kept), 'packet')} reached it, the first in step {kept[0].step}"
+        sentences.append(f"{arrived}, and it never called consume.")
+        leads.append(Lead(node.label, kept[0].step, "its first packet"))
+    for hop in lost[:_MOST_NAMED]:
+        fault = next(
+            f for f in run.scenario.faults if f.stops(run.k, hop.sender, hop.port, hop.step)
+        )
+        about = f"from {_node(run, hop.sender)} in step {hop.step} was lost at {_named(fault)}"
+        sentences.append(f"The packet {about}.")
+        leads.append(Lead(hop.sender, hop.step, f"the packet {about}"))
+    if len(lost) > _MOST_NAMED:
+        sentences.append(f"{len(lost) - _MOST_NAMED:,} more were lost.")
+    if not hops and (loss := _nearest_loss(run, node, holds)):
+        ends = f"from {_node(run, loss.sender)} to {_node(run, loss.receiver)} in step {loss.step}"
+        sentences.append(f"The nearest lost packet to a router that never got it went {ends}.")
+        leads.append(Lead(loss.receiver, loss.step, f"the lost packet {ends}"))
+        lost = [loss]
+    around = [network.neighbour(node, port.name).label for port in Port]
+    senders = {hop.sender for hop in hops}
+    silent = [label for label in around if holds[label] and label not in senders]
+    if silent:
+        names = " and ".join(_with_faults(run, label) for label in silent)
+        sentences.append(f"{names} had the message and sent it nothing.")
+    elif not hops:
+        silent = [nearest(run.k, node.label, np.flatnonzero(holds))]
+        name = _with_faults(run, silent[0]).rstrip(",")
+        sentences.append(f"No neighbour had it. The nearest router that did is {name}.")
+    leads += [Lead(n, _got_it_in(run, n), f"{_node(run, n)} had the message") for n in silent]
+    paths = [
+        path_of(run.trace, history_of(run.trace, run.source.label, hop.row))
+        for hop in lost[:_MOST_NAMED]
+    ]
+    fails = " It fails for good, so it is not counted." * (node.label in unhealthy(run.scenario))
+    return Explanation(f"{node} never got it. {' '.join(sentences)}{fails}", paths, leads)
+
+
+def _nearest_loss(run: Run, node: Node, holds: Mask) -> Hop | None:
+    """Of the lost packets whose receivers never got the message, the nearest to this router."""
+    packets = run.trace.packets
+    rows = np.flatnonzero(packets.fate == Fate.LOST.value)
+    rows = rows[~holds[packets.receiver[rows]]]
+    distances = lattice.norm(run.k, packets.receiver[rows] - node.label)
+    return packets.hop(rows.item(distances.argmin())) if len(rows) else None
+
+
+def _got_it_in(run: Run, label: int) -> int:
+    trace = run.trace
+    rows = (trace.receiver == label) & (trace.packets.fate == Fate.CONSUMED.value)
+    late = [late.step for late in trace.late_deliveries if late.label == label]
+    return 0 if label == run.source.label else min([*trace.step[rows].tolist(), *late])
+
+
+def _cut(run: Run, path: Sequence[int]) -> Lead | None:
+    """Where and when a fault first stops a packet that leaves the source along this path."""
+    on_path = set(path)
+    near = [fault for fault in run.scenario.faults if fault.node.label in on_path]
+    for step, (sender, port) in enumerate(links_along(run.k, path), 1):
+        for fault in near:
+            if fault.stops(run.k, sender, port, step):
+                place = sender if fault.is_link else fault.node.label
+                return Lead(place, step, f"at {_named(fault)} in step {step}")
+    return None
+
+
+def _named(fault: Fault) -> str:
+    return f"{'failed link' if fault.is_link else 'faulty'} {fault}"
+
+
+def _with_faults(run: Run, label: int) -> str:
+    node = _node(run, label)
+    own = [str(f.window) for f in run.scenario.faults if f.node == node and not f.is_link]
+    return f"{node}{f', faulty {own[0]},' if own else ''}"
+
+
+def _node(run: Run, label: int) -> Node:
+    return run.scenario.network.node(label)
+
+
+def _listed(run: Run, path: Sequence[int]) -> str:
+    def names(labels: Sequence[int]) -> str:
+        return " ".join(str(_node(run, label)) for label in labels)
+
+    if len(path) <= _LONGEST_LISTED:
+        return names(path)
+    return f"{names(path[:3])} ... {names(path[-3:])} ({len(path) - 1} hops)"

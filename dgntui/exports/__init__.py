@@ -1,0 +1,1 @@
+"""``export``: choosing a writer by the extension of a file."""

@@ -1,0 +1,99 @@
+"""``dgntui export``: a figure, an animation, a web page, a waveform, the topology or Verilog."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dgntui.console import options
+from dgntui.console.options import option
+from dgntui.console.output import check_distinct, notify
+from dgntui.console.scenario_options import bookmark_in, scenario_file
+from dgntui.exports import formats
+from dgntui.inputs.errors import InputError, blame, within
+from dgntui.inputs.spelling import squeezed
+from dgntui.network.gaussian import resolve
+
+if TYPE_CHECKING:
+    from dgntui.explain.analysis import Analysis
+
+_BESIDE_K = ("source", "strategy", "selector", "always_relocate")
+
+
+@options.with_scenario_options
+def export(
+    context: typer.Context,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help=f"Ends in {options.one_of(formats.EXTENSIONS)}")
+    ],
+    step: Annotated[
+        str | None,
+        option(
+            "--step",
+            "N",
+            "The step to draw, or at which a GIF or VCD ends. Default: the last. "
+            "A page opens at this step, or else at 0.",
+        ),
+    ] = None,
+    centre: Annotated[
+        str | None,
+        option("--centre", "NODE", "The router in a figure's middle, or ns. Default: 0,0."),
+    ] = None,
+    without_failed: Annotated[
+        bool, option("--without-failed", None, "Leave out of an anynet file what fails for good.")
+    ] = False,
+) -> None:
+    """Write a figure, a GIF, a web page, a waveform, the topology or Verilog, by the extension.
+
+    Example: dgntui export worked.svg --example worked --step 5 --centre ns
+    """
+    from dgntui.explain.analysis import analyse
+    from dgntui.explain.scene import Scene
+
+    bookmark = bookmark_in(context.params, notify)
+    kind, middle = formats.check_export(file, bookmark.scenario.k), None
+    check_distinct({"--scenario": scenario_file(context.params), "FILE": file})
+    if centre is None or squeezed(centre) != "ns":
+        with blame("--centre"):
+            given = 0 if centre is None else centre
+            middle = resolve(bookmark.scenario.network, given, within("--centre", notify)).label
+    if centre is not None and kind not in formats.DRAWINGS:
+        notify(f"--centre has no effect on a {kind} file")
+    if step is not None and kind not in (*formats.DRAWINGS, ".vcd"):
+        notify(f"--step has no effect on a {kind} file")
+        step = None
+    if kind == ".anynet" and any(context.params[name] for name in _BESIDE_K):
+        notify(f"an anynet file depends on --k {'and --fault ' * without_failed}alone")
+    if without_failed and kind != ".anynet":
+        notify(f"--without-failed has no effect on a {kind} file")
+
+    analysis = analyse(bookmark.scenario)
+    if analysis.calls:
+        sys.stderr.writelines(printed.text for printed in analysis.calls.printed)
+    if analysis.error:
+        raise analysis.error
+    last = analysis.last_step
+    if step is not None and bookmark.step > last:
+        raise InputError(f"--step: this run ends at step {last}, before step {bookmark.step}")
+    shown = last if step is None else bookmark.step
+    formats.export(
+        file,
+        Scene.after(analysis, shown),
+        _new_source(analysis) if middle is None else middle,
+        shown,
+        notify,
+        without_failed=without_failed,
+        opening_step=0 if step is None else shown,
+    )
+
+
+def _new_source(analysis: "Analysis") -> int:
+    """The label that ``--centre ns`` stands for."""
+    network, roots = analysis.scenario.network, analysis.relocations.new_sources
+    if not roots:
+        notify("--centre: this run has no new source, so S is in the middle")
+    elif len(roots) > 1:
+        first = network.node(roots[0])
+        notify(f"--centre: this run has {len(roots)} new sources; the first is {first}")
+    return roots[0] if roots else analysis.run.source.label

@@ -1,0 +1,101 @@
+"""The network itself, for other tools: GraphML, and BookSim 2's anynet."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import TextIO
+from xml.sax.saxutils import escape
+
+from dgntui.inputs.errors import Notify, counted
+from dgntui.network import lattice
+from dgntui.network.faults import Fault
+from dgntui.network.gaussian import Network
+from dgntui.network.ports import Port
+from dgntui.simulation.run import Run
+
+_KEYS = {
+    "graph": {"k": "int", "strategy": "string"},
+    "node": {"label": "int", "x": "int", "y": "int", "role": "string"},
+    "edge": {"port": "string", "port_of": "int", "wraps": "boolean"},
+}
+_FAULT_KEYS = {"faulty": "boolean", "fault": "string"}
+
+
+def write_graphml(file: TextIO, run: Run) -> None:
+    """Each link stands once, as the east or north link of the router `port_of`.
+
+    Readers of an undirected graph reorder an edge's ends, so its source cannot say that.
+    """
+    k, n = run.k, run.nodes
+    faults: dict[tuple[int, Port | None], list[str]] = defaultdict(list)
+    for fault in run.scenario.faults:
+        for site in fault.sites(k):
+            faults[site].append(str(fault))
+    roles = dict.fromkeys(run.plan.relocation[-1:], "new_source")
+    roles[run.source.label] = "source"
+
+    def health(label: int, port: Port | None) -> dict[str, object]:
+        there = faults.get((label, port))
+        return {"faulty": True, "fault": ";".join(there)} if there else {"faulty": False}
+
+    file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+    file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+    for owner, keys in _KEYS.items():
+        for name, kind in (keys if owner == "graph" else keys | _FAULT_KEYS).items():
+            file.write(
+                f'<key id="{owner}_{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>\n'
+            )
+    file.write(f'<graph edgedefault="undirected">{_data("graph", k=k, strategy=run.strategy)}\n')
+    for label in range(n):
+        x, y = lattice.coordinates(k, label)
+        role = roles.get(label, "router")
+        data = _data("node", label=label, x=x, y=y, role=role, **health(label, None))
+        file.write(f'<node id="{label}">{data}</node>\n')
+    for label in range(n):
+        x, y = lattice.coordinates(k, label)
+        for port in (Port.E, Port.N):
+            (dx, dy), far = port.direction, (label + port.stride(k)) % n
+            wraps = abs(x + dx) + abs(y + dy) > k
+            data = _data("edge", port=port.name, port_of=label, wraps=wraps, **health(label, port))
+            file.write(f'<edge source="{label}" target="{far}">{data}</edge>\n')
+    file.write("</graph>\n</graphml>\n")
+
+
+def _data(owner: str, **values: object) -> str:
+    texts = (str(v).lower() if isinstance(v, bool) else escape(str(v)) for v in values.values())
+    return "".join(
+        f'<data key="{owner}_{name}">{text}</data>'
+        for name, text in zip(values, texts, strict=True)
+    )
+
+
+def write_anynet(file: TextIO, network: Network, left_out: Iterable[Fault], notify: Notify) -> None:
+    """A line per router, with its one terminal and its neighbours.
+
+    BookSim needs numbers with no gap, so the routers that remain are counted in order of label.
+    """
+    k, n = network.k, network.nodes
+    gone = {site for fault in left_out for site in fault.sites(k)}
+    kept = [label for label in range(n) if (label, None) not in gone]
+    numbers = {label: number for number, label in enumerate(kept)}
+    neighbours = [
+        [
+            numbers[far]
+            for port in Port
+            if (far := (label + port.stride(k)) % n) in numbers and (label, port) not in gone
+        ]
+        for label in kept
+    ]
+    for number, others in enumerate(neighbours):
+        file.write(f"router {number} node {number}{''.join(f' router {o}' for o in others)}\n")
+    if kept[-1] >= len(kept):
+        notify("BookSim needs numbers with no gap, so the routers that remain are renumbered")
+    if gone and (apart := len(kept) - _connected(neighbours)):
+        notify(f"no path leads from router 0 to {counted(apart, 'router')}, and BookSim needs one")
+
+
+def _connected(neighbours: list[list[int]]) -> int:
+    """How many routers have a path from the first."""
+    seen, frontier = {0}, {0}
+    while frontier := {far for number in frontier for far in neighbours[number]} - seen:
+        seen |= frontier
+    return len(seen)

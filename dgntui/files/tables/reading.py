@@ -1,0 +1,192 @@
+"""A table as people save it: text or a workbook, with titles, empty rows and columns of their own.
+
+This module finds the header and the rows under it. What the cells mean is left to the caller.
+"""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from dgntui.files.access import STANDARD_STREAM, read_bytes
+from dgntui.files.tables.sheet_cells import UNCALCULATED, NoValue
+from dgntui.files.text import decode
+from dgntui.inputs.errors import InputError, Notify, blame, quoted, within
+from dgntui.inputs.limits import MAX_TABLE_BYTES
+from dgntui.inputs.spelling import parse_name, plain
+
+_DELIMITERS = ",;\t|"
+_LINES_ABOVE_THE_HEADER = 100
+_MISSING = ("", "na", "nan", "n/a", "<na>", "null", "none")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns by which a kind of table is known."""
+
+    noun: str
+    """For messages, such as "a cases table"."""
+    needed: Sequence[Sequence[str]]
+    """The header has at least one name from each of these groups."""
+    read: Sequence[str]
+    """Every column that will be read, none of which may appear twice."""
+    aliases: Mapping[str, str] = field(default_factory=dict)
+
+    def names(self, cells: Iterable[str]) -> list[str]:
+        names = [self.aliases.get(name, name) for name in map(parse_name, cells)]
+        while names and not names[-1]:
+            names.pop()
+        return names
+
+
+class Table(NamedTuple):
+    file: str
+    """The file's name for messages, with the sheet's if it is a workbook."""
+    line: int
+    """The header's line or row, from 1."""
+    names: list[str]
+    """The columns, in lower case and with underscores. One without a name has ""."""
+    delimiter: str
+    """Empty for a workbook."""
+    rows: Iterator[tuple[int, list[str]]]
+    """Each row that is not empty, with its line. It may have more or fewer cells than `names`.
+
+    A workbook's cell may be a `NoValue`, to be refused in a column that is read.
+    """
+
+    def place(self, line: int, column: str | int | None = None) -> str:
+        """Where a row or a cell is, for a message."""
+        row = f"{self.file}, {'line' if self.delimiter else 'row'} {line}"
+        return row if column is None else f"{row}, column {column}"
+
+    def refusal(self, line: int, column: str, cell: NoValue) -> InputError:
+        remedy = "correct it, or clear it"
+        if cell == UNCALCULATED:
+            remedy = "open the workbook in a spreadsheet, and save it again"
+        return InputError(f"{self.place(line, column)}: the cell holds {cell}; {remedy}")
+
+
+class _NoHeaderError(InputError):
+    pass
+
+
+def read_table(
+    path: Path,
+    layout: Layout,
+    notify: Notify,
+    *,
+    encoding: str | None = None,
+    limit: int = MAX_TABLE_BYTES,
+) -> Table:
+    """Read a file of at most `limit` bytes, or standard input for ``-``.
+
+    Its content and not its name tells whether it is a workbook.
+    """
+    from dgntui.files.tables.workbooks import is_workbook
+
+    file = "standard input" if path == STANDARD_STREAM else str(path)
+    data = read_bytes(path, limit)
+    if is_workbook(data):
+        if encoding is not None:
+            notify(f"{file}: --encoding has no effect on a workbook")
+        return _workbook_table(data, file, layout, notify, limit)
+    with blame(file):
+        text = decode(data, within(file, notify), encoding)
+    return text_table(text, file, layout)
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or holds what R, pandas or a database writes for an empty one."""
+    return plain(cell).lower() in _MISSING
+
+
+def text_table(text: str, file: str, layout: Layout) -> Table:
+    csv.field_size_limit(max(len(text) + 2, csv.field_size_limit()))
+    top = islice(io.StringIO(text[: 1 << 20]), _LINES_ABOVE_THE_HEADER)
+    readings = (
+        (number, delimiter, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
+        for number, line in enumerate(top, 1)
+        for delimiter in _DELIMITERS
+    )
+    with blame(file):
+        line, delimiter, names = _header(readings, layout, "line")
+    rows = _text_rows(text, line, delimiter, file)
+    return Table(file, line, names, delimiter, _filled(rows, names, layout))
+
+
+def _workbook_table(data: bytes, file: str, layout: Layout, notify: Notify, limit: int) -> Table:
+    """The first sheet that has the header."""
+    from dgntui.files.tables.workbooks import sheets
+
+    tables, refusals = {}, []
+    with blame(file):
+        for sheet, cells in sheets(data, limit):
+            rows = enumerate(cells, 1)
+            top = ((number, "", row) for number, row in islice(rows, _LINES_ABOVE_THE_HEADER))
+            try:
+                line, _, names = _header(top, layout, "row")
+            except _NoHeaderError as error:
+                refusals.append(f"sheet {quoted(sheet)}: {error}")
+                continue
+            place = f"{file}, sheet {quoted(sheet)}"
+            tables[sheet] = Table(place, line, names, "", _filled(rows, names, layout))
+        if not tables:
+            nearest = min(refusals, key=lambda text: "no row names" in text, default=None)
+            raise InputError(nearest or "the workbook has no visible sheet")
+    first, *others = tables
+    if others:
+        notify(f"{file}: sheet {quoted(first)} is read, and not {', '.join(map(quoted, others))}")
+    return tables[first]
+
+
+def _header(
+    readings: Iterable[tuple[int, str, list[str]]], layout: Layout, unit: str
+) -> tuple[int, str, list[str]]:
+    """The first of these lines, each as one delimiter parts it, that has the needed columns."""
+    hint = f"no {unit} names the columns"
+    for number, delimiter, cells in readings:
+        names = layout.names(cells)
+        missing = [group for group in layout.needed if not any(name in names for name in group)]
+        if len(missing) == 1 and len(layout.needed) > 1:
+            hint = f"{unit} {number} has no column {' or '.join(map(quoted, missing[0]))}"
+        if missing:
+            continue
+        if twice := [name for name in layout.read if names.count(name) > 1]:
+            raise InputError(f"{unit} {number} has the column {quoted(twice[0])} twice")
+        return number, delimiter, names
+    *most, last = (" or ".join(group) for group in layout.needed)
+    wanted = f"{', '.join(most)} and {last}" if most else last
+    raise _NoHeaderError(f"{hint}; {layout.noun} needs a header with {wanted}")
+
+
+def _text_rows(text: str, above: int, delimiter: str, file: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row below the first lines, with the line on which it begins."""
+    # The reader gets a mark after the last line. If a cell swallows it, a quote was left open.
+    lines = [*text.split("\n")[above:], "\0"]
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    start = above + 1
+    for cells in reader:
+        if reader.line_num < len(lines):
+            yield start, cells
+        elif cells != ["\0"]:
+            raise InputError(f"{file}, line {start}: a quote opens here and never closes")
+        start = above + reader.line_num + 1
+
+
+def _filled(
+    rows: Iterable[tuple[int, list[str]]], names: list[str], layout: Layout
+) -> Iterator[tuple[int, list[str]]]:
+    """Drop the rows that are empty, and the header where joined files repeat it."""
+    for line, cells in rows:
+        # A first cell of digits settles it, which matters in a table of a million rows.
+        if (cells and cells[0].isdecimal()) or (
+            any(map(plain, cells)) and not _repeats(cells, names, layout)
+        ):
+            yield line, cells
+
+
+def _repeats(cells: list[str], names: list[str], layout: Layout) -> bool:
+    return not any(map(str.isdecimal, cells)) and layout.names(cells) == names

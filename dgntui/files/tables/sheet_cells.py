@@ -1,0 +1,63 @@
+"""What the readers of .xlsx and .ods sheets share."""
+
+from typing import NamedTuple, NoReturn
+from xml.parsers import expat
+
+from dgntui.inputs.errors import InputError, quoted
+
+_MAX_CELLS = 30_000_000
+"""The .xlsx reader allocates every cell up to the farthest one, and aborts if it cannot."""
+
+
+class NoValue(str):
+    """A cell that is not empty and yet has no value. Its text says what it holds instead."""
+
+    __slots__ = ()
+
+
+UNCALCULATED = NoValue("a formula with no saved value")
+PICTURE = NoValue("a picture or another object")
+
+
+class Span(NamedTuple):
+    """A cell that stands for others too, to its right and below it."""
+
+    column: int
+    height: int
+    width: int = 1
+
+
+SheetRow = tuple[list[str], list[Span]]
+"""A row's cells, and the spans that begin in it."""
+
+
+def error_cell(code: str) -> NoValue:
+    return NoValue(f"the error {quoted(code)}" if code else "an error")
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def check_area(height: int, width: int) -> None:
+    if height * width > _MAX_CELLS:
+        raise InputError(
+            f"a sheet spans {height:,} rows of {width:,} columns, over the limit of "
+            f"{_MAX_CELLS:,} cells; clear the cells that lie far from the table"
+        )
+
+
+def xml_parser() -> expat.XMLParserType:
+    """A parser that refuses a document type, without which there is no entity to expand."""
+
+    def refuse(*_: object) -> NoReturn:
+        raise InputError(
+            "the workbook's XML declares a document type, which is not safe to read; "
+            "save it again from a spreadsheet"
+        )
+
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler = refuse
+    return parser

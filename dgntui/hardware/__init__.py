@@ -1,0 +1,1 @@
+"""``diff``, and the waveforms and the Verilog that it is held against."""

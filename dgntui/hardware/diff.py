@@ -1,0 +1,262 @@
+"""Holding a trace that was made elsewhere against a run's."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dgntui.engine.headers import STANDARD_FIELDS
+from dgntui.engine.trace import COLUMNS, FATES, Fate, Trace
+from dgntui.hardware.differences import NO_PACKET, Comparison, Kind, Wording
+from dgntui.hardware.recording import (
+    CONSUMED,
+    LOST,
+    VALID,
+    Bits,
+    Column,
+    DiffOptions,
+    Recording,
+    agrees,
+    as_type_of,
+    spelt,
+)
+from dgntui.inputs.errors import InputError, quoted
+from dgntui.inputs.spelling import parse_name
+from dgntui.network import lattice
+from dgntui.network.arrays import Ints, Mask
+from dgntui.network.gaussian import Network
+from dgntui.network.ports import Port
+from dgntui.network.tree import NO_PORT
+from dgntui.simulation.run import Run
+
+NEVER = np.iinfo(np.int64).max
+_NONE = -1
+_USUAL = {VALID: True, LOST: False, CONSUMED: True}
+"""What goes without saying, unless one of the packets departs from it."""
+
+
+class _Field(NamedTuple):
+    """One field that both traces have."""
+
+    name: str
+    expected: Column
+    actual: Column
+
+
+def header_columns(trace: Trace) -> dict[str, NDArray[Any]]:
+    """The fields of the strategy's headers, under the names that they have in a trace file."""
+    taken = {*COLUMNS, "event", "cause"}.difference(STANDARD_FIELDS)
+    return {f"header_{name}" if name in taken else name: c for name, c in trace.fields.items()}
+
+
+def consumed_since(run: Run) -> Ints:
+    """By label, the step from which a router has the message; `NEVER` if it gets none."""
+    packets = run.trace.packets
+    taken = packets.fate == Fate.CONSUMED.value
+    since = np.full(run.nodes, NEVER)
+    since[packets.receiver[taken]] = packets.step[taken]
+    for late in run.trace.late_deliveries:
+        since[late.label] = late.step
+    since[run.source.label] = 0
+    return since
+
+
+def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
+    """Pair the packets by link and step, or by their order on each link, and compare each pair.
+
+    Raises:
+        InputError: If the recording was read for another k, or a field to ignore does not exist.
+    """
+    if recording.k != run.k:
+        raise InputError(f"the other trace was read for k={recording.k}, and not k={run.k}")
+    untimed, ignored = options.untimed, options.ignored
+    ours, fields = run.trace.packets, _shared_fields(run, recording, ignored, untimed=untimed)
+    steps = recording.step
+    if recording.clocked and len(run.trace):
+        steps = steps - steps.min() + ours.step.item(0)
+    links, their_links = _links(ours.sender, ours.port), _links(recording.sender, recording.port)
+    turns, their_turns = ours.step, steps
+    if untimed:
+        turns, their_turns = _turns(links, ours.step), _turns(their_links, steps)
+    span = np.int64(run.nodes * (NO_PORT + 1))
+    partner = _find(turns * span + links, their_turns * span + their_links)
+
+    paired = np.flatnonzero(partner != _NONE)
+    wrong = np.zeros(len(recording), np.bool_)
+    for field in fields:
+        wrong[paired] |= _disagree(field, partner[paired], paired)
+    names = [field.name for field in fields]
+    if recording.receiver is not None and "receiver" not in map(parse_name, ignored):
+        wrong[paired] |= recording.receiver[paired] != ours.receiver[partner[paired]]
+        names.insert(0, "receiver")
+    chosen = _one_each(partner, wrong, paired)
+    missing, extra = _all_but(partner[chosen], len(run.trace)), _all_but(chosen, len(recording))
+    different = chosen[wrong[chosen]]
+
+    # Each difference has a row in our trace, a row in theirs, or both.
+    row = np.concatenate([missing, partner[different], np.full(len(extra), _NONE)])
+    their_row = np.concatenate([np.full(len(missing), _NONE), different, extra])
+    known = row[: len(row) - len(extra)]
+    step = np.concatenate([ours.step[known], steps[extra]])
+    link = np.concatenate([links[known], their_links[extra]])
+    order = np.argsort(step * span + link, kind="stable")
+    row, their_row = row[order], their_row[order]
+    sender, port = np.divmod(link[order], NO_PORT + 1)
+    return Comparison(
+        matched=len(chosen) - len(different),
+        compared=tuple(name.rstrip("?") for name in names if name != VALID),
+        not_compared=tuple(name for name in header_columns(run.trace) if name not in names),
+        untimed=untimed,
+        step=step[order],
+        sender=sender,
+        port=port,
+        kind=np.select(
+            [their_row == _NONE, row == _NONE], [Kind.MISSING, Kind.EXTRA], Kind.DIFFERENT
+        ),
+        row=row,
+        wording=lambda i: _wording(run, recording, fields, row.item(i), their_row.item(i)),
+    )
+
+
+def only_timing_differs(
+    run: Run, recording: Recording, options: DiffOptions, comparison: Comparison
+) -> bool:
+    """Whether traces that differ would be equal if they were compared untimed."""
+    if options.untimed or not 0 < comparison.missing == comparison.extra:
+        return False
+    return compare(run, recording, options._replace(untimed=True)).equal
+
+
+def _shared_fields(
+    run: Run, recording: Recording, ignored: Collection[str], *, untimed: bool
+) -> list[_Field]:
+    trace, packets = run.trace, run.trace.packets
+    makers: dict[str, Callable[[], Column]] = {
+        VALID: lambda: Column([True], np.zeros(len(trace), np.uint8)),
+        **{name: partial(_coded, column) for name, column in header_columns(trace).items()},
+        "fate": lambda: Column(FATES, packets.fate),
+        LOST: lambda: _coded(packets.fate == Fate.LOST.value),
+        CONSUMED: lambda: _coded(consumed_since(run)[packets.receiver] <= packets.step),
+    }
+    known = ["receiver", *(parse_name(name.rstrip("?")) for name in makers if name != VALID)]
+    left_out = set(map(parse_name, ignored))
+    if strange := sorted(left_out.difference(known)):
+        choices = ", ".join(known)
+        raise InputError(f"there is no field {quoted(strange[0])} to ignore; choose from {choices}")
+    if untimed:  # whether a router has the message yet is a matter of timing
+        del makers[CONSUMED]
+    theirs = {parse_name(name): c for name, c in recording.fields.items()} | dict(recording.fields)
+    return [
+        _Field(name, _as_signalled(make(), actual), actual)
+        for name, make in makers.items()
+        if (actual := theirs.get(name) or theirs.get(parse_name(name)))
+        and parse_name(name.rstrip("?")) not in left_out
+    ]
+
+
+def _coded(column: NDArray[Any]) -> Column:
+    if column.dtype == object:
+        return Column.of(column.tolist())
+    values, codes = np.unique(column, return_inverse=True)
+    return Column(values.tolist(), codes)
+
+
+def _as_signalled(ours: Column, theirs: Column) -> Column:
+    """One signal has one type, so in a waveform a field that is ever text is always text."""
+    if Bits in map(type, theirs.values) and str in map(type, ours.values):
+        return Column([value if value is None else str(value) for value in ours.values], ours.codes)
+    return ours
+
+
+def _links(sender: Ints, port: Ints) -> Ints:
+    return sender.astype(np.int64) * (NO_PORT + 1) + port
+
+
+def _turns(links: Ints, steps: Ints) -> Ints:
+    """How many packets went before each on its link."""
+    order = np.lexsort((steps, links))
+    turns = np.empty(len(links), np.int64)
+    turns[order] = np.arange(len(links)) - links[order].searchsorted(links[order])
+    return turns
+
+
+def _find(keys: Ints, wanted: Ints) -> Ints:
+    """The place of each wanted key among distinct keys, or `_NONE`."""
+    if not len(keys):
+        return np.full(len(wanted), _NONE)
+    order = np.argsort(keys)
+    places = order.take(keys[order].searchsorted(wanted), mode="clip")
+    return np.where(keys[places] == wanted, places, _NONE)
+
+
+def _disagree(field: _Field, rows: Ints, their_rows: Ints) -> Mask:
+    """Judge each distinct pair of values once."""
+    _, ours, theirs = field
+    pairs = ours.codes[rows].astype(np.int64) * len(theirs.values) + theirs.codes[their_rows]
+    distinct, codes = np.unique(pairs, return_inverse=True)
+    each = (divmod(pair, len(theirs.values)) for pair in distinct.tolist())
+    wrong = [not agrees(ours.values[a], theirs.values[b]) for a, b in each]
+    return np.array(wrong, np.bool_)[codes]
+
+
+def _one_each(partner: Ints, wrong: Mask, paired: Ints) -> Ints:
+    """Of the packets that claim to be one of ours, keep one: a right one, if there is any."""
+    ranked = paired[np.argsort(wrong[paired], kind="stable")]
+    return ranked[np.unique(partner[ranked], return_index=True)[1]]
+
+
+def _all_but(rows: Ints, count: int) -> Ints:
+    return np.delete(np.arange(count), rows)
+
+
+def _wording(
+    run: Run, recording: Recording, fields: list[_Field], row: int, their_row: int
+) -> Wording:
+    network, expected, actual = run.scenario.network, dict[str, Any](), dict[str, Any]()
+    if row != _NONE:
+        expected = {"receiver": run.trace.receiver.item(row)}
+        expected |= {field.name: field.expected.at(row) for field in fields}
+    if their_row != _NONE:
+        actual = {"receiver": _receiver(recording, their_row)}
+        for name, ours, theirs in fields:
+            like = expected.get(name, next((v for v in ours.values if v is not None), 0))
+            actual[name] = as_type_of(like, theirs.at(their_row))
+    differing = tuple(
+        name.rstrip("?") for name in expected if actual and not agrees(expected[name], actual[name])
+    )
+    for name, usual in _USUAL.items():
+        if all(packet.get(name, usual) is usual for packet in (expected, actual)):
+            expected.pop(name, None)
+            actual.pop(name, None)
+    return Wording(_in_words(network, expected), _in_words(network, actual), differing)
+
+
+def _receiver(recording: Recording, row: int) -> int:
+    if recording.receiver is not None:
+        return int(recording.receiver[row])
+    stride = Port(recording.port.item(row)).stride(recording.k)
+    return (int(recording.sender[row]) + stride) % lattice.size(recording.k)
+
+
+def _in_words(network: Network, packet: dict[str, Any]) -> str:
+    """Such as ``to (1,2) #11: bu 1, distance 2, nsew 1010, consumed``."""
+    if not packet:
+        return NO_PACKET
+    label = packet["receiver"]
+    to = f"to {network.node(label)} #{label}" if 0 <= label < network.nodes else f"to #{label}"
+    facts = [_fact(name, value) for name, value in packet.items() if name != "receiver"]
+    return f"{to}: {', '.join(facts)}" if facts else to
+
+
+def _fact(name: str, value: object) -> str:
+    if name == "fate" and value in FATES:
+        return str(value)
+    if name == VALID and value is True:
+        return "valid"
+    if name == LOST and isinstance(value, bool):
+        return "lost" if value else "not lost"
+    if name == CONSUMED and isinstance(value, bool):
+        return "receiver has the message" if value else "receiver lacks the message"
+    return f"{name.rstrip('?')} {spelt(name, value)}"

@@ -1,0 +1,45 @@
+"""Reading a trace that was made elsewhere. Its content, and not its name, tells its format."""
+
+import re
+from pathlib import Path
+
+from dgntui.files.access import STANDARD_STREAM, read_bytes
+from dgntui.files.tables.reading import read_table, text_table
+from dgntui.files.tables.workbooks import is_workbook
+from dgntui.files.text import decode
+from dgntui.hardware.recorded_signals import waveform_recording
+from dgntui.hardware.recorded_tables import LAYOUT, json_table, table_recording
+from dgntui.hardware.recording import DiffOptions, Recording
+from dgntui.inputs.errors import InputError, Notify, blame, within
+
+MAX_RECORDING_BYTES = 2**30
+
+_WAVEFORM = re.compile(rb"(\xef\xbb\xbf)?\s*\$(comment|date|version|timescale|scope|var|enddef)")
+
+
+def read_recording(path: Path, k: int, options: DiffOptions, notify: Notify) -> Recording:
+    """Read a VCD, JSON Lines or a table, whose nodes belong to the network of diameter k.
+
+    Raises:
+        InputError: If the file cannot be read, or has no packet in it.
+    """
+    file = "standard input" if path == STANDARD_STREAM else str(path)
+    data = read_bytes(path, MAX_RECORDING_BYTES)
+    if _WAVEFORM.match(data):
+        with blame(file):
+            return waveform_recording(data, k, options, within(file, notify))
+    if options.clock is not None or options.patterns:
+        notify(f"{file} is not a VCD, so --clock and --pattern have no effect")
+    if is_workbook(data):
+        if path == STANDARD_STREAM or not path.is_file():
+            raise InputError(f"{file} is a workbook, which must come as a file and not by a pipe")
+        table = read_table(path, LAYOUT, notify, limit=MAX_RECORDING_BYTES)
+    else:
+        with blame(file):
+            text = decode(data, within(file, notify))
+        if not text or text.isspace():
+            raise InputError(f"{file} is empty, so there is no packet in it")
+        table = (
+            json_table(text, file) if re.match(r"\s*\{", text) else text_table(text, file, LAYOUT)
+        )
+    return table_recording(table, k, options.ignored, notify)

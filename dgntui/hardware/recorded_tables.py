@@ -1,0 +1,266 @@
+"""Another simulator's packets, from a table or from JSON Lines."""
+
+import json
+import re
+from array import array
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, islice
+from typing import Any, NoReturn
+
+import numpy as np
+
+from dgntui.files.tables.reading import Layout, Table
+from dgntui.files.tables.sheet_cells import NoValue
+from dgntui.hardware.recording import (
+    MAX_RECORDED_STEP,
+    Column,
+    Numbering,
+    Recording,
+    Unknown,
+    as_type_of,
+    router_label,
+)
+from dgntui.inputs.errors import InputError, Notify, blame, quoted
+from dgntui.inputs.spelling import parse_count, parse_name, parse_node, plain, squeezed
+from dgntui.network import lattice
+from dgntui.network.arrays import Ints
+from dgntui.network.ports import ALL_PORTS, Port
+from dgntui.network.tree import NO_PORT
+
+_PLACES = ("step", "port", "sender", "sender_x", "sender_y", "receiver", "receiver_x", "receiver_y")
+LAYOUT = Layout(
+    "a trace",
+    needed=(("step",), ("sender", "sender_x"), ("port", "receiver", "receiver_x")),
+    read=(*_PLACES, "bu", "distance", "nsew", "fate"),
+    aliases={"b/u": "bu"},
+)
+
+_ENDS = ("sender", "receiver")
+_CHUNK = 128  # so few rows at a time that they never wake the garbage collector
+_FAR = 10**9  # beyond any label or coordinate
+_UNKNOWN = re.compile(r"(?:0b|[0-9]*'b)?([01]*[xz][01xz]*)")
+_DIGITS = re.compile(r"([0-9]{1,4})(?:[.,]00?)?")
+
+
+def json_table(text: str, file: str) -> Table:
+    """A line for each packet. The first object's keys are the columns."""
+    objects = _objects(text, file)
+    line, first = next(objects)
+    names = LAYOUT.names(keys := list(first))
+    for group in LAYOUT.needed:
+        if not set(group) & set(names):
+            raise InputError(f"{file}, line {line}: a packet needs the key {quoted(group[0])}")
+    rows = ((number, _as_cells(packet, keys)) for number, packet in chain([(line, first)], objects))
+    return Table(file, line, names, ",", rows)
+
+
+def _objects(text: str, file: str) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Numbers are left as text, to be read as a table's are."""
+    decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str).raw_decode
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if line:
+            try:
+                packet, end = decode(line)
+            except (ValueError, RecursionError):
+                packet, end = None, 0
+            if end < len(line) or not isinstance(packet, dict):
+                raise InputError(
+                    f"{file}, line {number}: JSON Lines has one whole object to a line"
+                )
+            yield number, packet
+
+
+def _as_cells(packet: dict[str, Any], keys: list[str]) -> list[str]:
+    return [v if type(v) is str else "" if v is None else str(v) for v in map(packet.get, keys)]
+
+
+class _Unreadable(Sequence[str]):
+    """The values of a column that has a `NoValue`, which are refused only if they are read.
+
+    Whether a column is a field of the program's header is not known until the comparison.
+    """
+
+    def __init__(self, refusal: InputError) -> None:
+        self._refusal = refusal
+
+    def __getitem__(self, _: object) -> NoReturn:
+        raise self._refusal
+
+    def __len__(self) -> NoReturn:
+        raise self._refusal
+
+
+class _Cells:
+    """A table's text by column. Each distinct cell is read once."""
+
+    def __init__(self, table: Table, unwanted: Collection[str]) -> None:
+        self.table, width = table, len(table.names)
+        wanted = [name for name in table.names if name and name not in unwanted]
+        # Routers seldom repeat, and looking them up would cost more than it saves.
+        nodes: dict[str, list[str]] = {name: [] for name in wanted if name in _ENDS}
+        others = {name: (Numbering(), array("i")) for name in wanted if name not in _ENDS}
+        self.lines = array("i")
+        self._refusals: dict[str, InputError] = {}
+        source = table.rows if table.delimiter else self._rows_with_values(wanted)
+        while chunk := list(islice(source, _CHUNK)):
+            lines, rows = zip(*chunk, strict=True)
+            self.lines.extend(lines)
+            if set(map(len, rows)) != {width}:
+                rows = tuple(map(self._fit, lines, rows))
+            columns = dict(zip(table.names, zip(*rows, strict=True), strict=True))
+            for name, cells in nodes.items():
+                cells += columns[name]
+            for name, (numbering, codes) in others.items():
+                codes.extend(map(numbering.__getitem__, columns[name]))
+        self.text = {name: Column(cells, np.arange(len(cells))) for name, cells in nodes.items()}
+        self.text |= {name: Column(list(n), np.asarray(c)) for name, (n, c) in others.items()}
+        for name, refusal in self._refusals.items():
+            if name in LAYOUT.read:
+                raise refusal
+            self.text[name] = self.text[name]._replace(values=_Unreadable(refusal))
+
+    def _rows_with_values(self, wanted: list[str]) -> Iterator[tuple[int, list[str]]]:
+        """Empty each `NoValue`, having noted the first in each wanted column."""
+        for line, cells in self.table.rows:
+            if NoValue in map(type, cells):
+                for name, cell in zip(self.table.names, cells, strict=False):
+                    if isinstance(cell, NoValue) and name in wanted and name not in self._refusals:
+                        self._refusals[name] = self.table.refusal(line, name, cell)
+                cells = ["" if isinstance(cell, NoValue) else cell for cell in cells]
+                if not any(map(plain, cells)):
+                    continue
+            yield line, cells
+
+    def _fit(self, line: int, cells: list[str]) -> list[str]:
+        width = len(self.table.names)
+        if any(map(plain, cells[width:])):
+            raise InputError(
+                f"{self.table.place(line, width + 1)}: there are more cells than the header has "
+                'columns; put double quotes round a node such as "1,2"'
+            )
+        return (cells + [""] * width)[:width]
+
+    def read(self, name: str, parse: Callable[[str], Any]) -> Column:
+        cells, codes = self.text[name]
+        values: list[Any] = []
+        try:
+            for cell in cells:
+                values.append(parse(cell))
+        except InputError:
+            with blame(self.table.place(self.lines[(codes == len(values)).argmax()], name)):
+                raise
+        return Column(values, codes)
+
+    def numbers(self, name: str, parse: Callable[[str], int], below: int = 0) -> Ints:
+        """Plain digits that stand for less than `below` need no parsing."""
+        cells, codes = self.text[name]
+        if all(cells) and max(map(len, cells)) < 18 and "".join(cells).isdecimal():
+            numbers = np.fromiter(map(int, cells), np.int64)
+            if numbers.max() < below:
+                return numbers[codes]
+        return np.array(self.read(name, parse).values, np.int64)[codes]
+
+
+def table_recording(table: Table, k: int, ignored: Collection[str], notify: Notify) -> Recording:
+    """Other columns are kept as text, since they may be fields of a program's header."""
+    labelled = [end for end in _ENDS if end in table.names]
+    unwanted = {f"{end}_{axis}" for end in labelled for axis in "xy"} | {"phase"}
+    cells = _Cells(table, unwanted | set(map(parse_name, ignored)).difference(_PLACES))
+    if not cells.lines:
+        raise InputError(f"{table.place(table.line)}: there is no packet under the header")
+    most = MAX_RECORDED_STEP
+    step = cells.numbers("step", lambda cell: parse_count(cell, 0, most), below=most)
+    sender, receiver = _labels(cells, "sender", k), None
+    if {"receiver", "receiver_x"} & cells.text.keys():
+        receiver = _labels(cells, "receiver", k)
+    if receiver is None or "port" in cells.text:
+        port = cells.numbers("port", lambda cell: Port.named(plain(cell)))
+    else:
+        n = lattice.size(k)
+        port = np.select(
+            [(sender + p.stride(k)) % n == receiver for p in Port], list(Port), NO_PORT
+        )
+
+    fields = {name: column for name, column in cells.text.items() if name not in _PLACES}
+    for name in ("bu", "distance", "fate"):
+        if name in fields:
+            parse = squeezed if name == "fate" else _number_parser(cells, name)
+            fields[name] = cells.read(name, parse)
+    if "nsew" in fields:
+        fields["nsew"] = _nsew(cells, notify)
+    return Recording(k, step, sender, port, receiver, fields)
+
+
+def _labels(cells: _Cells, end: str, k: int) -> Ints:
+    """A sender must be a router. A wrong receiver is the other trace's mistake, to be shown."""
+
+    def label(cell: str) -> int:
+        node = parse_node(cell)
+        if end == "sender" or (isinstance(node, int) and abs(node) > _FAR):
+            return router_label(k, node)
+        return node if isinstance(node, int) else lattice.label(k, *node)
+
+    if end in cells.text:
+        return cells.numbers(end, label, below=lattice.size(k))
+    if f"{end}_y" not in cells.text:
+        raise InputError(f"{cells.table.place(cells.table.line)}: {end}_x needs a column {end}_y")
+    x, y = (cells.numbers(f"{end}_{a}", lambda cell: parse_count(cell, -_FAR, _FAR)) for a in "xy")
+    if end == "sender":
+        row = int((abs(x) + abs(y) > k).argmax())
+        with blame(cells.table.place(cells.lines[row])):
+            router_label(k, (x.item(row), y.item(row)))
+    return lattice.label(k, x, y)
+
+
+def _number_parser(cells: _Cells, name: str) -> Callable[[str], object]:
+    """0x1 has an unknown bit in it, unless the whole column is hexadecimal."""
+    hexadecimal = all(squeezed(cell).startswith("0x") for cell in cells.text[name].values)
+
+    def parse(cell: str) -> object:
+        text = squeezed(cell)
+        if (unknown := _UNKNOWN.fullmatch(text)) and not hexadecimal:
+            return Unknown(unknown[1])
+        text = re.sub("^[0-9]*'b", "0b", {"true": "1", "false": "0"}.get(text, text))
+        if isinstance(value := as_type_of(0, text), str):
+            raise InputError(f"{quoted(cell)} is not a whole number")
+        return value
+
+    return parse
+
+
+def _nsew(cells: _Cells, notify: Notify) -> Column:
+    """Bare digits are bits, unless the column shows that they are not.
+
+    A spreadsheet turns 0010 into 10, which is also the decimal for 1010. Only the other cells can
+    tell which is meant.
+    """
+    texts = [squeezed(cell) for cell in cells.text["nsew"].values]
+    digits = [match[1] for text in texts if (match := _DIGITS.fullmatch(text))]
+    binary = any(len(d) > 2 or (d[0] == "0" and len(d) > 1) for d in digits)
+    decimal = not binary and any(d.strip("01") for d in digits)
+    letters = any(re.fullmatch("[nsew]+", text) for text in texts)
+    number = _number_parser(cells, "nsew")
+
+    def parse(cell: str) -> object:
+        text = squeezed(cell)
+        if re.fullmatch(r"[nsew|+,;/._-]+", text) or (letters and not text):
+            return sum(port.bit for port in Port if port.name.lower() in text)
+        if match := _DIGITS.fullmatch(text):
+            if match[1] in ("10", "11") and not (binary or decimal):
+                raise InputError(
+                    f"{match[1]} may be the bits 00{match[1]} or the number {match[1]}, as a "
+                    f"spreadsheet drops leading zeros; write 0b00{match[1]}, or letters such as NE"
+                )
+            text = match[1] if decimal else f"0b{match[1]}"
+        with suppress(InputError):
+            if not isinstance(value := number(text), int) or 0 <= value <= ALL_PORTS:
+                return value
+        raise InputError(f"{quoted(cell)} is not NSEW; write it like 1010, 0b1010 or NE")
+
+    column = cells.read("nsew", parse)
+    if doubt := next((d for d in digits if d in ("10", "11")), None):
+        reading = "decimal numbers" if decimal else "bits that have lost their leading zeros"
+        meant = f"{int(doubt, 10 if decimal else 2):04b}"
+        notify(f"{cells.table.file}: the column nsew is read as {reading}, so {doubt} is {meant}")
+    return column

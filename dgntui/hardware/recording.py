@@ -1,0 +1,159 @@
+"""A Recording: the packets of a trace that was made elsewhere, whatever file they came in."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dgntui.inputs.errors import InputError, printable
+from dgntui.inputs.spelling import parse_integer, parse_truth, plain
+from dgntui.network import lattice
+from dgntui.network.arrays import Ints
+
+MAX_RECORDED_STEP = 10**11
+"""The largest step in another trace. A step and a link then make one 64-bit key."""
+
+VALID, LOST, CONSUMED = "valid?", "lost?", "consumed?"
+"""What a waveform says of a packet beside its header. No header's field can have such a name."""
+
+_CLOSE = 1e-12  # a spreadsheet keeps 15 digits of a float, and a VCD 16
+_BLANK = ("", "na", "n/a", "nan", "none", "null")
+
+
+class DiffOptions(NamedTuple):
+    """How another trace is to be read and compared."""
+
+    untimed: bool = False
+    """Pair packets by their order on each link, and not by their step."""
+    clock: str | None = None
+    """The signal at whose rising edges a waveform is sampled."""
+    patterns: tuple[str, ...] = ()
+    """How a waveform's signals are named, if not as ours are."""
+    ignored: tuple[str, ...] = ()
+    """Fields that are not to be compared."""
+
+
+class Bits(NamedTuple):
+    """A signal's value in a waveform, of which only the field can say what it means."""
+
+    number: int
+    width: int
+
+
+class Unknown(NamedTuple):
+    """A value with an x or a z in it, which equals nothing."""
+
+    digits: str
+
+    def __str__(self) -> str:
+        return self.digits
+
+
+class Column(NamedTuple):
+    """A value for each packet. Few of them are distinct, so each is read and judged only once."""
+
+    values: Sequence[Any]
+    codes: Ints
+
+    @classmethod
+    def of(cls, cells: Iterable[Hashable]) -> "Column":
+        numbering = Numbering()
+        codes = np.fromiter(map(numbering.__getitem__, cells), np.int32)
+        return cls(list(numbering), codes)
+
+    def at(self, row: int) -> Any:
+        return self.values[self.codes.item(row)]
+
+
+class Numbering(dict[Any, int]):
+    """Numbers its keys from 0, in the order in which they are first looked up."""
+
+    def __missing__(self, key: Any) -> int:
+        self[key] = number = len(self)
+        return number
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Packets in any order, as columns."""
+
+    k: int
+    step: Ints
+    sender: Ints
+    port: Ints
+    """`NO_PORT` if only a receiver is named, and no link leads there."""
+    receiver: Ints | None
+    fields: Mapping[str, Column]
+    """Everything else that the file says of each packet."""
+    clocked: bool = False
+    """Whether its steps count clock cycles, from no particular start."""
+
+    def __len__(self) -> int:
+        return len(self.step)
+
+
+def router_label(k: int, node: int | lattice.Point) -> int:
+    """A router that another trace names is never wrapped: one outside shows that k is wrong."""
+    if isinstance(node, int) and 0 <= node < lattice.size(k):
+        return node
+    if not isinstance(node, int) and abs(node[0]) + abs(node[1]) <= k:
+        return lattice.label(k, *node)
+    name = f"#{node}" if isinstance(node, int) else f"({node[0]},{node[1]})"
+    raise InputError(f"k={k} has no router {name}; give the --k for which the trace was made")
+
+
+def as_type_of(expected: object, actual: object) -> object:
+    """Read a cell's text or a signal's bits as the kind of value that the run has there."""
+    if isinstance(actual, Bits):
+        return _from_bits(expected, actual)
+    if isinstance(actual, str) and not isinstance(expected, str):
+        with suppress(ValueError):
+            return _from_text(expected, plain(actual).lower())
+    return actual
+
+
+def _from_bits(expected: object, bits: Bits) -> object:
+    number, width = bits
+    if isinstance(expected, str):
+        return number.to_bytes(-(-number.bit_length() // 8)).decode(errors="replace")
+    if isinstance(expected, int) and expected < 0 and number >> (width - 1):
+        return number - (1 << width)
+    return bool(number) if isinstance(expected, bool) and number < 2 else number
+
+
+def _from_text(expected: object, text: str) -> object:
+    if isinstance(expected, bool):
+        return parse_truth(text)
+    if isinstance(expected, float):
+        return float(text.replace(",", "."))
+    if text in _BLANK:
+        return None
+    return int(text, 0) if text.startswith(("0x", "0b")) else parse_integer(text)
+
+
+def agrees(expected: object, actual: object) -> bool:
+    """Whether a recorded value is the run's. Where a header lacks a field, any value will do."""
+    if expected is None:
+        return True
+    value = as_type_of(expected, actual)
+    if isinstance(expected, float) and isinstance(value, float):
+        both_nan = math.isnan(expected) and math.isnan(value)
+        return both_nan or math.isclose(expected, value, rel_tol=_CLOSE)
+    if isinstance(expected, str) and isinstance(value, str):
+        # Our tables put a ' before text that a spreadsheet would take for a formula.
+        return expected.strip() in (value.strip(), value.strip().removeprefix("'"))
+    return value == expected
+
+
+def spelt(field: str, value: object) -> str:
+    """A field's value as it is shown to a person."""
+    if value is None:
+        return "empty"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if field == "nsew" and isinstance(value, int):
+        return f"{value:04b}"
+    return printable(value)

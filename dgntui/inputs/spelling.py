@@ -1,0 +1,118 @@
+"""How users write numbers, names and nodes: the same in options, in files and on the screen."""
+
+import re
+from collections.abc import Collection
+
+from dgntui.inputs.errors import InputError, quoted
+
+Point = tuple[int, int]
+
+_MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
+_INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
+_QUOTES = "\"'`\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb"
+_PLAIN = str.maketrans(
+    {**dict.fromkeys(_MINUS_SIGNS, "-"), **dict.fromkeys(_INVISIBLE), "\u2026": ".."}
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
+)
+
+# Spreadsheets write 3 as 3.0. Three zeros are refused: in much of Europe 3.000 is three thousand.
+_DIGITS = r"([0-9]{1,30})(?:\.(?:0{1,2}|0{4,}))?"
+_INTEGER = re.compile(rf"([+-]?){_DIGITS}")
+_SCIENTIFIC = re.compile(r"([+-]?[0-9])(?:\.([0-9]{1,30}))?e\+?([0-9]{1,3})")
+_GAUSSIAN = re.compile(r"(?:([+-]?[0-9]{1,30})(?=[+-]))?([+-]?)([0-9]{0,30})[ij]")
+
+# A spreadsheet saves true and false in the language of its menus.
+_TRUE_AND_FALSE = (
+    "true/false t/f yes/no y/n 1/0 1.0/0.0 wahr/falsch ja/nein vrai/faux oui/non verdadero/falso "
+    "vero/falso verdadeiro/falso waar/onwaar sant/falskt sand/falsk sann/usann tosi/epätosi "
+    "prawda/fałsz pravda/nepravda igaz/hamis истина/ложь doğru/yanliş doğru/yanlış"
+)
+_TRUTHS = {
+    word: place == 0
+    for pair in _TRUE_AND_FALSE.split()
+    for place, word in enumerate(pair.split("/"))
+}
+
+
+def plain_signs(text: str) -> str:
+    """Replace typographic signs with those on a keyboard."""
+    return text.translate(_PLAIN)
+
+
+def plain(text: str) -> str:
+    """Undo what word processors do to a value: typographic signs, enclosing quotes, odd spaces."""
+    return " ".join(plain_signs(text).split()).strip(_QUOTES + " ")
+
+
+def squeezed(text: str) -> str:
+    """Plain, lower-case text without spaces, but for those that part two digits: 1 2 is not 12."""
+    return re.sub(r"(?<![0-9]) | (?![0-9])", "", plain(text).lower())
+
+
+def _integer(text: str) -> int | None:
+    match = _INTEGER.fullmatch(text)
+    return int(match[1] + match[2]) if match else None
+
+
+def _number(text: str) -> int | None:
+    """An integer that stands alone, and so may be written as 3E+00 or 1e6."""
+    if not (match := _SCIENTIFIC.fullmatch(text)):
+        return _integer(text)
+    first, decimals, exponent = match[1], match[2] or "", int(match[3])
+    if exponent >= 30 or decimals[exponent:].strip("0"):
+        return None
+    if len(decimals) < exponent and len(decimals.rstrip("0")) > 1:
+        raise InputError(f"{quoted(text)} may have been rounded; write all its digits")
+    return int(first + decimals[:exponent].ljust(exponent, "0"))
+
+
+def parse_integer(text: object) -> int:
+    """Read a whole number."""
+    value = _number(squeezed(str(text)))
+    if value is None:
+        raise InputError(f"{quoted(text)} is not a whole number; write digits alone, like 25")
+    return value
+
+
+def parse_count(text: object, least: int, most: int) -> int:
+    """Read a whole number within bounds."""
+    if not least <= (value := parse_integer(text)) <= most:
+        raise InputError(f"{value} is out of range; give a number from {least:,} to {most:,}")
+    return value
+
+
+def parse_truth(text: object) -> bool:
+    """Read true or false, as a program, a person or a spreadsheet writes it."""
+    if (word := squeezed(str(text))) not in _TRUTHS:
+        raise InputError(f"{quoted(text)} is neither true nor false")
+    return _TRUTHS[word]
+
+
+def parse_name(text: str) -> str:
+    """Read the name of a key or a column: ``Always relocate`` is ``always_relocate``."""
+    return re.sub("[- ]", "_", plain(text).lower())
+
+
+def parse_choice(text: object, choices: Collection[str], noun: str) -> str:
+    """Read one of a few names, in any letter case."""
+    name = re.sub("[_ ]", "-", plain(text).lower()) if isinstance(text, str) else None
+    if name not in choices:
+        raise InputError(f"unknown {noun} {quoted(text)}; choose from {', '.join(choices)}")
+    return str(name)
+
+
+def parse_node(text: str) -> Point | int:
+    """Read a node as it was written: a point, or a label. It may lie outside the diamond."""
+    body = squeezed(text)
+    if body[:1] + body[-1:] in ("()", "[]"):
+        body = body[1:-1]
+    if (label := _number(body.removeprefix("#"))) is not None:
+        return label
+    left, _, right = body.partition(",")
+    if re.fullmatch("0[0-9]{2}", right):
+        raise InputError(f"{quoted(text)} looks like thousands; write a label without the comma")
+    if (x := _integer(left)) is not None and (y := _integer(right)) is not None:
+        return x, y
+    if match := _GAUSSIAN.fullmatch(body):
+        return int(match[1] or 0), int(match[2] + (match[3] or "1"))
+    raise InputError(f"{quoted(text)} is not a node; write it like -2,1 or -2+i, or a label: #23")

@@ -1,0 +1,1 @@
+"""``reproduce`` and ``census``: the figures of the paper, measured and counted."""

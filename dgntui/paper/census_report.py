@@ -1,0 +1,44 @@
+"""A census."""
+
+from typing import TextIO
+
+from dgntui.console.page import Page, percent
+from dgntui.debugger.bookmark import Bookmark, replay_command
+from dgntui.inputs.errors import counted
+from dgntui.network.gaussian import Network
+from dgntui.paper.census import Census
+from dgntui.simulation.scenario import Scenario
+
+
+def show_census(file: TextIO, census: Census) -> None:
+    page, network = Page(file), Network(census.k)
+    page.title(f"{network}: every set of {counted(census.failures, 'faulty router')}")
+    page.facts(
+        [
+            ("sets", f"{census.sets:,}"),
+            ("re-rootable", f"{census.rerootable:,} ({percent(census.rerootable / census.sets)})"),
+            ("counterexample", " ".join(map(str, census.counterexample or ["none"]))),
+        ]
+    )
+    if census.counterexample:
+        page.note("Open it in the debugger:")
+        page.command(replay_command(Bookmark(Scenario(census.k, census.counterexample))))
+    if census.candidates:
+        page.title("Second faults by the number of candidates that they leave (Figure 5)")
+        page.table(["candidates", "second faults"], _runs(census.candidates))
+
+
+def _runs(counts: dict[int, int]) -> list[tuple[str, str]]:
+    """Long stretches of equal counts become one row."""
+    stretches: list[list[int]] = []
+    for number, count in counts.items():
+        if stretches and counts.get(number - 1) == count and len(counts) > 12:
+            stretches[-1].append(number)
+        else:
+            stretches.append([number])
+    return [
+        (f"{first} to {rest[-1]}", f"{counts[first]:,} each")
+        if rest
+        else (str(first), f"{counts[first]:,}")
+        for first, *rest in stretches
+    ]

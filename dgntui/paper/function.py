@@ -1,0 +1,18 @@
+"""``dgntui.census``: the command of that name, as a function."""
+
+from typing import Any
+
+from dgntui.files.results import FORMAT
+from dgntui.paper.census import read_size, take_census
+
+
+def census(k: int = 5, failures: int = 2) -> dict[str, Any]:
+    """Count exactly the sets of so many faulty routers that can be re-rooted.
+
+    Returns:
+        The fields of ``dgntui census``. A `counterexample` will do as a Scenario's faults.
+
+    Raises:
+        InputError: If k is too large for so many faults.
+    """
+    return {"format": FORMAT} | vars(take_census(**read_size(locals(), str)))

@@ -1,0 +1,241 @@
+"""The paper's Tables 1 to 3, measured again, with a verdict on each figure.
+
+Both sides are samples. A figure agrees if the two lie within `THRESHOLD` standard errors of their
+difference. A figure that the paper proves, such as 100% success, must be met exactly.
+
+Losses are counted in closed form, which knows nothing of Algorithm 1's code. So some trials of
+each row are also played packet by packet, on arrays and by the router programs. If one differs,
+none of its row's figures agrees.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.batches.batch import Batch, Variant
+from dgntui.batches.measures import Measures
+from dgntui.batches.placement import FaultCounts
+from dgntui.batches.trials import Measured, Result, count_outcomes
+from dgntui.network import lattice
+from dgntui.network.arrays import Ints, Mask
+from dgntui.paper.published import PUBLISHED, TRIALS
+from dgntui.simulation.repeatability import first_difference
+from dgntui.simulation.run import run_program, simulate_hops
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import DEFAULT, PLAIN
+
+THRESHOLD = 4.0
+"""About 70 figures are sampled, so a right method fails by chance in under 1 run in 200."""
+
+PLAYED_PER_MODE = 5
+LARGEST_PROGRAM_K = 50
+"""Up to here, the first trial of each mode is also played by the router programs."""
+
+_TAIL = 20
+_FOLLOWS_FROM = {
+    (DEFAULT, "reach_mean"): "success_rate",
+    (DEFAULT, "reach_std"): "success_rate",
+    (DEFAULT, "steps_mean"): "relocation_mean",
+}
+
+FITTED = (
+    "The paper names four placement modes and defines only random. The other three are fitted to "
+    "its tables, so figures that depend on placement are not an independent confirmation."
+)
+
+
+class Figure(NamedTuple):
+    """One published figure, beside ours."""
+
+    table: int
+    k: int
+    failures: int
+    strategy: str
+    metric: str
+    published: float
+    measured: float
+    z: float | None
+    """The difference in standard errors. None where there is no sampling error to judge by."""
+    verdict: str
+    """``agrees``, ``disagrees`` or ``not judged``."""
+    follows_from: str | None
+    """The metric that this one only restates, if it is not independent."""
+    played: int
+    """How many of the trials behind it were played, and held to the closed form."""
+    played_differently: int
+
+
+class Totals(NamedTuple):
+    independent: int
+    """How many judged figures follow from no other."""
+    independent_agreeing: int
+    played: int
+    played_differently: int
+
+
+class _Reading(NamedTuple):
+    published: float
+    measured: float
+    z: float | None
+    agrees: bool | None
+
+
+def paper_batch(
+    trials: int = Batch.trials, seed: int = Batch.seed, engine: str = Batch.engine
+) -> Batch:
+    """The paper's experiment. Its Table 3 matches only if every trial runs Algorithm 2 or 4.
+
+    Timing makes each new source come from the printed algorithms themselves.
+    """
+    return Batch(trials=trials, seed=seed, engine=engine, always_relocate=True, timing=True)
+
+
+def judge(results: Iterable[Result]) -> Iterator[Figure]:
+    """Yield the figures of each k and number of faults once its trials are in."""
+    gathered: list[Result] = []
+    checks: dict[str, list[bool]] = defaultdict(list)
+    for result in results:
+        gathered.append(result._replace(placements=[]))
+        for variant in result.measured:
+            checks[variant.strategy] += _played_as_counted(result, variant)
+        task = result.task
+        if task.trials.stop == task.batch.trials and task.mode == task.batch.mode[-1]:
+            baseline, reroot = (_joined(gathered, variant) for variant in result.measured)
+            yield from _figures(task.fault_counts, baseline.outcomes, reroot, checks)
+            gathered.clear()
+            checks.clear()
+
+
+def totals(figures: Sequence[Figure]) -> Totals:
+    judged = [f for f in figures if f.verdict != "not judged" and f.follows_from is None]
+    samples = {(f.k, f.failures, f.strategy): f for f in figures}.values()
+    return Totals(
+        independent=len(judged),
+        independent_agreeing=sum(figure.verdict == "agrees" for figure in judged),
+        played=sum(figure.played for figure in samples),
+        played_differently=sum(figure.played_differently for figure in samples),
+    )
+
+
+def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
+    """For each trial that is played packet by packet, whether the closed form gives its figures."""
+    task, placements, measured = result.task, result.placements, result.measured[variant].outcomes
+    if task.batch.counts(task.fault_counts, task.batch.choice(variant)):
+        if not (sample := placements[: max(PLAYED_PER_MODE - task.trials.start, 0)]):
+            return []
+        other = Measures.of(simulate_hops(task.scenario(each, variant)) for each in sample)
+    else:
+        other = count_outcomes(task, placements, variant)
+    same = np.array(other) == np.array(measured)[:, : len(other.steps)]
+    checks = list(map(bool, same.all(axis=0)))
+    if task.fault_counts.k <= LARGEST_PROGRAM_K and not task.trials.start:
+        checks[0] &= _program_agrees(task.scenario(placements[0], variant))
+    return checks
+
+
+def _program_agrees(scenario: Scenario) -> bool:
+    """Whether the router program sends the very packets that its array version does."""
+    run, error = run_program(scenario)
+    return not error and first_difference(run.trace, simulate_hops(scenario).trace) is None
+
+
+def _joined(results: list[Result], variant: Variant) -> Measured:
+    parts = [result.measured[variant] for result in results]
+    columns = zip(*(part.outcomes for part in parts), strict=True)
+    times = [part.selection_ns for part in parts if part.selection_ns is not None]
+    return Measured(
+        Measures(*map(np.concatenate, columns)), np.concatenate(times) if times else None
+    )
+
+
+def _figures(
+    row: FaultCounts, baseline: Measures, timed: Measured, checks: dict[str, list[bool]]
+) -> Iterator[Figure]:
+    k, failures = row.k, row.failures
+    paper, (reroot, times, _) = PUBLISHED[k, failures], timed
+    assert times is not None
+    steps = reroot.steps
+    readings = {
+        (1, PLAIN, "success_rate"): _rate(paper.baseline_success, baseline.success),
+        (1, DEFAULT, "success_rate"): _exact(1.0, reroot.success.mean()),
+        (1, PLAIN, "reach_mean"): _mean(paper.baseline_reach, baseline.reached),
+        (1, DEFAULT, "reach_mean"): _exact(lattice.size(k) - failures, reroot.reached.mean()),
+        (2, PLAIN, "reach_std"): _deviation(paper.baseline_reach_std, baseline.reached),
+        (2, DEFAULT, "reach_std"): _exact(0.0, reroot.reached.std()),
+        (3, DEFAULT, "relocation_mean"): _mean(paper.relocation_hops, reroot.relocation_hops),
+        (3, DEFAULT, "steps_mean"): _mean(round(paper.relocation_hops + k, 3), steps),
+        (3, DEFAULT, "steps_min"): _extreme(paper.steps_min, steps, -1, k),
+        (3, DEFAULT, "steps_max"): _extreme(paper.steps_max, steps, 1, k),
+        (3, DEFAULT, "selection_ms_mean"): _Reading(
+            paper.runtime_ms, times.mean() / 1e6, None, None
+        ),
+    }
+    for (table, strategy, metric), (published, measured, z, agrees) in readings.items():
+        played, differing = len(checks[strategy]), checks[strategy].count(False)
+        verdict = {True: "agrees", False: "disagrees", None: "not judged"}[agrees and not differing]
+        value, z = round(float(measured), 6), None if z is None else round(z, 3)
+        basis = (_FOLLOWS_FROM.get((strategy, metric)), played, differing)
+        yield Figure(table, k, failures, strategy, metric, published, value, z, verdict, *basis)
+
+
+def _exact(published: float, measured: float) -> _Reading:
+    return _Reading(published, measured, None, bool(measured == published))
+
+
+def _sampled(published: float, measured: float, spread: float, trials: int) -> _Reading:
+    """Compare two estimates, each with a standard error of `spread` over the root of its trials."""
+    if not spread:
+        return _exact(published, measured)
+    z = float(measured - published) / (spread * math.sqrt(1 / trials + 1 / TRIALS))
+    return _Reading(published, measured, z, abs(z) <= THRESHOLD)
+
+
+def _rate(published: float, successes: Mask) -> _Reading:
+    n = len(successes)
+    pooled = (successes.sum() + published * TRIALS) / (n + TRIALS)
+    return _sampled(published, successes.mean(), math.sqrt(pooled * (1 - pooled)), n)
+
+
+def _mean(published: float, values: Ints) -> _Reading:
+    return _sampled(published, values.mean(), float(values.std(ddof=1)), len(values))
+
+
+def _deviation(published: float, values: Ints) -> _Reading:
+    """Reach is far from normal, so the error of its deviation comes from its fourth moment."""
+    std = float(values.std(ddof=1))
+    spread = float(((values - values.mean()) ** 2).std()) / (2 * std) if std else 0.0
+    return _sampled(published, std, spread, len(values))
+
+
+def _extreme(published: int, steps: Ints, sign: int, k: int) -> _Reading:
+    """Judge the most steps, or with a sign of -1 the fewest, whichever side goes further.
+
+    The chance of so large a difference is put on the normal scale.
+    """
+    ours, theirs = np.sort(sign * steps)[::-1], sign * published
+    chance = _chance_of_excess(ours, theirs) if ours[0] >= theirs else _chance_of_gap(ours, theirs)
+    z, measured = abs(NormalDist().inv_cdf(max(chance, 1e-300) / 2)), sign * int(ours[0])
+    return _Reading(published, measured, z, z <= THRESHOLD and k <= measured <= 2 * k)
+
+
+def _chance_of_excess(ours: Ints, theirs: int) -> float:
+    """If both samples have one source, the j largest are all ours with at most this chance."""
+    return float((len(ours) / (len(ours) + TRIALS)) ** int((ours > theirs).sum()))
+
+
+def _chance_of_gap(ours: Ints, theirs: int) -> float:
+    """The chance that the paper's largest lies so far beyond ours, which are in falling order.
+
+    The paper gives only that one value, so the gap is measured against the spacing of our largest,
+    as if their tail were exponential. Steps have a bound, so this errs on the lenient side.
+    """
+    top = ours[: _TAIL + 1]
+    first, end = np.searchsorted(-ours, -top), np.searchsorted(-ours, -top, side="right")
+    # Equal values are spread evenly over their step.
+    top = top + 0.5 - (np.arange(len(top)) - first + 0.5) / (end - first)
+    excess = float((top[:-1] - top[-1]).sum())
+    return min(1.0, TRIALS / len(ours) * float(1 + (theirs - top[0]) / excess) ** -_TAIL)

@@ -1,0 +1,136 @@
+"""``dgntui verify``: a strategy against every scenario of some sizes."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from dgntui.console import options
+from dgntui.console.exits import CHECK_FAILED
+from dgntui.console.options import one_of, option
+from dgntui.console.output import check_distinct, chosen_format, notify, output, write_result
+from dgntui.console.progress import interruptible, progress_bar
+from dgntui.debugger.bookmark import replay_command
+from dgntui.inputs.errors import WorkersLostError
+from dgntui.inputs.options import option_for, read_jobs
+from dgntui.network.selection import SELECTORS
+from dgntui.strategies.catalog import DEFAULT, STRATEGIES
+from dgntui.strategies.loading import parse_strategy
+from dgntui.strategies.program_file import ProgramFile
+
+if TYPE_CHECKING:
+    from dgntui.verification.search import Search
+
+Items = list[str] | None
+Text = str | None
+
+
+def _listed(name: str, about: str) -> Any:
+    return option(name, "LIST", about, "Lists: numbers like 1,2 or 0..6")
+
+
+def _claim(name: str, value: str | None, about: str) -> Any:
+    return option(name, value, about, "The claim")
+
+
+def verify(
+    context: typer.Context,
+    strategy: Annotated[
+        Text, _claim("--strategy", "NAME", f"{one_of(STRATEGIES, DEFAULT)} Or mine.py.")
+    ] = None,
+    k: Annotated[Items, _listed("--k", "Default: 1..4.")] = None,
+    failures: Annotated[Items, _listed("--failures", "Faulty routers. Default: 0..2.")] = None,
+    link_failures: Annotated[Items, _listed("--link-failures", "Failed links.")] = None,
+    late_failures: Annotated[
+        Items, _listed("--late-failures", "Routers that fail unforeseen, for good.")
+    ] = None,
+    transient_failures: Annotated[
+        Items, _listed("--transient-failures", "Routers that fail unforeseen, for a while.")
+    ] = None,
+    timed_links: Annotated[
+        bool, _claim("--timed-links", None, "Late and transient faults strike links too.")
+    ] = False,
+    eventually: Annotated[
+        bool, _claim("--eventually", None, "Owe each router that is connected in the end.")
+    ] = False,
+    within: Annotated[Text, _claim("--within", "STEP", "Deliver by then: 2k, k+2 or 12.")] = None,
+    horizon: Annotated[
+        Text, _claim("--horizon", "STEP", "Timed faults begin and end by this step.")
+    ] = None,
+    source: Annotated[Text, _claim("--source", "NODE", "Default: 0,0.")] = None,
+    selector: Annotated[Text, _claim("--selector", "NAME", one_of(SELECTORS, "paper"))] = None,
+    always_relocate: Annotated[
+        bool, _claim("--always-relocate", None, "Choose a new source even if S would do.")
+    ] = False,
+    limit: Annotated[
+        Text, _claim("--limit", "N", "The most packets and timers that a program may use.")
+    ] = None,
+    samples: Annotated[Text, option("--samples", "N", "Try only so many, at random.")] = None,
+    seed: options.Seed = None,
+    keep_going: Annotated[
+        bool, option("--keep-going", None, "Go on past a counterexample, and count them.")
+    ] = False,
+    jobs: Annotated[Text, option("--jobs", "N", "Processes; -1 is one per core.")] = None,
+    scheduler: Annotated[
+        Text, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
+    ] = None,
+    save: Annotated[
+        Path | None, option("--save", "FILE", "Write a counterexample as a scenario.", "Output")
+    ] = None,
+    form: options.Format = None,
+    out: options.Out = None,
+) -> None:
+    """Check a strategy against every set of faults of some sizes.
+
+    Example: dgntui verify --strategy reroot --k 1..4 --failures 0..3
+    """
+    from dgntui.files.scenarios import write_scenario
+    from dgntui.verification.question import read_question
+    from dgntui.verification.report import show_verification
+    from dgntui.verification.search import Search
+
+    form, given = chosen_format(form, out), options.given_in(context)
+    workers = read_jobs(given, option_for)
+    given["strategy"] = None if strategy is None else parse_strategy(strategy)
+    question = read_question(given, option_for, notify)
+    program = question.strategy.path if isinstance(question.strategy, ProgramFile) else None
+    check_distinct({"--strategy": Path(program) if program else None, "--save": save, "--out": out})
+    with output(out) as file:
+        search = Search(question, notify)
+        _run(search, workers, scheduler)
+        answer = search.answer()
+        found = answer.counterexample
+        command = replay_command(found.bookmark) if found else None
+        last = {"command": command, "verdict": answer.verdict, "horizon": answer.horizon}
+        document = [answer.document(), last]
+        write_result(file, form, lambda: show_verification(file, search, answer), document)
+    for notice in answer.notices if form != "table" else ():
+        notify(notice)
+    if found:
+        if form != "table":
+            notify(f"{found}; to see it: {command}")
+            for line in (found.error or "").splitlines():
+                notify(line)
+        if save:
+            write_scenario(save, found.bookmark)
+    elif save:
+        notify(f"there is no counterexample, so {save} was not written")
+    if not answer.holds:
+        raise typer.Exit(CHECK_FAILED)
+
+
+def _run(search: "Search", jobs: int, scheduler: str | None) -> None:
+    """Search to the end. If that is cut short there is no answer, so say how far it got."""
+    from dgntui.verification.report import progress_so_far
+
+    with interruptible() as guard:
+        steps, done = guard.results(search.steps(jobs, scheduler), search.work, bar=False), 0
+        try:
+            with progress_bar("scenarios") as update, closing(steps):
+                for work in steps:
+                    update(done := done + work, search.work)
+        except WorkersLostError:
+            notify(f"stopped {progress_so_far(search)}")
+            raise
+        guard.end(f"interrupted {progress_so_far(search)}")

@@ -1,0 +1,101 @@
+"""Spreading work over cores or a cluster. Results always come back in the order of the work."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterable
+from itertools import islice
+from typing import TypeVar
+
+from dgntui._signals import handled_by
+from dgntui.engine import watch_process
+from dgntui.inputs.errors import Notify, WorkersLostError, ignore, printable
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+
+def ordered_map(
+    function: Callable[[Item], Answer],
+    items: Iterable[Item],
+    jobs: int = 1,
+    scheduler: str | None = None,
+    *,
+    notify: Notify = ignore,
+) -> Generator[Answer, None, None]:
+    """Like `map`, on a Dask cluster, in so many processes, or here. -1 jobs is one per core.
+
+    Raises:
+        WorkersLostError: If the processes or the cluster die. The results so far are good.
+    """
+    if scheduler is not None:
+        from dgntui.workers.cluster import on_cluster
+
+        return on_cluster(function, items, scheduler, notify)
+    if jobs != 1:
+        return _in_processes(function, items, jobs)
+    return (function(item) for item in items)
+
+
+def _in_processes(
+    function: Callable[[Item], Answer], items: Iterable[Item], jobs: int
+) -> Generator[Answer, None, None]:
+    from concurrent.futures import BrokenExecutor
+
+    from joblib import Parallel, delayed, effective_n_jobs
+
+    setup = {"initializer": _start_worker, "initargs": (os.getpid(),)}
+    # joblib would run ahead of a slow reader without limit, so it gets the work in rounds.
+    items, round_size = iter(items), 64 * effective_n_jobs(jobs)
+    try:
+        with warnings.catch_warnings(), Parallel(jobs, return_as="generator", **setup) as pool:
+            warnings.filterwarnings("ignore", module="joblib")  # it reports cancelled work
+            # A worker that is started meanwhile inherits this, and is deaf while it loads.
+            with handled_by(signal.SIG_IGN, [signal.SIGINT]):
+                started = pool([delayed(int)()])  # the first task starts every worker
+            list(started)
+            while work := list(islice(items, round_size)):
+                yield from pool(delayed(function)(item) for item in work)
+    except BrokenExecutor:
+        raise WorkersLostError(
+            "--jobs: a worker died; if it has not said why, perhaps for want of memory; use fewer"
+        ) from None
+
+
+def _start_worker(parent: int) -> None:
+    # Ctrl-C reaches the workers too. They leave it to their parent, which stops them.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)  # the parent was killed, and nobody is left to take the results
+
+    if os.name == "posix":
+        _fork_a_watcher()
+        threading.Thread(target=follow, daemon=True).start()
+
+
+def _fork_a_watcher() -> None:
+    reading, writing = os.pipe()
+    worker = os.getpid()
+    if os.fork():
+        os.close(reading)
+        watch_process.report_to(writing)
+        return
+    try:
+        # The pool sees that a worker has died when its pipes close, so none may stay open here.
+        pipe = os.dup2(reading, 0)
+        os.close(1)
+        os.closerange(3, os.sysconf("SC_OPEN_MAX"))
+        watcher = watch_process.Watcher(worker, pipe)
+        while watcher.listen():
+            if watcher.is_overdue:
+                error = printable(watcher.stuck_call().partition("\n")[0])
+                os.write(2, f"dgntui: {error}\n".encode())
+                os.kill(worker, signal.SIGKILL)
+                break
+    finally:
+        os._exit(0)
