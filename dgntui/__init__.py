@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from dgntui.engine.router import Router
     from dgntui.engine.trace import Trace
     from dgntui.inputs.errors import InputError
-    from dgntui.network.gaussian import Network, Node
+    from dgntui.network.gaussian import Network
+    from dgntui.network.topology import Node, Topology
     from dgntui.paper.function import census
     from dgntui.simulation.run import Run, simulate
     from dgntui.simulation.scenario import Scenario
@@ -30,6 +31,7 @@ __all__ = [
     "Router",
     "Run",
     "Scenario",
+    "Topology",
     "Trace",
     "batch",
     "census",
@@ -44,9 +46,10 @@ _HOMES = {
     "Router": "engine.router",
     "InputError": "inputs.errors",
     "Network": "network.gaussian",
-    "Node": "network.gaussian",
+    "Node": "network.topology",
     "Run": "simulation.run",
     "Scenario": "simulation.scenario",
+    "Topology": "network.topology",
     "Trace": "engine.trace",
     "batch": "batches.function",
     "census": "paper.function",

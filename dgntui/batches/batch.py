@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import product, starmap
 from random import Random
 from typing import NamedTuple
 
@@ -10,7 +10,6 @@ from dgntui.batches.placement import MODES, FaultCounts, Placement
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_CLOSED_FORM_FAULTS
 from dgntui.inputs.options import ALL
-from dgntui.network import lattice
 from dgntui.network.gaussian import Network
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import (
@@ -45,22 +44,17 @@ class Variant(NamedTuple):
 def has_closed_form(engine: str, choice: StrategyChoice, routers: int, other_faults: int) -> bool:
     """Whether losses are counted, for so many router faults without a window and so many others."""
     few = routers <= MAX_CLOSED_FORM_FAULTS and not other_faults
-    return engine == "auto" and few and strategy_of(choice).follows_algorithm_1
+    return engine == "auto" and few and strategy_of(choice).has_closed_form
 
 
 def too_large_to_play(k: int, choice: StrategyChoice) -> InputError:
     strategy = strategy_of(choice)
-    counted = " or ".join(name for name in STRATEGIES if strategy_of(name).follows_algorithm_1)
+    counted = " or ".join(name for name in STRATEGIES if strategy_of(name).has_closed_form)
     return InputError(
         f"k={k} is over {strategy.max_k:,}, the limit where the packets of {strategy.name} are "
         f"played; beyond it, use {counted}, --engine auto and at most {MAX_CLOSED_FORM_FAULTS} "
         "plain node faults"
     )
-
-
-def may_heed_a_selector(choice: StrategyChoice) -> bool:
-    """A user's program may read the selector from its `options`."""
-    return not isinstance(choice, str) or bool(strategy_of(choice).select)
 
 
 def strategy_fields(listed: Sequence[StrategyChoice]) -> dict[str, tuple[StrategyChoice, ...]]:
@@ -104,8 +98,8 @@ class Batch:
                 raise InputError(f"--k: {too_large_to_play(fault_counts.k, (needed or beyond)[0])}")
 
     def all_fault_counts(self) -> Iterator[FaultCounts]:
-        lists = (self.k, self.failures, self.link_failures, self.late_failures)
-        return (FaultCounts(*values) for values in product(*lists))
+        lists = (map(Network, self.k), self.failures, self.link_failures, self.late_failures)
+        return starmap(FaultCounts, product(*lists))
 
     def left_out(self) -> list[StrategyChoice]:
         """The optional strategies for which some k is too large."""
@@ -125,8 +119,8 @@ class Batch:
         ]
 
     def _selectors(self, choice: StrategyChoice) -> tuple[str | None, ...]:
-        asked = self.selector != Batch.selector and may_heed_a_selector(choice)
-        return self.selector if asked or strategy_of(choice).select else (None,)
+        asked = self.selector != Batch.selector and strategy_of(choice).may_read_options
+        return self.selector if asked or strategy_of(choice).chooses_new_source else (None,)
 
     def choice(self, variant: Variant) -> StrategyChoice:
         return next(choice for choice in self.strategy if name_of(choice) == variant.strategy)
@@ -147,7 +141,7 @@ class Batch:
         ]
         if not costs:
             return BLOCK
-        return max(1, _PACKETS_PER_TASK // (max(costs) * lattice.size(fault_counts.k)))
+        return max(1, _PACKETS_PER_TASK // (max(costs) * fault_counts.network.nodes))
 
     @property
     def total_trials(self) -> int:
@@ -191,7 +185,7 @@ class Task:
     def scenario(self, placement: Placement, variant: Variant) -> Scenario:
         return Scenario(
             self.fault_counts.k,
-            placement.faults(Network(self.fault_counts.k)),
+            placement.faults(self.fault_counts.network),
             strategy=self.batch.choice(variant),
             selector=variant.selector or "paper",
             always_relocate=self.batch.always_relocate,

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from dgntui.batches.batch import may_heed_a_selector, too_large_to_play
+from dgntui.batches.batch import too_large_to_play
 from dgntui.batches.cases import Case
 from dgntui.batches.trials import can_run_case
 from dgntui.files.scenario_input import InputValue, scenario_from
 from dgntui.inputs.errors import InputError, Notify
-from dgntui.network.gaussian import checked_k
+from dgntui.inputs.limits import checked_k
 from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import StrategyChoice, name_of
+from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 from dgntui.strategies.loading import ProgramInDataError, refuse_program
 from dgntui.strategies.program_file import names_a_program
 
@@ -47,7 +47,8 @@ def case_scenarios(
         left_out |= dict.fromkeys(name_of(each.strategy) for each in beyond)
         for scenario in scenarios:
             is_first = scenario.selector == fields.get("selector", [scenario.selector])[0]
-            if scenario not in beyond and (is_first or may_heed_a_selector(scenario.strategy)):
+            may_differ = strategy_of(scenario.strategy).may_read_options
+            if scenario not in beyond and (is_first or may_differ):
                 yield name, scenario
     if left_out:
         notify(f"--strategy all leaves out {', '.join(left_out)} where k is too large to play")
@@ -66,7 +67,7 @@ def _cell(case: Case) -> str:
 def _only_permit(strategies: Sequence[StrategyChoice], cases: Sequence[Case]) -> bool:
     """Whether the list is there to let the table's programs run: it adds nothing to the table."""
     in_table = set(map(_key, {_cell(case) for case in cases}))
-    has_a_program = not all(isinstance(choice, str) for choice in strategies)
+    has_a_program = not all(strategy_of(choice).is_ours for choice in strategies)
     return has_a_program and all(_key(name_of(choice)) in in_table for choice in strategies)
 
 

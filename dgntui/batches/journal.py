@@ -21,8 +21,8 @@ from dgntui.files.access import explained
 from dgntui.files.results import Row
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.network.faults import Fault, Window
-from dgntui.network.gaussian import Node
 from dgntui.network.ports import Port
+from dgntui.network.topology import Node
 
 _SECONDS_AT_RISK = 1.0
 _LOCKED_BYTE = 2**40

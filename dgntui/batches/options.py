@@ -5,7 +5,7 @@ from typing import Any
 
 from dgntui.batches.batch import ENGINES, Batch, Task, strategy_fields
 from dgntui.batches.placement import MODES
-from dgntui.engine.module_state import restorer
+from dgntui.engine.module_state import Snapshot
 from dgntui.inputs.errors import InputError, Notify
 from dgntui.inputs.limits import MAX_K, MAX_TRIALS
 from dgntui.inputs.options import (
@@ -57,7 +57,7 @@ def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
     """Also say what the user should hear before it begins."""
     batch = Batch(**fields)
     note_idle_options(fields, batch.strategy, notify)
-    if batch.timing and not any(strategy_of(each).select for each in batch.strategy):
+    if batch.timing and not any(strategy_of(each).chooses_new_source for each in batch.strategy):
         notify("--timing times the choice of a new source, which none of these strategies makes")
     if "mode" in fields and batch.mode != ("random",) and not any(batch.failures):
         notify("--mode places only the routers of --failures; other faults are uniform")
@@ -65,7 +65,7 @@ def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
         notify(NEAREST_ONLY)
     for strategy in map(strategy_of, batch.left_out()):
         notify(f"--strategy all leaves out {strategy.name} where k is over {strategy.max_k:,}")
-    if not all(isinstance(each, str) for each in batch.strategy):
+    if not all(strategy_of(each).is_ours for each in batch.strategy):
         smallest = min(reversed(list(batch.all_fault_counts())), key=lambda each: each.k)
         task = Task(batch, smallest, batch.mode[0], range(_REPEATED))
         placements = task.placements()
@@ -83,7 +83,7 @@ def _note_unrepeatable(scenarios: Iterable[Scenario], notify: Notify) -> None:
     """Try each user's program on its first few small scenarios."""
     first: dict[StrategyChoice, list[Scenario]] = {}
     for scenario in scenarios:
-        if not isinstance(scenario.strategy, str) and scenario.k <= _LARGEST_REPEATED_K:
+        if not strategy_of(scenario.strategy).is_ours and scenario.k <= _LARGEST_REPEATED_K:
             first.setdefault(scenario.strategy, []).append(scenario)
     for strategy, some in first.items():
         if notice := _unrepeatable(strategy, some[:_REPEATED]):
@@ -92,13 +92,13 @@ def _note_unrepeatable(scenarios: Iterable[Scenario], notify: Notify) -> None:
 
 def _unrepeatable(strategy: StrategyChoice, scenarios: Sequence[Scenario]) -> str | None:
     """The batch itself shows the program's prints and errors."""
-    restore = restorer(strategy_of(strategy).program)
+    before = Snapshot(strategy_of(strategy).program)
     run, error = run_program(scenarios[0], printer=len)
     if error or (notice := check_repeatable(run)):
         return None if error else notice
     for scenario in scenarios[1:]:
         later, _ = run_program(scenario, printer=len)
-        if not restore():
+        if not before.restore():
             break
         if first_difference(later.trace, run_program(scenario, printer=len)[0].trace) is not None:
             return (

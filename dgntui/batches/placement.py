@@ -7,48 +7,51 @@ from typing import NamedTuple
 
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_FAULTS
-from dgntui.network import lattice
 from dgntui.network.faults import Fault, Window
 from dgntui.network.gaussian import Network
-from dgntui.network.ports import Port
-
-_PORTS = tuple(Port)
+from dgntui.network.topology import Link, Node, Topology
 
 Earlier = list[int]
 
 
-def _anywhere(rng: Random, k: int, _earlier: Earlier) -> int:
-    return rng.randrange(lattice.size(k))
+def _anywhere(rng: Random, network: Topology, _earlier: Earlier) -> int:
+    return rng.randrange(network.nodes)
 
 
-def _near_the_source(rng: Random, k: int, earlier: Earlier) -> int:
-    radius = min(len(earlier) + 2, k)
-    return lattice.label(k, *lattice.coordinates(radius, _anywhere(rng, radius, earlier)))
+def _near_the_source(rng: Random, network: Topology, earlier: Earlier) -> int:
+    near = Network(min(len(earlier) + 2, network.k))
+    label: int = network.label_at(0, *near.point(rng.randrange(near.nodes)))
+    return label
 
 
-def _on_an_axis(rng: Random, k: int, _earlier: Earlier) -> int:
-    hops, axis = divmod(rng.randrange(4 * k), 4)
-    return (hops + 1) * _PORTS[axis].stride(k) % lattice.size(k)
+def _on_an_axis(rng: Random, network: Topology, _earlier: Earlier) -> int:
+    hops, axis = divmod(rng.randrange(network.degree * network.k), network.degree)
+    x, y = network.numbered_ports[axis].direction
+    label: int = network.label_at(0, (hops + 1) * x, (hops + 1) * y)
+    return label
 
 
-def _beside_another(rng: Random, k: int, earlier: Earlier) -> int:
+def _beside_another(rng: Random, network: Topology, earlier: Earlier) -> int:
     if not earlier:
-        return _anywhere(rng, k, earlier)
-    return (rng.choice(earlier) + rng.choice(_PORTS).stride(k)) % lattice.size(k)
+        return _anywhere(rng, network, earlier)
+    return network.beyond(rng.choice(earlier), rng.choice(network.numbered_ports))
+
+
+Draw = Callable[[Random, Topology, Earlier], int]
 
 
 class Mode(NamedTuple):
     """A way to draw one more faulty router, as a label relative to the source."""
 
-    draw: Callable[[Random, int, Earlier], int]
+    draw: Draw
     summary: str
-    room: Callable[[int], int] = lambda k: lattice.size(k) - 1
+    room: Callable[[Topology], int] = lambda network: network.nodes - 1
 
 
 MODES = {
     "random": Mode(_anywhere, "uniform"),
     "near-source": Mode(_near_the_source, "the i-th fault within i+1 hops of S"),
-    "critical": Mode(_on_an_axis, "on the four axes through S", room=lambda k: 4 * k),
+    "critical": Mode(_on_an_axis, "on the four axes through S", room=lambda it: it.degree * it.k),
     "close-pair": Mode(_beside_another, "each fault beside an earlier one"),
 }
 
@@ -57,16 +60,19 @@ class Placement(NamedTuple):
     """One trial's faults, as labels relative to the source."""
 
     routers: list[int]
-    links: list[tuple[int, Port]]
+    links: list[Link]
     late: list[tuple[int, int]]
     """Routers, each with the step from which it is faulty."""
 
-    def faults(self, network: Network, source: int = 0) -> list[Fault]:
-        node = network.node
+    def faults(self, network: Topology, source: int = 0) -> list[Fault]:
+        def node(label: int) -> Node:
+            moved = network.label_at(source, *network.offset(0, label)) if source else label
+            return network.node(moved)
+
         return [
-            *(Fault(node(source + label)) for label in self.routers),
-            *(Fault(node(source + label), port) for label, port in self.links),
-            *(Fault(node(source + label), window=Window(step)) for label, step in self.late),
+            *(Fault(node(label)) for label in self.routers),
+            *(Fault(node(label), port) for label, port in self.links),
+            *(Fault(node(label), window=Window(step)) for label, step in self.late),
         ]
 
 
@@ -74,17 +80,22 @@ class Placement(NamedTuple):
 class FaultCounts:
     """A network, and how many faults of each kind a trial puts on it."""
 
-    k: int
+    network: Topology
     failures: int
     link_failures: int = 0
     late_failures: int = 0
 
+    @property
+    def k(self) -> int:
+        return self.network.k
+
     def check(self, mode: str) -> None:
         """Refuse a placement that cannot be made, naming the option at fault."""
-        k, n, total = self.k, lattice.size(self.k), self.failures + self.late_failures
+        k, n, total = self.k, self.network.nodes, self.failures + self.late_failures
+        in_mode = MODES[mode].room(self.network)
         for option, wanted, room, where in (
-            ("failures", self.failures, MODES[mode].room(k), f"mode {mode} has {{}} nodes"),
-            ("link-failures", self.link_failures, 2 * n, "there are {} links"),
+            ("failures", self.failures, in_mode, f"mode {mode} has {{}} nodes"),
+            ("link-failures", self.link_failures, self.network.links, "there are {} links"),
             ("late-failures", total, n - 1, "--failures counts too, and {} nodes can fail"),
             ("failures", total + self.link_failures, MAX_FAULTS, "the limit is {}"),
         ):
@@ -96,30 +107,28 @@ class FaultCounts:
 
     def is_one_set(self, mode: str) -> bool:
         """Whether every trial has the same faults, so that many of them are no sample."""
-        every_router = self.failures in (0, MODES[mode].room(self.k))
-        every_link = self.link_failures in (0, 2 * lattice.size(self.k))
+        every_router = self.failures in (0, MODES[mode].room(self.network))
+        every_link = self.link_failures in (0, self.network.links)
         return every_router and every_link and not self.late_failures
 
     def place(self, rng: Random, mode: str) -> Placement:
         """Draw one trial. The mode places the routers; links and late faults are uniform."""
-        k, taken = self.k, {0}
-        routers = _distinct(rng, k, MODES[mode].draw, self.failures, taken)
+        network, taken = self.network, {0}
+        routers = _distinct(rng, network, MODES[mode].draw, self.failures, taken)
         links, late = [], []
         if self.link_failures:
-            numbers = rng.sample(range(2 * lattice.size(k)), self.link_failures)
-            links = [(number // 2, Port.E if number % 2 else Port.N) for number in numbers]
+            numbers = rng.sample(range(network.links), self.link_failures)
+            links = list(map(network.link, numbers))
         if self.late_failures:
-            labels = _distinct(rng, k, _anywhere, self.late_failures, taken)
-            late = [(label, rng.randint(1, k)) for label in labels]
+            labels = _distinct(rng, network, _anywhere, self.late_failures, taken)
+            late = [(label, rng.randint(1, self.k)) for label in labels]
         return Placement(routers, links, late)
 
 
-def _distinct(
-    rng: Random, k: int, draw: Callable[[Random, int, Earlier], int], count: int, taken: set[int]
-) -> list[int]:
+def _distinct(rng: Random, network: Topology, draw: Draw, count: int, taken: set[int]) -> list[int]:
     labels: list[int] = []
     while len(labels) < count:
-        if (label := draw(rng, k, labels)) not in taken:
+        if (label := draw(rng, network, labels)) not in taken:
             taken.add(label)
             labels.append(label)
     return labels

@@ -8,8 +8,6 @@ from dgntui.batches.batch import Task, Variant
 from dgntui.batches.statistics import Tally, wilson
 from dgntui.batches.trials import Result
 from dgntui.files.results import COUNT_FIELDS, Row, cell_value
-from dgntui.network import lattice
-from dgntui.network.gaussian import Network
 
 _DECIMALS = 9
 
@@ -68,7 +66,7 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally]) -> Row:
     low, high = wilson(success.total, success.count)
     row: Row = {
         "k": fault_counts.k,
-        "nodes": lattice.size(fault_counts.k),
+        "nodes": fault_counts.network.nodes,
         "failures": fault_counts.failures,
         "link_failures": fault_counts.link_failures,
         "late_failures": fault_counts.late_failures,
@@ -106,7 +104,7 @@ def _estimate(name: str, tally: Tally, scale: float = 1.0) -> Row:
 
 def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
     """A row of cells for each trial and strategy, which is also a case that replays it."""
-    task, network = result.task, Network(result.task.fault_counts.k)
+    task, network = result.task, result.task.fault_counts.network
     fault_counts = task.fault_counts
     counts = f"f{fault_counts.failures}-l{fault_counts.link_failures}-t{fault_counts.late_failures}"
     series = f"k{fault_counts.k}-{counts}-{task.mode}"

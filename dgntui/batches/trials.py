@@ -53,7 +53,7 @@ def run_task(task: Task) -> Result:
 def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measured:
     batch, roots, times = task.batch, None, None
     strategy = strategy_of(choice := batch.choice(variant))
-    if batch.timing and strategy.select:
+    if batch.timing and strategy.fast and strategy.fast.select:
         choices = [_time_selection(task.scenario(placement, variant)) for placement in placements]
         roots, times = np.array(choices, np.int64).T
     if strategy.fast and batch.counts(task.fault_counts, choice):
@@ -99,8 +99,9 @@ def count_outcomes(
 
 def _time_selection(scenario: Scenario) -> tuple[int, int]:
     """Run the selector itself. Return the root, and the nanoseconds that it took."""
-    select = strategy_of(scenario.strategy).select
-    assert select, "only a strategy that selects is given a selector"
+    fast = strategy_of(scenario.strategy).fast
+    select = fast and fast.select
+    assert select, "only an array version chooses apart from its run"
     candidates.cache_clear()
     started = perf_counter_ns()
     root = select(scenario, None)
@@ -122,7 +123,7 @@ def run_case(scenario: Scenario, engine: str) -> Summary:
 
 
 def _count_case(scenario: Scenario) -> Summary:
-    k, source = scenario.k, scenario.source.label
+    k, network, source = scenario.k, scenario.network, scenario.source.label
     fast = strategy_of(scenario.strategy).fast
     assert fast, "only a fast path has a closed form"
     plan = fast.plan(scenario)
@@ -131,7 +132,7 @@ def _count_case(scenario: Scenario) -> Summary:
     return Summary(
         scenario,
         plan,
-        candidates=len(candidates(k, scenario.faults)) if faults.size else scenario.network.nodes,
+        candidates=len(candidates(network, scenario.faults)) if faults.size else network.nodes,
         steps=counts.steps.item(),
         delivered_at=counts.delivered_at.item(),
         messages=counts.messages.item(),

@@ -18,6 +18,7 @@ from dgntui.console.scenario_options import bookmark_in, example_in, scenario_fi
 from dgntui.hardware import options as diff_options
 from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.inputs.spelling import parse_choice
+from dgntui.network.topology import Topology
 
 if TYPE_CHECKING:
     from dgntui.tui.findings import OtherTrace
@@ -81,7 +82,7 @@ def debug(
     if theme is not None:
         with blame("--theme"):
             settings = replace(settings, theme=parse_choice(theme, settings.themes, "theme"))
-    other_trace = read_other_trace(context.params, bookmark.scenario.k, tell)
+    other_trace = read_other_trace(context.params, bookmark.scenario.network, tell)
     _check_terminal()
 
     # Modules last for good, so collecting while they load is a tenth of the start-up wasted.
@@ -104,7 +105,9 @@ def debug(
     )
 
 
-def read_other_trace(values: Mapping[str, Any], k: int, notify: Notify) -> "OtherTrace | None":
+def read_other_trace(
+    values: Mapping[str, Any], network: Topology, notify: Notify
+) -> "OtherTrace | None":
     if values["against"] is None:
         if any(values[name] for name in ("untimed", "clock", "patterns", "ignored")):
             raise InputError("these options say how to read the file of --against; there is none")
@@ -114,12 +117,12 @@ def read_other_trace(values: Mapping[str, Any], k: int, notify: Notify) -> "Othe
     from dgntui.tui.findings import OtherTrace
 
     path, how = Path(values["against"]), diff_options.diff_options_in(values)
-    recording = read_recording(path, k, how, notify)
+    recording = read_recording(path, network, how, notify)
     words = ["--against", str(path), *["--untimed"] * how.untimed]
     words += ["--clock", values["clock"]] if values["clock"] else []
     for name, given in (("--pattern", values["patterns"]), ("--ignore", values["ignored"])):
         words += [word for value in given or () for word in (name, value)]
-    return OtherTrace(path.name, k, lambda run: compare(run, recording, how), tuple(words))
+    return OtherTrace(path.name, network, lambda run: compare(run, recording, how), tuple(words))
 
 
 def _check_terminal() -> None:

@@ -20,7 +20,6 @@ from dgntui.console.output import (
 from dgntui.console.scenario_options import bookmark_in, scenario_file
 from dgntui.files.results import run_row
 from dgntui.inputs.errors import blame, counted, within
-from dgntui.network.gaussian import resolve
 from dgntui.strategies.program_file import ProgramFile
 
 
@@ -50,7 +49,7 @@ def run(
 
     form, chosen = chosen_format(form, out), bookmark_in(context.params, notify).scenario
     with blame("--explain"):
-        nodes = [resolve(chosen.network, n, within("--explain", notify)) for n in explain or ()]
+        nodes = [chosen.network.resolve(n, within("--explain", notify)) for n in explain or ()]
     with blame("--trace"):
         kind = traces.extension_for(trace) if trace else ""
     check_distinct({"--scenario": scenario_file(context.params), "--trace": trace, "--out": out})

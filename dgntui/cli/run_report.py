@@ -14,9 +14,7 @@ _LONGEST_LIST = 24
 
 def show_run(file: TextIO, run: Run, explanation: str) -> None:
     page = Page(file)
-    page.title(
-        f"{run.scenario.network}, {counted(run.nodes, 'node')}, {printable(method(run.scenario))}"
-    )
+    page.title(f"{run.network}, {counted(run.nodes, 'node')}, {printable(method(run.scenario))}")
     page.facts(_facts(run))
     if text := " ".join(filter(None, [warning(run), *_advice(run)])):
         page.note(printable(text), "yellow")
@@ -35,9 +33,7 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
     elif lacks_a_candidate(run):
         yield "new source", "none"
     if run.extra_links:
-        links = [
-            f"{run.scenario.network.node(at)}:{port.name}" for at, port in run.plan.extra_links
-        ]
+        links = [f"{run.network.node(at)}:{port.name}" for at, port in run.plan.extra_links]
         yield "extra links", f"{run.extra_links:,}: {_listed(links)}"
     yield "steps", f"{run.steps:,}"
     if run.success:  # otherwise an early step would read as a fast broadcast

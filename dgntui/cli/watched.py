@@ -45,7 +45,7 @@ def fork_a_watcher() -> None:
 
 def exiting_with(status: int) -> None:
     """From here on, only a thread that the user's code started can keep the process alive."""
-    watch_process.report(status=status, allowed=_SECONDS_TO_EXIT)
+    watch_process.report(status=status, allowed_to_exit=_SECONDS_TO_EXIT)
 
 
 class _First:

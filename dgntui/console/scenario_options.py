@@ -63,7 +63,7 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     bookmark = bookmark_from(start | options, notify)
     scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
     note_idle_options(options, [scenario.strategy], notify)
-    selects = "selector" in options and strategy_of(scenario.strategy).select
+    selects = "selector" in options and strategy_of(scenario.strategy).chooses_new_source
     if selects and scenario.selector != "nearest" and not in_the_paper(faults):
         notify(NEAREST_ONLY)
     return bookmark

@@ -5,7 +5,7 @@ import re
 import shlex
 from typing import TYPE_CHECKING, NamedTuple
 
-from dgntui.network.gaussian import Node
+from dgntui.network.topology import Node
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
 

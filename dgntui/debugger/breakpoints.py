@@ -11,7 +11,7 @@ from dgntui.explain.header_text import HEADER, STATE
 from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.inputs.spelling import parse_choice, parse_count, plain, squeezed
-from dgntui.network.gaussian import Network, Node, resolve
+from dgntui.network.topology import Node, Topology
 
 _NAME = re.compile(r"""("[^"]*"|'[^']*')|((?:\b(?:header|self|state)\.)?\b[^\W\d]\w*) ?==?""", re.I)
 
@@ -82,7 +82,7 @@ class Breakpoint:
 
 
 def parse_breakpoint(
-    network: Network, text: str, notify: Notify = ignore, *, for_program: bool = False
+    network: Topology, text: str, notify: Notify = ignore, *, for_program: bool = False
 ) -> Breakpoint:
     """Read tests such as ``node=1,2 fate=lost``. A bare node at the start means ``node=``.
 
@@ -99,7 +99,7 @@ def parse_breakpoint(
             if not is_ours and (for_program or "." in name):
                 own.append((re.sub(r"(?i)^state\.", STATE, name), value))
             elif parse_choice(name, ["node", *_TESTS], "test") == "node":
-                node = resolve(network, value, notify)
+                node = network.resolve(value, notify)
             else:
                 tests[usual] = _TESTS[usual].read(value)
     return Breakpoint(node, tuple((n, tests[n]) for n in _TESTS if n in tests), tuple(own))

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from dgntui.inputs.errors import InputError
 from dgntui.network.faults import Fault
-from dgntui.network.gaussian import Node
+from dgntui.network.topology import Node, Topology
 from dgntui.simulation.scenario import Scenario, playable_k
 
 Item = TypeVar("Item")
@@ -20,8 +20,8 @@ def following(item: Item, items: Iterable[Item]) -> Item:
 
 def toggle(scenario: Scenario, fault: Fault) -> Scenario:
     """Mend this router or link if it has any fault; otherwise give it this one."""
-    k = scenario.k
-    others = tuple(other for other in scenario.faults if other.sites(k) != fault.sites(k))
+    network, site = scenario.network, fault.sites(scenario.network)
+    others = tuple(other for other in scenario.faults if other.sites(network) != site)
     return replace(scenario, faults=(*others, fault) if others == scenario.faults else others)
 
 
@@ -31,14 +31,15 @@ def move_source(scenario: Scenario, node: Node) -> Scenario:
     return replace(scenario, source=node)
 
 
-def fits(node: Node, k: int) -> bool:
-    """Whether a node's coordinates lie in the diamond of another k."""
-    return abs(node.x) + abs(node.y) <= k
+def fits(node: Node, network: Topology) -> bool:
+    """Whether another network has a node of this name."""
+    return network.has_point(node.x, node.y)
 
 
 def resize(scenario: Scenario, k: int) -> Scenario:
     """Change k. Faults keep their coordinates, and those outside the new diamond are dropped."""
-    source = scenario.source if fits(scenario.source, playable_k(k)) else Node(0, 0, 0)
-    kept = (f for f in scenario.faults if fits(f.node, k) and (f.is_link or f.node != source))
-    root = scenario.new_source if scenario.new_source and fits(scenario.new_source, k) else None
+    new = Scenario(playable_k(k)).network
+    source = scenario.source if fits(scenario.source, new) else Node(0, 0, 0)
+    kept = (f for f in scenario.faults if fits(f.node, new) and (f.is_link or f.node != source))
+    root = scenario.new_source if scenario.new_source and fits(scenario.new_source, new) else None
     return replace(scenario, k=k, source=source, faults=tuple(kept), new_source=root)

@@ -13,8 +13,8 @@ from dgntui.engine.trace import Hop
 from dgntui.explain.analysis import Analysis
 from dgntui.explain.pseudocode import ExecutedLine
 from dgntui.inputs.limits import MAX_STEP
-from dgntui.network.gaussian import Network, Node
 from dgntui.network.ports import Port
+from dgntui.network.topology import Node, Topology
 
 _LONGEST_PAUSE = 10
 """A longer stretch of steps in which nothing happens is passed in one move."""
@@ -35,7 +35,7 @@ class Navigator:
         self.go_to(step)
 
     @property
-    def network(self) -> Network:
+    def network(self) -> Topology:
         return self.analysis.scenario.network
 
     @property
@@ -134,7 +134,7 @@ class Navigator:
             line = call.breakpoint.line
             self.go_into(call.call, -1 if backwards or not line else 0, line)
         elif packet:
-            self.go_to_hop(self.analysis.packets.hop(packet.row))
+            self.go_to_hop(self.analysis.hop(packet.row))
             self._stopped_at_packet = True
         else:
             self.go_to(end)

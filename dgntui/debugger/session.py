@@ -11,7 +11,7 @@ from dgntui.debugger.navigator import Navigator
 from dgntui.explain.analysis import Analysis, analyse, blank_analysis
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_STEP
-from dgntui.network.gaussian import Node
+from dgntui.network.topology import Node
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.program_file import ProgramFile
@@ -38,9 +38,7 @@ class Session:
         self.history = History(Work(scenario, bookmark.breakpoints, document or Document(bookmark)))
         self.navigator = Navigator(blank_analysis(scenario), 0, bookmark.cursor or scenario.source)
         self._place: _Place | None = _Place(bookmark.step, bookmark.cursor or scenario.source)
-        if strategy_of(
-            scenario.strategy
-        ).fast:  # a program may never return, so it is not waited for
+        if strategy_of(scenario.strategy).fast:  # a program is not waited for: it may never return
             self.adopt(analyse(scenario))
 
     @property
@@ -82,7 +80,7 @@ class Session:
     def edit(self, scenario: Scenario) -> None:
         """Replace the scenario. Breakpoints that fall outside a smaller diamond are dropped."""
         network = check_playable(scenario).network
-        kept = [b for b in self.breakpoints if not b.node or edits.fits(b.node, network.k)]
+        kept = [b for b in self.breakpoints if not b.node or edits.fits(b.node, network)]
         kept = [replace(b, node=b.node and network.node(b.node)) for b in kept]
         if strategy_of(scenario.strategy).fast:
             kept = [each.explicit() for each in kept]
@@ -140,7 +138,8 @@ class Session:
             return
         old, scenario = self.navigator, analysis.scenario
         step, cursor = self._place or _Place(self._step_to_keep(), None)
-        cursor = cursor or (old.cursor if edits.fits(old.cursor, scenario.k) else scenario.source)
+        kept = old.cursor if edits.fits(old.cursor, scenario.network) else scenario.source
+        cursor = cursor or kept
         is_same_run = self._place is None and old.analysis.scenario == scenario
         self.navigator, self._place = Navigator(analysis, step, scenario.network.node(cursor)), None
         if is_same_run and old.position.call is not None and analysis.calls:

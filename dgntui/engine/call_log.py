@@ -13,7 +13,6 @@ from dgntui.engine.event_log import EVENTS
 from dgntui.engine.observation import Observed, Values, each_line, state_of
 from dgntui.engine.router import Router, files_of
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
 
 NO_CALL = -1
 
@@ -80,7 +79,7 @@ class CallLog:
                 getattr(router, handler)(*arguments)
         finally:
             self._after.append(self._numbered(router))
-        busy_until = world.busy_until[label * len(Port) : (label + 1) * len(Port)]
+        busy_until = world.busy_until[label * world.degree : (label + 1) * world.degree]
         if max(busy_until) > world.next_step:  # the Trace shows what leaves in the next step
             self._queues[call] = busy_until
         for _, due in world.timer_log[timers:]:

@@ -3,15 +3,12 @@
 from typing import NamedTuple, Protocol
 
 from dgntui.network.faults import Fault
-from dgntui.network.gaussian import Network, Node
-from dgntui.network.ports import Port
+from dgntui.network.topology import Node, Topology
 
 
 class Conditions(Protocol):
     @property
-    def k(self) -> int: ...
-    @property
-    def network(self) -> Network: ...
+    def network(self) -> Topology: ...
     @property
     def faults(self) -> tuple[Fault, ...]: ...
     @property
@@ -44,10 +41,10 @@ class FaultInfo(NamedTuple):
         return f"{self.node}:{self.port}" if self.port else str(self.node)
 
 
-def describe(network: Network, fault: Fault) -> FaultInfo:
+def describe(network: Topology, fault: Fault) -> FaultInfo:
     """A link has two spellings, and a program that could tell them apart could not be verified."""
     node, port = fault.node, fault.port
-    if port in (Port.S, Port.W):
+    if port is not None and port > port.opposite:
         node, port = network.neighbour(node, port.name), port.opposite
     return FaultInfo(node, None if port is None else port.name, bool(fault.window))
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import CodeType, FrameType
 
 from dgntui.inputs.errors import InputError
-from dgntui.network.gaussian import Node
+from dgntui.network.topology import Node
 
 _PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 _NO_SETTER = re.compile("property '(consumed|node|source|network|step|known_faults)' .* no setter")

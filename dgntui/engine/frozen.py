@@ -5,10 +5,11 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
+from functools import cached_property, lru_cache
 from types import BuiltinFunctionType, FunctionType, ModuleType, NoneType
 from typing import Any
 
-from dgntui.network.gaussian import Node
+from dgntui.network.topology import Node
 
 SCALARS = frozenset([NoneType, bool, int, float, str, bytes, Node])
 _CONSTANT_KINDS = SCALARS | {object, complex, range, Decimal, Fraction}
@@ -43,8 +44,24 @@ def _fixed_parts(value: Any) -> Iterable[Any] | None:
     if isinstance(value, BuiltinFunctionType):
         return () if isinstance(value.__self__, ModuleType) else None
     if getattr(getattr(type(value), "__dataclass_params__", None), "frozen", False):
-        return [getattr(value, name, None) for name in value.__dataclass_fields__]
+        fields = [getattr(value, name, None) for name in value.__dataclass_fields__]
+        fields += getattr(value, "__dict__", {}).values()
+        kind: Any = type(value)
+        return None if _fills_itself(kind) else fields
     return None
+
+
+def has_only_fields(header: Any, fields: int) -> bool:
+    """Whether a header can hold nothing beside its fields."""
+    if not hasattr(header, "__dict__"):
+        return True
+    kind: Any = type(header)
+    return not (issubclass(kind, tuple) or len(vars(header)) > fields or _fills_itself(kind))
+
+
+@lru_cache(maxsize=64)
+def _fills_itself(kind: Any) -> bool:
+    return any(isinstance(v, cached_property) for base in kind.__mro__ for v in vars(base).values())
 
 
 def reachable(roots: Iterable[Any], is_end: Callable[[Any], bool]) -> Iterator[Any]:

@@ -7,12 +7,15 @@ module stays itself, and a router that is sent one object twice, unchanged, gets
 import io
 import pickle
 from copy import deepcopy
-from functools import cached_property
-from types import FunctionType, ModuleType
+from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
+from dgntui.engine.errors import is_interruption
 from dgntui.engine.frozen import is_frozen, reachable
 from dgntui.engine.module_state import constants_of
+
+_LOOKS_FOR_CONSTANTS = 2
+"""What a program caches for its headers, it nearly always caches as it starts."""
 
 
 class Parcel(NamedTuple):
@@ -43,8 +46,10 @@ class _Fingerprinter(pickle.Pickler):
 class Copier:
     def __init__(self, program: type, frozen: dict[int, Any]) -> None:
         self._program, self._frozen = program, frozen
-        self._live = program, FunctionType, ModuleType
+        self._live = program, FunctionType, BuiltinFunctionType, ModuleType
         """A copy of one of these would still lead to the sender."""
+        self._constants: dict[int, Any] = {}
+        self._looks_left = _LOOKS_FOR_CONSTANTS
         self._by_id: dict[int, _Held] = {}
         self._by_router: dict[tuple[int, object], _Held] = {}
         self._last: tuple[Any, bytes, Parcel] | None = None
@@ -54,10 +59,15 @@ class Copier:
 
     def pack(self, header: Any, sender: int) -> Parcel:
         try:
+            if self._looks_left:
+                self._looks_left -= 1
+                self._constants |= {id(each): each for each in constants_of(self._program)}
             fingerprint = self._fingerprint(header)
             if not (self._last and self._last[0] is header and self._last[1] == fingerprint):
                 self._last = header, fingerprint, self._packed(header, sender)
-        except (TypeError, RecursionError, pickle.PickleError):  # such as a generator or a lock
+        except Exception as error:  # such as a generator, a lock, or a class that refuses
+            if is_interruption(error):
+                raise
             self.shared = type(header).__name__
             return Parcel(header, {id(header): header}, [])
         return self._last[2]
@@ -112,10 +122,6 @@ class Copier:
         pickler.constants, pickler.live = self._constants, (type, *self._live)
         pickler.dump(value)
         return file.getvalue()
-
-    @cached_property
-    def _constants(self) -> dict[int, Any]:
-        return {id(each): each for each in constants_of(self._program)}
 
 
 def _copied(header: Any, copies: dict[int, Any]) -> Any:

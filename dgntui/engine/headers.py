@@ -2,13 +2,12 @@
 
 import dataclasses
 import operator
-from collections.abc import Callable
 from enum import Enum
 from typing import Any
 
 from dgntui.engine.errors import MisuseError
-from dgntui.engine.frozen import SCALARS, is_frozen
-from dgntui.engine.header_copies import Parcel
+from dgntui.engine.frozen import SCALARS, has_only_fields, is_frozen
+from dgntui.engine.header_copies import Copier
 from dgntui.inputs.errors import quoted
 
 STANDARD_FIELDS = {"bu": range(2), "distance": range(-(2**31), 2**31), "nsew": range(16)}
@@ -53,7 +52,7 @@ class HeaderTable:
         self._standard: dict[type, list[tuple[int, range]]] = {}
         """By class, where it has the paper's fields."""
 
-    def code_of(self, header: Any, phase: Any, pack: Callable[[Any], Parcel]) -> tuple[Any, int]:
+    def code_of(self, header: Any, phase: Any, copier: Copier, sender: int) -> tuple[Any, int]:
         """Return what is to travel, which is a Parcel if the header could change, and its code."""
         if not isinstance(phase, str) or phase not in self.codes:
             self._add_phase(phase)
@@ -68,7 +67,7 @@ class HeaderTable:
         is_tuple = isinstance(header, tuple)
         values = header if is_tuple else tuple(getattr(header, name) for name in self.names[kind])
         kinds = tuple(map(type, values))
-        if self._is_plain(kind, values, kinds) and not (is_tuple and hasattr(header, "__dict__")):
+        if self._is_plain(kind, values, kinds) and has_only_fields(header, len(values)):
             seen = self.codes[phase].setdefault(kind, {})
             key = values if header is not None else None
             if (earlier := seen.get(key)) and earlier[1] == kinds:
@@ -78,7 +77,7 @@ class HeaderTable:
         else:
             _check(fields_of(header))
             if not is_frozen(header, self.frozen):
-                header = (sent := pack(header)).header
+                header = (sent := copier.pack(header, sender)).header
         self.headers.append(header)
         self.phase_numbers.append(self.phases.index(phase))
         return sent, code

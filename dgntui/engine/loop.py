@@ -22,7 +22,6 @@ from dgntui.network.ports import Port
 Observer = Callable[[Router], Any]
 """Gives a stand-in for a router, which sees each call of a handler and passes it on."""
 
-_ARRIVAL_PORTS = tuple(port.opposite.name for port in Port)
 _SECONDS_A_PACKET = 1 / 50_000
 """One call may take about as long as the whole limit of packets would."""
 _LEAST_SECONDS = 5
@@ -47,9 +46,13 @@ def execute(
     observer: Observer | None = None,
     printer: Printer | None = None,
     until: int = sys.maxsize,
+    harmful: bool = True,
 ) -> Execution:
-    """Run a program until nothing is left to happen, it goes wrong, or a step is over."""
-    loop, error = _Loop(program, conditions), None
+    """Run a program until nothing is left to happen, it goes wrong, or a step is over.
+
+    If the faults are not `harmful`, the program knows of them, and yet nothing is lost.
+    """
+    loop, error = _Loop(program, conditions, harmful), None
     world = loop.world
     world.until = until
     try:
@@ -58,6 +61,9 @@ def execute(
             supervised(seconds_for(world.limit), printer, lambda: (world.event, len(loop.routers))),
         ):
             loop.run(program, observer)
+            error = loop.unconsumed(program) if program.consumed is not Router.consumed else None
+            if hasattr(program, "__del__"):  # that is the user's code too
+                loop.drop_routers()
     except BaseException as cause:
         if isinstance(cause, MemoryError) or is_interruption(cause):
             raise
@@ -65,8 +71,6 @@ def execute(
         code = getattr(getattr(program, handler), "__code__", None)
         node = world.network.node(label)
         error = program_error(cause, files_of(program), code, node, world.step)
-    if not error and program.consumed is not Router.consumed:
-        error = loop.unconsumed(program)
     return Execution(loop.log, world, error)
 
 
@@ -76,18 +80,19 @@ def seconds_for(limit: int) -> float:
 
 
 class _Loop:
-    def __init__(self, program: type[Router], conditions: Conditions) -> None:
+    def __init__(self, program: type[Router], conditions: Conditions, harmful: bool) -> None:
         self.world, self.log = World(program, conditions), EventLog.empty()
         self.routers: list[Any] = []
-        self._n = conditions.network.nodes
-        self._strides = [port.stride(conditions.k) for port in Port]
+        self._network = network = conditions.network
+        self._n, self._degree = network.nodes, network.degree
+        self._arrival_ports = [port.opposite.name for port in network.numbered_ports]
         self._beyond: list[Any] = []
         """By slot, the router at the far end of its link."""
         self._down: Counter[int] = Counter()
         self._changes: dict[int, list[tuple[int, Port | None, int]]] = defaultdict(list)
         """By step, each fault that begins (+1) or ends (-1) at a router or a port."""
-        for fault in conditions.faults:
-            for label, port in fault.sites(conditions.k):
+        for fault in conditions.faults if harmful else ():
+            for label, port in fault.sites(network):
                 self._changes[fault.window.first if fault.window else 0].append((label, port, 1))
                 if fault.window and fault.window.last is not None:
                     self._changes[fault.window.last + 1].append((label, port, -1))
@@ -109,7 +114,8 @@ class _Loop:
             for slot in changed if senses else ():
                 world.uses.add(PORT_SENSING)
                 up = slot not in world.blocked
-                self._call("port_changed", slot >> 2, Port(slot & 3).name, up)
+                label, port = divmod(slot, self._degree)
+                self._call("port_changed", label, self._network.ports[port], up)
             self._wake()
 
     def abort(self) -> tuple[int, str]:
@@ -121,6 +127,10 @@ class _Loop:
             return self.log.events[~event].label, self.log.events[~event].handler
         self.log.end_with(event)
         return self._far(self.log.slots[event]), "receive"
+
+    def drop_routers(self) -> None:
+        self._beyond.clear()
+        self.routers.clear()
 
     def unconsumed(self, program: type[Router]) -> ProgramError | None:
         """A program may hide `consumed` with a flag of its own, if it calls `consume` as well."""
@@ -146,12 +156,12 @@ class _Loop:
             if initialise:
                 initialise(router)
             routers.append(observer(router) if observer else router)
-        self._beyond = [None] * (len(Port) * self._n)
-        for port, stride in enumerate(self._strides):
-            self._beyond[port :: len(Port)] = routers[stride:] + routers[:stride]
+        self._beyond = [None] * (self._degree * self._n)
+        for port in self._network.numbered_ports:
+            self._beyond[port :: self._degree] = self._network.each_beyond(routers, port)
 
     def _far(self, slot: int) -> int:
-        return ((slot >> 2) + self._strides[slot & 3]) % self._n
+        return self._network.beyond(*divmod(slot, self._degree))
 
     def _next_step(self) -> int | None:
         world, agenda = self.world, self.world.agenda
@@ -162,7 +172,8 @@ class _Loop:
         return agenda[0] if agenda else None
 
     def _deliver(self, leaving: list[Any]) -> None:
-        world, log, beyond, arrival_ports = self.world, self.log, self._beyond, _ARRIVAL_PORTS
+        world, log, beyond, degree = self.world, self.log, self._beyond, self._degree
+        arrival_ports = self._arrival_ports
         slots, blocked, heard = leaving[0::PACKET], world.blocked, world.heard
         rows = range(len(log.slots), len(log.slots) + len(slots))
         log.steps.append((world.step, len(slots)))
@@ -178,7 +189,7 @@ class _Loop:
             else:
                 router = beyond[slot]
                 heard[router._dgntui_label] = True
-                router.receive(arrival_ports[slot & 3], header)
+                router.receive(arrival_ports[slot % degree], header)
 
     def _unpacked(self, slot: int, sent: Any) -> Any:
         return self.world.copier.unpack(sent, self._far(slot)) if type(sent) is Parcel else sent
@@ -203,20 +214,20 @@ class _Loop:
         was_blocked: dict[int, bool] = {}
         was_down: dict[int, bool] = {}
         for label, port, change in self._changes.get(self.world.step, ()):
-            own = label * len(Port)
+            own = self.world.slots_of(label)
             if port is None:
                 _count(down, label, change, was_down)
-                slots = [self._far(own + out) * len(Port) + (out ^ 1) for out in range(len(Port))]
-            for slot in slots if port is None else [own + port]:
+                slots = [self._far(slot) * self._degree + (slot % self._degree ^ 1) for slot in own]
+            for slot in slots if port is None else [own[port]]:
                 _count(blocked, slot, change, was_blocked)
         told = {slot for slot, before in was_blocked.items() if before != (slot in blocked)}
         for label, before in was_down.items():
-            own_slots = range(label * len(Port), (label + 1) * len(Port))
+            own_slots = self.world.slots_of(label)
             if label in down and not before:
                 self.world.drop_queues(label, leaving)
             elif before and label not in down:
                 told = told.difference(own_slots) | {s for s in own_slots if s not in blocked}
-        return sorted(slot for slot in told if slot >> 2 not in down)
+        return sorted(slot for slot in told if slot // self._degree not in down)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from typing import Any
 
 from dgntui.engine.event_log import EVENTS
 from dgntui.engine.router import Router
-from dgntui.network.gaussian import Node
+from dgntui.network.topology import Node
 
 Values = tuple[tuple[str, str], ...]
 """Names, each with its value as text. Text is kept because the objects go on changing."""

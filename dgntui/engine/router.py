@@ -1,13 +1,13 @@
 """`Router`: the base class of every strategy."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from dgntui.engine.conditions import FaultInfo, Options
 from dgntui.engine.errors import MisuseError
-from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_NUMBERS, PORT_SENSING, World
-from dgntui.network import lattice
-from dgntui.network.gaussian import Network, Node
+from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, World
+from dgntui.network.topology import Node, NodeLike, Topology
 
 
 class _OptionsAttribute:
@@ -56,6 +56,18 @@ class Router:
     promises_eventually: ClassVar[bool] = False
     """Whether the promise is to each router that is connected to S once no fault changes."""
 
+    chooses_new_source: ClassVar[bool | None] = None
+    """True if it chooses NS as `options` ask, and False if it never reads them."""
+
+    follows_algorithm_1: ClassVar[bool] = False
+    """Whether it is one broadcast by Algorithm 1, after any relocation. Each run is checked."""
+
+    has_fixed_paths: ClassVar[bool] = False
+    """Whether a packet's path is settled beforehand, and does not depend on what is lost."""
+
+    branch_noun: ClassVar[str] = "branch"
+    """Its word for the packets that descend from one port of the root."""
+
     @staticmethod
     def promises(faults: Sequence[FaultInfo]) -> bool:
         """Whether, with these faults, the program reaches every router that is owed the message."""
@@ -98,7 +110,7 @@ class Router:
         world = self._dgntui_world
         # The usual case is written out here, since a further call would slow every packet.
         try:
-            slot = 4 * self._dgntui_label + PORT_NUMBERS[port]
+            slot = world.degree * self._dgntui_label + world.port_numbers[port]
             code, kinds = world.codes[phase][type(header)][header]
             if world.busy_until[slot] <= world.step and (
                 not kinds or kinds == tuple(map(type, header))
@@ -133,11 +145,31 @@ class Router:
         """Have `wake` called after so many steps. 0 is the end of this step."""
         self._dgntui_world.set_timer(self._dgntui_label, steps)
 
+    def declare(
+        self,
+        *,
+        relocation: Iterable[str] | None = None,
+        extra_links: Iterable[tuple[NodeLike, str]] = (),
+    ) -> None:
+        """Say what the program has planned, since a fault may keep that from being seen.
+
+        Args:
+            relocation: The ports from S to the new source. With none, S is the new source.
+            extra_links: The links that it adds to Algorithm 1's tree, each as a node and a port.
+        """
+        world = self._dgntui_world
+        network, (path, links) = world.network, world.declared
+        if relocation is not None:
+            ports = map(network.port, relocation)
+            path = list(accumulate(ports, network.beyond, initial=world.source.label))
+        added = [(network.node(node).label, network.port(port)) for node, port in extra_links]
+        world.declared = path, links + added
+
     @property
     def node(self) -> Node:
         """Where this router is."""
         label = self._dgntui_label
-        return Node(*lattice.coordinates(self._dgntui_world.network.k, label), label)
+        return Node(*self._dgntui_world.network.point(label), label)
 
     @property
     def source(self) -> Node:
@@ -145,7 +177,7 @@ class Router:
         return self._dgntui_world.source
 
     @property
-    def network(self) -> Network:
+    def network(self) -> Topology:
         return self._dgntui_world.network
 
     @property

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from dgntui.engine.event_log import EVENTS
 from dgntui.engine.header_columns import OwnHeaders
 from dgntui.engine.headers import STANDARD_FIELDS
-from dgntui.network import lattice
+from dgntui.network.algorithm_1 import Header
 from dgntui.network.arrays import Ints
-from dgntui.network.header import Header
 from dgntui.network.ports import Port
+from dgntui.network.topology import Topology
 
 
 class Fate(IntEnum):
@@ -27,7 +27,7 @@ class Fate(IntEnum):
     LOST = 3
 
 
-_PORTS, _FATES = tuple(Port), tuple(Fate)  # much quicker to index than an enum is to call
+_FATES = tuple(Fate)  # much quicker to index than an enum is to call
 FATES = tuple(fate.name.lower() for fate in Fate)
 PHASES = ("relocate", "broadcast")
 """The phases that every Trace numbers alike. A program's own follow them."""
@@ -40,6 +40,11 @@ COLUMNS = (
 """The columns that every Trace has."""
 _CAUSE_COLUMNS = ("event", "cause")
 _ROWS_AT_ONCE = 1 << 16
+
+NEVER = 2**31 - 1
+"""Stands for the row or the step of a packet that is never sent."""
+CHUNK = 1 << 20
+"""Large traces are gone through in so many rows at a time, to keep temporary arrays small."""
 
 
 class Packets(NamedTuple):
@@ -90,12 +95,6 @@ class Packets(NamedTuple):
         """The rows of one step."""
         return slice(self.first_row(step), self.first_row(step + 1))
 
-    def hop(self, row: int) -> "Hop":
-        step, sender, receiver, port, bu, distance, nsew, fate = [c.item(row) for c in self[:8]]
-        return Hop(
-            row, step, sender, receiver, _PORTS[port], Header(bu, distance, nsew), _FATES[fate]
-        )
-
 
 _KINDS = dict(
     zip(Packets._fields, ("i4", "i4", "i4", "u1", "u1", "i2", "u1", "u1", "u1"), strict=False)
@@ -134,7 +133,7 @@ class Trace:
     The columns of words and of coordinates restate others, and are made on first use.
     """
 
-    k: int
+    network: Topology
     packets: Packets
     causes_in: Callable[[slice], Ints] | None = None
     """Gives the `cause` of some rows, which at a large k is far quicker than the whole column."""
@@ -200,7 +199,7 @@ class Trace:
     @cached_property
     def port(self) -> NDArray[np.str_]:
         """The sender's port: ``N``, ``S``, ``E`` or ``W``."""
-        return _words(tuple(Port.__members__), self.packets.port)
+        return _words(self.network.ports, self.packets.port)
 
     @cached_property
     def fate(self) -> NDArray[np.str_]:
@@ -259,6 +258,15 @@ class Trace:
             own_headers=own and own._replace(codes=own.codes[rows]),
         )
 
+    @property
+    def k(self) -> int:
+        return self.network.k
+
+    def hop(self, row: int) -> Hop:
+        step, sender, receiver, number, *header, fate = [c.item(row) for c in self.packets[:8]]
+        port = self.network.numbered_ports[number]
+        return Hop(row, step, sender, receiver, port, Header(*header), _FATES[fate])
+
     def cause_of(self, row: int) -> int | None:
         assert self.causes_in, "a Trace of a run knows its causes"
         cause: int = self.causes_in(slice(row, row + 1)).item()
@@ -273,7 +281,7 @@ class Trace:
         if own := self.own_headers:
             fields: dict[str, Any] = own.values[own.codes.item(row)]
             return fields
-        return self.packets.hop(row).header._asdict()
+        return self.hop(row).header._asdict()
 
     @property
     def sender_x(self) -> Ints:
@@ -293,9 +301,7 @@ class Trace:
 
     @cached_property
     def _points(self) -> tuple[Ints, ...]:
-        columns = lattice.coordinates(self.k, self.sender) + lattice.coordinates(
-            self.k, self.receiver
-        )
+        columns = self.network.point(self.sender) + self.network.point(self.receiver)
         return tuple(map(_read_only, columns))
 
 

@@ -7,14 +7,14 @@ from dgntui.engine.header_columns import HeaderValues, OwnHeaders
 from dgntui.engine.trace import RELOCATE, Fate, LateDelivery, Packets, Trace
 from dgntui.engine.world import World
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
 
 
 def trace_of(log: EventLog, world: World) -> Trace:
-    k, n = world.network.k, world.network.nodes
+    network = world.network
     slots, codes, causes = (np.array(c, np.int32) for c in (log.slots, log.codes, log.causes))
-    sender, port = slots >> 2, (slots & 3).astype(np.uint8)
-    receiver = (sender + np.array([p.stride(k) for p in Port], np.int32)[port]) % n
+    sender, port = slots // network.degree, (slots % network.degree).astype(np.uint8)
+    x, y = np.array([each.direction for each in network.numbered_ports], np.int32).T
+    receiver = network.label_at(sender, x[port], y[port])
     steps, counts = np.array(log.steps, np.int32).reshape(-1, 2).T
 
     headers = OwnHeaders(codes, HeaderValues(world.table.headers, world.table.names))
@@ -34,7 +34,8 @@ def trace_of(log: EventLog, world: World) -> Trace:
     packets = Packets(
         steps.repeat(counts), sender, receiver, port, bu, distance, nsew, fate, branch, phase
     )
-    return Trace(k, packets, causes.__getitem__, events, headers, tuple(world.table.phases), late)
+    phases = tuple(world.table.phases)
+    return Trace(network, packets, causes.__getitem__, events, headers, phases, late)
 
 
 def _fates(log: EventLog, world: World, receiver: Ints) -> tuple[Ints, tuple[LateDelivery, ...]]:

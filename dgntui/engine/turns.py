@@ -8,12 +8,14 @@ import linecache
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from types import ModuleType
 from weakref import WeakKeyDictionary
 
+from dgntui.engine.module_state import Snapshot
 from dgntui.engine.supervision import is_abandoned
 
 _LOOK_EVERY_SECONDS = 0.25
@@ -87,6 +89,8 @@ SURROUNDINGS: WeakKeyDictionary[type, Surroundings] = WeakKeyDictionary()
 """Of each program that came from a file."""
 
 _of_classes: WeakKeyDictionary[type, _Turns] = WeakKeyDictionary()
+_first_states: deque[tuple[type, Snapshot]] = deque(maxlen=32)
+"""Of the latest classes. A Snapshot would keep its class alive in a weak dictionary."""
 _of_files = _Turns()
 _present: Surroundings | None = None
 
@@ -95,7 +99,15 @@ def turn_of(program: type) -> AbstractContextManager[None]:
     """Threads take turns at a program, which may keep a generator or a cache in its module."""
     if surroundings := SURROUNDINGS.get(program):
         return turn_in(surroundings)
-    return _of_classes.get(program) or _of_classes.setdefault(program, _Turns())
+    if program not in _of_classes:
+        _of_classes.setdefault(program, _Turns())
+        if not program.__module__.startswith("dgntui."):
+            _first_states.append((program, Snapshot(program)))
+    return _of_classes[program]
+
+
+def before_its_first_run(program: type) -> Snapshot | None:
+    return next((state for each, state in _first_states if each is program), None)
 
 
 @contextmanager

@@ -80,6 +80,8 @@ class Watcher:
 
     def listen(self, also: Callable[[], list[int]] = list) -> bool:
         """Wait for a report or a tick. Return False once the watched process has ended."""
+        if "status" in self.facts:  # a late word from the watchdog must not lift that limit
+            self.allowed = self.facts["allowed_to_exit"]
         timeout = None if self.allowed is None else TICK_SECONDS
         if self.pipe not in (ready := select.select([self.pipe, *also()], [], [], timeout)[0]):
             self.silence += TICK_SECONDS * (not ready)

@@ -12,13 +12,12 @@ from dgntui.engine.header_copies import Copier
 from dgntui.engine.headers import HeaderTable
 from dgntui.inputs.errors import quoted
 from dgntui.inputs.limits import MAX_STEP
-from dgntui.network.ports import Port
+from dgntui.network.topology import Link
 
-PORT_NUMBERS = {port.name: port.value for port in Port}
 PACKET = 4
 """A packet is four entries of a flat list: its slot, header, header's code and cause.
 
-A **slot** is a router's port: four times the label, plus the port's number.
+A **slot** is a router's port: the label times the number of ports, plus the port's number.
 """
 
 USES = ("known faults at S", "known faults elsewhere", "port sensing", "timers")
@@ -37,6 +36,8 @@ class World:
 
     def __init__(self, program: type, conditions: Conditions) -> None:
         self.network, self.source = conditions.network, conditions.source
+        self.degree = self.network.degree
+        self.port_numbers = {port.name: port.value for port in self.network.numbered_ports}
         self.options = Options(
             conditions.selector, conditions.always_relocate, conditions.new_source
         )
@@ -49,7 +50,7 @@ class World:
         """The row of the packet that is being received. Other events count down from -1."""
         self.outbox: list[Any] = []
         """The packets that leave in the next step."""
-        self.busy_until = [0] * (len(Port) * self.network.nodes)
+        self.busy_until = [0] * (self.degree * self.network.nodes)
         """By slot, the step in which its last queued packet leaves."""
         self.blocked: Counter[int] = Counter()
         """By slot, how many faults lie on its link or on the router beyond."""
@@ -62,6 +63,8 @@ class World:
         self.table = HeaderTable()
         self.copier = Copier(program, self.table.frozen)
         self.has_parcels = False
+        self.declared: tuple[list[int] | None, list[Link]] = None, []
+        """The labels along the relocation that the program has declared, and its extra links."""
         self.codes = self.table.codes
         """By phase, class and value, the code of each header that may be sent unchecked."""
         self.later: dict[int, list[Any]] = {}
@@ -86,13 +89,17 @@ class World:
         return leaving
 
     def slot(self, label: int, port: object) -> int:
-        if not isinstance(port, str) or port not in PORT_NUMBERS:
-            raise MisuseError(f'{quoted(port)} is not a port; use "N", "S", "E" or "W"')
-        return label * len(Port) + PORT_NUMBERS[port]
+        if not isinstance(port, str) or port not in self.port_numbers:
+            *others, last = (f'"{name}"' for name in self.port_numbers)
+            raise MisuseError(f"{quoted(port)} is not a port; use {', '.join(others)} or {last}")
+        return label * self.degree + self.port_numbers[port]
+
+    def slots_of(self, label: int) -> range:
+        return range(label * self.degree, (label + 1) * self.degree)
 
     def queue(self, slot: int, header: Any, phase: object) -> None:
         """Send the slow way, which checks everything."""
-        sent, code = self.table.code_of(header, phase, lambda it: self.copier.pack(it, slot >> 2))
+        sent, code = self.table.code_of(header, phase, self.copier, slot // self.degree)
         self.has_parcels |= sent is not header
         packet = slot, sent, code, self.event
         self._check_limit()
@@ -105,13 +112,13 @@ class World:
 
     def drop_queues(self, label: int, leaving: list[Any]) -> None:
         """A router that goes down loses what it has not sent, this step's packets included."""
-        slots = slice(label * len(Port), (label + 1) * len(Port))
-        later = range(self.step + 2, max(self.busy_until[slots]) + 1)
+        slots = self.slots_of(label)
+        later = range(self.step + 2, max(self.busy_until[slot] for slot in slots) + 1)
         for packets in (leaving, self.outbox, *(self.later.get(step, []) for step in later)):
-            starts = [i for i in range(0, len(packets), PACKET) if packets[i] >> 2 == label]
+            starts = [i for i in range(0, len(packets), PACKET) if packets[i] in slots]
             for start in reversed(starts):
                 del packets[start : start + PACKET]
-        self.busy_until[slots] = [0] * len(Port)
+        self.busy_until[slots.start : slots.stop] = [0] * self.degree
 
     def set_timer(self, label: int, steps: Any) -> None:
         whole = not isinstance(steps, bool) and hasattr(steps, "__index__")

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from dgntui.explain.run_text import lacks_a_candidate
 from dgntui.network.faults import Fault
-from dgntui.simulation.run import Summary, simulate
+from dgntui.simulation.run import Summary, run_program, simulate
 from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.alternatives import alternatives
 from dgntui.strategies.catalog import strategy_of
 
 _LARGEST_K, _LARGEST_PROGRAM_K, _MOST_MENDS = 250, 60, 12
@@ -23,7 +22,7 @@ class Advice(NamedTuple):
 
 def advise(run: Summary) -> Advice:
     scenario = run.scenario
-    if run.success or run.k > _LARGEST_K or not isinstance(scenario.strategy, str):
+    if run.success or run.k > _LARGEST_K:
         return Advice()
     mends = (
         fault
@@ -32,7 +31,7 @@ def advise(run: Summary) -> Advice:
     )
     others = (
         name
-        for name in alternatives(scenario)
+        for name in _alternatives(scenario)
         if name != scenario.strategy
         and (strategy_of(name).fast or run.k <= _LARGEST_PROGRAM_K)
         and _succeeds(replace(scenario, strategy=name))
@@ -40,10 +39,22 @@ def advise(run: Summary) -> Advice:
     return Advice(next(mends, None), next(others, None))
 
 
+def _alternatives(scenario: Scenario) -> tuple[str, ...]:
+    """The plainest first."""
+    if any(fault.window for fault in scenario.faults):
+        return ("reroot", "adaptive", "flood")
+    return ("reroot", "multiroot", "repair")
+
+
 def _without(scenario: Scenario, fault: Fault) -> tuple[Fault, ...]:
     """Mending a router or a link takes away all its faults."""
-    return tuple(f for f in scenario.faults if f.sites(scenario.k) != fault.sites(scenario.k))
+    return tuple(
+        f for f in scenario.faults if f.sites(scenario.network) != fault.sites(scenario.network)
+    )
 
 
 def _succeeds(scenario: Scenario) -> bool:
-    return simulate(replace(scenario, limit=None)).success
+    if strategy_of(scenario.strategy).is_ours:
+        return simulate(replace(scenario, limit=None)).success
+    run, error = run_program(scenario, printer=len)
+    return run.success and not error

@@ -13,7 +13,8 @@ from dgntui.engine.call_log import CallLog
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
 from dgntui.engine.trace import Fate, Hop, Packets, Trace
-from dgntui.explain.link_index import CHUNK, NEVER, LinkIndex
+from dgntui.explain.header_text import onward_ports
+from dgntui.explain.link_index import LinkIndex
 from dgntui.explain.relocations import Relocations, relocations_of
 from dgntui.inputs.errors import InputError
 from dgntui.network.arrays import Ints, Mask
@@ -21,6 +22,7 @@ from dgntui.network.candidates import candidates, harmless_counts
 from dgntui.simulation.guarantee import is_promised
 from dgntui.simulation.run import (
     Run,
+    consumed_rows,
     deliveries,
     holders,
     late_delivery_steps,
@@ -69,21 +71,11 @@ class Analysis:
 
     @cached_property
     def links(self) -> LinkIndex:
-        return LinkIndex(self.packets, self.run.nodes)
+        return LinkIndex(self.packets, self.run.network)
 
     @cached_property
     def relocations(self) -> Relocations:
         return relocations_of(self.run)
-
-    @cached_property
-    def consumed_row(self) -> Ints:
-        """By label, the row of the packet that the router consumed, or `NEVER`."""
-        found = np.full(self.run.nodes, NEVER, np.int32)
-        for start in range(0, self.run.messages, CHUNK):
-            rows = np.flatnonzero(self.packets.fate[start : start + CHUNK] == Fate.CONSUMED.value)
-            rows += start
-            found[self.packets.receiver.take(rows).astype(np.intp)] = rows
-        return found
 
     @cached_property
     def consumed_late(self) -> dict[int, int]:
@@ -94,8 +86,8 @@ class Analysis:
     def candidates(self) -> Ints:
         """The candidates' labels in order, if the strategy has to choose among them."""
         faults = known_faults(self.scenario)
-        chooses = faults and self.strategy.select and not self.is_blank
-        return candidates(self.run.k, faults) if chooses else _NONE
+        chooses = faults and self.strategy.chooses_new_source and not self.is_blank
+        return candidates(self.run.network, faults) if chooses else _NONE
 
     @cached_property
     def field_names(self) -> list[str]:
@@ -120,13 +112,6 @@ class Analysis:
         changes = [s for w in windows for s in (w.first, w.first if w.last is None else w.last + 1)]
         return np.unique(np.concatenate([self.packets.step, self.calls.step, [0, *changes]]))
 
-    def got_it_in(self, label: int) -> int | None:
-        """The step in which a router first has the message."""
-        if label == self.run.source.label:
-            return 0
-        row = self.consumed_row.item(label)
-        return self.consumed_late.get(label) if row == NEVER else int(self.packets.step[row])
-
     def reached(self, rows: int, step: int) -> int:
         """How many healthy nodes hold the message after so many packets, in this step."""
         whole, rest = divmod(rows, _BLOCK)
@@ -141,9 +126,12 @@ class Analysis:
     def _delivered(self, start: int, stop: int) -> int:
         return int(np.count_nonzero(deliveries(self.scenario, self.run.trace, slice(start, stop))))
 
+    def hop(self, row: int) -> Hop:
+        return self.run.trace.hop(row)
+
     def hops_into(self, label: int) -> list[Hop]:
         """Every packet sent to a router, in order."""
-        return [self.packets.hop(row) for row in self.links.rows_into(label)]
+        return list(map(self.hop, self.links.rows_into(label)))
 
     @cached_property
     def last_step(self) -> int:
@@ -162,12 +150,7 @@ class Analysis:
         if self.calls:
             return any(self.calls[number].step == step - 1 for number in self.calls.calls_of(label))
         arrived = (h for h in self.hops_into(label) if h.step == step - 1 and h.fate != Fate.LOST)
-        counts_down = self.strategy.follows_algorithm_1
-        return any(
-            hop.row < self.run.plan.hops
-            or (hop.header.distance if counts_down else hop.header.nsew)
-            for hop in arrived
-        )
+        return any(h.row < self.run.plan.hops or onward_ports(self.run, h.row) for h in arrived)
 
     @cached_property
     def router_faults(self) -> list[int]:
@@ -180,7 +163,8 @@ class Analysis:
         if len(self.router_faults) < 2:
             return None
         routers = tuple(fault for fault in known_faults(self.scenario) if not fault.is_link)
-        fatal: Mask = harmless_counts(self.run.k, candidates(self.run.k, routers)) == 0
+        network = self.run.network
+        fatal: Mask = harmless_counts(network, candidates(network, routers)) == 0
         fatal[[self.run.source.label, *self.router_faults]] = False  # none of these can fail anew
         return fatal
 
@@ -192,14 +176,15 @@ def analyse(scenario: Scenario, lines: Collection[int] = ()) -> Analysis:
         lines: The source lines that have breakpoints. Only for those is a program's code traced.
     """
     strategy = strategy_of(scenario.strategy)
-    if strategy.name == PLAIN:
+    if scenario.strategy == PLAIN and strategy.fast_on(scenario.network):
         analysis = Analysis(run := simulate(scenario), holders(run), run.healthy - run.reached)
-    elif strategy.fast:
+    elif strategy.fast_on(scenario.network):
         baseline = _baseline(scenario)  # first, so that its Trace is gone before the next
         analysis = Analysis(simulate(scenario), *baseline)
     else:
         analysis = _analyse_program(scenario, lines)
-    for slow in ("links", "consumed_row", "_reached_by_block", "last_step"):
+    consumed_rows(analysis.run)
+    for slow in ("links", "_reached_by_block", "last_step"):
         getattr(analysis, slow)
     return analysis
 
@@ -207,7 +192,7 @@ def analyse(scenario: Scenario, lines: Collection[int] = ()) -> Analysis:
 def blank_analysis(scenario: Scenario, error: InputError | None = None) -> Analysis:
     """The network and its faults, without a packet."""
     counts = {"candidates": 0, "steps": 0, "delivered_at": 0, "messages": 0, "reached": 1}
-    trace = Trace(scenario.k, Packets.blank(0))
+    trace = Trace(scenario.network, Packets.blank(0))
     run = Run(scenario, Plan(scenario.source.label), trace=trace, **counts)  # type: ignore[arg-type]
     return Analysis(run, np.broadcast_to(np.True_, run.nodes), error=error, is_blank=True)
 
@@ -230,7 +215,7 @@ def _analyse_program(scenario: Scenario, lines: Collection[int]) -> Analysis:
 def _baseline(scenario: Scenario) -> tuple[Mask, int]:
     if not scenario.faults:
         return np.broadcast_to(np.True_, scenario.network.nodes), 0
-    if suits_wave(scenario.faults):
+    if suits_wave(scenario.faults) and strategy_of(PLAIN).fast_on(scenario.network):
         holds = wave_holders(scenario.k, scenario.source.label, scenario.faults)
         return holds, len(holds) - len(unhealthy(scenario)) - int(np.count_nonzero(holds))
     run = simulate(replace(scenario, strategy=PLAIN))

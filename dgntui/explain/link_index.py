@@ -2,29 +2,24 @@
 
 import numpy as np
 
-from dgntui.engine.trace import Packets
+from dgntui.engine.trace import CHUNK, NEVER, Packets
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
-
-NEVER = 2**31 - 1
-"""Stands for the row of a packet that is never sent."""
-
-CHUNK = 1 << 20
-"""Large traces are gone through in so many rows at a time, to keep temporary arrays small."""
+from dgntui.network.topology import Topology
 
 
 class LinkIndex:
     """A link, in one direction, is named by its receiver's label and its sender's port."""
 
-    def __init__(self, packets: Packets, nodes: int) -> None:
-        self._rows = len(packets.step)
-        self.first: Ints = np.full((nodes, len(Port)), NEVER, np.int32)
+    def __init__(self, packets: Packets, network: Topology) -> None:
+        self._rows, self._degree = len(packets.step), network.degree
+        self.first: Ints = np.full((network.nodes, self._degree), NEVER, np.int32)
         """By label and port, the row of the first packet on that link."""
         first, repeats = self.first.ravel(), [np.array([-1])]
         starts = range(0, self._rows, CHUNK)
 
         def links_from(start: int) -> tuple[Ints, Ints]:
-            links = packets.receiver[start : start + CHUNK].astype(np.intp) * len(Port)
+            links = packets.receiver[start : start + CHUNK].astype(np.intp) * self._degree
             links += packets.port[start : start + CHUNK]
             return links, np.arange(start, start + len(links), dtype=np.int32)
 
@@ -45,12 +40,12 @@ class LinkIndex:
         last = np.where(first < row, first, -1)
         if len(self._repeats) == 1:
             return last
-        start = (labels.astype(np.int64) * len(Port) + port) * self._rows
+        start = (labels.astype(np.int64) * self._degree + port) * self._rows
         found = self._repeats[self._repeats.searchsorted(start + row) - 1] - start
         return np.where(found >= 0, found, last)
 
     def rows_into(self, label: int) -> list[int]:
         """The rows of every packet that is sent to a router, in order."""
-        bounds = np.array([label, label + 1]) * len(Port) * self._rows
+        bounds = np.array([label, label + 1]) * self._degree * self._rows
         later = self._repeats[slice(*self._repeats.searchsorted(bounds))] % max(self._rows, 1)
         return sorted(row for row in [*self.first[label].tolist(), *later.tolist()] if row != NEVER)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from dgntui.network.header import OUT_MASK
+from dgntui.network.algorithm_1 import OUT_MASK
 from dgntui.network.ports import Port
 
 

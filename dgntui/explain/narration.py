@@ -8,7 +8,8 @@ from dgntui.engine.trace import BROADCAST, RELOCATE, Fate
 from dgntui.explain.analysis import Analysis
 from dgntui.explain.run_text import verdict
 from dgntui.inputs.errors import counted
-from dgntui.network.ports import ALL_PORTS, Port, in_words
+from dgntui.network.ports import Port, in_words
+from dgntui.simulation.run import got_it_in
 
 
 def narrate(analysis: Analysis, step: int) -> list[str]:
@@ -34,7 +35,7 @@ def _name(analysis: Analysis, label: int) -> str:
     run = analysis.run
     if label == run.source.label:
         return "S"
-    return "NS" if label == run.plan.root else str(run.scenario.network.node(label))
+    return "NS" if label == run.plan.root else str(run.network.node(label))
 
 
 def _faults(analysis: Analysis, step: int) -> Iterator[str]:
@@ -45,8 +46,8 @@ def _faults(analysis: Analysis, step: int) -> Iterator[str]:
     ):
         # One of two overlapping windows changes nothing.
         quiet = step - 1 if verb == "fails" else step
-        held = {f.sites(analysis.run.k) for f in faults if changing and f.in_force(quiet)}
-        changing = [fault for fault in changing if fault.sites(analysis.run.k) not in held]
+        held = {f.sites(analysis.run.network) for f in faults if changing and f.in_force(quiet)}
+        changing = [fault for fault in changing if fault.sites(analysis.run.network) not in held]
         if len(changing) > 1:
             yield f"{len(changing)} faults {'begin' if verb == 'fails' else 'end'}."
         elif changing and (port := changing[0].port) is not None:
@@ -65,7 +66,7 @@ def _packets(analysis: Analysis, step: int) -> Iterator[str]:
         yield _relocation(analysis, rows.start)
         return
     fates = np.bincount(packets.fate[rows], minlength=len(Fate)).tolist()
-    if count <= len(Port) and (senders == senders[0]).all():
+    if count <= analysis.run.network.degree and (senders == senders[0]).all():
         yield _one_sender(analysis, rows)
     else:
         taken = packets.receiver[rows][packets.fate[rows] == Fate.CONSUMED.value]
@@ -83,15 +84,15 @@ def _packets(analysis: Analysis, step: int) -> Iterator[str]:
 
 def _one_sender(analysis: Analysis, rows: slice) -> str:
     sender = analysis.packets.sender.item(rows.start)
-    bits = sum(Port(port).bit for port in analysis.packets.port[rows].tolist())
-    ways = "on all four ports" if bits == ALL_PORTS else in_words(bits)
-    got = analysis.got_it_in(sender)
+    ports = sorted(analysis.hop(row).port for row in range(rows.start, rows.stop))
+    ways = "on all four ports" if ports == list(Port) else in_words(ports)
+    got = got_it_in(analysis.run, sender)
     has_it = got is not None and got < analysis.packets.step[rows.start]
     return f"{_name(analysis, sender)} {'has the message and sends' if has_it else 'sends'} {ways}."
 
 
 def _relocation(analysis: Analysis, row: int) -> str:
-    hop, run = analysis.packets.hop(row), analysis.run
+    hop, run = analysis.hop(row), analysis.run
     goal = "NS" if run.new_source else "a new source"
     sends = (
         f"{_name(analysis, hop.sender)} {'relays' if hop.sender != run.source.label else 'sends'}"

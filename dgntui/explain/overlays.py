@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.explain.link_index import NEVER
+from dgntui.engine.trace import NEVER
 from dgntui.explain.scene import Scene
-from dgntui.network import lattice, tree
+from dgntui.network import tree
 from dgntui.network.arrays import Ints
 from dgntui.network.candidates import pair_counts
 
@@ -54,24 +54,24 @@ def graded(values: Ints, share: Ints) -> Reading:
 
 
 def _from_root(scene: Scene, labels: Ints) -> tuple[Ints, Ints]:
-    return lattice.coordinates(scene.k, labels - scene.analysis.run.plan.root)
+    return scene.network.offset(scene.analysis.run.plan.root, labels)
 
 
 def _labels(scene: Scene, labels: Ints) -> Reading:
-    return graded(labels, labels / lattice.size(scene.k))
+    return graded(labels, labels / scene.network.nodes)
 
 
 def _coordinates(scene: Scene, labels: Ints) -> Reading:
-    return graded(labels, lattice.norm(scene.k, labels) / scene.k)
+    return graded(labels, scene.network.hops(0, labels) / scene.k)
 
 
 def _write_coordinates(scene: Scene, label: int) -> str:
-    return "{}{:+}".format(*lattice.coordinates(scene.k, label))
+    return "{}{:+}".format(*scene.network.point(label))
 
 
 def _distance(scene: Scene, labels: Ints) -> Reading:
-    x, y = _from_root(scene, labels)
-    return graded(abs(x) + abs(y), (abs(x) + abs(y)) / scene.k)
+    hops = scene.network.hops(scene.analysis.run.plan.root, labels)
+    return graded(hops, hops / scene.k)
 
 
 def _arrival(scene: Scene, labels: Ints) -> Reading:
@@ -86,14 +86,14 @@ def _arrival(scene: Scene, labels: Ints) -> Reading:
 
 def _subtree(scene: Scene, labels: Ints) -> Reading:
     sizes = tree.subtree_size(scene.k, *_from_root(scene, labels))
-    return graded(sizes, np.log(sizes) / np.log(lattice.size(scene.k) / 3))
+    return graded(sizes, np.log(sizes) / np.log(scene.network.nodes / 3))
 
 
 def _boundaries(scene: Scene, labels: Ints) -> Reading:
     routers = scene.analysis.router_faults
     on = np.zeros(labels.shape, np.int64)
     for bit, fault in enumerate(routers[: len(_NAMED_BOUNDARIES)]):
-        on |= (lattice.norm(scene.k, labels - fault) == scene.k) << bit
+        on |= (scene.network.hops(fault, labels) == scene.k) << bit
     meet = (on > 0) & (np.bitwise_count(on) == len(routers))
     return Reading(on, np.select([meet, on == 1, on > 1], [Tone.MEET, Tone.FIRST, Tone.OTHER]))
 
@@ -103,8 +103,7 @@ def _write_boundaries(_scene: Scene, on: int) -> str:
 
 
 def _boundary_lines(scene: Scene) -> list[Ints]:
-    ring = tree.boundary(scene.k)
-    return [ring + fault for fault in scene.analysis.router_faults[: len(_NAMED_BOUNDARIES)]]
+    return list(map(scene.network.farthest, scene.analysis.router_faults[: len(_NAMED_BOUNDARIES)]))
 
 
 def _first_fault(scene: Scene) -> int:
@@ -118,7 +117,7 @@ def _second_fault(scene: Scene, labels: Ints) -> Reading:
 
 def _diagonals(scene: Scene) -> list[Ints]:
     reach = np.arange(-2 * scene.k, 2 * scene.k + 1)
-    return [_first_fault(scene) + reach * stride for stride in (1, 2 * scene.k + 1)]
+    return [scene.network.label_at(_first_fault(scene), reach * x, reach) for x in (-1, 1)]
 
 
 def _fatal(scene: Scene, labels: Ints) -> Reading:

@@ -11,7 +11,6 @@ from dgntui.explain.header_text import HEADER, STATE, header_values
 from dgntui.explain.overlays import Overlay, Reading, Tone, graded
 from dgntui.explain.scene import Scene
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
 
 _LEVELS = Tone.HIGHEST - Tone.LOWEST + 1
 
@@ -44,7 +43,7 @@ def program_overlays(analysis: Analysis) -> dict[str, Overlay]:
 def _last_headers(scene: Scene, labels: Ints) -> Ints:
     trace, index = scene.analysis.run.trace, scene.analysis.links
     assert trace.own_headers
-    rows = np.stack([index.last_before(labels, port, scene.rows) for port in Port])
+    rows = np.stack([index.last_before(labels, port, scene.rows) for port in scene.ports])
     last = np.where(trace.packets.fate[rows] == Fate.LOST.value, -1, rows).max(axis=0)
     return np.where(last < 0, -1, trace.own_headers.codes[last])
 

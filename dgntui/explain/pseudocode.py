@@ -12,11 +12,11 @@ from dgntui.engine.trace import Hop
 from dgntui.explain import listings
 from dgntui.explain.analysis import Analysis
 from dgntui.explain.listings import Listing
-from dgntui.network import lattice
+from dgntui.network.algorithm_1 import OUT_MASK, Consume, Header, Send, algorithm_1
 from dgntui.network.faults import in_the_paper
-from dgntui.network.header import OUT_MASK, Consume, Header, Send, algorithm_1
 from dgntui.network.ports import Port
 from dgntui.network.selection import Probe
+from dgntui.simulation.run import follows_algorithm_1
 
 
 class ExecutedLine(NamedTuple):
@@ -33,10 +33,11 @@ class ExecutedLine(NamedTuple):
 
 def scan(analysis: Analysis) -> list[ExecutedLine]:
     """How the new source was chosen. Empty for a strategy that chooses none."""
-    if analysis.is_blank or not analysis.strategy.select:
+    fast = analysis.strategy.fast
+    if analysis.is_blank or not (fast and fast.select):
         return []
     probes: list[Probe] = []
-    analysis.strategy.select(analysis.scenario, probes.append)
+    fast.select(analysis.scenario, probes.append)
     if not probes:
         return [ExecutedLine(listings.SELECTION, 0, _choice(analysis), analysis.run.plan.root)]
     walk = _algorithm_2 if len(analysis.router_faults) == 1 else _algorithms_4_and_3
@@ -58,15 +59,15 @@ def _choice(analysis: Analysis) -> tuple[str, ...]:
 def _trying(
     analysis: Analysis, listing: Listing, line: int, x: int, y: int, *values: str
 ) -> ExecutedLine:
-    k = analysis.run.k
-    node = lattice.label(k, x, y)
-    distances = tuple(lattice.norm(k, node - fault) for fault in analysis.router_faults)
+    network = analysis.run.network
+    node = network.label(x, y)
+    distances = tuple(network.hops(fault, node) for fault in analysis.router_faults)
     return ExecutedLine(listing, line, values, node, distances=distances)
 
 
 def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
     k, listing = analysis.run.k, listings.ALGORITHM_2
-    x, y = lattice.coordinates(k, analysis.router_faults[0])
+    x, y = analysis.run.network.point(analysis.router_faults[0])
     yield ExecutedLine(listing, 0, (f"the fault (x,y) = ({x},{y})",), analysis.router_faults[0])
     for number, (r, s, sign, length) in enumerate(probes, 1):
         line, u, v = 2 if sign > 0 else 4, x + r, y + sign * s
@@ -113,14 +114,14 @@ def sends(analysis: Analysis, row: int) -> list[Hop]:
         start -= 1
     while together(stop):
         stop += 1
-    return [packets.hop(each) for each in range(start, stop)]
+    return [analysis.hop(each) for each in range(start, stop)]
 
 
 def listing_for(analysis: Analysis, row: int) -> Listing:
     """The algorithm that sends the packet in this row."""
     if row < analysis.run.plan.hops:
         return listings.UNICAST
-    return listings.ALGORITHM_1 if analysis.strategy.follows_algorithm_1 else listings.BY_HEADER
+    return listings.ALGORITHM_1 if follows_algorithm_1(analysis.run) else listings.BY_HEADER
 
 
 def forwarding(analysis: Analysis, row: int) -> list[ExecutedLine]:
@@ -160,13 +161,13 @@ def _by_header(analysis: Analysis, hops: list[Hop]) -> _Lines:
 
 
 def _algorithm_1(analysis: Analysis, hops: list[Hop]) -> _Lines:
-    k, packets = analysis.run.k, analysis.packets
+    k = analysis.run.k
     cause = (
         None
         if hops[0].sender == analysis.run.plan.root
         else analysis.run.trace.cause_of(hops[0].row)
     )
-    header = Header.injected(k) if cause is None else packets.hop(cause).header
+    header = Header.injected(k) if cause is None else analysis.hop(cause).header
     actions = list(algorithm_1(k, header))
     sent = {action.port: action.header for action in actions if isinstance(action, Send)}
     receivers = {hop.port: _to(analysis, hop) for hop in hops}

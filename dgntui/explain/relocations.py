@@ -6,7 +6,7 @@ import numpy as np
 
 from dgntui.engine.trace import RELOCATE, Fate
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port, links_along
+from dgntui.network.topology import Link
 from dgntui.simulation.run import Run
 
 
@@ -17,7 +17,7 @@ class Relocations(NamedTuple):
     """The routers that consume one, and the one that was planned, even if nothing gets there."""
     first_relayed: dict[int, int]
     """By label, the row of the first that the router relays."""
-    planned_links: list[tuple[int, Port]]
+    planned_links: list[Link]
     """Every link that one crosses, or was meant to cross, as its sender and port."""
 
 
@@ -32,12 +32,11 @@ def relocations_of(run: Run) -> Relocations:
     first_relayed = zip(
         receivers[relayed][::-1].tolist(), rows[relayed][::-1].tolist(), strict=True
     )
-    crossed = zip(
-        packets.sender[rows].tolist(), map(Port, packets.port[rows].tolist()), strict=True
-    )
+    ports = map(run.network.numbered_ports.__getitem__, packets.port[rows].tolist())
+    crossed = zip(packets.sender[rows].tolist(), ports, strict=True)
     return Relocations(
         rows,
         list(dict.fromkeys([*path[-1:], *consumers])),
         dict(first_relayed),
-        links_along(run.k, path) if path else list(crossed),
+        run.network.links_along(path) if path else list(crossed),
     )

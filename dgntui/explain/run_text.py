@@ -1,7 +1,9 @@
 """What the screen, the commands and the figures all say about a run."""
 
+from dataclasses import replace
+
 from dgntui.inputs.errors import counted
-from dgntui.simulation.guarantee import BROKEN, OUTSIDE
+from dgntui.simulation.guarantee import BROKEN, OUTSIDE, is_promised
 from dgntui.simulation.run import Summary
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of, strategy_of
@@ -10,14 +12,14 @@ from dgntui.strategies.catalog import name_of, strategy_of
 def method(scenario: Scenario) -> str:
     """The strategy, with its way to choose a new source if it has one: ``reroot/paper``."""
     name = name_of(scenario.strategy)
-    if not (isinstance(scenario.strategy, str) and strategy_of(name).select):
+    if not strategy_of(scenario.strategy).chooses_new_source:
         return name
     return f"{name}/{'chosen' if scenario.new_source else scenario.selector}"
 
 
 def lacks_a_candidate(run: Summary) -> bool:
     """Whether the strategy looked for a new source and found none."""
-    return run.new_source is None and strategy_of(run.scenario.strategy).select is not None
+    return run.new_source is None and strategy_of(run.scenario.strategy).chooses_new_source
 
 
 def limit_of_the_guarantee(run: Summary) -> str:
@@ -41,7 +43,7 @@ def warning(run: Summary) -> str | None:
         return f"No candidate, so no new source: S broadcasts. {limit_of_the_guarantee(run)}"
     if run.guarantee == BROKEN:
         return f"The guarantee is broken: {run.strategy} promises to reach {strategy.promise}."
-    if run.guarantee == OUTSIDE and strategy.select and strategy.promises(run.scenario):
+    if run.guarantee == OUTSIDE and is_promised(replace(run.scenario, new_source=None)):
         return f"Outside the guarantee: the chosen new source {run.new_source} is no candidate."
     if run.guarantee == OUTSIDE:
         return f"Outside the guarantee: {run.strategy} promises only to reach {strategy.promise}."

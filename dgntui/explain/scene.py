@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.engine.trace import PHASES, RELOCATE, Fate
+from dgntui.engine.trace import NEVER, PHASES, RELOCATE, Fate
 from dgntui.explain.analysis import Analysis
-from dgntui.explain.link_index import NEVER
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.faults import Fault
-from dgntui.network.ports import Port, links_along
+from dgntui.network.ports import Port
+from dgntui.network.topology import Link
+from dgntui.simulation.run import consumed_rows
 
 FORWARD, BACKWARD = 1, 2
 """Bits for the ways in which a link has been used: towards the port that names it, and back."""
@@ -101,7 +102,7 @@ class Scene:
         faults: The faults to draw, if the run of the latest edit is not ready yet.
         step: The step, if it is later than that of the last of those packets.
         calls: How many calls of a program's handlers are over, if not all of that step's.
-        disputed: In order, the links on which another trace differs, as 4 * sender + port.
+        disputed: In order, the links on which another trace differs, each as its sender's slot.
     """
 
     def __init__(
@@ -118,7 +119,8 @@ class Scene:
         disputed: Ints = _NOTHING,
     ) -> None:
         self.analysis, self.rows, self.branch, self.lit = analysis, rows, branch, lit
-        self.k, self._n, self._packets = analysis.run.k, analysis.run.nodes, analysis.packets
+        self.network, self.k, self._packets = analysis.run.network, analysis.run.k, analysis.packets
+        self.ports = self.network.numbered_ports
         self.step: int = max(step, self._packets.step.item(rows - 1) if rows else 0)
         self.faults = analysis.scenario.faults if faults is None else faults
         self.candidates = analysis.candidates[: 0 if hides_candidates else None]
@@ -156,7 +158,7 @@ class Scene:
     def routers(self, labels: Ints, front: int = 1) -> Routers:
         """The state of these routers. The wavefront is the last `front` steps."""
         analysis, packets = self.analysis, self._packets
-        got, shown = analysis.consumed_row[labels], self.first_rows(labels)
+        got, shown = consumed_rows(analysis.run)[labels], self.first_rows(labels)
         late, on_the_way = self.consumed_late(labels), self._way[labels]
         state = np.where(analysis.baseline_holds[labels], RouterState.WAITING, RouterState.AT_RISK)
         state[_are_in(labels, self.candidates)] = RouterState.CANDIDATE
@@ -180,7 +182,7 @@ class Scene:
 
     def first_rows(self, labels: Ints) -> Ints:
         """The row of the packet that each router consumes; or its first in the branch shown."""
-        got: Ints = self.analysis.consumed_row[labels]
+        got: Ints = consumed_rows(self.analysis.run)[labels]
         if self.branch is None:
             return got
         rows = np.concatenate([self.analysis.links.first[labels], got[..., None]], axis=-1)
@@ -194,16 +196,12 @@ class Scene:
 
     def links(self, labels: Ints, port: Port) -> Links:
         """The state of the link at this port of each router."""
-        far, index, packets = (
-            (labels + port.stride(self.k)) % self._n,
-            self.analysis.links,
-            self._packets,
-        )
+        far, index, packets = self.network.beyond(labels, port), self.analysis.links, self._packets
         forward = index.last_before(far, port, self.rows)
         pair = np.stack([forward, index.last_before(labels, port.opposite, self.rows)])
         moves = _at(packets.phase, pair) == RELOCATE
         pair[~(moves | self._in_branch(pair))] = -1
-        last, keys = pair.max(axis=0), labels * len(Port) + port
+        last, keys = pair.max(axis=0), labels * len(self.ports) + port
         state = self._way_links[keys]
         state[last >= 0] = LinkState.USED
         state[last >= self._step_start] = LinkState.FRONT
@@ -212,7 +210,7 @@ class Scene:
         sent = (pair >= 0) & ~moves
         marked = self._link_marks[keys]
         if len(self.disputed):
-            both = np.stack([keys, far * len(Port) + port.opposite])
+            both = np.stack([keys, far * len(self.ports) + port.opposite])
             marked[_are_in(both, self.disputed).any(axis=0)] = LinkState.DIFFERENT
         ways = sent[0] * FORWARD | sent[1] * BACKWARD
         return Links(np.where(marked, marked, state), ways, _at(packets.branch, last))
@@ -221,9 +219,9 @@ class Scene:
         """Routers that a picture sampled at this spacing must visit, or thin things vanish."""
         reach, roots = np.arange(-self.k, self.k + 1, spacing), self.candidates
         rows_cut_off = [
-            (fault.node.label + reach * stride) % self._n
+            self.network.label_at(fault.node.label, reach * x, reach * y)
             for fault in self.faults[:_TRACED_FAULTS]
-            for stride in (self.k, self.k + 1)
+            for x, y in (port.direction for port in self.ports[::2])
         ]
         few_roots = roots if len(roots) <= 4 * self.k else roots[:0]  # many show by themselves
         way = [sender for sender, _ in self._moves.planned_links[::spacing]]
@@ -255,7 +253,7 @@ class Scene:
     def _own_phases(self, labels: Ints) -> tuple[Mask, Ints]:
         """Which routers have just got a packet of the program's own phases, and of which."""
         phase = np.full(labels.shape, -1)
-        for port in Port:
+        for port in self.ports:
             rows = self.analysis.links.last_before(labels, port, self.rows)
             arrives = (rows >= self._step_start) & (
                 _at(self._packets.fate, rows) != Fate.LOST.value
@@ -301,17 +299,17 @@ class Scene:
         marks: dict[int, int] = {}
         self._mark(marks, self.analysis.run.plan.extra_links, LinkState.EXTRA)
         for path in self.lit:
-            self._mark(marks, links_along(self.k, path), LinkState.LIT)
+            self._mark(marks, self.network.links_along(path), LinkState.LIT)
         for fault in self.faults:
             if fault.port is not None:
                 state = LinkState.FAILED if fault.in_force(self.step) else LinkState.DORMANT
                 self._mark(marks, [(fault.node.label, fault.port)], state)
         return Marks(marks)
 
-    def _mark(self, marks: dict[int, int], links: Iterable[tuple[int, Port]], state: int) -> None:
+    def _mark(self, marks: dict[int, int], links: Iterable[Link], state: int) -> None:
         for label, port in links:
-            far = (label + port.stride(self.k)) % self._n
-            for key in (label * len(Port) + port, far * len(Port) + (port ^ 1)):
+            far = self.network.beyond(label, port)
+            for key in (label * len(self.ports) + port, far * len(self.ports) + (port ^ 1)):
                 marks[key] = max(state, marks.get(key, 0))
 
 

@@ -6,17 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dgntui.engine.conditions import known_faults
 from dgntui.engine.trace import PHASES, RELOCATE, Fate, Hop, Trace
 from dgntui.explain.causes import history_of, path_of
 from dgntui.inputs.errors import counted
 from dgntui.inputs.limits import MAX_PROGRAM_K
-from dgntui.network import lattice, tree
+from dgntui.network import tree
 from dgntui.network.arrays import Mask
 from dgntui.network.candidates import nearest
 from dgntui.network.faults import Fault
-from dgntui.network.gaussian import Node
-from dgntui.network.ports import Port, links_along
-from dgntui.simulation.run import Run, holders, without_faults
+from dgntui.network.ports import Port
+from dgntui.network.topology import Node
+from dgntui.simulation.guarantee import owed
+from dgntui.simulation.run import Run, follows_algorithm_1, got_it_in, holders, without_faults
 from dgntui.simulation.scenario import unhealthy
 from dgntui.strategies.catalog import strategy_of
 
@@ -44,7 +46,7 @@ def explain(run: Run, node: Node) -> Explanation:
     if node == run.source:
         return Explanation(f"{node} is the source: it holds the message from step 0.")
     trace = run.trace
-    hops = [trace.packets.hop(row) for row in np.flatnonzero(trace.receiver == node.label).tolist()]
+    hops = [trace.hop(row) for row in np.flatnonzero(trace.receiver == node.label).tolist()]
     if consumed := next((hop for hop in hops if hop.fate == Fate.CONSUMED), None):
         return _delivered(run, node, consumed, consumed.step)
     if late := next((late for late in trace.late_deliveries if late.label == node.label), None):
@@ -62,9 +64,9 @@ def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
         text += f" It consumed it in step {step}."
     if path[0] != run.source.label:
         text += f" {_node(run, path[0])} sent that before any packet had reached it."
-    if used := len(set(run.plan.extra_links).intersection(links_along(run.k, path))):
+    if used := len(set(run.plan.extra_links).intersection(run.network.links_along(path))):
         text += f" That path uses {counted(used, 'extra link')}."
-    if cut := _cut(run, tree.path(run.k, run.source.label, node.label)):
+    if cut := _cut(run, tree.path(run.network, run.source.label, node.label)):
         text += f" The baseline would miss it: its path there is cut {cut.about}."
     own = (f for f in run.scenario.faults if f.node == node and not f.is_link and f.is_permanent)
     if firsts := [fault.window.first for fault in own if fault.window]:
@@ -103,8 +105,7 @@ def _faulty(run: Run, node: Node, hops: list[Hop]) -> Explanation:
     text = f"{node} is faulty: the packet sent to it in step {first.step} was lost."
     if len(hops) > 1:
         text += f" So {'was one more' if len(hops) == 2 else f'were {len(hops) - 1:,} more'}."
-    follows_the_tree = strategy_of(run.scenario.strategy).follows_algorithm_1
-    if follows_the_tree and first.row >= run.plan.hops:
+    if follows_algorithm_1(run) and first.row >= run.plan.hops:
         if first.header.distance == 0:
             text += " It is a leaf, k hops from the root, so no other router depends on it."
         else:
@@ -117,17 +118,18 @@ def _faulty(run: Run, node: Node, hops: list[Hop]) -> Explanation:
 def _cut_paths(run: Run, node: Node) -> Explanation | None:
     """For a strategy whose paths are fixed beforehand, see what blocks each of them."""
     strategy = strategy_of(run.scenario.strategy)
-    if strategy.follows_algorithm_1:
+    if follows_algorithm_1(run):
         moved = run.plan.relocation[:-1]
-        paths = {Port.N: [*moved, *tree.path(run.k, run.plan.root, node.label)]}
-    elif strategy.fast and strategy.fast.has_fixed_paths and run.k <= MAX_PROGRAM_K:
+        paths = {Port.N: [*moved, *tree.path(run.network, run.plan.root, node.label)]}
+    elif strategy.program.has_fixed_paths is True and run.k <= MAX_PROGRAM_K:
         paths = _paths_to(without_faults(run), run.source.label, node)
     else:
         return None
-    if not paths:
+    if not paths and not owed(run.scenario, known_faults(run.scenario))[node.label]:
         return Explanation(f"{node} never got it: no healthy path joins it to S.")
     cuts = {branch: cut for branch, path in paths.items() if (cut := _cut(run, path))}
-    assert cuts.keys() == paths.keys(), "a packet that nothing stops arrives"
+    if not paths or cuts.keys() != paths.keys():  # then the program is not as it declares
+        return None
     if len(paths) == 1:
         ((path,), (cut,)) = paths.values(), cuts.values()
         text = f"its path {_listed(run, path)} is cut {cut.about}"
@@ -141,14 +143,16 @@ def _cut_paths(run: Run, node: Node) -> Explanation | None:
 def _paths_to(trace: Trace, source: int, node: Node) -> dict[Port, list[int]]:
     rows = np.flatnonzero(trace.receiver == node.label).tolist()
     return {
-        Port(trace.packets.branch[row]): path_of(trace, history_of(trace, source, row))
+        trace.network.numbered_ports[trace.packets.branch[row]]: path_of(
+            trace, history_of(trace, source, row)
+        )
         for row in rows
     }
 
 
 def _silent_neighbours(run: Run, node: Node, hops: list[Hop]) -> Explanation:
     """What was sent to a missed router and lost, and who had the message and sent it nothing."""
-    network, holds = run.scenario.network, holders(run)
+    network, holds = run.network, holders(run)
     lost = [hop for hop in hops if hop.fate == Fate.LOST]
     sentences, leads = [], []
     if kept := [hop for hop in hops if hop.fate != Fate.LOST]:
@@ -157,7 +161,7 @@ def _silent_neighbours(run: Run, node: Node, hops: list[Hop]) -> Explanation:
         leads.append(Lead(node.label, kept[0].step, "its first packet"))
     for hop in lost[:_MOST_NAMED]:
         fault = next(
-            f for f in run.scenario.faults if f.stops(run.k, hop.sender, hop.port, hop.step)
+            f for f in run.scenario.faults if f.stops(run.network, hop.sender, hop.port, hop.step)
         )
         about = f"from {_node(run, hop.sender)} in step {hop.step} was lost at {_named(fault)}"
         sentences.append(f"The packet {about}.")
@@ -169,17 +173,17 @@ def _silent_neighbours(run: Run, node: Node, hops: list[Hop]) -> Explanation:
         sentences.append(f"The nearest lost packet to a router that never got it went {ends}.")
         leads.append(Lead(loss.receiver, loss.step, f"the lost packet {ends}"))
         lost = [loss]
-    around = [network.neighbour(node, port.name).label for port in Port]
+    around = [network.beyond(node.label, port) for port in network.numbered_ports]
     senders = {hop.sender for hop in hops}
     silent = [label for label in around if holds[label] and label not in senders]
     if silent:
         names = " and ".join(_with_faults(run, label) for label in silent)
         sentences.append(f"{names} had the message and sent it nothing.")
     elif not hops:
-        silent = [nearest(run.k, node.label, np.flatnonzero(holds))]
+        silent = [nearest(network, node.label, np.flatnonzero(holds))]
         name = _with_faults(run, silent[0]).rstrip(",")
         sentences.append(f"No neighbour had it. The nearest router that did is {name}.")
-    leads += [Lead(n, _got_it_in(run, n), f"{_node(run, n)} had the message") for n in silent]
+    leads += [Lead(n, got_it_in(run, n) or 0, f"{_node(run, n)} had the message") for n in silent]
     paths = [
         path_of(run.trace, history_of(run.trace, run.source.label, hop.row))
         for hop in lost[:_MOST_NAMED]
@@ -193,24 +197,17 @@ def _nearest_loss(run: Run, node: Node, holds: Mask) -> Hop | None:
     packets = run.trace.packets
     rows = np.flatnonzero(packets.fate == Fate.LOST.value)
     rows = rows[~holds[packets.receiver[rows]]]
-    distances = lattice.norm(run.k, packets.receiver[rows] - node.label)
-    return packets.hop(rows.item(distances.argmin())) if len(rows) else None
-
-
-def _got_it_in(run: Run, label: int) -> int:
-    trace = run.trace
-    rows = (trace.receiver == label) & (trace.packets.fate == Fate.CONSUMED.value)
-    late = [late.step for late in trace.late_deliveries if late.label == label]
-    return 0 if label == run.source.label else min([*trace.step[rows].tolist(), *late])
+    distances = run.network.hops(node.label, packets.receiver[rows])
+    return run.trace.hop(rows.item(distances.argmin())) if len(rows) else None
 
 
 def _cut(run: Run, path: Sequence[int]) -> Lead | None:
     """Where and when a fault first stops a packet that leaves the source along this path."""
     on_path = set(path)
     near = [fault for fault in run.scenario.faults if fault.node.label in on_path]
-    for step, (sender, port) in enumerate(links_along(run.k, path), 1):
+    for step, (sender, port) in enumerate(run.network.links_along(path), 1):
         for fault in near:
-            if fault.stops(run.k, sender, port, step):
+            if fault.stops(run.network, sender, port, step):
                 place = sender if fault.is_link else fault.node.label
                 return Lead(place, step, f"at {_named(fault)} in step {step}")
     return None
@@ -227,7 +224,7 @@ def _with_faults(run: Run, label: int) -> str:
 
 
 def _node(run: Run, label: int) -> Node:
-    return run.scenario.network.node(label)
+    return run.network.node(label)
 
 
 def _listed(run: Run, path: Sequence[int]) -> str:

@@ -13,7 +13,6 @@ from dgntui.console.scenario_options import bookmark_in, scenario_file
 from dgntui.exports import formats
 from dgntui.inputs.errors import InputError, blame, within
 from dgntui.inputs.spelling import squeezed
-from dgntui.network.gaussian import resolve
 
 if TYPE_CHECKING:
     from dgntui.explain.analysis import Analysis
@@ -57,7 +56,7 @@ def export(
     if centre is None or squeezed(centre) != "ns":
         with blame("--centre"):
             given = 0 if centre is None else centre
-            middle = resolve(bookmark.scenario.network, given, within("--centre", notify)).label
+            middle = bookmark.scenario.network.resolve(given, within("--centre", notify)).label
     if centre is not None and kind not in formats.DRAWINGS:
         notify(f"--centre has no effect on a {kind} file")
     if step is not None and kind not in (*formats.DRAWINGS, ".vcd"):

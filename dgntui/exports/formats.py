@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from dgntui.figures.pictures import PICTURES, check_matplotlib, save_picture
 from dgntui.files.access import extension, replacing, replacing_text
 from dgntui.inputs.errors import Notify
-from dgntui.inputs.limits import MAX_TOPOLOGY_K, MAX_WAVEFORM_K
-from dgntui.network.gaussian import checked_k
+from dgntui.inputs.limits import MAX_TOPOLOGY_K, MAX_WAVEFORM_K, checked_k
 
 if TYPE_CHECKING:
     from dgntui.explain.scene import Scene
@@ -79,7 +78,7 @@ def export(
             graphs.write_graphml(file, run)
         else:
             failed = [f for f in run.scenario.faults if without_failed and f.is_permanent]
-            graphs.write_anynet(file, run.scenario.network, failed, notify)
+            graphs.write_anynet(file, run.network, failed, notify)
     if kind == ".anynet" and run.faults and not without_failed:
         notify(
             "anynet has no way to mark a fault, so the file holds the whole network; "

@@ -6,10 +6,9 @@ from typing import TextIO
 from xml.sax.saxutils import escape
 
 from dgntui.inputs.errors import Notify, counted
-from dgntui.network import lattice
 from dgntui.network.faults import Fault
-from dgntui.network.gaussian import Network
 from dgntui.network.ports import Port
+from dgntui.network.topology import Topology
 from dgntui.simulation.run import Run
 
 _KEYS = {
@@ -25,10 +24,10 @@ def write_graphml(file: TextIO, run: Run) -> None:
 
     Readers of an undirected graph reorder an edge's ends, so its source cannot say that.
     """
-    k, n = run.k, run.nodes
+    network, k, n = run.network, run.k, run.nodes
     faults: dict[tuple[int, Port | None], list[str]] = defaultdict(list)
     for fault in run.scenario.faults:
-        for site in fault.sites(k):
+        for site in fault.sites(network):
             faults[site].append(str(fault))
     roles = dict.fromkeys(run.plan.relocation[-1:], "new_source")
     roles[run.source.label] = "source"
@@ -46,15 +45,13 @@ def write_graphml(file: TextIO, run: Run) -> None:
             )
     file.write(f'<graph edgedefault="undirected">{_data("graph", k=k, strategy=run.strategy)}\n')
     for label in range(n):
-        x, y = lattice.coordinates(k, label)
+        x, y = network.point(label)
         role = roles.get(label, "router")
         data = _data("node", label=label, x=x, y=y, role=role, **health(label, None))
         file.write(f'<node id="{label}">{data}</node>\n')
     for label in range(n):
-        x, y = lattice.coordinates(k, label)
-        for port in (Port.E, Port.N):
-            (dx, dy), far = port.direction, (label + port.stride(k)) % n
-            wraps = abs(x + dx) + abs(y + dy) > k
+        for port in reversed(network.numbered_ports[::2]):
+            far, wraps = network.beyond(label, port), network.wraps(0, label, port)
             data = _data("edge", port=port.name, port_of=label, wraps=wraps, **health(label, port))
             file.write(f'<edge source="{label}" target="{far}">{data}</edge>\n')
     file.write("</graph>\n</graphml>\n")
@@ -68,20 +65,21 @@ def _data(owner: str, **values: object) -> str:
     )
 
 
-def write_anynet(file: TextIO, network: Network, left_out: Iterable[Fault], notify: Notify) -> None:
+def write_anynet(
+    file: TextIO, network: Topology, left_out: Iterable[Fault], notify: Notify
+) -> None:
     """A line per router, with its one terminal and its neighbours.
 
     BookSim needs numbers with no gap, so the routers that remain are counted in order of label.
     """
-    k, n = network.k, network.nodes
-    gone = {site for fault in left_out for site in fault.sites(k)}
-    kept = [label for label in range(n) if (label, None) not in gone]
+    gone = {site for fault in left_out for site in fault.sites(network)}
+    kept = [label for label in range(network.nodes) if (label, None) not in gone]
     numbers = {label: number for number, label in enumerate(kept)}
     neighbours = [
         [
             numbers[far]
-            for port in Port
-            if (far := (label + port.stride(k)) % n) in numbers and (label, port) not in gone
+            for port in network.numbered_ports
+            if (far := network.beyond(label, port)) in numbers and (label, port) not in gone
         ]
         for label in kept
     ]

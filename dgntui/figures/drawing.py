@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch
 
 from dgntui.engine.trace import PHASES, Fate
+from dgntui.explain.legend import HEADER_BITS, LINK_WORDS, ROUTER_WORDS, WRAPS
 from dgntui.explain.scene import (
     BACKWARD,
     FORWARD,
@@ -17,11 +18,9 @@ from dgntui.explain.scene import (
     RouterState,
     Scene,
 )
-from dgntui.figures.looks import COLOURS, LINKS, QUADRANTS, ROUTERS, Look
+from dgntui.figures.looks import COLOURS, LINKS, PLAIN_LINKS, QUADRANTS, ROUTERS, Look
 from dgntui.inputs.errors import printable
-from dgntui.network import lattice
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
 
 BOXED_K, _DOTTED_K, _PIXELS = 10, 30, 1200
 """Routers are boxes with headers up to the first k, dots up to the second, and then pixels."""
@@ -33,7 +32,6 @@ _BOX = np.array([0.31, 0.21])
 _STUB = 0.7
 """How much of a wrap-around link is drawn at each of its ends."""
 _HOLDING = [RouterState.REACHED, RouterState.FRONT]
-_DIRECTIONS = np.array([port.direction for port in Port])
 
 
 class Drawing:
@@ -41,7 +39,8 @@ class Drawing:
 
     def __init__(self, axes: Axes, scene: Scene, centre: int, unit: float) -> None:
         self._axes, self._scene, self._centre, self._unit = axes, scene, centre, unit
-        self._k, self._network = scene.k, scene.analysis.scenario.network
+        self._k, self._network = max(scene.network.extent), scene.network
+        self._directions = np.array([port.direction for port in scene.ports])
         self._legend: dict[str, Line2D] = {}
         self._branches: set[int] = set()
         self._notes: list[str] = []
@@ -55,7 +54,7 @@ class Drawing:
         if k > BOXED_K:
             self._rare_links()
         self._relocations()
-        for port in map(Port, sorted(self._branches)):
+        for port in (self._scene.ports[number] for number in sorted(self._branches)):
             self._legend[f"{word} {port.word}"] = Line2D([], [], c=COLOURS.quadrants[port], lw=4)
         self._legend |= {note: Line2D([], [], ls="") for note in self._notes}
         for name, entry in self._legend.items():
@@ -69,9 +68,9 @@ class Drawing:
         for label, place, state, nsew, branch, _ in zip(
             labels, self._at(labels), *routers, strict=True
         ):
-            colour = COLOURS.quadrants[branch % len(Port)]
+            colour = COLOURS.quadrants[branch % len(QUADRANTS)]
             fill = colour if state == RouterState.FRONT else "white"
-            look = ROUTERS.get(state) or Look("", texts[nsew], "", colour, fill)
+            look = ROUTERS.get(state) or Look(texts[nsew], "", colour, fill)
             if state == RouterState.OWN_PHASE:
                 look = look._replace(text=texts[nsew])
             box = FancyBboxPatch(place - _BOX, *2 * _BOX, fc=look.fill, ec=look.edge, zorder=3)
@@ -90,22 +89,21 @@ class Drawing:
         """Just outside the rim, each wrap-around link names the router at its other end."""
         scene, packets = self._scene, self._scene.analysis.packets
         now = slice(packets.first_row(scene.step), scene.rows)
-        ways = _DIRECTIONS[packets.port[now]]
+        ways = self._directions[packets.port[now]]
         leaving, entering = (
             self._at(packets.sender[now]) + ways,
             self._at(packets.receiver[now]) - ways,
         )
-        crossed = {
-            (x, y) for x, y in [*leaving.tolist(), *entering.tolist()] if abs(x) + abs(y) > self._k
-        }
-        for x in range(-self._k - 1, self._k + 2):
-            for y in {self._k + 1 - abs(x), abs(x) - self._k - 1}:
-                far = str(self._network.node(self._centre + lattice.label(self._k, x, y)))
-                if (x, y) in crossed:
-                    self._write(x, y, far, COLOURS.text, size, "bold")
-                else:
-                    self._write(x, y, far, COLOURS.muted, size)
-        self._notes += ["bold name: wraps round"] * bool(crossed)
+        network, ends = self._network, [*leaving.tolist(), *entering.tolist()]
+        crossed = {(x, y) for x, y in ends if not network.in_tile(x, y)}
+        points = np.indices([2 * self._k + 3] * 2).reshape(2, -1) - self._k - 1
+        for x, y in points.T[network.borders_tile(*points)].tolist():
+            far = str(network.node(network.label_at(self._centre, x, y)))
+            if (x, y) in crossed:
+                self._write(x, y, far, COLOURS.text, size, "bold")
+            else:
+                self._write(x, y, far, COLOURS.muted, size)
+        self._notes += [f"bold name: {WRAPS}"] * bool(crossed)
 
     def _dots(self) -> None:
         labels = np.arange(self._network.nodes)
@@ -120,14 +118,14 @@ class Drawing:
     def _pixels(self) -> None:
         k, spacing = self._k, -(-2 * self._k // _PIXELS)
         x, y = np.meshgrid(*[np.arange(-k, k + 1, spacing)] * 2)
-        labels = (self._centre + lattice.label(k, x, y)) % self._network.nodes
+        labels = self._network.label_at(self._centre, x, y)
         state, _, branch, _ = routers = self._scene.routers(labels, front=max(1, k // 60))
-        image = QUADRANTS[branch % len(Port)]
+        image = QUADRANTS[branch % len(QUADRANTS)]
         image[state != RouterState.FRONT, 3] = 0.45
         for each, look in ROUTERS.items():
             image[state == each] = to_rgba(look.fill if look.fill != "white" else "#f3f5f8")
         image[state == RouterState.CANDIDATE] = to_rgba(COLOURS.route)
-        image[abs(x) + abs(y) > k] = 0
+        image[~self._network.in_tile(x, y)] = 0
         edge = k + 0.5
         self._axes.imshow(image, origin="lower", extent=(-edge, edge, -edge, edge))
         self._explain(state[state <= RouterState.CANDIDATE])
@@ -141,14 +139,16 @@ class Drawing:
         """Each router draws its half of each link, which at the rim is a wrap-around stub."""
         labels = np.arange(self._network.nodes)
         places, boxed = self._at(labels), self._k <= BOXED_K
-        for port in Port:
+        for port in self._scene.ports:
             links, way = self._scene.links(labels, port), np.array(port.direction)
-            rim = abs(places + way).sum(axis=1, keepdims=True) > self._k
+            rim = self._network.wraps(self._centre, labels, port)[:, None]
             starts, ends = places + way * _BOX * boxed, places + way * np.where(rim, _STUB, 0.5)
             for state in np.unique(links.state):
-                name, colour, width, dashes = LINKS[state]
-                if name:
-                    self._legend[name] = Line2D([], [], color=colour, lw=width, ls=dashes)
+                colour, width, dashes = LINKS[state]
+                if state not in PLAIN_LINKS:
+                    self._legend[LINK_WORDS[state]] = Line2D(
+                        [], [], color=colour, lw=width, ls=dashes
+                    )
                 these, width = links.state == state, width * min(1.0, self._unit / 20)
                 colours = to_rgba_array(colour) if colour else QUADRANTS[links.branch[these]]
                 lines = list(np.stack([starts[these], ends[these]], axis=1))
@@ -173,19 +173,20 @@ class Drawing:
             band = LineCollection(self._lines(sent), colors=colour, linewidths=width)
             band.set(zorder=2 if large else 0, gid="relocation")
             self._axes.add_collection(band)
-            name = "the message's way to NS"
-            self._legend[name] = Line2D([], [], color=colour, lw=min(width, 6))
+            self._legend[LINK_WORDS[LinkState.TRAIL]] = Line2D(
+                [], [], color=colour, lw=min(width, 6)
+            )
         if large and len(ahead := rows[rows >= scene.rows]):
-            _, colour_ahead, _, _ = LINKS[LinkState.ROUTE]
+            colour_ahead, _, _ = LINKS[LinkState.ROUTE]
             lines = LineCollection(self._lines(ahead), colors=colour_ahead, linewidths=0.5)
             self._axes.add_collection(lines)
-            self._legend[LINKS[LinkState.ROUTE][0]] = Line2D([], [], color=colour_ahead, lw=0.5)
+            self._legend[LINK_WORDS[LinkState.ROUTE]] = Line2D([], [], color=colour_ahead, lw=0.5)
 
     def _lines(self, rows: Ints) -> list[Ints]:
         """The ways of these packets. One that is lost stops in the middle of its link."""
         packets = self._scene.analysis.packets
         starts, ends = self._at(packets.sender[rows]), self._at(packets.receiver[rows])
-        ways, lost = _DIRECTIONS[packets.port[rows]], packets.fate[rows] == Fate.LOST.value
+        ways, lost = self._directions[packets.port[rows]], packets.fate[rows] == Fate.LOST.value
         wraps = (starts + ways != ends).any(axis=1)
         lengths = np.select([lost, wraps], [0.5, _STUB], 1)
         return [
@@ -205,13 +206,13 @@ class Drawing:
             (scene.analysis.run.plan.extra_links, LinkState.EXTRA, "+"),
         ):
             if links:
-                name, colour, _, _ = LINKS[state]
+                name, colour = LINK_WORDS[state], LINKS[state][0]
                 labels, ports = np.array(links).T
-                x, y = (self._at(labels) + _DIRECTIONS[ports] / 2).T
+                x, y = (self._at(labels) + self._directions[ports] / 2).T
                 (self._legend[name],) = self._axes.plot(x, y, marker, c=colour, mew=2, zorder=30)
 
     def _at(self, labels: Ints) -> Ints:
-        return np.stack(lattice.coordinates(self._k, labels - self._centre), axis=1)
+        return np.stack(self._network.offset(self._centre, labels), axis=1)
 
     def _write(
         self, x: float, y: float, text: str, colour: str, size: float, weight: str = "normal"
@@ -241,8 +242,8 @@ class Drawing:
 
     def _explain(self, states: Ints) -> None:
         for state, look in ROUTERS.items():
-            if look.legend and (states == state).any():
-                self._legend[look.legend] = self._sample(look)
+            if state != RouterState.OWN_PHASE and (states == state).any():
+                self._legend[ROUTER_WORDS[state]] = self._sample(look)
 
     def _explain_the_wave(self, routers: Routers, front: str) -> None:
         """The program's own phases, and then what is said of the routers that have the message."""
@@ -252,11 +253,14 @@ class Drawing:
         names = [f"{printable(phase)[:20]} packet" for phase in shown]
         for name in names[:MOST_NAMED_PHASES] + ["other phases"] * (len(names) > MOST_NAMED_PHASES):
             self._legend[name] = self._sample(ROUTERS[RouterState.OWN_PHASE])
-        self._branches.update((routers.branch[held] % len(Port)).tolist())
-        self._notes += [f"{front}: the wavefront"] * (RouterState.FRONT in routers.state)
+        self._branches.update((routers.branch[held] % len(QUADRANTS)).tolist())
+        self._notes += [f"{front}: {ROUTER_WORDS[RouterState.FRONT]}"] * (
+            RouterState.FRONT in routers.state
+        )
         if self._k <= BOXED_K and held.any():
             has_digits = (routers.nsew[held] < NO_HEADER).any()
-            self._notes.append("digits: NSEW received" if has_digits else "ok: has the message")
+            plain = f"ok: {ROUTER_WORDS[RouterState.REACHED]}"
+            self._notes.append(f"digits: {HEADER_BITS}" if has_digits else plain)
 
     def _sample(self, look: Look) -> Line2D:
         is_a_box = self._k <= BOXED_K and not look.text.strip("SN")

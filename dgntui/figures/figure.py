@@ -22,7 +22,7 @@ def draw_figure(scene: Scene, centre: int, *, narrated: bool = False) -> Figure:
     Every step of a run has the same size and layout, so that nothing jumps between slides.
     A figure that is `narrated` says under its title what happens in the step.
     """
-    k, run = scene.k, scene.analysis.run
+    k, run = max(scene.network.extent), scene.analysis.run
     side = max(5.5, 0.62 * (2 * k + 3)) if k <= BOXED_K else 7.0
     scale, columns = max(side / 8, 1), min(int(side / 1.8), 4)
     below = scale * _LEGEND_ROW * (-(-_most_entries(scene) // columns) + 0.6)
@@ -36,7 +36,7 @@ def draw_figure(scene: Scene, centre: int, *, narrated: bool = False) -> Figure:
     entries = Drawing(axes, scene, centre, unit=72 * side / (2 * reach)).draw()
     _add_legend(figure, entries, columns, top=below / height, size=8 * scale)
     title = (
-        f"{run.scenario.network}, {printable(method(run.scenario))}, "
+        f"{run.network}, {printable(method(run.scenario))}, "
         f"step {scene.step} of {scene.analysis.last_step}: "
         f"reached {scene.reached:,} of {run.healthy:,}"
     )

@@ -35,5 +35,5 @@ def html_of(run: Run) -> str | None:
     except InputError:
         return None
     frame = (files(__package__) / "web" / "notebook.html").read_text(encoding="utf-8")
-    title = f"{run.scenario.network}: {verdict(run)}"
+    title = f"{run.network}: {verdict(run)}"
     return Template(frame).substitute(page=escape(page), title=escape(title))

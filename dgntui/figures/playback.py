@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from dgntui.debugger.bookmark import Bookmark, replay_command
-from dgntui.engine.trace import FATES, RELOCATE
+from dgntui.engine.trace import FATES
 from dgntui.explain.analysis import Analysis
-from dgntui.explain.header_text import header_values, spelt_out
+from dgntui.explain.header_text import header_values, instruction_of
+from dgntui.explain.legend import LINK_WORDS, ROUTER_WORDS, WRAPS
 from dgntui.explain.narration import narrate
 from dgntui.explain.run_text import method, warning
 from dgntui.explain.scene import LinkState, RouterState, Scene
 from dgntui.explain.why import explain
 from dgntui.inputs.errors import counted, printable
-from dgntui.network import lattice
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port, links_along
+from dgntui.network.ports import Port
 from dgntui.simulation.run import Run
 
 Data = dict[str, Any]
@@ -31,17 +31,20 @@ _WITH_A_BRANCH = [LinkState.USED, LinkState.FRONT]
 def playback_of(analysis: Analysis, steps: Sequence[int], *, hides_candidates: bool) -> Data:
     """The run at these steps. Routers are listed by label, and packets by row."""
     run = analysis.run
-    x, y = lattice.coordinates(run.k, np.arange(run.nodes))
+    x, y = run.network.point(labels := np.arange(run.nodes))
     return {
         "about": _about(analysis),
         "x": x.tolist(),
         "y": y.tolist(),
+        "tile": np.stack(run.network.offset(0, labels)).tolist(),
         "ports": [
-            {"word": port.word, "direction": port.direction, "stride": port.stride(run.k)}
-            for port in Port
+            {"word": port.word, "direction": port.direction, "beyond": _gaps(run, labels, port)}
+            for port in run.network.numbered_ports
         ],
         "routerStates": [state.name for state in RouterState],
         "linkStates": [state.name for state in LinkState],
+        "routerWords": {state.name: words for state, words in ROUTER_WORDS.items()},
+        "linkWords": {state.name: words for state, words in LINK_WORDS.items()} | {"WRAPS": WRAPS},
         "texts": [printable(text).strip() for text in Scene(analysis, 0).texts],
         "phases": _phases(analysis),
         "fates": FATES,
@@ -52,11 +55,17 @@ def playback_of(analysis: Analysis, steps: Sequence[int], *, hides_candidates: b
     }
 
 
+def _gaps(run: Run, labels: Ints, port: Port) -> list[int]:
+    """By label, the neighbour's label less its own. Those repeat, so they compress well."""
+    gaps: list[int] = (run.network.beyond(labels, port) - labels).tolist()
+    return gaps
+
+
 def _about(analysis: Analysis) -> Data:
     run, scenario = analysis.run, analysis.scenario
     has_a_command = not isinstance(scenario.strategy, type)
     return {
-        "k": run.k,
+        "reach": max(run.network.extent),
         "network": str(scenario.network),
         "method": printable(method(scenario)),
         "summary": printable(analysis.strategy.summary),
@@ -84,7 +93,7 @@ def _phases(analysis: Analysis) -> list[Data]:
 
 def _frames(analysis: Analysis, steps: Sequence[int], hides_candidates: bool) -> Iterator[Data]:
     labels = np.arange(analysis.run.nodes)
-    routers, links = np.zeros_like(labels), np.zeros(2 * len(labels), labels.dtype)
+    routers, links = np.zeros_like(labels), np.zeros(analysis.run.network.links, labels.dtype)
     for step in steps:
         rows = analysis.packets.during(step)
         scene = Scene(analysis, rows.stop, step=step, hides_candidates=hides_candidates)
@@ -105,15 +114,17 @@ def _router_codes(scene: Scene, labels: Ints) -> Ints:
     state, text, branch, _ = (column.astype(np.int64) for column in scene.routers(labels))
     has_header = np.isin(state, _WITH_A_HEADER)
     has_text = has_header | (state == RouterState.OWN_PHASE)
-    codes: Ints = state | (branch % len(Port) * has_header) << 4 | (text * has_text) << 6
+    codes: Ints = state | (branch % len(scene.ports) * has_header) << 4 | (text * has_text) << 6
     return codes
 
 
 def _link_codes(scene: Scene, labels: Ints) -> Ints:
     """Each router's north link and its east link: four bits of state, two of branch, the ways."""
-    both = [scene.links(labels, port) for port in (Port.N, Port.E)]
+    both = [scene.links(labels, port) for port in scene.ports[::2]]
     state, ways, branch = np.array(both, np.int64).transpose(1, 2, 0).reshape(3, -1)
-    codes: Ints = state | (branch % len(Port) * np.isin(state, _WITH_A_BRANCH)) << 4 | ways << 6
+    codes: Ints = (
+        state | (branch % len(scene.ports) * np.isin(state, _WITH_A_BRANCH)) << 4 | ways << 6
+    )
     return codes
 
 
@@ -129,7 +140,7 @@ def _changes(before: Ints, after: Ints) -> list[list[int]]:
 def _faults_by_router(run: Run) -> dict[int, list[str]]:
     found = defaultdict(list)
     for fault in run.scenario.faults:
-        for label, port in fault.sites(run.k):
+        for label, port in fault.sites(run.network):
             what = "faulty" if port is None else f"{port.word} link failed"
             found[label].append(f"{what} {fault.window or ''}".strip())
     return dict(sorted(found.items()))
@@ -140,10 +151,10 @@ def _whys(run: Run) -> Iterator[list[Any]]:
     # A fast path works out a cause when it is asked for one. Here every one is asked for.
     if len(run.trace):
         run = replace(run, trace=replace(run.trace, causes_in=run.trace.cause.__getitem__))
-    network = run.scenario.network
+    network = run.network
     for label in range(run.nodes):
         text, paths, _ = explain(run, network.node(label))
-        ports = ("".join(str(port.value) for _, port in links_along(run.k, p)) for p in paths)
+        ports = ("".join(str(port.value) for _, port in network.links_along(p)) for p in paths)
         yield [printable(text), *([p[0], way] for p, way in zip(paths, ports, strict=True))]
 
 
@@ -154,7 +165,7 @@ def _packets(analysis: Analysis) -> Data:
     fields = [own.codes] if own else [packets.bu, packets.distance, packets.nsew]
     _, rows, codes = np.unique(np.stack(fields), axis=1, return_index=True, return_inverse=True)
     columns = {name: getattr(packets, name) for name in ("step", "sender", "port", "fate", "phase")}
-    columns |= {"branch": packets.branch % len(Port), "header": codes.ravel()}
+    columns |= {"branch": packets.branch % trace.network.degree, "header": codes.ravel()}
     return {
         "packets": {name: column.tolist() for name, column in columns.items()},
         "headers": [_header(analysis, row) for row in rows.tolist()],
@@ -162,17 +173,10 @@ def _packets(analysis: Analysis) -> Data:
 
 
 def _header(analysis: Analysis, row: int) -> Data:
-    header = analysis.run.trace.header_of(row)
-    nsew, words = int(header.get("nsew", 0)), ""
-    # The other fast paths leave the distance at 0, and go by the NSEW bits alone.
-    counts_down = analysis.strategy.follows_algorithm_1 or not analysis.strategy.fast
-    if nsew and (header.get("distance", 1) or not counts_down):
-        words = spelt_out(nsew)
-    elif analysis.strategy.follows_algorithm_1 and analysis.packets.phase[row] != RELOCATE:
-        words = spelt_out(nsew, is_leaf=True)
+    fields = header_values(analysis.run.trace.header_of(row))
     return {
-        "words": words,
-        "fields": [[name, _short(value)] for name, value in header_values(header)],
+        "words": instruction_of(analysis.run, row),
+        "fields": [[name, _short(value)] for name, value in fields],
     }
 
 

@@ -13,7 +13,7 @@ from dgntui.figures.playback import playback_of
 from dgntui.figures.steps import shown_steps
 from dgntui.files.themes import built_in_themes
 from dgntui.inputs.errors import InputError
-from dgntui.network.gaussian import checked_k
+from dgntui.inputs.limits import checked_k
 
 MAX_PLAYER_K = 100
 """The largest k of a page, which holds a "why" for each of its 20,201 routers."""

@@ -8,7 +8,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, TextIO
 
 from dgntui.network.faults import Fault
-from dgntui.network.gaussian import Node
+from dgntui.network.topology import Node
 
 if TYPE_CHECKING:
     from dgntui.simulation.run import Summary

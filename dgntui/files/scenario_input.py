@@ -10,8 +10,9 @@ from dgntui.inputs.fault_lists import split_faults
 from dgntui.inputs.limits import MAX_PACKET_LIMIT, MAX_STEP
 from dgntui.inputs.spelling import parse_choice, parse_count, parse_integer, parse_truth
 from dgntui.network.faults import Fault, resolve_fault
-from dgntui.network.gaussian import Network, Node, resolve
+from dgntui.network.gaussian import Network
 from dgntui.network.selection import SELECTORS
+from dgntui.network.topology import Node, Topology
 from dgntui.simulation.scenario import Scenario, check_playable, playable_k
 from dgntui.strategies.catalog import checked_strategy, strategy_of
 from dgntui.strategies.loading import refuse_program
@@ -44,7 +45,7 @@ def scenario_from(
         return _read(inputs, field, parse, notify, usual)
 
     network = Network(read("k", lambda value, _: check_k(parse_integer(value))))
-    source = read("source", lambda value, tell: resolve(network, _spelling(value), tell))
+    source = read("source", lambda value, tell: network.resolve(_spelling(value), tell))
     faults = read("faults", lambda value, tell: _faults(network, value, tell))
     if "strategy" in inputs:
         refuse_program(*inputs["strategy"])
@@ -100,16 +101,16 @@ def _read(
         return parse(value, within(place, notify))
 
 
-def _faults(network: Network, value: Any, notify: Notify) -> list[Fault]:
+def _faults(network: Topology, value: Any, notify: Notify) -> list[Fault]:
     """One text, as in a cell, may list several faults. An entry of a list is one."""
     entries = split_faults(value) if isinstance(value, str) else map(_spelling, _all(value))
     kept = (entry for entry in entries if str(entry).strip().lower() != "none")
     return [resolve_fault(network, entry, notify) for entry in kept]
 
 
-def _optional_node(network: Network, value: Any, notify: Notify) -> Node | None:
+def _optional_node(network: Topology, value: Any, notify: Notify) -> Node | None:
     is_none = str(value).strip().lower() == "none"
-    return None if is_none else resolve(network, _spelling(value), notify)
+    return None if is_none else network.resolve(_spelling(value), notify)
 
 
 def _all(value: Any) -> list[Any]:

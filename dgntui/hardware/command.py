@@ -40,7 +40,7 @@ def diff(
     check_distinct({"--scenario": scenario_file(context.params), "FILE": file, "--out": out})
     how = diff_options.diff_options_in(context.params)
     with output(out) as stream:
-        recording = read_recording(file, check_playable(scenario).k, how, notify)
+        recording = read_recording(file, check_playable(scenario).network, how, notify)
         run = simulate(scenario)
         comparison = compare(run, recording, how)
 

@@ -24,14 +24,11 @@ from dgntui.hardware.recording import (
 )
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.spelling import parse_name
-from dgntui.network import lattice
 from dgntui.network.arrays import Ints, Mask
-from dgntui.network.gaussian import Network
-from dgntui.network.ports import Port
+from dgntui.network.topology import Topology
 from dgntui.network.tree import NO_PORT
-from dgntui.simulation.run import Run
+from dgntui.simulation.run import Run, delivery_steps
 
-NEVER = np.iinfo(np.int64).max
 _NONE = -1
 _USUAL = {VALID: True, LOST: False, CONSUMED: True}
 """What goes without saying, unless one of the packets departs from it."""
@@ -51,26 +48,14 @@ def header_columns(trace: Trace) -> dict[str, NDArray[Any]]:
     return {f"header_{name}" if name in taken else name: c for name, c in trace.fields.items()}
 
 
-def consumed_since(run: Run) -> Ints:
-    """By label, the step from which a router has the message; `NEVER` if it gets none."""
-    packets = run.trace.packets
-    taken = packets.fate == Fate.CONSUMED.value
-    since = np.full(run.nodes, NEVER)
-    since[packets.receiver[taken]] = packets.step[taken]
-    for late in run.trace.late_deliveries:
-        since[late.label] = late.step
-    since[run.source.label] = 0
-    return since
-
-
 def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
     """Pair the packets by link and step, or by their order on each link, and compare each pair.
 
     Raises:
         InputError: If the recording was read for another k, or a field to ignore does not exist.
     """
-    if recording.k != run.k:
-        raise InputError(f"the other trace was read for k={recording.k}, and not k={run.k}")
+    if recording.network != run.network:
+        raise InputError(f"the other trace was read for {recording.network}, not {run.network}")
     untimed, ignored = options.untimed, options.ignored
     ours, fields = run.trace.packets, _shared_fields(run, recording, ignored, untimed=untimed)
     steps = recording.step
@@ -105,6 +90,7 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
     row, their_row = row[order], their_row[order]
     sender, port = np.divmod(link[order], NO_PORT + 1)
     return Comparison(
+        network=run.network,
         matched=len(chosen) - len(different),
         compared=tuple(name.rstrip("?") for name in names if name != VALID),
         not_compared=tuple(name for name in header_columns(run.trace) if name not in names),
@@ -138,7 +124,7 @@ def _shared_fields(
         **{name: partial(_coded, column) for name, column in header_columns(trace).items()},
         "fate": lambda: Column(FATES, packets.fate),
         LOST: lambda: _coded(packets.fate == Fate.LOST.value),
-        CONSUMED: lambda: _coded(consumed_since(run)[packets.receiver] <= packets.step),
+        CONSUMED: lambda: _coded(delivery_steps(run, packets.receiver) <= packets.step),
     }
     known = ["receiver", *(parse_name(name.rstrip("?")) for name in makers if name != VALID)]
     left_out = set(map(parse_name, ignored))
@@ -214,7 +200,7 @@ def _all_but(rows: Ints, count: int) -> Ints:
 def _wording(
     run: Run, recording: Recording, fields: list[_Field], row: int, their_row: int
 ) -> Wording:
-    network, expected, actual = run.scenario.network, dict[str, Any](), dict[str, Any]()
+    network, expected, actual = run.network, dict[str, Any](), dict[str, Any]()
     if row != _NONE:
         expected = {"receiver": run.trace.receiver.item(row)}
         expected |= {field.name: field.expected.at(row) for field in fields}
@@ -236,11 +222,10 @@ def _wording(
 def _receiver(recording: Recording, row: int) -> int:
     if recording.receiver is not None:
         return int(recording.receiver[row])
-    stride = Port(recording.port.item(row)).stride(recording.k)
-    return (int(recording.sender[row]) + stride) % lattice.size(recording.k)
+    return recording.network.beyond(int(recording.sender[row]), recording.port.item(row))
 
 
-def _in_words(network: Network, packet: dict[str, Any]) -> str:
+def _in_words(network: Topology, packet: dict[str, Any]) -> str:
     """Such as ``to (1,2) #11: bu 1, distance 2, nsew 1010, consumed``."""
     if not packet:
         return NO_PACKET

@@ -9,6 +9,7 @@ import numpy as np
 
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
+from dgntui.network.topology import Topology
 from dgntui.network.tree import NO_PORT
 
 NO_PACKET = "no packet"
@@ -54,6 +55,7 @@ class Comparison:
     They are kept as columns, since there may be millions, and put into words one at a time.
     """
 
+    network: Topology
     matched: int
     compared: tuple[str, ...]
     """The fields that were compared, beside the step, the sender and the port."""
@@ -77,7 +79,7 @@ class Comparison:
             column.item(index)
             for column in (self.step, self.sender, self.port, self.kind, self.row)
         )
-        named = None if port == NO_PORT else Port(port)
+        named = None if port == NO_PORT else self.network.numbered_ports[port]
         words = self.wording(index)
         return Difference(step, sender, named, Kind(kind), *words, None if row < 0 else row)
 

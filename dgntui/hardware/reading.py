@@ -11,14 +11,17 @@ from dgntui.hardware.recorded_signals import waveform_recording
 from dgntui.hardware.recorded_tables import LAYOUT, json_table, table_recording
 from dgntui.hardware.recording import DiffOptions, Recording
 from dgntui.inputs.errors import InputError, Notify, blame, within
+from dgntui.network.topology import Topology
 
 MAX_RECORDING_BYTES = 2**30
 
 _WAVEFORM = re.compile(rb"(\xef\xbb\xbf)?\s*\$(comment|date|version|timescale|scope|var|enddef)")
 
 
-def read_recording(path: Path, k: int, options: DiffOptions, notify: Notify) -> Recording:
-    """Read a VCD, JSON Lines or a table, whose nodes belong to the network of diameter k.
+def read_recording(
+    path: Path, network: Topology, options: DiffOptions, notify: Notify
+) -> Recording:
+    """Read a VCD, JSON Lines or a table, whose nodes belong to this network.
 
     Raises:
         InputError: If the file cannot be read, or has no packet in it.
@@ -27,7 +30,7 @@ def read_recording(path: Path, k: int, options: DiffOptions, notify: Notify) -> 
     data = read_bytes(path, MAX_RECORDING_BYTES)
     if _WAVEFORM.match(data):
         with blame(file):
-            return waveform_recording(data, k, options, within(file, notify))
+            return waveform_recording(data, network, options, within(file, notify))
     if options.clock is not None or options.patterns:
         notify(f"{file} is not a VCD, so --clock and --pattern have no effect")
     if is_workbook(data):
@@ -42,4 +45,4 @@ def read_recording(path: Path, k: int, options: DiffOptions, notify: Notify) -> 
         table = (
             json_table(text, file) if re.match(r"\s*\{", text) else text_table(text, file, LAYOUT)
         )
-    return table_recording(table, k, options.ignored, notify)
+    return table_recording(table, network, options.ignored, notify)

@@ -24,9 +24,8 @@ from dgntui.hardware.value_changes import (
     value_of,
 )
 from dgntui.inputs.errors import InputError, Notify
-from dgntui.network import lattice
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
+from dgntui.network.topology import Topology
 
 MAX_SAMPLED_PACKETS = 30_000_000
 
@@ -87,10 +86,12 @@ def _levels(words: list[bytes]) -> Ints:
     return np.array([min(v.number, _HIGH) if isinstance(v, Bits) else _UNKNOWN for v in values])
 
 
-def waveform_recording(data: bytes, k: int, options: DiffOptions, notify: Notify) -> Recording:
+def waveform_recording(
+    data: bytes, network: Topology, options: DiffOptions, notify: Notify
+) -> Recording:
     """A packet is a port whose valid bit is not 0 when it is sampled."""
     declarations = read_declarations(data)
-    found = roles(declarations.signals, options.patterns, k)
+    found = roles(declarations.signals, options.patterns, network)
     found = {role: signal for role, signal in found.items() if role.field != "faulty"}
     clock = None if options.clock is None else clock_named(declarations.signals, options.clock)
     codes = list(dict.fromkeys(s.code for s in ([clock] if clock else []) + [*found.values()]))
@@ -109,27 +110,29 @@ def waveform_recording(data: bytes, k: int, options: DiffOptions, notify: Notify
     for role, signal in found.items():
         by_field[role.field if role.port is not None else CONSUMED][role] = signal
     ports = list(by_field["valid"])
-    if len(ports) < (wanted := len(Port) * lattice.size(k)):
-        notify(f"it has a valid bit for {len(ports):,} of the {wanted:,} ports of k={k}")
+    if len(ports) < (wanted := 2 * network.links):
+        notify(f"it has a valid bit for {len(ports):,} of the {wanted:,} ports of k={network.k}")
     which, step = samples.not_low(np.array([slots[found[role].code] for role in ports]))
     if not len(step):
         when = "at a rising edge of the clock" if clock else "when it is sampled"
         raise InputError(f"there is no packet in it: no valid bit is 1 {when}")
 
     def column(field: str, signals: dict[Role, Signal]) -> Column:
-        each = (signals.get(_role_beside(role, field, k)) for role in ports)
+        each = (signals.get(_role_beside(role, field, network)) for role in ports)
         signal = np.array([_NO_SIGNAL if s is None else slots[s.code] for s in each])
         return samples.column(signal[which], step, max(s.width for s in signals.values()))
 
     fields = {_FIELDS.get(name, name): column(name, signals) for name, signals in by_field.items()}
     places = np.array([role[1:] for role in ports])[which]
-    return Recording(k, step, places[:, 0], places[:, 1], None, fields, clocked=clock is not None)
+    return Recording(
+        network, step, places[:, 0], places[:, 1], None, fields, clocked=clock is not None
+    )
 
 
-def _role_beside(valid: Role, field: str, k: int) -> Role:
+def _role_beside(valid: Role, field: str, network: Topology) -> Role:
     """Where that field of a port's packets is found. `CONSUMED` is the receiver's."""
     if field == CONSUMED and valid.port is not None:
-        return Role("consumed", (valid.label + valid.port.stride(k)) % lattice.size(k), None)
+        return Role("consumed", network.beyond(valid.label, valid.port), None)
     return Role(field, valid.label, valid.port)
 
 

@@ -23,9 +23,9 @@ from dgntui.hardware.recording import (
 )
 from dgntui.inputs.errors import InputError, Notify, blame, quoted
 from dgntui.inputs.spelling import parse_count, parse_name, parse_node, plain, squeezed
-from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import ALL_PORTS, Port
+from dgntui.network.topology import Topology
 from dgntui.network.tree import NO_PORT
 
 _PLACES = ("step", "port", "sender", "sender_x", "sender_y", "receiver", "receiver_x", "receiver_y")
@@ -162,7 +162,9 @@ class _Cells:
         return np.array(self.read(name, parse).values, np.int64)[codes]
 
 
-def table_recording(table: Table, k: int, ignored: Collection[str], notify: Notify) -> Recording:
+def table_recording(
+    table: Table, network: Topology, ignored: Collection[str], notify: Notify
+) -> Recording:
     """Other columns are kept as text, since they may be fields of a program's header."""
     labelled = [end for end in _ENDS if end in table.names]
     unwanted = {f"{end}_{axis}" for end in labelled for axis in "xy"} | {"phase"}
@@ -171,16 +173,14 @@ def table_recording(table: Table, k: int, ignored: Collection[str], notify: Noti
         raise InputError(f"{table.place(table.line)}: there is no packet under the header")
     most = MAX_RECORDED_STEP
     step = cells.numbers("step", lambda cell: parse_count(cell, 0, most), below=most)
-    sender, receiver = _labels(cells, "sender", k), None
+    sender, receiver = _labels(cells, "sender", network), None
     if {"receiver", "receiver_x"} & cells.text.keys():
-        receiver = _labels(cells, "receiver", k)
+        receiver = _labels(cells, "receiver", network)
     if receiver is None or "port" in cells.text:
-        port = cells.numbers("port", lambda cell: Port.named(plain(cell)))
+        port = cells.numbers("port", lambda cell: network.port(plain(cell)))
     else:
-        n = lattice.size(k)
-        port = np.select(
-            [(sender + p.stride(k)) % n == receiver for p in Port], list(Port), NO_PORT
-        )
+        ports = network.numbered_ports
+        port = np.select([network.beyond(sender, p) == receiver for p in ports], ports, NO_PORT)
 
     fields = {name: column for name, column in cells.text.items() if name not in _PLACES}
     for name in ("bu", "distance", "fate"):
@@ -189,28 +189,29 @@ def table_recording(table: Table, k: int, ignored: Collection[str], notify: Noti
             fields[name] = cells.read(name, parse)
     if "nsew" in fields:
         fields["nsew"] = _nsew(cells, notify)
-    return Recording(k, step, sender, port, receiver, fields)
+    return Recording(network, step, sender, port, receiver, fields)
 
 
-def _labels(cells: _Cells, end: str, k: int) -> Ints:
+def _labels(cells: _Cells, end: str, network: Topology) -> Ints:
     """A sender must be a router. A wrong receiver is the other trace's mistake, to be shown."""
 
     def label(cell: str) -> int:
         node = parse_node(cell)
         if end == "sender" or (isinstance(node, int) and abs(node) > _FAR):
-            return router_label(k, node)
-        return node if isinstance(node, int) else lattice.label(k, *node)
+            return router_label(network, node)
+        return node if isinstance(node, int) else network.label(*node)
 
     if end in cells.text:
-        return cells.numbers(end, label, below=lattice.size(k))
+        return cells.numbers(end, label, below=network.nodes)
     if f"{end}_y" not in cells.text:
         raise InputError(f"{cells.table.place(cells.table.line)}: {end}_x needs a column {end}_y")
     x, y = (cells.numbers(f"{end}_{a}", lambda cell: parse_count(cell, -_FAR, _FAR)) for a in "xy")
+    labels: Ints = network.label_at(0, x, y)
     if end == "sender":
-        row = int((abs(x) + abs(y) > k).argmax())
+        row = int(np.not_equal(network.point(labels), (x, y)).any(axis=0).argmax())
         with blame(cells.table.place(cells.lines[row])):
-            router_label(k, (x.item(row), y.item(row)))
-    return lattice.label(k, x, y)
+            router_label(network, (x.item(row), y.item(row)))
+    return labels
 
 
 def _number_parser(cells: _Cells, name: str) -> Callable[[str], object]:

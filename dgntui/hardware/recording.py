@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dgntui.inputs.errors import InputError, printable
-from dgntui.inputs.spelling import parse_integer, parse_truth, plain
-from dgntui.network import lattice
+from dgntui.inputs.spelling import Point, parse_integer, parse_truth, plain
 from dgntui.network.arrays import Ints
+from dgntui.network.topology import Topology
 
 MAX_RECORDED_STEP = 10**11
 """The largest step in another trace. A step and a link then make one 64-bit key."""
@@ -80,7 +80,7 @@ class Numbering(dict[Any, int]):
 class Recording:
     """Packets in any order, as columns."""
 
-    k: int
+    network: Topology
     step: Ints
     sender: Ints
     port: Ints
@@ -95,14 +95,14 @@ class Recording:
         return len(self.step)
 
 
-def router_label(k: int, node: int | lattice.Point) -> int:
+def router_label(network: Topology, node: int | Point) -> int:
     """A router that another trace names is never wrapped: one outside shows that k is wrong."""
-    if isinstance(node, int) and 0 <= node < lattice.size(k):
-        return node
-    if not isinstance(node, int) and abs(node[0]) + abs(node[1]) <= k:
-        return lattice.label(k, *node)
+    if 0 <= node < network.nodes if isinstance(node, int) else network.has_point(*node):
+        return network.node(node).label
     name = f"#{node}" if isinstance(node, int) else f"({node[0]},{node[1]})"
-    raise InputError(f"k={k} has no router {name}; give the --k for which the trace was made")
+    raise InputError(
+        f"k={network.k} has no router {name}; give the --k for which the trace was made"
+    )
 
 
 def as_type_of(expected: object, actual: object) -> object:

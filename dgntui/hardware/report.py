@@ -14,7 +14,7 @@ _FIRST = ("step", "sender", "port", "kind", "expected", "actual")
 
 
 def show_diff(file: TextIO, run: Run, comparison: Comparison, *, only_timing: bool) -> None:
-    page, network = Page(file), run.scenario.network
+    page, network = Page(file), run.network
     if first := comparison.first:
         port = "" if first.port is None else f", port {first.port.name}"
         router = f"{network.node(first.sender)} #{first.sender}"

@@ -8,6 +8,7 @@ from dgntui.hardware.recording import router_label
 from dgntui.hardware.value_changes import Signal
 from dgntui.inputs.errors import InputError, blame, quoted
 from dgntui.network.ports import Port
+from dgntui.network.topology import Topology
 
 _OURS = re.compile(
     r"(?:^|\.)router[_\[](?P<label>[0-9]{1,9})\]?\.(?:(?P<port>[NSEW])_|(?=consumed$))(?P<field>\w+)$"
@@ -33,7 +34,9 @@ class Role(NamedTuple):
     """None for a signal of the router itself."""
 
 
-def roles(signals: Sequence[Signal], patterns: Sequence[str], k: int) -> dict[Role, Signal]:
+def roles(
+    signals: Sequence[Signal], patterns: Sequence[str], network: Topology
+) -> dict[Role, Signal]:
     """The signals that the patterns name. Without a pattern, those that have our names."""
     found: dict[Role, Signal] = {}
     with blame("--pattern"):
@@ -43,7 +46,7 @@ def roles(signals: Sequence[Signal], patterns: Sequence[str], k: int) -> dict[Ro
         if pattern and not matches:
             raise InputError(f"no signal fits the pattern {quoted(pattern)}{_sample(signals)}")
         for signal, match in matches:
-            other = found.setdefault(role := _role(signal, match, field, k), signal)
+            other = found.setdefault(role := _role(signal, match, field, network), signal)
             if other.code != signal.code:
                 raise InputError(
                     f"{quoted(other.name)} and {quoted(signal.name)} would both be {role.field} "
@@ -88,11 +91,11 @@ def _compiled(pattern: str) -> tuple[str | None, re.Pattern[str]]:
     return field or None, re.compile(rf"(?:^|\.){regex}$")
 
 
-def _role(signal: Signal, match: re.Match[str], field: str | None, k: int) -> Role:
+def _role(signal: Signal, match: re.Match[str], field: str | None, network: Topology) -> Role:
     parts = match.groupdict()
     node = int(parts["label"]) if "label" in parts else (int(parts["x"]), int(parts["y"]))
     try:
-        label = router_label(k, node)
+        label = router_label(network, node)
     except InputError as error:
         raise InputError(f"{quoted(signal.name)}: {error}") from None
     port = _PORTS[parts["port"][0].lower()] if parts["port"] else None

@@ -6,10 +6,9 @@ from typing import TextIO
 
 from dgntui._version import __version__
 from dgntui.debugger.bookmark import Bookmark, replay_command
-from dgntui.inputs.errors import InputError
+from dgntui.inputs.errors import InputError, printable
 from dgntui.network.faults import Fault
-from dgntui.network.ports import links_along
-from dgntui.simulation.run import Run
+from dgntui.simulation.run import Run, follows_algorithm_1
 from dgntui.strategies.catalog import STRATEGIES, strategy_of
 
 
@@ -22,7 +21,7 @@ def write_verilog(file: TextIO, run: Run, waveform: str) -> None:
         InputError: If the router does not implement the strategy.
     """
     strategy = strategy_of(run.scenario.strategy)
-    if not strategy.follows_algorithm_1:
+    if not follows_algorithm_1(run):
         able = " or ".join(name for name in STRATEGIES if strategy_of(name).follows_algorithm_1)
         raise InputError(
             f"the Verilog router is Algorithm 1 and the relocation, so it cannot run "
@@ -32,7 +31,7 @@ def write_verilog(file: TextIO, run: Run, waveform: str) -> None:
     route = ", ".join(f"{longest.bit_length()}'d{left}, 4'b{nsew:04b}" for left, nsew in legs)
     definitions = {
         "K": run.k,
-        "RELOCATES": int(strategy.select is not None),
+        "RELOCATES": int(strategy.chooses_new_source),
         "LONGEST": longest,
         "TURNS": len(legs) - 1,
         "SOURCE": run.source.label,
@@ -41,7 +40,7 @@ def write_verilog(file: TextIO, run: Run, waveform: str) -> None:
         "FAULTS": "".join(f"\\\n  {_injection(fault)} " for fault in run.scenario.faults),
     }
     file.write(f"// Written by dgntui {__version__} for this scenario:\n")
-    file.write(f"// {replay_command(Bookmark(run.scenario))}\n`timescale 1ns / 100ps\n")
+    file.write(f"// {printable(replay_command(Bookmark(run.scenario)))}\n`timescale 1ns / 100ps\n")
     file.writelines(f"`define {name} {text}".rstrip() + "\n" for name, text in definitions.items())
     for name in ("router.v", "network.v"):
         file.write("\n" + files(__package__).joinpath("rtl", name).read_text(encoding="utf-8"))
@@ -49,7 +48,7 @@ def write_verilog(file: TextIO, run: Run, waveform: str) -> None:
 
 def _legs(run: Run) -> list[tuple[int, int]]:
     """For each leg, the hops that are left where it begins, and its port's bit. At least two."""
-    ports = [port for _, port in links_along(run.k, [node.label for node in run.relocation_path])]
+    ports = [port for _, port in run.network.links_along(run.plan.relocation)]
     legs = [
         (len(ports) - hop, port.bit)
         for hop, port in enumerate(ports)

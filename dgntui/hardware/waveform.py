@@ -13,10 +13,10 @@ from dgntui._version import __version__
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.headers import STANDARD_FIELDS
 from dgntui.engine.trace import Fate
-from dgntui.hardware.diff import consumed_since, header_columns
+from dgntui.hardware.diff import header_columns
 from dgntui.inputs.errors import printable
 from dgntui.network.ports import Port
-from dgntui.simulation.run import Run
+from dgntui.simulation.run import Run, delivery_steps
 
 _OF_EVERY_PORT = ("valid", "faulty", "lost")
 
@@ -34,11 +34,11 @@ class _Signal(NamedTuple):
 
 def write_vcd(file: TextIO, run: Run, last_step: int) -> None:
     """Time t is step t. A port's header fields are 0 while its valid bit is."""
-    about = f"{run.scenario.network}, {run.strategy}; one time unit is one step"
+    about = f"{run.network}, {run.strategy}; one time unit is one step"
     comment = "\n".join(map(_harmless, [about, replay_command(Bookmark(run.scenario))]))
     signals = _packet_signals(run)
     layout = {"faulty": ("wire", 1), "consumed": ("wire", 1)}
-    for port in Port:
+    for port in run.network.numbered_ports:
         layout |= {f"{port.name}_{name}": (s.kind, s.width) for name, s in signals.items()}
         layout[f"{port.name}_faulty"] = ("wire", 1)
     version = f"dgntui {__version__}"
@@ -96,7 +96,7 @@ def _packets(run: Run, signals: dict[str, _Signal], end: int) -> Iterator[_Chang
     """A port shows a packet for one step, and then zeros unless another follows at once."""
     packets, busy = run.trace.packets, set[tuple[int, int]]()
     steps = np.unique(packets.step[: packets.first_row(end)])
-    names = [[f"{port.name}_{name}" for name in signals] for port in Port]
+    names = [[f"{port}_{name}" for name in signals] for port in run.network.ports]
     for step in np.union1d(steps, steps + 1).tolist():
         rows = packets.during(step) if step < end else slice(0, 0)
         outputs = zip(packets.sender[rows].tolist(), packets.port[rows].tolist(), strict=True)
@@ -109,7 +109,7 @@ def _packets(run: Run, signals: dict[str, _Signal], end: int) -> Iterator[_Chang
 
 
 def _deliveries(run: Run, end: int) -> Iterator[_Change]:
-    since = consumed_since(run)
+    since = delivery_steps(run, np.arange(run.nodes))
     for label in np.argsort(since, kind="stable")[: np.count_nonzero(since < end)].tolist():
         yield since.item(label), label, "consumed", 1
 
@@ -118,7 +118,7 @@ def _outages(run: Run, end: int) -> Iterator[_Change]:
     """Windows may overlap, so the faults in force at each place are counted."""
     changes = defaultdict[int, Counter[tuple[int, str]]](Counter)
     for fault in run.scenario.faults:
-        for label, port in fault.sites(run.k):
+        for label, port in fault.sites(run.network):
             place = label, "faulty" if port is None else f"{port.name}_faulty"
             changes[fault.window.first if fault.window else 0][place] += 1
             if fault.window and fault.window.last is not None:

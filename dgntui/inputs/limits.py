@@ -1,5 +1,8 @@
 """How large the input may be. Past a limit, the refusal is immediate and names it."""
 
+from dgntui.inputs.errors import InputError, quoted
+from dgntui.inputs.python_values import whole
+
 MAX_K = 1_000_000
 """The largest k for arithmetic on labels. Products of a label and k still fit in 64 bits."""
 
@@ -44,3 +47,13 @@ MAX_TABLE_BYTES = 64 * 2**20
 
 MAX_TOML_BYTES = 2**20
 """The largest scenario, settings or theme file."""
+
+
+def checked_k(k: object, limit: int = MAX_K, where: str = "") -> int:
+    """Return k if it is a whole number from 1 to the limit, which holds `where`."""
+    try:
+        if 1 <= (value := whole(k)) <= limit:
+            return value
+    except (TypeError, ValueError, ArithmeticError):
+        pass
+    raise InputError(f"k must be a whole number from 1 to {limit:,}{where}, not {quoted(k)}")

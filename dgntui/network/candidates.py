@@ -5,50 +5,44 @@ from functools import lru_cache
 import numpy as np
 
 from dgntui.network import lattice, tree
-from dgntui.network.arrays import Ints, Mask
+from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
+from dgntui.network.topology import Topology
 
 
 @lru_cache(maxsize=1)  # the plan, the run and the screen all ask about the same faults in turn
-def candidates(k: int, faults: tuple[Fault, ...]) -> Ints:
+def candidates(network: Topology, faults: tuple[Fault, ...]) -> Ints:
     """The labels, in order, of the roots that suit these faults, none of which has a window.
 
     A candidate is at distance k from every faulty router, and its tree uses no failed link to a
     healthy one. Without faults, every node is a candidate.
     """
-    n = lattice.size(k)
     routers = [fault.node.label for fault in faults if not fault.is_link]
     roots = (
-        np.sort((routers[0] + tree.boundary(k)) % n) if routers else np.arange(n, dtype=np.int32)
+        np.sort(network.farthest(routers[0])) if routers else np.arange(network.nodes, dtype="i4")
     )
     for router in routers[1:]:
-        roots = roots[lattice.norm(k, roots - router) == k]
+        roots = roots[network.hops(router, roots) == network.k]
     faulty = set(routers)
     for fault in faults:
-        for end, port in fault.sites(k):
+        for end, port in fault.sites(network):
             if port is not None and end not in faulty:
-                roots = roots[~_enters_by(k, roots, end, port.opposite)]
+                offsets = network.offset(roots, np.full_like(roots, end))
+                roots = roots[tree.entry_port(*offsets) != port.opposite.value]
     roots.flags.writeable = False
     return roots
 
 
-def _enters_by(k: int, roots: Ints, node: int, port: int) -> Mask:
-    """For each root, whether `node` gets its packet from that port of its parent."""
-    entered: Mask = tree.entry_port(*lattice.coordinates(k, node - roots)) == port
-    return entered
-
-
-def nearest(k: int, source: int, roots: Ints) -> int:
+def nearest(network: Topology, source: int, roots: Ints) -> int:
     """The root closest to the source. The roots are in order, so a tie goes to the smallest."""
-    return int(roots[lattice.norm(k, roots - source).argmin()])
+    return int(roots[network.hops(source, roots).argmin()])
 
 
-def harmless_counts(k: int, roots: Ints) -> Ints:
+def harmless_counts(network: Topology, roots: Ints) -> Ints:
     """By label, how many of these candidates would survive a fault there."""
-    ring, n = tree.boundary(k), lattice.size(k)
-    counts = np.zeros(n, np.int32)
-    for root in roots:
-        counts[(root + ring) % n] += 1
+    counts = np.zeros(network.nodes, np.int32)
+    for root in roots.tolist():
+        counts[network.farthest(root)] += 1
     return counts
 
 

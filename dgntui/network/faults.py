@@ -7,9 +7,8 @@ from typing import TypeAlias
 from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.inputs.spelling import parse_integer, plain
-from dgntui.network import lattice
-from dgntui.network.gaussian import Network, Node, NodeLike, resolve
 from dgntui.network.ports import Port
+from dgntui.network.topology import Node, NodeLike, Topology
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,34 +53,33 @@ class Fault:
     def in_force(self, step: int) -> bool:
         return self.window is None or step in self.window
 
-    def sites(self, k: int) -> frozenset[tuple[int, Port | None]]:
+    def sites(self, network: Topology) -> frozenset[tuple[int, Port | None]]:
         """What is broken, as (label, port): one router, or the two ends of a link."""
         if self.port is None:
             return frozenset([(self.node.label, None)])
-        far = (self.node.label + self.port.stride(k)) % lattice.size(k)
+        far = network.beyond(self.node.label, self.port)
         return frozenset([(self.node.label, self.port), (far, self.port.opposite)])
 
-    def stops(self, k: int, sender: int, port: Port, step: int) -> bool:
+    def stops(self, network: Topology, sender: int, port: Port, step: int) -> bool:
         """Whether this fault keeps the packet due on that link in that step from arriving."""
-        receiver = (sender + port.stride(k)) % lattice.size(k)
-        needed = {(sender, None), (sender, port), (receiver, None)}
-        return self.in_force(step) and not needed.isdisjoint(self.sites(k))
+        needed = {(sender, None), (sender, port), (network.beyond(sender, port), None)}
+        return self.in_force(step) and not needed.isdisjoint(self.sites(network))
 
 
 FaultLike: TypeAlias = Fault | NodeLike
 
 
-def resolve_fault(network: Network, fault: FaultLike, notify: Notify = ignore) -> Fault:
+def resolve_fault(network: Topology, fault: FaultLike, notify: Notify = ignore) -> Fault:
     """Turn any spelling, such as ``1,2:E@3..5``, into a fault of this network."""
     if isinstance(fault, Fault):
-        return replace(fault, node=resolve(network, fault.node, notify))
+        return replace(fault, node=network.resolve(fault.node, notify))
     if not isinstance(fault, str):
-        return Fault(resolve(network, fault, notify))
+        return Fault(network.resolve(fault, notify))
     place, timed, steps = plain(fault).partition("@")
     node, linked, port = place.partition(":")
     return Fault(
-        resolve(network, node, notify),
-        Port.named(port) if linked else None,
+        network.resolve(node, notify),
+        network.port(port) if linked else None,
         _parse_window(steps) if timed else None,
     )
 
@@ -101,9 +99,9 @@ def in_the_paper(faults: Sequence[Fault]) -> bool:
     return len(faults) <= 2 and not any(fault.is_link or fault.window for fault in faults)
 
 
-def distinct(k: int, faults: Iterable[Fault]) -> tuple[Fault, ...]:
+def distinct(network: Topology, faults: Iterable[Fault]) -> tuple[Fault, ...]:
     """The faults in the order given, each once. A link is the same from either end."""
     kept: dict[object, Fault] = {}
     for fault in faults:
-        kept.setdefault((fault.sites(k), fault.window), fault)
+        kept.setdefault((fault.sites(network), fault.window), fault)
     return tuple(kept.values())

@@ -4,14 +4,8 @@ G(k+(k+1)i) is the circulant graph C_N(k, k+1). A function that takes a `Number`
 one integer and on a NumPy array of them.
 """
 
-from typing import TYPE_CHECKING, TypeVar
-
-from dgntui.inputs.spelling import Point as Point
-
-if TYPE_CHECKING:
-    from dgntui.network.arrays import Ints
-
-Number = TypeVar("Number", int, "Ints")
+from dgntui.inputs.spelling import Point
+from dgntui.network.topology import Number
 
 
 def size(k: int) -> int:

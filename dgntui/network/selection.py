@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from dgntui.inputs.spelling import Point
 from dgntui.network import lattice
-from dgntui.network.lattice import Number, Point
+from dgntui.network.topology import Number
 
 SELECTORS = {
     "paper": "Algorithms 2 to 4, as printed",

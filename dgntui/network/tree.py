@@ -4,13 +4,15 @@ Each quadrant is a comb: an axis that leaves the root, and rows that leave the a
 here are relative to the root, and come as arrays.
 """
 
+from itertools import accumulate
+
 import numpy as np
 
-from dgntui.network import lattice
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.ports import Port
+from dgntui.network.topology import Topology
 
-NO_PORT = 4
+NO_PORT = 7
 """Stands where a port would, for the root."""
 
 
@@ -23,10 +25,13 @@ def boundary(k: int) -> Ints:
     return np.concatenate([c, p % n, -p % n])
 
 
-def path(k: int, root: int, node: int) -> list[int]:
+def path(network: Topology, root: int, node: int) -> list[int]:
     """The labels from a root to a node along the root's tree: up its axis, then along its row."""
-    x, y = lattice.coordinates(k, node - root)
-    return lattice.route(k, node, root)[::-1] if x * y > 0 else lattice.route(k, root, node)
+    x, y = network.offset(root, node)
+    across, up = (abs(x), Port.E if x > 0 else Port.W), (abs(y), Port.N if y > 0 else Port.S)
+    legs = (up, across) if x * y > 0 else (across, up)
+    ports = (port for hops, port in legs for _ in range(hops))
+    return list(accumulate(ports, network.beyond, initial=root))
 
 
 def _upright(x: Ints, y: Ints) -> Mask:

@@ -16,10 +16,11 @@ import numpy as np
 
 from dgntui.inputs import options
 from dgntui.inputs.errors import InputError, blame, counted
-from dgntui.inputs.limits import MAX_CENSUS_K, MAX_FAULTS, MAX_K
+from dgntui.inputs.limits import MAX_CENSUS_K, MAX_FAULTS, MAX_K, checked_k
 from dgntui.network import lattice, tree
 from dgntui.network.candidates import harmless_counts
-from dgntui.network.gaussian import Network, Node, checked_k
+from dgntui.network.gaussian import Network
+from dgntui.network.topology import Node
 
 Progress = Callable[[int, int], None]
 """Is told how much is done, and out of how much."""
@@ -54,7 +55,7 @@ def take_census(k: int, failures: int, progress: Progress = lambda done, total: 
 
     search = _Search(k, failures)
     if failures == 2:
-        tally = np.bincount(harmless_counts(k, tree.boundary(k))[1:])
+        tally = np.bincount(harmless_counts(Network(k), tree.boundary(k))[1:])
         histogram = {int(found): int(tally[found]) for found in tally.nonzero()[0]}
         orderings = n - 1 - int(tally[0])
     else:

@@ -10,11 +10,11 @@ from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
 from dgntui.engine.loop import Observer, execute
 from dgntui.engine.supervision import Printer
-from dgntui.engine.trace import RELOCATE, Fate, Trace
+from dgntui.engine.trace import CHUNK, NEVER, RELOCATE, Fate, Packets, Trace
 from dgntui.engine.trace_builder import trace_of
-from dgntui.network.arrays import Mask
+from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates
-from dgntui.network.gaussian import Node
+from dgntui.network.topology import Link, Node, Topology
 from dgntui.simulation.guarantee import (
     BROKEN,
     KEPT,
@@ -60,6 +60,10 @@ class Summary:
     @property
     def k(self) -> int:
         return self.scenario.k
+
+    @property
+    def network(self) -> Topology:
+        return self.scenario.network
 
     @property
     def nodes(self) -> int:
@@ -142,8 +146,30 @@ class Run(Summary):
 
     @cached_property
     def _without_faults(self) -> Trace:
-        packets = send(self.k, self.plan, ())
-        return Trace(self.k, packets, partial(causes_in, packets))
+        if not self.trace.own_headers:
+            return _array_trace(self.network, send(self.k, self.plan, ()))
+        program = strategy_of(self.scenario.strategy).program
+        log, world, _ = execute(program, self.scenario, printer=len, harmful=False)
+        return trace_of(log, world)
+
+    @cached_property
+    def _follows_algorithm_1(self) -> bool:
+        declared = strategy_of(self.scenario.strategy).follows_algorithm_1
+        if not (declared and self.trace.own_headers):
+            return declared
+        plan = replace(self.plan, extra_links=())
+        model = _array_trace(self.network, send(self.k, plan, self.scenario.faults))
+        return first_difference(self.trace, model) is None
+
+    @cached_property
+    def _consumed_rows(self) -> Ints:
+        found, packets = np.full(self.nodes, NEVER, np.int32), self.trace.packets
+        for start in range(0, self.messages, CHUNK):
+            rows = start + np.flatnonzero(
+                packets.fate[start : start + CHUNK] == Fate.CONSUMED.value
+            )
+            found[packets.receiver.take(rows).astype(np.intp)] = rows
+        return found
 
     def _repr_html_(self) -> str | None:
         """Jupyter calls this. It is the one import from a higher layer, as the contract says."""
@@ -168,7 +194,7 @@ def simulate_hops(scenario: Scenario) -> Run:
 
 
 def _simulate(scenario: Scenario, *, shortcuts: bool) -> Run:
-    fast = strategy_of(check_playable(scenario).strategy).fast
+    fast = strategy_of(check_playable(scenario).strategy).fast_on(scenario.network)
     if not fast:
         run, error = run_program(scenario)
         if error:
@@ -176,9 +202,11 @@ def _simulate(scenario: Scenario, *, shortcuts: bool) -> Run:
         return run
     plan = fast.plan(scenario)
     packets = (send if shortcuts else play)(scenario.k, plan, scenario.faults)
-    return _run_of(
-        scenario, plan, Trace(scenario.k, packets, partial(causes_in, packets)), fast.uses
-    )
+    return _run_of(scenario, plan, _array_trace(scenario.network, packets), fast.uses)
+
+
+def _array_trace(network: Topology, packets: Packets) -> Trace:
+    return Trace(network, packets, partial(causes_in, packets))
 
 
 def run_program(
@@ -188,13 +216,14 @@ def run_program(
     program = strategy_of(check_playable(scenario).strategy).program
     execution = execute(program, scenario, observer, printer)
     trace, uses, error = trace_of(execution.log, execution.world), execution.uses, execution.error
+    plan = _plan_of(trace, scenario.source.label, *execution.world.declared)
     del execution  # a large run's queues and routers
-    return _run_of(scenario, _plan_in(trace, scenario.source.label), trace, uses), error
+    return _run_of(scenario, plan, trace, uses), error
 
 
 def check_repeatable(run: Run) -> str | None:
     """Run a user's program again, if that is quick. Return a notice if it did something else."""
-    if isinstance(run.scenario.strategy, str) or run.messages > _REPEATED_PACKETS:
+    if strategy_of(run.scenario.strategy).is_ours or run.messages > _REPEATED_PACKETS:
         return None
     again, _ = run_program(run.scenario, printer=len)
     step = first_difference(run.trace, again.trace)
@@ -208,8 +237,35 @@ def summary_of(run: Run) -> Summary:
 
 
 def without_faults(run: Run) -> Trace:
-    """What a fast path would send by the same plan if nothing failed."""
+    """What the strategy would send, knowing the same faults, if they did no harm."""
     return run._without_faults
+
+
+def follows_algorithm_1(run: Run) -> bool:
+    """Whether the strategy says that it is Algorithm 1 from its root, and in this run was."""
+    return run._follows_algorithm_1
+
+
+def consumed_rows(run: Run) -> Ints:
+    """By label, the row of the packet that the router consumed, or `NEVER`."""
+    return run._consumed_rows
+
+
+def delivery_steps(run: Run, labels: Ints) -> Ints:
+    """The step from which each of these routers has the message, or `NEVER`."""
+    rows, late = consumed_rows(run)[labels], run.trace.late_deliveries
+    steps = np.full(labels.shape, NEVER, np.int64)
+    steps[rows != NEVER] = run.trace.step[rows[rows != NEVER]]
+    if by_label := {each.label: each.step for each in late}:
+        found = np.isin(labels, list(by_label))
+        steps[found] = [by_label[label] for label in labels[found].tolist()]
+    steps[labels == run.source.label] = 0
+    return steps
+
+
+def got_it_in(run: Run, label: int) -> int | None:
+    step: int = delivery_steps(run, np.array([label])).item()
+    return None if step == NEVER else step
 
 
 def holders(run: Run) -> Mask:
@@ -239,12 +295,12 @@ def _run_of(scenario: Scenario, plan: Plan, trace: Trace, uses: tuple[str, ...])
     count, misses_owed = int(np.count_nonzero(delivered)), None
     # A router that is reached though not owed could make up the count for one that is missed.
     if any(fault.window for fault in scenario.faults) and is_promised(scenario):
-        owed_routers = owed(scenario.k, scenario.source.label, promised_despite(scenario))
+        owed_routers = owed(scenario, promised_despite(scenario))
         misses_owed = bool((owed_routers & ~_holders(scenario, trace)).any())
     return Run(
         scenario,
         plan,
-        candidates=len(candidates(scenario.k, known_faults(scenario))),
+        candidates=len(candidates(scenario.network, known_faults(scenario))),
         steps=trace.step.item(-1) if len(trace) else 0,
         delivered_at=max([trace.step.item(_last_true(delivered)) if count else 0, *late[-1:]]),
         messages=len(trace),
@@ -262,17 +318,19 @@ def _holders(scenario: Scenario, trace: Trace) -> Mask:
     return holds
 
 
-def _plan_in(trace: Trace, source: int) -> Plan:
-    """A program has a new source if its run begins with one relocation, and that arrives."""
-    packets = trace.packets
+def _plan_of(trace: Trace, source: int, declared: list[int] | None, links: list[Link]) -> Plan:
+    """A run has a new source if it begins with one relocation, which arrives or was declared."""
+    packets, plan = trace.packets, Plan(source, extra_links=tuple(links))
     spreading = np.flatnonzero(packets.phase != RELOCATE)
     hops = spreading.item(0) if len(spreading) else len(trace)
     path = [source, *packets.receiver[:hops].tolist()]
-    is_one_path = packets.sender[:hops].tolist() == path[:-1]
-    arrives = hops and is_one_path and packets.fate[hops - 1] == Fate.CONSUMED
-    if arrives and (trace.cause[hops:] >= hops - 1).all():
-        return Plan(path[-1], relocation=tuple(path))
-    return Plan(source)
+    if packets.sender[:hops].tolist() != path[:-1] or (trace.cause[hops:] < hops - 1).any():
+        return plan
+    if declared and (path == declared or (not len(spreading) and path == declared[: hops + 1])):
+        path = declared
+    elif not hops or packets.fate[hops - 1] != Fate.CONSUMED:
+        return plan
+    return replace(plan, root=path[-1], relocation=tuple(path))
 
 
 def _failing_later(scenario: Scenario) -> list[int]:

@@ -1,15 +1,17 @@
 """The Scenario: everything that decides a broadcast."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from dgntui.inputs.errors import InputError, blame
-from dgntui.inputs.limits import MAX_FAULTS, MAX_PACKET_LIMIT, MAX_PLAYED_K
+from dgntui.inputs.limits import MAX_FAULTS, MAX_PACKET_LIMIT, MAX_PLAYED_K, checked_k
 from dgntui.inputs.python_values import fault_entries, truth
 from dgntui.inputs.spelling import parse_choice, parse_count
 from dgntui.network.faults import Fault, FaultLike, distinct, resolve_fault
-from dgntui.network.gaussian import Network, Node, NodeLike, checked_k
+from dgntui.network.gaussian import Network
 from dgntui.network.selection import SELECTORS
+from dgntui.network.topology import Node, NodeLike, Topology
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, checked_strategy, strategy_of
 
 DEFAULT_K = 5
@@ -55,10 +57,10 @@ class Scenario:
         new_source: NodeLike | None = None,
         limit: int | None = None,
     ) -> None:
-        network = Network(k)
+        network = _network(checked_k(k))
         self.__dict__.update(  # the dataclass is frozen
             k=network.k,
-            faults=distinct(network.k, (resolve_fault(network, f) for f in fault_entries(faults))),
+            faults=distinct(network, (resolve_fault(network, f) for f in fault_entries(faults))),
             source=network.node(source),
             strategy=checked_strategy(strategy),
             selector=parse_choice(selector, SELECTORS, "selector"),
@@ -80,8 +82,11 @@ class Scenario:
             )
 
     @property
-    def network(self) -> Network:
-        return Network(self.k)
+    def network(self) -> Topology:
+        return _network(self.k)
+
+
+_network: Callable[[int], Topology] = lru_cache(maxsize=16)(Network)
 
 
 def _checked_limit(limit: object) -> int:

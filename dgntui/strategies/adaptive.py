@@ -35,7 +35,7 @@ class Adaptive(Router):
     """Algorithm 1, walking round faults."""
 
     promise = "every router that is connected to S in the end, whenever faults come and go"
-    promises_eventually = True
+    promises_eventually, chooses_new_source = True, False
     phases: ClassVar[dict[str, str]] = {
         "walk": "a walker, which takes the message round a fault with its left hand to the wall",
         "flood": "a flood, begun where faults ring the torus or too many walkers have passed",

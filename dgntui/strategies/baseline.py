@@ -19,6 +19,7 @@ class Baseline(Router):
     """Algorithm 1 from S."""
 
     promise = "every router if nothing fails"
+    follows_algorithm_1, branch_noun, chooses_new_source = True, "quadrant", False
 
     @staticmethod
     def promises(faults: Sequence[FaultInfo]) -> bool:

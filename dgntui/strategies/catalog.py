@@ -17,13 +17,12 @@ from dgntui.engine.router import Router
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.limits import MAX_PLAYED_K, MAX_PROGRAM_K
 from dgntui.inputs.spelling import parse_choice
-from dgntui.network.selection import ProbeListener
+from dgntui.network.gaussian import Network
+from dgntui.network.topology import Topology
 from dgntui.strategies.program_file import ProgramFile, check_program, names_a_program
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from dgntui.strategies.fast.plan import FastPath, Plan
+    from dgntui.strategies.fast.plan import FastPath
 
 _WITH_A_FAST_PATH = ("baseline", "reroot", "repair", "trees", "flood")
 STRATEGIES = (*_WITH_A_FAST_PATH, "multiroot", "adaptive")
@@ -44,6 +43,7 @@ class Strategy:
     """One of `STRATEGIES`, a file as it was named, such as ``mine.py:Ring``, or a class's name."""
     program: type[Router]
     fast: "FastPath | None" = None
+    """An array version, which gives the same answers sooner and at a larger k."""
 
     @property
     def summary(self) -> str:
@@ -60,24 +60,38 @@ class Strategy:
         """The largest k at which its packets can be played."""
         return MAX_PLAYED_K if self.fast else MAX_PROGRAM_K
 
-    @property
-    def follows_algorithm_1(self) -> bool:
-        """Whether it is one broadcast by Algorithm 1, whose losses have a closed form."""
-        return bool(self.fast and self.fast.follows_algorithm_1)
+    def fast_on(self, network: Topology) -> "FastPath | None":
+        """The array versions know only the paper's network."""
+        return self.fast if isinstance(network, Network) else None
 
     @property
-    def select(self) -> "Callable[[Conditions, ProbeListener | None], int | None] | None":
-        """How it chooses a new source, if it does. Only then does the selector matter."""
-        return self.fast.select if self.fast else None
+    def is_ours(self) -> bool:
+        """If so it is known to end, and to do the same on every run."""
+        return self.name in STRATEGIES and self.program.__module__.startswith(f"{__package__}.")
+
+    # Older programs may use these names for something else, so only the very values count.
+
+    @property
+    def chooses_new_source(self) -> bool:
+        return self.program.chooses_new_source is True
+
+    @property
+    def may_read_options(self) -> bool:
+        return self.program.chooses_new_source is not False
+
+    @property
+    def follows_algorithm_1(self) -> bool:
+        """What it declares. A user's edit can make that false, so ask the Run where it matters."""
+        return self.program.follows_algorithm_1 is True
+
+    @property
+    def has_closed_form(self) -> bool:
+        return self.follows_algorithm_1 and bool(self.fast)
 
     @property
     def branch(self) -> str:
-        """Its word for the packets that descend from one port of the root."""
-        return self.fast.branch if self.fast else "branch"
-
-    def plan(self, conditions: Conditions) -> "Plan":
-        assert self.fast, "only a fast path plans"
-        return self.fast.plan(conditions)
+        noun = self.program.branch_noun
+        return noun if isinstance(noun, str) and noun.isalpha() else Router.branch_noun
 
     def promises(self, conditions: Conditions) -> bool:
         """Whether it promises to reach every router that is owed the message."""

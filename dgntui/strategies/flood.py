@@ -6,6 +6,8 @@ from dgntui import Router
 class Flood(Router):
     """Forward on all the other ports."""
 
+    chooses_new_source = False
+
     def __init__(self) -> None:
         self.heard_on = ""
 

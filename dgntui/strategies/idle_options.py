@@ -16,8 +16,7 @@ def note_idle_options(
 ) -> None:
     """Say so if an option is given that none of these strategies heeds."""
     strategies, names = list(map(strategy_of, choices)), " or ".join(map(name_of, choices))
-    # A user's program may read them from `options`.
-    heeded = any(s.select for s in strategies) or not all(isinstance(c, str) for c in choices)
+    heeded = any(strategy.may_read_options for strategy in strategies)
     for field in ("selector", "always_relocate", "new_source"):
         if field in given and not heeded:
             notify(f"{option_for(field)} has no effect on {names}, which chooses no new source")

@@ -7,12 +7,12 @@ the wave goes its way. Routers keep no table and no state.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
-from dgntui import FaultInfo, Network, Node, Router
+from dgntui import FaultInfo, Node, Router, Topology
 
 BIT = {"N": 0b1000, "S": 0b0100, "E": 0b0010, "W": 0b0001}
 MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
@@ -56,6 +56,7 @@ class Multiroot(Router):
     """A new source for each cut-off piece."""
 
     promise = "every healthy router still connected to S, if all faults are known beforehand"
+    chooses_new_source = False  # it has many, and no option has a say in them
     phases: ClassVar[dict[str, str]] = {
         "relocate": "a unicast that S planned, to the top of a piece that a fault has cut off",
     }
@@ -112,51 +113,64 @@ def tree_route(node: Node) -> str:
 
 
 # What S works out. From here on, labels are counted from S.
+#
+# It searches outwards from S, a hop at a time, over the links that work. For each router it keeps
+# the Trip that gets the message there first. Whenever it comes to the top of a piece, the Trip that
+# got there becomes an errand, and the search goes on from there as that piece's own wave.
 
 
 class Trip(NamedTuple):
-    """How the message can be at some router as early as any path allows."""
+    """A way to a router: with the wave of some piece, and then by unicast."""
 
-    top: int  # the top of the piece in which it leaves the wave
-    start: int  # the router at which it does so
-    route: str  # the ports from there on
+    piece: int  # the top of the piece whose wave it rides
+    start: int  # the router at which it leaves that wave
+    route: str = ""  # the ports from there on; none while it is still in the wave
 
 
-def plan(network: Network, source: Node, faults: Sequence[FaultInfo]) -> tuple[Errand, ...]:
+def plan(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> tuple[Errand, ...]:
     """The errands that start in S's own piece, with all the others inside them."""
     if not faults:
         return ()
-    errands: dict[int, list[Errand]] = defaultdict(list)
-    for top, trip in reversed(list(trips_to_tops(network, blocked(network, source, faults)))):
+    trips = trips_to_tops(network, blocked(network, source, faults))
+    errands_in: dict[int, list[Errand]] = defaultdict(list)
+    # The last comes first, so that a piece's errands are whole before they are packed into its own.
+    for top, trip in reversed(trips.items()):
         start = network.node(trip.start + source.label)
-        errands[trip.top].append(Errand(start, trip.route, tuple(errands[top])))
-    return tuple(errands[0])
+        errands_in[trip.piece].append(Errand(start, trip.route, tuple(errands_in[top])))
+    return tuple(errands_in[0])
 
 
-def trips_to_tops(network: Network, down: set[tuple[int, str]]) -> Iterator[tuple[int, Trip]]:
-    """A breadth-first search. Of the shortest paths, it keeps one that leaves the wave last."""
-    entry, nodes = entry_ports(network), network.nodes
-    strides = [(port, network.neighbour(0, port).label) for port in "NSEW"]
+def trips_to_tops(network: Topology, down: set[tuple[int, str]]) -> dict[int, Trip]:
+    """For the top of each piece that can be reached, its Trip. The nearest come first."""
+    entry = entry_ports(network)
     tops = {label for label, port in down if entry[label] == OPPOSITE[port]}
-    front, seen = {0: Trip(0, 0, "")}, {0}
-    while front:
-        ahead: dict[int, Trip] = {}
-        for here, (top, start, route) in front.items():
-            for port, stride in strides:
-                there = (here + stride) % nodes
-                if there in seen or (here, port) in down:
-                    continue
-                if not route and port == entry[there]:
-                    ahead[there] = Trip(top, there, "")
-                elif there not in ahead or len(route) + 1 < len(ahead[there].route):
-                    ahead[there] = Trip(top, start, route + port)
-        for top in sorted(tops.intersection(ahead)):
-            yield top, ahead[top]
-            ahead[top] = Trip(top, top, "")
-        seen.update(front := ahead)
+    trips: dict[int, Trip] = {}
+    front, seen = {0: Trip(0, 0)}, {0}
+    while front := one_hop_on(network, front, seen, down):
+        seen.update(front)
+        for top in sorted(tops.intersection(front)):
+            trips[top], front[top] = front[top], Trip(top, top)
+    return trips
 
 
-def blocked(network: Network, source: Node, faults: Sequence[FaultInfo]) -> set[tuple[int, str]]:
+def one_hop_on(
+    network: Topology, front: dict[int, Trip], seen: set[int], down: set[tuple[int, str]]
+) -> dict[int, Trip]:
+    """The routers next beyond these. Of several Trips to one, keep that with the least unicast."""
+    entry, ahead = entry_ports(network), dict[int, Trip]()
+    strides = {port: network.neighbour(0, port).label for port in "NSEW"}
+    for here, trip in front.items():
+        for port, stride in strides.items():
+            if (there := (here + stride) % network.nodes) in seen or (here, port) in down:
+                continue
+            if not trip.route and port == entry[there]:  # the wave goes this way by itself
+                ahead[there] = Trip(trip.piece, there)
+            elif there not in ahead or len(trip.route) + 1 < len(ahead[there].route):
+                ahead[there] = Trip(trip.piece, trip.start, trip.route + port)
+    return ahead
+
+
+def blocked(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> set[tuple[int, str]]:
     """Both ends of each link that cannot be used."""
     ends = set()
     for fault in faults:
@@ -167,6 +181,6 @@ def blocked(network: Network, source: Node, faults: Sequence[FaultInfo]) -> set[
 
 
 @lru_cache(maxsize=1)
-def entry_ports(network: Network) -> list[str]:
+def entry_ports(network: Topology) -> list[str]:
     """By label, the port on which the router's parent sends to it."""
     return [tree_route(network.node(label))[-1:] for label in range(network.nodes)]

@@ -10,7 +10,7 @@ The c - 1 links, and the bound of k + 2 steps for one or two faults, are from ar
 from collections.abc import Sequence
 from functools import lru_cache
 
-from dgntui import FaultInfo, Network, Node, Router
+from dgntui import FaultInfo, Node, Router, Topology
 
 BIT = {"N": 0b1000, "S": 0b0100, "E": 0b0010, "W": 0b0001}
 MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
@@ -24,17 +24,20 @@ class Repair(Router):
     """Rejoin the broken tree."""
 
     promise = "every healthy router still connected to S, if all faults are known beforehand"
+    has_fixed_paths, chooses_new_source = True, False
 
     @staticmethod
     def promises(faults: Sequence[FaultInfo]) -> bool:
         return not any(fault.timed for fault in faults)
 
     def start(self) -> None:
+        _, extra = repaired_tree(self.network, self.source, self.known_faults)
+        self.declare(extra_links=[(self.source.label + label, port) for label, port in extra])
         self.receive("", None)
 
     def receive(self, port: str, header: None) -> None:
         self.consume()
-        tree = repaired_tree(self.network, self.source, self.known_faults)
+        tree, _ = repaired_tree(self.network, self.source, self.known_faults)
         ports = tree[(self.node.label - self.source.label) % self.network.nodes]
         for out in "NSEW":
             if out in ports and out != port:
@@ -42,10 +45,13 @@ class Repair(Router):
 
 
 @lru_cache(maxsize=1)  # every router works out the same table
-def repaired_tree(network: Network, source: Node, faults: tuple[FaultInfo, ...]) -> Links:
+def repaired_tree(
+    network: Topology, source: Node, faults: tuple[FaultInfo, ...]
+) -> tuple[Links, list[tuple[int, str]]]:
+    """The tree, and the links that were added to it."""
     usable = usable_links(network, source, faults)
     tree, piece = broken_tree(network, usable)
-    arrival = hops_within(tree, 0)
+    arrival, extra = hops_within(tree, 0), []
 
     def rank(offer: tuple[int, str, int]) -> tuple[int, ...]:
         """Of links that finish together, the first to enter lets later pieces start soonest."""
@@ -63,10 +69,11 @@ def repaired_tree(network: Network, source: Node, faults: tuple[FaultInfo, ...])
         for label, hops in hops_within(tree, entry).items():
             arrival[label] = arrival[sender] + 1 + hops
         tree[sender][port], tree[entry][OPPOSITE[port]] = entry, sender
-    return tree
+        extra.append((sender, port))
+    return tree, extra
 
 
-def broken_tree(network: Network, usable: Links) -> tuple[Links, dict[int, int]]:
+def broken_tree(network: Topology, usable: Links) -> tuple[Links, dict[int, int]]:
     """What is left of Algorithm 1's tree, and for each router the number of its piece."""
     tree: Links = {label: {} for label in usable}
     piece, queue = {0: 0}, [(0, network.k, 0b1111)]
@@ -80,7 +87,7 @@ def broken_tree(network: Network, usable: Links) -> tuple[Links, dict[int, int]]
     return tree, piece
 
 
-def usable_links(network: Network, source: Node, faults: Sequence[FaultInfo]) -> Links:
+def usable_links(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> Links:
     """The links that are whole and have a healthy router at each end."""
     links = {
         label: {port: network.neighbour(label, port).label for port in "NSEW"}

@@ -1,9 +1,9 @@
 """`reroot`, the method of arXiv 2606.16954: move to a root for which every fault is a leaf."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from dgntui import FaultInfo, Network, Node, Router
+from dgntui import FaultInfo, Node, Router, Topology
 
 BIT = {"N": 0b1000, "S": 0b0100, "E": 0b0010, "W": 0b0001}
 MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
@@ -26,16 +26,29 @@ class Reroot(Router):
     """Move to NS, then Algorithm 1."""
 
     promise = "every healthy router despite two router faults known beforehand"
+    follows_algorithm_1, branch_noun, chooses_new_source = True, "quadrant", True
 
     @staticmethod
     def promises(faults: Sequence[FaultInfo]) -> bool:
         return in_the_paper(faults)
 
     def start(self) -> None:
-        """Only S knows the faults. If no root suits them, it broadcasts all the same."""
-        faults = Faults(self.network, self.known_faults)
-        root = self.options.new_source or self.choose_root(faults) or self.node
-        self.relocate(faults.route(self.node, root))
+        """Only S knows the faults. It chooses the new source, and sends the message there."""
+        faults, (selector, _, chosen) = self.known_faults, self.options
+        route: str | None
+        if in_the_paper(faults) and selector == "paper" and not chosen:
+            route = x_then_y(self.network, self.node, self.new_source([f.node for f in faults]))
+        else:
+            route = route_beyond_the_paper(self)
+        self.declare(relocation=route)
+        self.relocate(route or "")
+
+    def new_source(self, faults: list[Node]) -> Node:
+        network = self.network
+        are_leaves = all(network.distance(self.node, fault) == network.k for fault in faults)
+        if not faults or (are_leaves and not self.options.always_relocate):
+            return self.node
+        return algorithm_2(network, *faults) if len(faults) == 1 else algorithm_4(network, *faults)
 
     def receive(self, port: str, header: Broadcast | Unicast) -> None:
         if isinstance(header, Unicast):
@@ -59,18 +72,6 @@ class Reroot(Router):
                 if nsew & BIT[port]:
                     self.send(port, Broadcast(1, distance - 1, nsew & MASK[port]))
 
-    def choose_root(self, faults: "Faults") -> Node | None:
-        network, selector = self.network, self.options.selector
-        if not faults.all or (faults.suit(self.node) and not self.options.always_relocate):
-            return self.node
-        if selector == "nearest" or not in_the_paper(faults.all):
-            candidates = filter(faults.suit, map(network.node, range(network.nodes)))
-            return min(candidates, key=lambda root: network.distance(self.node, root), default=None)
-        first, last = faults.routers[0], faults.routers[-1]
-        if selector == "direct":
-            return direct(network, first, last)
-        return algorithm_2(network, first) if first == last else algorithm_4(network, first, last)
-
 
 def in_the_paper(faults: Sequence[FaultInfo]) -> bool:
     return len(faults) <= 2 and not any(fault.port or fault.timed for fault in faults)
@@ -81,19 +82,42 @@ def rim(k: int) -> list[tuple[int, int]]:
     return [(r, sign * (k - abs(r))) for r in range(-k, k + 1) for sign in (1, -1)]
 
 
-def algorithm_2(network: Network, fault: Node) -> Node:
+def algorithm_2(network: Topology, fault: Node) -> Node:
     """Algorithm 2: the first point of the fault's rim that lies inside the diamond."""
     points = ((fault.x + r, fault.y + s) for r, s in rim(network.k))
     return network.node(next((x, y) for x, y in points if abs(x) + abs(y) <= network.k))
 
 
-def algorithm_4(network: Network, first: Node, second: Node) -> Node:
+def algorithm_4(network: Topology, first: Node, second: Node) -> Node:
     """Algorithms 4 and 3: the first point of one fault's rim that is on the other's too."""
     points = ((second.x + r, second.y + s) for r, s in rim(network.k))
     return network.node(next(p for p in points if network.distance(p, first) == network.k))
 
 
-def direct(network: Network, first: Node, second: Node) -> Node:
+def x_then_y(network: Topology, start: Node, end: Node) -> str:
+    """The ports of the unicast. It passes no fault, since each is k hops from the new source."""
+    way = network.node(end.label - start.label)
+    return "E" * way.x + "W" * -way.x + "N" * way.y + "S" * -way.y
+
+
+# The paper's method ends here. The rest is for failed links, more faults and other selectors.
+
+
+def route_beyond_the_paper(router: Reroot) -> str | None:
+    """None if no root suits the faults. S then broadcasts all the same."""
+    network, source, (selector, always_relocate, root) = router.network, router.node, router.options
+    faults = Faults(network, router.known_faults)
+    if not root and (not faults.all or (faults.suit(source) and not always_relocate)):
+        root = source
+    elif not root and selector == "direct" and in_the_paper(faults.all):
+        root = direct(network, faults.routers[0], faults.routers[-1])
+    elif not root:
+        suiting = filter(faults.suit, faults.possible_roots())
+        root = min(suiting, key=lambda it: (network.distance(source, it), it.label), default=None)
+    return faults.route(source, root) if root else None
+
+
+def direct(network: Topology, first: Node, second: Node) -> Node:
     """A candidate in constant time, from the proof of the paper's lemma."""
     k = network.k
     t = ((second.label - first.label) % network.nodes + k) // (2 * k + 1)
@@ -103,10 +127,17 @@ def direct(network: Network, first: Node, second: Node) -> Node:
 class Faults:
     """What S can work out from the faults that it knows."""
 
-    def __init__(self, network: Network, faults: Sequence[FaultInfo]) -> None:
+    def __init__(self, network: Topology, faults: Sequence[FaultInfo]) -> None:
         self.network, self.all = network, faults
         self.routers = [fault.node for fault in faults if not fault.port]
         self.links = [{f.node, network.neighbour(f.node, f.port)} for f in faults if f.port]
+
+    def possible_roots(self) -> Iterable[Node]:
+        network = self.network
+        if not self.routers:
+            return map(network.node, range(network.nodes))
+        first = self.routers[0]
+        return (network.node((first.x + r, first.y + s)) for r, s in rim(network.k))
 
     def suit(self, root: Node) -> bool:
         """Whether Algorithm 1 from this root would lose no healthy router."""
@@ -126,9 +157,8 @@ class Faults:
 
     def route(self, start: Node, end: Node) -> str:
         """The ports of a shortest healthy path: x first, or y first, or else a detour."""
-        way = self.network.node(end.label - start.label)
-        across, up = "E" * way.x + "W" * -way.x, "N" * way.y + "S" * -way.y
-        for route in (across + up, up + across):
+        usual = x_then_y(self.network, start, end)
+        for route in (usual, usual[::-1]):
             node: Node | None = start
             for port in route:
                 node = node and self.beyond(node, port)
@@ -140,7 +170,7 @@ class Faults:
                 if (there := self.beyond(here, port)) and there not in routes:
                     routes[there] = routes[here] + port
                     queue.append(there)
-        return routes.get(end, across + up)
+        return routes.get(end, usual)
 
     def beyond(self, node: Node, port: str) -> Node | None:
         """The neighbour at this port, if it and the link are healthy."""

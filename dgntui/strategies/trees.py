@@ -21,6 +21,7 @@ class Trees(Router):
     """A copy down each of four trees."""
 
     promise = "every router that never fails despite three faults of any kind"
+    has_fixed_paths, branch_noun, chooses_new_source = True, "tree", False
 
     @staticmethod
     def promises(faults: Sequence[FaultInfo]) -> bool:

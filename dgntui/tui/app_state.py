@@ -108,7 +108,7 @@ class AppState:
 
     @property
     def zoom(self) -> Zoom:
-        return self.view.zoom(self.navigator.network.k)
+        return self.view.zoom(self.navigator.network)
 
     @property
     def speed(self) -> float:
@@ -147,7 +147,7 @@ class AppState:
             navigator.rows,
             self.view.branch,
             answer.paths if answer else (),
-            session.scenario.faults if session.scenario.k == navigator.network.k else None,
+            session.scenario.faults if session.scenario.network == navigator.network else None,
             step=navigator.step,
             calls=navigator.position.call,
             hides_candidates=self.view.hides_candidates,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dgntui.network.arrays import Ints
+from dgntui.network.topology import Topology
 
 HEADER_WIDTH = 4
 
@@ -30,10 +31,11 @@ class Zoom(NamedTuple):
         """Whether idle links, wrap-around stubs and axes are worth their clutter."""
         return self.rows > 2
 
-    def fits(self, k: int, width: int, height: int) -> bool:
+    def fits(self, network: Topology, width: int, height: int) -> bool:
         # Beside the routers: their own width, the stubs on the rim, and at a roomy zoom the axes.
         columns, rows = (12, 3) if self.is_roomy else (6, 1) if self.has_headers else (1, 1)
-        return 2 * k * self.columns + columns <= width and 2 * k * self.rows + rows <= height
+        x, y = network.extent
+        return 2 * x * self.columns + columns <= width and 2 * y * self.rows + rows <= height
 
     def __str__(self) -> str:
         if self.has_pixels:
@@ -43,11 +45,12 @@ class Zoom(NamedTuple):
         return "headers" if self.has_headers else "one glyph per router"
 
 
-def zooms(k: int, width: int, height: int) -> list[Zoom]:
-    """From the closest to one that shows the whole diamond in pixels."""
+def zooms(network: Topology, width: int, height: int) -> list[Zoom]:
+    """From the closest to one that shows the whole tile in pixels."""
     ladder = [Zoom(9, 4), Zoom(9, 3), Zoom(7, 3), Zoom(5, 2), Zoom(2, 1), Zoom(1, 0.5)]
-    whole = max(min(width - 3, 2 * height - 3), 1) / (2 * k)
-    while not ladder[-1].fits(k, width, height) and ladder[-1].columns > whole:
+    x, y = network.extent
+    whole = min(max(width - 3, 1) / (2 * x), max(2 * height - 3, 1) / (2 * y))
+    while not ladder[-1].fits(network, width, height) and ladder[-1].columns > whole:
         columns = ladder[-1].columns / 2
         columns = whole if columns < 1.3 * whole else columns
         ladder.append(Zoom(columns, columns / 2))
@@ -55,21 +58,21 @@ def zooms(k: int, width: int, height: int) -> list[Zoom]:
 
 
 @lru_cache(maxsize=8)
-def closest_fit(k: int, width: int, height: int) -> Zoom:
-    ladder = zooms(k, width, height)
-    return next((zoom for zoom in ladder if zoom.fits(k, width, height)), ladder[-1])
+def closest_fit(network: Topology, width: int, height: int) -> Zoom:
+    ladder = zooms(network, width, height)
+    return next((zoom for zoom in ladder if zoom.fits(network, width, height)), ladder[-1])
 
 
 @dataclass(frozen=True)
 class Camera:
-    """Looks at the plane that the diamond tiles. Points of the plane are (x, y), unwrapped."""
+    """Looks at the plane that copies of the tile fill. Its points are (x, y), unwrapped."""
 
-    k: int
+    network: Topology
     width: int
     height: int
     zoom: Zoom
     centre: tuple[float, float] = (0, 0)
-    """The middle of the diamond. It lies between routers while the diamond slides."""
+    """The middle of the tile. It lies between routers while the tile slides."""
     pan: tuple[int, int] = (0, 0)
     """From there to the middle of the screen."""
 
@@ -92,24 +95,25 @@ class Camera:
         return _rounded(self.centre[1] + self.pan[1] + (start - row) / self.zoom.rows)
 
     def inside(self, x: Ints, y: Ints) -> Ints:
-        """Whether each point is in the diamond."""
-        within: Ints = abs(x - self.centre[0]) + abs(y - self.centre[1]) <= self.k + 0.5
+        """Whether each point is in the tile."""
+        within: Ints = self.network.in_tile(x - self.centre[0], y - self.centre[1])
         return within
 
     def following(self, dx: int, dy: int) -> "Camera":
         """Pan as little as keeps in view the router that lies so far from the centre."""
 
-        def panned(pan: int, wanted: int, cells: int, pitch: float, margin: int) -> int:
+        def panned(axis: int, wanted: int, cells: int, pitch: float, margin: int) -> int:
             reach = max(int((cells - margin) / 2 / pitch), 0)  # routers in view each way
-            if reach >= self.k:
+            pan, extent = self.pan[axis], self.network.extent[axis]
+            if reach >= extent:
                 return 0
             slack = reach * 2 // 3
             pan = min(max(pan, wanted - slack), wanted + slack)
-            return min(max(pan, reach - self.k), self.k - reach)
+            return min(max(pan, reach - extent), extent - reach)
 
         across = HEADER_WIDTH + 2 if self.zoom.has_headers else 1
-        x = panned(self.pan[0], dx, self.width, self.zoom.columns, across)
-        return replace(self, pan=(x, panned(self.pan[1], dy, self.height, self.zoom.rows, 1)))
+        x = panned(0, dx, self.width, self.zoom.columns, across)
+        return replace(self, pan=(x, panned(1, dy, self.height, self.zoom.rows, 1)))
 
 
 def _rounded(value: Ints | float) -> Ints:

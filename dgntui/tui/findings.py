@@ -11,15 +11,15 @@ from dgntui.explain.overlays import Overlay
 from dgntui.explain.why import Explanation
 from dgntui.hardware.differences import Comparison
 from dgntui.network.arrays import Ints
-from dgntui.network.gaussian import Node
+from dgntui.network.topology import Node, Topology
 from dgntui.simulation.run import Run
 
 
 class OtherTrace(NamedTuple):
-    """A trace that was made elsewhere, for a network of this k."""
+    """A trace that was made elsewhere, for this network."""
 
     name: str
-    k: int
+    network: Topology
     compare: Callable[[Run], Comparison]
     options: tuple[str, ...]
     """The words of a command line that read it again."""

@@ -93,7 +93,7 @@ def _hand_over(job: Job, outcome: Any, fail: Callable[[InputError], None]) -> No
 
 def is_quick(scenario: Scenario) -> bool:
     """A user's program never is: it may not return."""
-    if not isinstance(scenario.strategy, str):
+    if not strategy_of(scenario.strategy).is_ours:
         return False
     if not strategy_of(scenario.strategy).fast:
         return scenario.k <= TINY_K

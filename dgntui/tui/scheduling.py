@@ -10,7 +10,6 @@ from dgntui.explain.analysis import Analysis, analyse, blank_analysis
 from dgntui.explain.why import Explanation, explain
 from dgntui.hardware.differences import Comparison
 from dgntui.inputs.errors import InputError
-from dgntui.network.ports import Port
 from dgntui.network.tree import NO_PORT
 from dgntui.simulation.repeatability import unrepeatable
 from dgntui.simulation.run import check_repeatable
@@ -24,7 +23,7 @@ def next_job(state: AppState) -> Job | None:
     if job := state.jobs.next_waiting():
         return job
     if state.session.stale:
-        return _run(state) if state.jobs.is_free("run") else None
+        return _run(state) if all(map(state.jobs.is_free, ("run", "program"))) else None
     if state.session.analysis.is_blank:
         return None
     due = (find(state) for find in (_lines, _comparison, _explanation, _advice, _repeat))
@@ -41,7 +40,8 @@ def _run(state: AppState) -> Job:
 
     job = Job(partial(analyse, scenario, session.breakpoint_lines), adopt, is_quick(scenario))
     if not strategy_of(scenario.strategy).fast:
-        job.is_wanted = lambda: session.scenario == scenario
+        # Programs take turns, so one that never returns must make way for its own new text.
+        job.is_wanted = lambda: session.scenario == scenario and state.jobs.is_free("program")
         job.fail = lambda error: adopt(blank_analysis(scenario, error))
     return job
 
@@ -69,23 +69,26 @@ def _explanation(state: AppState) -> Job | None:
     def keep(answer: Explanation) -> None:
         findings.explanation = node, answer
 
-    return Job(partial(explain, run, node), keep, run.k <= 20 or is_quick(run.scenario))
+    def fail(error: InputError) -> None:
+        keep(Explanation(str(error)))
+
+    return Job(partial(explain, run, node), keep, is_quick(run.scenario), fail=fail)
 
 
 def _advice(state: AppState) -> Job | None:
     findings, run = state.findings, state.session.analysis.run
-    if findings.advice or run.success:
+    if findings.advice or run.success or state.session.analysis.error:
         return None
 
     def keep(advice: Advice) -> None:
         findings.advice = advice
 
-    return Job(partial(advise, run), keep, run.k <= TINY_K, "advice")
+    return Job(partial(advise, run), keep, run.k <= TINY_K and is_quick(run.scenario), "advice")
 
 
 def _repeat(state: AppState) -> Job | None:
     findings, analysis = state.findings, state.session.analysis
-    if findings.is_repeated or analysis.error or isinstance(analysis.scenario.strategy, str):
+    if findings.is_repeated or analysis.error or strategy_of(analysis.scenario.strategy).is_ours:
         return None
 
     def tell(notice: str | None) -> None:
@@ -104,12 +107,13 @@ def _repeat(state: AppState) -> Job | None:
 
 def _comparison(state: AppState) -> Job | None:
     findings, run, other = state.findings, state.session.analysis.run, state.other_trace
-    if not other or other.k != run.k or findings.comparison is not None:
+    if not other or other.network != run.network or findings.comparison is not None:
         return None
 
     def keep(comparison: Comparison) -> None:
         named = comparison.port != NO_PORT
-        links = comparison.sender[named].astype(np.int64) * len(Port) + comparison.port[named]
+        senders = comparison.sender[named].astype(np.int64)
+        links = senders * run.network.degree + comparison.port[named]
         findings.comparison, findings.disputed = comparison, np.unique(links)
         is_first, state.view.difference = state.view.difference == 0, None
         if is_first and findings is state.findings and not comparison.equal:

@@ -5,6 +5,7 @@ from enum import Enum
 
 from dgntui.explain.scene import LinkState, RouterState
 from dgntui.network.ports import Port
+from dgntui.network.topology import Topology
 from dgntui.tui.camera import Zoom, closest_fit
 
 SPEEDS = tuple(2.0**power for power in range(-1, 11))
@@ -46,16 +47,16 @@ class ViewState:
     """The index of the difference from another trace that is shown."""
     grid_size: tuple[int, int] = (56, 21)
     drawn: Drawn = field(default_factory=Drawn)
-    _zoom: tuple[int, Zoom | None] = (0, None)
+    _zoom: tuple[Topology | None, Zoom | None] = (None, None)
     _speed: tuple[int, float] = (0, 0)
 
-    def zoom(self, k: int) -> Zoom:
+    def zoom(self, network: Topology) -> Zoom:
         """Unless another has been set, the closest that fits, which follows the terminal's size."""
         chosen_at, zoom = self._zoom
-        return zoom if zoom and chosen_at == k else closest_fit(k, *self.grid_size)
+        return zoom if zoom and chosen_at == network else closest_fit(network, *self.grid_size)
 
-    def set_zoom(self, k: int, zoom: Zoom) -> None:
-        self._zoom = k, None if zoom == closest_fit(k, *self.grid_size) else zoom
+    def set_zoom(self, network: Topology, zoom: Zoom) -> None:
+        self._zoom = network, None if zoom == closest_fit(network, *self.grid_size) else zoom
 
     def speed(self, k: int) -> float:
         """Unless it has been set, 2k steps take about six seconds."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, cycle, islice, repeat
 from typing import Any, ClassVar, NamedTuple
 
 from dgntui.simulation.run import check_repeatable, run_program
@@ -65,7 +65,7 @@ def review_failure(claim: Claim, failure: Judgement, replayers: Replayers | None
     """A failure is a counterexample only if it fails again, here and in a fresh process."""
     scenario = failure.scenario
     found = claim.counterexample(scenario)
-    replays = replayers.replay([[scenario]] * 2) if replayers and found else None
+    replays = replayers.replay(repeat([scenario]), as_it_is=True) if replayers and found else None
     fresh = [claim.judged(scenario, replay.play) for (replay,) in replays or ()]
     if not found or (fresh and not any(each.reason for each in fresh)):
         where = "in a fresh process" if found else "when it was run again"
@@ -85,7 +85,8 @@ def review_spread(spread: list[tuple[Claim, Judgement]], replayers: Replayers | 
     _, first = spread[0]
     if notice := check_repeatable(run_program(first.scenario, printer=len)[0]):
         return Review(notices=(notice,))
-    name, shares = name_of(first.scenario.strategy), [spread[::2], [spread[0], *spread[1::2]]]
+    name, halves = name_of(first.scenario.strategy), [spread[::2], [spread[0], *spread[1::2]]]
+    shares = list(islice(cycle(halves), len(replayers)))
     replays = replayers.replay([[each.scenario for _, each in share] for share in shares])
     if replays is None:
         notice = f"{name} could not be run in a fresh process, to see that no run changes the next"
@@ -99,7 +100,9 @@ def review_spread(spread: list[tuple[Claim, Judgement]], replayers: Replayers | 
     if differing:
         claim, fresh = min(differing, key=lambda pair: (not pair[1].reason, _size(pair[1])))
         notice = f"{_differs(fresh.scenario, 'in a fresh process')}. {_ADVICE}"
-        return Review(claim.as_counterexample(fresh) if fresh.reason else None, (notice,))
+        # A class may differ there only by what the user has set on it here.
+        fails = fresh.reason and not isinstance(fresh.scenario.strategy, type)
+        return Review(claim.as_counterexample(fresh) if fails else None, (notice,))
     return Review(notices=tuple(_outside_state(name, replays)))
 
 

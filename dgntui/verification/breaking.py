@@ -1,7 +1,6 @@
 """The search for the fewest faults that defeat a scenario's strategy."""
 
 from collections.abc import Generator, Iterator
-from contextlib import closing, nullcontext
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
 from dgntui.verification.answer import Review, review_failure
 from dgntui.verification.claim import Claim, Counterexample, Judgement
-from dgntui.verification.replay import Replayers
+from dgntui.verification.replay import replayers_for
 from dgntui.verification.search import Part, runs_for
 from dgntui.verification.space import Size
 from dgntui.verification.timings import EndlessError
@@ -116,19 +115,18 @@ def break_it(scenario: Scenario) -> Generator[Breaking, None, None]:
 
 
 def _reviewed(claim: Claim, failure: Judgement) -> Review:
-    choice = claim.scenario.strategy
-    with nullcontext() if isinstance(choice, str) else closing(Replayers(choice)) as replayers:
+    with replayers_for(claim.scenario.strategy) as replayers:
         return review_failure(claim, failure, replayers)
 
 
 def _parts(claim: Claim) -> Iterator[Part]:
-    k = claim.scenario.k
-    runs, steps = runs_for(_ROUTERS_A_SIZE, k), k + 4  # a first guess at the steps of a run
+    network = claim.scenario.network
+    runs, steps = runs_for(_ROUTERS_A_SIZE, network), network.k + 4  # a guess at a run's steps
     for count in _COUNTS:
         mixes = combinations_with_replacement(range(_KINDS), count)
         for kinds in mixes if count <= _MOST_MIXED else ([kind] * count for kind in range(_KINDS)):
             a, b, c, d = map(kinds.count, range(_KINDS))
-            size = Size(k, a, b, c, d, timed_links=True)
+            size = Size(network, a, b, c, d, timed_links=True)
             part = Part(claim, size, timings=steps**size.changes >> d)
             if part.work * max(count, 1) > runs:  # single faults get the most patience
                 yield Part(claim, size).sampled(max(runs // _SAMPLED_SHARE, 3))

@@ -15,7 +15,6 @@ from dgntui.engine.loop import execute
 from dgntui.inputs.errors import InputError, counted, quoted
 from dgntui.inputs.limits import MAX_PROGRAM_K, MAX_STEP
 from dgntui.inputs.spelling import squeezed
-from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import FaultLike
 from dgntui.simulation.guarantee import owed
@@ -162,7 +161,7 @@ class Claim:
     def judged(self, scenario: Scenario, play: Play) -> Judgement:
         missed, cursor = self._missed(scenario, play.unreached), None
         if len(missed):
-            cursor = missed.item(lattice.norm(scenario.k, missed - scenario.source.label).argmin())
+            cursor = missed.item(scenario.network.hops(scenario.source.label, missed).argmin())
         late = self.deadline is not None and play.delivered_at > self.deadline
         reason = ERROR if play.error else MISSED if len(missed) else LATE if late else None
         return Judgement(scenario, reason, len(missed), cursor, play._replace(unreached=()))
@@ -220,7 +219,7 @@ class Claim:
             return _NONE
         faults = [fault for fault in scenario.faults if fault.is_permanent or not self.eventually]
         labels = np.asarray(unreached)
-        missed: Ints = labels[owed(scenario.k, scenario.source.label, faults)[labels]]
+        missed: Ints = labels[owed(scenario, faults)[labels]]
         return missed
 
 

@@ -4,7 +4,7 @@ from collections import deque
 from typing import Any
 
 from dgntui.inputs.options import Counts, as_warnings, read_jobs
-from dgntui.network.gaussian import NodeLike
+from dgntui.network.topology import NodeLike
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice
 from dgntui.verification.answer import Verification
 from dgntui.verification.question import read_question

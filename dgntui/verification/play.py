@@ -10,7 +10,7 @@ from dgntui.engine.errors import is_past_a_limit
 from dgntui.engine.loop import Execution
 from dgntui.engine.router import Router
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE
-from dgntui.network.gaussian import Node
+from dgntui.network.topology import Node
 from dgntui.simulation.scenario import Scenario, unhealthy
 
 

@@ -9,8 +9,9 @@ from typing import Any
 from dgntui.inputs.errors import InputError, Notify, blame, counted, within
 from dgntui.inputs.limits import MAX_PLAYED_K, MAX_STEP
 from dgntui.inputs.options import FAULT_COUNTS, LIMIT, SEED, choice, count, counts, read_options
-from dgntui.network.gaussian import Network, NodeLike, resolve
+from dgntui.network.gaussian import Network
 from dgntui.network.selection import SELECTORS
+from dgntui.network.topology import NodeLike
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, checked_strategy
 from dgntui.strategies.idle_options import note_idle_options
@@ -74,7 +75,7 @@ class Question:
     def sizes(self, notify: Notify) -> list[Size]:
         """Fewest faults first, and then smallest k. Of equals, routers come before the rest."""
         lists = (
-            self.k,
+            list(map(Network, self.k)),
             self.failures,
             self.link_failures,
             self.late_failures,
@@ -82,8 +83,8 @@ class Question:
         )
         if prod(map(len, lists)) > MAX_SIZES:
             raise InputError(f"these lists make over {MAX_SIZES:,} combinations; shorten them")
-        sizes = [Size(k, a, b, c, d, self.timed_links) for k, a, b, c, d in product(*lists)]
-        sizes.sort(key=lambda size: (size.faults, size.k, size[4:0:-1]))
+        sizes = [Size(n, a, b, c, d, self.timed_links) for n, a, b, c, d in product(*lists)]
+        sizes.sort(key=lambda size: (size.faults, size.network.k, size[4:0:-1]))
         if unfit := [size for size in sizes if not size.placements]:
             if len(unfit) == len(sizes):
                 raise InputError(f"there is no scenario to try: there is no room for {unfit[0]}")
@@ -99,7 +100,7 @@ def read_question(
     fields = read_options(given, _READERS, _FLAGS, name_of)
     question = Question(**fields)
     with blame(name_of("source")):
-        resolve(Network(min(question.k)), question.source, within("--source", notify))
+        Network(min(question.k)).resolve(question.source, within("--source", notify))
     note_idle_options(fields, [question.strategy], notify)
     if "seed" in fields and "samples" not in fields:
         notify("--seed has no effect without --samples")

@@ -5,17 +5,21 @@ import pickle
 import signal
 import subprocess
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from dataclasses import replace
 from typing import Any
 
+from dgntui.engine.module_state import Snapshot, constants_of, instructions_of
+from dgntui.engine.turns import before_its_first_run, turn_of
 from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import DEFAULT, StrategyChoice
+from dgntui.strategies.catalog import DEFAULT, StrategyChoice, strategy_of
 from dgntui.verification.replay_process import Replay
 
 _HASH_SEEDS = ("1", "29")
 """Under these, a set of ports is gone through in opposite orders. One must differ from ours."""
+_MORE_SEEDS = ("2", "3", "4", "5", "6")
+"""For a program that has other sets of words."""
 
 _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
@@ -26,18 +30,29 @@ _INSIDE = "DGNTUI_REPLAYING"
 
 
 class Replayers:
-    """Two processes, which start while the search goes on. A class is sent as it is by now."""
+    """Fresh processes, which start while the search goes on."""
 
     def __init__(self, choice: StrategyChoice) -> None:
-        self._programs = [] if _INSIDE in os.environ else _pickled(choice)
-        self._processes = [_started(seed) for seed in _HASH_SEEDS] if self._programs else []
+        self._choice = choice
+        self._unused = [] if _INSIDE in os.environ else _as_it_began(choice)
+        more = _MORE_SEEDS if _has_sets_of_words(strategy_of(choice).program) else ()
+        self._processes = [_started(seed) for seed in _HASH_SEEDS + more] if self._unused else []
         for process in self._processes:
             _send(process, sys.path)
 
-    def replay(self, shares: Sequence[Sequence[Scenario]]) -> list[list[Replay]] | None:
-        """For each process, what came of its share. None if the program could not be run there."""
+    def __len__(self) -> int:
+        return max(len(self._processes), 1)
+
+    def replay(
+        self, shares: Iterable[Sequence[Scenario]], *, as_it_is: bool = False
+    ) -> list[list[Replay]] | None:
+        """For each process, what came of its share. None if the program could not be run there.
+
+        A class goes as it began, unless it is to go `as_it_is`, with what the user has set on it.
+        """
+        programs = _pickled(self._choice)[::-1] if as_it_is else self._unused
         for process, share in zip(self._processes, shares, strict=False):
-            _send(process, (self._programs, [replace(each, strategy=DEFAULT) for each in share]))
+            _send(process, (programs, [replace(each, strategy=DEFAULT) for each in share]))
         answers = [process.communicate()[0] for process in self._processes]
         return list(map(pickle.loads, answers)) if answers and all(answers) else None
 
@@ -48,6 +63,11 @@ class Replayers:
                     os.killpg(process.pid, signal.SIGKILL)
             with suppress(BrokenPipeError), process:
                 process.kill()
+
+
+def replayers_for(choice: StrategyChoice) -> AbstractContextManager[Replayers | None]:
+    """None for ours. The tests replay those, which spares each user the wait."""
+    return nullcontext() if strategy_of(choice).is_ours else closing(Replayers(choice))
 
 
 def _started(hash_seed: str) -> "subprocess.Popen[bytes]":
@@ -66,6 +86,26 @@ def _send(process: "subprocess.Popen[bytes]", message: Any) -> None:
     with suppress(BrokenPipeError):
         pickle.dump(message, process.stdin)
         process.stdin.flush()
+
+
+def _has_sets_of_words(program: type) -> bool:
+    written = [each.argval for each in instructions_of(program)]
+    sets = (s for s in (*constants_of(program), *written) if isinstance(s, set | frozenset))
+    is_built = any(each.opname == "BUILD_SET" and each.arg for each in instructions_of(program))
+    return is_built or any(isinstance(item, str) for each in sets for item in each)
+
+
+def _as_it_began(choice: StrategyChoice) -> list[bytes]:
+    """A class of a script or a notebook cannot be imported anew, and may have filled its caches."""
+    if not (isinstance(choice, type) and (first := before_its_first_run(choice))):
+        return _pickled(choice)
+    with turn_of(choice):
+        now = Snapshot(choice)
+        try:
+            first.restore(rebinding=False)
+            return _pickled(choice)
+        finally:
+            now.restore()
 
 
 def _pickled(choice: StrategyChoice) -> list[bytes]:

@@ -11,9 +11,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from dgntui.engine.loop import Observer, execute, seconds_for
-from dgntui.engine.module_state import restorer
+from dgntui.engine.module_state import Snapshot, import_early
 from dgntui.engine.observation import Observed
 from dgntui.engine.router import Router
+from dgntui.engine.turns import turn_of
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import strategy_of
 from dgntui.verification.play import Play, play_of
@@ -37,6 +38,8 @@ def main() -> None:
     os.dup2(2, 1)  # whatever the program prints goes nowhere
     _die_after(_PATIENCE_SECONDS)
     program = _loaded(programs)
+    with turn_of(program):
+        import_early(program)
     _die_after(0)
     replays = [
         _apart(partial(_replay, program, scenario, number < _MOST_ISOLATED))
@@ -76,15 +79,17 @@ def _replay(program: type[Router], scenario: Scenario, isolating: bool) -> Repla
         return play_of(program, scenario, execute(program, scenario, observer, printer=len))
 
     def isolated(router: Router, handler: str, *arguments: Any) -> None:
-        restore()
+        for repair in repairs:
+            repair()
         getattr(router, handler)(*arguments)
 
     _die_after(_PATIENCE_SECONDS + 4 * int(seconds_for(scenario.limit or 0)))
     isolating &= scenario.network.nodes <= _LARGEST_ISOLATED
-    restore, chance = restorer(program) if isolating else bool, random.getstate()
+    before, chance = Snapshot(program) if isolating else None, random.getstate()
     plain = play()
     drawn = None if random.getstate() == chance else random.random()
-    alone = play(partial(Observed, around=isolated)) if not plain.error and restore() else plain
+    repairs = before.repairs() if before and not plain.error else []
+    alone = play(partial(Observed, around=isolated)) if repairs else plain
     return Replay(plain, alone.digest != plain.digest, drawn)
 
 

@@ -74,7 +74,8 @@ def _show_sizes(page: Page, search: Search) -> None:
         sample = " sampled" * (search.parts[size].samples is not None)
         rows.append(
             [
-                *(str(size[i]) for i in (*kinds, 0)),
+                *(str(size[i]) for i in kinds),
+                str(size.network.k),
                 f"{tally.scenarios:,}{sample}",
                 verdict(f"{tally.failed:,}", good=not tally.failed),
                 f"{tally.slowest.play.delivered_at:,}",

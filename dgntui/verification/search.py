@@ -1,7 +1,7 @@
 """Holding a strategy to its claim in every scenario of some sizes, or in a sample of them."""
 
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import closing, nullcontext
+from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
 from math import log10
@@ -9,7 +9,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from dgntui.inputs.errors import InputError, Notify, ignore
-from dgntui.network import lattice
+from dgntui.network.topology import Topology
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
 from dgntui.verification.answer import (
@@ -24,7 +24,7 @@ from dgntui.verification.answer import (
 )
 from dgntui.verification.claim import Claim, Judgement, place
 from dgntui.verification.question import MAX_SCENARIOS, Question
-from dgntui.verification.replay import Replayers
+from dgntui.verification.replay import replayers_for
 from dgntui.verification.space import Sites, Size
 from dgntui.verification.timings import EndlessError, Orders, guess_timings, timings_under
 from dgntui.workers.parallel import ordered_map
@@ -114,13 +114,13 @@ class Part(NamedTuple):
             if isinstance(item, Sites):
                 yield from timings(item)
             else:  # each sample has a seed of its own, so the number of jobs changes nothing
-                rng = Random(f"{self.seed} {tuple(self.size)} {item}")
+                rng = Random(f"{self.seed} {(self.size.network.k, *self.size[1:])} {item}")
                 yield [timings(self.size.draw(rng)).draw(rng)]
 
 
-def runs_for(routers: int, k: int) -> int:
-    """How many runs at this k cost as much as so many routers."""
-    return max(routers // (lattice.size(k) + _ROUTERS_A_RUN), 1)
+def runs_for(routers: int, network: Topology) -> int:
+    """How many runs on this network cost as much as so many routers."""
+    return max(routers // (network.nodes + _ROUTERS_A_RUN), 1)
 
 
 class _Task(NamedTuple):
@@ -152,7 +152,7 @@ class Search:
     def __init__(self, question: Question, notify: Notify = ignore) -> None:
         self.question, self._notify = question, notify
         claims = {k: question.claim(k) for k in question.k}
-        parts = [Part(claims[size.k], size, seed=question.seed) for size in question.sizes(notify)]
+        parts = [Part(claims[s.network.k], s, seed=question.seed) for s in question.sizes(notify)]
         parts = _shared(parts, question.samples) if question.samples else _whole(parts)
         self.parts = {part.size: part for part in parts}
         self.work = sum(part.work for part in parts)
@@ -161,10 +161,7 @@ class Search:
 
     def steps(self, jobs: int = 1, scheduler: Any = None) -> Generator[int, None, None]:
         """Do the work, and after each piece yield how much of it that was."""
-        # The tests replay our own programs, which spares each user the wait.
-        choice = self.question.strategy
-        fresh = nullcontext() if isinstance(choice, str) else closing(Replayers(choice))
-        with fresh as replayers:
+        with replayers_for(self.question.strategy) as replayers:
             results = ordered_map(_run_task, self._tasks(), jobs, scheduler, notify=self._notify)
             with closing(results):
                 for size, work, tally in results:
@@ -227,7 +224,7 @@ class Search:
     def _spread(self) -> list[tuple[Claim, Judgement]]:
         """The costliest scenario, and some of each size, the last sizes first."""
         assert self.total.costliest, "a search has a scenario"
-        most = min(_SPREAD, runs_for(_ROUTERS_A_TASK, max(self.question.k)))
+        most = min(_SPREAD, *(runs_for(_ROUTERS_A_TASK, size.network) for size in self.parts))
         share = max(most // len(self.tallies), 1)
         some = [each for tally in self.tallies.values() for each in _thinned(tally.spread, share)]
         spread = [self.total.costliest, *reversed(_thinned(some, most))]
@@ -235,7 +232,8 @@ class Search:
 
     def _tasks(self) -> Iterator[_Task]:
         for part in self.parts.values():
-            items, length = part.items(), runs_for(_ROUTERS_A_TASK // part.timings, part.size.k)
+            items = part.items()
+            length = runs_for(_ROUTERS_A_TASK // part.timings, part.size.network)
             while some := list(islice(items, length)):
                 yield _Task(part, some, self.question.keep_going)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dgntui.inputs.errors import counted
 from dgntui.inputs.limits import MAX_FAULTS
-from dgntui.network import lattice
+from dgntui.network.topology import Topology
 
 
 class Sites(NamedTuple):
@@ -22,7 +22,7 @@ class Sites(NamedTuple):
 class Size(NamedTuple):
     """A network, and how many faults of each kind are put on it."""
 
-    k: int
+    network: Topology
     failures: int = 0
     link_failures: int = 0
     late_failures: int = 0
@@ -33,7 +33,7 @@ class Size(NamedTuple):
     def __str__(self) -> str:
         nouns = ("faulty router", "failed link", "late fault", "transient fault")
         kinds = [counted(n, noun) for n, noun in zip(self[1:5], nouns, strict=True) if n]
-        return f"{' and '.join(kinds) or 'no faults'} at k={self.k}"
+        return f"{' and '.join(kinds) or 'no faults'} at k={self.network.k}"
 
     @property
     def faults(self) -> int:
@@ -71,8 +71,8 @@ class Size(NamedTuple):
         return Sites(tuple(sorted(lasting)), tuple(late), tuple(rest[: self.transient_failures]))
 
     def _pools(self) -> tuple[range, range, range]:
-        n = lattice.size(self.k)
-        routers, links = range(n - 1), range(n - 1, 3 * n - 1)
+        routers = range(self.network.nodes - 1)
+        links = range(routers.stop, routers.stop + self.network.links)
         return routers, links, range(links.stop) if self.timed_links else routers
 
 

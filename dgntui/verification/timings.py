@@ -8,9 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from dgntui.inputs.limits import MAX_STEP
-from dgntui.network import lattice
 from dgntui.network.faults import Fault, Window, resolve_fault
-from dgntui.network.ports import Port
 from dgntui.simulation.scenario import Scenario
 from dgntui.verification.claim import Claim, Judgement
 from dgntui.verification.space import Sites, Size
@@ -28,9 +26,10 @@ class EndlessError(Exception):
 
 def _fault_at(scenario: Scenario, site: int) -> Fault | int:
     """A router is given by its label, which is the quickest for a Scenario to read."""
-    if (link := site - (lattice.size(scenario.k) - 1)) < 0:
+    if (link := site - (scenario.network.nodes - 1)) < 0:
         return site + (site >= scenario.source.label)
-    return Fault(scenario.network.node(link // 2), Port.E if link % 2 else Port.N)
+    label, port = scenario.network.link(link)
+    return Fault(scenario.network.node(label), port)
 
 
 class Timing(NamedTuple):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest, chisquare
 
+from dgntui import Network
 from dgntui.batches.batch import Batch
 from dgntui.batches.placement import MODES, FaultCounts
 from dgntui.batches.rows import summarise
@@ -21,7 +22,8 @@ def rows(**options):
 def draws(k, failures, mode, count=3000):
     rng, nodes = random.Random(0), {reference.label(k, n): n for n in reference.diamond(k)}
     return [
-        [nodes[f] for f in FaultCounts(k, failures).place(rng, mode).routers] for _ in range(count)
+        [nodes[f] for f in FaultCounts(Network(k), failures).place(rng, mode).routers]
+        for _ in range(count)
     ]
 
 
@@ -53,7 +55,7 @@ def test_a_mode_can_be_filled_to_the_brim(mode):
 
 
 def test_links_and_late_faults_are_distinct_and_late_ones_start_within_k_steps():
-    routers, links, late = FaultCounts(2, 4, 26, 8).place(random.Random(0), "random")
+    routers, links, late = FaultCounts(Network(2), 4, 26, 8).place(random.Random(0), "random")
     assert sorted([*routers, *(label for label, _ in late)]) == list(range(1, 13))
     assert (len(set(links)), {step for _, step in late}) == (26, {1, 2})
 

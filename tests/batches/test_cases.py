@@ -8,8 +8,9 @@ import pytest
 
 from dgntui import InputError
 from dgntui.inputs.fault_lists import split_faults
+from tests.commands import ROOT
 
-CLEAN = (Path(__file__).parent / "samples/cases.csv").read_text(encoding="utf-8")
+CLEAN = (ROOT / "tests/files/samples/cases.csv").read_text(encoding="utf-8")
 ROWS = list(csv.reader(io.StringIO(CLEAN)))
 
 

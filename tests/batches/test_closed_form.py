@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from dgntui import Scenario
+from dgntui import Network, Scenario
 from dgntui.batches import closed_form
 from dgntui.batches.measures import Measures
 from dgntui.batches.placement import MODES, FaultCounts
@@ -40,7 +40,7 @@ def test_so_are_seeded_choices_in_every_mode(k, trials, selector):
     rng = random.Random(k)
     for mode in MODES:
         for count in (1, 2, 3, 4):
-            sets = [FaultCounts(k, count).place(rng, mode).routers for _ in range(trials)]
+            sets = [FaultCounts(Network(k), count).place(rng, mode).routers for _ in range(trials)]
             assert_same_choices(k, sets, selector)
 
 
@@ -48,7 +48,9 @@ def test_so_are_seeded_choices_in_every_mode(k, trials, selector):
 @pytest.mark.parametrize(("k", "count"), [(1, 0), (1, 3), (1, 4), (2, 4), (3, 2), (4, 9), (6, 20)])
 def test_counted_losses_equal_played_ones(k, count, strategy):
     rng = random.Random(count)
-    sets = [FaultCounts(k, count).place(rng, mode).routers for mode in MODES for _ in range(30)]
+    sets = [
+        FaultCounts(Network(k), count).place(rng, mode).routers for mode in MODES for _ in range(30)
+    ]
     faults = np.array(sets, np.int64)
     roots = closed_form.new_sources(k, faults, "paper", False) * (strategy == "reroot")
     played = Measures.of(simulate_hops(Scenario(k, f, strategy=strategy)) for f in sets)

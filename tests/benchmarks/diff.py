@@ -26,7 +26,7 @@ def written(folder, name, scenario):
             write_trace(file, played.trace, path.suffix)
 
     def work():
-        assert compare(played, read_recording(path, played.k, options, ignore), options).equal
+        assert compare(played, read_recording(path, played.network, options, ignore), options).equal
 
     return path, work, played.messages
 

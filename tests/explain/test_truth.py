@@ -187,7 +187,7 @@ def test_under_every_small_set_of_faults_from_every_source(check, strategy):
 
 
 def test_a_path_that_is_always_y_first_is_caught(monkeypatch):
-    monkeypatch.setattr(tree, "path", lambda k, root, node: lattice.route(k, node, root)[::-1])
+    monkeypatch.setattr(tree, "path", lambda network, root, node: network.path(node, root)[::-1])
     with pytest.raises(AssertionError):
         list(map(check_why, every("reroot", 3, 1, [(0, 0)])))
 
@@ -221,7 +221,11 @@ def test_following_a_hint_works(strategy):
         if other:
             assert simulate(replace(scenario, strategy=other)).success
         if mend:
-            kept = [f for f in scenario.faults if f.sites(case.k) != mend.sites(case.k)]
+            kept = [
+                f
+                for f in scenario.faults
+                if f.sites(scenario.network) != mend.sites(scenario.network)
+            ]
             assert simulate(replace(scenario, faults=kept)).success
         given |= {other, mend and "mend"}
     assert "adaptive" in given

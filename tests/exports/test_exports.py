@@ -210,8 +210,8 @@ def test_a_lost_relocation_ends_at_the_failed_link(k):
         [[-1, 0], [-2, 0]],
         [[-2, 0], [-2.5, 0]],
     ]
-    drawn = {"source S", "new source NS", "faulty", "cut off", "failed link"}
-    assert legend_of(figure) - {"relayed it"} == {*drawn, "the message's way to NS"}
+    drawn = {"the source", "new source", "faulty", "cut off", "failed link"}
+    assert legend_of(figure) - {"relayed it"} == {*drawn, "the way so far"}
 
 
 def test_a_legend_names_only_the_branches_and_phases_of_its_step():

@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from dgntui import Scenario, simulate
+from dgntui import Network, Scenario, simulate
 from dgntui.hardware.diff import compare
 from dgntui.hardware.differences import Kind
 from dgntui.hardware.reading import read_recording
@@ -218,7 +218,7 @@ def test_every_planted_difference_is_listed_in_step_order(seed):
             planted.append((row["step"], row["sender"], "NSEW".index(row["port"]), kind))
     write(rng.sample(table, len(table)))
     run, options = simulate(Scenario(3, ["0,2", "-1,-1"])), DiffOptions()
-    recording = read_recording(Path("t.csv"), 3, options, ignore)
+    recording = read_recording(Path("t.csv"), Network(3), options, ignore)
     found = compare(run, recording, options)
     assert [difference[:4] for difference in found] == sorted(planted)
     assert all(run.trace.sender[d.row] == d.sender for d in found if d.kind is not Kind.EXTRA)

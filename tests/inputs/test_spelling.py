@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 from dgntui import InputError, Network, Node
 from dgntui.inputs.spelling import parse_integer, parse_truth
 from dgntui.network.faults import distinct, resolve_fault
-from dgntui.network.gaussian import resolve
 
 NETWORK = Network(3)
 
@@ -34,7 +33,7 @@ def test_a_doubtful_node_is_refused(text):
 def test_only_a_wrapped_node_gets_a_notice():
     notices = []
     for text in ("2,1", "#24", "3,1", "25"):
-        resolve(NETWORK, text, notices.append)
+        NETWORK.resolve(text, notices.append)
     assert notices == [
         "(3,1) lies outside the k=3 diamond and wraps to (0,-3), #13",
         "#25 lies outside the k=3 diamond and wraps to (0,0), #0",

@@ -5,7 +5,7 @@ import pytest
 
 from dgntui import InputError, Network, Node
 from dgntui.network import lattice, tree
-from dgntui.network.header import Consume, Header, Send, algorithm_1
+from dgntui.network.algorithm_1 import Consume, Header, Send, algorithm_1
 from dgntui.network.ports import Port
 from tests import reference
 

@@ -47,7 +47,7 @@ def test_every_trial_is_held_to_the_closed_form_if_all_are_played():
 @pytest.mark.exhaustive
 def test_it_fails_when_algorithm_1_forwards_nothing():
     script = (
-        "import sys; from dgntui.network.header import OUT_MASK;"
+        "import sys; from dgntui.network.algorithm_1 import OUT_MASK;"
         "OUT_MASK.update(dict.fromkeys(OUT_MASK, 0)); from dgntui.cli.app import main;"
         "sys.exit(main('reproduce --trials 100 --format json'.split()))"
     )

@@ -49,7 +49,7 @@ def test_owed_routers_are_those_with_a_path_that_never_fails():
         routers = {o.node for o in outages if not o.port}
         paths = reference.search(k, source, routers, {(o.node, o.port) for o in outages})
         scenario = Scenario(k, map(str, outages), source=source)
-        found = owed(k, scenario.source.label, scenario.faults).nonzero()[0].tolist()
+        found = owed(scenario, scenario.faults).nonzero()[0].tolist()
         assert found == sorted(reference.label(k, node) for node in paths)
         stranded += len(paths) + len(routers) < len(reference.diamond(k))
     assert stranded > 10

@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 import numpy as np
 import pytest
 
-from dgntui import Scenario, simulate
+from dgntui import Network, Scenario, simulate
 from dgntui.network import lattice
 from dgntui.network.candidates import candidates, pair_counts
 from dgntui.network.selection import algorithm_3, algorithm_4, select_direct
@@ -16,7 +16,7 @@ from tests import reference
 
 
 def candidate_labels(k, faults):
-    return candidates(k, Scenario(k, faults, source=24).faults).tolist()
+    return candidates(Network(k), Scenario(k, faults, source=24).faults).tolist()
 
 
 def test_the_papers_candidates_and_its_counterexample():

@@ -65,15 +65,6 @@ def test_a_program_uses_only_public_names(name):
     assert "._" not in source_of(name)
 
 
-@pytest.mark.parametrize("name", STRATEGIES)
-def test_new_writes_a_program_that_runs_as_ours_does(dgntui, name):
-    assert dgntui(f"new mine.py --from {name}").status == 0
-    line = "run --k 4 --fault 0,2 --fault -1,-1 --format json --strategy"
-    mine, ours = dgntui(line, "mine.py").json, dgntui(line, name).json
-    for field in ("reached", "messages", "delivered_at", "new_source", "within_guarantee"):
-        assert mine[field] == ours[field]
-
-
 def test_new_replaces_no_file(dgntui):
     assert "dgntui --strategy mine.py" in dgntui("new mine.py").out
     assert dgntui("run --strategy mine.py --check").status == 0

@@ -8,7 +8,7 @@ from textual import events
 from textual.keys import _character_to_key, key_to_character
 from textual.pilot import Pilot
 
-from dgntui import Scenario
+from dgntui import Network, Scenario
 from dgntui.cli.app import main
 from dgntui.cli.debug import read_other_trace
 from dgntui.debugger.bookmark import Bookmark
@@ -39,7 +39,7 @@ def other_trace(change=lambda text: text):
     assert main(["run", "--k", "3", "--trace", "theirs.csv", "--out", "run.txt"]) == 0
     Path("theirs.csv").write_text(change(Path("theirs.csv").read_text()))
     values = dict.fromkeys(["untimed", "clock", "patterns", "ignored"])
-    return read_other_trace(values | {"against": "theirs.csv"}, 3, ignore)
+    return read_other_trace(values | {"against": "theirs.csv"}, Network(3), ignore)
 
 
 def gallery_program(name, old="", new=""):

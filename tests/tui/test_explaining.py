@@ -6,6 +6,7 @@ import pytest
 from textual import events
 
 from dgntui.debugger.examples import EXAMPLES
+from dgntui.explain.legend import ROUTER_WORDS
 from dgntui.explain.scene import RouterState
 from dgntui.tui.grid.looks import ROUTERS
 from tests import reference
@@ -65,9 +66,10 @@ async def test_the_legend_lists_the_glyphs_on_the_grid_and_no_other(faults):
         while True:
             legend = user.sidebar.partition("Legend")[2].partition("Algorithm")[0]
             grid = "\n".join(line[:56] for line in user.lines[1:-3])
-            for look in map(ROUTERS.get, plain):
+            for state in plain:
+                look, words = ROUTERS[state], ROUTER_WORDS[state]
                 is_drawn = bool(re.search(rf"(?<!N){re.escape(look.wide.strip())}", grid))
-                assert (f"{look.wide.strip()} {look.legend}" in legend) == is_drawn, user.text
+                assert (f"{look.wide.strip()} {words}" in legend) == is_drawn, user.text
             assert ("quadrant north south east west" in legend) == bool(re.search("[01]{4}", grid))
             if user.app.state.navigator.at_end:
                 break

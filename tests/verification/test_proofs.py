@@ -5,12 +5,13 @@ import os
 import signal
 import textwrap
 import warnings
+from contextlib import nullcontext
 from itertools import combinations, product
 from pathlib import Path
 
 import pytest
 
-from dgntui import Router, Scenario, batch, simulate, verify
+from dgntui import Network, Router, Scenario, batch, simulate, verify
 from dgntui.strategies import reroot
 from dgntui.strategies.adaptive import Adaptive
 from dgntui.strategies.catalog import STRATEGIES
@@ -49,15 +50,7 @@ def answer_for(dgntui, options, top="", start="", ports="'NSEW'", condition="Tru
 
 @pytest.fixture
 def _without_fresh_processes(monkeypatch):
-    monkeypatch.setattr("dgntui.verification.search.Replayers", lambda _: Nothing())
-
-
-class Nothing:
-    def __bool__(self):
-        return False
-
-    def close(self):
-        pass
+    monkeypatch.setattr("dgntui.verification.search.replayers_for", lambda _: nullcontext())
 
 
 class Spreading(Router):
@@ -156,6 +149,15 @@ def test_a_failure_that_only_earlier_runs_cause_is_no_counterexample(dgntui):
             },
             "tell each other something",
         ),
+        ({"ports": "[p for w in {'row', 'column'} for p in ('EW', 'NS')[w < 'r']]"}, "fresh"),
+        *(
+            ({"top": top, "start": f"{to} = 1", "condition": f"{to} == 1"}, "tell each other")
+            for top, to in [
+                ("import numpy\nTOLD = numpy.zeros(3)", "TOLD[0]"),
+                ("class Told: __slots__ = ['it']\nTOLD = Told()", "TOLD.it"),
+            ]
+        ),
+        ({"start": "global PLAN; PLAN = 'NSEW'", "ports": "PLAN"}, "tell each other"),
         ({"start": "type(self).plan = 'NSEW'", "ports": "self.plan"}, "tell each other something"),
     ],
 )
@@ -191,6 +193,20 @@ def test_a_class_that_cannot_go_to_a_fresh_process_gets_no_proof():
         assert verify(Mine, 1, 0).verdict == "passed"
 
 
+def test_a_class_that_has_filled_its_cache_is_replayed_as_it_began():
+    table = {}
+
+    class Mine(Spreading):
+        def start(self):
+            if not table.setdefault("faults", self.known_faults):
+                super().start()
+
+    simulate(Scenario(1, strategy=Mine))
+    with pytest.warns(UserWarning, match="did something else in a fresh process"):
+        assert verify(Mine, 1, 1).verdict == "passed"
+    assert table == {"faults": ()}
+
+
 def test_a_router_that_sends_itself_gets_no_proof(dgntui):
     top = "class H(NamedTuple):\n    sender: Router"
     answer, err = answer_for(dgntui, "--k 1", top, "self.send('N', H(self))")
@@ -210,7 +226,7 @@ def test_a_wrong_mask_in_our_program_fails_verify_and_reproduce(dgntui, monkeypa
 def only_the_first_row(_batch):
     from dgntui.batches.placement import FaultCounts
 
-    return iter([FaultCounts(10, 1)])
+    return iter([FaultCounts(Network(10), 1)])
 
 
 @pytest.mark.parametrize("options", [{"k": 501, "failures": 0}, {"k": 13, "samples": 3}])
@@ -279,7 +295,7 @@ def test_every_timing_within_the_horizon_is_tried_once_even_in_the_same_step(hor
         def wake(self):
             pass
 
-    part = Part(Claim(Scenario(1, strategy=Busy), horizon=horizon), Size(1, 0, 0, 1, 1))
+    part = Part(Claim(Scenario(1, strategy=Busy), horizon=horizon), Size(Network(1), 0, 0, 1, 1))
     tried = [each.scenario.faults for (each,) in part.judged([next(part.items())])]
     steps = range(horizon + 1)
     every = [(f"@{a}", f"@{b}..{c}") for a, b, c in product(steps, repeat=3) if b <= c]
@@ -287,7 +303,7 @@ def test_every_timing_within_the_horizon_is_tried_once_even_in_the_same_step(hor
 
 
 def test_a_sample_keeps_within_the_horizon():
-    part = Part(Claim(Scenario(3), horizon=2), Size(3, 0, 0, 1, 1), samples=40)
+    part = Part(Claim(Scenario(3), horizon=2), Size(Network(3), 0, 0, 1, 1), samples=40)
     windows = [f.window for (each,) in part.judged(part.items()) for f in each.scenario.faults]
     assert max(max(window.first, window.last or 0) for window in windows) == 2
 
@@ -299,7 +315,7 @@ def test_two_faults_that_harm_only_in_the_same_step_are_found():
             self.last = self.step, up
 
     claim = Claim(Scenario(1, strategy=Startled))
-    part = Part(claim, Size(1, 0, 0, 1, 1))
+    part = Part(claim, Size(Network(1), 0, 0, 1, 1))
     assert any(each.reason for (each,) in part.judged([next(part.items())]))
 
 

@@ -8,7 +8,7 @@ from math import comb
 import numpy as np
 import pytest
 
-from dgntui import InputError, Router, Scenario, simulate, verify
+from dgntui import InputError, Network, Router, Scenario, simulate, verify
 from dgntui.strategies.adaptive import Adaptive
 from dgntui.strategies.flood import Flood
 from dgntui.verification.breaking import break_it
@@ -107,7 +107,7 @@ def test_a_router_that_is_cut_off_is_not_owed():
 
 @pytest.mark.parametrize("links", [False, True])
 def test_each_placement_comes_once(links):
-    size = Size(1, 1, 1, 1, 1, timed_links=links)
+    size = Size(Network(1), 1, 1, 1, 1, timed_links=links)
     placements = list(size.every_placement())
     assert len(set(placements)) == len(placements) == size.placements
     assert size.placements == 4 * 10 * (12 * 11 if links else 3 * 2)
@@ -133,7 +133,7 @@ def story(scenario):
     ],
 )
 def test_no_other_timing_tells_another_story(strategy, late, transient, horizon):
-    part = Part(Claim(Scenario(1, strategy=strategy)), Size(1, 0, 0, late, transient))
+    part = Part(Claim(Scenario(1, strategy=strategy)), Size(Network(1), 0, 0, late, transient))
     tried = [each.scenario for (each,) in part.judged([next(part.items())])]
     assert len(set(tried)) == len(tried)
     lasting = [f"@{first}" for first in range(horizon)]
@@ -319,9 +319,9 @@ def test_breaking_finds_the_fewest_faults_and_keeps_the_rest_of_the_scenario():
     assert (last.finished, last.is_smallest, len(found.faults)) == (True, True, 1)
     assert (found.source, found.selector, found.limit) == (scenario.source, "nearest", 999)
     assert [each[:2] for each in last.covered[:3]] == [
-        (Size(3, timed_links=True), 1),
-        (Size(3, 1, timed_links=True), 24),
-        (Size(3, 0, 1, timed_links=True), 50),
+        (Size(Network(3), timed_links=True), 1),
+        (Size(Network(3), 1, timed_links=True), 24),
+        (Size(Network(3), 0, 1, timed_links=True), 50),
     ]
     assert not simulate(found).success
     assert "No fewer faults defeat it" in str(last)

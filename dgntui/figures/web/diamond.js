@@ -14,8 +14,8 @@ function grouped(groups, key, item) {
 class Diamond {
   constructor(canvas, overlay, playback) {
     Object.assign(this, { canvas, overlay, playback });
-    this.k = playback.data.about.k;
-    this.centre = playback.data.opening.centre;
+    this.k = playback.data.about.reach;
+    this.tile = playback.tile(playback.data.opening.centre);
     this.zoom = 1;
     // The point of the diamond that is in the middle of the canvas.
     this.pan = [0, 0];
@@ -36,8 +36,7 @@ class Diamond {
   }
 
   point(label) {
-    const offset = this.playback.wrapped(label - this.centre);
-    return [this.playback.data.x[offset], this.playback.data.y[offset]];
+    return this.tile.points[label];
   }
 
   place(label) {
@@ -53,9 +52,7 @@ class Diamond {
   }
 
   labelUnder(event) {
-    const [x, y] = this.pointUnder(event).map(Math.round);
-    if (Math.abs(x) + Math.abs(y) > this.k) return null;
-    return this.playback.wrapped(this.centre + this.playback.labelAt(x, y));
+    return this.tile.labelAt(this.pointUnder(event).map(Math.round));
   }
 
   // The point `about` stays where it is on the canvas.
@@ -82,7 +79,7 @@ class Diamond {
 
   #wraps(label, port) {
     const [[x, y], [dx, dy]] = [this.point(label), this.playback.data.ports[port].direction];
-    return Math.abs(x + dx) + Math.abs(y + dy) > this.k;
+    return this.tile.labelAt([x + dx, y + dy]) === null;
   }
 
   // A link is one piece for the Painter, or two if it leaves the rim and enters opposite.
@@ -101,7 +98,7 @@ class Diamond {
   wrappingLinks() {
     const links = new Map();
     for (const { sender, receiver, port } of this.playback.packetsOfThisStep()) {
-      const link = port === NORTH || port === EAST ? [sender, port] : [receiver, opposite(port)];
+      const link = port < opposite(port) ? [sender, port] : [receiver, opposite(port)];
       if (this.#wraps(sender, port)) links.set(String(link), link);
     }
     const hasLetters = links.size <= WRAP_LETTERS.length;
@@ -134,7 +131,7 @@ class Diamond {
 
   // Two stubs meet at each point outside the rim, so each letter moves away from the other's.
   #asideFromTheRim(x, y, dx, dy) {
-    const [middleX, middleY] = this.place(this.centre);
+    const [middleX, middleY] = this.place(this.tile.centre);
     const outwards = (offset) => Math.sign(Math.round(offset / this.unit)) * 0.14 * this.unit;
     return [dx ? 0 : outwards(x - middleX), dy ? 0 : outwards(y - middleY)];
   }
@@ -143,12 +140,12 @@ class Diamond {
   #inView(painter) {
     const { playback } = this;
     const [routers, links, margin] = [new Map(), new Map(), 2 * this.unit];
-    const isDrawn = playback.data.linkStates.map((s) => painter.hasGlyphs || LINK_LOOKS[s]?.legend);
+    const isDrawn = playback.data.linkStates.map((s) => painter.hasGlyphs || LINK_LOOKS[s]?.listed);
     for (let label = 0; label < playback.nodes; label++) {
       const place = this.place(label);
       if (this.#isInView(place, margin)) grouped(routers, playback.routers[label], place);
-      for (const port of [NORTH, EAST]) {
-        const code = playback.links[2 * label + (port === EAST)];
+      for (let pair = 0; pair < playback.pairs; pair++) {
+        const [port, code] = [2 * pair, playback.links[playback.pairs * label + pair]];
         if (!isDrawn[code & 15]) continue;
         for (const piece of this.#pieces(label, port)) {
           if (this.#isInView(piece, margin)) grouped(links, code, piece);

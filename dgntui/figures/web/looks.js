@@ -1,4 +1,4 @@
-// How each state looks, in the debugger's words and colours. Colour is never the only signal.
+// How each state looks, in the debugger's colours. Colour is never the only signal.
 
 const MONO = 'ui-monospace, "SF Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace';
 const BRANCHES = ["north", "south", "east", "west"];
@@ -6,33 +6,33 @@ const BRANCHES = ["north", "south", "east", "west"];
 // `fill` is how much of the colour fills the box. A look with no colour takes its branch's.
 // One that is a `landmark` stays large enough to see, however small the routers are.
 const ROUTER_LOOKS = {
-  SOURCE: { legend: "the source", colour: "text", fill: 1, text: "S", landmark: true },
-  NEW_SOURCE: { legend: "new source", colour: "route", fill: 1, text: "NS", landmark: true },
-  FAULTY: { legend: "faulty", colour: "fault", fill: 1, glyph: "cross", landmark: true },
-  DORMANT: { legend: "faulty, not now", colour: "fault", fill: 0, glyph: "cross", landmark: true },
-  PACKET: { legend: "the packet", colour: "route", fill: 1, glyph: "disc", landmark: true },
-  OWN_PHASE: { legend: "its own phase", colour: "accent", fill: 1, round: true },
-  FRONT: { legend: "wavefront", fill: 1 },
-  REACHED: { legend: "has the message", fill: 0.14 },
-  CUT_OFF: { legend: "cut off", colour: "cut_off", fill: 0.1, glyph: "dash" },
-  AT_RISK: { legend: "baseline misses", colour: "cut_off", fill: 0, glyph: "shade", quiet: true },
-  CANDIDATE: { legend: "candidate", colour: "route", fill: 0, glyph: "diamond" },
-  ROUTE: { legend: "on the way to NS", colour: "route", fill: 0, glyph: "ring" },
-  TRAIL: { legend: "relayed it", colour: "route", fill: 0.16, glyph: "dot" },
-  WAITING: { legend: "waiting", colour: "faint", fill: 0.1, glyph: "speck" },
+  SOURCE: { colour: "text", fill: 1, text: "S", landmark: true },
+  NEW_SOURCE: { colour: "route", fill: 1, text: "NS", landmark: true },
+  FAULTY: { colour: "fault", fill: 1, glyph: "cross", landmark: true },
+  DORMANT: { colour: "fault", fill: 0, glyph: "cross", landmark: true },
+  PACKET: { colour: "route", fill: 1, glyph: "disc", landmark: true },
+  OWN_PHASE: { colour: "accent", fill: 1, round: true },
+  FRONT: { fill: 1 },
+  REACHED: { fill: 0.14 },
+  CUT_OFF: { colour: "cut_off", fill: 0.1, glyph: "dash" },
+  AT_RISK: { colour: "cut_off", fill: 0, glyph: "shade", quiet: true },
+  CANDIDATE: { colour: "route", fill: 0, glyph: "diamond" },
+  ROUTE: { colour: "route", fill: 0, glyph: "ring" },
+  TRAIL: { colour: "route", fill: 0.16, glyph: "dot" },
+  WAITING: { colour: "faint", fill: 0.1, glyph: "speck" },
 };
 
-// `width` is in hundredths of a link's length.
+// `width` is in hundredths of a link's length. One that is `listed` has an entry in the legend.
 const LINK_LOOKS = {
   IDLE: { colour: "faint", strength: 0.65, width: 2 },
   USED: { strength: 0.7, width: 3, arrows: true },
   FRONT: { width: 5, arrows: true },
-  ROUTE: { legend: "the way to NS", colour: "route", width: 4, dashed: true },
-  TRAIL: { legend: "the way so far", colour: "route", width: 8 },
-  LOST: { legend: "packet lost", colour: "fault", width: 3, mark: "bang" },
-  EXTRA: { legend: "extra link", colour: "text", width: 9, arrows: true },
-  DORMANT: { legend: "failed, not now", colour: "fault", width: 3, dashed: true },
-  FAILED: { legend: "failed link", colour: "fault", width: 3, dashed: true, mark: "cross" },
+  ROUTE: { listed: true, colour: "route", width: 4, dashed: true },
+  TRAIL: { listed: true, colour: "route", width: 8 },
+  LOST: { listed: true, colour: "fault", width: 3, mark: "bang" },
+  EXTRA: { listed: true, colour: "text", width: 9, arrows: true },
+  DORMANT: { listed: true, colour: "fault", width: 3, dashed: true },
+  FAILED: { listed: true, colour: "fault", width: 3, dashed: true, mark: "cross" },
 };
 
 // Half a box's width and height, where a link is 1 long.
@@ -142,9 +142,9 @@ class Painter {
   links({ state, branch, forward, backward }, pieces) {
     const { context, unit } = this;
     const look = LINK_LOOKS[state];
-    if (!this.hasGlyphs && !look.legend) return;
+    if (!this.hasGlyphs && !look.listed) return;
     const colour = this.tint(this.colour(look, branch), look.strength ?? 1);
-    const least = look.legend ? 1.5 * devicePixelRatio : 1;
+    const least = look.listed ? 1.5 * devicePixelRatio : 1;
     const width = Math.round(Math.max(least, (look.width * unit) / (this.hasBoxes ? 100 : 60)));
     const dashes = look.dashed && this.hasBoxes ? [0.06 * unit, 0.05 * unit] : [];
     Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: "butt" });

@@ -73,7 +73,7 @@ function arrival(playback, { step, sender, port, phase, branch, fate, header }, 
 function routerWords(playback, code) {
   const { state } = playback.router(code);
   if (state === "OWN_PHASE") return `${playback.phase(code).name} packet`;
-  return ROUTER_LOOKS[state].legend;
+  return playback.data.routerWords[state];
 }
 
 // The legend lists what is on the diamond now. Each entry is its words and a way to draw it.
@@ -97,17 +97,18 @@ function legendEntries(playback, wraps, isLit) {
       painter.disc(x, y, 0.28 * y, painter.colours[BRANCHES[branch]]),
     );
   }
+  const words = playback.data.linkWords;
   const states = new Set([...new Set(playback.links)].map((code) => playback.link(code).state));
-  for (const [state, { legend }] of Object.entries(LINK_LOOKS)) {
-    if (!legend || !states.has(state)) continue;
-    entries.set(legend, (painter, x, y) => {
+  for (const [state, { listed }] of Object.entries(LINK_LOOKS)) {
+    if (!listed || !states.has(state)) continue;
+    entries.set(words[state], (painter, x, y) => {
       const pieces = [[x - painter.unit / 2, y, 1, 0, 0.15, 0.85]];
       painter.links({ state }, pieces);
       painter.linkMarks({ state }, pieces);
     });
   }
-  if (wraps.length) entries.set("wraps round", (p, x, y) => p.wrapMark(wraps[0].letter, x, y));
-  if (isLit) entries.set("the path of a why", (p, x, y) => p.band([[x, y, 1, 0, -0.2, 0.2]], 0.3));
+  if (wraps.length) entries.set(words.WRAPS, (p, x, y) => p.wrapMark(wraps[0].letter, x, y));
+  if (isLit) entries.set(words.LIT, (p, x, y) => p.band([[x, y, 1, 0, -0.2, 0.2]], 0.3));
   return entries;
 }
 

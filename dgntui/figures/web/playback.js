@@ -6,7 +6,6 @@ async function unpack(base64) {
   return new Response(stream).json();
 }
 
-const [NORTH, EAST] = [0, 2];
 const [RELOCATE, BROADCAST] = [0, 1];
 const opposite = (port) => port ^ 1;
 
@@ -16,8 +15,9 @@ class Playback {
     this.nodes = data.x.length;
     this.index = -1;
     this.routers = new Int32Array(this.nodes);
-    // Router n's north link is at 2n, and its east link at 2n + 1.
-    this.links = new Int32Array(2 * this.nodes);
+    // Opposite ports stand side by side, and a link is listed under the first of each pair.
+    this.pairs = data.ports.length / 2;
+    this.links = new Int32Array(this.pairs * this.nodes);
   }
 
   get frame() {
@@ -87,16 +87,27 @@ class Playback {
     return rows;
   }
 
-  wrapped(label) {
-    return ((label % this.nodes) + this.nodes) % this.nodes;
-  }
-
   neighbour(label, port) {
-    return this.wrapped(label + this.data.ports[port].stride);
+    return label + this.data.ports[port].beyond[label];
   }
 
-  labelAt(x, y) {
-    return this.wrapped(x * this.data.ports[EAST].stride + y * this.data.ports[NORTH].stride);
+  // The tile round a centre: each router's point, and the label at each point.
+  tile(centre) {
+    const [xs, ys] = this.data.tile;
+    const labels = new Map(xs.map((x, n) => [`${x},${ys[n]}`, null])).set("0,0", centre);
+    const points = Object.assign(new Array(this.nodes), { [centre]: [0, 0] });
+    const queue = [centre];
+    for (const label of queue) {
+      this.data.ports.forEach(({ direction }, port) => {
+        const point = points[label].map((part, n) => part + direction[n]);
+        if (labels.get(String(point)) !== null) return;
+        const far = this.neighbour(label, port);
+        labels.set(String(point), far);
+        points[far] = point;
+        queue.push(far);
+      });
+    }
+    return { centre, points, labelAt: (point) => labels.get(String(point)) ?? null };
   }
 
   name(label) {

@@ -102,7 +102,7 @@ class Player {
     this.centre = this.#nextCentre;
     const length = prefersStillness.matches ? 0 : SLIDE_MS;
     const way = diamond.point(this.centre);
-    this.#slide = { start: performance.now(), length, from: diamond.centre, way };
+    this.#slide = { start: performance.now(), length, from: diamond.tile, way };
     this.#flight = null;
     diamond.panTo([0, 0]);
     this.refresh();
@@ -139,8 +139,9 @@ class Player {
     const eased = (share) => share * share * (3 - 2 * share);
     if (this.#slide) {
       const share = eased(shareOf(this.#slide));
-      const moved = this.playback.labelAt(...this.#slide.way.map((hops) => Math.round(hops * share)));
-      this.diamond.centre = this.playback.wrapped(this.#slide.from + moved);
+      const { from, way } = this.#slide;
+      const moved = from.labelAt(way.map((hops) => Math.round(hops * share))) ?? this.diamond.tile.centre;
+      if (moved !== this.diamond.tile.centre) this.diamond.tile = this.playback.tile(moved);
       if (share === 1) this.#slide = null;
       this.#isStale = true;
     }

@@ -2,8 +2,4 @@
 
 from dgntui.strategies.fast.plan import FastPath, Plan
 
-FAST_PATH = FastPath(
-    lambda conditions: Plan(root=conditions.source.label),
-    follows_algorithm_1=True,
-    branch="quadrant",
-)
+FAST_PATH = FastPath(lambda conditions: Plan(root=conditions.source.label))

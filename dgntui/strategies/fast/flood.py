@@ -3,11 +3,11 @@
 import numpy as np
 
 from dgntui.engine.conditions import Conditions
-from dgntui.engine.outages import ARRIVAL_BIT
 from dgntui.engine.trace import Fate
 from dgntui.engine.world import TIMERS
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import ALL_PORTS
+from dgntui.strategies.fast.outages import ARRIVAL_BIT
 from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
 
 
@@ -26,4 +26,4 @@ def plan(conditions: Conditions) -> Plan:
     return Plan(root=conditions.source.label, rule=forward)
 
 
-FAST_PATH = FastPath(plan, uses=(TIMERS,), has_fixed_paths=False)
+FAST_PATH = FastPath(plan, uses=(TIMERS,))

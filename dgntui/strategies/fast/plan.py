@@ -56,11 +56,5 @@ class FastPath:
     plan: Callable[[Conditions], Plan]
     uses: tuple[str, ...] = ()
     """What the program uses. A test holds this to what the engine notes when it runs."""
-    follows_algorithm_1: bool = False
-    """Whether it is one broadcast by Algorithm 1, whose losses have a closed form."""
     select: Callable[[Conditions, ProbeListener | None], int | None] | None = None
-    """How it chooses a new source, if it does. Only then does the scenario's selector matter."""
-    has_fixed_paths: bool = True
-    """Whether a packet's path is settled beforehand, and does not depend on what is lost."""
-    branch: str = "branch"
-    """Its word for the packets that descend from one port of the root."""
+    """Its choice of a new source alone, which can be timed and stepped into."""

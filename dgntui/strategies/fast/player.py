@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dgntui.engine.outages import DOWN, STOPPED_BY, Outages
 from dgntui.engine.trace import Fate, Packets
-from dgntui.network import lattice
+from dgntui.network.algorithm_1 import Header, Send, algorithm_1
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
-from dgntui.network.header import Header, Send, algorithm_1
+from dgntui.network.gaussian import Network
 from dgntui.network.ports import ALL_PORTS, Port
+from dgntui.strategies.fast.outages import DOWN, STOPPED_BY, Outages
 from dgntui.strategies.fast.plan import Arrivals, Plan
 from dgntui.strategies.fast.relocation import relocate
 
@@ -37,16 +37,17 @@ def _forward_by_algorithm_1(arrivals: Arrivals) -> Ints:
 
 def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     """Send the plan's packets. Within a step they follow their parents' order, then N, S, E, W."""
-    n = lattice.size(k)
+    network = Network(k)
+    n = network.nodes
     packets = (
         Packets.blank(len(Port) * n, has_header=False)
         if plan.rule
         else Packets.blank(plan.hops + n)
     )
-    row, arrived = relocate(k, plan.relocation, faults, packets)
+    row, arrived = relocate(network, plan.relocation, faults, packets)
     rule = plan.rule or _forward_by_algorithm_1
-    strides = np.array([port.stride(k) for port in Port])
-    outages = Outages(k, faults)
+    strides = np.array(network.strides)
+    outages = Outages(network, faults)
     outages.go_to(step := plan.hops)
     first_row = np.full(n, _NEVER)
     first_row[plan.root] = -1

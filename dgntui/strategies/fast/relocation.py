@@ -6,13 +6,14 @@ import numpy as np
 
 from dgntui.engine.trace import Fate, Packets
 from dgntui.network.faults import Fault
-from dgntui.network.ports import Port, links_along
+from dgntui.network.gaussian import Network
+from dgntui.network.ports import Port
 
 _BITS = np.array([port.bit for port in Port], np.uint8)
 
 
 def relocate(
-    k: int, path: Sequence[int], faults: Sequence[Fault], packets: Packets
+    network: Network, path: Sequence[int], faults: Sequence[Fault], packets: Packets
 ) -> tuple[int, bool]:
     """Write the path's packets into the first rows. Return their number, and if the last arrived.
 
@@ -21,7 +22,7 @@ def relocate(
     hops = len(path) - 1
     if hops < 1:
         return 0, True
-    nodes, links = np.array(path), links_along(k, path)
+    nodes, links = np.array(path), network.links_along(path)
     ports = np.frombuffer(bytes(port for _, port in links), np.uint8)
     steps = np.arange(1, hops + 1)
     packets.write(0, hops, step=steps, sender=nodes[:-1], receiver=nodes[1:], port=ports, bu=0)
@@ -32,7 +33,7 @@ def relocate(
     on_path = set(path)
     near = [fault for fault in faults if fault.node.label in on_path]
     for row, (sender, port) in enumerate(links if near else ()):
-        stoppers = [fault for fault in near if fault.stops(k, sender, port, step=row + 1)]
+        stoppers = [fault for fault in near if fault.stops(network, sender, port, step=row + 1)]
         if any(fault.node.label == sender and not fault.is_link for fault in stoppers):
             return row, False
         if stoppers:

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from dgntui.engine.conditions import Conditions, known_faults
-from dgntui.engine.outages import ARRIVAL_BIT, DOWN, Outages
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE
 from dgntui.network import lattice, tree
 from dgntui.network.arrays import Ints
+from dgntui.network.gaussian import Network
 from dgntui.network.ports import ALL_PORTS, Port
+from dgntui.strategies.fast.outages import ARRIVAL_BIT, DOWN, Outages
 from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
 from dgntui.strategies.fast.wave import struck_rows, wave
 
@@ -18,14 +19,14 @@ _UNREACHED = -1
 
 
 def plan(conditions: Conditions) -> Plan:
-    k, root, n = conditions.k, conditions.source.label, conditions.network.nodes
+    k, root, n = conditions.network.k, conditions.source.label, conditions.network.nodes
     faults = known_faults(conditions)
-    usable = _usable_ports(k, np.roll(Outages(k, faults).broken, -root))
+    usable = _usable_ports(k, np.roll(Outages(Network(k), faults).broken, -root))
     links = _tree_links(k) & usable
     extra = list(_rejoin(k, _pieces(k, struck_rows(k, root, faults), usable), usable))
     for sender, port in extra:
         links[sender] |= port.bit
-        links[(sender + port.stride(k)) % n] |= port.opposite.bit
+        links[(sender + Network(k).strides[port]) % n] |= port.opposite.bit
 
     def forward(arrivals: Arrivals) -> Ints:
         ports: Ints = links.take(arrivals.receiver - root) & ~ARRIVAL_BIT.take(arrivals.port)
@@ -41,7 +42,7 @@ def _usable_ports(k: int, broken: Ints) -> Ints:
     down = np.flatnonzero(broken & DOWN)
     usable[down] = 0
     for port in Port:
-        usable[(down + port.stride(k)) % len(usable)] &= ALL_PORTS ^ port.opposite.bit
+        usable[(down + Network(k).strides[port]) % len(usable)] &= ALL_PORTS ^ port.opposite.bit
     return usable
 
 
@@ -114,7 +115,7 @@ def _crossings(k: int, loose: Ints, piece: Ints, usable: Ints) -> tuple[Ints, In
     """The usable links into a loose piece from another piece, ordered by the sender's piece."""
     found = []
     for port in Port:
-        senders = (loose - port.stride(k)) % len(piece)
+        senders = (loose - Network(k).strides[port]) % len(piece)
         crosses = (piece[senders] != piece[loose]) & (usable[senders] & port.bit != 0)
         found.append((senders[crosses], np.full(crosses.sum(), port), loose[crosses]))
     senders, ports, receivers = (np.concatenate(column) for column in zip(*found, strict=True))

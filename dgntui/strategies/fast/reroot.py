@@ -1,28 +1,28 @@
 """`reroot` on arrays."""
 
 from dgntui.engine.conditions import Conditions, known_faults
-from dgntui.engine.outages import hops_around
 from dgntui.engine.world import FAULTS_AT_S
-from dgntui.network import lattice
 from dgntui.network.candidates import candidates, nearest
 from dgntui.network.faults import in_the_paper
-from dgntui.network.ports import Port, links_along
+from dgntui.network.paths import hops_around
+from dgntui.network.ports import Port
 from dgntui.network.selection import ProbeListener, select_direct, select_paper
 from dgntui.strategies.fast.plan import FastPath, Plan
 
 
 def new_source(conditions: Conditions, listener: ProbeListener | None = None) -> int | None:
     """The label of NS, or None if no node qualifies. `listener` sees the paper's scan."""
-    k, source, faults = conditions.k, conditions.source.label, known_faults(conditions)
+    network, source, faults = conditions.network, conditions.source.label, known_faults(conditions)
+    k = network.k
     if conditions.new_source:
         return conditions.new_source.label
     if not faults:
         return source
     if conditions.selector == "nearest" or not in_the_paper(faults):
-        roots = candidates(k, faults)
-        return nearest(k, source, roots) if len(roots) else None
+        roots = candidates(network, faults)
+        return nearest(network, source, roots) if len(roots) else None
     labels = [fault.node.label for fault in faults]
-    if not conditions.always_relocate and all(lattice.norm(k, f - source) == k for f in labels):
+    if not conditions.always_relocate and all(network.hops(source, f) == k for f in labels):
         return source
     if conditions.selector == "direct":
         return select_direct(k, labels)
@@ -43,28 +43,24 @@ def _healthy_route(conditions: Conditions, root: int) -> list[int]:
     No faulty router can lie on the way to a candidate, since all are at distance k from it, and
     one of the two L-shaped paths is its own tree's. Only a root that the user chose needs a detour.
     """
-    k, source, faults = conditions.k, conditions.source.label, known_faults(conditions)
-    broken = {site for fault in faults for site in fault.sites(k)}
+    network, source, faults = conditions.network, conditions.source.label, known_faults(conditions)
+    broken = {site for fault in faults for site in fault.sites(network)}
 
     def is_healthy(route: list[int]) -> bool:
         if conditions.new_source is None and not any(fault.is_link for fault in faults):
             return True
-        return broken.isdisjoint([*links_along(k, route), *((label, None) for label in route)])
+        return broken.isdisjoint([*network.links_along(route), *((label, None) for label in route)])
 
-    if is_healthy(x_first := lattice.route(k, source, root)):
+    if is_healthy(x_first := network.path(source, root)):
         return x_first
-    if is_healthy(y_first := lattice.route(k, root, source)[::-1]):
+    if is_healthy(y_first := network.path(root, source)[::-1]):
         return y_first
-    hops, route = hops_around(k, root, faults), [source]
+    hops, route = hops_around(network, root, faults), [source]
     while hops[route[-1]] > 0:
         here = route[-1]
-        beyond = (
-            (here + port.stride(k)) % len(hops) for port in Port if (here, port) not in broken
-        )
+        beyond = (network.beyond(here, port) for port in Port if (here, port) not in broken)
         route.append(next(label for label in beyond if hops[label] == hops[here] - 1))
     return route if route[-1] == root else x_first
 
 
-FAST_PATH = FastPath(
-    plan, uses=(FAULTS_AT_S,), follows_algorithm_1=True, select=new_source, branch="quadrant"
-)
+FAST_PATH = FastPath(plan, uses=(FAULTS_AT_S,), select=new_source)

@@ -7,6 +7,7 @@ import numpy as np
 from dgntui.engine.conditions import Conditions
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
+from dgntui.network.gaussian import Network
 from dgntui.network.ports import Port
 from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
 from dgntui.strategies.fast.wave import forget_large_wave
@@ -37,7 +38,7 @@ def _forwarding_table(k: int) -> Ints:
         entry[0] = len(Port)  # nothing is sent to the root
         children = np.zeros(n, np.uint8)
         for port in Port:
-            children |= np.roll(entry == port.value, -port.stride(k)) * np.uint8(port.bit)
+            children |= np.roll(entry == port.value, -Network(k).strides[port]) * np.uint8(port.bit)
         for port in Port:
             table[port] |= children * (entry == port.value)
         x, y, turned = y, -x, _QUARTER_TURN[turned]
@@ -46,7 +47,7 @@ def _forwarding_table(k: int) -> Ints:
 
 def plan(conditions: Conditions) -> Plan:
     forget_large_wave()  # four packets for each router leave no room for it
-    table, root = _forwarding_table(conditions.k), conditions.source.label
+    table, root = _forwarding_table(conditions.network.k), conditions.source.label
 
     def forward(arrivals: Arrivals) -> Ints:
         # A negative index counts from the end, which is the label modulo N.
@@ -56,4 +57,4 @@ def plan(conditions: Conditions) -> Plan:
     return Plan(root=root, rule=forward)
 
 
-FAST_PATH = FastPath(plan, branch="tree")
+FAST_PATH = FastPath(plan)

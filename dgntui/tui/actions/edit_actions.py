@@ -86,7 +86,7 @@ def choose_new_source(state: AppState) -> None:
         state.say("The selector chooses NS again.")
         return
     strategy = strategy_of(scenario.strategy)
-    can_choose = strategy.select or not isinstance(scenario.strategy, str)
+    can_choose = strategy.may_read_options
     state.session.edit(
         replace(scenario, new_source=node, strategy=scenario.strategy if can_choose else DEFAULT)
     )
@@ -136,10 +136,11 @@ def toggle_always_relocate(state: AppState) -> None:
 def _say_if_idle(state: AppState) -> None:
     """Say so if the selector has no say in this scenario."""
     scenario = state.session.scenario
-    if not isinstance(scenario.strategy, str):
+    strategy = strategy_of(scenario.strategy)
+    if not strategy.may_read_options:
+        state.say(f"But {strategy.name} uses none.")
+    elif not strategy.chooses_new_source:
         return
-    if not strategy_of(scenario.strategy).select:
-        state.say(f"But {scenario.strategy} uses none.")
     elif scenario.new_source:
         state.say("But you have chosen NS yourself.")
     elif not in_the_paper(known_faults(scenario)):

@@ -42,8 +42,8 @@ def palette(state: AppState, actions: Iterable[Action]) -> Dialog:
 def router_menu(state: AppState) -> Dialog:
     """What can be done with the router under the cursor, each with the key that does it too."""
     session, keys = state.session, state.keys
-    node, k = session.navigator.cursor, session.scenario.k
-    broken = {site for fault in session.scenario.faults for site in fault.sites(k)}
+    node, network = session.navigator.cursor, session.scenario.network
+    broken = {site for fault in session.scenario.faults for site in fault.sites(network)}
 
     def verb(port: Port | None) -> str:
         return "Mend" if (node.label, port) in broken else "Fail"
@@ -73,14 +73,13 @@ def router_menu(state: AppState) -> Dialog:
     if hops := session.analysis.hops_into(node.label):
         there = partial(step_actions.go_to_hop, state, hops[0])
         entries.append((f"Go to its first packet, in step {hops[0].step}", "", there))
-    neighbour = session.scenario.network.neighbour
     entries += [
         (
-            f"{verb(port)} its {port.word} link, to {neighbour(node, port.name)}",
+            f"{verb(port)} its {port.word} link, to {network.neighbour(node, port.name)}",
             port.name,
             partial(edit_actions.toggle_fault, state, port),
         )
-        for port in Port
+        for port in network.numbered_ports
     ]
     choices = [Choice(f"{key:2} {text}", accept, key) for text, key, accept in entries]
     return Menu(f"Router {node} #{node.label}", choices)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from dgntui.debugger.edits import following
 from dgntui.inputs.spelling import parse_count, squeezed
 from dgntui.network.faults import Fault
-from dgntui.network.gaussian import resolve
 from dgntui.network.ports import Port
 from dgntui.tui.actions import edit_actions, step_actions
 from dgntui.tui.actions.search_actions import stop_search
@@ -35,7 +34,7 @@ def go_to(state: AppState) -> Dialog:
                 run.source if word == "s" else run.plan.root
             )
         else:
-            session.navigator.cursor = resolve(session.navigator.network, text, state.say)
+            session.navigator.cursor = session.navigator.network.resolve(text, state.say)
             if word.isdigit():
                 state.say(f"This is the router with the label {word}. A step is written @{word}.")
 
@@ -47,9 +46,7 @@ def next_centre(state: AppState) -> None:
     run = state.session.analysis.run
 
     def is_on_the_rim(fault: Fault) -> bool:
-        return (
-            not fault.is_link and run.scenario.network.distance(fault.node, run.plan.root) == run.k
-        )
+        return not fault.is_link and run.network.distance(fault.node, run.plan.root) == run.k
 
     if state.view.centre is not Centre.ROOT:
         state.say(f"Centred on {state.view.centre.value}.")
@@ -64,9 +61,9 @@ def next_centre(state: AppState) -> None:
 
 
 def zoom(state: AppState, *, closer: bool) -> None:
-    ladder, now = zooms(state.navigator.network.k, *state.view.grid_size), state.zoom
+    ladder, now = zooms(state.navigator.network, *state.view.grid_size), state.zoom
     further = [each for each in ladder if each != now and (each > now) == closer]
-    state.view.set_zoom(state.navigator.network.k, (min if closer else max)(further, default=now))
+    state.view.set_zoom(state.navigator.network, (min if closer else max)(further, default=now))
     state.say(f"Zoom: {state.zoom}{'' if further else ', and no further'}.")
 
 
@@ -83,7 +80,9 @@ def next_overlay(state: AppState) -> None:
 
 
 def next_branch(state: AppState) -> None:
-    state.view.branch = following(state.view.branch, [None, *Port])
+    state.view.branch = following(
+        state.view.branch, [None, *state.navigator.network.numbered_ports]
+    )
     noun = state.session.analysis.strategy.branch
     if state.view.branch is not None:
         state.say(
@@ -96,7 +95,7 @@ def toggle_candidates(state: AppState) -> None:
     """The selector's choice would give one away, so the exercise starts from S."""
     view, scenario = state.view, state.session.scenario
     view.hides_candidates = not view.hides_candidates
-    if view.hides_candidates and state.session.analysis.strategy.select:
+    if view.hides_candidates and state.session.analysis.strategy.chooses_new_source:
         state.session.edit(replace(scenario, new_source=scenario.new_source or scenario.source))
         state.say(
             f"The candidates are hidden. Find one, and press {state.keys['new_source']} on it."

@@ -23,7 +23,7 @@ def timeline(state: AppState, width: int, *, named: bool) -> tuple[Line, list[in
     if analysis.run.steps <= hops:  # a fault has ended the run before the broadcast began
         hops = last if hops else 0
     phases = [
-        ("select" if analysis.strategy.select else "start", 0, 0, Colour.TEXT),
+        ("select" if analysis.strategy.chooses_new_source else "start", 0, 0, Colour.TEXT),
         ("relocate", 1, hops, Colour.ROUTE),
         ("broadcast", hops + 1, last, Colour.ACCENT),
     ]

@@ -11,6 +11,7 @@ from textual.containers import ItemGrid, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
+from dgntui.explain.legend import LINK_WORDS, ROUTER_WORDS
 from dgntui.files.settings import settings_path
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog, literal
@@ -68,9 +69,9 @@ class Help(Dialog):
             with ItemGrid(min_column_width=34):
                 for group, actions in groupby(self._actions, lambda action: action.group):
                     yield _section(group, map(self._key_line, actions))
-                routers, links = reversed(ROUTERS.values()), LINKS.values()
-                yield self._glyphs("Routers", ((r.wide, r.style, r.legend) for r in routers))
-                yield self._glyphs("Links", ((n.sample, n.style, n.legend) for n in links))
+                routers = [(r.wide, r.style, ROUTER_WORDS[state]) for state, r in ROUTERS.items()]
+                links = [(n.sample, n.style, LINK_WORDS[state]) for state, n in LINKS.items()]
+                yield from (self._glyphs("Routers", routers[::-1]), self._glyphs("Links", links))
             yield Static(literal(f"{_MOUSE}\nSettings are read from {settings_path()}"))
 
     def action_scroll(self, way: str) -> None:

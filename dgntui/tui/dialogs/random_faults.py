@@ -40,8 +40,8 @@ class RandomFaults(Menu):
 
     def _place(self, mode: str) -> None:
         scenario = self._state.session.scenario
-        if self._count > (room := MODES[mode].room(scenario.k)):
+        if self._count > (room := MODES[mode].room(scenario.network)):
             raise InputError(f"At k={scenario.k}, {mode} has only {room} routers; ask for fewer.")
-        placement = FaultCounts(scenario.k, self._count).place(self._state.random, mode)
+        placement = FaultCounts(scenario.network, self._count).place(self._state.random, mode)
         faults = placement.faults(scenario.network, scenario.source.label)
         self._state.session.edit(replace(scenario, faults=tuple(faults)))

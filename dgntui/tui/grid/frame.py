@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from dgntui.explain.overlays import Overlay
 from dgntui.explain.scene import Scene
-from dgntui.network import lattice
 from dgntui.network.arrays import Ints
-from dgntui.network.lattice import Number
+from dgntui.network.topology import Number
 from dgntui.tui.camera import Camera
 
 
@@ -23,12 +22,18 @@ class Frame(NamedTuple):
     """How much of its last hop the relocating packet has made."""
 
     def labels(self, x: Ints, y: Ints) -> Ints:
-        return lattice.label(self.scene.k, x, y)
+        labels: Ints = self.scene.network.label_at(0, x, y)
+        return labels
+
+    @property
+    def middle(self) -> int:
+        """The label of the router round which the tile is drawn."""
+        return self.scene.network.label(*map(round, self.camera.centre))
 
     def point(self, label: Number) -> tuple[Number, Number]:
-        """Where a router lies in the plane, inside the diamond on show."""
-        k, (x, y) = self.scene.k, map(round, self.camera.centre)
-        dx, dy = lattice.coordinates(k, label - lattice.label(k, x, y))
+        """Where a router lies in the plane, inside the tile on show."""
+        x, y = map(round, self.camera.centre)
+        dx, dy = self.scene.network.offset(self.middle, label)
         return dx + x, dy + y
 
     def cell(self, label: int) -> tuple[int, int]:

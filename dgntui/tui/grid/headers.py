@@ -24,14 +24,14 @@ _ACROSS = np.arange(HEADER_WIDTH)
 
 
 def draw_headers(canvas: Canvas, frame: Frame) -> None:
-    camera, reach = frame.camera, frame.scene.k + 2
+    camera, reach = frame.camera, max(frame.scene.network.extent) + 2
     cx, cy = map(round, camera.centre)
     left, right = camera.x_at(np.array([0, camera.width]))
     top, bottom = camera.y_at(np.array([0, camera.height]))
     xs = np.arange(max(left - 1, cx - reach), min(right + 1, cx + reach) + 1)
     ys = np.arange(max(bottom - 1, cy - reach), min(top + 1, cy + reach) + 1)
     x, y = (each.ravel() for each in np.meshgrid(xs, ys))
-    for port in (Port.E, Port.N):
+    for port in reversed(frame.scene.ports[::2]):
         _links(canvas, frame, x, y, port)
     # Half a header would read as another, so a router is drawn whole or not at all.
     columns = camera.column(x)
@@ -73,7 +73,7 @@ def _links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> None:
     rows, columns = rows - dy * at, columns + dx * at
     # With no row to spare above or below the diamond, the stub of a tip stands beside it.
     tip = (near != far) & ((rows == -1) | (rows == canvas.height)) & (dy > 0)
-    tip &= (state != LinkState.IDLE.value) & zoom.fits(camera.k, canvas.width, canvas.height)
+    tip &= (state != LinkState.IDLE.value) & zoom.fits(camera.network, canvas.width, canvas.height)
     rows, columns = np.where(tip, rows.clip(0, canvas.height - 1), rows), columns + 5 * tip
     canvas.put(rows, columns, _MARKS[state, _MARK_BY_WAYS[port][ways]], styles)
     canvas.drawn.links |= set(map(LinkState, np.unique(state[canvas.shows(rows, columns)])))
@@ -122,7 +122,7 @@ def _overlay(
 
 def _packet(canvas: Canvas, frame: Frame) -> None:
     """On a wrap-around link it leaves one edge for half its time, and then enters the other."""
-    hop = frame.scene.analysis.packets.hop(frame.scene.rows - 1)
+    hop = frame.scene.analysis.hop(frame.scene.rows - 1)
     end, share = (hop.sender, frame.glide) if frame.glide < 0.5 else (hop.receiver, frame.glide - 1)
     (x, y), (dx, dy) = frame.point(end), hop.port.direction
     row, column = frame.camera.row(y + dy * share), frame.camera.column(x + dx * share)

@@ -16,25 +16,24 @@ class Look(NamedTuple):
     narrow: str
     style: int
     pixel: int
-    legend: str
 
 
 ROUTERS = {
-    RouterState.WAITING: Look(" ·· ", "·", Colour.TEXT | BOLD, Colour.GROUND, "waiting"),
-    RouterState.ELSEWHERE: Look(" '' ", "'", Colour.MUTED, Colour.FAINT, "reached otherwise"),
-    RouterState.REACHED: Look("1010", "↑", Colour.DIM, Colour.WASH, "header received"),
-    RouterState.FRONT: Look("1010", "■", Colour.BRIGHT | CHIP, Colour.BRIGHT, "wavefront"),
-    RouterState.AT_RISK: Look(" ░░ ", "░", Colour.CUT_OFF, Colour.SHADE, "baseline misses"),
-    RouterState.CUT_OFF: Look(" -- ", "-", Colour.CUT_OFF | BOLD, Colour.SCAR, "cut off"),
-    RouterState.CANDIDATE: Look(" <> ", "◇", Colour.ROUTE | BOLD, Colour.TEXT, "candidate"),
-    RouterState.ROUTE: Look(" () ", "○", Colour.ROUTE, Colour.MUTED, "on the way to NS"),
-    RouterState.TRAIL: Look(" •• ", "•", Colour.ROUTE | BOLD, Colour.ROUTE, "relayed it"),
-    RouterState.OWN_PHASE: Look("walk", "w", Colour.ROUTE | CHIP, Colour.TEXT, "its own phase"),
-    RouterState.PACKET: Look(" ●● ", "●", Colour.ROUTE | CHIP, Colour.ROUTE, "the packet"),
-    RouterState.NEW_SOURCE: Look(" NS ", "N", Colour.ROUTE | CHIP, Colour.ROUTE, "new source"),
-    RouterState.SOURCE: Look(" S  ", "S", Colour.TEXT | CHIP, Colour.TEXT, "the source"),
-    RouterState.DORMANT: Look(" xx ", "x", Colour.FAULT | BOLD, Colour.FAULT, "faulty, not now"),
-    RouterState.FAULTY: Look(" XX ", "X", Colour.FAULT | CHIP, Colour.FAULT, "faulty"),
+    RouterState.WAITING: Look(" ·· ", "·", Colour.TEXT | BOLD, Colour.GROUND),
+    RouterState.ELSEWHERE: Look(" '' ", "'", Colour.MUTED, Colour.FAINT),
+    RouterState.REACHED: Look("1010", "↑", Colour.DIM, Colour.WASH),
+    RouterState.FRONT: Look("1010", "■", Colour.BRIGHT | CHIP, Colour.BRIGHT),
+    RouterState.AT_RISK: Look(" ░░ ", "░", Colour.CUT_OFF, Colour.SHADE),
+    RouterState.CUT_OFF: Look(" -- ", "-", Colour.CUT_OFF | BOLD, Colour.SCAR),
+    RouterState.CANDIDATE: Look(" <> ", "◇", Colour.ROUTE | BOLD, Colour.TEXT),
+    RouterState.ROUTE: Look(" () ", "○", Colour.ROUTE, Colour.MUTED),
+    RouterState.TRAIL: Look(" •• ", "•", Colour.ROUTE | BOLD, Colour.ROUTE),
+    RouterState.OWN_PHASE: Look("walk", "w", Colour.ROUTE | CHIP, Colour.TEXT),
+    RouterState.PACKET: Look(" ●● ", "●", Colour.ROUTE | CHIP, Colour.ROUTE),
+    RouterState.NEW_SOURCE: Look(" NS ", "N", Colour.ROUTE | CHIP, Colour.ROUTE),
+    RouterState.SOURCE: Look(" S  ", "S", Colour.TEXT | CHIP, Colour.TEXT),
+    RouterState.DORMANT: Look(" xx ", "x", Colour.FAULT | BOLD, Colour.FAULT),
+    RouterState.FAULTY: Look(" XX ", "X", Colour.FAULT | CHIP, Colour.FAULT),
 }
 
 
@@ -44,31 +43,30 @@ class LinkLook(NamedTuple):
     mark: str
     """In its middle: across and upright while unused, then east, west, north, south, and both."""
     style: int
-    legend: str
 
     @property
     def sample(self) -> str:
         return self.mark[2]
 
 
-def _line(shaft: str, style: int, legend: str) -> LinkLook:
+def _line(shaft: str, style: int) -> LinkLook:
     """A look that is the same whichever way the link has been used."""
-    return LinkLook(shaft, shaft + shaft[0] * 2 + shaft[1] * 2 + shaft, style, legend)
+    return LinkLook(shaft, shaft + shaft[0] * 2 + shaft[1] * 2 + shaft, style)
 
 
 _ARROWS = "  →←↑↓↔↕"
 LINKS = {
-    LinkState.IDLE: _line("─│", Colour.FAINT, "idle"),
-    LinkState.ROUTE: _line("╌╎", Colour.ROUTE, "the way to NS"),
-    LinkState.TRAIL: _line("━┃", Colour.ROUTE, "the way so far"),
-    LinkState.USED: LinkLook("─│", _ARROWS, Colour.DIM, "an earlier packet"),
-    LinkState.FRONT: LinkLook("─│", _ARROWS, Colour.BRIGHT | BOLD, "a packet of this step"),
-    LinkState.LOST: LinkLook("─│", "!" * 8, Colour.FAULT | BOLD, "packet lost"),
-    LinkState.EXTRA: LinkLook("═║", "≈≈⇒⇐⇑⇓≈≈", Colour.TEXT | CHIP, "extra link"),
-    LinkState.LIT: _line("═║", Colour.ACCENT | BOLD, "the path of a why"),
-    LinkState.DORMANT: LinkLook("╌╎", "x" * 8, Colour.FAULT | BOLD, "failed, not now"),
-    LinkState.FAILED: LinkLook("╌╎", "╳" * 8, Colour.FAULT | CHIP, "failed link"),
-    LinkState.DIFFERENT: LinkLook("━┃", "≠" * 8, Colour.FAULT | CHIP, "traces differ"),
+    LinkState.IDLE: _line("─│", Colour.FAINT),
+    LinkState.ROUTE: _line("╌╎", Colour.ROUTE),
+    LinkState.TRAIL: _line("━┃", Colour.ROUTE),
+    LinkState.USED: LinkLook("─│", _ARROWS, Colour.DIM),
+    LinkState.FRONT: LinkLook("─│", _ARROWS, Colour.BRIGHT | BOLD),
+    LinkState.LOST: LinkLook("─│", "!" * 8, Colour.FAULT | BOLD),
+    LinkState.EXTRA: LinkLook("═║", "≈≈⇒⇐⇑⇓≈≈", Colour.TEXT | CHIP),
+    LinkState.LIT: _line("═║", Colour.ACCENT | BOLD),
+    LinkState.DORMANT: LinkLook("╌╎", "x" * 8, Colour.FAULT | BOLD),
+    LinkState.FAILED: LinkLook("╌╎", "╳" * 8, Colour.FAULT | CHIP),
+    LinkState.DIFFERENT: LinkLook("━┃", "≠" * 8, Colour.FAULT | CHIP),
 }
 
 TONES = {  # a glyph, an style and a pixel

@@ -12,7 +12,6 @@ import numpy as np
 from dgntui.explain.overlays import Tone
 from dgntui.explain.scene import LinkState, RouterState
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
 from dgntui.tui.cell_styles import BOLD, CHIP, UNDERLINE, Colour, on
 from dgntui.tui.grid import looks
 from dgntui.tui.grid.canvas import Canvas, codes
@@ -116,7 +115,7 @@ def _placed(frame: Frame, labels: Ints, halves: int) -> tuple[Ints, Ints, Ints]:
 def _disputed(canvas: Canvas, frame: Frame) -> None:
     """Beside each router from which another trace has a different packet."""
     if len(frame.scene.disputed):
-        rows, columns, _ = _placed(frame, frame.scene.disputed // len(Port), halves=1)
+        rows, columns, _ = _placed(frame, frame.scene.disputed // len(frame.scene.ports), halves=1)
         look = looks.LINKS[LinkState.DIFFERENT]
         canvas.put(rows, columns + 1, codes(look.mark[0])[0], look.style)
         canvas.drawn.links |= {LinkState.DIFFERENT} if len(rows) else set()

@@ -8,7 +8,7 @@ from textual.message import Message
 from textual.reactive import var
 
 from dgntui.engine.trace import Fate
-from dgntui.network import lattice
+from dgntui.inputs.spelling import Point
 from dgntui.tui.app_state import AppState
 from dgntui.tui.camera import Camera
 from dgntui.tui.grid.canvas import Canvas
@@ -71,26 +71,27 @@ class Grid(LineWidget):
         return canvas.lines()
 
     def _aimed(self, width: int, height: int) -> Camera:
-        state, k = self.state, self.state.navigator.network.k
+        state, network = self.state, self.state.navigator.network
         middle, earlier = state.middle, self._camera
-        if earlier is None or earlier.k != k:
-            self._slide_from = self._slide_to = lattice.coordinates(k, middle)
-        elif away := middle - lattice.label(k, *self._slide_to):
-            self._start_slide(earlier.centre, lattice.coordinates(k, away))
+        if earlier is None or earlier.network != network:
+            self._slide_from = self._slide_to = network.point(middle)
+        elif any(way := network.offset(network.label(*self._slide_to), middle)):
+            self._start_slide(earlier.centre, way)
         x, y = (
             end + (start - end) * (1 - self.slide)
             for start, end in zip(self._slide_from, self._slide_to, strict=True)
         )
         zoom = state.zoom
         camera = Camera(
-            k, width, height, zoom, (x, y) if zoom.has_headers else (round(x), round(y))
+            network, width, height, zoom, (x, y) if zoom.has_headers else (round(x), round(y))
         )
-        cursor = lattice.coordinates(k, state.navigator.cursor.label - middle)
+        cursor = network.offset(middle, state.navigator.cursor.label)
         # A new zoom opens round the cursor.
-        pan = earlier.pan if earlier and (earlier.k, earlier.zoom) == (k, zoom) else cursor
+        is_kept = earlier and (earlier.network, earlier.zoom) == (network, zoom)
+        pan = earlier.pan if earlier and is_kept else cursor
         return replace(camera, pan=pan).following(*cursor)
 
-    def _start_slide(self, start: tuple[float, float], way: lattice.Point) -> None:
+    def _start_slide(self, start: tuple[float, float], way: Point) -> None:
         self._slide_from = start
         self._slide_to = self._slide_to[0] + way[0], self._slide_to[1] + way[1]
         self._animate_to_one("slide", _SLIDE_SECONDS if sum(map(abs, way)) > 1 else _NUDGE_SECONDS)
@@ -121,7 +122,7 @@ class Grid(LineWidget):
         if camera := self._camera:
             x, y = camera.x_at(event.x), camera.y_at(event.y)
             if camera.inside(x, y):
-                self.post_message(self.Clicked(lattice.label(camera.k, int(x), int(y)), event))
+                self.post_message(self.Clicked(camera.network.label(int(x), int(y)), event))
 
     def on_mouse_scroll_up(self) -> None:
         self.post_message(self.Scrolled(closer=True))

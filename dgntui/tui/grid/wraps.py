@@ -5,7 +5,6 @@ from string import ascii_lowercase
 import numpy as np
 
 from dgntui.explain.analysis import Analysis
-from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
 from dgntui.tui.camera import HEADER_WIDTH
@@ -19,15 +18,14 @@ LARGEST_K = 60
 STYLE = Colour.TEXT | BOLD
 
 _LETTERS = ascii_lowercase.translate(str.maketrans("", "", "ovx"))  # those are other glyphs
-_DIRECTIONS = np.array([port.direction for port in Port])
 
 
 def wrapping_rows(analysis: Analysis, middle: int, rows: slice) -> Ints:
     """Which of these packets cross the rim of the diamond that has this router in its middle."""
-    k, packets = analysis.run.k, analysis.packets
-    x, y = lattice.coordinates(k, packets.sender[rows] - middle)
-    dx, dy = _DIRECTIONS[packets.port[rows]].T
-    return np.flatnonzero(abs(x + dx) + abs(y + dy) > k) + (rows.start or 0)
+    network, packets = analysis.run.network, analysis.packets
+    x, y = network.offset(middle, packets.sender[rows])
+    dx, dy = np.array([port.direction for port in network.numbered_ports])[packets.port[rows]].T
+    return np.flatnonzero(~network.in_tile(x + dx, y + dy)) + (rows.start or 0)
 
 
 def draw_wraps(canvas: Canvas, frame: Frame) -> int:
@@ -37,13 +35,13 @@ def draw_wraps(canvas: Canvas, frame: Frame) -> int:
     if scene.k > LARGEST_K or camera.zoom.has_pixels or camera.centre != (x, y) or frame.overlay:
         return 0
     now = slice(packets.first_row(scene.step), scene.rows)
-    rows = wrapping_rows(scene.analysis, lattice.label(scene.k, x, y), now)
+    rows = wrapping_rows(scene.analysis, frame.middle, now)
     if scene.branch is not None:
         rows = rows[packets.branch[rows] == scene.branch.value]
     # Packets that cross one link in both directions share its letter.
     links = {
         frozenset([(h.sender, h.port), (h.receiver, h.port.opposite)]): 0
-        for h in map(packets.hop, rows.tolist())
+        for h in map(scene.analysis.hop, rows.tolist())
     }
     marked = 0
     for number, ends in enumerate(links):

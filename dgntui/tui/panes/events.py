@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.trace import Fate, Hop
 from dgntui.inputs.errors import printable
-from dgntui.network.gaussian import Network
+from dgntui.network.topology import Topology
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line
 from dgntui.tui.panes.pane import Pane
@@ -31,7 +31,7 @@ def events_around(navigator: Navigator, count: int) -> list[Event]:
     now = packets.first_row(navigator.step) if navigator.position.is_whole else navigator.rows
     start = max(min(now - count // 3, len(packets.step) - count), 0)
     rows = range(start, min(start + count, len(packets.step)))
-    events = [Event(hop.step, hop.row + 1, hop) for hop in map(packets.hop, rows)]
+    events = [Event(hop.step, hop.row + 1, hop) for hop in map(navigator.analysis.hop, rows)]
     if source:
         log, first = source.calls, start + bool(start)
         at = bisect_left(log.printed, first, key=lambda printed: source.rows(printed.call))
@@ -43,12 +43,12 @@ def events_around(navigator: Navigator, count: int) -> list[Event]:
 
 
 @lru_cache(maxsize=256)
-def _name(k: int, label: int) -> str:
-    return str(Network(k).node(label))
+def _name(network: Topology, label: int) -> str:
+    return str(network.node(label))
 
 
 def events_pane(navigator: Navigator, height: int) -> Pane:
-    events, k, sent = events_around(navigator, height), navigator.network.k, navigator.rows
+    events, network, sent = events_around(navigator, height), navigator.network, navigator.rows
     trace, digits = navigator.analysis.run.trace, len(str(navigator.analysis.last_step))
     step = navigator.step + (navigator.position.row is not None)
     lines: list[Line] = []
@@ -63,10 +63,10 @@ def events_pane(navigator: Navigator, height: int) -> Pane:
                 what = f"{hop.header.nsew:04b}"
             else:
                 what = trace.phase_of(hop.row).removeprefix("broadcast")[:4]
-            line.append((f"{_name(k, hop.sender):7} {hop.port.word:5} {what:4} ", style))
+            line.append((f"{_name(network, hop.sender):7} {hop.port.word:5} {what:4} ", style))
             line.append((_SIGNS[hop.fate], Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED))
         else:
-            line.append((printable(f"{_name(k, event.label):7} > {event.text}"), style))
+            line.append((printable(f"{_name(network, event.label):7} > {event.text}"), style))
         lines.append(line)
     focus = max((i for i, event in enumerate(events) if event.step <= step), default=0)
     start = max(min(focus + 2 - height, len(lines) - height), 0) if len(lines) > height else 0

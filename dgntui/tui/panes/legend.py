@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from dgntui.explain.legend import HEADER_BITS, LINK_WORDS, ROUTER_WORDS, WRAPS
 from dgntui.explain.scene import NO_HEADER, LinkState, RouterState
-from dgntui.network.ports import Port
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour
 from dgntui.tui.grid import wraps
@@ -23,7 +23,7 @@ _LINKS = (LinkState.DIFFERENT, LinkState.FAILED, LinkState.DORMANT, LinkState.EX
 def legend_pane(state: AppState) -> Pane:
     drawn = state.view.drawn
     lines = [_link_entry(link) for link in _LINKS if link in drawn.links]
-    lines += [[("a  a", wraps.STYLE), (" wraps round", Colour.MUTED)]] * bool(drawn.wraps)
+    lines += [[("a  a", wraps.STYLE), (f" {WRAPS}", Colour.MUTED)]] * bool(drawn.wraps)
     for router in _ROUTERS:
         lines += _router_entries(state, router) if router in drawn.routers else ()
         if router == RouterState.REACHED and drawn.routers & {RouterState.FRONT, router}:
@@ -37,20 +37,21 @@ def legend_pane(state: AppState) -> Pane:
 
 def _branches(state: AppState) -> list[Line]:
     """The colours of the quadrants, or of whatever else descends from each port of the root."""
-    words = [(f" {port.word:5}", (Colour.BRIGHT + port) | BOLD) for port in Port]
+    ports = state.navigator.network.numbered_ports
+    words = [(f" {port.word:5}", (Colour.BRIGHT + port) | BOLD) for port in ports]
     name = state.session.analysis.strategy.branch
     return [[(f"{name:9}", Colour.MUTED), *words[:2]], [(" " * 9, Colour.MUTED), *words[2:]]]
 
 
 def _link_entry(link: LinkState) -> Line:
     look = LINKS[link]
-    return [(" ", 0), (look.sample, look.style), (f"   {look.legend}", Colour.MUTED)]
+    return [(" ", 0), (look.sample, look.style), (f"   {LINK_WORDS[link]}", Colour.MUTED)]
 
 
 def _router_entries(state: AppState, router: RouterState) -> Iterator[Line]:
     look, zoom, written = ROUTERS[router], state.zoom, state.view.drawn.texts
     has_bits = zoom.has_headers and any(text < NO_HEADER for text in written)
-    words = "has the message" if router == RouterState.REACHED and not has_bits else look.legend
+    words = HEADER_BITS if router == RouterState.REACHED and has_bits else ROUTER_WORDS[router]
     if zoom.has_headers and router == RouterState.OWN_PHASE:
         texts, phases = state.scene().texts, state.session.analysis.run.trace.phases
         for text in sorted(text for text in written if text > NO_HEADER):

@@ -39,8 +39,8 @@ def difference_pane(state: AppState, width: int) -> Pane | None:
     if not other:
         return None
     if comparison is None:
-        is_apt = other.k == state.navigator.network.k
-        told = "Comparing…" if is_apt else f"It is for k={other.k}."
+        is_apt = other.network == state.navigator.network
+        told = "Comparing…" if is_apt else f"It is for k={other.network.k}."
         return Pane(f"Against {other.name}", wrapped(told, width))
     if comparison.equal:
         told = f"Equal: {counted(comparison.matched, 'packet')}."

@@ -8,7 +8,6 @@ from dgntui.engine.world import FAULTS_AT_S
 from dgntui.explain.analysis import Analysis
 from dgntui.explain.run_text import lacks_a_candidate, limit_of_the_guarantee
 from dgntui.inputs.errors import counted
-from dgntui.network import lattice
 from dgntui.network.selection import SELECTORS
 from dgntui.simulation.guarantee import BROKEN, OUTSIDE
 from dgntui.tui.app_state import AppState
@@ -37,9 +36,11 @@ def _sentences(state: AppState) -> _Sentences:
     if lacks_a_candidate(run):
         yield "No candidate for NS.", Colour.FAULT | BOLD
         yield limit_of_the_guarantee(run), Colour.TEXT
-    elif analysis.strategy.select and (len(analysis.candidates) or run.scenario.new_source):
+    elif analysis.strategy.chooses_new_source and (
+        len(analysis.candidates) or run.scenario.new_source
+    ):
         yield from _relocation(state)
-    elif analysis.strategy.select:
+    elif analysis.strategy.chooses_new_source:
         yield "Algorithm 1 from S", Colour.TEXT
     else:
         yield analysis.strategy.summary, Colour.TEXT
@@ -107,7 +108,7 @@ def _advice(state: AppState) -> _Sentences:
         yield f"{verb} {advice.mend}.", Colour.ACCENT
     relocating = state.navigator.step <= run.relocation_hops
     if relocating and run.success and len(analysis.candidates) and not scenario.new_source:
-        nearest = lattice.norm(run.k, analysis.candidates - run.source.label).min()
+        nearest = run.network.hops(run.source.label, analysis.candidates).min()
         if nearest < run.relocation_hops:
             how = "scan takes the first" if run.selector == "paper" else "formula takes any"
             is_next = edits.following(run.selector, SELECTORS) == "nearest"

@@ -9,9 +9,8 @@ from dgntui.debugger.navigator import Navigator
 from dgntui.engine.call_log import CallLog
 from dgntui.engine.observation import Values
 from dgntui.engine.trace import BROADCAST, Fate, Hop
-from dgntui.explain.header_text import header_text, spelt_out
+from dgntui.explain.header_text import header_text, instruction_of
 from dgntui.inputs.errors import counted, printable
-from dgntui.network.ports import Port
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, length, wrapped
 from dgntui.tui.panes.pane import Pane, plain
@@ -37,10 +36,9 @@ def packet_lines(navigator: Navigator, arrived: list[Hop]) -> Iterator[Line]:
         described = getattr(navigator.analysis.strategy.program, "phases", None)
         about = described.get(phase) if isinstance(described, dict) else None
         yield plain(f"{phase} packet{f': {about}' if about else ''}", Colour.ROUTE)
-    header = trace.header_of(hop.row)
-    if header.get("nsew") and header.get("distance", 1):
-        yield plain(spelt_out(header["nsew"]), Colour.TEXT | BOLD)
-    if header:
+    if instruction := instruction_of(navigator.analysis.run, hop.row):
+        yield plain(instruction, Colour.TEXT | BOLD)
+    if header := trace.header_of(hop.row):
         yield plain(header_text(header))
 
 
@@ -90,7 +88,8 @@ def _queues(navigator: Navigator, calls: CallLog, before: int) -> Iterator[str]:
     down = (f for f in analysis.scenario.faults if f.node.label == label and not f.is_link)
     if any(f.window and calls[own[-1]].step < f.window.first <= step for f in down):
         return
-    waiting = (f"{port.word} {busy_until[port] - step}" for port in Port if busy_until[port] > step)
+    ports = (port for port in navigator.network.numbered_ports if busy_until[port] > step)
+    waiting = (f"{port.word} {busy_until[port] - step}" for port in ports)
     if listed := ", ".join(waiting):
         yield f"queued: {listed}"
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.trace import RELOCATE, Fate, Hop
-from dgntui.explain.header_text import spelt_out
+from dgntui.explain.header_text import onward_ports, spelt_out
 from dgntui.inputs.errors import counted
-from dgntui.network.header import OUT_MASK, Header, Send, algorithm_1
-from dgntui.network.ports import Port
+from dgntui.network.algorithm_1 import OUT_MASK, Header, Send, algorithm_1
+from dgntui.simulation.run import follows_algorithm_1, got_it_in
 from dgntui.simulation.scenario import unhealthy
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
@@ -50,7 +50,7 @@ def _lines(state: AppState) -> Iterator[Line]:
         )
     if analysis.is_blank:
         return
-    got = analysis.got_it_in(node.label)
+    got = got_it_in(run, node.label)
     taken = next((hop for hop in kept if hop.fate == Fate.CONSUMED), None)
     if navigator.source:
         yield from _when(navigator, got, taken)
@@ -58,11 +58,8 @@ def _lines(state: AppState) -> Iterator[Line]:
     elif node.label == run.plan.root:
         yield from _when(navigator, got, None)
         if got is not None:
-            ports = run.plan.root_ports
-            follows = analysis.strategy.follows_algorithm_1
-            yield from _header(
-                navigator, Header.injected(run.k) if follows else Header(1, 0, ports), got
-            )
+            header = Header(1, run.k, run.plan.root_ports)
+            yield from _header(navigator, header, got, goes_on=bool(header.nsew))
     elif shown := taken or next(iter(kept), None):
         yield from _received(navigator, shown)
         if copies := sum(hop.fate == Fate.DUPLICATE for hop in kept if hop != shown):
@@ -91,16 +88,16 @@ def _surroundings(navigator: Navigator) -> Iterator[list[Line]]:
     network, node, run = navigator.network, navigator.cursor, navigator.analysis.run
     if hops := network.distance(node, run.plan.root):
         yield [plain(f"{counted(hops, 'hop')} from {'NS' if run.plan.hops else 'S'}", Colour.MUTED)]
-    links = [f"{'↑↓→←'[port]} {network.neighbour(node, port.name)}" for port in Port]
+    links = [f"{'↑↓→←'[p]} {network.neighbour(node, p.name)}" for p in network.numbered_ports]
     if max(map(len, links)) < _HALF_WIDTH:
-        links = [links[row].ljust(_HALF_WIDTH) + links[row + 1] for row in (0, 2)]
+        links = [links[row].ljust(_HALF_WIDTH) + links[row + 1] for row in range(0, len(links), 2)]
     yield [plain(text, Colour.MUTED) for text in links]
 
 
 def _faults(navigator: Navigator) -> Iterator[Line]:
     label = navigator.cursor.label
     for fault in navigator.analysis.scenario.faults:
-        for site, port in fault.sites(navigator.network.k):
+        for site, port in fault.sites(navigator.network):
             if site == label:
                 what = "faulty" if port is None else f"{port.word} link failed"
                 yield plain(f"{what} {fault.window or ''}", Colour.FAULT | BOLD)
@@ -113,22 +110,23 @@ def _received(navigator: Navigator, hop: Hop) -> Iterator[Line]:
         verb = "a copy came"
     yield plain(f"{verb} in step {hop.step}")
     yield plain(f"from {navigator.network.node(hop.sender)}, {hop.port.opposite.word}")
-    yield from _header(navigator, hop.header, hop.step, is_move=is_move)
+    goes_on = bool(onward_ports(navigator.analysis.run, hop.row))
+    yield from _header(navigator, hop.header, hop.step, goes_on=goes_on, is_move=is_move)
 
 
 def _header(
-    navigator: Navigator, header: Header, step: int, *, is_move: bool = False
+    navigator: Navigator, header: Header, step: int, *, goes_on: bool, is_move: bool = False
 ) -> Iterator[Line]:
     """The header in words, then its other fields, then Algorithm 1's arithmetic."""
     analysis, node = navigator.analysis, navigator.cursor
     muted, value, bits = Colour.MUTED, Colour.TEXT | BOLD, f"{header.nsew:04b}"
-    masks = analysis.strategy.follows_algorithm_1 and not is_move
-    yield plain(spelt_out(header.nsew, is_leaf=masks and not header.distance), value)
+    masks = follows_algorithm_1(analysis.run) and not is_move
+    yield plain(spelt_out(header.nsew, is_leaf=masks and not goes_on), value)
     if masks or is_move:
         distance = str(header.distance)
         yield [("B/U ", muted), (str(header.bu), value), ("  distance ", muted), (distance, value)]
     own = (fault for fault in analysis.scenario.faults if fault.node == node and not fault.is_link)
-    if (header.distance if masks else header.nsew) and any(f.in_force(step + 1) for f in own):
+    if goes_on and any(fault.in_force(step + 1) for fault in own):
         yield plain("fails before it sends", Colour.FAULT)
     elif masks:
         for sent in algorithm_1(navigator.network.k, header):
