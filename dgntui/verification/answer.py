@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain, cycle, islice, repeat
+from itertools import chain, repeat
 from typing import Any, ClassVar, NamedTuple
 
 from dgntui.simulation.run import check_repeatable, run_program
@@ -85,8 +85,9 @@ def review_spread(spread: list[tuple[Claim, Judgement]], replayers: Replayers | 
     _, first = spread[0]
     if notice := check_repeatable(run_program(first.scenario, printer=len)[0]):
         return Review(notices=(notice,))
-    name, halves = name_of(first.scenario.strategy), [spread[::2], [spread[0], *spread[1::2]]]
-    shares = list(islice(cycle(halves), len(replayers)))
+    name, count = name_of(first.scenario.strategy), len(replayers)
+    # Each takes the first case twice, and so shows whether chance had a say in it.
+    shares = [[spread[0], spread[0], *spread[1 + n % 2 :: min(count, 2)]] for n in range(count)]
     replays = replayers.replay([[each.scenario for _, each in share] for share in shares])
     if replays is None:
         notice = f"{name} could not be run in a fresh process, to see that no run changes the next"
@@ -112,7 +113,7 @@ def _outside_state(name: str, replays: list[list[Replay]]) -> Iterator[str]:
             f"the routers of {name} tell each other something through its module or its class, "
             "which real ones cannot; keep state on self, and send it in headers"
         )
-    if replays[0][0].chance != replays[1][0].chance:
+    if replays[0][0].chance != replays[0][1].chance:
         yield f"{name} draws from the random module, which is seeded anew in each process"
 
 

@@ -16,10 +16,11 @@ from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, strategy_of
 from dgntui.verification.replay_process import Replay
 
-_HASH_SEEDS = ("1", "29")
-"""Under these, a set of ports is gone through in opposite orders. One must differ from ours."""
-_MORE_SEEDS = ("2", "3", "4", "5", "6")
-"""For a program that has other sets of words."""
+_HASH_SEEDS = ("1", "29", "2", "3", "4", "5")
+"""Under the first two, a set of ports is gone through in opposite orders, so one differs from
+ours. The rest are for sets of other words. A program that has no set needs only one.
+"""
+_MAKE_SETS = frozenset(["set", "frozenset", "keys", "hash"])
 
 _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
@@ -34,9 +35,9 @@ class Replayers:
 
     def __init__(self, choice: StrategyChoice) -> None:
         self._choice = choice
-        self._unused = [] if _INSIDE in os.environ else _as_it_began(choice)
-        more = _MORE_SEEDS if _has_sets_of_words(strategy_of(choice).program) else ()
-        self._processes = [_started(seed) for seed in _HASH_SEEDS + more] if self._unused else []
+        self._first = [] if _INSIDE in os.environ else _as_it_began(choice)
+        seeds = _HASH_SEEDS[: None if _may_have_sets(strategy_of(choice).program) else 1]
+        self._processes = list(map(_started, seeds)) if self._first else []
         for process in self._processes:
             _send(process, sys.path)
 
@@ -50,7 +51,7 @@ class Replayers:
 
         A class goes as it began, unless it is to go `as_it_is`, with what the user has set on it.
         """
-        programs = _pickled(self._choice)[::-1] if as_it_is else self._unused
+        programs = _pickled(self._choice)[::-1] if as_it_is else self._first
         for process, share in zip(self._processes, shares, strict=False):
             _send(process, (programs, [replace(each, strategy=DEFAULT) for each in share]))
         answers = [process.communicate()[0] for process in self._processes]
@@ -88,11 +89,13 @@ def _send(process: "subprocess.Popen[bytes]", message: Any) -> None:
         process.stdin.flush()
 
 
-def _has_sets_of_words(program: type) -> bool:
-    written = [each.argval for each in instructions_of(program)]
-    sets = (s for s in (*constants_of(program), *written) if isinstance(s, set | frozenset))
-    is_built = any(each.opname == "BUILD_SET" and each.arg for each in instructions_of(program))
-    return is_built or any(isinstance(item, str) for each in sets for item in each)
+def _may_have_sets(program: type) -> bool:
+    code = list(instructions_of(program))
+    values = (*constants_of(program), *(each.argval for each in code))
+    return any(each.opname == "BUILD_SET" for each in code) or any(
+        isinstance(value, set | frozenset) or (type(value) is str and value in _MAKE_SETS)
+        for value in values
+    )
 
 
 def _as_it_began(choice: StrategyChoice) -> list[bytes]:

@@ -20,7 +20,7 @@ from dgntui.strategies.catalog import strategy_of
 from dgntui.verification.play import Play, play_of
 
 _PATIENCE_SECONDS = 120
-_MOST_ISOLATED, _LARGEST_ISOLATED = 3, 100
+_ISOLATED, _LARGEST_ISOLATED = range(1, 4), 100
 """Isolated routers each work out again what the program caches, so only a few small runs are."""
 
 
@@ -42,7 +42,7 @@ def main() -> None:
         import_early(program)
     _die_after(0)
     replays = [
-        _apart(partial(_replay, program, scenario, number < _MOST_ISOLATED))
+        _apart(partial(_replay, program, scenario, number in _ISOLATED))
         for number, scenario in enumerate(scenarios)
     ]
     answers.write(pickle.dumps(replays))

@@ -149,7 +149,7 @@ def test_a_failure_that_only_earlier_runs_cause_is_no_counterexample(dgntui):
             },
             "tell each other something",
         ),
-        ({"ports": "[p for w in {'row', 'column'} for p in ('EW', 'NS')[w < 'r']]"}, "fresh"),
+        ({"ports": "[p for w in set(['row', 'column']) for p in ('EW', 'NS')[w < 'r']]"}, "fresh"),
         *(
             ({"top": top, "start": f"{to} = 1", "condition": f"{to} == 1"}, "tell each other")
             for top, to in [
