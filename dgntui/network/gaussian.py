@@ -1,13 +1,16 @@
 """The paper's network. It is all arithmetic: a table of its links would take 128 MB at k=2,000."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from dgntui.inputs.limits import checked_k
 from dgntui.inputs.spelling import Point
 from dgntui.network import lattice
-from dgntui.network.topology import Item, Number, Topology
+from dgntui.network.ports import Port
+from dgntui.network.topology import Item, Link, Number, Topology
 
 if TYPE_CHECKING:
     from dgntui.network.arrays import Ints
@@ -59,6 +62,11 @@ class Network(Topology):
 
     def path(self, start: int, end: int) -> list[int]:
         return lattice.route(self.k, start, end)
+
+    def links_along(self, path: Sequence[int]) -> list[Link]:
+        n = self.nodes
+        ports = {stride % n: port for port, stride in zip(Port, self.strides, strict=True)}
+        return [(sender, ports[(receiver - sender) % n]) for sender, receiver in pairwise(path)]
 
     def farthest(self, label: int) -> "Ints":
         from dgntui.network.tree import boundary

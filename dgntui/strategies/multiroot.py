@@ -157,16 +157,16 @@ def one_hop_on(
     network: Topology, front: dict[int, Trip], seen: set[int], down: set[tuple[int, str]]
 ) -> dict[int, Trip]:
     """The routers next beyond these. Of several Trips to one, keep that with the least unicast."""
-    entry, ahead = entry_ports(network), dict[int, Trip]()
-    strides = {port: network.neighbour(0, port).label for port in "NSEW"}
-    for here, trip in front.items():
-        for port, stride in strides.items():
-            if (there := (here + stride) % network.nodes) in seen or (here, port) in down:
+    entry, ahead, n = entry_ports(network), dict[int, Trip](), network.nodes
+    strides = [(port, network.neighbour(0, port).label) for port in "NSEW"]
+    for here, (piece, start, route) in front.items():
+        for port, stride in strides:
+            if (there := (here + stride) % n) in seen or (here, port) in down:
                 continue
-            if not trip.route and port == entry[there]:  # the wave goes this way by itself
-                ahead[there] = Trip(trip.piece, there)
-            elif there not in ahead or len(trip.route) + 1 < len(ahead[there].route):
-                ahead[there] = Trip(trip.piece, trip.start, trip.route + port)
+            if not route and port == entry[there]:  # the wave goes this way by itself
+                ahead[there] = Trip(piece, there)
+            elif there not in ahead or len(route) + 1 < len(ahead[there].route):
+                ahead[there] = Trip(piece, start, route + port)
     return ahead
 
 

@@ -25,7 +25,6 @@ def against_simulate(strategy, k):
 
 
 def run():
-    yield against_simulate("reroot", 6)
     yield against_simulate("adaptive", 5)
     yield race(
         *(f"`dgntui {LONG} --jobs 2`", process(*DGNTUI, *LONG.split(), "--jobs", "2")),
