@@ -53,7 +53,7 @@ def test_commands_print_what_is_shown(dgntui, page):
 
 @pytest.mark.exhaustive
 def test_the_measured_comparison(dgntui):
-    page = ROOT / "docs/strategies.md"
+    page = ROOT / "docs/learning/strategies.md"
     run_commands(dgntui, page)
     files = ("routers.json", "links.json", "late.json", "heavy.json")
     rows = [row for name in files for row in json.loads(Path(name).read_text())["rows"]]
@@ -78,7 +78,7 @@ def test_the_measured_comparison(dgntui):
 
 def exhaustive_checks():
     pattern = r"^\| (`.*`) \| `(--k .*)` \| ([0-9,]+) \|$"
-    rows = re.findall(pattern, read("docs/strategies.md"), re.MULTILINE)
+    rows = re.findall(pattern, read("docs/learning/strategies.md"), re.MULTILINE)
     assert rows
     return [(name, *rest) for names, *rest in rows for name in re.findall(r"\w+", names)]
 
@@ -91,7 +91,7 @@ def test_what_is_said_to_be_checked_holds(dgntui, strategy, options, scenarios):
 
 
 def test_the_page_on_verify(dgntui, monkeypatch):
-    page = ROOT / "docs/verify.md"
+    page = ROOT / "docs/research/verify.md"
     monkeypatch.setattr("dgntui.verify", verify, raising=False)
     result = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert (result.failed, result.attempted > 3) == (0, True)
@@ -101,18 +101,20 @@ def test_the_page_on_verify(dgntui, monkeypatch):
 
 
 def test_the_table_of_triples(dgntui):
-    shown = re.findall(r"^\| ([0-9]+) \| .*%.*$", read("docs/results.md"), re.MULTILINE)
+    shown = re.findall(r"^\| ([0-9]+) \| .*%.*$", read("docs/research/results.md"), re.MULTILINE)
     assert len(shown) == 7
     for k in shown:
         census = dgntui(f"census --k {k} --failures 3 --format json").json
         sets, good = census["sets"], census["rerootable"]
         assert table_row(k, f"{sets:,}", f"{good:,}", f"{good / sets:.1%}") in read(
-            "docs/results.md"
+            "docs/research/results.md"
         )
 
 
 def test_the_python_examples():
-    result = doctest.testfile(str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8")
+    result = doctest.testfile(
+        str(ROOT / "docs/research/python.md"), module_relative=False, encoding="utf-8"
+    )
     assert (result.failed, result.attempted > 10) == (0, True)
 
 
@@ -121,7 +123,7 @@ def test_every_key_is_listed():
         table_row(" ".join(f"`{key}`" for key in action.keys.split()), action.about, f"`{name}`")
         for name, action in ACTIONS.items()
     ]
-    assert [row for row in rows if row not in read("docs/keys.md")] == []
+    assert [row for row in rows if row not in read("docs/reference/keys.md")] == []
 
 
 def test_every_option_and_limit_is_listed():
@@ -141,7 +143,9 @@ def test_every_field_is_listed(dgntui, monkeypatch):
     for line in ("batch --k 3 --timing", "reproduce --trials 100"):
         result = dgntui(f"{line} --format json").json
         fields |= {*result, *result["rows"][0]}
-    assert {field for field in fields if f"`{field}`" not in read("docs/formats.md")} == set()
+    assert {
+        field for field in fields if f"`{field}`" not in read("docs/reference/formats.md")
+    } == set()
 
 
 @by_name(PAGES)

@@ -11,7 +11,7 @@ FAULTS = [(0, 2), (-1, -1)]
 
 
 async def test_each_claim_holds_after_its_keys():
-    page = read("docs/tutorial.md")
+    page = read("docs/learning/tutorial.md")
     steps = iter(re.findall(r"^Press ((?:`[^`]+` ?)+)(.*?)(?=^Press|\Z)", page, re.M | re.S))
     rows = reference.broadcast(5, FAULTS)
     async with debugger() as user:
