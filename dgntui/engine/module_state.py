@@ -1,6 +1,7 @@
 """What a program keeps outside its routers: in modules, classes, closures and default arguments.
 
-It is found by the names in the program's code, so what is reached in another way is missed.
+It is found by the names in the program's code, so what is reached in another way is missed. So is
+what an installed library keeps, unless the program is part of it: going through one takes seconds.
 """
 
 import dis
@@ -11,6 +12,7 @@ from contextlib import suppress
 from copy import copy
 from functools import lru_cache, partial
 from importlib import import_module
+from pathlib import Path
 from types import CodeType, FunctionType, GetSetDescriptorType, ModuleType
 from typing import Any
 
@@ -126,17 +128,18 @@ def _places(program: type) -> list[_Place]:
     names = {name for each in code if isinstance(each, FunctionType) for name in _names_in(each)}
     classes = {base for each in code if isinstance(each, type) for base in each.__mro__[:-1]}
     later = [(base, name) for base in classes for name in sorted(names - vars(base).keys())]
-    return [*(place for each in code for place in _places_in(each)), *later]
+    return [*(place for each in code for place in _places_in(each, program)), *later]
 
 
 def _code_of(program: type) -> list[Any]:
     """Its own classes and functions."""
     code: list[Any] = [program]
     for each in code:
-        for place in _places_in(each):
+        for place in _places_in(each, program):
             value = _value(*place)
             for found in (_unwrapped(value), type(value)):
-                if isinstance(found, type | FunctionType) and _is_own(found) and found not in code:
+                is_code = isinstance(found, type | FunctionType)
+                if is_code and _is_own(found, program) and found not in code:
                     code.append(found)
     return code
 
@@ -147,16 +150,16 @@ def _unwrapped(value: Any) -> Any:
     return value.__wrapped__ if isinstance(value, staticmethod | classmethod | _CACHE) else value
 
 
-def _places_in(code: Any) -> Iterator[_Place]:
+def _places_in(code: Any, program: type) -> Iterator[_Place]:
     if isinstance(code, type):
-        for base in filter(_is_own, code.__mro__):
+        for base in (base for base in code.__mro__ if _is_own(base, program)):
             yield from ((base, name) for name in vars(base) if name != "__dict__")
         return
     yield from ((code, "__defaults__"), (code, "__kwdefaults__"), (code, "__dict__"))
     yield from ((cell, "cell_contents") for cell in code.__closure__ or ())
     names = _names_in(code)
     named = (table.get(name) for name in names for table in (code.__globals__, sys.modules))
-    modules = [each for each in named if isinstance(each, ModuleType) and _is_own(each)]
+    modules = [each for each in named if isinstance(each, ModuleType) and _is_own(each, program)]
     for module in (_Namespace(code.__globals__), *modules):
         yield from ((module, name) for name in names)
 
@@ -180,6 +183,12 @@ def _with_inner(code: CodeType) -> Iterator[CodeType]:
             yield from _with_inner(inner)
 
 
-def _is_own(code: Any) -> bool:
+def _is_own(code: Any, program: type) -> bool:
     module = code.__name__ if isinstance(code, ModuleType) else str(code.__module__)
-    return module.partition(".")[0] not in _LIBRARIES or module.startswith("dgntui.strategies.")
+    if (package := module.partition(".")[0]) in _LIBRARIES:
+        return module.startswith("dgntui.strategies.")
+    file = getattr(sys.modules.get(package), "__file__", None) or ""
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
+    return not is_installed or any(
+        b.__module__.partition(".")[0] == package for b in program.__mro__
+    )

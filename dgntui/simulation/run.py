@@ -12,6 +12,7 @@ from dgntui.engine.loop import Observer, execute
 from dgntui.engine.supervision import Printer
 from dgntui.engine.trace import CHUNK, NEVER, RELOCATE, Fate, Packets, Trace
 from dgntui.engine.trace_builder import trace_of
+from dgntui.engine.world import FAULTS_AT_S
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates
 from dgntui.network.topology import Link, Node, Topology
@@ -202,7 +203,10 @@ def _simulate(scenario: Scenario, *, shortcuts: bool) -> Run:
         return run
     plan = fast.plan(scenario)
     packets = (send if shortcuts else play)(scenario.k, plan, scenario.faults)
-    return _run_of(scenario, plan, _array_trace(scenario.network, packets), fast.uses)
+    run = _run_of(scenario, plan, _array_trace(scenario.network, packets), fast.uses)
+    if run.reached > 1 or Fate.CONSUMED in packets.fate:
+        return run
+    return replace(run, uses=tuple(use for use in run.uses if use == FAULTS_AT_S))  # only S has run
 
 
 def _array_trace(network: Topology, packets: Packets) -> Trace:

@@ -223,7 +223,7 @@ def test_every_planted_difference_is_listed_in_step_order(seed):
     assert [difference[:4] for difference in found] == sorted(planted)
     assert all(run.trace.sender[d.row] == d.sender for d in found if d.kind is not Kind.EXTRA)
     assert found.first_index(5) == sum(step < 5 for step, *_ in planted)
-    with pytest.raises(InputError, match="read for k=3"):
+    with pytest.raises(InputError, match=r"read for G\(3\+4i\)"):
         compare(simulate(Scenario(4)), recording, options)
 
 

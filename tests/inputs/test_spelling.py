@@ -61,7 +61,7 @@ def test_a_bad_fault_names_its_cause(text, cause):
 
 def test_a_fault_given_twice_counts_once_from_either_end_of_a_link():
     faults = [resolve_fault(NETWORK, text) for text in ("0,2", "#8", "2,1:E", "0,-3:W", "0,2@1")]
-    assert list(map(str, distinct(3, faults))) == ["(0,2)", "(2,1):E", "(0,2)@1"]
+    assert list(map(str, distinct(NETWORK, faults))) == ["(0,2)", "(2,1):E", "(0,2)@1"]
 
 
 @given(st.text() | st.text("0123456789,+-#ij():@.NSEW −"))

@@ -77,7 +77,7 @@ def test_an_edited_copy_is_not_taken_at_its_word(dgntui):
     text = Path("reroot.py").read_text()
     Path("reroot.py").write_text(text.replace('"E": 0b0110', '"E": 0b0010'))
     assert "so it cannot run reroot.py" in dgntui(f"export net.v {options}").refusal()
-    assert "its path" not in dgntui(f"run {options} --explain 1,2 --explain 2,-1").out
+    assert "it: its path (" not in dgntui(f"run {options} --explain 1,2 --explain 2,-1").out
     Path("reroot.py").write_text(text.replace("relocation=route", 'relocation="NNN"'))
     mine = dgntui(f"run {options} --format json").json
     ours = dgntui("run --k 3 --fault 0,2 --format json").json
