@@ -10,8 +10,10 @@ from dgntui._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from dgntui.batches.function import batch
+    from dgntui.engine.claims import claim, metric
     from dgntui.engine.conditions import FaultInfo
     from dgntui.engine.errors import ProgramError
+    from dgntui.engine.parameters import parameter
     from dgntui.engine.router import Router
     from dgntui.engine.trace import Trace
     from dgntui.inputs.errors import InputError
@@ -35,6 +37,9 @@ __all__ = [
     "Trace",
     "batch",
     "census",
+    "claim",
+    "metric",
+    "parameter",
     "simulate",
     "verify",
 ]
@@ -53,6 +58,9 @@ _HOMES = {
     "Trace": "engine.trace",
     "batch": "batches.function",
     "census": "paper.function",
+    "claim": "engine.claims",
+    "metric": "engine.claims",
+    "parameter": "engine.parameters",
     "verify": "verification.function",
     "simulate": "simulation.run",
 }

@@ -23,6 +23,9 @@ def test_the_public_names():
         "Trace",
         "batch",
         "census",
+        "claim",
+        "metric",
+        "parameter",
         "simulate",
         "verify",
     ]

@@ -1,16 +1,19 @@
 """What a batch asks for, and its division into tasks that can run anywhere."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product, starmap
+from math import prod
 from random import Random
 from typing import NamedTuple
 
 from dgntui.batches.placement import MODES, FaultCounts, Placement
+from dgntui.engine.parameters import NO_PARAMS, Params
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_CLOSED_FORM_FAULTS
 from dgntui.inputs.options import ALL
 from dgntui.network.gaussian import Network
+from dgntui.network.topology import Topology
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import (
     DEFAULT,
@@ -20,40 +23,49 @@ from dgntui.strategies.catalog import (
     name_of,
     strategy_of,
 )
+from dgntui.strategies.claims_file import Claims, checks_for
+from dgntui.strategies.sweeps import Sweep, combinations_for
 
 ENGINES = ("auto", "hops")
 
 BLOCK = 250
 """Trials are drawn in blocks, each with its own random stream. Changing this changes every seed."""
 
+_SEEDS = 2**31
+"""A spreadsheet holds a trial's seed exactly."""
 _PACKETS_PER_TASK = 2_000_000
 _PROGRAM_COST = 20
 """Roughly how many packets a fast path plays while a router program plays one."""
 
 
 class Variant(NamedTuple):
-    """A strategy's name, with a selector if it takes one."""
+    """A strategy's name, with a selector if it takes one, and what it runs under."""
 
     strategy: str
     selector: str | None
+    params: Params = NO_PARAMS
+    loss: float = 0.0
 
     def __str__(self) -> str:
-        return "/".join(filter(None, self))
+        return "/".join(filter(None, self[:2]))
 
 
-def has_closed_form(engine: str, choice: StrategyChoice, routers: int, other_faults: int) -> bool:
-    """Whether losses are counted, for so many router faults without a window and so many others."""
-    few = routers <= MAX_CLOSED_FORM_FAULTS and not other_faults
+def has_closed_form(engine: str, choice: StrategyChoice, routers: int, needs_packets: bool) -> bool:
+    """Whether losses are counted, for so many router faults without a window.
+
+    `needs_packets` is for any other fault, for loss by chance, and for the user's claims.
+    """
+    few = routers <= MAX_CLOSED_FORM_FAULTS and not needs_packets
     return engine == "auto" and few and strategy_of(choice).has_closed_form
 
 
-def too_large_to_play(k: int, choice: StrategyChoice) -> InputError:
-    strategy = strategy_of(choice)
+def too_large_to_play(network: Topology, choice: StrategyChoice, loss: float) -> InputError:
+    strategy, k = strategy_of(choice), network.k
     counted = " or ".join(name for name in STRATEGIES if strategy_of(name).has_closed_form)
     return InputError(
-        f"k={k} is over {strategy.max_k:,}, the limit where the packets of {strategy.name} are "
-        f"played; beyond it, use {counted}, --engine auto and at most {MAX_CLOSED_FORM_FAULTS} "
-        "plain node faults"
+        f"k={k} is over {strategy.largest_k(network, loss):,}, the limit where the packets of "
+        f"{strategy.name} are played; beyond it, use {counted}, --engine auto and at most "
+        f"{MAX_CLOSED_FORM_FAULTS} plain node faults"
     )
 
 
@@ -87,6 +99,12 @@ class Batch:
     timing: bool = False
     engine: str = "auto"
     limit: int | None = None
+    transient_failures: tuple[int, ...] = (0,)
+    timed_links: bool = False
+    horizon: int | None = None
+    loss: tuple[float, ...] = (0.0,)
+    params: Sweep = field(default_factory=dict)
+    claims: Claims = ()
 
     def __post_init__(self) -> None:
         for fault_counts in self.all_fault_counts():
@@ -95,11 +113,15 @@ class Batch:
             beyond = [choice for choice in self.strategy if not self.can_run(fault_counts, choice)]
             needed = [choice for choice in beyond if choice not in self.optional]
             if needed or len(beyond) == len(self.strategy):
-                raise InputError(f"--k: {too_large_to_play(fault_counts.k, (needed or beyond)[0])}")
+                error = too_large_to_play(
+                    fault_counts.network, (needed or beyond)[0], max(self.loss)
+                )
+                raise InputError(f"--k: {error}")
 
     def all_fault_counts(self) -> Iterator[FaultCounts]:
         lists = (map(Network, self.k), self.failures, self.link_failures, self.late_failures)
-        return starmap(FaultCounts, product(*lists))
+        timed = self.transient_failures, [self.timed_links], [self.horizon]
+        return starmap(FaultCounts, product(*lists, *timed))
 
     def left_out(self) -> list[StrategyChoice]:
         """The optional strategies for which some k is too large."""
@@ -112,11 +134,22 @@ class Batch:
     def variants(self, fault_counts: FaultCounts | None = None) -> list[Variant]:
         """All of them, or those that run with these faults."""
         return [
-            Variant(name_of(choice), selector)
+            Variant(name_of(choice), selector, params, loss)
+            for loss in self.loss
             for choice in self.strategy
             if fault_counts is None or self.can_run(fault_counts, choice)
+            for params in combinations_for(self.params, choice)
             for selector in self._selectors(choice)
         ]
+
+    def param_names(self) -> list[str]:
+        """Of every strategy, so that all rows have the same columns."""
+        return list(dict.fromkeys(n for each in self.strategy for n in strategy_of(each).defaults))
+
+    def check_names(self, kind: str) -> list[str]:
+        """The claims or the metrics of every strategy."""
+        names = (name for each in self.strategy for name in checks_for(each, self.claims, kind))
+        return list(dict.fromkeys(names))
 
     def _selectors(self, choice: StrategyChoice) -> tuple[str | None, ...]:
         asked = self.selector != Batch.selector and strategy_of(choice).may_read_options
@@ -127,21 +160,25 @@ class Batch:
 
     def counts(self, fault_counts: FaultCounts, choice: StrategyChoice) -> bool:
         """Whether this strategy's losses are counted in closed form."""
-        others = fault_counts.link_failures + fault_counts.late_failures
+        others = any([fault_counts.link_failures, fault_counts.timed, *self.loss, self.claims])
         return has_closed_form(self.engine, choice, fault_counts.failures, others)
 
     def can_run(self, fault_counts: FaultCounts, choice: StrategyChoice) -> bool:
-        return fault_counts.k <= strategy_of(choice).max_k or self.counts(fault_counts, choice)
+        can_play = strategy_of(choice).can_play(fault_counts.network, max(self.loss))
+        return can_play or self.counts(fault_counts, choice)
 
     def _trials_per_task(self, fault_counts: FaultCounts) -> int:
         costs = [
-            1 if strategy_of(choice).fast else _PROGRAM_COST
+            1
+            if strategy_of(choice).fast_on(fault_counts.network, max(self.loss))
+            else _PROGRAM_COST
             for choice in self.strategy
             if self.can_run(fault_counts, choice) and not self.counts(fault_counts, choice)
         ]
         if not costs:
             return BLOCK
-        return max(1, _PACKETS_PER_TASK // (max(costs) * fault_counts.network.nodes))
+        settings = len(self.loss) * prod(map(len, self.params.values()))
+        return max(1, _PACKETS_PER_TASK // (max(costs) * settings * fault_counts.network.nodes))
 
     @property
     def total_trials(self) -> int:
@@ -167,19 +204,17 @@ class Task:
     trials: range
 
     def placements(self) -> list[Placement]:
-        """The faults. They depend on the seed, the counts, the mode and the trial's number."""
-        fault_counts, (block, skipped) = self.fault_counts, divmod(self.trials.start, BLOCK)
-        key = (
-            fault_counts.k,
-            fault_counts.failures,
-            fault_counts.link_failures,
-            fault_counts.late_failures,
-            self.mode,
-            block,
+        """Faults and seeds. They depend on the batch's seed, the counts, the mode and the trial."""
+        series, (block, skipped) = (
+            (*self.fault_counts.key, self.mode),
+            divmod(self.trials.start, BLOCK),
         )
-        rng = Random(f"{self.batch.seed} {key}")
-        return [fault_counts.place(rng, self.mode) for _ in range(skipped + len(self.trials))][
-            skipped:
+        rng = Random(f"{self.batch.seed} {(*series, block)}")
+        drawn = [self.fault_counts.place(rng, self.mode) for _ in range(skipped + len(self.trials))]
+        first = Random(f"seeds {self.batch.seed} {series}").randrange(_SEEDS)
+        return [
+            Placement(*each[:3], (first + trial) % _SEEDS)
+            for each, trial in zip(drawn[skipped:], self.trials, strict=True)
         ]
 
     def scenario(self, placement: Placement, variant: Variant) -> Scenario:
@@ -190,4 +225,8 @@ class Task:
             selector=variant.selector or "paper",
             always_relocate=self.batch.always_relocate,
             limit=self.batch.limit,
+            params=variant.params,
+            seed=placement.seed,
+            loss=variant.loss,
+            claims=self.batch.claims,
         )

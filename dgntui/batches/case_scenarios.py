@@ -8,42 +8,49 @@ from typing import Any
 from dgntui.batches.batch import too_large_to_play
 from dgntui.batches.cases import Case
 from dgntui.batches.trials import can_run_case
-from dgntui.files.scenario_input import InputValue, scenario_from
-from dgntui.inputs.errors import InputError, Notify
+from dgntui.files.scenario_input import PARAM, InputValue, ScenarioInput, scenario_from
+from dgntui.inputs.errors import InputError, Notify, blame, nearest_hint, quoted
 from dgntui.inputs.limits import checked_k
+from dgntui.inputs.options import option_for
 from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
+from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of, strategy_of
 from dgntui.strategies.loading import ProgramInDataError, refuse_program
 from dgntui.strategies.program_file import names_a_program
+from dgntui.strategies.sweeps import Sweep, check_sweep, combinations_for
 
 
 def case_scenarios(
     cases: Sequence[Case], fields: Mapping[str, Any], notify: Notify
 ) -> Iterator[tuple[str, Scenario]]:
-    """Each case under each strategy and selector of `fields`, which are those of a Batch."""
+    """Each case under each strategy, selector, loss and parameter that a Batch's `fields` list."""
     strategies = fields.get("strategy", ())
     if not strategies or _only_permit(strategies, cases):
         if strategies:
             notify("--strategy names programs of the table, so each case keeps its own strategy")
         cases, strategies = _with_programs(cases, strategies), [None]
     overrides = []
-    for strategy, selector in product(strategies, fields.get("selector", [None])):
-        given = {"strategy": strategy, "selector": selector}
-        given |= {field: fields.get(field) for field in ("always_relocate", "limit")}
+    lists = strategies, fields.get("selector", [None]), fields.get("loss", [None])
+    for strategy, selector, loss in product(*lists):
+        given = {"strategy": strategy, "selector": selector, "loss": loss}
+        given |= {field: fields.get(field) for field in ("always_relocate", "limit", "claims")}
         overrides.append(
-            {f: InputValue(v, f"--{f.replace('_', '-')}") for f, v in given.items() if v}
+            {f: InputValue(v, option_for(f)) for f, v in given.items() if v is not None}
         )
     for field, (_, option) in overrides[0].items():
         if any(field in case.inputs for case in cases):
             notify(f"{option} overrides the column {field}")
+    sweep = fields.get("params", {})
+    _check_params(cases, strategies, sweep, notify)
     left_out: dict[str, None] = {}
     for name, inputs in cases:
-        scenarios = [scenario_from(inputs | each, notify, checked_k) for each in overrides]
+        swept = (each for override in overrides for each in _with_params(inputs | override, sweep))
+        scenarios = [scenario_from(each, notify, checked_k) for each in swept]
         beyond = [each for each in scenarios if not can_run_case(each, fields["engine"])]
         needed = [each for each in beyond if each.strategy not in fields.get("optional", ())]
         if needed or len(beyond) == len(scenarios):
             first = (needed or beyond)[0]
-            raise InputError(f"{inputs['k'].place}: {too_large_to_play(first.k, first.strategy)}")
+            error = too_large_to_play(first.network, first.strategy, first.loss)
+            raise InputError(f"{inputs['k'].place}: {error}")
         left_out |= dict.fromkeys(name_of(each.strategy) for each in beyond)
         for scenario in scenarios:
             is_first = scenario.selector == fields.get("selector", [scenario.selector])[0]
@@ -52,6 +59,41 @@ def case_scenarios(
                 yield name, scenario
     if left_out:
         notify(f"--strategy all leaves out {', '.join(left_out)} where k is too large to play")
+
+
+def _program_in(inputs: ScenarioInput) -> StrategyChoice:
+    """None of ours has a parameter, so any one of them does for text, which is read later."""
+    choice = inputs["strategy"].value if "strategy" in inputs else DEFAULT
+    return DEFAULT if isinstance(choice, str) else choice
+
+
+def _check_params(
+    cases: Sequence[Case], strategies: Sequence[StrategyChoice | None], sweep: Sweep, notify: Notify
+) -> None:
+    choices = list(dict.fromkeys(s or _program_in(c.inputs) for s in strategies for c in cases))
+    with blame("--param"):
+        check_sweep(sweep, choices)
+    known = {name.lower(): name for each in choices for name in strategy_of(each).defaults}
+    columns = {field for case in cases for field in case.inputs if field.startswith(PARAM)}
+    for name in sorted(field.removeprefix(PARAM) for field in columns):
+        if name.lower() not in known:
+            hint = f"; {nearest_hint(name, known.values())}" if known else ""
+            notify(f"no strategy here has the table's parameter {quoted(name)}{hint}")
+        elif known[name.lower()] in sweep:
+            notify(f"--param overrides the table's {name}")
+
+
+def _with_params(inputs: ScenarioInput, sweep: Sweep) -> Iterator[ScenarioInput]:
+    """A case keeps those that its strategy has. A table's header has lost the case of its names."""
+    choice = _program_in(inputs)
+    known = {(PARAM + name).lower(): PARAM + name for name in strategy_of(choice).defaults}
+    kept = {
+        known.get(field.lower(), field): value
+        for field, value in inputs.items()
+        if field.lower() in known or not field.startswith(PARAM)
+    }
+    for params in combinations_for(sweep, choice):
+        yield kept | {PARAM + name: InputValue(value, "--param") for name, value in params.items()}
 
 
 def _key(name: str) -> str:

@@ -1,17 +1,20 @@
 """Cases: a user's own table of scenarios, as any spreadsheet saves it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
+from dgntui.engine.parameters import from_cell, params_in_cell
 from dgntui.files.results import RESULT_COLUMNS
-from dgntui.files.scenario_input import InputValue, ScenarioInput
+from dgntui.files.scenario_input import PARAM, InputValue, ScenarioInput
 from dgntui.files.tables.reading import Layout, Table, is_missing, read_table
 from dgntui.files.tables.sheet_cells import NoValue
-from dgntui.inputs.errors import InputError, Notify, quoted
-from dgntui.inputs.spelling import parse_name, plain
+from dgntui.inputs.errors import InputError, Notify, blame, quoted
+from dgntui.inputs.options import SEED
+from dgntui.inputs.spelling import parse_chance, parse_name, plain
 
 _FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
 """Not `new_source`: in our own output, which replays as cases, that column is a result."""
@@ -19,6 +22,14 @@ _OVERRIDABLE = ("strategy", "selector", "always_relocate")
 """An option may leave these unread. If it does not, a `NoValue` fails as any unknown name does."""
 _TOTALS = ("total", "totals", "sum", "grand_total")
 _NUMBER = re.compile("-?[0-9]+(,[0-9]+)?")
+
+_LATER_FIELDS: dict[str, Callable[[str], object]] = {
+    "seed": SEED,
+    "loss": parse_chance,
+    "params": params_in_cell,
+}
+"""With how to read each. An older table may have a column of its own by such a name."""
+_OWN_RESULTS = ("metric_", "claim_")
 
 LAYOUT = Layout("a cases table", (("k",), ("faults",)), ("name", *_FIELDS), {"fault": "faults"})
 
@@ -37,13 +48,17 @@ def read_cases(path: Path, notify: Notify, encoding: str | None = None) -> list[
 def cases_in(table: Table, notify: Notify) -> list[Case]:
     """The rows under the header. Their values are read later, once options have had their say."""
     file, rows = table.file, list(table.rows)
-    if ignored := [n for n in table.names if n and n not in (*LAYOUT.read, *RESULT_COLUMNS)]:
+    later = [name for name in table.names if _is_a_later_field(table, rows, name)]
+    known = (*LAYOUT.read, *later, *(name for name in RESULT_COLUMNS if name not in _LATER_FIELDS))
+    if ignored := [
+        n for n in table.names if n and n not in known and not n.startswith(_OWN_RESULTS)
+    ]:
         notify(f"{file}: columns that are not read: {', '.join(map(quoted, ignored))}")
     rows = [(line, cells) for line, cells in rows if not _is_blank(table, cells)]
     if rows and _is_a_sum(last := _by_name(table, rows[-1][1])):
         notify(f"{file}: the last row, {quoted(last['name'])}, is taken for a sum and not run")
         rows.pop()
-    cases = [_case(table, cells, line) for line, cells in rows]
+    cases = [_case(table, cells, line, later) for line, cells in rows]
     for doubts in (_spilt_nodes, _nodes_shaped_like_numbers):
         if doubt := next(doubts(table, rows), None):
             notify(doubt)
@@ -51,6 +66,18 @@ def cases_in(table: Table, notify: Notify) -> list[Case]:
         header = table.place(table.line).rpartition(", ")[2]
         raise InputError(f"{file}: there are no cases under the header in {header}")
     return cases
+
+
+def _is_a_later_field(table: Table, rows: _Rows, name: str) -> bool:
+    """It is the user's own column if it has values, and none of them can be read."""
+    if name not in _LATER_FIELDS:
+        return name.startswith(PARAM)
+    cells = {_by_name(table, cells).get(name, "") for _, cells in rows}
+    for cell in (filled := [cell for cell in cells if not is_missing(cell)]):
+        with suppress(InputError):
+            _LATER_FIELDS[name](cell)
+            return True
+    return not filled
 
 
 def _is_blank(table: Table, cells: list[str]) -> bool:
@@ -105,7 +132,7 @@ def _nodes_shaped_like_numbers(table: Table, rows: _Rows) -> Iterator[str]:
                 )
 
 
-def _case(table: Table, cells: list[str], line: int) -> Case:
+def _case(table: Table, cells: list[str], line: int, later: list[str]) -> Case:
     width = len(table.names)
     if table.delimiter and any(map(plain, cells[width:])):  # in a workbook, that is a remark
         raise InputError(
@@ -113,7 +140,11 @@ def _case(table: Table, cells: list[str], line: int) -> Case:
             f'put double quotes round a cell that holds {quoted(table.delimiter)}, like "0,2;1,1"'
         )
     for name, cell in zip(table.names, cells, strict=False):
-        if isinstance(cell, NoValue) and name in LAYOUT.read and name not in _OVERRIDABLE:
+        if (
+            isinstance(cell, NoValue)
+            and name in (*LAYOUT.read, *later)
+            and name not in _OVERRIDABLE
+        ):
             raise table.refusal(line, name, cell)
     row = _by_name(table, cells)
     if is_missing(row.get("k", "")):
@@ -125,4 +156,11 @@ def _case(table: Table, cells: list[str], line: int) -> Case:
         for field in _FIELDS
         if not is_missing(row.get(field, ""))
     }
+    for field in later:
+        place, cell = table.place(line, field), row.get(field, "")
+        with blame(place):
+            if field == "params" and not is_missing(cell):
+                inputs |= {PARAM + n: InputValue(v, place) for n, v in params_in_cell(cell).items()}
+            elif cell if field.startswith(PARAM) else not is_missing(cell):
+                inputs[field] = InputValue(from_cell(cell), place)
     return Case(row.get("name", ""), inputs)

@@ -1,4 +1,4 @@
-"""``dgntui batch``: its options. `batch_work` does the work."""
+"""``dgntui batch``: its options."""
 
 import os
 import re
@@ -11,7 +11,8 @@ from dgntui.batches.placement import MODES
 from dgntui.console import options
 from dgntui.console.options import one_of, option
 from dgntui.console.output import check_distinct, chosen_format, notify
-from dgntui.console.output_formats import rows_format_for
+from dgntui.console.output_formats import FORMATS, TEX, rows_format_for
+from dgntui.console.scenario_options import with_code_read
 from dgntui.figures.pictures import check_picture
 from dgntui.inputs.errors import InputError, blame, quoted
 from dgntui.inputs.options import ALL, option_for, read_jobs
@@ -23,11 +24,14 @@ from dgntui.strategies.program_file import ProgramFile, names_a_program
 
 _STRATEGIES = f"{one_of(STRATEGIES)} Or mine.py. Default: {PLAIN},{DEFAULT}."
 
+_LISTS = "Lists: numbers like 1,2 or 0..6; names, or all"
+_FORMATS = (*FORMATS, TEX)
+
 Items = list[str] | None
 
 
 def _listed(name: str, about: str) -> Any:
-    return option(name, "LIST", about, "Lists: numbers like 1,2 or 0..6; names, or all")
+    return option(name, "LIST", about, _LISTS)
 
 
 def _output(name: str, value: str | None, about: str) -> Any:
@@ -42,6 +46,11 @@ def batch(
     late_failures: Annotated[
         Items, _listed("--late-failures", "Routers that fail at a random step from 1 to k.")
     ] = None,
+    transient_failures: Annotated[
+        Items, _listed("--transient-failures", "Routers that fail between two such steps.")
+    ] = None,
+    params: Annotated[Items, option("--param", "NAME=LIST", options.SWEEP, _LISTS)] = None,
+    loss: Annotated[Items, _listed("--loss", options.LOSS)] = None,
     mode: Annotated[Items, _listed("--mode", f"{one_of(MODES)} Default: all.")] = None,
     strategy: Annotated[Items, _listed("--strategy", _STRATEGIES)] = None,
     selector: Annotated[Items, _listed("--selector", one_of(SELECTORS, "paper"))] = None,
@@ -50,6 +59,13 @@ def batch(
     always_relocate: Annotated[
         bool, option("--always-relocate", None, "Choose a new source even if S would do.")
     ] = False,
+    timed_links: Annotated[
+        bool, option("--timed-links", None, "Late and transient faults strike links too.")
+    ] = False,
+    horizon: Annotated[
+        str | None, option("--horizon", "STEP", "Timed faults begin and end by this step, not k.")
+    ] = None,
+    claims: Annotated[Items, option("--claims", "FILE", options.CLAIMS)] = None,
     cases: Annotated[
         Path | None, option("--cases", "FILE", "Run your own table of cases; - is standard input.")
     ] = None,
@@ -74,8 +90,10 @@ def batch(
     resume: Annotated[
         bool, _output("--resume", None, "Finish this batch, which was stopped or killed.")
     ] = False,
-    form: options.Format = None,
-    out: options.Out = None,
+    form: Annotated[str | None, _output("--format", "NAME", one_of(_FORMATS, "table"))] = None,
+    out: Annotated[
+        Path | None, _output("--out", "FILE", "Write here. Its extension sets the format.")
+    ] = None,
 ) -> None:
     """Run many broadcasts. Without options, these are the paper's 10,000 trials.
 
@@ -85,8 +103,8 @@ def batch(
     from dgntui.batches.output import Outputs
     from dgntui.batches.work import Workers, run_batch, run_cases
 
-    given = options.given_in(context) | {"per_trial": bool(per_trial)}
-    outputs = Outputs(chosen_format(form, out), out, plot, per_trial, resume)
+    given = with_code_read(options.given_in(context)) | {"per_trial": bool(per_trial)}
+    outputs = Outputs(chosen_format(form, out, TEX), out, plot, per_trial, resume)
     workers = Workers(read_jobs(given, option_for), scheduler)
     fields = read_fields(given, _strategies(strategy or []), option_for)
     written = {"--out": out, "--plot": plot, "--per-trial": per_trial}
@@ -94,6 +112,8 @@ def batch(
     for choice in fields.get("strategy", ()):
         if isinstance(choice, ProgramFile):
             check_distinct({"--strategy": Path(choice.path)} | written)
+    for name in claims or ():
+        check_distinct({"--claims": Path(name)} | written)
     _check_outputs(plot, per_trial)
     if cases is None:
         if encoding is not None:

@@ -1,7 +1,7 @@
 """``dgntui.batch``: the command of that name, as a function."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from dgntui.batches.cases import read_cases
 from dgntui.batches.options import batch_of, note_cases, read_fields
 from dgntui.batches.rows import summarise, trial_rows
 from dgntui.batches.trials import run_case, run_task
+from dgntui.engine.claims import Check
 from dgntui.files.results import run_row
 from dgntui.inputs.errors import InputError, blame, quoted
 from dgntui.inputs.options import (
@@ -44,6 +45,12 @@ def batch(
     cases: str | os.PathLike[str] | None = None,
     limit: int | None = None,
     engine: str = "auto",
+    transient_failures: Counts | None = None,
+    timed_links: bool = False,
+    horizon: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    loss: float | Iterable[float] | None = None,
+    claims: Iterable[Check] | None = None,
     jobs: int = 1,
     scheduler: Any = None,
 ) -> list[dict[str, Any]]:
@@ -55,6 +62,8 @@ def batch(
 
     Args:
         strategy: Our names, ``"all"``, or subclasses of `Router`.
+        params: By parameter, a value or a list of them.
+        claims: Claims and metrics, beside those of each program.
         per_trial: Return a row for each trial and strategy, in place of the summed rows.
 
     Raises:

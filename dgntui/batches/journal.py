@@ -13,6 +13,7 @@ import time
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from itertools import count, islice
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -209,17 +210,22 @@ def _fields(line: bytes) -> Row | None:
     return fields
 
 
-def _encoded(value: Node | Fault) -> Row:
+def _encoded(value: Node | Fault | Fraction) -> Row:
+    """The key has a space in it, which no name of the user's can."""
+    if isinstance(value, Fraction):
+        return {"a fraction": value.as_integer_ratio()}
     if isinstance(value, Node):
-        return {"x": value.x, "y": value.y, "label": value.label}
+        return {"a node": (value.x, value.y, value.label)}
     window = value.window and (value.window.first, value.window.last)
-    return {"node": value.node, "port": value.port, "window": window}
+    return {"a fault": (value.node, None if value.port is None else value.port.name, window)}
 
 
-def _decoded(fields: Row) -> Row | Node | Fault:
-    if list(fields) == ["x", "y", "label"]:
-        return Node(**fields)
-    if list(fields) == ["node", "port", "window"]:
-        node, port, window = fields.values()
-        return Fault(node, None if port is None else Port(port), window and Window(*window))
+def _decoded(fields: Row) -> Row | Node | Fault | Fraction:
+    if "a fraction" in fields:
+        return Fraction(*fields["a fraction"])
+    if "a node" in fields:
+        return Node(*fields["a node"])
+    if "a fault" in fields:
+        node, port, window = fields["a fault"]
+        return Fault(node, port and Port[port], window and Window(*window))
     return fields

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dgntui.network.arrays import Ints, Mask
-from dgntui.simulation.run import Summary
+from dgntui.simulation.summary import Summary
 
 
 class Measures(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any
 from dgntui.batches.batch import ENGINES, Batch, Task, strategy_fields
 from dgntui.batches.placement import MODES
 from dgntui.engine.module_state import Snapshot
-from dgntui.inputs.errors import InputError, Notify
-from dgntui.inputs.limits import MAX_K, MAX_TRIALS
+from dgntui.inputs.errors import InputError, Notify, blame
+from dgntui.inputs.limits import MAX_K, MAX_STEP, MAX_TRIALS
 from dgntui.inputs.options import (
     FAULT_COUNTS,
     LIMIT,
@@ -15,18 +15,23 @@ from dgntui.inputs.options import (
     choice,
     count,
     counts,
+    items_of,
     names,
+    option_for,
     read_options,
 )
+from dgntui.inputs.spelling import parse_chance
 from dgntui.network.selection import SELECTORS
 from dgntui.simulation.repeatability import first_difference
 from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
+from dgntui.strategies.claims_file import checked_claims, note_stray_checks
 from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
+from dgntui.strategies.sweeps import check_sweep, read_sweep
 
-_FAULT_LISTS = ("failures", "link_failures", "late_failures")
-_FLAGS = ("always_relocate", "by_mode", "timing", "per_trial")
+_FAULT_LISTS = ("failures", "link_failures", "late_failures", "transient_failures")
+_FLAGS = ("always_relocate", "timed_links", "by_mode", "timing", "per_trial")
 READERS = {
     "k": counts(1, MAX_K),
     **dict.fromkeys(_FAULT_LISTS, FAULT_COUNTS),
@@ -36,8 +41,12 @@ READERS = {
     "seed": SEED,
     "limit": LIMIT,
     "engine": choice(ENGINES, "engine"),
+    "horizon": count(0, MAX_STEP - 1),
+    "loss": lambda given: tuple(dict.fromkeys(map(parse_chance, items_of(given)))),
+    "params": read_sweep,
+    "claims": checked_claims,
 }
-_FOR_RANDOM_TRIALS = ("k", *_FAULT_LISTS, "mode", "trials", "seed", *_FLAGS[1:])
+_FOR_RANDOM_TRIALS = ("k", *_FAULT_LISTS, "mode", "trials", "seed", "horizon", *_FLAGS[1:])
 _REPEATED, _LARGEST_REPEATED_K = 3, 50
 
 
@@ -45,11 +54,16 @@ def read_fields(
     given: Mapping[str, Any], strategies: Sequence[StrategyChoice], name: Callable[[str], str]
 ) -> dict[str, Any]:
     """Those fields of a Batch that were given. `name` says what an error is to call each."""
-    fields = {"engine": Batch.engine} | read_options(given, READERS, _FLAGS, name)
+    fields: dict[str, Any] = {"engine": Batch.engine} | read_options(given, READERS, _FLAGS, name)
     if given.get("cases") is not None and (clash := [f for f in _FOR_RANDOM_TRIALS if f in fields]):
         replaces = f"which {name('cases')} replaces"
         raise InputError(f"{name(clash[0])} is for random trials, {replaces}; drop one")
     fields.pop("per_trial", None)
+    if given.get("cases") is None:
+        with blame(name("params")):
+            check_sweep(
+                fields.get("params", {}), strategy_fields(strategies or Batch.strategy)["strategy"]
+            )
     return fields | (strategy_fields(strategies) if strategies else {})
 
 
@@ -57,6 +71,13 @@ def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
     """Also say what the user should hear before it begins."""
     batch = Batch(**fields)
     note_idle_options(fields, batch.strategy, notify)
+    for each in batch.strategy:
+        note_stray_checks(each, batch.claims, notify)
+    if not any([*batch.late_failures, *batch.transient_failures]):
+        for name in sorted({"timed_links", "horizon"} & fields.keys()):
+            notify(
+                f"{option_for(name)} has no effect without --late-failures or --transient-failures"
+            )
     if batch.timing and not any(strategy_of(each).chooses_new_source for each in batch.strategy):
         notify("--timing times the choice of a new source, which none of these strategies makes")
     if "mode" in fields and batch.mode != ("random",) and not any(batch.failures):
@@ -64,7 +85,8 @@ def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
     if "selector" in fields and (max(batch.failures) > 2 or any(batch.link_failures)):
         notify(NEAREST_ONLY)
     for strategy in map(strategy_of, batch.left_out()):
-        notify(f"--strategy all leaves out {strategy.name} where k is over {strategy.max_k:,}")
+        most = strategy.largest_k(next(batch.all_fault_counts()).network, max(batch.loss))
+        notify(f"--strategy all leaves out {strategy.name} where k is over {most:,}")
     if not all(strategy_of(each).is_ours for each in batch.strategy):
         smallest = min(reversed(list(batch.all_fault_counts())), key=lambda each: each.k)
         task = Task(batch, smallest, batch.mode[0], range(_REPEATED))

@@ -8,13 +8,15 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import NamedTuple
 
 from dgntui._version import __version__
 from dgntui.batches.journal import Entry, Journal
 from dgntui.console.output import notify, output, output_beside, row_writer, write_result
-from dgntui.console.output_formats import rows_format_for
+from dgntui.console.output_formats import TEX, rows_format_for
+from dgntui.console.page import Page
 from dgntui.console.progress import InterruptGuard
+from dgntui.console.tex import TexPage
 from dgntui.engine.errors import ProgramError, is_past_a_limit
 from dgntui.figures.pictures import save_picture
 from dgntui.files.access import is_stream, replacing
@@ -78,7 +80,7 @@ class BatchWriter:
     def write(
         self,
         entries: Iterator[Entry],
-        show: Callable[[TextIO, list[Row]], None],
+        show: Callable[[Page | TexPage, list[Row]], None],
         seed: int | None,
         hidden: str = "",
     ) -> None:
@@ -89,7 +91,8 @@ class BatchWriter:
         head = {"format": FORMAT, "version": __version__, "seed": seed, "rows": rows}
         document: list[Row] = [head, self._guard.footnote]
         file, form = self._file, self._outputs.form
-        write_result(file, form, lambda: show(file, list(rows)), document, rows)
+        page = TexPage if form == TEX else Page
+        write_result(file, form, lambda: show(page(file), list(rows)), document, rows)
         if self._plot and self._outputs.plot:
             from dgntui.batches.plots import plot_rows
 

@@ -9,6 +9,7 @@ from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_FAULTS
 from dgntui.network.faults import Fault, Window
 from dgntui.network.gaussian import Network
+from dgntui.network.ports import Port
 from dgntui.network.topology import Link, Node, Topology
 
 Earlier = list[int]
@@ -61,8 +62,10 @@ class Placement(NamedTuple):
 
     routers: list[int]
     links: list[Link]
-    late: list[tuple[int, int]]
-    """Routers, each with the step from which it is faulty."""
+    timed: list[tuple[int, Port | None, Window]]
+    """Routers or links, each with the steps in which it is faulty."""
+    seed: int = 0
+    """Of the trial's own Scenario."""
 
     def faults(self, network: Topology, source: int = 0) -> list[Fault]:
         def node(label: int) -> Node:
@@ -72,7 +75,7 @@ class Placement(NamedTuple):
         return [
             *(Fault(node(label)) for label in self.routers),
             *(Fault(node(label), port) for label, port in self.links),
-            *(Fault(node(label), window=Window(step)) for label, step in self.late),
+            *(Fault(node(label), port, window) for label, port, window in self.timed),
         ]
 
 
@@ -84,6 +87,22 @@ class FaultCounts:
     failures: int
     link_failures: int = 0
     late_failures: int = 0
+    transient_failures: int = 0
+    timed_links: bool = False
+    """Whether a late or transient fault may strike a link, as well as a router."""
+    horizon: int | None = None
+    """The last step in which a fault may begin or end, if not k."""
+
+    @property
+    def timed(self) -> int:
+        return self.late_failures + self.transient_failures
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What a trial's faults are drawn from. To change this is to change them."""
+        later = self.transient_failures, self.timed_links, self.horizon
+        first = self.k, self.failures, self.link_failures, self.late_failures
+        return (*first, later) if self.timed and later != (0, False, None) else first
 
     @property
     def k(self) -> int:
@@ -91,12 +110,15 @@ class FaultCounts:
 
     def check(self, mode: str) -> None:
         """Refuse a placement that cannot be made, naming the option at fault."""
-        k, n, total = self.k, self.network.nodes, self.failures + self.late_failures
+        k, n, total = self.k, self.network.nodes, self.failures + self.timed
+        free_links = (self.network.links - self.link_failures) * self.timed_links
+        timed = "transient-failures" if self.transient_failures else "late-failures"
+        sites = "routers and links" if self.timed_links else "nodes"
         in_mode = MODES[mode].room(self.network)
         for option, wanted, room, where in (
             ("failures", self.failures, in_mode, f"mode {mode} has {{}} nodes"),
             ("link-failures", self.link_failures, self.network.links, "there are {} links"),
-            ("late-failures", total, n - 1, "--failures counts too, and {} nodes can fail"),
+            (timed, total, n - 1 + free_links, f"--failures counts too, and {{}} {sites} can fail"),
             ("failures", total + self.link_failures, MAX_FAULTS, "the limit is {}"),
         ):
             if wanted > room:
@@ -109,20 +131,30 @@ class FaultCounts:
         """Whether every trial has the same faults, so that many of them are no sample."""
         every_router = self.failures in (0, MODES[mode].room(self.network))
         every_link = self.link_failures in (0, self.network.links)
-        return every_router and every_link and not self.late_failures
+        return every_router and every_link and not self.timed
 
     def place(self, rng: Random, mode: str) -> Placement:
         """Draw one trial. The mode places the routers; links and late faults are uniform."""
         network, taken = self.network, {0}
         routers = _distinct(rng, network, MODES[mode].draw, self.failures, taken)
-        links, late = [], []
-        if self.link_failures:
-            numbers = rng.sample(range(network.links), self.link_failures)
-            links = list(map(network.link, numbers))
-        if self.late_failures:
-            labels = _distinct(rng, network, _anywhere, self.late_failures, taken)
-            late = [(label, rng.randint(1, self.k)) for label in labels]
-        return Placement(routers, links, late)
+        numbers = rng.sample(range(network.links), self.link_failures) if self.link_failures else []
+        timed = self._timed(rng, taken | {network.nodes + n for n in numbers}) if self.timed else []
+        return Placement(routers, list(map(network.link, numbers)), timed)
+
+    def _timed(self, rng: Random, taken: set[int]) -> list[tuple[int, Port | None, Window]]:
+        """The routers are numbered by their labels, and the links after them."""
+        network, last = self.network, self.k if self.horizon is None else self.horizon
+        sites = network.nodes + network.links * self.timed_links
+        drawn = _distinct(rng, network, lambda *_: rng.randrange(sites), self.timed, taken)
+        timed = []
+        for number, site in enumerate(drawn):
+            ends = 1 if number < self.late_failures else 2
+            steps = sorted(rng.randint(min(1, last), last) for _ in range(ends))
+            label, port = (
+                (site, None) if site < network.nodes else network.link(site - network.nodes)
+            )
+            timed.append((label, port, Window(*steps)))
+        return timed
 
 
 def _distinct(rng: Random, network: Topology, draw: Draw, count: int, taken: set[int]) -> list[int]:

@@ -1,16 +1,21 @@
 """Plots of a batch, fit to print: each series has its own marker and dashes as well as a colour."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import count, pairwise
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullFormatter
 
 from dgntui.batches.batch import Variant
+from dgntui.batches.statistics import wilson
+from dgntui.engine.claims import CLAIM, METRIC
+from dgntui.engine.parameters import spelt
 from dgntui.files.results import Row
+from dgntui.files.scenario_input import PARAM
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.selection import SELECTORS
 from dgntui.strategies.catalog import STRATEGIES
@@ -18,7 +23,12 @@ from dgntui.strategies.catalog import STRATEGIES
 _COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9")
 _MARKERS = "osD^vPX"
 _DASHES = ("-", "--", ":", "-.")
-_FAULTS = {"failures": "fault", "link_failures": "failed link", "late_failures": "late fault"}
+_FAULTS = {
+    "failures": "fault",
+    "link_failures": "failed link",
+    "late_failures": "late fault",
+    "transient_failures": "transient fault",
+}
 _NAMED_CASES = 50
 _SHORT_LABEL = 24
 
@@ -28,46 +38,117 @@ def plot_rows(rows: Sequence[Row]) -> Figure:
     return _plot_batch(rows) if "trials" in rows[0] else _plot_cases(rows)
 
 
+class _Measure(NamedTuple):
+    """What a row of panels shows."""
+
+    label: str
+    fields: tuple[str, str, str]
+    """The value, and the ends of its interval."""
+    is_share: bool = False
+
+
+_SUCCESS = _Measure("broadcast success (%)", ("success_rate", "success_low", "success_high"), True)
+_TIME = _Measure(
+    "selection time (ms)", ("selection_ms_mean", "selection_ms_low", "selection_ms_high")
+)
+
+
 def _plot_batch(rows: Sequence[Row]) -> Figure:
-    """The paper's Figures 6 and 7, and success against the number of faults, as the rows allow."""
-
-    def varies(field: str) -> int:
-        return len({row.get(field) for row in rows}) - 1
-
-    panels: list[Callable[[Axes, Sequence[Row]], None]] = []
-    # Two loads under two strategies, as in the paper, are plain to see in the plot against k.
-    enough = 2 if varies("k") and varies("strategy") < 2 else 1
-    loads = [field for field in _FAULTS if varies(field) >= enough]
-    if varies("k") or not loads:
-        panels.append(partial(_success, along="k"))
-    panels += [partial(_success, along=field) for field in loads]
+    """Success, each metric and each claim, against whatever varies. So also Figures 6 and 7."""
+    rows = list(map(_with_claims_intervals, rows))
+    measures, across = [_SUCCESS, *_own_measures(rows[0])], _across(rows)
+    panels = [partial(_panel, measure=m, along=along) for m in measures for along in across]
     if any(row.get("selection_ms_mean") is not None for row in rows):
-        panels.append(_selection_time)
-    figure = Figure(figsize=(4.4 * len(panels), 3.2))
-    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
-        panel(axes, rows)
+        panels.append(partial(_selection_time))
+    columns = (
+        len(panels) if len(measures) == 1 else len(across) if across[1:] else min(len(panels), 3)
+    )
+    lines = -(-len(panels) // columns)
+    figure = Figure(figsize=(4.4 * columns, 3.2 * lines))
+    legend_lines = 0
+    for number, panel in enumerate(panels, 1):
+        panel(axes := figure.add_subplot(lines, columns, number), rows)
         axes.grid(axis="y", color="#e3e3e3", linewidth=0.6)
-        _legend(axes)
-    fixed = [_setting(f, rows[0][f]) for f in ("k", *_FAULTS) if rows[0][f] and not varies(f)]
+        legend_lines = max(legend_lines, _legend(axes))
+    fixed = [
+        _setting(f, v)
+        for f in _settings(rows)
+        if not _varies(rows, f)
+        for v in _values(rows, f)
+        if v or f.startswith(PARAM)
+    ]
     caption = [*fixed, f"{counted(rows[0]['trials'], 'trial')} a point", "bars are 95% intervals"]
-    figure.suptitle(", ".join(caption), y=0.96, fontsize=8, color="#555555")
-    figure.subplots_adjust(wspace=0.28)
+    figure.set_figheight(3.2 * lines + (0.3 + 0.17 * legend_lines) * (lines - 1))
+    height = figure.get_figheight()
+    figure.suptitle(", ".join(caption), y=1 - 0.128 / height, fontsize=8, color="#555555")
+    figure.subplots_adjust(wspace=0.28, hspace=0.35 + 0.07 * legend_lines, top=1 - 0.384 / height)
     return figure
 
 
-def _legend(axes: Axes) -> None:
-    """Matplotlib would drop a name that begins with _, so the names are put in afterwards."""
+def _settings(rows: Sequence[Row]) -> list[str]:
+    return ["k", *_FAULTS, "loss", *(field for field in rows[0] if field.startswith(PARAM))]
+
+
+def _values(rows: Sequence[Row], field: str) -> list[Any]:
+    """In the order of the rows. A strategy may lack a parameter."""
+    return list(dict.fromkeys(row[field] for row in rows if row[field] is not None))
+
+
+def _varies(rows: Sequence[Row], field: str) -> int:
+    return max(len(_values(rows, field)) - 1, 0)
+
+
+def _across(rows: Sequence[Row]) -> list[str]:
+    """What gets an axis. Beside a sweep of the user's own, two values are only two lines."""
+    k, *loads = _settings(rows)[: len(_FAULTS) + 1]
+    if swept := [field for field in _settings(rows)[len(_FAULTS) + 1 :] if _varies(rows, field)]:
+        return [field for field in (*swept, k, *loads) if _varies(rows, field) > 1] or swept[:1]
+    # Two loads under two strategies, as in the paper, are plain to see in the plot against k.
+    enough = 2 if _varies(rows, k) and _varies(rows, "strategy") < 2 else 1
+    loads = [field for field in loads if _varies(rows, field) >= enough]
+    return [k, *loads] if _varies(rows, k) or not loads else loads
+
+
+def _own_measures(row: Row) -> Iterator[_Measure]:
+    for field in row:
+        kind, _, rest = field.partition("_")
+        name, _, part = rest.rpartition("_")
+        if (kind, part) in ((METRIC, "mean"), (CLAIM, "rate")):
+            label = name.replace("_", " ") + " holds (%)" * (kind == CLAIM)
+            yield _Measure(
+                label, (field, f"{kind}_{name}_low", f"{kind}_{name}_high"), kind == CLAIM
+            )
+
+
+def _with_claims_intervals(row: Row) -> Row:
+    """A row has only a claim's rate, and its interval follows from that."""
+    row, trials = dict(row), row["trials"]
+    for _, (rate, low, high), _ in [m for m in _own_measures(row) if m.is_share]:
+        is_sample = row[rate] is not None and row["success_low"] is not None
+        row[low], row[high] = (
+            wilson(round(row[rate] * trials), trials) if is_sample else (None, None)
+        )
+    return row
+
+
+def _legend(axes: Axes) -> int:
+    """Matplotlib would drop a name that begins with _, so the names are put in afterwards.
+
+    Return how many lines it takes.
+    """
     names = [str(line.get_label()) for line in axes.lines]
+    columns = 2 if max(map(len, names)) <= _SHORT_LABEL else 1
     legend = axes.legend(
         axes.lines,
         ["name"] * len(names),
         loc="upper center",
         bbox_to_anchor=(0.5, -0.18),
-        ncols=2 if max(map(len, names)) <= _SHORT_LABEL else 1,
+        ncols=columns,
         fontsize=8,
     )
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set_text(name)
+    return -(-len(names) // columns)
 
 
 def _plot_cases(rows: Sequence[Row]) -> Figure:
@@ -92,40 +173,47 @@ def _plot_cases(rows: Sequence[Row]) -> Figure:
     return figure
 
 
-def _success(axes: Axes, rows: Sequence[Row], along: str) -> None:
-    _series(axes, rows, along, ("success_rate", "success_low", "success_high"), scale=100)
-    name = "network parameter k" if along == "k" else f"number of {_FAULTS[along]}s"
-    axes.set(xlabel=name, ylabel="broadcast success (%)", ylim=(-3, 104))
-    values = sorted({row[along] for row in rows})
-    if all(b - a > (values[-1] - values[0]) / 14 for a, b in pairwise(values)):
-        axes.set_xticks(values)
-    else:
+def _panel(axes: Axes, rows: Sequence[Row], measure: _Measure, along: str) -> None:
+    values = _values(rows, along)
+    if any(isinstance(value, str | bool) for value in values):
+        places = {value: number for number, value in enumerate(values)}
+        rows = [row | {along: places.get(row[along])} for row in rows]
+        axes.set_xticks(range(len(values)), [printable(spelt(value)) for value in values])
+    elif all(b - a > (max(values) - min(values)) / 14 for a, b in pairwise(sorted(values))):
+        axes.set_xticks(sorted(values))
+    elif all(isinstance(value, int) for value in values):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    _series(axes, rows, along, measure)
+    names = {"k": "network parameter k", "loss": "chance that a packet is lost"}
+    names |= {field: f"number of {noun}s" for field, noun in _FAULTS.items()}
+    axes.set(xlabel=names.get(along, along.removeprefix(PARAM)), ylabel=measure.label)
+    if measure.is_share:
+        axes.set_ylim(-3, 104)
 
 
 def _selection_time(axes: Axes, rows: Sequence[Row]) -> None:
-    _series(axes, rows, "nodes", ("selection_ms_mean", "selection_ms_low", "selection_ms_high"))
-    axes.set(xlabel="network size N", ylabel="selection time (ms)", xscale="log")
+    _series(axes, rows, "nodes", _TIME)
+    axes.set(xlabel="network size N", ylabel=_TIME.label, xscale="log")
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_formatter(lambda n, _: f"{n:,.0f}" if n < 1e7 else f"{n:.0e}")
     wide = len(axes.get_xticks()) > 4  # with a tick beyond each end
     axes.xaxis.set_minor_formatter(NullFormatter() if wide else LogFormatter())
 
 
-def _series(
-    axes: Axes, rows: Sequence[Row], along: str, fields: tuple[str, str, str], scale: int = 1
-) -> None:
-    """A line with 95% intervals for each method, and for each setting that is not on the axis."""
-    fixed = [
-        field
-        for field in ("k", *_FAULTS, "mode")
-        if field != ("k" if along == "nodes" else along) and len({row[field] for row in rows}) > 1
-    ]
-    hues = _hues(rows)
+def _series(axes: Axes, rows: Sequence[Row], along: str, measure: _Measure) -> None:
+    """A line with 95% intervals for each method, and for each setting that is not on the axis.
+
+    A strategy that lacks the parameter on the axis is the same all along it.
+    """
+    on_the_axis = "k" if along == "nodes" else along
+    fixed = [f for f in (*_settings(rows), "mode") if f != on_the_axis and _varies(rows, f)]
+    hues, fields, scale = _hues(rows), measure.fields, 100 if measure.is_share else 1
     lines: dict[tuple[Variant, str], list[Row]] = defaultdict(list)
     for row in rows:
         method = Variant(row["strategy"], row["selector"])
-        lines[method, ", ".join(_setting(field, row[field]) for field in fixed)].append(row)
+        setting = ", ".join(_setting(f, row[f]) for f in fixed if row[f] is not None)
+        places = _values(rows, along) if row[along] is None else [row[along]]
+        lines[method, setting] += (row | {along: place} for place in places)
     methods, settings = (list(dict.fromkeys(column)) for column in zip(*lines, strict=True))
     for (method, setting), points in sorted(lines.items(), key=lambda it: methods.index(it[0][0])):
         if points[0][fields[0]] is None:
@@ -170,7 +258,9 @@ def _hues(rows: Sequence[Row]) -> dict[Variant, int]:
     return hues | {variant: next(free) for variant in variants if variant not in hues}
 
 
-def _setting(field: str, value: int) -> str:
+def _setting(field: str, value: Any) -> str:
     if field in _FAULTS:
         return counted(value, _FAULTS[field])
-    return f"k={value}" if field == "k" else str(value)
+    return (
+        str(value) if field == "mode" else printable(f"{field.removeprefix(PARAM)}={spelt(value)}")
+    )

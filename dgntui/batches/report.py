@@ -1,35 +1,35 @@
 """The rows of a batch, and those of a table of cases."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import groupby
-from typing import TextIO
+from math import floor, log10
 
 from rich.text import Text
 
 from dgntui.batches.batch import Batch, Variant
 from dgntui.console.page import Cell, Page, percent, verdict
+from dgntui.console.tex import TexPage
+from dgntui.engine.claims import CLAIM, METRIC
+from dgntui.engine.parameters import spelt
+from dgntui.explain.run_text import number
 from dgntui.files.results import Row
 from dgntui.inputs.errors import counted, printable
 
 Columns = dict[str, Callable[[Row], Cell]]
 """By heading, how to write a row's cell."""
 
+_IN_PRINT = ("success", "95% interval", "reach", "steps", "messages")
 
-def show_batch(file: TextIO, rows: list[Row], batch: Batch) -> None:
-    page = Page(file)
 
-    def estimate(name: str, decimals: int = 1) -> Callable[[Row], str]:
-        def write(row: Row) -> str:
-            if (mean := row[f"{name}_mean"]) is None:
-                return ""
-            if (high := row[f"{name}_high"]) is None:
-                return f"{mean:,.{decimals}f}"
-            return f"{mean:,.{decimals}f} {page.plus_minus}{high - mean:,.{decimals}f}"
-
-        return write
+def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
+    def estimate(name: str, form: str = ",.1f") -> Callable[[Row], str]:
+        return partial(_estimate, name=name, form=form, plus_minus=page.plus_minus)
 
     setting = _setting(batch)
-    method: Columns = {"<strategy": lambda row: _method(row, len(batch.selector) > 1)}
+    method: Columns = {"<strategy": lambda row: _method(row, len(batch.selector) > 1)} | _params(
+        batch
+    )
     delivery: Columns = {
         "success": lambda row: percent(row["success_rate"]),
         "95% interval": lambda row: (
@@ -56,28 +56,72 @@ def show_batch(file: TextIO, rows: list[Row], batch: Batch) -> None:
     if any(row["extra_links_mean"] for row in rows):
         cost["extra\nlinks"] = lambda row: f"{row['extra_links_mean']:.1f}"
     if batch.timing:
-        extras["selection, ms"] = estimate("selection_ms", 4)
-    for title, columns in (("Delivery", delivery), ("Cost", cost), ("Time", extras)):
+        extras["selection, ms"] = estimate("selection_ms", ",.4f")
+    own: Columns = {}
+    for name in batch.check_names(METRIC):
+        own[f"{name} "] = estimate(
+            f"metric_{name}", _form_for([r[f"metric_{name}_mean"] for r in rows])
+        )
+    for name in batch.check_names(CLAIM):
+        own[f"{name}  "] = partial(_rate, field=f"claim_{name}_rate")
+    if isinstance(page, TexPage):
+        page.note(r"Needs the booktabs package. " + _footnote(rows, batch, "+-"))
+        chosen = {name: (delivery | cost)[name] for name in _IN_PRINT}
+        _table(page, setting | method | chosen | own | extras, rows)
+        return
+    tables = {"Delivery": delivery, "Cost": cost, "Time": extras, "Metrics and claims": own}
+    for title, columns in tables.items():
         if columns:
             page.title(title)
             _table(page, setting | method | columns, rows)
     _uses(page, rows)
-    page.title("Success")
-    _bars(page, setting, rows, batch)
+    if not batch.params:  # a sweep's bars would not fit on a line
+        page.title("Success")
+        _bars(page, setting, rows, batch)
+    page.note(_footnote(rows, batch, page.plus_minus), "dim")
+
+
+def _estimate(row: Row, name: str, form: str, plus_minus: str) -> str:
+    if (mean := row[f"{name}_mean"]) is None:
+        return ""
+    if (high := row[f"{name}_high"]) is None:
+        return f"{mean:{form}}"
+    return f"{mean:{form}} {plus_minus}{high - mean:{form}}"
+
+
+def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
     trials = batch.trials * (1 if batch.by_mode else len(batch.mode))
-    page.note(
+    return (
         f"{counted(trials, 'trial')} a row; seed {batch.seed}; mode {', '.join(batch.mode)}"
         f"{'; always relocating' if batch.always_relocate else ''}. "
-        f"{page.plus_minus} gives the 95% confidence interval of a mean."
+        f"{plus_minus} gives the 95% confidence interval of a mean."
         + " A row whose trials are all the same scenario has no interval."
         * any(row["success_low"] is None for row in rows)
         + " A row in which some broadcast failed has no delivery time."
-        * any(row["success_rate"] < 1 for row in rows),
-        "dim",
+        * any(row["success_rate"] < 1 for row in rows)
     )
 
 
-def show_cases(file: TextIO, rows: list[Row]) -> None:
+def _form_for(means: list[float | None]) -> str:
+    """Four digits of the largest, and as many decimals for the others."""
+    largest = max((abs(mean) for mean in means if mean), default=1)
+    return f",.{max(3 - floor(log10(largest)), 1)}f" if 1e-5 < largest < 1e12 else ".3e"
+
+
+def _rate(row: Row, field: str) -> str:
+    return "" if row[field] is None else percent(row[field])
+
+
+def _params(batch: Batch) -> Columns:
+    """A heading of the user's ends in spaces, which keep it apart from ours and are not shown."""
+
+    def cell(row: Row, name: str) -> str:
+        return "" if (value := row[f"param_{name}"]) is None else printable(spelt(value))
+
+    return {f"{name}   ": partial(cell, name=name) for name in batch.params}
+
+
+def show_cases(page: Page | TexPage, rows: list[Row]) -> None:
     def faults(row: Row) -> str:
         listed = " ".join(map(str, row["faults"]))
         return listed if len(listed) <= 20 else counted(len(row["faults"]), "fault")
@@ -93,7 +137,17 @@ def show_cases(file: TextIO, rows: list[Row]) -> None:
         "reached": lambda row: f"{row['reached']:,}/{row['healthy']:,}",
         "<success": lambda row: verdict("yes" if row["success"] else "no", good=row["success"]),
     }
-    _table(Page(file), columns, rows)
+    for spaces, field in enumerate(("params", "metrics", "claims"), 1):
+        for name in dict.fromkeys(name for row in rows for name in row[field]):
+            columns[name + " " * spaces] = partial(_own_cell, field=field, name=name)
+    if any(row["loss"] for row in rows):
+        columns["loss"] = lambda row: f"{row['loss']:g}"
+    _table(page, columns, rows)
+
+
+def _own_cell(row: Row, field: str, name: str) -> str:
+    value = row[field].get(name, "")
+    return number(value) if field == "metrics" and value != "" else printable(spelt(value))
 
 
 def _setting(batch: Batch) -> Columns:
@@ -103,6 +157,10 @@ def _setting(batch: Batch) -> Columns:
         columns["links"] = lambda row: str(row["link_failures"])
     if any(batch.late_failures):
         columns["late"] = lambda row: str(row["late_failures"])
+    if any(batch.transient_failures):
+        columns["transient"] = lambda row: str(row["transient_failures"])
+    if any(batch.loss):
+        columns["loss"] = lambda row: f"{row['loss']:g}"
     if batch.by_mode:
         columns["<mode"] = lambda row: str(row["mode"])
     return columns
@@ -112,8 +170,10 @@ def _method(row: Row, with_selector: bool) -> str:
     return printable(Variant(row["strategy"], row["selector"] if with_selector else None))
 
 
-def _table(page: Page, columns: Columns, rows: list[Row]) -> None:
-    page.table(list(columns), ([write(row) for write in columns.values()] for row in rows))
+def _table(page: Page | TexPage, columns: Columns, rows: list[Row]) -> None:
+    page.table(
+        list(map(str.rstrip, columns)), ([write(row) for write in columns.values()] for row in rows)
+    )
 
 
 def _uses(page: Page, rows: list[Row]) -> None:
@@ -129,7 +189,7 @@ def _uses(page: Page, rows: list[Row]) -> None:
 
 def _bars(page: Page, setting: Columns, rows: list[Row], batch: Batch) -> None:
     """A line for each setting, with a bar for each strategy that ran there."""
-    variants = batch.variants()
+    variants = list(dict.fromkeys(Variant(*each[:2]) for each in batch.variants()))
     names = [_method(v._asdict(), len(batch.selector) > 1) for v in variants]
     width = min(max((page.width - 7 * len(setting)) // len(names) - 9, 4), 20)
 

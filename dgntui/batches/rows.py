@@ -3,53 +3,56 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import Any
 
 from dgntui.batches.batch import Task, Variant
 from dgntui.batches.statistics import Tally, wilson
 from dgntui.batches.trials import Result
-from dgntui.files.results import COUNT_FIELDS, Row, cell_value
+from dgntui.engine.claims import CLAIM, METRIC
+from dgntui.engine.parameters import as_cell
+from dgntui.engine.world import RANDOM_NUMBERS
+from dgntui.files.results import COUNT_FIELDS, Row, cell_value, flattened
+from dgntui.strategies.catalog import strategy_of
 
 _DECIMALS = 9
 
 
-Sums = list[tuple[Variant, dict[str, tuple[int, ...]], list[str]]]
-"""The running statistics of unfinished rows, as JSON can hold them."""
+Sums = list[tuple[dict[str, tuple[Any, ...]], list[str]]]
+"""The running statistics of unfinished rows, in their order, as JSON can hold them."""
 
 
 class Summariser:
     """Sums up the results of a batch's tasks, which must come in their order."""
 
     def __init__(self, sums: Sums | None = None) -> None:
-        self._tallies: dict[Variant, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
-        self._uses: dict[Variant, set[str]] = defaultdict(set)
-        for variant, tallies, uses in sums or ():
-            self._uses[Variant(*variant)].update(uses)
-            self._tallies[Variant(*variant)].update({n: Tally(*t) for n, t in tallies.items()})
+        self._tallies: dict[int, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
+        self._uses: dict[int, set[str]] = defaultdict(set)
+        for index, (tallies, uses) in enumerate(sums or ()):
+            self._uses[index].update(uses)
+            self._tallies[index].update({name: Tally(*each) for name, each in tallies.items()})
 
     def sums(self) -> Sums:
         return [
-            (
-                variant,
-                {name: (*vars(tally).values(),) for name, tally in tallies.items()},
-                sorted(self._uses[variant]),
-            )
-            for variant, tallies in self._tallies.items()
+            ({name: (*vars(t).values(),) for name, t in tallies.items()}, sorted(self._uses[index]))
+            for index, tallies in self._tallies.items()
         ]
 
     def add(self, result: Result) -> list[Row]:
         """Return the rows whose last trial this is."""
         task, batch = result.task, result.task.batch
-        for variant, (outcomes, times, uses) in result.measured.items():
-            self._uses[variant] |= uses
+        for index, (outcomes, times, uses, answers) in enumerate(result.measured.values()):
+            self._uses[index] |= uses
             columns = outcomes._asdict() | {"success": outcomes.success, "selection_ns": times}
             for name, column in columns.items():
                 if column is not None:
-                    self._tallies[variant][name].add(column)
+                    self._tallies[index][name].add(column.tolist())
+            for name in answers[0] if answers else ():
+                self._tallies[index][name].add([each[name] for each in answers])
         if task.trials.stop < batch.trials or not (batch.by_mode or task.mode == batch.mode[-1]):
             return []
         rows = [
-            _row(task, variant, tally) | {"uses": sorted(self._uses[variant])}
-            for variant, tally in self._tallies.items()
+            _row(task, variant, self._tallies[index], sorted(self._uses[index]))
+            for index, variant in enumerate(result.measured)
         ]
         self._tallies.clear()
         self._uses.clear()
@@ -61,9 +64,9 @@ def summarise(results: Iterable[Result]) -> Iterator[Row]:
     return chain.from_iterable(map(Summariser().add, results))
 
 
-def _row(task: Task, variant: Variant, tally: dict[str, Tally]) -> Row:
+def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str]) -> Row:
     fault_counts, success, steps = task.fault_counts, tally["success"], tally["steps"]
-    low, high = wilson(success.total, success.count)
+    low, high = wilson(int(success.total), success.count)
     row: Row = {
         "k": fault_counts.k,
         "nodes": fault_counts.network.nodes,
@@ -71,7 +74,8 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally]) -> Row:
         "link_failures": fault_counts.link_failures,
         "late_failures": fault_counts.late_failures,
         "mode": task.mode if task.batch.by_mode else "all",
-        **variant._asdict(),
+        "strategy": variant.strategy,
+        "selector": variant.selector,
         "trials": success.count,
         "success_rate": success.mean,
         "success_low": low,
@@ -87,11 +91,31 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally]) -> Row:
         "messages_mean": tally["messages"].mean,
         "extra_links_mean": tally["extra_links"].mean,
     }
-    if all(map(fault_counts.is_one_set, [task.mode] if task.batch.by_mode else task.batch.mode)):
-        row |= {name: None for name in row if name.endswith(("_low", "_high"))}
-    if task.batch.timing:
+    batch, modes = task.batch, [task.mode] if task.batch.by_mode else task.batch.mode
+    own: Row = {}
+    for name in batch.check_names(METRIC):
+        own |= _estimate(f"metric_{name}", tally[f"metric_{name}"])
+    for name in batch.check_names(CLAIM):
+        holds = tally[f"claim_{name}"]
+        own[f"claim_{name}_rate"] = holds.mean if holds.count else None
+    by_chance = 0 < variant.loss < 1 or RANDOM_NUMBERS in uses
+    if not by_chance and all(map(fault_counts.is_one_set, modes)):
+        for part in (row, own):
+            part |= {name: None for name in part if name.endswith(("_low", "_high"))}
+    if batch.timing:
         row |= _estimate("selection_ms", tally["selection_ns"], scale=1e-6)
-    return {name: round(v, _DECIMALS) if isinstance(v, float) else v for name, v in row.items()}
+    row = {name: round(v, _DECIMALS) if isinstance(v, float) else v for name, v in row.items()}
+    return row | {"uses": uses} | _setting(task, variant) | own
+
+
+def _setting(task: Task, variant: Variant) -> Row:
+    """A parameter that this strategy lacks is empty."""
+    values = strategy_of(task.batch.choice(variant)).defaults | dict(variant.params)
+    return {
+        "transient_failures": task.fault_counts.transient_failures,
+        "loss": variant.loss,
+        **flattened("param", {name: values.get(name) for name in task.batch.param_names()}),
+    }
 
 
 def _estimate(name: str, tally: Tally, scale: float = 1.0) -> Row:
@@ -107,6 +131,12 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
     task, network = result.task, result.task.fault_counts.network
     fault_counts = task.fault_counts
     counts = f"f{fault_counts.failures}-l{fault_counts.link_failures}-t{fault_counts.late_failures}"
+    counts += f"-w{fault_counts.transient_failures}" * bool(fault_counts.transient_failures)
+    own = [f"{kind}_{name}" for kind in (METRIC, CLAIM) for name in task.batch.check_names(kind)]
+    settings = {
+        variant: {name: as_cell(value) for name, value in _setting(task, variant).items()}
+        for variant in result.measured
+    }
     series = f"k{fault_counts.k}-{counts}-{task.mode}"
     columns = {
         variant: {name: column.tolist() for name, column in outcomes._asdict().items()}
@@ -114,14 +144,15 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
     }
     for index, (trial, placement) in enumerate(zip(task.trials, result.placements, strict=True)):
         faults = cell_value(placement.faults(network))
-        for variant, (_, times, _) in result.measured.items():
+        for variant, (_, times, _, answers) in result.measured.items():
             figures = {name: column[index] for name, column in columns[variant].items()}
             row = {
                 "name": f"{series}-{trial + 1}",
                 "k": network.k,
                 "faults": faults,
                 "source": "#0",
-                **variant._asdict(),
+                "strategy": variant.strategy,
+                "selector": variant.selector,
                 "always_relocate": task.batch.always_relocate,
                 **{name: getattr(fault_counts, name) for name in COUNT_FIELDS},
                 "mode": task.mode,
@@ -131,4 +162,5 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
             }
             if timing:
                 row["selection_ms"] = None if times is None else times.item(index) / 1e6
-            yield row
+            row |= settings[variant] | {"seed": placement.seed}
+            yield row | {name: answers[index].get(name) if answers else None for name in own}

@@ -2,34 +2,36 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from operator import mul
-
-from dgntui.network.arrays import Ints
+from typing import Any
 
 Z_95 = 1.959963984540054
 
 
 @dataclass
 class Tally:
-    """The count, sum, sum of squares and extremes of some integers."""
+    """The count, sum, sum of squares and extremes of some numbers."""
 
     count: int = 0
-    total: int = 0
-    squares: int = 0
-    least: int = 0
-    most: int = 0
+    total: int | Fraction = 0
+    squares: int | Fraction = 0
+    least: float = 0
+    most: float = 0
 
-    def add(self, column: Ints) -> None:
-        values: list[int] = column.tolist()  # squares of a large reach overflow 64 bits
+    def add(self, values: list[float]) -> None:
         so_far = [self.least, self.most] if self.count else []
         self.least, self.most = min(values + so_far), max(values + so_far)
+        exact: list[Any] = values
+        if float in set(map(type, values)):
+            exact = list(map(Fraction, values))
         self.count += len(values)
-        self.total += sum(values)
-        self.squares += sum(map(mul, values, values))
+        self.total += sum(exact)
+        self.squares += sum(map(mul, exact, exact))
 
     @property
     def mean(self) -> float:
-        return self.total / self.count
+        return float(self.total / self.count)
 
     @property
     def std(self) -> float:

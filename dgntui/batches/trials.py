@@ -10,21 +10,16 @@ from dgntui.batches.batch import Task, Variant, has_closed_form
 from dgntui.batches.measures import Measures
 from dgntui.batches.placement import Placement
 from dgntui.debugger.bookmark import Bookmark, replay_command
+from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.errors import ProgramError
+from dgntui.files.results import flattened
 from dgntui.inputs.limits import MAX_PLAYED_K
 from dgntui.network.arrays import Ints
 from dgntui.network.candidates import candidates
-from dgntui.simulation.run import (
-    Run,
-    Summary,
-    simulate,
-    simulate_hops,
-    summary_of,
-)
+from dgntui.simulation.run import Run, answered, played, summary_of
 from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.summary import Summary
 from dgntui.strategies.catalog import strategy_of
-
-_SIMULATORS = {"auto": simulate, "hops": simulate_hops}
 
 
 class Measured(NamedTuple):
@@ -35,6 +30,8 @@ class Measured(NamedTuple):
     """With timing, how long each choice of a new source took."""
     uses: frozenset[str] = frozenset()
     """What the strategy used in any of the trials, such as port sensing."""
+    answers: tuple[dict[str, float], ...] = ()
+    """For each trial, its metrics and claims by their columns, such as ``metric_hops``."""
 
 
 class Result(NamedTuple):
@@ -60,24 +57,28 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
         counted = count_outcomes(task, placements, variant, roots)
         return Measured(counted, times, frozenset(strategy.fast.uses))
     uses: set[str] = set()
+    answers = []
 
     def play(placement: Placement) -> Summary:
         run = _play(task.scenario(placement, variant), batch.engine)
         uses.update(run.uses)
+        answers.append(flattened(METRIC, run.metrics) | flattened(CLAIM, run.claims))
         return run
 
     outcomes = Measures.of(map(play, placements))
-    return Measured(outcomes, times, frozenset(uses))
+    return Measured(outcomes, times, frozenset(uses), tuple(answers))
 
 
 def _play(scenario: Scenario, engine: str) -> Run:
     """If a program is wrong, its error says which of the many cases showed it."""
     try:
-        return _SIMULATORS[engine](scenario)
+        return answered(played(scenario, shortcuts=engine == "auto"))
     except ProgramError as error:
-        if isinstance(scenario.strategy, type):
+        if any(map(callable, [scenario.strategy, *scenario.claims])):
             faults = list(map(str, scenario.faults))
             case = f"with k={scenario.k}, faults={faults} and source='{scenario.source}'"
+            rest = ((name, getattr(scenario, name)) for name in ("params", "loss", "seed"))
+            case += "".join(f", {name}={value!r}" for name, value in rest if value)
         else:
             case = f"to open this case: {replay_command(Bookmark(scenario))}"
         error.args = (f"{error}\n  {case}",)
@@ -110,9 +111,11 @@ def _time_selection(scenario: Scenario) -> tuple[int, int]:
 
 def can_run_case(scenario: Scenario, engine: str) -> bool:
     """Whether a case is small enough to play, or has a closed form."""
-    others = sum(fault.is_link or bool(fault.window) for fault in scenario.faults)
+    others = any(f.is_link or f.window for f in scenario.faults) or any(
+        [scenario.loss, scenario.claims]
+    )
     counted = has_closed_form(engine, scenario.strategy, len(scenario.faults), others)
-    return counted or scenario.k <= strategy_of(scenario.strategy).max_k
+    return counted or strategy_of(scenario.strategy).can_play(scenario.network, scenario.loss)
 
 
 def run_case(scenario: Scenario, engine: str) -> Summary:

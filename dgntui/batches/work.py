@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO
+from typing import Any, NamedTuple
 
 from dgntui.batches.batch import Batch
 from dgntui.batches.journal import Entry, Journal
@@ -16,7 +16,9 @@ from dgntui.batches.report import show_batch, show_cases
 from dgntui.batches.rows import Summariser, trial_rows
 from dgntui.batches.trials import run_case, run_task
 from dgntui.console.output import notify
+from dgntui.console.page import Page
 from dgntui.console.progress import InterruptGuard, interruptible
+from dgntui.console.tex import TexPage
 from dgntui.files.results import Row, run_row
 from dgntui.inputs.errors import WorkersLostError
 from dgntui.inputs.options import option_for
@@ -24,6 +26,8 @@ from dgntui.strategies.catalog import name_of
 from dgntui.strategies.loading import texts_of
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.workers.parallel import ordered_map
+
+_NOT_COMPARED = ("limit", "optional", "params", "claims")
 
 
 class Workers(NamedTuple):
@@ -36,7 +40,7 @@ class _Work(NamedTuple):
     """All that decides the rows. A name that is no option completes "it was begun with ..."."""
     entries: Callable[[Entry, InterruptGuard, bool], Generator[Entry, None, None]]
     """Does the work that follows an entry, with a progress bar or without."""
-    show: Callable[[TextIO, list[Row]], None]
+    show: Callable[[Page | TexPage, list[Row]], None]
     seed: int | None = None
     hidden: str = ""
 
@@ -121,8 +125,13 @@ def _entries(
 def _options(fields: dict[str, Any]) -> Row:
     """What must be the same for a batch to be resumed. `--limit` changes no finished row."""
     choices = fields.get("strategy", ())
-    options = {option_for(f): v for f, v in fields.items() if f not in ("limit", "optional")}
+    options = {option_for(f): v for f, v in fields.items() if f not in _NOT_COMPARED}
+    options["--param"] = [
+        f"{n}={v}" for n, vs in fields.get("params", {}).items() for v in vs
+    ] or None
+    options["--claims"] = [file.path for file in fields.get("claims", ())] or None
     options["--strategy"] = list(map(name_of, choices)) or None
     programs = [choice for choice in choices if isinstance(choice, ProgramFile)]
     texts = {path: text for each in programs for path, text in texts_of(each).items()}
+    texts |= {file.path: file.text for file in fields.get("claims", ())}
     return options | {f"another text of {path}": text for path, text in texts.items()}

@@ -18,6 +18,7 @@ from dgntui.console.output import (
     write_result,
 )
 from dgntui.console.scenario_options import bookmark_in, scenario_file
+from dgntui.debugger.bookmark import claims_files
 from dgntui.files.results import run_row
 from dgntui.inputs.errors import blame, counted, within
 from dgntui.strategies.program_file import ProgramFile
@@ -34,7 +35,9 @@ def run(
         list[str] | None,
         option("--explain", "NODE", "Say why it got the message, or not. Repeatable.", "Output"),
     ] = None,
-    check: Annotated[bool, option("--check", None, "Exit 1 if a healthy node is missed.")] = False,
+    check: Annotated[
+        bool, option("--check", None, "Exit 1 if a healthy node is missed, or a claim is false.")
+    ] = False,
     form: options.Format = None,
     out: options.Out = None,
 ) -> None:
@@ -55,6 +58,8 @@ def run(
     check_distinct({"--scenario": scenario_file(context.params), "--trace": trace, "--out": out})
     if isinstance(chosen.strategy, ProgramFile):
         check_distinct({"--strategy": Path(chosen.strategy.path), "--out": out})
+    for name in claims_files(chosen):
+        check_distinct({"--claims": Path(name), "--out": out})
 
     with output_beside(out, "--trace", trace, form) as file, ExitStack() as stack:
         trace_file = stack.enter_context(output(trace)) if trace else None
@@ -68,6 +73,9 @@ def run(
         notify(notice)
     if form != "table" and (warning := run_text.warning(result)):
         notify(warning)
-    if check and not result.success:
-        notify(f"check failed: {counted(result.healthy - result.reached, 'healthy node')} missed")
+    failures = [f"the claim {name} is false" for name, holds in result.claims.items() if not holds]
+    if not result.success:
+        failures.insert(0, f"{counted(result.healthy - result.reached, 'healthy node')} missed")
+    if check and failures:
+        notify(f"check failed: {'; '.join(failures)}")
         raise typer.Exit(CHECK_FAILED)

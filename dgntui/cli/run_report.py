@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import TextIO
 
 from dgntui.console.page import Cell, Page, verdict
+from dgntui.engine.parameters import Params
+from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.explain.advice import advise
-from dgntui.explain.run_text import lacks_a_candidate, method, warning
+from dgntui.explain.run_text import lacks_a_candidate, method, number, warning
 from dgntui.inputs.errors import counted, printable
 from dgntui.simulation.run import Run
 
@@ -25,6 +27,12 @@ def show_run(file: TextIO, run: Run, explanation: str) -> None:
 def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
     yield "source", f"{run.source} #{run.source.label}"
     yield "faults", _listed(run.faults) or "none"
+    if run.params:
+        yield "parameters", printable(Params(run.params))
+    if run.loss:
+        yield "loss", f"{run.loss:g}"
+    if run.loss or RANDOM_NUMBERS in run.uses:
+        yield "seed", str(run.seed)
     if run.new_source:
         found = counted(run.candidates, "candidate")
         one_of = f"your choice; there are {found}" if run.scenario.new_source else f"1 of {found}"
@@ -44,6 +52,10 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
     yield "success", verdict("yes" if run.success else missed, good=run.success)
     yield "guarantee", run.guarantee
     yield "used", ", ".join(run.uses) or "nothing but its packets"
+    for name, value in run.metrics.items():
+        yield "metric", f"{name} = {number(value)}"
+    for name, holds in run.claims.items():
+        yield "claim", verdict(f"{name} {'holds' if holds else 'is false'}", good=holds)
 
 
 def _advice(run: Run) -> Iterator[str]:

@@ -30,6 +30,9 @@ def _scenario(name: str, value: str | None, about: str) -> Any:
 
 
 _FAULT = "A router (0,2 or 23) or a link (1,2:E), with a window if you like (0,2@3..5). Repeatable."
+LOSS = "The chance that a packet is lost, from 0 to 1."
+CLAIMS = "A Python file of claims and metrics, which is run. Repeatable."
+SWEEP = "Values for a program's parameter, like p=0.5,0.6. Repeatable."
 _ALWAYS = "--always-relocate/--no-always-relocate"
 _SCENARIO_OPTIONS: dict[str, Any] = {
     "k": Annotated[str | None, _scenario("--k", "K", "The network's diameter. Default: 5.")],
@@ -49,6 +52,15 @@ _SCENARIO_OPTIONS: dict[str, Any] = {
     "limit": Annotated[
         str | None, _scenario("--limit", "N", "The most packets and timers that a program may use.")
     ],
+    "params": Annotated[
+        list[str] | None,
+        _scenario("--param", "NAME=VALUE", "Set a program's parameter. Repeatable."),
+    ],
+    "seed": Annotated[
+        str | None, _scenario("--seed", "N", "Decides self.random and --loss. Default: 0.")
+    ],
+    "loss": Annotated[str | None, _scenario("--loss", "P", LOSS)],
+    "claims": Annotated[list[str] | None, _scenario("--claims", "FILE", CLAIMS)],
     "scenario": Annotated[
         Path | None, _scenario("--scenario", "FILE", "A saved scenario. Other options override it.")
     ],

@@ -13,7 +13,7 @@ import typer
 
 from dgntui.console.exits import CLOSED_PIPE
 from dgntui.console.output_formats import FORMATS as FORMATS
-from dgntui.console.output_formats import format_for
+from dgntui.console.output_formats import TEX, format_for
 from dgntui.files.access import (
     STANDARD_STREAM,
     descriptor_of,
@@ -31,9 +31,9 @@ def notify(notice: str) -> None:
             print(f"dgntui: {printable(notice)}", file=sys.stderr)
 
 
-def chosen_format(name: str | None, out: Path | None) -> str:
+def chosen_format(name: str | None, out: Path | None, *more: str) -> str:
     """The format that was asked for, or else the one that the file's extension names."""
-    form = format_for(out, name, notify)
+    form = format_for(out, name, notify, (*FORMATS, *more))
     if form == "xlsx" and is_stdout(out) and sys.stdout and sys.stdout.isatty():
         raise InputError("--format: a workbook cannot be shown on a terminal; add --out rows.xlsx")
     return form
@@ -62,11 +62,11 @@ def write_result(
     """Write a command's result to its `output`, in its `chosen_format`.
 
     Args:
-        show: Writes the table for people.
+        show: Writes the table for people, or the one for LaTeX.
         document: The JSON object, in parts as `write_json` takes them.
         rows: For CSV, TSV and a workbook. Without them, the document is the one row.
     """
-    if form == "table":
+    if form in ("table", TEX):
         show()
     elif form == "json":
         write_json(file, *document)

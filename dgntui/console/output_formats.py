@@ -7,6 +7,8 @@ from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.inputs.spelling import parse_choice
 
 FORMATS = ("table", "json", "csv", "tsv", "xlsx")
+TEX = "tex"
+"""A table for LaTeX, which only a batch has."""
 ROW_FORMATS = ("csv", "tsv", "xlsx")
 
 _NOT_TEXT = (
@@ -20,21 +22,23 @@ _OTHER_TEXT = (
 )
 
 
-def format_for(path: Path | None, name: str | None, notify: Notify) -> str:
+def format_for(
+    path: Path | None, name: str | None, notify: Notify, formats: tuple[str, ...] = FORMATS
+) -> str:
     """The format of ``--out``: the one that was named, or else the one of the file's extension."""
     with blame("--format"):
-        form = None if name is None else parse_choice(name, FORMATS, "format")
+        form = None if name is None else parse_choice(name, formats, "format")
     if path is None or is_stream(path):
-        return form or (_suffix(path) if path and _suffix(path) in FORMATS else "table")
+        return form or (_suffix(path) if path and _suffix(path) in formats else "table")
     suffix = _suffix(path)
     with blame("--out"):
         if form is None:
-            form = _by_name(path, FORMATS)
-            if suffix not in (*FORMATS, "", "txt"):
+            form = _by_name(path, formats)
+            if suffix not in (*formats, "", "txt"):
                 notify(f"--out: {path} gets the table, as text; --format json or csv changes that")
         elif suffix != form and (suffix in _NOT_TEXT.split() or (form == "xlsx" and suffix)):
             raise InputError(f"{path} is no name for --format {form}; change one or the other")
-        elif suffix != form and suffix in FORMATS:
+        elif suffix != form and suffix in formats:
             notify(f"--out: {path} gets --format {form}, whatever its name says")
         _check_replaceable(path, form)
     return form

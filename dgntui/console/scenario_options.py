@@ -1,14 +1,16 @@
 """From the scenario options of a command line to a Bookmark."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.engine.conditions import known_faults
+from dgntui.engine.parameters import split_assignment
 from dgntui.files.scenario_input import (
     DEBUGGER_FIELDS,
+    PARAM,
     RARE_FIELDS,
     SCENARIO_FIELDS,
     InputValue,
@@ -20,8 +22,10 @@ from dgntui.inputs.options import option_for
 from dgntui.inputs.spelling import parse_choice
 from dgntui.network.faults import in_the_paper
 from dgntui.strategies.catalog import strategy_of
-from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
+from dgntui.strategies.claims_file import ClaimsFile, note_stray_checks
+from dgntui.strategies.idle_options import NEAREST_ONLY, may_draw, note_idle_options
 from dgntui.strategies.loading import parse_strategy
+from dgntui.strategies.sweeps import sweep_in
 
 
 def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
@@ -50,7 +54,7 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     if file is not None:
         from dgntui.files.scenarios import read_input
 
-        start = read_input(file, notify)
+        start = read_input(file, notify, has_claims=bool(values["claims"]))
     if example is not None:
         chosen = EXAMPLES[example_in(example)].scenario
         start = {
@@ -60,10 +64,29 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     options = input_of_options(values)
     if "strategy" in options:
         options["strategy"] = InputValue(parse_strategy(values["strategy"]), "--strategy")
+    with blame("--param"):
+        assigned = dict(map(split_assignment, values["params"] or ()))
+    options |= {PARAM + name: InputValue(value, "--param") for name, value in assigned.items()}
+    if claims := _claims_in(values["claims"] or ()):
+        options["claims"] = InputValue(claims, "--claims")
     bookmark = bookmark_from(start | options, notify)
     scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
     note_idle_options(options, [scenario.strategy], notify)
+    note_stray_checks(scenario.strategy, scenario.claims, notify)
+    if "seed" in options and not (scenario.loss or may_draw(scenario.strategy)):
+        notify("--seed has no effect without --loss, or a program that uses self.random")
     selects = "selector" in options and strategy_of(scenario.strategy).chooses_new_source
     if selects and scenario.selector != "nearest" and not in_the_paper(faults):
         notify(NEAREST_ONLY)
     return bookmark
+
+
+def with_code_read(given: Mapping[str, Any]) -> dict[str, Any]:
+    """A sweep's options, with ``--param`` and ``--claims`` as Python would give them."""
+    with blame("--param"):
+        sweep = sweep_in(given["params"]) if "params" in given else None
+    return {**given, "params": sweep, "claims": _claims_in(given.get("claims", ())) or None}
+
+
+def _claims_in(names: Sequence[str]) -> list[ClaimsFile]:
+    return [ClaimsFile.read(name) for name in names]

@@ -5,9 +5,11 @@ import re
 import shlex
 from typing import TYPE_CHECKING, NamedTuple
 
+from dgntui.engine.parameters import spelt
 from dgntui.network.topology import Node
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
+from dgntui.strategies.claims_file import ClaimsFile
 
 if TYPE_CHECKING:
     from dgntui.debugger.breakpoints import Breakpoint
@@ -37,8 +39,12 @@ def replay_command(bookmark: Bookmark) -> str:
         words += ["--always-relocate"]
     if scenario.new_source:
         words += ["--new-source", f"{scenario.new_source.x},{scenario.new_source.y}"]
-    if scenario.limit:
-        words += ["--limit", str(scenario.limit)]
+    for name in ("limit", "seed", "loss"):
+        words += [f"--{name}", str(value)] if (value := getattr(scenario, name)) else []
+    words += (
+        word for name, v in scenario.params.items() for word in ("--param", f"{name}={spelt(v)}")
+    )
+    words += (word for path in claims_files(scenario) for word in ("--claims", path))
     if bookmark.step:
         words += ["--step", str(bookmark.step)]
     if bookmark.cursor:
@@ -46,6 +52,10 @@ def replay_command(bookmark: Bookmark) -> str:
     for each in bookmark.breakpoints:
         words += ["--break", str(each)]
     return shell_command(words)
+
+
+def claims_files(scenario: Scenario) -> list[str]:
+    return [each.path for each in scenario.claims if isinstance(each, ClaimsFile)]
 
 
 def shell_command(words: list[str]) -> str:

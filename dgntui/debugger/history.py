@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.breakpoints import Breakpoint
+from dgntui.engine.parameters import Params
 from dgntui.inputs.errors import counted
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
@@ -74,8 +75,11 @@ def describe(before: Work, after: Work) -> str:
         ("strategy", f"choosing {name_of(new.strategy)}"),
         ("selector", f"choosing the selector {new.selector}"),
         ("always_relocate", f"turning always relocate {'on' if new.always_relocate else 'off'}"),
+        ("loss", f"setting the loss to {new.loss:g}"),
+        ("params", f"setting {Params(dict(new.params.items() - old.params.items()))}"),
         ("faults", _change("failing", "mending", "fault", old.faults, new.faults)),
         ("new_source", f"choosing {new.new_source or 'the selector'} for NS"),
+        ("seed", f"choosing the seed {new.seed}"),
     ):
         if getattr(old, field) != getattr(new, field):
             return words

@@ -12,8 +12,7 @@ from dgntui.explain.analysis import Analysis, analyse, blank_analysis
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.network.topology import Node
-from dgntui.simulation.scenario import Scenario, check_playable
-from dgntui.strategies.catalog import strategy_of
+from dgntui.simulation.scenario import Scenario, check_playable, fast_path, with_strategy
 from dgntui.strategies.program_file import ProgramFile
 
 _ONE_RUN_AT_A_TIME = 1_000
@@ -38,7 +37,7 @@ class Session:
         self.history = History(Work(scenario, bookmark.breakpoints, document or Document(bookmark)))
         self.navigator = Navigator(blank_analysis(scenario), 0, bookmark.cursor or scenario.source)
         self._place: _Place | None = _Place(bookmark.step, bookmark.cursor or scenario.source)
-        if strategy_of(scenario.strategy).fast:  # a program is not waited for: it may never return
+        if fast_path(scenario) and not scenario.claims:  # the user's code may never return
             self.adopt(analyse(scenario))
 
     @property
@@ -82,7 +81,7 @@ class Session:
         network = check_playable(scenario).network
         kept = [b for b in self.breakpoints if not b.node or edits.fits(b.node, network)]
         kept = [replace(b, node=b.node and network.node(b.node)) for b in kept]
-        if strategy_of(scenario.strategy).fast:
+        if fast_path(scenario):
             kept = [each.explicit() for each in kept]
         self.history.record(Work(scenario, tuple(kept), self.document))
 
@@ -110,7 +109,7 @@ class Session:
             if not (isinstance(old, ProgramFile) and str(old) == str(program)):
                 return work
             moved = dict.fromkeys(b.after_an_edit(old.text, program.text) for b in work.breakpoints)
-            return Work(replace(work.scenario, strategy=program), tuple(moved), work.document)
+            return Work(with_strategy(work.scenario, program), tuple(moved), work.document)
 
         if renewed(self.history.now) != self.history.now:
             self._place = self._place or _Place(self.navigator.step, None)

@@ -1,5 +1,6 @@
 """What a run is played under: a Scenario, as far as the engine and the strategies need one."""
 
+from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
 from dgntui.network.faults import Fault
@@ -21,6 +22,12 @@ class Conditions(Protocol):
     def new_source(self) -> Node | None: ...
     @property
     def limit(self) -> int | None: ...
+    @property
+    def params(self) -> Mapping[str, object]: ...
+    @property
+    def seed(self) -> int: ...
+    @property
+    def loss(self) -> float: ...
 
 
 def known_faults(conditions: Conditions) -> tuple[Fault, ...]:

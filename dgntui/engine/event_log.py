@@ -18,6 +18,16 @@ class Event(NamedTuple):
     """For `wake`, the row of the packet that led to its timer; otherwise -1."""
 
 
+class Note(NamedTuple):
+    """What a router said that it was doing."""
+
+    step: int
+    label: int
+    event: int
+    """The row of the packet that it was receiving, or ``~index`` of another event."""
+    text: str
+
+
 class EventLog(NamedTuple):
     steps: list[tuple[int, int]]
     """Each step, with how many packets were sent in it."""

@@ -5,10 +5,11 @@ import heapq
 import sys
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from dgntui.engine.chance import losses_in
 from dgntui.engine.conditions import Conditions
 from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
 from dgntui.engine.event_log import Event, EventLog
@@ -34,6 +35,8 @@ class Execution(NamedTuple):
     """If there is an error, the packets up to it."""
     world: World
     error: ProgramError | None
+    routers: list[Any]
+    """By label, as the run left them."""
 
     @property
     def uses(self) -> tuple[str, ...]:
@@ -47,6 +50,7 @@ def execute(
     printer: Printer | None = None,
     until: int = sys.maxsize,
     harmful: bool = True,
+    takes_notes: bool = False,
 ) -> Execution:
     """Run a program until nothing is left to happen, it goes wrong, or a step is over.
 
@@ -54,7 +58,7 @@ def execute(
     """
     loop, error = _Loop(program, conditions, harmful), None
     world = loop.world
-    world.until = until
+    world.until, world.notes = until, [] if takes_notes else None
     try:
         with (
             turn_of(program),
@@ -71,7 +75,8 @@ def execute(
         code = getattr(getattr(program, handler), "__code__", None)
         node = world.network.node(label)
         error = program_error(cause, files_of(program), code, node, world.step)
-    return Execution(loop.log, world, error)
+    routers = [each._dgntui_router for each in loop.routers] if observer else loop.routers
+    return Execution(loop.log, world, error, routers)
 
 
 def seconds_for(limit: int) -> float:
@@ -88,6 +93,7 @@ class _Loop:
         self._arrival_ports = [port.opposite.name for port in network.numbered_ports]
         self._beyond: list[Any] = []
         """By slot, the router at the far end of its link."""
+        self._loss = conditions.loss if harmful else 0.0
         self._down: Counter[int] = Counter()
         self._changes: dict[int, list[tuple[int, Port | None, int]]] = defaultdict(list)
         """By step, each fault that begins (+1) or ends (-1) at a router or a port."""
@@ -105,7 +111,13 @@ class _Loop:
         with _collector_paused():
             self._make_routers(program, observer)
         senses = program.port_changed is not Router.port_changed
-        self._call("start", world.source.label)
+        if program.starts_everywhere is True:
+            world.heard[:] = b"\1" * self._n
+            for label in range(self._n):
+                if label not in self._down:
+                    self._call("start", label)
+        else:
+            self._call("start", world.source.label)
         self._wake()
         while (step := self._next_step()) is not None and step <= world.until:
             leaving = world.begin(step)
@@ -174,7 +186,11 @@ class _Loop:
     def _deliver(self, leaving: list[Any]) -> None:
         world, log, beyond, degree = self.world, self.log, self._beyond, self._degree
         arrival_ports = self._arrival_ports
-        slots, blocked, heard = leaving[0::PACKET], world.blocked, world.heard
+        slots, heard = leaving[0::PACKET], world.heard
+        blocked: Container[int] = world.blocked
+        if self._loss:
+            is_lost = losses_in(world.step, world.seed, self._loss)
+            blocked = {*world.blocked, *filter(is_lost, slots)}
         rows = range(len(log.slots), len(log.slots) + len(slots))
         log.steps.append((world.step, len(slots)))
         log.slots.extend(array("i", slots))

@@ -37,7 +37,8 @@ def constants_of(program: type, *, in_caches: bool = True) -> list[Any]:
     return list(reachable((_value(*place) for place in _places(program)), is_end))
 
 
-def instructions_of(program: type) -> Iterator[dis.Instruction]:
+def instructions_of(program: Any) -> Iterator[dis.Instruction]:
+    """Of a class or a function, and of the code of the user's that it names."""
     functions = (each for each in _code_of(program) if isinstance(each, FunctionType))
     codes = (code for each in functions for code in _with_inner(each.__code__))
     return (instruction for code in codes for instruction in dis.get_instructions(code))
@@ -190,5 +191,5 @@ def _is_own(code: Any, program: type) -> bool:
     file = getattr(sys.modules.get(package), "__file__", None) or ""
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
     return not is_installed or any(
-        b.__module__.partition(".")[0] == package for b in program.__mro__
+        b.__module__.partition(".")[0] == package for b in getattr(program, "__mro__", [program])
     )

@@ -2,12 +2,20 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
+from random import Random
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from dgntui.engine.chance import generator_for
 from dgntui.engine.conditions import FaultInfo, Options
 from dgntui.engine.errors import MisuseError
-from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, World
+from dgntui.engine.event_log import Note
+from dgntui.engine.frozen import SCALARS
+from dgntui.engine.giving_way import give_way
+from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, RANDOM_NUMBERS, World
+from dgntui.inputs.errors import printable
 from dgntui.network.topology import Node, NodeLike, Topology
+
+_LONGEST_NOTE = 300
 
 
 class _OptionsAttribute:
@@ -15,6 +23,19 @@ class _OptionsAttribute:
 
     def __get__(self, router: "Router | None", owner: type) -> Options:
         return self if router is None else router._dgntui_world.options  # type: ignore[return-value]
+
+
+class _RandomAttribute:
+    """A generator takes 2.5 kB, so it is made only when a router asks."""
+
+    def __get__(self, router: "Router | None", owner: type) -> Random:
+        if router is None:
+            return self  # type: ignore[return-value]
+        world, label = router._dgntui_world, router._dgntui_label
+        if label not in world.generators:
+            world.uses.add(RANDOM_NUMBERS)
+            world.generators[label] = generator_for(world.seed, label)
+        return world.generators[label]
 
 
 class _ClassHandler:
@@ -68,6 +89,13 @@ class Router:
     branch_noun: ClassVar[str] = "branch"
     """Its word for the packets that descend from one port of the root."""
 
+    starts_everywhere: ClassVar[bool] = False
+    """Whether every working router runs `start`, and may consume without a packet."""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        give_way(cls, Router, ("random", "note", "declare"))
+
     @staticmethod
     def promises(faults: Sequence[FaultInfo]) -> bool:
         """Whether, with these faults, the program reaches every router that is owed the message."""
@@ -76,7 +104,7 @@ class Router:
     # What a program defines
 
     def start(self) -> None:
-        """Called at the source, in step 0."""
+        """Called at the source in step 0, or at every working router if it `starts_everywhere`."""
         raise MisuseError(f"{type(self).__name__} defines no start(self)")
 
     def receive(self, port: str, header: Any) -> None:
@@ -101,7 +129,7 @@ class Router:
         """Queue a packet. Each port sends one packet in a step, the oldest first.
 
         Args:
-            port: ``"N"``, ``"S"``, ``"E"`` or ``"W"``.
+            port: One of `network.ports`, such as ``"N"``.
             header: None, a NamedTuple or a frozen dataclass.
             phase: A word for this packet's job, for the Trace. The receiver does not see it.
                 Packets marked ``"relocate"`` are drawn as a relocation, and a router that
@@ -144,6 +172,15 @@ class Router:
     def wake_in(self, steps: int) -> None:
         """Have `wake` called after so many steps. 0 is the end of this step."""
         self._dgntui_world.set_timer(self._dgntui_label, steps)
+
+    def note(self, text: str) -> None:
+        """Say what this router is doing, in words that follow its name: ``"gives up"``.
+
+        The debugger and the explanations show it. It changes nothing.
+        """
+        world = self._dgntui_world
+        if world.notes is not None and len(world.notes) < world.limit:
+            world.notes.append(Note(world.step, self._dgntui_label, world.event, _as_words(text)))
 
     def declare(
         self,
@@ -196,6 +233,15 @@ class Router:
 
     options = _OptionsAttribute()
     """The scenario's `selector`, `always_relocate` and `new_source`."""
+
+    random = _RandomAttribute()
+    """This router's own `random.Random`, from the scenario's seed and its label."""
+
+
+def _as_words(text: object) -> str:
+    """On one short line. Nothing of the user's is run for it, since a note must change nothing."""
+    words = str(text) if type(text) in SCALARS else f"<{type(text).__name__}>"
+    return printable(" ".join(words[:_LONGEST_NOTE].split()))
 
 
 def files_of(program: type[Router]) -> set[str]:

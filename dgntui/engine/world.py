@@ -4,10 +4,12 @@ import heapq
 import operator
 import sys
 from collections import Counter
+from random import Random
 from typing import Any
 
 from dgntui.engine.conditions import Conditions, Options, describe, known_faults
 from dgntui.engine.errors import LimitError, MisuseError
+from dgntui.engine.event_log import Note
 from dgntui.engine.header_copies import Copier
 from dgntui.engine.headers import HeaderTable
 from dgntui.inputs.errors import quoted
@@ -20,8 +22,8 @@ PACKET = 4
 A **slot** is a router's port: the label times the number of ports, plus the port's number.
 """
 
-USES = ("known faults at S", "known faults elsewhere", "port sensing", "timers")
-FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, TIMERS = USES
+USES = ("known faults at S", "known faults elsewhere", "port sensing", "timers", "random numbers")
+FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, TIMERS, RANDOM_NUMBERS = USES
 
 _LAST_TIMER = 2 * MAX_STEP
 
@@ -34,6 +36,15 @@ def default_limit(nodes: int) -> int:
 class World:
     """A packet's step is fixed when it is queued, so a long queue costs nothing while it waits."""
 
+    # Python reads the attributes of an object more slowly if it has over 30 and no slots.
+    __slots__ = (
+        *("network", "source", "degree", "port_numbers", "options", "known_faults", "limit"),
+        *("params", "seed", "generators", "notes", "step", "next_step", "until", "event", "outbox"),
+        *("busy_until", "blocked", "consumed_in", "heard", "uses", "read_the_clock", "table"),
+        *("copier", "has_parcels", "declared", "codes", "later", "timers", "timer_log", "agenda"),
+        "_spent",
+    )
+
     def __init__(self, program: type, conditions: Conditions) -> None:
         self.network, self.source = conditions.network, conditions.source
         self.degree = self.network.degree
@@ -43,6 +54,10 @@ class World:
         )
         self.known_faults = tuple(describe(self.network, f) for f in known_faults(conditions))
         self.limit = conditions.limit or default_limit(self.network.nodes)
+        self.params, self.seed = dict(conditions.params), conditions.seed
+        self.generators: dict[int, Random] = {}
+        self.notes: list[Note] | None = None
+        """None if nobody looks."""
         self.step, self.next_step = 0, 1
         self.until = sys.maxsize
         """The last step that is to be played."""

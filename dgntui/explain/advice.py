@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from dgntui.explain.run_text import lacks_a_candidate
 from dgntui.network.faults import Fault
-from dgntui.simulation.run import Summary, run_program, simulate
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.run import played, run_program
+from dgntui.simulation.scenario import Scenario, with_strategy
+from dgntui.simulation.summary import Summary
 from dgntui.strategies.catalog import strategy_of
 
 _LARGEST_K, _LARGEST_PROGRAM_K, _MOST_MENDS = 250, 60, 12
@@ -33,14 +34,16 @@ def advise(run: Summary) -> Advice:
         name
         for name in _alternatives(scenario)
         if name != scenario.strategy
-        and (strategy_of(name).fast or run.k <= _LARGEST_PROGRAM_K)
-        and _succeeds(replace(scenario, strategy=name))
+        and (strategy_of(name).fast_on(run.network, run.loss) or run.k <= _LARGEST_PROGRAM_K)
+        and _succeeds(with_strategy(scenario, name))
     )
     return Advice(next(mends, None), next(others, None))
 
 
 def _alternatives(scenario: Scenario) -> tuple[str, ...]:
     """The plainest first."""
+    if scenario.loss:
+        return ("flood",)
     if any(fault.window for fault in scenario.faults):
         return ("reroot", "adaptive", "flood")
     return ("reroot", "multiroot", "repair")
@@ -55,6 +58,6 @@ def _without(scenario: Scenario, fault: Fault) -> tuple[Fault, ...]:
 
 def _succeeds(scenario: Scenario) -> bool:
     if strategy_of(scenario.strategy).is_ours:
-        return simulate(replace(scenario, limit=None)).success
+        return played(replace(scenario, limit=None)).success
     run, error = run_program(scenario, printer=len)
     return run.success and not error

@@ -6,19 +6,23 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
 from dgntui.engine.call_log import CallLog
+from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
 from dgntui.engine.trace import Fate, Hop, Packets, Trace
 from dgntui.explain.header_text import onward_ports
 from dgntui.explain.link_index import LinkIndex
 from dgntui.explain.relocations import Relocations, relocations_of
+from dgntui.explain.run_text import number
 from dgntui.inputs.errors import InputError
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates, harmless_counts
+from dgntui.simulation.checks import answer_of
 from dgntui.simulation.guarantee import is_promised
 from dgntui.simulation.run import (
     Run,
@@ -26,17 +30,34 @@ from dgntui.simulation.run import (
     deliveries,
     holders,
     late_delivery_steps,
+    played,
     run_program,
-    simulate,
 )
-from dgntui.simulation.scenario import Scenario, unhealthy
+from dgntui.simulation.scenario import Scenario, fast_path, unhealthy, with_strategy
 from dgntui.strategies.catalog import PLAIN, Strategy, strategy_of
+from dgntui.strategies.claims_file import checks_for
 from dgntui.strategies.fast.plan import Plan
 from dgntui.strategies.fast.wave import suits_wave, wave_holders
 from dgntui.strategies.program_file import ProgramFile
 
 _BLOCK = 1 << 15
 _NONE: Ints = np.zeros(0, np.int32)
+
+
+class Answer(NamedTuple):
+    name: str
+    value: bool | float | ProgramError
+
+    def __str__(self) -> str:
+        if isinstance(self.value, bool):
+            return f"{self.name} {'holds' if self.value else 'is false'}"
+        if isinstance(self.value, ProgramError):
+            return f"{self.name} went wrong"
+        return f"{self.name} = {number(self.value)}"
+
+    @property
+    def is_bad(self) -> bool:
+        return self.value is False or isinstance(self.value, ProgramError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +89,18 @@ class Analysis:
     def is_whole(self) -> bool:
         """Whether the run went on to its end, so that its outcome can be spoken of."""
         return not (self.is_blank or self.error)
+
+    @cached_property
+    def answers(self) -> list[Answer]:
+        """Of each claim, and then each metric. One that goes wrong does not hide the run."""
+        found, scenario = [], self.scenario
+        for kind in (CLAIM, METRIC) if self.is_whole else ():
+            for name, check in checks_for(scenario.strategy, scenario.claims, kind).items():
+                try:
+                    found.append(Answer(name, answer_of(check, self.run, printer=len)))
+                except ProgramError as error:
+                    found.append(Answer(name, error))
+        return found
 
     @cached_property
     def links(self) -> LinkIndex:
@@ -148,7 +181,7 @@ class Analysis:
 
     def _was_to_send(self, label: int, step: int) -> bool:
         if self.calls:
-            return any(self.calls[number].step == step - 1 for number in self.calls.calls_of(label))
+            return any(self.calls[call].step == step - 1 for call in self.calls.calls_of(label))
         arrived = (h for h in self.hops_into(label) if h.step == step - 1 and h.fate != Fate.LOST)
         return any(h.row < self.run.plan.hops or onward_ports(self.run, h.row) for h in arrived)
 
@@ -175,16 +208,15 @@ def analyse(scenario: Scenario, lines: Collection[int] = ()) -> Analysis:
     Args:
         lines: The source lines that have breakpoints. Only for those is a program's code traced.
     """
-    strategy = strategy_of(scenario.strategy)
-    if scenario.strategy == PLAIN and strategy.fast_on(scenario.network):
-        analysis = Analysis(run := simulate(scenario), holders(run), run.healthy - run.reached)
-    elif strategy.fast_on(scenario.network):
+    if scenario.strategy == PLAIN and fast_path(scenario):
+        analysis = Analysis(run := played(scenario), holders(run), run.healthy - run.reached)
+    elif fast_path(scenario):
         baseline = _baseline(scenario)  # first, so that its Trace is gone before the next
-        analysis = Analysis(simulate(scenario), *baseline)
+        analysis = Analysis(played(scenario), *baseline)
     else:
         analysis = _analyse_program(scenario, lines)
     consumed_rows(analysis.run)
-    for slow in ("links", "_reached_by_block", "last_step"):
+    for slow in ("links", "_reached_by_block", "last_step", "answers"):
         getattr(analysis, slow)
     return analysis
 
@@ -213,10 +245,11 @@ def _analyse_program(scenario: Scenario, lines: Collection[int]) -> Analysis:
 
 
 def _baseline(scenario: Scenario) -> tuple[Mask, int]:
-    if not scenario.faults:
+    plain = with_strategy(scenario, PLAIN)
+    if not (scenario.faults or scenario.loss):
         return np.broadcast_to(np.True_, scenario.network.nodes), 0
-    if suits_wave(scenario.faults) and strategy_of(PLAIN).fast_on(scenario.network):
+    if suits_wave(scenario.faults) and fast_path(plain):
         holds = wave_holders(scenario.k, scenario.source.label, scenario.faults)
         return holds, len(holds) - len(unhealthy(scenario)) - int(np.count_nonzero(holds))
-    run = simulate(replace(scenario, strategy=PLAIN))
+    run = played(replace(plain, limit=None))
     return holders(run), run.healthy - run.reached

@@ -22,10 +22,13 @@ def narrate(analysis: Analysis, step: int) -> list[str]:
     if analysis.error:
         return ["The run ends here: the program went wrong."]
     ending = f"{'Done' if analysis.run.success else 'Failed'}: {verdict(analysis.run)}."
-    return [ending, *_faults(analysis, step), *_packets(analysis, step)]
+    false = [f"The claim {each}." for each in analysis.answers if each.value is False]
+    return [ending, *false, *_faults(analysis, step), *_packets(analysis, step)]
 
 
 def _start(analysis: Analysis) -> list[str]:
+    if analysis.strategy.program.starts_everywhere is True:
+        return ["Every working router starts."]
     if hops := analysis.run.relocation_hops:
         return [f"S has the message, and will send it {counted(hops, 'hop')} to a new source, NS."]
     return ["S, the source, has the message. Every other router is to get it."]

@@ -17,6 +17,7 @@ from dgntui.network.faults import in_the_paper
 from dgntui.network.ports import Port
 from dgntui.network.selection import Probe
 from dgntui.simulation.run import follows_algorithm_1
+from dgntui.simulation.scenario import fast_path
 
 
 class ExecutedLine(NamedTuple):
@@ -33,7 +34,7 @@ class ExecutedLine(NamedTuple):
 
 def scan(analysis: Analysis) -> list[ExecutedLine]:
     """How the new source was chosen. Empty for a strategy that chooses none."""
-    fast = analysis.strategy.fast
+    fast = fast_path(analysis.scenario)
     if analysis.is_blank or not (fast and fast.select):
         return []
     probes: list[Probe] = []

@@ -2,19 +2,34 @@
 
 from dataclasses import replace
 
-from dgntui.inputs.errors import counted
+from dgntui.engine.parameters import Params
+from dgntui.engine.world import RANDOM_NUMBERS
+from dgntui.inputs.errors import counted, printable
 from dgntui.simulation.guarantee import BROKEN, OUTSIDE, is_promised
-from dgntui.simulation.run import Summary
 from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.summary import Summary
 from dgntui.strategies.catalog import name_of, strategy_of
 
 
 def method(scenario: Scenario) -> str:
-    """The strategy, with its way to choose a new source if it has one: ``reroot/paper``."""
+    """The strategy, with whatever else has been set: ``reroot/paper``, ``mine.py p=0.6 seed=3``."""
     name = name_of(scenario.strategy)
-    if not strategy_of(scenario.strategy).chooses_new_source:
-        return name
-    return f"{name}/{'chosen' if scenario.new_source else scenario.selector}"
+    if strategy_of(scenario.strategy).chooses_new_source:
+        name += f"/{'chosen' if scenario.new_source else scenario.selector}"
+    chance = [f"{field}={v}" for field in ("loss", "seed") if (v := getattr(scenario, field))]
+    return " ".join(filter(None, [name, str(scenario.params), *chance]))
+
+
+def setting_of(run: Summary) -> str:
+    """Its parameters, loss and seed, as far as they have a say: ``p=0.6, seed 3``."""
+    seed = f"seed {run.seed}" * (bool(run.loss) or RANDOM_NUMBERS in run.uses)
+    parts = [printable(Params(run.params)), f"loss {run.loss:g}" * bool(run.loss), seed]
+    return ", ".join(filter(None, parts))
+
+
+def number(value: float) -> str:
+    """A metric's value."""
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
 
 
 def lacks_a_candidate(run: Summary) -> bool:
@@ -41,6 +56,8 @@ def warning(run: Summary) -> str | None:
     strategy = strategy_of(run.scenario.strategy)
     if lacks_a_candidate(run):
         return f"No candidate, so no new source: S broadcasts. {limit_of_the_guarantee(run)}"
+    if run.loss:
+        return "Outside the guarantee: nothing is promised where packets are lost by chance."
     if run.guarantee == BROKEN:
         return f"The guarantee is broken: {run.strategy} promises to reach {strategy.promise}."
     if run.guarantee == OUTSIDE and is_promised(replace(run.scenario, new_source=None)):

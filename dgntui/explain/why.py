@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dgntui.engine.chance import losses_in
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.trace import PHASES, RELOCATE, Fate, Hop, Trace
 from dgntui.explain.causes import history_of, path_of
@@ -50,7 +51,9 @@ def explain(run: Run, node: Node) -> Explanation:
     if consumed := next((hop for hop in hops if hop.fate == Fate.CONSUMED), None):
         return _delivered(run, node, consumed, consumed.step)
     if late := next((late for late in trace.late_deliveries if late.label == node.label), None):
-        return _delivered(run, node, next(hop for hop in hops if hop.fate != Fate.LOST), late.step)
+        if arrived := [hop for hop in hops if hop.fate != Fate.LOST and hop.step <= late.step]:
+            return _delivered(run, node, arrived[0], late.step)
+        return Explanation(f"{node} consumed it in step {late.step}, before any packet reached it.")
     if Fault(node) in run.scenario.faults:
         return _faulty(run, node, hops)
     return _cut_paths(run, node) or _silent_neighbours(run, node, hops)
@@ -160,10 +163,11 @@ def _silent_neighbours(run: Run, node: Node, hops: list[Hop]) -> Explanation:
         sentences.append(f"{arrived}, and it never called consume.")
         leads.append(Lead(node.label, kept[0].step, "its first packet"))
     for hop in lost[:_MOST_NAMED]:
-        fault = next(
-            f for f in run.scenario.faults if f.stops(run.network, hop.sender, hop.port, hop.step)
+        stoppers = (
+            f for f in run.scenario.faults if f.stops(network, hop.sender, hop.port, hop.step)
         )
-        about = f"from {_node(run, hop.sender)} in step {hop.step} was lost at {_named(fault)}"
+        how = next((f"at {_named(fault)}" for fault in stoppers), "by chance")
+        about = f"from {_node(run, hop.sender)} in step {hop.step} was lost {how}"
         sentences.append(f"The packet {about}.")
         leads.append(Lead(hop.sender, hop.step, f"the packet {about}"))
     if len(lost) > _MOST_NAMED:
@@ -210,6 +214,8 @@ def _cut(run: Run, path: Sequence[int]) -> Lead | None:
             if fault.stops(run.network, sender, port, step):
                 place = sender if fault.is_link else fault.node.label
                 return Lead(place, step, f"at {_named(fault)} in step {step}")
+        if run.loss and losses_in(step, run.seed, run.loss)(sender * run.network.degree + port):
+            return Lead(sender, step, f"by chance after {_node(run, sender)} in step {step}")
     return None
 
 

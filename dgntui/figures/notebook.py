@@ -11,6 +11,7 @@ from dgntui.explain.run_text import verdict
 from dgntui.figures.player import MAX_PLAYER_K, page_of
 from dgntui.inputs.errors import InputError
 from dgntui.simulation.run import Run
+from dgntui.simulation.scenario import with_strategy
 from dgntui.strategies.catalog import PLAIN
 
 
@@ -29,7 +30,7 @@ def html_of(run: Run) -> str | None:
     """
     if run.k > MAX_PLAYER_K:
         return None
-    plain = analyse(replace(run.scenario, strategy=PLAIN))
+    plain = analyse(replace(with_strategy(run.scenario, PLAIN), claims=(), limit=None))
     try:
         page = page_of(_AnalysisOfATrace(run, plain.baseline_holds, plain.baseline_misses))
     except InputError:

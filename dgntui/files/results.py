@@ -3,15 +3,16 @@
 import io
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, TextIO
 
+from dgntui.engine.parameters import as_cell
 from dgntui.network.faults import Fault
 from dgntui.network.topology import Node
 
 if TYPE_CHECKING:
-    from dgntui.simulation.run import Summary
+    from dgntui.simulation.summary import Summary
 
 FORMAT = 1
 
@@ -23,10 +24,10 @@ _RUN_FIELDS = (
     *("candidates", "relocation_path", "relocation_hops", "steps", "delivered_at", "messages"),
     *("healthy", "reached", "success", "extra_links", "within_guarantee", "always_relocate"),
 )
-_LAST_FIELDS = ("guarantee", "uses")
+_LAST_FIELDS = ("guarantee", "uses", "seed", "loss", "params", "metrics", "claims")
 COUNT_FIELDS = ("failures", "link_failures", "late_failures")
 RESULT_COLUMNS = (
-    *(*_RUN_FIELDS, *_LAST_FIELDS, *COUNT_FIELDS),
+    *(*_RUN_FIELDS, *_LAST_FIELDS, *COUNT_FIELDS, "transient_failures"),
     *("mode", "trial", "selection_ms", "explanation"),
 )
 """What our own output adds to a case. A cases table may hold these without a notice."""
@@ -41,6 +42,11 @@ def run_row(run: "Summary", explanation: str | None = None) -> Row:
     if explanation is not None:
         row["explanation"] = explanation
     return row | {name: getattr(run, name) for name in _LAST_FIELDS}
+
+
+def flattened(prefix: str, values: Mapping[str, Any]) -> Row:
+    """A column for each, such as ``param_p``."""
+    return {f"{prefix}_{name}": value for name, value in values.items()}
 
 
 def to_json(value: object) -> str:
@@ -115,7 +121,8 @@ def cell_value(value: Any) -> str | float | None:
     if isinstance(value, list | tuple):
         return ";".join(str(cell_value(item)) for item in value)
     if isinstance(value, dict):
-        return ";".join(f"{key}={cell_value(item)}" for key, item in value.items())
+        cells = {key: as_cell(v) if isinstance(v, str) else v for key, v in value.items()}
+        return ";".join(f"{key}={cell_value(cell)}" for key, cell in cells.items())
     return str(value)
 
 

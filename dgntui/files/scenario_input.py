@@ -8,20 +8,29 @@ from dgntui.debugger.bookmark import Bookmark
 from dgntui.inputs.errors import Notify, blame, within
 from dgntui.inputs.fault_lists import split_faults
 from dgntui.inputs.limits import MAX_PACKET_LIMIT, MAX_STEP
-from dgntui.inputs.spelling import parse_choice, parse_count, parse_integer, parse_truth
+from dgntui.inputs.options import SEED
+from dgntui.inputs.spelling import (
+    parse_chance,
+    parse_choice,
+    parse_count,
+    parse_integer,
+    parse_truth,
+)
 from dgntui.network.faults import Fault, resolve_fault
 from dgntui.network.gaussian import Network
 from dgntui.network.selection import SELECTORS
 from dgntui.network.topology import Node, Topology
-from dgntui.simulation.scenario import Scenario, check_playable, playable_k
-from dgntui.strategies.catalog import checked_strategy, strategy_of
+from dgntui.simulation.scenario import Scenario, check_playable, fast_path, params_for, playable_k
+from dgntui.strategies.catalog import checked_strategy
 from dgntui.strategies.loading import refuse_program
 
 Value = TypeVar("Value")
 
 SCENARIO_FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
-RARE_FIELDS = ("new_source", "limit")
-"""Of a scenario too, but no columns of a case: in our own tables, `new_source` is a result."""
+RARE_FIELDS = ("new_source", "limit", "seed", "loss")
+"""A file holds these only if they are set."""
+PARAM = "param_"
+"""Before a parameter's name, this makes it a field."""
 DEBUGGER_FIELDS = ("step", "breakpoints", "cursor")
 
 _USUAL = Scenario()
@@ -54,6 +63,13 @@ def scenario_from(
     always = read("always_relocate", lambda value, _: parse_truth(value))
     root = read("new_source", lambda value, tell: _optional_node(network, value, tell))
     limit = read("limit", lambda value, _: parse_count(value, 1, MAX_PACKET_LIMIT))
+    seed = read("seed", lambda value, _: SEED(value))
+    loss = read("loss", lambda value, _: parse_chance(value))
+    params: dict[str, Any] = {}
+    for field, (value, place) in inputs.items():
+        if field.startswith(PARAM):
+            with blame(place):
+                params |= params_for(strategy, {field.removeprefix(PARAM): value})
     with blame(inputs["faults"].place if faults else ""):  # only faults can still be refused
         return Scenario(
             network.k,
@@ -64,6 +80,10 @@ def scenario_from(
             always_relocate=always,
             new_source=root,
             limit=limit,
+            params=params,
+            seed=seed,
+            loss=loss,
+            claims=read("claims", lambda value, _: value),
         )
 
 
@@ -73,7 +93,7 @@ def bookmark_from(inputs: ScenarioInput, notify: Notify) -> Bookmark:
     scenario = scenario_from(inputs, notify)
     with blame(inputs["k"].place if "k" in inputs else "k"):
         check_playable(scenario)
-    for_program = not strategy_of(scenario.strategy).fast
+    for_program = not fast_path(scenario)
     parse = partial(parse_breakpoint, scenario.network, for_program=for_program)
     step = _read(inputs, "step", lambda value, _: parse_count(value, 0, MAX_STEP), notify, 0)
     breakpoints: list[Breakpoint] = _read(

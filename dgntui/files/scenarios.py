@@ -4,10 +4,11 @@ from pathlib import Path
 
 import tomli_w
 
-from dgntui.debugger.bookmark import Bookmark
+from dgntui.debugger.bookmark import Bookmark, claims_files, shell_command
 from dgntui.files.access import replacing_text
 from dgntui.files.scenario_input import (
     DEBUGGER_FIELDS,
+    PARAM,
     RARE_FIELDS,
     SCENARIO_FIELDS,
     InputValue,
@@ -21,17 +22,26 @@ from dgntui.strategies.catalog import name_of
 FORMAT = 1
 
 
-def read_input(path: Path, notify: Notify) -> ScenarioInput:
+def read_input(path: Path, notify: Notify, *, has_claims: bool = False) -> ScenarioInput:
+    """`has_claims` says that the user has named files of claims, in place of any that it names."""
     table = read_toml(path, FORMAT, notify)
     with blame(str(path)):
         if not table:
             raise InputError("it holds no scenario; write at least k = 5")
         for key in table:
-            check_key(key, ("format", *SCENARIO_FIELDS, *RARE_FIELDS, "debugger"))
+            check_key(
+                key, ("format", *SCENARIO_FIELDS, *RARE_FIELDS, "claims", "params", "debugger")
+            )
         with blame("[debugger]"):
             debugger = as_table(table.pop("debugger", {}))
             for key in debugger:
                 check_key(key, DEBUGGER_FIELDS)
+        with blame("[params]"):
+            table |= {PARAM + name: v for name, v in as_table(table.pop("params", {})).items()}
+    if (named := table.pop("claims", None)) and not has_claims:
+        files = named if isinstance(named, list) else [named]
+        options = shell_command([word for file in files for word in ("--claims", str(file))])
+        notify(f"{path}: opening a data file never runs code, so its claims need {options}")
     return {key: InputValue(value, f"{path}, {key}") for key, value in (table | debugger).items()}
 
 
@@ -52,6 +62,10 @@ def write_scenario(path: Path, bookmark: Bookmark) -> None:
         "always_relocate": scenario.always_relocate,
         "new_source": scenario.new_source and str(scenario.new_source),
         "limit": scenario.limit,
+        "seed": (scenario.seed if abs(scenario.seed) < 2**63 else str(scenario.seed)) or None,
+        "loss": scenario.loss or None,
+        "claims": claims_files(scenario) or None,
+        "params": dict(scenario.params) or None,
         "debugger": debugger | ({"cursor": str(bookmark.cursor)} if bookmark.cursor else {}),
     }
     with replacing_text(path) as file:

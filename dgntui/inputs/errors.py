@@ -1,6 +1,6 @@
 """The one error that users can cause, and the wording that its messages share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
 Notify = Callable[[str], None]
@@ -44,6 +44,16 @@ def sentence(text: object) -> str:
 def counted(number: int, noun: str) -> str:
     """Write a count with its noun: ``1 hop``, ``5 hops``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def nearest_hint(name: str, known: Collection[str]) -> str:
+    """Completes the refusal of a name that is not one of these."""
+    from difflib import get_close_matches
+
+    by_lower_case = {each.lower(): each for each in known}
+    if close := get_close_matches(name.lower(), by_lower_case, 1, cutoff=0.5):
+        return f"did you mean {by_lower_case[close[0]]}?"
+    return f"choose from {', '.join(known)}"
 
 
 def missing_extra(feature: str, extra: str) -> InputError:

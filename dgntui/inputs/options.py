@@ -18,7 +18,7 @@ Reader: TypeAlias = Callable[[Any], Any]
 ALL = "all"
 
 _LONGEST_LIST = 10_000
-_OPTIONS = {"faults": "--fault", "breakpoints": "--break"}
+_OPTIONS = {"faults": "--fault", "breakpoints": "--break", "params": "--param"}
 
 
 def option_for(field: str) -> str:

@@ -1,7 +1,9 @@
 """How users write numbers, names and nodes: the same in options, in files and on the screen."""
 
+import math
 import re
 from collections.abc import Collection
+from decimal import Decimal
 
 from dgntui.inputs.errors import InputError, quoted
 
@@ -19,6 +21,7 @@ _PLAIN = str.maketrans(
 _DIGITS = r"([0-9]{1,30})(?:\.(?:0{1,2}|0{4,}))?"
 _INTEGER = re.compile(rf"([+-]?){_DIGITS}")
 _SCIENTIFIC = re.compile(r"([+-]?[0-9])(?:\.([0-9]{1,30}))?e\+?([0-9]{1,3})")
+_REAL = re.compile(r"([+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]{1,3})?)(%?)")
 _GAUSSIAN = re.compile(r"(?:([+-]?[0-9]{1,30})(?=[+-]))?([+-]?)([0-9]{0,30})[ij]")
 
 # A spreadsheet saves true and false in the language of its menus.
@@ -78,6 +81,22 @@ def parse_count(text: object, least: int, most: int) -> int:
     """Read a whole number within bounds."""
     if not least <= (value := parse_integer(text)) <= most:
         raise InputError(f"{value} is out of range; give a number from {least:,} to {most:,}")
+    return value
+
+
+def parse_real(text: object) -> float:
+    """Read a finite number. A spreadsheet may have saved it with a decimal comma, or as 5%."""
+    body = squeezed(str(text))
+    if match := _REAL.fullmatch(body):
+        value = float(Decimal(match[1].replace(",", ".")).scaleb(-2 * len(match[2]))) + 0.0
+        if math.isfinite(value):
+            return value
+    raise InputError(f"{quoted(text)} is not a number; write it like 0.25")
+
+
+def parse_chance(text: object) -> float:
+    if not 0 <= (value := parse_real(text)) <= 1:
+        raise InputError(f"{value:g} is no chance; give a number from 0 to 1, like 0.05")
     return value
 
 

@@ -24,7 +24,7 @@ from dgntui.network import lattice
 from dgntui.network.arrays import Ints, Mask
 from dgntui.paper.published import PUBLISHED, TRIALS
 from dgntui.simulation.repeatability import first_difference
-from dgntui.simulation.run import run_program, simulate_hops
+from dgntui.simulation.run import played, run_program
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import DEFAULT, PLAIN
 
@@ -123,11 +123,17 @@ def totals(figures: Sequence[Figure]) -> Totals:
 
 def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
     """For each trial that is played packet by packet, whether the closed form gives its figures."""
-    task, placements, measured = result.task, result.placements, result.measured[variant].outcomes
+    task, placements, measured = (
+        result.task,
+        result.placements,
+        result.measured[variant].outcomes,
+    )
     if task.batch.counts(task.fault_counts, task.batch.choice(variant)):
         if not (sample := placements[: max(PLAYED_PER_MODE - task.trials.start, 0)]):
             return []
-        other = Measures.of(simulate_hops(task.scenario(each, variant)) for each in sample)
+        other = Measures.of(
+            played(task.scenario(each, variant), shortcuts=False) for each in sample
+        )
     else:
         other = count_outcomes(task, placements, variant)
     same = np.array(other) == np.array(measured)[:, : len(other.steps)]
@@ -140,7 +146,9 @@ def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
 def _program_agrees(scenario: Scenario) -> bool:
     """Whether the router program sends the very packets that its array version does."""
     run, error = run_program(scenario)
-    return not error and first_difference(run.trace, simulate_hops(scenario).trace) is None
+    return (
+        not error and first_difference(run.trace, played(scenario, shortcuts=False).trace) is None
+    )
 
 
 def _joined(results: list[Result], variant: Variant) -> Measured:
@@ -156,7 +164,7 @@ def _figures(
     row: FaultCounts, baseline: Measures, timed: Measured, checks: dict[str, list[bool]]
 ) -> Iterator[Figure]:
     k, failures = row.k, row.failures
-    paper, (reroot, times, _) = PUBLISHED[k, failures], timed
+    paper, (reroot, times, *_) = PUBLISHED[k, failures], timed
     assert times is not None
     steps = reroot.steps
     readings = {

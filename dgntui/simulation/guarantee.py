@@ -49,6 +49,8 @@ def count_owed(scenario: Scenario) -> int:
 
 def is_promised(scenario: Scenario) -> bool:
     """Whether the strategy promises every owed router. A root that the user chose must suit."""
+    if scenario.loss:
+        return False
     strategy, chosen = strategy_of(scenario.strategy), scenario.new_source
     try:
         with nullcontext() if strategy.is_ours else supervised(_SECONDS, len):

@@ -35,5 +35,5 @@ def _header_texts(trace: Trace) -> NDArray[Any]:
 def unrepeatable(name: str, step: int) -> str:
     return (
         f"{name} did something else when it was run again, from step {step} on. A program must do "
-        "the same on every run: seed its random numbers, and keep state on self, not on the class"
+        "the same on every run: draw from self.random, and keep state on self, not on the class"
     )

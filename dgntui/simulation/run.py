@@ -1,142 +1,43 @@
 """`simulate`, and the Run that it returns."""
 
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
-from typing import ClassVar
+from typing import Any
 
 import numpy as np
 
+from dgntui.engine.claims import CLAIM, METRIC, Check
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
-from dgntui.engine.loop import Observer, execute
+from dgntui.engine.event_log import Note
+from dgntui.engine.loop import Execution, Observer, execute
 from dgntui.engine.supervision import Printer
 from dgntui.engine.trace import CHUNK, NEVER, RELOCATE, Fate, Packets, Trace
 from dgntui.engine.trace_builder import trace_of
 from dgntui.engine.world import FAULTS_AT_S
+from dgntui.inputs.limits import MAX_PROGRAM_K, checked_k
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates
 from dgntui.network.topology import Link, Node, Topology
+from dgntui.simulation.checks import answer_of
 from dgntui.simulation.guarantee import (
-    BROKEN,
-    KEPT,
-    OUTSIDE,
-    count_owed,
     is_promised,
     owed,
     promised_despite,
 )
 from dgntui.simulation.repeatability import first_difference, unrepeatable
-from dgntui.simulation.scenario import Scenario, check_playable, unhealthy
-from dgntui.strategies.catalog import name_of, strategy_of
+from dgntui.simulation.routers import Routers
+from dgntui.simulation.scenario import Scenario, check_playable, fast_path
+from dgntui.simulation.summary import Summary
+from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.claims_file import checked_claims, checks_for
 from dgntui.strategies.fast.plan import Plan
 from dgntui.strategies.fast.player import causes_in, play
 from dgntui.strategies.fast.wave import send
 
 _REPEATED_PACKETS = 100_000
-
-
-@dataclass(frozen=True, eq=False)
-class Summary:
-    """The figures of one broadcast, named as in the JSON output of ``dgntui run``."""
-
-    format: ClassVar[int] = 1
-
-    scenario: Scenario
-    plan: Plan = field(repr=False)
-    candidates: int
-    """How many nodes would do as the new source."""
-    steps: int
-    """The last step in which a packet is sent."""
-    delivered_at: int
-    """The step in which the last reached node first got the message."""
-    messages: int
-    """Packets sent, lost ones included."""
-    reached: int
-    """Healthy nodes that hold the message at the end."""
-    uses: tuple[str, ...] = field(default=(), kw_only=True)
-    """What the strategy used: known faults at S or elsewhere, port sensing, timers."""
-    misses_owed: bool | None = field(default=None, kw_only=True, repr=False)
-    """Whether an owed router was missed. None if that is for the count of reached nodes to say."""
-
-    @property
-    def k(self) -> int:
-        return self.scenario.k
-
-    @property
-    def network(self) -> Topology:
-        return self.scenario.network
-
-    @property
-    def nodes(self) -> int:
-        return self.scenario.network.nodes
-
-    @property
-    def strategy(self) -> str:
-        return name_of(self.scenario.strategy)
-
-    @property
-    def selector(self) -> str:
-        return self.scenario.selector
-
-    @property
-    def always_relocate(self) -> bool:
-        return self.scenario.always_relocate
-
-    @property
-    def source(self) -> Node:
-        return self.scenario.source
-
-    @property
-    def faults(self) -> tuple[str, ...]:
-        return tuple(map(str, self.scenario.faults))
-
-    @property
-    def new_source(self) -> Node | None:
-        """NS, or None if no node qualifies or the strategy chooses none."""
-        return self.scenario.network.node(self.plan.root) if self.plan.relocation else None
-
-    @cached_property
-    def relocation_path(self) -> tuple[Node, ...]:
-        """The nodes from S to NS, both included. Empty without an NS."""
-        return tuple(map(self.scenario.network.node, self.plan.relocation))
-
-    @property
-    def relocation_hops(self) -> int:
-        return self.plan.hops
-
-    @property
-    def extra_links(self) -> int:
-        """How many links the strategy added to Algorithm 1's tree."""
-        return len(self.plan.extra_links)
-
-    @cached_property
-    def healthy(self) -> int:
-        """Nodes without a permanent fault."""
-        return self.nodes - len(unhealthy(self.scenario))
-
-    @property
-    def success(self) -> bool:
-        return self.reached == self.healthy
-
-    @cached_property
-    def guarantee(self) -> str:
-        """``outside`` if the strategy promises nothing here; or else ``kept`` or ``broken``."""
-        if not is_promised(self.scenario):
-            return OUTSIDE
-        if self.misses_owed is None:
-            return KEPT if self.success or self.reached >= count_owed(self.scenario) else BROKEN
-        return BROKEN if self.misses_owed else KEPT
-
-    @property
-    def within_guarantee(self) -> bool:
-        """Whether the strategy promises success with these faults, whatever then happened.
-
-        A router that is down for a while is healthy, but is not owed the message. With one, this
-        is true only if it got the message all the same.
-        """
-        if self.guarantee == OUTSIDE:
-            return False
-        return self.success or count_owed(self.scenario) == self.healthy
+_MOST_KEPT_ROUTERS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,12 +47,28 @@ class Run(Summary):
     trace: Trace
 
     @cached_property
+    def routers(self) -> Mapping[Node, Any]:
+        """Each node's router, as the run left it. A large or array run is played again for it."""
+        return Routers(self.network, _again(self).routers)
+
+    @cached_property
+    def metrics(self) -> dict[str, float]:
+        return _answers(self, METRIC)
+
+    @cached_property
+    def claims(self) -> dict[str, bool]:
+        return _answers(self, CLAIM)
+
+    @cached_property
+    def _notes(self) -> list[Note]:
+        return _again(self, takes_notes=True).world.notes or [] if self.trace.own_headers else []
+
+    @cached_property
     def _without_faults(self) -> Trace:
         if not self.trace.own_headers:
             return _array_trace(self.network, send(self.k, self.plan, ()))
         program = strategy_of(self.scenario.strategy).program
-        log, world, _ = execute(program, self.scenario, printer=len, harmful=False)
-        return trace_of(log, world)
+        return trace_of(*execute(program, self.scenario, printer=len, harmful=False)[:2])
 
     @cached_property
     def _follows_algorithm_1(self) -> bool:
@@ -172,6 +89,10 @@ class Run(Summary):
             found[packets.receiver.take(rows).astype(np.intp)] = rows
         return found
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Its routers may not pickle, and can be had again."""
+        return {name: value for name, value in vars(self).items() if name != "routers"}
+
     def _repr_html_(self) -> str | None:
         """Jupyter calls this. It is the one import from a higher layer, as the contract says."""
         from dgntui.figures.notebook import html_of
@@ -179,23 +100,33 @@ class Run(Summary):
         return html_of(self)
 
 
-def simulate(scenario: Scenario) -> Run:
+def simulate(scenario: Scenario, *, claims: Iterable[Check] = ()) -> Run:
     """Play a scenario to its end.
+
+    Args:
+        claims: Claims and metrics to ask, beside those of the scenario and its program.
 
     Raises:
         InputError: If k is over 2,000, or over 500 for a router program.
-        ProgramError: If the strategy is a program, and is wrong.
+        ProgramError: If a program, a claim or a metric is wrong.
     """
-    return _simulate(scenario, shortcuts=True)
+    if claims:
+        scenario = replace(scenario, claims=(*scenario.claims, *checked_claims(claims)))
+    return answered(played(scenario))
 
 
-def simulate_hops(scenario: Scenario) -> Run:
-    """Play a scenario packet by packet, without the cached wave. The Run is the same."""
-    return _simulate(scenario, shortcuts=False)
+def answered(run: Run) -> Run:
+    """Ask the metrics and the claims now, so that a wrong one is not found only when it is read."""
+    _ = run.metrics, run.claims
+    return run
 
 
-def _simulate(scenario: Scenario, *, shortcuts: bool) -> Run:
-    fast = strategy_of(check_playable(scenario).strategy).fast_on(scenario.network)
+def played(scenario: Scenario, *, shortcuts: bool = True) -> Run:
+    """`simulate`, but no claim or metric is asked until it is read.
+
+    Without `shortcuts` an array version plays packet by packet. The Run is the same.
+    """
+    fast = fast_path(check_playable(scenario))
     if not fast:
         run, error = run_program(scenario)
         if error:
@@ -218,11 +149,23 @@ def run_program(
 ) -> tuple[Run, ProgramError | None]:
     """Run the strategy's router program, and not its fast path. An error ends the Run early."""
     program = strategy_of(check_playable(scenario).strategy).program
-    execution = execute(program, scenario, observer, printer)
-    trace, uses, error = trace_of(execution.log, execution.world), execution.uses, execution.error
-    plan = _plan_of(trace, scenario.source.label, *execution.world.declared)
-    del execution  # a large run's queues and routers
-    return _run_of(scenario, plan, trace, uses), error
+    execution = execute(program, scenario, observer, printer, takes_notes=bool(observer))
+    return run_from(scenario, execution), execution.error
+
+
+def run_from(scenario: Scenario, execution: Execution) -> Run:
+    log, world, _, routers = execution
+    is_asked = any(checks_for(scenario.strategy, scenario.claims, k) for k in (CLAIM, METRIC))
+    if len(routers) > _MOST_KEPT_ROUTERS and not is_asked:
+        routers.clear()  # they take more memory than the Trace
+    trace = trace_of(log, world)
+    plan = _plan_of(trace, scenario.source.label, *world.declared)
+    run = _run_of(scenario, plan, trace, execution.uses)
+    if len(routers) == scenario.network.nodes:
+        vars(run)["routers"] = Routers(scenario.network, routers)
+    if world.notes is not None:
+        vars(run)["_notes"] = world.notes
+    return run
 
 
 def check_repeatable(run: Run) -> str | None:
@@ -235,9 +178,31 @@ def check_repeatable(run: Run) -> str | None:
 
 
 def summary_of(run: Run) -> Summary:
-    """A run's figures without its Trace and its rule, which are large and do not pickle."""
+    """A run's figures without its Trace and its rule, which are large and do not pickle.
+
+    It has the run's metrics and claims if those have been `answered`.
+    """
     figures = {each.name: getattr(run, each.name) for each in fields(Summary)}
-    return replace(Summary(**figures), plan=replace(run.plan, rule=None))
+    summary = replace(Summary(**figures), plan=replace(run.plan, rule=None))
+    vars(summary).update({n: v for n, v in vars(run).items() if n in ("metrics", "claims")})
+    return summary
+
+
+def notes_of(run: Run) -> list[Note]:
+    """What its routers said, in order. If nobody was listening, the program is run again."""
+    return run._notes
+
+
+def _again(run: Run, *, takes_notes: bool = False) -> Execution:
+    strategy = strategy_of(run.scenario.strategy)
+    checked_k(run.k, MAX_PROGRAM_K, " to have a run's routers")
+    scenario = replace(run.scenario, limit=None) if strategy.fast else run.scenario
+    return execute(strategy.program, scenario, printer=len, takes_notes=takes_notes)
+
+
+def _answers(run: Run, kind: str) -> dict[str, Any]:
+    checks = checks_for(run.scenario.strategy, run.scenario.claims, kind)
+    return {name: answer_of(check, run) for name, check in checks.items()}
 
 
 def without_faults(run: Run) -> Trace:

@@ -1,18 +1,32 @@
 """The Scenario: everything that decides a broadcast."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
+from dgntui.engine.claims import Check
+from dgntui.engine.parameters import NO_PARAMS, Params, Value, checked_params
 from dgntui.inputs.errors import InputError, blame
-from dgntui.inputs.limits import MAX_FAULTS, MAX_PACKET_LIMIT, MAX_PLAYED_K, checked_k
+from dgntui.inputs.limits import MAX_FAULTS, MAX_PLAYED_K, MAX_PROGRAM_K, checked_k
+from dgntui.inputs.options import LIMIT, SEED, Reader
 from dgntui.inputs.python_values import fault_entries, truth
-from dgntui.inputs.spelling import parse_choice, parse_count
+from dgntui.inputs.spelling import parse_chance, parse_choice
 from dgntui.network.faults import Fault, FaultLike, distinct, resolve_fault
 from dgntui.network.gaussian import Network
 from dgntui.network.selection import SELECTORS
 from dgntui.network.topology import Node, NodeLike, Topology
-from dgntui.strategies.catalog import DEFAULT, StrategyChoice, checked_strategy, strategy_of
+from dgntui.strategies.catalog import (
+    DEFAULT,
+    StrategyChoice,
+    checked_strategy,
+    name_of,
+    strategy_of,
+)
+from dgntui.strategies.claims_file import Claims, ClaimsFile, checked_claims
+
+if TYPE_CHECKING:
+    from dgntui.strategies.fast.plan import FastPath
 
 DEFAULT_K = 5
 
@@ -31,6 +45,10 @@ class Scenario:
         always_relocate: Run the selector even if the source is a candidate itself.
         new_source: The root that ``reroot`` is to use, in place of the selector's choice.
         limit: How many packets and timers a router program may use before it is stopped.
+        params: Values for the program's parameters, by name. The others keep their defaults.
+        seed: Decides each router's `random`, and which packets `loss` strikes.
+        loss: The chance that a packet is lost, from 0 to 1.
+        claims: Further claims and metrics, beside the program's own. They change no run.
 
     Raises:
         InputError: If a value cannot be read, or the source is faulty.
@@ -44,6 +62,10 @@ class Scenario:
     always_relocate: bool
     new_source: Node | None
     limit: int | None
+    params: Params
+    seed: int
+    loss: float
+    claims: Claims
 
     def __init__(
         self,
@@ -56,17 +78,27 @@ class Scenario:
         always_relocate: bool = False,
         new_source: NodeLike | None = None,
         limit: int | None = None,
+        params: Mapping[str, Value] | None = None,
+        seed: int = 0,
+        loss: float = 0.0,
+        claims: Iterable[Check | ClaimsFile] | None = None,
     ) -> None:
         network = _network(checked_k(k))
         self.__dict__.update(  # the dataclass is frozen
             k=network.k,
             faults=distinct(network, (resolve_fault(network, f) for f in fault_entries(faults))),
             source=network.node(source),
-            strategy=checked_strategy(strategy),
+            strategy=(strategy := checked_strategy(strategy)),
             selector=parse_choice(selector, SELECTORS, "selector"),
             always_relocate=truth(always_relocate, "always_relocate"),
             new_source=None if new_source is None else network.node(new_source),
-            limit=None if limit is None else _checked_limit(limit),
+            limit=None if limit is None else _read("limit", LIMIT, limit),
+            params=NO_PARAMS
+            if params is None or params is NO_PARAMS
+            else params_for(strategy, params),
+            seed=0 if type(seed) is int and not seed else _read("seed", SEED, seed),
+            loss=0.0 if type(loss) is float and not loss else _read("loss", parse_chance, loss),
+            claims=() if claims is None or claims == () else checked_claims(claims),
         )
         if len(self.faults) > MAX_FAULTS:
             raise InputError(
@@ -89,9 +121,37 @@ class Scenario:
 _network: Callable[[int], Topology] = lru_cache(maxsize=16)(Network)
 
 
-def _checked_limit(limit: object) -> int:
-    with blame("limit"):
-        return parse_count(limit, 1, MAX_PACKET_LIMIT)
+def _read(name: str, reader: Reader, value: object) -> object:
+    with blame(name):
+        return reader(value)
+
+
+def params_for(choice: StrategyChoice, given: object) -> Params:
+    return checked_params(strategy_of(choice).program, name_of(choice), given) or NO_PARAMS
+
+
+def all_params(scenario: Scenario) -> dict[str, Value]:
+    """The value of each of its program's parameters, given or not."""
+    return strategy_of(scenario.strategy).defaults | dict(scenario.params)
+
+
+def with_strategy(scenario: Scenario, choice: StrategyChoice) -> Scenario:
+    """Under another strategy, which keeps the values of the parameters that it has too."""
+    defaults = strategy_of(choice).defaults if scenario.params else {}
+    kept = {n: v for n, v in scenario.params.items() if type(defaults.get(n)) is type(v)}
+    return replace(scenario, strategy=choice, params=Params(kept))
+
+
+def unchecked(scenario: Scenario, **changes: object) -> Scenario:
+    """A quick `replace`, for values that are known to be right and are in their final form."""
+    changed = object.__new__(Scenario)
+    vars(changed).update(vars(scenario), **changes)
+    return changed
+
+
+def fast_path(scenario: Scenario) -> "FastPath | None":
+    """The array version that plays this scenario, if one can."""
+    return strategy_of(scenario.strategy).fast_on(scenario.network, scenario.loss)
 
 
 def unhealthy(scenario: Scenario) -> set[int]:
@@ -106,8 +166,8 @@ def playable_k(k: object) -> int:
 
 def check_playable(scenario: Scenario) -> Scenario:
     """Refuse at once a network that is too large for this strategy."""
-    strategy = strategy_of(scenario.strategy)
-    if not strategy.fast:
-        checked_k(scenario.k, strategy.max_k, f" for a router program such as {strategy.name}")
+    if not fast_path(scenario):
+        program = f" for a router program such as {name_of(scenario.strategy)}"
+        checked_k(scenario.k, MAX_PROGRAM_K, " with --loss" if scenario.loss else program)
     playable_k(scenario.k)
     return scenario

@@ -8,11 +8,12 @@ command line: text from a data file goes through `checked_strategy`, which never
 
 import inspect
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING, TypeAlias
 
 from dgntui.engine.conditions import Conditions, describe
+from dgntui.engine.parameters import Value, defaults_of
 from dgntui.engine.router import Router
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.limits import MAX_PLAYED_K, MAX_PROGRAM_K
@@ -55,14 +56,21 @@ class Strategy:
         """Completes the sentence "It reaches ..."."""
         return str(self.program.promise)
 
-    @property
-    def max_k(self) -> int:
-        """The largest k at which its packets can be played."""
-        return MAX_PLAYED_K if self.fast else MAX_PROGRAM_K
+    @cached_property
+    def defaults(self) -> dict[str, Value]:
+        """Of its parameters, by name."""
+        return defaults_of(self.program)
 
-    def fast_on(self, network: Topology) -> "FastPath | None":
-        """The array versions know only the paper's network."""
-        return self.fast if isinstance(network, Network) else None
+    def fast_on(self, network: Topology, loss: float = 0) -> "FastPath | None":
+        """The array versions know only the paper's network, and lose nothing by chance."""
+        return self.fast if isinstance(network, Network) and not loss else None
+
+    def largest_k(self, network: Topology, loss: float = 0) -> int:
+        """At which its packets can be played."""
+        return MAX_PLAYED_K if self.fast_on(network, loss) else MAX_PROGRAM_K
+
+    def can_play(self, network: Topology, loss: float = 0) -> bool:
+        return network.k <= self.largest_k(network, loss)
 
     @property
     def is_ours(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from dgntui.engine.module_state import instructions_of
 from dgntui.inputs.errors import Notify
 from dgntui.inputs.options import option_for
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
@@ -22,5 +23,10 @@ def note_idle_options(
             notify(f"{option_for(field)} has no effect on {names}, which chooses no new source")
         elif field in given and field != "new_source" and "new_source" in given:
             notify(f"{option_for(field)} has no effect, since --new-source makes the choice")
-    if "limit" in given and all(strategy.fast for strategy in strategies):
+    if "limit" in given and "loss" not in given and all(strategy.fast for strategy in strategies):
         notify(f"--limit has no effect on {names}, which always ends")
+
+
+def may_draw(choice: StrategyChoice) -> bool:
+    """Whether its code names `random`."""
+    return any(each.argval == "random" for each in instructions_of(strategy_of(choice).program))

@@ -3,6 +3,7 @@
 import inspect
 import re
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from importlib.util import decode_source
@@ -10,7 +11,9 @@ from itertools import count
 from pathlib import Path
 from types import FunctionType, ModuleType
 
+from dgntui.engine.claims import checks_of
 from dgntui.engine.errors import ProgramError, is_interruption, program_error
+from dgntui.engine.parameters import defaults_of
 from dgntui.engine.router import Router
 from dgntui.engine.supervision import supervised
 from dgntui.engine.turns import SURROUNDINGS, Surroundings, turn_in
@@ -44,31 +47,11 @@ class ProgramFile:
         match = _SPELLING.fullmatch(spelling.strip())
         assert match, "ask `names_a_program` first"
         path, class_name = match.groups()
-        try:
-            data = Path(path).expanduser().read_bytes()
-            is_utf_16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))  # as PowerShell writes it
-            text = decode_source(data.decode("utf-16").encode() if is_utf_16 else data)
-        except FileNotFoundError:
-            raise InputError(f"cannot read {path}: there is no such file") from None
-        except OSError as error:
-            raise InputError(f"cannot read {path}: {str(error.strerror).lower()}") from None
-        except (SyntaxError, ValueError, RuntimeError):
-            raise InputError(f"cannot read {path}: it is not text in UTF-8") from None
-        return cls(path, class_name, text)
+        return cls(path, class_name, read_code(path))
 
     def load(self) -> type[Router]:
         """Run the file, and return its program."""
-        module = ModuleType(f"_dgntui_program_{next(_module_numbers)}")
-        module.__file__ = self.path
-        sys.modules[module.__name__] = module  # `dataclass` looks a class's module up there
-        surroundings = Surroundings(self.path, self.text)
-        try:
-            with turn_in(surroundings), supervised(_LOADING_SECONDS):
-                exec(compile(self.text, self.path, "exec", dont_inherit=True), vars(module))
-        except BaseException as error:
-            if is_interruption(error):
-                raise
-            raise program_error(error, {self.path}) from error
+        module, surroundings = run_code(self.path, self.text)
         program = check_program(self._chosen(module))
         SURROUNDINGS[program] = surroundings
         return program
@@ -91,6 +74,34 @@ class ProgramFile:
         return programs[own[0]]
 
 
+def read_code(path: str) -> str:
+    try:
+        data = Path(path).expanduser().read_bytes()
+        is_utf_16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))  # as PowerShell writes it
+        return decode_source(data.decode("utf-16").encode() if is_utf_16 else data)
+    except FileNotFoundError:
+        raise InputError(f"cannot read {path}: there is no such file") from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {str(error.strerror).lower()}") from None
+    except (SyntaxError, ValueError, RuntimeError):
+        raise InputError(f"cannot read {path}: it is not text in UTF-8") from None
+
+
+def run_code(path: str, text: str) -> tuple[ModuleType, Surroundings]:
+    module = ModuleType(f"_dgntui_program_{next(_module_numbers)}")
+    module.__file__ = path
+    sys.modules[module.__name__] = module  # `dataclass` looks a class's module up there
+    surroundings = Surroundings(path, text)
+    try:
+        with turn_in(surroundings), supervised(_LOADING_SECONDS):
+            exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+    except BaseException as error:
+        if is_interruption(error):
+            raise
+        raise program_error(error, {path}) from error
+    return module, surroundings
+
+
 def check_program(program: type[Router]) -> type[Router]:
     """Refuse the slips that would otherwise make a program do nothing, with no word of why."""
     methods = [name for name, _ in inspect.getmembers(program, inspect.isfunction)]
@@ -110,7 +121,20 @@ def check_program(program: type[Router]) -> type[Router]:
                 inspect.signature(handler, follow_wrapped=False).bind("self", *arguments)
             except TypeError:
                 raise _refusal(handler, f"its arguments are wrong; write {right}") from None
+    _check_names(program)
     return program
+
+
+def _check_names(program: type[Router]) -> None:
+    for check in checks_of(program):
+        if check.__name__ in vars(Router):
+            raise _refusal(check, f"Router has a {check.__name__}; name this otherwise")
+    names = list(defaults_of(program))
+    for name in names:
+        if name in vars(Router):
+            raise ProgramError(f"Router has a {name}; name that parameter otherwise")
+        if [each.lower() for each in names].count(name.lower()) > 1:  # tables ignore the case
+            raise ProgramError(f"another parameter differs from {name} only in case; rename one")
 
 
 def _is_put_off(handler: FunctionType) -> bool:
@@ -119,7 +143,7 @@ def _is_put_off(handler: FunctionType) -> bool:
     return any(test(handler) for test in tests)
 
 
-def _refusal(method: FunctionType, cause: str) -> ProgramError:
+def _refusal(method: Callable[..., object], cause: str) -> ProgramError:
     code = method.__code__
     error = ProgramError(
         f"{code.co_filename}, line {code.co_firstlineno}, in {code.co_name}: {cause}"

@@ -8,7 +8,7 @@ from typing import Any
 
 from dgntui.engine.supervision import abandon, escapable
 from dgntui.inputs.errors import InputError
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, fast_path
 from dgntui.strategies.catalog import strategy_of
 
 TINY_K = 12
@@ -93,8 +93,8 @@ def _hand_over(job: Job, outcome: Any, fail: Callable[[InputError], None]) -> No
 
 def is_quick(scenario: Scenario) -> bool:
     """A user's program never is: it may not return."""
-    if not strategy_of(scenario.strategy).is_ours:
+    if not strategy_of(scenario.strategy).is_ours or scenario.claims:
         return False
-    if not strategy_of(scenario.strategy).fast:
+    if not fast_path(scenario):
         return scenario.k <= TINY_K
     return scenario.k <= (_QUICK_K if len(scenario.faults) <= _QUICK_FAULTS else 20)

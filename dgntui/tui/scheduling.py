@@ -13,6 +13,7 @@ from dgntui.inputs.errors import InputError
 from dgntui.network.tree import NO_PORT
 from dgntui.simulation.repeatability import unrepeatable
 from dgntui.simulation.run import check_repeatable
+from dgntui.simulation.scenario import fast_path
 from dgntui.strategies.catalog import strategy_of
 from dgntui.tui.actions.step_actions import show_difference
 from dgntui.tui.app_state import AppState, Remark
@@ -39,7 +40,7 @@ def _run(state: AppState) -> Job:
         state.view.playing &= not analysis.error
 
     job = Job(partial(analyse, scenario, session.breakpoint_lines), adopt, is_quick(scenario))
-    if not strategy_of(scenario.strategy).fast:
+    if scenario.claims or not fast_path(scenario):
         # Programs take turns, so one that never returns must make way for its own new text.
         job.is_wanted = lambda: session.scenario == scenario and state.jobs.is_free("program")
         job.fail = lambda error: adopt(blank_analysis(scenario, error))

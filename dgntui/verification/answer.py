@@ -8,11 +8,14 @@ from typing import Any, ClassVar, NamedTuple
 from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
-from dgntui.verification.claim import Claim, Counterexample, Judgement, place
+from dgntui.verification.counterexample import Counterexample, place
+from dgntui.verification.judge import Judge, Judgement
 from dgntui.verification.replay import Replayers
 from dgntui.verification.replay_process import Replay
 
 PROVED, PASSED, FAILED, UNDECIDED = "proved", "passed", "failed", "undecided"
+
+_OF_A_COUNTEREXAMPLE = ("k", "faults", "missed", "claim", "seed", "params")
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Verification:
         names = ("format", "holds", "exhaustive", "scenarios", "failed")
         document = {n: getattr(self, n) for n in (*names, "worst_delivered_at", "worst_messages")}
         found = self.counterexample
-        example = found and {"k": found.k, "faults": found.faults, "missed": found.missed}
+        example = found and {name: getattr(found, name) for name in _OF_A_COUNTEREXAMPLE}
         return document | {"counterexample": example, "reason": found and found.reason}
 
 
@@ -61,12 +64,12 @@ class Review(NamedTuple):
     is_undecided: bool = False
 
 
-def review_failure(claim: Claim, failure: Judgement, replayers: Replayers | None) -> Review:
+def review_failure(judge: Judge, failure: Judgement, replayers: Replayers | None) -> Review:
     """A failure is a counterexample only if it fails again, here and in a fresh process."""
     scenario = failure.scenario
-    found = claim.counterexample(scenario)
+    found = judge.counterexample(scenario)
     replays = replayers.replay(repeat([scenario]), as_it_is=True) if replayers and found else None
-    fresh = [claim.judged(scenario, replay.play) for (replay,) in replays or ()]
+    fresh = [judge.judged(scenario, replay.play) for (replay,) in replays or ()]
     if not found or (fresh and not any(each.reason for each in fresh)):
         where = "in a fresh process" if found else "when it was run again"
         notice = f"{_differs(scenario, where)}, where it had failed. {_ADVICE}"
@@ -78,7 +81,7 @@ def review_failure(claim: Claim, failure: Judgement, replayers: Replayers | None
     return Review(found)
 
 
-def review_spread(spread: list[tuple[Claim, Judgement]], replayers: Replayers | None) -> Review:
+def review_spread(spread: list[tuple[Judge, Judgement]], replayers: Replayers | None) -> Review:
     """Look for whatever outside the Scenario has had a say. The costliest case comes first."""
     if not replayers:
         return Review()
@@ -94,16 +97,16 @@ def review_spread(spread: list[tuple[Claim, Judgement]], replayers: Replayers | 
         return Review(notices=(notice,))
     pairs = zip(chain(*shares), chain(*replays), strict=True)
     differing = [
-        (claim, claim.judged(earlier.scenario, replay.play))
-        for (claim, earlier), replay in pairs
+        (judge, judge.judged(earlier.scenario, replay.play))
+        for (judge, earlier), replay in pairs
         if replay.play.digest != earlier.play.digest
     ]
     if differing:
-        claim, fresh = min(differing, key=lambda pair: (not pair[1].reason, _size(pair[1])))
+        judge, fresh = min(differing, key=lambda pair: (not pair[1].reason, _size(pair[1])))
         notice = f"{_differs(fresh.scenario, 'in a fresh process')}. {_ADVICE}"
         # A class may differ there only by what the user has set on it here.
         fails = fresh.reason and not isinstance(fresh.scenario.strategy, type)
-        return Review(claim.as_counterexample(fresh) if fails else None, (notice,))
+        return Review(judge.as_counterexample(fresh) if fails else None, (notice,))
     return Review(notices=tuple(_outside_state(name, replays)))
 
 
@@ -114,7 +117,7 @@ def _outside_state(name: str, replays: list[list[Replay]]) -> Iterator[str]:
             "which real ones cannot; keep state on self, and send it in headers"
         )
     if replays[0][0].chance != replays[0][1].chance:
-        yield f"{name} draws from the random module, which is seeded anew in each process"
+        yield f"{name} draws from the random module, which no scenario seeds; use self.random"
 
 
 def _size(judgement: Judgement) -> tuple[int, int]:

@@ -9,7 +9,8 @@ from dgntui.inputs.errors import counted
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
 from dgntui.verification.answer import Review, review_failure
-from dgntui.verification.claim import Claim, Counterexample, Judgement
+from dgntui.verification.counterexample import Counterexample
+from dgntui.verification.judge import Judge, Judgement
 from dgntui.verification.replay import replayers_for
 from dgntui.verification.search import Part, runs_for
 from dgntui.verification.space import Size
@@ -84,26 +85,26 @@ class Breaking(NamedTuple):
 
 
 def break_it(scenario: Scenario) -> Generator[Breaking, None, None]:
-    """Look for faults under which an owed router is missed, or the program goes wrong.
+    """Look for faults under which any claim fails, or the program goes wrong.
 
     The scenario's own faults and new source are dropped. Fewer faults come first, and of equals,
     routers, then links, then late and then transient faults. This yields after each scenario, so
     the caller cancels it by going no further.
     """
-    claim = Claim(check_playable(replace(scenario, faults=(), new_source=None)))
-    parts = list(_parts(claim))
+    judge = Judge(check_playable(replace(scenario, faults=(), new_source=None)))
+    parts = list(_parts(judge))
     state = Breaking(name_of(scenario.strategy), (), 0, sum(part.work for part in parts))
     for part in parts:
         earlier, done, whole = state.covered, state.done, part.samples is None
         try:
             for count, orders in enumerate(part.judged(part.items()), 1):
-                whole = whole and not any(doubt for each in orders for doubt in claim.doubts(each))
+                whole = whole and not any(doubt for each in orders for doubt in judge.doubts(each))
                 covered = (*earlier, Coverage(part.size, count, whole))
                 state = state._replace(covered=covered, done=done + min(count, part.work))
                 if failure := next((each for each in orders if each.reason), None):
-                    for failure in part.claim.shrink(failure):  # noqa: B007, B020
+                    for failure in part.judge.shrink(failure):  # noqa: B007, B020
                         yield state._replace(shrinking=True)
-                    found, notices, _ = _reviewed(claim, failure)
+                    found, notices, _ = _reviewed(judge, failure)
                     yield state._replace(finished=True, counterexample=found, notices=notices)
                     return
                 yield state
@@ -114,21 +115,21 @@ def break_it(scenario: Scenario) -> Generator[Breaking, None, None]:
     yield state._replace(finished=True)
 
 
-def _reviewed(claim: Claim, failure: Judgement) -> Review:
-    with replayers_for(claim.scenario.strategy) as replayers:
-        return review_failure(claim, failure, replayers)
+def _reviewed(judge: Judge, failure: Judgement) -> Review:
+    with replayers_for(judge) as replayers:
+        return review_failure(judge, failure, replayers)
 
 
-def _parts(claim: Claim) -> Iterator[Part]:
-    network = claim.scenario.network
+def _parts(judge: Judge) -> Iterator[Part]:
+    network = judge.scenario.network
     runs, steps = runs_for(_ROUTERS_A_SIZE, network), network.k + 4  # a guess at a run's steps
     for count in _COUNTS:
         mixes = combinations_with_replacement(range(_KINDS), count)
         for kinds in mixes if count <= _MOST_MIXED else ([kind] * count for kind in range(_KINDS)):
             a, b, c, d = map(kinds.count, range(_KINDS))
             size = Size(network, a, b, c, d, timed_links=True)
-            part = Part(claim, size, timings=steps**size.changes >> d)
+            part = Part(judge, size, timings=steps**size.changes >> d)
             if part.work * max(count, 1) > runs:  # single faults get the most patience
-                yield Part(claim, size).sampled(max(runs // _SAMPLED_SHARE, 3))
+                yield Part(judge, size).sampled(max(runs // _SAMPLED_SHARE, 3))
             elif part.work:
                 yield part

@@ -11,6 +11,7 @@ from dgntui.console.exits import CHECK_FAILED
 from dgntui.console.options import one_of, option
 from dgntui.console.output import check_distinct, chosen_format, notify, output, write_result
 from dgntui.console.progress import interruptible, progress_bar
+from dgntui.console.scenario_options import with_code_read
 from dgntui.debugger.bookmark import replay_command
 from dgntui.inputs.errors import WorkersLostError
 from dgntui.inputs.options import option_for, read_jobs
@@ -58,6 +59,10 @@ def verify(
     horizon: Annotated[
         Text, _claim("--horizon", "STEP", "Timed faults begin and end by this step.")
     ] = None,
+    claims: Annotated[Items, _claim("--claims", "FILE", options.CLAIMS)] = None,
+    claim: Annotated[Items, _claim("--claim", "NAMES", "Ask only these, such as reach.")] = None,
+    params: Annotated[Items, _claim("--param", "NAME=LIST", options.SWEEP)] = None,
+    loss: Annotated[Text, _claim("--loss", "P", options.LOSS)] = None,
     source: Annotated[Text, _claim("--source", "NODE", "Default: 0,0.")] = None,
     selector: Annotated[Text, _claim("--selector", "NAME", one_of(SELECTORS, "paper"))] = None,
     always_relocate: Annotated[
@@ -67,7 +72,9 @@ def verify(
         Text, _claim("--limit", "N", "The most packets and timers that a program may use.")
     ] = None,
     samples: Annotated[Text, option("--samples", "N", "Try only so many, at random.")] = None,
-    seed: options.Seed = None,
+    seed: Annotated[
+        Text, option("--seed", "N", "For --samples (default 2606), and the first for a run (0).")
+    ] = None,
     keep_going: Annotated[
         bool, option("--keep-going", None, "Go on past a counterexample, and count them.")
     ] = False,
@@ -90,12 +97,14 @@ def verify(
     from dgntui.verification.report import show_verification
     from dgntui.verification.search import Search
 
-    form, given = chosen_format(form, out), options.given_in(context)
+    form, given = chosen_format(form, out), with_code_read(options.given_in(context))
     workers = read_jobs(given, option_for)
     given["strategy"] = None if strategy is None else parse_strategy(strategy)
     question = read_question(given, option_for, notify)
     program = question.strategy.path if isinstance(question.strategy, ProgramFile) else None
     check_distinct({"--strategy": Path(program) if program else None, "--save": save, "--out": out})
+    for name in claims or ():
+        check_distinct({"--claims": Path(name), "--save": save, "--out": out})
     with output(out) as file:
         search = Search(question, notify)
         _run(search, workers, scheduler)

@@ -1,9 +1,11 @@
 """``dgntui.verify``: the command of that name, as a function."""
 
 from collections import deque
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from dgntui.inputs.options import Counts, as_warnings, read_jobs
+from dgntui.engine.claims import Check
+from dgntui.inputs.options import Counts, Names, as_warnings, read_jobs
 from dgntui.network.topology import NodeLike
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice
 from dgntui.verification.answer import Verification
@@ -30,10 +32,14 @@ def verify(
     selector: str | None = None,
     always_relocate: bool = False,
     limit: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    loss: float | None = None,
+    claims: Iterable[Check] | None = None,
+    claim: Names | None = None,
     jobs: int = 1,
     scheduler: Any = None,
 ) -> Verification:
-    """Try every scenario of these sizes, and see whether each owed router is reached.
+    """Try every scenario of these sizes, and see whether each claim holds in it.
 
     Each argument is the option of that name of ``dgntui verify``, with the same default. Where the
     option takes a list, give one value or any collection. What the command says in a notice is a
@@ -41,9 +47,12 @@ def verify(
 
     Args:
         strategy: One of ours by name, or a subclass of `Router`.
+        params: By parameter, a value or a list of them.
+        claims: Functions of a Run that must give True, beside the program's own claims.
+        claim: The names of those to ask, of which ``reach`` is one. The default is all.
 
     Returns:
-        The answer, which is true if the claim holds. A program that raises is a counterexample.
+        The answer, which is true if every claim holds. A program that raises is a counterexample.
 
     Raises:
         InputError: If a value cannot be used, or there are no scenarios, or too many.

@@ -1,16 +1,22 @@
-"""What a verdict needs to know of one run. It takes no Trace, and so no NumPy."""
+"""What a verdict needs to know of one run. Unless the user has claims, it takes no Trace."""
 
+import marshal
 from array import array
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 from zlib import crc32
 
-from dgntui.engine.errors import is_past_a_limit
+from dgntui.engine.claims import Check
+from dgntui.engine.errors import ProgramError, is_past_a_limit
 from dgntui.engine.loop import Execution
+from dgntui.engine.module_state import instructions_of
 from dgntui.engine.router import Router
-from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE
+from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS
 from dgntui.network.topology import Node
+from dgntui.simulation.checks import answer_of
+from dgntui.simulation.run import Run, run_from
 from dgntui.simulation.scenario import Scenario, unhealthy
 
 
@@ -28,35 +34,81 @@ class Play(NamedTuple):
     is_endless: bool = False
     """Whether that error is a limit on packets, timers, steps or time."""
     read_the_faults: bool = False
-    read_the_clock: bool = False
-    """Whether a program that hears of changes to its ports also read `step`."""
+    clock_reader: str = ""
+    """If the step of a late change could tell in the outcome, the words for how."""
     shared: str | None = None
     """The class of something in a header that its receivers shared."""
     digest: int = 0
     """Of which port sent in which step, and of when each router consumed."""
+    by_chance: bool = False
+    claim: str | None = None
+    """The first of the user's claims that is false, or that went wrong with `error`."""
 
 
-def play_of(program: type[Router], scenario: Scenario, execution: Execution) -> Play:
-    log, world, error = execution
+_THE_PROGRAM, _A_CLAIM = "reads self.step, so it can tell", "has a claim that may depend on"
+_KNOWN_FAULTS = frozenset([FAULTS_AT_S, FAULTS_ELSEWHERE])
+
+
+def play_of(
+    program: type[Router], scenario: Scenario, execution: Execution, claims: Mapping[str, Check]
+) -> Play:
+    log, world, error, _ = execution
     events = list(world.consumed_in)
-    digest = crc32(log.slots, crc32(repr((log.steps, events, error is None)).encode()))
+    digest = crc32(log.slots, crc32(marshal.dumps((log.steps, events, error is None), 2)))
     for label in (scenario.source.label, *unhealthy(scenario)):
         events[label] = _START
+    unreached: Sequence[int] = ()
+    if None in events:
+        unreached = array("i", [label for label, event in enumerate(events) if event is None])
+        events = [event for event in events if event is not None]
     is_cut_short = not error and (world.outbox or world.agenda)
-    return Play(
-        array("i", [label for label, event in enumerate(events) if event is None]),
-        _last_step_of([event for event in events if event is not None], execution),
+    senses = program.port_changed is not Router.port_changed
+    play = Play(
+        unreached,
+        _last_step_of(events, execution),  # type: ignore[arg-type]
         len(log.slots),
         next((step for step, count in reversed(log.steps) if count), 0),
         world.until if is_cut_short else world.step,
         str(error) if error else None,
         error.node if error else None,
         is_past_a_limit(error),
-        not world.uses.isdisjoint([FAULTS_AT_S, FAULTS_ELSEWHERE]),
-        world.read_the_clock and program.port_changed is not Router.port_changed,
+        not world.uses.isdisjoint(_KNOWN_FAULTS),
+        _THE_PROGRAM * (senses and world.read_the_clock),
         world.copier.shared,
         digest,
+        bool(scenario.loss) or RANDOM_NUMBERS in world.uses,
     )
+    if error or not claims:
+        return play
+    world.read_the_clock = False
+    play = with_claims(play, run_from(scenario, execution), claims)
+    # A claim sees the steps of what a change sets off, and can ask a router what the program could.
+    return play._replace(
+        read_the_faults=play.read_the_faults or not world.uses.isdisjoint(_KNOWN_FAULTS),
+        clock_reader=play.clock_reader or _A_CLAIM * (senses or world.read_the_clock),
+        by_chance=play.by_chance or RANDOM_NUMBERS in world.uses,
+    )
+
+
+def with_claims(play: Play, run: Run, claims: Mapping[str, Check]) -> Play:
+    if any(map(_may_read_the_faults, claims.values())):
+        play = play._replace(read_the_faults=True, clock_reader=play.clock_reader or _A_CLAIM)
+    for name, check in claims.items():
+        try:
+            if answer_of(check, run, printer=len):
+                continue
+            error = None
+        except ProgramError as failure:
+            error = str(failure)
+        return play._replace(claim=name, error=error, digest=crc32(name.encode(), play.digest))
+    return play
+
+
+@lru_cache(maxsize=64)
+def _may_read_the_faults(check: Check) -> bool:
+    """By the names in its code. Through a metric, or a run of its own, it might do anything."""
+    names = ("faults", "metrics", "claims", "simulate")
+    return any(type(each.argval) is str and each.argval in names for each in instructions_of(check))
 
 
 _START = -1

@@ -1,21 +1,36 @@
 """What `verify` is asked, and the reading of that from a command's options or a function's."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from math import prod
 from typing import Any
 
-from dgntui.inputs.errors import InputError, Notify, blame, counted, within
+from dgntui.engine.claims import CLAIM, REACH
+from dgntui.engine.parameters import Params
+from dgntui.inputs.errors import InputError, Notify, blame, counted, nearest_hint, quoted, within
 from dgntui.inputs.limits import MAX_PLAYED_K, MAX_STEP
-from dgntui.inputs.options import FAULT_COUNTS, LIMIT, SEED, choice, count, counts, read_options
+from dgntui.inputs.options import (
+    FAULT_COUNTS,
+    LIMIT,
+    SEED,
+    choice,
+    count,
+    counts,
+    items_of,
+    read_options,
+)
+from dgntui.inputs.spelling import parse_chance
 from dgntui.network.gaussian import Network
 from dgntui.network.selection import SELECTORS
-from dgntui.network.topology import NodeLike
+from dgntui.network.topology import NodeLike, Topology
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, checked_strategy
-from dgntui.strategies.idle_options import note_idle_options
-from dgntui.verification.claim import Bound, Claim
+from dgntui.strategies.claims_file import Claims, checked_claims, checks_for, note_stray_checks
+from dgntui.strategies.idle_options import may_draw, note_idle_options
+from dgntui.strategies.sweeps import Sweep, check_sweep, combinations_for, read_sweep
+from dgntui.verification.bound import Bound
+from dgntui.verification.judge import Judge
 from dgntui.verification.space import Size
 
 MAX_SCENARIOS = 100_000_000
@@ -36,6 +51,10 @@ _READERS = {
     "source": lambda spelling: spelling,  # it is a node of each k in turn
     "selector": choice(SELECTORS, "selector"),
     "limit": LIMIT,
+    "params": read_sweep,
+    "loss": parse_chance,
+    "claims": checked_claims,
+    "claim": lambda given: tuple(str(name).strip() for name in items_of(given)),
 }
 
 
@@ -54,23 +73,42 @@ class Question:
     within: Bound | None = None
     horizon: int | None = None
     samples: int | None = None
-    seed: int = 2606
+    seed: int | None = None
     keep_going: bool = False
     source: NodeLike = 0
     selector: str = "paper"
     always_relocate: bool = False
     limit: int | None = None
+    params: Sweep = field(default_factory=dict)
+    loss: float = 0.0
+    claims: Claims = ()
+    claim: tuple[str, ...] | None = None
 
-    def claim(self, k: int) -> Claim:
+    @property
+    def claim_names(self) -> list[str]:
+        """Of all that there are."""
+        return [REACH, *checks_for(self.strategy, self.claims, CLAIM)]
+
+    @property
+    def asked(self) -> list[str]:
+        return [name for name in self.claim_names if self.claim is None or name in self.claim]
+
+    def judge(self, network: Topology, params: Params) -> Judge:
         scenario = Scenario(
-            k,
+            network.k,
             source=self.source,
             strategy=self.strategy,
             selector=self.selector,
             always_relocate=self.always_relocate,
             limit=self.limit,
+            params=params,
+            seed=self.seed or 0,
+            loss=self.loss,
+            claims=self.claims,
         )
-        return Claim(check_playable(scenario), self.eventually, self.within, self.horizon)
+        return Judge(
+            check_playable(scenario), self.eventually, self.within, self.horizon, asked=self.claim
+        )
 
     def sizes(self, notify: Notify) -> list[Size]:
         """Fewest faults first, and then smallest k. Of equals, routers come before the rest."""
@@ -80,10 +118,11 @@ class Question:
             self.link_failures,
             self.late_failures,
             self.transient_failures,
+            combinations_for(self.params, self.strategy),
         )
         if prod(map(len, lists)) > MAX_SIZES:
             raise InputError(f"these lists make over {MAX_SIZES:,} combinations; shorten them")
-        sizes = [Size(n, a, b, c, d, self.timed_links) for n, a, b, c, d in product(*lists)]
+        sizes = [Size(n, a, b, c, d, self.timed_links, p) for n, a, b, c, d, p in product(*lists)]
         sizes.sort(key=lambda size: (size.faults, size.network.k, size[4:0:-1]))
         if unfit := [size for size in sizes if not size.placements]:
             if len(unfit) == len(sizes):
@@ -102,12 +141,20 @@ def read_question(
     with blame(name_of("source")):
         Network(min(question.k)).resolve(question.source, within("--source", notify))
     note_idle_options(fields, [question.strategy], notify)
-    if "seed" in fields and "samples" not in fields:
+    with blame(name_of("params")):
+        check_sweep(question.params, [question.strategy])
+    for name in question.claim or ():
+        if name not in (known := question.claim_names):
+            raise InputError(
+                f"{name_of('claim')}: no claim is named {quoted(name)}; {nearest_hint(name, known)}"
+            )
+    note_stray_checks(question.strategy, question.claims, notify)
+    if "seed" in fields and not (question.samples or question.loss or may_draw(question.strategy)):
         notify("--seed has no effect without --samples")
     if question.eventually and not any(question.transient_failures):
         notify("--eventually has no effect without --transient-failures")
     if not any([*question.late_failures, *question.transient_failures]):
-        for field, option in (("timed_links", "--timed-links"), ("horizon", "--horizon")):
-            if field in fields:
+        for name, option in (("timed_links", "--timed-links"), ("horizon", "--horizon")):
+            if name in fields:
                 notify(f"{option} has no effect without --late-failures or --transient-failures")
     return question

@@ -6,15 +6,15 @@ import signal
 import subprocess
 import sys
 from collections.abc import Iterable, Sequence
-from contextlib import AbstractContextManager, closing, nullcontext, suppress
-from dataclasses import replace
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
 from typing import Any
 
 from dgntui.engine.module_state import Snapshot, constants_of, instructions_of
 from dgntui.engine.turns import before_its_first_run, turn_of
-from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import DEFAULT, StrategyChoice, strategy_of
-from dgntui.verification.replay_process import Replay
+from dgntui.simulation.scenario import Scenario, unchecked
+from dgntui.strategies.catalog import DEFAULT, strategy_of
+from dgntui.verification.judge import Judge
+from dgntui.verification.replay_process import Code, Replay
 
 _HASH_SEEDS = ("1", "29", "2", "3", "4", "5")
 """Under the first two, a set of ports is gone through in opposite orders, so one differs from
@@ -33,9 +33,10 @@ _INSIDE = "DGNTUI_REPLAYING"
 class Replayers:
     """Fresh processes, which start while the search goes on."""
 
-    def __init__(self, choice: StrategyChoice) -> None:
-        self._choice = choice
-        self._first = [] if _INSIDE in os.environ else _as_it_began(choice)
+    def __init__(self, judge: Judge) -> None:
+        choice = judge.scenario.strategy
+        self._code, self._asked = Code(choice, judge.scenario.claims), list(judge.claims)
+        self._first = [] if _INSIDE in os.environ else _as_it_began(self._code)
         seeds = _HASH_SEEDS[: None if _may_have_sets(strategy_of(choice).program) else 1]
         self._processes = list(map(_started, seeds)) if self._first else []
         for process in self._processes:
@@ -51,9 +52,10 @@ class Replayers:
 
         A class goes as it began, unless it is to go `as_it_is`, with what the user has set on it.
         """
-        programs = _pickled(self._choice)[::-1] if as_it_is else self._first
+        programs = _pickled(self._code)[::-1] if as_it_is else self._first
         for process, share in zip(self._processes, shares, strict=False):
-            _send(process, (programs, [replace(each, strategy=DEFAULT) for each in share]))
+            bare = [unchecked(each, strategy=DEFAULT, claims=()) for each in share]
+            _send(process, (programs, self._asked, bare))
         answers = [process.communicate()[0] for process in self._processes]
         return list(map(pickle.loads, answers)) if answers and all(answers) else None
 
@@ -66,9 +68,10 @@ class Replayers:
                 process.kill()
 
 
-def replayers_for(choice: StrategyChoice) -> AbstractContextManager[Replayers | None]:
+def replayers_for(judge: Judge) -> AbstractContextManager[Replayers | None]:
     """None for ours. The tests replay those, which spares each user the wait."""
-    return nullcontext() if strategy_of(choice).is_ours else closing(Replayers(choice))
+    is_ours = strategy_of(judge.scenario.strategy).is_ours and not judge.claims
+    return nullcontext() if is_ours or judge.plays_arrays else closing(Replayers(judge))
 
 
 def _started(hash_seed: str) -> "subprocess.Popen[bytes]":
@@ -98,33 +101,31 @@ def _may_have_sets(program: type) -> bool:
     )
 
 
-def _as_it_began(choice: StrategyChoice) -> list[bytes]:
+def _as_it_began(code: Code) -> list[bytes]:
     """A class of a script or a notebook cannot be imported anew, and may have filled its caches."""
-    if not (isinstance(choice, type) and (first := before_its_first_run(choice))):
-        return _pickled(choice)
+    if not (isinstance(choice := code.strategy, type) and (first := before_its_first_run(choice))):
+        return _pickled(code)
     with turn_of(choice):
         now = Snapshot(choice)
         try:
             first.restore(rebinding=False)
-            return _pickled(choice)
+            return _pickled(code)
         finally:
             now.restore()
 
 
-def _pickled(choice: StrategyChoice) -> list[bytes]:
-    """The ways to send a program, the best first: by a name that imports it anew, or as it is."""
-    if not isinstance(choice, type):
-        return [pickle.dumps(choice)]
+def _pickled(code: Code) -> list[bytes]:
+    """The ways to send code, the best first: by names that import it anew, or as it is."""
+    homes = {each.__module__ for each in (code.strategy, *code.claims) if callable(each)}
+    if not homes:
+        return [pickle.dumps(code)]
     import cloudpickle
 
     ways = []
-    with suppress(TypeError, ValueError, AttributeError, pickle.PickleError):
-        ways.append(cloudpickle.dumps(choice))
-        module = sys.modules.get(choice.__module__)
-        if module and module.__name__ not in cloudpickle.list_registry_pickle_by_value():
-            cloudpickle.register_pickle_by_value(module)
-            try:
-                ways.append(cloudpickle.dumps(choice))
-            finally:
-                cloudpickle.unregister_pickle_by_value(module)
+    with suppress(TypeError, ValueError, AttributeError, pickle.PickleError), ExitStack() as stack:
+        ways.append(cloudpickle.dumps(code))
+        for name in (homes & sys.modules.keys()) - cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        ways.append(cloudpickle.dumps(code))
     return ways

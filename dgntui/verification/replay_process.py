@@ -5,23 +5,32 @@ import pickle
 import random
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
+from dgntui.engine.claims import CLAIM, Check
 from dgntui.engine.loop import Observer, execute, seconds_for
 from dgntui.engine.module_state import Snapshot, import_early
 from dgntui.engine.observation import Observed
 from dgntui.engine.router import Router
 from dgntui.engine.turns import turn_of
-from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import strategy_of
+from dgntui.simulation.scenario import Scenario, unchecked
+from dgntui.strategies.catalog import StrategyChoice, strategy_of
+from dgntui.strategies.claims_file import Claims, checks_for
 from dgntui.verification.play import Play, play_of
 
 _PATIENCE_SECONDS = 120
 _ISOLATED, _LARGEST_ISOLATED = range(1, 4), 100
 """Isolated routers each work out again what the program caches, so only a few small runs are."""
+
+
+class Code(NamedTuple):
+    """The parts of a Scenario that are the user's code."""
+
+    strategy: StrategyChoice
+    claims: Claims
 
 
 class Replay(NamedTuple):
@@ -33,16 +42,22 @@ class Replay(NamedTuple):
 
 
 def main() -> None:
-    programs, scenarios = pickle.load(sys.stdin.buffer)
+    programs, asked, scenarios = pickle.load(sys.stdin.buffer)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever the program prints goes nowhere
     _die_after(_PATIENCE_SECONDS)
-    program = _loaded(programs)
+    code = _loaded(programs)
+    program, checks = strategy_of(code.strategy).program, checks_for(*code, CLAIM)
+    claims = {name: checks[name] for name in asked}
     with turn_of(program):
         import_early(program)
     _die_after(0)
     replays = [
-        _apart(partial(_replay, program, scenario, number in _ISOLATED))
+        _apart(
+            partial(
+                _replay, program, unchecked(scenario, **code._asdict()), claims, number in _ISOLATED
+            )
+        )
         for number, scenario in enumerate(scenarios)
     ]
     answers.write(pickle.dumps(replays))
@@ -50,10 +65,10 @@ def main() -> None:
     os._exit(0)  # the program may have started a thread
 
 
-def _loaded(programs: list[bytes]) -> type[Router]:
+def _loaded(programs: list[bytes]) -> Code:
     with suppress(Exception):
-        return strategy_of(pickle.loads(programs[0])).program
-    return strategy_of(pickle.loads(programs[-1])).program
+        return Code(*pickle.loads(programs[0]))
+    return Code(*pickle.loads(programs[-1]))
 
 
 def _apart(work: Callable[[], Replay]) -> Replay:
@@ -74,9 +89,11 @@ def _apart(work: Callable[[], Replay]) -> Replay:
     return replay
 
 
-def _replay(program: type[Router], scenario: Scenario, isolating: bool) -> Replay:
+def _replay(
+    program: type[Router], scenario: Scenario, claims: Mapping[str, Check], isolating: bool
+) -> Replay:
     def play(observer: Observer | None = None) -> Play:
-        return play_of(program, scenario, execute(program, scenario, observer, printer=len))
+        return play_of(program, scenario, execute(program, scenario, observer, printer=len), claims)
 
     def isolated(router: Router, handler: str, *arguments: Any) -> None:
         for repair in repairs:

@@ -5,10 +5,12 @@ from typing import TextIO
 
 from dgntui.console.page import Cell, Page, verdict
 from dgntui.debugger.bookmark import Bookmark, replay_command
+from dgntui.engine.claims import REACH
+from dgntui.engine.parameters import spelt
 from dgntui.inputs.errors import counted, printable
 from dgntui.strategies.catalog import name_of
 from dgntui.verification.answer import UNDECIDED, Verification
-from dgntui.verification.claim import place
+from dgntui.verification.counterexample import place
 from dgntui.verification.question import Question
 from dgntui.verification.search import Search
 
@@ -62,7 +64,12 @@ def progress_so_far(search: Search) -> str:
 def _claim(question: Question) -> str:
     owed = "router that is connected in the end" if question.eventually else "owed router"
     in_time = f" by step {question.within}" if question.within else ""
-    return f"Does {name_of(question.strategy)} reach every {owed}{in_time}?"
+    parts = [f"reach every {owed}{in_time}"] if REACH in question.asked else []
+    parts += [f"deliver{in_time}"] if in_time and not parts else []
+    if own := [name for name in question.asked if name != REACH]:
+        parts.append(f"meet the {'claims' if own[1:] else 'claim'} {', '.join(own)}")
+    lossy = f", with a loss of {question.loss:g}" * bool(question.loss)
+    return f"Does {name_of(question.strategy)} {', and '.join(parts)}{lossy}?"
 
 
 def _show_sizes(page: Page, search: Search) -> None:
@@ -76,13 +83,21 @@ def _show_sizes(page: Page, search: Search) -> None:
             [
                 *(str(size[i]) for i in kinds),
                 str(size.network.k),
+                *(printable(spelt(value)) for value in size.params.values()),
                 f"{tally.scenarios:,}{sample}",
                 verdict(f"{tally.failed:,}", good=not tally.failed),
                 f"{tally.slowest.play.delivered_at:,}",
                 f"{tally.costliest.play.messages:,}",
             ]
         )
-    headings = ["k", "tried", "failed", "worst step", "most messages"]
+    headings = [
+        "k",
+        *next(iter(search.parts)).params,
+        "tried",
+        "failed",
+        "worst step",
+        "most messages",
+    ]
     page.table([*(_KINDS[i - 1] for i in kinds), *headings], rows)
 
 

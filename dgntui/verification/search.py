@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import islice, takewhile
 from math import log10
 from random import Random
@@ -22,7 +23,8 @@ from dgntui.verification.answer import (
     review_failure,
     review_spread,
 )
-from dgntui.verification.claim import Claim, Judgement, place
+from dgntui.verification.counterexample import place
+from dgntui.verification.judge import Judge, Judgement
 from dgntui.verification.question import MAX_SCENARIOS, Question
 from dgntui.verification.replay import replayers_for
 from dgntui.verification.space import Sites, Size
@@ -33,6 +35,7 @@ _ROUTERS_A_TASK = 30_000
 """A task's runs have about so many routers in all, and take about a tenth of a second."""
 _ROUTERS_A_RUN = 50
 """What a run costs before its first router."""
+_SAMPLING_SEED = 2606
 _SPREAD = 16
 """About how many scenarios are replayed in a fresh process."""
 
@@ -52,14 +55,15 @@ class Tally:
     spread: list[Judgement] = field(default_factory=list)
     """A few from all over. The same are kept however the work is shared."""
 
-    def count(self, claim: Claim, orders: Orders) -> None:
+    def count(self, judge: Judge, orders: Orders) -> None:
         self.scenarios += 1
         failure = next((each for each in orders if each.reason), None)
         self.failed += bool(failure)
         self.first_failure = self.first_failure or failure
         for each in orders:
             self._note_the_worst(each, each)
-            self.doubts |= dict.fromkeys(claim.doubts(each))
+            for doubt in judge.doubts(each):
+                self.doubts[doubt] = None
         if self.scenarios.bit_count() == 1:
             self.spread.append(orders[-1])
 
@@ -88,7 +92,7 @@ def _thinned(items: list[Judgement], most: int) -> list[Judgement]:
 class Part(NamedTuple):
     """One size's share of the work."""
 
-    claim: Claim
+    judge: Judge
     size: Size
     timings: int = 1
     """About how many scenarios each placement has."""
@@ -102,19 +106,19 @@ class Part(NamedTuple):
         return self.size.placements * self.timings if self.samples is None else self.samples
 
     def sampled(self, samples: int) -> "Part":
-        return self._replace(claim=self.claim.for_samples(), samples=samples)
+        return self._replace(judge=self.judge.for_samples(), samples=samples)
 
     def items(self) -> Iterator[Sites | int]:
         """Its placements, or the numbers of its samples."""
         return self.size.every_placement() if self.samples is None else iter(range(self.samples))
 
     def judged(self, items: Iterable[Sites | int]) -> Iterator[Orders]:
-        timings = timings_under(self.claim)
+        timings = timings_under(self.judge)
         for item in items:
             if isinstance(item, Sites):
                 yield from timings(item)
             else:  # each sample has a seed of its own, so the number of jobs changes nothing
-                rng = Random(f"{self.seed} {(self.size.network.k, *self.size[1:])} {item}")
+                rng = Random(f"{self.seed} {(self.size.network.k, *self.size[1:6])} {item}")
                 yield [timings(self.size.draw(rng)).draw(rng)]
 
 
@@ -134,7 +138,7 @@ def _run_task(task: _Task) -> tuple[Size, int, Tally]:
     tally = Tally()
     try:
         for orders in task.part.judged(task.items):
-            tally.count(task.part.claim, orders)
+            tally.count(task.part.judge, orders)
             if tally.failed and not task.keep_going:
                 break
     except EndlessError as error:
@@ -151,8 +155,11 @@ class Search:
 
     def __init__(self, question: Question, notify: Notify = ignore) -> None:
         self.question, self._notify = question, notify
-        claims = {k: question.claim(k) for k in question.k}
-        parts = [Part(claims[s.network.k], s, seed=question.seed) for s in question.sizes(notify)]
+        self._judge_of = cache(question.judge)
+        seed = _SAMPLING_SEED if question.seed is None else question.seed
+        parts = [
+            Part(self._judge_of(s.network, s.params), s, seed=seed) for s in question.sizes(notify)
+        ]
         parts = _shared(parts, question.samples) if question.samples else _whole(parts)
         self.parts = {part.size: part for part in parts}
         self.work = sum(part.work for part in parts)
@@ -161,7 +168,7 @@ class Search:
 
     def steps(self, jobs: int = 1, scheduler: Any = None) -> Generator[int, None, None]:
         """Do the work, and after each piece yield how much of it that was."""
-        with replayers_for(self.question.strategy) as replayers:
+        with replayers_for(next(iter(self.parts.values())).judge) as replayers:
             results = ordered_map(_run_task, self._tasks(), jobs, scheduler, notify=self._notify)
             with closing(results):
                 for size, work, tally in results:
@@ -171,11 +178,11 @@ class Search:
                     if tally.endless or (tally.failed and not self.question.keep_going):
                         break
             if failure := self.total.first_failure:
-                claim = self.parts[next(s for s, t in self.tallies.items() if t.failed)].claim
-                for failure in claim.shrink(failure) if self.sampled else ():  # noqa: B020
+                judge = self.parts[next(s for s, t in self.tallies.items() if t.failed)].judge
+                for failure in judge.shrink(failure) if self.sampled else ():  # noqa: B020
                     self.total.first_failure = failure
                     yield 0
-                self._review = review_failure(claim, failure, replayers)
+                self._review = review_failure(judge, failure, replayers)
             elif not self.total.endless:
                 self._review = review_spread(self._spread(), replayers)
 
@@ -206,7 +213,7 @@ class Search:
         exhaustive = not (self.sampled or notices)
         verdict = UNDECIDED if is_undecided or total.endless else PROVED if exhaustive else PASSED
         slowest, costliest = total.slowest, total.costliest
-        untried = question.claim(question.k[0]).scenario
+        untried = next(iter(self.parts.values())).judge.scenario
         return Verification(
             verdict=FAILED if found else verdict,
             exhaustive=exhaustive,
@@ -221,14 +228,16 @@ class Search:
             notices=notices,
         )
 
-    def _spread(self) -> list[tuple[Claim, Judgement]]:
+    def _spread(self) -> list[tuple[Judge, Judgement]]:
         """The costliest scenario, and some of each size, the last sizes first."""
         assert self.total.costliest, "a search has a scenario"
         most = min(_SPREAD, *(runs_for(_ROUTERS_A_TASK, size.network) for size in self.parts))
         share = max(most // len(self.tallies), 1)
         some = [each for tally in self.tallies.values() for each in _thinned(tally.spread, share)]
         spread = [self.total.costliest, *reversed(_thinned(some, most))]
-        return [(self.question.claim(each.scenario.k), each) for each in spread]
+        return [
+            (self._judge_of(each.scenario.network, each.scenario.params), each) for each in spread
+        ]
 
     def _tasks(self) -> Iterator[_Task]:
         for part in self.parts.values():
@@ -244,7 +253,7 @@ def _whole(parts: list[Part]) -> list[Part]:
     if not any(part.size.changes for part in parts):
         how = ""
     elif count <= MAX_SCENARIOS:
-        parts = [part._replace(timings=guess_timings(part.claim, part.size)) for part in parts]
+        parts = [part._replace(timings=guess_timings(part.judge, part.size)) for part in parts]
         count, how = sum(part.work for part in parts), "about "
     if count > MAX_SCENARIOS:
         number = f"{how}{count:,}" if count < 10**24 else f"over 10^{int(log10(count))}"

@@ -6,6 +6,7 @@ from math import comb
 from random import Random
 from typing import NamedTuple
 
+from dgntui.engine.parameters import NO_PARAMS, Params
 from dgntui.inputs.errors import counted
 from dgntui.inputs.limits import MAX_FAULTS
 from dgntui.network.topology import Topology
@@ -20,7 +21,7 @@ class Sites(NamedTuple):
 
 
 class Size(NamedTuple):
-    """A network, and how many faults of each kind are put on it."""
+    """A network, and how many faults of each kind are put on it, and the program's parameters."""
 
     network: Topology
     failures: int = 0
@@ -29,11 +30,12 @@ class Size(NamedTuple):
     transient_failures: int = 0
     timed_links: bool = False
     """Whether a late or transient fault may strike a link, as well as a router."""
+    params: Params = NO_PARAMS
 
     def __str__(self) -> str:
         nouns = ("faulty router", "failed link", "late fault", "transient fault")
         kinds = [counted(n, noun) for n, noun in zip(self[1:5], nouns, strict=True) if n]
-        return f"{' and '.join(kinds) or 'no faults'} at k={self.network.k}"
+        return f"{' and '.join(kinds) or 'no faults'} at k={self.network.k} {self.params}".strip()
 
     @property
     def faults(self) -> int:

@@ -8,13 +8,14 @@ from random import Random
 from typing import NamedTuple
 
 from dgntui.inputs.limits import MAX_STEP
-from dgntui.network.faults import Fault, Window, resolve_fault
-from dgntui.simulation.scenario import Scenario
-from dgntui.verification.claim import Claim, Judgement
+from dgntui.network.faults import Fault, Window
+from dgntui.network.topology import Topology
+from dgntui.simulation.scenario import unchecked
+from dgntui.verification.judge import Judge, Judgement
 from dgntui.verification.space import Sites, Size
 
 Orders = list[Judgement]
-"""One set of faults, in each order that was tried."""
+"""One set of faults, in each order and with each seed that was tried."""
 
 _DESCENTS = 12
 _SHORT_OUTAGES = 8
@@ -24,12 +25,12 @@ class EndlessError(Exception):
     """A run goes on for as long as a transient fault does, so there is no last length to try."""
 
 
-def _fault_at(scenario: Scenario, site: int) -> Fault | int:
-    """A router is given by its label, which is the quickest for a Scenario to read."""
-    if (link := site - (scenario.network.nodes - 1)) < 0:
-        return site + (site >= scenario.source.label)
-    label, port = scenario.network.link(link)
-    return Fault(scenario.network.node(label), port)
+@lru_cache(maxsize=4096)
+def _fault_at(network: Topology, source: int, site: int) -> Fault:
+    if (link := site - (network.nodes - 1)) < 0:
+        return Fault(network.node(site + (site >= source)))
+    label, port = network.link(link)
+    return Fault(network.node(label), port)
 
 
 class Timing(NamedTuple):
@@ -51,16 +52,14 @@ class Timings:
     """
 
     def __init__(
-        self, claim: Claim, untimed: Callable[[tuple[Fault | int, ...]], Orders], sites: Sites
+        self, judge: Judge, untimed: Callable[[tuple[Fault, ...]], Orders], sites: Sites
     ) -> None:
-        self._claim, self._untimed, self._late = claim, untimed, len(sites.late)
-        self._lasting = tuple(_fault_at(claim.scenario, site) for site in sites.lasting)
-        self._timed = [
-            resolve_fault(claim.scenario.network, _fault_at(claim.scenario, site))
-            for site in sites.late + sites.transient
-        ]
+        self._judge, self._untimed, self._late = judge, untimed, len(sites.late)
+        fault_at = partial(_fault_at, judge.scenario.network, judge.scenario.source.label)
+        self._lasting = tuple(map(fault_at, sites.lasting))
+        self._timed = list(map(fault_at, sites.late + sites.transient))
         self._first = Timing((None,) * len(self._timed))
-        self._silence_matters = claim.deadline is not None
+        self._silence_matters = judge.deadline is not None
 
     def __iter__(self) -> Iterator[Orders]:
         """Raises EndlessError, with the scenario that showed it, if the timings have no end."""
@@ -69,8 +68,8 @@ class Timings:
     def draw(self, rng: Random) -> Judgement:
         """One timing. Now and then it reaches well past the run, which the faults may lengthen."""
         if not self._timed:
-            return self._claim.judge(self._lasting)
-        last = MAX_STEP if self._claim.horizon is None else self._claim.horizon
+            return self._with_any_seed(self._lasting, rng)
+        last = MAX_STEP if self._judge.horizon is None else self._judge.horizon
         steps = (_last_step(self._so_far(self._first)) + 2) * rng.choice([1, 1, 1, 3])
         steps = min(steps, MAX_STEP // 2, last + 1)
         firsts = [rng.randrange(steps) for _ in self._timed]
@@ -78,7 +77,13 @@ class Timings:
             Window(first, None if fault < self._late else min(first + rng.randrange(steps), last))
             for fault, first in enumerate(firsts)
         ]
-        return self._claim.judge(self._faults(Timing(tuple(windows))))
+        return self._with_any_seed(self._faults(Timing(tuple(windows))), rng)
+
+    def _with_any_seed(self, faults: tuple[Fault, ...], rng: Random) -> Judgement:
+        first = self._judge.judge(self._judge.with_faults(faults))
+        if first.reason or not first.play.by_chance:
+            return first
+        return self._judge.judge(unchecked(first.scenario, seed=rng.getrandbits(31)))
 
     def guess_count(self, rng: Random) -> int:
         """Knuth's estimate: the product of the choices along one random way down."""
@@ -97,13 +102,13 @@ class Timings:
 
     def _from(self, timing: Timing) -> Iterator[Orders]:
         if not (pending := self._pending(timing)):
-            orders = self._claim.judge_every_order(self._faults(timing))
-            self._silence_matters |= any(each.play.read_the_clock for each in orders)
+            orders = self._judge.judge_every_way(self._faults(timing))
+            self._silence_matters |= any(bool(each.play.clock_reader) for each in orders)
             yield orders
             return
         so_far = self._so_far(timing)
         # A run that waits for a fault to end would fail only because the search made it last.
-        is_open = any(timing.windows[fault] for fault in pending) and self._claim.horizon is None
+        is_open = any(timing.windows[fault] for fault in pending) and self._judge.horizon is None
         endless = next((each for each in so_far if is_open and each.play.is_endless), None)
         for fault in pending:
             busy, silent = self._steps(timing, fault, _last_step(so_far))
@@ -132,10 +137,10 @@ class Timings:
 
     def _steps(self, timing: Timing, fault: int, last_step: int) -> tuple[range, range]:
         """Changes in one step are taken in the order of their faults, so no timing comes twice."""
-        first, horizon = timing.step + (fault <= timing.fault), self._claim.horizon
+        first, horizon = timing.step + (fault <= timing.fault), self._judge.horizon
         silent = min(max(last_step, timing.step) + 1, MAX_STEP)
         if horizon is None:
-            past_the_deadline = max(silent, (self._claim.deadline or 0) + 1)
+            past_the_deadline = max(silent, (self._judge.deadline or 0) + 1)
             return range(first, silent), range(past_the_deadline, past_the_deadline + 1)
         stop = horizon + 1 + bool(timing.windows[fault])  # it ends in the step after its last
         return range(first, min(silent, stop)), range(silent, stop)
@@ -144,16 +149,16 @@ class Timings:
         """The run with only the changes that have been given a step."""
         if timing == self._first:
             return self._untimed(self._lasting)
-        return _up_to_the_horizon(self._claim, self._faults(timing))
+        return _up_to_the_horizon(self._judge, self._faults(timing))
 
-    def _faults(self, timing: Timing) -> tuple[Fault | int, ...]:
+    def _faults(self, timing: Timing) -> tuple[Fault, ...]:
         begun = zip(self._timed, timing.windows, strict=True)
         return *self._lasting, *(Fault(f.node, f.port, window) for f, window in begun if window)
 
 
-def _up_to_the_horizon(claim: Claim, faults: tuple[Fault | int, ...]) -> Orders:
-    until = sys.maxsize if claim.horizon is None else claim.horizon + 1
-    return claim.judge_every_order(faults, until)
+def _up_to_the_horizon(judge: Judge, faults: tuple[Fault, ...]) -> Orders:
+    until = sys.maxsize if judge.horizon is None else judge.horizon + 1
+    return judge.judge_every_way(faults, until)
 
 
 def _last_step(orders: Orders) -> int:
@@ -167,16 +172,16 @@ def _changed(timing: Timing, fault: int, step: int) -> Timing:
     return Timing(tuple(windows), step, fault)
 
 
-def timings_under(claim: Claim) -> Callable[[Sites], Timings]:
+def timings_under(judge: Judge) -> Callable[[Sites], Timings]:
     """Successive placements mostly share their lasting faults, and so their first run."""
-    return partial(Timings, claim, lru_cache(maxsize=1)(partial(_up_to_the_horizon, claim)))
+    return partial(Timings, judge, lru_cache(maxsize=1)(partial(_up_to_the_horizon, judge)))
 
 
-def guess_timings(claim: Claim, size: Size) -> int:
+def guess_timings(judge: Judge, size: Size) -> int:
     """About how many timings a placement has. Only running them all would tell exactly."""
     if not size.changes:
         return 1
-    rng, total, timings = Random(0), 0, timings_under(claim)
+    rng, total, timings = Random(0), 0, timings_under(judge)
     for _ in range(_DESCENTS):
         if not (count := timings(size.draw(rng)).guess_count(rng)):
             return 1

@@ -11,7 +11,7 @@ from dgntui.batches import closed_form
 from dgntui.batches.measures import Measures
 from dgntui.batches.placement import MODES, FaultCounts
 from dgntui.network import lattice
-from dgntui.simulation.run import simulate_hops
+from dgntui.simulation.run import played
 from dgntui.strategies.fast.reroot import new_source
 
 SELECTORS = ["paper", "nearest", "direct"]
@@ -53,13 +53,13 @@ def test_counted_losses_equal_played_ones(k, count, strategy):
     ]
     faults = np.array(sets, np.int64)
     roots = closed_form.new_sources(k, faults, "paper", False) * (strategy == "reroot")
-    played = Measures.of(simulate_hops(Scenario(k, f, strategy=strategy)) for f in sets)
-    np.testing.assert_array_equal(closed_form.outcomes(k, faults, roots), played)
+    on_hops = Measures.of(played(Scenario(k, f, strategy=strategy), shortcuts=False) for f in sets)
+    np.testing.assert_array_equal(closed_form.outcomes(k, faults, roots), on_hops)
 
 
 def test_a_source_that_is_the_only_healthy_leaf_does_not_delay_delivery():
     faults = ["1,1", "1,-1", "2,2", "2,-2", "3,1", "3,-1", "4,0"]
-    run = simulate_hops(Scenario(2, faults))
+    run = played(Scenario(2, faults), shortcuts=False)
     labels = np.array([[fault.node.label for fault in run.scenario.faults]])
     counted = closed_form.outcomes(2, labels, np.array([run.new_source.label]))
     assert (run.steps, run.delivered_at, counted.delivered_at.item()) == (4, 3, 3)

@@ -14,7 +14,7 @@ from dgntui.figures.figure import draw_figure
 from dgntui.figures.playback import playback_of
 from dgntui.simulation.guarantee import owed
 from dgntui.strategies.flood import Flood
-from dgntui.verification.claim import Claim
+from dgntui.verification.judge import Judge
 from dgntui.verification.search import Part
 from dgntui.verification.space import Size
 from tests.tui.driving import debugger
@@ -68,7 +68,7 @@ def test_the_engine_and_the_guarantee():
 
 @pytest.mark.usefixtures("_on_a_torus")
 def test_the_faults_that_verify_tries():
-    part = Part(Claim(Scenario(3, strategy=Flood)), Size(Torus(), link_failures=1))
+    part = Part(Judge(Scenario(3, strategy=Flood)), Size(Torus(), link_failures=1))
     tried = [each.scenario.faults[0].sites(Torus()) for (each,) in part.judged(part.items())]
     assert sorted(sorted(end for end, _ in link) for link in tried) == sorted(
         map(sorted, GRAPH.edges)

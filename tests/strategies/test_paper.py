@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from functools import partial
 from itertools import combinations, permutations
 
 import numpy as np
@@ -11,7 +12,7 @@ from dgntui import Network, Scenario, simulate
 from dgntui.network import lattice
 from dgntui.network.candidates import candidates, pair_counts
 from dgntui.network.selection import algorithm_3, algorithm_4, select_direct
-from dgntui.simulation.run import simulate_hops
+from dgntui.simulation.run import played
 from tests import reference
 
 
@@ -83,7 +84,7 @@ def test_any_source_and_any_number_of_faults_match_the_reference():
         strategy, selector = rng.choice(["baseline", "reroot"]), rng.choice(["paper", "nearest"])
         scenario = Scenario(k, faults, source=source, strategy=strategy, selector=selector)
         expected = reference.broadcast(k, faults, source, strategy, selector)
-        for engine in (simulate, simulate_hops):
+        for engine in (simulate, partial(played, shortcuts=False)):
             run = engine(scenario)
             assert reference.rows_of(run.trace) == expected, scenario
             assert run.candidates == len(reference.candidates(k, faults))

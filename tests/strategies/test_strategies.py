@@ -6,7 +6,7 @@ from itertools import combinations, islice
 import pytest
 
 from dgntui import Scenario, simulate
-from dgntui.simulation.run import simulate_hops
+from dgntui.simulation.run import played
 from dgntui.strategies.catalog import STRATEGIES
 from tests import reference
 from tests.physics import Outage, check, checked_run, connected, random_outages
@@ -61,7 +61,9 @@ def test_every_trace_is_physically_possible(strategy, every):
         source = rng.choice(reference.diamond(k))
         outages = random_outages(rng, k, rng.randint(0, 6), source, windows=rng.choice([0, 0.6]))
         run, _ = checked_run(k, outages, source, strategy=strategy)
-        assert reference.rows_of(simulate_hops(run.scenario).trace) == reference.rows_of(run.trace)
+        assert reference.rows_of(played(run.scenario, shortcuts=False).trace) == reference.rows_of(
+            run.trace
+        )
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import signal
 import textwrap
 import warnings
 from contextlib import nullcontext
+from dataclasses import replace
 from itertools import combinations, product
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from dgntui import Network, Router, Scenario, batch, simulate, verify
 from dgntui.strategies import reroot
 from dgntui.strategies.adaptive import Adaptive
 from dgntui.strategies.catalog import STRATEGIES
-from dgntui.verification.claim import Claim
+from dgntui.verification.judge import Judge
 from dgntui.verification.search import Part
 from dgntui.verification.space import Size
 from tests.commands import posix_only
@@ -295,7 +296,7 @@ def test_every_timing_within_the_horizon_is_tried_once_even_in_the_same_step(hor
         def wake(self):
             pass
 
-    part = Part(Claim(Scenario(1, strategy=Busy), horizon=horizon), Size(Network(1), 0, 0, 1, 1))
+    part = Part(Judge(Scenario(1, strategy=Busy), horizon=horizon), Size(Network(1), 0, 0, 1, 1))
     tried = [each.scenario.faults for (each,) in part.judged([next(part.items())])]
     steps = range(horizon + 1)
     every = [(f"@{a}", f"@{b}..{c}") for a, b, c in product(steps, repeat=3) if b <= c]
@@ -303,7 +304,7 @@ def test_every_timing_within_the_horizon_is_tried_once_even_in_the_same_step(hor
 
 
 def test_a_sample_keeps_within_the_horizon():
-    part = Part(Claim(Scenario(3), horizon=2), Size(Network(3), 0, 0, 1, 1), samples=40)
+    part = Part(Judge(Scenario(3), horizon=2), Size(Network(3), 0, 0, 1, 1), samples=40)
     windows = [f.window for (each,) in part.judged(part.items()) for f in each.scenario.faults]
     assert max(max(window.first, window.last or 0) for window in windows) == 2
 
@@ -314,7 +315,7 @@ def test_two_faults_that_harm_only_in_the_same_step_are_found():
             assert getattr(self, "last", None) != (self.step, not up) or not self.step
             self.last = self.step, up
 
-    claim = Claim(Scenario(1, strategy=Startled))
+    claim = Judge(Scenario(1, strategy=Startled))
     part = Part(claim, Size(Network(1), 0, 0, 1, 1))
     assert any(each.reason for (each,) in part.judged([next(part.items())]))
 
@@ -327,8 +328,8 @@ def test_shrinking_goes_on_until_no_single_fault_can_go():
             if {f.node.label for f in self.known_faults} not in ({1, 2, 3}, {1, 2}, {2}):
                 super().start()
 
-    claim = Claim(Scenario(2, strategy=Fussy))
-    *_, smallest = claim.shrink(claim.judge([1, 2, 3]))
+    claim = Judge(Scenario(2, strategy=Fussy))
+    *_, smallest = claim.shrink(claim.judge(replace(claim.scenario, faults=[1, 2, 3])))
     assert [fault.node.label for fault in smallest.scenario.faults] == [2]
 
 

@@ -11,8 +11,9 @@ import pytest
 from dgntui import InputError, Network, Router, Scenario, simulate, verify
 from dgntui.strategies.adaptive import Adaptive
 from dgntui.strategies.flood import Flood
+from dgntui.verification.bound import Bound
 from dgntui.verification.breaking import break_it
-from dgntui.verification.claim import Bound, Claim
+from dgntui.verification.judge import Judge
 from dgntui.verification.question import Question
 from dgntui.verification.search import Part, Search
 from dgntui.verification.space import Size
@@ -133,7 +134,7 @@ def story(scenario):
     ],
 )
 def test_no_other_timing_tells_another_story(strategy, late, transient, horizon):
-    part = Part(Claim(Scenario(1, strategy=strategy)), Size(Network(1), 0, 0, late, transient))
+    part = Part(Judge(Scenario(1, strategy=strategy)), Size(Network(1), 0, 0, late, transient))
     tried = [each.scenario for (each,) in part.judged([next(part.items())])]
     assert len(set(tried)) == len(tried)
     lasting = [f"@{first}" for first in range(horizon)]

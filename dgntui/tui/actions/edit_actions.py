@@ -12,7 +12,7 @@ from dgntui.inputs.spelling import parse_integer
 from dgntui.network.faults import Fault, Window, in_the_paper, resolve_fault
 from dgntui.network.ports import Port
 from dgntui.network.selection import SELECTORS
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, with_strategy
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of, strategy_of
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog
@@ -87,21 +87,24 @@ def choose_new_source(state: AppState) -> None:
         return
     strategy = strategy_of(scenario.strategy)
     can_choose = strategy.may_read_options
-    state.session.edit(
-        replace(scenario, new_source=node, strategy=scenario.strategy if can_choose else DEFAULT)
-    )
+    scenario = scenario if can_choose else with_strategy(scenario, DEFAULT)
+    state.session.edit(replace(scenario, new_source=node))
     if not can_choose:
         state.say(f"{strategy.name} has no NS to choose, so the strategy is {DEFAULT} now.")
 
 
 def choose_strategy(state: AppState, choice: StrategyChoice) -> None:
-    _edit(state, lambda it: replace(it, strategy=choice))
+    _edit(state, lambda it: with_strategy(it, choice))
     state.say(f"Strategy {name_of(choice)}: {strategy_of(choice).summary}.")
 
 
 def next_strategy(state: AppState) -> None:
     scenario = state.session.scenario
-    fitting = (each for each in state.strategies if scenario.k <= strategy_of(each).max_k)
+    fitting = (
+        each
+        for each in state.strategies
+        if strategy_of(each).can_play(scenario.network, scenario.loss)
+    )
     choose_strategy(state, edits.following(scenario.strategy, fitting))
 
 
@@ -160,7 +163,8 @@ def change_k(state: AppState) -> Dialog:
             state.say(f"Dropped {dropped}; {state.keys['undo']} undoes that.")
 
     scenario = state.session.scenario
-    about = f"From 1 to {strategy_of(scenario.strategy).max_k:,}. It is {scenario.k} now."
+    most = strategy_of(scenario.strategy).largest_k(scenario.network, scenario.loss)
+    about = f"From 1 to {most:,}. It is {scenario.k} now."
     return Prompt("Change k", about, accept)
 
 

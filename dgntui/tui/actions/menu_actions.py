@@ -8,7 +8,13 @@ from dgntui.inputs.errors import sentence
 from dgntui.network.ports import Port
 from dgntui.strategies.catalog import name_of
 from dgntui.tui.action import Action, Handler
-from dgntui.tui.actions import edit_actions, guide_actions, step_actions, view_actions
+from dgntui.tui.actions import (
+    edit_actions,
+    experiment_actions,
+    guide_actions,
+    step_actions,
+    view_actions,
+)
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.help import TOPICS, Topic
@@ -34,6 +40,7 @@ def palette(state: AppState, actions: Iterable[Action]) -> Dialog:
         )
     for name in state.findings.overlays:
         handlers[f"Overlay {name}"] = partial(view_actions.choose_overlay, name=name)
+    handlers |= experiment_actions.palette_entries(state)
     for action in (action for action in actions if action.name != "palette"):
         handlers[f"{sentence(action.about):28} {state.keys[action.name]}"] = action.handler
     return Palette([Choice(title, partial(handler, state)) for title, handler in handlers.items()])

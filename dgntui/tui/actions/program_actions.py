@@ -1,11 +1,10 @@
 """The user's program: opening it, and running it again when its file changes."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from dgntui.explain.analysis import Analysis, analyse
 from dgntui.inputs.errors import InputError
-from dgntui.simulation.scenario import check_playable
+from dgntui.simulation.scenario import check_playable, with_strategy
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui.app_state import AppState, OpenProgram
@@ -20,13 +19,13 @@ def open_program(state: AppState, spelling: str) -> None:
     def finish(_: object) -> None:
         state.program = OpenProgram(file)
         state.session.reload(file)
-        state.session.edit(replace(state.session.scenario, strategy=file))
+        state.session.edit(with_strategy(state.session.scenario, file))
         state.remark = None
         state.say(f"Opened {file}. Saving it in your editor runs it again.")
 
     state.say(f"Opening {file}…")
     state.jobs.waiting.append(
-        Job(lambda: check_playable(replace(scenario, strategy=file)), finish, lane=_LANE)
+        Job(lambda: check_playable(with_strategy(scenario, file)), finish, lane=_LANE)
     )
 
 
@@ -41,7 +40,7 @@ def look_for_an_edit(state: AppState) -> bool:
         strategy_of(file := ProgramFile.read(str(old)))
         if file == old or scenario.strategy != old:
             return file, None
-        analysis = analyse(replace(scenario, strategy=file), lines)
+        analysis = analyse(with_strategy(scenario, file), lines)
         if analysis.is_blank and analysis.error:
             raise analysis.error
         return file, analysis

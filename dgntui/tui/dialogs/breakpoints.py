@@ -11,7 +11,7 @@ from dgntui.debugger.breakpoints import parse_breakpoint
 from dgntui.debugger.hits import unknown_names
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_STEP
-from dgntui.strategies.catalog import strategy_of
+from dgntui.simulation.scenario import fast_path
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import LIST_KEYS, Dialog, literal
 from dgntui.tui.dialogs.prompt import Entry
@@ -34,7 +34,7 @@ class Breakpoints(Dialog):
     def __init__(self, state: AppState) -> None:
         super().__init__("Breakpoints", "enter: add   delete: remove   esc: close")
         self._state = state
-        self._for_program = not strategy_of(state.session.scenario.strategy).fast
+        self._for_program = not fast_path(state.session.scenario)
 
     def body(self) -> ComposeResult:
         options = OptionList(compact=True)

@@ -1,6 +1,5 @@
 """The present faults under every strategy."""
 
-from dataclasses import replace
 from functools import partial
 
 from textual.app import ComposeResult
@@ -10,15 +9,18 @@ from dgntui.engine.world import USES
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.simulation.guarantee import OUTSIDE
-from dgntui.simulation.run import Summary, simulate, summary_of
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.run import played, summary_of
+from dgntui.simulation.scenario import Scenario, with_strategy
+from dgntui.simulation.summary import Summary
 from dgntui.strategies.catalog import name_of, strategy_of
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import literal
 from dgntui.tui.dialogs.menu import Choice, Menu
 from dgntui.tui.jobs import Job, is_quick
 
-_SHORT_USES = dict(zip(USES, ("faults at S", "faults elsewhere", "ports", "timers"), strict=True))
+_SHORT_USES = dict(
+    zip(USES, ("faults at S", "faults elsewhere", "ports", "timers", "chance"), strict=True)
+)
 _LONGEST_NAME = 16
 
 
@@ -27,9 +29,13 @@ class Compare(Menu):
 
     def __init__(self, state: AppState) -> None:
         self._state, scenario = state, state.session.scenario
-        fitting = [each for each in state.strategies if scenario.k <= strategy_of(each).max_k]
+        fitting = [
+            each
+            for each in state.strategies
+            if strategy_of(each).can_play(scenario.network, scenario.loss)
+        ]
         self._left_out = [name_of(each) for each in state.strategies if each not in fitting]
-        self._scenarios = [replace(scenario, strategy=each) for each in fitting]
+        self._scenarios = [with_strategy(scenario, each) for each in fitting]
         self._digits = max(2 * len(str(scenario.network.nodes)) + 1, 7)
         self._width = min(max(len(name_of(each)) for each in ["strategy", *fitting]), _LONGEST_NAME)
         self._results: dict[int, Summary | InputError] = {}
@@ -106,6 +112,6 @@ class Compare(Menu):
 
 
 def _summary(scenario: Scenario) -> Summary:
-    summary = summary_of(simulate(scenario))
+    summary = summary_of(played(scenario))
     assert summary.guarantee  # worked out here, since that may be slow or run the user's code
     return summary

@@ -59,6 +59,19 @@ def difference_pane(state: AppState, width: int) -> Pane | None:
     return Pane(title, lines, more="…", style=Colour.FAULT)
 
 
+def answers_pane(state: AppState, width: int) -> Pane | None:
+    """At the end of the run, the user's claims and metrics. What is wrong comes first."""
+    answers = state.session.analysis.answers
+    if not answers or not state.navigator.at_end or state.session.stale:
+        return None
+    lines: list[Line] = []
+    for answer in sorted(answers, key=lambda each: not each.is_bad):
+        lines += wrapped(str(answer), width, Colour.FAULT | BOLD if answer.is_bad else Colour.TEXT)
+        if isinstance(answer.value, InputError):
+            lines += wrapped(str(answer.value).partition("\n")[0], width)
+    return Pane("Claims and metrics", lines, more="…")
+
+
 def why_pane(state: AppState, width: int) -> Pane:
     answer, analysis = state.explanation, state.session.analysis
     lines = wrapped(answer.text if answer else "Working it out…", width)

@@ -6,7 +6,7 @@ from dgntui.debugger import edits
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.world import FAULTS_AT_S
 from dgntui.explain.analysis import Analysis
-from dgntui.explain.run_text import lacks_a_candidate, limit_of_the_guarantee
+from dgntui.explain.run_text import lacks_a_candidate, limit_of_the_guarantee, setting_of
 from dgntui.inputs.errors import counted
 from dgntui.network.selection import SELECTORS
 from dgntui.simulation.guarantee import BROKEN, OUTSIDE
@@ -46,6 +46,8 @@ def _sentences(state: AppState) -> _Sentences:
         yield analysis.strategy.summary, Colour.TEXT
         if moved := len(analysis.relocations.new_sources):
             yield counted(moved, "new source"), Colour.ROUTE | BOLD
+    if setting := setting_of(run):
+        yield setting, Colour.TEXT | BOLD
     if run.extra_links:
         yield counted(run.extra_links, "extra link"), Colour.TEXT | BOLD
     yield from _outcome(analysis)

@@ -55,7 +55,7 @@ class Sidebar(LineWidget):
             panes = list(filter(None, self._notes(width)))
             room = height - sum(len(pane.lines) + 1 + tall for pane in panes) - tall
             return self._stacked([*panes, *source_panes(self.state, width, room, tall)], 0, height)
-        has_code = navigator.analysis.strategy.fast and not navigator.analysis.is_blank
+        has_code = not (navigator.analysis.calls or navigator.analysis.is_blank)
         if width < _TWO_COLUMNS:
             stepping, panes = (
                 not navigator.position.is_whole,
@@ -85,6 +85,7 @@ class Sidebar(LineWidget):
             yield notes.guide_pane(state, width)
             yield notes.difference_pane(state, width)
             yield notes.why_pane(state, width) if state.view.asks_why else None
+            yield notes.answers_pane(state, width)
             yield notes.overlay_pane(state, width)
             yield (
                 None if state.view.asks_why or state.other_trace else notes.wrap_pane(state, width)

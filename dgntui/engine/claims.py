@@ -1,0 +1,71 @@
+"""Claims and metrics: the user's own questions about a finished run."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias, TypeVar
+
+from dgntui.engine.errors import MisuseError
+from dgntui.inputs.errors import quoted
+
+CLAIM, METRIC = "claim", "metric"
+REACH = "reach"
+"""The claim that every strategy has: each router that is owed the message gets it."""
+
+Check: TypeAlias = Callable[[Any], Any]
+"""A claim or a metric."""
+Function = TypeVar("Function")
+
+_MARK = "_dgntui_check"
+
+
+def claim(function: Function) -> Function:
+    """Mark a function of the finished Run that says whether something is true of it."""
+    return _marked(function, CLAIM)
+
+
+def metric(function: Function) -> Function:
+    """Mark a function of the finished Run that gives a number."""
+    return _marked(function, METRIC)
+
+
+def _marked(given: Function, kind: str) -> Function:
+    function = _unwrapped(given)
+    if not inspect.isfunction(function):
+        raise MisuseError(f"@{kind} goes above a def, with no brackets; it got {quoted(given)}")
+    name = function.__name__
+    if kind == CLAIM and name == REACH:
+        raise MisuseError(f"{REACH} is the claim that every strategy has; name yours otherwise")
+    if getattr(function, _MARK, kind) != kind:
+        raise MisuseError(f"{name} cannot be both a claim and a metric")
+    try:
+        inspect.signature(function).bind("run")
+    except TypeError:
+        raise MisuseError(f"a {kind} takes the run alone; write def {name}(run)") from None
+    setattr(function, _MARK, kind)
+    return given
+
+
+def kind_of(check: Check) -> str:
+    """A function that is not marked is a claim."""
+    return getattr(check, _MARK, CLAIM)
+
+
+def name_of_check(check: Check) -> str:
+    return check.__name__.strip("<>")
+
+
+def checks_in(members: Iterable[object]) -> list[Check]:
+    functions = (each for each in map(_unwrapped, members) if inspect.isfunction(each))
+    return list(dict.fromkeys(each for each in functions if _MARK in vars(each)))
+
+
+def checks_of(program: type) -> list[Check]:
+    """Those of its class and of its bases."""
+    members: Mapping[str, object] = {
+        name: value for base in reversed(program.__mro__) for name, value in vars(base).items()
+    }
+    return checks_in(members.values())
+
+
+def _unwrapped(member: object) -> Any:
+    return member.__func__ if isinstance(member, staticmethod) else member

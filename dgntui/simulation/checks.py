@@ -1,0 +1,52 @@
+"""Asking the user's claims and metrics about a finished run."""
+
+import math
+from numbers import Real
+from typing import Any
+
+from dgntui.engine.claims import CLAIM, Check, kind_of, name_of_check
+from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
+from dgntui.engine.supervision import Printer, supervised
+from dgntui.engine.turns import turn_of
+from dgntui.inputs.errors import quoted
+from dgntui.inputs.python_values import native
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import strategy_of
+
+_LARGEST = 1e100
+"""The squares of a batch's values have to fit a float."""
+
+
+def answer_of(check: Check, run: Any, printer: Printer | None = None) -> Any:
+    """True or false from a claim, and an int or a float from a metric.
+
+    Raises:
+        ProgramError: If it raises, takes too long, or gives anything else.
+    """
+    scenario: Scenario = run.scenario
+    seconds = 5 + scenario.network.nodes / 10_000
+    try:
+        with turn_of(strategy_of(scenario.strategy).program), supervised(seconds, printer):
+            return _checked(check, native(check(run)))
+    except BaseException as error:
+        if isinstance(error, ProgramError | MemoryError) or is_interruption(error):
+            raise
+        raise program_error(error, {check.__code__.co_filename}, check.__code__) from error
+
+
+def _checked(check: Check, value: Any) -> Any:
+    """A generator or a list would pass for true, so a claim must give a bool itself."""
+    if kind_of(check) == CLAIM:
+        if isinstance(value, bool):
+            return value
+        wanted = "True or False"
+    elif isinstance(value, Real) and abs(value) < _LARGEST:  # type: ignore[operator]
+        return int(value) if isinstance(value, int) else float(value)
+    else:
+        is_huge = isinstance(value, int) or (isinstance(value, float) and math.isfinite(value))
+        wanted = f"a number below {_LARGEST:g}" if is_huge else "a finite number"
+    hint = "; is its return missing?" * (value is None)
+    raise MisuseError(
+        f"the {kind_of(check)} {name_of_check(check)} gave {quoted(value)}, and must give "
+        f"{wanted}{hint}"
+    )

@@ -1,0 +1,82 @@
+"""Claims and metrics that are given apart from a program: as functions, or in a file."""
+
+import inspect
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import TypeAlias
+
+from dgntui.engine.claims import CLAIM, REACH, Check, checks_in, checks_of, kind_of, name_of_check
+from dgntui.engine.errors import ProgramError
+from dgntui.inputs.errors import InputError, Notify, quoted
+from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
+from dgntui.strategies.program_file import ProgramFile, read_code, run_code
+
+
+@dataclass(frozen=True)
+class ClaimsFile:
+    """It holds the file's text, so it runs where the file is not."""
+
+    path: str
+    text: str = field(repr=False)
+
+    @classmethod
+    def read(cls, path: str) -> "ClaimsFile":
+        """The file is run at once. Call this only with a name that the user typed."""
+        file = cls(path, read_code(path))
+        _loaded(file)
+        return file
+
+
+Claims: TypeAlias = tuple[Check | ClaimsFile, ...]
+
+
+@lru_cache(maxsize=16)
+def _loaded(file: ClaimsFile) -> list[Check]:
+    module, _ = run_code(file.path, file.text)
+    if not (checks := checks_in(vars(module).values())):
+        raise ProgramError(f"{file.path} has no @claim or @metric at its top level")
+    return checks
+
+
+def checked_claims(given: object) -> Claims:
+    """Accept a function, or a list of them. Text is refused, since it may come from a data file."""
+    is_list = isinstance(given, Iterable) and not isinstance(given, str)
+    claims = tuple(dict.fromkeys(given if is_list else [given]))  # type: ignore[call-overload]
+    for each in claims:
+        if not (isinstance(each, ClaimsFile) or inspect.isfunction(each)):
+            raise InputError(f"claims is a list of functions of a run, and {quoted(each)} is none")
+    return claims
+
+
+def checks_for(choice: StrategyChoice, claims: Claims, kind: str) -> dict[str, Check]:
+    """By name, the claims or the metrics of a program, and those that are given beside it."""
+    return _checks_for(strategy_of(choice).program, claims, kind)  # type: ignore[arg-type]
+
+
+@lru_cache(maxsize=64)
+def _checks_for(program: type, claims: Claims, kind: str) -> dict[str, Check]:
+    """One that is given apart wins, so that a program cannot answer for a teacher's rule."""
+    given: dict[str, Check] = {}
+    for source in claims:
+        for check in _loaded(source) if isinstance(source, ClaimsFile) else [source]:
+            name = name_of_check(check)
+            if kind_of(check) == kind and given.setdefault(name, check) is not check:
+                raise InputError(f"two {kind}s are named {name}; give each its own name")
+    if kind == CLAIM and REACH in given:
+        raise InputError(f"{REACH} is the claim that every strategy has; name yours otherwise")
+    return {name_of_check(c): c for c in checks_of(program) if kind_of(c) == kind} | given
+
+
+def note_stray_checks(choice: StrategyChoice, claims: Claims, notify: Notify) -> None:
+    """One that stands beside its class, by a slip of indentation, would never be asked."""
+    if not isinstance(choice, ProgramFile):
+        return
+    module = sys.modules[strategy_of(choice).program.__module__]
+    for check in checks_in(vars(module).values()):
+        if (name := name_of_check(check)) not in checks_for(choice, claims, kind_of(check)):
+            notify(
+                f"the {kind_of(check)} {name} stands outside the class of {name_of(choice)}, so it "
+                f"is not asked; indent it, or add --claims {choice.path}"
+            )

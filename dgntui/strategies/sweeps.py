@@ -1,0 +1,72 @@
+"""Lists of values for parameters, which `batch` and `verify` try in every combination."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
+from math import prod
+from typing import Any, TypeAlias
+
+from dgntui.engine.parameters import (
+    Params,
+    Value,
+    read_value,
+    split_assignment,
+    unknown_parameter,
+)
+from dgntui.inputs.errors import InputError, quoted
+from dgntui.inputs.options import counts
+from dgntui.inputs.python_values import listed, native
+from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
+
+Sweep: TypeAlias = Mapping[str, Sequence[Any]]
+"""By parameter, its values as they were given. Each program reads them as its own types."""
+
+_MOST_COMBINATIONS = 10_000
+
+
+def sweep_in(assignments: Iterable[str]) -> Sweep:
+    """Read the options ``p=0.5,0.6`` of a command line."""
+    sweep: dict[str, list[Any]] = {}
+    for name, values in map(split_assignment, assignments):
+        sweep.setdefault(name, []).extend(values.split(","))
+    return sweep
+
+
+def read_sweep(given: Any) -> Sweep:
+    """Each name has one value, or a collection."""
+    if not hasattr(given, "items"):
+        raise InputError(f"give values by name, like {{'p': [0.5, 0.6]}}, not {quoted(given)}")
+    sweep = {}
+    for name, value in given.items():
+        is_one = isinstance(value, str) or not isinstance(native(value), Iterable)
+        sweep[name] = (value,) if is_one else tuple(listed(value, f"give {name} a value or a list"))
+        if not sweep[name]:
+            raise InputError(f"the list for {name} is empty; give at least one value")
+    return sweep
+
+
+def check_sweep(sweep: Sweep, choices: Sequence[StrategyChoice]) -> None:
+    """Some strategy must have each parameter, and each that has it must take its values."""
+    known = {name: v for each in choices for name, v in strategy_of(each).defaults.items()}
+    for name in sweep:
+        if name not in known:
+            raise unknown_parameter(name, " or ".join(map(name_of, choices)), known)
+    for choice in choices:
+        combinations_for(sweep, choice)
+
+
+def combinations_for(sweep: Sweep, choice: StrategyChoice) -> list[Params]:
+    """Of the parameters that this strategy has."""
+    defaults = strategy_of(choice).defaults if sweep else {}
+    lists = {n: _values(n, sweep[n], default) for n, default in defaults.items() if n in sweep}
+    if prod(map(len, lists.values())) > _MOST_COMBINATIONS:
+        raise InputError(f"these lists make over {_MOST_COMBINATIONS:,} combinations; shorten them")
+    return [Params(dict(zip(lists, values, strict=True))) for values in product(*lists.values())]
+
+
+def _values(name: str, given: Sequence[Any], default: Value) -> list[Value]:
+    """Whole numbers may be given as a range, like ``1..4``."""
+    values: list[Any] = []
+    for item in given:
+        is_range = type(default) is int and isinstance(item, str) and ".." in item
+        values += counts(-(2**63), 2**63)(item) if is_range else [item]
+    return list(dict.fromkeys(read_value(name, value, default) for value in values))

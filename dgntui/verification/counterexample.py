@@ -1,0 +1,64 @@
+"""A scenario in which a claim fails."""
+
+from dataclasses import dataclass
+
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.engine.parameters import Value
+from dgntui.inputs.errors import counted
+from dgntui.simulation.scenario import Scenario, all_params
+from dgntui.strategies.catalog import name_of
+
+MISSED, LATE, ERROR, FALSE = "missed", "late", "error", "claim"
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    scenario: Scenario
+    reason: str
+    """``missed`` or ``late``; ``claim`` if one of the user's is false; or ``error``."""
+    missed: int
+    """How many routers were owed the message and did not get it."""
+    delivered_at: int
+    error: str | None
+    """What the program or the claim did wrong, if that is the reason."""
+    bookmark: Bookmark
+    """The end of the run, with the cursor on a router that shows the failure."""
+    unrepeatable: str | None
+    """A notice, if the program did something else when this was run again."""
+    claim: str | None = None
+    """The name of the one that failed. None if the program went wrong."""
+
+    @property
+    def k(self) -> int:
+        return self.scenario.k
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        return tuple(map(str, self.scenario.faults))
+
+    @property
+    def seed(self) -> int:
+        return self.scenario.seed
+
+    @property
+    def params(self) -> dict[str, Value]:
+        return all_params(self.scenario)
+
+    def __str__(self) -> str:
+        what = {
+            MISSED: f"misses {counted(self.missed, 'owed router')}",
+            LATE: f"delivers in step {self.delivered_at:,}",
+            FALSE: f"breaks the claim {self.claim}",
+            ERROR: f"makes the claim {self.claim} go wrong" if self.claim else "goes wrong",
+        }
+        return f"{name_of(self.scenario.strategy)} {what[self.reason]} {place(self.scenario)}"
+
+    def __repr__(self) -> str:
+        return f"Counterexample(k={self.k}, faults={self.faults}, missed={self.missed})"
+
+
+def place(scenario: Scenario) -> str:
+    """Such as ``at k=3 with (0,2) (1,1)@2``."""
+    faults = " ".join(map(str, scenario.faults)) or "no faults"
+    seed = f"seed {scenario.seed}" * bool(scenario.seed)
+    return ", ".join(filter(None, [f"at k={scenario.k} with {faults}", str(scenario.params), seed]))

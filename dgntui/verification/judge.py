@@ -1,0 +1,218 @@
+"""The judging of one scenario against the claims that `verify` asks."""
+
+import sys
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice, permutations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dgntui.debugger.bookmark import Bookmark
+from dgntui.engine.claims import CLAIM, REACH, Check
+from dgntui.engine.conditions import known_faults
+from dgntui.engine.loop import execute
+from dgntui.engine.router import Router
+from dgntui.inputs.limits import MAX_PROGRAM_K
+from dgntui.network.arrays import Ints
+from dgntui.network.faults import Fault
+from dgntui.simulation.guarantee import owed
+from dgntui.simulation.run import Run, check_repeatable, deliveries, holders, played, run_program
+from dgntui.simulation.scenario import Scenario, fast_path, unchecked, unhealthy
+from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.claims_file import checks_for
+from dgntui.verification.bound import Bound
+from dgntui.verification.counterexample import ERROR, FALSE, LATE, MISSED, Counterexample
+from dgntui.verification.play import Play, play_of, with_claims
+
+MOST_ORDERED = 3
+"""Of so many known faults, every order is tried."""
+SEEDS = 8
+"""A run in which chance has a say is tried with so many."""
+
+_LARGEST_SAMPLED_PROGRAM_K = 12
+_NONE = np.zeros(0, np.int32)
+
+
+class Judgement(NamedTuple):
+    """One scenario, judged. It is small, and can go to another process."""
+
+    scenario: Scenario
+    reason: str | None
+    """Why it fails, as a Counterexample has it. None if every claim holds."""
+    missed: int
+    cursor: int | None
+    """The label of the missed router that is nearest to S."""
+    play: Play
+    """Without its list of routers."""
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Whatever faults are put into this scenario, its claims are to hold."""
+
+    scenario: Scenario
+    eventually: bool = False
+    """Whether a fault that ends is left out, in working out who is owed the message."""
+    within: Bound | None = None
+    horizon: int | None = None
+    """The last step in which a fault may begin or end."""
+    on_arrays: bool = False
+    """Whether to play the strategy's array version, and not its program."""
+    asked: tuple[str, ...] | None = None
+    """The names of the claims. None for all."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without what is cached, since a program's file is loaded anew in each process."""
+        return Judge, tuple(getattr(self, name) for name in self.__dataclass_fields__)
+
+    @cached_property
+    def deadline(self) -> int | None:
+        return self.within.at(self.scenario.k) if self.within else None
+
+    @cached_property
+    def claims(self) -> dict[str, Check]:
+        """The user's own, of those that are asked."""
+        checks = checks_for(self.scenario.strategy, self.scenario.claims, CLAIM)
+        return {name: c for name, c in checks.items() if self.asked is None or name in self.asked}
+
+    @cached_property
+    def plays_arrays(self) -> bool:
+        return self.on_arrays or self.scenario.k > MAX_PROGRAM_K
+
+    @cached_property
+    def _program(self) -> type[Router]:
+        return strategy_of(self.scenario.strategy).program
+
+    def for_samples(self) -> "Judge":
+        """A sample is no proof in any case, so at a large k it may as well be quick."""
+        is_slow = self.scenario.k > _LARGEST_SAMPLED_PROGRAM_K
+        return replace(self, on_arrays=is_slow and bool(fast_path(self.scenario)))
+
+    def with_faults(self, faults: Sequence[Fault]) -> Scenario:
+        """They must be distinct, and spare the source."""
+        return unchecked(self.scenario, faults=tuple(faults))
+
+    def judge(self, scenario: Scenario, until: int = sys.maxsize) -> Judgement:
+        """The user's claims are asked only of a run that is played to its end."""
+        claims = self.claims if until == sys.maxsize else {}
+        if self.plays_arrays:
+            run = played(scenario)
+            return self.judged(scenario, with_claims(_play_of_run(run), run, claims))
+        # What a program prints is dropped: a sweep would bury the terminal in it.
+        execution = execute(self._program, _as_limited(scenario), printer=len, until=until)
+        return self.judged(scenario, play_of(self._program, scenario, execution, claims))
+
+    def judge_every_way(self, faults: Sequence[Fault], until: int = sys.maxsize) -> list[Judgement]:
+        """A run may see the order of `known_faults`, as Algorithm 4 does, and the seed."""
+        ways = self._with_each_seed(self.with_faults(faults), until)
+        if not any(each.play.read_the_faults for each in ways):
+            return ways
+        if 1 < len(known := known_faults(ways[0].scenario)) <= MOST_ORDERED:
+            timed = [fault for fault in faults if fault.window]
+            for order in islice(permutations(known), 1, None):
+                ways += self._with_each_seed(self.with_faults([*order, *timed]), until)
+        return ways
+
+    def _with_each_seed(self, scenario: Scenario, until: int) -> list[Judgement]:
+        first = self.judge(scenario, until)
+        if not first.play.by_chance:
+            return [first]
+        seeds = range(scenario.seed + 1, scenario.seed + SEEDS)
+        return [first, *(self.judge(unchecked(scenario, seed=seed), until) for seed in seeds)]
+
+    def judged(self, scenario: Scenario, play: Play) -> Judgement:
+        missed, cursor = self._missed(scenario, play.unreached), None
+        if len(missed):
+            cursor = missed.item(scenario.network.hops(scenario.source.label, missed).argmin())
+        reason = None
+        if play.error and not play.claim:
+            reason = ERROR
+        elif len(missed) and (self.asked is None or REACH in self.asked):
+            reason = MISSED
+        elif self.deadline is not None and play.delivered_at > self.deadline:
+            reason = LATE
+        elif play.claim:
+            reason = ERROR if play.error else FALSE
+        small = play._replace(unreached=()) if len(play.unreached) else play
+        return Judgement(scenario, reason, len(missed), cursor, small)
+
+    def doubts(self, judgement: Judgement) -> Iterator[str]:
+        """What this run could see that is not tried in every way. Each follows the name."""
+        scenario, play = judgement.scenario, judgement.play
+        if play.read_the_faults and len(known_faults(scenario)) > MOST_ORDERED:
+            yield f"reads known_faults, and of over {MOST_ORDERED} only one order was tried"
+        if play.clock_reader and self.horizon is None and any(f.window for f in scenario.faults):
+            yield (
+                f"{play.clock_reader} how long the network was silent before a port changed, and "
+                "only one length was tried; with --horizon, all up to that step are"
+            )
+        if play.by_chance:
+            how = "loses packets by chance" if scenario.loss else "draws random numbers"
+            yield f"{how}, and only some seeds were tried"
+        if play.shared:
+            yield f"sends a {play.shared} that cannot be copied, so its routers share memory"
+        if self.plays_arrays:
+            yield "was played by its array version, and its router program was not run"
+
+    def shrink(self, failure: Judgement) -> Generator[Judgement, None, None]:
+        """Drop faults until no single one can go. After each run, yield the smallest failure."""
+        span = max(len(failure.scenario.faults) // 2, 1)
+        while span:
+            start, before = 0, failure
+            while start < len(faults := failure.scenario.faults):
+                rest = faults[:start] + faults[start + span :]
+                fewer = self.judge(unchecked(failure.scenario, faults=rest))
+                failure, start = (fewer, start) if fewer.reason else (failure, start + span)
+                yield failure
+            span = 1 if span == 1 and failure is not before else span // 2
+
+    def counterexample(self, scenario: Scenario) -> Counterexample | None:
+        """Run a scenario that has failed again. None if it does not fail this time."""
+        again = replace(self, on_arrays=False).judge(scenario)
+        if not again.reason:
+            return None
+        found = self.as_counterexample(again)
+        if again.reason == ERROR:
+            return found
+        run = _run(scenario)
+        if again.reason == LATE and len(rows := np.flatnonzero(deliveries(scenario, run.trace))):
+            last = scenario.network.node(run.trace.receiver.item(rows[-1]))
+            found = replace(found, bookmark=found.bookmark._replace(cursor=last))
+        return replace(found, unrepeatable=check_repeatable(run))
+
+    def as_counterexample(self, failure: Judgement) -> Counterexample:
+        scenario, reason, missed, cursor, play = failure
+        nearest = None if cursor is None else scenario.network.node(cursor)
+        bookmark = Bookmark(scenario, play.steps, cursor=play.error_at or nearest)
+        claim, error = (REACH, None) if reason in (MISSED, LATE) else (play.claim, play.error)
+        figures = missed, play.delivered_at, error
+        return Counterexample(scenario, str(reason), *figures, bookmark, None, claim)
+
+    def _missed(self, scenario: Scenario, unreached: Sequence[int]) -> Ints:
+        """Of these routers, those that are owed the message."""
+        if not len(unreached):
+            return _NONE
+        faults = [fault for fault in scenario.faults if fault.is_permanent or not self.eventually]
+        labels = np.asarray(unreached)
+        missed: Ints = labels[owed(scenario, faults)[labels]]
+        return missed
+
+
+def _run(scenario: Scenario) -> Run:
+    if scenario.k > MAX_PROGRAM_K:
+        return played(scenario)
+    return run_program(_as_limited(scenario), printer=len)[0]
+
+
+def _as_limited(scenario: Scenario) -> Scenario:
+    """A strategy that has an array version always ends, and takes no limit."""
+    return unchecked(scenario, limit=None) if scenario.limit and fast_path(scenario) else scenario
+
+
+def _play_of_run(run: Run) -> Play:
+    holds = holders(run)
+    holds[list(unhealthy(run.scenario))] = True
+    unreached: Any = np.flatnonzero(~holds)
+    return Play(unreached, run.delivered_at, run.messages, run.steps, run.steps)
