@@ -40,6 +40,9 @@ class NaiveRun:
             def consume(self):
                 run.consumed_at.setdefault(here, run.step)
 
+            def note(self, text):
+                pass
+
             def is_up(self, port):
                 return run.is_up(here, port, run.step)
 

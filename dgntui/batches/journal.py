@@ -22,7 +22,7 @@ from dgntui.files.access import explained
 from dgntui.files.results import Row
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.network.faults import Fault, Window
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass, HexPort
 from dgntui.network.topology import Node
 
 _SECONDS_AT_RISK = 1.0
@@ -227,5 +227,9 @@ def _decoded(fields: Row) -> Row | Node | Fault | Fraction:
         return Node(*fields["a node"])
     if "a fault" in fields:
         node, port, window = fields["a fault"]
-        return Fault(node, port and Port[port], window and Window(*window))
+        return Fault(
+            node,
+            port and (Compass if port in Compass.__members__ else HexPort)[port],
+            window and Window(*window),
+        )
     return fields

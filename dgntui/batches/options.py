@@ -105,7 +105,10 @@ def _note_unrepeatable(scenarios: Iterable[Scenario], notify: Notify) -> None:
     """Try each user's program on its first few small scenarios."""
     first: dict[StrategyChoice, list[Scenario]] = {}
     for scenario in scenarios:
-        if not strategy_of(scenario.strategy).is_ours and scenario.k <= _LARGEST_REPEATED_K:
+        if (
+            not strategy_of(scenario.strategy).is_ours
+            and scenario.network.scale <= _LARGEST_REPEATED_K
+        ):
             first.setdefault(scenario.strategy, []).append(scenario)
     for strategy, some in first.items():
         if notice := _unrepeatable(strategy, some[:_REPEATED]):

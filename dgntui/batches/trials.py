@@ -1,5 +1,6 @@
 """Running trials: a batch's tasks, and the cases of a user's own table."""
 
+from dataclasses import replace
 from time import perf_counter_ns
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from dgntui.simulation.run import Run, answered, played, summary_of
 from dgntui.simulation.scenario import Scenario
 from dgntui.simulation.summary import Summary
 from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.idle_options import may_draw
 
 
 class Measured(NamedTuple):
@@ -50,7 +52,7 @@ def run_task(task: Task) -> Result:
 def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measured:
     batch, roots, times = task.batch, None, None
     strategy = strategy_of(choice := batch.choice(variant))
-    if batch.timing and strategy.fast and strategy.fast.select:
+    if batch.timing and (fast := strategy.fast_on(task.fault_counts.network)) and fast.select:
         choices = [_time_selection(task.scenario(placement, variant)) for placement in placements]
         roots, times = np.array(choices, np.int64).T
     if strategy.fast and batch.counts(task.fault_counts, choice):
@@ -74,10 +76,14 @@ def _play(scenario: Scenario, engine: str) -> Run:
     try:
         return answered(played(scenario, shortcuts=engine == "auto"))
     except ProgramError as error:
+        if not (scenario.loss or may_draw(scenario.strategy)):
+            scenario = replace(scenario, seed=0)
         if any(map(callable, [scenario.strategy, *scenario.claims])):
             faults = list(map(str, scenario.faults))
             case = f"with k={scenario.k}, faults={faults} and source='{scenario.source}'"
-            rest = ((name, getattr(scenario, name)) for name in ("params", "loss", "seed"))
+            rest = (
+                (name, getattr(scenario, name)) for name in ("topology", "params", "loss", "seed")
+            )
             case += "".join(f", {name}={value!r}" for name, value in rest if value)
         else:
             case = f"to open this case: {replay_command(Bookmark(scenario))}"
@@ -112,7 +118,7 @@ def _time_selection(scenario: Scenario) -> tuple[int, int]:
 def can_run_case(scenario: Scenario, engine: str) -> bool:
     """Whether a case is small enough to play, or has a closed form."""
     others = any(f.is_link or f.window for f in scenario.faults) or any(
-        [scenario.loss, scenario.claims]
+        [scenario.loss, scenario.claims, scenario.topology]
     )
     counted = has_closed_form(engine, scenario.strategy, len(scenario.faults), others)
     return counted or strategy_of(scenario.strategy).can_play(scenario.network, scenario.loss)
@@ -120,7 +126,7 @@ def can_run_case(scenario: Scenario, engine: str) -> bool:
 
 def run_case(scenario: Scenario, engine: str) -> Summary:
     """One case's figures."""
-    if scenario.k > MAX_PLAYED_K:
+    if scenario.network.scale > MAX_PLAYED_K:
         return _count_case(scenario)
     return summary_of(_play(scenario, engine))
 

@@ -10,6 +10,7 @@ import typer
 
 from dgntui.console.output import FORMATS
 from dgntui.debugger.examples import EXAMPLES
+from dgntui.network import specs
 from dgntui.network.selection import SELECTORS
 from dgntui.strategies.catalog import DEFAULT, STRATEGIES
 
@@ -29,6 +30,11 @@ def _scenario(name: str, value: str | None, about: str) -> Any:
     return option(name, value, about, "Scenario")
 
 
+def _worksheet(name: str, value: str | None, about: str) -> Any:
+    return option(name, value, about, "Worksheet")
+
+
+TOPOLOGY = f"Another network, like {', '.join(specs.EXAMPLES.values())}."
 _FAULT = "A router (0,2 or 23) or a link (1,2:E), with a window if you like (0,2@3..5). Repeatable."
 LOSS = "The chance that a packet is lost, from 0 to 1."
 CLAIMS = "A Python file of claims and metrics, which is run. Repeatable."
@@ -36,6 +42,7 @@ SWEEP = "Values for a program's parameter, like p=0.5,0.6. Repeatable."
 _ALWAYS = "--always-relocate/--no-always-relocate"
 _SCENARIO_OPTIONS: dict[str, Any] = {
     "k": Annotated[str | None, _scenario("--k", "K", "The network's diameter. Default: 5.")],
+    "topology": Annotated[str | None, _scenario("--topology", "SPEC", TOPOLOGY)],
     "faults": Annotated[list[str] | None, _scenario("--fault", "FAULT", _FAULT)],
     "source": Annotated[str | None, _scenario("--source", "NODE", "Default: 0,0.")],
     "strategy": Annotated[
@@ -61,6 +68,12 @@ _SCENARIO_OPTIONS: dict[str, Any] = {
     ],
     "loss": Annotated[str | None, _scenario("--loss", "P", LOSS)],
     "claims": Annotated[list[str] | None, _scenario("--claims", "FILE", CLAIMS)],
+    "title": Annotated[str | None, _worksheet("--title", "TEXT", "For a page or a figure.")],
+    "question": Annotated[str | None, _worksheet("--question", "TEXT", "What a student is asked.")],
+    "hide_answers": Annotated[
+        bool | None,
+        _worksheet("--hide-answers/--show-answers", None, "Leave the candidates unmarked."),
+    ],
     "scenario": Annotated[
         Path | None, _scenario("--scenario", "FILE", "A saved scenario. Other options override it.")
     ],

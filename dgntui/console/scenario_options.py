@@ -21,9 +21,10 @@ from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.inputs.options import option_for
 from dgntui.inputs.spelling import parse_choice
 from dgntui.network.faults import in_the_paper
+from dgntui.network.specs import DENSE, topology_of
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import ClaimsFile, note_stray_checks
-from dgntui.strategies.idle_options import NEAREST_ONLY, may_draw, note_idle_options
+from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
 from dgntui.strategies.loading import parse_strategy
 from dgntui.strategies.sweeps import sweep_in
 
@@ -59,7 +60,7 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
         chosen = EXAMPLES[example_in(example)].scenario
         start = {
             field: InputValue(getattr(chosen, field), "--example")
-            for field in (*SCENARIO_FIELDS, "new_source")
+            for field in (*SCENARIO_FIELDS, "new_source", "title", "question", "hide_answers")
         }
     options = input_of_options(values)
     if "strategy" in options:
@@ -69,16 +70,22 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     options |= {PARAM + name: InputValue(value, "--param") for name, value in assigned.items()}
     if claims := _claims_in(values["claims"] or ()):
         options["claims"] = InputValue(claims, "--claims")
+    if options.keys() & {"k", "topology"}:  # each replaces the network of the file
+        dropped = ("k", "topology", *["selector"] * _leaves_the_paper(values["topology"]))
+        start = {field: value for field, value in start.items() if field not in dropped}
     bookmark = bookmark_from(start | options, notify)
     scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
     note_idle_options(options, [scenario.strategy], notify)
     note_stray_checks(scenario.strategy, scenario.claims, notify)
-    if "seed" in options and not (scenario.loss or may_draw(scenario.strategy)):
-        notify("--seed has no effect without --loss, or a program that uses self.random")
     selects = "selector" in options and strategy_of(scenario.strategy).chooses_new_source
     if selects and scenario.selector != "nearest" and not in_the_paper(faults):
         notify(NEAREST_ONLY)
     return bookmark
+
+
+def _leaves_the_paper(spec: str | None) -> bool:
+    with blame("--topology"):
+        return spec is not None and topology_of(spec).kind != DENSE
 
 
 def with_code_read(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import shlex
 from typing import TYPE_CHECKING, NamedTuple
 
 from dgntui.engine.parameters import spelt
+from dgntui.network.specs import option_words
 from dgntui.network.topology import Node
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
@@ -26,14 +27,14 @@ class Bookmark(NamedTuple):
 def replay_command(bookmark: Bookmark) -> str:
     """The command line that opens the debugger there. Options at their defaults are left out."""
     scenario, usual = bookmark.scenario, Scenario()
-    words = ["dgntui", "--k", str(scenario.k)]
+    words = ["dgntui", *option_words(scenario.network)]
     for fault in scenario.faults:
         words += ["--fault", f"{fault.node.x},{fault.node.y}{fault.suffix}"]
     if scenario.source.label:
         words += ["--source", f"{scenario.source.x},{scenario.source.y}"]
     if scenario.strategy != usual.strategy:
         words += ["--strategy", name_of(scenario.strategy)]
-    if scenario.selector != usual.selector:
+    if scenario.selector != usual.selector and not scenario.topology:
         words += ["--selector", scenario.selector]
     if scenario.always_relocate:
         words += ["--always-relocate"]
@@ -45,6 +46,9 @@ def replay_command(bookmark: Bookmark) -> str:
         word for name, v in scenario.params.items() for word in ("--param", f"{name}={spelt(v)}")
     )
     words += (word for path in claims_files(scenario) for word in ("--claims", path))
+    for name in ("title", "question"):
+        words += [f"--{name}={text}"] if (text := getattr(scenario, name)) else []
+    words += ["--hide-answers"] * scenario.hide_answers
     if bookmark.step:
         words += ["--step", str(bookmark.step)]
     if bookmark.cursor:

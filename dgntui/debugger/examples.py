@@ -147,7 +147,14 @@ EXAMPLES = {
     ),
     "exercise": Example(
         "Find a root",
-        Scenario(4, ["1,1", "-2,0"], new_source=0),
+        Scenario(
+            4,
+            ["1,1", "-2,0"],
+            new_source=0,
+            title="Find a root",
+            question="From which router does a broadcast miss no healthy router?",
+            hide_answers=True,
+        ),
         (
             Instruction(
                 "From here, some routers are cut off. Move to a better root, and press "

@@ -40,7 +40,7 @@ class FaultInfo(NamedTuple):
 
     node: Node
     port: str | None
-    """None for a faulty router. For a failed link, the port of `node` that it joins: N or E."""
+    """None for a faulty router. For a link, its port at `node`: N or E, if there are four."""
     timed: bool
     """Whether it has a window. If so, no router knows of it beforehand."""
 

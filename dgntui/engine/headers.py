@@ -40,7 +40,8 @@ def fields_of(header: Any) -> dict[str, Any]:
 class HeaderTable:
     """The headers of a run, each checked as it is first sent. Its code is its index."""
 
-    def __init__(self) -> None:
+    def __init__(self, degree: int) -> None:
+        self._ranges = STANDARD_FIELDS | {"nsew": range(2**degree)}
         self.headers: list[Any] = []
         self.phase_numbers = bytearray()
         self.phases = ["relocate", "broadcast"]
@@ -59,9 +60,7 @@ class HeaderTable:
         if (kind := type(header)) not in self.names:
             self.names[kind] = names = tuple(fields_of(header))
             self._standard[kind] = [
-                (i, STANDARD_FIELDS[name])
-                for i, name in enumerate(names)
-                if name in STANDARD_FIELDS
+                (i, self._ranges[name]) for i, name in enumerate(names) if name in STANDARD_FIELDS
             ]
         code, sent = len(self.headers), header
         is_tuple = isinstance(header, tuple)
@@ -75,7 +74,7 @@ class HeaderTable:
             if len(seen) < _MOST_REMEMBERED and not (float in kinds and 0 in values):  # -0.0 == 0.0
                 seen[key] = code, kinds
         else:
-            _check(fields_of(header))
+            _check(fields_of(header), self._ranges)
             if not is_frozen(header, self.frozen):
                 header = (sent := copier.pack(header, sender)).header
         self.headers.append(header)
@@ -100,10 +99,10 @@ class HeaderTable:
         self.codes[phase] = {}
 
 
-def _check(fields: dict[str, Any]) -> None:
+def _check(fields: dict[str, Any], ranges: dict[str, range]) -> None:
     """No value may change once it is sent, and the paper's fields must fit their columns."""
     for name, value in fields.items():
-        if (allowed := STANDARD_FIELDS.get(name)) and not _is_in(value, allowed):
+        if (allowed := ranges.get(name)) and not _is_in(value, allowed):
             raise MisuseError(
                 f"the header's {name} cannot be recorded: it is {quoted(value)}, and must be a "
                 f"whole number from {allowed[0]:,} to {allowed[-1]:,}"

@@ -75,7 +75,9 @@ def execute(
         code = getattr(getattr(program, handler), "__code__", None)
         node = world.network.node(label)
         error = program_error(cause, files_of(program), code, node, world.step)
-    routers = [each._dgntui_router for each in loop.routers] if observer else loop.routers
+    routers = loop.routers
+    if observer:
+        routers = [getattr(each, "_dgntui_router", each) for each in routers]
     return Execution(loop.log, world, error, routers)
 
 
@@ -226,14 +228,17 @@ class _Loop:
 
     def _change_faults(self, leaving: list[Any]) -> list[int]:
         """Open and close this step's windows. Return the slots whose routers are told, in order."""
-        blocked, down = self.world.blocked, self._down
+        blocked, down, network = self.world.blocked, self._down, self._network
         was_blocked: dict[int, bool] = {}
         was_down: dict[int, bool] = {}
         for label, port, change in self._changes.get(self.world.step, ()):
             own = self.world.slots_of(label)
             if port is None:
                 _count(down, label, change, was_down)
-                slots = [self._far(slot) * self._degree + (slot % self._degree ^ 1) for slot in own]
+                slots = [
+                    network.beyond(label, p) * self._degree + p.opposite
+                    for p in network.numbered_ports
+                ]
             for slot in slots if port is None else [own[port]]:
                 _count(blocked, slot, change, was_blocked)
         told = {slot for slot, before in was_blocked.items() if before != (slot in blocked)}

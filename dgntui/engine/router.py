@@ -92,6 +92,9 @@ class Router:
     starts_everywhere: ClassVar[bool] = False
     """Whether every working router runs `start`, and may consume without a packet."""
 
+    runs_on: ClassVar[tuple[str, ...] | None] = None
+    """The kinds of network that it can run on, if not all. ``"dense"`` is the paper's."""
+
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         give_way(cls, Router, ("random", "note", "declare"))
@@ -205,8 +208,7 @@ class Router:
     @property
     def node(self) -> Node:
         """Where this router is."""
-        label = self._dgntui_label
-        return Node(*self._dgntui_world.network.point(label), label)
+        return self._dgntui_world.network.node_at(self._dgntui_label)
 
     @property
     def source(self) -> Node:

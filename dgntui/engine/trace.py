@@ -171,10 +171,15 @@ class Trace:
         """The sender's label."""
         return self.packets.sender
 
-    @property
+    @cached_property
     def receiver(self) -> Ints:
-        """The receiver's label."""
-        return self.packets.receiver
+        """The receiver's label. It is -1 if the port has no link, as on a mesh's rim."""
+        if not self.network.has_rim:
+            return self.packets.receiver
+        slots = self.sender * self.network.degree + self.packets.port
+        return _read_only(
+            np.where(np.isin(slots, self.network.idle_slots), -1, self.packets.receiver)
+        )
 
     @property
     def bu(self) -> Ints:
@@ -198,7 +203,7 @@ class Trace:
 
     @cached_property
     def port(self) -> NDArray[np.str_]:
-        """The sender's port: ``N``, ``S``, ``E`` or ``W``."""
+        """The sender's port, such as ``N``."""
         return _words(self.network.ports, self.packets.port)
 
     @cached_property
@@ -301,8 +306,11 @@ class Trace:
 
     @cached_property
     def _points(self) -> tuple[Ints, ...]:
-        columns = self.network.point(self.sender) + self.network.point(self.receiver)
-        return tuple(map(_read_only, columns))
+        (x, y), far = self.network.point(self.sender), self.network.point(self.packets.receiver)
+        if self.network.has_rim:  # a packet may be sent to a place outside the network
+            steps = np.array([port.direction for port in self.network.numbered_ports], x.dtype)
+            far = x + steps[self.packets.port, 0], y + steps[self.packets.port, 1]
+        return tuple(map(_read_only, (x, y, *far)))
 
 
 def _words(words: tuple[str, ...], codes: Ints) -> NDArray[np.str_]:

@@ -14,7 +14,7 @@ def trace_of(log: EventLog, world: World) -> Trace:
     slots, codes, causes = (np.array(c, np.int32) for c in (log.slots, log.codes, log.causes))
     sender, port = slots // network.degree, (slots % network.degree).astype(np.uint8)
     x, y = np.array([each.direction for each in network.numbered_ports], np.int32).T
-    receiver = network.label_at(sender, x[port], y[port])
+    receiver = network.label_at(sender, x[port], y[port]).astype(np.int32, copy=False)
     steps, counts = np.array(log.steps, np.int32).reshape(-1, 2).T
 
     headers = OwnHeaders(codes, HeaderValues(world.table.headers, world.table.names))

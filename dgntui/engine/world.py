@@ -67,15 +67,15 @@ class World:
         """The packets that leave in the next step."""
         self.busy_until = [0] * (self.degree * self.network.nodes)
         """By slot, the step in which its last queued packet leaves."""
-        self.blocked: Counter[int] = Counter()
-        """By slot, how many faults lie on its link or on the router beyond."""
+        self.blocked: Counter[int] = Counter(self.network.idle_slots)
+        """By slot, how many faults lie on its link or the router beyond. No link counts as one."""
         self.consumed_in: list[int | None] = [None] * self.network.nodes
         """By label, the event in which the router first consumed the message."""
         self.heard = bytearray(self.network.nodes)
         self.heard[self.source.label] = True
         self.uses: set[str] = set()
         self.read_the_clock = False
-        self.table = HeaderTable()
+        self.table = HeaderTable(self.degree)
         self.copier = Copier(program, self.table.frozen)
         self.has_parcels = False
         self.declared: tuple[list[int] | None, list[Link]] = None, []

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from dgntui.network.algorithm_1 import OUT_MASK
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass
 
 
 class Listing(NamedTuple):
@@ -20,7 +20,7 @@ ALGORITHM_1 = Listing(
         " distance -= 1",
         *(
             line
-            for port in Port
+            for port in Compass
             for line in (
                 f" if NSEW & {port.bit:04b}",
                 f"  send {port.name}, NSEW & {OUT_MASK[port]:04b}",
@@ -61,5 +61,5 @@ SELECTION = Listing("Choosing NS", ("NS = a root for which", "every fault is a l
 UNICAST = Listing("Unicast", ("pick the next link", "send there, B/U = 0"))
 
 BY_HEADER = Listing(
-    "Forwarding", tuple(f"if NSEW & {port.bit:04b}: send {port.name}" for port in Port)
+    "Forwarding", tuple(f"if NSEW & {port.bit:04b}: send {port.name}" for port in Compass)
 )

@@ -8,7 +8,7 @@ from dgntui.engine.trace import BROADCAST, RELOCATE, Fate
 from dgntui.explain.analysis import Analysis
 from dgntui.explain.run_text import verdict
 from dgntui.inputs.errors import counted
-from dgntui.network.ports import Port, in_words
+from dgntui.network.ports import Compass, in_words
 from dgntui.simulation.run import got_it_in
 
 
@@ -88,7 +88,7 @@ def _packets(analysis: Analysis, step: int) -> Iterator[str]:
 def _one_sender(analysis: Analysis, rows: slice) -> str:
     sender = analysis.packets.sender.item(rows.start)
     ports = sorted(analysis.hop(row).port for row in range(rows.start, rows.stop))
-    ways = "on all four ports" if ports == list(Port) else in_words(ports)
+    ways = "on all four ports" if ports == list(Compass) else in_words(ports)
     got = got_it_in(analysis.run, sender)
     has_it = got is not None and got < analysis.packets.step[rows.start]
     return f"{_name(analysis, sender)} {'has the message and sends' if has_it else 'sends'} {ways}."

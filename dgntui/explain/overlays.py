@@ -103,7 +103,9 @@ def _write_boundaries(_scene: Scene, on: int) -> str:
 
 
 def _boundary_lines(scene: Scene) -> list[Ints]:
-    return list(map(scene.network.farthest, scene.analysis.router_faults[: len(_NAMED_BOUNDARIES)]))
+    return list(
+        map(scene.network.roots_sparing, scene.analysis.router_faults[: len(_NAMED_BOUNDARIES)])
+    )
 
 
 def _first_fault(scene: Scene) -> int:

@@ -14,7 +14,7 @@ from dgntui.explain.analysis import Analysis
 from dgntui.explain.listings import Listing
 from dgntui.network.algorithm_1 import OUT_MASK, Consume, Header, Send, algorithm_1
 from dgntui.network.faults import in_the_paper
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass
 from dgntui.network.selection import Probe
 from dgntui.simulation.run import follows_algorithm_1
 from dgntui.simulation.scenario import fast_path
@@ -182,7 +182,7 @@ def _algorithm_1(analysis: Analysis, hops: list[Hop]) -> _Lines:
     yield 2, 0, (given, f"{distance} > 0: yes")
     given = f"distance {hops[0].header.distance}, NSEW {nsew}"
     yield 3, 0, (given,)
-    for port in Port:
+    for port in Compass:
         test = f"{nsew} & {port.bit:04b}: {'yes' if port in sent else 'no'}"
         yield 4 + 2 * port, 0, (given, test)
         if port in sent:

@@ -221,7 +221,7 @@ class Scene:
         rows_cut_off = [
             self.network.label_at(fault.node.label, reach * x, reach * y)
             for fault in self.faults[:_TRACED_FAULTS]
-            for x, y in (port.direction for port in self.ports[::2])
+            for x, y in (port.direction for port in self.network.axes)
         ]
         few_roots = roots if len(roots) <= 4 * self.k else roots[:0]  # many show by themselves
         way = [sender for sender, _ in self._moves.planned_links[::spacing]]
@@ -309,7 +309,7 @@ class Scene:
     def _mark(self, marks: dict[int, int], links: Iterable[Link], state: int) -> None:
         for label, port in links:
             far = self.network.beyond(label, port)
-            for key in (label * len(self.ports) + port, far * len(self.ports) + (port ^ 1)):
+            for key in (label * len(self.ports) + port, far * len(self.ports) + port.opposite):
                 marks[key] = max(state, marks.get(key, 0))
 
 

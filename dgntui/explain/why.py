@@ -16,7 +16,7 @@ from dgntui.network import tree
 from dgntui.network.arrays import Mask
 from dgntui.network.candidates import nearest
 from dgntui.network.faults import Fault
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass, Port
 from dgntui.network.topology import Node
 from dgntui.simulation.guarantee import owed
 from dgntui.simulation.run import Run, follows_algorithm_1, got_it_in, holders, without_faults
@@ -121,10 +121,11 @@ def _faulty(run: Run, node: Node, hops: list[Hop]) -> Explanation:
 def _cut_paths(run: Run, node: Node) -> Explanation | None:
     """For a strategy whose paths are fixed beforehand, see what blocks each of them."""
     strategy = strategy_of(run.scenario.strategy)
+    paths: dict[Port, list[int]]
     if follows_algorithm_1(run):
         moved = run.plan.relocation[:-1]
-        paths = {Port.N: [*moved, *tree.path(run.network, run.plan.root, node.label)]}
-    elif strategy.program.has_fixed_paths is True and run.k <= MAX_PROGRAM_K:
+        paths = {Compass.N: [*moved, *tree.path(run.network, run.plan.root, node.label)]}
+    elif strategy.program.has_fixed_paths is True and run.network.scale <= MAX_PROGRAM_K:
         paths = _paths_to(without_faults(run), run.source.label, node)
     else:
         return None

@@ -12,7 +12,7 @@ from dgntui.network.topology import Topology
 from dgntui.simulation.run import Run
 
 _KEYS = {
-    "graph": {"k": "int", "strategy": "string"},
+    "graph": {"k": "int", "strategy": "string", "topology": "string"},
     "node": {"label": "int", "x": "int", "y": "int", "role": "string"},
     "edge": {"port": "string", "port_of": "int", "wraps": "boolean"},
 }
@@ -20,7 +20,7 @@ _FAULT_KEYS = {"faulty": "boolean", "fault": "string"}
 
 
 def write_graphml(file: TextIO, run: Run) -> None:
-    """Each link stands once, as the east or north link of the router `port_of`.
+    """Each link stands once, as a link of the router `port_of`.
 
     Readers of an undirected graph reorder an edge's ends, so its source cannot say that.
     """
@@ -38,19 +38,23 @@ def write_graphml(file: TextIO, run: Run) -> None:
 
     file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
     file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+    about = {"k": k, "strategy": run.strategy}
+    about |= {"topology": run.topology} if run.scenario.topology else {}
     for owner, keys in _KEYS.items():
-        for name, kind in (keys if owner == "graph" else keys | _FAULT_KEYS).items():
+        for name, kind in (
+            {n: keys[n] for n in about} if owner == "graph" else keys | _FAULT_KEYS
+        ).items():
             file.write(
                 f'<key id="{owner}_{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>\n'
             )
-    file.write(f'<graph edgedefault="undirected">{_data("graph", k=k, strategy=run.strategy)}\n')
+    file.write(f'<graph edgedefault="undirected">{_data("graph", **about)}\n')
     for label in range(n):
         x, y = network.point(label)
         role = roles.get(label, "router")
         data = _data("node", label=label, x=x, y=y, role=role, **health(label, None))
         file.write(f'<node id="{label}">{data}</node>\n')
     for label in range(n):
-        for port in reversed(network.numbered_ports[::2]):
+        for port in (port for port in reversed(network.axes) if network.has_link(label, port)):
             far, wraps = network.beyond(label, port), network.wraps(0, label, port)
             data = _data("edge", port=port.name, port_of=label, wraps=wraps, **health(label, port))
             file.write(f'<edge source="{label}" target="{far}">{data}</edge>\n')
@@ -79,7 +83,9 @@ def write_anynet(
         [
             numbers[far]
             for port in network.numbered_ports
-            if (far := network.beyond(label, port)) in numbers and (label, port) not in gone
+            if (far := network.beyond(label, port)) in numbers
+            and (label, port) not in gone
+            and network.has_link(label, port)
         ]
         for label in kept
     ]

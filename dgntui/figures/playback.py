@@ -120,7 +120,7 @@ def _router_codes(scene: Scene, labels: Ints) -> Ints:
 
 def _link_codes(scene: Scene, labels: Ints) -> Ints:
     """Each router's north link and its east link: four bits of state, two of branch, the ways."""
-    both = [scene.links(labels, port) for port in scene.ports[::2]]
+    both = [scene.links(labels, port) for port in scene.network.axes]
     state, ways, branch = np.array(both, np.int64).transpose(1, 2, 0).reshape(3, -1)
     codes: Ints = (
         state | (branch % len(scene.ports) * np.isin(state, _WITH_A_BRANCH)) << 4 | ways << 6

@@ -24,7 +24,7 @@ _RUN_FIELDS = (
     *("candidates", "relocation_path", "relocation_hops", "steps", "delivered_at", "messages"),
     *("healthy", "reached", "success", "extra_links", "within_guarantee", "always_relocate"),
 )
-_LAST_FIELDS = ("guarantee", "uses", "seed", "loss", "params", "metrics", "claims")
+_LAST_FIELDS = ("guarantee", "uses", "seed", "loss", "params", "metrics", "claims", "topology")
 COUNT_FIELDS = ("failures", "link_failures", "late_failures")
 RESULT_COLUMNS = (
     *(*_RUN_FIELDS, *_LAST_FIELDS, *COUNT_FIELDS, "transient_failures"),

@@ -5,29 +5,44 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from dgntui.debugger.bookmark import Bookmark
-from dgntui.inputs.errors import Notify, blame, within
+from dgntui.inputs.errors import InputError, Notify, blame, within
 from dgntui.inputs.fault_lists import split_faults
 from dgntui.inputs.limits import MAX_PACKET_LIMIT, MAX_STEP
 from dgntui.inputs.options import SEED
 from dgntui.inputs.spelling import (
     parse_chance,
-    parse_choice,
     parse_count,
     parse_integer,
     parse_truth,
 )
 from dgntui.network.faults import Fault, resolve_fault
-from dgntui.network.gaussian import Network
-from dgntui.network.selection import SELECTORS
+from dgntui.network.specs import DENSE, dense, topology_of
 from dgntui.network.topology import Node, Topology
-from dgntui.simulation.scenario import Scenario, check_playable, fast_path, params_for, playable_k
+from dgntui.simulation.scenario import (
+    DEFAULT_K,
+    Scenario,
+    check_playable,
+    checked_selector,
+    fast_path,
+    params_for,
+    playable_k,
+)
 from dgntui.strategies.catalog import checked_strategy
 from dgntui.strategies.loading import refuse_program
 
 Value = TypeVar("Value")
 
 SCENARIO_FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
-RARE_FIELDS = ("new_source", "limit", "seed", "loss")
+RARE_FIELDS = (
+    "new_source",
+    "limit",
+    "seed",
+    "loss",
+    "topology",
+    "title",
+    "question",
+    "hide_answers",
+)
 """A file holds these only if they are set."""
 PARAM = "param_"
 """Before a parameter's name, this makes it a field."""
@@ -53,18 +68,20 @@ def scenario_from(
         usual: Value = getattr(_USUAL, field)
         return _read(inputs, field, parse, notify, usual)
 
-    network = Network(read("k", lambda value, _: check_k(parse_integer(value))))
+    network = _network_in(inputs, notify, check_k)
     source = read("source", lambda value, tell: network.resolve(_spelling(value), tell))
     faults = read("faults", lambda value, tell: _faults(network, value, tell))
     if "strategy" in inputs:
         refuse_program(*inputs["strategy"])
     strategy = read("strategy", lambda value, _: checked_strategy(value))
-    selector = read("selector", lambda value, _: parse_choice(value, SELECTORS, "selector"))
+    usual = "paper" if network.kind == DENSE else "nearest"
+    selector = _read(inputs, "selector", lambda v, _: checked_selector(v, network), notify, usual)
     always = read("always_relocate", lambda value, _: parse_truth(value))
     root = read("new_source", lambda value, tell: _optional_node(network, value, tell))
     limit = read("limit", lambda value, _: parse_count(value, 1, MAX_PACKET_LIMIT))
     seed = read("seed", lambda value, _: SEED(value))
     loss = read("loss", lambda value, _: parse_chance(value))
+    hidden = read("hide_answers", lambda value, _: parse_truth(value))
     params: dict[str, Any] = {}
     for field, (value, place) in inputs.items():
         if field.startswith(PARAM):
@@ -74,6 +91,7 @@ def scenario_from(
         return Scenario(
             network.k,
             faults,
+            topology=network,
             source=source,
             strategy=strategy,
             selector=selector,
@@ -84,14 +102,32 @@ def scenario_from(
             seed=seed,
             loss=loss,
             claims=read("claims", lambda value, _: value),
+            title=read("title", lambda value, _: str(value)),
+            question=read("question", lambda value, _: str(value)),
+            hide_answers=hidden,
         )
+
+
+def _network_in(inputs: ScenarioInput, notify: Notify, check_k: Callable[[int], int]) -> Topology:
+    """Our own tables have both k and a topology, which must then agree."""
+    if "topology" not in inputs:
+        return dense(_read(inputs, "k", lambda v, _: check_k(parse_integer(v)), notify, DEFAULT_K))
+    with blame(inputs["topology"].place):
+        if (network := topology_of(inputs["topology"].value)).kind == DENSE:
+            check_k(network.k)
+    if _read(inputs, "k", lambda value, _: parse_integer(value), notify, network.k) != network.k:
+        raise InputError(
+            f"{inputs['k'].place}: k is the diameter of {network.spec}, {network.k}; "
+            "give k or the topology alone"
+        )
+    return network
 
 
 def bookmark_from(inputs: ScenarioInput, notify: Notify) -> Bookmark:
     from dgntui.debugger.breakpoints import Breakpoint, parse_breakpoint  # it loads NumPy
 
     scenario = scenario_from(inputs, notify)
-    with blame(inputs["k"].place if "k" in inputs else "k"):
+    with blame(next((inputs[field].place for field in ("topology", "k") if field in inputs), "k")):
         check_playable(scenario)
     for_program = not fast_path(scenario)
     parse = partial(parse_breakpoint, scenario.network, for_program=for_program)

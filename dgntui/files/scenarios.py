@@ -54,7 +54,11 @@ def write_scenario(path: Path, bookmark: Bookmark) -> None:
     debugger = {"step": bookmark.step, "breakpoints": list(map(str, bookmark.breakpoints))}
     table = {
         "format": FORMAT,
-        "k": scenario.k,
+        "title": scenario.title or None,
+        "question": scenario.question or None,
+        "hide_answers": scenario.hide_answers or None,
+        "k": None if scenario.topology else scenario.k,
+        "topology": scenario.topology,
         "source": str(scenario.source),
         "faults": list(map(str, scenario.faults)),
         "strategy": name_of(scenario.strategy),

@@ -12,6 +12,9 @@ MAX_PLAYED_K = 2_000
 MAX_PROGRAM_K = 500
 """The largest k at which a router program runs: half a million routers, in under 1 GiB."""
 
+MAX_OTHER_NODES = 250_000
+"""The most routers in a network other than the paper's."""
+
 MAX_PACKET_LIMIT = 1_000_000_000
 """The highest that the limit on a program's packets and timers can be set."""
 

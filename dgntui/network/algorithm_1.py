@@ -3,9 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from dgntui.network.ports import ALL_PORTS, Port
+from dgntui.network.ports import ALL_PORTS, Compass, Port
 
-OUT_MASK = {Port.N: 0b1010, Port.S: 0b0101, Port.E: 0b0110, Port.W: 0b1001}
+OUT_MASK: dict[Port, int] = {
+    Compass.N: 0b1010,
+    Compass.S: 0b0101,
+    Compass.E: 0b0110,
+    Compass.W: 0b1001,
+}
 
 
 class Header(NamedTuple):
@@ -39,6 +44,6 @@ def algorithm_1(k: int, header: Header) -> Iterator[Consume | Send]:
         yield Consume()
     if distance > 0:
         distance -= 1
-        for port in Port:
+        for port in Compass:
             if nsew & port.bit:
                 yield Send(port, Header(bu, distance, nsew & OUT_MASK[port]))

@@ -14,21 +14,23 @@ from dgntui.network.topology import Topology
 def candidates(network: Topology, faults: tuple[Fault, ...]) -> Ints:
     """The labels, in order, of the roots that suit these faults, none of which has a window.
 
-    A candidate is at distance k from every faulty router, and its tree uses no failed link to a
+    A candidate has every faulty router for a leaf of its tree, which uses no failed link to a
     healthy one. Without faults, every node is a candidate.
     """
     routers = [fault.node.label for fault in faults if not fault.is_link]
     roots = (
-        np.sort(network.farthest(routers[0])) if routers else np.arange(network.nodes, dtype="i4")
+        np.sort(network.roots_sparing(routers[0]))
+        if routers
+        else np.arange(network.nodes, dtype="i4")
     )
     for router in routers[1:]:
-        roots = roots[network.hops(router, roots) == network.k]
+        roots = roots[network.ends_tree(roots, router)]
     faulty = set(routers)
     for fault in faults:
         for end, port in fault.sites(network):
             if port is not None and end not in faulty:
                 offsets = network.offset(roots, np.full_like(roots, end))
-                roots = roots[tree.entry_port(*offsets) != port.opposite.value]
+                roots = roots[tree.entry_ports(network, *offsets) != port.opposite.value]
     roots.flags.writeable = False
     return roots
 
@@ -42,7 +44,7 @@ def harmless_counts(network: Topology, roots: Ints) -> Ints:
     """By label, how many of these candidates would survive a fault there."""
     counts = np.zeros(network.nodes, np.int32)
     for root in roots.tolist():
-        counts[network.farthest(root)] += 1
+        counts[network.leaves(root)] += 1
     return counts
 
 

@@ -1,7 +1,7 @@
 """Faults: a router or a link, out of order for the whole run or for a window of steps."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
@@ -72,16 +72,28 @@ FaultLike: TypeAlias = Fault | NodeLike
 def resolve_fault(network: Topology, fault: FaultLike, notify: Notify = ignore) -> Fault:
     """Turn any spelling, such as ``1,2:E@3..5``, into a fault of this network."""
     if isinstance(fault, Fault):
-        return replace(fault, node=network.resolve(fault.node, notify))
+        node = network.resolve(fault.node, notify)
+        return Fault(
+            node,
+            None if fault.port is None else _linked(network, node, fault.port.name),
+            fault.window,
+        )
     if not isinstance(fault, str):
         return Fault(network.resolve(fault, notify))
     place, timed, steps = plain(fault).partition("@")
-    node, linked, port = place.partition(":")
+    name, linked, port = place.partition(":")
+    node = network.resolve(name, notify)
     return Fault(
-        network.resolve(node, notify),
-        network.port(port) if linked else None,
+        node,
+        _linked(network, node, port) if linked else None,
         _parse_window(steps) if timed else None,
     )
+
+
+def _linked(network: Topology, node: Node, port: str) -> Port:
+    if network.has_rim:
+        network.neighbour(node, port)  # refuses a port that has no link
+    return network.port(port)
 
 
 def _parse_window(text: str) -> Window:

@@ -7,10 +7,9 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from dgntui.inputs.limits import checked_k
-from dgntui.inputs.spelling import Point
 from dgntui.network import lattice
-from dgntui.network.ports import Port
-from dgntui.network.topology import Item, Link, Number, Topology
+from dgntui.network.ports import Compass
+from dgntui.network.topology import Bounds, Item, Link, Number, Topology
 
 if TYPE_CHECKING:
     from dgntui.network.arrays import Ints
@@ -20,7 +19,7 @@ if TYPE_CHECKING:
 class Network(Topology):
     """G(k+(k+1)i): the 2k² + 2k + 1 nodes with |x| + |y| <= k, each with four links."""
 
-    connectivity = 4
+    kind = "dense"
 
     k: int
 
@@ -32,8 +31,15 @@ class Network(Topology):
         return f"G({self.k}+{self.k + 1}i)"
 
     @property
-    def extent(self) -> Point:
-        return self.k, self.k
+    def spec(self) -> str:
+        return f"gaussian:{self.k}+{self.k + 1}i"
+
+    @property
+    def brief(self) -> str:
+        return f"k={self.k}"
+
+    def bounds(self, root: int = 0) -> Bounds:
+        return Bounds(-self.k, self.k, -self.k, self.k)
 
     @property
     def tile_name(self) -> str:
@@ -50,7 +56,7 @@ class Network(Topology):
     def offset(self, root: Any, label: Number) -> tuple[Number, Number]:
         return lattice.coordinates(self.k, label - root)
 
-    def in_tile(self, x: Any, y: Any) -> Any:
+    def in_tile(self, x: Any, y: Any, root: Any = 0) -> Any:
         return abs(x) + abs(y) <= self.k + 0.5
 
     def beyond(self, label: Number, port: int) -> Number:
@@ -65,11 +71,17 @@ class Network(Topology):
 
     def links_along(self, path: Sequence[int]) -> list[Link]:
         n = self.nodes
-        ports = {stride % n: port for port, stride in zip(Port, self.strides, strict=True)}
+        ports = {stride % n: port for port, stride in zip(Compass, self.strides, strict=True)}
         return [(sender, ports[(receiver - sender) % n]) for sender, receiver in pairwise(path)]
 
-    def farthest(self, label: int) -> "Ints":
+    def ends_tree(self, root: Any, label: Any) -> Any:
+        return self.hops(root, label) == self.k
+
+    def roots_sparing(self, label: int) -> "Ints":
+        return self.leaves(label)
+
+    def leaves(self, root: int) -> "Ints":
         from dgntui.network.tree import boundary
 
-        labels: Ints = (boundary(self.k) + label) % self.nodes
+        labels: Ints = (boundary(self.k) + root) % self.nodes
         return labels

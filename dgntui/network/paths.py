@@ -14,6 +14,8 @@ UNREACHED = -1
 def hops_around(network: Topology, start: int, faults: Sequence[Fault]) -> Ints:
     """By label, the hops from `start` on a path that none of these faults ever touches."""
     closed = np.zeros(network.nodes, np.uint8)  # a bit for each port on which nothing arrives
+    for label, number in (divmod(slot, network.degree) for slot in network.idle_slots):
+        closed[label] |= 1 << number
     for fault in faults:
         for label, port in fault.sites(network):
             closed[label] |= 0xFF if port is None else 1 << port

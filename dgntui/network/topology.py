@@ -5,18 +5,21 @@ Seen from a root, each router has an **offset**, which is its shortest (x, y). T
 integer and on a NumPy array of them.
 """
 
+import re
 from abc import ABC, abstractmethod
+from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, reduce
-from itertools import pairwise
+from dataclasses import astuple, dataclass
+from functools import cached_property, lru_cache, reduce
+from itertools import accumulate, pairwise
+from math import isqrt
 from operator import or_
-from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeAlias, TypeVar
 
 from dgntui.inputs.errors import InputError, Notify, ignore, quoted
 from dgntui.inputs.python_values import written_node
 from dgntui.inputs.spelling import Point, parse_node
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass, Port
 
 if TYPE_CHECKING:
     from dgntui.network.arrays import Ints
@@ -25,6 +28,8 @@ Number = TypeVar("Number", int, "Ints")
 Item = TypeVar("Item")
 Link = tuple[int, Port]
 """A link in one direction: a router's label, and its port."""
+
+_MOST_KEPT_NODES = 5_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,13 +51,28 @@ NumPy's numbers, an array of x and y, and a row of a DataFrame do as well.
 """
 
 
+class Bounds(NamedTuple):
+    """The least and the greatest offsets in a tile."""
+
+    left: int
+    right: int
+    bottom: int
+    top: int
+
+
 class Topology(ABC):
     """A kind of network is a frozen dataclass that defines the abstract methods."""
 
-    numbered_ports: ClassVar[tuple[Port, ...]] = tuple(Port)
-    """Opposite ports stand side by side, and a link is named by the first of each pair."""
-    connectivity: ClassVar[int] = 1
-    """It takes at least so many faults to cut a router off."""
+    kind: ClassVar[str]
+    """``dense`` for the paper's network, and otherwise the first word of its spec."""
+    numbered_ports: ClassVar[tuple[Port, ...]] = tuple(Compass)
+    connectivity: ClassVar[int] = 4
+    """It takes at least so many faults to cut a router off.
+
+    Where all routers look alike, that is at least 2(d + 1)/3 for d ports, by Watkins's theorem.
+    """
+    has_rim: ClassVar[bool] = False
+    """Whether some ports have no link, so that not all routers look alike."""
 
     k: int
     """The diameter."""
@@ -61,29 +81,55 @@ class Topology(ABC):
 
     # What a kind defines
 
+    @property
+    @abstractmethod
+    def spec(self) -> str:
+        """As ``--topology`` takes it."""
+
     @abstractmethod
     def label_at(self, root: Any, x: Any, y: Any) -> Any:
-        """The router that lies so far from a root, however far that is."""
+        """The router that lies so far from a root, however far that is.
+
+        Past a rim it is some router or other, so that it will do as an index: ask `has_link`.
+        """
 
     @abstractmethod
     def offset(self, root: Any, label: Number) -> tuple[Number, Number]:
         """Where a router lies in the tile round a root."""
 
     @abstractmethod
-    def in_tile(self, x: Any, y: Any) -> Any:
+    def in_tile(self, x: Any, y: Any, root: Any = 0) -> Any:
         """Whether an offset is a router's shortest. It may lie between routers."""
 
-    @property
     @abstractmethod
-    def extent(self) -> Point:
-        """How far the tile reaches from its root, across and up."""
-
-    @property
-    @abstractmethod
-    def tile_name(self) -> str:
-        """Completes "... lies outside the"."""
+    def bounds(self, root: int = 0) -> Bounds:
+        """Only with a rim does a tile depend on its root."""
 
     # What follows from that. A kind may have a quicker way.
+
+    def __str__(self) -> str:
+        return self.spec
+
+    @property
+    def tile_name(self) -> str:
+        """Completes "... lies outside the"."""
+        return f"tile of {self}"
+
+    @property
+    def brief(self) -> str:
+        """Completes "at ..."."""
+        return self.spec
+
+    @property
+    def extent(self) -> Point:
+        """How far the tile round router 0 reaches from it, across and up."""
+        left, right, bottom, top = self.bounds()
+        return max(-left, right), max(-bottom, top)
+
+    @cached_property
+    def scale(self) -> int:
+        """The k at which the paper's network has about so many routers. Costs go by this."""
+        return max(isqrt(self.nodes // 2), 1)
 
     def point(self, label: Number) -> tuple[Number, Number]:
         """The x and y by which a router is named."""
@@ -94,36 +140,77 @@ class Topology(ABC):
         far: Number = self.label_at(label, *self.numbered_ports[port].direction)
         return far
 
+    def has_link(self, label: Any, port: int) -> Any:
+        return label == label  # true, for one label or for each
+
     def each_beyond(self, by_label: list[Item], port: int) -> list[Item]:
         """For each router, the item of the one beyond a port."""
-        return [by_label[self.beyond(label, port)] for label in range(self.nodes)]
+        return list(map(by_label.__getitem__, _labels_beyond(self, port)))
 
-    def hops(self, root: Any, label: Any) -> Any:
-        x, y = self.offset(root, label)
+    def length(self, x: Any, y: Any) -> Any:
+        """The hops of an offset."""
         return abs(x) + abs(y)
 
-    def path(self, start: int, end: int) -> list[int]:
-        """The labels on the unicast route, x first and then y, with both ends."""
-        dx, dy = self.offset(start, end)
-        across = [(x, 0) for x in range(0, dx, 1 if dx > 0 else -1)]
-        up = [(dx, y) for y in range(0, dy, 1 if dy > 0 else -1)]
-        return [*(self.label_at(start, x, y) for x, y in across + up), end]
+    def hops(self, root: Any, label: Any) -> Any:
+        return self.length(*self.offset(root, label))
 
-    def farthest(self, label: int) -> "Ints":
-        """The routers that are k hops from this one."""
+    def path(self, start: int, end: int) -> list[int]:
+        """The labels on the unicast route, with both ends. With four ports, x goes first."""
+        legs = sorted(self.legs(*self.offset(start, end)), key=lambda leg: leg[0].direction[1] != 0)
+        ports = (port for port, hops in legs for _ in range(hops))
+        return list(accumulate(ports, self.beyond, initial=start))
+
+    def legs(self, x: int, y: int) -> tuple[tuple[Port, int], tuple[Port, int]]:
+        """Algorithm 1's way to an offset: so many hops along an axis, and so many clockwise."""
+        for port in self.numbered_ports:
+            axis, row = along(port, x, y)
+            if axis > 0 and row >= 0:
+                break
+        return (port, axis), (port.clockwise, row)
+
+    def ends_tree(self, root: Any, label: Any) -> Any:
+        """Whether a router is a leaf of Algorithm 1's tree from a root."""
+        x, y = self.offset(root, label)
+        goes_on = (x == 0) & (y == 0)
+        for port in self.numbered_ports:
+            (axis, row), (a, b), (c, d) = (
+                along(port, x, y),
+                port.direction,
+                port.clockwise.direction,
+            )
+            onward = self.in_tile(x + c, y + d, root) | (row == 0) & self.in_tile(
+                x + a, y + b, root
+            )
+            goes_on = goes_on | (axis > 0) & (row >= 0) & onward
+        return goes_on ^ True
+
+    def leaves(self, root: int) -> "Ints":
+        """The labels of the leaves of a root's tree."""
+        labels: Ints = self.label_at(root, *self._leaf_offsets)
+        return labels
+
+    def roots_sparing(self, label: int) -> "Ints":
+        """The roots for which this router is a leaf."""
+        x, y = self._leaf_offsets
+        labels: Ints = self.label_at(label, -x, -y)
+        return labels
+
+    @cached_property
+    def _leaf_offsets(self) -> tuple["Ints", "Ints"]:
         import numpy as np
 
-        return np.flatnonzero(self.hops(label, np.arange(self.nodes)) == self.k)
+        return self.offset(0, np.flatnonzero(self.ends_tree(0, np.arange(self.nodes))))
 
     def wraps(self, root: int, label: Number, port: Port) -> Any:
         """Whether a link leaves the tile round a root, to enter it elsewhere."""
         (x, y), (dx, dy) = self.offset(root, label), port.direction
-        return self.in_tile(x + dx, y + dy) ^ True
+        return (self.in_tile(x + dx, y + dy, root) ^ True) & self.has_link(label, port)
 
     def borders_tile(self, x: "Ints", y: "Ints") -> Any:
         """Whether each offset is one hop outside the tile, where a wrap-around link leads."""
         steps = (port.direction for port in self.numbered_ports)
-        return ~self.in_tile(x, y) & reduce(or_, (self.in_tile(x + a, y + b) for a, b in steps))
+        beside = reduce(or_, (self.in_tile(x + a, y + b) for a, b in steps))
+        return ~self.in_tile(x, y) & beside & (not self.has_rim)
 
     def has_point(self, x: int, y: int) -> bool:
         """Whether a router has this name, with no need to wrap it."""
@@ -133,19 +220,31 @@ class Topology(ABC):
     def degree(self) -> int:
         return len(self.numbered_ports)
 
+    @cached_property
+    def axes(self) -> tuple[Port, ...]:
+        """One of each two opposite ports. A link is named by its end that has such a port."""
+        return tuple(port for port in self.numbered_ports if port < port.opposite)
+
     @property
     def links(self) -> int:
         """How many there are."""
-        return self.nodes * self.degree // 2
+        return self.nodes * len(self.axes)
 
     def link(self, number: int) -> Link:
-        label, pair = divmod(number, self.degree // 2)
-        return label, self.numbered_ports[2 * pair]
+        label, axis = divmod(number, len(self.axes))
+        return label, self.axes[axis]
+
+    @cached_property
+    def idle_slots(self) -> list[int]:
+        """The ports that have no link, each as its label times the degree, plus its number."""
+        return []
 
     def links_along(self, path: Sequence[int]) -> list[Link]:
         return [
-            (sender, next(p for p in self.numbered_ports if self.beyond(sender, p) == receiver))
+            (sender, port)
             for sender, receiver in pairwise(path)
+            for port in self.numbered_ports
+            if self.beyond(sender, port) == receiver and self.has_link(sender, port)
         ]
 
     def port(self, name: object) -> Port:
@@ -157,17 +256,40 @@ class Topology(ABC):
 
     @cached_property
     def _ports_by_name(self) -> dict[str, Port]:
-        return {name: p for p in self.numbered_ports for name in (p.word, p.name.lower())}
+        return {
+            name: p
+            for p in self.numbered_ports
+            for name in (p.word, p.word.replace("-", ""), p.name.lower())
+        }
 
     def resolve(self, node: NodeLike, notify: Notify = ignore) -> Node:
         """Turn any spelling into a node, with a notice if it has to be wrapped."""
         written = node if type(node) is int else _as_written(node)
         label = written % self.nodes if isinstance(written, int) else self.label_at(0, *written)
-        found = Node(*self.point(label), label)
-        if notify is not ignore and written not in (label, (found.x, found.y)):
+        found = self.node_at(label)
+        if (notify is not ignore or self.has_rim) and written not in (label, (found.x, found.y)):
             name = f"#{written}" if isinstance(written, int) else f"({written[0]},{written[1]})"
+            if self.has_rim:
+                last = self.node_at(self.nodes - 1)
+                raise InputError(f"{name} lies outside {self}, which runs from (0,0) to {last}")
             notify(f"{name} lies outside the {self.tile_name} and wraps to {found}, #{label}")
         return found
+
+    def node_at(self, label: int) -> Node:
+        """A Node is slow to make, so those of a small network are kept."""
+        if (node := self._nodes.get(label)) is None:
+            node = Node(*self.point(label), label)
+            if self.nodes <= _MOST_KEPT_NODES:
+                self._nodes[label] = node
+        return node
+
+    @cached_property
+    def _nodes(self) -> dict[int, Node]:
+        return {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without its tables, which another process can work out."""
+        return type(self), astuple(self)  # type: ignore[call-overload]
 
     # What a router program may ask
 
@@ -175,6 +297,45 @@ class Topology(ABC):
     def ports(self) -> tuple[str, ...]:
         """The names of a router's ports."""
         return tuple(port.name for port in self.numbered_ports)
+
+    def ports_at(self, node: NodeLike) -> tuple[str, ...]:
+        """Those of its ports that have a link: all of them, except on a mesh's rim."""
+        if not self.has_rim:
+            return self.ports
+        label = self._label_of(node)
+        return tuple(port.name for port in self.numbered_ports if self.has_link(label, port))
+
+    def tile_ports(self, root: NodeLike, node: NodeLike) -> tuple[str, ...]:
+        """The ports of a node by which a hop does not leave the tile round a root."""
+        start = self._label_of(root)
+        x, y = self.offset(start, self._label_of(node))
+        steps = ((port.name, port.direction) for port in self.numbered_ports)
+        return tuple(name for name, (a, b) in steps if self.in_tile(x + a, y + b, start))
+
+    def tree_route(self, root: NodeLike, node: NodeLike) -> Sequence[str]:
+        """The ports by which Algorithm 1 goes from a root to a node."""
+        offset = self.offset(self._label_of(root), self._label_of(node))
+        (first, axis), (second, row) = self.legs(*offset)
+        if self.degree == len(Compass):
+            return first.name * axis + second.name * row
+        return (first.name,) * axis + (second.name,) * row
+
+    def ports_along(self, route: str) -> Sequence[str]:
+        """Part a route such as ``"NNE"`` into its ports, whose names may have two letters."""
+        return route if self.degree == len(Compass) else tuple(re.findall("[NS]?[EW]", route))
+
+    def is_leaf(self, root: NodeLike, node: NodeLike) -> bool:
+        """Whether Algorithm 1 from this root ends at this node."""
+        return bool(self.ends_tree(self._label_of(root), self._label_of(node)))
+
+    def neighbours(self, port: str) -> list[int | None]:
+        """By label, the label across the link at this port. None where there is no link."""
+        number = self.port(port)
+        labels: list[int | None] = self.each_beyond(list(range(self.nodes)), number)
+        for label, idle in (divmod(slot, self.degree) for slot in self.idle_slots):
+            if idle == number:
+                labels[label] = None
+        return labels
 
     def opposite(self, port: str) -> str:
         """The port at the far end of this one's link."""
@@ -190,7 +351,10 @@ class Topology(ABC):
 
     def neighbour(self, node: NodeLike, port: str) -> Node:
         """The node across the link at a port, such as ``"N"``."""
-        return self.resolve(self.beyond(self._label_of(node), self.port(port)))
+        label, number = self._label_of(node), self.port(port)
+        if not self.has_link(label, number):
+            raise InputError(f"{self.node_at(label)} has no {number.word} link in {self}")
+        return self.node_at(self.beyond(label, number))
 
     def distance(self, a: NodeLike, b: NodeLike) -> int:
         """The number of hops on a shortest path."""
@@ -198,14 +362,29 @@ class Topology(ABC):
         return hops
 
     def route(self, start: NodeLike, end: NodeLike) -> tuple[Node, ...]:
-        """The unicast route, x first and then y, with both ends."""
+        """The unicast route, with both ends. With four ports, it goes x first and then y."""
         return tuple(map(self.resolve, self.path(self._label_of(start), self._label_of(end))))
 
     def _label_of(self, node: NodeLike) -> int:
+        if type(node) is int and 0 <= node < self.nodes:
+            return node
         label: int = (
             self.label_at(0, node.x, node.y) if type(node) is Node else self.resolve(node).label
         )
         return label
+
+
+def along(port: Port, x: Any, y: Any) -> tuple[Any, Any]:
+    """An offset as so many hops by this port, and so many by the next one clockwise."""
+    (a, b), (c, d) = port.direction, port.clockwise.direction
+    return y * c - x * d, x * b - y * a
+
+
+@lru_cache(maxsize=6)
+def _labels_beyond(network: Topology, port: int) -> "array[int]":
+    import numpy as np
+
+    return array("i", network.beyond(np.arange(network.nodes), port).astype(np.intc).tobytes())
 
 
 def _as_written(node: NodeLike) -> Point | int:

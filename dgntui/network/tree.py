@@ -9,8 +9,8 @@ from itertools import accumulate
 import numpy as np
 
 from dgntui.network.arrays import Ints, Mask
-from dgntui.network.ports import Port
-from dgntui.network.topology import Topology
+from dgntui.network.ports import Compass
+from dgntui.network.topology import Topology, along
 
 NO_PORT = 7
 """Stands where a port would, for the root."""
@@ -27,11 +27,19 @@ def boundary(k: int) -> Ints:
 
 def path(network: Topology, root: int, node: int) -> list[int]:
     """The labels from a root to a node along the root's tree: up its axis, then along its row."""
-    x, y = network.offset(root, node)
-    across, up = (abs(x), Port.E if x > 0 else Port.W), (abs(y), Port.N if y > 0 else Port.S)
-    legs = (up, across) if x * y > 0 else (across, up)
-    ports = (port for hops, port in legs for _ in range(hops))
+    ports = (port for port, hops in network.legs(*network.offset(root, node)) for _ in range(hops))
     return list(accumulate(ports, network.beyond, initial=root))
+
+
+def entry_ports(network: Topology, x: Ints, y: Ints) -> Ints:
+    """In any network, the port by which each node's parent sends to it."""
+    if network.degree == len(Compass):
+        return entry_port(x, y)
+    entry = np.full(x.shape, NO_PORT, np.uint8)
+    for port in network.numbered_ports:
+        axis, row = along(port, x, y)
+        entry[(axis > 0) & (row == 0)], entry[(axis > 0) & (row > 0)] = port, port.clockwise
+    return entry
 
 
 def _upright(x: Ints, y: Ints) -> Mask:
@@ -41,7 +49,7 @@ def _upright(x: Ints, y: Ints) -> Mask:
 
 def quadrant(x: Ints, y: Ints) -> Ints:
     """The port by which each node's packet leaves the root."""
-    return np.where(_upright(x, y), Port.N.value + (y < 0), Port.E.value + (x < 0))
+    return np.where(_upright(x, y), Compass.N.value + (y < 0), Compass.E.value + (x < 0))
 
 
 def comb(x: Ints, y: Ints) -> tuple[Ints, Ints]:
@@ -53,7 +61,7 @@ def comb(x: Ints, y: Ints) -> tuple[Ints, Ints]:
 def entry_port(x: Ints, y: Ints) -> Ints:
     """The port by which each node's parent sends to it."""
     horizontal = (x != 0) & ((y == 0) | ((x > 0) == (y > 0)))
-    port = np.where(horizontal, np.uint8(Port.E) + (x < 0), np.uint8(Port.N) + (y < 0))
+    port = np.where(horizontal, np.uint8(Compass.E) + (x < 0), np.uint8(Compass.N) + (y < 0))
     return np.where((x == 0) & (y == 0), np.uint8(NO_PORT), port)
 
 

@@ -48,7 +48,10 @@ def count_owed(scenario: Scenario) -> int:
 
 
 def is_promised(scenario: Scenario) -> bool:
-    """Whether the strategy promises every owed router. A root that the user chose must suit."""
+    """Whether the strategy promises every owed router.
+
+    A root that the user chose must suit the faults. Outside the paper's network, some root must.
+    """
     if scenario.loss:
         return False
     strategy, chosen = strategy_of(scenario.strategy), scenario.new_source
@@ -62,4 +65,6 @@ def is_promised(scenario: Scenario) -> bool:
         raise program_error(error, files_of(strategy.program), code) from error
     if promised and chosen and strategy.chooses_new_source:
         return chosen.label in candidates(scenario.network, known_faults(scenario))
+    if promised and strategy.chooses_new_source and scenario.topology:
+        return len(candidates(scenario.network, known_faults(scenario))) > 0
     return promised

@@ -30,6 +30,7 @@ from dgntui.simulation.repeatability import first_difference, unrepeatable
 from dgntui.simulation.routers import Routers
 from dgntui.simulation.scenario import Scenario, check_playable, fast_path
 from dgntui.simulation.summary import Summary
+from dgntui.simulation.tree_check import keeps_to_the_tree
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checked_claims, checks_for
 from dgntui.strategies.fast.plan import Plan
@@ -75,6 +76,8 @@ class Run(Summary):
         declared = strategy_of(self.scenario.strategy).follows_algorithm_1
         if not (declared and self.trace.own_headers):
             return declared
+        if self.scenario.topology:
+            return keeps_to_the_tree(self.scenario, self.plan, self.trace)
         plan = replace(self.plan, extra_links=())
         model = _array_trace(self.network, send(self.k, plan, self.scenario.faults))
         return first_difference(self.trace, model) is None
@@ -195,7 +198,7 @@ def notes_of(run: Run) -> list[Note]:
 
 def _again(run: Run, *, takes_notes: bool = False) -> Execution:
     strategy = strategy_of(run.scenario.strategy)
-    checked_k(run.k, MAX_PROGRAM_K, " to have a run's routers")
+    checked_k(run.network.scale, MAX_PROGRAM_K, " to have a run's routers")
     scenario = replace(run.scenario, limit=None) if strategy.fast else run.scenario
     return execute(strategy.program, scenario, printer=len, takes_notes=takes_notes)
 

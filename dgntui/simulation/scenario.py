@@ -1,20 +1,19 @@
 """The Scenario: everything that decides a broadcast."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Iterable, Mapping
+from dataclasses import InitVar, dataclass, replace
 from typing import TYPE_CHECKING
 
 from dgntui.engine.claims import Check
 from dgntui.engine.parameters import NO_PARAMS, Params, Value, checked_params
-from dgntui.inputs.errors import InputError, blame
+from dgntui.inputs.errors import InputError, blame, quoted
 from dgntui.inputs.limits import MAX_FAULTS, MAX_PLAYED_K, MAX_PROGRAM_K, checked_k
 from dgntui.inputs.options import LIMIT, SEED, Reader
 from dgntui.inputs.python_values import fault_entries, truth
 from dgntui.inputs.spelling import parse_chance, parse_choice
 from dgntui.network.faults import Fault, FaultLike, distinct, resolve_fault
-from dgntui.network.gaussian import Network
 from dgntui.network.selection import SELECTORS
+from dgntui.network.specs import DENSE, dense, topology_of
 from dgntui.network.topology import Node, NodeLike, Topology
 from dgntui.strategies.catalog import (
     DEFAULT,
@@ -31,12 +30,19 @@ if TYPE_CHECKING:
 DEFAULT_K = 5
 
 
+class _Default(str):
+    """It can be told from the same word given by the user."""
+
+
+_USUAL_SELECTOR = _Default("paper")
+
+
 @dataclass(frozen=True, init=False)
 class Scenario:
     """A network, its faults, a source and a strategy. Change one with `dataclasses.replace`.
 
     Args:
-        k: The diameter of the network G(k+(k+1)i).
+        k: The diameter of the paper's network, G(k+(k+1)i). The default is 5.
         faults: Nodes or links, such as ``"0,2"``, ``"#18"`` or ``"1,2:E@3..5"``. Their order
             matters to Algorithm 4.
         source: The node that holds the message at step 0.
@@ -49,6 +55,10 @@ class Scenario:
         seed: Decides each router's `random`, and which packets `loss` strikes.
         loss: The chance that a packet is lost, from 0 to 1.
         claims: Further claims and metrics, beside the program's own. They change no run.
+        topology: Another network, such as ``"torus:8x8"``. Then `k` is its diameter, and the
+            selector is ``nearest``.
+        title: With `question`, what a page or a figure says to a student.
+        hide_answers: Whether they, and the debugger, begin without the candidates.
 
     Raises:
         InputError: If a value cannot be read, or the source is faulty.
@@ -66,15 +76,22 @@ class Scenario:
     seed: int
     loss: float
     claims: Claims
+    topology: str | None
+    """None for the paper's network."""
+    title: str
+    question: str
+    hide_answers: bool
+    _network: InitVar[Topology | None] = None
+    """`replace` hands this on, which tells a k or a selector that was kept from one that is new."""
 
     def __init__(
         self,
-        k: int = DEFAULT_K,
+        k: int | None = None,
         faults: Iterable[FaultLike] = (),
         *,
         source: NodeLike = 0,
         strategy: StrategyChoice = DEFAULT,
-        selector: str = "paper",
+        selector: str = _USUAL_SELECTOR,
         always_relocate: bool = False,
         new_source: NodeLike | None = None,
         limit: int | None = None,
@@ -82,14 +99,23 @@ class Scenario:
         seed: int = 0,
         loss: float = 0.0,
         claims: Iterable[Check | ClaimsFile] | None = None,
+        topology: str | Topology | None = None,
+        title: str = "",
+        question: str = "",
+        hide_answers: bool = False,
+        _network: Topology | None = None,
     ) -> None:
-        network = _network(checked_k(k))
+        network = _network_of(k, topology, _network)
+        if network.kind != DENSE and (
+            selector is _USUAL_SELECTOR or (_network and _network.kind == DENSE)
+        ):
+            selector = "nearest"
         self.__dict__.update(  # the dataclass is frozen
             k=network.k,
             faults=distinct(network, (resolve_fault(network, f) for f in fault_entries(faults))),
             source=network.node(source),
             strategy=(strategy := checked_strategy(strategy)),
-            selector=parse_choice(selector, SELECTORS, "selector"),
+            selector=checked_selector(selector, network),
             always_relocate=truth(always_relocate, "always_relocate"),
             new_source=None if new_source is None else network.node(new_source),
             limit=None if limit is None else _read("limit", LIMIT, limit),
@@ -99,6 +125,11 @@ class Scenario:
             seed=0 if type(seed) is int and not seed else _read("seed", SEED, seed),
             loss=0.0 if type(loss) is float and not loss else _read("loss", parse_chance, loss),
             claims=() if claims is None or claims == () else checked_claims(claims),
+            topology=None if network.kind == DENSE else network.spec,
+            title=title and _read("title", _text, title),
+            question=question and _read("question", _text, question),
+            hide_answers=hide_answers is not False and truth(hide_answers, "hide_answers"),
+            _network=network,
         )
         if len(self.faults) > MAX_FAULTS:
             raise InputError(
@@ -115,10 +146,30 @@ class Scenario:
 
     @property
     def network(self) -> Topology:
-        return _network(self.k)
+        network: Topology = vars(self)["_network"]
+        return network
 
 
-_network: Callable[[int], Topology] = lru_cache(maxsize=16)(Network)
+def _network_of(k: object, topology: object, former: Topology | None) -> Topology:
+    if topology is None:
+        return dense(checked_k(DEFAULT_K if k is None else k))
+    network = topology_of(topology)
+    if k is not None and k != network.k and not (former and k == former.k):
+        raise InputError(f"k is the diameter of {network}, {network.k}; give k or topology alone")
+    return network
+
+
+def checked_selector(selector: object, network: Topology) -> str:
+    name = parse_choice(selector, SELECTORS, "selector")
+    if network.kind != DENSE and name != "nearest":
+        raise InputError(f"the selector {name} needs the paper's network; on {network} use nearest")
+    return name
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{quoted(value)} is not text")
+    return value.encode(errors="replace").decode()
 
 
 def _read(name: str, reader: Reader, value: object) -> object:
@@ -165,7 +216,11 @@ def playable_k(k: object) -> int:
 
 
 def check_playable(scenario: Scenario) -> Scenario:
-    """Refuse at once a network that is too large for this strategy."""
+    """Refuse at once a network that is too large for this strategy, or of the wrong kind."""
+    if not (strategy := strategy_of(scenario.strategy)).runs_on(scenario.network):
+        raise strategy.refusal_of(scenario.network)
+    if scenario.topology:  # its spec would have been refused
+        return scenario
     if not fast_path(scenario):
         program = f" for a router program such as {name_of(scenario.strategy)}"
         checked_k(scenario.k, MAX_PROGRAM_K, " with --loss" if scenario.loss else program)

@@ -44,6 +44,11 @@ class Summary:
         return self.scenario.network
 
     @property
+    def topology(self) -> str:
+        """The network's spec, such as ``gaussian:5+6i``."""
+        return self.scenario.network.spec
+
+    @property
     def nodes(self) -> int:
         return self.scenario.network.nodes
 

@@ -7,6 +7,9 @@ from dgntui import FaultInfo, Router
 
 BIT = {"N": 0b1000, "S": 0b0100, "E": 0b0010, "W": 0b0001}
 MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
+BIT |= {"NE": 0b100000, "SW": 0b010000, "NW": 0b001000, "SE": 0b000100}  # for a hexagonal network
+MASK |= {"NE": 0b100010, "SW": 0b010001, "NW": 0b101000, "SE": 0b010100}
+EVERY_PORT = 0b111111
 
 
 class Header(NamedTuple):
@@ -27,7 +30,7 @@ class Baseline(Router):
 
     def start(self) -> None:
         self.consume()
-        self.forward(self.network.k, 0b1111)
+        self.forward(self.network.k, EVERY_PORT)
 
     def receive(self, port: str, header: Header) -> None:
         self.consume()
@@ -36,6 +39,11 @@ class Baseline(Router):
     def forward(self, distance: int, nsew: int) -> None:
         """Algorithm 1: send on each port whose bit is set, with the bits masked."""
         if distance > 0:
-            for port in "NSEW":
+            for port in self.ways():
                 if nsew & BIT[port]:
                     self.send(port, Header(1, distance - 1, nsew & MASK[port]))
+
+    def ways(self) -> Sequence[str]:
+        """The diamond ends where the distance does. Another tile must be asked for its edge."""
+        network = self.network
+        return "NSEW" if network.kind == "dense" else network.tile_ports(self.source, self.node)

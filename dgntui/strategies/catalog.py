@@ -19,6 +19,7 @@ from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.limits import MAX_PLAYED_K, MAX_PROGRAM_K
 from dgntui.inputs.spelling import parse_choice
 from dgntui.network.gaussian import Network
+from dgntui.network.specs import DENSE, KINDS
 from dgntui.network.topology import Topology
 from dgntui.strategies.program_file import ProgramFile, check_program, names_a_program
 
@@ -70,7 +71,22 @@ class Strategy:
         return MAX_PLAYED_K if self.fast_on(network, loss) else MAX_PROGRAM_K
 
     def can_play(self, network: Topology, loss: float = 0) -> bool:
-        return network.k <= self.largest_k(network, loss)
+        return self.runs_on(network) and network.scale <= self.largest_k(network, loss)
+
+    def runs_on(self, network: Topology) -> bool:
+        kinds = self.program.runs_on
+        is_declared = isinstance(kinds, tuple | list) and kinds and all(k in KINDS for k in kinds)
+        return not is_declared or network.kind in (kinds or ())
+
+    def refusal_of(self, network: Topology) -> InputError:
+        kinds = tuple(self.program.runs_on or ())
+        needs = "the paper's network" if kinds == (DENSE,) else f"one of {', '.join(kinds)}"
+        return InputError(f"{self.name} needs {needs}, and cannot run on {network}")
+
+    def promise_on(self, network: Topology) -> str:
+        """Only in the paper's network does a theorem say that some root suits two faults."""
+        needs_a_root = self.chooses_new_source and network.kind != DENSE
+        return self.promise + ", if some root has them all for leaves" * needs_a_root
 
     @property
     def is_ours(self) -> bool:

@@ -9,19 +9,19 @@ class Flood(Router):
     chooses_new_source = False
 
     def __init__(self) -> None:
-        self.heard_on = ""
+        self.heard_on: list[str] = []
 
     def start(self) -> None:
         self.consume()
         self.wake()
 
     def receive(self, port: str, header: None) -> None:
-        self.heard_on += port
+        self.heard_on.append(port)
         if not self.consumed:
             self.consume()
             self.wake_in(0)  # copies that arrive in this step each rule out their own port
 
     def wake(self) -> None:
-        for port in "NSEW":
+        for port in self.network.ports_at(self.node):
             if port not in self.heard_on:
                 self.send(port)

@@ -16,7 +16,9 @@ from dgntui import FaultInfo, Node, Router, Topology
 
 BIT = {"N": 0b1000, "S": 0b0100, "E": 0b0010, "W": 0b0001}
 MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
-OPPOSITE = {"N": "S", "S": "N", "E": "W", "W": "E"}
+BIT |= {"NE": 0b100000, "SW": 0b010000, "NW": 0b001000, "SE": 0b000100}  # for a hexagonal network
+MASK |= {"NE": 0b100010, "SW": 0b010001, "NW": 0b101000, "SE": 0b010100}
+EVERY_PORT = 0b111111
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,9 @@ class Multiroot(Router):
         return not any(fault.timed for fault in faults)
 
     def start(self) -> None:
-        self.broadcast(self.network.k, 0b1111, plan(self.network, self.node, self.known_faults))
+        if errands := plan(self.network, self.node, self.known_faults):
+            self.note("plans a unicast to each piece that the faults cut off")
+        self.broadcast(self.network.k, EVERY_PORT, errands)
 
     def receive(self, port: str, header: Wave | LadenWave | Unicast) -> None:
         if isinstance(header, Wave):
@@ -82,37 +86,37 @@ class Multiroot(Router):
         by_port: dict[str, list[Errand]] = {}
         for errand in errands:
             ports_left = self.tree_route(errand.start)[self.network.k - distance :]
-            by_port.setdefault(ports_left[:1], []).append(errand)
-        for port in "NSEW":
+            by_port.setdefault(ports_left[0] if ports_left else "", []).append(errand)
+        for port in self.ways():
             if distance > 0 and nsew & BIT[port]:
                 wave = Wave(1, distance - 1, nsew & MASK[port])
                 self.send(port, LadenWave(*wave, tuple(by_port[port])) if port in by_port else wave)
         for errand in by_port.get("", ()):
+            self.note("sends a unicast to a router that a fault has cut off from its parent")
             self.relocate(errand.route, errand.then)
 
     def relocate(self, route: str, errands: tuple[Errand, ...]) -> None:
         """Relay the message without consuming it. At the end of the route, be a new source."""
         if route:
-            rest = route[1:]
-            self.send(
-                route[0], Unicast(0, len(rest), BIT.get(rest[:1], 0), rest, errands), "relocate"
-            )
+            port, *rest = self.network.ports_along(route)
+            header = Unicast(0, len(rest), BIT[rest[0]] if rest else 0, "".join(rest), errands)
+            self.send(port, header, "relocate")
             return
+        self.note("could not hear its parent, and is now the new source of its piece")
         missed = self.tree_route(self.node)  # the way that the wave would have come
         nsew = MASK[missed[0]] & MASK[missed[-1]]
         self.broadcast(self.network.k - len(missed), nsew, errands)
 
-    def tree_route(self, node: Node) -> str:
-        return tree_route(self.network.node(node.label - self.source.label))
+    def tree_route(self, node: Node) -> Sequence[str]:
+        return self.network.tree_route(self.source, node)
+
+    def ways(self) -> Sequence[str]:
+        """The diamond ends where the distance does. Another tile must be asked for its edge."""
+        network = self.network
+        return "NSEW" if network.kind == "dense" else network.tile_ports(self.source, self.node)
 
 
-def tree_route(node: Node) -> str:
-    """The ports by which Algorithm 1 goes from (0,0) to a node: along an axis, then a row."""
-    across, up = "E" * node.x + "W" * -node.x, "N" * node.y + "S" * -node.y
-    return up + across if node.x * node.y > 0 else across + up
-
-
-# What S works out. From here on, labels are counted from S.
+# What S works out.
 #
 # It searches outwards from S, a hop at a time, over the links that work. For each router it keeps
 # the Trip that gets the message there first. Whenever it comes to the top of a piece, the Trip that
@@ -124,63 +128,74 @@ class Trip(NamedTuple):
 
     piece: int  # the top of the piece whose wave it rides
     start: int  # the router at which it leaves that wave
-    route: str = ""  # the ports from there on; none while it is still in the wave
+    route: tuple[str, ...] = ()  # the ports from there on; none while it is still in the wave
 
 
 def plan(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> tuple[Errand, ...]:
     """The errands that start in S's own piece, with all the others inside them."""
     if not faults:
         return ()
-    trips = trips_to_tops(network, blocked(network, source, faults))
+    trips = trips_to_tops(network, source.label, blocked(network, faults))
     errands_in: dict[int, list[Errand]] = defaultdict(list)
     # The last comes first, so that a piece's errands are whole before they are packed into its own.
     for top, trip in reversed(trips.items()):
-        start = network.node(trip.start + source.label)
-        errands_in[trip.piece].append(Errand(start, trip.route, tuple(errands_in[top])))
-    return tuple(errands_in[0])
+        start, route = network.node(trip.start), "".join(trip.route)
+        errands_in[trip.piece].append(Errand(start, route, tuple(errands_in[top])))
+    return tuple(errands_in[source.label])
 
 
-def trips_to_tops(network: Topology, down: set[tuple[int, str]]) -> dict[int, Trip]:
+def trips_to_tops(network: Topology, source: int, down: set[tuple[int, str]]) -> dict[int, Trip]:
     """For the top of each piece that can be reached, its Trip. The nearest come first."""
-    entry = entry_ports(network)
-    tops = {label for label, port in down if entry[label] == OPPOSITE[port]}
+    entry = entry_ports(network, source)
+    tops = {label for label, port in down if entry[label] == network.opposite(port)}
     trips: dict[int, Trip] = {}
-    front, seen = {0: Trip(0, 0)}, {0}
-    while front := one_hop_on(network, front, seen, down):
+    front, seen = {source: Trip(source, source)}, {source}
+    while front := one_hop_on(network, entry, front, seen, down):
         seen.update(front)
-        for top in sorted(tops.intersection(front)):
+        for top in sorted(tops.intersection(front), key=lambda it: (it - source) % network.nodes):
             trips[top], front[top] = front[top], Trip(top, top)
     return trips
 
 
 def one_hop_on(
-    network: Topology, front: dict[int, Trip], seen: set[int], down: set[tuple[int, str]]
+    network: Topology,
+    entry: list[str],
+    front: dict[int, Trip],
+    seen: set[int],
+    down: set[tuple[int, str]],
 ) -> dict[int, Trip]:
     """The routers next beyond these. Of several Trips to one, keep that with the least unicast."""
-    entry, ahead, n = entry_ports(network), dict[int, Trip](), network.nodes
-    strides = [(port, network.neighbour(0, port).label) for port in "NSEW"]
+    ahead, links = dict[int, Trip](), neighbours(network)
     for here, (piece, start, route) in front.items():
-        for port, stride in strides:
-            if (there := (here + stride) % n) in seen or (here, port) in down:
+        for port, beyond in links:
+            if (there := beyond[here]) is None or there in seen or (here, port) in down:
                 continue
             if not route and port == entry[there]:  # the wave goes this way by itself
                 ahead[there] = Trip(piece, there)
             elif there not in ahead or len(route) + 1 < len(ahead[there].route):
-                ahead[there] = Trip(piece, start, route + port)
+                ahead[there] = Trip(piece, start, (*route, port))
     return ahead
 
 
-def blocked(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> set[tuple[int, str]]:
+def blocked(network: Topology, faults: Sequence[FaultInfo]) -> set[tuple[int, str]]:
     """Both ends of each link that cannot be used."""
     ends = set()
-    for fault in faults:
-        label = (fault.node.label - source.label) % network.nodes
-        for port in fault.port or "NSEW":
-            ends |= {(label, port), (network.neighbour(label, port).label, OPPOSITE[port])}
+    for node, link, _ in faults:
+        for port in [link] if link else network.ports_at(node):
+            ends |= {
+                (node.label, port),
+                (network.neighbour(node, port).label, network.opposite(port)),
+            }
     return ends
 
 
 @lru_cache(maxsize=1)
-def entry_ports(network: Topology) -> list[str]:
+def entry_ports(network: Topology, source: int) -> list[str]:
     """By label, the port on which the router's parent sends to it."""
-    return [tree_route(network.node(label))[-1:] for label in range(network.nodes)]
+    routes = (network.tree_route(source, label) for label in range(network.nodes))
+    return [route[-1] if route else "" for route in routes]
+
+
+@lru_cache(maxsize=1)
+def neighbours(network: Topology) -> list[tuple[str, list[int | None]]]:
+    return [(port, network.neighbours(port)) for port in network.ports]

@@ -14,10 +14,12 @@ from dgntui import FaultInfo, Node, Router, Topology
 
 BIT = {"N": 0b1000, "S": 0b0100, "E": 0b0010, "W": 0b0001}
 MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
-OPPOSITE = {"N": "S", "S": "N", "E": "W", "W": "E"}
+BIT |= {"NE": 0b100000, "SW": 0b010000, "NW": 0b001000, "SE": 0b000100}  # for a hexagonal network
+MASK |= {"NE": 0b100010, "SW": 0b010001, "NW": 0b101000, "SE": 0b010100}
+EVERY_PORT = 0b111111
 
 Links = dict[int, dict[str, int]]
-"""For each router, the router beyond each of some ports. Labels are counted from the source."""
+"""For each router, the router beyond each of some ports."""
 
 
 class Repair(Router):
@@ -32,14 +34,14 @@ class Repair(Router):
 
     def start(self) -> None:
         _, extra = repaired_tree(self.network, self.source, self.known_faults)
-        self.declare(extra_links=[(self.source.label + label, port) for label, port in extra])
+        self.declare(extra_links=extra)
         self.receive("", None)
 
     def receive(self, port: str, header: None) -> None:
         self.consume()
         tree, _ = repaired_tree(self.network, self.source, self.known_faults)
-        ports = tree[(self.node.label - self.source.label) % self.network.nodes]
-        for out in "NSEW":
+        ports = tree[self.node.label]
+        for out in self.network.ports:
             if out in ports and out != port:
                 self.send(out)
 
@@ -49,18 +51,19 @@ def repaired_tree(
     network: Topology, source: Node, faults: tuple[FaultInfo, ...]
 ) -> tuple[Links, list[tuple[int, str]]]:
     """The tree, and the links that were added to it."""
-    usable = usable_links(network, source, faults)
-    tree, piece = broken_tree(network, usable)
-    arrival, extra = hops_within(tree, 0), []
+    usable = usable_links(network, faults)
+    tree, piece = broken_tree(network, source, usable)
+    arrival, extra = hops_within(tree, source.label), []
 
     def rank(offer: tuple[int, str, int]) -> tuple[int, ...]:
         """Of links that finish together, the first to enter lets later pieces start soonest."""
         sender, port, entry = offer
         finish = arrival[sender] + max(hops_within(tree, entry).values())
-        return finish, arrival[sender], piece[sender], "NSEW".index(port), piece[entry], entry
+        last = network.ports.index(port), piece[entry], (entry - source.label) % network.nodes
+        return finish, arrival[sender], piece[sender], *last
 
     while offers := [
-        (sender, OPPOSITE[port], entry)
+        (sender, network.opposite(port), entry)
         for entry in usable.keys() - arrival.keys()
         for port, sender in usable[entry].items()
         if sender in arrival
@@ -68,36 +71,36 @@ def repaired_tree(
         sender, port, entry = min(offers, key=rank)
         for label, hops in hops_within(tree, entry).items():
             arrival[label] = arrival[sender] + 1 + hops
-        tree[sender][port], tree[entry][OPPOSITE[port]] = entry, sender
+        tree[sender][port], tree[entry][network.opposite(port)] = entry, sender
         extra.append((sender, port))
     return tree, extra
 
 
-def broken_tree(network: Topology, usable: Links) -> tuple[Links, dict[int, int]]:
+def broken_tree(network: Topology, source: Node, usable: Links) -> tuple[Links, dict[int, int]]:
     """What is left of Algorithm 1's tree, and for each router the number of its piece."""
     tree: Links = {label: {} for label in usable}
-    piece, queue = {0: 0}, [(0, network.k, 0b1111)]
-    for parent, distance, nsew in queue:
-        for port in (port for port in "NSEW" if distance and nsew & BIT[port]):
+    piece, queue = {source.label: 0}, [(source.label, EVERY_PORT)]
+    for parent, nsew in queue:
+        for port in (port for port in network.tile_ports(source, parent) if nsew & BIT[port]):
             child = network.neighbour(parent, port).label
-            queue.append((child, distance - 1, nsew & MASK[port]))
+            queue.append((child, nsew & MASK[port]))
             if port in usable[parent]:
-                tree[parent][port], tree[child][OPPOSITE[port]] = child, parent
+                tree[parent][port], tree[child][network.opposite(port)] = child, parent
             piece[child] = piece[parent] if port in usable[parent] else len(piece)
     return tree, piece
 
 
-def usable_links(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> Links:
+def usable_links(network: Topology, faults: Sequence[FaultInfo]) -> Links:
     """The links that are whole and have a healthy router at each end."""
     links = {
-        label: {port: network.neighbour(label, port).label for port in "NSEW"}
+        label: {port: network.neighbour(label, port).label for port in network.ports_at(label)}
         for label in range(network.nodes)
     }
     for fault in faults:
-        label = (fault.node.label - source.label) % network.nodes
-        for port in fault.port or "NSEW":
+        label = fault.node.label
+        for port in [fault.port] if fault.port else network.ports:
             if port in links[label]:
-                del links[links[label].pop(port)][OPPOSITE[port]]
+                del links[links[label].pop(port)][network.opposite(port)]
     return links
 
 

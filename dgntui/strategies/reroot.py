@@ -7,12 +7,16 @@ from dgntui import FaultInfo, Node, Router, Topology
 
 BIT = {"N": 0b1000, "S": 0b0100, "E": 0b0010, "W": 0b0001}
 MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
+BIT |= {"NE": 0b100000, "SW": 0b010000, "NW": 0b001000, "SE": 0b000100}  # for a hexagonal network
+MASK |= {"NE": 0b100010, "SW": 0b010001, "NW": 0b101000, "SE": 0b010100}
+EVERY_PORT = 0b111111
 
 
 class Broadcast(NamedTuple):
     bu: int  # 1
     distance: int  # the hops that are left
     nsew: int  # the ports on which to pass it on
+    root: int  # the label of the new source
 
 
 class Unicast(NamedTuple):
@@ -35,7 +39,7 @@ class Reroot(Router):
     def start(self) -> None:
         """Only S knows the faults. It chooses the new source, and sends the message there."""
         faults, (selector, _, chosen) = self.known_faults, self.options
-        route: str | None
+        route: Sequence[str] | None
         if in_the_paper(faults) and selector == "paper" and not chosen:
             route = x_then_y(self.network, self.node, self.new_source([f.node for f in faults]))
         else:
@@ -52,25 +56,31 @@ class Reroot(Router):
 
     def receive(self, port: str, header: Broadcast | Unicast) -> None:
         if isinstance(header, Unicast):
-            self.relocate(header.route)
+            self.relocate(self.network.ports_along(header.route))
         else:
-            self.broadcast(header.distance, header.nsew)
+            self.broadcast(header.distance, header.nsew, header.root)
 
-    def relocate(self, route: str) -> None:
+    def relocate(self, route: Sequence[str]) -> None:
         """Relay the message without consuming it. At the end of the route, be the root."""
         if route:
             rest = route[1:]
-            self.send(route[0], Unicast(0, len(rest), BIT.get(rest[:1], 0), rest), "relocate")
+            header = Unicast(0, len(rest), BIT[rest[0]] if rest else 0, "".join(rest))
+            self.send(route[0], header, "relocate")
         else:
-            self.broadcast(self.network.k, 0b1111)
+            self.broadcast(self.network.k, EVERY_PORT, self.node.label)
 
-    def broadcast(self, distance: int, nsew: int) -> None:
+    def broadcast(self, distance: int, nsew: int, root: int) -> None:
         """Algorithm 1."""
         self.consume()
         if distance > 0:
-            for port in "NSEW":
+            for port in self.ways(root):
                 if nsew & BIT[port]:
-                    self.send(port, Broadcast(1, distance - 1, nsew & MASK[port]))
+                    self.send(port, Broadcast(1, distance - 1, nsew & MASK[port], root))
+
+    def ways(self, root: int) -> Sequence[str]:
+        """The diamond ends where the distance does. Another tile must be asked for its edge."""
+        network = self.network
+        return "NSEW" if network.kind == "dense" else network.tile_ports(root, self.node)
 
 
 def in_the_paper(faults: Sequence[FaultInfo]) -> bool:
@@ -100,10 +110,10 @@ def x_then_y(network: Topology, start: Node, end: Node) -> str:
     return "E" * way.x + "W" * -way.x + "N" * way.y + "S" * -way.y
 
 
-# The paper's method ends here. The rest is for failed links, more faults and other selectors.
+# The paper's method ends here. The rest is for links, more faults, other selectors and networks.
 
 
-def route_beyond_the_paper(router: Reroot) -> str | None:
+def route_beyond_the_paper(router: Reroot) -> Sequence[str] | None:
     """None if no root suits the faults. S then broadcasts all the same."""
     network, source, (selector, always_relocate, root) = router.network, router.node, router.options
     faults = Faults(network, router.known_faults)
@@ -134,41 +144,39 @@ class Faults:
 
     def possible_roots(self) -> Iterable[Node]:
         network = self.network
-        if not self.routers:
+        if not self.routers or network.kind != "dense":
             return map(network.node, range(network.nodes))
         first = self.routers[0]
         return (network.node((first.x + r, first.y + s)) for r, s in rim(network.k))
 
     def suit(self, root: Node) -> bool:
         """Whether Algorithm 1 from this root would lose no healthy router."""
-        if any(self.network.distance(root, fault) != self.network.k for fault in self.routers):
+        if not all(self.network.is_leaf(root, fault) for fault in self.routers):
             return False
         healthy_ends = (end for link in self.links for end in link if end not in self.routers)
         return all({end, self.parent(root, end)} not in self.links for end in healthy_ends)
 
     def parent(self, root: Node, node: Node) -> Node:
         """A node's parent in Algorithm 1's tree. The root is its own."""
-        seen = self.network.node(node.label - root.label)
         if node == root:
             return root
-        if seen.x != 0 and seen.x * seen.y >= 0:
-            return self.network.neighbour(node, "W" if seen.x > 0 else "E")
-        return self.network.neighbour(node, "S" if seen.y > 0 else "N")
+        entry = self.network.tree_route(root, node)[-1]
+        return self.network.neighbour(node, self.network.opposite(entry))
 
-    def route(self, start: Node, end: Node) -> str:
+    def route(self, start: Node, end: Node) -> Sequence[str]:
         """The ports of a shortest healthy path: x first, or y first, or else a detour."""
-        usual = x_then_y(self.network, start, end)
+        usual = sorted(self.network.tree_route(start, end), key=lambda port: port not in "EW")
         for route in (usual, usual[::-1]):
             node: Node | None = start
             for port in route:
                 node = node and self.beyond(node, port)
             if node:
                 return route
-        routes, queue = {start: ""}, [start]
+        routes, queue = {start: list[str]()}, [start]
         for here in queue:
-            for port in "NSEW":
+            for port in self.network.ports_at(here):
                 if (there := self.beyond(here, port)) and there not in routes:
-                    routes[there] = routes[here] + port
+                    routes[there] = [*routes[here], port]
                     queue.append(there)
         return routes.get(end, usual)
 

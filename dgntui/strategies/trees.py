@@ -22,6 +22,7 @@ class Trees(Router):
 
     promise = "every router that never fails despite three faults of any kind"
     has_fixed_paths, branch_noun, chooses_new_source = True, "tree", False
+    runs_on = ("dense",)
 
     @staticmethod
     def promises(faults: Sequence[FaultInfo]) -> bool:

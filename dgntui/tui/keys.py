@@ -3,7 +3,7 @@
 from functools import partial
 
 from dgntui.inputs.limits import MAX_STEP
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass
 from dgntui.tui.action import Action, Handler
 from dgntui.tui.actions import (
     edit_actions,
@@ -72,10 +72,10 @@ ACTIONS: dict[str, Action] = {
     ),
     **_group(
         "View",
-        ("up", "up k", "move north", partial(view_actions.move, port=Port.N)),
-        ("down", "down j", "move south", partial(view_actions.move, port=Port.S)),
-        ("left", "left h", "move west", partial(view_actions.move, port=Port.W)),
-        ("right", "right l", "move east", partial(view_actions.move, port=Port.E)),
+        ("up", "up k", "move north", partial(view_actions.move, port=Compass.N)),
+        ("down", "down j", "move south", partial(view_actions.move, port=Compass.S)),
+        ("left", "left h", "move west", partial(view_actions.move, port=Compass.W)),
+        ("right", "right l", "move east", partial(view_actions.move, port=Compass.E)),
         ("go_to", "g", "go to a router or a step", view_actions.go_to),
         ("why", "w", "why did it get it, or not", view_actions.why),
         ("follow_lead", "J", "jump to the cause", step_actions.follow_lead),

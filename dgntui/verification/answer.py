@@ -15,8 +15,6 @@ from dgntui.verification.replay_process import Replay
 
 PROVED, PASSED, FAILED, UNDECIDED = "proved", "passed", "failed", "undecided"
 
-_OF_A_COUNTEREXAMPLE = ("k", "faults", "missed", "claim", "seed", "params")
-
 
 @dataclass(frozen=True)
 class Verification:
@@ -52,7 +50,7 @@ class Verification:
         names = ("format", "holds", "exhaustive", "scenarios", "failed")
         document = {n: getattr(self, n) for n in (*names, "worst_delivered_at", "worst_messages")}
         found = self.counterexample
-        example = found and {name: getattr(found, name) for name in _OF_A_COUNTEREXAMPLE}
+        example = found and found.document()
         return document | {"counterexample": example, "reason": found and found.reason}
 
 

@@ -44,6 +44,15 @@ class Counterexample:
     def params(self) -> dict[str, Value]:
         return all_params(self.scenario)
 
+    @property
+    def topology(self) -> str:
+        return self.scenario.network.spec
+
+    def document(self) -> dict[str, object]:
+        """Its topology, seed and parameters stand in it only if they are set."""
+        later = [name for name in ("topology", "seed", "params") if getattr(self.scenario, name)]
+        return {name: getattr(self, name) for name in ("k", "faults", "missed", "claim", *later)}
+
     def __str__(self) -> str:
         what = {
             MISSED: f"misses {counted(self.missed, 'owed router')}",
@@ -61,4 +70,6 @@ def place(scenario: Scenario) -> str:
     """Such as ``at k=3 with (0,2) (1,1)@2``."""
     faults = " ".join(map(str, scenario.faults)) or "no faults"
     seed = f"seed {scenario.seed}" * bool(scenario.seed)
-    return ", ".join(filter(None, [f"at k={scenario.k} with {faults}", str(scenario.params), seed]))
+    return ", ".join(
+        filter(None, [f"at {scenario.network.brief} with {faults}", str(scenario.params), seed])
+    )

@@ -79,7 +79,7 @@ class Judge:
 
     @cached_property
     def plays_arrays(self) -> bool:
-        return self.on_arrays or self.scenario.k > MAX_PROGRAM_K
+        return self.on_arrays or self.scenario.network.scale > MAX_PROGRAM_K
 
     @cached_property
     def _program(self) -> type[Router]:
@@ -201,7 +201,7 @@ class Judge:
 
 
 def _run(scenario: Scenario) -> Run:
-    if scenario.k > MAX_PROGRAM_K:
+    if scenario.network.scale > MAX_PROGRAM_K:
         return played(scenario)
     return run_program(_as_limited(scenario), printer=len)[0]
 

@@ -5,7 +5,7 @@ from dgntui import Scenario
 from dgntui.explain.analysis import analyse
 from dgntui.explain.overlays import OVERLAYS, Tone
 from dgntui.explain.scene import BACKWARD, FORWARD, LinkState, RouterState, Scene
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass
 from tests import reference
 
 K, FAULTS = 4, [(0, 2), (-1, -1)]
@@ -57,12 +57,12 @@ def test_the_wavefront_is_the_last_step_and_shows_its_headers():
 
 def test_a_link_tells_its_direction_its_age_and_its_faults():
     shown = scene(2, ["0,2", "0,-1:S@2..2", "3,0:N@3"], strategy="baseline")
-    assert link(shown, (0, 0), Port.E) == (LinkState.USED, FORWARD)
-    assert link(shown, (-2, 0), Port.E) == (LinkState.FRONT, BACKWARD)
-    assert link(shown, (0, 1), Port.N) == (LinkState.LOST, FORWARD)
-    assert link(shown, (0, -2), Port.N) == (LinkState.FAILED, BACKWARD)
-    assert link(shown, (3, 0), Port.N) == (LinkState.DORMANT, 0)
-    assert link(shown, (2, 0), Port.E) == (LinkState.IDLE, 0)
+    assert link(shown, (0, 0), Compass.E) == (LinkState.USED, FORWARD)
+    assert link(shown, (-2, 0), Compass.E) == (LinkState.FRONT, BACKWARD)
+    assert link(shown, (0, 1), Compass.N) == (LinkState.LOST, FORWARD)
+    assert link(shown, (0, -2), Compass.N) == (LinkState.FAILED, BACKWARD)
+    assert link(shown, (3, 0), Compass.N) == (LinkState.DORMANT, 0)
+    assert link(shown, (2, 0), Compass.E) == (LinkState.IDLE, 0)
 
 
 def test_the_relocation_leaves_a_trail_behind_the_packet():
@@ -70,14 +70,17 @@ def test_the_relocation_leaves_a_trail_behind_the_packet():
     first, second, third, *_ = reference.relocation(K, (0, 0), ROOT)
     assert nodes_in(RouterState.PACKET, shown) == {second.receiver}
     assert nodes_in(RouterState.TRAIL, shown) == {first.receiver}
-    states = [link(shown, row.sender, Port[row.port])[0] for row in (first, second, third)]
+    states = [link(shown, row.sender, Compass[row.port])[0] for row in (first, second, third)]
     assert states == [LinkState.TRAIL, LinkState.TRAIL, LinkState.ROUTE]
 
 
-@pytest.mark.parametrize("tree", list(Port))
+@pytest.mark.parametrize("tree", list(Compass))
 def test_one_tree_alone_is_a_spanning_tree(tree):
     shown = scene(2 * K, [], tree, strategy="trees")
-    assert sum(np.count_nonzero(shown.links(LABELS, port).ways) for port in (Port.N, Port.E)) == 40
+    assert (
+        sum(np.count_nonzero(shown.links(LABELS, port).ways) for port in (Compass.N, Compass.E))
+        == 40
+    )
 
 
 def test_overlays_of_numbers():

@@ -14,7 +14,7 @@ from dgntui.explain.narration import narrate
 from dgntui.explain.scene import LinkState, RouterState, Scene
 from dgntui.explain.why import explain
 from dgntui.network import lattice, tree
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass
 from dgntui.strategies.catalog import STRATEGIES
 from tests import reference
 from tests.debugger.small_scenarios import every, seeded
@@ -120,7 +120,7 @@ def check_glyphs(case):
             if state in (RouterState.REACHED, RouterState.FRONT) and scene.texts[text].isdigit():
                 assert int(scene.texts[text], 2) == got[node].nsew
         for port in "NE":
-            for node, state in zip(nodes, scene.links(labels, Port[port]).state, strict=True):
+            for node, state in zip(nodes, scene.links(labels, Compass[port]).state, strict=True):
                 ends = {
                     (node, port),
                     (reference.neighbour(case.k, node, port), reference.BACK[port]),

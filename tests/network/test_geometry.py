@@ -6,7 +6,7 @@ import pytest
 from dgntui import InputError, Network, Node
 from dgntui.network import lattice, tree
 from dgntui.network.algorithm_1 import Consume, Header, Send, algorithm_1
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass
 from tests import reference
 
 SMALL = range(1, 7)
@@ -75,7 +75,7 @@ def test_there_are_4d_nodes_at_distance_d(k):
 def test_the_trees_closed_forms_match_algorithm_1(k):
     rows = reference.algorithm_1(k, (0, 0), [])
     x, y = np.array([row.receiver for row in rows]).T
-    assert [Port(port).name for port in tree.entry_port(x, y)] == [row.port for row in rows]
+    assert [Compass(port).name for port in tree.entry_port(x, y)] == [row.port for row in rows]
     sizes = [len(rows) - len(reference.algorithm_1(k, (0, 0), [row.receiver])) + 1 for row in rows]
     assert tree.subtree_size(k, x, y).tolist() == sizes
     leaves = [reference.label(k, row.receiver) for row in rows if row.distance == 0]
@@ -84,10 +84,10 @@ def test_the_trees_closed_forms_match_algorithm_1(k):
 
 def test_the_root_sends_the_four_masks_and_does_not_consume():
     assert list(algorithm_1(3, Header.injected(3))) == [
-        Send(Port.N, Header(1, 2, 0b1010)),
-        Send(Port.S, Header(1, 2, 0b0101)),
-        Send(Port.E, Header(1, 2, 0b0110)),
-        Send(Port.W, Header(1, 2, 0b1001)),
+        Send(Compass.N, Header(1, 2, 0b1010)),
+        Send(Compass.S, Header(1, 2, 0b0101)),
+        Send(Compass.E, Header(1, 2, 0b0110)),
+        Send(Compass.W, Header(1, 2, 0b1001)),
     ]
 
 

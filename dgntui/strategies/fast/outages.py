@@ -8,9 +8,9 @@ from dgntui.inputs.limits import MAX_STEP
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
 from dgntui.network.gaussian import Network
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass
 
-ARRIVAL_BIT = np.array([port.opposite.bit for port in Port], np.uint8)
+ARRIVAL_BIT = np.array([port.opposite.bit for port in Compass], np.uint8)
 """By the sender's port, the NSEW bit of the port on which the packet arrives."""
 
 DOWN = 0b10000

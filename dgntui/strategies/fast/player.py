@@ -9,18 +9,18 @@ from dgntui.network.algorithm_1 import Header, Send, algorithm_1
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
 from dgntui.network.gaussian import Network
-from dgntui.network.ports import ALL_PORTS, Port
+from dgntui.network.ports import ALL_PORTS, Compass
 from dgntui.strategies.fast.outages import DOWN, STOPPED_BY, Outages
 from dgntui.strategies.fast.plan import Arrivals, Plan
 from dgntui.strategies.fast.relocation import relocate
 
 _NEVER = np.int32(2**31 - 1)
-_SENDS = np.array([[bool(nsew & port.bit) for port in Port] for nsew in range(ALL_PORTS + 1)])
+_SENDS = np.array([[bool(nsew & port.bit) for port in Compass] for nsew in range(ALL_PORTS + 1)])
 
 
 def _tabulate_algorithm_1() -> Ints:
     """Run Algorithm 1 on every NSEW value, to forward a whole step's packets by one lookup."""
-    table = np.zeros((ALL_PORTS + 1, len(Port)), np.uint8)
+    table = np.zeros((ALL_PORTS + 1, len(Compass)), np.uint8)
     for nsew in range(ALL_PORTS + 1):
         for action in algorithm_1(1, Header(bu=1, distance=1, nsew=nsew)):
             if isinstance(action, Send):
@@ -40,7 +40,7 @@ def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     network = Network(k)
     n = network.nodes
     packets = (
-        Packets.blank(len(Port) * n, has_header=False)
+        Packets.blank(len(Compass) * n, has_header=False)
         if plan.rule
         else Packets.blank(plan.hops + n)
     )
@@ -98,9 +98,9 @@ def causes_in(packets: Packets, rows: slice) -> Ints:
         ports[packets.fate[before] == Fate.LOST.value] = 0
         parent, port = _SENDS[ports].nonzero()
         if len(parent):
-            ordered = packets.receiver[before][parent] * len(Port) + port
+            ordered = packets.receiver[before][parent] * len(Compass) + port
             order = ordered.argsort()
-            wanted = packets.sender[now] * len(Port) + packets.port[now]
+            wanted = packets.sender[now] * len(Compass) + packets.port[now]
             found = parent[order[ordered.searchsorted(wanted, sorter=order)]]
             causes[now.start - start : now.stop - start] = before.start + found
     return causes

@@ -7,9 +7,9 @@ import numpy as np
 from dgntui.engine.trace import Fate, Packets
 from dgntui.network.faults import Fault
 from dgntui.network.gaussian import Network
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass
 
-_BITS = np.array([port.bit for port in Port], np.uint8)
+_BITS = np.array([port.bit for port in Compass], np.uint8)
 
 
 def relocate(

@@ -10,7 +10,7 @@ from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE
 from dgntui.network import lattice, tree
 from dgntui.network.arrays import Ints
 from dgntui.network.gaussian import Network
-from dgntui.network.ports import ALL_PORTS, Port
+from dgntui.network.ports import ALL_PORTS, Compass, Port
 from dgntui.strategies.fast.outages import ARRIVAL_BIT, DOWN, Outages
 from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
 from dgntui.strategies.fast.wave import struck_rows, wave
@@ -41,7 +41,7 @@ def _usable_ports(k: int, broken: Ints) -> Ints:
     usable: Ints = ~broken & ALL_PORTS
     down = np.flatnonzero(broken & DOWN)
     usable[down] = 0
-    for port in Port:
+    for port in Compass:
         usable[(down + Network(k).strides[port]) % len(usable)] &= ALL_PORTS ^ port.opposite.bit
     return usable
 
@@ -108,13 +108,13 @@ def _rejoin(k: int, piece: Ints, usable: Ints) -> Iterator[tuple[int, Port]]:
             nodes = members[piece[entry] - 1]
             arrival[nodes] = arrival[sender] + 1 + _tree_distance(k, entry, nodes)
             offer_links_of(piece[entry])
-            yield sender, Port(ports[way])
+            yield sender, Compass(ports[way])
 
 
 def _crossings(k: int, loose: Ints, piece: Ints, usable: Ints) -> tuple[Ints, Ints, Ints]:
     """The usable links into a loose piece from another piece, ordered by the sender's piece."""
     found = []
-    for port in Port:
+    for port in Compass:
         senders = (loose - Network(k).strides[port]) % len(piece)
         crosses = (piece[senders] != piece[loose]) & (usable[senders] & port.bit != 0)
         found.append((senders[crosses], np.full(crosses.sum(), port), loose[crosses]))

@@ -5,7 +5,7 @@ from dgntui.engine.world import FAULTS_AT_S
 from dgntui.network.candidates import candidates, nearest
 from dgntui.network.faults import in_the_paper
 from dgntui.network.paths import hops_around
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass
 from dgntui.network.selection import ProbeListener, select_direct, select_paper
 from dgntui.strategies.fast.plan import FastPath, Plan
 
@@ -58,7 +58,7 @@ def _healthy_route(conditions: Conditions, root: int) -> list[int]:
     hops, route = hops_around(network, root, faults), [source]
     while hops[route[-1]] > 0:
         here = route[-1]
-        beyond = (network.beyond(here, port) for port in Port if (here, port) not in broken)
+        beyond = (network.beyond(here, port) for port in Compass if (here, port) not in broken)
         route.append(next(label for label in beyond if hops[label] == hops[here] - 1))
     return route if route[-1] == root else x_first
 

@@ -8,11 +8,11 @@ from dgntui.engine.conditions import Conditions
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.gaussian import Network
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass
 from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
 from dgntui.strategies.fast.wave import forget_large_wave
 
-_QUARTER_TURN = np.array([Port.W, Port.E, Port.N, Port.S], np.uint8)
+_QUARTER_TURN = np.array([Compass.W, Compass.E, Compass.N, Compass.S], np.uint8)
 """Where each of N, S, E, W points after a turn to the left."""
 
 
@@ -20,7 +20,9 @@ def _parent_port(x: Ints, y: Ints) -> Ints:
     """In the tree that leaves the root eastwards, the port at which each node's parent lies."""
     west = ((x > 0) & (y == 0)) | ((x == 0) & (y > 0))
     north = ((x > 0) & (y < 0)) | ((x < 0) & (y >= 0))
-    return np.where(west, np.uint8(Port.W), np.where(north, np.uint8(Port.N), np.uint8(Port.S)))
+    return np.where(
+        west, np.uint8(Compass.W), np.where(north, np.uint8(Compass.N), np.uint8(Compass.S))
+    )
 
 
 @lru_cache(maxsize=2)
@@ -30,16 +32,16 @@ def _forwarding_table(k: int) -> Ints:
     Each link belongs to one tree in each direction, so the port tells which tree a packet is on.
     """
     n = lattice.size(k)
-    table = np.zeros((len(Port), n), np.uint8)
+    table = np.zeros((len(Compass), n), np.uint8)
     x, y = lattice.coordinates(k, np.arange(n, dtype=np.int32))
-    turned = np.arange(len(Port), dtype=np.uint8)
+    turned = np.arange(len(Compass), dtype=np.uint8)
     for _ in range(4):
         entry = turned[_parent_port(x, y)] ^ 1
-        entry[0] = len(Port)  # nothing is sent to the root
+        entry[0] = len(Compass)  # nothing is sent to the root
         children = np.zeros(n, np.uint8)
-        for port in Port:
+        for port in Compass:
             children |= np.roll(entry == port.value, -Network(k).strides[port]) * np.uint8(port.bit)
-        for port in Port:
+        for port in Compass:
             table[port] |= children * (entry == port.value)
         x, y, turned = y, -x, _QUARTER_TURN[turned]
     return table

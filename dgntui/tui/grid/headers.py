@@ -7,7 +7,7 @@ from dgntui.explain.overlays import Overlay, Tone
 from dgntui.explain.scene import LinkState, RouterState
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass, Port
 from dgntui.tui.camera import HEADER_WIDTH
 from dgntui.tui.cell_styles import BOLD, CHIP, REVERSE, UNDERLINE, Colour
 from dgntui.tui.grid import looks, margins
@@ -19,7 +19,10 @@ _WIDE = codes([look.wide for look in looks.ROUTERS.values()])
 _SHAFTS = codes([look.shaft for look in looks.LINKS.values()])
 _MARKS = codes([look.mark for look in looks.LINKS.values()])
 _LINK_STYLES = np.array([look.style for look in looks.LINKS.values()])
-_MARK_BY_WAYS = {Port.E: np.array([0, 2, 3, 6]), Port.N: np.array([1, 4, 5, 7])}
+_MARK_BY_WAYS: dict[Port, Ints] = {
+    Compass.E: np.array([0, 2, 3, 6]),
+    Compass.N: np.array([1, 4, 5, 7]),
+}
 _ACROSS = np.arange(HEADER_WIDTH)
 
 
@@ -31,7 +34,7 @@ def draw_headers(canvas: Canvas, frame: Frame) -> None:
     xs = np.arange(max(left - 1, cx - reach), min(right + 1, cx + reach) + 1)
     ys = np.arange(max(bottom - 1, cy - reach), min(top + 1, cy + reach) + 1)
     x, y = (each.ravel() for each in np.meshgrid(xs, ys))
-    for port in reversed(frame.scene.ports[::2]):
+    for port in reversed(frame.scene.network.axes):
         _links(canvas, frame, x, y, port)
     # Half a header would read as another, so a router is drawn whole or not at all.
     columns = camera.column(x)
