@@ -15,7 +15,7 @@ from tests import reference
 from tests.commands import ROOT
 
 GALLERY = ROOT / "docs" / "examples"
-NAMES = ("ring", "amnesiac", "acknowledged", "least_bad")
+NAMES = ("ring", "amnesiac", "acknowledged", "least_bad", "gossip", "echo", "all_to_all")
 
 
 def program(name):
@@ -106,3 +106,24 @@ def test_least_bad_keeps_its_promise_and_shows_its_new_source():
     moved, stayed = run("least_bad", 3, faults), simulate(Scenario(3, faults))
     assert (stayed.new_source, moved.relocation_hops > 0) == (None, True)
     assert moved.reached > stayed.reached
+
+
+@pytest.mark.parametrize("k", [1, 2, 5])
+def test_echo_sends_one_packet_each_way_on_every_link(k):
+    whole = run("echo", k)
+    ways = set(zip(whole.trace.sender.tolist(), whole.trace.port.tolist(), strict=True))
+    assert whole.messages == len(ways) == 4 * len(reference.diamond(k))
+    assert whole.claims == {"the_source_hears_back": True}
+
+
+@pytest.mark.parametrize("k", [1, 2, 3, 6])
+def test_all_to_all_ends_at_the_lower_bound(k):
+    whole = run("all_to_all", k)
+    assert whole.steps == whole.delivered_at == k * (k + 1) // 2
+    assert (whole.success, whole.claims) == (True, {"everyone_has_every_message": True})
+    assert run("all_to_all", k, ["0,0:E"]).claims == {"everyone_has_every_message": False}
+
+
+def test_gossip_runs_from_the_sources_neighbours_alone_to_a_flood():
+    shares = [run("gossip", 3, params={"p": p}).metrics["share_reached"] for p in (0, 1)]
+    assert shares == [5 / 25, 1]

@@ -12,9 +12,9 @@ from dgntui.engine.parameters import NO_PARAMS, Params
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_CLOSED_FORM_FAULTS
 from dgntui.inputs.options import ALL
-from dgntui.network.gaussian import Network
+from dgntui.network.specs import DENSE, networks_of, option_words
 from dgntui.network.topology import Topology
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, usual_selector
 from dgntui.strategies.catalog import (
     DEFAULT,
     PLAIN,
@@ -59,8 +59,10 @@ def has_closed_form(engine: str, choice: StrategyChoice, routers: int, needs_pac
     return engine == "auto" and few and strategy_of(choice).has_closed_form
 
 
-def too_large_to_play(network: Topology, choice: StrategyChoice, loss: float) -> InputError:
+def cannot_play(network: Topology, choice: StrategyChoice, loss: float) -> InputError:
     strategy, k = strategy_of(choice), network.k
+    if not strategy.runs_on(network):
+        return strategy.refusal_of(network)
     counted = " or ".join(name for name in STRATEGIES if strategy_of(name).has_closed_form)
     return InputError(
         f"k={k} is over {strategy.largest_k(network, loss):,}, the limit where the packets of "
@@ -105,6 +107,7 @@ class Batch:
     loss: tuple[float, ...] = (0.0,)
     params: Sweep = field(default_factory=dict)
     claims: Claims = ()
+    topology: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for fault_counts in self.all_fault_counts():
@@ -113,18 +116,22 @@ class Batch:
             beyond = [choice for choice in self.strategy if not self.can_run(fault_counts, choice)]
             needed = [choice for choice in beyond if choice not in self.optional]
             if needed or len(beyond) == len(self.strategy):
-                error = too_large_to_play(
-                    fault_counts.network, (needed or beyond)[0], max(self.loss)
-                )
-                raise InputError(f"--k: {error}")
+                network = fault_counts.network
+                error = cannot_play(network, (needed or beyond)[0], max(self.loss))
+                raise InputError(f"{option_words(network)[0]}: {error}")
 
     def all_fault_counts(self) -> Iterator[FaultCounts]:
-        lists = (map(Network, self.k), self.failures, self.link_failures, self.late_failures)
+        lists = (
+            networks_of(self.k, self.topology),
+            self.failures,
+            self.link_failures,
+            self.late_failures,
+        )
         timed = self.transient_failures, [self.timed_links], [self.horizon]
         return starmap(FaultCounts, product(*lists, *timed))
 
     def left_out(self) -> list[StrategyChoice]:
-        """The optional strategies for which some k is too large."""
+        """The optional strategies that some network does not suit."""
         return [
             choice
             for choice in self.optional
@@ -139,7 +146,7 @@ class Batch:
             for choice in self.strategy
             if fault_counts is None or self.can_run(fault_counts, choice)
             for params in combinations_for(self.params, choice)
-            for selector in self._selectors(choice)
+            for selector in self._selectors(choice, fault_counts)
         ]
 
     def param_names(self) -> list[str]:
@@ -151,7 +158,11 @@ class Batch:
         names = (name for each in self.strategy for name in checks_for(each, self.claims, kind))
         return list(dict.fromkeys(names))
 
-    def _selectors(self, choice: StrategyChoice) -> tuple[str | None, ...]:
+    def _selectors(
+        self, choice: StrategyChoice, fault_counts: FaultCounts | None
+    ) -> tuple[str | None, ...]:
+        if fault_counts and fault_counts.network.kind != DENSE:
+            return ("nearest" if strategy_of(choice).chooses_new_source else None,)
         asked = self.selector != Batch.selector and strategy_of(choice).may_read_options
         return self.selector if asked or strategy_of(choice).chooses_new_source else (None,)
 
@@ -161,6 +172,7 @@ class Batch:
     def counts(self, fault_counts: FaultCounts, choice: StrategyChoice) -> bool:
         """Whether this strategy's losses are counted in closed form."""
         others = any([fault_counts.link_failures, fault_counts.timed, *self.loss, self.claims])
+        others |= fault_counts.network.kind != DENSE
         return has_closed_form(self.engine, choice, fault_counts.failures, others)
 
     def can_run(self, fault_counts: FaultCounts, choice: StrategyChoice) -> bool:
@@ -219,10 +231,10 @@ class Task:
 
     def scenario(self, placement: Placement, variant: Variant) -> Scenario:
         return Scenario(
-            self.fault_counts.k,
-            placement.faults(self.fault_counts.network),
+            faults=placement.faults(network := self.fault_counts.network),
+            topology=network,
             strategy=self.batch.choice(variant),
-            selector=variant.selector or "paper",
+            selector=variant.selector or usual_selector(network),
             always_relocate=self.batch.always_relocate,
             limit=self.batch.limit,
             params=variant.params,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from dgntui.batches.batch import too_large_to_play
+from dgntui.batches.batch import cannot_play
 from dgntui.batches.cases import Case
 from dgntui.batches.trials import can_run_case
 from dgntui.files.scenario_input import PARAM, InputValue, ScenarioInput, scenario_from
@@ -49,8 +49,8 @@ def case_scenarios(
         needed = [each for each in beyond if each.strategy not in fields.get("optional", ())]
         if needed or len(beyond) == len(scenarios):
             first = (needed or beyond)[0]
-            error = too_large_to_play(first.network, first.strategy, first.loss)
-            raise InputError(f"{inputs['k'].place}: {error}")
+            error = cannot_play(first.network, first.strategy, first.loss)
+            raise InputError(f"{(inputs.get('topology') or inputs['k']).place}: {error}")
         left_out |= dict.fromkeys(name_of(each.strategy) for each in beyond)
         for scenario in scenarios:
             is_first = scenario.selector == fields.get("selector", [scenario.selector])[0]
@@ -58,7 +58,8 @@ def case_scenarios(
             if scenario not in beyond and (is_first or may_differ):
                 yield name, scenario
     if left_out:
-        notify(f"--strategy all leaves out {', '.join(left_out)} where k is too large to play")
+        where = "where k is too large to play, or the network is of another kind"
+        notify(f"--strategy all leaves out {', '.join(left_out)} {where}")
 
 
 def _program_in(inputs: ScenarioInput) -> StrategyChoice:

@@ -15,6 +15,7 @@ from dgntui.files.tables.sheet_cells import NoValue
 from dgntui.inputs.errors import InputError, Notify, blame, quoted
 from dgntui.inputs.options import SEED
 from dgntui.inputs.spelling import parse_chance, parse_name, plain
+from dgntui.network.specs import topology_of
 
 _FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
 """Not `new_source`: in our own output, which replays as cases, that column is a result."""
@@ -27,11 +28,14 @@ _LATER_FIELDS: dict[str, Callable[[str], object]] = {
     "seed": SEED,
     "loss": parse_chance,
     "params": params_in_cell,
+    "topology": topology_of,
 }
 """With how to read each. An older table may have a column of its own by such a name."""
 _OWN_RESULTS = ("metric_", "claim_")
 
-LAYOUT = Layout("a cases table", (("k",), ("faults",)), ("name", *_FIELDS), {"fault": "faults"})
+LAYOUT = Layout(
+    "a cases table", (("k", "topology"), ("faults",)), ("name", *_FIELDS), {"fault": "faults"}
+)
 
 _Rows = list[tuple[int, list[str]]]
 
@@ -77,7 +81,7 @@ def _is_a_later_field(table: Table, rows: _Rows, name: str) -> bool:
         with suppress(InputError):
             _LATER_FIELDS[name](cell)
             return True
-    return not filled
+    return not filled or "k" not in table.names
 
 
 def _is_blank(table: Table, cells: list[str]) -> bool:
@@ -147,10 +151,12 @@ def _case(table: Table, cells: list[str], line: int, later: list[str]) -> Case:
         ):
             raise table.refusal(line, name, cell)
     row = _by_name(table, cells)
-    if is_missing(row.get("k", "")):
+    if is_missing(row.get("k", "")) and (
+        "topology" not in later or is_missing(row.get("topology", ""))
+    ):
         raise InputError(f"{table.place(line, 'k')}: the cell is empty; every case needs a k")
     # Where decimals have a comma, 3 may be saved as 3,0 or 3,00E+00.
-    row["k"] = re.sub(",00?$", "", re.sub(",(?=[0-9]+[eE])", ".", row["k"]))
+    row["k"] = re.sub(",00?$", "", re.sub(",(?=[0-9]+[eE])", ".", row.get("k", "")))
     inputs = {
         field: InputValue(row[field], table.place(line, field))
         for field in _FIELDS

@@ -41,6 +41,7 @@ def _output(name: str, value: str | None, about: str) -> Any:
 def batch(
     context: typer.Context,
     k: Annotated[Items, _listed("--k", "Default: 10,25,50,100,200.")] = None,
+    topology: Annotated[Items, option("--topology", "SPEC", options.TOPOLOGY, _LISTS)] = None,
     failures: Annotated[Items, _listed("--failures", "Faulty routers. Default: 1,2.")] = None,
     link_failures: Annotated[Items, _listed("--link-failures", "Failed links.")] = None,
     late_failures: Annotated[

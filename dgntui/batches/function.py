@@ -51,6 +51,7 @@ def batch(
     params: Mapping[str, Any] | None = None,
     loss: float | Iterable[float] | None = None,
     claims: Iterable[Check] | None = None,
+    topology: Names | None = None,
     jobs: int = 1,
     scheduler: Any = None,
 ) -> list[dict[str, Any]]:

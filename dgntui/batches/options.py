@@ -1,6 +1,7 @@
 """Reading the options of ``batch``, for the command and the function alike."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 from dgntui.batches.batch import ENGINES, Batch, Task, strategy_fields
@@ -22,9 +23,10 @@ from dgntui.inputs.options import (
 )
 from dgntui.inputs.spelling import parse_chance
 from dgntui.network.selection import SELECTORS
+from dgntui.network.specs import DENSE, networks_of, read_specs
 from dgntui.simulation.repeatability import first_difference
 from dgntui.simulation.run import check_repeatable, run_program
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, checked_selector
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 from dgntui.strategies.claims_file import checked_claims, note_stray_checks
 from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
@@ -44,9 +46,19 @@ READERS = {
     "horizon": count(0, MAX_STEP - 1),
     "loss": lambda given: tuple(dict.fromkeys(map(parse_chance, items_of(given)))),
     "params": read_sweep,
+    "topology": read_specs,
     "claims": checked_claims,
 }
-_FOR_RANDOM_TRIALS = ("k", *_FAULT_LISTS, "mode", "trials", "seed", "horizon", *_FLAGS[1:])
+_FOR_RANDOM_TRIALS = (
+    "k",
+    "topology",
+    *_FAULT_LISTS,
+    "mode",
+    "trials",
+    "seed",
+    "horizon",
+    *_FLAGS[1:],
+)
 _REPEATED, _LARGEST_REPEATED_K = 3, 50
 
 
@@ -59,6 +71,14 @@ def read_fields(
         replaces = f"which {name('cases')} replaces"
         raise InputError(f"{name(clash[0])} is for random trials, {replaces}; drop one")
     fields.pop("per_trial", None)
+    if "topology" in fields:
+        networks = networks_of(fields.get("k", ()), fields.pop("topology"))
+        fields["k"] = tuple(each.k for each in networks if each.kind == DENSE)
+        fields["topology"] = tuple(each.spec for each in networks if each.kind != DENSE)
+        if len(chosen := fields.get("selector", ())) < len(SELECTORS):  # with all, each has its own
+            with blame(name("selector")):
+                for selector, network in product(chosen, networks):
+                    checked_selector(selector, network)
     if given.get("cases") is None:
         with blame(name("params")):
             check_sweep(
@@ -85,13 +105,16 @@ def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
     if "selector" in fields and (max(batch.failures) > 2 or any(batch.link_failures)):
         notify(NEAREST_ONLY)
     for strategy in map(strategy_of, batch.left_out()):
-        most = strategy.largest_k(next(batch.all_fault_counts()).network, max(batch.loss))
-        notify(f"--strategy all leaves out {strategy.name} where k is over {most:,}")
+        networks = networks_of(batch.k, batch.topology)
+        if unfit := " or ".join(each.spec for each in networks if not strategy.runs_on(each)):
+            notify(f"--strategy all leaves out {strategy.name}, which cannot run on {unfit}")
+        if batch.k and max(batch.k) > (most := strategy.largest_k(networks[0], max(batch.loss))):
+            notify(f"--strategy all leaves out {strategy.name} where k is over {most:,}")
     if not all(strategy_of(each).is_ours for each in batch.strategy):
-        smallest = min(reversed(list(batch.all_fault_counts())), key=lambda each: each.k)
+        smallest = min(reversed(list(batch.all_fault_counts())), key=lambda it: it.network.nodes)
         task = Task(batch, smallest, batch.mode[0], range(_REPEATED))
         placements = task.placements()
-        some = (task.scenario(each, v) for v in batch.variants() for each in placements)
+        some = (task.scenario(each, v) for v in batch.variants(smallest) for each in placements)
         _note_unrepeatable(some, notify)
     return batch
 

@@ -2,47 +2,72 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from random import Random
 from typing import NamedTuple
 
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_FAULTS
 from dgntui.network.faults import Fault, Window
-from dgntui.network.gaussian import Network
 from dgntui.network.ports import Port
-from dgntui.network.topology import Link, Node, Topology
+from dgntui.network.specs import DENSE, dense
+from dgntui.network.topology import Link, Topology
 
 Earlier = list[int]
 
+_PATIENCE = 2_000_000
 
-def _anywhere(rng: Random, network: Topology, _earlier: Earlier) -> int:
+
+def _anywhere(rng: Random, network: Topology, _source: int, _earlier: Earlier) -> int:
     return rng.randrange(network.nodes)
 
 
-def _near_the_source(rng: Random, network: Topology, earlier: Earlier) -> int:
-    near = Network(min(len(earlier) + 2, network.k))
-    label: int = network.label_at(0, *near.point(rng.randrange(near.nodes)))
+def _near_the_source(rng: Random, network: Topology, source: int, earlier: Earlier) -> int:
+    hops = min(len(earlier) + 2, network.k)
+    if network.kind != DENSE:
+        return rng.choice(_within(network, source, hops))
+    near = dense(hops)
+    label: int = network.label_at(source, *near.point(rng.randrange(near.nodes)))
     return label
 
 
-def _on_an_axis(rng: Random, network: Topology, _earlier: Earlier) -> int:
+@lru_cache(maxsize=16)
+def _within(network: Topology, source: int, hops: int) -> list[int]:
+    import numpy as np
+
+    labels: list[int] = np.flatnonzero(
+        network.hops(source, np.arange(network.nodes)) <= hops
+    ).tolist()
+    return labels
+
+
+def _on_an_axis(rng: Random, network: Topology, source: int, _earlier: Earlier) -> int:
+    """A place past the tile's edge gives the source, and is therefore drawn again."""
     hops, axis = divmod(rng.randrange(network.degree * network.k), network.degree)
-    x, y = network.numbered_ports[axis].direction
-    label: int = network.label_at(0, (hops + 1) * x, (hops + 1) * y)
+    x, y = ((hops + 1) * each for each in network.numbered_ports[axis].direction)
+    label: int = network.label_at(source, x, y) if network.in_tile(x, y, source) else source
     return label
 
 
-def _beside_another(rng: Random, network: Topology, earlier: Earlier) -> int:
+def _room_on_the_axes(network: Topology) -> int:
+    if network.kind == DENSE:
+        return network.degree * network.k
+    steps = [port.direction for port in network.numbered_ports]
+    return sum(network.in_tile(n * x, n * y) for n in range(1, network.k + 1) for x, y in steps)
+
+
+def _beside_another(rng: Random, network: Topology, source: int, earlier: Earlier) -> int:
     if not earlier:
-        return _anywhere(rng, network, earlier)
-    return network.beyond(rng.choice(earlier), rng.choice(network.numbered_ports))
+        return _anywhere(rng, network, source, earlier)
+    label, port = rng.choice(earlier), rng.choice(network.numbered_ports)
+    return network.beyond(label, port) if network.has_link(label, port) else source
 
 
-Draw = Callable[[Random, Topology, Earlier], int]
+Draw = Callable[[Random, Topology, int, Earlier], int]
 
 
 class Mode(NamedTuple):
-    """A way to draw one more faulty router, as a label relative to the source."""
+    """A way to draw the label of one more faulty router."""
 
     draw: Draw
     summary: str
@@ -52,13 +77,13 @@ class Mode(NamedTuple):
 MODES = {
     "random": Mode(_anywhere, "uniform"),
     "near-source": Mode(_near_the_source, "the i-th fault within i+1 hops of S"),
-    "critical": Mode(_on_an_axis, "on the four axes through S", room=lambda it: it.degree * it.k),
+    "critical": Mode(_on_an_axis, "on the axes through S", _room_on_the_axes),
     "close-pair": Mode(_beside_another, "each fault beside an earlier one"),
 }
 
 
 class Placement(NamedTuple):
-    """One trial's faults, as labels relative to the source."""
+    """One trial's faults, by their labels."""
 
     routers: list[int]
     links: list[Link]
@@ -67,11 +92,8 @@ class Placement(NamedTuple):
     seed: int = 0
     """Of the trial's own Scenario."""
 
-    def faults(self, network: Topology, source: int = 0) -> list[Fault]:
-        def node(label: int) -> Node:
-            moved = network.label_at(source, *network.offset(0, label)) if source else label
-            return network.node(moved)
-
+    def faults(self, network: Topology) -> list[Fault]:
+        node = network.node_at
         return [
             *(Fault(node(label)) for label in self.routers),
             *(Fault(node(label), port) for label, port in self.links),
@@ -98,10 +120,15 @@ class FaultCounts:
         return self.late_failures + self.transient_failures
 
     @property
+    def name(self) -> int | str:
+        """Of the network."""
+        return self.k if self.network.kind == DENSE else self.network.spec
+
+    @property
     def key(self) -> tuple[object, ...]:
         """What a trial's faults are drawn from. To change this is to change them."""
         later = self.transient_failures, self.timed_links, self.horizon
-        first = self.k, self.failures, self.link_failures, self.late_failures
+        first = self.name, self.failures, self.link_failures, self.late_failures
         return (*first, later) if self.timed and later != (0, False, None) else first
 
     @property
@@ -110,7 +137,7 @@ class FaultCounts:
 
     def check(self, mode: str) -> None:
         """Refuse a placement that cannot be made, naming the option at fault."""
-        k, n, total = self.k, self.network.nodes, self.failures + self.timed
+        n, total = self.network.nodes, self.failures + self.timed
         free_links = (self.network.links - self.link_failures) * self.timed_links
         timed = "transient-failures" if self.transient_failures else "late-failures"
         sites = "routers and links" if self.timed_links else "nodes"
@@ -123,7 +150,7 @@ class FaultCounts:
         ):
             if wanted > room:
                 raise InputError(
-                    f"--{option}: cannot place {counted(wanted, 'fault')} at k={k}, "
+                    f"--{option}: cannot place {counted(wanted, 'fault')} at {self.network.brief}, "
                     f"where {where.format(f'{room:,}')}; ask for fewer"
                 )
 
@@ -133,10 +160,10 @@ class FaultCounts:
         every_link = self.link_failures in (0, self.network.links)
         return every_router and every_link and not self.timed
 
-    def place(self, rng: Random, mode: str) -> Placement:
+    def place(self, rng: Random, mode: str, source: int = 0) -> Placement:
         """Draw one trial. The mode places the routers; links and late faults are uniform."""
-        network, taken = self.network, {0}
-        routers = _distinct(rng, network, MODES[mode].draw, self.failures, taken)
+        network, taken = self.network, {source}
+        routers = _distinct(partial(MODES[mode].draw, rng, network, source), self.failures, taken)
         numbers = rng.sample(range(network.links), self.link_failures) if self.link_failures else []
         timed = self._timed(rng, taken | {network.nodes + n for n in numbers}) if self.timed else []
         return Placement(routers, list(map(network.link, numbers)), timed)
@@ -145,7 +172,7 @@ class FaultCounts:
         """The routers are numbered by their labels, and the links after them."""
         network, last = self.network, self.k if self.horizon is None else self.horizon
         sites = network.nodes + network.links * self.timed_links
-        drawn = _distinct(rng, network, lambda *_: rng.randrange(sites), self.timed, taken)
+        drawn = _distinct(lambda _: rng.randrange(sites), self.timed, taken)
         timed = []
         for number, site in enumerate(drawn):
             ends = 1 if number < self.late_failures else 2
@@ -157,10 +184,14 @@ class FaultCounts:
         return timed
 
 
-def _distinct(rng: Random, network: Topology, draw: Draw, count: int, taken: set[int]) -> list[int]:
+def _distinct(draw: Callable[[Earlier], int], count: int, taken: set[int]) -> list[int]:
     labels: list[int] = []
+    misses = 0
     while len(labels) < count:
-        if (label := draw(rng, network, labels)) not in taken:
+        if (label := draw(labels)) not in taken:
             taken.add(label)
             labels.append(label)
+            misses = 0
+        elif (misses := misses + 1) > _PATIENCE:  # as beside a source that parts a line in two
+            raise InputError(f"there is no room here for {counted(count, 'fault')} in this mode")
     return labels

@@ -18,6 +18,7 @@ from dgntui.files.results import Row
 from dgntui.files.scenario_input import PARAM
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.selection import SELECTORS
+from dgntui.network.specs import DENSE, topology_of
 from dgntui.strategies.catalog import STRATEGIES
 
 _COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9")
@@ -57,9 +58,13 @@ def _plot_batch(rows: Sequence[Row]) -> Figure:
     """Success, each metric and each claim, against whatever varies. So also Figures 6 and 7."""
     rows = list(map(_with_claims_intervals, rows))
     measures, across = [_SUCCESS, *_own_measures(rows[0])], _across(rows)
-    panels = [partial(_panel, measure=m, along=along) for m in measures for along in across]
+    panels = [partial(_panel, rows=rows, measure=m, along=a) for m in measures for a in across]
+    if _compares_networks(rows) and across != ["topology"]:
+        strategies = [[r for r in rows if r["strategy"] == s] for s in _values(rows, "strategy")]
+        panels = [partial(each, rows=some) for each in panels for some in strategies]
+        across *= len(strategies)
     if any(row.get("selection_ms_mean") is not None for row in rows):
-        panels.append(partial(_selection_time))
+        panels.append(partial(_selection_time, rows=rows))
     columns = (
         len(panels) if len(measures) == 1 else len(across) if across[1:] else min(len(panels), 3)
     )
@@ -67,7 +72,7 @@ def _plot_batch(rows: Sequence[Row]) -> Figure:
     figure = Figure(figsize=(4.4 * columns, 3.2 * lines))
     legend_lines = 0
     for number, panel in enumerate(panels, 1):
-        panel(axes := figure.add_subplot(lines, columns, number), rows)
+        panel(axes := figure.add_subplot(lines, columns, number))
         axes.grid(axis="y", color="#e3e3e3", linewidth=0.6)
         legend_lines = max(legend_lines, _legend(axes))
     fixed = [
@@ -80,13 +85,29 @@ def _plot_batch(rows: Sequence[Row]) -> Figure:
     caption = [*fixed, f"{counted(rows[0]['trials'], 'trial')} a point", "bars are 95% intervals"]
     figure.set_figheight(3.2 * lines + (0.3 + 0.17 * legend_lines) * (lines - 1))
     height = figure.get_figheight()
-    figure.suptitle(", ".join(caption), y=1 - 0.128 / height, fontsize=8, color="#555555")
+    figure.suptitle(
+        ", ".join(caption),
+        y=1 + (0.12 * _compares_networks(rows) - 0.128) / height,
+        fontsize=8,
+        color="#555555",
+    )
     figure.subplots_adjust(wspace=0.28, hspace=0.35 + 0.07 * legend_lines, top=1 - 0.384 / height)
     return figure
 
 
 def _settings(rows: Sequence[Row]) -> list[str]:
-    return ["k", *_FAULTS, "loss", *(field for field in rows[0] if field.startswith(PARAM))]
+    is_dense = all(topology_of(spec).kind == DENSE for spec in _values(rows, "topology"))
+    return [
+        "k" if is_dense else "topology",
+        *_FAULTS,
+        "loss",
+        *(field for field in rows[0] if field.startswith(PARAM)),
+    ]
+
+
+def _compares_networks(rows: Sequence[Row]) -> bool:
+    """If so, each strategy has a panel of its own, and each network a colour."""
+    return _settings(rows)[0] == "topology" and _varies(rows, "topology") > 0
 
 
 def _values(rows: Sequence[Row], field: str) -> list[Any]:
@@ -102,7 +123,10 @@ def _across(rows: Sequence[Row]) -> list[str]:
     """What gets an axis. Beside a sweep of the user's own, two values are only two lines."""
     k, *loads = _settings(rows)[: len(_FAULTS) + 1]
     if swept := [field for field in _settings(rows)[len(_FAULTS) + 1 :] if _varies(rows, field)]:
-        return [field for field in (*swept, k, *loads) if _varies(rows, field) > 1] or swept[:1]
+        numbers = [field for field in (*swept, k, *loads) if field != "topology"]
+        return [field for field in numbers if _varies(rows, field) > 1] or swept[:1]
+    if k == "topology":
+        return [field for field in loads if _varies(rows, field)] or [k]
     # Two loads under two strategies, as in the paper, are plain to see in the plot against k.
     enough = 2 if _varies(rows, k) and _varies(rows, "strategy") < 2 else 1
     loads = [field for field in loads if _varies(rows, field) >= enough]
@@ -137,6 +161,8 @@ def _legend(axes: Axes) -> int:
     Return how many lines it takes.
     """
     names = [str(line.get_label()) for line in axes.lines]
+    if not names:
+        return 0
     columns = 2 if max(map(len, names)) <= _SHORT_LABEL else 1
     legend = axes.legend(
         axes.lines,
@@ -173,12 +199,16 @@ def _plot_cases(rows: Sequence[Row]) -> Figure:
     return figure
 
 
+def _are_names(values: Sequence[Any]) -> bool:
+    return any(isinstance(value, str | bool) for value in values)
+
+
 def _panel(axes: Axes, rows: Sequence[Row], measure: _Measure, along: str) -> None:
     values = _values(rows, along)
-    if any(isinstance(value, str | bool) for value in values):
-        places = {value: number for number, value in enumerate(values)}
-        rows = [row | {along: places.get(row[along])} for row in rows]
-        axes.set_xticks(range(len(values)), [printable(spelt(value)) for value in values])
+    if _are_names(values):
+        labels = [printable(spelt(value)) for value in values]
+        axes.set_xticks(range(len(values)), labels, rotation=20 * (len("".join(labels)) > 36))
+        axes.set_xlim(-0.5, len(values) - 0.5)
     elif all(b - a > (max(values) - min(values)) / 14 for a, b in pairwise(sorted(values))):
         axes.set_xticks(sorted(values))
     elif all(isinstance(value, int) for value in values):
@@ -206,14 +236,25 @@ def _series(axes: Axes, rows: Sequence[Row], along: str, measure: _Measure) -> N
     A strategy that lacks the parameter on the axis is the same all along it.
     """
     on_the_axis = "k" if along == "nodes" else along
-    fixed = [f for f in (*_settings(rows), "mode") if f != on_the_axis and _varies(rows, f)]
-    hues, fields, scale = _hues(rows), measure.fields, 100 if measure.is_share else 1
+    by_network = along != "topology" and _compares_networks(rows)
+    shown_otherwise = (on_the_axis, "topology" * by_network)
+    fixed = [f for f in (*_settings(rows), "mode") if f not in shown_otherwise and _varies(rows, f)]
+    values, fields, scale = _values(rows, along), measure.fields, 100 if measure.is_share else 1
+    selectors = {(row["topology"], row["strategy"], row["selector"]) for row in rows}
+    # Among several kinds of network, a strategy that has one selector in each is one method.
+    is_one_each = len(selectors) == len({each[:2] for each in selectors})
+    drops_selector = is_one_each and _settings(rows)[0] == "topology"
     lines: dict[tuple[Variant, str], list[Row]] = defaultdict(list)
     for row in rows:
-        method = Variant(row["strategy"], row["selector"])
+        selector = None if drops_selector else row["selector"]
+        method = Variant(row["topology" if by_network else "strategy"], selector)
         setting = ", ".join(_setting(f, row[f]) for f in fixed if row[f] is not None)
-        places = _values(rows, along) if row[along] is None else [row[along]]
-        lines[method, setting] += (row | {along: place} for place in places)
+        for value in values if row[along] is None else [row[along]]:
+            place = values.index(value) if _are_names(values) else value
+            lines[method, setting].append(row | {along: place})
+    if by_network and not _varies(rows, "strategy"):
+        axes.set_title(printable(rows[0]["strategy"]), fontsize=10)
+    hues = _hues([method for method, _ in lines])
     methods, settings = (list(dict.fromkeys(column)) for column in zip(*lines, strict=True))
     for (method, setting), points in sorted(lines.items(), key=lambda it: methods.index(it[0][0])):
         if points[0][fields[0]] is None:
@@ -230,7 +271,7 @@ def _series(axes: Axes, rows: Sequence[Row], along: str, measure: _Measure) -> N
             [row[along] for row in points],
             mean,
             _MARKERS[(hue + hue // len(_COLOURS) + dash // len(_DASHES)) % len(_MARKERS)]
-            + _DASHES[dash % len(_DASHES)],
+            + _DASHES[dash % len(_DASHES)] * (not _are_names(values)),
             color=colour,
             # Lines often coincide at 100%. Open markers of falling size keep each in view.
             markerfacecolor="none",
@@ -240,9 +281,9 @@ def _series(axes: Axes, rows: Sequence[Row], along: str, measure: _Measure) -> N
         )
 
 
-def _hues(rows: Sequence[Row]) -> dict[Variant, int]:
+def _hues(methods: Sequence[Variant]) -> dict[Variant, int]:
     """Each of ours has the same in every plot, if it is free. The others take what is left."""
-    variants = list(dict.fromkeys(Variant(row["strategy"], row["selector"]) for row in rows))
+    variants = list(dict.fromkeys(methods))
     hues: dict[Variant, int] = {}
     for variant in variants:
         if variant.strategy in STRATEGIES:
@@ -262,5 +303,7 @@ def _setting(field: str, value: Any) -> str:
     if field in _FAULTS:
         return counted(value, _FAULTS[field])
     return (
-        str(value) if field == "mode" else printable(f"{field.removeprefix(PARAM)}={spelt(value)}")
+        str(value)
+        if field in ("mode", "topology")
+        else printable(f"{field.removeprefix(PARAM)}={spelt(value)}")
     )

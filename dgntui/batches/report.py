@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import groupby
 from math import floor, log10
+from operator import itemgetter
 
 from rich.text import Text
 
@@ -15,6 +16,7 @@ from dgntui.engine.parameters import spelt
 from dgntui.explain.run_text import number
 from dgntui.files.results import Row
 from dgntui.inputs.errors import counted, printable
+from dgntui.network.specs import DENSE, topology_of
 
 Columns = dict[str, Callable[[Row], Cell]]
 """By heading, how to write a row's cell."""
@@ -126,10 +128,11 @@ def show_cases(page: Page | TexPage, rows: list[Row]) -> None:
         listed = " ".join(map(str, row["faults"]))
         return listed if len(listed) <= 20 else counted(len(row["faults"]), "fault")
 
+    others = any(topology_of(row["topology"]).kind != DENSE for row in rows)
     several = len({row["selector"] for row in rows}) > 1
     columns: Columns = {
         "<name": lambda row: Text(printable(row["name"])),
-        "k": lambda row: str(row["k"]),
+        "<network" if others else "k": lambda row: str(row["topology" if others else "k"]),
         "<faults": faults,
         "<strategy": lambda row: _method(row, several and row["new_source"] is not None),
         "<NS": lambda row: str(row["new_source"] or ""),
@@ -152,7 +155,10 @@ def _own_cell(row: Row, field: str, name: str) -> str:
 
 def _setting(batch: Batch) -> Columns:
     """The columns that say what a row's trials were."""
-    columns: Columns = {"k": lambda row: str(row["k"]), "faults": lambda row: str(row["failures"])}
+    columns: Columns = {"k": lambda row: str(row["k"])}
+    if batch.topology:
+        columns = {"<network": itemgetter("topology"), "N": lambda row: f"{row['nodes']:,}"}
+    columns["faults"] = lambda row: str(row["failures"])
     if any(batch.link_failures):
         columns["links"] = lambda row: str(row["link_failures"])
     if any(batch.late_failures):
@@ -189,15 +195,15 @@ def _uses(page: Page, rows: list[Row]) -> None:
 
 def _bars(page: Page, setting: Columns, rows: list[Row], batch: Batch) -> None:
     """A line for each setting, with a bar for each strategy that ran there."""
-    variants = list(dict.fromkeys(Variant(*each[:2]) for each in batch.variants()))
-    names = [_method(v._asdict(), len(batch.selector) > 1) for v in variants]
+    name_of = partial(_method, with_selector=len(batch.selector) > 1)
+    names = list(dict.fromkeys(map(name_of, rows)))
     width = min(max((page.width - 7 * len(setting)) // len(names) - 9, 4), 20)
 
     def bars(group: Iterable[Row]) -> list[Cell]:
-        rates = {Variant(row["strategy"], row["selector"]): row["success_rate"] for row in group}
+        rates = {name_of(row): row["success_rate"] for row in group}
         return [
             page.bar(rates[v], width) + f" {percent(rates[v]):>6}" if v in rates else ""
-            for v in variants
+            for v in names
         ]
 
     groups = groupby(rows, lambda row: [write(row) for write in setting.values()])

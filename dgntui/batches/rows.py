@@ -12,6 +12,7 @@ from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.parameters import as_cell
 from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.files.results import COUNT_FIELDS, Row, cell_value, flattened
+from dgntui.network.specs import DENSE
 from dgntui.strategies.catalog import strategy_of
 
 _DECIMALS = 9
@@ -114,6 +115,7 @@ def _setting(task: Task, variant: Variant) -> Row:
     return {
         "transient_failures": task.fault_counts.transient_failures,
         "loss": variant.loss,
+        "topology": task.fault_counts.network.spec,
         **flattened("param", {name: values.get(name) for name in task.batch.param_names()}),
     }
 
@@ -134,10 +136,13 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
     counts += f"-w{fault_counts.transient_failures}" * bool(fault_counts.transient_failures)
     own = [f"{kind}_{name}" for kind in (METRIC, CLAIM) for name in task.batch.check_names(kind)]
     settings = {
-        variant: {name: as_cell(value) for name, value in _setting(task, variant).items()}
+        variant: {
+            name: as_cell(value) if name.startswith("param") else value
+            for name, value in _setting(task, variant).items()
+        }
         for variant in result.measured
     }
-    series = f"k{fault_counts.k}-{counts}-{task.mode}"
+    series = f"{'k' * (network.kind == DENSE)}{fault_counts.name}-{counts}-{task.mode}"
     columns = {
         variant: {name: column.tolist() for name, column in outcomes._asdict().items()}
         for variant, (outcomes, *_) in result.measured.items()

@@ -26,6 +26,7 @@ from dgntui.simulation.scenario import (
     fast_path,
     params_for,
     playable_k,
+    usual_selector,
 )
 from dgntui.strategies.catalog import checked_strategy
 from dgntui.strategies.loading import refuse_program
@@ -74,7 +75,7 @@ def scenario_from(
     if "strategy" in inputs:
         refuse_program(*inputs["strategy"])
     strategy = read("strategy", lambda value, _: checked_strategy(value))
-    usual = "paper" if network.kind == DENSE else "nearest"
+    usual = usual_selector(network)
     selector = _read(inputs, "selector", lambda v, _: checked_selector(v, network), notify, usual)
     always = read("always_relocate", lambda value, _: parse_truth(value))
     root = read("new_source", lambda value, tell: _optional_node(network, value, tell))

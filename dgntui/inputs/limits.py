@@ -39,6 +39,9 @@ MAX_JOBS = 1_024
 MAX_CENSUS_K = {1: 2_000, 2: 2_000, 3: 300, 4: 100, 5: 40, 6: 40}
 """By the number of faults, the largest k of a census."""
 
+MAX_CENSUS_NODES = {1: 10_000, 2: 10_000, 3: 2_500, 4: 400, 5: 150, 6: 100}
+"""The same for the routers of a network other than the paper's."""
+
 MAX_WAVEFORM_K = 100
 """The largest k of a VCD file, which declares 17 signals for each router."""
 

@@ -1,12 +1,13 @@
 """From a spec such as ``torus:8x8`` to its Topology."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from math import gcd
 
 from dgntui.inputs.errors import InputError, nearest_hint, quoted
 from dgntui.inputs.limits import MAX_OTHER_NODES
+from dgntui.inputs.python_values import listed
 from dgntui.inputs.spelling import squeezed
 from dgntui.network.gaussian import Network
 from dgntui.network.topology import Topology
@@ -84,3 +85,18 @@ def _flaw(network: Topology, sizes: tuple[int, ...]) -> str | None:
 def option_words(network: Topology) -> list[str]:
     """How a command line names it."""
     return ["--k", str(network.k)] if network.kind == DENSE else ["--topology", network.spec]
+
+
+def read_specs(given: object) -> tuple[str, ...]:
+    """One spec or several. Text may list them with commas, though a circulant's has its own."""
+    is_one = isinstance(given, str | Topology)
+    specs: list[object] = []
+    for item in [given] if is_one else listed(given, "give one spec or a list"):
+        specs += re.split(r",(?=\s*[a-zA-Z])", item) if isinstance(item, str) else [item]
+    if not specs:
+        raise InputError("the list is empty; give at least one value")
+    return tuple(dict.fromkeys(topology_of(each).spec for each in specs))
+
+
+def networks_of(ks: Iterable[int], specs: Iterable[str]) -> list[Topology]:
+    return list(dict.fromkeys([*map(dense, ks), *map(topology_of, specs)]))

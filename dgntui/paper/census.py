@@ -1,7 +1,7 @@
 """Every set of faulty routers, counted exactly.
 
-All nodes look alike, so one fault is fixed at node 0 and the count is multiplied by N. A quarter
-turn maps the network to itself, so the second fault needs to visit only one quadrant.
+In the paper's network one fault is fixed at node 0, and the count is multiplied by N. A quarter
+turn maps that network to itself, so the second fault needs to visit only one quadrant.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -16,14 +16,13 @@ import numpy as np
 
 from dgntui.inputs import options
 from dgntui.inputs.errors import InputError, blame, counted
-from dgntui.inputs.limits import MAX_CENSUS_K, MAX_FAULTS, MAX_K, checked_k
+from dgntui.inputs.limits import MAX_CENSUS_K, MAX_CENSUS_NODES, MAX_FAULTS, MAX_K, checked_k
 from dgntui.network import lattice, tree
+from dgntui.network.arrays import Ints
 from dgntui.network.candidates import harmless_counts
-from dgntui.network.gaussian import Network
-from dgntui.network.topology import Node
-
-Progress = Callable[[int, int], None]
-"""Is told how much is done, and out of how much."""
+from dgntui.network.specs import DENSE, dense, topology_of
+from dgntui.network.topology import Node, Topology
+from dgntui.paper.leaf_sets import Progress, count_sets
 
 
 @dataclass(frozen=True)
@@ -32,21 +31,35 @@ class Census:
     failures: int
     sets: int
     rerootable: int
-    """How many of the sets have a node at distance k from every member."""
+    """How many of the sets have a root for which every member is a leaf."""
     counterexample: tuple[Node, ...] | None
-    """A set without one. It spares node 0, so that it can be opened with the usual source."""
+    """A set without one. It spares node 0 if any can, so that it opens with the usual source."""
     candidates: dict[int, int] | None
     """For two faults: by a number of candidates, how many second faults have that many."""
+    topology: str
 
 
 def read_size(given: Mapping[str, Any], name_of: Callable[[str], str]) -> dict[str, Any]:
     readers = {"k": options.count(1, MAX_K), "failures": options.count(0, MAX_FAULTS)}
-    return options.read_options(given, readers, (), name_of)
+    size = options.read_options(given, readers | {"topology": topology_of}, (), name_of)
+    if {"k", "topology"} <= size.keys():
+        raise InputError(
+            f"{name_of('k')} and {name_of('topology')} each name a network; choose one"
+        )
+    return {
+        "network": size.get("topology") or dense(size.get("k", 5)),
+        "failures": size.get("failures", 2),
+    }
 
 
-def take_census(k: int, failures: int, progress: Progress = lambda done, total: None) -> Census:
+def take_census(
+    network: Topology, failures: int, progress: Progress = lambda done, total: None
+) -> Census:
     if failures not in MAX_CENSUS_K:
         raise InputError(f"--failures: a census takes 1 to {max(MAX_CENSUS_K)}, not {failures}")
+    if network.kind != DENSE:
+        return _census_of_another(network, failures, progress)
+    k = network.k
     with blame("--k"):
         checked_k(k, MAX_CENSUS_K[failures], f" for a census of {counted(failures, 'fault')}")
     n, histogram = lattice.size(k), None
@@ -55,20 +68,45 @@ def take_census(k: int, failures: int, progress: Progress = lambda done, total: 
 
     search = _Search(k, failures)
     if failures == 2:
-        tally = np.bincount(harmless_counts(Network(k), tree.boundary(k))[1:])
-        histogram = {int(found): int(tally[found]) for found in tally.nonzero()[0]}
-        orderings = n - 1 - int(tally[0])
+        histogram = _histogram(harmless_counts(network, tree.boundary(k)))
+        orderings = n - 1 - histogram.get(0, 0)
     else:
         orderings = search.orderings(progress)
     sets, rerootable = comb(n, failures), n * orderings // factorial(failures)
-    example = None if rerootable == sets else _sparing_the_source(k, search.counterexample())
-    return Census(k, failures, sets, rerootable, example, histogram)
+    example = None if rerootable == sets else _sparing_the_source(network, search.counterexample())
+    return Census(k, failures, sets, rerootable, example, histogram, network.spec)
 
 
-def _sparing_the_source(k: int, labels: list[int]) -> tuple[Node, ...]:
-    network = Network(k)
-    shift = next(s for s in count() if -s % network.nodes not in labels)
-    return tuple(network.node(label + shift) for label in labels)
+def _census_of_another(network: Topology, failures: int, progress: Progress) -> Census:
+    if (n := network.nodes) > (most := MAX_CENSUS_NODES[failures]):
+        raise InputError(
+            f"--topology: {network} has {n:,} routers, and the limit for a census of "
+            f"{counted(failures, 'fault')} is {most:,}"
+        )
+    if failures >= n:
+        raise InputError(f"--failures: {network} has only {n - 1} nodes besides the source")
+    rerootable, labels = count_sets(network, failures, progress)
+    histogram = None
+    if failures == 2 and not network.has_rim:
+        histogram = _histogram(harmless_counts(network, network.roots_sparing(0)))
+    example = _sparing_the_source(network, labels) if labels else None
+    return Census(
+        network.k, failures, comb(n, failures), rerootable, example, histogram, network.spec
+    )
+
+
+def _histogram(harmless: Ints) -> dict[int, int]:
+    tally = np.bincount(harmless[1:])
+    return {int(found): int(tally[found]) for found in tally.nonzero()[0]}
+
+
+def _sparing_the_source(network: Topology, labels: list[int]) -> tuple[Node, ...]:
+    shifts = (
+        [network.label_at(0, *network.offset(-s % network.nodes, label)) for label in labels]
+        for s in count()
+    )
+    moved = labels if network.has_rim else next(each for each in shifts if 0 not in each)
+    return tuple(map(network.node, moved))
 
 
 class _Search:

@@ -11,7 +11,8 @@ from dgntui.inputs.options import option_for
 
 
 def census(
-    k: Annotated[str, option("--k", "K", "The network's diameter. Default: 5.")] = "5",
+    k: Annotated[str | None, option("--k", "K", "The network's diameter. Default: 5.")] = None,
+    topology: Annotated[str | None, option("--topology", "SPEC", options.TOPOLOGY)] = None,
     failures: Annotated[
         str, option("--failures", "F", "Faulty routers in each set. Default: 2.")
     ] = "2",

@@ -5,13 +5,13 @@ from typing import TextIO
 from dgntui.console.page import Page, percent
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.inputs.errors import counted
-from dgntui.network.gaussian import Network
+from dgntui.network.specs import DENSE, topology_of
 from dgntui.paper.census import Census
 from dgntui.simulation.scenario import Scenario
 
 
 def show_census(file: TextIO, census: Census) -> None:
-    page, network = Page(file), Network(census.k)
+    page, network = Page(file), topology_of(census.topology)
     page.title(f"{network}: every set of {counted(census.failures, 'faulty router')}")
     page.facts(
         [
@@ -22,9 +22,16 @@ def show_census(file: TextIO, census: Census) -> None:
     )
     if census.counterexample:
         page.note("Open it in the debugger:")
-        page.command(replay_command(Bookmark(Scenario(census.k, census.counterexample))))
+        source = next(
+            n for n in range(network.nodes) if network.node(n) not in census.counterexample
+        )
+        scenario = Scenario(faults=census.counterexample, topology=network, source=source)
+        page.command(replay_command(Bookmark(scenario)))
     if census.candidates:
-        page.title("Second faults by the number of candidates that they leave (Figure 5)")
+        page.title(
+            "Second faults by the number of candidates that they leave"
+            + " (Figure 5)" * (network.kind == DENSE)
+        )
         page.table(["candidates", "second faults"], _runs(census.candidates))
 
 

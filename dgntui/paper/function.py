@@ -6,8 +6,12 @@ from dgntui.files.results import FORMAT
 from dgntui.paper.census import read_size, take_census
 
 
-def census(k: int = 5, failures: int = 2) -> dict[str, Any]:
+def census(
+    k: int | None = None, failures: int = 2, *, topology: str | None = None
+) -> dict[str, Any]:
     """Count exactly the sets of so many faulty routers that can be re-rooted.
+
+    The network is the paper's, with k=5 by default, unless a `topology` names another.
 
     Returns:
         The fields of ``dgntui census``. A `counterexample` will do as a Scenario's faults.

@@ -159,6 +159,10 @@ def _network_of(k: object, topology: object, former: Topology | None) -> Topolog
     return network
 
 
+def usual_selector(network: Topology) -> str:
+    return "paper" if network.kind == DENSE else "nearest"
+
+
 def checked_selector(selector: object, network: Topology) -> str:
     name = parse_choice(selector, SELECTORS, "selector")
     if network.kind != DENSE and name != "nearest":

@@ -37,6 +37,8 @@ class Verification:
     costliest: Scenario = field(repr=False)
     notices: tuple[str, ...] = field(repr=False)
     """Why the answer is worth less than it seems, if it is."""
+    topology: str = field(default="", repr=False)
+    """The spec of the network that was asked about, or several with spaces between them."""
 
     @property
     def holds(self) -> bool:
@@ -119,7 +121,7 @@ def _outside_state(name: str, replays: list[list[Replay]]) -> Iterator[str]:
 
 
 def _size(judgement: Judgement) -> tuple[int, int]:
-    return len(judgement.scenario.faults), judgement.scenario.k
+    return len(judgement.scenario.faults), judgement.scenario.network.nodes
 
 
 def _differs(scenario: Scenario, where: str) -> str:

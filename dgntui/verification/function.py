@@ -15,7 +15,7 @@ from dgntui.verification.search import Search
 
 def verify(
     strategy: StrategyChoice = DEFAULT,
-    k: Counts = range(1, 5),
+    k: Counts | None = None,
     failures: Counts = range(3),
     *,
     link_failures: Counts = 0,
@@ -36,6 +36,7 @@ def verify(
     loss: float | None = None,
     claims: Iterable[Check] | None = None,
     claim: Names | None = None,
+    topology: Names | None = None,
     jobs: int = 1,
     scheduler: Any = None,
 ) -> Verification:

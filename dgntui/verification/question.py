@@ -21,10 +21,10 @@ from dgntui.inputs.options import (
     read_options,
 )
 from dgntui.inputs.spelling import parse_chance
-from dgntui.network.gaussian import Network
 from dgntui.network.selection import SELECTORS
+from dgntui.network.specs import networks_of, read_specs
 from dgntui.network.topology import NodeLike, Topology
-from dgntui.simulation.scenario import Scenario, check_playable
+from dgntui.simulation.scenario import Scenario, check_playable, usual_selector
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, checked_strategy
 from dgntui.strategies.claims_file import Claims, checked_claims, checks_for, note_stray_checks
 from dgntui.strategies.idle_options import may_draw, note_idle_options
@@ -52,6 +52,7 @@ _READERS = {
     "selector": choice(SELECTORS, "selector"),
     "limit": LIMIT,
     "params": read_sweep,
+    "topology": read_specs,
     "loss": parse_chance,
     "claims": checked_claims,
     "claim": lambda given: tuple(str(name).strip() for name in items_of(given)),
@@ -76,13 +77,18 @@ class Question:
     seed: int | None = None
     keep_going: bool = False
     source: NodeLike = 0
-    selector: str = "paper"
+    selector: str | None = None
     always_relocate: bool = False
     limit: int | None = None
     params: Sweep = field(default_factory=dict)
     loss: float = 0.0
     claims: Claims = ()
     claim: tuple[str, ...] | None = None
+    topology: tuple[str, ...] = ()
+
+    @property
+    def networks(self) -> list[Topology]:
+        return networks_of(self.k, self.topology)
 
     @property
     def claim_names(self) -> list[str]:
@@ -95,10 +101,10 @@ class Question:
 
     def judge(self, network: Topology, params: Params) -> Judge:
         scenario = Scenario(
-            network.k,
+            topology=network,
             source=self.source,
             strategy=self.strategy,
-            selector=self.selector,
+            selector=self.selector or usual_selector(network),
             always_relocate=self.always_relocate,
             limit=self.limit,
             params=params,
@@ -111,9 +117,9 @@ class Question:
         )
 
     def sizes(self, notify: Notify) -> list[Size]:
-        """Fewest faults first, and then smallest k. Of equals, routers come before the rest."""
+        """Fewest faults first, and then fewest routers. Of equals, routers come before the rest."""
         lists = (
-            list(map(Network, self.k)),
+            self.networks,
             self.failures,
             self.link_failures,
             self.late_failures,
@@ -123,7 +129,7 @@ class Question:
         if prod(map(len, lists)) > MAX_SIZES:
             raise InputError(f"these lists make over {MAX_SIZES:,} combinations; shorten them")
         sizes = [Size(n, a, b, c, d, self.timed_links, p) for n, a, b, c, d, p in product(*lists)]
-        sizes.sort(key=lambda size: (size.faults, size.network.k, size[4:0:-1]))
+        sizes.sort(key=lambda size: (size.faults, size.network.nodes, size[4:0:-1]))
         if unfit := [size for size in sizes if not size.placements]:
             if len(unfit) == len(sizes):
                 raise InputError(f"there is no scenario to try: there is no room for {unfit[0]}")
@@ -137,9 +143,12 @@ def read_question(
 ) -> Question:
     """An option that was not given is missing, None or False."""
     fields = read_options(given, _READERS, _FLAGS, name_of)
+    if "topology" in fields:
+        fields.setdefault("k", ())
     question = Question(**fields)
     with blame(name_of("source")):
-        Network(min(question.k)).resolve(question.source, within("--source", notify))
+        smallest = min(question.networks, key=lambda network: network.nodes)
+        smallest.resolve(question.source, within("--source", notify))
     note_idle_options(fields, [question.strategy], notify)
     with blame(name_of("params")):
         check_sweep(question.params, [question.strategy])

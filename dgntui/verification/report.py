@@ -8,6 +8,7 @@ from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.claims import REACH
 from dgntui.engine.parameters import spelt
 from dgntui.inputs.errors import counted, printable
+from dgntui.network.specs import DENSE
 from dgntui.strategies.catalog import name_of
 from dgntui.verification.answer import UNDECIDED, Verification
 from dgntui.verification.counterexample import place
@@ -74,6 +75,7 @@ def _claim(question: Question) -> str:
 
 def _show_sizes(page: Page, search: Search) -> None:
     kinds = [i for i in range(1, 5) if i == 1 or any(size[i] for size in search.parts)]
+    others = any(size.network.kind != DENSE for size in search.parts)
     rows: list[list[Cell]] = []
     for size, tally in search.tallies.items():
         if not (tally.slowest and tally.costliest):
@@ -82,7 +84,7 @@ def _show_sizes(page: Page, search: Search) -> None:
         rows.append(
             [
                 *(str(size[i]) for i in kinds),
-                str(size.network.k),
+                size.network.spec if others else str(size.network.k),
                 *(printable(spelt(value)) for value in size.params.values()),
                 f"{tally.scenarios:,}{sample}",
                 verdict(f"{tally.failed:,}", good=not tally.failed),
@@ -91,7 +93,7 @@ def _show_sizes(page: Page, search: Search) -> None:
             ]
         )
     headings = [
-        "k",
+        "network" if others else "k",
         *next(iter(search.parts)).params,
         "tried",
         "failed",

@@ -226,6 +226,7 @@ class Search:
             slowest=slowest.scenario if slowest else untried,
             costliest=costliest.scenario if costliest else untried,
             notices=notices,
+            topology=" ".join(network.spec for network in question.networks),
         )
 
     def _spread(self) -> list[tuple[Judge, Judgement]]:

@@ -35,7 +35,7 @@ class Size(NamedTuple):
     def __str__(self) -> str:
         nouns = ("faulty router", "failed link", "late fault", "transient fault")
         kinds = [counted(n, noun) for n, noun in zip(self[1:5], nouns, strict=True) if n]
-        return f"{' and '.join(kinds) or 'no faults'} at k={self.network.k} {self.params}".strip()
+        return f"{' and '.join(kinds) or 'no faults'} at {self.network.brief} {self.params}".strip()
 
     @property
     def faults(self) -> int:

@@ -55,9 +55,9 @@ def test_a_mode_can_be_filled_to_the_brim(mode):
 
 
 def test_links_and_late_faults_are_distinct_and_late_ones_start_within_k_steps():
-    routers, links, late = FaultCounts(Network(2), 4, 26, 8).place(random.Random(0), "random")
-    assert sorted([*routers, *(label for label, _ in late)]) == list(range(1, 13))
-    assert (len(set(links)), {step for _, step in late}) == (26, {1, 2})
+    routers, links, late, _ = FaultCounts(Network(2), 4, 26, 8).place(random.Random(0), "random")
+    assert sorted([*routers, *(label for label, _, _ in late)]) == list(range(1, 13))
+    assert (len(set(links)), {window.first for _, _, window in late}) == (26, {1, 2})
 
 
 @pytest.mark.parametrize("always", [False, True])
@@ -111,7 +111,7 @@ def test_memory_does_not_grow_with_the_trials():
 def test_statistics_match_numpy_and_scipy():
     values, tally = np.random.default_rng(0).integers(0, 10**12, 500), Tally()
     for part in np.split(values, 5):
-        tally.add(part)
+        tally.add(part.tolist())
     expected = (values.mean(), values.std(ddof=1), values.min(), values.max())
     assert (tally.mean, tally.std, tally.least, tally.most) == pytest.approx(expected)
     for successes in (0, 3, 40):

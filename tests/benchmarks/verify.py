@@ -1,31 +1,75 @@
-"""`verify`: its cost over the runs themselves, on two cores, and its memory."""
+"""`verify`: its cost over the handlers themselves, on two cores, and its memory."""
 
 import os
+from collections import deque
+from contextlib import nullcontext
+from functools import partial
 from itertools import combinations
+from unittest.mock import patch
 
-from dgntui import Network, Scenario, simulate, verify
+from dgntui import Network, Router, verify
 from tests.benchmarks.measuring import Ratio, race
 from tests.benchmarks.process import peak_mib, process
+from tests.benchmarks.programs import BACK, strides
 from tests.commands import DGNTUI
 
 LONG = "verify --strategy adaptive --k 5 --failures 3"
 
 
-def against_simulate(strategy, k):
-    def plainly():
-        for faults in combinations(range(1, Network(k).nodes), 2):
-            simulate(Scenario(k, faults, strategy=strategy))
+class Handlers:
+    """A plain flood, which both run."""
 
-    return race(
-        *(f"`verify` of `{strategy}`, two faults, k={k}", lambda: verify(strategy, k, 2)),
-        *("the same runs through `simulate`", plainly),
-        target=1.2,
-        rounds=5,
-    )
+    def start(self):
+        self.receive(None, None)
+
+    def receive(self, port, header):
+        if not self.consumed:
+            self.consume()
+            for out in "NSEW":
+                if out != port:
+                    self.send(out)
+
+
+class Flood(Handlers, Router):
+    pass
+
+
+def bare_loop(k, failures):
+    """It has no steps, queues, checks or limits, and only counts who is reached."""
+    n, stride, packets = Network(k).nodes, strides(k), deque()
+
+    class Peer(Handlers):
+        def __init__(self, label):
+            self.label, self.consumed = label, False
+
+        def consume(self):
+            self.consumed = True
+
+        def send(self, port, header=None):
+            packets.append(((self.label + stride[port]) % n, BACK[port], header))
+
+    for faults in combinations(range(1, n), failures):
+        routers = [Peer(label) for label in range(n)]
+        routers[0].start()
+        while packets:
+            label, port, header = packets.popleft()
+            if label not in faults:
+                routers[label].receive(port, header)
+        assert sum(router.consumed for router in routers) == n - failures
+
+
+def searching(k, failures):
+    """`verify` without its replay in a fresh process, which takes as long whatever it tries."""
+    with patch("dgntui.verification.search.replayers_for", lambda judge: nullcontext()):
+        assert verify(Flood, k, failures)
 
 
 def run():
-    yield against_simulate("adaptive", 5)
+    for name, work, target in (
+        ("`verify` of a plain flood, k=4, two faults", partial(verify, Flood, 4, 2), 3),
+        ("the same without the replay", partial(searching, 4, 2), 3),
+    ):
+        yield race(name, work, "the same in a bare loop", partial(bare_loop, 4, 2), target, 15)
     yield race(
         *(f"`dgntui {LONG} --jobs 2`", process(*DGNTUI, *LONG.split(), "--jobs", "2")),
         *("one job", process(*DGNTUI, *LONG.split())),

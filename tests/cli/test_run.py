@@ -23,6 +23,8 @@ def test_json_has_the_promised_fields(dgntui):
         "relocation_hops": 3, "steps": 6, "delivered_at": 6, "messages": 27, "healthy": 23,
         "reached": 23, "success": True, "extra_links": 0, "within_guarantee": True,
         "always_relocate": False, "guarantee": "kept", "uses": ["known faults at S"],
+        "seed": 0, "loss": 0.0, "params": {}, "metrics": {}, "claims": {},
+        "topology": "gaussian:3+4i",
     }  # fmt: skip
 
 

@@ -2,7 +2,7 @@ from itertools import combinations
 
 import pytest
 
-from dgntui import InputError, Scenario, simulate
+from dgntui import InputError, Network, Scenario, simulate
 from dgntui.paper.census import take_census
 from tests import reference
 
@@ -19,7 +19,7 @@ from tests import reference
     ],
 )
 def test_triples_counted_by_brute_force(k, rerootable, sets):
-    census = take_census(k, 3)
+    census = take_census(Network(k), 3)
     assert (census.rerootable, census.sets) == (rerootable, sets)
 
 
@@ -30,22 +30,22 @@ def test_triples_counted_by_brute_force(k, rerootable, sets):
 def test_any_size_of_set_matches_an_enumeration(k, failures):
     rings = [reference.candidates(k, [root]) for root in reference.diamond(k)]
     expected = {faults for ring in rings for faults in combinations(ring, failures)}
-    assert take_census(k, failures).rerootable == len(expected)
+    assert take_census(Network(k), failures).rerootable == len(expected)
 
 
 def test_the_two_fault_theorem_holds_for_every_pair_at_k_200():
-    census = take_census(200, 2)
+    census = take_census(Network(200), 2)
     assert (census.sets, census.rerootable, census.counterexample) == (3_232_120_200,) * 2 + (None,)
 
 
 def test_the_papers_figure_5():
-    assert take_census(4, 2).candidates == {4: 16, 5: 4, 6: 4, 7: 4, 8: 4, 9: 8}
-    assert take_census(5, 2).candidates == {4: 28, **dict.fromkeys(range(5, 11), 4), 11: 8}
+    assert take_census(Network(4), 2).candidates == {4: 16, 5: 4, 6: 4, 7: 4, 8: 4, 9: 8}
+    assert take_census(Network(5), 2).candidates == {4: 28, **dict.fromkeys(range(5, 11), 4), 11: 8}
 
 
 @pytest.mark.parametrize(("k", "failures"), [(3, 3), (2, 4), (4, 6), (30, 3)])
 def test_a_counterexample_opens_with_the_usual_source_and_has_no_candidate(k, failures):
-    run = simulate(Scenario(k, take_census(k, failures).counterexample))
+    run = simulate(Scenario(k, take_census(Network(k), failures).counterexample))
     assert (len(run.faults), run.candidates, run.success) == (failures, 0, False)
 
 
@@ -54,4 +54,4 @@ def test_a_counterexample_opens_with_the_usual_source_and_has_no_candidate(k, fa
 )
 def test_a_census_past_its_limit_is_refused(k, failures, cause):
     with pytest.raises(InputError, match=cause):
-        take_census(k, failures)
+        take_census(Network(k), failures)

@@ -40,7 +40,10 @@ def test_a_sample_is_not_called_a_proof(dgntui):
 def test_the_counterexample_opens_on_a_missed_router(dgntui):
     status, out, _ = dgntui(f"{FAILING} --format json --save case.toml")
     answer = json.loads(out)
-    assert (status, answer["counterexample"]) == (1, {"k": 2, "faults": ["(1,0)"], "missed": 2})
+    assert (status, answer["counterexample"]) == (
+        1,
+        {"k": 2, "faults": ["(1,0)"], "missed": 2, "claim": "reach"},
+    )
     assert answer["command"] in dgntui(FAILING).out
     assert "needs a terminal" in dgntui(answer["command"].removeprefix("dgntui")).err
     cursor = read_scenario(Path("case.toml"), print).cursor

@@ -42,6 +42,8 @@ class RandomFaults(Menu):
         scenario = self._state.session.scenario
         if self._count > (room := MODES[mode].room(scenario.network)):
             raise InputError(f"At k={scenario.k}, {mode} has only {room} routers; ask for fewer.")
-        placement = FaultCounts(scenario.network, self._count).place(self._state.random, mode)
-        faults = placement.faults(scenario.network, scenario.source.label)
+        placement = FaultCounts(scenario.network, self._count).place(
+            self._state.random, mode, scenario.source.label
+        )
+        faults = placement.faults(scenario.network)
         self._state.session.edit(replace(scenario, faults=tuple(faults)))
