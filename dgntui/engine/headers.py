@@ -3,6 +3,7 @@
 import dataclasses
 import operator
 from enum import Enum
+from types import NoneType
 from typing import Any
 
 from dgntui.engine.errors import MisuseError
@@ -47,8 +48,10 @@ class HeaderTable:
         self.phases = ["relocate", "broadcast"]
         self.names: dict[type, tuple[str, ...]] = {}
         """By class, the names of its fields."""
-        self.codes: dict[str, dict[type, dict[Any, _Seen]]] = {phase: {} for phase in self.phases}
+        self.codes: dict[str, dict[type, dict[Any, _Seen]]] = {"relocate": {}, "broadcast": {}}
         """By phase, class and values, the headers of scalars that have been seen before."""
+        self.bare_codes: dict[str, int] = {}
+        """By phase, the code of no header."""
         self.frozen: dict[int, Any] = {}
         self._standard: dict[type, list[tuple[int, range]]] = {}
         """By class, where it has the paper's fields."""
@@ -57,6 +60,11 @@ class HeaderTable:
         """Return what is to travel, which is a Parcel if the header could change, and its code."""
         if not isinstance(phase, str) or phase not in self.codes:
             self._add_phase(phase)
+        if header is None:
+            if phase not in self.bare_codes:
+                self.bare_codes[phase] = self._add(None, phase)
+                self.names[NoneType] = ()
+            return None, self.bare_codes[phase]
         if (kind := type(header)) not in self.names:
             self.names[kind] = names = tuple(fields_of(header))
             self._standard[kind] = [
@@ -68,18 +76,20 @@ class HeaderTable:
         kinds = tuple(map(type, values))
         if self._is_plain(kind, values, kinds) and has_only_fields(header, len(values)):
             seen = self.codes[phase].setdefault(kind, {})
-            key = values if header is not None else None
-            if (earlier := seen.get(key)) and earlier[1] == kinds:
+            if (earlier := seen.get(values)) and earlier[1] == kinds:
                 return header, earlier[0]
             if len(seen) < _MOST_REMEMBERED and not (float in kinds and 0 in values):  # -0.0 == 0.0
-                seen[key] = code, kinds
+                seen[values] = code, kinds
         else:
             _check(fields_of(header), self._ranges)
             if not is_frozen(header, self.frozen):
                 header = (sent := copier.pack(header, sender)).header
+        return sent, self._add(header, phase)
+
+    def _add(self, header: Any, phase: str) -> int:
         self.headers.append(header)
         self.phase_numbers.append(self.phases.index(phase))
-        return sent, code
+        return len(self.headers) - 1
 
     def _is_plain(self, kind: type, values: tuple[Any, ...], kinds: tuple[type, ...]) -> bool:
         """A quick test, which nearly every right header passes."""

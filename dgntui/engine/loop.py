@@ -3,10 +3,10 @@
 import gc
 import heapq
 import sys
-from array import array
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from dgntui.engine.chance import losses_in
@@ -19,6 +19,7 @@ from dgntui.engine.supervision import Printer, supervised
 from dgntui.engine.turns import turn_of
 from dgntui.engine.world import PACKET, PORT_SENSING, USES, World
 from dgntui.network.ports import Port
+from dgntui.network.topology import Topology
 
 Observer = Callable[[Router], Any]
 """Gives a stand-in for a router, which sees each call of a handler and passes it on."""
@@ -26,6 +27,7 @@ Observer = Callable[[Router], Any]
 _SECONDS_A_PACKET = 1 / 50_000
 """One call may take about as long as the whole limit of packets would."""
 _LEAST_SECONDS = 5
+_FEW_ROUTERS = 500
 
 
 class Execution(NamedTuple):
@@ -92,25 +94,28 @@ class _Loop:
         self.routers: list[Any] = []
         self._network = network = conditions.network
         self._n, self._degree = network.nodes, network.degree
-        self._arrival_ports = [port.opposite.name for port in network.numbered_ports]
+        self._arrival_ports = _arrival_ports(network.numbered_ports)
         self._beyond: list[Any] = []
         """By slot, the router at the far end of its link."""
         self._loss = conditions.loss if harmful else 0.0
-        self._down: Counter[int] = Counter()
+        self._down: dict[int, int] = {}
         self._changes: dict[int, list[tuple[int, Port | None, int]]] = defaultdict(list)
         """By step, each fault that begins (+1) or ends (-1) at a router or a port."""
         for fault in conditions.faults if harmful else ():
+            window = fault.window
             for label, port in fault.sites(network):
-                self._changes[fault.window.first if fault.window else 0].append((label, port, 1))
-                if fault.window and fault.window.last is not None:
-                    self._changes[fault.window.last + 1].append((label, port, -1))
+                if window and window.first:
+                    self._changes[window.first].append((label, port, 1))
+                else:  # nothing is queued yet, and nobody is to be told
+                    self._change(label, port, 1, {}, {})
+                if window and window.last is not None:
+                    self._changes[window.last + 1].append((label, port, -1))
 
     def run(self, program: type[Router], observer: Observer | None) -> None:
         world = self.world
         world.agenda += sorted(self._changes)
         world.begin(0)
-        self._change_faults([])
-        with _collector_paused():
+        with _collector_paused() if self._n > _FEW_ROUTERS else nullcontext():
             self._make_routers(program, observer)
         senses = program.port_changed is not Router.port_changed
         if program.starts_everywhere is True:
@@ -130,7 +135,8 @@ class _Loop:
                 up = slot not in world.blocked
                 label, port = divmod(slot, self._degree)
                 self._call("port_changed", label, self._network.ports[port], up)
-            self._wake()
+            if world.timers:
+                self._wake()
 
     def abort(self) -> tuple[int, str]:
         """End the log with the event that is under way. Return its router and its handler."""
@@ -195,13 +201,13 @@ class _Loop:
             blocked = {*world.blocked, *filter(is_lost, slots)}
         rows = range(len(log.slots), len(log.slots) + len(slots))
         log.steps.append((world.step, len(slots)))
-        log.slots.extend(array("i", slots))
-        log.codes.extend(array("i", leaving[2::PACKET]))
-        log.causes.extend(array("i", leaving[3::PACKET]))
+        log.slots.fromlist(slots)
+        log.codes.fromlist(leaving[2::PACKET])
+        log.causes.fromlist(leaving[3::PACKET])
         headers: Iterable[Any] = leaving[1::PACKET]
         if world.has_parcels:
             headers = map(self._unpacked, slots, headers)
-        for world.event, slot, header in zip(rows, slots, headers, strict=True):
+        for world.event, slot, header in zip(rows, slots, headers):  # noqa: B905 - a keyword slows each step
             if slot in blocked:
                 log.lost.append(world.event)
             else:
@@ -226,21 +232,27 @@ class _Loop:
         events.append(Event(handler, label, self.world.step, len(self.log.slots), packet))
         getattr(self.routers[label], handler)(*arguments)
 
+    def _change(
+        self,
+        label: int,
+        port: Port | None,
+        by: int,
+        was_blocked: dict[int, bool],
+        was_down: dict[int, bool],
+    ) -> None:
+        if port is None:
+            _count(self._down, label, by, was_down)
+        own = [] if port is None else [label * self._degree + port]
+        for slot in own or _slots_towards(self._network, label):
+            _count(self.world.blocked, slot, by, was_blocked)
+
     def _change_faults(self, leaving: list[Any]) -> list[int]:
         """Open and close this step's windows. Return the slots whose routers are told, in order."""
-        blocked, down, network = self.world.blocked, self._down, self._network
+        blocked, down = self.world.blocked, self._down
         was_blocked: dict[int, bool] = {}
         was_down: dict[int, bool] = {}
         for label, port, change in self._changes.get(self.world.step, ()):
-            own = self.world.slots_of(label)
-            if port is None:
-                _count(down, label, change, was_down)
-                slots = [
-                    network.beyond(label, p) * self._degree + p.opposite
-                    for p in network.numbered_ports
-                ]
-            for slot in slots if port is None else [own[port]]:
-                _count(blocked, slot, change, was_blocked)
+            self._change(label, port, change, was_blocked, was_down)
         told = {slot for slot, before in was_blocked.items() if before != (slot in blocked)}
         for label, before in was_down.items():
             own_slots = self.world.slots_of(label)
@@ -249,6 +261,16 @@ class _Loop:
             elif before and label not in down:
                 told = told.difference(own_slots) | {s for s in own_slots if s not in blocked}
         return sorted(slot for slot in told if slot // self._degree not in down)
+
+
+@cache
+def _arrival_ports(ports: tuple[Port, ...]) -> list[str]:
+    return [port.opposite.name for port in ports]
+
+
+@lru_cache(maxsize=4096)
+def _slots_towards(network: Topology, label: int) -> list[int]:
+    return [network.beyond(label, p) * network.degree + p.opposite for p in network.numbered_ports]
 
 
 @contextmanager
@@ -263,8 +285,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _count(faults: Counter[int], key: int, change: int, before: dict[int, bool]) -> None:
+def _count(faults: dict[int, int], key: int, change: int, before: dict[int, bool]) -> None:
     before.setdefault(key, key in faults)
-    faults[key] += change
-    if not faults[key]:
-        del faults[key]
+    if count := faults.pop(key, 0) + change:
+        faults[key] = count

@@ -56,6 +56,10 @@ class Params(Mapping[str, Value]):
     def __getitem__(self, name: str) -> Value:
         return self._values[name]
 
+    def get(self, name: str, default: Any = None) -> Any:
+        """A handler asks on each call, and the inherited way raises an exception to find none."""
+        return self._values.get(name, default)
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
 

@@ -142,10 +142,13 @@ class Router:
         # The usual case is written out here, since a further call would slow every packet.
         try:
             slot = world.degree * self._dgntui_label + world.port_numbers[port]
-            code, kinds = world.codes[phase][type(header)][header]
-            if world.busy_until[slot] <= world.step and (
-                not kinds or kinds == tuple(map(type, header))
-            ):
+            if header is None:
+                code = world.bare_codes[phase]
+            else:
+                code, kinds = world.codes[phase][type(header)][header]
+                if kinds != tuple(map(type, header)):
+                    raise KeyError
+            if world.busy_until[slot] <= world.step:
                 world.outbox += slot, header, code, world.event
                 world.busy_until[slot] = world.next_step
                 return

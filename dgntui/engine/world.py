@@ -3,11 +3,10 @@
 import heapq
 import operator
 import sys
-from collections import Counter
 from random import Random
 from typing import Any
 
-from dgntui.engine.conditions import Conditions, Options, describe, known_faults
+from dgntui.engine.conditions import Conditions, FaultInfo, Options, describe, known_faults
 from dgntui.engine.errors import LimitError, MisuseError
 from dgntui.engine.event_log import Note
 from dgntui.engine.header_copies import Copier
@@ -38,23 +37,21 @@ class World:
 
     # Python reads the attributes of an object more slowly if it has over 30 and no slots.
     __slots__ = (
-        *("network", "source", "degree", "port_numbers", "options", "known_faults", "limit"),
+        *("network", "source", "degree", "port_numbers", "limit"),
         *("params", "seed", "generators", "notes", "step", "next_step", "until", "event", "outbox"),
         *("busy_until", "blocked", "consumed_in", "heard", "uses", "read_the_clock", "table"),
         *("copier", "has_parcels", "declared", "codes", "later", "timers", "timer_log", "agenda"),
-        "_spent",
+        *("bare_codes", "_conditions", "_known_faults", "_spent"),
     )
 
     def __init__(self, program: type, conditions: Conditions) -> None:
         self.network, self.source = conditions.network, conditions.source
         self.degree = self.network.degree
-        self.port_numbers = {port.name: port.value for port in self.network.numbered_ports}
-        self.options = Options(
-            conditions.selector, conditions.always_relocate, conditions.new_source
-        )
-        self.known_faults = tuple(describe(self.network, f) for f in known_faults(conditions))
+        self.port_numbers = self.network.port_numbers
+        self._conditions = conditions
+        self._known_faults: tuple[FaultInfo, ...] | None = None
         self.limit = conditions.limit or default_limit(self.network.nodes)
-        self.params, self.seed = dict(conditions.params), conditions.seed
+        self.params, self.seed = conditions.params, conditions.seed
         self.generators: dict[int, Random] = {}
         self.notes: list[Note] | None = None
         """None if nobody looks."""
@@ -67,7 +64,7 @@ class World:
         """The packets that leave in the next step."""
         self.busy_until = [0] * (self.degree * self.network.nodes)
         """By slot, the step in which its last queued packet leaves."""
-        self.blocked: Counter[int] = Counter(self.network.idle_slots)
+        self.blocked: dict[int, int] = dict.fromkeys(self.network.idle_slots, 1)
         """By slot, how many faults lie on its link or the router beyond. No link counts as one."""
         self.consumed_in: list[int | None] = [None] * self.network.nodes
         """By label, the event in which the router first consumed the message."""
@@ -80,7 +77,7 @@ class World:
         self.has_parcels = False
         self.declared: tuple[list[int] | None, list[Link]] = None, []
         """The labels along the relocation that the program has declared, and its extra links."""
-        self.codes = self.table.codes
+        self.codes, self.bare_codes = self.table.codes, self.table.bare_codes
         """By phase, class and value, the code of each header that may be sent unchecked."""
         self.later: dict[int, list[Any]] = {}
         """By step, the packets that wait in queues."""
@@ -92,6 +89,19 @@ class World:
         """A heap of the steps in which something other than the outbox is due."""
         self._spent = 0
 
+    @property
+    def known_faults(self) -> tuple[FaultInfo, ...]:
+        if self._known_faults is None:
+            self._known_faults = tuple(
+                describe(self.network, f) for f in known_faults(self._conditions)
+            )
+        return self._known_faults
+
+    @property
+    def options(self) -> Options:
+        conditions = self._conditions
+        return Options(conditions.selector, conditions.always_relocate, conditions.new_source)
+
     def begin(self, step: int) -> list[Any]:
         """Go to a step. Return the packets that leave in it."""
         leaving, self.step, self.next_step = self.outbox, step, step + 1
@@ -100,7 +110,10 @@ class World:
         self._spent += (len(leaving) - len(waiting)) // PACKET
         self.outbox = waiting
         if self._spent + len(self.busy_until) > self.limit:
-            self.codes = {}  # from here on, each packet is counted as it is sent
+            self.codes, self.bare_codes = (
+                {},
+                {},
+            )  # from here on, each packet is counted as it is sent
         return leaving
 
     def slot(self, label: int, port: object) -> int:

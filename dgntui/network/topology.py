@@ -221,6 +221,10 @@ class Topology(ABC):
         return len(self.numbered_ports)
 
     @cached_property
+    def port_numbers(self) -> dict[str, int]:
+        return {port.name: port.value for port in self.numbered_ports}
+
+    @cached_property
     def axes(self) -> tuple[Port, ...]:
         """One of each two opposite ports. A link is named by its end that has such a port."""
         return tuple(port for port in self.numbered_ports if port < port.opposite)
@@ -309,8 +313,11 @@ class Topology(ABC):
         """The ports of a node by which a hop does not leave the tile round a root."""
         start = self._label_of(root)
         x, y = self.offset(start, self._label_of(node))
-        steps = ((port.name, port.direction) for port in self.numbered_ports)
-        return tuple(name for name, (a, b) in steps if self.in_tile(x + a, y + b, start))
+        return tuple(name for name, a, b in self._steps if self.in_tile(x + a, y + b, start))
+
+    @cached_property
+    def _steps(self) -> list[tuple[str, int, int]]:
+        return [(port.name, *port.direction) for port in self.numbered_ports]
 
     def tree_route(self, root: NodeLike, node: NodeLike) -> Sequence[str]:
         """The ports by which Algorithm 1 goes from a root to a node."""

@@ -4,20 +4,22 @@ import marshal
 from array import array
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import accumulate
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from zlib import crc32
 
 from dgntui.engine.claims import Check
 from dgntui.engine.errors import ProgramError, is_past_a_limit
+from dgntui.engine.event_log import EventLog
 from dgntui.engine.loop import Execution
 from dgntui.engine.module_state import instructions_of
 from dgntui.engine.router import Router
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS
 from dgntui.network.topology import Node
 from dgntui.simulation.checks import answer_of
-from dgntui.simulation.run import Run, run_from
 from dgntui.simulation.scenario import Scenario, unhealthy
+
+if TYPE_CHECKING:
+    from dgntui.simulation.run import Run
 
 
 class Play(NamedTuple):
@@ -55,7 +57,8 @@ def play_of(
     log, world, error, _ = execution
     events = list(world.consumed_in)
     digest = crc32(log.slots, crc32(marshal.dumps((log.steps, events, error is None), 2)))
-    for label in (scenario.source.label, *unhealthy(scenario)):
+    events[scenario.source.label] = _START
+    for label in unhealthy(scenario):
         events[label] = _START
     unreached: Sequence[int] = ()
     if None in events:
@@ -67,7 +70,7 @@ def play_of(
         unreached,
         _last_step_of(events, execution),  # type: ignore[arg-type]
         len(log.slots),
-        next((step for step, count in reversed(log.steps) if count), 0),
+        _step_of(len(log.slots) - 1, log),
         world.until if is_cut_short else world.step,
         str(error) if error else None,
         error.node if error else None,
@@ -80,6 +83,8 @@ def play_of(
     )
     if error or not claims:
         return play
+    from dgntui.simulation.run import run_from  # it loads NumPy, which a replay may do without
+
     world.read_the_clock = False
     play = with_claims(play, run_from(scenario, execution), claims)
     # A claim sees the steps of what a change sets off, and can ask a router what the program could.
@@ -90,7 +95,7 @@ def play_of(
     )
 
 
-def with_claims(play: Play, run: Run, claims: Mapping[str, Check]) -> Play:
+def with_claims(play: Play, run: "Run", claims: Mapping[str, Check]) -> Play:
     if any(map(_may_read_the_faults, claims.values())):
         play = play._replace(read_the_faults=True, clock_reader=play.clock_reader or _A_CLAIM)
     for name, check in claims.items():
@@ -116,7 +121,14 @@ _START = -1
 
 
 def _last_step_of(events: list[int], execution: Execution) -> int:
-    log, row, other = execution.log, max(events), ~min(events)
-    ends = zip(log.steps, accumulate(count for _, count in log.steps), strict=True)
-    received = next(step for (step, _), end in ends if end > row) if row >= 0 else 0
-    return max(received, log.events[other].step if other > 0 else 0)
+    log, other = execution.log, ~min(events)
+    return max(_step_of(max(events), log), log.events[other].step if other > 0 else 0)
+
+
+def _step_of(row: int, log: EventLog) -> int:
+    """0 if there is no such packet."""
+    start = len(log.slots)
+    for step, count in reversed(log.steps):
+        if (start := start - count) <= row:
+            return step
+    return 0

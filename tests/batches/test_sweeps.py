@@ -141,7 +141,7 @@ def test_the_plot_draws_each_measure_against_the_parameter(dgntui):
 
 
 def test_latex_prints_the_users_text_as_it_is(dgntui):
-    words = ["a_b&c%", r"\input{x}$#", "[~^]<|>--", "é日"]
+    words = ["a_b&c%", r"\input{x}$#", "[~^]--<|>", "é日"]
     line = "batch --k 1 --failures 0 --trials 2 --strategy mine.py --out t.tex --param"
     assert dgntui(line, f"word={','.join(words)}").status == 0
     page = (
@@ -150,5 +150,5 @@ def test_latex_prints_the_users_text_as_it_is(dgntui):
     Path("paper.tex").write_text(page + r"\end{document}")
     subprocess.run([require("pdflatex"), "-halt-on-error", "paper.tex"], check=True, input=b"")
     text = subprocess.check_output([require("pdftotext"), "paper.pdf", "-"], text=True)
-    for word in ("b&c%", r"\input{x}$#", "]<|>--", "[U+65E5]"):
+    for word in ("b&c%", r"\input{x}$#", "]--<|>", "[U+65E5]"):
         assert word in text.replace(" ", "")

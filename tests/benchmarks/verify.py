@@ -7,31 +7,14 @@ from functools import partial
 from itertools import combinations
 from unittest.mock import patch
 
-from dgntui import Network, Router, verify
+from dgntui import Network, verify
 from tests.benchmarks.measuring import Ratio, race
+from tests.benchmarks.plain_flood import Flood, Handlers
 from tests.benchmarks.process import peak_mib, process
 from tests.benchmarks.programs import BACK, strides
 from tests.commands import DGNTUI
 
 LONG = "verify --strategy adaptive --k 5 --failures 3"
-
-
-class Handlers:
-    """A plain flood, which both run."""
-
-    def start(self):
-        self.receive(None, None)
-
-    def receive(self, port, header):
-        if not self.consumed:
-            self.consume()
-            for out in "NSEW":
-                if out != port:
-                    self.send(out)
-
-
-class Flood(Handlers, Router):
-    pass
 
 
 def bare_loop(k, failures):
