@@ -17,7 +17,7 @@ def diff(
     context: typer.Context,
     file: Annotated[
         Path,
-        typer.Argument(metavar="FILE", help="A VCD, a table or JSON Lines; - is standard input."),
+        typer.Argument(metavar="FILE", help="A waveform or a table; - is standard input."),
     ],
     untimed: diff_options.Untimed = None,
     clock: diff_options.Clock = None,
@@ -49,5 +49,5 @@ def diff(
             show_diff(stream, run, comparison, only_timing=late)
 
         write_result(stream, form, show, [diff_row(comparison)], [diff_row(comparison, flat=True)])
-    if not comparison.equal:
+    if not comparison.passes:
         raise typer.Exit(CHECK_FAILED)

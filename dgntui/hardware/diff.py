@@ -9,10 +9,13 @@ from numpy.typing import NDArray
 
 from dgntui.engine.headers import STANDARD_FIELDS
 from dgntui.engine.trace import COLUMNS, FATES, Fate, Trace
+from dgntui.hardware.caveats import caveats
 from dgntui.hardware.differences import NO_PACKET, Comparison, Kind, Wording
+from dgntui.hardware.pairing import NONE, link_numbers, pair
 from dgntui.hardware.recording import (
     CONSUMED,
     LOST,
+    READY,
     VALID,
     Bits,
     Column,
@@ -29,8 +32,7 @@ from dgntui.network.topology import Topology
 from dgntui.network.tree import NO_PORT
 from dgntui.simulation.run import Run, delivery_steps
 
-_NONE = -1
-_USUAL = {VALID: True, LOST: False, CONSUMED: True}
+_USUAL = {VALID: True, READY: True, LOST: False, CONSUMED: True}
 """What goes without saying, unless one of the packets departs from it."""
 
 
@@ -58,17 +60,11 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
         raise InputError(f"the other trace was read for {recording.network}, not {run.network}")
     untimed, ignored = options.untimed, options.ignored
     ours, fields = run.trace.packets, _shared_fields(run, recording, ignored, untimed=untimed)
-    steps = recording.step
-    if recording.clocked and len(run.trace):
-        steps = steps - steps.min() + ours.step.item(0)
-    links, their_links = _links(ours.sender, ours.port), _links(recording.sender, recording.port)
-    turns, their_turns = ours.step, steps
-    if untimed:
-        turns, their_turns = _turns(links, ours.step), _turns(their_links, steps)
-    span = np.int64(run.nodes * (NO_PORT + 1))
-    partner = _find(turns * span + links, their_turns * span + their_links)
+    steps, partner, unplaced, hidden = pair(run.trace, recording, untimed=untimed)
+    links = link_numbers(ours.sender, ours.port)
+    their_links = link_numbers(recording.sender, recording.port)
 
-    paired = np.flatnonzero(partner != _NONE)
+    paired = np.flatnonzero(partner != NONE)
     wrong = np.zeros(len(recording), np.bool_)
     for field in fields:
         wrong[paired] |= _disagree(field, partner[paired], paired)
@@ -78,28 +74,33 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
         names.insert(0, "receiver")
     chosen = _one_each(partner, wrong, paired)
     missing, extra = _all_but(partner[chosen], len(run.trace)), _all_but(chosen, len(recording))
+    unseen = int(np.count_nonzero(hidden[missing]))
+    missing, extra = missing[~hidden[missing]], extra[~unplaced[extra]]
     different = chosen[wrong[chosen]]
 
     # Each difference has a row in our trace, a row in theirs, or both.
-    row = np.concatenate([missing, partner[different], np.full(len(extra), _NONE)])
-    their_row = np.concatenate([np.full(len(missing), _NONE), different, extra])
+    row = np.concatenate([missing, partner[different], np.full(len(extra), NONE)])
+    their_row = np.concatenate([np.full(len(missing), NONE), different, extra])
     known = row[: len(row) - len(extra)]
     step = np.concatenate([ours.step[known], steps[extra]])
     link = np.concatenate([links[known], their_links[extra]])
-    order = np.argsort(step * span + link, kind="stable")
+    order = np.lexsort((link, step))
     row, their_row = row[order], their_row[order]
     sender, port = np.divmod(link[order], NO_PORT + 1)
+    header = header_columns(run.trace)
     return Comparison(
         network=run.network,
         matched=len(chosen) - len(different),
-        compared=tuple(name.rstrip("?") for name in names if name != VALID),
-        not_compared=tuple(name for name in header_columns(run.trace) if name not in names),
+        compared=tuple(name.rstrip("?") for name in names if name not in (VALID, READY)),
+        not_compared=tuple(name for name in header if name not in names),
+        unseen=unseen,
+        caveats=caveats(recording, options, header, names, unseen),
         untimed=untimed,
         step=step[order],
         sender=sender,
         port=port,
         kind=np.select(
-            [their_row == _NONE, row == _NONE], [Kind.MISSING, Kind.EXTRA], Kind.DIFFERENT
+            [their_row == NONE, row == NONE], [Kind.MISSING, Kind.EXTRA], Kind.DIFFERENT
         ),
         row=row,
         wording=lambda i: _wording(run, recording, fields, row.item(i), their_row.item(i)),
@@ -112,7 +113,7 @@ def only_timing_differs(
     """Whether traces that differ would be equal if they were compared untimed."""
     if options.untimed or not 0 < comparison.missing == comparison.extra:
         return False
-    return compare(run, recording, options._replace(untimed=True)).equal
+    return compare(run, recording, options._replace(untimed=True)).passes
 
 
 def _shared_fields(
@@ -120,7 +121,7 @@ def _shared_fields(
 ) -> list[_Field]:
     trace, packets = run.trace, run.trace.packets
     makers: dict[str, Callable[[], Column]] = {
-        VALID: lambda: Column([True], np.zeros(len(trace), np.uint8)),
+        **dict.fromkeys((VALID, READY), lambda: Column([True], np.zeros(len(trace), np.uint8))),
         **{name: partial(_coded, column) for name, column in header_columns(trace).items()},
         "fate": lambda: Column(FATES, packets.fate),
         LOST: lambda: _coded(packets.fate == Fate.LOST.value),
@@ -129,7 +130,7 @@ def _shared_fields(
     known = ["receiver", *(parse_name(name.rstrip("?")) for name in makers if name != VALID)]
     left_out = set(map(parse_name, ignored))
     if strange := sorted(left_out.difference(known)):
-        choices = ", ".join(known)
+        choices = ", ".join(dict.fromkeys(known))
         raise InputError(f"there is no field {quoted(strange[0])} to ignore; choose from {choices}")
     if untimed:  # whether a router has the message yet is a matter of timing
         del makers[CONSUMED]
@@ -156,27 +157,6 @@ def _as_signalled(ours: Column, theirs: Column) -> Column:
     return ours
 
 
-def _links(sender: Ints, port: Ints) -> Ints:
-    return sender.astype(np.int64) * (NO_PORT + 1) + port
-
-
-def _turns(links: Ints, steps: Ints) -> Ints:
-    """How many packets went before each on its link."""
-    order = np.lexsort((steps, links))
-    turns = np.empty(len(links), np.int64)
-    turns[order] = np.arange(len(links)) - links[order].searchsorted(links[order])
-    return turns
-
-
-def _find(keys: Ints, wanted: Ints) -> Ints:
-    """The place of each wanted key among distinct keys, or `_NONE`."""
-    if not len(keys):
-        return np.full(len(wanted), _NONE)
-    order = np.argsort(keys)
-    places = order.take(keys[order].searchsorted(wanted), mode="clip")
-    return np.where(keys[places] == wanted, places, _NONE)
-
-
 def _disagree(field: _Field, rows: Ints, their_rows: Ints) -> Mask:
     """Judge each distinct pair of values once."""
     _, ours, theirs = field
@@ -201,10 +181,10 @@ def _wording(
     run: Run, recording: Recording, fields: list[_Field], row: int, their_row: int
 ) -> Wording:
     network, expected, actual = run.network, dict[str, Any](), dict[str, Any]()
-    if row != _NONE:
+    if row != NONE:
         expected = {"receiver": run.trace.receiver.item(row)}
         expected |= {field.name: field.expected.at(row) for field in fields}
-    if their_row != _NONE:
+    if their_row != NONE:
         actual = {"receiver": _receiver(recording, their_row)}
         for name, ours, theirs in fields:
             like = expected.get(name, next((v for v in ours.values if v is not None), 0))
@@ -238,8 +218,8 @@ def _in_words(network: Topology, packet: dict[str, Any]) -> str:
 def _fact(name: str, value: object) -> str:
     if name == "fate" and value in FATES:
         return str(value)
-    if name == VALID and value is True:
-        return "valid"
+    if name in (VALID, READY) and value is True:
+        return name.rstrip("?")
     if name == LOST and isinstance(value, bool):
         return "lost" if value else "not lost"
     if name == CONSUMED and isinstance(value, bool):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dgntui.hardware.recording import Caveat
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
 from dgntui.network.topology import Topology
@@ -61,6 +62,9 @@ class Comparison:
     """The fields that were compared, beside the step, the sender and the port."""
     not_compared: tuple[str, ...]
     """The run's header fields that the other trace lacks, or that were to be ignored."""
+    unseen: int
+    """How many of the run's packets may have been sent while dumping was off."""
+    caveats: tuple[Caveat, ...]
     untimed: bool
     step: Ints = field(repr=False)
     sender: Ints = field(repr=False)
@@ -88,7 +92,18 @@ class Comparison:
 
     @property
     def equal(self) -> bool:
+        """Whether no difference was found. The caveats say where none was looked for."""
         return not len(self)
+
+    @property
+    def passes(self) -> bool:
+        """Whether every packet of the run was found as it should be, and no other."""
+        return self.equal and not self.unseen
+
+    @property
+    def reservations(self) -> str:
+        """The caveats in a few words; empty if there is none."""
+        return "; ".join(caveat.brief for caveat in self.caveats)
 
     @property
     def first(self) -> Difference | None:

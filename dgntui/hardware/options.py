@@ -9,13 +9,13 @@ if TYPE_CHECKING:
     from dgntui.hardware.recording import DiffOptions
 
 _PANEL = "The other trace"
-_PATTERN = "A VCD's signals: 'tb.node{label}.out_{port}_{field}', or 'valid=...'. Repeatable."
+_PATTERN = "Signals' names: 'tb.node{label}.out_{port}_{field}', or 'valid=...'. Repeatable."
 
 Untimed = Annotated[
     bool | None, option("--untimed", None, "Compare only the order on each link.", _PANEL)
 ]
 Clock = Annotated[
-    str | None, option("--clock", "SIGNAL", "Sample a VCD at this signal's rising edges.", _PANEL)
+    str | None, option("--clock", "SIGNAL", "Sample at this signal's rising edges.", _PANEL)
 ]
 Patterns = Annotated[list[str] | None, option("--pattern", "NAMES", _PATTERN, _PANEL)]
 Ignored = Annotated[

@@ -7,32 +7,33 @@ from dgntui.files.access import STANDARD_STREAM, read_bytes
 from dgntui.files.tables.reading import read_table, text_table
 from dgntui.files.tables.workbooks import is_workbook
 from dgntui.files.text import decode
+from dgntui.hardware.binary_dumps import binary_format, read_binary
 from dgntui.hardware.recorded_signals import waveform_recording
 from dgntui.hardware.recorded_tables import LAYOUT, json_table, table_recording
 from dgntui.hardware.recording import DiffOptions, Recording
+from dgntui.hardware.value_changes import is_vcd, read_vcd
 from dgntui.inputs.errors import InputError, Notify, blame, within
 from dgntui.network.topology import Topology
 
 MAX_RECORDING_BYTES = 2**30
 
-_WAVEFORM = re.compile(rb"(\xef\xbb\xbf)?\s*\$(comment|date|version|timescale|scope|var|enddef)")
-
 
 def read_recording(
     path: Path, network: Topology, options: DiffOptions, notify: Notify
 ) -> Recording:
-    """Read a VCD, JSON Lines or a table, whose nodes belong to this network.
+    """Read a waveform, JSON Lines or a table, whose nodes belong to this network.
 
     Raises:
         InputError: If the file cannot be read, or has no packet in it.
     """
     file = "standard input" if path == STANDARD_STREAM else str(path)
     data = read_bytes(path, MAX_RECORDING_BYTES)
-    if _WAVEFORM.match(data):
+    if is_vcd(data) or binary_format(data):
         with blame(file):
-            return waveform_recording(data, network, options, within(file, notify))
+            dump = read_vcd(data) if is_vcd(data) else read_binary(data)
+            return waveform_recording(dump, network, options, within(file, notify))
     if options.clock is not None or options.patterns:
-        notify(f"{file} is not a VCD, so --clock and --pattern have no effect")
+        notify(f"{file} is not a waveform, so --clock and --pattern have no effect")
     if is_workbook(data):
         if path == STANDARD_STREAM or not path.is_file():
             raise InputError(f"{file} is a workbook, which must come as a file and not by a pipe")

@@ -1,155 +1,238 @@
 """Another design's packets, sampled from its waveform."""
 
-from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+from itertools import repeat
 
 import numpy as np
 
+from dgntui.hardware.dump import NEVER, Changes, Dump
 from dgntui.hardware.recording import (
     CONSUMED,
     LOST,
-    MAX_RECORDED_STEP,
+    READY,
     VALID,
     Bits,
+    Caveat,
     Column,
     DiffOptions,
+    Numbering,
     Recording,
     Unknown,
 )
-from dgntui.hardware.signal_names import Role, clock_named, roles
-from dgntui.hardware.value_changes import (
-    Changes,
-    Signal,
-    read_changes,
-    read_declarations,
-    value_of,
+from dgntui.hardware.sampling import (
+    HIGH,
+    LOW,
+    USE_A_CLOCK,
+    Moments,
+    Samples,
+    at_each_unit,
+    at_rising_edges,
+    level,
+    ranges,
 )
-from dgntui.inputs.errors import InputError, Notify
+from dgntui.hardware.signal_names import Roles, clock_named, roles
+from dgntui.hardware.similar_names import resembling
+from dgntui.hardware.vectors import Cut, value_of_parts
+from dgntui.inputs.errors import InputError, Notify, counted
+from dgntui.inputs.spelling import parse_name
 from dgntui.network.arrays import Ints
 from dgntui.network.topology import Topology
 
 MAX_SAMPLED_PACKETS = 30_000_000
 
-_FIELDS = {"valid": VALID, "lost": LOST} | {f"header_{n}": n for n in ("valid", "lost", "faulty")}
-_NO_SIGNAL = -1
-_LOW, _HIGH, _UNKNOWN = range(3)
-_USE_A_CLOCK = "if a step is a cycle of a clock, name it with --clock"
+_NO_SOURCE = -1
+_NAMED_PAUSES = 3
+_FIELDS = {"valid": VALID, "ready": READY, "lost": LOST} | {
+    f"header_{name}": name for name in ("valid", "ready", "lost", "faulty")
+}
 
 
-class _Samples:
-    """Every wanted signal's value at each of the moments at which the waveform is sampled."""
+class _Parts:
+    """The parts of every source, as columns. Those of a source lie together."""
 
-    def __init__(self, changes: Changes, first_seen: Ints, count: int) -> None:
-        """`first_seen` is, for each change, the first of `count` samples that comes after it."""
-        order = np.argsort(changes.signal, kind="stable")
-        self.signal, self.value = changes.signal[order], changes.value[order]
-        self.start, self.count, self.words = first_seen[order], count, changes.words
-        self._keys = self._key(self.signal, self.start)
+    def __init__(self, found: Roles) -> None:
+        signals, more = found.signals, [part for parts in found.assembled for part in parts]
+        cuts = Numbering()
+        whole = np.array([cuts[Cut(s.width, 0, s.width)] for s in signals.shapes.values])
+        self.wire = np.append(signals.wire, np.array([wire for wire, _ in more], np.int64))
+        self.cut = np.append(
+            whole[signals.shapes.codes], np.array([cuts[cut] for _, cut in more], np.int64)
+        )
+        self.cuts: list[Cut] = list(cuts)
+        sizes = np.array(list(map(len, found.assembled)), np.int64)
+        self.count = np.append(np.ones(len(signals.names), np.int64), sizes)
+        self.first = np.cumsum(self.count) - self.count
 
-    def _key(self, signal: Ints, sample: Ints) -> Ints:
-        return signal.astype(np.int64) * (self.count + 1) + sample
+    def wires(self, sources: Ints) -> Ints:
+        return self.wire[ranges(self.first[sources], self.count[sources])[1]]
 
-    def column(self, signal: Ints, sample: Ints, width: int) -> Column:
-        """A signal that has had no value yet is unknown, as is one that does not exist."""
-        rows = self._keys.searchsorted(self._key(signal, sample), "right") - 1
-        given = (rows >= 0) & (self.signal[rows] == signal)
-        used, codes = np.unique(np.where(given, self.value[rows], -1), return_inverse=True)
-        values = [Unknown("x") if i < 0 else value_of(self.words[i], width) for i in used.tolist()]
-        return Column(values, codes)
+    def column(self, samples: Samples, source: Ints, moment: Ints, absent: object) -> Column:
+        """What each source holds at its moment. Each distinct value is put together once."""
+        count = np.where(source == _NO_SOURCE, 0, self.count[source])
+        pieces: list[tuple[tuple[bytes, Cut], ...]] = [()]
+        codes = np.zeros(len(source), np.int64)
+        for rank in range(count.max(initial=0)):
+            rows = np.flatnonzero(count > rank)
+            part = self.first[source[rows]] + rank
+            added, new = self.pieces(samples, part, samples.at(self.wire[part], moment[rows]))
+            pairs, inverse = np.unique(codes[rows] * len(added) + new, return_inverse=True)
+            codes[rows] = len(pieces) + inverse
+            pieces += [(*pieces[p // len(added)], added[p % len(added)]) for p in pairs.tolist()]
+        used, codes = np.unique(codes, return_inverse=True)
+        return Column([value_of_parts(pieces[i]) if i else absent for i in used.tolist()], codes)
 
-    def not_low(self, signals: Ints) -> tuple[Ints, Ints]:
-        """Each (index into `signals`, sample) that is not 0, from the first that is 1 on."""
-        last = np.append(self.signal[1:] != self.signal[:-1], True)
-        stop = np.where(last, self.count, np.roll(self.start, -1))
-        level = _levels(self.words)[self.value]
-        rows = np.flatnonzero(np.isin(self.signal, signals) & (level != _LOW) & (stop > self.start))
-        # Before reset a design is all x, which is no packet.
-        begin = self.start[rows[level[rows] == _HIGH]].min(initial=self.count)
-        start = np.maximum(self.start[rows], begin)
-        lengths = np.maximum(stop[rows] - start, 0)
-        # Ports that are one wire share a signal, and each of them has its packets.
-        low, high = (self.signal[rows].searchsorted(signals, side) for side in ("left", "right"))
-        owner, stretch = _ranges(low, high - low)
-        if lengths[stretch].sum(dtype=float) > MAX_SAMPLED_PACKETS:
-            raise InputError(f"it has over {MAX_SAMPLED_PACKETS:,} packets; {_USE_A_CLOCK}")
-        which, sample = _ranges(start[stretch], lengths[stretch])
-        return owner[which], sample
-
-
-def _ranges(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
-    """The members of many ranges, each beside the index of its range."""
-    owner = np.repeat(np.arange(len(starts)), lengths)
-    return owner, np.arange(len(owner)) + (starts - (np.cumsum(lengths) - lengths))[owner]
-
-
-def _levels(words: list[bytes]) -> Ints:
-    values = (value_of(word, 1) for word in words)
-    return np.array([min(v.number, _HIGH) if isinstance(v, Bits) else _UNKNOWN for v in values])
+    def pieces(self, samples: Samples, part: Ints, word: Ints) -> Column:
+        """Each word beside what its part takes of it."""
+        pairs, codes = np.unique(word * len(self.cuts) + self.cut[part], return_inverse=True)
+        each = (divmod(pair, len(self.cuts)) for pair in pairs.tolist())
+        return Column([(samples.words[word], self.cuts[cut]) for word, cut in each], codes)
 
 
 def waveform_recording(
-    data: bytes, network: Topology, options: DiffOptions, notify: Notify
+    dump: Dump, network: Topology, options: DiffOptions, notify: Notify
 ) -> Recording:
-    """A packet is a port whose valid bit is not 0 when it is sampled."""
-    declarations = read_declarations(data)
-    found = roles(declarations.signals, options.patterns, network)
-    found = {role: signal for role, signal in found.items() if role.field != "faulty"}
-    clock = None if options.clock is None else clock_named(declarations.signals, options.clock)
-    codes = list(dict.fromkeys(s.code for s in ([clock] if clock else []) + [*found.values()]))
-    changes = read_changes(data, declarations, codes)
+    """A packet is a port at which, when it is sampled, neither valid nor ready is 0."""
+    found = roles(dump.signals, options.patterns, network)
+    fields = _fields(found, dump, options)
+    sites = np.fromiter(fields[VALID], np.int64)
+    labels, ports = np.divmod(sites, found.stride)
+    parts = _Parts(found)
+    sources = {name: np.fromiter(by_site.values(), np.int64) for name, by_site in fields.items()}
+    if len(wide := sources[VALID][parts.count[sources[VALID]] > 1]):
+        raise InputError(f"{found.name(wide[0])} has several bits, and a valid bit is one")
+    clock = [] if options.clock is None else [clock_named(dump.signals, options.clock)]
+    wires = np.unique(
+        np.concatenate([*map(parts.wires, sources.values()), np.array(clock, np.int64)])
+    )
+    changes = dump.changes_of(wires)
     if not len(changes.time):
         raise InputError("there is no packet in it: its signals are never given a value")
     if clock:
-        samples = _at_rising_edges(changes)
+        moments = at_rising_edges(changes, clock[0])
     else:
-        samples = _at_each_unit(changes, max(int(declarations.nanosecond), 1))
+        moments = at_each_unit(changes, max(int(dump.nanosecond), 1))
         if options.patterns:
-            notify(f"it is sampled once a nanosecond; {_USE_A_CLOCK}")
+            notify(f"it is sampled once a nanosecond; {USE_A_CLOCK}")
+    samples = Samples(changes, wires, moments)
+    which, moment, caveats = _offers(parts, samples, sources[VALID], clocked=bool(clock))
 
-    slots = {code: slot for slot, code in enumerate(codes)}
-    by_field = defaultdict[str, dict[Role, Signal]](dict)
-    for role, signal in found.items():
-        by_field[role.field if role.port is not None else CONSUMED][role] = signal
-    ports = list(by_field["valid"])
-    if len(ports) < (wanted := 2 * network.links):
-        notify(f"it has a valid bit for {len(ports):,} of the {wanted:,} ports of k={network.k}")
-    which, step = samples.not_low(np.array([slots[found[role].code] for role in ports]))
-    if not len(step):
-        when = "at a rising edge of the clock" if clock else "when it is sampled"
-        raise InputError(f"there is no packet in it: no valid bit is 1 {when}")
+    def column(name: str, absent: object) -> Column:
+        wanted = _receivers(found, labels, ports) if name == CONSUMED else sites
+        source = np.fromiter(map(fields[name].get, wanted.tolist(), repeat(_NO_SOURCE)), np.int64)
+        return parts.column(samples, source[which], moment, absent)
 
-    def column(field: str, signals: dict[Role, Signal]) -> Column:
-        each = (signals.get(_role_beside(role, field, network)) for role in ports)
-        signal = np.array([_NO_SIGNAL if s is None else slots[s.code] for s in each])
-        return samples.column(signal[which], step, max(s.width for s in signals.values()))
-
-    fields = {_FIELDS.get(name, name): column(name, signals) for name, signals in by_field.items()}
-    places = np.array([role[1:] for role in ports])[which]
+    usual = {READY: Bits(1, 1)}
+    if READY in fields:
+        values, codes = column(READY, usual[READY])
+        taken = np.array(list(map(level, values)))[codes] != LOW
+        which, moment = which[taken], moment[taken]
+    if not len(moment):
+        raise _no_packet(fields, changes, clocked=bool(clock))
     return Recording(
-        network, step, places[:, 0], places[:, 1], None, fields, clocked=clock is not None
+        network,
+        moments.step(moment),
+        labels[which],
+        ports[which],
+        None,
+        {name: column(name, usual.get(name, Unknown("x"))) for name in fields},
+        clocked=bool(clock),
+        gaps=moments.gaps,
+        caveats=[*_coverage(fields, network), *_pauses(changes, moments, dump), *caveats],
+        doubts={_field(name, dump): doubts for name, doubts in found.doubts.items()},
+        unreadable={_field(name, dump): why for name, why in found.unreadable.items()},
+        resembling=partial(resembling, dump.signals),
+        named_fields=[p.rpartition("=")[0] for p in options.patterns if "=" in p[1:]],
     )
 
 
-def _role_beside(valid: Role, field: str, network: Topology) -> Role:
-    """Where that field of a port's packets is found. `CONSUMED` is the receiver's."""
-    if field == CONSUMED and valid.port is not None:
-        return Role("consumed", network.beyond(valid.label, valid.port), None)
-    return Role(field, valid.label, valid.port)
+def _field(signal: str, dump: Dump) -> str:
+    """Our own files have no handshake, so a ready in one is a field of a program's header."""
+    if signal == "ready" and dump.writer.startswith("dgntui"):
+        return signal
+    return _FIELDS.get(signal, signal)
 
 
-def _at_rising_edges(changes: Changes) -> _Samples:
-    """Sample as a flip-flop does: what changes at an edge is seen at the next."""
-    ticks = changes.signal == 0  # the clock is asked for first
-    level, time = _levels(changes.words)[changes.value[ticks]], changes.time[ticks]
-    settled = np.diff(time, append=changes.last_time + 1) > 0  # a glitch that takes no time is none
-    level, time = level[settled], time[settled]
-    edges = time[1:][(level[1:] == _HIGH) & (level[:-1] != _HIGH)]
-    if not len(edges):
-        raise InputError("--clock: that signal never rises")
-    return _Samples(changes, edges.searchsorted(changes.time, "right"), len(edges))
+def _fields(found: Roles, dump: Dump, options: DiffOptions) -> dict[str, dict[int, int]]:
+    """The source of each field at each site."""
+    fields = {
+        CONSUMED if name == "consumed" and not options.patterns else _field(name, dump): by_site
+        for name, by_site in found.sources.items()
+        if by_site and name != "faulty"
+    }
+    if "ready" in map(parse_name, options.ignored):
+        fields.pop(READY, None)
+    elif "ready" in found.unreadable:
+        raise InputError(found.unreadable["ready"])
+    return fields
 
 
-def _at_each_unit(changes: Changes, unit: int) -> _Samples:
-    """Step t is what the signals settle to at time t."""
-    if (last := changes.last_time // unit) > MAX_RECORDED_STEP:
-        raise InputError(f"it lasts over {MAX_RECORDED_STEP:,} steps; {_USE_A_CLOCK}")
-    return _Samples(changes, -(-changes.time // unit), last + 1)
+def _receivers(found: Roles, labels: Ints, ports: Ints) -> Ints:
+    """The site of the router at the far end of each port."""
+    network, far = found.network, np.empty(len(labels), np.int64)
+    for port in range(network.degree):
+        far[ports == port] = network.beyond(labels[ports == port], port)
+    return np.asarray(far * found.stride + network.degree)
+
+
+def _offers(
+    parts: _Parts, samples: Samples, valid: Ints, *, clocked: bool
+) -> tuple[Ints, Ints, list[Caveat]]:
+    """Each (index into `valid`, moment) that is not 0, from the first that is 1 on."""
+    part = parts.first[valid]
+    owner, row = samples.stretches_of(parts.wire[part])
+    pieces, codes = parts.pieces(samples, part[owner], samples.value[row])
+    levels = np.array([level(value_of_parts([piece])) for piece in pieces])[codes]
+    start, stop, high = samples.start[row], samples.stop[row], levels == HIGH
+    # Before reset a design is all x, which is no packet.
+    begin = start[high & (stop > start)].min(initial=NEVER)
+    lengths = np.where(levels == LOW, 0, np.maximum(stop - np.maximum(start, begin), 0))
+    if lengths.sum(dtype=float) > MAX_SAMPLED_PACKETS:
+        raise InputError(f"it has over {MAX_SAMPLED_PACKETS:,} packets; {USE_A_CLOCK}")
+    which, moment = ranges(np.maximum(start, begin), lengths)
+
+    caveats = []
+    if waiting := int(np.count_nonzero(high & samples.is_last[row])):
+        told = f"When the file ends, valid is still high on {counted(waiting, 'port')}."
+        caveats.append(Caveat("ends with a packet on offer", told))
+    # Between two edges of a clock a wire may do anything. Without a clock, it may be a packet.
+    if not clocked and np.any(high & (stop == start) & samples.lasts[row] & ~samples.is_last[row]):
+        told = f"A valid bit is high between two samples; {USE_A_CLOCK}."
+        caveats.append(Caveat("pulses between samples", told))
+    return owner[which], moment, caveats
+
+
+def _no_packet(fields: dict[str, dict[int, int]], changes: Changes, *, clocked: bool) -> InputError:
+    ready = " with its ready bit" if READY in fields else ""
+    when = "at a rising edge of the clock" if clocked else "when it is sampled"
+    paused = ", but dumping was off for a time" if changes.pauses else ""
+    return InputError(f"there is no packet in it: no valid bit is 1{ready} {when}{paused}")
+
+
+def _coverage(fields: dict[str, dict[int, int]], network: Topology) -> Iterator[Caveat]:
+    if (ports := len(fields[VALID])) < (wanted := 2 * network.links):
+        yield Caveat(
+            f"only {ports:,} of {wanted:,} ports",
+            f"The file has a valid bit for {ports:,} of the {wanted:,} ports of k={network.k}.",
+        )
+    if READY in fields and (without := len(fields[VALID].keys() - fields[READY].keys())):
+        yield Caveat(
+            f"no ready for {counted(without, 'port')}",
+            f"No ready bit was found for {counted(without, 'port')}, so valid alone counted there.",
+        )
+
+
+def _pauses(changes: Changes, moments: Moments, dump: Dump) -> Iterator[Caveat]:
+    def when(time: int) -> str:
+        return "the end" if time == NEVER else f"{float(Fraction(time) / dump.nanosecond):.15g} ns"
+
+    if pauses := changes.pauses:
+        spans = [f"from {when(off)} to {when(on)}" for off, on in pauses[:_NAMED_PAUSES]]
+        if more := len(pauses) - len(spans):
+            spans.append(counted(more, "more time"))
+        brief = spans[0] if len(pauses) == 1 else counted(len(pauses), "time")
+        yield Caveat(f"dumping off {brief}", f"Dumping was off {', and '.join(spans)}.")
+    if moments.clock_unknown:
+        told = "The clock is x or z for a time after its first edge, and cycles may lie in there."
+        yield Caveat("clock unknown for a time", told)

@@ -1,9 +1,9 @@
 """A Recording: the packets of a trace that was made elsewhere, whatever file they came in."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from dgntui.network.topology import Topology
 MAX_RECORDED_STEP = 10**11
 """The largest step in another trace. A step and a link then make one 64-bit key."""
 
-VALID, LOST, CONSUMED = "valid?", "lost?", "consumed?"
+VALID, READY, LOST, CONSUMED = "valid?", "ready?", "lost?", "consumed?"
 """What a waveform says of a packet beside its header. No header's field can have such a name."""
 
 _CLOSE = 1e-12  # a spreadsheet keeps 15 digits of a float, and a VCD 16
@@ -50,6 +50,22 @@ class Unknown(NamedTuple):
 
     def __str__(self) -> str:
         return self.digits
+
+
+class Gap(NamedTuple):
+    """The steps, from the first to the last, in which dumping was off."""
+
+    first: int
+    last: int
+    measured: bool = True
+    """False if one step stands for a number of cycles that is not known."""
+
+
+class Caveat(NamedTuple):
+    """Something that was not looked at, or had to be assumed."""
+
+    brief: str
+    sentence: str
 
 
 class Column(NamedTuple):
@@ -90,6 +106,16 @@ class Recording:
     """Everything else that the file says of each packet."""
     clocked: bool = False
     """Whether its steps count clock cycles, from no particular start."""
+    gaps: Sequence[Gap] = ()
+    caveats: Sequence[Caveat] = ()
+    doubts: Mapping[str, Sequence[Caveat]] = field(default_factory=dict)
+    """Caveats that apply if a field is compared."""
+    unreadable: Mapping[str, str] = field(default_factory=dict)
+    """Why a field that is in the file cannot be compared."""
+    resembling: Callable[[str], str | None] = field(default=lambda _: None)
+    """Gives the name of a signal that looks as if it held a field."""
+    named_fields: Sequence[str] = ()
+    """The fields that the user has pointed to by name."""
 
     def __len__(self) -> int:
         return len(self.step)

@@ -15,26 +15,36 @@ _FIRST = ("step", "sender", "port", "kind", "expected", "actual")
 
 def show_diff(file: TextIO, run: Run, comparison: Comparison, *, only_timing: bool) -> None:
     page, network = Page(file), run.network
+    subject, reservations = f"{network}, {method(run.scenario)}", comparison.reservations
+    matched, facts = counted(comparison.matched, "packet"), []
+    # A title is never wrapped, so all the reservations stay in the first line.
     if first := comparison.first:
         port = "" if first.port is None else f", port {first.port.name}"
         router = f"{network.node(first.sender)} #{first.sender}"
-        page.note(f"First difference: step {first.step:,}, router {router}{port}", "bold red")
+        headline = f"First difference: step {first.step:,}, router {router}{port}"
+        if reservations:
+            page.title(f"{headline} (partly compared: {reservations})")
+        else:
+            page.note(headline, "bold red")
         page.facts(
             [("expected", first.expected), ("actual", first.actual), ("wrong", _gist(first))]
         )
-        page.title(f"{network}, {method(run.scenario)}: {counted(len(comparison), 'difference')}")
+        page.title(f"{subject}: {counted(len(comparison), 'difference')}")
         facts = [(name, f"{getattr(comparison, name):,}") for name in _COUNTS]
+    elif reservations:
+        page.title(f"Partly compared ({reservations}): no difference in {matched} of {subject}")
     else:
-        matched = counted(comparison.matched, "packet")
-        page.note(f"Equal: {matched} of {network}, {method(run.scenario)}", "bold green")
-        facts = []
+        page.note(f"Equal: {matched} of {subject}", "bold green")
     timing = "order on each link" if comparison.untimed else "step"
     facts.append(("compared", ", ".join([timing, "sender", "port", *comparison.compared])))
     if comparison.not_compared:
         facts.append(("not compared", ", ".join(comparison.not_compared)))
     page.facts(facts)
+    if reservations:
+        page.note(" ".join(caveat.sentence for caveat in comparison.caveats), "yellow")
     if only_timing:
-        page.note("Only the timing differs: with --untimed the traces are equal.", "yellow")
+        outcome = "no difference is found" if reservations else "the traces are equal"
+        page.note(f"Only the timing differs: with --untimed {outcome}.", "yellow")
 
 
 def _gist(difference: Difference) -> str:
@@ -45,12 +55,17 @@ def _gist(difference: Difference) -> str:
 
 def diff_row(comparison: Comparison, *, flat: bool = False) -> dict[str, Any]:
     """The result for JSON, or if `flat` for CSV, where ``first`` becomes columns of its own."""
-    names = ("equal", *_COUNTS, "untimed", "compared", "not_compared")
-    row, first = {"format": FORMAT, **{name: getattr(comparison, name) for name in names}}, None
+    names = (*_COUNTS, "untimed", "compared", "not_compared")
+    row: dict[str, Any] = {"format": FORMAT, "equal": comparison.passes}
+    row |= {name: getattr(comparison, name) for name in names}
+    first = None
     if found := comparison.first:
         port = None if found.port is None else found.port.name
         first = {name: getattr(found, name) for name in _FIRST}
         first |= {"port": port, "kind": found.kind.name.lower()}
     if flat:
-        return row | {f"first_{name}": first and first[name] for name in _FIRST}
-    return row | {"first": first}
+        row |= {f"first_{name}": first and first[name] for name in _FIRST}
+    else:
+        row["first"] = first
+    caveats = [caveat.sentence for caveat in comparison.caveats]
+    return row | {"complete": not caveats, "unseen": comparison.unseen, "caveats": caveats}

@@ -1,108 +1,243 @@
-"""Which signal of a waveform is which field of which port: by our names, or by patterns."""
+"""Which bits of a waveform are which field of which port: by our names, or by patterns."""
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import compress, product
 
-from dgntui.hardware.recording import router_label
-from dgntui.hardware.value_changes import Signal
+import numpy as np
+
+from dgntui.hardware.dump import Signals
+from dgntui.hardware.patterns import (
+    EXAMPLE,
+    Search,
+    Slice,
+    instance,
+    our_names,
+    port_spellings,
+    searches,
+)
+from dgntui.hardware.recording import Caveat, Column, router_label
+from dgntui.hardware.similar_names import named, nearest
+from dgntui.hardware.vectors import Cut, Parts, Vector
 from dgntui.inputs.errors import InputError, blame, quoted
-from dgntui.network.ports import Port
+from dgntui.network.arrays import Ints
 from dgntui.network.topology import Topology
 
-_OURS = re.compile(
-    r"(?:^|\.)router[_\[](?P<label>[0-9]{1,9})\]?\.(?:(?P<port>[NSEW])_|(?=consumed$))(?P<field>\w+)$"
-)
-_PARTS = {
-    "{label}": "(?P<label>[0-9]{1,9})",
-    "{x}": "(?P<x>-?[0-9]{1,9})",
-    "{y}": "(?P<y>-?[0-9]{1,9})",
-    "{port}": "(?P<port>(?i:north|south|east|west|[nsew0-3]))",
-    "{field}": r"(?P<field>\w+)",
-    "*": "[^.]*",
-}
-_PORTS = dict(zip("nsew0123", [*Port, *Port], strict=True))
-_EXAMPLE = "tb.node{label}.out_{port}_{field}"
+_Pieces = list[tuple[int, int | None]]
 
 
-class Role(NamedTuple):
-    """What a signal stands for."""
+class Roles:
+    """Where each field of each port is found.
 
-    field: str
-    label: int
-    port: Port | None
-    """None for a signal of the router itself."""
+    A **site** is a port, numbered ``label * (degree + 1) + port``; the last of a router's sites is
+    the router itself. A **source** is a whole signal, or from ``len(signals.names)`` on, one of
+    `assembled`.
+    """
 
+    def __init__(self, signals: Signals, network: Topology) -> None:
+        self.signals, self.network, self.stride = signals, network, network.degree + 1
+        self.sources = defaultdict[str, dict[int, int]](dict)
+        """By field, and then by site."""
+        self.assembled: list[Parts] = []
+        self.unreadable: dict[str, str] = {}
+        """Why a field cannot be read, which matters only if it is to be compared."""
+        self.doubts = defaultdict[str, list[Caveat]](list)
+        self._assembled_from: list[str] = []
+        self._joined_widths: dict[str, tuple[int, str]] = {}
 
-def roles(
-    signals: Sequence[Signal], patterns: Sequence[str], network: Topology
-) -> dict[Role, Signal]:
-    """The signals that the patterns name. Without a pattern, those that have our names."""
-    found: dict[Role, Signal] = {}
-    with blame("--pattern"):
-        searches = {pattern: _compiled(pattern) for pattern in patterns} or {"": (None, _OURS)}
-    for pattern, (field, regex) in searches.items():
-        matches = [(signal, match) for signal in signals if (match := regex.search(signal.name))]
-        if pattern and not matches:
-            raise InputError(f"no signal fits the pattern {quoted(pattern)}{_sample(signals)}")
-        for signal, match in matches:
-            other = found.setdefault(role := _role(signal, match, field, network), signal)
-            if other.code != signal.code:
-                raise InputError(
-                    f"{quoted(other.name)} and {quoted(signal.name)} would both be {role.field} "
-                    "of one port; give a --pattern that tells them apart"
+    def add(self, search: Search) -> bool:
+        """Note the signals that a search finds, and say whether there was any."""
+        signals = self.signals
+        rows, found = _matches(signals, search)
+        if not len(rows):
+            return False
+        fields = found.get("field") or Column([search.field], np.zeros(len(rows), np.int64))
+        fields = fields._replace(values=list(map(_field_name, fields.values)))
+        sites, indices = self._sites(found, rows), found["index"]
+        self._note_shapes(rows, fields)
+
+        # Nearly always a signal is the only one for its role, and is taken whole.
+        roles = sites * len(fields.values) + fields.codes
+        _, role, counts = np.unique(roles, return_inverse=True, return_counts=True)
+        is_bit = np.array([bool(index) for index in indices.values])[indices.codes]
+        plain = (counts[role] == 1) & ~is_bit & (search.slice is None)
+        for code, field in enumerate(fields.values):
+            mine = plain & (fields.codes == code)
+            new = dict(zip(sites[mine].tolist(), rows[mine].tolist(), strict=True))
+            for site in new.keys() & self.sources[field].keys():
+                self._assign(field, site, new[site])
+            self.sources[field] |= new
+
+        vectors = defaultdict[tuple[str, int, str], _Pieces](list)
+        for row in np.flatnonzero(~plain).tolist():
+            name, index = signals.names[signal := rows.item(row)], indices.at(row)
+            stem = name.rpartition("[")[0] if index else name
+            piece = signal, int(index) if index else None
+            vectors[fields.at(row), sites.item(row), stem].append(piece)
+        for (field, site, _), pieces in vectors.items():
+            self._add_vector(field, site, pieces, search)
+        return True
+
+    def parts(self, source: int) -> Parts:
+        if source >= len(self.signals.names):
+            return self.assembled[source - len(self.signals.names)]
+        width = self.signals.shape(source).width
+        return ((self.signals.wire.item(source), Cut(width, 0, width)),)
+
+    def name(self, source: int) -> str:
+        extra = source - len(self.signals.names)
+        return named(self.signals.names[source] if extra < 0 else self._assembled_from[extra])
+
+    def _note_shapes(self, rows: Ints, fields: Column) -> None:
+        signals = self.signals
+        odd = np.array([bool(shape.flaw) or shape.joined for shape in signals.shapes.values])
+        for row in np.flatnonzero(odd[signals.shapes.codes[rows]]).tolist():
+            name, field = named(signals.names[rows[row]]), fields.at(row)
+            if flaw := signals.shape(rows[row]).flaw:
+                self.unreadable.setdefault(field, f"{name} {flaw}")
+            elif not self.doubts[field]:
+                told = (
+                    f"{name} is saved in pieces, and pywellen does not say if one was absent or "
+                    "had no value. To have that checked, convert the file with fst2vcd."
                 )
-    if not any(role.field == "valid" for role in found):
-        advice = "'valid=tb.node{label}.{port}_vld'" if patterns else f"'{_EXAMPLE}'"
+                self.doubts[field].append(Caveat("joined bits not checked", told))
+
+    def _sites(self, found: dict[str, Column], rows: Ints) -> Ints:
+        """A label or a port that only a slice tells is 0 for now."""
+        sites = np.zeros(len(rows), np.int64)
+        if "port" in found:
+            numbers = port_spellings(self.network) | {"": self.network.degree}
+            texts, codes = found["port"]
+            sites += np.array([numbers[text.lower()] for text in texts])[codes]
+        if "label" in found:
+            nodes = Column(list(map(int, found["label"].values)), found["label"].codes)
+        elif "x" in found:
+            x, y = found["x"], found["y"]
+            nodes = Column.of((int(x.at(row)), int(y.at(row))) for row in range(len(rows)))
+        else:
+            return sites
+        labels: list[int] = []
+        try:
+            for node in nodes.values:
+                labels.append(router_label(self.network, node))
+        except InputError:
+            with blame(named(self.signals.names[rows[(nodes.codes == len(labels)).argmax()]])):
+                raise
+        sites += np.array(labels)[nodes.codes] * self.stride
+        return sites
+
+    def _add_vector(self, field: str, site: int, pieces: _Pieces, search: Search) -> None:
+        try:
+            vector = Vector(self.signals, pieces)
+            if search.slice:
+                taken = list(self._slices(vector, site, search.slice, search.regex))
+            else:
+                taken = [(site, self._joined(field, vector))]
+        except InputError as error:
+            self.unreadable.setdefault(field, str(error))
+            return
+        self.doubts[field] += vector.doubts[:1]
+        for place, parts in taken:
+            self.assembled.append(parts)
+            self._assembled_from.append(vector.name)
+            self._assign(field, place, len(self.signals.names) + len(self.assembled) - 1)
+
+    def _joined(self, field: str, vector: Vector) -> Parts:
+        """Only the other ports can show that a vector's highest bits were left out."""
+        parts = vector.whole()
+        width = sum(cut.taken for _, cut in parts)
+        usual, other = self._joined_widths.setdefault(field, (width, vector.name))
+        if width != usual:
+            raise InputError(
+                f"the file has {width} of the bits of {named(vector.name)}, "
+                f"and {usual} of {named(other)}"
+            )
+        return parts
+
+    def _slices(
+        self, vector: Vector, site: int, part: Slice, regex: str
+    ) -> Iterator[tuple[int, Parts]]:
+        """A mark that the name lacks takes every value."""
+        network, (label, port) = self.network, divmod(site, self.stride)
+        every_router = part.uses("{label}") and "<label>" not in regex
+        ports = [port] if "<port>" in regex else range(network.degree)
+        if every_router and all(vector.has(part.span(network.nodes, p)) for p in ports):
+            with blame(named(vector.name)):
+                router_label(network, network.nodes)
+        for router, p in product(range(network.nodes) if every_router else [label], ports):
+            span = part.span(router, p)
+            # A port whose one bit was not dumped is like any other port that was not.
+            if vector.has(span) or not vector.in_single_bits or part.operator:
+                yield router * self.stride + p, vector.slice(span)
+
+    def _assign(self, field: str, site: int, source: int) -> None:
+        other = self.sources[field].setdefault(site, source)
+        if self.parts(other) != self.parts(source):
+            raise InputError(
+                f"{self.name(other)} and {self.name(source)} would both be {field} "
+                "of one port; give a --pattern that tells them apart"
+            )
+
+
+def roles(signals: Signals, patterns: Sequence[str], network: Topology) -> Roles:
+    """The signals that the patterns name. Without a pattern, those that have our names."""
+    found = Roles(signals, network)
+    with blame("--pattern"):
+        readings = {pattern: searches(pattern, network) for pattern in patterns}
+    for pattern, ways in readings.items():
+        if not sum(map(found.add, ways)):
+            near = nearest(signals, instance(pattern, network), ways[0].field or "valid")
+            raise InputError(f"no signal fits the pattern {quoted(pattern)}{near}")
+    for lower in (False, True):
+        if not patterns and not found.sources["valid"]:
+            found.add(our_names(network, lower=lower))
+    if "valid" in found.unreadable:
+        raise InputError(found.unreadable["valid"])
+    if not found.sources["valid"]:
+        advice = "'valid=tb.node{label}.{port}_vld'" if patterns else f"'{EXAMPLE}'"
+        like = instance(patterns[0] if patterns else "router_0.{port}_valid", network)
         raise InputError(
             f"no signal is known as a port's valid bit; name them, as in --pattern {advice}"
-            + _sample(signals)
+            + nearest(signals, like, "valid")
         )
     return found
 
 
-def clock_named(signals: Sequence[Signal], name: str) -> Signal:
-    """The signal whose name ends so. If there are several, the one nearest to the top."""
-    named = [signal for signal in signals if f".{signal.name}".endswith(f".{name}")]
-    if not named:
-        likely = [s for s in signals if re.search("cl(oc)?k", s.name, re.IGNORECASE)]
-        raise InputError(f"--clock: no signal is named {quoted(name)}{_sample(likely)}")
-    top = min(named, key=lambda signal: signal.name.count("."))
-    for other in named:
-        if other.name.count(".") == top.name.count(".") and other.code != top.code:
-            raise InputError(f"--clock: say which of {quoted(top.name)} and {quoted(other.name)}")
-    if top.width != 1:
-        raise InputError(f"--clock: {quoted(top.name)} has {top.width} bits, and a clock has one")
-    return top
+def clock_named(signals: Signals, name: str) -> int:
+    """The wire whose name ends so. If there are several, the one nearest to the top."""
+    names = signals.names
+    fitting = [s for s, whole in enumerate(names) if whole == name or whole.endswith(f".{name}")]
+    if not fitting:
+        near = nearest(signals, name, "clock")
+        raise InputError(f"--clock: no signal is named {quoted(name)}{near}")
+    top = min(fitting, key=lambda signal: names[signal].count("."))
+    for other in fitting:
+        is_as_high = names[other].count(".") == names[top].count(".")
+        if is_as_high and signals.wire[other] != signals.wire[top]:
+            raise InputError(f"--clock: say which of {named(names[top])} and {named(names[other])}")
+    if (width := signals.shape(top).width) != 1:
+        raise InputError(f"--clock: {named(names[top])} has {width} bits, and a clock has one")
+    return int(signals.wire[top])
 
 
-def _compiled(pattern: str) -> tuple[str | None, re.Pattern[str]]:
-    """Read ``[FIELD=]NAME``. The name may leave out the outer scopes."""
-    field, _, name = pattern.rpartition("=")
-    pieces = re.split(r"(\{[^{}]*\}|\*)", name)
-    marks = sorted(piece for piece in pieces[1::2] if piece != "*")
-    rest = ["{port}"] if field else ["{field}", "{port}"]
-    if marks not in (sorted(["{label}", *rest]), sorted(["{x}", "{y}", *rest])):
-        raise InputError(
-            f"{quoted(pattern)} must have {{label}}, or {{x}} and {{y}}; {{port}}; and either "
-            f"{{field}} or a field's name and = in front; each once, as in '{_EXAMPLE}'"
-        )
-    regex = "".join(_PARTS.get(piece) or re.escape(piece) for piece in pieces)
-    return field or None, re.compile(rf"(?:^|\.){regex}$")
+def _matches(signals: Signals, search: Search) -> tuple[Ints, dict[str, Column]]:
+    """The signals that fit, and for each of them the text of each group."""
+    regex = re.compile(
+        rf"^(?:(?:.*\.)?{search.regex}(?:\[(?P<index>-?[0-9]{{1,9}})\])?$(?P<fits>\n)|.*\n)",
+        re.MULTILINE,
+    )
+    lines = regex.findall(signals.text + "\n") if signals.names else []
+    groups = {name: [line[n - 1] for line in lines] for name, n in regex.groupindex.items()}
+    fits = np.fromiter(map(bool, groups.pop("fits")), np.bool_)
+    # An index after a wider signal makes it an element of an array, and no bit of a vector.
+    wide = np.array([shape.width != 1 for shape in signals.shapes.values], np.bool_)
+    fits &= ~(wide[signals.shapes.codes] & np.fromiter(map(bool, groups["index"]), np.bool_))
+    chosen = fits.tolist()
+    found = {name: Column.of(compress(texts, chosen)) for name, texts in groups.items()}
+    return np.flatnonzero(fits), found
 
 
-def _role(signal: Signal, match: re.Match[str], field: str | None, network: Topology) -> Role:
-    parts = match.groupdict()
-    node = int(parts["label"]) if "label" in parts else (int(parts["x"]), int(parts["y"]))
-    try:
-        label = router_label(network, node)
-    except InputError as error:
-        raise InputError(f"{quoted(signal.name)}: {error}") from None
-    port = _PORTS[parts["port"][0].lower()] if parts["port"] else None
-    return Role(field or parts["field"], label, port)
-
-
-def _sample(signals: Sequence[Signal]) -> str:
-    """A name from the file, as like a valid bit's as can be found."""
-    likely = (s for s in signals if re.search("valid|vld", s.name, re.IGNORECASE))
-    return f"; it has, for one, {quoted(next(likely, signals[0]).name)}" if signals else ""
+def _field_name(name: str) -> str:
+    """The handshake may be in capitals. Any other name may be a program's, in which case counts."""
+    return name.lower() if name.lower() in ("valid", "ready") else name

@@ -1,115 +1,144 @@
 """Reading a VCD: its declarations, and the changes of the signals that are wanted.
 
-PyVCD reads the declarations. It takes ten microseconds over each change, and a trace has
-millions, so a loop over their words stands in for it there. A test holds the loop to PyVCD.
+PyVCD takes ten microseconds or more over each declaration and each change, and a trace has
+millions, so two plain loops stand in for it. A test holds them to PyVCD.
 """
 
-import io
 import re
 from array import array
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache, partial
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
-from vcd.reader import TokenKind, VCDParseError, tokenize
 
-from dgntui.hardware.recording import Bits, Numbering, Unknown
+from dgntui.hardware.dump import NEVER, Changes, Dump, Shape, Signals, shown
+from dgntui.hardware.recording import Column, Numbering
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.network.arrays import Ints
 
+_START = re.compile(rb"(\xef\xbb\xbf)?\s*\$(comment|date|version|timescale|scope|var|enddef)")
+_DECLARATION = re.compile(
+    r"\s*+(?:\$var\s++(\S++\s++\S++)\s++(\S++)\s++(\S++.*?)\s++\$end|(\$\w++.*?)\$end|(\S.*))",
+    re.DOTALL,
+)
+_RANGES = re.compile(r"(?:\[-?[0-9]+:-?[0-9]+\])*\[(-?[0-9]{1,9}):(-?[0-9]{1,9})\]$")
 _ASCII = bytes(range(128)) + b"?" * 128
 _UNITS = ("s", "ms", "us", "ns", "ps", "fs", "as", "zs")
-_STRONG = str.maketrans("hl", "10")  # VHDL's weak levels
+_WITHOUT_BITS = ("real", "realtime", "shortreal", "real_parameter", "string")
 _CHUNK = 1 << 20
 _SPACE = re.compile(rb"\s")
 _UNWANTED = -1
 
 
-class Signal(NamedTuple):
-    name: str
-    """With its scopes, as in ``network.router_3.N_valid``."""
-    code: bytes
-    """What the changes call it. Two names for one wire share a code."""
-    width: int
+def is_vcd(data: bytes) -> bool:
+    return bool(_START.match(data))
 
 
-class Declarations(NamedTuple):
-    signals: list[Signal]
-    nanosecond: Fraction
-    """In the file's units of time."""
-    end: int
-    """The offset at which the changes begin."""
-
-
-class Changes(NamedTuple):
-    """Changes in the order of time, as columns."""
-
-    time: Ints
-    signal: Ints
-    """An index into the codes that were asked for."""
-    value: Ints
-    """An index into `words`."""
-    words: list[bytes]
-    last_time: int
-
-
-def read_declarations(data: bytes) -> Declarations:
+def read_vcd(data: bytes) -> Dump:
     if not (end := re.search(rb"\$enddefinitions\s+\$end", data)):
         raise InputError("this VCD has no $enddefinitions; it may have been cut short")
-    head = data[data.index(b"$") : end.end()].translate(_ASCII)
-    signals, scopes, nanosecond = [], list[str](), Fraction(1)
-    try:
-        for token in tokenize(io.BytesIO(head + b"\n")):
-            if token.kind is TokenKind.VAR:
-                var = token.var
-                name = var.ref_str if isinstance(var.bit_index, int) else var.reference
-                signals.append(Signal(".".join([*scopes, name]), var.id_code.encode(), var.size))
-            elif token.kind is TokenKind.SCOPE:
-                scopes.append(token.scope.ident)
-            elif token.kind is TokenKind.UPSCOPE:
-                del scopes[-1:]
-            elif token.kind is TokenKind.TIMESCALE:
-                magnitude, unit = token.timescale
-                nanosecond = Fraction(1000 ** _UNITS.index(unit.value), 1000**3 * int(magnitude))
-    except (VCDParseError, ValueError) as error:
-        raise InputError(f"this VCD's declarations cannot be read: {error}") from None
-    return Declarations(signals, nanosecond, end.end())
+    head = data[data.index(b"$") : end.end()].translate(_ASCII).decode()
+    names, codes, shape_codes = list[str](), list[str](), list[int]()
+    shapes, scopes, scope, nanosecond, writer = Numbering(), list[str](), "", Fraction(1), ""
+
+    @cache  # every router declares the same
+    def variable(kind_and_size: str, reference: str) -> tuple[str, int]:
+        name, shape = _variable(kind_and_size, reference)
+        return name, shapes[shape]
+
+    for kind_and_size, code, reference, other, stray in _DECLARATION.findall(head):
+        if code:
+            name, shape = variable(kind_and_size, reference)
+            names.append(scope + name)
+            codes.append(code)
+            shape_codes.append(shape)
+            continue
+        keyword, *words = other.split() or [""]
+        if keyword == "$scope":
+            scopes.append(scope)
+            if name := "".join(words[1:]).removeprefix("\\"):
+                scope += f"{name}."
+        elif keyword == "$upscope":
+            scope = scopes.pop() if scopes else ""
+        elif keyword == "$timescale":
+            nanosecond = _nanosecond("".join(words))
+        elif keyword == "$version":
+            writer = " ".join(words)
+        if stray or keyword == "$var" or (keyword != "$comment" and "$var" in words):
+            raise _unreadable(stray or other)
+    # A wire's number is that of one of its signals.
+    wires = dict(zip(" ".join(codes).encode().split(b" "), range(len(codes)), strict=False))
+    wire = np.arange(len(codes))
+    if len(wires) < len(codes):
+        wire = np.array([wires[code.encode()] for code in codes])
+    signals = Signals(names, wire, Column(list(shapes), np.array(shape_codes, np.int64)))
+    return Dump(signals, nanosecond, writer, partial(_changes, data, end.end(), wires, len(codes)))
 
 
-def read_changes(data: bytes, declarations: Declarations, codes: Sequence[bytes]) -> Changes:
-    """While dumping is off, every signal counts as 0."""
-    slots = {signal.code: _UNWANTED for signal in declarations.signals}
-    slots |= {code: slot for slot, code in enumerate(codes)}
-    signals, values, numbering = array("i"), array("i"), Numbering()
-    times, starts, off = [0], [0], False
-    words = chain.from_iterable(_words(data, declarations.end))
+def _variable(kind_and_size: str, reference: str) -> tuple[str, Shape]:
+    kind, size = kind_and_size.split()
+    if not re.fullmatch("[0-9]{1,9}", size) or re.search(r"\$(end|var|(up)?scope)\b", reference):
+        raise _unreadable(f"{kind} {size} {reference}")
+    name, width = "".join(reference.split()).removeprefix("\\"), int(size)
+    ends: tuple[int, int] | None = (width - 1, 0)
+    if match := _RANGES.search(name):
+        name, left, right = name[: match.start()], int(match[1]), int(match[2])
+        ends = (left, right) if abs(left - right) + 1 == width else None
+    return name, Shape(width, ends, kind not in _WITHOUT_BITS)
+
+
+def _nanosecond(timescale: str) -> Fraction:
+    match = re.fullmatch(r"([1-9][0-9]{0,8})(?:\.0*)?([a-z]+)", timescale.lower())
+    if not match or match[2] not in _UNITS:
+        raise _unreadable(f"$timescale {timescale}")
+    return Fraction(1000 ** _UNITS.index(match[2]), 1000**3 * int(match[1]))
+
+
+def _unreadable(text: str) -> InputError:
+    return InputError(f"this VCD's declarations cannot be read at {quoted(text[:80])}")
+
+
+def _changes(data: bytes, start: int, wires: dict[bytes, int], count: int, wanted: Ints) -> Changes:
+    kept = np.full(count, _UNWANTED)
+    kept[wanted] = wanted
+    known: list[int] = kept.tolist()
+    changed, values, numbering = array("i"), array("i"), Numbering()
+    times, starts, switches = [0], [0], list[int]()
+    words = chain.from_iterable(_words(data, start))
     for word in words:
         first = word[0]
         if first in b"01xXzZuUwWhHlL-":
-            value, slot = word[:1], slots.get(word[1:])
+            value, wire = word[:1], wires.get(word[1:])
         elif first in b"bBrRsS":
-            value, slot = word, slots.get(next(words, b""))
+            value, wire = word, wires.get(next(words, b""))
         elif first in b"#":
             times.append(_time(word, times[-1]))
-            starts.append(len(signals))
+            starts.append(len(changed))
+            continue
+        elif word == b"$comment":
+            next((word for word in words if word == b"$end"), None)
+            continue
+        elif word == (b"$dumpon" if len(switches) % 2 else b"$dumpoff"):
+            switches.append(times[-1])
+            if word == b"$dumpoff":  # not every writer says so, but no value outlasts a pause
+                changed.extend(wanted.tolist())
+                values.extend([numbering[b"x"]] * len(wanted))
             continue
         elif first in b"$":
-            off = word == b"$dumpoff"
-            if word == b"$comment":
-                next((word for word in words if word == b"$end"), None)
             continue
         else:
-            slot = None
-        if slot is None:
-            raise InputError(f"at time {times[-1]}, {_shown(word)} changes no declared signal")
-        if slot != _UNWANTED:
-            signals.append(slot)
-            values.append(numbering[b"0" if off else value])
-    time = np.repeat(np.array(times, np.int64), np.diff([*starts, len(signals)]))
-    return Changes(time, np.asarray(signals), np.asarray(values), list(numbering), times[-1])
+            wire = None
+        if wire is None:
+            raise InputError(f"at time {times[-1]}, {shown(word)} changes no declared signal")
+        if known[wire] != _UNWANTED:
+            changed.append(wire)
+            values.append(numbering[value])
+    time = np.repeat(np.array(times, np.int64), np.diff([*starts, len(changed)]))
+    pauses = list(zip(switches[::2], [*switches[1::2], NEVER], strict=False))
+    columns = time, np.asarray(changed), np.asarray(values)
+    return Changes(*columns, list(numbering), times[-1], pauses)
 
 
 def _words(data: bytes, start: int) -> Iterator[list[bytes]]:
@@ -122,27 +151,7 @@ def _words(data: bytes, start: int) -> Iterator[list[bytes]]:
 
 def _time(word: bytes, earlier: int) -> int:
     if not (match := re.fullmatch(rb"#([0-9]{1,18})(?:\.0*)?", word)):
-        raise InputError(f"after time {earlier}, {_shown(word)} is not a time")
+        raise InputError(f"after time {earlier}, {shown(word)} is not a time")
     if (time := int(match[1])) < earlier:
         raise InputError(f"time goes back from {earlier} to {time}")
     return time
-
-
-def _shown(word: bytes) -> str:
-    return quoted(word.decode(errors="replace"))
-
-
-def value_of(word: bytes, width: int) -> Bits | Unknown | float | str:
-    """What a change such as ``b1010``, ``x`` or ``r0.5`` gives a signal of that width."""
-    text = word.decode(errors="replace")
-    if text[0] in "sS":  # GTKWave's strings
-        return re.sub(r"\\x([0-9a-f]{2})", lambda match: chr(int(match[1], 16)), text[1:])
-    if text[0] in "rR":
-        with suppress(ValueError):
-            return float(text[1:])
-    digits = text.lower().removeprefix("b").translate(_STRONG)
-    if re.fullmatch("[01]+", digits):
-        return Bits(int(digits, 2), max(width, len(digits)))
-    if re.fullmatch("[01xzuw-]+", digits):
-        return Unknown(digits.rjust(min(width, 64), "0" if digits[0] in "01" else digits[0]))
-    raise InputError(f"{_shown(word)} is not a signal's value")

@@ -8,7 +8,7 @@ module network;
   localparam N = 3, S = 2, E = 1, W = 0;  // places in NSEW
   localparam FOR_GOOD = 32'h7fffffff;
 
-  reg clk = 0, reset = 0;
+  reg clk = 0, reset = 0, dumping = 0;
   integer step = 0, reached = 0;
 
   function integer neighbour(input integer label, input integer port);
@@ -17,11 +17,11 @@ module network;
 
   // What is down at one label in one step: {the router, its links N, S, E, W}.
   `define ROUTER(at, first, last) \
-    if (label == at && first <= step && step <= last) down[4] = 1;
+    if (label == at && first <= now && now <= last) down[4] = 1;
   `define LINK(at, port, first, last) \
-    if (label == at && first <= step && step <= last) down[port] = 1; \
-    if (label == neighbour(at, port) && first <= step && step <= last) down[port^1] = 1;
-  function [4:0] down(input integer label, input integer step);
+    if (label == at && first <= now && now <= last) down[port] = 1; \
+    if (label == neighbour(at, port) && first <= now && now <= last) down[port^1] = 1;
+  function [4:0] down(input integer label, input integer now);
     begin
       down = 0;
       `FAULTS
@@ -35,10 +35,12 @@ module network;
     wire consumed, faulty, N_faulty, S_faulty, E_faulty, W_faulty;
     assign {faulty, N_faulty, S_faulty, E_faulty, W_faulty} = down(n, step);
 
-    // What the router puts on each link. One that is down sends nothing.
+    // What the router puts on each link, for the waveform. One that is down sends nothing.
+    // verilator lint_off UNUSEDSIGNAL
     wire N_valid, S_valid, E_valid, W_valid, N_bu, S_bu, E_bu, W_bu;
     wire [D-1:0] N_distance, S_distance, E_distance, W_distance;
     wire [3:0] N_nsew, S_nsew, E_nsew, W_nsew;
+    // verilator lint_on UNUSEDSIGNAL
     wire [P-1:0] north, south, east, west;
     assign {N_valid, N_bu, N_distance, N_nsew} = faulty ? 0 : north[P-1:T];
     assign {S_valid, S_bu, S_distance, S_nsew} = faulty ? 0 : south[P-1:T];
@@ -62,19 +64,23 @@ module network;
     );
 
     initial begin
-      #0 $dumpvars(1, router[n]);
+      wait (dumping) $dumpvars(1, router[n]);
       #(STEPS) if (consumed) reached = reached + 1;
     end
   end
 
+  always @(posedge clk) step <= step + 1;
+
   initial begin
     $dumpfile(`WAVEFORM);
     $dumpvars(1, clk);
-    reset <= 1;
+    dumping = 1;
+    // verilator lint_off INITIALDLY
+    reset <= 1;  // late enough for every router to be waiting for the edge
+    // verilator lint_on INITIALDLY
     repeat (STEPS) begin
       #0.5 {clk, reset} = 0;
       #0.5 clk = 1;
-      step <= step + 1;
     end
     #1;
     $display("%0d of %0d routers got the message", reached, NODES);

@@ -3,6 +3,7 @@
 // One clock cycle is one step. A link carries {valid, bu, distance, nsew, turns}, and zeros while
 // it is idle. A port is named by its bit in NSEW. The turns steer a relocation: each is a distance
 // and a port, and says "with so many hops left, go on by this port".
+// verilator lint_off DECLFILENAME
 module router #(
     parameter K = 5,                    // the network's diameter
     parameter RELOCATES = 1,            // 0 leaves Algorithm 1 alone
@@ -62,8 +63,8 @@ module router #(
 
   // Algorithm 1: send on each port that NSEW names, with NSEW cut down by that port's mask.
   wire [D+1:0] head = {2'b11, left};
-  assign N_out = !(ports & N) ? 0 : relocating ? unicast : {head, ports & MASK_N, tail};
-  assign S_out = !(ports & S) ? 0 : relocating ? unicast : {head, ports & MASK_S, tail};
-  assign E_out = !(ports & E) ? 0 : relocating ? unicast : {head, ports & MASK_E, tail};
-  assign W_out = !(ports & W) ? 0 : relocating ? unicast : {head, ports & MASK_W, tail};
+  assign N_out = (ports & N) == 0 ? 0 : relocating ? unicast : {head, ports & MASK_N, tail};
+  assign S_out = (ports & S) == 0 ? 0 : relocating ? unicast : {head, ports & MASK_S, tail};
+  assign E_out = (ports & E) == 0 ? 0 : relocating ? unicast : {head, ports & MASK_E, tail};
+  assign W_out = (ports & W) == 0 ? 0 : relocating ? unicast : {head, ports & MASK_W, tail};
 endmodule

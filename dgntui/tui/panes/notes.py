@@ -42,12 +42,17 @@ def difference_pane(state: AppState, width: int) -> Pane | None:
         is_apt = other.network == state.navigator.network
         told = "Comparing…" if is_apt else f"It is for k={other.network.k}."
         return Pane(f"Against {other.name}", wrapped(told, width))
+    if comparison.equal and comparison.caveats:
+        matched = counted(comparison.matched, "packet")
+        told = f"Partly compared ({comparison.reservations}): no difference in {matched}."
+        return Pane(f"Against {other.name}", wrapped(told, width, Colour.TEXT | BOLD), more="…")
     if comparison.equal:
         told = f"Equal: {counted(comparison.matched, 'packet')}."
         return Pane(f"Against {other.name}", wrapped(told, width, Colour.ACCENT | BOLD))
     if (index := state.shown_difference) is None:
         keys = f"{state.keys['continue']} and {state.keys['continue_back']} go to them."
         told = f"{counted(len(comparison), 'difference')}. {keys}"
+        told += f" Partly compared: {comparison.reservations}." * bool(comparison.caveats)
         return Pane(f"Against {other.name}", wrapped(told, width), style=Colour.FAULT)
     found = comparison[index]
     port = "" if found.port is None else f" {found.port.word}"

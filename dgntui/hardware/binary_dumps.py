@@ -1,0 +1,84 @@
+"""Reading an FST or a GHW file, through pywellen."""
+
+import json
+import subprocess
+import sys
+from fractions import Fraction
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from dgntui.files.access import explained
+from dgntui.hardware.dump import NEVER, Changes, Dump, Shape, Signals
+from dgntui.hardware.fst_blocks import FstFacts, fst_facts, is_fst
+from dgntui.hardware.recording import Column
+from dgntui.inputs.errors import InputError, missing_extra
+from dgntui.network.arrays import Ints
+
+_PROGRAM = Path(__file__).with_name("wellen_process.py")
+
+
+def binary_format(data: bytes) -> str | None:
+    return "FST" if is_fst(data) else "GHW" if data.startswith(b"GHDLwave\n") else None
+
+
+def read_binary(data: bytes) -> Dump:
+    kind = binary_format(data)
+    if not (find_spec("pywellen") and find_spec("lz4")):
+        raise missing_extra(f"reading {kind}, unlike VCD,", "waves")
+    facts = fst_facts(data) if kind == "FST" else FstFacts(0, [], {})
+    found = _ask(data)
+    names, shapes, wires, first_with = [], [], [], dict[str, int]()
+    for signal, (name, identity, width, declared_as) in enumerate(found["variables"]):
+        names.append(name := " ".join(name.replace(".[", "[").split()))
+        wires.append(first_with.setdefault(identity, signal))
+        shapes.append(_shape(width, declared_as, facts.indices.get(name.rpartition(".")[2], set())))
+
+    def changes_of(wanted: Ints) -> Changes:
+        answer = _ask(data, wanted.tolist())
+        times = [time for changes in answer["changes"] for time, _ in changes]
+        if (end := max(facts.end, answer["end"], *times)) >= NEVER:
+            raise InputError(f"this {kind} file is damaged: it lasts until time {end}")
+        words, codes = Column.of(w.encode() for changes in answer["changes"] for _, w in changes)
+        wire = np.repeat(wanted, list(map(len, answer["changes"])))
+        return Changes(np.array(times, np.int64), wire, codes, list(words), end, facts.pauses)
+
+    factor, exponent = found["timescale"]
+    signals = Signals(names, np.array(wires, np.int64), Column.of(shapes))
+    return Dump(signals, Fraction(10) ** (-9 - exponent) / factor, found["writer"], changes_of)
+
+
+def _shape(width: int | None, declared_as: str, indices: set[tuple[int, ...]]) -> Shape:
+    """A range is known if all that have the name, and could have this width, agree on it."""
+    if width is None:
+        return Shape(64, None, has_bits=False)
+    if declared_as == "Integer" and width == 1:
+        return Shape(1, None, flaw="is an integer that GHDL saved as one bit; use --wave or --vcd")
+    ranges = {(i[0], i[1]) for i in indices if len(i) == 2 and abs(i[0] - i[1]) + 1 == width}
+    bits = sorted(i[0] for i in indices if len(i) == 1)
+    if len(bits) == width:
+        ranges.add((bits[-1], bits[0]))
+    joined = width > 1 and bool(bits or (not ranges and indices and () not in indices))
+    if () in indices:
+        ranges.add((width - 1, 0))
+    return Shape(width, ranges.pop() if len(ranges) == 1 else None, joined=joined)
+
+
+def _ask(data: bytes, wanted: list[int] | None = None) -> Any:
+    """The file may have come by a pipe, so pywellen is given a copy."""
+    with explained("write", "a temporary copy"), TemporaryDirectory() as folder:
+        source, answer, question = (Path(folder, name) for name in ("in", "out", "wanted"))
+        source.write_bytes(data)
+        question.write_text(json.dumps(wanted), encoding="ascii")
+        files = [_PROGRAM, source, answer, *[question] * bool(wanted)]
+        command = [sys.executable, "-P", *map(str, files)]
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        if done.returncode:
+            raise InputError(
+                f"pywellen cannot read this {binary_format(data)} file; "
+                "it may be damaged or cut short"
+            )
+        return json.loads(answer.read_bytes())

@@ -1,0 +1,105 @@
+"""A Dump: the signals of a waveform and their changes, whatever format they came in."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from dgntui.hardware.recording import Bits, Column, Unknown
+from dgntui.inputs.errors import InputError, quoted
+from dgntui.network.arrays import Ints
+
+NEVER = 2**62
+"""A time after the end of any file."""
+
+_STRONG = str.maketrans("hl", "10")  # VHDL's weak levels
+
+
+class Shape(NamedTuple):
+    """How a signal is declared."""
+
+    width: int
+    ends: tuple[int, int] | None
+    """The numbers of its leftmost and its rightmost bit, if the file tells."""
+    has_bits: bool = True
+    """False for a real or a string."""
+    flaw: str = ""
+    """Why its values cannot be trusted."""
+    joined: bool = False
+    """Whether the library that read it may have put it together from pieces."""
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """The declared signals, as columns. A signal is an index into them."""
+
+    names: list[str]
+    """With scopes and without a range, as in ``network.router_3.N_nsew``, or ``tb.valid[2]``."""
+    wire: Ints
+    """What the changes call each. Two names for one wire share a number."""
+    shapes: Column
+
+    @cached_property
+    def text(self) -> str:
+        """A name to a line. One search of this is much quicker than one of each name."""
+        return "\n".join(self.names)
+
+    def shape(self, signal: int) -> Shape:
+        shape: Shape = self.shapes.at(signal)
+        return shape
+
+
+class Changes(NamedTuple):
+    """Changes as columns. Those of each wire are in the order of time."""
+
+    time: Ints
+    wire: Ints
+    value: Ints
+    """An index into `words`."""
+    words: list[bytes]
+    """Values as a VCD writes them."""
+    last_time: int
+    pauses: Sequence[tuple[int, int]]
+    """When dumping was turned off, and when it was turned on again, which may be `NEVER`."""
+
+
+class Dump(NamedTuple):
+    signals: Signals
+    nanosecond: Fraction
+    """In the file's units of time."""
+    writer: str
+    changes_of: Callable[[Ints], Changes]
+    """Reads the changes of these wires."""
+
+
+def digits_of(word: bytes) -> str:
+    """The bits of a change such as ``b10x0`` or ``1``."""
+    digits = word.decode(errors="replace").lower().removeprefix("b").translate(_STRONG)
+    if not re.fullmatch("[01xzuw-]+", digits):
+        raise InputError(f"{shown(word)} is not a signal's value")
+    return digits
+
+
+def widened(digits: str, width: int) -> str:
+    """A VCD leaves out leading zeros, and all but one of the leading x or z."""
+    return digits.rjust(width, "0" if digits[0] == "1" else digits[0])
+
+
+def value_of(word: bytes, width: int) -> Bits | Unknown | float | str:
+    """What a change such as ``b1010``, ``x`` or ``r0.5`` gives a signal of that width."""
+    text = word.decode(errors="replace")
+    if text[0] in "sS":  # GTKWave's strings
+        return re.sub(r"\\x([0-9a-f]{2})", lambda match: chr(int(match[1], 16)), text[1:])
+    if text[0] in "rR":
+        with suppress(ValueError):
+            return float(text[1:])
+    if (digits := digits_of(word)).strip("01"):
+        return Unknown(widened(digits, min(width, 64)))
+    return Bits(int(digits, 2), max(width, len(digits)))
+
+
+def shown(word: bytes) -> str:
+    return quoted(word.decode(errors="replace"))

@@ -1,0 +1,121 @@
+"""The language of ``--pattern``: ``[FIELD=]NAME``, where the name may end in a slice."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from dgntui.inputs.errors import InputError, quoted
+from dgntui.network.topology import Topology
+
+EXAMPLE = "tb.node{label}.out_{port}_{field}"
+
+_MARK = re.compile(r"(\{[^{}]*\}|\*)")
+_FACTOR = r"(?:[0-9]{1,9}|\{(?:label|port)\})"
+_SUM = rf"-?{_FACTOR}(?:[-+*]{_FACTOR})*"
+_SLICE = re.compile(rf"\[({_SUM})(?:([-+]?:)({_SUM}))?\]")
+_PARTS = {
+    "{label}": "(?P<label>[0-9]{1,9})",
+    "{x}": "(?P<x>-?[0-9]{1,9})",
+    "{y}": "(?P<y>-?[0-9]{1,9})",
+    "{field}": r"(?P<field>\w+)",
+    "*": r"[^.\n]*",
+}
+
+
+class Span(NamedTuple):
+    """The bits from one number to another."""
+
+    first: int
+    last: int
+    directed: bool
+    """Whether `first` is the leftmost. If not, the vector's declaration says which is."""
+
+
+class Slice(NamedTuple):
+    """Verilog's ``[i]``, ``[i:j]``, ``[i+:n]`` or ``[i-:n]``, where i and j are sums."""
+
+    first: str
+    operator: str
+    second: str
+
+    def uses(self, mark: str) -> bool:
+        return mark in self.first + self.second
+
+    def span(self, label: int, port: int) -> Span:
+        marks = {"{label}": label, "{port}": port}
+        first = _sum(self.first, marks)
+        if self.operator in ("", ":"):
+            return Span(first, _sum(self.second or self.first, marks), directed=True)
+        if (count := _sum(self.second, marks)) < 1:
+            raise InputError("a slice must have at least one bit")
+        return Span(first, first + (count - 1) * (1 if self.operator == "+:" else -1), False)
+
+
+class Search(NamedTuple):
+    """One way to read a pattern."""
+
+    regex: str
+    """For the end of a name, from the start of a scope. Its groups are named as the marks are."""
+    field: str | None = None
+    slice: Slice | None = None
+
+
+def port_spellings(network: Topology) -> dict[str, int]:
+    ports = network.numbered_ports
+    return {s.lower(): n for n, port in enumerate(ports) for s in (port.name, port.word, str(n))}
+
+
+def our_names(network: Topology, *, lower: bool) -> Search:
+    """GHDL writes every name in lower case, and an index in round brackets."""
+    ports = "|".join(re.escape(name.lower() if lower else name) for name in network.ports)
+    return Search(
+        rf"router[_\[(]{_PARTS['{label}']}[\])]?\.(?:(?P<port>{ports})_|(?=consumed$))"
+        + _PARTS["{field}"]
+    )
+
+
+def searches(pattern: str, network: Topology) -> list[Search]:
+    """``valid[2]`` may be a signal's whole name or a bit of a bus, so there may be two."""
+    field, _, name = pattern.rpartition("=")
+    stem, bracket, index = name.rpartition("[")
+    readings: list[tuple[str, Slice | None]] = [(name, None)]
+    if match := _SLICE.fullmatch(bracket + index.replace(" ", "")):
+        if not re.fullmatch(rf"\[-?{_FACTOR}\]", match[0]):
+            readings.clear()
+        readings.append((stem, Slice(*match.groups(""))))
+    elif ":" in index and bracket:
+        raise InputError(
+            f"{quoted(bracket + index)} is not a slice; write [6:3] or [8*{{port}}+3 +: 4]"
+        )
+    ports = "|".join(map(re.escape, sorted(port_spellings(network), key=len, reverse=True)))
+    parts = _PARTS | {"{port}": f"(?P<port>(?i:{ports}))"}
+    rest = ["{port}"] if field else ["{field}", "{port}"]
+    found = []
+    for text, part in readings:
+        pieces = _MARK.split(text)
+        marks = [piece for piece in pieces[1::2] if piece != "*"]
+        marks += [m for m in ("{label}", "{port}") if part and part.uses(m) and m not in marks]
+        if sorted(marks) in (sorted(["{label}", *rest]), sorted(["{x}", "{y}", *rest])):
+            regex = "".join(parts.get(piece) or re.escape(piece) for piece in pieces)
+            found.append(Search(regex, field or None, part))
+    if not found or not pattern.isprintable():
+        raise InputError(
+            f"{quoted(pattern)} must have {{label}}, or {{x}} and {{y}}; {{port}}; and either "
+            f"{{field}} or a field's name and = in front; each once, as in '{EXAMPLE}'"
+        )
+    return found
+
+
+def instance(pattern: str, network: Topology) -> str:
+    """A name that would fit the pattern, but for its slice."""
+    name = re.sub(r"\[[^\[]*[:+*][^\[]*\]$", "", pattern.rpartition("=")[2])
+    marks = {"{field}": "valid", "{port}": network.ports[0], "*": ""}
+    return _MARK.sub(lambda match: marks.get(match[0], "0"), name)
+
+
+def _sum(text: str, marks: Mapping[str, int]) -> int:
+    return sum(
+        math.prod(marks[f] if f in marks else int(f) for f in term.split("*")) * int(f"{sign}1")
+        for sign, term in re.findall("([-+]?)([^-+]+)", text)
+    )

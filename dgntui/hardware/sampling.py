@@ -1,0 +1,122 @@
+"""When a waveform is sampled, and what its wires hold at those moments."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.hardware.dump import NEVER, Changes, value_of
+from dgntui.hardware.recording import MAX_RECORDED_STEP, Bits, Gap
+from dgntui.inputs.errors import InputError
+from dgntui.network.arrays import Ints
+
+LOW, HIGH, UNKNOWN = range(3)
+USE_A_CLOCK = "if a step is a cycle of a clock, name it with --clock"
+
+
+class Moments(NamedTuple):
+    """The moments at which a waveform is sampled. None lies in a pause of the dump."""
+
+    size: int
+    first_after: Callable[[Ints], Ints]
+    """The first moment that sees a change which is made at a time."""
+    step: Callable[[Ints], Ints]
+    gaps: list[Gap]
+    clock_unknown: bool = False
+    """Whether the clock was x or z at some time after it had begun."""
+
+
+class Samples:
+    """The changes, by wire, as the stretches of moments for which each value holds."""
+
+    def __init__(self, changes: Changes, wires: Ints, moments: Moments) -> None:
+        # Every wire is unknown until it is given a value.
+        self.words, self._size = [*changes.words, b"x"], moments.size
+        wire = np.concatenate([wires, changes.wire])
+        order = np.argsort(wire, kind="stable")
+        self.wire = wire[order]
+        self.value = np.concatenate([np.full(len(wires), len(changes.words)), changes.value])[order]
+        time = np.concatenate([np.full(len(wires), -1), changes.time])[order]
+        self.start = np.clip(moments.first_after(time), 0, moments.size)
+        self.is_last = np.append(self.wire[1:] != self.wire[:-1], True)
+        self.stop = np.where(self.is_last, moments.size, np.roll(self.start, -1))
+        self.lasts = self.is_last | (np.roll(time, -1) > time)
+        """False for a glitch that takes no time."""
+        self._keys = self._key(self.wire, self.start)
+
+    def _key(self, wire: Ints, moment: Ints) -> Ints:
+        return wire.astype(np.int64) * (self._size + 1) + moment
+
+    def at(self, wire: Ints, moment: Ints) -> Ints:
+        """Indices into `words`."""
+        return self.value[self._keys.searchsorted(self._key(wire, moment), "right") - 1]
+
+    def stretches_of(self, wires: Ints) -> tuple[Ints, Ints]:
+        """Each (index into `wires`, stretch). Ports that are one wire each have its stretches."""
+        low, high = (self.wire.searchsorted(wires, side) for side in ("left", "right"))
+        return ranges(low, high - low)
+
+
+def ranges(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """The members of many ranges, each beside the index of its range."""
+    owner = np.repeat(np.arange(len(starts)), lengths)
+    return owner, np.arange(len(owner)) + (starts - (np.cumsum(lengths) - lengths))[owner]
+
+
+def level(value: object) -> int:
+    return min(value.number, HIGH) if isinstance(value, Bits) else UNKNOWN
+
+
+def at_rising_edges(changes: Changes, clock: int) -> Moments:
+    """Sample as a flip-flop does: what changes at an edge is seen at the next."""
+    ticks = changes.wire == clock
+    used, codes = np.unique(changes.value[ticks], return_inverse=True)
+    levels = np.array([level(value_of(changes.words[i], 1)) for i in used.tolist()])[codes]
+    time = changes.time[ticks]
+    settled = np.diff(time, append=NEVER) > 0  # a glitch that takes no time is none
+    levels, time = levels[settled], time[settled]
+    off, on = np.array(changes.pauses, np.int64).reshape(-1, 2).T
+    paused = off.searchsorted(time, "right") > on.searchsorted(time, "right")
+    # A clock that is high when dumping resumes rose at a time that nobody knows.
+    rises = (levels[1:] == HIGH) & (levels[:-1] != HIGH) & ~paused[:-1] & ~np.isin(time[1:], on)
+    if not len(edges := time[1:][rises & ~paused[1:]]):
+        raise InputError("--clock: that signal never rises")
+    cycles, gaps = _cycles(edges, off, on)
+    return Moments(
+        len(edges),
+        lambda times: edges.searchsorted(times, "right"),
+        cycles.__getitem__,
+        gaps,
+        clock_unknown=bool(np.any((levels == UNKNOWN) & ~paused & (time > edges[0]))),
+    )
+
+
+def _cycles(edges: Ints, off: Ints, on: Ints) -> tuple[Ints, list[Gap]]:
+    """Number the edges. Those in a pause can be counted only if the clock keeps one period."""
+    pauses_before = on.searchsorted(edges)
+    periods = np.unique(np.diff(edges)[np.diff(pauses_before) == 0])
+    if len(periods) == 1 and not np.any((edges - edges[0]) % periods[0]):
+        first, last = -((edges[0] - off) // periods[0]), (on - edges[0]) // periods[0]
+        gaps = list(map(Gap, first.tolist(), np.where(on == NEVER, NEVER, last).tolist()))
+        return (edges - edges[0]) // periods[0], gaps
+    places = (edges.searchsorted(off) + np.arange(len(off))).tolist()
+    return np.arange(len(edges)) + pauses_before, [Gap(p, p, measured=False) for p in places]
+
+
+def at_each_unit(changes: Changes, unit: int) -> Moments:
+    """Step t is what the signals settle to at time t."""
+    if (last := changes.last_time // unit) > MAX_RECORDED_STEP:
+        raise InputError(f"it lasts over {MAX_RECORDED_STEP:,} steps; {USE_A_CLOCK}")
+    gaps = [Gap(-(-off // unit), -(-on // unit) - 1) for off, on in changes.pauses]
+    first, end = np.array([(-1, -1), *((g.first, g.last + 1) for g in gaps)]).clip(-1, last + 1).T
+    hidden = np.cumsum(end - first)
+
+    def first_after(times: Ints) -> Ints:
+        steps = np.maximum(-(-times // unit), 0)
+        gap = first.searchsorted(steps, "right") - 1
+        return np.asarray(np.maximum(steps, end[gap]) - hidden[gap])
+
+    def step(moments: Ints) -> Ints:
+        return np.asarray(moments + hidden[(end - hidden).searchsorted(moments, "right") - 1])
+
+    return Moments(last + 1 - hidden.item(-1), first_after, step, gaps)
