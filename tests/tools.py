@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 
 import pytest
 
@@ -13,3 +14,13 @@ def require(executable):
     if os.environ.get("DGNTUI_REQUIRE_TOOLS"):
         pytest.fail(f"{executable} is not installed, and DGNTUI_REQUIRE_TOOLS is set")
     pytest.skip(f"{executable} is not installed")
+
+
+def run_tool(name, *arguments):
+    """What the program prints. It must succeed, and without a warning."""
+    done = subprocess.run([require(name), *arguments], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout + done.stderr
+    return done.stdout
+
+
+needs_waves = pytest.mark.skipif(os.name == "nt", reason="pywellen has no wheel for Windows")

@@ -33,7 +33,7 @@ def read_binary(data: bytes) -> Dump:
     found = _ask(data)
     names, shapes, wires, first_with = [], [], [], dict[str, int]()
     for signal, (name, identity, width, declared_as) in enumerate(found["variables"]):
-        names.append(name := " ".join(name.replace(".[", "[").split()))
+        names.append(name := " ".join(name.replace(".[", "[").replace("\\", "").split()))
         wires.append(first_with.setdefault(identity, signal))
         shapes.append(_shape(width, declared_as, facts.indices.get(name.rpartition(".")[2], set())))
 

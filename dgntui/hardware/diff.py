@@ -75,7 +75,8 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
     chosen = _one_each(partner, wrong, paired)
     missing, extra = _all_but(partner[chosen], len(run.trace)), _all_but(chosen, len(recording))
     unseen = int(np.count_nonzero(hidden[missing]))
-    missing, extra = missing[~hidden[missing]], extra[~unplaced[extra]]
+    if unseen:  # if all of ours were found, any other is extra wherever it lies
+        missing, extra = missing[~hidden[missing]], extra[~unplaced[extra]]
     different = chosen[wrong[chosen]]
 
     # Each difference has a row in our trace, a row in theirs, or both.

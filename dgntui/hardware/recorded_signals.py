@@ -196,10 +196,14 @@ def _offers(
     if waiting := int(np.count_nonzero(high & samples.is_last[row])):
         told = f"When the file ends, valid is still high on {counted(waiting, 'port')}."
         caveats.append(Caveat("ends with a packet on offer", told))
-    # Between two edges of a clock a wire may do anything. Without a clock, it may be a packet.
-    if not clocked and np.any(high & (stop == start) & samples.lasts[row] & ~samples.is_last[row]):
+    missed = high & (stop == start) & samples.lasts[row] & ~samples.is_last[row]
+    if not clocked and missed.any():
         told = f"A valid bit is high between two samples; {USE_A_CLOCK}."
         caveats.append(Caveat("pulses between samples", told))
+    # Between two edges of a clock a wire may do anything, but after the last it is not watched.
+    elif np.any(missed & (start == samples.size)):
+        told = "A valid bit is high after the last edge of the clock that the file has."
+        caveats.append(Caveat("valid after the clock ends", told))
     return owner[which], moment, caveats
 
 

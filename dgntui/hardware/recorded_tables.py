@@ -24,7 +24,7 @@ from dgntui.hardware.recording import (
 from dgntui.inputs.errors import InputError, Notify, blame, quoted
 from dgntui.inputs.spelling import parse_count, parse_name, parse_node, plain, squeezed
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import ALL_PORTS, Compass
+from dgntui.network.ports import ALL_PORTS
 from dgntui.network.topology import Topology
 from dgntui.network.tree import NO_PORT
 
@@ -246,7 +246,7 @@ def _nsew(cells: _Cells, notify: Notify) -> Column:
     def parse(cell: str) -> object:
         text = squeezed(cell)
         if re.fullmatch(r"[nsew|+,;/._-]+", text) or (letters and not text):
-            return sum(port.bit for port in Compass if port.name.lower() in text)
+            return sum(1 << place for place, letter in enumerate("wesn") if letter in text)
         if match := _DIGITS.fullmatch(text):
             if match[1] in ("10", "11") and not (binary or decimal):
                 raise InputError(

@@ -31,7 +31,7 @@ class Samples:
 
     def __init__(self, changes: Changes, wires: Ints, moments: Moments) -> None:
         # Every wire is unknown until it is given a value.
-        self.words, self._size = [*changes.words, b"x"], moments.size
+        self.words, self.size = [*changes.words, b"x"], moments.size
         wire = np.concatenate([wires, changes.wire])
         order = np.argsort(wire, kind="stable")
         self.wire = wire[order]
@@ -45,7 +45,7 @@ class Samples:
         self._keys = self._key(self.wire, self.start)
 
     def _key(self, wire: Ints, moment: Ints) -> Ints:
-        return wire.astype(np.int64) * (self._size + 1) + moment
+        return wire.astype(np.int64) * (self.size + 1) + moment
 
     def at(self, wire: Ints, moment: Ints) -> Ints:
         """Indices into `words`."""

@@ -1,6 +1,7 @@
 """Taking a field's bits out of a packed bus, or putting them together from several signals."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from dgntui.hardware.dump import Signals, digits_of, shown, value_of, widened
@@ -44,6 +45,9 @@ class Vector:
                 other = self._bits.setdefault(index, signal)
             if signals.wire[other] != signals.wire[signal]:
                 raise InputError(f"two different signals are named {named(signals.names[signal])}")
+        for (_, high), (low, _) in pairwise(sorted(map(sorted, self._wide))):
+            if low <= high:
+                raise InputError(f"two different signals hold bit {low} of {named(self.name)}")
         order = [end for ends in self._wide for end in ends] + list(self._bits)
         self._low, self._high = min(order), max(order)
         self._ascends = self._low < self._high and order == sorted(order)
@@ -87,8 +91,6 @@ class Vector:
     def _from(self, bit: int, last: int) -> tuple[int, Cut]:
         """As many of the bits from one to another as a single signal has."""
         holders = [(ends, s) for ends, s in self._wide.items() if min(ends) <= bit <= max(ends)]
-        if len(holders) > 1:
-            raise InputError(f"two different signals hold bit {bit} of {named(self.name)}")
         if not holders:
             if bit not in self._bits:
                 raise self._lacks(bit)

@@ -50,6 +50,6 @@ def run():
         yield race(
             *(f"`diff` of a VCD of {packets:,} packets, k=50", waves),
             *("vcdvcd, reading alone", lambda: VCDVCD(str(path))),
-            target=None,
+            target=1,
             rounds=3,
         )

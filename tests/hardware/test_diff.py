@@ -260,7 +260,7 @@ def test_options_are_checked(dgntui):
     assert "no such file" in dgntui("diff none.csv").refusal()
     assert "no field 'colour' to ignore" in dgntui("diff t.csv --ignore colour").refusal()
     assert "both name t.csv" in dgntui("diff t.csv --out t.csv").refusal()
-    assert "is not a VCD" in dgntui(f"diff t.csv {WORKED} --clock clk").err
+    assert "is not a waveform" in dgntui(f"diff t.csv {WORKED} --clock clk").err
 
 
 def test_a_cell_cannot_steer_the_terminal(dgntui):

@@ -13,6 +13,7 @@ from vcdvcd import VCDVCD
 
 from dgntui import Scenario, simulate
 from dgntui.hardware import value_changes
+from dgntui.hardware.dump import value_of
 from tests import reference
 
 WORKED = "--k 3 --fault 0,2 --fault -1,-1"
@@ -105,7 +106,6 @@ $var wire 4 " W_nsew [3:0] $end $var wire 1 # clk $end $upscope $end $enddefinit
         ("#1 1! #2 0!", (0, 0, 1)),
         ('#1 1! b1 " #4 0!', (1, 2, 0)),
         ('#1 1! b1 " #2 x! #3 0!', (1, 1, 0)),
-        ('#1 1! b1 " #2 $dumpoff x! bx " $end #9', (1, 0, 0)),
         ('#1 1! b1 " #2 0! #1000000000 1! #1000000001 0!', (1, 1, 0)),
     ],
 )
@@ -153,11 +153,15 @@ def test_ports_that_are_one_wire_each_have_its_packets(dgntui):
         (HEAD + "#1 1! #9000000000", "", "over 30,000,000 packets"),
         (HEAD + f"#1 1! #{10**17}", "", "name it with --clock"),
         (HEAD.replace("router_0", "router_25"), "", "k=3 has no router #25"),
-        (HEAD.replace("router_0", "n0"), "", "it has, for one, 'n0.W_valid'"),
-        (HEAD.replace("# clk", "# W_valid"), "", "would both be valid"),
+        (HEAD.replace("router_0", "n0"), "", "nearest that it has: 'n0.W_valid'"),
+        (HEAD.replace("# clk", "# W_valid"), "", "two different signals are named"),
+        (HEAD.replace("# clk", "# w_valid"), "--pattern router_{label}.{port}_{field}", "both be"),
+        (HEAD.replace("[3:0] $end", "[3:0]"), "", "declarations cannot be read"),
+        (HEAD.replace("1ns", "1 week"), "", "at '$timescale 1week'"),
+        ("$date $end $enddefinitions $end", "", "it declares no signal"),
         (HEAD, "--pattern 'n{label}.{port}_{field}'", "no signal fits the pattern"),
         (HEAD, "--pattern 'router_{node}'", "must have {label}"),
-        (HEAD, "--clock tick", "no signal is named 'tick'; it has, for one, 'router_0.clk'"),
+        (HEAD, "--clock tick", "'tick'; the nearest that it has: 'router_0.clk'"),
         (HEAD, "--clock W_nsew", "has 4 bits"),
         (HEAD + "#0 0# #1 1!", "--clock clk", "never rises"),
         (HEAD + "#0 1!", "--clock clk", "never rises"),
@@ -169,22 +173,29 @@ def test_an_unreadable_waveform_is_refused(dgntui, text, options, cause):
     assert cause in dgntui(f"diff d.vcd --k 3 {options}").refusal()
 
 
-def test_the_fast_loop_reads_the_changes_that_pyvcd_does(monkeypatch):
+def test_the_fast_loops_read_what_pyvcd_does(monkeypatch):
     design()
-    data, expected, now = Path("d.vcd").read_bytes(), [], 0
+    data, expected, now, declared, scopes = Path("d.vcd").read_bytes(), [], 0, {}, []
     for token in tokenize(io.BytesIO(data)):
         if token.kind is TokenKind.CHANGE_TIME:
             now = token.data
         elif token.kind in (TokenKind.CHANGE_SCALAR, TokenKind.CHANGE_VECTOR):
             code, value = token.data
-            expected.append((now, code, "x" if value == "x" else int(value)))
+            expected.append((now, *declared[code], "x" if value == "x" else int(value)))
+        elif token.kind is TokenKind.VAR:
+            declared[token.var.id_code] = ".".join([*scopes, token.var.reference]), token.var.size
+        elif token.kind is TokenKind.SCOPE:
+            scopes.append(token.scope.ident)
+        elif token.kind is TokenKind.UPSCOPE:
+            scopes.pop()
     monkeypatch.setattr(value_changes, "_CHUNK", 7)
-    declarations = value_changes.read_declarations(data)
-    codes = [signal.code for signal in declarations.signals]
-    changes = value_changes.read_changes(data, declarations, codes)
-    values = [value_changes.value_of(word, 1)[0] for word in changes.words]
-    found = zip(changes.time, changes.signal, changes.value, strict=True)
-    assert [(time, codes[s].decode(), values[v]) for time, s, v in found] == expected
+    dump = value_changes.read_vcd(data)
+    signals, changes = dump.signals, dump.changes_of(dump.signals.wire)
+    values = [value_of(word, 1)[0] for word in changes.words]
+    found = zip(changes.time, changes.wire, changes.value, strict=True)
+    assert [
+        (t, signals.names[s], signals.shape(s).width, values[v]) for t, s, v in found
+    ] == expected
     assert len(expected) > 500
 
 
@@ -258,3 +269,10 @@ def test_a_programs_own_fields_are_compared(dgntui, name, change, field):
     status, out, _ = dgntui(f"diff {name} --k 1 --strategy ours.py")
     assert status == (field is not None)
     assert f"wrong     {field}\n" in out if field else "Equal: 4 packets" in out
+
+
+def test_a_programs_field_named_ready_is_no_handshake(dgntui):
+    Path("ours.py").write_text(PROGRAM.replace("valid", "ready"), encoding="utf-8")
+    dgntui("export d.vcd --k 1 --strategy ours.py")
+    found = dgntui("diff d.vcd --k 1 --strategy ours.py --format json").json
+    assert (found["matched"], found["complete"], "ready" in found["compared"]) == (4, True, True)

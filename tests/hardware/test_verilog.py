@@ -1,4 +1,4 @@
-"""The Verilog, simulated by Icarus and synthesized by Yosys."""
+"""The Verilog, simulated by Icarus and Verilator, and synthesized by Yosys."""
 
 import doctest
 import json
@@ -15,16 +15,10 @@ from vcdvcd import VCDVCD
 from tests import reference
 from tests.commands import DGNTUI, ROOT, posix_only
 from tests.manual import blocks, read
-from tests.tools import require
+from tests.tools import require, run_tool
 
 WORKED = "--k 3 --fault 0,2 --fault -1,-1"
 PAGE = "docs/hardware.md"
-
-
-def tool(name, *arguments):
-    done = subprocess.run([require(name), *arguments], capture_output=True, text=True, check=False)
-    assert (done.returncode, done.stderr) == (0, ""), done.stdout
-    return done.stdout
 
 
 def simulate(dgntui, options, bug=("", ""), name="net.v"):
@@ -32,15 +26,18 @@ def simulate(dgntui, options, bug=("", ""), name="net.v"):
     source = Path(name).read_text()
     assert bug[0] in source
     Path(name).write_text(source.replace(*bug))
-    tool("iverilog", "-g2012", "-Wall", "-o", "net", name)
-    return tool("vvp", "net")
+    run_tool("iverilog", "-g2012", "-Wall", "-o", "net", name)
+    return run_tool("vvp", "net")
 
 
 def ports_in(path, k, steps):
     """Every signal of ours at every step, read by someone else's reader."""
     waves = VCDVCD(path)
     unit = round(1e-9 / float(waves.timescale["timescale"]))
-    names = {re.sub(r"\[(\d+)\]\.", r"_\1.", name).split("[")[0]: name for name in waves.signals}
+    names = {
+        re.sub(r"[\[(](\d+)[\])]\.", r"_\1.", name.removeprefix("TOP.")).split("[")[0]: name
+        for name in waves.signals
+    }
     fields = ("valid", "bu", "distance", "nsew", "faulty", "lost")
     signals = ["faulty", "consumed", *(f"{port}_{field}" for port in "NSEW" for field in fields)]
     return {
@@ -156,6 +153,39 @@ def test_a_planted_bug_is_found_where_it_first_shows(dgntui, bug, step, sender, 
     assert actual not in first["expected"]
 
 
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("options", [*SCENARIOS.values(), *map(seeded, range(6))])
+def test_verilator_has_no_warning(dgntui, options):
+    dgntui(f"export net.v {options}")
+    lint = "--lint-only -Wall --timing --top-module network net.v"
+    assert run_tool("verilator", *lint.split()) == ""
+
+
+@pytest.mark.exhaustive
+def test_verilator_gives_the_waveform_that_icarus_does(dgntui):
+    options = "--k 2 --fault 0,1 --fault 1,0:E@4..5 --fault -1,-1@5"
+    told = simulate(dgntui, options).splitlines()[-1]
+    Path("net.vcd").rename("icarus.vcd")
+    run_tool("verilator", *["--binary", "--timing", "--trace", "--top-module", "network", "net.v"])
+    assert told in run_tool("obj_dir/Vnetwork")
+    assert ports_in("net.vcd", 2, 6) == ports_in("icarus.vcd", 2, 6)
+    for more in ("", "--clock clk"):
+        assert dgntui(f"diff net.vcd {options} {more}").out.startswith("Equal: ")
+
+
+def test_a_pause_of_the_testbench_invents_no_edge(dgntui):
+    pause = "initial begin #2.2 $dumpoff; #2 $dumpon; end\n  genvar n;"
+    simulate(dgntui, WORKED, ("genvar n;", pause))
+    packets = reference.broadcast(3, [(0, 2), (-1, -1)])
+    # The edges at 3 ns and 4 ns would have sampled steps 2 and 3.
+    for more, hidden in (("", (3, 4)), ("--clock clk", (2, 3))):
+        status, out, _ = dgntui(f"diff net.vcd {WORKED} {more} --format json")
+        found, unseen = json.loads(out), sum(p.step in hidden for p in packets)
+        assert (status, found["equal"], found["first"]) == (1, False, None)
+        assert (found["matched"], found["unseen"]) == (27 - unseen, unseen)
+        assert "Dumping was off from 2.2 ns to 4.2 ns." in found["caveats"]
+
+
 def test_a_file_name_is_only_text_to_verilog(dgntui):
     simulate(dgntui, "--k 1", name="a `b $finish; c.v")
     assert dgntui("diff --k 1", "a `b $finish; c.vcd").status == 0
@@ -170,7 +200,7 @@ def test_other_strategies_are_refused(dgntui, strategy):
 
 def synthesized(k, relocates):
     script = f"read_verilog net.v; chparam -set K {k} -set RELOCATES {relocates} router; "
-    log = tool(
+    log = run_tool(
         "yosys", "-p", script + "synth -top router; check -assert; tee -o cells.json stat -json"
     )
     assert "Warning:" not in log.replace("ABC: Warning:", "")
@@ -194,14 +224,14 @@ def test_the_cell_counts_in_the_docs(dgntui, k):
     for relocates, (total, flip_flops) in enumerate([shown[:2], shown[2:]]):
         cells = synthesized(k, relocates)
         assert sum(count for kind, count in cells.items() if "DFF" in kind) == int(flip_flops)
-        slack = 0 if tool("yosys", "-V").startswith("Yosys 0.23 ") else 0.25
+        slack = 0 if run_tool("yosys", "-V").startswith("Yosys 0.23 ") else 0.25
         assert sum(cells.values()) == pytest.approx(int(total), rel=slack)
 
 
 @posix_only
 @pytest.mark.exhaustive
 def test_the_page_works_command_by_command():
-    require("iverilog"), require("yosys")
+    require("iverilog"), require("verilator"), require("yosys")
     for block in blocks(PAGE):
         if block.file:
             Path(block.file).write_text(block.text, encoding="utf-8")

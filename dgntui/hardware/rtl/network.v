@@ -6,16 +6,18 @@ module network;
   localparam D = $clog2(`LONGEST + 1), T = `TURNS * (D + 4), P = D + 6 + T;
   localparam STEPS = `LONGEST + K + 2;  // to relocate, to broadcast, and two that should be quiet
   localparam N = 3, S = 2, E = 1, W = 0;  // places in NSEW
-  localparam FOR_GOOD = 32'h7fffffff;
 
   reg clk = 0, reset = 0, dumping = 0;
-  integer step = 0, reached = 0;
+  integer step = 0;
+  wire [NODES-1:0] has_message;
 
   function integer neighbour(input integer label, input integer port);
     neighbour = (label + NODES + (port == N ? K + 1 : port == S ? -K - 1 : port == E ? K : -K)) % NODES;
   endfunction
 
   // What is down at one label in one step: {the router, its links N, S, E, W}.
+  // verilator lint_off UNUSED
+  localparam FOR_GOOD = 32'h7fffffff;
   `define ROUTER(at, first, last) \
     if (label == at && first <= now && now <= last) down[4] = 1;
   `define LINK(at, port, first, last) \
@@ -27,20 +29,21 @@ module network;
       `FAULTS
     end
   endfunction
+  // verilator lint_on UNUSED
 
   genvar n;
   for (n = 0; n < NODES; n = n + 1) begin : router
-    localparam NORTH = neighbour(n, N), SOUTH = neighbour(n, S);
-    localparam EAST = neighbour(n, E), WEST = neighbour(n, W);
+    localparam TO_N = neighbour(n, N), TO_S = neighbour(n, S);
+    localparam TO_E = neighbour(n, E), TO_W = neighbour(n, W);
     wire consumed, faulty, N_faulty, S_faulty, E_faulty, W_faulty;
     assign {faulty, N_faulty, S_faulty, E_faulty, W_faulty} = down(n, step);
 
     // What the router puts on each link, for the waveform. One that is down sends nothing.
-    // verilator lint_off UNUSEDSIGNAL
+    // verilator lint_off UNUSED
     wire N_valid, S_valid, E_valid, W_valid, N_bu, S_bu, E_bu, W_bu;
     wire [D-1:0] N_distance, S_distance, E_distance, W_distance;
     wire [3:0] N_nsew, S_nsew, E_nsew, W_nsew;
-    // verilator lint_on UNUSEDSIGNAL
+    // verilator lint_on UNUSED
     wire [P-1:0] north, south, east, west;
     assign {N_valid, N_bu, N_distance, N_nsew} = faulty ? 0 : north[P-1:T];
     assign {S_valid, S_bu, S_distance, S_nsew} = faulty ? 0 : south[P-1:T];
@@ -48,25 +51,23 @@ module network;
     assign {W_valid, W_bu, W_distance, W_nsew} = faulty ? 0 : west[P-1:T];
 
     // A packet is lost if its link or its receiver is down.
-    wire N_lost = N_valid && (N_faulty || router[NORTH].faulty);
-    wire S_lost = S_valid && (S_faulty || router[SOUTH].faulty);
-    wire E_lost = E_valid && (E_faulty || router[EAST].faulty);
-    wire W_lost = W_valid && (W_faulty || router[WEST].faulty);
+    wire N_lost = N_valid && (N_faulty || router[TO_N].faulty);
+    wire S_lost = S_valid && (S_faulty || router[TO_S].faulty);
+    wire E_lost = E_valid && (E_faulty || router[TO_E].faulty);
+    wire W_lost = W_valid && (W_faulty || router[TO_W].faulty);
 
     router #(.K(K), .RELOCATES(`RELOCATES), .LONGEST(`LONGEST), .TURNS(`TURNS)) core (
         .clk(clk), .reset(reset), .consumed(consumed),
         .start(n == `SOURCE ? step == 0 : 1'b0), .route(`ROUTE),
         .N_out(north), .S_out(south), .E_out(east), .W_out(west),
-        .N_in(router[NORTH].S_valid && !router[NORTH].S_lost ? router[NORTH].south : {P{1'b0}}),
-        .S_in(router[SOUTH].N_valid && !router[SOUTH].N_lost ? router[SOUTH].north : {P{1'b0}}),
-        .E_in(router[EAST].W_valid && !router[EAST].W_lost ? router[EAST].west : {P{1'b0}}),
-        .W_in(router[WEST].E_valid && !router[WEST].E_lost ? router[WEST].east : {P{1'b0}})
+        .N_in(router[TO_N].S_valid && !router[TO_N].S_lost ? router[TO_N].south : {P{1'b0}}),
+        .S_in(router[TO_S].N_valid && !router[TO_S].N_lost ? router[TO_S].north : {P{1'b0}}),
+        .E_in(router[TO_E].W_valid && !router[TO_E].W_lost ? router[TO_E].west : {P{1'b0}}),
+        .W_in(router[TO_W].E_valid && !router[TO_W].E_lost ? router[TO_W].east : {P{1'b0}})
     );
 
-    initial begin
-      wait (dumping) $dumpvars(1, router[n]);
-      #(STEPS) if (consumed) reached = reached + 1;
-    end
+    assign has_message[n] = consumed;
+    initial wait (dumping) $dumpvars(1, router[n]);
   end
 
   always @(posedge clk) step <= step + 1;
@@ -83,7 +84,7 @@ module network;
       #0.5 clk = 1;
     end
     #1;
-    $display("%0d of %0d routers got the message", reached, NODES);
+    $display("%0d of %0d routers got the message", $countones(has_message), NODES);
     $finish(0);
   end
 endmodule
