@@ -4,6 +4,7 @@ Router 0 sends one packet on each port in step 1, with the masks of Algorithm 1.
 """
 
 import json
+import re
 from enum import IntEnum
 from pathlib import Path
 from types import SimpleNamespace
@@ -116,6 +117,8 @@ def test_bits_that_are_listed_upwards_need_a_slice_to_be_sure(dgntui):
 def test_bits_that_pywellen_joins_are_compared_but_not_vouched_for(dgntui):
     for east, line in (("0110", partly("joined bits not checked")), ("0010", EAST)):
         write(bits, E=bits(east))
+        lines = re.sub(r"(\$end|#\d) ", r"\1\n", Path("d.vcd").read_text()).replace("v #", "v\n#")
+        Path("d.vcd").write_text(f"{lines}\n")  # vcd2fst takes one statement to a line
         run_tool("vcd2fst", "d.vcd", "d.fst")
         assert verdict(dgntui, file="d.fst").startswith(line)
 
