@@ -14,7 +14,6 @@ from dgntui.files.results import CsvWriter
 EXTENSIONS = (".csv", ".jsonl")
 
 _WORDS = ("phase", "port", "nsew", "fate")
-_BITS = np.array([f"{nsew:#06b}" for nsew in range(16)])
 _CHUNK = 1 << 15
 
 
@@ -32,6 +31,8 @@ def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
     whole = {} if is_ours else trace.columns
     names = list(whole or COLUMNS)
     own = [] if is_ours else ["phase", *names[len(COLUMNS) :]]
+    ports = trace.network.degree
+    bits = np.array([f"0b{nsew:0{ports}b}" for nsew in range(2**ports)])
     if is_csv:
         file.write(",".join(names) + "\n")
         line = ",".join("%s" for _ in names) + "\n"
@@ -41,7 +42,7 @@ def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
     for start in range(0, len(trace), _CHUNK):
         rows = slice(start, start + _CHUNK)
         part = trace.part(rows).columns if is_ours else {n: c[rows] for n, c in whole.items()}
-        part["nsew"] = _BITS[part["nsew"]]
+        part["nsew"] = bits[part["nsew"]]
         columns = (map(escaped, c.tolist()) if n in own else c.tolist() for n, c in part.items())
         file.write("".join(map(line.__mod__, zip(*columns, strict=True))))
 

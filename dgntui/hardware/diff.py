@@ -54,7 +54,7 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
     """Pair the packets by link and step, or by their order on each link, and compare each pair.
 
     Raises:
-        InputError: If the recording was read for another k, or a field to ignore does not exist.
+        InputError: If the recording is of another network, or a field to ignore does not exist.
     """
     if recording.network != run.network:
         raise InputError(f"the other trace was read for {recording.network}, not {run.network}")
@@ -70,7 +70,7 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
         wrong[paired] |= _disagree(field, partner[paired], paired)
     names = [field.name for field in fields]
     if recording.receiver is not None and "receiver" not in map(parse_name, ignored):
-        wrong[paired] |= recording.receiver[paired] != ours.receiver[partner[paired]]
+        wrong[paired] |= recording.receiver[paired] != run.trace.receiver[partner[paired]]
         names.insert(0, "receiver")
     chosen = _one_each(partner, wrong, paired)
     missing, extra = _all_but(partner[chosen], len(run.trace)), _all_but(chosen, len(recording))
@@ -203,7 +203,8 @@ def _wording(
 def _receiver(recording: Recording, row: int) -> int:
     if recording.receiver is not None:
         return int(recording.receiver[row])
-    return recording.network.beyond(int(recording.sender[row]), recording.port.item(row))
+    network, link = recording.network, (int(recording.sender[row]), recording.port.item(row))
+    return network.beyond(*link) if network.has_link(*link) else -1
 
 
 def _in_words(network: Topology, packet: dict[str, Any]) -> str:
@@ -212,11 +213,14 @@ def _in_words(network: Topology, packet: dict[str, Any]) -> str:
         return NO_PACKET
     label = packet["receiver"]
     to = f"to {network.node(label)} #{label}" if 0 <= label < network.nodes else f"to #{label}"
-    facts = [_fact(name, value) for name, value in packet.items() if name != "receiver"]
+    to = "off the rim" if label == -1 and network.has_rim else to
+    facts = [
+        _fact(name, value, network.degree) for name, value in packet.items() if name != "receiver"
+    ]
     return f"{to}: {', '.join(facts)}" if facts else to
 
 
-def _fact(name: str, value: object) -> str:
+def _fact(name: str, value: object, ports: int) -> str:
     if name == "fate" and value in FATES:
         return str(value)
     if name in (VALID, READY) and value is True:
@@ -225,4 +229,4 @@ def _fact(name: str, value: object) -> str:
         return "lost" if value else "not lost"
     if name == CONSUMED and isinstance(value, bool):
         return "receiver has the message" if value else "receiver lacks the message"
-    return f"{name.rstrip('?')} {spelt(name, value)}"
+    return f"{name.rstrip('?')} {spelt(name, value, ports)}"

@@ -215,10 +215,11 @@ def _no_packet(fields: dict[str, dict[int, int]], changes: Changes, *, clocked: 
 
 
 def _coverage(fields: dict[str, dict[int, int]], network: Topology) -> Iterator[Caveat]:
-    if (ports := len(fields[VALID])) < (wanted := 2 * network.links):
+    idle = {slot + slot // network.degree for slot in network.idle_slots}  # as sites
+    if (ports := len(fields[VALID].keys() - idle)) < (wanted := 2 * network.links):
         yield Caveat(
             f"only {ports:,} of {wanted:,} ports",
-            f"The file has a valid bit for {ports:,} of the {wanted:,} ports of k={network.k}.",
+            f"The file has a valid bit for {ports:,} of the {wanted:,} ports of {network.brief}.",
         )
     if READY in fields and (without := len(fields[VALID].keys() - fields[READY].keys())):
         yield Caveat(

@@ -24,7 +24,6 @@ from dgntui.hardware.recording import (
 from dgntui.inputs.errors import InputError, Notify, blame, quoted
 from dgntui.inputs.spelling import parse_count, parse_name, parse_node, plain, squeezed
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import ALL_PORTS
 from dgntui.network.topology import Topology
 from dgntui.network.tree import NO_PORT
 
@@ -180,7 +179,10 @@ def table_recording(
         port = cells.numbers("port", lambda cell: network.port(plain(cell)))
     else:
         ports = network.numbered_ports
-        port = np.select([network.beyond(sender, p) == receiver for p in ports], ports, NO_PORT)
+        leads = [
+            (network.beyond(sender, p) == receiver) & network.has_link(sender, p) for p in ports
+        ]
+        port = np.select(leads, ports, NO_PORT)
 
     fields = {name: column for name, column in cells.text.items() if name not in _PLACES}
     for name in ("bu", "distance", "fate"):
@@ -188,7 +190,7 @@ def table_recording(
             parse = squeezed if name == "fate" else _number_parser(cells, name)
             fields[name] = cells.read(name, parse)
     if "nsew" in fields:
-        fields["nsew"] = _nsew(cells, notify)
+        fields["nsew"] = _nsew(cells, network, notify)
     return Recording(network, step, sender, port, receiver, fields)
 
 
@@ -199,7 +201,9 @@ def _labels(cells: _Cells, end: str, network: Topology) -> Ints:
         node = parse_node(cell)
         if end == "sender" or (isinstance(node, int) and abs(node) > _FAR):
             return router_label(network, node)
-        return node if isinstance(node, int) else network.label(*node)
+        if isinstance(node, int):
+            return node
+        return -1 if network.has_rim and not network.has_point(*node) else network.label(*node)
 
     if end in cells.text:
         return cells.numbers(end, label, below=network.nodes)
@@ -211,7 +215,7 @@ def _labels(cells: _Cells, end: str, network: Topology) -> Ints:
         row = int(np.not_equal(network.point(labels), (x, y)).any(axis=0).argmax())
         with blame(cells.table.place(cells.lines[row])):
             router_label(network, (x.item(row), y.item(row)))
-    return labels
+    return np.where(network.in_tile(x, y), labels, -1) if network.has_rim else labels
 
 
 def _number_parser(cells: _Cells, name: str) -> Callable[[str], object]:
@@ -230,7 +234,7 @@ def _number_parser(cells: _Cells, name: str) -> Callable[[str], object]:
     return parse
 
 
-def _nsew(cells: _Cells, notify: Notify) -> Column:
+def _nsew(cells: _Cells, network: Topology, notify: Notify) -> Column:
     """Bare digits are bits, unless the column shows that they are not.
 
     A spreadsheet turns 0010 into 10, which is also the decimal for 1010. Only the other cells can
@@ -246,7 +250,8 @@ def _nsew(cells: _Cells, notify: Notify) -> Column:
     def parse(cell: str) -> object:
         text = squeezed(cell)
         if re.fullmatch(r"[nsew|+,;/._-]+", text) or (letters and not text):
-            return sum(1 << place for place, letter in enumerate("wesn") if letter in text)
+            named = network.ports_along(re.sub("[^NSEW]", "", text.upper()))
+            return sum({network.port(name).bit for name in named})
         if match := _DIGITS.fullmatch(text):
             if match[1] in ("10", "11") and not (binary or decimal):
                 raise InputError(
@@ -255,7 +260,7 @@ def _nsew(cells: _Cells, notify: Notify) -> Column:
                 )
             text = match[1] if decimal else f"0b{match[1]}"
         with suppress(InputError):
-            if not isinstance(value := number(text), int) or 0 <= value <= ALL_PORTS:
+            if not isinstance(value := number(text), int) or 0 <= value < 2**network.degree:
                 return value
         raise InputError(f"{quoted(cell)} is not NSEW; write it like 1010, 0b1010 or NE")
 

@@ -11,6 +11,7 @@ import numpy as np
 from dgntui.inputs.errors import InputError, printable
 from dgntui.inputs.spelling import Point, parse_integer, parse_truth, plain
 from dgntui.network.arrays import Ints
+from dgntui.network.specs import option_words
 from dgntui.network.topology import Topology
 
 MAX_RECORDED_STEP = 10**11
@@ -126,8 +127,9 @@ def router_label(network: Topology, node: int | Point) -> int:
     if 0 <= node < network.nodes if isinstance(node, int) else network.has_point(*node):
         return network.node(node).label
     name = f"#{node}" if isinstance(node, int) else f"({node[0]},{node[1]})"
+    option = option_words(network)[0]
     raise InputError(
-        f"k={network.k} has no router {name}; give the --k for which the trace was made"
+        f"{network.brief} has no router {name}; give the {option} for which the trace was made"
     )
 
 
@@ -174,12 +176,12 @@ def agrees(expected: object, actual: object) -> bool:
     return value == expected
 
 
-def spelt(field: str, value: object) -> str:
+def spelt(field: str, value: object, ports: int = 4) -> str:
     """A field's value as it is shown to a person."""
     if value is None:
         return "empty"
     if isinstance(value, bool):
         return str(value).lower()
     if field == "nsew" and isinstance(value, int):
-        return f"{value:04b}"
+        return f"{value:0{ports}b}"
     return printable(value)

@@ -68,4 +68,9 @@ def diff_row(comparison: Comparison, *, flat: bool = False) -> dict[str, Any]:
     else:
         row["first"] = first
     caveats = [caveat.sentence for caveat in comparison.caveats]
-    return row | {"complete": not caveats, "unseen": comparison.unseen, "caveats": caveats}
+    return row | {
+        "complete": not caveats,
+        "unseen": comparison.unseen,
+        "caveats": caveats,
+        "topology": comparison.network.spec,
+    }

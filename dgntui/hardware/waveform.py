@@ -15,7 +15,6 @@ from dgntui.engine.headers import STANDARD_FIELDS
 from dgntui.engine.trace import Fate
 from dgntui.hardware.diff import header_columns
 from dgntui.inputs.errors import printable
-from dgntui.network.ports import ALL_PORTS
 from dgntui.simulation.run import Run, delivery_steps
 
 _OF_EVERY_PORT = ("valid", "faulty", "lost")
@@ -63,7 +62,7 @@ def _harmless(text: str) -> str:
 
 
 def _packet_signals(run: Run) -> dict[str, _Signal]:
-    least = {"distance": run.k.bit_length(), "nsew": ALL_PORTS.bit_length()}
+    least = {"distance": run.k.bit_length(), "nsew": run.network.degree}
     signals = {"valid": _Signal("wire", 1, [1] * len(run.trace))}
     # The paper's fields have their signals whatever the strategy's own header is.
     standard = {name: getattr(run.trace, name) for name in STANDARD_FIELDS}

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import dgntui
 
-GROUPS = ("engine", "programs", "process", "screen", "verify", "diff", "player")
+GROUPS = ("engine", "programs", "topologies", "process", "screen", "verify", "diff", "player")
 
 
 def figure(value):

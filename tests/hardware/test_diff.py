@@ -5,14 +5,16 @@ import json
 import random
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 
-from dgntui import Network, Scenario, simulate
+from dgntui import Network, Router, Scenario, simulate
 from dgntui.hardware.diff import compare
 from dgntui.hardware.differences import Kind
+from dgntui.hardware.pairing import pair
 from dgntui.hardware.reading import read_recording
-from dgntui.hardware.recording import DiffOptions
+from dgntui.hardware.recording import DiffOptions, Gap, Recording
 from dgntui.inputs.errors import InputError, ignore
 from tests import reference
 from tests.commands import csv_rows
@@ -266,3 +268,17 @@ def test_options_are_checked(dgntui):
 def test_a_cell_cannot_steer_the_terminal(dgntui):
     write([row | {"fate": "[red]\x1b[2J"} for row in rows()])
     assert r"[red]\x1b[2j" in dgntui(f"diff t.csv {WORKED}").out
+
+
+def test_untimed_packets_after_a_pause_are_the_last_of_their_link():
+    class Counter(Router):
+        def start(self):
+            for _ in range(4):
+                self.send("N")
+
+        def receive(self, port, header):
+            pass
+
+    trace, zeros = simulate(Scenario(1, strategy=Counter)).trace, np.zeros(2, int)
+    seen = Recording(trace.network, np.array([1, 9]), zeros, zeros, None, {}, gaps=[Gap(2, 8)])
+    assert pair(trace, seen, untimed=True).partner.tolist() == [0, 3]
