@@ -61,6 +61,7 @@ def redraw(name):
         target.write_bytes(png_of(asyncio.run(picture_of(target.stem))))
     else:
         (line,) = (line for page in PAGES for line, _ in commands(page) if target.name in line)
+        shutil.copytree(ROOT / "docs" / "examples", ".", dirs_exist_ok=True)
         assert main(shlex.split(line)) == 0
         shutil.move(target.name, target)
 

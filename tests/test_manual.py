@@ -3,19 +3,20 @@
 import doctest
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pytest
 import typer
 
-from dgntui import verify
+from dgntui import census, verify
 from dgntui.cli.app import app
 from dgntui.files.traces import COLUMNS
 from dgntui.inputs import limits
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.tui.keys import ACTIONS
 from dgntui.verification.question import MAX_SCENARIOS, MAX_SIZES
-from tests.commands import ROOT
+from tests.commands import ROOT, csv_rows
 from tests.manual import PAGES, blocks, commands, read
 
 
@@ -24,6 +25,8 @@ def by_name(pages):
 
 
 def write_files(page):
+    for name in re.findall(r"\]\(\.\./(examples/\w+\.py)\)", read(page)):
+        shutil.copy(ROOT / "docs" / name, ".")
     for block in blocks(page):
         if block.file:
             Path(block.file).parent.mkdir(parents=True, exist_ok=True)
@@ -46,7 +49,9 @@ def table_row(*cells):
     return f"| {' | '.join(map(str, cells))} |"
 
 
-@by_name([page for page in PAGES if commands(page) and page.stem != "strategies"])
+@by_name(
+    [page for page in PAGES if commands(page) and page.stem not in ("strategies", "topologies")]
+)
 def test_commands_print_what_is_shown(dgntui, page):
     run_commands(dgntui, page)
 
@@ -74,6 +79,35 @@ def test_the_measured_comparison(dgntui):
         re.findall(r"^\| `(\w+)` \| [^|]+ \| ([^|]+) \| [^|]+ \|$", read(page), re.MULTILINE)
     )
     assert used == {row["strategy"]: ", ".join(row["uses"]) or "nothing" for row in loads[1]}
+
+
+@pytest.mark.exhaustive
+def test_the_comparison_of_networks(dgntui):
+    run_commands(dgntui, page := ROOT / "docs/research/topologies.md")
+    rows = {
+        (r["topology"], r["strategy"], r["failures"]): r
+        for r in csv_rows(Path("rows.csv").read_text())
+    }
+    for spec in {key[0] for key in rows}:
+        two, three, other = (
+            rows[spec, *key] for key in (("reroot", "2"), ("reroot", "3"), ("multiroot", "3"))
+        )
+        rates = (f"{float(row['success_rate']):.1%}" for row in (two, three))
+        step = f"{float(other['delivered_at_mean']):.1f}"
+        assert table_row(f"`{spec}`", two["nodes"], two["k"], *rates, step) in read(page)
+
+
+@pytest.mark.exhaustive
+def test_where_two_faults_can_always_be_rerooted():
+    def holds(spec):
+        return census(topology=spec)["counterexample"] is None
+
+    assert all(holds(f"gaussian:{a}+{b}i") for a in range(2, 21) for b in range(a, 21))
+    assert all(holds(f"hex:{t}") for t in range(1, 21))
+    squares = [
+        f"{kind}:{n}x{n}" for kind, least in (("torus", 4), ("mesh", 2)) for n in range(least, 21)
+    ]
+    assert not any(map(holds, [*squares, "gaussian:1+3i"]))
 
 
 def exhaustive_checks():

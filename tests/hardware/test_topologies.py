@@ -29,7 +29,7 @@ def test_a_hexagons_header_has_six_bits(dgntui):
     assert (north_east.size, north_east[1]) == ("6", "100010")
     dgntui("run --topology hex:2 --trace t.csv")
     text = Path("t.csv").read_text()
-    Path("t.csv").write_text(text.replace("100010", "E+NE"))
+    Path("t.csv").write_text(text.replace("0b100010", "E+NE"))
     assert "100010" in text
     assert dgntui("diff t.csv --topology hex:2").status == 0
     Path("t.csv").write_text(text.replace("100010", "100000"))
