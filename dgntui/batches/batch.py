@@ -67,7 +67,7 @@ def cannot_play(network: Topology, choice: StrategyChoice, loss: float) -> Input
     return InputError(
         f"k={k} is over {strategy.largest_k(network, loss):,}, the limit where the packets of "
         f"{strategy.name} are played; beyond it, use {counted}, --engine auto and at most "
-        f"{MAX_CLOSED_FORM_FAULTS} plain node faults"
+        f"{MAX_CLOSED_FORM_FAULTS} plain node faults" + ", without --loss" * bool(loss)
     )
 
 

@@ -47,7 +47,8 @@ class _Work(NamedTuple):
 
 def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
     # A plot against k has a panel of selection times, though the rows have none unless asked.
-    measured = replace(batch, timing=batch.timing or bool(outputs.plot and len(batch.k) > 1))
+    is_like_the_papers = len(batch.k) > 1 and not any([batch.topology, batch.params, *batch.loss])
+    measured = replace(batch, timing=batch.timing or bool(outputs.plot and is_like_the_papers))
 
     def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
         tasks, summariser = measured.tasks(), Summariser(last.sums)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
 
 from dgntui.engine.errors import MisuseError
@@ -16,6 +17,7 @@ Check: TypeAlias = Callable[[Any], Any]
 Function = TypeVar("Function")
 
 _MARK = "_dgntui_check"
+_CACHE = type(lru_cache(len))
 
 
 def claim(function: Function) -> Function:
@@ -55,8 +57,18 @@ def name_of_check(check: Check) -> str:
 
 
 def checks_in(members: Iterable[object]) -> list[Check]:
-    functions = (each for each in map(_unwrapped, members) if inspect.isfunction(each))
-    return list(dict.fromkeys(each for each in functions if _MARK in vars(each)))
+    """One that a further decorator has hidden counts too: to pass it over would be a false yes."""
+    return list(dict.fromkeys(filter(None, map(_check_inside, members))))
+
+
+def _check_inside(member: object) -> Check | None:
+    if isinstance(member, staticmethod | classmethod):
+        return _check_inside(member.__func__)
+    if isinstance(member, property):
+        return _check_inside(member.fget)
+    if isinstance(member, _CACHE):
+        return _check_inside(member.__wrapped__)
+    return member if inspect.isfunction(member) and _MARK in vars(member) else None
 
 
 def checks_of(program: type) -> list[Check]:

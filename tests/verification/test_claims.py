@@ -2,11 +2,12 @@
 
 import shlex
 import shutil
+from functools import cache
 from pathlib import Path
 
 import pytest
 
-from dgntui import InputError, claim, parameter, simulate, verify
+from dgntui import InputError, Scenario, claim, parameter, simulate, verify
 from dgntui.strategies.flood import Flood
 from tests.commands import ROOT
 
@@ -96,3 +97,23 @@ def test_a_claim_with_a_memory_gets_no_proof():
 def test_text_is_no_claim():
     with pytest.raises(InputError, match="list of functions"):
         verify(claims=["rules.py"])
+
+
+@pytest.mark.parametrize("decorator", [staticmethod, classmethod, property, cache])
+def test_a_further_decorator_does_not_hide_a_claim(decorator):
+    class Mine(Flood):
+        @decorator
+        @claim
+        def never(run):
+            return False
+
+    assert simulate(Scenario(1, strategy=Mine)).claims == {"never": False}
+
+
+@pytest.mark.exhaustive
+def test_functions_go_to_other_processes(cluster):
+    options = {"claims": [lambda run: run.messages > 13], "keep_going": True}
+    alone = verify("flood", 1, [0, 1], **options)
+    assert (alone.failed, alone.counterexample.claim) == (4, "lambda")
+    for workers in ({"jobs": 2}, {"scheduler": cluster[0]}):
+        assert verify("flood", 1, [0, 1], **options, **workers).document() == alone.document()
