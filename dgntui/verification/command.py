@@ -13,7 +13,7 @@ from dgntui.console.output import check_distinct, chosen_format, notify, output,
 from dgntui.console.progress import interruptible, progress_bar
 from dgntui.console.scenario_options import with_code_read
 from dgntui.debugger.bookmark import replay_command
-from dgntui.inputs.errors import WorkersLostError
+from dgntui.inputs.errors import InputError, WorkersLostError
 from dgntui.inputs.options import option_for, read_jobs
 from dgntui.network.selection import SELECTORS
 from dgntui.strategies.catalog import DEFAULT, STRATEGIES
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 Items = list[str] | None
 Text = str | None
+
+_PROGRAMS = "Or mine.py. A list or a folder gives a row for each program."
 
 
 def _listed(name: str, about: str) -> Any:
@@ -38,9 +40,10 @@ def _claim(name: str, value: str | None, about: str) -> Any:
 def verify(
     context: typer.Context,
     strategy: Annotated[
-        Text, _claim("--strategy", "NAME", f"{one_of(STRATEGIES, DEFAULT)} Or mine.py.")
+        Text, _claim("--strategy", "NAME", f"{one_of(STRATEGIES, DEFAULT)} {_PROGRAMS}")
     ] = None,
     k: Annotated[Items, _listed("--k", "Default: 1..4.")] = None,
+    topology: Annotated[Items, option("--topology", "SPEC", options.TOPOLOGY)] = None,
     failures: Annotated[Items, _listed("--failures", "Faulty routers. Default: 0..2.")] = None,
     link_failures: Annotated[Items, _listed("--link-failures", "Failed links.")] = None,
     late_failures: Annotated[
@@ -79,6 +82,9 @@ def verify(
         bool, option("--keep-going", None, "Go on past a counterexample, and count them.")
     ] = False,
     jobs: Annotated[Text, option("--jobs", "N", "Processes; -1 is one per core.")] = None,
+    time_limit: Annotated[
+        Text, option("--time-limit", "SECONDS", "For each of several programs. Default: 60.")
+    ] = None,
     scheduler: Annotated[
         Text, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
     ] = None,
@@ -92,22 +98,36 @@ def verify(
 
     Example: dgntui verify --strategy reroot --k 1..4 --failures 0..3
     """
+    from dgntui.verification.marking.submissions import names_several
+
+    form, typed = chosen_format(form, out), options.given_in(context)
+    if strategy is not None and names_several(strategy, notify):
+        from dgntui.verification.marking.command import mark_programs
+
+        mark_programs(strategy, typed, form, out)
+    elif time_limit is not None:
+        raise InputError("--time-limit is for several programs; give --strategy a folder or a list")
+    else:
+        _verify_one(typed, form, out, save)
+
+
+def _verify_one(typed: dict[str, Any], form: str, out: Path | None, save: Path | None) -> None:
     from dgntui.files.scenarios import write_scenario
     from dgntui.verification.question import read_question
     from dgntui.verification.report import show_verification
     from dgntui.verification.search import Search
 
-    form, given = chosen_format(form, out), with_code_read(options.given_in(context))
+    given, strategy = with_code_read(typed), typed.get("strategy")
     workers = read_jobs(given, option_for)
     given["strategy"] = None if strategy is None else parse_strategy(strategy)
     question = read_question(given, option_for, notify)
     program = question.strategy.path if isinstance(question.strategy, ProgramFile) else None
     check_distinct({"--strategy": Path(program) if program else None, "--save": save, "--out": out})
-    for name in claims or ():
+    for name in typed.get("claims", ()):
         check_distinct({"--claims": Path(name), "--save": save, "--out": out})
     with output(out) as file:
         search = Search(question, notify)
-        _run(search, workers, scheduler)
+        _run(search, workers, typed.get("scheduler"))
         answer = search.answer()
         found = answer.counterexample
         command = replay_command(found.bookmark) if found else None

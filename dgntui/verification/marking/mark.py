@@ -1,0 +1,72 @@
+"""What came of one program."""
+
+import json
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from dgntui.files.results import FORMAT, Row, to_json
+from dgntui.inputs.errors import printable
+from dgntui.verification.answer import FAILED
+
+_LONGEST_TEXT = 2_000
+_WITHOUT_AN_ANSWER = {
+    "format": FORMAT,
+    "holds": False,
+    "exhaustive": False,
+    **dict.fromkeys(("scenarios", "failed", "worst_delivered_at", "worst_messages")),
+    **dict.fromkeys(("counterexample", "reason")),
+}
+
+
+class Mark(NamedTuple):
+    """It comes from the program's process as JSON, since unpickling could load the program."""
+
+    verdict: str
+    error: str | None = None
+    document: dict[str, Any] | None = None
+    """The Verification's. None if the search did not end, and then the program does not hold."""
+    failure: str | None = None
+    """The counterexample, in words."""
+    command: str | None = None
+    notices: Sequence[str] = ()
+    """Why the verdict is worth less than it seems."""
+    option_notices: Sequence[str] = ()
+    imported: Sequence[str] = ()
+    """The files of the modules that it took from beside its own."""
+
+    @property
+    def holds(self) -> bool:
+        return bool(self.document and self.document["holds"])
+
+    def line(self) -> bytes:
+        return f"\n{to_json(self._asdict())}\n".encode()
+
+    @classmethod
+    def last_in(cls, lines: bytes) -> "Mark | None":
+        try:
+            return cls(**json.loads(lines.splitlines()[-1]))
+        except (IndexError, TypeError, ValueError):
+            return None
+
+    def row(self, name: str, horizon: int | None) -> Row:
+        unanswered = _WITHOUT_AN_ANSWER | {"reason": "error" if self.verdict == FAILED else None}
+        return {
+            "strategy": _encodable(name),
+            "verdict": self.verdict,
+            **(self.document or unanswered),
+            "command": self.command and _encodable(self.command),
+            "horizon": horizon,
+            "error": self.error and tamed(self.error),
+            "notices": list(map(tamed, self.notices)),
+        }
+
+
+def tamed(text: str) -> str:
+    """A program's own words, which must neither steer a terminal nor overfill a cell."""
+    lines = "\n".join(map(printable, text[: _LONGEST_TEXT + 1].split("\n")))
+    return lines if len(lines) <= _LONGEST_TEXT else f"{lines[:_LONGEST_TEXT]}..."
+
+
+def _encodable(text: str) -> str:
+    """A file's name need not be UTF-8, and a workbook must be."""
+    return text.encode(errors="backslashreplace").decode()

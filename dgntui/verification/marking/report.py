@@ -1,0 +1,51 @@
+"""The marks, for people."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import TextIO
+
+from rich.text import Text
+
+from dgntui.console.page import Cell, Page
+from dgntui.inputs.errors import counted, printable
+from dgntui.verification.answer import FAILED, PASSED, PROVED, UNDECIDED
+from dgntui.verification.marking.mark import Mark, tamed
+from dgntui.verification.question import Question
+
+_STYLES = {PROVED: "green", PASSED: "yellow", FAILED: "bold red", UNDECIDED: "bold yellow"}
+_FIGURES = ("scenarios", "failed", "worst_delivered_at", "worst_messages")
+
+
+def show_marks(file: TextIO, question: Question, marks: Mapping[str, Mark]) -> None:
+    page = Page(file)
+    in_time = f", by step {question.within}" if question.within else ""
+    page.title(printable(f"Does each program meet {', '.join(question.asked)}{in_time}?"))
+    headings = ("<program", "<verdict", "tried", "failed", "worst step", "most messages")
+    page.table(headings, [_cells(name, mark) for name, mark in marks.items()])
+    for name, mark in marks.items():
+        if mark.holds and not mark.notices:
+            continue
+        page.note(printable(mark.failure or f"{name}: {mark.verdict}") + ".", _STYLES[mark.verdict])
+        for text in filter(None, (mark.error, *mark.notices)):
+            file.writelines(f"  {line}\n" for line in tamed(text).split("\n"))
+        if mark.command:
+            page.command(printable(mark.command))
+    page.note(summary(marks), "green" if all(m.holds for m in marks.values()) else "bold red")
+
+
+def summary(marks: Mapping[str, Mark]) -> str:
+    verdicts = Counter(mark.verdict for mark in marks.values())
+    programs = counted(len(marks), "program")
+    if verdicts[FAILED]:
+        first = f"It fails for {verdicts[FAILED]:,} of {programs}"
+    elif verdicts[UNDECIDED]:
+        first = f"It is undecided for {verdicts[UNDECIDED]:,} of {programs}"
+    else:
+        first = f"It holds for {'all' if len(marks) > 1 else 'the'} {programs}"
+    counts = ", ".join(f"{verdicts[each]:,} {each}" for each in _STYLES if verdicts[each])
+    return f"{first}: {counts}." + " A pass is no proof." * bool(verdicts[PASSED])
+
+
+def _cells(name: str, mark: Mark) -> list[Cell]:
+    figures = [f"{mark.document[each]:,}" if mark.document else "-" for each in _FIGURES]
+    return [printable(name), Text(mark.verdict, _STYLES[mark.verdict]), *figures]
