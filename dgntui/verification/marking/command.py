@@ -1,5 +1,6 @@
 """``dgntui verify`` with a folder or a list of programs."""
 
+import sys
 from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
@@ -18,7 +19,7 @@ from dgntui.inputs.errors import InputError, blame, counted
 from dgntui.inputs.options import option_for, read_jobs
 from dgntui.inputs.spelling import parse_real
 from dgntui.verification.marking.mark import Mark, tamed
-from dgntui.verification.marking.processes import marks_of
+from dgntui.verification.marking.processes import Terms, marks_of
 from dgntui.verification.marking.report import show_marks, summary
 from dgntui.verification.marking.rules import common_question
 from dgntui.verification.marking.submissions import Submission, code_beside, submissions_in
@@ -28,6 +29,7 @@ _REFUSED = {
     "save": "writes one program's counterexample; use the command in that program's row",
     "scheduler": "cannot give each program its own process and limits; use --jobs",
 }
+_BARE = "defines no subclass"
 _NOT_ASKED_OF_ONE = ("strategy", "time_limit", "jobs", "form", "out")
 
 
@@ -37,18 +39,18 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
         if name in typed:
             raise InputError(f"{option_for(name)} is not for several programs: it {why}")
     seconds, jobs = _time_limit(typed.get("time_limit", _USUAL_SECONDS)), _jobs(typed)
-    given = with_code_read(typed)
+    # Loading the rules adds their folder to it, and a module there would hide a student's.
+    import_path = list(sys.path)
+    terms = Terms(with_code_read(typed), seconds, import_path)
     rules = [Path(name).expanduser() for name in typed.get("claims", ())]
-    submissions = submissions_in(text, [*rules, *filter(_is_no_code, [out] if out else [])], notify)
+    submissions = submissions_in(text, rules, notify)
     for option, paths in (("--claims", rules), ("--strategy", code_beside(submissions))):
         for path in paths:
             check_distinct({option: path, "--out": out})
-    question = common_question(given, submissions, notify)
+    question = common_question(terms.given, submissions, notify)
     with output(out) as file:
-        marks = {
-            each.name: _with_a_command(mark, each, typed)
-            for each, mark in _without_helpers(_marked(submissions, given, jobs, seconds)).items()
-        }
+        found = _without_helpers(_marked(submissions, terms, jobs))
+        marks = {each.name: _with_a_command(mark, each, typed) for each, mark in found.items()}
         for notice in dict.fromkeys(n for mark in marks.values() for n in mark.option_notices):
             notify(tamed(notice))
         rows = [mark.row(name, question.horizon) for name, mark in marks.items()]
@@ -59,10 +61,6 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
         notify(summary(marks))
     if not holds:
         raise typer.Exit(CHECK_FAILED)
-
-
-def _is_no_code(path: Path) -> bool:
-    return path.suffix.lower() != ".py"
 
 
 def _time_limit(text: object) -> float:
@@ -80,13 +78,11 @@ def _jobs(typed: Mapping[str, Any]) -> int:
     return int(cpu_count())
 
 
-def _marked(
-    submissions: list[Submission], given: dict[str, Any], jobs: int, seconds: float
-) -> dict[Submission, Mark]:
+def _marked(submissions: list[Submission], terms: Terms, jobs: int) -> dict[Submission, Mark]:
     """If it is cut short nothing is written, since some of the marks could be taken for all."""
     marks, total = {}, len(submissions)
     with interruptible() as guard:
-        results = guard.results(marks_of(submissions, given, jobs, seconds), total, bar=False)
+        results = guard.results(marks_of(submissions, terms, jobs), total, bar=False)
         with progress_bar("programs") as update, closing(results):
             for each, mark in results:
                 marks[each] = mark
@@ -100,7 +96,7 @@ def _without_helpers(marks: dict[Submission, Mark]) -> dict[Submission, Mark]:
     imported = {Path(file) for mark in marks.values() for file in mark.imported}
     kept = {}
     for each, mark in marks.items():
-        is_bare = each.was_found and (mark.error or "").startswith(f"{each.name} defines no subcl")
+        is_bare = each.was_found and (mark.error or "").startswith(f"{each.name} {_BARE}")
         if is_bare and each.path and any(same_file(each.path, file) for file in imported):
             notify(f"{each.name} is not marked: it has no program, and another file imports it")
         else:

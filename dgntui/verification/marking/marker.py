@@ -45,7 +45,7 @@ def mark_of(given: dict[str, Any], last_run: LastRun) -> Mark:
         raise
     except BaseException as error:  # noqa: BLE001 - such as a KeyboardInterrupt that it raises
         what = " ".join("".join(traceback.format_exception_only(error)).split())
-        return Mark(FAILED, f"{name_of(given['strategy'])} ended the search with {what}")
+        return last_run.added_to(Mark(FAILED, f"it ended the search with {what}"))
 
 
 def _of(answer: Verification) -> Mark:

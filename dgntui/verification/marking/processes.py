@@ -9,9 +9,10 @@ from collections import deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from tempfile import TemporaryFile
-from typing import Any
+from typing import Any, NamedTuple
 
 from dgntui.inputs.errors import InputError
+from dgntui.strategies.catalog import StrategyChoice
 from dgntui.verification.answer import FAILED
 from dgntui.verification.marking.mark import Mark
 from dgntui.verification.marking.submissions import Submission
@@ -31,8 +32,17 @@ _GRACE_SECONDS = 30
 _POLL_SECONDS = 0.02
 
 
+class Terms(NamedTuple):
+    """What is the same for every program."""
+
+    given: dict[str, Any]
+    """The options, as `read_question` takes them."""
+    seconds: float
+    import_path: list[str]
+
+
 def marks_of(
-    submissions: Sequence[Submission], given: dict[str, Any], jobs: int, seconds: float
+    submissions: Sequence[Submission], terms: Terms, jobs: int
 ) -> Generator[tuple[Submission, Mark], None, None]:
     """As they are finished. Closing the generator ends every process."""
     waiting = deque(submissions)
@@ -44,8 +54,8 @@ def marks_of(
                 if isinstance(each.program, InputError):
                     yield each, Mark(FAILED, str(each.program))
                 else:
-                    running[each] = _Process(seconds)
-                    running[each].send(given | {"strategy": each.program})
+                    running[each] = _Process(terms)
+                    running[each].send(each.program)
                 continue
             time.sleep(_POLL_SECONDS)
             for each, process in list(running.items()):
@@ -61,8 +71,8 @@ def marks_of(
 
 
 class _Process:
-    def __init__(self, seconds: float) -> None:
-        self._seconds, self._deadline = seconds, time.monotonic() + seconds + _GRACE_SECONDS
+    def __init__(self, terms: Terms) -> None:
+        self._terms, self._deadline = terms, time.monotonic() + terms.seconds + _GRACE_SECONDS
         # Unlike a pipe, a file never fills, and does not wait for a child that still has it open.
         self._marks = TemporaryFile()  # noqa: SIM115 - see `close`
         self._process = subprocess.Popen(
@@ -74,10 +84,11 @@ class _Process:
             start_new_session=True,  # it has no terminal to read, and Ctrl-C comes only to us
         )
 
-    def send(self, given: dict[str, Any]) -> None:
+    def send(self, program: StrategyChoice) -> None:
         assert self._process.stdin
+        given, seconds, import_path = self._terms
         with suppress(BrokenPipeError):
-            for message in (sys.path, (given, self._seconds)):
+            for message in (import_path, (given | {"strategy": program}, seconds)):
                 pickle.dump(message, self._process.stdin)
             self._process.stdin.flush()
 
@@ -87,7 +98,7 @@ class _Process:
             if time.monotonic() < self._deadline:
                 return None
             self._process.kill()
-            return out_of_time(self._seconds)
+            return out_of_time(self._terms.seconds)
         self._marks.seek(0)
         return (not status and Mark.last_in(self._marks.read())) or ended_with(status)
 

@@ -50,7 +50,7 @@ def main() -> NoReturn:
     finally:
         _kill_all(worker)
     if mark:
-        os.write(1, (last_run.added_to(mark) if mark.verdict == FAILED else mark).line())
+        os.write(1, last_run.added_to(mark).line())
     os._exit(0)
 
 
