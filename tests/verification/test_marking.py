@@ -121,7 +121,7 @@ def test_running_out_of_time_is_no_pass_even_in_a_folder_of_one(dgntui):
         ("--strategy empty", "empty has no program"),
         ("--strategy class/a.py,", "has an empty item"),
         ("--strategy class/a.py,rerot", "unknown strategy 'rerot'"),
-        ("--strategy class/a.py,missing/", "there is no folder missing/"),
+        ("--strategy missing/", "there is no folder missing/"),
         ("--strategy flood --time-limit 5", "--time-limit is for several programs"),
     ],
 )
@@ -204,7 +204,8 @@ def test_nothing_of_a_students_answers_for_a_rule(dgntui):
     submit("overwrites", top="Path('rules.py').write_text(''); Path('class/z.py').write_text('')")
     submit("z")
     rows, _ = marked(dgntui, "--claims rules.py")
-    assert [row["counterexample"]["claim"] for row in rows.values()] == ["budget"] * 4
+    found = {name: (row["holds"], row["failed"], row["error"]) for name, row in rows.items()}
+    assert found == dict.fromkeys(("claims", "imports", "overwrites", "z"), (False, 1, None))
 
 
 @pytest.mark.exhaustive

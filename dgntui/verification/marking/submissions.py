@@ -26,7 +26,7 @@ def names_several(text: str, notify: Notify) -> bool:
     """Whether this is a folder or a list. A file whose own name has a comma is neither."""
     if _is_ours(text, notify) or _is_a_file(text):
         return False
-    return "," in text or _is_a_folder(text)
+    return "," in text or text.endswith(("/", os.sep)) or _is_a_folder(text)
 
 
 def submissions_in(text: str, spared: list[Path], notify: Notify) -> list[Submission]:
