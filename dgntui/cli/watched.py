@@ -5,6 +5,7 @@ with its status. If it has to kill the second, it gives the terminal back and sa
 """
 
 import os
+import select
 import signal
 import sys
 from contextlib import suppress
@@ -90,7 +91,16 @@ class _First:
             if self._slow_call:
                 notify(f"interrupted in {self._slow_call.partition(': this ran')[0]}")
             code = os.waitstatus_to_exitcode(status)
+            if code == 0 and not self._has_ended_properly():  # as by the user's `os._exit(0)`
+                notify("error: the program ended the process before there was a result")
+                code = BAD_INPUT
             os._exit(code if code >= 0 else killed_by(-code))
+
+    def _has_ended_properly(self) -> bool:
+        watcher = self._watcher
+        while select.select([watcher.pipe], [], [], 0)[0] and watcher.listen():
+            pass
+        return "status" in watcher.facts
 
     def _kill(self) -> NoReturn:
         watcher = self._watcher

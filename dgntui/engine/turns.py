@@ -47,11 +47,11 @@ class Surroundings:
         self._first: list[str] = []
         self._last = [self._folder]  # so that a program named random.py does not hide Python's
         self._modules: dict[str, ModuleType] = {}
-        self._usual_path: list[str] = []
+        self.usual_path: list[str] = []
         self._usual_modules: set[str] = set()
 
     def enter(self) -> None:
-        self._usual_path, self._usual_modules = list(sys.path), set(sys.modules)
+        self.usual_path, self._usual_modules = list(sys.path), set(sys.modules)
         end = len(sys.path) - (sys.path[-1:] == [os.getcwd()])  # noqa: PTH109
         sys.path[:] = [*self._first, *sys.path[:end], *self._last, *sys.path[end:]]
         sys.modules.update(self._modules)
@@ -62,7 +62,7 @@ class Surroundings:
         self._modules = self.modules()
         for name in self._modules:
             del sys.modules[name]
-        added = [entry for entry in sys.path if entry not in self._usual_path]
+        added = [entry for entry in sys.path if entry not in self.usual_path]
         self._first = [entry for entry in added if entry in sys.path[: len(added)]]
         self._last = list(dict.fromkeys([*added[len(self._first) :], self._folder]))
         sys.path[:] = [entry for entry in sys.path if entry not in added]
@@ -71,7 +71,7 @@ class Surroundings:
         """Those that the program has imported from its own folders."""
         if self is not _present:
             return self._modules
-        added = (entry for entry in sys.path if entry not in self._usual_path)
+        added = (entry for entry in sys.path if entry not in self.usual_path)
         folders = {Path(entry).resolve() for entry in (self._folder, *added)}
         new = sys.modules.keys() - self._usual_modules
         own = {name for name in new if "." not in name and _home(sys.modules[name]) in folders}
@@ -104,6 +104,11 @@ def turn_of(program: type) -> AbstractContextManager[None]:
         if not program.__module__.startswith("dgntui."):
             _first_states.append((program, Snapshot(program)))
     return _of_classes[program]
+
+
+def usual_path() -> list[str]:
+    """`sys.path` without the folders of whichever program had the last turn."""
+    return _present.usual_path if _present else sys.path
 
 
 def before_its_first_run(program: type) -> Snapshot | None:

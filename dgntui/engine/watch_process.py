@@ -128,5 +128,5 @@ def _place_in(stacks: list[str]) -> str:
     return "the program"
 
 
-_CALLERS = ("load", "promises", "_make_routers", "_deliver", "_call", "_around")
+_CALLERS = ("run_code", "answer_of", "promises", "_make_routers", "_deliver", "_call", "_around")
 """Those of our functions that call the user's."""

@@ -131,7 +131,12 @@ def _verify_one(typed: dict[str, Any], form: str, out: Path | None, save: Path |
         answer = search.answer()
         found = answer.counterexample
         command = replay_command(found.bookmark) if found else None
-        last = {"command": command, "verdict": answer.verdict, "horizon": answer.horizon}
+        last = {
+            "command": command,
+            "verdict": answer.verdict,
+            "horizon": answer.horizon,
+            "topology": answer.topology,
+        }
         document = [answer.document(), last]
         write_result(file, form, lambda: show_verification(file, search, answer), document)
     for notice in answer.notices if form != "table" else ():

@@ -91,6 +91,10 @@ class Question:
         return networks_of(self.k, self.topology)
 
     @property
+    def specs(self) -> str:
+        return " ".join(network.spec for network in self.networks)
+
+    @property
     def claim_names(self) -> list[str]:
         """Of all that there are."""
         return [REACH, *checks_for(self.strategy, self.claims, CLAIM)]

@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, 
 from typing import Any
 
 from dgntui.engine.module_state import Snapshot, constants_of, instructions_of
-from dgntui.engine.turns import before_its_first_run, turn_of
+from dgntui.engine.turns import before_its_first_run, turn_of, usual_path
 from dgntui.simulation.scenario import Scenario, unchecked
 from dgntui.strategies.catalog import DEFAULT, strategy_of
 from dgntui.verification.judge import Judge
@@ -40,7 +40,7 @@ class Replayers:
         seeds = _HASH_SEEDS[: None if _may_have_sets(strategy_of(choice).program) else 1]
         self._processes = list(map(_started, seeds)) if self._first else []
         for process in self._processes:
-            _send(process, sys.path)
+            _send(process, sys.path if isinstance(choice, type) else usual_path())
 
     def __len__(self) -> int:
         return max(len(self._processes), 1)

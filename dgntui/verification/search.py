@@ -226,7 +226,7 @@ class Search:
             slowest=slowest.scenario if slowest else untried,
             costliest=costliest.scenario if costliest else untried,
             notices=notices,
-            topology=" ".join(network.spec for network in question.networks),
+            topology=question.specs,
         )
 
     def _spread(self) -> list[tuple[Judge, Judgement]]:

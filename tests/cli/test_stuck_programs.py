@@ -108,3 +108,10 @@ def test_a_program_may_print_where_there_is_no_standard_output(monkeypatch):
     monkeypatch.setattr(sys, "stdout", None)
     assert simulate(Scenario(1, strategy=Chatty)).reached == 1
     assert sys.stdout is None
+
+
+@posix_only
+def test_a_program_that_ends_the_process_is_no_success():
+    process = started("import os; os._exit(0)", "verify")
+    assert "before there was a result" in process.communicate()[1]
+    assert process.returncode == 2

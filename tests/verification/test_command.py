@@ -117,3 +117,14 @@ def test_a_cluster_gives_the_same_answer(dgntui, cluster):
     write_program("assert self.step < 6")
     line = "verify --strategy mine.py --k 3 --failures 0..3 --keep-going --format json"
     assert dgntui(line, "--scheduler", cluster[0]) == dgntui(line)
+
+
+def test_a_counterexample_on_a_torus_opens_there(dgntui):
+    outcome = dgntui("verify --topology hex:1 --topology torus:4x4 --format json")
+    answer = json.loads(outcome.out)
+    assert (answer["topology"], answer["counterexample"]["topology"]) == (
+        "hex:1 torus:4x4",
+        "torus:4x4",
+    )
+    options = answer["command"].removeprefix("dgntui").partition("--step")[0]
+    assert not dgntui(f"run {options} --format json").json["success"]

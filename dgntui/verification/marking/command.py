@@ -53,7 +53,7 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
         marks = {each.name: _with_a_command(mark, each, typed) for each, mark in found.items()}
         for notice in dict.fromkeys(n for mark in marks.values() for n in mark.option_notices):
             notify(tamed(notice))
-        rows = [mark.row(name, question.horizon) for name, mark in marks.items()]
+        rows = [mark.row(name, question) for name, mark in marks.items()]
         holds = all(mark.holds for mark in marks.values())
         document = [{"format": FORMAT, "holds": holds, "rows": iter(rows)}]
         write_result(file, form, lambda: show_marks(file, question, marks), document, rows)
