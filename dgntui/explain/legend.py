@@ -33,5 +33,9 @@ LINK_WORDS = {
     LinkState.DIFFERENT: "traces differ",
 }
 WRAPS = "wraps round"
+GOES_ON = "link wraps round"
+FAR_END = "cursor's link"
+AWAITED = "NS, still waiting"
+NO_BITS = "reached, no bits"
 HEADER_BITS = "header received"
 """For a router that has the message, where its NSEW bits are written on it."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dgntui.engine.trace import CHUNK, NEVER, Packets
+from dgntui.engine.trace import CHUNK, NEVER, PHASES, Fate, Packets
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
 from dgntui.network.topology import Topology
@@ -13,6 +13,7 @@ class LinkIndex:
 
     def __init__(self, packets: Packets, network: Topology) -> None:
         self._rows, self._degree = len(packets.step), network.degree
+        self._network = network
         self.first: Ints = np.full((network.nodes, self._degree), NEVER, np.int32)
         """By label and port, the row of the first packet on that link."""
         first, repeats = self.first.ravel(), [np.array([-1])]
@@ -33,6 +34,12 @@ class LinkIndex:
                 repeats.append(links[again].astype(np.int64) * self._rows + rows[again])
         self._repeats = np.sort(np.concatenate(repeats))
         """Each later packet as one number, in the order of link and row."""
+        self._own = np.array([-1])
+        """Likewise, each packet of a program's own phases that arrives."""
+        if packets.phase.max(initial=0) >= len(PHASES):
+            rows = np.flatnonzero((packets.phase >= len(PHASES)) & (packets.fate != Fate.LOST))
+            links = packets.receiver[rows].astype(np.int64) * self._degree + packets.port[rows]
+            self._own = np.sort(np.append(links * self._rows + rows, -1))
 
     def last_before(self, labels: Ints, port: Port, row: int) -> Ints:
         """For each of these links, the row of its last packet before a given row, or -1."""
@@ -40,12 +47,24 @@ class LinkIndex:
         last = np.where(first < row, first, -1)
         if len(self._repeats) == 1:
             return last
-        start = (labels.astype(np.int64) * self._degree + port) * self._rows
-        found = self._repeats[self._repeats.searchsorted(start + row) - 1] - start
-        return np.where(found >= 0, found, last)
+        return np.maximum(self._last_among(self._repeats, labels, port, row), last)
+
+    def last_own_before(self, labels: Ints, port: Port, row: int) -> Ints:
+        """The same, among the packets of a program's own phases that arrive."""
+        return self._last_among(self._own, labels, port, row)
 
     def rows_into(self, label: int) -> list[int]:
         """The rows of every packet that is sent to a router, in order."""
-        bounds = np.array([label, label + 1]) * self._degree * self._rows
-        later = self._repeats[slice(*self._repeats.searchsorted(bounds))] % max(self._rows, 1)
-        return sorted(row for row in [*self.first[label].tolist(), *later.tolist()] if row != NEVER)
+        rows = []
+        for port in self._network.numbered_ports:
+            # What is sent off a mesh's rim is filed under the far side, but is sent to nobody.
+            if self._network.has_link(label, port.opposite):
+                start = (label * self._degree + port) * self._rows
+                later = slice(*self._repeats.searchsorted([start, start + self._rows]))
+                rows += [self.first.item(label, port), *(self._repeats[later] - start).tolist()]
+        return sorted(row for row in rows if row != NEVER)
+
+    def _last_among(self, numbers: Ints, labels: Ints, port: Port, row: int) -> Ints:
+        start = (labels.astype(np.int64) * self._degree + port) * self._rows
+        found: Ints = np.maximum(numbers[numbers.searchsorted(start + row) - 1] - start, -1)
+        return found

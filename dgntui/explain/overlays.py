@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,12 @@ from dgntui.engine.trace import NEVER
 from dgntui.explain.scene import Scene
 from dgntui.network import tree
 from dgntui.network.arrays import Ints
-from dgntui.network.candidates import pair_counts
+from dgntui.network.candidates import harmless_counts, pair_counts
+from dgntui.network.topology import Topology, along
 
 _NAMED_BOUNDARIES = "ABCDEFGH"
+_LARGEST_COUNTED_MESH = 1024
+"""Nearly every root spares a mesh's corner, and the leaves of each have to be found anew."""
 
 
 class Tone(IntEnum):
@@ -46,6 +50,19 @@ class Overlay(NamedTuple):
     write: Callable[[Scene, int], str] = lambda scene, value: str(value)
     fine_detail: Callable[[Scene], list[Ints]] = _no_detail
     """The labels along its thin lines, which a sampled picture would miss."""
+    counts_candidates: bool = False
+
+    def suits(self, network: Topology) -> bool:
+        return not self.counts_candidates or _can_count(network)
+
+    @property
+    def refusal(self) -> str:
+        """Why it does not suit a network."""
+        return f"{self.name} needs a mesh of at most {_LARGEST_COUNTED_MESH:,} routers"
+
+
+def _can_count(network: Topology) -> bool:
+    return not network.has_rim or network.nodes <= _LARGEST_COUNTED_MESH
 
 
 def graded(values: Ints, share: Ints) -> Reading:
@@ -85,15 +102,32 @@ def _arrival(scene: Scene, labels: Ints) -> Reading:
 
 
 def _subtree(scene: Scene, labels: Ints) -> Reading:
-    sizes = tree.subtree_size(scene.k, *_from_root(scene, labels))
+    if scene.network.kind == "dense":
+        sizes = tree.subtree_size(scene.k, *_from_root(scene, labels))
+    else:
+        sizes = _subtree_sizes(scene.network, scene.analysis.run.plan.root)[labels]
     return graded(sizes, np.log(sizes) / np.log(scene.network.nodes / 3))
+
+
+@lru_cache(maxsize=1)
+def _subtree_sizes(network: Topology, root: int) -> Ints:
+    """By label. A router passes on the rest of its row, and one on an axis all later rows too."""
+    x, y = network.offset(root, np.arange(network.nodes))
+    sizes = np.full(network.nodes, network.nodes)
+    for port in network.numbered_ports:
+        axis, row = along(port, x, y)
+        inside = (axis > 0) & (row >= 0)
+        axis, row = axis[inside], row[inside]
+        lengths = np.bincount(axis)
+        sizes[inside] = np.where(row, lengths[axis] - row, lengths[::-1].cumsum()[::-1][axis])
+    return sizes
 
 
 def _boundaries(scene: Scene, labels: Ints) -> Reading:
     routers = scene.analysis.router_faults
     on = np.zeros(labels.shape, np.int64)
     for bit, fault in enumerate(routers[: len(_NAMED_BOUNDARIES)]):
-        on |= (scene.network.hops(fault, labels) == scene.k) << bit
+        on |= scene.network.ends_tree(labels, fault) << bit
     meet = (on > 0) & (np.bitwise_count(on) == len(routers))
     return Reading(on, np.select([meet, on == 1, on > 1], [Tone.MEET, Tone.FIRST, Tone.OTHER]))
 
@@ -103,6 +137,8 @@ def _write_boundaries(_scene: Scene, on: int) -> str:
 
 
 def _boundary_lines(scene: Scene) -> list[Ints]:
+    if scene.network.has_rim:  # there they are whole regions, which sampling finds
+        return []
     return list(
         map(scene.network.roots_sparing, scene.analysis.router_faults[: len(_NAMED_BOUNDARIES)])
     )
@@ -113,17 +149,30 @@ def _first_fault(scene: Scene) -> int:
 
 
 def _second_fault(scene: Scene, labels: Ints) -> Reading:
+    if not _can_count(scene.network):
+        return Reading(labels * 0, labels * 0)
+    if scene.network.kind != "dense":
+        counts, most = _counted_pairs(scene.network, _first_fault(scene))
+        return graded(counts[labels], counts[labels] / most)
     counts = pair_counts(scene.k, labels - _first_fault(scene))
     return graded(counts, (counts > 4) * (0.2 + 0.8 * counts / (2 * scene.k + 1)))
 
 
+@lru_cache(maxsize=1)
+def _counted_pairs(network: Topology, first: int) -> tuple[Ints, int]:
+    counts = harmless_counts(network, network.roots_sparing(first))
+    return counts, max(int(counts.max()), 1)
+
+
 def _diagonals(scene: Scene) -> list[Ints]:
+    if scene.network.kind != "dense":
+        return []
     reach = np.arange(-2 * scene.k, 2 * scene.k + 1)
     return [scene.network.label_at(_first_fault(scene), reach * x, reach) for x in (-1, 1)]
 
 
 def _fatal(scene: Scene, labels: Ints) -> Reading:
-    fatal = scene.analysis.fatal
+    fatal = scene.analysis.fatal if _can_count(scene.network) else None
     found = np.zeros(labels.shape, np.int64) if fatal is None else fatal[labels]
     return Reading(found, found * Tone.DANGER)
 
@@ -131,7 +180,7 @@ def _fatal(scene: Scene, labels: Ints) -> Reading:
 OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
     overlay.name: overlay
     for overlay in (
-        Overlay("labels", "Each router's label, kx + (k+1)y mod N.", _labels),
+        Overlay("labels", "Each router's label: in the paper, kx + (k+1)y mod N.", _labels),
         Overlay(
             "coordinates", "Each router as x+yi, without the i.", _coordinates, _write_coordinates
         ),
@@ -144,7 +193,7 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
         ),
         Overlay(
             "boundaries",
-            "A is k hops from the first faulty router, B from the second, and so on. "
+            "From A the first faulty router is a leaf, from B the second, and so on. "
             "Candidates lie where all meet. (The paper's Figure 4.)",
             _boundaries,
             _write_boundaries,
@@ -156,6 +205,7 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
             "or else S. (The paper's Figure 5.)",
             _second_fault,
             fine_detail=_diagonals,
+            counts_candidates=True,
         ),
         Overlay(
             "fatal",
@@ -163,6 +213,7 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
             "before there is such a place.",
             _fatal,
             lambda scene, value: "!!",
+            counts_candidates=True,
         ),
     )
 }

@@ -19,6 +19,11 @@ class Relocations(NamedTuple):
     """By label, the row of the first that the router relays."""
     planned_links: list[Link]
     """Every link that one crosses, or was meant to cross, as its sender and port."""
+    pieces: Ints | None
+    """If several routers each broadcast to a piece of the network: by row, the packet's piece.
+
+    That of S is 0, and the others count from 1 in the order of `new_sources`.
+    """
 
 
 def relocations_of(run: Run) -> Relocations:
@@ -34,9 +39,24 @@ def relocations_of(run: Run) -> Relocations:
     )
     ports = map(run.network.numbered_ports.__getitem__, packets.port[rows].tolist())
     crossed = zip(packets.sender[rows].tolist(), ports, strict=True)
+    arrivals = rows[fates == Fate.CONSUMED.value]
     return Relocations(
         rows,
         list(dict.fromkeys([*path[-1:], *consumers])),
         dict(first_relayed),
         run.network.links_along(path) if path else list(crossed),
+        None if path or not consumers else _pieces(run, arrivals),
     )
+
+
+def _pieces(run: Run, arrivals: Ints) -> Ints | None:
+    """A packet's piece is that of its nearest ancestor that made a new source."""
+    numbers = np.zeros(len(run.trace) + 1, np.int32)  # the last stands for no cause, which is -1
+    numbers[arrivals] = np.arange(1, len(arrivals) + 1)
+    ancestors = np.append(run.trace.cause, -1)
+    ancestors[arrivals] = arrivals
+    while not np.array_equal(further := ancestors[ancestors], ancestors):
+        ancestors = further
+    pieces: Ints = numbers[ancestors[:-1]]
+    source_broadcasts = (run.trace.packets.phase[pieces == 0] != RELOCATE).any()
+    return pieces if source_broadcasts or len(arrivals) > 1 else None

@@ -1,6 +1,6 @@
 """What each router and link is doing at one position. The screen and the figures both draw this."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from dgntui.engine.trace import NEVER, PHASES, RELOCATE, Fate
 from dgntui.explain.analysis import Analysis
+from dgntui.explain.lookup import Marks, are_in, at
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.faults import Fault
 from dgntui.network.ports import Port
@@ -19,7 +20,7 @@ FORWARD, BACKWARD = 1, 2
 """Bits for the ways in which a link has been used: towards the port that names it, and back."""
 
 NO_HEADER = 16
-"""In place of NSEW bits, for a packet that has none. The program's own phases follow."""
+"""`Scene.no_header` where routers have four ports."""
 
 _TRACED_FAULTS = 16
 _NOTHING: Ints = np.zeros(0, np.int64)
@@ -79,20 +80,6 @@ class Links(NamedTuple):
     branch: Ints
 
 
-class Marks:
-    """A few marked integers, looked up many at a time. Anything else reads as 0."""
-
-    def __init__(self, marks: Mapping[int, int]) -> None:
-        keys, values = np.array([(-1, 0), *marks.items()], np.int64).T
-        order = keys.argsort()
-        self._keys, self._values = keys[order], values[order]
-
-    def __getitem__(self, keys: Ints) -> Ints:
-        at = self._keys.searchsorted(keys, side="right") - 1
-        values: Ints = self._values[at] * (self._keys[at] == keys)
-        return values
-
-
 class Scene:
     """A run after its first `rows` packets.
 
@@ -121,6 +108,9 @@ class Scene:
         self.analysis, self.rows, self.branch, self.lit = analysis, rows, branch, lit
         self.network, self.k, self._packets = analysis.run.network, analysis.run.k, analysis.packets
         self.ports = self.network.numbered_ports
+        self.no_header: int = 2**self.network.degree
+        """In place of NSEW bits, for a packet that has none. The program's own phases follow."""
+        self.own_phases = analysis.run.trace.phases[len(PHASES) :]
         self.step: int = max(step, self._packets.step.item(rows - 1) if rows else 0)
         self.faults = analysis.scenario.faults if faults is None else faults
         self.candidates = analysis.candidates[: 0 if hides_candidates else None]
@@ -152,8 +142,17 @@ class Scene:
     @property
     def texts(self) -> list[str]:
         """What can be written on a router: NSEW bits, a word for none, and the program's phases."""
-        own = self.analysis.run.trace.phases[len(PHASES) :]
-        return [*(f"{nsew:04b}" for nsew in range(NO_HEADER)), " ok ", *(f"{p:^4.4}" for p in own)]
+        width = self.network.degree
+        words = (f"{word:^{width}.{width}}" for word in ("ok", *self.own_phases))
+        return [*(f"{nsew:0{width}b}" for nsew in range(self.no_header)), *words]
+
+    def awaits(self, labels: Ints) -> Mask:
+        """Whether each router has yet to get the message. The state of an NS does not say."""
+        late = self.consumed_late(labels)
+        waits: Mask = consumed_rows(self.analysis.run)[labels] >= self.rows
+        is_source = labels == self.analysis.run.source.label
+        waits &= ~is_source & ((late == 0) | (late > self.step + 1))
+        return waits
 
     def routers(self, labels: Ints, front: int = 1) -> Routers:
         """The state of these routers. The wavefront is the last `front` steps."""
@@ -161,7 +160,7 @@ class Scene:
         got, shown = consumed_rows(analysis.run)[labels], self.first_rows(labels)
         late, on_the_way = self.consumed_late(labels), self._way[labels]
         state = np.where(analysis.baseline_holds[labels], RouterState.WAITING, RouterState.AT_RISK)
-        state[_are_in(labels, self.candidates)] = RouterState.CANDIDATE
+        state[are_in(labels, self.candidates)] = RouterState.CANDIDATE
         if analysis.is_whole:
             state[(got == NEVER) & (late == 0)] = RouterState.CUT_OFF
         # A candidate on the way is still drawn as one, until the packet has passed.
@@ -174,11 +173,12 @@ class Scene:
         is_new = held & (shown >= packets.first_row(self.step - front + 1))
         state[is_new | (late == self.step + 1)] = RouterState.FRONT
         texts = self._header_texts(shown)
-        if len(analysis.run.trace.phases) > len(PHASES):
-            visited, phase = self._own_phases(labels)
-            state[visited], texts[visited] = RouterState.OWN_PHASE, NO_HEADER + 1 + phase[visited]
+        if self.own_phases:
+            visited, phase = self._arriving_phases(labels)
+            state[visited] = RouterState.OWN_PHASE
+            texts[visited] = self.no_header + 1 + phase[visited]
         fixed, columns = self._fixed[labels], (packets.branch, packets.port)
-        return Routers(np.where(fixed, fixed, state), texts, *(_at(c, shown) for c in columns))
+        return Routers(np.where(fixed, fixed, state), texts, *(at(c, shown) for c in columns))
 
     def first_rows(self, labels: Ints) -> Ints:
         """The row of the packet that each router consumes; or its first in the branch shown."""
@@ -186,8 +186,8 @@ class Scene:
         if self.branch is None:
             return got
         rows = np.concatenate([self.analysis.links.first[labels], got[..., None]], axis=-1)
-        is_taken = np.isin(_at(self._packets.fate, rows), [Fate.CONSUMED, Fate.DUPLICATE])
-        first: Ints = np.where(is_taken & self._in_branch(rows), rows, NEVER).min(axis=-1)
+        is_taken = np.isin(at(self._packets.fate, rows), [Fate.CONSUMED, Fate.DUPLICATE])
+        first: Ints = np.where(is_taken & self.in_branch(rows), rows, NEVER).min(axis=-1)
         return first
 
     def consumed_late(self, labels: Ints) -> Ints:
@@ -195,25 +195,37 @@ class Scene:
         return self._late[labels]
 
     def links(self, labels: Ints, port: Port) -> Links:
-        """The state of the link at this port of each router."""
-        far, index, packets = self.network.beyond(labels, port), self.analysis.links, self._packets
-        forward = index.last_before(far, port, self.rows)
-        pair = np.stack([forward, index.last_before(labels, port.opposite, self.rows)])
-        moves = _at(packets.phase, pair) == RELOCATE
-        pair[~(moves | self._in_branch(pair))] = -1
+        """The state of the link at this port of each router.
+
+        A port that has no link is idle, or shows the packet that its own router lost there.
+        """
+        pair, packets = self.last_rows(labels, port), self._packets
+        moves = at(packets.phase, pair) == RELOCATE
         last, keys = pair.max(axis=0), labels * len(self.ports) + port
         state = self._way_links[keys]
         state[last >= 0] = LinkState.USED
         state[last >= self._step_start] = LinkState.FRONT
-        state[(last >= 0) & (_at(packets.phase, last) == RELOCATE)] = LinkState.TRAIL
-        state[(last >= 0) & (_at(packets.fate, last) == Fate.LOST.value)] = LinkState.LOST
+        state[(last >= 0) & (at(packets.phase, last) == RELOCATE)] = LinkState.TRAIL
+        state[(last >= 0) & (at(packets.fate, last) == Fate.LOST.value)] = LinkState.LOST
         sent = (pair >= 0) & ~moves
         marked = self._link_marks[keys]
         if len(self.disputed):
-            both = np.stack([keys, far * len(self.ports) + port.opposite])
-            marked[_are_in(both, self.disputed).any(axis=0)] = LinkState.DIFFERENT
+            far = self.network.beyond(labels, port) * len(self.ports) + port.opposite
+            both = np.stack([keys, np.where(self.network.has_link(labels, port), far, keys)])
+            marked[are_in(both, self.disputed).any(axis=0)] = LinkState.DIFFERENT
         ways = sent[0] * FORWARD | sent[1] * BACKWARD
-        return Links(np.where(marked, marked, state), ways, _at(packets.branch, last))
+        return Links(np.where(marked, marked, state), ways, at(packets.branch, last))
+
+    def last_rows(self, labels: Ints, port: Port) -> Ints:
+        """The rows of the last packet shown that left by this port, and that came in; or -1."""
+        far, index = self.network.beyond(labels, port), self.analysis.links
+        forward = index.last_before(far, port, self.rows)
+        pair = np.array([forward, index.last_before(labels, port.opposite, self.rows)])
+        if self.network.has_rim:
+            pair[1, ~self.network.has_link(labels, port)] = -1
+        if self.branch is not None:
+            pair[~((at(self._packets.phase, pair) == RELOCATE) | self.in_branch(pair))] = -1
+        return pair
 
     def fine_detail(self, spacing: int) -> Ints:
         """Routers that a picture sampled at this spacing must visit, or thin things vanish."""
@@ -223,11 +235,11 @@ class Scene:
             for fault in self.faults[:_TRACED_FAULTS]
             for x, y in (port.direction for port in self.network.axes)
         ]
-        few_roots = roots if len(roots) <= 4 * self.k else roots[:0]  # many show by themselves
+        few_roots = roots[: 0 if len(roots) > 4 * self.k else None]  # many show by themselves
         way = [sender for sender, _ in self._moves.planned_links[::spacing]]
         now = slice(self._step_start, self.rows)
         own = _NOTHING
-        if len(self.analysis.run.trace.phases) > len(PHASES):
+        if self.own_phases:
             own = self._packets.receiver[now][self._packets.phase[now] >= len(PHASES)]
         parts = [list(self.landmarks), way, few_roots, own, *rows_cut_off]
         return np.concatenate([np.asarray(part, np.int64) for part in parts])
@@ -238,27 +250,28 @@ class Scene:
             return self.rows <= last_row
         return bool(self.step == self._packets.step[last_row])
 
-    def _in_branch(self, rows: Ints) -> Mask:
+    def in_branch(self, rows: Ints) -> Mask:
+        """Whether each of these packets belongs to the branch that is shown."""
         if self.branch is None:
             return np.ones(rows.shape, np.bool_)
-        inside: Mask = _at(self._packets.branch, rows) == self.branch.value
+        inside: Mask = at(self._packets.branch, rows) == self.branch.value
         return inside
 
     def _header_texts(self, rows: Ints) -> Ints:
-        texts = _at(self._packets.nsew, rows).astype(np.int32)
+        texts = at(self._packets.nsew, rows).astype(np.int32)
         if own := self.analysis.run.trace.own_headers:
-            texts[(rows == NEVER) | ~_at(self.analysis.has_nsew, _at(own.codes, rows))] = NO_HEADER
+            has_bits = (rows != NEVER) & at(self.analysis.has_nsew, at(own.codes, rows))
+            # A unicast's bits are not a share of the broadcast, which is what a router shows.
+            texts[~has_bits | (at(self._packets.phase, rows) == RELOCATE)] = self.no_header
         return texts
 
-    def _own_phases(self, labels: Ints) -> tuple[Mask, Ints]:
+    def _arriving_phases(self, labels: Ints) -> tuple[Mask, Ints]:
         """Which routers have just got a packet of the program's own phases, and of which."""
         phase = np.full(labels.shape, -1)
         for port in self.ports:
             rows = self.analysis.links.last_before(labels, port, self.rows)
-            arrives = (rows >= self._step_start) & (
-                _at(self._packets.fate, rows) != Fate.LOST.value
-            )
-            own = _at(self._packets.phase, rows).astype(int) - len(PHASES)
+            arrives = (rows >= self._step_start) & (at(self._packets.fate, rows) != Fate.LOST.value)
+            own = at(self._packets.phase, rows).astype(int) - len(PHASES)
             phase = np.maximum(phase, np.where(arrives, own, -1))
         return phase >= 0, phase
 
@@ -309,20 +322,6 @@ class Scene:
     def _mark(self, marks: dict[int, int], links: Iterable[Link], state: int) -> None:
         for label, port in links:
             far = self.network.beyond(label, port)
-            for key in (label * len(self.ports) + port, far * len(self.ports) + port.opposite):
+            keys = label * len(self.ports) + port, far * len(self.ports) + port.opposite
+            for key in keys[: 1 + self.network.has_link(label, port)]:
                 marks[key] = max(state, marks.get(key, 0))
-
-
-def _are_in(values: Ints, in_order: Ints) -> Mask:
-    if not len(in_order):
-        return np.zeros(values.shape, np.bool_)
-    found: Mask = _at(in_order, in_order.searchsorted(values.astype(in_order.dtype))) == values
-    return found
-
-
-def _at(column: Ints, rows: Ints) -> Ints:
-    """A column's values at these rows, and some value or other where there is no such row."""
-    if not len(column):
-        return np.zeros(rows.shape, column.dtype)
-    values: Ints = column[np.minimum(rows, len(column) - 1)]
-    return values

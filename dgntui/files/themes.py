@@ -33,11 +33,27 @@ class Colours:
     south: str
     east: str
     west: str
+    fifth: str
+    """With `sixth`, the further branches of a hexagonal network, and further pieces."""
+    sixth: str
+    first_phase: str
+    """A program's own phases take these three in turn."""
+    second_phase: str
+    third_phase: str
 
     @property
     def quadrants(self) -> tuple[str, str, str, str]:
         """In the order of the ports."""
         return self.north, self.south, self.east, self.west
+
+    @property
+    def branches(self) -> tuple[str, ...]:
+        """By the number of the root's port, in any network."""
+        return *self.quadrants, self.fifth, self.sixth
+
+    @property
+    def phases(self) -> tuple[str, str, str]:
+        return self.first_phase, self.second_phase, self.third_phase
 
 
 @dataclass(frozen=True)

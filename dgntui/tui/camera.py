@@ -1,15 +1,16 @@
 """Zooms, and where on the screen each router falls."""
 
+import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from dgntui.inputs.spelling import Point
 from dgntui.network.arrays import Ints
+from dgntui.network.ports import HexPort
 from dgntui.network.topology import Topology
-
-HEADER_WIDTH = 4
 
 
 class Zoom(NamedTuple):
@@ -20,7 +21,7 @@ class Zoom(NamedTuple):
 
     @property
     def has_headers(self) -> bool:
-        return self.columns > HEADER_WIDTH
+        return self.rows > 1
 
     @property
     def has_pixels(self) -> bool:
@@ -28,14 +29,16 @@ class Zoom(NamedTuple):
 
     @property
     def is_roomy(self) -> bool:
-        """Whether idle links, wrap-around stubs and axes are worth their clutter."""
+        """Whether axes, and the names of the routers past the rim, are worth their clutter."""
         return self.rows > 2
 
     def fits(self, network: Topology, width: int, height: int) -> bool:
         # Beside the routers: their own width, the stubs on the rim, and at a roomy zoom the axes.
-        columns, rows = (12, 3) if self.is_roomy else (6, 1) if self.has_headers else (1, 1)
-        x, y = network.extent
-        return 2 * x * self.columns + columns <= width and 2 * y * self.rows + rows <= height
+        columns, rows = (network.degree + 2, 1) if self.has_headers else (1, 1)
+        if self.is_roomy:
+            columns, rows = columns + 6 * (not is_hexagonal(network)), 3
+        x, y = _span(network)
+        return x * self.columns + columns <= width and y * self.rows + rows <= height
 
     def __str__(self) -> str:
         if self.has_pixels:
@@ -45,11 +48,20 @@ class Zoom(NamedTuple):
         return "headers" if self.has_headers else "one glyph per router"
 
 
+_SQUARE_ZOOMS = Zoom(9, 4), Zoom(9, 3), Zoom(7, 3), Zoom(7, 2), Zoom(5, 2)
+_HEXAGONAL_ZOOMS = Zoom(12, 5), Zoom(10, 4), Zoom(8, 3), Zoom(8, 2)
+
+
+def is_hexagonal(network: Topology) -> bool:
+    return network.degree == len(HexPort)
+
+
 def zooms(network: Topology, width: int, height: int) -> list[Zoom]:
     """From the closest to one that shows the whole tile in pixels."""
-    ladder = [Zoom(9, 4), Zoom(9, 3), Zoom(7, 3), Zoom(5, 2), Zoom(2, 1), Zoom(1, 0.5)]
-    x, y = network.extent
-    whole = min(max(width - 3, 1) / (2 * x), max(2 * height - 3, 1) / (2 * y))
+    close = _HEXAGONAL_ZOOMS if is_hexagonal(network) else _SQUARE_ZOOMS
+    ladder = [*close, Zoom(2, 1), Zoom(1, 0.5)]
+    x, y = _span(network)
+    whole = min(max(width - 3, 1) / x, max(2 * height - 3, 1) / y)
     while not ladder[-1].fits(network, width, height) and ladder[-1].columns > whole:
         columns = ladder[-1].columns / 2
         columns = whole if columns < 1.3 * whole else columns
@@ -73,22 +85,28 @@ class Camera:
     zoom: Zoom
     centre: tuple[float, float] = (0, 0)
     """The middle of the tile. It lies between routers while the tile slides."""
-    pan: tuple[int, int] = (0, 0)
-    """From there to the middle of the screen."""
+    pan: tuple[float, float] = (0, 0)
+    """From there to the middle of the screen, straight across and straight up."""
 
-    def column(self, x: Ints | float) -> Ints:
-        """The first column of the routers at x."""
-        middle = (self.width - (HEADER_WIDTH if self.zoom.has_headers else 1)) // 2
-        return middle + _rounded((x - self.centre[0] - self.pan[0]) * self.zoom.columns)
+    @cached_property
+    def router_width(self) -> int:
+        """A header has a bit for each port."""
+        return self.network.degree if self.zoom.has_headers else 1
+
+    def column(self, x: Ints | float, y: Ints | float) -> Ints:
+        """The first column of the router at a point."""
+        across = x - (self.centre[0] + self.pan[0] - self._lean(y))
+        return (self.width - self.router_width) // 2 + _rounded(across * self.zoom.columns)
 
     def row(self, y: Ints | float) -> Ints:
         return (self.height - 1) // 2 + _rounded(
             (self.centre[1] + self.pan[1] - y) * self.zoom.rows
         )
 
-    def x_at(self, column: Ints | float) -> Ints:
-        start = self.column(self.centre[0] + self.pan[0]) + 1.5 * self.zoom.has_headers
-        return _rounded(self.centre[0] + self.pan[0] + (column - start) / self.zoom.columns)
+    def x_at(self, column: Ints | float, y: Ints | float) -> Ints:
+        start = (self.width - self.router_width) // 2 + (self.router_width - 1) / 2
+        across = (column - start) / self.zoom.columns
+        return _rounded(across + (self.centre[0] + self.pan[0] - self._lean(y)))
 
     def y_at(self, row: Ints | float) -> Ints:
         start = (self.height - 1) // 2
@@ -102,18 +120,35 @@ class Camera:
     def following(self, dx: int, dy: int) -> "Camera":
         """Pan as little as keeps in view the router that lies so far from the centre."""
 
-        def panned(axis: int, wanted: int, cells: int, pitch: float, margin: int) -> int:
-            reach = max(int((cells - margin) / 2 / pitch), 0)  # routers in view each way
-            pan, extent = self.pan[axis], self.network.extent[axis]
-            if reach >= extent:
-                return 0
+        def panned(pan: float, wanted: float, ends: Point, cells: int, pitch: float) -> float:
+            low, high = ends
+            if cells / pitch >= high - low:
+                grain = max(pitch, 1)  # routers stay on whole cells
+                return math.floor((low + high) / 2 * grain) / grain
+            reach = max(int(cells / 2 / pitch), 0)  # routers in view each way
             slack = reach * 2 // 3
             pan = min(max(pan, wanted - slack), wanted + slack)
-            return min(max(pan, reach - extent), extent - reach)
+            return min(max(pan, low + reach), high - reach)
 
-        across = HEADER_WIDTH + 2 if self.zoom.has_headers else 1
-        x = panned(0, dx, self.width, self.zoom.columns, across)
-        return replace(self, pan=(x, panned(1, dy, self.height, self.zoom.rows, 1)))
+        (left, right, bottom, top), (columns, rows) = self.network.bounds(), self.zoom
+        across = dx + float(self._lean(self.centre[1] + dy))
+        room = self.width - self.router_width - 2 * self.zoom.has_headers
+        x = panned(self.pan[0], across, (left, right), room, columns)
+        # Rows count downwards.
+        y = -panned(-self.pan[1], -dy, (-top, -bottom), self.height - 1, rows)
+        return replace(self, pan=(x, y))
+
+    def _lean(self, y: Ints | float) -> Ints | float:
+        """With six ports, each row lies half a router east of the one below."""
+        if not is_hexagonal(self.network):
+            return 0
+        rise = y - self.centre[1]
+        return rise // 2 if self.zoom.has_pixels else rise / 2
+
+
+def _span(network: Topology) -> Point:
+    left, right, bottom, top = network.bounds()
+    return max(right - left, 1), max(top - bottom, 1)
 
 
 def _rounded(value: Ints | float) -> Ints:

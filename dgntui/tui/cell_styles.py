@@ -24,22 +24,25 @@ class Colour(IntEnum):
     CUT_OFF = 7
     ROUTE = 8
     BRIGHT = 9
-    """The first of four, in the order of the ports: the quadrants at the wavefront."""
-    DIM = 13
-    """The first of four: older hops."""
-    WASH = 17
-    """The first of four: older hops, as pixels."""
-    GROUND = 21
+    """The first of six, in the order of the ports: the branches at the wavefront."""
+    DIM = 15
+    """The first of six: older hops."""
+    WASH = 21
+    """The first of six: older hops, as pixels."""
+    GROUND = 27
     """Routers that are waiting, as pixels."""
-    SHADE = 22
+    SHADE = 28
     """Routers that the baseline would miss, as pixels."""
-    SCAR = 23
+    SCAR = 29
     """Routers that are cut off, as pixels."""
-    TONE = 24
+    TONE = 30
     """The first of five, from an overlay's lowest values to its highest."""
+    PHASE = 35
+    """The first of three, for a program's own phases."""
 
 
-_BITS = 5
+BRANCH_COLOURS, PHASE_COLOURS = 6, 3
+_BITS = 6
 _MASK = (1 << _BITS) - 1
 BOLD, REVERSE, UNDERLINE = (1 << 2 * _BITS + bit for bit in range(3))
 CHIP = BOLD | REVERSE
@@ -49,10 +52,12 @@ SHOWS_WHEN_BLANK = _MASK << _BITS | REVERSE | UNDERLINE
 _SIXTEEN_DARK = Colours(
     *("#000000", "#000000", "#ffffff", "#aaaaaa", "#555555", "#55ffff", "#ff5555", "#ff5555"),
     *("#ffff55", "#00aaaa", "#aa5500", "#00aa00", "#ff55ff"),
+    *("#5555ff", "#55ff55", "#ffffff", "#55ffff", "#ffff55"),
 )
 _SIXTEEN_LIGHT = Colours(
     *("#ffffff", "#ffffff", "#000000", "#555555", "#aaaaaa", "#0000aa", "#aa0000", "#aa0000"),
     *("#0000aa", "#5555ff", "#aa5500", "#00aa00", "#aa00aa"),
+    *("#00aaaa", "#555555", "#000000", "#0000aa", "#ff55ff"),
 )
 
 
@@ -81,13 +86,14 @@ class StyleTable:
         tones = low, low.blend(middle, 0.5), middle, middle.blend(high, 0.55), high
         self._colours = [
             *(getattr(given, role.name.lower()) for role in Colour if role < Colour.BRIGHT),
-            *given.quadrants,
-            *(faded(colour, 0.2 if theme.dark else 0.08) for colour in given.quadrants),
-            *(faded(colour, 0.55) for colour in given.quadrants),
+            *given.branches,
+            *(faded(colour, 0.2 if theme.dark else 0.08) for colour in given.branches),
+            *(faded(colour, 0.55) for colour in given.branches),
             faded(given.muted, 0.8),
             faded(given.cut_off, 0.68),
             faded(given.cut_off, 0.25),
             *(tone.hex for tone in tones),
+            *given.phases,
         ]
         self._styles: dict[int, Style] = {}
 

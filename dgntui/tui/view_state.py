@@ -29,12 +29,22 @@ class Drawn:
     texts: set[int] = field(default_factory=set)
     """What is written on routers, as indices of `Scene.texts`."""
     wraps: int = 0
-    """How many packets are marked where they leave the diamond and where they enter it."""
+    """How many packets are marked where they leave the tile and where they enter it."""
+    phases: set[int] = field(default_factory=set)
+    """Those of `Scene.own_phases` that have just arrived somewhere."""
+    trails: set[int] = field(default_factory=set)
+    """Those that have left a trail."""
+    sources: set[bool] = field(default_factory=set)
+    """For each NS, whether it is still waiting."""
+    has_stubs: bool = False
+    """Whether an idle link is seen to leave the tile."""
+    has_far_ends: bool = False
+    """Whether the two ends of such a link are marked for the cursor."""
 
 
 @dataclass
 class ViewState:
-    """A zoom and a speed suit one size of network, and lapse when k changes."""
+    """A zoom and a speed suit one size of network, and lapse when the network changes."""
 
     overlay_name: str = NO_OVERLAY
     centre: Centre = Centre.ORIGIN

@@ -17,7 +17,13 @@ from dgntui.tui.view_state import NO_OVERLAY, Centre
 
 
 def move(state: AppState, port: Port) -> None:
-    if state.view.awaits_link:
+    """The port is that of a square grid. With six, up is north-east, and down is south-west."""
+    network, cursor = state.navigator.network, state.navigator.cursor
+    port = next(each for each in network.numbered_ports if each.direction == port.direction)
+    if not network.has_link(cursor.label, port):
+        if state.view.awaits_link:
+            state.say(f"{cursor} has no {port.word} link.")
+    elif state.view.awaits_link:
         edit_actions.toggle_fault(state, port)
     else:
         state.navigator.move_cursor(port)
@@ -42,11 +48,15 @@ def go_to(state: AppState) -> Dialog:
 
 
 def next_centre(state: AppState) -> None:
+    if state.navigator.network.has_rim:
+        state.view.centre = Centre.ORIGIN
+        state.say("No link of a mesh wraps round, so it looks the same from every router.")
+        return
     state.view.centre = following(state.view.centre, Centre)
     run = state.session.analysis.run
 
     def is_on_the_rim(fault: Fault) -> bool:
-        return not fault.is_link and run.network.distance(fault.node, run.plan.root) == run.k
+        return not fault.is_link and run.network.is_leaf(run.plan.root, fault.node)
 
     if state.view.centre is not Centre.ROOT:
         state.say(f"Centred on {state.view.centre.value}.")
@@ -72,11 +82,21 @@ def choose_theme(state: AppState, name: str) -> None:
 
 
 def choose_overlay(state: AppState, name: str) -> None:
-    state.view.overlay_name = name
+    overlay = state.findings.overlays.get(name)
+    if overlay and not overlay.suits(state.navigator.network):
+        state.say(f"The overlay {overlay.refusal}.")
+    else:
+        state.view.overlay_name = name
 
 
 def next_overlay(state: AppState) -> None:
-    choose_overlay(state, following(state.view.overlay_name, state.findings.overlays))
+    """One that does not suit the network says so, and is passed over."""
+    name = state.view.overlay_name
+    for _ in state.findings.overlays:
+        name = following(name, state.findings.overlays)
+        choose_overlay(state, name)
+        if state.view.overlay_name == name:
+            return
 
 
 def next_branch(state: AppState) -> None:

@@ -26,10 +26,11 @@ class Canvas:
 
     def put(self, rows: Ints | int, columns: Ints | int, glyphs: Ints, styles: Ints | int) -> None:
         """Draw glyphs at places. The four broadcast together; what falls outside is clipped."""
-        rows, columns, glyphs, styles = np.broadcast_arrays(rows, columns, glyphs, styles)
-        seen = (glyphs > 0) & self.shows(rows, columns)
-        places = rows[seen], columns[seen]
-        self.glyphs[places], self.styles[places] = glyphs[seen], styles[seen]
+        seen = (glyphs > 0) & self.shows(np.asarray(rows), np.asarray(columns))
+        zeros = np.zeros(seen.shape, np.int64)  # adding these is quicker than NumPy's broadcasting
+        places: Ints = (zeros + rows * self.width + columns)[seen]
+        self.glyphs.ravel()[places] = (zeros + glyphs)[seen]
+        self.styles.ravel()[places] = (zeros + styles)[seen]
 
     def write(self, row: int, column: int, text: str, style: int) -> None:
         if 0 <= row < self.height:
@@ -37,8 +38,11 @@ class Canvas:
                 if 0 <= at < self.width:
                     self.glyphs[row, at], self.styles[row, at] = ord(glyph), style
 
+    def has(self, row: int, column: int) -> bool:
+        return 0 <= row < self.height and 0 <= column < self.width
+
     def is_blank(self, row: int, column: int) -> bool:
-        is_on = 0 <= row < self.height and 0 <= column < self.width
+        is_on = self.has(row, column)
         return (
             is_on and self.glyphs[row, column] == _BLANK and not self.styles[row, column] & REVERSE
         )

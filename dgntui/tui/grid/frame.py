@@ -20,6 +20,8 @@ class Frame(NamedTuple):
     """A word beside the cursor."""
     glide: float = 1.0
     """How much of its last hop the relocating packet has made."""
+    glyphs_only: bool = False
+    """Whether colour cannot be relied on."""
 
     def labels(self, x: Ints, y: Ints) -> Ints:
         labels: Ints = self.scene.network.label_at(0, x, y)
@@ -28,7 +30,7 @@ class Frame(NamedTuple):
     @property
     def middle(self) -> int:
         """The label of the router round which the tile is drawn."""
-        return self.scene.network.label(*map(round, self.camera.centre))
+        return int(self.scene.network.label_at(0, *map(round, self.camera.centre)))
 
     def point(self, label: Number) -> tuple[Number, Number]:
         """Where a router lies in the plane, inside the tile on show."""
@@ -39,4 +41,4 @@ class Frame(NamedTuple):
     def cell(self, label: int) -> tuple[int, int]:
         """A router's row, and its first column."""
         x, y = self.point(label)
-        return int(self.camera.row(y)), int(self.camera.column(x))
+        return int(self.camera.row(y)), int(self.camera.column(x, y))

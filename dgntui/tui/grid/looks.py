@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dgntui.explain.lookup import at
 from dgntui.explain.overlays import Tone
-from dgntui.explain.scene import LinkState, Routers, RouterState
+from dgntui.explain.scene import LinkState, Routers, RouterState, Scene
 from dgntui.network.arrays import Ints
-from dgntui.tui.cell_styles import BOLD, CHIP, Colour
+from dgntui.network.ports import Compass, HexPort, Port
+from dgntui.network.topology import Number
+from dgntui.simulation.run import consumed_rows
+from dgntui.tui.cell_styles import BOLD, BRANCH_COLOURS, CHIP, PHASE_COLOURS, Colour
 
 
 class Look(NamedTuple):
@@ -28,13 +32,15 @@ ROUTERS = {
     RouterState.CANDIDATE: Look(" <> ", "◇", Colour.ROUTE | BOLD, Colour.TEXT),
     RouterState.ROUTE: Look(" () ", "○", Colour.ROUTE, Colour.MUTED),
     RouterState.TRAIL: Look(" •• ", "•", Colour.ROUTE | BOLD, Colour.ROUTE),
-    RouterState.OWN_PHASE: Look("walk", "w", Colour.ROUTE | CHIP, Colour.TEXT),
+    RouterState.OWN_PHASE: Look("walk", "w", Colour.PHASE | CHIP, Colour.PHASE),
     RouterState.PACKET: Look(" ●● ", "●", Colour.ROUTE | CHIP, Colour.ROUTE),
     RouterState.NEW_SOURCE: Look(" NS ", "N", Colour.ROUTE | CHIP, Colour.ROUTE),
     RouterState.SOURCE: Look(" S  ", "S", Colour.TEXT | CHIP, Colour.TEXT),
     RouterState.DORMANT: Look(" xx ", "x", Colour.FAULT | BOLD, Colour.FAULT),
     RouterState.FAULTY: Look(" XX ", "X", Colour.FAULT | CHIP, Colour.FAULT),
 }
+AWAITED = Look("(NS)", "n", Colour.ROUTE | BOLD, Colour.ROUTE)
+"""An NS that the message has yet to reach."""
 
 
 class LinkLook(NamedTuple):
@@ -43,31 +49,52 @@ class LinkLook(NamedTuple):
     mark: str
     """In its middle: across and upright while unused, then east, west, north, south, and both."""
     style: int
+    slanted: str
+    """The marks of a link that rises to the east, then to the west: unused, up, down, and both."""
 
     @property
     def sample(self) -> str:
         return self.mark[2]
 
+    def glyphs(self, port: Port) -> str:
+        """For the link at one of a network's axes: its shaft, and then its mark by its ways."""
+        if port is HexPort.NE:
+            return "╱" + self.slanted[:4]
+        if port is HexPort.NW:
+            return "╲" + self.slanted[4:]
+        upright = port is Compass.N
+        marks = "".join(self.mark[i] for i in ((1, 4, 5, 7) if upright else (0, 2, 3, 6)))
+        # In ASCII the large cross is a slash, which with six ports is a link.
+        return self.shaft[upright] + (marks.replace("╳", "✕") if port is HexPort.E else marks)
 
-def _line(shaft: str, style: int) -> LinkLook:
-    """A look that is the same whichever way the link has been used."""
-    return LinkLook(shaft, shaft + shaft[0] * 2 + shaft[1] * 2 + shaft, style)
+
+def _line(shaft: str, style: int, slanted: str) -> LinkLook:
+    """A look that is the same whichever way the link has been used.
+
+    There is only one weight of slanted line, so a mark has to tell those apart.
+    """
+    marks = shaft + shaft[0] * 2 + shaft[1] * 2 + shaft
+    return LinkLook(shaft, marks, style, slanted[0] * 4 + slanted[-1] * 4)
 
 
-_ARROWS = "  →←↑↓↔↕"
+_ARROWS, _SLANTED_ARROWS = "  →←↑↓↔↕", " ↗↙↕ ↖↘↕"
 LINKS = {
-    LinkState.IDLE: _line("─│", Colour.FAINT),
-    LinkState.ROUTE: _line("╌╎", Colour.ROUTE),
-    LinkState.TRAIL: _line("━┃", Colour.ROUTE),
-    LinkState.USED: LinkLook("─│", _ARROWS, Colour.DIM),
-    LinkState.FRONT: LinkLook("─│", _ARROWS, Colour.BRIGHT | BOLD),
-    LinkState.LOST: LinkLook("─│", "!" * 8, Colour.FAULT | BOLD),
-    LinkState.EXTRA: LinkLook("═║", "≈≈⇒⇐⇑⇓≈≈", Colour.TEXT | CHIP),
-    LinkState.LIT: _line("═║", Colour.ACCENT | BOLD),
-    LinkState.DORMANT: LinkLook("╌╎", "x" * 8, Colour.FAULT | BOLD),
-    LinkState.FAILED: LinkLook("╌╎", "╳" * 8, Colour.FAULT | CHIP),
-    LinkState.DIFFERENT: LinkLook("━┃", "≠" * 8, Colour.FAULT | CHIP),
+    LinkState.IDLE: _line("─│", Colour.FAINT, "╱╲"),
+    LinkState.ROUTE: _line("╌╎", Colour.ROUTE, "○"),
+    LinkState.TRAIL: _line("━┃", Colour.ROUTE, "•"),
+    LinkState.USED: LinkLook("─│", _ARROWS, Colour.DIM, _SLANTED_ARROWS),
+    LinkState.FRONT: LinkLook("─│", _ARROWS, Colour.BRIGHT | BOLD, _SLANTED_ARROWS),
+    LinkState.LOST: LinkLook("─│", "!" * 8, Colour.FAULT | BOLD, "!" * 8),
+    LinkState.EXTRA: LinkLook("═║", "≈≈⇒⇐⇑⇓≈≈", Colour.TEXT | CHIP, "≈⇗⇙≈≈⇖⇘≈"),
+    LinkState.LIT: _line("═║", Colour.ACCENT | BOLD, "║"),
+    LinkState.DORMANT: LinkLook("╌╎", "x" * 8, Colour.FAULT | BOLD, "x" * 8),
+    LinkState.FAILED: LinkLook("╌╎", "╳" * 8, Colour.FAULT | CHIP, "✕" * 8),
+    LinkState.DIFFERENT: LinkLook("━┃", "≠" * 8, Colour.FAULT | CHIP, "≠" * 8),
 }
+STUB = _line("┄┆", Colour.FAINT, "╱╲")
+"""An idle link that leaves the tile."""
+PHASE_TRAIL = LinkLook("━┃", "  ▶◀▲▼↔↕", Colour.PHASE, " ◥◣↕ ◤◢↕")
+"""Without colour, the phase's letter stands in place of these marks."""
 
 TONES = {  # a glyph, an style and a pixel
     Tone.NONE: ("·", Colour.MUTED, Colour.GROUND),
@@ -91,7 +118,44 @@ def has_header(routers: Routers) -> Ints:
     return held
 
 
-def by_quadrant(table: Ints, routers: Routers) -> Ints:
-    """Each router's entry of a table by state, moved on to its quadrant's colour if it has one."""
-    colours: Ints = table[routers.state] + has_header(routers) * routers.branch
+def phase_colour(phase: Number) -> Number:
+    colour: Number = Colour.PHASE.value + phase % PHASE_COLOURS
+    return colour
+
+
+def piece_hue(piece: Number) -> Number:
+    """The piece of S has a colour to itself, and the others take turns."""
+    hue: Number = ((piece - 1) % (BRANCH_COLOURS - 1) + 1) * (piece > 0)
+    return hue
+
+
+def coloured(table: Ints, scene: Scene, labels: Ints, routers: Routers) -> Ints:
+    """Each router's entry of a table by state, in the colour of its branch, piece or phase."""
+    hues, pieces = routers.branch, scene.analysis.relocations.pieces
+    if pieces is not None:
+        hues = piece_hue(at(pieces, scene.first_rows(labels)))
+    colours: Ints = table[routers.state] + has_header(routers) * hues
+    if scene.own_phases:
+        visited = routers.state == RouterState.OWN_PHASE.value
+        colours[visited] += (routers.nsew[visited] - scene.no_header - 1) % PHASE_COLOURS
     return colours
+
+
+def new_source(piece: int | None, *, waits: bool) -> Look:
+    """One among several carries the number and the colour of its piece."""
+    look = AWAITED if waits else ROUTERS[RouterState.NEW_SOURCE]
+    if piece is None:
+        return look
+    name = f"N{piece}" if piece < 10 else str(piece) if piece < 100 else "NS"
+    style = Colour.BRIGHT + piece_hue(piece) | (BOLD if waits else CHIP)
+    return look._replace(wide=look.wide.replace("NS", name), style=style)
+
+
+def new_sources(scene: Scene, labels: Ints) -> list[Look]:
+    """The looks of these routers, each of which is an NS."""
+    pieces = scene.analysis.relocations.pieces
+    numbers = [None] * len(labels)
+    if pieces is not None:
+        numbers = pieces[consumed_rows(scene.analysis.run)[labels]].tolist()
+    waiting = scene.awaits(labels).tolist()
+    return [new_source(piece, waits=waits) for piece, waits in zip(numbers, waiting, strict=True)]

@@ -11,6 +11,7 @@ import numpy as np
 
 from dgntui.explain.overlays import Tone
 from dgntui.explain.scene import LinkState, RouterState
+from dgntui.explain.trails import NO_PHASE, phase_letters, router_trails
 from dgntui.network.arrays import Ints
 from dgntui.tui.cell_styles import BOLD, CHIP, UNDERLINE, Colour, on
 from dgntui.tui.grid import looks
@@ -19,7 +20,8 @@ from dgntui.tui.grid.frame import Frame
 from dgntui.tui.grid.wraps import draw_wraps
 
 _NARROW = codes([look.narrow for look in looks.ROUTERS.values()])[:, 0]
-_ARROWS = codes("↑↓→←")[:, 0]
+_ARROWS = {len(arrows): codes(arrows)[:, 0] for arrows in ("↑↓→←", "→↗↖←↙↘")}
+"""By the number of ports, and then by port."""
 _PIXELS = np.array([look.pixel for look in looks.ROUTERS.values()])
 _TONE_GLYPHS = codes([glyph for glyph, _, _ in looks.TONES.values()])[:, 0]
 _TONE_PIXELS = np.array([pixel for _, _, pixel in looks.TONES.values()])
@@ -27,23 +29,22 @@ _NUDGES = ((0, 0), (0, 1), (0, -1), (-1, 0), (1, 0), (-1, 1), (1, -1), (0, 2), (
 _PINNED_ONE_BY_ONE = 64
 
 
-def draw_overview(canvas: Canvas, frame: Frame, *, glyphs_only: bool) -> None:
+def draw_overview(canvas: Canvas, frame: Frame) -> None:
     camera = frame.camera
-    pixels = camera.zoom.has_pixels and not glyphs_only
+    pixels = camera.zoom.has_pixels and not frame.glyphs_only
     halves = 2 if pixels else 1
-    x = camera.x_at(np.arange(camera.width))
     y = camera.y_at(np.arange(camera.height * halves) / halves - 0.25 * pixels)
-    x, y = np.meshgrid(x, y)
+    x, y = np.broadcast_arrays(camera.x_at(np.arange(camera.width), y[:, None]), y[:, None])
     shown = camera.inside(x, y)
     if not camera.zoom.has_pixels:  # the columns between routers stay blank
-        shown &= camera.column(x) == np.arange(camera.width)
+        shown &= camera.column(x, y) == np.arange(camera.width)
     rows, columns = shown.nonzero()
     sampled = frame.labels(x[shown], y[shown])
     layers = [(rows, columns, sampled), *_fine_detail(frame, halves)]
     rank = np.full(shown.shape, -1)
     glyphs, styles = np.zeros(shown.shape, np.uint32), np.zeros(shown.shape, np.int32)
     for rows, columns, labels in layers:
-        ranks, new_glyphs, new_styles = _read(frame, labels, pixels=pixels)
+        ranks, new_glyphs, new_styles = _read(canvas, frame, labels, pixels=pixels)
         order = ranks.argsort(kind="stable") if labels is not sampled else slice(None)
         wins = np.arange(len(ranks))[order][(ranks > rank[rows, columns])[order]]
         places = rows[wins], columns[wins]
@@ -67,24 +68,36 @@ def draw_overview(canvas: Canvas, frame: Frame, *, glyphs_only: bool) -> None:
             styles[glyphs > 0],
         )
     _pins(canvas, frame)
-    canvas.drawn.wraps = draw_wraps(canvas, frame)
+    draw_wraps(canvas, frame)
 
 
-def _read(frame: Frame, labels: Ints, *, pixels: bool) -> tuple[Ints, Ints, Ints]:
+def _read(canvas: Canvas, frame: Frame, labels: Ints, *, pixels: bool) -> tuple[Ints, Ints, Ints]:
     """Each router's rank, by which it wins a shared place, its glyph and its style."""
     if frame.overlay:
         tones = frame.overlay.read(frame.scene, labels).tones
         ranks = np.where(tones == Tone.DANGER.value, Tone.NONE, tones)
         return ranks, _TONE_GLYPHS[tones], (_TONE_PIXELS if pixels else looks.TONE_STYLES)[tones]
-    zoom = frame.camera.zoom
+    scene, zoom = frame.scene, frame.camera.zoom
     front = math.ceil(1 / (zoom.columns if pixels else zoom.rows))
-    routers = frame.scene.routers(labels, front)
-    if pixels:
-        return routers.state, routers.state, looks.by_quadrant(_PIXELS, routers)
+    routers = scene.routers(labels, front)
     older = routers.state == RouterState.REACHED.value
-    glyphs = np.where(older, _ARROWS[routers.port], _NARROW[routers.state])
-    styles = looks.by_quadrant(looks.ROUTER_STYLES, routers)
-    return routers.state, glyphs, np.where(looks.has_header(routers), styles & ~CHIP, styles)
+    styles = looks.coloured(_PIXELS if pixels else looks.ROUTER_STYLES, scene, labels, routers)
+    if pixels:
+        glyphs = np.zeros_like(styles)
+    else:
+        glyphs = np.where(
+            older, _ARROWS[scene.network.degree][routers.port], _NARROW[routers.state]
+        )
+        styles = np.where(looks.has_header(routers), styles & ~CHIP, styles)
+    if scene.own_phases:  # no link is drawn, so a trail lies on the routers
+        letters, trails = codes(phase_letters(scene.own_phases))[:, 0], router_trails(scene, labels)
+        visited, passed = routers.state == RouterState.OWN_PHASE.value, older & (trails != NO_PHASE)
+        phases = routers.nsew[visited] - scene.no_header - 1
+        glyphs[visited], glyphs[passed] = letters[phases], letters[trails[passed]]
+        styles[passed] = looks.phase_colour(trails[passed])
+        canvas.drawn.phases |= set(phases.tolist())
+        canvas.drawn.trails |= set(trails[passed].tolist())
+    return routers.state, glyphs, styles
 
 
 def _fine_detail(frame: Frame, halves: int) -> Iterator[tuple[Ints, Ints, Ints]]:
@@ -105,7 +118,7 @@ def _placed(frame: Frame, labels: Ints, halves: int) -> tuple[Ints, Ints, Ints]:
     """The rows and columns of those routers that are on the screen, and their labels."""
     camera, labels = frame.camera, labels % frame.scene.analysis.run.nodes
     x, y = frame.point(labels)
-    rows, columns = camera.row(y) * halves, camera.column(x)
+    rows, columns = camera.row(y) * halves, camera.column(x, y)
     if halves == 2:
         rows += camera.row(y - 0.5 / camera.zoom.rows) > camera.row(y)
     seen = (rows >= 0) & (rows < camera.height * halves) & (columns >= 0) & (columns < camera.width)
@@ -136,17 +149,25 @@ def _pins(canvas: Canvas, frame: Frame) -> None:
     _disputed(canvas, frame)
     # Hundreds of faults may share cells, but not with S, NS or the packet.
     marks = sorted(scene.landmarks.items(), key=lambda mark: mark[1])
-    if many := marks[_PINNED_ONE_BY_ONE:]:
+    few, many = marks[:_PINNED_ONE_BY_ONE], marks[_PINNED_ONE_BY_ONE:]
+    if many:
         labels, states = np.array(many).T
         x, y = frame.point(labels)
-        rows, columns = frame.camera.row(y), frame.camera.column(x)
-        canvas.put(rows, columns, _NARROW[states], looks.ROUTER_STYLES[states])
+        rows, columns = frame.camera.row(y), frame.camera.column(x, y)
+        waits = (states == RouterState.NEW_SOURCE.value) & scene.awaits(labels)
+        glyphs = np.where(waits, ord(looks.AWAITED.narrow), _NARROW[states])
+        styles = np.where(waits, looks.AWAITED.style, looks.ROUTER_STYLES[states])
+        canvas.put(rows, columns, glyphs, styles)
     cells = {}
-    for label, state in marks[:_PINNED_ONE_BY_ONE]:
-        look = looks.ROUTERS[RouterState(state)]
+    sources = [label for label, state in few if state == RouterState.NEW_SOURCE]
+    own_looks = dict(zip(sources, looks.new_sources(scene, np.array(sources, int)), strict=True))
+    for label, state in few:
+        look = own_looks.get(label) or looks.ROUTERS[RouterState(state)]
         cells[label] = pin(label, look.narrow, look.style)
-        if canvas.shows(*map(np.array, cells[label])):
+        if canvas.has(*cells[label]):
             canvas.drawn.routers.add(RouterState(state))
+            if label in own_looks:
+                canvas.drawn.sources.add(look.narrow == looks.AWAITED.narrow)
     links = [(sender, LinkState.EXTRA) for sender, _ in scene.analysis.run.plan.extra_links]
     links[:0] = [
         (fault.node.label, LinkState.FAILED if fault.in_force(scene.step) else LinkState.DORMANT)
@@ -156,7 +177,7 @@ def _pins(canvas: Canvas, frame: Frame) -> None:
     for label, kind in links[:_PINNED_ONE_BY_ONE]:
         link = looks.LINKS[kind]
         cell = pin(label, link.mark[0], link.style, beside=not frame.camera.zoom.has_pixels)
-        canvas.drawn.links |= {kind} if canvas.shows(*map(np.array, cell)) else set()
+        canvas.drawn.links |= {kind} if canvas.has(*cell) else set()
     for label in frame.breakpoints:
         row, column = frame.cell(label)
         if label not in cells and (row, column) not in taken:

@@ -10,7 +10,7 @@ from textual.reactive import var
 from dgntui.engine.trace import Fate
 from dgntui.inputs.spelling import Point
 from dgntui.tui.app_state import AppState
-from dgntui.tui.camera import Camera
+from dgntui.tui.camera import Camera, is_hexagonal
 from dgntui.tui.grid.canvas import Canvas
 from dgntui.tui.grid.frame import Frame
 from dgntui.tui.grid.headers import draw_headers
@@ -59,12 +59,13 @@ class Grid(LineWidget):
             if executed_line and executed_line.distances
             else "",
             self.glide,
+            state.appearance.glyphs_only,
         )
         canvas = Canvas(width, height)
         if self._camera.zoom.has_headers:
             draw_headers(canvas, frame)
         else:
-            draw_overview(canvas, frame, glyphs_only=state.appearance.glyphs_only)
+            draw_overview(canvas, frame)
         if canvas.drawn != state.view.drawn:
             state.view.drawn = canvas.drawn
             self.post_message(self.Changed())
@@ -72,7 +73,8 @@ class Grid(LineWidget):
 
     def _aimed(self, width: int, height: int) -> Camera:
         state, network = self.state, self.state.navigator.network
-        middle, earlier = state.middle, self._camera
+        # A mesh is the same rectangle from any router, so it never slides.
+        middle, earlier = 0 if network.has_rim else state.middle, self._camera
         if earlier is None or earlier.network != network:
             self._slide_from = self._slide_to = network.point(middle)
         elif any(way := network.offset(network.label(*self._slide_to), middle)):
@@ -88,7 +90,8 @@ class Grid(LineWidget):
         cursor = network.offset(middle, state.navigator.cursor.label)
         # A new zoom opens round the cursor.
         is_kept = earlier and (earlier.network, earlier.zoom) == (network, zoom)
-        pan = earlier.pan if earlier and is_kept else cursor
+        across = cursor[0] + is_hexagonal(network) * (cursor[1] // 2)
+        pan = earlier.pan if earlier and is_kept else (across, cursor[1])
         return replace(camera, pan=pan).following(*cursor)
 
     def _start_slide(self, start: tuple[float, float], way: Point) -> None:
@@ -120,7 +123,8 @@ class Grid(LineWidget):
 
     def on_click(self, event: events.Click) -> None:
         if camera := self._camera:
-            x, y = camera.x_at(event.x), camera.y_at(event.y)
+            y = camera.y_at(event.y)
+            x = camera.x_at(event.x, y)
             if camera.inside(x, y):
                 self.post_message(self.Clicked(camera.network.label(int(x), int(y)), event))
 

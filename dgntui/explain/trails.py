@@ -1,0 +1,62 @@
+"""Where the packets of a program's own phases have been. A later broadcast does not hide that."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from string import ascii_lowercase
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.engine.trace import PHASES
+from dgntui.explain.lookup import at
+from dgntui.explain.scene import BACKWARD, FORWARD, Scene
+from dgntui.network.arrays import Ints
+from dgntui.network.ports import Port
+
+NO_PHASE = -1
+
+_FREE_LETTERS = [letter for letter in ascii_lowercase if letter not in "bnovx"]  # other glyphs
+
+
+class Trail(NamedTuple):
+    phase: Ints
+    """Of the last such packet on the link, as an index of `Scene.own_phases`; or `NO_PHASE`."""
+    ways: Ints
+    """The ways in which that phase has last used the link."""
+    is_new: Ints
+    """Whether that packet crossed in this step."""
+
+
+def link_trails(scene: Scene, labels: Ints, port: Port) -> Trail:
+    """On the link at this port of each router."""
+    out = _last_rows(scene, scene.network.beyond(labels, port), port)
+    back = _last_rows(scene, labels, port.opposite)
+    last = np.maximum(out, back)
+    phase = _phases(scene, last)
+    ways = (_phases(scene, out) == phase) * FORWARD | (_phases(scene, back) == phase) * BACKWARD
+    return Trail(phase, ways, last >= scene.analysis.packets.first_row(scene.step))
+
+
+def router_trails(scene: Scene, labels: Ints) -> Ints:
+    """The phase of the last such packet that each router has received, or `NO_PHASE`."""
+    return _phases(scene, np.max([_last_rows(scene, labels, port) for port in scene.ports], axis=0))
+
+
+@lru_cache(maxsize=4)
+def phase_letters(phases: Sequence[str]) -> str:
+    """A letter for each phase: the first in its name that stands for nothing else."""
+    letters = ""
+    for name in phases:
+        wanted = (*name.lower(), *_FREE_LETTERS)
+        letters += next((c for c in wanted if c in _FREE_LETTERS and c not in letters), "+")
+    return letters
+
+
+def _last_rows(scene: Scene, receivers: Ints, port: Port) -> Ints:
+    rows = scene.analysis.links.last_own_before(receivers, port, scene.rows)
+    return np.where(scene.in_branch(rows), rows, -1)
+
+
+def _phases(scene: Scene, rows: Ints) -> Ints:
+    own = at(scene.analysis.packets.phase, rows).astype(np.int64) - len(PHASES)
+    return np.where(rows < 0, NO_PHASE, own)
