@@ -71,7 +71,9 @@ def _routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
         plain = routers.state < RouterState.PACKET.value
         _overlay(canvas, frame, frame.overlay, labels[plain], rows[plain], columns[plain])
         glyphs[plain] = 0
-    glyphs[(glyphs == ord(" ")) & (styles & REVERSE == 0)[:, None]] = 0
+    # Links show through the padding, but not beside dashes, which would be lost among them.
+    is_open = (styles & REVERSE == 0) & (routers.state != RouterState.CUT_OFF.value)
+    glyphs[(glyphs == ord(" ")) & is_open[:, None]] = 0
     canvas.put(rows[:, None], columns[:, None] + np.arange(width), glyphs, styles[:, None])
 
 

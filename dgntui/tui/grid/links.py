@@ -68,6 +68,8 @@ def draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> No
     look, is_idle = state.copy(), state == _IDLE
     if scene.network.has_rim:  # there a stub is drawn only for a packet that was sent off the edge
         ends[is_idle & (ends != _WHOLE)] = 0
+    if frame.overlay and not camera.zoom.is_roomy:  # values that touch a link are hard to read
+        ends[is_idle] = 0
     look[is_idle & (ends != _WHOLE)] = _STUB
     carries = (state == _USED) | (state == _FRONT)
     styles = _STYLES[look] + carries * hues

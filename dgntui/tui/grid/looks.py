@@ -156,6 +156,6 @@ def new_sources(scene: Scene, labels: Ints) -> list[Look]:
     pieces = scene.analysis.relocations.pieces
     numbers = [None] * len(labels)
     if pieces is not None:
-        numbers = pieces[consumed_rows(scene.analysis.run)[labels]].tolist()
+        numbers = at(pieces, consumed_rows(scene.analysis.run)[labels]).tolist()
     waiting = scene.awaits(labels).tolist()
     return [new_source(piece, waits=waits) for piece, waits in zip(numbers, waiting, strict=True)]
