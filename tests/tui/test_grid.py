@@ -1,6 +1,7 @@
 """What the grid draws, read back from its cells and held against the trace."""
 
 from collections import Counter
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -79,7 +80,9 @@ def label(x, y):
     return reference.label(5, (x, y))
 
 
-@pytest.mark.parametrize("size", [(80, 24), (100, 30), (120, 30)])
+@pytest.mark.parametrize(
+    "size", [(80, 24), *(pytest.param((w, 30), marks=pytest.mark.exhaustive) for w in (100, 120))]
+)
 async def test_the_first_frame_has_every_link_and_stubs_at_the_rim(size):
     async with debugger(size, k=5) as user:
         edge = user.app.main.query_one("Sidebar").region.x
@@ -105,7 +108,7 @@ async def test_the_far_ends_of_the_cursors_links_are_marked_only_at_the_rim():
 def test_a_walker_leaves_its_loop_round_the_fault():
     analysis = analyse(Scenario(5, ["0,2"], strategy="adaptive"))
     plain, bare = (Picture(analysis, 9, glyphs_only=only) for only in (False, True))
-    hops = [(label(*a), label(*b)) for a, b in zip(LOOP, LOOP[1:], strict=False)]
+    hops = [(label(*a), label(*b)) for a, b in pairwise(LOOP)]
     assert "".join(glyph for hop in hops for glyph in plain.between(*hop)) == "▶▲▲◀◀▼▼▶"
     assert [list(bare.between(*hop)) for hop in hops] == [["w"]] * 8
     assert sum(map(Picture(analysis, 4).text.count, "▶▲◀▼")) == 3

@@ -58,7 +58,13 @@ def are_side_by_side(picture, a, b):
     return apart in [(pitch.columns, 0), (pitch.columns / 2 * (picture.width == 6), pitch.rows)]
 
 
-@pytest.mark.parametrize("spec", GRAPHS)
+@pytest.mark.parametrize(
+    "spec",
+    [
+        s if len(g) < 64 else pytest.param(s, marks=pytest.mark.exhaustive)
+        for s, g in GRAPHS.items()
+    ],
+)
 def test_the_lines_and_the_cursors_digits_give_the_graph(spec):
     graph, analysis = GRAPHS[spec], analysed(spec)
     picture = Picture(analysis, 0, LARGE)
