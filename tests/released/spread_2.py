@@ -73,10 +73,10 @@ def runs():
                 yield f"{name.split()[0]} {strategy}", digest([figures, columns])
 
 
-def commands():
+def commands(gallery=GALLERY, lines=COMMANDS):
     """Run in the present folder. Later commands read what earlier ones wrote."""
-    shutil.copytree(GALLERY, ".", dirs_exist_ok=True)
-    for line in COMMANDS:
+    shutil.copytree(gallery, ".", dirs_exist_ok=True)
+    for line in lines:
         words = shlex.split(line)
         with contextlib.redirect_stdout(io.StringIO()) as out:
             status = main(words)

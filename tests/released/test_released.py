@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.released import spread, spread_2
+from tests.released import spread, spread_2, spread_3
 
 ANSWERS = json.loads(Path(__file__).with_name("answers-1.json").read_text())
 ANSWERS_2 = json.loads(Path(__file__).with_name("answers-2.json").read_text())
@@ -60,6 +60,12 @@ def test_programs_keep_their_figures_and_their_traces():
 def test_commands_keep_their_answers_for_programs_verify_exports_and_diff():
     for line, answer in spread_2.commands():
         assert as_far_as(answer, ANSWERS_2[line]) == ANSWERS_2[line], line
+
+
+def test_seeds_sweeps_claims_and_other_networks_keep_their_answers():
+    released = json.loads(Path(__file__).with_name("answers-3.json").read_text())
+    answers = dict(spread_2.commands(spread_3.GALLERY, spread_3.COMMANDS))
+    assert as_far_as(answers, released) == released
 
 
 def as_far_as(answer, released):
