@@ -59,7 +59,9 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
 
 
 def _advice(run: Run) -> Iterator[str]:
-    mend, strategy = advise(run)
+    mend, strategy, hands_back = advise(run)
+    if hands_back:
+        yield "Without --new-source it succeeds."
     if mend:
         yield f"Without the fault {mend} it would succeed."
     if strategy:

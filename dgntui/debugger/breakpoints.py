@@ -11,6 +11,7 @@ from dgntui.explain.header_text import HEADER, STATE
 from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.inputs.spelling import parse_choice, parse_count, plain, squeezed
+from dgntui.network.ports import Compass
 from dgntui.network.topology import Node, Topology
 
 _NAME = re.compile(r"""("[^"]*"|'[^']*')|((?:\b(?:header|self|state)\.)?\b[^\W\d]\w*) ?==?""", re.I)
@@ -25,9 +26,10 @@ def _read_count(text: str) -> int:
     return parse_count(text, 0, MAX_STEP)
 
 
-def _read_nsew(text: str) -> int:
-    if not (match := re.fullmatch("(?:0b)?([01]{4})", squeezed(text))):
-        raise InputError(f"{quoted(text)} is not four bits, like 1010")
+def _read_nsew(text: str, bits: int = len(Compass)) -> int:
+    if not (match := re.fullmatch(f"(?:0b)?([01]{{{bits}}})", squeezed(text))):
+        like = "four bits, like 1010" if bits == len(Compass) else "six bits, like 100010"
+        raise InputError(f"{quoted(text)} is not {like}")
     return int(match[1], 2)
 
 
@@ -37,7 +39,7 @@ def _word_test(words: tuple[str, ...], noun: str) -> _Test:
 
 _TESTS = {
     "step": _Test(_read_count),
-    "nsew": _Test(_read_nsew, "{:04b}".format),
+    "nsew": _Test(_read_nsew),
     "distance": _Test(_read_count),
     "phase": _word_test(PHASES, "phase"),
     "fate": _word_test(FATES, "fate"),
@@ -54,15 +56,27 @@ class Breakpoint:
     tests: tuple[tuple[str, int], ...] = ()
     own: tuple[tuple[str, str], ...] = ()
     """Tests on a program's own phases, header fields and attributes, each as a name and a text."""
+    bits: int = len(Compass)
+    """How many its test on ``nsew`` has, if there is one."""
 
     def __str__(self) -> str:
         node = [f"node={self.node.x},{self.node.y}"] if self.node else []
-        usual = [f"{name}={_TESTS[name].write(value)}" for name, value in self.tests]
+        usual = [
+            f"nsew={value:0{self.bits}b}"
+            if name == "nsew"
+            else f"{name}={_TESTS[name].write(value)}"
+            for name, value in self.tests
+        ]
         return " ".join([*node, *usual, *(f"{name}={_written(v)}" for name, v in self.own)])
 
     @property
     def line(self) -> int | None:
         return dict(self.tests).get("line")
+
+    def fits(self, network: Topology) -> bool:
+        """Whether it still means something in another network."""
+        has_node = not self.node or network.has_point(self.node.x, self.node.y)
+        return has_node and ("nsew" not in dict(self.tests) or self.bits == network.degree)
 
     def after_an_edit(self, old: str, new: str) -> "Breakpoint":
         """The same, on the line to which an edit of the program has moved its own."""
@@ -100,9 +114,12 @@ def parse_breakpoint(
                 own.append((re.sub(r"(?i)^state\.", STATE, name), value))
             elif parse_choice(name, ["node", *_TESTS], "test") == "node":
                 node = network.resolve(value, notify)
+            elif usual == "nsew":
+                tests[usual] = _read_nsew(value, network.degree)
             else:
                 tests[usual] = _TESTS[usual].read(value)
-    return Breakpoint(node, tuple((n, tests[n]) for n in _TESTS if n in tests), tuple(own))
+    bits = network.degree if "nsew" in tests else len(Compass)
+    return Breakpoint(node, tuple((n, tests[n]) for n in _TESTS if n in tests), tuple(own), bits)
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:

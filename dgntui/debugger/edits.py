@@ -6,8 +6,9 @@ from typing import TypeVar
 
 from dgntui.inputs.errors import InputError
 from dgntui.network.faults import Fault
+from dgntui.network.specs import DENSE
 from dgntui.network.topology import Node, Topology
-from dgntui.simulation.scenario import Scenario, playable_k
+from dgntui.simulation.scenario import Scenario
 
 Item = TypeVar("Item")
 
@@ -36,10 +37,25 @@ def fits(node: Node, network: Topology) -> bool:
     return network.has_point(node.x, node.y)
 
 
-def resize(scenario: Scenario, k: int) -> Scenario:
-    """Change k. Faults keep their coordinates, and those outside the new diamond are dropped."""
-    new = Scenario(playable_k(k)).network
-    source = scenario.source if fits(scenario.source, new) else Node(0, 0, 0)
-    kept = (f for f in scenario.faults if fits(f.node, new) and (f.is_link or f.node != source))
-    root = scenario.new_source if scenario.new_source and fits(scenario.new_source, new) else None
-    return replace(scenario, k=k, source=source, faults=tuple(kept), new_source=root)
+def change_network(scenario: Scenario, network: Topology) -> Scenario:
+    """Faults keep their coordinates and ports, and those that the network lacks are dropped."""
+    source = network.node(scenario.source if fits(scenario.source, network) else 0)
+
+    def is_kept(fault: Fault) -> bool:
+        if not fits(fault.node, network):
+            return False
+        if fault.port is None:
+            return network.node(fault.node) != source
+        return fault.port.name in network.ports_at(fault.node)
+
+    root, is_dense = scenario.new_source, network.kind == DENSE
+    selector = Scenario().selector if scenario.topology else scenario.selector
+    return replace(
+        scenario,
+        k=network.k,
+        topology=None if is_dense else network.spec,
+        selector=selector if is_dense else "nearest",
+        source=source,
+        faults=tuple(filter(is_kept, scenario.faults)),
+        new_source=root if root and fits(root, network) else None,
+    )

@@ -17,6 +17,7 @@ class Progress(NamedTuple):
     in_code: bool
     asks_why: bool
     is_centred: bool
+    cursor: tuple[int, int]
 
 
 class Instruction(NamedTuple):
@@ -30,14 +31,12 @@ class Example(NamedTuple):
     title: str
     scenario: Scenario
     guide: tuple[Instruction, ...]
-    is_exercise: bool = False
-    """If so, the candidates are hidden, and the user chooses the new source."""
 
     def describes(self, scenario: Scenario, index: int) -> bool:
         """Whether this instruction still holds. After other edits, the guide keeps quiet."""
         strategy = self.guide[index].strategy or self.scenario.strategy
         expected = replace(self.scenario, strategy=strategy)
-        if self.is_exercise:
+        if expected.hide_answers:  # the user is to choose the new source
             scenario = replace(scenario, new_source=expected.new_source)
         return scenario == expected
 
@@ -145,6 +144,49 @@ EXAMPLES = {
             ),
         ),
     ),
+    "wrap": Example(
+        "Wrap-around",
+        Scenario(3, source="3,0"),
+        (
+            Instruction(
+                "S lies on the rim, yet has four links like any router. Move the cursor east, "
+                "to see where that link leads.",
+                lambda now: now.cursor == (0, 3) or now.step > 0,
+            ),
+            Instruction(
+                "The east link of S wraps round to (0,3). Press {next} to send the message.",
+                lambda now: now.step > 0,
+            ),
+            Instruction(
+                "A packet that leaves at a letter enters at the same letter. Press {centre} to "
+                "centre the view on S.",
+                lambda now: now.is_centred,
+            ),
+            Instruction(
+                "Seen from S, no packet wraps. The rim is only where the drawing ends: the network "
+                "looks the same from every router."
+            ),
+        ),
+    ),
+    "late": Example(
+        "A late fault",
+        Scenario(4, ["0,2@2"], strategy="adaptive"),
+        (
+            Instruction(
+                "(0,2) will fail in step 2, and no router knows it yet. Press {next} twice.",
+                lambda now: now.step >= 2,
+            ),
+            Instruction(
+                "A walker carries the message round a fault. Press {next}.",
+                lambda now: now.step >= 3,
+            ),
+            Instruction(
+                "It keeps its left hand to the fault. Follow it with {next}.",
+                lambda now: now.at_end,
+            ),
+            Instruction("No healthy router was missed. {compare} shows how the others fare."),
+        ),
+    ),
     "exercise": Example(
         "Find a root",
         Scenario(
@@ -157,12 +199,9 @@ EXAMPLES = {
         ),
         (
             Instruction(
-                "From here, some routers are cut off. Move to a better root, and press "
-                "{new_source}. Hint: count its hops to each fault.",
-                lambda now: now.success,
+                "Move there, and press {new_source}. Watch the hops.", lambda now: now.success
             ),
             Instruction("A root works if it is 4 hops from both faults. {candidates} shows all."),
         ),
-        is_exercise=True,
     ),
 }

@@ -70,7 +70,10 @@ def describe(before: Work, after: Work) -> str:
     if before.document is not after.document:
         return f"opening {after.document.path or 'an example'}"
     for field, words in (
-        ("k", f"changing k to {new.k}"),
+        (
+            "network",
+            f"changing {'the network' if new.topology else 'k'} to {new.topology or new.k}",
+        ),
         ("source", f"moving the source to {new.source}"),
         ("strategy", f"choosing {name_of(new.strategy)}"),
         ("selector", f"choosing the selector {new.selector}"),

@@ -91,7 +91,7 @@ def _packets_meeting(analysis: Analysis, breakpoint_: Breakpoint, rows: slice | 
     packets, trace = analysis.packets, analysis.run.trace
     met = np.ones(len(packets.step[rows]), np.bool_)
     if breakpoint_.node:
-        met &= packets.receiver[rows] == breakpoint_.node.label
+        met &= trace.receiver[rows] == breakpoint_.node.label
     for name, number in breakpoint_.tests:
         if name != "line":
             met &= getattr(packets, name)[rows] == number
@@ -101,7 +101,10 @@ def _packets_meeting(analysis: Analysis, breakpoint_: Breakpoint, rows: slice | 
         if name in analysis.field_names and trace.own_headers:
             codes, headers = trace.own_headers
             used, of_row = np.unique(codes[rows], return_inverse=True)
-            texts = (dict(header_values(headers[code])).get(name) for code in used.tolist())
+            texts = (
+                dict(header_values(headers[code], trace.network.degree)).get(name)
+                for code in used.tolist()
+            )
             same = [text is not None and same_value(text, value) for text in texts]
             met &= np.array(same, np.bool_)[of_row]
         elif name.lower() == "phase":

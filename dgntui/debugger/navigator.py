@@ -75,7 +75,9 @@ class Navigator:
 
     def go_to_hop(self, hop: Hop) -> None:
         self.go_to(hop.step)
-        self.cursor = self.network.node(hop.receiver)
+        self.cursor = self.network.node(
+            hop.receiver if self.analysis.has_receiver(hop.row) else hop.sender
+        )
 
     def go_into(self, call: int, line: int = 0, source_line: int | None = None) -> None:
         """Go to a line of a call: by its index, or by its number in the program's file."""

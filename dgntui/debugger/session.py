@@ -77,9 +77,9 @@ class Session:
         return Bookmark(self.scenario, step, self.breakpoints)
 
     def edit(self, scenario: Scenario) -> None:
-        """Replace the scenario. Breakpoints that fall outside a smaller diamond are dropped."""
+        """Replace the scenario. Breakpoints that do not fit a new network are dropped."""
         network = check_playable(scenario).network
-        kept = [b for b in self.breakpoints if not b.node or edits.fits(b.node, network)]
+        kept = [b for b in self.breakpoints if b.fits(network)]
         kept = [replace(b, node=b.node and network.node(b.node)) for b in kept]
         if fast_path(scenario):
             kept = [each.explicit() for each in kept]
@@ -127,7 +127,7 @@ class Session:
     def make_room(self) -> None:
         """Let go of a very large run, before another is computed."""
         navigator = self.navigator
-        if navigator.network.k > _ONE_RUN_AT_A_TIME and not self.analysis.is_blank:
+        if navigator.network.scale > _ONE_RUN_AT_A_TIME and not self.analysis.is_blank:
             self._place = self._place or _Place(self._step_to_keep(), None)
             self.navigator = Navigator(blank_analysis(self.analysis.scenario), 0, navigator.cursor)
 

@@ -4,6 +4,7 @@ import inspect
 import linecache
 import os
 import re
+import sys
 import traceback
 from pathlib import Path
 from types import CodeType, FrameType
@@ -81,7 +82,7 @@ def program_error(
     elif handler and handler.co_filename in files and not places:
         places = [(handler.co_filename, handler.co_firstlineno, handler.co_name)]
     file, line, function = places[-1] if places else (min(files, default="?"), None, "")
-    where = f"{file}, line {line}" if line else file
+    where = f"{place_name(file)}, line {line}" if line else place_name(file)
     lines = [f"{where}{f', in {function}' * function.isidentifier()}: {what}"]
     if code := linecache.getline(file, line or 0).strip():
         lines.append(f"    {code}")
@@ -91,6 +92,13 @@ def program_error(
     failure.file, failure.line, failure.node, failure.step = file, line, node, step
     failure.__cause__, failure._past_a_limit = error, isinstance(error, LimitError)
     return failure
+
+
+def place_name(file: str) -> str:
+    """A notebook keeps each cell under the name of a temporary file, which tells nobody a thing."""
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    name_of = getattr(getattr(shell, "compile", None), "format_code_name", lambda _: None)
+    return " ".join(name_of(file) or [file])
 
 
 def _described(error: BaseException) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from dgntui.engine.observation import Observed, Values, as_text, each_line, state_of
 from dgntui.engine.router import Router
 from dgntui.engine.supervision import StoppedError
-from dgntui.network.ports import ALL_PORTS
+from dgntui.network.ports import HexPort
 
 MOST_LINES = 2_000
 """In one call. The rest of a longer one runs unseen."""
@@ -24,9 +24,12 @@ class SourceLine(NamedTuple):
     """For the last of a call, which has the values afterwards: ``returned`` or ``raised``."""
 
 
-class _Bits(int):
+class _Bits(NamedTuple):
+    value: int
+    digits: int
+
     def __repr__(self) -> str:
-        return f"{self:#06b}"
+        return f"0b{self.value:0{self.digits}b}"
 
 
 class LineLog:
@@ -57,8 +60,8 @@ class LineLog:
         def on_line(frame: FrameType, event: str, line: int) -> bool:
             code = frame.f_code
             variables = {name: v for name, v in frame.f_locals.items() if v is not router}
-            if type(bits := variables.get("nsew")) is int and 0 <= bits <= ALL_PORTS:
-                variables["nsew"] = _Bits(bits)
+            if type(bits := variables.get("nsew")) is int and 0 <= bits < 1 << len(HexPort):
+                variables["nsew"] = _Bits(bits, router._dgntui_world.degree)
             place = code.co_filename, line, code.co_name
             seen = SourceLine(*place, as_text(variables), state_of(router))
             (lines if event == "line" else returns).append(seen)

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from dgntui.explain.run_text import lacks_a_candidate
+from dgntui.explain.run_text import lacks_a_candidate, starts_everywhere
 from dgntui.network.faults import Fault
 from dgntui.simulation.run import played, run_program
 from dgntui.simulation.scenario import Scenario, with_strategy
 from dgntui.simulation.summary import Summary
-from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.catalog import StrategyChoice, strategy_of
 
 _LARGEST_K, _LARGEST_PROGRAM_K, _MOST_MENDS = 250, 60, 12
 """Advice is not worth a wait, so past these it is left out."""
@@ -19,23 +19,32 @@ class Advice(NamedTuple):
     """Without this one fault, every healthy router is reached."""
     strategy: str | None = None
     """This strategy reaches every healthy router."""
+    hands_back: bool = False
+    """With the selector's new source in place of the user's, every healthy router is reached."""
 
 
 def advise(run: Summary) -> Advice:
-    scenario = run.scenario
-    if run.success or run.k > _LARGEST_K:
+    scenario, network = run.scenario, run.network
+    if run.success or network.scale > _LARGEST_K or starts_everywhere(scenario):
         return Advice()
+
+    def is_quick(choice: StrategyChoice) -> bool:
+        strategy = strategy_of(choice)
+        is_small = network.scale <= _LARGEST_PROGRAM_K
+        return strategy.runs_on(network) and bool(is_small or strategy.fast_on(network, run.loss))
+
+    can_vary = is_quick(scenario.strategy)
+    if can_vary and scenario.new_source and _succeeds(replace(scenario, new_source=None)):
+        return Advice(hands_back=True)
     mends = (
         fault
         for fault in (scenario.faults[::-1][:_MOST_MENDS] if lacks_a_candidate(run) else ())
-        if _succeeds(replace(scenario, faults=_without(scenario, fault)))
+        if can_vary and _succeeds(replace(scenario, faults=_without(scenario, fault)))
     )
     others = (
         name
         for name in _alternatives(scenario)
-        if name != scenario.strategy
-        and (strategy_of(name).fast_on(run.network, run.loss) or run.k <= _LARGEST_PROGRAM_K)
-        and _succeeds(with_strategy(scenario, name))
+        if name != scenario.strategy and is_quick(name) and _succeeds(with_strategy(scenario, name))
     )
     return Advice(next(mends, None), next(others, None))
 

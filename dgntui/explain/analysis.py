@@ -2,6 +2,7 @@
 
 import inspect
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,11 +18,13 @@ from dgntui.engine.errors import ProgramError
 from dgntui.engine.trace import Fate, Hop, Packets, Trace
 from dgntui.explain.header_text import onward_ports
 from dgntui.explain.link_index import LinkIndex
+from dgntui.explain.notes import NoteIndex, note_index
 from dgntui.explain.relocations import Relocations, relocations_of
-from dgntui.explain.run_text import number
+from dgntui.explain.run_text import number, starts_everywhere
 from dgntui.inputs.errors import InputError
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates, harmless_counts
+from dgntui.network.ports import Compass
 from dgntui.simulation.checks import answer_of
 from dgntui.simulation.guarantee import is_promised
 from dgntui.simulation.run import (
@@ -82,6 +85,16 @@ class Analysis:
         return strategy_of(self.scenario.strategy)
 
     @property
+    def branch_noun(self) -> str:
+        """What descends from one port of the root. Six of them are no quadrants."""
+        noun = self.strategy.branch
+        return "branch" if noun == "quadrant" and self.run.network.degree != len(Compass) else noun
+
+    @cached_property
+    def notes(self) -> NoteIndex:
+        return note_index(self.run)
+
+    @property
     def packets(self) -> Packets:
         return self.run.trace.packets
 
@@ -114,6 +127,11 @@ class Analysis:
     def consumed_late(self) -> dict[int, int]:
         """By label, the step in which a router consumed the message outside `receive`."""
         return {late.label: late.step for late in self.run.trace.late_deliveries}
+
+    @cached_property
+    def late_takers(self) -> Counter[int]:
+        """By step, how many routers do so."""
+        return Counter(self.consumed_late.values())
 
     @cached_property
     def candidates(self) -> Ints:
@@ -164,7 +182,11 @@ class Analysis:
 
     def hops_into(self, label: int) -> list[Hop]:
         """Every packet sent to a router, in order."""
-        return list(map(self.hop, self.links.rows_into(label)))
+        return [self.hop(row) for row in self.links.rows_into(label) if self.has_receiver(row)]
+
+    def has_receiver(self, row: int) -> bool:
+        """A packet that is sent on a port with no link has none, whatever its Hop says."""
+        return bool(self.run.trace.receiver.item(row) >= 0)
 
     @cached_property
     def last_step(self) -> int:
@@ -216,7 +238,7 @@ def analyse(scenario: Scenario, lines: Collection[int] = ()) -> Analysis:
     else:
         analysis = _analyse_program(scenario, lines)
     consumed_rows(analysis.run)
-    for slow in ("links", "_reached_by_block", "last_step", "answers"):
+    for slow in ("links", "_reached_by_block", "last_step", "answers", "notes"):
         getattr(analysis, slow)
     return analysis
 
@@ -246,7 +268,7 @@ def _analyse_program(scenario: Scenario, lines: Collection[int]) -> Analysis:
 
 def _baseline(scenario: Scenario) -> tuple[Mask, int]:
     plain = with_strategy(scenario, PLAIN)
-    if not (scenario.faults or scenario.loss):
+    if not (scenario.faults or scenario.loss) or starts_everywhere(scenario):
         return np.broadcast_to(np.True_, scenario.network.nodes), 0
     if suits_wave(scenario.faults) and fast_path(plain):
         holds = wave_holders(scenario.k, scenario.source.label, scenario.faults)

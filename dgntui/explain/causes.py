@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dgntui.engine.event_log import EVENTS
 from dgntui.engine.trace import Fate, Trace
 
 
@@ -23,6 +24,8 @@ def _before(trace: Trace, source: int, row: int) -> int | None:
     cause = trace.cause_of(row)
     if cause is not None or trace.events is None or trace.sender[row] == source:
         return cause
+    if EVENTS[trace.events.item(row)] == "start":
+        return None
     earlier = slice(trace.packets.first_row(trace.step.item(row)))
     arrived = trace.packets.fate[earlier] != Fate.LOST.value
     rows = np.flatnonzero(arrived & (trace.receiver[earlier] == trace.sender[row]))

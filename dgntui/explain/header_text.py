@@ -1,33 +1,44 @@
 """A packet's header in words, for the screen and the web page alike."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dgntui.engine.header_columns import plain_value
 from dgntui.engine.observation import Values
-from dgntui.network.ports import ALL_PORTS, in_words, ports_of
+from dgntui.engine.trace import RELOCATE
+from dgntui.network.ports import Compass, Port, in_words, ports_of
 from dgntui.simulation.run import Run, follows_algorithm_1
 
 HEADER, STATE = "header.", "self."
 """Before a name, these say that it is a program's own, and of which kind."""
 
 
-def header_values(header: dict[str, Any]) -> Values:
+def header_values(header: dict[str, Any], bits: int = len(Compass)) -> Values:
+    """`bits` is the network's degree. A unicast that names no port is shown with no bits."""
     return tuple(
-        (name, f"{value:04b}" if name == "nsew" else str(plain_value(value)))
+        (name, f"{value:0{bits}b}" if name == "nsew" else str(plain_value(value)))
         for name, value in header.items()
+        if name != "nsew" or value or header.get("bu") != 0
     )
 
 
-def header_text(header: dict[str, Any]) -> str:
-    return " ".join(f"{name}={value}" for name, value in header_values(header))
+def header_text(header: dict[str, Any], bits: int = len(Compass)) -> str:
+    return " ".join(f"{name}={value}" for name, value in header_values(header, bits))
 
 
-def spelt_out(nsew: int, *, is_leaf: bool = False) -> str:
+def ways_in_words(chosen: Sequence[Port], degree: int) -> str:
+    """Such as ``north and east``, or ``on all four ports``."""
+    if len(set(chosen)) < degree:
+        return in_words(chosen)
+    return f"on all {'four' if degree == len(Compass) else 'six'} ports"
+
+
+def spelt_out(nsew: int, *, is_leaf: bool = False, ports: Sequence[Port] = tuple(Compass)) -> str:
     """What NSEW bits tell a router to do."""
-    ways = "on all four ports" if nsew == ALL_PORTS else in_words(ports_of(nsew))
+    bits, ways = f"{nsew:0{len(ports)}b}", ways_in_words(ports_of(nsew, ports), len(ports))
     if is_leaf:
-        return f"{nsew:04b} says {ways}, but no hop is left: a leaf"
-    return f"{nsew:04b}: pass it {ways}"
+        return f"{bits} says {ways}, but no hop is left: a leaf"
+    return f"{bits}: pass it {ways}"
 
 
 def onward_ports(run: Run, row: int) -> int:
@@ -40,7 +51,27 @@ def onward_ports(run: Run, row: int) -> int:
 
 def instruction_of(run: Run, row: int) -> str:
     """What a packet's header tells its receiver, if it has the paper's fields."""
-    if onward := onward_ports(run, row):
+    onward, network = onward_ports(run, row), run.network
+    ports = network.numbered_ports
+    if run.trace.packets.phase[row] == RELOCATE:
+        return f"a unicast: pass it {in_words(ports_of(onward, ports))}" if onward else ""
+    if onward and run.scenario.topology:
+        return _within_the_tile(run, run.trace.receiver.item(row), onward)
+    if onward:
         return spelt_out(onward)
-    is_leaf = follows_algorithm_1(run) and row >= run.plan.hops
-    return spelt_out(run.trace.nsew.item(row), is_leaf=True) if is_leaf else ""
+    is_leaf = follows_algorithm_1(run)
+    return spelt_out(run.trace.nsew.item(row), is_leaf=True, ports=ports) if is_leaf else ""
+
+
+def _within_the_tile(run: Run, label: int, nsew: int) -> str:
+    """Outside the paper's network, the tree may end before the distance does."""
+    network, ports = run.network, run.network.numbered_ports
+    named = ports_of(nsew, ports)
+    says = f"{nsew:0{network.degree}b} says {ways_in_words(named, network.degree)}"
+    if label < 0 or not follows_algorithm_1(run):
+        return says
+    inside = network.tile_ports(run.plan.root, label)
+    going = [port for port in named if port.name in inside]
+    if going == named:
+        return spelt_out(nsew, ports=ports)
+    return f"{says}, but the tree {f'goes on only {in_words(going)}' if going else 'ends: a leaf'}"

@@ -1,15 +1,20 @@
 """One line of plain words for each step, read off the Trace."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
+from dgntui.engine.event_log import Note
 from dgntui.engine.trace import BROADCAST, RELOCATE, Fate
 from dgntui.explain.analysis import Analysis
-from dgntui.explain.run_text import verdict
+from dgntui.explain.header_text import ways_in_words
+from dgntui.explain.notes import said
+from dgntui.explain.run_text import starts_everywhere, verdict
 from dgntui.inputs.errors import counted
-from dgntui.network.ports import Compass, in_words
 from dgntui.simulation.run import got_it_in
+
+_MOST_NOTES = 3
 
 
 def narrate(analysis: Analysis, step: int) -> list[str]:
@@ -18,23 +23,43 @@ def narrate(analysis: Analysis, step: int) -> list[str]:
         return ["The program could not start." if analysis.error else "Computing the run…"]
     if step < analysis.last_step:
         told = [*_faults(analysis, step), *_packets(analysis, step)] if step else _start(analysis)
-        return told or ["No packet is sent in this step."]
+        return [*_notes(analysis, step), *told] or ["No packet is sent in this step."]
     if analysis.error:
         return ["The run ends here: the program went wrong."]
     ending = f"{'Done' if analysis.run.success else 'Failed'}: {verdict(analysis.run)}."
     false = [f"The claim {each}." for each in analysis.answers if each.value is False]
-    return [ending, *false, *_faults(analysis, step), *_packets(analysis, step)]
+    return [
+        ending,
+        *false,
+        *_notes(analysis, step),
+        *_faults(analysis, step),
+        *_packets(analysis, step),
+    ]
+
+
+def _notes(analysis: Analysis, step: int) -> Iterator[str]:
+    """Routers that say the same are told of together."""
+    by_text: dict[str, dict[int, Note]] = {}
+    for note in analysis.notes.during(step):
+        by_text.setdefault(note.text, {}).setdefault(note.label, note)
+    for same in islice(by_text.values(), _MOST_NOTES):
+        first, *others = same.values()
+        yield said(short_name(analysis, first.label), first)
+        if others:
+            yield f"So {'do' if others[1:] else 'does'} {counted(len(others), 'other router')}."
+    if left := sum(map(len, islice(by_text.values(), _MOST_NOTES, None))):
+        yield f"{counted(left, 'more note')} {'is' if left == 1 else 'are'} taken."
 
 
 def _start(analysis: Analysis) -> list[str]:
-    if analysis.strategy.program.starts_everywhere is True:
+    if starts_everywhere(analysis.scenario):
         return ["Every working router starts."]
     if hops := analysis.run.relocation_hops:
         return [f"S has the message, and will send it {counted(hops, 'hop')} to a new source, NS."]
     return ["S, the source, has the message. Every other router is to get it."]
 
 
-def _name(analysis: Analysis, label: int) -> str:
+def short_name(analysis: Analysis, label: int) -> str:
     run = analysis.run
     if label == run.source.label:
         return "S"
@@ -56,7 +81,7 @@ def _faults(analysis: Analysis, step: int) -> Iterator[str]:
         elif changing and (port := changing[0].port) is not None:
             yield f"The {port.word} link of {changing[0].node} {verb}."
         elif changing:
-            yield f"{_name(analysis, changing[0].node.label)} {verb}."
+            yield f"{short_name(analysis, changing[0].node.label)} {verb}."
 
 
 def _packets(analysis: Analysis, step: int) -> Iterator[str]:
@@ -74,11 +99,15 @@ def _packets(analysis: Analysis, step: int) -> Iterator[str]:
     else:
         taken = packets.receiver[rows][packets.fate[rows] == Fate.CONSUMED.value]
         got = int(np.count_nonzero(taken != analysis.run.source.label))
+        got += analysis.late_takers[step]
         takers = f"{counted(got, 'more router')} {'takes' if got == 1 else 'take'}"
         takers = takers if got else "no more routers take"
         yield f"{count:,} packets are sent, and {takers} the message."
     if lost := fates[Fate.LOST]:
-        yield f"{counted(lost, 'packet')} {'is' if lost == 1 else 'are'} lost."
+        unlinked = int(np.count_nonzero(trace.receiver[rows] < 0))
+        where = f", {unlinked:,} on {'a port' if unlinked == 1 else 'ports'} with no link"
+        where *= bool(unlinked)
+        yield f"{counted(lost, 'packet')} {'is' if lost == 1 else 'are'} lost{where}."
     for phase, own in enumerate(np.bincount(phases).tolist()):
         if own and phase != BROADCAST:
             kind = f"{trace.phases[phase]} packet"
@@ -88,19 +117,18 @@ def _packets(analysis: Analysis, step: int) -> Iterator[str]:
 def _one_sender(analysis: Analysis, rows: slice) -> str:
     sender = analysis.packets.sender.item(rows.start)
     ports = sorted(analysis.hop(row).port for row in range(rows.start, rows.stop))
-    ways = "on all four ports" if ports == list(Compass) else in_words(ports)
+    ways = ways_in_words(ports, analysis.run.network.degree)
     got = got_it_in(analysis.run, sender)
     has_it = got is not None and got < analysis.packets.step[rows.start]
-    return f"{_name(analysis, sender)} {'has the message and sends' if has_it else 'sends'} {ways}."
+    verb = "has the message and sends" if has_it else "sends"
+    return f"{short_name(analysis, sender)} {verb} {ways}."
 
 
 def _relocation(analysis: Analysis, row: int) -> str:
     hop, run = analysis.hop(row), analysis.run
     goal = "NS" if run.new_source else "a new source"
-    sends = (
-        f"{_name(analysis, hop.sender)} {'relays' if hop.sender != run.source.label else 'sends'}"
-    )
-    sends += f" the message {hop.port.word}"
+    verb = "relays" if hop.sender != run.source.label else "sends"
+    sends = f"{short_name(analysis, hop.sender)} {verb} the message {hop.port.word}"
     if hop.fate == Fate.LOST:
         return f"{sends}, and it is lost on the way to {goal}."
     if hop.fate == Fate.CONSUMED:

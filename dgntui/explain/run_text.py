@@ -32,14 +32,26 @@ def number(value: float) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
 
 
+def starts_everywhere(scenario: Scenario) -> bool:
+    """If so, not all comes from S, and a broadcast from S is nothing to compare it with."""
+    return strategy_of(scenario.strategy).program.starts_everywhere is True
+
+
 def lacks_a_candidate(run: Summary) -> bool:
     """Whether the strategy looked for a new source and found none."""
     return run.new_source is None and strategy_of(run.scenario.strategy).chooses_new_source
 
 
 def limit_of_the_guarantee(run: Summary) -> str:
+    if run.scenario.topology:
+        return f"On {run.network}, nothing is promised without one."
     has_links = any(fault.is_link for fault in run.scenario.faults)
     return f"The guarantee ends at two faulty routers{', and covers no link' * has_links}."
+
+
+def is_let_down_by_the_choice(run: Summary) -> bool:
+    """Whether only the new source that the user chose puts this run outside the guarantee."""
+    return run.guarantee == OUTSIDE and is_promised(replace(run.scenario, new_source=None))
 
 
 def verdict(run: Summary) -> str:
@@ -53,17 +65,17 @@ def verdict(run: Summary) -> str:
 
 def warning(run: Summary) -> str | None:
     """Why this run may miss a healthy router, if it may."""
-    strategy = strategy_of(run.scenario.strategy)
+    promise = strategy_of(run.scenario.strategy).promise_on(run.network)
     if lacks_a_candidate(run):
         return f"No candidate, so no new source: S broadcasts. {limit_of_the_guarantee(run)}"
     if run.loss:
         return "Outside the guarantee: nothing is promised where packets are lost by chance."
     if run.guarantee == BROKEN:
-        return f"The guarantee is broken: {run.strategy} promises to reach {strategy.promise}."
-    if run.guarantee == OUTSIDE and is_promised(replace(run.scenario, new_source=None)):
+        return f"The guarantee is broken: {run.strategy} promises to reach {promise}."
+    if is_let_down_by_the_choice(run):
         return f"Outside the guarantee: the chosen new source {run.new_source} is no candidate."
     if run.guarantee == OUTSIDE:
-        return f"Outside the guarantee: {run.strategy} promises only to reach {strategy.promise}."
+        return f"Outside the guarantee: {run.strategy} promises only to reach {promise}."
     if not run.within_guarantee:
         return (
             "The guarantee is kept, but it is not owed to a router that is down when its packets "

@@ -8,15 +8,18 @@ import numpy as np
 
 from dgntui.engine.chance import losses_in
 from dgntui.engine.conditions import known_faults
+from dgntui.engine.event_log import Note
 from dgntui.engine.trace import PHASES, RELOCATE, Fate, Hop, Trace
 from dgntui.explain.causes import history_of, path_of
+from dgntui.explain.notes import note_index, said
+from dgntui.explain.run_text import starts_everywhere
 from dgntui.inputs.errors import counted
 from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.network import tree
 from dgntui.network.arrays import Mask
 from dgntui.network.candidates import nearest
 from dgntui.network.faults import Fault
-from dgntui.network.ports import Compass, Port
+from dgntui.network.ports import Port
 from dgntui.network.topology import Node
 from dgntui.simulation.guarantee import owed
 from dgntui.simulation.run import Run, follows_algorithm_1, got_it_in, holders, without_faults
@@ -25,6 +28,7 @@ from dgntui.strategies.catalog import strategy_of
 
 _LONGEST_LISTED = 12
 _MOST_NAMED = 4
+_ALL = {2: "both", 3: "all three", 4: "all four", 6: "all six"}
 
 
 class Lead(NamedTuple):
@@ -44,8 +48,11 @@ class Explanation(NamedTuple):
 
 def explain(run: Run, node: Node) -> Explanation:
     """Explain one router's outcome over the whole run."""
+    if node == run.source and starts_everywhere(run.scenario):
+        return Explanation(f"{node} starts like every router. As S, it counts as reached at once.")
     if node == run.source:
-        return Explanation(f"{node} is the source: it holds the message from step 0.")
+        own = _told(run, note_index(run).of_router(node.label))
+        return Explanation(f"{node} is the source: it holds the message from step 0.{own}")
     trace = run.trace
     hops = [trace.hop(row) for row in np.flatnonzero(trace.receiver == node.label).tolist()]
     if consumed := next((hop for hop in hops if hop.fate == Fate.CONSUMED), None):
@@ -56,7 +63,7 @@ def explain(run: Run, node: Node) -> Explanation:
         return Explanation(f"{node} consumed it in step {late.step}, before any packet reached it.")
     if Fault(node) in run.scenario.faults:
         return _faulty(run, node, hops)
-    return _cut_paths(run, node) or _silent_neighbours(run, node, hops)
+    return _cut_paths(run, node) or _walled_off(run, node) or _missed(run, node, hops)
 
 
 def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
@@ -65,11 +72,16 @@ def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
     text = f"{node} got it in step {hop.step}{_journey(run, node, rows, path)}."
     if step > hop.step:
         text += f" It consumed it in step {step}."
-    if path[0] != run.source.label:
+    has_one_source, notes = not starts_everywhere(run.scenario), note_index(run)
+    if not has_one_source:
+        text += f" That began at {_node(run, path[0])}, since every router starts."
+    elif path[0] != run.source.label:
         text += f" {_node(run, path[0])} sent that before any packet had reached it."
+    on_the_way = [note for row in rows for note in notes.on_sending(row)]
+    text += _told(run, [*on_the_way, *(n for n in notes.of_router(node.label) if n.step <= step)])
     if used := len(set(run.plan.extra_links).intersection(run.network.links_along(path))):
         text += f" That path uses {counted(used, 'extra link')}."
-    if cut := _cut(run, tree.path(run.network, run.source.label, node.label)):
+    if has_one_source and (cut := _cut(run, tree.path(run.network, run.source.label, node.label))):
         text += f" The baseline would miss it: its path there is cut {cut.about}."
     own = (f for f in run.scenario.faults if f.node == node and not f.is_link and f.is_permanent)
     if firsts := [fault.window.first for fault in own if fault.window]:
@@ -109,8 +121,9 @@ def _faulty(run: Run, node: Node, hops: list[Hop]) -> Explanation:
     if len(hops) > 1:
         text += f" So {'was one more' if len(hops) == 2 else f'were {len(hops) - 1:,} more'}."
     if follows_algorithm_1(run) and first.row >= run.plan.hops:
-        if first.header.distance == 0:
-            text += " It is a leaf, k hops from the root, so no other router depends on it."
+        if run.network.is_leaf(run.plan.root, node):
+            hops_away = counted(run.network.distance(run.plan.root, node), "hop")
+            text += f" It is a leaf, {hops_away} from the root, so no other router depends on it."
         else:
             text += " It is not a leaf, so the broadcast reaches no router behind it."
     return Explanation(
@@ -124,13 +137,16 @@ def _cut_paths(run: Run, node: Node) -> Explanation | None:
     paths: dict[Port, list[int]]
     if follows_algorithm_1(run):
         moved = run.plan.relocation[:-1]
-        paths = {Compass.N: [*moved, *tree.path(run.network, run.plan.root, node.label)]}
+        paths = {
+            run.network.numbered_ports[0]: [
+                *moved,
+                *tree.path(run.network, run.plan.root, node.label),
+            ]
+        }
     elif strategy.program.has_fixed_paths is True and run.network.scale <= MAX_PROGRAM_K:
         paths = _paths_to(without_faults(run), run.source.label, node)
     else:
         return None
-    if not paths and not owed(run.scenario, known_faults(run.scenario))[node.label]:
-        return Explanation(f"{node} never got it: no healthy path joins it to S.")
     cuts = {branch: cut for branch, path in paths.items() if (cut := _cut(run, path))}
     if not paths or cuts.keys() != paths.keys():  # then the program is not as it declares
         return None
@@ -154,54 +170,90 @@ def _paths_to(trace: Trace, source: int, node: Node) -> dict[Port, list[int]]:
     }
 
 
-def _silent_neighbours(run: Run, node: Node, hops: list[Hop]) -> Explanation:
-    """What was sent to a missed router and lost, and who had the message and sent it nothing."""
-    network, holds = run.network, holders(run)
+def _walled_off(run: Run, node: Node) -> Explanation | None:
+    """No strategy could have brought it the message."""
+    faults = known_faults(run.scenario)
+    if starts_everywhere(run.scenario) or owed(run.scenario, faults)[node.label]:
+        return None
+    around, cause = _neighbours(run, node), ""
+    if len(around) > 1 and all(Fault(_node(run, label)) in faults for label in around):
+        cause = f"{_ALL[len(around)]} of its neighbours are faulty, so "
+    return Explanation(f"{node} never got it: {cause}no healthy path joins it to S.")
+
+
+def _missed(run: Run, node: Node, hops: list[Hop]) -> Explanation:
+    """Its own fault, what was sent to it and lost, and who had the message and sent it nothing."""
+    holds, notes, is_dead = holders(run), note_index(run), node.label in unhealthy(run.scenario)
     lost = [hop for hop in hops if hop.fate == Fate.LOST]
-    sentences, leads = [], []
+    sentences, leads = [f"{node} never got it{_own_outage(run, node)}."], []
     if kept := [hop for hop in hops if hop.fate != Fate.LOST]:
         arrived = f"{counted(len(kept), 'packet')} reached it, the first in step {kept[0].step}"
         sentences.append(f"{arrived}, and it never called consume.")
         leads.append(Lead(node.label, kept[0].step, "its first packet"))
     for hop in lost[:_MOST_NAMED]:
-        stoppers = (
-            f for f in run.scenario.faults if f.stops(network, hop.sender, hop.port, hop.step)
-        )
-        how = next((f"at {_named(fault)}" for fault in stoppers), "by chance")
-        about = f"from {_node(run, hop.sender)} in step {hop.step} was lost {how}"
+        about = f"from {_node(run, hop.sender)} in step {hop.step} was lost {_how_lost(run, hop)}"
         sentences.append(f"The packet {about}.")
         leads.append(Lead(hop.sender, hop.step, f"the packet {about}"))
     if len(lost) > _MOST_NAMED:
         sentences.append(f"{len(lost) - _MOST_NAMED:,} more were lost.")
-    if not hops and (loss := _nearest_loss(run, node, holds)):
-        ends = f"from {_node(run, loss.sender)} to {_node(run, loss.receiver)} in step {loss.step}"
-        sentences.append(f"The nearest lost packet to a router that never got it went {ends}.")
-        leads.append(Lead(loss.receiver, loss.step, f"the lost packet {ends}"))
-        lost = [loss]
-    around = [network.beyond(node.label, port) for port in network.numbered_ports]
-    senders = {hop.sender for hop in hops}
-    silent = [label for label in around if holds[label] and label not in senders]
-    if silent:
-        names = " and ".join(_with_faults(run, label) for label in silent)
-        sentences.append(f"{names} had the message and sent it nothing.")
-    elif not hops:
-        silent = [nearest(network, node.label, np.flatnonzero(holds))]
-        name = _with_faults(run, silent[0]).rstrip(",")
-        sentences.append(f"No neighbour had it. The nearest router that did is {name}.")
+    if not hops:
+        sentences.append("No packet was sent to it.")
+    silent: list[int] = []
+    if not (is_dead or starts_everywhere(run.scenario)):
+        if not hops and (loss := _nearest_loss(run, node, holds)):
+            away = counted(run.network.distance(node, loss.receiver), "hop")
+            ends = (
+                f"from {_node(run, loss.sender)} to {_node(run, loss.receiver)} in step {loss.step}"
+            )
+            sentences.append(f"{away} away, the packet {ends} was lost {_how_lost(run, loss)}.")
+            leads.append(Lead(loss.receiver, loss.step, f"the lost packet {ends}"))
+            lost = [loss]
+        senders = {hop.sender for hop in hops}
+        silent = [each for each in _neighbours(run, node) if holds[each] and each not in senders]
+        if silent:
+            names = " and ".join(_with_faults(run, label) for label in silent)
+            sentences.append(f"{names} had the message and sent it nothing.")
+        elif not hops:
+            silent = [nearest(run.network, node.label, np.flatnonzero(holds))]
+            name = _with_faults(run, silent[0]).rstrip(",")
+            sentences.append(f"No neighbour had it. The nearest router that did is {name}.")
     leads += [Lead(n, got_it_in(run, n) or 0, f"{_node(run, n)} had the message") for n in silent]
     paths = [
         path_of(run.trace, history_of(run.trace, run.source.label, hop.row))
         for hop in lost[:_MOST_NAMED]
     ]
-    fails = " It fails for good, so it is not counted." * (node.label in unhealthy(run.scenario))
-    return Explanation(f"{node} never got it. {' '.join(sentences)}{fails}", paths, leads)
+    last_words = [note for label in (*silent, node.label) for note in notes.of_router(label)[-1:]]
+    return Explanation(" ".join(sentences) + _told(run, last_words), paths, leads)
+
+
+def _own_outage(run: Run, node: Node) -> str:
+    windows = [
+        f.window for f in run.scenario.faults if f.node == node and f.window and not f.is_link
+    ]
+    if firsts := [window.first for window in windows if window.last is None]:
+        return f": it is dead from step {min(firsts)}, and so is not counted"
+    spans = [
+        f"step {w.first}" if w.last == w.first else f"steps {w.first} to {w.last}" for w in windows
+    ]
+    return f". It is down in {' and '.join(spans[:_MOST_NAMED])}" * bool(spans)
+
+
+def _how_lost(run: Run, hop: Hop) -> str:
+    faults = (
+        f for f in run.scenario.faults if f.stops(run.network, hop.sender, hop.port, hop.step)
+    )
+    return next((f"at {_named(fault)}" for fault in faults), "by chance")
+
+
+def _neighbours(run: Run, node: Node) -> list[int]:
+    return [run.network.neighbour(node, port).label for port in run.network.ports_at(node)]
 
 
 def _nearest_loss(run: Run, node: Node, holds: Mask) -> Hop | None:
     """Of the lost packets whose receivers never got the message, the nearest to this router."""
     packets = run.trace.packets
     rows = np.flatnonzero(packets.fate == Fate.LOST.value)
-    rows = rows[~holds[packets.receiver[rows]]]
+    rows = rows[~holds[packets.receiver[rows]] & (run.trace.receiver[rows] >= 0)]
     distances = run.network.hops(node.label, packets.receiver[rows])
     return run.trace.hop(rows.item(distances.argmin())) if len(rows) else None
 
@@ -218,6 +270,12 @@ def _cut(run: Run, path: Sequence[int]) -> Lead | None:
         if run.loss and losses_in(step, run.seed, run.loss)(sender * run.network.degree + port):
             return Lead(sender, step, f"by chance after {_node(run, sender)} in step {step}")
     return None
+
+
+def _told(run: Run, notes: Sequence[Note]) -> str:
+    """The last few of these notes, as sentences to append."""
+    last = list(dict.fromkeys(notes))[1 - _MOST_NAMED :]
+    return "".join(f" In step {note.step}, {said(_node(run, note.label), note)}" for note in last)
 
 
 def _named(fault: Fault) -> str:

@@ -19,8 +19,7 @@ from dgntui.files.themes import MONOCHROME, Theme
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui import keymap
 from dgntui.tui.actions.file_actions import document_of
-from dgntui.tui.actions.guide_actions import start_guide
-from dgntui.tui.app_state import AppState, OpenProgram
+from dgntui.tui.app_state import AppState, Guide, OpenProgram
 from dgntui.tui.appearance import Appearance
 from dgntui.tui.ascii import AsciiFilter
 from dgntui.tui.cell_styles import in_sixteen_colours
@@ -65,7 +64,8 @@ class DebuggerApp(App[None]):
         if isinstance(program := bookmark.scenario.strategy, ProgramFile):
             state.program = OpenProgram(program)
         if example:
-            start_guide(state, example)
+            state.guide = Guide(example)
+        state.suit_the_view()
         state.view.difference = 0 if other_trace else None
         if bookmark.step > state.navigator.step and not state.session.stale:
             notices.append(f"this run ends at step {state.navigator.step}, not {bookmark.step}")

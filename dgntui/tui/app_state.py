@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
 from dgntui.debugger.bookmark import replay_command, shell_command
+from dgntui.debugger.history import Document
 from dgntui.debugger.navigator import Navigator
 from dgntui.debugger.session import Session
 from dgntui.explain.analysis import Analysis
@@ -16,7 +17,7 @@ from dgntui.explain.scene import Scene
 from dgntui.explain.why import Explanation
 from dgntui.inputs.errors import InputError, sentence
 from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import STRATEGIES, StrategyChoice
+from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, strategy_of
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui.appearance import Appearance
 from dgntui.tui.camera import Zoom
@@ -46,6 +47,8 @@ class OpenProgram:
     """The file's time and size when it was last looked at."""
     error: InputError | None = None
     """Why its latest text is not the one that is running."""
+    is_running: bool = False
+    """Whether its latest text is being tried, which takes seconds if that has an endless loop."""
 
 
 @dataclass
@@ -87,6 +90,7 @@ class AppState:
     replays: list[str] = field(default_factory=list)
     """Command lines to print when the screen is gone, where they are easy to copy."""
     random: Random = field(default_factory=Random)
+    _document: Document | None = None
     _findings: WeakKeyDictionary[Analysis, Findings] = field(default_factory=WeakKeyDictionary)
 
     @property
@@ -107,6 +111,12 @@ class AppState:
         return [*STRATEGIES, *([self.program.file] if self.program else [])]
 
     @property
+    def playable(self) -> list[StrategyChoice]:
+        """Those of them that can run on this network."""
+        network, loss = self.session.scenario.network, self.session.scenario.loss
+        return [each for each in self.strategies if strategy_of(each).can_play(network, loss)]
+
+    @property
     def zoom(self) -> Zoom:
         return self.view.zoom(self.navigator.network)
 
@@ -120,7 +130,7 @@ class AppState:
 
     @property
     def middle(self) -> int:
-        """The label of the router in the middle of the diamond."""
+        """The label of the router in the middle of the tile."""
         if self.view.centre is Centre.CURSOR:
             return self.navigator.cursor.label
         return self.session.analysis.run.plan.root if self.view.centre is Centre.ROOT else 0
@@ -139,6 +149,14 @@ class AppState:
             return None
         step = min(comparison.step.item(index), self.session.analysis.last_step)
         return index if max(step, 0) == self.navigator.step else None
+
+    def suit_the_view(self) -> None:
+        """To work that has just been opened or brought back, and to a new kind of network."""
+        if self._document is not self.session.document:
+            self._document = self.session.document
+            self.view.hides_candidates = self.session.scenario.hide_answers
+        if not any(self.view.branch is port for port in self.navigator.network.numbered_ports):
+            self.view.branch = None
 
     def scene(self) -> Scene:
         session, navigator, answer = self.session, self.navigator, self.explanation

@@ -96,5 +96,5 @@ def is_quick(scenario: Scenario) -> bool:
     if not strategy_of(scenario.strategy).is_ours or scenario.claims:
         return False
     if not fast_path(scenario):
-        return scenario.k <= TINY_K
-    return scenario.k <= (_QUICK_K if len(scenario.faults) <= _QUICK_FAULTS else 20)
+        return scenario.network.scale <= TINY_K
+    return scenario.network.scale <= (_QUICK_K if len(scenario.faults) <= _QUICK_FAULTS else 20)

@@ -84,7 +84,9 @@ def _advice(state: AppState) -> Job | None:
     def keep(advice: Advice) -> None:
         findings.advice = advice
 
-    return Job(partial(advise, run), keep, run.k <= TINY_K and is_quick(run.scenario), "advice")
+    return Job(
+        partial(advise, run), keep, run.network.scale <= TINY_K and is_quick(run.scenario), "advice"
+    )
 
 
 def _repeat(state: AppState) -> Job | None:
@@ -124,4 +126,4 @@ def _comparison(state: AppState) -> Job | None:
         state.other_trace = None
         state.complain(error)
 
-    return Job(partial(other.compare, run), keep, run.k <= TINY_K, fail=fail)
+    return Job(partial(other.compare, run), keep, run.network.scale <= TINY_K, fail=fail)

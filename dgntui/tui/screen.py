@@ -123,6 +123,7 @@ class MainScreen(Screen[None]):
             if state.program and not job.quick:  # it may be the last thing that this process does
                 watch_process.report(replay=state.replay_command())
             state.jobs.start(job, state.complain)
+        state.suit_the_view()
         follow_the_user(state)
         self._wind_clock()
         if state.program and not self._file_watch:

@@ -6,13 +6,15 @@ from functools import partial
 
 from dgntui.debugger import edits
 from dgntui.engine.conditions import known_faults
+from dgntui.explain.advice import Advice
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.fault_lists import split_faults
 from dgntui.inputs.spelling import parse_integer
 from dgntui.network.faults import Fault, Window, in_the_paper, resolve_fault
 from dgntui.network.ports import Port
 from dgntui.network.selection import SELECTORS
-from dgntui.simulation.scenario import Scenario, with_strategy
+from dgntui.network.specs import EXAMPLES, dense, topology_of
+from dgntui.simulation.scenario import Scenario, playable_k, with_strategy
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of, strategy_of
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog
@@ -82,8 +84,7 @@ def choose_new_source(state: AppState) -> None:
     if scenario.new_source == node and state.view.hides_candidates:
         raise InputError(f"{node} is NS already; move to another router")
     if scenario.new_source == node:
-        state.session.edit(replace(scenario, new_source=None))
-        state.say("The selector chooses NS again.")
+        _hand_back(state)
         return
     strategy = strategy_of(scenario.strategy)
     can_choose = strategy.may_read_options
@@ -93,25 +94,28 @@ def choose_new_source(state: AppState) -> None:
         state.say(f"{strategy.name} has no NS to choose, so the strategy is {DEFAULT} now.")
 
 
+def _hand_back(state: AppState) -> None:
+    _edit(state, lambda it: replace(it, new_source=None))
+    state.say("The selector chooses NS again.")
+
+
 def choose_strategy(state: AppState, choice: StrategyChoice) -> None:
     _edit(state, lambda it: with_strategy(it, choice))
     state.say(f"Strategy {name_of(choice)}: {strategy_of(choice).summary}.")
 
 
 def next_strategy(state: AppState) -> None:
-    scenario = state.session.scenario
-    fitting = (
-        each
-        for each in state.strategies
-        if strategy_of(each).can_play(scenario.network, scenario.loss)
-    )
-    choose_strategy(state, edits.following(scenario.strategy, fitting))
+    choose_strategy(state, edits.following(state.session.scenario.strategy, state.playable))
 
 
 def follow_hint(state: AppState) -> None:
     state.session.require_run()
-    mend, strategy = state.findings.advice or (None, None)
-    if strategy:
+    if state.view.hides_candidates:
+        raise InputError(f"the hints are hidden; {state.keys['candidates']} shows them")
+    mend, strategy, hands_back = state.findings.advice or Advice()
+    if hands_back:
+        _hand_back(state)
+    elif strategy:
         choose_strategy(state, strategy)
     elif mend:
         _edit(state, lambda it: edits.toggle(it, mend))
@@ -120,6 +124,9 @@ def follow_hint(state: AppState) -> None:
 
 
 def next_selector(state: AppState) -> None:
+    if topology := state.session.scenario.topology:
+        state.say(f"Only the selector nearest has a meaning on {topology}.")
+        return
     _edit(
         state,
         lambda it: replace(it, selector=edits.following(it.selector, SELECTORS), new_source=None),
@@ -154,7 +161,11 @@ def change_k(state: AppState) -> Dialog:
     def accept(text: str) -> None:
         session = state.session
         faults, breakpoints = len(session.scenario.faults), len(session.breakpoints)
-        session.edit(edits.resize(session.scenario, parse_integer(text)))
+        is_spec = ":" in text or text[0].isalpha()
+        network = topology_of(text) if is_spec else dense(playable_k(parse_integer(text)))
+        if not (strategy := strategy_of(session.scenario.strategy)).runs_on(network):
+            raise InputError(f"{strategy.refusal_of(network)}; choose another strategy first")
+        session.edit(edits.change_network(session.scenario, network))
         lost = {
             "fault": faults - len(session.scenario.faults),
             "breakpoint": breakpoints - len(session.breakpoints),
@@ -163,9 +174,12 @@ def change_k(state: AppState) -> Dialog:
             state.say(f"Dropped {dropped}; {state.keys['undo']} undoes that.")
 
     scenario = state.session.scenario
-    most = strategy_of(scenario.strategy).largest_k(scenario.network, scenario.loss)
-    about = f"From 1 to {most:,}. It is {scenario.k} now."
-    return Prompt("Change k", about, accept)
+    most = strategy_of(scenario.strategy).largest_k(dense(1), scenario.loss)
+    about = (
+        f"A k from 1 to {most:,}, or another network:\n{'  '.join(EXAMPLES.values())}\n"
+        f"It is {scenario.network.brief} now."
+    )
+    return Prompt("Change the network", about, accept)
 
 
 def undo(state: AppState, *, again: bool = False) -> None:

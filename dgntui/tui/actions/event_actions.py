@@ -1,4 +1,4 @@
-"""The list of events: the packets round the present one, and what the program printed."""
+"""The list of events: the packets round the present one, and what the program noted or printed."""
 
 from functools import partial
 
@@ -18,20 +18,23 @@ def list_events(state: AppState) -> Dialog:
     navigator, analysis = state.navigator, state.session.analysis
     node, trace = navigator.network.node, analysis.run.trace
     events, wide = events_around(navigator, _LISTED), 2 * len(str(navigator.network.k)) + 5
+    degree, ports = trace.network.degree, max(len(p.word) for p in trace.network.numbered_ports)
 
     def columns(*cells: object) -> str:
-        return "{:>4}  {:9} {!s:{w}} {:5} {!s:{w}} {:9} {}".format(*cells, w=wide)
+        return "{:>4}  {:9} {!s:{w}} {:{p}} {!s:{w}} {:9} {}".format(*cells, w=wide, p=ports)
 
     choices = []
     for event in events:
         if hop := event.hop:
-            ends = node(hop.sender), hop.port.word, node(hop.receiver)
-            usual = f"{hop.header.nsew:04b} {hop.header.distance:8}"
-            header = header_text(trace.header_of(hop.row)) if trace.own_headers else usual
+            to = node(hop.receiver) if analysis.has_receiver(hop.row) else "no link"
+            ends = node(hop.sender), hop.port.word, to
+            bits = f"{hop.header.nsew:04b}" if hop.header.bu else ""
+            usual = f"{bits:4} {hop.header.distance:8}"
+            header = header_text(trace.header_of(hop.row), degree) if trace.own_headers else usual
             text = columns(hop.step, trace.phase_of(hop.row), *ends, FATES[hop.fate], header)
             choices.append(Choice(text, partial(go_to_hop, state, hop)))
         else:
-            text = f"{event.step:>4}  {'print':9} {node(event.label)!s:{wide}} {event.text}"
+            text = f"{event.step:>4}  {event.kind:9} {node(event.label)!s:{wide}} {event.text}"
             choices.append(Choice(text, partial(navigator.go_into, event.call)))
     rows, total = [event.hop.row for event in events if event.hop], analysis.run.messages
     start = next((i for i, event in enumerate(events) if event.step >= navigator.step), -1)

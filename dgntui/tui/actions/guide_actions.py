@@ -21,11 +21,7 @@ def list_examples(state: AppState) -> Dialog:
 def open_example(state: AppState, name: str) -> None:
     state.session.open(Bookmark(EXAMPLES[name].scenario))
     state.view = ViewState(grid_size=state.view.grid_size)
-    start_guide(state, name)
-
-
-def start_guide(state: AppState, name: str) -> None:
-    state.guide, state.view.hides_candidates = Guide(name), EXAMPLES[name].is_exercise
+    state.guide = Guide(name)
 
 
 def follow_the_user(state: AppState) -> None:
@@ -41,5 +37,6 @@ def follow_the_user(state: AppState) -> None:
         not navigator.position.is_whole,
         view.asks_why,
         view.centre is Centre.ROOT,
+        (navigator.cursor.x, navigator.cursor.y),
     )
     state.guide = Guide(name, EXAMPLES[name].advanced(instruction, now))

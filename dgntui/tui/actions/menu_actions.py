@@ -5,7 +5,7 @@ from functools import partial
 
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.inputs.errors import sentence
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass, Port
 from dgntui.strategies.catalog import name_of
 from dgntui.tui.action import Action, Handler
 from dgntui.tui.actions import (
@@ -83,10 +83,11 @@ def router_menu(state: AppState) -> Dialog:
     entries += [
         (
             f"{verb(port)} its {port.word} link, to {network.neighbour(node, port.name)}",
-            port.name,
+            port.name if network.degree == len(Compass) else str(port + 1),
             partial(edit_actions.toggle_fault, state, port),
         )
         for port in network.numbered_ports
+        if network.has_link(node.label, port)
     ]
     choices = [Choice(f"{key:2} {text}", accept, key) for text, key, accept in entries]
     return Menu(f"Router {node} #{node.label}", choices)

@@ -33,6 +33,8 @@ def look_for_an_edit(state: AppState) -> bool:
     """Start a new run if the file has changed. Return whether it has."""
     if not (program := state.program) or (stamp := _stamp(program.file)) == program.stamp:
         return False
+    if program.stamp is not None:  # the first look finds no news
+        program.is_running, state.remark = True, None
     program.stamp, old = stamp, program.file
     scenario, lines = state.session.scenario, state.session.breakpoint_lines
 
@@ -46,7 +48,7 @@ def look_for_an_edit(state: AppState) -> bool:
         return file, analysis
 
     def finish(result: tuple[ProgramFile, Analysis | None]) -> None:
-        (program.file, analysis), program.error = result, None
+        (program.file, analysis), program.error, program.is_running = result, None, False
         if program.file != old:
             state.session.reload(program.file)
             state.remark = None
@@ -55,7 +57,7 @@ def look_for_an_edit(state: AppState) -> bool:
             state.session.adopt(analysis)
 
     def fail(error: InputError) -> None:
-        program.error = error
+        program.error, program.is_running = error, False
 
     def is_wanted() -> bool:
         return state.program is program and program.stamp == stamp

@@ -137,6 +137,13 @@ def follow_lead(state: AppState) -> Dialog | None:
         state.navigator.cursor = state.navigator.network.node(lead.label)
 
     if len(answer.leads) > 1:
-        return Menu("Jump to", [Choice(lead.about, partial(go, lead)) for lead in answer.leads])
+        choices = [
+            Choice(f"{number} {lead.about}", partial(go, lead), str(number))
+            for number, lead in enumerate(answer.leads, 1)
+        ]
+        # It stands over the sidebar, so that the routers which it names stay in view.
+        return (
+            Menu("Jump to", choices, footer="enter: go").remove_class("-wide").add_class("-aside")
+        )
     go(answer.leads[0])
     return None

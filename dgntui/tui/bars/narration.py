@@ -27,6 +27,7 @@ class Narration(LineWidget):
                 told[0] = f"Expected: {told[0].removeprefix('Done: ').removeprefix('Failed: ')}"
             if navigator.at_end and not self.state.session.stale:
                 succeeded = analysis.run.success and analysis.is_whole
+                succeeded &= not any(answer.is_bad for answer in analysis.answers)
                 style = (Colour.ACCENT if succeeded else Colour.FAULT) | BOLD
         while len(told) > 1 and len(" ".join(told)) >= width:
             told.pop()

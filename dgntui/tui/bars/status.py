@@ -6,11 +6,21 @@ from textual import events
 
 from dgntui.explain.run_text import method
 from dgntui.inputs.errors import counted, printable
+from dgntui.tui.app_state import AppState
 from dgntui.tui.bars.timeline import StepClicked, timeline
 from dgntui.tui.cell_styles import BOLD, Colour, on
 from dgntui.tui.line_widget import Line, LineWidget, length
+from dgntui.tui.view_state import Centre
 
 _SHORTEST_TIMELINE = 6
+
+
+def _centre(state: AppState) -> str:
+    """A mesh has a real rim, and so no centre to choose."""
+    run, centre = state.session.analysis.run, state.view.centre
+    root = "NS" if run.plan.hops else "S"
+    name = {Centre.ORIGIN: "(0,0)", Centre.ROOT: root, Centre.CURSOR: "cursor"}[centre]
+    return f"  centre {name}" * (not run.network.has_rim)
 
 
 class Status(LineWidget):
@@ -36,7 +46,9 @@ class Status(LineWidget):
             (f"  {printable(method(scenario))}", Colour.TEXT | BOLD),
             (f"  {faults}", Colour.FAULT | BOLD if scenario.faults else Colour.MUTED),
         ]
-        for least_needed in (1, -1, 0, -1, -1):
+        is_usual = is_short and self.state.view.centre is Centre.ORIGIN
+        left.append(("" if is_usual else _centre(self.state), Colour.ROUTE))
+        for least_needed in (1, -1, -1, 0, -1, -1):
             if left and length(left + right) >= width:
                 del left[least_needed]
         # The bar keeps its length as the numbers grow.

@@ -18,7 +18,7 @@ from dgntui.tui.dialogs.prompt import Entry
 
 _SYNTAX = (
     "Type tests on a hop, all of which must hold:\n"
-    "node=1,2  step=7  nsew=1010  distance=0\n"
+    "node=1,2  step=7  nsew={nsew}  distance=0\n"
     "phase=broadcast  fate=lost"
 )
 _PROGRAM_SYNTAX = "\nYour own: kind=ack  self.seen=True  line=12"
@@ -40,7 +40,10 @@ class Breakpoints(Dialog):
         options = OptionList(compact=True)
         options.can_focus = False
         yield options
-        yield Static(literal(_SYNTAX + _PROGRAM_SYNTAX * self._for_program), classes="about")
+        syntax = _SYNTAX.format(
+            nsew="10".ljust(self._state.session.scenario.network.degree - 2, "0") + "10"
+        )
+        yield Static(literal(syntax + _PROGRAM_SYNTAX * self._for_program), classes="about")
         yield Entry()
 
     def on_mount(self) -> None:

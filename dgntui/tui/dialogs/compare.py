@@ -1,11 +1,13 @@
 """The present faults under every strategy."""
 
+from dataclasses import replace
 from functools import partial
 
 from textual.app import ComposeResult
 from textual.widgets import OptionList, Static
 
 from dgntui.engine.world import USES
+from dgntui.explain.run_text import is_let_down_by_the_choice
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.simulation.guarantee import OUTSIDE
@@ -29,17 +31,18 @@ class Compare(Menu):
 
     def __init__(self, state: AppState) -> None:
         self._state, scenario = state, state.session.scenario
-        fitting = [
-            each
-            for each in state.strategies
-            if strategy_of(each).can_play(scenario.network, scenario.loss)
-        ]
-        self._left_out = [name_of(each) for each in state.strategies if each not in fitting]
-        self._scenarios = [with_strategy(scenario, each) for each in fitting]
+        playable = state.playable
+        self._left_out = [each for each in state.strategies if each not in playable]
+        self._scenarios: list[Scenario] = []
+        for choice in playable:
+            self._scenarios.append(each := with_strategy(scenario, choice))
+            if _has_a_choice(each) and not state.view.hides_candidates:
+                self._scenarios.append(replace(each, new_source=None))
+        self._names = [_name(each, scenario) for each in self._scenarios]
         self._digits = max(2 * len(str(scenario.network.nodes)) + 1, 7)
-        self._width = min(max(len(name_of(each)) for each in ["strategy", *fitting]), _LONGEST_NAME)
+        self._width = min(max(map(len, ["strategy", *self._names])), _LONGEST_NAME)
         self._results: dict[int, Summary | InputError] = {}
-        self._jobs = [self._job(index) for index in range(len(fitting))]
+        self._jobs = [self._job(index) for index in range(len(self._scenarios))]
         state.session.make_room()
         state.jobs.waiting.extend(self._jobs)
         super().__init__(
@@ -49,16 +52,21 @@ class Compare(Menu):
                 for index, each in enumerate(self._scenarios)
             ],
             self._columns("strategy", "reached", "delivered", "messages", "what it used"),
-            start=fitting.index(scenario.strategy) if scenario.strategy in fitting else 0,
+            start=self._scenarios.index(scenario) if scenario in self._scenarios else 0,
             footer="enter: open   esc: close",
         )
         self.add_class("-wide")
 
     def body(self) -> ComposeResult:
         yield from super().body()
-        if self._left_out:
-            names = " and ".join(self._left_out)
-            yield Static(literal(f"Left out: {names}. Programs run up to k={MAX_PROGRAM_K}."))
+        network = self._state.session.scenario.network
+        for runs_here, reason in (
+            (False, f", which cannot run on {network}."),
+            (True, f". Programs run up to k={MAX_PROGRAM_K}."),
+        ):
+            left_out = (e for e in self._left_out if strategy_of(e).runs_on(network) == runs_here)
+            if names := " and ".join(map(name_of, left_out)):
+                yield Static(literal(f"Left out: {names}{reason}"))
         yield Static(id="detail")
 
     def on_mount(self) -> None:
@@ -77,10 +85,18 @@ class Compare(Menu):
         return Job(partial(_summary, scenario), fill, is_quick(scenario), fail=fill)
 
     def _describe(self, index: int) -> None:
-        strategy, result = strategy_of(self._scenarios[index].strategy), self._results.get(index)
-        text = f"{strategy.name}: {strategy.summary}. It promises to reach {strategy.promise}."
+        scenario, result = self._scenarios[index], self._results.get(index)
+        strategy = strategy_of(scenario.strategy)
+        promise = strategy.promise_on(scenario.network)
+        text = f"{strategy.name}: {strategy.summary}. It promises to reach {promise}."
         if isinstance(result, InputError):
             text = str(result)
+        elif result and is_let_down_by_the_choice(result):
+            text += f" But you chose {scenario.new_source} for NS, which is no candidate."
+            if not self._state.view.hides_candidates:
+                text += " The next row hands the choice back to the selector."
+        elif result and scenario.loss:
+            text += " Nothing is promised where packets are lost by chance."
         elif result and result.guarantee == OUTSIDE:
             text += " This scenario is outside that guarantee."
         elif result:
@@ -92,7 +108,7 @@ class Compare(Menu):
         return f"{name:{self._width}} {reached:>{self._digits}} {steps:>9} {messages:>8}  {used}"
 
     def _row(self, index: int) -> str:
-        name, run = name_of(self._scenarios[index].strategy), self._results.get(index)
+        name, run = self._names[index], self._results.get(index)
         if not isinstance(run, Summary):
             return self._columns(name, *["error", "", "", ""] if run else ["…"] * 4)
         return self._columns(
@@ -109,6 +125,16 @@ class Compare(Menu):
             options.replace_option_prompt_at_index(index, literal(self._row(index)))
             if options.highlighted == index:
                 self._describe(index)
+
+
+def _has_a_choice(scenario: Scenario) -> bool:
+    return bool(scenario.new_source) and strategy_of(scenario.strategy).chooses_new_source
+
+
+def _name(row: Scenario, present: Scenario) -> str:
+    """Two rows of one strategy are told apart by who chooses NS."""
+    has_two = _has_a_choice(with_strategy(present, row.strategy))
+    return name_of(row.strategy) + f"/{'chosen' if row.new_source else row.selector}" * has_two
 
 
 def _summary(scenario: Scenario) -> Summary:

@@ -1,4 +1,4 @@
-"""Help: the idea, the keys and the glyphs."""
+"""Help: the keys that matter most, the idea, and then every key and glyph."""
 
 from collections.abc import Iterable
 from itertools import groupby
@@ -20,26 +20,32 @@ from dgntui.tui.grid.looks import LINKS, ROUTERS
 TOPICS = {
     "The idea": (
         "S, the source, has a message for every router. A faulty router cuts off all that the "
-        "broadcast would pass through it. But one that is k hops from the root is a leaf, and "
-        "harms nobody. So S first sends the message to a new source, NS, that is k hops from "
-        "every fault."
+        "broadcast would pass through it. But a leaf of the broadcast's tree harms nobody. So S "
+        "first sends the message to a new source, NS, from which every fault is a leaf. In the "
+        "paper's network, the leaves are the routers k hops from the root."
     ),
     "The NSEW header": (
-        "Each packet has four bits, for north, south, east and west. A 1 tells the router to pass "
-        "it on that way: 1010 is north and east. The router masks the bits as it sends, which "
-        "splits the wave into four quadrants. The distance counts the hops that are left, and B/U "
-        "is 1 for the broadcast and 0 for the unicast to NS."
+        "Each packet has a bit for each port, and a 1 tells the router to pass it on that way. "
+        "With four ports they are north, south, east and west, so 1010 is north and east. With "
+        "six they are NE, SW, NW, SE, E and W. The router masks the bits as it sends, which gives "
+        "each port of the root its own part of the network. The distance counts the hops that are "
+        "left, and B/U is 1 for the broadcast and 0 for the unicast to NS."
     ),
     "Wrap-around links": (
-        "Every router has four links, so those at the rim wrap round to the far side. A packet "
-        "that leaves at a letter enters at the same letter. The network has no real rim: centre "
-        "it on any router, and it looks the same."
+        "Except in a mesh, the links at the rim wrap round to the far side. A packet that leaves "
+        "at a letter enters at the same letter. Such a network has no real rim: centre it on any "
+        "router, and it looks the same."
     ),
 }
+FIRST_KEYS = (
+    *("next", "back", "play", "step_into", "fault", "undo"),
+    *("why", "centre", "strategy", "compare", "examples", "quit"),
+)
 _MOUSE = (
     "Click a router, the timeline, an event or a key in the bottom line. Double-click to toggle a "
     "fault, right-click for the menu, and scroll to zoom."
 )
+_FURTHER = "The arrows move the cursor. Scroll down for every key and glyph."
 _SCROLLS = {"up,k": "up", "down,j": "down", "pageup": "page_up", "pagedown,space": "page_down"}
 
 
@@ -60,14 +66,19 @@ class Help(Dialog):
 
     def __init__(self, state: AppState, actions: Iterable[Action]) -> None:
         super().__init__("Help", "↑↓: scroll   esc: close")
-        self._state, self._actions = state, actions
+        self._state, self._actions = state, {action.name: action for action in actions}
 
     def body(self) -> ComposeResult:
         with VerticalScroll():
+            first = [self._key_line(self._actions[name]) for name in FIRST_KEYS]
+            with ItemGrid(min_column_width=34):
+                yield _section("Keys to begin with", first[: len(first) // 2])
+                yield _section("", first[len(first) // 2 :])
+            yield Static(literal(_FURTHER), classes="about topic")
             for title, text in TOPICS.items():
                 yield _section(title, [literal(text)]).add_class("topic")
             with ItemGrid(min_column_width=34):
-                for group, actions in groupby(self._actions, lambda action: action.group):
+                for group, actions in groupby(self._actions.values(), lambda action: action.group):
                     yield _section(group, map(self._key_line, actions))
                 routers = [(r.wide, r.style, ROUTER_WORDS[state]) for state, r in ROUTERS.items()]
                 links = [(n.sample, n.style, LINK_WORDS[state]) for state, n in LINKS.items()]

@@ -9,6 +9,7 @@ from textual.widgets import Static
 
 from dgntui.batches.placement import MODES, FaultCounts
 from dgntui.inputs.errors import InputError, counted
+from dgntui.network.specs import DENSE
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import literal
 from dgntui.tui.dialogs.menu import Choice, Menu
@@ -25,9 +26,11 @@ class RandomFaults(Menu):
     def __init__(self, state: AppState) -> None:
         self._state = state
         self._count = min(len(state.session.scenario.faults) or 2, _MOST)
+        network = state.session.scenario.network
         choices = [
             Choice(f"{name:13}{mode.summary}", partial(self._place, name))
             for name, mode in MODES.items()
+            if name == "random" or network.kind == DENSE  # the others are the paper's
         ]
         super().__init__("Random faults", choices, self._question())
 
@@ -41,7 +44,9 @@ class RandomFaults(Menu):
     def _place(self, mode: str) -> None:
         scenario = self._state.session.scenario
         if self._count > (room := MODES[mode].room(scenario.network)):
-            raise InputError(f"At k={scenario.k}, {mode} has only {room} routers; ask for fewer.")
+            raise InputError(
+                f"At {scenario.network.brief}, {mode} has only {room} routers; ask for fewer."
+            )
         placement = FaultCounts(scenario.network, self._count).place(self._state.random, mode)
         faults = placement.faults(scenario.network, scenario.source.label)
         self._state.session.edit(replace(scenario, faults=tuple(faults)))

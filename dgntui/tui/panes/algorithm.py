@@ -1,7 +1,6 @@
 """The algorithm that is running, with its present line and values."""
 
 from dgntui.debugger.position import SCAN
-from dgntui.explain import pseudocode
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour
 from dgntui.tui.line_widget import Line, wrapped
@@ -10,18 +9,10 @@ from dgntui.tui.panes.pane import Pane, plain
 _VALUE_LINES = 4
 
 
-def algorithm_pane(state: AppState, width: int) -> Pane:
-    session, analysis = state.session, state.session.analysis
+def algorithm_pane(state: AppState, width: int) -> Pane | None:
+    session = state.session
     if (executed_line := session.navigator.executed_line) is None:
-        if session.navigator.step == 0 and session.navigator.pseudocode.scan:
-            listing = session.navigator.pseudocode.scan[0].listing
-        else:
-            listing = pseudocode.listing_for(analysis, session.navigator.rows)
-        lines = [plain(f" {text}", Colour.MUTED) for text in listing.lines]
-        lines.append(
-            [(state.keys["step_into"], Colour.ACCENT | BOLD), (" steps into it", Colour.MUTED)]
-        )
-        return Pane(listing.title, lines, least=len(lines))
+        return None
     code: list[Line] = [
         plain(f"▶{text}".ljust(width), Colour.ACCENT | CHIP)
         if number == executed_line.line

@@ -1,12 +1,15 @@
-"""The event list: a line for each packet round the present one, and for each line printed."""
+"""The event list: a line for each packet round the present one, each note and each line printed."""
 
 from bisect import bisect_left
 from functools import lru_cache
 from typing import NamedTuple
 
 from dgntui.debugger.navigator import Navigator
-from dgntui.engine.trace import Fate, Hop
+from dgntui.engine.call_log import CallLog
+from dgntui.engine.event_log import Note
+from dgntui.engine.trace import BROADCAST, Fate, Hop
 from dgntui.inputs.errors import printable
+from dgntui.network.ports import Compass
 from dgntui.network.topology import Topology
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line
@@ -23,6 +26,8 @@ class Event(NamedTuple):
     call: int = 0
     label: int = 0
     text: str = ""
+    kind: str = "print"
+    """Or ``note``, for one that is no packet."""
 
 
 def events_around(navigator: Navigator, count: int) -> list[Event]:
@@ -39,7 +44,18 @@ def events_around(navigator: Navigator, count: int) -> list[Event]:
             if (after := source.rows(number)) <= rows.stop:
                 call = log[number]
                 events.append(Event(call.step, after, None, number, call.label, text.strip()))
+        notes = navigator.analysis.notes.all
+        at = bisect_left(notes, first, key=lambda note: source.rows(_call_of(log, note)))
+        for note in notes[at : at + count]:
+            if (after := source.rows(number := _call_of(log, note))) > rows.stop:
+                break
+            events.append(Event(note.step, after, None, number, note.label, note.text, "note"))
     return sorted(events, key=lambda event: (event.step, event.rows, not event.hop))
+
+
+def _call_of(log: CallLog, note: Note) -> int:
+    """A note that was taken before any call is put with the first."""
+    return next((n for n in log.calls_of(note.label) if log.row.item(n) == note.event), 0)
 
 
 @lru_cache(maxsize=256)
@@ -59,15 +75,20 @@ def events_pane(navigator: Navigator, height: int) -> Pane:
         mark = f"{'▶' if now else ' '}{event.step:{digits}} "
         line: Line = [(mark, Colour.ACCENT if now else Colour.MUTED)]
         if hop:
-            if not trace.own_headers or "nsew" in trace.header_of(hop.row):
-                what = f"{hop.header.nsew:04b}"
+            has_bits = not trace.own_headers or "nsew" in trace.header_of(hop.row)
+            if has_bits and trace.packets.phase[hop.row] == BROADCAST:
+                what = f"{hop.header.nsew:0{network.degree}b}"
             else:
-                what = trace.phase_of(hop.row).removeprefix("broadcast")[:4]
-            line.append((f"{_name(network, hop.sender):7} {hop.port.word:5} {what:4} ", style))
+                what = trace.phase_of(hop.row).removeprefix("broadcast")[: network.degree]
+            port = f"{hop.port.name:2}" if network.degree > len(Compass) else f"{hop.port.word:5}"
+            line.append((f"{_name(network, hop.sender):7} {port} {what:{network.degree}} ", style))
             line.append((_SIGNS[hop.fate], Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED))
         else:
-            line.append((printable(f"{_name(network, event.label):7} > {event.text}"), style))
+            text = f"> {event.text}" if event.kind == "print" else event.text
+            style = Colour.ROUTE if event.kind == "note" and is_past else style
+            line.append((printable(f"{_name(network, event.label):7} {text}"), style))
         lines.append(line)
     focus = max((i for i, event in enumerate(events) if event.step <= step), default=0)
     start = max(min(focus + 2 - height, len(lines) - height), 0) if len(lines) > height else 0
-    return Pane("Events: sender, port", lines[start:], hops=[event.hop for event in events[start:]])
+    shown = slice(start, start + height)
+    return Pane("Events: sender, port", lines[shown], hops=[event.hop for event in events[shown]])

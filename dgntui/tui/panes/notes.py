@@ -1,14 +1,13 @@
-"""Panes of prose: a remark, an error, a difference, the answer to "why", a guide, an overlay."""
+"""Panes of prose: a remark, an error, a difference, the answer to "why", an overlay."""
 
 import numpy as np
 
-from dgntui.debugger.examples import EXAMPLES
 from dgntui.inputs.errors import InputError, counted, printable
 from dgntui.tui.app_state import AppState, Remark
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.grid import wraps
 from dgntui.tui.line_widget import Line, wrapped
-from dgntui.tui.panes.pane import Pane, plain
+from dgntui.tui.panes.pane import Pane, Rank, plain
 from dgntui.tui.view_state import Centre
 
 
@@ -19,6 +18,8 @@ def remark_pane(remark: Remark, width: int) -> Pane:
 
 def error_pane(state: AppState, width: int) -> Pane | None:
     """What is wrong with the latest edit of the program, or else with the run."""
+    if state.program and state.program.is_running:
+        return Pane("Running", wrapped(f"{state.program.file} was saved, and is running…", width))
     broken_edit = state.program.error if state.program else None
     error: InputError | None = broken_edit or state.session.analysis.error
     if not error:
@@ -81,16 +82,6 @@ def why_pane(state: AppState, width: int) -> Pane:
     return Pane("Why, up to the error" if analysis.error else title, lines, more="…")
 
 
-def guide_pane(state: AppState, width: int) -> Pane | None:
-    if not state.guide:
-        return None
-    example, index = EXAMPLES[state.guide.example], state.guide.instruction
-    if not example.describes(state.session.scenario, index):
-        return None
-    lines = wrapped(example.guide[index].text.format_map(state.keys), width)
-    return Pane(f"{example.title} {index + 1}/{len(example.guide)}", lines, more="…")
-
-
 def wrap_pane(state: AppState, width: int) -> Pane | None:
     """In the first step in which a packet is seen to wrap, say what the letters mean."""
     analysis, middle, known = state.session.analysis, state.middle, state.findings.first_wraps
@@ -101,11 +92,11 @@ def wrap_pane(state: AppState, width: int) -> Pane | None:
         known[centre] = analysis.packets.step.item(rows[0]) if len(rows) else None
     if known[middle] != state.navigator.step:
         return None
-    text = "A link that leaves the diamond enters it elsewhere: at the same letter."
+    text = "A packet that leaves at a letter enters at the same letter."
     if state.view.centre is Centre.ORIGIN and known[analysis.run.plan.root] is None:
         root = "NS" if analysis.run.plan.hops else "S"
         text += f" Press {state.keys['centre']}: seen from {root}, the wave is whole."
-    return Pane("Wrap-around", wrapped(text, width), more="…")
+    return Pane("Wrap-around", wrapped(text, width), more="…", rank=Rank.URGENT)
 
 
 def overlay_pane(state: AppState, width: int) -> Pane | None:
@@ -121,4 +112,6 @@ def breakpoints_pane(state: AppState) -> Pane:
     lines: list[Line] = [
         [("● ", Colour.FAULT), (printable(each), Colour.TEXT)] for each in state.session.breakpoints
     ]
-    return Pane("Breakpoints", lines, more=f"{state.keys['breakpoints']} has the rest")
+    return Pane(
+        "Breakpoints", lines, more=f"{state.keys['breakpoints']} has the rest", rank=Rank.DETAIL
+    )

@@ -1,64 +1,15 @@
-"""What a router holds under a program: its last packet, its attributes, its queues and timers."""
+"""What a router holds under a program: its attributes, its queues and timers."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from rich.cells import cell_len
-
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.call_log import CallLog
-from dgntui.engine.observation import Values
-from dgntui.engine.trace import BROADCAST, Fate, Hop
-from dgntui.explain.header_text import header_text, instruction_of
-from dgntui.inputs.errors import counted, printable
-from dgntui.tui.cell_styles import BOLD, Colour
-from dgntui.tui.line_widget import Line, length, wrapped
-from dgntui.tui.panes.pane import Pane, plain
-
-_CHANGED = Colour.ROUTE | BOLD
-_LINES_TO_A_VALUE = 3
-
-
-def packet_lines(navigator: Navigator, arrived: list[Hop]) -> Iterator[Line]:
-    """The last packet that has arrived, with every field of its header."""
-    if not arrived:
-        return
-    hop, trace = arrived[-1], navigator.analysis.run.trace
-    if len(arrived) > 1 or hop.fate != Fate.CONSUMED:
-        yield plain(
-            f"last of {len(arrived)} packets: step {hop.step}"
-            if arrived[1:]
-            else f"a packet came in step {hop.step}"
-        )
-    yield plain(f"from {navigator.network.node(hop.sender)}, {hop.port.opposite.word}")
-    if trace.packets.phase[hop.row] != BROADCAST:
-        phase = trace.phase_of(hop.row)
-        described = getattr(navigator.analysis.strategy.program, "phases", None)
-        about = described.get(phase) if isinstance(described, dict) else None
-        yield plain(f"{phase} packet{f': {about}' if about else ''}", Colour.ROUTE)
-    if instruction := instruction_of(navigator.analysis.run, hop.row):
-        yield plain(instruction, Colour.TEXT | BOLD)
-    if header := trace.header_of(hop.row):
-        yield plain(header_text(header))
-
-
-def value_lines(values: Values, earlier: Values | None, width: int) -> list[Line]:
-    """As many to a line as fit. Those that differ from the earlier ones have a star."""
-    lines: list[Line] = []
-    for name, value in values:
-        is_new = earlier is not None and (name, value) not in earlier
-        text, style = (
-            printable(f"{'*' * is_new}{name}={value}"),
-            _CHANGED if is_new else Colour.TEXT,
-        )
-        if lines and length(lines[-1]) + 2 + cell_len(text) <= width:
-            lines[-1].append((f"  {text}", style))
-            continue
-        parts = wrapped(text, width, style)
-        lines += parts[:_LINES_TO_A_VALUE]
-        if len(parts) > _LINES_TO_A_VALUE:
-            lines[-1] = [(f"{lines[-1][0][0][: width - 1]}…", style)]
-    return lines
+from dgntui.inputs.errors import counted
+from dgntui.tui.cell_styles import Colour
+from dgntui.tui.line_widget import Line, wrapped
+from dgntui.tui.panes.pane import Pane, Rank
+from dgntui.tui.panes.values import value_lines
 
 
 def state_pane(navigator: Navigator, calls: CallLog, width: int) -> Pane:
@@ -69,7 +20,8 @@ def state_pane(navigator: Navigator, calls: CallLog, width: int) -> Pane:
     for text in (*_queues(navigator, calls, stop), *_timers(navigator, calls, stop)):
         lines += wrapped(text, width, Colour.ACCENT)
     lines += printed_lines(calls, range(start, stop), label, width)
-    return Pane("State", lines, more="…")
+    rank = Rank.DETAIL if navigator.analysis.strategy.is_ours else Rank.USEFUL
+    return Pane(f"State of {navigator.cursor}", lines, more="…", rank=rank)
 
 
 def printed_lines(calls: CallLog, numbers: range, label: int, width: int) -> list[Line]:

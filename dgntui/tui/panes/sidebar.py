@@ -1,4 +1,4 @@
-"""The sidebar: panes stacked in one or two columns, the most wanted first, as room allows."""
+"""The sidebar: panes stacked in one or two columns, with the lines that matter most."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,18 +12,18 @@ from dgntui.tui.app_state import AppState
 from dgntui.tui.bars.hints import fits_the_bar
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, LineWidget, cut_to, length
-from dgntui.tui.panes import notes
+from dgntui.tui.panes import guidance, notes
 from dgntui.tui.panes.algorithm import algorithm_pane
 from dgntui.tui.panes.events import events_pane
 from dgntui.tui.panes.legend import legend_pane
-from dgntui.tui.panes.pane import Pane
+from dgntui.tui.panes.pane import Pane, Rank, fitted
 from dgntui.tui.panes.plan import plan_pane
 from dgntui.tui.panes.program_state import state_pane
 from dgntui.tui.panes.router import router_pane
+from dgntui.tui.panes.router_notes import notes_pane
 from dgntui.tui.panes.source import source_panes
 
 _TWO_COLUMNS = 52
-_SHORT = 15
 _SPACIOUS = 30
 """From this height on, a blank line parts the panes."""
 
@@ -55,25 +55,20 @@ class Sidebar(LineWidget):
             panes = list(filter(None, self._notes(width)))
             room = height - sum(len(pane.lines) + 1 + tall for pane in panes) - tall
             return self._stacked([*panes, *source_panes(self.state, width, room, tall)], 0, height)
-        has_code = not (navigator.analysis.calls or navigator.analysis.is_blank)
-        if width < _TWO_COLUMNS:
-            stepping, panes = (
-                not navigator.position.is_whole,
-                list(filter(None, self._notes(width))),
-            )
-            panes += [algorithm_pane(self.state, width)] if stepping else []
-            panes += self._facts(width, crowded=height < _SHORT or (bool(panes) and not tall))
-            panes += (
-                [algorithm_pane(self.state, width)] if tall and has_code and not stepping else []
-            )
-            return self._stacked(panes, 0, height, events=tall)
-        self._pitch = (width + 1) // 2
-        self._room = room = self._pitch - 2
-        panes = [*filter(None, self._notes(room)), *self._facts(room, crowded=False)]
-        code = [algorithm_pane(self.state, room)] if has_code else []
-        columns = self._stacked(panes, 0, height), self._stacked(code, 1, height, events=True)
+        is_split = width >= _TWO_COLUMNS
+        if is_split:
+            self._pitch = (width + 1) // 2
+            self._room = self._pitch - 2
+        room = self._room
+        asked, code = list(self._notes(room)), algorithm_pane(self.state, room)
+        overall, local = self._overall(room), self._local(room)
+        if not is_split:
+            return self._stacked([*asked, code, *overall, *local], 0, height, events=tall)
+        first = self._stacked([*asked, *overall], 0, height)
+        second = self._stacked([code, *local], 1, height, events=True)
         return [
-            [*a, (" " * (self._pitch - length(a)), 0), *b] for a, b in zip(*columns, strict=True)
+            [*a, (" " * (self._pitch - length(a)), 0), *b]
+            for a, b in zip(first, second, strict=True)
         ]
 
     def _notes(self, width: int) -> Iterator[Pane | None]:
@@ -82,51 +77,47 @@ class Sidebar(LineWidget):
             yield notes.remark_pane(state.remark, width)
         yield notes.error_pane(state, width)
         if state.navigator.position.call is None:
-            yield notes.guide_pane(state, width)
+            yield guidance.task_pane(state, width)
             yield notes.difference_pane(state, width)
             yield notes.why_pane(state, width) if state.view.asks_why else None
+            yield guidance.hops_pane(state)
             yield notes.answers_pane(state, width)
             yield notes.overlay_pane(state, width)
-            yield (
-                None if state.view.asks_why or state.other_trace else notes.wrap_pane(state, width)
-            )
+            if not (state.view.asks_why or state.other_trace or state.guide):
+                yield notes.wrap_pane(state, width)
 
-    def _facts(self, width: int, *, crowded: bool) -> list[Pane]:
+    def _overall(self, width: int) -> list[Pane | None]:
+        """About the whole run. These stay put as the cursor moves."""
+        state = self.state
+        plan, start = plan_pane(state, width), guidance.start_pane(state, width)
+        legend = None if state.overlay else legend_pane(state)._replace(rank=Rank.LEGEND)
+        return [start, legend, plan] if start else [plan, notes_pane(state, width), legend]
+
+    def _local(self, width: int) -> list[Pane | None]:
         state, calls = self.state, self.state.session.analysis.calls
-        router, plan = router_pane(state, width, brief=crowded), plan_pane(state, width)
-        rest = [notes.breakpoints_pane(state), *([] if state.overlay else [legend_pane(state)])]
-        if calls:
-            return [router, state_pane(state.navigator, calls, width), plan, *rest]
-        return [plan, router, *rest] if crowded else [router, plan, *rest]
+        held = state_pane(state.navigator, calls, width) if calls else None
+        return [router_pane(state, width), held, notes.breakpoints_pane(state)]
 
     def _stacked(
-        self, panes: Iterable[Pane], column: int, height: int, *, events: bool = False
+        self, panes: Iterable[Pane | None], column: int, height: int, *, events: bool = False
     ) -> list[Line]:
-        lines: list[Line] = [[]] * (height >= _SPACIOUS)
-        for pane in panes:
-            self._add(lines, pane, column, height)
+        gap = int(height >= _SPACIOUS)
+        lines: list[Line] = [[]] * gap
+        for pane in fitted(list(filter(None, panes)), height - gap, gap):
+            self._add(lines, pane, column, gap)
         if events and (room := height - len(lines) - 1) > 2:
-            self._add(lines, events_pane(self.state.navigator, room), column, height)
+            self._add(lines, events_pane(self.state.navigator, room), column, gap)
         return (lines + [[]] * height)[:height]
 
-    def _add(self, lines: list[Line], pane: Pane, column: int, height: int) -> None:
-        room = min(height - len(lines) - 1, len(pane.lines))
-        if room < max(pane.least, 1):
+    def _add(self, lines: list[Line], pane: Pane, column: int, gap: int) -> None:
+        if not pane.lines:
             return
         rule = "─" * (self._room - len(pane.title) - 1)
-        lines.append(
-            cut_to(
-                [(printable(pane.title), pane.style | BOLD), (rule and f" {rule}", Colour.FAINT)],
-                self._room,
-            )
-        )
-        start = max(pane.focus + 1 - room, 0)
-        for y, hop in enumerate(pane.hops[start : start + room], len(lines)):
+        title = [(printable(pane.title), pane.style | BOLD), (rule and f" {rule}", Colour.FAINT)]
+        for y, hop in enumerate(pane.hops, len(lines) + 1):
             self._hops[column, y] = hop
-        lines += (cut_to(line, self._room) for line in pane.lines[start : start + room])
-        if pane.more and room < len(pane.lines):
-            lines[-1] = cut_to([(pane.more, Colour.MUTED)], self._room)
-        lines += [[]] * (height >= _SPACIOUS)
+        lines += (cut_to(line, self._room) for line in (title, *pane.lines))
+        lines += [[]] * gap
 
     def on_click(self, event: events.Click) -> None:
         if hop := self._hops.get((event.x // self._pitch, event.y)):

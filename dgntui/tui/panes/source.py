@@ -12,7 +12,8 @@ from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour, on
 from dgntui.tui.line_widget import Line, folded, length
 from dgntui.tui.panes.pane import Pane, plain
-from dgntui.tui.panes.program_state import printed_lines, value_lines
+from dgntui.tui.panes.program_state import printed_lines
+from dgntui.tui.panes.values import value_lines
 
 _COLOURS = {
     Token.Literal.String.Doc: Colour.MUTED,
