@@ -24,7 +24,7 @@ async def play(example, theme):
 if __name__ == "__main__":
     assert Path(str(files("dgntui"))).is_relative_to(sys.prefix), "this is not an installed copy"
     assert files("dgntui").joinpath("py.typed").is_file()
-    themes = ["dark", "light", "high-contrast", "monochrome", "dark", "light"]
+    themes = ["dark", "light", "high-contrast", "monochrome"] * 2
     for pair in zip(EXAMPLES, themes, strict=True):
         asyncio.run(play(*pair))
     command = [str(Path(sys.executable).with_name("dgntui")), "batch", "--format", "json"]

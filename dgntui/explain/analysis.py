@@ -88,7 +88,7 @@ class Analysis:
     def branch_noun(self) -> str:
         """What descends from one port of the root. Six of them are no quadrants."""
         noun = self.strategy.branch
-        return "branch" if noun == "quadrant" and self.run.network.degree != len(Compass) else noun
+        return "sector" if noun == "quadrant" and self.run.network.degree != len(Compass) else noun
 
     @cached_property
     def notes(self) -> NoteIndex:

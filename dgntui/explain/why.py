@@ -74,7 +74,10 @@ def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
         text += f" It consumed it in step {step}."
     has_one_source, notes = not starts_everywhere(run.scenario), note_index(run)
     if not has_one_source:
-        text += f" That began at {_node(run, path[0])}, since every router starts."
+        text = (
+            f"{node} consumed in step {step}. Every router starts, and the packet that it got in "
+            f"step {hop.step} came along {_listed(run, path)}."
+        )
     elif path[0] != run.source.label:
         text += f" {_node(run, path[0])} sent that before any packet had reached it."
     on_the_way = [note for row in rows for note in notes.on_sending(row)]

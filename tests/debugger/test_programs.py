@@ -154,8 +154,8 @@ def test_why_names_the_lost_packets_and_the_silent_neighbours():
     )
     assert [lead[:2] for lead in leads] == [(2, 2)]
     assert explain(run, run.scenario.network.node("1,1")).text == (
-        "(1,1) never got it. The nearest lost packet to a router that never got it "
-        "went from (1,0) to (2,0) in step 2. (1,0) had the message and sent it nothing."
+        "(1,1) never got it. No packet was sent to it. 2 hops away, the packet from (1,0) to (2,0) "
+        "in step 2 was lost at failed link (1,0):E. (1,0) had the message and sent it nothing."
     )
     forgetful = session_of(RING.replace("self.consume()", "pass")).analysis.run
     assert "it never called consume" in explain(forgetful, Network(1).node(2)).text

@@ -91,7 +91,7 @@ def test_a_result_for_an_outdated_edit_is_dropped():
 
 def test_a_smaller_k_drops_what_falls_outside_and_keeps_coordinates():
     session = session_of(Scenario(5, ["0,0", "1,1", "4,0"], source="0,5"), breaks=["1,0", "5,0"])
-    session.edit(edits.resize(session.scenario, 2))
+    session.edit(edits.change_network(session.scenario, Scenario(2).network))
     session.adopt(analyse(session.scenario))
     assert session.scenario == Scenario(2, ["1,1"])
     assert [each.node.label for each in session.breakpoints] == [2]

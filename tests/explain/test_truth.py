@@ -15,6 +15,7 @@ from dgntui.explain.scene import LinkState, RouterState, Scene
 from dgntui.explain.why import explain
 from dgntui.network import lattice, tree
 from dgntui.network.ports import Compass
+from dgntui.simulation.run import notes_of
 from dgntui.strategies.catalog import STRATEGIES
 from tests import reference
 from tests.debugger.small_scenarios import every, seeded
@@ -46,9 +47,9 @@ def check_why(case):
             assert set(pairwise(path)) <= arrived, about
         if "It is a leaf" in text or "not a leaf" in text:
             root = lattice.coordinates(case.k, run.plan.root)
-            assert (reference.distances(case.k, root)[node] == case.k) == ("a leaf, k" in text), (
-                about
-            )
+            assert (reference.distances(case.k, root)[node] == case.k) == (
+                f"a leaf, {case.k} hop" in text
+            ), about
         for kind, x, y, port, step in re.findall(
             rf"at (faulty|failed link) {NODE}(?::(\w))?\S* in step (\d+)", text
         ):
@@ -62,19 +63,26 @@ def check_why(case):
             assert ((int(x), int(y)), int(step), "lost") in [
                 (r.sender, r.step, r.fate) for r in into
             ]
-        if loss := re.search(rf"lost packet went from {NODE} to {NODE} in step (\d+)", text):
+        if loss := re.search(rf"away, the packet from {NODE} to {NODE} in step (\d+)", text):
             (sender, receiver), hops = nodes_in(loss[0]), reference.distances(case.k, node)
             lost = [row for row in rows if row.fate == "lost" and row.receiver not in got]
             assert (int(loss[5]), sender, receiver) in [
                 (r.step, r.sender, r.receiver) for r in lost
             ]
+            assert f" {hops[receiver]} hop" in text, about
             assert hops[receiver] == min(hops[row.receiver] for row in lost), about
         if silent := re.search(r"([^.]|\.\.)* had the message and sent it nothing", text):
             around = {reference.neighbour(case.k, node, port) for port in "NSEW"}
             expected = around.intersection(got) - {row.sender for row in into}
             assert set(nodes_in(silent[0])) == expected, about
-        if "no packet was sent" in text or "No neighbour had it" in text:
+        if "o packet was sent" in text or "No neighbour had it" in text:
             assert not into, about
+        if "neighbours are faulty" in text:
+            assert all(case.is_down(reference.neighbour(case.k, node, p), None, 0) for p in "NSEW")
+        if dead := re.search(r"dead from step (\d+)", text):
+            assert node not in case.healthy, about
+            assert case.is_down(node, None, int(dead[1])), about
+            assert "sent it nothing" not in text, about
         if "no healthy path" in text:
             known = [o for o in case.outages if o.first is None]
             routers, links = {o.node for o in known if not o.port}, {o[:2] for o in known}
@@ -146,6 +154,8 @@ def check_narration(case):
     missed = case.healthy - {row.receiver for row in rows if row.fate == "consumed"} - {case.source}
     for step in range(1, analysis.last_step + 1):
         told, now = " ".join(narrate(analysis, step)), [row for row in rows if row.step == step]
+        for note in notes_of(analysis.run):  # these are the program's words, not ours
+            told = told.replace(note.text, "")
         about, fates = (case, step, told), [row.fate for row in now]
         if sent := re.search(r"(\d+) packets are sent, and (\d+|no) more", told):
             takers = [row for row in now if row.fate == "consumed" and row.receiver != case.source]
@@ -217,7 +227,7 @@ def test_following_a_hint_works(strategy):
     given = set()
     for case in seeded(strategy, 60):
         scenario = (run := case.analysed().run).scenario
-        mend, other = advise(run)
+        mend, other, _ = advise(run)
         if other:
             assert simulate(replace(scenario, strategy=other)).success
         if mend:
@@ -234,6 +244,6 @@ def test_following_a_hint_works(strategy):
 
 def test_no_hint_is_given_that_would_not_help():
     six = Scenario(5, ["1,0", "0,1", "-2,0", "0,-3", "2,2", "-1,-3"])
-    assert advise(simulate(six)) == (None, "multiroot")
+    assert advise(simulate(six)) == (None, "multiroot", False)
     timed = Scenario(4, ["1,0@1..1", "0,2@3"], strategy="baseline")
-    assert advise(simulate(timed)) == (None, "adaptive")
+    assert advise(simulate(timed)) == (None, "adaptive", False)

@@ -72,7 +72,7 @@ def test_every_explanation_agrees_with_the_checker_and_lights_real_paths(strateg
             for path in paths:
                 end = network.node(path[-1])
                 assert path[0] == 0
-                if "The nearest lost packet" in text:
+                if " away, the packet" in text:
                     assert f" to {end} in step" in text
                     rows = reference.rows_of(run.trace)
                     holders = {(0, 0), *(r.receiver for r in rows if r.fate == "consumed")}

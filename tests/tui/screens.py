@@ -10,6 +10,7 @@ from tests.tui.driving import PLACE_TWO, TWO, WRONG_MASK, debugger, gallery_prog
 SMALL, LARGE = (80, 24), (140, 40)
 FAR = {"k": 200, "faults": ["0,20", "-50,-1"]}
 MIXED = {"faults": ["0,2", "1,0:E", "-1,-1@2..3", "0,-3:S@9"]}
+WALLED = {"faults": ["1,1", "3,1", "2,2", "2,0"], "strategy": "multiroot"}
 ACKNOWLEDGED = {"faults": ["0,2@1..8"], "program": ("acknowledged",)}
 
 
@@ -77,6 +78,15 @@ SCREENS = {
     "dialog-faults": Screen("D", MIXED),
     "wrap-around": Screen("n*6"),
     "relocation-lost": Screen("end", {"faults": [*TWO, "-2,0:W@3"]}),
+    "example-wrap": Screen("right n", {"example": "wrap"}),
+    "example-late": Screen("n*3", {"example": "late"}),
+    "question": Screen("", {"faults": TWO, "title": "Week 3", "question": "Why does S not start?"}),
+    "walled": Screen("end right*2 up w", WALLED),
+    "hand-back": Screen("equals_sign", {"faults": TWO, "new_source": "0,3"}),
+    "dialog-jump": Screen("end right*2 up w J", WALLED | {"strategy": "trees"}),
+    "hex-compare": Screen("n*3 equals_sign", {"topology": "hex:3", "faults": ["1,1"]}),
+    "mesh-events": Screen("n E", {"topology": "mesh:4x4", "program": ("gossip",)}),
+    "adaptive-large": Screen("n*3 up", {"faults": ["0,2"], "strategy": "adaptive"}, LARGE),
     "exercise": Screen("right*2 N", {"example": "exercise"}),
     "multiroot": Screen("n*4", {"faults": [*TWO, "2,0"], "strategy": "multiroot"}),
     "adaptive": Screen("n*3 up right*1", {"faults": [*TWO, "2,0"], "strategy": "adaptive"}),

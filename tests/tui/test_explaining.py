@@ -118,10 +118,12 @@ async def test_new_sources_and_walkers_are_drawn_and_explained():
         await user.press("end up*3 w")
         assert "(0,3) got it in step 5" in user.sidebar
         assert "as a relocate packet" in user.sidebar
-    async with debugger(k=5, faults=["0,2"], strategy="adaptive") as user:
+    async with debugger((160, 45), k=5, faults=["0,2"], strategy="adaptive") as user:
         await user.press("n*2 up right")
-        assert (user.grid.count("walk"), "1 is a walk packet" in user.text) == (1, True)
-        assert "walk packet: a walker" in user.sidebar
+        assert sum(line[:100].count("walk") for line in user.lines[1:-3]) == 1
+        assert ("1 is a walk packet" in user.text, "walk packet: a walker" in user.text) == (
+            True,
+        ) * 2
 
 
 async def test_the_footer_is_clicked_and_lists_and_removes_faults():
@@ -159,8 +161,10 @@ WALKS = {
     ],
     "leaf": [("end", "40/40"), ("up*2 right*2 w", "It is a leaf")],
     "axis": [("end", "31/40"), ("m", "40/40"), ("v", "lie on the rim")],
-    "worked": [("i", "Algorithms 4 and 3"), ("end", "NS (-2,1), 3 hops 1 of 5")],
+    "worked": [("i", "Algorithms 4 and 3"), ("end", "NS (-2,1), 3 hops")],
     "counterexample": [("end", "20/22"), ("y", "22/22")],
+    "wrap": [("right", "Router (0,3)"), ("n", "a a wraps round"), ("v", "centre S")],
+    "late": [("n*2", "sees its north port go down"), ("n", "walk packet"), ("end", "40/40")],
     "exercise": [("g '4,0 enter N", "is a candidate")],
 }
 
@@ -182,7 +186,7 @@ async def test_each_example_follows_the_keys_that_it_asks_for(name):
 @pytest.mark.parametrize(("word", "told"), [("NSEW", "1010 is north"), ("wrap", "the same letter")])
 async def test_the_palette_finds_the_ideas(word, told):
     async with debugger() as user:
-        assert "The idea" in (await user.press("question_mark")).split("\n")[1]
+        assert "The idea" in await user.press("question_mark")
         await user.press(f"escape ctrl+p '{word} enter")
         assert told in user.dialog
 

@@ -95,10 +95,10 @@ async def test_saving_the_file_runs_it_again_and_keeps_the_place():
         edit("least_bad.py", *WRONG_MASK[::-1])
         await user.until("has run again")
         assert "broken" not in user.sidebar
-        assert re.search(r"1 fault .* step 2/3.*\n.*Router \(0,1\)", user.text), user.text
+        assert re.search(r"(?s)1 fault .* step 2/3.*Router \(0,1\)", user.text), user.text
         good = user.grid
         edit("least_bad.py", "class LeastBad(Router):", "class LeastBad(Router)")
-        await user.until("SyntaxError")
+        assert "has run again" not in await user.until("SyntaxError")
         assert (user.grid, "The last good run is still shown" in user.sidebar) == (good, True)
         edit("least_bad.py", "class LeastBad(Router)", "class LeastBad(Router):")
         edit(
@@ -119,6 +119,18 @@ async def test_a_handler_that_never_returns_leaves_the_keys_live_until_it_is_men
         assert ("Router (0,1)" in user.text, "computing" in user.text) == (True, True)
         edit("ring.py", *hang[::-1])
         assert "Error" not in await user.until("step 0/13")
+
+
+async def test_saving_an_endless_loop_says_that_it_is_running(monkeypatch):
+    monkeypatch.setattr(loop, "_LEAST_SECONDS", 2 * PATIENCE)
+    hang = "if not self.consumed:", "while not self.consumed: port = str(port)\n        if port:"
+    async with debugger(k=2, strategy=gallery_program("ring")) as user:
+        edit("ring.py", *hang)
+        await user.wait_for("ring.py was saved, and is running")
+        assert "is running" in await user.press_while_busy("n")
+        edit("ring.py", *hang[::-1])
+        edit("ring.py", "class Ring", "# mended\nclass Ring")
+        assert "is running" not in await user.until("has run again")
 
 
 async def test_what_a_program_prints_is_among_the_events():

@@ -19,6 +19,8 @@ def list_events(state: AppState) -> Dialog:
     node, trace = navigator.network.node, analysis.run.trace
     events, wide = events_around(navigator, _LISTED), 2 * len(str(navigator.network.k)) + 5
     degree, ports = trace.network.degree, max(len(p.word) for p in trace.network.numbered_ports)
+    strategy = analysis.strategy
+    has_own = trace.own_headers and not (strategy.is_ours and strategy.follows_algorithm_1)
 
     def columns(*cells: object) -> str:
         return "{:>4}  {:9} {!s:{w}} {:{p}} {!s:{w}} {:9} {}".format(*cells, w=wide, p=ports)
@@ -28,9 +30,9 @@ def list_events(state: AppState) -> Dialog:
         if hop := event.hop:
             to = node(hop.receiver) if analysis.has_receiver(hop.row) else "no link"
             ends = node(hop.sender), hop.port.word, to
-            bits = f"{hop.header.nsew:04b}" if hop.header.bu else ""
-            usual = f"{bits:4} {hop.header.distance:8}"
-            header = header_text(trace.header_of(hop.row), degree) if trace.own_headers else usual
+            bits = f"{hop.header.nsew:0{degree}b}" if hop.header.bu else ""
+            usual = f"{bits:{degree}} {hop.header.distance:8}"
+            header = header_text(trace.header_of(hop.row), degree) if has_own else usual
             text = columns(hop.step, trace.phase_of(hop.row), *ends, FATES[hop.fate], header)
             choices.append(Choice(text, partial(go_to_hop, state, hop)))
         else:
@@ -48,8 +50,8 @@ def list_events(state: AppState) -> Dialog:
             "port",
             "to",
             "fate",
-            "header" if trace.own_headers else "NSEW distance",
+            "header" if has_own else f"{'NSEW':{degree}} distance",
         ),
         start=start % max(len(events), 1),
         footer="enter: go there   esc: close",
-    )
+    ).add_class("-wide")

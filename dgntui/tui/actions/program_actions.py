@@ -33,7 +33,7 @@ def look_for_an_edit(state: AppState) -> bool:
     """Start a new run if the file has changed. Return whether it has."""
     if not (program := state.program) or (stamp := _stamp(program.file)) == program.stamp:
         return False
-    if program.stamp is not None:  # the first look finds no news
+    if _is_edited(program.file):
         program.is_running, state.remark = True, None
     program.stamp, old = stamp, program.file
     scenario, lines = state.session.scenario, state.session.breakpoint_lines
@@ -64,6 +64,13 @@ def look_for_an_edit(state: AppState) -> bool:
 
     state.jobs.waiting.append(Job(work, finish, lane=_LANE, is_wanted=is_wanted, fail=fail))
     return True
+
+
+def _is_edited(file: ProgramFile) -> bool:
+    try:
+        return ProgramFile.read(str(file)) != file
+    except InputError:
+        return True
 
 
 def _stamp(file: ProgramFile) -> tuple[int, ...]:

@@ -113,5 +113,5 @@ def breakpoints_pane(state: AppState) -> Pane:
         [("● ", Colour.FAULT), (printable(each), Colour.TEXT)] for each in state.session.breakpoints
     ]
     return Pane(
-        "Breakpoints", lines, more=f"{state.keys['breakpoints']} has the rest", rank=Rank.DETAIL
+        "Breakpoints", lines, more=f"{state.keys['breakpoints']} has the rest", rank=Rank.USEFUL
     )

@@ -27,7 +27,7 @@ def router_pane(state: AppState, width: int) -> Pane:
     navigator, node = state.navigator, state.navigator.cursor
     sentences = [*_sentences(state), *_notes(navigator)]
     parts = [Part(rank, wrapped(text, width, style)) for rank, text, style in sentences]
-    if navigator.analysis.strategy.is_ours:
+    if navigator.analysis.strategy.is_ours or not parts:
         parts += _surroundings(navigator, width, Rank.SPARE if parts else Rank.USEFUL)
     title = f"Router {node} #{node.label}"
     return in_parts(title if len(title) <= width else title.removeprefix("Router "), parts)

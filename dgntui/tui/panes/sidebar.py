@@ -96,7 +96,7 @@ class Sidebar(LineWidget):
     def _local(self, width: int) -> list[Pane | None]:
         state, calls = self.state, self.state.session.analysis.calls
         held = state_pane(state.navigator, calls, width) if calls else None
-        return [router_pane(state, width), held, notes.breakpoints_pane(state)]
+        return [notes.breakpoints_pane(state), router_pane(state, width), held]
 
     def _stacked(
         self, panes: Iterable[Pane | None], column: int, height: int, *, events: bool = False
