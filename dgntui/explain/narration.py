@@ -28,13 +28,8 @@ def narrate(analysis: Analysis, step: int) -> list[str]:
         return ["The run ends here: the program went wrong."]
     ending = f"{'Done' if analysis.run.success else 'Failed'}: {verdict(analysis.run)}."
     false = [f"The claim {each}." for each in analysis.answers if each.value is False]
-    return [
-        ending,
-        *false,
-        *_notes(analysis, step),
-        *_faults(analysis, step),
-        *_packets(analysis, step),
-    ]
+    outcome = [*false, ending] if analysis.run.success else [ending, *false]
+    return [*outcome, *_notes(analysis, step), *_faults(analysis, step), *_packets(analysis, step)]
 
 
 def _notes(analysis: Analysis, step: int) -> Iterator[str]:

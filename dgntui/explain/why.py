@@ -276,9 +276,12 @@ def _cut(run: Run, path: Sequence[int]) -> Lead | None:
 
 
 def _told(run: Run, notes: Sequence[Note]) -> str:
-    """The last few of these notes, as sentences to append."""
-    last = list(dict.fromkeys(notes))[1 - _MOST_NAMED :]
-    return "".join(f" In step {note.step}, {said(_node(run, note.label), note)}" for note in last)
+    """A few of these notes, as sentences to append. Of those that say the same, the first."""
+    by_text: dict[str, Note] = {}
+    for note in notes:
+        by_text.setdefault(note.text, note)
+    few = sorted(by_text.values(), key=lambda note: note.step)[-_MOST_NAMED:]
+    return "".join(f" In step {note.step}, {said(_node(run, note.label), note)}" for note in few)
 
 
 def _named(fault: Fault) -> str:

@@ -77,16 +77,21 @@ def check_why(case):
             assert set(nodes_in(silent[0])) == expected, about
         if "o packet was sent" in text or "No neighbour had it" in text:
             assert not into, about
-        if "neighbours are faulty" in text:
-            assert all(case.is_down(reference.neighbour(case.k, node, p), None, 0) for p in "NSEW")
-        if dead := re.search(r"dead from step (\d+)", text):
-            assert node not in case.healthy, about
-            assert case.is_down(node, None, int(dead[1])), about
-            assert "sent it nothing" not in text, about
-        if "no healthy path" in text:
-            known = [o for o in case.outages if o.first is None]
-            routers, links = {o.node for o in known if not o.port}, {o[:2] for o in known}
-            assert node not in reference.search(case.k, case.source, routers, links), about
+        check_walls(case, node, text)
+
+
+def check_walls(case, node, text):
+    about = case, text
+    if "neighbours are faulty" in text:
+        assert all(case.is_down(reference.neighbour(case.k, node, p), None, 0) for p in "NSEW")
+    if dead := re.search(r"dead from step (\d+)", text):
+        assert node not in case.healthy, about
+        assert case.is_down(node, None, int(dead[1])), about
+        assert "sent it nothing" not in text, about
+    if "no healthy path" in text:
+        known = [o for o in case.outages if o.first is None]
+        routers, links = {o.node for o in known if not o.port}, {o[:2] for o in known}
+        assert node not in reference.search(case.k, case.source, routers, links), about
 
 
 def check_glyphs(case):

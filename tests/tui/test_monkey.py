@@ -47,3 +47,13 @@ async def test_the_app_survives(k, ascii_only, animated, program, rounds):
         await pilot.resize_terminal(80, 24)
         await user.press_while_busy(*["escape"] * 4, "home")
         assert "step 0/" in await user.press("")
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("program", [None, "gossip", "all_to_all"])
+async def test_it_survives_changes_of_network(program):
+    rng, strategy = random.Random(program or 0), gallery_program(program) if program else "reroot"
+    async with debugger(k=2, strategy=strategy) as user:
+        for spec in ("hex:2", "mesh:4x3", "torus:4x5", "mesh:1x3", "gaussian:2+4i", "2"):
+            await user.press(f"escape*4 K '{spec} enter escape")
+            await user.press(" ".join(rng.choices(KEYS, k=25)))

@@ -29,7 +29,8 @@ def notes_pane(state: AppState, width: int) -> Pane | None:
 
     def part(note: Note) -> Part:
         text = f"Step {note.step}: {said(short_name(analysis, note.label), note)}"
-        rank = Rank.URGENT if note == notes[0] else Rank.DETAIL
+        # The narration has this step's first note, so only an earlier reason outranks the legend.
+        rank = Rank.DETAIL if note != notes[0] else Rank.URGENT if reasons else Rank.USEFUL
         return Part(rank, wrapped(text, width, Colour.ROUTE if note in reasons else Colour.TEXT))
 
     return in_parts("Routers say", map(part, sorted(notes, key=lambda note: note.step)))
