@@ -181,7 +181,7 @@ EXAMPLES = {
                 lambda now: now.step >= 3,
             ),
             Instruction(
-                "It keeps its left hand to the fault. Follow it with {next}.",
+                "The walker keeps the fault on its left. Follow it with {next}.",
                 lambda now: now.at_end,
             ),
             Instruction("No healthy router was missed. {compare} shows how the others fare."),

@@ -183,7 +183,9 @@ async def test_each_example_follows_the_keys_that_it_asks_for(name):
         assert number == count
 
 
-@pytest.mark.parametrize(("word", "told"), [("NSEW", "1010 is north"), ("wrap", "the same letter")])
+@pytest.mark.parametrize(
+    ("word", "told"), [("NSEW", "1010 is north"), ("links", "the same letter")]
+)
 async def test_the_palette_finds_the_ideas(word, told):
     async with debugger() as user:
         assert "The idea" in await user.press("question_mark")

@@ -15,6 +15,8 @@ from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line
 from dgntui.tui.panes.pane import Pane
 
+_WIDEST = 32
+"""No column of the sidebar is so wide, so what follows is never seen."""
 _SIGNS = {Fate.CONSUMED: "", Fate.RELAYED: "rel.", Fate.DUPLICATE: "dup", Fate.LOST: "lost"}
 
 
@@ -67,7 +69,7 @@ def events_pane(navigator: Navigator, height: int) -> Pane:
     events, network, sent = events_around(navigator, height), navigator.network, navigator.rows
     trace, digits = navigator.analysis.run.trace, len(str(navigator.analysis.last_step))
     step = navigator.step + (navigator.position.row is not None)
-    lines: list[Line] = []
+    own, lines = trace.own_headers, list[Line]()
     for event in events:
         is_past = event.rows <= sent and event.step <= step
         now, hop = is_past and event.step == step, event.hop
@@ -75,8 +77,8 @@ def events_pane(navigator: Navigator, height: int) -> Pane:
         mark = f"{'▶' if now else ' '}{event.step:{digits}} "
         line: Line = [(mark, Colour.ACCENT if now else Colour.MUTED)]
         if hop:
-            has_bits = not trace.own_headers or "nsew" in trace.header_of(hop.row)
-            if has_bits and trace.packets.phase[hop.row] == BROADCAST:
+            has_bits = not own or navigator.analysis.has_nsew.item(own.codes.item(hop.row))
+            if has_bits and trace.packets.phase.item(hop.row) == BROADCAST:
                 what = f"{hop.header.nsew:0{network.degree}b}"
             else:
                 what = trace.phase_of(hop.row).removeprefix("broadcast")[: network.degree]
@@ -86,7 +88,7 @@ def events_pane(navigator: Navigator, height: int) -> Pane:
         else:
             text = f"> {event.text}" if event.kind == "print" else event.text
             style = Colour.ROUTE if event.kind == "note" and is_past else style
-            line.append((printable(f"{_name(network, event.label):7} {text}"), style))
+            line.append((printable(f"{_name(network, event.label):7} {text}"[:_WIDEST]), style))
         lines.append(line)
     focus = max((i for i, event in enumerate(events) if event.step <= step), default=0)
     start = max(min(focus + 2 - height, len(lines) - height), 0) if len(lines) > height else 0
