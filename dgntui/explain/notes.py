@@ -29,8 +29,8 @@ class NoteIndex:
     def on_sending(self, row: int) -> list[Note]:
         """Those of the call that sent this packet.
 
-        The Trace names that call only if it was `receive`. Any other is taken to be of the step
-        before, so a packet that waited in a queue has none.
+        The Trace names that call only if it was `receive`. For any other, these are the last
+        that the sender took outside `receive`, since the packet may have waited in a queue.
         """
         trace = self._trace
         if not (own := self.of_router(trace.sender.item(row))):
@@ -38,10 +38,15 @@ class NoteIndex:
         cause = trace.cause_of(row)
         if cause is not None and (trace.events is None or trace.events[row] == _RECEIVE):
             return [note for note in own if note.event == cause]
-        return [note for note in own if note.event < 0 and note.step == trace.step[row] - 1]
+        earlier = [note for note in own if note.event < 0 and note.step < trace.step[row]]
+        return [note for note in earlier if note.step == earlier[-1].step]
 
     def reason_for(self, row: int) -> list[Note]:
-        """What was said as a packet outside the broadcast, such as a walker, first set out."""
+        """What was said as a packet outside the broadcast, such as a walker, first set out.
+
+        The Trace cannot tell a packet that is passed on from a new one that it provokes in the
+        same phase, so this goes back to the first of such a chain.
+        """
         phases = self._trace.packets.phase
         if not self.all or (phase := phases.item(row)) == BROADCAST:
             return []

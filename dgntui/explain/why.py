@@ -81,7 +81,10 @@ def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
     elif path[0] != run.source.label:
         text += f" {_node(run, path[0])} sent that before any packet had reached it."
     on_the_way = [note for row in rows for note in notes.on_sending(row)]
-    text += _told(run, [*on_the_way, *(n for n in notes.of_router(node.label) if n.step <= step)])
+    taking = (
+        n for n in notes.of_router(node.label) if n.event == hop.row or n.step == step > hop.step
+    )
+    text += _told(run, [*on_the_way, *taking])
     if used := len(set(run.plan.extra_links).intersection(run.network.links_along(path))):
         text += f" That path uses {counted(used, 'extra link')}."
     if has_one_source and (cut := _cut(run, tree.path(run.network, run.source.label, node.label))):

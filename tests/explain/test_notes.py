@@ -6,6 +6,7 @@ import pytest
 
 from dgntui import Router, Scenario, simulate
 from dgntui.explain.analysis import analyse
+from dgntui.explain.causes import history_of
 from dgntui.explain.narration import narrate
 from dgntui.explain.why import explain
 from dgntui.simulation.run import notes_of
@@ -25,6 +26,11 @@ def test_a_note_leads_the_narration_and_is_part_of_why():
     assert narrate(analyse(Scenario(5, ["0,2"], strategy="adaptive")), 1)[0] == told
     assert f"In step 1, {told}" in why("0,3", 5, ["0,2"], strategy="adaptive")
     assert "In step" not in why("0,-3", 5, ["0,2"], strategy="adaptive")
+
+
+def test_a_walker_that_waited_in_a_queue_keeps_its_reason():
+    text = why("3,0", 4, ["0,2@2", "2,0@1..3", "1,1:W"], source="1,-1", strategy="adaptive")
+    assert re.search(r"In step \d, \(2,-1\) [^.]* sends a walker east", text), text
 
 
 def test_routers_that_say_the_same_are_counted():
@@ -60,7 +66,7 @@ def test_each_note_that_why_quotes_was_taken_there_and_then(strategy):
     assert quoted
 
 
-def test_the_reason_for_a_walker_is_the_note_of_the_router_that_sent_it_out():
+def test_the_reason_for_a_walker_is_the_note_of_a_router_on_its_way():
     explained = 0
     for case in seeded("adaptive", 8):
         analysis = case.analysed()
@@ -69,9 +75,21 @@ def test_the_reason_for_a_walker_is_the_note_of_the_router_that_sent_it_out():
             is_new = row.phase == "walk" and header["home"] == reference.label(case.k, row.sender)
             for note in analysis.notes.reason_for(number) if row.phase == "walk" else ():
                 assert note.step < row.step
-                assert note.label == header["home"], (case, row, note)
-                explained += is_new and f"walker {WORDS[row.port]}" in note.text
+                chain = history_of(analysis.run.trace, analysis.run.source.label, number)
+                assert note.label in analysis.run.trace.sender[chain], (case, row, note)
+                explained += (
+                    is_new
+                    and note.label == header["home"]
+                    and f"walker {WORDS[row.port]}" in note.text
+                )
     assert explained
+
+
+def test_a_walker_keeps_its_reason_all_the_way_round():
+    analysis = analyse(Scenario(5, ["0,2"], strategy="adaptive"))
+    rows = [number for number, row in enumerate(analysis.run.trace) if row["phase"] == "walk"]
+    reasons = [[note[:2] for note in analysis.notes.reason_for(row)] for row in rows]
+    assert reasons == [[(1, reference.label(5, (0, 1)))]] * 8
 
 
 def test_a_router_that_is_walled_in_is_told_so_first():

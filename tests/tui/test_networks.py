@@ -18,6 +18,7 @@ async def test_k_takes_a_spec_and_drops_what_does_not_fit():
         assert "3 faults" in screen
 
 
+@pytest.mark.exhaustive
 async def test_what_cannot_run_on_a_network_is_named_or_left_out():
     async with debugger(k=2, strategy="trees") as user:
         await user.press("K 'torus:4x4 enter")
@@ -54,6 +55,7 @@ async def test_a_packet_sent_off_a_mesh_goes_to_no_router():
         assert "2 faults" in await user.press("r enter")
 
 
+@pytest.mark.exhaustive
 async def test_parameters_the_seed_and_the_loss_are_changed_and_undone():
     async with debugger(k=2, strategy=gallery_program("gossip")) as user:
         await user.press("ctrl+p 'Parameter enter '0 enter end")

@@ -13,10 +13,12 @@ from tests.tui.driving import TWO, debugger
 
 WALLED = {"faults": ["1,1", "3,1", "2,2", "2,0"], "strategy": "multiroot"}
 MASK = r"[01]{4} ?& ?[01]{4}"
-LARGER = [pytest.param(size, marks=pytest.mark.exhaustive) for size in [(100, 30), (120, 30)]]
+LARGER = [
+    pytest.param(size, marks=pytest.mark.exhaustive) for size in [(100, 30), (120, 30), (160, 45)]
+]
 
 
-@pytest.mark.parametrize("size", [(80, 24), *LARGER, (160, 45)])
+@pytest.mark.parametrize("size", [(80, 24), *LARGER])
 async def test_the_first_screen_says_what_to_do_and_masks_wait_for_a_step_into(size):
     async with debugger(size) as user:
         assert re.match("Start here .*Press n .*Legend", user.sidebar)
@@ -106,6 +108,7 @@ async def test_the_status_bar_says_what_the_view_is_centred_on():
         assert "centre cursor" in (await user.press("v n")).split("\n")[0]
 
 
+@pytest.mark.exhaustive
 async def test_help_opens_on_a_dozen_keys():
     async with debugger() as user:
         await user.press("question_mark")
@@ -114,6 +117,7 @@ async def test_help_opens_on_a_dozen_keys():
     assert (len(FIRST_KEYS), len(ACTIONS)) == (12, 56)
 
 
+@pytest.mark.exhaustive
 async def test_the_list_of_causes_leaves_the_network_in_view():
     async with debugger(faults=["0,2"], strategy="trees", k=3) as user:
         await user.press("a '1,0;0,1;2,1;1,2 enter g '1,1 enter w")
