@@ -11,8 +11,10 @@ from dgntui.console.options import option
 from dgntui.console.output import check_distinct, notify
 from dgntui.console.scenario_options import bookmark_in, scenario_file
 from dgntui.exports import formats
+from dgntui.figures.pictures import PICTURES
 from dgntui.inputs.errors import InputError, blame, within
 from dgntui.inputs.spelling import squeezed
+from dgntui.network.specs import option_words
 
 if TYPE_CHECKING:
     from dgntui.explain.analysis import Analysis
@@ -32,7 +34,7 @@ def export(
             "--step",
             "N",
             "The step to draw, or at which a GIF or VCD ends. Default: the last. "
-            "A page opens at this step, or else at 0.",
+            "A page opens at this step, or else at 0. With hidden answers, so does a figure.",
         ),
     ] = None,
     centre: Annotated[
@@ -49,9 +51,10 @@ def export(
     """
     from dgntui.explain.analysis import analyse
     from dgntui.explain.scene import Scene
+    from dgntui.figures.worksheet import posed
 
     bookmark = bookmark_in(context.params, notify)
-    kind, middle = formats.check_export(file, bookmark.scenario.k), None
+    kind, middle = formats.check_export(file, bookmark.scenario.network), None
     check_distinct({"--scenario": scenario_file(context.params), "FILE": file})
     if centre is None or squeezed(centre) != "ns":
         with blame("--centre"):
@@ -59,11 +62,14 @@ def export(
             middle = bookmark.scenario.network.resolve(given, within("--centre", notify)).label
     if centre is not None and kind not in formats.DRAWINGS:
         notify(f"--centre has no effect on a {kind} file")
+    elif centre is not None and bookmark.scenario.network.has_rim:
+        notify("--centre has no effect on a mesh, since no link wraps round")
     if step is not None and kind not in (*formats.DRAWINGS, ".vcd"):
         notify(f"--step has no effect on a {kind} file")
         step = None
     if kind == ".anynet" and any(context.params[name] for name in _BESIDE_K):
-        notify(f"an anynet file depends on --k {'and --fault ' * without_failed}alone")
+        network = option_words(bookmark.scenario.network)[0]
+        notify(f"an anynet file depends on {network} {'and --fault ' * without_failed}alone")
     if without_failed and kind != ".anynet":
         notify(f"--without-failed has no effect on a {kind} file")
 
@@ -72,13 +78,17 @@ def export(
         sys.stderr.writelines(printed.text for printed in analysis.calls.printed)
     if analysis.error:
         raise analysis.error
+    hides = bookmark.scenario.hide_answers and kind in formats.WORKSHEETS
+    analysis = posed(analysis, notify) if hides else analysis
     last = analysis.last_step
     if step is not None and bookmark.step > last:
         raise InputError(f"--step: this run ends at step {last}, before step {bookmark.step}")
-    shown = last if step is None else bookmark.step
+    usual = 0 if hides and kind in PICTURES else last
+    shown = usual if step is None else bookmark.step
+    rows = analysis.packets.first_row(shown + 1)
     formats.export(
         file,
-        Scene.after(analysis, shown),
+        Scene(analysis, rows, step=shown, hides_candidates=hides),
         _new_source(analysis) if middle is None else middle,
         shown,
         notify,

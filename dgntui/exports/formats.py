@@ -4,30 +4,47 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dgntui.figures.pictures import PICTURES, check_matplotlib, save_picture
+from dgntui.figures.sizes import MAX_PLAYER_K, check_size
 from dgntui.files.access import extension, replacing, replacing_text
-from dgntui.inputs.errors import Notify
-from dgntui.inputs.limits import MAX_TOPOLOGY_K, MAX_WAVEFORM_K, checked_k
+from dgntui.inputs.errors import InputError, Notify
+from dgntui.inputs.limits import MAX_TOPOLOGY_K, MAX_WAVEFORM_K
+from dgntui.network.specs import DENSE, dense
+from dgntui.network.topology import Topology
 
 if TYPE_CHECKING:
     from dgntui.explain.scene import Scene
 
 TOPOLOGIES = (".graphml", ".anynet")
 DRAWINGS = (*PICTURES, ".gif", ".html")
+WORKSHEETS = (*DRAWINGS, ".graphml")
+"""These hold a scenario's title and question, and keep its answers hidden."""
 EXTENSIONS = (*DRAWINGS, ".vcd", *TOPOLOGIES, ".v")
-_LARGEST_K = {".vcd": MAX_WAVEFORM_K, **dict.fromkeys(TOPOLOGIES, MAX_TOPOLOGY_K)}
+_LARGEST_K = {
+    ".html": MAX_PLAYER_K,
+    ".vcd": MAX_WAVEFORM_K,
+    **dict.fromkeys(TOPOLOGIES, MAX_TOPOLOGY_K),
+}
 
 
-def check_export(path: Path, k: int) -> str:
-    """Refuse at once what cannot be exported. Return the extension."""
-    kind = extension(path, EXTENSIONS)
+def check_export(path: Path, network: Topology | int) -> str:
+    """Refuse at once what cannot be exported. Return the extension.
+
+    Args:
+        network: A number stands for the paper's network with that k.
+    """
+    kind, network = (
+        extension(path, EXTENSIONS),
+        dense(network) if isinstance(network, int) else network,
+    )
     if kind in (*PICTURES, ".gif"):
         check_matplotlib(f"a {kind} figure")
-    elif kind == ".html":
-        from dgntui.figures.player import check_player_k
-
-        check_player_k(k)
     elif kind in _LARGEST_K:
-        checked_k(k, _LARGEST_K[kind], f" for a {kind} file")
+        check_size(network, _LARGEST_K[kind], kind)
+    elif network.kind != DENSE:
+        raise InputError(
+            f"a .v file needs the paper's network, and this is {network}; "
+            "use --k, or export a .vcd file"
+        )
     return kind
 
 
@@ -45,31 +62,35 @@ def export(
 
     An animation and a waveform end with `last_step`. A page opens at `opening_step`.
     An anynet file that is `without_failed` leaves out the routers and links that fail for good.
+    A scenario's hidden answers stay hidden, unless the scene shows its candidates.
     """
     from dgntui.exports import graphs
+    from dgntui.figures.worksheet import Unforeseen, posed
     from dgntui.hardware import verilog, waveform
 
-    kind, analysis, run = check_export(path, scene.k), scene.analysis, scene.analysis.run
+    kind, analysis = check_export(path, scene.network), scene.analysis
+    if kind in WORKSHEETS and analysis.scenario.hide_answers and not len(scene.candidates):
+        if (analysis := posed(analysis, notify)) is not scene.analysis:
+            centre, last_step = 0, analysis.last_step  # the view may be centred on the answer
+        scene = Unforeseen(analysis, min(scene.step, analysis.last_step))
+    run = analysis.run
     if kind in PICTURES:
         from dgntui.figures.figure import draw_figure
 
         with replacing(path) as picture:
             save_picture(picture, kind, lambda: draw_figure(scene, centre), notify, crops=False)
         return
-    hides_candidates = not len(scene.candidates)
     if kind == ".gif":
         from dgntui.figures.animation import write_gif
 
         with replacing(path) as picture:
-            write_gif(
-                picture, analysis, centre, last_step, notify, hides_candidates=hides_candidates
-            )
+            write_gif(picture, scene, centre, last_step, notify)
         return
     with replacing_text(path) as file:
         if kind == ".html":
             from dgntui.figures.player import page_of
 
-            file.write(page_of(analysis, centre, opening_step, hides_candidates=hides_candidates))
+            file.write(page_of(scene, centre, opening_step))
         elif kind == ".vcd":
             waveform.write_vcd(file, run, last_step)
         elif kind == ".v":

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import TextIO
 from xml.sax.saxutils import escape
 
+from dgntui.figures.worksheet import lines_of
 from dgntui.inputs.errors import Notify, counted
 from dgntui.network.faults import Fault
 from dgntui.network.ports import Port
@@ -12,7 +13,8 @@ from dgntui.network.topology import Topology
 from dgntui.simulation.run import Run
 
 _KEYS = {
-    "graph": {"k": "int", "strategy": "string", "topology": "string"},
+    "graph": {"k": "int", "strategy": "string", "topology": "string"}
+    | {"title": "string", "question": "string", "hide_answers": "boolean"},
     "node": {"label": "int", "x": "int", "y": "int", "role": "string"},
     "edge": {"port": "string", "port_of": "int", "wraps": "boolean"},
 }
@@ -38,8 +40,13 @@ def write_graphml(file: TextIO, run: Run) -> None:
 
     file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
     file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
-    about = {"k": k, "strategy": run.strategy}
-    about |= {"topology": run.topology} if run.scenario.topology else {}
+    scenario = run.scenario
+    optional = {
+        "topology": scenario.topology,
+        **{name: "\n".join(lines_of(getattr(scenario, name))) for name in ("title", "question")},
+        "hide_answers": scenario.hide_answers,
+    }
+    about = {"k": k, "strategy": run.strategy} | {name: v for name, v in optional.items() if v}
     for owner, keys in _KEYS.items():
         for name, kind in (
             {n: keys[n] for n in about} if owner == "graph" else keys | _FAULT_KEYS

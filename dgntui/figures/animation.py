@@ -1,51 +1,64 @@
-"""A run as an animated GIF, with a figure for each step."""
+"""A run as an animated GIF, with a slide for each step."""
 
 from io import BytesIO
 from typing import BinaryIO
 
+import numpy as np
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
 from PIL import Image
 
-from dgntui.explain.analysis import Analysis
 from dgntui.explain.scene import Scene
-from dgntui.figures.figure import draw_figure
+from dgntui.figures.legend import Legend
+from dgntui.figures.looks import COLOURS, LINKS, ROUTERS, THEME
+from dgntui.figures.palette import branch_colours, phase_colours
 from dgntui.figures.pictures import our_style
+from dgntui.figures.slide import LEGEND, draw_legend, draw_slide
 from dgntui.figures.steps import shown_steps
+from dgntui.figures.worksheet import scene_like
 from dgntui.inputs.errors import InputError, Notify
 
 MAX_FRAMES = 250
 """The most frames in a GIF. Each takes a good part of a second to draw."""
 
-_WIDTH = 1000
 _WHOLE_MS, _LONGEST_MS, _SHORTEST_MS, _LAST_MS = 15_000, 1200, 60, 3000
 """The steps share the whole time, within those bounds, and then the last one stays for a while."""
 
 
-def write_gif(
-    file: BinaryIO,
-    analysis: Analysis,
-    centre: int,
-    last_step: int,
-    notify: Notify,
-    *,
-    hides_candidates: bool = False,
-) -> None:
-    """Play the run up to `last_step`, again and again, with the label `centre` in the middle."""
-    steps = [step for step in shown_steps(analysis, last_step) if step <= last_step]
+def write_gif(file: BinaryIO, scene: Scene, centre: int, last_step: int, notify: Notify) -> None:
+    """Play the scene's run up to `last_step`, again and again, round the label `centre`."""
+    steps = [step for step in shown_steps(scene.analysis, last_step) if step <= last_step]
     if len(steps) > MAX_FRAMES:
         raise InputError(
             f"this run has {len(steps):,} steps to show, and a .gif holds at most {MAX_FRAMES}; "
-            f"end it sooner with --step {steps[MAX_FRAMES - 1]}, or try a smaller k"
+            f"end it sooner with --step {steps[MAX_FRAMES - 1]}, or try a smaller network"
         )
+    legend, palette = Legend(), _palette(scene)
     with our_style(".gif", notify):
-        first, *others = (_frame(analysis, step, centre, hides_candidates) for step in steps)
+        frames = [_image(draw_slide(scene_like(scene, s), centre, legend), palette) for s in steps]
+        whole = _image(draw_legend(legend), palette)
+    corner = round(LEGEND.x0 * whole.width), round((1 - LEGEND.y1) * whole.height)
+    for frame in frames:
+        frame.paste(whole.crop((*corner, *whole.size)), corner)
+    first, *others = frames
     each = max(_SHORTEST_MS, min(_WHOLE_MS // len(steps), _LONGEST_MS))
     durations = [each] * len(others) + [_LAST_MS] if others else _LAST_MS
     first.save(file, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
 
 
-def _frame(analysis: Analysis, step: int, centre: int, hides_candidates: bool) -> Image.Image:
-    rows = analysis.packets.first_row(step + 1)
-    scene = Scene(analysis, rows, step=step, hides_candidates=hides_candidates)
-    figure, picture = draw_figure(scene, centre, narrated=True), BytesIO()
-    figure.savefig(picture, format="tiff", dpi=_WIDTH / figure.get_figwidth())
-    return Image.open(picture).convert("RGB").quantize(dither=Image.Dither.NONE)
+def _palette(scene: Scene) -> Image.Image:
+    """Our colours and their tints. All frames share it, so that what stays does not flicker."""
+    inks = [COLOURS.text, COLOURS.muted, COLOURS.fault, COLOURS.cut_off, COLOURS.route]
+    inks += [*branch_colours(THEME, scene.ports), *phase_colours(THEME)]
+    flat = [look.fill for look in ROUTERS.values()] + [c for c, _, _ in LINKS.values() if c]
+    shares = np.linspace(1, 0, 12, endpoint=False)[:, None, None]
+    tints = (1 - shares * (1 - to_rgba_array(inks))).reshape(-1, 4)
+    colours = np.concatenate([to_rgba_array([*flat, COLOURS.faint]), tints])[:, :3]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.unique((255 * colours).round().astype(np.uint8), axis=0).tobytes())
+    return palette
+
+
+def _image(figure: Figure, palette: Image.Image) -> Image.Image:
+    figure.savefig(picture := BytesIO(), format="tiff", dpi="figure")
+    return Image.open(picture).convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)

@@ -1,268 +1,207 @@
-"""The routers and links of a figure, and a legend entry for each kind of thing that is drawn."""
+"""The map in a figure: its routers, in as much detail as there is room for."""
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba, to_rgba_array
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch
+from matplotlib.transforms import Affine2D, Bbox
 
-from dgntui.engine.trace import PHASES, Fate
-from dgntui.explain.legend import HEADER_BITS, LINK_WORDS, ROUTER_WORDS, WRAPS
-from dgntui.explain.scene import (
-    BACKWARD,
-    FORWARD,
-    NO_HEADER,
-    LinkState,
-    Routers,
-    RouterState,
-    Scene,
-)
-from dgntui.figures.looks import COLOURS, LINKS, PLAIN_LINKS, QUADRANTS, ROUTERS, Look
+from dgntui.engine.trace import PHASES
+from dgntui.explain.legend import HEADER_BITS, ROUTER_WORDS, WRAPS
+from dgntui.explain.scene import NO_HEADER, Routers, RouterState, Scene
+from dgntui.figures.legend import Group, Legend
+from dgntui.figures.link_drawing import LinkDrawing
+from dgntui.figures.looks import BOX, COLOURS, ROUTERS, THEME, Look
+from dgntui.figures.palette import branch_colours, branch_names, phase_colours
+from dgntui.figures.plane import Plane
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
 
-BOXED_K, _DOTTED_K, _PIXELS = 10, 30, 1200
-"""Routers are boxes with headers up to the first k, dots up to the second, and then pixels."""
-MOST_NAMED_PHASES = 3
+BOXED_SPAN, _DOTTED_SPAN, _PIXELS = 20, 60, 1200
+"""Routers are boxes with headers in a tile up to so many hops across, then dots, then pixels."""
+MOST_NAMED_PHASES = 4
 """How many of a program's own phases the legend names."""
 
-_BOX = np.array([0.31, 0.21])
-"""Half a box's width and height, where a link is 1 long."""
-_STUB = 0.7
-"""How much of a wrap-around link is drawn at each of its ends."""
 _HOLDING = [RouterState.REACHED, RouterState.FRONT]
 
 
-class Drawing:
+def map_size(plane: Plane, *, boxed: bool) -> tuple[float, float]:
+    """Its width and height in links, with room for what is drawn past the rim."""
+    past = (1.6 if plane.network.has_rim else 3) if boxed else 0.04 * plane.span + 2
+    return plane.width + past, plane.height + past - 0.5 * (boxed and past > 2)
+
+
+def draw_map(
+    figure: Figure, room: Bbox, scene: Scene, plane: Plane, legend: Legend, *, boxed: bool
+) -> None:
+    """As large as fits the room, which is in shares of the figure."""
+    axes, size = figure.add_axes(room.bounds), np.array(map_size(plane, boxed=boxed))
+    (left, bottom), (right, top) = plane.middle - size / 2, plane.middle + size / 2
+    unit = 72 * float(min(room.size * figure.get_size_inches() / size))
+    _Drawing(axes, scene, plane, unit, legend, boxed).draw()
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    axes.set_axis_off()
+
+
+class _Drawing:
     """`unit` is the length of a link, in points."""
 
-    def __init__(self, axes: Axes, scene: Scene, centre: int, unit: float) -> None:
-        self._axes, self._scene, self._centre, self._unit = axes, scene, centre, unit
-        self._k, self._network = max(scene.network.extent), scene.network
-        self._directions = np.array([port.direction for port in scene.ports])
-        self._legend: dict[str, Line2D] = {}
-        self._branches: set[int] = set()
-        self._notes: list[str] = []
+    def __init__(
+        self, axes: Axes, scene: Scene, plane: Plane, unit: float, legend: Legend, boxed: bool
+    ) -> None:
+        self._axes, self._scene, self._plane, self._unit = axes, scene, plane, unit
+        self._network, self._legend, self._boxed = scene.network, legend, boxed
+        self._colours = branch_colours(THEME, scene.ports)
+        self._links = LinkDrawing(axes, scene, plane, unit, legend)
 
-    def draw(self) -> list[Line2D]:
-        """Return the entries of the legend."""
-        k, word = self._k, self._scene.analysis.strategy.branch
-        (self._boxes if k <= BOXED_K else self._dots if k <= _DOTTED_K else self._pixels)()
-        if k <= _DOTTED_K:
-            self._links()
-        if k > BOXED_K:
-            self._rare_links()
-        self._relocations()
-        for port in (self._scene.ports[number] for number in sorted(self._branches)):
-            self._legend[f"{word} {port.word}"] = Line2D([], [], c=COLOURS.quadrants[port], lw=4)
-        self._legend |= {note: Line2D([], [], ls="") for note in self._notes}
-        for name, entry in self._legend.items():
-            entry.set_label(name)
-        return list(self._legend.values())
+    def draw(self) -> None:
+        has_links = self._plane.span <= _DOTTED_SPAN
+        (self._boxes if self._boxed else self._dots if has_links else self._pixels)()
+        if has_links:
+            self._links.every_link(boxed=self._boxed)
+        if not self._boxed:
+            self._links.rare_links()
+        self._links.relocations(thin=not has_links)
+        names = branch_names(self._scene.analysis)
+        for port in self._links.branches:
+            sample = Line2D([], [], c=self._colours[port], lw=4)
+            self._legend.add(Group.BRANCHES, port, names[port], sample)
 
     def _boxes(self) -> None:
         labels = np.arange(self._network.nodes)
-        routers, size = self._scene.routers(labels), self._unit / 5.6
+        routers = self._scene.routers(labels)
         texts = [printable(text).strip() for text in self._scene.texts]
         for label, place, state, nsew, branch, _ in zip(
-            labels, self._at(labels), *routers, strict=True
+            labels.tolist(), self._plane.at(labels), *routers, strict=True
         ):
-            colour = COLOURS.quadrants[branch % len(QUADRANTS)]
+            colour = self._colours[branch % len(self._colours)]
             fill = colour if state == RouterState.FRONT else "white"
             look = ROUTERS.get(state) or Look(texts[nsew], "", colour, fill)
             if state == RouterState.OWN_PHASE:
-                look = look._replace(text=texts[nsew])
-            box = FancyBboxPatch(place - _BOX, *2 * _BOX, fc=look.fill, ec=look.edge, zorder=3)
-            rounding = _BOX[1] if state == RouterState.OWN_PHASE else 0.08
+                look = _phase_look(nsew - NO_HEADER - 1)._replace(text=texts[nsew])
+            box = FancyBboxPatch(place - BOX, *2 * BOX, fc=look.fill, ec=look.edge, zorder=3)
+            rounding = BOX[1] if state == RouterState.OWN_PHASE else 0.08
             box.set_boxstyle("round", pad=0, rounding_size=rounding)
-            self._axes.add_patch(box)
-            solid, name = look.fill == look.edge, str(self._network.node(int(label)))
-            x, y = place
-            self._write(x, y + 0.06, look.text, "white" if solid else look.edge, size, "bold")
-            self._write(x, y - 0.115, name, "white" if solid else COLOURS.muted, size * 0.66)
+            self._axes.add_artist(box)
+            solid, name, (x, y) = look.fill == look.edge, str(self._network.node(label)), place
+            size = min(0.21, 0.9 / max(len(look.text), 1))
+            self._write(x, y + 0.08, look.text, "white" if solid else look.edge, size, "bold")
+            y -= 0.125 * bool(look.text)
+            self._write(x, y, name, "white" if solid else COLOURS.muted, min(0.16, 1.3 / len(name)))
         self._explain(routers.state)
         self._explain_the_wave(routers, "filled")
-        self._name_far_ends(size * 0.75)
+        self._name_far_ends()
 
-    def _name_far_ends(self, size: float) -> None:
+    def _name_far_ends(self) -> None:
         """Just outside the rim, each wrap-around link names the router at its other end."""
-        scene, packets = self._scene, self._scene.analysis.packets
+        scene, network, centre = self._scene, self._network, self._plane.centre
+        packets = scene.analysis.packets
         now = slice(packets.first_row(scene.step), scene.rows)
-        ways = self._directions[packets.port[now]]
-        leaving, entering = (
-            self._at(packets.sender[now]) + ways,
-            self._at(packets.receiver[now]) - ways,
-        )
-        network, ends = self._network, [*leaving.tolist(), *entering.tolist()]
-        crossed = {(x, y) for x, y in ends if not network.in_tile(x, y)}
-        points = np.indices([2 * self._k + 3] * 2).reshape(2, -1) - self._k - 1
+        ways = np.array([port.direction for port in scene.ports])[packets.port[now]]
+        leaving = np.stack(network.offset(centre, packets.sender[now]), axis=1) + ways
+        entering = np.stack(network.offset(centre, packets.receiver[now]), axis=1) - ways
+        crossed = {(x, y) for x, y in [*leaving.tolist(), *entering.tolist()]}
+        left, right, bottom, top = self._plane.bounds
+        points = np.mgrid[left - 1 : right + 2, bottom - 1 : top + 2].reshape(2, -1)
         for x, y in points.T[network.borders_tile(*points)].tolist():
-            far = str(network.node(network.label_at(self._centre, x, y)))
+            far, place = str(network.node(network.label_at(centre, x, y))), self._plane.place(x, y)
             if (x, y) in crossed:
-                self._write(x, y, far, COLOURS.text, size, "bold")
+                self._write(place[0], place[1], far, COLOURS.text, 0.155, "bold")
+                self._legend.add(Group.REMARKS, 3, f"bold name: {WRAPS}")
             else:
-                self._write(x, y, far, COLOURS.muted, size)
-        self._notes += [f"bold name: {WRAPS}"] * bool(crossed)
+                self._write(place[0], place[1], far, COLOURS.muted, 0.155)
 
     def _dots(self) -> None:
         labels = np.arange(self._network.nodes)
         state, _, branch, _ = routers = self._scene.routers(labels)
         held = np.isin(state, _HOLDING)
         area = (self._unit * np.where(state == RouterState.FRONT, 0.6, 0.4)) ** 2
-        x, y = self._at(labels[held]).T
-        self._axes.scatter(x, y, area[held], QUADRANTS[branch[held]], linewidths=0, zorder=3)
-        self._mark(labels, state, RouterState.WAITING, self._unit * 0.4)
+        x, y = self._plane.at(labels[held]).T
+        colours = to_rgba_array(self._colours)[branch[held] % len(self._colours)]
+        self._axes.scatter(x, y, area[held], colours, linewidths=0, zorder=3)
+        self._mark(labels, routers, list(ROUTERS), self._unit * 0.4)
         self._explain_the_wave(routers, "large")
 
     def _pixels(self) -> None:
-        k, spacing = self._k, -(-2 * self._k // _PIXELS)
-        x, y = np.meshgrid(*[np.arange(-k, k + 1, spacing)] * 2)
-        labels = self._network.label_at(self._centre, x, y)
-        state, _, branch, _ = routers = self._scene.routers(labels, front=max(1, k // 60))
-        image = QUADRANTS[branch % len(QUADRANTS)]
+        plane, scene = self._plane, self._scene
+        (left, right, bottom, top), spacing = plane.bounds, -(-plane.span // _PIXELS)
+        x, y = np.meshgrid(np.arange(left, right + 1, spacing), np.arange(bottom, top + 1, spacing))
+        labels = self._network.label_at(plane.centre, x, y)
+        state, _, branch, _ = routers = scene.routers(labels, front=max(1, plane.span // 120))
+        image = to_rgba_array(self._colours)[branch % len(self._colours)]
         image[state != RouterState.FRONT, 3] = 0.45
         for each, look in ROUTERS.items():
             image[state == each] = to_rgba(look.fill if look.fill != "white" else "#f3f5f8")
         image[state == RouterState.CANDIDATE] = to_rgba(COLOURS.route)
-        image[~self._network.in_tile(x, y)] = 0
-        edge = k + 0.5
-        self._axes.imshow(image, origin="lower", extent=(-edge, edge, -edge, edge))
+        image[~self._network.in_tile(x, y, plane.centre)] = 0
+        edges = left - 0.5, right + 0.5, bottom - 0.5, top + 0.5
+        lean = Affine2D.from_values(1, 0, *plane.up, 0, 0) + self._axes.transData
+        self._axes.imshow(image, origin="lower", extent=edges, transform=lean)
         self._explain(state[state <= RouterState.CANDIDATE])
-        special = np.unique(self._scene.fine_detail(spacing) % self._network.nodes)
-        state = self._scene.routers(special).state
-        state[np.isin(state, [RouterState.ROUTE, RouterState.TRAIL])] = RouterState.WAITING
-        self._mark(special, state, RouterState.CANDIDATE, 3)
+        special = np.unique(scene.fine_detail(spacing) % self._network.nodes)
+        marked = [each for each, look in ROUTERS.items() if look.is_landmark]
+        marked += [RouterState.CANDIDATE, RouterState.OWN_PHASE]
+        self._mark(special, scene.routers(special), marked, 3)
         self._explain_the_wave(routers, "dark")
-
-    def _links(self) -> None:
-        """Each router draws its half of each link, which at the rim is a wrap-around stub."""
-        labels = np.arange(self._network.nodes)
-        places, boxed = self._at(labels), self._k <= BOXED_K
-        for port in self._scene.ports:
-            links, way = self._scene.links(labels, port), np.array(port.direction)
-            rim = self._network.wraps(self._centre, labels, port)[:, None]
-            starts, ends = places + way * _BOX * boxed, places + way * np.where(rim, _STUB, 0.5)
-            for state in np.unique(links.state):
-                colour, width, dashes = LINKS[state]
-                if state not in PLAIN_LINKS:
-                    self._legend[LINK_WORDS[state]] = Line2D(
-                        [], [], color=colour, lw=width, ls=dashes
-                    )
-                these, width = links.state == state, width * min(1.0, self._unit / 20)
-                colours = to_rgba_array(colour) if colour else QUADRANTS[links.branch[these]]
-                lines = list(np.stack([starts[these], ends[these]], axis=1))
-                self._axes.add_collection(
-                    LineCollection(lines, colors=colours, linewidths=width, linestyles=dashes)
-                )
-                if boxed:
-                    colours = np.broadcast_to(colours, (len(lines), 4))
-                    arriving = links.ways[these] & BACKWARD > 0
-                    leaving = (links.ways[these] & FORWARD > 0) & rim[these, 0]
-                    self._heads(starts[these][arriving], -way, colours[arriving])
-                    self._heads(ends[these][leaving] + 0.05 * way, way, colours[leaving])
-                if not colour:
-                    self._branches.update(links.branch[these].tolist())
-
-    def _relocations(self) -> None:
-        """The way so far is a band, which stays in view when the broadcast runs over it."""
-        scene, large = self._scene, self._k > _DOTTED_K
-        rows = scene.analysis.relocations.rows
-        if len(sent := rows[rows < scene.rows]):
-            colour, width = (COLOURS.route, 1.5) if large else ("#d3c9f0", self._unit / 4.5)
-            band = LineCollection(self._lines(sent), colors=colour, linewidths=width)
-            band.set(zorder=2 if large else 0, gid="relocation")
-            self._axes.add_collection(band)
-            self._legend[LINK_WORDS[LinkState.TRAIL]] = Line2D(
-                [], [], color=colour, lw=min(width, 6)
-            )
-        if large and len(ahead := rows[rows >= scene.rows]):
-            colour_ahead, _, _ = LINKS[LinkState.ROUTE]
-            lines = LineCollection(self._lines(ahead), colors=colour_ahead, linewidths=0.5)
-            self._axes.add_collection(lines)
-            self._legend[LINK_WORDS[LinkState.ROUTE]] = Line2D([], [], color=colour_ahead, lw=0.5)
-
-    def _lines(self, rows: Ints) -> list[Ints]:
-        """The ways of these packets. One that is lost stops in the middle of its link."""
-        packets = self._scene.analysis.packets
-        starts, ends = self._at(packets.sender[rows]), self._at(packets.receiver[rows])
-        ways, lost = self._directions[packets.port[rows]], packets.fate[rows] == Fate.LOST.value
-        wraps = (starts + ways != ends).any(axis=1)
-        lengths = np.select([lost, wraps], [0.5, _STUB], 1)
-        return [
-            *np.stack([starts, starts + ways * lengths[:, None]], axis=1),
-            *np.stack([ends - _STUB * ways, ends], axis=1)[wraps & ~lost],
-        ]
-
-    def _rare_links(self) -> None:
-        """Where links are too small to stand out, mark the failed and the extra ones."""
-        scene = self._scene
-        faults = [(f, (f.node.label, f.port)) for f in scene.faults if f.port is not None]
-        failed = dict.fromkeys(link for fault, link in faults if fault.in_force(scene.step))
-        dormant = [link for _, link in faults if link not in failed]
-        for links, state, marker in (
-            (dormant, LinkState.DORMANT, "x"),
-            (list(failed), LinkState.FAILED, "d"),
-            (scene.analysis.run.plan.extra_links, LinkState.EXTRA, "+"),
-        ):
-            if links:
-                name, colour = LINK_WORDS[state], LINKS[state][0]
-                labels, ports = np.array(links).T
-                x, y = (self._at(labels) + self._directions[ports] / 2).T
-                (self._legend[name],) = self._axes.plot(x, y, marker, c=colour, mew=2, zorder=30)
-
-    def _at(self, labels: Ints) -> Ints:
-        return np.stack(self._network.offset(self._centre, labels), axis=1)
 
     def _write(
         self, x: float, y: float, text: str, colour: str, size: float, weight: str = "normal"
     ) -> None:
-        self._axes.text(x, y, text, c=colour, size=size, weight=weight, ha="center", va="center")
+        if text:
+            size *= self._unit
+            self._axes.text(
+                x, y, text, c=colour, size=size, weight=weight, ha="center", va="center"
+            )
 
-    def _heads(self, tips: Ints, way: Ints, colours: Ints) -> None:
-        marker = {(0, 1): "^", (0, -1): "v", (1, 0): ">", (-1, 0): "<"}[way[0], way[1]]
-        x, y = (tips - 0.07 * way).T
-        self._axes.scatter(
-            x, y, (self._unit / 7) ** 2, colours, marker=marker, linewidths=0, zorder=2
-        )
-
-    def _mark(self, labels: Ints, states: Ints, lowest: RouterState, size: float) -> None:
-        for state, look in ROUTERS.items():
-            if state >= lowest:
-                x, y = self._at(labels[states == state]).T
-                area = (max(size * 1.6, 8) if state >= RouterState.PACKET else size) ** 2
+    def _mark(self, labels: Ints, routers: Routers, states: list[RouterState], size: float) -> None:
+        for state in states:
+            these, look = routers.state == state, ROUTERS[state]
+            fills: str | list[str] = look.fill
+            if state == RouterState.OWN_PHASE:
+                fills = [_phase_look(n - NO_HEADER - 1).fill for n in routers.nsew[these].tolist()]
+            if these.any():
+                x, y = self._plane.at(labels[these]).T
                 self._axes.scatter(
-                    *(x, y, area, look.fill),
+                    *(x, y, (max(size * 1.6, 8) if look.is_landmark else size) ** 2, fills),
                     marker=look.marker,
-                    ec=look.edge,
+                    ec=fills if look.fill == look.edge else look.edge,
                     lw=0.6,
-                    zorder=3 + state,
+                    zorder=3 + state + len(RouterState) * look.is_landmark,
                 )
-        self._explain(states[states >= lowest])
+        self._explain(routers.state[np.isin(routers.state, states)])
 
     def _explain(self, states: Ints) -> None:
-        for state, look in ROUTERS.items():
+        for rank, (state, look) in enumerate(ROUTERS.items()):
             if state != RouterState.OWN_PHASE and (states == state).any():
-                self._legend[ROUTER_WORDS[state]] = self._sample(look)
+                self._legend.add(Group.ROUTERS, rank, ROUTER_WORDS[state], self._sample(look))
 
     def _explain_the_wave(self, routers: Routers, front: str) -> None:
         """The program's own phases, and then what is said of the routers that have the message."""
         held, own = np.isin(routers.state, _HOLDING), routers.state == RouterState.OWN_PHASE
-        phases = self._scene.analysis.run.trace.phases[len(PHASES) :]
-        shown = [phases[text - NO_HEADER - 1] for text in np.unique(routers.nsew[own]).tolist()]
-        names = [f"{printable(phase)[:20]} packet" for phase in shown]
-        for name in names[:MOST_NAMED_PHASES] + ["other phases"] * (len(names) > MOST_NAMED_PHASES):
-            self._legend[name] = self._sample(ROUTERS[RouterState.OWN_PHASE])
-        self._branches.update((routers.branch[held] % len(QUADRANTS)).tolist())
-        self._notes += [f"{front}: {ROUTER_WORDS[RouterState.FRONT]}"] * (
-            RouterState.FRONT in routers.state
-        )
-        if self._k <= BOXED_K and held.any():
-            has_digits = (routers.nsew[held] < NO_HEADER).any()
-            plain = f"ok: {ROUTER_WORDS[RouterState.REACHED]}"
-            self._notes.append(f"digits: {HEADER_BITS}" if has_digits else plain)
+        phases, legend = self._scene.analysis.run.trace.phases[len(PHASES) :], self._legend
+        for phase in (np.unique(routers.nsew[own]) - NO_HEADER - 1).tolist():
+            if phase < MOST_NAMED_PHASES:
+                name = f"{printable(phases[phase])[:20]} packet"
+                legend.add(Group.PHASES, phase, name, self._sample(_phase_look(phase)))
+            else:
+                legend.add(Group.PHASES, MOST_NAMED_PHASES, "other phases: the same colours")
+        self._links.branches.update((routers.branch[held] % len(self._colours)).tolist())
+        if RouterState.FRONT in routers.state:
+            legend.add(Group.REMARKS, 0, f"{front}: {ROUTER_WORDS[RouterState.FRONT]}")
+        if self._boxed and held.any():
+            if (routers.nsew[held] != NO_HEADER).any():
+                legend.add(Group.REMARKS, 1, f"digits: {HEADER_BITS}")
+            if (routers.nsew[held] == NO_HEADER).any():
+                legend.add(Group.REMARKS, 2, f"ok: {ROUTER_WORDS[RouterState.REACHED]}")
 
     def _sample(self, look: Look) -> Line2D:
-        is_a_box = self._k <= BOXED_K and not look.text.strip("SN")
-        marker = "s" if is_a_box else look.marker
+        marker = "s" if self._boxed and not look.text.strip("SN") else look.marker
         return Line2D([], [], ls="", marker=marker, mec=look.edge, mfc=look.fill)
+
+
+def _phase_look(phase: int) -> Look:
+    colours = phase_colours(THEME)
+    colour = colours[phase % len(colours)]
+    return Look("•", "o", colour, colour)

@@ -1,100 +1,104 @@
-"""A figure of the diamond at one step, for a paper or a slide."""
+"""A figure of the network at one step, for a paper or a worksheet."""
+
+from textwrap import wrap
 
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 from dgntui.engine.trace import PHASES
-from dgntui.explain.narration import narrate
 from dgntui.explain.run_text import method
 from dgntui.explain.scene import Scene
-from dgntui.figures.drawing import BOXED_K, MOST_NAMED_PHASES, Drawing
+from dgntui.figures.drawing import BOXED_SPAN, MOST_NAMED_PHASES, draw_map, map_size
+from dgntui.figures.legend import Legend
+from dgntui.figures.plane import Plane
+from dgntui.figures.worksheet import Unforeseen, lines_of
 from dgntui.inputs.errors import printable
 
-_TITLE, _CAPTION, _LEGEND_ROW = 0.4, 0.3, 0.19
-"""Heights in inches, before they are scaled up for a large figure."""
-_LONGEST_CAPTION = 85
+_LINK, _NARROWEST, _UNBOXED = 0.62, 5.5, 7.0
+"""In inches: a link between boxes, the least width, and the longer side of a map without boxes."""
+_LEGEND_ROW, _MARGIN = 0.19, 0.15
+"""In inches, before they are scaled up for a large figure."""
+_MOST_LINES = 40
 
 
-def draw_figure(scene: Scene, centre: int, *, narrated: bool = False) -> Figure:
-    """Draw the diamond with the router whose label is `centre` in its middle.
+def draw_figure(scene: Scene, centre: int) -> Figure:
+    """Draw the tile round the router whose label is `centre`.
 
     Every step of a run has the same size and layout, so that nothing jumps between slides.
-    A figure that is `narrated` says under its title what happens in the step.
     """
-    k, run = max(scene.network.extent), scene.analysis.run
-    side = max(5.5, 0.62 * (2 * k + 3)) if k <= BOXED_K else 7.0
-    scale, columns = max(side / 8, 1), min(int(side / 1.8), 4)
+    plane, scenario = Plane(scene.network, centre), scene.analysis.scenario
+    boxed = plane.span <= BOXED_SPAN
+    across, up = map_size(plane, boxed=boxed)
+    link = max(_LINK, _NARROWEST / max(across, up, 7)) if boxed else _UNBOXED / max(across, up)
+    width = max(_NARROWEST, across * link)
+    scale, columns = max(width / 8, 1), min(int(width / 1.8), 4)
+    lines = [
+        (line, size * scale, weight)
+        for text, size, weight in ((scenario.title, 14, "bold"), (scenario.question, 11, "normal"))
+        for line in wrapped(text, 0.92 * width, size * scale, weight)
+    ]
+    status = ", ".join(filter(None, [heading(scene), progress(scene)]))
+    lines.append((status, (9 if lines else 11) * scale, "normal"))
+    above = scale * _MARGIN + sum(size for _, size, _ in lines) * 1.5 / 72
     below = scale * _LEGEND_ROW * (-(-_most_entries(scene) // columns) + 0.6)
-    above = scale * (_TITLE + _CAPTION * narrated)
-    height = below + side + above
-    figure = Figure(figsize=(side, height))
-    axes = figure.add_axes((0, below / height, 1, side / height))
-    reach = k + 1.5 if k <= BOXED_K else 1.04 * k + 1
-    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-    axes.set_axis_off()
-    entries = Drawing(axes, scene, centre, unit=72 * side / (2 * reach)).draw()
-    _add_legend(figure, entries, columns, top=below / height, size=8 * scale)
-    title = (
-        f"{run.network}, {printable(method(run.scenario))}, "
-        f"step {scene.step} of {scene.analysis.last_step}: "
-        f"reached {scene.reached:,} of {run.healthy:,}"
-    )
-    top = 1 - 0.7 * scale * _TITLE / height
-    _fit(figure.text(0.5, top, title, size=11 * scale, ha="center"))
-    if narrated:
-        top -= scale * _CAPTION / height
-        _fit(figure.text(0.5, top, _caption(scene), size=11 * scale, weight="bold", ha="center"))
+    height = below + up * link + above
+    figure, legend, top = Figure(figsize=(width, height)), Legend(), height - scale * _MARGIN
+    for line, size, weight in lines:
+        top -= size * 1.5 / 72
+        fit(
+            figure.text(
+                0.5, (top + size / 180) / height, line, size=size, weight=weight, ha="center"
+            )
+        )
+    room = Bbox.from_bounds(0, below / height, 1, up * link / height)
+    draw_map(figure, room, scene, plane, legend, boxed=boxed)
+    legend.draw(figure, Bbox.from_bounds(0, 0, 1, below / height), columns, 8 * scale)
     return figure
 
 
-def _caption(scene: Scene) -> str:
-    told = narrate(scene.analysis, scene.step)
-    while len(told) > 1 and len(" ".join(told)) > _LONGEST_CAPTION:
-        told.pop()
-    return printable(" ".join(told))
+def heading(scene: Scene) -> str:
+    return f"{scene.network}, {printable(method(scene.analysis.scenario))}"
+
+
+def progress(scene: Scene) -> str:
+    """How long a run takes may be what a worksheet asks."""
+    length = "" if isinstance(scene, Unforeseen) else f" of {scene.analysis.last_step}"
+    return f"step {scene.step}{length}: reached {scene.reached:,} of {scene.analysis.run.healthy:,}"
+
+
+def wrapped(text: str, inches: float, size: float, weight: str = "normal") -> list[str]:
+    """A user's text, in lines of about this width."""
+    letters = int(inches * 72 / (size * (0.62 if weight == "bold" else 0.55)))
+    lines = [part for line in lines_of(text) for part in wrap(line, letters) or [""]]
+    return lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], "…"]
+
+
+def fit(text: Text, share: float = 0.94) -> None:
+    """Shrink a text that is wider than this share of its figure."""
+    assert text.figure
+    # Letters snap to whole pixels, so a width is not quite in proportion to the size.
+    for _ in range(3):
+        if (excess := text.get_window_extent().width / (share * text.figure.bbox.width)) <= 1:
+            return
+        text.set_fontsize(float(text.get_fontsize()) / excess)
 
 
 def _most_entries(scene: Scene) -> int:
-    """How long the legend can be at any step, without drawing every step to find out."""
+    """About how long the legend can be at any step, without drawing every step to find out."""
     analysis, faults = scene.analysis, scene.faults
     timed = [fault for fault in faults if fault.window]
     own_phases = len(analysis.run.trace.phases) - len(PHASES)
     return sum(
         [
-            9,  # S, waiting, the four branches and the three notes on the wave
+            5 + len(scene.ports),  # S, waiting, the three remarks on the wave, and the branches
             min(own_phases, MOST_NAMED_PHASES + 1),
             6 * bool(analysis.relocations.new_sources or len(analysis.relocations.rows)),
             len(analysis.candidates) > 0,
-            2 * bool(faults),  # a lost packet, and what the baseline would miss
+            2 * bool(faults or analysis.run.loss),  # a lost packet, and what the baseline misses
             analysis.run.reached < analysis.run.healthy,
             len({fault.is_link for fault in faults}) + len({fault.is_link for fault in timed}),
             bool(analysis.run.plan.extra_links),
             (scene.branch is not None) + bool(scene.lit) + (len(scene.disputed) > 0),
         ]
     )
-
-
-def _add_legend(
-    figure: Figure, entries: list[Line2D], columns: int, top: float, size: float
-) -> None:
-    legend = figure.legend(
-        handles=entries,
-        labels=[str(entry.get_label()) for entry in entries],
-        loc="upper center",
-        bbox_to_anchor=(0.5, top),
-        ncols=columns,
-        fontsize=size,
-    )
-    if (excess := legend.get_window_extent().width / figure.bbox.width) > 1:
-        legend.remove()
-        _add_legend(figure, entries, columns, top, 0.97 * size / excess)
-
-
-def _fit(text: Text) -> None:
-    """Shrink a line that is wider than its figure."""
-    assert text.figure
-    # Letters snap to whole pixels, so a width is not quite in proportion to the size.
-    for _ in range(3):
-        excess = text.get_window_extent().width / (0.94 * text.figure.bbox.width)
-        text.set_fontsize(float(text.get_fontsize()) / max(excess, 1))

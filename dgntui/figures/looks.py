@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
-from matplotlib.colors import to_rgba_array
+import numpy as np
 
 from dgntui.explain.scene import LinkState, RouterState
 from dgntui.files.themes import built_in_themes
 
-COLOURS = built_in_themes()["light"].colours
-QUADRANTS = to_rgba_array(list(COLOURS.quadrants))
+THEME = built_in_themes()["light"]
+COLOURS = THEME.colours
+BOX = np.array([0.35, 0.24])
+"""Half a box's width and height, where a link is 1 long."""
 
 
 class Look(NamedTuple):
@@ -16,14 +18,16 @@ class Look(NamedTuple):
     marker: str
     edge: str
     fill: str = "white"
+    is_landmark: bool = False
+    """If so, it stays large enough to see, however small the routers are."""
 
 
 ROUTERS = {
-    RouterState.SOURCE: Look("S", "s", COLOURS.text, COLOURS.text),
-    RouterState.NEW_SOURCE: Look("NS", "D", COLOURS.route, COLOURS.route),
-    RouterState.FAULTY: Look("✕", "X", COLOURS.fault, COLOURS.fault),
-    RouterState.DORMANT: Look("✕", "X", COLOURS.fault),
-    RouterState.PACKET: Look("●", "o", COLOURS.route, COLOURS.route),
+    RouterState.SOURCE: Look("S", "s", COLOURS.text, COLOURS.text, True),
+    RouterState.NEW_SOURCE: Look("NS", "D", COLOURS.route, COLOURS.route, True),
+    RouterState.FAULTY: Look("✕", "X", COLOURS.fault, COLOURS.fault, True),
+    RouterState.DORMANT: Look("✕", "X", COLOURS.fault, "white", True),
+    RouterState.PACKET: Look("●", "o", COLOURS.route, COLOURS.route, True),
     RouterState.OWN_PHASE: Look("", "o", COLOURS.accent, COLOURS.accent),
     RouterState.TRAIL: Look("•", "o", COLOURS.route, "#e4def5"),
     RouterState.ROUTE: Look("∘", "o", COLOURS.route),
@@ -33,7 +37,7 @@ ROUTERS = {
     RouterState.ELSEWHERE: Look("~", "o", COLOURS.muted),
     RouterState.WAITING: Look("", "o", COLOURS.faint),
 }
-LINKS = {  # colour (None is the quadrant's), width, dashes
+LINKS = {  # colour (None is the branch's), width, dashes
     LinkState.IDLE: ("#d5dae2", 0.6, "solid"),
     LinkState.ROUTE: (COLOURS.route, 1.4, "dashed"),
     LinkState.TRAIL: (COLOURS.route, 2.0, "solid"),

@@ -1,18 +1,22 @@
 """How a Run shows itself in a notebook."""
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from html import escape
 from importlib.resources import files
 from string import Template
 
-from dgntui.explain.analysis import Analysis, analyse
+from dgntui.explain.analysis import Analysis, Answer, analyse
 from dgntui.explain.run_text import verdict
-from dgntui.figures.player import MAX_PLAYER_K, page_of
-from dgntui.inputs.errors import InputError
+from dgntui.explain.scene import Scene
+from dgntui.figures.player import page_of
+from dgntui.figures.sizes import MAX_PLAYER_K, check_size
+from dgntui.figures.worksheet import Unforeseen, lines_of, posed
+from dgntui.inputs.errors import InputError, ignore
 from dgntui.simulation.run import Run
 from dgntui.simulation.scenario import with_strategy
-from dgntui.strategies.catalog import PLAIN
+from dgntui.strategies.catalog import PLAIN, strategy_of
 
 
 class _AnalysisOfATrace(Analysis):
@@ -22,19 +26,33 @@ class _AnalysisOfATrace(Analysis):
     def last_step(self) -> int:
         return max([super().last_step, *self.consumed_late.values()])
 
+    @cached_property
+    def answers(self) -> list[Answer]:
+        return [Answer(*each) for each in (*self.run.claims.items(), *self.run.metrics.items())]
+
 
 def html_of(run: Run) -> str | None:
     """The player, in a frame that keeps it apart from the notebook and from other players.
 
     None if the run is past the player's limits, so that the notebook shows its text.
     """
-    if run.k > MAX_PLAYER_K:
-        return None
-    plain = analyse(replace(with_strategy(run.scenario, PLAIN), claims=(), limit=None))
     try:
-        page = page_of(_AnalysisOfATrace(run, plain.baseline_holds, plain.baseline_misses))
+        check_size(run.network, MAX_PLAYER_K, ".html")
+        page = page_of(_scene_of(run))
     except InputError:
         return None
     frame = (files(__package__) / "web" / "notebook.html").read_text(encoding="utf-8")
-    title = f"{run.network}: {verdict(run)}"
+    title = " ".join(lines_of(run.scenario.title)) or str(run.network)
+    title += "" if run.scenario.hide_answers else f": {verdict(run)}"
     return Template(frame).substitute(page=escape(page), title=escape(title))
+
+
+def _scene_of(run: Run) -> Scene:
+    if not strategy_of(run.scenario.strategy).is_ours:
+        run = copy(run)
+        vars(run).setdefault("_notes", [])  # to have them, the program would be run again
+    plain = analyse(replace(with_strategy(run.scenario, PLAIN), claims=(), limit=None))
+    analysis = _AnalysisOfATrace(run, plain.baseline_holds, plain.baseline_misses)
+    return (
+        Unforeseen(posed(analysis, ignore), 0) if run.scenario.hide_answers else Scene(analysis, 0)
+    )

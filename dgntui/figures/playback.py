@@ -1,8 +1,6 @@
 """Everything that the player shows, as plain data. The page draws it and works nothing out."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,61 +13,94 @@ from dgntui.explain.legend import LINK_WORDS, ROUTER_WORDS, WRAPS
 from dgntui.explain.narration import narrate
 from dgntui.explain.run_text import method, warning
 from dgntui.explain.scene import LinkState, RouterState, Scene
-from dgntui.explain.why import explain
+from dgntui.figures.introduction import introduction
+from dgntui.figures.palette import branch_names
+from dgntui.figures.plane import Plane
+from dgntui.figures.router_texts import faults_by_router, forecasts, whys
+from dgntui.figures.worksheet import Unforeseen, is_exercise, lines_of, missed_by_root, scene_like
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
-from dgntui.simulation.run import Run
+from dgntui.network.topology import Topology
+from dgntui.simulation.run import Run, notes_of
 
 Data = dict[str, Any]
 
 _LONGEST_VALUE = 200
+_BRANCH, _REST = 5, 8
+"""A code has a state in its low bits, a branch from the first of these, and then the rest."""
 _WITH_A_HEADER = [RouterState.REACHED, RouterState.FRONT]
 _WITH_A_BRANCH = [LinkState.USED, LinkState.FRONT]
 
 
-def playback_of(analysis: Analysis, steps: Sequence[int], *, hides_candidates: bool) -> Data:
-    """The run at these steps. Routers are listed by label, and packets by row."""
-    run = analysis.run
-    x, y = run.network.point(labels := np.arange(run.nodes))
+def playback_of(scene: Scene, steps: Sequence[int]) -> Data:
+    """The scene's run at these steps. Routers are listed by label, and packets by row."""
+    analysis, run = scene.analysis, scene.analysis.run
     return {
-        "about": _about(analysis),
-        "x": x.tolist(),
-        "y": y.tolist(),
-        "tile": np.stack(run.network.offset(0, labels)).tolist(),
-        "ports": [
-            {"word": port.word, "direction": port.direction, "beyond": _gaps(run, labels, port)}
-            for port in run.network.numbered_ports
-        ],
+        "about": _about(scene),
+        **_network(run.network),
         "routerStates": [state.name for state in RouterState],
         "linkStates": [state.name for state in LinkState],
         "routerWords": {state.name: words for state, words in ROUTER_WORDS.items()},
         "linkWords": {state.name: words for state, words in LINK_WORDS.items()} | {"WRAPS": WRAPS},
-        "texts": [printable(text).strip() for text in Scene(analysis, 0).texts],
+        "branches": branch_names(analysis),
+        "texts": [printable(text).strip() for text in scene.texts],
         "phases": _phases(analysis),
         "fates": FATES,
-        "frames": list(_frames(analysis, steps, hides_candidates)),
-        "faults": _faults_by_router(run),
-        "whys": list(_whys(run)),
+        "frames": list(_frames(scene, steps)),
+        "faults": faults_by_router(run),
+        "whys": list(whys(run)),
+        "forecasts": list(forecasts(analysis)),
+        "missedByRoot": missed_by_root(run.scenario) if is_exercise(scene) else None,
+        **_notes(run),
         **_packets(analysis),
     }
 
 
-def _gaps(run: Run, labels: Ints, port: Port) -> list[int]:
-    """By label, the neighbour's label less its own. Those repeat, so they compress well."""
-    gaps: list[int] = (run.network.beyond(labels, port) - labels).tolist()
-    return gaps
+def _network(network: Topology) -> Data:
+    labels, plane = np.arange(network.nodes), Plane(network, 0)
+    x, y = network.point(labels)
+    # A neighbour's label less a router's own. Those repeat, so they compress well. 0 is no link.
+    ports = [
+        {
+            "word": port.word,
+            "direction": port.direction,
+            "opposite": port.opposite,
+            "beyond": (
+                (network.beyond(labels, port) - labels) * network.has_link(labels, port)
+            ).tolist(),
+        }
+        for port in network.numbered_ports
+    ]
+    return {
+        "x": x.tolist(),
+        "y": y.tolist(),
+        "tile": np.stack(network.offset(0, labels)).tolist(),
+        "plane": {
+            "up": plane.up,
+            "size": [plane.width, plane.height],
+            "middle": plane.middle.tolist(),
+        },
+        "ports": ports,
+        "axes": network.axes,
+    }
 
 
-def _about(analysis: Analysis) -> Data:
+def _about(scene: Scene) -> Data:
+    analysis, hides = scene.analysis, isinstance(scene, Unforeseen)
     run, scenario = analysis.run, analysis.scenario
     has_a_command = not isinstance(scenario.strategy, type)
     return {
-        "reach": max(run.network.extent),
+        "title": " ".join(lines_of(scenario.title)),
+        "question": "\n".join(lines_of(scenario.question)),
+        "introduction": introduction(
+            analysis, hides_answers=hides, asks_for_a_root=is_exercise(scene)
+        ),
+        "hidesAnswers": hides,
+        "hasRim": run.network.has_rim,
         "network": str(scenario.network),
         "method": printable(method(scenario)),
         "summary": printable(analysis.strategy.summary),
-        "branch": analysis.strategy.branch,
+        "answers": [[printable(answer), answer.is_bad] for answer in analysis.answers],
         "size": counted(run.nodes, "node"),
         "faultCount": counted(len(run.faults), "fault") if run.faults else "",
         "faults": run.faults,
@@ -78,7 +109,7 @@ def _about(analysis: Analysis) -> Data:
         "warning": printable((warning(run) or "") if analysis.is_whole else analysis.error),
         "command": printable(replay_command(Bookmark(scenario))) if has_a_command else "",
         "source": run.source.label,
-        "newSources": analysis.relocations.new_sources,
+        "newSources": [] if hides else analysis.relocations.new_sources,
     }
 
 
@@ -91,12 +122,12 @@ def _phases(analysis: Analysis) -> list[Data]:
     ]
 
 
-def _frames(analysis: Analysis, steps: Sequence[int], hides_candidates: bool) -> Iterator[Data]:
-    labels = np.arange(analysis.run.nodes)
-    routers, links = np.zeros_like(labels), np.zeros(analysis.run.network.links, labels.dtype)
+def _frames(like: Scene, steps: Sequence[int]) -> Iterator[Data]:
+    analysis, labels = like.analysis, np.arange(like.network.nodes)
+    routers, links = np.zeros_like(labels), np.zeros_like(labels).repeat(len(like.network.axes))
     for step in steps:
         rows = analysis.packets.during(step)
-        scene = Scene(analysis, rows.stop, step=step, hides_candidates=hides_candidates)
+        scene = scene_like(like, step)
         routers_before, routers = routers, _router_codes(scene, labels)
         links_before, links = links, _link_codes(scene, labels)
         yield {
@@ -110,21 +141,25 @@ def _frames(analysis: Analysis, steps: Sequence[int], hides_candidates: bool) ->
 
 
 def _router_codes(scene: Scene, labels: Ints) -> Ints:
-    """Four bits of state, two of branch, and then the index of the text."""
+    """The rest of each is the index of its text."""
     state, text, branch, _ = (column.astype(np.int64) for column in scene.routers(labels))
     has_header = np.isin(state, _WITH_A_HEADER)
     has_text = has_header | (state == RouterState.OWN_PHASE)
-    codes: Ints = state | (branch % len(scene.ports) * has_header) << 4 | (text * has_text) << 6
+    codes: Ints = state | (branch % len(scene.ports) * has_header) << _BRANCH
+    codes |= (text * has_text) << _REST
     return codes
 
 
 def _link_codes(scene: Scene, labels: Ints) -> Ints:
-    """Each router's north link and its east link: four bits of state, two of branch, the ways."""
-    both = [scene.links(labels, port) for port in scene.network.axes]
-    state, ways, branch = np.array(both, np.int64).transpose(1, 2, 0).reshape(3, -1)
-    codes: Ints = (
-        state | (branch % len(scene.ports) * np.isin(state, _WITH_A_BRANCH)) << 4 | ways << 6
-    )
+    """Each router's link on each axis. The rest of a code is its ways. No link is left at 0."""
+    network = scene.network
+    links = [
+        np.array(scene.links(labels, p), np.int64) * network.has_link(labels, p)
+        for p in network.axes
+    ]
+    state, ways, branch = np.array(links).transpose(1, 2, 0).reshape(3, -1)
+    branch = branch % network.degree * np.isin(state, _WITH_A_BRANCH)
+    codes: Ints = state | branch << _BRANCH | ways << _REST
     return codes
 
 
@@ -137,25 +172,12 @@ def _changes(before: Ints, after: Ints) -> list[list[int]]:
     return [np.diff(places, prepend=0).tolist(), (before ^ after)[places].tolist()]
 
 
-def _faults_by_router(run: Run) -> dict[int, list[str]]:
-    found = defaultdict(list)
-    for fault in run.scenario.faults:
-        for label, port in fault.sites(run.network):
-            what = "faulty" if port is None else f"{port.word} link failed"
-            found[label].append(f"{what} {fault.window or ''}".strip())
-    return dict(sorted(found.items()))
-
-
-def _whys(run: Run) -> Iterator[list[Any]]:
-    """For each router its text, and then each path as its first router and its ports' numbers."""
-    # A fast path works out a cause when it is asked for one. Here every one is asked for.
-    if len(run.trace):
-        run = replace(run, trace=replace(run.trace, causes_in=run.trace.cause.__getitem__))
-    network = run.network
-    for label in range(run.nodes):
-        text, paths, _ = explain(run, network.node(label))
-        ports = ("".join(str(port.value) for _, port in network.links_along(p)) for p in paths)
-        yield [printable(text), *([p[0], way] for p, way in zip(paths, ports, strict=True))]
+def _notes(run: Run) -> Data:
+    """As columns. Many routers say the same, so each text is written out once."""
+    notes, texts = notes_of(run), dict[str, int]()
+    said = [texts.setdefault(note.text, len(texts)) for note in notes]
+    columns = {"step": [n.step for n in notes], "label": [n.label for n in notes], "text": said}
+    return {"notes": columns, "noteTexts": list(map(_short, texts))}
 
 
 def _packets(analysis: Analysis) -> Data:

@@ -8,51 +8,60 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from dgntui.explain.analysis import Analysis
+from dgntui.explain.scene import Scene
+from dgntui.figures.palette import branch_colours, phase_colours
 from dgntui.figures.playback import playback_of
+from dgntui.figures.sizes import MAX_PLAYER_K, check_size
 from dgntui.figures.steps import shown_steps
+from dgntui.figures.worksheet import is_exercise
 from dgntui.files.themes import built_in_themes
 from dgntui.inputs.errors import InputError
-from dgntui.inputs.limits import checked_k
+from dgntui.simulation.run import notes_of
 
-MAX_PLAYER_K = 100
-"""The largest k of a page, which holds a "why" for each of its 20,201 routers."""
+MAX_PLAYER_DIAMETER = 300
+"""A page holds the path to each router, so a long, thin network costs more than its size."""
+
+MAX_EXERCISE_NODES = 500
+"""The most routers in the page of an exercise, which holds the outcome of a run from each."""
 
 MAX_PLAYER_PACKETS = 200_000
-"""The most packets in a page."""
+"""The most packets in a page, and the most notes."""
 
 MAX_PLAYER_STEPS = 6_000
 """The most steps in a page, idle ones apart. One packet can visit every router at k=50."""
 
-_SCRIPTS = ("playback", "looks", "diamond", "gestures", "panels", "player")
+_SCRIPTS = ("playback", "looks", "map", "gestures", "elements", "legend", "panels", "player")
 """In the folder ``web``. Each uses only those before it."""
 
 
-def check_player_k(k: int) -> None:
-    checked_k(k, MAX_PLAYER_K, " for a .html file")
-
-
-def page_of(
-    analysis: Analysis, centre: int = 0, step: int = 0, *, hides_candidates: bool = False
-) -> str:
-    """The page, which opens at `step` with the label `centre` in the middle.
+def page_of(scene: Scene, centre: int = 0, step: int = 0) -> str:
+    """The page of a scene's run. It opens at `step`, with the label `centre` in the middle.
 
     Raises:
         InputError: If the run is past one of the player's limits.
     """
-    check_player_k(analysis.run.k)
+    analysis, network = scene.analysis, scene.network
+    check_size(network, MAX_PLAYER_K, ".html")
+    _check_count(network.k, MAX_PLAYER_DIAMETER, "hops between its farthest routers")
+    if is_exercise(scene):
+        _check_count(network.nodes, MAX_EXERCISE_NODES, "roots for a student to try")
     _check_count(analysis.run.messages, MAX_PLAYER_PACKETS, "packets")
+    _check_count(len(notes_of(analysis.run)), MAX_PLAYER_PACKETS, "notes")
     steps = shown_steps(analysis, step)
     _check_count(len(steps), MAX_PLAYER_STEPS, "steps to show")
-    data = playback_of(analysis, steps, hides_candidates=hides_candidates)
-    themes = built_in_themes()
-    data["themes"] = {name: vars(themes[name].colours) for name in ("light", "dark")}
-    data["opening"] = {"frame": steps.index(step), "centre": int(centre)}
+    data = playback_of(scene, steps)
+    data["themes"] = {
+        name: vars(theme.colours)
+        | {"branches": branch_colours(theme, scene.ports), "phases": phase_colours(theme)}
+        for name, theme in built_in_themes().items()
+        if name in ("light", "dark")
+    }
+    data["opening"] = {"frame": steps.index(step), "centre": 0 if network.has_rim else int(centre)}
     packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)
     style, script = _source("player.css"), "\n".join(_source(f"{name}.js") for name in _SCRIPTS)
     # The title apart, a user's text is in the page only as base64, where no browser reads markup.
     return Template(_source("player.html")).substitute(
-        title=escape(f"{data['about']['network']}, {data['about']['method']}"),
+        title=escape(data["about"]["title"] or f"{network}, {data['about']['method']}"),
         data=b64encode(packed).decode(),
         style=style,
         style_hash=_hash(style),
@@ -65,7 +74,7 @@ def _check_count(count: int, limit: int, what: str) -> None:
     if count > limit:
         raise InputError(
             f"this run has {count:,} {what}, and a .html file holds at most {limit:,}; "
-            "try a smaller k"
+            "try a smaller network"
         )
 
 

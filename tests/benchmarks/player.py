@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 from dgntui import Scenario
 from dgntui.explain.analysis import analyse
+from dgntui.explain.scene import Scene
 from dgntui.figures.player import page_of
 from tests.benchmarks.measuring import Ratio
 from tests.browser import chromium, opened
@@ -26,7 +27,7 @@ PLAY = """async () => {
 
 def frame_times(browser, folder, k):
     path = Path(folder, f"{k}.html")
-    path.write_text(page_of(analyse(Scenario(k, ["0,2", "-1,-1"]))), encoding="utf-8")
+    path.write_text(page_of(Scene(analyse(Scenario(k, ["0,2", "-1,-1"])), 0)), encoding="utf-8")
     with opened(browser, path, viewport={"width": 1920, "height": 1080}) as page:
         page.wait_for_selector("#player")
         gaps = []

@@ -84,7 +84,7 @@ def text(page, name):
 
 def places(page, k, points):
     """Where these points of the diamond are in its canvas."""
-    box = page.locator("#diamond").bounding_box()
+    box = page.locator("#map").bounding_box()
     unit = min(box["width"], box["height"]) / (2 * k + 2.1)
     return [
         {"x": box["width"] / 2 + x * unit, "y": box["height"] / 2 - y * unit} for x, y in points
@@ -92,13 +92,13 @@ def places(page, k, points):
 
 
 def click(page, k, point):
-    page.click("#diamond", position=places(page, k, [point])[0])
+    page.click("#map", position=places(page, k, [point])[0])
     settle(page)
 
 
 def colours_at(page, k, points):
     read = """(places) => {
-        const canvas = document.getElementById("diamond"), copy = canvas.cloneNode();
+        const canvas = document.getElementById("map"), copy = canvas.cloneNode();
         const context = copy.getContext("2d", { willReadFrequently: true });
         context.drawImage(canvas, 0, 0);
         return places.map(({ x, y }) => [...context.getImageData(x, y, 1, 1).data.slice(0, 3)]);
@@ -207,10 +207,10 @@ def test_it_plays_to_the_verdict_and_stops(player):
 def test_it_fits_a_phone_with_a_pixel_for_each_of_the_screens(player):
     phone = {"viewport": {"width": 360, "height": 740}, "device_scale_factor": 3, "has_touch": True}
     page = player(f"{WORKED} --step 4", **phone)
-    assert page.evaluate("[document.documentElement.scrollWidth, diamond.width]") == [360, 1080]
+    assert page.evaluate("[document.documentElement.scrollWidth, map.width]") == [360, 1080]
     expect(page.locator("#play")).to_be_in_viewport(ratio=1)
     page.tap("#zoom-in")
-    page.tap("#diamond", position=places(page, 3, [(1.6, 0)])[0])
+    page.tap("#map", position=places(page, 3, [(1.6, 0)])[0])
     expect(page.locator("#router-name")).to_contain_text("(1,0)")
 
 

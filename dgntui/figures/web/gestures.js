@@ -2,8 +2,8 @@
 
 const LONGEST_TAP = 6;
 
-function listenForGestures(diamond, { onChoose, onMove }) {
-  const { canvas } = diamond;
+function listenForGestures(map, { onChoose, onMove }) {
+  const { canvas } = map;
   const pointers = new Map();
   let travelled = 0;
   const apart = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
@@ -20,10 +20,10 @@ function listenForGestures(diamond, { onChoose, onMove }) {
     pointers.set(event.pointerId, event);
     travelled += apart(before, event);
     if (other) {
-      diamond.zoomBy(apart(event, other) / (apart(before, other) || 1), diamond.pointUnder(other));
+      map.zoomBy(apart(event, other) / (apart(before, other) || 1), map.spotUnder(other));
     } else {
-      const [from, to] = [diamond.pointUnder(before), diamond.pointUnder(event)];
-      diamond.panTo(diamond.pan.map((part, n) => part + from[n] - to[n]));
+      const [from, to] = [map.spotUnder(before), map.spotUnder(event)];
+      map.panTo(map.pan.map((part, n) => part + from[n] - to[n]));
     }
     onMove();
   });
@@ -31,14 +31,14 @@ function listenForGestures(diamond, { onChoose, onMove }) {
     canvas.addEventListener(ending, (event) => pointers.delete(event.pointerId));
   }
   canvas.addEventListener("click", (event) => {
-    if (travelled <= LONGEST_TAP) onChoose(diamond.labelUnder(event));
+    if (travelled <= LONGEST_TAP) onChoose(map.labelUnder(event));
   });
   // The wheel alone is left to scroll the page, or the notebook round it.
   const onWheel = (event) => {
     if (!event.ctrlKey) return;
     event.preventDefault();
     const turn = Math.max(-40, Math.min(event.deltaY, 40));
-    diamond.zoomBy(Math.exp(-turn / 100), diamond.pointUnder(event));
+    map.zoomBy(Math.exp(-turn / 100), map.spotUnder(event));
     onMove();
   };
   canvas.addEventListener("wheel", onWheel, { passive: false });

@@ -1,7 +1,6 @@
 // How each state looks, in the debugger's colours. Colour is never the only signal.
 
 const MONO = 'ui-monospace, "SF Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace';
-const BRANCHES = ["north", "south", "east", "west"];
 
 // `fill` is how much of the colour fills the box. A look with no colour takes its branch's.
 // One that is a `landmark` stays large enough to see, however small the routers are.
@@ -11,7 +10,7 @@ const ROUTER_LOOKS = {
   FAULTY: { colour: "fault", fill: 1, glyph: "cross", landmark: true },
   DORMANT: { colour: "fault", fill: 0, glyph: "cross", landmark: true },
   PACKET: { colour: "route", fill: 1, glyph: "disc", landmark: true },
-  OWN_PHASE: { colour: "accent", fill: 1, round: true },
+  OWN_PHASE: { phased: true, fill: 1, round: true },
   FRONT: { fill: 1 },
   REACHED: { fill: 0.14 },
   CUT_OFF: { colour: "cut_off", fill: 0.1, glyph: "dash" },
@@ -51,10 +50,13 @@ const GLYPHS = {
   speck: { stroke: "M0 0H.01", width: 0.5 },
 };
 
-function packetColour(phase, branch) {
-  if (phase === BROADCAST) return BRANCHES[branch];
-  return phase === RELOCATE ? "route" : "accent";
+function packetColour(colours, phase, branch) {
+  if (phase === BROADCAST) return colours.branches[branch];
+  return phase === RELOCATE ? colours.route : colours.phases[(phase - BROADCAST - 1) % colours.phases.length];
 }
+
+// How far it is from a box's middle to its edge, in this direction.
+const insetOf = (dx, dy) => Math.min(BOX[0] / Math.abs(dx), BOX[1] / Math.abs(dy));
 
 function mix(ground, colour, share) {
   const part = (hex, at) => parseInt(hex.slice(at, at + 2), 16);
@@ -74,7 +76,7 @@ function sharpen(canvas) {
 
 // Draws routers and links on a canvas where a link is `unit` pixels long.
 class Painter {
-  // A legend's Painter draws in the same detail as the diamond's, which it is `like`.
+  // A legend's Painter draws in the same detail as the map's, which it is `like`.
   constructor(context, colours, unit, like = unit) {
     Object.assign(this, { context, colours, unit });
     Object.assign(context, { textAlign: "center", lineCap: "round", lineJoin: "round" });
@@ -82,8 +84,9 @@ class Painter {
     this.hasGlyphs = like >= 13 * devicePixelRatio;
   }
 
-  colour(look, branch) {
-    return this.colours[look.colour ?? BRANCHES[branch]];
+  colour(look, branch, phase) {
+    if (look.colour) return this.colours[look.colour];
+    return packetColour(this.colours, look.phased ? phase : BROADCAST, branch);
   }
 
   tint(colour, share) {
@@ -91,9 +94,9 @@ class Painter {
   }
 
   // All of these places have a router of one look, so its colours are mixed once.
-  routers({ state, branch, text }, places) {
+  routers({ state, branch, text, phase }, places) {
     const look = ROUTER_LOOKS[state];
-    const colour = this.colour(look, branch);
+    const colour = this.colour(look, branch, phase);
     if (this.hasBoxes) {
       const size = BOX.map((half) => half * this.unit);
       this.#boxes(look, colour, look.text ?? (look.glyph ? "" : text), places, size);
@@ -114,7 +117,7 @@ class Painter {
     const ink = isSolid ? this.colours.background : colour;
     const [fill, edge] = [look.fill, isSolid ? 1 : look.quiet ? 0.45 : 0.75];
     const [inside, outline] = [this.tint(colour, fill), this.tint(colour, edge)];
-    const size = look.text ? 1.25 * up : 0.72 * across;
+    const size = look.text ? 1.25 * up : Math.min(0.72, 3.1 / (text?.length || 1)) * across;
     for (const [x, y] of places) {
       context.beginPath();
       context.roundRect(x - across, y - up, 2 * across, 2 * up, look.round ? up : 0.42 * up);
@@ -162,7 +165,7 @@ class Painter {
     context.fillStyle = colour;
     const size = (0.05 + look.width / 130) * unit;
     for (const [x, y, dx, dy, from, to] of pieces) {
-      const inset = BOX[dx ? 0 : 1];
+      const inset = insetOf(dx, dy);
       const at = (part) => [snap(x + dx * part * unit), snap(y + dy * part * unit)];
       if (forward) this.#head(...at(Math.min(to, 1 - inset)), dx, dy, size);
       if (backward) this.#head(...at(Math.max(from, inset)), -dx, -dy, size);
@@ -176,32 +179,56 @@ class Painter {
     const radius = Math.max(0.125 * this.unit, (mark === "cross" ? 5 : 3.5) * devicePixelRatio);
     const { fault, background } = this.colours;
     const [ground, ink] = mark === "cross" ? [fault, background] : [background, fault];
-    for (const [x, y, dx, dy] of pieces) {
-      const middle = [x + (dx * this.unit) / 2, y + (dy * this.unit) / 2];
+    for (const [x, y, dx, dy, from, to] of pieces) {
+      const along = (from > 0.4 ? from + 0.06 : Math.min(0.5, to - 0.06)) * this.unit;
+      const middle = [x + dx * along, y + dy * along];
       this.disc(...middle, radius, ground, fault);
       this.glyph(mark, ink, ...middle, 0.56 * radius);
     }
   }
 
-  // The path of a "why", as a band beneath the links.
-  band(pieces, width = this.hasBoxes ? 0.6 : 0.5) {
+  // The path of a "why", as a band beneath the links. Its ends are square, so two stubs never join.
+  band(pieces) {
     const { context, unit } = this;
-    context.strokeStyle = this.tint(this.colours.accent, this.hasGlyphs ? 0.35 : 1);
-    context.lineWidth = Math.max(width * unit, 2 * devicePixelRatio);
+    const colour = this.tint(this.colours.accent, this.hasGlyphs ? 0.35 : 1);
+    const width = Math.max(0.36 * unit, 2 * devicePixelRatio);
+    Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: "butt" });
     context.beginPath();
     for (const [x, y, dx, dy, from, to] of pieces) {
       context.moveTo(x + dx * from * unit, y + dy * from * unit);
       context.lineTo(x + dx * to * unit, y + dy * to * unit);
     }
     context.stroke();
+    context.lineCap = "round";
   }
 
-  wrapMark(letter, x, y) {
-    const { text, background } = this.colours;
-    if (!letter) return this.disc(x, y, Math.max(0.13 * this.unit, 1.5 * devicePixelRatio), text);
-    const radius = Math.max(0.17 * this.unit, 6 * devicePixelRatio);
-    this.disc(x, y, radius, background, text);
-    this.write(letter, text, [[x, y - 0.08 * radius]], 1.4 * radius, 700);
+  wrapMark(letter, x, y, isLit) {
+    const { text, accent, background } = this.colours;
+    const radius = Math.max(0.16 * this.unit, (letter ? 5.5 : 1.5) * devicePixelRatio);
+    if (!letter) return this.disc(x, y, 0.8 * radius, isLit ? accent : text);
+    this.disc(x, y, radius, isLit ? accent : background, isLit ? accent : text);
+    this.write(letter, isLit ? background : text, [[x, y - 0.08 * radius]], 1.45 * radius, 700);
+  }
+
+  // Each is [name, x, y]. It goes under its router, or over it, and is left out if neither is free.
+  names(tags, taken) {
+    const { context, unit, colours } = this;
+    const size = Math.max(0.18 * unit, 9.5 * devicePixelRatio);
+    const gap = (this.hasBoxes ? BOX[1] * unit : Math.max(0.4 * unit, 6.5 * devicePixelRatio)) + 0.7 * size;
+    context.font = `600 ${size}px system-ui, sans-serif`;
+    for (const [name, x, middle] of tags) {
+      const [across, up] = [context.measureText(name).width / 2 + 0.1 * size, 0.55 * size];
+      const isFree = (y) => taken.every(([a, b, c, d]) => Math.abs(a - x) >= across + c || Math.abs(b - y) >= up + d);
+      const y = [middle + gap, middle - gap].find(isFree);
+      if (y === undefined) continue;
+      taken.push([x, y, across, up]);
+      context.beginPath();
+      context.roundRect(x - across, y - up, 2 * across, 2 * up, 0.4 * up);
+      context.fillStyle = colours.background;
+      context.fill();
+      context.fillStyle = colours.text;
+      context.fillText(name, x, y + 0.33 * size);
+    }
   }
 
   cursor(x, y) {
@@ -243,8 +270,8 @@ class Painter {
     const [baseX, baseY] = [x - 1.5 * size * dx, y - 1.5 * size * dy];
     context.beginPath();
     context.moveTo(x + 0.2 * size * dx, y + 0.2 * size * dy);
-    context.lineTo(baseX + size * dy, baseY + size * dx);
-    context.lineTo(baseX - size * dy, baseY - size * dx);
+    context.lineTo(baseX + size * dy, baseY - size * dx);
+    context.lineTo(baseX - size * dy, baseY + size * dx);
     context.fill();
   }
 }

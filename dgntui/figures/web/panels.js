@@ -1,6 +1,6 @@
-// What stands round the diamond. All text goes in as text, and none as markup.
+// What stands round the map.
 
-const MOST_ARRIVALS = 4;
+const [MOST_ARRIVALS, MOST_NOTES, MOST_MISSED] = [4, 5, 6];
 const FATE_WORDS = {
   consumed: "got it",
   duplicate: "a copy came",
@@ -8,22 +8,8 @@ const FATE_WORDS = {
   lost: "packet lost",
 };
 
-const byId = (id) => document.getElementById(id);
-const figure = (number) => number.toLocaleString("en");
-
-function element(tag, className, ...children) {
-  const made = Object.assign(document.createElement(tag), { className });
-  made.append(...children);
-  return made;
-}
-
-// Text that has not changed is left alone, so that a screen reader does not repeat it.
-function say(id, text) {
-  if (byId(id).textContent !== text) byId(id).textContent = text;
-}
-
 function showAbout(about) {
-  for (const id of ["network", "method", "size", "warning"]) say(id, about[id]);
+  for (const id of ["title", "question", "introduction", "network", "method", "size"]) say(id, about[id]);
   // A browser would break a line between the two hyphens of an option.
   const words = about.command.match(/\S+\s*/g) ?? [];
   byId("command").append(...words.map((word) => element("span", "", word)));
@@ -32,9 +18,49 @@ function showAbout(about) {
   say("faults", about.faults.length ? `Faults: ${about.faults.join(" ")}` : "");
 }
 
+// Claims and metrics are of the finished run. So is a warning, which may give an answer away.
+function showEnding({ answers, warning, hidesAnswers }, isLast) {
+  say("warning", isLast || !hidesAnswers ? warning : "");
+  byId("answers-section").hidden = !(isLast && answers.length);
+  byId("answers").replaceChildren(...answers.map(([text, isBad]) => element("li", isBad ? "lost" : "", text)));
+}
+
+// The last few, and return them as one text.
+function showNotes(id, notes, words) {
+  const lines = notes.slice(-MOST_NOTES).map(words);
+  const others = notes.length - lines.length;
+  const more = others ? [element("li", "when", `and ${figure(others)} more before`)] : [];
+  byId(id).replaceChildren(...lines.map((line) => element("li", "", line)), ...more);
+  byId(`${id}-section`).hidden = !notes.length;
+  return lines.join(" ");
+}
+
+// What an exercise says of a root, from the answer that was recorded for it.
+function trialWords(playback, root) {
+  const [missed, name] = [playback.data.missedByRoot[root], playback.name(root)];
+  if (missed === null) return [`${name} is faulty, so it cannot be the root.`, ""];
+  if (!missed.length) return [`From ${name}, the broadcast would miss no healthy router.`, ""];
+  const names = missed.slice(0, MOST_MISSED).map((label) => playback.name(label));
+  if (missed.length > MOST_MISSED) names.push(`and ${figure(missed.length - MOST_MISSED)} more`);
+  const routers = `${figure(missed.length)} healthy router${missed.length > 1 ? "s" : ""}`;
+  return [`From ${name}, the broadcast would miss ${routers}:`, `${names.join(" ")}.`];
+}
+
+// Until a router's outcome has come about, it is told as the future, or with hidden answers not at all.
+function showWhy(playback, label) {
+  const { whys, forecasts, about } = playback.data;
+  const isPast = label !== null && playback.isSettled(label);
+  const isTold = isPast || (label !== null && !about.hidesAnswers);
+  byId("why-section").hidden = !isTold;
+  byId("to-outcome").hidden = isPast;
+  say("why-heading", isPast ? "Why" : "What will happen");
+  say("why", isPast ? whys[label][0] : isTold ? forecasts[label][1] : "");
+  say("to-outcome", isTold ? `See why, in step ${figure(forecasts[label][0])}` : "");
+}
+
 function showRouter(playback, label, colours) {
   const isChosen = label !== null;
-  byId("why-section").hidden = !isChosen;
+  showWhy(playback, label);
   say("router-name", isChosen ? `Router ${playback.name(label)} #${label}` : "Router");
   say("router-faults", playback.data.faults[label]?.join(", ") ?? "");
   if (!isChosen) {
@@ -43,7 +69,6 @@ function showRouter(playback, label, colours) {
   }
   const state = routerWords(playback, playback.routers[label]);
   say("router-state", state === "faulty" ? "" : state);
-  say("why", playback.data.whys[label][0]);
 
   const packets = playback.rowsInto(label).map((row) => playback.packet(row));
   const shown = packets.filter((p, n) => p.fate === "consumed" || n >= packets.length - MOST_ARRIVALS);
@@ -54,7 +79,7 @@ function showRouter(playback, label, colours) {
 }
 
 function arrival(playback, { step, sender, port, phase, branch, fate, header }, colours) {
-  const side = playback.data.ports[opposite(port)].word;
+  const side = playback.data.ports[playback.data.ports[port].opposite].word;
   const when = `${FATE_WORDS[fate]} in step ${step}, from ${playback.name(sender)}, ${side}`;
   const { name, about } = playback.data.phases[phase];
   const fields = header.fields.map(([field, value]) => element("span", "", `${field}=${value}`));
@@ -66,65 +91,8 @@ function arrival(playback, { step, sender, port, phase, branch, fate, header }, 
     element("p", "meaning", fate === "lost" ? "" : header.words),
     element("p", "fields", ...fields),
   );
-  item.style.borderColor = colours[fate === "lost" ? "fault" : packetColour(phase, branch)];
+  item.style.borderColor = fate === "lost" ? colours.fault : packetColour(colours, phase, branch);
   return item;
-}
-
-function routerWords(playback, code) {
-  const { state } = playback.router(code);
-  if (state === "OWN_PHASE") return `${playback.phase(code).name} packet`;
-  return playback.data.routerWords[state];
-}
-
-// The legend lists what is on the diamond now. Each entry is its words and a way to draw it.
-function legendEntries(playback, wraps, isLit) {
-  const entries = new Map();
-  const codes = [...new Set(playback.routers)];
-  const branches = new Set();
-  for (const state of Object.keys(ROUTER_LOOKS)) {
-    for (const code of codes.filter((each) => playback.router(each).state === state)) {
-      const router = playback.router(code);
-      if (!ROUTER_LOOKS[state].colour) branches.add(router.branch);
-      entries.set(routerWords(playback, code), (painter, x, y) => painter.routers(router, [[x, y]]));
-    }
-  }
-  for (const code of new Set(playback.links)) {
-    const { state, branch } = playback.link(code);
-    if (!LINK_LOOKS[state].colour) branches.add(branch);
-  }
-  for (const branch of [...branches].sort()) {
-    entries.set(`${playback.data.about.branch} ${BRANCHES[branch]}`, (painter, x, y) =>
-      painter.disc(x, y, 0.28 * y, painter.colours[BRANCHES[branch]]),
-    );
-  }
-  const words = playback.data.linkWords;
-  const states = new Set([...new Set(playback.links)].map((code) => playback.link(code).state));
-  for (const [state, { listed }] of Object.entries(LINK_LOOKS)) {
-    if (!listed || !states.has(state)) continue;
-    entries.set(words[state], (painter, x, y) => {
-      const pieces = [[x - painter.unit / 2, y, 1, 0, 0.15, 0.85]];
-      painter.links({ state }, pieces);
-      painter.linkMarks({ state }, pieces);
-    });
-  }
-  if (wraps.length) entries.set(words.WRAPS, (p, x, y) => p.wrapMark(wraps[0].letter, x, y));
-  if (isLit) entries.set(words.LIT, (p, x, y) => p.band([[x, y, 1, 0, -0.2, 0.2]], 0.3));
-  return entries;
-}
-
-function showLegend(entries, colours, diamondUnit) {
-  const list = byId("legend");
-  while (list.children.length > entries.size) list.lastChild.remove();
-  while (list.children.length < entries.size) {
-    list.append(element("li", "", element("canvas", ""), element("span", "")));
-  }
-  [...entries.keys()].forEach((words, n) => (list.children[n].lastChild.textContent = words));
-  [...entries.values()].forEach((draw, n) => {
-    const canvas = list.children[n].firstChild;
-    const painter = new Painter(sharpen(canvas), colours, 0, diamondUnit);
-    painter.unit = (painter.hasBoxes ? 1.3 : 0.65) * canvas.width;
-    draw(painter, canvas.width / 2, canvas.height / 2);
-  });
 }
 
 // Behind the scrubber, a bar for each step: how many packets it sends, and of which phase.

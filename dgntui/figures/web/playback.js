@@ -7,7 +7,8 @@ async function unpack(base64) {
 }
 
 const [RELOCATE, BROADCAST] = [0, 1];
-const opposite = (port) => port ^ 1;
+// A code has a state in its low bits, then a branch, and then the rest.
+const [STATE, BRANCH, REST] = [31, 5, 8];
 
 class Playback {
   constructor(data) {
@@ -15,9 +16,11 @@ class Playback {
     this.nodes = data.x.length;
     this.index = -1;
     this.routers = new Int32Array(this.nodes);
-    // Opposite ports stand side by side, and a link is listed under the first of each pair.
-    this.pairs = data.ports.length / 2;
-    this.links = new Int32Array(this.pairs * this.nodes);
+    // A link is listed under its end whose port is one of the axes.
+    this.links = new Int32Array(data.axes.length * this.nodes);
+    this.labels = new Map(data.x.map((_, label) => [this.name(label), label]));
+    const { sender, port } = data.packets;
+    this.rowsOffTheRim = [...sender.keys()].filter((row) => this.neighbour(sender[row], port[row]) === null);
   }
 
   get frame() {
@@ -43,18 +46,15 @@ class Playback {
   }
 
   router(code) {
-    const { routerStates, texts } = this.data;
-    return { state: routerStates[code & 15], branch: (code >> 4) & 3, text: texts[code >> 6] };
-  }
-
-  // The phase that a router in the state OWN_PHASE has just seen. Texts and phases end alike.
-  phase(code) {
-    return this.data.phases.at((code >> 6) - this.data.texts.length);
+    const { routerStates, texts, phases } = this.data;
+    // Texts and phases end alike. This is the phase of a router in the state OWN_PHASE.
+    const phase = (code >> REST) - texts.length + phases.length;
+    return { state: routerStates[code & STATE], branch: (code >> BRANCH) & 7, text: texts[code >> REST], phase };
   }
 
   link(code) {
-    const state = this.data.linkStates[code & 15];
-    return { state, branch: (code >> 4) & 3, forward: code & 64, backward: code & 128 };
+    const state = this.data.linkStates[code & STATE];
+    return { state, branch: (code >> BRANCH) & 7, forward: (code >> REST) & 1, backward: (code >> REST) & 2 };
   }
 
   packet(row) {
@@ -87,8 +87,44 @@ class Playback {
     return rows;
   }
 
+  // The notes so far that pass a test, which is given each one's step and router.
+  notes(isWanted) {
+    const { notes, noteTexts } = this.data;
+    const found = [];
+    for (let n = 0; notes.step[n] <= this.frame.step; n++) {
+      const [step, label] = [notes.step[n], notes.label[n]];
+      if (isWanted(step, label)) found.push({ step, label, text: noteTexts[notes.text[n]] });
+    }
+    return found;
+  }
+
+  // Null at a mesh's rim, where the port has no link.
   neighbour(label, port) {
-    return label + this.data.ports[port].beyond[label];
+    const gap = this.data.ports[port].beyond[label];
+    return gap ? label + gap : null;
+  }
+
+  // Whether a router's outcome lies in the past, so that its why can be told.
+  isSettled(label) {
+    return this.frame.step >= this.data.forecasts[label][0];
+  }
+
+  // Each link along the paths of a router's why, as its sender and port.
+  linksOfWhy(chosen) {
+    const links = [];
+    for (let [label, ports] of this.data.whys[chosen].slice(1)) {
+      for (const port of [...ports].map(Number)) {
+        links.push([label, port]);
+        label = this.neighbour(label, port);
+      }
+    }
+    return links;
+  }
+
+  // The routers that a text names, such as (0,2).
+  namedIn(text) {
+    const names = text.match(/\(-?\d+,-?\d+\)/g) ?? [];
+    return names.map((name) => this.labels.get(name)).filter((label) => label !== undefined);
   }
 
   // The tile round a centre: each router's point, and the label at each point.

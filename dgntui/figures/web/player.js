@@ -16,6 +16,8 @@ class Player {
   // A flight of packets and a slide of the centre each have a start and a length, in ms.
   #flight = null;
   #slide = null;
+  // What the panels last asked to have marked on the map.
+  #marks = null;
   #isStale = true;
   #isTickDue = false;
 
@@ -23,10 +25,10 @@ class Player {
     this.data = data;
     this.playback = new Playback(data);
     this.playback.seek(data.opening.frame);
-    this.diamond = new Diamond(byId("diamond"), byId("flight"), this.playback);
-    const { newSources, source } = data.about;
-    // The button goes through these: the usual middle, and then each root.
-    this.centres = [...new Set([0, ...(newSources.length ? newSources : [source])])];
+    this.map = new NetworkMap(byId("map"), byId("flight"), this.playback);
+    const { newSources, source, hasRim } = data.about;
+    // The button goes through these: the usual middle, and then each root. A mesh cannot slide.
+    this.centres = hasRim ? [0] : [...new Set([0, ...(newSources.length ? newSources : [source])])];
     this.centre = data.opening.centre;
 
     byId("scrubber").max = this.playback.lastIndex;
@@ -49,7 +51,8 @@ class Player {
     this.theme = name;
     this.colours = this.data.themes[name];
     const { style } = document.documentElement;
-    for (const [role, colour] of Object.entries(this.colours)) style.setProperty(`--${role}`, colour);
+    const { branches, phases, ...roles } = this.colours;
+    for (const [role, colour] of Object.entries(roles)) style.setProperty(`--${role}`, colour);
     style.colorScheme = name;
     this.refresh();
   }
@@ -85,26 +88,32 @@ class Player {
     this.refresh();
   }
 
-  moveCursor(port) {
+  goToOutcome() {
+    const [step] = this.data.forecasts[this.chosen];
+    this.goTo(this.data.frames.findIndex((frame) => frame.step >= step));
+  }
+
+  moveCursor(way) {
     const { chosen, playback } = this;
-    this.choose(chosen === null ? this.data.about.source : playback.neighbour(chosen, port));
-    this.diamond.bringIntoView(this.chosen);
+    const port = this.data.ports.findIndex(({ direction }) => String(direction) === String(way));
+    this.choose(chosen === null ? this.data.about.source : (playback.neighbour(chosen, port) ?? chosen));
+    this.map.bringIntoView(this.chosen);
   }
 
   zoomBy(factor) {
-    this.diamond.zoomBy(factor, this.chosen === null ? undefined : this.diamond.point(this.chosen));
+    this.map.zoomBy(factor, this.chosen === null ? undefined : this.map.spot(this.chosen));
     this.refresh();
   }
 
   // The torus slides a router at a time, which shows that it is the same network throughout.
   recentre() {
-    const { diamond } = this;
+    const { map } = this;
     this.centre = this.#nextCentre;
     const length = prefersStillness.matches ? 0 : SLIDE_MS;
-    const way = diamond.point(this.centre);
-    this.#slide = { start: performance.now(), length, from: diamond.tile, way };
+    const way = map.tile.points[this.centre];
+    this.#slide = { start: performance.now(), length, from: map.tile, way };
     this.#flight = null;
-    diamond.panTo([0, 0]);
+    map.panTo(map.plane.middle);
     this.refresh();
   }
 
@@ -116,7 +125,7 @@ class Player {
   #advance(now, flightMs) {
     const { playback } = this;
     if (playback.index === playback.lastIndex) return this.refresh();
-    if (this.#flight) this.diamond.draw(this.colours, this.chosen);
+    if (this.#flight) this.map.draw(this.colours, this.#marks);
     playback.seek(playback.index + 1);
     const [first, stop] = playback.frame.rows;
     const flies = stop > first && flightMs >= SHORTEST_FLIGHT_MS && !prefersStillness.matches;
@@ -140,50 +149,75 @@ class Player {
     if (this.#slide) {
       const share = eased(shareOf(this.#slide));
       const { from, way } = this.#slide;
-      const moved = from.labelAt(way.map((hops) => Math.round(hops * share))) ?? this.diamond.tile.centre;
-      if (moved !== this.diamond.tile.centre) this.diamond.tile = this.playback.tile(moved);
+      const moved = from.labelAt(way.map((hops) => Math.round(hops * share))) ?? this.map.tile.centre;
+      if (moved !== this.map.tile.centre) this.map.tile = this.playback.tile(moved);
       if (share === 1) this.#slide = null;
       this.#isStale = true;
     }
     if (this.#flight && shareOf(this.#flight) === 1) [this.#flight, this.#isStale] = [null, true];
-    // While packets are in flight, the diamond beneath them stays as it was before their step.
-    if (this.#isStale && !this.#flight) this.diamond.draw(this.colours, this.chosen);
+    // While packets are in flight, the map beneath them stays as it was before their step.
+    if (this.#isStale) this.#marks = this.#showWords();
+    if (this.#isStale && !this.#flight) this.map.draw(this.colours, this.#marks);
     byId("flight").hidden = !this.#flight;
-    if (this.#flight) this.diamond.drawFlight(this.colours, eased(shareOf(this.#flight)));
+    if (this.#flight) this.map.drawFlight(this.colours, eased(shareOf(this.#flight)));
     if (this.#isStale) this.#showPanels();
     this.#isStale = this.#isTickDue = false;
     if (this.isPlaying || this.#flight || this.#slide) this.#requestTick();
   }
 
+  // Return what the words speak of, for the map to mark.
+  #showWords() {
+    const { playback, chosen } = this;
+    const { about, missedByRoot, routerStates } = this.data;
+    const isTrial = missedByRoot !== null && chosen !== null && playback.index === 0;
+    const told = isTrial ? trialWords(playback, chosen) : playback.frame.narration;
+    say("headline", told[0]);
+    say("details", told.slice(1).join(" "));
+    showRouter(playback, chosen, this.colours);
+    const ownNotes = playback.notes((_, label) => label === chosen);
+    const stepNotes = playback.notes((step) => step === playback.frame.step);
+    const noted = [
+      showNotes("router-notes", ownNotes, ({ step, text }) => `In step ${figure(step)} it ${text}`),
+      showNotes("notes", stepNotes, ({ label, text }) => `${playback.name(label)} ${text}`),
+    ];
+    const missed = isTrial ? missedByRoot[chosen] : null;
+    byId("words").dataset.trial = isTrial ? (missed?.length === 0 ? "right" : "wrong") : "";
+    const states = new Map(missed?.map((label) => [label, routerStates.indexOf("CUT_OFF")]));
+    if (missed && chosen !== about.source) states.set(chosen, routerStates.indexOf("NEW_SOURCE"));
+    const shown = ["router-name", "introduction", "title", "question", "why", "arrivals"];
+    const text = [...told, ...shown.map((id) => byId(id).textContent), ...noted].join(" ");
+    const isLit = chosen !== null && !byId("why-section").hidden;
+    const named = [...new Set(playback.namedIn(text))];
+    return { chosen, states, named, lit: isLit ? playback.linksOfWhy(chosen) : [] };
+  }
+
   #showPanels() {
-    const { playback, colours, chosen, diamond } = this;
-    const { about, frames, whys } = this.data;
-    const { step, reached, narration } = playback.frame;
+    const { playback, colours, map } = this;
+    const { about, frames } = this.data;
+    const { step, reached } = playback.frame;
     const [isFirst, isLast] = [playback.index === 0, playback.index === playback.lastIndex];
-    const wraps = diamond.wrappingLinks();
+    const wraps = map.wrappingLinks(this.#marks.lit);
 
     byId("player").dataset.outcome = isLast ? (about.succeeds ? "done" : "failed") : "";
     byId("player").classList.toggle("playing", this.isPlaying);
     byId("play").setAttribute("aria-label", this.isPlaying ? "Pause" : "Play");
     say("step", `${figure(step)}/${figure(frames.at(-1).step)}`);
     say("reached", `${figure(reached)}/${figure(about.healthy)}`);
-    say("headline", narration[0]);
-    say("details", narration.slice(1).join(" "));
     say("remark", this.#remark(wraps));
     byId("scrubber").value = playback.index;
     byId("scrubber").setAttribute("aria-valuetext", `step ${step}`);
 
     const spent = { first: isFirst, back: isFirst, next: isLast, last: isLast };
-    spent["zoom-out"] = diamond.zoom === 1;
-    spent["zoom-in"] = diamond.zoom >= diamond.largestZoom;
+    spent["zoom-out"] = map.zoom === 1;
+    spent["zoom-in"] = map.zoom >= map.largestZoom;
     for (const [id, isSpent] of Object.entries(spent)) byId(id).setAttribute("aria-disabled", isSpent);
-    byId("diamond").classList.toggle("zoomed", diamond.zoom > 1);
+    byId("map").classList.toggle("zoomed", map.zoom > 1);
     byId("centre").hidden = this.#nextCentre === this.centre;
     byId("centre").classList.toggle("offered", wraps.length > 0 && this.#nextCentre !== 0);
     say("centre", `Centre on ${this.#centreName(this.#nextCentre)}`);
 
-    showRouter(playback, chosen, colours);
-    showLegend(legendEntries(playback, wraps, whys[chosen]?.length > 1), colours, diamond.unit);
+    showEnding(about, isLast);
+    showLegend(legendEntries(playback, wraps, this.#marks), colours, map.unit);
     showTraffic(playback, colours);
   }
 
@@ -200,7 +234,7 @@ class Player {
     const remarks = [];
     if (idle) remarks.push(`No packet is sent in the ${idle > 1 ? `${figure(idle)} steps` : "step"} before.`);
     if (wraps.length) {
-      const where = wraps[0].letter ? "at a letter enters at the same letter" : "at a dot enters opposite";
+      const where = wraps[0].letter ? "at a letter enters at the same letter" : "at a dot enters at another";
       remarks.push(`The rim wraps round: a packet that leaves ${where}.`);
     }
     return remarks.join(" ");
@@ -216,13 +250,14 @@ function listen(player) {
     next: () => player.stepOn(),
     last: () => player.goTo(playback.lastIndex),
     centre: () => player.recentre(),
+    "to-outcome": () => player.goToOutcome(),
     "zoom-in": () => player.zoomBy(ZOOM_FACTOR),
     "zoom-out": () => player.zoomBy(1 / ZOOM_FACTOR),
     theme: () => player.setTheme(player.theme === "dark" ? "light" : "dark"),
   };
   for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", action);
 
-  const arrows = ["ArrowUp", "ArrowDown", "ArrowRight", "ArrowLeft"];
+  const arrows = { ArrowUp: [0, 1], ArrowDown: [0, -1], ArrowRight: [1, 0], ArrowLeft: [-1, 0] };
   const keys = {
     " ": actions.play,
     n: actions.next,
@@ -239,20 +274,20 @@ function listen(player) {
     "<": () => player.changeSpeed(-1),
     ">": () => player.changeSpeed(1),
     Escape: () => player.choose(null),
-    ...Object.fromEntries(arrows.map((key, port) => [key, () => player.moveCursor(port)])),
+    ...Object.fromEntries(Object.entries(arrows).map(([key, way]) => [key, () => player.moveCursor(way)])),
   };
   addEventListener("keydown", (event) => {
     const { key, target } = event;
     const isTheControls =
       (key === " " && target.matches("button, select, summary")) ||
-      (arrows.includes(key) && target.matches("input, select"));
+      (key in arrows && target.matches("input, select"));
     if (isTheControls || event.ctrlKey || event.metaKey || event.altKey || !keys[key]) return;
     event.preventDefault();
     keys[key]();
   });
 
   byId("scrubber").addEventListener("input", ({ target }) => player.goTo(target.valueAsNumber));
-  listenForGestures(player.diamond, {
+  listenForGestures(player.map, {
     onChoose: (label) => player.choose(label),
     onMove: () => player.refresh(),
   });

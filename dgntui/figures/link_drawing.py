@@ -1,0 +1,126 @@
+"""The links of a figure, and the packets on them."""
+
+from math import atan2, degrees
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
+
+from dgntui.engine.trace import Fate
+from dgntui.explain.legend import LINK_WORDS
+from dgntui.explain.scene import BACKWARD, FORWARD, LinkState, Scene
+from dgntui.figures.legend import Group, Legend
+from dgntui.figures.looks import BOX, COLOURS, LINKS, PLAIN_LINKS, THEME
+from dgntui.figures.palette import branch_colours
+from dgntui.figures.plane import Floats, Plane
+from dgntui.figures.worksheet import Unforeseen
+from dgntui.network.arrays import Ints, Mask
+from dgntui.network.ports import Port
+
+_STUB = 0.62
+"""How much of a wrap-around link is drawn at each of its ends."""
+
+
+class LinkDrawing:
+    """`unit` is the length of a link, in points."""
+
+    def __init__(self, axes: Axes, scene: Scene, plane: Plane, unit: float, legend: Legend) -> None:
+        self._axes, self._scene, self._plane, self._unit = axes, scene, plane, unit
+        self._network, self._legend = scene.network, legend
+        self._colours = to_rgba_array(branch_colours(THEME, scene.ports))
+        self.branches: set[int] = set()
+        """Those that have been drawn."""
+
+    def every_link(self, *, boxed: bool) -> None:
+        """Each router draws its half of each link, which at the rim is a wrap-around stub."""
+        labels = np.arange(self._network.nodes)
+        places = self._plane.at(labels)
+        for port in self._scene.ports:
+            links, way = self._scene.links(labels, port), self._plane.ways[port]
+            linked = self._network.has_link(labels, port)
+            states = np.where(linked, links.state, LinkState.LOST)
+            drawn = linked | self._has_sent(labels, port)
+            rim = (self._network.wraps(self._plane.centre, labels, port) | ~linked)[:, None]
+            inset = boxed / np.max(abs(way) / BOX)
+            starts, ends = places + way * inset, places + way * np.where(rim, _STUB, 0.5)
+            for state in map(LinkState, np.unique(states[drawn]).tolist()):
+                colour, width, dashes = LINKS[state]
+                if state not in PLAIN_LINKS:
+                    self._explain(state, Line2D([], [], color=colour, lw=width, ls=dashes))
+                these, width = drawn & (states == state), width * min(1.0, self._unit / 20)
+                colours = to_rgba_array(colour) if colour else self._colours[links.branch[these]]
+                lines = list(np.stack([starts[these], ends[these]], axis=1))
+                self._axes.add_collection(
+                    LineCollection(
+                        lines, colors=colours, linewidths=width, linestyles=dashes, gid=state.name
+                    )
+                )
+                if boxed:
+                    colours = np.broadcast_to(colours, (len(lines), 4))
+                    ways = np.where(linked, links.ways, FORWARD)[these]
+                    arriving, leaving = ways & BACKWARD > 0, (ways & FORWARD > 0) & rim[these, 0]
+                    self._heads(starts[these][arriving], -way, colours[arriving])
+                    self._heads(ends[these][leaving] + 0.06 * way, way, colours[leaving])
+                if not colour:
+                    self.branches.update(links.branch[these].tolist())
+
+    def _has_sent(self, labels: Ints, port: Port) -> Mask:
+        packets, rows = self._scene.analysis.packets, self._scene.rows
+        return np.isin(labels, packets.sender[:rows][packets.port[:rows] == port.value])
+
+    def relocations(self, *, thin: bool) -> None:
+        """The way so far is a band, which stays in view when the broadcast runs over it."""
+        scene = self._scene
+        rows = scene.analysis.relocations.rows
+        if len(sent := rows[rows < scene.rows]):
+            colour, width = (COLOURS.route, 1.5) if thin else ("#d3c9f0", self._unit / 4.5)
+            band = LineCollection(self._lines(sent), colors=colour, linewidths=width)
+            band.set(zorder=2 if thin else 0, gid="relocation")
+            self._axes.add_collection(band)
+            self._explain(LinkState.TRAIL, Line2D([], [], color=colour, lw=min(width, 6)))
+        if thin and len(ahead := rows[rows >= scene.rows]) and not isinstance(scene, Unforeseen):
+            lines = LineCollection(self._lines(ahead), colors=COLOURS.route, linewidths=0.5)
+            self._axes.add_collection(lines)
+            self._explain(LinkState.ROUTE, Line2D([], [], color=COLOURS.route, lw=0.5))
+
+    def _lines(self, rows: Ints) -> list[Floats]:
+        """The ways of these packets. One that is lost stops in the middle of its link."""
+        packets, plane = self._scene.analysis.packets, self._plane
+        starts, ends = plane.at(packets.sender[rows]), plane.at(packets.receiver[rows])
+        ways, lost = plane.ways[packets.port[rows]], packets.fate[rows] == Fate.LOST.value
+        wraps = (abs(starts + ways - ends) > 0.1).any(axis=1)
+        lengths = np.select([lost, wraps], [0.5, _STUB], 1)
+        return [
+            *np.stack([starts, starts + ways * lengths[:, None]], axis=1),
+            *np.stack([ends - _STUB * ways, ends], axis=1)[wraps & ~lost],
+        ]
+
+    def rare_links(self) -> None:
+        """Where links are too small to stand out, mark the failed and the extra ones."""
+        scene = self._scene
+        faults = [(f, (f.node.label, f.port)) for f in scene.faults if f.port is not None]
+        failed = dict.fromkeys(link for fault, link in faults if fault.in_force(scene.step))
+        dormant = [link for _, link in faults if link not in failed]
+        extra = () if isinstance(scene, Unforeseen) else scene.analysis.run.plan.extra_links
+        for links, state, marker in (
+            (dormant, LinkState.DORMANT, "x"),
+            (list(failed), LinkState.FAILED, "d"),
+            (extra, LinkState.EXTRA, "+"),
+        ):
+            if links:
+                labels, ports = np.array(links).T
+                x, y = (self._plane.at(labels) + self._plane.ways[ports] / 2).T
+                (marks,) = self._axes.plot(x, y, marker, c=LINKS[state][0], mew=2, zorder=30)
+                self._explain(state, marks)
+
+    def _explain(self, state: LinkState, sample: Line2D) -> None:
+        self._legend.add(Group.LINKS, state, LINK_WORDS[state], sample)
+
+    def _heads(self, tips: Floats, way: Floats, colours: Floats) -> None:
+        if len(tips):
+            x, y = (tips - 0.085 * way).T
+            turn = round(degrees(atan2(way[1], way[0]))) - 90
+            area = (self._unit / 5.5) ** 2
+            self._axes.scatter(x, y, area, colours, marker=(3, 0, turn), linewidths=0, zorder=2)

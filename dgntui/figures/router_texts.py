@@ -1,0 +1,54 @@
+"""What the page says of a router that is chosen."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dgntui.engine.trace import NEVER
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.why import explain
+from dgntui.inputs.errors import printable
+from dgntui.network.faults import Fault
+from dgntui.simulation.run import Run, delivery_steps
+
+
+def faults_by_router(run: Run) -> dict[int, list[str]]:
+    found = defaultdict(list)
+    for fault in run.scenario.faults:
+        for label, port in fault.sites(run.network):
+            what = "faulty" if port is None else f"{port.word} link failed"
+            found[label].append(f"{what} {fault.window or ''}".strip())
+    return dict(sorted(found.items()))
+
+
+def whys(run: Run) -> Iterator[list[Any]]:
+    """For each router its text, and then each path as its first router and its ports' numbers."""
+    # A fast path works out a cause when it is asked for one. Here every one is asked for.
+    if len(run.trace):
+        run = copy(run)
+        vars(run)["trace"] = replace(run.trace, causes_in=run.trace.cause.__getitem__)
+    network = run.network
+    for label in range(run.nodes):
+        text, paths, *_ = explain(run, network.node(label))
+        ports = ("".join(str(port.value) for _, port in network.links_along(p)) for p in paths)
+        yield [printable(text), *([p[0], way] for p, way in zip(paths, ports, strict=True))]
+
+
+def forecasts(analysis: Analysis) -> Iterator[tuple[int, str]]:
+    """A why is in the past tense. For each router: from which step, and what is said before."""
+    run, trace = analysis.run, analysis.run.trace
+    last_packet, faults = np.zeros(run.nodes, np.int64), set(run.scenario.faults)
+    arrives = trace.receiver >= 0
+    np.maximum.at(last_packet, trace.receiver[arrives], trace.step[arrives])
+    for label, step in enumerate(delivery_steps(run, np.arange(run.nodes)).tolist()):
+        if step != NEVER:
+            yield step, f"It will get the message in step {step:,}."
+        elif Fault(run.network.node_at(label)) in faults:
+            last = last_packet.item(label)
+            yield last, f"It is faulty, so the packet that comes in step {last:,} will be lost."
+        else:
+            yield analysis.last_step, "It will never get the message."
