@@ -10,8 +10,7 @@ from PIL import Image
 
 from dgntui.explain.scene import Scene
 from dgntui.figures.legend import Legend
-from dgntui.figures.looks import COLOURS, LINKS, ROUTERS, THEME
-from dgntui.figures.palette import branch_colours, phase_colours
+from dgntui.figures.looks import COLOURS, HUES, LINKS, ROUTERS
 from dgntui.figures.pictures import our_style
 from dgntui.figures.slide import LEGEND, draw_legend, draw_slide
 from dgntui.figures.steps import shown_steps
@@ -33,7 +32,7 @@ def write_gif(file: BinaryIO, scene: Scene, centre: int, last_step: int, notify:
             f"this run has {len(steps):,} steps to show, and a .gif holds at most {MAX_FRAMES}; "
             f"end it sooner with --step {steps[MAX_FRAMES - 1]}, or try a smaller network"
         )
-    legend, palette = Legend(), _palette(scene)
+    legend, palette = Legend(), _palette()
     with our_style(".gif", notify):
         frames = [_image(draw_slide(scene_like(scene, s), centre, legend), palette) for s in steps]
         whole = _image(draw_legend(legend), palette)
@@ -46,10 +45,9 @@ def write_gif(file: BinaryIO, scene: Scene, centre: int, last_step: int, notify:
     first.save(file, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
 
 
-def _palette(scene: Scene) -> Image.Image:
+def _palette() -> Image.Image:
     """Our colours and their tints. All frames share it, so that what stays does not flicker."""
-    inks = [COLOURS.text, COLOURS.muted, COLOURS.fault, COLOURS.cut_off, COLOURS.route]
-    inks += [*branch_colours(THEME, scene.ports), *phase_colours(THEME)]
+    inks = [COLOURS.text, COLOURS.muted, COLOURS.fault, COLOURS.cut_off, COLOURS.route, *HUES]
     flat = [look.fill for look in ROUTERS.values()] + [c for c, _, _ in LINKS.values() if c]
     shares = np.linspace(1, 0, 12, endpoint=False)[:, None, None]
     tints = (1 - shares * (1 - to_rgba_array(inks))).reshape(-1, 4)

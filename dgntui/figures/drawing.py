@@ -8,20 +8,20 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch
 from matplotlib.transforms import Affine2D, Bbox
 
-from dgntui.engine.trace import PHASES
+from dgntui.explain.legend import AWAITED as AWAITED_WORDS
 from dgntui.explain.legend import HEADER_BITS, ROUTER_WORDS, WRAPS
-from dgntui.explain.scene import NO_HEADER, Routers, RouterState, Scene
+from dgntui.explain.scene import Routers, RouterState, Scene
+from dgntui.figures.hues import hue_names, phase_hue, piece_hue, root_pieces, routers_in_hues
 from dgntui.figures.legend import Group, Legend
 from dgntui.figures.link_drawing import LinkDrawing
-from dgntui.figures.looks import BOX, COLOURS, ROUTERS, THEME, Look
-from dgntui.figures.palette import branch_colours, branch_names, phase_colours
+from dgntui.figures.looks import AWAITED, BOX, COLOURS, HUES, ROUTERS, Look
 from dgntui.figures.plane import Plane
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
 
 BOXED_SPAN, _DOTTED_SPAN, _PIXELS = 20, 60, 1200
 """Routers are boxes with headers in a tile up to so many hops across, then dots, then pixels."""
-MOST_NAMED_PHASES = 4
+MOST_NAMED_PHASES = 3
 """How many of a program's own phases the legend names."""
 
 _HOLDING = [RouterState.REACHED, RouterState.FRONT]
@@ -53,7 +53,6 @@ class _Drawing:
     ) -> None:
         self._axes, self._scene, self._plane, self._unit = axes, scene, plane, unit
         self._network, self._legend, self._boxed = scene.network, legend, boxed
-        self._colours = branch_colours(THEME, scene.ports)
         self._links = LinkDrawing(axes, scene, plane, unit, legend)
 
     def draw(self) -> None:
@@ -64,23 +63,24 @@ class _Drawing:
         if not self._boxed:
             self._links.rare_links()
         self._links.relocations(thin=not has_links)
-        names = branch_names(self._scene.analysis)
-        for port in self._links.branches:
-            sample = Line2D([], [], c=self._colours[port], lw=4)
-            self._legend.add(Group.BRANCHES, port, names[port], sample)
+        for hue, name in hue_names(self._scene).items():
+            if hue in self._links.hues:
+                self._legend.add(Group.HUES, hue, name, Line2D([], [], c=HUES[hue], lw=4))
 
     def _boxes(self) -> None:
         labels = np.arange(self._network.nodes)
-        routers = self._scene.routers(labels)
+        routers = routers_in_hues(self._scene, labels)
         texts = [printable(text).strip() for text in self._scene.texts]
-        for label, place, state, nsew, branch, _ in zip(
+        for label, place, state, nsew, hue, _ in zip(
             labels.tolist(), self._plane.at(labels), *routers, strict=True
         ):
-            colour = self._colours[branch % len(self._colours)]
+            colour = HUES[hue]
             fill = colour if state == RouterState.FRONT else "white"
             look = ROUTERS.get(state) or Look(texts[nsew], "", colour, fill)
             if state == RouterState.OWN_PHASE:
-                look = _phase_look(nsew - NO_HEADER - 1)._replace(text=texts[nsew])
+                look = Look(texts[nsew], "", colour, colour)
+            elif state == RouterState.NEW_SOURCE:
+                look = self._root_look(label)
             box = FancyBboxPatch(place - BOX, *2 * BOX, fc=look.fill, ec=look.edge, zorder=3)
             rounding = BOX[1] if state == RouterState.OWN_PHASE else 0.08
             box.set_boxstyle("round", pad=0, rounding_size=rounding)
@@ -115,11 +115,11 @@ class _Drawing:
 
     def _dots(self) -> None:
         labels = np.arange(self._network.nodes)
-        state, _, branch, _ = routers = self._scene.routers(labels)
+        state, _, hues, _ = routers = routers_in_hues(self._scene, labels)
         held = np.isin(state, _HOLDING)
         area = (self._unit * np.where(state == RouterState.FRONT, 0.6, 0.4)) ** 2
         x, y = self._plane.at(labels[held]).T
-        colours = to_rgba_array(self._colours)[branch[held] % len(self._colours)]
+        colours = to_rgba_array(HUES)[hues[held]]
         self._axes.scatter(x, y, area[held], colours, linewidths=0, zorder=3)
         self._mark(labels, routers, list(ROUTERS), self._unit * 0.4)
         self._explain_the_wave(routers, "large")
@@ -129,11 +129,14 @@ class _Drawing:
         (left, right, bottom, top), spacing = plane.bounds, -(-plane.span // _PIXELS)
         x, y = np.meshgrid(np.arange(left, right + 1, spacing), np.arange(bottom, top + 1, spacing))
         labels = self._network.label_at(plane.centre, x, y)
-        state, _, branch, _ = routers = scene.routers(labels, front=max(1, plane.span // 120))
-        image = to_rgba_array(self._colours)[branch % len(self._colours)]
+        state, _, hues, _ = routers = routers_in_hues(
+            scene, labels, front=max(1, plane.span // 120)
+        )
+        image = to_rgba_array(HUES)[hues]
         image[state != RouterState.FRONT, 3] = 0.45
         for each, look in ROUTERS.items():
-            image[state == each] = to_rgba(look.fill if look.fill != "white" else "#f3f5f8")
+            if each != RouterState.OWN_PHASE:
+                image[state == each] = to_rgba(look.fill if look.fill != "white" else "#f3f5f8")
         image[state == RouterState.CANDIDATE] = to_rgba(COLOURS.route)
         image[~self._network.in_tile(x, y, plane.centre)] = 0
         edges = left - 0.5, right + 0.5, bottom - 0.5, top + 0.5
@@ -143,7 +146,7 @@ class _Drawing:
         special = np.unique(scene.fine_detail(spacing) % self._network.nodes)
         marked = [each for each, look in ROUTERS.items() if look.is_landmark]
         marked += [RouterState.CANDIDATE, RouterState.OWN_PHASE]
-        self._mark(special, scene.routers(special), marked, 3)
+        self._mark(special, routers_in_hues(scene, special), marked, 3)
         self._explain_the_wave(routers, "dark")
 
     def _write(
@@ -158,50 +161,66 @@ class _Drawing:
     def _mark(self, labels: Ints, routers: Routers, states: list[RouterState], size: float) -> None:
         for state in states:
             these, look = routers.state == state, ROUTERS[state]
-            fills: str | list[str] = look.fill
+            fills, edges = [look.fill], [look.edge]
             if state == RouterState.OWN_PHASE:
-                fills = [_phase_look(n - NO_HEADER - 1).fill for n in routers.nsew[these].tolist()]
+                fills = edges = [HUES[hue] for hue in routers.branch[these].tolist()]
+            elif state == RouterState.NEW_SOURCE:
+                roots = list(map(self._root_look, labels[these].tolist()))
+                fills, edges = [root.fill for root in roots], [root.edge for root in roots]
             if these.any():
                 x, y = self._plane.at(labels[these]).T
                 self._axes.scatter(
                     *(x, y, (max(size * 1.6, 8) if look.is_landmark else size) ** 2, fills),
                     marker=look.marker,
-                    ec=fills if look.fill == look.edge else look.edge,
+                    ec=edges,
                     lw=0.6,
                     zorder=3 + state + len(RouterState) * look.is_landmark,
                 )
         self._explain(routers.state[np.isin(routers.state, states)])
 
+    def _root_look(self, label: int) -> Look:
+        """One NS among several carries the number and the colour of its piece."""
+        state, labels = RouterState.NEW_SOURCE, np.array([label])
+        waits, piece = self._scene.awaits(labels).item(), root_pieces(self._scene, labels).item()
+        look, words = (AWAITED, AWAITED_WORDS) if waits else (ROUTERS[state], ROUTER_WORDS[state])
+        if piece:
+            colour, text = HUES[piece_hue(piece)], look.text.replace("NS", f"N{piece}")
+            look = look._replace(text=text, edge=colour, fill="white" if waits else colour)
+        if piece and self._boxed:
+            words = f"(N1): {words}" if waits else f"N1: {words}"
+            self._legend.add(Group.REMARKS, waits - 2, words)
+        else:
+            self._legend.add(Group.ROUTERS, 1 + waits / 2, words, self._sample(look))
+        return look
+
     def _explain(self, states: Ints) -> None:
         for rank, (state, look) in enumerate(ROUTERS.items()):
-            if state != RouterState.OWN_PHASE and (states == state).any():
+            if (
+                state not in (RouterState.OWN_PHASE, RouterState.NEW_SOURCE)
+                and (states == state).any()
+            ):
                 self._legend.add(Group.ROUTERS, rank, ROUTER_WORDS[state], self._sample(look))
 
     def _explain_the_wave(self, routers: Routers, front: str) -> None:
         """The program's own phases, and then what is said of the routers that have the message."""
         held, own = np.isin(routers.state, _HOLDING), routers.state == RouterState.OWN_PHASE
-        phases, legend = self._scene.analysis.run.trace.phases[len(PHASES) :], self._legend
-        for phase in (np.unique(routers.nsew[own]) - NO_HEADER - 1).tolist():
+        phases, no_header, legend = self._scene.own_phases, self._scene.no_header, self._legend
+        for phase in (np.unique(routers.nsew[own]) - no_header - 1).tolist():
             if phase < MOST_NAMED_PHASES:
                 name = f"{printable(phases[phase])[:20]} packet"
-                legend.add(Group.PHASES, phase, name, self._sample(_phase_look(phase)))
+                colour = HUES[phase_hue(phase)]
+                legend.add(Group.PHASES, phase, name, self._sample(Look("•", "o", colour, colour)))
             else:
                 legend.add(Group.PHASES, MOST_NAMED_PHASES, "other phases: the same colours")
-        self._links.branches.update((routers.branch[held] % len(self._colours)).tolist())
+        self._links.hues.update(np.unique(routers.branch[held]).tolist())
         if RouterState.FRONT in routers.state:
             legend.add(Group.REMARKS, 0, f"{front}: {ROUTER_WORDS[RouterState.FRONT]}")
         if self._boxed and held.any():
-            if (routers.nsew[held] != NO_HEADER).any():
+            if (routers.nsew[held] != no_header).any():
                 legend.add(Group.REMARKS, 1, f"digits: {HEADER_BITS}")
-            if (routers.nsew[held] == NO_HEADER).any():
+            if (routers.nsew[held] == no_header).any():
                 legend.add(Group.REMARKS, 2, f"ok: {ROUTER_WORDS[RouterState.REACHED]}")
 
     def _sample(self, look: Look) -> Line2D:
-        marker = "s" if self._boxed and not look.text.strip("SN") else look.marker
+        marker = "s" if self._boxed and not look.text.strip("(NS)") else look.marker
         return Line2D([], [], ls="", marker=marker, mec=look.edge, mfc=look.fill)
-
-
-def _phase_look(phase: int) -> Look:
-    colours = phase_colours(THEME)
-    colour = colours[phase % len(colours)]
-    return Look("•", "o", colour, colour)

@@ -6,7 +6,6 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
-from dgntui.engine.trace import PHASES
 from dgntui.explain.run_text import method
 from dgntui.explain.scene import Scene
 from dgntui.figures.drawing import BOXED_SPAN, MOST_NAMED_PHASES, draw_map, map_size
@@ -88,12 +87,11 @@ def _most_entries(scene: Scene) -> int:
     """About how long the legend can be at any step, without drawing every step to find out."""
     analysis, faults = scene.analysis, scene.faults
     timed = [fault for fault in faults if fault.window]
-    own_phases = len(analysis.run.trace.phases) - len(PHASES)
     return sum(
         [
             5 + len(scene.ports),  # S, waiting, the three remarks on the wave, and the branches
-            min(own_phases, MOST_NAMED_PHASES + 1),
-            6 * bool(analysis.relocations.new_sources or len(analysis.relocations.rows)),
+            2 * min(len(scene.own_phases), MOST_NAMED_PHASES + 1),
+            7 * bool(analysis.relocations.new_sources or len(analysis.relocations.rows)),
             len(analysis.candidates) > 0,
             2 * bool(faults or analysis.run.loss),  # a lost packet, and what the baseline misses
             analysis.run.reached < analysis.run.healthy,

@@ -11,7 +11,7 @@ class Group(IntEnum):
     ROUTERS = 0
     PHASES = 1
     LINKS = 2
-    BRANCHES = 3
+    HUES = 3
     REMARKS = 4
 
 
@@ -19,9 +19,9 @@ class Legend:
     """Several drawings may add to one, as the frames of an animation do."""
 
     def __init__(self) -> None:
-        self._entries: dict[str, tuple[Group, int, Line2D]] = {}
+        self._entries: dict[str, tuple[Group, float, Line2D]] = {}
 
-    def add(self, group: Group, rank: int, name: str, sample: Line2D | None = None) -> None:
+    def add(self, group: Group, rank: float, name: str, sample: Line2D | None = None) -> None:
         self._entries[name] = group, rank, sample or Line2D([], [], ls="")
 
     def draw(self, figure: Figure, room: Bbox, columns: int, size: float) -> None:

@@ -11,13 +11,12 @@ from matplotlib.lines import Line2D
 from dgntui.engine.trace import Fate
 from dgntui.explain.legend import LINK_WORDS
 from dgntui.explain.scene import BACKWARD, FORWARD, LinkState, Scene
+from dgntui.figures.hues import FIRST_PHASE, links_in_hues
 from dgntui.figures.legend import Group, Legend
-from dgntui.figures.looks import BOX, COLOURS, LINKS, PLAIN_LINKS, THEME
-from dgntui.figures.palette import branch_colours
+from dgntui.figures.looks import BOX, COLOURS, HUES, LINKS, PLAIN_LINKS
 from dgntui.figures.plane import Floats, Plane
 from dgntui.figures.worksheet import Unforeseen
-from dgntui.network.arrays import Ints, Mask
-from dgntui.network.ports import Port
+from dgntui.network.arrays import Ints
 
 _STUB = 0.62
 """How much of a wrap-around link is drawn at each of its ends."""
@@ -29,8 +28,7 @@ class LinkDrawing:
     def __init__(self, axes: Axes, scene: Scene, plane: Plane, unit: float, legend: Legend) -> None:
         self._axes, self._scene, self._plane, self._unit = axes, scene, plane, unit
         self._network, self._legend = scene.network, legend
-        self._colours = to_rgba_array(branch_colours(THEME, scene.ports))
-        self.branches: set[int] = set()
+        self.hues: set[int] = set()
         """Those that have been drawn."""
 
     def every_link(self, *, boxed: bool) -> None:
@@ -38,10 +36,9 @@ class LinkDrawing:
         labels = np.arange(self._network.nodes)
         places = self._plane.at(labels)
         for port in self._scene.ports:
-            links, way = self._scene.links(labels, port), self._plane.ways[port]
+            links, way = links_in_hues(self._scene, labels, port), self._plane.ways[port]
             linked = self._network.has_link(labels, port)
-            states = np.where(linked, links.state, LinkState.LOST)
-            drawn = linked | self._has_sent(labels, port)
+            states, drawn = links.state, linked | (links.state != LinkState.IDLE)
             rim = (self._network.wraps(self._plane.centre, labels, port) | ~linked)[:, None]
             inset = boxed / np.max(abs(way) / BOX)
             starts, ends = places + way * inset, places + way * np.where(rim, _STUB, 0.5)
@@ -50,25 +47,23 @@ class LinkDrawing:
                 if state not in PLAIN_LINKS:
                     self._explain(state, Line2D([], [], color=colour, lw=width, ls=dashes))
                 these, width = drawn & (states == state), width * min(1.0, self._unit / 20)
-                colours = to_rgba_array(colour) if colour else self._colours[links.branch[these]]
+                hues = links.branch[these]
+                colours = to_rgba_array(colour) if colour else to_rgba_array(HUES)[hues]
+                widths = width if colour else np.where(hues < FIRST_PHASE, width, 2 * width)
                 lines = list(np.stack([starts[these], ends[these]], axis=1))
                 self._axes.add_collection(
                     LineCollection(
-                        lines, colors=colours, linewidths=width, linestyles=dashes, gid=state.name
+                        lines, colors=colours, linewidths=widths, linestyles=dashes, gid=state.name
                     )
                 )
                 if boxed:
                     colours = np.broadcast_to(colours, (len(lines), 4))
-                    ways = np.where(linked, links.ways, FORWARD)[these]
+                    ways = links.ways[these]
                     arriving, leaving = ways & BACKWARD > 0, (ways & FORWARD > 0) & rim[these, 0]
                     self._heads(starts[these][arriving], -way, colours[arriving])
                     self._heads(ends[these][leaving] + 0.06 * way, way, colours[leaving])
                 if not colour:
-                    self.branches.update(links.branch[these].tolist())
-
-    def _has_sent(self, labels: Ints, port: Port) -> Mask:
-        packets, rows = self._scene.analysis.packets, self._scene.rows
-        return np.isin(labels, packets.sender[:rows][packets.port[:rows] == port.value])
+                    self.hues.update(hues.tolist())
 
     def relocations(self, *, thin: bool) -> None:
         """The way so far is a band, which stays in view when the broadcast runs over it."""

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dgntui.explain.scene import LinkState, RouterState
+from dgntui.figures.hues import hue_colours
 from dgntui.files.themes import built_in_themes
 
-THEME = built_in_themes()["light"]
-COLOURS = THEME.colours
+COLOURS = built_in_themes()["light"].colours
+HUES = hue_colours(COLOURS)
 BOX = np.array([0.35, 0.24])
 """Half a box's width and height, where a link is 1 long."""
 
@@ -37,7 +38,9 @@ ROUTERS = {
     RouterState.ELSEWHERE: Look("~", "o", COLOURS.muted),
     RouterState.WAITING: Look("", "o", COLOURS.faint),
 }
-LINKS = {  # colour (None is the branch's), width, dashes
+AWAITED = Look("(NS)", "D", COLOURS.route, "white", True)
+"""An NS that the message has yet to reach."""
+LINKS = {  # colour (None is its hue's), width, dashes
     LinkState.IDLE: ("#d5dae2", 0.6, "solid"),
     LinkState.ROUTE: (COLOURS.route, 1.4, "dashed"),
     LinkState.TRAIL: (COLOURS.route, 2.0, "solid"),

@@ -9,12 +9,19 @@ from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.trace import FATES
 from dgntui.explain.analysis import Analysis
 from dgntui.explain.header_text import header_values, instruction_of
-from dgntui.explain.legend import LINK_WORDS, ROUTER_WORDS, WRAPS
+from dgntui.explain.legend import AWAITED, LINK_WORDS, ROUTER_WORDS, WRAPS
 from dgntui.explain.narration import narrate
 from dgntui.explain.run_text import method, warning
 from dgntui.explain.scene import LinkState, RouterState, Scene
+from dgntui.figures.hues import (
+    hue_names,
+    links_in_hues,
+    packet_hues,
+    piece_hue,
+    root_pieces,
+    routers_in_hues,
+)
 from dgntui.figures.introduction import introduction
-from dgntui.figures.palette import branch_names
 from dgntui.figures.plane import Plane
 from dgntui.figures.router_texts import faults_by_router, forecasts, whys
 from dgntui.figures.worksheet import Unforeseen, is_exercise, lines_of, missed_by_root, scene_like
@@ -26,10 +33,12 @@ from dgntui.simulation.run import Run, notes_of
 Data = dict[str, Any]
 
 _LONGEST_VALUE = 200
-_BRANCH, _REST = 5, 8
-"""A code has a state in its low bits, a branch from the first of these, and then the rest."""
+_HUE, _REST = 5, 9
+"""A code has a state in its low bits, a hue from the first of these, and then the rest."""
 _WITH_A_HEADER = [RouterState.REACHED, RouterState.FRONT]
-_WITH_A_BRANCH = [LinkState.USED, LinkState.FRONT]
+_AWAITED = len(RouterState)
+"""A state of the page's own, for an NS that the message has yet to reach."""
+_WITH_A_HUE = [LinkState.USED, LinkState.FRONT]
 
 
 def playback_of(scene: Scene, steps: Sequence[int]) -> Data:
@@ -38,11 +47,12 @@ def playback_of(scene: Scene, steps: Sequence[int]) -> Data:
     return {
         "about": _about(scene),
         **_network(run.network),
-        "routerStates": [state.name for state in RouterState],
+        "routerStates": [*(state.name for state in RouterState), "AWAITED"],
         "linkStates": [state.name for state in LinkState],
-        "routerWords": {state.name: words for state, words in ROUTER_WORDS.items()},
+        "routerWords": {state.name: words for state, words in ROUTER_WORDS.items()}
+        | {"AWAITED": AWAITED},
         "linkWords": {state.name: words for state, words in LINK_WORDS.items()} | {"WRAPS": WRAPS},
-        "branches": branch_names(analysis),
+        "hues": hue_names(scene),
         "texts": [printable(text).strip() for text in scene.texts],
         "phases": _phases(analysis),
         "fates": FATES,
@@ -52,7 +62,7 @@ def playback_of(scene: Scene, steps: Sequence[int]) -> Data:
         "forecasts": list(forecasts(analysis)),
         "missedByRoot": missed_by_root(run.scenario) if is_exercise(scene) else None,
         **_notes(run),
-        **_packets(analysis),
+        **_packets(scene),
     }
 
 
@@ -141,12 +151,14 @@ def _frames(like: Scene, steps: Sequence[int]) -> Iterator[Data]:
 
 
 def _router_codes(scene: Scene, labels: Ints) -> Ints:
-    """The rest of each is the index of its text."""
-    state, text, branch, _ = (column.astype(np.int64) for column in scene.routers(labels))
-    has_header = np.isin(state, _WITH_A_HEADER)
-    has_text = has_header | (state == RouterState.OWN_PHASE)
-    codes: Ints = state | (branch % len(scene.ports) * has_header) << _BRANCH
-    codes |= (text * has_text) << _REST
+    """The rest of each is the index of its text, or for an NS the number of its piece."""
+    state, text, hue, _ = (column.astype(np.int64) for column in routers_in_hues(scene, labels))
+    has_text = np.isin(state, [*_WITH_A_HEADER, RouterState.OWN_PHASE])
+    hue, rest = hue * has_text, text * has_text
+    roots = np.flatnonzero(state == RouterState.NEW_SOURCE)
+    rest[roots] = root_pieces(scene, roots)
+    hue[roots], state[roots[scene.awaits(roots)]] = piece_hue(rest[roots]), _AWAITED
+    codes: Ints = state | hue << _HUE | rest << _REST
     return codes
 
 
@@ -154,12 +166,11 @@ def _link_codes(scene: Scene, labels: Ints) -> Ints:
     """Each router's link on each axis. The rest of a code is its ways. No link is left at 0."""
     network = scene.network
     links = [
-        np.array(scene.links(labels, p), np.int64) * network.has_link(labels, p)
+        np.array(links_in_hues(scene, labels, p), np.int64) * network.has_link(labels, p)
         for p in network.axes
     ]
-    state, ways, branch = np.array(links).transpose(1, 2, 0).reshape(3, -1)
-    branch = branch % network.degree * np.isin(state, _WITH_A_BRANCH)
-    codes: Ints = state | branch << _BRANCH | ways << _REST
+    state, ways, hue = np.array(links).transpose(1, 2, 0).reshape(3, -1)
+    codes: Ints = state | hue * np.isin(state, _WITH_A_HUE) << _HUE | ways << _REST
     return codes
 
 
@@ -174,20 +185,21 @@ def _changes(before: Ints, after: Ints) -> list[list[int]]:
 
 def _notes(run: Run) -> Data:
     """As columns. Many routers say the same, so each text is written out once."""
-    notes, texts = notes_of(run), dict[str, int]()
+    notes, texts = [note for note in notes_of(run) if note.text], dict[str, int]()
     said = [texts.setdefault(note.text, len(texts)) for note in notes]
     columns = {"step": [n.step for n in notes], "label": [n.label for n in notes], "text": said}
     return {"notes": columns, "noteTexts": list(map(_short, texts))}
 
 
-def _packets(analysis: Analysis) -> Data:
+def _packets(scene: Scene) -> Data:
     """The Trace's columns. Many packets have the same header, so each is written out once."""
+    analysis = scene.analysis
     trace, packets = analysis.run.trace, analysis.packets
     own = trace.own_headers
     fields = [own.codes] if own else [packets.bu, packets.distance, packets.nsew]
     _, rows, codes = np.unique(np.stack(fields), axis=1, return_index=True, return_inverse=True)
     columns = {name: getattr(packets, name) for name in ("step", "sender", "port", "fate", "phase")}
-    columns |= {"branch": packets.branch % trace.network.degree, "header": codes.ravel()}
+    columns |= {"hue": packet_hues(scene), "header": codes.ravel()}
     return {
         "packets": {name: column.tolist() for name, column in columns.items()},
         "headers": [_header(analysis, row) for row in rows.tolist()],

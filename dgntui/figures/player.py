@@ -9,7 +9,7 @@ from importlib.resources import files
 from string import Template
 
 from dgntui.explain.scene import Scene
-from dgntui.figures.palette import branch_colours, phase_colours
+from dgntui.figures.hues import hue_colours
 from dgntui.figures.playback import playback_of
 from dgntui.figures.sizes import MAX_PLAYER_K, check_size
 from dgntui.figures.steps import shown_steps
@@ -51,8 +51,7 @@ def page_of(scene: Scene, centre: int = 0, step: int = 0) -> str:
     _check_count(len(steps), MAX_PLAYER_STEPS, "steps to show")
     data = playback_of(scene, steps)
     data["themes"] = {
-        name: vars(theme.colours)
-        | {"branches": branch_colours(theme, scene.ports), "phases": phase_colours(theme)}
+        name: vars(theme.colours) | {"hues": hue_colours(theme.colours)}
         for name, theme in built_in_themes().items()
         if name in ("light", "dark")
     }

@@ -9,7 +9,7 @@ from dgntui.explain.scene import Links, LinkState, Routers, RouterState, Scene
 from dgntui.inputs.errors import Notify, printable
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
-from dgntui.simulation.run import consumed_rows, holders, played
+from dgntui.simulation.run import holders, played
 from dgntui.simulation.scenario import Scenario, unhealthy, with_strategy
 
 
@@ -21,7 +21,9 @@ def lines_of(text: str) -> list[str]:
 def posed(analysis: Analysis, notify: Notify) -> Analysis:
     """The same run, unless its new source is an answer. Then S broadcasts for itself."""
     scenario, root = analysis.scenario, analysis.run.new_source
-    if root is None or root == scenario.source or root.label not in analysis.candidates:
+    if root is None or root == scenario.source or not scenario.faults:
+        return analysis
+    if root.label not in analysis.candidates and not analysis.run.success:
         return analysis
     notify("the new source would give the answer away, so S is the root; --show-answers keeps it")
     return analyse(replace(scenario, new_source=scenario.source))
@@ -60,10 +62,7 @@ class Unforeseen(Scene):
         foreseen += [RouterState.CUT_OFF] * (self.step < max(analysis.last_step, 1))
         hidden = np.isin(routers.state, foreseen)
         if analysis.scenario.new_source is None:
-            is_root = np.isin(labels, analysis.relocations.new_sources)
-            waits = consumed_rows(analysis.run)[labels] >= self.rows
-            is_set = [RouterState.SOURCE, RouterState.FAULTY, RouterState.DORMANT]
-            hidden |= is_root & waits & ~np.isin(routers.state, is_set)
+            hidden |= (routers.state == RouterState.NEW_SOURCE) & self.awaits(labels)
         routers.state[hidden] = RouterState.WAITING
         return routers
 

@@ -15,6 +15,8 @@ from dgntui import Scenario
 from dgntui.explain.analysis import analyse
 from dgntui.explain.scene import Scene
 from dgntui.figures.figure import draw_figure
+from dgntui.figures.legend import Legend
+from dgntui.figures.slide import draw_legend, draw_slide
 from tests import reference
 
 WORKED = "--k 3 --fault 0,2 --fault -1,-1"
@@ -210,15 +212,16 @@ def test_a_lost_relocation_ends_at_the_failed_link(k):
         [[-1, 0], [-2, 0]],
         [[-2, 0], [-2.5, 0]],
     ]
-    drawn = {"the source", "new source", "faulty", "cut off", "failed link"}
+    drawn = {"the source", "NS, still waiting", "faulty", "cut off", "failed link"}
     assert legend_of(figure) - {"relayed it"} == {*drawn, "the way so far"}
 
 
 def test_a_legend_names_only_the_branches_and_phases_of_its_step():
     faults = ["0,2", "0,0:E", "0,0:W"]
     early, late = (legend_of(figure_of(step, 3, faults, strategy="adaptive")) for step in (0, 2))
-    assert {name for name in late if "branch" in name} == {"branch north", "branch south"}
-    assert "walk packet" in late
+    # All that has gone north so far lies under walkers and their trail.
+    assert {name for name in late if "branch" in name} == {"branch south"}
+    assert {"walk packet", "walk trail"} < late
     assert not any("branch" in name or "packet" in name or "wave" in name for name in early)
 
 
@@ -227,11 +230,13 @@ def test_a_legend_names_only_the_branches_and_phases_of_its_step():
 @pytest.mark.parametrize("k", [3, 11])
 def test_nothing_is_cut_off_a_figure_at_any_step(k, strategy):
     faults = ["0,2", "-1,-1", "1,1@2..4", "2,0:N", "0,-2:E@1..2"]
-    analysis = analyse(Scenario(k, faults, strategy=strategy))
+    words = {"title": "WWW " * 20, "question": "Which routers are missed, and why? " * 12}
+    analysis, legend = analyse(Scenario(k, faults, strategy=strategy, **words)), Legend()
     for step in range(analysis.last_step + 1):
-        figure = draw_figure(Scene.after(analysis, step), 0, narrated=True)
-        for part in (*figure.legends, *figure.texts):
-            assert figure.bbox.count_contains(part.get_window_extent().corners()) == 4
+        figure = draw_figure(Scene.after(analysis, step), 0)
+        slide = draw_slide(Scene.after(analysis, step), 0, legend)
+        for part in (*figure.legends, *figure.texts, *slide.texts, *draw_legend(legend).legends):
+            assert part.figure.bbox.count_contains(part.get_window_extent().corners()) == 4
 
 
 @pytest.mark.parametrize(
@@ -245,15 +250,18 @@ def test_figures_of_one_run_have_one_size(dgntui, kind, size):
     assert len(sizes) == 1
 
 
-def test_a_gif_has_a_frame_for_each_step_in_which_the_message_spreads(dgntui):
+def test_a_gif_is_a_slide_for_each_step_and_its_legend_holds_still(dgntui):
     assert dgntui("export a.gif --k 2") == (0, "", "")
-    gif, coloured = Image.open("a.gif"), []
+    gif, coloured, legends = Image.open("a.gif"), [], set()
     for number in range(gif.n_frames):
         gif.seek(number)
-        coloured.append(sum(gif.convert("HSV").getchannel("S").histogram()[200:]))
-    assert len(coloured) == 3
+        saturation = gif.convert("RGB").convert("HSV").getchannel("S")
+        coloured.append(sum(saturation.crop((0, 0, 980, 900)).histogram()[200:]))
+        legends.add(saturation.crop((1000, 540, 1600, 900)).tobytes())
+    assert (len(coloured), gif.size, gif.info["loop"]) == (3, (1600, 900), 0)
     assert coloured[0] == 0 < coloured[1] < coloured[2]
-    assert gif.info["loop"] == 0
+    (legend,) = legends
+    assert max(legend) > 200  # even the first frame explains the quadrants
 
 
 @pytest.mark.parametrize("step", [0, 1])

@@ -8,6 +8,7 @@ import pytest
 from dgntui import Router, Scenario, simulate
 from dgntui.figures.notebook import html_of
 from tests.commands import ROOT, posix_only
+from tests.figures.pages import data_of
 
 RING = """
 class Ring(dgntui.Router):
@@ -89,3 +90,12 @@ def test_the_debugger_refuses_to_open_in_a_cell():
     (cell,) = executed("import sys\n!{sys.executable} -m dgntui").cells
     printed = "".join(output.text for output in cell.outputs)
     assert "the debugger needs a terminal; in a notebook" in printed
+
+
+def test_a_notebook_keeps_a_title_and_hides_the_answers():
+    scenario = Scenario(topology="hex:2", faults=["1,0"], title='"Hex" <1>', hide_answers=True)
+    frame = html_of(simulate(scenario))
+    assert frame.startswith('<iframe title="&quot;Hex&quot; &lt;1&gt;" ')
+    Path("frame.html").write_text(frame, encoding="utf-8")
+    data = data_of("frame.html")
+    assert (data["about"]["newSources"], len(data["missedByRoot"])) == ([], 19)

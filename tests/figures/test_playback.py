@@ -1,16 +1,13 @@
 """The page's script for a position in the run, against the naive reference. It needs no browser."""
 
-import gzip
 import json
-import re
-from base64 import b64decode
-from pathlib import Path
 
 import pytest
 import quickjs
 
 from tests import reference
 from tests.commands import ROOT
+from tests.figures.pages import data_of
 
 K, FAULTS, LAST = 3, [(0, 2), (-1, -1)], 6
 PACKETS = reference.broadcast(K, FAULTS)
@@ -28,10 +25,9 @@ each_route = pytest.mark.parametrize("steps", ROUTES.values(), ids=ROUTES)
 def playback(dgntui):
     """Evaluate JavaScript, in which `playback` has the data of an exported page."""
     assert dgntui(f"export run.html --k {K}", *(f"--fault={x},{y}" for x, y in FAULTS)).status == 0
-    packed = re.search(r"H4sI[\w+/=]+", Path("run.html").read_text(encoding="utf-8"))[0]  # gzip
     context = quickjs.Context()
     context.eval((ROOT / "dgntui/figures/web/playback.js").read_text(encoding="utf-8"))
-    context.eval(f"const playback = new Playback({gzip.decompress(b64decode(packed)).decode()})")
+    context.eval(f"const playback = new Playback({json.dumps(data_of('run.html'))})")
     return lambda code: json.loads(context.eval(f"JSON.stringify(({code}) ?? null)"))
 
 

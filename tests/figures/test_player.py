@@ -1,9 +1,10 @@
 """The exported page, in a real browser, held against the naive reference and the debugger."""
 
+import math
 import os
 import re
 import tomllib
-from contextlib import ExitStack
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,14 @@ from playwright.sync_api import expect
 
 from dgntui import Scenario
 from dgntui.explain.analysis import analyse
+from dgntui.explain.legend import AWAITED, ROUTER_WORDS
 from dgntui.explain.narration import narrate
 from dgntui.explain.scene import RouterState, Scene
 from dgntui.explain.why import explain
-from dgntui.tui.grid.looks import ROUTERS
 from tests import reference
-from tests.browser import chromium, opened, settle
+from tests.browser import settle
 from tests.commands import ROOT
+from tests.figures.pages import click, colours_at, fills, places, press, text, written
 
 WORKED = "--k 3 --fault 0,2 --fault -1,-1"
 FAULTS = [(0, 2), (-1, -1)]
@@ -50,68 +52,6 @@ class Slow(Router):
 '''
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
-
-
-@pytest.fixture
-def player(browser, dgntui):
-    """Export a run and open it. Packets do not glide unless a test asks for that."""
-    with ExitStack() as stack:
-
-        def open_page(arguments, *more, **options):
-            assert dgntui(f"export run.html {arguments}", *more) == (0, "", "")
-            options = {"reduced_motion": "reduce", **options}
-            page = stack.enter_context(opened(browser, "run.html", **options))
-            page.wait_for_selector("#player")
-            settle(page)
-            return page
-
-        yield open_page
-
-
-def press(page, *keys):
-    for key in keys:
-        page.keyboard.press(key)
-    settle(page)
-
-
-def text(page, name):
-    return page.inner_text(f"#{name}")
-
-
-def places(page, k, points):
-    """Where these points of the diamond are in its canvas."""
-    box = page.locator("#map").bounding_box()
-    unit = min(box["width"], box["height"]) / (2 * k + 2.1)
-    return [
-        {"x": box["width"] / 2 + x * unit, "y": box["height"] / 2 - y * unit} for x, y in points
-    ]
-
-
-def click(page, k, point):
-    page.click("#map", position=places(page, k, [point])[0])
-    settle(page)
-
-
-def colours_at(page, k, points):
-    read = """(places) => {
-        const canvas = document.getElementById("map"), copy = canvas.cloneNode();
-        const context = copy.getContext("2d", { willReadFrequently: true });
-        context.drawImage(canvas, 0, 0);
-        return places.map(({ x, y }) => [...context.getImageData(x, y, 1, 1).data.slice(0, 3)]);
-    }"""
-    return [f"#{bytes(parts).hex()}" for parts in page.evaluate(read, places(page, k, points))]
-
-
-def fills(page, k):
-    """The colour of each router's box, just above its text."""
-    nodes = reference.diamond(k)
-    return dict(zip(nodes, colours_at(page, k, [(x, y + 0.19) for x, y in nodes]), strict=True))
-
-
 def theme(name):
     return tomllib.loads((ROOT / "themes" / f"{name}.toml").read_text())["colours"]
 
@@ -129,7 +69,7 @@ def test_the_wavefront_is_drawn_where_the_packets_arrive_forwards_and_backwards(
         assert {node for node, fill in drawn.items() if fill in quadrants} == front
         assert {node for node, fill in drawn.items() if fill == colours["fault"]} == set(FAULTS)
         assert text(page, "reached") == f"{1 + sum(p.step <= step for p in taken)}/23"
-    assert drawn[NS] == colours["route"]
+        assert (drawn[NS] == colours["route"]) == (step >= 3)
 
 
 def test_a_click_shows_a_routers_header_and_why_wherever_the_centre_is(player):
@@ -168,7 +108,7 @@ def test_both_ends_of_a_link_are_marked_in_the_step_in_which_a_packet_wraps_roun
 
     # In step 4, NS sends north, out of the diamond, and the packet enters at (2,-1) from below.
     assert reference.neighbour(3, NS, "N") == (2, -1)
-    letters, empty = [(-2.2, 1.9), (2.2, -1.9)], "#000000"
+    letters, empty = [(-2.08, 1.72), (2.08, -1.72)], "#000000"
     press(page, "v", "p", "p")
     assert empty not in colours_at(page, 3, letters)
     press(page, "n")
@@ -181,7 +121,7 @@ def test_the_keyboard_alone_reaches_everything(player):
     press(page, "End", "PageUp")
     assert text(page, "step") == "5/6"
     press(page, "ArrowUp", "ArrowUp", "ArrowUp")
-    assert text(page, "why").startswith("(0,2) is faulty")
+    assert text(page, "router-name").startswith("Router (0,2)")
     press(page, "Escape", "t")
     assert not page.is_visible("#why")
     assert fills(page, 3)[NS] == theme("dark")["route"]
@@ -202,6 +142,60 @@ def test_it_plays_to_the_verdict_and_stops(player):
     expect(page.locator("#narration")).to_contain_text("Done: all 23 healthy routers have")
     expect(page.locator("#play")).to_have_attribute("aria-label", "Play")
     assert text(page, "step") == "6/6"
+
+
+BASE = "--k 5 --fault 0,2 --fault -1,-1 --step 8"
+BASE_PACKETS = reference.broadcast(5, FAULTS)
+
+
+def test_the_future_is_told_as_the_future(player):
+    (step,) = (p.step for p in BASE_PACKETS if p.receiver == (0, -2))
+    page = player(BASE)
+    click(page, 5, (0, -2))
+    assert (step, text(page, "why")) == (9, "It will get the message in step 9.")
+    page.click("#to-outcome")
+    settle(page)
+    assert text(page, "step") == "9/10"
+    assert text(page, "why").startswith("(0,-2) got it in step 9")
+
+
+def test_a_lit_path_has_letters_where_it_wraps_and_no_false_joint(player):
+    page = player(BASE)
+    click(page, 5, (0, 2))
+    # The path leaves NS, (-4,1), to the north, and comes back into (-3,2) from the west.
+    assert reference.neighbour(5, reference.neighbour(5, (-4, 1), "N"), "E") == (-3, 2)
+    assert colours_at(page, 5, [(-4, 2), (-3.88, 1.88)]) == ["#000000"] * 2
+    letters = [(t, (x, y)) for t, x, y in written(page) if len(t) == 1 and t.islower()]
+    ends = [(-4, 1.7), (2, -3.7), (2.7, -3), (-3.7, 2)]
+    a, b, c, d = (
+        next(t for t, at in letters if math.dist(at, end.values()) < 8)
+        for end in places(page, 5, ends)
+    )
+    assert a == b != c == d
+    here, there = places(page, 5, [(0, 0), (0.33, 0)])  # a little more than a letter's disc
+    assert all(
+        math.dist(p, q) > there["x"] - here["x"] for (_, p), (_, q) in combinations(letters, 2)
+    )
+
+
+@pytest.mark.exhaustive
+def test_the_page_says_what_it_shows_and_the_map_names_the_routers_that_it_names(player):
+    page = player(WORKED)
+    assert text(page, "introduction") == (
+        "This is G(3+4i): 25 routers with four links each, which wrap round at the rim. The source "
+        "S, at (0,0), has a message for all the others, but (0,2) and (-1,-1) are faulty. "
+        "Play it to see reroot send it first to a new source, NS, at (-2,1)."
+    )
+    names = {name: at for name, *at in written(page) if "," in name}
+    nodes = [(0, 0), *FAULTS, NS]
+    assert len(names) == len(nodes)
+    for (x, y), place, beside in zip(
+        nodes,
+        places(page, 3, nodes),
+        places(page, 3, [(x + 0.5, y) for x, y in nodes]),
+        strict=True,
+    ):
+        assert math.dist(names[f"({x},{y})"], place.values()) < beside["x"] - place["x"]
 
 
 def test_it_fits_a_phone_with_a_pixel_for_each_of_the_screens(player):
@@ -245,18 +239,18 @@ def test_a_programs_text_stays_text_and_its_idle_steps_are_skipped(player):
 def test_every_router_at_every_step_reads_as_it_does_in_the_debugger(player, strategy, faults):
     page = player(f"--k 3 --strategy {strategy}", *(f"--fault={fault}" for fault in faults))
     analysis = analyse(Scenario(3, faults, strategy=strategy))
-    words = {state: look.legend for state, look in ROUTERS.items()}
-    words |= {RouterState.REACHED: "has the message", RouterState.OWN_PHASE: "walk packet"}
-    words[RouterState.FAULTY] = ""
+    words = ROUTER_WORDS | {RouterState.OWN_PHASE: "walk packet", RouterState.FAULTY: ""}
     press(page, "ArrowUp")
     for step in range(analysis.last_step + 1):
         assert text(page, "narration") == " ".join(narrate(analysis, step))
         for _ in range(25):  # going east visits every router
             label = int(text(page, "router-name").partition("#")[2])
-            state = Scene.after(analysis, step).routers(np.array([label])).state.item()
-            assert text(page, "router-state") == words[state]
-            node = analysis.scenario.network.node(label)
-            assert text(page, "why") == explain(analysis.run, node).text
+            scene, labels = Scene.after(analysis, step), np.array([label])
+            state = scene.routers(labels).state.item()
+            waits = state == RouterState.NEW_SOURCE and scene.awaits(labels).item()
+            assert text(page, "router-state") == (AWAITED if waits else words[state])
+            if step == analysis.last_step or state == RouterState.FRONT:
+                assert text(page, "why") == explain(analysis.run, scene.network.node(label)).text
             press(page, "ArrowRight")
         press(page, "n")
 

@@ -10,21 +10,21 @@ function routerWords(playback, code) {
 function legendEntries(playback, wraps, marks) {
   const entries = new Map();
   const codes = [...new Set([...new Set(playback.routers), ...marks.states.values()])];
-  const branches = new Set();
+  const hues = new Set();
   for (const state of Object.keys(ROUTER_LOOKS)) {
     for (const code of codes.filter((each) => playback.router(each).state === state)) {
       const router = playback.router(code);
-      if (!ROUTER_LOOKS[state].colour && !ROUTER_LOOKS[state].phased) branches.add(router.branch);
+      if (!ROUTER_LOOKS[state].colour && state !== "OWN_PHASE") hues.add(router.hue);
       entries.set(routerWords(playback, code), (painter, x, y) => painter.routers(router, [[x, y]]));
     }
   }
   for (const code of new Set(playback.links)) {
-    const { state, branch } = playback.link(code);
-    if (!LINK_LOOKS[state].colour) branches.add(branch);
+    const { state, hue } = playback.link(code);
+    if (!LINK_LOOKS[state].colour) hues.add(hue);
   }
-  for (const branch of [...branches].sort()) {
-    entries.set(playback.data.branches[branch], (painter, x, y) =>
-      painter.disc(x, y, 0.28 * y, painter.colours.branches[branch]),
+  for (const hue of [...hues].sort()) {
+    entries.set(playback.data.hues[hue], (painter, x, y) =>
+      painter.disc(x, y, 0.28 * y, painter.colours.hues[hue]),
     );
   }
   const words = playback.data.linkWords;

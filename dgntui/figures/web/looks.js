@@ -2,15 +2,16 @@
 
 const MONO = 'ui-monospace, "SF Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace';
 
-// `fill` is how much of the colour fills the box. A look with no colour takes its branch's.
+// `fill` is how much of the colour fills the box. A look with no colour takes that of its hue.
 // One that is a `landmark` stays large enough to see, however small the routers are.
 const ROUTER_LOOKS = {
   SOURCE: { colour: "text", fill: 1, text: "S", landmark: true },
   NEW_SOURCE: { colour: "route", fill: 1, text: "NS", landmark: true },
+  AWAITED: { colour: "route", fill: 0, text: "(NS)", landmark: true },
   FAULTY: { colour: "fault", fill: 1, glyph: "cross", landmark: true },
   DORMANT: { colour: "fault", fill: 0, glyph: "cross", landmark: true },
   PACKET: { colour: "route", fill: 1, glyph: "disc", landmark: true },
-  OWN_PHASE: { phased: true, fill: 1, round: true },
+  OWN_PHASE: { fill: 1, round: true },
   FRONT: { fill: 1 },
   REACHED: { fill: 0.14 },
   CUT_OFF: { colour: "cut_off", fill: 0.1, glyph: "dash" },
@@ -50,10 +51,7 @@ const GLYPHS = {
   speck: { stroke: "M0 0H.01", width: 0.5 },
 };
 
-function packetColour(colours, phase, branch) {
-  if (phase === BROADCAST) return colours.branches[branch];
-  return phase === RELOCATE ? colours.route : colours.phases[(phase - BROADCAST - 1) % colours.phases.length];
-}
+const packetColour = (colours, phase, hue) => (phase === RELOCATE ? colours.route : colours.hues[hue]);
 
 // How far it is from a box's middle to its edge, in this direction.
 const insetOf = (dx, dy) => Math.min(BOX[0] / Math.abs(dx), BOX[1] / Math.abs(dy));
@@ -84,9 +82,8 @@ class Painter {
     this.hasGlyphs = like >= 13 * devicePixelRatio;
   }
 
-  colour(look, branch, phase) {
-    if (look.colour) return this.colours[look.colour];
-    return packetColour(this.colours, look.phased ? phase : BROADCAST, branch);
+  colour(look, hue) {
+    return look.colour ? this.colours[look.colour] : this.colours.hues[hue];
   }
 
   tint(colour, share) {
@@ -94,9 +91,11 @@ class Painter {
   }
 
   // All of these places have a router of one look, so its colours are mixed once.
-  routers({ state, branch, text, phase }, places) {
-    const look = ROUTER_LOOKS[state];
-    const colour = this.colour(look, branch, phase);
+  routers({ state, hue, text, piece }, places) {
+    let look = ROUTER_LOOKS[state];
+    // One NS among several carries the number and the colour of its piece.
+    if (piece && look.text?.includes("NS")) look = { ...look, colour: null, text: look.text.replace("S", piece) };
+    const colour = this.colour(look, hue);
     if (this.hasBoxes) {
       const size = BOX.map((half) => half * this.unit);
       this.#boxes(look, colour, look.text ?? (look.glyph ? "" : text), places, size);
@@ -117,7 +116,7 @@ class Painter {
     const ink = isSolid ? this.colours.background : colour;
     const [fill, edge] = [look.fill, isSolid ? 1 : look.quiet ? 0.45 : 0.75];
     const [inside, outline] = [this.tint(colour, fill), this.tint(colour, edge)];
-    const size = look.text ? 1.25 * up : Math.min(0.72, 3.1 / (text?.length || 1)) * across;
+    const size = look.text ? (look.text.length > 2 ? 1.05 : 1.25) * up : Math.min(0.72, 3.1 / (text?.length || 1)) * across;
     for (const [x, y] of places) {
       context.beginPath();
       context.roundRect(x - across, y - up, 2 * across, 2 * up, look.round ? up : 0.42 * up);
@@ -142,13 +141,14 @@ class Painter {
   }
 
   // Each piece is [x, y, dx, dy, from, to]: a part of the link that leaves x, y in that direction.
-  links({ state, branch, forward, backward }, pieces) {
+  links({ state, hue, forward, backward }, pieces) {
     const { context, unit } = this;
     const look = LINK_LOOKS[state];
     if (!this.hasGlyphs && !look.listed) return;
-    const colour = this.tint(this.colour(look, branch), look.strength ?? 1);
+    const colour = this.tint(this.colour(look, hue), look.strength ?? 1);
     const least = look.listed ? 1.5 * devicePixelRatio : 1;
-    const width = Math.round(Math.max(least, (look.width * unit) / (this.hasBoxes ? 100 : 60)));
+    const weight = look.width * (!look.colour && hue >= FIRST_PHASE ? 2.2 : 1);
+    const width = Math.round(Math.max(least, (weight * unit) / (this.hasBoxes ? 100 : 60)));
     const dashes = look.dashed && this.hasBoxes ? [0.06 * unit, 0.05 * unit] : [];
     Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: "butt" });
     context.setLineDash(dashes);
@@ -163,7 +163,7 @@ class Painter {
     context.lineCap = "round";
     if (!look.arrows || !this.hasBoxes) return;
     context.fillStyle = colour;
-    const size = (0.05 + look.width / 130) * unit;
+    const size = (0.05 + Math.min(weight, 9) / 130) * unit;
     for (const [x, y, dx, dy, from, to] of pieces) {
       const inset = insetOf(dx, dy);
       const at = (part) => [snap(x + dx * part * unit), snap(y + dy * part * unit)];
@@ -210,16 +210,19 @@ class Painter {
     this.write(letter, isLit ? background : text, [[x, y - 0.08 * radius]], 1.45 * radius, 700);
   }
 
-  // Each is [name, x, y]. It goes under its router, or over it, and is left out if neither is free.
-  names(tags, taken) {
+  // Each is [name, x, y]. It goes under its router or over it, but never on what is `taken`, and if
+  // it can be helped not on what is `busy`. Those hold a middle, and half a width and a height.
+  names(tags, taken, busy) {
     const { context, unit, colours } = this;
     const size = Math.max(0.18 * unit, 9.5 * devicePixelRatio);
     const gap = (this.hasBoxes ? BOX[1] * unit : Math.max(0.4 * unit, 6.5 * devicePixelRatio)) + 0.7 * size;
     context.font = `600 ${size}px system-ui, sans-serif`;
     for (const [name, x, middle] of tags) {
       const [across, up] = [context.measureText(name).width / 2 + 0.1 * size, 0.55 * size];
-      const isFree = (y) => taken.every(([a, b, c, d]) => Math.abs(a - x) >= across + c || Math.abs(b - y) >= up + d);
-      const y = [middle + gap, middle - gap].find(isFree);
+      const clearOf = (rooms) => (y) =>
+        rooms.every(([a, b, c, d]) => Math.abs(a - x) >= across + c || Math.abs(b - y) >= up + d);
+      const free = [middle + gap, middle - gap].filter(clearOf(taken));
+      const y = free.find(clearOf(busy)) ?? free[0];
       if (y === undefined) continue;
       taken.push([x, y, across, up]);
       context.beginPath();

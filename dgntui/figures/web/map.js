@@ -138,12 +138,20 @@ class NetworkMap {
     }
     for (const [code, pieces] of links) painter.linkMarks(playback.link(code), pieces);
     const taken = this.#drawWrapMarks(painter, marks.lit);
-    // A name keeps clear of the marks on links, as it does of the letters.
-    for (const [, pieces] of links.filter(([code]) => LINK_LOOKS[playback.link(code).state].mark)) {
-      taken.push(...pieces.map(([x, y, dx, dy]) => [x + (dx * this.unit) / 2, y + (dy * this.unit) / 2, 0, 0]));
-    }
     if (marks.chosen !== null) painter.cursor(...this.place(marks.chosen));
-    painter.names(marks.named.map((label) => [playback.name(label), ...this.place(label)]), taken);
+    const tags = marks.named.map((label) => [playback.name(label), ...this.place(label)]);
+    painter.names(tags, taken, painter.hasBoxes ? this.#headsAndMarks(links) : []);
+  }
+
+  // The room that those take on these links.
+  #headsAndMarks(links) {
+    const half = 0.06 * this.unit;
+    return links.flatMap(([code, pieces]) => {
+      const { state, forward, backward } = this.playback.link(code);
+      const parts = LINK_LOOKS[state].mark ? [0.42, 0.58] : [forward && 0.68, backward && 0.32].filter(Boolean);
+      const lengths = parts.map((part) => part * this.unit);
+      return pieces.flatMap(([x, y, dx, dy]) => lengths.map((l) => [x + dx * l, y + dy * l, half, half]));
+    });
   }
 
   // Return the room that each takes.
@@ -187,11 +195,11 @@ class NetworkMap {
   drawFlight(colours, share) {
     const painter = new Painter(sharpen(this.overlay), colours, this.unit);
     const radius = Math.max(0.13 * this.unit, 2 * devicePixelRatio);
-    for (const { sender, port, phase, branch, fate } of this.playback.packetsOfThisStep()) {
+    for (const { sender, port, phase, hue, fate } of this.playback.packetsOfThisStep()) {
       const along = fate === "lost" ? share / 2 : share;
       const [x, y, dx, dy] = this.#pieces(sender, port).at(along > 0.5 ? -1 : 0);
       const place = [x + dx * along * this.unit, y + dy * along * this.unit];
-      painter.disc(...place, radius, packetColour(colours, phase, branch), colours.background);
+      painter.disc(...place, radius, packetColour(colours, phase, hue), colours.background);
     }
   }
 }

@@ -78,7 +78,7 @@ function showRouter(playback, label, colours) {
   byId("arrivals").replaceChildren(...items);
 }
 
-function arrival(playback, { step, sender, port, phase, branch, fate, header }, colours) {
+function arrival(playback, { step, sender, port, phase, hue, fate, header }, colours) {
   const side = playback.data.ports[playback.data.ports[port].opposite].word;
   const when = `${FATE_WORDS[fate]} in step ${step}, from ${playback.name(sender)}, ${side}`;
   const { name, about } = playback.data.phases[phase];
@@ -91,7 +91,7 @@ function arrival(playback, { step, sender, port, phase, branch, fate, header }, 
     element("p", "meaning", fate === "lost" ? "" : header.words),
     element("p", "fields", ...fields),
   );
-  item.style.borderColor = fate === "lost" ? colours.fault : packetColour(colours, phase, branch);
+  item.style.borderColor = fate === "lost" ? colours.fault : packetColour(colours, phase, hue);
   return item;
 }
 

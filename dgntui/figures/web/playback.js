@@ -7,8 +7,10 @@ async function unpack(base64) {
 }
 
 const [RELOCATE, BROADCAST] = [0, 1];
-// A code has a state in its low bits, then a branch, and then the rest.
-const [STATE, BRANCH, REST] = [31, 5, 8];
+// A code has a state in its low bits, then a hue, and then the rest.
+const [STATE, HUE, REST] = [31, 5, 9];
+// The hues from this one on are those of a program's own phases.
+const FIRST_PHASE = 6;
 
 class Playback {
   constructor(data) {
@@ -49,12 +51,12 @@ class Playback {
     const { routerStates, texts, phases } = this.data;
     // Texts and phases end alike. This is the phase of a router in the state OWN_PHASE.
     const phase = (code >> REST) - texts.length + phases.length;
-    return { state: routerStates[code & STATE], branch: (code >> BRANCH) & 7, text: texts[code >> REST], phase };
+    return { state: routerStates[code & STATE], hue: (code >> HUE) & 15, text: texts[code >> REST], phase, piece: code >> REST };
   }
 
   link(code) {
     const state = this.data.linkStates[code & STATE];
-    return { state, branch: (code >> BRANCH) & 7, forward: (code >> REST) & 1, backward: (code >> REST) & 2 };
+    return { state, hue: (code >> HUE) & 15, forward: (code >> REST) & 1, backward: (code >> REST) & 2 };
   }
 
   packet(row) {
@@ -66,7 +68,7 @@ class Playback {
       receiver: this.neighbour(sender, port),
       step: packets.step[row],
       phase: packets.phase[row],
-      branch: packets.branch[row],
+      hue: packets.hue[row],
       fate: fates[packets.fate[row]],
       header: headers[packets.header[row]],
     };

@@ -51,7 +51,7 @@ class Player {
     this.theme = name;
     this.colours = this.data.themes[name];
     const { style } = document.documentElement;
-    const { branches, phases, ...roles } = this.colours;
+    const { hues, ...roles } = this.colours;
     for (const [role, colour] of Object.entries(roles)) style.setProperty(`--${role}`, colour);
     style.colorScheme = name;
     this.refresh();

@@ -1,0 +1,113 @@
+"""A title, a question and hidden answers, in each export that can hold them."""
+
+from collections import Counter
+from pathlib import Path
+from xml.etree import ElementTree
+
+import networkx as nx
+import pytest
+
+from dgntui import Scenario
+from dgntui.explain.analysis import analyse
+from dgntui.explain.scene import Scene
+from dgntui.exports import formats
+from dgntui.figures.legend import Legend
+from dgntui.figures.slide import draw_slide
+from dgntui.figures.worksheet import Unforeseen
+from tests import reference
+from tests.figures.pages import click, data_of, press, text, written
+
+FAULTS = [(1, 1), (-2, 0)]
+QUESTION = "From which router does a broadcast miss no healthy router?"
+HIDDEN = "--k 2 --fault 0,1 --hide-answers"
+MARKUP = "</title><img src=x> $x^2$ &amp;"
+
+
+def texts_of(file):
+    return Counter(text.text for text in ElementTree.parse(file).findall(".//{*}text"))
+
+
+def missed_from(root):
+    got = {p.receiver for p in reference.algorithm_1(4, root, FAULTS) if p.fate == "consumed"}
+    return set(reference.diamond(4)) - {*got, *FAULTS, root, (0, 0)}
+
+
+def test_an_exercise_records_what_each_root_would_miss(dgntui):
+    assert dgntui("export ex.html --example exercise") == (0, "", "")
+    recorded = data_of("ex.html")["missedByRoot"]
+    for root in reference.diamond(4):
+        expected = sorted(reference.label(4, node) for node in missed_from(root))
+        assert recorded[reference.label(4, root)] == (None if root in FAULTS else expected)
+
+
+@pytest.mark.exhaustive
+def test_a_student_clicks_a_root_and_is_told_what_it_would_miss(player):
+    page = player("--example exercise")
+    assert (page.title(), text(page, "question")) == ("Find a root", QUESTION)
+    assert text(page, "legend").split("\n") == ["the source", "faulty", "waiting"]
+    click(page, 4, (2, 0))
+    assert missed_from((2, 0)) == {(1, 2), (1, 3)}
+    told = "From (2,0), the broadcast would miss 2 healthy routers: (1,2) (1,3)."
+    assert (text(page, "narration"), page.is_visible("#why")) == (told, False)
+    assert {"(1,2)", "(1,3)"} < {name for name, _, _ in written(page)}
+    click(page, 4, reference.candidates(4, FAULTS)[0])
+    assert text(page, "headline").endswith("would miss no healthy router.")
+    click(page, 4, (1, 1))
+    assert text(page, "headline") == "(1,1) is faulty, so it cannot be the root."
+    press(page, "End")
+    assert "candidate" not in text(page, "legend")
+
+
+def test_an_exercise_has_a_size_limit(dgntui):
+    refusal = dgntui("export ex.html --k 16 --fault 0,1 --hide-answers").refusal()
+    assert "545 roots for a student to try, and a .html file holds at most 500" in refusal
+
+
+@pytest.mark.parametrize("strategy", ["reroot", "baseline", "multiroot", "repair"])
+def test_with_hidden_answers_a_figure_has_only_the_network_and_its_faults(dgntui, strategy):
+    assert dgntui(f"export f.svg {HIDDEN} --strategy {strategy}").status == 0
+    (status,) = (words for words in texts_of("f.svg") if words.startswith("G("))
+    assert status.endswith("step 0: reached 1 of 12")
+    others = {words for words in texts_of("f.svg") if "," not in words}
+    assert others == {"S", "✕", "the source", "faulty", "waiting"}
+
+
+def test_a_new_source_that_is_an_answer_is_left_out_unless_answers_are_shown(dgntui):
+    assert "would give the answer away" in dgntui(f"export f.svg {HIDDEN} --step 2").err
+    assert not texts_of("f.svg").keys() & {"NS", "◇"}
+    dgntui(f"export g.graphml {HIDDEN}")
+    assert "new_source" not in Path("g.graphml").read_text()
+    dgntui(f"export f.svg {HIDDEN} --show-answers")
+    assert texts_of("f.svg")["NS"] == 1
+
+
+def test_the_debugger_exports_answers_only_once_it_shows_them():
+    analysis = analyse(Scenario(2, ["0,1"], hide_answers=True))
+    for hides in (True, False):
+        scene = Scene(analysis, 0, hides_candidates=hides)
+        formats.export(Path("a.html"), scene, analysis.run.plan.root, analysis.last_step, print)
+        data = data_of("a.html")
+        assert (not data["about"]["newSources"], data["opening"]["centre"] == 0) == (hides, hides)
+
+
+def test_a_title_and_a_question_stay_text(dgntui):
+    words = "--title", MARKUP, "--question", f"{MARKUP}\nand\x07"
+    dgntui("export f.svg --k 1", *words)
+    assert (texts_of("f.svg")[MARKUP], texts_of("f.svg")["and\\x07"]) == (2, 1)
+    dgntui("export g.graphml --k 1 --hide-answers", *words)
+    graph = nx.read_graphml("g.graphml").graph
+    assert (graph["title"], graph["question"]) == (MARKUP, f"{MARKUP}\nand\\x07")
+    assert graph["hide_answers"] is True
+
+
+@pytest.mark.exhaustive
+def test_on_a_page_too_they_stay_text(player):
+    page = player("--k 1", "--title", MARKUP, "--question", f"{MARKUP}\nand\x07")
+    assert (page.title(), text(page, "question")) == (MARKUP, f"{MARKUP}\nand\\x07")
+    assert page.locator("img").count() == 0
+
+
+def test_a_slide_of_a_gif_has_the_title_and_the_question():
+    analysis = analyse(Scenario(1, title="One", question="Two?", hide_answers=True))
+    slide = draw_slide(Unforeseen(analysis, 0), 0, Legend())
+    assert [each.get_text() for each in slide.texts[:2]] == ["One", "Two?"]
