@@ -21,10 +21,8 @@ def _network(analysis: Analysis) -> str:
     if network.has_rim:
         return f"This is {network}, a grid of {network.nodes:,} routers whose links end at its rim."
     links = "four" if network.degree == len(Compass) else "six"
-    return (
-        f"This is {network}: {network.nodes:,} routers with {links} links each, which wrap round "
-        "at the rim."
-    )
+    routers = f"{network.nodes:,} routers with {links} links each"
+    return f"This is {network}, where {routers} wrap round at the rim."
 
 
 def _task(analysis: Analysis) -> str:

@@ -27,6 +27,7 @@ from dgntui.figures.router_texts import faults_by_router, forecasts, whys
 from dgntui.figures.worksheet import Unforeseen, is_exercise, lines_of, missed_by_root, scene_like
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.arrays import Ints
+from dgntui.network.specs import DENSE
 from dgntui.network.topology import Topology
 from dgntui.simulation.run import Run, notes_of
 
@@ -106,6 +107,7 @@ def _about(scene: Scene) -> Data:
             analysis, hides_answers=hides, asks_for_a_root=is_exercise(scene)
         ),
         "hidesAnswers": hides,
+        "fillsCorners": run.network.kind != DENSE,
         "hasRim": run.network.has_rim,
         "network": str(scenario.network),
         "method": printable(method(scenario)),

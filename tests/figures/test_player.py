@@ -182,7 +182,7 @@ def test_a_lit_path_has_letters_where_it_wraps_and_no_false_joint(player):
 def test_the_page_says_what_it_shows_and_the_map_names_the_routers_that_it_names(player):
     page = player(WORKED)
     assert text(page, "introduction") == (
-        "This is G(3+4i): 25 routers with four links each, which wrap round at the rim. The source "
+        "This is G(3+4i), where 25 routers with four links each wrap round at the rim. The source "
         "S, at (0,0), has a message for all the others, but (0,2) and (-1,-1) are faulty. "
         "Play it to see reroot send it first to a new source, NS, at (-2,1)."
     )

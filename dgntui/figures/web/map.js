@@ -88,6 +88,12 @@ class NetworkMap {
     return x > -margin && y > -margin && x < width + margin && y < height + margin;
   }
 
+  #keptInView(place, margin) {
+    if (this.zoom > 1) return place;
+    const size = [this.canvas.width, this.canvas.height];
+    return place.map((part, n) => Math.max(margin, Math.min(part, size[n] - margin)));
+  }
+
   #leavesTheTile(label, port) {
     const [[x, y], [dx, dy]] = [this.tile.points[label], this.playback.data.ports[port].direction];
     return this.tile.labelAt([x + dx, y + dy]) === null;
@@ -140,6 +146,8 @@ class NetworkMap {
     const taken = this.#drawWrapMarks(painter, marks.lit);
     if (marks.chosen !== null) painter.cursor(...this.place(marks.chosen));
     const tags = marks.named.map((label) => [playback.name(label), ...this.place(label)]);
+    // Where routers are small, those that are named stand close enough for one name to hide another.
+    if (!painter.hasBoxes) taken.push(...tags.map(([, x, y]) => [x, y, 6 * devicePixelRatio, 6 * devicePixelRatio]));
     painter.names(tags, taken, painter.hasBoxes ? this.#headsAndMarks(links) : []);
   }
 
@@ -158,8 +166,11 @@ class NetworkMap {
   #drawWrapMarks(painter, lit) {
     return this.wrappingLinks(lit).flatMap(({ link, letter, isLit }) =>
       this.#pieces(...link).map(([x, y, dx, dy], end) => {
-        const along = (end ? 0.85 - this.stub : 0.15 + this.stub) * this.unit;
-        const place = [x + dx * along, y + dy * along];
+        // Where links are short, two letters have room only past the spot to which both lead.
+        const isCramped = letter && !painter.hasBoxes;
+        const away = isCramped ? this.unit + 9 * devicePixelRatio : (0.15 + this.stub) * this.unit;
+        const along = end ? this.unit - away : away;
+        const place = this.#keptInView([x + dx * along, y + dy * along], 7 * devicePixelRatio);
         painter.wrapMark(letter, ...place, isLit);
         return [...place, 0.16 * this.unit, 0.16 * this.unit];
       }),

@@ -14,6 +14,7 @@ function showAbout(about) {
   const words = about.command.match(/\S+\s*/g) ?? [];
   byId("command").append(...words.map((word) => element("span", "", word)));
   say("summary", `${about.summary}.`);
+  byId("stage").classList.toggle("under-buttons", about.fillsCorners);
   say("fault-count", about.faultCount);
   say("faults", about.faults.length ? `Faults: ${about.faults.join(" ")}` : "");
 }
