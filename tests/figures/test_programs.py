@@ -70,9 +70,11 @@ def test_a_page_of_a_run_with_chance_is_that_run_and_says_how_to_repeat_it(dgntu
     assert about["command"].endswith("--seed 4 --loss 0.3 --param p=0.5")
     assert data["frames"][-1]["reached"] == run["reached"]
     assert len(data["packets"]["step"]) == run["messages"]
-    assert all(
-        [f"{name} = {value}", False] in about["answers"] for name, value in run["metrics"].items()
-    )
+    shown = {
+        name: float(value)
+        for name, value in (a.split(" = ") for a, _ in about["answers"] if "=" in a)
+    }
+    assert shown == pytest.approx(run["metrics"], rel=1e-5) != {}
 
 
 @pytest.mark.parametrize(

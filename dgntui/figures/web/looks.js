@@ -217,8 +217,10 @@ class Painter {
     const size = Math.max(0.18 * unit, 9.5 * devicePixelRatio);
     const gap = (this.hasBoxes ? BOX[1] * unit : Math.max(0.4 * unit, 6.5 * devicePixelRatio)) + 0.7 * size;
     context.font = `600 ${size}px system-ui, sans-serif`;
-    for (const [name, x, middle] of tags) {
+    for (const [name, own, middle] of tags) {
       const [across, up] = [context.measureText(name).width / 2 + 0.1 * size, 0.55 * size];
+      const { width } = context.canvas;
+      const x = own < 0 || own > width ? own : Math.max(across, Math.min(own, width - across));
       const clearOf = (rooms) => (y) =>
         rooms.every(([a, b, c, d]) => Math.abs(a - x) >= across + c || Math.abs(b - y) >= up + d);
       const free = [middle + gap, middle - gap].filter(clearOf(taken));
