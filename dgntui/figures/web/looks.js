@@ -1,17 +1,17 @@
 // How each state looks, in the debugger's colours. Colour is never the only signal.
 
 const MONO = 'ui-monospace, "SF Mono", Menlo, Consolas, "DejaVu Sans Mono", monospace';
-const BRANCHES = ["north", "south", "east", "west"];
 
-// `fill` is how much of the colour fills the box. A look with no colour takes its branch's.
+// `fill` is how much of the colour fills the box. A look with no colour takes that of its hue.
 // One that is a `landmark` stays large enough to see, however small the routers are.
 const ROUTER_LOOKS = {
   SOURCE: { colour: "text", fill: 1, text: "S", landmark: true },
   NEW_SOURCE: { colour: "route", fill: 1, text: "NS", landmark: true },
+  AWAITED: { colour: "route", fill: 0, text: "(NS)", landmark: true },
   FAULTY: { colour: "fault", fill: 1, glyph: "cross", landmark: true },
   DORMANT: { colour: "fault", fill: 0, glyph: "cross", landmark: true },
   PACKET: { colour: "route", fill: 1, glyph: "disc", landmark: true },
-  OWN_PHASE: { colour: "accent", fill: 1, round: true },
+  OWN_PHASE: { fill: 1, round: true },
   FRONT: { fill: 1 },
   REACHED: { fill: 0.14 },
   CUT_OFF: { colour: "cut_off", fill: 0.1, glyph: "dash" },
@@ -51,10 +51,10 @@ const GLYPHS = {
   speck: { stroke: "M0 0H.01", width: 0.5 },
 };
 
-function packetColour(phase, branch) {
-  if (phase === BROADCAST) return BRANCHES[branch];
-  return phase === RELOCATE ? "route" : "accent";
-}
+const packetColour = (colours, phase, hue) => (phase === RELOCATE ? colours.route : colours.hues[hue]);
+
+// How far it is from a box's middle to its edge, in this direction.
+const insetOf = (dx, dy) => Math.min(BOX[0] / Math.abs(dx), BOX[1] / Math.abs(dy));
 
 function mix(ground, colour, share) {
   const part = (hex, at) => parseInt(hex.slice(at, at + 2), 16);
@@ -74,7 +74,7 @@ function sharpen(canvas) {
 
 // Draws routers and links on a canvas where a link is `unit` pixels long.
 class Painter {
-  // A legend's Painter draws in the same detail as the diamond's, which it is `like`.
+  // A legend's Painter draws in the same detail as the map's, which it is `like`.
   constructor(context, colours, unit, like = unit) {
     Object.assign(this, { context, colours, unit });
     Object.assign(context, { textAlign: "center", lineCap: "round", lineJoin: "round" });
@@ -82,8 +82,8 @@ class Painter {
     this.hasGlyphs = like >= 13 * devicePixelRatio;
   }
 
-  colour(look, branch) {
-    return this.colours[look.colour ?? BRANCHES[branch]];
+  colour(look, hue) {
+    return look.colour ? this.colours[look.colour] : this.colours.hues[hue];
   }
 
   tint(colour, share) {
@@ -91,9 +91,11 @@ class Painter {
   }
 
   // All of these places have a router of one look, so its colours are mixed once.
-  routers({ state, branch, text }, places) {
-    const look = ROUTER_LOOKS[state];
-    const colour = this.colour(look, branch);
+  routers({ state, hue, text, piece }, places) {
+    let look = ROUTER_LOOKS[state];
+    // One NS among several carries the number and the colour of its piece.
+    if (piece && look.text?.includes("NS")) look = { ...look, colour: null, text: look.text.replace("S", piece) };
+    const colour = this.colour(look, hue);
     if (this.hasBoxes) {
       const size = BOX.map((half) => half * this.unit);
       this.#boxes(look, colour, look.text ?? (look.glyph ? "" : text), places, size);
@@ -114,7 +116,7 @@ class Painter {
     const ink = isSolid ? this.colours.background : colour;
     const [fill, edge] = [look.fill, isSolid ? 1 : look.quiet ? 0.45 : 0.75];
     const [inside, outline] = [this.tint(colour, fill), this.tint(colour, edge)];
-    const size = look.text ? 1.25 * up : 0.72 * across;
+    const size = look.text ? (look.text.length > 2 ? 1.05 : 1.25) * up : Math.min(0.72, 3.1 / (text?.length || 1)) * across;
     for (const [x, y] of places) {
       context.beginPath();
       context.roundRect(x - across, y - up, 2 * across, 2 * up, look.round ? up : 0.42 * up);
@@ -139,13 +141,14 @@ class Painter {
   }
 
   // Each piece is [x, y, dx, dy, from, to]: a part of the link that leaves x, y in that direction.
-  links({ state, branch, forward, backward }, pieces) {
+  links({ state, hue, forward, backward }, pieces) {
     const { context, unit } = this;
     const look = LINK_LOOKS[state];
     if (!this.hasGlyphs && !look.listed) return;
-    const colour = this.tint(this.colour(look, branch), look.strength ?? 1);
+    const colour = this.tint(this.colour(look, hue), look.strength ?? 1);
     const least = look.listed ? 1.5 * devicePixelRatio : 1;
-    const width = Math.round(Math.max(least, (look.width * unit) / (this.hasBoxes ? 100 : 60)));
+    const weight = look.width * (!look.colour && hue >= FIRST_PHASE ? 2.2 : 1);
+    const width = Math.round(Math.max(least, (weight * unit) / (this.hasBoxes ? 100 : 60)));
     const dashes = look.dashed && this.hasBoxes ? [0.06 * unit, 0.05 * unit] : [];
     Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: "butt" });
     context.setLineDash(dashes);
@@ -160,9 +163,9 @@ class Painter {
     context.lineCap = "round";
     if (!look.arrows || !this.hasBoxes) return;
     context.fillStyle = colour;
-    const size = (0.05 + look.width / 130) * unit;
+    const size = (0.05 + Math.min(weight, 9) / 130) * unit;
     for (const [x, y, dx, dy, from, to] of pieces) {
-      const inset = BOX[dx ? 0 : 1];
+      const inset = insetOf(dx, dy);
       const at = (part) => [snap(x + dx * part * unit), snap(y + dy * part * unit)];
       if (forward) this.#head(...at(Math.min(to, 1 - inset)), dx, dy, size);
       if (backward) this.#head(...at(Math.max(from, inset)), -dx, -dy, size);
@@ -176,32 +179,61 @@ class Painter {
     const radius = Math.max(0.125 * this.unit, (mark === "cross" ? 5 : 3.5) * devicePixelRatio);
     const { fault, background } = this.colours;
     const [ground, ink] = mark === "cross" ? [fault, background] : [background, fault];
-    for (const [x, y, dx, dy] of pieces) {
-      const middle = [x + (dx * this.unit) / 2, y + (dy * this.unit) / 2];
+    for (const [x, y, dx, dy, from, to] of pieces) {
+      const along = (from > 0.4 ? from + 0.06 : Math.min(0.5, to - 0.06)) * this.unit;
+      const middle = [x + dx * along, y + dy * along];
       this.disc(...middle, radius, ground, fault);
       this.glyph(mark, ink, ...middle, 0.56 * radius);
     }
   }
 
-  // The path of a "why", as a band beneath the links.
-  band(pieces, width = this.hasBoxes ? 0.6 : 0.5) {
+  // The path of a "why", as a band beneath the links. Its ends are square, so two stubs never join.
+  band(pieces) {
     const { context, unit } = this;
-    context.strokeStyle = this.tint(this.colours.accent, this.hasGlyphs ? 0.35 : 1);
-    context.lineWidth = Math.max(width * unit, 2 * devicePixelRatio);
+    const colour = this.tint(this.colours.accent, this.hasGlyphs ? 0.35 : 1);
+    const width = Math.max(0.36 * unit, 2 * devicePixelRatio);
+    Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: "butt" });
     context.beginPath();
     for (const [x, y, dx, dy, from, to] of pieces) {
       context.moveTo(x + dx * from * unit, y + dy * from * unit);
       context.lineTo(x + dx * to * unit, y + dy * to * unit);
     }
     context.stroke();
+    context.lineCap = "round";
   }
 
-  wrapMark(letter, x, y) {
-    const { text, background } = this.colours;
-    if (!letter) return this.disc(x, y, Math.max(0.13 * this.unit, 1.5 * devicePixelRatio), text);
-    const radius = Math.max(0.17 * this.unit, 6 * devicePixelRatio);
-    this.disc(x, y, radius, background, text);
-    this.write(letter, text, [[x, y - 0.08 * radius]], 1.4 * radius, 700);
+  wrapMark(letter, x, y, isLit) {
+    const { text, accent, background } = this.colours;
+    const radius = Math.max(0.16 * this.unit, (letter ? 5.5 : 1.5) * devicePixelRatio);
+    if (!letter) return this.disc(x, y, 0.8 * radius, isLit ? accent : text);
+    this.disc(x, y, radius, isLit ? accent : background, isLit ? accent : text);
+    this.write(letter, isLit ? background : text, [[x, y - 0.08 * radius]], 1.45 * radius, 700);
+  }
+
+  // Each is [name, x, y]. It goes under its router or over it, but never on what is `taken`, and if
+  // it can be helped not on what is `busy`. Those hold a middle, and half a width and a height.
+  names(tags, taken, busy) {
+    const { context, unit, colours } = this;
+    const size = Math.max(0.18 * unit, 9.5 * devicePixelRatio);
+    const gap = (this.hasBoxes ? BOX[1] * unit : Math.max(0.4 * unit, 6.5 * devicePixelRatio)) + 0.7 * size;
+    context.font = `600 ${size}px system-ui, sans-serif`;
+    for (const [name, own, middle] of tags) {
+      const [across, up] = [context.measureText(name).width / 2 + 0.1 * size, 0.55 * size];
+      const { width } = context.canvas;
+      const x = own < 0 || own > width ? own : Math.max(across, Math.min(own, width - across));
+      const clearOf = (rooms) => (y) =>
+        rooms.every(([a, b, c, d]) => Math.abs(a - x) >= across + c || Math.abs(b - y) >= up + d);
+      const free = [middle + gap, middle - gap].filter(clearOf(taken));
+      const y = free.find(clearOf(busy)) ?? free[0];
+      if (y === undefined) continue;
+      taken.push([x, y, across, up]);
+      context.beginPath();
+      context.roundRect(x - across, y - up, 2 * across, 2 * up, 0.4 * up);
+      context.fillStyle = colours.background;
+      context.fill();
+      context.fillStyle = colours.text;
+      context.fillText(name, x, y + 0.33 * size);
+    }
   }
 
   cursor(x, y) {
@@ -243,8 +275,8 @@ class Painter {
     const [baseX, baseY] = [x - 1.5 * size * dx, y - 1.5 * size * dy];
     context.beginPath();
     context.moveTo(x + 0.2 * size * dx, y + 0.2 * size * dy);
-    context.lineTo(baseX + size * dy, baseY + size * dx);
-    context.lineTo(baseX - size * dy, baseY - size * dx);
+    context.lineTo(baseX + size * dy, baseY - size * dx);
+    context.lineTo(baseX - size * dy, baseY + size * dx);
     context.fill();
   }
 }
