@@ -19,6 +19,7 @@ def program_overlays(analysis: Analysis) -> dict[str, Overlay]:
     calls, own = analysis.calls, analysis.run.trace.own_headers
     if not (calls and own):
         return {}
+    degree = analysis.run.network.degree
 
     def attribute(name: str) -> Overlay:
         return _overlay(
@@ -32,7 +33,7 @@ def program_overlays(analysis: Analysis) -> dict[str, Overlay]:
         return _overlay(
             HEADER + name,
             f"The {name} of the last packet that each router received.",
-            lambda: [dict(header_values(header)).get(name) for header in own.values],
+            lambda: [dict(header_values(header, degree)).get(name) for header in own.values],
             _last_headers,
         )
 

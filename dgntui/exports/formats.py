@@ -8,7 +8,7 @@ from dgntui.figures.sizes import MAX_PLAYER_K, check_size
 from dgntui.files.access import extension, replacing, replacing_text
 from dgntui.inputs.errors import InputError, Notify
 from dgntui.inputs.limits import MAX_TOPOLOGY_K, MAX_WAVEFORM_K
-from dgntui.network.specs import DENSE, dense
+from dgntui.network.specs import DENSE
 from dgntui.network.topology import Topology
 
 if TYPE_CHECKING:
@@ -26,16 +26,9 @@ _LARGEST_K = {
 }
 
 
-def check_export(path: Path, network: Topology | int) -> str:
-    """Refuse at once what cannot be exported. Return the extension.
-
-    Args:
-        network: A number stands for the paper's network with that k.
-    """
-    kind, network = (
-        extension(path, EXTENSIONS),
-        dense(network) if isinstance(network, int) else network,
-    )
+def check_export(path: Path, network: Topology) -> str:
+    """Refuse at once what cannot be exported. Return the extension."""
+    kind = extension(path, EXTENSIONS)
     if kind in (*PICTURES, ".gif"):
         check_matplotlib(f"a {kind} figure")
     elif kind in _LARGEST_K:

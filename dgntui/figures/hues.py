@@ -12,7 +12,7 @@ from dgntui.explain.trails import NO_PHASE, link_trails
 from dgntui.files.themes import Colours
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Compass, Port
+from dgntui.network.ports import Port
 from dgntui.network.topology import Number
 from dgntui.simulation.run import consumed_rows
 
@@ -25,9 +25,7 @@ def hue_colours(colours: Colours) -> list[str]:
 
 def hue_names(scene: Scene) -> dict[int, str]:
     """Such as ``quadrant north``, ``piece of N1`` or ``walk trail``."""
-    analysis, noun = scene.analysis, scene.analysis.strategy.branch
-    if noun == "quadrant" and len(scene.ports) != len(Compass):
-        noun = "sector"
+    analysis, noun = scene.analysis, scene.analysis.branch_noun
     names = {port.value: f"{noun} {port.word}" for port in scene.ports}
     if analysis.relocations.pieces is not None:
         roots = [f"N{n + 1}" for n in range(len(analysis.relocations.new_sources))]

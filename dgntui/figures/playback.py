@@ -209,7 +209,7 @@ def _packets(scene: Scene) -> Data:
 
 
 def _header(analysis: Analysis, row: int) -> Data:
-    fields = header_values(analysis.run.trace.header_of(row))
+    fields = header_values(analysis.run.trace.header_of(row), analysis.run.network.degree)
     return {
         "words": instruction_of(analysis.run, row),
         "fields": [[name, _short(value)] for name, value in fields],

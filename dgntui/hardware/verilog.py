@@ -21,8 +21,6 @@ def write_verilog(file: TextIO, run: Run, waveform: str) -> None:
         InputError: If the router does not implement the strategy.
     """
     strategy = strategy_of(run.scenario.strategy)
-    if run.scenario.topology:
-        raise InputError(f"the Verilog needs the paper's network; for {run.network}, export a .vcd")
     if run.loss:
         raise InputError("the Verilog loses no packet by chance; drop --loss, or export a .vcd")
     if not follows_algorithm_1(run):

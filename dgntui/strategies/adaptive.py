@@ -102,7 +102,7 @@ class Adaptive(Router):
 
     def walk_round(self, port: str, reason: str) -> None:
         if (door := self.way_on(port)) and self.send_walker(door):
-            self.note(f"{reason}, and sends a walker {WORD[door]} to whoever that cuts off")
+            self.note(f"{reason}, and sends a walker {WORD[door]} to go round")
 
     def send_walker(self, port: str, walker: Walker | None = None) -> bool:
         """Send a new walker, or this one, unless a higher one has gone that way in its stead."""

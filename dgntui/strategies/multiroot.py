@@ -102,7 +102,7 @@ class Multiroot(Router):
             header = Unicast(0, len(rest), BIT[rest[0]] if rest else 0, "".join(rest), errands)
             self.send(port, header, "relocate")
             return
-        self.note("could not hear its parent, and is now the new source of its piece")
+        self.note("cannot hear its parent, and is now the new source of its piece")
         missed = self.tree_route(self.node)  # the way that the wave would have come
         nsew = MASK[missed[0]] & MASK[missed[-1]]
         self.broadcast(self.network.k - len(missed), nsew, errands)

@@ -12,7 +12,7 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 
 from dgntui.engine.claims import checks_of
-from dgntui.engine.errors import ProgramError, is_interruption, program_error
+from dgntui.engine.errors import ProgramError, is_interruption, place_name, program_error
 from dgntui.engine.parameters import defaults_of
 from dgntui.engine.router import Router
 from dgntui.engine.supervision import supervised
@@ -146,7 +146,7 @@ def _is_put_off(handler: FunctionType) -> bool:
 def _refusal(method: Callable[..., object], cause: str) -> ProgramError:
     code = method.__code__
     error = ProgramError(
-        f"{code.co_filename}, line {code.co_firstlineno}, in {code.co_name}: {cause}"
+        f"{place_name(code.co_filename)}, line {code.co_firstlineno}, in {code.co_name}: {cause}"
     )
     error.file, error.line = code.co_filename, code.co_firstlineno
     return error

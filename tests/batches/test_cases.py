@@ -136,7 +136,7 @@ def test_a_column_that_is_not_read_is_named(cases):
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
-        ("", "a cases table needs a header with k and faults"),
+        ("", "a cases table needs a header with k or topology and faults"),
         ("k,failed\n3,8\n", "line 1 has no column 'faults'"),
         ("k,faults,K\n3,8,4\n", "line 1 has the column 'k' twice"),
         ("k,faults\n", "there are no cases under the header in line 1"),

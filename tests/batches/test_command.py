@@ -159,6 +159,7 @@ def test_the_census_confirms_the_theorem_and_figure_5(dgntui):
     assert dgntui("census --k 4 --failures 2 --format json").json == {
         "format": 1, "k": 4, "failures": 2, "sets": 820, "rerootable": 820, "counterexample": None,
         "candidates": {"4": 16, "5": 4, "6": 4, "7": 4, "8": 4, "9": 8},
+        "topology": "gaussian:4+5i",
     }  # fmt: skip
 
 

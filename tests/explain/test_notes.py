@@ -22,7 +22,7 @@ def why(node, k, faults, **options):
 
 
 def test_a_note_leads_the_narration_and_is_part_of_why():
-    told = "(0,1) finds north dead, and sends a walker east to whoever that cuts off."
+    told = "(0,1) finds north dead, and sends a walker east to go round."
     assert narrate(analyse(Scenario(5, ["0,2"], strategy="adaptive")), 1)[0] == told
     assert f"In step 1, {told}" in why("0,3", 5, ["0,2"], strategy="adaptive")
     assert "In step" not in why("0,-3", 5, ["0,2"], strategy="adaptive")

@@ -3,7 +3,6 @@
 import random
 from operator import attrgetter
 from statistics import mean
-from types import SimpleNamespace
 
 import pytest
 
@@ -122,6 +121,7 @@ def test_a_router_that_tires_of_walkers_loses_nobody(monkeypatch, count):
 class WithoutPhases(NaiveRun):
     def router(self, handlers, here):
         router = super().router(handlers, here)
+        router.node = handlers.network.resolve(here)
         router.send = lambda port, header, _phase=None, send=router.send: send(port, header)
         return router
 
@@ -130,7 +130,7 @@ class WithoutPhases(NaiveRun):
 def test_the_naive_engine_plays_adaptive_alike(count):
     methods = {name: f for name, f in vars(adaptive.Adaptive).items() if callable(f)}
     for k, outages, source in hard_cases(count, windows=True, largest_k=3):
-        place = {"network": Network(k), "source": SimpleNamespace(label=reference.label(k, source))}
+        place = {"network": Network(k), "source": Network(k).resolve(source)}
         naive = WithoutPhases(type("Plain", (), methods | place), k, outages, source)
         run = simulate(Scenario(k, map(str, outages), source=source, strategy="adaptive"))
         rows = [(r.step, r.sender, r.port, r.fate) for r in reference.rows_of(run.trace)]

@@ -131,9 +131,9 @@ async def test_keys_stay_live_while_a_large_run_is_computed(monkeypatch):
 @pytest.mark.parametrize("settings", [Settings(), Settings(ascii=True)])
 async def test_landmarks_never_vanish_in_pixels(settings):
     async with debugger(k=200, faults=["0,1", "1,0"], settings=settings) as user:
-        for keys in ("", "end", "o"):
+        for keys, new_source in (("", "n"), ("end", "N"), ("o", "N")):
             await user.press(keys)
-            assert [user.grid.count(mark) for mark in "XSN[]"] == [2, 1, 1, 1, 1]
+            assert [user.grid.count(mark) for mark in f"XS{new_source}[]"] == [2, 1, 1, 1, 1]
 
 
 async def test_the_view_follows_the_cursor_when_zoomed_in():

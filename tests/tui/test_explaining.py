@@ -66,6 +66,8 @@ async def test_the_legend_lists_the_glyphs_on_the_grid_and_no_other(faults):
         while True:
             legend = user.sidebar.partition("Legend")[2].partition("Algorithm")[0]
             grid = "\n".join(line[:56] for line in user.lines[1:-3])
+            assert ("(NS) NS, still waiting" in legend) == ("(NS)" in grid)
+            grid = grid.replace("(NS)", "")
             for state in plain:
                 look, words = ROUTERS[state], ROUTER_WORDS[state]
                 is_drawn = bool(re.search(rf"(?<!N){re.escape(look.wide.strip())}", grid))
@@ -113,8 +115,8 @@ async def test_the_plan_says_when_a_nearer_candidate_is_passed():
 
 async def test_new_sources_and_walkers_are_drawn_and_explained():
     async with debugger(k=5, faults=["0,2", "2,0"], strategy="multiroot") as user:
-        assert "4 new sources" in user.sidebar
-        assert user.grid.count("NS") == 4
+        assert "A new source for each cut-off piece" in user.sidebar
+        assert sorted(re.findall(r"\(N\d\)", user.grid)) == ["(N1)", "(N2)", "(N3)", "(N4)"]
         await user.press("end up*3 w")
         assert "(0,3) got it in step 5" in user.sidebar
         assert "as a relocate packet" in user.sidebar

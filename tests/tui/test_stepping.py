@@ -84,11 +84,11 @@ async def test_centring_slides_the_faults_out_to_the_rim():
     async with debugger(faults=TWO, animated=True) as user:
         # Time goes by in frames, or on a busy machine the slide would be over in the first.
         user.app.animator._get_time = count(step=1 / 60).__next__
-        before, seen = user.find(" NS  "), set()
+        before, seen = user.find("(NS)"), set()
         grid = user.app.screen.query_one(Grid)
         user.app.watch(grid, "slide", lambda: seen.add(grid._camera.centre))
         await user.press("v")
-        assert (before, user.find(" NS  ")) == ((6, 9), (26, 11))
+        assert (before, user.find("(NS)")) == ((6, 9), (26, 11))
         assert any(-4 < x < 0 for x, _ in seen)
         faults = [
             (m.start(), y)

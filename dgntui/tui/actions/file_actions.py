@@ -122,7 +122,7 @@ def export(state: AppState) -> Dialog:
         return _unless_it_exists(path, write_screen)
 
     def accept(text: str) -> Dialog | None:
-        formats.check_export(path := _path(text), state.navigator.network.k)
+        formats.check_export(path := _path(text), state.navigator.network)
         return _unless_it_exists(path, partial(_export, state))
 
     kinds = [(about, name, accept) for about, name in _EXPORTS]

@@ -11,11 +11,12 @@ from textual.containers import ItemGrid, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
-from dgntui.explain.legend import LINK_WORDS, ROUTER_WORDS
+from dgntui.explain.legend import AWAITED, LINK_WORDS, ROUTER_WORDS
+from dgntui.explain.scene import RouterState
 from dgntui.files.settings import settings_path
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog, literal
-from dgntui.tui.grid.looks import LINKS, ROUTERS
+from dgntui.tui.grid import looks
 
 TOPICS = {
     "The idea": (
@@ -80,9 +81,13 @@ class Help(Dialog):
             with ItemGrid(min_column_width=34):
                 for group, actions in groupby(self._actions.values(), lambda action: action.group):
                     yield _section(group, map(self._key_line, actions))
-                routers = [(r.wide, r.style, ROUTER_WORDS[state]) for state, r in ROUTERS.items()]
-                links = [(n.sample, n.style, LINK_WORDS[state]) for state, n in LINKS.items()]
-                yield from (self._glyphs("Routers", routers[::-1]), self._glyphs("Links", links))
+                routers = [(look, ROUTER_WORDS[state]) for state, look in looks.ROUTERS.items()]
+                routers.insert(RouterState.NEW_SOURCE, (looks.AWAITED, AWAITED))
+                links = [(n.sample, n.style, LINK_WORDS[state]) for state, n in looks.LINKS.items()]
+                yield self._glyphs(
+                    "Routers", [(r.wide, r.style, told) for r, told in routers[::-1]]
+                )
+                yield self._glyphs("Links", links)
             yield Static(literal(f"{_MOUSE}\nSettings are read from {settings_path()}"))
 
     def action_scroll(self, way: str) -> None:

@@ -41,7 +41,9 @@ class RandomFaults(Menu):
     def _place(self, mode: str) -> None:
         scenario = self._state.session.scenario
         if self._count > (room := MODES[mode].room(scenario.network)):
-            raise InputError(f"At {scenario.network.brief}, {mode} has only {room} routers; ask for fewer.")
+            raise InputError(
+                f"At {scenario.network.brief}, {mode} has only {room} routers; ask for fewer."
+            )
         placement = FaultCounts(scenario.network, self._count).place(
             self._state.random, mode, scenario.source.label
         )

@@ -8,6 +8,7 @@ import numpy as np
 from dgntui.explain.lookup import at
 from dgntui.explain.scene import Links, LinkState, Scene
 from dgntui.explain.trails import NO_PHASE, link_trails, phase_letters
+from dgntui.figures.hues import piece_hue
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.ports import Compass, Port
 from dgntui.tui.camera import Zoom
@@ -110,7 +111,7 @@ def _read(scene: Scene, labels: Ints, port: Port, ends: Ints) -> Links:
     """In place of its branch, a link has its hue."""
     state, ways, hues = scene.links(labels, port)
     if (pieces := scene.analysis.relocations.pieces) is not None:
-        hues = looks.piece_hue(at(pieces, scene.last_rows(labels, port).max(axis=0)))
+        hues = piece_hue(at(pieces, scene.last_rows(labels, port).max(axis=0)))
     if scene.network.has_rim and (outside := ends == _FAR).any():
         # Nothing joins a mesh's edges, so a stub tells only of the router that it touches.
         own = scene.links(scene.network.beyond(labels[outside], port), port.opposite)

@@ -7,11 +7,12 @@ import numpy as np
 from dgntui.explain.lookup import at
 from dgntui.explain.overlays import Tone
 from dgntui.explain.scene import LinkState, Routers, RouterState, Scene
+from dgntui.figures.hues import piece_hue
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Compass, HexPort, Port
 from dgntui.network.topology import Number
 from dgntui.simulation.run import consumed_rows
-from dgntui.tui.cell_styles import BOLD, BRANCH_COLOURS, CHIP, PHASE_COLOURS, Colour
+from dgntui.tui.cell_styles import BOLD, CHIP, PHASE_COLOURS, Colour
 
 
 class Look(NamedTuple):
@@ -121,12 +122,6 @@ def has_header(routers: Routers) -> Ints:
 def phase_colour(phase: Number) -> Number:
     colour: Number = Colour.PHASE.value + phase % PHASE_COLOURS
     return colour
-
-
-def piece_hue(piece: Number) -> Number:
-    """The piece of S has a colour to itself, and the others take turns."""
-    hue: Number = ((piece - 1) % (BRANCH_COLOURS - 1) + 1) * (piece > 0)
-    return hue
 
 
 def coloured(table: Ints, scene: Scene, labels: Ints, routers: Routers) -> Ints:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dgntui.explain import legend as words
 from dgntui.explain.scene import LinkState, RouterState
 from dgntui.explain.trails import phase_letters
+from dgntui.figures.hues import piece_hue
 from dgntui.tui.app_state import AppState
 from dgntui.tui.camera import is_hexagonal
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour
@@ -66,15 +67,14 @@ def _colours(state: AppState) -> list[Line]:
     if analysis.relocations.pieces is not None:
         count = len(analysis.relocations.new_sources)
         names = ["S", *map(str, range(1, min(count, _NAMED_PIECES) + 1))]
-        spans = [(f" {n}", Colour.BRIGHT + looks.piece_hue(i) | BOLD) for i, n in enumerate(names)]
+        spans = [(f" {n}", Colour.BRIGHT + piece_hue(i) | BOLD) for i, n in enumerate(names)]
         return [[("piece of", Colour.MUTED), *spans, ("…" * (count > _NAMED_PIECES), Colour.MUTED)]]
     half = network.degree // 2
     spans = [
         (f" {port.name:3}" if half > 2 else f" {port.word:5}", Colour.BRIGHT + port | BOLD)
         for port in network.numbered_ports
     ]
-    name = analysis.strategy.branch
-    name = "sector" if half > 2 and name == "quadrant" else name
+    name = analysis.branch_noun
     return [[(f"{name:9}", Colour.MUTED), *spans[:half]], [(" " * 9, Colour.MUTED), *spans[half:]]]
 
 

@@ -41,7 +41,7 @@ def difference_pane(state: AppState, width: int) -> Pane | None:
         return None
     if comparison is None:
         is_apt = other.network == state.navigator.network
-        told = "Comparing…" if is_apt else f"It is for k={other.network.k}."
+        told = "Comparing…" if is_apt else f"It is for {other.network.brief}."
         return Pane(f"Against {other.name}", wrapped(told, width))
     if comparison.equal and comparison.caveats:
         matched = counted(comparison.matched, "packet")
