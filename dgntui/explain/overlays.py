@@ -209,8 +209,8 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
         ),
         Overlay(
             "fatal",
-            "!! marks where one more faulty router would leave no candidate. It takes two faults "
-            "before there is such a place.",
+            "!! marks where one more faulty router would leave no candidate. In the paper's "
+            "network it takes two faults before there is one.",
             _fatal,
             lambda scene, value: "!!",
             counts_candidates=True,
