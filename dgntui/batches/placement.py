@@ -9,9 +9,10 @@ from typing import NamedTuple
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_FAULTS
 from dgntui.network.faults import Fault, Window
+from dgntui.network.geometry import Link
 from dgntui.network.ports import Port
 from dgntui.network.specs import DENSE, dense
-from dgntui.network.topology import Link, Topology
+from dgntui.network.topology import Topology
 
 Earlier = list[int]
 

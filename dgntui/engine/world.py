@@ -13,7 +13,7 @@ from dgntui.engine.header_copies import Copier
 from dgntui.engine.headers import HeaderTable
 from dgntui.inputs.errors import quoted
 from dgntui.inputs.limits import MAX_STEP
-from dgntui.network.topology import Link
+from dgntui.network.geometry import Link
 
 PACKET = 4
 """A packet is four entries of a flat list: its slot, header, header's code and cause.

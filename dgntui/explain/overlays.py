@@ -12,7 +12,8 @@ from dgntui.explain.scene import Scene
 from dgntui.network import tree
 from dgntui.network.arrays import Ints
 from dgntui.network.candidates import harmless_counts, pair_counts
-from dgntui.network.topology import Topology, along
+from dgntui.network.geometry import along
+from dgntui.network.topology import Topology
 
 _NAMED_BOUNDARIES = "ABCDEFGH"
 _LARGEST_COUNTED_MESH = 1024

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from dgntui.network.arrays import Ints
+from dgntui.network.geometry import Bounds, Number
 from dgntui.network.ports import HexPort
-from dgntui.network.topology import Bounds, Number, Topology
+from dgntui.network.topology import Topology
 
 
 class _Searched(Topology):

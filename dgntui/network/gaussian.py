@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from dgntui.inputs.limits import checked_k
 from dgntui.network import lattice
+from dgntui.network.geometry import Bounds, Item, Link, Number
 from dgntui.network.ports import Compass
-from dgntui.network.topology import Bounds, Item, Link, Number, Topology
+from dgntui.network.topology import Topology
 
 if TYPE_CHECKING:
     from dgntui.network.arrays import Ints

@@ -5,7 +5,7 @@ one integer and on a NumPy array of them.
 """
 
 from dgntui.inputs.spelling import Point
-from dgntui.network.topology import Number
+from dgntui.network.geometry import Number
 
 
 def size(k: int) -> int:

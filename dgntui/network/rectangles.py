@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from dgntui.network.arrays import Ints
+from dgntui.network.geometry import Bounds, Link, Number
 from dgntui.network.ports import Compass
-from dgntui.network.topology import Bounds, Link, Number, Topology
+from dgntui.network.topology import Topology
 
 
 @dataclass(frozen=True)

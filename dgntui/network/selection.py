@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dgntui.inputs.spelling import Point
 from dgntui.network import lattice
-from dgntui.network.topology import Number
+from dgntui.network.geometry import Number
 
 SELECTORS = {
     "paper": "Algorithms 2 to 4, as printed",

@@ -9,8 +9,9 @@ from itertools import accumulate
 import numpy as np
 
 from dgntui.network.arrays import Ints, Mask
+from dgntui.network.geometry import along
 from dgntui.network.ports import Compass
-from dgntui.network.topology import Topology, along
+from dgntui.network.topology import Topology
 
 NO_PORT = 7
 """Stands where a port would, for the root."""

@@ -19,7 +19,8 @@ from dgntui.engine.world import FAULTS_AT_S
 from dgntui.inputs.limits import MAX_PROGRAM_K, checked_k
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates
-from dgntui.network.topology import Link, Node, Topology
+from dgntui.network.geometry import Link
+from dgntui.network.topology import Node, Topology
 from dgntui.simulation.checks import answer_of
 from dgntui.simulation.guarantee import (
     is_promised,

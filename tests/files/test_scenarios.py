@@ -1,5 +1,6 @@
 """Scenario files."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -25,6 +26,19 @@ def test_a_format_1_file_opens_whole():
         4,
         ["node=2,2", "node=-3,0 step=7 nsew=1010 distance=0 phase=broadcast fate=lost"],
     )
+
+
+def test_a_file_with_every_key_of_an_experiment_opens_whole(dgntui):
+    """As it was first released, so never edit it."""
+    shutil.copytree(Path(__file__).parents[2] / "docs/examples", ".", dirs_exist_ok=True)
+    shutil.copy(SAMPLE.with_name("experiment-1.toml"), "s.toml")
+    code = "--strategy gossip.py --claims rules/once.py --format json"
+    options = "--topology torus:6x5 --fault 1,2:E@2..4 --limit 900 --seed 7 --loss 0.25"
+    answer = dgntui(f"run --scenario s.toml {code}").json
+    assert answer == dgntui(f"run {options} --param p=0.6 {code}").json
+    assert answer != dgntui(f"run {options} --param p=0.7 {code}").json
+    dgntui(f"export g.graphml --scenario s.toml {code.removesuffix(' --format json')}")
+    assert all(words in Path("g.graphml").read_text() for words in ("Week 3", "Who is missed?"))
 
 
 def test_what_is_saved_opens_the_same():
