@@ -33,6 +33,10 @@ def write_files(page):
             Path(block.file).write_text(block.text, encoding="utf-8")
 
 
+LONG_PAGES = ("results", "strategies", "topologies")
+"""Each has an exhaustive test of its own."""
+
+
 def run_commands(dgntui, page):
     write_files(page)
     for line, shown in commands(page):
@@ -49,11 +53,14 @@ def table_row(*cells):
     return f"| {' | '.join(map(str, cells))} |"
 
 
-@by_name(
-    [page for page in PAGES if commands(page) and page.stem not in ("strategies", "topologies")]
-)
+@by_name([page for page in PAGES if commands(page) and page.stem not in LONG_PAGES])
 def test_commands_print_what_is_shown(dgntui, page):
     run_commands(dgntui, page)
+
+
+@pytest.mark.exhaustive
+def test_the_results_are_what_the_commands_print(dgntui):
+    run_commands(dgntui, ROOT / "docs/research/results.md")
 
 
 @pytest.mark.exhaustive
@@ -121,7 +128,10 @@ def exhaustive_checks():
 @pytest.mark.parametrize(("strategy", "options", "scenarios"), exhaustive_checks())
 def test_what_is_said_to_be_checked_holds(dgntui, strategy, options, scenarios):
     out = dgntui(f"verify --strategy {strategy} {options} --jobs -1").out
-    assert f"It holds for all {scenarios} scenarios." in out
+    if strategy == "multiroot" and "--link-failures 0..10" in options:
+        assert f"It held in {scenarios} scenarios. That is no proof." in out
+    else:
+        assert f"It holds for all {scenarios} scenarios." in out
 
 
 def test_the_page_on_verify(dgntui, monkeypatch):

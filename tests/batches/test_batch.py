@@ -60,7 +60,7 @@ def test_links_and_late_faults_are_distinct_and_late_ones_start_within_k_steps()
     assert (len(set(links)), {window.first for _, _, window in late}) == (26, {1, 2})
 
 
-@pytest.mark.parametrize("always", [False, True])
+@pytest.mark.parametrize("always", [False, pytest.param(True, marks=pytest.mark.exhaustive)])
 def test_both_engines_give_identical_rows(always):
     options = {"k": (1, 4, 11), "failures": (0, 1, 2, 4), "trials": 12, "by_mode": True}
     options |= {"selector": ("paper", "nearest", "direct"), "always_relocate": always}
@@ -97,6 +97,7 @@ def test_a_million_is_counted_in_closed_form():
     assert (row["success_rate"], row["reach_mean"], row["reach_std"]) == (1, 2_000_001_999_999, 0)
 
 
+@pytest.mark.exhaustive
 def test_memory_does_not_grow_with_the_trials():
     def peak(trials):
         tracemalloc.start()

@@ -107,6 +107,7 @@ def test_the_limit_can_be_lowered_and_raised(dgntui):
 
 
 @pytest.mark.parametrize("name", ["t.csv", "t.xlsx"])
+@pytest.mark.exhaustive
 def test_trials_replay_only_once_the_command_line_names_their_programs(dgntui, name):
     Path("=other.py").write_text(PROGRAMS)
     line = f"{LINE} --strategy {RING},reroot,=other.py:Ring"

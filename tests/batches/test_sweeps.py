@@ -69,6 +69,7 @@ def test_an_older_tables_own_column_is_left_alone(dgntui):
     assert "not read: 'seed', 'loss', 'topology'" in outcome.err
 
 
+@pytest.mark.exhaustive
 def test_jobs_a_cluster_and_a_resumed_batch_give_the_same_bytes(dgntui, cluster, monkeypatch):
     whole = dgntui(f"{SWEEP} --format csv").out
     assert dgntui(f"{SWEEP} --format csv --jobs 2").out == whole

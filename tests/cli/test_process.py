@@ -107,7 +107,12 @@ def test_an_ascii_pipe_gets_an_ascii_table():
 
 @posix_only
 @pytest.mark.parametrize(
-    ("number", "jobs"), [(signal.SIGINT, 1), (signal.SIGTERM, 1), (signal.SIGINT, 2)]
+    ("number", "jobs"),
+    [
+        (signal.SIGINT, 1),
+        (signal.SIGTERM, 1),
+        pytest.param(signal.SIGINT, 2, marks=pytest.mark.exhaustive),
+    ],
 )
 def test_a_signal_keeps_the_finished_rows(number, jobs):
     line = f"batch --k 3,300 --failures 1 --strategy flood --trials 500 --mode random --jobs {jobs}"
@@ -163,6 +168,7 @@ def test_a_batch_under_nohup_outlives_its_terminal():
 
 
 @posix_only
+@pytest.mark.exhaustive
 def test_trials_that_make_no_whole_row_are_kept_and_replace_nothing_else():
     Path("rows.csv").write_text("old")
     line = "batch --k 100 --strategy flood --trials 9999 --out rows.csv --per-trial trials.csv"
@@ -187,7 +193,12 @@ def test_a_closed_pipe_is_quiet(line):
 @posix_only
 @pytest.mark.parametrize(
     "line",
-    ["run --k 30 --trace old.csv", "batch --out old.csv", "export old.vcd", "export old.png"],
+    [
+        "run --k 30 --trace old.csv",
+        "batch --out old.csv",
+        "export old.vcd",
+        pytest.param("export old.png", marks=pytest.mark.exhaustive),
+    ],
 )
 def test_a_full_disk_harms_no_file(line):
     import resource

@@ -43,7 +43,7 @@ def started(body, line):
     [
         (IN_C, "run", "line 6, in start"),
         ("threading.Event().wait()", "run", "line 6, in start"),
-        (STUBBORN, "run", "in swallow"),
+        pytest.param(STUBBORN, "run", "in swallow", marks=pytest.mark.exhaustive),
         pytest.param(IN_C, "verify --jobs 2", "line 6, in start", marks=pytest.mark.exhaustive),
     ],
     ids=["a loop in C", "a wait", "a swallowed stop", "a worker"],
@@ -57,6 +57,7 @@ def test_a_command_ends_at_its_limit_and_names_the_line(body, line, place):
 
 
 @posix_only
+@pytest.mark.exhaustive
 def test_ctrl_c_ends_a_loop_inside_c():
     process = started(f"time.sleep(0.6); pathlib.Path('deep').touch() or {IN_C}", "run --limit 1e9")
     wait_until(Path("deep").exists, process)
@@ -91,6 +92,7 @@ def test_a_thread_that_is_blocked_is_left_behind_and_the_next_run_has_its_turn(m
         released.set()
 
 
+@pytest.mark.exhaustive
 def test_the_limit_fires_under_pdb():
     body = "while True: pass\nfrom dgntui.engine import loop; loop._LEAST_SECONDS = 0.3\n"
     body += "import dgntui; dgntui.simulate(dgntui.Scenario(1, strategy=Mine, limit=9))"

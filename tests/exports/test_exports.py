@@ -174,7 +174,11 @@ def test_a_figure_shows_the_headers_of_its_step(dgntui):
 
 @pytest.mark.parametrize(
     ("name", "k", "start"),
-    [("f.png", 1, b"\x89PNG"), ("f.PDF", 12, b"%PDF"), ("f.svg", 40, b"<?xml")],
+    [
+        ("f.png", 1, b"\x89PNG"),
+        pytest.param("f.PDF", 12, b"%PDF", marks=pytest.mark.exhaustive),
+        ("f.svg", 40, b"<?xml"),
+    ],
 )
 def test_a_figure_is_the_same_bytes_each_time(dgntui, name, k, start):
     line = f"export {name} --k {k} --fault 0,1 --fault 1,0:N --fault -1,0@1..2 --strategy repair"
@@ -242,6 +246,7 @@ def test_nothing_is_cut_off_a_figure_at_any_step(k, strategy):
 @pytest.mark.parametrize(
     ("kind", "size"), [("svg", rb"viewBox=.*?\" "), ("pdf", rb"MediaBox .*?]")]
 )
+@pytest.mark.exhaustive
 def test_figures_of_one_run_have_one_size(dgntui, kind, size):
     sizes = set()
     for step in (0, 3):

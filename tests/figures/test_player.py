@@ -198,6 +198,7 @@ def test_the_page_says_what_it_shows_and_the_map_names_the_routers_that_it_names
         assert math.dist(names[f"({x},{y})"], place.values()) < beside["x"] - place["x"]
 
 
+@pytest.mark.exhaustive
 def test_it_fits_a_phone_with_a_pixel_for_each_of_the_screens(player):
     phone = {"viewport": {"width": 360, "height": 740}, "device_scale_factor": 3, "has_touch": True}
     page = player(f"{WORKED} --step 4", **phone)

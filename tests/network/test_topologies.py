@@ -156,11 +156,11 @@ def test_each_strategy_does_what_the_model_says(spec):
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("spec", ["torus:3x3", "torus:4x3", "mesh:3x3", "circulant:8,1,3"])
 def test_adaptive_keeps_its_promise_wherever_the_faces_are_squares(spec):
-    timed = {"failures": 0, "timed_links": True, "eventually": True}
+    timed = {"failures": 0, "timed_links": True}
     for options in (
         {"failures": range(4), "link_failures": range(3)},
         {"late_failures": 2, **timed},
-        {"link_failures": 1, "transient_failures": 1, **timed},
+        {"link_failures": 1, "transient_failures": 1, "eventually": True, **timed},
     ):
         assert verify("adaptive", topology=spec, **options).verdict == "proved"
 

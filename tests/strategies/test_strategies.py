@@ -127,6 +127,7 @@ def test_repair_takes_at_most_k_plus_2_steps_for_every_pair_of_faults(k):
         assert run.steps <= k + 2, faults
 
 
+@pytest.mark.exhaustive
 def test_repair_keeps_its_bound_in_large_networks():
     rng = random.Random(4)
     for _ in range(150):

@@ -147,6 +147,7 @@ async def test_the_view_follows_the_cursor_when_zoomed_in():
         assert ("XX" in user.grid, " S " in user.grid, "┌" in user.grid) == (True, False, True)
 
 
+@pytest.mark.exhaustive
 async def test_resizing_to_tiny_and_back_loses_nothing():
     async with debugger(faults=TWO) as user:
         before = await user.press("n*7")

@@ -169,6 +169,7 @@ async def test_a_program_is_opened_with_tab_and_compared_with_ours():
         assert "Strategy ring.py" in await user.press("escape m*8")
 
 
+@pytest.mark.exhaustive
 async def test_past_the_limit_for_programs_the_comparison_says_what_it_leaves_out():
     async with debugger(k=501) as user:
         table = await user.press("equals_sign")

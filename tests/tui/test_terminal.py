@@ -135,6 +135,7 @@ def test_the_wheel_zooms(start):
     terminal.expect("Zoom: headers", "\x1b[<64;20;10M")
 
 
+@pytest.mark.exhaustive
 def test_resizing_to_tiny_and_back(start):
     terminal = start()
     terminal.resize(30, 6)
@@ -143,7 +144,10 @@ def test_resizing_to_tiny_and_back(start):
     terminal.expect("step 1/5  reached 5/61", "n")
 
 
-@pytest.mark.parametrize(("strategy", "k"), [("reroot", "150"), ("ring.py", "60")])
+@pytest.mark.parametrize(
+    ("strategy", "k"),
+    [("reroot", "150"), pytest.param("ring.py", "60", marks=pytest.mark.exhaustive)],
+)
 def test_a_held_key_loses_no_step_and_a_pause_paints_nothing(start, strategy, k):
     gallery_program("ring")
     terminal = start("--k", k, "--fault", "0,20", "--strategy", strategy, until="step 0/")
@@ -151,6 +155,7 @@ def test_a_held_key_loses_no_step_and_a_pause_paints_nothing(start, strategy, k)
     terminal.rest()
 
 
+@pytest.mark.exhaustive
 def test_a_long_batch_shows_its_progress(start):
     terminal = start("batch", "--k", "300", "--strategy", "flood", until="trials")
     terminal.expect("%")
@@ -159,6 +164,7 @@ def test_a_long_batch_shows_its_progress(start):
     assert not terminal.screen.cursor.hidden
 
 
+@pytest.mark.exhaustive
 def test_exported_sizes_do_not_stop_the_screen_from_following_the_terminal(start):
     terminal = start(COLUMNS="80", LINES="24")
     terminal.resize(140, 40)
@@ -175,6 +181,7 @@ def test_a_terminal_that_cannot_draw_is_refused(start, environment):
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs a shell with job control")
+@pytest.mark.exhaustive
 def test_ctrl_z_suspends_and_fg_comes_back(start):
     shell = "import fcntl, os, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0); "
     shell += "os.execvp('bash', ['bash', '--norc', '-i'])"
@@ -196,7 +203,10 @@ def test_q_quits_while_a_handler_never_returns(start):
     assert terminal.ending() == 0
 
 
-@pytest.mark.parametrize(("call", "error"), [("breakpoint()", "has no"), ("input()", "EOFError")])
+@pytest.mark.parametrize(
+    ("call", "error"),
+    [("breakpoint()", "has no"), pytest.param("input()", "EOFError", marks=pytest.mark.exhaustive)],
+)
 def test_a_program_cannot_take_the_keys(start, call, error):
     gallery_program("ring", "if not self.consumed:", f"if {call}:")
     terminal = start("--strategy", "ring.py", until=error)
@@ -212,13 +222,23 @@ def attributes(terminal):
     return set(b";".join(re.findall(rb"\x1b\[([0-9;]+)m", terminal.output)).split(b";"))
 
 
+@pytest.mark.exhaustive
 def test_no_color_sends_no_colour(start):
     terminal = start("--fault", "0,2", NO_COLOR="1")
     terminal.expect("Compare", "nnnnnnn=")
     assert attributes(terminal) <= {b"0", b"1", b"2", b"4", b"7", b"39", b"49"}
 
 
-@pytest.mark.parametrize("theme", ["dark", "light", "high-contrast", "monochrome"])
+@pytest.mark.parametrize(
+    "theme",
+    [
+        "dark",
+        *(
+            pytest.param(name, marks=pytest.mark.exhaustive)
+            for name in ("light", "high-contrast", "monochrome")
+        ),
+    ],
+)
 def test_sixteen_colours_hide_nothing(start, theme):
     terminal = start("--fault", "0,2", "--theme", theme, TERM="xterm", COLORTERM="")
     terminal.expect("step 7/", "n" * 7)
@@ -228,7 +248,12 @@ def test_sixteen_colours_hide_nothing(start, theme):
 
 
 @pytest.mark.parametrize(
-    "how", [{"options": ["--ascii"]}, {"PYTHONIOENCODING": "latin-1"}, {"LC_ALL": "C"}]
+    "how",
+    [
+        {"options": ["--ascii"]},
+        pytest.param({"PYTHONIOENCODING": "latin-1"}, marks=pytest.mark.exhaustive),
+        pytest.param({"LC_ALL": "C"}, marks=pytest.mark.exhaustive),
+    ],
 )
 def test_ascii_is_all_that_is_sent(start, how):
     how = dict(how)

@@ -53,7 +53,7 @@ class Patient(Router):
     ("strategy", "k", "failures", "failed", "scenarios"),
     [
         ("reroot", 2, 3, 0, 220),
-        ("reroot", 3, 3, 44, 2024),
+        pytest.param("reroot", 3, 3, 44, 2024, marks=exhaustive),
         ("baseline", 1, 1, 0, 4),
         ("baseline", 2, 1, 4, 12),
     ],
