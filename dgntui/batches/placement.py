@@ -45,7 +45,8 @@ def _within(network: Topology, source: int, hops: int) -> list[int]:
 def _on_an_axis(rng: Random, network: Topology, source: int, _earlier: Earlier) -> int:
     """A place past the tile's edge gives the source, and is therefore drawn again."""
     hops, axis = divmod(rng.randrange(network.degree * network.k), network.degree)
-    x, y = ((hops + 1) * each for each in network.numbered_ports[axis].direction)
+    across, up = network.numbered_ports[axis].direction
+    x, y = (hops + 1) * across, (hops + 1) * up
     label: int = network.label_at(source, x, y) if network.in_tile(x, y, source) else source
     return label
 
@@ -165,7 +166,9 @@ class FaultCounts:
         """Draw one trial. The mode places the routers; links and late faults are uniform."""
         network, taken = self.network, {source}
         routers = _distinct(partial(MODES[mode].draw, rng, network, source), self.failures, taken)
-        numbers = rng.sample(range(network.links), self.link_failures) if self.link_failures else []
+        if not (self.link_failures or self.timed):
+            return Placement(routers, [], [])
+        numbers = rng.sample(range(network.links), self.link_failures)
         timed = self._timed(rng, taken | {network.nodes + n for n in numbers}) if self.timed else []
         return Placement(routers, list(map(network.link, numbers)), timed)
 

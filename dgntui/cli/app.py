@@ -1,5 +1,6 @@
 """The ``dgntui`` command: its subcommands, and how every one of them ends."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from types import FrameType
@@ -25,6 +26,9 @@ from dgntui.paper.reproduce_command import reproduce
 from dgntui.strategies.loading import ProgramInDataError
 from dgntui.verification.command import verify
 
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+"""At Python's 700, a short command spends a twentieth of its time on modules that last for good."""
+
 app = typer.Typer(
     name="dgntui",
     cls=Group,
@@ -44,6 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _run(arguments)
     words = sys.argv[1:]
     is_headless = any(words[:1] == [each.__name__] for each in _COMMANDS)
+    if is_headless:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if not is_headless or any(".py" in word.lower() for word in words):
         fork_a_watcher()  # the debugger can open a program at any time
     status = _run(words)

@@ -1,7 +1,6 @@
 """What the seed decides: each router's random numbers, and which packets are lost."""
 
 from collections.abc import Callable
-from hashlib import blake2b
 from random import Random
 
 _BITS = 2**64 - 1
@@ -18,6 +17,8 @@ def losses_in(step: int, seed: int, loss: float) -> Callable[[int], bool]:
     That depends on no other packet. So under one seed all strategies meet the same bad moments,
     and a higher loss only adds to them.
     """
+    from hashlib import blake2b  # it takes 3 ms to load
+
     start = int.from_bytes(blake2b(f"{seed} {step}".encode(), digest_size=8).digest())
     bound = loss * 2**64
 

@@ -71,9 +71,15 @@ class Network(Topology):
         return lattice.route(self.k, start, end)
 
     def links_along(self, path: Sequence[int]) -> list[Link]:
-        n = self.nodes
-        ports = {stride % n: port for port, stride in zip(Compass, self.strides, strict=True)}
+        n, ports = self.nodes, self._ports_by_stride
         return [(sender, ports[(receiver - sender) % n]) for sender, receiver in pairwise(path)]
+
+    @cached_property
+    def _ports_by_stride(self) -> dict[int, Compass]:
+        return {self.strides[port] % self.nodes: port for port in Compass}
+
+    def hops(self, root: Any, label: Any) -> Any:
+        return lattice.norm(self.k, label - root)
 
     def ends_tree(self, root: Any, label: Any) -> Any:
         return self.hops(root, label) == self.k

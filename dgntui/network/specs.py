@@ -31,7 +31,7 @@ _SIZES = {
     "hex": _N,
 }
 
-dense: Callable[[int], Topology] = lru_cache(maxsize=16)(Network)
+dense: Callable[[int], Network] = lru_cache(maxsize=16)(Network)
 """The paper's network, by its k."""
 
 

@@ -116,7 +116,8 @@ def simulate(scenario: Scenario, *, claims: Iterable[Check] = ()) -> Run:
     """
     if claims:
         scenario = replace(scenario, claims=(*scenario.claims, *checked_claims(claims)))
-    return answered(played(scenario))
+    is_asked = scenario.claims or not strategy_of(scenario.strategy).is_ours
+    return answered(played(scenario)) if is_asked else played(scenario)
 
 
 def answered(run: Run) -> Run:

@@ -225,7 +225,7 @@ def check_playable(scenario: Scenario) -> Scenario:
         raise strategy.refusal_of(scenario.network)
     if scenario.topology:  # its spec would have been refused
         return scenario
-    if not fast_path(scenario):
+    if not strategy.fast_on(scenario.network, scenario.loss):
         program = f" for a router program such as {name_of(scenario.strategy)}"
         checked_k(scenario.k, MAX_PROGRAM_K, " with --loss" if scenario.loss else program)
     playable_k(scenario.k)

@@ -14,7 +14,7 @@ from dgntui.engine.trace import Fate, Packets
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.faults import Fault
-from dgntui.network.gaussian import Network
+from dgntui.network.specs import dense
 from dgntui.strategies.fast.plan import Plan
 from dgntui.strategies.fast.player import play
 from dgntui.strategies.fast.relocation import relocate
@@ -94,7 +94,7 @@ def _shift_wave(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     sent = _surviving(cached, hits)
 
     packets = Packets.blank(plan.hops + n - 1)
-    start, arrived = relocate(Network(k), plan.relocation, faults, packets)
+    start, arrived = relocate(dense(k), plan.relocation, faults, packets)
     if not arrived:  # the user chose a root that is cut off
         return packets.head(start)
     stop = start + (n - 1 if sent is None else np.count_nonzero(sent))
@@ -113,7 +113,7 @@ def _shift_wave(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
 
 def struck_rows(k: int, root: int, faults: Sequence[Fault]) -> list[int]:
     """The rows of the wave from `root` whose packets run into one of the faults."""
-    cached, network, rows = wave(k), Network(k), []
+    cached, network, rows = wave(k), dense(k), []
     for fault in faults:
         for label, port in fault.sites(network):
             row = cached.row_of.item((label - root) % network.nodes)
