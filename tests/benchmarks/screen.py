@@ -13,6 +13,8 @@ import time
 from contextlib import closing
 from pathlib import Path
 
+import psutil
+
 from tests.benchmarks.engine import FAST
 from tests.benchmarks.measuring import Ratio, medians
 from tests.commands import DGNTUI, ROOT
@@ -86,8 +88,9 @@ def peak_after_edits(strategy):
         for keys in ("kf", "kf", "m", "u", "=", "q"):
             program.press(keys)
             program.painted(8)
-        status = Path(f"/proc/{program.process.pid}/status").read_text()
-    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024
+        watcher = psutil.Process(program.process.pid)
+        both = [Path(f"/proc/{p.pid}/status").read_text() for p in (watcher, *watcher.children())]
+    return sum(int(re.search(r"VmHWM:\s*(\d+)", status)[1]) for status in both) / 1024
 
 
 def run():

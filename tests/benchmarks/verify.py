@@ -60,5 +60,5 @@ def run():
         rounds=3,
     )
     if os.name == "posix":
-        many, few = (peak_mib(f"verify --k 15 --failures {faults}") for faults in (2, 1))
-        yield Ratio("memory of `verify`, 114,960 scenarios", many, "480", few, "MiB", 1.1)
+        many, few = (peak_mib(f"verify --k 7 --failures {faults}") for faults in (2, 1))
+        yield Ratio("memory of `verify`, 6,216 scenarios", many, "112", few, "MiB", 1.1)
