@@ -1,9 +1,19 @@
 """What the event loop notes as it goes."""
 
 from array import array
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Any, NamedTuple
+from zlib import crc32
 
 EVENTS = ("start", "receive", "port_changed", "wake")
+
+Packet = tuple[int, Any, int, int]
+"""Its slot, header, header's code and cause.
+
+A **slot** is a router's port: the label times the number of ports, plus the port's number.
+"""
+_SLOT, _CODE, _CAUSE = map(itemgetter, (0, 2, 3))
+_MOST_UNPACKED = 256
 
 
 class Event(NamedTuple):
@@ -28,22 +38,51 @@ class Note(NamedTuple):
     text: str
 
 
-class EventLog(NamedTuple):
-    steps: list[tuple[int, int]]
-    """Each step, with how many packets were sent in it."""
+class Columns(NamedTuple):
     slots: "array[int]"
     codes: "array[int]"
     causes: "array[int]"
     """By row, the row of the packet whose `receive` sent it, or ``~index`` of another event."""
-    lost: list[int]
-    events: list[Event]
 
-    @classmethod
-    def empty(cls) -> "EventLog":
-        return cls([], array("i"), array("i"), array("i"), [], [])
 
-    def end_with(self, row: int) -> None:
+class EventLog:
+    """Packets are packed into columns now and then, so a short run's never need to be."""
+
+    __slots__ = ("_columns", "_recent", "events", "lost", "rows", "steps")
+
+    def __init__(self) -> None:
+        self.rows = 0
+        self.steps: list[tuple[int, int]] = []
+        """Each step, with how many packets were sent in it."""
+        self.lost: list[int] = []
+        self.events: list[Event] = []
+        self._recent: list[Packet] = []
+        self._columns: Columns | None = None
+
+    def add(self, step: int, packets: list[Packet]) -> None:
+        if len(self._recent) > _MOST_UNPACKED:
+            self.columns()
+        self.steps.append((step, len(packets)))
+        self.rows += len(packets)
+        self._recent += packets
+
+    def columns(self) -> Columns:
+        self._columns = self._columns or Columns(array("i"), array("i"), array("i"))
+        for column, entry in zip(self._columns, (_SLOT, _CODE, _CAUSE), strict=True):
+            column.fromlist(list(map(entry, self._recent)))
+        self._recent.clear()
+        return self._columns
+
+    def digest(self) -> int:
+        """Of which port sent in which step. Take it before asking for the `columns`."""
+        packed = crc32(self._columns.slots) if self._columns else 0
+        return hash((packed, *self.steps, *map(_SLOT, self._recent)))
+
+    def end_with(self, row: int) -> int:
+        """Drop the packets after one of the last step's. Return its slot."""
         step, count = self.steps.pop()
-        self.steps.append((step, count - (len(self.slots) - row - 1)))
-        for column in (self.slots, self.codes, self.causes):
+        self.steps.append((step, count - (self.rows - row - 1)))
+        self.rows = row + 1
+        for column in (columns := self.columns()):
             del column[row + 1 :]
+        return columns.slots[row]

@@ -6,20 +6,19 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from dgntui.engine.chance import losses_in
 from dgntui.engine.conditions import Conditions
 from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
-from dgntui.engine.event_log import Event, EventLog
+from dgntui.engine.event_log import Event, EventLog, Packet
 from dgntui.engine.header_copies import Parcel
-from dgntui.engine.router import Router, files_of
-from dgntui.engine.supervision import Printer, supervised
+from dgntui.engine.router import Router, files_of, senses_ports
+from dgntui.engine.supervision import Printer, Supervised
 from dgntui.engine.turns import turn_of
-from dgntui.engine.world import PACKET, PORT_SENSING, USES, World
+from dgntui.engine.wiring import FEW_ROUTERS, slots_blocked_by, wiring_of
+from dgntui.engine.world import PORT_SENSING, USES, World
 from dgntui.network.ports import Port
-from dgntui.network.topology import Topology
 
 Observer = Callable[[Router], Any]
 """Gives a stand-in for a router, which sees each call of a handler and passes it on."""
@@ -27,7 +26,8 @@ Observer = Callable[[Router], Any]
 _SECONDS_A_PACKET = 1 / 50_000
 """One call may take about as long as the whole limit of packets would."""
 _LEAST_SECONDS = 5
-_FEW_ROUTERS = 500
+_OBJECTS_A_COLLECTION = 50_000
+_AS_IT_IS = nullcontext()
 
 
 class Execution(NamedTuple):
@@ -63,8 +63,9 @@ def execute(
     world.until, world.notes = until, [] if takes_notes else None
     try:
         with (
+            _collector_slowed() if world.network.nodes > FEW_ROUTERS else _AS_IT_IS,
             turn_of(program),
-            supervised(seconds_for(world.limit), printer, lambda: (world.event, len(loop.routers))),
+            Supervised(seconds_for(world.limit), printer, lambda: (world.event, len(loop.routers))),
         ):
             loop.run(program, observer)
             error = loop.unconsumed(program) if program.consumed is not Router.consumed else None
@@ -90,13 +91,11 @@ def seconds_for(limit: int) -> float:
 
 class _Loop:
     def __init__(self, program: type[Router], conditions: Conditions, harmful: bool) -> None:
-        self.world, self.log = World(program, conditions), EventLog.empty()
+        self.world, self.log = World(program, conditions), EventLog()
         self.routers: list[Any] = []
         self._network = network = conditions.network
         self._n, self._degree = network.nodes, network.degree
-        self._arrival_ports = _arrival_ports(network.numbered_ports)
-        self._beyond: list[Any] = []
-        """By slot, the router at the far end of its link."""
+        self._wiring = wiring_of(network)
         self._loss = conditions.loss if harmful else 0.0
         self._down: dict[int, int] = {}
         self._changes: dict[int, list[tuple[int, Port | None, int]]] = defaultdict(list)
@@ -107,7 +106,7 @@ class _Loop:
                 if window and window.first:
                     self._changes[window.first].append((label, port, 1))
                 else:  # nothing is queued yet, and nobody is to be told
-                    self._change(label, port, 1, {}, {})
+                    self._change(label, port, 1)
                 if window and window.last is not None:
                     self._changes[window.last + 1].append((label, port, -1))
 
@@ -115,28 +114,26 @@ class _Loop:
         world = self.world
         world.agenda += sorted(self._changes)
         world.begin(0)
-        with _collector_paused() if self._n > _FEW_ROUTERS else nullcontext():
-            self._make_routers(program, observer)
-        senses = program.port_changed is not Router.port_changed
+        self._make_routers(program, observer)
         if program.starts_everywhere is True:
-            world.heard[:] = b"\1" * self._n
+            world.heard[:] = [True] * self._n
             for label in range(self._n):
                 if label not in self._down:
                     self._call("start", label)
         else:
             self._call("start", world.source.label)
-        self._wake()
-        while (step := self._next_step()) is not None and step <= world.until:
-            leaving = world.begin(step)
-            changed = self._change_faults(leaving) if step in self._changes else []
-            self._deliver(leaving)
-            for slot in changed if senses else ():
-                world.uses.add(PORT_SENSING)
-                up = slot not in world.blocked
-                label, port = divmod(slot, self._degree)
-                self._call("port_changed", label, self._network.ports[port], up)
+        while True:
             if world.timers:
                 self._wake()
+            # A queue has no gaps, so any packet that waits has one ahead of it in the outbox.
+            step = world.next_step if world.outbox and not world.agenda else self._next_step()
+            if step is None or step > world.until:
+                return
+            leaving = world.begin(step)
+            changed = self._change_faults(leaving) if step in self._changes else None
+            self._deliver(leaving)
+            if changed and senses_ports(program):
+                self._tell(changed)
 
     def abort(self) -> tuple[int, str]:
         """End the log with the event that is under way. Return its router and its handler."""
@@ -145,11 +142,9 @@ class _Loop:
             return len(self.routers), "__init__"
         if event < 0:
             return self.log.events[~event].label, self.log.events[~event].handler
-        self.log.end_with(event)
-        return self._far(self.log.slots[event]), "receive"
+        return self._wiring.far[self.log.end_with(event)], "receive"
 
     def drop_routers(self) -> None:
-        self._beyond.clear()
         self.routers.clear()
 
     def unconsumed(self, program: type[Router]) -> ProgramError | None:
@@ -170,53 +165,51 @@ class _Loop:
     def _make_routers(self, program: type[Router], observer: Observer | None) -> None:
         world, routers, new = self.world, self.routers, program.__new__
         initialise = None if program.__init__ is object.__init__ else program.__init__
-        for label in range(self._n):
+        for label in self._wiring.labels:
             router = new(program)  # in two halves, so that `__init__` can ask where it is
             router._dgntui_label, router._dgntui_world = label, world
             if initialise:
                 initialise(router)
             routers.append(observer(router) if observer else router)
-        self._beyond = [None] * (self._degree * self._n)
-        for port in self._network.numbered_ports:
-            self._beyond[port :: self._degree] = self._network.each_beyond(routers, port)
-
-    def _far(self, slot: int) -> int:
-        return self._network.beyond(*divmod(slot, self._degree))
 
     def _next_step(self) -> int | None:
         world, agenda = self.world, self.world.agenda
         while agenda and agenda[0] <= world.step:
             heapq.heappop(agenda)
-        if world.outbox:  # a queue has no gaps, so any packet that waits has one ahead of it here
+        if world.outbox:
             return world.next_step
         return agenda[0] if agenda else None
 
-    def _deliver(self, leaving: list[Any]) -> None:
-        world, log, beyond, degree = self.world, self.log, self._beyond, self._degree
-        arrival_ports = self._arrival_ports
-        slots, heard = leaving[0::PACKET], world.heard
+    def _deliver(self, leaving: list[Packet]) -> None:
+        world, log, routers = self.world, self.log, self.routers
+        _, far, arrival_ports = self._wiring
+        heard, first = world.heard, log.rows
         blocked: Container[int] = world.blocked
         if self._loss:
             is_lost = losses_in(world.step, world.seed, self._loss)
-            blocked = {*world.blocked, *filter(is_lost, slots)}
-        rows = range(len(log.slots), len(log.slots) + len(slots))
-        log.steps.append((world.step, len(slots)))
-        log.slots.fromlist(slots)
-        log.codes.fromlist(leaving[2::PACKET])
-        log.causes.fromlist(leaving[3::PACKET])
-        headers: Iterable[Any] = leaving[1::PACKET]
-        if world.has_parcels:
-            headers = map(self._unpacked, slots, headers)
-        for world.event, slot, header in zip(rows, slots, headers):  # noqa: B905 - a keyword slows each step
+            blocked = {*world.blocked, *filter(is_lost, (packet[0] for packet in leaving))}
+        log.add(world.step, leaving)
+        packets = map(self._unpacked, leaving) if world.has_parcels else leaving
+        for world.event, (slot, header, _, _) in enumerate(packets, first):
             if slot in blocked:
                 log.lost.append(world.event)
             else:
-                router = beyond[slot]
-                heard[router._dgntui_label] = True
-                router.receive(arrival_ports[slot % degree], header)
+                label = far[slot]
+                heard[label] = True
+                routers[label].receive(arrival_ports[slot], header)
 
-    def _unpacked(self, slot: int, sent: Any) -> Any:
-        return self.world.copier.unpack(sent, self._far(slot)) if type(sent) is Parcel else sent
+    def _unpacked(self, packet: Packet) -> Packet:
+        slot, sent, code, cause = packet
+        if type(sent) is not Parcel:
+            return packet
+        return slot, self.world.copier.unpack(sent, self._wiring.far[slot]), code, cause
+
+    def _tell(self, slots: list[int]) -> None:
+        self.world.uses.add(PORT_SENSING)
+        for slot in slots:
+            label, port = divmod(slot, self._degree)
+            up = slot not in self.world.blocked
+            self._call("port_changed", label, self._network.ports[port], up)
 
     def _wake(self) -> None:
         """A timer of 0 steps that `wake` itself sets is due in a further round."""
@@ -229,30 +222,22 @@ class _Loop:
         events = self.log.events
         packet = events[~cause].packet if cause < 0 and handler == "wake" else cause
         self.world.event = ~len(events)
-        events.append(Event(handler, label, self.world.step, len(self.log.slots), packet))
+        events.append(Event(handler, label, self.world.step, self.log.rows, packet))
         getattr(self.routers[label], handler)(*arguments)
 
-    def _change(
-        self,
-        label: int,
-        port: Port | None,
-        by: int,
-        was_blocked: dict[int, bool],
-        was_down: dict[int, bool],
-    ) -> None:
+    def _change(self, label: int, port: Port | None, by: int) -> None:
         if port is None:
-            _count(self._down, label, by, was_down)
-        own = [] if port is None else [label * self._degree + port]
-        for slot in own or _slots_towards(self._network, label):
-            _count(self.world.blocked, slot, by, was_blocked)
+            _count(self._down, (label,), by)
+        _count(self.world.blocked, slots_blocked_by(self._network, label, port), by)
 
-    def _change_faults(self, leaving: list[Any]) -> list[int]:
+    def _change_faults(self, leaving: list[Packet]) -> list[int]:
         """Open and close this step's windows. Return the slots whose routers are told, in order."""
-        blocked, down = self.world.blocked, self._down
-        was_blocked: dict[int, bool] = {}
-        was_down: dict[int, bool] = {}
-        for label, port, change in self._changes.get(self.world.step, ()):
-            self._change(label, port, change, was_blocked, was_down)
+        blocked, down, changes = self.world.blocked, self._down, self._changes[self.world.step]
+        struck = (slots_blocked_by(self._network, label, port) for label, port, _ in changes)
+        was_blocked = {slot: slot in blocked for slots in struck for slot in slots}
+        was_down = {label: label in down for label, port, _ in changes if port is None}
+        for change in changes:
+            self._change(*change)
         told = {slot for slot, before in was_blocked.items() if before != (slot in blocked)}
         for label, before in was_down.items():
             own_slots = self.world.slots_of(label)
@@ -263,29 +248,20 @@ class _Loop:
         return sorted(slot for slot in told if slot // self._degree not in down)
 
 
-@cache
-def _arrival_ports(ports: tuple[Port, ...]) -> list[str]:
-    return [port.opposite.name for port in ports]
-
-
-@lru_cache(maxsize=4096)
-def _slots_towards(network: Topology, label: int) -> list[int]:
-    return [network.beyond(label, p) * network.degree + p.opposite for p in network.numbered_ports]
-
-
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Routers are no garbage. Searching them again and again makes a large network cost more."""
-    was_on = gc.isenabled()
-    gc.disable()
+def _collector_slowed() -> Iterator[None]:
+    """Routers and packets are no garbage, and searching them often makes a large run cost more."""
+    usual = gc.get_threshold()[0]
+    if is_sooner := 0 < usual < _OBJECTS_A_COLLECTION:  # another thread may have slowed it already
+        gc.set_threshold(_OBJECTS_A_COLLECTION)
     try:
         yield
     finally:
-        if was_on:
-            gc.enable()
+        if is_sooner:
+            gc.set_threshold(usual)
 
 
-def _count(faults: dict[int, int], key: int, change: int, before: dict[int, bool]) -> None:
-    before.setdefault(key, key in faults)
-    if count := faults.pop(key, 0) + change:
-        faults[key] = count
+def _count(faults: dict[int, int], keys: Iterable[int], change: int) -> None:
+    for key in keys:
+        if count := faults.pop(key, 0) + change:
+            faults[key] = count

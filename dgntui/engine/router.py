@@ -149,7 +149,7 @@ class Router:
                 if kinds != tuple(map(type, header)):
                     raise KeyError
             if world.busy_until[slot] <= world.step:
-                world.outbox += slot, header, code, world.event
+                world.outbox.append((slot, header, code, world.event))
                 world.busy_until[slot] = world.next_step
                 return
         except (KeyError, TypeError):
@@ -247,6 +247,10 @@ def _as_words(text: object) -> str:
     """On one short line. Nothing of the user's is run for it, since a note must change nothing."""
     words = str(text) if type(text) in SCALARS else f"<{type(text).__name__}>"
     return printable(" ".join(words[:_LONGEST_NOTE].split()))
+
+
+def senses_ports(program: type[Router]) -> bool:
+    return program.port_changed is not Router.port_changed
 
 
 def files_of(program: type[Router]) -> set[str]:

@@ -11,8 +11,6 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
 from types import FrameType, TracebackType
 from typing import Any, TypeVar
 
@@ -33,21 +31,49 @@ class StoppedError(BaseException):
     """Raised inside a call that has run too long. ``except Exception`` does not swallow it."""
 
 
-@dataclass
-class _Supervised:
-    progress: Callable[[], object]
-    printer: Printer
-    seconds: float
+class Supervised:
+    """Runs a block, and stops it with a LimitError if `progress` stands still for so long."""
+
     frame: FrameType
     """The frames inside this one are the user's."""
     last_seen: object = None
-    waited: float = 0.0
+    waited = 0.0
     """Counted in ticks and not read off a clock, so that a suspended process is not blamed."""
-    overdue: float = 0.0
+    overdue = 0.0
+
+    def __init__(
+        self, seconds: float, printer: Printer | None = None, progress: Callable[[], object] = tuple
+    ) -> None:
+        self.seconds = self._allowed = seconds
+        self.printer, self.progress = printer or _to_standard_error, progress
+
+    def __enter__(self) -> None:
+        global _watchdog
+        self._thread, self.frame = threading.get_ident(), sys._getframe(1)
+        with _lock:
+            self._outer, _threads[self._thread] = _threads.get(self._thread), self
+            if not isinstance(sys.stdout, _DivertedOutput):
+                sys.stdout = _DivertedOutput(sys.stdout)
+            if not (_watchdog and _watchdog.is_alive()):
+                _watchdog = threading.Thread(target=_keep_watch, daemon=True)
+                _watchdog.start()
+                _listen_for_wake_up()
+            watch_process.allow(self.seconds)
+
+    def __exit__(self, _: object, error: object, stack: TracebackType | None) -> None:
+        self.seconds = math.inf  # or it could be stopped while it waits for the lock
+        with _lock:
+            del _threads[self._thread]
+            if self._outer:
+                _threads[self._thread] = self._outer
+            if not _threads and isinstance(sys.stdout, _DivertedOutput):
+                sys.stdout = sys.stdout.real
+        if isinstance(error, StoppedError):
+            raise LimitError(overdue(self._allowed)).with_traceback(stack) from None
 
 
 _lock = threading.Lock()
-_threads: dict[int, _Supervised] = {}
+_threads: dict[int, Supervised] = {}
 _watchdog: threading.Thread | None = None
 _escapable: dict[int, int] = {}
 """By a thread that waits in `escapable`, the thread that does its work."""
@@ -77,37 +103,6 @@ class _DivertedOutput:
 def _to_standard_error(text: str) -> None:
     if sys.stderr:
         sys.stderr.write(text)
-
-
-@contextmanager
-def supervised(
-    seconds: float, printer: Printer | None = None, progress: Callable[[], object] = tuple
-) -> Iterator[None]:
-    """Run a block, and stop it with a LimitError if `progress` stands still for so long."""
-    global _watchdog
-    thread = threading.get_ident()
-    mine = _Supervised(progress, printer or _to_standard_error, seconds, sys._getframe(2))
-    with _lock:
-        outer, _threads[thread] = _threads.get(thread), mine
-        if not isinstance(sys.stdout, _DivertedOutput):
-            sys.stdout = _DivertedOutput(sys.stdout)
-        if not (_watchdog and _watchdog.is_alive()):
-            _watchdog = threading.Thread(target=_keep_watch, daemon=True)
-            _watchdog.start()
-            _listen_for_wake_up()
-        watch_process.allow(seconds)
-    try:
-        yield
-    except StoppedError as stop:
-        raise LimitError(overdue(seconds)).with_traceback(stop.__traceback__) from None
-    finally:
-        mine.seconds = math.inf  # or it could be stopped while it waits for the lock
-        with _lock:
-            del _threads[thread]
-            if outer:
-                _threads[thread] = outer
-            if not _threads and isinstance(sys.stdout, _DivertedOutput):
-                sys.stdout = sys.stdout.real
 
 
 def escapable(work: Callable[[], Result]) -> Result:
@@ -195,7 +190,7 @@ def _stop(thread: int, *, wake: bool) -> None:
         signal.pthread_kill(thread, _WAKE_UP)
 
 
-def _frames_of(thread: int, supervised: _Supervised) -> Iterator[FrameType]:
+def _frames_of(thread: int, supervised: Supervised) -> Iterator[FrameType]:
     """The innermost first."""
     frame = sys._current_frames().get(thread)
     while frame and frame is not supervised.frame:
@@ -203,7 +198,7 @@ def _frames_of(thread: int, supervised: _Supervised) -> Iterator[FrameType]:
         frame = frame.f_back
 
 
-def _error_in(thread: int, supervised: _Supervised) -> Exception:
+def _error_in(thread: int, supervised: Supervised) -> Exception:
     """The error of a call that is still running."""
     frames, stack = list(_frames_of(thread, supervised)), None
     for frame in frames:
@@ -214,7 +209,7 @@ def _error_in(thread: int, supervised: _Supervised) -> Exception:
     )
 
 
-def _is_in_a_debugger(thread: int, supervised: _Supervised) -> bool:
+def _is_in_a_debugger(thread: int, supervised: Supervised) -> bool:
     """A person who waits at a ``breakpoint()`` is in no hurry."""
     return any(
         frame.f_code.co_name in ("interaction", "do_wait_suspend")

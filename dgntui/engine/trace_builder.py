@@ -11,7 +11,7 @@ from dgntui.network.arrays import Ints
 
 def trace_of(log: EventLog, world: World) -> Trace:
     network = world.network
-    slots, codes, causes = (np.array(c, np.int32) for c in (log.slots, log.codes, log.causes))
+    slots, codes, causes = (np.array(c, np.int32) for c in log.columns())
     sender, port = slots // network.degree, (slots % network.degree).astype(np.uint8)
     x, y = np.array([each.direction for each in network.numbered_ports], np.int32).T
     receiver = network.label_at(sender, x[port], y[port]).astype(np.int32, copy=False)

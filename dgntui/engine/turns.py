@@ -99,11 +99,11 @@ def turn_of(program: type) -> AbstractContextManager[None]:
     """Threads take turns at a program, which may keep a generator or a cache in its module."""
     if surroundings := SURROUNDINGS.get(program):
         return turn_in(surroundings)
-    if program not in _of_classes:
-        _of_classes.setdefault(program, _Turns())
+    if not (turns := _of_classes.get(program)):
+        turns = _of_classes.setdefault(program, _Turns())
         if not program.__module__.startswith("dgntui."):
             _first_states.append((program, Snapshot(program)))
-    return _of_classes[program]
+    return turns
 
 
 def usual_path() -> list[str]:

@@ -8,18 +8,12 @@ from typing import Any
 
 from dgntui.engine.conditions import Conditions, FaultInfo, Options, describe, known_faults
 from dgntui.engine.errors import LimitError, MisuseError
-from dgntui.engine.event_log import Note
+from dgntui.engine.event_log import Note, Packet
 from dgntui.engine.header_copies import Copier
 from dgntui.engine.headers import HeaderTable
 from dgntui.inputs.errors import quoted
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.network.geometry import Link
-
-PACKET = 4
-"""A packet is four entries of a flat list: its slot, header, header's code and cause.
-
-A **slot** is a router's port: the label times the number of ports, plus the port's number.
-"""
 
 USES = ("known faults at S", "known faults elsewhere", "port sensing", "timers", "random numbers")
 FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, TIMERS, RANDOM_NUMBERS = USES
@@ -60,7 +54,7 @@ class World:
         """The last step that is to be played."""
         self.event = -1
         """The row of the packet that is being received. Other events count down from -1."""
-        self.outbox: list[Any] = []
+        self.outbox: list[Packet] = []
         """The packets that leave in the next step."""
         self.busy_until = [0] * (self.degree * self.network.nodes)
         """By slot, the step in which its last queued packet leaves."""
@@ -68,7 +62,7 @@ class World:
         """By slot, how many faults lie on its link or the router beyond. No link counts as one."""
         self.consumed_in: list[int | None] = [None] * self.network.nodes
         """By label, the event in which the router first consumed the message."""
-        self.heard = bytearray(self.network.nodes)
+        self.heard = [False] * self.network.nodes
         self.heard[self.source.label] = True
         self.uses: set[str] = set()
         self.read_the_clock = False
@@ -79,7 +73,7 @@ class World:
         """The labels along the relocation that the program has declared, and its extra links."""
         self.codes, self.bare_codes = self.table.codes, self.table.bare_codes
         """By phase, class and value, the code of each header that may be sent unchecked."""
-        self.later: dict[int, list[Any]] = {}
+        self.later: dict[int, list[Packet]] = {}
         """By step, the packets that wait in queues."""
         self.timers: dict[int, dict[int, int]] = {}
         """By step and label, the event that set the timer."""
@@ -102,18 +96,16 @@ class World:
         conditions = self._conditions
         return Options(conditions.selector, conditions.always_relocate, conditions.new_source)
 
-    def begin(self, step: int) -> list[Any]:
+    def begin(self, step: int) -> list[Packet]:
         """Go to a step. Return the packets that leave in it."""
         leaving, self.step, self.next_step = self.outbox, step, step + 1
         waiting = self.later.pop(step + 1, [])
         # Packets that wait were counted when they were queued.
-        self._spent += (len(leaving) - len(waiting)) // PACKET
+        self._spent += len(leaving) - len(waiting)
         self.outbox = waiting
         if self._spent + len(self.busy_until) > self.limit:
-            self.codes, self.bare_codes = (
-                {},
-                {},
-            )  # from here on, each packet is counted as it is sent
+            # From here on, each packet is counted as it is sent.
+            self.codes, self.bare_codes = {}, {}
         return leaving
 
     def slot(self, label: int, port: object) -> int:
@@ -133,19 +125,17 @@ class World:
         self._check_limit()
         self.busy_until[slot] = due = max(self.busy_until[slot], self.step) + 1
         if due == self.next_step:
-            self.outbox += packet
+            self.outbox.append(packet)
         else:
             self._spent += 1
-            self.later.setdefault(due, []).extend(packet)
+            self.later.setdefault(due, []).append(packet)
 
-    def drop_queues(self, label: int, leaving: list[Any]) -> None:
+    def drop_queues(self, label: int, leaving: list[Packet]) -> None:
         """A router that goes down loses what it has not sent, this step's packets included."""
         slots = self.slots_of(label)
         later = range(self.step + 2, max(self.busy_until[slot] for slot in slots) + 1)
         for packets in (leaving, self.outbox, *(self.later.get(step, []) for step in later)):
-            starts = [i for i in range(0, len(packets), PACKET) if packets[i] in slots]
-            for start in reversed(starts):
-                del packets[start : start + PACKET]
+            packets[:] = [packet for packet in packets if packet[0] not in slots]
         self.busy_until[slots.start : slots.stop] = [0] * self.degree
 
     def set_timer(self, label: int, steps: Any) -> None:
@@ -163,7 +153,7 @@ class World:
         self.timers.setdefault(due, {}).setdefault(label, self.event)
 
     def _check_limit(self) -> None:
-        if self._spent + len(self.outbox) // PACKET >= self.limit:
+        if self._spent + len(self.outbox) >= self.limit:
             raise LimitError(
                 f"the run is past its limit of {self.limit:,} packets and timers, and may never "
                 "end; if it does end, raise the limit with --limit, or Scenario(limit=...)"

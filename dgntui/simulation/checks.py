@@ -6,7 +6,7 @@ from typing import Any
 
 from dgntui.engine.claims import CLAIM, Check, kind_of, name_of_check
 from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
-from dgntui.engine.supervision import Printer, supervised
+from dgntui.engine.supervision import Printer, Supervised
 from dgntui.engine.turns import turn_of
 from dgntui.inputs.errors import quoted
 from dgntui.inputs.python_values import native
@@ -26,7 +26,7 @@ def answer_of(check: Check, run: Any, printer: Printer | None = None) -> Any:
     scenario: Scenario = run.scenario
     seconds = 5 + scenario.network.nodes / 10_000
     try:
-        with turn_of(strategy_of(scenario.strategy).program), supervised(seconds, printer):
+        with turn_of(strategy_of(scenario.strategy).program), Supervised(seconds, printer):
             return _checked(check, native(check(run)))
     except BaseException as error:
         if isinstance(error, ProgramError | MemoryError) or is_interruption(error):

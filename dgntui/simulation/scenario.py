@@ -200,7 +200,7 @@ def with_strategy(scenario: Scenario, choice: StrategyChoice) -> Scenario:
 def unchecked(scenario: Scenario, **changes: object) -> Scenario:
     """A quick `replace`, for values that are known to be right and are in their final form."""
     changed = object.__new__(Scenario)
-    vars(changed).update(vars(scenario), **changes)
+    object.__setattr__(changed, "__dict__", vars(scenario) | changes)
     return changed
 
 
@@ -211,7 +211,7 @@ def fast_path(scenario: Scenario) -> "FastPath | None":
 
 def unhealthy(scenario: Scenario) -> set[int]:
     """The labels of the routers that fail and never recover."""
-    return {f.node.label for f in scenario.faults if f.is_permanent and not f.is_link}
+    return {f.node.label for f in scenario.faults if f.port is None and f.is_permanent}
 
 
 def playable_k(k: object) -> int:

@@ -15,7 +15,7 @@ from dgntui.engine.claims import checks_of
 from dgntui.engine.errors import ProgramError, is_interruption, place_name, program_error
 from dgntui.engine.parameters import defaults_of
 from dgntui.engine.router import Router
-from dgntui.engine.supervision import supervised
+from dgntui.engine.supervision import Supervised
 from dgntui.engine.turns import SURROUNDINGS, Surroundings, turn_in
 from dgntui.inputs.errors import InputError
 
@@ -93,7 +93,7 @@ def run_code(path: str, text: str) -> tuple[ModuleType, Surroundings]:
     sys.modules[module.__name__] = module  # `dataclass` looks a class's module up there
     surroundings = Surroundings(path, text)
     try:
-        with turn_in(surroundings), supervised(_LOADING_SECONDS):
+        with turn_in(surroundings), Supervised(_LOADING_SECONDS):
             exec(compile(text, path, "exec", dont_inherit=True), vars(module))
     except BaseException as error:
         if is_interruption(error):

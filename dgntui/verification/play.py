@@ -12,7 +12,7 @@ from dgntui.engine.errors import ProgramError, is_past_a_limit
 from dgntui.engine.event_log import EventLog
 from dgntui.engine.loop import Execution
 from dgntui.engine.module_state import instructions_of
-from dgntui.engine.router import Router
+from dgntui.engine.router import Router, senses_ports
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS
 from dgntui.network.topology import Node
 from dgntui.simulation.checks import answer_of
@@ -56,7 +56,7 @@ def play_of(
 ) -> Play:
     log, world, error, _ = execution
     events = list(world.consumed_in)
-    digest = crc32(log.slots, crc32(marshal.dumps((log.steps, events, error is None), 2)))
+    digest = crc32(marshal.dumps((log.digest(), events, error is None), 2))
     events[scenario.source.label] = _START
     for label in unhealthy(scenario):
         events[label] = _START
@@ -65,18 +65,17 @@ def play_of(
         unreached = array("i", [label for label, event in enumerate(events) if event is None])
         events = [event for event in events if event is not None]
     is_cut_short = not error and (world.outbox or world.agenda)
-    senses = program.port_changed is not Router.port_changed
     play = Play(
         unreached,
         _last_step_of(events, execution),  # type: ignore[arg-type]
-        len(log.slots),
-        _step_of(len(log.slots) - 1, log),
+        log.rows,
+        _step_of(log.rows - 1, log),
         world.until if is_cut_short else world.step,
         str(error) if error else None,
         error.node if error else None,
         is_past_a_limit(error),
         not world.uses.isdisjoint(_KNOWN_FAULTS),
-        _THE_PROGRAM * (senses and world.read_the_clock),
+        _THE_PROGRAM * (world.read_the_clock and senses_ports(program)),
         world.copier.shared,
         digest,
         bool(scenario.loss) or RANDOM_NUMBERS in world.uses,
@@ -88,9 +87,10 @@ def play_of(
     world.read_the_clock = False
     play = with_claims(play, run_from(scenario, execution), claims)
     # A claim sees the steps of what a change sets off, and can ask a router what the program could.
+    sees_steps = senses_ports(program) or world.read_the_clock
     return play._replace(
         read_the_faults=play.read_the_faults or not world.uses.isdisjoint(_KNOWN_FAULTS),
-        clock_reader=play.clock_reader or _A_CLAIM * (senses or world.read_the_clock),
+        clock_reader=play.clock_reader or _A_CLAIM * sees_steps,
         by_chance=play.by_chance or RANDOM_NUMBERS in world.uses,
     )
 
@@ -121,13 +121,14 @@ _START = -1
 
 
 def _last_step_of(events: list[int], execution: Execution) -> int:
-    log, other = execution.log, ~min(events)
+    log = execution.log
+    other = ~min(events) if len(log.events) > 1 else 0
     return max(_step_of(max(events), log), log.events[other].step if other > 0 else 0)
 
 
 def _step_of(row: int, log: EventLog) -> int:
     """0 if there is no such packet."""
-    start = len(log.slots)
+    start = log.rows
     for step, count in reversed(log.steps):
         if (start := start - count) <= row:
             return step

@@ -57,9 +57,9 @@ class Tally:
 
     def count(self, judge: Judge, orders: Orders) -> None:
         self.scenarios += 1
-        failure = next((each for each in orders if each.reason), None)
-        self.failed += bool(failure)
-        self.first_failure = self.first_failure or failure
+        if failures := [each for each in orders if each.reason]:
+            self.failed += 1
+            self.first_failure = self.first_failure or failures[0]
         for each in orders:
             self._note_the_worst(each, each)
             for doubt in judge.doubts(each):

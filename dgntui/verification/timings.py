@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from itertools import chain
 from random import Random
 from typing import NamedTuple
@@ -25,7 +25,6 @@ class EndlessError(Exception):
     """A run goes on for as long as a transient fault does, so there is no last length to try."""
 
 
-@lru_cache(maxsize=4096)
 def _fault_at(network: Topology, source: int, site: int) -> Fault:
     if (link := site - (network.nodes - 1)) < 0:
         return Fault(network.node(site + (site >= source)))
@@ -43,6 +42,9 @@ class Timing(NamedTuple):
     """The step of the latest change, and its fault."""
 
 
+_NO_TIMING = Timing(())
+
+
 class Timings:
     """Every timing of one placement.
 
@@ -52,17 +54,22 @@ class Timings:
     """
 
     def __init__(
-        self, judge: Judge, untimed: Callable[[tuple[Fault, ...]], Orders], sites: Sites
+        self,
+        judge: Judge,
+        untimed: Callable[[tuple[Fault, ...]], Orders],
+        fault_at: Callable[[int], Fault],
+        sites: Sites,
     ) -> None:
         self._judge, self._untimed, self._late = judge, untimed, len(sites.late)
-        fault_at = partial(_fault_at, judge.scenario.network, judge.scenario.source.label)
         self._lasting = tuple(map(fault_at, sites.lasting))
         self._timed = list(map(fault_at, sites.late + sites.transient))
-        self._first = Timing((None,) * len(self._timed))
+        self._first = Timing((None,) * len(self._timed)) if self._timed else _NO_TIMING
         self._silence_matters = judge.deadline is not None
 
     def __iter__(self) -> Iterator[Orders]:
         """Raises EndlessError, with the scenario that showed it, if the timings have no end."""
+        if not self._timed:
+            return iter([self._judge.judge_every_way(self._lasting)])
         return self._from(self._first)
 
     def draw(self, rng: Random) -> Judgement:
@@ -174,7 +181,9 @@ def _changed(timing: Timing, fault: int, step: int) -> Timing:
 
 def timings_under(judge: Judge) -> Callable[[Sites], Timings]:
     """Successive placements mostly share their lasting faults, and so their first run."""
-    return partial(Timings, judge, lru_cache(maxsize=1)(partial(_up_to_the_horizon, judge)))
+    untimed = lru_cache(maxsize=1)(partial(_up_to_the_horizon, judge))
+    fault_at = cache(partial(_fault_at, judge.scenario.network, judge.scenario.source.label))
+    return partial(Timings, judge, untimed, fault_at)
 
 
 def guess_timings(judge: Judge, size: Size) -> int:
