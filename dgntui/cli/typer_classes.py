@@ -4,7 +4,6 @@ Typer passes every value through Pydantic, whose import takes a quarter of a def
 Our values are text for our own parsers, so only the name of a file is left for Typer to convert.
 """
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -28,14 +27,16 @@ class Group(TyperGroup):
 def _prepare(command: Command | Group, context: Any, arguments: list[str]) -> None:
     parameters: list[Any] = command.get_params(context)
     for parameter in parameters:
-        parameter.process_value = partial(_value, parameter, parameter.process_value)
+        parameter.process_value = partial(_value, parameter)
     _, _, given = command.make_parser(context).parse_args(list(arguments))
     for parameter in parameters:
         if given.count(parameter) > 1 and not (parameter.multiple or context.resilient_parsing):
             notify(f"{parameter.opts[0]} is given more than once; the last counts")
 
 
-def _value(parameter: Any, convert: Callable[[Any, Any], Any], context: Any, value: Any) -> Any:
+def _value(parameter: Any, context: Any, value: Any) -> Any:
     if (value is None or value is False) and not parameter.required:
         return () if parameter.multiple else value
-    return convert(context, value) if parameter.callback or parameter.metavar == "FILE" else value
+    if parameter.callback or parameter.metavar == "FILE":
+        return type(parameter).process_value(parameter, context, value)
+    return value
