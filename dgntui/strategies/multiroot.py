@@ -6,6 +6,7 @@ so S plans every unicast. Each plan, an **errand**, rides in the header of the w
 the wave goes its way. Routers keep no table and no state.
 """
 
+from array import array
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -149,9 +150,8 @@ def trips_to_tops(network: Topology, source: int, down: set[tuple[int, str]]) ->
     entry = entry_ports(network, source)
     tops = {label for label, port in down if entry[label] == network.opposite(port)}
     trips: dict[int, Trip] = {}
-    front, seen = {source: Trip(source, source)}, {source}
+    front, seen = {source: Trip(source, source)}, [False] * network.nodes
     while front := one_hop_on(network, entry, front, seen, down):
-        seen.update(front)
         for top in sorted(tops.intersection(front), key=lambda it: (it - source) % network.nodes):
             trips[top], front[top] = front[top], Trip(top, top)
     return trips
@@ -161,14 +161,16 @@ def one_hop_on(
     network: Topology,
     entry: list[str],
     front: dict[int, Trip],
-    seen: set[int],
+    seen: list[bool],
     down: set[tuple[int, str]],
 ) -> dict[int, Trip]:
     """The routers next beyond these. Of several Trips to one, keep that with the least unicast."""
     ahead, links = dict[int, Trip](), neighbours(network)
+    for here in front:
+        seen[here] = True
     for here, (piece, start, route) in front.items():
         for port, beyond in links:
-            if (there := beyond[here]) is None or there in seen or (here, port) in down:
+            if seen[there := beyond[here]] or (here, port) in down:
                 continue
             if not route and port == entry[there]:  # the wave goes this way by itself
                 ahead[there] = Trip(piece, there)
@@ -197,5 +199,7 @@ def entry_ports(network: Topology, source: int) -> list[str]:
 
 
 @lru_cache(maxsize=1)
-def neighbours(network: Topology) -> list[tuple[str, list[int | None]]]:
-    return [(port, network.neighbours(port)) for port in network.ports]
+def neighbours(network: Topology) -> list[tuple[str, Sequence[int]]]:
+    """For each port, by label, the router beyond it. A port with no link leads back to its own."""
+    links = ((port, enumerate(network.neighbours(port))) for port in network.ports)
+    return [(port, array("i", (a if b is None else b for a, b in ends))) for port, ends in links]
