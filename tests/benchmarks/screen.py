@@ -17,7 +17,7 @@ import psutil
 
 from tests.benchmarks.engine import FAST
 from tests.benchmarks.measuring import Ratio, medians
-from tests.commands import DGNTUI, ROOT
+from tests.commands import DGNTUI, PATIENCE, ROOT
 
 BARE = [sys.executable, str(Path(__file__).with_name("bare_app.py"))]
 QUIET = 0.08
@@ -36,6 +36,7 @@ class Program:
         self.process = subprocess.Popen(command, env=environment, start_new_session=True, **streams)
         os.close(inside)
         while first_paint not in seen:
+            assert select.select([self.terminal], [], [], PATIENCE)[0], f"no {first_paint} came"
             seen += os.read(self.terminal, 1 << 16)
         self.start = time.perf_counter() - started
         self.painted(0.3)
@@ -64,11 +65,11 @@ def bare():
     return Program(BARE, b"0000")
 
 
-def debugger(k, step=0, strategy="reroot"):
-    return Program(
-        [*DGNTUI, "--k", str(k), "--fault", "-1,-1", "--step", str(step), "--strategy", strategy],
-        b"quit",
-    )
+def debugger(network, step=0, strategy="reroot"):
+    """The network is a k, or the spec of another kind."""
+    place = "--k={} --fault=-1,-1" if isinstance(network, int) else "--topology={} --fault=1,1"
+    options = [*place.format(network).split(), "--step", str(step), "--strategy", strategy]
+    return Program([*DGNTUI, *options], b"quit")
 
 
 def start_of(begin):
@@ -105,6 +106,13 @@ def run():
                 if k == 200:
                     program.press("++++")
                     yield key_ratio("the same, zoomed in to headers", program, "f", peer, target)
+        for spec, step in (("hex:3", 2), ("torus:8x8", 4), ("hex:82", 60), ("torus:142x142", 100)):
+            with closing(debugger(spec, step)) as program:
+                program.painted(2)
+                yield key_ratio(f"a step, `{spec}`", program, "np", peer, 4)
+                if step < 10:  # a larger one's run is computed in the background
+                    program.press("kk")
+                    yield key_ratio(f"a fault toggled, `{spec}`", program, "f", peer, 4)
         with closing(debugger(50, 30, ROOT / "docs/examples/acknowledged.py")) as program:
             program.painted(3)
             yield key_ratio("a step of a program, k=50", program, "np", peer, 4)
