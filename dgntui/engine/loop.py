@@ -27,7 +27,6 @@ _SECONDS_A_PACKET = 1 / 50_000
 """One call may take about as long as the whole limit of packets would."""
 _LEAST_SECONDS = 5
 _OBJECTS_A_COLLECTION = 50_000
-_AS_IT_IS = nullcontext()
 
 
 class Execution(NamedTuple):
@@ -63,7 +62,7 @@ def execute(
     world.until, world.notes = until, [] if takes_notes else None
     try:
         with (
-            _collector_slowed() if world.network.nodes > FEW_ROUTERS else _AS_IT_IS,
+            _collector_slowed() if world.network.nodes > FEW_ROUTERS else nullcontext(),
             turn_of(program),
             Supervised(seconds_for(world.limit), printer, lambda: (world.event, len(loop.routers))),
         ):
@@ -122,18 +121,15 @@ class _Loop:
                     self._call("start", label)
         else:
             self._call("start", world.source.label)
-        while True:
-            if world.timers:
-                self._wake()
-            # A queue has no gaps, so any packet that waits has one ahead of it in the outbox.
-            step = world.next_step if world.outbox and not world.agenda else self._next_step()
-            if step is None or step > world.until:
-                return
+        self._wake()
+        while (step := self._next_step()) is not None and step <= world.until:
             leaving = world.begin(step)
             changed = self._change_faults(leaving) if step in self._changes else None
             self._deliver(leaving)
             if changed and senses_ports(program):
                 self._tell(changed)
+            if world.timers:
+                self._wake()
 
     def abort(self) -> tuple[int, str]:
         """End the log with the event that is under way. Return its router and its handler."""
@@ -176,7 +172,7 @@ class _Loop:
         world, agenda = self.world, self.world.agenda
         while agenda and agenda[0] <= world.step:
             heapq.heappop(agenda)
-        if world.outbox:
+        if world.outbox:  # a queue has no gaps, so any packet that waits has one ahead of it here
             return world.next_step
         return agenda[0] if agenda else None
 

@@ -211,7 +211,7 @@ def fast_path(scenario: Scenario) -> "FastPath | None":
 
 def unhealthy(scenario: Scenario) -> set[int]:
     """The labels of the routers that fail and never recover."""
-    return {f.node.label for f in scenario.faults if f.port is None and f.is_permanent}
+    return {f.node.label for f in scenario.faults if f.is_permanent and not f.is_link}
 
 
 def playable_k(k: object) -> int:

@@ -164,7 +164,10 @@ def one_hop_on(
     seen: list[bool],
     down: set[tuple[int, str]],
 ) -> dict[int, Trip]:
-    """The routers next beyond these. Of several Trips to one, keep that with the least unicast."""
+    """The routers next beyond these. Of several Trips to one, keep that with the least unicast.
+
+    It marks these as `seen`.
+    """
     ahead, links = dict[int, Trip](), neighbours(network)
     for here in front:
         seen[here] = True

@@ -5,7 +5,6 @@ from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, permutations
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,7 +32,6 @@ SEEDS = 8
 """A run in which chance has a say is tried with so many."""
 
 _LARGEST_SAMPLED_PROGRAM_K = 12
-_READ_THE_FAULTS = attrgetter("play.read_the_faults")
 _NONE = np.zeros(0, np.int32)
 
 
@@ -109,7 +107,7 @@ class Judge:
     def judge_every_way(self, faults: Sequence[Fault], until: int = sys.maxsize) -> list[Judgement]:
         """A run may see the order of `known_faults`, as Algorithm 4 does, and the seed."""
         ways = self._with_each_seed(self.with_faults(faults), until)
-        if not any(map(_READ_THE_FAULTS, ways)):
+        if not any(each.play.read_the_faults for each in ways):
             return ways
         if 1 < len(known := known_faults(ways[0].scenario)) <= MOST_ORDERED:
             timed = [fault for fault in faults if fault.window]

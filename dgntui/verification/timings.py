@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from itertools import chain
 from random import Random
 from typing import NamedTuple
@@ -42,9 +42,6 @@ class Timing(NamedTuple):
     """The step of the latest change, and its fault."""
 
 
-_NO_TIMING = Timing(())
-
-
 class Timings:
     """Every timing of one placement.
 
@@ -63,7 +60,7 @@ class Timings:
         self._judge, self._untimed, self._late = judge, untimed, len(sites.late)
         self._lasting = tuple(map(fault_at, sites.lasting))
         self._timed = list(map(fault_at, sites.late + sites.transient))
-        self._first = Timing((None,) * len(self._timed)) if self._timed else _NO_TIMING
+        self._first = Timing((None,) * len(self._timed))
         self._silence_matters = judge.deadline is not None
 
     def __iter__(self) -> Iterator[Orders]:
@@ -182,8 +179,8 @@ def _changed(timing: Timing, fault: int, step: int) -> Timing:
 def timings_under(judge: Judge) -> Callable[[Sites], Timings]:
     """Successive placements mostly share their lasting faults, and so their first run."""
     untimed = lru_cache(maxsize=1)(partial(_up_to_the_horizon, judge))
-    fault_at = cache(partial(_fault_at, judge.scenario.network, judge.scenario.source.label))
-    return partial(Timings, judge, untimed, fault_at)
+    fault_at = partial(_fault_at, judge.scenario.network, judge.scenario.source.label)
+    return partial(Timings, judge, untimed, lru_cache(maxsize=4096)(fault_at))
 
 
 def guess_timings(judge: Judge, size: Size) -> int:
