@@ -8,14 +8,12 @@ import linecache
 import os
 import sys
 import threading
-from collections import deque
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from types import ModuleType
 from weakref import WeakKeyDictionary
 
-from dgntui.engine.module_state import Snapshot
 from dgntui.engine.supervision import is_abandoned
 
 _LOOK_EVERY_SECONDS = 0.25
@@ -89,8 +87,6 @@ SURROUNDINGS: WeakKeyDictionary[type, Surroundings] = WeakKeyDictionary()
 """Of each program that came from a file."""
 
 _of_classes: WeakKeyDictionary[type, _Turns] = WeakKeyDictionary()
-_first_states: deque[tuple[type, Snapshot]] = deque(maxlen=32)
-"""Of the latest classes. A Snapshot would keep its class alive in a weak dictionary."""
 _of_files = _Turns()
 _present: Surroundings | None = None
 
@@ -101,18 +97,12 @@ def turn_of(program: type) -> AbstractContextManager[None]:
         return turn_in(surroundings)
     if not (turns := _of_classes.get(program)):
         turns = _of_classes.setdefault(program, _Turns())
-        if not program.__module__.startswith("dgntui."):
-            _first_states.append((program, Snapshot(program)))
     return turns
 
 
 def usual_path() -> list[str]:
     """`sys.path` without the folders of whichever program had the last turn."""
     return _present.usual_path if _present else sys.path
-
-
-def before_its_first_run(program: type) -> Snapshot | None:
-    return next((state for each, state in _first_states if each is program), None)
 
 
 @contextmanager

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
 from typing import Any
 
-from dgntui.engine.module_state import Snapshot, constants_of, instructions_of
-from dgntui.engine.turns import before_its_first_run, turn_of, usual_path
+from dgntui.engine.module_state import constants_of, instructions_of
+from dgntui.engine.turns import usual_path
 from dgntui.simulation.scenario import Scenario, unchecked
 from dgntui.strategies.catalog import DEFAULT, strategy_of
 from dgntui.verification.judge import Judge
@@ -36,7 +36,7 @@ class Replayers:
     def __init__(self, judge: Judge) -> None:
         choice = judge.scenario.strategy
         self._code, self._asked = Code(choice, judge.scenario.claims), list(judge.claims)
-        self._first = [] if _INSIDE in os.environ else _as_it_began(self._code)
+        self._first = [] if _INSIDE in os.environ else _pickled(self._code)
         seeds = _HASH_SEEDS[: None if _may_have_sets(strategy_of(choice).program) else 1]
         self._processes = list(map(_started, seeds)) if self._first else []
         for process in self._processes:
@@ -99,19 +99,6 @@ def _may_have_sets(program: type) -> bool:
         isinstance(value, set | frozenset) or (type(value) is str and value in _MAKE_SETS)
         for value in values
     )
-
-
-def _as_it_began(code: Code) -> list[bytes]:
-    """A class of a script or a notebook cannot be imported anew, and may have filled its caches."""
-    if not (isinstance(choice := code.strategy, type) and (first := before_its_first_run(choice))):
-        return _pickled(code)
-    with turn_of(choice):
-        now = Snapshot(choice)
-        try:
-            first.restore(rebinding=False)
-            return _pickled(code)
-        finally:
-            now.restore()
 
 
 def _pickled(code: Code) -> list[bytes]:
