@@ -1,15 +1,17 @@
-"""Programs take turns, and each from a file has the modules beside it to itself.
+"""Programs take turns, and each file of programs or claims has the modules beside it to itself.
 
 Python has one table of modules for the whole process, in which two programs' ``config.py`` would be
-one. So the modules of a program's own are in that table only during its turn.
+one. So a file's own modules are in that table, and its folders in `sys.path`, only from its turn
+until the turn of another file.
 """
 
 import linecache
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
 from weakref import WeakKeyDictionary
@@ -37,7 +39,7 @@ class _Turns:
 
 
 class Surroundings:
-    """What a program's file adds to the process: folders to import from, and modules from there."""
+    """What a user's file adds to the process: folders to import from, and modules from there."""
 
     def __init__(self, path: str, text: str) -> None:
         self._path, self._lines = path, [f"{line}\n" for line in text.split("\n")]
@@ -47,72 +49,165 @@ class Surroundings:
         self._modules: dict[str, ModuleType] = {}
         self.usual_path: list[str] = []
         self._usual_modules: set[str] = set()
+        self._borrowed: set[str] = set()
+        self._may_borrow: dict[tuple[str, Surroundings], bool] = {}
+        self.lender: Surroundings | None = None
+        """In the turn of a file of claims, the surroundings of the program that it judges."""
 
-    def enter(self) -> None:
+    def enter(self, lender: "Surroundings | None") -> None:
+        """Put these folders and modules into the process, with any that are borrowed."""
         self.usual_path, self._usual_modules = list(sys.path), set(sys.modules)
-        end = len(sys.path) - (sys.path[-1:] == [os.getcwd()])  # noqa: PTH109
+        end = len(sys.path) - len(_working_folder())
         sys.path[:] = [*self._first, *sys.path[:end], *self._last, *sys.path[end:]]
-        sys.modules.update(self._modules)
+        if _working_folder() and _BEFORE_THE_WORKING_FOLDER not in sys.meta_path:
+            sys.meta_path.insert(sys.meta_path.index(PathFinder), _BEFORE_THE_WORKING_FOLDER)
+        borrowed = self._modules_to_borrow(lender) if lender else {}
+        self.lender, self._borrowed = lender, set(map(_top_of, borrowed))
+        sys.modules.update(borrowed | self._modules)
         # Tracebacks quote this text, whatever the file holds by now. With no time, it stays.
         linecache.cache[self._path] = (0, None, self._lines, self._path)
 
     def leave(self) -> None:
+        """Take these folders and modules out of the process, and keep them for the next turn."""
         self._modules = self.modules()
         for name in self._modules:
             del sys.modules[name]
+        if self.lender and self._borrowed:
+            for name in sys.modules.keys() - self._usual_modules:
+                if _top_of(name) in self._borrowed:
+                    self.lender._modules[name] = sys.modules.pop(name)
         added = [entry for entry in sys.path if entry not in self.usual_path]
         self._first = [entry for entry in added if entry in sys.path[: len(added)]]
         self._last = list(dict.fromkeys([*added[len(self._first) :], self._folder]))
         sys.path[:] = [entry for entry in sys.path if entry not in added]
 
     def modules(self) -> dict[str, ModuleType]:
-        """Those that the program has imported from its own folders."""
+        """Return the modules that the file has imported from its own folders, by name."""
         if self is not _present:
             return self._modules
-        added = (entry for entry in sys.path if entry not in self.usual_path)
-        folders = {Path(entry).resolve() for entry in (self._folder, *added)}
         new = sys.modules.keys() - self._usual_modules
-        own = {name for name in new if "." not in name and _home(sys.modules[name]) in folders}
-        return {name: sys.modules[name] for name in new if name.partition(".")[0] in own}
+        own = {
+            name
+            for name in new - self._borrowed
+            if "." not in name
+            and (name in self._modules or self.owns(getattr(sys.modules[name], "__spec__", None)))
+        }
+        return {name: sys.modules[name] for name in new if _top_of(name) in own}
+
+    def owns(self, spec: ModuleSpec | None) -> bool:
+        """Say whether a top-level module lies in one of the file's folders. Ask in its turn."""
+        added = [entry for entry in sys.path if entry not in self.usual_path]
+        folders = (self._folder, *added, *_working_folder())
+        return _home(spec) in {Path(folder).resolve() for folder in folders}
+
+    def _modules_to_borrow(self, lender: "Surroundings") -> dict[str, ModuleType]:
+        """Return the program's modules, but for names that mean another module to this file.
+
+        A claim that imports the program's own module must get the very classes that its routers
+        use, or it would find no member of an Enum equal to theirs.
+        """
+        tops = set(map(_top_of, lender._modules)) - self._modules.keys()
+        for top in tops:
+            if (top, lender) not in self._may_borrow:
+                ours = _home(PathFinder.find_spec(top, [*self._first, *self._last]))
+                theirs = _home(PathFinder.find_spec(top, [*lender._first, *lender._last]))
+                self._may_borrow[top, lender] = ours in (None, theirs)
+        lent = {top for top in tops if self._may_borrow[top, lender]}
+        return {name: module for name, module in lender._modules.items() if _top_of(name) in lent}
 
 
-def _home(module: ModuleType) -> Path | None:
-    """The folder from which a module or a package was imported."""
-    spec = getattr(module, "__spec__", None)
-    place = spec and next(iter(spec.submodule_search_locations or ()), spec.origin)
-    return Path(place).parent.resolve() if place and spec and spec.origin != "built-in" else None
+def _top_of(name: str) -> str:
+    return name.partition(".")[0]
 
 
-SURROUNDINGS: WeakKeyDictionary[type, Surroundings] = WeakKeyDictionary()
-"""Of each program that came from a file."""
+def _working_folder() -> list[str]:
+    """Return the end of `sys.path` that ``python -m dgntui`` adds: the working folder, or none."""
+    return sys.path[-1:] if sys.path[-1:] == [os.getcwd()] else []  # noqa: PTH109
+
+
+class _BeforeTheWorkingFolder:
+    """Looks for a top-level module everywhere but in the working folder, before Python does.
+
+    Python would prefer a module there to a package beside the program that has no ``__init__.py``.
+    """
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        if path is not None or not _working_folder():
+            return None
+        return PathFinder.find_spec(name, sys.path[:-1])
+
+
+_BEFORE_THE_WORKING_FOLDER = _BeforeTheWorkingFolder()
+
+
+def _home(spec: ModuleSpec | None) -> Path | None:
+    """Return the folder that holds a module or a package, if it comes from a folder."""
+    if spec is None:
+        return None
+    file = spec.origin if spec.has_location else None
+    place = next(iter(spec.submodule_search_locations or ()), file)
+    return Path(place).parent.resolve() if place else None
+
+
+SURROUNDINGS: WeakKeyDictionary[Callable[..., object], Surroundings] = WeakKeyDictionary()
+"""Of each program that came from a file, and each claim or metric from a file of claims."""
 
 _of_classes: WeakKeyDictionary[type, _Turns] = WeakKeyDictionary()
 _of_files = _Turns()
 _present: Surroundings | None = None
+_this_thread = threading.local()
 
 
 def turn_of(program: type) -> AbstractContextManager[None]:
     """Threads take turns at a program, which may keep a generator or a cache in its module."""
     if surroundings := SURROUNDINGS.get(program):
         return turn_in(surroundings)
-    if not (turns := _of_classes.get(program)):
-        turns = _of_classes.setdefault(program, _Turns())
-    return turns
+    return _of_classes.get(program) or _of_classes.setdefault(program, _Turns())
+
+
+@contextmanager
+def turn_of_check(check: Callable[..., object], program: type) -> Iterator[None]:
+    """Take the turn in which a claim or a metric is asked about a run of this program."""
+    own, of_program = SURROUNDINGS.get(check), SURROUNDINGS.get(program)
+    if own is None:
+        with turn_of(program):
+            yield
+    elif of_program is None:
+        with turn_in(own), turn_of(program):
+            yield
+    else:
+        with turn_in(own, lender=of_program):
+            yield
 
 
 def usual_path() -> list[str]:
-    """`sys.path` without the folders of whichever program had the last turn."""
+    """Return `sys.path` without the folders of whichever file had the last turn."""
     return _present.usual_path if _present else sys.path
 
 
 @contextmanager
-def turn_in(surroundings: Surroundings) -> Iterator[None]:
-    """They stay until another program's turn, so a long batch of one program pays nothing."""
-    global _present
+def turn_in(surroundings: Surroundings, lender: Surroundings | None = None) -> Iterator[None]:
+    """Give a file its folders and modules.
+
+    They stay until another file's turn, so a long batch of one program pays nothing. A turn inside
+    another, as when a claim simulates a run, gives the outer file its own back.
+    """
     with _of_files:
-        if _present is not surroundings:
-            if _present:
-                _present.leave()
-            _present = surroundings
-            surroundings.enter()
-        yield
+        outer = getattr(_this_thread, "turn", None)
+        _switch_to(surroundings, lender)
+        _this_thread.turn = surroundings, lender
+        try:
+            yield
+        finally:
+            _this_thread.turn = outer
+            if outer:
+                _switch_to(*outer)
+
+
+def _switch_to(surroundings: Surroundings, lender: Surroundings | None) -> None:
+    global _present
+    if _present is not surroundings or surroundings.lender is not lender:
+        if _present:
+            _present.leave()
+        _present = surroundings
+        surroundings.enter(lender)

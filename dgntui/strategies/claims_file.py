@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from dgntui.engine.claims import CLAIM, REACH, Check, checks_in, checks_of, kind_of, name_of_check
 from dgntui.engine.errors import ProgramError
+from dgntui.engine.turns import SURROUNDINGS, Surroundings
 from dgntui.inputs.errors import InputError, Notify, quoted
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 from dgntui.strategies.program_file import ProgramFile, read_code, run_code
@@ -28,15 +29,20 @@ class ClaimsFile:
         _loaded(file)
         return file
 
+    @property
+    def surroundings(self) -> Surroundings:
+        return SURROUNDINGS[_loaded(self)[0]]
+
 
 Claims: TypeAlias = tuple[Check | ClaimsFile, ...]
 
 
 @lru_cache(maxsize=16)
 def _loaded(file: ClaimsFile) -> list[Check]:
-    module, _ = run_code(file.path, file.text)
+    module, surroundings = run_code(file.path, file.text)
     if not (checks := checks_in(vars(module).values())):
         raise ProgramError(f"{file.path} has no @claim or @metric at its top level")
+    SURROUNDINGS.update(dict.fromkeys(checks, surroundings))
     return checks
 
 

@@ -2,15 +2,19 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable
+from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import TypeVar
 
 from dgntui._signals import handled_by
 from dgntui.engine import watch_process
+from dgntui.engine.turns import usual_path
 from dgntui.inputs.errors import Notify, WorkersLostError, ignore, printable
 
 Item = TypeVar("Item")
@@ -46,7 +50,8 @@ def _in_processes(
 
     from joblib import Parallel, delayed, effective_n_jobs
 
-    setup = {"initializer": _start_worker, "initargs": (os.getpid(),)}
+    setup = {"initializer": _start_worker, "initargs": (os.getpid(), tuple(usual_path()))}
+    in_this_folder = partial(_call_in, Path.cwd(), function)
     # joblib would run ahead of a slow reader without limit, so it gets the work in rounds.
     items, round_size = iter(items), 64 * effective_n_jobs(jobs)
     try:
@@ -57,14 +62,22 @@ def _in_processes(
                 started = pool([delayed(int)()])  # the first task starts every worker
             list(started)
             while work := list(islice(items, round_size)):
-                yield from pool(delayed(function)(item) for item in work)
+                yield from pool(delayed(in_this_folder)(item) for item in work)
     except BrokenExecutor:
         raise WorkersLostError(
             "--jobs: a worker died; if it has not said why, perhaps for want of memory; use fewer"
         ) from None
 
 
-def _start_worker(parent: int) -> None:
+def _call_in(folder: Path, function: Callable[[Item], Answer], item: Item) -> Answer:
+    """Call a function in the parent's working folder, which may have changed since we started."""
+    os.chdir(folder)
+    return function(item)
+
+
+def _start_worker(parent: int, import_path: tuple[str, ...]) -> None:
+    # The path that it inherits has the folders of one program, in which the others would look too.
+    sys.path[:] = import_path
     # Ctrl-C reaches the workers too. They leave it to their parent, which stops them.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
