@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dgntui.batches.batch import Batch
+from dgntui.batches.code_texts import texts_of
 from dgntui.batches.journal import Entry, Journal
 from dgntui.batches.options import note_cases
 from dgntui.batches.output import BatchWriter, Outputs, journal_for
@@ -23,7 +24,6 @@ from dgntui.files.results import Row, run_row
 from dgntui.inputs.errors import WorkersLostError
 from dgntui.inputs.options import option_for
 from dgntui.strategies.catalog import name_of
-from dgntui.strategies.loading import texts_of
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.workers.parallel import ordered_map
 
@@ -133,6 +133,6 @@ def _options(fields: dict[str, Any]) -> Row:
     options["--claims"] = [file.path for file in fields.get("claims", ())] or None
     options["--strategy"] = list(map(name_of, choices)) or None
     programs = [choice for choice in choices if isinstance(choice, ProgramFile)]
-    texts = {path: text for each in programs for path, text in texts_of(each).items()}
-    texts |= {file.path: file.text for file in fields.get("claims", ())}
+    files = [*programs, *fields.get("claims", ())]
+    texts = {path: text for file in files for path, text in texts_of(file).items()}
     return options | {f"another text of {path}": text for path, text in texts.items()}

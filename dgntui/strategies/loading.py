@@ -1,9 +1,7 @@
 """Strategies that the user names on a command line, and programs that a data file only mentions."""
 
 from importlib.resources import files
-from pathlib import Path
 
-from dgntui.engine.turns import SURROUNDINGS
 from dgntui.inputs.errors import InputError, blame, printable
 from dgntui.inputs.spelling import parse_choice
 from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, strategy_of
@@ -31,13 +29,6 @@ def parse_strategy(text: str, option: str = "--strategy") -> StrategyChoice:
         choice = ProgramFile.read(text)
     strategy_of(choice)
     return choice
-
-
-def texts_of(file: ProgramFile) -> dict[str, str]:
-    """By path, the text of a program, and of each module beside it that loading it imports."""
-    modules = SURROUNDINGS[strategy_of(file).program].modules().values()
-    paths = sorted(path for module in modules if (path := getattr(module, "__file__", None)))
-    return {file.path: file.text} | {path: Path(path).read_text("latin-1") for path in paths}
 
 
 def refuse_program(value: object, place: str) -> None:
