@@ -10,7 +10,7 @@ from typing import NamedTuple
 from dgntui.batches.placement import MODES, FaultCounts, Placement
 from dgntui.engine.parameters import NO_PARAMS, Params
 from dgntui.inputs.errors import InputError
-from dgntui.inputs.limits import MAX_CLOSED_FORM_FAULTS
+from dgntui.inputs.limits import MAX_CLOSED_FORM_FAULTS, MAX_COMBINATIONS
 from dgntui.inputs.options import ALL
 from dgntui.network.specs import DENSE, networks_of, option_words
 from dgntui.network.topology import Topology
@@ -71,6 +71,15 @@ def cannot_play(network: Topology, choice: StrategyChoice, loss: float) -> Input
     )
 
 
+def check_combinations(count: int) -> None:
+    """Refuse lists that make so many combinations, if that is over the limit."""
+    if count > MAX_COMBINATIONS:
+        raise InputError(
+            f"these lists make {count:,} combinations, and the limit of a batch is "
+            f"{MAX_COMBINATIONS:,}; shorten them"
+        )
+
+
 def strategy_fields(listed: Sequence[StrategyChoice]) -> dict[str, tuple[StrategyChoice, ...]]:
     """The fields of a Batch for a list of strategies, in which `ALL` stands for ours."""
     choices = [name for each in listed for name in (STRATEGIES if each == ALL else [each])]
@@ -110,6 +119,8 @@ class Batch:
     topology: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        sweeps = max(len(combinations_for(self.params, choice)) for choice in self.strategy)
+        check_combinations(self._fault_combinations * len(self.loss) * sweeps)
         for fault_counts in self.all_fault_counts():
             for mode in self.mode:
                 fault_counts.check(mode)
@@ -119,6 +130,12 @@ class Batch:
                 network = fault_counts.network
                 error = cannot_play(network, (needed or beyond)[0], max(self.loss))
                 raise InputError(f"{option_words(network)[0]}: {error}")
+
+    @property
+    def _fault_combinations(self) -> int:
+        """How many items `all_fault_counts` gives."""
+        lists = self.failures, self.link_failures, self.late_failures, self.transient_failures
+        return len(networks_of(self.k, self.topology)) * prod(map(len, lists))
 
     def all_fault_counts(self) -> Iterator[FaultCounts]:
         lists = (
@@ -194,7 +211,7 @@ class Batch:
 
     @property
     def total_trials(self) -> int:
-        return sum(1 for _ in self.all_fault_counts()) * len(self.mode) * self.trials
+        return self._fault_combinations * len(self.mode) * self.trials
 
     def tasks(self) -> Iterator["Task"]:
         """The trials in order, in pieces small enough to share out and to show progress by."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from dgntui.batches.batch import cannot_play
+from dgntui.batches.batch import cannot_play, check_combinations
 from dgntui.batches.cases import Case
 from dgntui.batches.trials import can_run_case
 from dgntui.files.scenario_input import PARAM, InputValue, ScenarioInput, scenario_from
@@ -28,6 +28,12 @@ def case_scenarios(
         if strategies:
             notify("--strategy names programs of the table, so each case keeps its own strategy")
         cases, strategies = _with_programs(cases, strategies), [None]
+    sweep = fields.get("params", {})
+    choices = list(dict.fromkeys(s or _program_in(c.inputs) for s in strategies for c in cases))
+    _check_params(cases, choices, sweep, notify)
+    sweeps = max(len(combinations_for(sweep, choice)) for choice in choices)
+    if (settings := sweeps * len(fields.get("loss", [None]))) > 1:  # a table has its own limit
+        check_combinations(len(cases) * settings)
     overrides = []
     lists = strategies, fields.get("selector", [None]), fields.get("loss", [None])
     for strategy, selector, loss in product(*lists):
@@ -39,8 +45,6 @@ def case_scenarios(
     for field, (_, option) in overrides[0].items():
         if any(field in case.inputs for case in cases):
             notify(f"{option} overrides the column {field}")
-    sweep = fields.get("params", {})
-    _check_params(cases, strategies, sweep, notify)
     left_out: dict[str, None] = {}
     for name, inputs in cases:
         swept = (each for override in overrides for each in _with_params(inputs | override, sweep))
@@ -69,9 +73,8 @@ def _program_in(inputs: ScenarioInput) -> StrategyChoice:
 
 
 def _check_params(
-    cases: Sequence[Case], strategies: Sequence[StrategyChoice | None], sweep: Sweep, notify: Notify
+    cases: Sequence[Case], choices: Sequence[StrategyChoice], sweep: Sweep, notify: Notify
 ) -> None:
-    choices = list(dict.fromkeys(s or _program_in(c.inputs) for s in strategies for c in cases))
     with blame("--param"):
         check_sweep(sweep, choices)
     known = {name.lower(): name for each in choices for name in strategy_of(each).defaults}

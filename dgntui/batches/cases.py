@@ -1,8 +1,7 @@
 """Cases: a user's own table of scenarios, as any spreadsheet saves it."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import NamedTuple
@@ -13,28 +12,27 @@ from dgntui.files.scenario_input import PARAM, InputValue, ScenarioInput
 from dgntui.files.tables.reading import Layout, Table, is_missing, read_table
 from dgntui.files.tables.sheet_cells import NoValue
 from dgntui.inputs.errors import InputError, Notify, blame, quoted
-from dgntui.inputs.options import SEED
-from dgntui.inputs.spelling import parse_chance, parse_name, plain
-from dgntui.network.specs import topology_of
+from dgntui.inputs.spelling import parse_name, plain
 
 _FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
-"""Not `new_source`: in our own output, which replays as cases, that column is a result."""
 _OVERRIDABLE = ("strategy", "selector", "always_relocate")
 """An option may leave these unread. If it does not, a `NoValue` fails as any unknown name does."""
 _TOTALS = ("total", "totals", "sum", "grand_total")
 _NUMBER = re.compile("-?[0-9]+(,[0-9]+)?")
 
-_LATER_FIELDS: dict[str, Callable[[str], object]] = {
-    "seed": SEED,
-    "loss": parse_chance,
-    "params": params_in_cell,
-    "topology": topology_of,
-}
-"""With how to read each. An older table may have a column of its own by such a name."""
+_SETTINGS = ("seed", "loss", "params", "topology", "limit")
+_RESULTS_OR_SETTINGS = ("new_source", "claims")
+"""These are results in our own output, which replays as cases, and settings in any other table."""
+_FIGURES = {"steps", "delivered_at", "messages", "healthy", "reached", "success"}
+"""A table with any of these columns is taken for our own output."""
 _OWN_RESULTS = ("metric_", "claim_")
 
 LAYOUT = Layout(
-    "a cases table", (("k", "topology"), ("faults",)), ("name", *_FIELDS), {"fault": "faults"}
+    "a cases table",
+    (("k", "topology"), ("faults",)),
+    ("name", *_FIELDS, *_SETTINGS, *_RESULTS_OR_SETTINGS),
+    {"fault": "faults", "param": "params"},
+    (PARAM,),
 )
 
 _Rows = list[tuple[int, list[str]]]
@@ -52,11 +50,13 @@ def read_cases(path: Path, notify: Notify, encoding: str | None = None) -> list[
 def cases_in(table: Table, notify: Notify) -> list[Case]:
     """The rows under the header. Their values are read later, once options have had their say."""
     file, rows = table.file, list(table.rows)
-    later = [name for name in table.names if _is_a_later_field(table, rows, name)]
-    known = (*LAYOUT.read, *later, *(name for name in RESULT_COLUMNS if name not in _LATER_FIELDS))
-    if ignored := [
-        n for n in table.names if n and n not in known and not n.startswith(_OWN_RESULTS)
-    ]:
+    is_output = not _FIGURES.isdisjoint(table.names)
+    settings = _SETTINGS if is_output else (*_SETTINGS, *_RESULTS_OR_SETTINGS)
+    later = [name for name in table.names if name in settings or name.startswith(PARAM)]
+    ignored = [name for name in table.names if name and not LAYOUT.reads(name)]
+    if is_output:
+        ignored = [n for n in ignored if n not in RESULT_COLUMNS and not n.startswith(_OWN_RESULTS)]
+    if ignored:
         notify(f"{file}: columns that are not read: {', '.join(map(quoted, ignored))}")
     rows = [(line, cells) for line, cells in rows if not _is_blank(table, cells)]
     if rows and _is_a_sum(last := _by_name(table, rows[-1][1])):
@@ -72,22 +72,10 @@ def cases_in(table: Table, notify: Notify) -> list[Case]:
     return cases
 
 
-def _is_a_later_field(table: Table, rows: _Rows, name: str) -> bool:
-    """It is the user's own column if it has values, and none of them can be read."""
-    if name not in _LATER_FIELDS:
-        return name.startswith(PARAM)
-    cells = {_by_name(table, cells).get(name, "") for _, cells in rows}
-    for cell in (filled := [cell for cell in cells if not is_missing(cell)]):
-        with suppress(InputError):
-            _LATER_FIELDS[name](cell)
-            return True
-    return not filled or "k" not in table.names
-
-
 def _is_blank(table: Table, cells: list[str]) -> bool:
     """A formula that was filled down beside the table makes no case."""
     return all(
-        name not in LAYOUT.read if isinstance(cell, NoValue) else is_missing(cell)
+        name not in ("name", *_FIELDS) if isinstance(cell, NoValue) else is_missing(cell)
         for name, cell in zip_longest(table.names, cells, fillvalue="")
     )
 
@@ -146,14 +134,12 @@ def _case(table: Table, cells: list[str], line: int, later: list[str]) -> Case:
     for name, cell in zip(table.names, cells, strict=False):
         if (
             isinstance(cell, NoValue)
-            and name in (*LAYOUT.read, *later)
+            and name in ("name", *_FIELDS, *later)
             and name not in _OVERRIDABLE
         ):
             raise table.refusal(line, name, cell)
     row = _by_name(table, cells)
-    if is_missing(row.get("k", "")) and (
-        "topology" not in later or is_missing(row.get("topology", ""))
-    ):
+    if is_missing(row.get("k", "")) and is_missing(row.get("topology", "")):
         raise InputError(f"{table.place(line, 'k')}: the cell is empty; every case needs a k")
     # Where decimals have a comma, 3 may be saved as 3,0 or 3,00E+00.
     row["k"] = re.sub(",00?$", "", re.sub(",(?=[0-9]+[eE])", ".", row.get("k", "")))
@@ -162,11 +148,25 @@ def _case(table: Table, cells: list[str], line: int, later: list[str]) -> Case:
         for field in _FIELDS
         if not is_missing(row.get(field, ""))
     }
-    for field in later:
-        place, cell = table.place(line, field), row.get(field, "")
+    for column in later:
+        place = table.place(line, column)
         with blame(place):
-            if field == "params" and not is_missing(cell):
-                inputs |= {PARAM + n: InputValue(v, place) for n, v in params_in_cell(cell).items()}
-            elif cell if field.startswith(PARAM) else not is_missing(cell):
-                inputs[field] = InputValue(from_cell(cell), place)
+            for field, value in _settings_in(column, row.get(column, "")).items():
+                if any(field.lower() == other.lower() for other in inputs):
+                    name = quoted(field.removeprefix(PARAM))
+                    raise InputError(f"the parameter {name} is given twice in this row; keep one")
+                inputs[field] = InputValue(value, place)
     return Case(row.get("name", ""), inputs)
+
+
+def _settings_in(column: str, cell: str) -> dict[str, str]:
+    """Return the fields of a Scenario that one cell sets, each with its text."""
+    if column.startswith(PARAM):
+        return {column: from_cell(cell)} if cell else {}
+    if is_missing(cell):
+        return {}
+    if column == "params":
+        return {PARAM + name: value for name, value in params_in_cell(cell).items()}
+    if column == "claims":
+        raise InputError("opening a data file never runs code; drop the column, and use --claims")
+    return {column: cell}

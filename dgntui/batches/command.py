@@ -107,7 +107,7 @@ def batch(
     given = with_code_read(options.given_in(context)) | {"per_trial": bool(per_trial)}
     outputs = Outputs(chosen_format(form, out, TEX), out, plot, per_trial, resume)
     workers = Workers(read_jobs(given, option_for), scheduler)
-    fields = read_fields(given, _strategies(strategy or []), option_for)
+    fields = read_fields(given, _strategies(strategy or []), option_for, notify)
     written = {"--out": out, "--plot": plot, "--per-trial": per_trial}
     check_distinct({"--cases": cases} | written)
     for choice in fields.get("strategy", ()):

@@ -75,8 +75,8 @@ def batch(
     with blame("strategy"):
         listed = [] if strategy is None else items_of(strategy)
         choices = [ALL if str(c).lower() == ALL else checked_strategy(c) for c in listed]
-    fields, jobs = read_fields(given, choices, str), read_jobs(given, str)
     with as_warnings() as notify:
+        fields, jobs = read_fields(given, choices, str, notify), read_jobs(given, str)
         spread = partial(ordered_map, jobs=jobs, scheduler=scheduler, notify=notify)
         if cases is not None:
             if not isinstance(cases, str | os.PathLike):

@@ -10,6 +10,7 @@ from dgntui.engine.module_state import Snapshot
 from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.inputs.limits import MAX_K, MAX_STEP, MAX_TRIALS
 from dgntui.inputs.options import (
+    ALL,
     FAULT_COUNTS,
     LIMIT,
     SEED,
@@ -30,7 +31,12 @@ from dgntui.simulation.scenario import Scenario, checked_selector
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 from dgntui.strategies.claims_file import checked_claims, note_stray_checks
 from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
-from dgntui.strategies.sweeps import check_sweep, read_sweep
+from dgntui.strategies.sweeps import (
+    check_sweep,
+    note_decimal_commas,
+    note_list_of_numbers,
+    read_sweep,
+)
 
 _FAULT_LISTS = ("failures", "link_failures", "late_failures", "transient_failures")
 _FLAGS = ("always_relocate", "timed_links", "by_mode", "timing", "per_trial")
@@ -63,9 +69,16 @@ _REPEATED, _LARGEST_REPEATED_K = 3, 50
 
 
 def read_fields(
-    given: Mapping[str, Any], strategies: Sequence[StrategyChoice], name: Callable[[str], str]
+    given: Mapping[str, Any],
+    strategies: Sequence[StrategyChoice],
+    name: Callable[[str], str],
+    notify: Notify,
 ) -> dict[str, Any]:
     """Those fields of a Batch that were given. `name` says what an error is to call each."""
+    losses = given.get("loss")
+    for text in losses if isinstance(losses, list | tuple) else [losses]:
+        if isinstance(text, str):  # first, because it also explains why 0,5 is refused
+            note_list_of_numbers("--loss", text, notify)
     fields: dict[str, Any] = {"engine": Batch.engine} | read_options(given, READERS, _FLAGS, name)
     if given.get("cases") is not None and (clash := [f for f in _FOR_RANDOM_TRIALS if f in fields]):
         replaces = f"which {name('cases')} replaces"
@@ -84,6 +97,7 @@ def read_fields(
             check_sweep(
                 fields.get("params", {}), strategy_fields(strategies or Batch.strategy)["strategy"]
             )
+    note_decimal_commas(given, [each for each in strategies if each != ALL], notify)
     return fields | (strategy_fields(strategies) if strategies else {})
 
 

@@ -17,7 +17,7 @@ from dgntui.files.scenario_input import (
     ScenarioInput,
     bookmark_from,
 )
-from dgntui.inputs.errors import InputError, Notify, blame
+from dgntui.inputs.errors import InputError, Notify, blame, printable, quoted
 from dgntui.inputs.options import option_for
 from dgntui.inputs.spelling import parse_choice
 from dgntui.network.faults import in_the_paper
@@ -65,8 +65,7 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     options = input_of_options(values)
     if "strategy" in options:
         options["strategy"] = InputValue(parse_strategy(values["strategy"]), "--strategy")
-    with blame("--param"):
-        assigned = dict(map(split_assignment, values["params"] or ()))
+    assigned = _assigned(values["params"] or (), notify)
     options |= {PARAM + name: InputValue(value, "--param") for name, value in assigned.items()}
     if claims := _claims_in(values["claims"] or ()):
         options["claims"] = InputValue(claims, "--claims")
@@ -83,16 +82,33 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     return bookmark
 
 
+def _assigned(assignments: Sequence[str], notify: Notify) -> dict[str, str]:
+    """Read the options ``--param p=0.6``. Of several values for one name, the last is used."""
+    with blame("--param"):
+        pairs = list(map(split_assignment, assignments))
+    assigned = dict(pairs)
+    for name in dict.fromkeys(name for name, value in pairs if value != assigned[name]):
+        notify(
+            f"--param: {printable(name)} is given more than once, and only the last value, "
+            f"{quoted(assigned[name])}, is used; to try several, use batch"
+        )
+    return assigned
+
+
 def _leaves_the_paper(spec: str | None) -> bool:
     with blame("--topology"):
         return spec is not None and topology_of(spec).kind != DENSE
 
 
 def with_code_read(given: Mapping[str, Any]) -> dict[str, Any]:
-    """A sweep's options, with ``--param`` and ``--claims`` as Python would give them."""
+    """A sweep's options, with ``--param`` and ``--claims`` as Python would give them.
+
+    The text of each ``--param`` is kept as `typed_params`, for `note_decimal_commas`.
+    """
     with blame("--param"):
         sweep = sweep_in(given["params"]) if "params" in given else None
-    return {**given, "params": sweep, "claims": _claims_in(given.get("claims", ())) or None}
+    claims = _claims_in(given.get("claims", ())) or None
+    return {**given, "params": sweep, "typed_params": given.get("params", ()), "claims": claims}
 
 
 def _claims_in(names: Sequence[str]) -> list[ClaimsFile]:

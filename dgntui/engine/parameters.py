@@ -157,4 +157,9 @@ def from_cell(cell: str) -> str:
 def params_in_cell(cell: str) -> dict[str, str]:
     """Read ``p=0.6;fanout=2``, as a run's row of CSV has it."""
     entries = re.findall(r'(?:text"(?:[^"\\]|\\.)*"|[^;])+', cell)
-    return {name: from_cell(value.strip()) for name, value in map(split_assignment, entries)}
+    params = {}
+    for name, value in map(split_assignment, entries):
+        if name in params:
+            raise InputError(f"the parameter {quoted(name)} is given twice; keep one")
+        params[name] = from_cell(value.strip())
+    return params

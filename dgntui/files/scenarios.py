@@ -66,11 +66,16 @@ def write_scenario(path: Path, bookmark: Bookmark) -> None:
         "always_relocate": scenario.always_relocate,
         "new_source": scenario.new_source and str(scenario.new_source),
         "limit": scenario.limit,
-        "seed": (scenario.seed if abs(scenario.seed) < 2**63 else str(scenario.seed)) or None,
+        "seed": _fit_for_toml(scenario.seed) or None,
         "loss": scenario.loss or None,
         "claims": claims_files(scenario) or None,
-        "params": dict(scenario.params) or None,
+        "params": {name: _fit_for_toml(v) for name, v in scenario.params.items()} or None,
         "debugger": debugger | ({"cursor": str(bookmark.cursor)} if bookmark.cursor else {}),
     }
     with replacing_text(path) as file:
         file.write(tomli_w.dumps({key: v for key, v in table.items() if v is not None}))
+
+
+def _fit_for_toml(value: object) -> object:
+    """Turn an integer into text if it needs more than the 64 bits that TOML gives it."""
+    return str(value) if isinstance(value, int) and abs(value) >= 2**63 else value

@@ -27,6 +27,9 @@ MAX_STEP = 1_000_000_000
 MAX_TRIALS = 100_000_000
 """The most trials per mode in a batch."""
 
+MAX_COMBINATIONS = 1_000_000
+"""The most combinations of a batch's networks, fault counts or cases, losses and parameters."""
+
 MAX_REPRODUCTION_TRIALS = 100_000
 """The most trials per mode when the paper is reproduced, which keeps a row's trials in memory."""
 

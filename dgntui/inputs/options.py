@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 from dgntui.inputs.errors import InputError, Notify, blame, quoted
 from dgntui.inputs.limits import MAX_FAULTS, MAX_JOBS, MAX_PACKET_LIMIT
-from dgntui.inputs.python_values import listed, native, truth, whole
-from dgntui.inputs.spelling import parse_choice, parse_count, plain
+from dgntui.inputs.python_values import one_or_listed, truth, whole
+from dgntui.inputs.spelling import MOST_DIGITS, parse_choice, parse_count, plain
 
 Counts: TypeAlias = int | Iterable[int]
 Names: TypeAlias = str | Iterable[str]
@@ -54,9 +54,9 @@ def counts(least: int, most: int) -> Reader:
             start = _count(first, least, most)
             if (end := _count(last, least, most) if ranged else start) < start:
                 raise InputError(f"{quoted(item)} runs backwards; write {end}..{start}")
-            values += range(start, end + 1)
-            if ranged and len(values) > _LONGEST_LIST:
+            if ranged and len(values) + (end - start + 1) > _LONGEST_LIST:
                 raise InputError(f"a list may have at most {_LONGEST_LIST:,} values")
+            values += range(start, end + 1)
         return tuple(dict.fromkeys(values))
 
     return read
@@ -78,9 +78,8 @@ def names(choices: Collection[str], noun: str) -> Reader:
 
 def items_of(value: Any) -> list[Any]:
     """One value, or a collection. Text may list several, with commas."""
-    is_one = isinstance(value, str) or not isinstance(native(value), Iterable)
     items: list[Any] = []
-    for item in [value] if is_one else listed(value, "give one value or a list"):
+    for item in one_or_listed(value, "give one value or a list"):
         parts = plain(item).split(",") if isinstance(item, str) else [item]
         if isinstance(item, str) and not all(map(plain, parts)):
             raise InputError(f"{quoted(item)} has an empty item; write a list like a,b")
@@ -100,7 +99,7 @@ def _count(value: Any, least: int, most: int) -> int:
 
 
 FAULT_COUNTS = counts(0, MAX_FAULTS)
-SEED = count(-(2**63), 2**64)
+SEED = count(1 - 10**MOST_DIGITS, 10**MOST_DIGITS - 1)
 LIMIT = count(1, MAX_PACKET_LIMIT)
 
 

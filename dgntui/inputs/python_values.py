@@ -102,6 +102,9 @@ def fault_entries(faults: Any) -> list[Any]:
 
 def listed(values: Any, wanted: str) -> list[Any]:
     """The entries of a collection. `wanted` begins the refusal of anything else."""
+    too_long = f"{wanted}, and this one has over {_LONGEST_LIST:,} entries"
+    if _is_a_huge_array(values):
+        raise InputError(too_long)
     entries = native(values)
     is_lookup = isinstance(entries, Mapping) and any(v is not None for v in entries.values())
     is_text = isinstance(values, str | bytes | bytearray | memoryview) or isinstance(entries, str)
@@ -110,8 +113,22 @@ def listed(values: Any, wanted: str) -> list[Any]:
     if isinstance(entries, set | frozenset) and any(isinstance(e, str) for e in entries):
         return sorted(entries, key=str)  # Python orders such a set anew in each process
     if len(entries := list(islice(entries, _LONGEST_LIST + 1))) > _LONGEST_LIST:
-        raise InputError(f"{wanted}, and this one has over {_LONGEST_LIST:,} entries")
+        raise InputError(too_long)
     return entries
+
+
+def one_or_listed(value: Any, wanted: str) -> list[Any]:
+    """Return the entries of a collection, or a list of one for text or any other single value."""
+    if _is_a_huge_array(value) or (
+        not isinstance(value, str) and isinstance(native(value), Iterable)
+    ):
+        return listed(value, wanted)
+    return [value]
+
+
+def _is_a_huge_array(value: Any) -> bool:
+    """Say whether an array is too long for a list, without the cost of making one."""
+    return isinstance(size := getattr(value, "size", 0), int) and size > _LONGEST_LIST
 
 
 def _columns(table: Any) -> dict[Any, list[Any]] | None:

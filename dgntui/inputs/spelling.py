@@ -17,8 +17,12 @@ _PLAIN = str.maketrans(
     | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 )
 
+MOST_DIGITS = 200
+"""Of a whole number. A seed that is made from a hash of 512 bits has 155."""
+
 # Spreadsheets write 3 as 3.0. Three zeros are refused: in much of Europe 3.000 is three thousand.
-_DIGITS = r"([0-9]{1,30})(?:\.(?:0{1,2}|0{4,}))?"
+_DIGITS = rf"([0-9]{{1,{MOST_DIGITS}}})(?:\.(?:0{{1,2}}|0{{4,}}))?"
+_LABELS_BELOW = 10**30
 _INTEGER = re.compile(rf"([+-]?){_DIGITS}")
 _SCIENTIFIC = re.compile(r"([+-]?[0-9])(?:\.([0-9]{1,30}))?e\+?([0-9]{1,3})")
 _REAL = re.compile(r"([+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:e[+-]?[0-9]{1,3})?)(%?)")
@@ -62,7 +66,7 @@ def _number(text: str) -> int | None:
     if not (match := _SCIENTIFIC.fullmatch(text)):
         return _integer(text)
     first, decimals, exponent = match[1], match[2] or "", int(match[3])
-    if exponent >= 30 or decimals[exponent:].strip("0"):
+    if exponent >= MOST_DIGITS or decimals[exponent:].strip("0"):
         return None
     if len(decimals) < exponent and len(decimals.rstrip("0")) > 1:
         raise InputError(f"{quoted(text)} may have been rounded; write all its digits")
@@ -71,7 +75,9 @@ def _number(text: str) -> int | None:
 
 def parse_integer(text: object) -> int:
     """Read a whole number."""
-    value = _number(squeezed(str(text)))
+    value = _number(body := squeezed(str(text)))
+    if value is None and re.fullmatch("[+-]?[0-9]+", body):
+        raise InputError(f"{quoted(text)} is too long; the limit is {MOST_DIGITS} digits")
     if value is None:
         raise InputError(f"{quoted(text)} is not a whole number; write digits alone, like 25")
     return value
@@ -92,6 +98,14 @@ def parse_real(text: object) -> float:
         if math.isfinite(value):
             return value
     raise InputError(f"{quoted(text)} is not a number; write it like 0.25")
+
+
+def may_have_decimal_commas(text: str) -> bool:
+    """Say whether a list such as ``0,5`` or ``0,25,0,5`` could also be read as decimals."""
+    body = squeezed(text)
+    is_one_number = "," in body and _REAL.fullmatch(body)
+    has_two_zeros = "." not in body and body.split(",").count("0") > 1
+    return bool(is_one_number or has_two_zeros)
 
 
 def parse_chance(text: object) -> float:
@@ -125,7 +139,7 @@ def parse_node(text: str) -> Point | int:
     body = squeezed(text)
     if body[:1] + body[-1:] in ("()", "[]"):
         body = body[1:-1]
-    if (label := _number(body.removeprefix("#"))) is not None:
+    if (label := _number(body.removeprefix("#"))) is not None and abs(label) < _LABELS_BELOW:
         return label
     left, _, right = body.partition(",")
     if re.fullmatch("0[0-9]{2}", right):

@@ -12,9 +12,10 @@ from dgntui.engine.parameters import (
     split_assignment,
     unknown_parameter,
 )
-from dgntui.inputs.errors import InputError, quoted
+from dgntui.inputs.errors import InputError, Notify, quoted
 from dgntui.inputs.options import counts
-from dgntui.inputs.python_values import listed, native
+from dgntui.inputs.python_values import one_or_listed
+from dgntui.inputs.spelling import may_have_decimal_commas, plain
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 
 Sweep: TypeAlias = Mapping[str, Sequence[Any]]
@@ -37,8 +38,7 @@ def read_sweep(given: Any) -> Sweep:
         raise InputError(f"give values by name, like {{'p': [0.5, 0.6]}}, not {quoted(given)}")
     sweep = {}
     for name, value in given.items():
-        is_one = isinstance(value, str) or not isinstance(native(value), Iterable)
-        sweep[name] = (value,) if is_one else tuple(listed(value, f"give {name} a value or a list"))
+        sweep[name] = tuple(one_or_listed(value, f"give {name} a value or a list"))
         if not sweep[name]:
             raise InputError(f"the list for {name} is empty; give at least one value")
     return sweep
@@ -52,6 +52,26 @@ def check_sweep(sweep: Sweep, choices: Sequence[StrategyChoice]) -> None:
             raise unknown_parameter(name, " or ".join(map(name_of, choices)), known)
     for choice in choices:
         combinations_for(sweep, choice)
+
+
+def note_decimal_commas(
+    given: Mapping[str, Any], choices: Sequence[StrategyChoice], notify: Notify
+) -> None:
+    """Say how a ``--param p=0,5`` among a command's options was read, since `run` reads 0.5."""
+    defaults = [strategy_of(each).defaults for each in choices]
+    for name, text in map(split_assignment, given.get("typed_params", ())):
+        if any(type(each.get(name)) is float for each in defaults):
+            note_list_of_numbers(f"--param {name}", text, notify)
+
+
+def note_list_of_numbers(option: str, text: str, notify: Notify) -> None:
+    """Say that a list's commas part its values, if they could be taken for decimal commas."""
+    if may_have_decimal_commas(text):
+        *most, last = (item.strip() for item in plain(text).split(","))
+        notify(
+            f"{option}: {quoted(text)} is read as the values {', '.join(most)} and {last}; "
+            "in a list, write a decimal with a point, like 0.5"
+        )
 
 
 def combinations_for(sweep: Sweep, choice: StrategyChoice) -> list[Params]:
@@ -69,4 +89,6 @@ def _values(name: str, given: Sequence[Any], default: Value) -> list[Value]:
     for item in given:
         is_range = type(default) is int and isinstance(item, str) and ".." in item
         values += counts(-(2**63), 2**63)(item) if is_range else [item]
+        if len(values) > _MOST_COMBINATIONS:
+            raise InputError(f"a list may have at most {_MOST_COMBINATIONS:,} values")
     return list(dict.fromkeys(read_value(name, value, default) for value in values))

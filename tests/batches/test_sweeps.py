@@ -62,13 +62,6 @@ def test_any_text_comes_back_from_a_table(dgntui, kind, word):
         assert rows[0]["params"] == {"p": 0.5, "fanout": 2, "eager": True, "word": word}
 
 
-def test_an_older_tables_own_column_is_left_alone(dgntui):
-    Path("old.csv").write_text("k,faults,seed,loss,topology\n2,#1,from May,high,dense\n")
-    outcome = dgntui("batch --cases old.csv --format json")
-    assert outcome.json["rows"][0]["success"]
-    assert "not read: 'seed', 'loss', 'topology'" in outcome.err
-
-
 @pytest.mark.exhaustive
 def test_jobs_a_cluster_and_a_resumed_batch_give_the_same_bytes(dgntui, cluster, monkeypatch):
     whole = dgntui(f"{SWEEP} --format csv").out

@@ -34,6 +34,11 @@ class Layout:
     read: Sequence[str]
     """Every column that will be read, none of which may appear twice."""
     aliases: Mapping[str, str] = field(default_factory=dict)
+    prefixes: tuple[str, ...] = ()
+    """A column whose name begins with one of these is read too."""
+
+    def reads(self, name: str) -> bool:
+        return name in self.read or name.startswith(self.prefixes)
 
     def names(self, cells: Iterable[str]) -> list[str]:
         names = [self.aliases.get(name, name) for name in map(parse_name, cells)]
@@ -154,7 +159,7 @@ def _header(
             hint = f"{unit} {number} has no column {' or '.join(map(quoted, missing[0]))}"
         if missing:
             continue
-        if twice := [name for name in layout.read if names.count(name) > 1]:
+        if twice := [name for name in names if layout.reads(name) and names.count(name) > 1]:
             raise InputError(f"{unit} {number} has the column {quoted(twice[0])} twice")
         return number, delimiter, names
     *most, last = (" or ".join(group) for group in layout.needed)

@@ -37,7 +37,8 @@ def error_cell(code: str) -> NoValue:
 
 def cell_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
-        return str(int(value))
+        # The last digits of a larger number were lost, and `parse_integer` says so of this form.
+        return str(int(value)) if abs(value) < 2**53 else f"{value:.14e}"
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
