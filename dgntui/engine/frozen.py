@@ -43,12 +43,17 @@ def _fixed_parts(value: Any) -> Iterable[Any] | None:
         return None if value.__closure__ else value.__defaults__ or ()
     if isinstance(value, BuiltinFunctionType):
         return () if isinstance(value.__self__, ModuleType) else None
-    if getattr(getattr(type(value), "__dataclass_params__", None), "frozen", False):
+    if is_frozen_dataclass(type(value)):
         fields = [getattr(value, name, None) for name in value.__dataclass_fields__]
         fields += getattr(value, "__dict__", {}).values()
-        kind: Any = type(value)
-        return None if _fills_itself(kind) else fields
+        return fields
     return None
+
+
+def is_frozen_dataclass(kind: Any) -> bool:
+    """Say whether a class is a frozen dataclass that has no `cached_property` to fill later."""
+    is_declared = getattr(getattr(kind, "__dataclass_params__", None), "frozen", False)
+    return is_declared and not _fills_itself(kind)
 
 
 def has_only_fields(header: Any, fields: int) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 from dgntui.engine.claims import CLAIM, Check, kind_of, name_of_check
 from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
 from dgntui.engine.supervision import Printer, Supervised
-from dgntui.engine.turns import turn_of
+from dgntui.engine.turns import turn_of_check
 from dgntui.inputs.errors import quoted
 from dgntui.inputs.python_values import native
 from dgntui.simulation.scenario import Scenario
@@ -25,8 +25,9 @@ def answer_of(check: Check, run: Any, printer: Printer | None = None) -> Any:
     """
     scenario: Scenario = run.scenario
     seconds = 5 + scenario.network.nodes / 10_000
+    program = strategy_of(scenario.strategy).program
     try:
-        with turn_of(strategy_of(scenario.strategy).program), Supervised(seconds, printer):
+        with turn_of_check(check, program), Supervised(seconds, printer):
             return _checked(check, native(check(run)))
     except BaseException as error:
         if isinstance(error, ProgramError | MemoryError) or is_interruption(error):

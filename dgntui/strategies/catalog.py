@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from dgntui.engine.conditions import Conditions, describe
 from dgntui.engine.parameters import Value, defaults_of
 from dgntui.engine.router import Router
+from dgntui.engine.turns import turn_of
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.limits import MAX_PLAYED_K, MAX_PROGRAM_K
 from dgntui.inputs.spelling import parse_choice
@@ -120,7 +121,8 @@ class Strategy:
     def promises(self, conditions: Conditions) -> bool:
         """Whether it promises to reach every router that is owed the message."""
         faults = tuple(describe(conditions.network, fault) for fault in conditions.faults)
-        return bool(self.program.promises(faults))
+        with turn_of(self.program):
+            return bool(self.program.promises(faults))
 
 
 def strategy_of(choice: StrategyChoice) -> Strategy:

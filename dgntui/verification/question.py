@@ -28,7 +28,13 @@ from dgntui.simulation.scenario import Scenario, check_playable, usual_selector
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, checked_strategy
 from dgntui.strategies.claims_file import Claims, checked_claims, checks_for, note_stray_checks
 from dgntui.strategies.idle_options import may_draw, note_idle_options
-from dgntui.strategies.sweeps import Sweep, check_sweep, combinations_for, read_sweep
+from dgntui.strategies.sweeps import (
+    Sweep,
+    check_sweep,
+    combinations_for,
+    note_decimal_commas,
+    read_sweep,
+)
 from dgntui.verification.bound import Bound
 from dgntui.verification.judge import Judge
 from dgntui.verification.space import Size
@@ -156,6 +162,7 @@ def read_question(
     note_idle_options(fields, [question.strategy], notify)
     with blame(name_of("params")):
         check_sweep(question.params, [question.strategy])
+    note_decimal_commas(given, [question.strategy], notify)
     for name in question.claim or ():
         if name not in (known := question.claim_names):
             raise InputError(

@@ -101,6 +101,11 @@ def test_a_comma_that_could_be_a_decimal_one_gets_a_notice(dgntui, options, valu
     assert f"is read as the values {values};" in said if values else "is read as" not in said
 
 
+def test_verify_says_how_it_read_a_comma(dgntui):
+    said = dgntui("verify --k 1 --failures 0 --strategy mine.py --param p=0,5").err
+    assert "is read as the values 0 and 5;" in said
+
+
 @pytest.mark.parametrize("command", ["batch", "verify"])
 @pytest.mark.parametrize(
     "option", ["--param fanout=1..100000000", f"--param fanout=0..{2**63}", "--failures 0..10000"]

@@ -89,3 +89,42 @@ def test_no_helper_stays_behind_after_another_programs_turn(dgntui):
     write("b/mine.py", FLOOD.format(top="", start="", condition=True, ports="''"))
     dgntui("run --k 1 --strategy b/mine.py")
     assert not [name for name in sys.modules if name.partition(".")[0] == "parts"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("ours", [True, False])
+def test_a_claim_that_imports_in_its_function_gets_its_own_helper(dgntui, kind, ours):
+    write_flood("teacher", kind, "E")
+    write(
+        "teacher/rules.py",
+        "from dgntui import claim, simulate\n@claim\ndef own(run):\n"
+        "    simulate(run.scenario.__class__(1, strategy=run.scenario.strategy))\n"
+        f"    from {KINDS[kind][1]} import PORTS\n    return PORTS == 'E'",
+    )
+    program = "flood" if ours else write_flood("student", kind, "NSEW", at_the_top=False)
+    (row,) = dgntui(f"{LINE} --strategy {program} --claims teacher/rules.py").csv
+    assert (float(row["success_rate"]), float(row["claim_own_rate"])) == (1, 1)
+
+
+@pytest.mark.parametrize("rules", ["student/rules.py", "teacher/rules.py"])
+def test_a_claim_that_imports_the_programs_helper_gets_the_same_objects(dgntui, rules):
+    write("student/states.py", "DONE = object()")
+    gaps = {"top": "import states", "start": "self.state = states.DONE", "ports": "'NSEW'"}
+    write("student/mine.py", FLOOD.format(**gaps, condition=True))
+    write(
+        rules,
+        "from dgntui import claim\n@claim\ndef same(run):\n    from states import DONE\n"
+        "    return run.routers[run.source].state is DONE",
+    )
+    (row,) = dgntui(f"{LINE} --strategy student/mine.py --claims {rules}").csv
+    assert float(row["claim_same_rate"]) == 1
+
+
+def test_promises_imports_the_programs_own_helper(dgntui):
+    program = write_flood("student", "module", "NSEW")
+    promises = "    @staticmethod\n    def promises(faults):\n        from parts import PORTS\n"
+    write(program, f"{Path(program).read_text()}{promises}        return PORTS == 'NSEW'")
+    write("teacher/parts.py", "PORTS = 'E'")
+    write("teacher/rules.py", "import dgntui, parts\n@dgntui.claim\ndef fine(run): return True")
+    run = dgntui(f"run --k 1 --strategy {program} --claims teacher/rules.py --format json").json
+    assert run["guarantee"] == "kept"
