@@ -117,6 +117,7 @@ class Batch:
     params: Sweep = field(default_factory=dict)
     claims: Claims = ()
     topology: tuple[str, ...] = ()
+    trust: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         sweeps = max(len(combinations_for(self.params, choice)) for choice in self.strategy)

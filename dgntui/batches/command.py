@@ -67,6 +67,7 @@ def batch(
         str | None, option("--horizon", "STEP", "Timed faults begin and end by this step, not k.")
     ] = None,
     claims: Annotated[Items, option("--claims", "FILE", options.CLAIMS)] = None,
+    trust: Annotated[Items, option("--trust", "MODULES", options.TRUST)] = None,
     cases: Annotated[
         Path | None, option("--cases", "FILE", "Run your own table of cases; - is standard input.")
     ] = None,

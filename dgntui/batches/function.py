@@ -52,6 +52,7 @@ def batch(
     loss: float | Iterable[float] | None = None,
     claims: Iterable[Check] | None = None,
     topology: Names | None = None,
+    trust: Names | None = None,
     jobs: int = 1,
     scheduler: Any = None,
 ) -> list[dict[str, Any]]:

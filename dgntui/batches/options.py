@@ -6,7 +6,10 @@ from typing import Any
 
 from dgntui.batches.batch import ENGINES, Batch, Task, strategy_fields
 from dgntui.batches.placement import MODES
-from dgntui.engine.module_state import Snapshot
+from dgntui.engine.claims import CLAIM, METRIC
+from dgntui.engine.containment.history import past_changes
+from dgntui.engine.containment.roots import reach_from
+from dgntui.engine.supervision import discard
 from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.inputs.limits import MAX_K, MAX_STEP, MAX_TRIALS
 from dgntui.inputs.options import (
@@ -21,15 +24,15 @@ from dgntui.inputs.options import (
     names,
     option_for,
     read_options,
+    read_trust,
 )
 from dgntui.inputs.spelling import parse_chance
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import DENSE, networks_of, read_specs
-from dgntui.simulation.repeatability import first_difference
 from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario, checked_selector
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
-from dgntui.strategies.claims_file import checked_claims, note_stray_checks
+from dgntui.strategies.claims_file import checked_claims, checks_for, note_stray_checks
 from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
 from dgntui.strategies.sweeps import (
     check_sweep,
@@ -54,6 +57,7 @@ READERS = {
     "params": read_sweep,
     "topology": read_specs,
     "claims": checked_claims,
+    "trust": read_trust,
 }
 _FOR_RANDOM_TRIALS = (
     "k",
@@ -124,47 +128,45 @@ def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
             notify(f"--strategy all leaves out {strategy.name}, which cannot run on {unfit}")
         if batch.k and max(batch.k) > (most := strategy.largest_k(networks[0], max(batch.loss))):
             notify(f"--strategy all leaves out {strategy.name} where k is over {most:,}")
-    if not all(strategy_of(each).is_ours for each in batch.strategy):
+    if batch.claims or not all(strategy_of(each).is_ours for each in batch.strategy):
         smallest = min(reversed(list(batch.all_fault_counts())), key=lambda it: it.network.nodes)
         task = Task(batch, smallest, batch.mode[0], range(_REPEATED))
         placements = task.placements()
         some = (task.scenario(each, v) for v in batch.variants(smallest) for each in placements)
-        _note_unrepeatable(some, notify)
+        _note_unrepeatable(some, batch.trust, notify)
     return batch
 
 
 def note_cases(fields: Mapping[str, Any], scenarios: Sequence[Scenario], notify: Notify) -> None:
     note_idle_options(fields, sorted({each.strategy for each in scenarios}, key=name_of), notify)
-    _note_unrepeatable(scenarios, notify)
+    _note_unrepeatable(scenarios, fields.get("trust", ()), notify)
 
 
-def _note_unrepeatable(scenarios: Iterable[Scenario], notify: Notify) -> None:
-    """Try each user's program on its first few small scenarios."""
-    first: dict[StrategyChoice, list[Scenario]] = {}
+def _note_unrepeatable(scenarios: Iterable[Scenario], trust: Sequence[str], notify: Notify) -> None:
+    """Give a notice for each program, claim or metric whose figures a seed may not repeat."""
+    by_strategy: dict[StrategyChoice, list[Scenario]] = {}
     for scenario in scenarios:
-        if (
-            not strategy_of(scenario.strategy).is_ours
-            and scenario.network.scale <= _LARGEST_REPEATED_K
-        ):
-            first.setdefault(scenario.strategy, []).append(scenario)
-    for strategy, some in first.items():
-        if notice := _unrepeatable(strategy, some[:_REPEATED]):
-            notify(notice)
+        if scenario.claims or not strategy_of(scenario.strategy).is_ours:
+            by_strategy.setdefault(scenario.strategy, []).append(scenario)
+    notices = (_why_unrepeatable(some, trust) for some in by_strategy.values())
+    for notice in dict.fromkeys(filter(None, notices)):
+        notify(notice)
 
 
-def _unrepeatable(strategy: StrategyChoice, scenarios: Sequence[Scenario]) -> str | None:
-    """The batch itself shows the program's prints and errors."""
-    before = Snapshot(strategy_of(strategy).program)
-    run, error = run_program(scenarios[0], printer=len)
-    if error or (notice := check_repeatable(run)):
-        return None if error else notice
-    for scenario in scenarios[1:]:
-        later, _ = run_program(scenario, printer=len)
-        if not before.restore():
-            break
-        if first_difference(later.trace, run_program(scenario, printer=len)[0].trace) is not None:
-            return (
-                f"a run of {run.strategy} depends on the runs before it, so these figures cannot "
-                "be trusted; keep state on self, and not in its module or its class"
-            )
-    return None
+def _why_unrepeatable(scenarios: Sequence[Scenario], trust: Sequence[str]) -> str | None:
+    """Look at what one strategy's code can reach, and then try it on a few small scenarios."""
+    choice, claims = scenarios[0].strategy, scenarios[0].claims
+    checks = [
+        each for kind in (CLAIM, METRIC) for each in checks_for(choice, claims, kind).values()
+    ]
+    reach = reach_from(strategy_of(choice).program, checks, trust)
+    if breaches := reach.breaches():
+        return f"the same seed may not repeat these figures: {breaches[0]}"
+    small = [each for each in scenarios if each.network.scale <= _LARGEST_REPEATED_K]
+    if strategy_of(choice).is_ours or not small:
+        return None
+    # The batch itself shows the program's prints and errors.
+    (run, error), *_ = [run_program(each, printer=discard) for each in small[:_REPEATED]]
+    if changes := past_changes(reach):
+        return f"a run of {run.strategy} may depend on the runs before it: {changes[0]}"
+    return None if error else check_repeatable(run)

@@ -27,7 +27,7 @@ from dgntui.strategies.catalog import name_of
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.workers.parallel import ordered_map
 
-_NOT_COMPARED = ("limit", "optional", "params", "claims")
+_NOT_COMPARED = ("limit", "optional", "params", "claims", "trust")
 
 
 class Workers(NamedTuple):

@@ -38,6 +38,7 @@ TOPOLOGY = f"Another network, like {', '.join(specs.EXAMPLES.values())}."
 _FAULT = "A router (0,2 or 23) or a link (1,2:E), with a window if you like (0,2@3..5). Repeatable."
 LOSS = "The chance that a packet is lost, from 0 to 1."
 CLAIMS = "A Python file of claims and metrics, which is run. Repeatable."
+TRUST = "Vouch that these modules, like numpy,networkx, give the same result every time."
 SWEEP = "Values for a program's parameter, like p=0.5,0.6. Repeatable."
 _ALWAYS = "--always-relocate/--no-always-relocate"
 _SCENARIO_OPTIONS: dict[str, Any] = {

@@ -10,9 +10,9 @@ from copy import deepcopy
 from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
+from dgntui.engine.containment.roots import constants_of
 from dgntui.engine.errors import is_interruption
 from dgntui.engine.frozen import is_frozen, reachable
-from dgntui.engine.module_state import constants_of
 
 _LOOKS_FOR_CONSTANTS = 2
 """What a program caches for its headers, it nearly always caches as it starts."""

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from dgntui.engine.chance import losses_in
 from dgntui.engine.conditions import Conditions
+from dgntui.engine.containment.history import noting_changes
 from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
 from dgntui.engine.event_log import Event, EventLog, Packet
 from dgntui.engine.header_copies import Parcel
@@ -64,6 +65,7 @@ def execute(
         with (
             _collector_slowed() if world.network.nodes > FEW_ROUTERS else nullcontext(),
             turn_of(program),
+            noting_changes(program),
             Supervised(seconds_for(world.limit), printer, lambda: (world.event, len(loop.routers))),
         ):
             loop.run(program, observer)

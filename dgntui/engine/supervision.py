@@ -100,6 +100,10 @@ class _DivertedOutput:
         return getattr(self.real, name)
 
 
+def discard(_text: str) -> None:
+    """Drop what a program prints."""
+
+
 def _to_standard_error(text: str) -> None:
     if sys.stderr:
         sys.stderr.write(text)

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from types import ModuleType
 from typing import Any, TypeAlias
 
 from dgntui.inputs.errors import InputError, Notify, blame, quoted
@@ -74,6 +75,15 @@ def names(choices: Collection[str], noun: str) -> Reader:
         return tuple(choices if ALL in chosen else dict.fromkeys(chosen))
 
     return read
+
+
+def read_trust(given: Any) -> tuple[str, ...]:
+    """Read the names of the modules that the user vouches for. Python may give the modules."""
+    items = [each.__name__ if isinstance(each, ModuleType) else each for each in items_of(given)]
+    for item in items:
+        if not (isinstance(item, str) and all(map(str.isidentifier, item.strip().split(".")))):
+            raise InputError(f"{quoted(item)} is not a module's name; write it like numpy,networkx")
+    return tuple(dict.fromkeys(item.strip() for item in items))
 
 
 def items_of(value: Any) -> list[Any]:

@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 from dgntui.engine.claims import CLAIM, Check, kind_of, name_of_check
+from dgntui.engine.containment.history import noting_changes
 from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
 from dgntui.engine.supervision import Printer, Supervised
 from dgntui.engine.turns import turn_of_check
@@ -27,7 +28,7 @@ def answer_of(check: Check, run: Any, printer: Printer | None = None) -> Any:
     seconds = 5 + scenario.network.nodes / 10_000
     program = strategy_of(scenario.strategy).program
     try:
-        with turn_of_check(check, program), Supervised(seconds, printer):
+        with turn_of_check(check, program), noting_changes(check), Supervised(seconds, printer):
             return _checked(check, native(check(run)))
     except BaseException as error:
         if isinstance(error, ProgramError | MemoryError) or is_interruption(error):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from dgntui.engine.module_state import instructions_of
+from dgntui.engine.containment.roots import reach_from
 from dgntui.inputs.errors import Notify
 from dgntui.inputs.options import option_for
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
@@ -28,5 +28,5 @@ def note_idle_options(
 
 
 def may_draw(choice: StrategyChoice) -> bool:
-    """Whether its code names `random`."""
-    return any(each.argval == "random" for each in instructions_of(strategy_of(choice).program))
+    """Say whether a strategy's code names `random`, and so could draw from a seeded generator."""
+    return "random" in reach_from(strategy_of(choice).program, ()).names.mentions

@@ -1,17 +1,14 @@
 """The answer of `verify`, and what it takes to call that a proof."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, repeat
 from typing import Any, ClassVar, NamedTuple
 
-from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
 from dgntui.verification.counterexample import Counterexample, place
 from dgntui.verification.judge import Judge, Judgement
 from dgntui.verification.replay import Replayers
-from dgntui.verification.replay_process import Replay
 
 PROVED, PASSED, FAILED, UNDECIDED = "proved", "passed", "failed", "undecided"
 
@@ -39,6 +36,8 @@ class Verification:
     """Why the answer is worth less than it seems, if it is."""
     topology: str = field(default="", repr=False)
     """The spec of the network that was asked about, or several with spaces between them."""
+    trusted: tuple[str, ...] = field(default=(), repr=False)
+    """The modules that the user vouched for, and that were not looked into."""
 
     @property
     def holds(self) -> bool:
@@ -65,59 +64,56 @@ class Review(NamedTuple):
 
 
 def review_failure(judge: Judge, failure: Judgement, replayers: Replayers | None) -> Review:
-    """A failure is a counterexample only if it fails again, here and in a fresh process."""
-    scenario = failure.scenario
+    """Run a failure again, here and in a fresh process. It counts only if it fails again."""
+    scenario, play = failure.scenario, failure.play
     found = judge.counterexample(scenario)
     replays = replayers.replay(repeat([scenario]), as_it_is=True) if replayers and found else None
-    fresh = [judge.judged(scenario, replay.play) for (replay,) in replays or ()]
+    # A fresh process asks no metric, so the error of one is carried over.
+    plays = [each.plays[0]._replace(wrong_figure=play.wrong_figure) for each in replays or ()]
+    fresh = [judge.judged(scenario, each) for each in plays]
     if not found or (fresh and not any(each.reason for each in fresh)):
         where = "in a fresh process" if found else "when it was run again"
         notice = f"{_differs(scenario, where)}, where it had failed. {_ADVICE}"
         return Review(notices=(notice,), is_undecided=True)
     if found.unrepeatable:
         return Review(found, (found.unrepeatable,))
-    if any(each.play.digest != failure.play.digest for each in fresh) and not failure.play.error:
+    if any(each.digest != play.digest for each in plays) and not play.error:
         return Review(found, (f"{_differs(scenario, 'in a fresh process')}. {_ADVICE}",))
     return Review(found)
 
 
-def review_spread(spread: list[tuple[Judge, Judgement]], replayers: Replayers | None) -> Review:
-    """Look for whatever outside the Scenario has had a say. The costliest case comes first."""
+def review_spread(
+    spread: list[tuple[Judge, Judgement]], replayers: Replayers | None, is_self_contained: bool
+) -> Review:
+    """Play scenarios that held again, in fresh processes that order sets of text in other ways.
+
+    A program that is not self-contained plays only one there, which is then a true first run.
+    """
     if not replayers:
         return Review()
-    _, first = spread[0]
-    if notice := check_repeatable(run_program(first.scenario, printer=len)[0]):
-        return Review(notices=(notice,))
-    name, count = name_of(first.scenario.strategy), len(replayers)
-    # Each takes the first case twice, and so shows whether chance had a say in it.
-    shares = [[spread[0], spread[0], *spread[1 + n % 2 :: min(count, 2)]] for n in range(count)]
+    name, count = name_of(spread[0][1].scenario.strategy), len(replayers)
+    if is_self_contained:
+        shares = [[spread[0], *spread[1 + n % 2 :: min(count, 2)]] for n in range(count)]
+    else:
+        shares = [[max(spread, key=lambda pair: _size(pair[1]))]] * count
     replays = replayers.replay([[each.scenario for _, each in share] for share in shares])
     if replays is None:
-        notice = f"{name} could not be run in a fresh process, to see that no run changes the next"
-        return Review(notices=(notice,))
-    pairs = zip(chain(*shares), chain(*replays), strict=True)
+        notice = f"{name} could not be run in a fresh process, to see that it does the same there"
+        return Review(notices=(notice,) if is_self_contained else ())
+    pairs = zip(chain(*shares), chain(*(each.plays for each in replays)), strict=True)
     differing = [
-        (judge, judge.judged(earlier.scenario, replay.play))
-        for (judge, earlier), replay in pairs
-        if replay.play.digest != earlier.play.digest
+        (judge, judge.judged(earlier.scenario, play))
+        for (judge, earlier), play in pairs
+        if play.digest != earlier.play.digest
     ]
-    if differing:
-        judge, fresh = min(differing, key=lambda pair: (not pair[1].reason, _size(pair[1])))
-        notice = f"{_differs(fresh.scenario, 'in a fresh process')}. {_ADVICE}"
-        # A class may differ there only by what the user has set on it here.
-        fails = fresh.reason and not isinstance(fresh.scenario.strategy, type)
-        return Review(judge.as_counterexample(fresh) if fails else None, (notice,))
-    return Review(notices=tuple(_outside_state(name, replays)))
-
-
-def _outside_state(name: str, replays: list[list[Replay]]) -> Iterator[str]:
-    if any(replay.routers_share for share in replays for replay in share):
-        yield (
-            f"the routers of {name} tell each other something through its module or its class, "
-            "which real ones cannot; keep state on self, and send it in headers"
-        )
-    if replays[0][0].chance != replays[0][1].chance:
-        yield f"{name} draws from the random module, which no scenario seeds; use self.random"
+    notices = tuple(replayers.unsteady_values(replays)) if is_self_contained else ()
+    if not differing:
+        return Review(notices=notices)
+    judge, fresh = min(differing, key=lambda pair: (not pair[1].reason, _size(pair[1])))
+    notices += (f"{_differs(fresh.scenario, 'in a fresh process')}. {_ADVICE}",)
+    # A class may differ there only by what the user has set on it here.
+    fails = fresh.reason and not isinstance(fresh.scenario.strategy, type)
+    return Review(judge.as_counterexample(fresh) if fails else None, notices)
 
 
 def _size(judgement: Judgement) -> tuple[int, int]:

@@ -98,7 +98,8 @@ def break_it(scenario: Scenario) -> Generator[Breaking, None, None]:
         earlier, done, whole = state.covered, state.done, part.samples is None
         try:
             for count, orders in enumerate(part.judged(part.items()), 1):
-                whole = whole and not any(doubt for each in orders for doubt in judge.doubts(each))
+                doubts = [doubt for each in orders for doubt in judge.doubts(each)]
+                whole = whole and not (doubts or part.judge.containment.breaches())
                 covered = (*earlier, Coverage(part.size, count, whole))
                 state = state._replace(covered=covered, done=done + min(count, part.work))
                 if failure := next((each for each in orders if each.reason), None):

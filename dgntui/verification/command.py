@@ -74,6 +74,7 @@ def verify(
     limit: Annotated[
         Text, _claim("--limit", "N", "The most packets and timers that a program may use.")
     ] = None,
+    trust: Annotated[Items, _claim("--trust", "MODULES", options.TRUST)] = None,
     samples: Annotated[Text, option("--samples", "N", "Try only so many, at random.")] = None,
     seed: Annotated[
         Text, option("--seed", "N", "For --samples (default 2606), and the first for a run (0).")
@@ -136,6 +137,7 @@ def _verify_one(typed: dict[str, Any], form: str, out: Path | None, save: Path |
             "verdict": answer.verdict,
             "horizon": answer.horizon,
             "topology": answer.topology,
+            "trusted": list(answer.trusted),
         }
         document = [answer.document(), last]
         write_result(file, form, lambda: show_verification(file, search, answer), document)

@@ -37,6 +37,7 @@ def verify(
     claims: Iterable[Check] | None = None,
     claim: Names | None = None,
     topology: Names | None = None,
+    trust: Names | None = None,
     jobs: int = 1,
     scheduler: Any = None,
 ) -> Verification:
@@ -51,6 +52,7 @@ def verify(
         params: By parameter, a value or a list of them.
         claims: Functions of a Run that must give True, beside the program's own claims.
         claim: The names of those to ask, of which ``reach`` is one. The default is all.
+        trust: Modules that the program may use and still be proved, such as ``"numpy"``.
 
     Returns:
         The answer, which is true if every claim holds. A program that raises is a counterexample.

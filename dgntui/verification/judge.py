@@ -1,30 +1,41 @@
 """The judging of one scenario against the claims that `verify` asks."""
 
 import sys
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dgntui.debugger.bookmark import Bookmark
-from dgntui.engine.claims import CLAIM, REACH, Check
+from dgntui.engine.claims import CLAIM, METRIC, REACH, Check
 from dgntui.engine.conditions import known_faults
-from dgntui.engine.loop import execute
+from dgntui.engine.errors import ProgramError
 from dgntui.engine.router import Router
+from dgntui.engine.supervision import discard
 from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
-from dgntui.simulation.guarantee import owed
-from dgntui.simulation.run import Run, check_repeatable, deliveries, holders, played, run_program
+from dgntui.simulation.checks import answer_of
+from dgntui.simulation.guarantee import is_promised, owed
+from dgntui.simulation.run import (
+    Run,
+    check_repeatable,
+    deliveries,
+    holders,
+    played,
+    run_from,
+    run_program,
+)
 from dgntui.simulation.scenario import Scenario, fast_path, unchecked, unhealthy
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
 from dgntui.verification.bound import Bound
 from dgntui.verification.counterexample import ERROR, FALSE, LATE, MISSED, Counterexample
-from dgntui.verification.play import Play, play_of, with_claims
+from dgntui.verification.play import Play, play_of, value_or_error, with_claims
+from dgntui.verification.self_containment import SelfContainment
 
 MOST_ORDERED = 3
 """Of so many known faults, every order is tried."""
@@ -62,6 +73,8 @@ class Judge:
     """Whether to play the strategy's array version, and not its program."""
     asked: tuple[str, ...] | None = None
     """The names of the claims. None for all."""
+    trust: tuple[str, ...] = ()
+    """Modules that the user vouches for."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Without what is cached, since a program's file is loaded anew in each process."""
@@ -85,9 +98,22 @@ class Judge:
     def _program(self) -> type[Router]:
         return strategy_of(self.scenario.strategy).program
 
+    @cached_property
+    def _metrics(self) -> dict[str, Check]:
+        return checks_for(self.scenario.strategy, self.scenario.claims, METRIC)
+
+    @cached_property
+    def _has_own_promises(self) -> bool:
+        is_ours = strategy_of(self.scenario.strategy).is_ours
+        return not is_ours and self._program.promises is not Router.promises
+
+    @cached_property
+    def containment(self) -> SelfContainment:
+        return SelfContainment(self.scenario, self.claims, self.trust)
+
     def for_samples(self) -> "Judge":
-        """A sample is no proof in any case, so at a large k it may as well be quick."""
-        is_slow = self.scenario.k > _LARGEST_SAMPLED_PROGRAM_K
+        """Choose the array version at a large k, unless a claim or a metric could see that."""
+        is_slow = self.scenario.k > _LARGEST_SAMPLED_PROGRAM_K and not self.scenario.claims
         return replace(self, on_arrays=is_slow and bool(fast_path(self.scenario)))
 
     def with_faults(self, faults: Sequence[Fault]) -> Scenario:
@@ -96,13 +122,32 @@ class Judge:
 
     def judge(self, scenario: Scenario, until: int = sys.maxsize) -> Judgement:
         """The user's claims are asked only of a run that is played to its end."""
-        claims = self.claims if until == sys.maxsize else {}
+        is_whole = until == sys.maxsize
+        claims = self.claims if is_whole else {}
         if self.plays_arrays:
-            run = played(scenario)
-            return self.judged(scenario, with_claims(_play_of_run(run), run, claims))
-        # What a program prints is dropped: a sweep would bury the terminal in it.
-        execution = execute(self._program, _as_limited(scenario), printer=len, until=until)
-        return self.judged(scenario, play_of(self._program, scenario, execution, claims))
+            played_run = played(scenario)
+            play = with_claims(_play_of_run(played_run), played_run, claims)
+            run: Run | None = played_run
+        else:
+            execution = self.containment.execute(_as_limited(scenario), until)
+            play = play_of(scenario, execution, claims, self.containment.ask)
+            run = run_from(scenario, execution) if self._metrics and not play.error else None
+        if is_whole and not play.error and (run or self._has_own_promises):
+            play = play._replace(wrong_figure=self._wrong_figure(scenario, run))
+        return self.judged(scenario, play)
+
+    def _wrong_figure(self, scenario: Scenario, run: Run | None) -> str | None:
+        """Ask the metrics and `promises`, as ``dgntui run`` does. Return the first error."""
+        asked: list[tuple[Check, Callable[[], object]]] = [
+            (metric, partial(answer_of, metric, run, discard)) for metric in self._metrics.values()
+        ]
+        if self._has_own_promises:
+            asked.append((self._program, partial(is_promised, scenario)))
+        for check, work in asked:
+            answer = self.containment.ask(check, partial(value_or_error, work))
+            if isinstance(answer, ProgramError):
+                return str(answer)
+        return None
 
     def judge_every_way(self, faults: Sequence[Fault], until: int = sys.maxsize) -> list[Judgement]:
         """A run may see the order of `known_faults`, as Algorithm 4 does, and the seed."""
@@ -135,6 +180,8 @@ class Judge:
             reason = LATE
         elif play.claim:
             reason = ERROR if play.error else FALSE
+        elif play.wrong_figure:
+            reason = ERROR
         small = play._replace(unreached=()) if len(play.unreached) else play
         return Judgement(scenario, reason, len(missed), cursor, small)
 
@@ -187,6 +234,8 @@ class Judge:
         nearest = None if cursor is None else scenario.network.node(cursor)
         bookmark = Bookmark(scenario, play.steps, cursor=play.error_at or nearest)
         claim, error = (REACH, None) if reason in (MISSED, LATE) else (play.claim, play.error)
+        if reason == ERROR:
+            error = error or play.wrong_figure
         figures = missed, play.delivered_at, error
         return Counterexample(scenario, str(reason), *figures, bookmark, None, claim)
 
@@ -203,7 +252,7 @@ class Judge:
 def _run(scenario: Scenario) -> Run:
     if scenario.network.scale > MAX_PROGRAM_K:
         return played(scenario)
-    return run_program(_as_limited(scenario), printer=len)[0]
+    return run_program(_as_limited(scenario), printer=discard)[0]
 
 
 def _as_limited(scenario: Scenario) -> Scenario:

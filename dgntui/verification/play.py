@@ -2,21 +2,24 @@
 
 import marshal
 from array import array
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 from zlib import crc32
 
 from dgntui.engine.claims import Check
+from dgntui.engine.containment.reach import Reach
 from dgntui.engine.errors import ProgramError, is_past_a_limit
 from dgntui.engine.event_log import EventLog
 from dgntui.engine.loop import Execution
-from dgntui.engine.module_state import instructions_of
-from dgntui.engine.router import Router, senses_ports
+from dgntui.engine.router import senses_ports
+from dgntui.engine.supervision import discard
+from dgntui.engine.turns import turn_of_check
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS
 from dgntui.network.topology import Node
 from dgntui.simulation.checks import answer_of
 from dgntui.simulation.scenario import Scenario, unhealthy
+from dgntui.strategies.catalog import strategy_of
 
 if TYPE_CHECKING:
     from dgntui.simulation.run import Run
@@ -45,15 +48,30 @@ class Play(NamedTuple):
     by_chance: bool = False
     claim: str | None = None
     """The first of the user's claims that is false, or that went wrong with `error`."""
+    wrong_figure: str | None = None
+    """The error of a metric or of `promises`, on which ``dgntui run`` would stop."""
 
 
 _THE_PROGRAM, _A_CLAIM = "reads self.step, so it can tell", "has a claim that may depend on"
 _KNOWN_FAULTS = frozenset([FAULTS_AT_S, FAULTS_ELSEWHERE])
 
 
+Asker = Callable[[Check, Callable[[], Any]], Any]
+"""Is given a claim and the work of asking it, and has to do that work."""
+
+
+def _ask_directly(_check: Check, work: Callable[[], Any]) -> Any:
+    return work()
+
+
 def play_of(
-    program: type[Router], scenario: Scenario, execution: Execution, claims: Mapping[str, Check]
+    scenario: Scenario,
+    execution: Execution,
+    claims: Mapping[str, Check],
+    ask: Asker = _ask_directly,
 ) -> Play:
+    """Sum up a run of a router program, and ask these claims about it."""
+    program = strategy_of(scenario.strategy).program
     log, world, error, _ = execution
     events = list(world.consumed_in)
     digest = crc32(marshal.dumps((log.digest(), events, error is None), 2))
@@ -85,7 +103,7 @@ def play_of(
     from dgntui.simulation.run import run_from  # it loads NumPy, which a replay may do without
 
     world.read_the_clock = False
-    play = with_claims(play, run_from(scenario, execution), claims)
+    play = with_claims(play, run_from(scenario, execution), claims, ask)
     # A claim sees the steps of what a change sets off, and can ask a router what the program could.
     sees_steps = senses_ports(program) or world.read_the_clock
     return play._replace(
@@ -95,25 +113,36 @@ def play_of(
     )
 
 
-def with_claims(play: Play, run: "Run", claims: Mapping[str, Check]) -> Play:
-    if any(map(_may_read_the_faults, claims.values())):
+def with_claims(
+    play: Play, run: "Run", claims: Mapping[str, Check], ask: Asker = _ask_directly
+) -> Play:
+    """Ask the claims in turn, and note in the Play the first that is false or goes wrong."""
+    program = strategy_of(run.scenario.strategy).program
+    if any(_may_read_the_faults(check, program) for check in claims.values()):  # type: ignore[arg-type]
         play = play._replace(read_the_faults=True, clock_reader=play.clock_reader or _A_CLAIM)
     for name, check in claims.items():
-        try:
-            if answer_of(check, run, printer=len):
-                continue
-            error = None
-        except ProgramError as failure:
-            error = str(failure)
-        return play._replace(claim=name, error=error, digest=crc32(name.encode(), play.digest))
+        answer = ask(check, partial(value_or_error, partial(answer_of, check, run, discard)))
+        if answer is not True:
+            error = str(answer) if isinstance(answer, ProgramError) else None
+            return play._replace(claim=name, error=error, digest=crc32(name.encode(), play.digest))
     return play
 
 
+def value_or_error(work: Callable[[], object]) -> object:
+    """Return what some work returns, or else the ProgramError that it raises."""
+    try:
+        return work()
+    except ProgramError as error:
+        return error
+
+
 @lru_cache(maxsize=64)
-def _may_read_the_faults(check: Check) -> bool:
-    """By the names in its code. Through a metric, or a run of its own, it might do anything."""
-    names = ("faults", "metrics", "claims", "simulate")
-    return any(type(each.argval) is str and each.argval in names for each in instructions_of(check))
+def _may_read_the_faults(check: Check, program: type) -> bool:
+    """Say whether a claim could see the faults: itself, by a metric, or by a run of its own."""
+    reach = Reach()
+    with turn_of_check(check, program):
+        reach.add(check)
+    return any(name in reach.names for name in ("faults", "metrics", "claims", "simulate"))
 
 
 _START = -1

@@ -19,6 +19,7 @@ from dgntui.inputs.options import (
     counts,
     items_of,
     read_options,
+    read_trust,
 )
 from dgntui.inputs.spelling import parse_chance
 from dgntui.network.selection import SELECTORS
@@ -62,6 +63,7 @@ _READERS = {
     "loss": parse_chance,
     "claims": checked_claims,
     "claim": lambda given: tuple(str(name).strip() for name in items_of(given)),
+    "trust": read_trust,
 }
 
 
@@ -91,6 +93,7 @@ class Question:
     claims: Claims = ()
     claim: tuple[str, ...] | None = None
     topology: tuple[str, ...] = ()
+    trust: tuple[str, ...] = ()
 
     @property
     def networks(self) -> list[Topology]:
@@ -122,9 +125,8 @@ class Question:
             loss=self.loss,
             claims=self.claims,
         )
-        return Judge(
-            check_playable(scenario), self.eventually, self.within, self.horizon, asked=self.claim
-        )
+        rules = self.eventually, self.within, self.horizon
+        return Judge(check_playable(scenario), *rules, asked=self.claim, trust=self.trust)
 
     def sizes(self, notify: Notify) -> list[Size]:
         """Fewest faults first, and then fewest routers. Of equals, routers come before the rest."""

@@ -1,15 +1,22 @@
-"""Playing scenarios again in fresh processes, where nothing is left over from earlier runs."""
+"""Playing scenarios again in fresh processes.
+
+The order of a set of text differs between processes, and the tests of a self-contained program
+cannot see that. This looks for it in a few scenarios, so it is a check and no proof.
+"""
 
 import os
 import pickle
 import signal
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
 from typing import Any
 
-from dgntui.engine.module_state import constants_of, instructions_of
+from dgntui.engine.containment.breach import unsteady
+from dgntui.engine.containment.fingerprints import fingerprints_of
+from dgntui.engine.containment.reach import Reach
+from dgntui.engine.containment.roots import reach_from
 from dgntui.engine.turns import usual_path
 from dgntui.simulation.scenario import Scenario, unchecked
 from dgntui.strategies.catalog import DEFAULT, strategy_of
@@ -20,7 +27,7 @@ _HASH_SEEDS = ("1", "29", "2", "3", "4", "5")
 """Under the first two, a set of ports is gone through in opposite orders, so one differs from
 ours. The rest are for sets of other words. A program that has no set needs only one.
 """
-_MAKE_SETS = frozenset(["set", "frozenset", "keys", "hash"])
+_MAKE_SETS = frozenset(["set", "frozenset", "keys", "items", "hash"])
 
 _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
@@ -35,10 +42,14 @@ class Replayers:
 
     def __init__(self, judge: Judge) -> None:
         choice = judge.scenario.strategy
-        self._code, self._asked = Code(choice, judge.scenario.claims), list(judge.claims)
-        self._first = [] if _INSIDE in os.environ else _pickled(self._code)
-        seeds = _HASH_SEEDS[: None if _may_have_sets(strategy_of(choice).program) else 1]
-        self._processes = list(map(_started, seeds)) if self._first else []
+        code, self._asked = Code(choice, judge.scenario.claims), list(judge.claims)
+        reach = reach_from(strategy_of(choice).program, judge.claims.values())
+        # Anything may have been set on a class or a function since it was defined.
+        has_only_files = not any(map(callable, (choice, *code.claims)))
+        self._fingerprints = fingerprints_of(reach) if has_only_files else {}
+        self._programs = [] if _INSIDE in os.environ else _pickled(code)
+        seeds = _HASH_SEEDS if _may_have_sets(reach) else _HASH_SEEDS[:1]
+        self._processes = list(map(_started, seeds)) if self._programs else []
         for process in self._processes:
             _send(process, sys.path if isinstance(choice, type) else usual_path())
 
@@ -47,17 +58,26 @@ class Replayers:
 
     def replay(
         self, shares: Iterable[Sequence[Scenario]], *, as_it_is: bool = False
-    ) -> list[list[Replay]] | None:
-        """For each process, what came of its share. None if the program could not be run there.
+    ) -> list[Replay] | None:
+        """Have each process play its share. Return None if the program could not be run there.
 
-        A class goes as it began, unless it is to go `as_it_is`, with what the user has set on it.
+        A class is imported anew if it can be, unless it is to go `as_it_is`, with whatever the
+        user has set on it.
         """
-        programs = _pickled(self._code)[::-1] if as_it_is else self._first
+        programs = self._programs[::-1] if as_it_is else self._programs
         for process, share in zip(self._processes, shares, strict=False):
             bare = [unchecked(each, strategy=DEFAULT, claims=()) for each in share]
             _send(process, (programs, self._asked, bare))
         answers = [process.communicate()[0] for process in self._processes]
         return list(map(pickle.loads, answers)) if answers and all(answers) else None
+
+    def unsteady_values(self, replays: Iterable[Replay]) -> Iterator[str]:
+        """Yield a notice for the first name that had another value in a fresh process, if any."""
+        for replay in replays:
+            for origin, here in self._fingerprints.items():
+                if replay.fingerprints.get(origin, here) != here:
+                    yield str(unsteady(origin))
+                    return
 
     def close(self) -> None:
         for process in self._processes:
@@ -92,13 +112,12 @@ def _send(process: "subprocess.Popen[bytes]", message: Any) -> None:
         process.stdin.flush()
 
 
-def _may_have_sets(program: type) -> bool:
-    code = list(instructions_of(program))
-    values = (*constants_of(program), *(each.argval for each in code))
-    return any(each.opname == "BUILD_SET" for each in code) or any(
-        isinstance(value, set | frozenset) or (type(value) is str and value in _MAKE_SETS)
-        for value in values
-    )
+def _may_have_sets(reach: Reach) -> bool:
+    """Say whether the code that was reached could make a set, or reaches one."""
+    names = reach.names
+    if names.has_set_display or not _MAKE_SETS.isdisjoint(names.mentions):
+        return True
+    return any(isinstance(value, set | frozenset) for value in reach.values.values())
 
 
 def _pickled(code: Code) -> list[bytes]:

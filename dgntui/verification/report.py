@@ -44,6 +44,8 @@ def show_verification(file: TextIO, search: Search, answer: Verification) -> Non
         file.writelines(f"  {printable(line)}\n" for line in (found.error or "").splitlines())
         page.note("To see it:")
         page.command(printable(replay_command(found.bookmark)))
+    if answer.trusted:
+        page.note(f"Taken on trust: {', '.join(answer.trusted)}.")
     for notice in answer.notices:
         page.note(printable(f"{notice}."), "yellow")
 
@@ -64,9 +66,9 @@ def progress_so_far(search: Search) -> str:
 
 def _claim(question: Question) -> str:
     owed = "router that is connected in the end" if question.eventually else "owed router"
-    in_time = f" by step {question.within}" if question.within else ""
-    parts = [f"reach every {owed}{in_time}"] if REACH in question.asked else []
-    parts += [f"deliver{in_time}"] if in_time and not parts else []
+    parts = [f"reach every {owed}"] if REACH in question.asked else []
+    if question.within:  # a delivery to a router that is not owed the message counts too
+        parts.append(f"make every delivery by step {question.within}")
     if own := [name for name in question.asked if name != REACH]:
         parts.append(f"meet the {'claims' if own[1:] else 'claim'} {', '.join(own)}")
     lossy = f", with a loss of {question.loss:g}" * bool(question.loss)

@@ -50,6 +50,8 @@ class Tally:
     slowest: Judgement | None = None
     costliest: Judgement | None = None
     doubts: dict[str, None] = field(default_factory=dict)
+    breaches: dict[str, None] = field(default_factory=dict)
+    """The reasons why the program or a claim is not self-contained."""
     endless: Scenario | None = None
     """One whose run never ended, while a transient fault was held open."""
     spread: list[Judgement] = field(default_factory=list)
@@ -73,6 +75,7 @@ class Tally:
         self.first_failure = self.first_failure or later.first_failure
         self.endless = self.endless or later.endless
         self.doubts |= later.doubts
+        self.breaches |= later.breaches
         self.spread = _thinned(self.spread, _SPREAD) + later.spread[-3:]
         if later.slowest and later.costliest:
             self._note_the_worst(later.slowest, later.costliest)
@@ -143,6 +146,7 @@ def _run_task(task: _Task) -> tuple[Size, int, Tally]:
                 break
     except EndlessError as error:
         (tally.endless,) = error.args
+    tally.breaches = dict.fromkeys(task.part.judge.containment.breaches())
     return task.part.size, len(task.items) * task.part.timings, tally
 
 
@@ -165,6 +169,9 @@ class Search:
         self.work = sum(part.work for part in parts)
         self.tallies: dict[Size, Tally] = {}
         self.total, self._review = Tally(), Review()
+        # Estimating the work may have run the program, and workers could not see what that changed.
+        for part in (part for part in parts if part.size.changes):
+            self.total.breaches |= dict.fromkeys(part.judge.containment.breaches())
 
     def steps(self, jobs: int = 1, scheduler: Any = None) -> Generator[int, None, None]:
         """Do the work, and after each piece yield how much of it that was."""
@@ -184,7 +191,8 @@ class Search:
                     yield 0
                 self._review = review_failure(judge, failure, replayers)
             elif not self.total.endless:
-                self._review = review_spread(self._spread(), replayers)
+                is_self_contained = not self.total.breaches
+                self._review = review_spread(self._spread(), replayers, is_self_contained)
 
     @property
     def sampled(self) -> bool:
@@ -204,7 +212,7 @@ class Search:
         if found and not question.keep_going:  # only a smaller size could hide a smaller one
             tallies = list(takewhile(lambda tally: not tally.failed, tallies))
         doubts = dict.fromkeys(doubt for tally in tallies for doubt in tally.doubts)
-        notices += tuple(f"{name} {doubt}" for doubt in doubts)
+        notices = (*total.breaches, *notices, *(f"{name} {doubt}" for doubt in doubts))
         if total.endless:
             notices += (
                 f"{name} goes on for as long as a fault lasts, as {place(total.endless)}, so there "
@@ -227,6 +235,7 @@ class Search:
             costliest=costliest.scenario if costliest else untried,
             notices=notices,
             topology=question.specs,
+            trusted=question.trust,
         )
 
     def _spread(self) -> list[tuple[Judge, Judgement]]:

@@ -58,6 +58,7 @@ class Mark(NamedTuple):
             "command": self.command and _encodable(self.command),
             "horizon": question.horizon,
             "topology": question.specs,
+            "trusted": list(question.trust),
             "error": self.error and tamed(self.error),
             "notices": list(map(tamed, self.notices)),
         }

@@ -18,7 +18,7 @@ _FIGURES = ("scenarios", "failed", "worst_delivered_at", "worst_messages")
 
 def show_marks(file: TextIO, question: Question, marks: Mapping[str, Mark]) -> None:
     page = Page(file)
-    in_time = f", by step {question.within}" if question.within else ""
+    in_time = f", and make every delivery by step {question.within}" if question.within else ""
     page.title(printable(f"Does each program meet {', '.join(question.asked)}{in_time}?"))
     headings = ("<program", "<verdict", "tried", "failed", "worst step", "most messages")
     page.table(headings, [_cells(name, mark) for name, mark in marks.items()])
@@ -30,6 +30,8 @@ def show_marks(file: TextIO, question: Question, marks: Mapping[str, Mark]) -> N
             file.writelines(f"  {line}\n" for line in tamed(text).split("\n"))
         if mark.command:
             page.command(printable(mark.command))
+    if question.trust:
+        page.note(f"Taken on trust: {', '.join(question.trust)}.")
     page.note(summary(marks), "green" if all(m.holds for m in marks.values()) else "bold red")
 
 

@@ -1,0 +1,190 @@
+"""The list of what a self-contained program may use, beside its author's own code."""
+
+import builtins
+import operator
+import sys
+import sysconfig
+import types
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from dgntui.network.topology import Node
+
+_WHOLE_MODULES = frozenset(
+    """
+    abc array bisect cmath collections collections.abc collections_abc copy dataclasses enum
+    fractions functools graphlib heapq itertools math numbers operator pprint re reprlib string
+    struct textwrap typing
+    """.split()  # noqa: SIM905
+)
+
+_BUILTINS = """
+    abs all any ascii bin bool bytearray bytes callable chr classmethod complex delattr dict divmod
+    enumerate filter float format frozenset getattr hasattr hex int isinstance issubclass iter len
+    list locals map max min next object oct ord pow print property range repr reversed round set
+    setattr slice sorted staticmethod str sum super tuple type vars zip mappingproxy NoneType
+    NotImplemented Ellipsis
+"""
+
+_PARTS_OF_MODULES = {
+    "builtins": _BUILTINS,
+    "contextlib": "contextmanager nullcontext suppress",
+    "decimal": "Decimal",
+    "hashlib": "blake2b blake2s md5 sha1 sha256 sha512",
+    "json": "dumps loads",
+    "logging": "DEBUG INFO WARNING debug error getLogger info warning",
+    "statistics": "fmean mean median median_high median_low mode pstdev pvariance stdev variance",
+    "sys": "float_info maxsize stderr stdout",
+    "types": "MappingProxyType SimpleNamespace",
+    "zlib": "adler32 crc32",
+}
+_NAMES_IN = {module: frozenset(names.split()) for module, names in _PARTS_OF_MODULES.items()}
+
+_SPECIAL_ATTRIBUTES = frozenset(
+    """
+    __class__ __dataclass_fields__ __delattr__ __dict__ __doc__ __getattribute__ __init__ __iter__
+    __len__ __members__ __name__ __new__ __next__ __qualname__ __repr__ __setattr__ __slots__
+    __str__ __wrapped__ _asdict _field_defaults _fields _make _name_ _replace _value_
+    """.split()  # noqa: SIM905
+    + [name for name, value in vars(operator).items() if name[0] == "_" and callable(value)]
+)
+
+BY_COMPUTED_NAME = frozenset(
+    """
+    getattr setattr delattr vars attrgetter methodcaller __dict__ __getattribute__ __setattr__
+    __delattr__
+    """.split()  # noqa: SIM905
+)
+"""The allowed ways to read or write an attribute whose name does not stand in the code."""
+
+CONSTANT_KINDS = frozenset(
+    [
+        *(
+            types.NoneType,
+            bool,
+            int,
+            float,
+            complex,
+            str,
+            bytes,
+            range,
+            object,
+            types.UnionType,
+            Node,
+        ),
+        *(types.EllipsisType, types.NotImplementedType, type(sys.float_info)),
+        *(types.MemberDescriptorType, types.GetSetDescriptorType),
+    ]
+)
+"""Built-in classes whose instances never change, and lead to nothing that does."""
+
+WRAPPING_KINDS = frozenset(
+    [
+        *(staticmethod, classmethod, property, slice, types.MethodType, types.MappingProxyType),
+        *(type({}.keys()), type({}.values()), type({}.items())),
+    ]
+)
+"""Built-in classes whose instances never change, and are as safe as what they hold."""
+
+METHODS_IN_C = (
+    types.MethodDescriptorType,
+    types.WrapperDescriptorType,
+    types.ClassMethodDescriptorType,
+)
+
+_CONSTANT_CLASSES = frozenset(["decimal.Decimal", "fractions.Fraction", "types.GenericAlias"])
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
+
+
+def may_import(module: str) -> bool:
+    """Say whether anything at all in this library module is allowed."""
+    return module in _WHOLE_MODULES or module in _NAMES_IN or module == "dgntui"
+
+
+def allows_name(module: str, name: str) -> bool:
+    """Say whether a program may take this name from this library module."""
+    if module == "dgntui":
+        return name in sys.modules[module].__all__
+    if module == "builtins" and _is_an_exception(getattr(builtins, name, None)):
+        return True
+    return module in _WHOLE_MODULES or name in _NAMES_IN.get(module, ())
+
+
+def allows(code: Any, home: str) -> bool:
+    """Say whether a program may use this function or class, which the module `home` defines."""
+    package = home.partition(".")[0]
+    if package == "dgntui":
+        return (
+            allows_name(package, code.__name__)
+            and getattr(sys.modules[package], code.__name__) is code
+        )
+    if package.lstrip("_") in _WHOLE_MODULES:  # `_heapq` is the half of `heapq` that is in C
+        return True
+    if home == "builtins" and allows_name(home, code.__name__):
+        return True
+    return any(
+        getattr(sys.modules.get(module), name, None) is code
+        for module, names in _NAMES_IN.items()
+        for name in names
+    )
+
+
+def allows_special_attribute(name: str) -> bool:
+    """Say whether a program may use this attribute of Python's, which begins with an underscore."""
+    return name in _SPECIAL_ATTRIBUTES
+
+
+def is_a_constant(value: Any) -> bool:
+    """Say whether an instance of a library's class is a number, a pattern or a type hint."""
+    module, name = type(value).__module__, type(value).__name__
+    return module == "typing" or f"{module}.{name}" in _CONSTANT_CLASSES
+
+
+def is_an_output(value: Any) -> bool:
+    """Say whether this is standard output or standard error, to which a program may print."""
+    return any(value is each for each in (sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__))
+
+
+def is_a_logger(value: Any) -> bool:
+    return type(value).__module__ == "logging" and type(value).__name__.endswith("Logger")
+
+
+def is_handed_out(value: Any) -> bool:
+    """Say whether an instance of one of our classes is a value that our public API gives out."""
+    names = {base.__name__ for base in type(value).__mro__}
+    return not names.isdisjoint(
+        ["Topology", "FaultInfo", "Options", "Port", "_Parameter", "_Absent"]
+    )
+
+
+def is_library(namespace: Mapping[str, Any]) -> bool:
+    """Say whether a module, given by its namespace, is Python's, ours or an installed library's.
+
+    Our router programs are not counted, since they are held to the same tests as a user's.
+    """
+    name = str(namespace.get("__name__"))
+    package = name.partition(".")[0]
+    if package == "dgntui":
+        return not (name.startswith("dgntui.strategies") and _is_a_program(namespace))
+    file = namespace.get("__file__") or next(iter(namespace.get("__path__", ())), None)
+    if not isinstance(file, str):
+        return package in sys.stdlib_module_names
+    if not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts):
+        return True
+    is_beside_python = Path(file).is_relative_to(_STANDARD_LIBRARY) or not file.endswith(".py")
+    return package in sys.stdlib_module_names and is_beside_python
+
+
+def _is_a_program(namespace: Mapping[str, Any]) -> bool:
+    """Say whether one of our modules is a package, or defines a class that has a `receive`."""
+    if "__path__" in namespace:
+        return True
+    classes = (value for value in namespace.values() if isinstance(value, type))
+    return any(
+        each.__module__ == namespace["__name__"] and hasattr(each, "receive") for each in classes
+    )
+
+
+def _is_an_exception(value: object) -> bool:
+    return isinstance(value, type) and issubclass(value, BaseException)

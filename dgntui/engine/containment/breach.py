@@ -1,0 +1,96 @@
+"""The ways in which a program can fail to be self-contained, in words for its author."""
+
+from typing import NamedTuple
+
+from dgntui.engine.errors import place_name
+
+_UNKNOWN = "which is not known to give the same result every time"
+
+
+class Origin(NamedTuple):
+    """The name by which a program reaches a value, and a line that uses that name."""
+
+    name: str
+    file: str
+    line: int
+
+
+class Breach(NamedTuple):
+    """One reason why a program is not self-contained."""
+
+    origin: Origin
+    fact: str
+    """What the line does, such as ``changes ROUTE, which all the routers share``."""
+    advice: str
+
+    def __str__(self) -> str:
+        return f"{place_name(self.origin.file)}, line {self.origin.line} {self.fact}; {self.advice}"
+
+
+def foreign(origin: Origin, module: str) -> Breach:
+    """Describe the use of something from a module that is not on the list of allowed things."""
+    package = module.partition(".")[0].lstrip("_")
+    if package == "builtins":
+        return Breach(origin, f"uses {origin.name}, {_UNKNOWN}", "do without it")
+    if package == "dgntui":
+        return private(origin)
+    is_chance = "random" in module or package in ("secrets", "uuid")
+    shown = "numpy.random" if is_chance and package == "numpy" else package
+    what = (
+        origin.name if f"{origin.name}.".startswith(f"{shown}.") else f"{origin.name}, from {shown}"
+    )
+    if is_chance:
+        return Breach(origin, f"uses {what}, which no scenario seeds", "draw from self.random")
+    advice = f"do without it, or vouch for it with --trust {package}"
+    return Breach(origin, f"uses {what}, {_UNKNOWN}", advice)
+
+
+def private(origin: Origin) -> Breach:
+    """Describe the use of the inner workings of dgntui or of Python."""
+    fact = f"uses {origin.name}, which can tell a router what it could not know"
+    return Breach(origin, fact, "use only what Router offers")
+
+
+def shared_iterator(origin: Origin) -> Breach:
+    """Describe the use of an iterator that lives outside the routers."""
+    fact = f"uses {origin.name}, an iterator that all the routers share"
+    return Breach(origin, fact, "make it in __init__ and keep it on self, or use a tuple")
+
+
+def hidden_cache(origin: Origin) -> Breach:
+    """Describe a cached function that is kept where its results cannot be watched."""
+    fact = f"reaches a cached function through {origin.name}, where its results cannot be checked"
+    return Breach(origin, fact, "call it by its own name")
+
+
+def missing_module(origin: Origin) -> Breach:
+    """Describe an import, inside a function, that failed when it was tried."""
+    fact = f"imports {origin.name}, which could not be loaded to be checked"
+    return Breach(origin, fact, "import it at the top of the file")
+
+
+def changed_by_a_router(origin: Origin) -> Breach:
+    """Describe a handler's change to something that lives outside the routers."""
+    advice = (
+        "make each router's state in __init__ and keep it on self, send what others need in a "
+        "header, and keep a table that is worked out once with functools.cache"
+    )
+    return Breach(origin, f"changes {origin.name}, which all the routers share", advice)
+
+
+def changed_by_a_check(origin: Origin) -> Breach:
+    """Describe a change that a claim or a metric makes to something that outlasts the run."""
+    fact = f"changes {origin.name}, which lasts from one run to the next"
+    return Breach(origin, fact, "work out the answer from the run alone")
+
+
+def changed_earlier(origin: Origin) -> Breach:
+    """Describe the use of something that an earlier run of the same program has changed."""
+    fact = f"uses {origin.name}, which all the routers share, and which a run has changed"
+    return changed_by_a_router(origin)._replace(fact=fact)
+
+
+def unsteady(origin: Origin) -> Breach:
+    """Describe the use of a value that was different when its file was loaded a second time."""
+    fact = f"uses {origin.name}, which has another value each time that its file is loaded"
+    return Breach(origin, fact, "give it a fixed value, and draw from self.random")

@@ -1,0 +1,94 @@
+"""The names that a function's compiled code uses, each with its line."""
+
+import dis
+from collections.abc import Iterator
+from enum import Enum, auto
+from functools import lru_cache
+from itertools import takewhile
+from types import CodeType
+from typing import NamedTuple
+
+_GLOBAL_READS = frozenset(["LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS"])
+_ATTRIBUTE_READS = frozenset(["LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR"])
+
+
+class Kind(Enum):
+    GLOBAL = auto()
+    """A global name is read, and then the attributes that follow it, as in ``np.random.rand``."""
+    IMPORT = auto()
+    """A module is imported, and then the names that follow it are taken from it."""
+    ATTRIBUTE = auto()
+    """An attribute of some value is read."""
+    NEW_ATTRIBUTE = auto()
+    """An attribute of some value is set or deleted."""
+    VARIABLE = auto()
+    """A global variable, or one of an enclosing function, is set or deleted."""
+    WORD = auto()
+    """A piece of text could be a name, or a variable of an enclosing function is read."""
+    SET = auto()
+    """A set is written out in braces."""
+
+
+class Use(NamedTuple):
+    kind: Kind
+    names: tuple[str, ...]
+    line: int
+
+
+@lru_cache(maxsize=1024)
+def uses_in(code: CodeType) -> tuple[Use, ...]:
+    """List what a function's code uses, with the code of the functions and classes inside it."""
+    uses = list(_uses_of_instructions(code))
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            uses += uses_in(inner)
+    return tuple(uses)
+
+
+def _uses_of_instructions(code: CodeType) -> Iterator[Use]:
+    instructions = [each for each in dis.get_instructions(code) if each.opname != "EXTENDED_ARG"]
+    index = 0
+    while index < len(instructions):
+        operation, argument = instructions[index].opname, instructions[index].argval
+        positions = instructions[index].positions
+        line = (positions and positions.lineno) or code.co_firstlineno
+        index += 1
+        if operation in _GLOBAL_READS:
+            rest = map(instructions.__getitem__, range(index, len(instructions)))
+            reads = list(takewhile(lambda each: each.opname in _ATTRIBUTE_READS, rest))
+            index += len(reads)
+            if argument.isidentifier():  # pytest adds names such as @pytest_ar to an assert
+                yield Use(Kind.GLOBAL, (argument, *(each.argval for each in reads)), line)
+        elif operation == "IMPORT_NAME":
+            dots, taken = instructions[index - 3].argval, instructions[index - 2].argval
+            yield Use(Kind.IMPORT, ("." * dots + argument, *(taken or ())), line)
+        elif operation == "LOAD_CONST":
+            yield from _uses_of_a_constant(argument, line)
+        elif operation == "BUILD_SET":
+            yield Use(Kind.SET, (), line)
+        elif kind := _kind_of(operation, is_free=argument in code.co_freevars):
+            yield Use(kind, (argument,), line)
+
+
+def _kind_of(operation: str, *, is_free: bool) -> Kind | None:
+    if operation in _ATTRIBUTE_READS or operation == "IMPORT_FROM":
+        return Kind.ATTRIBUTE
+    if operation in ("STORE_ATTR", "DELETE_ATTR"):
+        return Kind.NEW_ATTRIBUTE
+    if operation in ("STORE_GLOBAL", "DELETE_GLOBAL"):
+        return Kind.VARIABLE
+    if is_free and operation in ("STORE_DEREF", "DELETE_DEREF"):
+        return Kind.VARIABLE
+    return Kind.WORD if is_free and operation == "LOAD_DEREF" else None
+
+
+def _uses_of_a_constant(constant: object, line: int) -> Iterator[Use]:
+    if isinstance(constant, frozenset):
+        yield Use(Kind.SET, (), line)
+    if isinstance(constant, tuple | frozenset):
+        for item in constant:
+            yield from _uses_of_a_constant(item, line)
+    elif isinstance(constant, str):
+        yield from (
+            Use(Kind.WORD, (word,), line) for word in constant.split(".") if word.isidentifier()
+        )

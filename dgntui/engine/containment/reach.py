@@ -1,0 +1,315 @@
+"""The first test: everything that a program can reach is on the list of allowed things."""
+
+import gc
+import types
+from array import array
+from collections import deque
+from collections.abc import Collection, Iterable
+from copy import copy
+from enum import Enum
+from functools import cached_property, lru_cache
+from types import BuiltinFunctionType, FunctionType, ModuleType
+from typing import Any
+
+from dgntui.engine.claims import checks_in
+from dgntui.engine.containment import allowed, breach
+from dgntui.engine.containment.breach import Breach, Origin
+from dgntui.engine.containment.functions import Binding, Finding, FunctionReader, Passed
+from dgntui.engine.containment.homes import Homes, home_of, is_immutable_class
+from dgntui.engine.containment.names import Names, is_special
+from dgntui.engine.containment.shared import (
+    CONTAINERS,
+    Buffer,
+    Container,
+    Namespace,
+    Shared,
+    Slots,
+    dict_of,
+)
+from dgntui.engine.frozen import is_frozen_dataclass
+
+CACHE = type(lru_cache(len))
+_CALLED_BY_THE_ENGINE = ("start", "receive", "wake", "port_changed", "promises", "consumed")
+_ANNOTATIONS = ("__annotate__", "__annotate_func__")
+
+
+class Reach:
+    """What some programs and claims can reach, and what in that is not allowed.
+
+    Args:
+        trust: Modules that the user vouches for.
+    """
+
+    def __init__(self, trust: Collection[str] = ()) -> None:
+        self.homes, self.names = Homes(trust), Names()
+        self.values: dict[int, Any] = {}
+        """By id, everything that was reached, other than numbers, text and the like."""
+        self.bindings: list[Binding] = []
+        """Each global name and attribute of a class that was followed."""
+        self.shared: list[Shared] = []
+        """Everything that was reached and could change."""
+        self.caches: list[Binding] = []
+        """The names that are bound to a cached function, or to a method that is made of one."""
+        self.codes: set[types.CodeType] = set()
+        """The code of the user's functions."""
+        self.forbidden: list[Breach] = []
+        """A breach for each value that was reached and is not allowed."""
+        self._reader = FunctionReader(self.homes, self.names)
+        self._pending: deque[tuple[Any, Origin, bool]] = deque()
+        self._watched: set[int] = set()
+        self._unfollowed: list[tuple[Any, Origin, dict[str, Any]]] = []
+
+    def add(self, root: Any) -> None:
+        """Walk from a program or a claim. Call this in its turn, since it may import modules."""
+        self.homes.adopt(root)
+        self.add_value(root, origin_of(root))
+
+    def add_value(self, value: Any, origin: Origin, *, is_offered: bool = False) -> None:
+        """Walk from a value. It `is_offered` if it is ours, and we hand it to the user's code."""
+        self._queue([value], origin, is_offered)
+        while self._pending:
+            while self._pending:
+                self._visit(*self._pending.popleft())
+            for holder, holders_origin, entries in self._unfollowed:
+                self._follow_named_entries(holder, holders_origin, entries)
+
+    def breaches(self) -> list[Breach]:
+        """List what is not allowed, each fact once, in the order of the lines."""
+        found = sorted([*self.forbidden, *self.names.breaches()], key=lambda it: it.origin[1:])
+        first: dict[str, Breach] = {}
+        for each in found:
+            first.setdefault(each.fact, each)
+        return list(first.values())
+
+    def changeable(self) -> list[Shared]:
+        """List the shared things, but for closures' variables that no function ever sets."""
+        return [
+            each
+            for each in self.shared
+            if type(each.holder) is not types.CellType or each.origin.name in self.names.variables
+        ]
+
+    def branch(self) -> "Reach":
+        """Make a walk that goes on from this one, and whose `shared` has only what is new."""
+        other = copy(self)
+        other.values, other._watched = dict(self.values), set(self._watched)
+        other.bindings, other.shared, other.caches = [], [], []
+        other.forbidden, other._unfollowed = [], []
+        return other
+
+    def _queue(self, values: Iterable[Any], origin: Origin, is_offered: bool = False) -> None:
+        for value in values:
+            if type(value) not in allowed.CONSTANT_KINDS and id(value) not in self.values:
+                self.values[id(value)] = value
+                self._pending.append((value, origin, is_offered))
+
+    def _take(self, findings: Iterable[Finding], is_offered: bool = False) -> None:
+        for found in findings:
+            if isinstance(found, Breach):
+                self.forbidden.append(found)
+            elif isinstance(found, Passed):
+                self._watch(found.holder, found.origin)
+            elif found.holder is not None and (cache := cache_in(found.value)):
+                self.caches.append(found)
+                self._watch(cache, found.origin)
+                self._queue([cache.__wrapped__], found.origin, is_offered)
+            else:
+                self.bindings += [found] if found.holder is not None else []
+                self._queue([found.value], found.origin, is_offered)
+
+    def _visit(self, value: Any, origin: Origin, is_offered: bool) -> None:
+        if allowed.is_an_output(value):
+            return
+        if self.homes.trusts(value):
+            self._visit_trusted(value, origin)
+        elif isinstance(value, ModuleType):
+            self._visit_module(value, origin)
+        elif isinstance(value, FunctionType) and self.homes.is_own(value):
+            self.codes.add(value.__code__)
+            self._take(self._reader.read(value, origin))
+            self._follow_by_name(value, origin)
+        elif isinstance(value, type) and self.homes.is_own(value):
+            self._visit_class(value, origin, is_own=True)
+        elif (owner := _owner_of_method_in_c(value)) is not None:
+            self._queue([owner], origin)
+        elif isinstance(value, FunctionType | BuiltinFunctionType | type):
+            self._visit_library_code(value, origin, is_offered)
+        elif isinstance(value, types.CellType):
+            self._visit_cell(value, origin)
+        elif self.homes.is_own(type(value)):
+            self._visit_contents(value, origin)
+        else:
+            self._visit_library_instance(value, origin, is_offered)
+
+    def _visit_trusted(self, value: Any, origin: Origin) -> None:
+        """The user vouches for a library's code, and not for routers that share its objects."""
+        if hasattr(type(value), "tobytes") and hasattr(type(value), "__setitem__"):
+            self.shared.append(Buffer(value, origin))
+        elif isinstance(value, ModuleType | type | FunctionType):
+            self._watch(value, origin)
+        elif type(value).__dictoffset__:
+            held = (each for name, each in dict_of(value).items() if not is_special(name))
+            self._queue([each for each in held if isinstance(each, CONTAINERS)], origin)
+
+    def _visit_module(self, module: ModuleType, origin: Origin) -> None:
+        if self.homes.is_own(module) or allowed.may_import(module.__name__):
+            self._follow_by_name(module, origin)
+        else:
+            self.forbidden.append(breach.foreign(origin, module.__name__))
+
+    def _visit_library_code(self, code: Any, origin: Origin, is_offered: bool) -> None:
+        home = home_of(code)
+        if not (allowed.allows(code, home) or (is_offered and _is_ours(home))):
+            self.forbidden.append(breach.foreign(origin, home))
+        elif isinstance(code, type):
+            self._visit_class(code, origin, is_own=False)
+        elif isinstance(code, FunctionType):  # a decorator's wrapper leads to the user's function
+            self._follow_by_name(code, origin)
+            closed_over = gc.get_referents(*code.__closure__ or ())
+            self._queue(filter(self.homes.is_own, closed_over), origin)
+            self._queue([vars(code).get("registry")], origin)  # of `functools.singledispatch`
+
+    def _visit_class(self, kind: type, origin: Origin, *, is_own: bool) -> None:
+        if is_immutable_class(kind):
+            return
+        origin = origin._replace(name=kind.__name__)
+        for base in (*kind.__bases__, type(kind)):
+            self._queue([base], origin._replace(name=base.__name__), is_offered=not is_own)
+        if issubclass(kind, Enum):
+            self._queue(kind.__members__.values(), origin, is_offered=not is_own)
+        if is_own:
+            self.names.own.update(vars(kind))
+        self._follow_by_name(kind, origin)
+
+    def _visit_cell(self, cell: types.CellType, origin: Origin) -> None:
+        self.shared.append(Slots(cell, origin, ["cell_contents"]))
+        self._take(Binding(each, origin, cell, "cell_contents") for each in gc.get_referents(cell))
+
+    def _visit_library_instance(self, value: Any, origin: Origin, is_offered: bool) -> None:
+        kind, home = type(value), home_of(value)
+        if isinstance(value, CACHE):
+            self.forbidden.append(breach.hidden_cache(origin))
+        elif kind in allowed.WRAPPING_KINDS:
+            self._queue(gc.get_referents(value), origin, is_offered)
+        elif kind is cached_property:
+            self._queue([value.func], origin, is_offered)
+        elif allowed.is_a_constant(value):
+            self._queue([getattr(value, "__origin__", None)], origin)  # `Box[int]` makes a `Box`
+        elif allowed.is_a_logger(value):
+            self._watch(value, origin)
+        elif _is_ours(home) and (is_offered or allowed.is_handed_out(value)):
+            _fill_cached_properties(value)
+            self._queue([kind, *(value if isinstance(value, tuple) else ())], origin, True)
+            self._follow_by_name(value, origin)
+        elif hasattr(kind, "__next__") or allowed.allows(kind, home):
+            self._visit_contents(value, origin)
+        else:
+            self.forbidden.append(breach.foreign(origin, home))
+
+    def _visit_contents(self, value: Any, origin: Origin) -> None:
+        """Go through a container, or an instance of the user's class or of an allowed one."""
+        kind = type(value)
+        if hasattr(kind, "__next__"):
+            self.forbidden.append(breach.shared_iterator(origin))
+            return
+        if isinstance(value, CONTAINERS):
+            self.shared.append(Container(value, origin))
+        elif isinstance(value, bytearray | array):
+            self.shared.append(Buffer(value, origin))
+        if kind is dict:
+            self._queue(value, origin)
+            cached = {key: item for key, item in value.items() if type(item) is CACHE}
+            self._take(Binding(item, origin, value, key) for key, item in cached.items())
+            self._queue([item for item in value.values() if type(item) is not CACHE], origin)
+            return
+        attributes = dict_of(value) if kind.__dictoffset__ else {}
+        self.names.own.update(attributes)
+        if self.names.are_computed or not is_frozen_dataclass(kind):
+            self._watch(value, origin, is_whole=not isinstance(value, Enum))
+            self.shared += [Slots(value, origin, slots)] if (slots := _slots_of(kind)) else []
+        held = [each for each in gc.get_referents(value) if each is not attributes]
+        self._queue([kind, *held, *attributes.values()], origin)
+
+    def _watch(self, holder: Any, origin: Origin, *, is_whole: bool = False) -> None:
+        """Note that the names of a module, a class, a function or an instance could be set."""
+        key = id(vars(holder)) if isinstance(holder, ModuleType) else id(holder)
+        if key not in self._watched and (type(holder) is dict or type(holder).__dictoffset__):
+            self._watched.add(key)
+            self.shared.append(Namespace(holder, origin, self.names, is_whole=is_whole))
+
+    def _follow_by_name(self, holder: Any, origin: Origin) -> None:
+        """Watch a namespace, and follow each of its entries once the code is seen to name it."""
+        if type(holder).__dictoffset__:
+            self._watch(holder, origin)
+            self._unfollowed.append((holder, origin, dict(dict_of(holder))))
+
+    def _follow_named_entries(self, holder: Any, origin: Origin, entries: dict[str, Any]) -> None:
+        is_own = self.homes.is_own(holder)
+        for name in [
+            name for name in entries if self._is_used(holder, name, entries[name], is_own)
+        ]:
+            value = entries.pop(name)
+            at = self.names.mentions.get(name, origin)._replace(name=f"{origin.name}.{name}")
+            if isinstance(holder, ModuleType):
+                self._take(self._reader.read_entry(holder, name, at))
+            else:
+                self._take([Binding(value, at, holder, name)], is_offered=not is_own)
+
+    def _is_used(self, holder: Any, name: str, value: Any, is_own: bool) -> bool:
+        """Say whether the user's code, Python or the engine could use an entry of a namespace."""
+        if not is_own:
+            return name in self.names and not name.startswith("_")
+        if name in self.names.mentions:
+            return True
+        if name in _ANNOTATIONS or name == "_abc_impl" or checks_in([value]):
+            return False
+        if not isinstance(holder, type):
+            return name in self.names
+        if is_special(name):
+            return callable(value) or hasattr(type(value), "__get__")
+        if hasattr(holder, "_dgntui_world"):
+            return name in self.names or name in _CALLED_BY_THE_ENGINE
+        return True  # a library may call any method of another class, as `dict` calls `keys`
+
+
+def cache_in(value: Any) -> Any:
+    """Return the cached function that a value is, or is a method of. Otherwise return None."""
+    if type(value) in (staticmethod, classmethod):
+        value = value.__func__
+    elif type(value) is property and not (value.fset or value.fdel):
+        value = value.fget
+    return value if isinstance(value, CACHE) else None
+
+
+def origin_of(root: Any) -> Origin:
+    """Give the name of a program or a claim, with the first line of a function that is its own."""
+    bases = getattr(root, "__mro__", ())
+    members = [root, *(member for base in bases for member in vars(base).values())]
+    codes = (each.__code__ for each in members if isinstance(each, FunctionType))
+    code = next(each for each in codes if each.co_filename != "<string>" or not bases)
+    return Origin(root.__name__, code.co_filename, code.co_firstlineno)
+
+
+def _owner_of_method_in_c(value: Any) -> Any:
+    """Return the object to which a method in C is bound, or the class to which it belongs."""
+    if isinstance(value, BuiltinFunctionType | types.MethodWrapperType):
+        return None if isinstance(value.__self__, ModuleType) else value.__self__
+    return value.__objclass__ if isinstance(value, allowed.METHODS_IN_C) else None
+
+
+def _fill_cached_properties(value: Any) -> None:
+    """Have one of our objects work out its public tables now, so that they can be watched."""
+    for base in type(value).__mro__:
+        for name, member in vars(base).items():
+            if isinstance(member, cached_property) and not name.startswith("_"):
+                getattr(value, name)
+
+
+def _slots_of(kind: type) -> list[str]:
+    bases = (base for base in kind.__mro__ if not is_immutable_class(base))
+    members = (item for base in bases for item in vars(base).items())
+    return [name for name, member in members if isinstance(member, types.MemberDescriptorType)]
+
+
+def _is_ours(module: str) -> bool:
+    return module.startswith("dgntui.")

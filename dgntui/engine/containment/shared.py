@@ -1,0 +1,204 @@
+"""The kinds of changeable thing that routers could share, each with a copy of its first value."""
+
+import sys
+from abc import ABC, abstractmethod
+from collections import OrderedDict, deque
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from copy import copy
+from functools import cached_property
+from itertools import chain
+from operator import is_
+from types import ModuleType
+from typing import Any
+
+from dgntui.engine.containment.breach import Origin
+from dgntui.engine.containment.names import Names, is_special
+
+CONTAINERS = (OrderedDict, dict, list, set, deque)
+_ABSENT = object()
+
+
+class Shared(ABC):
+    """Something that lives outside the routers, and could change."""
+
+    def __init__(self, holder: Any, origin: Origin) -> None:
+        self.holder, self.origin = holder, origin
+
+    def origin_of(self, name: str) -> Origin:
+        """Give a line that uses what has changed under this name."""
+        return self.origin._replace(name=name)
+
+    @abstractmethod
+    def remember(self) -> None:
+        """Take what it holds now as its first value."""
+
+    @abstractmethod
+    def change(self) -> str | None:
+        """Name what differs from the first value, if anything does."""
+
+    @abstractmethod
+    def restore(self) -> None:
+        """Put the first value back."""
+
+
+class Container(Shared):
+    """A list, a dict, a set or a deque. Items are compared by identity, since 1 equals True."""
+
+    def __init__(self, holder: Any, origin: Origin) -> None:
+        super().__init__(holder, origin)
+        self._base: Any = next(base for base in CONTAINERS if isinstance(holder, base))
+        self.is_plain = type(holder).__module__ in ("builtins", "collections")
+        """Whether going through it runs no code of the user's."""
+
+    def views(self) -> list[Iterable[Any]]:
+        """Give iterables of all that it holds. Those of a plain container stay up to date."""
+        if isinstance(self.holder, dict):
+            return [self._base.keys(self.holder), self._base.values(self.holder)]
+        return [self.holder if self.is_plain else self._base.__iter__(self.holder)]
+
+    def remember(self) -> None:
+        self._first = list(chain(*self.views()))
+
+    def change(self) -> str | None:
+        return None if _are_the_same(list(chain(*self.views())), self._first) else self.origin.name
+
+    def restore(self) -> None:
+        self._base.clear(self.holder)
+        if isinstance(self.holder, dict):
+            size = len(self._first) // 2
+            for key, value in zip(self._first[:size], self._first[size:], strict=True):
+                self._base.__setitem__(self.holder, key, value)
+        elif isinstance(self.holder, set):
+            self._base.update(self.holder, self._first)
+        else:
+            self._base.extend(self.holder, self._first)
+
+
+class Buffer(Shared):
+    """An array of numbers, which is compared byte for byte."""
+
+    def _bytes(self) -> bytes:
+        return bytes(self.holder) if isinstance(self.holder, bytearray) else self.holder.tobytes()
+
+    def remember(self) -> None:
+        self._first, self._copy = self._bytes(), copy(self.holder)
+
+    def change(self) -> str | None:
+        return None if self._bytes() == self._first else self.origin.name
+
+    def restore(self) -> None:
+        with suppress(ValueError, IndexError):  # a NumPy array that has another shape by now
+            self.holder[:] = self._copy
+
+
+class Slots(Shared):
+    """The attributes of an object that has no dict, or a variable of an enclosing function."""
+
+    def __init__(self, holder: Any, origin: Origin, names: Collection[str]) -> None:
+        super().__init__(holder, origin)
+        self._names = names
+
+    def values(self) -> list[Any]:
+        return [_attribute(self.holder, name) for name in self._names]
+
+    def remember(self) -> None:
+        self._first = self.values()
+
+    def change(self) -> str | None:
+        return None if _are_the_same(self.values(), self._first) else self.origin.name
+
+    def restore(self) -> None:
+        for name, value in zip(self._names, self._first, strict=True):
+            assign(self.holder, name, value)
+
+
+class Namespace(Shared):
+    """The names of a module, a class, a function or an instance.
+
+    Args:
+        holder: For a function's globals, the dict itself.
+        is_whole: Whether a library's code could set its entries. If not, only those can change
+            that are among the program's `names`.
+    """
+
+    def __init__(
+        self, holder: Any, origin: Origin, names: Names, *, is_whole: bool = False
+    ) -> None:
+        super().__init__(holder, origin)
+        self.entries: Mapping[str, Any] = holder if type(holder) is dict else dict_of(holder)
+        self._names, self._is_whole = names, is_whole
+
+    def name_of(self, entry: str) -> str:
+        return entry if type(self.holder) is dict else f"{self.origin.name}.{entry}"
+
+    def origin_of(self, name: str) -> Origin:
+        entry = name.rpartition(".")[2]
+        return self._names.mentions.get(entry, self.origin)._replace(name=name)
+
+    def watched_entries(self) -> list[str]:
+        return [name for name in self._first if self._matters(name)]
+
+    def remember(self) -> None:
+        self._first = dict(self.entries)
+
+    def change(self) -> str | None:
+        return next(map(self.name_of, self._changed_entries()), None)
+
+    def restore(self) -> None:
+        for name in self._changed_entries():
+            holder = self.holder if isinstance(self.holder, type) else self.entries
+            assign(holder, name, self._first.get(name, _ABSENT))
+
+    def _changed_entries(self) -> list[str]:
+        first, now = self._first, self.entries
+        return [
+            name
+            for name in first | dict(now)
+            if first.get(name, _ABSENT) is not now.get(name, _ABSENT) and self._matters(name)
+        ]
+
+    def _matters(self, name: str) -> bool:
+        """Python adds some entries of its own, such as `__slotnames__` or a submodule."""
+        entry = self.entries.get(name)
+        submodule = f"{self.entries.get('__name__')}.{name}"
+        if isinstance(entry, ModuleType) and entry.__name__ == submodule:
+            return False
+        if self.holder is sys and name in ("stdout", "stderr"):  # we divert what a program prints
+            return False
+        is_our_table = type(self.holder).__module__.startswith("dgntui.") and name[0] == "_"
+        if is_our_table and isinstance(getattr(type(self.holder), name, None), cached_property):
+            return False
+        return name in self._names or (self._is_whole and not is_special(name))
+
+
+def assign(holder: Any, name: str, value: Any) -> None:
+    """Set an entry of a dict, or an attribute of anything else, without running the user's code."""
+    setter = type if isinstance(holder, type) else object
+    if type(holder) is dict:
+        if value is _ABSENT:
+            del holder[name]
+        else:
+            holder[name] = value
+    elif value is not _ABSENT:
+        setter.__setattr__(holder, name, value)
+    elif _attribute(holder, name) is not _ABSENT or setter is type:
+        setter.__delattr__(holder, name)
+
+
+def dict_of(holder: Any) -> Mapping[str, Any]:
+    """Do as `vars` does, without running the user's code."""
+    getter = type if isinstance(holder, type) else object
+    entries: Mapping[str, Any] = getter.__getattribute__(holder, "__dict__")
+    return entries
+
+
+def _attribute(holder: Any, name: str) -> Any:
+    try:
+        return object.__getattribute__(holder, name)
+    except (AttributeError, ValueError):  # the second is a closure's variable with no value yet
+        return _ABSENT
+
+
+def _are_the_same(these: list[Any], those: list[Any]) -> bool:
+    return len(these) == len(those) and all(map(is_, these, those))
