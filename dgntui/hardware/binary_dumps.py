@@ -29,7 +29,7 @@ def read_binary(data: bytes) -> Dump:
     kind = binary_format(data)
     if not (find_spec("pywellen") and find_spec("lz4")):
         raise missing_extra(f"reading {kind}, unlike VCD,", "waves")
-    facts = fst_facts(data) if kind == "FST" else FstFacts(0, [], {})
+    facts = fst_facts(data) if kind == "FST" else FstFacts(0, 0, [], {})
     found = _ask(data)
     names, shapes, wires, first_with = [], [], [], dict[str, int]()
     for signal, (name, identity, width, declared_as) in enumerate(found["variables"]):
@@ -44,7 +44,11 @@ def read_binary(data: bytes) -> Dump:
             raise InputError(f"this {kind} file is damaged: it lasts until time {end}")
         words, codes = Column.of(w.encode() for changes in answer["changes"] for _, w in changes)
         wire = np.repeat(wanted, list(map(len, answer["changes"])))
-        return Changes(np.array(times, np.int64), wire, codes, list(words), end, facts.pauses)
+        read = Changes(np.array(times, np.int64), wire, codes, list(words), end, facts.pauses)
+        if facts.saved_until < facts.end:
+            why = "The changes stop before the file's end, as after a $dumplimit or a $dumpflush."
+            return read.ending_at(facts.saved_until, why)
+        return read
 
     factor, exponent = found["timescale"]
     signals = Signals(names, np.array(wires, np.int64), Column.of(shapes))

@@ -23,6 +23,8 @@ def diff(
     clock: diff_options.Clock = None,
     patterns: diff_options.Patterns = None,
     ignored: diff_options.Ignored = None,
+    port_order: diff_options.PortOrder = None,
+    nsew_order: diff_options.NsewOrder = None,
     form: options.Format = None,
     out: options.Out = None,
 ) -> None:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from dgntui.engine.headers import STANDARD_FIELDS
 from dgntui.engine.trace import COLUMNS, FATES, Fate, Trace
 from dgntui.hardware.caveats import caveats
-from dgntui.hardware.differences import NO_PACKET, Comparison, Kind, Wording
+from dgntui.hardware.deliveries import wrong_deliveries
+from dgntui.hardware.differences import DELIVERIES, NO_PACKET, Comparison, Kind, Wording
 from dgntui.hardware.pairing import NONE, link_numbers, pair
 from dgntui.hardware.recording import (
     CONSUMED,
@@ -79,33 +80,76 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
         missing, extra = missing[~hidden[missing]], extra[~unplaced[extra]]
     different = chosen[wrong[chosen]]
 
-    # Each difference has a row in our trace, a row in theirs, or both.
+    by_router = recording.deliveries is not None and not unseen
+    by_router &= "consumed" not in map(parse_name, ignored)
+    undelivered = []
+    if by_router:
+        explained = [run.trace.receiver[missing], run.trace.receiver[partner[different]]]
+        receivers = np.concatenate([*explained, recording.receivers[extra]])
+        undelivered = wrong_deliveries(run, recording, steps, receivers[receivers >= 0])
+    header = header_columns(run.trace)
+    left_out = _left_out(run, names, options, by_router=by_router)
+    if by_router and options.patterns:  # under our names, `compared` tells only of packets
+        names.append(CONSUMED)
+
+    # Each difference in a packet has a row in our trace, a row in theirs, or both.
     row = np.concatenate([missing, partner[different], np.full(len(extra), NONE)])
     their_row = np.concatenate([np.full(len(missing), NONE), different, extra])
     known = row[: len(row) - len(extra)]
     step = np.concatenate([ours.step[known], steps[extra]])
     link = np.concatenate([links[known], their_links[extra]])
+    kind = np.select([their_row == NONE, row == NONE], [Kind.MISSING, Kind.EXTRA], Kind.DIFFERENT)
+    packets = len(step)
+    if undelivered:
+        routers = np.array([each.router for each in undelivered])
+        step = np.append(step, [each.step for each in undelivered])
+        link = np.append(link, link_numbers(routers, np.full(len(routers), NO_PORT)))
+        kind = np.append(kind, np.full(len(routers), Kind.DIFFERENT))
+        row = np.append(row, np.full(len(routers), NONE))
     order = np.lexsort((link, step))
-    row, their_row = row[order], their_row[order]
     sender, port = np.divmod(link[order], NO_PORT + 1)
-    header = header_columns(run.trace)
+
+    def wording(index: int) -> Wording:
+        if (place := order.item(index)) >= packets:
+            return undelivered[place - packets].wording
+        return _wording(run, recording, fields, row.item(place), their_row.item(place))
+
     return Comparison(
         network=run.network,
         matched=len(chosen) - len(different),
         compared=tuple(name.rstrip("?") for name in names if name not in (VALID, READY)),
         not_compared=tuple(name for name in header if name not in names),
+        left_out=left_out,
+        end_ns=recording.end_ns,
         unseen=unseen,
         caveats=caveats(recording, options, header, names, unseen),
         untimed=untimed,
         step=step[order],
         sender=sender,
         port=port,
-        kind=np.select(
-            [their_row == NONE, row == NONE], [Kind.MISSING, Kind.EXTRA], Kind.DIFFERENT
-        ),
-        row=row,
-        wording=lambda i: _wording(run, recording, fields, row.item(i), their_row.item(i)),
+        kind=kind[order],
+        row=row[order],
+        wording=wording,
     )
+
+
+def _left_out(
+    run: Run, compared: Collection[str], options: DiffOptions, *, by_router: bool
+) -> tuple[str, ...]:
+    """Name everything that the run knows, or that was to be ignored, and that was not compared.
+
+    `by_router` says whether it was compared which routers get the message.
+    """
+    left_out = ["step"] if options.untimed else []
+    left_out += [name for name in ("receiver", "ready") if name in map(parse_name, options.ignored)]
+    left_out += [name for name in header_columns(run.trace) if name not in compared]
+    if "fate" not in compared and LOST not in compared:
+        left_out.append("lost")
+    # A packet does not show a delivery that a program makes later, when it wakes.
+    by_packet = ("fate" in compared or CONSUMED in compared) and not run.trace.late_deliveries
+    if not by_packet:
+        left_out.append("time of delivery" if by_router else DELIVERIES)
+    return tuple(dict.fromkeys(left_out))
 
 
 def only_timing_differs(

@@ -14,6 +14,7 @@ from dgntui.network.topology import Topology
 from dgntui.network.tree import NO_PORT
 
 NO_PACKET = "no packet"
+DELIVERIES = "deliveries"
 
 
 class Kind(IntEnum):
@@ -25,13 +26,13 @@ class Kind(IntEnum):
 
 
 class Difference(NamedTuple):
-    """One packet on which the traces disagree."""
+    """One packet, or one router's delivery, on which the traces disagree."""
 
     step: int
     """The run's step; for an extra packet, the other trace's."""
     sender: int
     port: Port | None
-    """None if the other trace names only a receiver, and no link leads there."""
+    """None for a delivery, or if the other trace names only a receiver and no link leads there."""
     kind: Kind
     expected: str
     """The run's packet in words, or `NO_PACKET`."""
@@ -40,7 +41,7 @@ class Difference(NamedTuple):
     fields: tuple[str, ...]
     """The fields that differ, if both have the packet."""
     row: int | None
-    """The packet's row in the run's Trace; None for an extra packet."""
+    """The packet's row in the run's Trace; None for an extra packet or a delivery."""
 
 
 class Wording(NamedTuple):
@@ -62,6 +63,10 @@ class Comparison:
     """The fields that were compared, beside the step, the sender and the port."""
     not_compared: tuple[str, ...]
     """The run's header fields that the other trace lacks, or that were to be ignored."""
+    left_out: tuple[str, ...]
+    """Everything that was not compared: those fields, and such things as `DELIVERIES`."""
+    end_ns: float | None
+    """The time at which a waveform ends, after which nothing was compared."""
     unseen: int
     """How many of the run's packets may have been sent while dumping was off."""
     caveats: tuple[Caveat, ...]

@@ -64,6 +64,14 @@ class Changes(NamedTuple):
     last_time: int
     pauses: Sequence[tuple[int, int]]
     """When dumping was turned off, and when it was turned on again, which may be `NEVER`."""
+    cut_short: str = ""
+    """A sentence that says why the file may end before the simulation did."""
+
+    def ending_at(self, time: int, why: str) -> "Changes":
+        """Return these changes with a pause that lasts from this time to the end."""
+        pauses = [(off, on) for off, on in self.pauses if on < time]
+        start = min([time, *(off for off, on in self.pauses if on >= time)])
+        return self._replace(pauses=[*pauses, (start, NEVER)], cut_short=why)
 
 
 class Dump(NamedTuple):

@@ -15,6 +15,7 @@ from dgntui.hardware.dump import NEVER
 from dgntui.inputs.errors import InputError
 
 _HEADER, _PAUSES, _NAMES_GZIP, _NAMES_LZ4, _NAMES_LZ4_TWICE = 0, 2, 4, 6, 7
+_CHANGES = (1, 5, 8)
 _PLAIN = re.compile(rb"\x00{7}\x01\x49")
 _WRAPPED = re.compile(rb"\xfe.{16}\x1f\x8b", re.DOTALL)
 _INDEXED = re.compile(r"\\?(.*?) ?(?:\[(-?[0-9]{1,9})(?::(-?[0-9]{1,9}))?\])?")
@@ -22,6 +23,8 @@ _INDEXED = re.compile(r"\\?(.*?) ?(?:\[(-?[0-9]{1,9})(?::(-?[0-9]{1,9}))?\])?")
 
 class FstFacts(NamedTuple):
     end: int
+    saved_until: int
+    """The end of the last block of changes. It is before `end` if a $dumplimit was reached."""
     pauses: list[tuple[int, int]]
     indices: dict[str, set[tuple[int, ...]]]
     """By a name without its scopes, each way in which it is declared: a range, a bit or neither."""
@@ -35,9 +38,12 @@ def fst_facts(data: bytes) -> FstFacts:
     from lz4.block import LZ4BlockError
 
     try:
+        # Of each kind, this keeps the last block.
         blocks = dict(_blocks(gzip.decompress(data[17:]) if _WRAPPED.match(data) else data))
         end = int.from_bytes(blocks[_HEADER][8:16])
-        facts = FstFacts(end, _pauses(bytes(blocks.get(_PAUSES, b""))), _indices(_names(blocks)))
+        saved = [int.from_bytes(blocks[kind][8:16]) for kind in _CHANGES if kind in blocks]
+        pauses = _pauses(bytes(blocks.get(_PAUSES, b"")))
+        facts = FstFacts(end, max(saved, default=0), pauses, _indices(_names(blocks)))
     except (OSError, EOFError, LookupError, ValueError, OverflowError, zlib.error, LZ4BlockError):
         raise InputError("this FST file is damaged, or was cut short") from None
     return facts

@@ -10,6 +10,11 @@ if TYPE_CHECKING:
 
 _PANEL = "The other trace"
 _PATTERN = "Signals' names: 'tb.node{label}.out_{port}_{field}', or 'valid=...'. Repeatable."
+_PORT_ORDER = (
+    "The ports that it numbers 0, 1, ..., as in N,E,S,W; L is a local port. "
+    "This does not move the bits of nsew."
+)
+_NSEW_ORDER = "The ports for the bits of its nsew, leftmost first, if not in the paper's order."
 
 Untimed = Annotated[
     bool | None, option("--untimed", None, "Compare only the order on each link.", _PANEL)
@@ -21,12 +26,15 @@ Patterns = Annotated[list[str] | None, option("--pattern", "NAMES", _PATTERN, _P
 Ignored = Annotated[
     list[str] | None, option("--ignore", "FIELDS", "Do not compare these, as in nsew,fate.", _PANEL)
 ]
+PortOrder = Annotated[str | None, option("--port-order", "PORTS", _PORT_ORDER, _PANEL)]
+NsewOrder = Annotated[str | None, option("--nsew-order", "PORTS", _NSEW_ORDER, _PANEL)]
 
 
 def diff_options_in(values: Mapping[str, Any]) -> "DiffOptions":
-    """Read a command's parameters `untimed`, `clock`, `patterns` and `ignored`."""
+    """Read those of a command's parameters that are named as the fields of DiffOptions are."""
     from dgntui.hardware.recording import DiffOptions
 
     ignored = tuple(name for text in values["ignored"] or () for name in text.split(","))
     patterns = tuple(values["patterns"] or ())
-    return DiffOptions(bool(values["untimed"]), values["clock"], patterns, ignored)
+    orders = values.get("port_order"), values.get("nsew_order")
+    return DiffOptions(bool(values["untimed"]), values["clock"], patterns, ignored, *orders)

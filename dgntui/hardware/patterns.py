@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from dgntui.hardware.port_order import PortNumbers
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.network.topology import Topology
 
@@ -59,11 +60,13 @@ class Search(NamedTuple):
     """For the end of a name, from the start of a scope. Its groups are named as the marks are."""
     field: str | None = None
     slice: Slice | None = None
+    of_router: bool = False
+    """Whether it finds a signal of a whole router, and not of a port."""
 
 
-def port_spellings(network: Topology) -> dict[str, int]:
-    ports = network.numbered_ports
-    return {s.lower(): n for n, port in enumerate(ports) for s in (port.name, port.word, str(n))}
+def port_spellings(numbers: PortNumbers) -> dict[str, int]:
+    """Return the port that each text in a signal's name stands for."""
+    return {s.lower(): port for port, n in numbers.items() for s in (port.name, port.word, str(n))}
 
 
 def our_names(network: Topology, *, lower: bool) -> Search:
@@ -75,7 +78,7 @@ def our_names(network: Topology, *, lower: bool) -> Search:
     )
 
 
-def searches(pattern: str, network: Topology) -> list[Search]:
+def searches(pattern: str, numbers: PortNumbers) -> list[Search]:
     """``valid[2]`` may be a signal's whole name or a bit of a bus, so there may be two."""
     field, _, name = pattern.rpartition("=")
     stem, bracket, index = name.rpartition("[")
@@ -88,9 +91,11 @@ def searches(pattern: str, network: Topology) -> list[Search]:
         raise InputError(
             f"{quoted(bracket + index)} is not a slice; write [6:3] or [8*{{port}}+3 +: 4]"
         )
-    ports = "|".join(map(re.escape, sorted(port_spellings(network), key=len, reverse=True)))
+    ports = "|".join(map(re.escape, sorted(port_spellings(numbers), key=len, reverse=True)))
     parts = _PARTS | {"{port}": f"(?P<port>(?i:{ports}))"}
     rest = ["{port}"] if field else ["{field}", "{port}"]
+    if of_router := field.lower() == "consumed" and "{port}" not in name:
+        field, rest = "consumed", []
     found = []
     for text, part in readings:
         pieces = _MARK.split(text)
@@ -98,7 +103,12 @@ def searches(pattern: str, network: Topology) -> list[Search]:
         marks += [m for m in ("{label}", "{port}") if part and part.uses(m) and m not in marks]
         if sorted(marks) in (sorted(["{label}", *rest]), sorted(["{x}", "{y}", *rest])):
             regex = "".join(parts.get(piece) or re.escape(piece) for piece in pieces)
-            found.append(Search(regex, field or None, part))
+            found.append(Search(regex, field or None, part, of_router))
+    if of_router and not found:
+        raise InputError(
+            f"{quoted(pattern)} must have {{label}}, or {{x}} and {{y}}, and no other mark, "
+            "as in 'consumed=tb.got[{label}]'"
+        )
     if not found or not pattern.isprintable():
         raise InputError(
             f"{quoted(pattern)} must have {{label}}, or {{x}} and {{y}}; {{port}}; and either "

@@ -46,4 +46,4 @@ def read_recording(
         table = (
             json_table(text, file) if re.match(r"\s*\{", text) else text_table(text, file, LAYOUT)
         )
-    return table_recording(table, network, options.ignored, notify)
+    return table_recording(table, network, options, notify)

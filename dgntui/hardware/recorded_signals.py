@@ -8,6 +8,7 @@ from itertools import repeat
 import numpy as np
 
 from dgntui.hardware.dump import NEVER, Changes, Dump
+from dgntui.hardware.port_order import in_our_order, nsew_ports
 from dgntui.hardware.recording import (
     CONSUMED,
     LOST,
@@ -16,6 +17,7 @@ from dgntui.hardware.recording import (
     Bits,
     Caveat,
     Column,
+    Deliveries,
     DiffOptions,
     Numbering,
     Recording,
@@ -27,10 +29,9 @@ from dgntui.hardware.sampling import (
     USE_A_CLOCK,
     Moments,
     Samples,
-    at_each_unit,
-    at_rising_edges,
     level,
     ranges,
+    sample,
 )
 from dgntui.hardware.signal_names import Roles, clock_named, roles
 from dgntui.hardware.similar_names import resembling
@@ -38,6 +39,7 @@ from dgntui.hardware.vectors import Cut, value_of_parts
 from dgntui.inputs.errors import InputError, Notify, counted
 from dgntui.inputs.spelling import parse_name
 from dgntui.network.arrays import Ints
+from dgntui.network.ports import Port
 from dgntui.network.topology import Topology
 
 MAX_SAMPLED_PACKETS = 30_000_000
@@ -83,6 +85,13 @@ class _Parts:
         used, codes = np.unique(codes, return_inverse=True)
         return Column([value_of_parts(pieces[i]) if i else absent for i in used.tolist()], codes)
 
+    def levels(self, samples: Samples, sources: Ints) -> tuple[Ints, Ints, Ints]:
+        """Return each stretch of these bits as (index into `sources`, stretch, its level)."""
+        part = self.first[sources]
+        owner, row = samples.stretches_of(self.wire[part])
+        pieces, codes = self.pieces(samples, part[owner], samples.value[row])
+        return owner, row, np.array([level(value_of_parts([piece])) for piece in pieces])[codes]
+
     def pieces(self, samples: Samples, part: Ints, word: Ints) -> Column:
         """Each word beside what its part takes of it."""
         pairs, codes = np.unique(word * len(self.cuts) + self.cut[part], return_inverse=True)
@@ -94,14 +103,17 @@ def waveform_recording(
     dump: Dump, network: Topology, options: DiffOptions, notify: Notify
 ) -> Recording:
     """A packet is a port at which, when it is sampled, neither valid nor ready is 0."""
-    found = roles(dump.signals, options.patterns, network)
+    found = roles(dump.signals, options.patterns, network, options.port_order)
+    nsew_order = nsew_ports(options.nsew_order, network)
     fields = _fields(found, dump, options)
     sites = np.fromiter(fields[VALID], np.int64)
     labels, ports = np.divmod(sites, found.stride)
     parts = _Parts(found)
     sources = {name: np.fromiter(by_site.values(), np.int64) for name, by_site in fields.items()}
-    if len(wide := sources[VALID][parts.count[sources[VALID]] > 1]):
-        raise InputError(f"{found.name(wide[0])} has several bits, and a valid bit is one")
+    for name in sorted(sources.keys() & {VALID, CONSUMED}):
+        if len(wide := sources[name][parts.count[sources[name]] > 1]):
+            role = name.rstrip("?")
+            raise InputError(f"{found.name(wide[0])} has several bits, and a {role} bit is one")
     clock = [] if options.clock is None else [clock_named(dump.signals, options.clock)]
     wires = np.unique(
         np.concatenate([*map(parts.wires, sources.values()), np.array(clock, np.int64)])
@@ -109,12 +121,9 @@ def waveform_recording(
     changes = dump.changes_of(wires)
     if not len(changes.time):
         raise InputError("there is no packet in it: its signals are never given a value")
-    if clock:
-        moments = at_rising_edges(changes, clock[0])
-    else:
-        moments = at_each_unit(changes, max(int(dump.nanosecond), 1))
-        if options.patterns:
-            notify(f"it is sampled once a nanosecond; {USE_A_CLOCK}")
+    changes, moments = sample(changes, clock[0] if clock else None, max(int(dump.nanosecond), 1))
+    if options.patterns and not clock:
+        notify(f"it is sampled once a nanosecond; {USE_A_CLOCK}")
     samples = Samples(changes, wires, moments)
     which, moment, caveats = _offers(parts, samples, sources[VALID], clocked=bool(clock))
 
@@ -130,13 +139,22 @@ def waveform_recording(
         which, moment = which[taken], moment[taken]
     if not len(moment):
         raise _no_packet(fields, changes, clocked=bool(clock))
+    columns = {name: column(name, usual.get(name, Unknown("x"))) for name in fields}
+    if options.patterns:  # when a design of the user's own raises this bit is not known
+        columns.pop(CONSUMED, None)
+    for name in columns:
+        if parse_name(name) == "nsew":
+            columns[name] = _reordered(columns[name], nsew_order)
+    deliveries = None
+    if CONSUMED in fields:
+        deliveries = _deliveries(found, parts, samples, moments, fields[CONSUMED], moment.min())
     return Recording(
         network,
         moments.step(moment),
         labels[which],
         ports[which],
         None,
-        {name: column(name, usual.get(name, Unknown("x"))) for name in fields},
+        columns,
         clocked=bool(clock),
         gaps=moments.gaps,
         caveats=[*_coverage(fields, network), *_pauses(changes, moments, dump), *caveats],
@@ -144,7 +162,39 @@ def waveform_recording(
         unreadable={_field(name, dump): why for name, why in found.unreadable.items()},
         resembling=partial(resembling, dump.signals),
         named_fields=[p.rpartition("=")[0] for p in options.patterns if "=" in p[1:]],
+        deliveries=deliveries,
+        end_ns=float(changes.last_time / dump.nanosecond),
     )
+
+
+def _reordered(nsew: Column, ports: list[Port]) -> Column:
+    """Put the bits of each value, which stand for these ports, in the paper's order."""
+    values = list(nsew.values)
+    for index, value in enumerate(values):
+        if isinstance(value, Bits):
+            values[index] = value._replace(number=in_our_order(value.number, ports))
+    return Column(values, nsew.codes)
+
+
+def _deliveries(
+    found: Roles,
+    parts: _Parts,
+    samples: Samples,
+    moments: Moments,
+    consumed: dict[int, int],
+    first_packet: int,
+) -> Deliveries | None:
+    """Find when each router's consumed bit is first high. Return None if a pause may hide that."""
+    if any(gap.last >= moments.step(np.array([first_packet]))[0] for gap in moments.gaps):
+        return None
+    labels = np.fromiter(consumed, np.int64) // found.stride
+    owner, row, levels = parts.levels(samples, np.fromiter(consumed.values(), np.int64))
+    # What a bit holds before the broadcast may be left from before the reset.
+    start = np.maximum(samples.start[row], max(first_packet - 1, 0))
+    high = (levels == HIGH) & ((samples.stop[row] > start) | samples.is_last[row])
+    step = np.full(found.network.nodes, NEVER)
+    np.minimum.at(step, labels[owner[high]], moments.step(start[high].clip(max=moments.size - 1)))
+    return Deliveries(step, np.isin(np.arange(len(step)), labels))
 
 
 def _field(signal: str, dump: Dump) -> str:
@@ -157,10 +207,13 @@ def _field(signal: str, dump: Dump) -> str:
 def _fields(found: Roles, dump: Dump, options: DiffOptions) -> dict[str, dict[int, int]]:
     """The source of each field at each site."""
     fields = {
-        CONSUMED if name == "consumed" and not options.patterns else _field(name, dump): by_site
-        for name, by_site in found.sources.items()
-        if by_site and name != "faulty"
+        _field(name, dump): by_site for name, by_site in found.sources.items() if name != "faulty"
     }
+    # A router's own consumed bit is no field of a header, though a header may have that name too.
+    for site, source in fields.pop("consumed", {}).items():
+        of_router = site % found.stride == found.network.degree
+        fields.setdefault(CONSUMED if of_router else "consumed", {})[site] = source
+    fields = {name: by_site for name, by_site in fields.items() if by_site}
     if "ready" in map(parse_name, options.ignored):
         fields.pop(READY, None)
     elif "ready" in found.unreadable:
@@ -180,10 +233,7 @@ def _offers(
     parts: _Parts, samples: Samples, valid: Ints, *, clocked: bool
 ) -> tuple[Ints, Ints, list[Caveat]]:
     """Each (index into `valid`, moment) that is not 0, from the first that is 1 on."""
-    part = parts.first[valid]
-    owner, row = samples.stretches_of(parts.wire[part])
-    pieces, codes = parts.pieces(samples, part[owner], samples.value[row])
-    levels = np.array([level(value_of_parts([piece])) for piece in pieces])[codes]
+    owner, row, levels = parts.levels(samples, valid)
     start, stop, high = samples.start[row], samples.stop[row], levels == HIGH
     # Before reset a design is all x, which is no packet.
     begin = start[high & (stop > start)].min(initial=NEVER)
@@ -237,7 +287,8 @@ def _pauses(changes: Changes, moments: Moments, dump: Dump) -> Iterator[Caveat]:
         if more := len(pauses) - len(spans):
             spans.append(counted(more, "more time"))
         brief = spans[0] if len(pauses) == 1 else counted(len(pauses), "time")
-        yield Caveat(f"dumping off {brief}", f"Dumping was off {', and '.join(spans)}.")
+        told = f"Dumping was off {', and '.join(spans)}. {changes.cut_short}"
+        yield Caveat(f"dumping off {brief}", told.rstrip())
     if moments.clock_unknown:
         told = "The clock is x or z for a time after its first edge, and cycles may lie in there."
         yield Caveat("clock unknown for a time", told)

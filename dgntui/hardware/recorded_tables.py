@@ -12,9 +12,11 @@ import numpy as np
 
 from dgntui.files.tables.reading import Layout, Table
 from dgntui.files.tables.sheet_cells import NoValue
+from dgntui.hardware.port_order import in_our_order, nsew_ports, port_numbers
 from dgntui.hardware.recording import (
     MAX_RECORDED_STEP,
     Column,
+    DiffOptions,
     Numbering,
     Recording,
     Unknown,
@@ -24,6 +26,7 @@ from dgntui.hardware.recording import (
 from dgntui.inputs.errors import InputError, Notify, blame, quoted
 from dgntui.inputs.spelling import parse_count, parse_name, parse_node, plain, squeezed
 from dgntui.network.arrays import Ints
+from dgntui.network.ports import Port
 from dgntui.network.topology import Topology
 from dgntui.network.tree import NO_PORT
 
@@ -39,7 +42,7 @@ _ENDS = ("sender", "receiver")
 _CHUNK = 128  # so few rows at a time that they never wake the garbage collector
 _FAR = 10**9  # beyond any label or coordinate
 _UNKNOWN = re.compile(r"(?:0b|[0-9]*'b)?([01]*[xz][01xz]*)")
-_DIGITS = re.compile(r"([0-9]{1,4})(?:[.,]00?)?")
+_DIGITS = re.compile(r"([0-9]{1,64})(?:[.,]00?)?")
 
 
 def json_table(text: str, file: str) -> Table:
@@ -162,12 +165,14 @@ class _Cells:
 
 
 def table_recording(
-    table: Table, network: Topology, ignored: Collection[str], notify: Notify
+    table: Table, network: Topology, options: DiffOptions, notify: Notify
 ) -> Recording:
     """Other columns are kept as text, since they may be fields of a program's header."""
+    read_port = _port_parser(options.port_order, network)
+    nsew_order = nsew_ports(options.nsew_order, network)
     labelled = [end for end in _ENDS if end in table.names]
     unwanted = {f"{end}_{axis}" for end in labelled for axis in "xy"} | {"phase"}
-    cells = _Cells(table, unwanted | set(map(parse_name, ignored)).difference(_PLACES))
+    cells = _Cells(table, unwanted | set(map(parse_name, options.ignored)).difference(_PLACES))
     if not cells.lines:
         raise InputError(f"{table.place(table.line)}: there is no packet under the header")
     most = MAX_RECORDED_STEP
@@ -176,7 +181,7 @@ def table_recording(
     if {"receiver", "receiver_x"} & cells.text.keys():
         receiver = _labels(cells, "receiver", network)
     if receiver is None or "port" in cells.text:
-        port = cells.numbers("port", lambda cell: network.port(plain(cell)))
+        port = cells.numbers("port", read_port)
     else:
         ports = network.numbered_ports
         leads = [
@@ -190,8 +195,27 @@ def table_recording(
             parse = squeezed if name == "fate" else _number_parser(cells, name)
             fields[name] = cells.read(name, parse)
     if "nsew" in fields:
-        fields["nsew"] = _nsew(cells, network, notify)
+        fields["nsew"] = _nsew(cells, network, nsew_order, notify)
     return Recording(network, step, sender, port, receiver, fields)
+
+
+def _port_parser(order: str | None, network: Topology) -> Callable[[str], int]:
+    """Make a function that reads a port's name, or its number if their order was given."""
+    by_number = {number: port for port, number in port_numbers(order, network).items()}
+
+    def parse(cell: str) -> int:
+        if not (match := _DIGITS.fullmatch(squeezed(cell))):
+            return network.port(plain(cell))
+        if order is None:
+            raise InputError(
+                f"{quoted(cell)} is a number; say which ports are 0, 1 and so on, "
+                f"as in --port-order {','.join(network.ports)}"
+            )
+        if int(match[1]) not in by_number:
+            raise InputError(f"--port-order gives no link the number {match[1]}")
+        return by_number[int(match[1])]
+
+    return parse
 
 
 def _labels(cells: _Cells, end: str, network: Topology) -> Ints:
@@ -234,11 +258,11 @@ def _number_parser(cells: _Cells, name: str) -> Callable[[str], object]:
     return parse
 
 
-def _nsew(cells: _Cells, network: Topology, notify: Notify) -> Column:
+def _nsew(cells: _Cells, network: Topology, order: list[Port], notify: Notify) -> Column:
     """Bare digits are bits, unless the column shows that they are not.
 
     A spreadsheet turns 0010 into 10, which is also the decimal for 1010. Only the other cells can
-    tell which is meant.
+    tell which is meant. The bits stand for the ports in `order`; letters need no order.
     """
     texts = [squeezed(cell) for cell in cells.text["nsew"].values]
     digits = [match[1] for text in texts if (match := _DIGITS.fullmatch(text))]
@@ -250,23 +274,35 @@ def _nsew(cells: _Cells, network: Topology, notify: Notify) -> Column:
     def parse(cell: str) -> object:
         text = squeezed(cell)
         if re.fullmatch(r"[nsew|+,;/._-]+", text) or (letters and not text):
-            named = network.ports_along(re.sub("[^NSEW]", "", text.upper()))
-            return sum({network.port(name).bit for name in named})
+            return _named_bits(text, network)
         if match := _DIGITS.fullmatch(text):
             if match[1] in ("10", "11") and not (binary or decimal):
+                bits = match[1].zfill(network.degree)
                 raise InputError(
-                    f"{match[1]} may be the bits 00{match[1]} or the number {match[1]}, as a "
-                    f"spreadsheet drops leading zeros; write 0b00{match[1]}, or letters such as NE"
+                    f"{match[1]} may be the bits {bits} or the number {match[1]}, as a "
+                    f"spreadsheet drops leading zeros; write 0b{bits}, or letters such as NE"
                 )
             text = match[1] if decimal else f"0b{match[1]}"
         with suppress(InputError):
-            if not isinstance(value := number(text), int) or 0 <= value < 2**network.degree:
+            if not isinstance(value := number(text), int):
                 return value
-        raise InputError(f"{quoted(cell)} is not NSEW; write it like 1010, 0b1010 or NE")
+            if 0 <= value < 2**network.degree:
+                return in_our_order(value, order)
+        like = "1010".ljust(network.degree, "0")
+        raise InputError(f"{quoted(cell)} is not NSEW; write it like {like}, 0b{like} or NE")
 
     column = cells.read("nsew", parse)
     if doubt := next((d for d in digits if d in ("10", "11")), None):
         reading = "decimal numbers" if decimal else "bits that have lost their leading zeros"
-        meant = f"{int(doubt, 10 if decimal else 2):04b}"
+        meant = f"{int(doubt, 10 if decimal else 2):0{network.degree}b}"
         notify(f"{cells.table.file}: the column nsew is read as {reading}, so {doubt} is {meant}")
     return column
+
+
+def _named_bits(text: str, network: Topology) -> int:
+    """Return the bits of the ports in a text such as ``ne`` or ``e+nw``."""
+    names: list[str] = []
+    for word in re.findall("[NSEW]+", text.upper()):
+        split = network.ports_along(word)
+        names += split if "".join(split) == word else [word]  # which is then refused
+    return sum({network.port(name).bit for name in names})

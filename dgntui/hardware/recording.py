@@ -10,7 +10,7 @@ import numpy as np
 
 from dgntui.inputs.errors import InputError, printable
 from dgntui.inputs.spelling import Point, parse_integer, parse_truth, plain
-from dgntui.network.arrays import Ints
+from dgntui.network.arrays import Ints, Mask
 from dgntui.network.specs import option_words
 from dgntui.network.topology import Topology
 
@@ -35,6 +35,10 @@ class DiffOptions(NamedTuple):
     """How a waveform's signals are named, if not as ours are."""
     ignored: tuple[str, ...] = ()
     """Fields that are not to be compared."""
+    port_order: str | None = None
+    """The ports that the other trace numbers 0, 1 and so on, as in ``N,E,S,W``."""
+    nsew_order: str | None = None
+    """The ports for which the bits of its `nsew` stand, from the left."""
 
 
 class Bits(NamedTuple):
@@ -67,6 +71,15 @@ class Caveat(NamedTuple):
 
     brief: str
     sentence: str
+
+
+class Deliveries(NamedTuple):
+    """What each router's `consumed` bit says, by label."""
+
+    step: Ints
+    """The first step in which the bit is high, or `NEVER`."""
+    watched: Mask
+    """Whether the file has that router's bit."""
 
 
 class Column(NamedTuple):
@@ -117,9 +130,24 @@ class Recording:
     """Gives the name of a signal that looks as if it held a field."""
     named_fields: Sequence[str] = ()
     """The fields that the user has pointed to by name."""
+    deliveries: Deliveries | None = None
+    """None if the file has no `consumed` bits, or a pause may hide their rise."""
+    end_ns: float | None = None
+    """The time at which a waveform ends."""
 
     def __len__(self) -> int:
         return len(self.step)
+
+    @property
+    def receivers(self) -> Ints:
+        """The router to which each packet goes, or -1 where its port has no link."""
+        if self.receiver is not None:
+            return self.receiver
+        far = np.full(len(self), -1)
+        for port in range(self.network.degree):
+            rows = (self.port == port) & self.network.has_link(self.sender, port)
+            far[rows] = self.network.beyond(self.sender[rows], port)
+        return far
 
 
 def router_label(network: Topology, node: int | Point) -> int:

@@ -5,7 +5,7 @@ from typing import Any, TextIO
 from dgntui.console.page import Page
 from dgntui.explain.run_text import method
 from dgntui.files.results import FORMAT
-from dgntui.hardware.differences import Comparison, Difference, Kind
+from dgntui.hardware.differences import DELIVERIES, Comparison, Difference, Kind
 from dgntui.inputs.errors import counted
 from dgntui.simulation.run import Run
 
@@ -37,11 +37,15 @@ def show_diff(file: TextIO, run: Run, comparison: Comparison, *, only_timing: bo
         page.note(f"Equal: {matched} of {subject}", "bold green")
     timing = "order on each link" if comparison.untimed else "step"
     facts.append(("compared", ", ".join([timing, "sender", "port", *comparison.compared])))
-    if comparison.not_compared:
-        facts.append(("not compared", ", ".join(comparison.not_compared)))
+    if comparison.left_out:
+        facts.append(("not compared", ", ".join(comparison.left_out)))
+    if comparison.end_ns is not None:
+        facts.append(("file ends", f"at {comparison.end_ns:.15g} ns"))
     page.facts(facts)
     if reservations:
         page.note(" ".join(caveat.sentence for caveat in comparison.caveats), "yellow")
+    elif not first and DELIVERIES in comparison.left_out:
+        page.note("Deliveries were not compared: a router may still lack the message.", "yellow")
     if only_timing:
         outcome = "no difference is found" if reservations else "the traces are equal"
         page.note(f"Only the timing differs: with --untimed {outcome}.", "yellow")
@@ -73,4 +77,6 @@ def diff_row(comparison: Comparison, *, flat: bool = False) -> dict[str, Any]:
         "unseen": comparison.unseen,
         "caveats": caveats,
         "topology": comparison.network.spec,
+        "left_out": comparison.left_out,
+        "end_ns": comparison.end_ns,
     }

@@ -67,6 +67,24 @@ def level(value: object) -> int:
     return min(value.number, HIGH) if isinstance(value, Bits) else UNKNOWN
 
 
+def sample(changes: Changes, clock: int | None, unit: int) -> tuple[Changes, Moments]:
+    """Choose the moments: the rising edges of the wire `clock`, or else each `unit` of time.
+
+    If the dump begins late, the changes that are returned have a pause up to then. Many
+    testbenches let one tick pass first, so time enough for only one sample is not late.
+    """
+
+    def moments_of(changes: Changes) -> Moments:
+        return at_each_unit(changes, unit) if clock is None else at_rising_edges(changes, clock)
+
+    moments, start = moments_of(changes), int(changes.time.min())
+    first, as_long_again = moments.first_after(np.array([start, 2 * start]))
+    if as_long_again - first <= 1 or any(off < start for off, _ in changes.pauses):
+        return changes, moments
+    changes = changes._replace(pauses=[(0, start), *changes.pauses])
+    return changes, moments_of(changes)
+
+
 def at_rising_edges(changes: Changes, clock: int) -> Moments:
     """Sample as a flip-flop does: what changes at an edge is seen at the next."""
     ticks = changes.wire == clock

@@ -17,6 +17,7 @@ from dgntui.hardware.patterns import (
     port_spellings,
     searches,
 )
+from dgntui.hardware.port_order import PortNumbers, port_numbers
 from dgntui.hardware.recording import Caveat, Column, router_label
 from dgntui.hardware.similar_names import named, nearest
 from dgntui.hardware.vectors import Cut, Parts, Vector
@@ -35,7 +36,8 @@ class Roles:
     `assembled`.
     """
 
-    def __init__(self, signals: Signals, network: Topology) -> None:
+    def __init__(self, signals: Signals, network: Topology, numbers: PortNumbers) -> None:
+        self._numbers = numbers
         self.signals, self.network, self.stride = signals, network, network.degree + 1
         self.sources = defaultdict[str, dict[int, int]](dict)
         """By field, and then by site."""
@@ -55,6 +57,8 @@ class Roles:
         fields = found.get("field") or Column([search.field], np.zeros(len(rows), np.int64))
         fields = fields._replace(values=list(map(_field_name, fields.values)))
         sites, indices = self._sites(found, rows), found["index"]
+        if search.of_router:
+            sites += self.network.degree
         self._note_shapes(rows, fields)
 
         # Nearly always a signal is the only one for its role, and is taken whole.
@@ -107,7 +111,7 @@ class Roles:
         """A label or a port that only a slice tells is 0 for now."""
         sites = np.zeros(len(rows), np.int64)
         if "port" in found:
-            numbers = port_spellings(self.network) | {"": self.network.degree}
+            numbers = port_spellings(self._numbers) | {"": self.network.degree}
             texts, codes = found["port"]
             sites += np.array([numbers[text.lower()] for text in texts])[codes]
         if "label" in found:
@@ -131,7 +135,7 @@ class Roles:
         try:
             vector = Vector(self.signals, pieces)
             if search.slice:
-                taken = list(self._slices(vector, site, search.slice, search.regex))
+                taken = list(self._slices(vector, site, search.slice, search))
             else:
                 taken = [(site, self._joined(field, vector))]
         except InputError as error:
@@ -156,17 +160,19 @@ class Roles:
         return parts
 
     def _slices(
-        self, vector: Vector, site: int, part: Slice, regex: str
+        self, vector: Vector, site: int, part: Slice, search: Search
     ) -> Iterator[tuple[int, Parts]]:
         """A mark that the name lacks takes every value."""
         network, (label, port) = self.network, divmod(site, self.stride)
-        every_router = part.uses("{label}") and "<label>" not in regex
-        ports = [port] if "<port>" in regex else range(network.degree)
-        if every_router and all(vector.has(part.span(network.nodes, p)) for p in ports):
+        every_router = part.uses("{label}") and "<label>" not in search.regex
+        numbers = {int(p): n for p, n in self._numbers.items()}
+        if search.of_router or "<port>" in search.regex:
+            numbers = {port: numbers.get(port, 0)}
+        if every_router and all(vector.has(part.span(network.nodes, n)) for n in numbers.values()):
             with blame(named(vector.name)):
                 router_label(network, network.nodes)
-        for router, p in product(range(network.nodes) if every_router else [label], ports):
-            span = part.span(router, p)
+        for router, p in product(range(network.nodes) if every_router else [label], numbers):
+            span = part.span(router, numbers[p])
             # A port whose one bit was not dumped is like any other port that was not.
             if vector.has(span) or not vector.in_single_bits or part.operator:
                 yield router * self.stride + p, vector.slice(span)
@@ -180,11 +186,14 @@ class Roles:
             )
 
 
-def roles(signals: Signals, patterns: Sequence[str], network: Topology) -> Roles:
+def roles(
+    signals: Signals, patterns: Sequence[str], network: Topology, port_order: str | None = None
+) -> Roles:
     """The signals that the patterns name. Without a pattern, those that have our names."""
-    found = Roles(signals, network)
+    numbers = port_numbers(port_order, network)
+    found = Roles(signals, network, numbers)
     with blame("--pattern"):
-        readings = {pattern: searches(pattern, network) for pattern in patterns}
+        readings = {pattern: searches(pattern, numbers) for pattern in patterns}
     for pattern, ways in readings.items():
         if not sum(map(found.add, ways)):
             near = nearest(signals, instance(pattern, network), ways[0].field or "valid")

@@ -13,6 +13,7 @@ _SPELLINGS = {
     "valid": ("valid", "vld"),
     "ready": ("ready(?<!already)", "rdy"),
     "distance": ("dist",),
+    "consumed": ("consumed", "deliver", "received", "got(?<![a-z]got)(?![a-z])"),
     "clock": ("clock", "clk"),
     "header": ("header", "flit", "packet", "hdr", "pkt"),
 }

@@ -9,7 +9,7 @@ from array import array
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, partial
-from itertools import chain
+from itertools import chain, takewhile
 
 import numpy as np
 
@@ -30,6 +30,7 @@ _WITHOUT_BITS = ("real", "realtime", "shortreal", "real_parameter", "string")
 _CHUNK = 1 << 20
 _SPACE = re.compile(rb"\s")
 _UNWANTED = -1
+_HARMLESS = (b"$dumpvars", b"$dumpall", b"$dumpon", b"$dumpoff", b"$end", b"$vcdclose")
 
 
 def is_vcd(data: bytes) -> bool:
@@ -74,7 +75,10 @@ def read_vcd(data: bytes) -> Dump:
     if len(wires) < len(codes):
         wire = np.array([wires[code.encode()] for code in codes])
     signals = Signals(names, wire, Column(list(shapes), np.array(shape_codes, np.int64)))
-    return Dump(signals, nanosecond, writer, partial(_changes, data, end.end(), wires, len(codes)))
+    # A simulator ends every line. A file with no date or version may have been typed.
+    is_cut = data[-1:] not in b"\r\n" and bool(writer or "$date" in head)
+    read = _changes_in_whole_lines if is_cut else _changes
+    return Dump(signals, nanosecond, writer, partial(read, data, end.end(), wires, len(codes)))
 
 
 def _variable(kind_and_size: str, reference: str) -> tuple[str, Shape]:
@@ -100,12 +104,26 @@ def _unreadable(text: str) -> InputError:
     return InputError(f"this VCD's declarations cannot be read at {quoted(text[:80])}")
 
 
+def _changes_in_whole_lines(
+    data: bytes, start: int, wires: dict[bytes, int], count: int, wanted: Ints
+) -> Changes:
+    """Read a file that was cut short, without its last line, in which a word may be cut too."""
+    changes = _changes(data[: data.rfind(b"\n") + 1], start, wires, count, wanted)
+    return changes.ending_at(changes.last_time, "The file ends in the middle of a line.")
+
+
 def _changes(data: bytes, start: int, wires: dict[bytes, int], count: int, wanted: Ints) -> Changes:
+    """Read the changes of the wanted wires from the words that follow the declarations.
+
+    A simulator that gives up, as at its $dumplimit, says so in words of its own. So a comment or
+    an unknown keyword counts as the end of the dump, unless a signal changes at a later time.
+    """
     kept = np.full(count, _UNWANTED)
     kept[wanted] = wanted
     known: list[int] = kept.tolist()
     changed, values, numbering = array("i"), array("i"), Numbering()
     times, starts, switches = [0], [0], list[int]()
+    now, last_change, remarks = 0, 0, list[tuple[int, bytes]]()
     words = chain.from_iterable(_words(data, start))
     for word in words:
         first = word[0]
@@ -114,31 +132,42 @@ def _changes(data: bytes, start: int, wires: dict[bytes, int], count: int, wante
         elif first in b"bBrRsS":
             value, wire = word, wires.get(next(words, b""))
         elif first in b"#":
-            times.append(_time(word, times[-1]))
+            times.append(now := _time(word, now))
             starts.append(len(changed))
             continue
-        elif word == b"$comment":
-            next((word for word in words if word == b"$end"), None)
-            continue
         elif word == (b"$dumpon" if len(switches) % 2 else b"$dumpoff"):
-            switches.append(times[-1])
+            switches.append(now)
             if word == b"$dumpoff":  # not every writer says so, but no value outlasts a pause
                 changed.extend(wanted.tolist())
                 values.extend([numbering[b"x"]] * len(wanted))
             continue
         elif first in b"$":
+            if word not in _HARMLESS:
+                remarks.append((now, _remark(word, words)))
             continue
         else:
             wire = None
         if wire is None:
-            raise InputError(f"at time {times[-1]}, {shown(word)} changes no declared signal")
+            raise InputError(f"at time {now}, {shown(word)} changes no declared signal")
+        last_change = now
         if known[wire] != _UNWANTED:
             changed.append(wire)
             values.append(numbering[value])
     time = np.repeat(np.array(times, np.int64), np.diff([*starts, len(changed)]))
     pauses = list(zip(switches[::2], [*switches[1::2], NEVER], strict=False))
     columns = time, np.asarray(changed), np.asarray(values)
-    return Changes(*columns, list(numbering), times[-1], pauses)
+    changes = Changes(*columns, list(numbering), now, pauses)
+    if closing := [(when, remark) for when, remark in remarks if when >= last_change]:
+        when, remark = closing[0]
+        return changes.ending_at(when, f"Nothing was dumped after {shown(remark)}.")
+    return changes
+
+
+def _remark(keyword: bytes, words: Iterator[bytes]) -> bytes:
+    """Return an unknown keyword, or the text of a comment, which is taken from `words`."""
+    if keyword != b"$comment":
+        return keyword
+    return b" ".join(takewhile(lambda word: word != b"$end", words)) or keyword
 
 
 def _words(data: bytes, start: int) -> Iterator[list[bytes]]:

@@ -1,4 +1,5 @@
-// Algorithm 1 at k=3, with packed flits and links that stall. +bug=N plants a bug in router 3.
+// Algorithm 1 at k=3, with packed flits and links that stall. +bug=1 or 2 plants a bug in
+// router 3, and +bug=3 leaves router 9 unwired.
 `timescale 1ns / 1ps
 module node #(parameter LABEL = 0) (
     input clk, input rst_n, input [1:0] bug,
@@ -26,6 +27,7 @@ module tb;
   reg [1:0] bug = 0;
   integer cycle = 0;
   string file;
+  reg [NODES-1:0] holds = 0;
   wire [7:0] link[NODES*4];
   always #5 clk = !clk;
   always @(posedge clk) cycle <= cycle + 1;
@@ -44,7 +46,9 @@ module tb;
     wire [7:0] arriving = (n == 0 && cycle == 5 ? 8'b0_011_1111 : 8'b0)
         | link[(n+K+1)%NODES*4+1] | link[(n+NODES-K-1)%NODES*4]
         | link[(n+K)%NODES*4+3] | link[(n+NODES-K)%NODES*4+2];
-    node #(n) u (clk, cycle > 2, bug, arriving, ready, valid, flit);
+    wire [7:0] taken = n == 9 && bug == 3 ? 8'b0 : arriving;
+    node #(n) u (clk, cycle > 2, bug, taken, ready, valid, flit);
+    always @(posedge clk) if (taken != 0) holds[n] <= 1;
   end
 
   initial begin
@@ -54,6 +58,12 @@ module tb;
       #107 $dumpoff;
       #30 $dumpon;
     end
+`ifdef __ICARUS__
+    if ($test$plusargs("limit")) begin
+      #300 $dumplimit(1);
+      $dumpflush;  // an FST file is measured only when a block is written
+    end
+`endif
     #400 $finish;
   end
 endmodule

@@ -48,6 +48,33 @@ def test_packed_flits_that_stall_are_equal_until_a_bug_is_planted(dgntui):
     check_flits(dgntui, icarus("vcd"), "d.vcd")
 
 
+@pytest.mark.parametrize("kind", FORMATS)
+def test_a_dump_that_reaches_its_limit_is_partly_compared(dgntui, kind):
+    icarus(kind)("+bug=0", f"+file=d.{kind}", "+limit")
+    found = compared(dgntui, f"d.{kind}")
+    assert (found["first"], found["matched"], found["complete"]) == (None, 24, False)
+    assert "limit" in found["caveats"][0]
+
+
+def test_a_receiver_that_is_not_wired_is_found_by_its_consumed_bit(dgntui):
+    simulate, patterns = icarus("vcd"), [*PATTERNS, "consumed=tb.holds[{label}]"]
+    simulate("+bug=0", "+file=d.vcd")
+    found = compared(dgntui, "d.vcd", patterns)
+    assert (found["equal"], found["complete"], found["compared"][-1]) == (True, True, "consumed")
+    assert found["left_out"] == ["step", "lost", "time of delivery"]
+
+    simulate("+bug=3", "+file=d.vcd")
+    assert compared(dgntui, "d.vcd")["left_out"] == ["step", "lost", "deliveries"]
+    assert compared(dgntui, "d.vcd", patterns)["first"] == {
+        "step": 3,
+        "sender": reference.label(3, (3, 0)),
+        "port": None,
+        "kind": "different",
+        "expected": "gets the message in step 3",
+        "actual": "never gets the message",
+    }
+
+
 def test_a_flit_that_is_dropped_in_a_stall_is_missing(dgntui):
     icarus("vcd")("+bug=2", "+file=d.vcd")
     first = compared(dgntui, "d.vcd")["first"]
@@ -92,6 +119,8 @@ def test_vhdl_records_in_ghw(dgntui):
     sliced = ["valid=node({label}).tx[{port}].valid", "nsew=node({label}).tx[{port}].nsew[3:0]"]
     (caveat,) = compared(dgntui, "d.ghw", sliced, "--k 1 --ignore bu,distance")["caveats"]
     assert "was taken to be [3:0]" in caveat
+    Path("cut.ghw").write_bytes(Path("d.ghw").read_bytes().rpartition(b"DIR\0")[0])
+    assert "cut short" in dgntui("diff cut.ghw --k 1 --pattern", fields).refusal()
     run_tool("ghdl", "-r", "tb", "-gwrong=true", "--wave=d.ghw")
     assert compared(dgntui, "d.ghw", [fields], "--k 1")["first"]["actual"].endswith("nsew 0010")
     Path("d.ghw").write_bytes(Path("d.ghw").read_bytes()[:300])

@@ -22,6 +22,7 @@ from tests.commands import csv_rows
 WORKED = "--k 3 --fault 0,2 --fault -1,-1"
 PACKETS = reference.broadcast(3, [(0, 2), (-1, -1)])
 COLUMNS = ("step", "sender", "receiver", "port", "bu", "distance", "nsew", "fate")
+NO_FATE = "lost, deliveries\n\nDeliveries were not compared: a router may still lack the message.\n"
 
 
 def label(node):
@@ -74,8 +75,8 @@ def test_our_own_files_are_equal_for_their_scenario_alone(dgntui, name, strategy
     ("columns", "compared"),
     [
         (COLUMNS, "receiver, bu, distance, nsew, fate\n"),
-        (("port", "sender", "step"), "port\nnot compared  bu, distance, nsew\n"),
-        (("step", "sender", "receiver", "nsew"), "receiver, nsew\nnot compared  bu, distance\n"),
+        (("port", "sender", "step"), f"port\nnot compared  bu, distance, nsew, {NO_FATE}"),
+        (("step", "sender", "receiver", "nsew"), f"nsew\nnot compared  bu, distance, {NO_FATE}"),
     ],
 )
 def test_it_says_what_it_compared_and_order_does_not_matter(dgntui, columns, compared):

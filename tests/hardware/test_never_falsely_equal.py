@@ -198,6 +198,12 @@ def test_a_packet_needs_its_ready_to_be_high(dgntui, east, line):
     assert verdict(dgntui, "--ignore ready") == EQUAL
 
 
+@pytest.mark.parametrize("ready", ["x", "z"])
+def test_an_extra_packet_whose_ready_is_unknown_is_a_difference(dgntui, ready):
+    write(lambda _: {"wire 1 ready": " r"}, f"#0 0v 1r #1 1v #2 {ready}r #3 0v 1r")
+    assert verdict(dgntui) == "First difference: step 2, router (0,0) #0, port N"
+
+
 def test_a_packet_that_is_never_taken_is_named(dgntui):
     write(lambda _: {"wire 1 ready": " r"}, "#0 0v 1r #1 1v #2 0r #9")
     assert verdict(dgntui) == partly("ends with a packet on offer")
@@ -271,6 +277,45 @@ def test_a_pulse_that_no_sample_sees_is_named(dgntui):
 def test_a_pause_is_named_and_what_follows_it_is_compared(dgntui, changes, line):
     write(changes=changes)
     assert verdict(dgntui).startswith(line)
+
+
+@pytest.mark.parametrize(
+    ("ending", "since"),
+    [
+        ("#9 1r $comment Dump file limit (99 bytes) exceeded. $end", 9),
+        ("#9 1r $comment any other words $end #50", 9),
+        ("#9 1r #12 $comment never closed", 12),
+        ("#9 1r $dumpportsoff $end #50", 9),
+        ("#5 $dumpoff $end #9 $comment full $end", 5),
+        ("#5 $comment half way $end #9 1r", None),
+        ("#9 1r $vcdclose #50 $end", None),
+    ],
+)
+def test_a_remark_after_which_nothing_changes_ends_the_dump(dgntui, ending, since):
+    write(changes=f"{SENT} {ending}")
+    line = partly(f"dumping off from {since} ns to the end") if since else EQUAL
+    assert verdict(dgntui) == line
+
+
+@pytest.mark.parametrize("last_line", ["1", "b10", "#1", "0r", "$dumpo"])
+def test_a_simulators_file_that_stops_within_a_line_was_cut_short(dgntui, last_line):
+    write(changes=f"{SENT}\n#9\n1r\n")
+    whole = "$version sim $end\n" + Path("d.vcd").read_text()
+    Path("d.vcd").write_text(whole)
+    assert verdict(dgntui) == EQUAL
+    assert "file ends     at 9 ns\n" in dgntui("diff d.vcd --k 1").out
+    Path("d.vcd").write_text(whole + last_line)
+    assert verdict(dgntui) == partly("dumping off from 9 ns to the end")
+
+
+@pytest.mark.parametrize(
+    ("start", "line"), [(1, EQUAL), (100, partly("dumping off from 0 ns to 100 ns"))]
+)
+def test_a_dump_that_begins_late_is_named(dgntui, start, line):
+    states = ["0c 0v", "1c", "0c 1v", "1c 0v", "0c", "1c"]
+    write(changes=" ".join(f"#{start + 5 * n} {state}" for n, state in enumerate(states)))
+    Path("d.vcd").write_text(Path("d.vcd").read_text().replace("#0", f"#{start}"))
+    assert verdict(dgntui, "--clock clk") == line
 
 
 def paused_design(off, on, late=0, again=None):
