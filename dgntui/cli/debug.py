@@ -49,6 +49,8 @@ def debug(
     clock: diff_options.Clock = None,
     patterns: diff_options.Patterns = None,
     ignored: diff_options.Ignored = None,
+    port_order: diff_options.PortOrder = None,
+    nsew_order: diff_options.NsewOrder = None,
     version: Annotated[bool | None, option("--version", None, "Show the version.")] = None,
 ) -> None:
     """Step through fault-tolerant broadcast in a dense Gaussian network.
@@ -109,7 +111,8 @@ def read_other_trace(
     values: Mapping[str, Any], network: Topology, notify: Notify
 ) -> "OtherTrace | None":
     if values["against"] is None:
-        if any(values[name] for name in ("untimed", "clock", "patterns", "ignored")):
+        names = ("untimed", "clock", "patterns", "ignored", "port_order", "nsew_order")
+        if any(map(values.get, names)):
             raise InputError("these options say how to read the file of --against; there is none")
         return None
     from dgntui.hardware.diff import compare
@@ -120,6 +123,8 @@ def read_other_trace(
     recording = read_recording(path, network, how, notify)
     words = ["--against", str(path), *["--untimed"] * how.untimed]
     words += ["--clock", values["clock"]] if values["clock"] else []
+    words += ["--port-order", how.port_order] if how.port_order else []
+    words += ["--nsew-order", how.nsew_order] if how.nsew_order else []
     for name, given in (("--pattern", values["patterns"]), ("--ignore", values["ignored"])):
         words += [word for value in given or () for word in (name, value)]
     return OtherTrace(path.name, network, lambda run: compare(run, recording, how), tuple(words))

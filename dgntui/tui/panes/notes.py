@@ -49,6 +49,8 @@ def difference_pane(state: AppState, width: int) -> Pane | None:
         return Pane(f"Against {other.name}", wrapped(told, width, Colour.TEXT | BOLD), more="…")
     if comparison.equal:
         told = f"Equal: {counted(comparison.matched, 'packet')}."
+        if comparison.left_out:
+            told += f" Not compared: {', '.join(comparison.left_out)}."
         return Pane(f"Against {other.name}", wrapped(told, width, Colour.ACCENT | BOLD))
     if (index := state.shown_difference) is None:
         keys = f"{state.keys['continue']} and {state.keys['continue_back']} go to them."
