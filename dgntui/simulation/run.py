@@ -22,14 +22,10 @@ from dgntui.network.candidates import candidates
 from dgntui.network.geometry import Link
 from dgntui.network.topology import Node, Topology
 from dgntui.simulation.checks import answer_of
-from dgntui.simulation.guarantee import (
-    is_promised,
-    owed,
-    promised_despite,
-)
+from dgntui.simulation.guarantee import owed, promised_despite
 from dgntui.simulation.repeatability import first_difference, unrepeatable
 from dgntui.simulation.routers import Routers
-from dgntui.simulation.scenario import Scenario, check_playable, fast_path
+from dgntui.simulation.scenario import Scenario, check_playable, fast_path, unhealthy
 from dgntui.simulation.summary import Summary
 from dgntui.simulation.tree_check import keeps_to_the_tree
 from dgntui.strategies.catalog import strategy_of
@@ -60,6 +56,12 @@ class Run(Summary):
     @cached_property
     def claims(self) -> dict[str, bool]:
         return _answers(self, CLAIM)
+
+    @cached_property
+    def _misses_an_owed_router(self) -> bool:
+        """Compare the sets, since a router that is not owed the message may have it too."""
+        owed_routers = owed(self.scenario, promised_despite(self.scenario))
+        return bool((owed_routers & ~holders(self)).any())
 
     @cached_property
     def _notes(self) -> list[Note]:
@@ -189,6 +191,7 @@ def summary_of(run: Run) -> Summary:
     """
     figures = {each.name: getattr(run, each.name) for each in fields(Summary)}
     summary = replace(Summary(**figures), plan=replace(run.plan, rule=None))
+    vars(summary)["guarantee"] = run.guarantee  # it takes the Trace to say who was missed
     vars(summary).update({n: v for n, v in vars(run).items() if n in ("metrics", "claims")})
     return summary
 
@@ -244,7 +247,10 @@ def got_it_in(run: Run, label: int) -> int | None:
 
 def holders(run: Run) -> Mask:
     """By label, whether the router ever got the message."""
-    return _holders(run.scenario, run.trace)
+    holds, trace = np.zeros(run.nodes, np.bool_), run.trace
+    holds.put(trace.receiver[trace.packets.fate == Fate.CONSUMED.value], True)
+    holds[[run.source.label, *(late.label for late in trace.late_deliveries)]] = True
+    return holds
 
 
 def deliveries(scenario: Scenario, trace: Trace, rows: slice = slice(None)) -> Mask:
@@ -260,17 +266,13 @@ def deliveries(scenario: Scenario, trace: Trace, rows: slice = slice(None)) -> M
 
 def late_delivery_steps(scenario: Scenario, trace: Trace) -> list[int]:
     """In order, the steps in which healthy nodes consume the message outside `receive`."""
-    doomed = set(_failing_later(scenario)) if trace.late_deliveries else ()
-    return [late.step for late in trace.late_deliveries if late.label not in doomed]
+    faulty = unhealthy(scenario) if trace.late_deliveries else ()
+    return [late.step for late in trace.late_deliveries if late.label not in faulty]
 
 
 def _run_of(scenario: Scenario, plan: Plan, trace: Trace, uses: tuple[str, ...]) -> Run:
     delivered, late = deliveries(scenario, trace), late_delivery_steps(scenario, trace)
-    count, misses_owed = int(np.count_nonzero(delivered)), None
-    # A router that is reached though not owed could make up the count for one that is missed.
-    if any(fault.window for fault in scenario.faults) and is_promised(scenario):
-        owed_routers = owed(scenario, promised_despite(scenario))
-        misses_owed = bool((owed_routers & ~_holders(scenario, trace)).any())
+    count = int(np.count_nonzero(delivered))
     return Run(
         scenario,
         plan,
@@ -281,15 +283,7 @@ def _run_of(scenario: Scenario, plan: Plan, trace: Trace, uses: tuple[str, ...])
         reached=count + len(late) + 1,
         trace=trace,
         uses=uses,
-        misses_owed=misses_owed,
     )
-
-
-def _holders(scenario: Scenario, trace: Trace) -> Mask:
-    holds = np.zeros(scenario.network.nodes, np.bool_)
-    holds.put(trace.receiver[trace.packets.fate == Fate.CONSUMED.value], True)
-    holds[[scenario.source.label, *(late.label for late in trace.late_deliveries)]] = True
-    return holds
 
 
 def _plan_of(trace: Trace, source: int, declared: list[int] | None, links: list[Link]) -> Plan:

@@ -32,8 +32,6 @@ class Summary:
     """Healthy nodes that hold the message at the end."""
     uses: tuple[str, ...] = field(default=(), kw_only=True)
     """What the strategy used: known faults at S or elsewhere, port sensing, timers, chance."""
-    misses_owed: bool | None = field(default=None, kw_only=True, repr=False)
-    """Whether an owed router was missed. None if that is for the count of reached nodes to say."""
 
     @property
     def k(self) -> int:
@@ -124,13 +122,19 @@ class Summary:
         return self.reached == self.healthy
 
     @cached_property
+    def _misses_an_owed_router(self) -> bool:
+        """Say whether an owed router was missed, in a broadcast that was counted in closed form.
+
+        Such a broadcast reaches none but owed routers, so only there may counts stand for sets.
+        """
+        return self.reached < count_owed(self.scenario)
+
+    @cached_property
     def guarantee(self) -> str:
         """``outside`` if the strategy promises nothing here; or else ``kept`` or ``broken``."""
         if not is_promised(self.scenario):
             return OUTSIDE
-        if self.misses_owed is None:
-            return KEPT if self.success or self.reached >= count_owed(self.scenario) else BROKEN
-        return BROKEN if self.misses_owed else KEPT
+        return BROKEN if not self.success and self._misses_an_owed_router else KEPT
 
     @property
     def within_guarantee(self) -> bool:

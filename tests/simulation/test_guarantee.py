@@ -1,12 +1,14 @@
 """The guarantee is worked out apart from the outcome, so a wrong strategy is seen to break it."""
 
 import random
+from itertools import combinations
+from pathlib import Path
 
 import pytest
 
 from dgntui import InputError, Router, Scenario, simulate
 from dgntui.simulation.guarantee import owed
-from dgntui.simulation.run import check_repeatable
+from dgntui.simulation.run import check_repeatable, summary_of
 from dgntui.strategies.baseline import Baseline
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.strategies.flood import Flood
@@ -38,6 +40,56 @@ def test_a_router_that_is_reached_though_not_owed_hides_no_miss():
 
     run = simulate(Scenario(3, ["1,0@9..9"], strategy=SkipsOne))
     assert (run.reached, run.guarantee) == (24, "broken")
+
+
+HELLO = """
+from dgntui import Router
+class Hello(Router):
+    starts_everywhere = True
+    def start(self):
+        self.waiting = {p for p in self.network.ports if self.is_up(p)}
+        for p in sorted(self.waiting):
+            if p in "NE" or self.node.x < 2:  # (2,0) never greets (1,0)
+                self.send(p)
+        self.receive(None, None)
+    def receive(self, port, header):
+        self.waiting.discard(port)
+        if not self.waiting:
+            self.consume()
+"""
+
+
+def test_a_router_that_is_cut_off_does_not_make_up_for_one_that_is_missed(dgntui):
+    """(4,0) has nobody to wait for, so three routers have the message, and three are owed it."""
+    Path("hello.py").write_text(HELLO)
+    Path("cases.csv").write_text('topology,faults\nmesh:5x1,"(3,0)"\n')
+    line = "run --strategy hello.py --topology mesh:5x1 --fault 3,0"
+    row = dgntui(line, "--format", "json").json
+    assert (row["reached"], row["success"], row["guarantee"]) == (3, False, "broken")
+    assert "The guarantee is broken" in dgntui(line).out
+    [case] = dgntui("batch --cases cases.csv --strategy hello.py --format csv").csv
+    assert (case["reached"], case["guarantee"]) == ("3", "broken")
+
+
+@pytest.mark.parametrize("fault", ["#3", "#3@0", "#3@1", "#3@0..2", "#2:E"])
+def test_whichever_routers_take_the_message_the_verdicts_follow_from_the_sets(fault):
+    """In a row of five, each fault leaves only routers 0 to 2 with a path that never fails."""
+
+    class Some(Router):
+        starts_everywhere, takers = True, ()
+
+        def start(self):
+            if self.node.label in self.takers:
+                self.consume()
+
+    healthy = {1, 2, 3, 4} if fault in ("#3@0..2", "#2:E") else {1, 2, 4}
+    starting = {1, 2, 3, 4} if fault in ("#3@1", "#2:E") else {1, 2, 4}
+    for takers in (each for size in range(5) for each in combinations(range(1, 5), size)):
+        Some.takers, got = takers, starting.intersection(takers)
+        run = simulate(Scenario(faults=[fault], topology="mesh:5x1", strategy=Some))
+        for figures in (summary_of(run), run):
+            assert figures.guarantee == ("kept" if got >= {1, 2} else "broken"), takers
+            assert figures.success == figures.within_guarantee == (got >= healthy), takers
 
 
 def test_owed_routers_are_those_with_a_path_that_never_fails():
