@@ -48,7 +48,8 @@ def run(
     from dgntui.cli.run_report import show_run
     from dgntui.explain import run_text, why
     from dgntui.files import traces
-    from dgntui.simulation.run import check_repeatable, simulate
+    from dgntui.simulation.checks import note_checks_on_arrays
+    from dgntui.simulation.run import answered, check_repeatable, played
 
     form, chosen = chosen_format(form, out), bookmark_in(context.params, notify).scenario
     with blame("--explain"):
@@ -63,7 +64,9 @@ def run(
 
     with output_beside(out, "--trace", trace, form) as file, ExitStack() as stack:
         trace_file = stack.enter_context(output(trace)) if trace else None
-        result = simulate(chosen)
+        result = played(chosen)
+        note_checks_on_arrays(chosen.claims, [chosen.network], notify)
+        answered(result)
         if trace_file:
             traces.write_trace(trace_file, result.trace, kind)
         explanation = "\n".join(why.explain(result, node).text for node in nodes)

@@ -34,6 +34,7 @@ from dgntui.simulation.run import (
     holders,
     late_delivery_steps,
     played,
+    run_for_checks,
     run_program,
 )
 from dgntui.simulation.scenario import Scenario, fast_path, unhealthy, with_strategy
@@ -109,8 +110,9 @@ class Analysis:
         found, scenario = [], self.scenario
         for kind in (CLAIM, METRIC) if self.is_whole else ():
             for name, check in checks_for(scenario.strategy, scenario.claims, kind).items():
+                run = run_for_checks(self.run)
                 try:
-                    found.append(Answer(name, answer_of(check, self.run, printer=len)))
+                    found.append(Answer(name, answer_of(check, run, printer=len)))
                 except ProgramError as error:
                     found.append(Answer(name, error))
         return found

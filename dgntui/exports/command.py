@@ -52,6 +52,7 @@ def export(
     from dgntui.explain.analysis import analyse
     from dgntui.explain.scene import Scene
     from dgntui.figures.worksheet import posed
+    from dgntui.simulation.checks import note_checks_on_arrays
 
     bookmark = bookmark_in(context.params, notify)
     kind, middle = formats.check_export(file, bookmark.scenario.network), None
@@ -74,6 +75,7 @@ def export(
         notify(f"--without-failed has no effect on a {kind} file")
 
     analysis = analyse(bookmark.scenario)
+    note_checks_on_arrays(analysis.scenario.claims, [analysis.run.network], notify)
     if analysis.calls:
         sys.stderr.writelines(printed.text for printed in analysis.calls.printed)
     if analysis.error:

@@ -1,6 +1,7 @@
 """Asking the user's claims and metrics about a finished run."""
 
 import math
+from collections.abc import Iterable
 from numbers import Real
 from typing import Any
 
@@ -8,13 +9,30 @@ from dgntui.engine.claims import CLAIM, Check, kind_of, name_of_check
 from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
 from dgntui.engine.supervision import Printer, Supervised
 from dgntui.engine.turns import turn_of
-from dgntui.inputs.errors import quoted
+from dgntui.inputs.errors import Notify, quoted
+from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.inputs.python_values import native
+from dgntui.network.topology import Topology
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.claims_file import Claims
 
 _LARGEST = 1e100
 """The squares of a batch's values have to fit a float."""
+
+
+def is_too_large_for_programs(network: Topology) -> bool:
+    """Say whether only an array version can be played, so that claims have to make do with it."""
+    return network.scale > MAX_PROGRAM_K
+
+
+def note_checks_on_arrays(claims: Claims, networks: Iterable[Topology], notify: Notify) -> None:
+    """Give a notice if, in any of these networks, claims or metrics are asked of an array run."""
+    if claims and any(map(is_too_large_for_programs, networks)):
+        notify(
+            f"over k={MAX_PROGRAM_K} no router program is played, so claims and metrics are asked "
+            "of the array version, whose trace has other header fields and no timers"
+        )
 
 
 def answer_of(check: Check, run: Any, printer: Printer | None = None) -> Any:

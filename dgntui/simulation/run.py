@@ -17,11 +17,12 @@ from dgntui.engine.trace import CHUNK, NEVER, RELOCATE, Fate, Packets, Trace
 from dgntui.engine.trace_builder import trace_of
 from dgntui.engine.world import FAULTS_AT_S
 from dgntui.inputs.limits import MAX_PROGRAM_K, checked_k
+from dgntui.inputs.options import as_warnings
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates
 from dgntui.network.geometry import Link
 from dgntui.network.topology import Node, Topology
-from dgntui.simulation.checks import answer_of
+from dgntui.simulation.checks import answer_of, is_too_large_for_programs, note_checks_on_arrays
 from dgntui.simulation.guarantee import owed, promised_despite
 from dgntui.simulation.repeatability import first_difference, unrepeatable
 from dgntui.simulation.routers import Routers
@@ -56,6 +57,14 @@ class Run(Summary):
     @cached_property
     def claims(self) -> dict[str, bool]:
         return _answers(self, CLAIM)
+
+    @cached_property
+    def _played_by_its_program(self) -> "Run":
+        """Play an array run again, by the router program. An array version takes no limit."""
+        run, error = run_program(replace(self.scenario, limit=None), printer=len)
+        if error:
+            raise error
+        return run
 
     @cached_property
     def _misses_an_owed_router(self) -> bool:
@@ -97,7 +106,8 @@ class Run(Summary):
 
     def __getstate__(self) -> dict[str, Any]:
         """Its routers may not pickle, and can be had again."""
-        return {name: value for name, value in vars(self).items() if name != "routers"}
+        left_out = ("routers", "_played_by_its_program")
+        return {name: value for name, value in vars(self).items() if name not in left_out}
 
     def _repr_html_(self) -> str | None:
         """Jupyter calls this. It is the one import from a higher layer, as the contract says."""
@@ -110,7 +120,8 @@ def simulate(scenario: Scenario, *, claims: Iterable[Check] = ()) -> Run:
     """Play a scenario to its end.
 
     Args:
-        claims: Claims and metrics to ask, beside those of the scenario and its program.
+        claims: Claims and metrics to ask, beside those of the scenario and its program. They
+            are given the Run of the router program; over k=500, with a warning, the array run.
 
     Raises:
         InputError: If k is over 2,000, or over 500 for a router program.
@@ -118,8 +129,24 @@ def simulate(scenario: Scenario, *, claims: Iterable[Check] = ()) -> Run:
     """
     if claims:
         scenario = replace(scenario, claims=(*scenario.claims, *checked_claims(claims)))
-    is_asked = scenario.claims or not strategy_of(scenario.strategy).is_ours
-    return answered(played(scenario)) if is_asked else played(scenario)
+    run = played(scenario)
+    if strategy_of(scenario.strategy).is_ours and not scenario.claims:
+        return run
+    with as_warnings() as notify:
+        note_checks_on_arrays(scenario.claims, [scenario.network], notify)
+    return answered(run)
+
+
+def run_for_checks(run: Run) -> Run:
+    """Return the Run that claims and metrics are asked about: the router program's, if it can be.
+
+    An array version has the same figures, but other headers and events in its Trace. A claim that
+    reads those must get the same answer in every command, and ``verify`` plays the program.
+    """
+    is_by_the_program = run.trace.own_headers is not None
+    if is_by_the_program or is_too_large_for_programs(run.network):
+        return run
+    return run._played_by_its_program
 
 
 def answered(run: Run) -> Run:
@@ -210,7 +237,7 @@ def _again(run: Run, *, takes_notes: bool = False) -> Execution:
 
 def _answers(run: Run, kind: str) -> dict[str, Any]:
     checks = checks_for(run.scenario.strategy, run.scenario.claims, kind)
-    return {name: answer_of(check, run) for name, check in checks.items()}
+    return {name: answer_of(check, run_for_checks(run)) for name, check in checks.items()}
 
 
 def without_faults(run: Run) -> Trace:

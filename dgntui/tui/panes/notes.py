@@ -3,6 +3,7 @@
 import numpy as np
 
 from dgntui.inputs.errors import InputError, counted, printable
+from dgntui.simulation.checks import is_too_large_for_programs
 from dgntui.tui.app_state import AppState, Remark
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.grid import wraps
@@ -75,6 +76,8 @@ def answers_pane(state: AppState, width: int) -> Pane | None:
         lines += wrapped(str(answer), width, Colour.FAULT | BOLD if answer.is_bad else Colour.TEXT)
         if isinstance(answer.value, InputError):
             lines += wrapped(str(answer.value).partition("\n")[0], width)
+    if is_too_large_for_programs(state.session.analysis.run.network):
+        lines += wrapped("Asked of the array version: no program runs at this k.", width)
     return Pane("Claims and metrics", lines, more="…")
 
 

@@ -1,0 +1,99 @@
+"""A claim or a metric is given the router program's Run, whichever command asks it."""
+
+import pickle
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from dgntui import Scenario, batch, metric, simulate
+from dgntui.explain.analysis import analyse
+from dgntui.simulation import checks
+from dgntui.strategies.catalog import STRATEGIES, strategy_of
+from dgntui.strategies.claims_file import ClaimsFile
+from tests.tui.driving import debugger
+
+RULES = """
+from dgntui import claim
+
+@claim
+def no_mask(run):
+    return not run.trace.nsew.any()
+
+@claim
+def no_wake(run):
+    return not (run.trace.event == "wake").any()
+"""
+OF_FLOOD = {"no_mask": True, "no_wake": False}
+"""Its packets have no header, and it forwards from `wake`. Its array version is the opposite."""
+ON_ARRAYS = "are asked of the array version"
+
+
+@pytest.fixture
+def rules():
+    Path("rules.py").write_text(RULES)
+    return [ClaimsFile.read("rules.py")]
+
+
+def test_every_command_gives_the_programs_answers(dgntui, rules):
+    options = "--strategy flood --k 2 --claims rules.py"
+    outcome = dgntui(f"run {options} --format json")
+    assert (outcome.json["claims"], outcome.err) == (OF_FLOOD, "")
+    assert dict(analyse(Scenario(2, strategy="flood", claims=rules)).answers) == OF_FLOOD
+
+    assert dgntui(f"export x.html {options}").status == 0
+    assert "no_mask holds" in Path("x.html").read_text(encoding="utf-8")
+
+    Path("cases.csv").write_text("k\n2\n")
+    trials = batch(2, 1, trials=1, strategy="flood", claims=rules, per_trial=True)
+    for row in trials + batch(cases="cases.csv", strategy="flood", claims=rules):
+        answers = row.get("claims") or {name: row[f"claim_{name}"] for name in OF_FLOOD}
+        assert answers == OF_FLOOD
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_metric_sees_what_it_would_in_a_copy_of_the_program(strategy):
+    seen = []
+
+    @metric
+    def look(run):
+        fields = {name: list(column) for name, column in run.trace.fields.items()}
+        seen.append((fields, run.trace.nsew.tolist(), run.trace.event.tolist(), run.uses))
+        return 0
+
+    scenario = Scenario(2, ["1,0", "0,1:E@2"], strategy=strategy)
+    run = simulate(scenario, claims=[look])
+    simulate(replace(scenario, strategy=strategy_of(strategy).program), claims=[look])
+    assert seen[0] == seen[1]
+    assert list(run.trace.fields) == list(simulate(scenario).trace.fields)
+
+
+def test_an_array_run_still_takes_no_limit_and_pickles(rules):
+    run = simulate(Scenario(2, strategy="flood", limit=1), claims=rules)
+    assert pickle.loads(pickle.dumps(run)).claims == OF_FLOOD
+
+
+@pytest.fixture
+def _programs_end_at_k_2(monkeypatch):
+    monkeypatch.setattr(checks, "MAX_PROGRAM_K", 2)
+
+
+@pytest.mark.usefixtures("rules", "_programs_end_at_k_2")
+@pytest.mark.parametrize("command", ["run", "export x.graphml"])
+def test_past_the_limit_of_programs_a_notice_says_what_was_asked(dgntui, command):
+    assert dgntui(f"{command} --k 3 --claims rules.py").err.count(ON_ARRAYS) == 1
+    assert dgntui(f"{command} --k 2 --claims rules.py").err == ""
+    assert dgntui(f"{command} --k 3").err == ""
+
+
+@pytest.mark.usefixtures("_programs_end_at_k_2")
+async def test_there_python_warns_and_the_debugger_says_so_beside_the_answers(rules):
+    with pytest.warns(UserWarning, match=ON_ARRAYS) as warned:
+        simulate(Scenario(3, strategy="flood"), claims=rules)
+    assert warned[0].filename == __file__
+    async with debugger((120, 40), k=3, strategy="flood", claims=rules) as user:
+        await user.press("end")
+        assert "Asked of the array version" in user.sidebar
+        await user.press("K '2 enter end")
+        assert "no_mask holds" in user.sidebar
+        assert "array version" not in user.sidebar
