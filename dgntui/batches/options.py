@@ -24,6 +24,7 @@ from dgntui.inputs.options import (
 from dgntui.inputs.spelling import parse_chance
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import DENSE, networks_of, read_specs
+from dgntui.simulation.checks import note_checks_on_arrays
 from dgntui.simulation.repeatability import first_difference
 from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario, checked_selector
@@ -93,6 +94,7 @@ def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
     note_idle_options(fields, batch.strategy, notify)
     for each in batch.strategy:
         note_stray_checks(each, batch.claims, notify)
+    note_checks_on_arrays(batch.claims, networks_of(batch.k, batch.topology), notify)
     if not any([*batch.late_failures, *batch.transient_failures]):
         for name in sorted({"timed_links", "horizon"} & fields.keys()):
             notify(
@@ -121,6 +123,7 @@ def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
 
 def note_cases(fields: Mapping[str, Any], scenarios: Sequence[Scenario], notify: Notify) -> None:
     note_idle_options(fields, sorted({each.strategy for each in scenarios}, key=name_of), notify)
+    note_checks_on_arrays(fields.get("claims", ()), (each.network for each in scenarios), notify)
     _note_unrepeatable(scenarios, notify)
 
 

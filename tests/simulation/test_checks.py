@@ -11,6 +11,7 @@ from dgntui.explain.analysis import analyse
 from dgntui.simulation import checks
 from dgntui.strategies.catalog import STRATEGIES, strategy_of
 from dgntui.strategies.claims_file import ClaimsFile
+from tests.figures.pages import data_of
 from tests.tui.driving import debugger
 
 RULES = """
@@ -42,9 +43,10 @@ def test_every_command_gives_the_programs_answers(dgntui, rules):
     assert dict(analyse(Scenario(2, strategy="flood", claims=rules)).answers) == OF_FLOOD
 
     assert dgntui(f"export x.html {options}").status == 0
-    assert "no_mask holds" in Path("x.html").read_text(encoding="utf-8")
+    shown = data_of("x.html")["answers"]
+    assert shown == [["no_mask holds", False], ["no_wake is false", True]]
 
-    Path("cases.csv").write_text("k\n2\n")
+    Path("cases.csv").write_text("k,faults\n2,#1\n")
     trials = batch(2, 1, trials=1, strategy="flood", claims=rules, per_trial=True)
     for row in trials + batch(cases="cases.csv", strategy="flood", claims=rules):
         answers = row.get("claims") or {name: row[f"claim_{name}"] for name in OF_FLOOD}
@@ -69,8 +71,8 @@ def test_a_metric_sees_what_it_would_in_a_copy_of_the_program(strategy):
 
 
 def test_an_array_run_still_takes_no_limit_and_pickles(rules):
-    run = simulate(Scenario(2, strategy="flood", limit=1), claims=rules)
-    assert pickle.loads(pickle.dumps(run)).claims == OF_FLOOD
+    run = simulate(Scenario(2, strategy="baseline", limit=1), claims=rules)
+    assert pickle.loads(pickle.dumps(run)).claims == {"no_mask": False, "no_wake": True}
 
 
 @pytest.fixture
@@ -84,6 +86,13 @@ def test_past_the_limit_of_programs_a_notice_says_what_was_asked(dgntui, command
     assert dgntui(f"{command} --k 3 --claims rules.py").err.count(ON_ARRAYS) == 1
     assert dgntui(f"{command} --k 2 --claims rules.py").err == ""
     assert dgntui(f"{command} --k 3").err == ""
+
+
+@pytest.mark.usefixtures("rules", "_programs_end_at_k_2")
+@pytest.mark.parametrize("options", ["--k 2,3 --failures 1 --trials 1", "--cases cases.csv"])
+def test_a_batch_gives_that_notice_once(dgntui, options):
+    Path("cases.csv").write_text("k,faults\n2,#1\n3,#1\n3,#2\n")
+    assert dgntui(f"batch {options} --claims rules.py").err.count(ON_ARRAYS) == 1
 
 
 @pytest.mark.usefixtures("_programs_end_at_k_2")
