@@ -117,6 +117,12 @@ class Analysis:
                     found.append(Answer(name, error))
         return found
 
+    def raise_any_error(self) -> None:
+        """Raise what went wrong in the program, or else in the first such claim or metric."""
+        for outcome in (self.error, *(answer.value for answer in self.answers)):
+            if isinstance(outcome, InputError):
+                raise outcome
+
     @cached_property
     def links(self) -> LinkIndex:
         return LinkIndex(self.packets, self.run.network)

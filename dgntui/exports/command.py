@@ -78,8 +78,7 @@ def export(
     note_checks_on_arrays(analysis.scenario.claims, [analysis.run.network], notify)
     if analysis.calls:
         sys.stderr.writelines(printed.text for printed in analysis.calls.printed)
-    if analysis.error:
-        raise analysis.error
+    analysis.raise_any_error()
     hides = bookmark.scenario.hide_answers and kind in formats.WORKSHEETS
     analysis = posed(analysis, notify) if hides else analysis
     last = analysis.last_step

@@ -56,6 +56,7 @@ def export(
     An animation and a waveform end with `last_step`. A page opens at `opening_step`.
     An anynet file that is `without_failed` leaves out the routers and links that fail for good.
     A scenario's hidden answers stay hidden, unless the scene shows its candidates.
+    Nothing is written if the program, a claim or a metric went wrong.
     """
     from dgntui.exports import graphs
     from dgntui.figures.worksheet import Unforeseen, posed
@@ -66,6 +67,7 @@ def export(
         if (analysis := posed(analysis, notify)) is not scene.analysis:
             centre, last_step = 0, analysis.last_step  # the view may be centred on the answer
         scene = Unforeseen(analysis, min(scene.step, analysis.last_step))
+    analysis.raise_any_error()
     run = analysis.run
     if kind in PICTURES:
         from dgntui.figures.figure import draw_figure

@@ -8,6 +8,7 @@ import pytest
 
 from dgntui import Scenario, batch, metric, simulate
 from dgntui.explain.analysis import analyse
+from dgntui.exports.formats import EXTENSIONS
 from dgntui.simulation import checks
 from dgntui.strategies.catalog import STRATEGIES, strategy_of
 from dgntui.strategies.claims_file import ClaimsFile
@@ -43,7 +44,7 @@ def test_every_command_gives_the_programs_answers(dgntui, rules):
     assert dict(analyse(Scenario(2, strategy="flood", claims=rules)).answers) == OF_FLOOD
 
     assert dgntui(f"export x.html {options}").status == 0
-    shown = data_of("x.html")["answers"]
+    shown = data_of("x.html")["about"]["answers"]
     assert shown == [["no_mask holds", False], ["no_wake is false", True]]
 
     Path("cases.csv").write_text("k,faults\n2,#1\n")
@@ -106,3 +107,24 @@ async def test_there_python_warns_and_the_debugger_says_so_beside_the_answers(ru
         await user.press("K '2 enter end")
         assert "no_mask holds" in user.sidebar
         assert "array version" not in user.sidebar
+
+
+WRONG = "from dgntui import claim, metric\n@{}\ndef ratio(run):\n    return {}\n"
+
+
+@pytest.mark.parametrize("extension", EXTENSIONS)
+@pytest.mark.parametrize(("kind", "value"), [("metric", "1 / 0"), ("claim", "None")])
+def test_no_format_is_exported_past_a_check_that_goes_wrong(dgntui, extension, kind, value):
+    Path("wrong.py").write_text(WRONG.format(kind, value))
+    options = "--k 2 --fault 1,0 --claims wrong.py --hide-answers"
+    outcome = dgntui(f"export x{extension} {options}")
+    assert outcome == dgntui(f"run {options}")
+    assert (outcome.status, "wrong.py, line" in outcome.err) == (2, True)
+    assert not Path(f"x{extension}").exists()
+
+
+async def test_nor_does_the_debugger_export_it():
+    Path("wrong.py").write_text(WRONG.format("metric", "1 / 0"))
+    async with debugger((120, 40), k=2, claims=[ClaimsFile.read("wrong.py")]) as user:
+        assert "wrong.py, line 4, in ratio" in await user.press("e enter enter")
+    assert [each.name for each in Path().iterdir() if each.is_file()] == ["wrong.py"]
