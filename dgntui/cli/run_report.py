@@ -7,7 +7,7 @@ from dgntui.console.page import Cell, Page, verdict
 from dgntui.engine.parameters import Params
 from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.explain.advice import advise
-from dgntui.explain.run_text import lacks_a_candidate, method, number, warning
+from dgntui.explain.run_text import is_candidate, method, number, shows_no_new_source, warning
 from dgntui.inputs.errors import counted, printable
 from dgntui.simulation.run import Run
 
@@ -35,10 +35,15 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
         yield "seed", str(run.seed)
     if run.new_source:
         found = counted(run.candidates, "candidate")
-        one_of = f"your choice; there are {found}" if run.scenario.new_source else f"1 of {found}"
+        if run.new_source == run.scenario.new_source:
+            one_of = f"your choice; there are {found}"
+        elif is_candidate(run.new_source, run.scenario):
+            one_of = f"1 of {found}"
+        else:
+            one_of = "which is not a candidate"
         yield "new source", f"{run.new_source} #{run.new_source.label}, {one_of}"
         yield "relocation", f"{counted(run.relocation_hops, 'hop')}: {_listed(run.relocation_path)}"
-    elif lacks_a_candidate(run):
+    elif shows_no_new_source(run):
         yield "new source", "none"
     if run.extra_links:
         links = [f"{run.network.node(at)}:{port.name}" for at, port in run.plan.extra_links]

@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 
+from dgntui.engine.conditions import known_faults
 from dgntui.engine.parameters import Params
 from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.inputs.errors import counted, printable
+from dgntui.network.candidates import candidates
+from dgntui.network.topology import Node
 from dgntui.simulation.guarantee import BROKEN, OUTSIDE, is_promised
+from dgntui.simulation.run import Run, follows_algorithm_1
 from dgntui.simulation.scenario import Scenario
 from dgntui.simulation.summary import Summary
-from dgntui.strategies.catalog import name_of, strategy_of
+from dgntui.strategies.catalog import DEFAULT, name_of, strategy_of
 
 
 def method(scenario: Scenario) -> str:
@@ -37,9 +41,26 @@ def starts_everywhere(scenario: Scenario) -> bool:
     return strategy_of(scenario.strategy).program.starts_everywhere is True
 
 
-def lacks_a_candidate(run: Summary) -> bool:
-    """Whether the strategy looked for a new source and found none."""
+def is_candidate(node: Node, scenario: Scenario) -> bool:
+    """Say whether this router would do as the new source, given the faults that are known."""
+    return node.label in candidates(scenario.network, known_faults(scenario))
+
+
+def shows_no_new_source(run: Summary) -> bool:
+    """Say whether the strategy is one that chooses a new source, and yet the run has none."""
     return run.new_source is None and strategy_of(run.scenario.strategy).chooses_new_source
+
+
+def lacks_a_candidate(run: Summary) -> bool:
+    """Say whether the run has no new source because no router would do as one."""
+    return shows_no_new_source(run) and not run.candidates
+
+
+def is_past_the_papers_guarantee(run: Summary) -> bool:
+    """Say whether the strategy has the promise of ``reroot``, and lacks the candidate for it."""
+    promise = strategy_of(run.scenario.strategy).promise
+    is_the_papers = promise == strategy_of(DEFAULT).promise
+    return lacks_a_candidate(run) and is_the_papers and run.guarantee == OUTSIDE
 
 
 def limit_of_the_guarantee(run: Summary) -> str:
@@ -63,17 +84,37 @@ def verdict(run: Summary) -> str:
     return f"{missed:,} of {healthy} never {'gets' if missed == 1 else 'get'} the message"
 
 
-def warning(run: Summary) -> str | None:
-    """Why this run may miss a healthy router, if it may."""
-    promise = strategy_of(run.scenario.strategy).promise_on(run.network)
+def warning(run: Run) -> str | None:
+    """Say why this run has no new source, or may miss a healthy router, if either is so."""
+    sentences = _about_the_new_source(run), _about_the_guarantee(run)
+    return " ".join(filter(None, sentences)) or None
+
+
+def _about_the_new_source(run: Run) -> str | None:
     if lacks_a_candidate(run):
-        return f"No candidate, so no new source: S broadcasts. {limit_of_the_guarantee(run)}"
+        if strategy_of(run.scenario.strategy).is_ours or follows_algorithm_1(run):
+            return "No candidate, so no new source: S broadcasts."
+        return "No candidate, so no new source."
+    if shows_no_new_source(run):
+        return (
+            f"The run shows no new source, though the faults leave "
+            f"{counted(run.candidates, 'candidate')}. A program names its new source with "
+            "self.declare(relocation=...), also if that is S."
+        )
+    return None
+
+
+def _about_the_guarantee(run: Run) -> str | None:
+    promise = strategy_of(run.scenario.strategy).promise_on(run.network)
+    if is_past_the_papers_guarantee(run):
+        return limit_of_the_guarantee(run)
     if run.loss:
         return "Outside the guarantee: nothing is promised where packets are lost by chance."
     if run.guarantee == BROKEN:
         return f"The guarantee is broken: {run.strategy} promises to reach {promise}."
     if is_let_down_by_the_choice(run):
-        return f"Outside the guarantee: the chosen new source {run.new_source} is no candidate."
+        chosen = run.scenario.new_source
+        return f"Outside the guarantee: the chosen new source {chosen} is no candidate."
     if run.guarantee == OUTSIDE:
         return f"Outside the guarantee: {run.strategy} promises only to reach {promise}."
     if not run.within_guarantee:

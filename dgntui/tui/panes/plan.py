@@ -6,11 +6,19 @@ from dgntui.debugger import edits
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.world import FAULTS_AT_S
 from dgntui.explain.analysis import Analysis
-from dgntui.explain.run_text import lacks_a_candidate, limit_of_the_guarantee, setting_of
+from dgntui.explain.run_text import (
+    is_candidate,
+    is_past_the_papers_guarantee,
+    lacks_a_candidate,
+    limit_of_the_guarantee,
+    setting_of,
+    shows_no_new_source,
+)
 from dgntui.inputs.errors import counted
 from dgntui.network.faults import in_the_paper
 from dgntui.network.selection import SELECTORS
 from dgntui.simulation.guarantee import BROKEN, OUTSIDE
+from dgntui.simulation.run import Run
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import wrapped
@@ -36,11 +44,10 @@ def _sentences(state: AppState) -> _Sentences:
     if state.view.branch is not None:
         alone = f"the {state.view.branch.word} {analysis.branch_noun} alone"
         yield Rank.ASKED, alone, Colour.ACCENT | BOLD
-    if lacks_a_candidate(run):
-        yield Rank.URGENT, "No candidate for NS.", _ALARM
-        yield Rank.USEFUL, limit_of_the_guarantee(run), Colour.TEXT
+    if shows_no_new_source(run):
+        yield from _no_new_source(run)
     elif analysis.strategy.chooses_new_source and (
-        len(analysis.candidates) or run.scenario.new_source
+        known_faults(run.scenario) or run.scenario.new_source
     ):
         yield from _relocation(state)
     elif analysis.strategy.chooses_new_source:
@@ -58,6 +65,16 @@ def _sentences(state: AppState) -> _Sentences:
         yield from _advice(state)
 
 
+def _no_new_source(run: Run) -> _Sentences:
+    if lacks_a_candidate(run):
+        yield Rank.URGENT, "No candidate for NS.", _ALARM
+    else:
+        yield Rank.URGENT, "The run shows no NS.", Colour.TEXT | BOLD
+        yield Rank.USEFUL, "A program names it with self.declare.", Colour.TEXT
+    if is_past_the_papers_guarantee(run):
+        yield Rank.USEFUL, limit_of_the_guarantee(run), Colour.TEXT
+
+
 def _relocation(state: AppState) -> _Sentences:
     analysis = state.session.analysis
     run, routers = analysis.run, len(analysis.router_faults)
@@ -67,11 +84,14 @@ def _relocation(state: AppState) -> _Sentences:
         moves if run.relocation_hops else "NS = S, no relocation",
         Colour.ROUTE | BOLD,
     )
-    if run.scenario.new_source:
-        suits = not known_faults(run.scenario) or run.plan.root in analysis.candidates
+    if chosen := run.scenario.new_source:
+        suits = is_candidate(chosen, run.scenario)
         yield Rank.URGENT, f"your choice is {'a' if suits else 'not a'} candidate", Colour.TEXT
         return
     if state.view.hides_candidates:
+        return
+    if run.new_source and not is_candidate(run.new_source, run.scenario):
+        yield Rank.URGENT, "NS is not a candidate", _ALARM
         return
     yield Rank.DETAIL, f"1 of {counted(run.candidates, 'candidate')}", Colour.TEXT
     leaves = ("avoids the failed links", "the fault is a leaf", "both faults are leaves")
@@ -98,7 +118,9 @@ def _outcome(analysis: Analysis) -> _Sentences:
         yield rank, f"{they} {down}walled off from S, so the guarantee is kept", Colour.TEXT
     elif run.loss:
         yield Rank.USEFUL, "with loss, nothing is guaranteed", Colour.FAULT
-    elif run.guarantee == OUTSIDE and not (lacks_a_candidate(run) or run.scenario.new_source):
+    elif run.guarantee == OUTSIDE and not (
+        is_past_the_papers_guarantee(run) or run.scenario.new_source
+    ):
         yield Rank.USEFUL, f"outside the guarantee of {run.strategy}", Colour.FAULT
         if timed and FAULTS_AT_S in run.uses:
             others = f" and {len(timed) - 1} more" * (len(timed) > 1)
