@@ -1,27 +1,24 @@
 """Looking on as a program runs: each call of a handler, and the values that it works with."""
 
-import dis
 import reprlib
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import Enum
-from functools import lru_cache, partial
-from types import CodeType, FrameType
+from functools import partial
+from types import FrameType
 from typing import Any
 
 from dgntui.engine.event_log import EVENTS
+from dgntui.engine.line_stops import LineStops, line_stops
 from dgntui.engine.router import Router
 from dgntui.network.topology import Node
 
 Values = tuple[tuple[str, str], ...]
 """Names, each with its value as text. Text is kept because the objects go on changing."""
 
-Around = Callable[..., None]
-"""Is given a router, a handler's name and its arguments, and has to call that handler."""
-
-_Stops = dict[int, list[int]]
-"""By the offset of an instruction, the lines to report in place of its own."""
+Around = Callable[..., object]
+"""Is given a router, a handler's name and its arguments, and returns what that handler does."""
 
 _SIMPLE = frozenset([int, bool, float, type(None)])
 
@@ -34,7 +31,7 @@ class Observed:
     def __init__(self, router: Router, around: Around) -> None:
         self._dgntui_router, self._dgntui_label, self._around = router, router._dgntui_label, around
 
-    def __getattr__(self, handler: str) -> Callable[..., None]:
+    def __getattr__(self, handler: str) -> Callable[..., object]:
         assert handler in EVENTS
         return partial(self._around, self._dgntui_router, handler)
 
@@ -69,6 +66,33 @@ def state_of(router: Router) -> Values:
     return as_text({name: getattr(router, name) for name in slots if hasattr(router, name)})
 
 
+class _FrameStops:
+    """Turns the trace events of one frame into the lines at which Python 3.11 would stop."""
+
+    def __init__(self, stops: LineStops) -> None:
+        self._stops = stops
+        self._awaited = range(0)
+
+    def lines_at(self, frame: FrameType, event: str) -> list[int]:
+        offset, own = frame.f_lasti, [frame.f_lineno]
+        if event == "opcode" and offset in self._awaited:
+            self._wait_for(frame, range(0))
+            return own
+        if event == "line":
+            if offset in self._stops.delayed:
+                self._wait_for(frame, self._stops.delayed[offset])
+                return []
+            if lines := self._stops.replaced.get(offset, own):
+                self._wait_for(frame, range(0))
+            return lines
+        return own if event == "return" else []
+
+    def _wait_for(self, frame: FrameType, offsets: range) -> None:
+        """Have each instruction reported, but only while there are offsets to wait for."""
+        if offsets != self._awaited:
+            self._awaited, frame.f_trace_opcodes = offsets, bool(offsets)
+
+
 @contextmanager
 def each_line(files: set[str], on_line: Callable[[FrameType, str, int], bool]) -> Iterator[None]:
     """Report the ``line`` and ``return`` events of these files, until `on_line` returns False.
@@ -80,15 +104,13 @@ def each_line(files: set[str], on_line: Callable[[FrameType, str, int], bool]) -
         code = frame.f_code  # a comprehension or a lambda is part of the line that holds it
         if code.co_filename not in files or code.co_name[0] == "<":
             return None
-        return partial(in_frame, _stops_in_comprehensions(code))
+        return partial(in_frame, _FrameStops(line_stops(code)))
 
-    def in_frame(stops: _Stops, frame: FrameType, event: str, _argument: object) -> Any:
-        if event in ("line", "return"):
-            own = [frame.f_lineno]
-            for line in stops.get(frame.f_lasti, own) if event == "line" else own:
-                if not on_line(frame, event, line):
-                    sys.settrace(None)
-                    break
+    def in_frame(stops: _FrameStops, frame: FrameType, event: str, _argument: object) -> Any:
+        for line in stops.lines_at(frame, event):
+            if not on_line(frame, "return" if event == "return" else "line", line):
+                sys.settrace(None)
+                break
         return frame.f_trace
 
     earlier = sys.gettrace()
@@ -97,43 +119,3 @@ def each_line(files: set[str], on_line: Callable[[FrameType, str, int], bool]) -
         yield
     finally:
         sys.settrace(earlier)
-
-
-@lru_cache(maxsize=256)
-def _stops_in_comprehensions(code: CodeType) -> _Stops:
-    """Where a function's line events differ from those of Python 3.11.
-
-    From 3.12 on, a list, set or dict comprehension runs in the frame of the function that holds
-    it (PEP 709). Its instructions find the iterable, put aside the variables that it shadows,
-    loop, and put them back. Those that put aside and put back span the whole comprehension.
-    """
-    stops: _Stops = {}
-    body: list[tuple[dis.Instruction, dis.Positions]] = []
-    is_unwinding = False  # an exception has the variables put back by a block of its own
-    for each in dis.get_instructions(code):
-        span = each.positions or dis.Positions()
-        if is_unwinding or (each.opname == "SWAP" and span.lineno is None):
-            stops[each.offset], is_unwinding = [], each.opname != "RERAISE"
-        elif span.lineno:
-            body.append((each, span))
-    for index, (entry, whole) in enumerate(body):
-        if entry.opname != "LOAD_FAST_AND_CLEAR" or stops.get(entry.offset) == []:
-            continue
-        start = index
-        while start and _is_within(body[start - 1][1], whole):
-            start -= 1
-        # 3.11 stops at the opening bracket before it goes to an iterable on a later line.
-        (first, span), before = body[start], body[start - 1][1]
-        if whole.lineno and span.lineno and whole.lineno not in (before.lineno, span.lineno):
-            stops[first.offset] = [whole.lineno, *stops.get(first.offset, [span.lineno])]
-        for each, span in body[index + 1 :]:
-            stops[each.offset] = []
-            if each.opname == "STORE_FAST" and span == whole:
-                break
-    return stops
-
-
-def _is_within(part: dis.Positions, whole: dis.Positions) -> bool:
-    start = whole.lineno or 0, whole.col_offset or 0
-    end = whole.end_lineno or 0, whole.end_col_offset or 0
-    return start <= (part.lineno or 0, part.col_offset or 0) <= end

@@ -50,6 +50,25 @@ CASES = {
     "set": ("up = {port for port in 'NSEW'}", [1, 2]),
     "dict": ("up = {port: n for n, port in enumerate('NSEW')}", [1, 2]),
     "generator": ("up = list(port for port in 'NSEW')", [1, 2]),
+    **{
+        f"generator in {name}": (f"up = {name}({element} for port in 'NSEW')", [1, 2])
+        for name, element in [("any", "0"), ("all", "port"), ("tuple", "port"), ("set", "port")]
+    },
+    "generator as a test": ("if any(port == 'E' for port in 'NSEW'):\n  n = 0", [1, 2, 3]),
+    "generator in a one-line for": ("for n in range(2): all(port for port in 'NS')", [1, 1, 1, 2]),
+    "generator as a one-line while's test": (
+        "n = 0\nwhile any(m > n for m in range(3)): n += 1",
+        [1, 2, 2, 3],
+    ),
+    "one-line while with two tests": (
+        "n = 3\nwhile 0 < n < 9 or n == 0: n -= 1",
+        [1, 2, 2, 2, 2, 3],
+    ),
+    "one-line while in a for": (
+        "for m in range(2):\n  n = 2\n  while 0 < n < 9: n -= 1",
+        [1, 2, 3, 3, 1, 2, 3, 3, 1, 4],
+    ),
+    "two-line while": ("n = 2\nwhile n:\n  n -= 1", [1, 2, 3, 2, 3, 2, 4]),
     "nested": ("up = [[port for port in word] for word in ('NS', 'EW')]", [1, 2]),
     "two clauses": ("up = [port for word in ('NS', 'EW') for port in word]", [1, 2]),
     "two on a line": ("up = [port for port in 'NS'] + [port for port in 'EW']", [1, 2]),
