@@ -67,16 +67,16 @@ class CallLog:
         elif len(self.printed) < _MOST_PRINTED:
             self.printed.append(Printed(call, text))
 
-    def _around(self, router: Router, handler: str, *arguments: Any) -> None:
+    def _around(self, router: Router, handler: str, *arguments: Any) -> object:
         world, label, call = router._dgntui_world, router._dgntui_label, len(self)
         self._record.extend((EVENTS.index(handler), label, world.step, world.event))
         timers = len(world.timer_log)
         try:
             if self.calls_of_line:
                 with each_line({self.file}, self._note_line):
-                    getattr(router, handler)(*arguments)
+                    result = getattr(router, handler)(*arguments)
             else:
-                getattr(router, handler)(*arguments)
+                result = getattr(router, handler)(*arguments)
         finally:
             self._after.append(self._numbered(router))
         busy_until = world.busy_until[label * world.degree : (label + 1) * world.degree]
@@ -84,6 +84,7 @@ class CallLog:
             self._queues[call] = busy_until
         for _, due in world.timer_log[timers:]:
             self._timers[label].append((call, due))
+        return result
 
     def _note_line(self, _frame: FrameType, event: str, line: int) -> bool:
         calls = self.calls_of_line.get(line)

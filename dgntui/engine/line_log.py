@@ -47,13 +47,12 @@ class LineLog:
     def observe(self, router: Router) -> Observed:
         return Observed(router, self._around)
 
-    def _around(self, router: Router, handler: str, *arguments: Any) -> None:
+    def _around(self, router: Router, handler: str, *arguments: Any) -> object:
         call, self._count = self._count, self._count + 1
         if call >= self._calls.stop:
             raise StoppedError
         if call < self._calls.start:
-            getattr(router, handler)(*arguments)
-            return
+            return getattr(router, handler)(*arguments)
         lines = self.lines[call] = []
         returns: list[SourceLine] = []
 
@@ -72,7 +71,7 @@ class LineLog:
         ending = "raised"
         try:
             with each_line(self._files, on_line):
-                getattr(router, handler)(*arguments)
+                result = getattr(router, handler)(*arguments)
             ending = "returned"
         finally:
             if lines:
@@ -80,3 +79,4 @@ class LineLog:
                 is_whole = ending == "returned" and len(lines) < MOST_LINES
                 last = returns[-1] if is_whole else lines[-1]
                 lines.append(last._replace(state=state_of(router), ending=ending))
+        return result

@@ -9,10 +9,11 @@ from difflib import get_close_matches
 from importlib.util import decode_source
 from itertools import count
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import ModuleType
 
 from dgntui.engine.claims import checks_of
 from dgntui.engine.errors import ProgramError, is_interruption, place_name, program_error
+from dgntui.engine.generators import CANNOT_YIELD, unrun_generator
 from dgntui.engine.parameters import defaults_of
 from dgntui.engine.router import Router
 from dgntui.engine.supervision import Supervised
@@ -112,10 +113,8 @@ def check_program(program: type[Router]) -> type[Router]:
                 raise _refusal(getattr(program, slips[0]), f"is this a slip? Write {right}")
             if name == "start":
                 raise ProgramError(f"{program.__name__} defines no start(self), so nothing is sent")
-        elif _is_put_off(handler):
-            raise _refusal(
-                inspect.unwrap(handler), "a handler cannot yield or be async; wait with wake_in"
-            )
+        elif generator := unrun_generator(handler):
+            raise _refusal(generator, CANNOT_YIELD)
         elif inspect.isfunction(inspect.getattr_static(program, name)):
             try:
                 inspect.signature(handler, follow_wrapped=False).bind("self", *arguments)
@@ -135,12 +134,6 @@ def _check_names(program: type[Router]) -> None:
             raise ProgramError(f"Router has a {name}; name that parameter otherwise")
         if [each.lower() for each in names].count(name.lower()) > 1:  # tables ignore the case
             raise ProgramError(f"another parameter differs from {name} only in case; rename one")
-
-
-def _is_put_off(handler: FunctionType) -> bool:
-    """Whether a call would run none of its lines."""
-    tests = inspect.isgeneratorfunction, inspect.iscoroutinefunction, inspect.isasyncgenfunction
-    return any(test(handler) for test in tests)
 
 
 def _refusal(method: Callable[..., object], cause: str) -> ProgramError:
