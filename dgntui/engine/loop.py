@@ -12,6 +12,7 @@ from dgntui.engine.chance import losses_in
 from dgntui.engine.conditions import Conditions
 from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
 from dgntui.engine.event_log import Event, EventLog, Packet
+from dgntui.engine.generators import Returned, UnrunGeneratorError
 from dgntui.engine.header_copies import Parcel
 from dgntui.engine.router import Router, files_of, senses_ports
 from dgntui.engine.supervision import Printer, Supervised
@@ -75,8 +76,10 @@ def execute(
             raise
         label, handler = loop.abort()
         code = getattr(getattr(program, handler), "__code__", None)
-        node = world.network.node(label)
-        error = program_error(cause, files_of(program), code, node, world.step)
+        node, files = world.network.node(label), files_of(program)
+        if isinstance(cause, UnrunGeneratorError):
+            code, files = cause.code, {cause.code.co_filename}
+        error = program_error(cause, files, code, node, world.step)
     routers = loop.routers
     if observer:
         routers = [getattr(each, "_dgntui_router", each) for each in routers]
@@ -92,6 +95,7 @@ class _Loop:
     def __init__(self, program: type[Router], conditions: Conditions, harmful: bool) -> None:
         self.world, self.log = World(program, conditions), EventLog()
         self.routers: list[Any] = []
+        self._returned = Returned()
         self._network = network = conditions.network
         self._n, self._degree = network.nodes, network.degree
         self._wiring = wiring_of(network)
@@ -179,7 +183,7 @@ class _Loop:
     def _deliver(self, leaving: list[Packet]) -> None:
         world, log, routers = self.world, self.log, self.routers
         _, far, arrival_ports = self._wiring
-        heard, first = world.heard, log.rows
+        heard, first, returned = world.heard, log.rows, self._returned
         blocked: Container[int] = world.blocked
         if self._loss:
             is_lost = losses_in(world.step, world.seed, self._loss)
@@ -192,7 +196,9 @@ class _Loop:
             else:
                 label = far[slot]
                 heard[label] = True
-                routers[label].receive(arrival_ports[slot], header)
+                returned.value = routers[label].receive(arrival_ports[slot], header)
+                if returned.value is not None:
+                    returned.check()
 
     def _unpacked(self, packet: Packet) -> Packet:
         slot, sent, code, cause = packet
@@ -219,7 +225,9 @@ class _Loop:
         packet = events[~cause].packet if cause < 0 and handler == "wake" else cause
         self.world.event = ~len(events)
         events.append(Event(handler, label, self.world.step, self.log.rows, packet))
-        getattr(self.routers[label], handler)(*arguments)
+        self._returned.value = getattr(self.routers[label], handler)(*arguments)
+        if self._returned.value is not None:
+            self._returned.check()
 
     def _change(self, label: int, port: Port | None, by: int) -> None:
         if port is None:
