@@ -24,6 +24,14 @@ def test_a_router_behind_a_fault():
     )
 
 
+def test_under_loss_each_of_a_routers_fixed_paths_is_followed():
+    """Each of the four trees has a path to (2,0), and here each loses its very first packet."""
+    text = why("2,0", 3, [], strategy="trees", loss=1)
+    assert text.startswith("(2,0) never got it: all 4 of its paths are cut: ")
+    for tree in ("north", "south", "east", "west"):
+        assert f"in the {tree} tree by chance after (0,0) in step 1" in text
+
+
 def test_a_router_saved_by_re_rooting():
     # From NS = (-2,1), it lies at (3,1), which wraps to (0,-3): three hops south.
     assert why("1,2", 3, ["0,2"]) == (

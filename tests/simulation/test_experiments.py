@@ -15,6 +15,7 @@ from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.explain.why import explain
 from dgntui.files.scenarios import write_scenario
 from dgntui.simulation.run import notes_of
+from dgntui.simulation.scenario import with_strategy
 from dgntui.strategies.claims_file import ClaimsFile
 from dgntui.strategies.flood import Flood
 from dgntui.strategies.program_file import ProgramFile
@@ -67,6 +68,18 @@ def test_parameters_are_typed_by_their_defaults_and_a_scenario_stays_a_value():
     for wrong in (True, "high", None, float("nan"), [0.5]):
         with pytest.raises(InputError, match="p is a number"):
             replace(scenario, params={"p": wrong})
+
+
+def test_the_next_strategy_keeps_only_the_parameters_that_it_gives_the_same_type():
+    class First(Flood):
+        p, eager, n, fanout, own = map(parameter, (0.5, False, 1, 1, 1))
+
+    class Next(Flood):
+        p, eager, n, fanout = map(parameter, ("low", 7, 0.5, 1))
+
+    given = {"p": 0.25, "eager": True, "n": 2, "fanout": 3, "own": 4}
+    changed = with_strategy(Scenario(1, strategy=First, params=given), Next)
+    assert simulate(changed).params == {"p": "low", "eager": 7, "n": 0.5, "fanout": 3}
 
 
 def test_an_older_program_keeps_its_own_names():

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from dgntui import simulate
 from dgntui.files.settings import Settings
 from dgntui.tui.keys import ACTIONS
 from tests.tui.driving import debugger, gallery_program
@@ -13,6 +14,7 @@ KEYS = [
 ]
 KEYS += ["escape", "enter", "n", "i", "f", "up", "left"] * 4 + [*"12,@:", "delete", "tab", "y"]
 SIZES = [(1, 1), (39, 11), (40, 12), (61, 15), (80, 24), (101, 31), (140, 40), (200, 50)]
+NODES = {"hex:2": 19, "mesh:4x3": 12, "torus:4x5": 20, "mesh:1x3": 3, "gaussian:2+4i": 20, "2": 13}
 
 
 @pytest.mark.parametrize(
@@ -54,6 +56,14 @@ async def test_the_app_survives(k, ascii_only, animated, program, rounds):
 async def test_it_survives_changes_of_network(program):
     rng, strategy = random.Random(program or 0), gallery_program(program) if program else "reroot"
     async with debugger(k=2, strategy=strategy) as user:
-        for spec in ("hex:2", "mesh:4x3", "torus:4x5", "mesh:1x3", "gaussian:2+4i", "2"):
-            await user.press(f"escape*4 K '{spec} enter escape")
+        session = user.app.state.session
+        for spec, nodes in NODES.items():
+            await user.press(f"K '{spec} enter")
+            assert session.scenario.network.nodes == nodes
             await user.press(" ".join(rng.choices(KEYS, k=25)))
+
+            # Whatever those keys did, the screen ends on the run of the scenario as it now is.
+            await user.press("escape*4 end")
+            run = simulate(session.scenario)
+            assert str(run.network) in user.lines[0]
+            assert f"reached {run.reached}/{run.healthy} " in user.lines[0]
