@@ -29,6 +29,7 @@ from dgntui.inputs.options import (
 from dgntui.inputs.spelling import parse_chance
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import DENSE, networks_of, read_specs
+from dgntui.simulation.checks import note_checks_on_arrays
 from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario, checked_selector
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
@@ -111,6 +112,7 @@ def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
     note_idle_options(fields, batch.strategy, notify)
     for each in batch.strategy:
         note_stray_checks(each, batch.claims, notify)
+    note_checks_on_arrays(batch.claims, networks_of(batch.k, batch.topology), notify)
     if not any([*batch.late_failures, *batch.transient_failures]):
         for name in sorted({"timed_links", "horizon"} & fields.keys()):
             notify(
@@ -140,6 +142,7 @@ def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
 def note_cases(fields: Mapping[str, Any], scenarios: Sequence[Scenario], notify: Notify) -> None:
     note_idle_options(fields, sorted({each.strategy for each in scenarios}, key=name_of), notify)
     _note_unrepeatable(scenarios, fields.get("trust", ()), notify)
+    note_checks_on_arrays(fields.get("claims", ()), (each.network for each in scenarios), notify)
 
 
 def _note_unrepeatable(scenarios: Iterable[Scenario], trust: Sequence[str], notify: Notify) -> None:

@@ -34,6 +34,7 @@ from dgntui.simulation.run import (
     holders,
     late_delivery_steps,
     played,
+    run_for_checks,
     run_program,
 )
 from dgntui.simulation.scenario import Scenario, fast_path, unhealthy, with_strategy
@@ -109,11 +110,18 @@ class Analysis:
         found, scenario = [], self.scenario
         for kind in (CLAIM, METRIC) if self.is_whole else ():
             for name, check in checks_for(scenario.strategy, scenario.claims, kind).items():
+                run = run_for_checks(self.run)
                 try:
-                    found.append(Answer(name, answer_of(check, self.run, printer=len)))
+                    found.append(Answer(name, answer_of(check, run, printer=len)))
                 except ProgramError as error:
                     found.append(Answer(name, error))
         return found
+
+    def raise_any_error(self) -> None:
+        """Raise what went wrong in the program, or else in the first such claim or metric."""
+        for outcome in (self.error, *(answer.value for answer in self.answers)):
+            if isinstance(outcome, InputError):
+                raise outcome
 
     @cached_property
     def links(self) -> LinkIndex:

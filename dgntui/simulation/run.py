@@ -17,19 +17,16 @@ from dgntui.engine.trace import CHUNK, NEVER, RELOCATE, Fate, Packets, Trace
 from dgntui.engine.trace_builder import trace_of
 from dgntui.engine.world import FAULTS_AT_S
 from dgntui.inputs.limits import MAX_PROGRAM_K, checked_k
+from dgntui.inputs.options import as_warnings
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates
 from dgntui.network.geometry import Link
 from dgntui.network.topology import Node, Topology
-from dgntui.simulation.checks import answer_of
-from dgntui.simulation.guarantee import (
-    is_promised,
-    owed,
-    promised_despite,
-)
+from dgntui.simulation.checks import answer_of, is_too_large_for_programs, note_checks_on_arrays
+from dgntui.simulation.guarantee import owed, promised_despite
 from dgntui.simulation.repeatability import first_difference, unrepeatable
 from dgntui.simulation.routers import Routers
-from dgntui.simulation.scenario import Scenario, check_playable, fast_path
+from dgntui.simulation.scenario import Scenario, check_playable, fast_path, unhealthy
 from dgntui.simulation.summary import Summary
 from dgntui.simulation.tree_check import keeps_to_the_tree
 from dgntui.strategies.catalog import strategy_of
@@ -60,6 +57,20 @@ class Run(Summary):
     @cached_property
     def claims(self) -> dict[str, bool]:
         return _answers(self, CLAIM)
+
+    @cached_property
+    def _played_by_its_program(self) -> "Run":
+        """Play an array run again, by the router program. An array version takes no limit."""
+        run, error = run_program(replace(self.scenario, limit=None), printer=len)
+        if error:
+            raise error
+        return run
+
+    @cached_property
+    def _misses_an_owed_router(self) -> bool:
+        """Compare the sets, since a router that is not owed the message may have it too."""
+        owed_routers = owed(self.scenario, promised_despite(self.scenario))
+        return bool((owed_routers & ~holders(self)).any())
 
     @cached_property
     def _notes(self) -> list[Note]:
@@ -95,7 +106,8 @@ class Run(Summary):
 
     def __getstate__(self) -> dict[str, Any]:
         """Its routers may not pickle, and can be had again."""
-        return {name: value for name, value in vars(self).items() if name != "routers"}
+        left_out = ("routers", "_played_by_its_program")
+        return {name: value for name, value in vars(self).items() if name not in left_out}
 
     def _repr_html_(self) -> str | None:
         """Jupyter calls this. It is the one import from a higher layer, as the contract says."""
@@ -108,7 +120,8 @@ def simulate(scenario: Scenario, *, claims: Iterable[Check] = ()) -> Run:
     """Play a scenario to its end.
 
     Args:
-        claims: Claims and metrics to ask, beside those of the scenario and its program.
+        claims: Claims and metrics to ask, beside those of the scenario and its program. They
+            are given the Run of the router program; over k=500, with a warning, the array run.
 
     Raises:
         InputError: If k is over 2,000, or over 500 for a router program.
@@ -116,8 +129,24 @@ def simulate(scenario: Scenario, *, claims: Iterable[Check] = ()) -> Run:
     """
     if claims:
         scenario = replace(scenario, claims=(*scenario.claims, *checked_claims(claims)))
-    is_asked = scenario.claims or not strategy_of(scenario.strategy).is_ours
-    return answered(played(scenario)) if is_asked else played(scenario)
+    run = played(scenario)
+    if strategy_of(scenario.strategy).is_ours and not scenario.claims:
+        return run
+    with as_warnings() as notify:
+        note_checks_on_arrays(scenario.claims, [scenario.network], notify)
+    return answered(run)
+
+
+def run_for_checks(run: Run) -> Run:
+    """Return the Run that claims and metrics are asked about: the router program's, if it can be.
+
+    An array version has the same figures, but other headers and events in its Trace. A claim that
+    reads those must get the same answer in every command, and ``verify`` plays the program.
+    """
+    is_by_the_program = run.trace.own_headers is not None
+    if is_by_the_program or is_too_large_for_programs(run.network):
+        return run
+    return run._played_by_its_program
 
 
 def answered(run: Run) -> Run:
@@ -189,6 +218,7 @@ def summary_of(run: Run) -> Summary:
     """
     figures = {each.name: getattr(run, each.name) for each in fields(Summary)}
     summary = replace(Summary(**figures), plan=replace(run.plan, rule=None))
+    vars(summary)["guarantee"] = run.guarantee  # it takes the Trace to say who was missed
     vars(summary).update({n: v for n, v in vars(run).items() if n in ("metrics", "claims")})
     return summary
 
@@ -207,7 +237,7 @@ def _again(run: Run, *, takes_notes: bool = False) -> Execution:
 
 def _answers(run: Run, kind: str) -> dict[str, Any]:
     checks = checks_for(run.scenario.strategy, run.scenario.claims, kind)
-    return {name: answer_of(check, run) for name, check in checks.items()}
+    return {name: answer_of(check, run_for_checks(run)) for name, check in checks.items()}
 
 
 def without_faults(run: Run) -> Trace:
@@ -244,7 +274,10 @@ def got_it_in(run: Run, label: int) -> int | None:
 
 def holders(run: Run) -> Mask:
     """By label, whether the router ever got the message."""
-    return _holders(run.scenario, run.trace)
+    holds, trace = np.zeros(run.nodes, np.bool_), run.trace
+    holds.put(trace.receiver[trace.packets.fate == Fate.CONSUMED.value], True)
+    holds[[run.source.label, *(late.label for late in trace.late_deliveries)]] = True
+    return holds
 
 
 def deliveries(scenario: Scenario, trace: Trace, rows: slice = slice(None)) -> Mask:
@@ -260,17 +293,13 @@ def deliveries(scenario: Scenario, trace: Trace, rows: slice = slice(None)) -> M
 
 def late_delivery_steps(scenario: Scenario, trace: Trace) -> list[int]:
     """In order, the steps in which healthy nodes consume the message outside `receive`."""
-    doomed = set(_failing_later(scenario)) if trace.late_deliveries else ()
-    return [late.step for late in trace.late_deliveries if late.label not in doomed]
+    faulty = unhealthy(scenario) if trace.late_deliveries else ()
+    return [late.step for late in trace.late_deliveries if late.label not in faulty]
 
 
 def _run_of(scenario: Scenario, plan: Plan, trace: Trace, uses: tuple[str, ...]) -> Run:
     delivered, late = deliveries(scenario, trace), late_delivery_steps(scenario, trace)
-    count, misses_owed = int(np.count_nonzero(delivered)), None
-    # A router that is reached though not owed could make up the count for one that is missed.
-    if any(fault.window for fault in scenario.faults) and is_promised(scenario):
-        owed_routers = owed(scenario, promised_despite(scenario))
-        misses_owed = bool((owed_routers & ~_holders(scenario, trace)).any())
+    count = int(np.count_nonzero(delivered))
     return Run(
         scenario,
         plan,
@@ -281,15 +310,7 @@ def _run_of(scenario: Scenario, plan: Plan, trace: Trace, uses: tuple[str, ...])
         reached=count + len(late) + 1,
         trace=trace,
         uses=uses,
-        misses_owed=misses_owed,
     )
-
-
-def _holders(scenario: Scenario, trace: Trace) -> Mask:
-    holds = np.zeros(scenario.network.nodes, np.bool_)
-    holds.put(trace.receiver[trace.packets.fate == Fate.CONSUMED.value], True)
-    holds[[scenario.source.label, *(late.label for late in trace.late_deliveries)]] = True
-    return holds
 
 
 def _plan_of(trace: Trace, source: int, declared: list[int] | None, links: list[Link]) -> Plan:

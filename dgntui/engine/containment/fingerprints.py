@@ -1,4 +1,4 @@
-"""Numbers for the values that a program's file sets up, to see if another loading gives the same."""
+"""Numbers for the values that a program's file sets up, to compare two loadings of it."""
 
 from collections import deque
 from contextlib import suppress

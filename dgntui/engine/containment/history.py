@@ -42,7 +42,7 @@ def remember_change(reach: Reach, holder: Any, found: Breach) -> None:
 
 
 def past_changes(reach: Reach) -> list[Breach]:
-    """List the changes that this code has made, in earlier runs, to things that it still reaches."""
+    """List the changes that earlier runs of this code made to things that it still reaches."""
     holders = {id(each.holder) for each in reach.shared}
     return [
         each.breach

@@ -38,7 +38,7 @@ class Homes:
         module = sys.modules.get(home_of(code))
         if module is None or self.is_own(module):
             return True
-        # `make_dataclass` gives its classes a library's name, though that library has no such class.
+        # `make_dataclass` gives its classes a library's name, though that has no such class.
         return module.__name__ in ("types", "abc") and not hasattr(module, code.__name__)
 
     def would_be_own(self, name: str) -> bool:
