@@ -7,6 +7,7 @@ from dgntui.debugger.position import Position
 from dgntui.engine.call_log import CallLog
 from dgntui.engine.errors import ProgramError
 from dgntui.engine.line_log import LineLog, SourceLine
+from dgntui.engine.supervision import discard
 from dgntui.explain.analysis import Analysis
 from dgntui.simulation.repeatability import first_difference
 from dgntui.simulation.run import run_program
@@ -37,7 +38,7 @@ class SourceWalk:
         start = call - call % _CALLS_AT_ONCE
         wanted = range(start, min(start + _CALLS_AT_ONCE, len(calls)))
         log = LineLog(calls.files, wanted, len(calls) - 1 if analysis.error else None)
-        again, _ = run_program(analysis.scenario, log.observe, printer=len)
+        again, _ = run_program(analysis.scenario, log.observe, printer=discard)
         rows = analysis.packets.first_row(calls[wanted[-1]].step)
         lines = {number: log.lines.get(number) or [self._unseen(number)] for number in wanted}
         if isinstance(error := analysis.error, ProgramError) and len(calls) - 1 in lines:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from dgntui.engine.supervision import discard
 from dgntui.explain.run_text import lacks_a_candidate, starts_everywhere
 from dgntui.network.faults import Fault
 from dgntui.simulation.run import played, run_program
@@ -68,5 +69,5 @@ def _without(scenario: Scenario, fault: Fault) -> tuple[Fault, ...]:
 def _succeeds(scenario: Scenario) -> bool:
     if strategy_of(scenario.strategy).is_ours:
         return played(replace(scenario, limit=None)).success
-    run, error = run_program(scenario, printer=len)
+    run, error = run_program(scenario, printer=discard)
     return run.success and not error

@@ -15,6 +15,7 @@ from dgntui.engine.call_log import CallLog
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
+from dgntui.engine.supervision import discard
 from dgntui.engine.trace import Fate, Hop, Packets, Trace
 from dgntui.explain.header_text import onward_ports
 from dgntui.explain.link_index import LinkIndex
@@ -112,7 +113,7 @@ class Analysis:
             for name, check in checks_for(scenario.strategy, scenario.claims, kind).items():
                 run = run_for_checks(self.run)
                 try:
-                    found.append(Answer(name, answer_of(check, run, printer=len)))
+                    found.append(Answer(name, answer_of(check, run, printer=discard)))
                 except ProgramError as error:
                     found.append(Answer(name, error))
         return found

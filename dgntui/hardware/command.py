@@ -35,7 +35,7 @@ def diff(
     from dgntui.hardware.diff import compare, only_timing_differs
     from dgntui.hardware.reading import read_recording
     from dgntui.hardware.report import diff_row, show_diff
-    from dgntui.simulation.run import simulate
+    from dgntui.simulation.run import played
     from dgntui.simulation.scenario import check_playable
 
     form, scenario = chosen_format(form, out), bookmark_in(context.params, notify).scenario
@@ -43,7 +43,7 @@ def diff(
     how = diff_options.diff_options_in(context.params)
     with output(out) as stream:
         recording = read_recording(file, check_playable(scenario).network, how, notify)
-        run = simulate(scenario)
+        run = played(scenario)
         comparison = compare(run, recording, how)
 
         def show() -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import is_interruption, program_error
 from dgntui.engine.router import files_of
-from dgntui.engine.supervision import Supervised
+from dgntui.engine.supervision import Supervised, discard
 from dgntui.network.arrays import Mask
 from dgntui.network.candidates import candidates
 from dgntui.network.faults import Fault
@@ -56,7 +56,7 @@ def is_promised(scenario: Scenario) -> bool:
         return False
     strategy, chosen = strategy_of(scenario.strategy), scenario.new_source
     try:
-        with nullcontext() if strategy.is_ours else Supervised(_SECONDS, len):
+        with nullcontext() if strategy.is_ours else Supervised(_SECONDS, discard):
             promised = strategy.promises(scenario)
     except BaseException as error:
         if is_interruption(error):

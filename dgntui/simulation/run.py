@@ -12,7 +12,7 @@ from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
 from dgntui.engine.event_log import Note
 from dgntui.engine.loop import Execution, Observer, execute
-from dgntui.engine.supervision import Printer
+from dgntui.engine.supervision import Printer, discard
 from dgntui.engine.trace import CHUNK, NEVER, RELOCATE, Fate, Packets, Trace
 from dgntui.engine.trace_builder import trace_of
 from dgntui.engine.world import FAULTS_AT_S
@@ -61,7 +61,7 @@ class Run(Summary):
     @cached_property
     def _played_by_its_program(self) -> "Run":
         """Play an array run again, by the router program. An array version takes no limit."""
-        run, error = run_program(replace(self.scenario, limit=None), printer=len)
+        run, error = run_program(replace(self.scenario, limit=None), printer=discard)
         if error:
             raise error
         return run
@@ -81,7 +81,7 @@ class Run(Summary):
         if not self.trace.own_headers:
             return _array_trace(self.network, send(self.k, self.plan, ()))
         program = strategy_of(self.scenario.strategy).program
-        return trace_of(*execute(program, self.scenario, printer=len, harmful=False)[:2])
+        return trace_of(*execute(program, self.scenario, printer=discard, harmful=False)[:2])
 
     @cached_property
     def _follows_algorithm_1(self) -> bool:
@@ -206,7 +206,7 @@ def check_repeatable(run: Run) -> str | None:
     """Run a user's program again, if that is quick. Return a notice if it did something else."""
     if strategy_of(run.scenario.strategy).is_ours or run.messages > _REPEATED_PACKETS:
         return None
-    again, _ = run_program(run.scenario, printer=len)
+    again, _ = run_program(run.scenario, printer=discard)
     step = first_difference(run.trace, again.trace)
     return None if step is None else unrepeatable(run.strategy, step)
 
@@ -232,7 +232,7 @@ def _again(run: Run, *, takes_notes: bool = False) -> Execution:
     strategy = strategy_of(run.scenario.strategy)
     checked_k(run.network.scale, MAX_PROGRAM_K, " to have a run's routers")
     scenario = replace(run.scenario, limit=None) if strategy.fast else run.scenario
-    return execute(strategy.program, scenario, printer=len, takes_notes=takes_notes)
+    return execute(strategy.program, scenario, printer=discard, takes_notes=takes_notes)
 
 
 def _answers(run: Run, kind: str) -> dict[str, Any]:

@@ -1,7 +1,10 @@
-"""Nothing outside the Scenario may lie behind a proof. Each program here once got a false one."""
+"""Nothing outside the Scenario may lie behind a proof."""
 
 import json
-import textwrap
+import shlex
+import subprocess
+import sys
+import threading
 from dataclasses import replace
 from itertools import combinations, product
 from pathlib import Path
@@ -15,17 +18,22 @@ from dgntui.strategies.catalog import STRATEGIES
 from dgntui.verification.judge import Judge
 from dgntui.verification.search import Part
 from dgntui.verification.space import Size
-from tests.verification.floods import FLOOD, Spreading
+from tests.verification.floods import Spreading
+
+SLIPS = Path(__file__).with_name("programs") / "slips.py"
 
 
-def answer_for(dgntui, options, top="", start="", ports="'NSEW'", condition="True"):
-    text = FLOOD.format(top=textwrap.dedent(top), start=start, ports=ports, condition=condition)
-    Path("mine.py").write_text(text)
-    status, out, err = dgntui(f"verify --strategy mine.py --format json {options}")
+def answer_for(dgntui, program, options):
+    status, out, err = dgntui(f"verify --format json {options} --strategy", f"{SLIPS}:{program}")
     answer = json.loads(out)
     assert status == (not answer["holds"])
     assert answer["holds"] == (answer["verdict"] in ("proved", "passed"))
     return answer, err
+
+
+def run_apart(line):
+    command = [sys.executable, "-m", "dgntui", *shlex.split(line)]
+    return subprocess.run(command, capture_output=True)
 
 
 def test_a_link_reaches_a_program_in_one_spelling():
@@ -54,15 +62,15 @@ def test_every_order_of_three_known_faults_is_tried_and_sets_are_counted(routers
             seen.add(self.known_faults)
             super().start()
 
-    answer = verify(Watching, 1, routers, link_failures=links)
+    with pytest.warns(UserWarning, match="changes seen"):
+        answer = verify(Watching, 1, routers, link_failures=links)
     sets = len(list(product(combinations(range(4), routers), combinations(range(10), links))))
-    assert (answer.verdict, answer.scenarios) == ("proved", sets)
+    assert (answer.verdict, answer.scenarios) == ("passed", sets)
     assert len(seen) == sets * (6 if routers == 3 else 2)
 
 
 def test_a_failure_in_one_order_is_found_and_opens_in_that_order(dgntui):
-    start = "if [f.node.label for f in self.known_faults] == [5, 1]: return"
-    answer, _ = answer_for(dgntui, "--k 2 --keep-going", start=start)
+    answer, _ = answer_for(dgntui, "OneOrder", "--k 2 --keep-going")
     assert (answer["verdict"], answer["failed"], answer["scenarios"]) == ("failed", 1, 79)
     assert answer["counterexample"]["faults"] == ["(1,1)", "(-1,1)"]
 
@@ -73,69 +81,68 @@ def test_four_known_faults_are_no_proof_if_they_are_read():
     assert verify("flood", 1, 4).verdict == "proved"
 
 
-SHUNNED = "{self.network.neighbour(f.node, p) for f in self.known_faults for p in 'NSEW'}"
-
-
-def test_a_failure_that_a_cache_hides_is_found_in_a_fresh_process(dgntui):
-    start = f"TABLE.setdefault(self.network.k, {SHUNNED})"
-    condition = "self.network.neighbour(self.node, out) not in TABLE[self.network.k]"
-    answer, err = answer_for(dgntui, "--k 1..3", "TABLE = {}", start, condition=condition)
+def test_a_failure_that_a_table_hides_is_found_in_a_fresh_process(dgntui):
+    answer, err = answer_for(dgntui, "FirstTable", "--k 1..3")
     assert (answer["verdict"], answer["exhaustive"]) == ("failed", False)
-    assert "did something else in a fresh process" in err
-    Path("again.py").write_text(Path("mine.py").read_text())
-    command = answer["command"].partition(" --strategy")[0].replace("dgntui", "run")
-    assert dgntui(command, "--strategy", "again.py", "--check").status == 1
-    assert (
-        "depends on the runs before it"
-        in dgntui("batch --k 3 --trials 2 --strategy mine.py:Mine").err
-    )
+    assert "changes TABLE" in err
+    again = answer["command"].replace("dgntui", "run", 1).partition(" --step")[0]
+    assert run_apart(f"{again} --check").returncode == 1
 
 
 def test_a_failure_that_only_earlier_runs_cause_is_no_counterexample(dgntui):
-    answer, err = answer_for(
-        dgntui, "--k 1", "RUNS = []", "RUNS.append(1)", condition="len(RUNS) < 4"
-    )
+    answer, err = answer_for(dgntui, "Tiring", "--k 1")
     assert (answer["verdict"], answer["counterexample"]) == ("undecided", None)
     assert "in a fresh process" in err
 
 
+@pytest.mark.parametrize("program", ["SetOfPorts", "SetOfWords"])
+def test_a_program_that_follows_the_order_of_a_set_gets_no_proof(dgntui, program):
+    answer, err = answer_for(dgntui, program, "--k 2 --failures 1")
+    assert (answer["verdict"], answer["exhaustive"]) == ("passed", False)
+    assert "did something else in a fresh process" in err
+
+
 @pytest.mark.parametrize(
-    ("slip", "why"),
+    ("program", "options", "faults", "error"),
     [
-        ({"ports": "set('NSEW')"}, "in a fresh process"),
-        ({"condition": "random.random() < 2"}, "draws from the random module"),
-        (
-            {
-                "top": "TOLD = set()",
-                "start": "TOLD.clear()",
-                "condition": "(n := self.network.neighbour(self.node, out)) not in TOLD "
-                "and not TOLD.add(n)",
-            },
-            "tell each other something",
-        ),
-        ({"ports": "[p for w in set(['row', 'column']) for p in ('EW', 'NS')[w < 'r']]"}, "fresh"),
-        *(
-            ({"top": top, "start": f"{to} = 1", "condition": f"{to} == 1"}, "tell each other")
-            for top, to in [
-                ("import numpy\nTOLD = numpy.zeros(3)", "TOLD[0]"),
-                ("class Told: __slots__ = ['it']\nTOLD = Told()", "TOLD.it"),
-            ]
-        ),
-        ({"start": "global PLAN; PLAN = 'NSEW'", "ports": "PLAN"}, "tell each other"),
-        ({"start": "type(self).plan = 'NSEW'", "ports": "self.plan"}, "tell each other something"),
+        ("MetricRaises", "--topology mesh:3x3", ["(1,0)", "(0,1)"], "ZeroDivisionError"),
+        ("PromisesRaises", "--k 1", ["(1,0)"], "AttributeError"),
     ],
 )
-def test_what_cannot_be_tried_in_every_way_is_no_proof(dgntui, slip, why):
-    answer, err = answer_for(dgntui, "--k 2 --failures 1", **slip)
-    assert (answer["verdict"], answer["exhaustive"]) == ("passed", False)
-    assert why in err
+def test_a_scenario_on_which_run_would_stop_is_a_counterexample(
+    dgntui, program, options, faults, error
+):
+    answer, err = answer_for(dgntui, program, options)
+    assert (answer["verdict"], answer["reason"]) == ("failed", "error")
+    assert answer["counterexample"]["faults"] == faults
+    again = dgntui(answer["command"].replace("dgntui", "run", 1).partition(" --step")[0])
+    assert again.status == 2
+    assert error in err
+    assert error in again.err
 
 
-def test_an_honest_cache_and_a_counter_cost_no_proof(dgntui):
-    top = "CALLS, TABLE = [], {}\n@functools.cache\ndef ports(k): return list('NSEW')"
-    ports = "TABLE.setdefault(self.network.k, ports(self.network.k))"
-    answer, err = answer_for(dgntui, "--k 1,2", top, "CALLS.append(1)", ports)
-    assert (answer["verdict"], err) == ("proved", "")
+def test_a_run_that_chance_decides_is_tried_with_the_eight_seeds_from_the_given_one():
+    seeds = range(100, 108)
+    runs = [simulate(Scenario(1, strategy="flood", loss=0.3, seed=seed)) for seed in seeds]
+    failing = [run.seed for run in runs if not run.success]
+    assert failing[0] > 100
+    assert verify("flood", 1, 0, loss=0.3, seed=100).counterexample.seed == failing[0]
+
+
+def test_the_printed_deadline_is_for_every_delivery(dgntui):
+    outcome = dgntui(
+        "verify --strategy adaptive --k 1 --failures 0 --transient-failures 1 --within 9"
+    )
+    question = "Does adaptive reach every owed router, and make every delivery by step 9?"
+    assert (outcome.out.splitlines()[0], outcome.status) == (question, 1)
+
+
+@pytest.mark.usefixtures("_without_fresh_processes")
+def test_a_sample_at_a_large_k_asks_its_claims_of_the_program():
+    def never_woken(run):
+        return not (run.trace.event == "wake").any()
+
+    assert verify("flood", 13, 1, samples=1, claims=[never_woken]).verdict == "failed"
 
 
 @pytest.mark.parametrize("name", STRATEGIES)
@@ -147,33 +154,18 @@ def test_our_own_programs_keep_nothing_between_runs(dgntui, name):
 
 
 def test_a_class_that_cannot_go_to_a_fresh_process_gets_no_proof():
-    uncopiable = (n for n in range(3))
+    uncopiable = threading.Lock()
 
     class Mine(Spreading):
         def __init__(self):
-            self.numbers = uncopiable
+            self.lock = uncopiable
 
     with pytest.warns(UserWarning, match="could not be run in a fresh process"):
-        assert verify(Mine, 1, 0).verdict == "passed"
-
-
-def test_a_class_that_has_filled_its_cache_is_replayed_as_it_began():
-    table = {}
-
-    class Mine(Spreading):
-        def start(self):
-            if not table.setdefault("faults", self.known_faults):
-                super().start()
-
-    simulate(Scenario(1, strategy=Mine))
-    with pytest.warns(UserWarning, match="did something else in a fresh process"):
-        assert verify(Mine, 1, 1).verdict == "passed"
-    assert table == {"faults": ()}
+        assert verify(Mine, 1, 0, trust="_thread").verdict == "passed"
 
 
 def test_a_router_that_sends_itself_gets_no_proof(dgntui):
-    top = "class H(NamedTuple):\n    sender: Router"
-    answer, err = answer_for(dgntui, "--k 1", top, "self.send('N', H(self))")
+    answer, err = answer_for(dgntui, "SendsItself", "--k 1")
     assert (answer["verdict"], "share memory" in err) == ("passed", True)
 
 

@@ -24,7 +24,9 @@ class Kind(Enum):
     VARIABLE = auto()
     """A global variable, or one of an enclosing function, is set or deleted."""
     WORD = auto()
-    """A piece of text could be a name, or a variable of an enclosing function is read."""
+    """A piece of text could be a name."""
+    ENCLOSED = auto()
+    """A variable of an enclosing function is read."""
     SET = auto()
     """A set is written out in braces."""
 
@@ -79,7 +81,7 @@ def _kind_of(operation: str, *, is_free: bool) -> Kind | None:
         return Kind.VARIABLE
     if is_free and operation in ("STORE_DEREF", "DELETE_DEREF"):
         return Kind.VARIABLE
-    return Kind.WORD if is_free and operation == "LOAD_DEREF" else None
+    return Kind.ENCLOSED if is_free and operation == "LOAD_DEREF" else None
 
 
 def _uses_of_a_constant(constant: object, line: int) -> Iterator[Use]:

@@ -159,7 +159,8 @@ class Reach:
 
     def _visit_library_code(self, code: Any, origin: Origin, is_offered: bool) -> None:
         home = home_of(code)
-        if not (allowed.allows(code, home) or (is_offered and _is_ours(home))):
+        is_part_of_an_allowed_class = is_offered and (_is_ours(home) or allowed.may_import(home))
+        if not (is_part_of_an_allowed_class or allowed.allows(code, home)):
             self.forbidden.append(breach.foreign(origin, home))
         elif isinstance(code, type):
             self._visit_class(code, origin, is_own=False)

@@ -75,9 +75,9 @@ class Watch:
     def compare(self) -> None:
         """Look for a change, unless one has been found."""
         if self._change is None:
-            self._change = self._lasting.change() or (
-                self._of_this_run and self._of_this_run.change()
-            )
+            self._change = self._lasting.change()
+        if self._change is None and self._of_this_run:
+            self._change = self._of_this_run.change()
 
     def add_header(self, header: Any) -> None:
         """Watch a header that its receivers share. One that could change is copied for each."""
@@ -186,7 +186,9 @@ def _first_line_after_which(
         if running and is_true():
             found.append(running)
         now = frame.f_back if event == "return" else frame
-        if now and now.f_code.co_filename in files:
+        while now and now.f_code.co_filename not in files:
+            now = now.f_back
+        if now:
             running = now.f_code.co_filename, now.f_lineno
         return trace
 

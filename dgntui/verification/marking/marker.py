@@ -7,6 +7,7 @@ from typing import Any
 
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.claims import REACH
+from dgntui.engine.supervision import discard
 from dgntui.engine.trace import Fate
 from dgntui.engine.turns import SURROUNDINGS
 from dgntui.inputs.errors import InputError
@@ -72,7 +73,7 @@ def _without_a_source(answer: Verification) -> Mark:
 
 
 def _consumption_without_a_packet(scenario: Scenario) -> Bookmark | None:
-    trace = run_program(scenario, printer=len)[0].trace
+    trace = run_program(scenario, printer=discard)[0].trace
     arrived = trace.packets.fate != Fate.LOST.value
     for late in trace.late_deliveries:
         if not (arrived & (trace.receiver == late.label) & (trace.step <= late.step)).any():
