@@ -1,6 +1,6 @@
 """Reading the options of ``batch``, for the command and the function alike."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -151,12 +151,12 @@ def _note_unrepeatable(scenarios: Iterable[Scenario], trust: Sequence[str], noti
     for scenario in scenarios:
         if scenario.claims or not strategy_of(scenario.strategy).is_ours:
             by_strategy.setdefault(scenario.strategy, []).append(scenario)
-    notices = (_why_unrepeatable(some, trust) for some in by_strategy.values())
-    for notice in dict.fromkeys(filter(None, notices)):
+    notices = (each for some in by_strategy.values() for each in _why_unrepeatable(some, trust))
+    for notice in dict.fromkeys(notices):
         notify(notice)
 
 
-def _why_unrepeatable(scenarios: Sequence[Scenario], trust: Sequence[str]) -> str | None:
+def _why_unrepeatable(scenarios: Sequence[Scenario], trust: Sequence[str]) -> Iterator[str]:
     """Look at what one strategy's code can reach, and then try it on a few small scenarios."""
     choice, claims = scenarios[0].strategy, scenarios[0].claims
     checks = [
@@ -164,12 +164,13 @@ def _why_unrepeatable(scenarios: Sequence[Scenario], trust: Sequence[str]) -> st
     ]
     reach = reach_from(strategy_of(choice).program, checks, trust)
     if breaches := reach.breaches():
-        return f"the same seed may not repeat these figures: {breaches[0]}"
+        yield f"the same seed may not repeat these figures: {breaches[0]}"
     small = [each for each in scenarios if each.network.scale <= _LARGEST_REPEATED_K]
     if strategy_of(choice).is_ours or not small:
-        return None
+        return
     # The batch itself shows the program's prints and errors.
     (run, error), *_ = [run_program(each, printer=discard) for each in small[:_REPEATED]]
     if changes := past_changes(reach):
-        return f"a run of {run.strategy} may depend on the runs before it: {changes[0]}"
-    return None if error else check_repeatable(run)
+        yield f"these figures are wrong if a run depends on the runs before it: {changes[0]}"
+    if not error and (notice := check_repeatable(run)):
+        yield notice

@@ -9,10 +9,12 @@ from math import log10
 from random import Random
 from typing import Any, NamedTuple
 
+from dgntui.engine.containment.breach import Breach
+from dgntui.engine.containment.reach import origin_of
 from dgntui.inputs.errors import InputError, Notify, ignore
 from dgntui.network.topology import Topology
 from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import name_of
+from dgntui.strategies.catalog import name_of, strategy_of
 from dgntui.verification.answer import (
     FAILED,
     PASSED,
@@ -50,7 +52,7 @@ class Tally:
     slowest: Judgement | None = None
     costliest: Judgement | None = None
     doubts: dict[str, None] = field(default_factory=dict)
-    breaches: dict[str, None] = field(default_factory=dict)
+    breaches: dict[Breach, None] = field(default_factory=dict)
     """The reasons why the program or a claim is not self-contained."""
     endless: Scenario | None = None
     """One whose run never ended, while a transient fault was held open."""
@@ -159,6 +161,7 @@ class Search:
 
     def __init__(self, question: Question, notify: Notify = ignore) -> None:
         self.question, self._notify = question, notify
+        self._file = origin_of(strategy_of(question.strategy).program).file
         self._judge_of = cache(question.judge)
         seed = _SAMPLING_SEED if question.seed is None else question.seed
         parts = [
@@ -211,8 +214,9 @@ class Search:
         name, tallies = name_of(question.strategy), list(self.tallies.values())
         if found and not question.keep_going:  # only a smaller size could hide a smaller one
             tallies = list(takewhile(lambda tally: not tally.failed, tallies))
+        breaches = dict.fromkeys(str(each.in_file(self._file)) for each in total.breaches)
         doubts = dict.fromkeys(doubt for tally in tallies for doubt in tally.doubts)
-        notices = (*total.breaches, *notices, *(f"{name} {doubt}" for doubt in doubts))
+        notices = (*breaches, *notices, *(f"{name} {doubt}" for doubt in doubts))
         if total.endless:
             notices += (
                 f"{name} goes on for as long as a fault lasts, as {place(total.endless)}, so there "

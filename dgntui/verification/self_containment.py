@@ -51,10 +51,10 @@ class SelfContainment:
             with turn_of(self._program):
                 self._watch = Watch(reach, origin_of(self._program))
 
-    def breaches(self) -> list[str]:
+    def breaches(self) -> list[breach.Breach]:
         """List the reasons, so far, why the program or a claim is not self-contained."""
         change = [self._watch.breach] if self._watch and self._watch.breach else []
-        return list(map(str, self._forbidden + change))
+        return self._forbidden + change
 
     def execute(self, scenario: Scenario, until: int = sys.maxsize) -> Execution:
         """Play a scenario. What it prints is dropped, or a search would fill the terminal."""

@@ -90,7 +90,7 @@ def test_a_claim_with_a_memory_gets_no_proof():
             seen.append(run.k)
             return len(seen) > 1 or run.messages == 16
 
-    with pytest.warns(UserWarning, match="in a fresh process"):
+    with pytest.warns(UserWarning, match="in a fresh process|changes seen"):
         assert verify(Mine, [1, 2], 0).verdict != "proved"
 
 

@@ -28,7 +28,7 @@ def test_a_claim_that_holds(dgntui):
         **{"format": 1, "holds": True, "exhaustive": True, "scenarios": 301, "failed": 0},
         **{"worst_delivered_at": 6, "worst_messages": 27},
         **{"counterexample": None, "reason": None, "command": None},
-        **{"verdict": "proved", "horizon": None, "topology": "gaussian:3+4i"},
+        **{"verdict": "proved", "horizon": None, "topology": "gaussian:3+4i", "trusted": []},
     }
 
 

@@ -243,7 +243,9 @@ def test_an_unrepeatable_program_is_told_so():
             super().start()
 
     for program, verdict in ((Moody, "undecided"), (Restless, "passed")):
-        with pytest.warns(UserWarning, match="did something else when it was run again"):
+        with pytest.warns(
+            UserWarning, match="an iterator|did something else when it was run again"
+        ):
             answer = verify(program, 1)
         assert (answer.verdict, answer.exhaustive, answer.counterexample) == (verdict, False, None)
 

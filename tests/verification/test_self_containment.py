@@ -170,7 +170,7 @@ def test_a_batch_says_every_time_that_its_seed_may_not_repeat(dgntui):
     line = "batch --k 1 --failures 0 --trials 2 --strategy"
     assert "may not repeat these figures" in dgntui(line, PROGRAMS / "leaking.py:NumPy").err
     assert "self.random" in dgntui(line, PROGRAMS / "leaking.py:ChanceThatIsNeverDrawn").err
-    assert "depend on the runs before" in dgntui(line, PROGRAMS / "leaking.py:InItsClass").err
+    assert "depends on the runs before" in dgntui(line, PROGRAMS / "leaking.py:InItsClass").err
     assert not dgntui(line, PROGRAMS / "leaking.py:NumPy", "--trust", "numpy").err
     assert not dgntui(line, PROGRAMS / "ordinary.py:Enums").err
 

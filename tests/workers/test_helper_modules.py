@@ -80,7 +80,7 @@ def test_workers_follow_a_change_of_the_working_folder(monkeypatch, tmp_path):
         (tmp_path / ports).mkdir()
         monkeypatch.chdir(tmp_path / ports)
         Path("ports.txt").write_text(ports)
-        (row,) = batch(1, 0, strategy=Reading, trials=1, jobs=2)
+        (row,) = batch(1, 0, strategy=Reading, trials=1, jobs=2, trust="pathlib")
         assert row["reach_mean"] == 1 + len(ports)
 
 

@@ -114,6 +114,8 @@ def allows_name(module: str, name: str) -> bool:
 def allows(code: Any, home: str) -> bool:
     """Say whether a program may use this function or class, which the module `home` defines."""
     package = home.partition(".")[0]
+    if isinstance(code, types.FunctionType) and _is_a_public_method(code, home):
+        return True
     if package == "dgntui":
         return (
             allows_name(package, code.__name__)
@@ -184,6 +186,14 @@ def _is_a_program(namespace: Mapping[str, Any]) -> bool:
     return any(
         each.__module__ == namespace["__name__"] and hasattr(each, "receive") for each in classes
     )
+
+
+def _is_a_public_method(function: types.FunctionType, home: str) -> bool:
+    """Say whether a function is a method that `Router` or a network offers to programs."""
+    owner, _, name = function.__qualname__.partition(".")
+    is_of_a_network = home.startswith("dgntui.network.") and name.isidentifier()
+    is_of_router = (home, owner) == ("dgntui.engine.router", "Router")
+    return (is_of_a_network or is_of_router) and not name.startswith("_")
 
 
 def _is_an_exception(value: object) -> bool:

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from dgntui.engine.errors import place_name
 
+_SENT_CODE = "<dynamic-code>"
+"""What cloudpickle puts in place of a function's file."""
 _UNKNOWN = "which is not known to give the same result every time"
 
 
@@ -22,6 +24,12 @@ class Breach(NamedTuple):
     fact: str
     """What the line does, such as ``changes ROUTE, which all the routers share``."""
     advice: str
+
+    def in_file(self, file: str) -> "Breach":
+        """Give the file to a breach that has none, since its code was sent to another process."""
+        if self.origin.file != _SENT_CODE:
+            return self
+        return self._replace(origin=self.origin._replace(file=file))
 
     def __str__(self) -> str:
         return f"{place_name(self.origin.file)}, line {self.origin.line} {self.fact}; {self.advice}"

@@ -26,6 +26,7 @@ from dgntui.engine.containment.shared import (
     Slots,
     dict_of,
 )
+from dgntui.engine.errors import is_ours
 from dgntui.engine.frozen import is_frozen_dataclass
 
 CACHE = type(lru_cache(len))
@@ -159,7 +160,9 @@ class Reach:
 
     def _visit_library_code(self, code: Any, origin: Origin, is_offered: bool) -> None:
         home = home_of(code)
-        is_part_of_an_allowed_class = is_offered and (_is_ours(home) or allowed.may_import(home))
+        is_part_of_an_allowed_class = is_offered and (
+            _is_our_module(home) or allowed.may_import(home)
+        )
         if not (is_part_of_an_allowed_class or allowed.allows(code, home)):
             self.forbidden.append(breach.foreign(origin, home))
         elif isinstance(code, type):
@@ -198,7 +201,7 @@ class Reach:
             self._queue([getattr(value, "__origin__", None)], origin)  # `Box[int]` makes a `Box`
         elif allowed.is_a_logger(value):
             self._watch(value, origin)
-        elif _is_ours(home) and (is_offered or allowed.is_handed_out(value)):
+        elif _is_our_module(home) and (is_offered or allowed.is_handed_out(value)):
             _fill_cached_properties(value)
             self._queue([kind, *(value if isinstance(value, tuple) else ())], origin, True)
             self._follow_by_name(value, origin)
@@ -287,7 +290,7 @@ def origin_of(root: Any) -> Origin:
     bases = getattr(root, "__mro__", ())
     members = [root, *(member for base in bases for member in vars(base).values())]
     codes = (each.__code__ for each in members if isinstance(each, FunctionType))
-    code = next(each for each in codes if each.co_filename != "<string>" or not bases)
+    code = min(codes, key=lambda each: each.co_filename == "<string>" or is_ours(each.co_filename))
     return Origin(root.__name__, code.co_filename, code.co_firstlineno)
 
 
@@ -312,5 +315,5 @@ def _slots_of(kind: type) -> list[str]:
     return [name for name, member in members if isinstance(member, types.MemberDescriptorType)]
 
 
-def _is_ours(module: str) -> bool:
+def _is_our_module(module: str) -> bool:
     return module.startswith("dgntui.")

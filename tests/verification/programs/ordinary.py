@@ -276,6 +276,14 @@ class WithCodeThatNoHandlerUses(Flooding):
         return bool((run.trace.step < 10).all()) and run.routers[run.source].consumed
 
 
+class OurMethodsByName(Flooding):
+    port_changed = dgntui.Router.port_changed
+    measure = staticmethod(SMALL.distance)
+
+    def begin(self):
+        assert self.measure(0, 1) == Network.distance(SMALL, 0, 1)
+
+
 class AfterOneOfOurs(Reroot):
     def broadcast(self, distance, nsew, root):
         self.note(f"{type(self).__name__} has {distance} hops left")
