@@ -1,5 +1,6 @@
 """What one of the user's functions leads to: by global names, imports, closures and defaults."""
 
+import builtins
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 from importlib.util import resolve_name
@@ -92,7 +93,7 @@ class FunctionReader:
         elif name == "hash" and caller == "__hash__":  # only sets and dicts see what it gives
             return
         else:
-            binding = Binding(function.__builtins__.get(name), origin)
+            binding = Binding(vars(builtins).get(name), origin)
             yield from self._read_attributes(binding, names[1:], caller)
 
     def _read_attributes(
