@@ -26,16 +26,18 @@ def parameter(default: Kind) -> Kind:
     value = native(default)
     if type(value) not in _KINDS or (type(value) is float and not math.isfinite(value)):
         raise MisuseError(f"a parameter is a bool, int, float or str, not {quoted(default)}")
-    return _Parameter(value)  # type: ignore[return-value]
+    return Parameter(value)  # type: ignore[return-value]
 
 
-class _Parameter:
+class Parameter:
+    """What `parameter` puts in a class. It gives a router the value that the scenario has."""
+
     def __init__(self, default: Value) -> None:
         self.default, self._name = default, ""
 
     def __set_name__(self, owner: type, name: str) -> None:
         if self._name:  # as in `p = q = parameter(1)`
-            setattr(owner, name, other := _Parameter(self.default))
+            setattr(owner, name, other := Parameter(self.default))
             other._name = name
         else:
             self._name = name
@@ -85,7 +87,7 @@ NO_PARAMS = Params()
 def defaults_of(program: type) -> dict[str, Value]:
     """Its parameters, in the order in which they are declared."""
     members = {name: v for base in reversed(program.__mro__) for name, v in vars(base).items()}
-    return {name: v.default for name, v in members.items() if isinstance(v, _Parameter)}
+    return {name: v.default for name, v in members.items() if isinstance(v, Parameter)}
 
 
 def checked_params(program: type, name: str, given: object) -> Params:

@@ -10,12 +10,15 @@ from collections.abc import Callable, Generator, Iterable
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from dgntui._signals import handled_by
 from dgntui.engine import watch_process
 from dgntui.engine.turns import usual_path
 from dgntui.inputs.errors import Notify, WorkersLostError, ignore, printable
+
+if TYPE_CHECKING:
+    from dgntui.workers.shipping import Shipment
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -50,6 +53,8 @@ def _in_processes(
 
     from joblib import Parallel, delayed, effective_n_jobs
 
+    from dgntui.workers.shipping import Shipment
+
     setup = {"initializer": _start_worker, "initargs": (os.getpid(), tuple(usual_path()))}
     in_this_folder = partial(_call_in, Path.cwd(), function)
     # joblib would run ahead of a slow reader without limit, so it gets the work in rounds.
@@ -61,18 +66,20 @@ def _in_processes(
             with handled_by(signal.SIG_IGN, [signal.SIGINT]):
                 started = pool([delayed(int)()])  # the first task starts every worker
             list(started)
-            while work := list(islice(items, round_size)):
-                yield from pool(delayed(in_this_folder)(item) for item in work)
+            while work := list(map(Shipment.of, islice(items, round_size))):
+                answers = pool(delayed(in_this_folder)(each) for each in work)
+                for answer, shipment in zip(answers, work, strict=True):
+                    yield shipment.unpack(answer)
     except BrokenExecutor:
         raise WorkersLostError(
             "--jobs: a worker died; if it has not said why, perhaps for want of memory; use fewer"
         ) from None
 
 
-def _call_in(folder: Path, function: Callable[[Item], Answer], item: Item) -> Answer:
+def _call_in(folder: Path, function: Callable[[Item], Answer], shipment: "Shipment") -> bytes:
     """Call a function in the parent's working folder, which may have changed since we started."""
     os.chdir(folder)
-    return function(item)
+    return shipment.answer(function)
 
 
 def _start_worker(parent: int, import_path: tuple[str, ...]) -> None:

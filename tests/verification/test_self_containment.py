@@ -75,6 +75,8 @@ def test_a_trusted_module_is_allowed_and_listed(dgntui):
     answer, notices = verified(dgntui, "leaking.py:NumPy", "--k 1 --trust numpy,networkx")
     assert (answer["verdict"], answer["trusted"], notices) == ("proved", ["numpy", "networkx"], "")
     assert verified(dgntui, "leaking.py:NumPy", "--k 1 --trust networkx")[0]["verdict"] == "passed"
+    by_chance = verified(dgntui, "leaking.py:ChanceFromNumPy", "--k 1 --trust numpy")
+    assert (by_chance[0]["verdict"], "self.random" in by_chance[1]) == ("passed", True)
     table = dgntui("verify --k 1 --trust numpy --strategy", PROGRAMS / "leaking.py:NumPy").out
     assert "Taken on trust: numpy." in table
     assert "not a module's name" in dgntui("verify --trust numpy>=2").err
@@ -124,6 +126,36 @@ def test_a_table_that_an_earlier_call_has_filled_is_no_constant(earlier):
     with pytest.warns(UserWarning, match="table, which all the routers share"):
         assert verify(Mine, 1, 1).verdict == "passed"
     assert table == {"faults": ()}
+
+
+@pytest.mark.usefixtures("_without_fresh_processes")
+def test_workers_leave_the_users_own_class_as_it_was():
+    table = {}
+
+    class Mine(Spreading):
+        def __init__(self):
+            table.setdefault("k", self.network.k)
+
+    first = Mine.__init__
+    with pytest.warns(UserWarning, match=r"test_self_containment.py, line \d+ changes table"):
+        assert verify(Mine, 1, 0, jobs=2).slowest.strategy is Mine
+    assert (Mine.__init__, table) == (first, {})
+
+
+def test_a_program_that_cannot_be_looked_into_still_runs():
+    class Touchy(type):
+        def __eq__(cls, other):
+            return cls is other
+
+    odd = Touchy("Odd", (), {})()
+
+    class Mine(Spreading):
+        def __init__(self):
+            self.odd = odd
+
+    assert simulate(Scenario(1, strategy=Mine)).success
+    with pytest.warns(UserWarning, match="uses odd, which could not be checked"):
+        assert verify(Mine, 1, 0).verdict == "passed"
 
 
 @pytest.mark.usefixtures("_without_fresh_processes")

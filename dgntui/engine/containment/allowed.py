@@ -6,10 +6,12 @@ import sys
 import sysconfig
 import types
 from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
-from dgntui.network.topology import Node
+from dgntui.network.topology import Node, Topology
 
 _WHOLE_MODULES = frozenset(
     """
@@ -32,11 +34,14 @@ _PARTS_OF_MODULES = {
     "contextlib": "contextmanager nullcontext suppress",
     "decimal": "Decimal",
     "hashlib": "blake2b blake2s md5 sha1 sha256 sha512",
+    "io": "StringIO",
     "json": "dumps loads",
-    "logging": "DEBUG INFO WARNING debug error getLogger info warning",
+    "logging": "CRITICAL DEBUG ERROR INFO WARNING critical debug error exception info log warning",
+    "queue": "Empty LifoQueue PriorityQueue Queue",
     "statistics": "fmean mean median median_high median_low mode pstdev pvariance stdev variance",
-    "sys": "float_info maxsize stderr stdout",
+    "sys": "exit float_info maxsize stderr stdout",
     "types": "MappingProxyType SimpleNamespace",
+    "warnings": "warn",
     "zlib": "adler32 crc32",
 }
 _NAMES_IN = {module: frozenset(names.split()) for module, names in _PARTS_OF_MODULES.items()}
@@ -45,7 +50,8 @@ _SPECIAL_ATTRIBUTES = frozenset(
     """
     __class__ __dataclass_fields__ __delattr__ __dict__ __doc__ __getattribute__ __init__ __iter__
     __len__ __members__ __name__ __new__ __next__ __qualname__ __repr__ __setattr__ __slots__
-    __str__ __wrapped__ _asdict _field_defaults _fields _make _name_ _replace _value_
+    __cause__ __context__ __str__ __wrapped__
+    _asdict _field_defaults _fields _make _name_ _replace _value_
     """.split()  # noqa: SIM905
     + [name for name, value in vars(operator).items() if name[0] == "_" and callable(value)]
 )
@@ -116,6 +122,8 @@ def allows(code: Any, home: str) -> bool:
     package = home.partition(".")[0]
     if isinstance(code, types.FunctionType) and _is_a_public_method(code, home):
         return True
+    if home == "contextlib" and hasattr(code, "__wrapped__"):  # what `contextmanager` makes
+        return True
     if package == "dgntui":
         return (
             allows_name(package, code.__name__)
@@ -143,6 +151,20 @@ def is_a_constant(value: Any) -> bool:
     return module == "typing" or f"{module}.{name}" in _CONSTANT_CLASSES
 
 
+def is_a_true_key(value: Any) -> bool:
+    """Say whether a cache can tell this argument from every other value."""
+    kind: Any = type(value)
+    if kind in CONSTANT_KINDS or kind.__eq__ is object.__eq__ or isinstance(value, Enum | Topology):
+        return True
+    if kind.__eq__ in (tuple.__eq__, frozenset.__eq__):
+        return not hasattr(value, "__dict__") and all(map(is_a_true_key, value))
+    if is_dataclass(value) and kind.__eq__.__code__.co_filename == "<string>":
+        return all(
+            each.compare and is_a_true_key(getattr(value, each.name)) for each in fields(value)
+        )
+    return is_a_constant(value) or kind is types.MethodType
+
+
 def is_an_output(value: Any) -> bool:
     """Say whether this is standard output or standard error, to which a program may print."""
     return any(value is each for each in (sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__))
@@ -156,7 +178,7 @@ def is_handed_out(value: Any) -> bool:
     """Say whether an instance of one of our classes is a value that our public API gives out."""
     names = {base.__name__ for base in type(value).__mro__}
     return not names.isdisjoint(
-        ["Topology", "FaultInfo", "Options", "Port", "_Parameter", "_Absent"]
+        ["Topology", "FaultInfo", "Options", "Port", "Parameter", "_Absent"]
     )
 
 

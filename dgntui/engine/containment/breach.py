@@ -55,7 +55,7 @@ def foreign(origin: Origin, module: str) -> Breach:
 
 def private(origin: Origin) -> Breach:
     """Describe the use of the inner workings of dgntui or of Python."""
-    fact = f"uses {origin.name}, which can tell a router what it could not know"
+    fact = f"uses {origin.name}, which is private to dgntui or to Python"
     return Breach(origin, fact, "use only what Router offers")
 
 
@@ -71,9 +71,21 @@ def hidden_cache(origin: Origin) -> Breach:
     return Breach(origin, fact, "call it by its own name")
 
 
+def vague_key(origin: Origin, argument: object) -> Breach:
+    """Describe a call of a cached function with an argument that could equal a different one."""
+    kind = type(argument).__name__
+    fact = f"gives the cached {origin.name} a {kind}, so it may get another router's result"
+    return Breach(origin, fact, "give it numbers, text and tuples, or drop the cache")
+
+
+def unreadable(origin: Origin) -> Breach:
+    """Describe the use of a value that raised an exception when it was looked into."""
+    return Breach(origin, f"uses {origin.name}, which could not be checked", "do without it")
+
+
 def missing_module(origin: Origin) -> Breach:
     """Describe an import, inside a function, that failed when it was tried."""
-    fact = f"imports {origin.name}, which could not be loaded to be checked"
+    fact = "imports a module that could not be loaded to be checked"
     return Breach(origin, fact, "import it at the top of the file")
 
 

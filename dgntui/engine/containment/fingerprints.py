@@ -2,38 +2,49 @@
 
 from collections import deque
 from contextlib import suppress
+from enum import Enum
+from types import SimpleNamespace
 from typing import Any
 from zlib import crc32
 
 from dgntui.engine.containment.breach import Origin
+from dgntui.engine.containment.homes import Homes
 from dgntui.engine.containment.reach import Reach
+from dgntui.engine.containment.shared import dict_of
 from dgntui.engine.frozen import SCALARS
+from dgntui.engine.parameters import Parameter
 
 
 def fingerprints_of(reach: Reach) -> dict[Origin, int]:
-    """Give a number for the value of each global name and class attribute that was reached."""
+    """Give a number for the value of each name that was reached."""
     found = {}
     for binding in reach.bindings:
-        with suppress(RecursionError, ValueError):  # too deep, or a number too long to print
-            found[binding.origin] = _fingerprint(binding.value, {})
+        with suppress(RecursionError, TypeError, ValueError):  # such a value goes unchecked
+            found[binding.origin] = _fingerprint(binding.value, reach.homes, {})
     return found
 
 
-def _fingerprint(value: Any, known: dict[int, int]) -> int:
-    """Only plain data counts. The order of a set or a dict is left out, as it seldom matters."""
+def _fingerprint(value: Any, homes: Homes, known: dict[int, int]) -> int:
+    """Sum up the plain data in a value. The order of a set or a dict is left out."""
     if type(value) in SCALARS:
         return crc32(repr(value).encode(errors="replace"))
-    if id(value) not in known:
-        known[id(value)] = 0  # in case it holds itself
-        if isinstance(value, list | tuple | deque):
-            parts = [_fingerprint(item, known) for item in value]
-        elif isinstance(value, set | frozenset):
-            parts = sorted(_fingerprint(item, known) for item in value)
-        elif isinstance(value, dict):
-            parts = sorted(
-                hash((_fingerprint(key, known), _fingerprint(value[key], known))) for key in value
-            )
-        else:
-            parts = []
-        known[id(value)] = hash(tuple(parts))
+    if id(value) in known:
+        return known[id(value)]
+    known[id(value)] = 0  # in case it holds itself
+
+    def of(part: Any) -> int:
+        return _fingerprint(part, homes, known)
+
+    parts = []
+    if isinstance(value, list | tuple | deque):
+        parts = list(map(of, value))
+    elif isinstance(value, set | frozenset):
+        parts = sorted(map(of, value))
+    elif isinstance(value, dict):
+        parts = sorted(hash((of(key), of(item))) for key, item in value.items())
+    elif isinstance(value, Enum):
+        parts = [of(value.value)]
+    elif isinstance(value, SimpleNamespace | Parameter) or homes.is_own(type(value)):
+        parts = [of(dict_of(value))] if type(value).__dictoffset__ and not callable(value) else []
+    known[id(value)] = hash(tuple(parts))
     return known[id(value)]

@@ -1,6 +1,7 @@
 """What one of the user's functions leads to: by global names, imports, closures and defaults."""
 
 import builtins
+import sys
 from collections.abc import Iterator, Sequence
 from importlib import import_module
 from importlib.util import resolve_name
@@ -43,8 +44,8 @@ Finding = Binding | Passed | Breach
 class FunctionReader:
     """Reads the user's functions, and notes the names in them as it goes."""
 
-    def __init__(self, homes: Homes, names: Names) -> None:
-        self._homes, self._names = homes, names
+    def __init__(self, homes: Homes, names: Names, *, may_import: bool) -> None:
+        self._homes, self._names, self._may_import = homes, names, may_import
 
     def read(self, function: FunctionType, referrer: Origin) -> Iterator[Finding]:
         """Yield all that a function leads to. `referrer` is where the function itself is used."""
@@ -108,10 +109,11 @@ class FunctionReader:
             return
         yield Passed(module, origin)
         origin = origin._replace(name=f"{origin.name}.{names[0]}")
-        if self._homes.trusts(module):
+        inner = f"{module.__name__}.{names[0]}"
+        if self._homes.trusts_module(inner):
             return
-        if module.__name__.partition(".")[0] == "numpy" and names[0] == "random":
-            yield breach.foreign(origin, "numpy.random")  # NumPy loads it only when it is used
+        if inner == "numpy.random":  # NumPy loads it only when it is used
+            yield breach.foreign(origin, inner)
             return
         for finding in self.read_entry(module, names[0], origin):
             if isinstance(finding, Binding):
@@ -124,7 +126,9 @@ class FunctionReader:
     ) -> Iterator[Finding]:
         """A library that is not allowed is not imported here, since that could take seconds."""
         name, taken = names[0], names[1:]
-        if self._homes.trusts_module(name):
+        if all(self._homes.trusts_module(f"{name}.{each}") for each in taken or ["*"]):
+            return
+        if not (self._may_import or name in sys.modules):
             return
         try:
             if not (allowed.may_import(name) or self._homes.would_be_own(name)):

@@ -15,6 +15,7 @@ from dgntui.engine.containment import breach
 from dgntui.engine.containment.breach import Breach
 from dgntui.engine.containment.comparison import Comparison
 from dgntui.engine.containment.reach import Reach
+from dgntui.engine.containment.shared import Container, Shared
 
 _MOST_REMEMBERED = 64
 
@@ -22,7 +23,8 @@ _MOST_REMEMBERED = 64
 class _PastChange(NamedTuple):
     codes: frozenset[CodeType]
     """The functions that could have made it. Once one is rewritten, it is another program."""
-    holder: Any
+    shared: Shared
+    """What was changed, with its first value."""
     breach: Breach
 
 
@@ -35,20 +37,23 @@ _baselines: dict[Any, tuple[Reach, Comparison]] = {}
 _this_thread = _Thread()
 
 
-def remember_change(reach: Reach, holder: Any, found: Breach) -> None:
-    """Note that the code which this walk has reached changed this holder."""
-    if not any(each.holder is holder and each.codes == reach.codes for each in _past_changes):
-        _past_changes.append(_PastChange(frozenset(reach.codes), holder, found))
+def remember_change(reach: Reach, shared: Shared, found: Breach) -> None:
+    """Note that the code which this walk has reached changed this shared thing."""
+    same_code = (each for each in list(_past_changes) if each.codes == reach.codes)
+    if not any(each.shared.holder is shared.holder for each in same_code):
+        _past_changes.append(_PastChange(frozenset(reach.codes), shared, found))
 
 
 def past_changes(reach: Reach) -> list[Breach]:
-    """List the changes that earlier runs of this code made to things that it still reaches."""
-    holders = {id(each.holder) for each in reach.shared}
-    return [
-        each.breach
-        for each in list(_past_changes)
-        if id(each.holder) in holders and each.codes <= reach.codes
-    ]
+    """List the changes that earlier runs have made to things that this code reaches."""
+    reached, found = {id(each.holder): each for each in reach.shared}, []
+    for past in list(_past_changes):
+        shared = reached.get(id(past.shared.holder))
+        if shared and past.codes <= reach.codes:
+            found.append(past.breach)
+        elif isinstance(shared, Container) and past.shared.change():  # new code, and an old table
+            found.append(breach.changed_earlier(shared.origin))
+    return found
 
 
 def reach_of(root: Any) -> Reach:
@@ -71,7 +76,7 @@ def noting_changes(root: Any) -> Iterator[None]:
     finally:
         if change := comparison.change():
             origin = change.shared.origin_of(change.name)
-            remember_change(reach, change.shared.holder, breach.changed_earlier(origin))
+            remember_change(reach, change.shared, breach.changed_earlier(origin))
             _baselines[root] = reach, Comparison()  # one change is enough to know of
 
 
@@ -86,7 +91,7 @@ def watched_otherwise() -> Iterator[None]:
 
 
 def _new_baseline(root: Any) -> tuple[Reach, Comparison]:
-    reach = Reach()
+    reach = Reach(is_quick=True)
     reach.add(root)
     if len(_baselines) >= _MOST_REMEMBERED:
         _baselines.clear()

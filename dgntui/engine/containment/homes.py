@@ -18,8 +18,6 @@ class Homes:
     def __init__(self, trust: Collection[str]) -> None:
         self._trust = trust
         self._own_packages: set[str] = set()
-        self.trust_used: set[str] = set()
-        """Those of the trusted modules that something was found to come from."""
 
     def adopt(self, root: Any) -> None:
         """Count the package of a program or a claim as the user's, even if it is installed."""
@@ -30,7 +28,8 @@ class Homes:
     def is_own(self, code: Any) -> bool:
         """Say whether a function, a class or a module is the user's, and so is to be read."""
         if isinstance(code, FunctionType):
-            return self._is_own_namespace(code.__globals__)
+            is_generated = code.__code__.co_filename == "<string>"  # as by `make_dataclass`
+            return is_generated or self._is_own_namespace(code.__globals__)
         if isinstance(code, ModuleType):
             return self._is_own_namespace(vars(code))
         if not isinstance(code, type) or is_immutable_class(code):
@@ -38,8 +37,10 @@ class Homes:
         module = sys.modules.get(home_of(code))
         if module is None or self.is_own(module):
             return True
-        # `make_dataclass` gives its classes a library's name, though that has no such class.
-        return module.__name__ in ("types", "abc") and not hasattr(module, code.__name__)
+        # `make_dataclass` and `exec` give a class a library's name, though that has no such class.
+        return module.__name__ in ("types", "abc", "builtins") and not hasattr(
+            module, code.__name__
+        )
 
     def would_be_own(self, name: str) -> bool:
         """Say whether importing a module would give one of the user's, without importing it."""
@@ -55,10 +56,13 @@ class Homes:
         return self._is_own_namespace({"__name__": package, "__file__": file, "__path__": folders})
 
     def trusts_module(self, name: str) -> bool:
-        """Say whether the user vouches for this module, or for a package that holds it."""
+        """Say whether the user vouches for this module, or for a package that holds it.
+
+        To vouch for NumPy's arithmetic is not to vouch for `numpy.random`.
+        """
         found = [each for each in self._trust if f"{name}.".startswith(f"{each}.")]
-        self.trust_used.update(found)
-        return bool(found)
+        is_chance = "random" in name.split(".")
+        return any(not is_chance or "random" in each.split(".") for each in found)
 
     def trusts(self, value: Any) -> bool:
         """Say whether a value is a trusted module, or is something that such a module defines."""

@@ -4,7 +4,8 @@ import gc
 import types
 from array import array
 from collections import deque
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from enum import Enum
 from functools import cached_property, lru_cache
@@ -26,12 +27,13 @@ from dgntui.engine.containment.shared import (
     Slots,
     dict_of,
 )
-from dgntui.engine.errors import is_ours
+from dgntui.engine.errors import is_interruption, is_ours
 from dgntui.engine.frozen import is_frozen_dataclass
 
 CACHE = type(lru_cache(len))
 _CALLED_BY_THE_ENGINE = ("start", "receive", "wake", "port_changed", "promises", "consumed")
-_ANNOTATIONS = ("__annotate__", "__annotate_func__")
+_LONG_TABLE = 1_000
+_BOOKKEEPING = ("__annotate__", "__annotate_func__", "_abc_impl", "_field_defaults")
 
 
 class Reach:
@@ -39,14 +41,17 @@ class Reach:
 
     Args:
         trust: Modules that the user vouches for.
+        is_quick: Whether to import nothing, and to leave out what lies inside a long table. Such
+            a walk is no ground for a proof.
     """
 
-    def __init__(self, trust: Collection[str] = ()) -> None:
+    def __init__(self, trust: Collection[str] = (), *, is_quick: bool = False) -> None:
+        self._is_quick, self._is_a_branch = is_quick, False
         self.homes, self.names = Homes(trust), Names()
         self.values: dict[int, Any] = {}
         """By id, everything that was reached, other than numbers, text and the like."""
         self.bindings: list[Binding] = []
-        """Each global name and attribute of a class that was followed."""
+        """Each global name, default value and attribute of a class that was followed."""
         self.shared: list[Shared] = []
         """Everything that was reached and could change."""
         self.caches: list[Binding] = []
@@ -55,7 +60,7 @@ class Reach:
         """The code of the user's functions."""
         self.forbidden: list[Breach] = []
         """A breach for each value that was reached and is not allowed."""
-        self._reader = FunctionReader(self.homes, self.names)
+        self._reader = FunctionReader(self.homes, self.names, may_import=not is_quick)
         self._pending: deque[tuple[Any, Origin, bool]] = deque()
         self._watched: set[int] = set()
         self._unfollowed: list[tuple[Any, Origin, dict[str, Any]]] = []
@@ -67,12 +72,16 @@ class Reach:
 
     def add_value(self, value: Any, origin: Origin, *, is_offered: bool = False) -> None:
         """Walk from a value. It `is_offered` if it is ours, and we hand it to the user's code."""
-        self._queue([value], origin, is_offered)
+        with self._looking_into(origin):
+            self._queue([value], origin, is_offered)
         while self._pending:
             while self._pending:
-                self._visit(*self._pending.popleft())
-            for holder, holders_origin, entries in self._unfollowed:
-                self._follow_named_entries(holder, holders_origin, entries)
+                value, origin, is_offered = self._pending.popleft()
+                with self._looking_into(origin):
+                    self._visit(value, origin, is_offered)
+            for holder, origin, entries in self._unfollowed:
+                with self._looking_into(origin):
+                    self._follow_named_entries(holder, origin, entries)
 
     def breaches(self) -> list[Breach]:
         """List what is not allowed, each fact once, in the order of the lines."""
@@ -95,8 +104,18 @@ class Reach:
         other = copy(self)
         other.values, other._watched = dict(self.values), set(self._watched)
         other.bindings, other.shared, other.caches = [], [], []
-        other.forbidden, other._unfollowed = [], []
+        other.forbidden, other._unfollowed, other._is_a_branch = [], [], True
         return other
+
+    @contextmanager
+    def _looking_into(self, origin: Origin) -> Iterator[None]:
+        """Count a value against the proof if it raises, as a metaclass may make anything do."""
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, MemoryError) or is_interruption(error):
+                raise
+            self.forbidden.append(breach.unreadable(origin))
 
     def _queue(self, values: Iterable[Any], origin: Origin, is_offered: bool = False) -> None:
         for value in values:
@@ -115,7 +134,7 @@ class Reach:
                 self._watch(cache, found.origin)
                 self._queue([cache.__wrapped__], found.origin, is_offered)
             else:
-                self.bindings += [found] if found.holder is not None else []
+                self.bindings.append(found)
                 self._queue([found.value], found.origin, is_offered)
 
     def _visit(self, value: Any, origin: Origin, is_offered: bool) -> None:
@@ -146,11 +165,16 @@ class Reach:
         """The user vouches for a library's code, and not for routers that share its objects."""
         if hasattr(type(value), "tobytes") and hasattr(type(value), "__setitem__"):
             self.shared.append(Buffer(value, origin))
-        elif isinstance(value, ModuleType | type | FunctionType):
+        elif isinstance(value, ModuleType | type):
             self._watch(value, origin)
         elif type(value).__dictoffset__:
-            held = (each for name, each in dict_of(value).items() if not is_special(name))
+            held = [each for name, each in dict_of(value).items() if not is_special(name)]
             self._queue([each for each in held if isinstance(each, CONTAINERS)], origin)
+            # A library's decorator leads to the user's function.
+            held += gc.get_referents(*getattr(value, "__closure__", None) or ())
+            self._queue(
+                filter(self.homes.is_own, [*held, dict_of(value).get("__wrapped__")]), origin
+            )
 
     def _visit_module(self, module: ModuleType, origin: Origin) -> None:
         if self.homes.is_own(module) or allowed.may_import(module.__name__):
@@ -198,9 +222,10 @@ class Reach:
         elif kind is cached_property:
             self._queue([value.func], origin, is_offered)
         elif allowed.is_a_constant(value):
+            self._watch(value, origin)
             self._queue([getattr(value, "__origin__", None)], origin)  # `Box[int]` makes a `Box`
         elif allowed.is_a_logger(value):
-            self._watch(value, origin)
+            self._watch(value, origin, is_whole=True)
         elif _is_our_module(home) and (is_offered or allowed.is_handed_out(value)):
             _fill_cached_properties(value)
             self._queue([kind, *(value if isinstance(value, tuple) else ())], origin, True)
@@ -220,6 +245,8 @@ class Reach:
             self.shared.append(Container(value, origin))
         elif isinstance(value, bytearray | array):
             self.shared.append(Buffer(value, origin))
+        if self._is_quick and kind in CONTAINERS and len(value) > _LONG_TABLE:
+            return
         if kind is dict:
             self._queue(value, origin)
             cached = {key: item for key, item in value.items() if type(item) is CACHE}
@@ -228,7 +255,9 @@ class Reach:
             return
         attributes = dict_of(value) if kind.__dictoffset__ else {}
         self.names.own.update(attributes)
-        if self.names.are_computed or not is_frozen_dataclass(kind):
+        # A run may send thousands of headers, so one that nothing could change is not watched.
+        is_sealed = is_frozen_dataclass(kind) and "__dataclass_params__" in vars(kind)
+        if self.names.are_computed or not (is_sealed and self._is_a_branch):
             self._watch(value, origin, is_whole=not isinstance(value, Enum))
             self.shared += [Slots(value, origin, slots)] if (slots := _slots_of(kind)) else []
         held = [each for each in gc.get_referents(value) if each is not attributes]
@@ -265,7 +294,7 @@ class Reach:
             return name in self.names and not name.startswith("_")
         if name in self.names.mentions:
             return True
-        if name in _ANNOTATIONS or name == "_abc_impl" or checks_in([value]):
+        if name in _BOOKKEEPING or checks_in([value]):
             return False
         if not isinstance(holder, type):
             return name in self.names
@@ -290,7 +319,8 @@ def origin_of(root: Any) -> Origin:
     bases = getattr(root, "__mro__", ())
     members = [root, *(member for base in bases for member in vars(base).values())]
     codes = (each.__code__ for each in members if isinstance(each, FunctionType))
-    code = min(codes, key=lambda each: each.co_filename == "<string>" or is_ours(each.co_filename))
+    # Our own files come last, and before them the methods that `dataclass` has written.
+    code = min(codes, key=lambda it: (is_ours(it.co_filename), it.co_filename == "<string>"))
     return Origin(root.__name__, code.co_filename, code.co_firstlineno)
 
 
@@ -310,9 +340,11 @@ def _fill_cached_properties(value: Any) -> None:
 
 
 def _slots_of(kind: type) -> list[str]:
-    bases = (base for base in kind.__mro__ if not is_immutable_class(base))
-    members = (item for base in bases for item in vars(base).items())
-    return [name for name, member in members if isinstance(member, types.MemberDescriptorType)]
+    """Name the attributes that an instance keeps outside its dict."""
+    members = (item for base in kind.__mro__ for item in vars(base).items())
+    names = [name for name, member in members if isinstance(member, types.MemberDescriptorType)]
+    names += ["args"] if issubclass(kind, BaseException) else []
+    return [name for name in names if not is_special(name)]
 
 
 def _is_our_module(module: str) -> bool:

@@ -130,7 +130,10 @@ class Namespace(Shared):
         self._names, self._is_whole = names, is_whole
 
     def name_of(self, entry: str) -> str:
-        return entry if type(self.holder) is dict else f"{self.origin.name}.{entry}"
+        """Say what the user would call one of its entries."""
+        if type(self.holder) is dict:
+            return entry
+        return self.origin.name if " " in self.origin.name else f"{self.origin.name}.{entry}"
 
     def origin_of(self, name: str) -> Origin:
         entry = name.rpartition(".")[2]

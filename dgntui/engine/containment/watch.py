@@ -7,8 +7,8 @@ from functools import wraps
 from types import FrameType
 from typing import Any, TypeVar
 
-from dgntui.engine.containment.allowed import CONSTANT_KINDS
-from dgntui.engine.containment.breach import Breach, Origin
+from dgntui.engine.containment.allowed import CONSTANT_KINDS, is_a_true_key
+from dgntui.engine.containment.breach import Breach, Origin, vague_key
 from dgntui.engine.containment.comparison import Change, Comparison
 from dgntui.engine.containment.functions import Binding
 from dgntui.engine.containment.history import past_changes, remember_change, watched_otherwise
@@ -64,7 +64,7 @@ class Watch:
             self.compare()
             if (change := self._change) and not self.breach:
                 self.breach = describe(self._line_that_makes(change, work))
-                remember_change(self._reach, change.shared.holder, self.breach)
+                remember_change(self._reach, change.shared, self.breach)
             return result
 
     def observer(self, router: Any) -> "_WatchedRouter":
@@ -104,6 +104,9 @@ class Watch:
 
         @wraps(cache)
         def stand_in(*arguments: Any, **keywords: Any) -> Any:
+            for argument in (*arguments, *keywords.values()):
+                if not (self.breach or is_a_true_key(argument)):
+                    self.breach = vague_key(binding.origin, argument)
             result = cache(*arguments, **keywords)
             self._add(result, origin)
             return result

@@ -283,6 +283,24 @@ class ACachedIterator(Flooding):
         next(tickets())  # here: ACachedIterator
 
 
+@dataclass(frozen=True)
+class Context:
+    k: int
+    port: str = field(compare=False)
+
+
+@functools.cache
+def first_port(context):
+    return context.port
+
+
+class InTheKeyOfACache(Flooding):
+    """gives the cached first_port a Context"""
+
+    def begin(self):
+        first_port(Context(self.network.k, "N"))  # here: InTheKeyOfACache
+
+
 class CountsTheHitsOfACache(Flooding):
     """uses cache_info"""
 
@@ -359,6 +377,20 @@ class OnOurPackage(Flooding):
 @dataclass(frozen=True)
 class Sealed:
     count: int
+
+
+class Unsealed(Sealed):
+    pass
+
+
+UNSEALED = Unsealed(0)
+
+
+class OnAFrozenClassesChild(Flooding):
+    """changes UNSEALED.plan"""
+
+    def begin(self):
+        UNSEALED.plan = "NSEW"  # here: OnAFrozenClassesChild
 
 
 class InAFrozenHeader(Flooding):

@@ -19,7 +19,7 @@ import string
 import sys
 import time
 from collections import Counter, OrderedDict, defaultdict, deque, namedtuple
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -206,7 +206,19 @@ class ImportsLate(Flooding):
         return deque(PORTS[: math.isqrt(16)])
 
 
+@contextmanager
+def quietly():
+    yield logging.ERROR
+
+
+Made = dataclasses.make_dataclass("Made", ["hops"], frozen=True)
+
+
 class TheStandardLibrary(Flooding):
+    def header(self):
+        with quietly():
+            return Made(1)
+
     def begin(self):
         heap, ranked = [], []
         heapq.heappush(heap, (math.inf, sys.maxsize))
