@@ -151,12 +151,29 @@ class AppState:
         return index if max(step, 0) == self.navigator.step else None
 
     def suit_the_view(self) -> None:
-        """To work that has just been opened or brought back, and to a new kind of network."""
+        """Bring the view into line with the work and the run that are now on show."""
         if self._document is not self.session.document:
             self._document = self.session.document
             self.view.hides_candidates = self.session.scenario.hide_answers
         if not any(self.view.branch is port for port in self.navigator.network.numbered_ports):
             self.view.branch = None
+        # Otherwise the tile would slide under the cursor with every fault that the user places.
+        followed, run = self.view.followed_root, self.session.analysis.run
+        if followed and not self.session.stale and followed != run.new_source:
+            self.view.follow_root(None)
+
+    def centred_on_the_root(self) -> str:
+        """Return the sentence that says what a view centred on the broadcast's root shows."""
+        run = self.session.analysis.run
+        are_leaves = (
+            not fault.is_link and run.network.is_leaf(run.plan.root, fault.node)
+            for fault in run.scenario.faults
+        )
+        if run.new_source and run.faults and all(are_leaves):
+            return (
+                f"Centred on NS {run.new_source}: the faults lie on the rim, where the tree ends."
+            )
+        return f"Centred on the root of the broadcast, {run.network.node(run.plan.root)}."
 
     def scene(self) -> Scene:
         session, navigator, answer = self.session, self.navigator, self.explanation

@@ -154,7 +154,11 @@ class MainScreen(Screen[None]):
         )
 
     def _tick(self, steps: int) -> None:
-        if self.state.view.playing and not self.state.session.analysis.is_blank:
+        view = self.state.view
+        if view.awaits_slide:  # the slide starts when the grid is next drawn
+            is_sliding = self.app.animator.is_being_animated(self._grid, "slide")
+            view.awaits_slide = self._drawing or is_sliding
+        if view.playing and not (view.awaits_slide or self.state.session.analysis.is_blank):
             step_actions.tick(self.state, steps)
             self.catch_up()
 

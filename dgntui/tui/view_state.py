@@ -5,7 +5,7 @@ from enum import Enum
 
 from dgntui.explain.scene import LinkState, RouterState
 from dgntui.network.ports import Port
-from dgntui.network.topology import Topology
+from dgntui.network.topology import Node, Topology
 from dgntui.tui.camera import Zoom, closest_fit
 
 SPEEDS = tuple(2.0**power for power in range(-1, 11))
@@ -48,6 +48,12 @@ class ViewState:
 
     overlay_name: str = NO_OVERLAY
     centre: Centre = Centre.ORIGIN
+    has_chosen_centre: bool = False
+    """Whether the user has set the centre. Until then, playing moves it to NS."""
+    followed_root: Node | None = None
+    """The NS to which playing has moved the centre."""
+    awaits_slide: bool = False
+    """Whether playing has moved the centre, and waits until the tile has slid there."""
     branch: Port | None = None
     hides_candidates: bool = False
     asks_why: bool = False
@@ -59,6 +65,14 @@ class ViewState:
     drawn: Drawn = field(default_factory=Drawn)
     _zoom: tuple[Topology | None, Zoom | None] = (None, None)
     _speed: tuple[int, float] = (0, 0)
+
+    def choose_centre(self, centre: Centre) -> None:
+        """Set the centre at the user's wish, so that playing leaves it alone."""
+        self.centre, self.has_chosen_centre, self.followed_root = centre, True, None
+
+    def follow_root(self, root: Node | None) -> None:
+        """Centre on the NS that the playing message has reached, or with None on the origin."""
+        self.centre, self.followed_root = Centre.ORIGIN if root is None else Centre.ROOT, root
 
     def zoom(self, network: Topology) -> Zoom:
         """Unless another has been set, the closest that fits, which follows the terminal's size."""

@@ -56,7 +56,7 @@ def router_menu(state: AppState) -> Dialog:
         return "Mend" if (node.label, port) in broken else "Fail"
 
     def centre_here() -> None:
-        state.view.centre = Centre.CURSOR
+        state.view.choose_centre(Centre.CURSOR)
 
     entries: list[tuple[str, str, Callable[[], None]]] = [
         (f"{verb(None)} this router", keys["fault"], partial(edit_actions.toggle_fault, state)),

@@ -4,10 +4,10 @@ from functools import partial
 
 from dgntui.debugger.breakpoints import Breakpoint
 from dgntui.debugger.hits import CallHit, PacketHit
-from dgntui.engine.trace import Hop
+from dgntui.engine.trace import Fate, Hop
 from dgntui.explain.why import Lead
 from dgntui.inputs.errors import InputError, counted
-from dgntui.tui.app_state import AppState
+from dgntui.tui.app_state import AppState, Remark
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.menu import Choice, Menu
 from dgntui.tui.view_state import SPEEDS
@@ -48,13 +48,44 @@ def play(state: AppState) -> None:
     state.view.playing = not state.view.playing
     if state.view.playing and state.navigator.at_end:
         state.navigator.go_to(0)
+    if state.view.playing:
+        _follow_the_message(state, _arrival_to_follow(state))
 
 
 def tick(state: AppState, steps: int) -> None:
-    """Play on, up to a breakpoint or the end."""
-    if hit := state.navigator.resume(state.session.breakpoints, at_most=steps):
+    """Play on by so many steps, or up to a breakpoint, the message's arrival at NS or the end."""
+    navigator, arrival = state.navigator, _arrival_to_follow(state)
+    if arrival is not None and navigator.step < arrival:
+        steps = min(steps, arrival - navigator.step)
+    hit = navigator.resume(state.session.breakpoints, at_most=steps)
+    _follow_the_message(state, arrival)
+    state.view.playing = not (hit or navigator.at_end)
+    if not state.view.playing and state.remark == Remark(state.centred_on_the_root()):
+        state.remark = None  # it stands in the place of the keys, which are needed now
+    if hit:
         _announce(state, hit)
-    state.view.playing = not (hit or state.navigator.at_end)
+
+
+def _arrival_to_follow(state: AppState) -> int | None:
+    """Return the step in which the message reaches NS, or None if the view is not to go there."""
+    analysis = state.session.analysis
+    run, packets, rows = analysis.run, analysis.packets, analysis.relocations.rows
+    if state.view.has_chosen_centre or run.network.has_rim or not run.plan.hops:
+        return None
+    arrives = (packets.receiver[rows] == run.plan.root) & (packets.fate[rows] != Fate.LOST.value)
+    return int(packets.step[rows[arrives][0]]) if arrives.any() else None
+
+
+def _follow_the_message(state: AppState, arrival: int | None) -> None:
+    """Centre on NS from the step of the message's arrival there, and on the origin before it."""
+    has_arrived = arrival is not None and state.navigator.step >= arrival
+    root = state.session.analysis.run.new_source if has_arrived else None
+    if root == state.view.followed_root:
+        return
+    state.view.follow_root(root)
+    state.view.awaits_slide = True
+    if root:
+        state.say(state.centred_on_the_root())
 
 
 def change_speed(state: AppState, by: int) -> None:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from dgntui.debugger.edits import following
 from dgntui.inputs.spelling import parse_count, squeezed
-from dgntui.network.faults import Fault
 from dgntui.network.ports import Port
 from dgntui.tui.actions import edit_actions, step_actions
 from dgntui.tui.actions.search_actions import stop_search
@@ -52,22 +51,11 @@ def next_centre(state: AppState) -> None:
         state.view.centre = Centre.ORIGIN
         state.say("No link of a mesh wraps round, so it looks the same from every router.")
         return
-    state.view.centre = following(state.view.centre, Centre)
-    run = state.session.analysis.run
-
-    def is_on_the_rim(fault: Fault) -> bool:
-        return not fault.is_link and run.network.is_leaf(run.plan.root, fault.node)
-
-    if state.view.centre is not Centre.ROOT:
-        state.say(f"Centred on {state.view.centre.value}.")
-    elif run.new_source and run.faults and all(map(is_on_the_rim, run.scenario.faults)):
-        state.say(
-            f"Centred on NS {run.new_source}: the faults lie on the rim, where the tree ends."
-        )
+    state.view.choose_centre(following(state.view.centre, Centre))
+    if state.view.centre is Centre.ROOT:
+        state.say(state.centred_on_the_root())
     else:
-        state.say(
-            f"Centred on the root of the broadcast, {state.navigator.network.node(state.middle)}."
-        )
+        state.say(f"Centred on {state.view.centre.value}.")
 
 
 def zoom(state: AppState, *, closer: bool) -> None:
