@@ -73,7 +73,9 @@ _SCENARIO_OPTIONS: dict[str, Any] = {
     "question": Annotated[str | None, _worksheet("--question", "TEXT", "What a student is asked.")],
     "hide_answers": Annotated[
         bool | None,
-        _worksheet("--hide-answers/--show-answers", None, "Leave the candidates unmarked."),
+        _worksheet(
+            "--hide-answers/--show-answers", None, "Hide the candidates and NS, or show them."
+        ),
     ],
     "scenario": Annotated[
         Path | None, _scenario("--scenario", "FILE", "A saved scenario. Other options override it.")

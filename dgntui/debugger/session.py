@@ -13,6 +13,7 @@ from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.network.topology import Node
 from dgntui.simulation.scenario import Scenario, check_playable, fast_path, with_strategy
+from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.program_file import ProgramFile
 
 _ONE_RUN_AT_A_TIME = 1_000
@@ -37,12 +38,40 @@ class Session:
         self.history = History(Work(scenario, bookmark.breakpoints, document or Document(bookmark)))
         self.navigator = Navigator(blank_analysis(scenario), 0, bookmark.cursor or scenario.source)
         self._place: _Place | None = _Place(bookmark.step, bookmark.cursor or scenario.source)
+        self._hiding = self.document, scenario.hide_answers
+        """The document in which the answers were last hidden or shown, and which of the two."""
+        self._from_the_source: tuple[Scenario, Scenario] | None = None
+        """The last scenario whose NS was hidden, and the one that is played in its place."""
         if fast_path(scenario) and not scenario.claims:  # the user's code may never return
-            self.adopt(analyse(scenario))
+            self.adopt(analyse(self.played))
 
     @property
     def scenario(self) -> Scenario:
         return self.history.now.scenario
+
+    @property
+    def hides_answers(self) -> bool:
+        """Whether the candidates and NS are hidden. Newly opened work follows its scenario."""
+        document, is_hidden = self._hiding
+        return is_hidden if document is self.document else self.scenario.hide_answers
+
+    def toggle_answers(self) -> None:
+        self._hiding = self.document, not self.hides_answers
+
+    @property
+    def played(self) -> Scenario:
+        """The scenario to run. While answers are hidden, S is the root until the user picks one.
+
+        The selector's choice is then in no run, so nothing on the screen can give it away.
+        """
+        scenario = self.scenario
+        if not (self.hides_answers and scenario.faults) or scenario.new_source:
+            return scenario
+        if not strategy_of(scenario.strategy).chooses_new_source:
+            return scenario
+        if not self._from_the_source or self._from_the_source[0] is not scenario:
+            self._from_the_source = scenario, replace(scenario, new_source=scenario.source)
+        return self._from_the_source[1]
 
     @property
     def breakpoints(self) -> tuple[Breakpoint, ...]:
@@ -155,6 +184,6 @@ class Session:
         )
 
     def _suits(self, analysis: Analysis) -> bool:
-        if analysis.scenario != self.scenario or (analysis.is_blank and not analysis.error):
+        if analysis.scenario != self.played or (analysis.is_blank and not analysis.error):
             return False
         return not analysis.calls or self.breakpoint_lines <= analysis.calls.calls_of_line.keys()

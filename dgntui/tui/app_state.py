@@ -7,7 +7,6 @@ from typing import NamedTuple, Protocol
 from weakref import WeakKeyDictionary
 
 from dgntui.debugger.bookmark import replay_command, shell_command
-from dgntui.debugger.history import Document
 from dgntui.debugger.navigator import Navigator
 from dgntui.debugger.session import Session
 from dgntui.explain.analysis import Analysis
@@ -90,7 +89,6 @@ class AppState:
     replays: list[str] = field(default_factory=list)
     """Command lines to print when the screen is gone, where they are easy to copy."""
     random: Random = field(default_factory=Random)
-    _document: Document | None = None
     _findings: WeakKeyDictionary[Analysis, Findings] = field(default_factory=WeakKeyDictionary)
 
     @property
@@ -152,9 +150,7 @@ class AppState:
 
     def suit_the_view(self) -> None:
         """Bring the view into line with the work and the run that are now on show."""
-        if self._document is not self.session.document:
-            self._document = self.session.document
-            self.view.hides_candidates = self.session.scenario.hide_answers
+        self.view.hides_candidates = self.session.hides_answers
         if not any(self.view.branch is port for port in self.navigator.network.numbered_ports):
             self.view.branch = None
         # Otherwise the tile would slide under the cursor with every fault that the user places.

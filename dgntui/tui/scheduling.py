@@ -32,7 +32,7 @@ def next_job(state: AppState) -> Job | None:
 
 
 def _run(state: AppState) -> Job:
-    session, scenario = state.session, state.session.scenario
+    session, scenario = state.session, state.session.played
     session.make_room()
 
     def adopt(analysis: Analysis) -> None:
@@ -42,7 +42,7 @@ def _run(state: AppState) -> Job:
     job = Job(partial(analyse, scenario, session.breakpoint_lines), adopt, is_quick(scenario))
     if scenario.claims or not fast_path(scenario):
         # Programs take turns, so one that never returns must make way for its own new text.
-        job.is_wanted = lambda: session.scenario == scenario and state.jobs.is_free("program")
+        job.is_wanted = lambda: session.played == scenario and state.jobs.is_free("program")
         job.fail = lambda error: adopt(blank_analysis(scenario, error))
     return job
 

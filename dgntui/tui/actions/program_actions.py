@@ -36,7 +36,7 @@ def look_for_an_edit(state: AppState) -> bool:
     if _is_edited(program.file):
         program.is_running, state.remark = True, None
     program.stamp, old = stamp, program.file
-    scenario, lines = state.session.scenario, state.session.breakpoint_lines
+    scenario, lines = state.session.played, state.session.breakpoint_lines
 
     def work() -> tuple[ProgramFile, Analysis | None]:
         strategy_of(file := ProgramFile.read(str(old)))

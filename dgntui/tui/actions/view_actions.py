@@ -1,7 +1,6 @@
 """Moving the cursor, and changing the view."""
 
 import re
-from dataclasses import replace
 
 from dgntui.debugger.edits import following
 from dgntui.inputs.spelling import parse_count, squeezed
@@ -100,11 +99,9 @@ def next_branch(state: AppState) -> None:
 
 
 def toggle_candidates(state: AppState) -> None:
-    """The selector's choice would give one away, so the exercise starts from S."""
-    view, scenario = state.view, state.session.scenario
-    view.hides_candidates = not view.hides_candidates
-    if view.hides_candidates and state.session.analysis.strategy.chooses_new_source:
-        state.session.edit(replace(scenario, new_source=scenario.new_source or scenario.source))
+    """Hide the candidates and the selector's choice among them, or show them again."""
+    state.session.toggle_answers()
+    if state.session.hides_answers and state.session.analysis.strategy.chooses_new_source:
         state.say(
             f"The candidates are hidden. Find one, and press {state.keys['new_source']} on it."
         )
