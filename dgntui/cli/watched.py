@@ -78,6 +78,8 @@ class _First:
             self._let_ctrl_c_through(watcher.is_silent)
 
     def _pass_on(self, number: int, _frame: object) -> None:
+        if number == signal.SIGINT and self._watcher.facts.get("terminal_is_lent"):
+            return  # this Ctrl-C was for the user's editor
         if number in ENDINGS:
             self._ending, self._slow_call = number, self._watcher.slow_call
         os.kill(self._child, number)

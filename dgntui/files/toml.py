@@ -20,7 +20,11 @@ _TYPEWRITER = str.maketrans("“”„«»‘’\u00a0\u202f", '"""""\'\'  ')
 
 def read_toml(path: Path, newest: int, notify: Notify) -> Table:
     """A file's keys, less `format`, which may be missing but not newer than we know."""
-    data = read_bytes(path, MAX_TOML_BYTES)
+    return parse_toml(read_bytes(path, MAX_TOML_BYTES), path, newest, notify)
+
+
+def parse_toml(data: bytes, path: Path, newest: int, notify: Notify) -> Table:
+    """Do as `read_toml` does, with these bytes as the content of the file."""
     with blame(str(path)):
         table = as_table(_parsed(decode(data, within(str(path), notify))))
         with blame("format"):

@@ -1,21 +1,26 @@
 """The Textual app: the theme, the keys and the filters round the main screen."""
 
 import os
+import signal
+import subprocess
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import ClassVar
 
-from textual.app import App
+from textual.app import App, SuspendNotSupported
 from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 from textual.message import Message
 from textual.theme import Theme as TextualTheme
 
+from dgntui._signals import handled_by
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.session import Session
+from dgntui.engine import watch_process
 from dgntui.files.settings import Settings
 from dgntui.files.themes import MONOCHROME, Theme
+from dgntui.inputs.errors import InputError
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui import keymap
 from dgntui.tui.actions.file_actions import document_of
@@ -89,6 +94,24 @@ class DebuggerApp(App[None]):
         self.app_resume_signal.subscribe(self, lambda _: self._repaint())
         if self.settings.keys:
             self.set_keymap(keymap.for_textual(self._keys))
+
+    def run_command(self, words: list[str]) -> int:
+        """Lend the terminal to a command, without a shell, and return its exit status.
+
+        Meanwhile Ctrl-C is for that command alone, and does not end the debugger.
+        """
+        watch_process.report(terminal_is_lent=True)
+        try:
+            with handled_by(lambda *_: None, [signal.SIGINT]), self.suspend():
+                try:
+                    return subprocess.call(words)
+                except OSError as error:  # Textual would not take the terminal back after it
+                    cause = (error.strerror or str(error)).lower()
+        except SuspendNotSupported:
+            cause = "this terminal cannot be handed over"
+        finally:
+            watch_process.report(terminal_is_lent=False)
+        raise InputError(f"cannot run {words[0]}: {cause}")
 
     def _repaint(self) -> None:
         self.screen.refresh(layout=True)

@@ -157,7 +157,7 @@ def _say_if_idle(state: AppState) -> None:
         state.say("With these faults, every selector takes the nearest.")
 
 
-def change_k(state: AppState) -> Dialog:
+def change_k(state: AppState, suggestion: str = "") -> Dialog:
     def accept(text: str) -> None:
         session = state.session
         faults, breakpoints = len(session.scenario.faults), len(session.breakpoints)
@@ -179,7 +179,7 @@ def change_k(state: AppState) -> Dialog:
         f"A k from 1 to {most:,}, or another network:\n{'  '.join(EXAMPLES.values())}\n"
         f"It is {scenario.network.brief} now."
     )
-    return Prompt("Change the network", about, accept)
+    return Prompt("Change the network", about, accept, suggestion)
 
 
 def undo(state: AppState, *, again: bool = False) -> None:

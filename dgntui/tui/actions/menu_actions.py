@@ -5,13 +5,16 @@ from functools import partial
 
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.inputs.errors import sentence
-from dgntui.network.ports import Compass, Port
+from dgntui.network import specs
+from dgntui.network.ports import Port
 from dgntui.strategies.catalog import name_of
 from dgntui.tui.action import Action, Handler
 from dgntui.tui.actions import (
     edit_actions,
+    editor_actions,
     experiment_actions,
     guide_actions,
+    search_actions,
     step_actions,
     view_actions,
 )
@@ -43,11 +46,15 @@ def palette(state: AppState, actions: Iterable[Action]) -> Dialog:
     handlers |= experiment_actions.palette_entries(state)
     for action in (action for action in actions if action.name != "palette"):
         handlers[f"{sentence(action.about):28} {state.keys[action.name]}"] = action.handler
+    handlers["Edit your program in $EDITOR"] = editor_actions.edit_program
+    handlers["Verify: search for faults that break the strategy"] = search_actions.break_it
+    for spec in specs.EXAMPLES.values():
+        handlers[f"Network like {spec}"] = partial(edit_actions.change_k, suggestion=spec)
     return Palette([Choice(title, partial(handler, state)) for title, handler in handlers.items()])
 
 
 def router_menu(state: AppState) -> Dialog:
-    """What can be done with the router under the cursor, each with the key that does it too."""
+    """List what can be done with the router under the cursor. No key means more than one thing."""
     session, keys = state.session, state.keys
     node, network = session.navigator.cursor, session.scenario.network
     broken = {site for fault in session.scenario.faults for site in fault.sites(network)}
@@ -69,10 +76,10 @@ def router_menu(state: AppState) -> Dialog:
         ),
         (
             "Make it the new source",
-            "",
+            keys["new_source"],
             partial(edit_actions.choose_new_source, state),
         ),
-        ("Centre on it", keys["centre"], centre_here),
+        ("Centre on it", "", centre_here),
     ]
     if (node.label, None) not in broken:
         late = f"Fail it from step {session.navigator.step + 1}"
@@ -80,10 +87,11 @@ def router_menu(state: AppState) -> Dialog:
     if hops := session.analysis.hops_into(node.label):
         there = partial(step_actions.go_to_hop, state, hops[0])
         entries.append((f"Go to its first packet, in step {hops[0].step}", "", there))
+    taken = " ".join(keys.values()).split()  # the user may have given a digit to an action
     entries += [
         (
             f"{verb(port)} its {port.word} link, to {network.neighbour(node, port.name)}",
-            port.name if network.degree == len(Compass) else str(port + 1),
+            "" if str(port + 1) in taken else str(port + 1),
             partial(edit_actions.toggle_fault, state, port),
         )
         for port in network.numbered_ports

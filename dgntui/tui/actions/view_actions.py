@@ -3,6 +3,8 @@
 import re
 
 from dgntui.debugger.edits import following
+from dgntui.files.settings import save_theme
+from dgntui.inputs.errors import InputError
 from dgntui.inputs.spelling import parse_count, squeezed
 from dgntui.network.ports import Port
 from dgntui.tui.actions import edit_actions, step_actions
@@ -65,7 +67,14 @@ def zoom(state: AppState, *, closer: bool) -> None:
 
 
 def choose_theme(state: AppState, name: str) -> None:
+    """Use a theme now, and from the next start too if the settings can be written."""
     state.appearance.choose(name)
+    try:
+        save_theme(name)
+    except InputError as error:
+        state.say(f"The theme is not kept for the next start: {error}.", is_error=True)
+    else:
+        state.say(f"The theme is {name}, and is kept for the next start.")
 
 
 def choose_overlay(state: AppState, name: str) -> None:

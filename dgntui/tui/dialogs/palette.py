@@ -9,6 +9,7 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import OptionList
+from textual.widgets.option_list import Option
 
 from dgntui.tui.dialogs.dialog import LIST_KEYS, Dialog, literal
 from dgntui.tui.dialogs.menu import Choice
@@ -52,4 +53,8 @@ class Palette(Dialog):
         if found != self._found:
             self._found = found
             self._options.set_options(literal(choice.text) for choice in found)
+            if not found:
+                self._options.add_option(
+                    Option("Nothing matches. Try another word.", disabled=True)
+                )
             self._options.highlighted = 0 if found else None

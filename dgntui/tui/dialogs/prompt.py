@@ -62,6 +62,14 @@ class Prompt(Dialog):
             self.action_close()
 
 
+def _shared_start(names: list[str]) -> str:
+    """Return the longest text with which all these names begin."""
+    start = names[0]
+    while not all(name.startswith(start) for name in names):
+        start = start[:-1]
+    return start
+
+
 class PathPrompt(Prompt):
     """Tab completes the name, as far as it has only one way to go on."""
 
@@ -73,7 +81,7 @@ class PathPrompt(Prompt):
         found = sorted(glob.glob(f"{glob.escape(typed)}*"))  # noqa: PTH207
         found = [name + os.sep * Path(name).is_dir() for name in found if "__pycache__" not in name]
         if found:
-            entry.value = os.path.commonprefix(found)  # noqa: RUF071  # by letters, as a shell does
+            entry.value = _shared_start(found)
             entry.action_end()
         names = "  ".join(Path(name).name for name in found[:_LISTED_NAMES])
         listed = names + " …" * (len(found) > _LISTED_NAMES) if found else "No name begins so."
