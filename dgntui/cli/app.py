@@ -32,7 +32,6 @@ _OBJECTS_BETWEEN_COLLECTIONS = 20_000
 app = typer.Typer(
     name="dgntui",
     cls=Group,
-    subcommand_metavar="[COMMAND]",
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -17,9 +17,7 @@ from dgntui.strategies.catalog import DEFAULT, STRATEGIES
 
 def option(name: str, value: str | None, about: str, panel: str | None = None) -> Any:
     """Values are taken as text and read by our own parsers, which explain their refusals."""
-    return typer.Option(
-        name, metavar=value or " ", help=about, rich_help_panel=panel, show_default=False
-    )
+    return typer.Option(name, metavar=value, help=about, rich_help_panel=panel, show_default=False)
 
 
 def one_of(names: Collection[str], usual: str | None = None) -> str:
