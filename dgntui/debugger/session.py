@@ -67,7 +67,7 @@ class Session:
         scenario = self.scenario
         if not (self.hides_answers and scenario.faults) or scenario.new_source:
             return scenario
-        if not strategy_of(scenario.strategy).chooses_new_source:
+        if not strategy_of(scenario.strategy).may_read_options:
             return scenario
         if not self._from_the_source or self._from_the_source[0] is not scenario:
             self._from_the_source = scenario, replace(scenario, new_source=scenario.source)

@@ -14,6 +14,7 @@ from dgntui.explain.overlays import OVERLAYS, Overlay
 from dgntui.explain.program_overlays import program_overlays
 from dgntui.explain.scene import Scene
 from dgntui.explain.why import Explanation
+from dgntui.figures.worksheet import Unforeseen
 from dgntui.inputs.errors import InputError, sentence
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, strategy_of
@@ -56,6 +57,12 @@ class Search:
 
     scenario: Scenario
     progress: str = "starting."
+
+
+class _UnforeseenAnywhere(Unforeseen):
+    """A worksheet's Scene, which marks nothing that has yet to happen, at any position."""
+
+    __init__ = Scene.__init__
 
 
 class Terminal(Protocol):
@@ -175,7 +182,10 @@ class AppState:
 
     def scene(self) -> Scene:
         session, navigator, answer = self.session, self.navigator, self.explanation
-        return Scene(
+        # A strategy that takes no root from the user has only its run's future to hide.
+        hides_the_plan = session.hides_answers and not session.analysis.strategy.may_read_options
+        kind = _UnforeseenAnywhere if hides_the_plan else Scene
+        return kind(
             session.analysis,
             navigator.rows,
             self.view.branch,
