@@ -27,12 +27,18 @@ from tests.tui.screens import SCREENS, picture_of
 FONTS = str(Path(matplotlib.get_data_path(), "fonts", "ttf"))
 
 
+TICK = "one step of playing"
 MOVIE = [
-    *(("", 15), ("up*2", 5), ("f", 12), ("down*3 left", 5), ("f", 25)),
-    *[("n", 7)] * 5,
-    *(("n", 30), ("n", 10), ("n", 12), ("v", 25), ("n", 12), ("n", 35)),
+    *(("", 15), ("up*2", 5), ("f", 15), ("down*3 left", 5), ("f", 15)),
+    *(("left*2", 20), ("space", 5)),
+    *[(TICK, 6)] * 5,
+    *[(TICK, 10)] * 4,
+    (TICK, 40),
 ]
 """The README's moving picture: keys, and the tenths of a second for which to show their screen."""
+
+SLIDE = [(0.0, 10), *((eighth / 8, 1) for eighth in range(1, 8)), (1.0, 25)]
+"""In place of a step that moves the centre: how far the tile has slid, and for how many tenths."""
 
 
 def png_of(svg):
@@ -41,15 +47,26 @@ def png_of(svg):
 
 
 async def movie_frames():
+    """Yield each picture with its tenths. The clock is ours, so that no frame depends on time."""
     async with debugger() as user:
-        for keys, _ in MOVIE:
-            await user.press(keys)
-            yield Image.open(io.BytesIO(png_of(user.app.export_screenshot()))).convert("RGB")
+        screen, grid = user.app.main, user.app.main.query_one("Grid")
+        screen._wind_clock = lambda: None
+        for keys, tenths in MOVIE:
+            middle = user.app.state.middle
+            if keys == TICK:
+                screen._tick(1)
+            await user.press("" if keys == TICK else keys)
+            for share, shown_for in [(1.0, tenths)] if user.app.state.middle == middle else SLIDE:
+                grid.slide = share
+                await user.settle()
+                png = png_of(user.app.export_screenshot())
+                yield Image.open(io.BytesIO(png)).convert("RGB"), shown_for
 
 
 async def draw_movie(target):
-    first, *rest = [frame async for frame in movie_frames()]
-    durations = [100 * tenths for _, tenths in MOVIE]
+    frames = [frame async for frame in movie_frames()]
+    first, *rest = [picture for picture, _ in frames]
+    durations = [100 * tenths for _, tenths in frames]
     first.save(target, save_all=True, append_images=rest, duration=durations, loop=0, optimize=True)
 
 
