@@ -94,10 +94,14 @@ def _packets(analysis: Analysis, step: int) -> Iterator[str]:
     else:
         taken = packets.receiver[rows][packets.fate[rows] == Fate.CONSUMED.value]
         got = int(np.count_nonzero(taken != analysis.run.source.label))
+        copies = fates[Fate.DUPLICATE] + len(taken) - got
         got += analysis.late_takers[step]
         takers = f"{counted(got, 'more router')} {'takes' if got == 1 else 'take'}"
         takers = takers if got else "no more routers take"
         yield f"{count:,} packets are sent, and {takers} the message."
+        if copies:
+            bring = "packet brings" if copies == 1 else "packets bring"
+            yield f"{copies:,} {bring} a copy to a router that already has it."
     if lost := fates[Fate.LOST]:
         unlinked = int(np.count_nonzero(trace.receiver[rows] < 0))
         where = f", {unlinked:,} on {'a port' if unlinked == 1 else 'ports'} with no link"

@@ -165,6 +165,9 @@ def check_narration(case):
         if sent := re.search(r"(\d+) packets are sent, and (\d+|no) more", told):
             takers = [row for row in now if row.fate == "consumed" and row.receiver != case.source]
             assert sent.groups() == (str(len(now)), str(len(takers) or "no")), about
+            copies = re.search(r"(\d+) packets? brings? a copy", told)
+            others = len(takers) + fates.count("lost") + fates.count("relayed")
+            assert (int(copies[1]) if copies else 0) == len(now) - others, about
         elif now and "all four ports" not in told:
             assert all(WORDS[row.port] in told for row in now), about
         assert ("all four ports" in told) == (len(now) == 4 and len({r.sender for r in now}) == 1)
