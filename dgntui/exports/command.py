@@ -34,7 +34,7 @@ def export(
             "--step",
             "N",
             "The step to draw, or at which a GIF or VCD ends. Default: the last. "
-            "A page opens at this step, or else at 0. With hidden answers, so does a figure.",
+            "A page opens at this step, or else at 0. So does a worksheet's figure, or its key.",
         ),
     ] = None,
     centre: Annotated[
@@ -51,7 +51,7 @@ def export(
     """
     from dgntui.explain.analysis import analyse
     from dgntui.explain.scene import Scene
-    from dgntui.figures.worksheet import posed
+    from dgntui.figures.worksheet import AnswerKey, posed, right_roots
     from dgntui.simulation.checks import note_checks_on_arrays
 
     bookmark = bookmark_in(context.params, notify)
@@ -84,12 +84,18 @@ def export(
     last = analysis.last_step
     if step is not None and bookmark.step > last:
         raise InputError(f"--step: this run ends at step {last}, before step {bookmark.step}")
-    usual = 0 if hides and kind in PICTURES else last
+    is_key = context.params["hide_answers"] is False and kind in formats.DRAWINGS
+    usual = 0 if (hides or is_key) and kind in PICTURES else last
     shown = usual if step is None else bookmark.step
-    rows = analysis.packets.first_row(shown + 1)
+    scene: Scene
+    if is_key:
+        scene = AnswerKey(analysis, shown, right_roots(analysis, notify))
+    else:
+        rows = analysis.packets.first_row(shown + 1)
+        scene = Scene(analysis, rows, step=shown, hides_candidates=hides)
     formats.export(
         file,
-        Scene(analysis, rows, step=shown, hides_candidates=hides),
+        scene,
         _new_source(analysis) if middle is None else middle,
         shown,
         notify,

@@ -59,7 +59,13 @@ def export(
     Nothing is written if the program, a claim or a metric went wrong.
     """
     from dgntui.exports import graphs
-    from dgntui.figures.worksheet import Unforeseen, posed
+    from dgntui.figures.worksheet import (
+        MAX_PLAYED_ROOTS,
+        Unforeseen,
+        is_exercise,
+        posed,
+        right_roots,
+    )
     from dgntui.hardware import verilog, waveform
 
     kind, analysis = check_export(path, scene.network), scene.analysis
@@ -67,6 +73,7 @@ def export(
         if (analysis := posed(analysis, notify)) is not scene.analysis:
             centre, last_step = 0, analysis.last_step  # the view may be centred on the answer
         scene = Unforeseen(analysis, min(scene.step, analysis.last_step))
+        right_roots(analysis, notify)  # for its notice
     analysis.raise_any_error()
     run = analysis.run
     if kind in PICTURES:
@@ -86,6 +93,11 @@ def export(
             from dgntui.figures.player import page_of
 
             file.write(page_of(scene, centre, opening_step))
+            if is_exercise(scene) and run.nodes > MAX_PLAYED_ROOTS:
+                notify(
+                    f"with more than {MAX_PLAYED_ROOTS} routers, the page says whom a student's "
+                    "root would miss, but cannot play the broadcast from it"
+                )
         elif kind == ".vcd":
             waveform.write_vcd(file, run, last_step)
         elif kind == ".v":

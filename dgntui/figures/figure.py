@@ -11,7 +11,7 @@ from dgntui.explain.scene import Scene
 from dgntui.figures.drawing import BOXED_SPAN, MOST_NAMED_PHASES, draw_map, map_size
 from dgntui.figures.legend import Legend
 from dgntui.figures.plane import Plane
-from dgntui.figures.worksheet import Unforeseen, lines_of
+from dgntui.figures.worksheet import Unforeseen, lines_of, question_of
 from dgntui.inputs.errors import printable
 
 _LINK, _NARROWEST, _UNBOXED = 0.62, 5.5, 7.0
@@ -34,7 +34,7 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
     scale, columns = max(width / 8, 1), min(int(width / 1.8), 4)
     lines = [
         (line, size * scale, weight)
-        for text, size, weight in ((scenario.title, 14, "bold"), (scenario.question, 11, "normal"))
+        for text, size, weight in ((scenario.title, 14, "bold"), (question_of(scene), 11, "normal"))
         for line in wrapped(text, 0.92 * width, size * scale, weight)
     ]
     status = ", ".join(filter(None, [heading(scene), progress(scene)]))

@@ -1,4 +1,4 @@
-"""The three sentences with which a page opens: the network, the task, and what to do."""
+"""The sentences with which a page opens: the network, the task, and what will happen."""
 
 from dgntui.explain.analysis import Analysis
 from dgntui.inputs.errors import counted, printable
@@ -10,7 +10,10 @@ _MOST_NAMED = 4
 
 def introduction(analysis: Analysis, *, hides_answers: bool, asks_for_a_root: bool) -> str:
     if asks_for_a_root:
-        action = "At step 0, choose a router to see what a broadcast from that root would miss."
+        action = (
+            "At step 0, choose a router as the root, from which the broadcast spreads, "
+            "and see whom it would miss."
+        )
     else:
         action = _action(analysis, hides_answers)
     return printable(f"{_network(analysis)} {_task(analysis)} {action}")
@@ -54,12 +57,24 @@ def _harm(fault: Fault) -> str:
 
 
 def _action(analysis: Analysis, hides_answers: bool) -> str:
-    run = analysis.run
-    if run.relocation_hops and not hides_answers:
-        return (
-            f"Play it to see {run.strategy} send it first to a new source, NS, at {run.new_source}."
-        )
-    return f"Play it to see what {run.strategy} does, step by step."
+    """Say what playing will show. If the message moves before it is broadcast, say why."""
+    run, roots = analysis.run, analysis.relocations.new_sources
+    if hides_answers or not (run.relocation_hops or len(roots) > 1):
+        return f"Play it to see what {run.strategy} does, step by step."
+    goal = f"a new source, NS, at {run.new_source}"
+    if len(roots) > 1:
+        goal = f"{len(roots)} new sources"
+    moves = f"first sends the message to {goal}"
+    if run.scenario.new_source:
+        return f"{run.strategy} {moves}, because the scenario names that router."
+    if run.loss:
+        return f"{run.strategy} {moves}."
+    if not analysis.baseline_misses:
+        return f"A broadcast from S would miss nobody, but {run.strategy} {moves} all the same."
+    missed = counted(analysis.baseline_misses, "healthy router")
+    outcome = ", and from there it reaches them all" if run.success else ""
+    reason = f"A broadcast from S would miss {missed} behind a fault."
+    return f"{reason} So {run.strategy} {moves}{outcome}."
 
 
 def _listed(parts: list[str]) -> str:

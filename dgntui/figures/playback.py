@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from dgntui.debugger.bookmark import Bookmark, replay_command
-from dgntui.engine.trace import FATES
-from dgntui.explain.analysis import Analysis
+from dgntui.engine.trace import FATES, Fate
+from dgntui.explain.analysis import Analysis, analyse
 from dgntui.explain.header_text import header_values, instruction_of
 from dgntui.explain.legend import AWAITED, LINK_WORDS, ROUTER_WORDS, WRAPS
 from dgntui.explain.narration import narrate
-from dgntui.explain.run_text import method, warning
+from dgntui.explain.run_text import method, starts_everywhere, warning
 from dgntui.explain.scene import LinkState, RouterState, Scene
+from dgntui.figures.glossary import field_meanings, word_meanings
 from dgntui.figures.hues import (
     hue_names,
     links_in_hues,
@@ -24,7 +25,17 @@ from dgntui.figures.hues import (
 from dgntui.figures.introduction import introduction
 from dgntui.figures.plane import Plane
 from dgntui.figures.router_texts import faults_by_router, forecasts, whys
-from dgntui.figures.worksheet import Unforeseen, is_exercise, lines_of, missed_by_root, scene_like
+from dgntui.figures.steps import shown_steps
+from dgntui.figures.worksheet import (
+    MAX_PLAYED_ROOTS,
+    Unforeseen,
+    is_exercise,
+    lines_of,
+    missed_by_root,
+    question_of,
+    scene_like,
+    trials,
+)
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.arrays import Ints
 from dgntui.network.specs import DENSE
@@ -44,24 +55,46 @@ _WITH_A_HUE = [LinkState.USED, LinkState.FRONT]
 
 def playback_of(scene: Scene, steps: Sequence[int]) -> Data:
     """The scene's run at these steps. Routers are listed by label, and packets by row."""
-    analysis, run = scene.analysis, scene.analysis.run
+    run = scene.analysis.run
+    plays_roots = is_exercise(scene) and run.nodes <= MAX_PLAYED_ROOTS
     return {
-        "about": _about(scene),
+        **_recording(scene, steps),
         **_network(run.network),
         "routerStates": [*(state.name for state in RouterState), "AWAITED"],
         "linkStates": [state.name for state in LinkState],
         "routerWords": {state.name: words for state, words in ROUTER_WORDS.items()}
         | {"AWAITED": AWAITED},
         "linkWords": {state.name: words for state, words in LINK_WORDS.items()} | {"WRAPS": WRAPS},
+        "fates": FATES,
+        "faults": faults_by_router(run),
+        "missedByRoot": missed_by_root(run.scenario) if is_exercise(scene) else None,
+        "recordingsByRoot": list(_recordings_by_root(run)) if plays_roots else None,
+    }
+
+
+def _recordings_by_root(run: Run) -> Iterator[Data | None]:
+    """Yield, by label, the run that a student sees with that root, or None if it is faulty."""
+    for trial in trials(run.scenario):
+        if trial is None:
+            yield None
+        else:
+            analysis = analyse(trial)
+            yield _recording(Unforeseen(analysis, 0), shown_steps(analysis))
+
+
+def _recording(scene: Scene, steps: Sequence[int]) -> Data:
+    """Return the part of a page's data that depends on more than the network and its faults."""
+    analysis, run = scene.analysis, scene.analysis.run
+    return {
+        "about": _about(scene),
+        "wordMeanings": word_meanings(analysis),
+        "fieldMeanings": field_meanings(analysis),
         "hues": hue_names(scene),
         "texts": [printable(text).strip() for text in scene.texts],
         "phases": _phases(analysis),
-        "fates": FATES,
         "frames": list(_frames(scene, steps)),
-        "faults": faults_by_router(run),
         "whys": list(whys(run)),
         "forecasts": list(forecasts(analysis)),
-        "missedByRoot": missed_by_root(run.scenario) if is_exercise(scene) else None,
         **_notes(run),
         **_packets(scene),
     }
@@ -100,9 +133,10 @@ def _about(scene: Scene) -> Data:
     analysis, hides = scene.analysis, isinstance(scene, Unforeseen)
     run, scenario = analysis.run, analysis.scenario
     has_a_command = not isinstance(scenario.strategy, type)
+    shows_new_sources = not hides or scenario.new_source not in (None, scenario.source)
     return {
         "title": " ".join(lines_of(scenario.title)),
-        "question": "\n".join(lines_of(scenario.question)),
+        "question": "\n".join(lines_of(question_of(scene))),
         "introduction": introduction(
             analysis, hides_answers=hides, asks_for_a_root=is_exercise(scene)
         ),
@@ -121,7 +155,8 @@ def _about(scene: Scene) -> Data:
         "warning": printable((warning(run) or "") if analysis.is_whole else analysis.error),
         "command": printable(replay_command(Bookmark(scenario))) if has_a_command else "",
         "source": run.source.label,
-        "newSources": [] if hides else analysis.relocations.new_sources,
+        "root": (run.new_source or run.source).label,
+        "newSources": analysis.relocations.new_sources if shows_new_sources else [],
     }
 
 
@@ -202,6 +237,10 @@ def _packets(scene: Scene) -> Data:
     _, rows, codes = np.unique(np.stack(fields), axis=1, return_index=True, return_inverse=True)
     columns = {name: getattr(packets, name) for name in ("step", "sender", "port", "fate", "phase")}
     columns |= {"hue": packet_hues(scene), "header": codes.ravel()}
+    if not starts_everywhere(analysis.scenario):
+        # S consumes a packet as any router does, but it has had the message from the start.
+        is_back = (trace.receiver == analysis.run.source.label) & (packets.fate == Fate.CONSUMED)
+        columns["fate"] = np.where(is_back, Fate.DUPLICATE, packets.fate)
     return {
         "packets": {name: column.tolist() for name, column in columns.items()},
         "headers": [_header(analysis, row) for row in rows.tolist()],

@@ -13,16 +13,13 @@ from dgntui.figures.hues import hue_colours
 from dgntui.figures.playback import playback_of
 from dgntui.figures.sizes import MAX_PLAYER_K, check_size
 from dgntui.figures.steps import shown_steps
-from dgntui.figures.worksheet import is_exercise
+from dgntui.figures.worksheet import MAX_EXERCISE_NODES, is_exercise
 from dgntui.files.themes import built_in_themes
 from dgntui.inputs.errors import InputError
 from dgntui.simulation.run import notes_of
 
 MAX_PLAYER_DIAMETER = 300
 """A page holds the path to each router, so a long, thin network costs more than its size."""
-
-MAX_EXERCISE_NODES = 500
-"""The most routers in the page of an exercise, which holds the outcome of a run from each."""
 
 MAX_PLAYER_PACKETS = 200_000
 """The most packets in a page, and the most notes."""

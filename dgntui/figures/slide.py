@@ -10,6 +10,7 @@ from dgntui.figures.figure import fit, heading, progress, wrapped
 from dgntui.figures.legend import Legend
 from dgntui.figures.looks import COLOURS
 from dgntui.figures.plane import Plane
+from dgntui.figures.worksheet import question_of
 from dgntui.inputs.errors import printable
 
 _INCHES, _DPI = (16, 9), 100
@@ -29,7 +30,7 @@ def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
     analysis, scenario = scene.analysis, scene.analysis.scenario
     steady = [
         (scenario.title, 26, "bold", COLOURS.text),
-        (scenario.question, 19, "normal", COLOURS.text),
+        (question_of(scene), 19, "normal", COLOURS.text),
         (heading(scene), 17 if scenario.title else 22, "bold", COLOURS.accent),
     ]
     top = _write(figure, steady, _WORDS.y1, _WORDS.y0 + 0.4 * _WORDS.height)

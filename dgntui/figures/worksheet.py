@@ -1,16 +1,26 @@
 """A scenario's title and question, and what is left out while its answers are hidden."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from dgntui.explain.analysis import Analysis, analyse
 from dgntui.explain.scene import Links, LinkState, Routers, RouterState, Scene
-from dgntui.inputs.errors import Notify, printable
+from dgntui.inputs.errors import Notify, counted, printable
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
 from dgntui.simulation.run import holders, played
 from dgntui.simulation.scenario import Scenario, unhealthy, with_strategy
+
+MAX_EXERCISE_NODES = 500
+"""The most routers in a network in which a broadcast is tried from every root."""
+
+MAX_PLAYED_ROOTS = 120
+"""The most routers in an exercise whose page can play the broadcast from every root."""
+
+_MOST_NAMED = 24
+_NO_RIGHT_ROOT = "this exercise has no right root: every broadcast misses a healthy router"
 
 
 def lines_of(text: str) -> list[str]:
@@ -29,24 +39,71 @@ def posed(analysis: Analysis, notify: Notify) -> Analysis:
     return analyse(replace(scenario, new_source=scenario.source))
 
 
+def has_roots_to_try(analysis: Analysis) -> bool:
+    """Say whether the run raises the question from which roots Algorithm 1 misses nobody."""
+    return bool(analysis.scenario.faults) and analysis.strategy.follows_algorithm_1
+
+
 def is_exercise(scene: Scene) -> bool:
-    """Whether it hides the roots from which Algorithm 1 misses nobody."""
-    follows = scene.analysis.strategy.follows_algorithm_1
-    return isinstance(scene, Unforeseen) and bool(scene.faults) and follows
+    """Say whether the scene hides the roots from which Algorithm 1 misses nobody."""
+    return isinstance(scene, Unforeseen) and has_roots_to_try(scene.analysis)
+
+
+def trials(scenario: Scenario) -> Iterator[Scenario | None]:
+    """Yield, by label, the scenario of ``reroot`` with that root, or None for a faulty router."""
+    plain = replace(with_strategy(scenario, "reroot"), claims=(), limit=None)
+    faulty, network = unhealthy(scenario), scenario.network
+    for root in range(network.nodes):
+        yield None if root in faulty else replace(plain, new_source=network.node_at(root))
 
 
 def missed_by_root(scenario: Scenario) -> list[list[int] | None]:
     """By label, the healthy routers that ``reroot`` misses from there. None for a faulty one."""
-    plain = replace(with_strategy(scenario, "reroot"), claims=(), limit=None)
     faulty = unhealthy(scenario)
-    found: list[list[int] | None] = []
-    for root in range(scenario.network.nodes):
-        if root in faulty:
-            found.append(None)
-            continue
-        holds = holders(played(replace(plain, new_source=scenario.network.node_at(root))))
-        found.append([label for label in np.flatnonzero(~holds).tolist() if label not in faulty])
-    return found
+
+    def missed(trial: Scenario) -> list[int]:
+        return sorted(set(np.flatnonzero(~holders(played(trial))).tolist()) - faulty)
+
+    return [None if trial is None else missed(trial) for trial in trials(scenario)]
+
+
+def right_roots(analysis: Analysis, notify: Notify) -> list[int] | None:
+    """Return the labels of the roots that miss no healthy router, with a notice if there is none.
+
+    Return None if the run does not raise that question, or has too many roots to try.
+    """
+    if not has_roots_to_try(analysis) or analysis.run.nodes > MAX_EXERCISE_NODES:
+        return None
+    roots = [root for root, missed in enumerate(missed_by_root(analysis.scenario)) if missed == []]
+    if not roots:
+        notify(_NO_RIGHT_ROOT)
+    return roots
+
+
+class AnswerKey(Scene):
+    """A Scene for a worksheet's answer key, which also names the right roots in words.
+
+    Marks alone would not do: S and NS have marks of their own, and a root that is no candidate
+    is right too if all that lies behind a fault is S or another fault.
+    """
+
+    def __init__(self, analysis: Analysis, step: int, roots: list[int] | None) -> None:
+        super().__init__(analysis, analysis.packets.first_row(step + 1), step=step)
+        self.roots = roots
+
+
+def question_of(scene: Scene) -> str:
+    """Return the scenario's question, and after it the answer if the scene is an answer key."""
+    question = scene.analysis.scenario.question
+    if not isinstance(scene, AnswerKey) or scene.roots is None:
+        return question
+    if not scene.roots:
+        return f"{question}\nFrom every root, a broadcast misses a healthy router."
+    names = [str(scene.network.node(root)) for root in scene.roots[:_MOST_NAMED]]
+    if len(scene.roots) > _MOST_NAMED:
+        names.append(f"and {len(scene.roots) - _MOST_NAMED:,} more")
+    roots = counted(len(scene.roots), "root")
+    return f"{question}\nA broadcast misses no healthy router from {roots}: {' '.join(names)}."
 
 
 class Unforeseen(Scene):
@@ -78,5 +135,7 @@ def scene_like(scene: Scene, step: int) -> Scene:
     analysis = scene.analysis
     if isinstance(scene, Unforeseen):
         return Unforeseen(analysis, step)
+    if isinstance(scene, AnswerKey):
+        return AnswerKey(analysis, step, scene.roots)
     rows = analysis.packets.first_row(step + 1)
     return Scene(analysis, rows, step=step, hides_candidates=not len(scene.candidates))

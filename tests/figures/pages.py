@@ -25,6 +25,10 @@ def text(page, name):
     return page.inner_text(f"#{name}")
 
 
+def chosen_label(page):
+    return int(re.search(r"number (\d+)", text(page, "router-label"))[1])
+
+
 def places(page, k, points):
     """Where these points of the diamond are in its canvas."""
     box = page.locator("#map").bounding_box()

@@ -8,7 +8,7 @@ import pytest
 
 from dgntui import Scenario, simulate
 from tests.browser import settle
-from tests.figures.pages import press, text, written
+from tests.figures.pages import chosen_label, press, text, written
 
 pytestmark = pytest.mark.exhaustive
 
@@ -38,7 +38,7 @@ def test_a_hexagon_has_its_headers_and_a_click_finds_the_router_that_is_drawn_th
     assert max(radii) < 1.1 * min(radii)
     page.click("#map", position={"x": x + 1.5 * radii[3], "y": y - 0.95 * radii[3]})
     settle(page)
-    assert text(page, "router-name").startswith("Router (1,1) ")
+    assert text(page, "router-name") == "Router (1,1)"
 
 
 def test_on_a_mesh_nothing_wraps_round(player):
@@ -48,9 +48,9 @@ def test_on_a_mesh_nothing_wraps_round(player):
     assert "wrap" not in page.inner_text("#player")
     assert not page.is_visible("#centre")
     press(page, "ArrowUp", "ArrowLeft")
-    assert text(page, "router-name") == "Router (0,0) #0"
+    assert text(page, "router-name") == "Router (0,0)"
     press(page, "ArrowRight", "ArrowRight")  # where the packet would have come on a torus
-    assert (text(page, "router-name"), text(page, "arrivals")) == ("Router (2,0) #2", "")
+    assert (text(page, "router-name"), text(page, "arrivals")) == ("Router (2,0)", "")
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_each_router_names_the_packet_that_it_took_wherever_the_centre_is(player
     assert sum(each.isdigit() or each == "ok" for each, _, _ in written(page)) >= run.reached - 2
     for key in ["ArrowRight", "ArrowRight", "ArrowUp"] * 4:
         press(page, key)
-        label = int(text(page, "router-name").partition("#")[2])
+        label = chosen_label(page)
         for row in (taken & (trace.receiver == label)).nonzero()[0]:
             sender = f"({trace.sender_x[row]},{trace.sender_y[row]})"
-            assert f"got it in step {trace.step[row]}, from {sender}" in text(page, "arrivals")
+            assert f"Got it in step {trace.step[row]}, from {sender}" in text(page, "arrivals")

@@ -20,7 +20,7 @@ from dgntui.explain.why import explain
 from tests import reference
 from tests.browser import settle
 from tests.commands import ROOT
-from tests.figures.pages import click, colours_at, fills, places, press, text, written
+from tests.figures.pages import chosen_label, click, colours_at, fills, places, press, text, written
 
 WORKED = "--k 3 --fault 0,2 --fault -1,-1"
 FAULTS = [(0, 2), (-1, -1)]
@@ -75,11 +75,14 @@ def test_the_wavefront_is_drawn_where_the_packets_arrive_forwards_and_backwards(
 def test_a_click_shows_a_routers_header_and_why_wherever_the_centre_is(player):
     page = player(f"{WORKED} --step 6")
     click(page, 3, (-1, 1))
-    assert text(page, "router-name") == f"Router (-1,1) #{reference.label(3, (-1, 1))}"
+    assert text(page, "router-name") == "Router (-1,1)"
+    assert text(page, "router-label").endswith(f"number {reference.label(3, (-1, 1))}.")
     assert [line for line in text(page, "arrivals").splitlines() if line] == [
-        "got it in step 4, from (-2,1), west",
+        "Got it in step 4, from (-2,1), west",
         "0110: pass it south and east",
-        *("bu=1", "distance=2", "nsew=0110"),
+        "bu=1 (1 is a broadcast, 0 is for one router)",
+        "distance=2 (the hops that are left)",
+        "nsew=0110 (a bit each for north, south, east, west)",
     ]
     assert text(page, "why").endswith(
         "S sent it 3 hops to NS, and from there it took (-2,1) (-1,1)."
@@ -181,10 +184,14 @@ def test_a_lit_path_has_letters_where_it_wraps_and_no_false_joint(player):
 @pytest.mark.exhaustive
 def test_the_page_says_what_it_shows_and_the_map_names_the_routers_that_it_names(player):
     page = player(WORKED)
+    from_s = reference.algorithm_1(3, (0, 0), FAULTS)
+    reached = {(0, 0)} | {p.receiver for p in from_s if p.fate == "consumed"}
     assert text(page, "introduction") == (
         "This is G(3+4i), where 25 routers with four links each wrap round at the rim. The source "
         "S, at (0,0), has a message for all the others, but (0,2) and (-1,-1) are faulty. "
-        "Play it to see reroot send it first to a new source, NS, at (-2,1)."
+        f"A broadcast from S would miss {23 - len(reached)} healthy routers behind a fault. "
+        "So reroot first sends the message to a new source, NS, at (-2,1), "
+        "and from there it reaches them all."
     )
     names = {name: at for name, *at in written(page) if "," in name}
     nodes = [(0, 0), *FAULTS, NS]
@@ -207,6 +214,48 @@ def test_it_fits_a_phone_with_a_pixel_for_each_of_the_screens(player):
     page.tap("#zoom-in")
     page.tap("#map", position=places(page, 3, [(1.6, 0)])[0])
     expect(page.locator("#router-name")).to_contain_text("(1,0)")
+
+
+@pytest.mark.parametrize(("width", "height"), [(390, 664), (667, 375)])
+@pytest.mark.exhaustive
+def test_a_phone_shows_the_map_play_and_the_answer_to_a_tap_together(player, width, height):
+    phone = {"viewport": {"width": width, "height": height}, "has_touch": True, "is_mobile": True}
+    page = player("--example exercise", **phone)
+    always = ["question", "map", "play", "step", "reached", "narration"]
+    page.tap("#map", position=places(page, 4, [(-1, 3)])[0])
+    for button, answer in (("#first", "headline"), ("#last", "why")):
+        page.tap(button, force=True)
+        settle(page)
+        assert "(-1,3)" in text(page, answer)
+        for name in [*always, answer]:
+            expect(page.locator(f"#{name}")).to_be_in_viewport(ratio=0.99)
+        assert page.evaluate("[scrollY, document.documentElement.scrollWidth]") == [0, width]
+
+
+@pytest.mark.exhaustive
+def test_the_keyboard_scrolls_the_panel_and_space_plays_after_a_click(player):
+    page = player(f"{WORKED} --strategy adaptive", viewport={"width": 1366, "height": 650})
+    page.click("#next")
+    press(page, "<", "Space")
+    assert page.get_attribute("#play", "aria-label") == "Pause"
+    press(page, "Space", "End", "ArrowUp", "ArrowRight", "Tab", "Tab", "Tab", "Tab")
+    assert page.evaluate("document.activeElement.id") == "panel"
+    press(page, "ArrowDown", "End")
+    expect(page.locator("summary")).to_be_in_viewport(ratio=1)
+    assert page.evaluate("panel.scrollTop") > 0
+    assert text(page, "router-name") == "Router (1,0)"
+
+
+@pytest.mark.exhaustive
+def test_a_copy_that_comes_to_s_is_told_and_counted_and_words_are_explained(player):
+    page = player("--k 5 --fault 0,2 --fault 1,1")
+    assert "A candidate is" in text(page, "legend-meanings")
+    assert text(page, "router-meanings") == ""
+    press(page, "End", "ArrowUp")
+    assert text(page, "arrivals").startswith("A copy came in step 10")
+    assert text(page, "router-meanings").startswith("A leaf is")
+    for count in ("20 packets are sent", "17 more", "1 packet brings a copy", "2 packets are lost"):
+        assert count in text(page, "narration")
 
 
 def test_a_programs_text_stays_text_and_its_idle_steps_are_skipped(player):
@@ -245,7 +294,7 @@ def test_every_router_at_every_step_reads_as_it_does_in_the_debugger(player, str
     for step in range(analysis.last_step + 1):
         assert text(page, "narration") == " ".join(narrate(analysis, step))
         for _ in range(25):  # going east visits every router
-            label = int(text(page, "router-name").partition("#")[2])
+            label = chosen_label(page)
             scene, labels = Scene.after(analysis, step), np.array([label])
             state = scene.routers(labels).state.item()
             waits = state == RouterState.NEW_SOURCE and scene.awaits(labels).item()

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import networkx as nx
 import pytest
+from playwright.sync_api import expect
 
 from dgntui import Scenario
 from dgntui.explain.analysis import analyse
@@ -47,7 +48,7 @@ def test_a_student_clicks_a_root_and_is_told_what_it_would_miss(player):
     assert text(page, "legend").split("\n") == ["the source", "faulty", "waiting"]
     click(page, 4, (2, 0))
     assert missed_from((2, 0)) == {(1, 2), (1, 3)}
-    told = "From (2,0), the broadcast would miss 2 healthy routers: (1,2) (1,3)."
+    told = "From (2,0), the broadcast would miss 2 healthy routers: (1,2) (1,3). Play it to see."
     assert (text(page, "narration"), page.is_visible("#why")) == (told, False)
     assert {"(1,2)", "(1,3)"} < {name for name, _, _ in written(page)}
     click(page, 4, reference.candidates(4, FAULTS)[0])
@@ -56,6 +57,57 @@ def test_a_student_clicks_a_root_and_is_told_what_it_would_miss(player):
     assert text(page, "headline") == "(1,1) is faulty, so it cannot be the root."
     press(page, "End")
     assert "candidate" not in text(page, "legend")
+
+
+def test_an_exercise_records_the_broadcast_from_each_root(dgntui):
+    dgntui("export ex.html --example exercise")
+    recordings = data_of("ex.html")["recordingsByRoot"]
+    for root in reference.diamond(4):
+        recording = recordings[reference.label(4, root)]
+        if root in FAULTS:
+            assert recording is None
+        else:
+            assert recording["about"]["root"] == reference.label(4, root)
+            assert recording["frames"][-1]["reached"] == 39 - len(missed_from(root))
+
+
+@pytest.mark.exhaustive
+def test_an_exercise_plays_the_root_that_the_student_chose(player):
+    page = player("--example exercise")
+    click(page, 4, (-1, 3))
+    press(page, *">" * 6, "Space")
+    expect(page.locator("#narration")).to_contain_text("Done: all 39")
+    click(page, 4, (2, 0))  # after step 0, a click only asks about a router
+    assert (text(page, "reached"), text(page, "warning")) == ("39/39", "")
+    press(page, "Home")
+    assert text(page, "headline").startswith("From (-1,3)")
+    click(page, 4, (2, 0))
+    press(page, "End")
+    assert text(page, "reached") == "37/39"
+    press(page, "Home")
+    click(page, 4, (1, 1))
+    assert text(page, "details") == "Play shows the broadcast from (0,0)."
+
+
+def test_an_exercise_that_is_too_large_to_play_each_root_says_so(dgntui):
+    assert "cannot play" in dgntui("export ex.html --k 8 --fault 0,1 --hide-answers").err
+    assert data_of("ex.html")["recordingsByRoot"] is None
+
+
+def test_an_answer_key_marks_the_candidates_and_names_the_right_roots(dgntui):
+    right = {root for root in reference.diamond(4) if root not in FAULTS and not missed_from(root)}
+    for file in ("key.svg", "key.html"):
+        assert dgntui(f"export {file} --example exercise --show-answers") == (0, "", "")
+    assert texts_of("key.svg")["◇"] == len(reference.candidates(4, FAULTS))
+    assert any(f"from {len(right)} roots: " in words for words in texts_of("key.svg"))
+    named = data_of("key.html")["about"]["question"].partition("roots: ")[2]
+    assert set(named.rstrip(".").split()) == {f"({x},{y})" for x, y in right}
+
+
+@pytest.mark.parametrize("option", ["--hide-answers", "--show-answers"])
+def test_an_exercise_with_no_right_root_gets_a_notice(dgntui, option):
+    walls = "--fault 2,0 --fault 0,0 --fault 1,1 --fault 1,-1"  # all the neighbours of (1,0)
+    assert "no right root" in dgntui(f"export a.html --k 3 --source 0,2 {walls} {option}").err
 
 
 def test_an_exercise_has_a_size_limit(dgntui):
@@ -78,7 +130,7 @@ def test_a_new_source_that_is_an_answer_is_left_out_unless_answers_are_shown(dgn
     dgntui(f"export g.graphml {HIDDEN}")
     assert "new_source" not in Path("g.graphml").read_text()
     dgntui(f"export f.svg {HIDDEN} --show-answers")
-    assert texts_of("f.svg")["NS"] == 1
+    assert texts_of("f.svg")["(NS)"] == 1
 
 
 def test_the_debugger_exports_answers_only_once_it_shows_them():

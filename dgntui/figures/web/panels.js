@@ -2,21 +2,43 @@
 
 const [MOST_ARRIVALS, MOST_NOTES, MOST_MISSED] = [4, 5, 6];
 const FATE_WORDS = {
-  consumed: "got it",
-  duplicate: "a copy came",
-  relayed: "a packet came",
-  lost: "packet lost",
+  consumed: "Got it",
+  duplicate: "A copy came",
+  relayed: "A packet came",
+  lost: "A packet was lost",
 };
 
 function showAbout(about) {
   for (const id of ["title", "question", "introduction", "network", "method", "size"]) say(id, about[id]);
+  byId("opening").hidden = !(about.title || about.question);
   // A browser would break a line between the two hyphens of an option.
   const words = about.command.match(/\S+\s*/g) ?? [];
-  byId("command").append(...words.map((word) => element("span", "", word)));
+  byId("command").replaceChildren(...words.map((word) => element("span", "", word)));
   say("summary", `${about.summary}.`);
   byId("stage").classList.toggle("under-buttons", about.fillsCorners);
   say("fault-count", about.faultCount);
   say("faults", about.faults.length ? `Faults: ${about.faults.join(" ")}` : "");
+}
+
+// The verdict stands out, wherever it comes. In a step that has none, the first sentence does.
+function showNarration(sentences) {
+  const main = Math.max(0, sentences.findIndex((sentence) => /^(Done:|Failed:|The claim )/.test(sentence)));
+  say("lead", sentences.slice(0, main).join(" "));
+  say("headline", sentences[main]);
+  say("details", sentences.slice(main + 1).join(" ").trim());
+}
+
+// Return the sentences that explain the technical words in these elements.
+function meaningsIn(playback, ...ids) {
+  const words = new Set(ids.flatMap((id) => byId(id).innerText.toLowerCase().match(/[a-z]+/g) ?? []));
+  const used = Object.entries(playback.data.wordMeanings).filter(([word]) => words.has(word) || words.has(`${word}s`));
+  return used.map(([, meaning]) => meaning).join(" ");
+}
+
+function showMeanings(playback) {
+  say("router-meanings", meaningsIn(playback, "router-state", "why", "arrivals"));
+  say("legend-meanings", meaningsIn(playback, "legend"));
+  say("run-meanings", meaningsIn(playback, "summary", "warning"));
 }
 
 // Claims and metrics are of the finished run. So is a warning, which may give an answer away.
@@ -47,6 +69,12 @@ function trialWords(playback, root) {
   return [`From ${name}, the broadcast would miss ${routers}:`, `${names.join(" ")}.`];
 }
 
+// What an exercise says that Play will show, once a student has chosen a root.
+function playWords(playback, root) {
+  const played = playback.data.about.root;
+  return played === root ? "Play it to see." : `Play shows the broadcast from ${playback.name(played)}.`;
+}
+
 // Until a router's outcome has come about, it is told as the future, or with hidden answers not at all.
 function showWhy(playback, label) {
   const { whys, forecasts, about } = playback.data;
@@ -54,7 +82,6 @@ function showWhy(playback, label) {
   const isTold = isPast || (label !== null && !about.hidesAnswers);
   byId("why-section").hidden = !isTold;
   byId("to-outcome").hidden = isPast;
-  say("why-heading", isPast ? "Why" : "What will happen");
   say("why", isPast ? whys[label][0] : isTold ? forecasts[label][1] : "");
   say("to-outcome", isTold ? `See why, in step ${figure(forecasts[label][0])}` : "");
 }
@@ -62,7 +89,8 @@ function showWhy(playback, label) {
 function showRouter(playback, label, colours) {
   const isChosen = label !== null;
   showWhy(playback, label);
-  say("router-name", isChosen ? `Router ${playback.name(label)} #${label}` : "Router");
+  say("router-name", isChosen ? `Router ${playback.name(label)}` : "Router");
+  say("router-label", isChosen ? `Routers are also numbered from 0, and this one is number ${label}.` : "");
   say("router-faults", playback.data.faults[label]?.join(", ") ?? "");
   if (!isChosen) {
     say("router-state", "Choose one to see its header, and why it got the message or did not.");
@@ -83,7 +111,11 @@ function arrival(playback, { step, sender, port, phase, hue, fate, header }, col
   const side = playback.data.ports[playback.data.ports[port].opposite].word;
   const when = `${FATE_WORDS[fate]} in step ${step}, from ${playback.name(sender)}, ${side}`;
   const { name, about } = playback.data.phases[phase];
-  const fields = header.fields.map(([field, value]) => element("span", "", `${field}=${value}`));
+  const fields = header.fields.map(([field, value]) => {
+    const meanings = playback.data.fieldMeanings;
+    if (!Object.hasOwn(meanings, field)) return element("span", "", `${field}=${value}`);
+    return element("span", "explained", `${field}=${value} `, element("span", "meanings", `(${meanings[field]})`));
+  });
   const item = element(
     "li",
     "",

@@ -11,6 +11,8 @@ const prefersStillness = matchMedia("(prefers-reduced-motion: reduce)");
 
 class Player {
   chosen = null;
+  // In an exercise, the router that the student last chose at step 0.
+  root = null;
   isPlaying = false;
   #nextStepAt = 0;
   // A flight of packets and a slide of the centre each have a start and a length, in ms.
@@ -22,21 +24,39 @@ class Player {
   #isTickDue = false;
 
   constructor(data) {
-    this.data = data;
+    this.exported = data;
     this.playback = new Playback(data);
     this.playback.seek(data.opening.frame);
     this.map = new NetworkMap(byId("map"), byId("flight"), this.playback);
-    const { newSources, source, hasRim } = data.about;
-    // The button goes through these: the usual middle, and then each root. A mesh cannot slide.
-    this.centres = hasRim ? [0] : [...new Set([0, ...(newSources.length ? newSources : [source])])];
     this.centre = data.opening.centre;
+    this.#showRun();
 
-    byId("scrubber").max = this.playback.lastIndex;
     byId("speed").append(...SPEEDS.map((speed) => new Option(`${speed}/s`, speed)));
     const fitting = (speed) => speed >= 1 && this.playback.lastIndex / speed <= USUAL_SECONDS;
     byId("speed").value = SPEEDS.find(fitting) ?? SPEEDS.at(-1);
-    showAbout(data.about);
     this.setTheme(prefersDark.matches ? "dark" : "light");
+  }
+
+  get data() {
+    return this.playback.data;
+  }
+
+  #showRun() {
+    const { newSources, source, hasRim } = this.data.about;
+    // The button goes through these: the usual middle, and then each root. A mesh cannot slide.
+    this.centres = hasRim ? [0] : [...new Set([0, ...(newSources.length ? newSources : [source])])];
+    byId("scrubber").max = this.playback.lastIndex;
+    showAbout(this.data.about);
+  }
+
+  // Change to the run that was recorded for this root, or to the exported run if there is none.
+  #takeAsRoot(label) {
+    this.root = label;
+    this.isPlaying = false;
+    this.playback = new Playback({ ...this.exported, ...this.exported.recordingsByRoot?.[label] });
+    this.playback.seek(0);
+    this.map.playback = this.playback;
+    this.#showRun();
   }
 
   get #stepMs() {
@@ -61,6 +81,7 @@ class Player {
     this.isPlaying = false;
     this.#flight = null;
     this.playback.seek(index);
+    if (this.data.missedByRoot && this.playback.index === 0) this.chosen = this.root;
     this.refresh();
   }
 
@@ -85,12 +106,15 @@ class Player {
 
   choose(label) {
     this.chosen = label;
+    if (this.data.missedByRoot && this.playback.index === 0) this.#takeAsRoot(label);
     this.refresh();
   }
 
   goToOutcome() {
     const [step] = this.data.forecasts[this.chosen];
     this.goTo(this.data.frames.findIndex((frame) => frame.step >= step));
+    // The button is about to go, and would take the focus with it.
+    byId("map").focus({ preventScroll: true });
   }
 
   moveCursor(way) {
@@ -170,9 +194,9 @@ class Player {
     const { playback, chosen } = this;
     const { about, missedByRoot, routerStates } = this.data;
     const isTrial = missedByRoot !== null && chosen !== null && playback.index === 0;
-    const told = isTrial ? trialWords(playback, chosen) : playback.frame.narration;
-    say("headline", told[0]);
-    say("details", told.slice(1).join(" "));
+    const told = isTrial ? [...trialWords(playback, chosen), playWords(playback, chosen)] : playback.frame.narration;
+    showNarration(told);
+    byId("player").classList.toggle("has-chosen", chosen !== null);
     showRouter(playback, chosen, this.colours);
     const ownNotes = playback.notes((_, label) => label === chosen);
     const stepNotes = playback.notes((step) => step === playback.frame.step);
@@ -183,7 +207,7 @@ class Player {
     const missed = isTrial ? missedByRoot[chosen] : null;
     byId("words").dataset.trial = isTrial ? (missed?.length === 0 ? "right" : "wrong") : "";
     const states = new Map(missed?.map((label) => [label, routerStates.indexOf("CUT_OFF")]));
-    if (missed && chosen !== about.source) states.set(chosen, routerStates.indexOf("NEW_SOURCE"));
+    if (missed && chosen !== about.source && chosen !== about.root) states.set(chosen, routerStates.indexOf("NEW_SOURCE"));
     const shown = ["router-name", "introduction", "title", "question", "why", "arrivals"];
     const text = [...told, ...shown.map((id) => byId(id).textContent), ...noted].join(" ");
     const isLit = chosen !== null && !byId("why-section").hidden;
@@ -218,6 +242,7 @@ class Player {
 
     showEnding(about, isLast);
     showLegend(legendEntries(playback, wraps, this.#marks), colours, map.unit);
+    showMeanings(playback);
     showTraffic(playback, colours);
   }
 
@@ -237,18 +262,17 @@ class Player {
       const where = wraps[0].letter ? "at a letter enters at the same letter" : "at a dot enters at another";
       remarks.push(`The rim wraps round: a packet that leaves ${where}.`);
     }
-    return remarks.join(" ");
+    return [...remarks, meaningsIn(this.playback, "narration")].join(" ").trim();
   }
 }
 
 function listen(player) {
-  const { playback } = player;
   const actions = {
     first: () => player.goTo(0),
-    back: () => player.goTo(playback.index - 1),
+    back: () => player.goTo(player.playback.index - 1),
     play: () => player.playOrPause(),
     next: () => player.stepOn(),
-    last: () => player.goTo(playback.lastIndex),
+    last: () => player.goTo(player.playback.lastIndex),
     centre: () => player.recentre(),
     "to-outcome": () => player.goToOutcome(),
     "zoom-in": () => player.zoomBy(ZOOM_FACTOR),
@@ -276,10 +300,13 @@ function listen(player) {
     Escape: () => player.choose(null),
     ...Object.fromEntries(Object.entries(arrows).map(([key, way]) => [key, () => player.moveCursor(way)])),
   };
+  const scrolling = [...Object.keys(arrows), "PageUp", "PageDown", "Home", "End"];
+  // Space plays wherever the focus is. Some browsers press a button when the key comes up.
+  addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
   addEventListener("keydown", (event) => {
     const { key, target } = event;
     const isTheControls =
-      (key === " " && target.matches("button, select, summary")) ||
+      (scrolling.includes(key) && target.closest("#panel, #opening")) ||
       (key in arrows && target.matches("input, select"));
     if (isTheControls || event.ctrlKey || event.metaKey || event.altKey || !keys[key]) return;
     event.preventDefault();
