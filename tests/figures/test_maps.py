@@ -67,4 +67,5 @@ def test_each_router_names_the_packet_that_it_took_wherever_the_centre_is(player
         label = chosen_label(page)
         for row in (taken & (trace.receiver == label)).nonzero()[0]:
             sender = f"({trace.sender_x[row]},{trace.sender_y[row]})"
-            assert f"Got it in step {trace.step[row]}, from {sender}" in text(page, "arrivals")
+            came = "A copy came" if label == 0 else "Got it"  # S has it from the start
+            assert f"{came} in step {trace.step[row]}, from {sender}" in text(page, "arrivals")
