@@ -84,7 +84,7 @@ EXAMPLES = {
                 "Nobody else was lost. Move to the fault, and press {why} to ask why.",
                 lambda now: now.asks_why,
             ),
-            Instruction("A leaf has nothing to pass on, so the message need not move."),
+            Instruction("A router with nothing to pass on is a leaf. Its fault harms nobody."),
         ),
     ),
     "axis": Example(
@@ -92,7 +92,7 @@ EXAMPLES = {
         Scenario(4, ["0,1"], strategy="baseline"),
         (
             Instruction(
-                "The baseline takes no notice of faults. Press {play} to see what this one costs.",
+                "The baseline is a plain broadcast from S. Press {play} to see what a fault costs.",
                 lambda now: now.at_end or now.scenario.strategy == "reroot",
             ),
             Instruction(
@@ -105,7 +105,10 @@ EXAMPLES = {
                 lambda now: now.is_centred,
                 "reroot",
             ),
-            Instruction("Seen from NS, the fault lies on the rim: a leaf.", strategy="reroot"),
+            Instruction(
+                "Seen from NS, the fault lies on the rim, with nothing to pass on.",
+                strategy="reroot",
+            ),
         ),
     ),
     "worked": Example(
@@ -121,7 +124,7 @@ EXAMPLES = {
             ),
             Instruction(
                 "As printed, the search finds (-2,1). The paper's text says (2,0), another of the "
-                "five candidates."
+                "five routers that would do."
             ),
         ),
     ),

@@ -19,6 +19,8 @@ ROUTER_WORDS = {
     RouterState.DORMANT: "faulty, not now",
     RouterState.FAULTY: "faulty",
 }
+PLAIN_WORDS = {RouterState.AT_RISK: "behind a fault", RouterState.CANDIDATE: "could be NS too"}
+"""What the sidebar says in place of the paper's terms, which it has no room to explain."""
 LINK_WORDS = {
     LinkState.IDLE: "idle",
     LinkState.ROUTE: "the way to NS",
@@ -33,7 +35,6 @@ LINK_WORDS = {
     LinkState.DIFFERENT: "traces differ",
 }
 WRAPS = "wraps round"
-GOES_ON = "link wraps round"
 FAR_END = "cursor's link"
 AWAITED = "NS, still waiting"
 NO_BITS = "reached, no bits"

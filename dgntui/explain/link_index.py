@@ -59,10 +59,22 @@ class LinkIndex:
         for port in self._network.numbered_ports:
             # What is sent off a mesh's rim is filed under the far side, but is sent to nobody.
             if self._network.has_link(label, port.opposite):
-                start = (label * self._degree + port) * self._rows
-                later = slice(*self._repeats.searchsorted([start, start + self._rows]))
-                rows += [self.first.item(label, port), *(self._repeats[later] - start).tolist()]
-        return sorted(row for row in rows if row != NEVER)
+                rows += self._rows_on(label, port)
+        return sorted(rows)
+
+    def rows_out_of(self, label: int) -> list[int]:
+        """The rows of every packet that a router sends, in order."""
+        rows = []
+        for port in self._network.numbered_ports:
+            rows += self._rows_on(int(self._network.beyond(label, port)), port)
+        return sorted(rows)
+
+    def _rows_on(self, receiver: int, port: Port) -> list[int]:
+        if (first := self.first.item(receiver, port)) == NEVER:
+            return []
+        start = (receiver * self._degree + port) * self._rows
+        later = slice(*self._repeats.searchsorted([start, start + self._rows]))
+        return [first, *(self._repeats[later] - start).tolist()]
 
     def _last_among(self, numbers: Ints, labels: Ints, port: Port, row: int) -> Ints:
         start = (labels.astype(np.int64) * self._degree + port) * self._rows

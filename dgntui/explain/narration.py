@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from dgntui.engine.conditions import known_faults
 from dgntui.engine.event_log import Note
 from dgntui.engine.trace import BROADCAST, RELOCATE, Fate
 from dgntui.explain.analysis import Analysis
@@ -17,19 +18,42 @@ from dgntui.simulation.run import got_it_in
 _MOST_NOTES = 3
 
 
-def narrate(analysis: Analysis, step: int) -> list[str]:
-    """Sentences, the most important first, so that a short line can leave the last ones out."""
+def narrate(analysis: Analysis, step: int, room: int | None = None) -> list[str]:
+    """Say what happens in a step. After the last step comes the verdict.
+
+    Args:
+        room: How many characters there is room for. The least important sentences are left out.
+    """
     if analysis.is_blank:
         return ["The program could not start." if analysis.error else "Computing the run…"]
-    if step < analysis.last_step:
-        told = [*_faults(analysis, step), *_packets(analysis, step)] if step else _start(analysis)
-        return [*_notes(analysis, step), *told] or ["No packet is sent in this step."]
-    if analysis.error:
+    is_last = step >= analysis.last_step
+    if is_last and analysis.error:
         return ["The run ends here: the program went wrong."]
+    told, ending = list(_notes(analysis, step)), outcome(analysis) if is_last else []
+    if step or is_last:
+        told += [*_faults(analysis, step), *_packets(analysis, step)]
+    else:
+        told += _start(analysis)
+    while room is not None and len(told + ending) > 1 and len(" ".join(told + ending)) > room:
+        (told or ending).pop()
+    return told + ending or ["No packet is sent in this step."]
+
+
+def outcome(analysis: Analysis) -> list[str]:
+    """Give the verdict on a whole run and name its false claims, with the worst news first."""
     ending = f"{'Done' if analysis.run.success else 'Failed'}: {verdict(analysis.run)}."
     false = [f"The claim {each}." for each in analysis.answers if each.value is False]
-    outcome = [*false, ending] if analysis.run.success else [ending, *false]
-    return [*outcome, *_notes(analysis, step), *_faults(analysis, step), *_packets(analysis, step)]
+    return [*false, ending] if analysis.run.success else [ending, *false]
+
+
+def reason_to_move(analysis: Analysis) -> str | None:
+    """Say what a broadcast from S would lose, if that is why the strategy moves the message."""
+    scenario, missed = analysis.scenario, analysis.baseline_misses
+    is_foreseen = not scenario.loss and len(known_faults(scenario)) == len(scenario.faults)
+    if not (missed and is_foreseen) or scenario.new_source:
+        return None
+    faults = "A fault" if len(scenario.faults) == 1 else "Faults"
+    return f"{faults} would cut off {counted(missed, 'router')}"
 
 
 def _notes(analysis: Analysis, step: int) -> Iterator[str]:
@@ -50,6 +74,8 @@ def _start(analysis: Analysis) -> list[str]:
     if starts_everywhere(analysis.scenario):
         return ["Every working router starts."]
     if hops := analysis.run.relocation_hops:
+        if reason := reason_to_move(analysis):
+            return [f"{reason}, so the message moves to a new source, NS."]
         return [f"S has the message, and will send it {counted(hops, 'hop')} to a new source, NS."]
     return ["S, the source, has the message. Every other router is to get it."]
 

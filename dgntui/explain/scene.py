@@ -128,6 +128,11 @@ class Scene:
         return cls(analysis, analysis.packets.first_row(step + 1), step=step)
 
     @property
+    def is_before_the_wave(self) -> bool:
+        """Whether the root has yet to send. Only then are the reasons for its choice drawn."""
+        return self.step <= self.analysis.run.plan.hops
+
+    @property
     def reached(self) -> int:
         return self.analysis.reached(self.rows, self.step)
 
@@ -159,8 +164,10 @@ class Scene:
         analysis, packets = self.analysis, self._packets
         got, shown = consumed_rows(analysis.run)[labels], self.first_rows(labels)
         late, on_the_way = self.consumed_late(labels), self._way[labels]
-        state = np.where(analysis.baseline_holds[labels], RouterState.WAITING, RouterState.AT_RISK)
-        state[are_in(labels, self.candidates)] = RouterState.CANDIDATE
+        state = np.full(labels.shape, RouterState.WAITING.value)
+        if self.is_before_the_wave:
+            state[~analysis.baseline_holds[labels]] = RouterState.AT_RISK
+            state[are_in(labels, self.candidates)] = RouterState.CANDIDATE
         if analysis.is_whole:
             state[(got == NEVER) & (late == 0)] = RouterState.CUT_OFF
         # A candidate on the way is still drawn as one, until the packet has passed.

@@ -21,7 +21,12 @@ class Zoom(NamedTuple):
 
     @property
     def has_headers(self) -> bool:
-        return self.rows > 1
+        return self.columns > 2
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether rows of headers touch, which leaves no room for the links between them."""
+        return self.has_headers and self.rows == 1
 
     @property
     def has_pixels(self) -> bool:
@@ -45,10 +50,12 @@ class Zoom(NamedTuple):
             return (
                 f"{1 / self.columns:.3g} routers across a pixel" if self.columns < 1 else "pixels"
             )
+        if self.is_flat:
+            return "headers, without the links between rows"
         return "headers" if self.has_headers else "one glyph per router"
 
 
-_SQUARE_ZOOMS = Zoom(9, 4), Zoom(9, 3), Zoom(7, 3), Zoom(7, 2), Zoom(5, 2)
+_SQUARE_ZOOMS = Zoom(9, 4), Zoom(9, 3), Zoom(7, 3), Zoom(7, 2), Zoom(5, 2), Zoom(5, 1)
 _HEXAGONAL_ZOOMS = Zoom(12, 5), Zoom(10, 4), Zoom(8, 3), Zoom(8, 2)
 
 

@@ -35,5 +35,3 @@ class Findings:
     comparison: Comparison | None = None
     disputed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     """The links of the comparison's differences, as a Scene takes them."""
-    first_wraps: dict[int, int | None] = field(default_factory=dict)
-    """By the router in the middle, the first step in which a packet wraps round."""

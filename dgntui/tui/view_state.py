@@ -36,8 +36,8 @@ class Drawn:
     """Those that have left a trail."""
     sources: set[bool] = field(default_factory=set)
     """For each NS, whether it is still waiting."""
-    has_stubs: bool = False
-    """Whether an idle link is seen to leave the tile."""
+    has_underlines: bool = False
+    """Whether a router is underlined in place of the link below it, which has no row."""
     has_far_ends: bool = False
     """Whether the two ends of such a link are marked for the cursor."""
 

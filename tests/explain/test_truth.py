@@ -108,9 +108,10 @@ def check_glyphs(case):
         assert scene.reached == len((held | {case.source}) & case.healthy)
         for node, state, text in zip(nodes, map(RouterState, states), texts, strict=True):
             here = [row for row in past if row.receiver == node and row.fate != "lost"]
+            waits, has_begun = node in got and node not in held, step > analysis.run.plan.hops
             is_true = {
-                RouterState.WAITING: node in got and node not in held and node in baseline,
-                RouterState.AT_RISK: node in got and node not in held and node not in baseline,
+                RouterState.WAITING: waits and (node in baseline or has_begun),
+                RouterState.AT_RISK: waits and node not in baseline and not has_begun,
                 RouterState.REACHED: node in held and got[node].step < step,
                 RouterState.FRONT: node in held and got[node].step == step,
                 RouterState.CUT_OFF: node not in got,
@@ -177,7 +178,7 @@ def check_narration(case):
             was, is_now = (case.is_down((int(x), int(y)), None, s) for s in (step - 1, step))
             assert (was, is_now) == (verb == "recovers", verb == "fails"), about
         ending = f"Failed: {len(missed)} of {len(case.healthy)} " if missed else "Done: "
-        assert told.startswith(ending) == (step == analysis.last_step), about
+        assert narrate(analysis, step)[-1].startswith(ending) == (step == analysis.last_step), about
 
 
 CHECKS = [check_why, check_glyphs, check_narration]

@@ -6,7 +6,7 @@ import pytest
 from textual import events
 
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.explain.legend import ROUTER_WORDS
+from dgntui.explain.legend import PLAIN_WORDS, ROUTER_WORDS
 from dgntui.explain.scene import RouterState
 from dgntui.tui.grid.looks import ROUTERS
 from tests import reference
@@ -23,11 +23,11 @@ async def test_each_step_is_narrated_and_the_last_gives_the_verdict():
     assert told[9].startswith("Done: all 59 healthy routers have the message, by step 10.")
 
 
-async def test_a_wrap_is_marked_at_both_ends_and_explained_once():
+async def test_a_wrap_is_marked_at_both_ends_and_explained():
     async with debugger(faults=TWO) as user:
         await user.press("n*6")
-        assert "Wrap-around" in user.sidebar
-        assert "Press v: seen from NS" in user.sidebar
+        assert "a a wraps round" in user.sidebar
+        assert "v centre" in user.lines[-1]
         for step in (6, 7, 8, 9):
             wraps = [
                 row
@@ -38,7 +38,6 @@ async def test_a_wrap_is_marked_at_both_ends_and_explained_once():
             letters = re.findall("[a-z]", user.grid)
             assert [letters.count(letter) for letter in set(letters)] == [2] * len(wraps)
             await user.press("n")
-            assert "Wrap-around" not in user.sidebar
         await user.press("v")
         for _ in range(10):
             await user.press("p")
@@ -46,33 +45,41 @@ async def test_a_wrap_is_marked_at_both_ends_and_explained_once():
 
 
 async def test_the_router_pane_spells_out_every_header():
-    async with debugger(k=2, source="1,1") as user:
-        await user.press("end")
-        for row in reference.broadcast(2, [], (1, 1)):
+    rows, arrows = reference.broadcast(3, [], (1, 1)), dict(zip("NSEW", "↑↓→←", strict=True))
+    async with debugger(k=3, source="1,1") as user:
+        for row in rows:
             user.app.state.navigator.cursor = user.app.state.navigator.network.node(row.receiver)
             await user.press("end")
             ways = " and ".join(WORDS[port] for port in "NSEW" if row.nsew & reference.BITS[port])
-            told = f": pass it {ways}" if row.distance else f" says {ways}, but no hop is left"
-            came = f"from ({row.sender[0]},{row.sender[1]}), {WORDS[reference.BACK[row.port]]}"
-            assert f"got it in step {row.step} {came} {row.nsew:04b}{told}" in user.sidebar
+            sent = [f"{arrows[r.port]} {r.nsew:04b}" for r in rows if r.sender == row.receiver]
+            told = [
+                f"pass it {ways}" if sent else "nothing to pass on",
+                f"{row.distance} {'hop' if row.distance == 1 else 'hops'} left",
+                f"from the {WORDS[reference.BACK[row.port]]}, step {row.step}",
+                *(["sent", *sent] if sent else []),
+            ]
+            assert f"{' '.join(told)} Plan" in user.sidebar
+            assert user.lines[2][64:71] == "N S E W"
+            assert user.lines[3][64:71] == " ".join(f"{row.nsew:04b}")
 
 
 @pytest.mark.parametrize(
     "faults", [[], TWO, [*TWO, "-2,0:W@3"], [*TWO, "-4,1@6"], ["0,1", "1,0", "2,2@2..3", "-1,-3"]]
 )
-async def test_the_legend_lists_the_glyphs_on_the_grid_and_no_other(faults):
+async def test_the_legend_lists_only_glyphs_that_are_on_the_grid(faults):
     plain = set(RouterState) - {RouterState.FRONT, RouterState.REACHED}
     async with debugger((80, 60), faults=faults) as user:
         while True:
-            legend = user.sidebar.partition("Legend")[2].partition("Algorithm")[0]
+            legend = user.sidebar.partition("Legend")[2].partition("Events")[0]
             grid = "\n".join(line[:56] for line in user.lines[1:-3])
-            assert ("(NS) NS, still waiting" in legend) == ("(NS)" in grid)
-            grid = grid.replace("(NS)", "")
+            assert ("(NS) new source, to be" in legend) == ("(NS)" in grid)
             for state in plain:
-                look, words = ROUTERS[state], ROUTER_WORDS[state]
-                is_drawn = bool(re.search(rf"(?<!N){re.escape(look.wide.strip())}", grid))
-                assert (f"{look.wide.strip()} {words}" in legend) == is_drawn, user.text
-            assert ("quadrant north south east west" in legend) == bool(re.search("[01]{4}", grid))
+                glyph, words = ROUTERS[state].wide.strip(), (ROUTER_WORDS | PLAIN_WORDS)[state]
+                if f"{glyph} {words}" in legend:
+                    assert glyph in grid.replace("(NS)", ""), user.text
+                else:
+                    assert state not in PLAIN_WORDS or glyph not in grid, user.text
+            assert ("0110 south and east" in legend) == bool(re.search("[01]{4}", grid))
             if user.app.state.navigator.at_end:
                 break
             await user.press("n")
@@ -108,9 +115,9 @@ async def test_a_hint_to_mend_is_followed_by_its_key():
 
 async def test_the_plan_says_when_a_nearer_candidate_is_passed():
     async with debugger(faults=TWO) as user:
-        assert "M takes the nearest" in user.sidebar
+        assert "M finds a nearer NS" in user.sidebar
         await user.press("M")
-        assert ("3 hops" in user.sidebar, "nearest" in user.sidebar) == (True, False)
+        assert ("3 hops" in user.sidebar, "nearer" in user.sidebar) == (True, False)
 
 
 async def test_new_sources_and_walkers_are_drawn_and_explained():
@@ -123,9 +130,7 @@ async def test_new_sources_and_walkers_are_drawn_and_explained():
     async with debugger((160, 45), k=5, faults=["0,2"], strategy="adaptive") as user:
         await user.press("n*2 up right")
         assert sum(line[:100].count("walk") for line in user.lines[1:-3]) == 1
-        assert ("1 is a walk packet" in user.text, "walk packet: a walker" in user.text) == (
-            True,
-        ) * 2
+        assert ("1 is a walk packet" in user.text, "walk: a walker" in user.text) == (True,) * 2
 
 
 async def test_the_footer_is_clicked_and_lists_and_removes_faults():
@@ -145,7 +150,7 @@ async def test_choosing_the_new_source_shows_what_that_choice_misses():
     async with debugger(faults=TWO) as user:
         await user.press("right N end")
         assert (
-            f"your choice is not a candidate misses {61 - len(got | set(faults))} routers"
+            f"From your choice, a fault is in the way. misses {61 - len(got | set(faults))} routers"
             in user.sidebar
         )
         assert "--new-source 1,0" in await user.press("R")
@@ -162,12 +167,12 @@ WALKS = {
         ("end", "41/41"),
     ],
     "leaf": [("end", "40/40"), ("up*2 right*2 w", "It is a leaf")],
-    "axis": [("end", "31/40"), ("m", "40/40"), ("v", "lie on the rim")],
-    "worked": [("i", "Algorithms 4 and 3"), ("end", "NS (-2,1), 3 hops")],
+    "axis": [("end", "31/40"), ("m", "40/40"), ("v", "lies on the rim")],
+    "worked": [("i", "Algorithms 4 and 3"), ("end", "finds (-2,1)")],
     "counterexample": [("end", "20/22"), ("y", "22/22")],
-    "wrap": [("right", "Router (0,3)"), ("n", "a a wraps round"), ("v", "centre S")],
+    "wrap": [("right", "Router (0,3)"), ("n", "same letter"), ("v", "centre S")],
     "late": [("n*2", "sees its north port go down"), ("n", "walk packet"), ("end", "40/40")],
-    "exercise": [("g '4,0 enter N", "is a candidate")],
+    "exercise": [("g '4,0 enter N", "4 hops to (1,1)")],
 }
 
 

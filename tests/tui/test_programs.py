@@ -31,7 +31,7 @@ async def test_the_source_is_stepped_both_ways_with_its_values():
 async def test_the_sidebar_shows_state_queues_timers_and_the_header():
     async with debugger(k=3, strategy=gallery_program("acknowledged")) as user:
         await user.press("n up")
-        assert "from (0,0), south kind=data State" in user.sidebar
+        assert "header kind=data from the south, step 1" in user.sidebar
         assert "*unanswered='NEW' *tries=1 1 timer: step 4" in user.sidebar
         await user.press("n*2")
         assert "tries=1" in user.sidebar

@@ -7,8 +7,8 @@ import pytest
 
 from dgntui.tui.dialogs.help import FIRST_KEYS
 from dgntui.tui.keys import ACTIONS
-from dgntui.tui.panes.pane import Pane, Part, Rank, fitted, in_parts
 from dgntui.tui.panes.values import value_lines
+from tests import reference
 from tests.tui.driving import TWO, debugger
 
 WALLED = {"faults": ["1,1", "3,1", "2,2", "2,0"], "strategy": "multiroot"}
@@ -21,33 +21,99 @@ LARGER = [
 @pytest.mark.parametrize("size", [(80, 24), *LARGER])
 async def test_the_first_screen_says_what_to_do_and_masks_wait_for_a_step_into(size):
     async with debugger(size) as user:
-        assert re.match("Start here .*Press n .*Legend", user.sidebar)
-        assert not re.search(f"{MASK}|NSEW|B/U", user.text + await user.press("n up"))
+        assert re.match("Router .*Plan .*Press n .*Legend", user.sidebar)
+        assert not re.search(r"S +the source|north +1000", user.text)
+        assert not re.search(f"{MASK}|B/U", user.text + await user.press("n up"))
         assert re.search(MASK, await user.press("i*6"))
 
 
-@pytest.mark.exhaustive
-@pytest.mark.parametrize("size", [(80, 24), (100, 30), (120, 30), (160, 45)])
-@pytest.mark.parametrize("options", [{"faults": TWO}, {"faults": TWO, "strategy": "adaptive"}])
-async def test_the_legend_is_whole_in_every_step(size, options):
-    async with debugger(size, **options) as user:
+def headings(user):
+    """Each pane's first word, with its row and its column."""
+    edge = user.app.main.query_one("Sidebar").region.x
+    pattern = r"(Router|State|Plan|Legend|Events)\b[^─]{0,18} ─"
+    rows = enumerate(line[edge:] for line in user.lines)
+    return [(m[1], y, m.start()) for y, row in rows for m in re.finditer(pattern, row)]
+
+
+@pytest.mark.parametrize(
+    ("size", "strategy"),
+    [
+        ((80, 24), "reroot"),
+        ((80, 16), "adaptive"),
+        *(
+            pytest.param(size, strategy, marks=pytest.mark.exhaustive)
+            for size in [(40, 12), (80, 23), (120, 36), (140, 40)]
+            for strategy in ("reroot", "baseline", "adaptive")
+        ),
+    ],
+)
+async def test_the_headings_stay_on_their_rows_through_a_whole_run(size, strategy):
+    async with debugger(size, faults=TWO, strategy=strategy) as user:
+        await user.press("left*3 up")
+        first = headings(user)
+        assert first[0] == ("Router", 1, 0)
+        assert "Plan" in [name for name, _, _ in first]
         while not user.app.state.navigator.at_end:
-            assert "has the rest" not in await user.press("n up")
+            await user.press("n")
+            assert headings(user) == first, user.text
+        await user.press("w")
+        assert headings(user)[0] == first[0]
 
 
-@pytest.mark.parametrize("gap", [0, 1])
-def test_the_legend_is_never_cut_while_lesser_lines_show(gap):
-    def lines(letter, count):
-        return [[(letter, 0)]] * count
+@pytest.mark.parametrize("size", [(80, 16), (80, 23)])
+async def test_a_short_terminal_shows_every_header(size):
+    rows = [row for row in reference.broadcast(5, [(0, 2), (-1, -1)]) if row.phase == "broadcast"]
+    sent = [row for row in rows if row.fate == "consumed" and row.receiver != (0, 0)]
+    async with debugger(size, faults=TWO) as user:
+        assert "zooms to headers" not in await user.press("end")
+        assert sorted(re.findall("[01]{4}", user.grid)) == sorted(f"{r.nsew:04b}" for r in sent)
+        assert "+ zooms to headers" in await user.press("minus left")
 
-    plan = in_parts("Plan", [Part(Rank.DETAIL, lines("d", 1)), Part(Rank.URGENT, lines("u", 2))])
-    legend = Pane("Legend", lines("l", 6), least=2, more="?", rank=Rank.LEGEND)
-    for height in range(3, 16):
-        shown = fitted([plan, legend, Pane("", lines("r", 1), rank=Rank.USEFUL)], height, gap)
-        text = "".join(line[0][0] for pane in shown for line in pane.lines)
-        assert re.fullmatch(r"uu(l+\?)?|d?uul{6}r?", text)
-        assert len(text) + len(shown) * (1 + gap) - gap <= height
-    assert text == "duullllllr"
+
+async def test_a_failed_link_that_has_no_row_underlines_the_router_above_it():
+    async with debugger((80, 23), faults=["1,1:N"], strategy="baseline") as user:
+        assert "bad link below it" in user.sidebar
+        strips = user.app.screen._compositor.render_strips()
+        x, y = user.find("[ S  ]")
+        underlined = [
+            (column, row)
+            for row, strip in enumerate(strips)
+            for column in range(56)
+            if next(iter(strip.crop(column, column + 1))).style.underline
+        ]
+        assert underlined == [(x + 6 + cell, y - 2) for cell in range(4)]
+
+
+@pytest.mark.parametrize("faults", [[(1, 1)], [(-1, 2)], [(-2, -1)], [(1, -1), (0, 2)]])
+async def test_the_plan_says_why_the_message_moves_and_the_wave_then_has_the_stage(faults):
+    root = reference.new_source(4, (0, 0), faults)
+    got = {row.receiver for row in reference.algorithm_1(4, (0, 0), faults)}
+    missed = len(set(reference.diamond(4)) - got - {(0, 0), *faults})
+    hops = reference.distances(4, (0, 0))[root]
+    assert not any(row.sender in faults for row in reference.algorithm_1(4, root, []))
+    async with debugger(k=4, faults=[f"{x},{y}" for x, y in faults]) as user:
+        plan = (
+            rf"would cut off {missed} routers?, so move {hops} hops? to NS "
+            rf"\({root[0]},{root[1]}\): from there, no fault has anything to pass on"
+        )
+        assert re.search(plan, user.sidebar)
+        assert f"would cut off {missed} router" in user.lines[-2]
+        assert not re.search("leaf|leaves|candidate|baseline|scan", user.text)
+        await user.press(f"n*{hops}")
+        assert "<>" in user.grid
+        await user.press("n")
+        assert not re.search("<>|░", user.text)
+
+
+async def test_the_last_step_is_told_before_the_verdict_and_gives_way_to_it():
+    verdict = "Failed: 12 of 59 healthy routers never get the message."
+    async with debugger((120, 36), faults=TWO, strategy="baseline") as user:
+        await user.press("end")
+        step = "15 packets are sent, and 15 more routers take the message."
+        assert user.lines[-3].strip() == f"{step} {verdict}"
+        await user.pilot.resize_terminal(80, 24)
+        await user.press("")
+        assert user.lines[-2].strip() == verdict
 
 
 async def test_the_screen_says_why_a_walker_was_sent_for_as_long_as_it_walks():
@@ -56,7 +122,6 @@ async def test_the_screen_says_why_a_walker_was_sent_for_as_long_as_it_walks():
         for _ in range(5):
             await user.press("n")
             assert f"Step 1: (0,1) {reason}" in user.sidebar
-            assert "has the rest" not in user.text
         await user.press("home n E")
         assert f"1 note (0,1) {reason}" in user.dialog
     async with debugger((160, 45), faults=["0,2"], strategy="adaptive") as user:
@@ -67,10 +132,8 @@ async def test_the_screen_says_why_a_walker_was_sent_for_as_long_as_it_walks():
 async def test_each_remark_of_the_plan_stands_under_what_it_is_about():
     async with debugger((80, 40), **WALLED) as user:
         await user.press("end")
-        assert (
-            "misses 1 router it is walled off from S, so the guarantee is kept "
-            "baseline would miss 12"
-        ) in user.sidebar
+        assert "misses 1 router it is walled off from S, so the guarantee is kept" in user.sidebar
+        assert "A plain broadcast would miss 12." in user.sidebar
         assert not re.search(r"\b0000\b", user.text + await user.press("home n*3 E"))
 
 
@@ -88,7 +151,7 @@ async def test_the_exercise_counts_hops_and_survives_saving_and_reopening():
     question = "From which router does a broadcast miss no healthy router?"
     async with debugger(example="exercise") as user:
         await user.press("right*2")
-        assert "From (2,0) ──────────── 2 hops to (1,1) 4 hops to (-2,0)" in user.sidebar
+        assert "2 hops to (1,1) 4 hops to (-2,0)" in user.sidebar
         await user.press("S enter x 4")
         assert ("<>" in user.grid, question in user.sidebar) == (True, False)
         await user.press("O 'scenario.toml enter")

@@ -30,7 +30,7 @@ async def test_each_claim_holds_after_its_keys():
         assert "on all four ports" in await follow("all four ports", "two of its packets wrap")
         assert sorted(re.findall("[a-z]", user.grid)) == [*"aabb"]
         await follow("got `0110`", "pass it south and east")
-        assert "0110: pass it south and east" in user.sidebar
+        assert "N S E W header 0 1 1 0 pass it south and east" in user.sidebar
         await follow("`NS` is in its middle", "Both faults now lie on the rim")
         spots = [
             (m.start(), y) for y, row in enumerate(user.lines) for m in re.finditer("XX", row[:56])

@@ -19,6 +19,7 @@ _WORDS = {
     "follow_lead": "jump",
     "list_faults": "faults",
     "new_source": "choose NS",
+    "zoom_in": "zooms to headers",
 }
 
 
@@ -40,10 +41,14 @@ def _useful_now(state: AppState) -> Iterator[str]:
         yield from ("continue", "continue_back")
     elif session.breakpoints:
         yield "continue_back" if navigator.at_end else "continue"
+    if not state.zoom.has_headers:
+        yield "zoom_in"
     yield "fault"
     yield from ["new_source"] * view.hides_candidates
     yield from ["next"] * (not navigator.at_end) + ["back"] * (navigator.step > 0)
     yield "why" if navigator.at_end and not session.analysis.run.success else "play"
+    if view.drawn.wraps and session.analysis.run.relocation_hops:
+        yield "centre"
     yield "list_faults" if session.scenario.faults else "examples"
     if navigator.source:
         yield from ("step_into", "break_it")

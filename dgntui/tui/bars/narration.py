@@ -22,13 +22,14 @@ class Narration(LineWidget):
             under_way = f"Step {step + 1} is under way: {navigator.cursor} works out what to send."
             told = ["Before anything is sent, S chooses the root." if row == SCAN else under_way]
         else:
-            told = narrate(analysis, step)
             if self.state.other_trace and not analysis.is_blank:
-                told[0] = f"Expected: {told[0].removeprefix('Done: ').removeprefix('Failed: ')}"
+                told = narrate(analysis, step, width - len(" Expected: "))
+                told = [each.removeprefix("Done: ").removeprefix("Failed: ") for each in told]
+                told = ["Expected:", *(each[0].upper() + each[1:] for each in told)]
+            else:
+                told = narrate(analysis, step, width - 1)
             if navigator.at_end and not self.state.session.stale:
                 succeeded = analysis.run.success and analysis.is_whole
                 succeeded &= not any(answer.is_bad for answer in analysis.answers)
                 style = (Colour.ACCENT if succeeded else Colour.FAULT) | BOLD
-        while len(told) > 1 and len(" ".join(told)) >= width:
-            told.pop()
         return [cut_to([(f" {printable(' '.join(told))}", style)], width)]

@@ -11,26 +11,27 @@ from textual.containers import ItemGrid, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
-from dgntui.explain.legend import AWAITED, LINK_WORDS, ROUTER_WORDS
+from dgntui.explain.legend import AWAITED, FAR_END, LINK_WORDS, NO_BITS, ROUTER_WORDS, WRAPS
 from dgntui.explain.scene import RouterState
 from dgntui.files.settings import settings_path
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog, literal
-from dgntui.tui.grid import looks
+from dgntui.tui.grid import looks, wraps
 
 TOPICS = {
     "The idea": (
         "S, the source, has a message for every router. A faulty router cuts off all that the "
         "broadcast would pass through it. But a leaf of the broadcast's tree harms nobody. So S "
         "first sends the message to a new source, NS, from which every fault is a leaf. In the "
-        "paper's network, the leaves are the routers k hops from the root."
+        "paper's network, the leaves are the routers k hops from the root. A router that could "
+        "be NS is a candidate, and the plain broadcast from S is the baseline."
     ),
     "The NSEW header": (
         "Each packet has a bit for each port, and a 1 tells the router to pass it on that way. "
         "With four ports they are north, south, east and west, so 1010 is north and east. With "
         "six they are NE, SW, NW, SE, E and W. The router masks the bits as it sends, which gives "
-        "each port of the root its own part of the network. The distance counts the hops that are "
-        "left, and B/U is 1 for the broadcast and 0 for the unicast to NS."
+        "each port of the root its own part of the network, drawn in its own colour. The distance "
+        "counts the hops that are left, and B/U is 1 for the broadcast and 0 for the unicast to NS."
     ),
     "Wrap-around links": (
         "Except in a mesh, the links at the rim wrap round to the far side. A packet that leaves "
@@ -84,6 +85,9 @@ class Help(Dialog):
                 routers = [(look, ROUTER_WORDS[state]) for state, look in looks.ROUTERS.items()]
                 routers.insert(RouterState.NEW_SOURCE, (looks.AWAITED, AWAITED))
                 links = [(n.sample, n.style, LINK_WORDS[state]) for state, n in looks.LINKS.items()]
+                links.append((looks.STUB.sample, looks.STUB.style, f"idle, and {WRAPS}"))
+                links += [("a  a", wraps.STYLE, WRAPS), ("1  1", wraps.CURSOR_STYLE, FAR_END)]
+                routers.append((looks.ROUTERS[RouterState.REACHED]._replace(wide=" ok "), NO_BITS))
                 yield self._glyphs(
                     "Routers", [(r.wide, r.style, told) for r, told in routers[::-1]]
                 )

@@ -6,9 +6,10 @@ import numpy as np
 from rich.cells import cell_len
 
 from dgntui.explain.overlays import Overlay, Tone
-from dgntui.explain.scene import RouterState
+from dgntui.explain.scene import LinkState, RouterState
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
+from dgntui.network.ports import Compass
 from dgntui.tui.cell_styles import BOLD, CHIP, REVERSE, UNDERLINE, Colour
 from dgntui.tui.grid import looks, margins
 from dgntui.tui.grid.canvas import Canvas, codes
@@ -28,11 +29,14 @@ def draw_headers(canvas: Canvas, frame: Frame) -> None:
     ys = np.arange(max(bottom - 1, cy + tile.bottom - 2), min(top + 1, cy + tile.top + 2) + 1)
     x, y = np.tile(xs, len(ys)), ys.repeat(len(xs))
     for port in reversed(frame.scene.network.axes):
-        draw_links(canvas, frame, x, y, port)
+        if not (camera.zoom.is_flat and port is Compass.N):
+            draw_links(canvas, frame, x, y, port)
     # Half a header would read as another, so a router is drawn whole or not at all.
     columns = camera.column(x, y)
     inside = camera.inside(x, y) & (columns >= 0) & (columns <= camera.width - camera.router_width)
     _routers(canvas, frame, x[inside], y[inside])
+    if camera.zoom.is_flat:
+        _underline_bad_links(canvas, frame, x[inside], y[inside])
     if frame.glide < 1:
         _packet(canvas, frame)
     _cursor(canvas, frame)
@@ -77,6 +81,19 @@ def _routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
     canvas.put(rows[:, None], columns[:, None] + np.arange(width), glyphs, styles[:, None])
 
 
+def _underline_bad_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
+    """Underline each router whose south link has failed, or is where two traces differ."""
+    scene, camera = frame.scene, frame.camera
+    if not (len(scene.disputed) or any(fault.is_link for fault in scene.faults)):
+        return
+    state = scene.links(frame.labels(x, y), Compass.S).state
+    rows, columns = camera.row(y), camera.column(x, y)
+    is_bad = np.isin(state, [LinkState.FAILED, LinkState.DIFFERENT]) & canvas.shows(rows, columns)
+    cells = columns[is_bad, None] + np.arange(camera.router_width)
+    canvas.styles[rows[is_bad, None], cells] |= UNDERLINE
+    canvas.drawn.has_underlines = bool(is_bad.any())
+
+
 def _overlay(
     canvas: Canvas, frame: Frame, overlay: Overlay, labels: Ints, rows: Ints, columns: Ints
 ) -> None:
@@ -110,17 +127,20 @@ def _packet(canvas: Canvas, frame: Frame) -> None:
 
 
 def _cursor(canvas: Canvas, frame: Frame) -> None:
-    """Corners and marks stand in the rows of the upright links, in their free columns."""
-    for label in frame.breakpoints:
-        row, column = frame.cell(label)
-        canvas.write(row - 1 if row else 1, column + _BREAKPOINT_COLUMN, "●", Colour.FAULT)
-    row, column = frame.cell(frame.cursor)
+    """Mark the cursor and the breakpoints, in cells that no header uses."""
     style, width = Colour.ACCENT | BOLD, frame.camera.router_width
-    for down, (west, east) in ((-1, "┌┐"), (1, "└┘")):
+    is_flat = frame.camera.zoom.is_flat
+    row, column = frame.cell(frame.cursor)
+    for down, (west, east) in [(0, "[]")] if is_flat else [(-1, "┌┐"), (1, "└┘")]:
         canvas.write(row + down, column - 1, west, style)
         canvas.write(row + down, column + width, east, style)
-    if row in (0, canvas.height - 1) and 0 <= column <= canvas.width - width:
+    if not is_flat and row in (0, canvas.height - 1) and 0 <= column <= canvas.width - width:
         canvas.styles[row, column : column + width] |= UNDERLINE
+    for y, x in map(frame.cell, frame.breakpoints):
+        if is_flat:
+            canvas.write(y, x + width, "●", Colour.FAULT)
+        else:
+            canvas.write(y - 1 if y else 1, x + _BREAKPOINT_COLUMN, "●", Colour.FAULT)
     if frame.tag:
         after = column + width + 1
         start = after if after + len(frame.tag) <= canvas.width else column - 1 - len(frame.tag)

@@ -102,7 +102,6 @@ def draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> No
     canvas.put(rows, columns, marks * (ends > 0), styles)
     seen = canvas.shows(rows, columns) & (ends > 0)
     canvas.drawn.links |= set(map(LinkState, set(state[seen].tolist())))
-    canvas.drawn.has_stubs |= _STUB in look[seen]
     if phases is not None:
         canvas.drawn.trails |= set(phases[seen & (look == _PHASE_TRAIL)].tolist())
 

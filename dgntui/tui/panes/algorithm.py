@@ -9,7 +9,8 @@ from dgntui.tui.panes.pane import Pane, plain
 _VALUE_LINES = 4
 
 
-def algorithm_pane(state: AppState, width: int) -> Pane | None:
+def algorithm_pane(state: AppState, width: int, height: int) -> Pane | None:
+    """Show the listing and its values. Where they do not both fit, the listing scrolls."""
     session = state.session
     if (executed_line := session.navigator.executed_line) is None:
         return None
@@ -32,4 +33,6 @@ def algorithm_pane(state: AppState, width: int) -> Pane | None:
         if session.navigator.position.row == SCAN
         else f" at {session.navigator.network.node(executed_line.node)}"
     )
-    return Pane(executed_line.listing.title + where, code + values, focus=executed_line.line)
+    room = max(height - len(values), 1)
+    start = max(executed_line.line + 1 - room, 0)
+    return Pane(executed_line.listing.title + where, code[start : start + room] + values)

@@ -11,9 +11,10 @@ from dgntui.engine.trace import BROADCAST, Fate, Hop
 from dgntui.inputs.errors import printable
 from dgntui.network.ports import Compass
 from dgntui.network.topology import Topology
-from dgntui.tui.cell_styles import BOLD, Colour
+from dgntui.tui.app_state import AppState
+from dgntui.tui.cell_styles import Colour
 from dgntui.tui.line_widget import Line
-from dgntui.tui.panes.pane import Pane
+from dgntui.tui.panes.pane import Pane, plain
 
 _WIDEST = 32
 """No column of the sidebar is so wide, so what follows is never seen."""
@@ -34,10 +35,15 @@ class Event(NamedTuple):
 
 def events_around(navigator: Navigator, count: int) -> list[Event]:
     """So many packets, with the first of the present step a third of the way down."""
-    packets, source = navigator.analysis.packets, navigator.source
+    packets = navigator.analysis.packets
     now = packets.first_row(navigator.step) if navigator.position.is_whole else navigator.rows
     start = max(min(now - count // 3, len(packets.step) - count), 0)
-    rows = range(start, min(start + count, len(packets.step)))
+    return _events(navigator, range(start, min(start + count, len(packets.step))), count)
+
+
+def _events(navigator: Navigator, rows: range, count: int) -> list[Event]:
+    """List these packets, with up to `count` of the notes and of the printed lines among them."""
+    start, source = rows.start, navigator.source
     events = [Event(hop.step, hop.row + 1, hop) for hop in map(navigator.analysis.hop, rows)]
     if source:
         log, first = source.calls, start + bool(start)
@@ -65,15 +71,18 @@ def _name(network: Topology, label: int) -> str:
     return str(network.node(label))
 
 
-def events_pane(navigator: Navigator, height: int) -> Pane:
-    events, network, sent = events_around(navigator, height), navigator.network, navigator.rows
+def events_pane(state: AppState, _width: int, height: int) -> Pane:
+    """List the latest events. What has yet to happen is left out."""
+    navigator = state.navigator
+    network, sent = navigator.network, navigator.rows
     trace, digits = navigator.analysis.run.trace, len(str(navigator.analysis.last_step))
     step = navigator.step + (navigator.position.row is not None)
+    events = _events(navigator, range(max(sent - height, 0), sent), height)
+    events = [event for event in events if event.step <= step][-height:]
     own, lines = trace.own_headers, list[Line]()
     for event in events:
-        is_past = event.rows <= sent and event.step <= step
-        now, hop = is_past and event.step == step, event.hop
-        style = (Colour.TEXT if is_past else Colour.MUTED) | BOLD * now
+        now, hop = event.step == step, event.hop
+        style = Colour.TEXT if now else Colour.MUTED
         mark = f"{'▶' if now else ' '}{event.step:{digits}} "
         line: Line = [(mark, Colour.ACCENT if now else Colour.MUTED)]
         if hop:
@@ -87,10 +96,8 @@ def events_pane(navigator: Navigator, height: int) -> Pane:
             line.append((_SIGNS[hop.fate], Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED))
         else:
             text = f"> {event.text}" if event.kind == "print" else event.text
-            style = Colour.ROUTE if event.kind == "note" and is_past else style
+            style = Colour.ROUTE if event.kind == "note" else style
             line.append((printable(f"{_name(network, event.label):7} {text}"[:_WIDEST]), style))
         lines.append(line)
-    focus = max((i for i, event in enumerate(events) if event.step <= step), default=0)
-    start = max(min(focus + 2 - height, len(lines) - height), 0) if len(lines) > height else 0
-    shown = slice(start, start + height)
-    return Pane("Events: sender, port", lines[shown], hops=[event.hop for event in events[shown]])
+    lines = lines or [plain("Nothing is sent yet.", Colour.MUTED)]
+    return Pane("Events: sender, port", lines, hops=[event.hop for event in events])

@@ -1,29 +1,29 @@
-"""Panes that say what to do: at the start, in a guided example, and for a scenario's question."""
+"""Lines that say what to do: at the start, in a guided example, and for a scenario's question."""
 
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.inputs.errors import counted
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, wrapped
-from dgntui.tui.panes.pane import Pane, Rank
+from dgntui.tui.panes.pane import Pane
 
 _MOST_FAULTS = 6
 
 
-def start_pane(state: AppState, width: int) -> Pane | None:
-    """Until the user has done anything."""
+def first_steps(state: AppState, width: int) -> list[Line]:
+    """Say which keys to begin with, until the user has done anything."""
     scenario, navigator, keys = state.session.scenario, state.navigator, state.keys
     has_begun = scenario.faults or navigator.step or not navigator.position.is_whole
     if has_begun or state.guide or scenario.question or navigator.analysis.error:
-        return None
+        return []
     move = "Move with the arrows" if "↑" in keys["up"] else "Move the cursor"
     lines = wrapped(f"Press {keys['next']} to send the message a step on.", width)
     lines += wrapped(f"{move}, then press {keys['fault']} to fail a router.", width)
     examples = f"New here? {keys['examples']} opens the guided examples."
-    return Pane("Start here", lines + wrapped(examples, width, Colour.ACCENT), rank=Rank.URGENT)
+    return lines + wrapped(examples, width, Colour.ACCENT)
 
 
-def task_pane(state: AppState, width: int) -> Pane | None:
+def task_pane(state: AppState, width: int) -> Pane:
     """The scenario's title and question, and the present instruction of a guided example."""
     scenario, keys, is_hidden = state.session.scenario, state.keys, state.view.hides_candidates
     title, question = " ".join(scenario.title.split()), scenario.question.split("\n")
@@ -32,24 +32,20 @@ def task_pane(state: AppState, width: int) -> Pane | None:
         example, index = EXAMPLES[state.guide.example], state.guide.instruction
         if example.describes(scenario, index):
             lines += wrapped(example.guide[index].text.format_map(keys), width)
-            return Pane(f"{example.title} {index + 1}/{len(example.guide)}", lines, more="…")
+            return Pane(f"{example.title} {index + 1}/{len(example.guide)}", lines)
     if title and (len(title) > width or not lines):
         lines, title = wrapped(title, width, Colour.ACCENT | BOLD) + lines, ""
     if is_hidden and scenario.hide_answers:
         choose = f"{keys['new_source']} tries a root. " * bool(scenario.new_source)
         lines += wrapped(f"{choose}{keys['candidates']} shows the answers.", width, Colour.MUTED)
-    is_fresh = not (state.navigator.step or state.view.asks_why)
-    rank = Rank.URGENT if is_fresh else Rank.USEFUL
-    return Pane(
-        title or ("Question" if scenario.question else "Scenario"), lines, more="…", rank=rank
-    )
+    return Pane(title or ("Question" if scenario.question else "Plan"), lines)
 
 
-def hops_pane(state: AppState) -> Pane | None:
-    """While the user looks for a root: how far the cursor is from each faulty router."""
+def hops_to_faults(state: AppState) -> list[Line]:
+    """While the user looks for a root, say how far the cursor is from each faulty router."""
     analysis, cursor = state.session.analysis, state.navigator.cursor
     if not (state.view.hides_candidates and analysis.strategy.chooses_new_source):
-        return None
+        return []
     network, faults = analysis.run.network, analysis.router_faults
     lines: list[Line] = [
         [
@@ -60,4 +56,4 @@ def hops_pane(state: AppState) -> Pane | None:
     ]
     if left := len(faults[_MOST_FAULTS:]):
         lines.append([(f"and {counted(left, 'more fault')}", Colour.MUTED)])
-    return Pane(f"From {cursor}", lines, more="…", rank=Rank.URGENT)
+    return lines

@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from dgntui.inputs.errors import InputError, counted, printable
+from dgntui.inputs.errors import InputError, counted
 from dgntui.simulation.checks import is_too_large_for_programs
 from dgntui.tui.app_state import AppState, Remark
 from dgntui.tui.cell_styles import BOLD, Colour
-from dgntui.tui.grid import wraps
 from dgntui.tui.line_widget import Line, wrapped
-from dgntui.tui.panes.pane import Pane, Rank, plain
-from dgntui.tui.view_state import Centre
+from dgntui.tui.panes.pane import Pane, plain
 
 
 def remark_pane(remark: Remark, width: int) -> Pane:
     title, style = ("Error", Colour.FAULT) if remark.is_error else ("Note", Colour.ACCENT)
-    return Pane(title, wrapped(remark.text, width), more="…", style=style)
+    return Pane(title, wrapped(remark.text, width), style=style)
 
 
 def error_pane(state: AppState, width: int) -> Pane | None:
@@ -33,7 +31,7 @@ def error_pane(state: AppState, width: int) -> Pane | None:
     lines = [line for text in told for line in wrapped(text, width)]
     if broken_edit and not state.session.analysis.is_blank:
         lines += wrapped("The last good run is still shown.", width, Colour.MUTED)
-    return Pane("Error", lines, more="…", style=Colour.FAULT)
+    return Pane("Error", lines, style=Colour.FAULT)
 
 
 def difference_pane(state: AppState, width: int) -> Pane | None:
@@ -47,7 +45,7 @@ def difference_pane(state: AppState, width: int) -> Pane | None:
     if comparison.equal and comparison.caveats:
         matched = counted(comparison.matched, "packet")
         told = f"Partly compared ({comparison.reservations}): no difference in {matched}."
-        return Pane(f"Against {other.name}", wrapped(told, width, Colour.TEXT | BOLD), more="…")
+        return Pane(f"Against {other.name}", wrapped(told, width, Colour.TEXT | BOLD))
     if comparison.equal:
         told = f"Equal: {counted(comparison.matched, 'packet')}."
         if comparison.left_out:
@@ -65,14 +63,14 @@ def difference_pane(state: AppState, width: int) -> Pane | None:
     lines += wrapped(f"Expected: {found.expected}", width)
     lines += wrapped(f"Actual: {found.actual}", width, Colour.FAULT | BOLD)
     title = f"Difference {index + 1:,} of {len(comparison):,}"
-    return Pane(title, lines, more="…", style=Colour.FAULT)
+    return Pane(title, lines, style=Colour.FAULT)
 
 
-def answers_pane(state: AppState, width: int) -> Pane | None:
-    """At the end of the run, the user's claims and metrics. What is wrong comes first."""
+def answer_lines(state: AppState, width: int) -> list[Line]:
+    """At the end of the run, list the user's claims and metrics. What is wrong comes first."""
     answers = state.session.analysis.answers
     if not answers or not state.navigator.at_end or state.session.stale:
-        return None
+        return []
     lines: list[Line] = []
     for answer in sorted(answers, key=lambda each: not each.is_bad):
         lines += wrapped(str(answer), width, Colour.FAULT | BOLD if answer.is_bad else Colour.TEXT)
@@ -80,7 +78,7 @@ def answers_pane(state: AppState, width: int) -> Pane | None:
             lines += wrapped(str(answer.value).partition("\n")[0], width)
     if is_too_large_for_programs(state.session.analysis.run.network):
         lines += wrapped("Asked of the array version: no program runs at this k.", width)
-    return Pane("Claims and metrics", lines, more="…")
+    return lines
 
 
 def why_pane(state: AppState, width: int) -> Pane:
@@ -89,24 +87,7 @@ def why_pane(state: AppState, width: int) -> Pane:
     if answer and answer.leads:
         lines.append(plain(f"{state.keys['follow_lead']} jumps to the cause", Colour.MUTED))
     title = "Why" if state.navigator.at_end else "Why, by the end"
-    return Pane("Why, up to the error" if analysis.error else title, lines, more="…")
-
-
-def wrap_pane(state: AppState, width: int) -> Pane | None:
-    """In the first step in which a packet is seen to wrap, say what the letters mean."""
-    analysis, middle, known = state.session.analysis, state.middle, state.findings.first_wraps
-    if not (state.view.drawn.wraps and state.navigator.position.is_whole):
-        return None
-    for centre in {middle, analysis.run.plan.root} - known.keys():
-        rows = wraps.wrapping_rows(analysis, centre, slice(None))
-        known[centre] = analysis.packets.step.item(rows[0]) if len(rows) else None
-    if known[middle] != state.navigator.step:
-        return None
-    text = "A packet that leaves at a letter enters at the same letter."
-    if state.view.centre is Centre.ORIGIN and known[analysis.run.plan.root] is None:
-        root = "NS" if analysis.run.plan.hops else "S"
-        text += f" Press {state.keys['centre']}: seen from {root}, the wave is whole."
-    return Pane("Wrap-around", wrapped(text, width), more="…", rank=Rank.URGENT)
+    return Pane("Why, up to the error" if analysis.error else title, lines)
 
 
 def overlay_pane(state: AppState, width: int) -> Pane | None:
@@ -116,12 +97,3 @@ def overlay_pane(state: AppState, width: int) -> Pane | None:
     (value,), (tone,) = overlay.read(scene, np.array([state.navigator.cursor.label]))
     here = wrapped(f"at the cursor: {overlay.write(scene, int(value)) if tone else 'none'}", width)
     return Pane(f"Overlay {overlay.name}", [*wrapped(overlay.legend, width, Colour.MUTED), *here])
-
-
-def breakpoints_pane(state: AppState) -> Pane:
-    lines: list[Line] = [
-        [("● ", Colour.FAULT), (printable(each), Colour.TEXT)] for each in state.session.breakpoints
-    ]
-    return Pane(
-        "Breakpoints", lines, more=f"{state.keys['breakpoints']} has the rest", rank=Rank.USEFUL
-    )

@@ -2,10 +2,15 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from dgntui.debugger import edits
 from dgntui.engine.conditions import known_faults
+from dgntui.engine.trace import BROADCAST
 from dgntui.engine.world import FAULTS_AT_S
 from dgntui.explain.analysis import Analysis
+from dgntui.explain.narration import reason_to_move, short_name
+from dgntui.explain.notes import said
 from dgntui.explain.run_text import (
     is_candidate,
     is_past_the_papers_guarantee,
@@ -22,44 +27,53 @@ from dgntui.simulation.run import Run
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import wrapped
-from dgntui.tui.panes.pane import Pane, Part, Rank, in_parts
+from dgntui.tui.panes import guidance
+from dgntui.tui.panes.notes import answer_lines
+from dgntui.tui.panes.pane import Pane
 
-_Sentences = Iterator[tuple[Rank, str, int]]
+_Sentences = Iterator[tuple[str, int]]
 _ALARM = Colour.FAULT | BOLD
+_MOST_NOTES = 3
 
 
-def plan_pane(state: AppState, width: int) -> Pane:
-    parts = (Part(rank, wrapped(text, width, style)) for rank, text, style in _sentences(state))
-    return in_parts("Plan", parts)
+def plan_pane(state: AppState, width: int, height: int) -> Pane:
+    """Show any task, and then the plan. Asides are added only where they fit whole."""
+    task = guidance.task_pane(state, width)
+    lines = [*task.lines, *answer_lines(state, width)]
+    sentences = list(_sentences(state))
+    first_steps = guidance.first_steps(state, width)
+    asides = [] if first_steps else [*_router_notes(state), *_asides(state)]
+    if state.guide and task.lines:  # the guide has said what matters
+        sentences, asides = [], sentences + asides
+    lines += [line for text, style in sentences for line in wrapped(text, width, style)]
+    for text, style in asides:
+        more = wrapped(text, width, style)
+        if not lines or len(lines) + len(more) <= height:
+            lines += more
+    return task._replace(lines=lines + first_steps)
 
 
 def _sentences(state: AppState) -> _Sentences:
     analysis = state.session.analysis
     run = analysis.run
     if state.session.stale:
-        yield Rank.URGENT, "Computing the run…", Colour.ROUTE | BOLD
+        yield "Computing the run…", Colour.ROUTE | BOLD
         return
     if not analysis.is_whole:
         return
     if state.view.branch is not None:
         alone = f"the {state.view.branch.word} {analysis.branch_noun} alone"
-        yield Rank.ASKED, alone, Colour.ACCENT | BOLD
+        yield alone, Colour.ACCENT | BOLD
     if shows_no_new_source(run):
         yield from _no_new_source(run)
     elif analysis.strategy.chooses_new_source and (
         known_faults(run.scenario) or run.scenario.new_source
     ):
         yield from _relocation(state)
-    elif analysis.strategy.chooses_new_source:
-        yield Rank.DETAIL, "Algorithm 1 from S", Colour.TEXT
-    else:
-        yield Rank.DETAIL, analysis.strategy.summary, Colour.TEXT
-        if moved := len(analysis.relocations.new_sources):
-            yield Rank.DETAIL, counted(moved, "new source"), Colour.ROUTE | BOLD
     if setting := setting_of(run):
-        yield Rank.USEFUL, setting, Colour.TEXT | BOLD
+        yield setting, Colour.TEXT | BOLD
     if run.extra_links:
-        yield Rank.USEFUL, counted(run.extra_links, "extra link"), Colour.TEXT | BOLD
+        yield counted(run.extra_links, "extra link"), Colour.TEXT | BOLD
     yield from _outcome(analysis)
     if not state.view.hides_candidates:
         yield from _advice(state)
@@ -67,86 +81,120 @@ def _sentences(state: AppState) -> _Sentences:
 
 def _no_new_source(run: Run) -> _Sentences:
     if lacks_a_candidate(run):
-        yield Rank.URGENT, "No candidate for NS.", _ALARM
+        yield "No new source avoids every fault.", _ALARM
     else:
-        yield Rank.URGENT, "The run shows no NS.", Colour.TEXT | BOLD
-        yield Rank.USEFUL, "A program names it with self.declare.", Colour.TEXT
+        yield "The run shows no NS.", Colour.TEXT | BOLD
+        yield "A program names it with self.declare.", Colour.TEXT
     if is_past_the_papers_guarantee(run):
-        yield Rank.USEFUL, limit_of_the_guarantee(run), Colour.TEXT
+        yield limit_of_the_guarantee(run), Colour.TEXT
 
 
 def _relocation(state: AppState) -> _Sentences:
     analysis = state.session.analysis
-    run, routers = analysis.run, len(analysis.router_faults)
-    moves = f"NS {run.new_source}, {counted(run.relocation_hops, 'hop')}"
-    yield (
-        Rank.USEFUL,
-        moves if run.relocation_hops else "NS = S, no relocation",
-        Colour.ROUTE | BOLD,
-    )
+    run = analysis.run
+    place = f"NS {run.new_source}, {counted(run.relocation_hops, 'hop')}"
+    brief = place if run.relocation_hops else "S broadcasts", Colour.ROUTE | BOLD
     if chosen := run.scenario.new_source:
-        suits = is_candidate(chosen, run.scenario)
-        yield Rank.URGENT, f"your choice is {'a' if suits else 'not a'} candidate", Colour.TEXT
-        return
-    if state.view.hides_candidates:
-        return
-    if run.new_source and not is_candidate(run.new_source, run.scenario):
-        yield Rank.URGENT, "NS is not a candidate", _ALARM
-        return
-    yield Rank.DETAIL, f"1 of {counted(run.candidates, 'candidate')}", Colour.TEXT
-    leaves = ("avoids the failed links", "the fault is a leaf", "both faults are leaves")
-    if routers and len(known_faults(run.scenario)) > routers:
-        reason = "it suits the known faults"
-    elif routers and len(run.faults) > routers:
-        reason = "known faults are leaves"
+        yield brief
+        if is_candidate(chosen, run.scenario):
+            yield f"From your choice, {_benefit(run)}.", Colour.TEXT
+        else:
+            yield "From your choice, a fault is in the way.", Colour.TEXT
+    elif state.view.hides_candidates:
+        yield brief
+    elif run.new_source and not is_candidate(run.new_source, run.scenario):
+        yield brief
+        yield "From NS, a fault is in the way.", _ALARM
+    elif not run.success:
+        yield brief
+    elif not run.relocation_hops:
+        yield f"The message need not move: from S, {_benefit(run)}.", Colour.TEXT
     else:
-        reason = leaves[routers] if routers < len(leaves) else "all faults are leaves"
-    yield Rank.DETAIL, reason, Colour.TEXT
+        move = f"{counted(run.relocation_hops, 'hop')} to NS {run.new_source}"
+        danger = reason_to_move(analysis)
+        opening = f"{danger}, so move" if danger else "Move"
+        yield f"{opening} {move}: from there, {_benefit(run)}.", Colour.TEXT
+
+
+def _benefit(run: Run) -> str:
+    """Say what holds of a broadcast from a candidate."""
+    known = known_faults(run.scenario)
+    fault = "fault" if len(known) == len(run.scenario.faults) else "known fault"
+    if any(each.is_link for each in known):
+        return f"no {fault} is in the way"
+    return f"no {fault} has anything to pass on"
 
 
 def _outcome(analysis: Analysis) -> _Sentences:
-    """What is said of the guarantee is about this strategy's misses, so the baseline comes last."""
+    """Say how many routers are missed, and whether the strategy promised to reach them."""
     run = analysis.run
-    missed, rank = run.healthy - run.reached, Rank.USEFUL if run.success else Rank.URGENT
+    missed = run.healthy - run.reached
     if missed:
-        yield rank, f"misses {counted(missed, 'router')}", _ALARM
+        yield f"misses {counted(missed, 'router')}", _ALARM
     timed = [fault for fault in run.scenario.faults if fault.window]
     if run.guarantee == BROKEN:
-        yield rank, "its guarantee is broken", _ALARM
+        yield "its guarantee is broken", _ALARM
     elif run.guarantee != OUTSIDE and missed:
         they, down = "it is" if missed == 1 else "they are", "down for a while, or " * bool(timed)
-        yield rank, f"{they} {down}walled off from S, so the guarantee is kept", Colour.TEXT
+        yield f"{they} {down}walled off from S, so the guarantee is kept", Colour.TEXT
     elif run.loss:
-        yield Rank.USEFUL, "with loss, nothing is guaranteed", Colour.FAULT
+        yield "with loss, nothing is guaranteed", Colour.FAULT
     elif run.guarantee == OUTSIDE and not (
         is_past_the_papers_guarantee(run) or run.scenario.new_source
     ):
-        yield Rank.USEFUL, f"outside the guarantee of {run.strategy}", Colour.FAULT
+        yield f"outside the guarantee of {run.strategy}", Colour.FAULT
         if timed and FAULTS_AT_S in run.uses:
             others = f" and {len(timed) - 1} more" * (len(timed) > 1)
-            yield Rank.USEFUL, f"unforeseen: {timed[0]}{others}", Colour.FAULT
-    if analysis.baseline_misses > missed:
-        yield Rank.DETAIL, f"baseline would miss {analysis.baseline_misses:,}", Colour.CUT_OFF
+            yield f"unforeseen: {timed[0]}{others}", Colour.FAULT
 
 
 def _advice(state: AppState) -> _Sentences:
     analysis, keys, advice = state.session.analysis, state.keys, state.findings.advice
-    run, scenario = analysis.run, analysis.scenario
+    scenario = analysis.scenario
     if advice and advice.hands_back:
         hand_back = f"Press {keys['follow_hint']} to hand the choice back, which reaches all."
-        yield Rank.URGENT, hand_back, Colour.ACCENT
+        yield hand_back, Colour.ACCENT
     if advice and advice.strategy:
         is_next = advice.strategy == edits.following(scenario.strategy, state.strategies)
         key = keys["strategy" if is_next else "follow_hint"]
-        yield Rank.URGENT, f"Press {key} for {advice.strategy}, which reaches all.", Colour.ACCENT
+        yield f"Press {key} for {advice.strategy}, which reaches all.", Colour.ACCENT
     if advice and advice.mend:
         verb = "Or mend" if advice.strategy else f"Press {keys['follow_hint']} to mend"
-        yield Rank.URGENT, f"{verb} {advice.mend}.", Colour.ACCENT
-    relocating = state.navigator.step <= run.relocation_hops and run.selector != "nearest"
-    if relocating and run.success and len(analysis.candidates) and not scenario.new_source:
+        yield f"{verb} {advice.mend}.", Colour.ACCENT
+
+
+def _router_notes(state: AppState) -> _Sentences:
+    """Yield the routers' own words for why this step's packets set out, then this step's notes."""
+    navigator, analysis = state.navigator, state.session.analysis
+    if not analysis.notes.all:
+        return
+    step, packets = navigator.step, analysis.packets
+    rows = packets.during(step)
+    special = np.flatnonzero(packets.phase[rows] != BROADCAST) + rows.start
+    elsewhere = packets.receiver[special] != navigator.cursor.label
+    followed = special[np.argsort(elsewhere, kind="stable")[:_MOST_NOTES]].tolist()
+    reasons = [note for row in followed for note in analysis.notes.reason_for(row)[-1:]]
+    for note in dict.fromkeys([*reasons, *analysis.notes.during(step)[:_MOST_NOTES]]):
+        yield f"Step {note.step}: {said(short_name(analysis, note.label), note)}", Colour.ROUTE
+
+
+def _asides(state: AppState) -> _Sentences:
+    analysis = state.session.analysis
+    run, scenario = analysis.run, analysis.scenario
+    if state.session.stale or not analysis.is_whole:
+        return
+    if not analysis.strategy.chooses_new_source:
+        yield analysis.strategy.summary, Colour.TEXT
+        if analysis.baseline_misses > run.healthy - run.reached:
+            yield f"A plain broadcast would miss {analysis.baseline_misses:,}.", Colour.MUTED
+    elif not (known_faults(scenario) or scenario.new_source):
+        yield "S knows of no fault, so the message need not move.", Colour.TEXT
+    elif run.success and len(analysis.candidates) and run.selector != "nearest":
+        if scenario.new_source or state.view.hides_candidates:
+            return
         nearest = run.network.hops(run.source.label, analysis.candidates).min()
         if nearest < run.relocation_hops and in_the_paper(known_faults(scenario)):
-            how = "scan takes the first" if run.selector == "paper" else "formula takes any"
-            is_next = edits.following(run.selector, SELECTORS) == "nearest"
-            key = keys["selector"] + " twice" * (not is_next)
-            yield Rank.DETAIL, f"The {how} it finds; {key} takes the nearest.", Colour.MUTED
+            key = state.keys["selector"]
+            if edits.following(run.selector, SELECTORS) != "nearest":
+                key += " twice"
+            yield f"{key} finds a nearer NS.", Colour.MUTED

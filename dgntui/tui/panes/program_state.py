@@ -6,22 +6,25 @@ from collections.abc import Iterator
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.call_log import CallLog
 from dgntui.inputs.errors import counted
+from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import Colour
 from dgntui.tui.line_widget import Line, wrapped
-from dgntui.tui.panes.pane import Pane, Rank
+from dgntui.tui.panes.pane import Pane
 from dgntui.tui.panes.values import value_lines
 
 
-def state_pane(navigator: Navigator, calls: CallLog, width: int) -> Pane:
-    """After a whole step. A star marks what that step changed."""
+def state_pane(state: AppState, width: int, _height: int) -> Pane:
+    """Show a router's attributes after a whole step. A star marks what that step changed."""
+    navigator, calls = state.navigator, state.session.analysis.calls
+    if not calls:
+        return Pane("State", [])
     label, step = navigator.cursor.label, navigator.step
     start, stop = calls.first_call(step), calls.first_call(step + 1)
     lines = value_lines(calls.state(label, stop), calls.state(label, start), width)
     for text in (*_queues(navigator, calls, stop), *_timers(navigator, calls, stop)):
         lines += wrapped(text, width, Colour.ACCENT)
     lines += printed_lines(calls, range(start, stop), label, width)
-    rank = Rank.DETAIL if navigator.analysis.strategy.is_ours else Rank.USEFUL
-    return Pane(f"State of {navigator.cursor}", lines, more="…", rank=rank)
+    return Pane(f"State of {navigator.cursor}", lines)
 
 
 def printed_lines(calls: CallLog, numbers: range, label: int, width: int) -> list[Line]:

@@ -1,113 +1,227 @@
-"""The inspector: what the router under the cursor received, and what it does with it."""
+"""The Router pane: the header of the router under the cursor, where it came from, what it sends."""
 
 from collections.abc import Iterator
 
 from dgntui.debugger.navigator import Navigator
-from dgntui.debugger.position import SCAN
 from dgntui.engine.trace import BROADCAST, RELOCATE, Fate, Hop
-from dgntui.explain.header_text import header_text, instruction_of, onward_ports, spelt_out
+from dgntui.explain.analysis import Analysis
+from dgntui.explain.header_text import header_values, onward_ports
 from dgntui.explain.run_text import starts_everywhere
-from dgntui.inputs.errors import counted
-from dgntui.network.algorithm_1 import OUT_MASK, Header, Send, algorithm_1
-from dgntui.network.ports import Compass
+from dgntui.inputs.errors import counted, printable
+from dgntui.network.algorithm_1 import Header
+from dgntui.network.ports import Compass, Port, in_words, ports_of
 from dgntui.simulation.run import follows_algorithm_1, got_it_in
 from dgntui.simulation.scenario import unhealthy
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
-from dgntui.tui.line_widget import wrapped
-from dgntui.tui.panes.pane import Pane, Part, Rank, in_parts, plain
+from dgntui.tui.line_widget import Line, wrapped
+from dgntui.tui.panes.guidance import hops_to_faults
+from dgntui.tui.panes.pane import Pane, plain
 
-_MOST_NOTES = 3
 _ARROWS = {"N": "↑", "S": "↓", "E": "→", "W": "←"}
+_LABEL = "header "
+_MOST_NOTES = 3
+_MOST_FIELD_LINES = 4
 
-_Sentence = tuple[Rank, str, int]
+_Sentence = tuple[str, int]
 
 
-def router_pane(state: AppState, width: int) -> Pane:
+def router_pane(state: AppState, width: int, height: int) -> Pane:
     navigator, node = state.navigator, state.navigator.cursor
-    sentences = [*_sentences(state), *_notes(navigator)]
-    parts = [Part(rank, wrapped(text, width, style)) for rank, text, style in sentences]
-    if navigator.analysis.strategy.is_ours or not parts:
-        parts += _surroundings(navigator, width, Rank.SPARE if parts else Rank.USEFUL)
-    title = f"Router {node} #{node.label}"
-    return in_parts(title if len(title) <= width else title.removeprefix("Router "), parts)
-
-
-def _useful(text: str, style: int = Colour.TEXT) -> _Sentence:
-    return Rank.USEFUL, text, style
-
-
-def _detail(text: str, style: int = Colour.TEXT) -> _Sentence:
-    return Rank.DETAIL, text, style
-
-
-def _sentences(state: AppState) -> Iterator[_Sentence]:
-    navigator = state.navigator
-    node, analysis = navigator.cursor, navigator.analysis
-    run, hops = analysis.run, analysis.hops_into(node.label)
-    arrived = [hop for hop in hops if hop.row < navigator.rows]
+    analysis, run = navigator.analysis, navigator.analysis.run
+    arrived = [hop for hop in analysis.hops_into(node.label) if hop.row < navigator.rows]
     kept = [hop for hop in arrived if hop.fate != Fate.LOST]
-    yield from _faults(navigator)
-    if node == run.source:
-        is_alone = not starts_everywhere(run.scenario)
-        yield _useful("the source" if is_alone else "S; every router starts", Colour.TEXT | BOLD)
-    elif node.label in analysis.relocations.new_sources:
-        yield _useful(f"{'the' if run.new_source else 'a'} new source", Colour.ROUTE | BOLD)
-    if analysis.is_blank:
-        return
-    got = got_it_in(run, node.label)
-    taken = next((hop for hop in kept if hop.fate == Fate.CONSUMED), None)
-    if arrived and not kept:
-        yield _useful(f"packet lost in step {arrived[0].step}", Colour.FAULT)
-    if navigator.source:
-        yield from _when(navigator, got, taken)
-        yield from _last_packet(navigator, kept)
-    elif node.label == run.plan.root:
-        yield from _when(navigator, got, None)
-        if got is not None and (navigator.step > got or not navigator.position.is_whole):
-            header = Header(1, run.k, run.plan.root_ports)
-            yield _useful(spelt_out(header.nsew), Colour.TEXT | BOLD)
-            yield from _forwarding(navigator, header, got, goes_on=bool(header.nsew))
-    elif shown := taken or next(iter(kept), None):
-        yield from _received(navigator, shown)
-        if copies := sum(hop.fate == Fate.DUPLICATE for hop in kept if hop != shown):
-            yield _detail(f"and {counted(copies, 'duplicate')}", Colour.MUTED)
+    shown, start = _packet_to_show(navigator, kept), _first_header(navigator)
+
+    def written(*sentences: _Sentence) -> list[Line]:
+        return [line for text, style in sentences for line in wrapped(text, width, style)]
+
+    if start:
+        lines = _bits(navigator, start.nsew, width)
+        lines += written(*_role(navigator), (f"{counted(start.distance, 'hop')} left", Colour.TEXT))
+        lines += written(*_faults(navigator))
+    elif shown:
+        lines = _header(navigator, shown, width)
+        lines += written(*_faults(navigator), *_meaning(navigator, shown, width))
+        lines += written(_origin(shown, width))
     else:
-        yield from [_useful("sends it to NS first")] if got == 0 else _when(navigator, got, None)
-    if not kept and node.label in analysis.candidates and not state.view.hides_candidates:
-        yield _detail("a candidate for NS", Colour.ROUTE)
+        lines = _bits(navigator, None, width) + written(*_faults(navigator), *_role(navigator))
+    lines += hops_to_faults(state) + _sends(navigator, shown, width)
+    if arrived and not kept:
+        lines += written((f"packet lost in step {arrived[0].step}", Colour.FAULT))
+    if not (analysis.is_blank or start or node == run.source):
+        lines += written(*_delivery(navigator, shown))
+    for text, style in _details(navigator, kept, shown):
+        if len(lines) + len(more := wrapped(text, width, style)) <= height:
+            lines += more
+    title = f"Router {node} #{node.label}"
+    return Pane(title if len(title) <= width else f"Router {node}", lines)
 
 
-def _when(navigator: Navigator, got: int | None, taken: Hop | None) -> Iterator[_Sentence]:
+def _packet_to_show(navigator: Navigator, kept: list[Hop]) -> Hop | None:
+    """Choose a program's latest packet, or else the one whose header the grid shows."""
+    if not kept:
+        return None
+    if navigator.source:
+        return kept[-1]
+    return next((hop for hop in kept if hop.fate == Fate.CONSUMED), kept[-1])
+
+
+def _first_header(navigator: Navigator) -> Header | None:
+    """Return the header that begins the broadcast, at the root once it has the message."""
+    run, label = navigator.analysis.run, navigator.cursor.label
+    if label != run.plan.root or navigator.source or navigator.analysis.is_blank:
+        return None
+    got = got_it_in(run, label)
+    if got is None or got > navigator.step or not follows_algorithm_1(run):
+        return None
+    return Header(1, run.k, run.plan.root_ports)
+
+
+def _nsew(analysis: Analysis, hop: Hop) -> int | None:
+    """Return a packet's bits for the ports, if its header has any."""
+    own = analysis.run.trace.own_headers
+    if own and not analysis.has_nsew.item(own.codes.item(hop.row)):
+        return None
+    is_broadcast = analysis.packets.phase.item(hop.row) == BROADCAST
+    return hop.header.nsew if is_broadcast or hop.header.nsew else None
+
+
+def _bits(navigator: Navigator, nsew: int | None, width: int) -> list[Line]:
+    """Write each bit under the name of its port. Dots keep their places until a packet comes."""
+    analysis = navigator.analysis
+    if analysis.calls and not analysis.has_nsew.any():
+        return [[(_LABEL, Colour.MUTED), ("none received", Colour.MUTED)]]
+    ports = sorted(navigator.network.numbered_ports, key=lambda port: -port.bit)
+    names = " ".join(port.name for port in ports)
+    label = _LABEL if len(_LABEL + names) <= width else ""
+    bits: Line = [(label, Colour.MUTED)]
+    for port in ports:
+        digit = "·" if nsew is None else str(int(bool(nsew & port.bit)))
+        style = Colour.ACCENT | BOLD if digit == "1" else Colour.MUTED
+        bits.append((digit if port is ports[-1] else digit.ljust(len(port.name) + 1), style))
+    return [plain(" " * len(label) + names, Colour.TEXT | BOLD), bits]
+
+
+def _header(navigator: Navigator, hop: Hop, width: int) -> list[Line]:
+    """Write a packet's bits, and the fields that a user's program has put in its header."""
+    analysis, trace = navigator.analysis, navigator.analysis.run.trace
+    nsew = _nsew(analysis, hop)
+    if nsew is not None and (analysis.strategy.is_ours or not analysis.calls):
+        return _bits(navigator, nsew, width)
+    if not analysis.calls:
+        return _bits(navigator, None, width)
+    values = header_values(trace.header_of(hop.row), trace.network.degree)
+    fields = " ".join(f"{name}={value}" for name, value in values if name != "nsew" or nsew is None)
+    if nsew is None:
+        lines = wrapped(_LABEL + (fields or "empty"), width)
+        if len(lines) > _MOST_FIELD_LINES:
+            lines[_MOST_FIELD_LINES - 1 :] = [[*lines[_MOST_FIELD_LINES - 1], ("…", Colour.MUTED)]]
+        return lines
+    return _bits(navigator, nsew, width) + wrapped(fields, width)
+
+
+def _meaning(navigator: Navigator, hop: Hop, width: int) -> Iterator[_Sentence]:
+    """Say what a header asks of its receiver, and how many hops it has left."""
+    analysis, run = navigator.analysis, navigator.analysis.run
+    phase = analysis.packets.phase.item(hop.row)
+    if phase == RELOCATE:
+        is_there = hop.fate == Fate.CONSUMED
+        yield "it is a new source" if is_there else "on its way to NS", Colour.ROUTE
+    elif phase != BROADCAST:
+        yield f"a {run.trace.phase_of(hop.row)} packet", Colour.ROUTE
+    if phase != BROADCAST or _nsew(analysis, hop) is None:
+        return
+    counts_down = follows_algorithm_1(run) or "distance" in analysis.field_names
+    if not (analysis.strategy.is_ours or follows_algorithm_1(run)):
+        return  # a user's bits may mean anything
+    ports = ports_of(onward_ports(run, hop.row), navigator.network.numbered_ports)
+    if run.scenario.topology and follows_algorithm_1(run):
+        inside = navigator.network.tile_ports(run.plan.root, hop.receiver)
+        ports = [port for port in ports if port.name in inside]
+    if ports:
+        ports.sort(key=lambda port: -port.bit)
+        ways = f"pass it {in_words(ports)}"
+        if len(ways) > width:
+            ways = f"pass it {', '.join(port.name for port in ports)}"
+        yield ways, Colour.TEXT | BOLD
+    else:
+        yield "nothing to pass on", Colour.TEXT | BOLD
+    if counts_down:
+        yield f"{counted(hop.header.distance, 'hop')} left", Colour.TEXT
+
+
+def _origin(hop: Hop, width: int) -> _Sentence:
+    port = hop.port.opposite
+    texts = [f"from {side}, step {hop.step}" for side in (f"the {port.word}", port.word, port.name)]
+    return next((text for text in texts if len(text) <= width), texts[-1]), Colour.TEXT
+
+
+def _sends(navigator: Navigator, shown: Hop | None, width: int) -> list[Line]:
+    """List the packets that the router sends in the next step, or else those that it last sent."""
+    analysis, now = navigator.analysis, navigator.step
+    steps = analysis.packets.step
+    rows = analysis.links.rows_out_of(navigator.cursor.label)
+    rows = [row for row in rows if steps.item(row) <= now + 1]
+    if shown and not navigator.source:  # an array version forwards in the very next step
+        rows = [row for row in rows if steps.item(row) == shown.step + 1]
+    if not rows:
+        return []
+    step = steps.item(rows[-1])
+    hops = sorted((analysis.hop(row) for row in rows if steps.item(row) == step), key=_bit_order)
+    texts = ["sends" if step > now else "sent "]
+    indent = " " * len(texts[0]) if navigator.network.degree == len(Compass) else ""
+    for hop in hops:
+        item = f"{_sign(hop.port)} {_content(analysis, hop)}".rstrip()
+        space = " " if hop is hops[0] else "  "
+        if len(texts[-1] + space + item) > width:
+            texts.append(f"{indent} {item}" if indent else item)
+        else:
+            texts[-1] += space + item
+    return [plain(text) for text in texts]
+
+
+def _bit_order(hop: Hop) -> int:
+    return -hop.port.bit
+
+
+def _sign(port: Port) -> str:
+    return _ARROWS[port.name] if isinstance(port, Compass) else port.name
+
+
+def _content(analysis: Analysis, hop: Hop) -> str:
+    phase = analysis.packets.phase.item(hop.row)
+    if phase != BROADCAST:
+        return "to NS" if phase == RELOCATE else printable(analysis.run.trace.phase_of(hop.row))
+    nsew = _nsew(analysis, hop)
+    return "" if nsew is None else f"{nsew:0{analysis.run.network.degree}b}"
+
+
+def _role(navigator: Navigator) -> Iterator[_Sentence]:
+    node, analysis = navigator.cursor, navigator.analysis
+    if node == analysis.run.source:
+        is_alone = not starts_everywhere(analysis.scenario)
+        yield "S, the source" if is_alone else "S; every router starts", Colour.TEXT | BOLD
+    elif node.label in analysis.relocations.new_sources:
+        yield (
+            "NS, the new source" if analysis.run.new_source else "a new source",
+            Colour.ROUTE | BOLD,
+        )
+
+
+def _delivery(navigator: Navigator, shown: Hop | None) -> Iterator[_Sentence]:
+    """Say when the router gets the message, unless the packet on show has brought it."""
     analysis, label = navigator.analysis, navigator.cursor.label
+    got = got_it_in(analysis.run, label)
     if got is None:
         if analysis.is_whole and label not in unhealthy(analysis.scenario):
-            yield _useful("cut off: never gets it", Colour.CUT_OFF | BOLD)
-    elif got > navigator.step and not taken:
-        yield _useful(f"waiting: due in step {got}", Colour.MUTED)
+            yield "cut off: never gets it", Colour.CUT_OFF | BOLD
+    elif shown and shown.fate == Fate.CONSUMED:
+        return
+    elif got > navigator.step:
+        yield f"waiting: due in step {got}", Colour.MUTED
     elif got:
-        yield _useful(f"got it in step {got}")
-
-
-def _notes(navigator: Navigator) -> Iterator[_Sentence]:
-    own = navigator.analysis.notes.of_router(navigator.cursor.label)
-    past = [note for note in own if note.step <= navigator.step][-_MOST_NOTES:]
-    for note in past:
-        rank = Rank.USEFUL if note is past[-1] else Rank.DETAIL
-        yield rank, f"step {note.step}: {note.text}", Colour.ROUTE
-
-
-def _surroundings(navigator: Navigator, width: int, rank: Rank) -> Iterator[Part]:
-    """Facts that fill the pane while the router has little else to say."""
-    network, node, run = navigator.network, navigator.cursor, navigator.analysis.run
-    if hops := network.distance(node, run.plan.root):
-        away = f"{counted(hops, 'hop')} from {'NS' if run.plan.hops else 'S'}"
-        yield Part(rank, [plain(away, Colour.MUTED)])
-    signs = _ARROWS if network.degree == len(Compass) else {p: p.rjust(2) for p in network.ports}
-    links = [f"{signs[port]} {network.neighbour(node, port)}" for port in network.ports_at(node)]
-    if max(map(len, links)) < (half := min(width // 2, 11)):
-        links = ["".join(s.ljust(half) for s in links[n : n + 2]) for n in range(0, len(links), 2)]
-    yield Part(Rank.SPARE, [plain(text, Colour.MUTED) for text in links])
+        yield f"got it in step {got}", Colour.TEXT
 
 
 def _faults(navigator: Navigator) -> Iterator[_Sentence]:
@@ -116,59 +230,19 @@ def _faults(navigator: Navigator) -> Iterator[_Sentence]:
         for site, port in fault.sites(navigator.network):
             if site == label:
                 what = "faulty" if port is None else f"{port.word} link failed"
-                yield _useful(f"{what} {fault.window or ''}", Colour.FAULT | BOLD)
+                yield f"{what} {fault.window or ''}", Colour.FAULT | BOLD
 
 
-def _sender(navigator: Navigator, hop: Hop) -> _Sentence:
-    return _detail(f"from {navigator.network.node(hop.sender)}, {hop.port.opposite.word}")
-
-
-def _last_packet(navigator: Navigator, arrived: list[Hop]) -> Iterator[_Sentence]:
-    """Under a program: the last packet that has arrived, with every field of its header."""
-    if not arrived:
-        return
-    hop, analysis = arrived[-1], navigator.analysis
-    trace = analysis.run.trace
-    if arrived[1:]:
-        yield _useful(f"last of {len(arrived)} packets: step {hop.step}")
-    elif hop.fate != Fate.CONSUMED:
-        yield _useful(f"a packet came in step {hop.step}")
-    yield _sender(navigator, hop)
-    if trace.packets.phase[hop.row] != BROADCAST:
-        phase = trace.phase_of(hop.row)
+def _details(navigator: Navigator, kept: list[Hop], shown: Hop | None) -> Iterator[_Sentence]:
+    """Yield what is shown only where the pane has rows to spare."""
+    analysis = navigator.analysis
+    notes = analysis.notes.of_router(navigator.cursor.label)
+    for note in [note for note in notes if note.step <= navigator.step][-_MOST_NOTES:]:
+        yield f"step {note.step}: {note.text}", Colour.ROUTE
+    if len(kept) > 1:
+        yield f"{len(kept)} packets have come", Colour.MUTED
+    if shown and analysis.packets.phase.item(shown.row) != BROADCAST:
         described = getattr(analysis.strategy.program, "phases", None)
-        about = described.get(phase) if isinstance(described, dict) else None
-        yield _detail(f"{phase} packet{f': {about}' if about else ''}", Colour.ROUTE)
-    if instruction := instruction_of(analysis.run, hop.row):
-        yield _useful(instruction, Colour.TEXT | BOLD)
-    fields = header_text(trace.header_of(hop.row), trace.network.degree)
-    yield Rank.SPARE if analysis.strategy.is_ours else Rank.USEFUL, fields, Colour.TEXT
-
-
-def _received(navigator: Navigator, hop: Hop) -> Iterator[_Sentence]:
-    """Under an array version."""
-    run = navigator.analysis.run
-    is_move = run.trace.packets.phase[hop.row] == RELOCATE
-    verb = "came to relay" if is_move else "a copy came" if hop.fate == Fate.DUPLICATE else "got it"
-    yield _useful(f"{'a copy came' if navigator.cursor == run.source else verb} in step {hop.step}")
-    yield _sender(navigator, hop)
-    yield _useful(instruction_of(run, hop.row) or spelt_out(hop.header.nsew), Colour.TEXT | BOLD)
-    yield from _forwarding(
-        navigator, hop.header, hop.step, goes_on=bool(onward_ports(run, hop.row))
-    )
-
-
-def _forwarding(
-    navigator: Navigator, header: Header, step: int, *, goes_on: bool
-) -> Iterator[_Sentence]:
-    """Algorithm 1's arithmetic is for a user who has stepped into the router."""
-    analysis, node = navigator.analysis, navigator.cursor
-    own = (fault for fault in analysis.scenario.faults if fault.node == node and not fault.is_link)
-    if goes_on and any(fault.in_force(step + 1) for fault in own):
-        yield _useful("fails before it sends", Colour.FAULT)
-    elif navigator.position.row not in (None, SCAN) and follows_algorithm_1(analysis.run):
-        yield _detail(f"B/U {header.bu}  distance {header.distance}")
-        for sent in algorithm_1(navigator.network.k, header) if header.bu else ():
-            if isinstance(sent, Send):
-                masked = f"{header.nsew:04b}&{OUT_MASK[sent.port]:04b} = {sent.header.nsew:04b}"
-                yield _detail(f"{sent.port.word:5} {masked}", Colour.MUTED)
+        phase = analysis.run.trace.phase_of(shown.row)
+        if analysis.calls and isinstance(described, dict) and phase in described:
+            yield f"{phase}: {described[phase]}", Colour.MUTED

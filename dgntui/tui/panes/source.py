@@ -41,10 +41,8 @@ def source_panes(state: AppState, width: int, height: int, gap: int) -> list[Pan
     attributes = value_lines(now.state, lines[0].state, width)
     attributes += printed_lines(source.calls, range(call, call + bool(now.ending)), label, width)
     panes = [
-        Pane(
-            "Variables", value_lines(now.variables, earlier and earlier.variables, width), more="…"
-        ),
-        Pane(f"State of {navigator.cursor}", attributes, more="…"),
+        Pane("Variables", value_lines(now.variables, earlier and earlier.variables, width)),
+        Pane(f"State of {navigator.cursor}", attributes),
     ]
     # Three lines are kept for each, so that the source seldom changes its height.
     room = height - sum(max(len(pane.lines), 2) + 1 + gap for pane in panes) - 1 - gap
