@@ -66,9 +66,9 @@ def test_a_source_that_sends_nothing_is_not_said_to_broadcast(dgntui):
 
 @pytest.mark.parametrize(
     ("edit", "fault", "sentence"),
-    [(UNDECLARED, "2,0", "The run shows no NS."), (STAYS_AT_S, "1,0", "NS is not a candidate")],
+    [(UNDECLARED, "2,0", "The run shows no NS."), (STAYS_AT_S, "1,0", "a fault is in the way")],
 )
 async def test_the_plan_says_the_same(edit, fault, sentence):
     async with debugger((120, 40), k=2, faults=[fault], strategy=edited(*edit)) as user:
         assert sentence in user.sidebar
-        assert not any(each in user.sidebar for each in ("No candidate", "1 of 8", "is a leaf"))
+        assert not any(each in user.sidebar for each in ("No new source", "anything to pass on"))

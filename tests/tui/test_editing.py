@@ -125,7 +125,8 @@ async def test_keys_stay_live_while_a_large_run_is_computed(monkeypatch):
         for needs_the_run in "Ee":
             assert "still being computed" in await user.press_while_busy(needs_the_run)
         release.set()
-        assert "both faults are leaves" in await user.press("")
+        await user.press("")
+        assert "no fault has anything to pass on" in user.sidebar
 
 
 @pytest.mark.parametrize("settings", [Settings(), Settings(ascii=True)])
@@ -144,7 +145,7 @@ async def test_the_view_follows_the_cursor_when_zoomed_in():
         await user.press("right")
         assert ("XX" in user.grid, " S " in user.grid) == (False, True)
         await user.press("g '19,5 enter")
-        assert ("XX" in user.grid, " S " in user.grid, "┌" in user.grid) == (True, False, True)
+        assert ("XX" in user.grid, " S " in user.grid, "[" in user.grid) == (True, False, True)
 
 
 @pytest.mark.exhaustive

@@ -74,8 +74,10 @@ async def test_where_every_router_starts_nothing_is_said_to_come_from_s():
         (80, 40), k=2, faults=["1,0"], strategy=gallery_program("all_to_all")
     ) as user:
         assert "Every working router starts." in user.text
-        await user.press("end up w")
+        await user.press("end up")
         assert "is false" in user.sidebar
+        assert "baseline" not in user.sidebar
+        await user.press("w")
         for untrue in ("baseline", "Press", "had the message"):
             assert untrue not in user.sidebar
 

@@ -12,7 +12,7 @@ from tests.tui.driving import PLACE_TWO, TWO, debugger
 async def test_from_placing_two_faults_to_the_last_hop():
     async with debugger() as user:
         screen = await user.press(PLACE_TWO)
-        assert "NS (-4,1), 5 hops" in screen
+        assert "move 5 hops to NS (-4,1)" in user.sidebar
         assert [user.grid.count(glyph) for glyph in ("XX", "░░", "<>", "NS", "()")] == [
             2,
             12,
@@ -146,7 +146,9 @@ async def test_the_mouse():
         assert "1 fault " in await user.click(" XX ", times=2)
         await user.press("u")
         assert "step 6/10" in await user.click(" broadcast ─", 12)
-        assert "step 7/10" in await user.click("7 (2,-3)  north")
+        assert "7 (2,-3)" not in user.text
+        await user.press("n")
+        assert "step 6/10" in await user.click("6 (-4,1)  north")
         assert "Make it the source" in await user.click(" NS ", button=3)
         assert "relocate" not in await user.click("Make it the source")
         assert str(user.app.state.session.scenario.source) == "(-4,1)"

@@ -131,7 +131,8 @@ def _cursor(canvas: Canvas, frame: Frame) -> None:
     style, width = Colour.ACCENT | BOLD, frame.camera.router_width
     is_flat = frame.camera.zoom.is_flat
     row, column = frame.cell(frame.cursor)
-    for down, (west, east) in [(0, "[]")] if is_flat else [(-1, "┌┐"), (1, "└┘")]:
+    sides = [(0, "[", "]")] if is_flat else [(-1, "┌", "┐"), (1, "└", "┘")]
+    for down, west, east in sides:
         canvas.write(row + down, column - 1, west, style)
         canvas.write(row + down, column + width, east, style)
     if not is_flat and row in (0, canvas.height - 1) and 0 <= column <= canvas.width - width:

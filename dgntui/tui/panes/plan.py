@@ -104,7 +104,7 @@ def _relocation(state: AppState) -> _Sentences:
         yield brief
     elif run.new_source and not is_candidate(run.new_source, run.scenario):
         yield brief
-        yield "From NS, a fault is in the way.", _ALARM
+        yield f"From {'NS' if run.relocation_hops else 'S'}, a fault is in the way.", _ALARM
     elif not run.success:
         yield brief
     elif not run.relocation_hops:

@@ -15,6 +15,7 @@ from dgntui.tui.line_widget import Line, LineWidget, cut_to, length
 from dgntui.tui.panes import notes
 from dgntui.tui.panes.algorithm import algorithm_pane
 from dgntui.tui.panes.events import events_pane
+from dgntui.tui.panes.guidance import task_pane
 from dgntui.tui.panes.legend import legend_pane
 from dgntui.tui.panes.pane import Pane
 from dgntui.tui.panes.plan import plan_pane
@@ -44,7 +45,8 @@ def _places(state: AppState, height: int, *, is_split: bool) -> list[list[Place]
     analysis, is_tall = state.session.analysis, height >= _TALL
     has_own_state = bool(analysis.calls) and not analysis.strategy.is_ours
     if is_tall:
-        router, legend, held = 10, 7, 6 if analysis.calls else 0
+        router = 14 if is_split and analysis.calls else 10
+        legend, held = 6, 6 if analysis.calls else 0
     elif height >= _USUAL:
         is_crowded = (has_own_state and not is_split) or state.guide or analysis.scenario.question
         router, legend, held = 8, 3 if is_crowded else 5, 4 if has_own_state else 0
@@ -97,9 +99,13 @@ class Sidebar(LineWidget):
             self._pitch = (width + 1) // 2
             self._room = self._pitch - 2
         columns = _places(self.state, height, is_split=is_split)
-        opened = self._opened(height if is_split else height - _HEADER_ROWS)
         if not is_split:
+            opened = self._opened(height - _HEADER_ROWS)
+            if opened and self.state.guide:  # its next instruction must stay in view
+                task = task_pane(self.state, width)
+                opened = [task, *self._opened(height - _HEADER_ROWS - task.height)]
             return self._column(0, columns[0], opened, height)
+        opened = self._opened(height)
         first = self._column(0, columns[0], [], height)
         return _side_by_side(first, self._column(1, columns[1], opened, height), self._pitch)
 
