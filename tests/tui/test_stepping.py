@@ -11,7 +11,7 @@ from tests.tui.driving import PLACE_TWO, TWO, debugger
 
 async def test_from_placing_two_faults_to_the_last_hop():
     async with debugger() as user:
-        screen = await user.press(PLACE_TWO)
+        await user.press(PLACE_TWO)
         assert "move 5 hops to NS (-4,1)" in user.sidebar
         assert [user.grid.count(glyph) for glyph in ("XX", "░░", "<>", "NS", "()")] == [
             2,
@@ -147,8 +147,8 @@ async def test_the_mouse():
         await user.press("u")
         assert "step 6/10" in await user.click(" broadcast ─", 12)
         assert "7 (2,-3)" not in user.text
-        await user.press("n")
-        assert "step 6/10" in await user.click("6 (-4,1)  north")
+        await user.press("n*2")
+        assert "step 7/10" in await user.click("7 (2,-3)  north")
         assert "Make it the source" in await user.click(" NS ", button=3)
         assert "relocate" not in await user.click("Make it the source")
         assert str(user.app.state.session.scenario.source) == "(-4,1)"

@@ -25,7 +25,14 @@ _NAMED_PIECES = 5
 
 
 def legend_pane(state: AppState, _width: int, height: int) -> Pane:
-    return Pane("Legend", list(islice(_entries(state), height)))
+    lines = list(islice(_entries(state), height))
+    if lines and lines[-1] == _letters():  # it says nothing without the bits below it
+        lines.pop()
+    return Pane("Legend", lines)
+
+
+def _letters() -> Line:
+    return _entry("NSEW", Colour.TEXT | BOLD, "1 = pass it on:")
 
 
 def _entries(state: AppState) -> Iterator[Line]:
@@ -34,7 +41,10 @@ def _entries(state: AppState) -> Iterator[Line]:
     if breakpoints:
         which = printable(breakpoints[0]) if len(breakpoints) == 1 else "breakpoints"
         yield [("● ", Colour.FAULT), (which, Colour.MUTED)]
-    if state.overlay:
+    if state.overlay:  # it is written over every router but these
+        for router in _ROUTERS:
+            if router >= RouterState.PACKET and router in drawn.routers:
+                yield from _router_entries(state, router)
         return
     yield from _phase_entries(state)
     yield from _header_entries(state)
@@ -86,10 +96,13 @@ def _header_entries(state: AppState) -> Iterator[Line]:
     if min(drawn.texts, default=no_header) >= no_header:
         yield _entry(" ok ", style, words.ROUTER_WORDS[RouterState.REACHED])
         return
-    if is_hexagonal(network):
+    strategy = state.session.analysis.strategy
+    if not (strategy.is_ours or strategy.follows_algorithm_1):  # a user's bits may mean anything
+        yield _entry("100010" if is_hexagonal(network) else "0110", style, words.HEADER_BITS)
+    elif is_hexagonal(network):
         yield _entry("100010", style, "pass it NE, E")
     else:
-        yield _entry("NSEW", Colour.TEXT | BOLD, "1 = pass it on:")
+        yield _letters()
         yield _entry("0110", style, "south and east")
     if no_header in drawn.texts:
         yield _entry(" ok ", looks.ROUTERS[RouterState.REACHED].style, words.NO_BITS)
