@@ -46,7 +46,8 @@ def _places(state: AppState, height: int, *, is_split: bool) -> list[list[Place]
     has_own_state = bool(analysis.calls) and not analysis.strategy.is_ours
     if is_tall:
         router = 14 if is_split and analysis.calls else 10
-        legend, held = 6, 6 if analysis.calls else 0
+        legend = 8 if is_split or height >= _TALL + 6 else 6
+        held = 6 if analysis.calls else 0
     elif height >= _USUAL:
         is_crowded = (has_own_state and not is_split) or state.guide or analysis.scenario.question
         router, legend, held = 8, 3 if is_crowded else 5, 4 if has_own_state else 0
