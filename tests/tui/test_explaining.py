@@ -72,7 +72,7 @@ async def test_the_legend_lists_only_glyphs_that_are_on_the_grid(faults):
         while True:
             legend = user.sidebar.partition("Legend")[2].partition("Events")[0]
             grid = "\n".join(line[:56] for line in user.lines[1:-3])
-            assert ("(NS) new source, to be" in legend) == ("(NS)" in grid)
+            assert ("(NS) new source" in legend) == ("(NS)" in grid)
             for state in plain:
                 glyph, words = ROUTERS[state].wide.strip(), (ROUTER_WORDS | PLAIN_WORDS)[state]
                 if f"{glyph} {words}" in legend:

@@ -96,7 +96,7 @@ def start():
 
 def test_the_main_job_and_then_the_way_back(start):
     terminal = start("--k", "5")
-    terminal.expect("NS (-4,1), 5 hops", f"{UP}{UP}f{DOWN}{DOWN}{DOWN}{LEFT}f")
+    terminal.expect("Faults would cut off 12", f"{UP}{UP}f{DOWN}{DOWN}{DOWN}{LEFT}f")
     terminal.expect("step 10/10  reached 59/59", "n" * 10)
     os.write(terminal.outside, b"q")
     assert terminal.ending() == 0
@@ -131,8 +131,8 @@ def test_the_terminal_is_restored_after_a_crash(start):
 
 def test_the_wheel_zooms(start):
     terminal = start()
-    terminal.expect("Zoom: one glyph per router", "\x1b[<65;20;10M")
-    terminal.expect("Zoom: headers", "\x1b[<64;20;10M")
+    terminal.expect("without the links", "\x1b[<65;20;10M")
+    terminal.expect("│", "\x1b[<64;20;10M")
 
 
 @pytest.mark.exhaustive

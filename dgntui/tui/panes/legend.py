@@ -144,7 +144,7 @@ def _router_entries(state: AppState, router: RouterState) -> Iterator[Line]:
         for waits in sorted(drawn.sources):
             look = looks.new_source(piece, waits=waits)
             sample = look.wide if state.zoom.has_headers else look.narrow
-            yield _entry(sample, look.style, "new source, to be" if waits else meaning)
+            yield _entry(sample, look.style, meaning)
     elif not state.zoom.has_headers:
         sample, style = look.narrow, look.style & ~(CHIP * (router < RouterState.OWN_PHASE))
         if state.zoom.has_pixels and not state.appearance.glyphs_only:
