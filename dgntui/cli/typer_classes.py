@@ -80,7 +80,8 @@ def _prepare(command: Command | Group, context: Any, arguments: list[str]) -> No
     _, _, given = command.make_parser(context).parse_args(list(arguments))
     for parameter in parameters:
         if given.count(parameter) > 1 and not (parameter.multiple or context.resilient_parsing):
-            notify(f"{parameter.opts[0]} is given more than once; the last counts")
+            name = " or ".join([parameter.opts[0], *parameter.secondary_opts])
+            notify(f"{name} is given more than once; the last counts")
 
 
 def _value(parameter: Any, context: Any, value: Any) -> Any:

@@ -36,7 +36,7 @@ def task_pane(state: AppState, width: int) -> Pane:
     if title and (len(title) > width or not lines):
         lines, title = wrapped(title, width, Colour.ACCENT | BOLD) + lines, ""
     if is_hidden and scenario.hide_answers:
-        choose = f"{keys['new_source']} tries a root. " * bool(scenario.new_source)
+        choose = f"{keys['new_source']} tries a root. " if state.session.played.new_source else ""
         lines += wrapped(f"{choose}{keys['candidates']} shows the answers.", width, Colour.MUTED)
     return Pane(title or ("Question" if scenario.question else "Plan"), lines)
 

@@ -96,10 +96,11 @@ def _relocation(state: AppState) -> _Sentences:
     brief = place if run.relocation_hops else "S broadcasts", Colour.ROUTE | BOLD
     if chosen := run.scenario.new_source:
         yield brief
+        root = "your choice" if state.session.scenario.new_source else "S"
         if is_candidate(chosen, run.scenario):
-            yield f"From your choice, {_benefit(run)}.", Colour.TEXT
+            yield f"From {root}, {_benefit(run)}.", Colour.TEXT
         else:
-            yield "From your choice, a fault is in the way.", Colour.TEXT
+            yield f"From {root}, a fault is in the way.", Colour.TEXT
     elif state.view.hides_candidates:
         yield brief
     elif run.new_source and not is_candidate(run.new_source, run.scenario):
