@@ -198,4 +198,4 @@ def _asides(state: AppState) -> _Sentences:
             key = state.keys["selector"]
             if edits.following(run.selector, SELECTORS) != "nearest":
                 key += " twice"
-            yield f"{key} finds a nearer NS.", Colour.MUTED
+            yield f"Press {key}: a nearer NS.", Colour.MUTED

@@ -129,7 +129,7 @@ def _meaning(navigator: Navigator, hop: Hop, width: int) -> Iterator[_Sentence]:
         is_there = hop.fate == Fate.CONSUMED
         yield "it is a new source" if is_there else "on its way to NS", Colour.ROUTE
     elif phase != BROADCAST:
-        yield f"a {run.trace.phase_of(hop.row)} packet", Colour.ROUTE
+        yield f"phase: {run.trace.phase_of(hop.row)}", Colour.ROUTE
     if phase != BROADCAST or _nsew(analysis, hop) is None:
         return
     counts_down = follows_algorithm_1(run) or "distance" in analysis.field_names
