@@ -13,9 +13,9 @@ from dgntui import census, verify
 from dgntui.cli.app import app
 from dgntui.files.traces import COLUMNS
 from dgntui.inputs import limits
+from dgntui.inputs.limits import MAX_SCENARIOS, MAX_SIZES
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.tui.keys import ACTIONS
-from dgntui.verification.question import MAX_SCENARIOS, MAX_SIZES
 from tests.commands import ROOT, csv_rows
 from tests.manual import PAGES, blocks, commands, read
 

@@ -1,20 +1,16 @@
 """What a batch asks for, and its division into tasks that can run anywhere."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import product, starmap
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
 from math import prod
 from random import Random
-from typing import NamedTuple
 
-from dgntui.batches.placement import MODES, FaultCounts, Placement
-from dgntui.engine.parameters import NO_PARAMS, Params
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_CLOSED_FORM_FAULTS, MAX_COMBINATIONS
-from dgntui.inputs.options import ALL
-from dgntui.network.specs import DENSE, networks_of, option_words
+from dgntui.network.specs import DENSE, option_words
 from dgntui.network.topology import Topology
-from dgntui.simulation.scenario import Scenario, usual_selector
+from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import (
     DEFAULT,
     PLAIN,
@@ -23,10 +19,17 @@ from dgntui.strategies.catalog import (
     name_of,
     strategy_of,
 )
-from dgntui.strategies.claims_file import Claims, checks_for
-from dgntui.strategies.sweeps import Sweep, combinations_for
+from dgntui.strategies.sweeps import combinations_for
+from dgntui.studies.sizes import Placement, Size
+from dgntui.studies.study import Study, Variant
 
-ENGINES = ("auto", "hops")
+PAPERS_EXPERIMENT = {
+    "k": (10, 25, 50, 100, 200),
+    "failures": (1, 2),
+    "strategy": (PLAIN, DEFAULT),
+    "seed": 2606,
+}
+"""The defaults of a batch, where they differ from a Study's."""
 
 BLOCK = 250
 """Trials are drawn in blocks, each with its own random stream. Changing this changes every seed."""
@@ -38,28 +41,18 @@ _PROGRAM_COST = 20
 """Roughly how many packets a fast path plays while a router program plays one."""
 
 
-class Variant(NamedTuple):
-    """A strategy's name, with a selector if it takes one, and what it runs under."""
-
-    strategy: str
-    selector: str | None
-    params: Params = NO_PARAMS
-    loss: float = 0.0
-
-    def __str__(self) -> str:
-        return "/".join(filter(None, self[:2]))
-
-
 def has_closed_form(engine: str, choice: StrategyChoice, routers: int, needs_packets: bool) -> bool:
-    """Whether losses are counted, for so many router faults without a window.
+    """Say whether a strategy's losses under so many faulty routers are counted, and not played.
 
-    `needs_packets` is for any other fault, for loss by chance, and for the user's claims.
+    `needs_packets` is true for any other fault, for loss by chance, and for the user's claims.
     """
     few = routers <= MAX_CLOSED_FORM_FAULTS and not needs_packets
     return engine == "auto" and few and strategy_of(choice).has_closed_form
 
 
 def cannot_play(network: Topology, choice: StrategyChoice, loss: float) -> InputError:
+    """Make the error that says why a strategy cannot be played on a network."""
+    without_loss = ", without --loss" if loss else ""
     strategy, k = strategy_of(choice), network.k
     if not strategy.runs_on(network):
         return strategy.refusal_of(network)
@@ -67,7 +60,7 @@ def cannot_play(network: Topology, choice: StrategyChoice, loss: float) -> Input
     return InputError(
         f"k={k} is over {strategy.largest_k(network, loss):,}, the limit where the packets of "
         f"{strategy.name} are played; beyond it, use {counted}, --engine auto and at most "
-        f"{MAX_CLOSED_FORM_FAULTS} plain node faults" + ", without --loss" * bool(loss)
+        f"{MAX_CLOSED_FORM_FAULTS} plain node faults{without_loss}"
     )
 
 
@@ -80,148 +73,99 @@ def check_combinations(count: int) -> None:
         )
 
 
-def strategy_fields(listed: Sequence[StrategyChoice]) -> dict[str, tuple[StrategyChoice, ...]]:
-    """The fields of a Batch for a list of strategies, in which `ALL` stands for ours."""
-    choices = [name for each in listed for name in (STRATEGIES if each == ALL else [each])]
-    strategy = tuple(dict.fromkeys(choices))
-    names = list(map(name_of, strategy))
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"two strategies are named {twice[0]}; give each class its own name")
-    return {"strategy": strategy, "optional": tuple(c for c in strategy if c not in listed)}
-
-
 @dataclass(frozen=True)
 class Batch:
-    """An experiment: every combination of its lists. The defaults are the paper's."""
+    """A Study as `batch` runs it: which strategy can run where, and its trials as tasks.
 
-    k: tuple[int, ...] = (10, 25, 50, 100, 200)
-    failures: tuple[int, ...] = (1, 2)
-    link_failures: tuple[int, ...] = (0,)
-    late_failures: tuple[int, ...] = (0,)
-    mode: tuple[str, ...] = tuple(MODES)
-    strategy: tuple[StrategyChoice, ...] = (PLAIN, DEFAULT)
-    optional: tuple[StrategyChoice, ...] = ()
-    """Those of the strategies that are left out, and not refused, where k is too large."""
-    selector: tuple[str, ...] = ("paper",)
-    trials: int = 250
-    seed: int = 2606
-    always_relocate: bool = False
-    by_mode: bool = False
-    timing: bool = False
-    engine: str = "auto"
-    limit: int | None = None
-    transient_failures: tuple[int, ...] = (0,)
-    timed_links: bool = False
-    horizon: int | None = None
-    loss: tuple[float, ...] = (0.0,)
-    params: Sweep = field(default_factory=dict)
-    claims: Claims = ()
-    topology: tuple[str, ...] = ()
-    trust: tuple[str, ...] = ()
+    Raises:
+        InputError: If the study is too large, or asks for something that cannot be run.
+    """
+
+    study: Study
+
+    @classmethod
+    def of(cls, study: Study) -> "Batch":
+        """Make a batch, with the paper's experiment for whatever the study does not give."""
+        return cls(study.with_defaults(PAPERS_EXPERIMENT))
 
     def __post_init__(self) -> None:
-        sweeps = max(len(combinations_for(self.params, choice)) for choice in self.strategy)
-        check_combinations(self._fault_combinations * len(self.loss) * sweeps)
-        for fault_counts in self.all_fault_counts():
-            for mode in self.mode:
-                fault_counts.check(mode)
-            beyond = [choice for choice in self.strategy if not self.can_run(fault_counts, choice)]
-            needed = [choice for choice in beyond if choice not in self.optional]
-            if needed or len(beyond) == len(self.strategy):
-                network = fault_counts.network
-                error = cannot_play(network, (needed or beyond)[0], max(self.loss))
-                raise InputError(f"{option_words(network)[0]}: {error}")
-
-    @property
-    def _fault_combinations(self) -> int:
-        """How many items `all_fault_counts` gives."""
-        lists = self.failures, self.link_failures, self.late_failures, self.transient_failures
-        return len(networks_of(self.k, self.topology)) * prod(map(len, lists))
-
-    def all_fault_counts(self) -> Iterator[FaultCounts]:
-        lists = (
-            networks_of(self.k, self.topology),
-            self.failures,
-            self.link_failures,
-            self.late_failures,
-        )
-        timed = self.transient_failures, [self.timed_links], [self.horizon]
-        return starmap(FaultCounts, product(*lists, *timed))
+        study = self.study
+        sweeps = max(len(combinations_for(study.params, choice)) for choice in study.strategy)
+        check_combinations(study.size_count * len(study.loss) * sweeps)
+        for size in study.sizes():
+            for mode in study.mode:
+                size.check(mode)
+            beyond = [choice for choice in study.strategy if not self.can_run(size, choice)]
+            needed = [choice for choice in beyond if choice not in study.optional]
+            if needed or len(beyond) == len(study.strategy):
+                error = cannot_play(size.network, (needed or beyond)[0], max(study.loss))
+                raise InputError(f"{option_words(size.network)[0]}: {error}")
 
     def left_out(self) -> list[StrategyChoice]:
-        """The optional strategies that some network does not suit."""
+        """List the strategies that ``all`` stood for, and that some network does not suit."""
         return [
             choice
-            for choice in self.optional
-            if not all(self.can_run(each, choice) for each in self.all_fault_counts())
+            for choice in self.study.optional
+            if not all(self.can_run(each, choice) for each in self.study.sizes())
         ]
 
-    def variants(self, fault_counts: FaultCounts | None = None) -> list[Variant]:
-        """All of them, or those that run with these faults."""
+    def variants(self, size: Size | None = None) -> list[Variant]:
+        """List each strategy with each of its settings; given a size, only those that can run."""
         return [
             Variant(name_of(choice), selector, params, loss)
-            for loss in self.loss
-            for choice in self.strategy
-            if fault_counts is None or self.can_run(fault_counts, choice)
-            for params in combinations_for(self.params, choice)
-            for selector in self._selectors(choice, fault_counts)
+            for loss in self.study.loss
+            for choice in self.study.strategy
+            if size is None or self.can_run(size, choice)
+            for params in combinations_for(self.study.params, choice)
+            for selector in self._selectors(choice, size)
         ]
 
     def param_names(self) -> list[str]:
-        """Of every strategy, so that all rows have the same columns."""
-        return list(dict.fromkeys(n for each in self.strategy for n in strategy_of(each).defaults))
+        """List the parameters of all the strategies, so that every row has the same columns."""
+        return list(
+            dict.fromkeys(n for each in self.study.strategy for n in strategy_of(each).defaults)
+        )
 
-    def check_names(self, kind: str) -> list[str]:
-        """The claims or the metrics of every strategy."""
-        names = (name for each in self.strategy for name in checks_for(each, self.claims, kind))
-        return list(dict.fromkeys(names))
-
-    def _selectors(
-        self, choice: StrategyChoice, fault_counts: FaultCounts | None
-    ) -> tuple[str | None, ...]:
-        if fault_counts and fault_counts.network.kind != DENSE:
+    def _selectors(self, choice: StrategyChoice, size: Size | None) -> tuple[str | None, ...]:
+        """List the selectors under which a strategy is run. It is just None if it takes none."""
+        if size and size.network.kind != DENSE:
             return ("nearest" if strategy_of(choice).chooses_new_source else None,)
-        asked = self.selector != Batch.selector and strategy_of(choice).may_read_options
-        return self.selector if asked or strategy_of(choice).chooses_new_source else (None,)
+        asked = self.study.selector != Study.selector and strategy_of(choice).may_read_options
+        return self.study.selector if asked or strategy_of(choice).chooses_new_source else (None,)
 
-    def choice(self, variant: Variant) -> StrategyChoice:
-        return next(choice for choice in self.strategy if name_of(choice) == variant.strategy)
+    def counts(self, size: Size, choice: StrategyChoice) -> bool:
+        """Say whether this strategy's losses are counted in closed form."""
+        others = any([size.link_failures, size.timed, *self.study.loss, self.study.claims])
+        others |= size.network.kind != DENSE
+        return has_closed_form(self.study.engine, choice, size.failures, others)
 
-    def counts(self, fault_counts: FaultCounts, choice: StrategyChoice) -> bool:
-        """Whether this strategy's losses are counted in closed form."""
-        others = any([fault_counts.link_failures, fault_counts.timed, *self.loss, self.claims])
-        others |= fault_counts.network.kind != DENSE
-        return has_closed_form(self.engine, choice, fault_counts.failures, others)
+    def can_run(self, size: Size, choice: StrategyChoice) -> bool:
+        can_play = strategy_of(choice).can_play(size.network, max(self.study.loss))
+        return can_play or self.counts(size, choice)
 
-    def can_run(self, fault_counts: FaultCounts, choice: StrategyChoice) -> bool:
-        can_play = strategy_of(choice).can_play(fault_counts.network, max(self.loss))
-        return can_play or self.counts(fault_counts, choice)
-
-    def _trials_per_task(self, fault_counts: FaultCounts) -> int:
+    def _trials_per_task(self, size: Size) -> int:
         costs = [
-            1
-            if strategy_of(choice).fast_on(fault_counts.network, max(self.loss))
-            else _PROGRAM_COST
-            for choice in self.strategy
-            if self.can_run(fault_counts, choice) and not self.counts(fault_counts, choice)
+            1 if strategy_of(choice).fast_on(size.network, max(self.study.loss)) else _PROGRAM_COST
+            for choice in self.study.strategy
+            if self.can_run(size, choice) and not self.counts(size, choice)
         ]
         if not costs:
             return BLOCK
-        settings = len(self.loss) * prod(map(len, self.params.values()))
-        return max(1, _PACKETS_PER_TASK // (max(costs) * settings * fault_counts.network.nodes))
+        settings = len(self.study.loss) * prod(map(len, self.study.params.values()))
+        return max(1, _PACKETS_PER_TASK // (max(costs) * settings * size.network.nodes))
 
     @property
     def total_trials(self) -> int:
-        return self._fault_combinations * len(self.mode) * self.trials
+        return self.study.size_count * len(self.study.mode) * self.study.trials
 
     def tasks(self) -> Iterator["Task"]:
-        """The trials in order, in pieces small enough to share out and to show progress by."""
-        for fault_counts, mode in product(self.all_fault_counts(), self.mode):
-            size = self._trials_per_task(fault_counts)
-            for block in range(0, self.trials, BLOCK):
-                end = min(block + BLOCK, self.trials)
-                for start in range(block, end, size):
-                    yield Task(self, fault_counts, mode, range(start, min(start + size, end)))
+        """Yield the trials in order, in pieces small enough to share out and show progress by."""
+        for size, mode in product(self.study.sizes(), self.study.mode):
+            length = self._trials_per_task(size)
+            for block in range(0, self.study.trials, BLOCK):
+                end = min(block + BLOCK, self.study.trials)
+                for start in range(block, end, length):
+                    yield Task(self, size, mode, range(start, min(start + length, end)))
 
 
 @dataclass(frozen=True)
@@ -229,34 +173,24 @@ class Task:
     """Some trials, all from one block."""
 
     batch: Batch
-    fault_counts: FaultCounts
+    size: Size
     mode: str
     trials: range
 
     def placements(self) -> list[Placement]:
-        """Faults and seeds. They depend on the batch's seed, the counts, the mode and the trial."""
-        series, (block, skipped) = (
-            (*self.fault_counts.key, self.mode),
-            divmod(self.trials.start, BLOCK),
-        )
-        rng = Random(f"{self.batch.seed} {(*series, block)}")
-        drawn = [self.fault_counts.place(rng, self.mode) for _ in range(skipped + len(self.trials))]
-        first = Random(f"seeds {self.batch.seed} {series}").randrange(_SEEDS)
+        """Draw each trial's faults and seed, from the batch's seed, the size and the mode."""
+        series = *self.size.key, self.mode
+        block, skipped = divmod(self.trials.start, BLOCK)
+        rng = Random(f"{self.batch.study.seed} {(*series, block)}")
+        drawn = [self.size.place(rng, self.mode) for _ in range(skipped + len(self.trials))]
+        first = Random(f"seeds {self.batch.study.seed} {series}").randrange(_SEEDS)
         return [
-            Placement(*each[:3], (first + trial) % _SEEDS)
+            each._replace(seed=(first + trial) % _SEEDS)
             for each, trial in zip(drawn[skipped:], self.trials, strict=True)
         ]
 
     def scenario(self, placement: Placement, variant: Variant) -> Scenario:
-        return Scenario(
-            faults=placement.faults(network := self.fault_counts.network),
-            topology=network,
-            strategy=self.batch.choice(variant),
-            selector=variant.selector or usual_selector(network),
-            always_relocate=self.batch.always_relocate,
-            limit=self.batch.limit,
-            params=variant.params,
-            seed=placement.seed,
-            loss=variant.loss,
-            claims=self.batch.claims,
+        network = self.size.network
+        return self.batch.study.scenario(
+            network, variant, placement.faults(network), placement.seed
         )

@@ -1,9 +1,8 @@
 """From a table of cases, and the options that override its columns, to the scenarios to run."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any
 
 from dgntui.batches.batch import cannot_play, check_combinations
 from dgntui.batches.cases import Case
@@ -17,12 +16,14 @@ from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of, strategy
 from dgntui.strategies.loading import ProgramInDataError, refuse_program
 from dgntui.strategies.program_file import names_a_program
 from dgntui.strategies.sweeps import Sweep, check_sweep, combinations_for
+from dgntui.studies.study import Study
 
 
 def case_scenarios(
-    cases: Sequence[Case], fields: Mapping[str, Any], notify: Notify
+    cases: Sequence[Case], study: Study, notify: Notify
 ) -> Iterator[tuple[str, Scenario]]:
-    """Each case under each strategy, selector, loss and parameter that a Batch's `fields` list."""
+    """Yield each case's name and scenario, under each strategy and setting that the study gives."""
+    fields = study.given_fields()
     strategies = fields.get("strategy", ())
     if not strategies or _only_permit(strategies, cases):
         if strategies:
@@ -49,8 +50,8 @@ def case_scenarios(
     for name, inputs in cases:
         swept = (each for override in overrides for each in _with_params(inputs | override, sweep))
         scenarios = [scenario_from(each, notify, checked_k) for each in swept]
-        beyond = [each for each in scenarios if not can_run_case(each, fields["engine"])]
-        needed = [each for each in beyond if each.strategy not in fields.get("optional", ())]
+        beyond = [each for each in scenarios if not can_run_case(each, study.engine)]
+        needed = [each for each in beyond if each.strategy not in study.optional]
         if needed or len(beyond) == len(scenarios):
             first = (needed or beyond)[0]
             error = cannot_play(first.network, first.strategy, first.loss)
@@ -67,7 +68,7 @@ def case_scenarios(
 
 
 def _program_in(inputs: ScenarioInput) -> StrategyChoice:
-    """None of ours has a parameter, so any one of them does for text, which is read later."""
+    """Return a case's program. For a name, any of ours will do, since none has a parameter."""
     choice = inputs["strategy"].value if "strategy" in inputs else DEFAULT
     return DEFAULT if isinstance(choice, str) else choice
 
@@ -88,7 +89,10 @@ def _check_params(
 
 
 def _with_params(inputs: ScenarioInput, sweep: Sweep) -> Iterator[ScenarioInput]:
-    """A case keeps those that its strategy has. A table's header has lost the case of its names."""
+    """Yield a case with each combination of the swept parameters that its strategy has.
+
+    Names are matched in lower case, because a table's header has lost the case of its letters.
+    """
     choice = _program_in(inputs)
     known = {(PARAM + name).lower(): PARAM + name for name in strategy_of(choice).defaults}
     kept = {
@@ -101,7 +105,7 @@ def _with_params(inputs: ScenarioInput, sweep: Sweep) -> Iterator[ScenarioInput]
 
 
 def _key(name: str) -> str:
-    """The same for ``./mine.py`` and ``mine.py``. Our CSV may put a quote in front of a name."""
+    """Spell a strategy's name in one way, without ``./`` or the quote that our CSV may add."""
     name = name.strip().removeprefix("'")
     return os.path.normpath(name) if names_a_program(name) else name.lower()
 
@@ -111,7 +115,7 @@ def _cell(case: Case) -> str:
 
 
 def _only_permit(strategies: Sequence[StrategyChoice], cases: Sequence[Case]) -> bool:
-    """Whether the list is there to let the table's programs run: it adds nothing to the table."""
+    """Say whether ``--strategy`` names only the table's own strategies, to let its programs run."""
     in_table = set(map(_key, {_cell(case) for case in cases}))
     has_a_program = not all(strategy_of(choice).is_ours for choice in strategies)
     return has_a_program and all(_key(name_of(choice)) in in_table for choice in strategies)

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 import typer
 
-from dgntui.batches.placement import MODES
 from dgntui.console import options
 from dgntui.console.options import one_of, option
 from dgntui.console.output import check_distinct, chosen_format, notify
@@ -21,6 +20,7 @@ from dgntui.network.selection import SELECTORS
 from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice
 from dgntui.strategies.loading import parse_strategy
 from dgntui.strategies.program_file import ProgramFile, names_a_program
+from dgntui.studies.modes import MODES
 
 _STRATEGIES = f"{one_of(STRATEGIES)} Or mine.py. Default: {PLAIN},{DEFAULT}."
 
@@ -101,17 +101,18 @@ def batch(
 
     Example: dgntui batch --k 10 --failures 1..4 --strategy all --trials 50
     """
-    from dgntui.batches.options import batch_of, read_fields
+    from dgntui.batches.options import batch_of, study_for_batch
     from dgntui.batches.output import Outputs
     from dgntui.batches.work import Workers, run_batch, run_cases
 
     given = with_code_read(options.given_in(context)) | {"per_trial": bool(per_trial)}
     outputs = Outputs(chosen_format(form, out, TEX), out, plot, per_trial, resume)
     workers = Workers(read_jobs(given, option_for), scheduler)
-    fields = read_fields(given, _strategies(strategy or []), option_for, notify)
+    given["strategy"] = _strategies(strategy) if strategy else None
+    study = study_for_batch(given, option_for, notify)
     written = {"--out": out, "--plot": plot, "--per-trial": per_trial}
     check_distinct({"--cases": cases} | written)
-    for choice in fields.get("strategy", ()):
+    for choice in study.strategy:
         if isinstance(choice, ProgramFile):
             check_distinct({"--strategy": Path(choice.path)} | written)
     for name in claims or ():
@@ -120,9 +121,9 @@ def batch(
     if cases is None:
         if encoding is not None:
             raise InputError("--encoding is for the file of --cases, and there is none")
-        run_batch(batch_of(fields, notify), workers, outputs)
+        run_batch(batch_of(study, notify), workers, outputs)
     else:
-        run_cases(cases, encoding, fields, workers, outputs)
+        run_cases(cases, encoding, study, workers, outputs)
 
 
 def _strategies(texts: list[str]) -> list[StrategyChoice]:

@@ -9,21 +9,20 @@ from typing import Any
 
 from dgntui.batches.case_scenarios import case_scenarios
 from dgntui.batches.cases import read_cases
-from dgntui.batches.options import batch_of, note_cases, read_fields
+from dgntui.batches.options import batch_of, note_cases, study_for_batch
 from dgntui.batches.rows import summarise, trial_rows
 from dgntui.batches.trials import run_case, run_task
 from dgntui.engine.claims import Check
 from dgntui.files.results import run_row
-from dgntui.inputs.errors import InputError, blame, quoted
+from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.options import (
-    ALL,
     Counts,
     Names,
     as_warnings,
-    items_of,
     read_jobs,
 )
-from dgntui.strategies.catalog import StrategyChoice, checked_strategy
+from dgntui.inputs.python_values import truth
+from dgntui.strategies.catalog import StrategyChoice
 from dgntui.workers.parallel import ordered_map
 
 
@@ -73,25 +72,23 @@ def batch(
         ProgramError: If a router program is wrong.
     """
     given = dict(locals())
-    with blame("strategy"):
-        listed = [] if strategy is None else items_of(strategy)
-        choices = [ALL if str(c).lower() == ALL else checked_strategy(c) for c in listed]
+    given["per_trial"] = truth(per_trial, "per_trial")
     with as_warnings() as notify:
-        fields, jobs = read_fields(given, choices, str, notify), read_jobs(given, str)
+        study, jobs = study_for_batch(given, str, notify), read_jobs(given, str)
         spread = partial(ordered_map, jobs=jobs, scheduler=scheduler, notify=notify)
         if cases is not None:
             if not isinstance(cases, str | os.PathLike):
                 raise InputError(f"cases is the name of a file, not {quoted(cases)}")
-            table = case_scenarios(read_cases(Path(cases), notify), fields, notify)
+            table = case_scenarios(read_cases(Path(cases), notify), study, notify)
             names, scenarios = zip(*table, strict=True)
-            note_cases(fields, scenarios, notify)
-            runs = spread(partial(run_case, engine=fields["engine"]), scenarios)
+            note_cases(study, scenarios, notify)
+            runs = spread(partial(run_case, engine=study.engine), scenarios)
             return [
                 {"name": name} | run_row(run) | {"faults": list(run.faults)}
                 for name, run in zip(names, runs, strict=True)
             ]
-        asked = batch_of(fields, notify)
+        asked = batch_of(study, notify)
         with closing(spread(run_task, asked.tasks())) as results:
             if per_trial:
-                return [row for each in results for row in trial_rows(each, timing=asked.timing)]
+                return [row for each in results for row in trial_rows(each, timing=study.timing)]
             return list(summarise(results))

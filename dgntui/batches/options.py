@@ -4,145 +4,105 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-from dgntui.batches.batch import ENGINES, Batch, Task, strategy_fields
-from dgntui.batches.placement import MODES
+from dgntui.batches.batch import PAPERS_EXPERIMENT, Batch, Task
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.containment.history import past_changes
 from dgntui.engine.containment.roots import reach_from
 from dgntui.engine.supervision import discard
 from dgntui.inputs.errors import InputError, Notify, blame
-from dgntui.inputs.limits import MAX_K, MAX_STEP, MAX_TRIALS
-from dgntui.inputs.options import (
-    ALL,
-    FAULT_COUNTS,
-    LIMIT,
-    SEED,
-    choice,
-    count,
-    counts,
-    items_of,
-    names,
-    option_for,
-    read_options,
-    read_trust,
-)
-from dgntui.inputs.spelling import parse_chance
 from dgntui.network.selection import SELECTORS
-from dgntui.network.specs import DENSE, networks_of, read_specs
+from dgntui.network.specs import DENSE, networks_of
 from dgntui.simulation.checks import note_checks_on_arrays
 from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario, checked_selector
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
-from dgntui.strategies.claims_file import checked_claims, checks_for, note_stray_checks
+from dgntui.strategies.claims_file import checks_for
 from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
 from dgntui.strategies.sweeps import (
     check_sweep,
     note_decimal_commas,
     note_list_of_numbers,
-    read_sweep,
 )
+from dgntui.studies.options import FAULT_LISTS, read_fields
+from dgntui.studies.study import Study
 
-_FAULT_LISTS = ("failures", "link_failures", "late_failures", "transient_failures")
-_FLAGS = ("always_relocate", "timed_links", "by_mode", "timing", "per_trial")
-READERS = {
-    "k": counts(1, MAX_K),
-    **dict.fromkeys(_FAULT_LISTS, FAULT_COUNTS),
-    "mode": names(MODES, "mode"),
-    "selector": names(SELECTORS, "selector"),
-    "trials": count(1, MAX_TRIALS),
-    "seed": SEED,
-    "limit": LIMIT,
-    "engine": choice(ENGINES, "engine"),
-    "horizon": count(0, MAX_STEP - 1),
-    "loss": lambda given: tuple(dict.fromkeys(map(parse_chance, items_of(given)))),
-    "params": read_sweep,
-    "topology": read_specs,
-    "claims": checked_claims,
-    "trust": read_trust,
-}
 _FOR_RANDOM_TRIALS = (
-    "k",
-    "topology",
-    *_FAULT_LISTS,
-    "mode",
-    "trials",
-    "seed",
-    "horizon",
-    *_FLAGS[1:],
+    *("topology", "k", *FAULT_LISTS, "mode", "trials", "seed", "horizon"),
+    *("timed_links", "by_mode", "timing", "per_trial"),
 )
 _REPEATED, _LARGEST_REPEATED_K = 3, 50
 
 
-def read_fields(
-    given: Mapping[str, Any],
-    strategies: Sequence[StrategyChoice],
-    name: Callable[[str], str],
-    notify: Notify,
-) -> dict[str, Any]:
-    """Those fields of a Batch that were given. `name` says what an error is to call each."""
+def study_for_batch(
+    given: Mapping[str, Any], name_of_option: Callable[[str], str], notify: Notify
+) -> Study:
+    """Read the options of `batch`. `name_of_option` says what an error is to call each."""
     losses = given.get("loss")
     for text in losses if isinstance(losses, list | tuple) else [losses]:
         if isinstance(text, str):  # first, because it also explains why 0,5 is refused
             note_list_of_numbers("--loss", text, notify)
-    fields: dict[str, Any] = {"engine": Batch.engine} | read_options(given, READERS, _FLAGS, name)
-    if given.get("cases") is not None and (clash := [f for f in _FOR_RANDOM_TRIALS if f in fields]):
-        replaces = f"which {name('cases')} replaces"
-        raise InputError(f"{name(clash[0])} is for random trials, {replaces}; drop one")
-    fields.pop("per_trial", None)
+    fields = read_fields(given, name_of_option)
+    if given.get("cases") is not None:
+        _refuse_random_trials(
+            fields | {"per_trial": given.get("per_trial") or None}, name_of_option
+        )
     if "topology" in fields:
-        networks = networks_of(fields.get("k", ()), fields.pop("topology"))
+        networks = networks_of(fields["k"], fields["topology"])
         fields["k"] = tuple(each.k for each in networks if each.kind == DENSE)
         fields["topology"] = tuple(each.spec for each in networks if each.kind != DENSE)
         if len(chosen := fields.get("selector", ())) < len(SELECTORS):  # with all, each has its own
-            with blame(name("selector")):
+            with blame(name_of_option("selector")):
                 for selector, network in product(chosen, networks):
                     checked_selector(selector, network)
+    study = Study.of(fields).with_defaults(PAPERS_EXPERIMENT)
     if given.get("cases") is None:
-        with blame(name("params")):
-            check_sweep(
-                fields.get("params", {}), strategy_fields(strategies or Batch.strategy)["strategy"]
-            )
-    note_decimal_commas(given, [each for each in strategies if each != ALL], notify)
-    return fields | (strategy_fields(strategies) if strategies else {})
+        with blame(name_of_option("params")):
+            check_sweep(study.params, study.strategy)
+    note_decimal_commas(given, study.strategy, notify)
+    return study
 
 
-def batch_of(fields: Mapping[str, Any], notify: Notify) -> Batch:
-    """Also say what the user should hear before it begins."""
-    batch = Batch(**fields)
-    note_idle_options(fields, batch.strategy, notify)
-    for each in batch.strategy:
-        note_stray_checks(each, batch.claims, notify)
-    note_checks_on_arrays(batch.claims, networks_of(batch.k, batch.topology), notify)
-    if not any([*batch.late_failures, *batch.transient_failures]):
-        for name in sorted({"timed_links", "horizon"} & fields.keys()):
-            notify(
-                f"{option_for(name)} has no effect without --late-failures or --transient-failures"
+def _refuse_random_trials(fields: Mapping[str, Any], name_of_option: Callable[[str], str]) -> None:
+    """Refuse an option that describes random trials, in a batch that has a table of cases."""
+    for name in _FOR_RANDOM_TRIALS:
+        if fields.get(name) is not None:
+            raise InputError(
+                f"{name_of_option(name)} is for random trials, "
+                f"which {name_of_option('cases')} replaces; drop one"
             )
-    if batch.timing and not any(strategy_of(each).chooses_new_source for each in batch.strategy):
+
+
+def batch_of(study: Study, notify: Notify) -> Batch:
+    """Make the batch of a study, and say what the user should hear before it begins."""
+    batch, networks = Batch(study), study.networks
+    study.note_idle_fields(notify)
+    note_checks_on_arrays(study.claims, networks, notify)
+    if study.timing and not any(strategy_of(each).chooses_new_source for each in study.strategy):
         notify("--timing times the choice of a new source, which none of these strategies makes")
-    if "mode" in fields and batch.mode != ("random",) and not any(batch.failures):
+    if "mode" in study.given and study.mode != ("random",) and not any(study.failures):
         notify("--mode places only the routers of --failures; other faults are uniform")
-    if "selector" in fields and (max(batch.failures) > 2 or any(batch.link_failures)):
+    if "selector" in study.given and (max(study.failures) > 2 or any(study.link_failures)):
         notify(NEAREST_ONLY)
     for strategy in map(strategy_of, batch.left_out()):
-        networks = networks_of(batch.k, batch.topology)
         if unfit := " or ".join(each.spec for each in networks if not strategy.runs_on(each)):
             notify(f"--strategy all leaves out {strategy.name}, which cannot run on {unfit}")
-        if batch.k and max(batch.k) > (most := strategy.largest_k(networks[0], max(batch.loss))):
+        if study.k and max(study.k) > (most := strategy.largest_k(networks[0], max(study.loss))):
             notify(f"--strategy all leaves out {strategy.name} where k is over {most:,}")
-    if batch.claims or not all(strategy_of(each).is_ours for each in batch.strategy):
-        smallest = min(reversed(list(batch.all_fault_counts())), key=lambda it: it.network.nodes)
-        task = Task(batch, smallest, batch.mode[0], range(_REPEATED))
+    if study.claims or not all(strategy_of(each).is_ours for each in study.strategy):
+        smallest = min(reversed(list(study.sizes())), key=lambda size: size.network.nodes)
+        task = Task(batch, smallest, study.mode[0], range(_REPEATED))
         placements = task.placements()
         some = (task.scenario(each, v) for v in batch.variants(smallest) for each in placements)
-        _note_unrepeatable(some, batch.trust, notify)
+        _note_unrepeatable(some, study.trust, notify)
     return batch
 
 
-def note_cases(fields: Mapping[str, Any], scenarios: Sequence[Scenario], notify: Notify) -> None:
-    note_idle_options(fields, sorted({each.strategy for each in scenarios}, key=name_of), notify)
-    _note_unrepeatable(scenarios, fields.get("trust", ()), notify)
-    note_checks_on_arrays(fields.get("claims", ()), (each.network for each in scenarios), notify)
+def note_cases(study: Study, scenarios: Sequence[Scenario], notify: Notify) -> None:
+    """Say what the user should hear before a table of cases is run."""
+    strategies = sorted({each.strategy for each in scenarios}, key=name_of)
+    note_idle_options(study.given, strategies, notify)
+    _note_unrepeatable(scenarios, study.trust, notify)
+    note_checks_on_arrays(study.claims, (each.network for each in scenarios), notify)
 
 
 def _note_unrepeatable(scenarios: Iterable[Scenario], trust: Sequence[str], notify: Notify) -> None:

@@ -8,7 +8,7 @@ from operator import itemgetter
 
 from rich.text import Text
 
-from dgntui.batches.batch import Batch, Variant
+from dgntui.batches.batch import Batch
 from dgntui.console.page import Cell, Page, percent, verdict
 from dgntui.console.tex import TexPage
 from dgntui.engine.claims import CLAIM, METRIC
@@ -17,6 +17,7 @@ from dgntui.explain.run_text import number
 from dgntui.files.results import Row
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE, topology_of
+from dgntui.studies.study import Variant
 
 Columns = dict[str, Callable[[Row], Cell]]
 """By heading, how to write a row's cell."""
@@ -29,9 +30,9 @@ def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
         return partial(_estimate, name=name, form=form, plus_minus=page.plus_minus)
 
     setting = _setting(batch)
-    method: Columns = {"<strategy": lambda row: _method(row, len(batch.selector) > 1)} | _params(
-        batch
-    )
+    method: Columns = {
+        "<strategy": lambda row: _method(row, len(batch.study.selector) > 1)
+    } | _params(batch)
     delivery: Columns = {
         "success": lambda row: percent(row["success_rate"]),
         "95% interval": lambda row: (
@@ -57,14 +58,14 @@ def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
     extras: Columns = {}
     if any(row["extra_links_mean"] for row in rows):
         cost["extra\nlinks"] = lambda row: f"{row['extra_links_mean']:.1f}"
-    if batch.timing:
+    if batch.study.timing:
         extras["selection, ms"] = estimate("selection_ms", ",.4f")
     own: Columns = {}
-    for name in batch.check_names(METRIC):
+    for name in batch.study.check_names(METRIC):
         own[f"{name} "] = estimate(
             f"metric_{name}", _form_for([r[f"metric_{name}_mean"] for r in rows])
         )
-    for name in batch.check_names(CLAIM):
+    for name in batch.study.check_names(CLAIM):
         own[f"{name}  "] = partial(_rate, field=f"claim_{name}_rate")
     if isinstance(page, TexPage):
         page.note(r"Needs the booktabs package. " + _footnote(rows, batch, "+-"))
@@ -77,7 +78,7 @@ def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
             page.title(title)
             _table(page, setting | method | columns, rows)
     _uses(page, rows)
-    if not batch.params:  # a sweep's bars would not fit on a line
+    if not batch.study.params:  # a sweep's bars would not fit on a line
         page.title("Success")
         _bars(page, setting, rows, batch)
     page.note(_footnote(rows, batch, page.plus_minus), "dim")
@@ -92,10 +93,11 @@ def _estimate(row: Row, name: str, form: str, plus_minus: str) -> str:
 
 
 def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
-    trials = batch.trials * (1 if batch.by_mode else len(batch.mode))
+    trials = batch.study.trials * (1 if batch.study.by_mode else len(batch.study.mode))
+    modes = ", ".join(batch.study.mode)
     return (
-        f"{counted(trials, 'trial')} a row; seed {batch.seed}; mode {', '.join(batch.mode)}"
-        f"{'; always relocating' if batch.always_relocate else ''}. "
+        f"{counted(trials, 'trial')} a row; seed {batch.study.seed}; mode {modes}"
+        f"{'; always relocating' if batch.study.always_relocate else ''}. "
         f"{plus_minus} gives the 95% confidence interval of a mean."
         + " A row whose trials are all the same scenario has no interval."
         * any(row["success_low"] is None for row in rows)
@@ -120,7 +122,7 @@ def _params(batch: Batch) -> Columns:
     def cell(row: Row, name: str) -> str:
         return "" if (value := row[f"param_{name}"]) is None else printable(spelt(value))
 
-    return {f"{name}   ": partial(cell, name=name) for name in batch.params}
+    return {f"{name}   ": partial(cell, name=name) for name in batch.study.params}
 
 
 def show_cases(page: Page | TexPage, rows: list[Row]) -> None:
@@ -156,18 +158,18 @@ def _own_cell(row: Row, field: str, name: str) -> str:
 def _setting(batch: Batch) -> Columns:
     """The columns that say what a row's trials were."""
     columns: Columns = {"k": lambda row: str(row["k"])}
-    if batch.topology:
+    if batch.study.topology:
         columns = {"<network": itemgetter("topology"), "N": lambda row: f"{row['nodes']:,}"}
     columns["faults"] = lambda row: str(row["failures"])
-    if any(batch.link_failures):
+    if any(batch.study.link_failures):
         columns["links"] = lambda row: str(row["link_failures"])
-    if any(batch.late_failures):
+    if any(batch.study.late_failures):
         columns["late"] = lambda row: str(row["late_failures"])
-    if any(batch.transient_failures):
+    if any(batch.study.transient_failures):
         columns["transient"] = lambda row: str(row["transient_failures"])
-    if any(batch.loss):
+    if any(batch.study.loss):
         columns["loss"] = lambda row: f"{row['loss']:g}"
-    if batch.by_mode:
+    if batch.study.by_mode:
         columns["<mode"] = lambda row: str(row["mode"])
     return columns
 
@@ -195,7 +197,7 @@ def _uses(page: Page, rows: list[Row]) -> None:
 
 def _bars(page: Page, setting: Columns, rows: list[Row], batch: Batch) -> None:
     """A line for each setting, with a bar for each strategy that ran there."""
-    name_of = partial(_method, with_selector=len(batch.selector) > 1)
+    name_of = partial(_method, with_selector=len(batch.study.selector) > 1)
     names = list(dict.fromkeys(map(name_of, rows)))
     width = min(max((page.width - 7 * len(setting)) // len(names) - 9, 4), 20)
 

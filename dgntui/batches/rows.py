@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
-from dgntui.batches.batch import Task, Variant
+from dgntui.batches.batch import Task
 from dgntui.batches.statistics import Tally, wilson
 from dgntui.batches.trials import Result
 from dgntui.engine.claims import CLAIM, METRIC
@@ -14,6 +14,7 @@ from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.files.results import COUNT_FIELDS, Row, cell_value, flattened
 from dgntui.network.specs import DENSE
 from dgntui.strategies.catalog import strategy_of
+from dgntui.studies.study import Variant
 
 _DECIMALS = 9
 
@@ -49,7 +50,9 @@ class Summariser:
                     self._tallies[index][name].add(column.tolist())
             for name in answers[0] if answers else ():
                 self._tallies[index][name].add([each[name] for each in answers])
-        if task.trials.stop < batch.trials or not (batch.by_mode or task.mode == batch.mode[-1]):
+        if task.trials.stop < batch.study.trials or not (
+            batch.study.by_mode or task.mode == batch.study.mode[-1]
+        ):
             return []
         rows = [
             _row(task, variant, self._tallies[index], sorted(self._uses[index]))
@@ -66,15 +69,15 @@ def summarise(results: Iterable[Result]) -> Iterator[Row]:
 
 
 def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str]) -> Row:
-    fault_counts, success, steps = task.fault_counts, tally["success"], tally["steps"]
+    size, success, steps = task.size, tally["success"], tally["steps"]
     low, high = wilson(int(success.total), success.count)
     row: Row = {
-        "k": fault_counts.k,
-        "nodes": fault_counts.network.nodes,
-        "failures": fault_counts.failures,
-        "link_failures": fault_counts.link_failures,
-        "late_failures": fault_counts.late_failures,
-        "mode": task.mode if task.batch.by_mode else "all",
+        "k": size.k,
+        "nodes": size.network.nodes,
+        "failures": size.failures,
+        "link_failures": size.link_failures,
+        "late_failures": size.late_failures,
+        "mode": task.mode if task.batch.study.by_mode else "all",
         "strategy": variant.strategy,
         "selector": variant.selector,
         "trials": success.count,
@@ -92,18 +95,18 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str])
         "messages_mean": tally["messages"].mean,
         "extra_links_mean": tally["extra_links"].mean,
     }
-    batch, modes = task.batch, [task.mode] if task.batch.by_mode else task.batch.mode
+    batch, modes = task.batch, [task.mode] if task.batch.study.by_mode else task.batch.study.mode
     own: Row = {}
-    for name in batch.check_names(METRIC):
+    for name in batch.study.check_names(METRIC):
         own |= _estimate(f"metric_{name}", tally[f"metric_{name}"])
-    for name in batch.check_names(CLAIM):
+    for name in batch.study.check_names(CLAIM):
         holds = tally[f"claim_{name}"]
         own[f"claim_{name}_rate"] = holds.mean if holds.count else None
     by_chance = 0 < variant.loss < 1 or RANDOM_NUMBERS in uses
-    if not by_chance and all(map(fault_counts.is_one_set, modes)):
+    if not by_chance and all(map(size.is_one_set, modes)):
         for part in (row, own):
             part |= {name: None for name in part if name.endswith(("_low", "_high"))}
-    if batch.timing:
+    if batch.study.timing:
         row |= _estimate("selection_ms", tally["selection_ns"], scale=1e-6)
     row = {name: round(v, _DECIMALS) if isinstance(v, float) else v for name, v in row.items()}
     return row | {"uses": uses} | _setting(task, variant) | own
@@ -111,11 +114,11 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str])
 
 def _setting(task: Task, variant: Variant) -> Row:
     """A parameter that this strategy lacks is empty."""
-    values = strategy_of(task.batch.choice(variant)).defaults | dict(variant.params)
+    values = strategy_of(task.batch.study.choice(variant)).defaults | dict(variant.params)
     return {
-        "transient_failures": task.fault_counts.transient_failures,
+        "transient_failures": task.size.transient_failures,
         "loss": variant.loss,
-        "topology": task.fault_counts.network.spec,
+        "topology": task.size.network.spec,
         **flattened("param", {name: values.get(name) for name in task.batch.param_names()}),
     }
 
@@ -130,11 +133,13 @@ def _estimate(name: str, tally: Tally, scale: float = 1.0) -> Row:
 
 def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
     """A row of cells for each trial and strategy, which is also a case that replays it."""
-    task, network = result.task, result.task.fault_counts.network
-    fault_counts = task.fault_counts
-    counts = f"f{fault_counts.failures}-l{fault_counts.link_failures}-t{fault_counts.late_failures}"
-    counts += f"-w{fault_counts.transient_failures}" * bool(fault_counts.transient_failures)
-    own = [f"{kind}_{name}" for kind in (METRIC, CLAIM) for name in task.batch.check_names(kind)]
+    task, network = result.task, result.task.size.network
+    size = task.size
+    counts = f"f{size.failures}-l{size.link_failures}-t{size.late_failures}"
+    counts += f"-w{size.transient_failures}" * bool(size.transient_failures)
+    own = [
+        f"{kind}_{name}" for kind in (METRIC, CLAIM) for name in task.batch.study.check_names(kind)
+    ]
     settings = {
         variant: {
             name: as_cell(value) if name.startswith("param") else value
@@ -142,7 +147,7 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
         }
         for variant in result.measured
     }
-    series = f"{'k' * (network.kind == DENSE)}{fault_counts.name}-{counts}-{task.mode}"
+    series = f"{'k' * (network.kind == DENSE)}{size.name}-{counts}-{task.mode}"
     columns = {
         variant: {name: column.tolist() for name, column in outcomes._asdict().items()}
         for variant, (outcomes, *_) in result.measured.items()
@@ -158,8 +163,8 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
                 "source": "#0",
                 "strategy": variant.strategy,
                 "selector": variant.selector,
-                "always_relocate": task.batch.always_relocate,
-                **{name: getattr(fault_counts, name) for name in COUNT_FIELDS},
+                "always_relocate": task.batch.study.always_relocate,
+                **{name: getattr(size, name) for name in COUNT_FIELDS},
                 "mode": task.mode,
                 "trial": trial + 1,
                 **figures,

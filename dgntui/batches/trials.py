@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dgntui.batches import closed_form
-from dgntui.batches.batch import Task, Variant, has_closed_form
+from dgntui.batches.batch import Task, has_closed_form
 from dgntui.batches.measures import Measures
-from dgntui.batches.placement import Placement
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.errors import ProgramError
@@ -22,6 +21,8 @@ from dgntui.simulation.scenario import Scenario
 from dgntui.simulation.summary import Summary
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.idle_options import may_draw
+from dgntui.studies.sizes import Placement
+from dgntui.studies.study import Variant
 
 
 class Measured(NamedTuple):
@@ -44,25 +45,25 @@ class Result(NamedTuple):
 
 def run_task(task: Task) -> Result:
     """Run every variant on the same faults."""
-    placements, variants = task.placements(), task.batch.variants(task.fault_counts)
+    placements, variants = task.placements(), task.batch.variants(task.size)
     measured = {variant: _measure(task, placements, variant) for variant in variants}
     return Result(task, placements, measured)
 
 
 def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measured:
     batch, roots, times = task.batch, None, None
-    strategy = strategy_of(choice := batch.choice(variant))
-    if batch.timing and (fast := strategy.fast_on(task.fault_counts.network)) and fast.select:
+    strategy = strategy_of(choice := batch.study.choice(variant))
+    if batch.study.timing and (fast := strategy.fast_on(task.size.network)) and fast.select:
         choices = [_time_selection(task.scenario(placement, variant)) for placement in placements]
         roots, times = np.array(choices, np.int64).T
-    if strategy.fast and batch.counts(task.fault_counts, choice):
+    if strategy.fast and batch.counts(task.size, choice):
         counted = count_outcomes(task, placements, variant, roots)
         return Measured(counted, times, frozenset(strategy.fast.uses))
     uses: set[str] = set()
     answers = []
 
     def play(placement: Placement) -> Summary:
-        run = _play(task.scenario(placement, variant), batch.engine)
+        run = _play(task.scenario(placement, variant), batch.study.engine)
         uses.update(run.uses)
         answers.append(flattened(METRIC, run.metrics) | flattened(CLAIM, run.claims))
         return run
@@ -95,12 +96,12 @@ def count_outcomes(
     task: Task, placements: list[Placement], variant: Variant, roots: Ints | None = None
 ) -> Measures:
     """The trials' figures in closed form, from these roots or from those that it finds itself."""
-    batch, k = task.batch, task.fault_counts.k
+    batch, k = task.batch, task.size.k
     faults = np.array([placement.routers for placement in placements], np.int64)
     if not variant.selector:
         roots = np.zeros(len(faults), np.int64)
     elif roots is None:
-        roots = closed_form.new_sources(k, faults, variant.selector, batch.always_relocate)
+        roots = closed_form.new_sources(k, faults, variant.selector, batch.study.always_relocate)
     return closed_form.outcomes(k, faults, roots)
 
 

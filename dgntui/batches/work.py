@@ -25,8 +25,15 @@ from dgntui.inputs.errors import WorkersLostError
 from dgntui.inputs.options import option_for
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.program_file import ProgramFile
+from dgntui.studies.options import FAULT_LISTS
+from dgntui.studies.study import Study
 from dgntui.workers.parallel import ordered_map
 
+_OF_RANDOM_TRIALS = (
+    *("k", *FAULT_LISTS, "mode", "strategy", "selector", "trials", "seed", "always_relocate"),
+    *("by_mode", "timing", "engine", "timed_links", "horizon", "loss", "params", "claims"),
+    "topology",
+)
 _NOT_COMPARED = ("limit", "optional", "params", "claims", "trust")
 
 
@@ -47,8 +54,12 @@ class _Work(NamedTuple):
 
 def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
     # A plot against k has a panel of selection times, though the rows have none unless asked.
-    is_like_the_papers = len(batch.k) > 1 and not any([batch.topology, batch.params, *batch.loss])
-    measured = replace(batch, timing=batch.timing or bool(outputs.plot and is_like_the_papers))
+    is_like_the_papers = len(batch.study.k) > 1 and not any(
+        [batch.study.topology, batch.study.params, *batch.study.loss]
+    )
+    measured = (
+        Batch(replace(batch.study, timing=True)) if outputs.plot and is_like_the_papers else batch
+    )
 
     def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
         tasks, summariser = measured.tasks(), Summariser(last.sums)
@@ -58,30 +69,34 @@ def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
         results = guard.results(work, total, lambda r: len(r.task.trials), bar=bar, done=done)
         with closing(results):
             for pieces, result in enumerate(results, last.pieces + 1):
-                trials = list(trial_rows(result, timing=batch.timing)) if outputs.per_trial else []
+                trials = (
+                    list(trial_rows(result, timing=batch.study.timing)) if outputs.per_trial else []
+                )
                 yield Entry(pieces, summariser.add(result), trials, summariser.sums())
 
-    options = _options(vars(batch))
+    options = _options({name: getattr(batch.study, name) for name in _OF_RANDOM_TRIALS})
     options |= {"--per-trial": bool(outputs.per_trial), "--plot": measured != batch}
-    hidden = "" if batch.timing else "selection_ms"
-    _run(_Work(options, entries, partial(show_batch, batch=batch), batch.seed, hidden), outputs)
+    hidden = "" if batch.study.timing else "selection_ms"
+    _run(
+        _Work(options, entries, partial(show_batch, batch=batch), batch.study.seed, hidden), outputs
+    )
 
 
 def run_cases(
-    path: Path, encoding: str | None, fields: dict[str, Any], workers: Workers, outputs: Outputs
+    path: Path, encoding: str | None, study: Study, workers: Workers, outputs: Outputs
 ) -> None:
-    """`fields` are the options that were given, as a Batch would take them."""
+    """Run a table of cases, with the options that the study gives in place of its columns."""
     from hashlib import sha256
 
     from dgntui.batches.case_scenarios import case_scenarios
     from dgntui.batches.cases import read_cases
 
     cases = read_cases(path, notify, encoding)
-    names, scenarios = zip(*case_scenarios(cases, fields, notify), strict=True)
-    note_cases(fields, scenarios, notify)
+    names, scenarios = zip(*case_scenarios(cases, study, notify), strict=True)
+    note_cases(study, scenarios, notify)
 
     def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
-        run = partial(run_case, engine=fields["engine"])
+        run = partial(run_case, engine=study.engine)
         work = ordered_map(run, scenarios[last.pieces :], *workers, notify=notify)
         with closing(guard.results(work, len(names), bar=bar, done=last.pieces)) as runs:
             for index, summary in enumerate(runs, last.pieces):
@@ -90,7 +105,11 @@ def run_cases(
     digest = sha256()
     for name, scenario in zip(names, scenarios, strict=True):
         digest.update(ascii([name, vars(scenario) | {"limit": None}]).encode())
-    options = {"--cases": True} | _options(fields) | {"other cases": digest.hexdigest()}
+    options = (
+        {"--cases": True}
+        | _options({"engine": study.engine} | study.given_fields())
+        | {"other cases": digest.hexdigest()}
+    )
     _run(_Work(options, entries, show_cases), outputs)
 
 
@@ -109,7 +128,7 @@ def _run(work: _Work, outputs: Outputs) -> None:
 def _entries(
     work: _Work, journal: Journal | None, guard: InterruptGuard, *, bar: bool
 ) -> Generator[Entry, None, None]:
-    """What the journal holds, and then the rest of the work, which is added to it."""
+    """Yield what the journal holds, and then do the rest of the work and add that to it."""
     last = Entry(0, [], [], None)
     for last in journal.entries() if journal else ():
         yield last
@@ -124,7 +143,7 @@ def _entries(
 
 
 def _options(fields: dict[str, Any]) -> Row:
-    """What must be the same for a batch to be resumed. `--limit` changes no finished row."""
+    """List what must be the same for a batch to be resumed. `--limit` changes no finished row."""
     choices = fields.get("strategy", ())
     options = {option_for(f): v for f, v in fields.items() if f not in _NOT_COMPARED}
     options["--param"] = [

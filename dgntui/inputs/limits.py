@@ -27,6 +27,12 @@ MAX_STEP = 1_000_000_000
 MAX_TRIALS = 100_000_000
 """The most trials per mode in a batch."""
 
+MAX_SCENARIOS = 100_000_000
+"""The most scenarios that `verify` tries, whether they are all that there are or a sample."""
+
+MAX_SIZES = 10_000
+"""The most combinations of a network and numbers of faults that `verify` tries."""
+
 MAX_COMBINATIONS = 1_000_000
 """The most combinations of a batch's networks, fault counts or cases, losses and parameters."""
 

@@ -26,10 +26,10 @@ def reproduce(
 
     Example: dgntui reproduce --format csv --out paper.csv
     """
-    from dgntui.batches.options import READERS
     from dgntui.batches.trials import run_task
     from dgntui.paper.reproduction import FITTED, THRESHOLD, judge, paper_batch, totals
     from dgntui.paper.reproduction_report import show_reproduction
+    from dgntui.studies.options import READERS
 
     readers = READERS | {"trials": count(_FEWEST_TRIALS, MAX_REPRODUCTION_TRIALS)}
     form = chosen_format(form, out)
@@ -40,7 +40,7 @@ def reproduce(
         figures = list(guard.some(judge(passed)))
         agrees = all(figure.verdict != "disagrees" for figure in figures)
         rows, counts = (figure._asdict() for figure in figures), totals(figures)
-        head = {"format": FORMAT, "version": __version__, "seed": batch.seed}
+        head = {"format": FORMAT, "version": __version__, "seed": batch.study.seed}
         verdict = {"threshold": THRESHOLD, "agrees": agrees, "note": FITTED, "rows": rows}
         document = [head, verdict, counts._asdict(), guard.footnote]
         write_result(file, form, lambda: show_reproduction(file, figures, batch), document, rows)

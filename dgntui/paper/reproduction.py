@@ -16,9 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.batches.batch import Batch, Variant
+from dgntui.batches.batch import Batch
 from dgntui.batches.measures import Measures
-from dgntui.batches.placement import FaultCounts
 from dgntui.batches.trials import Measured, Result, count_outcomes
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints, Mask
@@ -27,6 +26,8 @@ from dgntui.simulation.repeatability import first_difference
 from dgntui.simulation.run import played, run_program
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import DEFAULT, PLAIN
+from dgntui.studies.sizes import Size
+from dgntui.studies.study import Study, Variant
 
 THRESHOLD = 4.0
 """About 70 figures are sampled, so a right method fails by chance in under 1 run in 200."""
@@ -85,13 +86,14 @@ class _Reading(NamedTuple):
 
 
 def paper_batch(
-    trials: int = Batch.trials, seed: int = Batch.seed, engine: str = Batch.engine
+    trials: int = Study.trials, seed: int | None = None, engine: str = Study.engine
 ) -> Batch:
     """The paper's experiment. Its Table 3 matches only if every trial runs Algorithm 2 or 4.
 
     Timing makes each new source come from the printed algorithms themselves.
     """
-    return Batch(trials=trials, seed=seed, engine=engine, always_relocate=True, timing=True)
+    fields = {"trials": trials, "engine": engine, "always_relocate": True, "timing": True}
+    return Batch.of(Study.of(fields if seed is None else fields | {"seed": seed}))
 
 
 def judge(results: Iterable[Result]) -> Iterator[Figure]:
@@ -103,9 +105,9 @@ def judge(results: Iterable[Result]) -> Iterator[Figure]:
         for variant in result.measured:
             checks[variant.strategy] += _played_as_counted(result, variant)
         task = result.task
-        if task.trials.stop == task.batch.trials and task.mode == task.batch.mode[-1]:
+        if task.trials.stop == task.batch.study.trials and task.mode == task.batch.study.mode[-1]:
             baseline, reroot = (_joined(gathered, variant) for variant in result.measured)
-            yield from _figures(task.fault_counts, baseline.outcomes, reroot, checks)
+            yield from _figures(task.size, baseline.outcomes, reroot, checks)
             gathered.clear()
             checks.clear()
 
@@ -128,7 +130,7 @@ def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
         result.placements,
         result.measured[variant].outcomes,
     )
-    if task.batch.counts(task.fault_counts, task.batch.choice(variant)):
+    if task.batch.counts(task.size, task.batch.study.choice(variant)):
         if not (sample := placements[: max(PLAYED_PER_MODE - task.trials.start, 0)]):
             return []
         other = Measures.of(
@@ -138,7 +140,7 @@ def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
         other = count_outcomes(task, placements, variant)
     same = np.array(other) == np.array(measured)[:, : len(other.steps)]
     checks = list(map(bool, same.all(axis=0)))
-    if task.fault_counts.k <= LARGEST_PROGRAM_K and not task.trials.start:
+    if task.size.k <= LARGEST_PROGRAM_K and not task.trials.start:
         checks[0] &= _program_agrees(task.scenario(placements[0], variant))
     return checks
 
@@ -161,7 +163,7 @@ def _joined(results: list[Result], variant: Variant) -> Measured:
 
 
 def _figures(
-    row: FaultCounts, baseline: Measures, timed: Measured, checks: dict[str, list[bool]]
+    row: Size, baseline: Measures, timed: Measured, checks: dict[str, list[bool]]
 ) -> Iterator[Figure]:
     k, failures = row.k, row.failures
     paper, (reroot, times, *_) = PUBLISHED[k, failures], timed

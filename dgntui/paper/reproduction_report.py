@@ -22,7 +22,7 @@ _NAMES = {
 
 
 def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> None:
-    page, trials = Page(file), batch.trials * len(batch.mode)
+    page, trials = Page(file), batch.study.trials * len(batch.study.mode)
     for number, subject in _TABLES.items():
         page.title(f"Table {number}: {subject}")
         page.table(
@@ -30,7 +30,7 @@ def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> 
             (_cells(figure) for figure in figures if figure.table == number),
         )
     page.note(
-        f"Each row has {trials:,} trials here (seed {batch.seed}, with "
+        f"Each row has {trials:,} trials here (seed {batch.study.seed}, with "
         f"--always-relocate) and {TRIALS:,} in the paper. z is their difference in standard "
         f"errors, and a figure agrees if |z| is at most {THRESHOLD:g}. For the fewest and most "
         "steps, z weighs how far either side's trials go beyond the other's. A figure without z "

@@ -48,6 +48,7 @@ class Verification:
         return self.holds
 
     def document(self) -> dict[str, Any]:
+        """Give the fields that the JSON of `verify` and a row of marks have in common."""
         names = ("format", "holds", "exhaustive", "scenarios", "failed")
         document = {n: getattr(self, n) for n in (*names, "worst_delivered_at", "worst_messages")}
         found = self.counterexample
@@ -117,6 +118,7 @@ def review_spread(
 
 
 def _size(judgement: Judgement) -> tuple[int, int]:
+    """Return a scenario's numbers of faults and of routers, by which to find the smallest."""
     return len(judgement.scenario.faults), judgement.scenario.network.nodes
 
 

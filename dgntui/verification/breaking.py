@@ -1,6 +1,7 @@
 """The search for the fewest faults that defeat a scenario's strategy."""
 
 from collections.abc import Generator, Iterator
+from contextlib import closing
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import NamedTuple
@@ -8,13 +9,13 @@ from typing import NamedTuple
 from dgntui.inputs.errors import counted
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
-from dgntui.verification.answer import Review, review_failure
+from dgntui.studies.sizes import Size
+from dgntui.studies.study import Study
+from dgntui.verification.answer import Review
 from dgntui.verification.counterexample import Counterexample
-from dgntui.verification.judge import Judge, Judgement
-from dgntui.verification.replay import replayers_for
-from dgntui.verification.search import Part, runs_for
-from dgntui.verification.space import Size
-from dgntui.verification.timings import EndlessError
+from dgntui.verification.judge import Judge
+from dgntui.verification.parts import Part, runs_for
+from dgntui.verification.search import Search
 
 _ROUTERS_A_SIZE = 1_000_000
 """A size is tried whole if its runs have at most so many routers in all: a few seconds' work."""
@@ -26,6 +27,8 @@ _MOST_MIXED = 2
 
 
 class Coverage(NamedTuple):
+    """How much of one size has been tried."""
+
     size: Size
     scenarios: int
     exhaustive: bool
@@ -63,7 +66,7 @@ class Breaking(NamedTuple):
         return bool(found and not self.notices and len(found.faults) <= self.proven_up_to + 1)
 
     def __str__(self) -> str:
-        """In a sentence or two: what is being tried, or what was found and what that shows."""
+        """Say what is being tried, or what was found and what that shows."""
         tried, found = counted(self.scenarios, "scenario"), self.counterexample
         if self.shrinking:
             return "Found faults that defeat it; dropping those that are not needed."
@@ -74,13 +77,14 @@ class Breaking(NamedTuple):
             return f"{self.notices[0]}."
         if not found:
             proven = counted(self.proven_up_to, "fault") if self.proven_up_to > 0 else ""
-            whole_part = f"every case of up to {proven}, and " * bool(proven)
+            whole_part = f"every case of up to {proven}, and " if proven else ""
             most = counted(self.covered[-1].size.faults, "fault")
             return (
                 f"Nothing defeated {self.strategy} in {tried}: {whole_part}samples of up to {most}."
             )
         if self.is_smallest:
-            return f"{found}." + f" No fewer faults defeat it ({tried} tried)." * bool(found.faults)
+            no_fewer = f" No fewer faults defeat it ({tried} tried)." if found.faults else ""
+            return f"{found}.{no_fewer}"
         return f"{found}. None of these can go, but fewer may do: some sizes were only sampled."
 
 
@@ -88,48 +92,42 @@ def break_it(scenario: Scenario) -> Generator[Breaking, None, None]:
     """Look for faults under which any claim fails, or the program goes wrong.
 
     The scenario's own faults and new source are dropped. Fewer faults come first, and of equals,
-    routers, then links, then late and then transient faults. This yields after each scenario, so
-    the caller cancels it by going no further.
+    routers, then links, then late and then transient faults. This yields after each piece of work,
+    so the caller cancels it by going no further.
     """
     judge = Judge(check_playable(replace(scenario, faults=(), new_source=None)))
-    parts = list(_parts(judge))
-    state = Breaking(name_of(scenario.strategy), (), 0, sum(part.work for part in parts))
-    for part in parts:
-        earlier, done, whole = state.covered, state.done, part.samples is None
-        try:
-            for count, orders in enumerate(part.judged(part.items()), 1):
-                doubts = [doubt for each in orders for doubt in judge.doubts(each)]
-                whole = whole and not (doubts or part.judge.containment.breaches())
-                covered = (*earlier, Coverage(part.size, count, whole))
-                state = state._replace(covered=covered, done=done + min(count, part.work))
-                if failure := next((each for each in orders if each.reason), None):
-                    for failure in part.judge.shrink(failure):  # noqa: B007, B020
-                        yield state._replace(shrinking=True)
-                    found, notices, _ = _reviewed(judge, failure)
-                    yield state._replace(finished=True, counterexample=found, notices=notices)
-                    return
-                yield state
-        except EndlessError:
-            tried = state.scenarios - sum(each.scenarios for each in earlier)
-            state = state._replace(covered=(*earlier, Coverage(part.size, tried, False)))
-        state = state._replace(done=done + part.work)
-    yield state._replace(finished=True)
+    study = Study(strategy=(scenario.strategy,), k=(), topology=(scenario.network.spec,))
+    search = Search(study, list(_parts(judge)), skips_endless=True)
+    state = Breaking(name_of(scenario.strategy), (), 0, search.work)
+    with closing(search.steps()) as steps:
+        for work in steps:
+            covered = tuple(_coverage(search, size) for size in search.outcomes)
+            shrinking = bool(search.total.failed)
+            state = state._replace(covered=covered, done=state.done + work, shrinking=shrinking)
+            yield state
+    found, notices, _ = search.review if search.total.failed else Review()
+    yield state._replace(shrinking=False, finished=True, counterexample=found, notices=notices)
 
 
-def _reviewed(judge: Judge, failure: Judgement) -> Review:
-    with replayers_for(judge) as replayers:
-        return review_failure(judge, failure, replayers)
+def _coverage(search: Search, size: Size) -> Coverage:
+    """Say how many scenarios of a size were tried, and whether those stand for all of them."""
+    outcomes = search.outcomes[size]
+    is_in_doubt = outcomes.reasons_against_proof or outcomes.breaches or outcomes.endless
+    is_whole = search.parts[size].samples is None and not is_in_doubt
+    return Coverage(size, outcomes.scenarios, is_whole)
 
 
 def _parts(judge: Judge) -> Iterator[Part]:
+    """Yield sizes with ever more faults, each tried whole if that is quick, or else sampled."""
     network = judge.scenario.network
     runs, steps = runs_for(_ROUTERS_A_SIZE, network), network.k + 4  # a guess at a run's steps
     for count in _COUNTS:
         mixes = combinations_with_replacement(range(_KINDS), count)
         for kinds in mixes if count <= _MOST_MIXED else ([kind] * count for kind in range(_KINDS)):
-            a, b, c, d = map(kinds.count, range(_KINDS))
-            size = Size(network, a, b, c, d, timed_links=True)
-            part = Part(judge, size, timings=steps**size.changes >> d)
+            routers, links, late, transient = map(kinds.count, range(_KINDS))
+            size = Size(network, routers, links, late, transient, timed_links=True)
+            # A fault ends after it begins, which halves the timings.
+            part = Part(judge, size, timings=steps**size.changes // 2**transient)
             if part.work * max(count, 1) > runs:  # single faults get the most patience
                 yield Part(judge, size).sampled(max(runs // _SAMPLED_SHARE, 3))
             elif part.work:

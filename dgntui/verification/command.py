@@ -113,21 +113,24 @@ def verify(
 
 
 def _verify_one(typed: dict[str, Any], form: str, out: Path | None, save: Path | None) -> None:
+    """Verify one strategy, write the answer, and end with status 1 unless it holds."""
     from dgntui.files.scenarios import write_scenario
-    from dgntui.verification.question import read_question
+    from dgntui.verification.options import study_to_verify
+    from dgntui.verification.parts import parts_of
     from dgntui.verification.report import show_verification
     from dgntui.verification.search import Search
 
     given, strategy = with_code_read(typed), typed.get("strategy")
     workers = read_jobs(given, option_for)
     given["strategy"] = None if strategy is None else parse_strategy(strategy)
-    question = read_question(given, option_for, notify)
-    program = question.strategy.path if isinstance(question.strategy, ProgramFile) else None
+    study = study_to_verify(given, option_for, notify)
+    (choice,) = study.strategy
+    program = choice.path if isinstance(choice, ProgramFile) else None
     check_distinct({"--strategy": Path(program) if program else None, "--save": save, "--out": out})
     for name in typed.get("claims", ()):
         check_distinct({"--claims": Path(name), "--save": save, "--out": out})
     with output(out) as file:
-        search = Search(question, notify)
+        search = Search(study, parts_of(study, notify), notify)
         _run(search, workers, typed.get("scheduler"))
         answer = search.answer()
         found = answer.counterexample

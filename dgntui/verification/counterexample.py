@@ -13,6 +13,8 @@ MISSED, LATE, ERROR, FALSE = "missed", "late", "error", "claim"
 
 @dataclass(frozen=True)
 class Counterexample:
+    """A scenario in which a claim fails, and how it fails."""
+
     scenario: Scenario
     reason: str
     """``missed`` or ``late``; ``claim`` if one of the user's is false; or ``error``."""
@@ -49,7 +51,7 @@ class Counterexample:
         return self.scenario.network.spec
 
     def document(self) -> dict[str, object]:
-        """Its topology, seed and parameters stand in it only if they are set."""
+        """Give its fields for JSON. The topology, seed and parameters are there only if set."""
         later = [name for name in ("topology", "seed", "params") if getattr(self.scenario, name)]
         return {name: getattr(self, name) for name in ("k", "faults", "missed", "claim", *later)}
 
@@ -67,9 +69,9 @@ class Counterexample:
 
 
 def place(scenario: Scenario) -> str:
-    """Such as ``at k=3 with (0,2) (1,1)@2``."""
+    """Name a scenario in words such as ``at k=3 with (0,2) (1,1)@2``."""
     faults = " ".join(map(str, scenario.faults)) or "no faults"
-    seed = f"seed {scenario.seed}" * bool(scenario.seed)
+    seed = f"seed {scenario.seed}" if scenario.seed else ""
     return ", ".join(
         filter(None, [f"at {scenario.network.brief} with {faults}", str(scenario.params), seed])
     )

@@ -9,7 +9,8 @@ from dgntui.inputs.options import Counts, Names, as_warnings, read_jobs
 from dgntui.network.topology import NodeLike
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice
 from dgntui.verification.answer import Verification
-from dgntui.verification.question import read_question
+from dgntui.verification.options import study_to_verify
+from dgntui.verification.parts import parts_of
 from dgntui.verification.search import Search
 
 
@@ -62,7 +63,8 @@ def verify(
     """
     given = dict(locals())
     with as_warnings() as notify:
-        search = Search(read_question(given, str, notify), notify)
+        study = study_to_verify(given, str, notify)
+        search = Search(study, parts_of(study, notify), notify)
         deque(search.steps(read_jobs(given, str), scheduler), maxlen=0)
         answer = search.answer()
         for notice in answer.notices:

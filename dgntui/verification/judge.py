@@ -32,7 +32,7 @@ from dgntui.simulation.run import (
 from dgntui.simulation.scenario import Scenario, fast_path, unchecked, unhealthy
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
-from dgntui.verification.bound import Bound
+from dgntui.studies.bound import Bound
 from dgntui.verification.counterexample import ERROR, FALSE, LATE, MISSED, Counterexample
 from dgntui.verification.play import Play, play_of, value_or_error, with_claims
 from dgntui.verification.self_containment import SelfContainment
@@ -61,7 +61,7 @@ class Judgement(NamedTuple):
 
 @dataclass(frozen=True)
 class Judge:
-    """Whatever faults are put into this scenario, its claims are to hold."""
+    """Plays one scenario with any faults put into it, and says whether its claims hold."""
 
     scenario: Scenario
     eventually: bool = False
@@ -75,9 +75,11 @@ class Judge:
     """The names of the claims. None for all."""
     trust: tuple[str, ...] = ()
     """Modules that the user vouches for."""
+    on_run: Callable[[Scenario], None] | None = None
+    """Is told of each scenario before it is played."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Without what is cached, since a program's file is loaded anew in each process."""
+        """Pickle only the fields, since a program's file is loaded anew in each process."""
         return Judge, tuple(getattr(self, name) for name in self.__dataclass_fields__)
 
     @cached_property
@@ -86,7 +88,7 @@ class Judge:
 
     @cached_property
     def claims(self) -> dict[str, Check]:
-        """The user's own, of those that are asked."""
+        """The user's own claims that are asked, by name."""
         checks = checks_for(self.scenario.strategy, self.scenario.claims, CLAIM)
         return {name: c for name, c in checks.items() if self.asked is None or name in self.asked}
 
@@ -117,11 +119,13 @@ class Judge:
         return replace(self, on_arrays=is_slow and bool(fast_path(self.scenario)))
 
     def with_faults(self, faults: Sequence[Fault]) -> Scenario:
-        """They must be distinct, and spare the source."""
+        """Return the scenario with these faults, which must be distinct and spare the source."""
         return unchecked(self.scenario, faults=tuple(faults))
 
     def judge(self, scenario: Scenario, until: int = sys.maxsize) -> Judgement:
-        """The user's claims are asked only of a run that is played to its end."""
+        """Play a scenario up to a step, and judge it. Claims are asked only of a whole run."""
+        if self.on_run:
+            self.on_run(scenario)
         is_whole = until == sys.maxsize
         claims = self.claims if is_whole else {}
         if self.plays_arrays:
@@ -150,7 +154,7 @@ class Judge:
         return None
 
     def judge_every_way(self, faults: Sequence[Fault], until: int = sys.maxsize) -> list[Judgement]:
-        """A run may see the order of `known_faults`, as Algorithm 4 does, and the seed."""
+        """Judge a set of faults in each order and with each seed that the run can tell apart."""
         ways = self._with_each_seed(self.with_faults(faults), until)
         if not any(each.play.read_the_faults for each in ways):
             return ways
@@ -161,6 +165,7 @@ class Judge:
         return ways
 
     def _with_each_seed(self, scenario: Scenario, until: int) -> list[Judgement]:
+        """Judge a scenario, and if chance had a say in it, again with each of the next seeds."""
         first = self.judge(scenario, until)
         if not first.play.by_chance:
             return [first]
@@ -168,6 +173,7 @@ class Judge:
         return [first, *(self.judge(unchecked(scenario, seed=seed), until) for seed in seeds)]
 
     def judged(self, scenario: Scenario, play: Play) -> Judgement:
+        """Decide from a run's figures whether it fails, and for which reason."""
         missed, cursor = self._missed(scenario, play.unreached), None
         if len(missed):
             cursor = missed.item(scenario.network.hops(scenario.source.label, missed).argmin())
@@ -185,8 +191,8 @@ class Judge:
         small = play._replace(unreached=()) if len(play.unreached) else play
         return Judgement(scenario, reason, len(missed), cursor, small)
 
-    def doubts(self, judgement: Judgement) -> Iterator[str]:
-        """What this run could see that is not tried in every way. Each follows the name."""
+    def reasons_against_proof(self, judgement: Judgement) -> Iterator[str]:
+        """Yield each reason why this run cannot be part of a proof, as words to follow a name."""
         scenario, play = judgement.scenario, judgement.play
         if play.read_the_faults and len(known_faults(scenario)) > MOST_ORDERED:
             yield f"reads known_faults, and of over {MOST_ORDERED} only one order was tried"
@@ -213,10 +219,11 @@ class Judge:
                 fewer = self.judge(unchecked(failure.scenario, faults=rest))
                 failure, start = (fewer, start) if fewer.reason else (failure, start + span)
                 yield failure
-            span = 1 if span == 1 and failure is not before else span // 2
+            if span > 1 or failure is before:  # single faults are tried until none has gone
+                span //= 2
 
     def counterexample(self, scenario: Scenario) -> Counterexample | None:
-        """Run a scenario that has failed again. None if it does not fail this time."""
+        """Play a failed scenario again, and describe it. Return None if it holds this time."""
         again = replace(self, on_arrays=False).judge(scenario)
         if not again.reason:
             return None
@@ -230,6 +237,7 @@ class Judge:
         return replace(found, unrepeatable=check_repeatable(run))
 
     def as_counterexample(self, failure: Judgement) -> Counterexample:
+        """Describe a failure, with a bookmark at the end of its run on a router that shows it."""
         scenario, reason, missed, cursor, play = failure
         nearest = None if cursor is None else scenario.network.node(cursor)
         bookmark = Bookmark(scenario, play.steps, cursor=play.error_at or nearest)
@@ -240,7 +248,7 @@ class Judge:
         return Counterexample(scenario, str(reason), *figures, bookmark, None, claim)
 
     def _missed(self, scenario: Scenario, unreached: Sequence[int]) -> Ints:
-        """Of these routers, those that are owed the message."""
+        """Return those of the unreached routers that are owed the message."""
         if not len(unreached):
             return _NONE
         faults = [fault for fault in scenario.faults if fault.is_permanent or not self.eventually]
@@ -250,17 +258,19 @@ class Judge:
 
 
 def _run(scenario: Scenario) -> Run:
+    """Play a scenario by its router program, or by its array version if k is too large."""
     if scenario.network.scale > MAX_PROGRAM_K:
         return played(scenario)
     return run_program(_as_limited(scenario), printer=discard)[0]
 
 
 def _as_limited(scenario: Scenario) -> Scenario:
-    """A strategy that has an array version always ends, and takes no limit."""
+    """Drop the limit for a strategy that has an array version, since that always ends."""
     return unchecked(scenario, limit=None) if scenario.limit and fast_path(scenario) else scenario
 
 
 def _play_of_run(run: Run) -> Play:
+    """Sum up a run of an array version."""
     holds = holders(run)
     holds[list(unhealthy(run.scenario))] = True
     unreached: Any = np.flatnonzero(~holds)

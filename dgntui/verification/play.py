@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 
 class Play(NamedTuple):
+    """The figures of one run that its verdict depends on."""
+
     unreached: Sequence[int]
     """The labels of the healthy routers that never got the message."""
     delivered_at: int
@@ -93,7 +95,7 @@ def play_of(
         error.node if error else None,
         is_past_a_limit(error),
         not world.uses.isdisjoint(_KNOWN_FAULTS),
-        _THE_PROGRAM * (world.read_the_clock and senses_ports(program)),
+        _THE_PROGRAM if world.read_the_clock and senses_ports(program) else "",
         world.copier.shared,
         digest,
         bool(scenario.loss) or RANDOM_NUMBERS in world.uses,
@@ -108,7 +110,7 @@ def play_of(
     sees_steps = senses_ports(program) or world.read_the_clock
     return play._replace(
         read_the_faults=play.read_the_faults or not world.uses.isdisjoint(_KNOWN_FAULTS),
-        clock_reader=play.clock_reader or _A_CLAIM * sees_steps,
+        clock_reader=play.clock_reader or (_A_CLAIM if sees_steps else ""),
         by_chance=play.by_chance or RANDOM_NUMBERS in world.uses,
     )
 
@@ -150,13 +152,14 @@ _START = -1
 
 
 def _last_step_of(events: list[int], execution: Execution) -> int:
+    """Return the step of the latest of these events, each a packet's row or ``~index``."""
     log = execution.log
     other = ~min(events) if len(log.events) > 1 else 0
     return max(_step_of(max(events), log), log.events[other].step if other > 0 else 0)
 
 
 def _step_of(row: int, log: EventLog) -> int:
-    """0 if there is no such packet."""
+    """Return the step in which the packet of this row was sent, or 0 if there is none."""
     start = log.rows
     for step, count in reversed(log.steps):
         if (start := start - count) <= row:

@@ -1,4 +1,4 @@
-"""A verification."""
+"""The answer of `verify`, printed for people."""
 
 from collections.abc import Iterator
 from typing import TextIO
@@ -10,9 +10,9 @@ from dgntui.engine.parameters import spelt
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE
 from dgntui.strategies.catalog import name_of
+from dgntui.studies.study import Study
 from dgntui.verification.answer import UNDECIDED, Verification
 from dgntui.verification.counterexample import place
-from dgntui.verification.question import Question
 from dgntui.verification.search import Search
 
 _KINDS = ("routers", "links", "late", "transient")
@@ -20,30 +20,33 @@ _MOST_ROWS = 40
 
 
 def show_verification(file: TextIO, search: Search, answer: Verification) -> None:
+    """Print the question, a row for each size, the verdict and any notices."""
     page = Page(file)
-    page.title(printable(_claim(search.question)))
-    if len(search.tallies) <= _MOST_ROWS:
+    page.title(printable(question_of(search.study)))
+    if len(search.outcomes) <= _MOST_ROWS:
         _show_sizes(page, search)
     tried, found = counted(answer.scenarios, "scenario"), answer.counterexample
     timed = "" if answer.horizon is None else f", up to the horizon of step {answer.horizon:,}"
     if answer.verdict == UNDECIDED:
         page.note(f"It is undecided, after {tried}.", "bold yellow")
-    elif not found:
-        whole = f"It holds for {'all' if answer.scenarios > 1 else 'the'} {tried}{timed}."
-        partly = f"It held in {tried}{', sampled' * search.sampled}{timed}. That is no proof."
-        page.note(
-            whole if answer.exhaustive else partly, "green" if answer.exhaustive else "yellow"
-        )
-        page.facts(_worst(answer))
-    else:
-        count = f" in {answer.failed:,} of {tried}" * search.question.keep_going
+    elif found:
+        count = f" in {answer.failed:,} of {tried}{timed}" if search.study.keep_going else ""
         which = "The smallest counterexample" if answer.exhaustive else "A counterexample"
-        shrunk = ", shrunk from a sample" * search.sampled
-        page.note(f"It fails{count}{timed * bool(count)}.", "bold red")
+        shrunk = ", shrunk from a sample" if search.sampled else ""
+        page.note(f"It fails{count}.", "bold red")
         page.note(printable(f"{which}{shrunk}: {found}."))
         file.writelines(f"  {printable(line)}\n" for line in (found.error or "").splitlines())
         page.note("To see it:")
         page.command(printable(replay_command(found.bookmark)))
+    elif answer.exhaustive:
+        page.note(
+            f"It holds for {'all' if answer.scenarios > 1 else 'the'} {tried}{timed}.", "green"
+        )
+        page.facts(_worst(answer))
+    else:
+        sampled = ", sampled" if search.sampled else ""
+        page.note(f"It held in {tried}{sampled}{timed}. That is no proof.", "yellow")
+        page.facts(_worst(answer))
     if answer.trusted:
         page.note(f"Taken on trust: {', '.join(answer.trusted)}.")
     for notice in answer.notices:
@@ -51,47 +54,48 @@ def show_verification(file: TextIO, search: Search, answer: Verification) -> Non
 
 
 def progress_so_far(search: Search) -> str:
-    """Completes "interrupted ...", for a search that has no answer."""
+    """Say how far a search without an answer has come, in words that follow "interrupted"."""
     total, tried = search.total, counted(search.total.scenarios, "scenario")
-    guessed = any(part.timings > 1 for part in search.parts.values())
-    text = f"after {tried} of {'about ' * guessed}{search.work:,}"
+    about = "about " if any(part.timings > 1 for part in search.parts.values()) else ""
+    text = f"after {tried} of {about}{search.work:,}"
     if total.first_failure:
         command = replay_command(Bookmark(total.first_failure.scenario))
         return f"{text}; it fails in {total.failed:,}, such as: {command}"
-    reached = (
-        f"; it held in those, and had come to {list(search.tallies)[-1]}" if search.tallies else ""
-    )
-    return text + reached
+    if search.outcomes:
+        return f"{text}; it held in those, and had come to {list(search.outcomes)[-1]}"
+    return text
 
 
-def _claim(question: Question) -> str:
-    owed = "router that is connected in the end" if question.eventually else "owed router"
-    parts = [f"reach every {owed}"] if REACH in question.asked else []
-    if question.within:  # a delivery to a router that is not owed the message counts too
-        parts.append(f"make every delivery by step {question.within}")
-    if own := [name for name in question.asked if name != REACH]:
-        parts.append(f"meet the {'claims' if own[1:] else 'claim'} {', '.join(own)}")
-    lossy = f", with a loss of {question.loss:g}" * bool(question.loss)
-    return f"Does {name_of(question.strategy)} {', and '.join(parts)}{lossy}?"
+def question_of(study: Study) -> str:
+    """Put what a study asks of its one strategy as a question."""
+    owed = "router that is connected in the end" if study.eventually else "owed router"
+    parts = [f"reach every {owed}"] if REACH in study.asked else []
+    if study.within:  # a delivery to a router that is not owed the message counts too
+        parts.append(f"make every delivery by step {study.within}")
+    if own := [name for name in study.asked if name != REACH]:
+        parts.append(f"meet the {'claims' if len(own) > 1 else 'claim'} {', '.join(own)}")
+    lossy = f", with a loss of {study.loss[0]:g}" if any(study.loss) else ""
+    return f"Does {name_of(*study.strategy)} {', and '.join(parts)}{lossy}?"
 
 
 def _show_sizes(page: Page, search: Search) -> None:
-    kinds = [i for i in range(1, 5) if i == 1 or any(size[i] for size in search.parts)]
+    """Print a row for each size, with a column for routers and each other kind of fault in use."""
+    kinds = [i for i in range(len(_KINDS)) if i == 0 or any(s.counts[i] for s in search.parts)]
     others = any(size.network.kind != DENSE for size in search.parts)
     rows: list[list[Cell]] = []
-    for size, tally in search.tallies.items():
-        if not (tally.slowest and tally.costliest):
+    for size, outcomes in search.outcomes.items():
+        if not (outcomes.slowest and outcomes.costliest):
             continue
-        sample = " sampled" * (search.parts[size].samples is not None)
+        sample = "" if search.parts[size].samples is None else " sampled"
         rows.append(
             [
-                *(str(size[i]) for i in kinds),
+                *(str(size.counts[i]) for i in kinds),
                 size.network.spec if others else str(size.network.k),
                 *(printable(spelt(value)) for value in size.params.values()),
-                f"{tally.scenarios:,}{sample}",
-                verdict(f"{tally.failed:,}", good=not tally.failed),
-                f"{tally.slowest.play.delivered_at:,}",
-                f"{tally.costliest.play.messages:,}",
+                f"{outcomes.scenarios:,}{sample}",
+                verdict(f"{outcomes.failed:,}", good=not outcomes.failed),
+                f"{outcomes.slowest.play.delivered_at:,}",
+                f"{outcomes.costliest.play.messages:,}",
             ]
         )
     headings = [
@@ -102,9 +106,10 @@ def _show_sizes(page: Page, search: Search) -> None:
         "worst step",
         "most messages",
     ]
-    page.table([*(_KINDS[i - 1] for i in kinds), *headings], rows)
+    page.table([*(_KINDS[i] for i in kinds), *headings], rows)
 
 
 def _worst(answer: Verification) -> Iterator[tuple[str, Cell]]:
+    """Yield the lines that name the slowest and the costliest scenario."""
     yield "slowest", f"delivered in step {answer.worst_delivered_at:,}, {place(answer.slowest)}"
     yield "costliest", f"{counted(answer.worst_messages, 'message')}, {place(answer.costliest)}"

@@ -11,8 +11,8 @@ from dgntui.inputs.limits import MAX_STEP
 from dgntui.network.faults import Fault, Window
 from dgntui.network.topology import Topology
 from dgntui.simulation.scenario import unchecked
+from dgntui.studies.sizes import Sites, Size
 from dgntui.verification.judge import Judge, Judgement
-from dgntui.verification.space import Sites, Size
 
 Orders = list[Judgement]
 """One set of faults, in each order and with each seed that was tried."""
@@ -26,8 +26,9 @@ class EndlessError(Exception):
 
 
 def _fault_at(network: Topology, source: int, site: int) -> Fault:
+    """Return the fault at a site. The routers other than S come first, and then the links."""
     if (link := site - (network.nodes - 1)) < 0:
-        return Fault(network.node(site + (site >= source)))
+        return Fault(network.node(site if site < source else site + 1))
     label, port = network.link(link)
     return Fault(network.node(label), port)
 
@@ -64,13 +65,13 @@ class Timings:
         self._silence_matters = judge.deadline is not None
 
     def __iter__(self) -> Iterator[Orders]:
-        """Raises EndlessError, with the scenario that showed it, if the timings have no end."""
+        """Play every timing. Raise EndlessError, with a scenario, if there is no last one."""
         if not self._timed:
             return iter([self._judge.judge_every_way(self._lasting)])
         return self._from(self._first)
 
     def draw(self, rng: Random) -> Judgement:
-        """One timing. Now and then it reaches well past the run, which the faults may lengthen."""
+        """Play one random timing. Some reach well past the run, which the faults may lengthen."""
         if not self._timed:
             return self._with_any_seed(self._lasting, rng)
         last = MAX_STEP if self._judge.horizon is None else self._judge.horizon
@@ -84,13 +85,14 @@ class Timings:
         return self._with_any_seed(self._faults(Timing(tuple(windows))), rng)
 
     def _with_any_seed(self, faults: tuple[Fault, ...], rng: Random) -> Judgement:
+        """Judge these faults, with a random seed if chance has a say and the first seed holds."""
         first = self._judge.judge(self._judge.with_faults(faults))
         if first.reason or not first.play.by_chance:
             return first
         return self._judge.judge(unchecked(first.scenario, seed=rng.getrandbits(31)))
 
     def guess_count(self, rng: Random) -> int:
-        """Knuth's estimate: the product of the choices along one random way down."""
+        """Estimate the number of timings, as Knuth does, by the choices on one random way down."""
         timing, count = self._first, 1
         while pending := self._pending(timing):
             so_far, fault = self._so_far(timing), rng.choice(pending)
@@ -105,6 +107,7 @@ class Timings:
         return count
 
     def _from(self, timing: Timing) -> Iterator[Orders]:
+        """Play every timing that begins with the changes of this one."""
         if not (pending := self._pending(timing)):
             orders = self._judge.judge_every_way(self._faults(timing))
             self._silence_matters |= any(bool(each.play.clock_reader) for each in orders)
@@ -128,11 +131,12 @@ class Timings:
             raise EndlessError(endless.scenario)
 
     def _of_silence(self, steps: range) -> Iterator[int]:
-        """Its first step; and up to the horizon all the others, if that one showed they matter."""
+        """Yield the silent steps to try: the first, and the rest if a run can tell them apart."""
         yield from steps[:1]
         yield from steps[1:] if self._silence_matters else ()
 
     def _pending(self, timing: Timing) -> list[int]:
+        """List the timed faults that have yet to begin, or are transient and have yet to end."""
         return [
             fault
             for fault, window in enumerate(timing.windows)
@@ -140,27 +144,33 @@ class Timings:
         ]
 
     def _steps(self, timing: Timing, fault: int, last_step: int) -> tuple[range, range]:
-        """Changes in one step are taken in the order of their faults, so no timing comes twice."""
-        first, horizon = timing.step + (fault <= timing.fault), self._judge.horizon
+        """Return the steps in which a fault may next change: while the run is busy, and after.
+
+        Changes in one step are taken in the order of their faults, so no timing comes twice.
+        """
+        first = timing.step if fault > timing.fault else timing.step + 1
+        horizon = self._judge.horizon
         silent = min(max(last_step, timing.step) + 1, MAX_STEP)
         if horizon is None:
             past_the_deadline = max(silent, (self._judge.deadline or 0) + 1)
             return range(first, silent), range(past_the_deadline, past_the_deadline + 1)
-        stop = horizon + 1 + bool(timing.windows[fault])  # it ends in the step after its last
+        stop = horizon + 2 if timing.windows[fault] else horizon + 1  # it ends after its last step
         return range(first, min(silent, stop)), range(silent, stop)
 
     def _so_far(self, timing: Timing) -> Orders:
-        """The run with only the changes that have been given a step."""
+        """Play the run with only the changes that have been given a step."""
         if timing == self._first:
             return self._untimed(self._lasting)
         return _up_to_the_horizon(self._judge, self._faults(timing))
 
     def _faults(self, timing: Timing) -> tuple[Fault, ...]:
+        """Return the lasting faults, and the timed ones that have begun in this timing."""
         begun = zip(self._timed, timing.windows, strict=True)
         return *self._lasting, *(Fault(f.node, f.port, window) for f, window in begun if window)
 
 
 def _up_to_the_horizon(judge: Judge, faults: tuple[Fault, ...]) -> Orders:
+    """Judge these faults, playing no further than the step after the horizon."""
     until = sys.maxsize if judge.horizon is None else judge.horizon + 1
     return judge.judge_every_way(faults, until)
 
@@ -170,6 +180,7 @@ def _last_step(orders: Orders) -> int:
 
 
 def _changed(timing: Timing, fault: int, step: int) -> Timing:
+    """Return a timing in which a fault begins in this step, or ends if it has begun."""
     windows = list(timing.windows)
     begun = windows[fault]
     windows[fault] = Window(begun.first, step - 1) if begun else Window(step)
@@ -177,14 +188,17 @@ def _changed(timing: Timing, fault: int, step: int) -> Timing:
 
 
 def timings_under(judge: Judge) -> Callable[[Sites], Timings]:
-    """Successive placements mostly share their lasting faults, and so their first run."""
+    """Return a function that gives the Timings of a placement.
+
+    It keeps the last run without timed faults, which successive placements mostly share.
+    """
     untimed = lru_cache(maxsize=1)(partial(_up_to_the_horizon, judge))
     fault_at = partial(_fault_at, judge.scenario.network, judge.scenario.source.label)
     return partial(Timings, judge, untimed, lru_cache(maxsize=4096)(fault_at))
 
 
 def guess_timings(judge: Judge, size: Size) -> int:
-    """About how many timings a placement has. Only running them all would tell exactly."""
+    """Estimate how many timings a placement has. Only running them all would tell exactly."""
     if not size.changes:
         return 1
     rng, total, timings = Random(0), 0, timings_under(judge)

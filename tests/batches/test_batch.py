@@ -8,21 +8,23 @@ from scipy.stats import binomtest, chisquare
 
 from dgntui import Network
 from dgntui.batches.batch import Batch
-from dgntui.batches.placement import MODES, FaultCounts
 from dgntui.batches.rows import summarise
 from dgntui.batches.statistics import Tally, wilson
 from dgntui.batches.trials import run_task
+from dgntui.studies.modes import MODES
+from dgntui.studies.sizes import Size
+from dgntui.studies.study import Study
 from tests import reference
 
 
 def rows(**options):
-    return list(summarise(map(run_task, Batch(**options).tasks())))
+    return list(summarise(map(run_task, Batch.of(Study.of(options)).tasks())))
 
 
 def draws(k, failures, mode, count=3000):
     rng, nodes = random.Random(0), {reference.label(k, n): n for n in reference.diamond(k)}
     return [
-        [nodes[f] for f in FaultCounts(Network(k), failures).place(rng, mode).routers]
+        [nodes[f] for f in Size(Network(k), failures).place(rng, mode).routers]
         for _ in range(count)
     ]
 
@@ -55,7 +57,7 @@ def test_a_mode_can_be_filled_to_the_brim(mode):
 
 
 def test_links_and_late_faults_are_distinct_and_late_ones_start_within_k_steps():
-    routers, links, late, _ = FaultCounts(Network(2), 4, 26, 8).place(random.Random(0), "random")
+    routers, links, late, _ = Size(Network(2), 4, 26, 8).place(random.Random(0), "random")
     assert sorted([*routers, *(label for label, _, _ in late)]) == list(range(1, 13))
     assert (len(set(links)), {window.first for _, _, window in late}) == (26, {1, 2})
 
@@ -75,7 +77,7 @@ def test_a_row_does_not_depend_on_the_other_rows():
 
 def test_every_strategy_meets_the_same_faults_however_the_work_is_divided():
     def faults(strategy):
-        batch = Batch(k=(150,), failures=(2,), strategy=(strategy,), trials=300)
+        batch = Batch(Study((strategy,), k=(150,), failures=(2,), trials=300))
         return [task.placements() for task in batch.tasks()]
 
     whole, divided = faults("reroot"), faults("flood")

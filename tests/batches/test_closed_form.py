@@ -9,10 +9,11 @@ import pytest
 from dgntui import Network, Scenario
 from dgntui.batches import closed_form
 from dgntui.batches.measures import Measures
-from dgntui.batches.placement import MODES, FaultCounts
 from dgntui.network import lattice
 from dgntui.simulation.run import played
 from dgntui.strategies.fast.reroot import new_source
+from dgntui.studies.modes import MODES
+from dgntui.studies.sizes import Size
 
 SELECTORS = ["paper", "nearest", "direct"]
 
@@ -40,7 +41,7 @@ def test_so_are_seeded_choices_in_every_mode(k, trials, selector):
     rng = random.Random(k)
     for mode in MODES:
         for count in (1, 2, 3, 4):
-            sets = [FaultCounts(Network(k), count).place(rng, mode).routers for _ in range(trials)]
+            sets = [Size(Network(k), count).place(rng, mode).routers for _ in range(trials)]
             assert_same_choices(k, sets, selector)
 
 
@@ -48,9 +49,7 @@ def test_so_are_seeded_choices_in_every_mode(k, trials, selector):
 @pytest.mark.parametrize(("k", "count"), [(1, 0), (1, 3), (1, 4), (2, 4), (3, 2), (4, 9), (6, 20)])
 def test_counted_losses_equal_played_ones(k, count, strategy):
     rng = random.Random(count)
-    sets = [
-        FaultCounts(Network(k), count).place(rng, mode).routers for mode in MODES for _ in range(30)
-    ]
+    sets = [Size(Network(k), count).place(rng, mode).routers for mode in MODES for _ in range(30)]
     faults = np.array(sets, np.int64)
     roots = closed_form.new_sources(k, faults, "paper", False) * (strategy == "reroot")
     on_hops = Measures.of(played(Scenario(k, f, strategy=strategy), shortcuts=False) for f in sets)

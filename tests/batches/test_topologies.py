@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 from dgntui import batch
-from dgntui.batches.placement import MODES, FaultCounts
 from dgntui.network.specs import topology_of
+from dgntui.studies.modes import MODES
+from dgntui.studies.sizes import Size
 from tests.commands import csv_rows
 from tests.naive_topologies import Model
 
@@ -47,10 +48,7 @@ def test_each_mode_is_as_it_is_described(spec, source):
         parent, port, _ = tree[label]
         return parent == source or (tree[parent][1] == port and is_straight(parent))
 
-    drawn = {
-        m: [FaultCounts(network, 2).place(rng, m, source).routers for _ in range(150)]
-        for m in MODES
-    }
+    drawn = {m: [Size(network, 2).place(rng, m, source).routers for _ in range(150)] for m in MODES}
     assert {a for a, _ in drawn["near-source"]} == {label for label in tree if hops[label] <= 2}
     assert {a for a, _ in drawn["critical"]} == set(filter(is_straight, tree))
     assert all(model.hops(a)[b] == 1 for a, b in drawn["close-pair"])

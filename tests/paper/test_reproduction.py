@@ -3,21 +3,22 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from dgntui.batches import closed_form, trials
 from dgntui.batches.batch import Batch
-from dgntui.batches.placement import MODES
 from dgntui.batches.trials import run_task
 from dgntui.network import selection
 from dgntui.paper import reproduction
 from dgntui.paper.reproduction import judge, paper_batch, totals
+from dgntui.studies.modes import MODES
 
 
 def figures(trials=250, engine="auto", k=(10, 25)):
-    batch = Batch(**vars(paper_batch(trials, Batch.seed, engine)) | {"k": k})
+    batch = Batch(replace(paper_batch(trials, engine=engine).study, k=k))
     return list(judge(map(run_task, batch.tasks())))
 
 
@@ -102,6 +103,6 @@ def test_an_extreme_fails_whether_it_falls_short_or_goes_too_far(monkeypatch, ch
 
     monkeypatch.setattr(trials, "count_outcomes", changed)
     monkeypatch.setattr(reproduction, "PLAYED_PER_MODE", 0)  # which would catch it first
-    batch = Batch(k=(200,), failures=(2,), always_relocate=True, timing=True)
+    batch = Batch(replace(paper_batch().study, k=(200,), failures=(2,)))
     verdicts = {f.metric: f.verdict for f in judge(map(run_task, batch.tasks()))}
     assert (verdicts[metric], verdicts["success_rate"]) == ("disagrees", "agrees")

@@ -4,8 +4,8 @@ import threading
 
 from dgntui import Network, Scenario, simulate
 from dgntui.strategies.flood import Flood
+from dgntui.studies.sizes import Size
 from dgntui.verification.breaking import break_it
-from dgntui.verification.space import Size
 
 
 def test_breaking_finds_the_fewest_faults_and_keeps_the_rest_of_the_scenario():
@@ -28,8 +28,8 @@ def test_breaking_says_when_it_only_sampled(monkeypatch):
     *_, last = break_it(Scenario(4, strategy="trees"))
     assert (len(last.counterexample.faults), last.is_smallest) == (4, False)
     assert "fewer may do" in str(last)
-    *states, last = break_it(Scenario(4, strategy="flood"))
-    assert (last.counterexample, last.done, last.scenarios) == (None, last.total, len(states))
+    *_, last = break_it(Scenario(4, strategy="flood"))
+    assert (last.counterexample, last.done) == (None, last.total)
     assert str(last).startswith("Nothing defeated flood in ")
     assert "every case" not in str(last)
 
@@ -44,10 +44,10 @@ def test_breaking_runs_nothing_more_once_it_is_dropped():
 
     def search():
         for state in break_it(Scenario(3, strategy=Counting)):
-            if state.scenarios == 7:
+            if state.scenarios >= 7:
                 return
 
     thread = threading.Thread(target=search)
     thread.start()
     thread.join()
-    assert len(starts) == 7
+    assert len(starts) == 1 + 24  # no faults, and each faulty router

@@ -15,9 +15,9 @@ from dgntui import Network, Scenario, simulate, verify
 from dgntui.strategies import reroot
 from dgntui.strategies.adaptive import Adaptive
 from dgntui.strategies.catalog import STRATEGIES
+from dgntui.studies.sizes import Size
 from dgntui.verification.judge import Judge
-from dgntui.verification.search import Part
-from dgntui.verification.space import Size
+from dgntui.verification.parts import Part
 from tests.verification.floods import Spreading
 
 SLIPS = Path(__file__).with_name("programs") / "slips.py"
@@ -171,18 +171,16 @@ def test_a_router_that_sends_itself_gets_no_proof(dgntui):
 
 def test_a_wrong_mask_in_our_program_fails_verify_and_reproduce(dgntui, monkeypatch):
     monkeypatch.setitem(reroot.MASK, "E", 0b0010)
-    monkeypatch.setattr("dgntui.batches.batch.Batch.all_fault_counts", only_the_first_row)
     assert verify("reroot", 2, 0).verdict == "failed"
     assert verify("reroot", 4, 2, samples=5).verdict == "failed"
+    monkeypatch.setattr("dgntui.studies.study.Study.sizes", only_the_first_row)
     assert dgntui("reproduce --trials 100").status == 1
     monkeypatch.setitem(reroot.MASK, "E", 0b0110)
     assert dgntui("reproduce --trials 100").status == 0
 
 
 def only_the_first_row(_batch):
-    from dgntui.batches.placement import FaultCounts
-
-    return iter([FaultCounts(Network(10), 1)])
+    return iter([Size(Network(10), 1)])
 
 
 @pytest.mark.parametrize("options", [{"k": 501, "failures": 0}, {"k": 13, "samples": 3}])

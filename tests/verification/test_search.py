@@ -10,11 +10,12 @@ import pytest
 from dgntui import InputError, Network, Router, Scenario, simulate, verify
 from dgntui.strategies.adaptive import Adaptive
 from dgntui.strategies.flood import Flood
-from dgntui.verification.bound import Bound
+from dgntui.studies.bound import Bound
+from dgntui.studies.sizes import Size
+from dgntui.studies.study import Study
 from dgntui.verification.judge import Judge
-from dgntui.verification.question import Question
-from dgntui.verification.search import Part, Search
-from dgntui.verification.space import Size
+from dgntui.verification.parts import Part, parts_of
+from dgntui.verification.search import Search
 from tests import reference
 from tests.physics import Outage, checked_run, connected
 
@@ -281,7 +282,8 @@ def test_bounds(text, step):
 
 
 def test_the_guess_at_a_timed_space_is_near():
-    search = Search(Question("flood", [2], [0], transient_failures=[1]))
+    study = Study(("flood",), k=(2,), failures=(0,), transient_failures=(1,))
+    search = Search(study, parts_of(study))
     list(search.steps())
     assert 0.5 < search.work / search.total.scenarios < 2
 

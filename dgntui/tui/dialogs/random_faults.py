@@ -7,8 +7,9 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
-from dgntui.batches.placement import MODES, FaultCounts
 from dgntui.inputs.errors import InputError, counted
+from dgntui.studies.modes import MODES
+from dgntui.studies.sizes import Size
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import literal
 from dgntui.tui.dialogs.menu import Choice, Menu
@@ -44,7 +45,7 @@ class RandomFaults(Menu):
             raise InputError(
                 f"At {scenario.network.brief}, {mode} has only {room} routers; ask for fewer."
             )
-        placement = FaultCounts(scenario.network, self._count).place(
+        placement = Size(scenario.network, self._count).place(
             self._state.random, mode, scenario.source.label
         )
         faults = placement.faults(scenario.network)

@@ -21,7 +21,7 @@ from dgntui.inputs.spelling import parse_real
 from dgntui.verification.marking.mark import Mark, tamed
 from dgntui.verification.marking.processes import Terms, marks_of
 from dgntui.verification.marking.report import show_marks, summary
-from dgntui.verification.marking.rules import common_question
+from dgntui.verification.marking.rules import common_study
 from dgntui.verification.marking.submissions import Submission, code_beside, submissions_in
 
 _USUAL_SECONDS, _MOST_SECONDS = 60, 1_000_000
@@ -47,16 +47,16 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
     for option, paths in (("--claims", rules), ("--strategy", code_beside(submissions))):
         for path in paths:
             check_distinct({option: path, "--out": out})
-    question = common_question(terms.given, submissions, notify)
+    study = common_study(terms.given, submissions, notify)
     with output(out) as file:
         found = _without_helpers(_marked(submissions, terms, jobs))
         marks = {each.name: _with_a_command(mark, each, typed) for each, mark in found.items()}
         for notice in dict.fromkeys(n for mark in marks.values() for n in mark.option_notices):
             notify(tamed(notice))
-        rows = [mark.row(name, question) for name, mark in marks.items()]
+        rows = [mark.row(name, study) for name, mark in marks.items()]
         holds = all(mark.holds for mark in marks.values())
         document = [{"format": FORMAT, "holds": holds, "rows": iter(rows)}]
-        write_result(file, form, lambda: show_marks(file, question, marks), document, rows)
+        write_result(file, form, lambda: show_marks(file, study, marks), document, rows)
     if form != "table" or out:
         notify(summary(marks))
     if not holds:

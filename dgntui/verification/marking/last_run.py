@@ -1,17 +1,11 @@
 """The scenario that a program is in, kept where it outlives the program's process."""
 
 import mmap
-from dataclasses import fields
-from typing import Any, TypeVar
 
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.simulation.scenario import Scenario
 from dgntui.verification.counterexample import place
-from dgntui.verification.judge import Judge, Judgement
 from dgntui.verification.marking.mark import Mark
-from dgntui.verification.question import Question
-
-Kind = TypeVar("Kind")
 
 _BYTES = 30_000
 """A workbook's cell holds a command of this length."""
@@ -23,21 +17,6 @@ class LastRun:
     def __init__(self) -> None:
         self._memory = mmap.mmap(-1, _BYTES)
 
-    def following(self, question: Question) -> Question:
-        """The same question, whose search notes each scenario here before it plays it."""
-        note = self._note
-
-        class FollowedJudge(Judge):
-            def judge(self, scenario: Scenario, *rest: Any, **named: Any) -> Judgement:
-                note(scenario)
-                return super().judge(scenario, *rest, **named)
-
-        class FollowedQuestion(Question):
-            def judge(self, *rest: Any, **named: Any) -> Judge:
-                return _as(FollowedJudge, super().judge(*rest, **named))
-
-        return _as(FollowedQuestion, question)
-
     def added_to(self, mark: Mark) -> Mark:
         """With the command that opens that scenario, unless the program never came to one."""
         where, command, _ = self._memory[:].decode(errors="surrogateescape").split("\0", 2)
@@ -45,12 +24,9 @@ class LastRun:
             return mark
         return mark._replace(error=f"{mark.error}\n  its last run was {where}", command=command)
 
-    def _note(self, scenario: Scenario) -> None:
+    def note(self, scenario: Scenario) -> None:
+        """Write down the scenario that is about to be played."""
         text = f"{place(scenario)}\0{replay_command(Bookmark(scenario))}\0"
         if len(data := text.encode(errors="surrogateescape")) > _BYTES:
             data = b"\0\0"
         self._memory[: len(data)] = data
-
-
-def _as(kind: type[Kind], value: Any) -> Kind:
-    return kind(**{each.name: getattr(value, each.name) for each in fields(value)})

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from dgntui.files.results import FORMAT, Row, to_json
 from dgntui.inputs.errors import printable
+from dgntui.studies.study import Study
 from dgntui.verification.answer import FAILED
-from dgntui.verification.question import Question
 
 _LONGEST_TEXT = 2_000
 _WITHOUT_AN_ANSWER = {
@@ -49,16 +49,16 @@ class Mark(NamedTuple):
         except (IndexError, TypeError, ValueError):
             return None
 
-    def row(self, name: str, question: Question) -> Row:
+    def row(self, name: str, study: Study) -> Row:
         unanswered = _WITHOUT_AN_ANSWER | {"reason": "error" if self.verdict == FAILED else None}
         return {
             "strategy": _encodable(name),
             "verdict": self.verdict,
             **(self.document or unanswered),
             "command": self.command and _encodable(self.command),
-            "horizon": question.horizon,
-            "topology": question.specs,
-            "trusted": list(question.trust),
+            "horizon": study.horizon,
+            "topology": study.specs,
+            "trusted": list(study.trust),
             "error": self.error and tamed(self.error),
             "notices": list(map(tamed, self.notices)),
         }

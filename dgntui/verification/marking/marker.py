@@ -20,7 +20,8 @@ from dgntui.verification.answer import FAILED, PASSED, Verification
 from dgntui.verification.counterexample import place
 from dgntui.verification.marking.last_run import LastRun
 from dgntui.verification.marking.mark import Mark
-from dgntui.verification.question import read_question
+from dgntui.verification.options import study_to_verify
+from dgntui.verification.parts import parts_of
 from dgntui.verification.search import Search
 
 
@@ -31,11 +32,11 @@ def mark_of(given: dict[str, Any], last_run: LastRun) -> Mark:
         # The rules are loaded first, while the process is as the teacher's own would be.
         checks_for(DEFAULT, tuple(given["claims"] or ()), "claim")
         program = strategy_of(given["strategy"]).program
-        question = read_question(given, option_for, notices.append)
-        search = Search(last_run.following(question), notices.append)
+        study = study_to_verify(given, option_for, notices.append)
+        search = Search(study, parts_of(study, notices.append, last_run.note), notices.append)
         deque(search.steps(), maxlen=0)
         answer = search.answer()
-        is_in_doubt = program.starts_everywhere is True and REACH in question.asked
+        is_in_doubt = program.starts_everywhere is True and REACH in study.asked
         mark = _without_a_source(answer) if answer.holds and is_in_doubt else _of(answer)
         modules = SURROUNDINGS[program].modules().values() if program in SURROUNDINGS else ()
         files = [file for module in modules if (file := getattr(module, "__file__", None))]

@@ -36,7 +36,7 @@ class Terms(NamedTuple):
     """What is the same for every program."""
 
     given: dict[str, Any]
-    """The options, as `read_question` takes them."""
+    """The options, as `study_to_verify` takes them."""
     seconds: float
     import_path: list[str]
 

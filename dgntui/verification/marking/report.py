@@ -8,18 +8,18 @@ from rich.text import Text
 
 from dgntui.console.page import Cell, Page
 from dgntui.inputs.errors import counted, printable
+from dgntui.studies.study import Study
 from dgntui.verification.answer import FAILED, PASSED, PROVED, UNDECIDED
 from dgntui.verification.marking.mark import Mark, tamed
-from dgntui.verification.question import Question
 
 _STYLES = {PROVED: "green", PASSED: "yellow", FAILED: "bold red", UNDECIDED: "bold yellow"}
 _FIGURES = ("scenarios", "failed", "worst_delivered_at", "worst_messages")
 
 
-def show_marks(file: TextIO, question: Question, marks: Mapping[str, Mark]) -> None:
+def show_marks(file: TextIO, study: Study, marks: Mapping[str, Mark]) -> None:
     page = Page(file)
-    in_time = f", and make every delivery by step {question.within}" if question.within else ""
-    page.title(printable(f"Does each program meet {', '.join(question.asked)}{in_time}?"))
+    in_time = f", and make every delivery by step {study.within}" if study.within else ""
+    page.title(printable(f"Does each program meet {', '.join(study.asked)}{in_time}?"))
     headings = ("<program", "<verdict", "tried", "failed", "worst step", "most messages")
     page.table(headings, [_cells(name, mark) for name, mark in marks.items()])
     for name, mark in marks.items():
@@ -30,8 +30,8 @@ def show_marks(file: TextIO, question: Question, marks: Mapping[str, Mark]) -> N
             file.writelines(f"  {line}\n" for line in tamed(text).split("\n"))
         if mark.command:
             page.command(printable(mark.command))
-    if question.trust:
-        page.note(f"Taken on trust: {', '.join(question.trust)}.")
+    if study.trust:
+        page.note(f"Taken on trust: {', '.join(study.trust)}.")
     page.note(summary(marks), "green" if all(m.holds for m in marks.values()) else "bold red")
 
 

@@ -11,9 +11,10 @@ from dgntui.inputs.errors import InputError, Notify, blame, ignore, nearest_hint
 from dgntui.inputs.options import items_of, option_for
 from dgntui.strategies.catalog import PLAIN
 from dgntui.strategies.claims_file import ClaimsFile
+from dgntui.studies.study import Study
 from dgntui.verification.marking.submissions import Submission
-from dgntui.verification.question import Question, read_question
-from dgntui.verification.search import Search
+from dgntui.verification.options import study_to_verify
+from dgntui.verification.parts import parts_of
 
 
 class Program(Router):
@@ -23,13 +24,11 @@ class Program(Router):
         self.consume()
 
 
-def common_question(
-    given: dict[str, Any], submissions: Sequence[Submission], notify: Notify
-) -> Question:
+def common_study(given: dict[str, Any], submissions: Sequence[Submission], notify: Notify) -> Study:
     """Its strategy is a stand-in. Parameters are left out, as each program reads its own."""
     stand_in = Program if any(each.path for each in submissions) else PLAIN
     common = given | {"strategy": stand_in, "params": None}
-    known = read_question(common | {"claim": None}, option_for, ignore).claim_names
+    known = study_to_verify(common | {"claim": None}, option_for, ignore).claim_names
     with blame("--claim"):
         for name in map(str.strip, items_of(given.get("claim", known))):
             if name not in known:  # a program's own claim of that name would answer for it
@@ -37,14 +36,14 @@ def common_question(
                     f"several programs can be asked only {REACH} and the claims of --claims, "
                     f"and none is named {quoted(name)}; {nearest_hint(name, known)}"
                 )
-    question = read_question(common, option_for, ignore)
-    Search(question)
-    if REACH not in question.asked:
+    study = study_to_verify(common, option_for, ignore)
+    parts_of(study)  # refuses too many scenarios
+    if REACH not in study.asked:
         notify(f"--claim leaves out {REACH}, so a program that sends nothing may hold")
     for file in given["claims"] or ():
         for slip in _rules_never_asked(file):
             notify(f"{file.path}: {slip}")
-    return question
+    return study
 
 
 def _rules_never_asked(file: ClaimsFile) -> Iterator[str]:

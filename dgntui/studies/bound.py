@@ -18,12 +18,14 @@ class Bound(NamedTuple):
 
     @classmethod
     def parse(cls, text: object) -> "Bound":
+        """Read a deadline such as ``2k``, ``k+2`` or ``12``."""
         if not (match := _BOUND.fullmatch(squeezed(str(text)))):
             raise InputError(f"{quoted(text)} is not a bound; write it like 2k, k+2 or 12")
         times, plus, alone = match.groups()
         return cls(0, int(alone)) if alone else cls(int(times or 1), int(plus or 0))
 
     def at(self, k: int) -> int:
+        """Give the deadline as a step, in a network of this diameter."""
         return min(self.times * k + self.plus, MAX_STEP // 2)
 
     def __str__(self) -> str:

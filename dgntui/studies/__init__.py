@@ -1,0 +1,1 @@
+"""The Study, which describes many scenarios for `batch`, `verify`, marking and the debugger."""

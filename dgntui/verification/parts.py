@@ -1,0 +1,149 @@
+"""Dividing a Study into the parts of a search: one for each size, tried whole or sampled."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import cache, partial
+from math import log10
+from random import Random
+from typing import NamedTuple
+
+from dgntui.engine.parameters import Params
+from dgntui.inputs.errors import InputError, Notify, counted, ignore
+from dgntui.inputs.limits import MAX_SCENARIOS, MAX_SIZES
+from dgntui.network.topology import Topology
+from dgntui.simulation.scenario import Scenario, check_playable
+from dgntui.strategies.catalog import name_of
+from dgntui.strategies.sweeps import combinations_for
+from dgntui.studies.sizes import Sites, Size
+from dgntui.studies.study import Study, Variant
+from dgntui.verification.judge import Judge
+from dgntui.verification.timings import Orders, guess_timings, timings_under
+
+_ROUTERS_A_RUN = 50
+"""What a run costs before its first router, counted in routers."""
+_SAMPLING_SEED = 2606
+
+
+class Part(NamedTuple):
+    """One size's share of a search."""
+
+    judge: Judge
+    size: Size
+    timings: int = 1
+    """About how many scenarios each placement has."""
+    samples: int | None = None
+    """How many scenarios are drawn, or None if every one is tried."""
+    seed: int = 0
+
+    @property
+    def work(self) -> int:
+        """About how many scenarios it has."""
+        return self.size.placements * self.timings if self.samples is None else self.samples
+
+    def sampled(self, samples: int) -> "Part":
+        """Return a part that tries only so many scenarios of this one, at random."""
+        return self._replace(judge=self.judge.for_samples(), samples=samples)
+
+    def items(self) -> Iterator[Sites | int]:
+        """Yield its placements, or if it is sampled, the numbers of its samples."""
+        return self.size.every_placement() if self.samples is None else iter(range(self.samples))
+
+    def judged(self, items: Iterable[Sites | int]) -> Iterator[Orders]:
+        """Play the scenarios of these items, and yield the judgements of each."""
+        timings = timings_under(self.judge)
+        setting = self.size.k, *self.size.counts, self.size.timed_links
+        for item in items:
+            if isinstance(item, Sites):
+                yield from timings(item)
+            else:  # each sample has a seed of its own, so the number of jobs changes nothing
+                rng = Random(f"{self.seed} {setting} {item}")
+                yield [timings(self.size.draw(rng)).draw(rng)]
+
+
+def runs_for(routers: int, network: Topology) -> int:
+    """Count the runs on this network that cost as much as so many routers. It is at least 1."""
+    return max(routers // (network.nodes + _ROUTERS_A_RUN), 1)
+
+
+def parts_of(
+    study: Study, notify: Notify = ignore, on_run: Callable[[Scenario], None] | None = None
+) -> list[Part]:
+    """Divide a study of one strategy into parts, in the order in which they are to be tried.
+
+    Args:
+        on_run: Is told of each scenario before it is played.
+
+    Raises:
+        InputError: If there is no scenario to try, or there are too many.
+    """
+    judge_of = cache(partial(_judge, study, on_run))
+    seed = _SAMPLING_SEED if study.seed is None else study.seed
+    parts = [Part(judge_of(s.network, s.params), s, seed=seed) for s in _sizes(study, notify)]
+    return _sharing_samples(parts, study.samples) if study.samples else _tried_whole(parts)
+
+
+def _judge(
+    study: Study, on_run: Callable[[Scenario], None] | None, network: Topology, params: Params
+) -> Judge:
+    (strategy,), (loss,) = study.strategy, study.loss
+    selector = study.selector[0] if "selector" in study.given else None
+    variant = Variant(name_of(strategy), selector, params, loss)
+    return Judge(
+        check_playable(study.scenario(network, variant, seed=study.seed or 0)),
+        study.eventually,
+        study.within,
+        study.horizon,
+        asked=study.claim,
+        trust=study.trust,
+        on_run=on_run,
+    )
+
+
+def _sizes(study: Study, notify: Notify) -> list[Size]:
+    """List the sizes that have room: fewest faults first, and then fewest routers."""
+    combinations = combinations_for(study.params, *study.strategy)
+    if study.size_count * len(combinations) > MAX_SIZES:
+        raise InputError(f"these lists make over {MAX_SIZES:,} combinations; shorten them")
+    sizes = [replace(size, params=params) for size in study.sizes() for params in combinations]
+    sizes.sort(key=_order)
+    if unfit := [size for size in sizes if not size.placements]:
+        if len(unfit) == len(sizes):
+            raise InputError(f"there is no scenario to try: there is no room for {unfit[0]}")
+        others = f", or for {counted(len(unfit) - 1, 'other size')}" if len(unfit) > 1 else ""
+        notify(f"there is no room for {unfit[0]}{others}; the rest are tried")
+    return [size for size in sizes if size.placements]
+
+
+def _order(size: Size) -> tuple[int, ...]:
+    """Among sizes with as many faults, put routers first, then links, late and transient faults."""
+    rarer_kinds = size.transient_failures, size.late_failures, size.link_failures
+    return size.faults, size.network.nodes, *rarer_kinds
+
+
+def _tried_whole(parts: list[Part]) -> list[Part]:
+    """Estimate each part's timings, and refuse too many scenarios before any are searched."""
+    # Each change can come in at least two steps, so this much is known without a run.
+    count, how = sum(part.work * 2**part.size.changes for part in parts), "over "
+    if not any(part.size.changes for part in parts):
+        how = ""
+    elif count <= MAX_SCENARIOS:
+        parts = [part._replace(timings=guess_timings(part.judge, part.size)) for part in parts]
+        count, how = sum(part.work for part in parts), "about "
+    if count > MAX_SCENARIOS:
+        number = f"{how}{count:,}" if count < 10**24 else f"over 10^{int(log10(count))}"
+        raise InputError(
+            f"that is {number} scenarios, and the limit is {MAX_SCENARIOS:,}; "
+            "ask for fewer, or try a sample, as with --samples 10000"
+        )
+    return parts
+
+
+def _sharing_samples(parts: list[Part], samples: int) -> list[Part]:
+    """Share the samples evenly. A size that has no more scenarios than its share is tried whole."""
+    shares = {}
+    for done, part in enumerate(sorted(parts, key=lambda p: (bool(p.size.changes), p.work))):
+        share = samples // (len(parts) - done)
+        fits = not part.size.changes and part.work <= share
+        shares[part.size] = part if fits else part.sampled(share)
+        samples -= shares[part.size].work
+    return [shares[part.size] for part in parts]
