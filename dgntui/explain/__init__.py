@@ -1,1 +1,1 @@
-"""What a Run means, in words and as a Scene. It knows no screen."""
+"""Explains a Run, in words and as a Scene to draw. Nothing here depends on the screen."""

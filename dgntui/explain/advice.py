@@ -1,4 +1,4 @@
-"""Ways out of a broadcast that fails. Each is tried first, so following it is sure to work."""
+"""Suggests changes that make a failed broadcast succeed. Each is tried before it is suggested."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,6 +16,8 @@ _LARGEST_K, _LARGEST_PROGRAM_K, _MOST_MENDS = 250, 60, 12
 
 
 class Advice(NamedTuple):
+    """The changes to a failed scenario that were tried and found to work, each by itself."""
+
     mend: Fault | None = None
     """Without this one fault, every healthy router is reached."""
     strategy: str | None = None
@@ -25,6 +27,7 @@ class Advice(NamedTuple):
 
 
 def advise(run: Summary) -> Advice:
+    """Look for a fault to mend, or another strategy or new source, that makes the run succeed."""
     scenario, network = run.scenario, run.network
     if run.success or network.scale > _LARGEST_K or starts_everywhere(scenario):
         return Advice()
@@ -51,7 +54,7 @@ def advise(run: Summary) -> Advice:
 
 
 def _alternatives(scenario: Scenario) -> tuple[str, ...]:
-    """The plainest first."""
+    """Return the strategies that are worth trying on a scenario, the plainest first."""
     if scenario.loss:
         return ("flood",)
     if any(fault.window for fault in scenario.faults):
@@ -60,7 +63,7 @@ def _alternatives(scenario: Scenario) -> tuple[str, ...]:
 
 
 def _without(scenario: Scenario, fault: Fault) -> tuple[Fault, ...]:
-    """Mending a router or a link takes away all its faults."""
+    """Return the scenario's faults, less all those on the same router or link as `fault`."""
     return tuple(
         f for f in scenario.faults if f.sites(scenario.network) != fault.sites(scenario.network)
     )

@@ -1,4 +1,4 @@
-"""A Run, indexed so that any question about a few routers costs the same whatever N is."""
+"""Indexes a Run, so that a question about a few routers costs the same in any size of network."""
 
 import inspect
 from bisect import bisect_right
@@ -50,6 +50,8 @@ _NONE: Ints = np.zeros(0, np.int32)
 
 
 class Answer(NamedTuple):
+    """What one claim or metric gave for a run: its value, or the error that it raised."""
+
     name: str
     value: bool | float | ProgramError
 
@@ -67,6 +69,8 @@ class Answer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """A Run with the indexes, and the comparison with the baseline, that explaining it needs."""
+
     run: Run
     baseline_holds: Mask
     """By label, whether Algorithm 1 from the source would deliver there."""
@@ -88,7 +92,7 @@ class Analysis:
 
     @property
     def branch_noun(self) -> str:
-        """What descends from one port of the root. Six of them are no quadrants."""
+        """Return the word for all that descends from one port of the root, such as "quadrant"."""
         noun = self.strategy.branch
         return "sector" if noun == "quadrant" and self.run.network.degree != len(Compass) else noun
 
@@ -102,12 +106,12 @@ class Analysis:
 
     @property
     def is_whole(self) -> bool:
-        """Whether the run went on to its end, so that its outcome can be spoken of."""
+        """Say whether the run went on to its end, so that its outcome can be spoken of."""
         return not (self.is_blank or self.error)
 
     @cached_property
     def answers(self) -> list[Answer]:
-        """Of each claim, and then each metric. One that goes wrong does not hide the run."""
+        """Evaluate each claim, and then each metric. An error is kept as that one's answer."""
         found, scenario = [], self.scenario
         for kind in (CLAIM, METRIC) if self.is_whole else ():
             for name, check in checks_for(scenario.strategy, scenario.claims, kind).items():
@@ -119,7 +123,7 @@ class Analysis:
         return found
 
     def raise_any_error(self) -> None:
-        """Raise what went wrong in the program, or else in the first such claim or metric."""
+        """Raise the program's error, or else that of the first claim or metric that went wrong."""
         for outcome in (self.error, *(answer.value for answer in self.answers)):
             if isinstance(outcome, InputError):
                 raise outcome
@@ -134,30 +138,30 @@ class Analysis:
 
     @cached_property
     def consumed_late(self) -> dict[int, int]:
-        """By label, the step in which a router consumed the message outside `receive`."""
+        """Map each router that consumed the message outside `receive` to the step when it did."""
         return {late.label: late.step for late in self.run.trace.late_deliveries}
 
     @cached_property
     def late_takers(self) -> Counter[int]:
-        """By step, how many routers do so."""
+        """Count, by step, the routers that consumed the message outside `receive`."""
         return Counter(self.consumed_late.values())
 
     @cached_property
     def candidates(self) -> Ints:
-        """The candidates' labels in order, if the strategy has to choose among them."""
+        """Return the candidates' labels in order, if the strategy has to choose among them."""
         faults = known_faults(self.scenario)
         chooses = faults and self.strategy.chooses_new_source and not self.is_blank
         return candidates(self.run.network, faults) if chooses else _NONE
 
     @cached_property
     def field_names(self) -> list[str]:
-        """The fields of a program's headers."""
+        """Return the names of the fields of a program's headers."""
         own = self.run.trace.own_headers
         return own.names if own else []
 
     @cached_property
     def has_nsew(self) -> Mask:
-        """For each of a program's distinct headers, whether it has NSEW bits."""
+        """Say, for each of a program's distinct headers, whether it has NSEW bits."""
         own = self.run.trace.own_headers
         return np.array(
             [v is not None for v in own.values.of_field("nsew")] if own else [], np.bool_
@@ -165,7 +169,10 @@ class Analysis:
 
     @cached_property
     def busy_steps(self) -> Ints | None:
-        """For a program, the steps in which anything happens. A fast path has no other."""
+        """Return the steps in which anything happens in a router program's run.
+
+        Return None for an array version, which has no idle steps.
+        """
         if not self.calls:
             return None
         windows = [fault.window for fault in self.scenario.faults if fault.window]
@@ -173,44 +180,52 @@ class Analysis:
         return np.unique(np.concatenate([self.packets.step, self.calls.step, [0, *changes]]))
 
     def reached(self, rows: int, step: int) -> int:
-        """How many healthy nodes hold the message after so many packets, in this step."""
+        """Count the healthy routers that have the message in `step`, after `rows` packets."""
         whole, rest = divmod(rows, _BLOCK)
         late = bisect_right(late_delivery_steps(self.scenario, self.run.trace), step)
         return self._reached_by_block[whole] + self._delivered(rows - rest, rows) + late
 
     @cached_property
     def _reached_by_block(self) -> list[int]:
+        """Count the routers reached at the start of each block of rows, to make `reached` quick."""
         starts = range(0, self.run.messages, _BLOCK)
         return list(accumulate((self._delivered(row, row + _BLOCK) for row in starts), initial=1))
 
     def _delivered(self, start: int, stop: int) -> int:
+        """Count the packets in this range of rows that deliver the message."""
         return int(np.count_nonzero(deliveries(self.scenario, self.run.trace, slice(start, stop))))
 
     def hop(self, row: int) -> Hop:
         return self.run.trace.hop(row)
 
     def hops_into(self, label: int) -> list[Hop]:
-        """Every packet sent to a router, in order."""
+        """Return every packet sent to a router, in order."""
         return [self.hop(row) for row in self.links.rows_into(label) if self.has_receiver(row)]
 
     def has_receiver(self, row: int) -> bool:
-        """A packet that is sent on a port with no link has none, whatever its Hop says."""
+        """Say whether the packet in this row was sent on a port that has a link.
+
+        If not, the packet has no receiver, whatever its Hop says.
+        """
         return bool(self.run.trace.receiver.item(row) >= 0)
 
     @cached_property
     def last_step(self) -> int:
-        """The last step worth showing: of a packet, a handler, or a failure that ended the run."""
+        """Return the last step worth showing: of a packet, a handler, or a final failure."""
         steps, calls = self.run.steps, self.calls
         last = max(steps, calls[len(calls) - 1].step) if calls else steps
         stopped = (self._was_to_send(label, last + 1) for label in self.failing_in(last + 1))
-        return last + (self.is_whole and any(stopped))
+        if self.is_whole and any(stopped):
+            return last + 1
+        return last
 
     def failing_in(self, step: int) -> list[int]:
-        """The routers whose fault begins in this step."""
+        """Return the labels of the routers whose fault begins in this step."""
         timed = (f for f in self.scenario.faults if f.window and not f.is_link)
         return [fault.node.label for fault in timed if fault.window and fault.window.first == step]
 
     def _was_to_send(self, label: int, step: int) -> bool:
+        """Say whether a router might have sent a packet in this step, had it not failed."""
         if self.calls:
             return any(self.calls[call].step == step - 1 for call in self.calls.calls_of(label))
         arrived = (h for h in self.hops_into(label) if h.step == step - 1 and h.fate != Fate.LOST)
@@ -218,12 +233,15 @@ class Analysis:
 
     @cached_property
     def router_faults(self) -> list[int]:
-        """The labels of the faulty routers that strategies know of."""
+        """Return the labels of the faulty routers that strategies know of."""
         return [fault.node.label for fault in known_faults(self.scenario) if not fault.is_link]
 
     @cached_property
     def fatal(self) -> Mask | None:
-        """By label, whether one more faulty router would leave no candidate; None if none would."""
+        """Say, by label, whether one more faulty router there would leave no candidate.
+
+        Return None if fewer than two routers are faulty.
+        """
         if len(self.router_faults) < 2:
             return None
         routers = tuple(fault for fault in known_faults(self.scenario) if not fault.is_link)
@@ -234,18 +252,22 @@ class Analysis:
 
 
 def analyse(scenario: Scenario, lines: Collection[int] = ()) -> Analysis:
-    """Simulate and index. This is the debugger's one slow step, and may run in another thread.
+    """Simulate a scenario and index its run.
+
+    This is the debugger's one slow step, and may run in another thread.
 
     Args:
         lines: The source lines that have breakpoints. Only for those is a program's code traced.
     """
     if scenario.strategy == PLAIN and fast_path(scenario):
-        analysis = Analysis(run := played(scenario), holders(run), run.healthy - run.reached)
+        run = played(scenario)
+        analysis = Analysis(run, holders(run), run.healthy - run.reached)
     elif fast_path(scenario):
         baseline = _baseline(scenario)  # first, so that its Trace is gone before the next
         analysis = Analysis(played(scenario), *baseline)
     else:
         analysis = _analyse_program(scenario, lines)
+    # Fill the slow caches here, so that the screen's thread does not have to.
     consumed_rows(analysis.run)
     for slow in ("links", "_reached_by_block", "last_step", "answers", "notes"):
         getattr(analysis, slow)
@@ -253,7 +275,7 @@ def analyse(scenario: Scenario, lines: Collection[int] = ()) -> Analysis:
 
 
 def blank_analysis(scenario: Scenario, error: InputError | None = None) -> Analysis:
-    """The network and its faults, without a packet."""
+    """Return an Analysis with no packets, which shows only the network and its faults."""
     counts = {"candidates": 0, "steps": 0, "delivered_at": 0, "messages": 0, "reached": 1}
     trace = Trace(scenario.network, Packets.blank(0))
     run = Run(scenario, Plan(scenario.source.label), trace=trace, **counts)  # type: ignore[arg-type]
@@ -261,9 +283,13 @@ def blank_analysis(scenario: Scenario, error: InputError | None = None) -> Analy
 
 
 def _analyse_program(scenario: Scenario, lines: Collection[int]) -> Analysis:
+    """Run the scenario's router program, with a log of each call of its handlers."""
     choice, program = scenario.strategy, strategy_of(scenario.strategy).program
-    own_file = isinstance(choice, ProgramFile) and choice.path
-    calls = CallLog(program, own_file or inspect.unwrap(program.start).__code__.co_filename, lines)
+    if isinstance(choice, ProgramFile):
+        file = choice.path
+    else:
+        file = inspect.unwrap(program.start).__code__.co_filename
+    calls = CallLog(program, file, lines)
     try:
         is_promised(scenario)  # this is the user's code too
     except ProgramError as error:
@@ -276,6 +302,7 @@ def _analyse_program(scenario: Scenario, lines: Collection[int]) -> Analysis:
 
 
 def _baseline(scenario: Scenario) -> tuple[Mask, int]:
+    """Return which routers the baseline would reach, and how many healthy ones it would miss."""
     plain = with_strategy(scenario, PLAIN)
     if not (scenario.faults or scenario.loss) or starts_everywhere(scenario):
         return np.broadcast_to(np.True_, scenario.network.nodes), 0

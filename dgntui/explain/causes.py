@@ -1,4 +1,4 @@
-"""Following a Trace's recorded causes back to the source."""
+"""Follows the causes that a Trace records, from a packet back to the source."""
 
 import numpy as np
 
@@ -7,20 +7,23 @@ from dgntui.engine.trace import Fate, Trace
 
 
 def history_of(trace: Trace, source: int, row: int) -> list[int]:
-    """The rows of the packets that led to this one, the earliest first, and its own."""
+    """Return the rows of the packets that led to this row, the earliest first, and then the row."""
     rows = [row]
-    while (earlier := _before(trace, source, rows[-1])) is not None:
+    while (earlier := _previous_row(trace, source, rows[-1])) is not None:
         rows.append(earlier)
     return rows[::-1]
 
 
 def path_of(trace: Trace, rows: list[int]) -> list[int]:
-    """The routers along a history."""
+    """Return the labels of the routers along a chain of packets, given by their rows."""
     return [trace.sender.item(rows[0]), *trace.receiver[rows].tolist()]
 
 
-def _before(trace: Trace, source: int, row: int) -> int | None:
-    """A packet that a port's change caused carries the message that its sender got before."""
+def _previous_row(trace: Trace, source: int, row: int) -> int | None:
+    """Return the row of the packet that led to this one, or None if no packet did.
+
+    A packet that a port's change caused carries the message that its sender got before.
+    """
     cause = trace.cause_of(row)
     if cause is not None or trace.events is None or trace.sender[row] == source:
         return cause

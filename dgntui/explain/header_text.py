@@ -1,4 +1,4 @@
-"""A packet's header in words, for the screen and the web page alike."""
+"""Puts a packet's header into words, for the screen and the web page alike."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,7 +14,10 @@ HEADER, STATE = "header.", "self."
 
 
 def header_values(header: dict[str, Any], bits: int = len(Compass)) -> Values:
-    """`bits` is the network's degree. A unicast that names no port is shown with no bits."""
+    """Return each field of a header as its name and its value in text.
+
+    `bits` is the network's degree. A unicast that names no port is shown with no bits.
+    """
     return tuple(
         (name, f"{value:0{bits}b}" if name == "nsew" else str(plain_value(value)))
         for name, value in header.items()
@@ -27,14 +30,14 @@ def header_text(header: dict[str, Any], bits: int = len(Compass)) -> str:
 
 
 def ways_in_words(chosen: Sequence[Port], degree: int) -> str:
-    """Such as ``north and east``, or ``on all four ports``."""
+    """Name some ports in words, such as ``north and east`` or ``on all four ports``."""
     if len(set(chosen)) < degree:
         return in_words(chosen)
     return f"on all {'four' if degree == len(Compass) else 'six'} ports"
 
 
 def spelt_out(nsew: int, *, is_leaf: bool = False, ports: Sequence[Port] = tuple(Compass)) -> str:
-    """What NSEW bits tell a router to do."""
+    """Say in words what NSEW bits tell a router to do."""
     bits, ways = f"{nsew:0{len(ports)}b}", ways_in_words(ports_of(nsew, ports), len(ports))
     if is_leaf:
         return f"{bits} says {ways}, but no hop is left: a leaf"
@@ -42,7 +45,7 @@ def spelt_out(nsew: int, *, is_leaf: bool = False, ports: Sequence[Port] = tuple
 
 
 def onward_ports(run: Run, row: int) -> int:
-    """The NSEW bits on which a packet tells its receiver to pass it on. 0 if no hop is left."""
+    """Return the NSEW bits on which a packet's receiver is to pass it on; 0 if no hop is left."""
     header = run.trace.header_of(row)
     # The other array versions leave the distance at 0, and go by the bits alone.
     counts_down = run.trace.own_headers or follows_algorithm_1(run)
@@ -50,7 +53,7 @@ def onward_ports(run: Run, row: int) -> int:
 
 
 def instruction_of(run: Run, row: int) -> str:
-    """What a packet's header tells its receiver, if it has the paper's fields."""
+    """Say in words what a packet's header tells its receiver, if it has the paper's fields."""
     onward, network = onward_ports(run, row), run.network
     ports = network.numbered_ports
     if run.trace.packets.phase[row] == RELOCATE:
@@ -64,7 +67,10 @@ def instruction_of(run: Run, row: int) -> str:
 
 
 def _within_the_tile(run: Run, label: int, nsew: int) -> str:
-    """Outside the paper's network, the tree may end before the distance does."""
+    """Say what NSEW bits tell a router to do, and on which of those ports its tree goes on.
+
+    Outside the paper's network, the tree may end before the header's distance runs out.
+    """
     network, ports = run.network, run.network.numbered_ports
     named = ports_of(nsew, ports)
     says = f"{nsew:0{network.degree}b} says {ways_in_words(named, network.degree)}"
@@ -74,4 +80,6 @@ def _within_the_tile(run: Run, label: int, nsew: int) -> str:
     going = [port for port in named if port.name in inside]
     if going == named:
         return spelt_out(nsew, ports=ports)
-    return f"{says}, but the tree {f'goes on only {in_words(going)}' if going else 'ends: a leaf'}"
+    if going:
+        return f"{says}, but the tree goes on only {in_words(going)}"
+    return f"{says}, but the tree ends: a leaf"

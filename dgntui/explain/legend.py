@@ -1,4 +1,4 @@
-"""What each state is called, on the screen, in a figure and on the page. Each fits 17 cells."""
+"""The name of each state of a router or a link, for every legend. Each fits 17 cells."""
 
 from dgntui.explain.scene import LinkState, RouterState
 

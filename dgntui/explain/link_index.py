@@ -1,4 +1,4 @@
-"""The packets of a Trace by their link, so that a question about a link costs the same at any N."""
+"""Indexes a Trace's packets by link, so that a look-up costs the same in any size of network."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from dgntui.network.topology import Topology
 
 
 class LinkIndex:
-    """A link, in one direction, is named by its receiver's label and its sender's port."""
+    """An index from each link to the rows of the packets that were sent on it.
+
+    A link, in one direction, is named by its receiver's label and its sender's port.
+    """
 
     def __init__(self, packets: Packets, network: Topology) -> None:
         self._rows, self._degree = len(packets.step), network.degree
@@ -42,7 +45,7 @@ class LinkIndex:
             self._own = np.sort(np.append(links * self._rows + rows, -1))
 
     def last_before(self, labels: Ints, port: Port, row: int) -> Ints:
-        """For each of these links, the row of its last packet before a given row, or -1."""
+        """Return, for each of these links, the row of its last packet before `row`, or -1."""
         first = self.first[labels, port]
         last = np.where(first < row, first, -1)
         if len(self._repeats) == 1:
@@ -50,11 +53,11 @@ class LinkIndex:
         return np.maximum(self._last_among(self._repeats, labels, port, row), last)
 
     def last_own_before(self, labels: Ints, port: Port, row: int) -> Ints:
-        """The same, among the packets of a program's own phases that arrive."""
+        """Do as `last_before`, but count only packets of a program's own phases that arrive."""
         return self._last_among(self._own, labels, port, row)
 
     def rows_into(self, label: int) -> list[int]:
-        """The rows of every packet that is sent to a router, in order."""
+        """Return the rows of every packet that is sent to a router, in order."""
         rows = []
         for port in self._network.numbered_ports:
             # What is sent off a mesh's rim is filed under the far side, but is sent to nobody.
@@ -63,7 +66,7 @@ class LinkIndex:
         return sorted(rows)
 
     def rows_out_of(self, label: int) -> list[int]:
-        """The rows of every packet that a router sends, in order."""
+        """Return the rows of every packet that a router sends, in order."""
         rows = []
         for port in self._network.numbered_ports:
             rows += self._rows_on(int(self._network.beyond(label, port)), port)
@@ -77,6 +80,10 @@ class LinkIndex:
         return [first, *(self._repeats[later] - start).tolist()]
 
     def _last_among(self, numbers: Ints, labels: Ints, port: Port, row: int) -> Ints:
+        """Return each link's last row before `row`, or -1, among packets coded as `numbers`.
+
+        The numbers are sorted. Each is its link's number times the count of rows, plus its row.
+        """
         start = (labels.astype(np.int64) * self._degree + port) * self._rows
         found: Ints = np.maximum(numbers[numbers.searchsorted(start + row) - 1] - start, -1)
         return found

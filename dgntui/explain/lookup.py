@@ -1,4 +1,4 @@
-"""Looking up many integers at once, at a cost that follows their number and not N."""
+"""Looks up many integers at once, at a cost that does not grow with the network."""
 
 from collections.abc import Mapping
 
@@ -8,7 +8,7 @@ from dgntui.network.arrays import Ints, Mask
 
 
 class Marks:
-    """A few marked integers, looked up many at a time. Anything else reads as 0."""
+    """A small mapping of integers that is indexed by a whole array. A missing key gives 0."""
 
     def __init__(self, marks: Mapping[int, int]) -> None:
         keys, values = np.array([(-1, 0), *marks.items()], np.int64).T
@@ -24,6 +24,7 @@ class Marks:
 
 
 def are_in(values: Ints, in_order: Ints) -> Mask:
+    """Say, for each value, whether it is in the sorted array `in_order`."""
     if not len(in_order):
         return np.zeros(values.shape, np.bool_)
     found: Mask = at(in_order, in_order.searchsorted(values.astype(in_order.dtype))) == values
@@ -31,7 +32,10 @@ def are_in(values: Ints, in_order: Ints) -> Mask:
 
 
 def at(column: Ints, rows: Ints) -> Ints:
-    """A column's values at these rows, and some value or other where there is no such row."""
+    """Return a column's values at these rows.
+
+    A row that does not exist gives an arbitrary value.
+    """
     if not len(column):
         return np.zeros(rows.shape, column.dtype)
     values: Ints = column[np.minimum(rows, len(column) - 1)]

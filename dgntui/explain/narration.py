@@ -1,4 +1,4 @@
-"""One line of plain words for each step, read off the Trace."""
+"""Narrates a run: a line of plain words for each step, read off the Trace."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -35,8 +35,13 @@ def narrate(analysis: Analysis, step: int, room: int | None = None) -> list[str]
     else:
         told += _start(analysis)
     while room is not None and len(told + ending) > 1 and len(" ".join(told + ending)) > room:
-        (told or ending).pop()
-    return told + ending or ["No packet is sent in this step."]
+        if told:
+            told.pop()
+        else:
+            ending.pop()
+    if not told and not ending:
+        return ["No packet is sent in this step."]
+    return told + ending
 
 
 def outcome(analysis: Analysis) -> list[str]:
@@ -57,7 +62,7 @@ def reason_to_move(analysis: Analysis) -> str | None:
 
 
 def _notes(analysis: Analysis, step: int) -> Iterator[str]:
-    """Routers that say the same are told of together."""
+    """Yield sentences on the notes that routers took in a step. Equal notes are told once."""
     by_text: dict[str, dict[int, Note]] = {}
     for note in analysis.notes.during(step):
         by_text.setdefault(note.text, {}).setdefault(note.label, note)
@@ -65,12 +70,14 @@ def _notes(analysis: Analysis, step: int) -> Iterator[str]:
         first, *others = same.values()
         yield said(short_name(analysis, first.label), first)
         if others:
-            yield f"So {'do' if others[1:] else 'does'} {counted(len(others), 'other router')}."
+            verb = "does" if len(others) == 1 else "do"
+            yield f"So {verb} {counted(len(others), 'other router')}."
     if left := sum(map(len, islice(by_text.values(), _MOST_NOTES, None))):
         yield f"{counted(left, 'more note')} {'is' if left == 1 else 'are'} taken."
 
 
 def _start(analysis: Analysis) -> list[str]:
+    """Return the sentence for step 0, which says who has the message and what comes next."""
     if starts_everywhere(analysis.scenario):
         return ["Every working router starts."]
     if hops := analysis.run.relocation_hops:
@@ -81,6 +88,7 @@ def _start(analysis: Analysis) -> list[str]:
 
 
 def short_name(analysis: Analysis, label: int) -> str:
+    """Return "S" for the source, "NS" for the new source, or else the router's coordinates."""
     run = analysis.run
     if label == run.source.label:
         return "S"
@@ -88,6 +96,7 @@ def short_name(analysis: Analysis, label: int) -> str:
 
 
 def _faults(analysis: Analysis, step: int) -> Iterator[str]:
+    """Yield sentences on the faults that begin or end in a step."""
     faults = analysis.scenario.faults
     for verb, changing in (
         ("fails", [f for f in faults if f.window and f.window.first == step]),
@@ -106,6 +115,7 @@ def _faults(analysis: Analysis, step: int) -> Iterator[str]:
 
 
 def _packets(analysis: Analysis, step: int) -> Iterator[str]:
+    """Yield sentences on the packets of a step: how many are sent, taken, copied and lost."""
     packets, trace = analysis.packets, analysis.run.trace
     rows = packets.during(step)
     count, senders, phases = rows.stop - rows.start, packets.sender[rows], packets.phase[rows]
@@ -130,8 +140,9 @@ def _packets(analysis: Analysis, step: int) -> Iterator[str]:
             yield f"{copies:,} {bring} a copy to a router that already has it."
     if lost := fates[Fate.LOST]:
         unlinked = int(np.count_nonzero(trace.receiver[rows] < 0))
-        where = f", {unlinked:,} on {'a port' if unlinked == 1 else 'ports'} with no link"
-        where *= bool(unlinked)
+        where = ""
+        if unlinked:
+            where = f", {unlinked:,} on {'a port' if unlinked == 1 else 'ports'} with no link"
         yield f"{counted(lost, 'packet')} {'is' if lost == 1 else 'are'} lost{where}."
     for phase, own in enumerate(np.bincount(phases).tolist()):
         if own and phase != BROADCAST:
@@ -140,6 +151,7 @@ def _packets(analysis: Analysis, step: int) -> Iterator[str]:
 
 
 def _one_sender(analysis: Analysis, rows: slice) -> str:
+    """Describe a step in which one router sends all the packets."""
     sender = analysis.packets.sender.item(rows.start)
     ports = sorted(analysis.hop(row).port for row in range(rows.start, rows.stop))
     ways = ways_in_words(ports, analysis.run.network.degree)
@@ -150,6 +162,7 @@ def _one_sender(analysis: Analysis, rows: slice) -> str:
 
 
 def _relocation(analysis: Analysis, row: int) -> str:
+    """Describe one hop of the message on its way to a new source."""
     hop, run = analysis.hop(row), analysis.run
     goal = "NS" if run.new_source else "a new source"
     verb = "relays" if hop.sender != run.source.label else "sends"

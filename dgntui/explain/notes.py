@@ -1,4 +1,4 @@
-"""What routers said with `note`, by step, by router and by the packet that they then sent."""
+"""Indexes what routers said with `note`: by step, by router and by the packet then sent."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -27,7 +27,7 @@ class NoteIndex:
         return self._by_label.get(label, [])
 
     def on_sending(self, row: int) -> list[Note]:
-        """Those of the call that sent this packet.
+        """Return the notes taken in the handler call that sent the packet in this row.
 
         The Trace names that call only if it was `receive`. For any other, these are the last
         that the sender took outside `receive`, since the packet may have waited in a queue.
@@ -42,7 +42,7 @@ class NoteIndex:
         return [note for note in earlier if note.step == earlier[-1].step]
 
     def reason_for(self, row: int) -> list[Note]:
-        """What was said as a packet outside the broadcast, such as a walker, first set out.
+        """Return the notes taken as a packet outside the broadcast, such as a walker, set out.
 
         The Trace cannot tell a packet that is passed on from a new one that it provokes in the
         same phase, so this goes back to the first of such a chain.
@@ -59,11 +59,12 @@ _indexes: WeakKeyDictionary[Run, NoteIndex] = WeakKeyDictionary()
 
 
 def note_index(run: Run) -> NoteIndex:
+    """Return the index of a run's notes, which is built once for each run."""
     if run not in _indexes:
         _indexes[run] = NoteIndex(notes_of(run), run.trace)
     return _indexes[run]
 
 
 def said(name: object, note: Note) -> str:
-    """A note as a sentence."""
+    """Return a note as a sentence that begins with the router's name."""
     return f"{name} {note.text}{'' if note.text[-1] in '.!?' else '.'}"

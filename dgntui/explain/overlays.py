@@ -21,7 +21,7 @@ _LARGEST_COUNTED_MESH = 1024
 
 
 class Tone(IntEnum):
-    """What is left of a value when there is no room to write it."""
+    """The shade that stands for a value where there is no room to write the value."""
 
     NONE = 0
     LOWEST = 1
@@ -36,6 +36,8 @@ class Tone(IntEnum):
 
 
 class Reading(NamedTuple):
+    """An overlay's value and tone for each of some routers."""
+
     values: Ints
     tones: Ints
 
@@ -45,6 +47,8 @@ def _no_detail(_scene: Scene) -> list[Ints]:
 
 
 class Overlay(NamedTuple):
+    """One overlay: how to `read` its values from a Scene, and how to `write` one as text."""
+
     name: str
     legend: str
     read: Callable[[Scene, Ints], Reading]
@@ -58,20 +62,22 @@ class Overlay(NamedTuple):
 
     @property
     def refusal(self) -> str:
-        """Why it does not suit a network."""
+        """Return the message for a network that this overlay does not suit."""
         return f"{self.name} needs a mesh of at most {_LARGEST_COUNTED_MESH:,} routers"
 
 
 def _can_count(network: Topology) -> bool:
+    """Say whether it is quick enough to count candidates for every router of this network."""
     return not network.has_rim or network.nodes <= _LARGEST_COUNTED_MESH
 
 
 def graded(values: Ints, share: Ints) -> Reading:
-    """Tones from the lowest to the highest as `share` goes from 0 to 1."""
+    """Give values tones, from the lowest to the highest as `share` goes from 0 to 1."""
     return Reading(values, (Tone.LOWEST + share * 5).clip(Tone.LOWEST, Tone.HIGHEST).astype(int))
 
 
 def _from_root(scene: Scene, labels: Ints) -> tuple[Ints, Ints]:
+    """Return each router's x and y offsets from the root of the broadcast."""
     return scene.network.offset(scene.analysis.run.plan.root, labels)
 
 
@@ -93,16 +99,18 @@ def _distance(scene: Scene, labels: Ints) -> Reading:
 
 
 def _arrival(scene: Scene, labels: Ints) -> Reading:
+    """Read the step in which each router consumes the message. No tone means that it never does."""
     run, first = scene.analysis.run, scene.first_rows(labels)
     steps = np.zeros_like(first)
     steps[first != NEVER] = run.trace.step[first[first != NEVER]]
-    first, late = first != NEVER, scene.consumed_late(labels)
-    steps, first = np.where(late, late - 1, steps), first | (late > 0)
+    late = scene.consumed_late(labels)
+    steps, consumes = np.where(late, late - 1, steps), (first != NEVER) | (late > 0)
     _, tones = graded(steps, (steps - run.plan.hops) / max(run.steps - run.plan.hops, 1))
-    return Reading(steps, tones * first)
+    return Reading(steps, np.where(consumes, tones, Tone.NONE))
 
 
 def _subtree(scene: Scene, labels: Ints) -> Reading:
+    """Read the size of each router's subtree in Algorithm 1's tree."""
     if scene.network.kind == "dense":
         sizes = tree.subtree_size(scene.k, *_from_root(scene, labels))
     else:
@@ -112,7 +120,10 @@ def _subtree(scene: Scene, labels: Ints) -> Reading:
 
 @lru_cache(maxsize=1)
 def _subtree_sizes(network: Topology, root: int) -> Ints:
-    """By label. A router passes on the rest of its row, and one on an axis all later rows too."""
+    """Return, by label, the size of each router's subtree in the tree from `root`.
+
+    A router passes on to the rest of its row, and one on an axis to all later rows too.
+    """
     x, y = network.offset(root, np.arange(network.nodes))
     sizes = np.full(network.nodes, network.nodes)
     for port in network.numbered_ports:
@@ -125,6 +136,7 @@ def _subtree_sizes(network: Topology, root: int) -> Ints:
 
 
 def _boundaries(scene: Scene, labels: Ints) -> Reading:
+    """Read, with a bit for each faulty router, which of them are leaves of each router's tree."""
     routers = scene.analysis.router_faults
     on = np.zeros(labels.shape, np.int64)
     for bit, fault in enumerate(routers[: len(_NAMED_BOUNDARIES)]):
@@ -138,6 +150,7 @@ def _write_boundaries(_scene: Scene, on: int) -> str:
 
 
 def _boundary_lines(scene: Scene) -> list[Ints]:
+    """Return, for each faulty router, the labels of the roots from which it is a leaf."""
     if scene.network.has_rim:  # there they are whole regions, which sampling finds
         return []
     return list(
@@ -146,10 +159,12 @@ def _boundary_lines(scene: Scene) -> list[Ints]:
 
 
 def _first_fault(scene: Scene) -> int:
+    """Return the label of the first faulty router, or of the source if there is none."""
     return next(iter(scene.analysis.router_faults), scene.analysis.run.source.label)
 
 
 def _second_fault(scene: Scene, labels: Ints) -> Reading:
+    """Read how many candidates a second fault at each router would leave."""
     if not _can_count(scene.network):
         return Reading(labels * 0, labels * 0)
     if scene.network.kind != "dense":
@@ -161,11 +176,13 @@ def _second_fault(scene: Scene, labels: Ints) -> Reading:
 
 @lru_cache(maxsize=1)
 def _counted_pairs(network: Topology, first: int) -> tuple[Ints, int]:
+    """Count the candidates that a second fault leaves, by its label. Return the most as well."""
     counts = harmless_counts(network, network.roots_sparing(first))
     return counts, max(int(counts.max()), 1)
 
 
 def _diagonals(scene: Scene) -> list[Ints]:
+    """Return the labels along the two diagonals through the first fault, in the paper's network."""
     if scene.network.kind != "dense":
         return []
     reach = np.arange(-2 * scene.k, 2 * scene.k + 1)
@@ -173,6 +190,7 @@ def _diagonals(scene: Scene) -> list[Ints]:
 
 
 def _fatal(scene: Scene, labels: Ints) -> Reading:
+    """Read whether one more fault at each router would leave no candidate."""
     fatal = scene.analysis.fatal if _can_count(scene.network) else None
     found = np.zeros(labels.shape, np.int64) if fatal is None else fatal[labels]
     return Reading(found, found * Tone.DANGER)

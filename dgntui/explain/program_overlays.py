@@ -16,6 +16,7 @@ _LEVELS = Tone.HIGHEST - Tone.LOWEST + 1
 
 
 def program_overlays(analysis: Analysis) -> dict[str, Overlay]:
+    """Return, by name, an overlay for each attribute and header field of the run's program."""
     calls, own = analysis.calls, analysis.run.trace.own_headers
     if not (calls and own):
         return {}
@@ -42,6 +43,7 @@ def program_overlays(analysis: Analysis) -> dict[str, Overlay]:
 
 
 def _last_headers(scene: Scene, labels: Ints) -> Ints:
+    """Return the code of the last header that each router has received, or -1."""
     trace, index = scene.analysis.run.trace, scene.analysis.links
     assert trace.own_headers
     rows = np.stack([index.last_before(labels, port, scene.rows) for port in scene.ports])
@@ -55,7 +57,11 @@ def _overlay(
     list_texts: Callable[[], Sequence[str | None]],
     look_up: Callable[[Scene, Ints], Ints],
 ) -> Overlay:
-    """`look_up` gives each router an index of the texts, or -1. None there is no value either."""
+    """Build an overlay that shows one of a list of texts on each router.
+
+    `look_up` gives each router an index into the texts. A router shows nothing if its index is -1
+    or its text is None.
+    """
     texts = cache(list_texts)
     tones = cache(lambda: np.append(_tones(texts()), Tone.NONE))
 
@@ -67,7 +73,10 @@ def _overlay(
 
 
 def _tones(texts: Sequence[str | None]) -> Ints:
-    """Numbers are graded by size. Other values take turns, so that neighbours in order differ."""
+    """Choose a tone for each text.
+
+    Numbers are graded by size. Other values take turns, so that neighbours in order differ.
+    """
     distinct = sorted({text for text in texts if text is not None})
     try:
         numbers = np.nan_to_num([float(text) for text in distinct])

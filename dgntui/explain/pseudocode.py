@@ -1,4 +1,4 @@
-"""Step into: the lines that the algorithms run, with their values.
+"""Lists the lines of pseudocode that a run executes, with their values, for stepping into.
 
 The scan is recorded from the selector itself, and a router's lines follow what Algorithm 1 yields
 for the header in the Trace.
@@ -21,6 +21,8 @@ from dgntui.simulation.scenario import fast_path
 
 
 class ExecutedLine(NamedTuple):
+    """One line of a listing as it is executed, with the values to show beside it."""
+
     listing: Listing
     line: int
     values: tuple[str, ...]
@@ -33,7 +35,7 @@ class ExecutedLine(NamedTuple):
 
 
 def scan(analysis: Analysis) -> list[ExecutedLine]:
-    """How the new source was chosen. Empty for a strategy that chooses none."""
+    """Return the lines that chose the new source. There are none if the strategy chooses none."""
     fast = fast_path(analysis.scenario)
     if analysis.is_blank or not (fast and fast.select):
         return []
@@ -46,6 +48,7 @@ def scan(analysis: Analysis) -> list[ExecutedLine]:
 
 
 def _choice(analysis: Analysis) -> tuple[str, ...]:
+    """Say how the new source was chosen, where there is no scan to step through."""
     run = analysis.run
     if run.scenario.new_source:
         return (f"you chose {run.new_source}",)
@@ -60,6 +63,7 @@ def _choice(analysis: Analysis) -> tuple[str, ...]:
 def _trying(
     analysis: Analysis, listing: Listing, line: int, x: int, y: int, *values: str
 ) -> ExecutedLine:
+    """Return a line of the scan that tries the node (x, y), with its distance to each fault."""
     network = analysis.run.network
     node = network.label(x, y)
     distances = tuple(network.hops(fault, node) for fault in analysis.router_faults)
@@ -67,6 +71,7 @@ def _trying(
 
 
 def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
+    """Yield the lines that Algorithm 2 executes to find a new source for one fault."""
     k, listing = analysis.run.k, listings.ALGORITHM_2
     x, y = analysis.run.network.point(analysis.router_faults[0])
     yield ExecutedLine(listing, 0, (f"the fault (x,y) = ({x},{y})",), analysis.router_faults[0])
@@ -79,6 +84,7 @@ def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLi
 
 
 def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
+    """Yield the lines that Algorithms 4 and 3 execute to find a new source for two faults."""
     k, listing, node = analysis.run.k, listings.ALGORITHMS_4_AND_3, analysis.scenario.network.node
     first, second = map(node, analysis.router_faults)
     difference = f"(p,q) = {node(first.label - second.label)}"
@@ -102,7 +108,7 @@ def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[Exe
 
 
 def sends(analysis: Analysis, row: int) -> list[Hop]:
-    """The packets that one router sends together, one of which is in this row."""
+    """Return the packets that one router sends together, one of which is in this row."""
     packets = analysis.packets
     step, sender = packets.step[row], packets.sender[row]
 
@@ -119,14 +125,14 @@ def sends(analysis: Analysis, row: int) -> list[Hop]:
 
 
 def listing_for(analysis: Analysis, row: int) -> Listing:
-    """The algorithm that sends the packet in this row."""
+    """Return the listing of the algorithm that sends the packet in this row."""
     if row < analysis.run.plan.hops:
         return listings.UNICAST
     return listings.ALGORITHM_1 if follows_algorithm_1(analysis.run) else listings.BY_HEADER
 
 
 def forwarding(analysis: Analysis, row: int) -> list[ExecutedLine]:
-    """The lines that a router runs to send its packets, one of which is in this row."""
+    """Return the lines that a router runs to send its packets, one of which is in this row."""
     hops, listing = sends(analysis, row), listing_for(analysis, row)
     walk = {listings.UNICAST: _unicast, listings.BY_HEADER: _by_header}.get(listing, _algorithm_1)
     executed, rows = [], hops[0].row
@@ -145,6 +151,7 @@ def _to(analysis: Analysis, hop: Hop) -> str:
 
 
 def _unicast(analysis: Analysis, hops: list[Hop]) -> _Lines:
+    """Yield the lines that send one hop towards the new source."""
     (hop,) = hops
     left = f"{hop.header.distance + 1} to go to {analysis.run.new_source}"
     yield 0, 0, (left, f"port {hop.port.word}")
@@ -152,6 +159,7 @@ def _unicast(analysis: Analysis, hops: list[Hop]) -> _Lines:
 
 
 def _by_header(analysis: Analysis, hops: list[Hop]) -> _Lines:
+    """Yield a line for each packet of a router that forwards by its NSEW bits alone."""
     nsew = sum(hop.port.bit for hop in hops)
     for hop in hops:
         yield (
@@ -162,6 +170,7 @@ def _by_header(analysis: Analysis, hops: list[Hop]) -> _Lines:
 
 
 def _algorithm_1(analysis: Analysis, hops: list[Hop]) -> _Lines:
+    """Yield the lines that one router executes in Algorithm 1 to send these packets."""
     k = analysis.run.k
     cause = (
         None

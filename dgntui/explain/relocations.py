@@ -1,4 +1,4 @@
-"""Where a run moves the message to new sources."""
+"""Finds where a run moves the message to new sources."""
 
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ from dgntui.simulation.run import Run
 
 
 class Relocations(NamedTuple):
+    """The packets, routers and links by which a run moves the message to new sources."""
+
     rows: Ints
     """The packets whose phase is ``relocate``."""
     new_sources: list[int]
@@ -50,7 +52,10 @@ def relocations_of(run: Run) -> Relocations:
 
 
 def _pieces(run: Run, arrivals: Ints) -> Ints | None:
-    """A packet's piece is that of its nearest ancestor that made a new source."""
+    """Return, by row, the piece to which each packet belongs, or None if there is only one.
+
+    A packet's piece is that of its nearest ancestor that made a new source.
+    """
     numbers = np.zeros(len(run.trace) + 1, np.int32)  # the last stands for no cause, which is -1
     numbers[arrivals] = np.arange(1, len(arrivals) + 1)
     ancestors = np.append(run.trace.cause, -1)

@@ -1,4 +1,4 @@
-"""What the screen, the commands and the figures all say about a run."""
+"""The sentences about a run that the screen, the commands and the figures share."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ from dgntui.strategies.catalog import DEFAULT, name_of, strategy_of
 
 
 def method(scenario: Scenario) -> str:
-    """The strategy, with whatever else has been set: ``reroot/paper``, ``mine.py p=0.6 seed=3``."""
+    """Name the strategy and its settings: ``reroot/paper``, or ``mine.py p=0.6 seed=3``."""
     name = name_of(scenario.strategy)
     if strategy_of(scenario.strategy).chooses_new_source:
         name += f"/{'chosen' if scenario.new_source else scenario.selector}"
@@ -25,19 +25,25 @@ def method(scenario: Scenario) -> str:
 
 
 def setting_of(run: Summary) -> str:
-    """Its parameters, loss and seed, as far as they have a say: ``p=0.6, seed 3``."""
-    seed = f"seed {run.seed}" * (bool(run.loss) or RANDOM_NUMBERS in run.uses)
-    parts = [printable(Params(run.params)), f"loss {run.loss:g}" * bool(run.loss), seed]
+    """Name the parameters, loss and seed that bear on a run, such as ``p=0.6, seed 3``."""
+    parts = [printable(Params(run.params))]
+    if run.loss:
+        parts.append(f"loss {run.loss:g}")
+    if run.loss or RANDOM_NUMBERS in run.uses:
+        parts.append(f"seed {run.seed}")
     return ", ".join(filter(None, parts))
 
 
 def number(value: float) -> str:
-    """A metric's value."""
+    """Format a metric's value."""
     return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
 
 
 def starts_everywhere(scenario: Scenario) -> bool:
-    """If so, not all comes from S, and a broadcast from S is nothing to compare it with."""
+    """Say whether the strategy starts in every router, and not in the source alone.
+
+    If so, not all comes from S, and a broadcast from S is nothing to compare the run with.
+    """
     return strategy_of(scenario.strategy).program.starts_everywhere is True
 
 
@@ -64,18 +70,21 @@ def is_past_the_papers_guarantee(run: Summary) -> bool:
 
 
 def limit_of_the_guarantee(run: Summary) -> str:
+    """Say where the guarantee ends, in a sentence to follow one that says no candidate exists."""
     if run.scenario.topology:
         return f"On {run.network}, nothing is promised without one."
-    has_links = any(fault.is_link for fault in run.scenario.faults)
-    return f"The guarantee ends at two faulty routers{', and covers no link' * has_links}."
+    if any(fault.is_link for fault in run.scenario.faults):
+        return "The guarantee ends at two faulty routers, and covers no link."
+    return "The guarantee ends at two faulty routers."
 
 
 def is_let_down_by_the_choice(run: Summary) -> bool:
-    """Whether only the new source that the user chose puts this run outside the guarantee."""
+    """Say whether only the new source that the user chose puts this run outside the guarantee."""
     return run.guarantee == OUTSIDE and is_promised(replace(run.scenario, new_source=None))
 
 
 def verdict(run: Summary) -> str:
+    """Say in a clause whether every healthy router got the message, or how many did not."""
     healthy = counted(run.healthy, "healthy router")
     if run.success:
         everyone = f"all {healthy} have" if run.healthy > 1 else "the one healthy router has"
@@ -91,6 +100,7 @@ def warning(run: Run) -> str | None:
 
 
 def _about_the_new_source(run: Run) -> str | None:
+    """Say why the run has no new source, if its strategy should have chosen one."""
     if lacks_a_candidate(run):
         if strategy_of(run.scenario.strategy).is_ours or follows_algorithm_1(run):
             return "No candidate, so no new source: S broadcasts."
@@ -105,6 +115,7 @@ def _about_the_new_source(run: Run) -> str | None:
 
 
 def _about_the_guarantee(run: Run) -> str | None:
+    """Say how the run breaks the strategy's guarantee or lies outside it, if it does."""
     promise = strategy_of(run.scenario.strategy).promise_on(run.network)
     if is_past_the_papers_guarantee(run):
         return limit_of_the_guarantee(run)

@@ -1,4 +1,4 @@
-"""What each router and link is doing at one position. The screen and the figures both draw this."""
+"""The state of each router and link at one point of a run, for the screen and the figures."""
 
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
@@ -27,7 +27,7 @@ _NOTHING: Ints = np.zeros(0, np.int64)
 
 
 class RouterState(IntEnum):
-    """Where several routers share a pixel, the later state wins."""
+    """What a router is drawn as. Where several routers share a pixel, the later state wins."""
 
     WAITING = 0
     ELSEWHERE = 1
@@ -66,6 +66,8 @@ class LinkState(IntEnum):
 
 
 class Routers(NamedTuple):
+    """What to draw for some routers, as arrays with an entry for each router."""
+
     state: Ints
     nsew: Ints
     """What to write on it, as an index of `Scene.texts`: for the paper's header, its NSEW bits."""
@@ -75,6 +77,8 @@ class Routers(NamedTuple):
 
 
 class Links(NamedTuple):
+    """What to draw for some links, as arrays. `ways` holds the bits `FORWARD` and `BACKWARD`."""
+
     state: Ints
     ways: Ints
     branch: Ints
@@ -113,7 +117,7 @@ class Scene:
         self.own_phases = analysis.run.trace.phases[len(PHASES) :]
         self.step: int = max(step, self._packets.step.item(rows - 1) if rows else 0)
         self.faults = analysis.scenario.faults if faults is None else faults
-        self.candidates = analysis.candidates[: 0 if hides_candidates else None]
+        self.candidates = _NOTHING if hides_candidates else analysis.candidates
         self.disputed = disputed
         self._calls, self._step_start = calls, self._packets.first_row(self.step)
         self._moves = moves = analysis.relocations
@@ -124,12 +128,12 @@ class Scene:
 
     @classmethod
     def after(cls, analysis: Analysis, step: int) -> "Scene":
-        """A run after a whole step."""
+        """Return the Scene of a run at the end of a step."""
         return cls(analysis, analysis.packets.first_row(step + 1), step=step)
 
     @property
     def is_before_the_wave(self) -> bool:
-        """Whether the root has yet to send. Only then are the reasons for its choice drawn."""
+        """Say whether the root has yet to send. Only then are the reasons for its choice drawn."""
         return self.step <= self.analysis.run.plan.hops
 
     @property
@@ -138,21 +142,21 @@ class Scene:
 
     @property
     def calls(self) -> int:
-        """How many calls of a program's handlers are over."""
+        """Return how many calls of a program's handlers are over."""
+        if self._calls is not None:
+            return self._calls
         log = self.analysis.calls
-        return (
-            self._calls if self._calls is not None else log.first_call(self.step + 1) if log else 0
-        )
+        return log.first_call(self.step + 1) if log else 0
 
     @property
     def texts(self) -> list[str]:
-        """What can be written on a router: NSEW bits, a word for none, and the program's phases."""
+        """List what can be written on a router: NSEW bits, "ok" for none, and the own phases."""
         width = self.network.degree
         words = (f"{word:^{width}.{width}}" for word in ("ok", *self.own_phases))
         return [*(f"{nsew:0{width}b}" for nsew in range(self.no_header)), *words]
 
     def awaits(self, labels: Ints) -> Mask:
-        """Whether each router has yet to get the message. The state of an NS does not say."""
+        """Say whether each router has yet to get the message, which an NS's state does not show."""
         late = self.consumed_late(labels)
         waits: Mask = consumed_rows(self.analysis.run)[labels] >= self.rows
         is_source = labels == self.analysis.run.source.label
@@ -160,7 +164,7 @@ class Scene:
         return waits
 
     def routers(self, labels: Ints, front: int = 1) -> Routers:
-        """The state of these routers. The wavefront is the last `front` steps."""
+        """Return the state of these routers. The wavefront is the last `front` steps."""
         analysis, packets = self.analysis, self._packets
         got, shown = consumed_rows(analysis.run)[labels], self.first_rows(labels)
         late, on_the_way = self.consumed_late(labels), self._way[labels]
@@ -188,7 +192,10 @@ class Scene:
         return Routers(np.where(fixed, fixed, state), texts, *(at(c, shown) for c in columns))
 
     def first_rows(self, labels: Ints) -> Ints:
-        """The row of the packet that each router consumes; or its first in the branch shown."""
+        """Return the row of the packet that each router consumes.
+
+        If one branch is shown, return the row of the router's first packet in that branch.
+        """
         got: Ints = consumed_rows(self.analysis.run)[labels]
         if self.branch is None:
             return got
@@ -198,11 +205,11 @@ class Scene:
         return first
 
     def consumed_late(self, labels: Ints) -> Ints:
-        """For a router that consumes the message outside `receive`, that step plus 1; or else 0."""
+        """Return 1 plus the step in which each router consumes outside `receive`, or else 0."""
         return self._late[labels]
 
     def links(self, labels: Ints, port: Port) -> Links:
-        """The state of the link at this port of each router.
+        """Return the state of the link at this port of each router.
 
         A port that has no link is idle, or shows the packet that its own router lost there.
         """
@@ -224,7 +231,7 @@ class Scene:
         return Links(np.where(marked, marked, state), ways, at(packets.branch, last))
 
     def last_rows(self, labels: Ints, port: Port) -> Ints:
-        """The rows of the last packet shown that left by this port, and that came in; or -1."""
+        """Return the rows of the last packets shown out of and into this port, or -1 for none."""
         far, index = self.network.beyond(labels, port), self.analysis.links
         forward = index.last_before(far, port, self.rows)
         pair = np.array([forward, index.last_before(labels, port.opposite, self.rows)])
@@ -235,14 +242,14 @@ class Scene:
         return pair
 
     def fine_detail(self, spacing: int) -> Ints:
-        """Routers that a picture sampled at this spacing must visit, or thin things vanish."""
+        """Return the routers that a picture sampled at this spacing must add to show thin lines."""
         reach, roots = np.arange(-self.k, self.k + 1, spacing), self.candidates
         rows_cut_off = [
             self.network.label_at(fault.node.label, reach * x, reach * y)
             for fault in self.faults[:_TRACED_FAULTS]
             for x, y in (port.direction for port in self.network.axes)
         ]
-        few_roots = roots[: 0 if len(roots) > 4 * self.k else None]  # many show by themselves
+        few_roots = _NOTHING if len(roots) > 4 * self.k else roots  # many show by themselves
         way = [sender for sender, _ in self._moves.planned_links[::spacing]]
         now = slice(self._step_start, self.rows)
         own = _NOTHING
@@ -252,19 +259,25 @@ class Scene:
         return np.concatenate([np.asarray(part, np.int64) for part in parts])
 
     def _is_under_way(self, last_row: int) -> bool:
-        """A relocation that is cut is over in the step in which that happens."""
-        if self.rows <= last_row or self._packets.fate[last_row] != Fate.RELAYED:
-            return self.rows <= last_row
+        """Say whether the relocation whose last packet is in this row is still going on.
+
+        A relocation that is cut is over in the step in which that happens.
+        """
+        if self.rows <= last_row:
+            return True
+        if self._packets.fate[last_row] != Fate.RELAYED:
+            return False
         return bool(self.step == self._packets.step[last_row])
 
     def in_branch(self, rows: Ints) -> Mask:
-        """Whether each of these packets belongs to the branch that is shown."""
+        """Say whether each of these packets belongs to the branch that is shown."""
         if self.branch is None:
             return np.ones(rows.shape, np.bool_)
         inside: Mask = at(self._packets.branch, rows) == self.branch.value
         return inside
 
     def _header_texts(self, rows: Ints) -> Ints:
+        """Return, for the packet in each row, the index in `texts` of what its receiver shows."""
         texts = at(self._packets.nsew, rows).astype(np.int32)
         if own := self.analysis.run.trace.own_headers:
             has_bits = (rows != NEVER) & at(self.analysis.has_nsew, at(own.codes, rows))
@@ -273,7 +286,7 @@ class Scene:
         return texts
 
     def _arriving_phases(self, labels: Ints) -> tuple[Mask, Ints]:
-        """Which routers have just got a packet of the program's own phases, and of which."""
+        """Return which routers have just got a packet of the program's own phases, and of which."""
         phase = np.full(labels.shape, -1)
         for port in self.ports:
             rows = self.analysis.links.last_before(labels, port, self.rows)
@@ -288,7 +301,7 @@ class Scene:
 
     @cached_property
     def _way(self) -> Marks:
-        """The routers that have relayed a relocation, and those that are about to."""
+        """Mark the routers that have relayed a relocation, and those that are about to."""
         ahead = self._moves.planned_links if self._is_relocating else ()
         marks = dict.fromkeys((sender for sender, _ in ahead), RouterState.ROUTE)
         relays = self._moves.first_relayed.items()
@@ -296,11 +309,13 @@ class Scene:
 
     @cached_property
     def _way_links(self) -> Marks:
+        """Mark the links on the planned way to a new source, while the relocation goes on."""
         marks: dict[int, int] = {}
         self._mark(marks, self._moves.planned_links if self._is_relocating else (), LinkState.ROUTE)
         return Marks(marks)
 
     def _mark_routers(self) -> dict[int, int]:
+        """Return, by label, the states of S, NS, the faulty routers and the relocating packet."""
         rows = self._moves.rows
         rows = rows[slice(*rows.searchsorted([self._step_start, self.rows]))]
         arrivals = self._packets.receiver[rows[self._packets.fate[rows] != Fate.LOST.value]]
@@ -315,7 +330,7 @@ class Scene:
 
     @cached_property
     def _link_marks(self) -> Marks:
-        """The states that show in spite of traffic, by label and port."""
+        """Mark the states that show in spite of traffic, by label and port."""
         marks: dict[int, int] = {}
         self._mark(marks, self.analysis.run.plan.extra_links, LinkState.EXTRA)
         for path in self.lit:
@@ -327,8 +342,9 @@ class Scene:
         return Marks(marks)
 
     def _mark(self, marks: dict[int, int], links: Iterable[Link], state: int) -> None:
+        """Give both ends of these links a state in `marks`, unless they have a higher one."""
         for label, port in links:
             far = self.network.beyond(label, port)
             keys = label * len(self.ports) + port, far * len(self.ports) + port.opposite
-            for key in keys[: 1 + self.network.has_link(label, port)]:
+            for key in keys if self.network.has_link(label, port) else keys[:1]:
                 marks[key] = max(state, marks.get(key, 0))

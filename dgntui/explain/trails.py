@@ -1,4 +1,4 @@
-"""Where the packets of a program's own phases have been. A later broadcast does not hide that."""
+"""Finds where the packets of a program's own phases have been, even under a later broadcast."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -19,6 +19,8 @@ _FREE_LETTERS = [letter for letter in ascii_lowercase if letter not in "bnovx"] 
 
 
 class Trail(NamedTuple):
+    """What the packets of a program's own phases have left on some links, as arrays."""
+
     phase: Ints
     """Of the last such packet on the link, as an index of `Scene.own_phases`; or `NO_PHASE`."""
     ways: Ints
@@ -28,7 +30,7 @@ class Trail(NamedTuple):
 
 
 def link_trails(scene: Scene, labels: Ints, port: Port) -> Trail:
-    """On the link at this port of each router."""
+    """Return the trail on the link at this port of each router."""
     out = _last_rows(scene, scene.network.beyond(labels, port), port)
     back = _last_rows(scene, labels, port.opposite)
     last = np.maximum(out, back)
@@ -38,13 +40,13 @@ def link_trails(scene: Scene, labels: Ints, port: Port) -> Trail:
 
 
 def router_trails(scene: Scene, labels: Ints) -> Ints:
-    """The phase of the last such packet that each router has received, or `NO_PHASE`."""
+    """Return the phase of the last own-phase packet that each router received, or `NO_PHASE`."""
     return _phases(scene, np.max([_last_rows(scene, labels, port) for port in scene.ports], axis=0))
 
 
 @lru_cache(maxsize=4)
 def phase_letters(phases: Sequence[str]) -> str:
-    """A letter for each phase: the first in its name that stands for nothing else."""
+    """Choose a letter for each phase: the first in its name that stands for nothing else."""
     letters = ""
     for name in phases:
         wanted = (*name.lower(), *_FREE_LETTERS)
@@ -53,10 +55,12 @@ def phase_letters(phases: Sequence[str]) -> str:
 
 
 def _last_rows(scene: Scene, receivers: Ints, port: Port) -> Ints:
+    """Return the row of the last own-phase packet shown on each of these links, or -1."""
     rows = scene.analysis.links.last_own_before(receivers, port, scene.rows)
     return np.where(scene.in_branch(rows), rows, -1)
 
 
 def _phases(scene: Scene, rows: Ints) -> Ints:
+    """Return each row's phase as an index of `Scene.own_phases`, or `NO_PHASE` for row -1."""
     own = at(scene.analysis.packets.phase, rows).astype(np.int64) - len(PHASES)
     return np.where(rows < 0, NO_PHASE, own)

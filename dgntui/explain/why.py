@@ -1,4 +1,4 @@
-"""Why a router got the message, or did not."""
+"""Explains why a router got the message, or did not."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -32,7 +32,7 @@ _ALL = {2: "both", 3: "all three", 4: "all four", 6: "all six"}
 
 
 class Lead(NamedTuple):
-    """Where to look next."""
+    """A router and a step that are worth looking at next, with a few words on why."""
 
     label: int
     step: int
@@ -40,6 +40,8 @@ class Lead(NamedTuple):
 
 
 class Explanation(NamedTuple):
+    """The text that explains a router's outcome, with the paths to light and leads to follow."""
+
     text: str
     paths: Sequence[Sequence[int]] = ()
     """The labels along each path that the text speaks of, from the source."""
@@ -67,6 +69,7 @@ def explain(run: Run, node: Node) -> Explanation:
 
 
 def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
+    """Explain how a router got the message: `hop` brought it, and it was consumed in `step`."""
     rows = history_of(run.trace, run.source.label, hop.row)
     path = path_of(run.trace, rows)
     text = f"{node} got it in step {hop.step}{_journey(run, node, rows, path)}."
@@ -97,7 +100,7 @@ def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
 
 
 def _journey(run: Run, node: Node, rows: list[int], path: list[int]) -> str:
-    """The path in words, with a clause for each of its phases."""
+    """Put the path in words, with a clause for each of its phases."""
     phases = run.trace.packets.phase[rows].tolist()
     moved = next((hops for hops, phase in enumerate(phases) if phase != RELOCATE), len(rows))
     name = "NS" if run.new_source else "a new source"
@@ -120,6 +123,7 @@ def _journey(run: Run, node: Node, rows: list[int], path: list[int]) -> str:
 
 
 def _faulty(run: Run, node: Node, hops: list[Hop]) -> Explanation:
+    """Explain what became of the packets sent to a faulty router, and whether others needed it."""
     if not hops:
         return Explanation(f"{node} is faulty, and no packet was sent to it.")
     first = hops[0]
@@ -138,7 +142,7 @@ def _faulty(run: Run, node: Node, hops: list[Hop]) -> Explanation:
 
 
 def _cut_paths(run: Run, node: Node) -> Explanation | None:
-    """For a strategy whose paths are fixed beforehand, see what blocks each of them."""
+    """Explain a miss by what blocks each path to the router, if the strategy's paths are fixed."""
     strategy = strategy_of(run.scenario.strategy)
     paths: dict[Port, list[int]]
     if follows_algorithm_1(run):
@@ -167,6 +171,7 @@ def _cut_paths(run: Run, node: Node) -> Explanation | None:
 
 
 def _paths_to(trace: Trace, source: int, node: Node) -> dict[Port, list[int]]:
+    """Return, by branch, the path along which a Trace brings a packet to this router."""
     rows = np.flatnonzero(trace.receiver == node.label).tolist()
     return {
         trace.network.numbered_ports[trace.packets.branch[row]]: path_of(
@@ -177,7 +182,7 @@ def _paths_to(trace: Trace, source: int, node: Node) -> dict[Port, list[int]]:
 
 
 def _walled_off(run: Run, node: Node) -> Explanation | None:
-    """No strategy could have brought it the message."""
+    """Explain a miss if no healthy path joins the router to S, so no strategy could reach it."""
     faults = known_faults(run.scenario)
     if starts_everywhere(run.scenario) or owed(run.scenario, faults)[node.label]:
         return None
@@ -188,7 +193,7 @@ def _walled_off(run: Run, node: Node) -> Explanation | None:
 
 
 def _missed(run: Run, node: Node, hops: list[Hop]) -> Explanation:
-    """Its own fault, what was sent to it and lost, and who had the message and sent it nothing."""
+    """Explain any other miss: by the router's own fault, lost packets and silent neighbours."""
     holds, notes, is_dead = holders(run), note_index(run), node.label in unhealthy(run.scenario)
     lost = [hop for hop in hops if hop.fate == Fate.LOST]
     sentences, leads = [f"{node} never got it{_own_outage(run, node)}."], []
@@ -233,6 +238,7 @@ def _missed(run: Run, node: Node, hops: list[Hop]) -> Explanation:
 
 
 def _own_outage(run: Run, node: Node) -> str:
+    """Return words to append on when the router itself is down, or "" if it never is."""
     windows = [
         f.window for f in run.scenario.faults if f.node == node and f.window and not f.is_link
     ]
@@ -241,10 +247,13 @@ def _own_outage(run: Run, node: Node) -> str:
     spans = [
         f"step {w.first}" if w.last == w.first else f"steps {w.first} to {w.last}" for w in windows
     ]
-    return f". It is down in {' and '.join(spans[:_MOST_NAMED])}" * bool(spans)
+    if not spans:
+        return ""
+    return f". It is down in {' and '.join(spans[:_MOST_NAMED])}"
 
 
 def _how_lost(run: Run, hop: Hop) -> str:
+    """Name the fault at which a packet was lost, or say that it was lost by chance."""
     faults = (
         f for f in run.scenario.faults if f.stops(run.network, hop.sender, hop.port, hop.step)
     )
@@ -256,7 +265,7 @@ def _neighbours(run: Run, node: Node) -> list[int]:
 
 
 def _nearest_loss(run: Run, node: Node, holds: Mask) -> Hop | None:
-    """Of the lost packets whose receivers never got the message, the nearest to this router."""
+    """Return the nearest lost packet whose receiver never got the message, if there is one."""
     packets = run.trace.packets
     rows = np.flatnonzero(packets.fate == Fate.LOST.value)
     rows = rows[~holds[packets.receiver[rows]] & (run.trace.receiver[rows] >= 0)]
@@ -265,7 +274,7 @@ def _nearest_loss(run: Run, node: Node, holds: Mask) -> Hop | None:
 
 
 def _cut(run: Run, path: Sequence[int]) -> Lead | None:
-    """Where and when a fault first stops a packet that leaves the source along this path."""
+    """Find where and when a fault first stops a packet that leaves the source along this path."""
     on_path = set(path)
     near = [fault for fault in run.scenario.faults if fault.node.label in on_path]
     for step, (sender, port) in enumerate(run.network.links_along(path), 1):
@@ -279,7 +288,7 @@ def _cut(run: Run, path: Sequence[int]) -> Lead | None:
 
 
 def _told(run: Run, notes: Sequence[Note]) -> str:
-    """A few of these notes, as sentences to append. Of those that say the same, the first."""
+    """Return a few of these notes as sentences to append. Of equal notes, the first is told."""
     by_text: dict[str, Note] = {}
     for note in notes:
         by_text.setdefault(note.text, note)
@@ -292,9 +301,10 @@ def _named(fault: Fault) -> str:
 
 
 def _with_faults(run: Run, label: int) -> str:
+    """Name a router, and say when it is faulty if it has a fault."""
     node = _node(run, label)
     own = [str(f.window) for f in run.scenario.faults if f.node == node and not f.is_link]
-    return f"{node}{f', faulty {own[0]},' if own else ''}"
+    return f"{node}, faulty {own[0]}," if own else str(node)
 
 
 def _node(run: Run, label: int) -> Node:
@@ -302,6 +312,8 @@ def _node(run: Run, label: int) -> Node:
 
 
 def _listed(run: Run, path: Sequence[int]) -> str:
+    """Name the routers along a path, leaving out the middle of a long one."""
+
     def names(labels: Sequence[int]) -> str:
         return " ".join(str(_node(run, label)) for label in labels)
 

@@ -70,7 +70,8 @@ def export(
         step = None
     if kind == ".anynet" and any(context.params[name] for name in _BESIDE_K):
         network = option_words(bookmark.scenario.network)[0]
-        notify(f"an anynet file depends on {network} {'and --fault ' * without_failed}alone")
+        depends_on = f"{network} and --fault" if without_failed else network
+        notify(f"an anynet file depends on {depends_on} alone")
     if without_failed and kind != ".anynet":
         notify(f"--without-failed has no effect on a {kind} file")
 
@@ -105,7 +106,7 @@ def export(
 
 
 def _new_source(analysis: "Analysis") -> int:
-    """The label that ``--centre ns`` stands for."""
+    """Return the label that ``--centre ns`` stands for."""
     network, roots = analysis.scenario.network, analysis.relocations.new_sources
     if not roots:
         notify("--centre: this run has no new source, so S is in the middle")

@@ -27,7 +27,7 @@ _LARGEST_K = {
 
 
 def check_export(path: Path, network: Topology) -> str:
-    """Refuse at once what cannot be exported. Return the extension."""
+    """Refuse a file that cannot be written for this network. Return the file's extension."""
     kind = extension(path, EXTENSIONS)
     if kind in (*PICTURES, ".gif"):
         check_matplotlib(f"a {kind} figure")
@@ -51,7 +51,9 @@ def export(
     without_failed: bool = False,
     opening_step: int = 0,
 ) -> None:
-    """A figure shows the scene. It, an animation and a page have the label `centre` in the middle.
+    """Write a scene's run to a file, in the format that the file's extension names.
+
+    A figure shows the scene. It, an animation and a page have the label `centre` in the middle.
 
     An animation and a waveform end with `last_step`. A page opens at `opening_step`.
     An anynet file that is `without_failed` leaves out the routers and links that fail for good.

@@ -1,4 +1,4 @@
-"""The network itself, for other tools: GraphML, and BookSim 2's anynet."""
+"""Writes the network for other tools, as GraphML or as BookSim 2's anynet."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ _FAULT_KEYS = {"faulty": "boolean", "fault": "string"}
 
 
 def write_graphml(file: TextIO, run: Run) -> None:
-    """Each link stands once, as a link of the router `port_of`.
+    """Write the run's network and faults as GraphML, with each link once.
 
     Readers of an undirected graph reorder an edge's ends, so its source cannot say that.
     """
@@ -48,9 +48,8 @@ def write_graphml(file: TextIO, run: Run) -> None:
     }
     about = {"k": k, "strategy": run.strategy} | {name: v for name, v in optional.items() if v}
     for owner, keys in _KEYS.items():
-        for name, kind in (
-            {n: keys[n] for n in about} if owner == "graph" else keys | _FAULT_KEYS
-        ).items():
+        used = {name: keys[name] for name in about} if owner == "graph" else keys | _FAULT_KEYS
+        for name, kind in used.items():
             file.write(
                 f'<key id="{owner}_{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>\n'
             )
@@ -69,6 +68,7 @@ def write_graphml(file: TextIO, run: Run) -> None:
 
 
 def _data(owner: str, **values: object) -> str:
+    """Return a GraphML ``data`` element for each value of a graph, a node or an edge."""
     texts = (str(v).lower() if isinstance(v, bool) else escape(str(v)) for v in values.values())
     return "".join(
         f'<data key="{owner}_{name}">{text}</data>'
@@ -79,7 +79,7 @@ def _data(owner: str, **values: object) -> str:
 def write_anynet(
     file: TextIO, network: Topology, left_out: Iterable[Fault], notify: Notify
 ) -> None:
-    """A line per router, with its one terminal and its neighbours.
+    """Write a network as an anynet file: a line per router, with its terminal and neighbours.
 
     BookSim needs numbers with no gap, so the routers that remain are counted in order of label.
     """
@@ -105,7 +105,7 @@ def write_anynet(
 
 
 def _connected(neighbours: list[list[int]]) -> int:
-    """How many routers have a path from the first."""
+    """Count the routers that a path joins to router 0, itself included."""
     seen, frontier = {0}, {0}
     while frontier := {far for number in frontier for far in neighbours[number]} - seen:
         seen |= frontier

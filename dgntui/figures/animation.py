@@ -1,4 +1,4 @@
-"""A run as an animated GIF, with a slide for each step."""
+"""Writes a run as an animated GIF, with a slide for each step."""
 
 from io import BytesIO
 from typing import BinaryIO
@@ -25,7 +25,7 @@ _WHOLE_MS, _LONGEST_MS, _SHORTEST_MS, _LAST_MS = 15_000, 1200, 60, 3000
 
 
 def write_gif(file: BinaryIO, scene: Scene, centre: int, last_step: int, notify: Notify) -> None:
-    """Play the scene's run up to `last_step`, again and again, round the label `centre`."""
+    """Write a looping GIF of the scene's run up to `last_step`, centred on the label `centre`."""
     steps = [step for step in shown_steps(scene.analysis, last_step) if step <= last_step]
     if len(steps) > MAX_FRAMES:
         raise InputError(
@@ -46,7 +46,7 @@ def write_gif(file: BinaryIO, scene: Scene, centre: int, last_step: int, notify:
 
 
 def _palette() -> Image.Image:
-    """Our colours and their tints. All frames share it, so that what stays does not flicker."""
+    """Build a palette of our colours and their tints. All frames share it, to avoid flicker."""
     inks = [COLOURS.text, COLOURS.muted, COLOURS.fault, COLOURS.cut_off, COLOURS.route, *HUES]
     flat = [look.fill for look in ROUTERS.values()] + [c for c, _, _ in LINKS.values() if c]
     shares = np.linspace(1, 0, 12, endpoint=False)[:, None, None]
@@ -58,5 +58,6 @@ def _palette() -> Image.Image:
 
 
 def _image(figure: Figure, palette: Image.Image) -> Image.Image:
+    """Render a figure as an image in the palette's colours."""
     figure.savefig(picture := BytesIO(), format="tiff", dpi="figure")
     return Image.open(picture).convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)

@@ -1,4 +1,4 @@
-"""The map in a figure: its routers, in as much detail as there is room for."""
+"""Draws the map in a figure: its routers, in as much detail as there is room for."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,15 +28,18 @@ _HOLDING = [RouterState.REACHED, RouterState.FRONT]
 
 
 def map_size(plane: Plane, *, boxed: bool) -> tuple[float, float]:
-    """Its width and height in links, with room for what is drawn past the rim."""
+    """Return the map's width and height in links, with room for what is drawn past the rim."""
     past = (1.6 if plane.network.has_rim else 3) if boxed else 0.04 * plane.span + 2
-    return plane.width + past, plane.height + past - 0.5 * (boxed and past > 2)
+    height = plane.height + past
+    if boxed and past > 2:  # the names past the rim are wider than they are tall
+        height -= 0.5
+    return plane.width + past, height
 
 
 def draw_map(
     figure: Figure, room: Bbox, scene: Scene, plane: Plane, legend: Legend, *, boxed: bool
 ) -> None:
-    """As large as fits the room, which is in shares of the figure."""
+    """Draw the scene's map as large as fits `room`, which is in shares of the figure."""
     axes, size = figure.add_axes(room.bounds), np.array(map_size(plane, boxed=boxed))
     (left, bottom), (right, top) = plane.middle - size / 2, plane.middle + size / 2
     unit = 72 * float(min(room.size * figure.get_size_inches() / size))
@@ -46,7 +49,7 @@ def draw_map(
 
 
 class _Drawing:
-    """`unit` is the length of a link, in points."""
+    """Draws a scene's routers and links on one Axes. `unit` is a link's length in points."""
 
     def __init__(
         self, axes: Axes, scene: Scene, plane: Plane, unit: float, legend: Legend, boxed: bool
@@ -57,7 +60,12 @@ class _Drawing:
 
     def draw(self) -> None:
         has_links = self._plane.span <= _DOTTED_SPAN
-        (self._boxes if self._boxed else self._dots if has_links else self._pixels)()
+        if self._boxed:
+            self._boxes()
+        elif has_links:
+            self._dots()
+        else:
+            self._pixels()
         if has_links:
             self._links.every_link(boxed=self._boxed)
         if not self._boxed:
@@ -68,6 +76,7 @@ class _Drawing:
                 self._legend.add(Group.HUES, hue, name, Line2D([], [], c=HUES[hue], lw=4))
 
     def _boxes(self) -> None:
+        """Draw each router as a box with its name and its header."""
         labels = np.arange(self._network.nodes)
         routers = routers_in_hues(self._scene, labels)
         texts = [printable(text).strip() for text in self._scene.texts]
@@ -88,14 +97,15 @@ class _Drawing:
             solid, name, (x, y) = look.fill == look.edge, str(self._network.node(label)), place
             size = min(0.21, 0.9 / max(len(look.text), 1))
             self._write(x, y + 0.08, look.text, "white" if solid else look.edge, size, "bold")
-            y -= 0.125 * bool(look.text)
+            if look.text:
+                y -= 0.125
             self._write(x, y, name, "white" if solid else COLOURS.muted, min(0.16, 1.3 / len(name)))
-        self._explain(routers.state)
-        self._explain_the_wave(routers, "filled")
+        self._add_to_legend(routers.state)
+        self._add_wave_to_legend(routers, "filled")
         self._name_far_ends()
 
     def _name_far_ends(self) -> None:
-        """Just outside the rim, each wrap-around link names the router at its other end."""
+        """Write beside each wrap-around link the name of the router at its other end."""
         scene, network, centre = self._scene, self._network, self._plane.centre
         packets = scene.analysis.packets
         now = slice(packets.first_row(scene.step), scene.rows)
@@ -114,6 +124,7 @@ class _Drawing:
                 self._write(place[0], place[1], far, COLOURS.muted, 0.155)
 
     def _dots(self) -> None:
+        """Draw each router as a dot, where there are too many for boxes."""
         labels = np.arange(self._network.nodes)
         state, _, hues, _ = routers = routers_in_hues(self._scene, labels)
         held = np.isin(state, _HOLDING)
@@ -122,9 +133,10 @@ class _Drawing:
         colours = to_rgba_array(HUES)[hues[held]]
         self._axes.scatter(x, y, area[held], colours, linewidths=0, zorder=3)
         self._mark(labels, routers, list(ROUTERS), self._unit * 0.4)
-        self._explain_the_wave(routers, "large")
+        self._add_wave_to_legend(routers, "large")
 
     def _pixels(self) -> None:
+        """Draw the routers as an image, where there are too many for dots."""
         plane, scene = self._plane, self._scene
         (left, right, bottom, top), spacing = plane.bounds, -(-plane.span // _PIXELS)
         x, y = np.meshgrid(np.arange(left, right + 1, spacing), np.arange(bottom, top + 1, spacing))
@@ -142,12 +154,12 @@ class _Drawing:
         edges = left - 0.5, right + 0.5, bottom - 0.5, top + 0.5
         lean = Affine2D.from_values(1, 0, *plane.up, 0, 0) + self._axes.transData
         self._axes.imshow(image, origin="lower", extent=edges, transform=lean)
-        self._explain(state[state <= RouterState.CANDIDATE])
+        self._add_to_legend(state[state <= RouterState.CANDIDATE])
         special = np.unique(scene.fine_detail(spacing) % self._network.nodes)
         marked = [each for each, look in ROUTERS.items() if look.is_landmark]
         marked += [RouterState.CANDIDATE, RouterState.OWN_PHASE]
         self._mark(special, routers_in_hues(scene, special), marked, 3)
-        self._explain_the_wave(routers, "dark")
+        self._add_wave_to_legend(routers, "dark")
 
     def _write(
         self, x: float, y: float, text: str, colour: str, size: float, weight: str = "normal"
@@ -159,6 +171,7 @@ class _Drawing:
             )
 
     def _mark(self, labels: Ints, routers: Routers, states: list[RouterState], size: float) -> None:
+        """Draw a marker on each router that is in one of `states`, and add those to the legend."""
         for state in states:
             these, look = routers.state == state, ROUTERS[state]
             fills, edges = [look.fill], [look.edge]
@@ -169,17 +182,19 @@ class _Drawing:
                 fills, edges = [root.fill for root in roots], [root.edge for root in roots]
             if these.any():
                 x, y = self._plane.at(labels[these]).T
+                width, layer = size, 3 + state
+                if look.is_landmark:  # larger, and above all other states
+                    width, layer = max(size * 1.6, 8), layer + len(RouterState)
                 self._axes.scatter(
-                    *(x, y, (max(size * 1.6, 8) if look.is_landmark else size) ** 2, fills),
-                    marker=look.marker,
-                    ec=edges,
-                    lw=0.6,
-                    zorder=3 + state + len(RouterState) * look.is_landmark,
+                    x, y, width**2, fills, marker=look.marker, ec=edges, lw=0.6, zorder=layer
                 )
-        self._explain(routers.state[np.isin(routers.state, states)])
+        self._add_to_legend(routers.state[np.isin(routers.state, states)])
 
     def _root_look(self, label: int) -> Look:
-        """One NS among several carries the number and the colour of its piece."""
+        """Return the look of a new source, and add it to the legend.
+
+        One NS among several carries the number and the colour of its piece.
+        """
         state, labels = RouterState.NEW_SOURCE, np.array([label])
         waits, piece = self._scene.awaits(labels).item(), root_pieces(self._scene, labels).item()
         look, words = (AWAITED, AWAITED_WORDS) if waits else (ROUTERS[state], ROUTER_WORDS[state])
@@ -188,12 +203,13 @@ class _Drawing:
             look = look._replace(text=text, edge=colour, fill="white" if waits else colour)
         if piece and self._boxed:
             words = f"(N1): {words}" if waits else f"N1: {words}"
-            self._legend.add(Group.REMARKS, waits - 2, words)
+            self._legend.add(Group.REMARKS, -1 if waits else -2, words)
         else:
-            self._legend.add(Group.ROUTERS, 1 + waits / 2, words, self._sample(look))
+            self._legend.add(Group.ROUTERS, 1.5 if waits else 1, words, self._sample(look))
         return look
 
-    def _explain(self, states: Ints) -> None:
+    def _add_to_legend(self, states: Ints) -> None:
+        """Add the router states that occur in `states` to the legend."""
         for rank, (state, look) in enumerate(ROUTERS.items()):
             if (
                 state not in (RouterState.OWN_PHASE, RouterState.NEW_SOURCE)
@@ -201,8 +217,11 @@ class _Drawing:
             ):
                 self._legend.add(Group.ROUTERS, rank, ROUTER_WORDS[state], self._sample(look))
 
-    def _explain_the_wave(self, routers: Routers, front: str) -> None:
-        """The program's own phases, and then what is said of the routers that have the message."""
+    def _add_wave_to_legend(self, routers: Routers, front: str) -> None:
+        """Add to the legend the program's own phases, and remarks on routers with the message.
+
+        `front` is the word for how the wavefront is drawn, such as "filled".
+        """
         held, own = np.isin(routers.state, _HOLDING), routers.state == RouterState.OWN_PHASE
         phases, no_header, legend = self._scene.own_phases, self._scene.no_header, self._legend
         for phase in (np.unique(routers.nsew[own]) - no_header - 1).tolist():
@@ -222,5 +241,6 @@ class _Drawing:
                 legend.add(Group.REMARKS, 2, f"ok: {ROUTER_WORDS[RouterState.REACHED]}")
 
     def _sample(self, look: Look) -> Line2D:
+        """Return the marker that stands for a look in the legend."""
         marker = "s" if self._boxed and not look.text.strip("(NS)") else look.marker
         return Line2D([], [], ls="", marker=marker, mec=look.edge, mfc=look.fill)

@@ -1,4 +1,4 @@
-"""A figure of the network at one step, for a paper or a worksheet."""
+"""Draws a figure of the network at one step, for a paper or a worksheet."""
 
 from textwrap import wrap
 
@@ -57,17 +57,21 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
 
 
 def heading(scene: Scene) -> str:
+    """Name the scene's network and strategy."""
     return f"{scene.network}, {printable(method(scene.analysis.scenario))}"
 
 
 def progress(scene: Scene) -> str:
-    """How long a run takes may be what a worksheet asks."""
+    """Say which step the scene shows, and how many routers are reached.
+
+    The run's length is left out while answers are hidden, since a worksheet may ask for it.
+    """
     length = "" if isinstance(scene, Unforeseen) else f" of {scene.analysis.last_step}"
     return f"step {scene.step}{length}: reached {scene.reached:,} of {scene.analysis.run.healthy:,}"
 
 
 def wrapped(text: str, inches: float, size: float, weight: str = "normal") -> list[str]:
-    """A user's text, in lines of about this width."""
+    """Break a user's text into lines of about this width."""
     letters = int(inches * 72 / (size * (0.62 if weight == "bold" else 0.55)))
     lines = [part for line in lines_of(text) for part in wrap(line, letters) or [""]]
     return lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], "…"]
@@ -84,16 +88,16 @@ def fit(text: Text, share: float = 0.94) -> None:
 
 
 def _most_entries(scene: Scene) -> int:
-    """About how long the legend can be at any step, without drawing every step to find out."""
+    """Estimate how many entries the legend can have at any step, without drawing every step."""
     analysis, faults = scene.analysis, scene.faults
     timed = [fault for fault in faults if fault.window]
     return sum(
         [
             5 + len(scene.ports),  # S, waiting, the three remarks on the wave, and the branches
             2 * min(len(scene.own_phases), MOST_NAMED_PHASES + 1),
-            7 * bool(analysis.relocations.new_sources or len(analysis.relocations.rows)),
+            7 if analysis.relocations.new_sources or len(analysis.relocations.rows) else 0,
             len(analysis.candidates) > 0,
-            2 * bool(faults or analysis.run.loss),  # a lost packet, and what the baseline misses
+            2 if faults or analysis.run.loss else 0,  # a lost packet, and what the baseline misses
             analysis.run.reached < analysis.run.healthy,
             len({fault.is_link for fault in faults}) + len({fault.is_link for fault in timed}),
             bool(analysis.run.plan.extra_links),

@@ -1,4 +1,4 @@
-"""Which colour a router, a link or a packet has, as on the screen.
+"""Chooses the colour of a router, a link or a packet, to match the screen.
 
 A hue is an index of `hue_colours`: that of a branch or a piece, or of a program's own phase.
 """
@@ -24,7 +24,7 @@ def hue_colours(colours: Colours) -> list[str]:
 
 
 def hue_names(scene: Scene) -> dict[int, str]:
-    """Such as ``quadrant north``, ``piece of N1`` or ``walk trail``."""
+    """Name each hue for a legend, such as ``quadrant north``, ``piece of N1`` or ``walk trail``."""
     analysis, noun = scene.analysis, scene.analysis.branch_noun
     names = {port.value: f"{noun} {port.word}" for port in scene.ports}
     if analysis.relocations.pieces is not None:
@@ -43,20 +43,20 @@ def phase_hue(own_phase: Number) -> Number:
 
 
 def piece_hue(piece: Number) -> Number:
-    """The piece of S has a colour to itself, and the others take turns."""
+    """Return a piece's hue. The piece of S has one to itself, and the others take turns."""
     hue: Number = ((piece - 1) % (FIRST_PHASE - 1) + 1) * (piece > 0)
     return hue
 
 
 def root_pieces(scene: Scene, labels: Ints) -> Ints:
-    """For each NS among several, the number of its piece. A lone one has 0."""
+    """Return the number of each new source's piece, or 0 if the run has only one piece."""
     pieces = scene.analysis.relocations.pieces
     rows = consumed_rows(scene.analysis.run)[labels]
     return np.zeros_like(labels) if pieces is None else at(pieces, rows)
 
 
 def routers_in_hues(scene: Scene, labels: Ints, front: int = 1) -> Routers:
-    """`Scene.routers`, with a hue in place of each branch."""
+    """Return what `Scene.routers` does, with a hue in place of each branch."""
     routers = scene.routers(labels, front)
     hues = _broadcast_hues(scene, scene.first_rows(labels))
     own = phase_hue(routers.nsew.astype(np.int64) - scene.no_header - 1)
@@ -64,7 +64,10 @@ def routers_in_hues(scene: Scene, labels: Ints, front: int = 1) -> Routers:
 
 
 def links_in_hues(scene: Scene, labels: Ints, port: Port) -> Links:
-    """`Scene.links`, likewise. A phase's trail shows over all but a packet of this step."""
+    """Return what `Scene.links` does, with a hue in place of each branch.
+
+    A phase's trail shows over all but a packet of this step.
+    """
     state, ways, _ = scene.links(labels, port)
     hues = _broadcast_hues(scene, scene.last_rows(labels, port).max(axis=0))
     if scene.own_phases:
@@ -76,16 +79,19 @@ def links_in_hues(scene: Scene, labels: Ints, port: Port) -> Links:
 
 
 def packet_hues(scene: Scene) -> Ints:
-    """By row."""
+    """Return the hue of every packet, by row."""
     own = scene.analysis.packets.phase.astype(np.int64) - len(PHASES)
     return np.where(own >= 0, phase_hue(own), _broadcast_hues(scene, np.arange(len(own))))
 
 
 def _broadcast_hues(scene: Scene, rows: Ints) -> Ints:
+    """Return the hue of each packet's piece, or of its branch if the run has no pieces."""
     if (pieces := scene.analysis.relocations.pieces) is not None:
         return piece_hue(at(pieces, rows).astype(np.int64))
     return at(scene.analysis.packets.branch, rows).astype(np.int64) % len(scene.ports)
 
 
 def _few(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_NAMED]) + "…" * (len(names) > _MOST_NAMED)
+    """Join the first few names, with an ellipsis if there are more."""
+    named = ", ".join(names[:_MOST_NAMED])
+    return f"{named}…" if len(names) > _MOST_NAMED else named

@@ -9,6 +9,7 @@ _MOST_NAMED = 4
 
 
 def introduction(analysis: Analysis, *, hides_answers: bool, asks_for_a_root: bool) -> str:
+    """Return the paragraph with which the web page of a run opens."""
     if asks_for_a_root:
         action = (
             "At step 0, choose a router as the root, from which the broadcast spreads, "
@@ -29,6 +30,7 @@ def _network(analysis: Analysis) -> str:
 
 
 def _task(analysis: Analysis) -> str:
+    """Say who has the message, and what fails."""
     scenario = analysis.scenario
     task = f"The source S, at {scenario.source}, has a message for all the others"
     if analysis.strategy.program.starts_everywhere is True:
@@ -46,6 +48,7 @@ def _task(analysis: Analysis) -> str:
 
 
 def _harm(fault: Fault) -> str:
+    """Describe one fault in a clause."""
     what = str(fault.node) if fault.port is None else f"the {fault.port.word} link of {fault.node}"
     if not fault.window:
         return f"{what} {'has failed' if fault.is_link else 'is faulty'}"

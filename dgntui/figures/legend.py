@@ -8,6 +8,8 @@ from matplotlib.transforms import Bbox
 
 
 class Group(IntEnum):
+    """The sections of a legend, in their order."""
+
     ROUTERS = 0
     PHASES = 1
     LINKS = 2
@@ -16,7 +18,7 @@ class Group(IntEnum):
 
 
 class Legend:
-    """Several drawings may add to one, as the frames of an animation do."""
+    """The entries of a legend. Several drawings may add to one, as an animation's frames do."""
 
     def __init__(self) -> None:
         self._entries: dict[str, tuple[Group, float, Line2D]] = {}
@@ -25,7 +27,10 @@ class Legend:
         self._entries[name] = group, rank, sample or Line2D([], [], ls="")
 
     def draw(self, figure: Figure, room: Bbox, columns: int, size: float) -> None:
-        """At the top of the room, which is in shares of the figure. It shrinks to fit."""
+        """Draw the legend at the top of `room`, shrinking it to fit.
+
+        `room` is in shares of the figure.
+        """
         names = sorted(self._entries, key=lambda name: self._entries[name][:2])
         legend = figure.legend(
             handles=[self._entries[name][2] for name in names],

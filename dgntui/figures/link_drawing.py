@@ -1,4 +1,4 @@
-"""The links of a figure, and the packets on them."""
+"""Draws the links of a figure, and the packets on them."""
 
 from math import atan2, degrees
 
@@ -23,7 +23,7 @@ _STUB = 0.62
 
 
 class LinkDrawing:
-    """`unit` is the length of a link, in points."""
+    """Draws a scene's links on one Axes. `unit` is a link's length in points."""
 
     def __init__(self, axes: Axes, scene: Scene, plane: Plane, unit: float, legend: Legend) -> None:
         self._axes, self._scene, self._plane, self._unit = axes, scene, plane, unit
@@ -32,7 +32,7 @@ class LinkDrawing:
         """Those that have been drawn."""
 
     def every_link(self, *, boxed: bool) -> None:
-        """Each router draws its half of each link, which at the rim is a wrap-around stub."""
+        """Draw every link, as a half from each of its routers. A wrap-around link is two stubs."""
         labels = np.arange(self._network.nodes)
         places = self._plane.at(labels)
         for port in self._scene.ports:
@@ -40,12 +40,12 @@ class LinkDrawing:
             linked = self._network.has_link(labels, port)
             states, drawn = links.state, linked | (links.state != LinkState.IDLE)
             rim = (self._network.wraps(self._plane.centre, labels, port) | ~linked)[:, None]
-            inset = boxed / np.max(abs(way) / BOX)
+            inset = 1 / np.max(abs(way) / BOX) if boxed else 0.0
             starts, ends = places + way * inset, places + way * np.where(rim, _STUB, 0.5)
             for state in map(LinkState, np.unique(states[drawn]).tolist()):
                 colour, width, dashes = LINKS[state]
                 if state not in PLAIN_LINKS:
-                    self._explain(state, Line2D([], [], color=colour, lw=width, ls=dashes))
+                    self._add_to_legend(state, Line2D([], [], color=colour, lw=width, ls=dashes))
                 these, width = drawn & (states == state), width * min(1.0, self._unit / 20)
                 hues = links.branch[these]
                 colours = to_rgba_array(colour) if colour else to_rgba_array(HUES)[hues]
@@ -66,7 +66,7 @@ class LinkDrawing:
                     self.hues.update(hues.tolist())
 
     def relocations(self, *, thin: bool) -> None:
-        """The way so far is a band, which stays in view when the broadcast runs over it."""
+        """Draw the way to the new source as a band, which the broadcast's links do not hide."""
         scene = self._scene
         rows = scene.analysis.relocations.rows
         if len(sent := rows[rows < scene.rows]):
@@ -74,14 +74,14 @@ class LinkDrawing:
             band = LineCollection(self._lines(sent), colors=colour, linewidths=width)
             band.set(zorder=2 if thin else 0, gid="relocation")
             self._axes.add_collection(band)
-            self._explain(LinkState.TRAIL, Line2D([], [], color=colour, lw=min(width, 6)))
+            self._add_to_legend(LinkState.TRAIL, Line2D([], [], color=colour, lw=min(width, 6)))
         if thin and len(ahead := rows[rows >= scene.rows]) and not isinstance(scene, Unforeseen):
             lines = LineCollection(self._lines(ahead), colors=COLOURS.route, linewidths=0.5)
             self._axes.add_collection(lines)
-            self._explain(LinkState.ROUTE, Line2D([], [], color=COLOURS.route, lw=0.5))
+            self._add_to_legend(LinkState.ROUTE, Line2D([], [], color=COLOURS.route, lw=0.5))
 
     def _lines(self, rows: Ints) -> list[Floats]:
-        """The ways of these packets. One that is lost stops in the middle of its link."""
+        """Return line segments for these packets. A lost one stops in the middle of its link."""
         packets, plane = self._scene.analysis.packets, self._plane
         starts, ends = plane.at(packets.sender[rows]), plane.at(packets.receiver[rows])
         ways, lost = plane.ways[packets.port[rows]], packets.fate[rows] == Fate.LOST.value
@@ -93,7 +93,7 @@ class LinkDrawing:
         ]
 
     def rare_links(self) -> None:
-        """Where links are too small to stand out, mark the failed and the extra ones."""
+        """Mark the failed and the extra links, for a map whose links are too small to stand out."""
         scene = self._scene
         faults = [(f, (f.node.label, f.port)) for f in scene.faults if f.port is not None]
         failed = dict.fromkeys(link for fault, link in faults if fault.in_force(scene.step))
@@ -108,12 +108,13 @@ class LinkDrawing:
                 labels, ports = np.array(links).T
                 x, y = (self._plane.at(labels) + self._plane.ways[ports] / 2).T
                 (marks,) = self._axes.plot(x, y, marker, c=LINKS[state][0], mew=2, zorder=30)
-                self._explain(state, marks)
+                self._add_to_legend(state, marks)
 
-    def _explain(self, state: LinkState, sample: Line2D) -> None:
+    def _add_to_legend(self, state: LinkState, sample: Line2D) -> None:
         self._legend.add(Group.LINKS, state, LINK_WORDS[state], sample)
 
     def _heads(self, tips: Floats, way: Floats, colours: Floats) -> None:
+        """Draw an arrowhead at each tip, pointing along `way`."""
         if len(tips):
             x, y = (tips - 0.085 * way).T
             turn = round(degrees(atan2(way[1], way[0]))) - 90

@@ -1,4 +1,4 @@
-"""How a Run shows itself in a notebook."""
+"""Shows a Run in a notebook, as the web player."""
 
 from copy import copy
 from dataclasses import replace
@@ -20,7 +20,7 @@ from dgntui.strategies.catalog import PLAIN, strategy_of
 
 
 class _AnalysisOfATrace(Analysis):
-    """With no log of the program's calls, which only running it again would give."""
+    """An Analysis with no log of the program's calls, which only running it again would give."""
 
     @cached_property
     def last_step(self) -> int:
@@ -32,7 +32,7 @@ class _AnalysisOfATrace(Analysis):
 
 
 def html_of(run: Run) -> str | None:
-    """The player, in a frame that keeps it apart from the notebook and from other players.
+    """Return the run's player, in a frame that isolates it from the notebook and other players.
 
     None if the run is past the player's limits, so that the notebook shows its text.
     """
@@ -43,11 +43,13 @@ def html_of(run: Run) -> str | None:
         return None
     frame = (files(__package__) / "web" / "notebook.html").read_text(encoding="utf-8")
     title = " ".join(lines_of(run.scenario.title)) or str(run.network)
-    title += "" if run.scenario.hide_answers else f": {verdict(run)}"
+    if not run.scenario.hide_answers:
+        title += f": {verdict(run)}"
     return Template(frame).substitute(page=escape(page), title=escape(title))
 
 
 def _scene_of(run: Run) -> Scene:
+    """Return the Scene of a run at step 0, without running a user's program again."""
     if not strategy_of(run.scenario.strategy).is_ours:
         run = copy(run)
         vars(run).setdefault("_notes", [])  # to have them, the program would be run again

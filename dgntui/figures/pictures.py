@@ -1,4 +1,4 @@
-"""What figures and plots share: Matplotlib is optional, and the same input gives the same bytes."""
+"""Saves figures and plots with Matplotlib, which is optional. Equal input gives equal bytes."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -43,7 +43,7 @@ def check_matplotlib(feature: str) -> None:
 
 @contextmanager
 def our_style(kind: str, notify: Notify) -> Iterator[None]:
-    """Draw and save within this, so that the user's settings for Matplotlib change nothing."""
+    """Apply our Matplotlib style inside the block, so that the user's settings change nothing."""
     from matplotlib import style
 
     with style.context(["default", _STYLE]), warnings.catch_warnings(record=True) as complaints:
@@ -56,7 +56,7 @@ def our_style(kind: str, notify: Notify) -> Iterator[None]:
 def save_picture(
     file: BinaryIO, kind: str, draw: Callable[[], "Figure"], notify: Notify, *, crops: bool = True
 ) -> None:
-    """A picture that `crops` is cut down to what is drawn, so its size depends on that."""
+    """Call `draw` in our style, and save its figure. With `crops`, cut off the empty margins."""
     with our_style(kind, notify):
         box = "tight" if crops else None
         draw().savefig(file, format=kind[1:], metadata=_UNDATED.get(kind), bbox_inches=box)

@@ -14,7 +14,10 @@ Floats = NDArray[np.float64]
 
 
 class Plane:
-    """The tile round the label `centre`. With six ports, y leans to the north-east."""
+    """The layout of the tile round the label `centre`.
+
+    With six ports, y leans to the north-east.
+    """
 
     def __init__(self, network: Topology, centre: int) -> None:
         self.network, self.centre, self.bounds = network, centre, network.bounds(centre)
@@ -30,7 +33,9 @@ class Plane:
         """The hops across the tile, the longer way: 2k for the paper's network."""
 
     def place(self, x: Any, y: Any) -> Floats:
+        """Return the points on paper of these offsets from the centre."""
         return np.stack([x + y * self.up[0], y * self.up[1]], axis=-1)
 
     def at(self, labels: Ints) -> Floats:
+        """Return the points on paper of these routers."""
         return self.place(*self.network.offset(self.centre, labels))

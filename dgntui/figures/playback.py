@@ -1,4 +1,4 @@
-"""Everything that the player shows, as plain data. The page draws it and works nothing out."""
+"""Gathers all that the web player shows, as plain data, so that the page works nothing out."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -13,7 +13,6 @@ from dgntui.explain.legend import AWAITED, LINK_WORDS, ROUTER_WORDS, WRAPS
 from dgntui.explain.narration import narrate
 from dgntui.explain.run_text import method, starts_everywhere, warning
 from dgntui.explain.scene import LinkState, RouterState, Scene
-from dgntui.figures.glossary import field_meanings, word_meanings
 from dgntui.figures.hues import (
     hue_names,
     links_in_hues,
@@ -40,7 +39,7 @@ from dgntui.inputs.errors import counted, printable
 from dgntui.network.arrays import Ints
 from dgntui.network.specs import DENSE
 from dgntui.network.topology import Topology
-from dgntui.simulation.run import Run, notes_of
+from dgntui.simulation.run import Run, follows_algorithm_1, notes_of
 
 Data = dict[str, Any]
 
@@ -54,7 +53,7 @@ _WITH_A_HUE = [LinkState.USED, LinkState.FRONT]
 
 
 def playback_of(scene: Scene, steps: Sequence[int]) -> Data:
-    """The scene's run at these steps. Routers are listed by label, and packets by row."""
+    """Return a page's data for these steps. Routers are listed by label, and packets by row."""
     run = scene.analysis.run
     plays_roots = is_exercise(scene) and run.nodes <= MAX_PLAYED_ROOTS
     return {
@@ -87,8 +86,8 @@ def _recording(scene: Scene, steps: Sequence[int]) -> Data:
     analysis, run = scene.analysis, scene.analysis.run
     return {
         "about": _about(scene),
-        "wordMeanings": word_meanings(analysis),
-        "fieldMeanings": field_meanings(analysis),
+        "wordMeanings": _word_meanings(analysis),
+        "fieldMeanings": _field_meanings(analysis),
         "hues": hue_names(scene),
         "texts": [printable(text).strip() for text in scene.texts],
         "phases": _phases(analysis),
@@ -101,6 +100,7 @@ def _recording(scene: Scene, steps: Sequence[int]) -> Data:
 
 
 def _network(network: Topology) -> Data:
+    """Return the part of a page's data that says where routers lie and how they are linked."""
     labels, plane = np.arange(network.nodes), Plane(network, 0)
     x, y = network.point(labels)
     # A neighbour's label less a router's own. Those repeat, so they compress well. 0 is no link.
@@ -130,6 +130,7 @@ def _network(network: Topology) -> Data:
 
 
 def _about(scene: Scene) -> Data:
+    """Return the page's headings, and its facts about the run as a whole."""
     analysis, hides = scene.analysis, isinstance(scene, Unforeseen)
     run, scenario = analysis.run, analysis.scenario
     has_a_command = not isinstance(scenario.strategy, type)
@@ -160,7 +161,35 @@ def _about(scene: Scene) -> Data:
     }
 
 
+def _word_meanings(analysis: Analysis) -> dict[str, str]:
+    """Return a sentence for each word that a reader who is new to the method may not know."""
+    meanings = {
+        "candidate": "A candidate is a router whose broadcast need not pass through a known fault.",
+        "baseline": "The baseline is a broadcast straight from S, which takes no notice of faults.",
+        "wavefront": "The wavefront is the routers that have just got the message.",
+    }
+    if follows_algorithm_1(analysis.run):
+        meanings["leaf"] = "A leaf is a router at the end of a path, which passes nothing on."
+        meanings["root"] = "The root is the router from which the broadcast spreads."
+    return meanings
+
+
+def _field_meanings(analysis: Analysis) -> dict[str, str]:
+    """Return a few words on each of the paper's header fields that is known to have its meaning.
+
+    A user's program may give these names to anything, so its fields are left unexplained.
+    """
+    if not analysis.strategy.is_ours:
+        return {}
+    ports = ", ".join(port.word for port in analysis.run.network.numbered_ports)
+    meanings = {"bu": "1 is a broadcast, 0 is for one router", "nsew": f"a bit each for {ports}"}
+    if follows_algorithm_1(analysis.run):
+        meanings["distance"] = "the hops that are left"
+    return meanings
+
+
 def _phases(analysis: Analysis) -> list[Data]:
+    """Return the name of each phase, with the program's description of it."""
     described = getattr(analysis.strategy.program, "phases", None)
     described = described if isinstance(described, dict) else {}
     return [
@@ -170,6 +199,7 @@ def _phases(analysis: Analysis) -> list[Data]:
 
 
 def _frames(like: Scene, steps: Sequence[int]) -> Iterator[Data]:
+    """Yield a frame for each step: its narration, and what has changed since the frame before."""
     analysis, labels = like.analysis, np.arange(like.network.nodes)
     routers, links = np.zeros_like(labels), np.zeros_like(labels).repeat(len(like.network.axes))
     for step in steps:
@@ -188,7 +218,10 @@ def _frames(like: Scene, steps: Sequence[int]) -> Iterator[Data]:
 
 
 def _router_codes(scene: Scene, labels: Ints) -> Ints:
-    """The rest of each is the index of its text, or for an NS the number of its piece."""
+    """Pack each router's state, hue and text into one integer.
+
+    The text is an index of `Scene.texts`. A new source has the number of its piece instead.
+    """
     state, text, hue, _ = (column.astype(np.int64) for column in routers_in_hues(scene, labels))
     has_text = np.isin(state, [*_WITH_A_HEADER, RouterState.OWN_PHASE])
     hue, rest = hue * has_text, text * has_text
@@ -200,7 +233,10 @@ def _router_codes(scene: Scene, labels: Ints) -> Ints:
 
 
 def _link_codes(scene: Scene, labels: Ints) -> Ints:
-    """Each router's link on each axis. The rest of a code is its ways. No link is left at 0."""
+    """Pack the state, hue and ways of each router's link on each axis into one integer.
+
+    Where there is no link, the code is 0.
+    """
     network = scene.network
     links = [
         np.array(links_in_hues(scene, labels, p), np.int64) * network.has_link(labels, p)
@@ -212,7 +248,7 @@ def _link_codes(scene: Scene, labels: Ints) -> Ints:
 
 
 def _changes(before: Ints, after: Ints) -> list[list[int]]:
-    """The gaps between the places that differ, and the bits that flip there.
+    """Return the gaps between the places where two arrays differ, and the bits that flip there.
 
     The page flips them to go on, and again to go back. Gaps repeat, so they compress well.
     """
@@ -221,7 +257,7 @@ def _changes(before: Ints, after: Ints) -> list[list[int]]:
 
 
 def _notes(run: Run) -> Data:
-    """As columns. Many routers say the same, so each text is written out once."""
+    """Return the routers' notes as columns. Many say the same, so each text is written once."""
     notes, texts = [note for note in notes_of(run) if note.text], dict[str, int]()
     said = [texts.setdefault(note.text, len(texts)) for note in notes]
     columns = {"step": [n.step for n in notes], "label": [n.label for n in notes], "text": said}
@@ -229,7 +265,7 @@ def _notes(run: Run) -> Data:
 
 
 def _packets(scene: Scene) -> Data:
-    """The Trace's columns. Many packets have the same header, so each is written out once."""
+    """Return the packets as columns. Many have the same header, so each header is written once."""
     analysis = scene.analysis
     trace, packets = analysis.run.trace, analysis.packets
     own = trace.own_headers
@@ -248,6 +284,7 @@ def _packets(scene: Scene) -> Data:
 
 
 def _header(analysis: Analysis, row: int) -> Data:
+    """Return the fields of a packet's header, and what it tells its receiver in words."""
     fields = header_values(analysis.run.trace.header_of(row), analysis.run.network.degree)
     return {
         "words": instruction_of(analysis.run, row),

@@ -32,7 +32,7 @@ _SCRIPTS = ("playback", "looks", "map", "gestures", "elements", "legend", "panel
 
 
 def page_of(scene: Scene, centre: int = 0, step: int = 0) -> str:
-    """The page of a scene's run. It opens at `step`, with the label `centre` in the middle.
+    """Return the web page of a scene's run, which opens at `step` centred on the label `centre`.
 
     Raises:
         InputError: If the run is past one of the player's limits.
@@ -79,5 +79,5 @@ def _source(name: str) -> str:
 
 
 def _hash(source: str) -> str:
-    """By this, the page's security policy allows our own script and style, and no other."""
+    """Return the hash by which the page's security policy allows our script or style alone."""
     return f"sha256-{b64encode(sha256(source.encode()).digest()).decode()}"

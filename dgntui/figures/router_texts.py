@@ -1,4 +1,4 @@
-"""What the page says of a router that is chosen."""
+"""The texts that the web page shows for the router that its reader has chosen."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,6 +17,7 @@ from dgntui.simulation.run import Run, delivery_steps
 
 
 def faults_by_router(run: Run) -> dict[int, list[str]]:
+    """Return, by label, a few words on each fault of a router or of its links."""
     found = defaultdict(list)
     for fault in run.scenario.faults:
         for label, port in fault.sites(run.network):
@@ -26,20 +27,27 @@ def faults_by_router(run: Run) -> dict[int, list[str]]:
 
 
 def whys(run: Run) -> Iterator[list[Any]]:
-    """For each router its text, and then each path as its first router and its ports' numbers."""
+    """Yield, for each router, the explanation of its outcome followed by the paths to light.
+
+    A path is given as its first router and a string of its ports' numbers.
+    """
     # A fast path works out a cause when it is asked for one. Here every one is asked for.
     if len(run.trace):
         run = copy(run)
         vars(run)["trace"] = replace(run.trace, causes_in=run.trace.cause.__getitem__)
     network = run.network
     for label in range(run.nodes):
-        text, paths, *_ = explain(run, network.node(label))
+        explanation = explain(run, network.node(label))
+        text, paths = explanation.text, explanation.paths
         ports = ("".join(str(port.value) for _, port in network.links_along(p)) for p in paths)
         yield [printable(text), *([p[0], way] for p, way in zip(paths, ports, strict=True))]
 
 
 def forecasts(analysis: Analysis) -> Iterator[tuple[int, str]]:
-    """A why is in the past tense. For each router: from which step, and what is said before."""
+    """Yield, for each router, the step in which its outcome is settled and a sentence for before.
+
+    The explanation of an outcome is in the past tense, so it cannot be shown earlier.
+    """
     run, trace = analysis.run, analysis.run.trace
     last_packet, faults = np.zeros(run.nodes, np.int64), set(run.scenario.faults)
     arrives = trace.receiver >= 0

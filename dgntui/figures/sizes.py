@@ -10,7 +10,7 @@ MAX_PLAYER_K = 100
 
 
 def check_size(network: Topology, largest_k: int, kind: str) -> None:
-    """Another network may have as many routers as the paper's has at the largest k."""
+    """Refuse a network with more routers than the paper's has at `largest_k`."""
     if network.kind == DENSE:
         checked_k(network.k, largest_k, f" for a {kind} file")
     elif network.nodes > (most := dense(largest_k).nodes):

@@ -1,4 +1,4 @@
-"""One step as a 16:9 slide: the map on the left, and on the right the words over the legend."""
+"""Draws one step as a 16:9 slide: the map on the left, the words and the legend on the right."""
 
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
@@ -24,7 +24,10 @@ LEGEND = Bbox.from_extents(0.62, 0.02, 0.99, 0.41)
 
 
 def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
-    """What it draws is added to the legend, which is drawn once for all the slides of a run."""
+    """Draw a scene as a slide, with the legend's place left empty.
+
+    What is drawn is added to `legend`, which is drawn once for all the slides of a run.
+    """
     figure, plane = Figure(_INCHES, _DPI), Plane(scene.network, centre)
     draw_map(figure, _MAP, scene, plane, legend, boxed=plane.span <= _BOXED_SPAN)
     analysis, scenario = scene.analysis, scene.analysis.scenario
@@ -49,6 +52,7 @@ def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
 
 
 def draw_legend(legend: Legend) -> Figure:
+    """Draw a slide that holds only the legend."""
     legend.draw(figure := Figure(_INCHES, _DPI), LEGEND, columns=2, size=15)
     return figure
 
@@ -56,7 +60,10 @@ def draw_legend(legend: Legend) -> Figure:
 def _write(
     figure: Figure, paragraphs: list[tuple[str, int, str, str]], top: float, bottom: float
 ) -> float:
-    """Each has its size, weight and colour. They shrink to fit. Return where they end."""
+    """Write paragraphs down from `top`, shrunk to end above `bottom`. Return where they end.
+
+    Each paragraph is its text, size, weight and colour.
+    """
     scale, inches, points = 1.0, _WORDS.width * _INCHES[0], 72 * _INCHES[1]
     while True:
         blocks = [

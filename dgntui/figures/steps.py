@@ -7,7 +7,7 @@ from dgntui.simulation.run import notes_of
 
 
 def shown_steps(analysis: Analysis, also: int = 0) -> list[int]:
-    """In order: the first, the last, `also`, and each in which something can be seen to happen.
+    """List in order the first step, the last, `also`, and each in which something happens.
 
     A program may wait a million steps for a timer, so the idle steps between are left out.
     """

@@ -24,12 +24,15 @@ _NO_RIGHT_ROOT = "this exercise has no right root: every broadcast misses a heal
 
 
 def lines_of(text: str) -> list[str]:
-    """A title or a question. Its line breaks stay, and other control characters are spelt out."""
+    """Split a title or a question into lines, with any other control characters spelt out."""
     return [printable(line.expandtabs(4)) for line in text.strip().splitlines()]
 
 
 def posed(analysis: Analysis, notify: Notify) -> Analysis:
-    """The same run, unless its new source is an answer. Then S broadcasts for itself."""
+    """Return the run to show on a worksheet, which must not give the answer away.
+
+    That is the same run, unless its new source is an answer. Then S broadcasts for itself.
+    """
     scenario, root = analysis.scenario, analysis.run.new_source
     if root is None or root == scenario.source or not scenario.faults:
         return analysis
@@ -58,7 +61,7 @@ def trials(scenario: Scenario) -> Iterator[Scenario | None]:
 
 
 def missed_by_root(scenario: Scenario) -> list[list[int] | None]:
-    """By label, the healthy routers that ``reroot`` misses from there. None for a faulty one."""
+    """List, for each root, the healthy routers that ``reroot`` misses. A faulty root has None."""
     faulty = unhealthy(scenario)
 
     def missed(trial: Scenario) -> list[int]:
@@ -116,7 +119,8 @@ class Unforeseen(Scene):
     def routers(self, labels: Ints, front: int = 1) -> Routers:
         routers, analysis = super().routers(labels, front), self.analysis
         foreseen = [RouterState.AT_RISK, RouterState.ROUTE]
-        foreseen += [RouterState.CUT_OFF] * (self.step < max(analysis.last_step, 1))
+        if self.step < max(analysis.last_step, 1):
+            foreseen.append(RouterState.CUT_OFF)
         hidden = np.isin(routers.state, foreseen)
         if analysis.scenario.new_source is None:
             hidden |= (routers.state == RouterState.NEW_SOURCE) & self.awaits(labels)
@@ -131,7 +135,7 @@ class Unforeseen(Scene):
 
 
 def scene_like(scene: Scene, step: int) -> Scene:
-    """The same run after another step, with as much hidden."""
+    """Return the Scene of the same run after another step, with the same things hidden."""
     analysis = scene.analysis
     if isinstance(scene, Unforeseen):
         return Unforeseen(analysis, step)

@@ -1,4 +1,4 @@
-"""Every set of faulty routers, counted exactly.
+"""Counts exactly the sets of faulty routers that can be re-rooted.
 
 In the paper's network one fault is fixed at node 0, and the count is multiplied by N. A quarter
 turn maps that network to itself, so the second fault needs to visit only one quadrant.
@@ -27,6 +27,8 @@ from dgntui.paper.leaf_sets import Progress, count_sets
 
 @dataclass(frozen=True)
 class Census:
+    """The result of a census: how many sets of faulty routers of one size can be re-rooted."""
+
     k: int
     failures: int
     sets: int
@@ -40,6 +42,7 @@ class Census:
 
 
 def read_size(given: Mapping[str, Any], name_of: Callable[[str], str]) -> dict[str, Any]:
+    """Read a census's options into the `network` and `failures` that `take_census` takes."""
     readers = {"k": options.count(1, MAX_K), "failures": options.count(0, MAX_FAULTS)}
     size = options.read_options(given, readers | {"topology": topology_of}, (), name_of)
     if {"k", "topology"} <= size.keys():
@@ -55,6 +58,7 @@ def read_size(given: Mapping[str, Any], name_of: Callable[[str], str]) -> dict[s
 def take_census(
     network: Topology, failures: int, progress: Progress = lambda done, total: None
 ) -> Census:
+    """Count the sets of `failures` faulty routers that are all leaves of some root's tree."""
     if failures not in MAX_CENSUS_K:
         raise InputError(f"--failures: a census takes 1 to {max(MAX_CENSUS_K)}, not {failures}")
     if network.kind != DENSE:
@@ -66,7 +70,7 @@ def take_census(
     if failures >= n:
         raise InputError(f"--failures: k={k} has only {n - 1} nodes besides the source")
 
-    search = _Search(k, failures)
+    search = _SequenceCounter(k, failures)
     if failures == 2:
         histogram = _histogram(harmless_counts(network, tree.boundary(k)))
         orderings = n - 1 - histogram.get(0, 0)
@@ -78,6 +82,7 @@ def take_census(
 
 
 def _census_of_another(network: Topology, failures: int, progress: Progress) -> Census:
+    """Take the census of a network other than the paper's."""
     if (n := network.nodes) > (most := MAX_CENSUS_NODES[failures]):
         raise InputError(
             f"--topology: {network} has {n:,} routers, and the limit for a census of "
@@ -96,11 +101,13 @@ def _census_of_another(network: Topology, failures: int, progress: Progress) -> 
 
 
 def _histogram(harmless: Ints) -> dict[int, int]:
+    """Count the second faults by how many candidates each leaves. The first fault is node 0."""
     tally = np.bincount(harmless[1:])
     return {int(found): int(tally[found]) for found in tally.nonzero()[0]}
 
 
 def _sparing_the_source(network: Topology, labels: list[int]) -> tuple[Node, ...]:
+    """Shift a set of faults so that node 0 is not among them. A mesh's set cannot be shifted."""
     shifts = (
         [network.label_at(0, *network.offset(-s % network.nodes, label)) for label in labels]
         for s in count()
@@ -109,8 +116,11 @@ def _sparing_the_source(network: Topology, labels: list[int]) -> tuple[Node, ...
     return tuple(map(network.node, moved))
 
 
-class _Search:
-    """Adds faults one by one. A set of nodes is an integer with one bit per label."""
+class _SequenceCounter:
+    """Counts the sequences of faults that leave a candidate in the paper's network.
+
+    Adds faults one by one. A set of nodes is an integer with one bit per label.
+    """
 
     def __init__(self, k: int, failures: int) -> None:
         self._k, self._n, self._failures = k, lattice.size(k), failures
@@ -121,7 +131,7 @@ class _Search:
         self._known: dict[tuple[int, int], int] = {}
 
     def orderings(self, progress: Progress) -> int:
-        """How many sequences of distinct faults that begin with node 0 leave a candidate."""
+        """Count the sequences of distinct faults that begin with node 0 and leave a candidate."""
         if self._failures == 1:
             return self._ways(self._ring, 1)
         k, total = self._k, 0
@@ -132,7 +142,7 @@ class _Search:
         return total
 
     def counterexample(self) -> list[int]:
-        """The first sequence of faults that leaves no candidate. There must be one."""
+        """Return the first sequence of faults that leaves no candidate. There must be one."""
         chosen, roots = [0], self._ring
         while roots:
             placed = len(chosen) + 1
@@ -149,15 +159,15 @@ class _Search:
         return [*chosen, *islice(spare, self._failures - len(chosen))]
 
     def _around(self, node: int) -> int:
-        """The nodes at distance k from this one."""
+        """Return the set of the nodes at distance k from this one."""
         return self._two_laps >> (self._n - node) & self._everything
 
     def _ways(self, roots: int, placed: int) -> int:
-        """In how many orders the remaining faults can fall and leave one of these candidates."""
+        """Count the sequences of the remaining faults that leave one of the candidates `roots`."""
         left = self._failures - placed
         if not roots or not left:
-            return int(bool(roots))
-        if not roots & (roots - 1):
+            return 1 if roots else 0
+        if not roots & (roots - 1):  # only one candidate is left
             return perm(4 * self._k - placed, left)
         if self._failures == 3:  # no set of candidates comes up twice
             return self._count(roots, placed)
@@ -168,6 +178,7 @@ class _Search:
         return self._known[key]
 
     def _count(self, roots: int, placed: int) -> int:
+        """Work out `_ways` without the cache, by trying each place for the next fault."""
         harmless = reduce(or_, map(self._around, _members(roots)))
         if placed + 1 == self._failures:
             return harmless.bit_count() - placed
@@ -177,6 +188,7 @@ class _Search:
 
 
 def _members(nodes: int) -> Iterator[int]:
+    """Yield the labels in a set of nodes, which is an integer with one bit per label."""
     while nodes:
         yield (top := nodes.bit_length() - 1)
         nodes ^= 1 << top

@@ -1,4 +1,4 @@
-"""A census."""
+"""Prints the result of a census as a report."""
 
 from typing import TextIO
 
@@ -28,15 +28,15 @@ def show_census(file: TextIO, census: Census) -> None:
         scenario = Scenario(faults=census.counterexample, topology=network, source=source)
         page.command(replay_command(Bookmark(scenario)))
     if census.candidates:
-        page.title(
-            "Second faults by the number of candidates that they leave"
-            + " (Figure 5)" * (network.kind == DENSE)
-        )
-        page.table(["candidates", "second faults"], _runs(census.candidates))
+        title = "Second faults by the number of candidates that they leave"
+        if network.kind == DENSE:
+            title += " (Figure 5)"
+        page.title(title)
+        page.table(["candidates", "second faults"], _table_rows(census.candidates))
 
 
-def _runs(counts: dict[int, int]) -> list[tuple[str, str]]:
-    """Long stretches of equal counts become one row."""
+def _table_rows(counts: dict[int, int]) -> list[tuple[str, str]]:
+    """Return the rows of the table of candidates. In a long one, equal neighbours share a row."""
     stretches: list[list[int]] = []
     for number, count in counts.items():
         if stretches and counts.get(number - 1) == count and len(counts) > 12:

@@ -13,7 +13,9 @@ Progress = Callable[[int, int], None]
 
 
 def count_sets(network: Topology, size: int, progress: Progress) -> tuple[int, list[int]]:
-    """How many there are of this size, and a set that is not one, if there is any.
+    """Count the sets of `size` routers that are all leaves of one root's tree.
+
+    Also return a set for which there is no such root, or an empty list if every set has one.
 
     Routers are taken one by one. Sets that leave the same roots, as the bits of an integer, go on
     alike and are counted together. Where all routers look alike, router 0 is in every set.
@@ -42,4 +44,7 @@ def count_sets(network: Topology, size: int, progress: Progress) -> tuple[int, l
         progress(done, len(labels))
     spare = islice((label for label in labels if label not in bad), size - len(bad))
     total = ways[size].total()
-    return total * network.nodes // size if fixed else total, bad and [*bad, *spare]
+    if fixed:
+        total = total * network.nodes // size
+    counterexample = [*bad, *spare] if bad else []
+    return total, counterexample

@@ -10,6 +10,8 @@ TRIALS = 1000
 
 
 class Published(NamedTuple):
+    """The paper's figures for one k and one number of faults."""
+
     baseline_success: float
     baseline_reach: float
     baseline_reach_std: float

@@ -70,6 +70,8 @@ class Figure(NamedTuple):
 
 
 class Totals(NamedTuple):
+    """The counts that sum up a reproduction: of figures that agree, and of trials played."""
+
     independent: int
     """How many judged figures follow from no other."""
     independent_agreeing: int
@@ -78,6 +80,8 @@ class Totals(NamedTuple):
 
 
 class _Reading(NamedTuple):
+    """A published value beside ours, with their difference in standard errors and a verdict."""
+
     published: float
     measured: float
     z: float | None
@@ -87,7 +91,9 @@ class _Reading(NamedTuple):
 def paper_batch(
     trials: int = Batch.trials, seed: int = Batch.seed, engine: str = Batch.engine
 ) -> Batch:
-    """The paper's experiment. Its Table 3 matches only if every trial runs Algorithm 2 or 4.
+    """Return the Batch that repeats the paper's experiment.
+
+    The paper's Table 3 matches only if every trial runs Algorithm 2 or 4.
 
     Timing makes each new source come from the printed algorithms themselves.
     """
@@ -122,7 +128,7 @@ def totals(figures: Sequence[Figure]) -> Totals:
 
 
 def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
-    """For each trial that is played packet by packet, whether the closed form gives its figures."""
+    """Say, for each trial played packet by packet, whether the closed form gives its figures."""
     task, placements, measured = (
         result.task,
         result.placements,
@@ -144,7 +150,7 @@ def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
 
 
 def _program_agrees(scenario: Scenario) -> bool:
-    """Whether the router program sends the very packets that its array version does."""
+    """Say whether the router program sends the very packets that its array version does."""
     run, error = run_program(scenario)
     return (
         not error and first_difference(run.trace, played(scenario, shortcuts=False).trace) is None
@@ -152,6 +158,7 @@ def _program_agrees(scenario: Scenario) -> bool:
 
 
 def _joined(results: list[Result], variant: Variant) -> Measured:
+    """Join what several results measured for one variant into a single sample."""
     parts = [result.measured[variant] for result in results]
     columns = zip(*(part.outcomes for part in parts), strict=True)
     times = [part.selection_ns for part in parts if part.selection_ns is not None]
@@ -163,8 +170,9 @@ def _joined(results: list[Result], variant: Variant) -> Measured:
 def _figures(
     row: FaultCounts, baseline: Measures, timed: Measured, checks: dict[str, list[bool]]
 ) -> Iterator[Figure]:
+    """Yield the judged figures for one k and number of faults, from all three tables."""
     k, failures = row.k, row.failures
-    paper, (reroot, times, *_) = PUBLISHED[k, failures], timed
+    paper, reroot, times = PUBLISHED[k, failures], timed.outcomes, timed.selection_ns
     assert times is not None
     steps = reroot.steps
     readings = {
@@ -184,13 +192,19 @@ def _figures(
     }
     for (table, strategy, metric), (published, measured, z, agrees) in readings.items():
         played, differing = len(checks[strategy]), checks[strategy].count(False)
-        verdict = {True: "agrees", False: "disagrees", None: "not judged"}[agrees and not differing]
+        if agrees is None:
+            verdict = "not judged"
+        elif agrees and not differing:
+            verdict = "agrees"
+        else:
+            verdict = "disagrees"
         value, z = round(float(measured), 6), None if z is None else round(z, 3)
         basis = (_FOLLOWS_FROM.get((strategy, metric)), played, differing)
         yield Figure(table, k, failures, strategy, metric, published, value, z, verdict, *basis)
 
 
 def _exact(published: float, measured: float) -> _Reading:
+    """Judge a figure that must equal the published one exactly."""
     return _Reading(published, measured, None, bool(measured == published))
 
 
@@ -203,17 +217,22 @@ def _sampled(published: float, measured: float, spread: float, trials: int) -> _
 
 
 def _rate(published: float, successes: Mask) -> _Reading:
+    """Judge a rate of success, with the spread of both samples pooled."""
     n = len(successes)
     pooled = (successes.sum() + published * TRIALS) / (n + TRIALS)
     return _sampled(published, successes.mean(), math.sqrt(pooled * (1 - pooled)), n)
 
 
 def _mean(published: float, values: Ints) -> _Reading:
+    """Judge the mean of a sample against the published mean."""
     return _sampled(published, values.mean(), float(values.std(ddof=1)), len(values))
 
 
 def _deviation(published: float, values: Ints) -> _Reading:
-    """Reach is far from normal, so the error of its deviation comes from its fourth moment."""
+    """Judge the standard deviation of reach against the published one.
+
+    Reach is far from normal, so the error of its deviation comes from its fourth moment.
+    """
     std = float(values.std(ddof=1))
     spread = float(((values - values.mean()) ** 2).std()) / (2 * std) if std else 0.0
     return _sampled(published, std, spread, len(values))
@@ -231,12 +250,15 @@ def _extreme(published: int, steps: Ints, sign: int, k: int) -> _Reading:
 
 
 def _chance_of_excess(ours: Ints, theirs: int) -> float:
-    """If both samples have one source, the j largest are all ours with at most this chance."""
+    """Bound the chance that so many of our values exceed the paper's largest.
+
+    This takes both samples to come from one distribution.
+    """
     return float((len(ours) / (len(ours) + TRIALS)) ** int((ours > theirs).sum()))
 
 
 def _chance_of_gap(ours: Ints, theirs: int) -> float:
-    """The chance that the paper's largest lies so far beyond ours, which are in falling order.
+    """Estimate the chance that the paper's largest lies so far beyond `ours`, sorted downwards.
 
     The paper gives only that one value, so the gap is measured against the spacing of our largest,
     as if their tail were exponential. Steps have a bound, so this errs on the lenient side.

@@ -1,4 +1,4 @@
-"""The paper's figures beside ours."""
+"""Prints the paper's figures beside ours."""
 
 from collections.abc import Sequence
 from typing import TextIO
@@ -58,13 +58,17 @@ def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> 
 
 
 def _cells(figure: Figure) -> list[Cell]:
+    """Return the cells of one figure's row in the report."""
+
     def number(value: float) -> str:
         if figure.metric == "success_rate":
             return percent(value)
         return f"{value:,.0f}" if value == int(value) else f"{value:,.3f}"
 
     judged = figure.verdict != "not judged"
-    name = _NAMES[figure.metric] + "*" * bool(figure.follows_from)
+    name = _NAMES[figure.metric]
+    if figure.follows_from:
+        name += "*"
     return [
         *map(str, (figure.k, figure.failures, figure.strategy, name)),
         *map(number, (figure.published, figure.measured)),

@@ -50,48 +50,59 @@ class Strategy:
 
     @property
     def summary(self) -> str:
+        """Return the first line of the program's docstring, or else the name of its class."""
         first_line = (self.program.__doc__ or self.program.__name__).strip().partition("\n")[0]
         return first_line.rstrip(".")
 
     @property
     def promise(self) -> str:
-        """Completes the sentence "It reaches ..."."""
+        """Return the program's promise, as words that complete the sentence "It reaches ..."."""
         return str(self.program.promise)
 
     @cached_property
     def defaults(self) -> dict[str, Value]:
-        """Of its parameters, by name."""
+        """Return the default value of each of the program's parameters, by name."""
         return defaults_of(self.program)
 
     def fast_on(self, network: Topology, loss: float = 0) -> "FastPath | None":
-        """The array versions know only the paper's network, and lose nothing by chance."""
+        """Return the array version, if there is one and it can play this network and loss.
+
+        The array versions know only the paper's network, and lose nothing by chance.
+        """
         return self.fast if isinstance(network, Network) and not loss else None
 
     def largest_k(self, network: Topology, loss: float = 0) -> int:
-        """At which its packets can be played."""
+        """Return the largest k at which the strategy's packets can be played."""
         return MAX_PLAYED_K if self.fast_on(network, loss) else MAX_PROGRAM_K
 
     def can_play(self, network: Topology, loss: float = 0) -> bool:
+        """Say whether the strategy runs on this kind of network, and at this size."""
         return self.runs_on(network) and network.scale <= self.largest_k(network, loss)
 
     def runs_on(self, network: Topology) -> bool:
+        """Say whether the program accepts this kind of network. One that names no kinds does."""
         kinds = self.program.runs_on
         is_declared = isinstance(kinds, tuple | list) and kinds and all(k in KINDS for k in kinds)
         return not is_declared or network.kind in (kinds or ())
 
     def refusal_of(self, network: Topology) -> InputError:
+        """Return the error for a network on which the strategy does not run."""
         kinds = tuple(self.program.runs_on or ())
         needs = "the paper's network" if kinds == (DENSE,) else f"one of {', '.join(kinds)}"
         return InputError(f"{self.name} needs {needs}, and cannot run on {network}")
 
     def promise_on(self, network: Topology) -> str:
-        """Only in the paper's network does a theorem say that some root suits two faults."""
-        needs_a_root = self.chooses_new_source and network.kind != DENSE
-        return self.promise + ", if some root has them all for leaves" * needs_a_root
+        """Return the promise, with the condition that it needs on this network.
+
+        Only in the paper's network does a theorem say that some root suits two faults.
+        """
+        if self.chooses_new_source and network.kind != DENSE:
+            return f"{self.promise}, if some root has them all for leaves"
+        return self.promise
 
     @property
     def is_ours(self) -> bool:
-        """If so it is known to end, and to do the same on every run."""
+        """Say whether the strategy is built in, and so known to end and to repeat itself."""
         return self.name in STRATEGIES and self.program.__module__.startswith(f"{__package__}.")
 
     # Older programs may use these names for something else, so only the very values count.
@@ -102,11 +113,15 @@ class Strategy:
 
     @property
     def may_read_options(self) -> bool:
+        """Say whether the program might read the options that steer the choice of a new source."""
         return self.program.chooses_new_source is not False
 
     @property
     def follows_algorithm_1(self) -> bool:
-        """What it declares. A user's edit can make that false, so ask the Run where it matters."""
+        """Say whether the program declares that it follows Algorithm 1.
+
+        A user's edit can make the declaration false, so ask the Run where it matters.
+        """
         return self.program.follows_algorithm_1 is True
 
     @property
@@ -115,11 +130,12 @@ class Strategy:
 
     @property
     def branch(self) -> str:
+        """Return the program's word for all that descends from one port of the root."""
         noun = self.program.branch_noun
         return noun if isinstance(noun, str) and noun.isalpha() else Router.branch_noun
 
     def promises(self, conditions: Conditions) -> bool:
-        """Whether it promises to reach every router that is owed the message."""
+        """Say whether the program promises, under these faults, to reach all that it owes."""
         faults = tuple(describe(conditions.network, fault) for fault in conditions.faults)
         with turn_of(self.program):
             return bool(self.program.promises(faults))
@@ -143,7 +159,7 @@ def _loaded(choice: StrategyChoice) -> Strategy:
 
 
 def name_of(choice: StrategyChoice) -> str:
-    """A strategy's name, without loading it."""
+    """Return a strategy's name, without loading it."""
     return choice.__name__ if isinstance(choice, type) else str(choice)
 
 

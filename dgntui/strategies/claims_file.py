@@ -17,14 +17,14 @@ from dgntui.strategies.program_file import ProgramFile, read_code, run_code
 
 @dataclass(frozen=True)
 class ClaimsFile:
-    """It holds the file's text, so it runs where the file is not."""
+    """A user's file of claims and metrics. It holds the text, so it can run on another machine."""
 
     path: str
     text: str = field(repr=False)
 
     @classmethod
     def read(cls, path: str) -> "ClaimsFile":
-        """The file is run at once. Call this only with a name that the user typed."""
+        """Read a file of claims and run it at once. Call this only with a name the user typed."""
         file = cls(path, read_code(path))
         _loaded(file)
         return file
@@ -39,6 +39,7 @@ Claims: TypeAlias = tuple[Check | ClaimsFile, ...]
 
 @lru_cache(maxsize=16)
 def _loaded(file: ClaimsFile) -> list[Check]:
+    """Run a file of claims, and return the claims and metrics at its top level."""
     module, surroundings = run_code(file.path, file.text)
     if not (checks := checks_in(vars(module).values())):
         raise ProgramError(f"{file.path} has no @claim or @metric at its top level")
@@ -57,13 +58,16 @@ def checked_claims(given: object) -> Claims:
 
 
 def checks_for(choice: StrategyChoice, claims: Claims, kind: str) -> dict[str, Check]:
-    """By name, the claims or the metrics of a program, and those that are given beside it."""
+    """Return, by name, a program's claims or its metrics, with those that are given beside it."""
     return _checks_for(strategy_of(choice).program, claims, kind)  # type: ignore[arg-type]
 
 
 @lru_cache(maxsize=64)
 def _checks_for(program: type, claims: Claims, kind: str) -> dict[str, Check]:
-    """One that is given apart wins, so that a program cannot answer for a teacher's rule."""
+    """Merge a program's checks of one kind with those given apart from it.
+
+    One that is given apart wins, so that a program cannot answer for a teacher's rule.
+    """
     given: dict[str, Check] = {}
     for source in claims:
         for check in _loaded(source) if isinstance(source, ClaimsFile) else [source]:
@@ -76,7 +80,10 @@ def _checks_for(program: type, claims: Claims, kind: str) -> dict[str, Check]:
 
 
 def note_stray_checks(choice: StrategyChoice, claims: Claims, notify: Notify) -> None:
-    """One that stands beside its class, by a slip of indentation, would never be asked."""
+    """Give notice of each claim or metric that stands outside its program's class.
+
+    That is usually a slip of indentation, and the check would never be asked.
+    """
     if not isinstance(choice, ProgramFile):
         return
     module = sys.modules[strategy_of(choice).program.__module__]

@@ -32,7 +32,10 @@ def parse_strategy(text: str, option: str = "--strategy") -> StrategyChoice:
 
 
 def refuse_program(value: object, place: str) -> None:
-    """Opening a data file never runs code. Call this outside `blame`, too."""
+    """Raise an error if a value from a data file names a program, since data never runs code.
+
+    Call this outside `blame`, so that the error keeps its type.
+    """
     if isinstance(value, str) and names_a_program(value):
         error = ProgramInDataError(
             f"{place}: it names the program {printable(value)}, and opening a data file never "
@@ -43,5 +46,5 @@ def refuse_program(value: object, place: str) -> None:
 
 
 def source_of(name: str | None) -> str:
-    """The text of one of our programs, or of the start that `dgntui new` writes."""
+    """Return the text of one of our programs, or with None the starter that `dgntui new` writes."""
     return files(__package__).joinpath(f"{name or 'starter'}.py").read_text(encoding="utf-8")

@@ -1,4 +1,4 @@
-"""A user's file of router programs."""
+"""Reads, runs and checks a user's file of router programs."""
 
 import inspect
 import re
@@ -33,7 +33,10 @@ def names_a_program(text: str) -> bool:
 
 @dataclass(frozen=True)
 class ProgramFile:
-    """It holds the file's text, so it runs where the file is not, and an edit makes a new one."""
+    """A user's program, as its file's path and text, and the name of its class if one was given.
+
+    Since it holds the text, it can run on another machine, and an edit makes a new value.
+    """
 
     path: str
     class_name: str | None
@@ -58,6 +61,7 @@ class ProgramFile:
         return program
 
     def _chosen(self, module: ModuleType) -> type[Router]:
+        """Return the program that `class_name` names, or else the file's only program."""
         programs = {
             value.__name__: value
             for value in vars(module).values()
@@ -76,6 +80,7 @@ class ProgramFile:
 
 
 def read_code(path: str) -> str:
+    """Return the text of a Python file, or raise an InputError that says why it cannot be read."""
     try:
         data = Path(path).expanduser().read_bytes()
         is_utf_16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))  # as PowerShell writes it
@@ -89,6 +94,7 @@ def read_code(path: str) -> str:
 
 
 def run_code(path: str, text: str) -> tuple[ModuleType, Surroundings]:
+    """Run a user's file as a new module, within a time limit. Return it and its Surroundings."""
     module = ModuleType(f"_dgntui_program_{next(_module_numbers)}")
     module.__file__ = path
     sys.modules[module.__name__] = module  # `dataclass` looks a class's module up there
@@ -125,6 +131,7 @@ def check_program(program: type[Router]) -> type[Router]:
 
 
 def _check_names(program: type[Router]) -> None:
+    """Refuse a claim, metric or parameter whose name `Router` has, or two that differ in case."""
     for check in checks_of(program):
         if check.__name__ in vars(Router):
             raise _refusal(check, f"Router has a {check.__name__}; name this otherwise")
@@ -137,6 +144,7 @@ def _check_names(program: type[Router]) -> None:
 
 
 def _refusal(method: Callable[..., object], cause: str) -> ProgramError:
+    """Return an error that gives the file and line of a method, and then the cause."""
     code = method.__code__
     error = ProgramError(
         f"{place_name(code.co_filename)}, line {code.co_firstlineno}, in {code.co_name}: {cause}"

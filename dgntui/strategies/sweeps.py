@@ -33,7 +33,7 @@ def sweep_in(assignments: Iterable[str]) -> Sweep:
 
 
 def read_sweep(given: Any) -> Sweep:
-    """Each name has one value, or a collection."""
+    """Read a Python caller's mapping from each parameter to one value or a collection of them."""
     if not hasattr(given, "items"):
         raise InputError(f"give values by name, like {{'p': [0.5, 0.6]}}, not {quoted(given)}")
     sweep = {}
@@ -45,7 +45,7 @@ def read_sweep(given: Any) -> Sweep:
 
 
 def check_sweep(sweep: Sweep, choices: Sequence[StrategyChoice]) -> None:
-    """Some strategy must have each parameter, and each that has it must take its values."""
+    """Refuse a parameter that none of the strategies has, or a value that one cannot take."""
     known = {name: v for each in choices for name, v in strategy_of(each).defaults.items()}
     for name in sweep:
         if name not in known:
@@ -75,7 +75,7 @@ def note_list_of_numbers(option: str, text: str, notify: Notify) -> None:
 
 
 def combinations_for(sweep: Sweep, choice: StrategyChoice) -> list[Params]:
-    """Of the parameters that this strategy has."""
+    """Return every combination of the swept values, for the parameters that this strategy has."""
     defaults = strategy_of(choice).defaults if sweep else {}
     lists = {n: _values(n, sweep[n], default) for n, default in defaults.items() if n in sweep}
     if prod(map(len, lists.values())) > _MOST_COMBINATIONS:
@@ -84,7 +84,7 @@ def combinations_for(sweep: Sweep, choice: StrategyChoice) -> list[Params]:
 
 
 def _values(name: str, given: Sequence[Any], default: Value) -> list[Value]:
-    """Whole numbers may be given as a range, like ``1..4``."""
+    """Read one parameter's values, without repeats. Whole numbers may be a range, like ``1..4``."""
     values: list[Any] = []
     for item in given:
         is_range = type(default) is int and isinstance(item, str) and ".." in item

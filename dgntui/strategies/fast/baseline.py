@@ -1,4 +1,4 @@
-"""`baseline` on arrays. The player's own rule is Algorithm 1."""
+"""The array version of `baseline`. Its Plan names no rule, so it is played by Algorithm 1."""
 
 from dgntui.strategies.fast.plan import FastPath, Plan
 

@@ -1,4 +1,4 @@
-"""`flood` on arrays."""
+"""The array version of `flood`."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
 
 
 def plan(conditions: Conditions) -> Plan:
+    """Plan a flood: a router forwards its first packet on each port that brought it no copy."""
     heard_on = np.zeros(conditions.network.nodes, np.uint8)
 
     def forward(arrivals: Arrivals) -> Ints:

@@ -1,4 +1,4 @@
-"""Faults in time, as arrays."""
+"""Tracks, in an array, which routers and links are broken in each step."""
 
 from collections.abc import Sequence
 
@@ -35,6 +35,7 @@ class Outages:
         self.go_to(0)
 
     def go_to(self, step: int) -> None:
+        """Set `broken` to what is broken in this step."""
         active = (self._first <= step) & (step <= self._last)
         self.broken[self._label] = 0
         np.bitwise_or.at(self.broken, self._label[active], self._bit[active].astype(np.uint8))
@@ -46,6 +47,7 @@ class Outages:
 
 
 def _span(fault: Fault) -> tuple[int, int]:
+    """Return the first and the last step in which a fault is in force."""
     if fault.window is None:
         return 0, MAX_STEP
     return fault.window.first, MAX_STEP if fault.window.last is None else fault.window.last

@@ -1,4 +1,4 @@
-"""What a fast path is, and the Plan that it hands to the player."""
+"""Defines a strategy's array version, `FastPath`, and the `Plan` that it makes for a run."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -45,7 +45,7 @@ class Plan:
 
     @property
     def hops(self) -> int:
-        """The length of the relocation."""
+        """Return the length of the relocation."""
         return max(len(self.relocation) - 1, 0)
 
 

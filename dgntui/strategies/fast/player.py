@@ -32,6 +32,7 @@ _ALGORITHM_1 = _tabulate_algorithm_1()
 
 
 def _forward_by_algorithm_1(arrivals: Arrivals) -> Ints:
+    """Return the NSEW bits that Algorithm 1 gives each of a step's packets."""
     return _ALGORITHM_1[arrivals.inherited, arrivals.port]
 
 
@@ -48,7 +49,8 @@ def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     rule = plan.rule or _forward_by_algorithm_1
     strides = np.array(network.strides)
     outages = Outages(network, faults)
-    outages.go_to(step := plan.hops)
+    step = plan.hops
+    outages.go_to(step)
     first_row = np.full(n, _NEVER)
     first_row[plan.root] = -1
 
@@ -56,7 +58,8 @@ def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     header = np.array([plan.root_ports if arrived else 0], np.uint8)
     # Algorithm 1 stops when its distance runs out. Other rules carry no distance.
     while plan.rule or step < plan.hops + k:
-        outages.advance_to(step := step + 1)
+        step += 1
+        outages.advance_to(step)
         header = header * (outages.broken.take(holder) < DOWN)
         slots = np.flatnonzero(_SENDS.take(header, axis=0))
         if not len(slots):
@@ -84,7 +87,7 @@ def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
 
 
 def causes_in(packets: Packets, rows: slice) -> Ints:
-    """For these rows of a played Plan, the row of the packet that each passes on, or -1.
+    """Return, for these rows of a played Plan, the row of the packet that each passes on, or -1.
 
     A Plan forwards in the very next step, on the ports that the packet's NSEW bits name, so this
     column can be made when it is asked for, and costs a large run no memory.

@@ -1,4 +1,4 @@
-"""`repair` on arrays. Labels in this module are relative to the source."""
+"""The array version of `repair`. Labels in this module are relative to the source."""
 
 import heapq
 from collections.abc import Iterator
@@ -19,6 +19,7 @@ _UNREACHED = -1
 
 
 def plan(conditions: Conditions) -> Plan:
+    """Plan a broadcast on Algorithm 1's tree, with extra links to the pieces that are cut off."""
     k, root, n = conditions.network.k, conditions.source.label, conditions.network.nodes
     faults = known_faults(conditions)
     usable = _usable_ports(k, np.roll(Outages(Network(k), faults).broken, -root))
@@ -37,7 +38,7 @@ def plan(conditions: Conditions) -> Plan:
 
 
 def _usable_ports(k: int, broken: Ints) -> Ints:
-    """By label, the NSEW bits of the links that are whole and have a healthy router at each end."""
+    """Return, by label, the NSEW bits of the whole links that join two healthy routers."""
     usable: Ints = ~broken & ALL_PORTS
     down = np.flatnonzero(broken & DOWN)
     usable[down] = 0
@@ -47,7 +48,7 @@ def _usable_ports(k: int, broken: Ints) -> Ints:
 
 
 def _tree_links(k: int) -> Ints:
-    """By label, the NSEW bits of the links to the node's parent and children."""
+    """Return, by label, the NSEW bits of the links to the node's parent and children."""
     packets = wave(k).packets
     links = np.full(lattice.size(k), ALL_PORTS, np.uint8)
     links[packets.receiver] = packets.nsew * (packets.distance > 0) | ARRIVAL_BIT[packets.port]
@@ -55,7 +56,10 @@ def _tree_links(k: int) -> Ints:
 
 
 def _pieces(k: int, struck: list[int], usable: Ints) -> Ints:
-    """By label, the number of the node's piece: 0 for the source's own."""
+    """Number the pieces into which faults cut the tree, and return each node's number by label.
+
+    The source's own piece is 0. `struck` holds the rows of the packets that run into a fault.
+    """
     cached = wave(k)
     packets = cached.packets
     heads = set(struck)
@@ -112,7 +116,11 @@ def _rejoin(k: int, piece: Ints, usable: Ints) -> Iterator[tuple[int, Port]]:
 
 
 def _crossings(k: int, loose: Ints, piece: Ints, usable: Ints) -> tuple[Ints, Ints, Ints]:
-    """The usable links into a loose piece from another piece, ordered by the sender's piece."""
+    """Return the senders, ports and receivers of usable links from one piece into a loose one.
+
+    `loose` holds the nodes that are cut off from the source. The links are ordered by the sender's
+    piece.
+    """
     found = []
     for port in Compass:
         senders = (loose - Network(k).strides[port]) % len(piece)
@@ -124,7 +132,7 @@ def _crossings(k: int, loose: Ints, piece: Ints, usable: Ints) -> tuple[Ints, In
 
 
 def _tree_distance(k: int, start: int, nodes: Ints) -> Ints:
-    """The hops from `start` to each node of its piece, along the tree."""
+    """Count the hops from `start` to each node of its piece, along the tree."""
     axis, row = tree.comb(*lattice.coordinates(k, nodes))
     start_axis, start_row = tree.comb(*lattice.coordinates(k, np.array([start], np.int32)))
     by_the_axis = start_row + abs(axis - start_axis) + row
@@ -132,7 +140,7 @@ def _tree_distance(k: int, start: int, nodes: Ints) -> Ints:
 
 
 def _eccentricity(k: int, nodes: Ints) -> Ints:
-    """For each node of a piece, the hops to the farthest: always an end of the longest path."""
+    """Count the hops from each node of a piece to the farthest, an end of its longest path."""
     one_end = nodes[_tree_distance(k, nodes[0], nodes).argmax()]
     from_one_end = _tree_distance(k, one_end, nodes)
     farthest: Ints = np.maximum(

@@ -1,4 +1,4 @@
-"""`reroot` on arrays."""
+"""The array version of `reroot`."""
 
 from dgntui.engine.conditions import Conditions, known_faults
 from dgntui.engine.world import FAULTS_AT_S
@@ -11,7 +11,10 @@ from dgntui.strategies.fast.plan import FastPath, Plan
 
 
 def new_source(conditions: Conditions, listener: ProbeListener | None = None) -> int | None:
-    """The label of NS, or None if no node qualifies. `listener` sees the paper's scan."""
+    """Choose the new source's label, or None if none qualifies.
+
+    `listener` sees the paper's scan.
+    """
     network, source, faults = conditions.network, conditions.source.label, known_faults(conditions)
     k = network.k
     if conditions.new_source:
@@ -30,7 +33,10 @@ def new_source(conditions: Conditions, listener: ProbeListener | None = None) ->
 
 
 def plan(conditions: Conditions) -> Plan:
-    """Relocate to NS. Without one, broadcast from the source, so that the loss can be seen."""
+    """Plan the move to the new source and the broadcast from there.
+
+    If there is no new source, the source broadcasts, so that the loss can be seen.
+    """
     root = new_source(conditions)
     if root is None:
         return Plan(root=conditions.source.label)
@@ -38,7 +44,7 @@ def plan(conditions: Conditions) -> Plan:
 
 
 def _healthy_route(conditions: Conditions, root: int) -> list[int]:
-    """A shortest healthy path from the source to the root: x first, or y first, or a detour.
+    """Find a shortest healthy path from the source to the root: x first, y first, or a detour.
 
     No faulty router can lie on the way to a candidate, since all are at distance k from it, and
     one of the two L-shaped paths is its own tree's. Only a root that the user chose needs a detour.

@@ -1,4 +1,4 @@
-"""`trees` on arrays."""
+"""The array version of `trees`."""
 
 from functools import lru_cache
 
@@ -17,7 +17,7 @@ _QUARTER_TURN = np.array([Compass.W, Compass.E, Compass.N, Compass.S], np.uint8)
 
 
 def _parent_port(x: Ints, y: Ints) -> Ints:
-    """In the tree that leaves the root eastwards, the port at which each node's parent lies."""
+    """Return the port of each node's parent, in the tree that leaves the root eastwards."""
     west = ((x > 0) & (y == 0)) | ((x == 0) & (y > 0))
     north = ((x > 0) & (y < 0)) | ((x < 0) & (y >= 0))
     return np.where(
@@ -27,7 +27,7 @@ def _parent_port(x: Ints, y: Ints) -> Ints:
 
 @lru_cache(maxsize=2)
 def _forwarding_table(k: int) -> Ints:
-    """By a packet's port and its receiver's label from the root, the receiver's children.
+    """Tabulate the NSEW bits of a packet, by its port and its receiver's label from the root.
 
     Each link belongs to one tree in each direction, so the port tells which tree a packet is on.
     """
@@ -36,7 +36,7 @@ def _forwarding_table(k: int) -> Ints:
     x, y = lattice.coordinates(k, np.arange(n, dtype=np.int32))
     turned = np.arange(len(Compass), dtype=np.uint8)
     for _ in range(4):
-        entry = turned[_parent_port(x, y)] ^ 1
+        entry = turned[_parent_port(x, y)] ^ 1  # flipping the low bit gives the opposite port
         entry[0] = len(Compass)  # nothing is sent to the root
         children = np.zeros(n, np.uint8)
         for port in Compass:
@@ -48,6 +48,7 @@ def _forwarding_table(k: int) -> Ints:
 
 
 def plan(conditions: Conditions) -> Plan:
+    """Plan a broadcast from the source along all four trees at once."""
     forget_large_wave()  # four packets for each router leave no room for it
     table, root = _forwarding_table(conditions.network.k), conditions.source.label
 

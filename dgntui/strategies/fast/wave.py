@@ -34,7 +34,7 @@ class Wave:
     """By row, the row at which that packet's children begin. It has one more entry, for the end."""
 
     def descendants(self, row: int) -> Iterator[slice]:
-        """The rows that follow from one packet. In each step they lie side by side."""
+        """Yield the rows that follow from one packet, as one slice for each later step."""
         start, stop = self.first_child.item(row), self.first_child.item(row + 1)
         while start < stop:
             yield slice(start, stop)
@@ -56,7 +56,10 @@ _large_wave = lru_cache(maxsize=1)(_build)
 
 
 def wave(k: int) -> Wave:
-    """The cached wave. Of the large ones, which take up to 220 MB, only the last is kept."""
+    """Return the fault-free broadcast from node 0, from a cache.
+
+    Of the large ones, which take up to 220 MB, only the last is kept.
+    """
     return _small_waves(k) if k <= _SMALL_K else _large_wave(k)
 
 
@@ -65,19 +68,19 @@ def forget_large_wave() -> None:
 
 
 def send(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
-    """The packets that `play` would send, made from the cached wave where that is faster."""
+    """Return the packets that `play` would send, made from the cached wave where that is faster."""
     if plan.rule or not suits_wave(faults):
         return play(k, plan, faults)
     return _shift_wave(k, plan, faults)
 
 
 def suits_wave(faults: Sequence[Fault]) -> bool:
-    """Whether the faults are few and never change, so that each just cuts off a subtree."""
+    """Say whether the faults are few and never change, so that each just cuts off a subtree."""
     return len(faults) <= _FEW_FAULTS and not any(fault.window for fault in faults)
 
 
 def wave_holders(k: int, root: int, faults: Sequence[Fault]) -> Mask:
-    """By label, whether the wave from `root` delivers there, under faults that suit it."""
+    """Say, by label, whether the wave from `root` delivers there. The faults must suit the wave."""
     cached, hits = wave(k), struck_rows(k, root, faults)
     holds = np.ones(lattice.size(k), np.bool_)
     holds[cached.packets.receiver[hits]] = False
@@ -87,6 +90,7 @@ def wave_holders(k: int, root: int, faults: Sequence[Fault]) -> Mask:
 
 
 def _shift_wave(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
+    """Make a plan's packets by moving the cached wave to its root, less what the faults cut off."""
     cached, n = wave(k), lattice.size(k)
     hits = struck_rows(k, plan.root, faults)
     fate = cached.packets.fate.copy()
@@ -98,9 +102,9 @@ def _shift_wave(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     if not arrived:  # the user chose a root that is cut off
         return packets.head(start)
     stop = start + (n - 1 if sent is None else np.count_nonzero(sent))
-    sources = cached.packets._replace(fate=fate)[:-1]  # the phase is the same column as B/U
-    for column, source in zip(packets, sources, strict=False):
-        column[start:stop] = source if sent is None else source[sent]
+    for name, source in cached.packets._replace(fate=fate)._asdict().items():
+        if name != "phase":  # the phase is the same column as B/U
+            getattr(packets, name)[start:stop] = source if sent is None else source[sent]
     packets.step[start:stop] += plan.hops
     for labels in (packets.sender, packets.receiver):
         # Unsigned, a sum under N wraps to a huge value when N is taken off, and the minimum
@@ -112,7 +116,7 @@ def _shift_wave(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
 
 
 def struck_rows(k: int, root: int, faults: Sequence[Fault]) -> list[int]:
-    """The rows of the wave from `root` whose packets run into one of the faults."""
+    """Return the rows of the wave from `root` whose packets run into one of the faults."""
     cached, network, rows = wave(k), dense(k), []
     for fault in faults:
         for label, port in fault.sites(network):
@@ -123,7 +127,7 @@ def struck_rows(k: int, root: int, faults: Sequence[Fault]) -> list[int]:
 
 
 def _surviving(cached: Wave, hits: Sequence[int]) -> Mask | None:
-    """Which rows are still sent after those hits; None if all are."""
+    """Say which rows are still sent if the packets in `hits` are lost. Return None if all are."""
     cut = [rows for hit in hits for rows in cached.descendants(hit)]
     if not cut:
         return None
