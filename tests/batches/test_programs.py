@@ -132,7 +132,7 @@ def test_a_program_overrides_a_table_that_does_not_name_it(dgntui):
 
 def test_a_changed_program_is_not_resumed(dgntui, monkeypatch):
     def stop_at_k_3(task, run=batch_work.run_task):
-        return signal.raise_signal(signal.SIGINT) if task.fault_counts.k == 3 else run(task)
+        return signal.raise_signal(signal.SIGINT) if task.size.k == 3 else run(task)
 
     line, text = f"{LINE} --strategy {RING} --out r.csv", Path("mine.py").read_text()
     with monkeypatch.context() as patch:
