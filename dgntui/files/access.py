@@ -39,7 +39,7 @@ def explained(action: str, path: Path | str) -> Iterator[None]:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
-    """The content of a file, or of standard input for ``-``."""
+    """Read a file, or standard input for ``-``, and refuse it if it is over `limit` bytes."""
     with explained("read", path):
         if path == STANDARD_STREAM:
             data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
@@ -52,14 +52,14 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def extension(path: Path, choices: tuple[str, ...]) -> str:
-    """The extension that decides a file's format."""
+    """Return a file's extension in lower case, and refuse one that is not among the choices."""
     if path.suffix.lower() not in choices:
         raise InputError(f"cannot tell the format of {path}; end its name in {', '.join(choices)}")
     return path.suffix.lower()
 
 
 def same_file(first: Path, second: Path) -> bool:
-    """Whether two names lead to one place, whether or not a file is there yet."""
+    """Return whether two names lead to one place, whether or not a file is there yet."""
     try:
         return first.samefile(second)
     except (OSError, ValueError):
@@ -67,7 +67,7 @@ def same_file(first: Path, second: Path) -> bool:
 
 
 def descriptor_of(path: Path) -> int | None:
-    """The open file of this process for which a name such as ``-`` or /dev/stdout stands."""
+    """Return the file descriptor for which a name such as ``-`` or /dev/stdout stands, or None."""
     if path == STANDARD_STREAM:
         return 1
     own = f"/dev/fd|/proc/{os.getpid()}(/task/[0-9]+)?/fd"
@@ -76,7 +76,7 @@ def descriptor_of(path: Path) -> int | None:
 
 
 def is_stream(path: Path) -> bool:
-    """Whether a name is that of a device, a pipe or an open file, which cannot be replaced."""
+    """Return whether a name is of a device, a pipe or an open file, which cannot be replaced."""
     if path == STANDARD_STREAM or _OPEN_FILE.fullmatch(_last_link(path)):
         return True
     with explained("write", path):
@@ -104,7 +104,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     if path != STANDARD_STREAM and is_stream(path):
         with explained("write", path):
             number = descriptor_of(path)
-            stream = _Named(path, "a") if number is None else _Named(os.dup(number), "w")
+            stream = (
+                _ExplainedFile(path, "a") if number is None else _ExplainedFile(os.dup(number), "w")
+            )
         with _buffered(stream, path) as file:
             yield file
         return
@@ -140,17 +142,18 @@ def _drafting(draft: Path, shown: Path) -> Iterator[BinaryIO]:
     with suppress(AttributeError, OSError):
         nameless = os.open(draft.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
     with explained("write", shown):
-        raw = _Named(draft, "x") if nameless is None else _Named(nameless, "r+")
+        raw = _ExplainedFile(draft, "x") if nameless is None else _ExplainedFile(nameless, "r+")
     with _buffered(raw, shown) as file:
         yield file
         file.flush()
         with explained("write", shown):
             os.fsync(file.fileno())
             if nameless is not None:
-                _name(raw, draft)
+                _give_name(raw, draft)
 
 
-def _name(nameless: io.FileIO, path: Path) -> None:
+def _give_name(nameless: io.FileIO, path: Path) -> None:
+    """Make an open file that has no name appear at `path`, by a link or else by a copy."""
     number = nameless.fileno()
     try:
         # Only with a folder's descriptor, which a full path leaves unused, is the link followed.
@@ -163,7 +166,7 @@ def _name(nameless: io.FileIO, path: Path) -> None:
 
 @contextmanager
 def replacing_text(path: Path) -> Iterator[TextIO]:
-    """`replacing`, in UTF-8 and with the same line ends on every system."""
+    """Replace a file as `replacing` does, with UTF-8 text and the same line ends everywhere."""
     with replacing(path) as file:
         text = io.TextIOWrapper(file, "utf-8", errors="backslashreplace", newline="")
         yield text
@@ -171,12 +174,13 @@ def replacing_text(path: Path) -> Iterator[TextIO]:
 
 
 def _checked(path: Path) -> Path:
+    """Return the path, or refuse it if it holds a null character."""
     if "\0" in str(path):
         raise InputError("a file's name cannot hold a null character")
     return path
 
 
-class _Named(io.FileIO):
+class _ExplainedFile(io.FileIO):
     """A file whose errors name it, though several outputs are open at once."""
 
     shown: Path
@@ -186,6 +190,7 @@ class _Named(io.FileIO):
             return super().write(data)
 
 
-def _buffered(raw: _Named, shown: Path) -> BinaryIO:
+def _buffered(raw: _ExplainedFile, shown: Path) -> BinaryIO:
+    """Wrap a file in a buffer, and have its errors call it by the name `shown`."""
     raw.shown = shown
     return io.BufferedWriter(raw, 1 << 16)

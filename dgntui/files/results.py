@@ -1,4 +1,4 @@
-"""Results as JSON, CSV and TSV. Rows are written as they come, so none is kept in memory."""
+"""Writes results as JSON, CSV and TSV. Rows are written as they come, so none is kept in memory."""
 
 import io
 import json
@@ -38,6 +38,7 @@ _NEEDS_QUOTES = re.compile('[,;\t"\r\n]')
 
 
 def run_row(run: "Summary", explanation: str | None = None) -> Row:
+    """Return a run's results as a row of output, with the fields in their published order."""
     row = {name: getattr(run, name) for name in _RUN_FIELDS} | {"faults": run.scenario.faults}
     if explanation is not None:
         row["explanation"] = explanation
@@ -45,7 +46,7 @@ def run_row(run: "Summary", explanation: str | None = None) -> Row:
 
 
 def flattened(prefix: str, values: Mapping[str, Any]) -> Row:
-    """A column for each, such as ``param_p``."""
+    """Return a column for each value, named with the prefix, such as ``param_p``."""
     return {f"{prefix}_{name}": value for name, value in values.items()}
 
 
@@ -75,7 +76,7 @@ def write_json(file: TextIO, *parts: Row) -> None:
 
 
 class CsvWriter:
-    """Writes rows under a header that it takes from the first."""
+    """A writer of CSV rows, which takes the header from the keys of the first row."""
 
     def __init__(self, file: TextIO, delimiter: str = ",") -> None:
         _use_utf8(file)
@@ -89,7 +90,7 @@ class CsvWriter:
             self._file.write(self._delimiter.join(map(self.text, row.values())) + "\n")
 
     def text(self, value: Any) -> str:
-        """One value, as this file holds it."""
+        """Format one value as a cell of this file."""
         if type(value) is int:
             return str(value)
         if isinstance(value, float):
@@ -100,7 +101,7 @@ class CsvWriter:
 
 
 def _csv_text(value: Any) -> str:
-    """A value as a cell of CSV, in a form that a spreadsheet neither runs nor splits."""
+    """Format a value as a cell of CSV, in a form that a spreadsheet neither runs nor splits."""
     if isinstance(cell := cell_value(value), bool):
         return str(cell).lower()
     if not isinstance(cell, str):
@@ -111,7 +112,7 @@ def _csv_text(value: Any) -> str:
 
 
 def cell_value(value: Any) -> str | float | None:
-    """A value as one cell holds it: a number, a truth, text or nothing."""
+    """Reduce a value to what one cell can hold: a number, a truth, text or None."""
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, Node):
@@ -127,6 +128,9 @@ def cell_value(value: Any) -> str | float | None:
 
 
 def _use_utf8(file: TextIO) -> None:
-    """Standard output follows the locale. That suits a terminal, but data is always UTF-8."""
+    """Make a stream write UTF-8, unless it is a terminal.
+
+    Standard output follows the locale. That suits a terminal, but data is always UTF-8.
+    """
     if isinstance(file, io.TextIOWrapper) and not file.isatty():
         file.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")

@@ -1,4 +1,4 @@
-"""From values as a user gave them, in options, a file or a row of a table, to a Scenario."""
+"""Builds a Scenario from values as a user gave them, in options, a file or a row of a table."""
 
 from collections.abc import Callable
 from functools import partial
@@ -53,18 +53,22 @@ _USUAL = Scenario()
 
 
 class InputValue(NamedTuple):
+    """A value as the user gave it, not yet parsed, and where it came from."""
+
     value: Any
     place: str
     """Where it came from, for messages."""
 
 
 ScenarioInput = dict[str, InputValue]
-"""By field. Nothing is read until all are in, so that one inputs can override part of another."""
+"""By field. Nothing is read until all are in, so that one source can override part of another."""
 
 
 def scenario_from(
     inputs: ScenarioInput, notify: Notify, check_k: Callable[[int], int] = playable_k
 ) -> Scenario:
+    """Parse the user's values into a Scenario. An error says where the bad value came from."""
+
     def read(field: str, parse: Callable[[Any, Notify], Value]) -> Value:
         usual: Value = getattr(_USUAL, field)
         return _read(inputs, field, parse, notify, usual)
@@ -110,7 +114,10 @@ def scenario_from(
 
 
 def _network_in(inputs: ScenarioInput, notify: Notify, check_k: Callable[[int], int]) -> Topology:
-    """Our own tables have both k and a topology, which must then agree."""
+    """Return the network that the fields k and topology describe.
+
+    dgntui's own tables have both fields, which must then agree.
+    """
     if "topology" not in inputs:
         return dense(_read(inputs, "k", lambda v, _: check_k(parse_integer(v)), notify, DEFAULT_K))
     with blame(inputs["topology"].place):
@@ -125,6 +132,7 @@ def _network_in(inputs: ScenarioInput, notify: Notify, check_k: Callable[[int], 
 
 
 def bookmark_from(inputs: ScenarioInput, notify: Notify) -> Bookmark:
+    """Parse the user's values into a scenario with the debugger's step, breakpoints and cursor."""
     from dgntui.debugger.breakpoints import Breakpoint, parse_breakpoint  # it loads NumPy
 
     scenario = scenario_from(inputs, notify)
@@ -136,7 +144,7 @@ def bookmark_from(inputs: ScenarioInput, notify: Notify) -> Bookmark:
     breakpoints: list[Breakpoint] = _read(
         inputs,
         "breakpoints",
-        lambda value, tell: [parse(str(v), tell) for v in _all(value)],
+        lambda value, tell: [parse(str(v), tell) for v in _as_list(value)],
         notify,
         [],
     )
@@ -151,6 +159,7 @@ def _read(
     notify: Notify,
     usual: Value,
 ) -> Value:
+    """Parse one field, or return `usual` if it was not given. Messages say where it came from."""
     if field not in inputs:
         return usual
     value, place = inputs[field]
@@ -159,23 +168,27 @@ def _read(
 
 
 def _faults(network: Topology, value: Any, notify: Notify) -> list[Fault]:
-    """One text, as in a cell, may list several faults. An entry of a list is one."""
-    entries = split_faults(value) if isinstance(value, str) else map(_spelling, _all(value))
+    """Parse faults from a list with one in each entry, or from one text that may name several."""
+    entries = split_faults(value) if isinstance(value, str) else map(_spelling, _as_list(value))
     kept = (entry for entry in entries if str(entry).strip().lower() != "none")
     return [resolve_fault(network, entry, notify) for entry in kept]
 
 
 def _optional_node(network: Topology, value: Any, notify: Notify) -> Node | None:
+    """Parse a node, or return None for the word "none"."""
     is_none = str(value).strip().lower() == "none"
     return None if is_none else network.resolve(_spelling(value), notify)
 
 
-def _all(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [value] * (value != "")
+def _as_list(value: Any) -> list[Any]:
+    """Return a list's entries, or a single value as a list of one. Empty text is an empty list."""
+    if isinstance(value, list | tuple):
+        return list(value)
+    return [] if value == "" else [value]
 
 
 def _spelling(value: Any) -> Any:
-    """Let 3.0 stand for 3, as it does in text."""
+    """Prepare a node or a fault for parsing, so that a float such as 3.0 stands for 3."""
     if isinstance(value, list):
         return [int(v) if isinstance(v, float) and v.is_integer() else v for v in value]
     return str(value) if isinstance(value, float) else value

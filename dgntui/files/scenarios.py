@@ -1,4 +1,4 @@
-"""Scenario files: a Bookmark, in TOML."""
+"""Reads and writes scenario files, which hold a scenario and the debugger's place in it as TOML."""
 
 from pathlib import Path
 
@@ -23,7 +23,10 @@ FORMAT = 1
 
 
 def read_input(path: Path, notify: Notify, *, has_claims: bool = False) -> ScenarioInput:
-    """`has_claims` says that the user has named files of claims, in place of any that it names."""
+    """Read a scenario file's values by field, unparsed, so that options can still override them.
+
+    `has_claims` says that the user has named files of claims, in place of any that it names.
+    """
     table = read_toml(path, FORMAT, notify)
     with blame(str(path)):
         if not table:
@@ -54,9 +57,9 @@ def write_scenario(path: Path, bookmark: Bookmark) -> None:
     debugger = {"step": bookmark.step, "breakpoints": list(map(str, bookmark.breakpoints))}
     table = {
         "format": FORMAT,
-        "title": scenario.title or None,
-        "question": scenario.question or None,
-        "hide_answers": scenario.hide_answers or None,
+        "title": _if_set(scenario.title),
+        "question": _if_set(scenario.question),
+        "hide_answers": _if_set(scenario.hide_answers),
         "k": None if scenario.topology else scenario.k,
         "topology": scenario.topology,
         "source": str(scenario.source),
@@ -64,16 +67,21 @@ def write_scenario(path: Path, bookmark: Bookmark) -> None:
         "strategy": name_of(scenario.strategy),
         "selector": scenario.selector,
         "always_relocate": scenario.always_relocate,
-        "new_source": scenario.new_source and str(scenario.new_source),
+        "new_source": str(scenario.new_source) if scenario.new_source else None,
         "limit": scenario.limit,
-        "seed": _fit_for_toml(scenario.seed) or None,
-        "loss": scenario.loss or None,
-        "claims": claims_files(scenario) or None,
-        "params": {name: _fit_for_toml(v) for name, v in scenario.params.items()} or None,
+        "seed": _if_set(_fit_for_toml(scenario.seed)),
+        "loss": _if_set(scenario.loss),
+        "claims": _if_set(claims_files(scenario)),
+        "params": _if_set({name: _fit_for_toml(v) for name, v in scenario.params.items()}),
         "debugger": debugger | ({"cursor": str(bookmark.cursor)} if bookmark.cursor else {}),
     }
     with replacing_text(path) as file:
         file.write(tomli_w.dumps({key: v for key, v in table.items() if v is not None}))
+
+
+def _if_set(value: object) -> object:
+    """Return None for a value that is empty, zero or false, so that the file leaves it out."""
+    return value if value else None
 
 
 def _fit_for_toml(value: object) -> object:

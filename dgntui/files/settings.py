@@ -1,4 +1,4 @@
-"""The user's settings. A bad entry is named, and its default is used."""
+"""Reads and saves the user's settings. A bad entry gets a notice, and its default is used."""
 
 import codecs
 import os

@@ -1,4 +1,4 @@
-"""From the bytes that editors and spreadsheets save to text."""
+"""Decodes the bytes that editors and spreadsheets save into text."""
 
 import codecs
 import math
@@ -26,10 +26,12 @@ def decode(data: bytes, notify: Notify, encoding: str | None = None) -> str:
     """Decode a file, and end its lines with ``\\n``. A guess at a code page gets a notice."""
     if data.startswith(_WORKBOOKS):
         raise InputError("this is a workbook or an archive, not text; save it as CSV UTF-8")
-    encoding = encoding or _unicode_form(data)
-    if encoding is None and b"\0" in data:
-        raise InputError(_NOT_TEXT)
-    encoding = encoding or _code_page(data, notify)
+    if not encoding:
+        encoding = _unicode_form(data)
+    if encoding is None:
+        if b"\0" in data:
+            raise InputError(_NOT_TEXT)
+        encoding = _code_page(data, notify)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -44,6 +46,7 @@ def decode(data: bytes, notify: Notify, encoding: str | None = None) -> str:
 
 
 def _unicode_form(data: bytes) -> str | None:
+    """Return the UTF encoding that the bytes seem to be in, or None if they are in none."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -58,7 +61,10 @@ def _unicode_form(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes, notify: Notify) -> str:
-    """Only names and signs depend on the page, and a few of those tell the pages apart poorly."""
+    """Guess the code page of text that is not Unicode, and give notice of the guess.
+
+    Only names and signs depend on the page, and a few of those tell the pages apart poorly.
+    """
     from charset_normalizer import from_bytes
 
     sample = b"\n".join(line for line in data.splitlines() if not line.isascii())

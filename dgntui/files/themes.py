@@ -1,4 +1,4 @@
-"""Themes: the colours of the screen, one TOML file each."""
+"""Reads themes, which give the colours of the screen, from one TOML file each."""
 
 import re
 from dataclasses import dataclass, fields
@@ -15,7 +15,7 @@ MONOCHROME = "monochrome"
 
 @dataclass(frozen=True)
 class Colours:
-    """Each is written ``#rrggbb``."""
+    """The colour of each thing on the screen, written as ``#rrggbb``."""
 
     background: str
     panel: str
@@ -43,12 +43,12 @@ class Colours:
 
     @property
     def quadrants(self) -> tuple[str, str, str, str]:
-        """In the order of the ports."""
+        """Return the colours of the four quadrants, in the order of the ports."""
         return self.north, self.south, self.east, self.west
 
     @property
     def branches(self) -> tuple[str, ...]:
-        """By the number of the root's port, in any network."""
+        """Return the colours of the tree's branches, by the number of the root's port."""
         return *self.quadrants, self.fifth, self.sixth
 
     @property
@@ -76,7 +76,7 @@ def built_in_themes() -> dict[str, Theme]:
 
 
 def all_themes(folder: Path, notify: Notify) -> dict[str, Theme]:
-    """The built-in themes and the user's. A file that cannot be read is named and left out."""
+    """Return the built-in themes and those in `folder`. A bad file is named and left out."""
     built_in = built_in_themes()
     themes = dict(built_in)
     for path in sorted(folder.glob("*.[tT][oO][mM][lL]")):
@@ -90,14 +90,14 @@ def all_themes(folder: Path, notify: Notify) -> dict[str, Theme]:
 
 
 def _read(path: Path, bases: dict[str, Theme], notify: Notify) -> Theme:
-    """What a file leaves out, or gets wrong, comes from its base."""
+    """Read a theme's file. What it leaves out, or gets wrong, comes from its base theme."""
     table = read_toml(path, FORMAT, notify)
     with blame(str(path)):
         base_name = table.pop("base", DEFAULT_THEME)
         base = bases[parse_choice(base_name, bases, "base theme")] if bases else None
         given = as_table(table.pop("colours", None) or table.pop("colors", {}))
     colours = dict(vars(base.colours)) if base else {}
-    flags = {name: bool(base and getattr(base, name)) for name in ("dark", "glyphs_only")}
+    flags = {name: getattr(base, name) if base else False for name in ("dark", "glyphs_only")}
     for key, value in table.items():
         with forgiven(f"{path}, {key}", notify):
             check_key(key, ("format", "base", *flags, "colours"))
@@ -110,6 +110,7 @@ def _read(path: Path, bases: dict[str, Theme], notify: Notify) -> Theme:
 
 
 def _colour(value: object) -> str:
+    """Parse a colour of three or six hexadecimal digits into the form ``#rrggbb``."""
     if not (match := re.fullmatch("#?([0-9a-f]{3}|[0-9a-f]{6})", str(value).strip().lower())):
         raise InputError(f'{quoted(value)} is not a colour like "#56b4e9"')
     return "#" + (match[1] if len(match[1]) == 6 else "".join(digit * 2 for digit in match[1]))

@@ -1,4 +1,4 @@
-"""TOML as people type it: any letter case, typographic quotes, any encoding."""
+"""Reads TOML as people type it: in any letter case or encoding, and with typographic quotes."""
 
 import re
 import tomllib
@@ -19,7 +19,7 @@ _TYPEWRITER = str.maketrans("“”„«»‘’\u00a0\u202f", '"""""\'\'  ')
 
 
 def read_toml(path: Path, newest: int, notify: Notify) -> Table:
-    """A file's keys, less `format`, which may be missing but not newer than we know."""
+    """Read a TOML file's keys, less `format`, which may be missing but not above `newest`."""
     return parse_toml(read_bytes(path, MAX_TOML_BYTES), path, newest, notify)
 
 
@@ -39,7 +39,7 @@ def parse_toml(data: bytes, path: Path, newest: int, notify: Notify) -> Table:
 
 
 def as_table(value: object) -> Table:
-    """A table with its keys in their usual spelling."""
+    """Return a TOML table with its keys in their usual spelling, and refuse any other value."""
     if not isinstance(value, dict):
         raise InputError(f"this should be a [table] of keys, not {quoted(value)}")
     table: Table = {}
@@ -57,7 +57,7 @@ def check_key(key: str, known: Collection[str]) -> None:
 
 @contextmanager
 def forgiven(place: str, notify: Notify) -> Iterator[None]:
-    """Name a bad entry, and go on without it."""
+    """Turn an error in the block into a notice that the entry at `place` gets its default."""
     try:
         yield
     except InputError as error:
@@ -65,6 +65,7 @@ def forgiven(place: str, notify: Notify) -> Iterator[None]:
 
 
 def _parsed(text: str) -> Table:
+    """Parse TOML, and if that fails, try again with a word processor's changes undone."""
     try:
         try:
             return tomllib.loads(text)
@@ -78,6 +79,6 @@ def _parsed(text: str) -> Table:
 
 
 def _retyped(text: str) -> str:
-    """What the writer meant, before a word processor improved it."""
+    """Undo a word processor's typographic quotes and signs, and its capitals in true or false."""
     text = plain_signs(text).translate(_TYPEWRITER)
     return re.sub(r"(?i)= *(true|false)\b", lambda match: match[0].lower(), text)

@@ -1,4 +1,4 @@
-"""A Trace as CSV or JSON Lines: a row per packet."""
+"""Writes a run's trace as CSV or JSON Lines, with a row for each packet."""
 
 import json
 from math import isfinite
@@ -18,18 +18,21 @@ _CHUNK = 1 << 15
 
 
 def extension_for(path: Path) -> str:
-    """The format of a trace. A stream, whose name is not the user's to choose, gets CSV."""
+    """Choose a trace's format by the file's extension. A stream without a known one gets CSV."""
     if is_stream(path) and path.suffix.lower() not in EXTENSIONS:
         return ".csv"
     return extension(path, EXTENSIONS)
 
 
 def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
-    """One template makes each line. Only what a program put into the trace needs escaping."""
+    """Write a row for each packet, as CSV if `kind` is ".csv" and else as JSON Lines.
+
+    For speed, one template makes each line. Only what a program put into the trace needs escaping.
+    """
     is_csv, is_ours = kind == ".csv", trace.own_headers is None and trace.phases == PHASES
     escaped = CsvWriter(file).text if is_csv else _json_text
     whole = {} if is_ours else trace.columns
-    names = list(whole or COLUMNS)
+    names = list(COLUMNS if is_ours else whole)
     own = [] if is_ours else ["phase", *names[len(COLUMNS) :]]
     ports = trace.network.degree
     bits = np.array([f"0b{nsew:0{ports}b}" for nsew in range(2**ports)])
@@ -48,5 +51,5 @@ def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
 
 
 def _json_text(value: object) -> str:
-    """JSON has no number for infinity or NaN, so those are text."""
+    """Encode a value as JSON. Infinity and NaN become text, since JSON has no number for them."""
     return json.dumps(str(value) if isinstance(value, float) and not isfinite(value) else value)

@@ -1,1 +1,1 @@
-"""``diff``, and the waveforms and the Verilog that it is held against."""
+"""Compares a run with a trace from hardware (``diff``), and exports a run as VCD or Verilog."""

@@ -1,4 +1,4 @@
-"""Reading an FST or a GHW file, through pywellen."""
+"""Reads an FST or a GHW waveform file, through pywellen."""
 
 import json
 import subprocess
@@ -22,10 +22,14 @@ _PROGRAM = Path(__file__).with_name("wellen_process.py")
 
 
 def binary_format(data: bytes) -> str | None:
-    return "FST" if is_fst(data) else "GHW" if data.startswith(b"GHDLwave\n") else None
+    """Return "FST" or "GHW" if a file's content begins as that format does, and else None."""
+    if is_fst(data):
+        return "FST"
+    return "GHW" if data.startswith(b"GHDLwave\n") else None
 
 
 def read_binary(data: bytes) -> Dump:
+    """Read the declarations of an FST or a GHW file. Its changes are read later, on request."""
     kind = binary_format(data)
     if not (find_spec("pywellen") and find_spec("lz4")):
         raise missing_extra(f"reading {kind}, unlike VCD,", "waves")
@@ -38,6 +42,7 @@ def read_binary(data: bytes) -> Dump:
         shapes.append(_shape(width, declared_as, facts.indices.get(name.rpartition(".")[2], set())))
 
     def changes_of(wanted: Ints) -> Changes:
+        """Read the changes of the wanted wires, and mark where the file stops saving changes."""
         answer = _ask(data, wanted.tolist())
         times = [time for changes in answer["changes"] for time, _ in changes]
         if (end := max(facts.end, answer["end"], *times)) >= NEVER:
@@ -56,7 +61,11 @@ def read_binary(data: bytes) -> Dump:
 
 
 def _shape(width: int | None, declared_as: str, indices: set[tuple[int, ...]]) -> Shape:
-    """A range is known if all that have the name, and could have this width, agree on it."""
+    """Work out a signal's width and range of bits from what pywellen and the FST file say of it.
+
+    `indices` has each way in which a signal of this name is declared, in any scope: a range, one
+    bit or neither. The range is known if all those that could have this width agree on it.
+    """
     if width is None:
         return Shape(64, None, has_bits=False)
     if declared_as == "Integer" and width == 1:
@@ -72,7 +81,10 @@ def _shape(width: int | None, declared_as: str, indices: set[tuple[int, ...]]) -
 
 
 def _ask(data: bytes, wanted: list[int] | None = None) -> Any:
-    """The file may have come by a pipe, so pywellen is given a copy."""
+    """Run pywellen in a child process, and return a file's declarations or the `wanted` changes.
+
+    The file may have come by a pipe, so pywellen is given a copy.
+    """
     with explained("write", "a temporary copy"), TemporaryDirectory() as folder:
         source, answer, question = (Path(folder, name) for name in ("in", "out", "wanted"))
         source.write_bytes(data)

@@ -1,4 +1,4 @@
-"""Where a comparison did not look, though the other trace may have had something to show."""
+"""Collects the warnings about what a comparison did not check in the other trace."""
 
 from collections.abc import Collection, Iterator
 
@@ -15,7 +15,10 @@ def caveats(
     compared: Collection[str],
     unseen: int,
 ) -> tuple[Caveat, ...]:
-    """One of each kind. `unseen` counts the run's packets that a gap hides.
+    """Return a warning for each thing that a comparison could not check or had to assume.
+
+    `header` names the fields of the run's headers, and `compared` the fields that were compared.
+    `unseen` counts the run's packets that may have been sent while dumping was off.
 
     Raises:
         InputError: If a field of the header is in the file, is wanted, and cannot be read.
@@ -31,11 +34,14 @@ def caveats(
         told = f"{counted(unseen, 'packet')} of the scenario could not be looked for."
         found.append(Caveat(f"{counted(unseen, 'packet')} unseen", told))
     for name, doubts in recording.doubts.items():
-        found += doubts if parse_name(name.rstrip("?")) in wanted else []
+        if parse_name(name.rstrip("?")) in wanted:
+            found += doubts
     if "consumed" not in map(parse_name, options.ignored):
         found += _unread_deliveries(recording)
     found += _unread(recording, options, header, compared)
-    return tuple({caveat.brief: caveat for caveat in reversed(found)}.values())[::-1]
+    # A kind that repeats keeps its first sentence, in the place of its last.
+    one_of_each = {caveat.brief: caveat for caveat in reversed(found)}
+    return tuple(reversed(one_of_each.values()))
 
 
 def _unread_deliveries(recording: Recording) -> Iterator[Caveat]:
@@ -57,12 +63,22 @@ def _unread_deliveries(recording: Recording) -> Iterator[Caveat]:
 def _unread(
     recording: Recording, options: DiffOptions, header: Collection[str], compared: Collection[str]
 ) -> Iterator[Caveat]:
+    """Yield a caveat for each field that was not compared though some signal seems to hold it.
+
+    Also yield one for each field that a ``--pattern`` names and the run's header does not have.
+    """
     settled = set(map(parse_name, [*options.ignored, *(name.rstrip("?") for name in compared)]))
     unread = [name for name in header if parse_name(name) not in settled]
     # A packed bus seldom has a field's name, but if no field was found, it is the place to look.
-    packed = unread and len(unread) == len(header) and recording.resembling("header")
-    for name in unread + ["ready"] * (READY not in recording.fields and "ready" not in settled):
-        if signal := recording.resembling(name) or (name in unread and packed):
+    packed = recording.resembling("header") if unread and len(unread) == len(header) else None
+    sought = list(unread)
+    if READY not in recording.fields and "ready" not in settled:
+        sought.append("ready")
+    for name in sought:
+        signal = recording.resembling(name)
+        if not signal and name in unread:
+            signal = packed
+        if signal:
             yield Caveat(
                 f"{name} not read",
                 f"{named(signal)} may hold {name}. Name it in a --pattern, "

@@ -1,4 +1,4 @@
-"""``dgntui diff``: a trace that was made elsewhere, held against the scenario's."""
+"""The command ``dgntui diff``, which compares a trace that was made elsewhere with a scenario's."""
 
 from pathlib import Path
 from typing import Annotated
@@ -47,6 +47,7 @@ def diff(
         comparison = compare(run, recording, how)
 
         def show() -> None:
+            """Print the result for a person, with a hint if only the timing differs."""
             late = only_timing_differs(run, recording, how, comparison)
             show_diff(stream, run, comparison, only_timing=late)
 

@@ -1,4 +1,4 @@
-"""Comparing, router by router, who gets the message in a waveform and who does in a run."""
+"""Compares, router by router, who gets the message in a waveform and who does in a run."""
 
 from typing import NamedTuple
 
@@ -55,7 +55,10 @@ def wrong_deliveries(
 
 
 def _before_any_packet(delivered: Ints, receivers: Ints, steps: Ints) -> Mask:
-    """By label, whether the step of the delivery is earlier than every packet to that router."""
+    """Return, for each router, whether it gets the message before any packet is sent to it.
+
+    `delivered` has a step for each router. `receivers` and `steps` have an entry for each packet.
+    """
     first = np.full(len(delivered), NEVER)
     linked = receivers >= 0
     np.minimum.at(first, receivers[linked], steps[linked])

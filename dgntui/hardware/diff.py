@@ -1,4 +1,4 @@
-"""Holding a trace that was made elsewhere against a run's."""
+"""Compares a trace that was recorded elsewhere ("theirs") with dgntui's own run ("ours")."""
 
 from collections.abc import Callable, Collection
 from functools import partial
@@ -38,7 +38,7 @@ _USUAL = {VALID: True, READY: True, LOST: False, CONSUMED: True}
 
 
 class _Field(NamedTuple):
-    """One field that both traces have."""
+    """One field that both traces have, with the run's values and the recorded ones."""
 
     name: str
     expected: Column
@@ -46,13 +46,18 @@ class _Field(NamedTuple):
 
 
 def header_columns(trace: Trace) -> dict[str, NDArray[Any]]:
-    """The fields of the strategy's headers, under the names that they have in a trace file."""
+    """Return a column for each field of the packets' headers, under its name in a trace file.
+
+    A field whose name is taken by another column of that file gets ``header_`` in front.
+    """
     taken = {*COLUMNS, "event", "cause"}.difference(STANDARD_FIELDS)
     return {f"header_{name}" if name in taken else name: c for name, c in trace.fields.items()}
 
 
 def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
-    """Pair the packets by link and step, or by their order on each link, and compare each pair.
+    """Compare a recorded trace with a run, and return every difference and what was not compared.
+
+    Packets are paired by link and step, or if the options say untimed by their order on each link.
 
     Raises:
         InputError: If the recording is of another network, or a field to ignore does not exist.
@@ -110,6 +115,7 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
     sender, port = np.divmod(link[order], NO_PORT + 1)
 
     def wording(index: int) -> Wording:
+        """Put into words the difference that has this index in the sorted result."""
         if (place := order.item(index)) >= packets:
             return undelivered[place - packets].wording
         return _wording(run, recording, fields, row.item(place), their_row.item(place))
@@ -155,7 +161,7 @@ def _left_out(
 def only_timing_differs(
     run: Run, recording: Recording, options: DiffOptions, comparison: Comparison
 ) -> bool:
-    """Whether traces that differ would be equal if they were compared untimed."""
+    """Return whether traces that differ would be equal if only the order on each link counted."""
     if options.untimed or not 0 < comparison.missing == comparison.extra:
         return False
     return compare(run, recording, options._replace(untimed=True)).passes
@@ -164,6 +170,10 @@ def only_timing_differs(
 def _shared_fields(
     run: Run, recording: Recording, ignored: Collection[str], *, untimed: bool
 ) -> list[_Field]:
+    """List the fields that both the run and the recording have, less those to be ignored.
+
+    A name in `ignored` that is no field is refused.
+    """
     trace, packets = run.trace, run.trace.packets
     makers: dict[str, Callable[[], Column]] = {
         **dict.fromkeys((VALID, READY), lambda: Column([True], np.zeros(len(trace), np.uint8))),
@@ -180,15 +190,16 @@ def _shared_fields(
     if untimed:  # whether a router has the message yet is a matter of timing
         del makers[CONSUMED]
     theirs = {parse_name(name): c for name, c in recording.fields.items()} | dict(recording.fields)
-    return [
-        _Field(name, _as_signalled(make(), actual), actual)
-        for name, make in makers.items()
-        if (actual := theirs.get(name) or theirs.get(parse_name(name)))
-        and parse_name(name.rstrip("?")) not in left_out
-    ]
+    shared = []
+    for name, make in makers.items():
+        actual = theirs.get(name, theirs.get(parse_name(name)))
+        if actual is not None and parse_name(name.rstrip("?")) not in left_out:
+            shared.append(_Field(name, _as_signalled(make(), actual), actual))
+    return shared
 
 
 def _coded(column: NDArray[Any]) -> Column:
+    """Turn an array into a Column: its distinct values, and for each row an index into those."""
     if column.dtype == object:
         return Column.of(column.tolist())
     values, codes = np.unique(column, return_inverse=True)
@@ -196,14 +207,20 @@ def _coded(column: NDArray[Any]) -> Column:
 
 
 def _as_signalled(ours: Column, theirs: Column) -> Column:
-    """One signal has one type, so in a waveform a field that is ever text is always text."""
+    """Turn all the run's values of a field into text, if some are text and theirs are bits.
+
+    One signal has one type, so in a waveform a field that is ever text is always text.
+    """
     if Bits in map(type, theirs.values) and str in map(type, ours.values):
         return Column([value if value is None else str(value) for value in ours.values], ours.codes)
     return ours
 
 
 def _disagree(field: _Field, rows: Ints, their_rows: Ints) -> Mask:
-    """Judge each distinct pair of values once."""
+    """Return, for each pair of a row of ours and a row of theirs, whether the field differs.
+
+    Each distinct pair of values is judged only once.
+    """
     _, ours, theirs = field
     pairs = ours.codes[rows].astype(np.int64) * len(theirs.values) + theirs.codes[their_rows]
     distinct, codes = np.unique(pairs, return_inverse=True)
@@ -213,18 +230,27 @@ def _disagree(field: _Field, rows: Ints, their_rows: Ints) -> Mask:
 
 
 def _one_each(partner: Ints, wrong: Mask, paired: Ints) -> Ints:
-    """Of the packets that claim to be one of ours, keep one: a right one, if there is any."""
+    """Choose one recorded packet for each packet of the run that has any, and return their rows.
+
+    `paired` lists the recorded rows that have a `partner` in the run. Where several share a
+    partner, one that is not `wrong` is preferred.
+    """
     ranked = paired[np.argsort(wrong[paired], kind="stable")]
     return ranked[np.unique(partner[ranked], return_index=True)[1]]
 
 
 def _all_but(rows: Ints, count: int) -> Ints:
+    """Return the numbers from 0 to `count` - 1 that are not in `rows`."""
     return np.delete(np.arange(count), rows)
 
 
 def _wording(
     run: Run, recording: Recording, fields: list[_Field], row: int, their_row: int
 ) -> Wording:
+    """Describe a packet of the run and its recorded partner, and name the fields that differ.
+
+    Either row is `NONE` if that trace lacks the packet.
+    """
     network, expected, actual = run.network, dict[str, Any](), dict[str, Any]()
     if row != NONE:
         expected = {"receiver": run.trace.receiver.item(row)}
@@ -245,6 +271,7 @@ def _wording(
 
 
 def _receiver(recording: Recording, row: int) -> int:
+    """Return the label of the router to which a recorded packet goes, or -1 if it has no link."""
     if recording.receiver is not None:
         return int(recording.receiver[row])
     network, link = recording.network, (int(recording.sender[row]), recording.port.item(row))
@@ -252,7 +279,7 @@ def _receiver(recording: Recording, row: int) -> int:
 
 
 def _in_words(network: Topology, packet: dict[str, Any]) -> str:
-    """Such as ``to (1,2) #11: bu 1, distance 2, nsew 1010, consumed``."""
+    """Describe a packet, as in ``to (1,2) #11: bu 1, distance 2, nsew 1010``."""
     if not packet:
         return NO_PACKET
     label = packet["receiver"]
@@ -265,6 +292,7 @@ def _in_words(network: Topology, packet: dict[str, Any]) -> str:
 
 
 def _fact(name: str, value: object, ports: int) -> str:
+    """Put one field of a packet into words, such as ``distance 2`` or ``not lost``."""
     if name == "fate" and value in FATES:
         return str(value)
     if name in (VALID, READY) and value is True:

@@ -1,4 +1,4 @@
-"""Where a trace that was made elsewhere differs from a run's."""
+"""The result of comparing a trace that was recorded elsewhere with dgntui's own run."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -45,6 +45,8 @@ class Difference(NamedTuple):
 
 
 class Wording(NamedTuple):
+    """One difference in words: what the run has, what was recorded, and the fields that differ."""
+
     expected: str
     actual: str
     fields: tuple[str, ...]
@@ -52,7 +54,7 @@ class Wording(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The differences in the order of step, sender and port. Index it to get a `Difference`.
+    """The differences between two traces, by step, sender and port. Index it for a `Difference`.
 
     They are kept as columns, since there may be millions, and put into words one at a time.
     """
@@ -84,6 +86,7 @@ class Comparison:
         return len(self.step)
 
     def __getitem__(self, index: int) -> Difference:
+        """Build the difference at this index from the columns, and put it into words."""
         step, sender, port, kind, row = (
             column.item(index)
             for column in (self.step, self.sender, self.port, self.kind, self.row)
@@ -97,38 +100,43 @@ class Comparison:
 
     @property
     def equal(self) -> bool:
-        """Whether no difference was found. The caveats say where none was looked for."""
+        """Return whether no difference was found. The caveats say where none was looked for."""
         return not len(self)
 
     @property
     def passes(self) -> bool:
-        """Whether every packet of the run was found as it should be, and no other."""
+        """Return whether every packet of the run was found as it should be, and no other."""
         return self.equal and not self.unseen
 
     @property
     def reservations(self) -> str:
-        """The caveats in a few words; empty if there is none."""
+        """Sum up in a few words what the comparison could not check. It is empty if nothing."""
         return "; ".join(caveat.brief for caveat in self.caveats)
 
     @property
     def first(self) -> Difference | None:
+        """Return the earliest difference, or None if there is none."""
         return None if self.equal else self[0]
 
     @property
     def missing(self) -> int:
+        """Count the run's packets that the other trace lacks."""
         return self._count(Kind.MISSING)
 
     @property
     def extra(self) -> int:
+        """Count the other trace's packets that the run lacks."""
         return self._count(Kind.EXTRA)
 
     @property
     def different(self) -> int:
+        """Count the packets that are in both traces but disagree, and the wrong deliveries."""
         return self._count(Kind.DIFFERENT)
 
     def first_index(self, step: int) -> int:
-        """The index of the first difference in this step or a later one; `len` if there is none."""
+        """Return the index of the first difference in or after this step, or `len` if none."""
         return int(self.step.searchsorted(step))
 
     def _count(self, kind: Kind) -> int:
+        """Count the differences of one kind."""
         return int(np.count_nonzero(self.kind == kind.value))

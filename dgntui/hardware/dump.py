@@ -1,4 +1,4 @@
-"""A Dump: the signals of a waveform and their changes, whatever format they came in."""
+"""The signals of a waveform file and their changes, in one form for VCD, FST and GHW."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ _STRONG = str.maketrans("hl", "10")  # VHDL's weak levels
 
 
 class Shape(NamedTuple):
-    """How a signal is declared."""
+    """How a signal is declared: its width, and the numbers of its bits."""
 
     width: int
     ends: tuple[int, int] | None
@@ -34,7 +34,7 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Signals:
-    """The declared signals, as columns. A signal is an index into them."""
+    """The signals that a waveform declares, as columns. A signal is an index into the columns."""
 
     names: list[str]
     """With scopes and without a range, as in ``network.router_3.N_nsew``, or ``tb.valid[2]``."""
@@ -44,7 +44,7 @@ class Signals:
 
     @cached_property
     def text(self) -> str:
-        """A name to a line. One search of this is much quicker than one of each name."""
+        """Return all the names, one to a line. One search of this is quicker than one of each."""
         return "\n".join(self.names)
 
     def shape(self, signal: int) -> Shape:
@@ -53,7 +53,7 @@ class Signals:
 
 
 class Changes(NamedTuple):
-    """Changes as columns. Those of each wire are in the order of time."""
+    """The changes of value in a waveform, as columns. Each wire's are in the order of time."""
 
     time: Ints
     wire: Ints
@@ -68,13 +68,15 @@ class Changes(NamedTuple):
     """A sentence that says why the file may end before the simulation did."""
 
     def ending_at(self, time: int, why: str) -> "Changes":
-        """Return these changes with a pause that lasts from this time to the end."""
+        """Return these changes with a pause in dumping from `time` to the end, for this reason."""
         pauses = [(off, on) for off, on in self.pauses if on < time]
         start = min([time, *(off for off, on in self.pauses if on >= time)])
         return self._replace(pauses=[*pauses, (start, NEVER)], cut_short=why)
 
 
 class Dump(NamedTuple):
+    """An opened waveform file: its declarations, and a function that reads its changes."""
+
     signals: Signals
     nanosecond: Fraction
     """In the file's units of time."""
@@ -84,7 +86,7 @@ class Dump(NamedTuple):
 
 
 def digits_of(word: bytes) -> str:
-    """The bits of a change such as ``b10x0`` or ``1``."""
+    """Return the digits of a VCD value such as ``b10x0`` or ``1``, or refuse it if it has none."""
     digits = word.decode(errors="replace").lower().removeprefix("b").translate(_STRONG)
     if not re.fullmatch("[01xzuw-]+", digits):
         raise InputError(f"{shown(word)} is not a signal's value")
@@ -92,12 +94,15 @@ def digits_of(word: bytes) -> str:
 
 
 def widened(digits: str, width: int) -> str:
-    """A VCD leaves out leading zeros, and all but one of the leading x or z."""
+    """Pad a VCD value's digits on the left to this width.
+
+    A VCD leaves out leading zeros, and all but one of the leading x or z.
+    """
     return digits.rjust(width, "0" if digits[0] == "1" else digits[0])
 
 
 def value_of(word: bytes, width: int) -> Bits | Unknown | float | str:
-    """What a change such as ``b1010``, ``x`` or ``r0.5`` gives a signal of that width."""
+    """Parse a VCD value such as ``b1010``, ``x`` or ``r0.5``, for a signal of this width."""
     text = word.decode(errors="replace")
     if text[0] in "sS":  # GTKWave's strings
         return re.sub(r"\\x([0-9a-f]{2})", lambda match: chr(int(match[1], 16)), text[1:])
@@ -110,4 +115,5 @@ def value_of(word: bytes, width: int) -> Bits | Unknown | float | str:
 
 
 def shown(word: bytes) -> str:
+    """Quote a word of a waveform file for a message."""
     return quoted(word.decode(errors="replace"))

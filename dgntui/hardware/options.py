@@ -31,7 +31,7 @@ NsewOrder = Annotated[str | None, option("--nsew-order", "PORTS", _NSEW_ORDER, _
 
 
 def diff_options_in(values: Mapping[str, Any]) -> "DiffOptions":
-    """Read those of a command's parameters that are named as the fields of DiffOptions are."""
+    """Gather ``--untimed``, ``--clock`` and the other options above from a command's values."""
     from dgntui.hardware.recording import DiffOptions
 
     ignored = tuple(name for text in values["ignored"] or () for name in text.split(","))

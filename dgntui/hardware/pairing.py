@@ -1,4 +1,8 @@
-"""Which packet of another trace stands for which of a run's, and which of those it cannot show."""
+"""Pairs the packets of a recorded trace ("theirs") with those of dgntui's own run ("ours").
+
+A gap is a range of steps in which the waveform was not dumped. A packet's turn is the number of
+packets that went before it on its link.
+"""
 
 from typing import NamedTuple
 
@@ -14,8 +18,10 @@ NONE = -1
 
 
 class Pairing(NamedTuple):
+    """Which of the run's packets each recorded packet stands for, and what the gaps hide."""
+
     steps: Ints
-    """Theirs, counted as ours are."""
+    """The step of each of their packets, counted as ours are."""
     partner: Ints
     """For each of their packets, a row of our trace, or `NONE`."""
     unplaced: Mask
@@ -25,11 +31,15 @@ class Pairing(NamedTuple):
 
 
 def link_numbers(sender: Ints, port: Ints) -> Ints:
+    """Combine each sender's label and port into one number, which identifies the outgoing link."""
     return sender.astype(np.int64) * (NO_PORT + 1) + port
 
 
 def pair(trace: Trace, recording: Recording, *, untimed: bool) -> Pairing:
-    """Pair the packets by link and step, or by their order on each link."""
+    """Find the run's packet for each recorded one, by its link and its step.
+
+    If `untimed`, the turn on the link counts in place of the step.
+    """
     ours, span = trace.packets, np.int64(recording.network.nodes * (NO_PORT + 1))
     links = link_numbers(ours.sender, ours.port)
     their_links = link_numbers(recording.sender, recording.port)
@@ -52,7 +62,12 @@ def pair(trace: Trace, recording: Recording, *, untimed: bool) -> Pairing:
 
 
 def _shift(steps: Ints, links: Ints, recording: Recording, their_links: Ints) -> int:
-    """A clock's first cycle with a packet is our first step, unless a gap may hide that."""
+    """Return what to add to the recording's steps so that they count as the run's `steps` do.
+
+    Only clock cycles need a shift. The first cycle with a packet is the run's first step, unless an
+    earlier gap may hide that step. Then it is the possible step with the most packets on the same
+    links.
+    """
     if not recording.clocked:
         return 0
     first, step = int(recording.step.min()), int(steps[0])
@@ -66,21 +81,30 @@ def _shift(steps: Ints, links: Ints, recording: Recording, their_links: Ints) ->
 
 
 def _widened(gap: Gap, first_packet: int) -> Gap:
-    """Beyond a gap of unknown length, no step is known."""
+    """Extend a gap of unknown length, since no step beyond it is known. Leave any other as it is.
+
+    It reaches back to the start if it lies before the step of the first packet, and else to the
+    end.
+    """
     if gap.measured:
         return gap
     return Gap(-NEVER, gap.last) if gap.first < first_packet else Gap(gap.first, NEVER)
 
 
 def _within(gaps: list[Gap], steps: Ints) -> Mask:
-    firsts, lasts = (np.sort(np.array([gap[end] for gap in gaps], np.int64)) for end in (0, 1))
+    """Return whether each step lies in any of the gaps."""
+    firsts = np.sort(np.array([gap.first for gap in gaps], np.int64))
+    lasts = np.sort(np.array([gap.last for gap in gaps], np.int64))
     return firsts.searchsorted(steps, "right") > lasts.searchsorted(steps)
 
 
 def _turns_round_gaps(
     links: Ints, turns: Ints, their_links: Ints, steps: Ints, gaps: list[Gap]
 ) -> tuple[Ints, Mask, Mask]:
-    """Their turns, and what the gaps hide of theirs and of ours.
+    """Work out each recorded packet's turn on its link, allowing for packets that the gaps hide.
+
+    Returns those turns, a mask of the recorded packets whose turn is unknown, and a mask of the
+    run's packets that may lie in a gap.
 
     On a link that is short of packets, those before every gap are its first, and those after
     every gap its last. The turn of any other is not known.
@@ -91,16 +115,17 @@ def _turns_round_gaps(
     short = np.maximum(_counts(links, their_links) - _counts(their_links, their_links), 0)
     late = steps > gaps[-1].last
     unplaced = (short > 0) & ~late & (steps > gaps[0].first)
-    return their_turns + short * late, unplaced, np.ones(len(turns), np.bool_)
+    return their_turns + np.where(late, short, 0), unplaced, np.ones(len(turns), np.bool_)
 
 
 def _counts(links: Ints, wanted: Ints) -> Ints:
+    """Count how often each of the `wanted` links occurs in `links`."""
     ordered = np.sort(links)
     return ordered.searchsorted(wanted, "right") - ordered.searchsorted(wanted)
 
 
 def _turns(links: Ints, steps: Ints) -> Ints:
-    """How many packets went before each on its link."""
+    """Return, for each packet, how many packets went before it on its link."""
     order = np.lexsort((steps, links))
     turns = np.empty(len(links), np.int64)
     turns[order] = np.arange(len(links)) - links[order].searchsorted(links[order])
@@ -108,7 +133,7 @@ def _turns(links: Ints, steps: Ints) -> Ints:
 
 
 def _find(keys: Ints, wanted: Ints) -> Ints:
-    """The place of each wanted key among distinct keys, or `NONE`."""
+    """Return the index of each wanted key among the distinct `keys`, or `NONE` if absent."""
     if not len(keys):
         return np.full(len(wanted), NONE)
     order = np.argsort(keys)

@@ -1,4 +1,8 @@
-"""The language of ``--pattern``: ``[FIELD=]NAME``, where the name may end in a slice."""
+"""Parses ``--pattern``, which says how the signals of a waveform are named.
+
+A pattern is ``[FIELD=]NAME``, and the name may end in a slice of bits. A **mark** in it, such as
+``{label}`` or ``{port}``, stands for the part of a name that varies.
+"""
 
 import math
 import re
@@ -24,8 +28,8 @@ _PARTS = {
 }
 
 
-class Span(NamedTuple):
-    """The bits from one number to another."""
+class BitRange(NamedTuple):
+    """The bits of a vector from one number to another, both included."""
 
     first: int
     last: int
@@ -41,20 +45,25 @@ class Slice(NamedTuple):
     second: str
 
     def uses(self, mark: str) -> bool:
+        """Return whether a mark such as ``{port}`` occurs in the slice."""
         return mark in self.first + self.second
 
-    def span(self, label: int, port: int) -> Span:
+    def span(self, label: int, port: int) -> BitRange:
+        """Work out which bits the slice selects for this router's label and this port's number."""
         marks = {"{label}": label, "{port}": port}
         first = _sum(self.first, marks)
-        if self.operator in ("", ":"):
-            return Span(first, _sum(self.second or self.first, marks), directed=True)
+        if not self.operator:
+            return BitRange(first, first, directed=True)
+        if self.operator == ":":
+            return BitRange(first, _sum(self.second, marks), directed=True)
         if (count := _sum(self.second, marks)) < 1:
             raise InputError("a slice must have at least one bit")
-        return Span(first, first + (count - 1) * (1 if self.operator == "+:" else -1), False)
+        last = first + (count - 1) if self.operator == "+:" else first - (count - 1)
+        return BitRange(first, last, directed=False)
 
 
-class Search(NamedTuple):
-    """One way to read a pattern."""
+class NameMatcher(NamedTuple):
+    """A regular expression for the signals that a pattern names, with what to take from them."""
 
     regex: str
     """For the end of a name, from the start of a scope. Its groups are named as the marks are."""
@@ -65,21 +74,28 @@ class Search(NamedTuple):
 
 
 def port_spellings(numbers: PortNumbers) -> dict[str, int]:
-    """Return the port that each text in a signal's name stands for."""
+    """Map each way to write a port in a signal's name (letter, word or number) to that port."""
     return {s.lower(): port for port, n in numbers.items() for s in (port.name, port.word, str(n))}
 
 
-def our_names(network: Topology, *, lower: bool) -> Search:
-    """GHDL writes every name in lower case, and an index in round brackets."""
+def our_names(network: Topology, *, lower: bool) -> NameMatcher:
+    """Return the matcher for the names in dgntui's own waveforms, such as ``router_3.N_valid``.
+
+    `lower` asks for the ports in lower case. GHDL writes every name in lower case, and an index in
+    round brackets.
+    """
     ports = "|".join(re.escape(name.lower() if lower else name) for name in network.ports)
-    return Search(
+    return NameMatcher(
         rf"router[_\[(]{_PARTS['{label}']}[\])]?\.(?:(?P<port>{ports})_|(?=consumed$))"
         + _PARTS["{field}"]
     )
 
 
-def searches(pattern: str, numbers: PortNumbers) -> list[Search]:
-    """``valid[2]`` may be a signal's whole name or a bit of a bus, so there may be two."""
+def matchers_for(pattern: str, numbers: PortNumbers) -> list[NameMatcher]:
+    """Parse a ``--pattern`` into a matcher for each way to read it, or refuse it.
+
+    ``valid[2]`` may be a signal's whole name or a bit of a bus, so there may be two.
+    """
     field, _, name = pattern.rpartition("=")
     stem, bracket, index = name.rpartition("[")
     readings: list[tuple[str, Slice | None]] = [(name, None)]
@@ -102,8 +118,8 @@ def searches(pattern: str, numbers: PortNumbers) -> list[Search]:
         marks = [piece for piece in pieces[1::2] if piece != "*"]
         marks += [m for m in ("{label}", "{port}") if part and part.uses(m) and m not in marks]
         if sorted(marks) in (sorted(["{label}", *rest]), sorted(["{x}", "{y}", *rest])):
-            regex = "".join(parts.get(piece) or re.escape(piece) for piece in pieces)
-            found.append(Search(regex, field or None, part, of_router))
+            regex = "".join(parts.get(piece, re.escape(piece)) for piece in pieces)
+            found.append(NameMatcher(regex, field if field else None, part, of_router))
     if of_router and not found:
         raise InputError(
             f"{quoted(pattern)} must have {{label}}, or {{x}} and {{y}}, and no other mark, "
@@ -118,14 +134,16 @@ def searches(pattern: str, numbers: PortNumbers) -> list[Search]:
 
 
 def instance(pattern: str, network: Topology) -> str:
-    """A name that would fit the pattern, but for its slice."""
+    """Make up a signal's name that fits the pattern, less its slice, to look for similar names."""
     name = re.sub(r"\[[^\[]*[:+*][^\[]*\]$", "", pattern.rpartition("=")[2])
     marks = {"{field}": "valid", "{port}": network.ports[0], "*": ""}
     return _MARK.sub(lambda match: marks.get(match[0], "0"), name)
 
 
 def _sum(text: str, marks: Mapping[str, int]) -> int:
-    return sum(
-        math.prod(marks[f] if f in marks else int(f) for f in term.split("*")) * int(f"{sign}1")
-        for sign, term in re.findall("([-+]?)([^-+]+)", text)
-    )
+    """Evaluate a sum of products such as ``8*{port}+3``, given the value of each mark."""
+    total = 0
+    for sign, term in re.findall("([-+]?)([^-+]+)", text):
+        product = math.prod(marks[f] if f in marks else int(f) for f in term.split("*"))
+        total += -product if sign == "-" else product
+    return total

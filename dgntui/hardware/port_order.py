@@ -1,4 +1,4 @@
-"""Reading ``--port-order`` and ``--nsew-order``, which say how another design lists its ports."""
+"""Reads ``--port-order`` and ``--nsew-order``, which say how another design lists its ports."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ _LOCAL = ("l", "local")
 
 
 def port_numbers(order: str | None, network: Topology) -> PortNumbers:
-    """Number the ports from 0 in the given order, or else as the network does.
+    """Number the ports from 0 in an order such as ``N,E,S,W``, or else as the network does.
 
     A local port, which leads to no other router, takes up a number too.
     """
@@ -36,7 +36,10 @@ def nsew_ports(order: str | None, network: Topology) -> list[Port]:
 
 
 def in_our_order(nsew: int, ports: Sequence[Port]) -> int:
-    """Move the bits that stand for these ports, leftmost first, to their places in our `nsew`."""
+    """Reorder the bits of another design's `nsew`, a header's set of ports, into dgntui's order.
+
+    `ports` has the port for which each of the given bits stands, leftmost first.
+    """
     ours = sum(port.bit for place, port in enumerate(reversed(ports)) if nsew >> place & 1)
     surplus = nsew >> len(ports) << len(ports)  # kept, so that it is still a difference
     return surplus | ours
@@ -51,6 +54,7 @@ def _names(order: str, network: Topology) -> list[str]:
 
 
 def _each_once(names: Sequence[str], order: str, network: Topology) -> list[Port]:
+    """Return the ports with these names, and refuse a list that lacks a port or repeats one."""
     ports = [network.port(name) for name in names]
     if sorted(ports) != list(network.numbered_ports):
         raise InputError(f"{quoted(order)} must name each of {','.join(network.ports)} once")

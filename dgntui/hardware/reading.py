@@ -1,4 +1,4 @@
-"""Reading a trace that was made elsewhere. Its content, and not its name, tells its format."""
+"""Reads a trace that was made elsewhere. The file's content, and not its name, tells its format."""
 
 import re
 from pathlib import Path
@@ -21,7 +21,7 @@ MAX_RECORDING_BYTES = 2**30
 def read_recording(
     path: Path, network: Topology, options: DiffOptions, notify: Notify
 ) -> Recording:
-    """Read a waveform, JSON Lines or a table, whose nodes belong to this network.
+    """Read the packets of this network from a waveform, JSON Lines or a table.
 
     Raises:
         InputError: If the file cannot be read, or has no packet in it.

@@ -1,4 +1,10 @@
-"""Another design's packets, sampled from its waveform."""
+"""Extracts the packets that another design sent from its waveform.
+
+A **site** is a port, numbered ``label * (degree + 1) + port``. A router's last site is the router
+itself. A **source** is the number of a signal, or of bits put together from signals, that holds one
+field at one site. A **moment** is the number of a sample, and a **stretch** is a run of moments in
+which a wire keeps one value.
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -52,9 +58,13 @@ _FIELDS = {"valid": VALID, "ready": READY, "lost": LOST} | {
 
 
 class _Parts:
-    """The parts of every source, as columns. Those of a source lie together."""
+    """A table of the parts of every source. A part is a wire, and the bits to cut out of it.
+
+    The parts of source s are the `count[s]` rows from `first[s]` on, most significant first.
+    """
 
     def __init__(self, found: Roles) -> None:
+        """List one part for each whole signal, and then the parts of each assembled source."""
         signals, more = found.signals, [part for parts in found.assembled for part in parts]
         cuts = Numbering()
         whole = np.array([cuts[Cut(s.width, 0, s.width)] for s in signals.shapes.values])
@@ -68,10 +78,14 @@ class _Parts:
         self.first = np.cumsum(self.count) - self.count
 
     def wires(self, sources: Ints) -> Ints:
+        """Return the wires from which these sources take their bits."""
         return self.wire[ranges(self.first[sources], self.count[sources])[1]]
 
     def column(self, samples: Samples, source: Ints, moment: Ints, absent: object) -> Column:
-        """What each source holds at its moment. Each distinct value is put together once."""
+        """Return the value of each source at the moment beside it, or `absent` for `_NO_SOURCE`.
+
+        Each distinct value is put together from its parts only once.
+        """
         count = np.where(source == _NO_SOURCE, 0, self.count[source])
         pieces: list[tuple[tuple[bytes, Cut], ...]] = [()]
         codes = np.zeros(len(source), np.int64)
@@ -86,14 +100,20 @@ class _Parts:
         return Column([value_of_parts(pieces[i]) if i else absent for i in used.tolist()], codes)
 
     def levels(self, samples: Samples, sources: Ints) -> tuple[Ints, Ints, Ints]:
-        """Return each stretch of these bits as (index into `sources`, stretch, its level)."""
+        """Return every stretch of these one-bit sources, with whether it is low, high or unknown.
+
+        The three arrays are an index into `sources`, the row in `samples`, and the level.
+        """
         part = self.first[sources]
         owner, row = samples.stretches_of(self.wire[part])
         pieces, codes = self.pieces(samples, part[owner], samples.value[row])
         return owner, row, np.array([level(value_of_parts([piece])) for piece in pieces])[codes]
 
     def pieces(self, samples: Samples, part: Ints, word: Ints) -> Column:
-        """Each word beside what its part takes of it."""
+        """Pair each sampled value with the cut that its part takes, as a column of such pairs.
+
+        `part` has rows of this table, and `word` has indices into `samples.words`.
+        """
         pairs, codes = np.unique(word * len(self.cuts) + self.cut[part], return_inverse=True)
         each = (divmod(pair, len(self.cuts)) for pair in pairs.tolist())
         return Column([(samples.words[word], self.cuts[cut]) for word, cut in each], codes)
@@ -102,7 +122,10 @@ class _Parts:
 def waveform_recording(
     dump: Dump, network: Topology, options: DiffOptions, notify: Notify
 ) -> Recording:
-    """A packet is a port at which, when it is sampled, neither valid nor ready is 0."""
+    """Sample a waveform, and return the packets and the deliveries that it shows.
+
+    A port sends a packet in each sample in which neither its valid bit nor its ready bit is 0.
+    """
     found = roles(dump.signals, options.patterns, network, options.port_order)
     nsew_order = nsew_ports(options.nsew_order, network)
     fields = _fields(found, dump, options)
@@ -128,6 +151,7 @@ def waveform_recording(
     which, moment, caveats = _offers(parts, samples, sources[VALID], clocked=bool(clock))
 
     def column(name: str, absent: object) -> Column:
+        """Return a field's value for each packet, or `absent` where its port lacks the field."""
         wanted = _receivers(found, labels, ports) if name == CONSUMED else sites
         source = np.fromiter(map(fields[name].get, wanted.tolist(), repeat(_NO_SOURCE)), np.int64)
         return parts.column(samples, source[which], moment, absent)
@@ -168,7 +192,7 @@ def waveform_recording(
 
 
 def _reordered(nsew: Column, ports: list[Port]) -> Column:
-    """Put the bits of each value, which stand for these ports, in the paper's order."""
+    """Put the bits of each `nsew` value in the paper's order. `ports` has the design's order."""
     values = list(nsew.values)
     for index, value in enumerate(values):
         if isinstance(value, Bits):
@@ -184,7 +208,11 @@ def _deliveries(
     consumed: dict[int, int],
     first_packet: int,
 ) -> Deliveries | None:
-    """Find when each router's consumed bit is first high. Return None if a pause may hide that."""
+    """Find the step in which each router's consumed bit, which says it has the message, goes high.
+
+    Returns None if a pause in dumping may hide that. `consumed` has the source at each router's
+    site, and `first_packet` is a moment.
+    """
     if any(gap.last >= moments.step(np.array([first_packet]))[0] for gap in moments.gaps):
         return None
     labels = np.fromiter(consumed, np.int64) // found.stride
@@ -198,14 +226,21 @@ def _deliveries(
 
 
 def _field(signal: str, dump: Dump) -> str:
-    """Our own files have no handshake, so a ready in one is a field of a program's header."""
+    """Translate the field in a signal's name into the name under which it is compared.
+
+    The bits valid, ready and lost get names that no field of a header can have. dgntui's own files
+    have no handshake, so a ready in one is a field of a program's header.
+    """
     if signal == "ready" and dump.writer.startswith("dgntui"):
         return signal
     return _FIELDS.get(signal, signal)
 
 
 def _fields(found: Roles, dump: Dump, options: DiffOptions) -> dict[str, dict[int, int]]:
-    """The source of each field at each site."""
+    """Return the source of each field at each site, by the name under which the field is compared.
+
+    The faulty bits are left out. So is ready if it is to be ignored; if not, it must be readable.
+    """
     fields = {
         _field(name, dump): by_site for name, by_site in found.sources.items() if name != "faulty"
     }
@@ -222,7 +257,7 @@ def _fields(found: Roles, dump: Dump, options: DiffOptions) -> dict[str, dict[in
 
 
 def _receivers(found: Roles, labels: Ints, ports: Ints) -> Ints:
-    """The site of the router at the far end of each port."""
+    """Return the site of the router at the far end of each of these routers' ports."""
     network, far = found.network, np.empty(len(labels), np.int64)
     for port in range(network.degree):
         far[ports == port] = network.beyond(labels[ports == port], port)
@@ -232,7 +267,12 @@ def _receivers(found: Roles, labels: Ints, ports: Ints) -> Ints:
 def _offers(
     parts: _Parts, samples: Samples, valid: Ints, *, clocked: bool
 ) -> tuple[Ints, Ints, list[Caveat]]:
-    """Each (index into `valid`, moment) that is not 0, from the first that is 1 on."""
+    """Find each sample in which a port offers a packet, which is when its valid bit is not 0.
+
+    `valid` has the source of each port's valid bit. Samples before any of those is 1 do not count.
+    Returns each offer's index into `valid`, its moment, and caveats about offers that may be
+    missed.
+    """
     owner, row, levels = parts.levels(samples, valid)
     start, stop, high = samples.start[row], samples.stop[row], levels == HIGH
     # Before reset a design is all x, which is no packet.
@@ -258,6 +298,7 @@ def _offers(
 
 
 def _no_packet(fields: dict[str, dict[int, int]], changes: Changes, *, clocked: bool) -> InputError:
+    """Return the error for a waveform in which no packet was found, which says what was sought."""
     ready = " with its ready bit" if READY in fields else ""
     when = "at a rising edge of the clock" if clocked else "when it is sampled"
     paused = ", but dumping was off for a time" if changes.pauses else ""
@@ -265,6 +306,7 @@ def _no_packet(fields: dict[str, dict[int, int]], changes: Changes, *, clocked: 
 
 
 def _coverage(fields: dict[str, dict[int, int]], network: Topology) -> Iterator[Caveat]:
+    """Yield a caveat if some ports have no valid bit, and one if only some have a ready bit."""
     idle = {slot + slot // network.degree for slot in network.idle_slots}  # as sites
     if (ports := len(fields[VALID].keys() - idle)) < (wanted := 2 * network.links):
         yield Caveat(
@@ -279,7 +321,10 @@ def _coverage(fields: dict[str, dict[int, int]], network: Topology) -> Iterator[
 
 
 def _pauses(changes: Changes, moments: Moments, dump: Dump) -> Iterator[Caveat]:
+    """Yield a caveat if dumping was off for a time, and one if the clock was unknown for a time."""
+
     def when(time: int) -> str:
+        """Format a time of the file in nanoseconds, or as "the end"."""
         return "the end" if time == NEVER else f"{float(Fraction(time) / dump.nanosecond):.15g} ns"
 
     if pauses := changes.pauses:

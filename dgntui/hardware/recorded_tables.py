@@ -1,4 +1,4 @@
-"""Another simulator's packets, from a table or from JSON Lines."""
+"""Reads the packets that another simulator sent from a table or from JSON Lines."""
 
 import json
 import re
@@ -46,7 +46,7 @@ _DIGITS = re.compile(r"([0-9]{1,64})(?:[.,]00?)?")
 
 
 def json_table(text: str, file: str) -> Table:
-    """A line for each packet. The first object's keys are the columns."""
+    """Read JSON Lines as a table, whose columns are the keys of the first line."""
     objects = _objects(text, file)
     line, first = next(objects)
     names = LAYOUT.names(keys := list(first))
@@ -58,7 +58,10 @@ def json_table(text: str, file: str) -> Table:
 
 
 def _objects(text: str, file: str) -> Iterator[tuple[int, dict[str, Any]]]:
-    """Numbers are left as text, to be read as a table's are."""
+    """Yield the number and the JSON object of each line that is not empty.
+
+    Numbers are left as text, so that they are read as a table's cells are.
+    """
     decode = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str).raw_decode
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if line:
@@ -74,11 +77,14 @@ def _objects(text: str, file: str) -> Iterator[tuple[int, dict[str, Any]]]:
 
 
 def _as_cells(packet: dict[str, Any], keys: list[str]) -> list[str]:
+    """Return a JSON object's values for these keys as text. A null or a missing one is empty."""
     return [v if type(v) is str else "" if v is None else str(v) for v in map(packet.get, keys)]
 
 
 class _Unreadable(Sequence[str]):
-    """The values of a column that has a `NoValue`, which are refused only if they are read.
+    """A stand-in for a column's values, which raises an error as soon as they are used.
+
+    It is for a workbook's column in which a cell has no value, such as ``#REF!``.
 
     Whether a column is a field of the program's header is not known until the comparison.
     """
@@ -94,9 +100,10 @@ class _Unreadable(Sequence[str]):
 
 
 class _Cells:
-    """A table's text by column. Each distinct cell is read once."""
+    """A table's cells as text, by column, with methods that parse a column."""
 
     def __init__(self, table: Table, unwanted: Collection[str]) -> None:
+        """Read all the rows of the table, and keep each column that is not `unwanted`."""
         self.table, width = table, len(table.names)
         wanted = [name for name in table.names if name and name not in unwanted]
         # Routers seldom repeat, and looking them up would cost more than it saves.
@@ -123,7 +130,10 @@ class _Cells:
             self.text[name] = self.text[name]._replace(values=_Unreadable(refusal))
 
     def _rows_with_values(self, wanted: list[str]) -> Iterator[tuple[int, list[str]]]:
-        """Empty each `NoValue`, having noted the first in each wanted column."""
+        """Yield a workbook's rows, with each cell that has no value, such as an error, emptied.
+
+        The first such cell in each wanted column is noted in `_refusals`.
+        """
         for line, cells in self.table.rows:
             if NoValue in map(type, cells):
                 for name, cell in zip(self.table.names, cells, strict=False):
@@ -135,6 +145,7 @@ class _Cells:
             yield line, cells
 
     def _fit(self, line: int, cells: list[str]) -> list[str]:
+        """Pad or trim a row to the header's width. Refuse it if a cell beyond that is filled."""
         width = len(self.table.names)
         if any(map(plain, cells[width:])):
             raise InputError(
@@ -144,6 +155,7 @@ class _Cells:
         return (cells + [""] * width)[:width]
 
     def read(self, name: str, parse: Callable[[str], Any]) -> Column:
+        """Parse each distinct cell of a column. An error names the first line that has the cell."""
         cells, codes = self.text[name]
         values: list[Any] = []
         try:
@@ -155,7 +167,11 @@ class _Cells:
         return Column(values, codes)
 
     def numbers(self, name: str, parse: Callable[[str], int], below: int = 0) -> Ints:
-        """Plain digits that stand for less than `below` need no parsing."""
+        """Parse a column into an array with an integer for each row.
+
+        If all its cells are plain digits for numbers less than `below`, `parse` is skipped for
+        speed.
+        """
         cells, codes = self.text[name]
         if all(cells) and max(map(len, cells)) < 18 and "".join(cells).isdecimal():
             numbers = np.fromiter(map(int, cells), np.int64)
@@ -167,7 +183,10 @@ class _Cells:
 def table_recording(
     table: Table, network: Topology, options: DiffOptions, notify: Notify
 ) -> Recording:
-    """Other columns are kept as text, since they may be fields of a program's header."""
+    """Read a packet from each row of a table: its step, sender, port, receiver and header.
+
+    Columns that are not known are kept as text, since they may be fields of a program's header.
+    """
     read_port = _port_parser(options.port_order, network)
     nsew_order = nsew_ports(options.nsew_order, network)
     labelled = [end for end in _ENDS if end in table.names]
@@ -204,6 +223,7 @@ def _port_parser(order: str | None, network: Topology) -> Callable[[str], int]:
     by_number = {number: port for port, number in port_numbers(order, network).items()}
 
     def parse(cell: str) -> int:
+        """Return the port that a cell gives by its name, or by its number in ``--port-order``."""
         if not (match := _DIGITS.fullmatch(squeezed(cell))):
             return network.port(plain(cell))
         if order is None:
@@ -219,9 +239,14 @@ def _port_parser(order: str | None, network: Topology) -> Callable[[str], int]:
 
 
 def _labels(cells: _Cells, end: str, network: Topology) -> Ints:
-    """A sender must be a router. A wrong receiver is the other trace's mistake, to be shown."""
+    """Return the label of each packet's sender or receiver, as `end` says.
+
+    It comes from the column of that name, or else from the columns of its x and y. A sender must be
+    a router of the network. A wrong receiver is kept, to be shown as the other trace's mistake.
+    """
 
     def label(cell: str) -> int:
+        """Parse a cell that names a node into its label, or -1 for a receiver beyond the rim."""
         node = parse_node(cell)
         if end == "sender" or (isinstance(node, int) and abs(node) > _FAR):
             return router_label(network, node)
@@ -243,10 +268,14 @@ def _labels(cells: _Cells, end: str, network: Topology) -> Ints:
 
 
 def _number_parser(cells: _Cells, name: str) -> Callable[[str], object]:
-    """0x1 has an unknown bit in it, unless the whole column is hexadecimal."""
+    """Make a function that parses a cell of this column as an integer, or as bits with an x or z.
+
+    ``0x1`` has an unknown bit in it, unless the whole column is hexadecimal.
+    """
     hexadecimal = all(squeezed(cell).startswith("0x") for cell in cells.text[name].values)
 
     def parse(cell: str) -> object:
+        """Parse an integer, a truth or Verilog's ``4'b1010``. An x or a z gives `Unknown`."""
         text = squeezed(cell)
         if (unknown := _UNKNOWN.fullmatch(text)) and not hexadecimal:
             return Unknown(unknown[1])
@@ -259,7 +288,9 @@ def _number_parser(cells: _Cells, name: str) -> Callable[[str], object]:
 
 
 def _nsew(cells: _Cells, network: Topology, order: list[Port], notify: Notify) -> Column:
-    """Bare digits are bits, unless the column shows that they are not.
+    """Parse the column nsew, a header's set of ports, written as bits, a number or letters.
+
+    Bare digits are bits, unless the column shows that they are not.
 
     A spreadsheet turns 0010 into 10, which is also the decimal for 1010. Only the other cells can
     tell which is meant. The bits stand for the ports in `order`; letters need no order.
@@ -272,6 +303,7 @@ def _nsew(cells: _Cells, network: Topology, order: list[Port], notify: Notify) -
     number = _number_parser(cells, "nsew")
 
     def parse(cell: str) -> object:
+        """Parse one cell of nsew into bits in dgntui's order, and refuse one that is ambiguous."""
         text = squeezed(cell)
         if re.fullmatch(r"[nsew|+,;/._-]+", text) or (letters and not text):
             return _named_bits(text, network)

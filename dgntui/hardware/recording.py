@@ -1,4 +1,4 @@
-"""A Recording: the packets of a trace that was made elsewhere, whatever file they came in."""
+"""The packets of a trace that was made elsewhere, and how its values are compared with a run's."""
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -42,7 +42,7 @@ class DiffOptions(NamedTuple):
 
 
 class Bits(NamedTuple):
-    """A signal's value in a waveform, of which only the field can say what it means."""
+    """A signal's bits as a number. Its field decides whether it is signed, a truth or text."""
 
     number: int
     width: int
@@ -58,7 +58,7 @@ class Unknown(NamedTuple):
 
 
 class Gap(NamedTuple):
-    """The steps, from the first to the last, in which dumping was off."""
+    """A range of steps, both ends included, in which a waveform was not dumped."""
 
     first: int
     last: int
@@ -67,14 +67,14 @@ class Gap(NamedTuple):
 
 
 class Caveat(NamedTuple):
-    """Something that was not looked at, or had to be assumed."""
+    """A warning that a comparison did not look at something, or had to assume something."""
 
     brief: str
     sentence: str
 
 
 class Deliveries(NamedTuple):
-    """What each router's `consumed` bit says, by label."""
+    """When each router gets the message, by label, as its `consumed` bit in a waveform says."""
 
     step: Ints
     """The first step in which the bit is high, or `NEVER`."""
@@ -83,23 +83,28 @@ class Deliveries(NamedTuple):
 
 
 class Column(NamedTuple):
-    """A value for each packet. Few of them are distinct, so each is read and judged only once."""
+    """A value for each row, kept as the distinct `values` and each row's index into them.
+
+    Few values are distinct, so each is read and judged only once.
+    """
 
     values: Sequence[Any]
     codes: Ints
 
     @classmethod
     def of(cls, cells: Iterable[Hashable]) -> "Column":
+        """Build a column from the value of each row."""
         numbering = Numbering()
         codes = np.fromiter(map(numbering.__getitem__, cells), np.int32)
         return cls(list(numbering), codes)
 
     def at(self, row: int) -> Any:
+        """Return the value in this row."""
         return self.values[self.codes.item(row)]
 
 
 class Numbering(dict[Any, int]):
-    """Numbers its keys from 0, in the order in which they are first looked up."""
+    """A dict that numbers its keys from 0, in the order in which they are first looked up."""
 
     def __missing__(self, key: Any) -> int:
         self[key] = number = len(self)
@@ -108,7 +113,7 @@ class Numbering(dict[Any, int]):
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Packets in any order, as columns."""
+    """The packets of a trace that was made elsewhere, as columns, in any order."""
 
     network: Topology
     step: Ints
@@ -140,7 +145,7 @@ class Recording:
 
     @property
     def receivers(self) -> Ints:
-        """The router to which each packet goes, or -1 where its port has no link."""
+        """Return the label of the router to which each packet goes, or -1 if it has no link."""
         if self.receiver is not None:
             return self.receiver
         far = np.full(len(self), -1)
@@ -151,7 +156,10 @@ class Recording:
 
 
 def router_label(network: Topology, node: int | Point) -> int:
-    """A router that another trace names is never wrapped: one outside shows that k is wrong."""
+    """Return the label of a router that another trace names by its label or by its (x, y).
+
+    One outside the network is refused and never wrapped round, since it shows that k is wrong.
+    """
     if 0 <= node < network.nodes if isinstance(node, int) else network.has_point(*node):
         return network.node(node).label
     name = f"#{node}" if isinstance(node, int) else f"({node[0]},{node[1]})"
@@ -162,7 +170,10 @@ def router_label(network: Topology, node: int | Point) -> int:
 
 
 def as_type_of(expected: object, actual: object) -> object:
-    """Read a cell's text or a signal's bits as the kind of value that the run has there."""
+    """Convert a cell's text or a signal's bits to the type of `expected`, the run's value.
+
+    A value that cannot be converted is returned as it is.
+    """
     if isinstance(actual, Bits):
         return _from_bits(expected, actual)
     if isinstance(actual, str) and not isinstance(expected, str):
@@ -172,15 +183,20 @@ def as_type_of(expected: object, actual: object) -> object:
 
 
 def _from_bits(expected: object, bits: Bits) -> object:
+    """Read a signal's bits as the kind of value that `expected` is: text, a truth or a number.
+
+    The bits are read as signed only if `expected` is negative.
+    """
     number, width = bits
     if isinstance(expected, str):
-        return number.to_bytes(-(-number.bit_length() // 8)).decode(errors="replace")
+        return number.to_bytes(math.ceil(number.bit_length() / 8)).decode(errors="replace")
     if isinstance(expected, int) and expected < 0 and number >> (width - 1):
         return number - (1 << width)
     return bool(number) if isinstance(expected, bool) and number < 2 else number
 
 
 def _from_text(expected: object, text: str) -> object:
+    """Parse a cell as a truth or a float if `expected` is one, and else as an integer or None."""
     if isinstance(expected, bool):
         return parse_truth(text)
     if isinstance(expected, float):
@@ -191,7 +207,11 @@ def _from_text(expected: object, text: str) -> object:
 
 
 def agrees(expected: object, actual: object) -> bool:
-    """Whether a recorded value is the run's. Where a header lacks a field, any value will do."""
+    """Return whether a recorded value, `actual`, equals the run's value, `expected`.
+
+    Floats need only be close, and spaces round text do not count. If the run's header lacks the
+    field, `expected` is None and any value will do.
+    """
     if expected is None:
         return True
     value = as_type_of(expected, actual)
@@ -205,7 +225,7 @@ def agrees(expected: object, actual: object) -> bool:
 
 
 def spelt(field: str, value: object, ports: int = 4) -> str:
-    """A field's value as it is shown to a person."""
+    """Format a field's value for a person to read. `nsew` is shown as one bit for each port."""
     if value is None:
         return "empty"
     if isinstance(value, bool):

@@ -1,4 +1,4 @@
-"""Two traces, compared."""
+"""Reports the result of ``diff``, as text for a person or as a row for JSON and CSV."""
 
 from typing import Any, TextIO
 
@@ -14,6 +14,10 @@ _FIRST = ("step", "sender", "port", "kind", "expected", "actual")
 
 
 def show_diff(file: TextIO, run: Run, comparison: Comparison, *, only_timing: bool) -> None:
+    """Print the verdict of a comparison, its first difference, and what was and was not compared.
+
+    `only_timing` adds the hint that ``--untimed`` would find no difference.
+    """
     page, network = Page(file), run.network
     subject, reservations = f"{network}, {method(run.scenario)}", comparison.reservations
     matched, facts = counted(comparison.matched, "packet"), []
@@ -52,13 +56,17 @@ def show_diff(file: TextIO, run: Run, comparison: Comparison, *, only_timing: bo
 
 
 def _gist(difference: Difference) -> str:
+    """Say briefly what is wrong: which fields differ, or that a packet is missing or extra."""
     if difference.kind is Kind.DIFFERENT:
         return ", ".join(difference.fields)
     return f"the packet is {difference.kind.name.lower()}"
 
 
 def diff_row(comparison: Comparison, *, flat: bool = False) -> dict[str, Any]:
-    """The result for JSON, or if `flat` for CSV, where ``first`` becomes columns of its own."""
+    """Return a comparison's result as a row for JSON, or if `flat` for CSV.
+
+    In CSV, each part of the first difference has a column of its own.
+    """
     names = (*_COUNTS, "untimed", "compared", "not_compared")
     row: dict[str, Any] = {"format": FORMAT, "equal": comparison.passes}
     row |= {name: getattr(comparison, name) for name in names}
@@ -68,7 +76,7 @@ def diff_row(comparison: Comparison, *, flat: bool = False) -> dict[str, Any]:
         first = {name: getattr(found, name) for name in _FIRST}
         first |= {"port": port, "kind": found.kind.name.lower()}
     if flat:
-        row |= {f"first_{name}": first and first[name] for name in _FIRST}
+        row |= {f"first_{name}": first[name] if first else None for name in _FIRST}
     else:
         row["first"] = first
     caveats = [caveat.sentence for caveat in comparison.caveats]

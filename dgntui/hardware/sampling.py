@@ -1,4 +1,4 @@
-"""When a waveform is sampled, and what its wires hold at those moments."""
+"""Chooses the moments at which a waveform is sampled, and looks up its wires' values at them."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -15,21 +15,27 @@ USE_A_CLOCK = "if a step is a cycle of a clock, name it with --clock"
 
 
 class Moments(NamedTuple):
-    """The moments at which a waveform is sampled. None lies in a pause of the dump."""
+    """The moments at which a waveform is sampled, numbered from 0. None is while dumping is off."""
 
     size: int
     first_after: Callable[[Ints], Ints]
     """The first moment that sees a change which is made at a time."""
     step: Callable[[Ints], Ints]
+    """The step in which a moment lies."""
     gaps: list[Gap]
     clock_unknown: bool = False
     """Whether the clock was x or z at some time after it had begun."""
 
 
 class Samples:
-    """The changes, by wire, as the stretches of moments for which each value holds."""
+    """The value of each wire at each moment at which a waveform is sampled.
+
+    A **stretch** is a row of the arrays here: `wire` holds `value` from the moment `start` up to
+    the moment `stop`, which is not included. The rows are sorted by wire and then by time.
+    """
 
     def __init__(self, changes: Changes, wires: Ints, moments: Moments) -> None:
+        """Sort the changes of these wires, and find the moments in which each value holds."""
         # Every wire is unknown until it is given a value.
         self.words, self.size = [*changes.words, b"x"], moments.size
         wire = np.concatenate([wires, changes.wire])
@@ -45,30 +51,40 @@ class Samples:
         self._keys = self._key(self.wire, self.start)
 
     def _key(self, wire: Ints, moment: Ints) -> Ints:
+        """Combine a wire and a moment into one number, which sorts by wire and then by moment."""
         return wire.astype(np.int64) * (self.size + 1) + moment
 
     def at(self, wire: Ints, moment: Ints) -> Ints:
-        """Indices into `words`."""
+        """Return the value of each wire at the moment beside it, as an index into `words`."""
         return self.value[self._keys.searchsorted(self._key(wire, moment), "right") - 1]
 
     def stretches_of(self, wires: Ints) -> tuple[Ints, Ints]:
-        """Each (index into `wires`, stretch). Ports that are one wire each have its stretches."""
+        """List every stretch of these wires, as two arrays: an index into `wires`, and the row.
+
+        A wire that is given twice, as when two ports share it, has its stretches listed twice.
+        """
         low, high = (self.wire.searchsorted(wires, side) for side in ("left", "right"))
         return ranges(low, high - low)
 
 
 def ranges(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
-    """The members of many ranges, each beside the index of its range."""
+    """List the members of many ranges, as two arrays: the index of the range, and the member.
+
+    The starts [5, 9] and the lengths [2, 1] give [0, 0, 1] and [5, 6, 9].
+    """
     owner = np.repeat(np.arange(len(starts)), lengths)
     return owner, np.arange(len(owner)) + (starts - (np.cumsum(lengths) - lengths))[owner]
 
 
 def level(value: object) -> int:
-    return min(value.number, HIGH) if isinstance(value, Bits) else UNKNOWN
+    """Classify a signal's value as `LOW` (zero), `HIGH` (any other number) or `UNKNOWN`."""
+    if not isinstance(value, Bits):
+        return UNKNOWN
+    return HIGH if value.number else LOW
 
 
 def sample(changes: Changes, clock: int | None, unit: int) -> tuple[Changes, Moments]:
-    """Choose the moments: the rising edges of the wire `clock`, or else each `unit` of time.
+    """Choose when to sample: at the rising edges of the wire `clock`, or else each `unit` of time.
 
     If the dump begins late, the changes that are returned have a pause up to then. Many
     testbenches let one tick pass first, so time enough for only one sample is not late.
@@ -86,7 +102,10 @@ def sample(changes: Changes, clock: int | None, unit: int) -> tuple[Changes, Mom
 
 
 def at_rising_edges(changes: Changes, clock: int) -> Moments:
-    """Sample as a flip-flop does: what changes at an edge is seen at the next."""
+    """Return the moments at which the wire `clock` rises, each with its cycle as its step.
+
+    Sample as a flip-flop does: what changes at an edge is seen at the next.
+    """
     ticks = changes.wire == clock
     used, codes = np.unique(changes.value[ticks], return_inverse=True)
     levels = np.array([level(value_of(changes.words[i], 1)) for i in used.tolist()])[codes]
@@ -110,7 +129,11 @@ def at_rising_edges(changes: Changes, clock: int) -> Moments:
 
 
 def _cycles(edges: Ints, off: Ints, on: Ints) -> tuple[Ints, list[Gap]]:
-    """Number the edges. Those in a pause can be counted only if the clock keeps one period."""
+    """Return the cycle number of each clock edge, and the cycles that each pause in dumping hides.
+
+    All three arguments are times: of the edges, and of dumping going off and on again. The cycles
+    in a pause can be counted only if the clock keeps one period. If not, a pause counts as one.
+    """
     pauses_before = on.searchsorted(edges)
     periods = np.unique(np.diff(edges)[np.diff(pauses_before) == 0])
     if len(periods) == 1 and not np.any((edges - edges[0]) % periods[0]):
@@ -122,7 +145,10 @@ def _cycles(edges: Ints, off: Ints, on: Ints) -> tuple[Ints, list[Gap]]:
 
 
 def at_each_unit(changes: Changes, unit: int) -> Moments:
-    """Step t is what the signals settle to at time t."""
+    """Return a moment for each `unit` of time, except while dumping is off.
+
+    Step t is what the signals settle to at time t.
+    """
     if (last := changes.last_time // unit) > MAX_RECORDED_STEP:
         raise InputError(f"it lasts over {MAX_RECORDED_STEP:,} steps; {USE_A_CLOCK}")
     gaps = [Gap(-(-off // unit), -(-on // unit) - 1) for off, on in changes.pauses]
@@ -130,11 +156,13 @@ def at_each_unit(changes: Changes, unit: int) -> Moments:
     hidden = np.cumsum(end - first)
 
     def first_after(times: Ints) -> Ints:
+        """Return the first moment that sees a change which is made at each of these times."""
         steps = np.maximum(-(-times // unit), 0)
         gap = first.searchsorted(steps, "right") - 1
         return np.asarray(np.maximum(steps, end[gap]) - hidden[gap])
 
     def step(moments: Ints) -> Ints:
+        """Return the step of each moment, which counts the steps in earlier pauses too."""
         return np.asarray(moments + hidden[(end - hidden).searchsorted(moments, "right") - 1])
 
     return Moments(last + 1 - hidden.item(-1), first_after, step, gaps)

@@ -1,4 +1,4 @@
-"""Which bits of a waveform are which field of which port: by our names, or by patterns."""
+"""Finds which signals of a waveform hold which field of which port, by their names."""
 
 import re
 from collections import defaultdict
@@ -10,12 +10,12 @@ import numpy as np
 from dgntui.hardware.dump import Signals
 from dgntui.hardware.patterns import (
     EXAMPLE,
-    Search,
+    NameMatcher,
     Slice,
     instance,
+    matchers_for,
     our_names,
     port_spellings,
-    searches,
 )
 from dgntui.hardware.port_order import PortNumbers, port_numbers
 from dgntui.hardware.recording import Caveat, Column, router_label
@@ -29,7 +29,7 @@ _Pieces = list[tuple[int, int | None]]
 
 
 class Roles:
-    """Where each field of each port is found.
+    """A map from each field of each port to the bits of a waveform that hold it.
 
     A **site** is a port, numbered ``label * (degree + 1) + port``; the last of a router's sites is
     the router itself. A **source** is a whole signal, or from ``len(signals.names)`` on, one of
@@ -48,16 +48,19 @@ class Roles:
         self._assembled_from: list[str] = []
         self._joined_widths: dict[str, tuple[int, str]] = {}
 
-    def add(self, search: Search) -> bool:
-        """Note the signals that a search finds, and say whether there was any."""
+    def add(self, matcher: NameMatcher) -> bool:
+        """Record the field and port of each signal that a matcher finds. Return whether any was."""
         signals = self.signals
-        rows, found = _matches(signals, search)
+        rows, found = _matches(signals, matcher)
         if not len(rows):
             return False
-        fields = found.get("field") or Column([search.field], np.zeros(len(rows), np.int64))
+        if "field" in found:
+            fields = found["field"]
+        else:
+            fields = Column([matcher.field], np.zeros(len(rows), np.int64))
         fields = fields._replace(values=list(map(_field_name, fields.values)))
         sites, indices = self._sites(found, rows), found["index"]
-        if search.of_router:
+        if matcher.of_router:
             sites += self.network.degree
         self._note_shapes(rows, fields)
 
@@ -65,7 +68,7 @@ class Roles:
         roles = sites * len(fields.values) + fields.codes
         _, role, counts = np.unique(roles, return_inverse=True, return_counts=True)
         is_bit = np.array([bool(index) for index in indices.values])[indices.codes]
-        plain = (counts[role] == 1) & ~is_bit & (search.slice is None)
+        plain = (counts[role] == 1) & ~is_bit & (matcher.slice is None)
         for code, field in enumerate(fields.values):
             mine = plain & (fields.codes == code)
             new = dict(zip(sites[mine].tolist(), rows[mine].tolist(), strict=True))
@@ -80,20 +83,27 @@ class Roles:
             piece = signal, int(index) if index else None
             vectors[fields.at(row), sites.item(row), stem].append(piece)
         for (field, site, _), pieces in vectors.items():
-            self._add_vector(field, site, pieces, search)
+            self._add_vector(field, site, pieces, matcher)
         return True
 
     def parts(self, source: int) -> Parts:
+        """Return the wires that make up a source, each with the bits that are taken from it."""
         if source >= len(self.signals.names):
             return self.assembled[source - len(self.signals.names)]
         width = self.signals.shape(source).width
         return ((self.signals.wire.item(source), Cut(width, 0, width)),)
 
     def name(self, source: int) -> str:
+        """Return the name of a source's signal or vector, quoted for a message."""
         extra = source - len(self.signals.names)
         return named(self.signals.names[source] if extra < 0 else self._assembled_from[extra])
 
     def _note_shapes(self, rows: Ints, fields: Column) -> None:
+        """Mark a field as unreadable if a signal of it is flawed, or as doubtful if it was joined.
+
+        `rows` lists the signals, and `fields` has the field of each. A joined signal is one that
+        pywellen may have put together from pieces.
+        """
         signals = self.signals
         odd = np.array([bool(shape.flaw) or shape.joined for shape in signals.shapes.values])
         for row in np.flatnonzero(odd[signals.shapes.codes[rows]]).tolist():
@@ -108,7 +118,11 @@ class Roles:
                 self.doubts[field].append(Caveat("joined bits not checked", told))
 
     def _sites(self, found: dict[str, Column], rows: Ints) -> Ints:
-        """A label or a port that only a slice tells is 0 for now."""
+        """Work out the site of each signal in `rows` from the router and the port in its name.
+
+        `found` has the text that each mark of the pattern matched. A label or a port that is not in
+        the name, since only a slice tells it, counts as 0 for now.
+        """
         sites = np.zeros(len(rows), np.int64)
         if "port" in found:
             numbers = port_spellings(self._numbers) | {"": self.network.degree}
@@ -131,11 +145,15 @@ class Roles:
         sites += np.array(labels)[nodes.codes] * self.stride
         return sites
 
-    def _add_vector(self, field: str, site: int, pieces: _Pieces, search: Search) -> None:
+    def _add_vector(self, field: str, site: int, pieces: _Pieces, matcher: NameMatcher) -> None:
+        """Make the sources of a field from a vector: the whole of it, or the matcher's slices.
+
+        If the vector does not have the bits, the field is marked as unreadable.
+        """
         try:
             vector = Vector(self.signals, pieces)
-            if search.slice:
-                taken = list(self._slices(vector, site, search.slice, search))
+            if matcher.slice:
+                taken = list(self._slices(vector, site, matcher.slice, matcher))
             else:
                 taken = [(site, self._joined(field, vector))]
         except InputError as error:
@@ -148,7 +166,10 @@ class Roles:
             self._assign(field, place, len(self.signals.names) + len(self.assembled) - 1)
 
     def _joined(self, field: str, vector: Vector) -> Parts:
-        """Only the other ports can show that a vector's highest bits were left out."""
+        """Return a whole vector's parts, or refuse it if the field has another width elsewhere.
+
+        Only the other ports can show that a vector's highest bits were left out.
+        """
         parts = vector.whole()
         width = sum(cut.taken for _, cut in parts)
         usual, other = self._joined_widths.setdefault(field, (width, vector.name))
@@ -160,13 +181,18 @@ class Roles:
         return parts
 
     def _slices(
-        self, vector: Vector, site: int, part: Slice, search: Search
+        self, vector: Vector, site: int, part: Slice, matcher: NameMatcher
     ) -> Iterator[tuple[int, Parts]]:
-        """A mark that the name lacks takes every value."""
+        """Yield each site whose field lies in this vector, with the bits that the slice gives it.
+
+        If the signal's name does not tell the port, every port is tried. If only the slice tells
+        the label, every router is. A bus with room for more routers than the network has is
+        refused.
+        """
         network, (label, port) = self.network, divmod(site, self.stride)
-        every_router = part.uses("{label}") and "<label>" not in search.regex
+        every_router = part.uses("{label}") and "<label>" not in matcher.regex
         numbers = {int(p): n for p, n in self._numbers.items()}
-        if search.of_router or "<port>" in search.regex:
+        if matcher.of_router or "<port>" in matcher.regex:
             numbers = {port: numbers.get(port, 0)}
         if every_router and all(vector.has(part.span(network.nodes, n)) for n in numbers.values()):
             with blame(named(vector.name)):
@@ -178,6 +204,7 @@ class Roles:
                 yield router * self.stride + p, vector.slice(span)
 
     def _assign(self, field: str, site: int, source: int) -> None:
+        """Record the source of a field at a site, and refuse it if other bits have that role."""
         other = self.sources[field].setdefault(site, source)
         if self.parts(other) != self.parts(source):
             raise InputError(
@@ -189,14 +216,19 @@ class Roles:
 def roles(
     signals: Signals, patterns: Sequence[str], network: Topology, port_order: str | None = None
 ) -> Roles:
-    """The signals that the patterns name. Without a pattern, those that have our names."""
+    """Find the signals that hold each field of each port, or refuse a file with no valid bits.
+
+    The `patterns` say how the signals are named. Without any, dgntui's own names are looked for.
+    """
     numbers = port_numbers(port_order, network)
     found = Roles(signals, network, numbers)
     with blame("--pattern"):
-        readings = {pattern: searches(pattern, numbers) for pattern in patterns}
+        readings = {pattern: matchers_for(pattern, numbers) for pattern in patterns}
     for pattern, ways in readings.items():
-        if not sum(map(found.add, ways)):
-            near = nearest(signals, instance(pattern, network), ways[0].field or "valid")
+        fitted = [found.add(way) for way in ways]
+        if not any(fitted):
+            field = "valid" if ways[0].field is None else ways[0].field
+            near = nearest(signals, instance(pattern, network), field)
             raise InputError(f"no signal fits the pattern {quoted(pattern)}{near}")
     for lower in (False, True):
         if not patterns and not found.sources["valid"]:
@@ -214,7 +246,10 @@ def roles(
 
 
 def clock_named(signals: Signals, name: str) -> int:
-    """The wire whose name ends so. If there are several, the one nearest to the top."""
+    """Return the wire of the one-bit signal that ``--clock`` names, with or without its scopes.
+
+    If several signals have that name, the one in the outermost scope is taken.
+    """
     names = signals.names
     fitting = [s for s, whole in enumerate(names) if whole == name or whole.endswith(f".{name}")]
     if not fitting:
@@ -230,10 +265,10 @@ def clock_named(signals: Signals, name: str) -> int:
     return int(signals.wire[top])
 
 
-def _matches(signals: Signals, search: Search) -> tuple[Ints, dict[str, Column]]:
-    """The signals that fit, and for each of them the text of each group."""
+def _matches(signals: Signals, matcher: NameMatcher) -> tuple[Ints, dict[str, Column]]:
+    """Return the signals whose names fit a matcher, and the text that each group matched."""
     regex = re.compile(
-        rf"^(?:(?:.*\.)?{search.regex}(?:\[(?P<index>-?[0-9]{{1,9}})\])?$(?P<fits>\n)|.*\n)",
+        rf"^(?:(?:.*\.)?{matcher.regex}(?:\[(?P<index>-?[0-9]{{1,9}})\])?$(?P<fits>\n)|.*\n)",
         re.MULTILINE,
     )
     lines = regex.findall(signals.text + "\n") if signals.names else []
@@ -248,5 +283,8 @@ def _matches(signals: Signals, search: Search) -> tuple[Ints, dict[str, Column]]
 
 
 def _field_name(name: str) -> str:
-    """The handshake may be in capitals. Any other name may be a program's, in which case counts."""
+    """Put valid and ready in lower case, and leave any other field's name as it is.
+
+    Any other may be a field of a program's header, in whose name capitals matter.
+    """
     return name.lower() if name.lower() in ("valid", "ready") else name

@@ -1,4 +1,4 @@
-"""Names in a waveform that are nearly what was looked for."""
+"""Finds signals whose names are close to a wanted name, for hints in messages."""
 
 import re
 from difflib import SequenceMatcher
@@ -20,12 +20,15 @@ _SPELLINGS = {
 
 
 def named(name: str) -> str:
-    """A signal's name for a message. Its end says the most, so its start is what may be cut."""
+    """Quote a signal's name for a message. A long one loses its start, as its end says more."""
     return f"'{printable(name if len(name) <= _LONGEST else '...' + name[3 - _LONGEST :])}'"
 
 
 def resembling(signals: Signals, field: str) -> str | None:
-    """A signal that, by its own name, may hold this field."""
+    """Return the name of a signal that looks as if it held this field, or None.
+
+    Only the last part of a name counts, and usual short forms such as ``vld`` are known.
+    """
     text = signals.text.lower()
     word = re.escape(field.lower())
     # A name as short as bu is also in bus and buffer.
@@ -37,7 +40,11 @@ def resembling(signals: Signals, field: str) -> str | None:
 
 
 def nearest(signals: Signals, wanted: str, field: str) -> str:
-    """The end of a message: the names most like one that is not there, which is for `field`."""
+    """Return the end of an error message, which lists the signals named most like `wanted`.
+
+    `field` is what the signal was wanted for, such as "valid". A name that suggests it ranks
+    higher.
+    """
     if not signals.names:
         return "; it declares no signal"
     # Names that differ only in their numbers are one suggestion.
@@ -48,10 +55,12 @@ def nearest(signals: Signals, wanted: str, field: str) -> str:
     hint = re.compile(f"(?:{'|'.join(_SPELLINGS.get(field, [re.escape(field)]))})[^.]*$")
 
     def likeness(kind: str) -> float:
+        """Score how like the wanted name a name is, with extra weight on its last part."""
         scopes = kind.split(".")
         tail = ".".join(scopes[-1 - wanted.count(".") :])
         leaf = SequenceMatcher(None, scopes[-1], wanted.rpartition(".")[2]).ratio()
-        return SequenceMatcher(None, tail, wanted).ratio() + leaf + bool(hint.search(kind)) / 2
+        bonus = 0.5 if hint.search(kind) else 0
+        return SequenceMatcher(None, tail, wanted).ratio() + leaf + bonus
 
     likely = sorted(kinds, key=lambda kind: not hint.search(kind))[:_MOST_RANKED]
     best = sorted(likely, key=likeness, reverse=True)[:_SHOWN]
@@ -59,6 +68,9 @@ def nearest(signals: Signals, wanted: str, field: str) -> str:
 
 
 def _declared(signals: Signals, signal: int) -> str:
-    width, ends, has_bits, *_ = signals.shape(signal)
-    bits = f"[{ends[0]}:{ends[1]}]" if ends and has_bits and width > 1 else ""
-    return named(signals.names[signal] + bits)
+    """Quote a signal's name for a message, with its range of bits if it is a vector."""
+    name, shape = signals.names[signal], signals.shape(signal)
+    if shape.ends and shape.has_bits and shape.width > 1:
+        left, right = shape.ends
+        name += f"[{left}:{right}]"
+    return named(name)

@@ -1,4 +1,4 @@
-"""Reading a VCD: its declarations, and the changes of the signals that are wanted.
+"""Reads a VCD file: its declarations, and the changes of the signals that are wanted.
 
 PyVCD takes ten microseconds or more over each declaration and each change, and a trace has
 millions, so two plain loops stand in for it. A test holds them to PyVCD.
@@ -38,6 +38,7 @@ def is_vcd(data: bytes) -> bool:
 
 
 def read_vcd(data: bytes) -> Dump:
+    """Parse the declarations of a VCD file. Its changes are parsed when they are asked for."""
     if not (end := re.search(rb"\$enddefinitions\s+\$end", data)):
         raise InputError("this VCD has no $enddefinitions; it may have been cut short")
     head = data[data.index(b"$") : end.end()].translate(_ASCII).decode()
@@ -46,6 +47,7 @@ def read_vcd(data: bytes) -> Dump:
 
     @cache  # every router declares the same
     def variable(kind_and_size: str, reference: str) -> tuple[str, int]:
+        """Return the name in a ``$var`` declaration, and the number of its shape."""
         name, shape = _variable(kind_and_size, reference)
         return name, shapes[shape]
 
@@ -56,7 +58,7 @@ def read_vcd(data: bytes) -> Dump:
             codes.append(code)
             shape_codes.append(shape)
             continue
-        keyword, *words = other.split() or [""]
+        keyword, *words = other.split() if other else [""]
         if keyword == "$scope":
             scopes.append(scope)
             if name := "".join(words[1:]).removeprefix("\\"):
@@ -68,7 +70,7 @@ def read_vcd(data: bytes) -> Dump:
         elif keyword == "$version":
             writer = " ".join(words)
         if stray or keyword == "$var" or (keyword != "$comment" and "$var" in words):
-            raise _unreadable(stray or other)
+            raise _unreadable(stray if stray else other)
     # A wire's number is that of one of its signals.
     wires = dict(zip(" ".join(codes).encode().split(b" "), range(len(codes)), strict=False))
     wire = np.arange(len(codes))
@@ -82,6 +84,7 @@ def read_vcd(data: bytes) -> Dump:
 
 
 def _variable(kind_and_size: str, reference: str) -> tuple[str, Shape]:
+    """Parse a ``$var``, given as in ``wire 4`` and ``nsew [3:0]``, into a name and a shape."""
     kind, size = kind_and_size.split()
     if not re.fullmatch("[0-9]{1,9}", size) or re.search(r"\$(end|var|(up)?scope)\b", reference):
         raise _unreadable(f"{kind} {size} {reference}")
@@ -94,6 +97,7 @@ def _variable(kind_and_size: str, reference: str) -> tuple[str, Shape]:
 
 
 def _nanosecond(timescale: str) -> Fraction:
+    """Return how many units of time make a nanosecond, for a timescale such as ``10ps``."""
     match = re.fullmatch(r"([1-9][0-9]{0,8})(?:\.0*)?([a-z]+)", timescale.lower())
     if not match or match[2] not in _UNITS:
         raise _unreadable(f"$timescale {timescale}")
@@ -101,19 +105,25 @@ def _nanosecond(timescale: str) -> Fraction:
 
 
 def _unreadable(text: str) -> InputError:
+    """Return the error which says that a VCD's declarations cannot be read at this text."""
     return InputError(f"this VCD's declarations cannot be read at {quoted(text[:80])}")
 
 
 def _changes_in_whole_lines(
     data: bytes, start: int, wires: dict[bytes, int], count: int, wanted: Ints
 ) -> Changes:
-    """Read a file that was cut short, without its last line, in which a word may be cut too."""
+    """Read the changes of a VCD that was cut short, and mark that its dump ends early.
+
+    The last line is left out, since a word in it may be cut too.
+    """
     changes = _changes(data[: data.rfind(b"\n") + 1], start, wires, count, wanted)
     return changes.ending_at(changes.last_time, "The file ends in the middle of a line.")
 
 
 def _changes(data: bytes, start: int, wires: dict[bytes, int], count: int, wanted: Ints) -> Changes:
-    """Read the changes of the wanted wires from the words that follow the declarations.
+    """Read the changes of the `wanted` wires from a VCD's body, which begins at the byte `start`.
+
+    `wires` maps each identifier code to its wire's number, and every number is below `count`.
 
     A simulator that gives up, as at its $dumplimit, says so in words of its own. So a comment or
     an unknown keyword counts as the end of the dump, unless a signal changes at a later time.
@@ -167,10 +177,12 @@ def _remark(keyword: bytes, words: Iterator[bytes]) -> bytes:
     """Return an unknown keyword, or the text of a comment, which is taken from `words`."""
     if keyword != b"$comment":
         return keyword
-    return b" ".join(takewhile(lambda word: word != b"$end", words)) or keyword
+    comment = b" ".join(takewhile(lambda word: word != b"$end", words))
+    return comment if comment else keyword
 
 
 def _words(data: bytes, start: int) -> Iterator[list[bytes]]:
+    """Yield the words from the byte `start` on, in lists of about a megabyte, to save memory."""
     while start < len(data):
         space = _SPACE.search(data, start + _CHUNK)
         stop = space.end() if space else len(data)
@@ -179,6 +191,7 @@ def _words(data: bytes, start: int) -> Iterator[list[bytes]]:
 
 
 def _time(word: bytes, earlier: int) -> int:
+    """Parse a VCD time such as ``#120``, and refuse one that is before the time `earlier`."""
     if not (match := re.fullmatch(rb"#([0-9]{1,18})(?:\.0*)?", word)):
         raise InputError(f"after time {earlier}, {shown(word)} is not a time")
     if (time := int(match[1])) < earlier:

@@ -1,11 +1,11 @@
-"""Taking a field's bits out of a packed bus, or putting them together from several signals."""
+"""Takes a field's bits out of a packed bus, or puts them together from several signals."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from dgntui.hardware.dump import Signals, digits_of, shown, value_of, widened
-from dgntui.hardware.patterns import Span
+from dgntui.hardware.patterns import BitRange
 from dgntui.hardware.recording import Bits, Caveat, Unknown
 from dgntui.hardware.similar_names import named
 from dgntui.inputs.errors import InputError
@@ -14,7 +14,7 @@ MAX_FIELD_BITS = 4096
 
 
 class Cut(NamedTuple):
-    """Adjacent bits of a signal that has `width`."""
+    """Adjacent bits to take out of a signal that is `width` bits wide."""
 
     width: int
     skipped: int
@@ -30,7 +30,10 @@ class Vector:
     """The signals that share a name: a whole vector, or pieces such as ``v[3]`` and ``v[2:1]``."""
 
     def __init__(self, signals: Signals, pieces: Sequence[tuple[int, int | None]]) -> None:
-        """Each piece is a signal, and its index if it is declared as a single bit."""
+        """Index the pieces by the bits that they hold, and refuse two signals for one bit.
+
+        Each piece is a signal, and its index if it is declared as a single bit.
+        """
         self._signals, (signal, index) = signals, pieces[0]
         name = signals.names[signal]
         self.name = name if index is None else name.rpartition("[")[0]
@@ -40,7 +43,8 @@ class Vector:
         for signal, index in pieces:
             shape = signals.shape(signal)
             if index is None:
-                other = self._wide.setdefault(shape.ends or (shape.width - 1, 0), signal)
+                declared = (shape.width - 1, 0) if shape.ends is None else shape.ends
+                other = self._wide.setdefault(declared, signal)
             else:
                 other = self._bits.setdefault(index, signal)
             if signals.wire[other] != signals.wire[signal]:
@@ -54,14 +58,23 @@ class Vector:
 
     @property
     def in_single_bits(self) -> bool:
+        """Return whether every piece is declared as a single bit, such as ``v[3]``."""
         return not self._wide
 
-    def has(self, span: Span) -> bool:
-        return all(self._low <= bit <= self._high for bit in span[:2]) and bool(
-            self._wide or span.first in self._bits
-        )
+    def has(self, span: BitRange) -> bool:
+        """Return whether both ends of the range lie between the vector's lowest and highest bit.
+
+        If the vector is in single bits, the first bit of the range must also be in the file.
+        """
+        if self.in_single_bits and span.first not in self._bits:
+            return False
+        return all(self._low <= bit <= self._high for bit in (span.first, span.last))
 
     def whole(self) -> Parts:
+        """Return the wires and cuts that make up the whole vector, which must begin at bit 0.
+
+        If the order of its bits has to be guessed, a caveat is added to `doubts`.
+        """
         if self._low:
             raise self._lacks(0)
         if self._ascends and all(left == right for left, right in self._wide):
@@ -72,9 +85,10 @@ class Vector:
                     "taken as the most significant. A slice in a --pattern says which it is.",
                 )
             )
-        return self.slice(Span(self._low, self._high, directed=False))
+        return self.slice(BitRange(self._low, self._high, directed=False))
 
-    def slice(self, span: Span) -> Parts:
+    def slice(self, span: BitRange) -> Parts:
+        """Return the wires and cuts that make up a range of bits, the most significant first."""
         first, last, directed = span
         if not directed:
             first, last = sorted((first, last), reverse=not self._ascends)
@@ -89,7 +103,10 @@ class Vector:
         return tuple(parts)
 
     def _from(self, bit: int, last: int) -> tuple[int, Cut]:
-        """As many of the bits from one to another as a single signal has."""
+        """Return the signal that holds `bit`, and the cut of it that goes farthest towards `last`.
+
+        If the signal's declared range has to be guessed, a caveat is added to `doubts`.
+        """
         holders = [(ends, s) for ends, s in self._wide.items() if min(ends) <= bit <= max(ends)]
         if not holders:
             if bit not in self._bits:
@@ -116,6 +133,7 @@ class Vector:
         return signal, Cut(shape.width, abs(right - bit) + 1 - taken, taken)
 
     def _lacks(self, bit: int) -> InputError:
+        """Return the error which says that the file does not have this bit of the vector."""
         return InputError(
             f"the file has no bit {bit} of {named(self.name)}; the lowest that it has is "
             f"{self._low}, and the highest {self._high}"
@@ -123,7 +141,7 @@ class Vector:
 
 
 def value_of_parts(parts: Sequence[tuple[bytes, Cut]]) -> Bits | Unknown | float | str:
-    """The field that these cuts of these values make."""
+    """Cut the given bits out of each VCD value, and join them into one value, leftmost first."""
     word, cut = parts[0]
     if len(parts) == 1 and cut.taken == cut.width:
         return value_of(word, cut.width)
@@ -132,7 +150,10 @@ def value_of_parts(parts: Sequence[tuple[bytes, Cut]]) -> Bits | Unknown | float
 
 
 def _cut_out(word: bytes, cut: Cut) -> str:
+    """Return the digits that a cut selects from a VCD value, which may omit leading digits."""
     if len(digits := digits_of(word)) > cut.width:
         raise InputError(f"{shown(word)} has more bits than its signal")
     padded = widened(digits, len(digits) + 1)
-    return padded[: max(len(padded) - cut.skipped, 1)].rjust(cut.taken, padded[0])[-cut.taken :]
+    filler = padded[0]  # what every digit that was left out is
+    unskipped = padded[: max(len(padded) - cut.skipped, 1)]
+    return unskipped.rjust(cut.taken, filler)[-cut.taken :]

@@ -1,4 +1,4 @@
-"""A scenario as Verilog: the router and the testbench in ``rtl``, under a few definitions."""
+"""Exports a scenario as Verilog: a few definitions, then the router and testbench in ``rtl``."""
 
 import os
 from importlib.resources import files
@@ -13,7 +13,7 @@ from dgntui.strategies.catalog import STRATEGIES, strategy_of
 
 
 def write_verilog(file: TextIO, run: Run, waveform: str) -> None:
-    """Write one file, whose testbench dumps to the file named `waveform`.
+    """Write a run's scenario as one Verilog file, whose testbench dumps to the file `waveform`.
 
     Only S is told anything: the straight legs of its route to NS.
 
@@ -49,7 +49,11 @@ def write_verilog(file: TextIO, run: Run, waveform: str) -> None:
 
 
 def _legs(run: Run) -> list[tuple[int, int]]:
-    """For each leg, the hops that are left where it begins, and its port's bit. At least two."""
+    """Split the route from the source to the new source into straight legs.
+
+    Each leg is the hops that are left where it begins, and its port's bit. Empty legs are added so
+    that there are at least two.
+    """
     ports = [port for _, port in run.network.links_along(run.plan.relocation)]
     legs = [
         (len(ports) - hop, port.bit)
@@ -60,6 +64,7 @@ def _legs(run: Run) -> list[tuple[int, int]]:
 
 
 def _injection(fault: Fault) -> str:
+    """Return the Verilog macro call that makes a router or a link fail in the fault's steps."""
     first = fault.window.first if fault.window else 0
     last = fault.window.last if fault.window and not fault.is_permanent else "FOR_GOOD"
     if fault.port is None:
@@ -68,7 +73,7 @@ def _injection(fault: Fault) -> str:
 
 
 def _string(name: str) -> str:
-    """A file's name as a string literal, in which nothing can be taken for code."""
+    """Quote a file's name as a Verilog string literal, in which nothing can be taken for code."""
     plain = (bytes([byte]) for byte in os.fsencode(name))
     spelt = (c.decode() if c.isalnum() or c in b"._- " else f"\\{c[0]:03o}" for c in plain)
     return f'"{"".join(spelt)}"'

@@ -1,5 +1,6 @@
-"""A run as a value change dump (VCD), to lay beside an RTL simulation."""
+"""Exports a run as a value change dump (VCD), to lay beside an RTL simulation."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from heapq import merge
@@ -32,7 +33,10 @@ class _Signal(NamedTuple):
 
 
 def write_vcd(file: TextIO, run: Run, last_step: int) -> None:
-    """Time t is step t. A port's header fields are 0 while its valid bit is."""
+    """Write a run up to `last_step` as a VCD, with a scope of signals for each router.
+
+    Time t is step t. A port's header fields are 0 while its valid bit is.
+    """
     about = f"{run.network}, {run.strategy}; one time unit is one step"
     comment = "\n".join(map(_harmless, [about, replay_command(Bookmark(run.scenario))]))
     signals = _packet_signals(run)
@@ -57,11 +61,15 @@ def write_vcd(file: TextIO, run: Run, last_step: int) -> None:
 
 
 def _harmless(text: str) -> str:
-    """A program's file name is the user's text, and must not end the comment that it is in."""
+    """Escape a text so that it is ASCII and cannot end the VCD comment that it is put in.
+
+    The text may hold the name of a program's file, which the user chose.
+    """
     return printable(text).encode("ascii", "backslashreplace").decode().replace("$end", "$ end")
 
 
 def _packet_signals(run: Run) -> dict[str, _Signal]:
+    """Return the signals with which a port shows a packet: valid, each header field, and lost."""
     least = {"distance": run.k.bit_length(), "nsew": run.network.degree}
     signals = {"valid": _Signal("wire", 1, [1] * len(run.trace))}
     # The paper's fields have their signals whatever the strategy's own header is.
@@ -73,26 +81,33 @@ def _packet_signals(run: Run) -> dict[str, _Signal]:
 
 
 def _signal(values: list[Any], least_width: int) -> _Signal:
-    """The narrowest signal that holds a column. Text is its bytes, as a Verilog string is."""
+    """Return the narrowest signal that holds all these values, with the values encoded for it.
+
+    Text becomes its bytes, as a Verilog string does. None becomes x, or 0 in a real.
+    """
     kinds = set(map(type, values))
     if str in kinds:
         values = [
             v if v is None else int.from_bytes(str(v).encode(errors="replace")) for v in values
         ]
-        least_width = 8 * -(-max(v or 1 for v in values).bit_length() // 8)
+        largest = max((v for v in values if v), default=1)
+        least_width = 8 * math.ceil(largest.bit_length() / 8)
     elif float in kinds:
-        return _Signal("real", 64, [value or 0.0 for value in values])
+        return _Signal("real", 64, [value if value else 0.0 for value in values])
     numbers = [int(value) for value in values if value is not None]
     signed = min(numbers, default=0) < 0
-    width = max((max(n, ~n).bit_length() + signed for n in set(numbers)), default=0)
+    width = max((max(n, ~n).bit_length() for n in set(numbers)), default=0)
     values = ["x" if value is None else int(value) for value in values]
     if signed:
-        return _Signal("integer", max(width, least_width, 2), values)
+        return _Signal("integer", max(width + 1, least_width, 2), values)  # with a sign bit
     return _Signal("wire", max(width, least_width), values)
 
 
 def _packets(run: Run, signals: dict[str, _Signal], end: int) -> Iterator[_Change]:
-    """A port shows a packet for one step, and then zeros unless another follows at once."""
+    """Yield the changes that show the packets sent before step `end` on their ports, by step.
+
+    A port shows a packet for one step, and then zeros unless another follows at once.
+    """
     packets, busy = run.trace.packets, set[tuple[int, int]]()
     steps = np.unique(packets.step[: packets.first_row(end)])
     names = [[f"{port}_{name}" for name in signals] for port in run.network.ports]
@@ -108,13 +123,17 @@ def _packets(run: Run, signals: dict[str, _Signal], end: int) -> Iterator[_Chang
 
 
 def _deliveries(run: Run, end: int) -> Iterator[_Change]:
+    """Yield the change that raises each router's consumed bit when it gets the message, by step."""
     since = delivery_steps(run, np.arange(run.nodes))
     for label in np.argsort(since, kind="stable")[: np.count_nonzero(since < end)].tolist():
         yield since.item(label), label, "consumed", 1
 
 
 def _outages(run: Run, end: int) -> Iterator[_Change]:
-    """Windows may overlap, so the faults in force at each place are counted."""
+    """Yield the changes of the routers' and ports' faulty bits up to step `end`, by step.
+
+    The windows of faults may overlap, so the faults in force at each place are counted.
+    """
     changes = defaultdict[int, Counter[tuple[int, str]]](Counter)
     for fault in run.scenario.faults:
         for label, port in fault.sites(run.network):

@@ -14,6 +14,7 @@ import pywellen
 
 
 def declarations(waveform: Any) -> dict[str, Any]:
+    """Return a waveform's timescale, its writer, and each variable's name, id, width and type."""
     scale = waveform.timescale
     return {
         "timescale": [scale.factor, scale.unit.to_exponent() or 0] if scale else [1, -9],
@@ -26,6 +27,7 @@ def declarations(waveform: Any) -> dict[str, Any]:
 
 
 def changes(waveform: Any, wanted: list[int]) -> dict[str, Any]:
+    """Return the (time, value) changes of each wanted variable, and a GHW file's last time."""
     variables = list(waveform.all_vars())
     # An FST file says when it ends. A GHW file is in memory already, and its last change tells.
     timed = variables if waveform.file_format == "GHW" else []
@@ -39,12 +41,14 @@ def changes(waveform: Any, wanted: list[int]) -> dict[str, Any]:
 
 
 def _word(value: int | float | str, is_text: bool) -> str:
+    """Spell a value as a VCD does: ``b`` before bits, ``r`` before a real, ``s`` before text."""
     if isinstance(value, str):
         return f"s{value}" if is_text else f"b{value}"
     return f"r{value!r}" if isinstance(value, float) else f"b{value:b}"
 
 
 def main(source: str, answer: str, wanted: str = "") -> None:
+    """Save the declarations of `source` in `answer`, or the changes that file `wanted` asks for."""
     waveform = pywellen.Waveform(source)
     if wanted:
         found = changes(waveform, json.loads(Path(wanted).read_bytes()))

@@ -48,7 +48,9 @@ def test_a_read_only_folder_is_named(monkeypatch):
         raise OSError(errno.EROFS, os.strerror(errno.EROFS))
 
     write("a", "old")
-    monkeypatch.setattr(access, "_Named", refuse)  # permissions do not stop an administrator
+    monkeypatch.setattr(
+        access, "_ExplainedFile", refuse
+    )  # permissions do not stop an administrator
     with pytest.raises(InputError, match="cannot write a: read-only file system"):
         write("a")
     assert folder() == {"a": "old"}

@@ -1,1 +1,1 @@
-"""Tables as people save them: text and workbooks."""
+"""Reads and writes tables as people save them: delimited text and workbooks."""

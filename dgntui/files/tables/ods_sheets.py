@@ -1,4 +1,4 @@
-"""The sheets of an .ods workbook.
+"""Reads the sheets of an .ods workbook.
 
 calamine is not used here. It takes for empty an error, a formula that was never calculated, a cell
 that is merged with the one above, and any whose XML has other prefixes than LibreOffice's.
@@ -45,7 +45,7 @@ def has_password(manifest: bytes) -> bool:
 
 
 def ods_sheets(content: bytes) -> Iterator[tuple[str, Iterator[SheetRow]]]:
-    """Each visible sheet's name, with its rows."""
+    """Yield each visible sheet's name and rows, given the content.xml of an .ods workbook."""
     hidden_styles = set()
     rows: _FilledRows = []
     number = earlier_rows = 0
@@ -54,8 +54,9 @@ def ods_sheets(content: bytes) -> Iterator[tuple[str, Iterator[SheetRow]]]:
             places = range(number, number + _count(element, "rows-repeated"))
             number = places.stop
             # All sheets are held at once, so they share the limit.
-            if (row := _row(element, earlier_rows + number))[0]:
-                rows.append((places, row))
+            cells, spans = _row(element, earlier_rows + number)
+            if cells:
+                rows.append((places, (cells, spans)))
             element.clear()
         elif element.tag == _SHEET:
             height = rows[-1][0].stop if rows else 0
@@ -70,20 +71,23 @@ def ods_sheets(content: bytes) -> Iterator[tuple[str, Iterator[SheetRow]]]:
 
 
 def _elements(xml: bytes) -> Iterator[Element]:
-    """Each element, once it is whole."""
+    """Yield each element of an XML document when its end has been read."""
     xml_parser().Parse(xml, True)  # ElementTree cannot refuse a document type
     return (element for _, element in iterparse(io.BytesIO(xml)))
 
 
 def _hides(style: Element) -> bool:
+    """Return whether a style hides the sheets that have it."""
     return any(properties.get(_TABLE + "display") == "false" for properties in style)
 
 
 def _count(element: Element, what: str) -> int:
+    """Read an element's attribute ``number-<what>``, such as its repeats. It is at least 1."""
     return max(int(element.get(f"{_TABLE}number-{what}", 1)), 1)
 
 
 def _unrolled(rows: _FilledRows, width: int) -> Iterator[SheetRow]:
+    """Yield every row of a sheet at full width, the empty and the repeated ones too."""
     above = 0
     for places, (cells, spans) in rows:
         for _ in range(above, places.start):
@@ -94,7 +98,10 @@ def _unrolled(rows: _FilledRows, width: int) -> Iterator[SheetRow]:
 
 
 def _row(row: Element, height: int) -> SheetRow:
-    """The cells up to the last that is filled. `height` counts the rows down to this one."""
+    """Read a row's cells, up to the last that is filled, and the spans that begin in it.
+
+    `height` counts the rows down to this one, for the limit on a sheet's size.
+    """
     cells: list[str] = []
     spans, column = [], 0
     for cell in row:
@@ -116,6 +123,7 @@ def _row(row: Element, height: int) -> SheetRow:
 
 
 def _value(cell: Element) -> str:
+    """Return a cell's text, or a `NoValue` for an error, a picture or an unsaved result."""
     kind, is_formula = cell.get(_TYPE, "string"), _FORMULA in cell.attrib
     number = cell.get(_NUMBER) if kind in _NUMBERS else None
     is_error = "error" in (kind, cell.get(_CALC_TYPE))
@@ -127,14 +135,17 @@ def _value(cell: Element) -> str:
     if is_error or (is_formula and _ERROR_CODE.fullmatch(shown)):
         return error_cell(shown)
     saved = cell_text(float(number)) if number else cell.get(f"{_OFFICE}{kind}-value")
-    if text := saved or shown:
-        return text
+    if saved:
+        return saved
+    if shown:
+        return shown
     if is_formula:  # only one that gives text can have an empty value
         return "" if kind == "string" and (paragraphs or saved == "") else UNCALCULATED
     return PICTURE if any(map(_is_picture, cell)) else ""
 
 
 def _shown(element: Element) -> str:
+    """Return the text that a paragraph shows, with its spaces, tabs and line breaks."""
     text = element.text or ""
     for child in element:
         if child.tag in _SPACES:
@@ -146,5 +157,8 @@ def _shown(element: Element) -> str:
 
 
 def _is_picture(frame: Element) -> bool:
-    """A chart has an image too, but it only floats over the cell to which it is anchored."""
+    """Return whether a frame in a cell holds a picture, and not a chart.
+
+    A chart has an image too, but it only floats over the cell to which it is anchored.
+    """
     return frame.find(f".//{_DRAW}image") is not None and frame.find(f".//{_DRAW}object") is None

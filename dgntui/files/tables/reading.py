@@ -1,4 +1,4 @@
-"""A table as people save it: text or a workbook, with titles, empty rows and columns of their own.
+"""Reads a table from text or a workbook, which may have titles, empty rows and further columns.
 
 This module finds the header and the rows under it. What the cells mean is left to the caller.
 """
@@ -41,6 +41,7 @@ class Layout:
         return name in self.read or name.startswith(self.prefixes)
 
     def names(self, cells: Iterable[str]) -> list[str]:
+        """Turn a header's cells into the usual names of its columns, less any empty at the end."""
         names = [self.aliases.get(name, name) for name in map(parse_name, cells)]
         while names and not names[-1]:
             names.pop()
@@ -48,6 +49,8 @@ class Layout:
 
 
 class Table(NamedTuple):
+    """A table whose header has been found: the names of its columns, and the rows under them."""
+
     file: str
     """The file's name for messages, with the sheet's if it is a workbook."""
     line: int
@@ -63,11 +66,12 @@ class Table(NamedTuple):
     """
 
     def place(self, line: int, column: str | int | None = None) -> str:
-        """Where a row or a cell is, for a message."""
+        """Say where a row or a cell is, for a message."""
         row = f"{self.file}, {'line' if self.delimiter else 'row'} {line}"
         return row if column is None else f"{row}, column {column}"
 
     def refusal(self, line: int, column: str, cell: NoValue) -> InputError:
+        """Return the error for a cell that has no value, with its place and the remedy."""
         remedy = "correct it, or clear it"
         if cell == UNCALCULATED:
             remedy = "open the workbook in a spreadsheet, and save it again"
@@ -75,7 +79,10 @@ class Table(NamedTuple):
 
 
 class _NoHeaderError(InputError):
-    pass
+    """No line names all the columns that the table needs."""
+
+    lacks_one_column = False
+    """Whether some line has all the needed columns but one."""
 
 
 def read_table(
@@ -86,7 +93,7 @@ def read_table(
     encoding: str | None = None,
     limit: int = MAX_TABLE_BYTES,
 ) -> Table:
-    """Read a file of at most `limit` bytes, or standard input for ``-``.
+    """Read a table from a file of at most `limit` bytes, or from standard input for ``-``.
 
     Its content and not its name tells whether it is a workbook.
     """
@@ -104,11 +111,12 @@ def read_table(
 
 
 def is_missing(cell: str) -> bool:
-    """Whether a cell is empty, or holds what R, pandas or a database writes for an empty one."""
+    """Return whether a cell is empty, or holds what R, pandas or a database writes for that."""
     return plain(cell).lower() in _MISSING
 
 
 def text_table(text: str, file: str, layout: Layout) -> Table:
+    """Find the header and the delimiter of a table in text, and return the table."""
     csv.field_size_limit(max(len(text) + 2, csv.field_size_limit()))
     top = islice(io.StringIO(text[: 1 << 20]), _LINES_ABOVE_THE_HEADER)
     readings = (
@@ -123,10 +131,10 @@ def text_table(text: str, file: str, layout: Layout) -> Table:
 
 
 def _workbook_table(data: bytes, file: str, layout: Layout, notify: Notify, limit: int) -> Table:
-    """The first sheet that has the header."""
+    """Return the table on the first sheet that has the header, and give notice of any others."""
     from dgntui.files.tables.workbooks import sheets
 
-    tables, refusals = {}, []
+    tables, refusals, near_misses = {}, [], []
     with blame(file):
         for sheet, cells in sheets(data, limit):
             rows = enumerate(cells, 1)
@@ -135,12 +143,14 @@ def _workbook_table(data: bytes, file: str, layout: Layout, notify: Notify, limi
                 line, _, names = _header(top, layout, "row")
             except _NoHeaderError as error:
                 refusals.append(f"sheet {quoted(sheet)}: {error}")
+                if error.lacks_one_column:
+                    near_misses.append(refusals[-1])
                 continue
             place = f"{file}, sheet {quoted(sheet)}"
             tables[sheet] = Table(place, line, names, "", _filled(rows, names, layout))
         if not tables:
-            nearest = min(refusals, key=lambda text: "no row names" in text, default=None)
-            raise InputError(nearest or "the workbook has no visible sheet")
+            best_first = [*near_misses, *refusals, "the workbook has no visible sheet"]
+            raise InputError(best_first[0])
     first, *others = tables
     if others:
         notify(f"{file}: sheet {quoted(first)} is read, and not {', '.join(map(quoted, others))}")
@@ -150,13 +160,18 @@ def _workbook_table(data: bytes, file: str, layout: Layout, notify: Notify, limi
 def _header(
     readings: Iterable[tuple[int, str, list[str]]], layout: Layout, unit: str
 ) -> tuple[int, str, list[str]]:
-    """The first of these lines, each as one delimiter parts it, that has the needed columns."""
-    hint = f"no {unit} names the columns"
+    """Find the first line that has the needed columns, and return its number, delimiter and names.
+
+    Each of the `readings` is a line's number, a delimiter, and the cells into which that splits it.
+    `unit` is "line" or "row", for messages.
+    """
+    hint, lacks_one_column = f"no {unit} names the columns", False
     for number, delimiter, cells in readings:
         names = layout.names(cells)
         missing = [group for group in layout.needed if not any(name in names for name in group)]
         if len(missing) == 1 and len(layout.needed) > 1:
             hint = f"{unit} {number} has no column {' or '.join(map(quoted, missing[0]))}"
+            lacks_one_column = True
         if missing:
             continue
         if twice := [name for name in names if layout.reads(name) and names.count(name) > 1]:
@@ -164,11 +179,13 @@ def _header(
         return number, delimiter, names
     *most, last = (" or ".join(group) for group in layout.needed)
     wanted = f"{', '.join(most)} and {last}" if most else last
-    raise _NoHeaderError(f"{hint}; {layout.noun} needs a header with {wanted}")
+    error = _NoHeaderError(f"{hint}; {layout.noun} needs a header with {wanted}")
+    error.lacks_one_column = lacks_one_column
+    raise error
 
 
 def _text_rows(text: str, above: int, delimiter: str, file: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row below the first lines, with the line on which it begins."""
+    """Yield the cells of each row after the first `above` lines, with the line where it begins."""
     # The reader gets a mark after the last line. If a cell swallows it, a quote was left open.
     lines = [*text.split("\n")[above:], "\0"]
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
@@ -194,4 +211,5 @@ def _filled(
 
 
 def _repeats(cells: list[str], names: list[str], layout: Layout) -> bool:
+    """Return whether a row is the header over again."""
     return not any(map(str.isdecimal, cells)) and layout.names(cells) == names

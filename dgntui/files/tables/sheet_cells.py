@@ -1,4 +1,4 @@
-"""What the readers of .xlsx and .ods sheets share."""
+"""The types and checks that the readers of .xlsx and .ods sheets share."""
 
 from typing import NamedTuple, NoReturn
 from xml.parsers import expat
@@ -20,7 +20,7 @@ PICTURE = NoValue("a picture or another object")
 
 
 class Span(NamedTuple):
-    """A cell that stands for others too, to its right and below it."""
+    """The extent of a cell that covers others to its right and below, as a merged cell does."""
 
     column: int
     height: int
@@ -36,6 +36,7 @@ def error_cell(code: str) -> NoValue:
 
 
 def cell_text(value: object) -> str:
+    """Turn a cell's value into text, with 3.0 as ``3`` and a truth in lower case."""
     if isinstance(value, float) and value.is_integer():
         # The last digits of a larger number were lost, and `parse_integer` says so of this form.
         return str(int(value)) if abs(value) < 2**53 else f"{value:.14e}"
@@ -43,6 +44,7 @@ def cell_text(value: object) -> str:
 
 
 def check_area(height: int, width: int) -> None:
+    """Refuse a sheet of so many rows and columns if it has too many cells to read."""
     if height * width > _MAX_CELLS:
         raise InputError(
             f"a sheet spans {height:,} rows of {width:,} columns, over the limit of "
@@ -51,7 +53,7 @@ def check_area(height: int, width: int) -> None:
 
 
 def xml_parser() -> expat.XMLParserType:
-    """A parser that refuses a document type, without which there is no entity to expand."""
+    """Make an XML parser that refuses a document type, so that no entity can be expanded."""
 
     def refuse(*_: object) -> NoReturn:
         raise InputError(

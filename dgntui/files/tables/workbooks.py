@@ -1,4 +1,4 @@
-"""The sheets of a workbook (.xlsx or .ods), as rows of text."""
+"""Reads the sheets of a workbook (.xlsx or .ods) as rows of text."""
 
 import io
 import zipfile
@@ -22,7 +22,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheets(data: bytes, limit: int) -> Iterator[tuple[str, Iterator[list[str]]]]:
-    """Each visible sheet's name, with its rows from the first on. No formula or macro is run.
+    """Yield each visible sheet's name, with its rows from the first on. No formula or macro is run.
 
     A cell that holds an error, a picture or a formula with no saved value is a `NoValue`.
     """
@@ -44,6 +44,7 @@ def sheets(data: bytes, limit: int) -> Iterator[tuple[str, Iterator[list[str]]]]
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    """Turn a reader's failure into a message that the workbook is damaged or has a password."""
     try:
         yield
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
@@ -57,7 +58,7 @@ def _explained() -> Iterator[None]:
 
 
 def _unpacked(data: bytes, limit: int) -> dict[str, bytes]:
-    """Unpack within the limits, so that the readers get only what has been measured."""
+    """Unzip a workbook into its files, by name, or refuse it if they are too large for `limit`."""
     parts, most = {}, _UNPACKED_TIMES * limit
     with zipfile.ZipFile(io.BytesIO(data)) as packed:
         if sum(member.file_size for member in packed.infolist()) > most:
@@ -69,11 +70,14 @@ def _unpacked(data: bytes, limit: int) -> dict[str, bytes]:
 
 
 def _spread(rows: Iterable[SheetRow]) -> Iterator[list[str]]:
-    """A merged cell, or an array formula, is stored in the first of the cells that it covers."""
+    """Yield each row, with a merged cell or an array formula copied into all the cells it covers.
+
+    A workbook stores it only in the first of them.
+    """
     carried: list[tuple[slice, int, str]] = []
     for number, (cells, spans) in enumerate(rows):
         if carried or spans:
-            carried = [each for each in carried if each[1] > number]
+            carried = [(columns, stop, text) for columns, stop, text in carried if stop > number]
             carried += [
                 (slice(column, column + width), number + height, cells[column])
                 for column, height, width in spans

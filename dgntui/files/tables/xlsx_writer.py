@@ -1,4 +1,4 @@
-"""Rows as an .xlsx workbook, in which a number is a number and text is text in any locale."""
+"""Writes rows as an .xlsx workbook, in which numbers are numbers and text is text in any locale."""
 
 import marshal
 import shutil
@@ -27,13 +27,14 @@ _CREATED = datetime(2000, 1, 1)
 
 
 class XlsxWriter:
-    """Gathers rows in a scratch file, so that memory stays flat, and makes a workbook of them."""
+    """A writer that gathers rows in a scratch file, to keep memory flat, and saves a workbook."""
 
     def __init__(self, scratch: IO[bytes]) -> None:
         self._scratch, self._count = scratch, 0
         self._widths: dict[str, int] = {}
 
     def write(self, rows: Iterable[dict[str, Any]]) -> None:
+        """Add rows to the scratch file, and note how wide each column must be."""
         for row in rows:
             cells = [cell_value(value) for value in row.values()]
             for name, cell in zip(row, cells, strict=True):
@@ -48,6 +49,7 @@ class XlsxWriter:
             self._count += 1
 
     def save(self, file: BinaryIO) -> None:
+        """Write all the gathered rows to `file` as a workbook."""
         with explained("write", "a temporary file"), TemporaryDirectory() as folder:
             path = Path(folder, "rows.xlsx")
             # This only permits ZIP64. It is used for a part over 2 GiB, and changes no other.
@@ -64,6 +66,7 @@ class XlsxWriter:
                 shutil.copyfileobj(made, file)
 
     def _add_sheet(self, book: Any, rows: int) -> None:
+        """Add a sheet with the header and the next so many rows of the scratch file."""
         number = len(book.worksheets()) + 1
         sheet = book.add_worksheet("rows" if number == 1 else f"rows {number}")
         bold = book.add_format({"bold": True})
@@ -77,6 +80,7 @@ class XlsxWriter:
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: str | float | None) -> None:
+    """Write a value as a truth, a number or text, and never as a formula."""
     if cell is None or cell == "":
         return
     if isinstance(cell, bool):
