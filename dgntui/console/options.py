@@ -16,11 +16,15 @@ from dgntui.strategies.catalog import DEFAULT, STRATEGIES
 
 
 def option(name: str, value: str | None, about: str, panel: str | None = None) -> Any:
-    """Values are taken as text and read by our own parsers, which explain their refusals."""
+    """Declare an option of a command.
+
+    Its value is taken as text and read by our own parsers, which explain their refusals.
+    """
     return typer.Option(name, metavar=value, help=about, rich_help_panel=panel, show_default=False)
 
 
 def one_of(names: Collection[str], usual: str | None = None) -> str:
+    """List an option's choices for its help, with the `usual` one marked as the default."""
     return ", ".join(f"{name} (default)" if name == usual else name for name in names) + "."
 
 
@@ -115,5 +119,5 @@ Engine = Annotated[
 
 
 def given_in(context: typer.Context) -> dict[str, Any]:
-    """The options that stand on the command line."""
+    """Return the options that stand on the command line."""
     return {name: v for name, v in context.params.items() if v not in (None, False, (), [])}

@@ -26,13 +26,14 @@ from dgntui.inputs.errors import InputError, printable
 
 
 def notify(notice: str) -> None:
+    """Print a notice on standard error."""
     with suppress(OSError):  # there is nowhere left to say that standard error is gone
         if sys.stderr:  # without it, `print` would write among the results
             print(f"dgntui: {printable(notice)}", file=sys.stderr)
 
 
 def chosen_format(name: str | None, out: Path | None, *more: str) -> str:
-    """The format that was asked for, or else the one that the file's extension names."""
+    """Return the format that was asked for, or else the one that the file's extension names."""
     form = format_for(out, name, notify, (*FORMATS, *more))
     if form == "xlsx" and is_stdout(out) and sys.stdout and sys.stdout.isatty():
         raise InputError("--format: a workbook cannot be shown on a terminal; add --out rows.xlsx")
@@ -95,7 +96,7 @@ def row_writer(file: TextIO, form: str) -> Iterator[Callable[[Iterable[Row]], No
 
 @contextmanager
 def output(path: Path | None) -> Iterator[TextIO]:
-    """A file that is replaced at the end, a stream, or standard output."""
+    """Open where a result goes: standard output, a stream, or a file replaced at the end."""
     try:
         with _stdout() if path is None or is_stdout(path) else replacing_text(path) as file:
             yield file
@@ -105,7 +106,11 @@ def output(path: Path | None) -> Iterator[TextIO]:
 
 @contextmanager
 def output_beside(out: Path | None, option: str, other: Path | None, form: str) -> Iterator[TextIO]:
-    """`output`, but if another option takes standard output, a table moves to standard error."""
+    """Open the output of a command that also writes a second file, named by `option`.
+
+    If that file takes standard output, a table moves to standard error, and any other format is
+    refused.
+    """
     if other is None or not (is_stdout(other) and is_stdout(out)):
         with output(out) as file:
             yield file
@@ -117,6 +122,7 @@ def output_beside(out: Path | None, option: str, other: Path | None, form: str) 
 
 @contextmanager
 def _stdout() -> Iterator[TextIO]:
+    """Give standard output, and turn a failure to write there into an InputError."""
     if sys.stdout is None:
         raise InputError("standard output is closed; use --out")
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -131,6 +137,9 @@ def _stdout() -> Iterator[TextIO]:
 
 
 def abandon_stdout() -> None:
-    """Python flushes once more as it exits, and would complain of the same failure."""
+    """Point standard output at the null device, after a write has failed.
+
+    Python flushes once more as it exits, and would complain of the same failure.
+    """
     with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

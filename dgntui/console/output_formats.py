@@ -25,7 +25,7 @@ _OTHER_TEXT = (
 def format_for(
     path: Path | None, name: str | None, notify: Notify, formats: tuple[str, ...] = FORMATS
 ) -> str:
-    """The format of ``--out``: the one that was named, or else the one of the file's extension."""
+    """Return the format of ``--out``: the one that was named, or else that of its extension."""
     with blame("--format"):
         form = None if name is None else parse_choice(name, formats, "format")
     if path is None or is_stream(path):
@@ -45,7 +45,7 @@ def format_for(
 
 
 def rows_format_for(path: Path) -> str:
-    """The format of a file that holds nothing but rows: CSV, unless its name says otherwise."""
+    """Return the format of a file of nothing but rows: CSV, unless its name says otherwise."""
     form = _by_name(path, ROW_FORMATS)
     if not is_stream(path):
         _check_replaceable(path, form)
@@ -57,6 +57,10 @@ def _suffix(path: Path) -> str:
 
 
 def _by_name(path: Path, formats: tuple[str, ...]) -> str:
+    """Return the format that a file's extension names, or else the first of `formats`.
+
+    The extension of a format that we cannot write is refused.
+    """
     if (suffix := _suffix(path)) in formats:
         return suffix
     if suffix in (*_NOT_TEXT.split(), *_OTHER_TEXT.split()):
@@ -66,7 +70,10 @@ def _by_name(path: Path, formats: tuple[str, ...]) -> str:
 
 
 def _check_replaceable(path: Path, form: str) -> None:
-    """No list of extensions is whole, so a file of an unknown one is judged by its first bytes."""
+    """Refuse to replace a binary file.
+
+    No list of extensions is whole, so a file of an unknown one is judged by its first bytes.
+    """
     if _suffix(path) in (*FORMATS, "txt"):
         return
     try:

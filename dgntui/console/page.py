@@ -20,6 +20,8 @@ _EIGHTHS = " ▏▎▍▌▋▊▉"
 
 
 class Page:
+    """Writes titles, notes and tables for people to read, in colour on a terminal."""
+
     def __init__(self, file: TextIO) -> None:
         # A table that is squeezed to fit loses digits, so it is given all the width it wants.
         # FORCE_COLOR, which Jupyter sets, may colour standard output but never a saved file.
@@ -44,11 +46,11 @@ class Page:
         self._print(Text(textwrap.fill(text, self.width, break_on_hyphens=False), style), gap=True)
 
     def command(self, line: str) -> None:
-        """A line to copy, which is therefore never wrapped."""
+        """Print a command line for the user to copy, which is therefore never wrapped."""
         self._print(Text(f"  {line}", "cyan"))
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
-        """A heading that begins with < has its column on the left."""
+        """Print a table. A heading that begins with < has its column on the left."""
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for heading in headings:
             left = heading.startswith("<")
@@ -60,6 +62,7 @@ class Page:
         self._print(table)
 
     def facts(self, facts: Iterable[tuple[str, Cell]]) -> None:
+        """Print names and their values in two columns."""
         table = Table.grid(padding=(0, 2))
         table.add_column(style="dim")
         table.add_column(max_width=max(self.width - 20, 20))
@@ -68,10 +71,12 @@ class Page:
         self._print(table)
 
     def bar(self, share: float, width: int) -> Text:
-        """A bar that is empty only for 0, and full only for 1."""
-        eighths = min(max(int(share * width * 8), share > 0), width * 8)
+        """Return a bar that is empty only for 0, and full only for 1."""
+        eighths = min(int(share * width * 8), width * 8)
+        if share > 0:
+            eighths = max(eighths, 1)
         if self._console.options.ascii_only:
-            drawn = "#" * (eighths // 8) + "." * (eighths % 8 > 0)
+            drawn = "#" * (eighths // 8) + ("." if eighths % 8 else "")
         else:
             drawn = "█" * (eighths // 8) + _EIGHTHS[eighths % 8].strip()
         return Text(drawn.ljust(width), "cyan")
@@ -79,17 +84,20 @@ class Page:
     def _print(self, block: Text | Table, *, gap: bool = False) -> None:
         with self._console.capture() as captured:
             self._console.print(block)
-        lines = [""] * (gap and self._begun) + captured.get().splitlines()
+        lines = captured.get().splitlines()
+        if gap and self._begun:
+            lines.insert(0, "")
         self._file.write("".join(f"{line.rstrip()}\n" for line in lines))
         self._begun = True
 
 
 def verdict(word: str, *, good: bool) -> Text:
+    """Return a word in green if it is good news, and in red if it is not."""
     return Text(word, "green" if good else "bold red")
 
 
 def percent(share: float) -> str:
-    """To one decimal, but never rounded to a 100% or a 0% that is not so."""
+    """Write a share as a percentage to one decimal, never rounded to a false 100% or 0%."""
     text = f"{share:.1%}"
     if text in ("100.0%", "0.0%") and 0 < share < 1:
         return ">99.9%" if share > 0.5 else "<0.1%"
@@ -97,7 +105,7 @@ def percent(share: float) -> str:
 
 
 def _is_saved(file: TextIO) -> bool:
-    """Whether this is a file on a disk, though it may be standard output."""
+    """Say whether a stream goes to a file on a disk, as redirected standard output does."""
     try:
         return stat.S_ISREG(os.fstat(file.fileno()).st_mode)
     except (OSError, ValueError):

@@ -53,6 +53,8 @@ def _started_bar(what: str) -> "Progress":
 
 
 class _Stop(BaseException):
+    """Raised by the signal handler to break off the wait for a result."""
+
     pass
 
 
@@ -68,15 +70,15 @@ class InterruptGuard:
 
     @property
     def stopped(self) -> bool:
-        """Whether the work was ended before its time."""
+        """Say whether the work was ended before its time."""
         return bool(self.signal or self._failure)
 
     def fail(self, error: InputError) -> None:
-        """End as on a signal, with what is finished, and raise the error after that."""
+        """Mark the work as stopped by an error, which `end` raises once the rows are written."""
         self._failure, self.footnote["interrupted"] = error, True
 
     def end(self, notice: str) -> None:
-        """If the work was stopped, say so and exit."""
+        """Raise the error that stopped the work, or after a signal print `notice` and exit."""
         if self._failure:
             raise self._failure
         if self.signal:
@@ -84,6 +86,7 @@ class InterruptGuard:
             raise typer.Exit(killed_by(self.signal))
 
     def on_signal(self, number: int, _frame: FrameType | None) -> None:
+        """Note a signal, and break off the wait for a result if one is under way."""
         self.signal, self.footnote["interrupted"] = number, True
         if self._working:
             self._working = False
@@ -106,6 +109,7 @@ class InterruptGuard:
                 yield result
 
     def _next(self, results: Iterator[Item]) -> Item | None:
+        """Wait for the next result. Return None at the end, or once a signal has come."""
         try:
             self._working = True
             result = None if self.signal else next(results, None)
@@ -126,6 +130,7 @@ class InterruptGuard:
 
 @contextmanager
 def interruptible() -> Iterator[InterruptGuard]:
+    """Give a guard that catches signals in the block, and exit afterwards if one came."""
     guard = InterruptGuard()
     with handled_by(guard.on_signal):
         yield guard

@@ -1,4 +1,4 @@
-"""From the scenario options of a command line to a Bookmark."""
+"""Turns the scenario options of a command line into a Bookmark."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -30,7 +30,7 @@ from dgntui.strategies.sweeps import sweep_in
 
 
 def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
-    """The fields that were given, out of a command's parameters."""
+    """Pick out of a command's parameters the scenario fields that were given."""
     return {
         field: InputValue(values[field], option_for(field))
         for field in (*SCENARIO_FIELDS, *RARE_FIELDS, *DEBUGGER_FIELDS)
@@ -39,6 +39,7 @@ def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
 
 
 def example_in(name: str) -> str:
+    """Read the name that ``--example`` was given."""
     with blame("--example"):
         return parse_choice(name, EXAMPLES, "example")
 
@@ -48,7 +49,10 @@ def scenario_file(values: Mapping[str, Any]) -> Path | None:
 
 
 def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
-    """Start from the file or the example, and let the other options override it."""
+    """Build the Bookmark that a command's options describe.
+
+    It starts from the scenario file or the example, and the other options override that.
+    """
     file, example, start = scenario_file(values), values["example"], ScenarioInput()
     if file is not None and example is not None:
         raise InputError("--scenario and --example each give a whole scenario; choose one")
@@ -70,7 +74,9 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     if claims := _claims_in(values["claims"] or ()):
         options["claims"] = InputValue(claims, "--claims")
     if options.keys() & {"k", "topology"}:  # each replaces the network of the file
-        dropped = ("k", "topology", *["selector"] * _leaves_the_paper(values["topology"]))
+        dropped = {"k", "topology"}
+        if _leaves_the_paper(values["topology"]):
+            dropped.add("selector")
         start = {field: value for field, value in start.items() if field not in dropped}
     bookmark = bookmark_from(start | options, notify)
     scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
@@ -96,12 +102,13 @@ def _assigned(assignments: Sequence[str], notify: Notify) -> dict[str, str]:
 
 
 def _leaves_the_paper(spec: str | None) -> bool:
+    """Say whether ``--topology`` names a network other than the paper's."""
     with blame("--topology"):
         return spec is not None and topology_of(spec).kind != DENSE
 
 
 def with_code_read(given: Mapping[str, Any]) -> dict[str, Any]:
-    """A sweep's options, with ``--param`` and ``--claims`` as Python would give them.
+    """Return a sweep's options, with ``--param`` and ``--claims`` as Python would give them.
 
     The text of each ``--param`` is kept as `typed_params`, for `note_decimal_commas`.
     """

@@ -25,6 +25,8 @@ _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"r
 
 
 class TexPage:
+    """Writes a table as LaTeX, and notes as LaTeX comments."""
+
     plus_minus = "±"
 
     def __init__(self, file: TextIO) -> None:
@@ -34,7 +36,7 @@ class TexPage:
         self._file.write(f"% {ascii(text)[1:-1]}\n")
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
-        """A heading that begins with < has its column on the left."""
+        """Write a tabular. A heading that begins with < has its column on the left."""
         sides = "".join("l" if heading.startswith("<") else "r" for heading in headings)
         names = [heading.removeprefix("<").replace("\n", " ") for heading in headings]
         head = [rf"\begin{{tabular}}{{{sides}}}", r"\toprule", _line(names), r"\midrule"]
@@ -43,11 +45,14 @@ class TexPage:
 
 
 def _line(cells: Iterable[Cell]) -> str:
-    return " & ".join("".join(map(_sign, printable(cell))) for cell in cells) + r" \\"
+    return " & ".join("".join(map(_escaped, printable(cell))) for cell in cells) + r" \\"
 
 
-def _sign(sign: str) -> str:
-    """pdfLaTeX stops at a character that its fonts lack, so such a one is written by its number."""
+def _escaped(sign: str) -> str:
+    """Write one character for LaTeX.
+
+    A character that pdfLaTeX's fonts lack would stop it, and so is written by its number.
+    """
     if sign in _SPECIAL or sign.isascii():
         return _SPECIAL.get(sign, sign)
     parts = unicodedata.normalize("NFD", sign)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class Bookmark(NamedTuple):
+    """A place in the debugger: a scenario, a step, the breakpoints and the cursor."""
+
     scenario: Scenario
     step: int = 0
     breakpoints: "tuple[Breakpoint, ...]" = ()
@@ -25,9 +27,24 @@ class Bookmark(NamedTuple):
 
 
 def replay_command(bookmark: Bookmark) -> str:
-    """The command line that opens the debugger there. Options at their defaults are left out."""
-    scenario, usual = bookmark.scenario, Scenario()
-    words = ["dgntui", *option_words(scenario.network)]
+    """Return the command line that opens the debugger at a bookmark.
+
+    Options at their defaults are left out.
+    """
+    words = ["dgntui", *_scenario_words(bookmark.scenario)]
+    if bookmark.step:
+        words += ["--step", str(bookmark.step)]
+    if bookmark.cursor:
+        words += ["--cursor", f"{bookmark.cursor.x},{bookmark.cursor.y}"]
+    for each in bookmark.breakpoints:
+        words += ["--break", str(each)]
+    return shell_command(words)
+
+
+def _scenario_words(scenario: Scenario) -> list[str]:
+    """Return the options that describe a scenario, as the words of a command line."""
+    usual = Scenario()
+    words = [*option_words(scenario.network)]
     for fault in scenario.faults:
         words += ["--fault", f"{fault.node.x},{fault.node.y}{fault.suffix}"]
     if scenario.source.label:
@@ -41,21 +58,23 @@ def replay_command(bookmark: Bookmark) -> str:
     if scenario.new_source:
         words += ["--new-source", f"{scenario.new_source.x},{scenario.new_source.y}"]
     for name in ("limit", "seed", "loss"):
-        words += [f"--{name}", str(value)] if (value := getattr(scenario, name)) else []
+        if value := getattr(scenario, name):
+            words += [f"--{name}", str(value)]
     words += (
         word for name, v in scenario.params.items() for word in ("--param", f"{name}={spelt(v)}")
     )
     words += (word for path in claims_files(scenario) for word in ("--claims", path))
+    return words + _worksheet_words(scenario)
+
+
+def _worksheet_words(scenario: Scenario) -> list[str]:
+    words = []
     for name in ("title", "question"):
-        words += [f"--{name}={text}"] if (text := getattr(scenario, name)) else []
-    words += ["--hide-answers"] * scenario.hide_answers
-    if bookmark.step:
-        words += ["--step", str(bookmark.step)]
-    if bookmark.cursor:
-        words += ["--cursor", f"{bookmark.cursor.x},{bookmark.cursor.y}"]
-    for each in bookmark.breakpoints:
-        words += ["--break", str(each)]
-    return shell_command(words)
+        if text := getattr(scenario, name):
+            words += [f"--{name}={text}"]
+    if scenario.hide_answers:
+        words += ["--hide-answers"]
+    return words
 
 
 def claims_files(scenario: Scenario) -> list[str]:
@@ -63,11 +82,15 @@ def claims_files(scenario: Scenario) -> list[str]:
 
 
 def shell_command(words: list[str]) -> str:
+    """Join words into a command line, quoted for this system's shell."""
     return " ".join(map(_quoted_for_windows, words)) if os.name == "nt" else shlex.join(words)
 
 
 def _quoted_for_windows(word: str) -> str:
-    """Plain double quotes where they suffice, since PowerShell does not know cmd's carets."""
+    """Quote a word for Windows.
+
+    Plain double quotes are used where they suffice, since PowerShell does not know cmd's carets.
+    """
     if re.fullmatch(r"[\w.,:/\\=+-][\w.,:/\\=+@-]*", word):
         return word
     if not re.search(r'["%!]|\\$', word):

@@ -18,6 +18,8 @@ _NAME = re.compile(r"""("[^"]*"|'[^']*')|((?:\b(?:header|self|state)\.)?\b[^\W\d
 
 
 class _Test(NamedTuple):
+    """How the value of one kind of test is read from text and written back."""
+
     read: Callable[[str], int]
     write: Callable[[int], str] = str
 
@@ -34,6 +36,7 @@ def _read_nsew(text: str, bits: int = len(Compass)) -> int:
 
 
 def _word_test(words: tuple[str, ...], noun: str) -> _Test:
+    """Make a test whose value is one of these words, kept as its index."""
     return _Test(lambda text: words.index(parse_choice(text, words, noun)), words.__getitem__)
 
 
@@ -49,7 +52,7 @@ _TESTS = {
 
 @dataclass(frozen=True)
 class Breakpoint:
-    """Tests, all of which must hold."""
+    """A set of tests on a hop or a handler's call. The debugger stops where all of them hold."""
 
     node: Node | None = None
     """The receiver, or the router whose handler runs."""
@@ -74,12 +77,12 @@ class Breakpoint:
         return dict(self.tests).get("line")
 
     def fits(self, network: Topology) -> bool:
-        """Whether it still means something in another network."""
+        """Say whether a network has this breakpoint's node, and as many ports as it has bits."""
         has_node = not self.node or network.has_point(self.node.x, self.node.y)
         return has_node and ("nsew" not in dict(self.tests) or self.bits == network.degree)
 
     def after_an_edit(self, old: str, new: str) -> "Breakpoint":
-        """The same, on the line to which an edit of the program has moved its own."""
+        """Return this breakpoint on the line to which an edit of the program moved its line."""
         if not self.line or old == new:
             return self
         changes = SequenceMatcher(None, old.split("\n"), new.split("\n"), autojunk=False)
@@ -90,7 +93,10 @@ class Breakpoint:
         return replace(self, tests=tuple((dict(self.tests) | {"line": line}).items()))
 
     def explicit(self) -> "Breakpoint":
-        """The same, in a form that can be read back whatever the strategy is by then."""
+        """Return this breakpoint with a prefix on each of the program's own names.
+
+        It can then be read back whatever the strategy is by then.
+        """
         own = tuple((name if "." in name else HEADER + name, value) for name, value in self.own)
         return replace(self, own=own)
 
@@ -123,13 +129,15 @@ def parse_breakpoint(
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:
+    """Split a breakpoint's text into pairs of a name and a value."""
     # `plain` would take a closing quote for one that encloses the whole text.
     text = plain(text) if text.strip()[:1] in "\"'“‘" else plain(f"{text} .")[:-2]
     names = [match for match in _NAME.finditer(text) if match[2]]
     ends = [*(match.start() for match in names), len(text)]
     pairs = [(m[2], text[m.end() : end]) for m, end in zip(names, ends[1:], strict=True)]
     bare = text[: ends[0]]
-    pairs = [("node", bare)] * bool(bare or not pairs) + pairs
+    if bare or not pairs:
+        pairs.insert(0, ("node", bare))
     return [
         (name, _unquoted(re.sub(r"(?i)( and)?[,;& ]*$", "", v).strip(",;& "))) for name, v in pairs
     ]
@@ -140,12 +148,15 @@ def _unquoted(value: str) -> str:
 
 
 def _written(value: str) -> str:
+    """Write a test's value, in quotes if it could not be read back without them."""
     is_plain = re.fullmatch(r"[\w.+(\[{-]([\w.,+()\[\]{}'-]*[\w)\]}])?", value)
-    return value if is_plain else f"'{value}'" if '"' in value else f'"{value}"'
+    if is_plain:
+        return value
+    return f"'{value}'" if '"' in value else f'"{value}"'
 
 
 def same_value(shown: str, wanted: str) -> bool:
-    """Whether a value, as the screen shows it, is the one that was typed."""
+    """Say whether a value, as the screen shows it, is the one that was typed."""
 
     def bare(text: str) -> str:
         return re.sub(r"[\s'\"]", "", text).lower()

@@ -14,13 +14,13 @@ Item = TypeVar("Item")
 
 
 def following(item: Item, items: Iterable[Item]) -> Item:
-    """The next of some items, going round."""
+    """Return the item after this one, going round, or the first if this one is not there."""
     ring = list(items)
     return ring[(ring.index(item) + 1) % len(ring) if item in ring else 0]
 
 
 def toggle(scenario: Scenario, fault: Fault) -> Scenario:
-    """Mend this router or link if it has any fault; otherwise give it this one."""
+    """Mend the fault's router or link if it has any fault, and otherwise add the fault."""
     network, site = scenario.network, fault.sites(scenario.network)
     others = tuple(other for other in scenario.faults if other.sites(network) != site)
     return replace(scenario, faults=(*others, fault) if others == scenario.faults else others)
@@ -33,12 +33,15 @@ def move_source(scenario: Scenario, node: Node) -> Scenario:
 
 
 def fits(node: Node, network: Topology) -> bool:
-    """Whether another network has a node of this name."""
+    """Say whether a network has a node with these coordinates."""
     return network.has_point(node.x, node.y)
 
 
 def change_network(scenario: Scenario, network: Topology) -> Scenario:
-    """Faults keep their coordinates and ports, and those that the network lacks are dropped."""
+    """Move a scenario to another network.
+
+    Faults keep their coordinates and ports, and those that the network lacks are dropped.
+    """
     source = network.node(scenario.source if fits(scenario.source, network) else 0)
 
     def is_kept(fault: Fault) -> bool:

@@ -21,6 +21,8 @@ class Progress(NamedTuple):
 
 
 class Instruction(NamedTuple):
+    """One step of a guide: its text, and the test that the user has followed it."""
+
     text: str
     is_done: Callable[[Progress], bool] = lambda now: False
     strategy: str | None = None
@@ -28,12 +30,17 @@ class Instruction(NamedTuple):
 
 
 class Example(NamedTuple):
+    """A scenario with a guide that walks the user through it."""
+
     title: str
     scenario: Scenario
     guide: tuple[Instruction, ...]
 
     def describes(self, scenario: Scenario, index: int) -> bool:
-        """Whether this instruction still holds. After other edits, the guide keeps quiet."""
+        """Say whether the instruction at `index` is true of a scenario.
+
+        After other edits, the guide keeps quiet.
+        """
         strategy = self.guide[index].strategy or self.scenario.strategy
         expected = replace(self.scenario, strategy=strategy)
         if expected.hide_answers:  # the user is to choose the new source
@@ -41,7 +48,7 @@ class Example(NamedTuple):
         return scenario == expected
 
     def advanced(self, index: int, now: Progress) -> int:
-        """The instruction to show, once those that have been followed are passed."""
+        """Return the index of the first instruction, from `index` on, that is not yet done."""
         while self.guide[index].is_done(now):
             index += 1
         return index

@@ -15,7 +15,10 @@ from dgntui.strategies.catalog import name_of
 
 @dataclass(eq=False)
 class Document:
-    """Where some work came from. Its edits all share one, and opening other work makes another."""
+    """The file or example that some work came from.
+
+    Its edits all share one, and opening other work makes another.
+    """
 
     saved: Bookmark
     path: Path | None = None
@@ -24,7 +27,7 @@ class Document:
 
 
 class Work(NamedTuple):
-    """What undo brings back."""
+    """The scenario, breakpoints and document that undo brings back."""
 
     scenario: Scenario
     breakpoints: tuple[Breakpoint, ...]
@@ -32,19 +35,22 @@ class Work(NamedTuple):
 
 
 class History:
+    """The present work, with the earlier work for undo and the later work for redo."""
+
     def __init__(self, work: Work) -> None:
         self.now = work
         self._past: list[Work] = []
         self._future: list[Work] = []
 
     def record(self, work: Work) -> None:
+        """Make this the present work, as an edit that can be undone."""
         if work != self.now:
             self._past.append(self.now)
             self._future.clear()
             self.now = work
 
     def undo(self) -> str | None:
-        """Return what was undone, if there was anything."""
+        """Undo the last edit, and return it in words. Return None if there is none."""
         if not self._past:
             return None
         self._future.append(self.now)
@@ -52,6 +58,7 @@ class History:
         return describe(self.now, self._future[-1])
 
     def redo(self) -> str | None:
+        """Redo the last undone edit, and return it in words. Return None if there is none."""
         if not self._future:
             return None
         self._past.append(self.now)
@@ -59,13 +66,13 @@ class History:
         return describe(self._past[-1], self.now)
 
     def rewrite(self, change: Callable[[Work], Work]) -> None:
-        """Change every entry alike, with no entry of its own."""
+        """Apply a change to the past, present and future work. It cannot be undone."""
         self._past[:], self._future[:] = map(change, self._past), map(change, self._future)
         self.now = change(self.now)
 
 
 def describe(before: Work, after: Work) -> str:
-    """An edit in words, such as ``failing (0,2)``."""
+    """Put an edit in words, such as ``failing (0,2)``."""
     old, new = before.scenario, after.scenario
     if before.document is not after.document:
         return f"opening {after.document.path or 'an example'}"
@@ -93,9 +100,11 @@ def describe(before: Work, after: Work) -> str:
 def _change(
     adding: str, removing: str, noun: str, old: tuple[object, ...], new: tuple[object, ...]
 ) -> str:
+    """Put in words how a tuple of faults or of breakpoints has changed."""
     added, removed = set(new) - set(old), set(old) - set(new)
-    if len(added) + len(removed) == 1:
-        return f"{adding if added else removing} {(added or removed).pop()}"
+    changed = added | removed
+    if len(changed) == 1:
+        return f"{adding if added else removing} {changed.pop()}"
     if added and removed:
         return f"replacing the {noun}s"
-    return f"{'adding' if added else 'removing'} {counted(len(added or removed), noun)}"
+    return f"{'adding' if added else 'removing'} {counted(len(changed), noun)}"

@@ -33,7 +33,7 @@ class CallHit(NamedTuple):
 def find_packet_hit(
     analysis: Analysis, breakpoints: Sequence[Breakpoint], steps: range, *, backwards: bool
 ) -> PacketHit | None:
-    """The hit in the first of these steps that has one, or in the last."""
+    """Find the first of these steps in which a hop meets a breakpoint, or backwards the last."""
     packets = analysis.packets
     breakpoints = [each for each in breakpoints if not is_on_calls(analysis, each)]
     if not breakpoints:
@@ -48,7 +48,8 @@ def find_packet_hit(
     chunks = [slice(row, min(row + _CHUNK, stop)) for row in range(start, stop, _CHUNK)]
     for chunk in reversed(chunks) if backwards else chunks:
         if rows := matching(chunk):
-            row, *others = matching(packets.during(packets.step.item(rows[-backwards])))
+            nearest = rows[-1] if backwards else rows[0]
+            row, *others = matching(packets.during(packets.step.item(nearest)))
             met = (b for b in breakpoints if _packets_meeting(analysis, b, slice(row, row + 1)))
             return PacketHit(row, next(met), 1 + len(others))
     return None
@@ -57,27 +58,32 @@ def find_packet_hit(
 def find_call_hit(
     analysis: Analysis, breakpoints: Sequence[Breakpoint], calls: range, *, backwards: bool
 ) -> CallHit | None:
-    """The first of these calls that meets a breakpoint, or the last."""
+    """Find the first of these calls that meets a breakpoint, or the last."""
     hits: list[CallHit] = []
     for each in breakpoints:
         if calls and analysis.calls and is_on_calls(analysis, each):
             met = np.flatnonzero(_calls_meeting(analysis, analysis.calls, each, calls))
-            hits += [CallHit(calls[met.item(-backwards)], each)] if len(met) else []
+            if len(met):
+                hits.append(CallHit(calls[met.item(-1 if backwards else 0)], each))
     return (max if backwards else min)(hits, key=lambda hit: hit.call, default=None)
 
 
 def is_on_calls(analysis: Analysis, breakpoint_: Breakpoint) -> bool:
+    """Say whether a breakpoint tests a program's line or state, and so stops at a call."""
     return breakpoint_.line is not None or any(_state_tests(analysis, breakpoint_))
 
 
 def unknown_names(analysis: Analysis, breakpoint_: Breakpoint) -> list[str]:
-    """The names in a breakpoint that no header and no router of this run has."""
+    """List the names in a breakpoint that no header and no router of this run has."""
     known = {"phase", *analysis.field_names, *(analysis.calls.names if analysis.calls else ())}
     return [name for name, _ in breakpoint_.own if name.rpartition(".")[2] not in known]
 
 
 def _state_tests(analysis: Analysis, breakpoint_: Breakpoint) -> Iterator[tuple[str, str]]:
-    """A name without `self.` is an attribute only if no header has such a field."""
+    """Yield a breakpoint's tests on a router's attributes, each as a name and a value.
+
+    A name without `self.` is an attribute only if no header has such a field.
+    """
     attributes = analysis.calls.names if analysis.calls else ()
     for name, value in breakpoint_.own:
         bare = name.removeprefix(HEADER)
@@ -88,6 +94,7 @@ def _state_tests(analysis: Analysis, breakpoint_: Breakpoint) -> Iterator[tuple[
 
 
 def _packets_meeting(analysis: Analysis, breakpoint_: Breakpoint, rows: slice | Ints) -> Mask:
+    """Say for each of these packets whether it passes a breakpoint's tests on packets."""
     packets, trace = analysis.packets, analysis.run.trace
     met = np.ones(len(packets.step[rows]), np.bool_)
     if breakpoint_.node:
@@ -115,6 +122,11 @@ def _packets_meeting(analysis: Analysis, breakpoint_: Breakpoint, rows: slice | 
 
 
 def _calls_meeting(analysis: Analysis, log: CallLog, breakpoint_: Breakpoint, calls: range) -> Mask:
+    """Say for each of these calls whether it meets a breakpoint.
+
+    With a line, a test on the state must hold before the call. Without one, the call must make it
+    true.
+    """
     part, tests = slice(calls.start, calls.stop), dict(breakpoint_.tests)
     met = np.ones(len(calls), np.bool_)
     if breakpoint_.node:

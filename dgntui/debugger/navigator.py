@@ -21,7 +21,10 @@ _LONGEST_PAUSE = 10
 
 
 class Navigator:
-    """A position and a cursor. Inside a program's handler, it may have to wait for the lines."""
+    """Keeps the debugger's position in one run, and the router under the cursor.
+
+    A move inside a program's handler may have to wait until the handler's lines are recorded.
+    """
 
     def __init__(self, analysis: Analysis, step: int, cursor: Node) -> None:
         self.analysis, self.cursor = analysis, cursor
@@ -74,6 +77,7 @@ class Navigator:
         self._move(Position(max(0, min(step, self.analysis.last_step))))
 
     def go_to_hop(self, hop: Hop) -> None:
+        """Go to a hop's step, with the cursor on its receiver, or on its sender if it has none."""
         self.go_to(hop.step)
         self.cursor = self.network.node(
             hop.receiver if self.analysis.has_receiver(hop.row) else hop.sender
@@ -84,7 +88,7 @@ class Navigator:
         assert self.source
         self._move(self.source.enter(call, line))
         self._sought = source_line
-        self._settle()
+        self._make_owed_moves()
 
     def move_cursor(self, port: Port) -> None:
         self.cursor = self.network.neighbour(self.cursor, port.name)
@@ -105,16 +109,17 @@ class Navigator:
             self._move((walk.before if backwards else walk.after)(self.position))
         elif self.position.call is not None:
             self._owed_lines += -1 if backwards else 1
-            self._settle()
+            self._make_owed_moves()
         else:
             call = self.source.nearest_call(self.cursor.label, self.step)
             last = self.source.calls.first_call(self.step + 1) - 1
             self.go_into(last if call is None else call, -1 if backwards else 0)
 
     def keep(self, recording: RecordedLines) -> None:
+        """Take in newly recorded lines, and make the moves that waited for them."""
         assert self.source
         self.source.keep(recording)
-        self._settle()
+        self._make_owed_moves()
 
     def resume(
         self, breakpoints: Sequence[Breakpoint], *, backwards: bool = False, at_most: int = MAX_STEP
@@ -126,8 +131,8 @@ class Navigator:
         end = min(max(self._beyond_a_pause(way) + way * (at_most - 1), 0), self.analysis.last_step)
         if at_most == MAX_STEP:
             end = 0 if backwards else self.analysis.last_step
-        begun = not self.position.is_whole
-        steps = range(end, self.step + begun) if backwards else range(self.step + 1, end + 1)
+        back_from = self.step if self.position.is_whole else self.step + 1
+        steps = range(end, back_from) if backwards else range(self.step + 1, end + 1)
         packet = find_packet_hit(self.analysis, breakpoints, steps, backwards=backwards)
         if packet:
             end = self.analysis.packets.step.item(packet.row)
@@ -145,22 +150,29 @@ class Navigator:
     def _call_hit(
         self, breakpoints: Sequence[Breakpoint], end: int, backwards: bool, *, beside_packet: bool
     ) -> CallHit | None:
-        """A step's packets come before its calls. Step 0 is left with its calls still to come."""
+        """Find the nearest call that meets a breakpoint, between here and the step `end`.
+
+        A step's packets come before its calls. Step 0 is left with its calls still to come.
+        """
         if not self.source:
             return None
         log, here = self.source.calls, self.position.call
-        over = log.first_call(self.step + (self.step > 0 and not self._stopped_at_packet))
+        are_calls_over = self.step > 0 and not self._stopped_at_packet
+        over = log.first_call(self.step + 1 if are_calls_over else self.step)
         if backwards:
             calls = range(log.first_call(end), over if here is None else here)
         else:
-            stop = log.first_call(end + (not beside_packet))
+            stop = log.first_call(end if beside_packet else end + 1)
             calls = range(over if here is None else here + 1, stop)
         return find_call_hit(self.analysis, breakpoints, calls, backwards=backwards)
 
     def _hit_within_the_call(
         self, breakpoints: Sequence[Breakpoint], backwards: bool
     ) -> CallHit | None:
-        """A line in a loop is met again and again in one call."""
+        """Go to the next line of the present call that has a breakpoint, if there is one.
+
+        A line in a loop is met again and again in one call.
+        """
         lines, call = self.source_lines, self.position.call
         if not (lines and self.source and call is not None):
             return None
@@ -178,7 +190,7 @@ class Navigator:
         return None
 
     def _beyond_a_pause(self, way: int) -> int:
-        """The next step in this direction, unless nothing happens for a long while."""
+        """Return the next step in this direction, or after a long pause the next busy one."""
         steps = self.analysis.busy_steps
         if steps is None:
             return self.step + way
@@ -190,25 +202,27 @@ class Navigator:
         self.position, self._owed_lines = position, 0
         self._sought = None
         self._stopped_at_packet = False
-        self._follow()
+        self._move_cursor_to_the_code()
 
-    def _follow(self) -> None:
+    def _move_cursor_to_the_code(self) -> None:
+        """Put the cursor on the router whose code is running."""
         if self.source and self.position.call is not None:
             self.cursor = self.network.node(self.source.calls[self.position.call].label)
         elif line := self.executed_line:
             self.cursor = self.network.node(line.node)
 
-    def _settle(self) -> None:
+    def _make_owed_moves(self) -> None:
         """Make the moves that had to wait for lines, as far as those are known by now."""
         while self.source and (lines := self.source_lines):
             if self._sought:
                 place = (self.source.calls.file, self._sought, "")
                 found = [i for i, n in enumerate(lines) if (n.file, n.line, n.ending) == place]
-                self.position = self.position._replace(line=(found or [-1])[self.position.line])
+                line = found[self.position.line] if found else -1
+                self.position = self.position._replace(line=line)
                 self._sought = None
             if not self._owed_lines:
                 return
             by = 1 if self._owed_lines > 0 else -1
             self.position = self.source.moved(self.position, by)
             self._owed_lines -= by
-            self._follow()
+            self._move_cursor_to_the_code()

@@ -12,6 +12,8 @@ SCAN = -1
 
 
 class Position(NamedTuple):
+    """A place in a run: after a whole step, on a line of pseudocode, or in a handler's call."""
+
     step: int
     """How many whole steps have been played. Inside a program's handler, that handler's step."""
     row: int | None = None
@@ -23,30 +25,32 @@ class Position(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
+        """Whether the position is after a whole step, and not on a line of code."""
         return self.row is None and self.call is None
 
 
 class PseudocodeWalk:
-    """Every position of a run of one of the fast paths, in order."""
+    """Moves line by line through the paper's pseudocode, for a run of an array version."""
 
     def __init__(self, analysis: Analysis) -> None:
         self._analysis, self._packets = analysis, analysis.packets
 
     @cached_property
     def scan(self) -> list[ExecutedLine]:
+        """The lines that are executed to choose the new source."""
         return pseudocode.scan(self._analysis)
 
     def executed_line(self, position: Position) -> ExecutedLine | None:
         return None if position.row is None else self._lines(position.row)[position.line]
 
     def rows(self, position: Position) -> int:
-        """How many packets have been sent at this position."""
+        """Return how many packets have been sent at this position."""
         line = self.executed_line(position)
         return line.rows if line else self._packets.first_row(position.step + 1)
 
     def after(self, position: Position) -> Position:
-        """One line on, or the same position at the end of the run."""
-        step, row, line, _ = position
+        """Return the position one line on, or the same position at the end of the run."""
+        step, row, line = position.step, position.row, position.line
         if row is None and step == 0 and self.scan:
             return Position(0, SCAN)
         if row is not None and line + 1 < len(self._lines(row)):
@@ -57,8 +61,8 @@ class PseudocodeWalk:
         return Position(min(step + 1, self._analysis.last_step))
 
     def before(self, position: Position) -> Position:
-        """One line back, or the same position at the start of the run."""
-        step, row, line, _ = position
+        """Return the position one line back, or the same position at the start of the run."""
+        step, row, line = position.step, position.row, position.line
         if line:
             return Position(step, row, line - 1)
         if row is None and step > self._analysis.run.steps:
@@ -72,6 +76,7 @@ class PseudocodeWalk:
         return Position(step)
 
     def _last_line(self, step: int, row: int) -> Position:
+        """Return the position of the last line that the sender of this packet executes."""
         first = pseudocode.sends(self._analysis, row)[0].row
         return Position(step, first, len(self._lines(first)) - 1)
 

@@ -21,16 +21,17 @@ _ONE_RUN_AT_A_TIME = 1_000
 
 
 class _Place(NamedTuple):
-    """Where to be once the run is ready."""
+    """The step and the cursor to go to once the run is ready."""
 
     step: int
     cursor: Node | None
 
 
 class Session:
-    """An edit takes effect at once, but its run may take a while.
+    """Holds the history of edits and the position in the run, and keeps the two in step.
 
-    Until `adopt` supplies it, the session is `stale` and shows the last run, or a blank one.
+    An edit takes effect at once, but its run may take a while. Until `adopt` supplies it, the
+    session is `stale` and shows the last run, or a blank one.
     """
 
     def __init__(self, bookmark: Bookmark, document: Document | None = None) -> None:
@@ -92,10 +93,11 @@ class Session:
 
     @property
     def stale(self) -> bool:
-        return not self._suits(self.analysis)
+        """Whether the run on show is out of date."""
+        return not self._is_up_to_date(self.analysis)
 
     def require_run(self) -> None:
-        """Refuse what would mix the latest edit with the run of an earlier one."""
+        """Raise an InputError unless the run of the latest edit is ready."""
         if self.stale:
             raise InputError("the run is still being computed; try again in a moment")
         if self.analysis.is_blank:
@@ -109,7 +111,7 @@ class Session:
         """Replace the scenario. Breakpoints that do not fit a new network are dropped."""
         network = check_playable(scenario).network
         kept = [b for b in self.breakpoints if b.fits(network)]
-        kept = [replace(b, node=b.node and network.node(b.node)) for b in kept]
+        kept = [replace(b, node=network.node(b.node) if b.node else None) for b in kept]
         if fast_path(scenario):
             kept = [each.explicit() for each in kept]
         self.history.record(Work(scenario, tuple(kept), self.document))
@@ -126,6 +128,7 @@ class Session:
         self.go_when_ready(bookmark.step, bookmark.cursor or scenario.source)
 
     def go_when_ready(self, step: int, cursor: Node | None) -> None:
+        """Go to this step and router, now or as soon as the run is ready."""
         self._place = _Place(step, cursor)
         if not self.stale:
             self.adopt(self.analysis)
@@ -162,7 +165,7 @@ class Session:
 
     def adopt(self, analysis: Analysis) -> None:
         """Show this run, unless a later edit has outdated it. An error opens where it struck."""
-        if not self._suits(analysis):
+        if not self._is_up_to_date(analysis):
             return
         old, scenario = self.navigator, analysis.scenario
         step, cursor = self._place or _Place(self._step_to_keep(), None)
@@ -178,12 +181,16 @@ class Session:
             self.navigator.go_into(len(analysis.calls) - 1, -1)
 
     def _step_to_keep(self) -> int:
-        """The end stays the end."""
-        return (
-            2 * MAX_STEP if self.navigator.at_end and self.navigator.step else self.navigator.step
-        )
+        """Return the step at which to open the next run.
 
-    def _suits(self, analysis: Analysis) -> bool:
+        From the end of this one, it is the end.
+        """
+        if self.navigator.at_end and self.navigator.step:
+            return 2 * MAX_STEP  # past the end of any run
+        return self.navigator.step
+
+    def _is_up_to_date(self, analysis: Analysis) -> bool:
+        """Say whether a run is of the present scenario, and has watched each breakpoint's line."""
         if analysis.scenario != self.played or (analysis.is_blank and not analysis.error):
             return False
         return not analysis.calls or self.breakpoint_lines <= analysis.calls.calls_of_line.keys()

@@ -17,6 +17,8 @@ _CALLS_AT_ONCE = 256
 
 
 class RecordedLines(NamedTuple):
+    """The source lines that some calls executed when the program was run again."""
+
     lines: dict[int, list[SourceLine]]
     """By call."""
     differs_from: int | None
@@ -24,16 +26,21 @@ class RecordedLines(NamedTuple):
 
 
 class SourceWalk:
+    """Moves line by line through a program's handlers, and keeps the lines recorded so far."""
+
     def __init__(self, analysis: Analysis, calls: CallLog) -> None:
         self._analysis, self.calls = analysis, calls
         self._lines: dict[int, list[SourceLine]] = {}
 
     def lines(self, call: int) -> list[SourceLine] | None:
-        """None until `record` has been run for this call, and its result kept."""
+        """Return the lines that a call executed, or None until they are recorded and kept."""
         return self._lines.get(call)
 
     def record(self, call: int) -> RecordedLines:
-        """Run the program again, as far as this call and those near it. This may take a while."""
+        """Run the program again, and record the lines of this call and of those near it.
+
+        This may take a while.
+        """
         analysis, calls = self._analysis, self.calls
         start = call - call % _CALLS_AT_ONCE
         wanted = range(start, min(start + _CALLS_AT_ONCE, len(calls)))
@@ -51,28 +58,35 @@ class SourceWalk:
         self._lines |= recording.lines
 
     def text_of(self, file: str) -> str:
+        """Return the text of a source file. For the user's program, it is the text that ran."""
         choice = self._analysis.scenario.strategy
         if isinstance(choice, ProgramFile) and choice.path == file:
             return choice.text
         return "".join(linecache.getlines(file))
 
     def enter(self, call: int, line: int = 0) -> Position:
+        """Return the position of a line of a call."""
         return Position(self.calls[call].step, None, line, call)
 
     def rows(self, call: int) -> int:
-        """How many packets have been recorded when this call is made."""
-        _, _, _, step, row = self.calls[call]
-        return self._analysis.packets.first_row(step + 1) if row is None else row + 1
+        """Return how many packets have been recorded when this call is made."""
+        made = self.calls[call]
+        if made.row is None:
+            return self._analysis.packets.first_row(made.step + 1)
+        return made.row + 1
 
     def nearest_call(self, label: int, step: int) -> int | None:
-        """A router's last run of calls up to this step, by its first; or else its first call."""
+        """Return a router's first call in the last step, up to this one, in which it had any.
+
+        If it has had none yet, return its first call of all, or None if it never has one.
+        """
         numbers = self.calls.calls_of(label)
         steps = self.calls.step[numbers].tolist()
         wanted = max((each for each in steps if each <= step), default=min(steps, default=None))
         return None if wanted is None else numbers[steps.index(wanted)]
 
     def moved(self, position: Position, by: int) -> Position:
-        """One line on or back from a position in a call whose lines are known."""
+        """Return the position one line on or back, from one in a call whose lines are known."""
         assert position.call is not None
         count = len(self._lines[position.call])
         if 0 <= (line := position.line % count + by) < count:
@@ -82,6 +96,9 @@ class SourceWalk:
         return position
 
     def _unseen(self, call: int) -> SourceLine:
-        """Stands for a call that ran no line of the program, such as an inherited handler."""
+        """Make a stand-in line for a call that ran no line of the program.
+
+        An inherited handler is such a call.
+        """
         state = self.calls.states[self.calls.state_after[call]]
         return SourceLine(self.calls.file, 0, self.calls[call].handler, (), state, "returned")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -107,11 +108,23 @@ def question_of(scene: Scene) -> str:
 
 
 class Unforeseen(Scene):
-    """A Scene of what has happened so far, with no mark of what will, or would, happen."""
+    """A Scene of what has happened so far, with no mark of what will, or would, happen.
 
-    def __init__(self, analysis: Analysis, step: int) -> None:
-        rows = analysis.packets.first_row(step + 1)
-        super().__init__(analysis, rows, step=step, hides_candidates=True)
+    It stands after the whole step, unless `rows` is given. The other options are a Scene's.
+    """
+
+    def __init__(
+        self,
+        analysis: Analysis,
+        step: int,
+        *,
+        rows: int | None = None,
+        hides_candidates: bool = True,
+        **options: Any,
+    ) -> None:
+        if rows is None:
+            rows = analysis.packets.first_row(step + 1)
+        super().__init__(analysis, rows, step=step, hides_candidates=hides_candidates, **options)
 
     def routers(self, labels: Ints, front: int = 1) -> Routers:
         routers, analysis = super().routers(labels, front), self.analysis

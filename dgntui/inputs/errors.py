@@ -47,7 +47,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def nearest_hint(name: str, known: Collection[str]) -> str:
-    """Completes the refusal of a name that is not one of these."""
+    """Return the end of the refusal of an unknown name: the nearest known name, or all of them."""
     from difflib import get_close_matches
 
     by_lower_case = {each.lower(): each for each in known}
@@ -57,20 +57,20 @@ def nearest_hint(name: str, known: Collection[str]) -> str:
 
 
 def missing_extra(feature: str, extra: str) -> InputError:
-    """The error for a feature whose optional packages are not installed."""
+    """Return the error for a feature whose optional packages are not installed."""
     return InputError(
         f'{feature} needs the {extra} extra; in the dgntui folder, run: pip install ".[{extra}]"'
     )
 
 
 def within(place: str, notify: Notify) -> Notify:
-    """Say in each notice where its subject came from."""
+    """Return a Notify that puts `place`, such as an option's name, before each notice."""
     return lambda notice: notify(f"{place}: {notice}")
 
 
 @contextmanager
 def blame(place: str) -> Iterator[None]:
-    """Say where bad input came from, such as an option or a line of a file."""
+    """Put `place`, such as an option or a line of a file, before an InputError from the block."""
     try:
         yield
     except InputError as error:

@@ -23,6 +23,7 @@ def split_faults(text: str) -> list[str]:
 
 
 def _readings(part: str) -> list[str]:
+    """Split text at its spaces if each word is a fault. Text with two readings is refused."""
     words = part.split()
     if len(words) == 1 or not all(map(_begins_with_a_node, words)):
         return [part]

@@ -59,7 +59,10 @@ MAX_TOML_BYTES = 2**20
 
 
 def checked_k(k: object, limit: int = MAX_K, where: str = "") -> int:
-    """Return k if it is a whole number from 1 to the limit, which holds `where`."""
+    """Return k if it is a whole number from 1 to the limit.
+
+    The refusal puts `where` after the limit, to say where that limit holds.
+    """
     try:
         if 1 <= (value := whole(k)) <= limit:
             return value

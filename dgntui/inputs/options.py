@@ -23,6 +23,7 @@ _OPTIONS = {"faults": "--fault", "breakpoints": "--break", "params": "--param"}
 
 
 def option_for(field: str) -> str:
+    """Return the command-line option that sets a field."""
     return _OPTIONS.get(field, f"--{field.replace('_', '-')}")
 
 
@@ -32,7 +33,10 @@ def read_options(
     flags: Collection[str],
     name_of: Callable[[str], str],
 ) -> dict[str, Any]:
-    """The options that were given, read. `name_of` says what an error is to call each."""
+    """Read each option that was given with its reader, and add the flags that are set.
+
+    `name_of` says what an error is to call each.
+    """
     fields = {}
     for field, read in readers.items():
         if given.get(field) is not None:
@@ -42,11 +46,12 @@ def read_options(
 
 
 def count(least: int, most: int) -> Reader:
+    """Return a reader of one whole number within bounds."""
     return partial(_count, least=least, most=most)
 
 
 def counts(least: int, most: int) -> Reader:
-    """Reads a list such as ``1,2``, ``0..6`` or an array."""
+    """Return a reader of a list of whole numbers, such as ``1,2``, ``0..6`` or an array."""
 
     def read(value: Any) -> tuple[int, ...]:
         values: list[int] = []
@@ -64,11 +69,12 @@ def counts(least: int, most: int) -> Reader:
 
 
 def choice(choices: Collection[str], noun: str) -> Reader:
+    """Return a reader of one of these names."""
     return partial(parse_choice, choices=choices, noun=noun)
 
 
 def names(choices: Collection[str], noun: str) -> Reader:
-    """Reads a list of names, or ``all``."""
+    """Return a reader of a list of these names, or ``all``."""
 
     def read(value: Any) -> tuple[str, ...]:
         chosen = [parse_choice(item, [*choices, ALL], noun) for item in items_of(value)]
@@ -87,7 +93,7 @@ def read_trust(given: Any) -> tuple[str, ...]:
 
 
 def items_of(value: Any) -> list[Any]:
-    """One value, or a collection. Text may list several, with commas."""
+    """Return the items of one value or of a collection. Text may list several, with commas."""
     items: list[Any] = []
     for item in one_or_listed(value, "give one value or a list"):
         parts = plain(item).split(",") if isinstance(item, str) else [item]
@@ -114,6 +120,7 @@ LIMIT = count(1, MAX_PACKET_LIMIT)
 
 
 def read_jobs(given: Mapping[str, Any], name_of: Callable[[str], str]) -> int:
+    """Read the number of worker processes, where -1 means one per core."""
     jobs: int = read_options(given, {"jobs": count(-1, MAX_JOBS)}, (), name_of).get("jobs", 1)
     if jobs == 0:
         raise InputError(
@@ -127,7 +134,10 @@ def read_jobs(given: Mapping[str, Any], name_of: Callable[[str], str]) -> int:
 
 @contextmanager
 def as_warnings() -> Iterator[Notify]:
-    """In Python a notice is a warning. It is given at the end, at the line of the user's call."""
+    """Collect the block's notices, and issue them at its end as Python warnings.
+
+    Each points at the line of the user's call.
+    """
     notices: list[str] = []
     yield notices.append
     for notice in notices:

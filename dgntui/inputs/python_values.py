@@ -20,14 +20,17 @@ _LONGEST_LIST = 1_000_000
 
 
 def native(value: Any) -> Any:
-    """NumPy's scalars and arrays as Python's own values and lists. A masked entry is None."""
+    """Turn NumPy's scalars and arrays into Python's own values and lists.
+
+    A masked entry is None.
+    """
     if getattr(getattr(value, "dtype", None), "kind", "") in ("m", "M"):
         return str(value)  # a date or a duration would become a count of nanoseconds
     return value.tolist() if hasattr(value, "tolist") and not isinstance(value, type) else value
 
 
 def whole(value: Any) -> int:
-    """A whole number of any type, such as 3.0, as an integer. True is not a number here.
+    """Return a whole number of any type, such as 3.0, as an integer. True is not a number here.
 
     Raises:
         TypeError: If it is anything else, or a float too large to tell from its neighbours.
@@ -44,14 +47,17 @@ def whole(value: Any) -> int:
 
 
 def truth(value: Any, name: str) -> bool:
-    """True or false, or 1 or 0 as a column of flags holds them. Text such as "no" is refused."""
+    """Read true or false, or 1 or 0 as a column of flags holds them.
+
+    Text such as "no" is refused.
+    """
     if isinstance(flag := native(value), bool | int | float) and flag in (0, 1):
         return bool(flag)
     raise InputError(f"{name} is true or false, not {quoted(value)}")
 
 
 def written_node(node: Any) -> Point | int | str:
-    """A point, a label, or text that is yet to be read.
+    """Turn a Python value into a point, a label, or text that is yet to be read as a node.
 
     Raises:
         TypeError, ValueError: If it is none of these.
@@ -72,7 +78,7 @@ def written_node(node: Any) -> Point | int | str:
 
 
 def fault_entries(faults: Any) -> list[Any]:
-    """The faults in a list, an array, a Series or a DataFrame, one to an entry.
+    """Return the faults in a list, an array, a Series or a DataFrame, one to an entry.
 
     A table has a row for each node: two columns for x and y, or one for any other spelling.
     """
@@ -101,7 +107,7 @@ def fault_entries(faults: Any) -> list[Any]:
 
 
 def listed(values: Any, wanted: str) -> list[Any]:
-    """The entries of a collection. `wanted` begins the refusal of anything else."""
+    """Return the entries of a collection. `wanted` begins the refusal of anything else."""
     too_long = f"{wanted}, and this one has over {_LONGEST_LIST:,} entries"
     if _is_a_huge_array(values):
         raise InputError(too_long)
@@ -132,7 +138,7 @@ def _is_a_huge_array(value: Any) -> bool:
 
 
 def _columns(table: Any) -> dict[Any, list[Any]] | None:
-    """The columns of a DataFrame, a structured array or a dict of x and y, by name."""
+    """Return the columns of a DataFrame, a structured array or a dict of x and y, by name."""
     if isinstance(table, Mapping):
         names = list(table) if {"x", "y"} <= set(map(_axis, table)) else None
         if names and not all(isinstance(native(table[name]), Iterable) for name in names):
@@ -149,7 +155,7 @@ def _columns(table: Any) -> dict[Any, list[Any]] | None:
 
 
 def _fields(row: Any) -> dict[Any, Any] | None:
-    """The values of a dict, a named tuple, a record or a Series, by name."""
+    """Return the values of a dict, a named tuple, a record or a Series, by name."""
     if hasattr(row, "_asdict"):  # `DataFrame.itertuples` puts the index first
         fields = {name: value for name, value in row._asdict().items() if name != "Index"}
         # Any other pair of names has always been read by position.
@@ -164,16 +170,18 @@ def _fields(row: Any) -> dict[Any, Any] | None:
 
 
 def _record_names(value: Any) -> list[str] | None:
-    return list(getattr(getattr(value, "dtype", None), "names", None) or ()) or None
+    """Return the field names of a NumPy record or structured array, or else None."""
+    names = getattr(getattr(value, "dtype", None), "names", None)
+    return list(names) if names else None
 
 
 def _axis(name: Any) -> str | None:
-    """Which coordinate a name such as ``X`` or ``fault_y`` stands for."""
+    """Say which coordinate a name such as ``X`` or ``fault_y`` stands for."""
     return _AXES.get(str(name).strip().lower().rpartition("_")[2])
 
 
 def _node_columns(names: Sequence[Any]) -> Sequence[Any]:
-    """Of the names of a table's columns, those that hold x and y, or else the only one."""
+    """Pick from a table's column names those that hold x and y, or else the only one."""
     others = [name for name in names if name != "label"]  # our JSON has it beside x and y
     if len(names) == 1 and not _axis(names[0]):
         return names

@@ -52,7 +52,10 @@ def plain(text: str) -> str:
 
 
 def squeezed(text: str) -> str:
-    """Plain, lower-case text without spaces, but for those that part two digits: 1 2 is not 12."""
+    """Return text plain, in lower case and without spaces.
+
+    A space between two digits stays, since 1 2 is not 12.
+    """
     return re.sub(r"(?<![0-9]) | (?![0-9])", "", plain(text).lower())
 
 
@@ -62,7 +65,7 @@ def _integer(text: str) -> int | None:
 
 
 def _number(text: str) -> int | None:
-    """An integer that stands alone, and so may be written as 3E+00 or 1e6."""
+    """Read an integer that stands alone, and so may be written as 3E+00 or 1e6."""
     if not (match := _SCIENTIFIC.fullmatch(text)):
         return _integer(text)
     first, decimals, exponent = match[1], match[2] or "", int(match[3])
@@ -94,7 +97,8 @@ def parse_real(text: object) -> float:
     """Read a finite number. A spreadsheet may have saved it with a decimal comma, or as 5%."""
     body = squeezed(str(text))
     if match := _REAL.fullmatch(body):
-        value = float(Decimal(match[1].replace(",", ".")).scaleb(-2 * len(match[2]))) + 0.0
+        exponent = -2 if match[2] == "%" else 0
+        value = float(Decimal(match[1].replace(",", ".")).scaleb(exponent)) + 0.0  # never -0.0
         if math.isfinite(value):
             return value
     raise InputError(f"{quoted(text)} is not a number; write it like 0.25")

@@ -10,6 +10,8 @@ Handler = Callable[[AppState], Dialog | None]
 
 
 class Action(NamedTuple):
+    """A row of the table of actions: a name, its keys, its words in the help and its handler."""
+
     group: str
     name: str
     """What the settings call it. These names are a promise."""

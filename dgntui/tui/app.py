@@ -37,6 +37,8 @@ _LAYOUTS = [(0, "-cramped"), (60, "-narrow"), (100, "-spacious"), (136, "-two-co
 
 
 class DebuggerApp(App[None]):
+    """The Textual app, which builds the AppState and opens the main screen on it."""
+
     TITLE = "dgntui"
     CSS_PATH = "debugger.tcss"
     ENABLE_COMMAND_PALETTE = False
@@ -79,7 +81,7 @@ class DebuggerApp(App[None]):
         self.main = MainScreen(state, self._keys)
 
     def _tell(self, message: Message) -> None:
-        """A thread may outlive the app's loop."""
+        """Post a message to the main screen, even from a thread that outlives the app's loop."""
         with suppress(RuntimeError):
             self.main.post_message(message)
 

@@ -27,13 +27,15 @@ from dgntui.tui.view_state import NO_OVERLAY, Centre, ViewState
 
 
 class Remark(NamedTuple):
-    """Something to say until the next key."""
+    """A message that the screen shows until the next key."""
 
     text: str
     is_error: bool = False
 
 
 class Guide(NamedTuple):
+    """The guided example that is open, and the index of its present instruction."""
+
     example: str
     instruction: int = 0
 
@@ -52,17 +54,14 @@ class OpenProgram:
 
 
 @dataclass
-class Search:
+class RunningSearch:
     """A search for faults that defeat the strategy. Its thread writes the progress."""
 
     scenario: Scenario
     progress: str = "starting."
 
 
-class _UnforeseenAnywhere(Unforeseen):
-    """A worksheet's Scene, which marks nothing that has yet to happen, at any position."""
-
-    __init__ = Scene.__init__
+Search = RunningSearch  # the name under which search_actions.py imports it
 
 
 class Terminal(Protocol):
@@ -81,6 +80,8 @@ class Terminal(Protocol):
 
 @dataclass
 class AppState:
+    """Everything that the screen shows. Widgets draw it, and actions change it."""
+
     terminal: Terminal
     session: Session
     appearance: Appearance
@@ -93,7 +94,7 @@ class AppState:
     remark: Remark | None = None
     guide: Guide | None = None
     program: OpenProgram | None = None
-    search: Search | None = None
+    search: RunningSearch | None = None
     other_trace: OtherTrace | None = None
     replays: list[str] = field(default_factory=list)
     """Command lines to print when the screen is gone, where they are easy to copy."""
@@ -106,7 +107,7 @@ class AppState:
 
     @property
     def findings(self) -> Findings:
-        """About the run on show. They go when it does."""
+        """What has been worked out about the run on show. It is dropped with that run."""
         if (analysis := self.session.analysis) not in self._findings:
             own = program_overlays(analysis)
             self._findings[analysis] = Findings({NO_OVERLAY: None} | own | OVERLAYS)
@@ -114,12 +115,12 @@ class AppState:
 
     @property
     def strategies(self) -> list[StrategyChoice]:
-        """Ours, and the user's."""
+        """The built-in strategies, and the user's program if one is open."""
         return [*STRATEGIES, *([self.program.file] if self.program else [])]
 
     @property
     def playable(self) -> list[StrategyChoice]:
-        """Those of them that can run on this network."""
+        """The strategies that can run on the present network, with the present loss."""
         network, loss = self.session.scenario.network, self.session.scenario.loss
         return [each for each in self.strategies if strategy_of(each).can_play(network, loss)]
 
@@ -145,7 +146,9 @@ class AppState:
     @property
     def explanation(self) -> Explanation | None:
         """Why the router under the cursor got the message or not, once it is asked and known."""
-        node, answer = self.findings.explanation or (None, None)
+        if not self.findings.explanation:
+            return None
+        node, answer = self.findings.explanation
         return answer if self.view.asks_why and node == self.navigator.cursor else None
 
     @property
@@ -181,16 +184,18 @@ class AppState:
         return f"Centred on the root of the broadcast, {run.network.node(run.plan.root)}."
 
     def scene(self) -> Scene:
+        """Return the Scene that the grid is to draw at the present position."""
         session, navigator, answer = self.session, self.navigator, self.explanation
         # A strategy that takes no root from the user has only its run's future to hide.
         hides_the_plan = session.hides_answers and not session.analysis.strategy.may_read_options
-        kind = _UnforeseenAnywhere if hides_the_plan else Scene
+        is_same_network = session.scenario.network == navigator.network
+        kind = Unforeseen if hides_the_plan else Scene
         return kind(
             session.analysis,
-            navigator.rows,
-            self.view.branch,
-            answer.paths if answer else (),
-            session.scenario.faults if session.scenario.network == navigator.network else None,
+            rows=navigator.rows,
+            branch=self.view.branch,
+            lit=answer.paths if answer else (),
+            faults=session.scenario.faults if is_same_network else None,
             step=navigator.step,
             calls=navigator.position.call,
             hides_candidates=self.view.hides_candidates,
@@ -207,4 +212,5 @@ class AppState:
         self.remark = Remark(f"{earlier.text} {text}".strip(), is_error or earlier.is_error)
 
     def complain(self, error: InputError) -> None:
+        """Show an error in place of whatever has been said since the last key."""
         self.remark = Remark(f"{sentence(' '.join(str(error).split()))}.", is_error=True)

@@ -8,7 +8,10 @@ from dgntui.tui.cell_styles import StyleTable
 
 
 class Appearance:
-    """`apply` gives dialogs a theme, and returns as much of it as the terminal can show."""
+    """Holds the theme in use, and its styles.
+
+    `apply` gives dialogs a theme, and returns as much of it as the terminal can show.
+    """
 
     def __init__(self, settings: Settings, apply: Callable[[Theme], Theme]) -> None:
         self.themes, self._is_ascii, self._apply = settings.themes, settings.ascii, apply
@@ -19,4 +22,5 @@ class Appearance:
 
     @property
     def glyphs_only(self) -> bool:
+        """Whether glyphs must carry all the meaning, without pixels or shades."""
         return self._is_ascii or self.style_table.theme.glyphs_only

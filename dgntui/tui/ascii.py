@@ -40,7 +40,7 @@ _TABLE = {ord(glyph): stand_in for stand_in, glyphs in _STAND_INS.items() for gl
 
 
 def to_ascii(text: str) -> str:
-    """The same number of cells, in ASCII."""
+    """Replace text with ASCII that fills the same number of cells."""
     if (text := text.translate(_TABLE)).isascii():
         return text
     return "".join(c if c.isascii() else "?" * cell_len(c) for c in text)

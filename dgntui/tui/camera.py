@@ -38,10 +38,11 @@ class Zoom(NamedTuple):
         return self.rows > 2
 
     def fits(self, network: Topology, width: int, height: int) -> bool:
+        """Say whether the whole tile fits in so many columns and rows at this zoom."""
         # Beside the routers: their own width, the stubs on the rim, and at a roomy zoom the axes.
         columns, rows = (network.degree + 2, 1) if self.has_headers else (1, 1)
         if self.is_roomy:
-            columns, rows = columns + 6 * (not is_hexagonal(network)), 3
+            columns, rows = columns if is_hexagonal(network) else columns + 6, 3
         x, y = _span(network)
         return x * self.columns + columns <= width and y * self.rows + rows <= height
 
@@ -64,7 +65,7 @@ def is_hexagonal(network: Topology) -> bool:
 
 
 def zooms(network: Topology, width: int, height: int) -> list[Zoom]:
-    """From the closest to one that shows the whole tile in pixels."""
+    """List a network's zooms, from the closest to one that shows the whole tile in pixels."""
     close = _HEXAGONAL_ZOOMS if is_hexagonal(network) else _SQUARE_ZOOMS
     ladder = [*close, Zoom(2, 1), Zoom(1, 0.5)]
     x, y = _span(network)
@@ -78,13 +79,17 @@ def zooms(network: Topology, width: int, height: int) -> list[Zoom]:
 
 @lru_cache(maxsize=8)
 def closest_fit(network: Topology, width: int, height: int) -> Zoom:
+    """Return the closest zoom at which the whole tile fits."""
     ladder = zooms(network, width, height)
     return next((zoom for zoom in ladder if zoom.fits(network, width, height)), ladder[-1])
 
 
 @dataclass(frozen=True)
 class Camera:
-    """Looks at the plane that copies of the tile fill. Its points are (x, y), unwrapped."""
+    """Maps between the screen's cells and the plane that copies of the tile fill.
+
+    Its points are (x, y), unwrapped.
+    """
 
     network: Topology
     width: int
@@ -97,11 +102,11 @@ class Camera:
 
     @cached_property
     def router_width(self) -> int:
-        """A header has a bit for each port."""
+        """The columns that a router takes: one, or one for each port if it shows its header."""
         return self.network.degree if self.zoom.has_headers else 1
 
     def column(self, x: Ints | float, y: Ints | float) -> Ints:
-        """The first column of the router at a point."""
+        """Return the first column of the router at a point."""
         across = x - (self.centre[0] + self.pan[0] - self._lean(y))
         return (self.width - self.router_width) // 2 + _rounded(across * self.zoom.columns)
 
@@ -120,12 +125,12 @@ class Camera:
         return _rounded(self.centre[1] + self.pan[1] + (start - row) / self.zoom.rows)
 
     def inside(self, x: Ints, y: Ints) -> Ints:
-        """Whether each point is in the tile."""
+        """Say whether each point is in the tile."""
         within: Ints = self.network.in_tile(x - self.centre[0], y - self.centre[1])
         return within
 
     def following(self, dx: int, dy: int) -> "Camera":
-        """Pan as little as keeps in view the router that lies so far from the centre."""
+        """Return a camera panned just enough to show the router at (dx, dy) from the centre."""
 
         def panned(pan: float, wanted: float, ends: Point, cells: int, pitch: float) -> float:
             low, high = ends
@@ -139,14 +144,17 @@ class Camera:
 
         (left, right, bottom, top), (columns, rows) = self.network.bounds(), self.zoom
         across = dx + float(self._lean(self.centre[1] + dy))
-        room = self.width - self.router_width - 2 * self.zoom.has_headers
+        room = self.width - self.router_width - (2 if self.zoom.has_headers else 0)
         x = panned(self.pan[0], across, (left, right), room, columns)
         # Rows count downwards.
         y = -panned(-self.pan[1], -dy, (-top, -bottom), self.height - 1, rows)
         return replace(self, pan=(x, y))
 
     def _lean(self, y: Ints | float) -> Ints | float:
-        """With six ports, each row lies half a router east of the one below."""
+        """Return how far east a row is shifted, in routers.
+
+        With six ports, each row lies half a router east of the one below.
+        """
         if not is_hexagonal(self.network):
             return 0
         rise = y - self.centre[1]
@@ -154,6 +162,7 @@ class Camera:
 
 
 def _span(network: Topology) -> Point:
+    """Return the tile's width and height in hops, each at least 1."""
     left, right, bottom, top = network.bounds()
     return max(right - left, 1), max(top - bottom, 1)
 

@@ -14,6 +14,8 @@ from dgntui.network.geometry import Number
 
 
 class Colour(IntEnum):
+    """The roles that a theme gives colours to."""
+
     BACKGROUND = 0
     PANEL = 1
     TEXT = 2
@@ -62,22 +64,27 @@ _SIXTEEN_LIGHT = Colours(
 
 
 def on(ground: Number) -> Number:
+    """Return the part of a packed style that makes this colour the background."""
     return ground << _BITS
 
 
 def in_sixteen_colours(theme: Theme) -> Theme:
+    """Return a theme recast for a terminal with 16 colours."""
     colours = _SIXTEEN_DARK if theme.dark else _SIXTEEN_LIGHT
     return theme if theme.glyphs_only else replace(theme, colours=colours, glyphs_only=True)
 
 
 class StyleTable:
-    """Turns styles into the styles of one theme."""
+    """Turns packed cell styles into Rich styles, in the colours of one theme."""
 
     def __init__(self, theme: Theme) -> None:
         self.theme, given = theme, theme.colours
 
         def faded(colour: str, share: float) -> str:
-            """Without pixels, shades cannot be relied on, and weight marks the wavefront."""
+            """Blend a colour with the background, unless the theme has glyphs only.
+
+            Without pixels, shades cannot be relied on, and weight marks the wavefront.
+            """
             if theme.glyphs_only:
                 return colour
             return Color.parse(colour).blend(Color.parse(given.background), share).hex

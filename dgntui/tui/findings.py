@@ -27,6 +27,8 @@ class OtherTrace(NamedTuple):
 
 @dataclass
 class Findings:
+    """The overlays, explanation, advice and comparison of one run, filled in as they are needed."""
+
     overlays: dict[str, Overlay | None]
     explanation: tuple[Node, Explanation] | None = None
     advice: Advice | None = None

@@ -18,7 +18,10 @@ _QUICK_K, _QUICK_FAULTS = 250, 8
 
 @dataclass(eq=False)
 class Job:
-    """`work` touches nothing of the app's. `finish` takes in its result, on the app's thread."""
+    """A piece of slow work, and what to do with its result.
+
+    `work` touches nothing of the app's. `finish` takes in its result, on the app's thread.
+    """
 
     work: Callable[[], Any]
     finish: Callable[[Any], None]
@@ -34,7 +37,10 @@ class Job:
 
 
 class JobQueue:
-    """When a job is over, its thread calls `report`, which must lead to a call of `take`."""
+    """Holds the jobs that wait, and starts each slow one in a thread.
+
+    When a job is over, its thread calls `report`, which must lead to a call of `take`.
+    """
 
     def __init__(self, report: Callable[[Job, Any], object]) -> None:
         self.waiting: list[Job] = []
@@ -54,9 +60,12 @@ class JobQueue:
             abandon(self._running.pop(job).ident or 0)
         self.waiting = [job for job in self.waiting if job.is_wanted()]
         found = next((job for job in self.waiting if self.is_free(job.lane)), None)
-        return found and self.waiting.pop(self.waiting.index(found))
+        if found:
+            self.waiting.remove(found)
+        return found
 
     def start(self, job: Job, fail: Callable[[InputError], None]) -> None:
+        """Do a quick job now, or start a thread for any other."""
         if job.quick:
             _hand_over(job, _outcome(job.work), fail)
             return
@@ -66,16 +75,19 @@ class JobQueue:
         self._running[job].start()
 
     def finish_files(self) -> None:
+        """Wait for the running jobs that write a file."""
         for job, thread in self._running.items():
             if job.writes_a_file:
                 thread.join()
 
     def take(self, job: Job, outcome: Any, fail: Callable[[InputError], None]) -> None:
+        """Finish a job whose thread has reported, unless the job was dropped meanwhile."""
         if self._running.pop(job, None):
             _hand_over(job, outcome, fail)
 
 
 def _outcome(work: Callable[[], Any]) -> Any:
+    """Do the work, and return its result or the exception that it raised."""
     try:
         return work()
     except Exception as error:  # noqa: BLE001  # it is raised again on the app's thread
@@ -83,6 +95,7 @@ def _outcome(work: Callable[[], Any]) -> Any:
 
 
 def _hand_over(job: Job, outcome: Any, fail: Callable[[InputError], None]) -> None:
+    """Give a job's result to its `finish`, or an InputError to its own `fail` or else this one."""
     try:
         if isinstance(outcome, Exception):
             raise outcome
@@ -92,7 +105,7 @@ def _hand_over(job: Job, outcome: Any, fail: Callable[[InputError], None]) -> No
 
 
 def is_quick(scenario: Scenario) -> bool:
-    """A user's program never is: it may not return."""
+    """Say whether a scenario runs between two frames. A user's program may not return at all."""
     if not strategy_of(scenario.strategy).is_ours or scenario.claims:
         return False
     if not fast_path(scenario):

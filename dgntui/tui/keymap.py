@@ -17,7 +17,10 @@ _SHOWN = {"up": "↑", "down": "↓", "left": "←", "right": "→", "escape": "
 
 
 def keymap(entries: Mapping[str, object], notify: Notify) -> Keymap:
-    """A key that the user takes leaves the action that had it, unless that leaves it with none."""
+    """Return every action's keys, with the user's settings laid over the defaults.
+
+    A key that the user takes leaves the action that had it, unless that leaves it with none.
+    """
     chosen: Keymap = {}
     for action, value in entries.items():
         with forgiven(f"settings, keys.{action}", notify):
@@ -32,12 +35,13 @@ def keymap(entries: Mapping[str, object], notify: Notify) -> Keymap:
 
 
 def shown(keys: Keymap) -> dict[str, str]:
-    """By action, the key to name on the screen. One without a key is found in the palette."""
+    """Return, by action, the key to name on the screen. One without a key is in the palette."""
     named = {action: " ".join(_SHOWN.get(key, key) for key in its) for action, its in keys.items()}
     return {a: key or f"{named['palette']} {a.replace('_', ' ')}" for a, key in named.items()}
 
 
 def for_textual(keys: Keymap) -> dict[str, str]:
+    """Write the keys as Textual's `set_keymap` takes them."""
     return {
         action: ",".join("comma" if key == "," else key for key in its) or "unbound"
         for action, its in keys.items()
@@ -45,6 +49,7 @@ def for_textual(keys: Keymap) -> dict[str, str]:
 
 
 def _keys(value: object) -> list[str]:
+    """Read the key, or the list of keys, that the settings give an action."""
     keys = [str(key).strip() or "space" for key in (value if isinstance(value, list) else [value])]
     keys = [key if len(key) == 1 else key.lower() for key in keys]
     if not keys or not all(key in _NAMES or (len(key) == 1 and key.isprintable()) for key in keys):
@@ -53,6 +58,7 @@ def _keys(value: object) -> list[str]:
 
 
 def _merged(chosen: Keymap) -> Keymap:
+    """Give each action the user's keys, or else those of its own that the user has not taken."""
     taken = {key for keys in chosen.values() for key in keys}
     return {
         name: chosen.get(name) or [key for key in action.keys.split() if key not in taken]
@@ -61,7 +67,7 @@ def _merged(chosen: Keymap) -> Keymap:
 
 
 def _clash(chosen: Keymap) -> tuple[str, str] | None:
-    """An entry that cannot stand, and why."""
+    """Find an action whose chosen keys cannot stand, and return it with the reason."""
     owners: dict[str, str] = {}
     for action, keys in chosen.items():
         for key in keys:

@@ -1,6 +1,7 @@
 """Running the app in a terminal, which is put back as it was however the app ends."""
 
 import asyncio
+import ctypes
 import io
 import locale
 import os
@@ -15,23 +16,41 @@ from dgntui._signals import handled_by, killed_by
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.engine.errors import MisuseError
 from dgntui.files.settings import Settings
-from dgntui.tui.allocator import return_large_blocks
 from dgntui.tui.app import DebuggerApp
 from dgntui.tui.findings import OtherTrace
 
 _TURN_SECONDS = 0.001
 """How long a thread that runs a user's program may keep the screen's thread waiting."""
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # their numbers in malloc.h
+_LARGE_BYTES = 6 << 20
+
+
+def _return_large_blocks() -> None:
+    """Have glibc give each large array back to the system as soon as it is freed.
+
+    By itself it keeps freed blocks of up to 32 MiB for each thread, and at k=2,000 those come to
+    a fifth of the debugger's memory. Smaller ones are still reused, which keeps edits quick.
+    """
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_MMAP_THRESHOLD, _LARGE_BYTES)
+        mallopt(_TRIM_THRESHOLD, 4 * _LARGE_BYTES)
 
 
 def _shows_unicode() -> bool:
-    """Under LC_ALL=C, Python writes UTF-8 though the terminal has said that it cannot show it."""
+    """Say whether both standard output and the locale are Unicode.
+
+    Under LC_ALL=C, Python writes UTF-8 though the terminal has said that it cannot show it.
+    """
     encodings = [sys.stdout.encoding or "", *([locale.getencoding()] if os.name == "posix" else [])]
     return all(encoding.lower().startswith("utf") for encoding in encodings)
 
 
 @contextmanager
 def _keys_for_the_screen_alone() -> Iterator[None]:
-    """A program that called `input` or `breakpoint` would take keys, unseen, and never return."""
+    """Keep a user's program from reading the terminal during the block.
+
+    A program that called `input` or `breakpoint` would take keys, unseen, and never return.
+    """
 
     def refuse(*_arguments: object, **_options: object) -> None:
         raise MisuseError("breakpoint() has no terminal here; step in, and set one on the line")
@@ -51,12 +70,17 @@ def launch(
     notices: Sequence[str],
     other_trace: OtherTrace | None,
 ) -> int:
-    """Return the exit status. Work that was not saved is left behind as a command line."""
+    """Run the debugger, and return its exit status.
+
+    Work that was not saved is left behind as a command line.
+    """
     # Exported sizes would outrank the terminal's own, and an empty NO_COLOR asks for nothing.
-    for name in ("COLUMNS", "LINES", *(() if os.environ.get("NO_COLOR") else ("NO_COLOR",))):
+    for name in ("COLUMNS", "LINES"):
         os.environ.pop(name, None)
+    if not os.environ.get("NO_COLOR"):
+        os.environ.pop("NO_COLOR", None)
     sys.setswitchinterval(_TURN_SECONDS)
-    return_large_blocks()
+    _return_large_blocks()
     if not _shows_unicode():
         settings = replace(settings, ascii=True)
     app = DebuggerApp(bookmark, settings, path, example, notices, other_trace)

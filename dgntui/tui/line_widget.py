@@ -20,11 +20,13 @@ Line = list[Span]
 
 
 def length(line: Line) -> int:
+    """Return how many cells of the terminal a line fills."""
     text = "".join([text for text, _ in line])
     return len(text) if text.isascii() else cell_len(text)
 
 
 def wrapped(text: str, width: int, style: int = Colour.TEXT) -> list[Line]:
+    """Wrap text into lines of one style."""
     return [[(line, style)] for line in _wrap(text, width)]
 
 
@@ -37,7 +39,10 @@ def _wrap(text: str, width: int) -> tuple[str, ...]:
 
 
 def cut_to(line: Line, width: int) -> Line:
-    """A line that is too long ends in an ellipsis, so that half a number is not taken for one."""
+    """Cut a line to a width.
+
+    It then ends in an ellipsis, so that half a number is not taken for one.
+    """
     if length(line) <= width:
         return line
     cut: Line = []
@@ -48,23 +53,35 @@ def cut_to(line: Line, width: int) -> Line:
 
 
 def folded(line: Line, skip: int, width: int) -> list[Line]:
-    """A line of code, less so many characters, folded at spaces. Later parts are indented."""
+    """Fold a line of code at spaces, without its first `skip` characters.
+
+    Later parts are indented.
+    """
     cells = [(character, style) for text, style in line for character in text][skip:]
     text = "".join(character for character, _ in cells)
     indent = min(len(text) - len(text.lstrip()) + 2, width // 2)
     lines: list[Line] = []
     while True:
-        room = max(width - indent * bool(lines), 1)
-        stop = len(text) if len(text) <= room else max(text.rfind(" ", indent, room + 1), 0) or room
-        lines.append([(" " * indent * bool(lines), Colour.TEXT), *cells[:stop]])
-        stop += text[stop : stop + 1] == " "
+        margin = indent if lines else 0
+        room = max(width - margin, 1)
+        if len(text) <= room:
+            stop = len(text)
+        else:
+            space = text.rfind(" ", indent, room + 1)
+            stop = space if space > 0 else room
+        lines.append([(" " * margin, Colour.TEXT), *cells[:stop]])
+        if text[stop : stop + 1] == " ":
+            stop += 1
         cells, text = cells[stop:], text[stop:]
         if not text:
             return lines
 
 
 class LineWidget(Widget):
-    """Draws the AppState. Only the lines that have changed are painted again."""
+    """The base of the widgets that draw the AppState as lines of text.
+
+    Only the lines that have changed are painted again.
+    """
 
     ALLOW_SELECT = False
 
@@ -76,9 +93,11 @@ class LineWidget(Widget):
         self._style_table: StyleTable = state.appearance.style_table
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
+        """Return what the widget is to show at this size."""
         raise NotImplementedError
 
     def draw(self) -> None:
+        """Work out the lines again, and repaint those that have changed."""
         width, height = self.size
         if not width or not height:
             return
@@ -94,7 +113,10 @@ class LineWidget(Widget):
         self.draw()
 
     def render_line(self, y: int) -> Strip:
-        """Textual would measure each segment, and make a second Strip to pad them."""
+        """Return one line for Textual, padded and with its length given.
+
+        Textual would measure each segment, and make a second Strip to pad them.
+        """
         line = self._lines[y] if y < len(self._lines) else []
         cells, rich_style = length(line), self._style_table.rich_style
         if cells < self._width:

@@ -21,6 +21,7 @@ from dgntui.tui.jobs import TINY_K, Job, is_quick
 
 
 def next_job(state: AppState) -> Job | None:
+    """Return the most urgent job that can start now, if any is due."""
     if job := state.jobs.next_waiting():
         return job
     if state.session.stale:
@@ -32,6 +33,7 @@ def next_job(state: AppState) -> Job | None:
 
 
 def _run(state: AppState) -> Job:
+    """Make the job that runs the present scenario."""
     session, scenario = state.session, state.session.played
     session.make_room()
 
@@ -48,6 +50,7 @@ def _run(state: AppState) -> Job:
 
 
 def _lines(state: AppState) -> Job | None:
+    """Make the job that records the lines of the call that was stepped into, if that is due."""
     navigator = state.navigator
     if navigator.awaited_call is None or not navigator.source:
         return None
@@ -63,6 +66,7 @@ def _lines(state: AppState) -> Job | None:
 
 
 def _explanation(state: AppState) -> Job | None:
+    """Make the job that answers "why" for the router under the cursor, if that is asked."""
     if not state.view.asks_why or state.explanation:
         return None
     findings, run, node = state.findings, state.session.analysis.run, state.navigator.cursor
@@ -77,6 +81,7 @@ def _explanation(state: AppState) -> Job | None:
 
 
 def _advice(state: AppState) -> Job | None:
+    """Make the job that looks for a remedy, if the run misses a router and has no advice yet."""
     findings, run = state.findings, state.session.analysis.run
     if findings.advice or run.success or state.session.analysis.error:
         return None
@@ -90,6 +95,7 @@ def _advice(state: AppState) -> Job | None:
 
 
 def _repeat(state: AppState) -> Job | None:
+    """Make the job that runs a user's program once more, to see that it does the same."""
     findings, analysis = state.findings, state.session.analysis
     if findings.is_repeated or analysis.error or strategy_of(analysis.scenario.strategy).is_ours:
         return None
@@ -109,6 +115,7 @@ def _repeat(state: AppState) -> Job | None:
 
 
 def _comparison(state: AppState) -> Job | None:
+    """Make the job that compares the run with the other trace, if that is still to do."""
     findings, run, other = state.findings, state.session.analysis.run, state.other_trace
     if not other or other.network != run.network or findings.comparison is not None:
         return None

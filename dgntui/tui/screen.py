@@ -27,7 +27,6 @@ from dgntui.tui.bars.timeline import StepClicked, Timeline
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.grid.widget import Grid
 from dgntui.tui.jobs import Job
-from dgntui.tui.keyboards import latin_key
 from dgntui.tui.keymap import Keymap
 from dgntui.tui.keys import ACTIONS
 from dgntui.tui.panes.sidebar import Sidebar
@@ -39,15 +38,32 @@ _FRAMES_A_SECOND = 32
 _RIGHT_BUTTON = 3
 _SECONDS_BETWEEN_LOOKS = 0.3
 
+_LATIN = "qwertyuiopasdfghjklzxcvbnm"
+_LAYOUTS = (
+    "йцукенгшщзфывапролдячсмить",  # Russian
+    "йцукенгшщзфівапролдячсмить",  # Ukrainian
+    "?ςερτυθιοπασδφγηξκλζχψωβνμ",  # Greek, whose q is no letter
+)
+_LATIN_KEYS = {
+    own: latin
+    for layout in _LAYOUTS
+    for letters in ((layout.upper(), _LATIN.upper()), (layout, _LATIN))
+    for own, latin in zip(*letters, strict=True)
+    if own.isalpha()
+}
+"""By a letter of another alphabet, the letter in the same place on an English keyboard."""
+
 
 @dataclass
 class JobDone(Message):
+    """Posted by a job's thread when its work is over."""
+
     job: Job
     outcome: Any
 
 
 class StateChanged(Message):
-    """From another thread."""
+    """Posted by another thread that has changed the AppState, so that the screen is redrawn."""
 
 
 class MainScreen(Screen[None]):
@@ -62,16 +78,17 @@ class MainScreen(Screen[None]):
         super().__init__()
         self.state, self._keys = state, keys
         self._grid, self._sidebar = Grid(state), Sidebar(state)
-        self._bars = Status(state), Narration(state), Timeline(state), Hints(state)
+        self._status = Status(state)
+        self._lower_bars = Narration(state), Timeline(state), Hints(state)
         self._clock: Timer | None = None
         self._file_watch: Timer | None = None
         self._clock_speed = 0.0
         self._drawing = False
 
     def compose(self) -> ComposeResult:
-        yield self._bars[0]
+        yield self._status
         yield Horizontal(self._grid, self._sidebar)
-        yield from self._bars[1:]
+        yield from self._lower_bars
         yield Static("dgntui needs more room:\n{}x{} at least".format(*_SMALLEST), id="too-small")
 
     def on_mount(self) -> None:
@@ -81,17 +98,17 @@ class MainScreen(Screen[None]):
         width, height = event.size
         self.set_class(width < _SMALLEST[0] or height < _SMALLEST[1], "-too-small")
         self.set_class(height < _ROWS_FOR_A_TIMELINE, "-short")
-        self._bars[0].draw()
+        self._status.draw()
 
     async def action_do(self, name: str) -> None:
         await self.perform(ACTIONS[name].handler)
 
     async def on_key(self, event: events.Key) -> None:
-        """A letter of another alphabet acts as the English one in its place."""
+        """Treat a letter of another alphabet as the English one in its place on the keyboard."""
         if not (character := event.character or "").isalpha() or character.isascii():
             return
         key, hint = (
-            latin_key(character),
+            _LATIN_KEYS.get(character),
             "The keys are Latin letters; switch the keyboard's layout.",
         )
         name = next((name for name, keys in self._keys.items() if key in keys), None)
@@ -99,7 +116,7 @@ class MainScreen(Screen[None]):
             await self.perform(ACTIONS[name].handler if name else lambda state: state.say(hint))
 
     async def perform(self, handler: Handler) -> None:
-        """Do one thing that the user asked for."""
+        """Run an action's handler, show any refusal, redraw, and open the dialog it returns."""
         state, dialog = self.state, None
         state.remark, awaited_link = None, state.view.awaits_link
         try:
@@ -142,7 +159,7 @@ class MainScreen(Screen[None]):
             self.catch_up()
 
     def _wind_clock(self) -> None:
-        """No clock runs while paused."""
+        """Set the timer that plays the run to the present speed. No timer runs while paused."""
         speed = self.state.speed if self.state.view.playing else 0.0
         if speed == self._clock_speed:
             return
@@ -154,6 +171,7 @@ class MainScreen(Screen[None]):
         )
 
     def _tick(self, steps: int) -> None:
+        """Play on by so many steps, unless the tile is still sliding to the new source."""
         view = self.state.view
         if view.awaits_slide:  # the slide starts when the grid is next drawn
             is_sliding = self.app.animator.is_being_animated(self._grid, "slide")
@@ -165,7 +183,7 @@ class MainScreen(Screen[None]):
     def _draw(self) -> None:
         self._drawing = False
         self.set_class(self.state.navigator.position.call is not None, "-source")
-        for widget in (self._grid, self._sidebar, *self._bars):
+        for widget in (self._grid, self._sidebar, self._status, *self._lower_bars):
             widget.draw()
 
     @on(Grid.Changed)

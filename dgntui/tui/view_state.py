@@ -15,6 +15,8 @@ NO_OVERLAY = "headers"
 
 
 class Centre(Enum):
+    """Which router is drawn in the middle of the tile."""
+
     ORIGIN = "the origin"
     ROOT = "the root"
     CURSOR = "the cursor"
@@ -44,7 +46,10 @@ class Drawn:
 
 @dataclass
 class ViewState:
-    """A zoom and a speed suit one size of network, and lapse when the network changes."""
+    """The overlay, centre, zoom, speed and modes of the view.
+
+    A zoom and a speed suit one size of network, and lapse when the network changes.
+    """
 
     overlay_name: str = NO_OVERLAY
     centre: Centre = Centre.ORIGIN
@@ -75,7 +80,7 @@ class ViewState:
         self.centre, self.followed_root = Centre.ORIGIN if root is None else Centre.ROOT, root
 
     def zoom(self, network: Topology) -> Zoom:
-        """Unless another has been set, the closest that fits, which follows the terminal's size."""
+        """Return the zoom that the user has set, or else the closest that fits the terminal."""
         chosen_at, zoom = self._zoom
         return zoom if zoom and chosen_at == network else closest_fit(network, *self.grid_size)
 
@@ -83,7 +88,7 @@ class ViewState:
         self._zoom = network, None if zoom == closest_fit(network, *self.grid_size) else zoom
 
     def speed(self, k: int) -> float:
-        """Unless it has been set, 2k steps take about six seconds."""
+        """Return the speed that the user has set, or else one that plays 2k steps in about 6 s."""
         chosen_at, speed = self._speed
         return speed if chosen_at == k else min(SPEEDS[2:], key=lambda each: abs(each - k / 3))
 

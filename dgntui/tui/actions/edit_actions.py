@@ -27,14 +27,17 @@ def _edit(state: AppState, change: Callable[[Scenario], Scenario]) -> None:
 
 
 def toggle_fault(state: AppState, port: Port | None = None, window: Window | None = None) -> None:
+    """Fail or mend the router under the cursor, or its link at `port`."""
     _edit(state, lambda it: edits.toggle(it, Fault(state.navigator.cursor, port, window)))
 
 
 def toggle_late_fault(state: AppState) -> None:
+    """Fail the router under the cursor from the next step on, or mend it."""
     toggle_fault(state, window=Window(state.navigator.step + 1))
 
 
 def await_link(state: AppState) -> None:
+    """Make the next arrow key fail or mend a link, in place of moving the cursor."""
     state.view.awaits_link = True
     state.say("Now move along the link to fail or mend.")
 
@@ -58,6 +61,8 @@ def move_source(state: AppState) -> None:
 
 
 def list_faults(state: AppState, start: int = 0) -> Dialog | None:
+    """Open a menu of the faults, in which choosing one removes it."""
+
     def remove(index: int) -> Dialog | None:
         _edit(state, lambda it: replace(it, faults=it.faults[:index] + it.faults[index + 1 :]))
         return list_faults(state, index) if state.session.scenario.faults else None
@@ -95,6 +100,7 @@ def choose_new_source(state: AppState) -> None:
 
 
 def _hand_back(state: AppState) -> None:
+    """Drop the user's choice of the new source, so that the selector chooses again."""
     _edit(state, lambda it: replace(it, new_source=None))
     state.say("The selector chooses NS again.")
 
@@ -109,15 +115,16 @@ def next_strategy(state: AppState) -> None:
 
 
 def follow_hint(state: AppState) -> None:
+    """Make the edit that the Plan pane advises."""
     state.session.require_run()
     if state.view.hides_candidates:
         raise InputError(f"the hints are hidden; {state.keys['candidates']} shows them")
-    mend, strategy, hands_back = state.findings.advice or Advice()
-    if hands_back:
+    advice = state.findings.advice or Advice()
+    if advice.hands_back:
         _hand_back(state)
-    elif strategy:
-        choose_strategy(state, strategy)
-    elif mend:
+    elif advice.strategy:
+        choose_strategy(state, advice.strategy)
+    elif mend := advice.mend:
         _edit(state, lambda it: edits.toggle(it, mend))
     else:
         raise InputError("there is no hint to follow")
@@ -158,6 +165,8 @@ def _say_if_idle(state: AppState) -> None:
 
 
 def change_k(state: AppState, suggestion: str = "") -> Dialog:
+    """Ask for another k or another network, and move the scenario to it."""
+
     def accept(text: str) -> None:
         session = state.session
         faults, breakpoints = len(session.scenario.faults), len(session.breakpoints)

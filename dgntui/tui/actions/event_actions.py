@@ -14,6 +14,7 @@ _LISTED = 400
 
 
 def list_events(state: AppState) -> Dialog:
+    """Open a menu of the events round the present one, in which choosing one goes there."""
     state.session.require_run()
     navigator, analysis = state.navigator, state.session.analysis
     node, trace = navigator.network.node, analysis.run.trace

@@ -18,6 +18,7 @@ _NEW_SEEDS = 100_000
 
 
 def palette_entries(state: AppState) -> Iterator[tuple[str, Handler]]:
+    """Yield the title and the handler of each entry for a parameter, the seed or the loss."""
     scenario = state.session.scenario
     for name, value in all_params(scenario).items():
         yield f"Parameter {name}: it is {spelt(value)}", partial(change_parameter, name=name)
@@ -49,7 +50,9 @@ def choose_seed(state: AppState) -> Dialog:
 def _set_seed(state: AppState, seed: int) -> None:
     state.session.edit(scenario := replace(state.session.scenario, seed=seed))
     is_idle = not (scenario.loss or may_draw(scenario.strategy))
-    state.say(f"The seed is {seed}." + " But nothing here is left to chance." * is_idle)
+    state.say(f"The seed is {seed}.")
+    if is_idle:
+        state.say("But nothing here is left to chance.")
 
 
 def change_loss(state: AppState) -> Dialog:

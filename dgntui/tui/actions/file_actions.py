@@ -42,7 +42,7 @@ _EXPORTS = (
 
 
 def document_of(path: Path | None, bookmark: Bookmark) -> Document:
-    """Note what a file holds now, so that a later save can tell if it still does."""
+    """Make the Document of a file, with its content, so that a save can tell if it has changed."""
     with suppress(InputError):
         if path and path.is_file():
             return Document(bookmark, path, read_bytes(path, MAX_TOML_BYTES))
@@ -50,11 +50,16 @@ def document_of(path: Path | None, bookmark: Bookmark) -> Document:
 
 
 def save(state: AppState) -> Dialog:
+    """Ask for a name and save the scenario.
+
+    Ask before replacing a file that others have written.
+    """
     document = state.session.document
 
     def write(path: Path) -> None:
         write_scenario(path, bookmark := state.session.bookmark())
-        vars(document).update(vars(document_of(path, bookmark)))
+        written = document_of(path, bookmark)
+        document.saved, document.path, document.content = bookmark, written.path, written.content
         state.say(f"Saved {path}")
 
     def accept(text: str) -> Dialog | None:
@@ -89,11 +94,16 @@ def open_file(state: AppState) -> Dialog:
         "A scenario, or a program (.py), which is run. Tab completes a name, and "
         f"{state.keys['undo']} brings the present work back."
     )
-    return PathPrompt("Open", about + f"\nIn this folder: {' '.join(here)}" * bool(here), accept)
+    if here:
+        about += f"\nIn this folder: {' '.join(here)}"
+    return PathPrompt("Open", about, accept)
 
 
 def _read(state: AppState, path: Path) -> Bookmark:
-    """A scenario may name the program that the user has opened already, and no other."""
+    """Read a scenario file.
+
+    A scenario may name the program that the user has opened already, and no other.
+    """
     inputs = read_input(path, state.say)
     if (
         state.program
@@ -109,6 +119,7 @@ def _read(state: AppState, path: Path) -> Bookmark:
 
 
 def export(state: AppState) -> Dialog:
+    """Open a menu of the kinds of export, each of which then asks for a file's name."""
     state.session.require_run()
     screen = state.terminal.export_screenshot(simplify=True)  # before a dialog covers it
 
@@ -137,6 +148,7 @@ def export(state: AppState) -> Dialog:
 
 
 def _export(state: AppState, path: Path) -> None:
+    """Write the run on show to a file, in a thread."""
     if state.session.analysis.error:
         raise InputError("the program went wrong, so there is no whole run to export")
     scene, middle = state.scene(), state.middle
@@ -165,6 +177,7 @@ def show_replay_command(state: AppState) -> None:
 
 
 def _path(text: str) -> Path:
+    """Turn a typed name into a path, and refuse anything but an ordinary file."""
     path = Path(text.strip("\"'"))
     with suppress(RuntimeError):  # there is no such user, so the ~ is part of the name
         path = path.expanduser()
@@ -176,6 +189,7 @@ def _path(text: str) -> Path:
 
 
 def _unless_it_exists(path: Path, write: Callable[[Path], None]) -> Dialog | None:
+    """Write a new file at once, or return a dialog that asks whether to replace the old one."""
     if not os.path.lexists(path):
         write(path)
         return None

@@ -25,7 +25,7 @@ def open_example(state: AppState, name: str) -> None:
 
 
 def follow_the_user(state: AppState) -> None:
-    """Go on to the next instruction, once the user has done what this one asks."""
+    """Go on to a guide's next instruction, once the user has done what the present one asks."""
     if not state.guide or state.session.stale:
         return
     navigator, view, (name, instruction) = state.navigator, state.view, state.guide

@@ -27,7 +27,7 @@ from dgntui.tui.view_state import Centre
 
 
 def palette(state: AppState, actions: Iterable[Action]) -> Dialog:
-    """Every action, and the choices that have no key of their own."""
+    """Open the palette, with every action and the choices that have no key of their own."""
     handlers: dict[str, Handler] = {}
     for name, example in EXAMPLES.items():
         handlers[f"Example {name}: {example.title}"] = partial(

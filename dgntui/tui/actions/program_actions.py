@@ -14,6 +14,7 @@ _LANE = "program"
 
 
 def open_program(state: AppState, spelling: str) -> None:
+    """Load a program's file in a thread, and then make it the strategy."""
     file, scenario = ProgramFile.read(spelling), state.session.scenario
 
     def finish(_: object) -> None:
@@ -30,7 +31,7 @@ def open_program(state: AppState, spelling: str) -> None:
 
 
 def look_for_an_edit(state: AppState) -> bool:
-    """Start a new run if the file has changed. Return whether it has."""
+    """Start a new run if the open program's file has changed. Return whether it has."""
     if not (program := state.program) or (stamp := _stamp(program.file)) == program.stamp:
         return False
     if _is_edited(program.file):
@@ -74,6 +75,7 @@ def _is_edited(file: ProgramFile) -> bool:
 
 
 def _stamp(file: ProgramFile) -> tuple[int, ...]:
+    """Return a file's time, size and inode, which tell cheaply that it may have changed."""
     try:
         status = Path(file.path).expanduser().stat()
     except OSError:

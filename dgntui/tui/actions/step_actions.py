@@ -45,6 +45,7 @@ def go_to_hop(state: AppState, hop: Hop) -> None:
 
 
 def play(state: AppState) -> None:
+    """Start or pause playing. At the end of the run, start again from step 0."""
     state.view.playing = not state.view.playing
     if state.view.playing and state.navigator.at_end:
         state.navigator.go_to(0)
@@ -91,7 +92,7 @@ def _follow_the_message(state: AppState, arrival: int | None) -> None:
 def change_speed(state: AppState, by: int) -> None:
     speed = SPEEDS[min(max(SPEEDS.index(state.speed) + by, 0), len(SPEEDS) - 1)]
     state.view.set_speed(state.navigator.network.k, speed)
-    state.say(f"It plays {speed:g} step{'s' * (speed != 1)} a second.")
+    state.say(f"It plays {speed:g} {'step' if speed == 1 else 'steps'} a second.")
 
 
 def resume(state: AppState, *, backwards: bool = False) -> None:
@@ -103,9 +104,14 @@ def resume(state: AppState, *, backwards: bool = False) -> None:
     difference = _next_difference(state, backwards=backwards)
     if difference is not None and (comparison := state.findings.comparison):
         between = abs(comparison[difference].step - navigator.step) - 1
-        hit = between > 0 and navigator.resume(breakpoints, backwards=backwards, at_most=between)
-        return _announce(state, hit) if hit else show_difference(state, difference)
-    if state.findings.comparison and not breakpoints:
+        hit = None
+        if between > 0:
+            hit = navigator.resume(breakpoints, backwards=backwards, at_most=between)
+        if hit:
+            _announce(state, hit)
+        else:
+            show_difference(state, difference)
+    elif state.findings.comparison and not breakpoints:
         state.say(f"There is no {'earlier' if backwards else 'later'} difference.")
     elif met := navigator.resume(breakpoints, backwards=backwards):
         _announce(state, met)
@@ -113,25 +119,29 @@ def resume(state: AppState, *, backwards: bool = False) -> None:
         state.say(f"No breakpoint was met on the way to the {'start' if backwards else 'end'}.")
     else:
         state.say(f"There is no breakpoint. {state.keys['breakpoint']} sets one on this router.")
-    return None
 
 
 def _announce(state: AppState, hit: PacketHit | CallHit) -> None:
-    many = isinstance(hit, PacketHit) and hit.hops > 1 and f" by {counted(hit.hops, 'hop')}"
-    state.say(f"Breakpoint {hit.breakpoint} was met in step {state.navigator.step}{many or ''}.")
+    """Say which breakpoint was met, and in which step."""
+    many = f" by {counted(hit.hops, 'hop')}" if isinstance(hit, PacketHit) and hit.hops > 1 else ""
+    state.say(f"Breakpoint {hit.breakpoint} was met in step {state.navigator.step}{many}.")
 
 
 def _next_difference(state: AppState, *, backwards: bool) -> int | None:
+    """Return the index of the next difference from the other trace, if there is one."""
     if not (comparison := state.findings.comparison):
         return None
     if (shown := state.shown_difference) is not None:
         index = shown + (-1 if backwards else 1)
+    elif backwards:
+        index = comparison.first_index(state.navigator.step + 1) - 1
     else:
-        index = comparison.first_index(state.navigator.step + backwards) - backwards
+        index = comparison.first_index(state.navigator.step)
     return index if 0 <= index < len(comparison) else None
 
 
 def show_difference(state: AppState, index: int) -> None:
+    """Go to the step and the sender of a difference from the other trace."""
     comparison, navigator = state.findings.comparison, state.navigator
     assert comparison
     navigator.go_to(comparison[index].step)
@@ -140,7 +150,7 @@ def show_difference(state: AppState, index: int) -> None:
 
 
 def toggle_breakpoint(state: AppState) -> None:
-    """On the line of the user's source that is running, or else on the router under the cursor."""
+    """Toggle a breakpoint on the running line of source, or else on the router at the cursor."""
     session, navigator = state.session, state.navigator
     chosen, place = (
         Breakpoint(session.scenario.network.node(navigator.cursor)),

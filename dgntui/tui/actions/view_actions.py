@@ -17,7 +17,10 @@ from dgntui.tui.view_state import NO_OVERLAY, Centre
 
 
 def move(state: AppState, port: Port) -> None:
-    """The port is that of a square grid. With six, up is north-east, and down is south-west."""
+    """Move the cursor along a link, or toggle that link's fault if one is awaited.
+
+    The port is that of a square grid. With six, up is north-east, and down is south-west.
+    """
     network, cursor = state.navigator.network, state.navigator.cursor
     port = next(each for each in network.numbered_ports if each.direction == port.direction)
     if not network.has_link(cursor.label, port):
@@ -30,6 +33,8 @@ def move(state: AppState, port: Port) -> None:
 
 
 def go_to(state: AppState) -> Dialog:
+    """Ask for a router or a step, and go there."""
+
     def accept(text: str) -> None:
         session, word = state.session, squeezed(text)
         run = session.analysis.run
@@ -86,7 +91,7 @@ def choose_overlay(state: AppState, name: str) -> None:
 
 
 def next_overlay(state: AppState) -> None:
-    """One that does not suit the network says so, and is passed over."""
+    """Show the next overlay. One that does not suit the network says so, and is passed over."""
     name = state.view.overlay_name
     for _ in state.findings.overlays:
         name = following(name, state.findings.overlays)
@@ -96,6 +101,7 @@ def next_overlay(state: AppState) -> None:
 
 
 def next_branch(state: AppState) -> None:
+    """Show only the next branch of the broadcast, or after the last one all of them."""
     state.view.branch = following(
         state.view.branch, [None, *state.navigator.network.numbered_ports]
     )
@@ -117,6 +123,7 @@ def toggle_candidates(state: AppState) -> None:
 
 
 def why(state: AppState) -> None:
+    """Open or close the pane that says why the router at the cursor got the message, or did not."""
     state.view.asks_why = not state.view.asks_why
 
 

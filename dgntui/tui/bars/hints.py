@@ -24,14 +24,21 @@ _WORDS = {
 
 
 def fits_the_bar(remark: Remark, width: int) -> bool:
-    """A longer remark goes to the sidebar."""
+    """Say whether a remark fits the bottom line. A longer remark goes to the sidebar."""
     return cell_len(printable(remark.text)) < width
 
 
 def _useful_now(state: AppState) -> Iterator[str]:
-    """Actions, the most useful first."""
-    session, navigator, view = state.session, state.navigator, state.view
-    yield from ["back_out"] * bool(state.search)
+    """Yield the names of the actions to offer now, the most useful first. Some come twice."""
+    yield from _for_what_is_open(state)
+    yield from _for_the_run(state)
+
+
+def _for_what_is_open(state: AppState) -> Iterator[str]:
+    """Yield the actions for a search, a line of code, an answer, a comparison or a breakpoint."""
+    session, navigator = state.session, state.navigator
+    if state.search:
+        yield "back_out"
     if not navigator.position.is_whole:
         yield from ("step_into", "line_back", "back_out")
         yield from ("breakpoint", "continue") if navigator.source else ("next",)
@@ -41,22 +48,34 @@ def _useful_now(state: AppState) -> Iterator[str]:
         yield from ("continue", "continue_back")
     elif session.breakpoints:
         yield "continue_back" if navigator.at_end else "continue"
+
+
+def _for_the_run(state: AppState) -> Iterator[str]:
+    """Yield the actions that view, edit and play the run."""
+    session, navigator, view = state.session, state.navigator, state.view
     if not state.zoom.has_headers:
         yield "zoom_in"
     yield "fault"
-    yield from ["new_source"] * view.hides_candidates
-    yield from ["next"] * (not navigator.at_end) + ["back"] * (navigator.step > 0)
+    if view.hides_candidates:
+        yield "new_source"
+    if not navigator.at_end:
+        yield "next"
+    if navigator.step > 0:
+        yield "back"
     yield "why" if navigator.at_end and not session.analysis.run.success else "play"
     if view.drawn.wraps and session.analysis.run.relocation_hops:
         yield "centre"
     yield "list_faults" if session.scenario.faults else "examples"
     if navigator.source:
         yield from ("step_into", "break_it")
-    yield from ["centre"] * (session.analysis.run.relocation_hops > 0)
+    if session.analysis.run.relocation_hops > 0:
+        yield "centre"
     yield from (n for n in _OTHERS if n != "step_into" or not navigator.at_end)
 
 
 class Hints(LineWidget):
+    """The bottom line, which shows the keys that matter now, or a short remark."""
+
     @dataclass
     class Clicked(Message):
         action: str
@@ -84,6 +103,7 @@ class Hints(LineWidget):
         return [[(text, style | on(Colour.PANEL)) for text, style in line]]
 
     def _hint(self, name: str) -> Line:
+        """Return an action's key and its word, as the line shows them."""
         word = _WORDS.get(name, name.replace("_", " "))
         word = "stop" if name == "back_out" and self.state.search else word
         word = "pause" if name == "play" and self.state.view.playing else word

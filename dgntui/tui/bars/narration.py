@@ -12,7 +12,8 @@ from dgntui.tui.line_widget import Line, LineWidget, cut_to
 class Narration(LineWidget):
     def lines(self, width: int, height: int) -> Sequence[Line]:
         navigator, search = self.state.navigator, self.state.search
-        analysis, (step, row, _, call) = navigator.analysis, navigator.position
+        analysis, position = navigator.analysis, navigator.position
+        step, row, call = position.step, position.row, position.call
         style: int = Colour.TEXT
         if search:
             told, style = [f"Searching: {search.progress}"], Colour.ROUTE | BOLD

@@ -16,7 +16,7 @@ _SHORTEST_TIMELINE = 6
 
 
 def _centre(state: AppState) -> str:
-    """A mesh has a real rim, and so no centre to choose."""
+    """Return the words that name the view's centre. A mesh has a real rim, and so has none."""
     run, centre = state.session.analysis.run, state.view.centre
     root = "NS" if run.plan.hops else "S"
     name = {Centre.ORIGIN: "(0,0)", Centre.ROOT: root, Centre.CURSOR: "cursor"}[centre]
@@ -24,10 +24,12 @@ def _centre(state: AppState) -> str:
 
 
 class Status(LineWidget):
+    """The top line: the network, the strategy, the faults, the step and the routers reached."""
+
     _steps: Sequence[int | None] = ()
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
-        """The step and the reach always show. What else does not fit is dropped from the right."""
+        """Lay out the line. The step and the reach always show, and the rest as far as it fits."""
         session, navigator = self.state.session, self.state.navigator
         scenario, analysis = session.scenario, session.analysis
         reached = analysis.reached(navigator.rows, navigator.step)
@@ -36,18 +38,21 @@ class Status(LineWidget):
         right: Line = [
             (f"step {navigator.step}/{analysis.last_step}  ", Colour.TEXT | BOLD),
             (f"reached {reached}/{analysis.run.healthy} ", outcome | BOLD),
-        ] * (not analysis.is_blank)
+        ]
+        if analysis.is_blank:
+            right = []
         faults = counted(len(scenario.faults), "fault") if scenario.faults else "no fault"
         is_short = self.screen.has_class("-short")
         left: Line = [
             (f" {scenario.network}", Colour.ACCENT | BOLD),
-            (f" {counted(scenario.network.nodes, 'node')}" * (not is_short), Colour.MUTED),
+            ("" if is_short else f" {counted(scenario.network.nodes, 'node')}", Colour.MUTED),
             *busy,
             (f"  {printable(method(scenario))}", Colour.TEXT | BOLD),
             (f"  {faults}", Colour.FAULT | BOLD if scenario.faults else Colour.MUTED),
         ]
         is_usual = is_short and self.state.view.centre is Centre.ORIGIN
         left.append(("" if is_usual else _centre(self.state), Colour.ROUTE))
+        # The count of nodes goes first, then two parts from the right, then the network's name.
         for least_needed in (1, -1, -1, 0, -1, -1):
             if left and length(left + right) >= width:
                 del left[least_needed]

@@ -17,7 +17,7 @@ class StepClicked(Message):
 
 
 def timeline(state: AppState, width: int, *, named: bool) -> tuple[Line, list[int]]:
-    """The bar, and the step that each of its columns stands for."""
+    """Return the timeline's bar, and the step that each of its columns stands for."""
     analysis, now = state.session.analysis, state.navigator.step
     last, hops = analysis.last_step, analysis.run.plan.hops
     if analysis.run.steps <= hops:  # a fault has ended the run before the broadcast began
@@ -27,7 +27,9 @@ def timeline(state: AppState, width: int, *, named: bool) -> tuple[Line, list[in
         ("relocate", 1, hops, Colour.ROUTE),
         ("broadcast", hops + 1, last, Colour.ACCENT),
     ]
-    phases = [(f" {name} " * named, a, b, colour) for name, a, b, colour in phases if a <= b]
+    phases = [
+        (f" {name} " if named else "", a, b, colour) for name, a, b, colour in phases if a <= b
+    ]
     room = width - sum(len(name) + 1 for name, *_ in phases) - 1
     line: Line = []
     columns: list[int] = []
@@ -37,10 +39,12 @@ def timeline(state: AppState, width: int, *, named: bool) -> tuple[Line, list[in
         # Each cell stands for the step that is under way there, so a step ends on its last.
         steps = [first + (count * (cell + 1) - 1) // cells for cell in range(cells)]
         here = first <= now <= final
-        done = max(sum(step <= now for step in steps), here)
+        done = sum(step <= now for step in steps)
+        if here:
+            done = max(done, 1)
         line += [
             (name, colour | BOLD if here else Colour.MUTED),
-            ("━" * (done - here) + "●" * here, colour),
+            ("━" * (done - 1) + "●" if here else "━" * done, colour),
             ("─" * (cells - done), Colour.FAINT),
         ]
         columns += [first] * len(name) + steps

@@ -43,7 +43,9 @@ class Breakpoints(Dialog):
         syntax = _SYNTAX.format(
             nsew="10".ljust(self._state.session.scenario.network.degree - 2, "0") + "10"
         )
-        yield Static(literal(syntax + _PROGRAM_SYNTAX * self._for_program), classes="about")
+        if self._for_program:
+            syntax += _PROGRAM_SYNTAX
+        yield Static(literal(syntax), classes="about")
         yield Entry()
 
     def on_mount(self) -> None:
@@ -67,6 +69,7 @@ class Breakpoints(Dialog):
             self._list()
 
     def _add(self, text: str) -> None:
+        """Add a breakpoint for each line of the text, or none if any is refused."""
         session = self._state.session
         network, analysis = session.scenario.network, session.analysis
         parse = partial(parse_breakpoint, network, for_program=self._for_program)

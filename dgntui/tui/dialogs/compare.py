@@ -27,7 +27,10 @@ _LONGEST_NAME = 16
 
 
 class Compare(Menu):
-    """Rows fill in as their runs finish, which at a large k takes seconds."""
+    """A table of how each strategy fares with the present faults.
+
+    Rows fill in as their runs finish, which at a large k takes seconds.
+    """
 
     def __init__(self, state: AppState) -> None:
         self._state, scenario = state, state.session.scenario
@@ -85,6 +88,7 @@ class Compare(Menu):
         return Job(partial(_summary, scenario), fill, is_quick(scenario), fail=fill)
 
     def _describe(self, index: int) -> None:
+        """Explain under the table what a row's strategy promises, and whether that holds here."""
         scenario, result = self._scenarios[index], self._results.get(index)
         strategy = strategy_of(scenario.strategy)
         promise = strategy.promise_on(scenario.network)
@@ -109,8 +113,10 @@ class Compare(Menu):
 
     def _row(self, index: int) -> str:
         name, run = self._names[index], self._results.get(index)
+        if run is None:
+            return self._columns(name, "…", "…", "…", "…")
         if not isinstance(run, Summary):
-            return self._columns(name, *["error", "", "", ""] if run else ["…"] * 4)
+            return self._columns(name, "error", "", "", "")
         return self._columns(
             name,
             f"{run.reached}/{run.healthy}",
@@ -120,6 +126,7 @@ class Compare(Menu):
         )
 
     def _fill(self, index: int, result: Summary | InputError) -> None:
+        """Put a finished run, or its error, into its row."""
         self._results[index] = result
         for options in self.query(OptionList):
             options.replace_option_prompt_at_index(index, literal(self._row(index)))
@@ -128,13 +135,15 @@ class Compare(Menu):
 
 
 def _has_a_choice(scenario: Scenario) -> bool:
+    """Say whether the user has chosen the new source, for a strategy that uses one."""
     return bool(scenario.new_source) and strategy_of(scenario.strategy).chooses_new_source
 
 
 def _name(row: Scenario, present: Scenario) -> str:
-    """Two rows of one strategy are told apart by who chooses NS."""
-    has_two = _has_a_choice(with_strategy(present, row.strategy))
-    return name_of(row.strategy) + f"/{'chosen' if row.new_source else row.selector}" * has_two
+    """Name a row. Two rows of one strategy are told apart by who chooses NS."""
+    if not _has_a_choice(with_strategy(present, row.strategy)):
+        return name_of(row.strategy)
+    return f"{name_of(row.strategy)}/{'chosen' if row.new_source else row.selector}"
 
 
 def _summary(scenario: Scenario) -> Summary:

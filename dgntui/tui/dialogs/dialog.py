@@ -16,7 +16,7 @@ from dgntui.inputs.errors import InputError, printable, sentence
 
 
 def literal(text: str, style: str = "") -> Content:
-    """Text that is shown as it stands, and never read as markup."""
+    """Return text that is shown as it stands, and never read as markup."""
     return Content.styled("\n".join(map(printable, text.split("\n"))), style)
 
 
@@ -33,7 +33,10 @@ LIST_KEYS = [
 
 
 class Dialog(ModalScreen[None]):
-    """Its keys are priority bindings, so that fast typing is taken in the order of the keys."""
+    """The base of all dialogs: a box with a title, a body and a line for an error.
+
+    Its keys are priority bindings, so that fast typing is taken in the order of the keys.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "close", priority=True)]
 
@@ -54,7 +57,10 @@ class Dialog(ModalScreen[None]):
         raise NotImplementedError
 
     async def answer(self, accept: "Callable[[], Dialog | None]", *, close: bool = True) -> bool:
-        """Hand over the answer. If it is refused, say why and stay open."""
+        """Call `accept` and open any dialog that it returns.
+
+        Return whether that went well. If it raises an InputError, say why and stay open.
+        """
         if self.app.screen is not self:  # a second click, on a dialog that the first has closed
             return False
         error = self.query_one("#error", Static)

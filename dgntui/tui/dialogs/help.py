@@ -51,7 +51,9 @@ _FURTHER = "The arrows move the cursor. Scroll down for every key and glyph."
 _SCROLLS = {"up,k": "up", "down,j": "down", "pageup": "page_up", "pagedown,space": "page_down"}
 
 
-class Action(Protocol):
+class ListedAction(Protocol):
+    """What the help needs to know of an action."""
+
     @property
     def group(self) -> str: ...
     @property
@@ -66,7 +68,7 @@ class Help(Dialog):
         *(Binding(keys, f"scroll('{way}')", priority=True) for keys, way in _SCROLLS.items()),
     ]
 
-    def __init__(self, state: AppState, actions: Iterable[Action]) -> None:
+    def __init__(self, state: AppState, actions: Iterable[ListedAction]) -> None:
         super().__init__("Help", "↑↓: scroll   esc: close")
         self._state, self._actions = state, {action.name: action for action in actions}
 
@@ -97,11 +99,12 @@ class Help(Dialog):
     def action_scroll(self, way: str) -> None:
         getattr(self.query_one(VerticalScroll), f"scroll_{way}")(animate=False)
 
-    def _key_line(self, action: Action) -> Content:
+    def _key_line(self, action: ListedAction) -> Content:
         key = literal(f"{self._state.keys[action.name]:>6} ", "bold $accent")
         return key + literal(action.about)
 
     def _glyphs(self, title: str, samples: Iterable[tuple[str, int, str]]) -> Static:
+        """Make a section that explains glyphs, each given with its style and its meaning."""
         lines = (
             Text.assemble(
                 " " * (6 - len(glyph)),
@@ -114,6 +117,8 @@ class Help(Dialog):
 
 
 class Topic(Dialog):
+    """A dialog with one topic of the help."""
+
     BINDINGS: ClassVar[list[BindingType]] = [Binding("q,enter", "close", priority=True)]
 
     def __init__(self, title: str) -> None:

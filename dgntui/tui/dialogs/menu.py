@@ -15,6 +15,8 @@ _MORE_KEYS = {"k": "cursor_up", "j": "cursor_down", "home": "first", "end": "las
 
 
 class Choice(NamedTuple):
+    """One line of a menu, and what choosing it does."""
+
     text: str
     accept: Callable[[], Dialog | None]
     key: str = ""

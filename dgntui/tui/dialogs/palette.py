@@ -48,6 +48,7 @@ class Palette(Dialog):
         await self.action_choose()
 
     def _narrow(self, query: str) -> None:
+        """List only the choices that contain every word of the query."""
         words = query.lower().split()
         found = [each for each in self._choices if all(word in each.text.lower() for word in words)]
         if found != self._found:

@@ -20,6 +20,8 @@ _LISTED_NAMES = 12
 
 
 class Entry(Input):
+    """A line of input that takes the focus, and keeps every line of a paste."""
+
     def __init__(self, value: str = "") -> None:
         super().__init__(value, compact=True)
         self.cursor_blink = False  # a blinking cursor is a timer
@@ -28,13 +30,16 @@ class Entry(Input):
         self.screen.set_focus(self)
 
     def _on_paste(self, event: events.Paste) -> None:
-        """Textual would keep the first line alone, and say nothing."""
+        """Paste several lines as one, with a sign between them.
+
+        Textual would keep the first line alone, and say nothing.
+        """
         lines = (line.strip() for line in event.text.splitlines())
         self.replace(f" {_LINE_END} ".join(filter(None, lines)), *self.selection)
         event.prevent_default().stop()
 
     async def typed(self) -> str:
-        """The text, once the keys that are still in this widget's queue have been taken in."""
+        """Return the text, once the keys still in this widget's queue have been taken in."""
         drained = asyncio.Event()
         if self.call_later(drained.set):
             await drained.wait()
@@ -71,7 +76,10 @@ def _shared_start(names: list[str]) -> str:
 
 
 class PathPrompt(Prompt):
-    """Tab completes the name, as far as it has only one way to go on."""
+    """A prompt for a file's name.
+
+    Tab completes the name, as far as it has only one way to go on.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("tab", "complete", priority=True)]
 
@@ -79,11 +87,14 @@ class PathPrompt(Prompt):
         entry = self.query_one(Entry)
         typed = os.path.expanduser(await entry.typed())  # noqa: PTH111
         found = sorted(glob.glob(f"{glob.escape(typed)}*"))  # noqa: PTH207
-        found = [name + os.sep * Path(name).is_dir() for name in found if "__pycache__" not in name]
+        found = [name for name in found if "__pycache__" not in name]
+        found = [name + os.sep if Path(name).is_dir() else name for name in found]
         if found:
             entry.value = _shared_start(found)
             entry.action_end()
         names = "  ".join(Path(name).name for name in found[:_LISTED_NAMES])
-        listed = names + " …" * (len(found) > _LISTED_NAMES) if found else "No name begins so."
+        if len(found) > _LISTED_NAMES:
+            names += " …"
+        listed = names if found else "No name begins so."
         shown = self._about if len(found) == 1 else f"{self._about}\n{listed}"
         self.query_one(".about", Static).update(literal(shown))

@@ -13,11 +13,16 @@ _BLANK = ord(" ")
 
 
 def codes(texts: Sequence[str] | str) -> Ints:
-    """Code points, a row for each text. Shorter texts are padded with 0, which draws nothing."""
+    """Return the code points of texts, a row for each.
+
+    Shorter texts are padded with 0, which draws nothing.
+    """
     return np.array(list(texts), dtype=np.str_).view(np.uint32).reshape(len(texts), -1)
 
 
 class Canvas:
+    """A glyph and a packed style for each cell of the grid, and a record of what was drawn."""
+
     def __init__(self, width: int, height: int) -> None:
         self.width, self.height = width, height
         self.glyphs = np.full((height, width), _BLANK, np.uint32)
@@ -39,6 +44,7 @@ class Canvas:
                     self.glyphs[row, at], self.styles[row, at] = ord(glyph), style
 
     def has(self, row: int, column: int) -> bool:
+        """Say whether a cell lies on the canvas."""
         return 0 <= row < self.height and 0 <= column < self.width
 
     def is_blank(self, row: int, column: int) -> bool:
@@ -48,18 +54,21 @@ class Canvas:
         )
 
     def shows(self, rows: Ints, columns: Ints) -> Ints:
-        """Whether each of these places lies on the canvas."""
+        """Say whether each of these places lies on the canvas."""
         seen: Ints = (rows >= 0) & (rows < self.height) & (columns >= 0) & (columns < self.width)
         return seen
 
     def is_clear(self, row: int, column: int, cells: int) -> bool:
-        """Whether so many cells lie on the canvas, with nothing in them or beside them."""
+        """Say whether so many cells lie on the canvas, with nothing in them or beside them."""
         within = 0 <= row < self.height and 0 <= column <= self.width - cells
         around = slice(max(column - 1, 0), column + cells + 1)
         return within and set(self.glyphs[row, around].tolist()) <= {_BLANK}
 
     def lines(self) -> list[Line]:
-        """A plain blank takes the style on its left, so that runs are long and few."""
+        """Return each row as runs of text in one style.
+
+        A plain blank takes the style on its left, so that runs are long and few.
+        """
         plain = self.styles & SHOWS_WHEN_BLANK == 0
         joins = (self.glyphs == _BLANK) & plain
         joins[:, 1:] &= plain[:, :-1]

@@ -11,6 +11,8 @@ from dgntui.tui.camera import Camera
 
 
 class Frame(NamedTuple):
+    """The scene, the camera and the marks from which one picture of the grid is drawn."""
+
     scene: Scene
     camera: Camera
     cursor: int
@@ -24,6 +26,7 @@ class Frame(NamedTuple):
     """Whether colour cannot be relied on."""
 
     def labels(self, x: Ints, y: Ints) -> Ints:
+        """Return the labels of the routers at these points of the plane."""
         labels: Ints = self.scene.network.label_at(0, x, y)
         return labels
 
@@ -33,12 +36,12 @@ class Frame(NamedTuple):
         return int(self.scene.network.label_at(0, *map(round, self.camera.centre)))
 
     def point(self, label: Number) -> tuple[Number, Number]:
-        """Where a router lies in the plane, inside the tile on show."""
+        """Return where a router lies in the plane, inside the tile on show."""
         x, y = map(round, self.camera.centre)
         dx, dy = self.scene.network.offset(self.middle, label)
         return dx + x, dy + y
 
     def cell(self, label: int) -> tuple[int, int]:
-        """A router's row, and its first column."""
+        """Return a router's row, and its first column."""
         x, y = self.point(label)
         return int(self.camera.row(y)), int(self.camera.column(x, y))

@@ -21,6 +21,7 @@ _BREAKPOINT_COLUMN = 3
 
 
 def draw_headers(canvas: Canvas, frame: Frame) -> None:
+    """Draw the grid at a close zoom: the links, the routers, the cursor and the margins."""
     camera, tile = frame.camera, frame.scene.network.bounds()
     cx, cy = map(round, camera.centre)
     top, bottom = rows = camera.y_at(np.array([0, camera.height]))
@@ -34,12 +35,12 @@ def draw_headers(canvas: Canvas, frame: Frame) -> None:
     # Half a header would read as another, so a router is drawn whole or not at all.
     columns = camera.column(x, y)
     inside = camera.inside(x, y) & (columns >= 0) & (columns <= camera.width - camera.router_width)
-    _routers(canvas, frame, x[inside], y[inside])
+    _draw_routers(canvas, frame, x[inside], y[inside])
     if camera.zoom.is_flat:
         _underline_bad_links(canvas, frame, x[inside], y[inside])
     if frame.glide < 1:
-        _packet(canvas, frame)
-    _cursor(canvas, frame)
+        _draw_packet(canvas, frame)
+    _draw_cursor(canvas, frame)
     draw_wraps(canvas, frame)
     if camera.zoom.is_roomy and camera.centre == (cx, cy):
         margins.draw_margins(canvas, frame, x, y)
@@ -47,10 +48,12 @@ def draw_headers(canvas: Canvas, frame: Frame) -> None:
 
 @cache
 def _wide_glyphs(width: int) -> Ints:
+    """Return the code points of each router state's glyph, centred in so many columns."""
     return codes([look.wide.center(width) for look in looks.ROUTERS.values()])
 
 
-def _routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
+def _draw_routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
+    """Draw the routers at these points, and note for the legend what was drawn."""
     scene, labels, width = frame.scene, frame.labels(x, y), frame.camera.router_width
     routers = scene.routers(labels)
     if frame.glide < 1:
@@ -68,12 +71,13 @@ def _routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
         styles[sources] = [look.style for look in found]
         drawn.sources |= {look.narrow == looks.AWAITED.narrow for look in found}
     drawn.routers |= set(map(RouterState, set(routers.state[seen].tolist())))
-    drawn.routers |= {RouterState.PACKET} if frame.glide < 1 else set()
+    if frame.glide < 1:
+        drawn.routers.add(RouterState.PACKET)
     drawn.texts |= set(routers.nsew[seen & written].tolist())
     drawn.phases |= {text - scene.no_header - 1 for text in drawn.texts if text > scene.no_header}
     if frame.overlay:
         plain = routers.state < RouterState.PACKET.value
-        _overlay(canvas, frame, frame.overlay, labels[plain], rows[plain], columns[plain])
+        _draw_overlay(canvas, frame, frame.overlay, labels[plain], rows[plain], columns[plain])
         glyphs[plain] = 0
     # Links show through the padding, but not beside dashes, which would be lost among them.
     is_open = (styles & REVERSE == 0) & (routers.state != RouterState.CUT_OFF.value)
@@ -94,10 +98,13 @@ def _underline_bad_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None
     canvas.drawn.has_underlines = bool(is_bad.any())
 
 
-def _overlay(
+def _draw_overlay(
     canvas: Canvas, frame: Frame, overlay: Overlay, labels: Ints, rows: Ints, columns: Ints
 ) -> None:
-    """A value that is too long for its place is shown by its tone."""
+    """Write an overlay's values on these routers.
+
+    A value that is too long for its place is shown by its tone.
+    """
     width = frame.camera.router_width
     room = max(width, int(frame.camera.zoom.columns) - 2)
     values, tones = overlay.read(frame.scene, labels)
@@ -115,8 +122,11 @@ def _overlay(
         canvas.put(rows[:, None], places, glyphs, looks.TONE_STYLES[tones, None])
 
 
-def _packet(canvas: Canvas, frame: Frame) -> None:
-    """On a wrap-around link it leaves one edge for half its time, and then enters the other."""
+def _draw_packet(canvas: Canvas, frame: Frame) -> None:
+    """Draw the relocating packet part of the way along its last hop.
+
+    On a wrap-around link it leaves one edge for half its time, and then enters the other.
+    """
     hop = frame.scene.analysis.hop(frame.scene.rows - 1)
     end, share = (hop.sender, frame.glide) if frame.glide < 0.5 else (hop.receiver, frame.glide - 1)
     (x, y), (dx, dy) = frame.point(end), hop.port.direction
@@ -126,7 +136,7 @@ def _packet(canvas: Canvas, frame: Frame) -> None:
     canvas.write(int(row), int(column), look.wide.center(camera.router_width), look.style)
 
 
-def _cursor(canvas: Canvas, frame: Frame) -> None:
+def _draw_cursor(canvas: Canvas, frame: Frame) -> None:
     """Mark the cursor and the breakpoints, in cells that no header uses."""
     style, width = Colour.ACCENT | BOLD, frame.camera.router_width
     is_flat = frame.camera.zoom.is_flat

@@ -41,7 +41,10 @@ class Course(NamedTuple):
 
 @cache
 def _course(name: str, kind: type[Port], zoom: Zoom) -> Course:
-    """The port is given by name and kind, since those of two kinds are equal as numbers."""
+    """Work out the cells and glyphs of the link at a port, for one zoom.
+
+    The port is given by name and kind, since those of two kinds are equal as numbers.
+    """
     port, width = kind[name], len(kind)
     if not port.direction[1]:  # the shaft runs on under a narrow glyph's padding
         under = width // 2 - 1
@@ -60,7 +63,7 @@ def _course(name: str, kind: type[Port], zoom: Zoom) -> Course:
 
 
 def draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> None:
-    """Those at this port of the routers at these points."""
+    """Draw the link at this port of each router at these points."""
     scene, camera, (dx, dy) = frame.scene, frame.camera, port.direction
     ends = camera.inside(x, y) * _NEAR + camera.inside(x + dx, y + dy) * _FAR
     x, y, ends = (each[ends > 0] for each in (x, y, ends))
@@ -107,7 +110,10 @@ def draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> No
 
 
 def _read(scene: Scene, labels: Ints, port: Port, ends: Ints) -> Links:
-    """In place of its branch, a link has its hue."""
+    """Return the state, the ways and the hue of the link at this port of each router.
+
+    The hue stands in the field for the branch.
+    """
     state, ways, hues = scene.links(labels, port)
     if (pieces := scene.analysis.relocations.pieces) is not None:
         hues = piece_hue(at(pieces, scene.last_rows(labels, port).max(axis=0)))

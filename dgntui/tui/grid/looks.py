@@ -16,6 +16,8 @@ from dgntui.tui.cell_styles import BOLD, CHIP, PHASE_COLOURS, Colour
 
 
 class Look(NamedTuple):
+    """How a router in one state is drawn at each kind of zoom."""
+
     wide: str
     """At a zoom with headers, where links show through the spaces of a plain style."""
     narrow: str
@@ -45,6 +47,8 @@ AWAITED = Look("(NS)", "n", Colour.ROUTE | BOLD, Colour.ROUTE)
 
 
 class LinkLook(NamedTuple):
+    """How a link in one state is drawn, in each direction."""
+
     shaft: str
     """Across, then upright."""
     mark: str
@@ -55,10 +59,11 @@ class LinkLook(NamedTuple):
 
     @property
     def sample(self) -> str:
+        """The glyph that stands for this look in the legend and the help."""
         return self.mark[2]
 
     def glyphs(self, port: Port) -> str:
-        """For the link at one of a network's axes: its shaft, and then its mark by its ways."""
+        """Return the shaft of the link at a port, and then its mark for each way of using it."""
         if port is HexPort.NE:
             return "╱" + self.slanted[:4]
         if port is HexPort.NW:
@@ -66,11 +71,12 @@ class LinkLook(NamedTuple):
         upright = port is Compass.N
         marks = "".join(self.mark[i] for i in ((1, 4, 5, 7) if upright else (0, 2, 3, 6)))
         # In ASCII the large cross is a slash, which with six ports is a link.
-        return self.shaft[upright] + (marks.replace("╳", "✕") if port is HexPort.E else marks)
+        shaft = self.shaft[1] if upright else self.shaft[0]
+        return shaft + (marks.replace("╳", "✕") if port is HexPort.E else marks)
 
 
 def _line(shaft: str, style: int, slanted: str) -> LinkLook:
-    """A look that is the same whichever way the link has been used.
+    """Make a look that is the same whichever way the link has been used.
 
     There is only one weight of slanted line, so a mark has to tell those apart.
     """
@@ -97,7 +103,7 @@ STUB = _line("┄┆", Colour.FAINT, "╱╲")
 PHASE_TRAIL = LinkLook("━┃", "  ▶◀▲▼↔↕", Colour.PHASE, " ◥◣↕ ◤◢↕")
 """Without colour, the phase's letter stands in place of these marks."""
 
-TONES = {  # a glyph, an style and a pixel
+TONES = {  # a glyph, a style and a pixel
     Tone.NONE: ("·", Colour.MUTED, Colour.GROUND),
     **{
         Tone(Tone.LOWEST + level): (glyph, Colour.TONE + level, Colour.TONE + level)
@@ -113,6 +119,7 @@ ROUTER_STYLES = np.array([look.style for look in ROUTERS.values()])
 
 
 def has_header(routers: Routers) -> Ints:
+    """Say for each router whether it is drawn with the header that it received."""
     held: Ints = (routers.state == RouterState.REACHED.value) | (
         routers.state == RouterState.FRONT.value
     )
@@ -125,7 +132,7 @@ def phase_colour(phase: Number) -> Number:
 
 
 def coloured(table: Ints, scene: Scene, labels: Ints, routers: Routers) -> Ints:
-    """Each router's entry of a table by state, in the colour of its branch, piece or phase."""
+    """Look up each router's state in a table, and add the colour of its branch, piece or phase."""
     hues, pieces = routers.branch, scene.analysis.relocations.pieces
     if pieces is not None:
         hues = piece_hue(at(pieces, scene.first_rows(labels)))
@@ -137,17 +144,25 @@ def coloured(table: Ints, scene: Scene, labels: Ints, routers: Routers) -> Ints:
 
 
 def new_source(piece: int | None, *, waits: bool) -> Look:
-    """One among several carries the number and the colour of its piece."""
+    """Return the look of a new source.
+
+    One among several carries the number and the colour of its piece.
+    """
     look = AWAITED if waits else ROUTERS[RouterState.NEW_SOURCE]
     if piece is None:
         return look
-    name = f"N{piece}" if piece < 10 else str(piece) if piece < 100 else "NS"
+    if piece < 10:
+        name = f"N{piece}"
+    elif piece < 100:
+        name = str(piece)
+    else:
+        name = "NS"
     style = Colour.BRIGHT + piece_hue(piece) | (BOLD if waits else CHIP)
     return look._replace(wide=look.wide.replace("NS", name), style=style)
 
 
 def new_sources(scene: Scene, labels: Ints) -> list[Look]:
-    """The looks of these routers, each of which is an NS."""
+    """Return the looks of these routers, each of which is an NS."""
     pieces = scene.analysis.relocations.pieces
     numbers = [None] * len(labels)
     if pieces is not None:

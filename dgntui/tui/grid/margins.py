@@ -10,7 +10,10 @@ from dgntui.tui.grid.frame import Frame
 
 
 def draw_margins(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
-    """These points are those in view. Each label is written only where there is nothing else."""
+    """Draw the axes, and name the routers just past the rim among these points in view.
+
+    Each label is written only where there is nothing else.
+    """
     camera, network = frame.camera, frame.scene.network
     cx, cy = map(round, camera.centre)
     # A rectangle's rows and columns keep their names wherever it is centred. Elsewhere they wrap.
@@ -48,5 +51,6 @@ def _axes(canvas: Canvas, frame: Frame) -> None:
 
 
 def _write(canvas: Canvas, row: int, column: int, text: str, style: int) -> None:
+    """Write text, unless it would touch something that is drawn already."""
     if canvas.is_clear(row, column, len(text)):
         canvas.write(row, column, text, style)

@@ -30,10 +30,11 @@ _PINNED_ONE_BY_ONE = 64
 
 
 def draw_overview(canvas: Canvas, frame: Frame) -> None:
+    """Draw the grid at a far zoom. Where routers share a place, the highest rank is shown."""
     camera = frame.camera
     pixels = camera.zoom.has_pixels and not frame.glyphs_only
     halves = 2 if pixels else 1
-    y = camera.y_at(np.arange(camera.height * halves) / halves - 0.25 * pixels)
+    y = camera.y_at(np.arange(camera.height * halves) / halves - (0.25 if pixels else 0.0))
     x, y = np.broadcast_arrays(camera.x_at(np.arange(camera.width), y[:, None]), y[:, None])
     shown = camera.inside(x, y)
     if not camera.zoom.has_pixels:  # the columns between routers stay blank
@@ -67,12 +68,12 @@ def draw_overview(canvas: Canvas, frame: Frame) -> None:
             glyphs[glyphs > 0],
             styles[glyphs > 0],
         )
-    _pins(canvas, frame)
+    _draw_pins(canvas, frame)
     draw_wraps(canvas, frame)
 
 
 def _read(canvas: Canvas, frame: Frame, labels: Ints, *, pixels: bool) -> tuple[Ints, Ints, Ints]:
-    """Each router's rank, by which it wins a shared place, its glyph and its style."""
+    """Return each router's rank, by which it wins a shared place, its glyph and its style."""
     if frame.overlay:
         tones = frame.overlay.read(frame.scene, labels).tones
         ranks = np.where(tones == Tone.DANGER.value, Tone.NONE, tones)
@@ -101,6 +102,7 @@ def _read(canvas: Canvas, frame: Frame, labels: Ints, *, pixels: bool) -> tuple[
 
 
 def _fine_detail(frame: Frame, halves: int) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """Yield the rows, columns and labels of the thin things that sampling could miss."""
     scene, per_row = frame.scene, frame.camera.zoom.rows * halves
     if per_row >= 1:
         return
@@ -115,7 +117,7 @@ def _fine_detail(frame: Frame, halves: int) -> Iterator[tuple[Ints, Ints, Ints]]
 
 
 def _placed(frame: Frame, labels: Ints, halves: int) -> tuple[Ints, Ints, Ints]:
-    """The rows and columns of those routers that are on the screen, and their labels."""
+    """Return the rows and columns of those routers that are on the screen, and their labels."""
     camera, labels = frame.camera, labels % frame.scene.analysis.run.nodes
     x, y = frame.point(labels)
     rows, columns = camera.row(y) * halves, camera.column(x, y)
@@ -125,17 +127,21 @@ def _placed(frame: Frame, labels: Ints, halves: int) -> tuple[Ints, Ints, Ints]:
     return rows[seen], columns[seen], labels[seen]
 
 
-def _disputed(canvas: Canvas, frame: Frame) -> None:
-    """Beside each router from which another trace has a different packet."""
+def _mark_disputed(canvas: Canvas, frame: Frame) -> None:
+    """Put a mark beside each router from which another trace has a different packet."""
     if len(frame.scene.disputed):
         rows, columns, _ = _placed(frame, frame.scene.disputed // len(frame.scene.ports), halves=1)
         look = looks.LINKS[LinkState.DIFFERENT]
         canvas.put(rows, columns + 1, codes(look.mark[0])[0], look.style)
-        canvas.drawn.links |= {LinkState.DIFFERENT} if len(rows) else set()
+        if len(rows):
+            canvas.drawn.links.add(LinkState.DIFFERENT)
 
 
-def _pins(canvas: Canvas, frame: Frame) -> None:
-    """Landmarks never vanish: one that finds its cell taken stands in the next."""
+def _draw_pins(canvas: Canvas, frame: Frame) -> None:
+    """Draw the landmarks, special links, breakpoints and cursor on top of the picture.
+
+    Landmarks never vanish: one that finds its cell taken stands in the next.
+    """
     scene, taken = frame.scene, set[tuple[int, int]]()
 
     def pin(label: int, glyph: str, style: int, beside: int = 0) -> tuple[int, int]:
@@ -146,7 +152,7 @@ def _pins(canvas: Canvas, frame: Frame) -> None:
         canvas.write(*cell, glyph, style)
         return cell
 
-    _disputed(canvas, frame)
+    _mark_disputed(canvas, frame)
     # Hundreds of faults may share cells, but not with S, NS or the packet.
     marks = sorted(scene.landmarks.items(), key=lambda mark: mark[1])
     few, many = marks[:_PINNED_ONE_BY_ONE], marks[_PINNED_ONE_BY_ONE:]
@@ -176,8 +182,9 @@ def _pins(canvas: Canvas, frame: Frame) -> None:
     ]
     for label, kind in links[:_PINNED_ONE_BY_ONE]:
         link = looks.LINKS[kind]
-        cell = pin(label, link.mark[0], link.style, beside=not frame.camera.zoom.has_pixels)
-        canvas.drawn.links |= {kind} if canvas.has(*cell) else set()
+        cell = pin(label, link.mark[0], link.style, beside=0 if frame.camera.zoom.has_pixels else 1)
+        if canvas.has(*cell):
+            canvas.drawn.links.add(kind)
     for label in frame.breakpoints:
         row, column = frame.cell(label)
         if label not in cells and (row, column) not in taken:

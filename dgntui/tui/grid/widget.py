@@ -21,6 +21,8 @@ _SLIDE_SECONDS, _NUDGE_SECONDS, _GLIDE_SECONDS = 0.9, 0.12, 0.22
 
 
 class Grid(LineWidget):
+    """The widget that draws the network."""
+
     @dataclass
     class Clicked(Message):
         label: int
@@ -72,6 +74,7 @@ class Grid(LineWidget):
         return canvas.lines()
 
     def _aimed(self, width: int, height: int) -> Camera:
+        """Return the camera for this frame, and start a slide if the centre has changed."""
         state, network = self.state, self.state.navigator.network
         # A mesh is the same rectangle from any router, so it never slides.
         middle, earlier = 0 if network.has_rim else state.middle, self._camera
@@ -90,7 +93,7 @@ class Grid(LineWidget):
         cursor = network.offset(middle, state.navigator.cursor.label)
         # A new zoom opens round the cursor.
         is_kept = earlier and (earlier.network, earlier.zoom) == (network, zoom)
-        across = cursor[0] + is_hexagonal(network) * (cursor[1] // 2)
+        across = cursor[0] + cursor[1] // 2 if is_hexagonal(network) else cursor[0]
         pan = earlier.pan if earlier and is_kept else (across, cursor[1])
         return replace(camera, pan=pan).following(*cursor)
 
@@ -100,6 +103,7 @@ class Grid(LineWidget):
         self._animate_to_one("slide", _SLIDE_SECONDS if sum(map(abs, way)) > 1 else _NUDGE_SECONDS)
 
     def _start_glide(self) -> None:
+        """Animate the relocating packet if it has moved on by one hop since the last frame."""
         analysis, rows = self.state.session.analysis, self.state.navigator.rows
         earlier, self._shown = self._shown, (id(analysis), rows)
         is_relocating = 0 < rows <= min(analysis.run.plan.hops, analysis.run.messages)
@@ -110,6 +114,7 @@ class Grid(LineWidget):
             self.app.animator.force_stop_animation(self, "glide")
 
     def _animate_to_one(self, share: str, seconds: float) -> None:
+        """Animate the attribute named `share`, which is slide or glide, from 0 to 1."""
         if self.app.animation_level != "none":
             self.app.animator.force_stop_animation(self, share)
             self.set_reactive(getattr(Grid, share), 0.0)

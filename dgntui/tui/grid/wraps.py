@@ -27,7 +27,7 @@ _LETTERS = ascii_lowercase.translate(str.maketrans("", "", "ovx"))  # those are 
 
 
 def wrapping_rows(analysis: Analysis, middle: int, rows: slice) -> Ints:
-    """Which of these packets cross the rim of the tile that has this router in its middle."""
+    """Return the packets, among these rows, that cross the rim of the tile round `middle`."""
     network, packets = analysis.run.network, analysis.packets
     if network.has_rim:
         return np.zeros(0, np.int64)
@@ -37,6 +37,7 @@ def wrapping_rows(analysis: Analysis, middle: int, rows: slice) -> Ints:
 
 
 def draw_wraps(canvas: Canvas, frame: Frame) -> None:
+    """Mark both ends of the wrap-around links of this step's packets and of the cursor."""
     network, camera = frame.scene.network, frame.camera
     is_sliding = camera.centre != tuple(map(round, camera.centre))
     if network.has_rim or camera.zoom.has_pixels or is_sliding or frame.overlay:
@@ -53,7 +54,10 @@ def draw_wraps(canvas: Canvas, frame: Frame) -> None:
 
 
 def _crossed(frame: Frame) -> list[Link]:
-    """The wrap-around links that this step's packets cross. One that goes both ways counts once."""
+    """List the wrap-around links that this step's packets cross.
+
+    One that goes both ways counts once.
+    """
     scene, packets = frame.scene, frame.scene.analysis.packets
     now = slice(packets.first_row(scene.step), scene.rows)
     rows = wrapping_rows(scene.analysis, frame.middle, now)
@@ -80,10 +84,14 @@ def _mark(canvas: Canvas, frame: Frame, links: list[Link], names: list[str], sty
 
 
 def _places(camera: Camera, port: Port) -> list[tuple[int, int]]:
-    """Cells outside the rim, from a router's first. The nearest to this port's stub come first."""
+    """List the cells outside the rim in which a link's name may stand, the best first.
+
+    Each is counted from the router's first cell, and the best is nearest to this port's stub.
+    """
     (dx, dy), width, slants = port.direction, camera.router_width, is_hexagonal(camera.network)
     if not camera.zoom.has_headers:
-        return [(-dy, 2 * dx + dy * slants), (0, 2), (0, -2), (-dy, 1), (0, dx)]
+        lean = dy if slants else 0
+        return [(-dy, 2 * dx + lean), (0, 2), (0, -2), (-dy, 1), (0, dx)]
     if not dy:
         edge = width if dx > 0 else -1
         near = [(0, edge + dx), (0, edge + 2 * dx), (0, edge + 3 * dx)]

@@ -27,7 +27,8 @@ def algorithm_pane(state: AppState, width: int, height: int) -> Pane | None:
         values.append(
             plain(f"to faults: {', '.join(map(str, executed_line.distances))}", Colour.ROUTE)
         )
-    values += [[]] * (_VALUE_LINES + bool(executed_line.distances) - len(values))
+    kept_rows = _VALUE_LINES + 1 if executed_line.distances else _VALUE_LINES
+    values += [[]] * (kept_rows - len(values))
     where = (
         ""
         if session.navigator.position.row == SCAN

@@ -22,6 +22,8 @@ _SIGNS = {Fate.CONSUMED: "", Fate.RELAYED: "rel.", Fate.DUPLICATE: "dup", Fate.L
 
 
 class Event(NamedTuple):
+    """A packet, a note or a printed line, as the event list shows it."""
+
     step: int
     rows: int
     """How many packets have been sent once it is over."""
@@ -34,7 +36,7 @@ class Event(NamedTuple):
 
 
 def events_around(navigator: Navigator, count: int) -> list[Event]:
-    """So many packets, with the first of the present step a third of the way down."""
+    """List `count` packets, with the present one a third of the way down, and their notes."""
     packets = navigator.analysis.packets
     now = packets.first_row(navigator.step) if navigator.position.is_whole else navigator.rows
     start = max(min(now - count // 3, len(packets.step) - count), 0)
@@ -46,7 +48,7 @@ def _events(navigator: Navigator, rows: range, count: int) -> list[Event]:
     start, source = rows.start, navigator.source
     events = [Event(hop.step, hop.row + 1, hop) for hop in map(navigator.analysis.hop, rows)]
     if source:
-        log, first = source.calls, start + bool(start)
+        log, first = source.calls, start + 1 if start else 0
         at = bisect_left(log.printed, first, key=lambda printed: source.rows(printed.call))
         for number, text in log.printed[at : at + count]:
             if (after := source.rows(number)) <= rows.stop:
@@ -62,7 +64,10 @@ def _events(navigator: Navigator, rows: range, count: int) -> list[Event]:
 
 
 def _call_of(log: CallLog, note: Note) -> int:
-    """A note that was taken before any call is put with the first."""
+    """Return the number of the call that took a note.
+
+    A note that was taken before any call is put with the first.
+    """
     return next((n for n in log.calls_of(note.label) if log.row.item(n) == note.event), 0)
 
 
@@ -76,7 +81,7 @@ def events_pane(state: AppState, _width: int, height: int) -> Pane:
     navigator = state.navigator
     network, sent = navigator.network, navigator.rows
     trace, digits = navigator.analysis.run.trace, len(str(navigator.analysis.last_step))
-    step = navigator.step + (navigator.position.row is not None)
+    step = navigator.step if navigator.position.row is None else navigator.step + 1
     events = _events(navigator, range(max(sent - height, 0), sent), height)
     events = [event for event in events if event.step <= step][-height:]
     own, lines = trace.own_headers, list[Line]()

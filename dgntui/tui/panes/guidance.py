@@ -24,7 +24,7 @@ def first_steps(state: AppState, width: int) -> list[Line]:
 
 
 def task_pane(state: AppState, width: int) -> Pane:
-    """The scenario's title and question, and the present instruction of a guided example."""
+    """Show the scenario's title and question, and the present instruction of a guided example."""
     scenario, keys, is_hidden = state.session.scenario, state.keys, state.view.hides_candidates
     title, question = " ".join(scenario.title.split()), scenario.question.split("\n")
     lines = [line for text in question for line in wrapped(text, width, Colour.TEXT | BOLD)]

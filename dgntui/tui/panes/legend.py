@@ -32,6 +32,7 @@ def legend_pane(state: AppState, _width: int, height: int) -> Pane:
 
 
 def _letters() -> Line:
+    """Return the legend's line that names the four bits."""
     return _entry("NSEW", Colour.TEXT | BOLD, "1 = pass it on:")
 
 
@@ -66,8 +67,11 @@ def _entries(state: AppState) -> Iterator[Line]:
 
 
 def _entry(sample: str, style: int, meaning: str) -> Line:
-    """A sample that is narrower than a header is padded with plain blanks."""
-    lead = " " * (len(sample) < 4)
+    """Return a line of the legend.
+
+    A sample that is narrower than a header is padded with plain blanks.
+    """
+    lead = " " if len(sample) < 4 else ""
     pad = " " * (4 - len(lead + sample))
     return [(lead, Colour.TEXT), (sample, style), (f"{pad} {meaning}", Colour.MUTED)]
 
@@ -79,7 +83,8 @@ def _pieces(state: AppState) -> Iterator[Line]:
         count = len(relocations.new_sources)
         names = ["S", *map(str, range(1, min(count, _NAMED_PIECES) + 1))]
         spans = [(f" {n}", Colour.BRIGHT + piece_hue(i) | BOLD) for i, n in enumerate(names)]
-        yield [("piece of", Colour.MUTED), *spans, ("…" * (count > _NAMED_PIECES), Colour.MUTED)]
+        more = "…" if count > _NAMED_PIECES else ""
+        yield [("piece of", Colour.MUTED), *spans, (more, Colour.MUTED)]
 
 
 def _header_entries(state: AppState) -> Iterator[Line]:
@@ -115,6 +120,7 @@ def _link_entry(state: AppState, link: LinkState) -> Line:
 
 
 def _phase_entries(state: AppState) -> Iterator[Line]:
+    """Explain the packets and trails of a program's own phases."""
     drawn, zoom = state.view.drawn, state.zoom
     if not (drawn.phases or drawn.trails):
         return
@@ -136,6 +142,7 @@ def _phase_entries(state: AppState) -> Iterator[Line]:
 
 
 def _router_entries(state: AppState, router: RouterState) -> Iterator[Line]:
+    """Explain the glyph of one router state, as the present zoom draws it."""
     look, drawn, meaning = looks.ROUTERS[router], state.view.drawn, words.ROUTER_WORDS[router]
     if not state.session.analysis.run.loss:  # with loss, the baseline also misses by chance
         meaning = words.PLAIN_WORDS.get(router, meaning)
@@ -146,7 +153,9 @@ def _router_entries(state: AppState, router: RouterState) -> Iterator[Line]:
             sample = look.wide if state.zoom.has_headers else look.narrow
             yield _entry(sample, look.style, meaning)
     elif not state.zoom.has_headers:
-        sample, style = look.narrow, look.style & ~(CHIP * (router < RouterState.OWN_PHASE))
+        sample, style = look.narrow, look.style
+        if router < RouterState.OWN_PHASE:
+            style &= ~CHIP
         if state.zoom.has_pixels and not state.appearance.glyphs_only:
             sample, style = ("■", look.pixel) if router < RouterState.PACKET else (sample, style)
         yield _entry(sample, style, meaning)

@@ -16,7 +16,7 @@ def remark_pane(remark: Remark, width: int) -> Pane:
 
 
 def error_pane(state: AppState, width: int) -> Pane | None:
-    """What is wrong with the latest edit of the program, or else with the run."""
+    """Show what is wrong with the latest edit of the program, or else with the run."""
     if state.program and state.program.is_running:
         return Pane("Running", wrapped(f"{state.program.file} was saved, and is running…", width))
     broken_edit = state.program.error if state.program else None
@@ -35,6 +35,7 @@ def error_pane(state: AppState, width: int) -> Pane | None:
 
 
 def difference_pane(state: AppState, width: int) -> Pane | None:
+    """Show how the run compares with the other trace, or the difference that was gone to."""
     other, comparison = state.other_trace, state.findings.comparison
     if not other:
         return None
@@ -54,7 +55,8 @@ def difference_pane(state: AppState, width: int) -> Pane | None:
     if (index := state.shown_difference) is None:
         keys = f"{state.keys['continue']} and {state.keys['continue_back']} go to them."
         told = f"{counted(len(comparison), 'difference')}. {keys}"
-        told += f" Partly compared: {comparison.reservations}." * bool(comparison.caveats)
+        if comparison.caveats:
+            told += f" Partly compared: {comparison.reservations}."
         return Pane(f"Against {other.name}", wrapped(told, width), style=Colour.FAULT)
     found = comparison[index]
     port = "" if found.port is None else f" {found.port.word}"
@@ -82,6 +84,7 @@ def answer_lines(state: AppState, width: int) -> list[Line]:
 
 
 def why_pane(state: AppState, width: int) -> Pane:
+    """Show why the router under the cursor got the message, or did not."""
     answer, analysis = state.explanation, state.session.analysis
     lines = wrapped(answer.text if answer else "Working it out…", width)
     if answer and answer.leads:
@@ -91,6 +94,7 @@ def why_pane(state: AppState, width: int) -> Pane:
 
 
 def overlay_pane(state: AppState, width: int) -> Pane | None:
+    """Show the overlay's legend, and its value at the cursor."""
     if not (overlay := state.overlay):
         return None
     scene = state.scene()

@@ -10,6 +10,8 @@ from dgntui.tui.line_widget import Line, cut_to
 
 
 class Pane(NamedTuple):
+    """A title and the lines under it."""
+
     title: str
     lines: Sequence[Line]
     hops: Sequence[Hop | None] = ()
@@ -33,4 +35,5 @@ class Pane(NamedTuple):
 
 
 def plain(text: str, style: int = Colour.TEXT) -> Line:
+    """Return a line of text in one style."""
     return [(text, style)]

@@ -54,6 +54,7 @@ def plan_pane(state: AppState, width: int, height: int) -> Pane:
 
 
 def _sentences(state: AppState) -> _Sentences:
+    """Yield the plan's sentences, each with its style: the root, the outcome and any advice."""
     analysis = state.session.analysis
     run = analysis.run
     if state.session.stale:
@@ -80,6 +81,7 @@ def _sentences(state: AppState) -> _Sentences:
 
 
 def _no_new_source(run: Run) -> _Sentences:
+    """Say why the run has no new source."""
     if lacks_a_candidate(run):
         yield "No new source avoids every fault.", _ALARM
     else:
@@ -90,6 +92,7 @@ def _no_new_source(run: Run) -> _Sentences:
 
 
 def _relocation(state: AppState) -> _Sentences:
+    """Say which router is the root, and whether a fault is in its way."""
     analysis = state.session.analysis
     run = analysis.run
     place = f"NS {run.new_source}, {counted(run.relocation_hops, 'hop')}"
@@ -136,7 +139,8 @@ def _outcome(analysis: Analysis) -> _Sentences:
     if run.guarantee == BROKEN:
         yield "its guarantee is broken", _ALARM
     elif run.guarantee != OUTSIDE and missed:
-        they, down = "it is" if missed == 1 else "they are", "down for a while, or " * bool(timed)
+        they = "it is" if missed == 1 else "they are"
+        down = "down for a while, or " if timed else ""
         yield f"{they} {down}walled off from S, so the guarantee is kept", Colour.TEXT
     elif run.loss:
         yield "with loss, nothing is guaranteed", Colour.FAULT
@@ -145,11 +149,12 @@ def _outcome(analysis: Analysis) -> _Sentences:
     ):
         yield f"outside the guarantee of {run.strategy}", Colour.FAULT
         if timed and FAULTS_AT_S in run.uses:
-            others = f" and {len(timed) - 1} more" * (len(timed) > 1)
+            others = f" and {len(timed) - 1} more" if len(timed) > 1 else ""
             yield f"unforeseen: {timed[0]}{others}", Colour.FAULT
 
 
 def _advice(state: AppState) -> _Sentences:
+    """Say which key would make the run reach every healthy router."""
     analysis, keys, advice = state.session.analysis, state.keys, state.findings.advice
     scenario = analysis.scenario
     if advice and advice.hands_back:
@@ -180,6 +185,7 @@ def _router_notes(state: AppState) -> _Sentences:
 
 
 def _asides(state: AppState) -> _Sentences:
+    """Yield the sentences that are shown only where the pane has rows to spare."""
     analysis = state.session.analysis
     run, scenario = analysis.run, analysis.scenario
     if state.session.stale or not analysis.is_whole:

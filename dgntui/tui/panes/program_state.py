@@ -28,13 +28,17 @@ def state_pane(state: AppState, width: int, _height: int) -> Pane:
 
 
 def printed_lines(calls: CallLog, numbers: range, label: int, width: int) -> list[Line]:
+    """Return the first three lines that a router printed in these calls."""
     start, stop = (bisect_left(calls.printed, (end,)) for end in (numbers.start, numbers.stop))
     own = [each.text for each in calls.printed[start:stop] if calls[each.call].label == label]
     return [line for text in own[:3] for line in wrapped(f"> {text.strip()}", width, Colour.MUTED)]
 
 
 def _queues(navigator: Navigator, calls: CallLog, before: int) -> Iterator[str]:
-    """A port sends one packet in a step, so its queue is as long as the steps that it is busy."""
+    """Say how many packets wait at each port of the router under the cursor.
+
+    A port sends one packet in a step, so its queue is as long as the steps that it is busy.
+    """
     analysis, label, step = navigator.analysis, navigator.cursor.label, navigator.step
     own = [number for number in calls.calls_of(label) if number < before]
     busy_until = calls.queues_after(own[-1]) if own else None
@@ -50,6 +54,7 @@ def _queues(navigator: Navigator, calls: CallLog, before: int) -> Iterator[str]:
 
 
 def _timers(navigator: Navigator, calls: CallLog, before: int) -> Iterator[str]:
+    """Say in which steps the timers of the router under the cursor are due."""
     if due := [s for s in calls.timers(navigator.cursor.label, before) if s > navigator.step]:
-        steps = ", ".join(map(str, due[:4])) + "…" * (len(due) > 4)
+        steps = ", ".join(map(str, due[:4])) + ("…" if len(due) > 4 else "")
         yield f"{counted(len(due), 'timer')}: step {steps}"

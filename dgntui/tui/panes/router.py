@@ -27,6 +27,7 @@ _Sentence = tuple[str, int]
 
 
 def router_pane(state: AppState, width: int, height: int) -> Pane:
+    """Show the router under the cursor: its header, its faults, and what it gets and sends."""
     navigator, node = state.navigator, state.navigator.cursor
     analysis, run = navigator.analysis, navigator.analysis.run
     arrived = [hop for hop in analysis.hops_into(node.label) if hop.row < navigator.rows]
@@ -152,6 +153,7 @@ def _meaning(navigator: Navigator, hop: Hop, width: int) -> Iterator[_Sentence]:
 
 
 def _origin(hop: Hop, width: int) -> _Sentence:
+    """Say from which side a packet came and when, in the longest words that fit."""
     port = hop.port.opposite
     texts = [f"from {side}, step {hop.step}" for side in (f"the {port.word}", port.word, port.name)]
     return next((text for text in texts if len(text) <= width), texts[-1]), Colour.TEXT
@@ -190,6 +192,7 @@ def _sign(port: Port) -> str:
 
 
 def _content(analysis: Analysis, hop: Hop) -> str:
+    """Say in a word what a packet carries: its bits, or else its phase."""
     phase = analysis.packets.phase.item(hop.row)
     if phase != BROADCAST:
         return "to NS" if phase == RELOCATE else printable(analysis.run.trace.phase_of(hop.row))
@@ -198,6 +201,7 @@ def _content(analysis: Analysis, hop: Hop) -> str:
 
 
 def _role(navigator: Navigator) -> Iterator[_Sentence]:
+    """Say so if the router under the cursor is the source or a new source."""
     node, analysis = navigator.cursor, navigator.analysis
     if node == analysis.run.source:
         is_alone = not starts_everywhere(analysis.scenario)
@@ -225,6 +229,7 @@ def _delivery(navigator: Navigator, shown: Hop | None) -> Iterator[_Sentence]:
 
 
 def _faults(navigator: Navigator) -> Iterator[_Sentence]:
+    """Name the faults of the router under the cursor, and of its links."""
     label = navigator.cursor.label
     for fault in navigator.analysis.scenario.faults:
         for site, port in fault.sites(navigator.network):

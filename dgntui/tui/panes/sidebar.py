@@ -129,7 +129,7 @@ class Sidebar(LineWidget):
         self, column: int, places: list[Place], opened: list[Pane], height: int
     ) -> list[Line]:
         """Draw a column. Opened panes cover as many whole places as they need, and move none."""
-        gap, width = int(height >= _TALL), self._room
+        gap, width = 1 if height >= _TALL else 0, self._room
         needed = sum(pane.height + gap for pane in opened)
         kept = 1 if column == 0 else 0  # the Router pane
         if opened and kept:
@@ -151,7 +151,7 @@ class Sidebar(LineWidget):
 
     def _with_source(self, width: int, height: int) -> list[Line]:
         """Draw a program's source, under a Router pane that is folded into two columns."""
-        gap, half = int(height >= _TALL), width // 2
+        gap, half = 1 if height >= _TALL else 0, width // 2
         router = router_pane(self.state, half - 1, 6)
         _, *body = router.drawn(half - 1, 7)
         folded = _side_by_side(body[:3], body[3:], half)

@@ -29,19 +29,23 @@ _FEWEST_LINES = 5
 
 
 def source_panes(state: AppState, width: int, height: int, gap: int) -> list[Pane]:
-    """The values get the lines that they need, and the source gets the rest."""
+    """Make the panes for a call: the source, the variables and the router's state.
+
+    The values get the lines that they need, and the source gets the rest.
+    """
     navigator, source = state.navigator, state.navigator.source
-    lines, (_, _, index, call) = navigator.source_lines, navigator.position
+    lines, index, call = navigator.source_lines, navigator.position.line, navigator.position.call
     if not (lines and source and call is not None):
         return [Pane("Source", [plain("Recording the lines…", Colour.MUTED)])]
     index %= len(lines)
     now, label = lines[index], navigator.cursor.label
     same_frame = (each for each in lines[:index][::-1] if each.function == now.function)
-    earlier = next(same_frame, None)
+    earlier = next((each.variables for each in same_frame), None)
     attributes = value_lines(now.state, lines[0].state, width)
-    attributes += printed_lines(source.calls, range(call, call + bool(now.ending)), label, width)
+    if now.ending:
+        attributes += printed_lines(source.calls, range(call, call + 1), label, width)
     panes = [
-        Pane("Variables", value_lines(now.variables, earlier and earlier.variables, width)),
+        Pane("Variables", value_lines(now.variables, earlier, width)),
         Pane(f"State of {navigator.cursor}", attributes),
     ]
     # Three lines are kept for each, so that the source seldom changes its height.
@@ -57,7 +61,7 @@ def source_panes(state: AppState, width: int, height: int, gap: int) -> list[Pan
 
 
 def _listing(text: str, now: SourceLine, marked: set[int], width: int, height: int) -> list[Line]:
-    """The lines round the present one, less their shared indent. A long line is folded."""
+    """Return the lines round the running one, less their shared indent. A long line is folded."""
     coloured = _coloured(text)
     if not 0 < now.line <= len(coloured):
         return [plain("This call ran no line of the program.", Colour.MUTED)]
@@ -72,7 +76,9 @@ def _listing(text: str, now: SourceLine, marked: set[int], width: int, height: i
         is_now = number == now.line
         colour = Colour.FAULT if now.ending == "raised" else Colour.ACCENT
         for part, piece in enumerate(folded(coloured[number - 1], indent, width - digits - 3)):
-            sign = "▶" if is_now and not now.ending else "■" if is_now else " "
+            sign = " "
+            if is_now:
+                sign = "■" if now.ending else "▶"
             gutter = f"{number:{digits}}{sign}" if not part else " " * (digits + 1)
             line: Line = [
                 ("●" if number in marked and not part else " ", Colour.FAULT),
@@ -92,13 +98,17 @@ def _listing(text: str, now: SourceLine, marked: set[int], width: int, height: i
 
 
 def _first_shown(lines: list[str], now: SourceLine, height: int) -> int:
-    """Begin with the function's `def` while that fits, so that the listing stands still."""
+    """Return the number of the first line to show.
+
+    It is the function's `def` while that fits, so that the listing stands still.
+    """
     heads = (n for n in range(now.line, 0, -1) if f"def {now.function}(" in lines[n - 1])
     return max(next(heads, now.line), now.line + 3 - height, 1)
 
 
 @lru_cache(maxsize=4)
 def _coloured(text: str) -> list[Line]:
+    """Split Python source into lines, coloured by its syntax."""
     from pygments.lexers.python import PythonLexer  # not at start-up
 
     lines: list[Line] = [[]]
@@ -108,6 +118,7 @@ def _coloured(text: str) -> list[Line]:
             Colour.TEXT,
         )
         for number, part in enumerate(token.split("\n")):
-            lines += [[]] * bool(number)
+            if number:
+                lines.append([])
             lines[-1] = [*lines[-1], (printable(part), style)]
     return lines

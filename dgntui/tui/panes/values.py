@@ -18,13 +18,17 @@ _TOKEN = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|, |: |.""")
 
 
 def value_lines(values: Values, earlier: Values | None, width: int) -> list[Line]:
-    """As many to a line as fit. Those that differ from the earlier ones have a star."""
+    """Lay out names and their values, as many to a line as fit.
+
+    Those that differ from the earlier ones have a star.
+    """
     lines: list[Line] = []
     has_room = False
     for name, value in values:
         is_new = earlier is not None and (name, value) not in earlier
         style = _CHANGED if is_new else Colour.TEXT
-        texts = _laid_out(printable(f"{'*' * is_new}{name}="), printable(value), width)
+        star = "*" if is_new else ""
+        texts = _laid_out(printable(f"{star}{name}="), printable(value), width)
         if has_room and not texts[1:] and length(lines[-1]) + 2 + cell_len(texts[0]) <= width:
             lines[-1].append((f"  {texts[0]}", style))
         else:
@@ -35,6 +39,7 @@ def value_lines(values: Values, earlier: Values | None, width: int) -> list[Line
 
 @lru_cache(maxsize=128)
 def _laid_out(head: str, value: str, width: int) -> tuple[str, ...]:
+    """Lay out one value after its name, cut to a few lines."""
     lines = _unfolded(head, value, width)
     if len(lines) > _LINES_TO_A_VALUE:
         lines[_LINES_TO_A_VALUE - 1 :] = [f" … {len(lines) - _LINES_TO_A_VALUE + 1} more lines"]
@@ -42,7 +47,10 @@ def _laid_out(head: str, value: str, width: int) -> tuple[str, ...]:
 
 
 def _unfolded(head: str, value: str, width: int) -> list[str]:
-    """A collection or a record that is too long has its items below it, indented and whole."""
+    """Break a value into lines.
+
+    A collection or a record that is too long has its items below it, indented and whole.
+    """
     if cell_len(head + value) <= width:
         return [head + value]
     if not (match := _BRACKETED.fullmatch(value)):
@@ -52,7 +60,12 @@ def _unfolded(head: str, value: str, width: int) -> list[str]:
     for item in _parted(match[2], ", "):
         key, *rest = _parted(item, ": ")
         field = re.match(r"\w+=", item)
-        name = field[0] if field else f"{key}: " * bool(rest)
+        if field:
+            name = field[0]
+        elif rest:
+            name = f"{key}: "
+        else:
+            name = ""
         below = _unfolded(name, item[len(name) :], width - 1)
         if has_room and not below[1:] and cell_len(f"{lines[-1]}, {item}") <= width:
             lines[-1] += f", {item}"
@@ -63,10 +76,13 @@ def _unfolded(head: str, value: str, width: int) -> list[str]:
 
 
 def _parted(text: str, separator: str) -> Iterator[str]:
-    """Split it, but not inside brackets or quotes."""
+    """Split text at a separator, but not inside brackets or quotes."""
     depth = start = 0
     for token in _TOKEN.finditer(text):
-        depth += (token[0] in ("(", "[", "{")) - (token[0] in (")", "]", "}"))
+        if token[0] in ("(", "[", "{"):
+            depth += 1
+        elif token[0] in (")", "]", "}"):
+            depth -= 1
         if token[0] == separator and not depth:
             yield text[start : token.start()]
             start = token.end()
