@@ -130,7 +130,7 @@ async def test_new_sources_and_walkers_are_drawn_and_explained():
     async with debugger((160, 45), k=5, faults=["0,2"], strategy="adaptive") as user:
         await user.press("n*2 up right")
         assert sum(line[:100].count("walk") for line in user.lines[1:-3]) == 1
-        assert ("1 is phase: walk" in user.text, "walk: a walker" in user.text) == (True,) * 2
+        assert ("1 is a walk packet" in user.text, "walk: a walker" in user.text) == (True,) * 2
 
 
 async def test_the_footer_is_clicked_and_lists_and_removes_faults():
