@@ -170,10 +170,23 @@ def test_every_key_is_listed():
     assert [row for row in rows if row not in read("docs/reference/keys.md")] == []
 
 
-def test_every_option_and_limit_is_listed():
-    root, page = typer.main.get_command(app), "".join(map(read, PAGES))
-    options = {p.opts[0] for command in (root, *root.commands.values()) for p in command.params}
-    assert {o for o in options if o.startswith("--") and o not in page} == {"--show-completion"}
+def all_options():
+    root = typer.main.get_command(app)
+    return [option for command in (root, *root.commands.values()) for option in command.params]
+
+
+def test_every_option_is_explained_by_its_help():
+    assert [option.name for option in all_options() if not option.help] == []
+
+
+@by_name(PAGES)
+def test_every_option_that_a_page_names_exists(page):
+    known = {name for option in all_options() for name in (*option.opts, *option.secondary_opts)}
+    assert set(re.findall(r"`(--[a-z-]+)", read(page))) - known - {"--help"} == set()
+
+
+def test_every_limit_is_listed():
+    page = read("docs/reference/commands.md")
     numbers = [
         v for name, v in vars(limits).items() if name.startswith("MAX") and "BYTES" not in name
     ]
