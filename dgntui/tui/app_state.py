@@ -61,9 +61,6 @@ class RunningSearch:
     progress: str = "starting."
 
 
-Search = RunningSearch  # the name under which search_actions.py imports it
-
-
 class Terminal(Protocol):
     """What actions may ask of the app."""
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from dgntui.inputs.errors import InputError
 from dgntui.simulation.scenario import Scenario
-from dgntui.tui.app_state import AppState, Search
+from dgntui.tui.app_state import AppState, RunningSearch
 from dgntui.tui.jobs import Job
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def break_it(state: AppState) -> None:
     if state.search:
         stop_search(state)
         return
-    search = state.search = Search(_question(state.session.scenario))
+    search = state.search = RunningSearch(_question(state.session.scenario))
 
     def work() -> "Breaking":
         due = 0.0
