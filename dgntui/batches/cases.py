@@ -1,4 +1,4 @@
-"""Cases: a user's own table of scenarios, as any spreadsheet saves it."""
+"""Reads a user's own table of scenarios, called cases, as any spreadsheet saves it."""
 
 import re
 from collections.abc import Iterator
@@ -48,11 +48,14 @@ def read_cases(path: Path, notify: Notify, encoding: str | None = None) -> list[
 
 
 def cases_in(table: Table, notify: Notify) -> list[Case]:
-    """The rows under the header. Their values are read later, once options have had their say."""
+    """Make a case of each row of a table, and warn of cells that may have been misread.
+
+    The values stay text for now, since options may still override them.
+    """
     file, rows = table.file, list(table.rows)
     is_output = not _FIGURES.isdisjoint(table.names)
     settings = _SETTINGS if is_output else (*_SETTINGS, *_RESULTS_OR_SETTINGS)
-    later = [name for name in table.names if name in settings or name.startswith(PARAM)]
+    setting_columns = [name for name in table.names if name in settings or name.startswith(PARAM)]
     ignored = [name for name in table.names if name and not LAYOUT.reads(name)]
     if is_output:
         ignored = [n for n in ignored if n not in RESULT_COLUMNS and not n.startswith(_OWN_RESULTS)]
@@ -62,7 +65,7 @@ def cases_in(table: Table, notify: Notify) -> list[Case]:
     if rows and _is_a_sum(last := _by_name(table, rows[-1][1])):
         notify(f"{file}: the last row, {quoted(last['name'])}, is taken for a sum and not run")
         rows.pop()
-    cases = [_case(table, cells, line, later) for line, cells in rows]
+    cases = [_case(table, cells, line, setting_columns) for line, cells in rows]
     for doubts in (_spilt_nodes, _nodes_shaped_like_numbers):
         if doubt := next(doubts(table, rows), None):
             notify(doubt)
@@ -73,7 +76,10 @@ def cases_in(table: Table, notify: Notify) -> list[Case]:
 
 
 def _is_blank(table: Table, cells: list[str]) -> bool:
-    """A formula that was filled down beside the table makes no case."""
+    """Say whether a row holds nothing that would make a case.
+
+    A formula that was filled down beside the table makes no case.
+    """
     return all(
         name not in ("name", *_FIELDS) if isinstance(cell, NoValue) else is_missing(cell)
         for name, cell in zip_longest(table.names, cells, fillvalue="")
@@ -85,11 +91,12 @@ def _by_name(table: Table, cells: list[str]) -> dict[str, str]:
 
 
 def _is_a_sum(row: dict[str, str]) -> bool:
+    """Say whether a row is a spreadsheet's total: it is named like one, and has no faults."""
     return parse_name(row.get("name", "")) in _TOTALS and is_missing(row.get("faults", ""))
 
 
 def _spilt_nodes(table: Table, rows: _Rows) -> Iterator[str]:
-    """Where a node or a list without quotes may have spilt into the next column."""
+    """Yield a warning wherever an unquoted node or list may have spilt into the next column."""
     for line, cells in rows if table.delimiter in (",", ";") else ():
         for (name, cell), (following, spill) in pairwise(zip(table.names, cells, strict=False)):
             if name not in ("faults", "source") or following == "k":
@@ -108,7 +115,9 @@ def _spilt_nodes(table: Table, rows: _Rows) -> Iterator[str]:
 
 
 def _nodes_shaped_like_numbers(table: Table, rows: _Rows) -> Iterator[str]:
-    """Where decimals have a comma, a spreadsheet turns (1,2) into -1,2 and 2,0 into 2.
+    """Yield a warning for each node that a spreadsheet may have changed as a number.
+
+    Where decimals have a comma, a spreadsheet turns (1,2) into -1,2 and 2,0 into 2.
 
     Such a spreadsheet saves with semicolons or tabs. Nothing in its file tells what was typed.
     """
@@ -124,7 +133,8 @@ def _nodes_shaped_like_numbers(table: Table, rows: _Rows) -> Iterator[str]:
                 )
 
 
-def _case(table: Table, cells: list[str], line: int, later: list[str]) -> Case:
+def _case(table: Table, cells: list[str], line: int, setting_columns: list[str]) -> Case:
+    """Make a case from one row of cells, reading the main fields and the `setting_columns`."""
     width = len(table.names)
     if table.delimiter and any(map(plain, cells[width:])):  # in a workbook, that is a remark
         raise InputError(
@@ -134,7 +144,7 @@ def _case(table: Table, cells: list[str], line: int, later: list[str]) -> Case:
     for name, cell in zip(table.names, cells, strict=False):
         if (
             isinstance(cell, NoValue)
-            and name in ("name", *_FIELDS, *later)
+            and name in ("name", *_FIELDS, *setting_columns)
             and name not in _OVERRIDABLE
         ):
             raise table.refusal(line, name, cell)
@@ -148,7 +158,7 @@ def _case(table: Table, cells: list[str], line: int, later: list[str]) -> Case:
         for field in _FIELDS
         if not is_missing(row.get(field, ""))
     }
-    for column in later:
+    for column in setting_columns:
         place = table.place(line, column)
         with blame(place):
             for field, value in _settings_in(column, row.get(column, "")).items():

@@ -1,4 +1,4 @@
-"""`baseline` and `reroot` under router faults, counted without sending a packet.
+"""Counts what `baseline` and `reroot` deliver under router faults, without sending a packet.
 
 Each function takes many trials at once: `faults` has a row of labels per trial, relative to the
 source. The cost does not depend on k.
@@ -49,7 +49,7 @@ def outcomes(k: int, faults: Ints, roots: Ints) -> Measures:
 
 
 def new_sources(k: int, faults: Ints, selector: str, always_relocate: bool) -> Ints:
-    """Each trial's root under `reroot`: the source itself where no node qualifies.
+    """Return each trial's root under `reroot`, or the source itself where no node qualifies.
 
     Of several nearest candidates, any may be returned. They give the same figures.
     """
@@ -72,7 +72,7 @@ def new_sources(k: int, faults: Ints, selector: str, always_relocate: bool) -> I
 
 
 def _algorithm_2(k: int, fault: Ints) -> Ints:
-    """Where Algorithm 2's scan stops: its test, solved for the least r."""
+    """Return the root at which Algorithm 2's scan stops, by solving its test for the least r."""
     x, y = lattice.coordinates(k, fault)
     r = np.where(x >= -abs(y), np.maximum((abs(y) - x + 1) // 2, 0) - k, (1 - x - abs(y)) // 2)
     s = k - abs(r)
@@ -81,7 +81,7 @@ def _algorithm_2(k: int, fault: Ints) -> Ints:
 
 
 def _shortlist(k: int, faults: Ints) -> tuple[Ints, Ints]:
-    """A few candidates per trial, as (trial, label), among which every selector's choice lies.
+    """List a few candidates per trial, as (trial, label), that include every selector's choice.
 
     In the coordinates x + y and y - x, a fault's boundary is a square. The candidates are runs
     along the last fault's square. A run ends at a corner or where another square crosses, and it
@@ -107,7 +107,7 @@ def _shortlist(k: int, faults: Ints) -> tuple[Ints, Ints]:
 
 
 def _best(trials: int, trial: Ints, node: Ints, rank: Ints) -> Ints:
-    """For each trial, a node of the lowest rank; 0 if it has none."""
+    """Return, for each trial, a node of the lowest rank, or 0 if the trial has none."""
     lowest = np.full(trials, _NONE)
     np.minimum.at(lowest, trial, rank)
     best, chosen = np.zeros(trials, np.int64), rank == lowest[trial]

@@ -1,4 +1,4 @@
-"""The texts of a user's code, by which a resumed batch knows that nothing has been edited.
+"""Collects the texts of a user's code, so that a resumed batch can tell if any was edited.
 
 A module that is imported inside a function may not have been loaded when the batch begins. So the
 imports are also read from the source, and nothing is run to find them.

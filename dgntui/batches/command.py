@@ -1,4 +1,4 @@
-"""``dgntui batch``: its options."""
+"""Defines the command ``dgntui batch`` and its options."""
 
 import os
 import re
@@ -31,10 +31,12 @@ Items = list[str] | None
 
 
 def _listed(name: str, about: str) -> Any:
+    """Declare an option that takes a list, in the help's panel of lists."""
     return option(name, "LIST", about, _LISTS)
 
 
 def _output(name: str, value: str | None, about: str) -> Any:
+    """Declare an option in the help's Output panel."""
     return option(name, value, about, "Output")
 
 
@@ -138,6 +140,7 @@ def _strategies(texts: list[str]) -> list[StrategyChoice]:
 
 
 def _check_outputs(plot: Path | None, per_trial: Path | None) -> None:
+    """Refuse a file for --plot or --per-trial whose format cannot be written."""
     if plot:
         with blame("--plot"):
             check_picture(plot, "a plot")

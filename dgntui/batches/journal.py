@@ -1,4 +1,4 @@
-"""The journal of a batch: its finished work, kept beside its output until the batch is whole.
+"""Keeps a batch's finished work in a journal beside its output, until the batch is whole.
 
 It is JSON Lines, each line a checksum and an object. The first object holds the batch's options,
 and every later one the work that was finished since the one before. Lines are only ever added, so
@@ -31,6 +31,8 @@ _LOCKED_BYTE = 2**40
 
 
 class Entry(NamedTuple):
+    """The work that a batch has finished since the entry before."""
+
     pieces: int
     """How many pieces of the work are finished in all."""
     rows: list[Row]
@@ -41,7 +43,7 @@ class Entry(NamedTuple):
 
 
 class Journal:
-    """Its file is made when there is first something to keep."""
+    """The file from which a batch is resumed. It is made when there is first work to keep."""
 
     def __init__(self, output: Path, options: Row) -> None:
         self._output, self._options = output, json.loads(json.dumps(options))
@@ -52,7 +54,7 @@ class Journal:
         self.path: Path | None = None
 
     def others(self) -> list[Path]:
-        """The journals that earlier batches left beside this output."""
+        """List the journals that earlier batches left beside this output."""
         pattern = re.compile(re.escape(self._name(1).name) + "[0-9]*")
         with suppress(OSError):
             beside = self._output.parent.iterdir()
@@ -60,7 +62,7 @@ class Journal:
         return []
 
     def resume(self) -> bool:
-        """Take over the longest journal of these options. False if no batch has left any."""
+        """Take over the longest journal of these options. Return False if there is no journal."""
         found = {path: options for path in self.others() if (options := _options_in(path))}
         if not found:
             return False
@@ -77,7 +79,10 @@ class Journal:
         return True
 
     def entries(self) -> Iterator[Entry]:
-        """The work that was finished before. Read it all before adding any."""
+        """Yield the work that was finished before, and cut off a damaged end of the file.
+
+        Read all the entries before adding any.
+        """
         if self._file is None or self.path is None:
             return
         with explained("read", self.path):
@@ -91,12 +96,13 @@ class Journal:
             self._file.truncate(self._file.seek(end))
 
     def add(self, entry: Entry) -> None:
-        """Rows and trials are written at once, and sums alone about once a second."""
+        """Record finished work: rows and trials at once, and sums alone about once a second."""
         self._unsaved = entry
         if entry.rows or entry.trials or time.monotonic() > self._saved_at + _SECONDS_AT_RISK:
             self.save()
 
     def save(self) -> None:
+        """Append the unsaved entry, if there is one, making the file first if need be."""
         if self._unsaved is None:
             return
         entry, self._unsaved = self._unsaved, None
@@ -133,6 +139,7 @@ class Journal:
         self.path = None
 
     def _name(self, number: int) -> Path:
+        """Return the path of the output's nth journal: NAME.resume, NAME.resume2 and so on."""
         stem = os.fsdecode(os.fsencode(self._output.name)[:200])
         return self._output.with_name(f"{stem}.resume{number if number > 1 else ''}")
 
@@ -178,6 +185,7 @@ def _lock(descriptor: int) -> None:
 
 
 def _options_in(path: Path) -> Row | None:
+    """Return the options in a journal's first line, or None if that cannot be read."""
     try:
         with path.open("rb") as file:
             return _fields(file.readline(1 << 24))
@@ -186,6 +194,7 @@ def _options_in(path: Path) -> Row | None:
 
 
 def _difference(earlier: Row, now: Row) -> str:
+    """Describe the first difference between two batches' options, as words after "begun"."""
     name = next(name for name in now | earlier if earlier.get(name) != now.get(name))
     old, new = earlier.get(name), now.get(name)
     if not name.startswith("--"):
@@ -197,12 +206,13 @@ def _difference(earlier: Row, now: Row) -> str:
 
 
 def _line(fields: Row) -> bytes:
+    """Encode fields as one line of a journal, with its checksum."""
     body = json.dumps(fields, separators=(",", ":"), default=_encoded).encode()
     return b'["%08x",%b]\n' % (zlib.crc32(body), body)
 
 
 def _fields(line: bytes) -> Row | None:
-    """What a line holds, or None if it is not whole."""
+    """Decode one line of a journal, or return None if it is not whole."""
     body = line[12:-2]
     if not body or line != b'["%08x",%b]\n' % (zlib.crc32(body), body):
         return None
@@ -211,25 +221,26 @@ def _fields(line: bytes) -> Row | None:
 
 
 def _encoded(value: Node | Fault | Fraction) -> Row:
-    """The key has a space in it, which no name of the user's can."""
+    """Turn a node, a fault or a fraction into an object that JSON can hold.
+
+    Its key has a space in it, which no name of the user's can have.
+    """
     if isinstance(value, Fraction):
         return {"a fraction": value.as_integer_ratio()}
     if isinstance(value, Node):
         return {"a node": (value.x, value.y, value.label)}
-    window = value.window and (value.window.first, value.window.last)
+    window = (value.window.first, value.window.last) if value.window else None
     return {"a fault": (value.node, None if value.port is None else value.port.name, window)}
 
 
 def _decoded(fields: Row) -> Row | Node | Fault | Fraction:
+    """Turn a JSON object back into the node, fault or fraction that it encodes, if any."""
     if "a fraction" in fields:
         return Fraction(*fields["a fraction"])
     if "a node" in fields:
         return Node(*fields["a node"])
     if "a fault" in fields:
         node, port, window = fields["a fault"]
-        return Fault(
-            node,
-            port and (Compass if port in Compass.__members__ else HexPort)[port],
-            window and Window(*window),
-        )
+        ports = Compass if port in Compass.__members__ else HexPort
+        return Fault(node, ports[port] if port else None, Window(*window) if window else None)
     return fields

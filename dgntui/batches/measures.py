@@ -1,4 +1,4 @@
-"""What is measured in each trial."""
+"""Holds the figures that are measured in each trial."""
 
 from collections.abc import Iterable
 from operator import attrgetter
@@ -11,7 +11,7 @@ from dgntui.simulation.summary import Summary
 
 
 class Measures(NamedTuple):
-    """A column per figure and a row per trial. The names are those of a Run."""
+    """The figures of many trials: an array per figure, named as in a Run."""
 
     healthy: Ints
     reached: Ints

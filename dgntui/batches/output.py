@@ -1,4 +1,4 @@
-"""Where a batch's rows go, and the journal from which an unfinished batch is resumed.
+"""Writes a batch's outputs, and manages the journal from which an unfinished batch is resumed.
 
 A resumed batch writes all its outputs anew, first from the journal and then from fresh work. So
 they have the same bytes as those of an unbroken run, whatever their format.
@@ -25,6 +25,8 @@ from dgntui.inputs.errors import InputError
 
 
 class Outputs(NamedTuple):
+    """The format and the files that a batch is to write, and whether it resumes."""
+
     form: str
     out: Path | None
     plot: Path | None
@@ -34,7 +36,10 @@ class Outputs(NamedTuple):
 
 @contextmanager
 def journal_for(outputs: Outputs, options: Row, guard: InterruptGuard) -> Iterator[Journal | None]:
-    """The journal beside the first output that is a file. It goes once the batch is whole."""
+    """Yield a journal beside the first output that is a file, or None if no output is.
+
+    The journal is deleted once the batch is whole.
+    """
     files = [p for p in (outputs.out, outputs.per_trial, outputs.plot) if p and not is_stream(p)]
     if not files:
         if outputs.resume:
@@ -67,7 +72,10 @@ def journal_for(outputs: Outputs, options: Row, guard: InterruptGuard) -> Iterat
 
 
 class BatchWriter:
-    """Opens the outputs before the work begins, so that a bad name wastes none of it."""
+    """Writes a batch's rows, trials and plot.
+
+    It opens the rows' and the plot's files before the work begins, so a bad name wastes none of it.
+    """
 
     def __init__(self, stack: ExitStack, guard: InterruptGuard, outputs: Outputs) -> None:
         self._stack, self._guard, self._outputs = stack, guard, outputs
@@ -84,7 +92,10 @@ class BatchWriter:
         seed: int | None,
         hidden: str = "",
     ) -> None:
-        """Fields whose names begin with `hidden` are for the plot alone."""
+        """Write the entries to every output.
+
+        Fields whose names begin with `hidden` are for the plot alone.
+        """
         if path := self._outputs.per_trial:
             entries = self._stack.enter_context(closing(self._with_trials_written(entries, path)))
         rows = self._shown(self._guard.some(row for e in entries for row in e.rows), hidden)
@@ -102,13 +113,17 @@ class BatchWriter:
     def _with_trials_written(
         self, entries: Iterator[Entry], path: Path
     ) -> Generator[Entry, None, None]:
-        """The file is whole when the trials end, so it is kept even if they make no whole row."""
+        """Pass the entries on, writing the trials of each to the --per-trial file.
+
+        The file is whole when the trials end, so it is kept even if they make no whole row.
+        """
         with output(path) as file, row_writer(file, rows_format_for(path)) as write:
             for entry in self._guard.some(entries):
                 write(entry.trials)
                 yield entry
 
     def _shown(self, rows: Iterator[Row], hidden: str) -> Iterator[Row]:
+        """Yield each row without its hidden fields, and keep the whole row for the plot."""
         for row in rows:
             if self._plot:
                 self._plotted.append(row)

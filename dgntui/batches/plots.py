@@ -1,4 +1,4 @@
-"""Plots of a batch, fit to print: each series has its own marker and dashes as well as a colour."""
+"""Plots a batch for print: each series has its own marker and dashes as well as a colour."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -55,7 +55,7 @@ _TIME = _Measure(
 
 
 def _plot_batch(rows: Sequence[Row]) -> Figure:
-    """Success, each metric and each claim, against whatever varies. So also Figures 6 and 7."""
+    """Plot success, each metric and each claim against whatever varies, as in Figures 6 and 7."""
     rows = list(map(_with_claims_intervals, rows))
     measures, across = [_SUCCESS, *_own_measures(rows[0])], _across(rows)
     panels = [partial(_panel, rows=rows, measure=m, along=a) for m in measures for a in across]
@@ -85,9 +85,10 @@ def _plot_batch(rows: Sequence[Row]) -> Figure:
     caption = [*fixed, f"{counted(rows[0]['trials'], 'trial')} a point", "bars are 95% intervals"]
     figure.set_figheight(3.2 * lines + (0.3 + 0.17 * legend_lines) * (lines - 1))
     height = figure.get_figheight()
+    room_for_titles = 0.12 if _compares_networks(rows) else 0
     figure.suptitle(
         ", ".join(caption),
-        y=1 + (0.12 * _compares_networks(rows) - 0.128) / height,
+        y=1 + (room_for_titles - 0.128) / height,
         fontsize=8,
         color="#555555",
     )
@@ -96,6 +97,7 @@ def _plot_batch(rows: Sequence[Row]) -> Figure:
 
 
 def _settings(rows: Sequence[Row]) -> list[str]:
+    """List the fields that set up a row: the network, the fault counts, loss and parameters."""
     is_dense = all(topology_of(spec).kind == DENSE for spec in _values(rows, "topology"))
     return [
         "k" if is_dense else "topology",
@@ -106,21 +108,28 @@ def _settings(rows: Sequence[Row]) -> list[str]:
 
 
 def _compares_networks(rows: Sequence[Row]) -> bool:
-    """If so, each strategy has a panel of its own, and each network a colour."""
+    """Say whether the rows cover several networks, not all of them dense Gaussian.
+
+    If so, each strategy has a panel of its own, and each network a colour.
+    """
     return _settings(rows)[0] == "topology" and _varies(rows, "topology") > 0
 
 
 def _values(rows: Sequence[Row], field: str) -> list[Any]:
-    """In the order of the rows. A strategy may lack a parameter."""
+    """List a field's distinct values in the order of the rows, leaving out None."""
     return list(dict.fromkeys(row[field] for row in rows if row[field] is not None))
 
 
 def _varies(rows: Sequence[Row], field: str) -> int:
+    """Count a field's distinct values beyond the first, which gives 0 if it is constant."""
     return max(len(_values(rows, field)) - 1, 0)
 
 
 def _across(rows: Sequence[Row]) -> list[str]:
-    """What gets an axis. Beside a sweep of the user's own, two values are only two lines."""
+    """Choose the fields that get a horizontal axis.
+
+    Beside a sweep of the user's own, a field with two values is drawn as two lines instead.
+    """
     k, *loads = _settings(rows)[: len(_FAULTS) + 1]
     if swept := [field for field in _settings(rows)[len(_FAULTS) + 1 :] if _varies(rows, field)]:
         numbers = [field for field in (*swept, k, *loads) if field != "topology"]
@@ -134,18 +143,21 @@ def _across(rows: Sequence[Row]) -> list[str]:
 
 
 def _own_measures(row: Row) -> Iterator[_Measure]:
+    """Yield a measure for each of the user's metrics and claims in a row."""
     for field in row:
         kind, _, rest = field.partition("_")
         name, _, part = rest.rpartition("_")
         if (kind, part) in ((METRIC, "mean"), (CLAIM, "rate")):
-            label = name.replace("_", " ") + " holds (%)" * (kind == CLAIM)
+            label = name.replace("_", " ")
+            if kind == CLAIM:
+                label += " holds (%)"
             yield _Measure(
                 label, (field, f"{kind}_{name}_low", f"{kind}_{name}_high"), kind == CLAIM
             )
 
 
 def _with_claims_intervals(row: Row) -> Row:
-    """A row has only a claim's rate, and its interval follows from that."""
+    """Copy a row, adding the 95% interval of each claim, worked out from its rate."""
     row, trials = dict(row), row["trials"]
     for _, (rate, low, high), _ in [m for m in _own_measures(row) if m.is_share]:
         is_sample = row[rate] is not None and row["success_low"] is not None
@@ -156,9 +168,9 @@ def _with_claims_intervals(row: Row) -> Row:
 
 
 def _legend(axes: Axes) -> int:
-    """Matplotlib would drop a name that begins with _, so the names are put in afterwards.
+    """Put a legend under a panel, and return how many lines it takes.
 
-    Return how many lines it takes.
+    Matplotlib would drop a name that begins with _, so the names are put in afterwards.
     """
     names = [str(line.get_label()) for line in axes.lines]
     if not names:
@@ -178,7 +190,7 @@ def _legend(axes: Axes) -> int:
 
 
 def _plot_cases(rows: Sequence[Row]) -> Figure:
-    """The share of healthy nodes that each case reached."""
+    """Plot the share of healthy nodes that each case reached."""
     named = len(rows) <= _NAMED_CASES
     figure = Figure(figsize=(5.5, 0.8 + 0.22 * len(rows) if named else 3.2))
     axes, numbers = figure.subplots(), range(1, len(rows) + 1)
@@ -188,7 +200,8 @@ def _plot_cases(rows: Sequence[Row]) -> Figure:
         axes.plot(numbers, shares, ".", color=_COLOURS[1], markersize=3)
         axes.set(xlabel="case", ylabel=what)
         return figure
-    bars = axes.barh(numbers, shares, color=[_COLOURS[row["success"]] for row in rows])
+    colours = [_COLOURS[1] if row["success"] else _COLOURS[0] for row in rows]
+    bars = axes.barh(numbers, shares, color=colours)
     axes.bar_label(bars, [f" {row['reached']:,} of {row['healthy']:,}" for row in rows], fontsize=8)
     names = [
         f"{printable(row['name'])[:40] or f'case {number}'} ({printable(row['strategy'])})"
@@ -204,10 +217,12 @@ def _are_names(values: Sequence[Any]) -> bool:
 
 
 def _panel(axes: Axes, rows: Sequence[Row], measure: _Measure, along: str) -> None:
+    """Draw one measure against the field `along`, with ticks and labels."""
     values = _values(rows, along)
     if _are_names(values):
         labels = [printable(spelt(value)) for value in values]
-        axes.set_xticks(range(len(values)), labels, rotation=20 * (len("".join(labels)) > 36))
+        is_crowded = len("".join(labels)) > 36
+        axes.set_xticks(range(len(values)), labels, rotation=20 if is_crowded else 0)
         axes.set_xlim(-0.5, len(values) - 0.5)
     elif all(b - a > (max(values) - min(values)) / 14 for a, b in pairwise(sorted(values))):
         axes.set_xticks(sorted(values))
@@ -222,6 +237,7 @@ def _panel(axes: Axes, rows: Sequence[Row], measure: _Measure, along: str) -> No
 
 
 def _selection_time(axes: Axes, rows: Sequence[Row]) -> None:
+    """Draw the time taken to choose a new source against the size of the network."""
     _series(axes, rows, "nodes", _TIME)
     axes.set(xlabel="network size N", ylabel=_TIME.label, xscale="log")
     axes.set_ylim(bottom=0)
@@ -231,13 +247,13 @@ def _selection_time(axes: Axes, rows: Sequence[Row]) -> None:
 
 
 def _series(axes: Axes, rows: Sequence[Row], along: str, measure: _Measure) -> None:
-    """A line with 95% intervals for each method, and for each setting that is not on the axis.
+    """Draw a line with 95% intervals for each method, and each setting that is not on the axis.
 
     A strategy that lacks the parameter on the axis is the same all along it.
     """
     on_the_axis = "k" if along == "nodes" else along
     by_network = along != "topology" and _compares_networks(rows)
-    shown_otherwise = (on_the_axis, "topology" * by_network)
+    shown_otherwise = [on_the_axis, "topology"] if by_network else [on_the_axis]
     fixed = [f for f in (*_settings(rows), "mode") if f not in shown_otherwise and _varies(rows, f)]
     values, fields, scale = _values(rows, along), measure.fields, 100 if measure.is_share else 1
     selectors = {(row["topology"], row["strategy"], row["selector"]) for row in rows}
@@ -266,12 +282,13 @@ def _series(axes: Axes, rows: Sequence[Row], along: str, measure: _Measure) -> N
         )
         hue, dash = hues[method], settings.index(setting)
         colour = _COLOURS[hue % len(_COLOURS)]
+        marker = _MARKERS[(hue + hue // len(_COLOURS) + dash // len(_DASHES)) % len(_MARKERS)]
+        dashes = "" if _are_names(values) else _DASHES[dash % len(_DASHES)]
         axes.vlines([row[along] for row in points], low, high, colors=colour, linewidths=0.8)
         axes.plot(
             [row[along] for row in points],
             mean,
-            _MARKERS[(hue + hue // len(_COLOURS) + dash // len(_DASHES)) % len(_MARKERS)]
-            + _DASHES[dash % len(_DASHES)] * (not _are_names(values)),
+            marker + dashes,
             color=colour,
             # Lines often coincide at 100%. Open markers of falling size keep each in view.
             markerfacecolor="none",
@@ -282,7 +299,11 @@ def _series(axes: Axes, rows: Sequence[Row], along: str, measure: _Measure) -> N
 
 
 def _hues(methods: Sequence[Variant]) -> dict[Variant, int]:
-    """Each of ours has the same in every plot, if it is free. The others take what is left."""
+    """Number the colour of each method.
+
+    A built-in method has the same colour in every plot, if it is free. The others take what is
+    left.
+    """
     variants = list(dict.fromkeys(methods))
     hues: dict[Variant, int] = {}
     for variant in variants:
@@ -300,6 +321,7 @@ def _hues(methods: Sequence[Variant]) -> dict[Variant, int]:
 
 
 def _setting(field: str, value: Any) -> str:
+    """Describe a setting for a legend or a caption, such as "2 faults" or "loss=0.1"."""
     if field in _FAULTS:
         return counted(value, _FAULTS[field])
     return (

@@ -1,4 +1,4 @@
-"""The rows of a batch, and those of a table of cases."""
+"""Shows the rows of a batch, or those of a table of cases, as tables for people to read."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -29,10 +29,11 @@ def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
     def estimate(name: str, form: str = ",.1f") -> Callable[[Row], str]:
         return partial(_estimate, name=name, form=form, plus_minus=page.plus_minus)
 
+    study = batch.study
     setting = _setting(batch)
-    method: Columns = {
-        "<strategy": lambda row: _method(row, len(batch.study.selector) > 1)
-    } | _params(batch)
+    method: Columns = {"<strategy": lambda row: _method(row, len(study.selector) > 1)} | _params(
+        batch
+    )
     delivery: Columns = {
         "success": lambda row: percent(row["success_rate"]),
         "95% interval": lambda row: (
@@ -58,14 +59,14 @@ def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
     extras: Columns = {}
     if any(row["extra_links_mean"] for row in rows):
         cost["extra\nlinks"] = lambda row: f"{row['extra_links_mean']:.1f}"
-    if batch.study.timing:
+    if study.timing:
         extras["selection, ms"] = estimate("selection_ms", ",.4f")
     own: Columns = {}
-    for name in batch.study.check_names(METRIC):
+    for name in study.check_names(METRIC):
         own[f"{name} "] = estimate(
             f"metric_{name}", _form_for([r[f"metric_{name}_mean"] for r in rows])
         )
-    for name in batch.study.check_names(CLAIM):
+    for name in study.check_names(CLAIM):
         own[f"{name}  "] = partial(_rate, field=f"claim_{name}_rate")
     if isinstance(page, TexPage):
         page.note(r"Needs the booktabs package. " + _footnote(rows, batch, "+-"))
@@ -78,13 +79,14 @@ def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
             page.title(title)
             _table(page, setting | method | columns, rows)
     _uses(page, rows)
-    if not batch.study.params:  # a sweep's bars would not fit on a line
+    if not study.params:  # a sweep's bars would not fit on a line
         page.title("Success")
         _bars(page, setting, rows, batch)
     page.note(_footnote(rows, batch, page.plus_minus), "dim")
 
 
 def _estimate(row: Row, name: str, form: str, plus_minus: str) -> str:
+    """Format a row's mean of `name`, with the margin of its interval if it has one."""
     if (mean := row[f"{name}_mean"]) is None:
         return ""
     if (high := row[f"{name}_high"]) is None:
@@ -93,21 +95,24 @@ def _estimate(row: Row, name: str, form: str, plus_minus: str) -> str:
 
 
 def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
-    trials = batch.study.trials * (1 if batch.study.by_mode else len(batch.study.mode))
-    modes = ", ".join(batch.study.mode)
-    return (
-        f"{counted(trials, 'trial')} a row; seed {batch.study.seed}; mode {modes}"
-        f"{'; always relocating' if batch.study.always_relocate else ''}. "
+    """Write the note that says how a batch's trials were run and how to read its tables."""
+    study = batch.study
+    trials = study.trials * (1 if study.by_mode else len(study.mode))
+    modes = ", ".join(study.mode)
+    note = (
+        f"{counted(trials, 'trial')} a row; seed {study.seed}; mode {modes}"
+        f"{'; always relocating' if study.always_relocate else ''}. "
         f"{plus_minus} gives the 95% confidence interval of a mean."
-        + " A row whose trials are all the same scenario has no interval."
-        * any(row["success_low"] is None for row in rows)
-        + " A row in which some broadcast failed has no delivery time."
-        * any(row["success_rate"] < 1 for row in rows)
     )
+    if any(row["success_low"] is None for row in rows):
+        note += " A row whose trials are all the same scenario has no interval."
+    if any(row["success_rate"] < 1 for row in rows):
+        note += " A row in which some broadcast failed has no delivery time."
+    return note
 
 
 def _form_for(means: list[float | None]) -> str:
-    """Four digits of the largest, and as many decimals for the others."""
+    """Choose a number format that shows about four digits of the largest of these means."""
     largest = max((abs(mean) for mean in means if mean), default=1)
     return f",.{max(3 - floor(log10(largest)), 1)}f" if 1e-5 < largest < 1e12 else ".3e"
 
@@ -117,7 +122,10 @@ def _rate(row: Row, field: str) -> str:
 
 
 def _params(batch: Batch) -> Columns:
-    """A heading of the user's ends in spaces, which keep it apart from ours and are not shown."""
+    """Make a column for each parameter that the study sets.
+
+    A heading of the user's ends in spaces, which keep it apart from ours and are not shown.
+    """
 
     def cell(row: Row, name: str) -> str:
         return "" if (value := row[f"param_{name}"]) is None else printable(spelt(value))
@@ -151,30 +159,33 @@ def show_cases(page: Page | TexPage, rows: list[Row]) -> None:
 
 
 def _own_cell(row: Row, field: str, name: str) -> str:
+    """Format the value of one of the user's parameters, metrics or claims in a case's row."""
     value = row[field].get(name, "")
     return number(value) if field == "metrics" and value != "" else printable(spelt(value))
 
 
 def _setting(batch: Batch) -> Columns:
-    """The columns that say what a row's trials were."""
+    """Make the columns that say what a row's trials were: the network, faults, loss and mode."""
+    study = batch.study
     columns: Columns = {"k": lambda row: str(row["k"])}
-    if batch.study.topology:
+    if study.topology:
         columns = {"<network": itemgetter("topology"), "N": lambda row: f"{row['nodes']:,}"}
     columns["faults"] = lambda row: str(row["failures"])
-    if any(batch.study.link_failures):
+    if any(study.link_failures):
         columns["links"] = lambda row: str(row["link_failures"])
-    if any(batch.study.late_failures):
+    if any(study.late_failures):
         columns["late"] = lambda row: str(row["late_failures"])
-    if any(batch.study.transient_failures):
+    if any(study.transient_failures):
         columns["transient"] = lambda row: str(row["transient_failures"])
-    if any(batch.study.loss):
+    if any(study.loss):
         columns["loss"] = lambda row: f"{row['loss']:g}"
-    if batch.study.by_mode:
+    if study.by_mode:
         columns["<mode"] = lambda row: str(row["mode"])
     return columns
 
 
 def _method(row: Row, with_selector: bool) -> str:
+    """Name a row's strategy, with its selector if that is asked for."""
     return printable(Variant(row["strategy"], row["selector"] if with_selector else None))
 
 
@@ -185,7 +196,7 @@ def _table(page: Page | TexPage, columns: Columns, rows: list[Row]) -> None:
 
 
 def _uses(page: Page, rows: list[Row]) -> None:
-    """Beside the costs, so that no strategy wins by knowing more unseen."""
+    """Show what each strategy used, so that none seems cheap by knowing more than the others."""
     used: dict[str, set[str]] = {}
     for row in rows:
         used.setdefault(row["strategy"], set()).update(row["uses"])
@@ -196,7 +207,7 @@ def _uses(page: Page, rows: list[Row]) -> None:
 
 
 def _bars(page: Page, setting: Columns, rows: list[Row], batch: Batch) -> None:
-    """A line for each setting, with a bar for each strategy that ran there."""
+    """Show a line for each setting, with a bar of success for each strategy that ran there."""
     name_of = partial(_method, with_selector=len(batch.study.selector) > 1)
     names = list(dict.fromkeys(map(name_of, rows)))
     width = min(max((page.width - 7 * len(setting)) // len(names) - 9, 4), 20)

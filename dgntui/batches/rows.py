@@ -1,4 +1,4 @@
-"""From the results of trials to the rows of a batch."""
+"""Turns the results of trials into the rows of a batch."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -34,14 +34,15 @@ class Summariser:
             self._tallies[index].update({name: Tally(*each) for name, each in tallies.items()})
 
     def sums(self) -> Sums:
+        """Return the running statistics of the unfinished rows, for the journal to keep."""
         return [
             ({name: (*vars(t).values(),) for name, t in tallies.items()}, sorted(self._uses[index]))
             for index, tallies in self._tallies.items()
         ]
 
     def add(self, result: Result) -> list[Row]:
-        """Return the rows whose last trial this is."""
-        task, batch = result.task, result.task.batch
+        """Add a task's result to the statistics, and return any rows that it finishes."""
+        task, study = result.task, result.task.batch.study
         for index, (outcomes, times, uses, answers) in enumerate(result.measured.values()):
             self._uses[index] |= uses
             columns = outcomes._asdict() | {"success": outcomes.success, "selection_ns": times}
@@ -50,9 +51,7 @@ class Summariser:
                     self._tallies[index][name].add(column.tolist())
             for name in answers[0] if answers else ():
                 self._tallies[index][name].add([each[name] for each in answers])
-        if task.trials.stop < batch.study.trials or not (
-            batch.study.by_mode or task.mode == batch.study.mode[-1]
-        ):
+        if task.trials.stop < study.trials or not (study.by_mode or task.mode == study.mode[-1]):
             return []
         rows = [
             _row(task, variant, self._tallies[index], sorted(self._uses[index]))
@@ -69,6 +68,8 @@ def summarise(results: Iterable[Result]) -> Iterator[Row]:
 
 
 def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str]) -> Row:
+    """Make the row of one variant from the tallies of all its trials."""
+    study = task.batch.study
     size, success, steps = task.size, tally["success"], tally["steps"]
     low, high = wilson(int(success.total), success.count)
     row: Row = {
@@ -77,7 +78,7 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str])
         "failures": size.failures,
         "link_failures": size.link_failures,
         "late_failures": size.late_failures,
-        "mode": task.mode if task.batch.study.by_mode else "all",
+        "mode": task.mode if study.by_mode else "all",
         "strategy": variant.strategy,
         "selector": variant.selector,
         "trials": success.count,
@@ -95,25 +96,28 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str])
         "messages_mean": tally["messages"].mean,
         "extra_links_mean": tally["extra_links"].mean,
     }
-    batch, modes = task.batch, [task.mode] if task.batch.study.by_mode else task.batch.study.mode
+    modes = [task.mode] if study.by_mode else study.mode
     own: Row = {}
-    for name in batch.study.check_names(METRIC):
+    for name in study.check_names(METRIC):
         own |= _estimate(f"metric_{name}", tally[f"metric_{name}"])
-    for name in batch.study.check_names(CLAIM):
+    for name in study.check_names(CLAIM):
         holds = tally[f"claim_{name}"]
         own[f"claim_{name}_rate"] = holds.mean if holds.count else None
     by_chance = 0 < variant.loss < 1 or RANDOM_NUMBERS in uses
     if not by_chance and all(map(size.is_one_set, modes)):
         for part in (row, own):
             part |= {name: None for name in part if name.endswith(("_low", "_high"))}
-    if batch.study.timing:
+    if study.timing:
         row |= _estimate("selection_ms", tally["selection_ns"], scale=1e-6)
     row = {name: round(v, _DECIMALS) if isinstance(v, float) else v for name, v in row.items()}
     return row | {"uses": uses} | _setting(task, variant) | own
 
 
 def _setting(task: Task, variant: Variant) -> Row:
-    """A parameter that this strategy lacks is empty."""
+    """Return a row's fields for transient faults, loss, topology and parameters.
+
+    A parameter that this strategy lacks is empty.
+    """
     values = strategy_of(task.batch.study.choice(variant)).defaults | dict(variant.params)
     return {
         "transient_failures": task.size.transient_failures,
@@ -124,22 +128,25 @@ def _setting(task: Task, variant: Variant) -> Row:
 
 
 def _estimate(name: str, tally: Tally, scale: float = 1.0) -> Row:
-    """A mean with its confidence interval. A mean takes one trial, and an interval two."""
-    known = [tally.mean] if tally.count else []
-    known += tally.interval() if tally.count > 1 else ()
-    values = [*(value * scale for value in known), None, None, None][:3]
-    return dict(zip((f"{name}_mean", f"{name}_low", f"{name}_high"), values, strict=True))
+    """Return the fields for a mean and its confidence interval.
+
+    A mean needs one trial, and an interval two. A field with too few is None.
+    """
+    mean = tally.mean * scale if tally.count else None
+    low = high = None
+    if tally.count > 1:
+        low, high = (end * scale for end in tally.interval())
+    return {f"{name}_mean": mean, f"{name}_low": low, f"{name}_high": high}
 
 
 def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
-    """A row of cells for each trial and strategy, which is also a case that replays it."""
+    """Yield a row for each trial and strategy, which is also a case that replays it."""
     task, network = result.task, result.task.size.network
-    size = task.size
+    size, study = task.size, task.batch.study
     counts = f"f{size.failures}-l{size.link_failures}-t{size.late_failures}"
-    counts += f"-w{size.transient_failures}" * bool(size.transient_failures)
-    own = [
-        f"{kind}_{name}" for kind in (METRIC, CLAIM) for name in task.batch.study.check_names(kind)
-    ]
+    if size.transient_failures:
+        counts += f"-w{size.transient_failures}"
+    own = [f"{kind}_{name}" for kind in (METRIC, CLAIM) for name in study.check_names(kind)]
     settings = {
         variant: {
             name: as_cell(value) if name.startswith("param") else value
@@ -147,7 +154,8 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
         }
         for variant in result.measured
     }
-    series = f"{'k' * (network.kind == DENSE)}{size.name}-{counts}-{task.mode}"
+    network_name = f"k{size.name}" if network.kind == DENSE else size.name
+    series = f"{network_name}-{counts}-{task.mode}"
     columns = {
         variant: {name: column.tolist() for name, column in outcomes._asdict().items()}
         for variant, (outcomes, *_) in result.measured.items()
@@ -163,7 +171,7 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
                 "source": "#0",
                 "strategy": variant.strategy,
                 "selector": variant.selector,
-                "always_relocate": task.batch.study.always_relocate,
+                "always_relocate": study.always_relocate,
                 **{name: getattr(size, name) for name in COUNT_FIELDS},
                 "mode": task.mode,
                 "trial": trial + 1,

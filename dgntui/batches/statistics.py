@@ -1,4 +1,4 @@
-"""Running statistics in constant memory. Sums are exact, so the order of trials cannot matter."""
+"""Keeps running statistics in constant memory. Sums are exact, so their order cannot matter."""
 
 import math
 from dataclasses import dataclass
@@ -35,18 +35,18 @@ class Tally:
 
     @property
     def std(self) -> float:
-        """The sample standard deviation; 0 for a single value."""
+        """Return the sample standard deviation, which is 0 for a single value."""
         n = self.count
         return math.sqrt((n * self.squares - self.total**2) / (n * (n - 1))) if n > 1 else 0.0
 
     def interval(self) -> tuple[float, float]:
-        """The 95% confidence interval of the mean, by the normal approximation."""
+        """Return the 95% confidence interval of the mean, by the normal approximation."""
         margin = Z_95 * self.std / math.sqrt(self.count)
         return self.mean - margin, self.mean + margin
 
 
 def wilson(successes: int, trials: int) -> tuple[float, float]:
-    """The 95% Wilson score interval of a proportion."""
+    """Return the 95% Wilson score interval of a proportion."""
     z2 = Z_95**2
     centre = (successes + z2 / 2) / (trials + z2)
     margin = Z_95 * math.sqrt(successes * (trials - successes) / trials + z2 / 4) / (trials + z2)

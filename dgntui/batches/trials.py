@@ -1,4 +1,4 @@
-"""Running trials: a batch's tasks, and the cases of a user's own table."""
+"""Runs trials: a batch's tasks, and the cases of a user's own table."""
 
 from dataclasses import replace
 from time import perf_counter_ns
@@ -51,19 +51,20 @@ def run_task(task: Task) -> Result:
 
 
 def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measured:
-    batch, roots, times = task.batch, None, None
-    strategy = strategy_of(choice := batch.study.choice(variant))
-    if batch.study.timing and (fast := strategy.fast_on(task.size.network)) and fast.select:
+    """Measure one variant on each placement of faults, in closed form or by playing it."""
+    study, roots, times = task.batch.study, None, None
+    strategy = strategy_of(choice := study.choice(variant))
+    if study.timing and (fast := strategy.fast_on(task.size.network)) and fast.select:
         choices = [_time_selection(task.scenario(placement, variant)) for placement in placements]
         roots, times = np.array(choices, np.int64).T
-    if strategy.fast and batch.counts(task.size, choice):
+    if strategy.fast and task.batch.counts(task.size, choice):
         counted = count_outcomes(task, placements, variant, roots)
         return Measured(counted, times, frozenset(strategy.fast.uses))
     uses: set[str] = set()
     answers = []
 
     def play(placement: Placement) -> Summary:
-        run = _play(task.scenario(placement, variant), batch.study.engine)
+        run = _play(task.scenario(placement, variant), study.engine)
         uses.update(run.uses)
         answers.append(flattened(METRIC, run.metrics) | flattened(CLAIM, run.claims))
         return run
@@ -73,7 +74,7 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
 
 
 def _play(scenario: Scenario, engine: str) -> Run:
-    """If a program is wrong, its error says which of the many cases showed it."""
+    """Play a scenario and ask its claims. If the program is wrong, name the case in its error."""
     try:
         return answered(played(scenario, shortcuts=engine == "auto"))
     except ProgramError as error:
@@ -95,7 +96,7 @@ def _play(scenario: Scenario, engine: str) -> Run:
 def count_outcomes(
     task: Task, placements: list[Placement], variant: Variant, roots: Ints | None = None
 ) -> Measures:
-    """The trials' figures in closed form, from these roots or from those that it finds itself."""
+    """Count the trials' figures in closed form, choosing the roots if none are given."""
     batch, k = task.batch, task.size.k
     faults = np.array([placement.routers for placement in placements], np.int64)
     if not variant.selector:
@@ -108,7 +109,7 @@ def count_outcomes(
 def _time_selection(scenario: Scenario) -> tuple[int, int]:
     """Run the selector itself. Return the root, and the nanoseconds that it took."""
     fast = strategy_of(scenario.strategy).fast
-    select = fast and fast.select
+    select = fast.select if fast else None
     assert select, "only an array version chooses apart from its run"
     candidates.cache_clear()
     started = perf_counter_ns()
@@ -117,7 +118,7 @@ def _time_selection(scenario: Scenario) -> tuple[int, int]:
 
 
 def can_run_case(scenario: Scenario, engine: str) -> bool:
-    """Whether a case is small enough to play, or has a closed form."""
+    """Say whether a case is small enough to play, or has a closed form."""
     others = any(f.is_link or f.window for f in scenario.faults) or any(
         [scenario.loss, scenario.claims, scenario.topology]
     )
@@ -126,13 +127,14 @@ def can_run_case(scenario: Scenario, engine: str) -> bool:
 
 
 def run_case(scenario: Scenario, engine: str) -> Summary:
-    """One case's figures."""
+    """Return one case's figures, by playing it or, on too large a network, by counting."""
     if scenario.network.scale > MAX_PLAYED_K:
         return _count_case(scenario)
     return summary_of(_play(scenario, engine))
 
 
 def _count_case(scenario: Scenario) -> Summary:
+    """Work out one case's figures in closed form, without sending a packet."""
     k, network, source = scenario.k, scenario.network, scenario.source.label
     fast = strategy_of(scenario.strategy).fast
     assert fast, "only a fast path has a closed form"

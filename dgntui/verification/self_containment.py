@@ -1,4 +1,4 @@
-"""Playing a program and asking its claims, while testing that they are self-contained."""
+"""Plays a program and asks its claims, while testing that they are self-contained."""
 
 import sys
 from collections.abc import Callable, Collection, Mapping
@@ -29,12 +29,12 @@ _OFFERED_TO_CLAIMS = (Run, Scenario, Trace)
 
 
 class SelfContainment:
-    """Both tests, for one program and its claims on one network.
+    """Tests that a program and its claims use only allowed things, and change nothing shared.
 
     Our own programs are not watched as they play, since the project's tests do that.
 
     Args:
-        claims: Those that are asked, by name.
+        claims: The claims that are asked, by name.
         trust: Modules that the user vouches for.
     """
 
@@ -57,7 +57,10 @@ class SelfContainment:
         return self._forbidden + change
 
     def execute(self, scenario: Scenario, until: int = sys.maxsize) -> Execution:
-        """Play a scenario. What it prints is dropped, or a search would fill the terminal."""
+        """Play a scenario, and note any change that a user's program makes outside its routers.
+
+        What it prints is dropped, or a search would fill the terminal.
+        """
         play = partial(execute, self._program, scenario, printer=discard, until=until)
         if not (watch := self._watch) or watch.breach:
             return play()
@@ -68,7 +71,10 @@ class SelfContainment:
         return watch.run(work, turn_of(self._program), breach.changed_by_a_router)
 
     def ask(self, check: Check, work: Callable[[], Result]) -> Result:
-        """Do work that calls a claim, a metric or `promises`, and returns any error as a value."""
+        """Return the result of `work`, and note any change that it makes to shared things.
+
+        `work` calls a claim, a metric or `promises`, and must return any error as a value.
+        """
         if not (watch := self._watch) or watch.breach:
             return work()
         return watch.run(work, turn_of_check(check, self._program), breach.changed_by_a_check)
@@ -77,7 +83,10 @@ class SelfContainment:
 def reach_of_the_question(
     scenario: Scenario, claims: Mapping[str, Check], trust: Collection[str]
 ) -> Reach:
-    """Walk from a program and the claims that are asked, and from any others that those read."""
+    """Find all that a scenario's program and the given claims can reach.
+
+    If their code could read a run's `metrics` or `claims`, all claims and metrics are included.
+    """
     program = strategy_of(scenario.strategy).program
     reach = reach_from(program, claims.values(), trust)
     if not any(name in reach.names for name in ("metrics", "claims")) or not claims:
@@ -89,7 +98,10 @@ def reach_of_the_question(
 def _reach_in_a_run(
     scenario: Scenario, claims: Mapping[str, Check], trust: Collection[str]
 ) -> Reach:
-    """Add to the walk what a run hands to the user's code, on which that could leave something."""
+    """Find all that a program and its claims can reach, with what a run hands to them.
+
+    The user's code could leave state on those objects too, such as the network.
+    """
     reach = reach_of_the_question(scenario, claims, trust)
     origin = origin_of(strategy_of(scenario.strategy).program)
     for kind in _OFFERED_CLASSES + (_OFFERED_TO_CLAIMS if claims else ()):

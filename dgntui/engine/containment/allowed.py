@@ -1,4 +1,4 @@
-"""The list of what a self-contained program may use, beside its author's own code."""
+"""Lists what a self-contained program may use, beside its author's own code."""
 
 import builtins
 import operator

@@ -1,4 +1,4 @@
-"""The ways in which a program can fail to be self-contained, in words for its author."""
+"""Describes, for its author, each way in which a program can fail to be self-contained."""
 
 from typing import NamedTuple
 
@@ -26,7 +26,10 @@ class Breach(NamedTuple):
     advice: str
 
     def in_file(self, file: str) -> "Breach":
-        """Give the file to a breach that has none, since its code was sent to another process."""
+        """Return this breach with `file` as its file, if its own file is unknown.
+
+        Code loses the name of its file when it is sent to another process.
+        """
         if self.origin.file != _SENT_CODE:
             return self
         return self._replace(origin=self.origin._replace(file=file))

@@ -1,4 +1,4 @@
-"""The names that a function's compiled code uses, each with its line."""
+"""Lists the names that a function's compiled code uses, each with its line."""
 
 import dis
 from collections.abc import Iterator
@@ -13,6 +13,8 @@ _ATTRIBUTE_READS = frozenset(["LOAD_ATTR", "LOAD_METHOD", "LOAD_SUPER_ATTR"])
 
 
 class Kind(Enum):
+    """The ways in which compiled code can use a name."""
+
     GLOBAL = auto()
     """A global name is read, and then the attributes that follow it, as in ``np.random.rand``."""
     IMPORT = auto()
@@ -32,6 +34,8 @@ class Kind(Enum):
 
 
 class Use(NamedTuple):
+    """One place where compiled code uses some names."""
+
     kind: Kind
     names: tuple[str, ...]
     line: int
@@ -48,6 +52,7 @@ def uses_in(code: CodeType) -> tuple[Use, ...]:
 
 
 def _uses_of_instructions(code: CodeType) -> Iterator[Use]:
+    """Yield the uses in one code object's instructions, leaving out nested functions."""
     instructions = [each for each in dis.get_instructions(code) if each.opname != "EXTENDED_ARG"]
     index = 0
     while index < len(instructions):
@@ -73,6 +78,10 @@ def _uses_of_instructions(code: CodeType) -> Iterator[Use]:
 
 
 def _kind_of(operation: str, *, is_free: bool) -> Kind | None:
+    """Return the kind of use that a bytecode operation makes, or None if it is of no interest.
+
+    `is_free` says whether its argument is a variable of an enclosing function.
+    """
     if operation in _ATTRIBUTE_READS or operation == "IMPORT_FROM":
         return Kind.ATTRIBUTE
     if operation in ("STORE_ATTR", "DELETE_ATTR"):
@@ -85,6 +94,7 @@ def _kind_of(operation: str, *, is_free: bool) -> Kind | None:
 
 
 def _uses_of_a_constant(constant: object, line: int) -> Iterator[Use]:
+    """Yield a use for each set in a constant, and each piece of text that could be a name."""
     if isinstance(constant, frozenset):
         yield Use(Kind.SET, (), line)
     if isinstance(constant, tuple | frozenset):

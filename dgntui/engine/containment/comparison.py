@@ -1,4 +1,4 @@
-"""Comparing many shared things with their first values, quickly enough to do after every call."""
+"""Compares many shared things with their first values, quickly enough to do after every call."""
 
 from collections.abc import Iterable, Mapping, Sized
 from itertools import chain
@@ -9,6 +9,8 @@ from dgntui.engine.containment.shared import Container, Namespace, Shared
 
 
 class Change(NamedTuple):
+    """A shared thing that has changed, and the user's name for the part that differs."""
+
     shared: Shared
     name: str
 
@@ -33,7 +35,7 @@ class Comparison:
         self.add(shared)
 
     def add(self, shared: Iterable[Shared]) -> None:
-        """Take what these hold now as their first values."""
+        """Start comparing these shared things, taking what they hold now as their first values."""
         for each in shared:
             each.remember()
             self.shared.append(each)
@@ -69,10 +71,15 @@ class Comparison:
             change.shared.restore()
 
     def _add_sized(self, sized: Sized) -> None:
+        """Remember the length of a container or a namespace, to notice if it grows or shrinks."""
         self._sized.append(sized)
         self._sizes.append(len(sized))
 
     def _looks_the_same(self) -> bool:
+        """Say quickly whether all the remembered lengths, items and entries are unchanged.
+
+        False may be a false alarm, as when Python has added an entry of its own.
+        """
         try:
             return (
                 list(map(len, self._sized)) == self._sizes

@@ -1,4 +1,4 @@
-"""Numbers for the values that a program's file sets up, to compare two loadings of it."""
+"""Hashes the values that a program's file sets up, so that two loadings of it can be compared."""
 
 from collections import deque
 from contextlib import suppress
@@ -16,7 +16,7 @@ from dgntui.engine.parameters import Parameter
 
 
 def fingerprints_of(reach: Reach) -> dict[Origin, int]:
-    """Give a number for the value of each name that was reached."""
+    """Return a hash of the value of each name that the walk reached, by where it is used."""
     found = {}
     for binding in reach.bindings:
         with suppress(RecursionError, TypeError, ValueError):  # such a value goes unchecked
@@ -25,7 +25,10 @@ def fingerprints_of(reach: Reach) -> dict[Origin, int]:
 
 
 def _fingerprint(value: Any, homes: Homes, known: dict[int, int]) -> int:
-    """Sum up the plain data in a value. The order of a set or a dict is left out."""
+    """Hash the plain data in a value, ignoring the order of a set or a dict.
+
+    `known` holds, by id, the hashes that are already worked out.
+    """
     if type(value) in SCALARS:
         return crc32(repr(value).encode(errors="replace"))
     if id(value) in known:

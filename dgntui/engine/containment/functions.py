@@ -1,4 +1,4 @@
-"""What one of the user's functions leads to: by global names, imports, closures and defaults."""
+"""Finds the values that a user's function reaches by globals, imports, closures and defaults."""
 
 import builtins
 import sys
@@ -48,7 +48,10 @@ class FunctionReader:
         self._homes, self._names, self._may_import = homes, names, may_import
 
     def read(self, function: FunctionType, referrer: Origin) -> Iterator[Finding]:
-        """Yield all that a function leads to. `referrer` is where the function itself is used."""
+        """Yield the values, namespaces and breaches that a function's code leads to.
+
+        `referrer` is where the function itself is used.
+        """
         code = function.__code__
         is_generated = code.co_filename == _GENERATED and referrer.file != _GENERATED
 
@@ -73,7 +76,7 @@ class FunctionReader:
             yield Binding(value, origin_at(code.co_firstlineno, f"the default value of {name}"))
 
     def read_entry(self, module: ModuleType, name: str, origin: Origin) -> Iterator[Finding]:
-        """Yield what a module has under one name, unless that is not allowed."""
+        """Yield the value that a module has under a name, or a breach if that is not allowed."""
         is_own, value = self._homes.is_own(module), vars(module).get(name)
         if not (
             is_own or isinstance(value, ModuleType) or allowed.allows_name(module.__name__, name)
@@ -87,6 +90,7 @@ class FunctionReader:
     def _read_global(
         self, function: FunctionType, names: Sequence[str], origin: Origin
     ) -> Iterator[Finding]:
+        """Look up a global or built-in name, and yield what it and its attributes lead to."""
         name, caller = names[0], function.__code__.co_name
         if name in function.__globals__:
             binding = Binding(function.__globals__[name], origin, function.__globals__, name)
@@ -124,7 +128,11 @@ class FunctionReader:
     def _read_import(
         self, function: FunctionType, names: Sequence[str], origin: Origin
     ) -> Iterator[Finding]:
-        """A library that is not allowed is not imported here, since that could take seconds."""
+        """Carry out an import that stands inside a function, and yield what it binds.
+
+        A failed or forbidden import yields a breach, and a trusted one yields nothing. A library
+        that is not allowed is never imported here, since that could take seconds.
+        """
         name, taken = names[0], names[1:]
         if all(self._homes.trusts_module(f"{name}.{each}") for each in taken or ["*"]):
             return

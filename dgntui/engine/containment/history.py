@@ -1,4 +1,4 @@
-"""What earlier runs in this process have changed outside their routers.
+"""Remembers what earlier runs in this process have changed outside their routers.
 
 A program that fills a table in its first run, and only reads it afterwards, would look
 self-contained to a later `verify`. So every run of a user's code is compared, once, as it ends.
@@ -21,6 +21,8 @@ _MOST_REMEMBERED = 64
 
 
 class _PastChange(NamedTuple):
+    """A change that an earlier run made to something outside its routers."""
+
     codes: frozenset[CodeType]
     """The functions that could have made it. Once one is rewritten, it is another program."""
     shared: Shared
@@ -38,7 +40,7 @@ _this_thread = _Thread()
 
 
 def remember_change(reach: Reach, shared: Shared, found: Breach) -> None:
-    """Note that the code which this walk has reached changed this shared thing."""
+    """Record that the code in `reach` changed a shared thing, unless that is already known."""
     same_code = (each for each in list(_past_changes) if each.codes == reach.codes)
     if not any(each.shared.holder is shared.holder for each in same_code):
         _past_changes.append(_PastChange(frozenset(reach.codes), shared, found))
@@ -57,13 +59,16 @@ def past_changes(reach: Reach) -> list[Breach]:
 
 
 def reach_of(root: Any) -> Reach:
-    """Return the walk from a program or a claim that was made for its latest run, or a new one."""
+    """Return what a program or a claim can reach, reusing the walk of its latest run if any."""
     return (_baselines.get(root) or _new_baseline(root))[0]
 
 
 @contextmanager
 def noting_changes(root: Any) -> Iterator[None]:
-    """Run a block, in the turn of a program or a claim, and remember what it changes."""
+    """Remember any change that the block makes to what a program or a claim can reach.
+
+    Enter this inside the `turn_of` or `turn_of_check` of `root`, which is that program or claim.
+    """
     if _this_thread.is_watched or root.__module__.startswith("dgntui."):
         yield
         return
@@ -91,6 +96,7 @@ def watched_otherwise() -> Iterator[None]:
 
 
 def _new_baseline(root: Any) -> tuple[Reach, Comparison]:
+    """Walk quickly from a program or a claim, and store the walk with its present values."""
     reach = Reach(is_quick=True)
     reach.add(root)
     if len(_baselines) >= _MOST_REMEMBERED:

@@ -1,4 +1,4 @@
-"""Whose a function, a class or a module is: the user's own, a trusted library's, or another's."""
+"""Tells whether a function, class or module is the user's, a trusted library's or neither."""
 
 import sys
 from collections.abc import Collection, Mapping
@@ -75,6 +75,7 @@ class Homes:
         return any(map(self.trusts_module, offering))  # `os.getpid` is defined in `posix`
 
     def _is_own_namespace(self, namespace: Mapping[str, Any]) -> bool:
+        """Say whether the module that has these globals is the user's, and not a library."""
         package = str(namespace.get("__name__")).partition(".")[0]
         return package in self._own_packages or not is_library(namespace)
 

@@ -1,4 +1,4 @@
-"""The names that stand in a program's code, and so the attributes that it can get at."""
+"""Collects the names in a program's code, which tell what attributes it can get at."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,7 @@ class Names:
         """Whether the code can get at an attribute that it does not name, as with `getattr`."""
         self.has_set_display = False
         self.variables: set[str] = set()
-        """Those that the code sets after a ``global`` or a ``nonlocal``."""
+        """The variables that the code sets after a ``global`` or a ``nonlocal``."""
         self.own: set[str] = set()
         """The attributes that the user's own classes and objects have."""
         self._attributes: dict[str, Origin] = {}
@@ -31,7 +31,7 @@ class Names:
         return name in self.mentions or (self.are_computed and not is_special(name))
 
     def note(self, use: Use, origin: Origin, function: str) -> None:
-        """Take in one use, which stands in the function of this name."""
+        """Record one use of a name, found at `origin` in the function called `function`."""
         self.has_set_display |= use.kind is Kind.SET
         for name in use.names:
             self.mentions.setdefault(name, origin._replace(name=name))
@@ -48,7 +48,10 @@ class Names:
             self.note_attribute(use.names[0], origin, function)
 
     def note_attribute(self, name: str, origin: Origin, function: str) -> None:
-        """Take in the use of an attribute of some value that is not known before the run."""
+        """Record that the code uses this attribute, so that `breaches` can judge it.
+
+        A `__hash__` method may call another `__hash__`, so that use is left out.
+        """
         if name != "__hash__" or function != "__hash__":
             self._attributes.setdefault(name, origin._replace(name=name))
 
@@ -65,6 +68,7 @@ class Names:
                 yield breach.private(origin)
 
     def _is_open(self, name: str) -> bool:
+        """Say whether an attribute is public, an allowed one of Python's, or the user's own."""
         if not name.startswith("_") or allowed.allows_special_attribute(name):
             return True
         return name in self.own and not name.startswith(_OUR_PREFIX)

@@ -1,4 +1,4 @@
-"""The first test: everything that a program can reach is on the list of allowed things."""
+"""Finds everything that a program can reach, and reports what is not allowed in a proof."""
 
 import gc
 import types
@@ -37,7 +37,7 @@ _BOOKKEEPING = ("__annotate__", "__annotate_func__", "_abc_impl", "_field_defaul
 
 
 class Reach:
-    """What some programs and claims can reach, and what in that is not allowed.
+    """A walk over the objects that programs and claims can reach, noting those not allowed.
 
     Args:
         trust: Modules that the user vouches for.
@@ -66,12 +66,18 @@ class Reach:
         self._unfollowed: list[tuple[Any, Origin, dict[str, Any]]] = []
 
     def add(self, root: Any) -> None:
-        """Walk from a program or a claim. Call this in its turn, since it may import modules."""
+        """Walk from a program or a claim, and record everything that it reaches.
+
+        Call this inside its `turn_of` or `turn_of_check`, since the walk may import modules.
+        """
         self.homes.adopt(root)
         self.add_value(root, origin_of(root))
 
     def add_value(self, value: Any, origin: Origin, *, is_offered: bool = False) -> None:
-        """Walk from a value. It `is_offered` if it is ours, and we hand it to the user's code."""
+        """Visit a value and everything that it leads to, until nothing new is found.
+
+        `is_offered` means that the value is dgntui's, and that dgntui hands it to the user's code.
+        """
         with self._looking_into(origin):
             self._queue([value], origin, is_offered)
         while self._pending:
@@ -109,7 +115,10 @@ class Reach:
 
     @contextmanager
     def _looking_into(self, origin: Origin) -> Iterator[None]:
-        """Count a value against the proof if it raises, as a metaclass may make anything do."""
+        """Record an exception in the block as a breach: the value could not be checked.
+
+        A metaclass can make any look at a value raise.
+        """
         try:
             yield
         except Exception as error:
@@ -118,12 +127,17 @@ class Reach:
             self.forbidden.append(breach.unreadable(origin))
 
     def _queue(self, values: Iterable[Any], origin: Origin, is_offered: bool = False) -> None:
+        """Queue a visit to each value that is new to the walk and is not a plain constant."""
         for value in values:
             if type(value) not in allowed.CONSTANT_KINDS and id(value) not in self.values:
                 self.values[id(value)] = value
                 self._pending.append((value, origin, is_offered))
 
     def _take(self, findings: Iterable[Finding], is_offered: bool = False) -> None:
+        """File each finding: record a breach, watch a namespace, or queue a bound value.
+
+        A cached function that has a name is noted in `caches`, and the function inside is queued.
+        """
         for found in findings:
             if isinstance(found, Breach):
                 self.forbidden.append(found)
@@ -138,6 +152,7 @@ class Reach:
                 self._queue([found.value], found.origin, is_offered)
 
     def _visit(self, value: Any, origin: Origin, is_offered: bool) -> None:
+        """Pass a value to the `_visit_...` method for its kind. Skip stdout and stderr."""
         if allowed.is_an_output(value):
             return
         if self.homes.trusts(value):
@@ -162,7 +177,10 @@ class Reach:
             self._visit_library_instance(value, origin, is_offered)
 
     def _visit_trusted(self, value: Any, origin: Origin) -> None:
-        """The user vouches for a library's code, and not for routers that share its objects."""
+        """Watch what could change in a value from a trusted library, without reading its code.
+
+        The user vouches for the library's code, and not for routers that share its objects.
+        """
         if hasattr(type(value), "tobytes") and hasattr(type(value), "__setitem__"):
             self.shared.append(Buffer(value, origin))
         elif isinstance(value, ModuleType | type):
@@ -177,12 +195,14 @@ class Reach:
             )
 
     def _visit_module(self, module: ModuleType, origin: Origin) -> None:
+        """Follow the names used in a module that is the user's or allowed. Forbid any other."""
         if self.homes.is_own(module) or allowed.may_import(module.__name__):
             self._follow_by_name(module, origin)
         else:
             self.forbidden.append(breach.foreign(origin, module.__name__))
 
     def _visit_library_code(self, code: Any, origin: Origin, is_offered: bool) -> None:
+        """Forbid a library's function or class unless it is allowed. If it is, look inside it."""
         home = home_of(code)
         is_part_of_an_allowed_class = is_offered and (
             _is_our_module(home) or allowed.may_import(home)
@@ -198,6 +218,7 @@ class Reach:
             self._queue([vars(code).get("registry")], origin)  # of `functools.singledispatch`
 
     def _visit_class(self, kind: type, origin: Origin, *, is_own: bool) -> None:
+        """Queue a class's bases, metaclass and enum members, and follow its used attributes."""
         if is_immutable_class(kind):
             return
         origin = origin._replace(name=kind.__name__)
@@ -210,10 +231,12 @@ class Reach:
         self._follow_by_name(kind, origin)
 
     def _visit_cell(self, cell: types.CellType, origin: Origin) -> None:
+        """Record a closure's variable as shared, and queue the value that it holds."""
         self.shared.append(Slots(cell, origin, ["cell_contents"]))
         self._take(Binding(each, origin, cell, "cell_contents") for each in gc.get_referents(cell))
 
     def _visit_library_instance(self, value: Any, origin: Origin, is_offered: bool) -> None:
+        """Look inside an instance of a library's class if its kind is allowed, or forbid it."""
         kind, home = type(value), home_of(value)
         if isinstance(value, CACHE):
             self.forbidden.append(breach.hidden_cache(origin))
@@ -236,7 +259,10 @@ class Reach:
             self.forbidden.append(breach.foreign(origin, home))
 
     def _visit_contents(self, value: Any, origin: Origin) -> None:
-        """Go through a container, or an instance of the user's class or of an allowed one."""
+        """Record a container or an instance as shared, and queue everything that it holds.
+
+        An iterator is forbidden, since to read it is to change it.
+        """
         kind = type(value)
         if hasattr(kind, "__next__"):
             self.forbidden.append(breach.shared_iterator(origin))
@@ -259,12 +285,16 @@ class Reach:
         is_sealed = is_frozen_dataclass(kind) and "__dataclass_params__" in vars(kind)
         if self.names.are_computed or not (is_sealed and self._is_a_branch):
             self._watch(value, origin, is_whole=not isinstance(value, Enum))
-            self.shared += [Slots(value, origin, slots)] if (slots := _slots_of(kind)) else []
+            if slots := _slots_of(kind):
+                self.shared.append(Slots(value, origin, slots))
         held = [each for each in gc.get_referents(value) if each is not attributes]
         self._queue([kind, *held, *attributes.values()], origin)
 
     def _watch(self, holder: Any, origin: Origin, *, is_whole: bool = False) -> None:
-        """Note that the names of a module, a class, a function or an instance could be set."""
+        """Record an object's attributes, or a dict of globals, as shared, unless that is done.
+
+        With `is_whole`, even the entries that the user's code never names are watched.
+        """
         key = id(vars(holder)) if isinstance(holder, ModuleType) else id(holder)
         if key not in self._watched and (type(holder) is dict or type(holder).__dictoffset__):
             self._watched.add(key)
@@ -277,6 +307,7 @@ class Reach:
             self._unfollowed.append((holder, origin, dict(dict_of(holder))))
 
     def _follow_named_entries(self, holder: Any, origin: Origin, entries: dict[str, Any]) -> None:
+        """Follow the entries of a namespace that could be used, and drop them from `entries`."""
         is_own = self.homes.is_own(holder)
         for name in [
             name for name in entries if self._is_used(holder, name, entries[name], is_own)

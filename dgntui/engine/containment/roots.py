@@ -1,4 +1,4 @@
-"""Walking from a whole program, together with the claims that are asked about it."""
+"""Finds everything that a whole program, and the claims asked about it, can reach."""
 
 from collections.abc import Collection, Iterable
 from types import FunctionType, ModuleType

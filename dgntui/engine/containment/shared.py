@@ -1,4 +1,4 @@
-"""The kinds of changeable thing that routers could share, each with a copy of its first value."""
+"""Defines the changeable things that routers could share, each with a copy of its first value."""
 
 import sys
 from abc import ABC, abstractmethod
@@ -31,7 +31,7 @@ class Shared(ABC):
 
     @abstractmethod
     def remember(self) -> None:
-        """Take what it holds now as its first value."""
+        """Take what the shared thing holds now as its first value."""
 
     @abstractmethod
     def change(self) -> str | None:
@@ -52,7 +52,10 @@ class Container(Shared):
         """Whether going through it runs no code of the user's."""
 
     def views(self) -> list[Iterable[Any]]:
-        """Give iterables of all that it holds. Those of a plain container stay up to date."""
+        """Return iterables over the container's items, or over a dict's keys and its values.
+
+        Those of a plain container stay up to date as it changes.
+        """
         if isinstance(self.holder, dict):
             return [self._base.keys(self.holder), self._base.values(self.holder)]
         return [self.holder if self.is_plain else self._base.__iter__(self.holder)]
@@ -130,7 +133,7 @@ class Namespace(Shared):
         self._names, self._is_whole = names, is_whole
 
     def name_of(self, entry: str) -> str:
-        """Say what the user would call one of its entries."""
+        """Return the user's name for an entry of this namespace, such as ``Table.size``."""
         if type(self.holder) is dict:
             return entry
         return self.origin.name if " " in self.origin.name else f"{self.origin.name}.{entry}"
@@ -140,6 +143,7 @@ class Namespace(Shared):
         return self._names.mentions.get(entry, self.origin)._replace(name=name)
 
     def watched_entries(self) -> list[str]:
+        """List the names of the remembered entries in which a change would count."""
         return [name for name in self._first if self._matters(name)]
 
     def remember(self) -> None:
@@ -154,6 +158,7 @@ class Namespace(Shared):
             assign(holder, name, self._first.get(name, _ABSENT))
 
     def _changed_entries(self) -> list[str]:
+        """List the entries that matter and were added, removed or rebound since `remember`."""
         first, now = self._first, self.entries
         return [
             name
@@ -162,7 +167,10 @@ class Namespace(Shared):
         ]
 
     def _matters(self, name: str) -> bool:
-        """Python adds some entries of its own, such as `__slotnames__` or a submodule."""
+        """Say whether a change to this entry would count against the program.
+
+        Python and dgntui set some entries themselves, such as `__slotnames__` or a submodule.
+        """
         entry = self.entries.get(name)
         submodule = f"{self.entries.get('__name__')}.{name}"
         if isinstance(entry, ModuleType) and entry.__name__ == submodule:
@@ -190,13 +198,14 @@ def assign(holder: Any, name: str, value: Any) -> None:
 
 
 def dict_of(holder: Any) -> Mapping[str, Any]:
-    """Do as `vars` does, without running the user's code."""
+    """Return an object's `__dict__`, as `vars` does, without running the user's code."""
     getter = type if isinstance(holder, type) else object
     entries: Mapping[str, Any] = getter.__getattribute__(holder, "__dict__")
     return entries
 
 
 def _attribute(holder: Any, name: str) -> Any:
+    """Read an attribute, bypassing the class's own lookup. Return `_ABSENT` if it is unset."""
     try:
         return object.__getattribute__(holder, name)
     except (AttributeError, ValueError):  # the second is a closure's variable with no value yet
@@ -204,4 +213,5 @@ def _attribute(holder: Any, name: str) -> Any:
 
 
 def _are_the_same(these: list[Any], those: list[Any]) -> bool:
+    """Say whether two lists hold the very same objects in the same order."""
     return len(these) == len(those) and all(map(is_, these, those))

@@ -1,4 +1,4 @@
-"""The second test: after every call of a handler, nothing that a program can reach has changed."""
+"""Checks, after every call of a handler, that nothing which a program can reach has changed."""
 
 import sys
 from collections.abc import Callable, Container, Iterator
@@ -33,7 +33,7 @@ class Watch:
     def __init__(self, reach: Reach, origin: Origin) -> None:
         self._reach, self._origin = reach, origin
         self.breach: Breach | None = next(iter(past_changes(reach)), None)
-        """The first one that any run has shown. From then on, there is no need to watch."""
+        """The first breach that any run has shown. After it, there is no need to watch."""
         self._change: Change | None = None
         self._stand_ins = [(each, self._stand_in_for(each)) for each in reach.caches]
         self._clear_caches()  # an earlier run may have changed what they hold
@@ -53,10 +53,13 @@ class Watch:
         turn: AbstractContextManager[None],
         describe: Callable[[Origin], Breach],
     ) -> Result:
-        """Do work that calls the user's code, and returns that code's errors as values.
+        """Call `work`, and set `breach` if the user's code changes anything that is watched.
+
+        `work` must return that code's errors as values. After a change it is called a second time,
+        to find the line that made the change.
 
         Args:
-            turn: That of the program or the claim.
+            turn: The context in which the program's or the claim's code must run.
             describe: Gives the words for a change that this work makes.
         """
         with turn, watched_otherwise(), self._standing_in():
@@ -68,19 +71,22 @@ class Watch:
             return result
 
     def observer(self, router: Any) -> "_WatchedRouter":
-        """Give the event loop a stand-in for a new router, which compares after each handler."""
+        """Wrap a new router for the event loop, so that a comparison follows each handler."""
         self.compare()
         return _WatchedRouter(router, self)
 
     def compare(self) -> None:
-        """Look for a change, unless one has been found."""
+        """Compare the watched things with their first values, and keep the first change found."""
         if self._change is None:
             self._change = self._lasting.change()
         if self._change is None and self._of_this_run:
             self._change = self._of_this_run.change()
 
     def add_header(self, header: Any) -> None:
-        """Watch a header that its receivers share. One that could change is copied for each."""
+        """Watch a frozen header for the rest of this run, since its receivers share it.
+
+        Any other header is copied for each receiver, and needs no watching.
+        """
         is_plain = isinstance(header, tuple) and CONSTANT_KINDS.issuperset(map(type, header))
         is_known = is_plain and id(type(header)) in self._reach.values
         if not is_known and is_frozen(header, self._frozen):
@@ -99,6 +105,7 @@ class Watch:
             self.breach = branch.forbidden[0]
 
     def _stand_in_for(self, binding: Binding) -> Any:
+        """Wrap a cached function so that its arguments are checked and its results are watched."""
         cache = cache_in(binding.value)
         origin = binding.origin._replace(name=f"the result of {cache.__name__}")
 
@@ -116,6 +123,7 @@ class Watch:
 
     @contextmanager
     def _standing_in(self) -> Iterator[None]:
+        """Bind the name of each cached function to its stand-in until the block ends."""
         for binding, stand_in in self._stand_ins:
             assign(binding.holder, binding.name, stand_in)
         try:
@@ -129,7 +137,10 @@ class Watch:
             cache_in(binding.value).cache_clear()
 
     def _line_that_makes(self, change: Change, work: Callable[[], object]) -> Origin:
-        """Put everything back, and do the work again a line at a time, until the change is made."""
+        """Find the line of the user's code that makes a change.
+
+        This puts the first values back, and does the work again a line at a time.
+        """
 
         def is_made() -> bool:
             comparisons = [each for each in (self._lasting, self._of_this_run) if each]
@@ -146,7 +157,7 @@ class Watch:
 
 
 class _WatchedRouter:
-    """Stands in for a router in the event loop."""
+    """Stands in for a router in the event loop, and looks for changes after each handler."""
 
     __slots__ = ("_dgntui_router", "_watch")
 
@@ -170,6 +181,7 @@ class _WatchedRouter:
         return self._compared(self._dgntui_router.port_changed(port, up))
 
     def _compared(self, returned: Any) -> Any:
+        """Have the Watch look for a change, and pass on what the handler returned."""
         self._watch.compare()
         return returned
 
@@ -178,7 +190,10 @@ class _WatchedRouter:
 def _first_line_after_which(
     is_true: Callable[[], bool], files: Container[str]
 ) -> Iterator[list[tuple[str, int]]]:
-    """Trace a block. The list gets the file and the line after which a condition first holds."""
+    """Trace a block, to find the first line in `files` after which `is_true` holds.
+
+    The list that is yielded gets that file and line, and stays empty if there is none.
+    """
     found: list[tuple[str, int]] = []
     running: tuple[str, int] | None = None
 
