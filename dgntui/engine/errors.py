@@ -23,7 +23,12 @@ class ProgramError(InputError):
     line: int | None = None
     node: Node | None = None
     step: int | None = None
+    _place = ""
     _past_a_limit = False
+
+
+class NoProgramError(ProgramError):
+    """A file that was given as a program defines no subclass of `Router`."""
 
 
 class MisuseError(Exception):
@@ -37,6 +42,11 @@ class LimitError(MisuseError):
 def is_past_a_limit(error: ProgramError | None) -> bool:
     """Whether a higher ``--limit`` might mend it. Its cause would not tell in another process."""
     return bool(error and error._past_a_limit)
+
+
+def place_of(error: ProgramError) -> str:
+    """Return the place that an error from `program_error` names: ``mine.py, line 6, in start``."""
+    return error._place
 
 
 def is_ours(file: str) -> bool:
@@ -82,16 +92,27 @@ def program_error(
     elif handler and handler.co_filename in files and not places:
         places = [(handler.co_filename, handler.co_firstlineno, handler.co_name)]
     file, line, function = places[-1] if places else (min(files, default="?"), None, "")
-    where = f"{place_name(file)}, line {line}" if line else place_name(file)
-    lines = [f"{where}{f', in {function}' * function.isidentifier()}: {what}"]
+    place = spelt_place(place_name(file), line, function)
+    lines = [f"{place}: {what}"]
     if code := linecache.getline(file, line or 0).strip():
         lines.append(f"    {code}")
     if node:
         lines.append(f"  at router {node} #{node.label}, in step {step}")
     failure = ProgramError("\n".join(lines))
     failure.file, failure.line, failure.node, failure.step = file, line, node, step
-    failure.__cause__, failure._past_a_limit = error, isinstance(error, LimitError)
+    failure._place, failure._past_a_limit = place, isinstance(error, LimitError)
+    failure.__cause__ = error
     return failure
+
+
+def spelt_place(file: str, line: int | None, function: str) -> str:
+    """Write ``mine.py, line 6, in start``, leaving out an unknown line or a nameless function."""
+    parts = [file]
+    if line:
+        parts.append(f"line {line}")
+    if function.isidentifier():  # and not <module> or <lambda>
+        parts.append(f"in {function}")
+    return ", ".join(parts)
 
 
 def place_name(file: str) -> str:

@@ -15,8 +15,8 @@ from types import FrameType, TracebackType
 from typing import Any, TypeVar
 
 from dgntui.engine import watch_process
-from dgntui.engine.errors import LimitError, is_ours, program_error
-from dgntui.engine.watch_process import TICK_SECONDS, overdue
+from dgntui.engine.errors import LimitError, ProgramError, is_ours, place_of, program_error
+from dgntui.engine.watch_process import TICK_SECONDS, StuckCall, overdue
 
 Printer = Callable[[str], object]
 Result = TypeVar("Result")
@@ -179,9 +179,16 @@ def _keep_watch() -> None:
                 if each.waited >= each.seconds:
                     each.overdue += TICK_SECONDS
                     _stop(thread, wake=thread == main)
-            slow = _threads[main] if main in _threads and _threads[main].waited else None
-            error = str(_error_in(main, slow)) if slow else None
-            watch_process.beat(error, is_stuck=is_abandoned(main))
+            watch_process.beat(_slow_call(main), is_stuck=is_abandoned(main))
+
+
+def _slow_call(thread: int) -> StuckCall | None:
+    """Describe the call that a thread is in, if it has made no progress since the last tick."""
+    supervised = _threads.get(thread)
+    if not (supervised and supervised.waited):
+        return None
+    error = _error_in(thread, supervised)
+    return StuckCall(place_of(error), str(error))
 
 
 def _stop(thread: int, *, wake: bool) -> None:
@@ -202,7 +209,7 @@ def _frames_of(thread: int, supervised: Supervised) -> Iterator[FrameType]:
         frame = frame.f_back
 
 
-def _error_in(thread: int, supervised: Supervised) -> Exception:
+def _error_in(thread: int, supervised: Supervised) -> ProgramError:
     """The error of a call that is still running."""
     frames, stack = list(_frames_of(thread, supervised)), None
     for frame in frames:

@@ -11,20 +11,55 @@ import os
 import re
 import select
 import signal
-from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
-from dgntui.engine.errors import is_ours
+from dgntui.engine.errors import is_ours, spelt_place
 
 TICK_SECONDS = 0.25
 
 _GRACE_SECONDS = 1
 _FRAME = re.compile(r'  File "(.*)", line ([0-9]+) in (.*)')
+_CALLERS = ("run_code", "answer_of", "promises", "_make_routers", "_deliver", "_call", "_around")
+"""The names of those of our functions that call the user's code."""
 
 _pipe: int | None = None
 _allowed: float | None = None
+
+
+class StuckCall(NamedTuple):
+    """A call of the user's code that has not returned."""
+
+    place: str
+    """Such as ``mine.py, line 6, in start``."""
+    error: str
+    """The whole message for the user, which begins with the place."""
+
+    @property
+    def first_line(self) -> str:
+        return self.error.partition("\n")[0]
+
+
+@dataclass
+class Facts:
+    """The latest that the watched process has reported."""
+
+    allowed: float | None = None
+    """The seconds for which the reports may pause. None is for ever."""
+    slow_call: StuckCall | None = None
+    """A call that has run for some time, in case it never returns."""
+    is_stuck: bool = False
+    """Whether that call was told to stop, and did not."""
+    status: int | None = None
+    """The command's exit status, once its work is done."""
+    allowed_to_exit: float | None = None
+    """Takes the place of `allowed` once there is a status."""
+    replay: str | None = None
+    """The command that opens the debugger where it is now."""
+    terminal_is_lent: bool = False
+    """Whether the user's editor has the terminal."""
 
 
 def overdue(seconds: float) -> str:
@@ -58,7 +93,7 @@ def allow(seconds: float | None) -> None:
         report(allowed=seconds, slow_call=None)
 
 
-def beat(slow_call: str | None, *, is_stuck: bool) -> None:
+def beat(slow_call: StuckCall | None, *, is_stuck: bool) -> None:
     report(slow_call=slow_call, is_stuck=is_stuck)
 
 
@@ -66,67 +101,84 @@ def beat(slow_call: str | None, *, is_stuck: bool) -> None:
 
 
 class Watcher:
-    def __init__(self, watched: int, pipe: int) -> None:
-        self.watched, self.pipe = watched, pipe
-        self.allowed: float | None = None
-        self.slow_call: str | None = None
-        """The error to give if a call that has run for some time never returns."""
-        self.is_stuck = False
-        self.facts: dict[str, Any] = {}
-        self.silence = 0.0
+    """Reads the reports of the process `pid` from a pipe, and measures the pauses between them."""
+
+    def __init__(self, pid: int, pipe: int) -> None:
+        self.pid, self._pipe = pid, pipe
+        self.facts = Facts()
+        self._silence = 0.0
         """Counted in ticks and not read off a clock, so that a suspended process is not blamed."""
         self._unread = b""
         self._stacks: list[str] = []
 
-    def listen(self, also: Callable[[], list[int]] = list) -> bool:
-        """Wait for a report or a tick. Return False once the watched process has ended."""
-        if "status" in self.facts:  # a late word from the watchdog must not lift that limit
-            self.allowed = self.facts["allowed_to_exit"]
-        timeout = None if self.allowed is None else TICK_SECONDS
-        if self.pipe not in (ready := select.select([self.pipe, *also()], [], [], timeout)[0]):
-            self.silence += TICK_SECONDS * (not ready)
+    def listen(self, *files: int) -> bool:
+        """Wait for a report, a tick or input on one of `files`. Return False at the pipe's end."""
+        timeout = None if self._allowed is None else TICK_SECONDS
+        ready = select.select([self._pipe, *files], [], [], timeout)[0]
+        if not ready:
+            self._silence += TICK_SECONDS
+        if self._pipe not in ready:
             return True
-        data = os.read(self.pipe, 1 << 16)
+        data = os.read(self._pipe, 1 << 16)
         *lines, self._unread = (self._unread + data).split(b"\n")
         for line in lines:
             if line.startswith(b"{"):
-                self.silence = 0.0
-                for name, value in json.loads(line).items():
-                    (vars(self) if hasattr(self, name) else self.facts)[name] = value
-            else:
+                self._take_report(line)
+            else:  # `faulthandler` writes to the same pipe
                 self._stacks.append(line.decode("unicode_escape"))
         return bool(data)
 
+    def catch_up(self) -> None:
+        """Read the reports that are in the pipe already, without waiting for more."""
+        while self._has_input_within(0) and self.listen():
+            pass
+
     @property
     def is_silent(self) -> bool:
-        return self.silence >= _GRACE_SECONDS
+        """Whether the reports have paused for so long that Python seems not to be running."""
+        return self._silence >= _GRACE_SECONDS
 
     @property
     def is_overdue(self) -> bool:
-        return self.is_stuck or (self.allowed is not None and self.silence >= self.allowed)
+        """Whether the watched process is stuck, or has been silent for longer than it may."""
+        return self.facts.is_stuck or (self._allowed is not None and self._silence >= self._allowed)
 
-    def stuck_call(self) -> str:
-        """Ask where the watched process is, and give that as the error of a call."""
-        if self.is_stuck and self.slow_call:
-            return self.slow_call
-        allowed, self._stacks = self.allowed or 0, []
-        os.kill(self.watched, signal.SIGUSR2)
-        while select.select([self.pipe], [], [], TICK_SECONDS)[0] and self.listen():
-            if not self.silence:
+    def stuck_call(self) -> StuckCall:
+        """Return the call that the watched process is in, asking for its stacks if need be."""
+        if self.facts.is_stuck and self.facts.slow_call:
+            return self.facts.slow_call
+        allowed, self._stacks = self._allowed or 0, []
+        os.kill(self.pid, signal.SIGUSR2)
+        while self._has_input_within(TICK_SECONDS) and self.listen():
+            if not self._silence:
                 break
-        return f"{_place_in(self._stacks)}: {overdue(allowed)}"
+        place = _place_in(self._stacks)
+        return StuckCall(place, f"{place}: {overdue(allowed)}")
+
+    @property
+    def _allowed(self) -> float | None:
+        """The seconds for which the reports may pause. No late report lifts the limit to exit."""
+        return self.facts.allowed if self.facts.status is None else self.facts.allowed_to_exit
+
+    def _take_report(self, line: bytes) -> None:
+        """Copy the values in a line of JSON to `facts`, and note that the silence is over."""
+        self._silence = 0.0
+        for name, value in json.loads(line).items():
+            setattr(self.facts, name, StuckCall(*value) if name == "slow_call" and value else value)
+
+    def _has_input_within(self, seconds: float) -> bool:
+        return bool(select.select([self._pipe], [], [], seconds)[0])
 
 
 def _place_in(stacks: list[str]) -> str:
-    """In `faulthandler`'s lines, the last to run in the file that we last called into."""
+    """Name the line of the user's code that is running, from the stacks that `faulthandler` wrote.
+
+    It is the innermost line in the file that one of our `_CALLERS` last called into.
+    """
     for stack in "\n".join(stacks).split("\n\n"):
         frames: list[tuple[str, str, str]] = _FRAME.findall(stack)
         for (file, *_), (caller, _, calling) in pairwise(frames):
             if is_ours(caller) and not is_ours(file) and calling in _CALLERS:
                 _, line, function = next(frame for frame in frames if frame[0] == file)
-                return f"{file}, line {line}" + f", in {function}" * function.isidentifier()
+                return spelt_place(file, int(line), function)
     return "the program"
-
-
-_CALLERS = ("run_code", "answer_of", "promises", "_make_routers", "_deliver", "_call", "_around")
-"""Those of our functions that call the user's."""

@@ -1,8 +1,7 @@
 """Reading an FST or a GHW file, through pywellen."""
 
 import json
-import subprocess
-import sys
+from contextlib import closing
 from fractions import Fraction
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,14 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from dgntui.engine.turns import usual_path
 from dgntui.files.access import explained
 from dgntui.hardware.dump import NEVER, Changes, Dump, Shape, Signals
 from dgntui.hardware.fst_blocks import FstFacts, fst_facts, is_fst
 from dgntui.hardware.recording import Column
 from dgntui.inputs.errors import InputError, missing_extra
 from dgntui.network.arrays import Ints
+from dgntui.workers.children import FreshProcess
 
-_PROGRAM = Path(__file__).with_name("wellen_process.py")
+_MODULE = "dgntui.hardware.wellen_process"
 
 
 def binary_format(data: bytes) -> str | None:
@@ -77,10 +78,10 @@ def _ask(data: bytes, wanted: list[int] | None = None) -> Any:
         source, answer, question = (Path(folder, name) for name in ("in", "out", "wanted"))
         source.write_bytes(data)
         question.write_text(json.dumps(wanted), encoding="ascii")
-        files = [_PROGRAM, source, answer, *[question] * bool(wanted)]
-        command = [sys.executable, "-P", *map(str, files)]
-        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
-        if done.returncode:
+        with closing(FreshProcess(_MODULE, usual_path())) as process:
+            process.call_main(str(source), str(answer), str(question) if wanted else "")
+            process.communicate()
+        if process.returncode:
             raise InputError(
                 f"pywellen cannot read this {binary_format(data)} file; "
                 "it may be damaged or cut short"

@@ -6,7 +6,6 @@ variables; without that, it lists them all.
 """
 
 import json
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +50,3 @@ def main(source: str, answer: str, wanted: str = "") -> None:
     else:
         found = declarations(waveform)
     Path(answer).write_text(json.dumps(found), encoding="ascii")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -12,7 +12,13 @@ from pathlib import Path
 from types import ModuleType
 
 from dgntui.engine.claims import checks_of
-from dgntui.engine.errors import ProgramError, is_interruption, place_name, program_error
+from dgntui.engine.errors import (
+    NoProgramError,
+    ProgramError,
+    is_interruption,
+    place_name,
+    program_error,
+)
 from dgntui.engine.generators import CANNOT_YIELD, unrun_generator
 from dgntui.engine.parameters import defaults_of
 from dgntui.engine.router import Router
@@ -67,7 +73,7 @@ class ProgramFile:
         if self.class_name in programs:
             return programs[str(self.class_name)]
         if not own:
-            raise ProgramError(f"{self.path} defines no subclass of dgntui.Router")
+            raise NoProgramError(f"{self.path} defines no subclass of dgntui.Router")
         if self.class_name or len(own) > 1:
             cause = f"no program {self.class_name}" if self.class_name else "several programs"
             choices = ", ".join(f"{self.path}:{name}" for name in own)

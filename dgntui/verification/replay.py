@@ -6,12 +6,9 @@ cannot see that. This looks for it in a few scenarios, so it is a check and no p
 
 import os
 import pickle
-import signal
-import subprocess
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
-from typing import Any
 
 from dgntui.engine.containment.breach import unsteady
 from dgntui.engine.containment.fingerprints import fingerprints_of
@@ -22,6 +19,7 @@ from dgntui.simulation.scenario import Scenario, unchecked
 from dgntui.strategies.catalog import DEFAULT, strategy_of
 from dgntui.verification.judge import Judge
 from dgntui.verification.replay_process import Code, Replay
+from dgntui.workers.children import FreshProcess
 
 _HASH_SEEDS = ("1", "29", "2", "3", "4", "5")
 """Under the first two, a set of ports is gone through in opposite orders, so one differs from
@@ -29,10 +27,7 @@ ours. The rest are for sets of other words. A program that has no set needs only
 """
 _MAKE_SETS = frozenset(["set", "frozenset", "keys", "items", "hash"])
 
-_START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from dgntui.verification.replay_process import main; main()"
-)
+_MODULE = "dgntui.verification.replay_process"
 _INSIDE = "DGNTUI_REPLAYING"
 """Set in those processes, where importing the user's module may call `verify` once more."""
 
@@ -49,9 +44,12 @@ class Replayers:
         self._fingerprints = fingerprints_of(reach) if has_only_files else {}
         self._programs = [] if _INSIDE in os.environ else _pickled(code)
         seeds = _HASH_SEEDS if _may_have_sets(reach) else _HASH_SEEDS[:1]
-        self._processes = list(map(_started, seeds)) if self._programs else []
-        for process in self._processes:
-            _send(process, sys.path if isinstance(choice, type) else usual_path())
+        import_path = sys.path if isinstance(choice, type) else usual_path()
+        self._processes = [
+            FreshProcess(_MODULE, import_path, {"PYTHONHASHSEED": seed, _INSIDE: "1"})
+            for seed in seeds
+            if self._programs
+        ]
 
     def __len__(self) -> int:
         return max(len(self._processes), 1)
@@ -67,7 +65,7 @@ class Replayers:
         programs = self._programs[::-1] if as_it_is else self._programs
         for process, share in zip(self._processes, shares, strict=False):
             bare = [unchecked(each, strategy=DEFAULT, claims=()) for each in share]
-            _send(process, (programs, self._asked, bare))
+            process.call_main(programs, self._asked, bare)
         answers = [process.communicate()[0] for process in self._processes]
         return list(map(pickle.loads, answers)) if answers and all(answers) else None
 
@@ -81,35 +79,13 @@ class Replayers:
 
     def close(self) -> None:
         for process in self._processes:
-            if process.returncode is None and os.name == "posix":
-                with suppress(ProcessLookupError, PermissionError):
-                    os.killpg(process.pid, signal.SIGKILL)
-            with suppress(BrokenPipeError), process:
-                process.kill()
+            process.close()
 
 
 def replayers_for(judge: Judge) -> AbstractContextManager[Replayers | None]:
     """None for ours. The tests replay those, which spares each user the wait."""
     is_ours = strategy_of(judge.scenario.strategy).is_ours and not judge.claims
     return nullcontext() if is_ours or judge.plays_arrays else closing(Replayers(judge))
-
-
-def _started(hash_seed: str) -> "subprocess.Popen[bytes]":
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", _START],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONHASHSEED": hash_seed, _INSIDE: "1"},
-        start_new_session=True,
-    )
-
-
-def _send(process: "subprocess.Popen[bytes]", message: Any) -> None:
-    assert process.stdin
-    with suppress(BrokenPipeError):
-        pickle.dump(message, process.stdin)
-        process.stdin.flush()
 
 
 def _may_have_sets(reach: Reach) -> bool:

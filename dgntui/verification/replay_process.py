@@ -3,7 +3,6 @@
 import os
 import pickle
 import signal
-import sys
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from dgntui.engine.containment.fingerprints import fingerprints_of
 from dgntui.engine.containment.roots import reach_from
 from dgntui.engine.loop import execute, seconds_for
 from dgntui.engine.supervision import discard
-from dgntui.simulation.scenario import unchecked
+from dgntui.simulation.scenario import Scenario, unchecked
 from dgntui.strategies.catalog import StrategyChoice, strategy_of
 from dgntui.strategies.claims_file import Claims, checks_for
 from dgntui.verification.play import Play, play_of
@@ -36,9 +35,11 @@ class Replay(NamedTuple):
     """Of the values that the program and its claims reached there, before their first run."""
 
 
-def main() -> None:
-    """Read the code and the scenarios from standard input, and write a Replay to its output."""
-    programs, asked, scenarios = pickle.load(sys.stdin.buffer)
+def main(programs: list[bytes], asked: list[str], scenarios: list[Scenario]) -> None:
+    """Play the scenarios with the pickled Code, and write a pickled Replay to standard output.
+
+    `programs` has that Code in one or two forms, and `asked` names the claims to ask of each run.
+    """
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever the program prints goes nowhere
     _die_after(_PATIENCE_SECONDS)

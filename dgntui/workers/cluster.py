@@ -76,9 +76,11 @@ def _awaited(future: Any, client: Any, notify: Notify) -> Any:
 
 
 def _cause(error: Exception, address: str, mismatch: str) -> str:
+    from distributed import KilledWorker
+
     if mismatch:
         return f"cannot work with {address}: {mismatch}; install the same versions"
-    if type(error).__name__ == "KilledWorker":
+    if isinstance(error, KilledWorker):
         return f"workers at {address} keep dying of one task, perhaps for want of memory"
     if isinstance(error, OSError | CancelledError):
         return f"lost the cluster at {address}"

@@ -113,7 +113,7 @@ def _fork_a_watcher() -> None:
         watcher = watch_process.Watcher(worker, pipe)
         while watcher.listen():
             if watcher.is_overdue:
-                error = printable(watcher.stuck_call().partition("\n")[0])
+                error = printable(watcher.stuck_call().first_line)
                 os.write(2, f"dgntui: {error}\n".encode())
                 os.kill(worker, signal.SIGKILL)
                 break

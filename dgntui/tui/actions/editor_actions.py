@@ -6,7 +6,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-from dgntui.engine.errors import place_name
+from dgntui.engine.errors import ProgramError
 from dgntui.inputs.errors import InputError
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.program_file import ProgramFile
@@ -89,5 +89,4 @@ def _current_line(state: AppState, file: ProgramFile) -> int | None:
             own = [each.line for each in so_far if each.file == navigator.source.calls.file]
             return next(filter(None, reversed(own)), None)
         error = navigator.analysis.error
-    place = re.search(f"{re.escape(place_name(file.path))}, line ([0-9]+)", str(error))
-    return int(place[1]) if place else None
+    return error.line if isinstance(error, ProgramError) and error.file == file.path else None

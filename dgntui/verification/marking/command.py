@@ -29,7 +29,6 @@ _REFUSED = {
     "save": "writes one program's counterexample; use the command in that program's row",
     "scheduler": "cannot give each program its own process and limits; use --jobs",
 }
-_BARE = "defines no subclass"
 _NOT_ASKED_OF_ONE = ("strategy", "time_limit", "jobs", "form", "out")
 
 
@@ -96,7 +95,7 @@ def _without_helpers(marks: dict[Submission, Mark]) -> dict[Submission, Mark]:
     imported = {Path(file) for mark in marks.values() for file in mark.imported}
     kept = {}
     for each, mark in marks.items():
-        is_bare = each.was_found and (mark.error or "").startswith(f"{each.name} {_BARE}")
+        is_bare = each.was_found and mark.has_no_program
         if is_bare and each.path and any(same_file(each.path, file) for file in imported):
             notify(f"{each.name} is not marked: it has no program, and another file imports it")
         else:

@@ -34,6 +34,8 @@ class Mark(NamedTuple):
     option_notices: Sequence[str] = ()
     imported: Sequence[str] = ()
     """The files of the modules that it took from beside its own."""
+    has_no_program: bool = False
+    """Whether the file defines no router program, and so may be a helper of another."""
 
     @property
     def holds(self) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.claims import REACH
+from dgntui.engine.errors import NoProgramError
 from dgntui.engine.supervision import discard
 from dgntui.engine.trace import Fate
 from dgntui.engine.turns import SURROUNDINGS
@@ -41,7 +42,7 @@ def mark_of(given: dict[str, Any], last_run: LastRun) -> Mark:
         files = [file for module in modules if (file := getattr(module, "__file__", None))]
         return mark._replace(option_notices=notices, imported=files)
     except InputError as error:
-        return Mark(FAILED, str(error))
+        return Mark(FAILED, str(error), has_no_program=isinstance(error, NoProgramError))
     except MemoryError:
         raise
     except BaseException as error:  # noqa: BLE001 - such as a KeyboardInterrupt that it raises

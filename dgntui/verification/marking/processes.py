@@ -1,9 +1,7 @@
 """Starting a supervisor for each program, some at a time, and collecting the marks."""
 
 import os
-import pickle
 import subprocess
-import sys
 import time
 from collections import deque
 from collections.abc import Generator, Sequence
@@ -17,11 +15,9 @@ from dgntui.verification.answer import FAILED
 from dgntui.verification.marking.mark import Mark
 from dgntui.verification.marking.submissions import Submission
 from dgntui.verification.marking.supervisor import ended_with, out_of_time
+from dgntui.workers.children import FreshProcess
 
-_START = (
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "from dgntui.verification.marking.supervisor import main; main()"
-)
+_MODULE = "dgntui.verification.marking.supervisor"
 _ENVIRONMENT = {
     "PYTHONHASHSEED": "0",  # a program that loops over a set gets the same mark each time
     "PYTHONDONTWRITEBYTECODE": "1",  # nothing is added to the folder
@@ -46,7 +42,7 @@ def marks_of(
 ) -> Generator[tuple[Submission, Mark], None, None]:
     """As they are finished. Closing the generator ends every process."""
     waiting = deque(submissions)
-    running: dict[Submission, _Process] = {}
+    running: dict[Submission, _Supervisor] = {}
     try:
         while waiting or running:
             if waiting and len(running) < jobs:
@@ -54,8 +50,8 @@ def marks_of(
                 if isinstance(each.program, InputError):
                     yield each, Mark(FAILED, str(each.program))
                 else:
-                    running[each] = _Process(terms)
-                    running[each].send(each.program)
+                    running[each] = _Supervisor(terms)
+                    running[each].begin(each.program)
                 continue
             time.sleep(_POLL_SECONDS)
             for each, process in list(running.items()):
@@ -70,27 +66,16 @@ def marks_of(
             process.close()
 
 
-class _Process:
+class _Supervisor:
     def __init__(self, terms: Terms) -> None:
         self._terms, self._deadline = terms, time.monotonic() + terms.seconds + _GRACE_SECONDS
         # Unlike a pipe, a file never fills, and does not wait for a child that still has it open.
         self._marks = TemporaryFile()  # noqa: SIM115 - see `close`
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=self._marks,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | _ENVIRONMENT,
-            start_new_session=True,  # it has no terminal to read, and Ctrl-C comes only to us
-        )
+        self._process = FreshProcess(_MODULE, terms.import_path, _ENVIRONMENT, self._marks)
 
-    def send(self, program: StrategyChoice) -> None:
-        assert self._process.stdin
-        given, seconds, import_path = self._terms
-        with suppress(BrokenPipeError):
-            for message in (import_path, (given | {"strategy": program}, seconds)):
-                pickle.dump(message, self._process.stdin)
-            self._process.stdin.flush()
+    def begin(self, program: StrategyChoice) -> None:
+        """Give the process the program that it is to mark."""
+        self._process.call_main(self._terms.given | {"strategy": program}, self._terms.seconds)
 
     def mark(self) -> Mark | None:
         """None while it is at work."""
@@ -100,17 +85,17 @@ class _Process:
             self._process.kill()
             return out_of_time(self._terms.seconds)
         self._marks.seek(0)
-        return (not status and Mark.last_in(self._marks.read())) or ended_with(status)
+        if status == 0 and (mark := Mark.last_in(self._marks.read())):
+            return mark
+        return ended_with(status)
 
     def tell_to_stop(self) -> None:
-        assert self._process.stdin
-        with suppress(BrokenPipeError):
-            self._process.stdin.close()
+        """Close the process's input, which makes it kill the program and end."""
+        self._process.close_input()
 
     def close(self) -> None:
         self.tell_to_stop()
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(_GRACE_SECONDS if hasattr(os, "fork") else 0)
-        self._process.kill()
-        self._process.wait()
+        self._process.close()
         self._marks.close()

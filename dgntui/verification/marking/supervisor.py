@@ -5,9 +5,7 @@ the copy and whatever that has started. It does so too when its standard input c
 however the command ends. Each writes its Mark to standard output, where the last one counts.
 """
 
-import ctypes
 import os
-import pickle
 import select
 import signal
 import sys
@@ -17,11 +15,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
-from dgntui.engine import watch_process
+from dgntui.engine.watch_process import TICK_SECONDS
 from dgntui.verification.answer import FAILED, UNDECIDED
 from dgntui.verification.marking.last_run import LastRun
 from dgntui.verification.marking.mark import Mark
 from dgntui.verification.marking.marker import mark_of
+from dgntui.workers.children import WatchedChild, adopt_orphans, fork_watched
 
 MEMORY_BYTES = 2 << 30
 """Of address space. The largest run takes half of that."""
@@ -29,26 +28,22 @@ MEMORY_BYTES = 2 << 30
 _OUT_OF_MEMORY = Mark(FAILED, f"it ran out of memory; a program may use {MEMORY_BYTES >> 30} GiB")
 _RESERVE_BYTES = 16 << 20
 """Set aside, to have room in which to say that."""
-_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
 
 
-def main() -> NoReturn:
-    given, seconds = pickle.load(sys.stdin.buffer)
+def main(given: dict[str, Any], seconds: float) -> NoReturn:
+    """Mark the program that the options in `given` name, and write its Mark to standard output."""
     if not hasattr(os, "fork"):
         _work_under_a_timer(given, seconds)
-    _prctl(_PR_SET_CHILD_SUBREAPER, 1)  # orphans become ours, in whatever session they are
-    (reading, writing), last_run = os.pipe(), LastRun()
-    if not (worker := os.fork()):
-        os.close(reading)
+    adopt_orphans()
+    last_run = LastRun()
+    if not (worker := fork_watched()):
         os.setpgid(0, 0)
-        _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         _limit_memory()
-        watch_process.report_to(writing)
         _work(given, os.dup(1), last_run)
     try:
-        mark = _watch(watch_process.Watcher(worker, reading), seconds)
+        mark = _watch(worker, seconds)
     finally:
-        _kill_all(worker)
+        _kill_all(worker.pid)
     if mark:
         os.write(1, last_run.added_to(mark).line())
     os._exit(0)
@@ -89,26 +84,22 @@ def out_of_time(seconds: float) -> Mark:
     return Mark(UNDECIDED, f"it was stopped at the time limit of {seconds:g} s; see --time-limit")
 
 
-def _watch(watcher: watch_process.Watcher, seconds: float) -> Mark | None:
-    """Wait for the worker. Return a Mark if its own is not to be believed."""
-    woken, waking = os.pipe()
-    os.set_blocking(waking, False)
-    signal.set_wakeup_fd(waking)
-    for number in (signal.SIGCHLD, signal.SIGALRM):
-        signal.signal(number, lambda *_: None)
+def _watch(worker: WatchedChild, seconds: float) -> Mark | None:
+    """Wait for the worker. Return None if it wrote its own Mark, or else a Mark that says why not.
+
+    The wait ends early at the time limit, if a call is stuck, or if standard input closes.
+    """
+    signal.signal(signal.SIGALRM, lambda *_: None)  # it only has to wake the wait
     deadline = time.monotonic() + seconds
-    signal.setitimer(signal.ITIMER_REAL, seconds, watch_process.TICK_SECONDS)
-    while not (ending := os.waitpid(watcher.watched, os.WNOHANG))[0]:
-        watcher.listen(lambda: [0, woken])
-        ready = select.select([0, woken], [], [], 0)[0]
-        if 0 in ready or time.monotonic() >= deadline:
+    signal.setitimer(signal.ITIMER_REAL, seconds, TICK_SECONDS)
+    while (status := worker.wait(0)) is None:
+        is_told_to_stop = select.select([0], [], [], 0)[0]
+        if is_told_to_stop or time.monotonic() >= deadline:
             return out_of_time(seconds)
-        if woken in ready:
-            os.read(woken, 1 << 10)
-        if watcher.is_overdue:
-            return Mark(FAILED, watcher.stuck_call())
-    status = os.waitstatus_to_exitcode(ending[1])
-    return ended_with(status) if status or not os.fstat(1).st_size else None
+        if worker.is_overdue:
+            return Mark(FAILED, worker.stuck_call().error)
+    code, has_written = os.waitstatus_to_exitcode(status), os.fstat(1).st_size > 0
+    return None if code == 0 and has_written else ended_with(code)
 
 
 def ended_with(status: int) -> Mark:
@@ -145,8 +136,3 @@ def _limit_memory() -> None:
     if soft == resource.RLIM_INFINITY or soft > MEMORY_BYTES:
         with suppress(ValueError, OSError):  # macOS has no such limit
             resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, hard))
-
-
-def _prctl(option: int, value: int) -> None:
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(option, value, 0, 0, 0)
