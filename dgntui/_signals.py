@@ -1,4 +1,4 @@
-"""The signals that end a program. The commands, the screen and the workers all handle them."""
+"""Handles the signals that end a program, for the commands, the screen and the workers."""
 
 import math
 import signal
@@ -15,12 +15,17 @@ _heard_at: dict[int, float] | None = None
 
 
 def ignore_echoes() -> None:
-    """A signal to a whole group comes twice, if another member passes its own on to this one."""
+    """From now on, make `handled_by` drop a signal that repeats within half a second.
+
+    A signal to a whole group comes twice, if another member passes its own on to this one.
+    """
     global _heard_at
     _heard_at = {}
 
 
 def _once(handler: Callable[[int, FrameType | None], None]) -> Callable[..., None]:
+    """Wrap a handler so that it skips a signal's echo, once `ignore_echoes` has been called."""
+
     def handle(number: int, frame: FrameType | None) -> None:
         if _heard_at is not None:
             if time.monotonic() < _heard_at.get(number, -math.inf) + _ECHO_SECONDS:
@@ -32,7 +37,7 @@ def _once(handler: Callable[[int, FrameType | None], None]) -> Callable[..., Non
 
 
 def killed_by(number: int) -> int:
-    """The status that a shell reports for a signal."""
+    """Return the exit status that a shell reports for a process that this signal killed."""
     return 128 + number
 
 

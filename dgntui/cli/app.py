@@ -46,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is not None:
         return _run(arguments)
     words = sys.argv[1:]
-    is_headless = any(words[:1] == [each.__name__] for each in _COMMANDS)
+    is_headless = bool(words) and words[0] in (each.__name__ for each in _COMMANDS)
     if is_headless:
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if not is_headless or any(".py" in word.lower() for word in words):
@@ -57,6 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
+    """Run a command line, and return its exit status. Bad input becomes a message and status 2."""
     try:
         with handled_by(_unwind):
             status = app(arguments, prog_name="dgntui", standalone_mode=False)
@@ -77,6 +78,7 @@ def _run(arguments: Sequence[str]) -> int:
 
 
 def _report(error: InputError, arguments: Sequence[str]) -> None:
+    """Print an error to standard error. Only a program's error may take several lines."""
     first, *rest = str(error).split("\n") if isinstance(error, ProgramError) else [str(error)]
     if isinstance(error, ProgramInDataError):
         command = shell_command(["dgntui", *arguments, "--strategy", error.program])
@@ -87,5 +89,5 @@ def _report(error: InputError, arguments: Sequence[str]) -> None:
 
 
 def _unwind(number: int, _frame: FrameType | None) -> None:
-    """End as an error would, so that no draft of a file is left behind."""
+    """Handle a signal by raising SystemExit, so that no draft of a file is left behind."""
     raise SystemExit(killed_by(number))

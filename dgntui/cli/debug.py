@@ -76,7 +76,7 @@ def debug(
     notices: list[str] = []
 
     def tell(notice: str) -> None:
-        """The screen hides standard error, so it repeats what was said there."""
+        """Print a notice, and keep it for the screen to repeat, since that hides standard error."""
         notices.append(notice)
         notify(notice)
 
@@ -110,6 +110,7 @@ def debug(
 def read_other_trace(
     values: Mapping[str, Any], network: Topology, notify: Notify
 ) -> "OtherTrace | None":
+    """Read the file of ``--against`` for the debugger to compare with, or return None if none."""
     if values["against"] is None:
         names = ("untimed", "clock", "patterns", "ignored", "port_order", "nsew_order")
         if any(map(values.get, names)):
@@ -121,7 +122,8 @@ def read_other_trace(
 
     path, how = Path(values["against"]), diff_options.diff_options_in(values)
     recording = read_recording(path, network, how, notify)
-    words = ["--against", str(path), *["--untimed"] * how.untimed]
+    words = ["--against", str(path)]
+    words += ["--untimed"] if how.untimed else []
     words += ["--clock", values["clock"]] if values["clock"] else []
     words += ["--port-order", how.port_order] if how.port_order else []
     words += ["--nsew-order", how.nsew_order] if how.nsew_order else []
@@ -131,7 +133,10 @@ def read_other_trace(
 
 
 def _check_terminal() -> None:
-    """A notebook gives a command a pseudo-terminal, but can neither draw it nor send it keys."""
+    """Refuse to open the debugger without a terminal that can draw it and send it keys.
+
+    A notebook gives a command a pseudo-terminal, but can do neither.
+    """
     if not all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
         where = "in a script or a pipe"
     elif "JPY_PARENT_PID" in os.environ and os.environ.get("TERM") == "xterm-color":

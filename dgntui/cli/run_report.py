@@ -1,4 +1,4 @@
-"""One run."""
+"""Prints the result of ``dgntui run`` for a person to read."""
 
 from collections.abc import Iterator, Sequence
 from typing import TextIO
@@ -15,6 +15,7 @@ _LONGEST_LIST = 24
 
 
 def show_run(file: TextIO, run: Run, explanation: str) -> None:
+    """Print a run's figures, then any warning and advice, and then the explanation."""
     page = Page(file)
     page.title(f"{run.network}, {counted(run.nodes, 'node')}, {printable(method(run.scenario))}")
     page.facts(_facts(run))
@@ -25,6 +26,7 @@ def show_run(file: TextIO, run: Run, explanation: str) -> None:
 
 
 def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
+    """Yield the name and the value of each line in a run's report."""
     yield "source", f"{run.source} #{run.source.label}"
     yield "faults", _listed(run.faults) or "none"
     if run.params:
@@ -64,6 +66,7 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
 
 
 def _advice(run: Run) -> Iterator[str]:
+    """Yield a sentence for each change that would make a failed run succeed."""
     mend, strategy, hands_back = advise(run)
     if hands_back:
         yield "Without --new-source it succeeds."
@@ -74,5 +77,6 @@ def _advice(run: Run) -> Iterator[str]:
 
 
 def _listed(items: Sequence[object]) -> str:
+    """Join items with spaces. Of a long list, show only the first three and the last three."""
     shown = items if len(items) <= _LONGEST_LIST else [*items[:3], "...", *items[-3:]]
     return " ".join(map(str, shown))

@@ -17,6 +17,8 @@ _DESCRIPTION_COLUMN = 24
 
 
 class Command(TyperCommand):
+    """A subcommand with our own help, and our own handling of its options' values."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         _prepare(self, ctx, args)
         return super().parse_args(ctx, args)
@@ -26,6 +28,8 @@ class Command(TyperCommand):
 
 
 class Group(TyperGroup):
+    """The top-level command, with the same help and handling of values as a `Command`."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         _prepare(self, ctx, args)
         return super().parse_args(ctx, args)
@@ -74,6 +78,7 @@ def _row(term: str, about: str, width: int) -> str:
 
 
 def _prepare(command: Command | Group, context: Any, arguments: list[str]) -> None:
+    """Make a command's options convert by `_value`, and give notice of any that is repeated."""
     parameters: list[Any] = command.get_params(context)
     for parameter in parameters:
         parameter.process_value = partial(_value, parameter)
@@ -85,6 +90,7 @@ def _prepare(command: Command | Group, context: Any, arguments: list[str]) -> No
 
 
 def _value(parameter: Any, context: Any, value: Any) -> Any:
+    """Return an option's value as typed. Only a file, or one with a callback, goes to Typer."""
     if (value is None or value is False) and not parameter.required:
         return () if parameter.multiple else value
     if parameter.callback or parameter.metavar == "FILE":

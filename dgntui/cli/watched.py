@@ -1,7 +1,7 @@
-"""A command that may run the user's code forks, and its first process only watches the second.
+"""Forks a command that may run the user's code, so that the parent can end it if it gets stuck.
 
-The shell waits for the first. So that one passes signals on, stops when the second does, and ends
-with its status. If it has to kill the second, it gives the terminal back and says why.
+The shell waits for the parent. So the parent passes signals on, stops when the child does, and ends
+with its status. If it has to kill the child, it gives the terminal back and says why.
 """
 
 import os
@@ -26,7 +26,10 @@ _SECONDS_TO_EXIT = 5
 
 
 def fork_a_watcher() -> None:
-    """Return in the second process; or in the only one, where there is no `fork`."""
+    """Fork, and return only in the child, while the parent watches it until it ends.
+
+    Where there is no `fork`, or under a debugger, this does nothing.
+    """
     if not hasattr(os, "fork") or sys.gettrace():
         return
     earlier = signal.pthread_sigmask(signal.SIG_BLOCK, _PASSED_ON)  # until each has its handlers
@@ -37,7 +40,11 @@ def fork_a_watcher() -> None:
 
 
 def exiting_with(status: int) -> None:
-    """From here on, only a thread that the user's code started can keep the process alive."""
+    """Tell the watching parent that the command is done, and with which exit status.
+
+    From here on, only a thread that the user's code started can keep the process alive, so the
+    parent kills it after a few seconds.
+    """
     watch_process.report(status=status, allowed_to_exit=_SECONDS_TO_EXIT)
 
 
@@ -111,7 +118,10 @@ class _Parent:
         os.waitpid(self._child.pid, 0)
 
     def _let_ctrl_c_through(self, wanted: bool) -> None:
-        """The debugger reads Ctrl-C as a key, which it cannot do while it is stuck."""
+        """Make the terminal send Ctrl-C as a signal while that is `wanted`, and undo it afterwards.
+
+        The debugger reads Ctrl-C as a key, which it cannot do while it is stuck.
+        """
         import termios
 
         if wanted and not self._raw_modes and (modes := _terminal_modes()):
@@ -124,7 +134,7 @@ class _Parent:
 
 
 def _terminal_modes() -> list[Any] | None:
-    """None unless this command has the terminal, since a background job must leave it alone."""
+    """Return the terminal's modes, or None if there is none or this is a background job."""
     import termios
 
     with suppress(OSError):

@@ -1,4 +1,4 @@
-"""Every call of a program's handlers, with the state that it left behind."""
+"""Records every call of a program's handlers, with the state that the call left behind."""
 
 from array import array
 from collections import defaultdict
@@ -20,6 +20,8 @@ _MOST_PRINTED = 100_000
 
 
 class Call(NamedTuple):
+    """One call of a handler. Calls are numbered from 0, in the order in which they ran."""
+
     number: int
     handler: str
     label: int
@@ -29,12 +31,16 @@ class Call(NamedTuple):
 
 
 class Printed(NamedTuple):
+    """Text that the program printed, with the number of the call that printed it."""
+
     call: int
     text: str
 
 
 class CallLog:
-    """Give `observe` and `print` to the engine. Afterwards, ask about any router at any call.
+    """Records each call of a handler in a run, and the router's state after it.
+
+    Give `observe` and `print` to the engine. Afterwards, ask about any router at any call.
 
     Args:
         lines: The lines of the program's own file for which to note the calls that run them.
@@ -48,6 +54,7 @@ class CallLog:
         self.printed: list[Printed] = []
         self._state_numbers: dict[Values, int] = {}
         self._first_states, self._record, self._after = array("i"), array("i"), array("i")
+        # `_record` has four integers for each call: its handler, label, step and row.
         self._queues: dict[int, list[int]] = {}
         self._timers: dict[int, list[tuple[int, int]]] = defaultdict(list)
 
@@ -57,10 +64,12 @@ class CallLog:
     # Recording
 
     def observe(self, router: Router) -> Observed:
+        """Note a new router's state, and return a stand-in that records its handlers' calls."""
         self._first_states.append(self._numbered(router))
         return Observed(router, self._around)
 
     def print(self, text: str) -> None:
+        """Keep text that the present call prints, joining it to a line that is not finished."""
         call = len(self) - 1
         if self.printed and self.printed[-1].call == call and self.printed[-1].text[-1:] != "\n":
             self.printed[-1] = Printed(call, self.printed[-1].text[:1000] + text)
@@ -68,6 +77,7 @@ class CallLog:
             self.printed.append(Printed(call, text))
 
     def _around(self, router: Router, handler: str, *arguments: Any) -> object:
+        """Call a router's handler, and record the call with its state, queues and timers."""
         world, label, call = router._dgntui_world, router._dgntui_label, len(self)
         self._record.extend((EVENTS.index(handler), label, world.step, world.event))
         timers = len(world.timer_log)
@@ -87,12 +97,14 @@ class CallLog:
         return result
 
     def _note_line(self, _frame: FrameType, event: str, line: int) -> bool:
+        """Note that the present call runs this line, if it is a wanted one. Ask for more lines."""
         calls = self.calls_of_line.get(line)
         if event == "line" and calls is not None and calls[-1:] != [len(self) - 1]:
             calls.append(len(self) - 1)
         return True
 
     def _numbered(self, router: Router) -> int:
+        """Return the index in `states` of a router's present state, which is added if new."""
         number = self._state_numbers.setdefault(state := state_of(router), len(self.states))
         if number == len(self.states):
             self.states.append(state)
@@ -106,69 +118,82 @@ class CallLog:
 
     @cached_property
     def _columns(self) -> Ints:
+        """The record as four arrays, with an entry for each call: handler, label, step and row."""
         return np.array(self._record, np.int32).reshape(-1, 4).T.copy()
 
     @property
     def label(self) -> Ints:
+        """For each call, the label of its router."""
         return self._columns[1]  # type: ignore[no-any-return]
 
     @property
     def step(self) -> Ints:
+        """For each call, the step in which it ran."""
         return self._columns[2]  # type: ignore[no-any-return]
 
     @property
     def row(self) -> Ints:
-        """Negative for a call of any handler but `receive`."""
+        """For each call of `receive`, its packet's row in the Trace. Negative for other calls."""
         return self._columns[3]  # type: ignore[no-any-return]
 
     @cached_property
     def state_after(self) -> Ints:
+        """For each call, the index in `states` of its router's state after it."""
         return np.array(self._after, np.int32)
 
     @cached_property
     def state_before(self) -> Ints:
+        """For each call, the index in `states` of its router's state before it."""
         return self.state_numbers(self.label, np.arange(len(self)))
 
     @cached_property
     def names(self) -> list[str]:
-        """Every attribute that any router ever has."""
+        """The name of every attribute that any router ever has."""
         return list(dict.fromkeys(name for state in self.states for name, _ in state))
 
     def first_call(self, step: int) -> int:
-        """The number of the first call in this step or a later one."""
+        """Return the number of the first call in this step or a later one."""
         return int(self.step.searchsorted(np.int32(step)))
 
     def last_calls(self, labels: Ints, before: Ints | int) -> Ints:
-        """Each router's last call before a given one, or `NO_CALL`."""
+        """Return, for each router, its last call before the call `before`, or `NO_CALL`."""
         span = len(self) + 1
         found = self._keys[self._keys.searchsorted(labels.astype(np.int64) * span + before) - 1]
         return np.where(found // span == labels, found % span, NO_CALL)
 
     def calls_of(self, label: int) -> list[int]:
+        """Return the numbers of all the calls of one router, in order."""
         span = len(self) + 1
         start, stop = self._keys.searchsorted([label * span, (label + 1) * span])
         numbers: list[int] = (self._keys[start:stop] % span).tolist()
         return numbers
 
     def state_numbers(self, labels: Ints, before: Ints | int) -> Ints:
-        """For each router, the index in `states` of its state before a given call."""
+        """Return, for each router, the index in `states` of its state before the call `before`."""
         last, first = self.last_calls(labels, before), np.frombuffer(self._first_states, np.int32)
         return np.where(last == NO_CALL, first[labels], self.state_after[last])
 
     def state(self, label: int, before: int) -> Values:
+        """Return a router's attributes, as text, as they were before the call `before`."""
         found: Values = self.states[self.state_numbers(np.array([label]), before).item()]
         return found
 
     def queues_after(self, call: int) -> list[int] | None:
-        """By port, the step in which its queue will be empty; None if no packet has to wait."""
+        """Return, for each port of a call's router, the step in which its queue will be empty.
+
+        Return None if the call leaves no packet waiting.
+        """
         return self._queues.get(call)
 
     def timers(self, label: int, before: int) -> list[int]:
-        """The steps for which a router has set timers, before a given call."""
+        """Return the steps for which a router has set timers before the call `before`."""
         return sorted({due for call, due in self._timers.get(label, ()) if call < before})
 
     @cached_property
     def _keys(self) -> Ints:
-        """The calls in order of router, after an entry that is no router's."""
+        """A sorted index for finding a router's calls: ``label * (len(self) + 1) + call`` for each.
+
+        It begins with -1, so that a search always finds an earlier entry.
+        """
         keys = self.label.astype(np.int64) * (len(self) + 1) + np.arange(len(self))
         return np.sort(np.append(keys, -1))

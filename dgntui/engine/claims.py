@@ -31,6 +31,7 @@ def metric(function: Function) -> Function:
 
 
 def _marked(given: Function, kind: str) -> Function:
+    """Note on a function that it is a claim or a metric, and return it. Refuse an unfit one."""
     function = _unwrapped(given)
     if not inspect.isfunction(function):
         raise MisuseError(f"@{kind} goes above a def, with no brackets; it got {quoted(given)}")
@@ -48,20 +49,25 @@ def _marked(given: Function, kind: str) -> Function:
 
 
 def kind_of(check: Check) -> str:
-    """A function that is not marked is a claim."""
+    """Return `CLAIM` or `METRIC` for a function. One that is not marked is a claim."""
     return getattr(check, _MARK, CLAIM)
 
 
 def name_of_check(check: Check) -> str:
+    """Return the name under which a claim or a metric is shown; ``lambda`` for a lambda."""
     return check.__name__.strip("<>")
 
 
 def checks_in(members: Iterable[object]) -> list[Check]:
-    """One that a further decorator has hidden counts too: to pass it over would be a false yes."""
+    """Return the functions among `members` that are marked as claims or metrics, each once.
+
+    One that a further decorator has hidden counts too: to pass it over would be a false yes.
+    """
     return list(dict.fromkeys(filter(None, map(_check_inside, members))))
 
 
 def _check_inside(member: object) -> Check | None:
+    """Return the claim or metric that a member is or wraps, or None if there is none."""
     if isinstance(member, staticmethod | classmethod):
         return _check_inside(member.__func__)
     if isinstance(member, property):
@@ -72,7 +78,7 @@ def _check_inside(member: object) -> Check | None:
 
 
 def checks_of(program: type) -> list[Check]:
-    """Those of its class and of its bases."""
+    """Return the claims and metrics that a program's class defines or inherits."""
     members: Mapping[str, object] = {
         name: value for base in reversed(program.__mro__) for name, value in vars(base).items()
     }
@@ -80,4 +86,5 @@ def checks_of(program: type) -> list[Check]:
 
 
 def _unwrapped(member: object) -> Any:
+    """Return the function inside a staticmethod, or else the member itself."""
     return member.__func__ if isinstance(member, staticmethod) else member

@@ -1,4 +1,4 @@
-"""What the user is told when a router program is wrong."""
+"""The errors of a router program, with messages that name the line of the user's code."""
 
 import inspect
 import linecache
@@ -40,7 +40,10 @@ class LimitError(MisuseError):
 
 
 def is_past_a_limit(error: ProgramError | None) -> bool:
-    """Whether a higher ``--limit`` might mend it. Its cause would not tell in another process."""
+    """Say whether the error came from a run that went on too long, so ``--limit`` might mend it.
+
+    This reads a flag, because an error loses its cause on the way from another process.
+    """
     return bool(error and error._past_a_limit)
 
 
@@ -50,11 +53,12 @@ def place_of(error: ProgramError) -> str:
 
 
 def is_ours(file: str) -> bool:
+    """Say whether a source file is part of dgntui."""
     return file.startswith(_PACKAGE)
 
 
 def is_interruption(error: BaseException) -> bool:
-    """Whether this comes from outside, and only happened to strike in the program."""
+    """Say whether an exception came from outside, as Ctrl-C does, and not from the program."""
     if isinstance(error, MisuseError):
         return False
     frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
@@ -64,12 +68,14 @@ def is_interruption(error: BaseException) -> bool:
 
 
 def _handles_a_signal(frame: FrameType) -> bool:
-    """Such a handler is given the frame that it interrupts, which is also its caller's."""
+    """Say whether a frame belongs to a signal's handler.
+
+    Such a handler is given the frame that it interrupts, which is also its caller's.
+    """
     names, rest, _, values = inspect.getargvalues(frame)
-    given = [
-        *map(values.get, names),
-        *(more if type(more := values.get(rest or "")) is tuple else ()),
-    ]
+    given = [values.get(name) for name in names]
+    if rest and type(values.get(rest)) is tuple:
+        given += values[rest]
     return frame.f_back is not None and any(value is frame.f_back for value in given)
 
 
@@ -80,7 +86,10 @@ def program_error(
     node: Node | None = None,
     step: int | None = None,
 ) -> ProgramError:
-    """Blame the last line that ran in one of the program's files, or else the handler itself."""
+    """Turn an exception from the user's code into a ProgramError that says where it happened.
+
+    The place is the last line that ran in one of `files`, or else the first line of `handler`.
+    """
     places: list[tuple[str, int | None, str]] = [
         (frame.f_code.co_filename, line, frame.f_code.co_name)
         for frame, line in traceback.walk_tb(error.__traceback__)
@@ -116,13 +125,18 @@ def spelt_place(file: str, line: int | None, function: str) -> str:
 
 
 def place_name(file: str) -> str:
-    """A notebook keeps each cell under the name of a temporary file, which tells nobody a thing."""
+    """Return the name by which to show a source file: its path, or the number of a notebook's cell.
+
+    A notebook keeps each cell under the name of a temporary file, which would tell the user
+    nothing.
+    """
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     name_of = getattr(getattr(shell, "compile", None), "format_code_name", lambda _: None)
     return " ".join(name_of(file) or [file])
 
 
 def _described(error: BaseException) -> str:
+    """Describe an exception in one short line, with advice if it set a read-only name of Router."""
     if isinstance(error, AttributeError) and (name := _NO_SETTER.match(str(error))):
         way_out = "call self.consume()" if name[1] == "consumed" else "give yours another name"
         return f"self.{name[1]} cannot be set; {way_out}"

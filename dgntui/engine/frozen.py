@@ -1,4 +1,4 @@
-"""Which values can never change, so that routers may hold the same one and share nothing."""
+"""Tells which values can never change, so that routers may hold the same one and share nothing."""
 
 import gc
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -16,9 +16,10 @@ _CONSTANT_KINDS = SCALARS | {object, complex, range, Decimal, Fraction}
 
 
 def is_frozen(value: Any, known: dict[int, Any]) -> bool:
-    """Whether nothing in a value can change. `known` keeps, by id, those that were found so.
+    """Say whether nothing in a value can ever change.
 
-    A header may hold a long route, which is then gone through once and not at every hop.
+    `known` keeps, by id, the objects that were found to be frozen, and is added to. So a long route
+    in a header is gone through once and not at every hop.
     """
     found, pending = {}, [value]
     while pending:
@@ -34,7 +35,7 @@ def is_frozen(value: Any, known: dict[int, Any]) -> bool:
 
 
 def _fixed_parts(value: Any) -> Iterable[Any] | None:
-    """What a value holds, if it will always hold just that."""
+    """Return the objects that a value holds, or None if it could come to hold others."""
     if isinstance(value, tuple | frozenset):
         return None if hasattr(value, "__dict__") else value
     if isinstance(value, Enum | type) or type(value).__module__ == "numpy":
@@ -57,7 +58,7 @@ def is_frozen_dataclass(kind: Any) -> bool:
 
 
 def has_only_fields(header: Any, fields: int) -> bool:
-    """Whether a header can hold nothing beside its fields."""
+    """Say whether a header, which has so many fields, can hold no other attribute."""
     if not hasattr(header, "__dict__"):
         return True
     kind: Any = type(header)
@@ -66,11 +67,15 @@ def has_only_fields(header: Any, fields: int) -> bool:
 
 @lru_cache(maxsize=64)
 def _fills_itself(kind: Any) -> bool:
+    """Say whether a class has a `cached_property`, which adds an attribute when first read."""
     return any(isinstance(v, cached_property) for base in kind.__mro__ for v in vars(base).values())
 
 
 def reachable(roots: Iterable[Any], is_end: Callable[[Any], bool]) -> Iterator[Any]:
-    """Each object that these hold, however deeply. What lies inside an end is left out."""
+    """Yield the roots and every object that they hold, however deeply, except scalars.
+
+    An object for which `is_end` is true is yielded, but not looked into.
+    """
     seen: dict[int, Any] = {}
     pending = list(roots)
     while pending:

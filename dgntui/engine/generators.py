@@ -1,4 +1,4 @@
-"""Finding a handler that yields or is async, so that a call of it runs none of its lines.
+"""Finds a handler that yields or is async, since a call of it would run none of its lines.
 
 A decorator may hide such a handler. It may also run the generator itself, which is allowed. So a
 decorated handler is refused only where it is certain that nothing will run the generator.
@@ -102,6 +102,7 @@ class Returned:
 
 
 def _code_if_not_begun(value: object) -> CodeType | None:
+    """Return the code of a generator or coroutine that has not started; for other values, None."""
     if isinstance(value, GeneratorType) and value.gi_code.co_name != "<genexpr>":
         return value.gi_code if inspect.getgeneratorstate(value) == inspect.GEN_CREATED else None
     if isinstance(value, CoroutineType):

@@ -1,4 +1,4 @@
-"""A name that `Router` has gained gives way to a program that already uses it."""
+"""Keeps a name that `Router` has gained from breaking a program that already uses that name."""
 
 import dis
 from itertools import pairwise
@@ -17,7 +17,11 @@ class _Absent:
 
 
 def give_way(program: type, base: type, names: tuple[str, ...]) -> None:
-    """Most need no help. This is for a mixin that comes after the base, and for `hasattr`."""
+    """Let a program's own attribute hide one of the same name on `base`, for each of `names`.
+
+    Python does so by itself, except in two cases: the attribute comes from a mixin that is listed
+    after the base, or a method sets it, and `hasattr` should be false until then.
+    """
     for name in names:
         owners = [each for each in program.__mro__ if name in vars(each)]
         if owners[0] is not base:
@@ -29,7 +33,7 @@ def give_way(program: type, base: type, names: tuple[str, ...]) -> None:
 
 
 def _sets(method: object, name: str) -> bool:
-    """Whether it assigns to this attribute of its first argument."""
+    """Say whether a method assigns to the attribute `name` of its first argument, `self`."""
     if not isinstance(method, FunctionType) or name not in (code := method.__code__).co_names:
         return False
     for load, store in pairwise(dis.get_instructions(code)):

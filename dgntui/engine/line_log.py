@@ -1,4 +1,4 @@
-"""The lines that some calls of a program's handlers run, recorded by running it again."""
+"""Records the lines that some calls of a program's handlers run, as the program is run again."""
 
 from types import FrameType
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from dgntui.engine.supervision import StoppedError
 from dgntui.network.ports import HexPort
 
 MOST_LINES = 2_000
-"""In one call. The rest of a longer one runs unseen."""
+"""The most lines that are recorded of one call. The rest of a longer call runs unseen."""
 
 
 class SourceLine(NamedTuple):
@@ -25,6 +25,8 @@ class SourceLine(NamedTuple):
 
 
 class _Bits(NamedTuple):
+    """An integer that is shown in binary, with a fixed number of digits."""
+
     value: int
     digits: int
 
@@ -33,7 +35,9 @@ class _Bits(NamedTuple):
 
 
 class LineLog:
-    """Give `observe` to the engine. The run is stopped after the last of the calls.
+    """Records each line of `files` that runs in a range of handler calls, with its variables.
+
+    Give `observe` to the engine. The run is stopped after the last of the calls.
 
     Args:
         failing: The call that is known to go wrong, and which may never return.
@@ -45,9 +49,14 @@ class LineLog:
         self._count = 0
 
     def observe(self, router: Router) -> Observed:
+        """Return a stand-in for a router, which passes each call of a handler through this log."""
         return Observed(router, self._around)
 
     def _around(self, router: Router, handler: str, *arguments: Any) -> object:
+        """Call a router's handler, and record its lines if the call is one of those wanted.
+
+        The last line is recorded once more, with the state that the call leaves.
+        """
         call, self._count = self._count, self._count + 1
         if call >= self._calls.stop:
             raise StoppedError

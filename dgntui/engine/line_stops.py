@@ -1,4 +1,4 @@
-"""Where a function's line events differ from those of Python 3.11, whose stops we show."""
+"""Corrects a function's line events, so that the debugger stops where Python 3.11 would."""
 
 import dis
 import sys
@@ -21,6 +21,7 @@ class LineStops(NamedTuple):
 
 @lru_cache(maxsize=256)
 def line_stops(code: CodeType) -> LineStops:
+    """Return the changes that make a function's line events those that Python 3.11 would give."""
     replaced = _stops_in_comprehensions(code) | _stops_in_inlined_calls(code)
     return LineStops(replaced, _bodies_of_one_line_whiles(code))
 
@@ -59,6 +60,7 @@ def _stops_in_comprehensions(code: CodeType) -> _Stops:
 
 
 def _is_within(part: dis.Positions, whole: dis.Positions) -> bool:
+    """Say whether the source of `part` begins inside the source of `whole`."""
     start = whole.lineno or 0, whole.col_offset or 0
     end = whole.end_lineno or 0, whole.end_col_offset or 0
     return start <= (part.lineno or 0, part.col_offset or 0) <= end

@@ -1,4 +1,4 @@
-"""Looking on as a program runs: each call of a handler, and the values that it works with."""
+"""Lets the debugger see each call of a handler, each line that it runs, and its values."""
 
 import reprlib
 import sys
@@ -24,7 +24,7 @@ _SIMPLE = frozenset([int, bool, float, type(None)])
 
 
 class Observed:
-    """Stands in for a router in the event loop."""
+    """Stands in for a router in the event loop, and passes each call of a handler to `around`."""
 
     __slots__ = ("_around", "_dgntui_label", "_dgntui_router")
 
@@ -37,6 +37,8 @@ class Observed:
 
 
 class _Shortener(reprlib.Repr):
+    """Writes a value briefly: a long one is cut, an Enum is its name, and a Node is ``(x,y)``."""
+
     def __init__(self) -> None:
         super().__init__()
         self.maxlist = self.maxtuple = self.maxset = self.maxfrozenset = self.maxdict = 40
@@ -52,6 +54,7 @@ _shortened = _Shortener().repr
 
 
 def as_text(values: Mapping[str, Any]) -> Values:
+    """Return each name with its value written as short text."""
     return tuple(
         (name, repr(value) if type(value) in _SIMPLE else _shortened(value))
         for name, value in values.items()
@@ -59,10 +62,11 @@ def as_text(values: Mapping[str, Any]) -> Values:
 
 
 def state_of(router: Router) -> Values:
-    """A router's own attributes."""
+    """Return the attributes that the program has set on a router, with their values as text."""
     if hasattr(router, "__dict__"):
         return as_text(vars(router))
-    slots = (name for base in type(router).__mro__[:-2] for name in getattr(base, "__slots__", ()))
+    *own_classes, _router, _object = type(router).__mro__
+    slots = (name for base in own_classes for name in getattr(base, "__slots__", ()))
     return as_text({name: getattr(router, name) for name in slots if hasattr(router, name)})
 
 
@@ -74,6 +78,7 @@ class _FrameStops:
         self._awaited = range(0)
 
     def lines_at(self, frame: FrameType, event: str) -> list[int]:
+        """Return the lines to report for one trace event of the frame. There may be none."""
         offset, own = frame.f_lasti, [frame.f_lineno]
         if event == "opcode" and offset in self._awaited:
             self._wait_for(frame, range(0))
@@ -95,9 +100,10 @@ class _FrameStops:
 
 @contextmanager
 def each_line(files: set[str], on_line: Callable[[FrameType, str, int], bool]) -> Iterator[None]:
-    """Report the ``line`` and ``return`` events of these files, until `on_line` returns False.
+    """Call `on_line` at each ``line`` and ``return`` event of these files, within the block.
 
-    It is given the frame, the event and the line, which is not always the frame's own.
+    It is given the frame, the event and the line, which is not always the frame's own. Once it
+    returns False, it is called no more.
     """
 
     def on_call(frame: FrameType, _event: str, _argument: object) -> Any:

@@ -30,12 +30,13 @@ def parameter(default: Kind) -> Kind:
 
 
 class Parameter:
-    """What `parameter` puts in a class. It gives a router the value that the scenario has."""
+    """The descriptor that `parameter` puts in a class. It gives a router the scenario's value."""
 
     def __init__(self, default: Value) -> None:
         self.default, self._name = default, ""
 
     def __set_name__(self, owner: type, name: str) -> None:
+        """Learn the parameter's name. A second name gets a Parameter of its own."""
         if self._name:  # as in `p = q = parameter(1)`
             setattr(owner, name, other := Parameter(self.default))
             other._name = name
@@ -43,6 +44,7 @@ class Parameter:
             self._name = name
 
     def __get__(self, router: Any, owner: type) -> Value:
+        """Return the value in the router's scenario, or the default if the scenario gives none."""
         if router is None:
             return self.default
         value: Value = router._dgntui_world.params.get(self._name, self.default)
@@ -50,7 +52,7 @@ class Parameter:
 
 
 class Params(Mapping[str, Value]):
-    """Values by name. Unlike a dict, this cannot change, and so a Scenario can be hashed."""
+    """The values of parameters, by name. It cannot change, so a Scenario can be hashed."""
 
     def __init__(self, values: Mapping[str, Value] | None = None) -> None:
         self._values = dict(values or {})
@@ -59,7 +61,10 @@ class Params(Mapping[str, Value]):
         return self._values[name]
 
     def get(self, name: str, default: Any = None) -> Any:
-        """A handler asks on each call, and the inherited way raises an exception to find none."""
+        """Return a parameter's value, or `default` if it has none.
+
+        Handlers ask on each call, and the inherited `get` is slow: it catches a KeyError.
+        """
         return self._values.get(name, default)
 
     def __iter__(self) -> Iterator[str]:
@@ -85,13 +90,16 @@ NO_PARAMS = Params()
 
 
 def defaults_of(program: type) -> dict[str, Value]:
-    """Its parameters, in the order in which they are declared."""
+    """Return the defaults of a program's parameters, by name, in the order of declaration."""
     members = {name: v for base in reversed(program.__mro__) for name, v in vars(base).items()}
     return {name: v.default for name, v in members.items() if isinstance(v, Parameter)}
 
 
 def checked_params(program: type, name: str, given: object) -> Params:
-    """Read each value as the type of its default. `name` is what the program is called."""
+    """Check the values given for a program's parameters, and convert each to its default's type.
+
+    `name` is what an error calls the program.
+    """
     if not hasattr(given, "items"):
         raise InputError(f"params maps names to values, like {{'p': 0.5}}, not {quoted(given)}")
     defaults, values = defaults_of(program), dict(given.items())
@@ -104,12 +112,16 @@ def checked_params(program: type, name: str, given: object) -> Params:
 
 
 def unknown_parameter(key: object, owner: str, known: Mapping[str, Value]) -> InputError:
+    """Make the error for a parameter that the program `owner` lacks, suggesting a `known` one."""
     hint = nearest_hint(str(key), known) if known else "it has none"
     return InputError(f"{owner} has no parameter {quoted(key)}; {hint}")
 
 
 def read_value(name: str, given: object, default: Value) -> Value:
-    """Text is read as a person would write the type. Any other value must be of it."""
+    """Convert a parameter's value to the type of its default, or raise an InputError.
+
+    Text is read as a person would write that type. Any other value must be of the type already.
+    """
     kind, value = type(default), native(given)
     with suppress(InputError, TypeError, ArithmeticError):
         if isinstance(value, str):
@@ -128,7 +140,7 @@ def read_value(name: str, given: object, default: Value) -> Value:
 
 
 def spelt(value: Value) -> str:
-    """A value as it is typed."""
+    """Write a parameter's value as a user would type it, so a bool in lower case."""
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
@@ -141,12 +153,16 @@ def split_assignment(text: str) -> tuple[str, str]:
 
 
 def as_cell(value: Value) -> Value:
-    """Text that a table would trim, part or take for a formula is put in quotes."""
+    """Return a parameter's value in a form that is safe in a table's cell.
+
+    Text that a table would trim, part or take for a formula is written as ``text"..."``.
+    """
     is_safe = not isinstance(value, str) or re.fullmatch(r"\w([\w ./:+-]*\w)?", value)
     return value if is_safe else f"text{json.dumps(value)}"
 
 
 def from_cell(cell: str) -> str:
+    """Return the text in a table's cell, without the quotes that `as_cell` may have added."""
     if not cell.startswith('text"'):
         return cell
     with blame(quoted(cell)):
@@ -157,7 +173,7 @@ def from_cell(cell: str) -> str:
 
 
 def params_in_cell(cell: str) -> dict[str, str]:
-    """Read ``p=0.6;fanout=2``, as a run's row of CSV has it."""
+    """Read a cell such as ``p=0.6;fanout=2`` into the text of each parameter, by name."""
     entries = re.findall(r'(?:text"(?:[^"\\]|\\.)*"|[^;])+', cell)
     params = {}
     for name, value in map(split_assignment, entries):

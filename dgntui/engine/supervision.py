@@ -1,4 +1,4 @@
-"""Running users' code: what it prints is diverted, and a call that never returns is stopped.
+"""Runs users' code so that what it prints is diverted, and a call that never returns is stopped.
 
 A watchdog thread raises an exception in the call, and wakes it with a signal if it is blocked. That
 reaches only the main thread, so `escapable` leaves any other behind. A loop inside C holds up the
@@ -32,7 +32,11 @@ class StoppedError(BaseException):
 
 
 class Supervised:
-    """Runs a block, and stops it with a LimitError if `progress` stands still for so long."""
+    """A context manager that runs the user's code under a time limit, and diverts what it prints.
+
+    If the value that `progress` returns stays the same for `seconds`, the block is stopped with a
+    LimitError. Printed text goes to `printer`, or else to standard error.
+    """
 
     frame: FrameType
     """The frames inside this one are the user's."""
@@ -40,14 +44,19 @@ class Supervised:
     waited = 0.0
     """Counted in ticks and not read off a clock, so that a suspended process is not blamed."""
     overdue = 0.0
+    """The seconds since the call was first told to stop."""
 
     def __init__(
-        self, seconds: float, printer: Printer | None = None, progress: Callable[[], object] = tuple
+        self,
+        seconds: float,
+        printer: Printer | None = None,
+        progress: Callable[[], object] = lambda: None,
     ) -> None:
         self.seconds = self._allowed = seconds
         self.printer, self.progress = printer or _to_standard_error, progress
 
     def __enter__(self) -> None:
+        """Begin to supervise this thread: divert its output, and start the watchdog if need be."""
         global _watchdog
         self._thread, self.frame = threading.get_ident(), sys._getframe(1)
         with _lock:
@@ -61,6 +70,7 @@ class Supervised:
             watch_process.allow(self.seconds)
 
     def __exit__(self, _: object, error: object, stack: TracebackType | None) -> None:
+        """Stop supervising the block, and raise a LimitError if the watchdog stopped it."""
         self.seconds = math.inf  # or it could be stopped while it waits for the lock
         with _lock:
             del _threads[self._thread]
@@ -74,13 +84,17 @@ class Supervised:
 
 _lock = threading.Lock()
 _threads: dict[int, Supervised] = {}
+"""By thread, the innermost supervised block that it is in."""
 _watchdog: threading.Thread | None = None
 _escapable: dict[int, int] = {}
 """By a thread that waits in `escapable`, the thread that does its work."""
 
 
 class _DivertedOutput:
-    """Stands in for standard output, if there is any. Other threads still write to the real one."""
+    """Stands in for standard output, and sends what a supervised thread writes to its printer.
+
+    Other threads still write to the real output, if there is any.
+    """
 
     def __init__(self, real: Any) -> None:
         self.real = real
@@ -110,10 +124,10 @@ def _to_standard_error(text: str) -> None:
 
 
 def escapable(work: Callable[[], Result]) -> Result:
-    """Do work in a thread of its own, and leave that behind if the user's code is stuck in it.
+    """Return the result of `work`, run in a new thread that is left behind if it gets stuck.
 
     Raises:
-        ProgramError: If it is.
+        ProgramError: If the user's code is stuck in that thread, and cannot be stopped.
     """
     endings: list[tuple[Any, BaseException | None]] = []
 
@@ -126,7 +140,10 @@ def escapable(work: Callable[[], Result]) -> Result:
 
     waiter, worker = threading.get_ident(), threading.Thread(target=run, daemon=True)
     worker.start()
-    while worker.join(TICK_SECONDS) or worker.is_alive():  # type: ignore[func-returns-value]
+    while True:
+        worker.join(TICK_SECONDS)
+        if not worker.is_alive():
+            break
         if is_abandoned(thread := worker.ident or 0) and (stuck := _threads.get(thread)):
             endings.append((None, _error_in(thread, stuck)))
             break
@@ -138,7 +155,10 @@ def escapable(work: Callable[[], Result]) -> Result:
 
 
 def abandon(thread: int) -> None:
-    """Stop the user's code that another thread is running, if it is: its result is not wanted."""
+    """Have the watchdog stop any user's code that a thread is running, as its result is unwanted.
+
+    If that thread waits in `escapable`, the thread that does its work is stopped.
+    """
     with _lock:
         each = _threads.get(_escapable.get(thread, thread))
         if each and each.seconds < math.inf:
@@ -146,23 +166,28 @@ def abandon(thread: int) -> None:
 
 
 def is_abandoned(thread: int) -> bool:
-    """Whether a thread was told to stop, and did not."""
+    """Say whether a thread was told to stop, and is still running after the time of grace."""
     each = _threads.get(thread)
     return bool(each and each.overdue > _GRACE_SECONDS)
 
 
 def _listen_for_wake_up() -> None:
+    """Install the handler of the signal that wakes a blocked call, unless the signal is in use."""
     is_main = threading.current_thread() is threading.main_thread()
     if _WAKE_UP and is_main and signal.getsignal(_WAKE_UP) == signal.SIG_DFL:
         signal.signal(_WAKE_UP, _woken)
 
 
 def _woken(_number: int, _frame: FrameType | None) -> None:
-    """Running any line of Python is enough for the pending exception to be raised."""
+    """Handle the wake-up signal by doing nothing: any line of Python raises the pending error."""
 
 
 def _keep_watch() -> None:
-    """The thread ends when nothing is supervised, so an idle process has no timer."""
+    """Run the watchdog: at each tick, stop each supervised call that has stood still too long.
+
+    It also reports to the watching process. It ends when nothing is supervised, so an idle process
+    has no timer.
+    """
     global _watchdog
     main = threading.main_thread().ident or 0
     while True:
@@ -192,6 +217,7 @@ def _slow_call(thread: int) -> StuckCall | None:
 
 
 def _stop(thread: int, *, wake: bool) -> None:
+    """Raise StoppedError in a thread. With `wake`, also interrupt it if it is blocked in a wait."""
     import ctypes
 
     ctypes.pythonapi.PyThreadState_SetAsyncExc(
@@ -202,7 +228,7 @@ def _stop(thread: int, *, wake: bool) -> None:
 
 
 def _frames_of(thread: int, supervised: Supervised) -> Iterator[FrameType]:
-    """The innermost first."""
+    """Yield the frames that a thread has entered inside its supervised block, innermost first."""
     frame = sys._current_frames().get(thread)
     while frame and frame is not supervised.frame:
         yield frame
@@ -210,7 +236,7 @@ def _frames_of(thread: int, supervised: Supervised) -> Iterator[FrameType]:
 
 
 def _error_in(thread: int, supervised: Supervised) -> ProgramError:
-    """The error of a call that is still running."""
+    """Make the error that says a thread's call ran too long, naming the line that it is at now."""
     frames, stack = list(_frames_of(thread, supervised)), None
     for frame in frames:
         stack = TracebackType(stack, frame, frame.f_lasti, frame.f_lineno or 0)
@@ -221,7 +247,7 @@ def _error_in(thread: int, supervised: Supervised) -> ProgramError:
 
 
 def _is_in_a_debugger(thread: int, supervised: Supervised) -> bool:
-    """A person who waits at a ``breakpoint()`` is in no hurry."""
+    """Say whether a thread is paused in pdb or pydevd, where the time limit should not count."""
     return any(
         frame.f_code.co_name in ("interaction", "do_wait_suspend")
         and {"bdb", "pydevd_constants", "pydev_log", "Pdb", "OldPdb"} & frame.f_globals.keys()

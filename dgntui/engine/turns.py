@@ -1,4 +1,4 @@
-"""Programs take turns, and each file of programs or claims has the modules beside it to itself.
+"""Makes programs run one at a time, and keeps the modules beside each user's file to that file.
 
 Python has one table of modules for the whole process, in which two programs' ``config.py`` would be
 one. So a file's own modules are in that table, and its folders in `sys.path`, only from its turn
@@ -22,18 +22,20 @@ _LOOK_EVERY_SECONDS = 0.25
 
 
 class _Turns:
-    """A lock that passes on if its holder is stuck for good."""
+    """A reentrant lock that is replaced by a free one if its holder is stuck for good."""
 
     def __init__(self) -> None:
         self._lock, self._holder = threading.RLock(), 0
 
     def __enter__(self) -> None:
+        """Wait for the lock, and take a new one if its holder has been abandoned."""
         while not (lock := self._lock).acquire(timeout=_LOOK_EVERY_SECONDS):
             if is_abandoned(self._holder) and lock is self._lock:
                 self._lock, self._holder = threading.RLock(), 0
         self._holder = threading.get_ident()
 
     def __exit__(self, *_: object) -> None:
+        """Release the lock, unless it has passed to another thread meanwhile."""
         if self._holder == threading.get_ident():
             self._lock.release()
 
@@ -45,17 +47,22 @@ class Surroundings:
         self._path, self._lines = path, [f"{line}\n" for line in text.split("\n")]
         self._folder = str(Path(path).expanduser().absolute().parent)
         self._first: list[str] = []
+        """The folders that go before the usual `sys.path`. Those of `_last` go after it."""
         self._last = [self._folder]  # so that a program named random.py does not hide Python's
         self._modules: dict[str, ModuleType] = {}
         self.usual_path: list[str] = []
         self._usual_modules: set[str] = set()
         self._borrowed: set[str] = set()
+        """The top-level names of the modules that are taken from the `lender`."""
         self._may_borrow: dict[tuple[str, Surroundings], bool] = {}
         self.lender: Surroundings | None = None
         """In the turn of a file of claims, the surroundings of the program that it judges."""
 
     def enter(self, lender: "Surroundings | None") -> None:
-        """Put these folders and modules into the process, with any that are borrowed."""
+        """Put the file's folders into `sys.path` and its modules into `sys.modules`.
+
+        A file of claims also gets the modules of `lender`, the program that it judges.
+        """
         self.usual_path, self._usual_modules = list(sys.path), set(sys.modules)
         end = len(sys.path) - len(_working_folder())
         sys.path[:] = [*self._first, *sys.path[:end], *self._last, *sys.path[end:]]
@@ -68,7 +75,7 @@ class Surroundings:
         linecache.cache[self._path] = (0, None, self._lines, self._path)
 
     def leave(self) -> None:
-        """Take these folders and modules out of the process, and keep them for the next turn."""
+        """Take the file's folders and modules out of the process, keeping them for later."""
         self._modules = self.modules()
         for name in self._modules:
             del sys.modules[name]
@@ -95,7 +102,10 @@ class Surroundings:
         return {name: sys.modules[name] for name in new if _top_of(name) in own}
 
     def owns(self, spec: ModuleSpec | None) -> bool:
-        """Say whether a top-level module lies in one of the file's folders. Ask in its turn."""
+        """Say whether a top-level module lies in one of the file's folders.
+
+        The answer is right only between `enter` and `leave`.
+        """
         added = [entry for entry in sys.path if entry not in self.usual_path]
         folders = (self._folder, *added, *_working_folder())
         return _home(spec) in {Path(folder).resolve() for folder in folders}
@@ -117,6 +127,7 @@ class Surroundings:
 
 
 def _top_of(name: str) -> str:
+    """Return the top-level package of a module's name: ``a`` for ``a.b.c``."""
     return name.partition(".")[0]
 
 
@@ -132,6 +143,7 @@ class _BeforeTheWorkingFolder:
     """
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        """Find a top-level module in `sys.path`, leaving out the working folder at its end."""
         if path is not None or not _working_folder():
             return None
         return PathFinder.find_spec(name, sys.path[:-1])
@@ -150,16 +162,20 @@ def _home(spec: ModuleSpec | None) -> Path | None:
 
 
 SURROUNDINGS: WeakKeyDictionary[Callable[..., object], Surroundings] = WeakKeyDictionary()
-"""Of each program that came from a file, and each claim or metric from a file of claims."""
+"""The surroundings of each program, claim and metric that was loaded from a file."""
 
 _of_classes: WeakKeyDictionary[type, _Turns] = WeakKeyDictionary()
 _of_files = _Turns()
 _present: Surroundings | None = None
+"""The surroundings that are in the process now."""
 _this_thread = threading.local()
 
 
 def turn_of(program: type) -> AbstractContextManager[None]:
-    """Threads take turns at a program, which may keep a generator or a cache in its module."""
+    """Return a context in which only this thread runs the program, with its file's own modules.
+
+    Threads must take turns, since a program may keep a generator or a cache in its module.
+    """
     if surroundings := SURROUNDINGS.get(program):
         return turn_in(surroundings)
     return _of_classes.get(program) or _of_classes.setdefault(program, _Turns())
@@ -167,7 +183,7 @@ def turn_of(program: type) -> AbstractContextManager[None]:
 
 @contextmanager
 def turn_of_check(check: Callable[..., object], program: type) -> Iterator[None]:
-    """Take the turn in which a claim or a metric is asked about a run of this program."""
+    """Hold the locks and modules that a claim or a metric needs to judge a run of this program."""
     own, of_program = SURROUNDINGS.get(check), SURROUNDINGS.get(program)
     if own is None:
         with turn_of(program):
@@ -187,7 +203,7 @@ def usual_path() -> list[str]:
 
 @contextmanager
 def turn_in(surroundings: Surroundings, lender: Surroundings | None = None) -> Iterator[None]:
-    """Give a file its folders and modules.
+    """Run a block with a file's folders and modules in the process, while other threads wait.
 
     They stay until another file's turn, so a long batch of one program pays nothing. A turn inside
     another, as when a claim simulates a run, gives the outer file its own back.
@@ -205,6 +221,7 @@ def turn_in(surroundings: Surroundings, lender: Surroundings | None = None) -> I
 
 
 def _switch_to(surroundings: Surroundings, lender: Surroundings | None) -> None:
+    """Put these surroundings into the process in place of the present ones, if they differ."""
     global _present
     if _present is not surroundings or surroundings.lender is not lender:
         if _present:

@@ -1,4 +1,4 @@
-"""A second process that ends this one if the user's code is stuck where no thread can stop it.
+"""Lets a second process end this one if the user's code is stuck where no thread can stop it.
 
 A loop inside C never lets another line of Python run, not even a signal's handler. So while the
 user's code runs, the watchdog thread reports to another process through a pipe. If the reports
@@ -63,6 +63,7 @@ class Facts:
 
 
 def overdue(seconds: float) -> str:
+    """Return the message for a call that was stopped after running for so many seconds."""
     return (
         f"this ran for {seconds:.0f} seconds without returning, and was stopped; "
         "if it does end, raise the limit with --limit, or Scenario(limit=...)"
@@ -73,20 +74,21 @@ def overdue(seconds: float) -> str:
 
 
 def report_to(pipe: int) -> None:
+    """Send all later reports to this pipe, and the stack of each thread whenever SIGUSR2 comes."""
     global _pipe
     _pipe = pipe
     faulthandler.register(signal.SIGUSR2, pipe, all_threads=True)
 
 
 def report(**facts: object) -> None:
-    """Each fact becomes an attribute of the `Watcher`."""
+    """Tell the watching process, if there is one, the new values of some fields of `Facts`."""
     if _pipe is not None:
         with suppress(BrokenPipeError):
             os.write(_pipe, json.dumps(facts).encode() + b"\n")
 
 
 def allow(seconds: float | None) -> None:
-    """Say how long the reports may pause from now on. None is for ever."""
+    """Tell the watching process how long the reports may pause from now on. None is for ever."""
     global _allowed
     if seconds != _allowed:
         _allowed = seconds
@@ -94,6 +96,7 @@ def allow(seconds: float | None) -> None:
 
 
 def beat(slow_call: StuckCall | None, *, is_stuck: bool) -> None:
+    """Tell the watching process that Python still runs here, and which call is slow, if any."""
     report(slow_call=slow_call, is_stuck=is_stuck)
 
 

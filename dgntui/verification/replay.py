@@ -1,4 +1,4 @@
-"""Playing scenarios again in fresh processes.
+"""Plays scenarios again in fresh processes, to see whether a program does the same there.
 
 The order of a set of text differs between processes, and the tests of a self-contained program
 cannot see that. This looks for it in a few scenarios, so it is a check and no proof.
@@ -33,7 +33,10 @@ _INSIDE = "DGNTUI_REPLAYING"
 
 
 class Replayers:
-    """Fresh processes, which start while the search goes on."""
+    """The fresh processes in which a judge's program is played again, each with its own hash seed.
+
+    They are started at once, so that they load while the search goes on.
+    """
 
     def __init__(self, judge: Judge) -> None:
         choice = judge.scenario.strategy
@@ -52,6 +55,7 @@ class Replayers:
         ]
 
     def __len__(self) -> int:
+        """Return the number of shares into which the scenarios should be split for `replay`."""
         return max(len(self._processes), 1)
 
     def replay(
@@ -78,12 +82,17 @@ class Replayers:
                     return
 
     def close(self) -> None:
+        """Kill the processes that are still running."""
         for process in self._processes:
             process.close()
 
 
 def replayers_for(judge: Judge) -> AbstractContextManager[Replayers | None]:
-    """None for ours. The tests replay those, which spares each user the wait."""
+    """Return a context that starts and closes a judge's Replayers, or gives None if none is needed.
+
+    None is needed where arrays are played in place of a program, nor for a built-in strategy
+    without claims: the tests replay those, which spares each user the wait.
+    """
     is_ours = strategy_of(judge.scenario.strategy).is_ours and not judge.claims
     return nullcontext() if is_ours or judge.plays_arrays else closing(Replayers(judge))
 
@@ -97,7 +106,11 @@ def _may_have_sets(reach: Reach) -> bool:
 
 
 def _pickled(code: Code) -> list[bytes]:
-    """The ways to send code, the best first: by names that import it anew, or as it is."""
+    """Pickle the user's code for a fresh process, in each way that works, the best first.
+
+    The first way imports classes and functions anew by their names. The second sends them as they
+    are. The list is empty if the code cannot be pickled.
+    """
     homes = {each.__module__ for each in (code.strategy, *code.claims) if callable(each)}
     if not homes:
         return [pickle.dumps(code)]

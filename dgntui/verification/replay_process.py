@@ -32,7 +32,7 @@ class Replay(NamedTuple):
 
     plays: list[Play]
     fingerprints: dict[Origin, int]
-    """Of the values that the program and its claims reached there, before their first run."""
+    """A hash of each value that the program and its claims could reach, before their first run."""
 
 
 def main(programs: list[bytes], asked: list[str], scenarios: list[Scenario]) -> None:

@@ -1,1 +1,1 @@
-"""Spreading work over cores or a cluster."""
+"""Runs work in other processes: in a child, on several cores, or on a cluster."""

@@ -1,4 +1,4 @@
-"""Work on a Dask cluster, and what to say when the cluster fails."""
+"""Runs work on a Dask cluster, and explains a failure of the cluster."""
 
 import asyncio
 import logging
@@ -28,7 +28,10 @@ _NOISY_LOGGERS = ("distributed", "distributed.client", "tornado.application", "a
 def on_cluster(
     function: Callable[[Item], Answer], items: Iterable[Item], scheduler: object, notify: Notify
 ) -> Generator[Answer, None, None]:
-    """`scheduler` is an address, a Dask client or a cluster. The last two are left open."""
+    """Yield the function's result for each item, in order, working them out on a Dask cluster.
+
+    `scheduler` is an address, a Dask client or a cluster. The last two are left open.
+    """
     with _client_for(scheduler) as (client, address):
         mismatch = ""
         pending: deque[Any] = deque()
@@ -53,7 +56,10 @@ def on_cluster(
 
 
 def _call(function: Callable[[Item], Answer], item: Item) -> Answer:
-    """Dask sends an error's cause back too, but its class may be one that only the worker has."""
+    """Call the function on a worker, raising any InputError without its cause.
+
+    Dask sends an error's cause back too, but its class may be one that only the worker has.
+    """
     try:
         return escapable(lambda: function(item))
     except InputError as error:
@@ -62,7 +68,7 @@ def _call(function: Callable[[Item], Answer], item: Item) -> Answer:
 
 
 def _awaited(future: Any, client: Any, notify: Notify) -> Any:
-    """A result, however long it takes: a cluster without workers may yet get new ones."""
+    """Wait for a future's result, however long: a cluster without workers may yet get new ones."""
     deserted = False
     while True:
         with suppress(TimeoutError):
@@ -76,6 +82,7 @@ def _awaited(future: Any, client: Any, notify: Notify) -> Any:
 
 
 def _cause(error: Exception, address: str, mismatch: str) -> str:
+    """Say in words why the cluster failed. `mismatch` tells how its versions differ from ours."""
     from distributed import KilledWorker
 
     if mismatch:
@@ -89,7 +96,7 @@ def _cause(error: Exception, address: str, mismatch: str) -> str:
 
 @contextmanager
 def _client_for(scheduler: Any) -> Iterator[tuple[Any, str]]:
-    """A client, and its scheduler's address for messages."""
+    """Give a Dask client for an address, a client or a cluster, and the address for messages."""
     try:
         import distributed
     except ImportError:
@@ -113,6 +120,7 @@ def _client_for(scheduler: Any) -> Iterator[tuple[Any, str]]:
 
 @contextmanager
 def _silenced() -> Iterator[None]:
+    """Keep Dask's loggers quiet within a block."""
     levels = {logger: logger.level for logger in map(logging.getLogger, _NOISY_LOGGERS)}
     try:
         for logger in levels:
@@ -125,7 +133,10 @@ def _silenced() -> Iterator[None]:
 
 @contextmanager
 def _connected(scheduler: object, address: str) -> Iterator[Any]:
-    """A client of our own. It gets a cluster itself, whose address lacks its TLS settings."""
+    """Connect a new Dask client for a block, or raise an InputError that says why that failed.
+
+    A cluster is given to the client as it is, since its address lacks its TLS settings.
+    """
     from distributed import Client
 
     client: Any = object.__new__(Client)  # in two steps, to have it if it fails
@@ -151,6 +162,7 @@ def _connected(scheduler: object, address: str) -> Iterator[Any]:
 
 
 def _check_workers(client: Any, address: str) -> None:
+    """Refuse a cluster unless it has workers, and each of them has this version of dgntui."""
     try:
         client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
         versions = set(client.run(pkgutil.resolve_name, "dgntui:__version__").values())
@@ -164,7 +176,10 @@ def _check_workers(client: Any, address: str) -> None:
 
 
 def _asked_directly(address: str) -> str:
-    """The `_mismatch` with a scheduler whose version is too far from ours for a client."""
+    """Ask a scheduler for its versions without a client, and say how they differ from ours.
+
+    This is for a scheduler whose version is too far from ours for a client to connect.
+    """
     dask: Any = import_module("distributed")
 
     async def ask() -> Any:
@@ -179,7 +194,7 @@ def _asked_directly(address: str) -> str:
 
 
 def _mismatch(versions: dict[str, Any]) -> str:
-    """Which versions of Dask and Python the cluster has that differ from ours, if any."""
+    """Say which versions of Dask and Python the cluster has that differ from ours; "" if none."""
 
     def named(machine: Any) -> str:
         packages = machine["packages"]

@@ -1,4 +1,4 @@
-"""Spreading work over cores or a cluster. Results always come back in the order of the work."""
+"""Spreads work over cores or a cluster. Results always come back in the order of the work."""
 
 import os
 import signal
@@ -32,7 +32,9 @@ def ordered_map(
     *,
     notify: Notify = ignore,
 ) -> Generator[Answer, None, None]:
-    """Like `map`, on a Dask cluster, in so many processes, or here. -1 jobs is one per core.
+    """Yield the function's result for each item, in order.
+
+    The work is done on a Dask cluster, in `jobs` processes, or here. -1 jobs is one for each core.
 
     Raises:
         WorkersLostError: If the processes or the cluster die. The results so far are good.
@@ -49,6 +51,7 @@ def ordered_map(
 def _in_processes(
     function: Callable[[Item], Answer], items: Iterable[Item], jobs: int
 ) -> Generator[Answer, None, None]:
+    """Yield the function's result for each item, in order, from a pool of `jobs` processes."""
     from concurrent.futures import BrokenExecutor
 
     from joblib import Parallel, delayed, effective_n_jobs
@@ -83,6 +86,7 @@ def _call_in(folder: Path, function: Callable[[Item], Answer], shipment: "Shipme
 
 
 def _start_worker(parent: int, import_path: tuple[str, ...]) -> None:
+    """Set a new worker's import path, and have it end if it gets stuck or its parent dies."""
     # The path that it inherits has the folders of one program, in which the others would look too.
     sys.path[:] = import_path
     # Ctrl-C reaches the workers too. They leave it to their parent, which stops them.
@@ -99,6 +103,10 @@ def _start_worker(parent: int, import_path: tuple[str, ...]) -> None:
 
 
 def _fork_a_watcher() -> None:
+    """Fork a child that kills this worker, and says why, if the user's code gets stuck in it.
+
+    The child is the one that watches, because the pool knows the worker by its process id.
+    """
     reading, writing = os.pipe()
     worker = os.getpid()
     if os.fork():

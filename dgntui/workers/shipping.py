@@ -1,4 +1,4 @@
-"""Keeping the user's code out of what a worker sends back.
+"""Keeps the user's code out of what a worker sends back.
 
 A class from a script or a notebook travels by value. If it came back in an answer, cloudpickle
 would overwrite the user's own class with the worker's copy, and with what a run had left in that.
@@ -23,6 +23,7 @@ class Shipment(NamedTuple):
 
     @classmethod
     def of(cls, item: Any) -> "Shipment":
+        """Wrap an item of work, listing the programs and functions that it holds."""
         finder = _CodeFinder(io.BytesIO())
         finder.code = []
         finder.dump(item)
@@ -43,6 +44,8 @@ class Shipment(NamedTuple):
 
 
 class _CodeFinder(pickle.Pickler):
+    """Goes through a value as if to pickle it, and lists its programs and functions in `code`."""
+
     code: list[Any]
 
     def reducer_override(self, value: Any) -> Any:
@@ -54,6 +57,8 @@ class _CodeFinder(pickle.Pickler):
 
 
 class _CodeNumberer(cloudpickle.Pickler):  # type: ignore[misc]
+    """Pickles a value, with a number in place of each program or function in `numbers`."""
+
     numbers: dict[int, int]
 
     def persistent_id(self, value: Any) -> int | None:
@@ -61,6 +66,8 @@ class _CodeNumberer(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 class _CodeFiller(pickle.Unpickler):
+    """Unpickles a value, putting the program or function from `code` in place of each number."""
+
     code: list[Any]
 
     def persistent_load(self, number: int) -> Any:

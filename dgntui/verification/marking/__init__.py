@@ -1,1 +1,1 @@
-"""``verify`` on several programs, such as a class's: a process and a row for each."""
+"""Runs ``verify`` on several programs, such as a class's, with a process and a row for each."""

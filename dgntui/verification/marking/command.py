@@ -33,7 +33,10 @@ _NOT_ASKED_OF_ONE = ("strategy", "time_limit", "jobs", "form", "out")
 
 
 def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | None) -> None:
-    """`typed` has the options as they stand on the command line."""
+    """Verify each program that `text` names, write a row for each, and exit 1 unless all hold.
+
+    `text` is the value of ``--strategy``, and `typed` has the options as they were typed.
+    """
     for name, why in _REFUSED.items():
         if name in typed:
             raise InputError(f"{option_for(name)} is not for several programs: it {why}")
@@ -63,6 +66,7 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
 
 
 def _time_limit(text: object) -> float:
+    """Read ``--time-limit``, the seconds that each program may take."""
     with blame("--time-limit"):
         if not 0 < (seconds := parse_real(text)) <= _MOST_SECONDS:
             raise InputError(f"give seconds, above 0 and up to {_MOST_SECONDS:,}, not {seconds:g}")
@@ -70,6 +74,7 @@ def _time_limit(text: object) -> float:
 
 
 def _jobs(typed: Mapping[str, Any]) -> int:
+    """Return how many programs to mark at once: ``--jobs``, or one for each core if that is -1."""
     if (jobs := read_jobs(typed, option_for)) > 0:
         return jobs
     from joblib import cpu_count
@@ -78,7 +83,10 @@ def _jobs(typed: Mapping[str, Any]) -> int:
 
 
 def _marked(submissions: list[Submission], terms: Terms, jobs: int) -> dict[Submission, Mark]:
-    """If it is cut short nothing is written, since some of the marks could be taken for all."""
+    """Mark every program under a progress bar, and return the marks in the order of the programs.
+
+    An interruption ends the command with no marks, since some could be taken for all.
+    """
     marks, total = {}, len(submissions)
     with interruptible() as guard:
         results = guard.results(marks_of(submissions, terms, jobs), total, bar=False)
@@ -91,7 +99,10 @@ def _marked(submissions: list[Submission], terms: Terms, jobs: int) -> dict[Subm
 
 
 def _without_helpers(marks: dict[Submission, Mark]) -> dict[Submission, Mark]:
-    """A file without a program is a helper only if a program imports it. Else it is bad work."""
+    """Drop the marks of a folder's files that have no program and that another file imports.
+
+    A file without a program that nobody imports is bad work, and keeps its failing mark.
+    """
     imported = {Path(file) for mark in marks.values() for file in mark.imported}
     kept = {}
     for each, mark in marks.items():
@@ -104,7 +115,10 @@ def _without_helpers(marks: dict[Submission, Mark]) -> dict[Submission, Mark]:
 
 
 def _with_a_command(mark: Mark, submission: Submission, typed: Mapping[str, Any]) -> Mark:
-    """Where there is no case to open, the command asks the same of that program alone."""
+    """Give a mark that does not hold a command to run next, if it has no counterexample to open.
+
+    The command verifies that program alone, with the same options.
+    """
     if mark.holds or mark.command:
         return mark
     words = ["dgntui", "verify", "--strategy", submission.name]

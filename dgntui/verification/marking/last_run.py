@@ -1,4 +1,4 @@
-"""The scenario that a program is in, kept where it outlives the program's process."""
+"""Keeps the scenario that a program is playing where it outlives the program's process."""
 
 import mmap
 from dataclasses import fields
@@ -18,7 +18,10 @@ _BYTES = 30_000
 
 
 class LastRun:
-    """Its memory is shared with any process that is forked later."""
+    """A note of the latest scenario, in memory that is shared with any process forked later.
+
+    If the program crashes or is killed, its supervisor can still say which run it was in.
+    """
 
     def __init__(self) -> None:
         self._memory = mmap.mmap(-1, _BYTES)
@@ -39,13 +42,17 @@ class LastRun:
         return _as(FollowedQuestion, question)
 
     def added_to(self, mark: Mark) -> Mark:
-        """With the command that opens that scenario, unless the program never came to one."""
+        """Return a mark with the latest scenario added to its error, and the command that opens it.
+
+        The mark is unchanged if the program never came to a scenario.
+        """
         where, command, _ = self._memory[:].decode(errors="surrogateescape").split("\0", 2)
         if not where:
             return mark
         return mark._replace(error=f"{mark.error}\n  its last run was {where}", command=command)
 
     def _note(self, scenario: Scenario) -> None:
+        """Write a scenario's description and command to the shared memory, if they fit."""
         text = f"{place(scenario)}\0{replay_command(Bookmark(scenario))}\0"
         if len(data := text.encode(errors="surrogateescape")) > _BYTES:
             data = b"\0\0"
@@ -53,4 +60,5 @@ class LastRun:
 
 
 def _as(kind: type[Kind], value: Any) -> Kind:
+    """Copy the fields of a dataclass into a new instance of `kind`, which is a subclass of it."""
     return kind(**{each.name: getattr(value, each.name) for each in fields(value)})

@@ -1,4 +1,4 @@
-"""What came of one program."""
+"""The result of verifying one program among several."""
 
 import json
 from collections.abc import Sequence
@@ -20,7 +20,10 @@ _WITHOUT_AN_ANSWER = {
 
 
 class Mark(NamedTuple):
-    """It comes from the program's process as JSON, since unpickling could load the program."""
+    """One program's verdict, with its figures, its error and the command that shows the failure.
+
+    It comes from the program's process as JSON, since unpickling could load the program.
+    """
 
     verdict: str
     error: str | None = None
@@ -39,19 +42,23 @@ class Mark(NamedTuple):
 
     @property
     def holds(self) -> bool:
+        """Whether the search ended, and found that the program meets all that was asked."""
         return bool(self.document and self.document["holds"])
 
     def line(self) -> bytes:
+        """Encode the mark as JSON on a line of its own, to be sent to another process."""
         return f"\n{to_json(self._asdict())}\n".encode()
 
     @classmethod
     def last_in(cls, lines: bytes) -> "Mark | None":
+        """Decode the mark on the last line of a process's output, or return None if it has none."""
         try:
             return cls(**json.loads(lines.splitlines()[-1]))
         except (IndexError, TypeError, ValueError):
             return None
 
     def row(self, name: str, question: Question) -> Row:
+        """Return the row of results for the program `name`, with its text made safe for a table."""
         unanswered = _WITHOUT_AN_ANSWER | {"reason": "error" if self.verdict == FAILED else None}
         return {
             "strategy": _encodable(name),
@@ -67,11 +74,14 @@ class Mark(NamedTuple):
 
 
 def tamed(text: str) -> str:
-    """A program's own words, which must neither steer a terminal nor overfill a cell."""
+    """Escape control characters in text from a program, and cut the text short if it is long.
+
+    It must neither steer a terminal nor overfill a cell.
+    """
     lines = "\n".join(map(printable, text[: _LONGEST_TEXT + 1].split("\n")))
     return lines if len(lines) <= _LONGEST_TEXT else f"{lines[:_LONGEST_TEXT]}..."
 
 
 def _encodable(text: str) -> str:
-    """A file's name need not be UTF-8, and a workbook must be."""
+    """Escape what UTF-8 cannot encode: a file's name need not be UTF-8, and a workbook must be."""
     return text.encode(errors="backslashreplace").decode()

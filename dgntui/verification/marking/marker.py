@@ -1,4 +1,4 @@
-"""Verifying one program, in the process that is given over to it."""
+"""Verifies one program, inside the process that was started for it."""
 
 import traceback
 from collections import deque
@@ -26,7 +26,10 @@ from dgntui.verification.search import Search
 
 
 def mark_of(given: dict[str, Any], last_run: LastRun) -> Mark:
-    """Whatever the program raises is its failure. Only a MemoryError is left to the caller."""
+    """Verify the program that the options in `given` name, and return its Mark.
+
+    Whatever the program raises is its failure. Only a MemoryError is left to the caller.
+    """
     notices: list[str] = []
     try:
         # The rules are loaded first, while the process is as the teacher's own would be.
@@ -37,7 +40,7 @@ def mark_of(given: dict[str, Any], last_run: LastRun) -> Mark:
         deque(search.steps(), maxlen=0)
         answer = search.answer()
         is_in_doubt = program.starts_everywhere is True and REACH in question.asked
-        mark = _without_a_source(answer) if answer.holds and is_in_doubt else _of(answer)
+        mark = _without_a_source(answer) if answer.holds and is_in_doubt else _mark_from(answer)
         modules = SURROUNDINGS[program].modules().values() if program in SURROUNDINGS else ()
         files = [file for module in modules if (file := getattr(module, "__file__", None))]
         return mark._replace(option_notices=notices, imported=files)
@@ -50,7 +53,8 @@ def mark_of(given: dict[str, Any], last_run: LastRun) -> Mark:
         return last_run.added_to(Mark(FAILED, f"it ended the search with {what}"))
 
 
-def _of(answer: Verification) -> Mark:
+def _mark_from(answer: Verification) -> Mark:
+    """Turn the result of a finished search into a Mark."""
     mark = Mark(answer.verdict, document=answer.document(), notices=answer.notices)
     if not (found := answer.counterexample):
         return mark
@@ -59,13 +63,17 @@ def _of(answer: Verification) -> Mark:
 
 
 def _without_a_source(answer: Verification) -> Mark:
-    """If every router starts, each may consume unasked, and `reach` is met by sending nothing."""
+    """Mark a program that holds, but whose routers all start by themselves.
+
+    Such routers could meet `reach` by consuming and sending nothing. So the program fails if one
+    consumes before any packet reaches it in the slowest scenario, and otherwise passes unproved.
+    """
     scenario = answer.slowest
     name = name_of(scenario.strategy)
     if (unasked := _consumption_without_a_packet(scenario)) is None:
         notice = f"{name} sets starts_everywhere, so what a router consumes need not come from S"
         notices = (*answer.notices, notice)
-        return _of(replace(answer, verdict=PASSED, exhaustive=False, notices=notices))
+        return _mark_from(replace(answer, verdict=PASSED, exhaustive=False, notices=notices))
     error = (
         f"{name} sets starts_everywhere, and {unasked.cursor} consumes before any packet reaches "
         f"it, {place(scenario)}; if that is allowed, leave {REACH} out with --claim"
@@ -74,6 +82,7 @@ def _without_a_source(answer: Verification) -> Mark:
 
 
 def _consumption_without_a_packet(scenario: Scenario) -> Bookmark | None:
+    """Play a scenario, and find a router that consumes before any packet has reached it."""
     trace = run_program(scenario, printer=discard)[0].trace
     arrived = trace.packets.fate != Fate.LOST.value
     for late in trace.late_deliveries:

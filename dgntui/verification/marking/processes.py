@@ -1,4 +1,4 @@
-"""Starting a supervisor for each program, some at a time, and collecting the marks."""
+"""Starts a supervising process for each program, some at a time, and collects the marks."""
 
 import os
 import subprocess
@@ -24,12 +24,12 @@ _ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",  # each thread's buffers would count against the limit on memory
 }
 _GRACE_SECONDS = 30
-"""For a supervisor to start and to clear up. Where it can fork, it keeps the time limit itself."""
+"""The time for a supervisor to start and clear up. Where it can fork, it keeps the limit itself."""
 _POLL_SECONDS = 0.02
 
 
 class Terms(NamedTuple):
-    """What is the same for every program."""
+    """The options and limits that are the same for every program."""
 
     given: dict[str, Any]
     """The options, as `read_question` takes them."""
@@ -40,7 +40,10 @@ class Terms(NamedTuple):
 def marks_of(
     submissions: Sequence[Submission], terms: Terms, jobs: int
 ) -> Generator[tuple[Submission, Mark], None, None]:
-    """As they are finished. Closing the generator ends every process."""
+    """Mark the programs, `jobs` at a time, and yield each with its Mark as soon as it is done.
+
+    Closing the generator ends every process.
+    """
     waiting = deque(submissions)
     running: dict[Submission, _Supervisor] = {}
     try:
@@ -67,6 +70,8 @@ def marks_of(
 
 
 class _Supervisor:
+    """The command's handle on the fresh process that marks one program."""
+
     def __init__(self, terms: Terms) -> None:
         self._terms, self._deadline = terms, time.monotonic() + terms.seconds + _GRACE_SECONDS
         # Unlike a pipe, a file never fills, and does not wait for a child that still has it open.
@@ -78,7 +83,10 @@ class _Supervisor:
         self._process.call_main(self._terms.given | {"strategy": program}, self._terms.seconds)
 
     def mark(self) -> Mark | None:
-        """None while it is at work."""
+        """Return the program's Mark, or None while the process is still at work.
+
+        A process that is past its deadline is killed, and its program is out of time.
+        """
         if (status := self._process.poll()) is None:
             if time.monotonic() < self._deadline:
                 return None
@@ -94,6 +102,7 @@ class _Supervisor:
         self._process.close_input()
 
     def close(self) -> None:
+        """Tell the process to stop, give it time to clear up, and then kill it if it still runs."""
         self.tell_to_stop()
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(_GRACE_SECONDS if hasattr(os, "fork") else 0)

@@ -1,4 +1,4 @@
-"""The marks, for people."""
+"""Prints the marks of several programs for a person to read."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -17,6 +17,7 @@ _FIGURES = ("scenarios", "failed", "worst_delivered_at", "worst_messages")
 
 
 def show_marks(file: TextIO, question: Question, marks: Mapping[str, Mark]) -> None:
+    """Print a table of the programs, then each one's failure or notices, and then a summary."""
     page = Page(file)
     in_time = f", and make every delivery by step {question.within}" if question.within else ""
     page.title(printable(f"Does each program meet {', '.join(question.asked)}{in_time}?"))
@@ -36,6 +37,7 @@ def show_marks(file: TextIO, question: Question, marks: Mapping[str, Mark]) -> N
 
 
 def summary(marks: Mapping[str, Mark]) -> str:
+    """Say whether all the programs hold, and how many got each verdict."""
     verdicts = Counter(mark.verdict for mark in marks.values())
     programs = counted(len(marks), "program")
     if verdicts[FAILED]:
@@ -45,9 +47,11 @@ def summary(marks: Mapping[str, Mark]) -> str:
     else:
         first = f"It holds for {'all' if len(marks) > 1 else 'the'} {programs}"
     counts = ", ".join(f"{verdicts[each]:,} {each}" for each in _STYLES if verdicts[each])
-    return f"{first}: {counts}." + " A pass is no proof." * bool(verdicts[PASSED])
+    caution = " A pass is no proof." if verdicts[PASSED] else ""
+    return f"{first}: {counts}.{caution}"
 
 
 def _cells(name: str, mark: Mark) -> list[Cell]:
+    """Return a program's row of the printed table: its name, its verdict and its figures."""
     figures = [f"{mark.document[each]:,}" if mark.document else "-" for each in _FIGURES]
     return [printable(name), Text(mark.verdict, _STYLES[mark.verdict]), *figures]

@@ -1,4 +1,4 @@
-"""The options that apply to every program, checked once and without loading any."""
+"""Checks the options that apply to every program, once, and without loading any program."""
 
 import ast
 from collections import Counter
@@ -17,7 +17,7 @@ from dgntui.verification.search import Search
 
 
 class Program(Router):
-    """Stands in for any. It sends nothing, so no program has fewer scenarios."""
+    """Stands in for any program. It sends nothing, so no program has fewer scenarios."""
 
     def start(self) -> None:
         self.consume()
@@ -26,7 +26,11 @@ class Program(Router):
 def common_question(
     given: dict[str, Any], submissions: Sequence[Submission], notify: Notify
 ) -> Question:
-    """Its strategy is a stand-in. Parameters are left out, as each program reads its own."""
+    """Check the options that all the programs share, and return what is asked of each of them.
+
+    The strategy in the result is a stand-in. Parameters are left out, as each program reads its
+    own.
+    """
     stand_in = Program if any(each.path for each in submissions) else PLAIN
     common = given | {"strategy": stand_in, "params": None}
     known = read_question(common | {"claim": None}, option_for, ignore).claim_names
@@ -48,7 +52,10 @@ def common_question(
 
 
 def _rules_never_asked(file: ClaimsFile) -> Iterator[str]:
-    """Every program would pass such a rule, and no row would show it."""
+    """Yield a notice for each function in a file of claims that looks like a rule but is not asked.
+
+    Every program would pass such a rule, and no row would show it.
+    """
     tree = ast.parse(file.text)
     functions = [each for each in tree.body if isinstance(each, ast.FunctionDef)]
     used = {each.id for each in ast.walk(tree) if isinstance(each, ast.Name)}

@@ -23,11 +23,11 @@ from dgntui.verification.marking.marker import mark_of
 from dgntui.workers.children import WatchedChild, adopt_orphans, fork_watched
 
 MEMORY_BYTES = 2 << 30
-"""Of address space. The largest run takes half of that."""
+"""The address space that a program may use. The largest run takes half of that."""
 
 _OUT_OF_MEMORY = Mark(FAILED, f"it ran out of memory; a program may use {MEMORY_BYTES >> 30} GiB")
 _RESERVE_BYTES = 16 << 20
-"""Set aside, to have room in which to say that."""
+"""Memory that is set aside, to have room in which to report that it ran out."""
 
 
 def main(given: dict[str, Any], seconds: float) -> NoReturn:
@@ -50,6 +50,10 @@ def main(given: dict[str, Any], seconds: float) -> NoReturn:
 
 
 def _work(given: dict[str, Any], marks: int, last_run: LastRun) -> NoReturn:
+    """Mark the program in this process, write its Mark to the descriptor `marks`, and exit.
+
+    The program can neither read standard input nor write to standard output.
+    """
     worker, status = os.getpid(), 1
     reserve = bytes(_RESERVE_BYTES)
     try:
@@ -69,7 +73,10 @@ def _work(given: dict[str, Any], marks: int, last_run: LastRun) -> NoReturn:
 
 
 def _work_under_a_timer(given: dict[str, Any], seconds: float) -> NoReturn:
-    """A loop inside C holds up the timer too, and is left to the command."""
+    """Mark the program in this very process, where there is no `fork`, and give up after `seconds`.
+
+    A loop inside C holds up the timer too. The command then kills this process.
+    """
     marks = os.dup(1)
 
     def give_up() -> None:
@@ -81,6 +88,7 @@ def _work_under_a_timer(given: dict[str, Any], seconds: float) -> NoReturn:
 
 
 def out_of_time(seconds: float) -> Mark:
+    """Return the Mark of a program that was stopped at the time limit."""
     return Mark(UNDECIDED, f"it was stopped at the time limit of {seconds:g} s; see --time-limit")
 
 
@@ -103,12 +111,16 @@ def _watch(worker: WatchedChild, seconds: float) -> Mark | None:
 
 
 def ended_with(status: int) -> Mark:
+    """Return the Mark of a program whose process ended with this exit code and no verdict."""
     how = f"status {status}" if status >= 0 else f"signal {-status} ({signal.strsignal(-status)})"
     return Mark(FAILED, f"its process ended with {how} before there was a verdict")
 
 
 def _kill_all(worker: int) -> None:
-    """Killing a process makes its children ours, so this goes on until there are none."""
+    """Kill the worker and every process that it has started.
+
+    Killing a process makes its children ours, so this goes on until there are none.
+    """
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(worker, signal.SIGKILL)
     while children := _children():
@@ -119,7 +131,7 @@ def _kill_all(worker: int) -> None:
 
 
 def _children() -> list[int]:
-    """Only Linux lists them."""
+    """Return the ids of this process's children. The list is empty except on Linux."""
     found = []
     for stat in Path("/proc").glob("[0-9]*") if sys.platform == "linux" else ():
         with suppress(OSError, IndexError):
@@ -129,6 +141,7 @@ def _children() -> list[int]:
 
 
 def _limit_memory() -> None:
+    """Limit this process to `MEMORY_BYTES`, where the system can, and turn off core dumps."""
     import resource
 
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # a crash would leave a file
