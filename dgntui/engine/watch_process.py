@@ -22,7 +22,10 @@ TICK_SECONDS = 0.25
 
 _GRACE_SECONDS = 1
 _FRAME = re.compile(r'  File "(.*)", line ([0-9]+) in (.*)')
-_CALLERS = ("run_code", "answer_of", "promises", "_make_routers", "_deliver", "_call", "_around")
+_CALLERS = (
+    *("run_code", "answer_of", "promises", "_make_routers", "_deliver", "_call", "_around"),
+    *("start", "receive", "port_changed", "wake"),  # of the stand-in for a router under `verify`
+)
 """The names of those of our functions that call the user's code."""
 
 _pipe: int | None = None
