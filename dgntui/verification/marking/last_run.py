@@ -1,4 +1,4 @@
-"""The scenario that a program is in, kept where it outlives the program's process."""
+"""Keeps the scenario that a program is playing where it outlives the program's process."""
 
 import mmap
 
@@ -12,13 +12,19 @@ _BYTES = 30_000
 
 
 class LastRun:
-    """Its memory is shared with any process that is forked later."""
+    """A note of the latest scenario, in memory that is shared with any process forked later.
+
+    If the program crashes or is killed, its supervisor can still say which run it was in.
+    """
 
     def __init__(self) -> None:
         self._memory = mmap.mmap(-1, _BYTES)
 
     def added_to(self, mark: Mark) -> Mark:
-        """With the command that opens that scenario, unless the program never came to one."""
+        """Return a mark with the latest scenario added to its error, and the command that opens it.
+
+        The mark is unchanged if the program never came to a scenario.
+        """
         where, command, _ = self._memory[:].decode(errors="surrogateescape").split("\0", 2)
         if not where:
             return mark
