@@ -226,7 +226,7 @@ def test_routers_that_share_a_variable_are_pointed_out(dgntui):
     tells = "port or SENT.clear(); SENT.append(1)\n        if SENT[1:]: return self.consume()"
     submit("shares", top="SENT = []", first=tells)
     out = dgntui(f"verify {SMALL} --strategy class").out
-    assert "tell each other something through its module" in out
+    assert "changes SENT, which all the routers share" in out
     assert out.endswith("1 passed. A pass is no proof.\n")
 
 
