@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from dgntui.engine.router import Router
     from dgntui.engine.trace import Trace
     from dgntui.inputs.errors import InputError
-    from dgntui.network.gaussian import Network
+    from dgntui.network.dense import Network
     from dgntui.network.topology import Node, Topology
     from dgntui.paper.function import census
     from dgntui.simulation.run import Run, simulate
@@ -50,7 +50,7 @@ _HOMES = {
     "ProgramError": "engine.errors",
     "Router": "engine.router",
     "InputError": "inputs.errors",
-    "Network": "network.gaussian",
+    "Network": "network.dense",
     "Node": "network.topology",
     "Run": "simulation.run",
     "Scenario": "simulation.scenario",

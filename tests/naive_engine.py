@@ -14,9 +14,22 @@ class NaiveRun:
     """`handlers` is a plain class with a program's methods."""
 
     def __init__(self, handlers, k, outages, source):
-        self.k, self.outages, self.step, self.order = k, outages, 0, count()
-        self.nodes = sorted(reference.diamond(k), key=lambda node: reference.label(k, node))
-        self.queues = {(node, port): [] for node in self.nodes for port in "NSEW"}
+        nodes = sorted(reference.diamond(k), key=lambda node: reference.label(k, node))
+        labels = {node: reference.label(k, node) for node in nodes}
+        ends = {(n, port): (neighbour(k, n, port), BACK[port]) for n in nodes for port in "NSEW"}
+        self.play(handlers, labels, ends, outages, source)
+
+    @classmethod
+    def on_graph(cls, handlers, labels, ends, outages, source):
+        """`ends` gives, for each node and port in order, the node and the port at the far end."""
+        run = cls.__new__(cls)
+        run.play(handlers, labels, ends, outages, source)
+        return run
+
+    def play(self, handlers, labels, ends, outages, source):
+        self.outages, self.step, self.order = outages, 0, count()
+        self.nodes, self.labels, self.ends = list(labels), labels, ends
+        self.queues = {end: [] for end in ends}
         self.timers, self.rows, self.consumed_at = [], [], {}
         self.routers = {node: self.router(handlers, node) for node in self.nodes}
         self.routers[source].start()
@@ -30,7 +43,7 @@ class NaiveRun:
         run = self
 
         class Naive(handlers):
-            node = SimpleNamespace(label=reference.label(run.k, here))
+            node = SimpleNamespace(label=run.labels[here])
             step = property(lambda self: run.step)
             consumed = property(lambda self: here in run.consumed_at)
 
@@ -55,10 +68,8 @@ class NaiveRun:
         return any((o.node, o.port) == (node, port) and o.active(step) for o in self.outages)
 
     def is_up(self, node, port, step):
-        far = neighbour(self.k, node, port)
-        return not any(
-            self.broken(*at, step) for at in [(node, port), (far, BACK[port]), (far, None)]
-        )
+        far, back = self.ends[node, port]
+        return not any(self.broken(*at, step) for at in [(node, port), (far, back), (far, None)])
 
     def play_step(self):
         step = self.step
@@ -66,10 +77,10 @@ class NaiveRun:
             if self.broken(node, None, step):
                 queue.clear()
         for _, node, port, header in sorted(q.pop(0) for q in self.queues.values() if q):
-            far, fate = neighbour(self.k, node, port), "lost"
+            (far, back), fate = self.ends[node, port], "lost"
             if self.is_up(node, port, step):
                 had = far in self.consumed_at
-                self.routers[far].receive(BACK[port], header)
+                self.routers[far].receive(back, header)
                 fate = "duplicate" if had else "consumed" if far in self.consumed_at else "relayed"
             self.rows.append((step, node, port, fate, header))
         for node, port in self.queues:

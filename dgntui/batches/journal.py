@@ -22,8 +22,8 @@ from dgntui.files.access import explained
 from dgntui.files.results import Row
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.network.faults import Fault, Window
-from dgntui.network.ports import Compass, HexPort
-from dgntui.network.topology import Node
+from dgntui.network.ports import port_as_data, port_from_data
+from dgntui.network.topology import GraphNode, Node
 
 _SECONDS_AT_RISK = 1.0
 _LOCKED_BYTE = 2**40
@@ -214,22 +214,28 @@ def _encoded(value: Node | Fault | Fraction) -> Row:
     """The key has a space in it, which no name of the user's can."""
     if isinstance(value, Fraction):
         return {"a fraction": value.as_integer_ratio()}
+    if isinstance(value, GraphNode):
+        return {"a named node": (value.x, value.y, value.label, value.name)}
     if isinstance(value, Node):
         return {"a node": (value.x, value.y, value.label)}
     window = value.window and (value.window.first, value.window.last)
-    return {"a fault": (value.node, None if value.port is None else value.port.name, window)}
+    return {
+        "a fault": (value.node, None if value.port is None else port_as_data(value.port), window)
+    }
 
 
 def _decoded(fields: Row) -> Row | Node | Fault | Fraction:
     if "a fraction" in fields:
         return Fraction(*fields["a fraction"])
+    if "a named node" in fields:
+        return GraphNode(*fields["a named node"])
     if "a node" in fields:
         return Node(*fields["a node"])
     if "a fault" in fields:
         node, port, window = fields["a fault"]
         return Fault(
             node,
-            port and (Compass if port in Compass.__members__ else HexPort)[port],
+            None if port is None else port_from_data(port),
             window and Window(*window),
         )
     return fields

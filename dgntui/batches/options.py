@@ -28,7 +28,7 @@ from dgntui.inputs.options import (
 )
 from dgntui.inputs.spelling import parse_chance
 from dgntui.network.selection import SELECTORS
-from dgntui.network.specs import DENSE, networks_of, read_specs
+from dgntui.network.specs import DENSE, networks_of, read_specs, spec_of
 from dgntui.simulation.checks import note_checks_on_arrays
 from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario, checked_selector
@@ -92,7 +92,7 @@ def read_fields(
     if "topology" in fields:
         networks = networks_of(fields.get("k", ()), fields.pop("topology"))
         fields["k"] = tuple(each.k for each in networks if each.kind == DENSE)
-        fields["topology"] = tuple(each.spec for each in networks if each.kind != DENSE)
+        fields["topology"] = tuple(spec_of(each) for each in networks if each.kind != DENSE)
         if len(chosen := fields.get("selector", ())) < len(SELECTORS):  # with all, each has its own
             with blame(name("selector")):
                 for selector, network in product(chosen, networks):

@@ -9,10 +9,9 @@ from typing import NamedTuple
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_FAULTS
 from dgntui.network.faults import Fault, Window
-from dgntui.network.geometry import Link
 from dgntui.network.ports import Port
 from dgntui.network.specs import DENSE, dense
-from dgntui.network.topology import Topology
+from dgntui.network.topology import Link, Topology
 
 Earlier = list[int]
 
@@ -52,6 +51,8 @@ def _on_an_axis(rng: Random, network: Topology, source: int, _earlier: Earlier) 
 
 
 def _room_on_the_axes(network: Topology) -> int:
+    if not network.has_tile:
+        raise network.needs_tile("the mode critical")
     if network.kind == DENSE:
         return network.degree * network.k
     steps = [port.direction for port in network.numbered_ports]
@@ -61,7 +62,10 @@ def _room_on_the_axes(network: Topology) -> int:
 def _beside_another(rng: Random, network: Topology, source: int, earlier: Earlier) -> int:
     if not earlier:
         return _anywhere(rng, network, source, earlier)
-    label, port = rng.choice(earlier), rng.choice(network.numbered_ports)
+    label = rng.choice(earlier)
+    if not (ports := network.own_ports(label)):
+        return source
+    port = rng.choice(ports)
     return network.beyond(label, port) if network.has_link(label, port) else source
 
 

@@ -79,8 +79,10 @@ class CallLog:
                 result = getattr(router, handler)(*arguments)
         finally:
             self._after.append(self._numbered(router))
-        busy_until = world.busy_until[label * world.degree : (label + 1) * world.degree]
-        if max(busy_until) > world.next_step:  # the Trace shows what leaves in the next step
+        busy_until = world.busy_until[world.first_slot[label] : world.first_slot[label + 1]]
+        if (
+            max(busy_until, default=0) > world.next_step
+        ):  # the Trace shows what leaves in the next step
             self._queues[call] = busy_until
         for _, due in world.timer_log[timers:]:
             self._timers[label].append((call, due))

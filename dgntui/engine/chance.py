@@ -8,11 +8,12 @@ _GOLDEN = 0x9E3779B97F4A7C15
 
 
 def generator_for(seed: int, label: int) -> Random:
+    """Make the generator of one router's random numbers."""
     return Random(f"router {label} of seed {seed}")
 
 
 def losses_in(step: int, seed: int, loss: float) -> Callable[[int], bool]:
-    """Whether the packet that a slot sends in this step is lost.
+    """Make a function that says whether the packet that a slot sends in this step is lost.
 
     That depends on no other packet. So under one seed all strategies meet the same bad moments,
     and a higher loss only adds to them.
@@ -23,7 +24,7 @@ def losses_in(step: int, seed: int, loss: float) -> Callable[[int], bool]:
     bound = loss * 2**64
 
     def is_lost(slot: int) -> bool:
-        """The slot's number in the SplitMix64 sequence of this step."""
+        """Compare the slot's number in this step's SplitMix64 sequence with the bound."""
         z = (start + slot * _GOLDEN) & _BITS
         z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 & _BITS
         z = (z ^ z >> 27) * 0x94D049BB133111EB & _BITS

@@ -8,6 +8,8 @@ from dgntui.network.topology import Node, Topology
 
 
 class Conditions(Protocol):
+    """The parts of a Scenario that the engine reads, which lies in a layer under it."""
+
     @property
     def network(self) -> Topology: ...
     @property
@@ -31,7 +33,7 @@ class Conditions(Protocol):
 
 
 def known_faults(conditions: Conditions) -> tuple[Fault, ...]:
-    """The faults that a strategy may plan around: those without a window."""
+    """Give the faults that a strategy may plan around: those without a window."""
     return tuple(fault for fault in conditions.faults if fault.window is None)
 
 
@@ -49,10 +51,13 @@ class FaultInfo(NamedTuple):
 
 
 def describe(network: Topology, fault: Fault) -> FaultInfo:
-    """A link has two spellings, and a program that could tell them apart could not be verified."""
+    """Make the FaultInfo of a fault, naming a link always by the same one of its ends.
+
+    A link has two spellings, and a program that could tell them apart could not be verified.
+    """
     node, port = fault.node, fault.port
-    if port is not None and port > port.opposite:
-        node, port = network.neighbour(node, port.name), port.opposite
+    if port is not None and not network.names_link(node.label, port):
+        node, port = network.neighbour(node, port.name), network.far_port(node.label, port)
     return FaultInfo(node, None if port is None else port.name, bool(fault.window))
 
 

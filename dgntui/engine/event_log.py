@@ -10,7 +10,7 @@ EVENTS = ("start", "receive", "port_changed", "wake")
 Packet = tuple[int, Any, int, int]
 """Its slot, header, header's code and cause.
 
-A **slot** is a router's port: the label times the number of ports, plus the port's number.
+A **slot** is a router's port: the network's `first_slot` of its label, plus the port's number.
 """
 _SLOT, _CODE, _CAUSE = map(itemgetter, (0, 2, 3))
 _MOST_UNPACKED = 256
@@ -39,6 +39,8 @@ class Note(NamedTuple):
 
 
 class Columns(NamedTuple):
+    """The packets of a log, packed into an array for each of their numbers."""
+
     slots: "array[int]"
     codes: "array[int]"
     causes: "array[int]"
@@ -46,7 +48,10 @@ class Columns(NamedTuple):
 
 
 class EventLog:
-    """Packets are packed into columns now and then, so a short run's never need to be."""
+    """The packets and the other events of a run, in the order in which they happened.
+
+    Packets are packed into columns now and then, so a short run's never need to be.
+    """
 
     __slots__ = ("_columns", "_recent", "events", "lost", "rows", "steps")
 
@@ -60,6 +65,7 @@ class EventLog:
         self._columns: Columns | None = None
 
     def add(self, step: int, packets: list[Packet]) -> None:
+        """Note the packets that leave in a step."""
         if len(self._recent) > _MOST_UNPACKED:
             self.columns()
         self.steps.append((step, len(packets)))
@@ -67,6 +73,7 @@ class EventLog:
         self._recent += packets
 
     def columns(self) -> Columns:
+        """Pack the recent packets, and give the columns of all."""
         self._columns = self._columns or Columns(array("i"), array("i"), array("i"))
         for column, entry in zip(self._columns, (_SLOT, _CODE, _CAUSE), strict=True):
             column.fromlist(list(map(entry, self._recent)))
@@ -74,7 +81,7 @@ class EventLog:
         return self._columns
 
     def digest(self) -> int:
-        """Of which port sent in which step. Take it before asking for the `columns`."""
+        """Hash which port sent in which step. Call this before `columns`, which alters it."""
         packed = crc32(self._columns.slots) if self._columns else 0
         return hash((packed, *self.steps, *map(_SLOT, self._recent)))
 

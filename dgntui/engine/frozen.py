@@ -9,9 +9,9 @@ from functools import cached_property, lru_cache
 from types import BuiltinFunctionType, FunctionType, ModuleType, NoneType
 from typing import Any
 
-from dgntui.network.topology import Node
+from dgntui.network.topology import GraphNode, Node
 
-SCALARS = frozenset([NoneType, bool, int, float, str, bytes, Node])
+SCALARS = frozenset([NoneType, bool, int, float, str, bytes, Node, GraphNode])
 _CONSTANT_KINDS = SCALARS | {object, complex, range, Decimal, Fraction}
 
 

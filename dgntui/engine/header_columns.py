@@ -29,12 +29,13 @@ class HeaderValues:
         return map(self.__getitem__, range(len(self._headers)))
 
     def of_field(self, name: str, default: Any = None) -> list[Any]:
+        """List one field's value in each header, or the default where a header lacks it."""
         having = {kind for kind, names in self._names.items() if name in names}
         return [getattr(h, name) if type(h) in having else default for h in self._headers]
 
 
 class OwnHeaders(NamedTuple):
-    """Many packets have the same header, and then it is kept once."""
+    """The header of each packet of a program's run. One that many packets have is kept once."""
 
     codes: Ints
     """By row, the index of its header."""
@@ -45,7 +46,10 @@ class OwnHeaders(NamedTuple):
         return self.values.names
 
     def column(self, name: str) -> NDArray[Any]:
-        """Numbers keep their types. Anything else is text, and a field that is lacking is None."""
+        """Make the column of one field, with a row for each packet.
+
+        Numbers keep their types. Anything else is text, and a field that is lacking is None.
+        """
         values = list(map(plain_value, self.values.of_field(name)))
         kinds = set(map(type, values))
         fits = kinds == {int} and -(2**63) <= min(values) <= max(values) < 2**63  # type: ignore[type-var, operator]
@@ -55,7 +59,7 @@ class OwnHeaders(NamedTuple):
 
 
 def plain_value(value: Any) -> bool | int | float | str | None:
-    """A value as a table can hold it. An enum stands as its name."""
+    """Turn a value into one that a table can hold. An enum stands as its name."""
     if value is None or type(value) in (bool, int, float, str):
         plain: bool | int | float | str | None = value
         return plain
@@ -71,4 +75,5 @@ def plain_value(value: Any) -> bool | int | float | str | None:
 
 
 def _text(value: Any) -> str:
+    """Write a value as text, without what would differ from one process to the next."""
     return _OF_THIS_PROCESS.sub("", str(value))

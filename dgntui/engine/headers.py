@@ -23,7 +23,7 @@ _Seen = tuple[int, tuple[type, ...]]
 
 
 def fields_of(header: Any) -> dict[str, Any]:
-    """A header's values by name. Raises MisuseError if it is no header."""
+    """Give a header's values by name. Raises MisuseError if it is no header."""
     if header is None:
         return {}
     if isinstance(header, tuple) and hasattr(header, "_fields"):
@@ -39,7 +39,7 @@ def fields_of(header: Any) -> dict[str, Any]:
 
 
 class HeaderTable:
-    """The headers of a run, each checked as it is first sent. Its code is its index."""
+    """The headers of a run, each checked as it is first sent. A header's code is its index."""
 
     def __init__(self, degree: int) -> None:
         self._ranges = STANDARD_FIELDS | {"nsew": range(2**degree)}
@@ -92,7 +92,10 @@ class HeaderTable:
         return len(self.headers) - 1
 
     def _is_plain(self, kind: type, values: tuple[Any, ...], kinds: tuple[type, ...]) -> bool:
-        """A quick test, which nearly every right header passes."""
+        """Say whether a header holds only scalars and enums, with the paper's fields in range.
+
+        This is a quick test, which nearly every right header passes.
+        """
         for index, allowed in self._standard[kind]:
             if kinds[index] is not int or values[index] not in allowed:
                 return False
@@ -110,7 +113,7 @@ class HeaderTable:
 
 
 def _check(fields: dict[str, Any], ranges: dict[str, range]) -> None:
-    """No value may change once it is sent, and the paper's fields must fit their columns."""
+    """Refuse a value that could change once it is sent, or a paper's field that is out of range."""
     for name, value in fields.items():
         if (allowed := ranges.get(name)) and not _is_in(value, allowed):
             raise MisuseError(

@@ -3,8 +3,7 @@
 import gc
 import heapq
 import sys
-from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
@@ -15,12 +14,12 @@ from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, pro
 from dgntui.engine.event_log import Event, EventLog, Packet
 from dgntui.engine.generators import Returned, UnrunGeneratorError
 from dgntui.engine.header_copies import Parcel
+from dgntui.engine.outages import Outages
 from dgntui.engine.router import Router, files_of, senses_ports
 from dgntui.engine.supervision import Printer, Supervised
 from dgntui.engine.turns import turn_of
-from dgntui.engine.wiring import FEW_ROUTERS, slots_blocked_by, wiring_of
+from dgntui.engine.wiring import FEW_ROUTERS, wiring_of
 from dgntui.engine.world import PORT_SENSING, USES, World
-from dgntui.network.ports import Port
 
 Observer = Callable[[Router], Any]
 """Gives a stand-in for a router, which sees each call of a handler and passes it on."""
@@ -32,7 +31,7 @@ _OBJECTS_A_COLLECTION = 50_000
 
 
 class Execution(NamedTuple):
-    """What a run leaves. `trace_of` makes a Trace of it; a verdict needs none."""
+    """The raw record of one run. `trace_of` makes a Trace of it, which a verdict does not need."""
 
     log: EventLog
     """If there is an error, the packets up to it."""
@@ -89,35 +88,28 @@ def execute(
 
 
 def seconds_for(limit: int) -> float:
-    """How long one call of a handler may take."""
+    """Give the seconds that one call of a handler may take, under this limit of packets."""
     return max(limit * _SECONDS_A_PACKET, _LEAST_SECONDS)
 
 
 class _Loop:
+    """One run in progress: it makes the routers, and calls their handlers in order."""
+
     def __init__(self, program: type[Router], conditions: Conditions, harmful: bool) -> None:
-        self.world, self.log = World(program, conditions), EventLog()
+        self._network = network = conditions.network
+        self._outages = Outages(network, conditions.faults if harmful else ())
+        self._down = self._outages.down
+        self.world, self.log = World(program, conditions, self._outages.blocked), EventLog()
         self.routers: list[Any] = []
         self._returned = Returned()
-        self._network = network = conditions.network
-        self._n, self._degree = network.nodes, network.degree
+        self._n = network.nodes
         self._wiring = wiring_of(network)
         self._loss = conditions.loss if harmful else 0.0
-        self._down: dict[int, int] = {}
-        self._changes: dict[int, list[tuple[int, Port | None, int]]] = defaultdict(list)
-        """By step, each fault that begins (+1) or ends (-1) at a router or a port."""
-        for fault in conditions.faults if harmful else ():
-            window = fault.window
-            for label, port in fault.sites(network):
-                if window and window.first:
-                    self._changes[window.first].append((label, port, 1))
-                else:  # nothing is queued yet, and nobody is to be told
-                    self._change(label, port, 1)
-                if window and window.last is not None:
-                    self._changes[window.last + 1].append((label, port, -1))
 
     def run(self, program: type[Router], observer: Observer | None) -> None:
-        world = self.world
-        world.agenda += sorted(self._changes)
+        """Start the routers, then play each step: faults, packets, `port_changed`, timers."""
+        world, changes = self.world, self._outages.changes
+        world.agenda += sorted(changes)
         world.begin(0)
         self._make_routers(program, observer)
         if program.starts_everywhere is True:
@@ -130,7 +122,7 @@ class _Loop:
         self._wake()
         while (step := self._next_step()) is not None and step <= world.until:
             leaving = world.begin(step)
-            changed = self._change_faults(leaving) if step in self._changes else None
+            changed = self._change_faults(leaving) if step in changes else None
             self._deliver(leaving)
             if changed and senses_ports(program):
                 self._tell(changed)
@@ -150,7 +142,7 @@ class _Loop:
         self.routers.clear()
 
     def unconsumed(self, program: type[Router]) -> ProgramError | None:
-        """A program may hide `consumed` with a flag of its own, if it calls `consume` as well."""
+        """Give an error if a router set a `consumed` of its own and never called `consume`."""
         world = self.world
         for label, router in enumerate(self.routers):
             flag = getattr(getattr(router, "_dgntui_router", router), "consumed", None)
@@ -175,6 +167,7 @@ class _Loop:
             routers.append(observer(router) if observer else router)
 
     def _next_step(self) -> int | None:
+        """Give the next step in which anything happens, or None if the run is over."""
         world, agenda = self.world, self.world.agenda
         while agenda and agenda[0] <= world.step:
             heapq.heappop(agenda)
@@ -183,6 +176,7 @@ class _Loop:
         return agenda[0] if agenda else None
 
     def _deliver(self, leaving: list[Packet]) -> None:
+        """Log this step's packets, and have each that is not lost received."""
         world, log, routers = self.world, self.log, self.routers
         _, far, arrival_ports = self._wiring
         heard, first, returned = world.heard, log.rows, self._returned
@@ -203,26 +197,29 @@ class _Loop:
                     returned.check()
 
     def _unpacked(self, packet: Packet) -> Packet:
+        """Give a packet whose header could change the copy that its receiver is to see."""
         slot, sent, code, cause = packet
         if type(sent) is not Parcel:
             return packet
         return slot, self.world.copier.unpack(sent, self._wiring.far[slot]), code, cause
 
     def _tell(self, slots: list[int]) -> None:
+        """Call `port_changed` for each of these slots."""
         self.world.uses.add(PORT_SENSING)
         for slot in slots:
-            label, port = divmod(slot, self._degree)
+            label, port = self._network.split_slot(slot)
             up = slot not in self.world.blocked
             self._call("port_changed", label, self._network.ports[port], up)
 
     def _wake(self) -> None:
-        """A timer of 0 steps that `wake` itself sets is due in a further round."""
+        """Call `wake` for each timer due in this step, with further rounds for those it sets."""
         while timers := self.world.timers.pop(self.world.step, None):
             for label, cause in timers.items():
                 if label not in self._down:
                     self._call("wake", label, cause=cause)
 
     def _call(self, handler: str, label: int, *arguments: object, cause: int = -1) -> None:
+        """Log and call a handler other than `receive`. `cause` is the event that set a timer."""
         events = self.log.events
         packet = events[~cause].packet if cause < 0 and handler == "wake" else cause
         self.world.event = ~len(events)
@@ -231,32 +228,20 @@ class _Loop:
         if self._returned.value is not None:
             self._returned.check()
 
-    def _change(self, label: int, port: Port | None, by: int) -> None:
-        if port is None:
-            _count(self._down, (label,), by)
-        _count(self.world.blocked, slots_blocked_by(self._network, label, port), by)
-
     def _change_faults(self, leaving: list[Packet]) -> list[int]:
-        """Open and close this step's windows. Return the slots whose routers are told, in order."""
-        blocked, down, changes = self.world.blocked, self._down, self._changes[self.world.step]
-        struck = (slots_blocked_by(self._network, label, port) for label, port, _ in changes)
-        was_blocked = {slot: slot in blocked for slots in struck for slot in slots}
-        was_down = {label: label in down for label, port, _ in changes if port is None}
-        for change in changes:
-            self._change(*change)
-        told = {slot for slot, before in was_blocked.items() if before != (slot in blocked)}
-        for label, before in was_down.items():
-            own_slots = self.world.slots_of(label)
-            if label in down and not before:
-                self.world.drop_queues(label, leaving)
-            elif before and label not in down:
-                told = told.difference(own_slots) | {s for s in own_slots if s not in blocked}
-        return sorted(slot for slot in told if slot // self._degree not in down)
+        """Begin and end this step's faults. Return the slots whose routers are told, in order."""
+        gone_down, told = self._outages.advance(self.world.step)
+        for label in gone_down:
+            self.world.drop_queues(label, leaving)
+        return told
 
 
 @contextmanager
 def _collector_slowed() -> Iterator[None]:
-    """Routers and packets are no garbage, and searching them often makes a large run cost more."""
+    """Have Python look for garbage less often.
+
+    Routers and packets are no garbage, and searching them often makes a large run cost more.
+    """
     usual = gc.get_threshold()[0]
     if is_sooner := 0 < usual < _OBJECTS_A_COLLECTION:  # another thread may have slowed it already
         gc.set_threshold(_OBJECTS_A_COLLECTION)
@@ -265,9 +250,3 @@ def _collector_slowed() -> Iterator[None]:
     finally:
         if is_sooner:
             gc.set_threshold(usual)
-
-
-def _count(faults: dict[int, int], keys: Iterable[int], change: int) -> None:
-    for key in keys:
-        if count := faults.pop(key, 0) + change:
-            faults[key] = count

@@ -19,14 +19,14 @@ _LONGEST_NOTE = 300
 
 
 class _OptionsAttribute:
-    """Unlike a property, this gives way to a program's own attribute of the same name."""
+    """Gives `Router.options`. Unlike a property, it lets a program's own attribute hide it."""
 
     def __get__(self, router: "Router | None", owner: type) -> Options:
         return self if router is None else router._dgntui_world.options  # type: ignore[return-value]
 
 
 class _RandomAttribute:
-    """A generator takes 2.5 kB, so it is made only when a router asks."""
+    """Gives `Router.random`. A generator takes 2.5 kB, so it is made only when a router asks."""
 
     def __get__(self, router: "Router | None", owner: type) -> Random:
         if router is None:
@@ -39,7 +39,10 @@ class _RandomAttribute:
 
 
 class _ClassHandler:
-    """A handler that the engine looks for on the class, and so would miss on an instance."""
+    """Wraps a handler that must be defined in the class, and refuses one set on a router.
+
+    The engine looks for such a handler on the class, and so would miss it on an instance.
+    """
 
     def __init__(self, default: Callable[..., None]) -> None:
         self._default, self._name = default, default.__name__
@@ -141,7 +144,11 @@ class Router:
         world = self._dgntui_world
         # The usual case is written out here, since a further call would slow every packet.
         try:
-            slot = world.degree * self._dgntui_label + world.port_numbers[port]
+            if world.is_regular:  # this needs no table by label, which would be large
+                slot = world.degree * self._dgntui_label + world.port_numbers[port]
+            else:
+                label = self._dgntui_label
+                slot = world.first_slot[label] + world.own_port_numbers[label][port]
             if header is None:
                 code = world.bare_codes[phase]
             else:
@@ -154,7 +161,7 @@ class Router:
                 return
         except (KeyError, TypeError):
             pass
-        world.queue(world.slot(self._dgntui_label, port), header, phase)
+        world.queue(self._dgntui_label, port, header, phase)
 
     def consume(self) -> None:
         """Take the message. Only the first call counts."""
@@ -244,17 +251,18 @@ class Router:
 
 
 def _as_words(text: object) -> str:
-    """On one short line. Nothing of the user's is run for it, since a note must change nothing."""
+    """Turn a note into one short line. No user's code is run, since a note must change nothing."""
     words = str(text) if type(text) in SCALARS else f"<{type(text).__name__}>"
     return printable(" ".join(words[:_LONGEST_NOTE].split()))
 
 
 def senses_ports(program: type[Router]) -> bool:
+    """Say whether a program defines `port_changed`."""
     return program.port_changed is not Router.port_changed
 
 
 def files_of(program: type[Router]) -> set[str]:
-    """The source files of a program's own methods."""
+    """Give the source files of a program's own methods."""
     members = (m for base in program.__mro__ if base is not Router for m in vars(base).values())
     functions = (getattr(member, "__wrapped__", member) for member in members)
     files = {f.__code__.co_filename for f in functions if hasattr(f, "__code__")}

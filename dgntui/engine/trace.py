@@ -37,7 +37,8 @@ COLUMNS = (
     *("step", "phase", "sender", "receiver", "sender_x", "sender_y", "receiver_x", "receiver_y"),
     *("port", "bu", "distance", "nsew", "fate"),
 )
-"""The columns that every Trace has."""
+"""The columns that every Trace has, except that x and y need a network with a tile."""
+_COLUMNS_OF_A_GRAPH = tuple(name for name in COLUMNS if not name.endswith(("_x", "_y")))
 _CAUSE_COLUMNS = ("event", "cause")
 _ROWS_AT_ONCE = 1 << 16
 
@@ -64,7 +65,7 @@ class Packets(NamedTuple):
 
     @classmethod
     def blank(cls, rows: int, *, has_header: bool = True) -> "Packets":
-        """Room for so many packets, whose B/U bit is also the number of their phase.
+        """Make room for so many packets of an array version, whose B/U bit is also their phase.
 
         The system lends memory only for the rows that are written. Without Algorithm 1's header,
         B/U is always 1 and the distance 0, and those columns take no memory at all.
@@ -84,15 +85,16 @@ class Packets(NamedTuple):
             getattr(self, name)[start : start + rows] = values
 
     def head(self, rows: int) -> "Packets":
+        """Give the first so many rows."""
         return Packets(*(column[:rows] for column in self))
 
     def first_row(self, step: int) -> int:
-        """The row of the first packet that is sent in this step or a later one."""
+        """Give the row of the first packet that is sent in this step or a later one."""
         # A needle of the column's own type spares NumPy a converted copy of the column.
         return int(self.step.searchsorted(np.int32(step)))
 
     def during(self, step: int) -> slice:
-        """The rows of one step."""
+        """Give the rows of one step."""
         return slice(self.first_row(step), self.first_row(step + 1))
 
 
@@ -102,6 +104,7 @@ _KINDS = dict(
 
 
 def _layout(rows: int) -> np.dtype[np.void]:
+    """Describe one block of memory that holds every column, for so many rows."""
     return np.dtype([(name, kind, (rows,)) for name, kind in _KINDS.items()], align=True)
 
 
@@ -152,7 +155,7 @@ class Trace:
         return len(self.packets.step)
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        """Each packet as a row, by column name. `pandas.DataFrame` takes a Trace through this."""
+        """Yield each packet as a row, by column name. `pandas.DataFrame` takes a Trace this way."""
         for start in range(0, len(self), _ROWS_AT_ONCE):
             columns = self.part(slice(start, start + _ROWS_AT_ONCE)).columns
             for values in zip(*(column.tolist() for column in columns.values()), strict=True):
@@ -174,9 +177,9 @@ class Trace:
     @cached_property
     def receiver(self) -> Ints:
         """The receiver's label. It is -1 if the port has no link, as on a mesh's rim."""
-        if not self.network.has_rim:
+        if not self.network.idle_slots:
             return self.packets.receiver
-        slots = self.sender * self.network.degree + self.packets.port
+        slots = self.network.join_slots(self.sender, self.packets.port)
         return _read_only(
             np.where(np.isin(slots, self.network.idle_slots), -1, self.packets.receiver)
         )
@@ -220,7 +223,10 @@ class Trace:
     @cached_property
     def event(self) -> NDArray[np.str_]:
         """The handler that sent it: ``start``, ``receive``, ``port_changed`` or ``wake``."""
-        return _words(EVENTS, (self.cause >= 0) * 1 if self.events is None else self.events)
+        if self.events is not None:
+            return _words(EVENTS, self.events)
+        start, receive = EVENTS.index("start"), EVENTS.index("receive")
+        return _words(EVENTS, np.where(self.cause >= 0, receive, start))
 
     @cached_property
     def fields(self) -> dict[str, NDArray[Any]]:
@@ -236,7 +242,8 @@ class Trace:
         A program's trace adds `event`, `cause` and its own header fields. A field whose name is
         taken gets ``header_`` in front.
         """
-        columns = {name: getattr(self, name) for name in COLUMNS}
+        names = COLUMNS if self.network.has_tile else _COLUMNS_OF_A_GRAPH
+        columns = {name: getattr(self, name) for name in names}
         if self.own_headers:
             columns |= {name: getattr(self, name) for name in _CAUSE_COLUMNS}
             for name, column in self.fields.items():
@@ -247,20 +254,23 @@ class Trace:
     if not TYPE_CHECKING:  # or a type checker would take every misspelt name for a column
 
         def __getattr__(self, name: str) -> NDArray[Any]:
-            """A program's own header fields are columns like the others."""
+            """Give a header field of the program's own, as a column like the others."""
             if vars(self).get("own_headers") and name[0] != "_" and name in self.columns:
                 return self.columns[name]
             raise AttributeError(f"this Trace has no column {name!r}")
 
     def part(self, rows: slice) -> "Trace":
-        """Some rows, to write out without making every column whole. Causes keep their rows."""
+        """Make a Trace of some rows, to write out without making every column whole.
+
+        Its causes are still rows of the whole Trace.
+        """
         own, causes = self.own_headers, self.causes_in
         return replace(
             self,
             packets=Packets(*(column[rows] for column in self.packets)),
-            causes_in=causes and (lambda within: causes(rows)[within]),
+            causes_in=None if causes is None else lambda within: causes(rows)[within],
             events=None if self.events is None else self.events[rows],
-            own_headers=own and own._replace(codes=own.codes[rows]),
+            own_headers=None if own is None else own._replace(codes=own.codes[rows]),
         )
 
     @property
@@ -268,11 +278,20 @@ class Trace:
         return self.network.k
 
     def hop(self, row: int) -> Hop:
-        step, sender, receiver, number, *header, fate = [c.item(row) for c in self.packets[:8]]
-        port = self.network.numbered_ports[number]
-        return Hop(row, step, sender, receiver, port, Header(*header), _FATES[fate])
+        """Give one row as Python values."""
+        packets = self.packets
+        return Hop(
+            row,
+            packets.step.item(row),
+            packets.sender.item(row),
+            packets.receiver.item(row),
+            self.network.numbered_ports[packets.port.item(row)],
+            Header(packets.bu.item(row), packets.distance.item(row), packets.nsew.item(row)),
+            _FATES[packets.fate.item(row)],
+        )
 
     def cause_of(self, row: int) -> int | None:
+        """Give the row of the packet that led to this one, or None if none did."""
         assert self.causes_in, "a Trace of a run knows its causes"
         cause: int = self.causes_in(slice(row, row + 1)).item()
         return None if cause < 0 else cause
@@ -282,7 +301,7 @@ class Trace:
         return name
 
     def header_of(self, row: int) -> dict[str, Any]:
-        """The fields of one packet's header, as the strategy gave them."""
+        """Give the fields of one packet's header, as the strategy sent them."""
         if own := self.own_headers:
             fields: dict[str, Any] = own.values[own.codes.item(row)]
             return fields
@@ -306,14 +325,13 @@ class Trace:
 
     @cached_property
     def _points(self) -> tuple[Ints, ...]:
-        (x, y), far = self.network.point(self.sender), self.network.point(self.packets.receiver)
-        if self.network.has_rim:  # a packet may be sent to a place outside the network
-            steps = np.array([port.direction for port in self.network.numbered_ports], x.dtype)
-            far = x + steps[self.packets.port, 0], y + steps[self.packets.port, 1]
-        return tuple(map(_read_only, (x, y, *far)))
+        """The x and y of each sender, and those of each receiver."""
+        far = self.network.points_beyond(self.sender, self.packets.port)
+        return tuple(map(_read_only, (*self.network.point(self.sender), *far)))
 
 
 def _words(words: tuple[str, ...], codes: Ints) -> NDArray[np.str_]:
+    """Turn a column of numbers into a column of the words that they index."""
     return _read_only(np.array(words)[codes])
 
 

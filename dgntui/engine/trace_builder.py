@@ -1,4 +1,4 @@
-"""From what the event loop noted to a Trace."""
+"""Making a Trace from what the event loop noted."""
 
 import numpy as np
 
@@ -10,18 +10,20 @@ from dgntui.network.arrays import Ints
 
 
 def trace_of(log: EventLog, world: World) -> Trace:
+    """Make the Trace of a finished run from its log."""
     network = world.network
     slots, codes, causes = (np.array(c, np.int32) for c in log.columns())
-    sender, port = slots // network.degree, (slots % network.degree).astype(np.uint8)
-    x, y = np.array([each.direction for each in network.numbered_ports], np.int32).T
-    receiver = network.label_at(sender, x[port], y[port]).astype(np.int32, copy=False)
+    sender, port = network.split_slots(slots)
+    port = port.astype(np.min_scalar_type(network.degree))
+    receiver = network.beyond_each(sender, port).astype(np.int32, copy=False)
     steps, counts = np.array(log.steps, np.int32).reshape(-1, 2).T
 
     headers = OwnHeaders(codes, HeaderValues(world.table.headers, world.table.names))
     phase = np.array(world.table.phase_numbers, np.uint8)[codes]
+    mask = np.min_scalar_type(2**network.degree - 1)  # Python's own integers, past 64 ports
     bu, distance, nsew = (
         np.array(headers.values.of_field(name, default), kind)[codes]
-        for name, default, kind in (("bu", 1, "u1"), ("distance", 0, "i4"), ("nsew", 0, "u1"))
+        for name, default, kind in (("bu", 1, "u1"), ("distance", 0, "i4"), ("nsew", 0, mask))
     )
 
     events = np.full(len(slots), EVENTS.index("receive"), np.uint8)
@@ -39,7 +41,11 @@ def trace_of(log: EventLog, world: World) -> Trace:
 
 
 def _fates(log: EventLog, world: World, receiver: Ints) -> tuple[Ints, tuple[LateDelivery, ...]]:
-    """Each router's first `consume` parts its packets into those before it and those after."""
+    """Give each packet's fate, and the routers that consumed the message outside `receive`.
+
+    A packet is relayed if it came before its receiver's first `consume`, and a duplicate if
+    after.
+    """
     never = len(receiver)
     first = np.array([never if event is None else event for event in world.consumed_in], np.int32)
     consuming, late = first[(first >= 0) & (first < never)], []
@@ -54,7 +60,10 @@ def _fates(log: EventLog, world: World, receiver: Ints) -> tuple[Ints, tuple[Lat
 
 
 def _branches(port: Ints, phase: Ints, causes: Ints) -> Ints:
-    """Follow the causes back to a root, twice as far in each round."""
+    """Give for each packet the port by which its first ancestor left the root.
+
+    The causes are followed back twice as far in each round.
+    """
     is_first = (causes < 0) | ((phase[causes] == RELOCATE) & (phase != RELOCATE))
     ancestor = np.where(is_first, np.arange(len(causes), dtype=np.int32), causes)
     while not is_first[ancestor].all():

@@ -1,6 +1,7 @@
 """A network as the tables that the event loop reads for each packet."""
 
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from dgntui.network.topology import Topology
@@ -9,6 +10,8 @@ FEW_ROUTERS = 500
 
 
 class Wiring(NamedTuple):
+    """Where the packet that each slot sends arrives."""
+
     labels: list[int]
     far: list[int]
     """By slot, the label of the router at the far end of its link."""
@@ -17,24 +20,21 @@ class Wiring(NamedTuple):
 
 
 def wiring_of(network: Topology) -> Wiring:
-    """A small network's is kept for the next run. A large one's is not worth its memory."""
+    """Make a network's tables. Only a small network's are worth keeping for the next run."""
     return _kept(network) if network.nodes <= FEW_ROUTERS else _wired(network)
 
 
 def _wired(network: Topology) -> Wiring:
-    labels, far = list(range(network.nodes)), [0] * (network.degree * network.nodes)
-    for port in network.numbered_ports:
-        far[port :: network.degree] = network.each_beyond(labels, port)
-    opposites = [port.opposite.name for port in network.numbered_ports]
-    return Wiring(labels, far, opposites * network.nodes)
+    labels = list(range(network.nodes))
+    return Wiring(labels, *network.far_ends(labels))
 
 
 _kept = lru_cache(maxsize=16)(_wired)
 
 
-@lru_cache(maxsize=4096)
-def slots_blocked_by(network: Topology, label: int, port: int | None) -> list[int]:
-    """By a fault at this end of a link, or with no port, at this router."""
-    if port is not None:
-        return [label * network.degree + port]
-    return [network.beyond(label, p) * network.degree + p.opposite for p in network.numbered_ports]
+@lru_cache(maxsize=16)
+def port_numbers_by_router(network: Topology) -> list[dict[str, int]]:
+    """List by label the numbers of a router's own ports, by name. Equal dictionaries are shared."""
+    counts = [end - start for start, end in pairwise(network.first_slot)]
+    shared = {n: {port.name: port.value for port in network.numbered_ports[:n]} for n in {*counts}}
+    return [shared[count] for count in counts]

@@ -3,6 +3,7 @@
 import heapq
 import operator
 import sys
+from collections.abc import Container
 from random import Random
 from typing import Any
 
@@ -11,9 +12,10 @@ from dgntui.engine.errors import LimitError, MisuseError
 from dgntui.engine.event_log import Note, Packet
 from dgntui.engine.header_copies import Copier
 from dgntui.engine.headers import HeaderTable
+from dgntui.engine.wiring import port_numbers_by_router
 from dgntui.inputs.errors import quoted
 from dgntui.inputs.limits import MAX_STEP
-from dgntui.network.geometry import Link
+from dgntui.network.topology import Link, one_of
 
 USES = ("known faults at S", "known faults elsewhere", "port sensing", "timers", "random numbers")
 FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, TIMERS, RANDOM_NUMBERS = USES
@@ -22,26 +24,38 @@ _LAST_TIMER = 2 * MAX_STEP
 
 
 def default_limit(nodes: int) -> int:
-    """Far more packets and timers than a broadcast needs, and few enough to be spent in seconds."""
+    """Give the usual limit of packets and timers for a network of so many routers.
+
+    It is far more than a broadcast needs, and few enough to be spent in seconds.
+    """
     return 250_000 + 8 * nodes
 
 
 class World:
-    """A packet's step is fixed when it is queued, so a long queue costs nothing while it waits."""
+    """The state that the routers of one run share, and that `Router`'s methods act on.
+
+    A packet's step is fixed when it is queued, so a long queue costs nothing while it waits.
+    """
 
     # Python reads the attributes of an object more slowly if it has over 30 and no slots.
     __slots__ = (
         *("network", "source", "degree", "port_numbers", "limit"),
+        *("first_slot", "is_regular", "own_port_numbers"),
         *("params", "seed", "generators", "notes", "step", "next_step", "until", "event", "outbox"),
         *("busy_until", "blocked", "consumed_in", "heard", "uses", "read_the_clock", "table"),
         *("copier", "has_parcels", "declared", "codes", "later", "timers", "timer_log", "agenda"),
         *("bare_codes", "_conditions", "_known_faults", "_spent"),
     )
 
-    def __init__(self, program: type, conditions: Conditions) -> None:
+    def __init__(self, program: type, conditions: Conditions, blocked: Container[int]) -> None:
         self.network, self.source = conditions.network, conditions.source
         self.degree = self.network.degree
         self.port_numbers = self.network.port_numbers
+        self.first_slot = self.network.first_slot
+        slots = self.first_slot[-1]
+        self.is_regular = slots == self.degree * self.network.nodes
+        """Whether every router has every port, with a link or without."""
+        self.own_port_numbers = [] if self.is_regular else port_numbers_by_router(self.network)
         self._conditions = conditions
         self._known_faults: tuple[FaultInfo, ...] | None = None
         self.limit = conditions.limit or default_limit(self.network.nodes)
@@ -56,10 +70,10 @@ class World:
         """The row of the packet that is being received. Other events count down from -1."""
         self.outbox: list[Packet] = []
         """The packets that leave in the next step."""
-        self.busy_until = [0] * (self.degree * self.network.nodes)
+        self.busy_until = [0] * slots
         """By slot, the step in which its last queued packet leaves."""
-        self.blocked: dict[int, int] = dict.fromkeys(self.network.idle_slots, 1)
-        """By slot, how many faults lie on its link or the router beyond. No link counts as one."""
+        self.blocked = blocked
+        """The slots whose packets are lost in this step. The loop keeps it up to date."""
         self.consumed_in: list[int | None] = [None] * self.network.nodes
         """By label, the event in which the router first consumed the message."""
         self.heard = [False] * self.network.nodes
@@ -109,17 +123,20 @@ class World:
         return leaving
 
     def slot(self, label: int, port: object) -> int:
-        if not isinstance(port, str) or port not in self.port_numbers:
-            *others, last = (f'"{name}"' for name in self.port_numbers)
-            raise MisuseError(f"{quoted(port)} is not a port; use {', '.join(others)} or {last}")
-        return label * self.degree + self.port_numbers[port]
+        """Give the slot of a router's port, and refuse a name that is no port of that router."""
+        numbers = self.port_numbers if self.is_regular else self.own_port_numbers[label]
+        if not isinstance(port, str) or port not in numbers:
+            names = one_of([f'"{name}"' for name in numbers])
+            where = "" if self.is_regular else f" of {self.network.node_at(label)}"
+            raise MisuseError(f"{quoted(port)} is not a port{where}; use {names}")
+        if self.is_regular:
+            return label * self.degree + numbers[port]
+        return self.first_slot[label] + numbers[port]
 
-    def slots_of(self, label: int) -> range:
-        return range(label * self.degree, (label + 1) * self.degree)
-
-    def queue(self, slot: int, header: Any, phase: object) -> None:
-        """Send the slow way, which checks everything."""
-        sent, code = self.table.code_of(header, phase, self.copier, slot // self.degree)
+    def queue(self, label: int, port: object, header: Any, phase: object) -> None:
+        """Queue a router's packet the slow way, which checks everything."""
+        slot = self.slot(label, port)
+        sent, code = self.table.code_of(header, phase, self.copier, label)
         self.has_parcels |= sent is not header
         packet = slot, sent, code, self.event
         self._check_limit()
@@ -131,14 +148,16 @@ class World:
             self.later.setdefault(due, []).append(packet)
 
     def drop_queues(self, label: int, leaving: list[Packet]) -> None:
-        """A router that goes down loses what it has not sent, this step's packets included."""
-        slots = self.slots_of(label)
-        later = range(self.step + 2, max(self.busy_until[slot] for slot in slots) + 1)
+        """Discard what a router that goes down has not sent, this step's packets included."""
+        slots = self.network.slots_of(label)
+        last = max(self.busy_until[slots.start : slots.stop], default=0)
+        later = range(self.step + 2, last + 1)
         for packets in (leaving, self.outbox, *(self.later.get(step, []) for step in later)):
             packets[:] = [packet for packet in packets if packet[0] not in slots]
-        self.busy_until[slots.start : slots.stop] = [0] * self.degree
+        self.busy_until[slots.start : slots.stop] = [0] * len(slots)
 
     def set_timer(self, label: int, steps: Any) -> None:
+        """Have a router woken after so many steps, and refuse a number that cannot be used."""
         whole = not isinstance(steps, bool) and hasattr(steps, "__index__")
         if not whole or steps < 0:
             raise MisuseError(f"wake_in takes a whole number of steps from 0, not {quoted(steps)}")

@@ -12,7 +12,7 @@ from dgntui.explain.scene import Scene
 from dgntui.network import tree
 from dgntui.network.arrays import Ints
 from dgntui.network.candidates import harmless_counts, pair_counts
-from dgntui.network.geometry import along
+from dgntui.network.ports import along
 from dgntui.network.topology import Topology
 
 _NAMED_BOUNDARIES = "ABCDEFGH"

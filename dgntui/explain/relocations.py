@@ -6,7 +6,7 @@ import numpy as np
 
 from dgntui.engine.trace import RELOCATE, Fate
 from dgntui.network.arrays import Ints
-from dgntui.network.geometry import Link
+from dgntui.network.topology import Link
 from dgntui.simulation.run import Run
 
 

@@ -12,8 +12,8 @@ from dgntui.explain.analysis import Analysis
 from dgntui.explain.lookup import Marks, are_in, at
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.faults import Fault
-from dgntui.network.geometry import Link
 from dgntui.network.ports import Port
+from dgntui.network.topology import Link
 from dgntui.simulation.run import consumed_rows
 
 FORWARD, BACKWARD = 1, 2

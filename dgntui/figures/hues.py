@@ -12,8 +12,8 @@ from dgntui.explain.trails import NO_PHASE, link_trails
 from dgntui.files.themes import Colours
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
-from dgntui.network.geometry import Number
 from dgntui.network.ports import Port
+from dgntui.network.topology import Number
 from dgntui.simulation.run import consumed_rows
 
 FIRST_PHASE, _PHASE_HUES, _MOST_NAMED = 6, 3, 2

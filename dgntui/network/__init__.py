@@ -1,1 +1,1 @@
-"""The Topology, faults, and the paper's arithmetic."""
+"""The Topology and its kinds, faults, and the paper's arithmetic."""

@@ -22,7 +22,7 @@ class Header(NamedTuple):
 
     @classmethod
     def injected(cls, k: int) -> "Header":
-        """The header with which the root starts a broadcast."""
+        """Make the header with which the root starts a broadcast."""
         return cls(bu=1, distance=k, nsew=ALL_PORTS)
 
 

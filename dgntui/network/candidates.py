@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from dgntui.network import lattice, tree
+from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
 from dgntui.network.topology import Topology
@@ -12,7 +12,7 @@ from dgntui.network.topology import Topology
 
 @lru_cache(maxsize=1)  # the plan, the run and the screen all ask about the same faults in turn
 def candidates(network: Topology, faults: tuple[Fault, ...]) -> Ints:
-    """The labels, in order, of the roots that suit these faults, none of which has a window.
+    """List in order the labels of the roots that suit these faults, which have no windows.
 
     A candidate has every faulty router for a leaf of its tree, which uses no failed link to a
     healthy one. Without faults, every node is a candidate.
@@ -29,19 +29,18 @@ def candidates(network: Topology, faults: tuple[Fault, ...]) -> Ints:
     for fault in faults:
         for end, port in fault.sites(network):
             if port is not None and end not in faulty:
-                offsets = network.offset(roots, np.full_like(roots, end))
-                roots = roots[tree.entry_ports(network, *offsets) != port.opposite.value]
+                roots = roots[~network.parent_lies_beyond(roots, end, port)]
     roots.flags.writeable = False
     return roots
 
 
 def nearest(network: Topology, source: int, roots: Ints) -> int:
-    """The root closest to the source. The roots are in order, so a tie goes to the smallest."""
+    """Pick the root closest to the source. The roots are in order, so a tie goes to the lowest."""
     return int(roots[network.hops(source, roots).argmin()])
 
 
 def harmless_counts(network: Topology, roots: Ints) -> Ints:
-    """By label, how many of these candidates would survive a fault there."""
+    """Count by label how many of these candidates would survive a fault there."""
     counts = np.zeros(network.nodes, np.int32)
     for root in roots.tolist():
         counts[network.leaves(root)] += 1
@@ -49,7 +48,7 @@ def harmless_counts(network: Topology, roots: Ints) -> Ints:
 
 
 def pair_counts(k: int, difference: Ints) -> Ints:
-    """How many candidates two faults have, by the difference of their labels: Figure 5.
+    """Count the candidates of two faults, by the difference of their labels: Figure 5.
 
     This is `harmless_counts` in closed form. Two boundaries cross in four nodes, unless the
     faults lie on one diagonal. Then their sides overlap, the more the closer they are.

@@ -9,21 +9,28 @@ from typing import Any
 import numpy as np
 
 from dgntui.network.arrays import Ints
-from dgntui.network.geometry import Bounds, Number
 from dgntui.network.ports import HexPort
-from dgntui.network.topology import Topology
+from dgntui.network.tile import Tile
+from dgntui.network.tile_questions import Bounds
+from dgntui.network.topology import Number
 
 
-class _Searched(Topology):
-    """All routers look alike, so one table of offsets from router 0 serves every root."""
+class _Searched(Tile):
+    """A tile that is found by a search from router 0.
+
+    All routers look alike, so that one table of offsets serves every root.
+    """
 
     @abstractmethod
     def _difference(self, root: Any, label: Any) -> Any:
-        """The router that lies as far from router 0 as this one does from the root."""
+        """Give the router that lies as far from router 0 as this one does from the root."""
 
     @cached_property
     def _tile(self) -> tuple[list[int], list[int]]:
-        """By label, x and y. A tile holds each shortest path to its points, so it can be grown."""
+        """The x of each router by label, and its y.
+
+        A tile holds each shortest path to its points, so it can be grown a hop at a time.
+        """
         offsets, front = {0: (0, 0)}, [(0, 0)]
         steps = [port.direction for port in self.numbered_ports]
         while front:
@@ -40,7 +47,7 @@ class _Searched(Topology):
         return xs, ys
 
     @cached_property
-    def k(self) -> int:  # type: ignore[override]
+    def k(self) -> int:
         return int(self.length(*self._arrays).max())
 
     def offset(self, root: Any, label: Number) -> tuple[Number, Number]:
@@ -64,7 +71,7 @@ class _Searched(Topology):
 
 
 class _Cyclic(_Searched):
-    """East and north each add a fixed number to the label."""
+    """A network in which a hop east, or a hop north, adds a fixed number to the label."""
 
     east: int
     north: int
@@ -78,6 +85,8 @@ class _Cyclic(_Searched):
 
 @dataclass(frozen=True)
 class Circulant(_Cyclic):
+    """The network of so many nodes in a ring, each linked at two given jumps."""
+
     kind = "circulant"
 
     nodes: int
@@ -93,7 +102,9 @@ class Circulant(_Cyclic):
 class Hexagonal(_Cyclic):
     """The dense Eisenstein-Jacobi network of diameter t, whose tile is a hexagon."""
 
-    kind, numbered_ports, connectivity = "hex", tuple(HexPort), 5
+    kind = "hex"
+    numbered_ports = tuple(HexPort)
+    connectivity = 5
 
     t: int
 
@@ -138,7 +149,10 @@ class Gaussian(_Searched):
 
     @cached_property
     def _rows(self) -> tuple[int, int, int]:
-        """Their length, their number and the shift: (shift, number) is a multiple of a + bi."""
+        """The length of a row of labels, the number of rows, and the shift of the last row.
+
+        The point (shift, number of rows) is a multiple of a + bi.
+        """
         a, b, rows = self.a, self.b, gcd(self.a, self.b)
         m = pow(b // rows, -1, abs(a) // rows) if a else b // rows
         n = (rows - m * b) // a if a else 0
@@ -155,5 +169,5 @@ class Gaussian(_Searched):
 
 
 def _wide(value: Any) -> Any:
-    """A product of two labels needs 64 bits."""
+    """Widen an array to 64 bits, which a product of two labels needs."""
     return value.astype(np.int64) if isinstance(value, np.ndarray) else value

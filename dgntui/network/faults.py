@@ -27,7 +27,11 @@ class Window:
 
 @dataclass(frozen=True, slots=True)
 class Fault:
-    """A faulty router, or with a port, the link there. Strategies foresee no `window`."""
+    """A faulty router, or with a `port`, the faulty link at that port of the router.
+
+    A fault with a `window` is in force only in those steps, and no strategy knows of it
+    beforehand.
+    """
 
     node: Node
     port: Port | None = None
@@ -39,7 +43,8 @@ class Fault:
     @property
     def suffix(self) -> str:
         """What follows the node in this fault's spelling, such as ``:E@3..5``."""
-        return ("" if self.port is None else f":{self.port.name}") + str(self.window or "")
+        link = "" if self.port is None else f":{self.port.name}"
+        return link if self.window is None else f"{link}{self.window}"
 
     @property
     def is_link(self) -> bool:
@@ -54,14 +59,15 @@ class Fault:
         return self.window is None or step in self.window
 
     def sites(self, network: Topology) -> frozenset[tuple[int, Port | None]]:
-        """What is broken, as (label, port): one router, or the two ends of a link."""
+        """Give what is broken, as (label, port): one router, or the two ends of a link."""
         if self.port is None:
             return frozenset([(self.node.label, None)])
-        far = network.beyond(self.node.label, self.port)
-        return frozenset([(self.node.label, self.port), (far, self.port.opposite)])
+        label, port = self.node.label, self.port
+        far_end = network.beyond(label, port), network.far_port(label, port)
+        return frozenset([(label, port), far_end])
 
     def stops(self, network: Topology, sender: int, port: Port, step: int) -> bool:
-        """Whether this fault keeps the packet due on that link in that step from arriving."""
+        """Say whether this fault keeps a packet, sent on this port in this step, from arriving."""
         needed = {(sender, None), (sender, port), (network.beyond(sender, port), None)}
         return self.in_force(step) and not needed.isdisjoint(self.sites(network))
 
@@ -75,7 +81,7 @@ def resolve_fault(network: Topology, fault: FaultLike, notify: Notify = ignore) 
         node = network.resolve(fault.node, notify)
         return Fault(
             node,
-            None if fault.port is None else _linked(network, node, fault.port.name),
+            None if fault.port is None else _linked_port(network, node, fault.port.name),
             fault.window,
         )
     if not isinstance(fault, str):
@@ -85,18 +91,21 @@ def resolve_fault(network: Topology, fault: FaultLike, notify: Notify = ignore) 
     node = network.resolve(name, notify)
     return Fault(
         node,
-        _linked(network, node, port) if linked else None,
+        _linked_port(network, node, port) if linked else None,
         _parse_window(steps) if timed else None,
     )
 
 
-def _linked(network: Topology, node: Node, port: str) -> Port:
-    if network.has_rim:
-        network.neighbour(node, port)  # refuses a port that has no link
-    return network.port(port)
+def _linked_port(network: Topology, node: Node, name: str) -> Port:
+    """Find the port with this name, and refuse it if it has no link at this node."""
+    port = network.port(name)
+    if not network.has_link(node.label, port):
+        raise InputError(f"{node} has no {port.word} link in {network}")
+    return port
 
 
 def _parse_window(text: str) -> Window:
+    """Read the steps after a fault's ``@``, such as ``3`` or ``3..5``."""
     first, bounded, last = text.partition("..")
     with blame(f"the window {quoted('@' + text)} should read like @3 or @3..5"):
         window = Window(parse_integer(first), parse_integer(last) if bounded else None)
@@ -107,12 +116,12 @@ def _parse_window(text: str) -> Window:
 
 
 def in_the_paper(faults: Sequence[Fault]) -> bool:
-    """Whether these are what the paper allows for: at most two routers, faulty throughout."""
+    """Say whether the paper allows for these faults: at most two routers, faulty throughout."""
     return len(faults) <= 2 and not any(fault.is_link or fault.window for fault in faults)
 
 
 def distinct(network: Topology, faults: Iterable[Fault]) -> tuple[Fault, ...]:
-    """The faults in the order given, each once. A link is the same from either end."""
+    """Drop repeated faults, and keep the order. A link is the same from either end."""
     kept: dict[object, Fault] = {}
     for fault in faults:
         kept.setdefault((fault.sites(network), fault.window), fault)

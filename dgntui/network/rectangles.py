@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from dgntui.network.arrays import Ints
-from dgntui.network.geometry import Bounds, Link, Number
 from dgntui.network.ports import Compass
-from dgntui.network.topology import Topology
+from dgntui.network.tile import Tile
+from dgntui.network.tile_questions import Bounds
+from dgntui.network.topology import Link, Number
 
 
 @dataclass(frozen=True)
-class _Rectangle(Topology):
+class _Rectangle(Tile):
+    """A grid whose labels run along each row, from the bottom row up."""
+
     width: int
     height: int
 
@@ -38,6 +41,8 @@ class _Rectangle(Topology):
 
 @dataclass(frozen=True)
 class Torus(_Rectangle):
+    """A rectangle whose opposite edges are linked."""
+
     kind = "torus"
 
     def __post_init__(self) -> None:
@@ -48,7 +53,7 @@ class Torus(_Rectangle):
 
     @cached_property
     def _bounds(self) -> Bounds:
-        """With an even side, the router half-way round lies to the east, or to the north."""
+        """The tile's bounds. On an even side, the router half-way round lies east, or north."""
         right, top = self.width // 2, self.height // 2
         return Bounds(right + 1 - self.width, right, top + 1 - self.height, top)
 
@@ -62,7 +67,10 @@ class Torus(_Rectangle):
 class Mesh(_Rectangle):
     """A torus without the links that wrap round. Its tile is the same rectangle from any root."""
 
-    kind, connectivity, has_rim = "mesh", 1, True
+    kind = "mesh"
+    connectivity = 1
+    has_rim = True
+    routers_look_alike = False
 
     def __post_init__(self) -> None:
         vars(self).update(k=self.width + self.height - 2, nodes=self.width * self.height)

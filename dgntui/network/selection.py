@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dgntui.inputs.spelling import Point
 from dgntui.network import lattice
-from dgntui.network.geometry import Number
+from dgntui.network.topology import Number
 
 SELECTORS = {
     "paper": "Algorithms 2 to 4, as printed",
@@ -30,7 +30,7 @@ ProbeListener = Callable[[Probe], None]
 
 
 def algorithm_2(k: int, fault: Point, listener: ProbeListener | None = None) -> Point:
-    """Algorithm 2, AlgorithmOneFailureFindingNS: a node at distance k from the fault."""
+    """Find a node at distance k from a fault: Algorithm 2, AlgorithmOneFailureFindingNS."""
     x, y = fault
     for r in range(-k, k + 1):
         s = k - abs(r)
@@ -44,7 +44,7 @@ def algorithm_2(k: int, fault: Point, listener: ProbeListener | None = None) -> 
 
 
 def algorithm_3(k: int, other: Point, listener: ProbeListener | None = None) -> Point:
-    """Algorithm 3, AlgorithmAux: a node at distance k from both the origin and `other`."""
+    """Find a node at distance k from the origin and from `other`: Algorithm 3, AlgorithmAux."""
     x, y = other
     for r in range(-k, k + 1):
         s = k - abs(r)
@@ -60,7 +60,7 @@ def algorithm_3(k: int, other: Point, listener: ProbeListener | None = None) -> 
 def algorithm_4(
     k: int, first: Point, second: Point, listener: ProbeListener | None = None
 ) -> Point:
-    """Algorithm 4, AlgorithmTwoFailureFindingNS: a node at distance k from both faults."""
+    """Find a node at distance k from two faults: Algorithm 4, AlgorithmTwoFailureFindingNS."""
     (a, b), (c, d) = first, second
     p, q = lattice.modulo(k, a - c, b - d)
     r, s = algorithm_3(k, (p, q), listener)
@@ -68,7 +68,7 @@ def algorithm_4(
 
 
 def select_paper(k: int, faults: Sequence[int], listener: ProbeListener | None = None) -> int:
-    """The label of the printed algorithms' choice, for the labels of one or two faults."""
+    """Give the label that the printed algorithms choose, for the labels of one or two faults."""
     first, second = lattice.coordinates(k, faults[0]), lattice.coordinates(k, faults[-1])
     found = (
         algorithm_2(k, first, listener)
@@ -79,7 +79,7 @@ def select_paper(k: int, faults: Sequence[int], listener: ProbeListener | None =
 
 
 def select_direct(k: int, faults: Sequence[Number]) -> Number:
-    """The label of a node at distance k from one or two faults, in constant time.
+    """Give the label of a node at distance k from one or two faults, in constant time.
 
     The proof of the paper's lemma C - P = Z_N is constructive: it names the member of P that
     the difference of the two labels carries into C.

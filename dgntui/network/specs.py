@@ -1,4 +1,4 @@
-"""From a spec such as ``torus:8x8`` to its Topology."""
+"""Reading a spec, such as ``torus:8x8``, into its Topology."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -9,7 +9,7 @@ from dgntui.inputs.errors import InputError, nearest_hint, quoted
 from dgntui.inputs.limits import MAX_OTHER_NODES
 from dgntui.inputs.python_values import listed
 from dgntui.inputs.spelling import squeezed
-from dgntui.network.gaussian import Network
+from dgntui.network.dense import Network
 from dgntui.network.topology import Topology
 
 DENSE = Network.kind
@@ -35,37 +35,69 @@ dense: Callable[[int], Network] = lru_cache(maxsize=16)(Network)
 """The paper's network, by its k."""
 
 
+class _CarriedSpec(str):
+    """The spec of a network that cannot be made again from text, with the network itself."""
+
+    network: Topology
+
+
+def spec_of(network: Topology) -> str:
+    """Give a network's spec, in a form from which `topology_of` can get the network back."""
+    if network.has_tile and network.kind in KINDS:
+        return network.spec
+    spec = _CarriedSpec(network.spec)
+    spec.network = network
+    return spec
+
+
 def topology_of(spec: object) -> Topology:
-    """Raises InputError for a spec that cannot be read, is too large, or gives no simple graph."""
+    """Make the network that a spec names. A Topology is given back as it is.
+
+    Raises InputError for a spec that cannot be read, is too large, or gives no simple graph.
+    """
     if isinstance(spec, Topology):
         return spec
+    if isinstance(spec, _CarriedSpec):
+        return spec.network
     kind, _, size = squeezed(str(spec)).partition(":")
     if not isinstance(spec, str) or kind not in EXAMPLES:
         raise InputError(f"{quoted(spec)} is no topology; {nearest_hint(kind, EXAMPLES.values())}")
     if not (match := re.fullmatch(_SIZES[kind], size)):
         raise InputError(f"{quoted(spec)} should read like {EXAMPLES[kind]}")
-    return _made(kind, *(int(each + "1" * (each in "+-")) for each in match.groups()))
+    return _made(kind, *map(_size, match.groups()))
+
+
+def _size(text: str) -> int:
+    """Read one number of a spec. A bare sign, as in ``3+i``, stands for 1 or -1."""
+    if text in ("+", "-"):
+        return int(f"{text}1")
+    return int(text)
 
 
 @lru_cache(maxsize=8)
 def _made(kind: str, *sizes: int) -> Topology:
+    """Make a network of this kind and these sizes, and refuse one that has a flaw."""
     if kind == "gaussian" and 0 < sizes[0] == sizes[1] - 1:
         return dense(sizes[0])
     from dgntui.network import circulants, rectangles  # they load NumPy
 
-    kinds: list[Callable[..., Topology]] = [
-        *(circulants.Gaussian, circulants.Circulant),
-        *(rectangles.Torus, rectangles.Mesh, circulants.Hexagonal),
-    ]
+    classes: dict[str, Callable[..., Topology]] = {
+        "gaussian": circulants.Gaussian,
+        "circulant": circulants.Circulant,
+        "torus": rectangles.Torus,
+        "mesh": rectangles.Mesh,
+        "hex": circulants.Hexagonal,
+    }
     if kind == "circulant" and (n := sizes[0]):
         sizes = n, sizes[1] % n, sizes[2] % n
-    network = dict(zip(EXAMPLES, kinds, strict=True))[kind](*sizes)
+    network = classes[kind](*sizes)
     if flaw := _flaw(network, sizes):
         raise InputError(f"{network} {flaw}")
     return network
 
 
 def _flaw(network: Topology, sizes: tuple[int, ...]) -> str | None:
+    """Say what makes a network unusable, in words that follow its name, or give None."""
     if network.nodes > MAX_OTHER_NODES:
         return f"has {network.nodes:,} routers; the limit is {MAX_OTHER_NODES:,}"
     if network.nodes < 2:
@@ -83,20 +115,24 @@ def _flaw(network: Topology, sizes: tuple[int, ...]) -> str | None:
 
 
 def option_words(network: Topology) -> list[str]:
-    """How a command line names it."""
+    """Give the words that name a network on a command line."""
     return ["--k", str(network.k)] if network.kind == DENSE else ["--topology", network.spec]
 
 
 def read_specs(given: object) -> tuple[str, ...]:
-    """One spec or several. Text may list them with commas, though a circulant's has its own."""
+    """Read one spec or several, and give each once, in its usual spelling.
+
+    Text may list them with commas, though a circulant's spec has commas of its own.
+    """
     is_one = isinstance(given, str | Topology)
     specs: list[object] = []
     for item in [given] if is_one else listed(given, "give one spec or a list"):
         specs += re.split(r",(?=\s*[a-zA-Z])", item) if isinstance(item, str) else [item]
     if not specs:
         raise InputError("the list is empty; give at least one value")
-    return tuple(dict.fromkeys(topology_of(each).spec for each in specs))
+    return tuple(dict.fromkeys(spec_of(topology_of(each)) for each in specs))
 
 
 def networks_of(ks: Iterable[int], specs: Iterable[str]) -> list[Topology]:
+    """List the paper's networks of these diameters, then those of these specs, each once."""
     return list(dict.fromkeys([*map(dense, ks), *map(topology_of, specs)]))

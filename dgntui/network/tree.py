@@ -9,8 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from dgntui.network.arrays import Ints, Mask
-from dgntui.network.geometry import along
-from dgntui.network.ports import Compass
+from dgntui.network.ports import Compass, along
 from dgntui.network.topology import Topology
 
 NO_PORT = 7
@@ -18,7 +17,7 @@ NO_PORT = 7
 
 
 def boundary(k: int) -> Ints:
-    """The labels of the 4k nodes at distance k from node 0: the leaves of its tree."""
+    """List the labels of the 4k nodes at distance k from node 0: the leaves of its tree."""
     # The paper's C is two sides of the diamond; P and -P are the others, less their corners.
     c = np.arange(k * k, (k + 1) ** 2 + 1)
     p = k * (k + 1) - (2 * k + 1) * np.arange(1, k)
@@ -27,13 +26,13 @@ def boundary(k: int) -> Ints:
 
 
 def path(network: Topology, root: int, node: int) -> list[int]:
-    """The labels from a root to a node along the root's tree: up its axis, then along its row."""
+    """List the labels from a root to a node in the root's tree: along an axis, then a row."""
     ports = (port for port, hops in network.legs(*network.offset(root, node)) for _ in range(hops))
     return list(accumulate(ports, network.beyond, initial=root))
 
 
 def entry_ports(network: Topology, x: Ints, y: Ints) -> Ints:
-    """In any network, the port by which each node's parent sends to it."""
+    """Give the port by which each node's parent sends to it, on a square or a hexagonal grid."""
     if network.degree == len(Compass):
         return entry_port(x, y)
     entry = np.full(x.shape, NO_PORT, np.uint8)
@@ -44,30 +43,30 @@ def entry_ports(network: Topology, x: Ints, y: Ints) -> Ints:
 
 
 def _upright(x: Ints, y: Ints) -> Mask:
-    """Whether each node is in the north or the south quadrant."""
+    """Say for each node whether it is in the north or the south quadrant."""
     return ((x >= 0) & (y > 0)) | ((x <= 0) & (y < 0))
 
 
 def quadrant(x: Ints, y: Ints) -> Ints:
-    """The port by which each node's packet leaves the root."""
+    """Give the port by which each node's packet leaves the root."""
     return np.where(_upright(x, y), Compass.N.value + (y < 0), Compass.E.value + (x < 0))
 
 
 def comb(x: Ints, y: Ints) -> tuple[Ints, Ints]:
-    """How far each node lies along its quadrant's axis, and then along its row."""
+    """Give how far each node lies along its quadrant's axis, and then along its row."""
     upright = _upright(x, y)
     return np.where(upright, abs(y), abs(x)), np.where(upright, abs(x), abs(y))
 
 
 def entry_port(x: Ints, y: Ints) -> Ints:
-    """The port by which each node's parent sends to it."""
+    """Give the port by which each node's parent sends to it, on a square grid."""
     horizontal = (x != 0) & ((y == 0) | ((x > 0) == (y > 0)))
     port = np.where(horizontal, np.uint8(Compass.E) + (x < 0), np.uint8(Compass.N) + (y < 0))
     return np.where((x == 0) & (y == 0), np.uint8(NO_PORT), port)
 
 
 def subtree_size(k: int, x: Ints, y: Ints) -> Ints:
-    """How many nodes get the message through each node, itself included."""
+    """Count the nodes that get the message through each node, itself included."""
     axis, row = comb(x, y)
     m = k - axis.astype(np.int64) + 1
     size = np.where(row == 0, m * (m + 1) // 2, m - row)

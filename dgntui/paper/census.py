@@ -87,7 +87,7 @@ def _census_of_another(network: Topology, failures: int, progress: Progress) -> 
         raise InputError(f"--failures: {network} has only {n - 1} nodes besides the source")
     rerootable, labels = count_sets(network, failures, progress)
     histogram = None
-    if failures == 2 and not network.has_rim:
+    if failures == 2 and network.routers_look_alike:
         histogram = _histogram(harmless_counts(network, network.roots_sparing(0)))
     example = _sparing_the_source(network, labels) if labels else None
     return Census(
@@ -105,7 +105,7 @@ def _sparing_the_source(network: Topology, labels: list[int]) -> tuple[Node, ...
         [network.label_at(0, *network.offset(-s % network.nodes, label)) for label in labels]
         for s in count()
     )
-    moved = labels if network.has_rim else next(each for each in shifts if 0 not in each)
+    moved = next(each for each in shifts if 0 not in each) if network.routers_look_alike else labels
     return tuple(map(network.node, moved))
 
 

@@ -18,14 +18,16 @@ def count_sets(network: Topology, size: int, progress: Progress) -> tuple[int, l
     Routers are taken one by one. Sets that leave the same roots, as the bits of an integer, go on
     alike and are counted together. Where all routers look alike, router 0 is in every set.
     """
-    fixed = [] if network.has_rim else [0]
+    fixed = [0] if network.routers_look_alike else []
     roots = network.roots_sparing(0) if fixed else np.arange(network.nodes)
     ways = [Counter[int]() for _ in range(size + 1)]
     """By their size and the roots that they leave, how many sets there are so far."""
     everyone = (1 << len(roots)) - 1
     ways[len(fixed)][everyone] = 1
     examples, bad = {(len(fixed), everyone): fixed}, list[int]()
-    labels = [*range(1, network.nodes), *[0] * network.has_rim]  # the usual source comes last
+    labels = list(range(1, network.nodes))
+    if not network.routers_look_alike:
+        labels.append(0)  # the usual source comes last
     for done, label in enumerate(labels, 1):
         sparing = int.from_bytes(
             np.packbits(network.ends_tree(roots, label), bitorder="little").tobytes(), "little"

@@ -1,1 +1,1 @@
-"""From a Scenario to a Run, and whether the guarantee was kept."""
+"""Playing a Scenario to get a Run, and judging whether the guarantee was kept."""

@@ -37,7 +37,7 @@ def note_checks_on_arrays(claims: Claims, networks: Iterable[Topology], notify: 
 
 
 def answer_of(check: Check, run: Any, printer: Printer | None = None) -> Any:
-    """True or false from a claim, and an int or a float from a metric.
+    """Ask a claim or a metric about a run. A claim gives a bool, and a metric a number.
 
     Raises:
         ProgramError: If it raises, takes too long, or gives anything else.
@@ -55,7 +55,10 @@ def answer_of(check: Check, run: Any, printer: Printer | None = None) -> Any:
 
 
 def _checked(check: Check, value: Any) -> Any:
-    """A generator or a list would pass for true, so a claim must give a bool itself."""
+    """Give back a check's answer, and refuse one of the wrong type.
+
+    A generator or a list would pass for true, so a claim must give a bool itself.
+    """
     if kind_of(check) == CLAIM:
         if isinstance(value, bool):
             return value
@@ -65,7 +68,7 @@ def _checked(check: Check, value: Any) -> Any:
     else:
         is_huge = isinstance(value, int) or (isinstance(value, float) and math.isfinite(value))
         wanted = f"a number below {_LARGEST:g}" if is_huge else "a finite number"
-    hint = "; is its return missing?" * (value is None)
+    hint = "; is its return missing?" if value is None else ""
     raise MisuseError(
         f"the {kind_of(check)} {name_of_check(check)} gave {quoted(value)}, and must give "
         f"{wanted}{hint}"

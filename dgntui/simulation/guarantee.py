@@ -25,7 +25,7 @@ _SECONDS = 5
 
 
 def owed(scenario: Scenario, faults: Sequence[Fault]) -> Mask:
-    """By label, whether the router has a path from the source that these faults never touch."""
+    """Say by label whether the router has a path from the source that these faults never touch."""
     network = scenario.network
     if len(faults) >= network.connectivity:
         connected: Mask = hops_around(network, scenario.source.label, faults) != UNREACHED
@@ -36,19 +36,23 @@ def owed(scenario: Scenario, faults: Sequence[Fault]) -> Mask:
 
 
 def promised_despite(scenario: Scenario) -> list[Fault]:
-    """The faults that excuse the strategy. One that ends does not, if its promise is eventual."""
+    """List the faults that excuse the strategy from reaching what they cut off.
+
+    A fault that ends is no excuse, if the strategy's promise is eventual.
+    """
     eventually = strategy_of(scenario.strategy).program.promises_eventually is True
     return [fault for fault in scenario.faults if fault.is_permanent or not eventually]
 
 
 def count_owed(scenario: Scenario) -> int:
+    """Count the routers that are owed the message, the source included."""
     if len(faults := promised_despite(scenario)) >= scenario.network.connectivity:
         return int(owed(scenario, faults).sum())
     return scenario.network.nodes - len({fault.node for fault in faults if not fault.is_link})
 
 
 def is_promised(scenario: Scenario) -> bool:
-    """Whether the strategy promises every owed router.
+    """Say whether the strategy promises to reach every owed router in this scenario.
 
     A root that the user chose must suit the faults. Outside the paper's network, some root must.
     """

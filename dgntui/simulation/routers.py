@@ -8,7 +8,7 @@ from dgntui.network.topology import Node, NodeLike, Topology
 
 
 class Routers(Mapping[Node, Any]):
-    """In the order of their labels. A node may be given in any spelling."""
+    """A run's routers by node, in the order of their labels. Any spelling of a node will do."""
 
     def __init__(self, network: Topology, by_label: Sequence[Any]) -> None:
         self._network, self._by_label = network, by_label

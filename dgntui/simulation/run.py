@@ -20,8 +20,7 @@ from dgntui.inputs.limits import MAX_PROGRAM_K, checked_k
 from dgntui.inputs.options import as_warnings
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates
-from dgntui.network.geometry import Link
-from dgntui.network.topology import Node, Topology
+from dgntui.network.topology import Link, Node, Topology
 from dgntui.simulation.checks import answer_of, is_too_large_for_programs, note_checks_on_arrays
 from dgntui.simulation.guarantee import owed, promised_despite
 from dgntui.simulation.repeatability import first_difference, unrepeatable
@@ -68,20 +67,24 @@ class Run(Summary):
 
     @cached_property
     def _misses_an_owed_router(self) -> bool:
-        """Compare the sets, since a router that is not owed the message may have it too."""
+        """Whether an owed router lacks the message. Counts would not do, as others may have it."""
         owed_routers = owed(self.scenario, promised_despite(self.scenario))
         return bool((owed_routers & ~holders(self)).any())
 
     @cached_property
     def _notes(self) -> list[Note]:
-        return _again(self, takes_notes=True).world.notes or [] if self.trace.own_headers else []
+        if not self.trace.own_headers:  # an array version takes no notes
+            return []
+        notes = _again(self, takes_notes=True).world.notes
+        return [] if notes is None else notes
 
     @cached_property
     def _without_faults(self) -> Trace:
         if not self.trace.own_headers:
             return _array_trace(self.network, send(self.k, self.plan, ()))
         program = strategy_of(self.scenario.strategy).program
-        return trace_of(*execute(program, self.scenario, printer=discard, harmful=False)[:2])
+        execution = execute(program, self.scenario, printer=discard, harmful=False)
+        return trace_of(execution.log, execution.world)
 
     @cached_property
     def _follows_algorithm_1(self) -> bool:
@@ -105,12 +108,12 @@ class Run(Summary):
         return found
 
     def __getstate__(self) -> dict[str, Any]:
-        """Its routers may not pickle, and can be had again."""
+        """Pickle the Run without its routers, which may not pickle and can be had again."""
         left_out = ("routers", "_played_by_its_program")
         return {name: value for name, value in vars(self).items() if name not in left_out}
 
     def _repr_html_(self) -> str | None:
-        """Jupyter calls this. It is the one import from a higher layer, as the contract says."""
+        """Give Jupyter a page for the Run. This is the one import from a higher layer."""
         from dgntui.figures.notebook import html_of
 
         return html_of(self)
@@ -156,7 +159,7 @@ def answered(run: Run) -> Run:
 
 
 def played(scenario: Scenario, *, shortcuts: bool = True) -> Run:
-    """`simulate`, but no claim or metric is asked until it is read.
+    """Play a scenario as `simulate` does, but ask no claim or metric until it is read.
 
     Without `shortcuts` an array version plays packet by packet. The Run is the same.
     """
@@ -188,6 +191,7 @@ def run_program(
 
 
 def run_from(scenario: Scenario, execution: Execution) -> Run:
+    """Make the Run of a scenario from what the engine recorded."""
     log, world, _, routers = execution
     is_asked = any(checks_for(scenario.strategy, scenario.claims, k) for k in (CLAIM, METRIC))
     if len(routers) > _MOST_KEPT_ROUTERS and not is_asked:
@@ -212,7 +216,7 @@ def check_repeatable(run: Run) -> str | None:
 
 
 def summary_of(run: Run) -> Summary:
-    """A run's figures without its Trace and its rule, which are large and do not pickle.
+    """Give a run's figures without its Trace and its rule, which are large and do not pickle.
 
     It has the run's metrics and claims if those have been `answered`.
     """
@@ -224,11 +228,12 @@ def summary_of(run: Run) -> Summary:
 
 
 def notes_of(run: Run) -> list[Note]:
-    """What its routers said, in order. If nobody was listening, the program is run again."""
+    """List what a run's routers noted, in order. If notes were not taken, it is run again."""
     return run._notes
 
 
 def _again(run: Run, *, takes_notes: bool = False) -> Execution:
+    """Run a Run's router program once more, to get the routers or the notes that were not kept."""
     strategy = strategy_of(run.scenario.strategy)
     checked_k(run.network.scale, MAX_PROGRAM_K, " to have a run's routers")
     scenario = replace(run.scenario, limit=None) if strategy.fast else run.scenario
@@ -236,27 +241,28 @@ def _again(run: Run, *, takes_notes: bool = False) -> Execution:
 
 
 def _answers(run: Run, kind: str) -> dict[str, Any]:
+    """Ask each of a run's claims, or each of its metrics, and give the answers by name."""
     checks = checks_for(run.scenario.strategy, run.scenario.claims, kind)
     return {name: answer_of(check, run_for_checks(run)) for name, check in checks.items()}
 
 
 def without_faults(run: Run) -> Trace:
-    """What the strategy would send, knowing the same faults, if they did no harm."""
+    """Give the Trace that the strategy would make if the faults it knows of did no harm."""
     return run._without_faults
 
 
 def follows_algorithm_1(run: Run) -> bool:
-    """Whether the strategy says that it is Algorithm 1 from its root, and in this run was."""
+    """Say whether the strategy declares that it is Algorithm 1, and in this run was."""
     return run._follows_algorithm_1
 
 
 def consumed_rows(run: Run) -> Ints:
-    """By label, the row of the packet that the router consumed, or `NEVER`."""
+    """Give by label the row of the packet that the router consumed, or `NEVER`."""
     return run._consumed_rows
 
 
 def delivery_steps(run: Run, labels: Ints) -> Ints:
-    """The step from which each of these routers has the message, or `NEVER`."""
+    """Give the step from which each of these routers has the message, or `NEVER`."""
     rows, late = consumed_rows(run)[labels], run.trace.late_deliveries
     steps = np.full(labels.shape, NEVER, np.int64)
     steps[rows != NEVER] = run.trace.step[rows[rows != NEVER]]
@@ -268,12 +274,13 @@ def delivery_steps(run: Run, labels: Ints) -> Ints:
 
 
 def got_it_in(run: Run, label: int) -> int | None:
+    """Give the step in which a router got the message, or None if it never did."""
     step: int = delivery_steps(run, np.array([label])).item()
     return None if step == NEVER else step
 
 
 def holders(run: Run) -> Mask:
-    """By label, whether the router ever got the message."""
+    """Say by label whether the router ever got the message."""
     holds, trace = np.zeros(run.nodes, np.bool_), run.trace
     holds.put(trace.receiver[trace.packets.fate == Fate.CONSUMED.value], True)
     holds[[run.source.label, *(late.label for late in trace.late_deliveries)]] = True
@@ -281,7 +288,7 @@ def holders(run: Run) -> Mask:
 
 
 def deliveries(scenario: Scenario, trace: Trace, rows: slice = slice(None)) -> Mask:
-    """Which packets bring the message to a healthy node that does not hold it yet."""
+    """Say for each packet whether it brings the message to a healthy node that lacks it."""
     receiver = trace.packets.receiver[rows]
     delivered: Mask = trace.packets.fate[rows] == Fate.CONSUMED.value
     delivered &= receiver != scenario.source.label
@@ -292,12 +299,13 @@ def deliveries(scenario: Scenario, trace: Trace, rows: slice = slice(None)) -> M
 
 
 def late_delivery_steps(scenario: Scenario, trace: Trace) -> list[int]:
-    """In order, the steps in which healthy nodes consume the message outside `receive`."""
+    """List in order the steps in which healthy nodes consume the message outside `receive`."""
     faulty = unhealthy(scenario) if trace.late_deliveries else ()
     return [late.step for late in trace.late_deliveries if late.label not in faulty]
 
 
 def _run_of(scenario: Scenario, plan: Plan, trace: Trace, uses: tuple[str, ...]) -> Run:
+    """Make a Run, counting its figures from its Trace."""
     delivered, late = deliveries(scenario, trace), late_delivery_steps(scenario, trace)
     count = int(np.count_nonzero(delivered))
     return Run(
@@ -314,7 +322,10 @@ def _run_of(scenario: Scenario, plan: Plan, trace: Trace, uses: tuple[str, ...])
 
 
 def _plan_of(trace: Trace, source: int, declared: list[int] | None, links: list[Link]) -> Plan:
-    """A run has a new source if it begins with one relocation, which arrives or was declared."""
+    """Work out a program's Plan from its Trace and from what it declared.
+
+    A run has a new source if it begins with one relocation, which arrives or was declared.
+    """
     packets, plan = trace.packets, Plan(source, extra_links=tuple(links))
     spreading = np.flatnonzero(packets.phase != RELOCATE)
     hops = spreading.item(0) if len(spreading) else len(trace)
@@ -329,9 +340,10 @@ def _plan_of(trace: Trace, source: int, declared: list[int] | None, links: list[
 
 
 def _failing_later(scenario: Scenario) -> list[int]:
-    """The routers that may consume the message and then fail for good."""
+    """List the routers that may consume the message and then fail for good."""
     return [f.node.label for f in scenario.faults if f.window and f.is_permanent and not f.is_link]
 
 
 def _last_true(mask: Mask) -> int:
+    """Give the index of the last true entry."""
     return mask.tobytes().rindex(1)  # NumPy has no fast search from the end

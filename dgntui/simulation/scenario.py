@@ -13,7 +13,7 @@ from dgntui.inputs.python_values import fault_entries, truth
 from dgntui.inputs.spelling import parse_chance, parse_choice
 from dgntui.network.faults import Fault, FaultLike, distinct, resolve_fault
 from dgntui.network.selection import SELECTORS
-from dgntui.network.specs import DENSE, dense, topology_of
+from dgntui.network.specs import DENSE, dense, spec_of, topology_of
 from dgntui.network.topology import Node, NodeLike, Topology
 from dgntui.strategies.catalog import (
     DEFAULT,
@@ -31,7 +31,7 @@ DEFAULT_K = 5
 
 
 class _Default(str):
-    """It can be told from the same word given by the user."""
+    """A default word, which can be told from the same word given by the user."""
 
 
 _USUAL_SELECTOR = _Default("paper")
@@ -125,9 +125,9 @@ class Scenario:
             seed=0 if type(seed) is int and not seed else _read("seed", SEED, seed),
             loss=0.0 if type(loss) is float and not loss else _read("loss", parse_chance, loss),
             claims=() if claims is None or claims == () else checked_claims(claims),
-            topology=None if network.kind == DENSE else network.spec,
-            title=title and _read("title", _text, title),
-            question=question and _read("question", _text, question),
+            topology=None if network.kind == DENSE else spec_of(network),
+            title=_read("title", _text, title) if title else title,
+            question=_read("question", _text, question) if question else question,
             hide_answers=hide_answers is not False and truth(hide_answers, "hide_answers"),
             _network=network,
         )
@@ -151,6 +151,10 @@ class Scenario:
 
 
 def _network_of(k: object, topology: object, former: Topology | None) -> Topology:
+    """Give the network that k or a topology names, and refuse the two if they disagree.
+
+    `former` is the network before a `replace`, whose k is handed on without the user's asking.
+    """
     if topology is None:
         return dense(checked_k(DEFAULT_K if k is None else k))
     network = topology_of(topology)
@@ -164,6 +168,7 @@ def usual_selector(network: Topology) -> str:
 
 
 def checked_selector(selector: object, network: Topology) -> str:
+    """Read a selector's name, and refuse one that this network cannot use."""
     name = parse_choice(selector, SELECTORS, "selector")
     if network.kind != DENSE and name != "nearest":
         raise InputError(f"the selector {name} needs the paper's network; on {network} use nearest")
@@ -171,46 +176,52 @@ def checked_selector(selector: object, network: Topology) -> str:
 
 
 def _text(value: object) -> str:
+    """Refuse what is not text, and replace any character that could not be saved."""
     if not isinstance(value, str):
         raise InputError(f"{quoted(value)} is not text")
     return value.encode(errors="replace").decode()
 
 
 def _read(name: str, reader: Reader, value: object) -> object:
+    """Read an argument, and put its name in front of any error."""
     with blame(name):
         return reader(value)
 
 
 def params_for(choice: StrategyChoice, given: object) -> Params:
+    """Check the given values against a strategy's parameters, and return them."""
     return checked_params(strategy_of(choice).program, name_of(choice), given) or NO_PARAMS
 
 
 def all_params(scenario: Scenario) -> dict[str, Value]:
-    """The value of each of its program's parameters, given or not."""
+    """Give the value of each parameter of the scenario's program, set or not."""
     return strategy_of(scenario.strategy).defaults | dict(scenario.params)
 
 
 def with_strategy(scenario: Scenario, choice: StrategyChoice) -> Scenario:
-    """Under another strategy, which keeps the values of the parameters that it has too."""
+    """Copy a scenario under another strategy, keeping the parameters that both have."""
     defaults = strategy_of(choice).defaults if scenario.params else {}
     kept = {n: v for n, v in scenario.params.items() if type(defaults.get(n)) is type(v)}
     return replace(scenario, strategy=choice, params=Params(kept))
 
 
 def unchecked(scenario: Scenario, **changes: object) -> Scenario:
-    """A quick `replace`, for values that are known to be right and are in their final form."""
+    """Copy a scenario with changes, as `replace` does, but check and convert nothing.
+
+    It is quick, for values that are known to be right and are in their final form.
+    """
     changed = object.__new__(Scenario)
     object.__setattr__(changed, "__dict__", vars(scenario) | changes)
     return changed
 
 
 def fast_path(scenario: Scenario) -> "FastPath | None":
-    """The array version that plays this scenario, if one can."""
+    """Give the array version that plays this scenario, or None if none can."""
     return strategy_of(scenario.strategy).fast_on(scenario.network, scenario.loss)
 
 
 def unhealthy(scenario: Scenario) -> set[int]:
-    """The labels of the routers that fail and never recover."""
+    """Give the labels of the routers that fail and never recover."""
     return {f.node.label for f in scenario.faults if f.is_permanent and not f.is_link}
 
 

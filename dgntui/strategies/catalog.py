@@ -19,7 +19,7 @@ from dgntui.engine.turns import turn_of
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.limits import MAX_PLAYED_K, MAX_PROGRAM_K
 from dgntui.inputs.spelling import parse_choice
-from dgntui.network.gaussian import Network
+from dgntui.network.dense import Network
 from dgntui.network.specs import DENSE, KINDS
 from dgntui.network.topology import Topology
 from dgntui.strategies.program_file import ProgramFile, check_program, names_a_program

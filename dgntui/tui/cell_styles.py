@@ -10,7 +10,7 @@ from rich.style import Style
 from textual.color import Color
 
 from dgntui.files.themes import Colours, Theme
-from dgntui.network.geometry import Number
+from dgntui.network.topology import Number
 
 
 class Colour(IntEnum):

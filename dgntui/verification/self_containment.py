@@ -15,7 +15,7 @@ from dgntui.engine.loop import Execution, execute
 from dgntui.engine.supervision import discard
 from dgntui.engine.trace import Trace
 from dgntui.engine.turns import turn_of, turn_of_check
-from dgntui.network.topology import Node
+from dgntui.network.topology import GraphNode, Node
 from dgntui.simulation.run import Run
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import strategy_of
@@ -24,7 +24,7 @@ from dgntui.strategies.claims_file import checks_for
 Result = TypeVar("Result")
 
 _MOST_BREACHES = 5
-_OFFERED_CLASSES = (Node, FaultInfo, Options)
+_OFFERED_CLASSES = (Node, GraphNode, FaultInfo, Options)
 _OFFERED_TO_CLAIMS = (Run, Scenario, Trace)
 
 

@@ -10,8 +10,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from dgntui import InputError, Network, Router, Scenario, Topology, census, simulate, verify
+from dgntui import InputError, Network, Router, Scenario, census, simulate, verify
 from dgntui.network.specs import topology_of
+from dgntui.network.tile import Tile
 from dgntui.simulation.run import follows_algorithm_1
 from dgntui.strategies.baseline import Baseline
 from tests.naive_topologies import Model
@@ -261,4 +262,4 @@ def test_the_papers_network_has_only_quicker_ways(name):
     for label, other in combinations(range(network.nodes), 2):
         given = (label, other) if name in ("path", "ends_tree") else (label, other % 4)
         given = (list(range(network.nodes)), other % 4) if name == "each_beyond" else given
-        assert getattr(Topology, name)(network, *given) == getattr(Network, name)(network, *given)
+        assert getattr(Tile, name)(network, *given) == getattr(Network, name)(network, *given)

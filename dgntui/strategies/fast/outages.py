@@ -6,8 +6,8 @@ import numpy as np
 
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.network.arrays import Ints
+from dgntui.network.dense import Network
 from dgntui.network.faults import Fault
-from dgntui.network.gaussian import Network
 from dgntui.network.ports import Compass
 
 ARRIVAL_BIT = np.array([port.opposite.bit for port in Compass], np.uint8)

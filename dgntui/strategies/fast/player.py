@@ -7,8 +7,8 @@ import numpy as np
 from dgntui.engine.trace import Fate, Packets
 from dgntui.network.algorithm_1 import Header, Send, algorithm_1
 from dgntui.network.arrays import Ints
+from dgntui.network.dense import Network
 from dgntui.network.faults import Fault
-from dgntui.network.gaussian import Network
 from dgntui.network.ports import ALL_PORTS, Compass
 from dgntui.strategies.fast.outages import DOWN, STOPPED_BY, Outages
 from dgntui.strategies.fast.plan import Arrivals, Plan

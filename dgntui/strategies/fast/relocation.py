@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dgntui.engine.trace import Fate, Packets
+from dgntui.network.dense import Network
 from dgntui.network.faults import Fault
-from dgntui.network.gaussian import Network
 from dgntui.network.ports import Compass
 
 _BITS = np.array([port.bit for port in Compass], np.uint8)

@@ -9,7 +9,7 @@ from dgntui.engine.conditions import Conditions, known_faults
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE
 from dgntui.network import lattice, tree
 from dgntui.network.arrays import Ints
-from dgntui.network.gaussian import Network
+from dgntui.network.dense import Network
 from dgntui.network.ports import ALL_PORTS, Compass, Port
 from dgntui.strategies.fast.outages import ARRIVAL_BIT, DOWN, Outages
 from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan

@@ -7,7 +7,7 @@ import numpy as np
 from dgntui.engine.conditions import Conditions
 from dgntui.network import lattice
 from dgntui.network.arrays import Ints
-from dgntui.network.gaussian import Network
+from dgntui.network.dense import Network
 from dgntui.network.ports import Compass
 from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
 from dgntui.strategies.fast.wave import forget_large_wave

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dgntui.explain.overlays import Overlay
 from dgntui.explain.scene import Scene
 from dgntui.network.arrays import Ints
-from dgntui.network.geometry import Number
+from dgntui.network.topology import Number
 from dgntui.tui.camera import Camera
 
 

@@ -9,8 +9,8 @@ from dgntui.explain.overlays import Tone
 from dgntui.explain.scene import LinkState, Routers, RouterState, Scene
 from dgntui.figures.hues import piece_hue
 from dgntui.network.arrays import Ints
-from dgntui.network.geometry import Number
 from dgntui.network.ports import Compass, HexPort, Port
+from dgntui.network.topology import Number
 from dgntui.simulation.run import consumed_rows
 from dgntui.tui.cell_styles import BOLD, CHIP, PHASE_COLOURS, Colour
 

@@ -10,8 +10,8 @@ import numpy as np
 from dgntui.explain.analysis import Analysis
 from dgntui.explain.trails import phase_letters
 from dgntui.network.arrays import Ints
-from dgntui.network.geometry import Link
 from dgntui.network.ports import Port
+from dgntui.network.topology import Link
 from dgntui.tui.camera import Camera, is_hexagonal
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour
 from dgntui.tui.grid.canvas import Canvas

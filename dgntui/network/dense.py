@@ -1,28 +1,32 @@
-"""The paper's network. It is all arithmetic: a table of its links would take 128 MB at k=2,000."""
+"""The paper's network, the dense Gaussian one.
+
+It is all arithmetic, since a table of its links would take 128 MB at k=2,000.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from dgntui.inputs.limits import checked_k
 from dgntui.network import lattice
-from dgntui.network.geometry import Bounds, Item, Link, Number
 from dgntui.network.ports import Compass
-from dgntui.network.topology import Topology
+from dgntui.network.tile import Item, Tile
+from dgntui.network.tile_questions import Bounds
+from dgntui.network.topology import Link, Number
 
 if TYPE_CHECKING:
     from dgntui.network.arrays import Ints
 
 
 @dataclass(frozen=True)
-class Network(Topology):
+class Network(Tile):
     """G(k+(k+1)i): the 2k² + 2k + 1 nodes with |x| + |y| <= k, each with four links."""
 
     kind = "dense"
 
-    k: int
+    k: int = field()  # or the property that it hides would be taken for a default
 
     def __post_init__(self) -> None:
         k = checked_k(self.k)

@@ -1,0 +1,112 @@
+"""Tables and searches for a graph whose links follow no arithmetic.
+
+Memory follows the number of links. Each table is made when it is first read.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache, reduce
+from itertools import accumulate
+from operator import or_
+
+import numpy as np
+
+from dgntui.inputs.errors import InputError
+from dgntui.network.arrays import Ints
+
+NO_PARENT = -1
+_KEPT_SEARCHES = 128
+
+
+class LinkTable:
+    """A simple graph, given by a function that lists each router's neighbours by port number."""
+
+    def __init__(self, nodes: int, linked_to: Callable[[int], Sequence[int | None]]) -> None:
+        self._nodes, self._linked_to = nodes, linked_to
+        self.hops_from = lru_cache(_KEPT_SEARCHES)(self._search_from)
+
+    @cached_property
+    def rows(self) -> list[tuple[int | None, ...]]:
+        """By label and port number, the neighbour's label, or None where there is no link."""
+        return [tuple(self._linked_to(label)) for label in range(self._nodes)]
+
+    @cached_property
+    def port_to(self) -> list[dict[int, int]]:
+        """By label and neighbour's label, the number of the port that leads there."""
+        table = [{far: n for n, far in enumerate(row) if far is not None} for row in self.rows]
+        for label, (ports, row) in enumerate(zip(table, self.rows, strict=True)):
+            if label in ports or len(ports) + row.count(None) < len(row):
+                raise InputError(f"#{label} has a loop or a double link")
+            for far in ports:
+                if not 0 <= far < self._nodes or label not in table[far]:
+                    raise InputError(f"#{label} has a link to #{far}, which has none back")
+        return table
+
+    @cached_property
+    def first_slot(self) -> tuple[int, ...]:
+        """By label, the slot of the router's port 0; and last, the number of slots."""
+        return tuple(accumulate(map(len, self.rows), initial=0))
+
+    @cached_property
+    def first_slot_array(self) -> Ints:
+        return np.array(self.first_slot, np.int32)
+
+    @cached_property
+    def far(self) -> Ints:
+        """By slot, the label at the far end. A port with no link has its own router's."""
+        rows = enumerate(self.rows)
+        return np.array([at if far is None else far for at, row in rows for far in row], np.int32)
+
+    @cached_property
+    def links(self) -> list[tuple[int, int]]:
+        """Each link once, as the lower of its two labels and the port's number there."""
+        ends = enumerate(self.port_to)
+        return [
+            (label, port) for label, ports in ends for far, port in ports.items() if label < far
+        ]
+
+    @cached_property
+    def diameter(self) -> int:
+        """The greatest distance between two routers that a path joins.
+
+        All routers search at once. Each holds, as bits, the routers within so many hops of it.
+        """
+        near, hops = [1 << label for label in range(self._nodes)], 0
+        while True:
+            pairs = zip(self.port_to, near, strict=True)
+            wider = [reduce(or_, map(near.__getitem__, others), own) for others, own in pairs]
+            if wider == near:
+                return hops
+            near, hops = wider, hops + 1
+
+    def _search_from(self, root: int) -> Ints:
+        """Give the hops from a root, by label. The number of routers stands for no path."""
+        no_path, neighbours = self._nodes, self.port_to
+        hops, queue = [no_path] * self._nodes, [root]
+        hops[root] = 0
+        for label in queue:
+            for far in neighbours[label]:
+                if hops[far] == no_path:
+                    hops[far] = hops[label] + 1
+                    queue.append(far)
+        found = np.array(hops, np.int32)
+        found.flags.writeable = False
+        return found
+
+    def parents_from(self, root: int) -> Ints:
+        """Give each router's parent: its lowest neighbour among those a hop nearer to the root."""
+        hops = self.hops_from(root).tolist()
+        parents = [
+            min((far for far in others if hops[far] == hops[label] - 1), default=NO_PARENT)
+            for label, others in enumerate(self.port_to)
+        ]
+        return np.array(parents, np.int32)
+
+    def parents_of(self, label: int) -> Ints:
+        """Give one router's parent in the tree of each root.
+
+        Distance is symmetric, so this searches from the router's neighbours, not from every root.
+        """
+        parents, nearer = np.full(self._nodes, NO_PARENT, np.int32), self.hops_from(label) - 1
+        for far in sorted(self.port_to[label], reverse=True):
+            parents[self.hops_from(far) == nearer] = far
+        return parents
