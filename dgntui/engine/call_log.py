@@ -80,9 +80,8 @@ class CallLog:
         finally:
             self._after.append(self._numbered(router))
         busy_until = world.busy_until[world.first_slot[label] : world.first_slot[label + 1]]
-        if (
-            max(busy_until, default=0) > world.next_step
-        ):  # the Trace shows what leaves in the next step
+        # The Trace shows what leaves in the next step.
+        if max(busy_until, default=0) > world.next_step:
             self._queues[call] = busy_until
         for _, due in world.timer_log[timers:]:
             self._timers[label].append((call, due))

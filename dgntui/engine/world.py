@@ -3,7 +3,7 @@
 import heapq
 import operator
 import sys
-from collections.abc import Container
+from collections.abc import Collection
 from random import Random
 from typing import Any
 
@@ -47,7 +47,7 @@ class World:
         *("bare_codes", "_conditions", "_known_faults", "_spent"),
     )
 
-    def __init__(self, program: type, conditions: Conditions, blocked: Container[int]) -> None:
+    def __init__(self, program: type, conditions: Conditions, blocked: Collection[int]) -> None:
         self.network, self.source = conditions.network, conditions.source
         self.degree = self.network.degree
         self.port_numbers = self.network.port_numbers

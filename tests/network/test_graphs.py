@@ -164,7 +164,8 @@ class FirstTwoPorts(Router):
 
 @pytest.mark.parametrize("network", [CUBE, BROOM])
 def test_verify_passes_flood_and_breaks_a_program_that_forgets_a_port(network):
-    assert verify("flood", topology=network, failures=[0, 1], link_failures=[0, 1])
+    answer = verify("flood", topology=network, failures=1, link_failures=1)
+    assert (answer.verdict, answer.scenarios) == ("proved", {CUBE: 7 * 12, BROOM: 5 * 5}[network])
     assert verify("flood", topology=network, failures=0, transient_failures=1, timed_links=True)
     with warnings.catch_warnings(action="ignore"):  # no proof can rest on a network of a user's
         assert not verify(FirstTwoPorts, topology=network, failures=0)

@@ -10,7 +10,7 @@ from dgntui.explain.scene import Links, LinkState, Scene
 from dgntui.explain.trails import NO_PHASE, link_trails, phase_letters
 from dgntui.figures.hues import piece_hue
 from dgntui.network.arrays import Ints, Mask
-from dgntui.network.ports import Compass, Port
+from dgntui.network.ports import Compass, GridPort, Port
 from dgntui.tui.camera import Zoom
 from dgntui.tui.cell_styles import BOLD, CHIP, REVERSE
 from dgntui.tui.grid import looks
@@ -40,7 +40,7 @@ class Course(NamedTuple):
 
 
 @cache
-def _course(name: str, kind: type[Port], zoom: Zoom) -> Course:
+def _course(name: str, kind: type[GridPort], zoom: Zoom) -> Course:
     """The port is given by name and kind, since those of two kinds are equal as numbers."""
     port, width = kind[name], len(kind)
     if not port.direction[1]:  # the shaft runs on under a narrow glyph's padding
@@ -74,6 +74,7 @@ def draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> No
     look[is_idle & (ends != _WHOLE)] = _STUB
     carries = (state == _USED) | (state == _FRONT)
     styles = _STYLES[look] + carries * hues
+    assert isinstance(port, GridPort)
     course = _course(port.name, type(port), camera.zoom)
     marks, phases = course.glyphs[look, 1 + ways], None
     if scene.own_phases:
