@@ -11,7 +11,7 @@ from dgntui.engine.containment.roots import reach_from
 from dgntui.engine.supervision import discard
 from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.network.selection import SELECTORS
-from dgntui.network.specs import DENSE, networks_of
+from dgntui.network.specs import DENSE, networks_of, spec_of
 from dgntui.simulation.checks import note_checks_on_arrays
 from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario, checked_selector
@@ -49,7 +49,7 @@ def study_for_batch(
     if "topology" in fields:
         networks = networks_of(fields["k"], fields["topology"])
         fields["k"] = tuple(each.k for each in networks if each.kind == DENSE)
-        fields["topology"] = tuple(each.spec for each in networks if each.kind != DENSE)
+        fields["topology"] = tuple(spec_of(each) for each in networks if each.kind != DENSE)
         if len(chosen := fields.get("selector", ())) < len(SELECTORS):  # with all, each has its own
             with blame(name_of_option("selector")):
                 for selector, network in product(chosen, networks):

@@ -47,6 +47,8 @@ def _on_an_axis(rng: Random, network: Topology, source: int, _earlier: Earlier) 
 
 
 def _room_on_the_axes(network: Topology) -> int:
+    if not network.has_tile:
+        raise network.needs_tile("the mode critical")
     if network.kind == DENSE:
         return network.degree * network.k
     steps = [port.direction for port in network.numbered_ports]
@@ -56,7 +58,10 @@ def _room_on_the_axes(network: Topology) -> int:
 def _beside_another(rng: Random, network: Topology, source: int, earlier: Earlier) -> int:
     if not earlier:
         return _anywhere(rng, network, source, earlier)
-    label, port = rng.choice(earlier), rng.choice(network.numbered_ports)
+    label = rng.choice(earlier)
+    if not (ports := network.own_ports(label)):
+        return source
+    port = rng.choice(ports)
     return network.beyond(label, port) if network.has_link(label, port) else source
 
 

@@ -15,10 +15,9 @@ from dgntui.engine.parameters import NO_PARAMS, Params
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_FAULTS
 from dgntui.network.faults import Fault, Window
-from dgntui.network.geometry import Link
 from dgntui.network.ports import Port
 from dgntui.network.specs import DENSE
-from dgntui.network.topology import Topology
+from dgntui.network.topology import Link, Topology
 from dgntui.studies.modes import MODES
 
 _MOST_MISSES = 2_000_000

@@ -11,7 +11,7 @@ from enum import Enum
 from pathlib import Path
 from typing import Any
 
-from dgntui.network.topology import Node, Topology
+from dgntui.network.topology import GraphNode, Node, Topology
 
 _WHOLE_MODULES = frozenset(
     """
@@ -78,6 +78,7 @@ CONSTANT_KINDS = frozenset(
             object,
             types.UnionType,
             Node,
+            GraphNode,
         ),
         *(types.EllipsisType, types.NotImplementedType, type(sys.float_info)),
         *(types.MemberDescriptorType, types.GetSetDescriptorType),
