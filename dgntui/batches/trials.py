@@ -17,12 +17,17 @@ from dgntui.inputs.limits import MAX_PLAYED_K
 from dgntui.network.arrays import Ints
 from dgntui.network.candidates import candidates
 from dgntui.simulation.run import Run, answered, played, summary_of
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, fast_path
+from dgntui.simulation.self_containment import SelfContainment
 from dgntui.simulation.summary import Summary
 from dgntui.strategies.catalog import strategy_of
+from dgntui.strategies.claims_file import checks_for
 from dgntui.strategies.idle_options import may_draw
 from dgntui.studies.sizes import Placement
-from dgntui.studies.study import Variant
+from dgntui.studies.study import Study, Variant
+
+_LEAST_TABLED = 40
+"""With fewer trials in a task, filling a table costs more than it saves."""
 
 
 class Measured(NamedTuple):
@@ -63,14 +68,29 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
     uses: set[str] = set()
     answers = []
 
+    table = _table_for(task.scenario(placements[0], variant), study, len(placements))
+
     def play(placement: Placement) -> Summary:
-        run = _play(task.scenario(placement, variant), study.engine)
+        scenario = task.scenario(placement, variant)
+        if table and (summary := table.summary(scenario)):
+            uses.update(summary.uses)
+            return summary
+        run = _play(scenario, study.engine)
         uses.update(run.uses)
         answers.append(flattened(METRIC, run.metrics) | flattened(CLAIM, run.claims))
         return run
 
     outcomes = Measures.of(map(play, placements))
     return Measured(outcomes, times, frozenset(uses), tuple(answers))
+
+
+def _table_for(scenario: Scenario, study: Study, trials: int) -> SelfContainment | None:
+    """Prepare to play trials from a table, if there are enough and no claim needs their Runs."""
+    checks = (checks_for(scenario.strategy, scenario.claims, kind) for kind in (CLAIM, METRIC))
+    if trials < _LEAST_TABLED or study.engine != "auto" or fast_path(scenario) or any(checks):
+        return None
+    containment = SelfContainment(scenario, {}, study.trust)
+    return None if containment.may_print else containment
 
 
 def _play(scenario: Scenario, engine: str) -> Run:

@@ -63,7 +63,7 @@ def execute(
     world.until, world.notes = until, [] if takes_notes else None
     try:
         with (
-            _collector_slowed() if world.network.nodes > FEW_ROUTERS else nullcontext(),
+            collector_slowed() if world.network.nodes > FEW_ROUTERS else nullcontext(),
             turn_of(program),
             noting_changes(program),
             Supervised(seconds_for(world.limit), printer, lambda: (world.event, len(loop.routers))),
@@ -237,7 +237,7 @@ class _Loop:
 
 
 @contextmanager
-def _collector_slowed() -> Iterator[None]:
+def collector_slowed() -> Iterator[None]:
     """Have Python look for garbage less often.
 
     Routers and packets are no garbage, and searching them often makes a large run cost more.

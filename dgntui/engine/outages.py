@@ -35,6 +35,9 @@ class Outages:
         """By step, each fault that begins (+1) or ends (-1) at a router or a port."""
         for fault in faults:
             window = fault.window
+            if window is None and fault.port is None:  # the usual case, which needs no `sites`
+                self._apply(fault.node.label, None, _BEGINS)
+                continue
             for label, port in fault.sites(network):
                 if window and window.first:
                     self.changes.setdefault(window.first, []).append((label, port, _BEGINS))

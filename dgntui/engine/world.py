@@ -20,7 +20,7 @@ from dgntui.network.topology import Link, one_of
 USES = ("known faults at S", "known faults elsewhere", "port sensing", "timers", "random numbers")
 FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, TIMERS, RANDOM_NUMBERS = USES
 
-_LAST_TIMER = 2 * MAX_STEP
+LAST_TIMER = 2 * MAX_STEP
 
 
 def default_limit(nodes: int) -> int:
@@ -161,8 +161,8 @@ class World:
         whole = not isinstance(steps, bool) and hasattr(steps, "__index__")
         if not whole or steps < 0:
             raise MisuseError(f"wake_in takes a whole number of steps from 0, not {quoted(steps)}")
-        if (due := self.step + operator.index(steps)) > _LAST_TIMER:
-            raise LimitError(f"this timer is due after step {_LAST_TIMER:,}, the limit of steps")
+        if (due := self.step + operator.index(steps)) > LAST_TIMER:
+            raise LimitError(f"this timer is due after step {LAST_TIMER:,}, the limit of steps")
         self._check_limit()
         self._spent += 1
         self.uses.add(TIMERS)

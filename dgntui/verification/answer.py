@@ -66,7 +66,7 @@ class Review(NamedTuple):
 
 def review_failure(judge: Judge, failure: Judgement, replayers: Replayers | None) -> Review:
     """Run a failure again, here and in a fresh process. It counts only if it fails again."""
-    scenario, play = failure.scenario, failure.play
+    scenario, play = failure.scenario, _by_the_plain_engine(judge, failure).play
     found = judge.counterexample(scenario)
     replays = replayers.replay(repeat([scenario]), as_it_is=True) if replayers and found else None
     # A fresh process asks no metric, so the error of one is carried over.
@@ -90,8 +90,14 @@ def review_spread(
 
     A program that is not self-contained plays only one there, which is then a true first run.
     """
+    plain = [(judge, _by_the_plain_engine(judge, each)) for judge, each in spread]
+    for (_, tabled), (judge, again) in zip(spread, plain, strict=True):
+        if again.play._replace(digest=tabled.play.digest) != tabled.play:
+            notice = f"{_differs(again.scenario, 'when it was run again')}. {_ADVICE}"
+            return Review(judge.as_counterexample(again) if again.reason else None, (notice,))
     if not replayers:
         return Review()
+    spread = plain
     name, count = name_of(spread[0][1].scenario.strategy), len(replayers)
     if is_self_contained:
         shares = [[spread[0], *spread[1 + n % 2 :: min(count, 2)]] for n in range(count)]
@@ -115,6 +121,13 @@ def review_spread(
     # A class may differ there only by what the user has set on it here.
     fails = fresh.reason and not isinstance(fresh.scenario.strategy, type)
     return Review(judge.as_counterexample(fresh) if fails else None, notices)
+
+
+def _by_the_plain_engine(judge: Judge, judgement: Judgement) -> Judgement:
+    """Judge a scenario again by calling every handler, if it was played from a table."""
+    if judgement.play.digest is not None or judge.plays_arrays:
+        return judgement
+    return judge.plainly.judge(judgement.scenario)
 
 
 def _size(judgement: Judgement) -> tuple[int, int]:

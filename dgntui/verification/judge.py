@@ -1,8 +1,9 @@
 """The judging of one scenario against the claims that `verify` asks."""
 
 import sys
+import time
 from collections.abc import Callable, Generator, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import islice, permutations
 from typing import Any, NamedTuple
@@ -13,8 +14,9 @@ from dgntui.debugger.bookmark import Bookmark
 from dgntui.engine.claims import CLAIM, METRIC, REACH, Check
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
-from dgntui.engine.router import Router
+from dgntui.engine.router import Router, senses_ports
 from dgntui.engine.supervision import discard
+from dgntui.engine.table.player import Figures
 from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
@@ -30,12 +32,12 @@ from dgntui.simulation.run import (
     run_program,
 )
 from dgntui.simulation.scenario import Scenario, fast_path, unchecked, unhealthy
+from dgntui.simulation.self_containment import SelfContainment
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
 from dgntui.studies.bound import Bound
 from dgntui.verification.counterexample import ERROR, FALSE, LATE, MISSED, Counterexample
-from dgntui.verification.play import Play, play_of, value_or_error, with_claims
-from dgntui.verification.self_containment import SelfContainment
+from dgntui.verification.play import Play, play_of, play_of_figures, value_or_error, with_claims
 
 MOST_ORDERED = 3
 """Of so many known faults, every order is tried."""
@@ -77,10 +79,14 @@ class Judge:
     """Modules that the user vouches for."""
     on_run: Callable[[Scenario], None] | None = None
     """Is told of each scenario before it is played."""
+    uses_a_table: bool = True
+    """Whether a self-contained program may be played from a table of its histories."""
+    token: float = field(default_factory=time.time)
+    """Tells this search's judge from an equal one of an earlier search, in a worker."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle only the fields, since a program's file is loaded anew in each process."""
-        return Judge, tuple(getattr(self, name) for name in self.__dataclass_fields__)
+        return _in_this_process, tuple(getattr(self, name) for name in self.__dataclass_fields__)
 
     @cached_property
     def deadline(self) -> int | None:
@@ -99,6 +105,10 @@ class Judge:
     @cached_property
     def _program(self) -> type[Router]:
         return strategy_of(self.scenario.strategy).program
+
+    @cached_property
+    def _senses_ports(self) -> bool:
+        return senses_ports(self._program)
 
     @cached_property
     def _metrics(self) -> dict[str, Check]:
@@ -132,6 +142,8 @@ class Judge:
             played_run = played(scenario)
             play = with_claims(_play_of_run(played_run), played_run, claims)
             run: Run | None = played_run
+        elif figures := self._from_the_table(scenario, until):
+            play, run = play_of_figures(scenario, figures, self._senses_ports), None
         else:
             execution = self.containment.execute(_as_limited(scenario), until)
             play = play_of(scenario, execution, claims, self.containment.ask)
@@ -139,6 +151,17 @@ class Judge:
         if is_whole and not play.error and (run or self._has_own_promises):
             play = play._replace(wrong_figure=self._wrong_figure(scenario, run))
         return self.judged(scenario, play)
+
+    def _from_the_table(self, scenario: Scenario, until: int) -> Figures | None:
+        """Give a run's figures from a table, unless a claim or a metric needs the whole Run."""
+        if not self.uses_a_table or self.claims or self._metrics:
+            return None
+        return self.containment.from_the_table(_as_limited(scenario), until)
+
+    @cached_property
+    def plainly(self) -> "Judge":
+        """A judge of the same claims that calls every handler of the router program."""
+        return replace(self, on_arrays=False, uses_a_table=False)
 
     def _wrong_figure(self, scenario: Scenario, run: Run | None) -> str | None:
         """Ask the metrics and `promises`, as ``dgntui run`` does. Return the first error."""
@@ -224,7 +247,7 @@ class Judge:
 
     def counterexample(self, scenario: Scenario) -> Counterexample | None:
         """Play a failed scenario again, and describe it. Return None if it holds this time."""
-        again = replace(self, on_arrays=False).judge(scenario)
+        again = self.plainly.judge(scenario)
         if not again.reason:
             return None
         found = self.as_counterexample(again)
@@ -255,6 +278,30 @@ class Judge:
         labels = np.asarray(unreached)
         missed: Ints = labels[owed(scenario, faults)[labels]]
         return missed
+
+
+_last_judge: Judge | None = None
+
+
+def _in_this_process(*fields: Any) -> Judge:
+    """Unpickle a Judge. A worker keeps its last one, and so that one's table, for the next task.
+
+    A class that was sent by value is overwritten by each task, so nothing is kept for it.
+    """
+    global _last_judge
+    judge = Judge(*fields)
+    choice = judge.scenario.strategy
+    if isinstance(choice, type) and not _can_be_imported(choice):
+        return judge
+    if judge != _last_judge:
+        _last_judge = judge
+    assert _last_judge
+    return _last_judge
+
+
+def _can_be_imported(program: type) -> bool:
+    module = sys.modules.get(program.__module__)
+    return program.__module__ != "__main__" and getattr(module, program.__name__, None) is program
 
 
 def _run(scenario: Scenario) -> Run:

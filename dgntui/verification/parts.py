@@ -17,7 +17,7 @@ from dgntui.strategies.sweeps import combinations_for
 from dgntui.studies.sizes import Sites, Size
 from dgntui.studies.study import Study, Variant
 from dgntui.verification.judge import Judge
-from dgntui.verification.timings import Orders, guess_timings, timings_under
+from dgntui.verification.timings import Orders, faults_by_site, guess_timings, timings_under
 
 _ROUTERS_A_RUN = 50
 """What a run costs before its first router, counted in routers."""
@@ -52,8 +52,11 @@ class Part(NamedTuple):
         """Play the scenarios of these items, and yield the judgements of each."""
         timings = timings_under(self.judge)
         setting = self.size.k, *self.size.counts, self.size.timed_links
+        fault_at = faults_by_site(self.judge)
         for item in items:
-            if isinstance(item, Sites):
+            if isinstance(item, Sites) and not self.size.changes:
+                yield self.judge.judge_every_way([fault_at(site) for site in item.lasting])
+            elif isinstance(item, Sites):
                 yield from timings(item)
             else:  # each sample has a seed of its own, so the number of jobs changes nothing
                 rng = Random(f"{self.seed} {setting} {item}")

@@ -14,6 +14,7 @@ from dgntui.engine.event_log import EventLog
 from dgntui.engine.loop import Execution
 from dgntui.engine.router import senses_ports
 from dgntui.engine.supervision import discard
+from dgntui.engine.table.player import NEVER, Figures
 from dgntui.engine.turns import turn_of_check
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS
 from dgntui.network.topology import Node
@@ -45,8 +46,11 @@ class Play(NamedTuple):
     """If the step of a late change could tell in the outcome, the words for how."""
     shared: str | None = None
     """The class of something in a header that its receivers shared."""
-    digest: int = 0
-    """Of which port sent in which step, and of when each router consumed."""
+    digest: int | None = None
+    """A hash of which port sent in which step, and of when each router consumed.
+
+    It is None unless the plain engine played the run.
+    """
     by_chance: bool = False
     claim: str | None = None
     """The first of the user's claims that is false, or that went wrong with `error`."""
@@ -115,6 +119,26 @@ def play_of(
     )
 
 
+def play_of_figures(scenario: Scenario, figures: Figures, has_port_changed: bool) -> Play:
+    """Sum up a run that was played from a table."""
+    steps = figures.consumed_in
+    steps[scenario.source.label] = 0
+    for label in unhealthy(scenario):
+        steps[label] = 0
+    unreached: Sequence[int] = ()
+    if NEVER in steps:
+        unreached = array("i", [label for label, step in enumerate(steps) if step == NEVER])
+    return Play(
+        unreached,
+        max(steps),
+        figures.messages,
+        figures.steps,
+        figures.last_step,
+        read_the_faults=figures.read_the_faults,
+        clock_reader=_THE_PROGRAM if figures.read_the_clock and has_port_changed else "",
+    )
+
+
 def with_claims(
     play: Play, run: "Run", claims: Mapping[str, Check], ask: Asker = _ask_directly
 ) -> Play:
@@ -126,7 +150,9 @@ def with_claims(
         answer = ask(check, partial(value_or_error, partial(answer_of, check, run, discard)))
         if answer is not True:
             error = str(answer) if isinstance(answer, ProgramError) else None
-            return play._replace(claim=name, error=error, digest=crc32(name.encode(), play.digest))
+            return play._replace(
+                claim=name, error=error, digest=crc32(name.encode(), play.digest or 0)
+            )
     return play
 
 

@@ -32,7 +32,8 @@ from dgntui.verification.timings import EndlessError, Orders
 from dgntui.workers.parallel import ordered_map
 
 _ROUTERS_A_TASK = 30_000
-"""A task's runs have about so many routers in all, and take about a tenth of a second."""
+"""A first task's runs have about so many routers in all: a tenth of a second, with no table."""
+_MOST_GROWTH = 8
 _SPREAD = 16
 """About how many scenarios are replayed in a fresh process."""
 
@@ -237,11 +238,13 @@ class Search:
         return [(judges[each.scenario.network, each.scenario.params], each) for each in spread]
 
     def _tasks(self) -> Iterator[_Task]:
-        """Cut the parts into tasks, each of about a tenth of a second."""
+        """Cut the parts into tasks, which grow, so that a long search sends few to its workers."""
         for size, part in self.parts.items():
             items = part.items()
             length = runs_for(_ROUTERS_A_TASK // part.timings, size.network)
+            longest = _MOST_GROWTH * length
             while some := list(islice(items, length)):
                 yield _Task(part, some, self.study.keep_going)
+                length = min(2 * length, longest)
                 if size in self.outcomes and self.outcomes[size].endless:
                     break

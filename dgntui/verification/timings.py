@@ -66,8 +66,6 @@ class Timings:
 
     def __iter__(self) -> Iterator[Orders]:
         """Play every timing. Raise EndlessError, with a scenario, if there is no last one."""
-        if not self._timed:
-            return iter([self._judge.judge_every_way(self._lasting)])
         return self._from(self._first)
 
     def draw(self, rng: Random) -> Judgement:
@@ -193,8 +191,17 @@ def timings_under(judge: Judge) -> Callable[[Sites], Timings]:
     It keeps the last run without timed faults, which successive placements mostly share.
     """
     untimed = lru_cache(maxsize=1)(partial(_up_to_the_horizon, judge))
-    fault_at = partial(_fault_at, judge.scenario.network, judge.scenario.source.label)
-    return partial(Timings, judge, untimed, lru_cache(maxsize=4096)(fault_at))
+    return partial(Timings, judge, untimed, faults_by_site(judge))
+
+
+def faults_by_site(judge: Judge) -> Callable[[int], Fault]:
+    """Return a function that gives the fault at a site, and keeps those that it has made."""
+    return _faults_by_site(judge.scenario.network, judge.scenario.source.label)
+
+
+@lru_cache(maxsize=2)
+def _faults_by_site(network: Topology, source: int) -> Callable[[int], Fault]:
+    return lru_cache(maxsize=4096)(partial(_fault_at, network, source))
 
 
 def guess_timings(judge: Judge, size: Size) -> int:

@@ -31,6 +31,8 @@ class Kind(Enum):
     """A variable of an enclosing function is read."""
     SET = auto()
     """A set is written out in braces."""
+    IDENTITY = auto()
+    """Two values are compared with ``is``, and the second is no constant and no global name."""
 
 
 class Use(NamedTuple):
@@ -71,10 +73,20 @@ def _uses_of_instructions(code: CodeType) -> Iterator[Use]:
             yield Use(Kind.IMPORT, ("." * dots + argument, *(taken or ())), line)
         elif operation == "LOAD_CONST":
             yield from _uses_of_a_constant(argument, line)
+        elif operation == "IS_OP" and not _ends_in_a_constant(instructions[: index - 1]):
+            yield Use(Kind.IDENTITY, (), line)
         elif operation == "BUILD_SET":
             yield Use(Kind.SET, (), line)
         elif kind := _kind_of(operation, is_free=argument in code.co_freevars):
             yield Use(kind, (argument,), line)
+
+
+def _ends_in_a_constant(instructions: list[dis.Instruction]) -> bool:
+    """Say whether these instructions end by loading a constant, or a global name's attribute."""
+    for each in reversed(instructions):
+        if each.opname not in _ATTRIBUTE_READS:
+            return each.opname in ("LOAD_CONST", "LOAD_COMMON_CONSTANT", *_GLOBAL_READS)
+    return False
 
 
 def _kind_of(operation: str, *, is_free: bool) -> Kind | None:

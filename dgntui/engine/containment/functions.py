@@ -63,7 +63,8 @@ class FunctionReader:
         for use in uses_in(code):
             lines.setdefault(use.names, use.line)
             origin = origin_at(use.line, use.names[0] if use.names else "")
-            self._names.note(use, origin, code.co_name)
+            if not (is_generated and use.kind is Kind.IDENTITY):  # a shortcut in its `__eq__`
+                self._names.note(use, origin, code.co_name)
             if use.kind is Kind.GLOBAL:
                 yield from self._read_global(function, use.names, origin)
             elif use.kind is Kind.IMPORT:

@@ -7,6 +7,7 @@ from dgntui.engine.containment.breach import Breach, Origin
 from dgntui.engine.containment.bytecode import Kind, Use
 
 _CONSTRUCTORS = ("__init__", "__post_init__", "__new__")
+_IS = frozenset(["is_", "is_not"])
 _OUR_PREFIX = "_dgntui"
 
 
@@ -19,6 +20,8 @@ class Names:
         self.are_computed = False
         """Whether the code can get at an attribute that it does not name, as with `getattr`."""
         self.has_set_display = False
+        self.compares_identities = False
+        """Whether the code can tell a value from an equal copy of it, as ``a is b`` can."""
         self.variables: set[str] = set()
         """The variables that the code sets after a ``global`` or a ``nonlocal``."""
         self.own: set[str] = set()
@@ -33,6 +36,7 @@ class Names:
     def note(self, use: Use, origin: Origin, function: str) -> None:
         """Record one use of a name, found at `origin` in the function called `function`."""
         self.has_set_display |= use.kind is Kind.SET
+        self.compares_identities |= use.kind is Kind.IDENTITY or not _IS.isdisjoint(use.names)
         for name in use.names:
             self.mentions.setdefault(name, origin._replace(name=name))
             sets_a_frozen_field = name == "__setattr__" and function in _CONSTRUCTORS

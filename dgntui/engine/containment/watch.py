@@ -70,6 +70,26 @@ class Watch:
                 remember_change(self._reach, change.shared, self.breach)
             return result
 
+    def attempt(
+        self, work: Callable[[], Result], turn: AbstractContextManager[None]
+    ) -> Result | None:
+        """Return what `work` returns. If it changes anything, undo that and return None."""
+        with turn, watched_otherwise(), self._standing_in():
+            try:
+                result = work()
+            finally:
+                self.compare()
+                has_changed, self._change = self._change is not None, None
+                if has_changed:
+                    self._put_back()
+        return None if has_changed or self.breach else result
+
+    def _put_back(self) -> None:
+        """Restore every first value, and empty the caches, whose results may have been changed."""
+        self._lasting.restore()
+        self._clear_caches()
+        self.begin_run()
+
     def observer(self, router: Any) -> "_WatchedRouter":
         """Wrap a new router for the event loop, so that a comparison follows each handler."""
         self.compare()
@@ -147,9 +167,7 @@ class Watch:
             found = (each.changes() for each in comparisons if each.change())
             return any(each.name == change.name for changes in found for each in changes)
 
-        self._lasting.restore()
-        self._clear_caches()
-        self.begin_run()
+        self._put_back()
         files = {code.co_filename for code in self._reach.codes} - {"<string>"}
         with _first_line_after_which(is_made, files) as places:
             work()

@@ -8,22 +8,28 @@ from typing import TypeVar
 from dgntui.engine.claims import CLAIM, METRIC, Check
 from dgntui.engine.conditions import FaultInfo, Options
 from dgntui.engine.containment import breach
+from dgntui.engine.containment.allowed import is_a_logger
 from dgntui.engine.containment.reach import Reach, origin_of
 from dgntui.engine.containment.roots import reach_from
 from dgntui.engine.containment.watch import Watch
 from dgntui.engine.loop import Execution, execute
 from dgntui.engine.supervision import discard
+from dgntui.engine.table.player import NEVER, Figures
 from dgntui.engine.trace import Trace
 from dgntui.engine.turns import turn_of, turn_of_check
 from dgntui.network.topology import GraphNode, Node
 from dgntui.simulation.run import Run
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, unhealthy
+from dgntui.simulation.summary import Summary
+from dgntui.simulation.tabled import Tabled
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
+from dgntui.strategies.fast.plan import Plan
 
 Result = TypeVar("Result")
 
 _MOST_BREACHES = 5
+_WAYS_TO_PRINT = frozenset(["print", "pprint", "pp", "stdout", "stderr", "logging", "warn"])
 _OFFERED_CLASSES = (Node, GraphNode, FaultInfo, Options)
 _OFFERED_TO_CLAIMS = (Run, Scenario, Trace)
 
@@ -46,10 +52,53 @@ class SelfContainment:
         self._watch: Watch | None = None
         self._forbidden: list[breach.Breach] = []
         if claims or not self._is_ours:
-            reach = _reach_in_a_run(scenario, claims, trust)
-            self._forbidden = reach.breaches()[:_MOST_BREACHES]
+            self.reach = _reach_in_a_run(scenario, claims, trust)
+            self._forbidden = self.reach.breaches()[:_MOST_BREACHES]
             with turn_of(self._program):
-                self._watch = Watch(reach, origin_of(self._program))
+                self._watch = Watch(self.reach, origin_of(self._program))
+        else:
+            self.reach = reach_from(self._program, ())
+        self.tabled = Tabled(self._program, self.reach, None if self._is_ours else self._watch)
+
+    def from_the_table(self, scenario: Scenario, until: int = sys.maxsize) -> Figures | None:
+        """Give a run's figures from a table, or None if the plain engine must play it.
+
+        Only a program that is self-contained, as far as is known, can be played from a table.
+        """
+        if self._forbidden or (self._watch and self._watch.breach):
+            return None
+        return self.tabled.play(scenario, until)
+
+    @property
+    def may_print(self) -> bool:
+        """Whether the program could print or log, which it would not do from a table."""
+        is_named = not _WAYS_TO_PRINT.isdisjoint(self.reach.names.mentions)
+        return is_named or any(map(is_a_logger, self.reach.values.values()))
+
+    def summary(self, scenario: Scenario) -> Summary | None:
+        """Give a run's Summary, but for its candidates, from a table. Return None if it cannot.
+
+        Its `uses` are those of every run so far. A table knows of no relocation and no extra link.
+        """
+        figures, table = self.from_the_table(scenario), self.tabled.table
+        if not (figures and table):
+            return None
+        if "relocate" in table.recorder.phases or table.recorder.world.declared != (None, []):
+            self.tabled.give_up()
+            return None
+        source = scenario.source.label
+        left_out = unhealthy(scenario) | {source}
+        steps = [s for label, s in enumerate(figures.consumed_in) if label not in left_out]
+        return Summary(
+            scenario,
+            Plan(source),
+            candidates=0,
+            steps=figures.steps,
+            delivered_at=max([0, *steps]),
+            messages=figures.messages,
+            reached=1 + len(steps) - steps.count(NEVER),
+            uses=tuple(table.uses),
+        )
 
     def breaches(self) -> list[breach.Breach]:
         """List the reasons, so far, why the program or a claim is not self-contained."""
