@@ -282,9 +282,13 @@ class Tile(Topology):
     def _label_of(self, node: NodeLike) -> int:
         if type(node) is int and 0 <= node < self.nodes:
             return node
-        label: int = (
-            self.label_at(0, node.x, node.y) if type(node) is Node else self.resolve(node).label
-        )
+        label: int
+        if type(node) is Node:
+            label = self.label_at(0, node.x, node.y)
+        elif type(node) is tuple and _is_a_point(node) and not self.has_rim:
+            label = self.label_at(0, *node)
+        else:
+            label = self.resolve(node).label
         return label
 
     # What a router program may ask
@@ -341,3 +345,8 @@ def _labels_beyond(network: Tile, port: int) -> "array[int]":
     import numpy as np
 
     return array("i", network.beyond(np.arange(network.nodes), port).astype(np.intc).tobytes())
+
+
+def _is_a_point(node: tuple[Any, ...]) -> bool:
+    """Say whether a tuple is two plain integers, which need no reading."""
+    return len(node) == 2 and type(node[0]) is int and type(node[1]) is int

@@ -2,6 +2,7 @@
 
 import sys
 import weakref
+from contextlib import suppress
 from functools import partial
 from typing import ClassVar
 
@@ -19,6 +20,7 @@ from dgntui.simulation.scenario import Scenario
 
 _MOST_ROUTERS = 25_000
 """In a larger network, one run's histories would fill much of a table."""
+_RUNS_IN_A_ROW = 3
 _MOST_FAILURES = 8
 """After so many runs in a row that the table could not finish, it is given up."""
 
@@ -38,7 +40,8 @@ class Tabled:
         self._program, self._reach, self._watch = program, reach, watch
         self.table: Table | None = None
         self.is_given_up = not _is_plainly_made(program)
-        self._needed_a_call, self._failures = True, 0
+        self._runs_with_calls = self._failures = 0
+        """How many runs in a row have called a handler, and how many could not be finished."""
 
     def play(self, scenario: Scenario, until: int = sys.maxsize) -> Figures | None:
         """Give a scenario's figures, or None if the plain engine must play it."""
@@ -74,21 +77,21 @@ class Tabled:
         self.is_given_up, self.table = True, None
 
     def _figures(self, table: Table, scenario: Scenario, until: int) -> Figures:
-        """Play from the table alone if the last run could be, and otherwise with the handlers."""
-        if not self._needed_a_call:
-            try:
-                return TableLoop(table, scenario, may_call=False).play(until)
-            except NeedsACallError:
-                pass
+        """Play from the table alone if that is likely to do, and otherwise with the handlers."""
+        if self._runs_with_calls < _RUNS_IN_A_ROW:
+            with suppress(NeedsACallError):
+                figures = TableLoop(table, scenario, may_call=False).play(until)
+                self._runs_with_calls = 0
+                return figures
         work = partial(self._with_calls, table, scenario, until)
         if not self._watch:
             with turn_of(self._program):
                 return work(None)
         self._watch.begin_run()
-        figures = self._watch.attempt(partial(work, self._watch.observer), turn_of(self._program))
-        if figures is None:
+        watched = self._watch.attempt(partial(work, self._watch.observer), turn_of(self._program))
+        if watched is None:
             raise UnsuitedError
-        return figures
+        return watched
 
     def _with_calls(
         self, table: Table, scenario: Scenario, until: int, observer: Observer | None
@@ -99,7 +102,7 @@ class Tabled:
         before, seconds = recorder.calls, seconds_for(recorder.world.limit)
         with collector_slowed(), Supervised(seconds, discard, lambda: recorder.calls):
             figures = TableLoop(table, scenario, may_call=True).play(until)
-        self._needed_a_call = recorder.calls > before
+        self._runs_with_calls = self._runs_with_calls + 1 if recorder.calls > before else 0
         return figures
 
 

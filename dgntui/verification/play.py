@@ -126,11 +126,12 @@ def play_of_figures(scenario: Scenario, figures: Figures, has_port_changed: bool
     for label in unhealthy(scenario):
         steps[label] = 0
     unreached: Sequence[int] = ()
-    if NEVER in steps:
+    distinct = set(steps)
+    if NEVER in distinct:
         unreached = array("i", [label for label, step in enumerate(steps) if step == NEVER])
     return Play(
         unreached,
-        max(steps),
+        max(distinct),
         figures.messages,
         figures.steps,
         figures.last_step,

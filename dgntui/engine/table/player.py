@@ -61,6 +61,8 @@ class TableLoop:
         self._timers: dict[int, dict[int, None]] = {}
         """By step, the labels of the routers to wake, in order."""
         self._agenda = sorted(self._outages.changes)
+        self._is_lost: list[bool] = []
+        """By slot, whether it is blocked. A list is read more quickly than `Outages.blocked`."""
         self._with_blocked: dict[int, set[int]] = {}
         """The routers that have had a port blocked by a fault in this run."""
         table.read_the_faults = table.read_the_clock = False
@@ -131,10 +133,10 @@ class TableLoop:
 
     def _deliver(self, leaving: list[TablePacket]) -> None:
         """Have each packet that is not lost received. This is `_happen`, written out for speed."""
-        rows, blocked, outbox = self._rows, self._outages.blocked, self._outbox
+        rows, is_lost, outbox = self._rows, self._is_lost, self._outbox
         consumed_in, step = self._consumed_in, self._step
         for label, event, slot in leaving:
-            if slot in blocked:
+            if is_lost[slot]:
                 continue
             try:
                 entry = rows[label][event]
@@ -207,8 +209,11 @@ class TableLoop:
             self._happen(label, event)
 
     def _show_blocked_ports(self) -> None:
-        """Put into each router's history which of its ports are blocked now, if it could ask."""
+        """Note which slots are blocked now, also in the histories if a handler may ask."""
         table, network = self._table, self._network
+        self._is_lost = is_lost = table.no_slot_is_lost.copy()
+        for slot in self._outages.blocked:
+            is_lost[slot] = True
         if not table.senses_ports:
             return
         now: dict[int, set[int]] = {label: set() for label in self._with_blocked}

@@ -57,6 +57,7 @@ class Table:
         network = self._conditions.network
         self.recorder = Recorder(self.program, self._conditions, self._reach)
         self.idle = frozenset(network.idle_slots)
+        self.no_slot_is_lost = [False] * network.first_slot[-1]
         self.first_rows: list[Row] = [
             {HISTORY: History(None, None, 0, self.idle.intersection(network.slots_of(label)), True)}
             for label in range(network.nodes)
