@@ -3,6 +3,7 @@
 import json
 from contextlib import closing
 from fractions import Fraction
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -36,11 +37,16 @@ def read_binary(data: bytes) -> Dump:
         raise missing_extra(f"reading {kind}, unlike VCD,", "waves")
     facts = fst_facts(data) if kind == "FST" else FstFacts(0, 0, [], {})
     found = _ask(data)
+
+    @cache  # a design repeats the same few declarations in every router
+    def shape_of(width: int | None, declared_as: str, own_name: str) -> Shape:
+        return _shape(width, declared_as, facts.indices.get(own_name, set()))
+
     names, shapes, wires, first_with = [], [], [], dict[str, int]()
     for signal, (name, identity, width, declared_as) in enumerate(found["variables"]):
         names.append(name := " ".join(name.replace(".[", "[").replace("\\", "").split()))
         wires.append(first_with.setdefault(identity, signal))
-        shapes.append(_shape(width, declared_as, facts.indices.get(name.rpartition(".")[2], set())))
+        shapes.append(shape_of(width, declared_as, name.rpartition(".")[2]))
 
     def changes_of(wanted: Ints) -> Changes:
         """Read the changes of the wanted wires, and mark where the file stops saving changes."""

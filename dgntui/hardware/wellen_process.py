@@ -5,6 +5,7 @@ abort. Its arguments are the waveform, the file to write, and a file that lists 
 variables; without that, it lists them all.
 """
 
+import gc
 import json
 from pathlib import Path
 from typing import Any
@@ -28,15 +29,35 @@ def declarations(waveform: Any) -> dict[str, Any]:
 def changes(waveform: Any, wanted: list[int]) -> dict[str, Any]:
     """Return the (time, value) changes of each wanted variable, and a GHW file's last time."""
     variables = list(waveform.all_vars())
-    # An FST file says when it ends. A GHW file is in memory already, and its last change tells.
-    timed = variables if waveform.file_format == "GHW" else []
+    chosen = [variables[i] for i in wanted]
+    if waveform.file_format != "GHW":
+        return {"changes": _streamed(waveform, chosen), "end": 0}
+    # A GHW file is in memory already. Unlike an FST file, it does not say when it ends.
     return {
-        "changes": [
-            [(time, _word(value, variables[i].is_string)) for time, value in variables[i].tv]
-            for i in wanted
-        ],
-        "end": max((tv[len(tv) - 1][0] for var in timed if len(tv := var.tv)), default=0),
+        "changes": [[(t, _word(value, var.is_string)) for t, value in var.tv] for var in chosen],
+        "end": max((tv[len(tv) - 1][0] for var in variables if len(tv := var.tv)), default=0),
     }
+
+
+def _streamed(waveform: Any, variables: list[Any]) -> list[list[tuple[int, str]]]:
+    """Return each variable's (time, value) changes, from one pass over an FST file.
+
+    Asking each variable for its own changes would take a pass for each.
+    """
+    identities = [str(var.signal_id) for var in variables]
+    by_identity = dict(zip(identities, variables, strict=True))
+    found: dict[str, list[tuple[int, str]]] = {identity: [] for identity in identities}
+
+    def note(time: int, signal_id: object, value: int | float | str) -> None:
+        identity = str(signal_id)
+        var, so_far = by_identity[identity], found[identity]
+        word = _word(value, var.is_string)
+        # A value that is written again is no change, except for an event, which has no bits.
+        if not so_far or so_far[-1][1] != word or var.bitwidth == 0:
+            so_far.append((time, word))
+
+    waveform.stream_changes(note, variables)
+    return [found[identity] for identity in identities]
 
 
 def _word(value: int | float | str, is_text: bool) -> str:
@@ -48,6 +69,7 @@ def _word(value: int | float | str, is_text: bool) -> str:
 
 def main(source: str, answer: str, wanted: str = "") -> None:
     """Save the declarations of `source` in `answer`, or the changes that file `wanted` asks for."""
+    gc.disable()  # nearly all that is made here is kept until the process ends
     waveform = pywellen.Waveform(source)
     if wanted:
         found = changes(waveform, json.loads(Path(wanted).read_bytes()))

@@ -1,5 +1,7 @@
 """`diff`, against merely reading the same file with other libraries, and against itself."""
 
+import shutil
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,16 +16,19 @@ from dgntui.hardware.recording import DiffOptions
 from dgntui.hardware.waveform import write_vcd
 from dgntui.inputs.errors import ignore
 from tests.benchmarks.measuring import Ratio, medians, race, timed
+from tests.tools import run_tool
 
 
 def written(folder, name, scenario):
     """The file, and the work of comparing it with its run."""
     path, played, options = Path(folder, name), simulate(scenario), DiffOptions()
     with path.open("w", encoding="utf-8") as file:
-        if path.suffix == ".vcd":
+        if path.suffix in (".vcd", ".fst"):
             write_vcd(file, played, played.steps)
         else:
             write_trace(file, played.trace, path.suffix)
+    if path.suffix == ".fst":
+        run_tool("vcd2fst", path.rename(f"{path}.vcd"), path)
 
     def work():
         assert compare(played, read_recording(path, played.network, options, ignore), options).equal
@@ -53,3 +58,7 @@ def run():
             target=1,
             rounds=3,
         )
+        if shutil.which("vcd2fst") and find_spec("pywellen"):
+            _, packed, _ = written(folder, "flood.fst", Scenario(50, strategy="flood"))
+            name = f"`diff` of an FST of {packets:,} packets, k=50"
+            yield race(name, packed, "the same as a VCD", waves, target=3, rounds=3)
