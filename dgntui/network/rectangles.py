@@ -108,4 +108,24 @@ class Mesh(_Rectangle):
         return labels
 
     def roots_sparing(self, label: int) -> Ints:
-        return np.flatnonzero(self.ends_tree(np.arange(self.nodes), label))
+        """Give the roots for which this router is a leaf.
+
+        A row of the tree ends at the side that it runs into. An axis ends there too, but has a
+        row of its own unless it ends in a corner.
+        """
+        x, y = self.point(label)
+        west, east, south, north = x == 0, x == self.width - 1, y == 0, y == self.height - 1
+        spares = np.zeros((self.height, self.width), np.bool_)
+        if east:
+            spares[:y, :x] = True
+            spares[:y, x] = north
+        if south:
+            spares[y + 1 :, :x] = True
+            spares[y, :x] = east
+        if west:
+            spares[y + 1 :, x + 1 :] = True
+            spares[y + 1 :, x] = south
+        if north:
+            spares[:y, x + 1 :] = True
+            spares[y, x + 1 :] = west
+        return np.flatnonzero(spares)

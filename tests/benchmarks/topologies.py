@@ -1,9 +1,10 @@
-"""A program's packet on the other networks, and their memory at the limit."""
+"""A program's packet on the other networks, their census, and their memory at the limit."""
 
 import os
+from functools import partial
 
-from dgntui import Scenario, simulate
-from tests.benchmarks.measuring import Ratio, medians
+from dgntui import Scenario, census, simulate
+from tests.benchmarks.measuring import Ratio, medians, race
 from tests.benchmarks.plain_flood import Flood
 from tests.benchmarks.process import peak_mib
 from tests.benchmarks.programs import afresh
@@ -42,6 +43,14 @@ def run():
     ):
         ours, paper = medians(15, per_packet(topology=spec), per_packet(k=100))
         yield Ratio(f"a flood's packet on `{spec}`", ours, "the same at k=100", paper, "ns", 1.3)
+    for thin in ("mesh:2x5000", "torus:3x3333"):
+        square = f"{thin.partition(':')[0]}:100x100"
+        yield race(
+            *(f"`census` of `{thin}`", partial(census, topology=thin)),
+            *(f"the same of `{square}`", partial(census, topology=square)),
+            target=None,
+            rounds=3,
+        )
     if os.name == "posix":
         lines = (f"run --topology {spec} --fault 1,1 --strategy multiroot" for spec in LARGEST)
         name = "memory of `multiroot` on 250,000 routers, the worst kind"

@@ -104,7 +104,7 @@ def test_the_values_of_another_brute_force(spec, routers, diameter, distances, p
     assert [census(topology=spec, failures=f)["rerootable"] for f in (2, 3)] == [pairs, triples]
 
 
-@pytest.mark.parametrize("spec", SPECS)
+@pytest.mark.parametrize("spec", [*SPECS, "mesh:2x17", "mesh:12x3", "torus:3x12"])
 def test_a_census_counts_every_set_and_its_counterexample_is_one(spec):
     network, model, keys = both(spec)
     for size in range(1, min(network.nodes, 4 if network.nodes > 16 else 6)):
