@@ -1,16 +1,26 @@
 """Follows the causes that a Trace records, from a packet back to the source."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from dgntui.engine.event_log import EVENTS
 from dgntui.engine.trace import Fate, Trace
 
+_previous_rows: WeakKeyDictionary[Trace, dict[int, dict[int, int | None]]] = WeakKeyDictionary()
+"""What `_previous_row` has answered, by source and row. Many histories share their early rows."""
+
 
 def history_of(trace: Trace, source: int, row: int) -> list[int]:
     """Return the rows of the packets that led to this row, the earliest first, and then the row."""
-    rows = [row]
-    while (earlier := _previous_row(trace, source, rows[-1])) is not None:
+    known = _previous_rows.setdefault(trace, {}).setdefault(source, {})
+    rows: list[int] = []
+    earlier: int | None = row
+    while earlier is not None:
         rows.append(earlier)
+        if earlier not in known:
+            known[earlier] = _previous_row(trace, source, earlier)
+        earlier = known[earlier]
     return rows[::-1]
 
 

@@ -1,7 +1,7 @@
 """Explains why a router got the message, or did not."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,14 @@ from dgntui.network.faults import Fault
 from dgntui.network.ports import Port
 from dgntui.network.topology import Node
 from dgntui.simulation.guarantee import owed
-from dgntui.simulation.run import Run, follows_algorithm_1, got_it_in, holders, without_faults
+from dgntui.simulation.run import (
+    Run,
+    follows_algorithm_1,
+    got_it_in,
+    holders,
+    notes_of,
+    without_faults,
+)
 from dgntui.simulation.scenario import unhealthy
 from dgntui.strategies.catalog import strategy_of
 
@@ -83,14 +90,16 @@ def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
         )
     elif path[0] != run.source.label:
         text += f" {_node(run, path[0])} sent that before any packet had reached it."
-    on_the_way = [note for row in rows for note in notes.on_sending(row)]
+    on_the_way = [note for row in rows for note in notes.on_sending(row)] if notes_of(run) else []
     taking = (
         n for n in notes.of_router(node.label) if n.event == hop.row or n.step == step > hop.step
     )
     text += _told(run, [*on_the_way, *taking])
-    if used := len(set(run.plan.extra_links).intersection(run.network.links_along(path))):
+    extra = set(run.plan.extra_links)
+    if extra and (used := len(extra.intersection(run.network.links_along(path)))):
         text += f" That path uses {counted(used, 'extra link')}."
-    if has_one_source and (cut := _cut(run, tree.path(run.network, run.source.label, node.label))):
+    can_be_cut = has_one_source and (run.scenario.faults or run.loss)
+    if can_be_cut and (cut := _cut(run, tree.path(run.network, run.source.label, node.label))):
         text += f" The baseline would miss it: its path there is cut {cut.about}."
     own = (f for f in run.scenario.faults if f.node == node and not f.is_link and f.is_permanent)
     if firsts := [fault.window.first for fault in own if fault.window]:
@@ -277,7 +286,13 @@ def _cut(run: Run, path: Sequence[int]) -> Lead | None:
     """Find where and when a fault first stops a packet that leaves the source along this path."""
     on_path = set(path)
     near = [fault for fault in run.scenario.faults if fault.node.label in on_path]
-    for step, (sender, port) in enumerate(run.network.links_along(path), 1):
+    if not (near or run.loss):
+        return None
+    places = {fault.node.label for fault in near}
+    for step, ends in enumerate(pairwise(path), 1):
+        if not run.loss and places.isdisjoint(ends):
+            continue
+        sender, port = run.network.links_along(ends)[0]
         for fault in near:
             if fault.stops(run.network, sender, port, step):
                 place = sender if fault.is_link else fault.node.label
@@ -308,7 +323,7 @@ def _with_faults(run: Run, label: int) -> str:
 
 
 def _node(run: Run, label: int) -> Node:
-    return run.network.node(label)
+    return run.network.node_at(int(label))
 
 
 def _listed(run: Run, path: Sequence[int]) -> str:

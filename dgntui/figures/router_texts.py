@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -36,10 +37,15 @@ def whys(run: Run) -> Iterator[list[Any]]:
         run = copy(run)
         vars(run)["trace"] = replace(run.trace, causes_in=run.trace.cause.__getitem__)
     network = run.network
+
+    @cache
+    def port_between(sender: int, receiver: int) -> str:
+        return "".join(str(port.value) for _, port in network.links_along((sender, receiver)))
+
     for label in range(run.nodes):
         explanation = explain(run, network.node(label))
         text, paths = explanation.text, explanation.paths
-        ports = ("".join(str(port.value) for _, port in network.links_along(p)) for p in paths)
+        ports = ("".join(map(port_between, path, path[1:])) for path in paths)
         yield [printable(text), *([p[0], way] for p, way in zip(paths, ports, strict=True))]
 
 

@@ -4,8 +4,6 @@ Each quadrant is a comb: an axis that leaves the root, and rows that leave the a
 here are relative to the root, and come as arrays.
 """
 
-from itertools import accumulate
-
 import numpy as np
 
 from dgntui.network.arrays import Ints, Mask
@@ -27,8 +25,11 @@ def boundary(k: int) -> Ints:
 
 def path(network: Topology, root: int, node: int) -> list[int]:
     """List the labels from a root to a node in the root's tree: along an axis, then a row."""
-    ports = (port for port, hops in network.legs(*network.offset(root, node)) for _ in range(hops))
-    return list(accumulate(ports, network.beyond, initial=root))
+    labels = [root]
+    for port, hops in network.legs(*network.offset(root, node)):
+        (x, y), far = port.direction, np.arange(1, hops + 1)
+        labels += network.label_at(labels[-1], x * far, y * far).tolist()
+    return labels
 
 
 def entry_ports(network: Topology, x: Ints, y: Ints) -> Ints:

@@ -1,4 +1,4 @@
-"""How smoothly Chromium plays the exported page at k=50."""
+"""How long the exported page takes to write, and how smoothly Chromium plays it at k=50."""
 
 import statistics
 from pathlib import Path
@@ -8,7 +8,7 @@ from dgntui import Scenario
 from dgntui.explain.analysis import analyse
 from dgntui.explain.scene import Scene
 from dgntui.figures.player import page_of
-from tests.benchmarks.measuring import Ratio
+from tests.benchmarks.measuring import Ratio, medians, timed
 from tests.browser import chromium, opened
 
 # The times between the browser's frames, while the run plays from its first step to its last.
@@ -38,7 +38,29 @@ def frame_times(browser, folder, k):
     return gaps
 
 
+def per_router(**network):
+    """A measure of the microseconds for each router that it takes to write a network's page."""
+    scenario = Scenario(faults=["0,2"], **network)
+    measure = timed(lambda: page_of(Scene(analyse(scenario), 0)))
+    return lambda: measure() * 1e6 / scenario.network.nodes
+
+
+def writing():
+    specs = ("torus:100x100", "mesh:100x100", "hex:57")
+    paper, small, *others = medians(
+        3,
+        per_router(k=70),
+        per_router(topology="torus:50x50"),
+        *(per_router(topology=spec) for spec in specs),
+    )
+    for spec, ours in zip(specs, others, strict=True):
+        yield Ratio(f"writing a page of `{spec}`, per router", ours, "k=70", paper, "µs", 1.5)
+    name = f"writing a page of `{specs[0]}`, per router"
+    yield Ratio(name, others[0], "`torus:50x50`", small, "µs", 1.3)
+
+
 def run():
+    yield from writing()
     with TemporaryDirectory() as folder, chromium() as browser:
         large, small = (frame_times(browser, folder, k) for k in (50, 5))
     for name, measure in (
