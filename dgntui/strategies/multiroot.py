@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby
 from typing import ClassVar, NamedTuple
 
 from dgntui import FaultInfo, Node, Router, Topology
@@ -20,6 +21,7 @@ MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
 BIT |= {"NE": 0b100000, "SW": 0b010000, "NW": 0b001000, "SE": 0b000100}  # for a hexagonal network
 MASK |= {"NE": 0b100010, "SW": 0b010001, "NW": 0b101000, "SE": 0b010100}
 EVERY_PORT = 0b111111
+LONG = 1000  # with more hops than this to go, a header does not spell out the ports that are left
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,8 @@ class Errand:
     then: "tuple[Errand, ...]"  # the errands that start in the new source's piece
 
     def __repr__(self) -> str:
-        return f"{self.start}:{self.route}" + "..." * bool(self.then)
+        route = self.route if len(self.route) <= LONG else f"{self.route[:8]}(and more)"
+        return f"{self.start}:{route}..." if self.then else f"{self.start}:{route}"
 
 
 class Wave(NamedTuple):
@@ -55,6 +58,14 @@ class Unicast(NamedTuple):
     errands: tuple[Errand, ...]  # those that start in its piece
 
 
+class LongUnicast(NamedTuple):
+    bu: int  # 0
+    distance: int
+    nsew: int
+    runs: str  # the whole route, as in "2*E 5000*N"; its last `distance` hops are left
+    errands: tuple[Errand, ...]
+
+
 class Multiroot(Router):
     """A new source for each cut-off piece."""
 
@@ -73,11 +84,13 @@ class Multiroot(Router):
             self.note("plans a unicast to each piece that the faults cut off")
         self.broadcast(self.network.k, EVERY_PORT, errands)
 
-    def receive(self, port: str, header: Wave | LadenWave | Unicast) -> None:
+    def receive(self, port: str, header: Wave | LadenWave | Unicast | LongUnicast) -> None:
         if isinstance(header, Wave):
             self.broadcast(header.distance, header.nsew, ())
         elif isinstance(header, LadenWave):
             self.broadcast(header.distance, header.nsew, header.errands)
+        elif isinstance(header, LongUnicast):
+            self.relocate_far(header.runs, header.distance, header.errands)
         else:
             self.relocate(header.route, header.errands)
 
@@ -98,8 +111,12 @@ class Multiroot(Router):
 
     def relocate(self, route: str, errands: tuple[Errand, ...]) -> None:
         """Relay the message without consuming it. At the end of the route, be a new source."""
-        if route:
-            port, *rest = self.network.ports_along(route)
+        ports = self.network.ports_along(route)
+        if len(ports) > LONG:
+            self.relocate_far(as_runs(ports), len(ports), errands)
+            return
+        if ports:
+            port, *rest = ports
             header = Unicast(0, len(rest), BIT[rest[0]] if rest else 0, "".join(rest), errands)
             self.send(port, header, "relocate")
             return
@@ -108,6 +125,15 @@ class Multiroot(Router):
         nsew = MASK[missed[0]] & MASK[missed[-1]]
         self.broadcast(self.network.k - len(missed), nsew, errands)
 
+    def relocate_far(self, runs: str, hops: int, errands: tuple[Errand, ...]) -> None:
+        """Relay the message along the last hops of a long route, which all its headers share."""
+        route = ports_of(runs)
+        if hops > LONG:
+            header = LongUnicast(0, hops - 1, BIT[route[1 - hops]], runs, errands)
+            self.send(route[-hops], header, "relocate")
+        else:
+            self.relocate("".join(route[-hops:]), errands)
+
     def tree_route(self, node: Node) -> Sequence[str]:
         return self.network.tree_route(self.source, node)
 
@@ -115,6 +141,18 @@ class Multiroot(Router):
         """The diamond ends where the distance does. Another tile must be asked for its edge."""
         network = self.network
         return "NSEW" if network.kind == "dense" else network.tile_ports(self.source, self.node)
+
+
+def as_runs(route: Sequence[str]) -> str:
+    """Write a route as runs of one port: "EENNN" becomes "2*E 3*N"."""
+    return " ".join(f"{len(list(run))}*{port}" for port, run in groupby(route))
+
+
+@lru_cache(maxsize=64)  # every router on the way reads the same runs
+def ports_of(runs: str) -> tuple[str, ...]:
+    """Spell out a route that is written as runs."""
+    pairs = (run.split("*") for run in runs.split())
+    return tuple(port for count, port in pairs for _ in range(int(count)))
 
 
 # What S works out.
@@ -129,7 +167,8 @@ class Trip(NamedTuple):
 
     piece: int  # the top of the piece whose wave it rides
     start: int  # the router at which it leaves that wave
-    route: tuple[str, ...] = ()  # the ports from there on; none while it is still in the wave
+    route: str = ""  # the ports from there on; none while it is still in the wave
+    hops: int = 0  # how many they are, since a port's name may have two letters
 
 
 def plan(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> tuple[Errand, ...]:
@@ -140,8 +179,8 @@ def plan(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> tuple[
     errands_in: dict[int, list[Errand]] = defaultdict(list)
     # The last comes first, so that a piece's errands are whole before they are packed into its own.
     for top, trip in reversed(trips.items()):
-        start, route = network.node(trip.start), "".join(trip.route)
-        errands_in[trip.piece].append(Errand(start, route, tuple(errands_in[top])))
+        start = network.node(trip.start)
+        errands_in[trip.piece].append(Errand(start, trip.route, tuple(errands_in[top])))
     return tuple(errands_in[source.label])
 
 
@@ -171,14 +210,14 @@ def one_hop_on(
     ahead, links = dict[int, Trip](), neighbours(network)
     for here in front:
         seen[here] = True
-    for here, (piece, start, route) in front.items():
+    for here, (piece, start, route, hops) in front.items():
         for port, beyond in links:
             if seen[there := beyond[here]] or (here, port) in down:
                 continue
             if not route and port == entry[there]:  # the wave goes this way by itself
                 ahead[there] = Trip(piece, there)
-            elif there not in ahead or len(route) + 1 < len(ahead[there].route):
-                ahead[there] = Trip(piece, start, (*route, port))
+            elif there not in ahead or hops + 1 < ahead[there].hops:
+                ahead[there] = Trip(piece, start, route + port, hops + 1)
     return ahead
 
 

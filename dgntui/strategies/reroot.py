@@ -1,6 +1,8 @@
 """`reroot`, the method of arXiv 2606.16954: move to a root for which every fault is a leaf."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 from dgntui import FaultInfo, Node, Router, Topology
@@ -10,6 +12,7 @@ MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
 BIT |= {"NE": 0b100000, "SW": 0b010000, "NW": 0b001000, "SE": 0b000100}  # for a hexagonal network
 MASK |= {"NE": 0b100010, "SW": 0b010001, "NW": 0b101000, "SE": 0b010100}
 EVERY_PORT = 0b111111
+LONG = 1000  # with more hops than this to go, a header does not spell out the ports that are left
 
 
 class Broadcast(NamedTuple):
@@ -24,6 +27,13 @@ class Unicast(NamedTuple):
     distance: int
     nsew: int
     route: str  # the ports that are left on the way to the new source
+
+
+class LongUnicast(NamedTuple):
+    bu: int  # 0
+    distance: int
+    nsew: int
+    runs: str  # the whole route, as in "2*E 5000*N"; its last `distance` hops are left
 
 
 class Reroot(Router):
@@ -54,20 +64,33 @@ class Reroot(Router):
             return self.node
         return algorithm_2(network, *faults) if len(faults) == 1 else algorithm_4(network, *faults)
 
-    def receive(self, port: str, header: Broadcast | Unicast) -> None:
+    def receive(self, port: str, header: Broadcast | Unicast | LongUnicast) -> None:
         if isinstance(header, Unicast):
             self.relocate(self.network.ports_along(header.route))
+        elif isinstance(header, LongUnicast):
+            self.relocate_far(header.runs, header.distance)
         else:
             self.broadcast(header.distance, header.nsew, header.root)
 
     def relocate(self, route: Sequence[str]) -> None:
         """Relay the message without consuming it. At the end of the route, be the root."""
-        if route:
+        if len(route) > LONG:
+            self.relocate_far(as_runs(route), len(route))
+        elif route:
             rest = route[1:]
             header = Unicast(0, len(rest), BIT[rest[0]] if rest else 0, "".join(rest))
             self.send(route[0], header, "relocate")
         else:
             self.broadcast(self.network.k, EVERY_PORT, self.node.label)
+
+    def relocate_far(self, runs: str, hops: int) -> None:
+        """Relay the message along the last hops of a long route, which all its headers share."""
+        route = ports_of(runs)
+        if hops > LONG:
+            header = LongUnicast(0, hops - 1, BIT[route[1 - hops]], runs)
+            self.send(route[-hops], header, "relocate")
+        else:
+            self.relocate(route[-hops:])
 
     def broadcast(self, distance: int, nsew: int, root: int) -> None:
         """Algorithm 1."""
@@ -127,6 +150,18 @@ def route_beyond_the_paper(router: Reroot) -> Sequence[str] | None:
     return faults.route(source, root) if root else None
 
 
+def as_runs(route: Sequence[str]) -> str:
+    """Write a route as runs of one port: "EENNN" becomes "2*E 3*N"."""
+    return " ".join(f"{len(list(run))}*{port}" for port, run in groupby(route))
+
+
+@lru_cache(maxsize=1)  # every router on the way reads the same runs
+def ports_of(runs: str) -> tuple[str, ...]:
+    """Spell out a route that is written as runs."""
+    pairs = (run.split("*") for run in runs.split())
+    return tuple(port for count, port in pairs for _ in range(int(count)))
+
+
 def direct(network: Topology, first: Node, second: Node) -> Node:
     """A candidate in constant time, from the proof of the paper's lemma."""
     k = network.k
@@ -172,13 +207,21 @@ class Faults:
                 node = node and self.beyond(node, port)
             if node:
                 return route
-        routes, queue = {start: list[str]()}, [start]
+        return self.detour(start, end) or usual
+
+    def detour(self, start: Node, end: Node) -> list[str]:
+        """The ports of a shortest healthy path, or none if there is no such path."""
+        last_hop, queue = {start: (start, "")}, [start]
         for here in queue:
             for port in self.network.ports_at(here):
-                if (there := self.beyond(here, port)) and there not in routes:
-                    routes[there] = [*routes[here], port]
+                if (there := self.beyond(here, port)) and there not in last_hop:
+                    last_hop[there] = here, port
                     queue.append(there)
-        return routes.get(end, usual)
+        backwards = []
+        while end in last_hop and end != start:
+            end, port = last_hop[end]
+            backwards.append(port)
+        return backwards[::-1]
 
     def beyond(self, node: Node, port: str) -> Node | None:
         """The neighbour at this port, if it and the link are healthy."""

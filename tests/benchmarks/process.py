@@ -45,5 +45,14 @@ def run():
         yield Ratio(
             f"memory of the program `{Path(strategy).name}`, k=500", peak, "1 GiB", 1024, "MiB", 1
         )
+    for strategy, network, there in (
+        ("reroot", "mesh:1x50000", "--new-source 0,49999"),
+        ("reroot", "torus:3x83333", "--fault 0,30000 --fault 2,29990"),
+        ("multiroot", "torus:3x30000", "--fault 0,1:N --fault 1,1:N --fault 2,1:N"),
+    ):
+        near = peak_mib(f"run --topology {network} --strategy {strategy}")
+        far = peak_mib(f"run --topology {network} --strategy {strategy} {there}")
+        name = f"memory of a long unicast, `{strategy}`, `{network}`"
+        yield Ratio(name, far, "no unicast", near, "MiB", 2)
     many, few = (peak_mib(f"batch --k 200 --failures 2 --trials {n}") for n in (250_000, 250))
     yield Ratio("memory of 1,000,000 trials", many, "1,000 trials", few, "MiB", 1.1)
