@@ -8,7 +8,7 @@ from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.breakpoints import Breakpoint
 from dgntui.debugger.history import Document, History, Work
 from dgntui.debugger.navigator import Navigator
-from dgntui.explain.analysis import Analysis, analyse, blank_analysis
+from dgntui.explain.analysis import Analysis, blank_analysis
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.network.topology import Node
@@ -31,20 +31,18 @@ class Session:
     """Holds the history of edits and the position in the run, and keeps the two in step.
 
     An edit takes effect at once, but its run may take a while. Until `adopt` supplies it, the
-    session is `stale` and shows the last run, or a blank one.
+    session is `stale` and shows the last run, or a blank one. A new session is stale too.
     """
 
     def __init__(self, bookmark: Bookmark, document: Document | None = None) -> None:
-        scenario = bookmark.scenario
+        scenario = check_playable(bookmark.scenario)
         self.history = History(Work(scenario, bookmark.breakpoints, document or Document(bookmark)))
         self.navigator = Navigator(blank_analysis(scenario), 0, bookmark.cursor or scenario.source)
-        self._place: _Place | None = _Place(bookmark.step, bookmark.cursor or scenario.source)
+        self._place: _Place | None = _Place(bookmark.step, None)
         self._hiding = self.document, scenario.hide_answers
         """The document in which the answers were last hidden or shown, and which of the two."""
         self._from_the_source: tuple[Scenario, Scenario] | None = None
         """The last scenario whose NS was hidden, and the one that is played in its place."""
-        if fast_path(scenario) and not scenario.claims:  # the user's code may never return
-            self.adopt(analyse(self.played))
 
     @property
     def scenario(self) -> Scenario:
@@ -129,6 +127,9 @@ class Session:
 
     def go_when_ready(self, step: int, cursor: Node | None) -> None:
         """Go to this step and router, now or as soon as the run is ready."""
+        if cursor and self.navigator.network == self.scenario.network:
+            # The cursor need not wait, and then stays wherever the user moves it meanwhile.
+            self.navigator.cursor, cursor = self.navigator.network.node(cursor), None
         self._place = _Place(step, cursor)
         if not self.stale:
             self.adopt(self.analysis)

@@ -67,6 +67,7 @@ class DebuggerApp(App[None]):
             keymap.shown(self._keys),
             lambda: self._tell(StateChanged()),
             other_trace=other_trace,
+            opening_step=bookmark.step,
         )
         if isinstance(program := bookmark.scenario.strategy, ProgramFile):
             state.program = OpenProgram(program)
@@ -74,8 +75,6 @@ class DebuggerApp(App[None]):
             state.guide = Guide(example)
         state.suit_the_view()
         state.view.difference = 0 if other_trace else None
-        if bookmark.step > state.navigator.step and not state.session.stale:
-            notices.append(f"this run ends at step {state.navigator.step}, not {bookmark.step}")
         for notice in notices:
             state.say(f"{notice}.")
         self.main = MainScreen(state, self._keys)

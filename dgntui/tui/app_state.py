@@ -93,6 +93,8 @@ class AppState:
     program: OpenProgram | None = None
     search: RunningSearch | None = None
     other_trace: OtherTrace | None = None
+    opening_step: int = 0
+    """The step at which the debugger was asked to open, until the first run is ready."""
     replays: list[str] = field(default_factory=list)
     """Command lines to print when the screen is gone, where they are easy to copy."""
     random: Random = field(default_factory=Random)

@@ -40,6 +40,10 @@ def _run(state: AppState) -> Job:
     def adopt(analysis: Analysis) -> None:
         session.adopt(analysis)
         state.view.playing &= not analysis.error
+        if session.analysis is analysis:
+            asked, state.opening_step = state.opening_step, 0
+            if analysis.is_whole and asked > analysis.last_step:
+                state.say(f"this run ends at step {analysis.last_step}, not {asked}.")
 
     job = Job(partial(analyse, scenario, session.breakpoint_lines), adopt, is_quick(scenario))
     if scenario.claims or not fast_path(scenario):

@@ -26,7 +26,7 @@ from dgntui.tui.bars.status import Status
 from dgntui.tui.bars.timeline import StepClicked, Timeline
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.grid.widget import Grid
-from dgntui.tui.jobs import Job
+from dgntui.tui.jobs import Job, is_quick
 from dgntui.tui.keymap import Keymap
 from dgntui.tui.keys import ACTIONS
 from dgntui.tui.panes.sidebar import Sidebar
@@ -92,7 +92,11 @@ class MainScreen(Screen[None]):
         yield Static("dgntui needs more room:\n{}x{} at least".format(*_SMALLEST), id="too-small")
 
     def on_mount(self) -> None:
-        self.catch_up()
+        if is_quick(self.state.session.played):
+            self.catch_up()
+        else:  # paint first, since the run's thread would slow the first frame down
+            self._draw()
+            self.call_after_refresh(self.catch_up)
 
     def on_resize(self, event: events.Resize) -> None:
         width, height = event.size

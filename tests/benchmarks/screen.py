@@ -11,6 +11,7 @@ import sys
 import termios
 import time
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -86,6 +87,7 @@ def key_ratio(name, program, keys, peer, target):
 def peak_after_edits(strategy):
     """After edits, a change of strategy and back, and a comparison of them all."""
     with closing(debugger(2000, strategy=strategy)) as program:
+        program.painted(8)
         for keys in ("kf", "kf", "m", "u", "=", "q"):
             program.press(keys)
             program.painted(8)
@@ -97,6 +99,10 @@ def peak_after_edits(strategy):
 def run():
     ours, theirs = medians(15, lambda: start_of(lambda: debugger(5)), lambda: start_of(bare))
     yield Ratio("start to first paint", ours * 1e3, "the bare app", theirs * 1e3, "ms", 2.5)
+    for name, network in (("`torus:500x500`", "torus:500x500"), ("k=2,000", 2000)):
+        large = partial(start_of, partial(debugger, network))
+        ours, theirs = medians(5, large, lambda: start_of(lambda: debugger(5)))
+        yield Ratio(f"start to first paint, {name}", ours * 1e3, "k=5", theirs * 1e3, "ms", 1.5)
     with closing(bare()) as peer:
         for k, step, target in ((5, 7, 3), (200, 300, 4)):
             with closing(debugger(k, step)) as program:
@@ -121,6 +127,7 @@ def run():
             yield key_ratio("a line of a program, k=50", program, "i", peer, 4)
             yield key_ratio("a line backwards, k=50", program, "I", peer, 4)
         with closing(debugger(2000, 3000)) as program:
+            program.painted(8)  # the run is computed in the background
             yield key_ratio("a step, k=2,000", program, "np", peer, 4)
             # Each toggle starts a run in the background, and the timed move follows at once.
             moves = itertools.cycle("kl")

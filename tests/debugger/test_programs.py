@@ -110,6 +110,7 @@ def test_a_breakpoint_is_met_in_both_directions(text, expected):
 
 def test_continuing_backwards_from_inside_a_step_meets_that_step():
     session = Session(Bookmark(Scenario(3), 2, (parse_breakpoint(Network(3), "step=2"),)))
+    session.adopt(analyse(session.played))
     session.navigator.step_into()
     assert session.navigator.resume(session.breakpoints, backwards=True)
     assert session.navigator.step == 2

@@ -24,7 +24,9 @@ WORKED = Scenario(3, ["0,2", "-1,-1"])
 
 def session_of(scenario=WORKED, step=0, breaks=()):
     breakpoints = tuple(parse_breakpoint(scenario.network, text) for text in breaks)
-    return Session(Bookmark(scenario, step, breakpoints))
+    session = Session(Bookmark(scenario, step, breakpoints))
+    session.adopt(analyse(session.played))
+    return session
 
 
 def toggle(session, fault):

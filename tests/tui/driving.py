@@ -123,7 +123,7 @@ class User:
             await self.catch_up()
             await self.pilot.wait_for_scheduled_animations()
             await self.pilot.pause()
-            if not self.app.state.jobs.is_busy:
+            if not (self.app.state.jobs.is_busy or self.app.state.session.stale):
                 return
 
     def find(self, text):
@@ -166,12 +166,13 @@ async def debugger(
     animated=False,
     settled=True,
     other_trace=None,
+    step=0,
+    cursor=None,
     **scenario,
 ):
     chosen = EXAMPLES[example].scenario if example else Scenario(**scenario)
-    app = DebuggerApp(
-        Bookmark(chosen), settings or Settings(), example=example, other_trace=other_trace
-    )
+    bookmark = Bookmark(chosen, step, cursor=cursor and chosen.network.node(cursor))
+    app = DebuggerApp(bookmark, settings or Settings(), example=example, other_trace=other_trace)
     app.animation_level = "full" if animated else "none"
     app.state.random.seed(1)
     pilot = PatientPilot(app)

@@ -116,8 +116,8 @@ async def test_keys_typed_ahead_reach_the_dialog_that_they_were_meant_for():
 
 async def test_keys_stay_live_while_a_large_run_is_computed(monkeypatch):
     release = threading.Event()
-    monkeypatch.setattr(scheduling, "analyse", lambda *it: release.wait(60) and analyse(*it))
     async with debugger(k=300) as user:
+        monkeypatch.setattr(scheduling, "analyse", lambda *it: release.wait(60) and analyse(*it))
         await user.press_while_busy("up", "f", "right", "f", "right")
         assert "Router (2,1)" in user.text
         assert "Computing" in user.text
@@ -127,6 +127,23 @@ async def test_keys_stay_live_while_a_large_run_is_computed(monkeypatch):
         release.set()
         await user.press("")
         assert "no fault has anything to pass on" in user.sidebar
+
+
+@pytest.mark.parametrize(
+    ("network", "step", "shown"),
+    [({"k": 300}, 7, "step 7/300"), ({"topology": "torus:21x21"}, 99, "ends at step 20, not 99")],
+)
+async def test_a_slow_scenario_opens_before_its_run(monkeypatch, network, step, shown):
+    release = threading.Event()
+    monkeypatch.setattr(scheduling, "analyse", lambda *it: release.wait(60) and analyse(*it))
+    async with debugger(settled=False, step=step, cursor=(2, 1), **network) as user:
+        await user.wait_for("Router (2,1)")
+        await user.press_while_busy("up")
+        assert "Computing" in user.text
+        release.set()
+        await user.settle()
+        assert shown in user.text
+        assert "Router (2,2)" in user.text
 
 
 @pytest.mark.parametrize("settings", [Settings(), Settings(ascii=True)])
