@@ -10,7 +10,10 @@ from pathlib import Path
 
 import dgntui
 
-GROUPS = ("engine", "programs", "topologies", "process", "screen", "verify", "diff", "player")
+GROUPS = (
+    *("engine", "programs", "topologies", "process", "screen"),
+    *("verify", "release", "diff", "player"),
+)
 
 
 def figure(value):

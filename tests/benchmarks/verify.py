@@ -1,20 +1,20 @@
-"""`verify`: its cost over the handlers themselves, on two cores, and its memory."""
+"""`verify`: against a bare loop over the same handlers, on two cores, and its memory."""
 
 import os
 from collections import deque
-from contextlib import nullcontext
 from functools import partial
 from itertools import combinations
-from unittest.mock import patch
 
 from dgntui import Network, verify
 from tests.benchmarks.measuring import Ratio, race
 from tests.benchmarks.plain_flood import Flood, Handlers
 from tests.benchmarks.process import peak_mib, process
 from tests.benchmarks.programs import BACK, strides
-from tests.commands import DGNTUI
+from tests.commands import DGNTUI, ROOT
 
-LONG = "verify --strategy adaptive --k 5 --failures 3"
+LONG = "verify --strategy adaptive --k 6 --failures 3"
+FILLING = "verify --k 30 --failures 2 --samples 400"
+"""These have more histories than a table may hold, if `reroot` is played as a user's program."""
 
 
 def bare_loop(k, failures):
@@ -41,18 +41,18 @@ def bare_loop(k, failures):
         assert sum(router.consumed for router in routers) == n - failures
 
 
-def searching(k, failures):
-    """`verify` without its replay in a fresh process, which takes as long whatever it tries."""
-    with patch("dgntui.verification.search.replayers_for", lambda judge: nullcontext()):
-        assert verify(Flood, k, failures)
+def proving(k, failures):
+    assert verify(Flood, k, failures).verdict == "proved"
 
 
 def run():
-    for name, work, target in (
-        ("`verify` of a plain flood, k=4, two faults", partial(verify, Flood, 4, 2), 3),
-        ("the same without the replay", partial(searching, 4, 2), 3),
-    ):
-        yield race(name, work, "the same in a bare loop", partial(bare_loop, 4, 2), target, 15)
+    for k, target, rounds in ((6, 0.7, 15), (10, 0.4, 3)):
+        yield race(
+            *(f"`verify` of a plain flood, k={k}, every pair", partial(proving, k, 2)),
+            *("the same in a bare loop", partial(bare_loop, k, 2)),
+            target=target,
+            rounds=rounds,
+        )
     yield race(
         *(f"`dgntui {LONG} --jobs 2`", process(*DGNTUI, *LONG.split(), "--jobs", "2")),
         *("one job", process(*DGNTUI, *LONG.split())),
@@ -60,5 +60,5 @@ def run():
         rounds=3,
     )
     if os.name == "posix":
-        many, few = (peak_mib(f"verify --k 7 --failures {faults}") for faults in (2, 1))
-        yield Ratio("memory of `verify`, 6,216 scenarios", many, "112", few, "MiB", 1.1)
+        peak = peak_mib(FILLING, "--strategy", ROOT / "dgntui/strategies/reroot.py")
+        yield Ratio("memory of `verify`, with a full table", peak, "1 GiB", 1024, "MiB", 1)
