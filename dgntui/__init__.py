@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from dgntui.paper.function import census
     from dgntui.simulation.run import Run, simulate
     from dgntui.simulation.scenario import Scenario
+    from dgntui.studies.study import Study
     from dgntui.verification.function import verify
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "Router",
     "Run",
     "Scenario",
+    "Study",
     "Topology",
     "Trace",
     "batch",
@@ -54,6 +56,7 @@ _HOMES = {
     "Node": "network.topology",
     "Run": "simulation.run",
     "Scenario": "simulation.scenario",
+    "Study": "studies.study",
     "Topology": "network.topology",
     "Trace": "engine.trace",
     "batch": "batches.function",

@@ -20,8 +20,8 @@ from dgntui.strategies.catalog import (
     strategy_of,
 )
 from dgntui.strategies.sweeps import combinations_for
+from dgntui.studies.full_study import FullStudy, Variant
 from dgntui.studies.sizes import Placement, Size
-from dgntui.studies.study import Study, Variant
 
 PAPERS_EXPERIMENT = {
     "k": (10, 25, 50, 100, 200),
@@ -81,10 +81,10 @@ class Batch:
         InputError: If the study is too large, or asks for something that cannot be run.
     """
 
-    study: Study
+    study: FullStudy
 
     @classmethod
-    def of(cls, study: Study) -> "Batch":
+    def of(cls, study: FullStudy) -> "Batch":
         """Make a batch, with the paper's experiment for whatever the study does not give."""
         return cls(study.with_defaults(PAPERS_EXPERIMENT))
 
@@ -130,7 +130,7 @@ class Batch:
         """List the selectors under which a strategy is run. It is just None if it takes none."""
         if size and size.network.kind != DENSE:
             return ("nearest" if strategy_of(choice).chooses_new_source else None,)
-        asked = self.study.selector != Study.selector and strategy_of(choice).may_read_options
+        asked = self.study.selector != FullStudy.selector and strategy_of(choice).may_read_options
         return self.study.selector if asked or strategy_of(choice).chooses_new_source else (None,)
 
     def counts(self, size: Size, choice: StrategyChoice) -> bool:

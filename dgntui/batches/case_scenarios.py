@@ -16,11 +16,11 @@ from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of, strategy
 from dgntui.strategies.loading import ProgramInDataError, refuse_program
 from dgntui.strategies.program_file import names_a_program
 from dgntui.strategies.sweeps import Sweep, check_sweep, combinations_for
-from dgntui.studies.study import Study
+from dgntui.studies.full_study import FullStudy
 
 
 def case_scenarios(
-    cases: Sequence[Case], study: Study, notify: Notify
+    cases: Sequence[Case], study: FullStudy, notify: Notify
 ) -> Iterator[tuple[str, Scenario]]:
     """Yield each case's name and scenario, under each strategy and setting that the study gives."""
     fields = study.given_fields()

@@ -23,8 +23,9 @@ from dgntui.strategies.sweeps import (
     note_decimal_commas,
     note_list_of_numbers,
 )
+from dgntui.studies.full_study import FullStudy
 from dgntui.studies.options import FAULT_LISTS, read_fields
-from dgntui.studies.study import Study
+from dgntui.studies.record import options_for
 
 _FOR_RANDOM_TRIALS = (
     *("topology", "k", *FAULT_LISTS, "mode", "trials", "seed", "horizon"),
@@ -35,13 +36,13 @@ _REPEATED, _LARGEST_REPEATED_K = 3, 50
 
 def study_for_batch(
     given: Mapping[str, Any], name_of_option: Callable[[str], str], notify: Notify
-) -> Study:
+) -> FullStudy:
     """Read the options of `batch`. `name_of_option` says what an error is to call each."""
     losses = given.get("loss")
     for text in losses if isinstance(losses, list | tuple) else [losses]:
         if isinstance(text, str):  # first, because it also explains why 0,5 is refused
             note_list_of_numbers("--loss", text, notify)
-    fields = read_fields(given, name_of_option)
+    fields = read_fields(options_for("batch", given), name_of_option)
     if given.get("cases") is not None:
         _refuse_random_trials(
             fields | {"per_trial": given.get("per_trial") or None}, name_of_option
@@ -54,7 +55,7 @@ def study_for_batch(
             with blame(name_of_option("selector")):
                 for selector, network in product(chosen, networks):
                     checked_selector(selector, network)
-    study = Study.of(fields).with_defaults(PAPERS_EXPERIMENT)
+    study = FullStudy.of(fields).with_defaults(PAPERS_EXPERIMENT)
     if given.get("cases") is None:
         with blame(name_of_option("params")):
             check_sweep(study.params, study.strategy)
@@ -72,7 +73,7 @@ def _refuse_random_trials(fields: Mapping[str, Any], name_of_option: Callable[[s
             )
 
 
-def batch_of(study: Study, notify: Notify) -> Batch:
+def batch_of(study: FullStudy, notify: Notify) -> Batch:
     """Make the batch of a study, and say what the user should hear before it begins."""
     batch, networks = Batch(study), study.networks
     study.note_idle_fields(notify)
@@ -97,7 +98,7 @@ def batch_of(study: Study, notify: Notify) -> Batch:
     return batch
 
 
-def note_cases(study: Study, scenarios: Sequence[Scenario], notify: Notify) -> None:
+def note_cases(study: FullStudy, scenarios: Sequence[Scenario], notify: Notify) -> None:
     """Say what the user should hear before a table of cases is run."""
     strategies = sorted({each.strategy for each in scenarios}, key=name_of)
     note_idle_options(study.given, strategies, notify)

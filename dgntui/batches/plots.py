@@ -19,7 +19,7 @@ from dgntui.inputs.errors import counted, printable
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import DENSE, topology_of
 from dgntui.strategies.catalog import STRATEGIES
-from dgntui.studies.study import Variant
+from dgntui.studies.full_study import Variant
 
 _COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9")
 _MARKERS = "osD^vPX"

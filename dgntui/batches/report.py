@@ -17,7 +17,7 @@ from dgntui.explain.run_text import number
 from dgntui.files.results import Row
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE, topology_of
-from dgntui.studies.study import Variant
+from dgntui.studies.full_study import Variant
 
 Columns = dict[str, Callable[[Row], Cell]]
 """By heading, how to write a row's cell."""

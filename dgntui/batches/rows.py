@@ -14,7 +14,7 @@ from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.files.results import COUNT_FIELDS, Row, cell_value, flattened
 from dgntui.network.specs import DENSE
 from dgntui.strategies.catalog import strategy_of
-from dgntui.studies.study import Variant
+from dgntui.studies.full_study import Variant
 
 _DECIMALS = 9
 

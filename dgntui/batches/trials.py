@@ -23,8 +23,8 @@ from dgntui.simulation.summary import Summary
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
 from dgntui.strategies.idle_options import may_draw
+from dgntui.studies.full_study import FullStudy, Variant
 from dgntui.studies.sizes import Placement
-from dgntui.studies.study import Study, Variant
 
 _LEAST_TABLED = 40
 """With fewer trials in a task, filling a table costs more than it saves."""
@@ -84,7 +84,7 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
     return Measured(outcomes, times, frozenset(uses), tuple(answers))
 
 
-def _table_for(scenario: Scenario, study: Study, trials: int) -> SelfContainment | None:
+def _table_for(scenario: Scenario, study: FullStudy, trials: int) -> SelfContainment | None:
     """Prepare to play trials from a table, if there are enough and no claim needs their Runs."""
     checks = (checks_for(scenario.strategy, scenario.claims, kind) for kind in (CLAIM, METRIC))
     if trials < _LEAST_TABLED or study.engine != "auto" or fast_path(scenario) or any(checks):

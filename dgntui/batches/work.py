@@ -25,8 +25,8 @@ from dgntui.inputs.errors import WorkersLostError
 from dgntui.inputs.options import option_for
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.program_file import ProgramFile
+from dgntui.studies.full_study import FullStudy
 from dgntui.studies.options import FAULT_LISTS
-from dgntui.studies.study import Study
 from dgntui.workers.parallel import ordered_map
 
 _OF_RANDOM_TRIALS = (
@@ -83,7 +83,7 @@ def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
 
 
 def run_cases(
-    path: Path, encoding: str | None, study: Study, workers: Workers, outputs: Outputs
+    path: Path, encoding: str | None, study: FullStudy, workers: Workers, outputs: Outputs
 ) -> None:
     """Run a table of cases, with the options that the study gives in place of its columns."""
     from hashlib import sha256

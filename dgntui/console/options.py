@@ -12,6 +12,7 @@ from dgntui.console.output import FORMATS
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.network import specs
 from dgntui.network.selection import SELECTORS
+from dgntui.simulation.measures import MEASURES
 from dgntui.strategies.catalog import DEFAULT, STRATEGIES
 
 
@@ -40,6 +41,11 @@ TOPOLOGY = f"Another network, like {', '.join(specs.EXAMPLES.values())}."
 _FAULT = "A router (0,2 or 23) or a link (1,2:E), with a window if you like (0,2@3..5). Repeatable."
 LOSS = "The chance that a packet is lost, from 0 to 1."
 CLAIMS = "A Python file of claims and metrics, which is run. Repeatable."
+STUDY = "A Python file with a Study, which is run. It supplies the options that are not given."
+WITHIN = "Deliver by then: 2k, k+2 or 12."
+EVENTUALLY = "Owe each router that is connected in the end."
+CLAIM = "Ask only these claims, such as reach."
+MEASURE = f"The numbers of interest: {', '.join(MEASURES)}, or a metric."
 TRUST = "Vouch that these modules, like numpy,networkx, give the same result every time."
 SWEEP = "Values for a program's parameter, like p=0.5,0.6. Repeatable."
 _ALWAYS = "--always-relocate/--no-always-relocate"

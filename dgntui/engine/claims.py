@@ -11,6 +11,8 @@ from dgntui.inputs.errors import quoted
 CLAIM, METRIC = "claim", "metric"
 REACH = "reach"
 """The claim that every strategy has: each router that is owed the message gets it."""
+WITHIN = "within"
+"""The claim that a deadline is: no router first gets the message after that step."""
 
 Check: TypeAlias = Callable[[Any], Any]
 """A claim or a metric."""

@@ -26,8 +26,8 @@ from dgntui.simulation.repeatability import first_difference
 from dgntui.simulation.run import played, run_program
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import DEFAULT, PLAIN
+from dgntui.studies.full_study import FullStudy, Variant
 from dgntui.studies.sizes import Size
-from dgntui.studies.study import Study, Variant
 
 THRESHOLD = 4.0
 """About 70 figures are sampled, so a right method fails by chance in under 1 run in 200."""
@@ -90,7 +90,7 @@ class _Reading(NamedTuple):
 
 
 def paper_batch(
-    trials: int = Study.trials, seed: int | None = None, engine: str = Study.engine
+    trials: int = FullStudy.trials, seed: int | None = None, engine: str = FullStudy.engine
 ) -> Batch:
     """Return the Batch that repeats the paper's experiment.
 
@@ -99,7 +99,7 @@ def paper_batch(
     Timing makes each new source come from the printed algorithms themselves.
     """
     fields = {"trials": trials, "engine": engine, "always_relocate": True, "timing": True}
-    return Batch.of(Study.of(fields if seed is None else fields | {"seed": seed}))
+    return Batch.of(FullStudy.of(fields if seed is None else fields | {"seed": seed}))
 
 
 def judge(results: Iterable[Result]) -> Iterator[Figure]:

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from types import ModuleType
 from typing import TypeAlias
 
 from dgntui.engine.claims import CLAIM, REACH, Check, checks_in, checks_of, kind_of, name_of_check
@@ -38,9 +39,19 @@ Claims: TypeAlias = tuple[Check | ClaimsFile, ...]
 
 
 @lru_cache(maxsize=16)
+def _executed(file: ClaimsFile) -> tuple[ModuleType, Surroundings]:
+    return run_code(file.path, file.text)
+
+
+def module_of(file: ClaimsFile) -> ModuleType:
+    """Run a file of claims, unless it has been run, and return it as a module."""
+    return _executed(file)[0]
+
+
+@lru_cache(maxsize=16)
 def _loaded(file: ClaimsFile) -> list[Check]:
     """Run a file of claims, and return the claims and metrics at its top level."""
-    module, surroundings = run_code(file.path, file.text)
+    module, surroundings = _executed(file)
     if not (checks := checks_in(vars(module).values())):
         raise ProgramError(f"{file.path} has no @claim or @metric at its top level")
     SURROUNDINGS.update(dict.fromkeys(checks, surroundings))

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from dgntui.inputs.errors import InputError
+from dgntui.inputs.bound import Bound
+from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.limits import MAX_K, MAX_PLAYED_K, MAX_SCENARIOS, MAX_STEP, MAX_TRIALS
 from dgntui.inputs.options import (
     ALL,
@@ -25,7 +26,6 @@ from dgntui.network.specs import read_specs
 from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, checked_strategy, name_of
 from dgntui.strategies.claims_file import checked_claims
 from dgntui.strategies.sweeps import read_sweep
-from dgntui.studies.bound import Bound
 from dgntui.studies.modes import MODES
 
 ENGINES = ("auto", "hops")
@@ -44,13 +44,27 @@ def _read_losses(given: Any) -> tuple[float, ...]:
     return tuple(dict.fromkeys(map(parse_chance, items_of(given))))
 
 
-def _read_claim_names(given: Any) -> tuple[str, ...]:
-    return tuple(str(name).strip() for name in items_of(given))
+def _read_names(given: Any) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(str(name).strip() for name in items_of(given)))
+
+
+def _read_title(given: Any) -> str:
+    if not isinstance(given, str):
+        raise InputError(f"{quoted(given)} is not text")
+    return given.encode(errors="replace").decode()
 
 
 def _alone(read: Reader) -> Reader:
-    """Make a reader of one value give it as a list of one."""
-    return lambda given: (read(given),)
+    """Make a reader of one value give it as a list of one. A Study holds it as such a list."""
+
+    def read_one(given: Any) -> tuple[Any]:
+        if not isinstance(given, tuple):
+            return (read(given),)
+        if len(given) != 1 or given[0] == ALL:
+            raise InputError("the study has several, and this takes one; name it")
+        return (read(given[0]),)
+
+    return read_one
 
 
 READERS: dict[str, Reader] = {
@@ -62,6 +76,7 @@ READERS: dict[str, Reader] = {
     "selector": names(SELECTORS, "selector"),
     "trials": count(1, MAX_TRIALS),
     "samples": count(1, MAX_SCENARIOS),
+    "search": count(1, MAX_SCENARIOS),
     "seed": SEED,
     "source": lambda spelling: spelling,  # it is read as a node of each network in turn
     "limit": LIMIT,
@@ -71,7 +86,9 @@ READERS: dict[str, Reader] = {
     "params": read_sweep,
     "topology": read_specs,
     "claims": checked_claims,
-    "claim": _read_claim_names,
+    "claim": _read_names,
+    "measure": _read_names,
+    "title": _read_title,
     "trust": read_trust,
 }
 """By field of a Study, the function that reads it."""
@@ -85,17 +102,27 @@ READERS_FOR_ONE_STRATEGY = READERS | {
 """`verify` takes one value where `batch` takes a list, and so reads ``--loss 0,5`` as a half."""
 
 
+def read_each_field(
+    given: Mapping[str, Any],
+    name_of_option: Callable[[str], str],
+    readers: Mapping[str, Reader] = READERS,
+) -> dict[str, Any]:
+    """Read, each by itself, those fields that were given: not missing, None or False."""
+    present = {name: value for name, value in given.items() if value is not None}
+    return read_options(present, readers, FLAGS, name_of_option)
+
+
 def read_fields(
     given: Mapping[str, Any],
     name_of_option: Callable[[str], str],
     readers: Mapping[str, Reader] = READERS,
 ) -> dict[str, Any]:
-    """Read those fields of a Study that were given: not missing, None or False.
+    """Read the fields that were given, and work out those of a FullStudy that follow from them.
 
     Args:
         name_of_option: Says what an error is to call each field.
     """
-    fields = read_options(given, readers, FLAGS, name_of_option)
+    fields = read_each_field(given, name_of_option, readers)
     if "topology" in fields:
         fields.setdefault("k", ())
     if "strategy" in fields:

@@ -1,168 +1,76 @@
-"""The Study: everything that decides a question about many runs."""
+"""The Study, which holds a question about many runs as the user wrote it."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from itertools import product
-from math import prod
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
-from dgntui.engine.claims import CLAIM, REACH
-from dgntui.engine.parameters import NO_PARAMS, Params
-from dgntui.inputs.errors import Notify
-from dgntui.inputs.options import option_for
-from dgntui.network.faults import Fault
-from dgntui.network.specs import networks_of
-from dgntui.network.topology import NodeLike, Topology
-from dgntui.simulation.scenario import Scenario, usual_selector
-from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of
-from dgntui.strategies.claims_file import Claims, checks_for, note_stray_checks
-from dgntui.strategies.idle_options import note_idle_options
-from dgntui.strategies.sweeps import Sweep
-from dgntui.studies.bound import Bound
-from dgntui.studies.modes import MODES
-from dgntui.studies.sizes import Size
+from dgntui.engine.claims import Check
+from dgntui.inputs.options import Counts, Names
+from dgntui.network.topology import NodeLike
+from dgntui.strategies.catalog import StrategyChoice
+from dgntui.studies.options import read_each_field
 
 
-class Variant(NamedTuple):
-    """A strategy's name, with a selector if it takes one, and what it runs under."""
-
-    strategy: str
-    selector: str | None = None
-    params: Params = NO_PARAMS
-    loss: float = 0.0
-
-    def __str__(self) -> str:
-        return f"{self.strategy}/{self.selector}" if self.selector else self.strategy
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Study:
-    """Many scenarios, as every combination of some lists, and what is asked of them.
+    """Everything that decides a question about many runs: an assignment, or an experiment.
 
-    Each field is the option of that name, already read. The defaults are those of `verify`.
+    Each field is the argument of that name of `batch` or `verify`, and takes the same values. One
+    that is left out gets the default of whichever is asked, and each passes over the fields that
+    only the other has. `title` heads a table or a figure. Change one with `dataclasses.replace`.
+
+    Raises:
+        InputError: If a value cannot be read.
     """
 
-    strategy: tuple[StrategyChoice, ...] = (DEFAULT,)
-    k: tuple[int, ...] = (1, 2, 3, 4)
-    topology: tuple[str, ...] = ()
-    failures: tuple[int, ...] = (0, 1, 2)
-    link_failures: tuple[int, ...] = (0,)
-    late_failures: tuple[int, ...] = (0,)
-    transient_failures: tuple[int, ...] = (0,)
-    timed_links: bool = False
+    title: str | None = None
+    strategy: StrategyChoice | Iterable[StrategyChoice] | None = None
+    k: Counts | str | None = None
+    topology: Names | None = None
+    failures: Counts | str | None = None
+    link_failures: Counts | str | None = None
+    late_failures: Counts | str | None = None
+    transient_failures: Counts | str | None = None
+    timed_links: bool | None = None
     horizon: int | None = None
-    source: NodeLike = 0
-    selector: tuple[str, ...] = ("paper",)
-    always_relocate: bool = False
+    source: NodeLike | None = None
+    selector: Names | None = None
+    always_relocate: bool | None = None
     limit: int | None = None
-    params: Sweep = field(default_factory=dict)
-    loss: tuple[float, ...] = (0.0,)
+    params: Mapping[str, Any] | None = None
+    loss: float | Iterable[float] | None = None
     seed: int | None = None
-    claims: Claims = ()
-    claim: tuple[str, ...] | None = None
-    within: Bound | None = None
-    eventually: bool = False
-    trust: tuple[str, ...] = ()
-    # Only `verify` reads these.
+    claims: Iterable[Check] | None = None
+    claim: Names | None = None
+    within: str | int | None = None
+    eventually: bool | None = None
+    trust: Names | None = None
+    measure: Names | None = None
     samples: int | None = None
-    keep_going: bool = False
-    # Only `batch` reads these.
-    mode: tuple[str, ...] = tuple(MODES)
-    trials: int = 250
-    by_mode: bool = False
-    timing: bool = False
-    engine: str = "auto"
+    search: int | None = None
+    keep_going: bool | None = None
+    mode: Names | None = None
+    trials: int | str | None = None
+    by_mode: bool | None = None
+    timing: bool | None = None
+    engine: str | None = None
 
-    optional: tuple[StrategyChoice, ...] = ()
-    """Those of the strategies that ``all`` stood for, which are left out where they cannot run."""
-    given: frozenset[str] = frozenset()
-    """The names of the fields that the user gave. The others are defaults."""
+    def __post_init__(self) -> None:
+        """Read each value, so that a slip shows at once and equal questions are equal."""
+        read = read_each_field(vars(self), str)
+        if "within" in read:
+            read["within"] = str(read["within"])
+        vars(self).update({name: read.get(name) for name in vars(self)})
 
-    @classmethod
-    def of(cls, fields: Mapping[str, Any]) -> "Study":
-        """Make a Study of the fields that `read_fields` has read."""
-        return cls(**fields, given=frozenset(fields))
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{name}={value!r}" for name, value in options_of(self).items())
+        return f"Study({fields})"
 
-    def given_fields(self) -> dict[str, Any]:
-        """Return, by name, the fields that the user gave."""
-        return {name: value for name, value in vars(self).items() if name in self.given}
+    def __hash__(self) -> int:
+        """Leave out the two fields that may hold a dict or a list."""
+        return hash(tuple(v for n, v in vars(self).items() if n not in ("params", "source")))
 
-    def with_defaults(self, defaults: Mapping[str, Any]) -> "Study":
-        """Give these values to the fields that the user did not give."""
-        return replace(self, **{n: value for n, value in defaults.items() if n not in self.given})
 
-    @property
-    def networks(self) -> list[Topology]:
-        return networks_of(self.k, self.topology)
-
-    @property
-    def specs(self) -> str:
-        """The spec of each network, with spaces between them."""
-        return " ".join(network.spec for network in self.networks)
-
-    @property
-    def has_timed_faults(self) -> bool:
-        return any(self.late_failures) or any(self.transient_failures)
-
-    @property
-    def claim_names(self) -> list[str]:
-        """The names of all the claims that could be asked, with ``reach`` first."""
-        return [REACH, *self.check_names(CLAIM)]
-
-    @property
-    def asked(self) -> list[str]:
-        """The names of the claims that are asked."""
-        return [name for name in self.claim_names if self.claim is None or name in self.claim]
-
-    def check_names(self, kind: str) -> list[str]:
-        """List the names of the user's claims, or of their metrics, for all the strategies."""
-        names = (name for each in self.strategy for name in checks_for(each, self.claims, kind))
-        return list(dict.fromkeys(names))
-
-    @property
-    def size_count(self) -> int:
-        """How many Sizes there are."""
-        return len(self.networks) * prod(map(len, self._fault_lists))
-
-    def sizes(self) -> Iterator[Size]:
-        """Yield each network with each combination of the numbers of faults."""
-        for network, *counts in product(self.networks, *self._fault_lists):
-            yield Size(network, *counts, timed_links=self.timed_links, horizon=self.horizon)  # type: ignore[misc,arg-type]
-
-    @property
-    def _fault_lists(self) -> tuple[tuple[int, ...], ...]:
-        return self.failures, self.link_failures, self.late_failures, self.transient_failures
-
-    def choice(self, variant: Variant) -> StrategyChoice:
-        """Return the strategy that a variant names."""
-        return next(each for each in self.strategy if name_of(each) == variant.strategy)
-
-    def scenario(
-        self, network: Topology, variant: Variant, faults: Iterable[Fault] = (), seed: int = 0
-    ) -> Scenario:
-        """Make one of the study's scenarios."""
-        return Scenario(
-            topology=network,
-            faults=faults,
-            source=self.source,
-            strategy=self.choice(variant),
-            selector=variant.selector or usual_selector(network),
-            always_relocate=self.always_relocate,
-            limit=self.limit,
-            params=variant.params,
-            seed=seed,
-            loss=variant.loss,
-            claims=self.claims,
-        )
-
-    def note_idle_fields(self, notify: Notify) -> None:
-        """Give a notice for each option that has no effect, and each claim that is not asked."""
-        note_idle_options(self.given, self.strategy, notify)
-        for each in self.strategy:
-            note_stray_checks(each, self.claims, notify)
-        if self.eventually and not any(self.transient_failures):
-            notify("--eventually has no effect without --transient-failures")
-        for name in ("timed_links", "horizon"):
-            if name in self.given and not self.has_timed_faults:
-                option = option_for(name)
-                notify(f"{option} has no effect without --late-failures or --transient-failures")
+def options_of(study: Study) -> dict[str, Any]:
+    """Return, by name, the fields that a Study sets."""
+    return {name: value for name, value in vars(study).items() if value is not None}

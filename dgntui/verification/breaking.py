@@ -10,8 +10,8 @@ from dgntui.inputs.errors import counted
 from dgntui.network.specs import spec_of
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
+from dgntui.studies.full_study import FullStudy
 from dgntui.studies.sizes import Size
-from dgntui.studies.study import Study
 from dgntui.verification.answer import Review
 from dgntui.verification.counterexample import Counterexample
 from dgntui.verification.judge import Judge
@@ -97,7 +97,7 @@ def break_it(scenario: Scenario) -> Generator[Breaking, None, None]:
     so the caller cancels it by going no further.
     """
     judge = Judge(check_playable(replace(scenario, faults=(), new_source=None)))
-    study = Study(strategy=(scenario.strategy,), k=(), topology=(spec_of(scenario.network),))
+    study = FullStudy(strategy=(scenario.strategy,), k=(), topology=(spec_of(scenario.network),))
     search = Search(study, list(_parts(judge)), skips_endless=True)
     state = Breaking(name_of(scenario.strategy), (), 0, search.work)
     with closing(search.steps()) as steps:

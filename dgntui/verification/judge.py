@@ -17,6 +17,7 @@ from dgntui.engine.errors import ProgramError
 from dgntui.engine.router import Router, senses_ports
 from dgntui.engine.supervision import discard
 from dgntui.engine.table.player import Figures
+from dgntui.inputs.bound import Bound
 from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
@@ -35,7 +36,6 @@ from dgntui.simulation.scenario import Scenario, fast_path, unchecked, unhealthy
 from dgntui.simulation.self_containment import SelfContainment
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
-from dgntui.studies.bound import Bound
 from dgntui.verification.counterexample import ERROR, FALSE, LATE, MISSED, Counterexample
 from dgntui.verification.play import Play, play_of, play_of_figures, value_or_error, with_claims
 

@@ -14,8 +14,8 @@ from dgntui.network.topology import Topology
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.sweeps import combinations_for
+from dgntui.studies.full_study import FullStudy, Variant
 from dgntui.studies.sizes import Sites, Size
-from dgntui.studies.study import Study, Variant
 from dgntui.verification.judge import Judge
 from dgntui.verification.timings import Orders, faults_by_site, guess_timings, timings_under
 
@@ -69,7 +69,7 @@ def runs_for(routers: int, network: Topology) -> int:
 
 
 def parts_of(
-    study: Study, notify: Notify = ignore, on_run: Callable[[Scenario], None] | None = None
+    study: FullStudy, notify: Notify = ignore, on_run: Callable[[Scenario], None] | None = None
 ) -> list[Part]:
     """Divide a study of one strategy into parts, in the order in which they are to be tried.
 
@@ -86,7 +86,7 @@ def parts_of(
 
 
 def _judge(
-    study: Study, on_run: Callable[[Scenario], None] | None, network: Topology, params: Params
+    study: FullStudy, on_run: Callable[[Scenario], None] | None, network: Topology, params: Params
 ) -> Judge:
     (strategy,), (loss,) = study.strategy, study.loss
     selector = study.selector[0] if "selector" in study.given else None
@@ -102,7 +102,7 @@ def _judge(
     )
 
 
-def _sizes(study: Study, notify: Notify) -> list[Size]:
+def _sizes(study: FullStudy, notify: Notify) -> list[Size]:
     """List the sizes that have room: fewest faults first, and then fewest routers."""
     combinations = combinations_for(study.params, *study.strategy)
     if study.size_count * len(combinations) > MAX_SIZES:

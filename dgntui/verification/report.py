@@ -10,7 +10,7 @@ from dgntui.engine.parameters import spelt
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE
 from dgntui.strategies.catalog import name_of
-from dgntui.studies.study import Study
+from dgntui.studies.full_study import FullStudy
 from dgntui.verification.answer import UNDECIDED, Verification
 from dgntui.verification.counterexample import place
 from dgntui.verification.search import Search
@@ -66,7 +66,7 @@ def progress_so_far(search: Search) -> str:
     return text
 
 
-def question_of(study: Study) -> str:
+def question_of(study: FullStudy) -> str:
     """Put what a study asks of its one strategy as a question."""
     owed = "router that is connected in the end" if study.eventually else "owed router"
     parts = [f"reach every {owed}"] if REACH in study.asked else []

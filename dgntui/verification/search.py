@@ -12,8 +12,8 @@ from dgntui.engine.containment.reach import origin_of
 from dgntui.inputs.errors import Notify, ignore
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of, strategy_of
+from dgntui.studies.full_study import FullStudy
 from dgntui.studies.sizes import Sites, Size
-from dgntui.studies.study import Study
 from dgntui.verification.answer import (
     FAILED,
     PASSED,
@@ -126,7 +126,7 @@ class Search:
 
     def __init__(
         self,
-        study: Study,
+        study: FullStudy,
         parts: Sequence[Part],
         notify: Notify = ignore,
         *,

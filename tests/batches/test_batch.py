@@ -11,14 +11,14 @@ from dgntui.batches.batch import Batch
 from dgntui.batches.rows import summarise
 from dgntui.batches.statistics import Tally, wilson
 from dgntui.batches.trials import run_task
+from dgntui.studies.full_study import FullStudy
 from dgntui.studies.modes import MODES
 from dgntui.studies.sizes import Size
-from dgntui.studies.study import Study
 from tests import reference
 
 
 def rows(**options):
-    return list(summarise(map(run_task, Batch.of(Study.of(options)).tasks())))
+    return list(summarise(map(run_task, Batch.of(FullStudy.of(options)).tasks())))
 
 
 def draws(k, failures, mode, count=3000):
@@ -77,7 +77,7 @@ def test_a_row_does_not_depend_on_the_other_rows():
 
 def test_every_strategy_meets_the_same_faults_however_the_work_is_divided():
     def faults(strategy):
-        batch = Batch(Study((strategy,), k=(150,), failures=(2,), trials=300))
+        batch = Batch(FullStudy((strategy,), k=(150,), failures=(2,), trials=300))
         return [task.placements() for task in batch.tasks()]
 
     whole, divided = faults("reroot"), faults("flood")

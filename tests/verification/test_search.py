@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from dgntui import InputError, Network, Router, Scenario, simulate, verify
+from dgntui.inputs.bound import Bound
 from dgntui.strategies.adaptive import Adaptive
 from dgntui.strategies.flood import Flood
-from dgntui.studies.bound import Bound
+from dgntui.studies.full_study import FullStudy
 from dgntui.studies.sizes import Size
-from dgntui.studies.study import Study
 from dgntui.verification.judge import Judge
 from dgntui.verification.parts import Part, parts_of
 from dgntui.verification.search import Search
@@ -282,7 +282,7 @@ def test_bounds(text, step):
 
 
 def test_the_guess_at_a_timed_space_is_near():
-    study = Study(("flood",), k=(2,), failures=(0,), transient_failures=(1,))
+    study = FullStudy(("flood",), k=(2,), failures=(0,), transient_failures=(1,))
     search = Search(study, parts_of(study))
     list(search.steps())
     assert 0.5 < search.work / search.total.scenarios < 2

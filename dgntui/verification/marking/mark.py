@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from dgntui.files.results import FORMAT, Row, to_json
 from dgntui.inputs.errors import printable
-from dgntui.studies.study import Study
+from dgntui.studies.full_study import FullStudy
 from dgntui.verification.answer import FAILED
 
 _LONGEST_TEXT = 2_000
@@ -57,7 +57,7 @@ class Mark(NamedTuple):
         except (IndexError, TypeError, ValueError):
             return None
 
-    def row(self, name: str, study: Study) -> Row:
+    def row(self, name: str, study: FullStudy) -> Row:
         """Return the row of results for the program `name`, with its text made safe for a table."""
         unanswered = _WITHOUT_AN_ANSWER | {"reason": "error" if self.verdict == FAILED else None}
         return {

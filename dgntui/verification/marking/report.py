@@ -8,7 +8,7 @@ from rich.text import Text
 
 from dgntui.console.page import Cell, Page
 from dgntui.inputs.errors import counted, printable
-from dgntui.studies.study import Study
+from dgntui.studies.full_study import FullStudy
 from dgntui.verification.answer import FAILED, PASSED, PROVED, UNDECIDED
 from dgntui.verification.marking.mark import Mark, tamed
 
@@ -16,7 +16,7 @@ _STYLES = {PROVED: "green", PASSED: "yellow", FAILED: "bold red", UNDECIDED: "bo
 _FIGURES = ("scenarios", "failed", "worst_delivered_at", "worst_messages")
 
 
-def show_marks(file: TextIO, study: Study, marks: Mapping[str, Mark]) -> None:
+def show_marks(file: TextIO, study: FullStudy, marks: Mapping[str, Mark]) -> None:
     """Print a table of the programs, then each one's failure or notices, and then a summary."""
     page = Page(file)
     in_time = f", and make every delivery by step {study.within}" if study.within else ""

@@ -11,7 +11,7 @@ from dgntui.inputs.errors import InputError, Notify, blame, ignore, nearest_hint
 from dgntui.inputs.options import items_of, option_for
 from dgntui.strategies.catalog import PLAIN
 from dgntui.strategies.claims_file import ClaimsFile
-from dgntui.studies.study import Study
+from dgntui.studies.full_study import FullStudy
 from dgntui.verification.marking.submissions import Submission
 from dgntui.verification.options import study_to_verify
 from dgntui.verification.parts import parts_of
@@ -24,7 +24,9 @@ class Program(Router):
         self.consume()
 
 
-def common_study(given: dict[str, Any], submissions: Sequence[Submission], notify: Notify) -> Study:
+def common_study(
+    given: dict[str, Any], submissions: Sequence[Submission], notify: Notify
+) -> FullStudy:
     """Check the options that all the programs share, and return what is asked of each of them.
 
     The strategy in the result is a stand-in. Parameters are left out, as each program reads its
