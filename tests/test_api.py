@@ -19,6 +19,7 @@ def test_the_public_names():
         "Router",
         "Run",
         "Scenario",
+        "Study",
         "Topology",
         "Trace",
         "batch",
