@@ -21,6 +21,7 @@ from dgntui.inputs.options import as_warnings
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates
 from dgntui.network.topology import Link, Node, Topology
+from dgntui.simulation.best_possible import earliest_steps
 from dgntui.simulation.checks import answer_of, is_too_large_for_programs, note_checks_on_arrays
 from dgntui.simulation.guarantee import owed, promised_despite
 from dgntui.simulation.repeatability import first_difference, unrepeatable
@@ -56,6 +57,25 @@ class Run(Summary):
     @cached_property
     def claims(self) -> dict[str, bool]:
         return _answers(self, CLAIM)
+
+    @cached_property
+    def delay(self) -> int:
+        """`delivered_at`, less the first step by which any strategy could have done as much.
+
+        That is, could have brought the message from the source to the same healthy routers, under
+        the same faults. It is negative only if a router consumed before the message could come.
+        """
+        is_reached = holders(self)
+        is_reached[list(unhealthy(self.scenario))] = False
+        earliest = earliest_steps(self.network, self.source.label, self.scenario.faults)
+        return self.delivered_at - int(earliest[is_reached].max())
+
+    @cached_property
+    def link_load(self) -> int:
+        """The most packets that were sent over one link in one direction, lost ones included."""
+        loads = np.bincount(self.network.join_slots(self.trace.sender, self.trace.packets.port))
+        loads[[slot for slot in self.network.idle_slots if slot < len(loads)]] = 0
+        return int(loads.max(initial=0))
 
     @cached_property
     def _played_by_its_program(self) -> "Run":
@@ -218,12 +238,14 @@ def check_repeatable(run: Run) -> str | None:
 def summary_of(run: Run) -> Summary:
     """Give a run's figures without its Trace and its rule, which are large and do not pickle.
 
-    It has the run's metrics and claims if those have been `answered`.
+    It has the run's metrics and claims if those have been `answered`, and its `delay` and
+    `link_load` if those have been read.
     """
     figures = {each.name: getattr(run, each.name) for each in fields(Summary)}
     summary = replace(Summary(**figures), plan=replace(run.plan, rule=None))
     vars(summary)["guarantee"] = run.guarantee  # it takes the Trace to say who was missed
-    vars(summary).update({n: v for n, v in vars(run).items() if n in ("metrics", "claims")})
+    kept = ("metrics", "claims", "delay", "link_load")
+    vars(summary).update({name: value for name, value in vars(run).items() if name in kept})
     return summary
 
 
