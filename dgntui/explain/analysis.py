@@ -53,7 +53,7 @@ class Answer(NamedTuple):
     """What one claim or metric gave for a run: its value, or the error that it raised."""
 
     name: str
-    value: bool | float | ProgramError
+    value: bool | float | ProgramError | None
 
     def __str__(self) -> str:
         if isinstance(self.value, bool):

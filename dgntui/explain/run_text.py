@@ -34,8 +34,10 @@ def setting_of(run: Summary) -> str:
     return ", ".join(filter(None, parts))
 
 
-def number(value: float) -> str:
+def number(value: float | None) -> str:
     """Format a metric's value."""
+    if value is None:
+        return "no value"
     return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"
 
 

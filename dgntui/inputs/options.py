@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from dgntui.inputs.errors import InputError, Notify, blame, quoted
 from dgntui.inputs.limits import MAX_FAULTS, MAX_JOBS, MAX_PACKET_LIMIT
 from dgntui.inputs.python_values import one_or_listed, truth, whole
+from dgntui.inputs.ranges import numbers_in
 from dgntui.inputs.spelling import MOST_DIGITS, parse_choice, parse_count, plain
 
 Counts: TypeAlias = int | Iterable[int]
@@ -18,7 +19,6 @@ Reader: TypeAlias = Callable[[Any], Any]
 
 ALL = "all"
 
-_LONGEST_LIST = 10_000
 _OPTIONS = {"faults": "--fault", "breakpoints": "--break", "params": "--param"}
 
 
@@ -51,21 +51,8 @@ def count(least: int, most: int) -> Reader:
 
 
 def counts(least: int, most: int) -> Reader:
-    """Return a reader of a list of whole numbers, such as ``1,2``, ``0..6`` or an array."""
-
-    def read(value: Any) -> tuple[int, ...]:
-        values: list[int] = []
-        for item in items_of(value):
-            first, ranged, last = item.partition("..") if isinstance(item, str) else (item, "", "")
-            start = _count(first, least, most)
-            if (end := _count(last, least, most) if ranged else start) < start:
-                raise InputError(f"{quoted(item)} runs backwards; write {end}..{start}")
-            if ranged and len(values) + (end - start + 1) > _LONGEST_LIST:
-                raise InputError(f"a list may have at most {_LONGEST_LIST:,} values")
-            values += range(start, end + 1)
-        return tuple(dict.fromkeys(values))
-
-    return read
+    """Return a reader of a list of whole numbers: ``1,2``, ``0..6 step 2`` or an array."""
+    return lambda value: numbers_in(items_of(value), count(least, most))
 
 
 def choice(choices: Collection[str], noun: str) -> Reader:

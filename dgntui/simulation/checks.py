@@ -37,7 +37,7 @@ def note_checks_on_arrays(claims: Claims, networks: Iterable[Topology], notify: 
 
 
 def answer_of(check: Check, run: Any, printer: Printer | None = None) -> Any:
-    """Ask a claim or a metric about a run. A claim gives a bool, and a metric a number.
+    """Ask a claim or a metric about a run. A claim gives a bool, and a metric a number or None.
 
     Raises:
         ProgramError: If it raises, takes too long, or gives anything else.
@@ -63,11 +63,13 @@ def _checked(check: Check, value: Any) -> Any:
         if isinstance(value, bool):
             return value
         wanted = "True or False"
+    elif value is None:
+        return None
     elif isinstance(value, Real) and abs(value) < _LARGEST:  # type: ignore[operator]
         return int(value) if isinstance(value, int) else float(value)
     else:
         is_huge = isinstance(value, int) or (isinstance(value, float) and math.isfinite(value))
-        wanted = f"a number below {_LARGEST:g}" if is_huge else "a finite number"
+        wanted = f"a number below {_LARGEST:g}" if is_huge else "a finite number or None"
     hint = "; is its return missing?" if value is None else ""
     raise MisuseError(
         f"the {kind_of(check)} {name_of_check(check)} gave {quoted(value)}, and must give "

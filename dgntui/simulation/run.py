@@ -51,7 +51,7 @@ class Run(Summary):
         return Routers(self.network, _again(self).routers)
 
     @cached_property
-    def metrics(self) -> dict[str, float]:
+    def metrics(self) -> dict[str, float | None]:
         return _answers(self, METRIC)
 
     @cached_property

@@ -76,7 +76,7 @@ class Summary:
         return all_params(self.scenario)
 
     @cached_property
-    def metrics(self) -> dict[str, float]:
+    def metrics(self) -> dict[str, float | None]:
         """By name, what each ``@metric`` gives."""
         return {}
 

@@ -1,6 +1,7 @@
 """Lists of values for parameters, which `batch` and `verify` try in every combination."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from itertools import product
 from math import prod
 from typing import Any, TypeAlias
@@ -13,8 +14,9 @@ from dgntui.engine.parameters import (
     unknown_parameter,
 )
 from dgntui.inputs.errors import InputError, Notify, quoted
-from dgntui.inputs.options import counts
+from dgntui.inputs.options import Reader, items_of
 from dgntui.inputs.python_values import one_or_listed
+from dgntui.inputs.ranges import is_range, numbers_in
 from dgntui.inputs.spelling import may_have_decimal_commas, plain
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 
@@ -84,11 +86,14 @@ def combinations_for(sweep: Sweep, choice: StrategyChoice) -> list[Params]:
 
 
 def _values(name: str, given: Sequence[Any], default: Value) -> list[Value]:
-    """Read one parameter's values, without repeats. Whole numbers may be a range, like ``1..4``."""
-    values: list[Any] = []
+    """Read one parameter's values, without repeats. Numbers may be a range, like ``1..4``."""
+    read: Reader = partial(read_value, name, default=default)
+    values: list[Value] = []
     for item in given:
-        is_range = type(default) is int and isinstance(item, str) and ".." in item
-        values += counts(-(2**63), 2**63)(item) if is_range else [item]
+        if type(default) in (int, float) and is_range(item):
+            values += numbers_in(items_of(item), read)
+        else:
+            values.append(read(item))
         if len(values) > _MOST_COMBINATIONS:
             raise InputError(f"a list may have at most {_MOST_COMBINATIONS:,} values")
-    return list(dict.fromkeys(read_value(name, value, default) for value in values))
+    return list(dict.fromkeys(values))

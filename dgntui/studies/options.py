@@ -20,6 +20,7 @@ from dgntui.inputs.options import (
     read_options,
     read_trust,
 )
+from dgntui.inputs.ranges import numbers_in
 from dgntui.inputs.spelling import parse_chance
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import read_specs
@@ -41,7 +42,7 @@ def _read_strategies(given: Any) -> tuple[StrategyChoice, ...]:
 
 
 def _read_losses(given: Any) -> tuple[float, ...]:
-    return tuple(dict.fromkeys(map(parse_chance, items_of(given))))
+    return numbers_in(items_of(given), parse_chance)
 
 
 def _read_names(given: Any) -> tuple[str, ...]:
