@@ -61,8 +61,9 @@ def _step(whole_range: str, text: str, *, is_whole: bool) -> Fraction:
     """Read what follows the word ``step`` in a range."""
     with blame(f"the step of {quoted(whole_range)}"):
         step = parse_integer(text) if is_whole else parse_real(text)
-        if step <= 0:
-            raise InputError(f"it must be above 0, like {2 if is_whole else 0.1}")
+    if step <= 0:
+        example = 2 if is_whole else 0.1
+        raise InputError(f"the step of {quoted(whole_range)} must be above 0, like {example}")
     return _exact(step)
 
 

@@ -26,6 +26,7 @@ def test_run_shows_that_there_is_no_value(dgntui):
     assert "lateness = no value" in dgntui("run --k 1 --claims mine.py").out
     row = json.loads(dgntui("run --k 1 --claims mine.py --format json").out)
     assert row["metrics"] == {"lateness": None}
+    assert ",lateness=," in dgntui("run --k 1 --claims mine.py --format csv").out
 
 
 def test_verify_takes_it_as_no_error(dgntui):
