@@ -77,6 +77,11 @@ _SCENARIO_OPTIONS: dict[str, Any] = {
     ],
     "loss": Annotated[str | None, _scenario("--loss", "P", LOSS)],
     "claims": Annotated[list[str] | None, _scenario("--claims", "FILE", CLAIMS)],
+    "claim": Annotated[list[str] | None, _scenario("--claim", "NAMES", CLAIM)],
+    "within": Annotated[str | None, _scenario("--within", "BOUND", WITHIN)],
+    "eventually": Annotated[
+        bool | None, _scenario("--eventually/--no-eventually", None, EVENTUALLY)
+    ],
     "title": Annotated[str | None, _worksheet("--title", "TEXT", "For a page or a figure.")],
     "question": Annotated[str | None, _worksheet("--question", "TEXT", "What a student is asked.")],
     "hide_answers": Annotated[

@@ -64,6 +64,12 @@ def _scenario_words(scenario: Scenario) -> list[str]:
         word for name, v in scenario.params.items() for word in ("--param", f"{name}={spelt(v)}")
     )
     words += (word for path in claims_files(scenario) for word in ("--claims", path))
+    if scenario.claim:
+        words += ["--claim", ",".join(scenario.claim)]
+    if scenario.within:
+        words += ["--within", scenario.within]
+    if scenario.eventually:
+        words += ["--eventually"]
     return words + _worksheet_words(scenario)
 
 

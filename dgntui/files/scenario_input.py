@@ -23,6 +23,8 @@ from dgntui.simulation.scenario import (
     Scenario,
     check_playable,
     checked_selector,
+    claim_names,
+    deadline_text,
     fast_path,
     params_for,
     playable_k,
@@ -43,6 +45,9 @@ RARE_FIELDS = (
     "title",
     "question",
     "hide_answers",
+    "within",
+    "claim",
+    "eventually",
 )
 """A file holds these only if they are set."""
 PARAM = "param_"
@@ -87,6 +92,9 @@ def scenario_from(
     seed = read("seed", lambda value, _: SEED(value))
     loss = read("loss", lambda value, _: parse_chance(value))
     hidden = read("hide_answers", lambda value, _: parse_truth(value))
+    deadline = read("within", lambda value, _: deadline_text(value))
+    asked = read("claim", lambda value, _: claim_names(value))
+    eventually = read("eventually", lambda value, _: parse_truth(value))
     params: dict[str, Any] = {}
     for field, (value, place) in inputs.items():
         if field.startswith(PARAM):
@@ -110,6 +118,9 @@ def scenario_from(
             title=read("title", lambda value, _: str(value)),
             question=read("question", lambda value, _: str(value)),
             hide_answers=hidden,
+            within=deadline,
+            claim=asked,
+            eventually=eventually,
         )
 
 

@@ -72,6 +72,9 @@ def write_scenario(path: Path, bookmark: Bookmark) -> None:
         "seed": _if_set(_fit_for_toml(scenario.seed)),
         "loss": _if_set(scenario.loss),
         "claims": _if_set(claims_files(scenario)),
+        "claim": scenario.claim,
+        "within": scenario.within,
+        "eventually": _if_set(scenario.eventually),
         "params": _if_set({name: _fit_for_toml(v) for name, v in scenario.params.items()}),
         "debugger": debugger | ({"cursor": str(bookmark.cursor)} if bookmark.cursor else {}),
     }

@@ -21,6 +21,7 @@ from dgntui.inputs.options import as_warnings
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates
 from dgntui.network.topology import Link, Node, Topology
+from dgntui.simulation.asked import asked_checks, deadline_claim, refuse_unknown_claims
 from dgntui.simulation.checks import answer_of, is_too_large_for_programs, note_checks_on_arrays
 from dgntui.simulation.guarantee import owed, promised_despite
 from dgntui.simulation.repeatability import first_difference, unrepeatable
@@ -55,7 +56,10 @@ class Run(Summary):
 
     @cached_property
     def claims(self) -> dict[str, bool]:
-        return _answers(self, CLAIM)
+        answers = deadline_claim(self.scenario, self.delivered_at)
+        for name, holds in _answers(self, CLAIM).items():  # the user's may be named within too
+            answers[name] = holds and answers.get(name, True)
+        return answers
 
     @cached_property
     def _played_by_its_program(self) -> "Run":
@@ -132,6 +136,7 @@ def simulate(scenario: Scenario, *, claims: Iterable[Check] = ()) -> Run:
     """
     if claims:
         scenario = replace(scenario, claims=(*scenario.claims, *checked_claims(claims)))
+    refuse_unknown_claims(scenario)
     run = played(scenario)
     if strategy_of(scenario.strategy).is_ours and not scenario.claims:
         return run
@@ -242,7 +247,7 @@ def _again(run: Run, *, takes_notes: bool = False) -> Execution:
 
 def _answers(run: Run, kind: str) -> dict[str, Any]:
     """Ask each of a run's claims, or each of its metrics, and give the answers by name."""
-    checks = checks_for(run.scenario.strategy, run.scenario.claims, kind)
+    checks = asked_checks(run.scenario, kind)
     return {name: answer_of(check, run_for_checks(run)) for name, check in checks.items()}
 
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 from dgntui.engine.claims import Check
 from dgntui.engine.parameters import NO_PARAMS, Params, Value, checked_params
+from dgntui.inputs.bound import Bound
 from dgntui.inputs.errors import InputError, blame, quoted
 from dgntui.inputs.limits import MAX_FAULTS, MAX_PLAYED_K, MAX_PROGRAM_K, checked_k
-from dgntui.inputs.options import LIMIT, SEED, Reader
+from dgntui.inputs.options import LIMIT, SEED, Names, Reader, items_of
 from dgntui.inputs.python_values import fault_entries, truth
 from dgntui.inputs.spelling import parse_chance, parse_choice
 from dgntui.network.faults import Fault, FaultLike, distinct, resolve_fault
@@ -59,6 +60,9 @@ class Scenario:
             selector is ``nearest``.
         title: With `question`, what a page or a figure says to a student.
         hide_answers: Whether they, and the debugger, begin without the candidates.
+        within: A deadline for the delivery, such as ``"2k"``. It is a claim named ``within``.
+        claim: The names of the only claims to ask, beside a deadline. The default is all.
+        eventually: Whether ``reach`` owes the message to each router that is connected in the end.
 
     Raises:
         InputError: If a value cannot be read, or the source is faulty.
@@ -81,6 +85,9 @@ class Scenario:
     title: str
     question: str
     hide_answers: bool
+    within: str | None = None
+    claim: tuple[str, ...] | None = None
+    eventually: bool = False
     _network: InitVar[Topology | None] = None
     """`replace` hands this on, which tells a k or a selector that was kept from one that is new."""
 
@@ -103,6 +110,9 @@ class Scenario:
         title: str = "",
         question: str = "",
         hide_answers: bool = False,
+        within: str | int | None = None,
+        claim: Names | None = None,
+        eventually: bool = False,
         _network: Topology | None = None,
     ) -> None:
         network = _network_of(k, topology, _network)
@@ -129,6 +139,9 @@ class Scenario:
             title=_read("title", _text, title) if title else title,
             question=_read("question", _text, question) if question else question,
             hide_answers=hide_answers is not False and truth(hide_answers, "hide_answers"),
+            within=None if within is None else _read("within", deadline_text, within),
+            claim=None if claim is None else _read("claim", claim_names, claim),
+            eventually=eventually is not False and truth(eventually, "eventually"),
             _network=network,
         )
         if len(self.faults) > MAX_FAULTS:
@@ -173,6 +186,16 @@ def checked_selector(selector: object, network: Topology) -> str:
     if network.kind != DENSE and name != "nearest":
         raise InputError(f"the selector {name} needs the paper's network; on {network} use nearest")
     return name
+
+
+def deadline_text(value: object) -> str:
+    """Read a deadline, and return it in its usual spelling, such as ``2k+1``."""
+    return str(Bound.parse(value))
+
+
+def claim_names(value: object) -> tuple[str, ...]:
+    """Read the name of a claim, or a list of such names."""
+    return tuple(dict.fromkeys(_text(name).strip() for name in items_of(value)))
 
 
 def _text(value: object) -> str:

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from dgntui.engine.parameters import Value
 from dgntui.network.topology import Node, Topology
+from dgntui.simulation.asked import deadline_claim
 from dgntui.simulation.guarantee import BROKEN, KEPT, OUTSIDE, count_owed, is_promised
 from dgntui.simulation.scenario import Scenario, all_params, unhealthy
 from dgntui.strategies.catalog import name_of
@@ -82,8 +83,8 @@ class Summary:
 
     @cached_property
     def claims(self) -> dict[str, bool]:
-        """By name, whether each ``@claim`` is true."""
-        return {}
+        """By name, whether each claim that is asked is true. A deadline is named ``within``."""
+        return deadline_claim(self.scenario, self.delivered_at)
 
     @property
     def source(self) -> Node:
