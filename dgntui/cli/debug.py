@@ -14,7 +14,7 @@ from dgntui._version import __version__
 from dgntui.console import options
 from dgntui.console.options import option
 from dgntui.console.output import notify, output
-from dgntui.console.scenario_options import bookmark_in, example_in, scenario_file
+from dgntui.console.scenario_options import bookmark_in, example_in, scenario_file, study_of
 from dgntui.hardware import options as diff_options
 from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.inputs.spelling import parse_choice
@@ -103,6 +103,8 @@ def debug(
             example=None if example is None else example_in(example),
             notices=notices,
             other_trace=other_trace,
+            study=study_of(context.params),
+            study_path=context.params["study"],
         )
     )
 

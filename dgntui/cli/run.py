@@ -17,10 +17,10 @@ from dgntui.console.output import (
     output_beside,
     write_result,
 )
-from dgntui.console.scenario_options import bookmark_in, scenario_file
+from dgntui.console.scenario_options import bookmark_in, scenario_file, study_file
 from dgntui.debugger.bookmark import claims_files
 from dgntui.files.results import run_row
-from dgntui.inputs.errors import blame, counted, within
+from dgntui.inputs.errors import blame, within
 from dgntui.strategies.program_file import ProgramFile
 
 
@@ -45,18 +45,21 @@ def run(
 
     Example: dgntui run --k 3 --fault 0,2 --fault -1,-1 --explain 1,2
     """
-    from dgntui.cli.run_report import show_run
+    from dgntui.cli.run_report import failures_of, show_run
     from dgntui.explain import run_text, why
     from dgntui.files import traces
+    from dgntui.simulation.asked import refuse_unknown_claims
     from dgntui.simulation.checks import note_checks_on_arrays
     from dgntui.simulation.run import answered, check_repeatable, played
 
     form, chosen = chosen_format(form, out), bookmark_in(context.params, notify).scenario
+    refuse_unknown_claims(chosen)
     with blame("--explain"):
         nodes = [chosen.network.resolve(n, within("--explain", notify)) for n in explain or ()]
     with blame("--trace"):
         kind = traces.extension_for(trace) if trace else ""
     check_distinct({"--scenario": scenario_file(context.params), "--trace": trace, "--out": out})
+    check_distinct({"--study": study_file(context.params), "--out": out})
     if isinstance(chosen.strategy, ProgramFile):
         check_distinct({"--strategy": Path(chosen.strategy.path), "--out": out})
     for name in claims_files(chosen):
@@ -76,9 +79,6 @@ def run(
         notify(notice)
     if form != "table" and (warning := run_text.warning(result)):
         notify(warning)
-    failures = [f"the claim {name} is false" for name, holds in result.claims.items() if not holds]
-    if not result.success:
-        failures.insert(0, f"{counted(result.healthy - result.reached, 'healthy node')} missed")
-    if check and failures:
+    if check and (failures := failures_of(result)):
         notify(f"check failed: {'; '.join(failures)}")
         raise typer.Exit(CHECK_FAILED)

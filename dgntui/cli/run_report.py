@@ -7,6 +7,12 @@ from dgntui.console.page import Cell, Page, verdict
 from dgntui.engine.parameters import Params
 from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.explain.advice import advise
+from dgntui.explain.failures import (
+    about_false_claim,
+    excuse_for_misses,
+    false_claim,
+    misses_that_count,
+)
 from dgntui.explain.run_text import is_candidate, method, number, shows_no_new_source, warning
 from dgntui.inputs.errors import counted, printable
 from dgntui.simulation.run import Run
@@ -23,6 +29,21 @@ def show_run(file: TextIO, run: Run, explanation: str) -> None:
         page.note(printable(text), "yellow")
     if explanation:
         file.write(f"\n{explanation}\n")  # unwrapped, so that it can be searched
+
+
+def failures_of(run: Run) -> list[str]:
+    """List in words each reason why a run fails ``--check``."""
+    failures = []
+    if missed := misses_that_count(run):
+        failures.append(f"{counted(missed, 'healthy node')} missed")
+    for name, holds in run.claims.items():
+        if not holds:
+            failures.append(f"the claim {_claim_text(run, name)}")
+    return failures
+
+
+def _claim_text(run: Run, name: str) -> str:
+    return f"{name} holds" if run.claims[name] else false_claim(name, about_false_claim(run, name))
 
 
 def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
@@ -55,18 +76,27 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
         yield "delivered at", f"step {run.delivered_at:,}"
     yield "messages", f"{run.messages:,}"
     yield "reached", f"{run.reached:,} of {counted(run.healthy, 'healthy node')}"
-    missed = f"no, {run.healthy - run.reached:,} missed"
-    yield "success", verdict("yes" if run.success else missed, good=run.success)
+    yield "success", _success(run)
     yield "guarantee", run.guarantee
     yield "used", ", ".join(run.uses) or "nothing but its packets"
     for name, value in run.metrics.items():
         yield "metric", f"{name} = {number(value)}"
     for name, holds in run.claims.items():
-        yield "claim", verdict(f"{name} {'holds' if holds else 'is false'}", good=holds)
+        yield "claim", verdict(_claim_text(run, name), good=holds)
+
+
+def _success(run: Run) -> Cell:
+    """Say whether every healthy router was reached. A miss that is no failure is not red."""
+    missed = f"no, {run.healthy - run.reached:,} missed"
+    if excuse := excuse_for_misses(run):
+        return f"{missed}, but {excuse}"
+    return verdict("yes" if run.success else missed, good=run.success)
 
 
 def _advice(run: Run) -> Iterator[str]:
     """Yield a sentence for each change that would make a failed run succeed."""
+    if not misses_that_count(run):
+        return
     mend, strategy, hands_back = advise(run)
     if hands_back:
         yield "Without --new-source it succeeds."

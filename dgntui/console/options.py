@@ -78,7 +78,7 @@ _SCENARIO_OPTIONS: dict[str, Any] = {
     "loss": Annotated[str | None, _scenario("--loss", "P", LOSS)],
     "claims": Annotated[list[str] | None, _scenario("--claims", "FILE", CLAIMS)],
     "claim": Annotated[list[str] | None, _scenario("--claim", "NAMES", CLAIM)],
-    "within": Annotated[str | None, _scenario("--within", "BOUND", WITHIN)],
+    "within": Annotated[str | None, _scenario("--within", "STEP", WITHIN)],
     "eventually": Annotated[
         bool | None, _scenario("--eventually/--no-eventually", None, EVENTUALLY)
     ],
@@ -93,6 +93,7 @@ _SCENARIO_OPTIONS: dict[str, Any] = {
     "scenario": Annotated[
         Path | None, _scenario("--scenario", "FILE", "A saved scenario. Other options override it.")
     ],
+    "study": Annotated[str | None, _scenario("--study", "FILE", STUDY)],
     "example": Annotated[str | None, _scenario("--example", "NAME", one_of(EXAMPLES))],
 }
 

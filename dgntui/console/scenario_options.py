@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
@@ -22,11 +22,15 @@ from dgntui.inputs.options import option_for
 from dgntui.inputs.spelling import parse_choice
 from dgntui.network.faults import in_the_paper
 from dgntui.network.specs import DENSE, topology_of
+from dgntui.simulation.asked import refuse_unknown_claims
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import ClaimsFile, note_stray_checks
 from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
 from dgntui.strategies.loading import parse_strategy
 from dgntui.strategies.sweeps import sweep_in
+
+if TYPE_CHECKING:
+    from dgntui.studies.study import Study
 
 
 def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
@@ -48,18 +52,33 @@ def scenario_file(values: Mapping[str, Any]) -> Path | None:
     return None if values["scenario"] is None else Path(values["scenario"])
 
 
+def study_file(values: Mapping[str, Any]) -> Path | None:
+    return None if values["study"] is None else Path(values["study"])
+
+
+def study_of(values: Mapping[str, Any]) -> "Study | None":
+    """Run the file of ``--study``, unless it has been run, and return its Study."""
+    if values["study"] is None:
+        return None
+    from dgntui.studies.study_file import read_study
+
+    return read_study(values["study"])
+
+
 def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     """Build the Bookmark that a command's options describe.
 
-    It starts from the scenario file or the example, and the other options override that.
+    Options win over the scenario file or the example, and that wins over the study.
     """
     file, example, start = scenario_file(values), values["example"], ScenarioInput()
     if file is not None and example is not None:
         raise InputError("--scenario and --example each give a whole scenario; choose one")
+    study = study_of(values)
     if file is not None:
         from dgntui.files.scenarios import read_input
 
-        start = read_input(file, notify, has_claims=bool(values["claims"]))
+        has_claims = bool(values["claims"] or (study and study.claims))
+        start = read_input(file, notify, has_claims=has_claims)
     if example is not None:
         chosen = EXAMPLES[example_in(example)].scenario
         start = {
@@ -78,8 +97,16 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
         if _leaves_the_paper(values["topology"]):
             dropped.add("selector")
         start = {field: value for field, value in start.items() if field not in dropped}
-    bookmark = bookmark_from(start | options, notify)
+    inputs = start | options
+    if study is not None:
+        from dgntui.console.study_input import filled_from_study
+
+        inputs = filled_from_study(inputs, study, values["study"])
+    bookmark = bookmark_from(inputs, notify)
     scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
+    if "claim" in options:  # a saved scenario still opens, and then says that the claim is missing
+        with blame("--claim"):
+            refuse_unknown_claims(scenario)
     note_idle_options(options, [scenario.strategy], notify)
     note_stray_checks(scenario.strategy, scenario.claims, notify)
     selects = "selector" in options and strategy_of(scenario.strategy).chooses_new_source

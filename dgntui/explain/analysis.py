@@ -17,6 +17,7 @@ from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
 from dgntui.engine.supervision import discard
 from dgntui.engine.trace import Fate, Hop, Packets, Trace
+from dgntui.explain.failures import about_false_claim, false_claim, misses_that_count
 from dgntui.explain.header_text import onward_ports
 from dgntui.explain.link_index import LinkIndex
 from dgntui.explain.notes import NoteIndex, note_index
@@ -26,6 +27,7 @@ from dgntui.inputs.errors import InputError
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates, harmless_counts
 from dgntui.network.ports import Compass
+from dgntui.simulation.asked import asked_checks, deadline_claim, unknown_claims
 from dgntui.simulation.checks import answer_of
 from dgntui.simulation.guarantee import is_promised
 from dgntui.simulation.run import (
@@ -40,7 +42,6 @@ from dgntui.simulation.run import (
 )
 from dgntui.simulation.scenario import Scenario, fast_path, unhealthy, with_strategy
 from dgntui.strategies.catalog import PLAIN, Strategy, strategy_of
-from dgntui.strategies.claims_file import checks_for
 from dgntui.strategies.fast.plan import Plan
 from dgntui.strategies.fast.wave import suits_wave, wave_holders
 from dgntui.strategies.program_file import ProgramFile
@@ -53,18 +54,30 @@ class Answer(NamedTuple):
     """What one claim or metric gave for a run: its value, or the error that it raised."""
 
     name: str
-    value: bool | float | ProgramError
+    value: bool | float | InputError
+    about: str = ""
+    """For a false claim, the first line of its docstring, or how late the delivery is."""
 
     def __str__(self) -> str:
         if isinstance(self.value, bool):
-            return f"{self.name} {'holds' if self.value else 'is false'}"
-        if isinstance(self.value, ProgramError):
+            return f"{self.name} holds" if self.value else false_claim(self.name, self.about)
+        if isinstance(self.value, InputError):
             return f"{self.name} went wrong"
         return f"{self.name} = {number(self.value)}"
 
     @property
     def is_bad(self) -> bool:
-        return self.value is False or isinstance(self.value, ProgramError)
+        return self.value is False or isinstance(self.value, InputError)
+
+    @property
+    def sentence(self) -> str:
+        """Return its text with a full stop, unless it ends by quoting a docstring."""
+        return str(self) if self.about.endswith('"') else f"{self}."
+
+
+def answer_about(run: Run, name: str, value: bool | float | InputError) -> Answer:
+    """Make the Answer of a claim or a metric of this run, with words on it if it is false."""
+    return Answer(name, value, about_false_claim(run, name) if value is False else "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,15 +125,34 @@ class Analysis:
     @cached_property
     def answers(self) -> list[Answer]:
         """Evaluate each claim, and then each metric. An error is kept as that one's answer."""
-        found, scenario = [], self.scenario
-        for kind in (CLAIM, METRIC) if self.is_whole else ():
-            for name, check in checks_for(scenario.strategy, scenario.claims, kind).items():
-                run = run_for_checks(self.run)
-                try:
-                    found.append(Answer(name, answer_of(check, run, printer=discard)))
-                except ProgramError as error:
-                    found.append(Answer(name, error))
-        return found
+        if not self.is_whole:
+            return []
+        run, scenario = self.run, self.scenario
+        claims: dict[str, bool | float | InputError] = {
+            **deadline_claim(scenario, run.delivered_at)
+        }
+        for name, value in self._values(CLAIM).items():
+            if value is not True or name not in claims:  # the user's may be named within too
+                claims[name] = value
+        values = [*claims.items(), *unknown_claims(scenario).items(), *self._values(METRIC).items()]
+        return [answer_about(run, name, value) for name, value in values]
+
+    def _values(self, kind: str) -> dict[str, bool | float | InputError]:
+        """Ask the user's claims, or their metrics, and return each value or error by name."""
+        values: dict[str, bool | float | InputError] = {}
+        for name, check in asked_checks(self.scenario, kind).items():
+            run = run_for_checks(self.run)
+            try:
+                values[name] = answer_of(check, run, printer=discard)
+            except ProgramError as error:
+                values[name] = error
+        return values
+
+    @cached_property
+    def passes(self) -> bool:
+        """Say whether the run went on to its end, and meets all that is asked of it."""
+        is_bad = any(answer.is_bad for answer in self.answers)
+        return self.is_whole and not is_bad and not misses_that_count(self.run)
 
     def raise_any_error(self) -> None:
         """Raise the program's error, or else that of the first claim or metric that went wrong."""

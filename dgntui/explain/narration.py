@@ -9,10 +9,12 @@ from dgntui.engine.conditions import known_faults
 from dgntui.engine.event_log import Note
 from dgntui.engine.trace import BROADCAST, RELOCATE, Fate
 from dgntui.explain.analysis import Analysis
+from dgntui.explain.failures import excuse_for_misses, lateness, misses_that_count, owed_and_missed
 from dgntui.explain.header_text import ways_in_words
 from dgntui.explain.notes import said
 from dgntui.explain.run_text import starts_everywhere, verdict
 from dgntui.inputs.errors import counted
+from dgntui.simulation.asked import unknown_claims
 from dgntui.simulation.run import got_it_in
 
 _MOST_NOTES = 3
@@ -46,9 +48,20 @@ def narrate(analysis: Analysis, step: int, room: int | None = None) -> list[str]
 
 def outcome(analysis: Analysis) -> list[str]:
     """Give the verdict on a whole run and name its false claims, with the worst news first."""
-    ending = f"{'Done' if analysis.run.success else 'Failed'}: {verdict(analysis.run)}."
-    false = [f"The claim {each}." for each in analysis.answers if each.value is False]
-    return [*false, ending] if analysis.run.success else [ending, *false]
+    run = analysis.run
+    late, reach = lateness(run), verdict(run)
+    bad = [
+        f"Failed: {late}." if each.about == late else f"The claim {each.sentence}"
+        for each in analysis.answers
+        if each.value is False or each.name in unknown_claims(run.scenario)
+    ]
+    if misses_that_count(run) and (not bad or owed_and_missed(run)):
+        return [f"Failed: {reach}.", *bad]
+    if bad:
+        return [*bad, f"{reach[0].upper()}{reach[1:]}."]
+    if excuse := excuse_for_misses(run):
+        return [f"Done: reached {run.reached:,} of {run.healthy:,} healthy routers, and {excuse}."]
+    return [f"Done: {reach}."]
 
 
 def reason_to_move(analysis: Analysis) -> str | None:

@@ -7,7 +7,7 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from dgntui.explain.analysis import Analysis, Answer, analyse
+from dgntui.explain.analysis import Analysis, Answer, analyse, answer_about
 from dgntui.explain.run_text import verdict
 from dgntui.explain.scene import Scene
 from dgntui.figures.player import page_of
@@ -28,7 +28,8 @@ class _AnalysisOfATrace(Analysis):
 
     @cached_property
     def answers(self) -> list[Answer]:
-        return [Answer(*each) for each in (*self.run.claims.items(), *self.run.metrics.items())]
+        values = (*self.run.claims.items(), *self.run.metrics.items())
+        return [answer_about(self.run, name, value) for name, value in values]
 
 
 def html_of(run: Run) -> str | None:

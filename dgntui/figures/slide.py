@@ -39,7 +39,7 @@ def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
     top = _write(figure, steady, _WORDS.y1, _WORDS.y0 + 0.4 * _WORDS.height)
     told = narrate(analysis, scene.step)[:3]
     if scene.step == analysis.last_step:
-        answers = [f"{answer}." for answer in analysis.answers]
+        answers = [answer.sentence for answer in analysis.answers]
         verdict = narrate(analysis, scene.step, room=0)
         told = verdict + answers if answers or told[-1:] != verdict else told
     changing = [

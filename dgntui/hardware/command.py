@@ -8,7 +8,7 @@ import typer
 from dgntui.console import options
 from dgntui.console.exits import CHECK_FAILED
 from dgntui.console.output import check_distinct, chosen_format, notify, output, write_result
-from dgntui.console.scenario_options import bookmark_in, scenario_file
+from dgntui.console.scenario_options import bookmark_in, scenario_file, study_file
 from dgntui.hardware import options as diff_options
 
 
@@ -40,6 +40,7 @@ def diff(
 
     form, scenario = chosen_format(form, out), bookmark_in(context.params, notify).scenario
     check_distinct({"--scenario": scenario_file(context.params), "FILE": file, "--out": out})
+    check_distinct({"--study": study_file(context.params), "--out": out})
     how = diff_options.diff_options_in(context.params)
     with output(out) as stream:
         recording = read_recording(file, check_playable(scenario).network, how, notify)

@@ -1,6 +1,6 @@
 """A scenario in which a claim fails."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.engine.parameters import Value
@@ -29,6 +29,8 @@ class Counterexample:
     """A notice, if the program did something else when this was run again."""
     claim: str | None = None
     """The name of the one that failed. None if the program went wrong."""
+    _words: str = field(default="", compare=False)
+    """The first line of that claim's docstring in quotes, if it has one."""
 
     @property
     def k(self) -> int:
@@ -56,10 +58,11 @@ class Counterexample:
         return {name: getattr(self, name) for name in ("k", "faults", "missed", "claim", *later)}
 
     def __str__(self) -> str:
+        words = f" ({self._words})" if self._words else ""
         what = {
             MISSED: f"misses {counted(self.missed, 'owed router')}",
             LATE: f"delivers in step {self.delivered_at:,}",
-            FALSE: f"breaks the claim {self.claim}",
+            FALSE: f"breaks the claim {self.claim}{words}",
             ERROR: f"makes the claim {self.claim} go wrong" if self.claim else "goes wrong",
         }
         return f"{name_of(self.scenario.strategy)} {what[self.reason]} {place(self.scenario)}"

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dgntui.debugger.bookmark import Bookmark
-from dgntui.engine.claims import CLAIM, METRIC, REACH, Check
+from dgntui.engine.claims import CLAIM, METRIC, REACH, WITHIN, Check
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
 from dgntui.engine.router import Router, senses_ports
@@ -21,6 +21,7 @@ from dgntui.inputs.bound import Bound
 from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
+from dgntui.simulation.asked import words_of_claim
 from dgntui.simulation.checks import answer_of
 from dgntui.simulation.guarantee import is_promised, owed
 from dgntui.simulation.run import (
@@ -63,7 +64,10 @@ class Judgement(NamedTuple):
 
 @dataclass(frozen=True)
 class Judge:
-    """Plays one scenario with any faults put into it, and says whether its claims hold."""
+    """Plays one scenario with any faults put into it, and says whether its claims hold.
+
+    Where `eventually`, `within` or `asked` is not set, the scenario's own is taken.
+    """
 
     scenario: Scenario
     eventually: bool = False
@@ -84,6 +88,14 @@ class Judge:
     token: float = field(default_factory=time.time)
     """Tells this search's judge from an equal one of an earlier search, in a worker."""
 
+    def __post_init__(self) -> None:
+        scenario, own = self.scenario, vars(self)  # the dataclass is frozen
+        own["eventually"] = self.eventually or scenario.eventually
+        if self.within is None and scenario.within is not None:
+            own["within"] = Bound.parse(scenario.within)
+        if self.asked is None:
+            own["asked"] = scenario.claim
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle only the fields, since a program's file is loaded anew in each process."""
         return _in_this_process, tuple(getattr(self, name) for name in self.__dataclass_fields__)
@@ -93,10 +105,17 @@ class Judge:
         return self.within.at(self.scenario.k) if self.within else None
 
     @cached_property
+    def _asks_reach(self) -> bool:
+        return self.asked is None or REACH in self.asked
+
+    @cached_property
     def claims(self) -> dict[str, Check]:
         """The user's own claims that are asked, by name."""
         checks = checks_for(self.scenario.strategy, self.scenario.claims, CLAIM)
-        return {name: c for name, c in checks.items() if self.asked is None or name in self.asked}
+        if self.asked is None:
+            return checks
+        deadline = [WITHIN] if self.within else []  # a user's claim may have that name too
+        return {name: c for name, c in checks.items() if name in (*self.asked, *deadline)}
 
     @cached_property
     def plays_arrays(self) -> bool:
@@ -203,7 +222,7 @@ class Judge:
         reason = None
         if play.error and not play.claim:
             reason = ERROR
-        elif len(missed) and (self.asked is None or REACH in self.asked):
+        elif len(missed) and self._asks_reach:
             reason = MISSED
         elif self.deadline is not None and play.delivered_at > self.deadline:
             reason = LATE
@@ -260,15 +279,27 @@ class Judge:
         return replace(found, unrepeatable=check_repeatable(run))
 
     def as_counterexample(self, failure: Judgement) -> Counterexample:
-        """Describe a failure, with a bookmark at the end of its run on a router that shows it."""
+        """Describe a failure, with a bookmark at the end of its run on a router that shows it.
+
+        Its scenario holds what was asked, so that it fails in the same way when it is opened.
+        """
         scenario, reason, missed, cursor, play = failure
+        scenario = self.with_the_question(scenario)
         nearest = None if cursor is None else scenario.network.node(cursor)
         bookmark = Bookmark(scenario, play.steps, cursor=play.error_at or nearest)
-        claim, error = (REACH, None) if reason in (MISSED, LATE) else (play.claim, play.error)
+        claim, error = play.claim, play.error
+        if reason in (MISSED, LATE):
+            claim, error = REACH if self._asks_reach else WITHIN, None
         if reason == ERROR:
             error = error or play.wrong_figure
         figures = missed, play.delivered_at, error
-        return Counterexample(scenario, str(reason), *figures, bookmark, None, claim)
+        words = words_of_claim(scenario, claim) if claim and reason == FALSE else ""
+        return Counterexample(scenario, str(reason), *figures, bookmark, None, claim, words)
+
+    def with_the_question(self, scenario: Scenario) -> Scenario:
+        """Return a scenario with this judge's deadline, claims and `eventually` in it."""
+        within = None if self.within is None else str(self.within)
+        return unchecked(scenario, within=within, claim=self.asked, eventually=self.eventually)
 
     def _missed(self, scenario: Scenario, unreached: Sequence[int]) -> Ints:
         """Return those of the unreached routers that are owed the message."""

@@ -30,7 +30,5 @@ class Narration(LineWidget):
             else:
                 told = narrate(analysis, step, width - 1)
             if navigator.at_end and not self.state.session.stale:
-                succeeded = analysis.run.success and analysis.is_whole
-                succeeded &= not any(answer.is_bad for answer in analysis.answers)
-                style = (Colour.ACCENT if succeeded else Colour.FAULT) | BOLD
+                style = (Colour.ACCENT if analysis.passes else Colour.FAULT) | BOLD
         return [cut_to([(f" {printable(' '.join(told))}", style)], width)]
