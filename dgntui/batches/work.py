@@ -104,7 +104,11 @@ def run_cases(
 
     digest = sha256()
     for name, scenario in zip(names, scenarios, strict=True):
-        digest.update(ascii([name, vars(scenario) | {"limit": None}]).encode())
+        # No column sets these three, and journals that were written without them must resume.
+        case = {
+            n: v for n, v in vars(scenario).items() if n not in ("within", "claim", "eventually")
+        }
+        digest.update(ascii([name, case | {"limit": None}]).encode())
     options = (
         {"--cases": True}
         | _options({"engine": study.engine} | study.given_fields())

@@ -95,8 +95,6 @@ def _success(run: Run) -> Cell:
 
 def _advice(run: Run) -> Iterator[str]:
     """Yield a sentence for each change that would make a failed run succeed."""
-    if not misses_that_count(run):
-        return
     mend, strategy, hands_back = advise(run)
     if hands_back:
         yield "Without --new-source it succeeds."

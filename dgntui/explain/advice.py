@@ -3,9 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from dgntui.engine.claims import REACH
 from dgntui.engine.supervision import discard
 from dgntui.explain.run_text import lacks_a_candidate, starts_everywhere
 from dgntui.network.faults import Fault
+from dgntui.simulation.asked import is_asked
 from dgntui.simulation.run import played, run_program
 from dgntui.simulation.scenario import Scenario, with_strategy
 from dgntui.simulation.summary import Summary
@@ -29,7 +31,9 @@ class Advice(NamedTuple):
 def advise(run: Summary) -> Advice:
     """Look for a fault to mend, or another strategy or new source, that makes the run succeed."""
     scenario, network = run.scenario, run.network
-    if run.success or network.scale > _LARGEST_K or starts_everywhere(scenario):
+    if run.success or not is_asked(scenario, REACH):
+        return Advice()
+    if network.scale > _LARGEST_K or starts_everywhere(scenario):
         return Advice()
 
     def is_quick(choice: StrategyChoice) -> bool:

@@ -63,6 +63,8 @@ def test_commands_keep_their_answers_for_programs_verify_exports_and_diff():
         if re.search("(multiroot|adaptive) .*--explain", line):  # it has come to say more
             told, was_told = answer[1].pop("explanation"), released[1].pop("explanation")
             assert told.partition(". ")[0] == was_told.partition(". ")[0]
+        if "--within k+1" in line:  # the command that opens a late run used to lose the deadline
+            released[1]["command"] = released[1]["command"].replace("--step", "--within k+1 --step")
         assert as_far_as(answer, released) == released, line
 
 

@@ -41,7 +41,8 @@ def test_every_command_gives_the_programs_answers(dgntui, rules):
     options = "--strategy flood --k 2 --claims rules.py"
     outcome = dgntui(f"run {options} --format json")
     assert (outcome.json["claims"], outcome.err) == (OF_FLOOD, "")
-    assert dict(analyse(Scenario(2, strategy="flood", claims=rules)).answers) == OF_FLOOD
+    answers = analyse(Scenario(2, strategy="flood", claims=rules)).answers
+    assert {each.name: each.value for each in answers} == OF_FLOOD
 
     assert dgntui(f"export x.html {options}").status == 0
     shown = data_of("x.html")["about"]["answers"]
