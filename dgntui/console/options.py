@@ -77,6 +77,11 @@ _SCENARIO_OPTIONS: dict[str, Any] = {
     ],
     "loss": Annotated[str | None, _scenario("--loss", "P", LOSS)],
     "claims": Annotated[list[str] | None, _scenario("--claims", "FILE", CLAIMS)],
+    "claim": Annotated[list[str] | None, _scenario("--claim", "NAMES", CLAIM)],
+    "within": Annotated[str | None, _scenario("--within", "STEP", WITHIN)],
+    "eventually": Annotated[
+        bool | None, _scenario("--eventually/--no-eventually", None, EVENTUALLY)
+    ],
     "title": Annotated[str | None, _worksheet("--title", "TEXT", "For a page or a figure.")],
     "question": Annotated[str | None, _worksheet("--question", "TEXT", "What a student is asked.")],
     "hide_answers": Annotated[
@@ -88,6 +93,7 @@ _SCENARIO_OPTIONS: dict[str, Any] = {
     "scenario": Annotated[
         Path | None, _scenario("--scenario", "FILE", "A saved scenario. Other options override it.")
     ],
+    "study": Annotated[str | None, _scenario("--study", "FILE", STUDY)],
     "example": Annotated[str | None, _scenario("--example", "NAME", one_of(EXAMPLES))],
 }
 

@@ -173,7 +173,7 @@ def test_a_wrong_mask_in_our_program_fails_verify_and_reproduce(dgntui, monkeypa
     monkeypatch.setitem(reroot.MASK, "E", 0b0010)
     assert verify("reroot", 2, 0).verdict == "failed"
     assert verify("reroot", 4, 2, samples=5).verdict == "failed"
-    monkeypatch.setattr("dgntui.studies.study.Study.sizes", only_the_first_row)
+    monkeypatch.setattr("dgntui.studies.full_study.FullStudy.sizes", only_the_first_row)
     assert dgntui("reproduce --trials 100").status == 1
     monkeypatch.setitem(reroot.MASK, "E", 0b0110)
     assert dgntui("reproduce --trials 100").status == 0
