@@ -22,6 +22,7 @@ from dgntui.files.settings import Settings
 from dgntui.files.themes import MONOCHROME, Theme
 from dgntui.inputs.errors import InputError
 from dgntui.strategies.program_file import ProgramFile
+from dgntui.studies.study import Study
 from dgntui.tui import keymap
 from dgntui.tui.actions.file_actions import document_of
 from dgntui.tui.app_state import AppState, Guide, OpenProgram
@@ -53,6 +54,8 @@ class DebuggerApp(App[None]):
         example: str | None = None,
         notices: Sequence[str] = (),
         other_trace: OtherTrace | None = None,
+        study: Study | None = None,
+        study_path: str | None = None,
     ) -> None:
         # With the terminal's own colours, Textual answers NO_COLOR by sending none at all.
         super().__init__(ansi_color="NO_COLOR" in os.environ)
@@ -66,6 +69,8 @@ class DebuggerApp(App[None]):
             JobQueue(lambda job, outcome: self._tell(JobDone(job, outcome))),
             keymap.shown(self._keys),
             lambda: self._tell(StateChanged()),
+            study=study,
+            study_path=study_path,
             other_trace=other_trace,
             opening_step=bookmark.step,
         )
@@ -95,6 +100,9 @@ class DebuggerApp(App[None]):
         self.app_resume_signal.subscribe(self, lambda _: self._repaint())
         if self.settings.keys:
             self.set_keymap(keymap.for_textual(self._keys))
+
+    def on_unmount(self) -> None:
+        self.state.search = None  # its thread ends before the next run
 
     def run_command(self, words: list[str]) -> int:
         """Lend the terminal to a command, without a shell, and return its exit status.

@@ -19,6 +19,7 @@ from dgntui.inputs.errors import InputError, sentence
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, strategy_of
 from dgntui.strategies.program_file import ProgramFile
+from dgntui.studies.study import Study
 from dgntui.tui.appearance import Appearance
 from dgntui.tui.camera import Zoom
 from dgntui.tui.findings import Findings, OtherTrace
@@ -92,6 +93,10 @@ class AppState:
     guide: Guide | None = None
     program: OpenProgram | None = None
     search: RunningSearch | None = None
+    study: Study | None = None
+    study_path: str | None = None
+    changed_question: str | None = None
+    """The options with which the strategy was last verified, if the user has changed them."""
     other_trace: OtherTrace | None = None
     opening_step: int = 0
     """The step at which the debugger was asked to open, until the first run is ready."""
@@ -202,8 +207,25 @@ class AppState:
         )
 
     def replay_command(self) -> str:
-        options = self.other_trace.options if self.other_trace else ()
-        return f"{replay_command(self.session.bookmark())} {shell_command(list(options))}".strip()
+        """Return the command line that comes back here, with any study and other trace."""
+        options = [*self._study_words(), *(self.other_trace.options if self.other_trace else ())]
+        return f"{replay_command(self.session.bookmark())} {shell_command(options)}".strip()
+
+    def _study_words(self) -> list[str]:
+        """Return the words that open the study again.
+
+        A replay command leaves out defaults, so those that the study would replace are spelt out.
+        """
+        if not (self.study and self.study_path):
+            return []
+        words, scenario, usual = ["--study", self.study_path], self.session.scenario, Scenario()
+        for name in ("strategy", "selector", "seed", "loss"):
+            value = getattr(scenario, name)
+            if getattr(self.study, name) is not None and value == getattr(usual, name):
+                words += [f"--{name}", str(value)]
+        if self.study.source is not None and not scenario.source.label:
+            words += ["--source", "0"]
+        return words
 
     def say(self, text: str, *, is_error: bool = False) -> None:
         """Add to what has been said since the last key."""

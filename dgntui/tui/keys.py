@@ -65,7 +65,7 @@ ACTIONS: dict[str, Action] = {
         ("always_relocate", "A", "always relocate: on, off", edit_actions.toggle_always_relocate),
         ("compare", "=", "compare the strategies", Compare),
         ("follow_hint", "y", "follow the plan's hint", edit_actions.follow_hint),
-        ("break_it", "X", "break it: search for faults", search_actions.break_it),
+        ("break_it", "X", "verify it, or break it", search_actions.break_it),
         ("change_k", "K", "change k, or the network", edit_actions.change_k),
         ("undo", "u", "undo", edit_actions.undo),
         ("redo", "U", "redo", partial(edit_actions.undo, again=True)),

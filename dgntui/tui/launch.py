@@ -16,6 +16,7 @@ from dgntui._signals import handled_by, killed_by
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.engine.errors import MisuseError
 from dgntui.files.settings import Settings
+from dgntui.studies.study import Study
 from dgntui.tui.app import DebuggerApp
 from dgntui.tui.findings import OtherTrace
 
@@ -69,6 +70,8 @@ def launch(
     example: str | None,
     notices: Sequence[str],
     other_trace: OtherTrace | None,
+    study: Study | None = None,
+    study_path: str | None = None,
 ) -> int:
     """Run the debugger, and return its exit status.
 
@@ -83,7 +86,7 @@ def launch(
     _return_large_blocks()
     if not _shows_unicode():
         settings = replace(settings, ascii=True)
-    app = DebuggerApp(bookmark, settings, path, example, notices, other_trace)
+    app = DebuggerApp(bookmark, settings, path, example, notices, other_trace, study, study_path)
     loop = asyncio.new_event_loop()
 
     def end(number: int, _frame: FrameType | None) -> None:

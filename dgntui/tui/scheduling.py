@@ -91,7 +91,8 @@ def _advice(state: AppState) -> Job | None:
         return None
 
     def keep(advice: Advice) -> None:
-        findings.advice = advice
+        # A study may be an assignment, to which one of our strategies is the answer.
+        findings.advice = advice._replace(strategy=None) if state.study else advice
 
     return Job(
         partial(advise, run), keep, run.network.scale <= TINY_K and is_quick(run.scenario), "advice"

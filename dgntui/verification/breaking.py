@@ -1,11 +1,12 @@
 """The search for the fewest faults that defeat a scenario's strategy."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
+from dgntui.inputs.bound import Bound
 from dgntui.inputs.errors import counted
 from dgntui.network.specs import spec_of
 from dgntui.simulation.scenario import Scenario, check_playable
@@ -89,14 +90,25 @@ class Breaking(NamedTuple):
         return f"{found}. None of these can go, but fewer may do: some sizes were only sampled."
 
 
-def break_it(scenario: Scenario) -> Generator[Breaking, None, None]:
+def break_it(
+    scenario: Scenario, on_run: Callable[[Scenario], None] | None = None
+) -> Generator[Breaking, None, None]:
     """Look for faults under which any claim fails, or the program goes wrong.
 
     The scenario's own faults and new source are dropped. Fewer faults come first, and of equals,
     routers, then links, then late and then transient faults. This yields after each piece of work,
     so the caller cancels it by going no further.
+
+    Args:
+        on_run: Is told of each scenario before it is played, and may raise to cancel at once.
     """
-    judge = Judge(check_playable(replace(scenario, faults=(), new_source=None)))
+    judge = Judge(
+        check_playable(replace(scenario, faults=(), new_source=None)),
+        eventually=scenario.eventually,
+        within=None if scenario.within is None else Bound.parse(scenario.within),
+        asked=scenario.claim,
+        on_run=on_run,
+    )
     study = FullStudy(strategy=(scenario.strategy,), k=(), topology=(spec_of(scenario.network),))
     search = Search(study, list(_parts(judge)), skips_endless=True)
     state = Breaking(name_of(scenario.strategy), (), 0, search.work)

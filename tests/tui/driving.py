@@ -16,6 +16,7 @@ from dgntui.debugger.examples import EXAMPLES
 from dgntui.files.settings import Settings
 from dgntui.inputs.errors import ignore
 from dgntui.strategies.program_file import ProgramFile
+from dgntui.studies.study_file import read_study
 from dgntui.tui.app import DebuggerApp
 from tests.commands import PATIENCE, ROOT
 
@@ -166,13 +167,21 @@ async def debugger(
     animated=False,
     settled=True,
     other_trace=None,
+    study=None,
     step=0,
     cursor=None,
     **scenario,
 ):
     chosen = EXAMPLES[example].scenario if example else Scenario(**scenario)
     bookmark = Bookmark(chosen, step, cursor=cursor and chosen.network.node(cursor))
-    app = DebuggerApp(bookmark, settings or Settings(), example=example, other_trace=other_trace)
+    app = DebuggerApp(
+        bookmark,
+        settings or Settings(),
+        example=example,
+        other_trace=other_trace,
+        study=study and read_study(study),
+        study_path=study,
+    )
     app.animation_level = "full" if animated else "none"
     app.state.random.seed(1)
     pilot = PatientPilot(app)

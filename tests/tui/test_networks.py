@@ -87,7 +87,7 @@ async def test_breaking_it_looks_at_every_claim():
     text = "run.routers[run.source].done"
     program = gallery_program("echo", text, f"{text} and not run.faults")
     async with debugger(k=1, strategy=program) as user:
-        await user.press("X")
+        await user.press("X enter")
         assert "breaks the claim the_source_hears_back" in user.sidebar
         assert user.lines[-2].startswith(" The claim the_source_hears_back is false.")
         assert "no fault" in await user.press("u")

@@ -143,7 +143,7 @@ async def test_what_a_program_prints_is_among_the_events():
 
 async def test_break_it_loads_the_fewest_faults_as_an_edit():
     async with debugger(k=2, faults=["1,1", "-2,0"], strategy=gallery_program("ring")) as user:
-        await user.press("X")
+        await user.press("X enter")
         assert len(user.app.state.session.scenario.faults) == 1
         assert "No fewer faults defeat it" in user.sidebar
         assert "2 faults" in await user.press("u")
@@ -151,7 +151,8 @@ async def test_break_it_loads_the_fewest_faults_as_an_edit():
 
 async def test_break_it_shows_its_progress_and_can_be_stopped():
     async with debugger(k=4, strategy="adaptive") as user:
-        await user.press_while_busy("X")
+        await user.press("X")
+        await user.press_while_busy("enter")
         await user.wait_for("Trying")
         assert "The search was stopped" in await user.press("escape")
         assert not user.app.state.session.scenario.faults

@@ -14,6 +14,8 @@ from dgntui.tui.line_widget import Line, LineWidget, length
 
 _ALWAYS = ("help", "quit")
 _OTHERS = ("why", "step_into", "strategy", "compare", "overlay", "breakpoint", "undo", "export")
+_LEAD_TO_OURS = ("strategy", "compare", "examples")
+"""These show our strategies, so they are not offered to one who is solving a study."""
 _WORDS = {
     "back_out": "close",
     "follow_lead": "jump",
@@ -31,7 +33,10 @@ def fits_the_bar(remark: Remark, width: int) -> bool:
 def _useful_now(state: AppState) -> Iterator[str]:
     """Yield the names of the actions to offer now, the most useful first. Some come twice."""
     yield from _for_what_is_open(state)
-    yield from _for_the_run(state)
+    if state.study:
+        yield "break_it"
+    is_assignment = state.study and state.program
+    yield from (n for n in _for_the_run(state) if not (is_assignment and n in _LEAD_TO_OURS))
 
 
 def _for_what_is_open(state: AppState) -> Iterator[str]:
@@ -106,6 +111,7 @@ class Hints(LineWidget):
         """Return an action's key and its word, as the line shows them."""
         word = _WORDS.get(name, name.replace("_", " "))
         word = "stop" if name == "back_out" and self.state.search else word
+        word = "verify" if name == "break_it" and self.state.study else word
         word = "pause" if name == "play" and self.state.view.playing else word
         key = self.state.keys[name].removesuffix(f" {name.replace('_', ' ')}")
         return [(f" {key}", Colour.ACCENT | BOLD), (f" {word} ", Colour.MUTED)]
