@@ -4,13 +4,16 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
 
+from dgntui.engine.claims import CLAIM, REACH, WITHIN
 from dgntui.inputs.errors import counted
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
+from dgntui.strategies.claims_file import checks_for
+from dgntui.studies.full_study import FullStudy
 from dgntui.tui.question import Question
 from dgntui.verification.answer import PROVED, UNDECIDED, Verification
 from dgntui.verification.breaking import break_it
-from dgntui.verification.counterexample import Counterexample
+from dgntui.verification.counterexample import FALSE, LATE, MISSED, Counterexample
 from dgntui.verification.parts import parts_of
 from dgntui.verification.search import Search
 
@@ -25,18 +28,51 @@ class Result(NamedTuple):
     counterexample: Counterexample | None
 
 
-def answer(question: Question, report: Report, on_run: OnRun) -> Result:
-    """Search until the question is answered.
+class _UnwantedError(Exception):
+    """Ends a search that was stopped."""
+
+
+def answer(question: Question, report: Report, is_wanted: Callable[[], bool]) -> Result | None:
+    """Search until the question is answered. Return None if the search was stopped.
 
     Args:
         report: Is told how far the search has come, after each piece of work.
-        on_run: Is called before each run, and may end the search by raising an exception.
+        is_wanted: Is asked before each run whether to go on.
     """
-    if question.has_sizes:
-        return _verified(question, report, on_run)
+
+    def end_if_unwanted(_scenario: Scenario) -> None:
+        if not is_wanted():
+            raise _UnwantedError
+
+    search = _verified if question.has_sizes else _fewest_faults
+    try:
+        return search(question, report, end_if_unwanted)
+    except _UnwantedError:
+        return None
+
+
+def _by_how_much(study: FullStudy, found: Counterexample) -> str:
+    """Name the claim that a counterexample breaks, with how late it is or what the claim says."""
+    if found.reason == MISSED:
+        return f"The claim {REACH} fails."
+    if found.reason == LATE and study.within:
+        due = study.within.at(found.k)
+        late = counted(found.delivered_at - due, "step")
+        return f"The claim {WITHIN} fails by {late}: the delivery was due by step {due:,}."
+    if found.reason == FALSE and found.claim:
+        check = checks_for(found.scenario.strategy, found.scenario.claims, CLAIM)[found.claim]
+        if about := " ".join((check.__doc__ or "").strip().split("\n\n")[0].split()):
+            return f'The claim {found.claim} says: "{about}"'
+    return ""
+
+
+def _fewest_faults(question: Question, report: Report, on_run: OnRun) -> Result:
+    """Look for the fewest faults of any kind that defeat the strategy."""
     for state in break_it(question.scenario, on_run):
         report(f"{state.done / max(state.total, 1):.0%}. {state}")
-    return Result(str(state), state.counterexample)
+    found = state.counterexample
+    breach = _by_how_much(question.study, found) if found else ""
+    return Result(f"{state} {breach}".strip(), found)
 
 
 def _verified(question: Question, report: Report, on_run: OnRun) -> Result:
@@ -61,7 +97,7 @@ def _verdict(search: Search, verification: Verification) -> str:
     name, tried = name_of(*study.strategy), counted(verification.scenarios, "scenario")
     timed = "" if study.horizon is None else f", up to the horizon of step {study.horizon:,}"
     if found:
-        sentences = [f"{found}."]
+        sentences = [f"{found}. {_by_how_much(study, found)}".strip()]
         if study.keep_going:
             sentences.append(f"It fails in {verification.failed:,} of {tried}{timed}.")
     elif verification.verdict == PROVED:

@@ -19,10 +19,6 @@ if TYPE_CHECKING:
 _SECONDS_BETWEEN_REPORTS = 0.2
 
 
-class _UnwantedError(Exception):
-    """Ends the thread of a search that was stopped."""
-
-
 def break_it(state: AppState) -> Dialog | None:
     """Show the question that is to be asked, or stop the search that is under way."""
     from dgntui.tui.question import read_question, usual_line
@@ -62,15 +58,8 @@ def _start_search(state: AppState, question: "Question") -> None:
             search.progress = progress
             state.redraw()
 
-    def end_if_stopped(_scenario: Scenario) -> None:
-        if state.search is not search:
-            raise _UnwantedError
-
     def work() -> "Result | None":
-        try:
-            return answer(question, report, end_if_stopped)
-        except _UnwantedError:
-            return None
+        return answer(question, report, lambda: state.search is search)
 
     def finish(result: "Result | None") -> None:
         if not (result and is_wanted()):
