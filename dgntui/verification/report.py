@@ -5,7 +5,7 @@ from typing import TextIO
 
 from dgntui.console.page import Cell, Page, verdict
 from dgntui.debugger.bookmark import Bookmark, replay_command
-from dgntui.engine.claims import REACH
+from dgntui.engine.claims import REACH, WITHIN
 from dgntui.engine.parameters import spelt
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE
@@ -72,7 +72,9 @@ def question_of(study: FullStudy) -> str:
     parts = [f"reach every {owed}"] if REACH in study.asked else []
     if study.within:  # a delivery to a router that is not owed the message counts too
         parts.append(f"make every delivery by step {study.within}")
-    if own := [name for name in study.asked if name != REACH]:
+    if own := [
+        name for name in study.asked if name != REACH and not (name == WITHIN and study.within)
+    ]:
         parts.append(f"meet the {'claims' if len(own) > 1 else 'claim'} {', '.join(own)}")
     lossy = f", with a loss of {study.loss[0]:g}" if any(study.loss) else ""
     return f"Does {name_of(*study.strategy)} {', and '.join(parts)}{lossy}?"

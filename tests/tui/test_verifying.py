@@ -138,7 +138,7 @@ def test_without_sizes_the_fewest_faults_are_sought_under_the_scenarios_deadline
 
 def test_the_line_of_a_study_reads_back_as_that_study():
     study = Study(
-        topology=["mesh:3x3", "circulant:13:1,5"], late_failures=1, timed_links=True, source=1
+        topology=["mesh:3x3", "circulant:13,1,5"], late_failures=1, timed_links=True, source=1
     )
     scenario = Scenario(2, strategy="flood")
     line = usual_line(scenario, study)
@@ -158,7 +158,7 @@ def test_the_line_of_a_study_reads_back_as_that_study():
         ("--strategy flood", "leave out --strategy"),
         ("--eventually=no", "takes no value"),
         ("--claim nothing", "no claim is named"),
-        ("--param p=1", "p"),
+        ("--param p=1", "no parameter"),
     ],
 )
 def test_bad_options_are_refused(line, cause):

@@ -10,7 +10,7 @@ from dgntui.inputs.errors import InputError
 from dgntui.tui.dialogs.dialog import literal
 from dgntui.tui.dialogs.prompt import Entry, Prompt
 
-_ABOUT = "Options of verify, like --k 2..4 --failures 0..2 --within 2k"
+_ABOUT = "To change it, give options of verify, like --k 2..5 --failures 0,1"
 _UNREADABLE = "These options make no question yet. Enter says why."
 
 
