@@ -67,13 +67,9 @@ def read_question(line: str, scenario: Scenario, study: Study | None) -> Questio
     options |= given | {"params": {**scenario.params, **given.get("params", {})}}
     full = study_to_verify(options, option_for, ignore)
     has_sizes = study is not None or any(name not in _OF_THE_CLAIM for name in given)
-    return Question(with_the_claim_of(full, scenario), full, has_sizes)
-
-
-def with_the_claim_of(study: FullStudy, scenario: Scenario) -> Scenario:
-    """Give a scenario the study's deadline and choice of claims, so that both judge a run alike."""
-    within = None if study.within is None else str(study.within)
-    return replace(scenario, within=within, claim=study.claim, eventually=study.eventually)
+    within = None if full.within is None else str(full.within)
+    judged = replace(scenario, within=within, claim=full.claim, eventually=full.eventually)
+    return Question(judged, full, has_sizes)
 
 
 def _usual_options(scenario: Scenario, study: Study | None) -> dict[str, Any]:

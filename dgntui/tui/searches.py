@@ -4,16 +4,15 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
 
-from dgntui.engine.claims import CLAIM, REACH, WITHIN
+from dgntui.engine.claims import REACH, WITHIN
+from dgntui.inputs.bound import Bound
 from dgntui.inputs.errors import counted
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
-from dgntui.strategies.claims_file import checks_for
-from dgntui.studies.full_study import FullStudy
 from dgntui.tui.question import Question
 from dgntui.verification.answer import PROVED, UNDECIDED, Verification
 from dgntui.verification.breaking import break_it
-from dgntui.verification.counterexample import FALSE, LATE, MISSED, Counterexample
+from dgntui.verification.counterexample import LATE, MISSED, Counterexample
 from dgntui.verification.parts import parts_of
 from dgntui.verification.search import Search
 
@@ -51,18 +50,14 @@ def answer(question: Question, report: Report, is_wanted: Callable[[], bool]) ->
         return None
 
 
-def _by_how_much(study: FullStudy, found: Counterexample) -> str:
-    """Name the claim that a counterexample breaks, with how late it is or what the claim says."""
+def _claim_broken(found: Counterexample) -> str:
+    """Name the claim that is broken, and say how late a delivery is, where `str` does not."""
     if found.reason == MISSED:
-        return f"The claim {REACH} fails."
-    if found.reason == LATE and study.within:
-        due = study.within.at(found.k)
+        return f"That breaks the claim {REACH}."
+    if found.reason == LATE:
+        due = Bound.parse(found.scenario.within).at(found.k)
         late = counted(found.delivered_at - due, "step")
-        return f"The claim {WITHIN} fails by {late}: the delivery was due by step {due:,}."
-    if found.reason == FALSE and found.claim:
-        check = checks_for(found.scenario.strategy, found.scenario.claims, CLAIM)[found.claim]
-        if about := " ".join((check.__doc__ or "").strip().split("\n\n")[0].split()):
-            return f'The claim {found.claim} says: "{about}"'
+        return f"That is {late} late for the claim {WITHIN}."
     return ""
 
 
@@ -71,7 +66,7 @@ def _fewest_faults(question: Question, report: Report, on_run: OnRun) -> Result:
     for state in break_it(question.scenario, on_run):
         report(f"{state.done / max(state.total, 1):.0%}. {state}")
     found = state.counterexample
-    breach = _by_how_much(question.study, found) if found else ""
+    breach = _claim_broken(found) if found else ""
     return Result(f"{state} {breach}".strip(), found)
 
 
@@ -97,7 +92,7 @@ def _verdict(search: Search, verification: Verification) -> str:
     name, tried = name_of(*study.strategy), counted(verification.scenarios, "scenario")
     timed = "" if study.horizon is None else f", up to the horizon of step {study.horizon:,}"
     if found:
-        sentences = [f"{found}. {_by_how_much(study, found)}".strip()]
+        sentences = [f"{found}. {_claim_broken(found)}".strip()]
         if study.keep_going:
             sentences.append(f"It fails in {verification.failed:,} of {tried}{timed}.")
     elif verification.verdict == PROVED:

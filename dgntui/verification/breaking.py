@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
-from dgntui.inputs.bound import Bound
 from dgntui.inputs.errors import counted
 from dgntui.network.specs import spec_of
 from dgntui.simulation.scenario import Scenario, check_playable
@@ -102,13 +101,7 @@ def break_it(
     Args:
         on_run: Is told of each scenario before it is played, and may raise to cancel at once.
     """
-    judge = Judge(
-        check_playable(replace(scenario, faults=(), new_source=None)),
-        eventually=scenario.eventually,
-        within=None if scenario.within is None else Bound.parse(scenario.within),
-        asked=scenario.claim,
-        on_run=on_run,
-    )
+    judge = Judge(check_playable(replace(scenario, faults=(), new_source=None)), on_run=on_run)
     study = FullStudy(strategy=(scenario.strategy,), k=(), topology=(spec_of(scenario.network),))
     search = Search(study, list(_parts(judge)), skips_endless=True)
     state = Breaking(name_of(scenario.strategy), (), 0, search.work)

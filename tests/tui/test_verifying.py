@@ -56,7 +56,7 @@ async def test_the_question_of_a_study_is_asked_and_no_link_is_failed():
 async def test_a_changed_question_is_kept_and_its_counterexample_can_be_undone():
     async with debugger(k=3, faults=["1,1"]) as user:
         await user.press(f"X {typing('--k 2 --within 1')} enter")
-        assert "fails by 1 step: the delivery was due by step 1" in user.sidebar
+        assert "That is 1 step late for the claim within." in user.sidebar
         assert user.app.state.session.scenario == Scenario(2, within="1")
         await user.press("u X")
         assert user.app.state.session.scenario == Scenario(3, ["1,1"])

@@ -67,7 +67,7 @@ def _start_search(state: AppState, question: "Question") -> None:
         state.search = state.remark = None
         state.say(result.text)
         if result.counterexample:
-            _open(state, question, result.counterexample)
+            _open(state, result.counterexample)
 
     def fail(error: InputError) -> None:
         state.search = None
@@ -82,16 +82,11 @@ def _start_search(state: AppState, question: "Question") -> None:
     state.jobs.waiting.append(Job(work, finish, lane="search", is_wanted=is_wanted, fail=fail))
 
 
-def _open(state: AppState, question: "Question", found: "Counterexample") -> None:
+def _open(state: AppState, found: "Counterexample") -> None:
     """Put a counterexample in place of the open scenario, as an edit that can be undone."""
-    from dgntui.tui.question import with_the_claim_of
-
     old = state.session.scenario
     new = replace(
-        with_the_claim_of(question.study, found.scenario),
-        title=old.title,
-        question=old.question,
-        hide_answers=old.hide_answers,
+        found.scenario, title=old.title, question=old.question, hide_answers=old.hide_answers
     )
     state.session.edit(new)
     if not found.error:  # an error opens where it struck

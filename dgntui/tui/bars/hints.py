@@ -33,7 +33,7 @@ def fits_the_bar(remark: Remark, width: int) -> bool:
 def _useful_now(state: AppState) -> Iterator[str]:
     """Yield the names of the actions to offer now, the most useful first. Some come twice."""
     yield from _for_what_is_open(state)
-    if state.study:
+    if state.study and not state.search:
         yield "break_it"
     is_assignment = state.study and state.program
     yield from (n for n in _for_the_run(state) if not (is_assignment and n in _LEAD_TO_OURS))
