@@ -86,7 +86,7 @@ def launch(
     _return_large_blocks()
     if not _shows_unicode():
         settings = replace(settings, ascii=True)
-    app = DebuggerApp(bookmark, settings, path, example, notices, other_trace)
+    app = DebuggerApp(bookmark, settings, path, example, notices, other_trace, study, study_path)
     loop = asyncio.new_event_loop()
 
     def end(number: int, _frame: FrameType | None) -> None:
