@@ -38,7 +38,7 @@ async def test_six_ports_and_six_bits():
         await user.press("backspace*4 '000110 enter escape c")
         assert "Router (1,0)" in user.sidebar
         assert "NE SW NW SE E W header 0 0 0 1 1 0 pass it SE, E" in user.sidebar
-        assert "nsew=0b000110" in await user.press("i*3")
+        assert "nsew=0b000110" in await user.press("i*4")
         assert "--fault 1,0:NW" in await user.press("escape enter 3 R")
         assert "Dropped 1 fault and 1 breakpoint" in await user.press("K '2 enter")
 
