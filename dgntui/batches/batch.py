@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from functools import cached_property
+from itertools import islice, product
 from math import prod
 from random import Random
 
+from dgntui.engine.claims import CLAIM, METRIC, REACH
 from dgntui.inputs.errors import InputError
-from dgntui.inputs.limits import MAX_CLOSED_FORM_FAULTS, MAX_COMBINATIONS
+from dgntui.inputs.limits import MAX_CLOSED_FORM_FAULTS, MAX_COMBINATIONS, MAX_FAULT_SETS
+from dgntui.inputs.options import ALL
 from dgntui.network.specs import DENSE, option_words
 from dgntui.network.topology import Topology
 from dgntui.simulation.scenario import Scenario
@@ -21,7 +24,7 @@ from dgntui.strategies.catalog import (
 )
 from dgntui.strategies.sweeps import combinations_for
 from dgntui.studies.full_study import FullStudy, Variant
-from dgntui.studies.sizes import Placement, Size
+from dgntui.studies.sizes import Placement, Sites, Size
 
 PAPERS_EXPERIMENT = {
     "k": (10, 25, 50, 100, 200),
@@ -34,6 +37,7 @@ PAPERS_EXPERIMENT = {
 BLOCK = 250
 """Trials are drawn in blocks, each with its own random stream. Changing this changes every seed."""
 
+_MEASURED_ON_PACKETS = ("delay", "link_load")
 _SEEDS = 2**31
 """A spreadsheet holds a trial's seed exactly."""
 _PACKETS_PER_TASK = 2_000_000
@@ -44,7 +48,8 @@ _PROGRAM_COST = 20
 def has_closed_form(engine: str, choice: StrategyChoice, routers: int, needs_packets: bool) -> bool:
     """Say whether a strategy's losses under so many faulty routers are counted, and not played.
 
-    `needs_packets` is true for any other fault, for loss by chance, and for the user's claims.
+    `needs_packets` is true for any other fault, for loss by chance, and for whatever is asked
+    of a whole Run, such as the user's claims.
     """
     few = routers <= MAX_CLOSED_FORM_FAULTS and not needs_packets
     return engine == "auto" and few and strategy_of(choice).has_closed_form
@@ -73,6 +78,11 @@ def check_combinations(count: int) -> None:
         )
 
 
+def not_exact(why: str) -> InputError:
+    """Make the error that says why ``--trials all`` cannot give exact means."""
+    return InputError(f"--trials all cannot give exact means: {why}; give a number of trials")
+
+
 @dataclass(frozen=True)
 class Batch:
     """A Study as `batch` runs it: which strategy can run where, and its trials as tasks.
@@ -95,11 +105,64 @@ class Batch:
         for size in study.sizes():
             for mode in study.mode:
                 size.check(mode)
+            if self.is_exact:
+                self._check_exact(size)
             beyond = [choice for choice in study.strategy if not self.can_run(size, choice)]
             needed = [choice for choice in beyond if choice not in study.optional]
             if needed or len(beyond) == len(study.strategy):
                 error = cannot_play(size.network, (needed or beyond)[0], max(study.loss))
-                raise InputError(f"{option_words(size.network)[0]}: {error}")
+                asked = [*self.packet_measures, *([REACH] if REACH in self.claims else [])]
+                more = f"; it takes the packets to tell {' and '.join(asked)}" if asked else ""
+                raise InputError(f"{option_words(size.network)[0]}: {error}{more}")
+
+    def _check_exact(self, size: Size) -> None:
+        """Refuse a size whose exact means cannot be had by trying each set of faults once."""
+        if size.timed:
+            why = "a late or transient fault has many timings, which only verify goes through"
+        elif any(0 < loss < 1 for loss in self.study.loss):
+            why = "--loss strikes by chance"
+        elif size.placements > MAX_FAULT_SETS:
+            why = f"there are over {MAX_FAULT_SETS:,} ways to place {size}"
+        else:
+            return
+        raise not_exact(why)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether every set of faults is tried once, in place of random trials."""
+        return self.study.trials == ALL
+
+    def trials_of(self, size: Size) -> int:
+        """Count a size's trials in each mode."""
+        return size.placements if self.is_exact else int(self.study.trials)
+
+    @cached_property
+    def metrics(self) -> list[str]:
+        """The names of the user's metrics, for all the strategies."""
+        return self.study.check_names(METRIC)
+
+    @cached_property
+    def claims(self) -> list[str]:
+        """The names of the claims whose rates the rows give.
+
+        Every row has its rate of success, so ``reach`` is listed only if an option asks about it.
+        """
+        study = self.study
+        wants_reach = study.claim is not None or study.eventually
+        own = [name for name in study.check_names(CLAIM) if name in study.asked]
+        ours = [name for name in study.asked if name != REACH or wants_reach]
+        return list(dict.fromkeys(own + ours))
+
+    @cached_property
+    def packet_measures(self) -> list[str]:
+        """Those of our own measures that are asked for, and are worked out from a run's packets."""
+        ours = [name for name in self.study.measure if name not in self.metrics]
+        return [name for name in ours if name in _MEASURED_ON_PACKETS]
+
+    @property
+    def needs_runs(self) -> bool:
+        """Whether something is asked that neither the closed form nor a table can tell."""
+        return bool(self.study.claims or self.packet_measures or REACH in self.claims)
 
     def left_out(self) -> list[StrategyChoice]:
         """List the strategies that ``all`` stood for, and that some network does not suit."""
@@ -135,7 +198,7 @@ class Batch:
 
     def counts(self, size: Size, choice: StrategyChoice) -> bool:
         """Say whether this strategy's losses are counted in closed form."""
-        others = any([size.link_failures, size.timed, *self.study.loss, self.study.claims])
+        others = any([size.link_failures, size.timed, *self.study.loss, self.needs_runs])
         others |= size.network.kind != DENSE
         return has_closed_form(self.study.engine, choice, size.failures, others)
 
@@ -156,16 +219,18 @@ class Batch:
 
     @property
     def total_trials(self) -> int:
-        return self.study.size_count * len(self.study.mode) * self.study.trials
+        return len(self.study.mode) * sum(map(self.trials_of, self.study.sizes()))
 
     def tasks(self) -> Iterator["Task"]:
         """Yield the trials in order, in pieces small enough to share out and show progress by."""
         for size, mode in product(self.study.sizes(), self.study.mode):
-            length = self._trials_per_task(size)
-            for block in range(0, self.study.trials, BLOCK):
-                end = min(block + BLOCK, self.study.trials)
+            length, trials = self._trials_per_task(size), self.trials_of(size)
+            sets = size.every_placement() if self.is_exact else iter(())
+            for block in range(0, trials, BLOCK):
+                end = min(block + BLOCK, trials)
                 for start in range(block, end, length):
-                    yield Task(self, size, mode, range(start, min(start + length, end)))
+                    some = range(start, min(start + length, end))
+                    yield Task(self, size, mode, some, tuple(islice(sets, len(some))))
 
 
 @dataclass(frozen=True)
@@ -176,13 +241,23 @@ class Task:
     size: Size
     mode: str
     trials: range
+    sets: tuple[Sites, ...] = ()
+    """Each trial's faults, if they are not to be drawn."""
+
+    @property
+    def source(self) -> int:
+        """The label of the source in this task's network."""
+        return self.size.network.node(self.batch.study.source).label
 
     def placements(self) -> list[Placement]:
-        """Draw each trial's faults and seed, from the batch's seed, the size and the mode."""
+        """List each trial's faults and seed. The batch's seed, the size and the mode draw them."""
+        source = self.source
+        if self.sets:
+            return [_placement_at(self.size.network, source, each.lasting) for each in self.sets]
         series = *self.size.key, self.mode
         block, skipped = divmod(self.trials.start, BLOCK)
         rng = Random(f"{self.batch.study.seed} {(*series, block)}")
-        drawn = [self.size.place(rng, self.mode) for _ in range(skipped + len(self.trials))]
+        drawn = [self.size.place(rng, self.mode, source) for _ in range(skipped + len(self.trials))]
         first = Random(f"seeds {self.batch.study.seed} {series}").randrange(_SEEDS)
         return [
             each._replace(seed=(first + trial) % _SEEDS)
@@ -194,3 +269,10 @@ class Task:
         return self.batch.study.scenario(
             network, variant, placement.faults(network), placement.seed
         )
+
+
+def _placement_at(network: Topology, source: int, sites: tuple[int, ...]) -> Placement:
+    """Put a lasting fault at each site. Sites number the routers other than S, then the links."""
+    others = network.nodes - 1
+    routers = [site if site < source else site + 1 for site in sites if site < others]
+    return Placement(routers, [network.link(site - others) for site in sites if site >= others], [])

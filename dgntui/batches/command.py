@@ -9,22 +9,26 @@ import typer
 
 from dgntui.console import options
 from dgntui.console.options import one_of, option
-from dgntui.console.output import check_distinct, chosen_format, notify
-from dgntui.console.output_formats import FORMATS, TEX, rows_format_for
+from dgntui.console.output import chosen_format, notify
+from dgntui.console.output_formats import FORMATS, TEX
 from dgntui.console.scenario_options import with_code_read
-from dgntui.figures.pictures import check_picture
-from dgntui.inputs.errors import InputError, blame, quoted
+from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.options import ALL, option_for, read_jobs
 from dgntui.inputs.spelling import plain
 from dgntui.network.selection import SELECTORS
+from dgntui.network.specs import EXAMPLES
 from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice
 from dgntui.strategies.loading import parse_strategy
-from dgntui.strategies.program_file import ProgramFile, names_a_program
+from dgntui.strategies.program_file import names_a_program
 from dgntui.studies.modes import MODES
 
 _STRATEGIES = f"{one_of(STRATEGIES)} Or mine.py. Default: {PLAIN},{DEFAULT}."
 
 _LISTS = "Lists: numbers like 1,2 or 0..6; names, or all"
+_TOPOLOGIES = f"Other networks, like {', '.join(EXAMPLES.values())}."
+_LOSSES = "Chances that a packet is lost, like 0,0.1,0.2."
+_TRIALS = "Trials per mode, or all: every set of faults once. Default: 250."
+_ENGINES = "auto (default) may count in closed form; hops plays every packet."
 _FORMATS = (*FORMATS, TEX)
 
 Items = list[str] | None
@@ -42,8 +46,9 @@ def _output(name: str, value: str | None, about: str) -> Any:
 
 def batch(
     context: typer.Context,
+    study: Annotated[str | None, option("--study", "FILE", options.STUDY)] = None,
     k: Annotated[Items, _listed("--k", "Default: 10,25,50,100,200.")] = None,
-    topology: Annotated[Items, option("--topology", "SPEC", options.TOPOLOGY, _LISTS)] = None,
+    topology: Annotated[Items, _listed("--topology", _TOPOLOGIES)] = None,
     failures: Annotated[Items, _listed("--failures", "Faulty routers. Default: 1,2.")] = None,
     link_failures: Annotated[Items, _listed("--link-failures", "Failed links.")] = None,
     late_failures: Annotated[
@@ -53,11 +58,13 @@ def batch(
         Items, _listed("--transient-failures", "Routers that fail between two such steps.")
     ] = None,
     params: Annotated[Items, option("--param", "NAME=LIST", options.SWEEP, _LISTS)] = None,
-    loss: Annotated[Items, _listed("--loss", options.LOSS)] = None,
+    loss: Annotated[Items, _listed("--loss", _LOSSES)] = None,
     mode: Annotated[Items, _listed("--mode", f"{one_of(MODES)} Default: all.")] = None,
     strategy: Annotated[Items, _listed("--strategy", _STRATEGIES)] = None,
     selector: Annotated[Items, _listed("--selector", one_of(SELECTORS, "paper"))] = None,
-    trials: options.Trials = None,
+    measure: Annotated[Items, option("--measure", "NAMES", options.MEASURE)] = None,
+    trials: Annotated[str | None, option("--trials", "N", _TRIALS)] = None,
+    source: Annotated[str | None, option("--source", "NODE", "Default: 0,0.")] = None,
     seed: options.Seed = None,
     always_relocate: Annotated[
         bool, option("--always-relocate", None, "Choose a new source even if S would do.")
@@ -69,6 +76,9 @@ def batch(
         str | None, option("--horizon", "STEP", "Timed faults begin and end by this step, not k.")
     ] = None,
     claims: Annotated[Items, option("--claims", "FILE", options.CLAIMS)] = None,
+    claim: Annotated[Items, option("--claim", "NAMES", options.CLAIM)] = None,
+    within: Annotated[str | None, option("--within", "STEP", options.WITHIN)] = None,
+    eventually: Annotated[bool, option("--eventually", None, options.EVENTUALLY)] = False,
     trust: Annotated[Items, option("--trust", "MODULES", options.TRUST)] = None,
     cases: Annotated[
         Path | None, option("--cases", "FILE", "Run your own table of cases; - is standard input.")
@@ -79,11 +89,12 @@ def batch(
     limit: Annotated[
         str | None, option("--limit", "N", "The most packets and timers that a program may use.")
     ] = None,
-    engine: options.Engine = "auto",
+    engine: Annotated[str | None, option("--engine", "NAME", _ENGINES)] = None,
     jobs: Annotated[str | None, option("--jobs", "N", "Processes; -1 is one per core.")] = None,
     scheduler: Annotated[
         str | None, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
     ] = None,
+    title: Annotated[str | None, _output("--title", "TEXT", "For the table and the plot.")] = None,
     by_mode: Annotated[bool, _output("--by-mode", None, "A row for each mode.")] = False,
     timing: Annotated[bool, _output("--timing", None, "Time the choice of NS.")] = False,
     plot: Annotated[Path | None, _output("--plot", "FILE", "Draw: .svg, .png or .pdf.")] = None,
@@ -105,27 +116,23 @@ def batch(
     """
     from dgntui.batches.options import batch_of, study_for_batch
     from dgntui.batches.output import Outputs
-    from dgntui.batches.work import Workers, run_batch, run_cases
+    from dgntui.batches.work import Workers, run_as_command, work_of_batch, work_of_cases
 
     given = with_code_read(options.given_in(context)) | {"per_trial": bool(per_trial)}
     outputs = Outputs(chosen_format(form, out, TEX), out, plot, per_trial, resume)
     workers = Workers(read_jobs(given, option_for), scheduler)
     given["strategy"] = _strategies(strategy) if strategy else None
-    study = study_for_batch(given, option_for, notify)
-    written = {"--out": out, "--plot": plot, "--per-trial": per_trial}
-    check_distinct({"--cases": cases} | written)
-    for choice in study.strategy:
-        if isinstance(choice, ProgramFile):
-            check_distinct({"--strategy": Path(choice.path)} | written)
-    for name in claims or ():
-        check_distinct({"--claims": Path(name)} | written)
-    _check_outputs(plot, per_trial)
+    asked = study_for_batch(given, option_for, notify)
+    outputs.check(asked, {"cases": cases, "study": Path(study) if study else None})
     if cases is None:
         if encoding is not None:
             raise InputError("--encoding is for the file of --cases, and there is none")
-        run_batch(batch_of(study, notify), workers, outputs)
+        work = work_of_batch(
+            batch_of(asked, notify), workers, notify, plots=bool(plot), per_trial=bool(per_trial)
+        )
     else:
-        run_cases(cases, encoding, study, workers, outputs)
+        work = work_of_cases(cases, encoding, asked, workers, notify)
+    run_as_command(work, outputs)
 
 
 def _strategies(texts: list[str]) -> list[StrategyChoice]:
@@ -137,13 +144,3 @@ def _strategies(texts: list[str]) -> list[StrategyChoice]:
         if not all(map(plain, items)):
             raise InputError(f"--strategy: {quoted(text)} has an empty item; write a list like a,b")
     return [ALL if plain(item).lower() == ALL else parse_strategy(item) for item in items]
-
-
-def _check_outputs(plot: Path | None, per_trial: Path | None) -> None:
-    """Refuse a file for --plot or --per-trial whose format cannot be written."""
-    if plot:
-        with blame("--plot"):
-            check_picture(plot, "a plot")
-    if per_trial:
-        with blame("--per-trial writes a CSV file, TSV or a workbook"):
-            rows_format_for(per_trial)

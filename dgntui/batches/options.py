@@ -1,15 +1,18 @@
 """Reading the options of ``batch``, for the command and the function alike."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
 from dgntui.batches.batch import PAPERS_EXPERIMENT, Batch, Task
+from dgntui.batches.rows import OUR_COLUMNS
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.containment.history import past_changes
 from dgntui.engine.containment.roots import reach_from
 from dgntui.engine.supervision import discard
-from dgntui.inputs.errors import InputError, Notify, blame
+from dgntui.inputs.errors import InputError, Notify, blame, within
+from dgntui.inputs.options import ALL
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import DENSE, networks_of, spec_of
 from dgntui.simulation.checks import note_checks_on_arrays
@@ -24,12 +27,14 @@ from dgntui.strategies.sweeps import (
     note_list_of_numbers,
 )
 from dgntui.studies.full_study import FullStudy
-from dgntui.studies.options import FAULT_LISTS, read_fields
+from dgntui.studies.options import FAULT_LISTS, read_each_field, read_fields
 from dgntui.studies.record import options_for
+from dgntui.studies.study_file import with_study
 
 _FOR_RANDOM_TRIALS = (
     *("topology", "k", *FAULT_LISTS, "mode", "trials", "seed", "horizon"),
     *("timed_links", "by_mode", "timing", "per_trial"),
+    *("source", "measure", "within", "claim", "eventually"),
 )
 _REPEATED, _LARGEST_REPEATED_K = 3, 50
 
@@ -42,11 +47,10 @@ def study_for_batch(
     for text in losses if isinstance(losses, list | tuple) else [losses]:
         if isinstance(text, str):  # first, because it also explains why 0,5 is refused
             note_list_of_numbers("--loss", text, notify)
-    fields = read_fields(options_for("batch", given), name_of_option)
+    options = options_for("batch", with_study(given))
     if given.get("cases") is not None:
-        _refuse_random_trials(
-            fields | {"per_trial": given.get("per_trial") or None}, name_of_option
-        )
+        options = _for_cases(given, options, name_of_option, notify)
+    fields = read_fields(options, name_of_option)
     if "topology" in fields:
         networks = networks_of(fields["k"], fields["topology"])
         fields["k"] = tuple(each.k for each in networks if each.kind == DENSE)
@@ -59,18 +63,50 @@ def study_for_batch(
     if given.get("cases") is None:
         with blame(name_of_option("params")):
             check_sweep(study.params, study.strategy)
-    note_decimal_commas(given, study.strategy, notify)
+        _check_names(study, name_of_option, notify)
+    if study.trials == ALL:
+        if "mode" in study.given and study.mode != ("random",):
+            notify("--mode has no effect with --trials all, which tries every set of faults once")
+        study = replace(study, mode=("random",))
+    note_decimal_commas(options, study.strategy, notify)
     return study
 
 
-def _refuse_random_trials(fields: Mapping[str, Any], name_of_option: Callable[[str], str]) -> None:
-    """Refuse an option that describes random trials, in a batch that has a table of cases."""
-    for name in _FOR_RANDOM_TRIALS:
-        if fields.get(name) is not None:
+def _check_names(study: FullStudy, name_of_option: Callable[[str], str], notify: Notify) -> None:
+    """Refuse a source that some network lacks, and a claim or a measure that cannot be given."""
+    if "source" in study.given:
+        with blame(name_of_option("source")):
+            for network in study.networks:
+                network.resolve(study.source, within("--source", notify))
+    study.check_choices(name_of_option)
+    for name in study.measure:
+        if name in OUR_COLUMNS and name in study.check_names(METRIC):
             raise InputError(
-                f"{name_of_option(name)} is for random trials, "
-                f"which {name_of_option('cases')} replaces; drop one"
+                f"{name_of_option('measure')}: the rows have fields of their own for {name}, "
+                "so give that metric another name"
             )
+
+
+def _for_cases(
+    given: Mapping[str, Any],
+    options: Mapping[str, Any],
+    name_of_option: Callable[[str], str],
+    notify: Notify,
+) -> dict[str, Any]:
+    """Return the options that apply to a table of cases, leaving out those for random trials.
+
+    Such an option is refused if the user has `given` it, and gets a notice if a study supplied it.
+    """
+    cases, own = name_of_option("cases"), read_each_field(given, name_of_option)
+    for name in _FOR_RANDOM_TRIALS:
+        if name in own or (name == "per_trial" and given.get(name)):
+            raise InputError(
+                f"{name_of_option(name)} is for random trials, which {cases} replaces; drop one"
+            )
+    supplied = read_each_field(options, name_of_option)
+    if unused := [name for name in _FOR_RANDOM_TRIALS if name in supplied]:
+        notify(f"with {cases}, these fields of the study have no effect: {', '.join(unused)}")
+    return {name: value for name, value in options.items() if name not in unused}
 
 
 def batch_of(study: FullStudy, notify: Notify) -> Batch:

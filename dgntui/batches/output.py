@@ -4,24 +4,36 @@ A resumed batch writes all its outputs anew, first from the journal and then fro
 they have the same bytes as those of an unbroken run, whatever their format.
 """
 
+import io
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 from dgntui._version import __version__
 from dgntui.batches.journal import Entry, Journal
-from dgntui.console.output import notify, output, output_beside, row_writer, write_result
+from dgntui.console.output import (
+    check_distinct,
+    notify,
+    output,
+    output_beside,
+    row_writer,
+    write_result,
+)
 from dgntui.console.output_formats import TEX, rows_format_for
 from dgntui.console.page import Page
 from dgntui.console.progress import InterruptGuard
 from dgntui.console.tex import TexPage
 from dgntui.engine.errors import ProgramError, is_past_a_limit
-from dgntui.figures.pictures import save_picture
+from dgntui.figures.pictures import check_picture, save_picture
 from dgntui.files.access import is_stream, replacing
 from dgntui.files.results import FORMAT, Row
-from dgntui.inputs.errors import InputError
+from dgntui.inputs.errors import InputError, Notify, blame
+from dgntui.inputs.options import option_for
+from dgntui.strategies.claims_file import ClaimsFile
+from dgntui.strategies.program_file import ProgramFile
+from dgntui.studies.full_study import FullStudy
 
 
 class Outputs(NamedTuple):
@@ -32,6 +44,32 @@ class Outputs(NamedTuple):
     plot: Path | None
     per_trial: Path | None
     resume: bool
+    prints: bool = True
+    """Whether the rows go to standard output if there is no `out`."""
+
+    def check(
+        self,
+        study: FullStudy,
+        inputs: dict[str, Path | None],
+        name_of_option: Callable[[str], str] = option_for,
+    ) -> None:
+        """Refuse a file whose format cannot be written, or that the batch also reads.
+
+        Args:
+            inputs: By field, the files that are read beside the study's programs and claims.
+        """
+        read = list(inputs.items())
+        read += [("strategy", Path(f.path)) for f in study.strategy if isinstance(f, ProgramFile)]
+        read += [("claims", Path(f.path)) for f in study.claims if isinstance(f, ClaimsFile)]
+        written = {"out": self.out, "plot": self.plot, "per_trial": self.per_trial}
+        for field, path in read:
+            check_distinct({name_of_option(n): p for n, p in ({field: path} | written).items()})
+        if self.plot:
+            with blame(name_of_option("plot")):
+                check_picture(self.plot, "a plot")
+        if self.per_trial:
+            with blame("--per-trial writes a CSV file, TSV or a workbook"):
+                rows_format_for(self.per_trial)
 
 
 @contextmanager
@@ -77,10 +115,14 @@ class BatchWriter:
     It opens the rows' and the plot's files before the work begins, so a bad name wastes none of it.
     """
 
-    def __init__(self, stack: ExitStack, guard: InterruptGuard, outputs: Outputs) -> None:
-        self._stack, self._guard, self._outputs = stack, guard, outputs
-        out = output_beside(outputs.out, "--per-trial", outputs.per_trial, outputs.form)
-        self._file = stack.enter_context(out)
+    def __init__(
+        self, stack: ExitStack, guard: InterruptGuard, outputs: Outputs, notify: Notify = notify
+    ) -> None:
+        self._stack, self._guard, self._outputs, self._notify = stack, guard, outputs, notify
+        self._file: TextIO = io.StringIO()
+        if outputs.out or outputs.prints:
+            out = output_beside(outputs.out, "--per-trial", outputs.per_trial, outputs.form)
+            self._file = stack.enter_context(out)
         self._plot = stack.enter_context(replacing(outputs.plot)) if outputs.plot else None
         self._plotted: list[Row] = []
         self.streams_to_terminal = outputs.form != "table" and self._file.isatty()
@@ -89,17 +131,18 @@ class BatchWriter:
         self,
         entries: Iterator[Entry],
         show: Callable[[Page | TexPage, list[Row]], None],
-        seed: int | None,
+        about: Row,
         hidden: str = "",
     ) -> None:
         """Write the entries to every output.
 
-        Fields whose names begin with `hidden` are for the plot alone.
+        The JSON has the fields of `about` before its rows. A row's fields whose names begin with
+        `hidden` are for the plot alone.
         """
         if path := self._outputs.per_trial:
             entries = self._stack.enter_context(closing(self._with_trials_written(entries, path)))
         rows = self._shown(self._guard.some(row for e in entries for row in e.rows), hidden)
-        head = {"format": FORMAT, "version": __version__, "seed": seed, "rows": rows}
+        head = {"format": FORMAT, "version": __version__, **about, "rows": rows}
         document: list[Row] = [head, self._guard.footnote]
         file, form = self._file, self._outputs.form
         page = TexPage if form == TEX else Page
@@ -108,7 +151,7 @@ class BatchWriter:
             from dgntui.batches.plots import plot_rows
 
             kind = self._outputs.plot.suffix.lower()
-            save_picture(self._plot, kind, partial(plot_rows, self._plotted), notify)
+            save_picture(self._plot, kind, partial(plot_rows, self._plotted), self._notify)
 
     def _with_trials_written(
         self, entries: Iterator[Entry], path: Path
@@ -127,4 +170,9 @@ class BatchWriter:
         for row in rows:
             if self._plot:
                 self._plotted.append(row)
-            yield {k: v for k, v in row.items() if not (hidden and k.startswith(hidden))}
+            yield without_hidden(row, hidden)
+
+
+def without_hidden(row: Row, hidden: str) -> Row:
+    """Return a row without the fields whose names begin with `hidden`, if that is not empty."""
+    return {k: v for k, v in row.items() if not (hidden and k.startswith(hidden))}

@@ -11,13 +11,14 @@ from rich.text import Text
 from dgntui.batches.batch import Batch
 from dgntui.console.page import Cell, Page, percent, verdict
 from dgntui.console.tex import TexPage
-from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.parameters import spelt
 from dgntui.explain.run_text import number
 from dgntui.files.results import Row
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE, topology_of
+from dgntui.simulation.measures import LOWEST_IS_WORST
 from dgntui.studies.full_study import Variant
+from dgntui.studies.record import study_document
 
 Columns = dict[str, Callable[[Row], Cell]]
 """By heading, how to write a row's cell."""
@@ -61,17 +62,24 @@ def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
         cost["extra\nlinks"] = lambda row: f"{row['extra_links_mean']:.1f}"
     if study.timing:
         extras["selection, ms"] = estimate("selection_ms", ",.4f")
-    own: Columns = {}
-    for name in study.check_names(METRIC):
-        own[f"{name} "] = estimate(
-            f"metric_{name}", _form_for([r[f"metric_{name}_mean"] for r in rows])
-        )
-    for name in study.check_names(CLAIM):
-        own[f"{name}  "] = partial(_rate, field=f"claim_{name}_rate")
+    metrics: Columns = {
+        f"{name} ": _mean_column(rows, f"metric_{name}", page.plus_minus) for name in batch.metrics
+    }
+    claims: Columns = {f"{n}  ": partial(_rate, field=f"claim_{n}_rate") for n in batch.claims}
+    own = metrics | claims
     if isinstance(page, TexPage):
         page.note(r"Needs the booktabs package. " + _footnote(rows, batch, "+-"))
         chosen = {name: (delivery | cost)[name] for name in _IN_PRINT}
         _table(page, setting | method | chosen | own | extras, rows)
+        return
+    if study.title:
+        page.title(printable(study.title))
+    if study.measure:
+        if not (study.claim or study.within or study.eventually):
+            claims = {}
+        measures = _measures(rows, batch, delivery, page.plus_minus)
+        _table(page, setting | method | measures | claims | extras, rows)
+        page.note(_footnote(rows, batch, page.plus_minus), "dim")
         return
     tables = {"Delivery": delivery, "Cost": cost, "Time": extras, "Metrics and claims": own}
     for title, columns in tables.items():
@@ -83,6 +91,36 @@ def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
         page.title("Success")
         _bars(page, setting, rows, batch)
     page.note(_footnote(rows, batch, page.plus_minus), "dim")
+
+
+def _measures(rows: list[Row], batch: Batch, delivery: Columns, plus_minus: str) -> Columns:
+    """Make the columns of each measure that was asked for: its mean, and its worst value."""
+
+    def extreme(row: Row, field: str) -> str:
+        return "" if row[field] is None else number(row[field])
+
+    columns: Columns = {}
+    for name in batch.study.measure:
+        if name == "success":
+            columns["success"] = delivery["success"]
+            if any(row["success_low"] is not None for row in rows):
+                columns["95% interval"] = delivery["95% interval"]
+            continue
+        end = "min" if name in LOWEST_IS_WORST else "max"
+        columns[f"{name}\nmean"] = _mean_column(rows, name, plus_minus)
+        columns[f"{name}\n{end}"] = partial(extreme, field=f"{name}_{end}")
+    return columns
+
+
+def _mean_column(rows: list[Row], name: str, plus_minus: str) -> Callable[[Row], str]:
+    """Make the column of a mean. Where some trials gave no value, it says how many gave one."""
+    form = _form_for([row[f"{name}_mean"] for row in rows])
+
+    def cell(row: Row) -> str:
+        mean, trials = _estimate(row, name, form, plus_minus), row[f"{name}_trials"]
+        return f"{mean} ({counted(trials, 'trial')})" if 0 < trials < row["trials"] else mean
+
+    return cell
 
 
 def _estimate(row: Row, name: str, form: str, plus_minus: str) -> str:
@@ -97,17 +135,28 @@ def _estimate(row: Row, name: str, form: str, plus_minus: str) -> str:
 def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
     """Write the note that says how a batch's trials were run and how to read its tables."""
     study = batch.study
-    trials = study.trials * (1 if study.by_mode else len(study.mode))
-    modes = ", ".join(study.mode)
-    note = (
-        f"{counted(trials, 'trial')} a row; seed {study.seed}; mode {modes}"
-        f"{'; always relocating' if study.always_relocate else ''}. "
-        f"{plus_minus} gives the 95% confidence interval of a mean."
-    )
-    if any(row["success_low"] is None for row in rows):
-        note += " A row whose trials are all the same scenario has no interval."
+    relocating = "; always relocating" if study.always_relocate else ""
+    source = f"; source {study_document(study)['source']}" if "source" in study.given else ""
+    if batch.is_exact:
+        note = (
+            f"Every set of faults once, in the order of their labels{source}{relocating}. "
+            "The means are exact."
+        )
+    else:
+        trials = int(study.trials) * (1 if study.by_mode else len(study.mode))
+        note = (
+            f"{counted(trials, 'trial')} a row; seed {study.seed}; mode {', '.join(study.mode)}"
+            f"{source}{relocating}. {plus_minus} gives the 95% confidence interval of a mean."
+        )
+        if any(row["success_low"] is None for row in rows):
+            note += " A row whose trials are all the same scenario has no interval."
+    if study.within:
+        note += f" The claim within: no router first gets the message after step {study.within}."
     if any(row["success_rate"] < 1 for row in rows):
-        note += " A row in which some broadcast failed has no delivery time."
+        if not study.measure:
+            note += " A row in which some broadcast failed has no delivery time."
+        elif {"delivered_at", "delay"}.intersection(study.measure).difference(batch.metrics):
+            note += " Some broadcasts failed, and are timed by the routers that they did reach."
     return note
 
 
@@ -133,7 +182,7 @@ def _params(batch: Batch) -> Columns:
     return {f"{name}   ": partial(cell, name=name) for name in batch.study.params}
 
 
-def show_cases(page: Page | TexPage, rows: list[Row]) -> None:
+def show_cases(page: Page | TexPage, rows: list[Row], title: str = "") -> None:
     def faults(row: Row) -> str:
         listed = " ".join(map(str, row["faults"]))
         return listed if len(listed) <= 20 else counted(len(row["faults"]), "fault")
@@ -155,13 +204,16 @@ def show_cases(page: Page | TexPage, rows: list[Row]) -> None:
             columns[name + " " * spaces] = partial(_own_cell, field=field, name=name)
     if any(row["loss"] for row in rows):
         columns["loss"] = lambda row: f"{row['loss']:g}"
+    if title and isinstance(page, Page):
+        page.title(printable(title))
     _table(page, columns, rows)
 
 
 def _own_cell(row: Row, field: str, name: str) -> str:
     """Format the value of one of the user's parameters, metrics or claims in a case's row."""
-    value = row[field].get(name, "")
-    return number(value) if field == "metrics" and value != "" else printable(spelt(value))
+    if (value := row[field].get(name)) is None:
+        return ""
+    return number(value) if field == "metrics" else printable(spelt(value))
 
 
 def _setting(batch: Batch) -> Columns:

@@ -18,6 +18,12 @@ from dgntui.studies.full_study import Variant
 
 _DECIMALS = 9
 
+OUR_COLUMNS = (
+    *("success", "reach", "relocation", "steps", "delivered_at", "messages", "extra_links"),
+    "selection_ms",
+)
+"""The names under which a row has fields such as NAME_mean, whatever is measured."""
+
 
 Sums = list[tuple[dict[str, tuple[Any, ...]], list[str]]]
 """The running statistics of unfinished rows, in their order, as JSON can hold them."""
@@ -45,13 +51,16 @@ class Summariser:
         task, study = result.task, result.task.batch.study
         for index, (outcomes, times, uses, answers) in enumerate(result.measured.values()):
             self._uses[index] |= uses
-            columns = outcomes._asdict() | {"success": outcomes.success, "selection_ns": times}
+            columns = outcomes._asdict() | {"success": outcomes.success.astype(int)}
+            columns["selection_ns"] = times
             for name, column in columns.items():
                 if column is not None:
                     self._tallies[index][name].add(column.tolist())
             for name in answers[0] if answers else ():
-                self._tallies[index][name].add([each[name] for each in answers])
-        if task.trials.stop < study.trials or not (study.by_mode or task.mode == study.mode[-1]):
+                values = [value for each in answers if (value := each[name]) is not None]
+                self._tallies[index][name].add(values)
+        is_last_mode = study.by_mode or task.mode == study.mode[-1]
+        if task.trials.stop < task.batch.trials_of(task.size) or not is_last_mode:
             return []
         rows = [
             _row(task, variant, self._tallies[index], sorted(self._uses[index]))
@@ -69,7 +78,7 @@ def summarise(results: Iterable[Result]) -> Iterator[Row]:
 
 def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str]) -> Row:
     """Make the row of one variant from the tallies of all its trials."""
-    study = task.batch.study
+    batch, study = task.batch, task.batch.study
     size, success, steps = task.size, tally["success"], tally["steps"]
     low, high = wilson(int(success.total), success.count)
     row: Row = {
@@ -86,7 +95,7 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str])
         "success_low": low,
         "success_high": high,
         **_estimate("reach", tally["reached"]),
-        "reach_std": tally["reached"].std,
+        "reach_std": tally["reached"].population_std if batch.is_exact else tally["reached"].std,
         **_estimate("relocation", tally["relocation_hops"]),
         **_estimate("steps", steps),
         "steps_min": steps.least,
@@ -98,19 +107,35 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str])
     }
     modes = [task.mode] if study.by_mode else study.mode
     own: Row = {}
-    for name in study.check_names(METRIC):
+    for name in batch.metrics:
         own |= _estimate(f"metric_{name}", tally[f"metric_{name}"])
-    for name in study.check_names(CLAIM):
+    for name in batch.claims:
         holds = tally[f"claim_{name}"]
         own[f"claim_{name}_rate"] = holds.mean if holds.count else None
+    own |= {f"metric_{name}_trials": tally[f"metric_{name}"].count for name in batch.metrics}
+    for name in study.measure:
+        if name in batch.metrics:
+            own |= _measure(name, tally[f"metric_{name}"])
+        else:
+            own |= _rounded({n: v for n, v in _measure(name, tally[name]).items() if n not in row})
     by_chance = 0 < variant.loss < 1 or RANDOM_NUMBERS in uses
-    if not by_chance and all(map(size.is_one_set, modes)):
+    if batch.is_exact or (not by_chance and all(map(size.is_one_set, modes))):
         for part in (row, own):
             part |= {name: None for name in part if name.endswith(("_low", "_high"))}
     if study.timing:
         row |= _estimate("selection_ms", tally["selection_ns"], scale=1e-6)
-    row = {name: round(v, _DECIMALS) if isinstance(v, float) else v for name, v in row.items()}
-    return row | {"uses": uses} | _setting(task, variant) | own
+    return _rounded(row) | {"uses": uses} | _setting(task, variant) | own
+
+
+def _rounded(row: Row) -> Row:
+    return {name: round(v, _DECIMALS) if isinstance(v, float) else v for name, v in row.items()}
+
+
+def _measure(name: str, tally: Tally) -> Row:
+    """Return the fields of a measure: its mean, its extremes, and how many trials gave a value."""
+    least, most = (tally.least, tally.most) if tally.count else (None, None)
+    extremes = {f"{name}_min": least, f"{name}_max": most}
+    return _estimate(name, tally) | extremes | {f"{name}_trials": tally.count}
 
 
 def _setting(task: Task, variant: Variant) -> Row:
@@ -146,7 +171,12 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
     counts = f"f{size.failures}-l{size.link_failures}-t{size.late_failures}"
     if size.transient_failures:
         counts += f"-w{size.transient_failures}"
-    own = [f"{kind}_{name}" for kind in (METRIC, CLAIM) for name in study.check_names(kind)]
+    own = [
+        *(f"{METRIC}_{name}" for name in task.batch.metrics),
+        *(f"{CLAIM}_{name}" for name in task.batch.claims),
+        *task.batch.packet_measures,
+    ]
+    source = f"#{task.source}"
     settings = {
         variant: {
             name: as_cell(value) if name.startswith("param") else value
@@ -168,7 +198,7 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
                 "name": f"{series}-{trial + 1}",
                 "k": network.k,
                 "faults": faults,
-                "source": "#0",
+                "source": source,
                 "strategy": variant.strategy,
                 "selector": variant.selector,
                 "always_relocate": study.always_relocate,

@@ -20,6 +20,8 @@ class Tally:
     most: float = 0
 
     def add(self, values: list[float]) -> None:
+        if not values:
+            return
         so_far = [self.least, self.most] if self.count else []
         self.least, self.most = min(values + so_far), max(values + so_far)
         exact: list[Any] = values
@@ -38,6 +40,11 @@ class Tally:
         """Return the sample standard deviation, which is 0 for a single value."""
         n = self.count
         return math.sqrt((n * self.squares - self.total**2) / (n * (n - 1))) if n > 1 else 0.0
+
+    @property
+    def population_std(self) -> float:
+        """Return the standard deviation of values that are all that there are, and no sample."""
+        return math.sqrt(self.count * self.squares - self.total**2) / self.count
 
     def interval(self) -> tuple[float, float]:
         """Return the 95% confidence interval of the mean, by the normal approximation."""

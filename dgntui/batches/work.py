@@ -1,6 +1,7 @@
 """Running a batch or a table of cases, from its start or from where it stopped."""
 
-from collections.abc import Callable, Generator
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
@@ -12,21 +13,21 @@ from dgntui.batches.batch import Batch
 from dgntui.batches.code_texts import texts_of
 from dgntui.batches.journal import Entry, Journal
 from dgntui.batches.options import note_cases
-from dgntui.batches.output import BatchWriter, Outputs, journal_for
+from dgntui.batches.output import BatchWriter, Outputs, journal_for, without_hidden
 from dgntui.batches.report import show_batch, show_cases
 from dgntui.batches.rows import Summariser, trial_rows
 from dgntui.batches.trials import run_case, run_task
-from dgntui.console.output import notify
 from dgntui.console.page import Page
 from dgntui.console.progress import InterruptGuard, interruptible
 from dgntui.console.tex import TexPage
 from dgntui.files.results import Row, run_row
-from dgntui.inputs.errors import WorkersLostError
+from dgntui.inputs.errors import Notify, WorkersLostError
 from dgntui.inputs.options import option_for
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.studies.full_study import FullStudy
 from dgntui.studies.options import FAULT_LISTS
+from dgntui.studies.record import study_document, study_record
 from dgntui.workers.parallel import ordered_map
 
 _OF_RANDOM_TRIALS = (
@@ -34,32 +35,39 @@ _OF_RANDOM_TRIALS = (
     *("by_mode", "timing", "engine", "timed_links", "horizon", "loss", "params", "claims"),
     "topology",
 )
-_NOT_COMPARED = ("limit", "optional", "params", "claims", "trust")
+_COMPARED_IF_GIVEN = ("source", "measure", "within", "claim", "eventually")
+_NOT_COMPARED = ("limit", "optional", "params", "claims", "trust", "title")
+_NOTHING_DONE = Entry(0, [], [], None)
 
 
 class Workers(NamedTuple):
     jobs: int
-    scheduler: str | None
+    scheduler: Any
+    """A Dask cluster, or None."""
 
 
-class _Work(NamedTuple):
-    options: Row
-    """All that decides the rows. A name that is no option completes "it was begun with ..."."""
+class Work(NamedTuple):
+    """A batch or a table of cases that is ready to run, for the command or for the function."""
+
+    options: Callable[[], Row]
+    """Gives all that decides the rows. A name that is no option completes "begun with ..."."""
     entries: Callable[[Entry, InterruptGuard, bool], Generator[Entry, None, None]]
     """Does the work that follows an entry, with a progress bar or without."""
     show: Callable[[Page | TexPage, list[Row]], None]
-    seed: int | None = None
+    about: Callable[[], Row]
+    """Gives the fields that the JSON has before its rows."""
     hidden: str = ""
 
 
-def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
+def work_of_batch(
+    batch: Batch, workers: Workers, notify: Notify, *, plots: bool, per_trial: bool
+) -> Work:
+    """Prepare a batch's trials, with what its plot or its rows for each trial will need."""
     # A plot against k has a panel of selection times, though the rows have none unless asked.
     is_like_the_papers = len(batch.study.k) > 1 and not any(
         [batch.study.topology, batch.study.params, *batch.study.loss]
     )
-    measured = (
-        Batch(replace(batch.study, timing=True)) if outputs.plot and is_like_the_papers else batch
-    )
+    measured = Batch(replace(batch.study, timing=True)) if plots and is_like_the_papers else batch
 
     def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
         tasks, summariser = measured.tasks(), Summariser(last.sums)
@@ -69,23 +77,26 @@ def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
         results = guard.results(work, total, lambda r: len(r.task.trials), bar=bar, done=done)
         with closing(results):
             for pieces, result in enumerate(results, last.pieces + 1):
-                trials = (
-                    list(trial_rows(result, timing=batch.study.timing)) if outputs.per_trial else []
-                )
+                trials = list(trial_rows(result, timing=batch.study.timing)) if per_trial else []
                 yield Entry(pieces, summariser.add(result), trials, summariser.sums())
 
-    options = _options({name: getattr(batch.study, name) for name in _OF_RANDOM_TRIALS})
-    options |= {"--per-trial": bool(outputs.per_trial), "--plot": measured != batch}
+    def options() -> Row:
+        fields = {name: getattr(batch.study, name) for name in _OF_RANDOM_TRIALS}
+        document = study_document(batch.study)
+        fields |= {name: document[name] for name in _COMPARED_IF_GIVEN if name in batch.study.given}
+        return _options(fields) | {"--per-trial": per_trial, "--plot": measured != batch}
+
+    def about() -> Row:
+        return {"seed": batch.study.seed} | study_record("batch", batch.study)
+
     hidden = "" if batch.study.timing else "selection_ms"
-    _run(
-        _Work(options, entries, partial(show_batch, batch=batch), batch.study.seed, hidden), outputs
-    )
+    return Work(options, entries, partial(show_batch, batch=batch), about, hidden)
 
 
-def run_cases(
-    path: Path, encoding: str | None, study: FullStudy, workers: Workers, outputs: Outputs
-) -> None:
-    """Run a table of cases, with the options that the study gives in place of its columns."""
+def work_of_cases(
+    path: Path, encoding: str | None, study: FullStudy, workers: Workers, notify: Notify
+) -> Work:
+    """Prepare a table of cases, with the options that the study gives in place of its columns."""
     from hashlib import sha256
 
     from dgntui.batches.case_scenarios import case_scenarios
@@ -102,34 +113,63 @@ def run_cases(
             for index, summary in enumerate(runs, last.pieces):
                 yield Entry(index + 1, [{"name": names[index]} | run_row(summary)], [], None)
 
-    digest = sha256()
-    for name, scenario in zip(names, scenarios, strict=True):
-        digest.update(ascii([name, vars(scenario) | {"limit": None}]).encode())
-    options = (
-        {"--cases": True}
-        | _options({"engine": study.engine} | study.given_fields())
-        | {"other cases": digest.hexdigest()}
-    )
-    _run(_Work(options, entries, show_cases), outputs)
+    def options() -> Row:
+        digest = sha256()
+        for name, scenario in zip(names, scenarios, strict=True):
+            digest.update(ascii([name, vars(scenario) | {"limit": None}]).encode())
+        return (
+            {"--cases": True}
+            | _options({"engine": study.engine} | study.given_fields())
+            | {"other cases": digest.hexdigest()}
+        )
+
+    about = partial(dict.fromkeys, ["seed", "study", "study_command"])
+    return Work(options, entries, partial(show_cases, title=study.title), about)
 
 
-def _run(work: _Work, outputs: Outputs) -> None:
+def run_for_caller(work: Work, outputs: Outputs, notify: Notify) -> tuple[list[Row], list[Row]]:
+    """Do the work, write any outputs, and return the rows and the rows of the trials.
+
+    It keeps no journal and catches no signal, since the process is the caller's.
+    """
+    rows: list[Row] = []
+    trials: list[Row] = []
+
+    def kept(entries: Iterator[Entry]) -> Iterator[Entry]:
+        for entry in entries:
+            rows.extend(without_hidden(row, work.hidden) for row in entry.rows)
+            trials.extend(entry.trials)
+            yield entry
+
+    guard = InterruptGuard()
+    with ExitStack() as stack:
+        writer = BatchWriter(stack, guard, outputs, notify)
+        entries = stack.enter_context(closing(work.entries(_NOTHING_DONE, guard, False)))
+        if outputs.out or outputs.plot:
+            writer.write(kept(entries), work.show, work.about(), work.hidden)
+        else:
+            deque(kept(entries), maxlen=0)
+    return rows, trials
+
+
+def run_as_command(work: Work, outputs: Outputs) -> None:
+    """Do the work and write its outputs, with a progress bar, a journal and a clean stop."""
     with (
         interruptible() as guard,
-        journal_for(outputs, work.options, guard) as journal,
+        journal_for(outputs, work.options(), guard) as journal,
         ExitStack() as stack,
     ):
         writer = BatchWriter(stack, guard, outputs)
         entries = _entries(work, journal, guard, bar=not writer.streams_to_terminal)
         stack.callback(entries.close)  # if an output fails, stop the workers before saying so
-        writer.write(entries, work.show, work.seed, work.hidden)
+        writer.write(entries, work.show, work.about(), work.hidden)
 
 
 def _entries(
-    work: _Work, journal: Journal | None, guard: InterruptGuard, *, bar: bool
+    work: Work, journal: Journal | None, guard: InterruptGuard, *, bar: bool
 ) -> Generator[Entry, None, None]:
     """Yield what the journal holds, and then do the rest of the work and add that to it."""
-    last = Entry(0, [], [], None)
+    last = _NOTHING_DONE
     for last in journal.entries() if journal else ():
         yield last
     try:

@@ -28,7 +28,7 @@ _LAST_FIELDS = ("guarantee", "uses", "seed", "loss", "params", "metrics", "claim
 COUNT_FIELDS = ("failures", "link_failures", "late_failures")
 RESULT_COLUMNS = (
     *(*_RUN_FIELDS, *_LAST_FIELDS, *COUNT_FIELDS, "transient_failures"),
-    *("mode", "trial", "selection_ms", "explanation"),
+    *("mode", "trial", "selection_ms", "explanation", "delay", "link_load"),
 )
 """What our own output adds to a case. A cases table may hold these without a notice."""
 

@@ -27,6 +27,9 @@ MAX_STEP = 1_000_000_000
 MAX_TRIALS = 100_000_000
 """The most trials per mode in a batch."""
 
+MAX_FAULT_SETS = 10_000_000
+"""The most sets of faults in one row of a batch that tries them all."""
+
 MAX_SCENARIOS = 100_000_000
 """The most scenarios that `verify` tries, whether they are all that there are or a sample."""
 

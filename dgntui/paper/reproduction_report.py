@@ -22,7 +22,7 @@ _NAMES = {
 
 
 def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> None:
-    page, trials = Page(file), batch.study.trials * len(batch.study.mode)
+    page, trials = Page(file), int(batch.study.trials) * len(batch.study.mode)
     for number, subject in _TABLES.items():
         page.title(f"Table {number}: {subject}")
         page.table(

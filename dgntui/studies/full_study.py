@@ -72,7 +72,8 @@ class FullStudy:
     keep_going: bool = False
     # Only `batch` reads these.
     mode: tuple[str, ...] = tuple(MODES)
-    trials: int = 250
+    trials: int | str = 250
+    """So many for each mode, or ``all`` for every set of faults once."""
     by_mode: bool = False
     timing: bool = False
     engine: str = "auto"

@@ -44,6 +44,13 @@ def _read_losses(given: Any) -> tuple[float, ...]:
     return tuple(dict.fromkeys(map(parse_chance, items_of(given))))
 
 
+def _read_trials(given: Any) -> int | str:
+    if isinstance(given, str) and given.strip().lower() == ALL:
+        return ALL
+    trials: int = count(1, MAX_TRIALS)(given)
+    return trials
+
+
 def _read_names(given: Any) -> tuple[str, ...]:
     return tuple(dict.fromkeys(str(name).strip() for name in items_of(given)))
 
@@ -74,7 +81,7 @@ READERS: dict[str, Reader] = {
     "mode": names(MODES, "mode"),
     "within": Bound.parse,
     "selector": names(SELECTORS, "selector"),
-    "trials": count(1, MAX_TRIALS),
+    "trials": _read_trials,
     "samples": count(1, MAX_SCENARIOS),
     "search": count(1, MAX_SCENARIOS),
     "seed": SEED,

@@ -77,7 +77,7 @@ def test_a_row_does_not_depend_on_the_other_rows():
 
 def test_every_strategy_meets_the_same_faults_however_the_work_is_divided():
     def faults(strategy):
-        batch = Batch(FullStudy((strategy,), k=(150,), failures=(2,), trials=300))
+        batch = Batch(FullStudy(strategy=(strategy,), k=(150,), failures=(2,), trials=300))
         return [task.placements() for task in batch.tasks()]
 
     whole, divided = faults("reroot"), faults("flood")
