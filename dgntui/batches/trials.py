@@ -164,6 +164,9 @@ def count_outcomes(
     batch, k, source, nodes = task.batch, task.size.k, task.source, task.size.network.nodes
     faults = np.array([placement.routers for placement in placements], np.int64)
     faults = (faults - source) % nodes
+    if source and variant.selector and roots is None:
+        # The paper's selectors scan by coordinates, so their closed forms hold only from (0,0).
+        roots = np.array([_time_selection(task.scenario(each, variant))[0] for each in placements])
     if not variant.selector:
         roots = np.zeros(len(faults), np.int64)
     elif roots is None:

@@ -18,7 +18,7 @@ MIXED = "batch --k 3,6 --failures 1,3 --link-failures 0,1 --strategy all --trial
 
 def test_the_default_is_the_papers_experiment(dgntui):
     result = dgntui("batch --format json").json
-    assert list(result) == ["format", "version", "seed", "rows"]
+    assert list(result) == ["format", "version", "seed", "study", "study_command", "rows"]
     rows = result["rows"]
     assert sum(row["trials"] for row in rows if row["strategy"] == "reroot") == 10_000
     assert {row["success_rate"] for row in rows if row["strategy"] == "reroot"} == {1}
