@@ -90,7 +90,7 @@ class _Reading(NamedTuple):
 
 
 def paper_batch(
-    trials: int = FullStudy.trials, seed: int | None = None, engine: str = FullStudy.engine
+    trials: int | str = FullStudy.trials, seed: int | None = None, engine: str = FullStudy.engine
 ) -> Batch:
     """Return the Batch that repeats the paper's experiment.
 
