@@ -1,6 +1,7 @@
 """``dgntui run``: one broadcast, headless."""
 
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -74,7 +75,9 @@ def run(
             traces.write_trace(trace_file, result.trace, kind)
         explanation = "\n".join(why.explain(result, node).text for node in nodes)
         row = run_row(result, explanation if nodes else None)
-        write_result(file, form, lambda: show_run(file, result, explanation), [row])
+        in_a_study = context.params["study"] is not None
+        show = partial(show_run, file, result, explanation, in_a_study=in_a_study)
+        write_result(file, form, show, [row])
     if notice := check_repeatable(result):
         notify(notice)
     if form != "table" and (warning := run_text.warning(result)):

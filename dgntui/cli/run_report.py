@@ -20,12 +20,15 @@ from dgntui.simulation.run import Run
 _LONGEST_LIST = 24
 
 
-def show_run(file: TextIO, run: Run, explanation: str) -> None:
-    """Print a run's figures, then any warning and advice, and then the explanation."""
+def show_run(file: TextIO, run: Run, explanation: str, *, in_a_study: bool = False) -> None:
+    """Print a run's figures, then any warning and advice, and then the explanation.
+
+    A study may be an assignment, so there the advice names none of our strategies.
+    """
     page = Page(file)
     page.title(f"{run.network}, {counted(run.nodes, 'node')}, {printable(method(run.scenario))}")
     page.facts(_facts(run))
-    if text := " ".join(filter(None, [warning(run), *_advice(run)])):
+    if text := " ".join(filter(None, [warning(run), *_advice(run, in_a_study)])):
         page.note(printable(text), "yellow")
     if explanation:
         file.write(f"\n{explanation}\n")  # unwrapped, so that it can be searched
@@ -93,14 +96,14 @@ def _success(run: Run) -> Cell:
     return verdict("yes" if run.success else missed, good=run.success)
 
 
-def _advice(run: Run) -> Iterator[str]:
+def _advice(run: Run, in_a_study: bool) -> Iterator[str]:
     """Yield a sentence for each change that would make a failed run succeed."""
     mend, strategy, hands_back = advise(run)
     if hands_back:
         yield "Without --new-source it succeeds."
     if mend:
         yield f"Without the fault {mend} it would succeed."
-    if strategy:
+    if strategy and not in_a_study:
         yield f"With --strategy {strategy} it succeeds."
 
 

@@ -36,7 +36,7 @@ class Variant(NamedTuple):
         return f"{self.strategy}/{self.selector}" if self.selector else self.strategy
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class FullStudy:
     """Many scenarios, as every combination of some lists, and what is asked of them.
 
@@ -72,7 +72,8 @@ class FullStudy:
     keep_going: bool = False
     # Only `batch` reads these.
     mode: tuple[str, ...] = tuple(MODES)
-    trials: int = 250
+    trials: int | str = 250
+    """So many for each mode, or ``all`` for every set of faults once."""
     by_mode: bool = False
     timing: bool = False
     engine: str = "auto"

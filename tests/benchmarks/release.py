@@ -3,12 +3,11 @@
 import os
 import subprocess
 import sys
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZipFile
 
-from tests.benchmarks.measuring import Ratio, race, timed
+from tests.benchmarks.measuring import Ratio
 from tests.commands import ROOT
 
 RELEASE = "ac3b878"
@@ -23,7 +22,8 @@ def unpacked(folder):
 
 
 def proving(source, strategy, k, failures):
-    """Run the whole command from this source, in a folder that has no other."""
+    """Run the whole command from this source, and return its seconds of CPU time."""
+    before = os.times()
     line = f"verify --strategy {strategy} --k {k} --failures {failures}"
     with TemporaryDirectory() as empty:
         subprocess.run(
@@ -33,6 +33,8 @@ def proving(source, strategy, k, failures):
             stdout=subprocess.DEVNULL,
             check=True,
         )
+    after = os.times()
+    return sum(after[2:4]) - sum(before[2:4])  # the user and system times of the children
 
 
 def run():
@@ -41,9 +43,7 @@ def run():
         for name, question, target in (
             ("`verify` of `repair`, k=6, every pair", ("repair", 6, 2), 1.5),
             ("`verify` of `adaptive`, k=5, every triple", ("adaptive", 5, 3), 0.2),
+            ("`verify` of `reroot`, k=15, every pair", ("reroot", 15, 2), 0.1),
         ):
-            ours, theirs = (partial(proving, source, *question) for source in (ROOT, release))
-            yield race(name, ours, RELEASE, theirs, target, rounds=1)
-        # This takes minutes, and is measured once.
-        ours, theirs = (timed(partial(proving, at, "reroot", 15, 2))() for at in (ROOT, release))
-        yield Ratio("`verify` of `reroot`, k=15, every pair", ours, RELEASE, theirs, "s", 0.1)
+            ours, theirs = (proving(source, *question) for source in (ROOT, release))
+            yield Ratio(name, ours, RELEASE, theirs, "s", target)
