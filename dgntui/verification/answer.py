@@ -38,6 +38,12 @@ class Verification:
     """The spec of the network that was asked about, or several with spaces between them."""
     trusted: tuple[str, ...] = field(default=(), repr=False)
     """The modules that the user vouched for, and that were not looked into."""
+    worst: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False, hash=False)
+    """By measure, its worst ``value`` among those tried, and the ``command`` that opens it."""
+    study: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """Every field of the Study that was answered, with its defaults."""
+    study_command: str = field(default="", repr=False, compare=False)
+    """A command that asks the same again."""
 
     @property
     def holds(self) -> bool:

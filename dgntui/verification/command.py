@@ -21,6 +21,7 @@ from dgntui.strategies.loading import parse_strategy
 from dgntui.strategies.program_file import ProgramFile
 
 if TYPE_CHECKING:
+    from dgntui.verification.answer import Verification
     from dgntui.verification.search import Search
 
 Items = list[str] | None
@@ -42,6 +43,7 @@ def verify(
     strategy: Annotated[
         Text, _claim("--strategy", "NAME", f"{one_of(STRATEGIES, DEFAULT)} {_PROGRAMS}")
     ] = None,
+    study: Annotated[Text, _claim("--study", "FILE", options.STUDY)] = None,
     k: Annotated[Items, _listed("--k", "Default: 1..4.")] = None,
     topology: Annotated[Items, option("--topology", "SPEC", options.TOPOLOGY)] = None,
     failures: Annotated[Items, _listed("--failures", "Faulty routers. Default: 0..2.")] = None,
@@ -76,8 +78,13 @@ def verify(
     ] = None,
     trust: Annotated[Items, _claim("--trust", "MODULES", options.TRUST)] = None,
     samples: Annotated[Text, option("--samples", "N", "Try only so many, at random.")] = None,
+    search: Annotated[
+        Text, option("--search", "N", "Spend so many runs on climbing to the worst case.")
+    ] = None,
+    measure: Annotated[Items, option("--measure", "NAMES", options.MEASURE)] = None,
     seed: Annotated[
-        Text, option("--seed", "N", "For --samples (default 2606), and the first for a run (0).")
+        Text,
+        option("--seed", "N", "For --samples or --search (2606), and the first for a run (0)."),
     ] = None,
     keep_going: Annotated[
         bool, option("--keep-going", None, "Go on past a counterexample, and count them.")
@@ -124,6 +131,8 @@ def _verify_one(typed: dict[str, Any], form: str, out: Path | None, save: Path |
     workers = read_jobs(given, option_for)
     given["strategy"] = None if strategy is None else parse_strategy(strategy)
     study = study_to_verify(given, option_for, notify)
+    if "study" in typed:
+        check_distinct({"--study": Path(typed["study"]), "--save": save, "--out": out})
     (choice,) = study.strategy
     program = choice.path if isinstance(choice, ProgramFile) else None
     check_distinct({"--strategy": Path(program) if program else None, "--save": save, "--out": out})
@@ -135,14 +144,7 @@ def _verify_one(typed: dict[str, Any], form: str, out: Path | None, save: Path |
         answer = search.answer()
         found = answer.counterexample
         command = replay_command(found.bookmark) if found else None
-        last = {
-            "command": command,
-            "verdict": answer.verdict,
-            "horizon": answer.horizon,
-            "topology": answer.topology,
-            "trusted": list(answer.trusted),
-        }
-        document = [answer.document(), last]
+        document = [_document(answer, command, form)]
         write_result(file, form, lambda: show_verification(file, search, answer), document)
     for notice in answer.notices if form != "table" else ():
         notify(notice)
@@ -157,6 +159,24 @@ def _verify_one(typed: dict[str, Any], form: str, out: Path | None, save: Path |
         notify(f"there is no counterexample, so {save} was not written")
     if not answer.holds:
         raise typer.Exit(CHECK_FAILED)
+
+
+def _document(answer: "Verification", command: str | None, form: str) -> dict[str, Any]:
+    """Return the answer's fields for JSON, or for a row, which has two cells for each measure."""
+    document = answer.document() | {
+        "command": command,
+        "verdict": answer.verdict,
+        "horizon": answer.horizon,
+        "topology": answer.topology,
+        "trusted": list(answer.trusted),
+    }
+    if form != "json":
+        for name, worst in answer.worst.items():
+            document |= {f"{name}_worst": worst["value"], f"{name}_command": worst["command"]}
+        return document
+    if answer.worst:
+        document["worst"] = answer.worst
+    return document | {"study": answer.study, "study_command": answer.study_command}
 
 
 def _run(search: "Search", jobs: int, scheduler: str | None) -> None:

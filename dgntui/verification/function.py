@@ -2,12 +2,14 @@
 
 from collections import deque
 from collections.abc import Iterable, Mapping
+from os import PathLike
 from typing import Any
 
 from dgntui.engine.claims import Check
 from dgntui.inputs.options import Counts, Names, as_warnings, read_jobs
 from dgntui.network.topology import NodeLike
-from dgntui.strategies.catalog import DEFAULT, StrategyChoice
+from dgntui.strategies.catalog import StrategyChoice
+from dgntui.studies.study import Study
 from dgntui.verification.answer import Verification
 from dgntui.verification.options import study_to_verify
 from dgntui.verification.parts import parts_of
@@ -15,23 +17,23 @@ from dgntui.verification.search import Search
 
 
 def verify(
-    strategy: StrategyChoice = DEFAULT,
+    strategy: StrategyChoice | None = None,
     k: Counts | None = None,
-    failures: Counts = range(3),
+    failures: Counts | None = None,
     *,
-    link_failures: Counts = 0,
-    late_failures: Counts = 0,
-    transient_failures: Counts = 0,
-    timed_links: bool = False,
-    eventually: bool = False,
+    link_failures: Counts | None = None,
+    late_failures: Counts | None = None,
+    transient_failures: Counts | None = None,
+    timed_links: bool | None = None,
+    eventually: bool | None = None,
     within: str | int | None = None,
     horizon: int | None = None,
     samples: int | None = None,
     seed: int | None = None,
-    keep_going: bool = False,
-    source: NodeLike = 0,
+    keep_going: bool | None = None,
+    source: NodeLike | None = None,
     selector: str | None = None,
-    always_relocate: bool = False,
+    always_relocate: bool | None = None,
     limit: int | None = None,
     params: Mapping[str, Any] | None = None,
     loss: float | None = None,
@@ -39,6 +41,9 @@ def verify(
     claim: Names | None = None,
     topology: Names | None = None,
     trust: Names | None = None,
+    measure: Names | None = None,
+    search: int | None = None,
+    study: Study | str | PathLike[str] | None = None,
     jobs: int = 1,
     scheduler: Any = None,
 ) -> Verification:
@@ -54,6 +59,10 @@ def verify(
         claims: Functions of a Run that must give True, beside the program's own claims.
         claim: The names of those to ask, of which ``reach`` is one. The default is all.
         trust: Modules that the program may use and still be proved, such as ``"numpy"``.
+        measure: The names of the measures whose worst values the answer is to hold.
+        search: So many runs are spent on climbing towards the worst value of the first measure.
+        study: A Study, or the path of its file, which is run. It supplies each argument that is
+            left out.
 
     Returns:
         The answer, which is true if every claim holds. A program that raises is a counterexample.
@@ -63,10 +72,10 @@ def verify(
     """
     given = dict(locals())
     with as_warnings() as notify:
-        study = study_to_verify(given, str, notify)
-        search = Search(study, parts_of(study, notify), notify)
-        deque(search.steps(read_jobs(given, str), scheduler), maxlen=0)
-        answer = search.answer()
+        asked = study_to_verify(given, str, notify)
+        searching = Search(asked, parts_of(asked, notify), notify)
+        deque(searching.steps(read_jobs(given, str), scheduler), maxlen=0)
+        answer = searching.answer()
         for notice in answer.notices:
             notify(notice)
     return answer

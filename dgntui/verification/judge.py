@@ -37,6 +37,7 @@ from dgntui.simulation.self_containment import SelfContainment
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
 from dgntui.verification.counterexample import ERROR, FALSE, LATE, MISSED, Counterexample
+from dgntui.verification.measuring import IN_A_PLAY, values_of
 from dgntui.verification.play import Play, play_of, play_of_figures, value_or_error, with_claims
 
 MOST_ORDERED = 3
@@ -81,6 +82,8 @@ class Judge:
     """Is told of each scenario before it is played."""
     uses_a_table: bool = True
     """Whether a self-contained program may be played from a table of its histories."""
+    measures: tuple[str, ...] = ()
+    """The names of the measures whose values each Play is to hold."""
     token: float = field(default_factory=time.time)
     """Tells this search's judge from an equal one of an earlier search, in a worker."""
 
@@ -115,6 +118,11 @@ class Judge:
         return checks_for(self.scenario.strategy, self.scenario.claims, METRIC)
 
     @cached_property
+    def _needs_a_run(self) -> bool:
+        """Whether a metric or a measure needs more of a run than its Play holds."""
+        return bool(self._metrics) or not IN_A_PLAY.issuperset(self.measures)
+
+    @cached_property
     def _has_own_promises(self) -> bool:
         is_ours = strategy_of(self.scenario.strategy).is_ours
         return not is_ours and self._program.promises is not Router.promises
@@ -147,14 +155,17 @@ class Judge:
         else:
             execution = self.containment.execute(_as_limited(scenario), until)
             play = play_of(scenario, execution, claims, self.containment.ask)
-            run = run_from(scenario, execution) if self._metrics and not play.error else None
+            run = run_from(scenario, execution) if self._needs_a_run and not play.error else None
+        metrics: dict[str, Any] = {}
         if is_whole and not play.error and (run or self._has_own_promises):
-            play = play._replace(wrong_figure=self._wrong_figure(scenario, run))
+            play = play._replace(wrong_figure=self._wrong_figure(scenario, run, metrics))
+        if self.measures and is_whole and not (play.error or play.wrong_figure):
+            play = play._replace(values=values_of(self.measures, scenario, play, run, metrics))
         return self.judged(scenario, play)
 
     def _from_the_table(self, scenario: Scenario, until: int) -> Figures | None:
-        """Give a run's figures from a table, unless a claim or a metric needs the whole Run."""
-        if not self.uses_a_table or self.claims or self._metrics:
+        """Give a run's figures from a table, unless a claim or a measure needs the whole Run."""
+        if not self.uses_a_table or self.claims or self._needs_a_run:
             return None
         return self.containment.from_the_table(_as_limited(scenario), until)
 
@@ -163,17 +174,25 @@ class Judge:
         """A judge of the same claims that calls every handler of the router program."""
         return replace(self, on_arrays=False, uses_a_table=False)
 
-    def _wrong_figure(self, scenario: Scenario, run: Run | None) -> str | None:
-        """Ask the metrics and `promises`, as ``dgntui run`` does. Return the first error."""
-        asked: list[tuple[Check, Callable[[], object]]] = [
-            (metric, partial(answer_of, metric, run, discard)) for metric in self._metrics.values()
+    def _wrong_figure(
+        self, scenario: Scenario, run: Run | None, metrics: dict[str, Any]
+    ) -> str | None:
+        """Ask the metrics and `promises`, as ``dgntui run`` does. Return the first error.
+
+        What each metric gives is put into `metrics`.
+        """
+        asked: list[tuple[str | None, Check, Callable[[], object]]] = [
+            (name, metric, partial(answer_of, metric, run, discard))
+            for name, metric in self._metrics.items()
         ]
         if self._has_own_promises:
-            asked.append((self._program, partial(is_promised, scenario)))
-        for check, work in asked:
+            asked.append((None, self._program, partial(is_promised, scenario)))
+        for name, check, work in asked:
             answer = self.containment.ask(check, partial(value_or_error, work))
             if isinstance(answer, ProgramError):
                 return str(answer)
+            if name:
+                metrics[name] = answer
         return None
 
     def judge_every_way(self, faults: Sequence[Fault], until: int = sys.maxsize) -> list[Judgement]:

@@ -1,4 +1,4 @@
-"""Dividing a Study into the parts of a search: one for each size, tried whole or sampled."""
+"""Divides a Study into the parts of a search, one for each size: whole, sampled or climbed."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -16,12 +16,16 @@ from dgntui.strategies.catalog import name_of
 from dgntui.strategies.sweeps import combinations_for
 from dgntui.studies.full_study import FullStudy, Variant
 from dgntui.studies.sizes import Sites, Size
+from dgntui.verification.climbing import Climb, climbs_for
 from dgntui.verification.judge import Judge
 from dgntui.verification.timings import Orders, faults_by_site, guess_timings, timings_under
 
 _ROUTERS_A_RUN = 50
 """What a run costs before its first router, counted in routers."""
 _SAMPLING_SEED = 2606
+
+Item = Sites | int | range
+"""A piece of a part: a placement, the number of a sample, or the numbers of one climb's runs."""
 
 
 class Part(NamedTuple):
@@ -34,21 +38,29 @@ class Part(NamedTuple):
     samples: int | None = None
     """How many scenarios are drawn, or None if every one is tried."""
     seed: int = 0
+    climbs: bool = False
+    """Whether those scenarios are chosen by climbing, and not each at random."""
 
     @property
     def work(self) -> int:
         """About how many scenarios it has."""
         return self.size.placements * self.timings if self.samples is None else self.samples
 
-    def sampled(self, samples: int) -> "Part":
-        """Return a part that tries only so many scenarios of this one, at random."""
-        return self._replace(judge=self.judge.for_samples(), samples=samples)
+    def work_of(self, items: Iterable[Item]) -> int:
+        """Say about how many scenarios these items have."""
+        return sum(len(item) if isinstance(item, range) else self.timings for item in items)
 
-    def items(self) -> Iterator[Sites | int]:
-        """Yield its placements, or if it is sampled, the numbers of its samples."""
-        return self.size.every_placement() if self.samples is None else iter(range(self.samples))
+    def sampled(self, samples: int, *, climbs: bool = False) -> "Part":
+        """Return a part that tries only so many scenarios of this one, at random or by climbing."""
+        return self._replace(judge=self.judge.for_samples(), samples=samples, climbs=climbs)
 
-    def judged(self, items: Iterable[Sites | int]) -> Iterator[Orders]:
+    def items(self) -> Iterator[Item]:
+        """Yield its placements, its climbs, or the numbers of its samples."""
+        if self.samples is None:
+            return self.size.every_placement()
+        return climbs_for(self.size, self.samples) if self.climbs else iter(range(self.samples))
+
+    def judged(self, items: Iterable[Item]) -> Iterator[Orders]:
         """Play the scenarios of these items, and yield the judgements of each."""
         timings = timings_under(self.judge)
         setting = self.size.k, *self.size.counts, self.size.timed_links
@@ -58,7 +70,11 @@ class Part(NamedTuple):
                 yield self.judge.judge_every_way([fault_at(site) for site in item.lasting])
             elif isinstance(item, Sites):
                 yield from timings(item)
-            else:  # each sample has a seed of its own, so the number of jobs changes nothing
+            elif isinstance(item, range):
+                rng = Random(f"{self.seed} {setting} {item.start}")
+                climb = Climb(self.judge, self.size, timings(self.size.draw(rng)).draw(rng), rng)
+                yield from ([each] for each in climb.runs(len(item)))
+            else:  # like a climb, a sample has its own seed, so the number of jobs changes nothing
                 rng = Random(f"{self.seed} {setting} {item}")
                 yield [timings(self.size.draw(rng)).draw(rng)]
 
@@ -82,7 +98,16 @@ def parts_of(
     judge_of = cache(partial(_judge, study, on_run))
     seed = _SAMPLING_SEED if study.seed is None else study.seed
     parts = [Part(judge_of(s.network, s.params), s, seed=seed) for s in _sizes(study, notify)]
-    return _sharing_samples(parts, study.samples) if study.samples else _tried_whole(parts)
+    if runs := study.search or study.samples:
+        return _sharing_samples(parts, runs, climbs=bool(study.search))
+    return _tried_whole(parts)
+
+
+def measures_of(study: FullStudy) -> tuple[str, ...]:
+    """Return the measures whose worst values are wanted. A search always has one to climb by."""
+    if study.search and not study.measure:
+        return ("delivered_at",)
+    return study.measure
 
 
 def _judge(
@@ -99,6 +124,7 @@ def _judge(
         asked=study.claim,
         trust=study.trust,
         on_run=on_run,
+        measures=measures_of(study),
     )
 
 
@@ -136,17 +162,18 @@ def _tried_whole(parts: list[Part]) -> list[Part]:
         number = f"{how}{count:,}" if count < 10**24 else f"over 10^{int(log10(count))}"
         raise InputError(
             f"that is {number} scenarios, and the limit is {MAX_SCENARIOS:,}; "
-            "ask for fewer, or try a sample, as with --samples 10000"
+            "ask for fewer, or try a sample, as with --samples 10000, "
+            "or climb towards the worst case, as with --search 10000"
         )
     return parts
 
 
-def _sharing_samples(parts: list[Part], samples: int) -> list[Part]:
+def _sharing_samples(parts: list[Part], samples: int, *, climbs: bool) -> list[Part]:
     """Share the samples evenly. A size that has no more scenarios than its share is tried whole."""
     shares = {}
     for done, part in enumerate(sorted(parts, key=lambda p: (bool(p.size.changes), p.work))):
         share = samples // (len(parts) - done)
         fits = not part.size.changes and part.work <= share
-        shares[part.size] = part if fits else part.sampled(share)
+        shares[part.size] = part if fits else part.sampled(share, climbs=climbs)
         samples -= shares[part.size].work
     return [shares[part.size] for part in parts]

@@ -56,6 +56,8 @@ class Play(NamedTuple):
     """The first of the user's claims that is false, or that went wrong with `error`."""
     wrong_figure: str | None = None
     """The error of a metric or of `promises`, on which ``dgntui run`` would stop."""
+    values: tuple[float | None, ...] = ()
+    """The value of each of the judge's measures. A run that went wrong has none."""
 
 
 _THE_PROGRAM, _A_CLAIM = "reads self.step, so it can tell", "has a claim that may depend on"

@@ -5,7 +5,7 @@ from typing import TextIO
 
 from dgntui.console.page import Cell, Page, verdict
 from dgntui.debugger.bookmark import Bookmark, replay_command
-from dgntui.engine.claims import REACH
+from dgntui.engine.claims import REACH, WITHIN
 from dgntui.engine.parameters import spelt
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE
@@ -22,6 +22,8 @@ _MOST_ROWS = 40
 def show_verification(file: TextIO, search: Search, answer: Verification) -> None:
     """Print the question, a row for each size, the verdict and any notices."""
     page = Page(file)
+    if search.study.title:
+        page.title(printable(search.study.title))
     page.title(printable(question_of(search.study)))
     if len(search.outcomes) <= _MOST_ROWS:
         _show_sizes(page, search)
@@ -33,6 +35,8 @@ def show_verification(file: TextIO, search: Search, answer: Verification) -> Non
         count = f" in {answer.failed:,} of {tried}{timed}" if search.study.keep_going else ""
         which = "The smallest counterexample" if answer.exhaustive else "A counterexample"
         shrunk = ", shrunk from a sample" if search.sampled else ""
+        if search.study.search:
+            shrunk = ", found by a search and shrunk"
         page.note(f"It fails{count}.", "bold red")
         page.note(printable(f"{which}{shrunk}: {found}."))
         file.writelines(f"  {printable(line)}\n" for line in (found.error or "").splitlines())
@@ -45,8 +49,11 @@ def show_verification(file: TextIO, search: Search, answer: Verification) -> Non
         page.facts(_worst(answer))
     else:
         sampled = ", sampled" if search.sampled else ""
+        if search.study.search:
+            sampled = ", chosen by a search for the worst"
         page.note(f"It held in {tried}{sampled}{timed}. That is no proof.", "yellow")
         page.facts(_worst(answer))
+    _show_measures(page, answer)
     if answer.trusted:
         page.note(f"Taken on trust: {', '.join(answer.trusted)}.")
     for notice in answer.notices:
@@ -72,7 +79,8 @@ def question_of(study: FullStudy) -> str:
     parts = [f"reach every {owed}"] if REACH in study.asked else []
     if study.within:  # a delivery to a router that is not owed the message counts too
         parts.append(f"make every delivery by step {study.within}")
-    if own := [name for name in study.asked if name != REACH]:
+    said = (REACH, WITHIN) if study.within else (REACH,)
+    if own := [name for name in study.asked if name not in said]:
         parts.append(f"meet the {'claims' if len(own) > 1 else 'claim'} {', '.join(own)}")
     lossy = f", with a loss of {study.loss[0]:g}" if any(study.loss) else ""
     return f"Does {name_of(*study.strategy)} {', and '.join(parts)}{lossy}?"
@@ -86,7 +94,10 @@ def _show_sizes(page: Page, search: Search) -> None:
     for size, outcomes in search.outcomes.items():
         if not (outcomes.slowest and outcomes.costliest):
             continue
-        sample = "" if search.parts[size].samples is None else " sampled"
+        part = search.parts[size]
+        sample = " searched" if part.climbs else " sampled"
+        if part.samples is None:
+            sample = ""
         rows.append(
             [
                 *(str(size.counts[i]) for i in kinds),
@@ -107,6 +118,17 @@ def _show_sizes(page: Page, search: Search) -> None:
         "most messages",
     ]
     page.table([*(_KINDS[i] for i in kinds), *headings], rows)
+
+
+def _show_measures(page: Page, answer: Verification) -> None:
+    """Print the worst value of each measure, and the command that opens it."""
+    for name, worst in answer.worst.items():
+        if worst["value"] is None:
+            page.note(printable(f"No scenario that was tried gave {name} a value."))
+        else:
+            value = f"{worst['value']:,.12g}"
+            page.note(printable(f"The worst {name} among those tried is {value}. To see it:"))
+            page.command(printable(worst["command"]))
 
 
 def _worst(answer: Verification) -> Iterator[tuple[str, Cell]]:

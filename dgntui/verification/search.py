@@ -7,13 +7,15 @@ from itertools import islice, takewhile
 from math import ceil
 from typing import Any, NamedTuple
 
+from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.containment.breach import Breach
 from dgntui.engine.containment.reach import origin_of
 from dgntui.inputs.errors import Notify, ignore
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of, strategy_of
 from dgntui.studies.full_study import FullStudy
-from dgntui.studies.sizes import Sites, Size
+from dgntui.studies.record import study_record
+from dgntui.studies.sizes import Size
 from dgntui.verification.answer import (
     FAILED,
     PASSED,
@@ -26,7 +28,8 @@ from dgntui.verification.answer import (
 )
 from dgntui.verification.counterexample import place
 from dgntui.verification.judge import Judge, Judgement
-from dgntui.verification.parts import Part, runs_for
+from dgntui.verification.measuring import badness
+from dgntui.verification.parts import Item, Part, runs_for
 from dgntui.verification.replay import replayers_for
 from dgntui.verification.timings import EndlessError, Orders
 from dgntui.workers.parallel import ordered_map
@@ -38,6 +41,13 @@ _SPREAD = 16
 """About how many scenarios are replayed in a fresh process."""
 
 
+class Worst(NamedTuple):
+    """The worst value of one measure so far, and the first scenario that had it."""
+
+    value: float
+    scenario: Scenario
+
+
 @dataclass
 class Outcomes:
     """What some scenarios came to."""
@@ -47,6 +57,8 @@ class Outcomes:
     first_failure: Judgement | None = None
     slowest: Judgement | None = None
     costliest: Judgement | None = None
+    worst: dict[str, Worst] = field(default_factory=dict)
+    """By measure, for each that has had a value."""
     reasons_against_proof: dict[str, None] = field(default_factory=dict)
     breaches: dict[Breach, None] = field(default_factory=dict)
     """The reasons why the program or a claim is not self-contained."""
@@ -63,6 +75,8 @@ class Outcomes:
             self.first_failure = self.first_failure or failures[0]
         for each in orders:
             self._note_the_worst(each, each)
+            for name, value in zip(judge.measures, each.play.values, strict=False):
+                self._note_a_value(name, value, each.scenario)
             for reason in judge.reasons_against_proof(each):
                 self.reasons_against_proof[reason] = None
         if self.scenarios.bit_count() == 1:  # the 1st, 2nd, 4th, 8th and so on
@@ -79,6 +93,14 @@ class Outcomes:
         self.spread = _thinned(self.spread, _SPREAD) + later.spread[-3:]
         if later.slowest and later.costliest:
             self._note_the_worst(later.slowest, later.costliest)
+        for name, worst in later.worst.items():
+            self._note_a_value(name, *worst)
+
+    def _note_a_value(self, name: str, value: float | None, scenario: Scenario) -> None:
+        """Keep a measure's value if it is worse than any so far."""
+        so_far = self.worst[name].value if name in self.worst else None
+        if value is not None and badness(name, value) > badness(name, so_far):
+            self.worst[name] = Worst(value, scenario)
 
     def _note_the_worst(self, slow: Judgement, costly: Judgement) -> None:
         """Keep these as the slowest and the costliest, where they beat those so far."""
@@ -98,7 +120,7 @@ class _Task(NamedTuple):
     """Some items of one part, which are sent to a worker together."""
 
     part: Part
-    items: list[Sites | int]
+    items: list[Item]
     keep_going: bool
 
 
@@ -113,7 +135,7 @@ def _run_task(task: _Task) -> tuple[Size, int, Outcomes]:
     except EndlessError as error:
         (outcomes.endless,) = error.args
     outcomes.breaches = dict.fromkeys(task.part.judge.containment.breaches())
-    return task.part.size, len(task.items) * task.part.timings, outcomes
+    return task.part.size, task.part.work_of(task.items), outcomes
 
 
 class Search:
@@ -171,7 +193,9 @@ class Search:
 
     @property
     def sampled(self) -> bool:
-        """Whether any size is only sampled, of those up to the one at which the search ends."""
+        """Whether it is a climb, or a size is only sampled, up to the one at which it ends."""
+        if self.study.search:
+            return True
         failed = [] if self.study.keep_going else self._failed_sizes()
         for size, part in self.parts.items():
             if part.samples is not None:
@@ -205,7 +229,15 @@ class Search:
             notices=notices,
             topology=self.study.specs,
             trusted=self.study.trust,
+            worst={name: self._worst_of(name) for name in self._first_judge.measures},
+            **study_record("verify", self.study),
         )
+
+    def _worst_of(self, name: str) -> dict[str, Any]:
+        """Give a measure's worst value and the command that opens it, or None for both."""
+        if not (worst := self.total.worst.get(name)):
+            return {"value": None, "command": None}
+        return {"value": worst.value, "command": replay_command(Bookmark(worst.scenario))}
 
     def _notices(self) -> tuple[str, ...]:
         """List each reason why the answer is no proof, or a smaller counterexample may exist."""
@@ -243,6 +275,8 @@ class Search:
             items = part.items()
             length = runs_for(_ROUTERS_A_TASK // part.timings, size.network)
             longest = _MOST_GROWTH * length
+            if part.climbs:  # each is hundreds of runs
+                length = longest = 1
             while some := list(islice(items, length)):
                 yield _Task(part, some, self.study.keep_going)
                 length = min(2 * length, longest)

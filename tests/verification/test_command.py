@@ -24,6 +24,9 @@ def write_program(line):
 def test_a_claim_that_holds(dgntui):
     assert "holds for all 301 scenarios" in dgntui("verify --k 3").out
     answer = dgntui("verify --k 3 --format json").json
+    assert list(answer)[-2:] == ["study", "study_command"]
+    assert answer.pop("study")["failures"] == [0, 1, 2]
+    assert answer.pop("study_command") == "dgntui verify --k 3"
     assert answer == {
         **{"format": 1, "holds": True, "exhaustive": True, "scenarios": 301, "failed": 0},
         **{"worst_delivered_at": 6, "worst_messages": 27},
