@@ -31,7 +31,9 @@ def faults_in(command):
     return [words[i + 1] for i, word in enumerate(words) if word == "--fault"]
 
 
-@pytest.mark.parametrize("strategy", ["baseline", "repair"])
+@pytest.mark.parametrize(
+    "strategy", ["baseline", pytest.param("repair", marks=pytest.mark.exhaustive)]
+)
 def test_the_worst_of_each_measure_is_that_of_a_plain_loop(strategy):
     scenario = Scenario(k=2, strategy=strategy)
     runs = [simulate(replace(scenario, faults=pair)) for pair in combinations(range(1, 13), 2)]
@@ -90,7 +92,7 @@ def test_a_search_is_never_a_proof(dgntui):
     assert "It held in 20 scenarios, chosen by a search for the worst. That is no proof." in out
 
 
-@pytest.mark.parametrize("topology", ["gaussian:1+2i", "mesh:3x2", "torus:2x3", "hypercube:3"])
+@pytest.mark.parametrize("topology", ["gaussian:1+2i", "mesh:3x2", "hex:2"])
 def test_a_climb_keeps_to_the_scenarios_that_were_asked_for(topology):
     search, work, played = search_for(
         **{"strategy": "flood", "topology": topology, "source": 1, "failures": 1},
@@ -101,9 +103,7 @@ def test_a_climb_keeps_to_the_scenarios_that_were_asked_for(topology):
     climbed = played[1:101]  # the first shows how long a run is
     assert len(set(climbed)) > 90
     for scenario in climbed:
-        router, link, late, transient = sorted(scenario.faults[:2], key=lambda f: f.is_link) + list(
-            scenario.faults[2:]
-        )
+        router, link, late, transient = scenario.faults
         assert replace(scenario).faults == scenario.faults  # which checks and names each anew
         assert len({(each.node, each.port) for each in scenario.faults}) == 4
         assert (router.is_link, link.is_link, router.window, link.window) == (0, 1, None, None)
@@ -111,6 +111,7 @@ def test_a_climb_keeps_to_the_scenarios_that_were_asked_for(topology):
         assert transient.window.first <= transient.window.last <= 3
 
 
+@pytest.mark.exhaustive
 def test_a_search_breaks_a_bound_that_samples_support_and_shrinks_the_case():
     asked = {"strategy": "adaptive", "k": 12, "failures": 4, "within": 22}
     assert verify(**asked, samples=200).holds
@@ -124,8 +125,8 @@ def test_a_search_breaks_a_bound_that_samples_support_and_shrinks_the_case():
 def test_a_climb_finds_the_one_window_that_a_metric_points_to():
     @metric
     def nearness(run):
-        (fault,) = run.scenario.faults
-        return -abs(fault.window.first - 7) - abs(fault.window.last - 19)
+        windows = [fault.window for fault in run.scenario.faults]
+        return max((-abs(w.first - 7) - abs(w.last - 19) for w in windows), default=-1)
 
     @claim
     def is_elsewhere(run):
