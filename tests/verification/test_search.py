@@ -282,7 +282,7 @@ def test_bounds(text, step):
 
 
 def test_the_guess_at_a_timed_space_is_near():
-    study = FullStudy(("flood",), k=(2,), failures=(0,), transient_failures=(1,))
+    study = FullStudy(strategy=("flood",), k=(2,), failures=(0,), transient_failures=(1,))
     search = Search(study, parts_of(study))
     list(search.steps())
     assert 0.5 < search.work / search.total.scenarios < 2
