@@ -5,6 +5,7 @@ from contextlib import closing
 from typing import NamedTuple
 
 from dgntui.engine.claims import REACH, WITHIN
+from dgntui.explain.run_text import number
 from dgntui.inputs.bound import Bound
 from dgntui.inputs.errors import counted
 from dgntui.simulation.scenario import Scenario
@@ -104,6 +105,8 @@ def _verdict(search: Search, verification: Verification) -> str:
         sentences = [f"{name} held in {tried}{timed}. That is no proof."]
         if search.sampled:
             sentences.append("Only some of the scenarios were tried.")
+    for measure, worst in verification.worst.items():
+        sentences.append(f"The worst {measure} is {number(worst['value'])}.")
     if verification.trusted:
         sentences.append(f"Taken on trust: {', '.join(verification.trusted)}.")
     return " ".join([*sentences, *(f"{notice}." for notice in verification.notices)])

@@ -9,6 +9,7 @@ from dgntui.engine.conditions import known_faults
 from dgntui.engine.trace import BROADCAST
 from dgntui.engine.world import FAULTS_AT_S
 from dgntui.explain.analysis import Analysis
+from dgntui.explain.failures import misses_that_count
 from dgntui.explain.narration import reason_to_move, short_name
 from dgntui.explain.notes import said
 from dgntui.explain.run_text import (
@@ -134,7 +135,8 @@ def _outcome(analysis: Analysis) -> _Sentences:
     run = analysis.run
     missed = run.healthy - run.reached
     if missed:
-        yield f"misses {counted(missed, 'router')}", _ALARM
+        style = _ALARM if misses_that_count(run) else Colour.MUTED
+        yield f"misses {counted(missed, 'router')}", style
     timed = [fault for fault in run.scenario.faults if fault.window]
     if run.guarantee == BROKEN:
         yield "its guarantee is broken", _ALARM
