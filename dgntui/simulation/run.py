@@ -243,14 +243,12 @@ def check_repeatable(run: Run) -> str | None:
 def summary_of(run: Run) -> Summary:
     """Give a run's figures without its Trace and its rule, which are large and do not pickle.
 
-    It has the run's metrics and claims if those have been `answered`, and its `delay` and
-    `link_load` if those have been read.
+    It has the run's metrics and claims if those have been `answered`.
     """
     figures = {each.name: getattr(run, each.name) for each in fields(Summary)}
     summary = replace(Summary(**figures), plan=replace(run.plan, rule=None))
     vars(summary)["guarantee"] = run.guarantee  # it takes the Trace to say who was missed
-    kept = ("metrics", "claims", "delay", "link_load")
-    vars(summary).update({name: value for name, value in vars(run).items() if name in kept})
+    vars(summary).update({n: v for n, v in vars(run).items() if n in ("metrics", "claims")})
     return summary
 
 

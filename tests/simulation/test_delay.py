@@ -8,8 +8,7 @@ import pytest
 
 from dgntui import Router, Scenario, metric, simulate
 from dgntui.simulation.best_possible import earliest_steps
-from dgntui.simulation.measures import measure_of
-from dgntui.simulation.run import holders, summary_of
+from dgntui.simulation.run import holders
 
 HORIZON = 30
 NETWORKS = [{"k": 2}, {"topology": "mesh:4x3"}, {"topology": "torus:4x3"}]
@@ -150,11 +149,4 @@ def test_a_metric_may_have_the_same_name_and_read_ours():
         return run.delay + 100
 
     run = simulate(Scenario(k=2), claims=[delay])
-    assert (run.delay, measure_of(run, "delay")) == (0, 100)
-
-
-def test_they_are_computed_when_asked_for_and_then_kept_in_the_summary():
-    run = simulate(Scenario(k=2))
-    assert not {"delay", "link_load"} & set(vars(run))
-    assert (run.delay, run.link_load) == (0, 1)
-    assert [measure_of(summary_of(run), name) for name in ("delay", "link_load")] == [0, 1]
+    assert (run.delay, run.metrics["delay"]) == (0, 100)
