@@ -27,6 +27,7 @@ if __name__ == "__main__":
     themes = ["dark", "light", "high-contrast", "monochrome"] * 2
     for pair in zip(EXAMPLES, themes, strict=True):
         asyncio.run(play(*pair))
+    assert "Study(" in files("dgntui").joinpath("studies/assignments/detour.py").read_text()
     command = [str(Path(sys.executable).with_name("dgntui")), "batch", "--format", "json"]
     assert len(json.loads(subprocess.check_output(command))["rows"]) == 20
     print("The installed dgntui starts the debugger and runs a batch.")

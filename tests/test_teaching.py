@@ -1,18 +1,13 @@
-"""Each assignment on the teaching page passes a good solution, and fails one for each rule."""
+"""Each assignment is proved by the strategy that solves it, and each claim fails another."""
 
 import json
-import shutil
 from pathlib import Path
 
 import pytest
 
-from tests.commands import ROOT
-from tests.manual import blocks
+from dgntui.studies.study_file import read_study
 
-PAGE = "docs/learning/teaching.md"
-RULES = ROOT / "docs/examples/rules"
-
-# By rule file: a solution, and for each rule a strategy that breaks it.
+# By assignment: a solution, and for each claim a strategy that breaks it.
 ASSIGNMENTS = {
     "once": ("baseline", {"flood": "one_packet_each"}),
     "detour": ("reroot", {"repair": "only_the_source_knows", "flood": "one_detour"}),
@@ -21,34 +16,38 @@ ASSIGNMENTS = {
 assignments = pytest.mark.parametrize("name", ASSIGNMENTS)
 
 
-def test_the_page_shows_each_rule_file_as_it_is():
-    shown = {block.file: block.text for block in blocks(PAGE) if block.file}
-    assert shown == {f"rules/{path.name}": path.read_text() for path in RULES.glob("*.py")}
-    assert shown.keys() == {f"rules/{name}.py" for name in ASSIGNMENTS}
+@assignments
+def test_an_assignment_has_a_question_and_no_solution(dgntui, name):
+    out = dgntui(f"new 'week 1.py' --from {name}").out
+    assert "dgntui verify --study 'week 1.py' --strategy mine.py\n" in out
+    study, text = read_study("week 1.py"), Path("week 1.py").read_text()
+    assert (bool(study.title), study.strategy) == (True, None)
+    assert "?" in text.split('"""')[1]
+    assert ASSIGNMENTS[name][0] not in text
 
 
 @assignments
-def test_each_rule_tells_a_good_run_from_a_bad_one(dgntui, name):
-    def broken_by(strategy):
-        line = f"run --k 3 --strategy {strategy} --format json --claims"
-        claims = dgntui(line, RULES / f"{name}.py").json["claims"]
-        return [rule for rule, is_met in claims.items() if not is_met]
+def test_each_claim_tells_a_solution_from_another_strategy(dgntui, name):
+    def answer(strategy):
+        line = f"verify --study week.py --k 2 --failures {int(name != 'once')} --format json"
+        return json.loads(dgntui(f"{line} --strategy {strategy}").out)
 
     good, bad = ASSIGNMENTS[name]
-    assert broken_by(good) == []
-    assert [rule for strategy, rule in bad.items() if rule not in broken_by(strategy)] == []
+    dgntui(f"new week.py --from {name}")
+    assert answer(good)["verdict"] == "proved"
+    assert {strategy: answer(strategy)["counterexample"]["claim"] for strategy in bad} == bad
 
 
 @pytest.mark.exhaustive
 @assignments
-def test_the_command_on_the_page_marks_a_class(dgntui, name):
+def test_an_assignment_marks_a_class_at_its_full_size(dgntui, name):
     good, bad = ASSIGNMENTS[name]
-    shutil.copytree(RULES, "rules")
-    Path("submissions").mkdir()
+    dgntui(f"new week.py --from {name}")
+    Path("class").mkdir()
     for strategy in (good, *bad):
-        assert dgntui(f"new submissions/{strategy}.py --from {strategy}").status == 0
-    (line,) = (b.text for b in blocks(PAGE) if b.language == "sh" and f"/{name}.py" in b.text)
-    status, out, _ = dgntui(f"{line.removeprefix('dgntui')} --format json --time-limit 1000")
+        assert dgntui(f"new class/{strategy}.py --from {strategy}").status == 0
+    line = "verify --study week.py --strategy class --format json --time-limit 1000"
+    status, out, _ = dgntui(line)
     marks = {
         Path(row["strategy"]).stem: (row["verdict"], (row["counterexample"] or {}).get("claim"))
         for row in json.loads(out)["rows"]

@@ -123,7 +123,8 @@ def cell_value(value: Any) -> str | float | None:
         return ";".join(str(cell_value(item)) for item in value)
     if isinstance(value, dict):
         cells = {key: as_cell(v) if isinstance(v, str) else v for key, v in value.items()}
-        return ";".join(f"{key}={cell_value(cell)}" for key, cell in cells.items())
+        cells = {key: "" if cell is None else cell_value(cell) for key, cell in cells.items()}
+        return ";".join(f"{key}={cell}" for key, cell in cells.items())
     return str(value)
 
 

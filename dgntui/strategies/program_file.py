@@ -96,7 +96,8 @@ def read_code(path: str) -> str:
     except OSError as error:
         raise InputError(f"cannot read {path}: {str(error.strerror).lower()}") from None
     except (SyntaxError, ValueError, RuntimeError):
-        raise InputError(f"cannot read {path}: it is not text in UTF-8") from None
+        advice = "even a comment must be, so open it in an editor and save it as UTF-8"
+        raise InputError(f"cannot read {path}: it is not text in UTF-8; {advice}") from None
 
 
 def run_code(path: str, text: str) -> tuple[ModuleType, Surroundings]:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 Items = list[str] | None
 Text = str | None
 
-_PROGRAMS = "Or mine.py. A list or a folder gives a row for each program."
+_PROGRAMS = "Or mine.py. A list, a folder or a zip gives a row for each program."
 
 
 def _listed(name: str, about: str) -> Any:
@@ -42,6 +42,7 @@ def verify(
     strategy: Annotated[
         Text, _claim("--strategy", "NAME", f"{one_of(STRATEGIES, DEFAULT)} {_PROGRAMS}")
     ] = None,
+    study: Annotated[Text, _claim("--study", "FILE", options.STUDY)] = None,
     k: Annotated[Items, _listed("--k", "Default: 1..4.")] = None,
     topology: Annotated[Items, option("--topology", "SPEC", options.TOPOLOGY)] = None,
     failures: Annotated[Items, _listed("--failures", "Faulty routers. Default: 0..2.")] = None,

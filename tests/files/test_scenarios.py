@@ -31,6 +31,7 @@ def test_a_format_1_file_opens_whole():
 def test_a_file_with_every_key_of_an_experiment_opens_whole(dgntui):
     """As it was first released, so never edit it."""
     shutil.copytree(Path(__file__).parents[2] / "docs/examples", ".", dirs_exist_ok=True)
+    shutil.copytree(SAMPLE.with_name("rules"), "rules")
     shutil.copy(SAMPLE.with_name("experiment-1.toml"), "s.toml")
     code = "--strategy gossip.py --claims rules/once.py --format json"
     options = "--topology torus:6x5 --fault 1,2:E@2..4 --limit 900 --seed 7 --loss 0.25"

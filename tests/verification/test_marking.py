@@ -77,10 +77,10 @@ def test_a_class_gets_a_row_each_and_its_files_are_loaded_elsewhere(dgntui):
     write("class/syntax.py", "def (")
     write("class/.hidden.py", "def (")
     write("class/late.ipynb")
-    rows, err = marked(dgntui, "--jobs 2")
+    rows, _ = marked(dgntui, "--jobs 2")
+    assert "late.ipynb is a notebook" in rows.pop("late")["error"]
     assert verdicts(rows) == {"good": "proved", "quits": "failed", "syntax": "failed"}
     assert "WAS_LOADED" not in os.environ
-    assert "not marked in class: late.ipynb\n" in err
     good, quits, syntax = rows.values()
     # Five routers send on four ports each. There is no fault, or one of four.
     assert (good["scenarios"], good["worst_messages"], good["error"]) == (5, 20, None)

@@ -1,9 +1,12 @@
-"""``dgntui verify`` with a folder or a list of programs."""
+"""``dgntui verify`` with a folder, a zip or a list of programs."""
 
+import os
 import sys
 from collections.abc import Mapping
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import typer
@@ -18,11 +21,16 @@ from dgntui.files.results import FORMAT
 from dgntui.inputs.errors import InputError, blame, counted
 from dgntui.inputs.options import option_for, read_jobs
 from dgntui.inputs.spelling import parse_real
+from dgntui.studies.full_study import FullStudy
+from dgntui.studies.options import read_each_field
+from dgntui.studies.record import study_record
+from dgntui.studies.study_file import with_study
+from dgntui.verification.marking.handed_in import is_code, renamed_module
 from dgntui.verification.marking.mark import Mark, tamed
 from dgntui.verification.marking.processes import Terms, marks_of
 from dgntui.verification.marking.report import show_marks, summary
 from dgntui.verification.marking.rules import common_study
-from dgntui.verification.marking.submissions import Submission, code_beside, submissions_in
+from dgntui.verification.marking.submissions import Submission, files_to_keep, submissions_in
 
 _USUAL_SECONDS, _MOST_SECONDS = 60, 1_000_000
 _REFUSED = {
@@ -43,22 +51,28 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
     seconds, jobs = _time_limit(typed.get("time_limit", _USUAL_SECONDS)), _jobs(typed)
     # Loading the rules adds their folder to it, and a module there would hide a student's.
     import_path = list(sys.path)
-    terms = Terms(with_code_read(typed), seconds, import_path)
-    rules = [Path(name).expanduser() for name in typed.get("claims", ())]
-    submissions = submissions_in(text, rules, notify)
-    for option, paths in (("--claims", rules), ("--strategy", code_beside(submissions))):
-        for path in paths:
+    terms = Terms(with_study(with_code_read(typed), with_strategy=False), seconds, import_path)
+    rules = [("--claims", Path(name).expanduser()) for name in typed.get("claims", ())]
+    if "study" in typed:
+        rules.append(("--study", Path(typed["study"]).expanduser()))
+    spared = [path for _, path in rules]
+    if out and not is_code(out):  # the marks of an earlier run are no student's work
+        spared.append(out)
+    with TemporaryDirectory(prefix="dgntui-", ignore_cleanup_errors=True) as scratch:
+        submissions = submissions_in(text, spared, Path(scratch), notify)
+        for option, path in (*rules, *(("--strategy", p) for p in files_to_keep(submissions))):
             check_distinct({option: path, "--out": out})
-    study = common_study(terms.given, submissions, notify)
-    with output(out) as file:
-        found = _without_helpers(_marked(submissions, terms, jobs))
-        marks = {each.name: _with_a_command(mark, each, typed) for each, mark in found.items()}
-        for notice in dict.fromkeys(n for mark in marks.values() for n in mark.option_notices):
-            notify(tamed(notice))
-        rows = [mark.row(name, study) for name, mark in marks.items()]
-        holds = all(mark.holds for mark in marks.values())
-        document = [{"format": FORMAT, "holds": holds, "rows": iter(rows)}]
-        write_result(file, form, lambda: show_marks(file, study, marks), document, rows)
+        study = common_study(terms.given, submissions, notify)
+        with output(out) as file:
+            found = _without_helpers(_with_renamings_explained(_marked(submissions, terms, jobs)))
+            marks = {each.name: _finished(mark, each, typed) for each, mark in found.items()}
+            for notice in dict.fromkeys(n for mark in marks.values() for n in mark.option_notices):
+                notify(tamed(notice))
+            rows = [mark.row(name, study) for name, mark in marks.items()]
+            holds = all(mark.holds for mark in marks.values())
+            answer = {"format": FORMAT, "holds": holds, "rows": iter(rows)}
+            document = [answer, _record(text, terms.given, study)]
+            write_result(file, form, lambda: show_marks(file, study, marks), document, rows)
     if form != "table" or out:
         notify(summary(marks))
     if not holds:
@@ -98,20 +112,70 @@ def _marked(submissions: list[Submission], terms: Terms, jobs: int) -> dict[Subm
     return {each: marks[each] for each in submissions}
 
 
+def _with_renamings_explained(marks: dict[Submission, Mark]) -> dict[Submission, Mark]:
+    """Add advice to the mark of each program whose import failed because a download renamed a file.
+
+    That file then counts as imported, so that it gets no row of its own.
+    """
+    explained = dict(marks)
+    for each, mark in marks.items():
+        if each.path and mark.error and (found := renamed_module(mark.error, each.path)):
+            module, path = found
+            advice = (
+                f"the download renamed {module}.py to {path.name}; move this student's files "
+                f"into a folder of their own, and call that one {module}.py again"
+            )
+            imported = [*mark.imported, str(path)]
+            explained[each] = mark._replace(error=f"{mark.error}\n  {advice}", imported=imported)
+    return explained
+
+
 def _without_helpers(marks: dict[Submission, Mark]) -> dict[Submission, Mark]:
-    """Drop the marks of a folder's files that have no program and that another file imports.
+    """Drop the marks of a folder's files and packages that have no program and that are imported.
 
     A file without a program that nobody imports is bad work, and keeps its failing mark.
     """
-    imported = {Path(file) for mark in marks.values() for file in mark.imported}
+    imported = [
+        (each, Path(os.path.realpath(file)))
+        for each, mark in marks.items()
+        for file in mark.imported
+    ]
     kept = {}
     for each, mark in marks.items():
-        is_bare = each.was_found and mark.has_no_program
-        if is_bare and each.path and any(same_file(each.path, file) for file in imported):
+        is_bare = each.was_found and (mark.has_no_program or not each.is_a_program)
+        by_others = (file for importer, file in imported if importer is not each)
+        if is_bare and any(_is_part_of(each, file) for file in by_others):
             notify(f"{each.name} is not marked: it has no program, and another file imports it")
         else:
             kept[each] = mark
     return kept
+
+
+def _is_part_of(submission: Submission, file: Path) -> bool:
+    """Say whether a file, named without links, is a submission or lies in its folder."""
+    path = submission.path
+    return path is not None and any(same_file(path, each) for each in (file, *file.parents))
+
+
+def _record(text: str, given: Mapping[str, Any], common: FullStudy) -> dict[str, Any]:
+    """Return the JSON's fields about the Study, whose strategy is `text`, just as it was typed."""
+    fields = read_each_field({"params": given["params"]}, option_for) | {"strategy": (text,)}
+    record = study_record("verify", replace(common, **fields, given=common.given | set(fields)))
+    if "time_limit" in given:
+        record["study_command"] += " " + shell_command(["--time-limit", given["time_limit"]])
+    return record
+
+
+def _finished(mark: Mark, submission: Submission, typed: Mapping[str, Any]) -> Mark:
+    """Return a mark as the user is to see it: with a command, and with no scratch folder in it."""
+    if not (unzipped := submission.unzipped):
+        return _with_a_command(mark, submission, typed)
+    mark = Mark(**unzipped.reworded(mark._asdict(), str(submission.path)))
+    mark = _with_a_command(mark, submission, typed)
+    if not mark.command:
+        return mark
+    notice = f"before you run the command, unzip {unzipped.name} into the folder {unzipped.folder}"
+    return mark._replace(notices=[*mark.notices, notice])
 
 
 def _with_a_command(mark: Mark, submission: Submission, typed: Mapping[str, Any]) -> Mark:
@@ -119,7 +183,7 @@ def _with_a_command(mark: Mark, submission: Submission, typed: Mapping[str, Any]
 
     The command verifies that program alone, with the same options.
     """
-    if mark.holds or mark.command:
+    if mark.holds or mark.command or not submission.is_a_program:
         return mark
     words = ["dgntui", "verify", "--strategy", submission.name]
     for name, value in typed.items():

@@ -33,7 +33,7 @@ class Mark(NamedTuple):
     """The counterexample, in words."""
     command: str | None = None
     notices: Sequence[str] = ()
-    """Why the verdict is worth less than it seems."""
+    """Why the verdict is worth less than it seems, or what to do before running the command."""
     option_notices: Sequence[str] = ()
     imported: Sequence[str] = ()
     """The files of the modules that it took from beside its own."""

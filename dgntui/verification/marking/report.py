@@ -7,6 +7,7 @@ from typing import TextIO
 from rich.text import Text
 
 from dgntui.console.page import Cell, Page
+from dgntui.engine.claims import WITHIN
 from dgntui.inputs.errors import counted, printable
 from dgntui.studies.full_study import FullStudy
 from dgntui.verification.answer import FAILED, PASSED, PROVED, UNDECIDED
@@ -20,7 +21,9 @@ def show_marks(file: TextIO, study: FullStudy, marks: Mapping[str, Mark]) -> Non
     """Print a table of the programs, then each one's failure or notices, and then a summary."""
     page = Page(file)
     in_time = f", and make every delivery by step {study.within}" if study.within else ""
-    page.title(printable(f"Does each program meet {', '.join(study.asked)}{in_time}?"))
+    claims = ", ".join(name for name in study.asked if name != WITHIN or not study.within)
+    question = f"Does each program meet {claims or WITHIN}{in_time}?"
+    page.title(printable(f"{study.title}: {question}" if study.title else question))
     headings = ("<program", "<verdict", "tried", "failed", "worst step", "most messages")
     page.table(headings, [_cells(name, mark) for name, mark in marks.items()])
     for name, mark in marks.items():

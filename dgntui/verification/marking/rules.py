@@ -39,8 +39,8 @@ def common_study(
         for name in map(str.strip, items_of(given.get("claim", known))):
             if name not in known:  # a program's own claim of that name would answer for it
                 raise InputError(
-                    f"several programs can be asked only {REACH} and the claims of --claims, "
-                    f"and none is named {quoted(name)}; {nearest_hint(name, known)}"
+                    f"several programs can be asked only {REACH} and the claims of --claims or "
+                    f"--study, and none is named {quoted(name)}; {nearest_hint(name, known)}"
                 )
     study = study_to_verify(common, option_for, ignore)
     parts_of(study)  # refuses too many scenarios

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from tempfile import mkdtemp
 from typing import NamedTuple
 
 from dgntui.files.access import explained, same_file
@@ -9,8 +10,15 @@ from dgntui.inputs.errors import InputError, Notify, quoted
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.strategies.loading import parse_strategy
 from dgntui.strategies.program_file import ProgramFile, names_a_program, read_code
-
-_MOST_NAMED = 10
+from dgntui.verification.marking.archive import Unzipped, unpack
+from dgntui.verification.marking.handed_in import (
+    is_code,
+    is_litter,
+    listed,
+    of_one_student,
+    program_in,
+    why_not_a_program,
+)
 
 
 class Submission(NamedTuple):
@@ -20,31 +28,42 @@ class Submission(NamedTuple):
     program: str | ProgramFile | InputError
     """One of our names, or a file's text, or why that could not be read."""
     path: Path | None = None
+    """The program's file, or else the file or the folder that was handed in in its place."""
     was_found: bool = False
     """Whether it lay in a folder, and was not named. It may then be another's helper."""
+    is_a_program: bool = True
+    """False if there is no one Python file, and so nothing that a command could run."""
+    unzipped: Unzipped | None = None
+    """The zip that it came from. Its `path` then lies in a scratch folder."""
 
 
 def names_several(text: str, notify: Notify) -> bool:
-    """Say whether a ``--strategy`` is a folder or a list. A file with a comma is neither."""
+    """Say whether a ``--strategy`` is a folder, a zip or a list. A program may have a comma."""
     if _is_ours(text, notify) or _is_a_file(text):
         return False
-    return "," in text or text.endswith(("/", os.sep)) or _is_a_folder(text)
+    return "," in text or text.lower().endswith(("/", os.sep, ".zip")) or _is_a_folder(text)
 
 
-def submissions_in(text: str, spared: list[Path], notify: Notify) -> list[Submission]:
+def submissions_in(
+    text: str, spared: list[Path], scratch: Path, notify: Notify
+) -> list[Submission]:
     """Return the programs that a ``--strategy`` names, in its order, and a folder's by name.
 
-    The files in `spared`, such as the rules, are not taken from a folder.
+    The files in `spared`, such as the rules, are not taken from a folder. Each zip is unpacked
+    into a folder of its own in `scratch`.
     """
     found: dict[str, Submission] = {}
-    for item in [text] if _is_a_folder(text) else map(str.strip, text.split(",")):
+    for item in dict.fromkeys(_items_in(text)):
         if not item:
             raise InputError(f"--strategy: {quoted(text)} has an empty item; write a.py,b.py")
         if not _is_ours(item, notify) and _is_a_folder(item):
-            for each in _in_folder(item, spared, notify):
-                found.setdefault(each.name, each)
+            for each in _in_folder(item, item, spared, notify):
+                _add(found, each)
+        elif item.lower().endswith(".zip"):
+            for each in _in_zip(item, scratch, spared, notify):
+                _add(found, each)
         elif names_a_program(item):
-            found[item] = _read(item, *_parts_of(item))
+            _add(found, _read(item, *_parts_of(item)))
         elif item.endswith(("/", os.sep)):
             raise InputError(f"--strategy: there is no folder {item}")
         else:
@@ -53,39 +72,95 @@ def submissions_in(text: str, spared: list[Path], notify: Notify) -> list[Submis
     return list(found.values())
 
 
-def code_beside(submissions: list[Submission]) -> list[Path]:
-    """Return the programs' files, and each module that one of them could import from its folder."""
+def _items_in(text: str) -> list[str]:
+    """Split a ``--strategy`` at its commas, unless the whole of it names a folder or a file."""
+    if os.path.exists(_path(text)):  # noqa: PTH110 - it never raises
+        return [text]
+    return [item.strip() for item in text.split(",")]
+
+
+def files_to_keep(submissions: list[Submission]) -> list[Path]:
+    """Return each zip, each program's file, and each module that one could import beside it."""
+    zips = {_path(each.unzipped.name) for each in submissions if each.unzipped}
     paths = [each.path for each in submissions if each.path]
     folders = dict.fromkeys(path.parent for path in paths)
-    return [*paths, *(path for folder in folders for path in folder.glob("*.[pP][yY]"))]
+    return [*zips, *paths, *(path for folder in folders for path in folder.glob("*.[pP][yY]"))]
 
 
-def _in_folder(folder: str, spared: list[Path], notify: Notify) -> list[Submission]:
-    """Read each ``.py`` file of a folder as a program, and give notice of what is left out."""
+def _add(found: dict[str, Submission], new: Submission) -> None:
+    """Add a submission under its name. One that was named wins over itself found in a folder."""
+    old = found.setdefault(new.name, new)
+    if old.unzipped != new.unzipped:
+        raise InputError(f"--strategy: two programs would be called {new.name}; rename the zip")
+    if not new.was_found:
+        found[new.name] = new
+
+
+def _in_zip(name: str, scratch: Path, spared: list[Path], notify: Notify) -> list[Submission]:
+    """Unpack a zip and read it as a class's folder. A copy of a spared file is spared too."""
+    unzipped = Unzipped(name, os.path.realpath(mkdtemp(dir=scratch)))
+    folder = Path(unzipped.scratch)
+    unpack(name, folder)
+    texts = {path.name: path.read_bytes() for path in spared if is_code(path) and path.is_file()}
+    named_alike = (path for path in folder.rglob("*") if path.name in texts and path.is_file())
+    copies = [path for path in named_alike if path.read_bytes() == texts[path.name]]
+
+    def shown(text: str) -> str:
+        return text.replace(unzipped.scratch, unzipped.folder)
+
+    found = _in_folder(unzipped.scratch, name, copies, lambda notice: notify(shown(notice)))
+    return [each._replace(name=shown(each.name), unzipped=unzipped) for each in found]
+
+
+def _in_folder(folder: str, typed: str, spared: list[Path], notify: Notify) -> list[Submission]:
+    """Make a Submission of each student's file or folder, and give notice of what is left out.
+
+    `typed` is the folder or the zip as the user named it.
+    """
     with explained("read", folder):
         paths = sorted(_path(folder).iterdir(), key=lambda path: (path.name.casefold(), path.name))
-    found, left_out = [], []
-    for path in paths:
-        if path.name.startswith(".") or path.name == "__pycache__":
-            continue
-        if any(same_file(path, other) for other in spared):
-            continue
-        if _is_a_folder(str(path)):
-            left_out.append(f"{path.name}/")
-        elif path.suffix.lower() == ".py" and not path.name.startswith("_"):
-            name = os.path.join(folder, path.name)  # noqa: PTH118 - as typed, with any ./ or ~
-            found.append(_read(name, name, None)._replace(was_found=True))
-        else:
-            left_out.append(path.name)
-    if left_out:  # one of them may be a student's work, under a wrong name
-        more = len(left_out) - _MOST_NAMED
-        names = ", ".join(left_out[:_MOST_NAMED])
-        if more > 0:
-            names += f" and {more:,} more"
-        notify(f"not marked in {folder}: {names}")
+    paths = [path for path in paths if not is_litter(path.name)]
+    paths = [path for path in paths if not any(same_file(path, other) for other in spared)]
+    if len(paths) == 1 and _wraps_a_class(paths[0]):
+        return _in_folder(_joined(folder, paths[0].name), typed, spared, notify)
+    work = {p.name: _work_in(_joined(folder, p.name), spared) for p in paths if p.name[0] != "_"}
+    authors = [name for name, each in work.items() if each.is_a_program]
+    found = {
+        name: each._replace(was_found=True)
+        for name, each in work.items()
+        if each.is_a_program or not any(of_one_student(name, other) for other in authors)
+    }
+    if left_out := [path.name for path in paths if path.name not in found]:
+        notify(f"not marked in {folder}: {listed(left_out)}")
     if not found:
-        raise InputError(f"--strategy: {folder} has no program; put a .py file for each in it")
-    return found
+        raise InputError(f"--strategy: {typed} has no program; put a .py file for each in it")
+    return list(found.values())
+
+
+def _wraps_a_class(path: Path) -> bool:
+    """Say whether the only thing in a folder is the class's own folder, as zipping one leaves."""
+    is_a_students = "_assignsubmission_" in path.name
+    return _is_a_folder(str(path)) and not path.is_symlink() and not is_a_students
+
+
+def _work_in(name: str, spared: list[Path]) -> Submission:
+    """Read one entry of a class's folder: a program, a student's folder, or some other file."""
+    path = _path(name)
+    if _is_a_folder(name):
+        shown = name + os.sep
+        try:
+            with explained("read", shown):
+                file = _joined(name, program_in(path, shown, spared))
+        except InputError as error:
+            return Submission(shown, error, path, is_a_program=False)
+        return _read(file, file, None)
+    if is_code(path):
+        return _read(name, name, None)
+    return Submission(name, InputError(why_not_a_program(name)), path, is_a_program=False)
+
+
+def _joined(folder: str, name: str) -> str:
+    return os.path.join(folder, name)  # noqa: PTH118 - as typed, with any ./ or ~
 
 
 def _read(name: str, file: str, class_name: str | None) -> Submission:

@@ -1,0 +1,196 @@
+"""A class as it arrives: a zip, a folder for each student, or files that a download has renamed."""
+
+import json
+import shlex
+import stat
+import tempfile
+from pathlib import Path
+from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZipFile, ZipInfo
+
+import pytest
+
+from dgntui.files.results import cell_value
+from dgntui.strategies.loading import source_of
+from dgntui.verification.marking import archive
+from dgntui.verification.marking.submissions import submissions_in
+
+FLOOD = source_of("flood")
+SILENT = "from dgntui import Router\nclass Mine(Router):\n    def start(self): self.consume()\n"
+STUDY = """\
+from dgntui import Study, claim
+study = Study(title="Week 1", k=1, failures=0)
+@claim
+def budget(run): return run.messages < 50
+"""
+MOODLE = "Doe, J_101_assignsubmission_file_"
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path_factory, monkeypatch):
+    """Every test here must leave the folder for scratch files empty."""
+    folder = tmp_path_factory.mktemp("scratch")
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    yield folder
+    assert list(folder.iterdir()) == []
+
+
+def zipped(files, name="class.zip"):
+    with ZipFile(name, "w", ZIP_DEFLATED) as file:
+        for member, text in files.items():
+            file.writestr(member, text)
+
+
+def unzipped(files):
+    zipped(files)
+    with ZipFile("class.zip") as file:
+        file.extractall("class")
+
+
+def marks(dgntui, strategy, options="--k 1 --failures 0"):
+    status, out, err = dgntui(f"verify {options} --jobs 2 --format json --strategy", strategy)
+    assert status == 1, err
+    return {row["strategy"]: row for row in json.loads(out)["rows"]}, json.loads(out)
+
+
+@pytest.mark.parametrize("given", ["class", "class.zip"])
+@pytest.mark.parametrize("top", ["", "week 1/"])
+def test_each_student_is_found_once(tmp_path_factory, given, top):
+    students = {
+        "a.py": FLOOD,
+        "b/src/router.py": FLOOD,
+        "c.ipynb": "{}",
+        "cs_101_2026_ann.py": FLOOD,
+        "cs_101_2026_bob.pdf": "",
+        f"{MOODLE}/router.py": FLOOD.encode() + b"# caf\xe9",
+        "studenta_LATE_101_9001_router.py": FLOOD,
+    }
+    others = ["a.pdf", "b/helper.py", f"{MOODLE}/notes.py", "studenta_LATE_101_9002_report.pdf"]
+    others += ["__MACOSX/b/._router.py", ".DS_Store", "__pycache__/a.pyc", "b/env/pyvenv.cfg"]
+    files = students | dict.fromkeys(others, "") | {"b/env/lib.py": FLOOD, "week.py": STUDY}
+    unzipped({top + name: text for name, text in files.items()})
+    spared = [Path(f"class/{top}week.py")]
+    found = submissions_in(given, spared, tmp_path_factory.mktemp("own"), print)
+    assert [each.name for each in found] == [f"class/{top}{name}" for name in students]
+
+
+@pytest.mark.parametrize("given", ["class", "class.zip"])
+def test_what_cannot_be_run_has_a_row_that_says_how_to_mend_it(dgntui, scratch, given):
+    cases = {
+        "a/": ({"a/": ""}, "is empty; ask for"),
+        "b/": ({"b/x.ipynb": "{}"}, "x.ipynb is a notebook; save"),
+        "c/": ({"c/x.py": FLOOD, "c/y.py": SILENT}, "several programs: x.py, y.py; keep one"),
+        "d/": ({"d/x.py": SILENT, "d/y.py": "class Y(Mine): pass"}, "several programs"),
+        "e/": ({"e/x.zip": ""}, "x.zip is an archive"),
+        "f.pdf": ({"f.pdf": ""}, "is not a .py file; ask for"),
+        "g/": ({"g/x.py": "", "g/y.py": ""}, "no subclass of dgntui.Router was found in x.py"),
+        "h.py": ({"h.py": b"# caf\xe9"}, "save it as UTF-8"),
+    }
+    unzipped({name: text for files, _ in cases.values() for name, text in files.items()})
+    rows, document = marks(dgntui, given)
+    assert list(rows) == [f"class/{name}" for name in cases]
+    for name, (_, words) in cases.items():
+        row = rows[f"class/{name}"]
+        assert (row["verdict"], words in row["error"]) == ("failed", True), row
+        assert (row["command"] is None) == (name != "h.py")
+    assert scratch.name not in json.dumps(document)
+
+
+def member(name, **fields):
+    info = ZipInfo(name)
+    for field, value in fields.items():
+        setattr(info, field, value)
+    return info
+
+
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ({"../../out.py": ""}, "is not a plain name"),
+        ({"a\\..\\..\\..\\out.py": ""}, "is not a plain name"),
+        ({"C:out.py": ""}, "is not a plain name"),
+        ({"a/" * 50 + "b.py": ""}, "is not a plain name"),
+        ({member("a", external_attr=stat.S_IFLNK << 16): ".."}, "is a link"),
+        ({member("a.py", compress_type=ZIP_BZIP2): ""}, "unusual way"),
+        ({"a.py": "", "./a.py": ""}, "the name of another file"),
+        ({"a.py": " " * 600, "b.py": " " * 600}, "it holds more than"),
+        (dict.fromkeys("abcd", ""), "more than 3 files"),
+        ({}, "class.zip has no program"),
+    ],
+)
+def test_a_zip_that_is_not_plain_and_small_is_refused(dgntui, monkeypatch, files, words):
+    monkeypatch.setattr(archive, "MOST_BYTES", 1000)
+    monkeypatch.setattr(archive, "MOST_FILES", 3)
+    zipped(files)
+    assert words in dgntui("verify --strategy class.zip").refusal()
+
+
+def test_a_full_path_in_a_zip_is_not_written(dgntui):
+    zipped({str(Path("out.py").absolute()): ""})
+    assert "is not a plain name" in dgntui("verify --strategy class.zip").refusal()
+    assert not Path("out.py").exists()
+
+
+def test_a_zip_that_cannot_be_read_is_refused(dgntui):
+    zipped({"a.py": FLOOD})
+    whole = Path("class.zip").read_bytes()
+    flags = whole.index(b"PK\x01\x02") + 8
+    for data, words in (
+        (whole[:-30], "it is damaged"),
+        (whole[:60] + bytes(20) + whole[80:], "it is damaged"),
+        (whole[:flags] + b"\x01" + whole[flags + 1 :], "a.py is encrypted"),
+    ):
+        Path("class.zip").write_bytes(data)
+        assert words in dgntui("verify --strategy class.zip").refusal()
+    assert "there is no such file" in dgntui("verify --strategy gone.zip").refusal()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("class.zip --format csv --out class.zip", "both name"),
+        ("class --study week.py --format csv --out week.py", "both name"),
+        ("class,class.zip", "two programs would be called class/a.py"),
+    ],
+)
+def test_no_input_is_lost(dgntui, options, words):
+    unzipped({"a.py": FLOOD})
+    Path("week.py").write_text(STUDY)
+    assert words in dgntui(f"verify --strategy {options}").refusal()
+
+
+def test_nothing_is_an_empty_value_in_a_cell():
+    assert cell_value({"k": 2, "claim": None, "missed": 0}) == "k=2;claim=;missed=0"
+
+
+@pytest.mark.exhaustive
+def test_a_zip_is_marked_by_a_study_and_its_commands_work_once_it_is_unzipped(dgntui, scratch):
+    Path("week.py").write_text(STUDY.replace("50", "5") + SILENT)
+    own_study = "\nfrom dgntui import Study\nstudy = Study(k=2, claim='reach')\nimport helper\n"
+    files = {f"{MOODLE}/router.py": FLOOD + own_study, f"{MOODLE}/helper.py": ""}
+    files |= {"b.py": source_of("baseline"), "c.py": "1 / 0"}
+    zipped(files, "Ann's, 1.zip")
+    rows, document = marks(dgntui, "Ann's, 1.zip", "--study week.py --time-limit 500")
+    good, broken, floods = rows.values()
+    assert [row["verdict"] for row in rows.values()] == ["proved", "failed", "failed"]
+    assert (good["scenarios"], good["notices"]) == (1, [])
+    assert scratch.name not in json.dumps(document)
+    assert (document["study"]["title"], document["study"]["k"]) == ("Week 1", [1])
+    again = dgntui(document["study_command"].removeprefix("dgntui") + " --format json")
+    assert json.loads(again.out)["rows"][::2] == [good, floods]
+    assert "unzip Ann's, 1.zip into the folder Ann's, 1" in floods["notices"][-1]
+    with ZipFile("Ann's, 1.zip") as file:
+        file.extractall("Ann's, 1")
+    assert "ZeroDivisionError" in dgntui(broken["command"].removeprefix("dgntui")).refusal()
+    run = dgntui("run --format json", *shlex.split(floods["command"])[1:])
+    assert json.loads(run.out)["claims"]["budget"] is False
+
+
+@pytest.mark.exhaustive
+def test_a_helper_that_the_download_renamed_is_explained_and_a_package_is_no_student(dgntui):
+    files = {"studenta_101_9001_router.py": FLOOD + "import helper\n", "z.py": FLOOD + "import p.q"}
+    helpers = ["studenta_101_9002_helper.py", "studentb_102_9003_helper.py", "p/__init__.py"]
+    unzipped(files | dict.fromkeys([*helpers, "p/q.py"], ""))
+    rows, _ = marks(dgntui, "class")
+    assert [Path(name).name[:8] for name in rows] == ["studenta", "studentb", "z.py"]
+    error = rows["class/studenta_101_9001_router.py"]["error"]
+    assert "renamed helper.py to studenta_101_9002_helper.py; move" in error
