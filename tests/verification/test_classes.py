@@ -62,6 +62,8 @@ def test_each_student_is_found_once(tmp_path_factory, given, top):
         "cs_101_2026_ann.py": FLOOD,
         "cs_101_2026_bob.pdf": "",
         f"{MOODLE}/router.py": FLOOD.encode() + b"# caf\xe9",
+        "j.doe/": "",
+        "j.roe/router.py": FLOOD,
         "studenta_LATE_101_9001_router.py": FLOOD,
     }
     others = ["a.pdf", "b/helper.py", f"{MOODLE}/notes.py", "studenta_LATE_101_9002_report.pdf"]
@@ -147,7 +149,6 @@ def test_a_zip_that_cannot_be_read_is_refused(dgntui):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ("class.zip --format csv --out class.zip", "both name"),
         ("class --study week.py --format csv --out week.py", "both name"),
         ("class,class.zip", "two programs would be called class/a.py"),
     ],

@@ -51,7 +51,7 @@ def unpack(name: str, folder: Path) -> None:
 
     Only plain files and folders are made, so no link can lead a later one out of the folder.
     """
-    with explained("unpack", name):
+    with explained("read", name):
         try:
             with ZipFile(os.path.expanduser(name)) as archive:  # noqa: PTH111 - it never raises
                 _unpack_members(archive, folder)

@@ -30,7 +30,7 @@ from dgntui.verification.marking.mark import Mark, tamed
 from dgntui.verification.marking.processes import Terms, marks_of
 from dgntui.verification.marking.report import show_marks, summary
 from dgntui.verification.marking.rules import common_study
-from dgntui.verification.marking.submissions import Submission, files_to_keep, submissions_in
+from dgntui.verification.marking.submissions import Submission, code_beside, submissions_in
 
 _USUAL_SECONDS, _MOST_SECONDS = 60, 1_000_000
 _REFUSED = {
@@ -60,7 +60,7 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
         spared.append(out)
     with TemporaryDirectory(prefix="dgntui-", ignore_cleanup_errors=True) as scratch:
         submissions = submissions_in(text, spared, Path(scratch), notify)
-        for option, path in (*rules, *(("--strategy", p) for p in files_to_keep(submissions))):
+        for option, path in (*rules, *(("--strategy", p) for p in code_beside(submissions))):
             check_distinct({option: path, "--out": out})
         study = common_study(terms.given, submissions, notify)
         with output(out) as file:

@@ -21,7 +21,7 @@ _KINDS = {
     ".ipynb": "a notebook; save the code of its program as a .py file",
     **dict.fromkeys((".zip", ".7z", ".rar", ".tar", ".gz", ".tgz"), _ARCHIVE),
 }
-_OTHER_KIND = "not a .py file; ask for the program as one"
+_OTHER_KIND = "not a .py file; ask for the program as one, or remove it if it is no student's"
 
 
 def is_litter(name: str) -> bool:
@@ -44,16 +44,21 @@ def why_not_a_program(name: str) -> str:
     return f"{name} is {_KINDS.get(Path(name).suffix.lower(), _OTHER_KIND)}"
 
 
-def of_one_student(first: str, second: str) -> bool:
-    """Say whether two names in a class's folder are plainly of the same student.
+def of_one_student(first: Path, second: Path) -> bool:
+    """Say whether two entries of a class's folder are plainly of the same student.
 
     Canvas numbers each upload. So names that share both numbers, as ``cs_101_2026_ann.py`` and
     ``cs_101_2026_bob.pdf`` do, are not Canvas's, and may be two students'.
     """
-    one, other = _RENAMED.fullmatch(first), _RENAMED.fullmatch(second)
+    one, other = _RENAMED.fullmatch(first.name), _RENAMED.fullmatch(second.name)
     if one and other and one["student"] == other["student"]:
         return one["upload"] != other["upload"] or not one["upload"].isdigit()
-    return os.path.splitext(first)[0] == os.path.splitext(second)[0]  # noqa: PTH122
+    return _without_its_kind(first) == _without_its_kind(second)
+
+
+def _without_its_kind(path: Path) -> str:
+    """Return a name without its extension. A folder, such as ``j.doe``, has none."""
+    return path.name if os.path.isdir(path) else path.stem  # noqa: PTH112 - it never raises
 
 
 def renamed_module(error: str, program: Path) -> tuple[str, Path] | None:
@@ -67,7 +72,7 @@ def renamed_module(error: str, program: Path) -> tuple[str, Path] | None:
     for path in sorted(program.parent.glob(f"*_{missing[1]}*.py")):
         renamed = _RENAMED.fullmatch(path.name)
         is_it = renamed and re.fullmatch(rf"{missing[1]}(-\d+)?\.py", renamed["file"])
-        if is_it and path != program and of_one_student(path.name, program.name):
+        if is_it and path != program and of_one_student(path, program):
             return missing[1], path
     return None
 

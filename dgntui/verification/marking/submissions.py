@@ -79,12 +79,11 @@ def _items_in(text: str) -> list[str]:
     return [item.strip() for item in text.split(",")]
 
 
-def files_to_keep(submissions: list[Submission]) -> list[Path]:
-    """Return each zip, each program's file, and each module that one could import beside it."""
-    zips = {_path(each.unzipped.name) for each in submissions if each.unzipped}
+def code_beside(submissions: list[Submission]) -> list[Path]:
+    """Return the programs' files, and each module that one of them could import from its folder."""
     paths = [each.path for each in submissions if each.path]
     folders = dict.fromkeys(path.parent for path in paths)
-    return [*zips, *paths, *(path for folder in folders for path in folder.glob("*.[pP][yY]"))]
+    return [*paths, *(path for folder in folders for path in folder.glob("*.[pP][yY]"))]
 
 
 def _add(found: dict[str, Submission], new: Submission) -> None:
@@ -123,14 +122,14 @@ def _in_folder(folder: str, typed: str, spared: list[Path], notify: Notify) -> l
     paths = [path for path in paths if not any(same_file(path, other) for other in spared)]
     if len(paths) == 1 and _wraps_a_class(paths[0]):
         return _in_folder(_joined(folder, paths[0].name), typed, spared, notify)
-    work = {p.name: _work_in(_joined(folder, p.name), spared) for p in paths if p.name[0] != "_"}
-    authors = [name for name, each in work.items() if each.is_a_program]
+    work = {p: _work_in(_joined(folder, p.name), spared) for p in paths if p.name[0] != "_"}
+    authors = [path for path, each in work.items() if each.is_a_program]
     found = {
-        name: each._replace(was_found=True)
-        for name, each in work.items()
-        if each.is_a_program or not any(of_one_student(name, other) for other in authors)
+        path: each._replace(was_found=True)
+        for path, each in work.items()
+        if each.is_a_program or not any(of_one_student(path, other) for other in authors)
     }
-    if left_out := [path.name for path in paths if path.name not in found]:
+    if left_out := [path.name for path in paths if path not in found]:
         notify(f"not marked in {folder}: {listed(left_out)}")
     if not found:
         raise InputError(f"--strategy: {typed} has no program; put a .py file for each in it")
