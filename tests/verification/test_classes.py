@@ -170,10 +170,13 @@ def test_a_zip_is_marked_by_a_study_and_its_commands_work_once_it_is_unzipped(dg
     files = {f"{MOODLE}/router.py": FLOOD + own_study, f"{MOODLE}/helper.py": ""}
     files |= {"b.py": source_of("baseline"), "c.py": "1 / 0"}
     zipped(files, "Ann's, 1.zip")
-    rows, document = marks(dgntui, "Ann's, 1.zip", "--study week.py --time-limit 500")
+    rows, document = marks(
+        dgntui, "Ann's, 1.zip", "--study week.py --time-limit 500 --measure messages"
+    )
     good, broken, floods = rows.values()
     assert [row["verdict"] for row in rows.values()] == ["proved", "failed", "failed"]
     assert (good["scenarios"], good["notices"]) == (1, [])
+    assert [row["worst"]["messages"]["value"] for row in (good, broken)] == [4, None]
     assert scratch.name not in json.dumps(document)
     assert (document["study"]["title"], document["study"]["k"]) == ("Week 1", [1])
     again = dgntui(document["study_command"].removeprefix("dgntui") + " --format json")
@@ -181,7 +184,7 @@ def test_a_zip_is_marked_by_a_study_and_its_commands_work_once_it_is_unzipped(dg
     assert "unzip Ann's, 1.zip into the folder Ann's, 1" in floods["notices"][-1]
     with ZipFile("Ann's, 1.zip") as file:
         file.extractall("Ann's, 1")
-    assert "ZeroDivisionError" in dgntui(broken["command"].removeprefix("dgntui")).refusal()
+    assert "ZeroDivisionError" in dgntui(broken["command"].removeprefix("dgntui")).err
     run = dgntui("run --format json", *shlex.split(floods["command"])[1:])
     assert json.loads(run.out)["claims"]["budget"] is False
 

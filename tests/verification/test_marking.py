@@ -16,6 +16,7 @@ import pytest
 from tests.commands import DGNTUI, PATIENCE, ROOT, csv_rows, wait_until
 
 SMALL = "--k 1 --failures 0,1"
+OF_THE_WHOLE = {"study", "study_command"}  # the marks have these once, and not in each row
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
 
 FLOOD = """\
@@ -84,7 +85,8 @@ def test_a_class_gets_a_row_each_and_its_files_are_loaded_elsewhere(dgntui):
     good, quits, syntax = rows.values()
     # Five routers send on four ports each. There is no fault, or one of four.
     assert (good["scenarios"], good["worst_messages"], good["error"]) == (5, 20, None)
-    assert set(good) == {"strategy", "error", "notices", *dgntui("verify --k 1 --format json").json}
+    alone = dgntui("verify --k 1 --format json").json.keys() - OF_THE_WHOLE
+    assert set(good) == {"strategy", "error", "notices", *alone}
     assert "ended with status 0" in quits["error"]
     assert shlex.split(quits["command"])[:5] == ["dgntui", "--k", "1", "--fault", "1,0"]
     assert "line 1: SyntaxError" in syntax["error"]
@@ -173,6 +175,7 @@ def test_a_folder_with_the_name_of_our_strategy_is_not_mistaken_for_it_in_silenc
 def test_a_row_says_what_verify_says_of_that_program_alone(dgntui):
     submit("Doe, J", first="if self.known_faults: return")
     alone = json.loads(dgntui(f"verify {SMALL} --format json --strategy 'class/Doe, J.py'").out)
+    alone = {name: value for name, value in alone.items() if name not in OF_THE_WHOLE}
     rows, _ = marked(dgntui, strategy="flood,class/")
     assert verdicts(rows) == {"flood": "proved", "Doe, J": "failed"}
     assert {name: rows["Doe, J"][name] for name in alone} == alone

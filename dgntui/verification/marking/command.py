@@ -68,7 +68,9 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
             marks = {each.name: _finished(mark, each, typed) for each, mark in found.items()}
             for notice in dict.fromkeys(n for mark in marks.values() for n in mark.option_notices):
                 notify(tamed(notice))
-            rows = [mark.row(name, study) for name, mark in marks.items()]
+            rows = [
+                mark.row(name, study) | mark.measured(study, form) for name, mark in marks.items()
+            ]
             holds = all(mark.holds for mark in marks.values())
             answer = {"format": FORMAT, "holds": holds, "rows": iter(rows)}
             document = [answer, _record(text, terms.given, study)]
@@ -159,7 +161,8 @@ def _is_part_of(submission: Submission, file: Path) -> bool:
 
 def _record(text: str, given: Mapping[str, Any], common: FullStudy) -> dict[str, Any]:
     """Return the JSON's fields about the Study, whose strategy is `text`, just as it was typed."""
-    fields = read_each_field({"params": given["params"]}, option_for) | {"strategy": (text,)}
+    fields = read_each_field({"params": given["params"]}, option_for)
+    fields["strategy"] = (text,)
     record = study_record("verify", replace(common, **fields, given=common.given | set(fields)))
     if "time_limit" in given:
         record["study_command"] += " " + shell_command(["--time-limit", given["time_limit"]])

@@ -39,6 +39,8 @@ class Mark(NamedTuple):
     """The files of the modules that it took from beside its own."""
     has_no_program: bool = False
     """Whether the file defines no router program, and so may be a helper of another."""
+    worst: dict[str, dict[str, Any]] | None = None
+    """By measure, its worst ``value`` and the ``command`` that opens it."""
 
     @property
     def holds(self) -> bool:
@@ -71,6 +73,18 @@ class Mark(NamedTuple):
             "error": self.error and tamed(self.error),
             "notices": list(map(tamed, self.notices)),
         }
+
+    def measured(self, study: FullStudy, form: str) -> Row:
+        """Return a row's fields for the study's measures, as `verify` has them in this format."""
+        unknown = {"value": None, "command": None}
+        worst = {name: (self.worst or {}).get(name, unknown) for name in study.measure}
+        if form == "json":
+            return {"worst": worst} if worst else {}
+        cells: Row = {}
+        for name, each in worst.items():
+            cells[f"{name}_worst"] = each["value"]
+            cells[f"{name}_command"] = each["command"] and _encodable(each["command"])
+        return cells
 
 
 def tamed(text: str) -> str:

@@ -56,7 +56,9 @@ def mark_of(given: dict[str, Any], last_run: LastRun) -> Mark:
 
 def _mark_from(answer: Verification) -> Mark:
     """Turn the result of a finished search into a Mark."""
-    mark = Mark(answer.verdict, document=answer.document(), notices=answer.notices)
+    mark = Mark(
+        answer.verdict, document=answer.document(), notices=answer.notices, worst=answer.worst
+    )
     if not (found := answer.counterexample):
         return mark
     command = replay_command(found.bookmark)
