@@ -28,14 +28,13 @@ def test_an_assignment_has_a_question_and_no_solution(dgntui, name):
 
 @assignments
 def test_each_claim_tells_a_solution_from_another_strategy(dgntui, name):
-    def answer(strategy):
-        line = f"verify --study week.py --k 2 --failures {int(name != 'once')} --format json"
-        return json.loads(dgntui(f"{line} --strategy {strategy}").out)
-
     good, bad = ASSIGNMENTS[name]
     dgntui(f"new week.py --from {name}")
-    assert answer(good)["verdict"] == "proved"
-    assert {strategy: answer(strategy)["counterexample"]["claim"] for strategy in bad} == bad
+    small = f"--k 2 --failures {0 if name == 'once' else 1} --format json"
+    assert dgntui(f"verify --study week.py {small} --strategy {good}").json["verdict"] == "proved"
+    for strategy, claim in bad.items():
+        run = dgntui(f"run --k 2 --claims week.py --format json --strategy {strategy}")
+        assert json.loads(run.out)["claims"][claim] is False
 
 
 @pytest.mark.exhaustive

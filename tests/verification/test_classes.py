@@ -185,7 +185,7 @@ def test_a_zip_is_marked_by_a_study_and_its_commands_work_once_it_is_unzipped(dg
     with ZipFile("Ann's, 1.zip") as file:
         file.extractall("Ann's, 1")
     assert "ZeroDivisionError" in dgntui(broken["command"].removeprefix("dgntui")).err
-    run = dgntui("run --format json", *shlex.split(floods["command"])[1:])
+    run = dgntui("run --format json", *shlex.split(floods["command"].split(" --step")[0])[1:])
     assert json.loads(run.out)["claims"]["budget"] is False
 
 
