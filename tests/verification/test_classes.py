@@ -4,6 +4,7 @@ import json
 import shlex
 import stat
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZipFile, ZipInfo
 
@@ -54,7 +55,7 @@ def marks(dgntui, strategy, options="--k 1 --failures 0"):
 
 @pytest.mark.parametrize("given", ["class", "class.zip"])
 @pytest.mark.parametrize("top", ["", "week 1/"])
-def test_each_student_is_found_once(tmp_path_factory, given, top):
+def test_each_student_is_found_once(given, top):
     students = {
         "a.py": FLOOD,
         "b/src/router.py": FLOOD,
@@ -71,7 +72,8 @@ def test_each_student_is_found_once(tmp_path_factory, given, top):
     files = students | dict.fromkeys(others, "") | {"b/env/lib.py": FLOOD, "week.py": STUDY}
     unzipped({top + name: text for name, text in files.items()})
     spared = [Path(f"class/{top}week.py")]
-    found = submissions_in(given, spared, tmp_path_factory.mktemp("own"), print)
+    with ExitStack() as cleanup:
+        found = submissions_in(given, spared, cleanup, print)
     assert [each.name for each in found] == [f"class/{top}{name}" for name in students]
 
 

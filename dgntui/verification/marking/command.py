@@ -3,10 +3,9 @@
 import os
 import sys
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import typer
@@ -58,8 +57,8 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
     spared = [path for _, path in rules]
     if out and not is_code(out):  # the marks of an earlier run are no student's work
         spared.append(out)
-    with TemporaryDirectory(prefix="dgntui-", ignore_cleanup_errors=True) as scratch:
-        submissions = submissions_in(text, spared, Path(scratch), notify)
+    with ExitStack() as cleanup:
+        submissions = submissions_in(text, spared, cleanup, notify)
         for option, path in (*rules, *(("--strategy", p) for p in code_beside(submissions))):
             check_distinct({option: path, "--out": out})
         study = common_study(terms.given, submissions, notify)

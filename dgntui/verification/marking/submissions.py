@@ -1,8 +1,9 @@
 """Finds the programs that a ``--strategy`` names. Their files are read, and none is run."""
 
 import os
+from contextlib import ExitStack
 from pathlib import Path
-from tempfile import mkdtemp
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from dgntui.files.access import explained, same_file
@@ -45,12 +46,12 @@ def names_several(text: str, notify: Notify) -> bool:
 
 
 def submissions_in(
-    text: str, spared: list[Path], scratch: Path, notify: Notify
+    text: str, spared: list[Path], cleanup: ExitStack, notify: Notify
 ) -> list[Submission]:
     """Return the programs that a ``--strategy`` names, in its order, and a folder's by name.
 
     The files in `spared`, such as the rules, are not taken from a folder. Each zip is unpacked
-    into a folder of its own in `scratch`.
+    into a scratch folder, which `cleanup` removes.
     """
     found: dict[str, Submission] = {}
     for item in dict.fromkeys(_items_in(text)):
@@ -60,7 +61,7 @@ def submissions_in(
             for each in _in_folder(item, item, spared, notify):
                 _add(found, each)
         elif item.lower().endswith(".zip"):
-            for each in _in_zip(item, scratch, spared, notify):
+            for each in _in_zip(item, cleanup, spared, notify):
                 _add(found, each)
         elif names_a_program(item):
             _add(found, _read(item, *_parts_of(item)))
@@ -95,9 +96,10 @@ def _add(found: dict[str, Submission], new: Submission) -> None:
         found[new.name] = new
 
 
-def _in_zip(name: str, scratch: Path, spared: list[Path], notify: Notify) -> list[Submission]:
+def _in_zip(name: str, cleanup: ExitStack, spared: list[Path], notify: Notify) -> list[Submission]:
     """Unpack a zip and read it as a class's folder. A copy of a spared file is spared too."""
-    unzipped = Unzipped(name, os.path.realpath(mkdtemp(dir=scratch)))
+    scratch = TemporaryDirectory(prefix="dgntui-", ignore_cleanup_errors=True)
+    unzipped = Unzipped(name, os.path.realpath(cleanup.enter_context(scratch)))
     folder = Path(unzipped.scratch)
     unpack(name, folder)
     texts = {path.name: path.read_bytes() for path in spared if is_code(path) and path.is_file()}
