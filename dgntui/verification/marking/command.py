@@ -1,7 +1,6 @@
 """``dgntui verify`` with a folder, a zip or a list of programs."""
 
 import os
-import sys
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -15,6 +14,7 @@ from dgntui.console.output import check_distinct, notify, output, write_result
 from dgntui.console.progress import interruptible, progress_bar
 from dgntui.console.scenario_options import with_code_read
 from dgntui.debugger.bookmark import shell_command
+from dgntui.engine.turns import usual_path
 from dgntui.files.access import same_file
 from dgntui.files.results import FORMAT
 from dgntui.inputs.errors import InputError, blame, counted
@@ -49,7 +49,7 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
             raise InputError(f"{option_for(name)} is not for several programs: it {why}")
     seconds, jobs = _time_limit(typed.get("time_limit", _USUAL_SECONDS)), _jobs(typed)
     # Loading the rules adds their folder to it, and a module there would hide a student's.
-    import_path = list(sys.path)
+    import_path = list(usual_path())
     terms = Terms(with_study(with_code_read(typed), with_strategy=False), seconds, import_path)
     rules = [("--claims", Path(name).expanduser()) for name in typed.get("claims", ())]
     if "study" in typed:
