@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 Items = list[str] | None
 Text = str | None
 
-_PROGRAMS = "Or mine.py. A list or a folder gives a row for each program."
+_PROGRAMS = "Or mine.py. A list, a folder or a zip gives a row for each program."
 
 
 def _listed(name: str, about: str) -> Any:
