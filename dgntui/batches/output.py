@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from dgntui._version import __version__
 from dgntui.batches.journal import Entry, Journal
@@ -22,6 +22,9 @@ from dgntui.figures.pictures import save_picture
 from dgntui.files.access import is_stream, replacing
 from dgntui.files.results import FORMAT, Row
 from dgntui.inputs.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Outputs(NamedTuple):
@@ -89,6 +92,7 @@ class BatchWriter:
         self,
         entries: Iterator[Entry],
         show: Callable[[Page | TexPage, list[Row]], None],
+        draw: Callable[[list[Row]], "Figure"],
         seed: int | None,
         hidden: str = "",
     ) -> None:
@@ -102,13 +106,11 @@ class BatchWriter:
         head = {"format": FORMAT, "version": __version__, "seed": seed, "rows": rows}
         document: list[Row] = [head, self._guard.footnote]
         file, form = self._file, self._outputs.form
-        page = TexPage if form == TEX else Page
+        page = partial(TexPage, notify=notify) if form == TEX else Page
         write_result(file, form, lambda: show(page(file), list(rows)), document, rows)
         if self._plot and self._outputs.plot:
-            from dgntui.batches.plots import plot_rows
-
             kind = self._outputs.plot.suffix.lower()
-            save_picture(self._plot, kind, partial(plot_rows, self._plotted), notify)
+            save_picture(self._plot, kind, partial(draw, self._plotted), notify)
 
     def _with_trials_written(
         self, entries: Iterator[Entry], path: Path

@@ -22,10 +22,8 @@ from dgntui.studies.full_study import Variant
 Columns = dict[str, Callable[[Row], Cell]]
 """By heading, how to write a row's cell."""
 
-_IN_PRINT = ("success", "95% interval", "reach", "steps", "messages")
 
-
-def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
+def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
     def estimate(name: str, form: str = ",.1f") -> Callable[[Row], str]:
         return partial(_estimate, name=name, form=form, plus_minus=page.plus_minus)
 
@@ -64,15 +62,10 @@ def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
     own: Columns = {}
     for name in study.check_names(METRIC):
         own[f"{name} "] = estimate(
-            f"metric_{name}", _form_for([r[f"metric_{name}_mean"] for r in rows])
+            f"metric_{name}", form_for([r[f"metric_{name}_mean"] for r in rows])
         )
     for name in study.check_names(CLAIM):
         own[f"{name}  "] = partial(_rate, field=f"claim_{name}_rate")
-    if isinstance(page, TexPage):
-        page.note(r"Needs the booktabs package. " + _footnote(rows, batch, "+-"))
-        chosen = {name: (delivery | cost)[name] for name in _IN_PRINT}
-        _table(page, setting | method | chosen | own | extras, rows)
-        return
     tables = {"Delivery": delivery, "Cost": cost, "Time": extras, "Metrics and claims": own}
     for title, columns in tables.items():
         if columns:
@@ -111,7 +104,7 @@ def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
     return note
 
 
-def _form_for(means: list[float | None]) -> str:
+def form_for(means: list[float | None]) -> str:
     """Choose a number format that shows about four digits of the largest of these means."""
     largest = max((abs(mean) for mean in means if mean), default=1)
     return f",.{max(3 - floor(log10(largest)), 1)}f" if 1e-5 < largest < 1e12 else ".3e"

@@ -6,14 +6,15 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dgntui.batches.batch import Batch
 from dgntui.batches.code_texts import texts_of
 from dgntui.batches.journal import Entry, Journal
 from dgntui.batches.options import note_cases
 from dgntui.batches.output import BatchWriter, Outputs, journal_for
-from dgntui.batches.report import show_batch, show_cases
+from dgntui.batches.presenting import draw_cases, draw_rows, is_papers_experiment, show_rows
+from dgntui.batches.report import show_cases
 from dgntui.batches.rows import Summariser, trial_rows
 from dgntui.batches.trials import run_case, run_task
 from dgntui.console.output import notify
@@ -28,6 +29,9 @@ from dgntui.strategies.program_file import ProgramFile
 from dgntui.studies.full_study import FullStudy
 from dgntui.studies.options import FAULT_LISTS
 from dgntui.workers.parallel import ordered_map
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _OF_RANDOM_TRIALS = (
     *("k", *FAULT_LISTS, "mode", "strategy", "selector", "trials", "seed", "always_relocate"),
@@ -48,18 +52,15 @@ class _Work(NamedTuple):
     entries: Callable[[Entry, InterruptGuard, bool], Generator[Entry, None, None]]
     """Does the work that follows an entry, with a progress bar or without."""
     show: Callable[[Page | TexPage, list[Row]], None]
+    draw: Callable[[list[Row]], "Figure"]
     seed: int | None = None
     hidden: str = ""
 
 
 def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
-    # A plot against k has a panel of selection times, though the rows have none unless asked.
-    is_like_the_papers = len(batch.study.k) > 1 and not any(
-        [batch.study.topology, batch.study.params, *batch.study.loss]
-    )
-    measured = (
-        Batch(replace(batch.study, timing=True)) if outputs.plot and is_like_the_papers else batch
-    )
+    # The paper's figure has a panel of selection times, though the rows have none unless asked.
+    is_timed = outputs.plot and is_papers_experiment(batch.study)
+    measured = Batch(replace(batch.study, timing=True)) if is_timed else batch
 
     def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
         tasks, summariser = measured.tasks(), Summariser(last.sums)
@@ -77,9 +78,8 @@ def run_batch(batch: Batch, workers: Workers, outputs: Outputs) -> None:
     options = _options({name: getattr(batch.study, name) for name in _OF_RANDOM_TRIALS})
     options |= {"--per-trial": bool(outputs.per_trial), "--plot": measured != batch}
     hidden = "" if batch.study.timing else "selection_ms"
-    _run(
-        _Work(options, entries, partial(show_batch, batch=batch), batch.study.seed, hidden), outputs
-    )
+    show, draw = partial(show_rows, batch=batch), partial(draw_rows, study=batch.study)
+    _run(_Work(options, entries, show, draw, batch.study.seed, hidden), outputs)
 
 
 def run_cases(
@@ -110,7 +110,7 @@ def run_cases(
         | _options({"engine": study.engine} | study.given_fields())
         | {"other cases": digest.hexdigest()}
     )
-    _run(_Work(options, entries, show_cases), outputs)
+    _run(_Work(options, entries, show_cases, draw_cases), outputs)
 
 
 def _run(work: _Work, outputs: Outputs) -> None:
@@ -122,7 +122,7 @@ def _run(work: _Work, outputs: Outputs) -> None:
         writer = BatchWriter(stack, guard, outputs)
         entries = _entries(work, journal, guard, bar=not writer.streams_to_terminal)
         stack.callback(entries.close)  # if an output fails, stop the workers before saying so
-        writer.write(entries, work.show, work.seed, work.hidden)
+        writer.write(entries, work.show, work.draw, work.seed, work.hidden)
 
 
 def _entries(

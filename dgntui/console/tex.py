@@ -2,11 +2,12 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import product, zip_longest
 from string import ascii_letters
 from typing import TextIO
 
 from dgntui.console.page import Cell
-from dgntui.inputs.errors import printable
+from dgntui.inputs.errors import Notify, printable
 
 _SPECIAL = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},
@@ -23,29 +24,101 @@ _SPECIAL = {
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
+_TEXT_WIDTH = 345
+"""The width of the text of a plain article, in points."""
+_GAP = 8
+"""The space between two columns, in points."""
+_MOST_ROWS = 32
+"""So many rows fit on an article's page, with room for a title and a note."""
+_WIDTHS = {
+    **dict.fromkeys(" .,:;!'[]|il", 3.4),
+    **dict.fromkeys("()-fjrstI", 4.0),
+    **dict.fromkeys("0123456789/acegoz_", 5.0),
+    **dict.fromkeys("bdhknpquvxy", 5.6),
+    **dict.fromkeys("MW", 10.3),
+}
+"""The most that a character takes in 10 pt Computer Modern, in points. Others take 8.4 at most."""
+
 
 class TexPage:
-    """Writes a table as LaTeX, and notes as LaTeX comments."""
+    """Writes a table as LaTeX that needs only booktabs, and fits the page of a plain article."""
 
     plus_minus = "±"
 
-    def __init__(self, file: TextIO) -> None:
-        self._file = file
+    def __init__(self, file: TextIO, notify: Notify) -> None:
+        self._file, self._notify = file, notify
 
-    def note(self, text: str) -> None:
-        self._file.write(f"% {ascii(text)[1:-1]}\n")
+    def table(
+        self,
+        headings: Sequence[str],
+        rows: Iterable[Sequence[Cell]],
+        *,
+        keys: int = 1,
+        title: str = "",
+        note: str = "",
+    ) -> None:
+        """Write a table, in several parts if it is too wide or too long for a page.
 
-    def table(self, headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
-        """Write a tabular. A heading that begins with < has its column on the left."""
-        sides = "".join("l" if heading.startswith("<") else "r" for heading in headings)
-        names = [heading.removeprefix("<").replace("\n", " ") for heading in headings]
-        head = [rf"\begin{{tabular}}{{{sides}}}", r"\toprule", _line(names), r"\midrule"]
-        lines = [*head, *map(_line, rows), r"\bottomrule", r"\end{tabular}"]
+        A heading that begins with < has its column on the left, and a heading may have several
+        lines. Each part repeats the headings and the first `keys` columns.
+        """
+        cells = [[printable(cell) for cell in row] for row in rows]
+        names = [list(map(printable, each.removeprefix("<").split("\n"))) for each in headings]
+        widths = [
+            _GAP + max(map(_width, [*name, *(row[column] for row in cells)]))
+            for column, name in enumerate(names)
+        ]
+        bands = _bands(widths, keys)
+        if any(sum(widths[column] for column in band) > _TEXT_WIDTH for band in bands):
+            self._notify("the table may be wider than an article's text; shorten its longest names")
+        parts = list(product(bands, range(0, len(cells), _MOST_ROWS)))
+        if len(parts) > 1:
+            self._notify(f"the table is set in {len(parts)} parts, so that each fits on a page")
+        lines = ["% Needs the booktabs package."]
+        for number, (band, first) in enumerate(parts, 1):
+            sides = "".join("l" if headings[column].startswith("<") else "r" for column in band)
+            heading = title if len(parts) == 1 else f"{title} (part {number} of {len(parts)})"
+            lines += [r"\par\noindent\begin{minipage}{\linewidth}\centering"]
+            if heading:
+                lines += [rf"\textbf{{{_text(heading.strip())}}}\par\smallskip"]
+            lines += [
+                rf"\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}",
+                rf"\begin{{tabular}}{{{sides}}}",
+                r"\toprule",
+                *map(_line, zip_longest(*(names[column] for column in band), fillvalue="")),
+                r"\midrule",
+                *(_line(row[c] for c in band) for row in cells[first : first + _MOST_ROWS]),
+                r"\bottomrule",
+                r"\end{tabular}",
+            ]
+            if note and number == len(parts):
+                lines += [rf"\par\smallskip{{\footnotesize {_text(note)}\par}}"]
+            lines += [r"\end{minipage}\par\medskip"]
         self._file.writelines(f"{line}\n" for line in lines)
 
 
-def _line(cells: Iterable[Cell]) -> str:
-    return " & ".join("".join(map(_escaped, printable(cell))) for cell in cells) + r" \\"
+def _bands(widths: Sequence[float], keys: int) -> list[list[int]]:
+    """Share the columns out among parts that fit the text. Each begins with the key columns."""
+    bands = [list(range(keys))]
+    for column in range(keys, len(widths)):
+        taken = sum(widths[each] for each in bands[-1])
+        if len(bands[-1]) > keys and taken + widths[column] > _TEXT_WIDTH:
+            bands.append(list(range(keys)))
+        bands[-1].append(column)
+    return bands
+
+
+def _width(text: str) -> float:
+    """Estimate how many points wide some text is when set, erring on the wide side."""
+    return sum(55 if "U+" in _escaped(sign) else _WIDTHS.get(sign, 8.4) for sign in text)
+
+
+def _line(cells: Iterable[str]) -> str:
+    return " & ".join(map(_text, cells)) + r" \\"
+
+
+def _text(text: str) -> str:
+    return "".join(map(_escaped, printable(text)))
 
 
 def _escaped(sign: str) -> str:

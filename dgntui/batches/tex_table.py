@@ -1,0 +1,125 @@
+"""Typesets the rows of a batch as a table for a paper."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dgntui.batches.quantities import (
+    SELECTION_TIME,
+    SUCCESS,
+    Quantity,
+    cautions,
+    chosen_quantities,
+    fixed_settings,
+    our_quantity,
+    settings_of,
+    trials_text,
+    users_quantities,
+    varies,
+)
+from dgntui.batches.report import form_for
+from dgntui.console.page import percent
+from dgntui.console.tex import TexPage
+from dgntui.engine.parameters import spelt
+from dgntui.explain.run_text import number
+from dgntui.files.results import Row
+from dgntui.files.scenario_input import PARAM
+from dgntui.simulation.measures import MEASURES
+from dgntui.studies.full_study import FullStudy, Variant
+
+_HEADINGS = {
+    "topology": "<network",
+    "failures": "faults",
+    "link_failures": "failed\nlinks",
+    "late_failures": "late\nfaults",
+    "transient_failures": "transient\nfaults",
+    "mode": "<mode",
+}
+_USUAL = ("reached", "delivered_at", "steps", "messages")
+_NO_VALUE = "-"
+
+
+class _Column(NamedTuple):
+    heading: str
+    cells: list[str]
+
+
+def typeset_batch(page: TexPage, rows: list[Row], study: FullStudy) -> None:
+    """Write a table of what differs from row to row, with a note of what is the same in all."""
+    keys = [_setting_column(rows, field) for field in settings_of(rows) if varies(rows, field)]
+    has_selectors = len(study.selector) > 1
+    methods = [str(Variant(r["strategy"], r["selector"] if has_selectors else None)) for r in rows]
+    shared = fixed_settings(rows)
+    if len(set(methods)) > 1 or not keys:
+        keys.append(_Column("<strategy", methods))
+    else:
+        shared.append(f"strategy {methods[0]}")
+
+    chosen = chosen_quantities(study)
+    quantities = chosen or [SUCCESS, *map(our_quantity, _USUAL), *users_quantities(study, rows[0])]
+    if study.timing:
+        quantities = [*quantities, SELECTION_TIME]
+    columns = [c for each in quantities for c in _columns(rows, each, is_chosen=bool(chosen))]
+    varying = [column for column in columns if len(set(column.cells)) > 1]
+    if varying and not chosen:
+        shared += [
+            f"{' '.join(column.heading.split())} {column.cells[0]}"
+            for column in columns
+            if column not in varying and column.cells[0] != _NO_VALUE
+        ]
+        columns = varying
+
+    notes = [f"In every row: {'; '.join(shared)}"] if shared else []
+    notes.append(_how_run(rows, study))
+    if any(page.plus_minus in cell for column in columns for cell in column.cells):
+        notes.append(f"{page.plus_minus} gives the 95% confidence interval of a mean")
+    if not chosen and any(row["success_rate"] < 1 for row in rows):
+        notes.append("A row in which some broadcast failed has no delivery time")
+    notes += cautions(rows, [q for q in quantities if chosen or q.stem != "delivered_at"])
+    headings, cells = zip(*keys, *columns, strict=True)
+    note = " ".join(f"{each}." for each in notes)
+    page.table(headings, zip(*cells, strict=True), keys=len(keys), title=study.title, note=note)
+
+
+def _how_run(rows: Sequence[Row], study: FullStudy) -> str:
+    facts = [trials_text(rows, study, "row"), f"seed {study.seed}", f"mode {', '.join(study.mode)}"]
+    if study.always_relocate:
+        facts.append("always relocating")
+    return "; ".join(facts)
+
+
+def _setting_column(rows: Sequence[Row], field: str) -> _Column:
+    cells = ["" if row[field] is None else spelt(row[field]) for row in rows]
+    return _Column(_HEADINGS.get(field, field.removeprefix(PARAM)), cells)
+
+
+def _columns(rows: Sequence[Row], quantity: Quantity, *, is_chosen: bool) -> list[_Column]:
+    """Make the columns of one quantity. One that ``--measure`` names shows its greatest value too."""
+    name = quantity.name.replace("_", " ")
+    means = [quantity.mean(row) for row in rows]
+    if quantity.stem == "delivered_at" and not is_chosen:
+        # A broadcast that fails early would seem the fastest.
+        means = [quantity.mean(row) if row["success_rate"] == 1 else None for row in rows]
+    intervals = [quantity.interval(row) for row in rows]
+    if quantity.is_share:
+        columns = [_Column(name, [_NO_VALUE if m is None else percent(m) for m in means])]
+        if quantity == SUCCESS and any(intervals):
+            cells = [f"{100 * e[0]:.1f}-{100 * e[1]:.1f}" if e else _NO_VALUE for e in intervals]
+            columns.append(_Column("95% interval\nof success", cells))
+        return columns
+
+    form = form_for(means)
+    if quantity.name in MEASURES and quantity == our_quantity(quantity.name):
+        form = ",.2f" if is_chosen else ",.1f"
+    cells = []
+    for mean, interval in zip(means, intervals, strict=True):
+        if mean is None:
+            cells.append(_NO_VALUE)
+        elif interval is None:
+            cells.append(f"{mean:{form}}")
+        else:
+            cells.append(f"{mean:{form}} ±{interval[1] - mean:{form}}")
+    if not is_chosen or quantity.stem in ("reach", SELECTION_TIME.stem):
+        return [_Column(name, cells)]
+    greatest = [row.get(f"{quantity.name}_max") for row in rows]
+    most = [_NO_VALUE if value is None else number(value) for value in greatest]
+    return [_Column(f"{name}\nmean", cells), _Column(f"{name}\nmax", most)]
