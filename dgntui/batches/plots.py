@@ -225,7 +225,7 @@ def _draw_panel(
     _label_axes(axes, along, quantity)
     _set_ticks(axes, values)
     if not are_names:
-        margin = (max(values) - min(values)) * (0.09 if is_spread else 0.05)
+        margin = (max(values) - min(values)) * (0.14 if is_spread else 0.05)
         axes.set_xlim(min(values) - margin, max(values) + margin)
     if not axes.lines:
         axes.text(0.5, 0.5, "no value", ha="center", transform=axes.transAxes, **_CAPTION)

@@ -1,5 +1,6 @@
 """Typesets the rows of a batch as a table for a paper."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -34,8 +35,9 @@ _HEADINGS = {
     "transient_failures": "transient\nfaults",
     "mode": "<mode",
 }
-_USUAL = ("reached", "delivered_at", "steps", "messages")
+_USUAL = ("reached", "delivered_at", "messages")
 _NO_VALUE = "-"
+_INTERVAL = "95%\ninterval"
 
 
 class _Column(NamedTuple):
@@ -59,12 +61,18 @@ def typeset_batch(page: TexPage, rows: list[Row], study: FullStudy) -> None:
     if study.timing:
         quantities = [*quantities, SELECTION_TIME]
     columns = [c for each in quantities for c in _columns(rows, each, is_chosen=bool(chosen))]
-    varying = [column for column in columns if len(set(column.cells)) > 1]
+    varying = [c for c in columns if len(set(c.cells)) > 1 and c.heading != _INTERVAL]
     if varying and not chosen:
+        # The interval of success stays or goes with the column of success, which is the first.
+        varying = [
+            c for c in columns if c in varying or (c.heading == _INTERVAL and columns[0] in varying)
+        ]
         shared += [
             f"{' '.join(column.heading.split())} {column.cells[0]}"
             for column in columns
-            if column not in varying and column.cells[0] != _NO_VALUE
+            if column not in varying
+            and column.cells[0] != _NO_VALUE
+            and column.heading != _INTERVAL
         ]
         columns = varying
 
@@ -93,8 +101,8 @@ def _setting_column(rows: Sequence[Row], field: str) -> _Column:
 
 
 def _columns(rows: Sequence[Row], quantity: Quantity, *, is_chosen: bool) -> list[_Column]:
-    """Make the columns of one quantity. One that ``--measure`` names shows its greatest value too."""
-    name = quantity.name.replace("_", " ")
+    """Make the columns of one quantity. If ``--measure`` names it, its worst is shown too."""
+    name = "\n".join(textwrap.wrap(quantity.name.replace("_", " "), 10, break_long_words=False))
     means = [quantity.mean(row) for row in rows]
     if quantity.stem == "delivered_at" and not is_chosen:
         # A broadcast that fails early would seem the fastest.
@@ -104,7 +112,7 @@ def _columns(rows: Sequence[Row], quantity: Quantity, *, is_chosen: bool) -> lis
         columns = [_Column(name, [_NO_VALUE if m is None else percent(m) for m in means])]
         if quantity == SUCCESS and any(intervals):
             cells = [f"{100 * e[0]:.1f}-{100 * e[1]:.1f}" if e else _NO_VALUE for e in intervals]
-            columns.append(_Column("95% interval\nof success", cells))
+            columns.append(_Column(_INTERVAL, cells))
         return columns
 
     form = form_for(means)
@@ -118,8 +126,9 @@ def _columns(rows: Sequence[Row], quantity: Quantity, *, is_chosen: bool) -> lis
             cells.append(f"{mean:{form}}")
         else:
             cells.append(f"{mean:{form}} ±{interval[1] - mean:{form}}")
-    if not is_chosen or quantity.stem in ("reach", SELECTION_TIME.stem):
+    if not is_chosen or quantity == SELECTION_TIME:
         return [_Column(name, cells)]
-    greatest = [row.get(f"{quantity.name}_max") for row in rows]
-    most = [_NO_VALUE if value is None else number(value) for value in greatest]
-    return [_Column(f"{name}\nmean", cells), _Column(f"{name}\nmax", most)]
+    end = "min" if quantity.stem == "reach" else "max"
+    extremes = [row[f"{quantity.name}_{end}"] for row in rows]
+    worst = [_NO_VALUE if value is None else number(value) for value in extremes]
+    return [_Column(f"{name}\nmean", cells), _Column(f"{name}\n{end}", worst)]

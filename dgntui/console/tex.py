@@ -28,6 +28,8 @@ _TEXT_WIDTH = 345
 """The width of the text of a plain article, in points."""
 _GAP = 8
 """The space between two columns, in points."""
+_SIZES = {r"\normalsize": 1.0, r"\small": 0.925, r"\footnotesize": 0.85}
+"""How wide each size of type is, beside the normal one."""
 _MOST_ROWS = 32
 """So many rows fit on an article's page, with room for a title and a note."""
 _WIDTHS = {
@@ -64,12 +66,15 @@ class TexPage:
         """
         cells = [[printable(cell) for cell in row] for row in rows]
         names = [list(map(printable, each.removeprefix("<").split("\n"))) for each in headings]
-        widths = [
-            _GAP + max(map(_width, [*name, *(row[column] for row in cells)]))
+        natural = [
+            max(map(_width, [*name, *(row[column] for row in cells)]))
             for column, name in enumerate(names)
         ]
-        bands = _bands(widths, keys)
-        if any(sum(widths[column] for column in band) > _TEXT_WIDTH for band in bands):
+        sizes = {size: [_GAP + scale * w for w in natural] for size, scale in _SIZES.items()}
+        # Of the sizes that fit, take the largest that needs the fewest parts.
+        size = min(sizes, key=lambda s: (_overflows(sizes[s], keys), len(_bands(sizes[s], keys))))
+        bands = _bands(sizes[size], keys)
+        if _overflows(sizes[size], keys):
             self._notify("the table may be wider than an article's text; shorten its longest names")
         parts = list(product(bands, range(0, len(cells), _MOST_ROWS)))
         if len(parts) > 1:
@@ -82,7 +87,7 @@ class TexPage:
             if heading:
                 lines += [rf"\textbf{{{_text(heading.strip())}}}\par\smallskip"]
             lines += [
-                rf"\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}",
+                rf"{size}\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}",
                 rf"\begin{{tabular}}{{{sides}}}",
                 r"\toprule",
                 *map(_line, zip_longest(*(names[column] for column in band), fillvalue="")),
@@ -106,6 +111,11 @@ def _bands(widths: Sequence[float], keys: int) -> list[list[int]]:
             bands.append(list(range(keys)))
         bands[-1].append(column)
     return bands
+
+
+def _overflows(widths: Sequence[float], keys: int) -> bool:
+    """Say whether the key columns and one other are already wider than the text."""
+    return sum(widths[:keys]) + max(widths[keys:], default=0) > _TEXT_WIDTH
 
 
 def _width(text: str) -> float:
