@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 
 from dgntui import Scenario, batch, metric, simulate
-from dgntui.batches.plots import plot_rows
 from dgntui.batches.rows import Summariser
 from dgntui.network.faults import resolve_fault
 from tests.commands import ROOT, csv_rows
@@ -124,9 +123,13 @@ def test_timed_faults_strike_links_and_keep_within_the_horizon():
     assert links / 360 == pytest.approx(25 / 36, abs=0.08)
 
 
-def test_the_plot_draws_each_measure_against_the_parameter(dgntui):
-    rows = dgntui(f"{SWEEP} --param p=0.6 --loss 0 --format json").json["rows"]
-    panels = plot_rows(rows).axes
+def test_the_plot_draws_each_measure_against_the_parameter(dgntui, monkeypatch):
+    panels = []
+    monkeypatch.setattr(
+        "dgntui.batches.output.save_picture", lambda _f, _k, draw, _n: panels.extend(draw().axes)
+    )
+    line = SWEEP.replace("0,0.1", "0")
+    rows = dgntui(f"{line} --param p=0.6 --format json --plot p.svg").json["rows"]
     assert [(axes.get_xlabel(), axes.get_ylabel()) for axes in panels] == [
         ("p", label) for label in ("broadcast success (%)", "share reached", "cheap holds (%)")
     ]
