@@ -28,13 +28,13 @@ from dgntui.batches.quantities import (
     Quantity,
     cautions,
     fixed_settings,
-    trials_text,
+    how_run,
     values_of,
 )
 from dgntui.engine.parameters import spelt
 from dgntui.files.results import Row
 from dgntui.files.scenario_input import PARAM
-from dgntui.inputs.errors import Notify, printable
+from dgntui.inputs.errors import Notify, counted, printable
 from dgntui.network.selection import SELECTORS
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.studies.full_study import FullStudy, Variant
@@ -64,7 +64,7 @@ def plot_batch(rows: Sequence[Row], study: FullStudy, notify: Notify) -> Figure:
     if study.timing and values_of(rows, "selection_ms_mean"):
         quantities.append(SELECTION_TIME)
     groups = list(groups_of(rows, layout.panel_fields).items())
-    caption = [*fixed_settings(rows), *constants, trials_text(rows, study, "point")]
+    caption = [*fixed_settings(rows), *constants, *how_run(rows, study, "point")]
     if len(groups) > _MOST_GROUPS:
         caption.append(f"only the first {_MOST_GROUPS} of {len(groups):,} settings")
         notify(f"--plot shows {caption[-1]}; sweep fewer lists at once to see them all")
@@ -95,11 +95,11 @@ def plot_batch(rows: Sequence[Row], study: FullStudy, notify: Notify) -> Figure:
         caption.append(f"bars{where} are 95% intervals")
     if is_spread:
         caption.append("lines that meet are shifted sideways")
-    _add_words(figure, study.title, ", ".join([*caption, *cautions(rows, quantities)]))
+    _add_words(figure, study.title, "; ".join([*caption, *cautions(rows, quantities)]))
     return figure
 
 
-def plot_papers_experiment(rows: Sequence[Row], study: FullStudy) -> Figure:
+def plot_papers_experiment(rows: Sequence[Row]) -> Figure:
     """Plot success against k, and selection time against N, as in the paper's Figures 6 and 7."""
     rows = with_methods(rows)
     figure = Figure(figsize=(8.8, 3.2))
@@ -118,17 +118,18 @@ def plot_papers_experiment(rows: Sequence[Row], study: FullStudy) -> Figure:
     time.xaxis.set_major_formatter(lambda n, _: f"{n:,.0f}" if n < 1e7 else f"{n:.0e}")
     wide = len(time.get_xticks()) > 4  # with a tick beyond each end
     time.xaxis.set_minor_formatter(NullFormatter() if wide else LogFormatter())
-    caption = f"{trials_text(rows, study, 'point')}, bars are 95% intervals"
+    caption = f"{counted(rows[0]['trials'], 'trial')} a point, bars are 95% intervals"
     figure.suptitle(caption, y=0.96, **_CAPTION)
     figure.subplots_adjust(wspace=0.28, top=0.88)
     return figure
 
 
-def plot_cases(rows: Sequence[Row]) -> Figure:
+def plot_cases(rows: Sequence[Row], title: str) -> Figure:
     """Plot the share of healthy nodes that each case reached."""
     named = len(rows) <= _NAMED_CASES
     figure = Figure(figsize=(5.5, 0.8 + 0.22 * len(rows) if named else 3.2))
     axes, numbers = figure.subplots(), range(1, len(rows) + 1)
+    axes.set_title(textwrap.fill(printable(title), 60))
     shares = [100 * row["reached"] / row["healthy"] for row in rows]
     what = "healthy nodes reached (%)"
     if not named:

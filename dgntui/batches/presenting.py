@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from dgntui.batches.batch import PAPERS_EXPERIMENT, Batch
 from dgntui.batches.report import show_batch
 from dgntui.batches.tex_table import typeset_batch
-from dgntui.console.output import notify
 from dgntui.console.page import Page
 from dgntui.console.tex import TexPage
 from dgntui.files.results import Row
+from dgntui.inputs.errors import Notify
 from dgntui.studies.full_study import FullStudy
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _AS_IN_THE_PAPER = (
     *("title", "strategy", "topology", "failures", "link_failures", "late_failures"),
     *("transient_failures", "selector", "loss", "claims", "claim", "within", "measure", "by_mode"),
+    *("source", "eventually"),
 )
 
 
@@ -34,15 +35,15 @@ def show_rows(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
         show_batch(page, rows, batch)
 
 
-def draw_rows(rows: list[Row], study: FullStudy) -> "Figure":
+def draw_rows(rows: list[Row], study: FullStudy, notify: Notify) -> "Figure":
     from dgntui.batches.plots import plot_batch, plot_papers_experiment
 
     if is_papers_experiment(study):
-        return plot_papers_experiment(rows, study)
+        return plot_papers_experiment(rows)
     return plot_batch(rows, study, notify)
 
 
-def draw_cases(rows: list[Row]) -> "Figure":
+def draw_cases(rows: list[Row], title: str) -> "Figure":
     from dgntui.batches.plots import plot_cases
 
-    return plot_cases(rows)
+    return plot_cases(rows, title)

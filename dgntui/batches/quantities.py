@@ -11,7 +11,9 @@ from dgntui.files.scenario_input import PARAM
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE, topology_of
 from dgntui.simulation.measures import MEASURES
+from dgntui.strategies.catalog import ALL
 from dgntui.studies.full_study import FullStudy
+from dgntui.studies.record import study_document
 
 FAULT_NOUNS = {
     "failures": "fault",
@@ -112,11 +114,21 @@ def fixed_settings(rows: Sequence[Row]) -> list[str]:
     ]
 
 
-def trials_text(rows: Sequence[Row], study: FullStudy, unit: str) -> str:
-    """Say how many trials stand behind each point or row, which `unit` names."""
-    least, most = min(values_of(rows, "trials")), max(values_of(rows, "trials"))
-    count = counted(most, "trial") if least == most else f"{least:,} to {most:,} trials"
-    return f"{count} a {unit}"
+def how_run(rows: Sequence[Row], study: FullStudy, unit: str) -> list[str]:
+    """List the facts about the trials behind each point or row, which `unit` names."""
+    if study.trials == ALL:
+        facts = ["exact means over every set of faults"]
+    else:
+        facts = [f"{counted(rows[0]['trials'], 'trial')} a {unit}", f"seed {study.seed}"]
+        if not varies(rows, "mode"):
+            facts.append(f"mode {', '.join(study.mode)}")
+    if "source" in study.given:
+        facts.append(printable(f"source {study_document(study)['source']}"))
+    if study.within:
+        facts.append(f"delivery due within {study.within} steps")
+    if study.always_relocate:
+        facts.append("always relocating")
+    return facts
 
 
 def cautions(rows: Sequence[Row], quantities: Sequence[Quantity]) -> list[str]:
@@ -126,6 +138,6 @@ def cautions(rows: Sequence[Row], quantities: Sequence[Quantity]) -> list[str]:
     if has_failures and any(each.stem in ("delivered_at", "delay") for each in quantities):
         notes.append("times count only the routers that were reached")
     for each in quantities:
-        if any(0 < (row.get(f"{each.name}_trials") or 0) < row["trials"] for row in rows):
+        if any(0 < (row.get(f"{each.stem}_trials") or 0) < row["trials"] for row in rows):
             notes.append(f"{each.label} is the mean of the trials that gave a value")
     return notes

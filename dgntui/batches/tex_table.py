@@ -11,9 +11,9 @@ from dgntui.batches.quantities import (
     cautions,
     chosen_quantities,
     fixed_settings,
+    how_run,
     our_quantity,
     settings_of,
-    trials_text,
     users_quantities,
     varies,
 )
@@ -77,22 +77,15 @@ def typeset_batch(page: TexPage, rows: list[Row], study: FullStudy) -> None:
         columns = varying
 
     notes = [f"In every row: {'; '.join(shared)}"] if shared else []
-    notes.append(_how_run(rows, study))
+    notes.append("; ".join(how_run(rows, study, "row")))
     if any(page.plus_minus in cell for column in columns for cell in column.cells):
         notes.append(f"{page.plus_minus} gives the 95% confidence interval of a mean")
     if not chosen and any(row["success_rate"] < 1 for row in rows):
         notes.append("A row in which some broadcast failed has no delivery time")
     notes += cautions(rows, [q for q in quantities if chosen or q.stem != "delivered_at"])
     headings, cells = zip(*keys, *columns, strict=True)
-    note = " ".join(f"{each}." for each in notes)
+    note = " ".join(f"{each[0].upper()}{each[1:]}." for each in notes)
     page.table(headings, zip(*cells, strict=True), keys=len(keys), title=study.title, note=note)
-
-
-def _how_run(rows: Sequence[Row], study: FullStudy) -> str:
-    facts = [trials_text(rows, study, "row"), f"seed {study.seed}", f"mode {', '.join(study.mode)}"]
-    if study.always_relocate:
-        facts.append("always relocating")
-    return "; ".join(facts)
 
 
 def _setting_column(rows: Sequence[Row], field: str) -> _Column:

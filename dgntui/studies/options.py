@@ -20,6 +20,7 @@ from dgntui.inputs.options import (
     read_options,
     read_trust,
 )
+from dgntui.inputs.ranges import numbers_in
 from dgntui.inputs.spelling import parse_chance
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import read_specs
@@ -41,7 +42,14 @@ def _read_strategies(given: Any) -> tuple[StrategyChoice, ...]:
 
 
 def _read_losses(given: Any) -> tuple[float, ...]:
-    return tuple(dict.fromkeys(map(parse_chance, items_of(given))))
+    return numbers_in(items_of(given), parse_chance)
+
+
+def _read_trials(given: Any) -> int | str:
+    if isinstance(given, str) and given.strip().lower() == ALL:
+        return ALL
+    trials: int = count(1, MAX_TRIALS)(given)
+    return trials
 
 
 def _read_names(given: Any) -> tuple[str, ...]:
@@ -74,7 +82,7 @@ READERS: dict[str, Reader] = {
     "mode": names(MODES, "mode"),
     "within": Bound.parse,
     "selector": names(SELECTORS, "selector"),
-    "trials": count(1, MAX_TRIALS),
+    "trials": _read_trials,
     "samples": count(1, MAX_SCENARIOS),
     "search": count(1, MAX_SCENARIOS),
     "seed": SEED,
