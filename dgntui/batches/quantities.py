@@ -9,9 +9,9 @@ from dgntui.engine.parameters import spelt
 from dgntui.files.results import Row
 from dgntui.files.scenario_input import PARAM
 from dgntui.inputs.errors import counted, printable
+from dgntui.inputs.options import ALL
 from dgntui.network.specs import DENSE, topology_of
 from dgntui.simulation.measures import MEASURES
-from dgntui.strategies.catalog import ALL
 from dgntui.studies.full_study import FullStudy
 from dgntui.studies.record import study_document
 
