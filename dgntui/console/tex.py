@@ -26,10 +26,8 @@ _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"r
 
 _TEXT_WIDTH = 345
 """The width of the text of a plain article, in points."""
-_GAP = 8
-"""The space between two columns, in points."""
-_SIZES = {r"\normalsize": 1.0, r"\small": 0.925, r"\footnotesize": 0.85}
-"""How wide each size of type is, beside the normal one."""
+_SIZES = {r"\normalsize": (1.0, 10), r"\small": (0.925, 8), r"\footnotesize": (0.85, 6)}
+"""For each size of type: its width beside the normal one, and the points between two columns."""
 _MOST_ROWS = 32
 """So many rows fit on an article's page, with room for a title and a note."""
 _WIDTHS = {
@@ -70,7 +68,7 @@ class TexPage:
             max(map(_width, [*name, *(row[column] for row in cells)]))
             for column, name in enumerate(names)
         ]
-        sizes = {size: [_GAP + scale * w for w in natural] for size, scale in _SIZES.items()}
+        sizes = {size: [gap + scale * w for w in natural] for size, (scale, gap) in _SIZES.items()}
         # Of the sizes that fit, take the largest that needs the fewest parts.
         size = min(sizes, key=lambda s: (_overflows(sizes[s], keys), len(_bands(sizes[s], keys))))
         bands = _bands(sizes[size], keys)
@@ -87,7 +85,7 @@ class TexPage:
             if heading:
                 lines += [rf"\textbf{{{_text(heading.strip())}}}\par\smallskip"]
             lines += [
-                rf"{size}\setlength{{\tabcolsep}}{{{_GAP // 2}pt}}",
+                rf"{size}\setlength{{\tabcolsep}}{{{_SIZES[size][1] // 2}pt}}",
                 rf"\begin{{tabular}}{{{sides}}}",
                 r"\toprule",
                 *map(_line, zip_longest(*(names[column] for column in band), fillvalue="")),
