@@ -1,16 +1,15 @@
 """Plots a batch for print: each series has its own marker and dashes as well as a colour."""
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations, count, pairwise
+from itertools import count, pairwise
 from math import nan
-from typing import Any, cast
+from typing import Any
 
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullFormatter
-from matplotlib.transforms import offset_copy
 
 from dgntui.batches.plot_layout import (
     METHOD,
@@ -94,7 +93,7 @@ def plot_batch(rows: Sequence[Row], study: FullStudy, notify: Notify) -> Figure:
         where = "" if with_bars == quantities else ", where drawn,"
         caption.append(f"bars{where} are 95% intervals")
     if is_spread:
-        caption.append("lines that meet are shifted sideways")
+        caption.append("points that meet are set side by side")
     _add_words(figure, study.title, "; ".join([*caption, *cautions(rows, quantities)]))
     return figure
 
@@ -204,7 +203,7 @@ def _draw_panel(
     styles: dict[tuple[Any, ...], dict[str, Any]],
     all_rows: Sequence[Row],
 ) -> bool:
-    """Draw the lines of one panel, and say whether they had to be shifted to keep each in view."""
+    """Draw the lines of one panel, and say whether any points were moved to stay in view."""
     along = layout.along
     values = values_of(all_rows, along)
     are_names = _are_names(values)
@@ -218,59 +217,56 @@ def _draw_panel(
         ]
         for key, line in groups_of(rows, layout.line_fields).items()
     }
-    is_spread = _any_meet(list(lines.values()), quantity)
-    shift = min(4.5, 110 / len(values) / len(lines)) / 72 if is_spread else 0  # in inches
-    for index, (key, points) in enumerate(lines.items()):
-        style = styles[key] | ({"linestyle": ""} if are_names else {})
-        _draw_line(axes, points, quantity, style, shift * (index - (len(lines) - 1) / 2))
+    is_spread = _spread_out(list(lines.values()), quantity, sorted(places.values()))
+    for key, points in lines.items():
+        _draw_line(axes, points, quantity, styles[key] | ({"linestyle": ""} if are_names else {}))
     _label_axes(axes, along, quantity)
     _set_ticks(axes, values)
-    if not are_names:
-        margin = (max(values) - min(values)) * (0.14 if is_spread else 0.05)
-        axes.set_xlim(min(values) - margin, max(values) + margin)
     if not axes.lines:
         axes.text(0.5, 0.5, "no value", ha="center", transform=axes.transAxes, **_CAPTION)
     return is_spread
 
 
-def _any_meet(lines: Sequence[Sequence[tuple[float, Row]]], quantity: Quantity) -> bool:
-    """Say whether two lines come so close at two places or more that one would hide the other."""
-    heights = [
-        {x: mean for x, row in points if (mean := quantity.mean(row)) is not None}
-        for points in lines
-    ]
-    means = [mean for line in heights for mean in line.values()]
-    close = 0.02 * (1 if quantity.is_share else max(means, default=0) - min(means, default=0))
-    return any(
-        sum(abs(one[x] - other[x]) <= close for x in one.keys() & other.keys()) > 1
-        for one, other in combinations(heights, 2)
-    )
+def _spread_out(
+    lines: Sequence[list[tuple[float, Row]]], quantity: Quantity, places: Sequence[float]
+) -> bool:
+    """Move points that would hide each other a little sideways, and say whether any moved."""
+    by_place = defaultdict(list)
+    for number, points in enumerate(lines):
+        for index, (x, row) in enumerate(points):
+            if (mean := quantity.mean(row)) is not None:
+                by_place[x].append((mean, number, index))
+    means = [mean for here in by_place.values() for mean, _, _ in here]
+    close = 0.015 * (1 if quantity.is_share else max(means, default=0) - min(means, default=0))
+    gap = min((b - a for a, b in pairwise(places)), default=1)
+    has_moved = False
+    for x, here in by_place.items():
+        left = sorted(here)
+        while left:
+            heap = [point for point in left if point[0] - left[0][0] <= close]
+            left = left[len(heap) :]
+            step = min(0.03 * (places[-1] - places[0] or 1), 0.7 * gap / len(heap))
+            for rank, (number, index) in enumerate(sorted(point[1:] for point in heap)):
+                shift = step * (rank - (len(heap) - 1) / 2)
+                lines[number][index] = (x + shift, lines[number][index][1])
+            has_moved |= len(heap) > 1
+    return has_moved
 
 
 def _draw_line(
-    axes: Axes,
-    points: Sequence[tuple[float, Row]],
-    quantity: Quantity,
-    style: dict[str, Any],
-    shift: float = 0,
+    axes: Axes, points: Sequence[tuple[float, Row]], quantity: Quantity, style: dict[str, Any]
 ) -> None:
-    """Draw the means of some rows with their intervals, `shift` inches to the right."""
+    """Draw the means of some rows, each at its place along the axis, with their intervals."""
     if all(quantity.mean(row) is None for _, row in points):
         return
     points = sorted(points, key=lambda point: point[0])
     scale = 100 if quantity.is_share else 1
-    means = [nan if (mean := quantity.mean(row)) is None else scale * mean for _, row in points]
-    bars = [
-        (x, scale * ends[0], scale * ends[1]) for x, r in points if (ends := quantity.interval(r))
-    ]
-    drawn: list[Artist] = []
+    bars = {x: ends for x, row in points if (ends := quantity.interval(row))}
     if bars:
-        drawn.append(axes.vlines(*zip(*bars, strict=True), colors=style["color"], linewidths=0.8))
-    drawn += axes.plot(
-        [x for x, _ in points], means, markerfacecolor="none", linewidth=1.1, **style
-    )
-    for each in drawn:
-        each.set_transform(offset_copy(axes.transData, cast(Figure, axes.figure), x=shift))
+        lows, highs = ([scale * ends[side] for ends in bars.values()] for side in (0, 1))
+        axes.vlines(list(bars), lows, highs, colors=style["color"], linewidths=0.8)
+    means = [nan if (mean := quantity.mean(row)) is None else scale * mean for _, row in points]
+    axes.plot([x for x, _ in points], means, markerfacecolor="none", linewidth=1.1, **style)
 
 
 def _label_axes(axes: Axes, along: str, quantity: Quantity) -> None:

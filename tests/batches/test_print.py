@@ -66,10 +66,10 @@ def test_constant_success_gives_way_and_two_sweeps_keep_the_legend_short(figure)
 def test_lines_that_coincide_differ_without_colour_and_are_shifted(figure):
     drawn = figure(f"--k 2 --failures 0,1 {SAFE} --measure success")
     one, other = drawn.axes[0].lines
-    assert one.get_xydata().tolist() == other.get_xydata().tolist() == [[0, 100], [1, 100]]
+    assert list(one.get_ydata()) == list(other.get_ydata()) == [100, 100]
     assert one.get_marker() != other.get_marker()
     assert one.get_linestyle() != other.get_linestyle()
-    assert one.get_transform().transform((0, 0))[0] < other.get_transform().transform((0, 0))[0]
+    assert 0.9 < one.get_xdata()[1] < other.get_xdata()[1] < 1.1
 
 
 def test_settings_beyond_the_last_panel_are_owned_up_to(figure, monkeypatch):
