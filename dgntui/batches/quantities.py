@@ -125,7 +125,7 @@ def how_run(rows: Sequence[Row], study: FullStudy, unit: str) -> list[str]:
     if "source" in study.given:
         facts.append(printable(f"source {study_document(study)['source']}"))
     if study.within:
-        facts.append(f"delivery due within {study.within} steps")
+        facts.append(f"within means that no router is first reached after step {study.within}")
     if study.always_relocate:
         facts.append("always relocating")
     return facts
