@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import TYPE_CHECKING, NamedTuple, TextIO
 
 from dgntui._version import __version__
 from dgntui.batches.journal import Entry, Journal
@@ -34,6 +34,9 @@ from dgntui.inputs.options import option_for
 from dgntui.strategies.claims_file import ClaimsFile
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.studies.full_study import FullStudy
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Outputs(NamedTuple):
@@ -131,6 +134,7 @@ class BatchWriter:
         self,
         entries: Iterator[Entry],
         show: Callable[[Page | TexPage, list[Row]], None],
+        draw: Callable[[list[Row]], "Figure"],
         about: Row,
         hidden: str = "",
     ) -> None:
@@ -145,13 +149,11 @@ class BatchWriter:
         head = {"format": FORMAT, "version": __version__, **about, "rows": rows}
         document: list[Row] = [head, self._guard.footnote]
         file, form = self._file, self._outputs.form
-        page = TexPage if form == TEX else Page
+        page = partial(TexPage, notify=self._notify) if form == TEX else Page
         write_result(file, form, lambda: show(page(file), list(rows)), document, rows)
         if self._plot and self._outputs.plot:
-            from dgntui.batches.plots import plot_rows
-
             kind = self._outputs.plot.suffix.lower()
-            save_picture(self._plot, kind, partial(plot_rows, self._plotted), self._notify)
+            save_picture(self._plot, kind, partial(draw, self._plotted), self._notify)
 
     def _with_trials_written(
         self, entries: Iterator[Entry], path: Path

@@ -23,10 +23,8 @@ from dgntui.studies.record import study_document
 Columns = dict[str, Callable[[Row], Cell]]
 """By heading, how to write a row's cell."""
 
-_IN_PRINT = ("success", "95% interval", "reach", "steps", "messages")
 
-
-def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
+def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
     def estimate(name: str, form: str = ",.1f") -> Callable[[Row], str]:
         return partial(_estimate, name=name, form=form, plus_minus=page.plus_minus)
 
@@ -67,11 +65,6 @@ def show_batch(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
     }
     claims: Columns = {f"{n}  ": partial(_rate, field=f"claim_{n}_rate") for n in batch.claims}
     own = metrics | claims
-    if isinstance(page, TexPage):
-        page.note(r"Needs the booktabs package. " + _footnote(rows, batch, "+-"))
-        chosen = {name: (delivery | cost)[name] for name in _IN_PRINT}
-        _table(page, setting | method | chosen | own | extras, rows)
-        return
     if study.title:
         page.title(printable(study.title))
     if study.measure:
@@ -114,7 +107,7 @@ def _measures(rows: list[Row], batch: Batch, delivery: Columns, plus_minus: str)
 
 def _mean_column(rows: list[Row], name: str, plus_minus: str) -> Callable[[Row], str]:
     """Make the column of a mean. Where some trials gave no value, it says how many gave one."""
-    form = _form_for([row[f"{name}_mean"] for row in rows])
+    form = form_for([row[f"{name}_mean"] for row in rows])
 
     def cell(row: Row) -> str:
         mean, trials = _estimate(row, name, form, plus_minus), row[f"{name}_trials"]
@@ -160,7 +153,7 @@ def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
     return note
 
 
-def _form_for(means: list[float | None]) -> str:
+def form_for(means: list[float | None]) -> str:
     """Choose a number format that shows about four digits of the largest of these means."""
     largest = max((abs(mean) for mean in means if mean), default=1)
     return f",.{max(3 - floor(log10(largest)), 1)}f" if 1e-5 < largest < 1e12 else ".3e"
@@ -204,7 +197,11 @@ def show_cases(page: Page | TexPage, rows: list[Row], title: str = "") -> None:
             columns[name + " " * spaces] = partial(_own_cell, field=field, name=name)
     if any(row["loss"] for row in rows):
         columns["loss"] = lambda row: f"{row['loss']:g}"
-    if title and isinstance(page, Page):
+    if isinstance(page, TexPage):
+        cells = ([write(row) for write in columns.values()] for row in rows)
+        page.table(list(map(str.rstrip, columns)), cells, title=title)
+        return
+    if title:
         page.title(printable(title))
     _table(page, columns, rows)
 
@@ -241,7 +238,7 @@ def _method(row: Row, with_selector: bool) -> str:
     return printable(Variant(row["strategy"], row["selector"] if with_selector else None))
 
 
-def _table(page: Page | TexPage, columns: Columns, rows: list[Row]) -> None:
+def _table(page: Page, columns: Columns, rows: list[Row]) -> None:
     page.table(
         list(map(str.rstrip, columns)), ([write(row) for write in columns.values()] for row in rows)
     )

@@ -7,14 +7,15 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dgntui.batches.batch import Batch
 from dgntui.batches.code_texts import texts_of
 from dgntui.batches.journal import Entry, Journal
 from dgntui.batches.options import note_cases
 from dgntui.batches.output import BatchWriter, Outputs, journal_for, without_hidden
-from dgntui.batches.report import show_batch, show_cases
+from dgntui.batches.presenting import draw_cases, draw_rows, is_papers_experiment, show_rows
+from dgntui.batches.report import show_cases
 from dgntui.batches.rows import Summariser, trial_rows
 from dgntui.batches.trials import run_case, run_task
 from dgntui.console.page import Page
@@ -29,6 +30,9 @@ from dgntui.studies.full_study import FullStudy
 from dgntui.studies.options import FAULT_LISTS
 from dgntui.studies.record import study_document, study_record
 from dgntui.workers.parallel import ordered_map
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _OF_RANDOM_TRIALS = (
     *("k", *FAULT_LISTS, "mode", "strategy", "selector", "trials", "seed", "always_relocate"),
@@ -56,6 +60,7 @@ class Work(NamedTuple):
     entries: Callable[[Entry, InterruptGuard, bool], Generator[Entry, None, None]]
     """Does the work that follows an entry, with a progress bar or without."""
     show: Callable[[Page | TexPage, list[Row]], None]
+    draw: Callable[[list[Row]], "Figure"]
     about: Callable[[], Row]
     """Gives the fields that the JSON has before its rows."""
     hidden: str = ""
@@ -65,11 +70,9 @@ def work_of_batch(
     batch: Batch, workers: Workers, notify: Notify, *, plots: bool, per_trial: bool
 ) -> Work:
     """Prepare a batch's trials, with what its plot or its rows for each trial will need."""
-    # A plot against k has a panel of selection times, though the rows have none unless asked.
-    is_like_the_papers = len(batch.study.k) > 1 and not any(
-        [batch.study.topology, batch.study.params, *batch.study.loss]
-    )
-    measured = Batch(replace(batch.study, timing=True)) if plots and is_like_the_papers else batch
+    # The paper's figure has a panel of selection times, though the rows have none unless asked.
+    is_timed = plots and is_papers_experiment(batch.study)
+    measured = Batch(replace(batch.study, timing=True)) if is_timed else batch
 
     def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
         tasks, summariser = measured.tasks(), Summariser(last.sums)
@@ -92,7 +95,8 @@ def work_of_batch(
         return {"seed": batch.study.seed} | study_record("batch", batch.study)
 
     hidden = "" if batch.study.timing else "selection_ms"
-    return Work(options, entries, partial(show_batch, batch=batch), about, hidden)
+    draw = partial(draw_rows, study=batch.study, notify=notify)
+    return Work(options, entries, partial(show_rows, batch=batch), draw, about, hidden)
 
 
 def work_of_cases(
@@ -127,7 +131,8 @@ def work_of_cases(
         )
 
     about = partial(dict.fromkeys, ["seed", "study", "study_command"])
-    return Work(options, entries, partial(show_cases, title=study.title), about)
+    show, draw = partial(show_cases, title=study.title), partial(draw_cases, title=study.title)
+    return Work(options, entries, show, draw, about)
 
 
 def run_for_caller(work: Work, outputs: Outputs, notify: Notify) -> tuple[list[Row], list[Row]]:
@@ -149,7 +154,7 @@ def run_for_caller(work: Work, outputs: Outputs, notify: Notify) -> tuple[list[R
         writer = BatchWriter(stack, guard, outputs, notify)
         entries = stack.enter_context(closing(work.entries(_NOTHING_DONE, guard, False)))
         if outputs.out or outputs.plot:
-            writer.write(kept(entries), work.show, work.about(), work.hidden)
+            writer.write(kept(entries), work.show, work.draw, work.about(), work.hidden)
         else:
             deque(kept(entries), maxlen=0)
     return rows, trials
@@ -165,7 +170,7 @@ def run_as_command(work: Work, outputs: Outputs) -> None:
         writer = BatchWriter(stack, guard, outputs)
         entries = _entries(work, journal, guard, bar=not writer.streams_to_terminal)
         stack.callback(entries.close)  # if an output fails, stop the workers before saying so
-        writer.write(entries, work.show, work.about(), work.hidden)
+        writer.write(entries, work.show, work.draw, work.about(), work.hidden)
 
 
 def _entries(
