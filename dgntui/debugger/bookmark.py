@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from dgntui.engine.parameters import spelt
 from dgntui.network.specs import option_words
-from dgntui.network.topology import Node
+from dgntui.network.topology import Node, typed
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.claims_file import ClaimsFile
@@ -35,7 +35,7 @@ def replay_command(bookmark: Bookmark) -> str:
     if bookmark.step:
         words += ["--step", str(bookmark.step)]
     if bookmark.cursor:
-        words += ["--cursor", f"{bookmark.cursor.x},{bookmark.cursor.y}"]
+        words += ["--cursor", typed(bookmark.cursor)]
     for each in bookmark.breakpoints:
         words += ["--break", str(each)]
     return shell_command(words)
@@ -46,9 +46,9 @@ def _scenario_words(scenario: Scenario) -> list[str]:
     usual = Scenario()
     words = [*option_words(scenario.network)]
     for fault in scenario.faults:
-        words += ["--fault", f"{fault.node.x},{fault.node.y}{fault.suffix}"]
+        words += ["--fault", f"{typed(fault.node)}{fault.suffix}"]
     if scenario.source.label:
-        words += ["--source", f"{scenario.source.x},{scenario.source.y}"]
+        words += ["--source", typed(scenario.source)]
     if scenario.strategy != usual.strategy:
         words += ["--strategy", name_of(scenario.strategy)]
     if scenario.selector != usual.selector and not scenario.topology:
@@ -56,7 +56,7 @@ def _scenario_words(scenario: Scenario) -> list[str]:
     if scenario.always_relocate:
         words += ["--always-relocate"]
     if scenario.new_source:
-        words += ["--new-source", f"{scenario.new_source.x},{scenario.new_source.y}"]
+        words += ["--new-source", typed(scenario.new_source)]
     for name in ("limit", "seed", "loss"):
         if value := getattr(scenario, name):
             words += [f"--{name}", str(value)]

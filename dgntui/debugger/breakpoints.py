@@ -12,7 +12,7 @@ from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.inputs.spelling import parse_choice, parse_count, plain, squeezed
 from dgntui.network.ports import Compass
-from dgntui.network.topology import Node, Topology
+from dgntui.network.topology import Node, Topology, typed
 
 _NAME = re.compile(r"""("[^"]*"|'[^']*')|((?:\b(?:header|self|state)\.)?\b[^\W\d]\w*) ?==?""", re.I)
 
@@ -63,7 +63,7 @@ class Breakpoint:
     """How many its test on ``nsew`` has, if there is one."""
 
     def __str__(self) -> str:
-        node = [f"node={self.node.x},{self.node.y}"] if self.node else []
+        node = [f"node={typed(self.node)}"] if self.node else []
         usual = [
             f"nsew={value:0{self.bits}b}"
             if name == "nsew"

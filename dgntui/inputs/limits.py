@@ -27,6 +27,12 @@ MAX_STEP = 1_000_000_000
 MAX_TRIALS = 100_000_000
 """The most trials per mode in a batch."""
 
+MAX_PORTS = 1_000
+"""The most ports of one router."""
+
+MAX_SPEC_LINKS = 1_000_000
+"""The most links in a network with no tile that a spec makes."""
+
 MAX_FAULT_SETS = 10_000_000
 """The most sets of faults in one row of a batch that tries them all."""
 

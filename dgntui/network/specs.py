@@ -10,6 +10,8 @@ from dgntui.inputs.limits import MAX_OTHER_NODES
 from dgntui.inputs.python_values import listed
 from dgntui.inputs.spelling import squeezed
 from dgntui.network.dense import Network
+from dgntui.network.families import FAMILIES
+from dgntui.network.family_specs import family_member, has_no_tile
 from dgntui.network.topology import Topology
 
 DENSE = Network.kind
@@ -19,16 +21,21 @@ EXAMPLES = {
     "torus": "torus:8x8",
     "mesh": "mesh:8x8",
     "hex": "hex:3",
+    "hypercube": "hypercube:4",
+    "ring": "ring:9",
+    "complete": "complete:6",
 }
-KINDS = (DENSE, *EXAMPLES)
+GRAPH = Topology.kind
+"""The kind of every network that has no tile."""
+KINDS = (DENSE, "gaussian", "circulant", "torus", "mesh", "hex", GRAPH)
 
 _N = "([0-9]{1,18})"
 _SIZES = {
     "gaussian": r"(-?[0-9]{1,18})([+-][0-9]{0,18})[ij]",
-    "circulant": f"{_N},(-?[0-9]{{1,18}}),(-?[0-9]{{1,18}})",
-    "torus": f"{_N}[x×*]{_N}",
-    "mesh": f"{_N}[x×*]{_N}",
-    "hex": _N,
+    "circulant": f"{_N}(,-?{_N})+",
+    "torus": f"{_N}([x×*]{_N})*",
+    "mesh": f"{_N}([x×*]{_N})*",
+    **dict.fromkeys(("hex", "hypercube", "ring", "complete"), _N),
 }
 
 dense: Callable[[int], Network] = lru_cache(maxsize=16)(Network)
@@ -43,7 +50,7 @@ class _CarriedSpec(str):
 
 def spec_of(network: Topology) -> str:
     """Give a network's spec, in a form from which `topology_of` can get the network back."""
-    if network.has_tile and network.kind in KINDS:
+    if (network.has_tile and network.kind in KINDS) or isinstance(network, FAMILIES):
         return network.spec
     spec = _CarriedSpec(network.spec)
     spec.network = network
@@ -64,7 +71,8 @@ def topology_of(spec: object) -> Topology:
         raise InputError(f"{quoted(spec)} is no topology; {nearest_hint(kind, EXAMPLES.values())}")
     if not (match := re.fullmatch(_SIZES[kind], size)):
         raise InputError(f"{quoted(spec)} should read like {EXAMPLES[kind]}")
-    return _made(kind, *map(_size, match.groups()))
+    numbers = match.groups() if kind == "gaussian" else re.split("[,x×*]", size)
+    return _made(kind, *map(_size, numbers))
 
 
 def _size(text: str) -> int:
@@ -79,6 +87,8 @@ def _made(kind: str, *sizes: int) -> Topology:
     """Make a network of this kind and these sizes, and refuse one that has a flaw."""
     if kind == "gaussian" and 0 < sizes[0] == sizes[1] - 1:
         return dense(sizes[0])
+    if has_no_tile(kind, sizes):
+        return family_member(kind, sizes)
     from dgntui.network import circulants, rectangles  # they load NumPy
 
     classes: dict[str, Callable[..., Topology]] = {

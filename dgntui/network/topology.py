@@ -54,6 +54,11 @@ class GraphNode(Node):
         return self.name
 
 
+def typed(node: Node) -> str:
+    """Write a node as an option takes it. A label stands for a name, which may need quoting."""
+    return f"#{node.label}" if isinstance(node, GraphNode) else f"{node.x},{node.y}"
+
+
 NodeLike: TypeAlias = Node | str | int | complex | tuple[int, int]
 """A node in any spelling: ``"-2,1"``, ``"-2+i"``, ``"#23"``, ``23``, ``(-2, 1)`` or ``-2+1j``.
 
@@ -69,7 +74,7 @@ class Topology(TileQuestions, ABC):
     """
 
     kind: ClassVar[str] = "graph"
-    """``dense`` for the paper's network, and otherwise the first word of its spec."""
+    """``dense`` for the paper's network, ``graph`` with no tile, or the first word of its spec."""
     routers_look_alike: ClassVar[bool] = False
     """Whether every root is known to have the same tree, shifted, so that one stands for all."""
 

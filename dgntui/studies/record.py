@@ -9,6 +9,7 @@ from dgntui.engine.claims import name_of_check
 from dgntui.engine.parameters import spelt
 from dgntui.inputs.options import ALL, option_for
 from dgntui.inputs.python_values import native
+from dgntui.network.topology import typed
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.claims_file import ClaimsFile
 from dgntui.studies.full_study import FullStudy
@@ -41,7 +42,7 @@ def study_document(study: FullStudy) -> dict[str, Any]:
         source = native(source)
     if not isinstance(source, str | int):
         node = study.networks[0].node(source)
-        source = f"{node.x},{node.y}"
+        source = typed(node)
     return document | {
         "strategy": [name_of(each) for each in study.strategy],
         "source": source,

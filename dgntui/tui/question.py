@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from dgntui.inputs.errors import InputError, blame, ignore, nearest_hint, quoted
 from dgntui.inputs.options import option_for
+from dgntui.network.topology import typed
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.sweeps import sweep_in
 from dgntui.studies.full_study import FullStudy
@@ -95,7 +96,7 @@ def _conditions_of(scenario: Scenario) -> dict[str, Any]:
     """Return, as options of `verify`, the network and the conditions of the open scenario."""
     network = {"topology": scenario.network.spec} if scenario.topology else {"k": scenario.k}
     return network | {
-        "source": f"{scenario.source.x},{scenario.source.y}" if scenario.source.label else None,
+        "source": typed(scenario.source) if scenario.source.label else None,
         "loss": scenario.loss or None,
         "seed": scenario.seed or None,
     }

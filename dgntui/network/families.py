@@ -1,0 +1,161 @@
+"""The networks that a spec makes and that have no tile: lattices, hypercubes, rings and so on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+
+from dgntui.network.topology import Topology
+
+_AXIS_PORTS = (("E", "W"), ("N", "S"), ("U", "D"))
+"""For each of the first axes, the ports that lead up it and down it."""
+
+
+@dataclass(frozen=True)
+class Box(Topology):
+    """A mesh or a torus in any number of dimensions. The first coordinate runs fastest."""
+
+    sides: tuple[int, ...]
+    wraps: bool
+
+    @cached_property
+    def nodes(self) -> int:  # type: ignore[override]
+        return prod(self.sides)
+
+    @property
+    def spec(self) -> str:
+        return f"{'torus' if self.wraps else 'mesh'}:{'x'.join(map(str, self.sides))}"
+
+    @cached_property
+    def k(self) -> int:
+        return sum(side // 2 if self.wraps else side - 1 for side in self.sides)
+
+    @cached_property
+    def _ways(self) -> list[tuple[int, int]]:
+        """By port number, its axis and its step along it. North and south come first."""
+        axes = list(range(len(self.sides)))
+        axes[:2] = reversed(axes[:2])
+        return [(axis, step) for axis in axes for step in (1, -1)]
+
+    def linked_to(self, label: int) -> Sequence[int | None]:
+        neighbours: list[int | None] = []
+        for axis, step in self._ways:
+            side, stride = self.sides[axis], prod(self.sides[:axis])
+            here = label // stride % side
+            there = here + step
+            if self.wraps and side > 2:  # round a side of 2, that would be a second link
+                there %= side
+            neighbours.append(label + (there - here) * stride if 0 <= there < side else None)
+        return neighbours
+
+    def port_name(self, number: int) -> str:
+        axis, step = self._ways[number]
+        if axis < len(_AXIS_PORTS):
+            up, down = _AXIS_PORTS[axis]
+        else:
+            up, down = f"U{axis + 1}", f"D{axis + 1}"
+        return up if step == 1 else down
+
+
+@dataclass(frozen=True)
+class Hypercube(Topology):
+    """Two routers are linked if their labels differ in one bit, which names the port."""
+
+    bits: int
+
+    @cached_property
+    def nodes(self) -> int:  # type: ignore[override]
+        return 1 << self.bits
+
+    @property
+    def spec(self) -> str:
+        return f"hypercube:{self.bits}"
+
+    @cached_property
+    def k(self) -> int:
+        return self.bits
+
+    @cached_property
+    def connectivity(self) -> int:
+        return self.bits
+
+    def linked_to(self, label: int) -> Sequence[int]:
+        return [label ^ (1 << bit) for bit in range(self.bits)]
+
+    def port_name(self, number: int) -> str:
+        return f"d{number}"
+
+
+@dataclass(frozen=True)
+class Jumps(Topology):
+    """A circulant: each router is linked to those that are one of the jumps ahead or behind."""
+
+    nodes: int
+    jumps: tuple[int, ...]
+
+    @property
+    def spec(self) -> str:
+        return f"circulant:{self.nodes},{','.join(map(str, self.jumps))}"
+
+    @cached_property
+    def k(self) -> int:
+        hops = self._table.hops_from(0)  # every router is as far from the rest as any other is
+        return int(hops[hops < self.nodes].max())
+
+    @cached_property
+    def steps(self) -> list[int]:
+        """By port number, what it adds to a label. A jump of half the way round has one port."""
+        return [
+            step
+            for jump in self.jumps
+            for step in ((jump,) if 2 * jump == self.nodes else (jump, -jump))
+        ]
+
+    def linked_to(self, label: int) -> Sequence[int]:
+        return [(label + step) % self.nodes for step in self.steps]
+
+    def port_name(self, number: int) -> str:
+        return f"{self.steps[number]:+}"
+
+
+@dataclass(frozen=True)
+class Ring(Jumps):
+    """A circle of routers, whose labels rise to the east."""
+
+    jumps: tuple[int, ...] = (1,)
+
+    @property
+    def spec(self) -> str:
+        return f"ring:{self.nodes}"
+
+    @cached_property
+    def connectivity(self) -> int:
+        return len(self.steps)
+
+    def port_name(self, number: int) -> str:
+        return "EW"[number]
+
+
+@dataclass(frozen=True)
+class Complete(Topology):
+    """Every router is linked to every other."""
+
+    nodes: int
+
+    @property
+    def spec(self) -> str:
+        return f"complete:{self.nodes}"
+
+    @cached_property
+    def k(self) -> int:
+        return 1
+
+    @cached_property
+    def connectivity(self) -> int:
+        return self.nodes - 1
+
+    def linked_to(self, label: int) -> Sequence[int]:
+        return [other for other in range(self.nodes) if other != label]
+
+
+FAMILIES = (Box, Hypercube, Jumps, Complete)
