@@ -12,7 +12,7 @@ import dgntui
 
 GROUPS = (
     *("engine", "programs", "topologies", "process", "screen"),
-    *("verify", "release", "diff", "player"),
+    *("graphs", "verify", "release", "diff", "player"),
 )
 
 
