@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from dgntui.debugger.edits import fits
 from dgntui.engine.trace import FATES, PHASES
 from dgntui.explain.header_text import HEADER, STATE
 from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
@@ -78,8 +79,9 @@ class Breakpoint:
 
     def fits(self, network: Topology) -> bool:
         """Say whether a network has this breakpoint's node, and as many ports as it has bits."""
-        has_node = not self.node or network.has_point(self.node.x, self.node.y)
-        return has_node and ("nsew" not in dict(self.tests) or self.bits == network.degree)
+        has_node = not self.node or fits(self.node, network)
+        has_bits = network.has_tile and self.bits == network.degree
+        return has_node and ("nsew" not in dict(self.tests) or has_bits)
 
     def after_an_edit(self, old: str, new: str) -> "Breakpoint":
         """Return this breakpoint on the line to which an edit of the program moved its line."""
@@ -121,6 +123,8 @@ def parse_breakpoint(
             elif parse_choice(name, ["node", *_TESTS], "test") == "node":
                 node = network.resolve(value, notify)
             elif usual == "nsew":
+                if not network.has_tile:
+                    raise network.needs_tile("a test on nsew")
                 tests[usual] = _read_nsew(value, network.degree)
             else:
                 tests[usual] = _TESTS[usual].read(value)

@@ -7,7 +7,7 @@ from typing import TypeVar
 from dgntui.inputs.errors import InputError
 from dgntui.network.faults import Fault
 from dgntui.network.specs import DENSE
-from dgntui.network.topology import Node, Topology
+from dgntui.network.topology import GraphNode, Node, Topology
 from dgntui.simulation.scenario import Scenario
 
 Item = TypeVar("Item")
@@ -33,14 +33,17 @@ def move_source(scenario: Scenario, node: Node) -> Scenario:
 
 
 def fits(node: Node, network: Topology) -> bool:
-    """Say whether a network has a node with these coordinates."""
-    return network.has_point(node.x, node.y)
+    """Say whether a network has this node: the same x and y, or the same label and name."""
+    if isinstance(node, GraphNode):
+        is_inside = not network.has_tile and node.label < network.nodes
+        return is_inside and network.node_at(node.label) == node
+    return network.has_tile and network.has_point(node.x, node.y)
 
 
 def change_network(scenario: Scenario, network: Topology) -> Scenario:
     """Move a scenario to another network.
 
-    Faults keep their coordinates and ports, and those that the network lacks are dropped.
+    Faults keep their routers and ports, and those that the network lacks are dropped.
     """
     source = network.node(scenario.source if fits(scenario.source, network) else 0)
 

@@ -110,6 +110,8 @@ class Analysis:
     def branch_noun(self) -> str:
         """Return the word for all that descends from one port of the root, such as "quadrant"."""
         noun = self.strategy.branch
+        if noun == "quadrant" and not self.run.network.has_tile:
+            return "branch"
         return "sector" if noun == "quadrant" and self.run.network.degree != len(Compass) else noun
 
     @cached_property
@@ -337,6 +339,8 @@ def _analyse_program(scenario: Scenario, lines: Collection[int]) -> Analysis:
 def _baseline(scenario: Scenario) -> tuple[Mask, int]:
     """Return which routers the baseline would reach, and how many healthy ones it would miss."""
     plain = with_strategy(scenario, PLAIN)
+    if not scenario.network.has_tile:
+        return np.broadcast_to(np.True_, scenario.network.nodes), 0
     if not (scenario.faults or scenario.loss) or starts_everywhere(scenario):
         return np.broadcast_to(np.True_, scenario.network.nodes), 0
     if suits_wave(scenario.faults) and fast_path(plain):

@@ -7,7 +7,10 @@ from dgntui.engine.header_columns import plain_value
 from dgntui.engine.observation import Values
 from dgntui.engine.trace import RELOCATE
 from dgntui.network.ports import Compass, Port, in_words, ports_of
+from dgntui.network.topology import Topology
 from dgntui.simulation.run import Run, follows_algorithm_1
+
+_MOST_NAMED_PORTS = 6
 
 HEADER, STATE = "header.", "self."
 """Before a name, these say that it is a program's own, and of which kind."""
@@ -36,6 +39,19 @@ def ways_in_words(chosen: Sequence[Port], degree: int) -> str:
     return f"on all {'four' if degree == len(Compass) else 'six'} ports"
 
 
+def sending_in_words(network: Topology, sender: int, ports: Sequence[Port]) -> str:
+    """Say where a router sends, such as ``north and east``, or on a graph ``to #1 and #2``."""
+    if network.has_tile:
+        return ways_in_words(ports, network.degree)
+    distinct = list(dict.fromkeys(ports))
+    if len(distinct) > _MOST_NAMED_PORTS:
+        return f"on {len(distinct):,} ports"
+    if not all(network.has_link(sender, port) for port in distinct):
+        return f"on {in_words(distinct)}"
+    *others, last = (str(network.node_at(network.beyond(sender, port))) for port in distinct)
+    return f"to {', '.join(others)} and {last}" if others else f"to {last}"
+
+
 def spelt_out(nsew: int, *, is_leaf: bool = False, ports: Sequence[Port] = tuple(Compass)) -> str:
     """Say in words what NSEW bits tell a router to do."""
     bits, ways = f"{nsew:0{len(ports)}b}", ways_in_words(ports_of(nsew, ports), len(ports))
@@ -46,6 +62,8 @@ def spelt_out(nsew: int, *, is_leaf: bool = False, ports: Sequence[Port] = tuple
 
 def onward_ports(run: Run, row: int) -> int:
     """Return the NSEW bits on which a packet's receiver is to pass it on; 0 if no hop is left."""
+    if not run.network.has_tile:
+        return 0
     header = run.trace.header_of(row)
     # The other array versions leave the distance at 0, and go by the bits alone.
     counts_down = run.trace.own_headers or follows_algorithm_1(run)
@@ -54,6 +72,8 @@ def onward_ports(run: Run, row: int) -> int:
 
 def instruction_of(run: Run, row: int) -> str:
     """Say in words what a packet's header tells its receiver, if it has the paper's fields."""
+    if not run.network.has_tile:
+        return ""
     onward, network = onward_ports(run, row), run.network
     ports = network.numbered_ports
     if run.trace.packets.phase[row] == RELOCATE:

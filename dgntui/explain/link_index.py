@@ -3,28 +3,27 @@
 import numpy as np
 
 from dgntui.engine.trace import CHUNK, NEVER, PHASES, Fate, Packets
+from dgntui.explain.link_numbers import link_numbers
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
 from dgntui.network.topology import Topology
 
 
 class LinkIndex:
     """An index from each link to the rows of the packets that were sent on it.
 
-    A link, in one direction, is named by its receiver's label and its sender's port.
+    A link, in one direction, is named by the number that `numbers` gives it.
     """
 
     def __init__(self, packets: Packets, network: Topology) -> None:
-        self._rows, self._degree = len(packets.step), network.degree
-        self._network = network
-        self.first: Ints = np.full((network.nodes, self._degree), NEVER, np.int32)
-        """By label and port, the row of the first packet on that link."""
-        first, repeats = self.first.ravel(), [np.array([-1])]
+        self._rows, self._network = len(packets.step), network
+        self.numbers = link_numbers(network)
+        self.first: Ints = np.full(self.numbers.count, NEVER, np.int32)
+        """By link, the row of its first packet."""
+        first, repeats = self.first, [np.array([-1])]
         starts = range(0, self._rows, CHUNK)
 
         def links_from(start: int) -> tuple[Ints, Ints]:
-            links = packets.receiver[start : start + CHUNK].astype(np.intp) * self._degree
-            links += packets.port[start : start + CHUNK]
+            links = self.numbers.of_packets(packets, slice(start, start + CHUNK))
             return links, np.arange(start, start + len(links), dtype=np.int32)
 
         for links, rows in map(links_from, starts):
@@ -41,49 +40,52 @@ class LinkIndex:
         """Likewise, each packet of a program's own phases that arrives."""
         if packets.phase.max(initial=0) >= len(PHASES):
             rows = np.flatnonzero((packets.phase >= len(PHASES)) & (packets.fate != Fate.LOST))
-            links = packets.receiver[rows].astype(np.int64) * self._degree + packets.port[rows]
+            links = self.numbers.of_packets(packets, rows).astype(np.int64)
             self._own = np.sort(np.append(links * self._rows + rows, -1))
 
-    def last_before(self, labels: Ints, port: Port, row: int) -> Ints:
+    def last_before(self, links: Ints, row: int) -> Ints:
         """Return, for each of these links, the row of its last packet before `row`, or -1."""
-        first = self.first[labels, port]
+        first = self.first[links]
         last = np.where(first < row, first, -1)
         if len(self._repeats) == 1:
             return last
-        return np.maximum(self._last_among(self._repeats, labels, port, row), last)
+        return np.maximum(self._last_among(self._repeats, links, row), last)
 
-    def last_own_before(self, labels: Ints, port: Port, row: int) -> Ints:
+    def last_own_before(self, links: Ints, row: int) -> Ints:
         """Do as `last_before`, but count only packets of a program's own phases that arrive."""
-        return self._last_among(self._own, labels, port, row)
+        return self._last_among(self._own, links, row)
 
     def rows_into(self, label: int) -> list[int]:
         """Return the rows of every packet that is sent to a router, in order."""
-        rows = []
-        for port in self._network.numbered_ports:
-            # What is sent off a mesh's rim is filed under the far side, but is sent to nobody.
-            if self._network.has_link(label, port.opposite):
-                rows += self._rows_on(label, port)
-        return sorted(rows)
+        labels, ports = self._ports_of(label)
+        # What is sent off a mesh's rim is filed under the far side, but is sent to nobody.
+        return self._rows_on(
+            self.numbers.entering(labels, ports)[self.numbers.exist(labels, ports)]
+        )
 
     def rows_out_of(self, label: int) -> list[int]:
         """Return the rows of every packet that a router sends, in order."""
+        return self._rows_on(self.numbers.leaving(*self._ports_of(label)))
+
+    def _ports_of(self, label: int) -> tuple[Ints, Ints]:
+        """Return a router's label once for each of its ports, and the numbers of those ports."""
+        count = len(self._network.slots_of(label))
+        return np.full(count, label), np.arange(count)
+
+    def _rows_on(self, links: Ints) -> list[int]:
+        """Return the rows of every packet on these links, in order."""
         rows = []
-        for port in self._network.numbered_ports:
-            rows += self._rows_on(int(self._network.beyond(label, port)), port)
+        for link in links[self.first[links] != NEVER].tolist():
+            start = link * self._rows
+            later = slice(*self._repeats.searchsorted([start, start + self._rows]))
+            rows += [self.first.item(link), *(self._repeats[later] - start).tolist()]
         return sorted(rows)
 
-    def _rows_on(self, receiver: int, port: Port) -> list[int]:
-        if (first := self.first.item(receiver, port)) == NEVER:
-            return []
-        start = (receiver * self._degree + port) * self._rows
-        later = slice(*self._repeats.searchsorted([start, start + self._rows]))
-        return [first, *(self._repeats[later] - start).tolist()]
-
-    def _last_among(self, numbers: Ints, labels: Ints, port: Port, row: int) -> Ints:
+    def _last_among(self, numbers: Ints, links: Ints, row: int) -> Ints:
         """Return each link's last row before `row`, or -1, among packets coded as `numbers`.
 
         The numbers are sorted. Each is its link's number times the count of rows, plus its row.
         """
-        start = (labels.astype(np.int64) * self._degree + port) * self._rows
+        start = links.astype(np.int64) * self._rows
         found: Ints = np.maximum(numbers[numbers.searchsorted(start + row) - 1] - start, -1)
         return found

@@ -10,7 +10,7 @@ from dgntui.engine.event_log import Note
 from dgntui.engine.trace import BROADCAST, RELOCATE, Fate
 from dgntui.explain.analysis import Analysis
 from dgntui.explain.failures import excuse_for_misses, lateness, misses_that_count, owed_and_missed
-from dgntui.explain.header_text import ways_in_words
+from dgntui.explain.header_text import sending_in_words
 from dgntui.explain.notes import said
 from dgntui.explain.run_text import starts_everywhere, verdict
 from dgntui.inputs.errors import counted
@@ -101,7 +101,7 @@ def _start(analysis: Analysis) -> list[str]:
 
 
 def short_name(analysis: Analysis, label: int) -> str:
-    """Return "S" for the source, "NS" for the new source, or else the router's coordinates."""
+    """Return "S" for the source, "NS" for the new source, or else the router's own name."""
     run = analysis.run
     if label == run.source.label:
         return "S"
@@ -167,7 +167,7 @@ def _one_sender(analysis: Analysis, rows: slice) -> str:
     """Describe a step in which one router sends all the packets."""
     sender = analysis.packets.sender.item(rows.start)
     ports = sorted(analysis.hop(row).port for row in range(rows.start, rows.stop))
-    ways = ways_in_words(ports, analysis.run.network.degree)
+    ways = sending_in_words(analysis.run.network, sender, ports)
     got = got_it_in(analysis.run, sender)
     has_it = got is not None and got < analysis.packets.step[rows.start]
     verb = "has the message and sends" if has_it else "sends"
@@ -179,7 +179,8 @@ def _relocation(analysis: Analysis, row: int) -> str:
     hop, run = analysis.hop(row), analysis.run
     goal = "NS" if run.new_source else "a new source"
     verb = "relays" if hop.sender != run.source.label else "sends"
-    sends = f"{short_name(analysis, hop.sender)} {verb} the message {hop.port.word}"
+    way = sending_in_words(run.network, hop.sender, [hop.port])
+    sends = f"{short_name(analysis, hop.sender)} {verb} the message {way}"
     if hop.fate == Fate.LOST:
         return f"{sends}, and it is lost on the way to {goal}."
     if hop.fate == Fate.CONSUMED:

@@ -46,8 +46,12 @@ def _last_headers(scene: Scene, labels: Ints) -> Ints:
     """Return the code of the last header that each router has received, or -1."""
     trace, index = scene.analysis.run.trace, scene.analysis.links
     assert trace.own_headers
-    rows = np.stack([index.last_before(labels, port, scene.rows) for port in scene.ports])
-    last = np.where(trace.packets.fate[rows] == Fate.LOST.value, -1, rows).max(axis=0)
+
+    def last_arrival(links: Ints) -> Ints:
+        rows = index.last_before(links, scene.rows)
+        return np.where(trace.packets.fate[rows] == Fate.LOST.value, -1, rows)
+
+    last = index.numbers.greatest_into(labels, last_arrival)
     return np.where(last < 0, -1, trace.own_headers.codes[last])
 
 

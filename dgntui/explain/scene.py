@@ -9,6 +9,7 @@ import numpy as np
 
 from dgntui.engine.trace import NEVER, PHASES, RELOCATE, Fate
 from dgntui.explain.analysis import Analysis
+from dgntui.explain.link_numbers import Ports
 from dgntui.explain.lookup import Marks, are_in, at
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.faults import Fault
@@ -19,9 +20,7 @@ from dgntui.simulation.run import consumed_rows
 FORWARD, BACKWARD = 1, 2
 """Bits for the ways in which a link has been used: towards the port that names it, and back."""
 
-NO_HEADER = 16
-"""`Scene.no_header` where routers have four ports."""
-
+_WORD_WIDTH = 4
 _TRACED_FAULTS = 16
 _NOTHING: Ints = np.zeros(0, np.int64)
 
@@ -112,7 +111,7 @@ class Scene:
         self.analysis, self.rows, self.branch, self.lit = analysis, rows, branch, lit
         self.network, self.k, self._packets = analysis.run.network, analysis.run.k, analysis.packets
         self.ports = self.network.numbered_ports
-        self.no_header: int = 2**self.network.degree
+        self.no_header: int = 2**self.network.degree if self.network.has_tile else 0
         """In place of NSEW bits, for a packet that has none. The program's own phases follow."""
         self.own_phases = analysis.run.trace.phases[len(PHASES) :]
         self.step: int = max(step, self._packets.step.item(rows - 1) if rows else 0)
@@ -151,7 +150,7 @@ class Scene:
     @property
     def texts(self) -> list[str]:
         """List what can be written on a router: NSEW bits, "ok" for none, and the own phases."""
-        width = self.network.degree
+        width = self.network.degree if self.network.has_tile else _WORD_WIDTH
         words = (f"{word:^{width}.{width}}" for word in ("ok", *self.own_phases))
         return [*(f"{nsew:0{width}b}" for nsew in range(self.no_header)), *words]
 
@@ -199,23 +198,29 @@ class Scene:
         got: Ints = consumed_rows(self.analysis.run)[labels]
         if self.branch is None:
             return got
-        rows = np.concatenate([self.analysis.links.first[labels], got[..., None]], axis=-1)
-        is_taken = np.isin(at(self._packets.fate, rows), [Fate.CONSUMED, Fate.DUPLICATE])
-        first: Ints = np.where(is_taken & self.in_branch(rows), rows, NEVER).min(axis=-1)
+        index = self.analysis.links
+
+        def lead(rows: Ints) -> Ints:
+            """Return by how much each row comes before NEVER, or 0 if it does not count."""
+            is_taken = np.isin(at(self._packets.fate, rows), [Fate.CONSUMED, Fate.DUPLICATE])
+            return np.where(is_taken & self.in_branch(rows), NEVER - rows, 0)
+
+        by_link = index.numbers.greatest_into(labels, lambda links: lead(index.first[links]))
+        first: Ints = NEVER - np.maximum(by_link, lead(got))
         return first
 
     def consumed_late(self, labels: Ints) -> Ints:
         """Return 1 plus the step in which each router consumes outside `receive`, or else 0."""
         return self._late[labels]
 
-    def links(self, labels: Ints, port: Port) -> Links:
-        """Return the state of the link at this port of each router.
+    def links(self, labels: Ints, port: Ports) -> Links:
+        """Return the state of the link at this port of each router, or at a port for each.
 
         A port that has no link is idle, or shows the packet that its own router lost there.
         """
         pair, packets = self.last_rows(labels, port), self._packets
         moves = at(packets.phase, pair) == RELOCATE
-        last, keys = pair.max(axis=0), labels * len(self.ports) + port
+        last, keys = pair.max(axis=0), self.analysis.links.numbers.slots(labels, port)
         state = self._way_links[keys]
         state[last >= 0] = LinkState.USED
         state[last >= self._step_start] = LinkState.FRONT
@@ -224,19 +229,18 @@ class Scene:
         sent = (pair >= 0) & ~moves
         marked = self._link_marks[keys]
         if len(self.disputed):
-            far = self.network.beyond(labels, port) * len(self.ports) + port.opposite
-            both = np.stack([keys, np.where(self.network.has_link(labels, port), far, keys)])
-            marked[are_in(both, self.disputed).any(axis=0)] = LinkState.DIFFERENT
+            far = self.analysis.links.numbers.far_slots(labels, port)
+            marked[are_in(np.stack([keys, far]), self.disputed).any(axis=0)] = LinkState.DIFFERENT
         ways = sent[0] * FORWARD | sent[1] * BACKWARD
         return Links(np.where(marked, marked, state), ways, at(packets.branch, last))
 
-    def last_rows(self, labels: Ints, port: Port) -> Ints:
+    def last_rows(self, labels: Ints, port: Ports) -> Ints:
         """Return the rows of the last packets shown out of and into this port, or -1 for none."""
-        far, index = self.network.beyond(labels, port), self.analysis.links
-        forward = index.last_before(far, port, self.rows)
-        pair = np.array([forward, index.last_before(labels, port.opposite, self.rows)])
-        if self.network.has_rim:
-            pair[1, ~self.network.has_link(labels, port)] = -1
+        index, numbers = self.analysis.links, self.analysis.links.numbers
+        both = numbers.leaving(labels, port), numbers.entering(labels, port)
+        pair = np.array([index.last_before(links, self.rows) for links in both])
+        if self.network.has_rim or not self.network.has_tile:
+            pair[1, ~numbers.exist(labels, port)] = -1
         if self.branch is not None:
             pair[~((at(self._packets.phase, pair) == RELOCATE) | self.in_branch(pair))] = -1
         return pair
@@ -278,6 +282,8 @@ class Scene:
 
     def _header_texts(self, rows: Ints) -> Ints:
         """Return, for the packet in each row, the index in `texts` of what its receiver shows."""
+        if not self.network.has_tile:
+            return np.full(rows.shape, self.no_header, np.int32)
         texts = at(self._packets.nsew, rows).astype(np.int32)
         if own := self.analysis.run.trace.own_headers:
             has_bits = (rows != NEVER) & at(self.analysis.has_nsew, at(own.codes, rows))
@@ -287,12 +293,14 @@ class Scene:
 
     def _arriving_phases(self, labels: Ints) -> tuple[Mask, Ints]:
         """Return which routers have just got a packet of the program's own phases, and of which."""
-        phase = np.full(labels.shape, -1)
-        for port in self.ports:
-            rows = self.analysis.links.last_before(labels, port, self.rows)
+        index = self.analysis.links
+
+        def arriving(links: Ints) -> Ints:
+            rows = index.last_before(links, self.rows)
             arrives = (rows >= self._step_start) & (at(self._packets.fate, rows) != Fate.LOST.value)
-            own = at(self._packets.phase, rows).astype(int) - len(PHASES)
-            phase = np.maximum(phase, np.where(arrives, own, -1))
+            return np.where(arrives, at(self._packets.phase, rows).astype(int) - len(PHASES), -1)
+
+        phase = index.numbers.greatest_into(labels, arriving)
         return phase >= 0, phase
 
     @cached_property
@@ -330,7 +338,7 @@ class Scene:
 
     @cached_property
     def _link_marks(self) -> Marks:
-        """Mark the states that show in spite of traffic, by label and port."""
+        """Mark the states that show in spite of traffic, by slot."""
         marks: dict[int, int] = {}
         self._mark(marks, self.analysis.run.plan.extra_links, LinkState.EXTRA)
         for path in self.lit:
@@ -343,8 +351,10 @@ class Scene:
 
     def _mark(self, marks: dict[int, int], links: Iterable[Link], state: int) -> None:
         """Give both ends of these links a state in `marks`, unless they have a higher one."""
+        network, first_slot = self.network, self.network.first_slot
         for label, port in links:
-            far = self.network.beyond(label, port)
-            keys = label * len(self.ports) + port, far * len(self.ports) + port.opposite
-            for key in keys if self.network.has_link(label, port) else keys[:1]:
+            keys = [first_slot[label] + port]
+            if network.has_link(label, port):
+                keys.append(first_slot[network.beyond(label, port)] + network.far_port(label, port))
+            for key in keys:
                 marks[key] = max(state, marks.get(key, 0))

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dgntui.engine.trace import PHASES
+from dgntui.explain.link_numbers import Ports
 from dgntui.explain.lookup import at
 from dgntui.explain.scene import BACKWARD, FORWARD, Scene
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
 
 NO_PHASE = -1
 
@@ -29,10 +29,11 @@ class Trail(NamedTuple):
     """Whether that packet crossed in this step."""
 
 
-def link_trails(scene: Scene, labels: Ints, port: Port) -> Trail:
+def link_trails(scene: Scene, labels: Ints, port: Ports) -> Trail:
     """Return the trail on the link at this port of each router."""
-    out = _last_rows(scene, scene.network.beyond(labels, port), port)
-    back = _last_rows(scene, labels, port.opposite)
+    numbers = scene.analysis.links.numbers
+    out = _last_rows(scene, numbers.leaving(labels, port))
+    back = _last_rows(scene, numbers.entering(labels, port))
     last = np.maximum(out, back)
     phase = _phases(scene, last)
     ways = (_phases(scene, out) == phase) * FORWARD | (_phases(scene, back) == phase) * BACKWARD
@@ -41,7 +42,8 @@ def link_trails(scene: Scene, labels: Ints, port: Port) -> Trail:
 
 def router_trails(scene: Scene, labels: Ints) -> Ints:
     """Return the phase of the last own-phase packet that each router received, or `NO_PHASE`."""
-    return _phases(scene, np.max([_last_rows(scene, labels, port) for port in scene.ports], axis=0))
+    numbers = scene.analysis.links.numbers
+    return _phases(scene, numbers.greatest_into(labels, lambda links: _last_rows(scene, links)))
 
 
 @lru_cache(maxsize=4)
@@ -54,9 +56,9 @@ def phase_letters(phases: Sequence[str]) -> str:
     return letters
 
 
-def _last_rows(scene: Scene, receivers: Ints, port: Port) -> Ints:
+def _last_rows(scene: Scene, links: Ints) -> Ints:
     """Return the row of the last own-phase packet shown on each of these links, or -1."""
-    rows = scene.analysis.links.last_own_before(receivers, port, scene.rows)
+    rows = scene.analysis.links.last_own_before(links, scene.rows)
     return np.where(scene.in_branch(rows), rows, -1)
 
 
