@@ -15,6 +15,7 @@ from dgntui.explain.failures import (
 )
 from dgntui.explain.run_text import is_candidate, method, number, shows_no_new_source, warning
 from dgntui.inputs.errors import counted, printable
+from dgntui.network.topology import Node
 from dgntui.simulation.run import Run
 
 _LONGEST_LIST = 24
@@ -26,7 +27,9 @@ def show_run(file: TextIO, run: Run, explanation: str, *, in_a_study: bool = Fal
     A study may be an assignment, so there the advice names none of our strategies.
     """
     page = Page(file)
-    page.title(f"{run.network}, {counted(run.nodes, 'node')}, {printable(method(run.scenario))}")
+    page.title(
+        f"{printable(run.network)}, {counted(run.nodes, 'node')}, {printable(method(run.scenario))}"
+    )
     page.facts(_facts(run))
     if text := " ".join(filter(None, [warning(run), *_advice(run, in_a_study)])):
         page.note(printable(text), "yellow")
@@ -51,7 +54,7 @@ def _claim_text(run: Run, name: str) -> str:
 
 def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
     """Yield the name and the value of each line in a run's report."""
-    yield "source", f"{run.source} #{run.source.label}"
+    yield "source", _with_label(run.source)
     yield "faults", _listed(run.faults) or "none"
     if run.params:
         yield "parameters", printable(Params(run.params))
@@ -67,7 +70,7 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
             one_of = f"1 of {found}"
         else:
             one_of = "which is not a candidate"
-        yield "new source", f"{run.new_source} #{run.new_source.label}, {one_of}"
+        yield "new source", f"{_with_label(run.new_source)}, {one_of}"
         yield "relocation", f"{counted(run.relocation_hops, 'hop')}: {_listed(run.relocation_path)}"
     elif shows_no_new_source(run):
         yield "new source", "none"
@@ -107,7 +110,14 @@ def _advice(run: Run, in_a_study: bool) -> Iterator[str]:
         yield f"With --strategy {strategy} it succeeds."
 
 
+def _with_label(node: Node) -> str:
+    """Name a router and give its label, unless that is its name."""
+    label = f"#{node.label}"
+    return label if str(node) == label else f"{printable(node)} {label}"
+
+
 def _listed(items: Sequence[object]) -> str:
-    """Join items with spaces. Of a long list, show only the first three and the last three."""
+    """Join items with spaces, or commas if they have spaces. Of a long list, show only the ends."""
     shown = items if len(items) <= _LONGEST_LIST else [*items[:3], "...", *items[-3:]]
-    return " ".join(map(str, shown))
+    names = [printable(item) for item in shown]
+    return (", " if any(" " in name for name in names) else " ").join(names)

@@ -37,8 +37,8 @@ COLUMNS = (
     *("step", "phase", "sender", "receiver", "sender_x", "sender_y", "receiver_x", "receiver_y"),
     *("port", "bu", "distance", "nsew", "fate"),
 )
-"""The columns that every Trace has, except that x and y need a network with a tile."""
-_COLUMNS_OF_A_GRAPH = tuple(name for name in COLUMNS if not name.endswith(("_x", "_y")))
+"""The columns of a Trace. With no tile, the routers' names take the place of x and y."""
+_COLUMNS_OF_A_GRAPH = (*COLUMNS[:4], "sender_name", "receiver_name", *COLUMNS[8:])
 _CAUSE_COLUMNS = ("event", "cause")
 _ROWS_AT_ONCE = 1 << 16
 
@@ -306,6 +306,21 @@ class Trace:
             fields: dict[str, Any] = own.values[own.codes.item(row)]
             return fields
         return self.hop(row).header._asdict()
+
+    @property
+    def sender_name(self) -> NDArray[Any]:
+        """The sender's name, such as ``#3`` or ``Denver``."""
+        return self._names(self.sender)
+
+    @property
+    def receiver_name(self) -> NDArray[Any]:
+        """The receiver's name. It is empty if the port has no link."""
+        return self._names(self.receiver)
+
+    def _names(self, labels: Ints) -> NDArray[Any]:
+        distinct, codes = np.unique(labels, return_inverse=True)
+        names = [str(self.network.node_at(at)) if at >= 0 else "" for at in distinct.tolist()]
+        return _read_only(np.array(names, object)[codes])
 
     @property
     def sender_x(self) -> Ints:

@@ -16,6 +16,7 @@ from dgntui.network.ports import along
 from dgntui.network.topology import Topology
 
 _NAMED_BOUNDARIES = "ABCDEFGH"
+_MOST_COUNTED_LINKS = 2048
 _LARGEST_COUNTED_MESH = 1024
 """Nearly every root spares a mesh's corner, and the leaves of each have to be found anew."""
 
@@ -56,19 +57,30 @@ class Overlay(NamedTuple):
     fine_detail: Callable[[Scene], list[Ints]] = _no_detail
     """The labels along its thin lines, which a sampled picture would miss."""
     counts_candidates: bool = False
+    needs_tile: bool = False
 
     def suits(self, network: Topology) -> bool:
+        if self.needs_tile:
+            return network.has_tile
         return not self.counts_candidates or _can_count(network)
 
     @property
     def refusal(self) -> str:
         """Return the message for a network that this overlay does not suit."""
-        return f"{self.name} needs a mesh of at most {_LARGEST_COUNTED_MESH:,} routers"
+        if self.needs_tile:
+            return f"{self.name} needs routers with an x and a y"
+        return (
+            f"{self.name} needs a mesh of at most {_LARGEST_COUNTED_MESH:,} routers, "
+            f"or a graph of at most that many and {_MOST_COUNTED_LINKS:,} links"
+        )
 
 
 def _can_count(network: Topology) -> bool:
     """Say whether it is quick enough to count candidates for every router of this network."""
-    return not network.has_rim or network.nodes <= _LARGEST_COUNTED_MESH
+    is_small = network.nodes <= _LARGEST_COUNTED_MESH
+    if network.has_tile:
+        return is_small or not network.has_rim
+    return is_small and network.links <= _MOST_COUNTED_LINKS
 
 
 def graded(values: Ints, share: Ints) -> Reading:
@@ -86,6 +98,8 @@ def _labels(scene: Scene, labels: Ints) -> Reading:
 
 
 def _coordinates(scene: Scene, labels: Ints) -> Reading:
+    if not scene.network.has_tile:
+        return Reading(labels * 0, labels * 0)
     return graded(labels, scene.network.hops(0, labels) / scene.k)
 
 
@@ -95,7 +109,8 @@ def _write_coordinates(scene: Scene, label: int) -> str:
 
 def _distance(scene: Scene, labels: Ints) -> Reading:
     hops = scene.network.hops(scene.analysis.run.plan.root, labels)
-    return graded(hops, hops / scene.k)
+    _, tones = graded(hops, hops / max(scene.k, 1))
+    return Reading(hops, np.where(hops < scene.network.nodes, tones, Tone.NONE))
 
 
 def _arrival(scene: Scene, labels: Ints) -> Reading:
@@ -113,9 +128,14 @@ def _subtree(scene: Scene, labels: Ints) -> Reading:
     """Read the size of each router's subtree in Algorithm 1's tree."""
     if scene.network.kind == "dense":
         sizes = tree.subtree_size(scene.k, *_from_root(scene, labels))
+    elif not scene.network.has_tile:
+        sizes = _descendants(scene.network, scene.analysis.run.plan.root)[labels]
     else:
         sizes = _subtree_sizes(scene.network, scene.analysis.run.plan.root)[labels]
-    return graded(sizes, np.log(sizes) / np.log(scene.network.nodes / 3))
+    if scene.network.has_tile:
+        return graded(sizes, np.log(sizes) / np.log(scene.network.nodes / 3))
+    _, tones = graded(sizes, np.log1p(sizes) / np.log1p(scene.network.nodes))
+    return Reading(sizes, np.where(sizes, tones, Tone.NONE))
 
 
 @lru_cache(maxsize=1)
@@ -133,6 +153,17 @@ def _subtree_sizes(network: Topology, root: int) -> Ints:
         lengths = np.bincount(axis)
         sizes[inside] = np.where(row, lengths[axis] - row, lengths[::-1].cumsum()[::-1][axis])
     return sizes
+
+
+@lru_cache(maxsize=1)
+def _descendants(network: Topology, root: int) -> Ints:
+    """Do as `_subtree_sizes` on any graph. A router outside the tree has the size 0."""
+    hops, parents = network.hops(root, np.arange(network.nodes)), network.parents(root).tolist()
+    sizes = (hops < network.nodes).astype(int).tolist()
+    for label in np.argsort(-hops).tolist():
+        if parents[label] >= 0:
+            sizes[parents[label]] += sizes[label]
+    return np.array(sizes)
 
 
 def _boundaries(scene: Scene, labels: Ints) -> Reading:
@@ -201,7 +232,11 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
     for overlay in (
         Overlay("labels", "Each router's label: in the paper, kx + (k+1)y mod N.", _labels),
         Overlay(
-            "coordinates", "Each router as x+yi, without the i.", _coordinates, _write_coordinates
+            "coordinates",
+            "Each router as x+yi, without the i.",
+            _coordinates,
+            _write_coordinates,
+            needs_tile=True,
         ),
         Overlay("distance", "Hops from the root of the broadcast.", _distance),
         Overlay("arrival", "The step in which the router consumes the message.", _arrival),

@@ -35,6 +35,7 @@ from dgntui.strategies.catalog import strategy_of
 
 _LONGEST_LISTED = 12
 _MOST_NAMED = 4
+_MOST_SILENT = 6
 _ALL = {2: "both", 3: "all three", 4: "all four", 6: "all six"}
 
 
@@ -72,6 +73,9 @@ def explain(run: Run, node: Node) -> Explanation:
         return Explanation(f"{node} consumed it in step {late.step}, before any packet reached it.")
     if Fault(node) in run.scenario.faults:
         return _faulty(run, node, hops)
+    is_apart = run.network.hops(run.source.label, node.label) == run.nodes
+    if is_apart and not starts_everywhere(run.scenario):
+        return Explanation(f"{node} never got it: no path joins it to S, even with no fault.")
     return _cut_paths(run, node) or _walled_off(run, node) or _missed(run, node, hops)
 
 
@@ -197,7 +201,8 @@ def _walled_off(run: Run, node: Node) -> Explanation | None:
         return None
     around, cause = _neighbours(run, node), ""
     if len(around) > 1 and all(Fault(_node(run, label)) in faults for label in around):
-        cause = f"{_ALL[len(around)]} of its neighbours are faulty, so "
+        every = _ALL.get(len(around), f"all {len(around):,}")
+        cause = f"{every} of its neighbours are faulty, so "
     return Explanation(f"{node} never got it: {cause}no healthy path joins it to S.")
 
 
@@ -231,7 +236,10 @@ def _missed(run: Run, node: Node, hops: list[Hop]) -> Explanation:
         senders = {hop.sender for hop in hops}
         silent = [each for each in _neighbours(run, node) if holds[each] and each not in senders]
         if silent:
+            silent, others = silent[:_MOST_SILENT], len(silent) - _MOST_SILENT
             names = " and ".join(_with_faults(run, label) for label in silent)
+            if others > 0:
+                names += f" and {counted(others, 'other neighbour')}"
             sentences.append(f"{names} had the message and sent it nothing.")
         elif not hops:
             silent = [nearest(run.network, node.label, np.flatnonzero(holds))]
@@ -297,7 +305,7 @@ def _cut(run: Run, path: Sequence[int]) -> Lead | None:
             if fault.stops(run.network, sender, port, step):
                 place = sender if fault.is_link else fault.node.label
                 return Lead(place, step, f"at {_named(fault)} in step {step}")
-        if run.loss and losses_in(step, run.seed, run.loss)(sender * run.network.degree + port):
+        if run.loss and losses_in(step, run.seed, run.loss)(run.network.first_slot[sender] + port):
             return Lead(sender, step, f"by chance after {_node(run, sender)} in step {step}")
     return None
 
@@ -328,9 +336,10 @@ def _node(run: Run, label: int) -> Node:
 
 def _listed(run: Run, path: Sequence[int]) -> str:
     """Name the routers along a path, leaving out the middle of a long one."""
+    between = " " if run.network.has_tile else " -> "  # a name may have spaces of its own
 
     def names(labels: Sequence[int]) -> str:
-        return " ".join(str(_node(run, label)) for label in labels)
+        return between.join(str(_node(run, label)) for label in labels)
 
     if len(path) <= _LONGEST_LISTED:
         return names(path)

@@ -10,10 +10,13 @@ import numpy as np
 from dgntui.engine.trace import COLUMNS, PHASES, Trace
 from dgntui.files.access import extension, is_stream
 from dgntui.files.results import CsvWriter
+from dgntui.network.ports import Compass
 
 EXTENSIONS = (".csv", ".jsonl")
 
 _WORDS = ("phase", "port", "nsew", "fate")
+_NSEW_VALUES = 256
+"""The column of NSEW bits holds a byte."""
 _CHUNK = 1 << 15
 
 
@@ -27,15 +30,17 @@ def extension_for(path: Path) -> str:
 def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
     """Write a row for each packet, as CSV if `kind` is ".csv" and else as JSON Lines.
 
-    For speed, one template makes each line. Only what a program put into the trace needs escaping.
+    For speed, one template makes each line. Only a user's text in the trace needs escaping.
     """
     is_csv, is_ours = kind == ".csv", trace.own_headers is None and trace.phases == PHASES
     escaped = CsvWriter(file).text if is_csv else _json_text
     whole = {} if is_ours else trace.columns
-    names = list(COLUMNS if is_ours else whole)
-    own = [] if is_ours else ["phase", *names[len(COLUMNS) :]]
-    ports = trace.network.degree
-    bits = np.array([f"0b{nsew:0{ports}b}" for nsew in range(2**ports)])
+    names = list(trace.part(slice(0)).columns if is_ours else whole)
+    own = [name for name in names if name not in COLUMNS]
+    if not is_ours:
+        own.append("phase")
+    width = trace.network.degree if trace.network.has_tile else len(Compass)
+    bits = np.array([f"0b{nsew:0{width}b}" for nsew in range(_NSEW_VALUES)])
     if is_csv:
         file.write(",".join(names) + "\n")
         line = ",".join("%s" for _ in names) + "\n"

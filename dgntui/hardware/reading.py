@@ -26,6 +26,8 @@ def read_recording(
     Raises:
         InputError: If the file cannot be read, or has no packet in it.
     """
+    if not network.has_tile:
+        raise network.needs_tile("comparing a trace")
     file = "standard input" if path == STANDARD_STREAM else str(path)
     data = read_bytes(path, MAX_RECORDING_BYTES)
     if is_vcd(data) or binary_format(data):

@@ -37,6 +37,8 @@ def write_vcd(file: TextIO, run: Run, last_step: int) -> None:
 
     Time t is step t. A port's header fields are 0 while its valid bit is.
     """
+    if not run.network.has_tile:
+        raise run.network.needs_tile("a waveform")
     about = f"{run.network}, {run.strategy}; one time unit is one step"
     comment = "\n".join(map(_harmless, [about, replay_command(Bookmark(run.scenario))]))
     signals = _packet_signals(run)
