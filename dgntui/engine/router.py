@@ -25,6 +25,15 @@ class _OptionsAttribute:
         return self if router is None else router._dgntui_world.options  # type: ignore[return-value]
 
 
+class _PortsAttribute:
+    """Gives `Router.ports`. Unlike a property, it lets a program's own attribute hide it."""
+
+    def __get__(self, router: "Router | None", owner: type) -> tuple[str, ...]:
+        if router is None:
+            return self  # type: ignore[return-value]
+        return router._dgntui_world.network.linked_ports(router._dgntui_label)
+
+
 class _RandomAttribute:
     """Gives `Router.random`. A generator takes 2.5 kB, so it is made only when a router asks."""
 
@@ -100,7 +109,7 @@ class Router:
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
-        give_way(cls, Router, ("random", "note", "declare"))
+        give_way(cls, Router, ("random", "note", "declare", "ports"))
 
     @staticmethod
     def promises(faults: Sequence[FaultInfo]) -> bool:
@@ -135,7 +144,7 @@ class Router:
         """Queue a packet. Each port sends one packet in a step, the oldest first.
 
         Args:
-            port: One of `network.ports`, such as ``"N"``.
+            port: One of `ports`, such as ``"N"``.
             header: None, a NamedTuple or a frozen dataclass.
             phase: A word for this packet's job, for the Trace. The receiver does not see it.
                 Packets marked ``"relocate"`` are drawn as a relocation, and a router that
@@ -242,6 +251,9 @@ class Router:
         at_source = self._dgntui_label == world.source.label
         world.uses.add(FAULTS_AT_S if at_source else FAULTS_ELSEWHERE)
         return world.known_faults
+
+    ports = _PortsAttribute()
+    """The names of this router's ports that have a link."""
 
     options = _OptionsAttribute()
     """The scenario's `selector`, `always_relocate` and `new_source`."""

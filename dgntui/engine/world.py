@@ -128,6 +128,8 @@ class World:
         if not isinstance(port, str) or port not in numbers:
             names = one_of([f'"{name}"' for name in numbers])
             where = "" if self.is_regular else f" of {self.network.node_at(label)}"
+            if not self.network.has_tile:
+                names += ", and take the names from self.ports"
             raise MisuseError(f"{quoted(port)} is not a port{where}; use {names}")
         if self.is_regular:
             return label * self.degree + numbers[port]

@@ -34,6 +34,12 @@ def candidates(network: Topology, faults: tuple[Fault, ...]) -> Ints:
     return roots
 
 
+def candidates_from(network: Topology, source: int, faults: tuple[Fault, ...]) -> Ints:
+    """List the candidates that a path joins to the source. In a connected network, that is all."""
+    roots = candidates(network, faults)
+    return roots if network.connectivity else roots[network.hops(source, roots) < network.nodes]
+
+
 def nearest(network: Topology, source: int, roots: Ints) -> int:
     """Pick the root closest to the source. The roots are in order, so a tie goes to the lowest."""
     return int(roots[network.hops(source, roots).argmin()])

@@ -11,10 +11,11 @@ from operator import or_
 import numpy as np
 
 from dgntui.inputs.errors import InputError
-from dgntui.network.arrays import Ints
+from dgntui.network.arrays import Ints, Mask
 
 NO_PARENT = -1
 _KEPT_SEARCHES = 128
+_KEPT_LEAVES = 1024
 
 
 class LinkTable:
@@ -23,6 +24,9 @@ class LinkTable:
     def __init__(self, nodes: int, linked_to: Callable[[int], Sequence[int | None]]) -> None:
         self._nodes, self._linked_to = nodes, linked_to
         self.hops_from = lru_cache(_KEPT_SEARCHES)(self._search_from)
+        self.parents_from = lru_cache(_KEPT_SEARCHES)(self._parents_from)
+        self.parents_of = lru_cache(_KEPT_SEARCHES)(self._parents_of)
+        self.is_leaf_for = lru_cache(_KEPT_LEAVES)(self._is_leaf_for)
 
     @cached_property
     def rows(self) -> list[tuple[int | None, ...]]:
@@ -88,25 +92,48 @@ class LinkTable:
                 if hops[far] == no_path:
                     hops[far] = hops[label] + 1
                     queue.append(far)
-        found = np.array(hops, np.int32)
-        found.flags.writeable = False
-        return found
+        return _read_only(hops)
 
-    def parents_from(self, root: int) -> Ints:
+    def _parents_from(self, root: int) -> Ints:
         """Give each router's parent: its lowest neighbour among those a hop nearer to the root."""
         hops = self.hops_from(root).tolist()
         parents = [
             min((far for far in others if hops[far] == hops[label] - 1), default=NO_PARENT)
             for label, others in enumerate(self.port_to)
         ]
-        return np.array(parents, np.int32)
+        return _read_only(parents)
 
-    def parents_of(self, label: int) -> Ints:
+    def _parents_of(self, label: int) -> Ints:
         """Give one router's parent in the tree of each root.
 
-        Distance is symmetric, so this searches from the router's neighbours, not from every root.
+        That is the lowest first hop of a shortest path to the root. A search from the router that
+        takes its neighbours in order comes to each root by that hop first.
         """
-        parents, nearer = np.full(self._nodes, NO_PARENT, np.int32), self.hops_from(label) - 1
-        for far in sorted(self.port_to[label], reverse=True):
-            parents[self.hops_from(far) == nearer] = far
-        return parents
+        neighbours, queue = self.port_to, sorted(self.port_to[label])
+        first_hop = [NO_PARENT] * self._nodes
+        for near in (label, *queue):
+            first_hop[near] = near
+        for here in queue:
+            if len(queue) == self._nodes - 1:
+                break
+            for far in neighbours[here]:
+                if first_hop[far] == NO_PARENT:
+                    first_hop[far] = first_hop[here]
+                    queue.append(far)
+        first_hop[label] = NO_PARENT
+        return _read_only(first_hop)
+
+    def _is_leaf_for(self, label: int) -> Mask:
+        """Say for each root whether this router is another one, with no child in its tree."""
+        is_leaf: Mask = np.arange(self._nodes) != label
+        for neighbour in self.port_to[label]:
+            is_leaf &= self.parents_of(neighbour) != label
+        is_leaf.flags.writeable = False
+        return is_leaf
+
+
+def _read_only(numbers: list[int]) -> Ints:
+    """Make an array that is safe to keep in a cache."""
+    array = np.array(numbers, np.int32)
+    array.flags.writeable = False
+    return array

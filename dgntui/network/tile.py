@@ -295,10 +295,25 @@ class Tile(Topology):
 
     def ports_at(self, node: NodeLike) -> tuple[str, ...]:
         """Name those of a node's ports that have a link: all, except on a mesh's rim."""
+        return self.linked_ports(self._label_of(node)) if self.has_rim else self.ports
+
+    def linked_ports(self, label: int) -> tuple[str, ...]:
         if not self.has_rim:
             return self.ports
-        label = self._label_of(node)
         return tuple(port.name for port in self.numbered_ports if self.has_link(label, port))
+
+    def child_ports(self, root: NodeLike, node: NodeLike) -> tuple[str, ...]:
+        """Name the ports by which Algorithm 1 from a root leaves a node."""
+        routes = ((p, self.tree_route(root, self.neighbour(node, p))) for p in self.ports_at(node))
+        return tuple(port for port, route in routes if route and route[-1] == port)
+
+    def arrival_port(self, node: NodeLike, port: str) -> str:
+        return super().arrival_port(node, port) if self.has_rim else self.opposite(port)
+
+    def parent(self, root: NodeLike, node: NodeLike) -> Node | None:
+        """Find the node from which Algorithm 1 comes to this one. The root has none."""
+        route = self.tree_route(root, node)
+        return self.neighbour(node, self.opposite(route[-1])) if route else None
 
     def tile_ports(self, root: NodeLike, node: NodeLike) -> tuple[str, ...]:
         """Name the ports of a node by which a hop does not leave the tile round a root."""

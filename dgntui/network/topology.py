@@ -167,6 +167,14 @@ class Topology(TileQuestions, ABC):
         """List a router's ports, with or without a link."""
         return self.numbered_ports[: len(self.slots_of(label))]
 
+    def linked_ports(self, label: int) -> tuple[str, ...]:
+        """Name those of a router's ports that have a link."""
+        return self._linked_ports[label]
+
+    @cached_property
+    def _linked_ports(self) -> list[tuple[str, ...]]:
+        return [tuple(self.ports[port] for port in own.values()) for own in self._table.port_to]
+
     def split_slot(self, slot: int) -> tuple[int, int]:
         """Give the label and the port number of a slot."""
         label = bisect_right(self.first_slot, slot) - 1
@@ -280,8 +288,8 @@ class Topology(TileQuestions, ABC):
         """Say whether a router is a leaf of a root's tree. Either of the two may be an array."""
         import numpy as np
 
-        if np.ndim(root):
-            return np.isin(root, self.roots_sparing(int(label)))
+        if not np.ndim(label):
+            return self._table.is_leaf_for(int(label))[root]
         return np.isin(label, self.leaves(int(root)))
 
     def leaves(self, root: int) -> "Ints":
@@ -292,12 +300,7 @@ class Topology(TileQuestions, ABC):
 
     def roots_sparing(self, label: int) -> "Ints":
         """Give the roots for which this router is a leaf."""
-        import numpy as np
-
-        is_leaf = np.arange(self.nodes) != label
-        for neighbour in self._table.port_to[label]:
-            is_leaf &= self._table.parents_of(neighbour) != label
-        return np.flatnonzero(is_leaf)
+        return self._table.is_leaf_for(label).nonzero()[0]
 
     # From a user's spelling to a port or a node
 
@@ -359,8 +362,23 @@ class Topology(TileQuestions, ABC):
 
     def ports_at(self, node: NodeLike) -> tuple[str, ...]:
         """Name those of a node's ports that have a link."""
-        numbers = self._table.port_to[self._label_of(node)].values()
-        return tuple(map(self.ports.__getitem__, numbers))
+        return self.linked_ports(self._label_of(node))
+
+    def child_ports(self, root: NodeLike, node: NodeLike) -> tuple[str, ...]:
+        """Name the ports that lead from a node to its children in a root's tree."""
+        label, parents = self._label_of(node), self.parents(self._label_of(root))
+        links = self._table.port_to[label].items()
+        return tuple(self.ports[port] for far, port in links if parents.item(far) == label)
+
+    def parent(self, root: NodeLike, node: NodeLike) -> Node | None:
+        """Find a node's parent in a root's tree. The root has none, nor has a node outside it."""
+        label: int = self._table.parents_of(self._label_of(node)).item(self._label_of(root))
+        return None if label < 0 else self.node_at(label)
+
+    def arrival_port(self, node: NodeLike, port: str) -> str:
+        """Name the neighbour's port on which a packet arrives that a node sends by this port."""
+        self.neighbour(node, port)  # refuses a port that has no link
+        return self.far_port(self._label_of(node), self.port(port)).name
 
     def tree_route(self, root: NodeLike, node: NodeLike) -> Sequence[str]:
         """Name the ports by which a root's tree leads to a node."""
@@ -383,8 +401,7 @@ class Topology(TileQuestions, ABC):
         names = {self.far_port(label, near).name for label in linked}
         if len(names) != 1:
             raise InputError(
-                f"{near.name} has no one opposite in {self}; "
-                "the port on which a packet arrives leads back to its sender"
+                f"{near.name} has no one opposite in {self}; use network.arrival_port(node, port)"
             )
         return names.pop()
 

@@ -13,7 +13,7 @@ from dgntui.engine.errors import is_interruption, program_error
 from dgntui.engine.router import files_of
 from dgntui.engine.supervision import Supervised, discard
 from dgntui.network.arrays import Mask
-from dgntui.network.candidates import candidates
+from dgntui.network.candidates import candidates, candidates_from
 from dgntui.network.faults import Fault
 from dgntui.network.paths import UNREACHED, hops_around
 from dgntui.simulation.scenario import Scenario
@@ -70,5 +70,8 @@ def is_promised(scenario: Scenario) -> bool:
     if promised and chosen and strategy.chooses_new_source:
         return chosen.label in candidates(scenario.network, known_faults(scenario))
     if promised and strategy.chooses_new_source and scenario.topology:
-        return len(candidates(scenario.network, known_faults(scenario))) > 0
+        return (
+            len(candidates_from(scenario.network, scenario.source.label, known_faults(scenario)))
+            > 0
+        )
     return promised

@@ -19,7 +19,7 @@ from dgntui.engine.world import FAULTS_AT_S
 from dgntui.inputs.limits import MAX_PROGRAM_K, checked_k
 from dgntui.inputs.options import as_warnings
 from dgntui.network.arrays import Ints, Mask
-from dgntui.network.candidates import candidates
+from dgntui.network.candidates import candidates_from
 from dgntui.network.topology import Link, Node, Topology
 from dgntui.simulation.asked import asked_checks, deadline_claim, refuse_unknown_claims
 from dgntui.simulation.best_possible import earliest_steps
@@ -336,7 +336,9 @@ def _run_of(scenario: Scenario, plan: Plan, trace: Trace, uses: tuple[str, ...])
     return Run(
         scenario,
         plan,
-        candidates=len(candidates(scenario.network, known_faults(scenario))),
+        candidates=len(
+            candidates_from(scenario.network, scenario.source.label, known_faults(scenario))
+        ),
         steps=trace.step.item(-1) if len(trace) else 0,
         delivered_at=max([trace.step.item(_last_true(delivered)) if count else 0, *late[-1:]]),
         messages=len(trace),

@@ -156,6 +156,8 @@ class Scenario:
             raise InputError(
                 f"the new source {self.new_source} cannot be faulty; choose a healthy router"
             )
+        if self.new_source and not network.has_tile:
+            network.distance(self.source, self.new_source)  # refuses one that no path leads to
 
     @property
     def network(self) -> Topology:

@@ -18,6 +18,11 @@ class Header(NamedTuple):
     nsew: int  # the ports on which to pass it on
 
 
+class GraphHeader(NamedTuple):
+    bu: int
+    distance: int
+
+
 class Baseline(Router):
     """Algorithm 1 from S."""
 
@@ -30,11 +35,17 @@ class Baseline(Router):
 
     def start(self) -> None:
         self.consume()
-        self.forward(self.network.k, EVERY_PORT)
+        if self.network.has_tile:
+            self.forward(self.network.k, EVERY_PORT)
+        else:
+            self.forward_on_a_graph(self.network.k)
 
-    def receive(self, port: str, header: Header) -> None:
+    def receive(self, port: str, header: Header | GraphHeader) -> None:
         self.consume()
-        self.forward(header.distance, header.nsew)
+        if isinstance(header, Header):
+            self.forward(header.distance, header.nsew)
+        else:
+            self.forward_on_a_graph(header.distance)
 
     def forward(self, distance: int, nsew: int) -> None:
         """Algorithm 1: send on each port whose bit is set, with the bits masked."""
@@ -47,3 +58,8 @@ class Baseline(Router):
         """The diamond ends where the distance does. Another tile must be asked for its edge."""
         network = self.network
         return "NSEW" if network.kind == "dense" else network.tile_ports(self.source, self.node)
+
+    def forward_on_a_graph(self, distance: int) -> None:
+        """With no x and y there are no masks. The network says where the tree goes on."""
+        for port in self.network.child_ports(self.source, self.node):
+            self.send(port, GraphHeader(1, distance - 1))

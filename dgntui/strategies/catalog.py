@@ -89,6 +89,8 @@ class Strategy:
         """Return the error for a network on which the strategy does not run."""
         kinds = tuple(self.program.runs_on or ())
         needs = "the paper's network" if kinds == (DENSE,) else f"one of {', '.join(kinds)}"
+        if not network.has_tile and kinds != (DENSE,):
+            return network.needs_tile(self.name)
         return InputError(f"{self.name} needs {needs}, and cannot run on {network}")
 
     def promise_on(self, network: Topology) -> str:

@@ -22,6 +22,6 @@ class Flood(Router):
             self.wake_in(0)  # copies that arrive in this step each rule out their own port
 
     def wake(self) -> None:
-        for port in self.network.ports_at(self.node):
+        for port in self.ports:
             if port not in self.heard_on:
                 self.send(port)

@@ -6,7 +6,6 @@ so S plans every unicast. Each plan, an **errand**, rides in the header of the w
 the wave goes its way. Routers keep no table and no state.
 """
 
-from array import array
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -66,6 +65,22 @@ class LongUnicast(NamedTuple):
     errands: tuple[Errand, ...]
 
 
+class GraphWave(NamedTuple):
+    bu: int  # 1
+    distance: int
+    errands: tuple[Errand, ...]
+
+
+class GraphUnicast(NamedTuple):
+    bu: int  # 0
+    distance: int
+    path: str  # the whole route, as in "p0 p12 p3"; its last `distance` hops are left
+    errands: tuple[Errand, ...]
+
+
+Header = Wave | LadenWave | Unicast | LongUnicast | GraphWave | GraphUnicast
+
+
 class Multiroot(Router):
     """A new source for each cut-off piece."""
 
@@ -84,13 +99,17 @@ class Multiroot(Router):
             self.note("plans a unicast to each piece that the faults cut off")
         self.broadcast(self.network.k, EVERY_PORT, errands)
 
-    def receive(self, port: str, header: Wave | LadenWave | Unicast | LongUnicast) -> None:
+    def receive(self, port: str, header: Header) -> None:
         if isinstance(header, Wave):
             self.broadcast(header.distance, header.nsew, ())
         elif isinstance(header, LadenWave):
             self.broadcast(header.distance, header.nsew, header.errands)
         elif isinstance(header, LongUnicast):
             self.relocate_far(header.runs, header.distance, header.errands)
+        elif isinstance(header, GraphWave):
+            self.broadcast(header.distance, 0, header.errands)
+        elif isinstance(header, GraphUnicast):
+            self.relocate_on_a_graph(header.path, header.distance, header.errands)
         else:
             self.relocate(header.route, header.errands)
 
@@ -101,13 +120,19 @@ class Multiroot(Router):
         for errand in errands:
             ports_left = self.tree_route(errand.start)[self.network.k - distance :]
             by_port.setdefault(ports_left[0] if ports_left else "", []).append(errand)
-        for port in self.ways():
-            if distance > 0 and nsew & BIT[port]:
+        is_a_graph = not self.network.has_tile
+        for port in self.network.child_ports(self.source, self.node) if is_a_graph else self.ways():
+            if is_a_graph:  # with no x and y there are no masks
+                self.send(port, GraphWave(1, distance - 1, tuple(by_port.get(port, ()))))
+            elif distance > 0 and nsew & BIT[port]:
                 wave = Wave(1, distance - 1, nsew & MASK[port])
                 self.send(port, LadenWave(*wave, tuple(by_port[port])) if port in by_port else wave)
         for errand in by_port.get("", ()):
             self.note("sends a unicast to a router that a fault has cut off from its parent")
-            self.relocate(errand.route, errand.then)
+            if is_a_graph:
+                self.relocate_on_a_graph(errand.route, len(ports_of(errand.route)), errand.then)
+            else:
+                self.relocate(errand.route, errand.then)
 
     def relocate(self, route: str, errands: tuple[Errand, ...]) -> None:
         """Relay the message without consuming it. At the end of the route, be a new source."""
@@ -119,10 +144,20 @@ class Multiroot(Router):
             port, *rest = ports
             header = Unicast(0, len(rest), BIT[rest[0]] if rest else 0, "".join(rest), errands)
             self.send(port, header, "relocate")
-            return
+        else:
+            self.be_a_new_source(errands)
+
+    def relocate_on_a_graph(self, path: str, hops: int, errands: tuple[Errand, ...]) -> None:
+        """Relay the message along the last hops of a route. At its end, be a new source."""
+        if hops:
+            self.send(ports_of(path)[-hops], GraphUnicast(0, hops - 1, path, errands), "relocate")
+        else:
+            self.be_a_new_source(errands)
+
+    def be_a_new_source(self, errands: tuple[Errand, ...]) -> None:
         self.note("cannot hear its parent, and is now the new source of its piece")
         missed = self.tree_route(self.node)  # the way that the wave would have come
-        nsew = MASK[missed[0]] & MASK[missed[-1]]
+        nsew = MASK[missed[0]] & MASK[missed[-1]] if self.network.has_tile else 0
         self.broadcast(self.network.k - len(missed), nsew, errands)
 
     def relocate_far(self, runs: str, hops: int, errands: tuple[Errand, ...]) -> None:
@@ -150,9 +185,9 @@ def as_runs(route: Sequence[str]) -> str:
 
 @lru_cache(maxsize=64)  # every router on the way reads the same runs
 def ports_of(runs: str) -> tuple[str, ...]:
-    """Spell out a route that is written as runs."""
-    pairs = (run.split("*") for run in runs.split())
-    return tuple(port for count, port in pairs for _ in range(int(count)))
+    """Spell out a route that is written as runs. A run of one port may lack its "1*"."""
+    parts = (run.rpartition("*") for run in runs.split())
+    return tuple(port for count, _, port in parts for _ in range(int(count or 1)))
 
 
 # What S works out.
@@ -180,17 +215,17 @@ def plan(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> tuple[
     # The last comes first, so that a piece's errands are whole before they are packed into its own.
     for top, trip in reversed(trips.items()):
         start = network.node(trip.start)
-        errands_in[trip.piece].append(Errand(start, trip.route, tuple(errands_in[top])))
+        errands_in[trip.piece].append(Errand(start, trip.route.strip(), tuple(errands_in[top])))
     return tuple(errands_in[source.label])
 
 
 def trips_to_tops(network: Topology, source: int, down: set[tuple[int, str]]) -> dict[int, Trip]:
     """For the top of each piece that can be reached, its Trip. The nearest come first."""
-    entry = entry_ports(network, source)
-    tops = {label for label, port in down if entry[label] == network.opposite(port)}
+    tree = tree_ports(network, source)
+    tops = {network.neighbour(label, port).label for label, port in down if port in tree[label]}
     trips: dict[int, Trip] = {}
     front, seen = {source: Trip(source, source)}, [False] * network.nodes
-    while front := one_hop_on(network, entry, front, seen, down):
+    while front := one_hop_on(network, tree, front, seen, down):
         for top in sorted(tops.intersection(front), key=lambda it: (it - source) % network.nodes):
             trips[top], front[top] = front[top], Trip(top, top)
     return trips
@@ -198,7 +233,7 @@ def trips_to_tops(network: Topology, source: int, down: set[tuple[int, str]]) ->
 
 def one_hop_on(
     network: Topology,
-    entry: list[str],
+    tree: list[tuple[str, ...]],
     front: dict[int, Trip],
     seen: list[bool],
     down: set[tuple[int, str]],
@@ -208,16 +243,17 @@ def one_hop_on(
     It marks these as `seen`.
     """
     ahead, links = dict[int, Trip](), neighbours(network)
+    gap = "" if network.has_tile else " "  # a graph's ports may have any names
     for here in front:
         seen[here] = True
     for here, (piece, start, route, hops) in front.items():
-        for port, beyond in links:
-            if seen[there := beyond[here]] or (here, port) in down:
+        for port, there in zip(network.ports, links[here], strict=False):
+            if there is None or seen[there] or (here, port) in down:
                 continue
-            if not route and port == entry[there]:  # the wave goes this way by itself
+            if not route and port in tree[here]:  # the wave goes this way by itself
                 ahead[there] = Trip(piece, there)
             elif there not in ahead or hops + 1 < ahead[there].hops:
-                ahead[there] = Trip(piece, start, route + port, hops + 1)
+                ahead[there] = Trip(piece, start, route + gap + port, hops + 1)
     return ahead
 
 
@@ -228,20 +264,29 @@ def blocked(network: Topology, faults: Sequence[FaultInfo]) -> set[tuple[int, st
         for port in [link] if link else network.ports_at(node):
             ends |= {
                 (node.label, port),
-                (network.neighbour(node, port).label, network.opposite(port)),
+                (network.neighbour(node, port).label, network.arrival_port(node, port)),
             }
     return ends
 
 
 @lru_cache(maxsize=1)
-def entry_ports(network: Topology, source: int) -> list[str]:
-    """By label, the port on which the router's parent sends to it."""
-    routes = (network.tree_route(source, label) for label in range(network.nodes))
-    return [route[-1] if route else "" for route in routes]
+def tree_ports(network: Topology, source: int) -> list[tuple[str, ...]]:
+    """By label, the ports on which the router sends the wave to its children."""
+    if not network.has_tile:
+        return [network.child_ports(source, label) for label in range(network.nodes)]
+    # On a tile it is quicker to ask each router by which port the wave comes to it.
+    ports: list[tuple[str, ...]] = [()] * network.nodes
+    back = {port: network.ports.index(network.opposite(port)) for port in network.ports}
+    for label, beyond in enumerate(neighbours(network)):
+        route = network.tree_route(source, label)
+        if route and (parent := beyond[back[route[-1]]]) is not None:
+            ports[parent] += (route[-1],)
+    return ports
 
 
 @lru_cache(maxsize=1)
-def neighbours(network: Topology) -> list[tuple[str, Sequence[int]]]:
-    """For each port, by label, the router beyond it. A port with no link leads back to its own."""
-    links = ((port, enumerate(network.neighbours(port))) for port in network.ports)
-    return [(port, array("i", (a if b is None else b for a, b in ends))) for port, ends in links]
+def neighbours(network: Topology) -> list[tuple[int | None, ...]]:
+    """By label, the router beyond each of its ports in turn, or None where there is no link."""
+    if network.has_tile:
+        return list(zip(*map(network.neighbours, network.ports), strict=True))
+    return [tuple(network.linked_to(label)) for label in range(network.nodes)]

@@ -41,7 +41,7 @@ class Repair(Router):
         self.consume()
         tree, _ = repaired_tree(self.network, self.source, self.known_faults)
         ports = tree[self.node.label]
-        for out in self.network.ports:
+        for out in self.ports:
             if out in ports and out != port:
                 self.send(out)
 
@@ -54,24 +54,26 @@ def repaired_tree(
     usable = usable_links(network, faults)
     tree, piece = broken_tree(network, source, usable)
     arrival, extra = hops_within(tree, source.label), []
+    spread = spreads(tree, piece.keys() - arrival.keys())
 
     def rank(offer: tuple[int, str, int]) -> tuple[int, ...]:
         """Of links that finish together, the first to enter lets later pieces start soonest."""
         sender, port, entry = offer
-        finish = arrival[sender] + max(hops_within(tree, entry).values())
+        finish = arrival[sender] + spread[entry]
         last = network.ports.index(port), piece[entry], (entry - source.label) % network.nodes
         return finish, arrival[sender], piece[sender], *last
 
+    back = {label: {p: network.arrival_port(label, p) for p in usable[label]} for label in spread}
     while offers := [
-        (sender, network.opposite(port), entry)
-        for entry in usable.keys() - arrival.keys()
+        (sender, back[entry][port], entry)
+        for entry in spread.keys() - arrival.keys()
         for port, sender in usable[entry].items()
         if sender in arrival
     ]:
         sender, port, entry = min(offers, key=rank)
         for label, hops in hops_within(tree, entry).items():
             arrival[label] = arrival[sender] + 1 + hops
-        tree[sender][port], tree[entry][network.opposite(port)] = entry, sender
+        tree[sender][port], tree[entry][network.arrival_port(sender, port)] = entry, sender
         extra.append((sender, port))
     return tree, extra
 
@@ -81,13 +83,20 @@ def broken_tree(network: Topology, source: Node, usable: Links) -> tuple[Links, 
     tree: Links = {label: {} for label in usable}
     piece, queue = {source.label: 0}, [(source.label, EVERY_PORT)]
     for parent, nsew in queue:
-        for port in (port for port in network.tile_ports(source, parent) if nsew & BIT[port]):
+        for port, mask in branches(network, source, parent, nsew):
             child = network.neighbour(parent, port).label
-            queue.append((child, nsew & MASK[port]))
+            queue.append((child, mask))
             if port in usable[parent]:
-                tree[parent][port], tree[child][network.opposite(port)] = child, parent
+                tree[parent][port], tree[child][network.arrival_port(parent, port)] = child, parent
             piece[child] = piece[parent] if port in usable[parent] else len(piece)
     return tree, piece
+
+
+def branches(network: Topology, source: Node, parent: int, nsew: int) -> list[tuple[str, int]]:
+    """The ports to a router's children, each with the child's NSEW bits. A graph needs no bits."""
+    if not network.has_tile:
+        return [(port, 0) for port in network.child_ports(source, parent)]
+    return [(p, nsew & MASK[p]) for p in network.tile_ports(source, parent) if nsew & BIT[p]]
 
 
 def usable_links(network: Topology, faults: Sequence[FaultInfo]) -> Links:
@@ -100,8 +109,19 @@ def usable_links(network: Topology, faults: Sequence[FaultInfo]) -> Links:
         label = fault.node.label
         for port in [fault.port] if fault.port else network.ports:
             if port in links[label]:
-                del links[links[label].pop(port)][network.opposite(port)]
+                del links[links[label].pop(port)][network.arrival_port(label, port)]
     return links
+
+
+def spreads(tree: Links, labels: set[int]) -> dict[int, int]:
+    """The hops from each of these to the farthest of its piece: an end of the longest path."""
+    spread: dict[int, int] = {}
+    for label in labels:
+        if label not in spread:
+            from_one_end = hops_within(tree, list(hops_within(tree, label))[-1])
+            from_the_other = hops_within(tree, list(from_one_end)[-1])
+            spread |= {it: max(hops, from_the_other[it]) for it, hops in from_one_end.items()}
+    return spread
 
 
 def hops_within(tree: Links, start: int) -> dict[int, int]:

@@ -36,6 +36,21 @@ class LongUnicast(NamedTuple):
     runs: str  # the whole route, as in "2*E 5000*N"; its last `distance` hops are left
 
 
+class GraphBroadcast(NamedTuple):
+    bu: int  # 1
+    distance: int
+    root: int
+
+
+class GraphUnicast(NamedTuple):
+    bu: int  # 0
+    distance: int
+    path: str  # the whole route, as in "p0 p12 p3"; its last `distance` hops are left
+
+
+Header = Broadcast | Unicast | LongUnicast | GraphBroadcast | GraphUnicast
+
+
 class Reroot(Router):
     """Move to NS, then Algorithm 1."""
 
@@ -55,7 +70,10 @@ class Reroot(Router):
         else:
             route = route_beyond_the_paper(self)
         self.declare(relocation=route)
-        self.relocate(route or "")
+        if self.network.has_tile:
+            self.relocate(route or "")
+        else:
+            self.relocate_on_a_graph(" ".join(route or ""), len(route or ""))
 
     def new_source(self, faults: list[Node]) -> Node:
         network = self.network
@@ -64,13 +82,17 @@ class Reroot(Router):
             return self.node
         return algorithm_2(network, *faults) if len(faults) == 1 else algorithm_4(network, *faults)
 
-    def receive(self, port: str, header: Broadcast | Unicast | LongUnicast) -> None:
-        if isinstance(header, Unicast):
+    def receive(self, port: str, header: Header) -> None:
+        if isinstance(header, Broadcast):
+            self.broadcast(header.distance, header.nsew, header.root)
+        elif isinstance(header, Unicast):
             self.relocate(self.network.ports_along(header.route))
         elif isinstance(header, LongUnicast):
             self.relocate_far(header.runs, header.distance)
+        elif isinstance(header, GraphUnicast):
+            self.relocate_on_a_graph(header.path, header.distance)
         else:
-            self.broadcast(header.distance, header.nsew, header.root)
+            self.broadcast_on_a_graph(header.distance, header.root)
 
     def relocate(self, route: Sequence[str]) -> None:
         """Relay the message without consuming it. At the end of the route, be the root."""
@@ -104,6 +126,19 @@ class Reroot(Router):
         """The diamond ends where the distance does. Another tile must be asked for its edge."""
         network = self.network
         return "NSEW" if network.kind == "dense" else network.tile_ports(root, self.node)
+
+    def relocate_on_a_graph(self, path: str, hops: int) -> None:
+        """Relay the message along the last hops of a route. At its end, be the root."""
+        if hops:
+            self.send(ports_of(path)[-hops], GraphUnicast(0, hops - 1, path), "relocate")
+        else:
+            self.broadcast_on_a_graph(self.network.k, self.node.label)
+
+    def broadcast_on_a_graph(self, distance: int, root: int) -> None:
+        """With no x and y there are no masks. The network says where the tree goes on."""
+        self.consume()
+        for port in self.network.child_ports(root, self.node):
+            self.send(port, GraphBroadcast(1, distance - 1, root))
 
 
 def in_the_paper(faults: Sequence[FaultInfo]) -> bool:
@@ -145,7 +180,7 @@ def route_beyond_the_paper(router: Reroot) -> Sequence[str] | None:
     elif not root and selector == "direct" and in_the_paper(faults.all):
         root = direct(network, faults.routers[0], faults.routers[-1])
     elif not root:
-        suiting = filter(faults.suit, faults.possible_roots())
+        suiting = filter(faults.suit, faults.possible_roots(source))
         root = min(suiting, key=lambda it: (network.distance(source, it), it.label), default=None)
     return faults.route(source, root) if root else None
 
@@ -157,9 +192,9 @@ def as_runs(route: Sequence[str]) -> str:
 
 @lru_cache(maxsize=1)  # every router on the way reads the same runs
 def ports_of(runs: str) -> tuple[str, ...]:
-    """Spell out a route that is written as runs."""
-    pairs = (run.split("*") for run in runs.split())
-    return tuple(port for count, port in pairs for _ in range(int(count)))
+    """Spell out a route that is written as runs. A run of one port may lack its "1*"."""
+    parts = (run.rpartition("*") for run in runs.split())
+    return tuple(port for count, _, port in parts for _ in range(int(count or 1)))
 
 
 def direct(network: Topology, first: Node, second: Node) -> Node:
@@ -177,8 +212,13 @@ class Faults:
         self.routers = [fault.node for fault in faults if not fault.port]
         self.links = [{f.node, network.neighbour(f.node, f.port)} for f in faults if f.port]
 
-    def possible_roots(self) -> Iterable[Node]:
+    def possible_roots(self, source: Node) -> Iterable[Node]:
         network = self.network
+        if not network.has_tile:  # a graph may be in pieces, so take only those in S's tree
+            nodes = [source]
+            for node in nodes:
+                nodes += [network.neighbour(node, p) for p in network.child_ports(source, node)]
+            return nodes
         if not self.routers or network.kind != "dense":
             return map(network.node, range(network.nodes))
         first = self.routers[0]
@@ -189,17 +229,12 @@ class Faults:
         if not all(self.network.is_leaf(root, fault) for fault in self.routers):
             return False
         healthy_ends = (end for link in self.links for end in link if end not in self.routers)
-        return all({end, self.parent(root, end)} not in self.links for end in healthy_ends)
-
-    def parent(self, root: Node, node: Node) -> Node:
-        """A node's parent in Algorithm 1's tree. The root is its own."""
-        if node == root:
-            return root
-        entry = self.network.tree_route(root, node)[-1]
-        return self.network.neighbour(node, self.network.opposite(entry))
+        return all({end, self.network.parent(root, end)} not in self.links for end in healthy_ends)
 
     def route(self, start: Node, end: Node) -> Sequence[str]:
         """The ports of a shortest healthy path: x first, or y first, or else a detour."""
+        if not self.network.has_tile:
+            return self.detour(start, end) or self.network.tree_route(start, end)
         usual = sorted(self.network.tree_route(start, end), key=lambda port: port not in "EW")
         for route in (usual, usual[::-1]):
             node: Node | None = start

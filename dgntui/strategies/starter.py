@@ -20,7 +20,7 @@ class Mine(Router):
     def start(self) -> None:
         """Called at the source, in step 0."""
         self.consume()
-        for port in self.network.ports:
+        for port in self.ports:
             self.send(port, Header(hops=1))
 
     def receive(self, port: str, header: Header) -> None:
@@ -29,6 +29,6 @@ class Mine(Router):
             return
         self.consume()
         self.parent = port
-        for other in self.network.ports:
+        for other in self.ports:
             if other != port:
                 self.send(other, Header(header.hops + 1))
