@@ -34,7 +34,8 @@ def show_run(file: TextIO, run: Run, explanation: str, *, in_a_study: bool = Fal
     if text := " ".join(filter(None, [warning(run), *_advice(run, in_a_study)])):
         page.note(printable(text), "yellow")
     if explanation:
-        file.write(f"\n{explanation}\n")  # unwrapped, so that it can be searched
+        lines = "\n".join(map(printable, explanation.split("\n")))
+        file.write(f"\n{lines}\n")  # unwrapped, so that it can be searched
 
 
 def failures_of(run: Run) -> list[str]:

@@ -25,7 +25,7 @@ from dgntui.explain.relocations import Relocations, relocations_of
 from dgntui.explain.run_text import number, starts_everywhere
 from dgntui.inputs.errors import InputError
 from dgntui.network.arrays import Ints, Mask
-from dgntui.network.candidates import candidates, harmless_counts
+from dgntui.network.candidates import candidates_from, harmless_counts
 from dgntui.network.ports import Compass
 from dgntui.simulation.asked import asked_checks, deadline_claim, unknown_claims
 from dgntui.simulation.checks import answer_of
@@ -186,7 +186,9 @@ class Analysis:
         """Return the candidates' labels in order, if the strategy has to choose among them."""
         faults = known_faults(self.scenario)
         chooses = faults and self.strategy.chooses_new_source and not self.is_blank
-        return candidates(self.run.network, faults) if chooses else _NONE
+        if not chooses:
+            return _NONE
+        return candidates_from(self.run.network, self.run.source.label, faults)
 
     @cached_property
     def field_names(self) -> list[str]:
@@ -281,7 +283,8 @@ class Analysis:
             return None
         routers = tuple(fault for fault in known_faults(self.scenario) if not fault.is_link)
         network = self.run.network
-        fatal: Mask = harmless_counts(network, candidates(network, routers)) == 0
+        roots = candidates_from(network, self.run.source.label, routers)
+        fatal: Mask = harmless_counts(network, roots) == 0
         fatal[[self.run.source.label, *self.router_faults]] = False  # none of these can fail anew
         return fatal
 
@@ -339,12 +342,16 @@ def _analyse_program(scenario: Scenario, lines: Collection[int]) -> Analysis:
 def _baseline(scenario: Scenario) -> tuple[Mask, int]:
     """Return which routers the baseline would reach, and how many healthy ones it would miss."""
     plain = with_strategy(scenario, PLAIN)
-    if not scenario.network.has_tile:
-        return np.broadcast_to(np.True_, scenario.network.nodes), 0
     if not (scenario.faults or scenario.loss) or starts_everywhere(scenario):
         return np.broadcast_to(np.True_, scenario.network.nodes), 0
     if suits_wave(scenario.faults) and fast_path(plain):
         holds = wave_holders(scenario.k, scenario.source.label, scenario.faults)
         return holds, len(holds) - len(unhealthy(scenario)) - int(np.count_nonzero(holds))
     run = played(replace(plain, limit=None))
-    return holders(run), run.healthy - run.reached
+    holds, missed, network = holders(run), run.healthy - run.reached, scenario.network
+    if not (network.has_tile or network.connectivity):
+        # No fault is to blame for the routers that no path joins to the source.
+        is_apart = network.hops(run.source.label, np.arange(run.nodes)) == run.nodes
+        missed -= len(set(np.flatnonzero(is_apart).tolist()).difference(unhealthy(scenario)))
+        holds = holds | is_apart
+    return holds, missed

@@ -199,16 +199,19 @@ def _second_fault(scene: Scene, labels: Ints) -> Reading:
     if not _can_count(scene.network):
         return Reading(labels * 0, labels * 0)
     if scene.network.kind != "dense":
-        counts, most = _counted_pairs(scene.network, _first_fault(scene))
+        counts, most = _counted_pairs(
+            scene.network, scene.analysis.run.source.label, _first_fault(scene)
+        )
         return graded(counts[labels], counts[labels] / most)
     counts = pair_counts(scene.k, labels - _first_fault(scene))
     return graded(counts, (counts > 4) * (0.2 + 0.8 * counts / (2 * scene.k + 1)))
 
 
 @lru_cache(maxsize=1)
-def _counted_pairs(network: Topology, first: int) -> tuple[Ints, int]:
+def _counted_pairs(network: Topology, source: int, first: int) -> tuple[Ints, int]:
     """Count the candidates that a second fault leaves, by its label. Return the most as well."""
-    counts = harmless_counts(network, network.roots_sparing(first))
+    roots = network.roots_sparing(first)
+    counts = harmless_counts(network, roots[network.hops(source, roots) < network.nodes])
     return counts, max(int(counts.max()), 1)
 
 

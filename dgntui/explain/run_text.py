@@ -6,7 +6,7 @@ from dgntui.engine.conditions import known_faults
 from dgntui.engine.parameters import Params
 from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.inputs.errors import counted, printable
-from dgntui.network.candidates import candidates
+from dgntui.network.candidates import candidates_from
 from dgntui.network.topology import Node
 from dgntui.simulation.guarantee import BROKEN, OUTSIDE, is_promised
 from dgntui.simulation.run import Run, follows_algorithm_1
@@ -51,7 +51,8 @@ def starts_everywhere(scenario: Scenario) -> bool:
 
 def is_candidate(node: Node, scenario: Scenario) -> bool:
     """Say whether this router would do as the new source, given the faults that are known."""
-    return node.label in candidates(scenario.network, known_faults(scenario))
+    roots = candidates_from(scenario.network, scenario.source.label, known_faults(scenario))
+    return node.label in roots
 
 
 def shows_no_new_source(run: Summary) -> bool:

@@ -103,7 +103,7 @@ def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
     if extra and (used := len(extra.intersection(run.network.links_along(path)))):
         text += f" That path uses {counted(used, 'extra link')}."
     can_be_cut = has_one_source and (run.scenario.faults or run.loss)
-    if can_be_cut and (cut := _cut(run, tree.path(run.network, run.source.label, node.label))):
+    if can_be_cut and (cut := _cut(run, _tree_path(run, run.source.label, node.label))):
         text += f" The baseline would miss it: its path there is cut {cut.about}."
     own = (f for f in run.scenario.faults if f.node == node and not f.is_link and f.is_permanent)
     if firsts := [fault.window.first for fault in own if fault.window]:
@@ -163,7 +163,7 @@ def _cut_paths(run: Run, node: Node) -> Explanation | None:
         paths = {
             run.network.numbered_ports[0]: [
                 *moved,
-                *tree.path(run.network, run.plan.root, node.label),
+                *_tree_path(run, run.plan.root, node.label),
             ]
         }
     elif strategy.program.has_fixed_paths is True and run.network.scale <= MAX_PROGRAM_K:
@@ -275,6 +275,12 @@ def _how_lost(run: Run, hop: Hop) -> str:
         f for f in run.scenario.faults if f.stops(run.network, hop.sender, hop.port, hop.step)
     )
     return next((f"at {_named(fault)}" for fault in faults), "by chance")
+
+
+def _tree_path(run: Run, root: int, label: int) -> list[int]:
+    """List the labels from a root to a router in the root's tree."""
+    network = run.network
+    return tree.path(network, root, label) if network.has_tile else network.path(root, label)
 
 
 def _neighbours(run: Run, node: Node) -> list[int]:

@@ -3,20 +3,20 @@
 import json
 from math import isfinite
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dgntui.engine.trace import COLUMNS, PHASES, Trace
 from dgntui.files.access import extension, is_stream
 from dgntui.files.results import CsvWriter
 from dgntui.network.ports import Compass
+from dgntui.network.topology import Topology
 
 EXTENSIONS = (".csv", ".jsonl")
 
 _WORDS = ("phase", "port", "nsew", "fate")
-_NSEW_VALUES = 256
-"""The column of NSEW bits holds a byte."""
 _CHUNK = 1 << 15
 
 
@@ -39,8 +39,6 @@ def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
     own = [name for name in names if name not in COLUMNS]
     if not is_ours:
         own.append("phase")
-    width = trace.network.degree if trace.network.has_tile else len(Compass)
-    bits = np.array([f"0b{nsew:0{width}b}" for nsew in range(_NSEW_VALUES)])
     if is_csv:
         file.write(",".join(names) + "\n")
         line = ",".join("%s" for _ in names) + "\n"
@@ -50,9 +48,19 @@ def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
     for start in range(0, len(trace), _CHUNK):
         rows = slice(start, start + _CHUNK)
         part = trace.part(rows).columns if is_ours else {n: c[rows] for n, c in whole.items()}
-        part["nsew"] = bits[part["nsew"]]
+        part["nsew"] = _as_bits(part["nsew"], trace.network)
         columns = (map(escaped, c.tolist()) if n in own else c.tolist() for n, c in part.items())
         file.write("".join(map(line.__mod__, zip(*columns, strict=True))))
+
+
+def _as_bits(nsew: NDArray[Any], network: Topology) -> NDArray[Any]:
+    """Write NSEW values in binary: with a bit for each port of a tile, or else at least four."""
+    if network.has_tile:
+        width, values, codes = network.degree, np.arange(2**network.degree), nsew
+    else:
+        width, (values, codes) = len(Compass), np.unique(nsew, return_inverse=True)
+    texts: NDArray[Any] = np.array([f"0b{value:0{width}b}" for value in values.tolist()])[codes]
+    return texts
 
 
 def _json_text(value: object) -> str:

@@ -134,7 +134,7 @@ def test_a_star_of_a_thousand_ports():
 
 def test_names_stay_text_in_a_trace_and_a_breakpoint():
     network = Named(4, ((0, 1), (1, 2), (2, 3)))
-    trace = simulate(topology=network, strategy="flood").trace
+    trace = simulate(Scenario(topology=network, strategy="flood")).trace
     write_trace(lines := io.StringIO(), trace, ".jsonl")
     rows = map(json.loads, lines.getvalue().splitlines())
     assert tuple(row["receiver_name"] for row in rows) == NAMES[1:]
