@@ -21,6 +21,7 @@ from dgntui.engine.errors import ProgramError
 from dgntui.exports.command import export
 from dgntui.hardware.command import diff
 from dgntui.inputs.errors import InputError, printable
+from dgntui.network.graph_files.notices import graph_notices_to
 from dgntui.paper.census_command import census
 from dgntui.paper.reproduce_command import reproduce
 from dgntui.strategies.loading import ProgramInDataError
@@ -59,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit status. Bad input becomes a message and status 2."""
     try:
-        with handled_by(_unwind):
+        with handled_by(_unwind), graph_notices_to(notify):
             status = app(arguments, prog_name="dgntui", standalone_mode=False)
     except InputError as error:
         _report(error, arguments)

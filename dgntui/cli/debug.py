@@ -18,6 +18,7 @@ from dgntui.console.scenario_options import bookmark_in, example_in, scenario_fi
 from dgntui.hardware import options as diff_options
 from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.inputs.spelling import parse_choice
+from dgntui.network.graph_files.notices import graph_notices_to
 from dgntui.network.topology import Topology
 
 if TYPE_CHECKING:
@@ -80,7 +81,8 @@ def debug(
         notices.append(notice)
         notify(notice)
 
-    bookmark, settings = bookmark_in(context.params, tell), read_settings(tell)
+    with graph_notices_to(tell):
+        bookmark, settings = bookmark_in(context.params, tell), read_settings(tell)
     if theme is not None:
         with blame("--theme"):
             settings = replace(settings, theme=parse_choice(theme, settings.themes, "theme"))

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import product
 from typing import TextIO
 from xml.sax.saxutils import escape
 
 from dgntui.figures.worksheet import lines_of
 from dgntui.inputs.errors import Notify, counted
 from dgntui.network.faults import Fault
+from dgntui.network.listed import ListedGraph
 from dgntui.network.ports import Port
-from dgntui.network.topology import Topology
+from dgntui.network.topology import Link, Topology
 from dgntui.simulation.run import Run
 
 _KEYS = {
@@ -17,6 +19,10 @@ _KEYS = {
     | {"title": "string", "question": "string", "hide_answers": "boolean"},
     "node": {"label": "int", "x": "int", "y": "int", "role": "string"},
     "edge": {"port": "string", "port_of": "int", "wraps": "boolean"},
+}
+_KEYS_WITHOUT_A_TILE = {
+    "node": {"label": "int", "name": "string", "x": "double", "y": "double", "role": "string"},
+    "edge": {"port": "string", "port_of": "int"},
 }
 _FAULT_KEYS = {"faulty": "boolean", "fault": "string"}
 
@@ -42,12 +48,12 @@ def write_graphml(file: TextIO, run: Run) -> None:
     file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
     scenario = run.scenario
     optional = {
-        "topology": scenario.topology,
+        "topology": scenario.topology and str(network),
         **{name: "\n".join(lines_of(getattr(scenario, name))) for name in ("title", "question")},
         "hide_answers": scenario.hide_answers,
     }
     about = {"k": k, "strategy": run.strategy} | {name: v for name, v in optional.items() if v}
-    for owner, keys in _KEYS.items():
+    for owner, keys in (_KEYS if network.has_tile else _KEYS | _KEYS_WITHOUT_A_TILE).items():
         used = {name: keys[name] for name in about} if owner == "graph" else keys | _FAULT_KEYS
         for name, kind in used.items():
             file.write(
@@ -55,16 +61,34 @@ def write_graphml(file: TextIO, run: Run) -> None:
             )
     file.write(f'<graph edgedefault="undirected">{_data("graph", **about)}\n')
     for label in range(n):
-        x, y = network.point(label)
         role = roles.get(label, "router")
-        data = _data("node", label=label, x=x, y=y, role=role, **health(label, None))
+        data = _data(
+            "node", label=label, **_about_router(network, label), role=role, **health(label, None)
+        )
         file.write(f'<node id="{label}">{data}</node>\n')
-    for label in range(n):
-        for port in (port for port in reversed(network.axes) if network.has_link(label, port)):
-            far, wraps = network.beyond(label, port), network.wraps(0, label, port)
-            data = _data("edge", port=port.name, port_of=label, wraps=wraps, **health(label, port))
-            file.write(f'<edge source="{label}" target="{far}">{data}</edge>\n')
+    for label, port in _links(network):
+        wraps = {"wraps": network.wraps(0, label, port)} if network.has_tile else {}
+        data = _data("edge", port=port.name, port_of=label, **wraps, **health(label, port))
+        file.write(f'<edge source="{label}" target="{network.beyond(label, port)}">{data}</edge>\n')
     file.write("</graph>\n</graphml>\n")
+
+
+def _about_router(network: Topology, label: int) -> dict[str, object]:
+    """Give a router's name and its x and y, as far as it has them."""
+    if network.has_tile:
+        return dict(zip("xy", network.point(label), strict=True))
+    about: dict[str, object] = {"name": network.router_name(label)}
+    if isinstance(network, ListedGraph) and network.places:
+        about["x"], about["y"] = network.places[label]
+    return about
+
+
+def _links(network: Topology) -> Iterable[Link]:
+    """Give each link once."""
+    if not network.has_tile:
+        return map(network.link, range(network.links))
+    ends = product(range(network.nodes), reversed(network.axes))
+    return (end for end in ends if network.has_link(*end))
 
 
 def _data(owner: str, **values: object) -> str:

@@ -1,54 +1,26 @@
-"""Reading a file within a limit, replacing one atomically, and writing to a stream."""
+"""Replacing a file atomically, and writing to a stream."""
 
 import io
 import os
 import re
 import shutil
 import stat
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 from dgntui.inputs.errors import InputError
+from dgntui.inputs.file_bytes import STANDARD_STREAM as STANDARD_STREAM
+from dgntui.inputs.file_bytes import checked_path
+from dgntui.inputs.file_bytes import explained as explained
+from dgntui.inputs.file_bytes import read_bytes as read_bytes
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
-STANDARD_STREAM = Path("-")
-
 _OPEN_FILE = re.compile("(/dev|/proc/[0-9]+(/task/[0-9]+)?)/fd/[0-9]+")
 _MOST_LINKS = 40
-
-
-@contextmanager
-def explained(action: str, path: Path | str) -> Iterator[None]:
-    """Turn the system's refusal into a message. A closed pipe is no error, and passes."""
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except FileNotFoundError:
-        missing = "file" if action == "read" else "folder"
-        raise InputError(f"cannot {action} {path}: there is no such {missing}") from None
-    except OSError as error:
-        raise InputError(
-            f"cannot {action} {path}: {(error.strerror or str(error)).lower()}"
-        ) from None
-
-
-def read_bytes(path: Path, limit: int) -> bytes:
-    """Read a file, or standard input for ``-``, and refuse it if it is over `limit` bytes."""
-    with explained("read", path):
-        if path == STANDARD_STREAM:
-            data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
-        else:
-            with _checked(path).open("rb") as file:
-                data = file.read(limit + 1)
-    if len(data) > limit:
-        raise InputError(f"{path} is over the limit of {limit >> 20} MiB for such a file")
-    return data
 
 
 def extension(path: Path, choices: tuple[str, ...]) -> str:
@@ -85,7 +57,7 @@ def is_stream(path: Path) -> bool:
 
 def _last_link(path: Path) -> str:
     """Follow symbolic links, but not the one from a descriptor to the file that it has open."""
-    name = str(_checked(path))
+    name = str(checked_path(path))
     with suppress(OSError):
         for _ in range(_MOST_LINKS):
             folder = Path(os.path.realpath(Path(name).parent))
@@ -171,13 +143,6 @@ def replacing_text(path: Path) -> Iterator[TextIO]:
         text = io.TextIOWrapper(file, "utf-8", errors="backslashreplace", newline="")
         yield text
         text.detach()  # flushes, and leaves the file for `replacing` to close
-
-
-def _checked(path: Path) -> Path:
-    """Return the path, or refuse it if it holds a null character."""
-    if "\0" in str(path):
-        raise InputError("a file's name cannot hold a null character")
-    return path
 
 
 class _ExplainedFile(io.FileIO):

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from dgntui.files.access import read_bytes
-from dgntui.files.text import decode
 from dgntui.inputs.errors import InputError, Notify, blame, quoted, within
 from dgntui.inputs.limits import MAX_TOML_BYTES
 from dgntui.inputs.spelling import parse_integer, parse_name, plain_signs
+from dgntui.inputs.text import decode
 
 Table = dict[str, Any]
 

@@ -33,6 +33,15 @@ MAX_PORTS = 1_000
 MAX_SPEC_LINKS = 1_000_000
 """The most links in a network with no tile that a spec makes."""
 
+MAX_FILE_NODES = 10_000
+"""The most routers in a graph file or a NetworkX graph."""
+
+MAX_FILE_LINKS = 200_000
+"""The most links in the same."""
+
+MAX_GRAPH_BYTES = 64 * 2**20
+"""The largest graph file."""
+
 MAX_FAULT_SETS = 10_000_000
 """The most sets of faults in one row of a batch that tries them all."""
 
@@ -68,6 +77,9 @@ MAX_TOPOLOGY_K = 500
 
 MAX_TABLE_BYTES = 64 * 2**20
 """The largest cases table."""
+
+MAX_SAVED_GRAPH_BYTES = 8 * 2**20
+"""The largest scenario file that holds a graph."""
 
 MAX_TOML_BYTES = 2**20
 """The largest scenario, settings or theme file."""

@@ -1,5 +1,6 @@
 """Faults: a router or a link, out of order for the whole run or for a window of steps."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -7,6 +8,7 @@ from typing import TypeAlias
 from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.inputs.spelling import parse_integer, plain
+from dgntui.network.listed import ListedGraph
 from dgntui.network.ports import Port
 from dgntui.network.topology import Node, NodeLike, Topology
 
@@ -97,7 +99,19 @@ def resolve_fault(network: Topology, fault: FaultLike, notify: Notify = ignore) 
 
 
 def _linked_port(network: Topology, node: Node, name: str) -> Port:
-    """Find the port with this name, and refuse it if it has no link at this node."""
+    """Find the port with this name, and refuse it if it has no link at this node.
+
+    On a graph, the router at the far end also names the port, as in ``#3:#7``.
+    """
+    is_router = name.strip().startswith("#")
+    if isinstance(network, ListedGraph):
+        is_router = not re.fullmatch("p[0-9]+", name.strip().lower())
+    if is_router and not network.has_tile:
+        far = network.resolve(name)
+        neighbours = list(network.linked_to(node.label))
+        if far.label not in neighbours:
+            raise InputError(f"no link joins {node} and {far} in {network}")
+        return network.numbered_ports[neighbours.index(far.label)]
     port = network.port(name)
     if not network.has_link(node.label, port):
         raise InputError(f"{node} has no {port.word} link in {network}")

@@ -1,6 +1,8 @@
 """Reading a spec, such as ``torus:8x8``, into its Topology."""
 
+import os
 import re
+import sys
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from math import gcd
@@ -12,6 +14,7 @@ from dgntui.inputs.spelling import squeezed
 from dgntui.network.dense import Network
 from dgntui.network.families import FAMILIES
 from dgntui.network.family_specs import family_member, has_no_tile
+from dgntui.network.listed import IN_PYTHON, CarriedSpec, ListedGraph
 from dgntui.network.topology import Topology
 
 DENSE = Network.kind
@@ -42,37 +45,62 @@ dense: Callable[[int], Network] = lru_cache(maxsize=16)(Network)
 """The paper's network, by its k."""
 
 
-class _CarriedSpec(str):
-    """The spec of a network that cannot be made again from text, with the network itself."""
-
-    network: Topology
-
-
 def spec_of(network: Topology) -> str:
     """Give a network's spec, in a form from which `topology_of` can get the network back."""
     if (network.has_tile and network.kind in KINDS) or isinstance(network, FAMILIES):
         return network.spec
-    spec = _CarriedSpec(network.spec)
-    spec.network = network
-    return spec
+    return CarriedSpec.of(network, network.spec)
 
 
 def topology_of(spec: object) -> Topology:
-    """Make the network that a spec names. A Topology is given back as it is.
+    """Make the network of a spec, a graph file or a NetworkX graph. A Topology is given back.
 
     Raises InputError for a spec that cannot be read, is too large, or gives no simple graph.
     """
     if isinstance(spec, Topology):
         return spec
-    if isinstance(spec, _CarriedSpec):
+    if isinstance(spec, CarriedSpec):
         return spec.network
+    if _is_networkx(spec):
+        from dgntui.network.graph_files.reading import from_networkx
+
+        return from_networkx(spec)
     kind, _, size = squeezed(str(spec)).partition(":")
-    if not isinstance(spec, str) or kind not in EXAMPLES:
-        raise InputError(f"{quoted(spec)} is no topology; {nearest_hint(kind, EXAMPLES.values())}")
+    if not isinstance(spec, str) or kind not in EXAMPLES or (not size and _is_file(spec)):
+        return _listed_graph(spec, kind)
     if not (match := re.fullmatch(_SIZES[kind], size)):
         raise InputError(f"{quoted(spec)} should read like {EXAMPLES[kind]}")
     numbers = match.groups() if kind == "gaussian" else re.split("[,x×*]", size)
     return _made(kind, *map(_size, numbers))
+
+
+def _is_networkx(given: object) -> bool:
+    """Say whether this is a NetworkX graph. Whoever has made one has imported NetworkX."""
+    return "networkx" in sys.modules and isinstance(given, sys.modules["networkx"].Graph)
+
+
+def _is_file(text: str) -> bool:
+    return os.path.lexists(text)
+
+
+def _listed_graph(given: object, kind: str) -> ListedGraph:
+    """Read the file that is named by something which is no spec, or say what is wrong with it."""
+    if isinstance(given, os.PathLike):
+        path = os.fsdecode(given)
+        if path.partition(":")[0].lower() in EXAMPLES:  # a printed command would mean the spec
+            path = f"./{path}"
+    elif isinstance(given, str) and (_is_file(given) or re.search(r"[/\\]|\.[a-zA-Z]", given)):
+        path = given
+    elif isinstance(given, str) and given.startswith(IN_PYTHON):
+        raise InputError(
+            f"{quoted(given)} stands for a graph in a Python program; "
+            "save that with networkx.write_graphml, and give the file"
+        )
+    else:
+        raise InputError(f"{quoted(given)} is no topology; {nearest_hint(kind, EXAMPLES.values())}")
+    from dgntui.network.graph_files.reading import read_graph
+
+    return read_graph(path)
 
 
 def _size(text: str) -> int:
@@ -134,10 +162,13 @@ def read_specs(given: object) -> tuple[str, ...]:
 
     Text may list them with commas, though a circulant's spec has commas of its own.
     """
-    is_one = isinstance(given, str | Topology)
+    is_one = isinstance(given, str | Topology | os.PathLike) or _is_networkx(given)
     specs: list[object] = []
     for item in [given] if is_one else listed(given, "give one spec or a list"):
-        specs += re.split(r",(?=\s*[a-zA-Z])", item) if isinstance(item, str) else [item]
+        if isinstance(item, str) and not isinstance(item, CarriedSpec) and not _is_file(item):
+            specs += re.split(r",\s*(?=[^,]*[a-zA-Z])", item)
+        else:
+            specs.append(item)
     if not specs:
         raise InputError("the list is empty; give at least one value")
     return tuple(dict.fromkeys(spec_of(topology_of(each)) for each in specs))

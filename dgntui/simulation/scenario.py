@@ -26,6 +26,10 @@ from dgntui.strategies.catalog import (
 from dgntui.strategies.claims_file import Claims, ClaimsFile, checked_claims
 
 if TYPE_CHECKING:
+    from os import PathLike
+
+    from networkx import Graph
+
     from dgntui.strategies.fast.plan import FastPath
 
 DEFAULT_K = 5
@@ -56,8 +60,8 @@ class Scenario:
         seed: Decides each router's `random`, and which packets `loss` strikes.
         loss: The chance that a packet is lost, from 0 to 1.
         claims: Further claims and metrics, beside the program's own. They change no run.
-        topology: Another network, such as ``"torus:8x8"``. Then `k` is its diameter, and the
-            selector is ``nearest``.
+        topology: Another network, such as ``"torus:8x8"``, a graph file or a NetworkX graph.
+            Then `k` is its diameter, and the selector is ``nearest``.
         title: With `question`, what a page or a figure says to a student.
         hide_answers: Whether they, and the debugger, begin without the candidates.
         within: A deadline for the delivery, such as ``"2k"``. It is a claim named ``within``.
@@ -106,7 +110,7 @@ class Scenario:
         seed: int = 0,
         loss: float = 0.0,
         claims: Iterable[Check | ClaimsFile] | None = None,
-        topology: str | Topology | None = None,
+        topology: "str | PathLike[str] | Topology | Graph | None" = None,
         title: str = "",
         question: str = "",
         hide_answers: bool = False,

@@ -13,9 +13,9 @@ from dgntui.files.scenario_input import DEBUGGER_FIELDS, SCENARIO_FIELDS, scenar
 from dgntui.files.scenarios import read_scenario
 from dgntui.files.settings import read_settings
 from dgntui.files.tables.reading import text_table
-from dgntui.files.text import decode
 from dgntui.inputs.errors import ignore
 from dgntui.inputs.fault_lists import split_faults
+from dgntui.inputs.text import decode
 from dgntui.tui.keymap import keymap
 from dgntui.tui.keys import ACTIONS
 

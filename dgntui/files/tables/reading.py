@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from dgntui.files.access import STANDARD_STREAM, read_bytes
 from dgntui.files.tables.sheet_cells import UNCALCULATED, NoValue
-from dgntui.files.text import decode
 from dgntui.inputs.errors import InputError, Notify, blame, quoted, within
 from dgntui.inputs.limits import MAX_TABLE_BYTES
 from dgntui.inputs.spelling import parse_name, plain
+from dgntui.inputs.text import decode
 
 _DELIMITERS = ",;\t|"
 _LINES_ABOVE_THE_HEADER = 100

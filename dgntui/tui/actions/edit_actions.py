@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from dgntui.debugger import edits
 from dgntui.engine.conditions import known_faults
@@ -11,6 +12,7 @@ from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.fault_lists import split_faults
 from dgntui.inputs.spelling import parse_integer
 from dgntui.network.faults import Fault, Window, in_the_paper, resolve_fault
+from dgntui.network.graph_files.notices import graph_notices_to
 from dgntui.network.ports import Port
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import EXAMPLES, dense, topology_of
@@ -170,8 +172,9 @@ def change_k(state: AppState, suggestion: str = "") -> Dialog:
     def accept(text: str) -> None:
         session = state.session
         faults, breakpoints = len(session.scenario.faults), len(session.breakpoints)
-        is_spec = ":" in text or text[0].isalpha()
-        network = topology_of(text) if is_spec else dense(playable_k(parse_integer(text)))
+        is_spec = ":" in text or text[0].isalpha() or Path(text).suffix[1:].isalpha() or "/" in text
+        with graph_notices_to(state.say):
+            network = topology_of(text) if is_spec else dense(playable_k(parse_integer(text)))
         if not (strategy := strategy_of(session.scenario.strategy)).runs_on(network):
             raise InputError(f"{strategy.refusal_of(network)}; choose another strategy first")
         session.edit(edits.change_network(session.scenario, network))

@@ -1,0 +1,1 @@
+"""Reads a network from a graph file, or from a NetworkX graph."""
