@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice
 from math import prod
 from random import Random
 
@@ -103,8 +103,8 @@ class Batch:
         sweeps = max(len(combinations_for(study.params, choice)) for choice in study.strategy)
         check_combinations(study.size_count * len(study.loss) * sweeps)
         for size in study.sizes():
-            for mode in study.mode:
-                size.check(mode)
+            for mode in self.modes_of(size):
+                size.check(mode, 0 if size.network.has_tile else self.source_in(size))
             if self.is_exact:
                 self._check_exact(size)
             beyond = [choice for choice in study.strategy if not self.can_run(size, choice)]
@@ -131,6 +131,17 @@ class Batch:
     def is_exact(self) -> bool:
         """Whether every set of faults is tried once, in place of random trials."""
         return self.study.trials == ALL
+
+    def source_in(self, size: Size) -> int:
+        return size.network.node(self.study.source).label
+
+    def modes_of(self, size: Size) -> tuple[str, ...]:
+        """List a size's modes. Of the usual four, a graph leaves out those that have no room."""
+        modes = self.study.mode
+        if size.network.has_tile or modes != FullStudy.mode:
+            return modes
+        source = self.source_in(size)
+        return tuple(m for m in modes if m == "random" or size.failures <= size.room(m, source))
 
     def trials_of(self, size: Size) -> int:
         """Count a size's trials in each mode."""
@@ -219,11 +230,11 @@ class Batch:
 
     @property
     def total_trials(self) -> int:
-        return len(self.study.mode) * sum(map(self.trials_of, self.study.sizes()))
+        return sum(len(self.modes_of(size)) * self.trials_of(size) for size in self.study.sizes())
 
     def tasks(self) -> Iterator["Task"]:
         """Yield the trials in order, in pieces small enough to share out and show progress by."""
-        for size, mode in product(self.study.sizes(), self.study.mode):
+        for size, mode in ((s, m) for s in self.study.sizes() for m in self.modes_of(s)):
             length, trials = self._trials_per_task(size), self.trials_of(size)
             sets = size.every_placement() if self.is_exact else iter(())
             for block in range(0, trials, BLOCK):
@@ -247,7 +258,7 @@ class Task:
     @property
     def source(self) -> int:
         """The label of the source in this task's network."""
-        return self.size.network.node(self.batch.study.source).label
+        return self.batch.source_in(self.size)
 
     def placements(self) -> list[Placement]:
         """List each trial's faults and seed. The batch's seed, the size and the mode draw them."""

@@ -11,7 +11,7 @@ from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.containment.history import past_changes
 from dgntui.engine.containment.roots import reach_from
 from dgntui.engine.supervision import discard
-from dgntui.inputs.errors import InputError, Notify, blame, within
+from dgntui.inputs.errors import InputError, Notify, blame, counted, within
 from dgntui.inputs.options import ALL
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import DENSE, networks_of, spec_of
@@ -120,6 +120,12 @@ def batch_of(study: FullStudy, notify: Notify) -> Batch:
         notify("--mode places only the routers of --failures; other faults are uniform")
     if "selector" in study.given and (max(study.failures) > 2 or any(study.link_failures)):
         notify(NEAREST_ONLY)
+    for size in study.sizes():
+        if crowded := [mode for mode in study.mode if mode not in batch.modes_of(size)]:
+            faults = counted(size.failures, "faulty router")
+            notify(
+                f"{size.network} has no room for {faults} in mode {' or '.join(crowded)}, so no such trials are run"
+            )
     for strategy in map(strategy_of, batch.left_out()):
         if unfit := " or ".join(each.spec for each in networks if not strategy.runs_on(each)):
             notify(f"--strategy all leaves out {strategy.name}, which cannot run on {unfit}")

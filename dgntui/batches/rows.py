@@ -59,7 +59,7 @@ class Summariser:
             for name in answers[0] if answers else ():
                 values = [value for each in answers if (value := each[name]) is not None]
                 self._tallies[index][name].add(values)
-        is_last_mode = study.by_mode or task.mode == study.mode[-1]
+        is_last_mode = study.by_mode or task.mode == task.batch.modes_of(task.size)[-1]
         if task.trials.stop < task.batch.trials_of(task.size) or not is_last_mode:
             return []
         rows = [
@@ -105,7 +105,7 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str])
         "messages_mean": tally["messages"].mean,
         "extra_links_mean": tally["extra_links"].mean,
     }
-    modes = [task.mode] if study.by_mode else study.mode
+    modes = [task.mode] if study.by_mode else batch.modes_of(size)
     own: Row = {}
     for name in batch.metrics:
         own |= _estimate(f"metric_{name}", tally[f"metric_{name}"])
@@ -119,7 +119,7 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str])
         else:
             own |= _rounded({n: v for n, v in _measure(name, tally[name]).items() if n not in row})
     by_chance = 0 < variant.loss < 1 or RANDOM_NUMBERS in uses
-    if batch.is_exact or (not by_chance and all(map(size.is_one_set, modes))):
+    if batch.is_exact or (not by_chance and all(size.is_one_set(m, task.source) for m in modes)):
         for part in (row, own):
             part |= {name: None for name in part if name.endswith(("_low", "_high"))}
     if study.timing:

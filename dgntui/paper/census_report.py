@@ -20,6 +20,8 @@ def show_census(file: TextIO, census: Census) -> None:
             ("counterexample", " ".join(map(str, census.counterexample or ["none"]))),
         ]
     )
+    if not network.connectivity:
+        page.note(f"The network is in pieces, so only the roots joined to {network.node(0)} count.")
     if census.counterexample:
         page.note("Open it in the debugger:")
         source = next(

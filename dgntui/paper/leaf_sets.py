@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from dgntui.network.arrays import Ints
+from dgntui.network.candidates import candidates_from
 from dgntui.network.topology import Topology
 
 Progress = Callable[[int, int], None]
@@ -20,6 +21,7 @@ def count_sets(network: Topology, size: int, progress: Progress) -> tuple[int, l
     """Count the sets of `size` routers that are all leaves of one root's tree.
 
     Also return a set for which there is no such root, or an empty list if every set has one.
+    In a network that is in pieces, the roots are those that a path joins to router 0.
 
     Routers are taken one by one. Sets that leave the same roots, as the bits of an integer, go on
     alike and are counted together. Where all routers look alike, router 0 is in every set.
@@ -27,7 +29,9 @@ def count_sets(network: Topology, size: int, progress: Progress) -> tuple[int, l
     fixed = [0] if network.routers_look_alike else []
     if size == len(fixed):
         return network.nodes, []
-    table = _LeafTable(network, network.roots_sparing(0) if fixed else np.arange(network.nodes))
+    table = _LeafTable(
+        network, network.roots_sparing(0) if fixed else candidates_from(network, 0, ())
+    )
     ways = [Counter[int]() for _ in range(size)]
     """By their size and the roots that they leave, how many sets there are so far."""
     ways[len(fixed)][table.all_roots] = 1

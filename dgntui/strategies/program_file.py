@@ -28,6 +28,7 @@ from dgntui.inputs.errors import InputError
 
 _SPELLING = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)
 _HANDLERS = {"start": (), "receive": ("port", "header"), "port_changed": ("port", "up"), "wake": ()}
+_TAKEN_NAMES = vars(Router).keys() - {"ports"}  # programs had that name before `Router` did
 _SLIP_LIKENESS = 0.95
 _LOADING_SECONDS = 20
 _module_numbers = count()
@@ -140,11 +141,11 @@ def check_program(program: type[Router]) -> type[Router]:
 def _check_names(program: type[Router]) -> None:
     """Refuse a claim, metric or parameter whose name `Router` has, or two that differ in case."""
     for check in checks_of(program):
-        if check.__name__ in vars(Router):
+        if check.__name__ in _TAKEN_NAMES:
             raise _refusal(check, f"Router has a {check.__name__}; name this otherwise")
     names = list(defaults_of(program))
     for name in names:
-        if name in vars(Router):
+        if name in _TAKEN_NAMES:
             raise ProgramError(f"Router has a {name}; name that parameter otherwise")
         if [each.lower() for each in names].count(name.lower()) > 1:  # tables ignore the case
             raise ProgramError(f"another parameter differs from {name} only in case; rename one")

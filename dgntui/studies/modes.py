@@ -47,8 +47,6 @@ def _on_an_axis(rng: Random, network: Topology, source: int, _earlier: Earlier) 
 
 
 def _room_on_the_axes(network: Topology) -> int:
-    if not network.has_tile:
-        raise network.needs_tile("the mode critical")
     if network.kind == DENSE:
         return network.degree * network.k
     steps = [port.direction for port in network.numbered_ports]
@@ -79,6 +77,10 @@ class Mode(NamedTuple):
 MODES = {
     "random": Mode(_anywhere, "uniform"),
     "near-source": Mode(_near_the_source, "the i-th fault within i+1 hops of S"),
-    "critical": Mode(_on_an_axis, "on the axes through S", _room_on_the_axes),
+    "critical": Mode(
+        _on_an_axis,
+        "on the axes through S",
+        _room_on_the_axes,
+    ),
     "close-pair": Mode(_beside_another, "each fault beside an earlier one"),
 }

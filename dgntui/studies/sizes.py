@@ -18,6 +18,7 @@ from dgntui.network.faults import Fault, Window
 from dgntui.network.ports import Port
 from dgntui.network.specs import DENSE
 from dgntui.network.topology import Link, Topology
+from dgntui.studies.graph_modes import draw_in, room_in
 from dgntui.studies.modes import MODES
 
 _MOST_MISSES = 2_000_000
@@ -147,13 +148,19 @@ class Size:
         first = self.name, self.failures, self.link_failures, self.late_failures
         return (*first, later) if self.timed and later != (0, False, None) else first
 
-    def check(self, mode: str) -> None:
+    def room(self, mode: str, source: int) -> int:
+        """Count the most faulty routers that a mode can place."""
+        if self.network.has_tile:
+            return MODES[mode].room(self.network)
+        return room_in(mode, self.network, source)
+
+    def check(self, mode: str, source: int = 0) -> None:
         """Refuse faults that cannot be placed in this mode, and name the option to change."""
         n, total = self.network.nodes, self.failures + self.timed
         free_links = self.network.links - self.link_failures if self.timed_links else 0
         timed = "transient-failures" if self.transient_failures else "late-failures"
         sites = "routers and links" if self.timed_links else "nodes"
-        in_mode = MODES[mode].room(self.network)
+        in_mode = self.room(mode, source)
         for option, wanted, room, where in (
             ("failures", self.failures, in_mode, f"mode {mode} has {{}} nodes"),
             ("link-failures", self.link_failures, self.network.links, "there are {} links"),
@@ -166,16 +173,23 @@ class Size:
                     f"where {where.format(f'{room:,}')}; ask for fewer"
                 )
 
-    def is_one_set(self, mode: str) -> bool:
+    def is_one_set(self, mode: str, source: int = 0) -> bool:
         """Say whether every trial has the same faults, so that many trials are no sample."""
-        every_router = self.failures in (0, MODES[mode].room(self.network))
+        # A graph may have several pieces that a close pair's faults could fill.
+        room = self.network.nodes - 1 if mode == "close-pair" else self.room(mode, source)
+        every_router = self.failures in (0, room)
         every_link = self.link_failures in (0, self.network.links)
         return every_router and every_link and not self.timed
 
     def place(self, rng: Random, mode: str, source: int = 0) -> Placement:
         """Draw one trial. The mode places the routers; links and timed faults are uniform."""
         network, taken = self.network, {source}
-        routers = _distinct(partial(MODES[mode].draw, rng, network, source), self.failures, taken)
+        if network.has_tile:
+            draw = partial(MODES[mode].draw, rng, network, source)
+            routers = _distinct(draw, self.failures, taken)
+        else:
+            routers = draw_in(mode, rng, network, source, self.failures)
+            taken.update(routers)
         if not (self.link_failures or self.timed):
             return Placement(routers, [], [])
         numbers = rng.sample(range(network.links), self.link_failures)

@@ -143,14 +143,6 @@ def test_a_batch_of_one_fault_parts_a_tree_and_never_a_cube(kind):
     assert (CUBE.spec, False) not in outcomes
 
 
-def test_only_the_mode_that_follows_axes_needs_a_tile():
-    options = {"strategy": "flood", "topology": BROOM, "failures": 2, "trials": 5}
-    assert batch(mode="near-source", **options)
-    assert batch(mode="close-pair", **options | {"topology": CUBE})
-    with pytest.raises(InputError, match="critical needs routers with an x and a y"):
-        batch(mode="critical", **options)
-
-
 class FirstTwoPorts(Router):
     def start(self):
         self.receive(None, None)
