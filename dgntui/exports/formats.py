@@ -34,10 +34,8 @@ def check_export(path: Path, network: Topology) -> str:
     elif kind in _LARGEST_K:
         check_size(network, _LARGEST_K[kind], kind)
     elif network.kind != DENSE:
-        raise InputError(
-            f"a .v file needs the paper's network, and this is {network}; "
-            "use --k, or export a .vcd file"
-        )
+        instead = "use --k, or export a .vcd file" if network.has_tile else "use --k"
+        raise InputError(f"a .v file needs the paper's network, and this is {network}; {instead}")
     return kind
 
 

@@ -159,6 +159,12 @@ def test_a_session_moves_between_a_tile_and_a_graph():
             assert (session.navigator.step, session.navigator.cursor.label) == (1, 4)
 
 
+def test_run_begins_at_the_first_router_of_a_graph(dgntui):
+    out = dgntui("run --topology ring:9 --fault #2 --fault #6 --explain #4").out
+    assert re.search(r"^source +#0$", out, re.M)
+    assert "its path #0 -> #1 -> #2 -> #3 -> #4 is cut at faulty #2 in step 2." in out
+
+
 @pytest.mark.parametrize("line", ["diff t.csv", "export n.vcd", "export n.v", "--break nsew=1010"])
 def test_what_needs_a_tile_says_so(dgntui, line):
     assert " needs " in dgntui(f"{line} --topology hypercube:3").refusal()

@@ -60,7 +60,7 @@ def test_the_lack_of_a_candidate_hides_no_broken_promise(dgntui):
 
 
 def test_a_source_that_sends_nothing_is_not_said_to_broadcast(dgntui):
-    edited('self.relocate(route or "")', "")
+    edited('self.relocate(route or "")', "pass")
     assert "No candidate, so no new source. The guarantee ends" in said(dgntui, NO_CANDIDATE)
 
 
