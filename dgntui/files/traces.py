@@ -3,13 +3,16 @@
 import json
 from math import isfinite
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dgntui.engine.trace import COLUMNS, PHASES, Trace
 from dgntui.files.access import extension, is_stream
 from dgntui.files.results import CsvWriter
+from dgntui.network.ports import Compass
+from dgntui.network.topology import Topology
 
 EXTENSIONS = (".csv", ".jsonl")
 
@@ -27,15 +30,15 @@ def extension_for(path: Path) -> str:
 def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
     """Write a row for each packet, as CSV if `kind` is ".csv" and else as JSON Lines.
 
-    For speed, one template makes each line. Only what a program put into the trace needs escaping.
+    For speed, one template makes each line. Only a user's text in the trace needs escaping.
     """
     is_csv, is_ours = kind == ".csv", trace.own_headers is None and trace.phases == PHASES
     escaped = CsvWriter(file).text if is_csv else _json_text
     whole = {} if is_ours else trace.columns
-    names = list(COLUMNS if is_ours else whole)
-    own = [] if is_ours else ["phase", *names[len(COLUMNS) :]]
-    ports = trace.network.degree
-    bits = np.array([f"0b{nsew:0{ports}b}" for nsew in range(2**ports)])
+    names = list(trace.part(slice(0)).columns if is_ours else whole)
+    own = [name for name in names if name not in COLUMNS]
+    if not is_ours:
+        own.append("phase")
     if is_csv:
         file.write(",".join(names) + "\n")
         line = ",".join("%s" for _ in names) + "\n"
@@ -45,9 +48,19 @@ def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
     for start in range(0, len(trace), _CHUNK):
         rows = slice(start, start + _CHUNK)
         part = trace.part(rows).columns if is_ours else {n: c[rows] for n, c in whole.items()}
-        part["nsew"] = bits[part["nsew"]]
+        part["nsew"] = _as_bits(part["nsew"], trace.network)
         columns = (map(escaped, c.tolist()) if n in own else c.tolist() for n, c in part.items())
         file.write("".join(map(line.__mod__, zip(*columns, strict=True))))
+
+
+def _as_bits(nsew: NDArray[Any], network: Topology) -> NDArray[Any]:
+    """Write NSEW values in binary: with a bit for each port of a tile, or else at least four."""
+    if network.has_tile:
+        width, values, codes = network.degree, np.arange(2**network.degree), nsew
+    else:
+        width, (values, codes) = len(Compass), np.unique(nsew, return_inverse=True)
+    texts: NDArray[Any] = np.array([f"0b{value:0{width}b}" for value in values.tolist()])[codes]
+    return texts
 
 
 def _json_text(value: object) -> str:
