@@ -16,7 +16,7 @@ class Box(Topology):
     """A mesh or a torus in any number of dimensions. The first coordinate runs fastest."""
 
     sides: tuple[int, ...]
-    wraps: bool
+    is_torus: bool
 
     @cached_property
     def nodes(self) -> int:  # type: ignore[override]
@@ -24,11 +24,11 @@ class Box(Topology):
 
     @property
     def spec(self) -> str:
-        return f"{'torus' if self.wraps else 'mesh'}:{'x'.join(map(str, self.sides))}"
+        return f"{'torus' if self.is_torus else 'mesh'}:{'x'.join(map(str, self.sides))}"
 
     @cached_property
     def k(self) -> int:
-        return sum(side // 2 if self.wraps else side - 1 for side in self.sides)
+        return sum(side // 2 if self.is_torus else side - 1 for side in self.sides)
 
     @cached_property
     def _ways(self) -> list[tuple[int, int]]:
@@ -43,7 +43,7 @@ class Box(Topology):
             side, stride = self.sides[axis], prod(self.sides[:axis])
             here = label // stride % side
             there = here + step
-            if self.wraps and side > 2:  # round a side of 2, that would be a second link
+            if self.is_torus and side > 2:  # round a side of 2, that would be a second link
                 there %= side
             neighbours.append(label + (there - here) * stride if 0 <= there < side else None)
         return neighbours
