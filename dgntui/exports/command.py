@@ -57,6 +57,8 @@ def export(
     bookmark = bookmark_in(context.params, notify)
     kind, middle = formats.check_export(file, bookmark.scenario.network), None
     check_distinct({"--scenario": scenario_file(context.params), "FILE": file})
+    if centre is not None and kind in formats.DRAWINGS and not bookmark.scenario.network.has_tile:
+        raise bookmark.scenario.network.needs_tile("--centre")
     if centre is None or squeezed(centre) != "ns":
         with blame("--centre"):
             given = 0 if centre is None else centre

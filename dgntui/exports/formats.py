@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dgntui.figures.pictures import PICTURES, check_matplotlib, save_picture
-from dgntui.figures.sizes import MAX_PLAYER_K, check_size
+from dgntui.figures.sizes import MAX_PLAYER_K, check_drawing, check_size
 from dgntui.files.access import extension, replacing, replacing_text
 from dgntui.inputs.errors import InputError, Notify
 from dgntui.inputs.limits import MAX_TOPOLOGY_K, MAX_WAVEFORM_K
@@ -29,6 +29,8 @@ _LARGEST_K = {
 def check_export(path: Path, network: Topology) -> str:
     """Refuse a file that cannot be written for this network. Return the file's extension."""
     kind = extension(path, EXTENSIONS)
+    if kind in DRAWINGS:
+        check_drawing(network, kind)
     if kind in (*PICTURES, ".gif"):
         check_matplotlib(f"a {kind} figure")
     elif kind in _LARGEST_K:

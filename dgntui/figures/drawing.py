@@ -19,17 +19,21 @@ from dgntui.figures.plane import Plane
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
 
+BOXED_GRAPH_SPAN = 30
+"""A graph has boxes for longer, since only they say which router is which."""
 BOXED_SPAN, _DOTTED_SPAN, _PIXELS = 20, 60, 1200
 """Routers are boxes with headers in a tile up to so many hops across, then dots, then pixels."""
 MOST_NAMED_PHASES = 3
 """How many of a program's own phases the legend names."""
 
+_LONGEST_NAME = 14
 _HOLDING = [RouterState.REACHED, RouterState.FRONT]
 
 
 def map_size(plane: Plane, *, boxed: bool) -> tuple[float, float]:
     """Return the map's width and height in links, with room for what is drawn past the rim."""
-    past = (1.6 if plane.network.has_rim else 3) if boxed else 0.04 * plane.span + 2
+    wraps = plane.network.has_tile and not plane.network.has_rim
+    past = (3 if wraps else 1.6) if boxed else 0.04 * plane.span + 2
     height = plane.height + past
     if boxed and past > 2:  # the names past the rim are wider than they are tall
         height -= 0.5
@@ -59,7 +63,7 @@ class _Drawing:
         self._links = LinkDrawing(axes, scene, plane, unit, legend)
 
     def draw(self) -> None:
-        has_links = self._plane.span <= _DOTTED_SPAN
+        has_links = self._plane.span <= _DOTTED_SPAN or not self._network.has_tile
         if self._boxed:
             self._boxes()
         elif has_links:
@@ -94,15 +98,24 @@ class _Drawing:
             rounding = BOX[1] if state == RouterState.OWN_PHASE else 0.08
             box.set_boxstyle("round", pad=0, rounding_size=rounding)
             self._axes.add_artist(box)
-            solid, name, (x, y) = look.fill == look.edge, str(self._network.node(label)), place
+            solid, (x, y) = look.fill == look.edge, place
             size = min(0.21, 0.9 / max(len(look.text), 1))
             self._write(x, y + 0.08, look.text, "white" if solid else look.edge, size, "bold")
             if look.text:
                 y -= 0.125
-            self._write(x, y, name, "white" if solid else COLOURS.muted, min(0.16, 1.3 / len(name)))
+            name, room = self._name(label), 1.3 if self._network.has_tile else 1.05
+            self._write(
+                x, y, name, "white" if solid else COLOURS.muted, min(0.16, room / len(name))
+            )
         self._add_to_legend(routers.state)
         self._add_wave_to_legend(routers, "filled")
-        self._name_far_ends()
+        if self._network.has_tile:
+            self._name_far_ends()
+
+    def _name(self, label: int) -> str:
+        """Return a router's name. One that is too long for a box loses its middle."""
+        name = printable(self._network.node(label))
+        return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 5]}…{name[-4:]}"
 
     def _name_far_ends(self) -> None:
         """Write beside each wrap-around link the name of the router at its other end."""

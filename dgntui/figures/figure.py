@@ -8,9 +8,16 @@ from matplotlib.transforms import Bbox
 
 from dgntui.explain.run_text import method
 from dgntui.explain.scene import Scene
-from dgntui.figures.drawing import BOXED_SPAN, MOST_NAMED_PHASES, draw_map, map_size
+from dgntui.figures.drawing import (
+    BOXED_GRAPH_SPAN,
+    BOXED_SPAN,
+    MOST_NAMED_PHASES,
+    draw_map,
+    map_size,
+)
+from dgntui.figures.hues import branch_hues
 from dgntui.figures.legend import Legend
-from dgntui.figures.plane import Plane
+from dgntui.figures.plane import plane_of
 from dgntui.figures.worksheet import Unforeseen, lines_of, question_of
 from dgntui.inputs.errors import printable
 
@@ -22,12 +29,12 @@ _MOST_LINES = 40
 
 
 def draw_figure(scene: Scene, centre: int) -> Figure:
-    """Draw the tile round the router whose label is `centre`.
+    """Draw the network, with a tile round the router whose label is `centre`.
 
     Every step of a run has the same size and layout, so that nothing jumps between slides.
     """
-    plane, scenario = Plane(scene.network, centre), scene.analysis.scenario
-    boxed = plane.span <= BOXED_SPAN
+    plane, scenario = plane_of(scene, centre), scene.analysis.scenario
+    boxed = plane.span <= (BOXED_SPAN if scene.network.has_tile else BOXED_GRAPH_SPAN)
     across, up = map_size(plane, boxed=boxed)
     link = max(_LINK, _NARROWEST / max(across, up, 7)) if boxed else _UNBOXED / max(across, up)
     width = max(_NARROWEST, across * link)
@@ -58,7 +65,7 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
 
 def heading(scene: Scene) -> str:
     """Name the scene's network and strategy."""
-    return f"{scene.network}, {printable(method(scene.analysis.scenario))}"
+    return f"{printable(scene.network)}, {printable(method(scene.analysis.scenario))}"
 
 
 def progress(scene: Scene) -> str:
@@ -93,7 +100,8 @@ def _most_entries(scene: Scene) -> int:
     timed = [fault for fault in faults if fault.window]
     return sum(
         [
-            5 + len(scene.ports),  # S, waiting, the three remarks on the wave, and the branches
+            5,  # S, waiting, and the three remarks on the wave
+            branch_hues(scene),
             2 * min(len(scene.own_phases), MOST_NAMED_PHASES + 1),
             7 if analysis.relocations.new_sources or len(analysis.relocations.rows) else 0,
             len(analysis.candidates) > 0,

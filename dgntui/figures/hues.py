@@ -26,7 +26,8 @@ def hue_colours(colours: Colours) -> list[str]:
 def hue_names(scene: Scene) -> dict[int, str]:
     """Name each hue for a legend, such as ``quadrant north``, ``piece of N1`` or ``walk trail``."""
     analysis, noun = scene.analysis, scene.analysis.branch_noun
-    names = {port.value: f"{noun} {port.word}" for port in scene.ports}
+    words = [port.word for port in scene.ports]
+    names = {hue: f"{noun} {_few(words[hue::FIRST_PHASE])}" for hue in range(branch_hues(scene))}
     if analysis.relocations.pieces is not None:
         roots = [f"N{n + 1}" for n in range(len(analysis.relocations.new_sources))]
         shared = (roots[hue :: FIRST_PHASE - 1] for hue in range(FIRST_PHASE - 1))
@@ -35,6 +36,11 @@ def hue_names(scene: Scene) -> dict[int, str]:
         phases = [printable(phase)[:20] for phase in scene.own_phases[first::_PHASE_HUES]]
         names[phase_hue(first)] = f"{_few(phases)} trail"
     return names
+
+
+def branch_hues(scene: Scene) -> int:
+    """Count the hues that branches have. Where ports are more, they take turns."""
+    return min(len(scene.ports), FIRST_PHASE)
 
 
 def phase_hue(own_phase: Number) -> Number:
@@ -88,7 +94,7 @@ def _broadcast_hues(scene: Scene, rows: Ints) -> Ints:
     """Return the hue of each packet's piece, or of its branch if the run has no pieces."""
     if (pieces := scene.analysis.relocations.pieces) is not None:
         return piece_hue(at(pieces, rows).astype(np.int64))
-    return at(scene.analysis.packets.branch, rows).astype(np.int64) % len(scene.ports)
+    return at(scene.analysis.packets.branch, rows).astype(np.int64) % branch_hues(scene)
 
 
 def _few(names: list[str]) -> str:

@@ -22,6 +22,9 @@ def introduction(analysis: Analysis, *, hides_answers: bool, asks_for_a_root: bo
 
 def _network(analysis: Analysis) -> str:
     network = analysis.run.network
+    if not network.has_tile:
+        size = f"{counted(network.nodes, 'router')} and {counted(network.links, 'link')}"
+        return f"This is {network}, a network of {size}."
     if network.has_rim:
         return f"This is {network}, a grid of {network.nodes:,} routers whose links end at its rim."
     links = "four" if network.degree == len(Compass) else "six"

@@ -1,6 +1,6 @@
 """Draws the links of a figure, and the packets on them."""
 
-from math import atan2, degrees
+from math import atan2, degrees, hypot
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -33,14 +33,15 @@ class LinkDrawing:
 
     def every_link(self, *, boxed: bool) -> None:
         """Draw every link, as a half from each of its routers. A wrap-around link is two stubs."""
-        labels = np.arange(self._network.nodes)
-        places = self._plane.at(labels)
+        port_counts = np.diff(self._network.first_slot)
         for port in self._scene.ports:
-            links, way = links_in_hues(self._scene, labels, port), self._plane.ways[port]
+            labels = np.flatnonzero(port_counts > port.value)
+            links, places = links_in_hues(self._scene, labels, port), self._plane.at(labels)
+            way = self._plane.across(labels, np.full_like(labels, port.value))
             linked = self._network.has_link(labels, port)
             states, drawn = links.state, linked | (links.state != LinkState.IDLE)
-            rim = (self._network.wraps(self._plane.centre, labels, port) | ~linked)[:, None]
-            inset = 1 / np.max(abs(way) / BOX) if boxed else 0.0
+            rim = (self._plane.wraps(labels, port) | ~linked)[:, None]
+            inset = 1 / np.max(abs(way) / BOX, axis=1, keepdims=True) if boxed else 0.0
             starts, ends = places + way * inset, places + way * np.where(rim, _STUB, 0.5)
             for state in map(LinkState, np.unique(states[drawn]).tolist()):
                 colour, width, dashes = LINKS[state]
@@ -60,8 +61,9 @@ class LinkDrawing:
                     colours = np.broadcast_to(colours, (len(lines), 4))
                     ways = links.ways[these]
                     arriving, leaving = ways & BACKWARD > 0, (ways & FORWARD > 0) & rim[these, 0]
-                    self._heads(starts[these][arriving], -way, colours[arriving])
-                    self._heads(ends[these][leaving] + 0.06 * way, way, colours[leaving])
+                    back, out = -way[these][arriving], way[these][leaving]
+                    self._heads(starts[these][arriving], back, colours[arriving])
+                    self._heads(ends[these][leaving] + 0.06 * out, out, colours[leaving])
                 if not colour:
                     self.hues.update(hues.tolist())
 
@@ -84,7 +86,8 @@ class LinkDrawing:
         """Return line segments for these packets. A lost one stops in the middle of its link."""
         packets, plane = self._scene.analysis.packets, self._plane
         starts, ends = plane.at(packets.sender[rows]), plane.at(packets.receiver[rows])
-        ways, lost = plane.ways[packets.port[rows]], packets.fate[rows] == Fate.LOST.value
+        ways = plane.across(packets.sender[rows], packets.port[rows])
+        lost = packets.fate[rows] == Fate.LOST.value
         wraps = (abs(starts + ways - ends) > 0.1).any(axis=1)
         lengths = np.select([lost, wraps], [0.5, _STUB], 1)
         return [
@@ -106,17 +109,20 @@ class LinkDrawing:
         ):
             if links:
                 labels, ports = np.array(links).T
-                x, y = (self._plane.at(labels) + self._plane.ways[ports] / 2).T
+                x, y = (self._plane.at(labels) + self._plane.across(labels, ports) / 2).T
                 (marks,) = self._axes.plot(x, y, marker, c=LINKS[state][0], mew=2, zorder=30)
                 self._add_to_legend(state, marks)
 
     def _add_to_legend(self, state: LinkState, sample: Line2D) -> None:
         self._legend.add(Group.LINKS, state, LINK_WORDS[state], sample)
 
-    def _heads(self, tips: Floats, way: Floats, colours: Floats) -> None:
-        """Draw an arrowhead at each tip, pointing along `way`."""
-        if len(tips):
-            x, y = (tips - 0.085 * way).T
+    def _heads(self, tips: Floats, ways: Floats, colours: Floats) -> None:
+        """Draw an arrowhead at each tip, pointing along its way."""
+        for way in np.unique(ways, axis=0):
+            these = (ways == way).all(axis=1)
+            x, y = (tips[these] - 0.085 * way / hypot(*way)).T
             turn = round(degrees(atan2(way[1], way[0]))) - 90
             area = (self._unit / 5.5) ** 2
-            self._axes.scatter(x, y, area, colours, marker=(3, 0, turn), linewidths=0, zorder=2)
+            self._axes.scatter(
+                x, y, area, colours[these], marker=(3, 0, turn), linewidths=0, zorder=2
+            )

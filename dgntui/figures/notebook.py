@@ -11,7 +11,7 @@ from dgntui.explain.analysis import Analysis, Answer, analyse, answer_about
 from dgntui.explain.run_text import verdict
 from dgntui.explain.scene import Scene
 from dgntui.figures.player import page_of
-from dgntui.figures.sizes import MAX_PLAYER_K, check_size
+from dgntui.figures.sizes import MAX_PLAYER_K, check_drawing, check_size
 from dgntui.figures.worksheet import Unforeseen, lines_of, posed
 from dgntui.inputs.errors import InputError, ignore
 from dgntui.simulation.run import Run
@@ -38,6 +38,7 @@ def html_of(run: Run) -> str | None:
     None if the run is past the player's limits, so that the notebook shows its text.
     """
     try:
+        check_drawing(run.network, ".html")
         check_size(run.network, MAX_PLAYER_K, ".html")
         page = page_of(_scene_of(run))
     except InputError:

@@ -1,7 +1,6 @@
 """Gathers all that the web player shows, as plain data, so that the page works nothing out."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -22,7 +21,7 @@ from dgntui.figures.hues import (
     routers_in_hues,
 )
 from dgntui.figures.introduction import introduction
-from dgntui.figures.plane import Plane
+from dgntui.figures.page_map import Data, links_by_port, map_of
 from dgntui.figures.router_texts import faults_by_router, forecasts, whys
 from dgntui.figures.steps import shown_steps
 from dgntui.figures.worksheet import (
@@ -38,10 +37,7 @@ from dgntui.figures.worksheet import (
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.arrays import Ints
 from dgntui.network.specs import DENSE
-from dgntui.network.topology import Topology
 from dgntui.simulation.run import Run, follows_algorithm_1, notes_of
-
-Data = dict[str, Any]
 
 _LONGEST_VALUE = 200
 _HUE, _REST = 5, 9
@@ -58,7 +54,7 @@ def playback_of(scene: Scene, steps: Sequence[int]) -> Data:
     plays_roots = is_exercise(scene) and run.nodes <= MAX_PLAYED_ROOTS
     return {
         **_recording(scene, steps),
-        **_network(run.network),
+        **map_of(scene),
         "routerStates": [*(state.name for state in RouterState), "AWAITED"],
         "linkStates": [state.name for state in LinkState],
         "routerWords": {state.name: words for state, words in ROUTER_WORDS.items()}
@@ -99,36 +95,6 @@ def _recording(scene: Scene, steps: Sequence[int]) -> Data:
     }
 
 
-def _network(network: Topology) -> Data:
-    """Return the part of a page's data that says where routers lie and how they are linked."""
-    labels, plane = np.arange(network.nodes), Plane(network, 0)
-    x, y = network.point(labels)
-    # A neighbour's label less a router's own. Those repeat, so they compress well. 0 is no link.
-    ports = [
-        {
-            "word": port.word,
-            "direction": port.direction,
-            "opposite": port.opposite,
-            "beyond": (
-                (network.beyond(labels, port) - labels) * network.has_link(labels, port)
-            ).tolist(),
-        }
-        for port in network.numbered_ports
-    ]
-    return {
-        "x": x.tolist(),
-        "y": y.tolist(),
-        "tile": np.stack(network.offset(0, labels)).tolist(),
-        "plane": {
-            "up": plane.up,
-            "size": [plane.width, plane.height],
-            "middle": plane.middle.tolist(),
-        },
-        "ports": ports,
-        "axes": network.axes,
-    }
-
-
 def _about(scene: Scene) -> Data:
     """Return the page's headings, and its facts about the run as a whole."""
     analysis, hides = scene.analysis, isinstance(scene, Unforeseen)
@@ -143,7 +109,7 @@ def _about(scene: Scene) -> Data:
         ),
         "hidesAnswers": hides,
         "fillsCorners": run.network.kind != DENSE,
-        "hasRim": run.network.has_rim,
+        "hasRim": run.network.has_rim or not run.network.has_tile,  # then it cannot slide
         "network": str(scenario.network),
         "method": printable(method(scenario)),
         "summary": printable(analysis.strategy.summary),
@@ -182,7 +148,9 @@ def _field_meanings(analysis: Analysis) -> dict[str, str]:
     if not analysis.strategy.is_ours:
         return {}
     ports = ", ".join(port.word for port in analysis.run.network.numbered_ports)
-    meanings = {"bu": "1 is a broadcast, 0 is for one router", "nsew": f"a bit each for {ports}"}
+    meanings = {"bu": "1 is a broadcast, 0 is for one router"}
+    if analysis.run.network.has_tile:
+        meanings["nsew"] = f"a bit each for {ports}"
     if follows_algorithm_1(analysis.run):
         meanings["distance"] = "the hops that are left"
     return meanings
@@ -201,7 +169,9 @@ def _phases(analysis: Analysis) -> list[Data]:
 def _frames(like: Scene, steps: Sequence[int]) -> Iterator[Data]:
     """Yield a frame for each step: its narration, and what has changed since the frame before."""
     analysis, labels = like.analysis, np.arange(like.network.nodes)
-    routers, links = np.zeros_like(labels), np.zeros_like(labels).repeat(len(like.network.axes))
+    network = like.network
+    routers = np.zeros_like(labels)
+    links = np.zeros(network.nodes * len(network.axes) if network.has_tile else network.links, int)
     for step in steps:
         rows = analysis.packets.during(step)
         scene = scene_like(like, step)
@@ -235,14 +205,18 @@ def _router_codes(scene: Scene, labels: Ints) -> Ints:
 def _link_codes(scene: Scene, labels: Ints) -> Ints:
     """Pack the state, hue and ways of each router's link on each axis into one integer.
 
-    Where there is no link, the code is 0.
+    Where there is no link, the code is 0. With no tile, the order is that of `links_by_port`.
     """
     network = scene.network
-    links = [
-        np.array(links_in_hues(scene, labels, p), np.int64) * network.has_link(labels, p)
-        for p in network.axes
-    ]
-    state, ways, hue = np.array(links).transpose(1, 2, 0).reshape(3, -1)
+    if network.has_tile:
+        links = [
+            np.array(links_in_hues(scene, labels, p), np.int64) * network.has_link(labels, p)
+            for p in network.axes
+        ]
+        state, ways, hue = np.array(links).transpose(1, 2, 0).reshape(3, -1)
+    else:
+        named = [links_in_hues(scene, owners, port) for port, owners in links_by_port(network)]
+        state, ways, hue = np.hstack([np.zeros((3, 0), np.int64), *map(np.array, named)])
     codes: Ints = state | hue * np.isin(state, _WITH_A_HUE) << _HUE | ways << _REST
     return codes
 
@@ -273,6 +247,8 @@ def _packets(scene: Scene) -> Data:
     _, rows, codes = np.unique(np.stack(fields), axis=1, return_index=True, return_inverse=True)
     columns = {name: getattr(packets, name) for name in ("step", "sender", "port", "fate", "phase")}
     columns |= {"hue": packet_hues(scene), "header": codes.ravel()}
+    if not scene.network.has_tile:
+        columns["port"] = scene.network.join_slots(packets.sender, packets.port)
     if not starts_everywhere(analysis.scenario):
         # S consumes a packet as any router does, but it has had the message from the start.
         is_back = (trace.receiver == analysis.run.source.label) & (packets.fate == Fate.CONSUMED)

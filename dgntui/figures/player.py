@@ -11,7 +11,7 @@ from string import Template
 from dgntui.explain.scene import Scene
 from dgntui.figures.hues import hue_colours
 from dgntui.figures.playback import playback_of
-from dgntui.figures.sizes import MAX_PLAYER_K, check_size
+from dgntui.figures.sizes import MAX_PLAYER_K, check_drawing, check_size
 from dgntui.figures.steps import shown_steps
 from dgntui.figures.worksheet import MAX_EXERCISE_NODES, is_exercise
 from dgntui.files.themes import built_in_themes
@@ -27,7 +27,17 @@ MAX_PLAYER_PACKETS = 200_000
 MAX_PLAYER_STEPS = 6_000
 """The most steps in a page, idle ones apart. One packet can visit every router at k=50."""
 
-_SCRIPTS = ("playback", "looks", "map", "gestures", "elements", "legend", "panels", "player")
+_SCRIPTS = (
+    "playback",
+    "looks",
+    "map",
+    "gestures",
+    "elements",
+    "legend",
+    "panels",
+    "graph",
+    "player",
+)
 """In the folder ``web``. Each uses only those before it."""
 
 
@@ -38,6 +48,7 @@ def page_of(scene: Scene, centre: int = 0, step: int = 0) -> str:
         InputError: If the run is past one of the player's limits.
     """
     analysis, network = scene.analysis, scene.network
+    check_drawing(network, ".html")
     check_size(network, MAX_PLAYER_K, ".html")
     _check_count(network.k, MAX_PLAYER_DIAMETER, "hops between its farthest routers")
     if is_exercise(scene):
@@ -52,9 +63,11 @@ def page_of(scene: Scene, centre: int = 0, step: int = 0) -> str:
         for name, theme in built_in_themes().items()
         if name in ("light", "dark")
     }
-    data["opening"] = {"frame": steps.index(step), "centre": 0 if network.has_rim else int(centre)}
+    can_slide = network.has_tile and not network.has_rim
+    data["opening"] = {"frame": steps.index(step), "centre": int(centre) if can_slide else 0}
     packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)
-    style, script = _source("player.css"), "\n".join(_source(f"{name}.js") for name in _SCRIPTS)
+    scripts = [name for name in _SCRIPTS if name != "graph" or not network.has_tile]
+    style, script = _source("player.css"), "\n".join(_source(f"{name}.js") for name in scripts)
     # The title apart, a user's text is in the page only as base64, where no browser reads markup.
     return Template(_source("player.html")).substitute(
         title=escape(data["about"]["title"] or f"{network}, {data['about']['method']}"),

@@ -1,7 +1,7 @@
 """The texts that the web page shows for the router that its reader has chosen."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cache
@@ -30,7 +30,8 @@ def faults_by_router(run: Run) -> dict[int, list[str]]:
 def whys(run: Run) -> Iterator[list[Any]]:
     """Yield, for each router, the explanation of its outcome followed by the paths to light.
 
-    A path is given as its first router and a string of its ports' numbers.
+    A path is given as its first router and a string of its ports' numbers. With no tile, it
+    has a list of slots in place of the string.
     """
     # A fast path works out a cause when it is asked for one. Here every one is asked for.
     if len(run.trace):
@@ -42,11 +43,15 @@ def whys(run: Run) -> Iterator[list[Any]]:
     def port_between(sender: int, receiver: int) -> str:
         return "".join(str(port.value) for _, port in network.links_along((sender, receiver)))
 
+    def way_along(path: Sequence[int]) -> str | list[int]:
+        if network.has_tile:
+            return "".join(map(port_between, path, path[1:]))
+        return [network.first_slot[label] + port for label, port in network.links_along(path)]
+
     for label in range(run.nodes):
         explanation = explain(run, network.node(label))
         text, paths = explanation.text, explanation.paths
-        ports = ("".join(map(port_between, path, path[1:])) for path in paths)
-        yield [printable(text), *([p[0], way] for p, way in zip(paths, ports, strict=True))]
+        yield [printable(text), *([path[0], way_along(path)] for path in paths)]
 
 
 def forecasts(analysis: Analysis) -> Iterator[tuple[int, str]]:

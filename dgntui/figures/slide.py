@@ -9,7 +9,7 @@ from dgntui.figures.drawing import draw_map
 from dgntui.figures.figure import fit, heading, progress, wrapped
 from dgntui.figures.legend import Legend
 from dgntui.figures.looks import COLOURS
-from dgntui.figures.plane import Plane
+from dgntui.figures.plane import plane_of
 from dgntui.figures.worksheet import question_of
 from dgntui.inputs.errors import printable
 
@@ -28,7 +28,7 @@ def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
 
     What is drawn is added to `legend`, which is drawn once for all the slides of a run.
     """
-    figure, plane = Figure(_INCHES, _DPI), Plane(scene.network, centre)
+    figure, plane = Figure(_INCHES, _DPI), plane_of(scene, centre)
     draw_map(figure, _MAP, scene, plane, legend, boxed=plane.span <= _BOXED_SPAN)
     analysis, scenario = scene.analysis, scene.analysis.scenario
     steady = [

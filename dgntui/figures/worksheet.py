@@ -106,8 +106,9 @@ def question_of(scene: Scene) -> str:
     names = [str(scene.network.node(root)) for root in scene.roots[:_MOST_NAMED]]
     if len(scene.roots) > _MOST_NAMED:
         names.append(f"and {len(scene.roots) - _MOST_NAMED:,} more")
+    gap = " " if scene.network.has_tile else ", "  # a name may have a space in it
     roots = counted(len(scene.roots), "root")
-    return f"{question}\nA broadcast misses no healthy router from {roots}: {' '.join(names)}."
+    return f"{question}\nA broadcast misses no healthy router from {roots}: {gap.join(names)}."
 
 
 class Unforeseen(Scene):
