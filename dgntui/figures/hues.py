@@ -6,13 +6,13 @@ A hue is an index of `hue_colours`: that of a branch or a piece, or of a program
 import numpy as np
 
 from dgntui.engine.trace import PHASES
+from dgntui.explain.link_numbers import Ports
 from dgntui.explain.lookup import at
 from dgntui.explain.scene import Links, LinkState, Routers, RouterState, Scene
 from dgntui.explain.trails import NO_PHASE, link_trails
 from dgntui.files.themes import Colours
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
 from dgntui.network.topology import Number
 from dgntui.simulation.run import consumed_rows
 
@@ -69,7 +69,7 @@ def routers_in_hues(scene: Scene, labels: Ints, front: int = 1) -> Routers:
     return routers._replace(branch=np.where(routers.state == RouterState.OWN_PHASE, own, hues))
 
 
-def links_in_hues(scene: Scene, labels: Ints, port: Port) -> Links:
+def links_in_hues(scene: Scene, labels: Ints, port: Ports) -> Links:
     """Return what `Scene.links` does, with a hue in place of each branch.
 
     A phase's trail shows over all but a packet of this step.

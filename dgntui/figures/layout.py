@@ -47,7 +47,7 @@ def _links(network: Topology) -> list[tuple[int, int]]:
 
 
 def _own_places(network: Topology) -> Floats | None:
-    """Return the places that the graph's file gives, if any. A router with none joins a neighbour."""
+    """Return the places in the graph's file, if any. A router with none joins a neighbour."""
     given = getattr(network, "places", None) or ()
     places = np.array([place or (np.nan, np.nan) for place in given], float).reshape(-1, 2)
     known = np.isfinite(places).all(axis=1)

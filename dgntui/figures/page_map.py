@@ -20,13 +20,11 @@ def map_of(scene: Scene) -> Data:
     return _tile(plane) if scene.network.has_tile else _graph(plane)
 
 
-def links_by_port(network: Topology) -> list[tuple[Port, Ints]]:
-    """List each link of a graph with no tile once: for each port, the routers that name one by it."""
-    labels = np.arange(network.nodes)
-    named = (
-        (port, labels[labels < network.beyond(labels, port)]) for port in network.numbered_ports
-    )
-    return [(port, owners) for port, owners in named if len(owners)]
+def named_ends(network: Topology) -> tuple[Ints, Ints]:
+    """List each link of a graph with no tile once, as the label and the port at its lower end."""
+    labels, ports = network.split_slots(np.arange(network.first_slot[-1]))
+    is_lower = labels < network.beyond_each(labels, ports)
+    return labels[is_lower], ports[is_lower]
 
 
 def _graph(plane: Plane) -> Data:
@@ -40,7 +38,7 @@ def _graph(plane: Plane) -> Data:
         far = network.beyond(label, port)
         return f"on port {port.name}", far, first[far] + network.far_port(label, port)
 
-    labels = range(network.nodes)
+    labels, (owners, ports) = range(network.nodes), named_ends(network)
     x, y = plane.at(np.array(labels)).round(3).T.tolist()
     return {
         "x": x,
@@ -48,11 +46,7 @@ def _graph(plane: Plane) -> Data:
         "names": [printable(network.node_at(label)) for label in labels],
         "plane": _outline(plane),
         "ends": [end(label, port) for label in labels for port in network.own_ports(label)],
-        "links": [
-            (label, first[label] + port)
-            for port, owners in links_by_port(network)
-            for label in owners.tolist()
-        ],
+        "links": np.stack([owners, network.join_slots(owners, ports)], axis=1).tolist(),
         "axes": [],
     }
 

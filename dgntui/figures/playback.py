@@ -21,7 +21,7 @@ from dgntui.figures.hues import (
     routers_in_hues,
 )
 from dgntui.figures.introduction import introduction
-from dgntui.figures.page_map import Data, links_by_port, map_of
+from dgntui.figures.page_map import Data, map_of, named_ends
 from dgntui.figures.router_texts import faults_by_router, forecasts, whys
 from dgntui.figures.steps import shown_steps
 from dgntui.figures.worksheet import (
@@ -205,7 +205,7 @@ def _router_codes(scene: Scene, labels: Ints) -> Ints:
 def _link_codes(scene: Scene, labels: Ints) -> Ints:
     """Pack the state, hue and ways of each router's link on each axis into one integer.
 
-    Where there is no link, the code is 0. With no tile, the order is that of `links_by_port`.
+    Where there is no link, the code is 0. With no tile, the order is that of `named_ends`.
     """
     network = scene.network
     if network.has_tile:
@@ -215,8 +215,7 @@ def _link_codes(scene: Scene, labels: Ints) -> Ints:
         ]
         state, ways, hue = np.array(links).transpose(1, 2, 0).reshape(3, -1)
     else:
-        named = [links_in_hues(scene, owners, port) for port, owners in links_by_port(network)]
-        state, ways, hue = np.hstack([np.zeros((3, 0), np.int64), *map(np.array, named)])
+        state, ways, hue = np.array(links_in_hues(scene, *named_ends(network)), np.int64)
     codes: Ints = state | hue * np.isin(state, _WITH_A_HUE) << _HUE | ways << _REST
     return codes
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from dgntui.explain.analysis import Analysis, analyse
+from dgntui.explain.link_numbers import Ports
 from dgntui.explain.scene import Links, LinkState, Routers, RouterState, Scene
 from dgntui.inputs.errors import Notify, counted, printable
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
 from dgntui.simulation.run import holders, played
 from dgntui.simulation.scenario import Scenario, unhealthy, with_strategy
 
@@ -141,7 +141,7 @@ class Unforeseen(Scene):
         routers.state[hidden] = RouterState.WAITING
         return routers
 
-    def links(self, labels: Ints, port: Port) -> Links:
+    def links(self, labels: Ints, port: Ports) -> Links:
         links = super().links(labels, port)
         unused_extra = (links.state == LinkState.EXTRA) & (links.ways == 0)
         links.state[(links.state == LinkState.ROUTE) | unused_extra] = LinkState.IDLE
