@@ -52,11 +52,13 @@ class LinkDrawing:
                 colours = to_rgba_array(colour) if colour else to_rgba_array(HUES)[hues]
                 widths = width if colour else np.where(hues < FIRST_PHASE, width, 2 * width)
                 lines = list(np.stack([starts[these], ends[these]], axis=1))
-                self._axes.add_collection(
-                    LineCollection(
-                        lines, colors=colours, linewidths=widths, linestyles=dashes, gid=state.name
-                    )
+                collection = LineCollection(
+                    lines, colors=colours, linewidths=widths, linestyles=dashes, gid=state.name
                 )
+                if state == LinkState.IDLE and not self._network.has_tile:
+                    # Only its links show a graph's shape, and they cross those that are in use.
+                    collection.set(color=COLOURS.faint, zorder=1)
+                self._axes.add_collection(collection)
                 if boxed:
                     colours = np.broadcast_to(colours, (len(lines), 4))
                     ways = links.ways[these]
