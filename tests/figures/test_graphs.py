@@ -1,7 +1,7 @@
 """Figures and pages of graphs that have no tile."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, pairwise
 from math import dist
 from pathlib import Path
 from xml.etree import ElementTree
@@ -63,8 +63,7 @@ def test_a_large_graph_is_in_columns_by_hops():
     tree = tuple(((label - 1) // 3, label) for label in range(1, 364))
     x = places_of(Listed(364, tree), 0)[:, 0]
     columns = np.split(x, [1, 4, 13, 40, 121])
-    assert all(left.max() < right.min() for left, right in zip(columns, columns[1:5], strict=False))
-    assert x[121:].min() > x[:121].max()
+    assert all(left.max() < right.min() for left, right in pairwise(columns))
 
 
 def test_a_figure_writes_names_as_plain_text(tmp_path):
@@ -74,7 +73,11 @@ def test_a_figure_writes_names_as_plain_text(tmp_path):
 
 
 def test_a_page_holds_each_link_once_and_the_path_of_each_why(dgntui):
-    assert dgntui("export run.html --topology hypercube:3 --strategy baseline") == (0, "", "")
+    assert dgntui("export run.html --topology hypercube:3 --strategy baseline --source 0") == (
+        0,
+        "",
+        "",
+    )
     data = data_of("run.html")
     far = [far for _, far, _ in data["ends"]]
     links = sorted((label, far[slot]) for label, slot in data["links"])
@@ -92,8 +95,9 @@ def test_a_page_holds_each_link_once_and_the_path_of_each_why(dgntui):
     ],
 )
 def test_what_cannot_be_drawn_is_refused(dgntui, arguments, reason):
-    status, _, error = dgntui(f"export {arguments}")
-    assert status == 2 and reason in error
+    status, _, error = dgntui(f"export {arguments} --source 0")
+    assert status == 2
+    assert reason in error
     assert not Path(arguments.split()[0]).exists()
 
 
