@@ -32,11 +32,14 @@ def places_of(network: Topology, source: int) -> Floats:
         turns = 2 * pi * np.arange(nodes) / nodes
         circle = np.stack([np.sin(turns), np.cos(turns)], axis=1)
         return _apart(_scaled(circle, min(max(0.55 * nodes, 4), 110)))
-    span = 2.4 * sqrt(nodes)
+    span, is_small = 2.4 * sqrt(nodes), nodes <= _MOST_SPRUNG
     if (wanted := _own_places(network)) is None:
-        wanted = _springs(network) if nodes <= _MOST_SPRUNG else _columns(network, source)
-    places = _apart(_scaled(wanted, span))
-    if nodes <= _MOST_SPRUNG and network.links <= 3 * _MOST_SPRUNG:
+        wanted = _springs(network) if is_small else _columns(network, source)
+    else:
+        span = max(span, min(1.5 * span, 26))  # real places are uneven, and need more room
+    wanted = _scaled(wanted, span)
+    places = _apart(_eased(wanted) if is_small else wanted)
+    if is_small and network.links <= 3 * _MOST_SPRUNG:
         _move_off_links(places, np.array(_links(network), np.int64).reshape(-1, 2))
     return places
 
@@ -94,6 +97,16 @@ def _scaled(places: Floats, span: float) -> Floats:
     return scaled
 
 
+def _eased(places: Floats) -> Floats:
+    """Let routers that are close push one another away, which keeps a crowd in its order."""
+    for _ in range(40):
+        offsets = places[:, None] - places
+        gaps = np.linalg.norm(offsets, axis=2, keepdims=True)
+        pushes = offsets / gaps.clip(min=1e-9) * (1.2 - gaps).clip(min=0)
+        places = places + 0.2 * pushes.sum(axis=1)
+    return places
+
+
 def _spiral(x: float, y: float) -> Iterator[tuple[float, float]]:
     """Yield a point, and then points that lie evenly round it, ever farther away."""
     for n in count():
@@ -124,7 +137,7 @@ def _apart(wanted: Floats) -> Floats:
 def _move_off_links(places: Floats, links: NDArray[np.int64]) -> None:
     """Move routers a little, where that lets fewer links run through routers that they pass."""
     search = _spiral(0, 0)
-    moves = np.array([next(search) for _ in range(25)])
+    moves = np.array([next(search) for _ in range(10)])
     for label in [*range(len(places))] * 2:
         is_own, others = (links == label).any(axis=1), np.delete(places, label, axis=0)
         tries = places[label] + moves

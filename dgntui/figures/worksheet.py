@@ -106,7 +106,7 @@ def question_of(scene: Scene) -> str:
     names = [str(scene.network.node(root)) for root in scene.roots[:_MOST_NAMED]]
     if len(scene.roots) > _MOST_NAMED:
         names.append(f"and {len(scene.roots) - _MOST_NAMED:,} more")
-    gap = " " if scene.network.has_tile else ", "  # a name may have a space in it
+    gap = " " if scene.network.has_tile else "; "  # a name may hold a space or a comma
     roots = counted(len(scene.roots), "root")
     return f"{question}\nA broadcast misses no healthy router from {roots}: {gap.join(names)}."
 
