@@ -116,7 +116,7 @@ def _spiral(x: float, y: float) -> Iterator[tuple[float, float]]:
 
 def _apart(wanted: Floats) -> Floats:
     """Put each router in turn near the place that it wants, and at least 1 from the others."""
-    taken: dict[tuple[int, int], list[tuple[float, float]]] = defaultdict(list)
+    taken: dict[tuple[int, ...], list[tuple[float, float]]] = defaultdict(list)
     searches: dict[tuple[float, float], Iterator[tuple[float, float]]] = {}
 
     def is_free(place: tuple[float, float]) -> bool:
