@@ -123,9 +123,8 @@ def batch_of(study: FullStudy, notify: Notify) -> Batch:
     for size in study.sizes():
         if crowded := [mode for mode in study.mode if mode not in batch.modes_of(size)]:
             faults = counted(size.failures, "faulty router")
-            notify(
-                f"{size.network} has no room for {faults} in mode {' or '.join(crowded)}, so no such trials are run"
-            )
+            modes = " or ".join(crowded)
+            notify(f"{size.network} has no room for {faults} in mode {modes}, which is left out")
     for strategy in map(strategy_of, batch.left_out()):
         if unfit := " or ".join(each.spec for each in networks if not strategy.runs_on(each)):
             notify(f"--strategy all leaves out {strategy.name}, which cannot run on {unfit}")

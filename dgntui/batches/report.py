@@ -139,8 +139,9 @@ def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
         trials = int(study.trials) * (1 if study.by_mode else len(study.mode))
         most = "Up to " if any(row["trials"] < trials for row in rows) else ""
         note = (
-            f"{most}{counted(trials, 'trial')} a row; seed {study.seed}; mode {', '.join(study.mode)}"
-            f"{source}{relocating}. {plus_minus} gives the 95% confidence interval of a mean."
+            f"{most}{counted(trials, 'trial')} a row; seed {study.seed}; "
+            f"mode {', '.join(study.mode)}{source}{relocating}. "
+            f"{plus_minus} gives the 95% confidence interval of a mean."
         )
         if any(batch.modes_of(size) != study.mode for size in study.sizes()):
             note += " A mode that has no room is left out, with its trials."

@@ -8,6 +8,7 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Static
 
 from dgntui.inputs.errors import InputError, counted
+from dgntui.studies.graph_modes import SUMMARIES
 from dgntui.studies.modes import MODES
 from dgntui.studies.sizes import Size
 from dgntui.tui.app_state import AppState
@@ -26,8 +27,9 @@ class RandomFaults(Menu):
     def __init__(self, state: AppState) -> None:
         self._state = state
         self._count = min(len(state.session.scenario.faults) or 2, _MOST)
+        own = {} if state.session.scenario.network.has_tile else SUMMARIES
         choices = [
-            Choice(f"{name:13}{mode.summary}", partial(self._place, name))
+            Choice(f"{name:13}{own.get(name, mode.summary)}", partial(self._place, name))
             for name, mode in MODES.items()
         ]
         super().__init__("Random faults", choices, self._question())
@@ -41,12 +43,11 @@ class RandomFaults(Menu):
 
     def _place(self, mode: str) -> None:
         scenario = self._state.session.scenario
-        if self._count > (room := MODES[mode].room(scenario.network)):
+        size = Size(scenario.network, self._count)
+        if self._count > (room := size.room(mode, scenario.source.label)):
             raise InputError(
                 f"At {scenario.network.brief}, {mode} has only {room} routers; ask for fewer."
             )
-        placement = Size(scenario.network, self._count).place(
-            self._state.random, mode, scenario.source.label
-        )
+        placement = size.place(self._state.random, mode, scenario.source.label)
         faults = placement.faults(scenario.network)
         self._state.session.edit(replace(scenario, faults=tuple(faults)))
