@@ -14,8 +14,8 @@ from dgntui.figures.worksheet import question_of
 from dgntui.inputs.errors import printable
 
 _INCHES, _DPI = (16, 9), 100
-_BOXED_SPAN = 14
-"""Past this, a header would be too small to read on a slide."""
+_BOXED_SPAN, _BOXED_GRAPH_SPAN = 14, 20
+"""Past these, a tile's header or a graph's name would be too small to read on a slide."""
 
 _MAP = Bbox.from_extents(0.005, 0.01, 0.615, 0.99)
 _WORDS = Bbox.from_extents(0.63, 0.43, 0.985, 0.955)
@@ -29,7 +29,8 @@ def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
     What is drawn is added to `legend`, which is drawn once for all the slides of a run.
     """
     figure, plane = Figure(_INCHES, _DPI), plane_of(scene, centre)
-    draw_map(figure, _MAP, scene, plane, legend, boxed=plane.span <= _BOXED_SPAN)
+    boxed = plane.span <= (_BOXED_SPAN if scene.network.has_tile else _BOXED_GRAPH_SPAN)
+    draw_map(figure, _MAP, scene, plane, legend, boxed=boxed)
     analysis, scenario = scene.analysis, scene.analysis.scenario
     steady = [
         (scenario.title, 26, "bold", COLOURS.text),
