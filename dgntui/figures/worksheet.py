@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from dgntui.explain.analysis import Analysis, analyse
+from dgntui.explain.link_numbers import Ports
 from dgntui.explain.scene import Links, LinkState, Routers, RouterState, Scene
 from dgntui.inputs.errors import Notify, counted, printable
 from dgntui.network.arrays import Ints
-from dgntui.network.ports import Port
 from dgntui.simulation.run import holders, played
 from dgntui.simulation.scenario import Scenario, unhealthy, with_strategy
 
@@ -106,8 +106,9 @@ def question_of(scene: Scene) -> str:
     names = [str(scene.network.node(root)) for root in scene.roots[:_MOST_NAMED]]
     if len(scene.roots) > _MOST_NAMED:
         names.append(f"and {len(scene.roots) - _MOST_NAMED:,} more")
+    gap = " " if scene.network.has_tile else "; "  # a name may hold a space or a comma
     roots = counted(len(scene.roots), "root")
-    return f"{question}\nA broadcast misses no healthy router from {roots}: {' '.join(names)}."
+    return f"{question}\nA broadcast misses no healthy router from {roots}: {gap.join(names)}."
 
 
 class Unforeseen(Scene):
@@ -140,7 +141,7 @@ class Unforeseen(Scene):
         routers.state[hidden] = RouterState.WAITING
         return routers
 
-    def links(self, labels: Ints, port: Port) -> Links:
+    def links(self, labels: Ints, port: Ports) -> Links:
         links = super().links(labels, port)
         unused_extra = (links.state == LinkState.EXTRA) & (links.ways == 0)
         links.state[(links.state == LinkState.ROUTE) | unused_extra] = LinkState.IDLE
