@@ -79,7 +79,10 @@ def scenario_from(
         return _read(inputs, field, parse, notify, usual)
 
     network = _network_in(inputs, notify, check_k)
-    source = read("source", lambda value, tell: network.resolve(_spelling(value), tell))
+    origin = network.node(0)
+    source = _read(
+        inputs, "source", lambda v, tell: network.resolve(_spelling(v), tell), notify, origin
+    )
     faults = read("faults", lambda value, tell: _faults(network, value, tell))
     if "strategy" in inputs:
         refuse_program(*inputs["strategy"])
