@@ -25,7 +25,7 @@ from dgntui.studies.modes import MODES
 _STRATEGIES = f"{one_of(STRATEGIES)} Or mine.py. Default: {PLAIN},{DEFAULT}."
 
 _LISTS = "Lists: numbers like 1,2 or 0..6; names, or all"
-_TOPOLOGIES = f"Other networks, like {', '.join(EXAMPLES.values())}."
+_TOPOLOGIES = f"Other networks, like {', '.join(EXAMPLES.values())}, or graph files."
 _LOSSES = "Chances that a packet is lost, like 0,0.1,0.2."
 _TRIALS = "Trials per mode, or all: every set of faults once. Default: 250."
 _ENGINES = "auto (default) may count in closed form; hops plays every packet."

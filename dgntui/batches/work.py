@@ -1,7 +1,7 @@
 """Running a batch or a table of cases, from its start or from where it stopped."""
 
 from collections import deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
@@ -24,6 +24,8 @@ from dgntui.console.tex import TexPage
 from dgntui.files.results import Row, run_row
 from dgntui.inputs.errors import Notify, WorkersLostError
 from dgntui.inputs.options import option_for
+from dgntui.network.listed import ListedGraph
+from dgntui.network.topology import Topology
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.studies.full_study import FullStudy
@@ -89,7 +91,8 @@ def work_of_batch(
         fields = {name: getattr(batch.study, name) for name in _OF_RANDOM_TRIALS}
         document = study_document(batch.study)
         fields |= {name: document[name] for name in _COMPARED_IF_GIVEN if name in batch.study.given}
-        return _options(fields) | {"--per-trial": per_trial, "--plot": measured != batch}
+        outputs = {"--per-trial": per_trial, "--plot": measured != batch}
+        return _options(fields) | outputs | _graphs_in(batch.study.networks)
 
     def about() -> Row:
         return {"seed": batch.study.seed} | study_record("batch", batch.study)
@@ -128,11 +131,18 @@ def work_of_cases(
             {"--cases": True}
             | _options({"engine": study.engine} | study.given_fields())
             | {"other cases": digest.hexdigest()}
+            | _graphs_in(scenario.network for scenario in scenarios)
         )
 
     about = partial(dict.fromkeys, ["seed", "study", "study_command"])
     show, draw = partial(show_cases, title=study.title), partial(draw_cases, title=study.title)
     return Work(options, entries, show, draw, about)
+
+
+def _graphs_in(networks: Iterable[Topology]) -> Row:
+    """Give the checksum of each graph file, so that a batch is not resumed on a changed one."""
+    graphs = (each for each in networks if isinstance(each, ListedGraph))
+    return {f"another graph in {each}": each.digest for each in graphs}
 
 
 def run_for_caller(work: Work, outputs: Outputs, notify: Notify) -> tuple[list[Row], list[Row]]:

@@ -37,7 +37,7 @@ def _worksheet(name: str, value: str | None, about: str) -> Any:
     return option(name, value, about, "Worksheet")
 
 
-TOPOLOGY = f"Another network, like {', '.join(specs.EXAMPLES.values())}."
+TOPOLOGY = f"Another network, like {', '.join(specs.EXAMPLES.values())}, or a graph file."
 _FAULT = "A router (0,2 or 23) or a link (1,2:E), with a window if you like (0,2@3..5). Repeatable."
 LOSS = "The chance that a packet is lost, from 0 to 1."
 CLAIMS = "A Python file of claims and metrics, which is run. Repeatable."

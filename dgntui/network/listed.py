@@ -145,8 +145,12 @@ class ListedGraph(Topology):
         raise InputError(f"{self} has no router named {quoted(node)}; {hint}")
 
 
-_shared = lru_cache(maxsize=8)(ListedGraph)
-"""Makes a graph once, so that a worker keeps its tables from one task to the next."""
+@lru_cache(maxsize=8)
+def _shared(
+    path: str, names: tuple[str, ...], links: bytes, places: tuple[Place, ...] | None
+) -> ListedGraph:
+    """Make a graph once, so that a worker keeps its tables from one task to the next."""
+    return ListedGraph(path, names, links, places)
 
 
 def listed_graph(

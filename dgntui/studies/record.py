@@ -9,6 +9,7 @@ from dgntui.engine.claims import name_of_check
 from dgntui.engine.parameters import spelt
 from dgntui.inputs.options import ALL, option_for
 from dgntui.inputs.python_values import native
+from dgntui.network.listed import ListedGraph
 from dgntui.network.topology import typed
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.claims_file import ClaimsFile
@@ -43,6 +44,8 @@ def study_document(study: FullStudy) -> dict[str, Any]:
     if not isinstance(source, str | int):
         node = study.networks[0].node(source)
         source = typed(node)
+    if isinstance(source, int) and any(isinstance(n, ListedGraph) for n in study.networks):
+        source = f"#{source}"  # on a command line, a bare number may be a router's name
     return document | {
         "strategy": [name_of(each) for each in study.strategy],
         "source": source,

@@ -179,7 +179,7 @@ def _read_node_link(document: dict[str, Any], draft: Draft) -> None:
                 draft.link(start, _id(far["id"]), far, one_way=True)
         return
     known = set(ids)
-    links = list(map(_ends, document.get("links", document.get("edges"))))
+    links = list(map(_ends, document["links" if "links" in document else "edges"]))
     ends = [end for link in links for end in link[:2]]
     if stray := [end for end in ends if _id(end) not in known]:
         if len(stray) < len(ends) or not all(type(e) is int and 0 <= e < len(ids) for e in ends):

@@ -83,7 +83,8 @@ def _as_matrix(rows: list[_Row], is_sure: bool) -> tuple[list[str], list[list[st
     """Give the names and the entries if the rows are a matrix, with or without headings."""
     first, *rest = table = [cells for _, cells in rows]
     size, widths = len(rest), set(map(len, rest))
-    if widths == {size + 1} and [row[0] for row in rest] == first[-size:]:
+    has_corner = len(first) == size or not _NUMBER.fullmatch(first[0])
+    if has_corner and widths == {size + 1} and [row[0] for row in rest] == first[-size:]:
         names, table = first[-size:], [row[1:] for row in rest]
         is_sure = is_sure or not first[0]
     elif widths == {size} == {len(first)} and size > 2 and not _is_header(first):
