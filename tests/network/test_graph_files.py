@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 from dgntui import InputError, Scenario, Study
+from dgntui.batches.journal import Journal
 from dgntui.cli.app import main
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.files.scenarios import read_scenario, write_scenario
@@ -85,6 +86,7 @@ def test_each_untidiness_gets_one_notice():
         ("0 1 2\n1 0 3\n2 3 0\n", "could be a matrix"),
         ("4 3\n0 1\n1 2\n2 3\n", "could be counts"),
         ("0 1 2\n1 2\n", "list of neighbours"),
+        (",1,1,0\n,,1,0\n,,,1\n,,,\n", "empty cell"),
         ("graph { a -- }", "line 1"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "entity"),
         ("<graphml>" + "<a>" * 200, "too deeply"),
@@ -94,7 +96,7 @@ def test_each_untidiness_gets_one_notice():
         ("".join(f"0 {n}\n" for n in range(1, 1002)), "the limit is 1,000"),
         (json.dumps({"0": list(range(10_001))}), "limit of 10,000"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_a_file_that_cannot_be_used_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
@@ -131,6 +133,17 @@ def test_two_graphs_under_one_path_are_never_taken_for_each_other():
     assert scenario != Scenario(topology="net.txt")
     assert pickle.loads(pickle.dumps(scenario)).network == first == topology_of(study.topology[0])
     assert len(read_specs([first, second, "net.txt,circulant:9,1,2"])) == 3
+
+
+def test_a_batch_is_not_resumed_on_a_changed_graph(monkeypatch, capsys):
+    monkeypatch.setattr(Journal, "remove", Journal.close)  # as if it had been killed at its end
+    command = "batch --topology net.txt --strategy flood --failures 1 --mode random --trials 2"
+    words = [*command.split(), "--out", "rows.csv", "--resume"]
+    opened("0 1\n1 2\n")
+    assert main(words) == main(words) == 0
+    opened("0 1\n0 2\n")
+    assert main(words) == 2
+    assert "begun with another graph in net.txt" in capsys.readouterr().err
 
 
 def test_a_saved_scenario_opens_without_its_graph_file_and_then_stands_for_it():

@@ -37,11 +37,12 @@ def read_rows(text: str, suffix: str, draft: Draft, notify: Notify) -> None:
     elif suffix == ".matrix":
         raise InputError("a matrix needs as many numbers in each row as it has rows")
     else:
-        _read_edges(_without_heading(rows, notify), draft, is_sure=suffix in _EDGE_LISTS)
+        is_sure = suffix in _EDGE_LISTS or _is_header(rows[0].cells)
+        _read_edges(_without_heading(rows, notify), draft, is_sure=is_sure)
 
 
 def _rows_in(text: str) -> list[_Row]:
-    """Split text into rows of cells, less comments, blank rows and empty columns at the sides."""
+    """Split text into rows of cells, less comments, blank rows and empty columns."""
     lines = {
         number: re.split(r"\s#\s", line)[0]
         for number, line in enumerate(text.split("\n"), 1)
@@ -57,11 +58,9 @@ def _rows_in(text: str) -> list[_Row]:
         except csv.Error as error:
             raise InputError(f"line {number}: {error}") from None
         rows.append(_Row(number, [cell if cell.isalnum() else _tidy(cell) for cell in cells]))
-    for side in (0, -1):
-        while rows and all(len(cells) > 1 and not cells[side] for _, cells in rows):
-            for _, cells in rows:
-                del cells[side]
-    return rows
+    used = {column for _, cells in rows for column, cell in enumerate(cells) if cell}
+    kept = (_Row(n, [c for column, c in enumerate(cells) if column in used]) for n, cells in rows)
+    return [row for row in kept if any(row.cells)]
 
 
 def _tidy(cell: str) -> str:
@@ -113,8 +112,10 @@ def _are_numbers(cells: list[str]) -> bool:
 
 def _read_matrix(names: list[str], table: list[list[str]], draft: Draft) -> None:
     if len(set(names)) < len(names):
-        raise InputError("two rows of the matrix have one name")
+        raise InputError("the matrix repeats a heading, or its first cell is not a number")
     values = {cell for row in table for cell in row}
+    if "" in values:  # with blanks, a matrix's first row could not be told from its headings
+        raise InputError("the matrix has an empty cell; write 0 where there is no link")
     if any(cell.startswith("-") and not _ZERO.fullmatch(cell) for cell in values):
         raise InputError("a negative entry could be a link or none; write 1 for a link, else 0")
     linking = {cell for cell in values if not _ZERO.fullmatch(cell)}

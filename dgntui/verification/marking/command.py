@@ -20,6 +20,7 @@ from dgntui.files.results import FORMAT
 from dgntui.inputs.errors import InputError, blame, counted
 from dgntui.inputs.options import option_for, read_jobs
 from dgntui.inputs.spelling import parse_real
+from dgntui.network.specs import read_specs
 from dgntui.studies.full_study import FullStudy
 from dgntui.studies.options import read_each_field
 from dgntui.studies.record import study_record
@@ -51,6 +52,9 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
     # Loading the rules adds their folder to it, and a module there would hide a student's.
     import_path = list(usual_path())
     terms = Terms(with_study(with_code_read(typed), with_strategy=False), seconds, import_path)
+    if terms.given.get("topology"):  # read once, so that every program is marked on one graph
+        with blame("--topology"):
+            terms.given["topology"] = read_specs(terms.given["topology"])
     rules = [("--claims", Path(name).expanduser()) for name in typed.get("claims", ())]
     if "study" in typed:
         rules.append(("--study", Path(typed["study"]).expanduser()))
