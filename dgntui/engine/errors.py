@@ -106,7 +106,8 @@ def program_error(
     if code := linecache.getline(file, line or 0).strip():
         lines.append(f"    {code}")
     if node:
-        lines.append(f"  at router {node} #{node.label}, in step {step}")
+        name = node if str(node) == f"#{node.label}" else f"{node} #{node.label}"
+        lines.append(f"  at router {name}, in step {step}")
     failure = ProgramError("\n".join(lines))
     failure.file, failure.line, failure.node, failure.step = file, line, node, step
     failure._place, failure._past_a_limit = place, isinstance(error, LimitError)
