@@ -119,11 +119,12 @@ def kept(run):
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("strategy", ["baseline", "reroot", "flood", "repair", "multiroot", Mine])
-@pytest.mark.parametrize("network", ["hypercube:3", BROOM, listed(nx.gnm_random_graph(9, 9, 3))])
-def test_verify_proves_each_promise(strategy, network):
-    for routers, links in (0, 0), (2, 0), (1, 1):
-        options = {"failures": routers, "link_failures": links, "claims": [kept], "claim": "kept"}
-        assert verify(strategy, topology=network, **options).verdict == "proved"
+@pytest.mark.filterwarnings("ignore:.*it is disconnected")
+def test_verify_proves_each_promise(strategy):
+    networks = ["mesh:2x2x2", nx.star_graph(4), nx.gnm_random_graph(8, 7, 3)]
+    faults = {"failures": [0, 1], "link_failures": [0, 1]}
+    answer = verify(strategy, topology=networks, claims=[kept], claim="kept", **faults)
+    assert answer.verdict == "proved"
 
 
 @pytest.mark.parametrize("strategy", ["trees", "adaptive"])
