@@ -31,7 +31,8 @@ class _PortsAttribute:
     def __get__(self, router: "Router | None", owner: type) -> tuple[str, ...]:
         if router is None:
             return self  # type: ignore[return-value]
-        return router._dgntui_world.network.linked_ports(router._dgntui_label)
+        world = router._dgntui_world
+        return world.shared_ports or world.network.linked_ports(router._dgntui_label)
 
 
 class _RandomAttribute:

@@ -40,7 +40,7 @@ class World:
     # Python reads the attributes of an object more slowly if it has over 30 and no slots.
     __slots__ = (
         *("network", "source", "degree", "port_numbers", "limit"),
-        *("first_slot", "is_regular", "own_port_numbers"),
+        *("first_slot", "is_regular", "own_port_numbers", "shared_ports"),
         *("params", "seed", "generators", "notes", "step", "next_step", "until", "event", "outbox"),
         *("busy_until", "blocked", "consumed_in", "heard", "uses", "read_the_clock", "table"),
         *("copier", "has_parcels", "declared", "codes", "later", "timers", "timer_log", "agenda"),
@@ -56,6 +56,9 @@ class World:
         self.is_regular = slots == self.degree * self.network.nodes
         """Whether every router has every port, with a link or without."""
         self.own_port_numbers = [] if self.is_regular else port_numbers_by_router(self.network)
+        is_whole = self.network.has_tile and not self.network.has_rim
+        self.shared_ports = self.network.ports if is_whole else ()
+        """The ports that have a link, if they are known to be the same at every router."""
         self._conditions = conditions
         self._known_faults: tuple[FaultInfo, ...] | None = None
         self.limit = conditions.limit or default_limit(self.network.nodes)

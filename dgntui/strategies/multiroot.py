@@ -97,7 +97,7 @@ class Multiroot(Router):
     def start(self) -> None:
         if errands := plan(self.network, self.node, self.known_faults):
             self.note("plans a unicast to each piece that the faults cut off")
-        self.broadcast(self.network.k, EVERY_PORT, errands)
+        self.broadcast(self.network.k, EVERY_PORT if self.network.has_tile else None, errands)
 
     def receive(self, port: str, header: Header) -> None:
         if isinstance(header, Wave):
@@ -107,29 +107,31 @@ class Multiroot(Router):
         elif isinstance(header, LongUnicast):
             self.relocate_far(header.runs, header.distance, header.errands)
         elif isinstance(header, GraphWave):
-            self.broadcast(header.distance, 0, header.errands)
+            self.broadcast(header.distance, None, header.errands)
         elif isinstance(header, GraphUnicast):
             self.relocate_on_a_graph(header.path, header.distance, header.errands)
         else:
             self.relocate(header.route, header.errands)
 
-    def broadcast(self, distance: int, nsew: int, errands: tuple[Errand, ...]) -> None:
+    def broadcast(self, distance: int, nsew: int | None, errands: tuple[Errand, ...]) -> None:
         """Algorithm 1, with each errand handed down towards the router at which it starts."""
         self.consume()
         by_port: dict[str, list[Errand]] = {}
         for errand in errands:
             ports_left = self.tree_route(errand.start)[self.network.k - distance :]
             by_port.setdefault(ports_left[0] if ports_left else "", []).append(errand)
-        is_a_graph = not self.network.has_tile
-        for port in self.network.child_ports(self.source, self.node) if is_a_graph else self.ways():
-            if is_a_graph:  # with no x and y there are no masks
+        if nsew is None:  # with no x and y there are no masks
+            for port in self.network.child_ports(self.source, self.node):
                 self.send(port, GraphWave(1, distance - 1, tuple(by_port.get(port, ()))))
-            elif distance > 0 and nsew & BIT[port]:
-                wave = Wave(1, distance - 1, nsew & MASK[port])
-                self.send(port, LadenWave(*wave, tuple(by_port[port])) if port in by_port else wave)
+        else:
+            for port in self.ways():
+                if distance > 0 and nsew & BIT[port]:
+                    wave = Wave(1, distance - 1, nsew & MASK[port])
+                    load = by_port.get(port)
+                    self.send(port, LadenWave(*wave, tuple(load)) if load else wave)
         for errand in by_port.get("", ()):
             self.note("sends a unicast to a router that a fault has cut off from its parent")
-            if is_a_graph:
+            if nsew is None:
                 self.relocate_on_a_graph(errand.route, len(ports_of(errand.route)), errand.then)
             else:
                 self.relocate(errand.route, errand.then)
@@ -157,7 +159,7 @@ class Multiroot(Router):
     def be_a_new_source(self, errands: tuple[Errand, ...]) -> None:
         self.note("cannot hear its parent, and is now the new source of its piece")
         missed = self.tree_route(self.node)  # the way that the wave would have come
-        nsew = MASK[missed[0]] & MASK[missed[-1]] if self.network.has_tile else 0
+        nsew = MASK[missed[0]] & MASK[missed[-1]] if self.network.has_tile else None
         self.broadcast(self.network.k - len(missed), nsew, errands)
 
     def relocate_far(self, runs: str, hops: int, errands: tuple[Errand, ...]) -> None:
@@ -242,13 +244,13 @@ def one_hop_on(
 
     It marks these as `seen`.
     """
-    ahead, links = dict[int, Trip](), neighbours(network)
+    ahead, links, names = dict[int, Trip](), neighbours(network), network.ports
     gap = "" if network.has_tile else " "  # a graph's ports may have any names
     for here in front:
         seen[here] = True
     for here, (piece, start, route, hops) in front.items():
-        for port, there in zip(network.ports, links[here], strict=False):
-            if there is None or seen[there] or (here, port) in down:
+        for number, there in enumerate(links[here]):
+            if there is None or seen[there] or (here, port := names[number]) in down:
                 continue
             if not route and port in tree[here]:  # the wave goes this way by itself
                 ahead[there] = Trip(piece, there)
