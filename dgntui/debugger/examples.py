@@ -35,6 +35,8 @@ class Example(NamedTuple):
     title: str
     scenario: Scenario
     guide: tuple[Instruction, ...]
+    shows_tree: bool = False
+    """Whether it opens in the tree view."""
 
     def describes(self, scenario: Scenario, index: int) -> bool:
         """Say whether the instruction at `index` is true of a scenario.
@@ -213,5 +215,22 @@ EXAMPLES = {
             ),
             Instruction("A root works if it is 4 hops from both faults. {candidates} shows all."),
         ),
+    ),
+    "tree": Example(
+        "Faults become leaves",
+        Scenario(4, ["0,2", "-1,-1"]),
+        (
+            Instruction(
+                "This is the tree of S. Both faults have routers behind them. Press {centre} for "
+                "the tree of NS.",
+                lambda now: now.is_centred,
+            ),
+            Instruction(
+                "Now both faults are in the last column, with nothing to pass on. Press {play}.",
+                lambda now: now.at_end,
+            ),
+            Instruction("Nobody was missed. The palette, {palette}, has the grid view."),
+        ),
+        shows_tree=True,
     ),
 }

@@ -16,6 +16,7 @@ from textual.theme import Theme as TextualTheme
 
 from dgntui._signals import handled_by
 from dgntui.debugger.bookmark import Bookmark
+from dgntui.debugger.examples import EXAMPLES
 from dgntui.debugger.session import Session
 from dgntui.engine import watch_process
 from dgntui.files.settings import Settings
@@ -78,6 +79,7 @@ class DebuggerApp(App[None]):
             state.program = OpenProgram(program)
         if example:
             state.guide = Guide(example)
+            state.view.prefers_tree = EXAMPLES[example].shows_tree
         state.suit_the_view()
         state.view.difference = 0 if other_trace else None
         for notice in notices:

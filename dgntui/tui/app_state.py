@@ -26,6 +26,11 @@ from dgntui.tui.findings import Findings, OtherTrace
 from dgntui.tui.jobs import JobQueue
 from dgntui.tui.view_state import NO_OVERLAY, Centre, ViewState
 
+LARGEST_TREE = 200_000
+"""The most routers of a tile that the tree view lays out."""
+_TREE_ZOOM = Zoom(7, 2)
+"""The tree view has the glyphs of this zoom of the grid."""
+
 
 class Remark(NamedTuple):
     """A message that the screen shows until the next key."""
@@ -129,8 +134,25 @@ class AppState:
         return [each for each in self.strategies if strategy_of(each).can_play(network, loss)]
 
     @property
+    def shows_tree(self) -> bool:
+        """Whether the network is drawn as a tree, as one with no tile always is."""
+        network = self.navigator.network
+        return not network.has_tile or (self.view.prefers_tree and network.nodes <= LARGEST_TREE)
+
+    @property
+    def tree_root(self) -> int:
+        """The label of the router in the first column of the tree view."""
+        run = self.session.analysis.run
+        return run.plan.root if self.view.centre is Centre.ROOT else run.source.label
+
+    @property
+    def can_centre(self) -> bool:
+        """Whether the picture depends on its centre, which that of a mesh's grid does not."""
+        return self.shows_tree or not self.navigator.network.has_rim
+
+    @property
     def zoom(self) -> Zoom:
-        return self.view.zoom(self.navigator.network)
+        return _TREE_ZOOM if self.shows_tree else self.view.zoom(self.navigator.network)
 
     @property
     def speed(self) -> float:
@@ -182,6 +204,8 @@ class AppState:
             for fault in run.scenario.faults
         )
         if run.new_source and run.faults and all(are_leaves):
+            if self.shows_tree:
+                return f"The tree of NS {run.new_source}: no fault has a router behind it."
             return (
                 f"Centred on NS {run.new_source}: the faults lie on the rim, where the tree ends."
             )

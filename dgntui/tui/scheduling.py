@@ -128,7 +128,7 @@ def _comparison(state: AppState) -> Job | None:
     def keep(comparison: Comparison) -> None:
         named = comparison.port != NO_PORT
         senders = comparison.sender[named].astype(np.int64)
-        links = senders * run.network.degree + comparison.port[named]
+        links = run.network.join_slots(senders, comparison.port[named])
         findings.comparison, findings.disputed = comparison, np.unique(links)
         is_first, state.view.difference = state.view.difference == 0, None
         if is_first and findings is state.findings and not comparison.equal:

@@ -31,6 +31,7 @@ from dgntui.tui.keymap import Keymap
 from dgntui.tui.keys import ACTIONS
 from dgntui.tui.panes.sidebar import Sidebar
 from dgntui.tui.scheduling import next_job
+from dgntui.tui.tree.widget import TreeOrGrid
 
 _SMALLEST = (40, 12)
 _ROWS_FOR_A_TIMELINE = 25
@@ -77,7 +78,7 @@ class MainScreen(Screen[None]):
     def __init__(self, state: AppState, keys: Keymap) -> None:
         super().__init__()
         self.state, self._keys = state, keys
-        self._grid, self._sidebar = Grid(state), Sidebar(state)
+        self._grid, self._sidebar = TreeOrGrid(state), Sidebar(state)
         self._status = Status(state)
         self._lower_bars = Narration(state), Timeline(state), Hints(state)
         self._clock: Timer | None = None
@@ -212,7 +213,7 @@ class MainScreen(Screen[None]):
 
     @on(Grid.Scrolled)
     async def _scrolled(self, scrolled: Grid.Scrolled) -> None:
-        await self.perform(partial(view_actions.zoom, closer=scrolled.closer))
+        await self.perform(partial(view_actions.scroll, is_up=scrolled.closer))
 
     @on(StepClicked)
     async def _step_clicked(self, clicked: StepClicked) -> None:

@@ -51,6 +51,8 @@ class ViewState:
     A zoom and a speed suit one size of network, and lapse when the network changes.
     """
 
+    prefers_tree: bool = False
+    """Whether the user has asked for the tree view on a network that has a grid too."""
     overlay_name: str = NO_OVERLAY
     centre: Centre = Centre.ORIGIN
     has_chosen_centre: bool = False

@@ -99,6 +99,10 @@ SCREENS = {
     "program-error": Screen("", {"program": ("ring", "header.hops + 1", "9 // (3 - header.hops)")}),
     "program-broken": Screen("X enter", {"k": 3, "program": ("ring",)}),
     "against": Screen("", {"k": 3, "against": ("0,1,1,1,E,1,1,0b0010", "0,1,1,1,E,1,1,0b0110")}),
+    "tree-example": Screen("v n*8 right*2", {"example": "tree"}),
+    "tree-hypercube": Screen(
+        "n*2 right*2", {"topology": "hypercube:4", "faults": ["#7", "#6:d1"], "strategy": "flood"}
+    ),
     "dialog-verify": Screen("X '--k space '2..4 space '--within space '2k", {"program": ("ring",)}),
     "dialog-save": Screen("S"),
     "dialog-open": Screen("S enter O"),

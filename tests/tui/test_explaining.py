@@ -173,6 +173,7 @@ WALKS = {
     "wrap": [("right", "Router (0,3)"), ("n", "same letter"), ("v", "centre S")],
     "late": [("n*2", "sees its north port go down"), ("n", "walk packet"), ("end", "40/40")],
     "exercise": [("g '4,0 enter N", "4 hops to (1,1)")],
+    "tree": [("v", "last column"), ("end", "39/39")],
 }
 
 

@@ -36,10 +36,31 @@ def toggle_late_fault(state: AppState) -> None:
     toggle_fault(state, window=Window(state.navigator.step + 1))
 
 
-def await_link(state: AppState) -> None:
-    """Make the next arrow key fail or mend a link, in place of moving the cursor."""
-    state.view.awaits_link = True
-    state.say("Now move along the link to fail or mend.")
+def await_link(state: AppState) -> Dialog | None:
+    """Make the next arrow key fail or mend a link. In the tree view, list the cursor's links."""
+    if not state.shows_tree:
+        state.view.awaits_link = True
+        state.say("Now move along the link to fail or mend.")
+        return None
+    if not (choices := link_choices(state)):
+        raise InputError(f"{state.navigator.cursor} has no link")
+    return Menu(f"Links of {state.navigator.cursor}", choices)
+
+
+def link_choices(state: AppState) -> list[Choice]:
+    """Offer to fail or mend each link of the router under the cursor, the first nine by a digit."""
+    node, scenario = state.navigator.cursor, state.session.scenario
+    network = scenario.network
+    broken = {site for fault in scenario.faults for site in fault.sites(network)}
+    taken = " ".join(state.keys.values()).split()  # the user may have given a digit to an action
+    choices = []
+    for port in network.own_ports(node.label):
+        if network.has_link(node.label, port):
+            verb = "Mend" if (node.label, port) in broken else "Fail"
+            key = str(port + 1) if port < 9 and str(port + 1) not in taken else ""
+            text = f"{key:2} {verb} its {port.word} link, to {network.neighbour(node, port.name)}"
+            choices.append(Choice(text, partial(toggle_fault, state, port), key))
+    return choices
 
 
 def clear_faults(state: AppState) -> None:
@@ -53,6 +74,10 @@ def add_faults(state: AppState) -> Dialog:
         _edit(state, lambda it: replace(it, faults=(*it.faults, *added)))
 
     about = "A router, 0,2 or #23; a link, 1,2:E; for a time, 0,2@3..5. Separate several with ;"
+    if not state.session.scenario.network.has_tile:
+        about = (
+            "A router, by name or #3; a link, #3:#7; for a time, #3@3..5. Separate several with ;"
+        )
     return Prompt("Add faults", about, accept)
 
 
@@ -131,8 +156,8 @@ def follow_hint(state: AppState) -> None:
 
 
 def next_selector(state: AppState) -> None:
-    if topology := state.session.scenario.topology:
-        state.say(f"Only the selector nearest has a meaning on {topology}.")
+    if state.session.scenario.topology:
+        state.say(f"Only the selector nearest has a meaning on {state.session.scenario.network}.")
         return
     _edit(
         state,

@@ -21,7 +21,13 @@ def list_events(state: AppState) -> Dialog:
     events, wide = events_around(navigator, _LISTED), 2 * len(str(navigator.network.k)) + 5
     degree, ports = trace.network.degree, max(len(p.word) for p in trace.network.numbered_ports)
     strategy = analysis.strategy
-    has_own = trace.own_headers and not (strategy.is_ours and strategy.follows_algorithm_1)
+    has_own = bool(trace.own_headers) and not (strategy.is_ours and strategy.follows_algorithm_1)
+    if not trace.network.has_tile:
+        labels = [
+            end for event in events if (hop := event.hop) for end in (hop.sender, hop.receiver)
+        ]
+        has_own, wide = True, max([len("sender"), *(len(str(node(end))) for end in labels)])
+        ports = max(ports, len("port"))
 
     def columns(*cells: object) -> str:
         return "{:>4}  {:9} {!s:{w}} {:{p}} {!s:{w}} {:9} {}".format(*cells, w=wide, p=ports)

@@ -20,7 +20,7 @@ def list_examples(state: AppState) -> Dialog:
 
 def open_example(state: AppState, name: str) -> None:
     state.session.open(Bookmark(EXAMPLES[name].scenario))
-    state.view = ViewState(grid_size=state.view.grid_size)
+    state.view = ViewState(prefers_tree=EXAMPLES[name].shows_tree, grid_size=state.view.grid_size)
     state.guide = Guide(name)
 
 

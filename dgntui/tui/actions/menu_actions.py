@@ -6,7 +6,6 @@ from functools import partial
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.inputs.errors import sentence
 from dgntui.network import specs
-from dgntui.network.ports import Port
 from dgntui.strategies.catalog import name_of
 from dgntui.tui.action import Action, Handler
 from dgntui.tui.actions import (
@@ -20,9 +19,10 @@ from dgntui.tui.actions import (
 )
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog
-from dgntui.tui.dialogs.help import TOPICS, Topic
+from dgntui.tui.dialogs.help import Topic, topics_for
 from dgntui.tui.dialogs.menu import Choice, Menu
 from dgntui.tui.dialogs.palette import Palette
+from dgntui.tui.panes.router import with_label
 from dgntui.tui.view_state import Centre
 
 
@@ -33,7 +33,7 @@ def palette(state: AppState, actions: Iterable[Action]) -> Dialog:
         handlers[f"Example {name}: {example.title}"] = partial(
             guide_actions.open_example, name=name
         )
-    for title in TOPICS:
+    for title in topics_for(state):
         handlers[f"Help: {title}"] = partial(lambda _, title: Topic(title), title=title)
     for name in state.appearance.themes:
         handlers[f"Theme {name}"] = partial(view_actions.choose_theme, name=name)
@@ -48,6 +48,8 @@ def palette(state: AppState, actions: Iterable[Action]) -> Dialog:
         handlers[f"{sentence(action.about):28} {state.keys[action.name]}"] = action.handler
     handlers["Edit your program in $EDITOR"] = editor_actions.edit_program
     handlers["Verify: search for faults that break the strategy"] = search_actions.break_it
+    view = "Grid view" if state.shows_tree else "Tree view: columns by hops from the root"
+    handlers[view] = view_actions.toggle_tree
     for spec in specs.EXAMPLES.values():
         handlers[f"Network like {spec}"] = partial(edit_actions.change_k, suggestion=spec)
     return Palette([Choice(title, partial(handler, state)) for title, handler in handlers.items()])
@@ -59,14 +61,13 @@ def router_menu(state: AppState) -> Dialog:
     node, network = session.navigator.cursor, session.scenario.network
     broken = {site for fault in session.scenario.faults for site in fault.sites(network)}
 
-    def verb(port: Port | None) -> str:
-        return "Mend" if (node.label, port) in broken else "Fail"
+    verb = "Mend" if (node.label, None) in broken else "Fail"
 
     def centre_here() -> None:
         state.view.choose_centre(Centre.CURSOR)
 
     entries: list[tuple[str, str, Callable[[], None]]] = [
-        (f"{verb(None)} this router", keys["fault"], partial(edit_actions.toggle_fault, state)),
+        (f"{verb} this router", keys["fault"], partial(edit_actions.toggle_fault, state)),
         ("Why did it get it, or not?", keys["why"], partial(view_actions.why, state)),
         ("Make it the source", keys["source"], partial(edit_actions.move_source, state)),
         (
@@ -79,23 +80,14 @@ def router_menu(state: AppState) -> Dialog:
             keys["new_source"],
             partial(edit_actions.choose_new_source, state),
         ),
-        ("Centre on it", "", centre_here),
     ]
+    if not state.shows_tree:
+        entries.append(("Centre on it", "", centre_here))
     if (node.label, None) not in broken:
         late = f"Fail it from step {session.navigator.step + 1}"
         entries.append((late, keys["late_fault"], partial(edit_actions.toggle_late_fault, state)))
     if hops := session.analysis.hops_into(node.label):
         there = partial(step_actions.go_to_hop, state, hops[0])
         entries.append((f"Go to its first packet, in step {hops[0].step}", "", there))
-    taken = " ".join(keys.values()).split()  # the user may have given a digit to an action
-    entries += [
-        (
-            f"{verb(port)} its {port.word} link, to {network.neighbour(node, port.name)}",
-            "" if str(port + 1) in taken else str(port + 1),
-            partial(edit_actions.toggle_fault, state, port),
-        )
-        for port in network.numbered_ports
-        if network.has_link(node.label, port)
-    ]
     choices = [Choice(f"{key:2} {text}", accept, key) for text, key, accept in entries]
-    return Menu(f"Router {node} #{node.label}", choices)
+    return Menu(f"Router {with_label(node)}", choices + edit_actions.link_choices(state))

@@ -71,7 +71,7 @@ def _arrival_to_follow(state: AppState) -> int | None:
     """Return the step in which the message reaches NS, or None if the view is not to go there."""
     analysis = state.session.analysis
     run, packets, rows = analysis.run, analysis.packets, analysis.relocations.rows
-    if state.view.has_chosen_centre or run.network.has_rim or not run.plan.hops:
+    if state.view.has_chosen_centre or not state.can_centre or not run.plan.hops:
         return None
     arrives = (packets.receiver[rows] == run.plan.root) & (packets.fate[rows] != Fate.LOST.value)
     return int(packets.step[rows[arrives][0]]) if arrives.any() else None

@@ -6,22 +6,30 @@ from dgntui.debugger.edits import following
 from dgntui.files.settings import save_theme
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.spelling import parse_count, squeezed
-from dgntui.network.ports import Port
+from dgntui.network.ports import Compass, Port
+from dgntui.network.topology import Topology
 from dgntui.tui.actions import edit_actions, step_actions
 from dgntui.tui.actions.search_actions import stop_search
-from dgntui.tui.app_state import AppState
+from dgntui.tui.app_state import LARGEST_TREE, AppState
 from dgntui.tui.camera import zooms
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.prompt import Prompt
+from dgntui.tui.tree.layout import layout_of
 from dgntui.tui.view_state import NO_OVERLAY, Centre
 
 
 def move(state: AppState, port: Port) -> None:
     """Move the cursor along a link, or toggle that link's fault if one is awaited.
 
-    The port is that of a square grid. With six, up is north-east, and down is south-west.
+    The port is that of a square grid. With six, up is north-east, and down is south-west. In the
+    tree view, left and right lead to the parent and to a child, and up and down stay in a column.
     """
     network, cursor = state.navigator.network, state.navigator.cursor
+    if state.shows_tree:
+        across, up = port.direction
+        label = layout_of(network, state.tree_root).beside(cursor.label, across, -up)
+        state.navigator.cursor = network.node_at(label)
+        return
     port = next(each for each in network.numbered_ports if each.direction == port.direction)
     if not network.has_link(cursor.label, port):
         if state.view.awaits_link:
@@ -38,7 +46,9 @@ def go_to(state: AppState) -> Dialog:
     def accept(text: str) -> None:
         session, word = state.session, squeezed(text)
         run = session.analysis.run
-        if step := re.fullmatch("(?:@|step=?)(.*)", word):
+        if (label := _label_named(session.navigator.network, text)) is not None:
+            session.navigator.cursor = session.navigator.network.node_at(label)
+        elif step := re.fullmatch("(?:@|step=?)(.*)", word):
             step_actions.go_to_step(state, parse_count(step[1], 0, session.analysis.last_step))
         elif word in ("s", "ns"):
             session.navigator.cursor = session.navigator.network.node(
@@ -49,11 +59,31 @@ def go_to(state: AppState) -> Dialog:
             if word.isdigit():
                 state.say(f"This is the router with the label {word}. A step is written @{word}.")
 
-    return Prompt("Go to", "A router: -2,1 or #23, S or NS.\nA step: @7 or step 7.", accept)
+    router = "-2,1 or #23" if state.navigator.network.has_tile else "its name or #3"
+    return Prompt("Go to", f"A router: {router}, S or NS.\nA step: @7 or step 7.", accept)
+
+
+def _label_named(network: Topology, text: str) -> int | None:
+    """Find the router of a graph that has just this name, which may look like S or a step."""
+    labels = () if network.has_tile else range(network.nodes)
+    return next((label for label in labels if network.router_name(label) == text), None)
+
+
+def toggle_tree(state: AppState) -> None:
+    """Change between the grid and the tree view, on a network that has both."""
+    network = state.navigator.network
+    if not network.has_tile:
+        raise network.needs_tile("the grid view")
+    if network.nodes > LARGEST_TREE:
+        raise InputError(f"the tree view draws at most {LARGEST_TREE:,} routers of a grid")
+    state.view.prefers_tree = not state.view.prefers_tree
 
 
 def next_centre(state: AppState) -> None:
-    if state.navigator.network.has_rim:
+    if state.shows_tree:
+        _next_tree(state)
+        return
+    if not state.can_centre:
         state.view.centre = Centre.ORIGIN
         state.say("No link of a mesh wraps round, so it looks the same from every router.")
         return
@@ -64,7 +94,28 @@ def next_centre(state: AppState) -> None:
         state.say(f"Centred on {state.view.centre.value}.")
 
 
+def _next_tree(state: AppState) -> None:
+    """Change between the tree of S and that of the broadcast's root."""
+    is_centred = state.view.centre is Centre.ROOT
+    state.view.choose_centre(Centre.ORIGIN if is_centred else Centre.ROOT)
+    if state.tree_root != state.session.analysis.run.source.label:
+        state.say(state.centred_on_the_root())
+    else:
+        state.say("The tree of S." if is_centred else "The tree of S, since there is no NS.")
+
+
+def scroll(state: AppState, *, is_up: bool) -> None:
+    """Answer the mouse's wheel, which zooms the grid and moves along a column of the tree."""
+    if state.shows_tree:
+        move(state, Compass.N if is_up else Compass.S)
+    else:
+        zoom(state, closer=is_up)
+
+
 def zoom(state: AppState, *, closer: bool) -> None:
+    if state.shows_tree:
+        state.say("The tree view has one zoom, and scrolls with the cursor.")
+        return
     ladder, now = zooms(state.navigator.network, *state.view.grid_size), state.zoom
     further = [each for each in ladder if each != now and (each > now) == closer]
     state.view.set_zoom(state.navigator.network, (min if closer else max)(further, default=now))

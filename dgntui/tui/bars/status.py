@@ -20,7 +20,9 @@ def _centre(state: AppState) -> str:
     run, centre = state.session.analysis.run, state.view.centre
     root = "NS" if run.plan.hops else "S"
     name = {Centre.ORIGIN: "(0,0)", Centre.ROOT: root, Centre.CURSOR: "cursor"}[centre]
-    return f"  centre {name}" * (not run.network.has_rim)
+    if state.shows_tree:
+        return f"  tree of {root if centre is Centre.ROOT else 'S'}"
+    return f"  centre {name}" if state.can_centre else ""
 
 
 class Status(LineWidget):
@@ -44,7 +46,7 @@ class Status(LineWidget):
         faults = counted(len(scenario.faults), "fault") if scenario.faults else "no fault"
         is_short = self.screen.has_class("-short")
         left: Line = [
-            (f" {scenario.network}", Colour.ACCENT | BOLD),
+            (f" {printable(scenario.network)}", Colour.ACCENT | BOLD),
             ("" if is_short else f" {counted(scenario.network.nodes, 'node')}", Colour.MUTED),
             *busy,
             (f"  {printable(method(scenario))}", Colour.TEXT | BOLD),

@@ -16,11 +16,7 @@ from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import LIST_KEYS, Dialog, literal
 from dgntui.tui.dialogs.prompt import Entry
 
-_SYNTAX = (
-    "Type tests on a hop, all of which must hold:\n"
-    "node=1,2  step=7  nsew={nsew}  distance=0\n"
-    "phase=broadcast  fate=lost"
-)
+_SYNTAX = "Type tests on a hop, all of which must hold:\n{tests}\nphase=broadcast  fate=lost"
 _PROGRAM_SYNTAX = "\nYour own: kind=ack  self.seen=True  line=12"
 
 
@@ -40,9 +36,11 @@ class Breakpoints(Dialog):
         options = OptionList(compact=True)
         options.can_focus = False
         yield options
-        syntax = _SYNTAX.format(
-            nsew="10".ljust(self._state.session.scenario.network.degree - 2, "0") + "10"
-        )
+        network, tests = self._state.session.scenario.network, "node=#3  step=7"
+        if network.has_tile:
+            nsew = "10".ljust(network.degree - 2, "0") + "10"
+            tests = f"node=1,2  step=7  nsew={nsew}  distance=0"
+        syntax = _SYNTAX.format(tests=tests)
         if self._for_program:
             syntax += _PROGRAM_SYNTAX
         yield Static(literal(syntax), classes="about")

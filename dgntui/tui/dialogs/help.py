@@ -38,6 +38,11 @@ TOPICS = {
         "at a letter enters at the same letter. Such a network has no real rim: centre it on any "
         "router, and it looks the same."
     ),
+    "The tree view": (
+        "The columns are the hops from the root, and the lines are its tree. Left and right go to "
+        "the parent and to a child. Any other link has the same letter at both ends while a "
+        "packet crosses it or it has failed, and * stands for several."
+    ),
 }
 FIRST_KEYS = (
     *("next", "back", "play", "step_into", "fault", "undo"),
@@ -49,6 +54,11 @@ _MOUSE = (
 )
 _FURTHER = "The arrows move the cursor. Scroll down for every key and glyph."
 _SCROLLS = {"up,k": "up", "down,j": "down", "pageup": "page_up", "pagedown,space": "page_down"}
+
+
+def topics_for(state: AppState) -> list[str]:
+    """List the titles of the topics that bear on the open network."""
+    return list(TOPICS) if state.navigator.network.has_tile else ["The idea", "The tree view"]
 
 
 class ListedAction(Protocol):
@@ -79,8 +89,8 @@ class Help(Dialog):
                 yield _section("Keys to begin with", first[: len(first) // 2])
                 yield _section("", first[len(first) // 2 :])
             yield Static(literal(_FURTHER), classes="about topic")
-            for title, text in TOPICS.items():
-                yield _section(title, [literal(text)]).add_class("topic")
+            for title in topics_for(self._state):
+                yield _section(title, [literal(TOPICS[title])]).add_class("topic")
             with ItemGrid(min_column_width=34):
                 for group, actions in groupby(self._actions.values(), lambda action: action.group):
                     yield _section(group, map(self._key_line, actions))

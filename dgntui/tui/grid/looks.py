@@ -12,7 +12,7 @@ from dgntui.network.arrays import Ints
 from dgntui.network.ports import Compass, HexPort, Port
 from dgntui.network.topology import Number
 from dgntui.simulation.run import consumed_rows
-from dgntui.tui.cell_styles import BOLD, CHIP, PHASE_COLOURS, Colour
+from dgntui.tui.cell_styles import BOLD, BRANCH_COLOURS, CHIP, PHASE_COLOURS, Colour
 
 
 class Look(NamedTuple):
@@ -136,7 +136,7 @@ def coloured(table: Ints, scene: Scene, labels: Ints, routers: Routers) -> Ints:
     hues, pieces = routers.branch, scene.analysis.relocations.pieces
     if pieces is not None:
         hues = piece_hue(at(pieces, scene.first_rows(labels)))
-    colours: Ints = table[routers.state] + has_header(routers) * hues
+    colours: Ints = table[routers.state] + has_header(routers) * (hues % BRANCH_COLOURS)
     if scene.own_phases:
         visited = routers.state == RouterState.OWN_PHASE.value
         colours[visited] += (routers.nsew[visited] - scene.no_header - 1) % PHASE_COLOURS

@@ -17,7 +17,7 @@ from dgntui.tui.grid.headers import draw_headers
 from dgntui.tui.grid.overview import draw_overview
 from dgntui.tui.line_widget import Line, LineWidget
 
-_SLIDE_SECONDS, _NUDGE_SECONDS, _GLIDE_SECONDS = 0.9, 0.12, 0.22
+SLIDE_SECONDS, _NUDGE_SECONDS, _GLIDE_SECONDS = 0.9, 0.12, 0.22
 
 
 class Grid(LineWidget):
@@ -68,10 +68,21 @@ class Grid(LineWidget):
             draw_headers(canvas, frame)
         else:
             draw_overview(canvas, frame)
-        if canvas.drawn != state.view.drawn:
-            state.view.drawn = canvas.drawn
-            self.post_message(self.Changed())
+        self._tell_the_legend(canvas)
         return canvas.lines()
+
+    def router_at(self, x: int, y: int) -> int | None:
+        """Return the label of the router that is drawn in a cell, if one is."""
+        if not (camera := self._camera):
+            return None
+        up = camera.y_at(y)
+        across = camera.x_at(x, up)
+        return camera.network.label(int(across), int(up)) if camera.inside(across, up) else None
+
+    def _tell_the_legend(self, canvas: Canvas) -> None:
+        if canvas.drawn != self.state.view.drawn:
+            self.state.view.drawn = canvas.drawn
+            self.post_message(self.Changed())
 
     def _aimed(self, width: int, height: int) -> Camera:
         """Return the camera for this frame, and start a slide if the centre has changed."""
@@ -100,7 +111,7 @@ class Grid(LineWidget):
     def _start_slide(self, start: tuple[float, float], way: Point) -> None:
         self._slide_from = start
         self._slide_to = self._slide_to[0] + way[0], self._slide_to[1] + way[1]
-        self._animate_to_one("slide", _SLIDE_SECONDS if sum(map(abs, way)) > 1 else _NUDGE_SECONDS)
+        self._animate_to_one("slide", SLIDE_SECONDS if sum(map(abs, way)) > 1 else _NUDGE_SECONDS)
 
     def _start_glide(self) -> None:
         """Animate the relocating packet if it has moved on by one hop since the last frame."""
@@ -127,11 +138,8 @@ class Grid(LineWidget):
         self.call_later(self.draw)
 
     def on_click(self, event: events.Click) -> None:
-        if camera := self._camera:
-            y = camera.y_at(event.y)
-            x = camera.x_at(event.x, y)
-            if camera.inside(x, y):
-                self.post_message(self.Clicked(camera.network.label(int(x), int(y)), event))
+        if (label := self.router_at(event.x, event.y)) is not None:
+            self.post_message(self.Clicked(label, event))
 
     def on_mouse_scroll_up(self) -> None:
         self.post_message(self.Scrolled(closer=True))

@@ -23,7 +23,7 @@ LARGEST_SCALE = 60
 STYLE = Colour.TEXT | BOLD
 CURSOR_STYLE = Colour.ACCENT | CHIP
 
-_LETTERS = ascii_lowercase.translate(str.maketrans("", "", "ovx"))  # those are other glyphs
+LETTERS = ascii_lowercase.translate(str.maketrans("", "", "ovx"))  # those are other glyphs
 
 
 def wrapping_rows(analysis: Analysis, middle: int, rows: slice) -> Ints:
@@ -45,7 +45,7 @@ def draw_wraps(canvas: Canvas, frame: Frame) -> None:
     if network.scale <= LARGEST_SCALE:
         links = _crossed(frame)
         taken = phase_letters(frame.scene.own_phases)
-        letters = [letter for letter in _LETTERS if letter not in taken]
+        letters = [letter for letter in LETTERS if letter not in taken]
         names = letters if len(links) <= len(letters) else ["*"] * len(links)
         canvas.drawn.wraps = _mark(canvas, frame, links, names, STYLE)
     middle, cursor = frame.middle, frame.cursor

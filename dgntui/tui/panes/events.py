@@ -18,6 +18,7 @@ from dgntui.tui.panes.pane import Pane, plain
 
 _WIDEST = 32
 """No column of the sidebar is so wide, so what follows is never seen."""
+_PHASE_WIDTH = 4
 _SIGNS = {Fate.CONSUMED: "", Fate.RELAYED: "rel.", Fate.DUPLICATE: "dup", Fate.LOST: "lost"}
 
 
@@ -73,7 +74,8 @@ def _call_of(log: CallLog, note: Note) -> int:
 
 @lru_cache(maxsize=256)
 def _name(network: Topology, label: int) -> str:
-    return str(network.node(label))
+    name = printable(network.node(label))
+    return name if network.has_tile or len(name) <= 7 else f"{name[:6]}…"
 
 
 def events_pane(state: AppState, _width: int, height: int) -> Pane:
@@ -92,12 +94,15 @@ def events_pane(state: AppState, _width: int, height: int) -> Pane:
         line: Line = [(mark, Colour.ACCENT if now else Colour.MUTED)]
         if hop:
             has_bits = not own or navigator.analysis.has_nsew.item(own.codes.item(hop.row))
-            if has_bits and trace.packets.phase.item(hop.row) == BROADCAST:
+            if not network.has_tile:
+                what = trace.phase_of(hop.row).removeprefix("broadcast")[:_PHASE_WIDTH]
+            elif has_bits and trace.packets.phase.item(hop.row) == BROADCAST:
                 what = f"{hop.header.nsew:0{network.degree}b}"
             else:
                 what = trace.phase_of(hop.row).removeprefix("broadcast")[: network.degree]
             port = f"{hop.port.name:2}" if network.degree > len(Compass) else f"{hop.port.word:5}"
-            line.append((f"{_name(network, hop.sender):7} {port} {what:{network.degree}} ", style))
+            what = what.ljust(network.degree if network.has_tile else _PHASE_WIDTH)
+            line.append((f"{_name(network, hop.sender):7} {port} {what} ", style))
             line.append((_SIGNS[hop.fate], Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED))
         else:
             text = f"> {event.text}" if event.kind == "print" else event.text

@@ -1,7 +1,7 @@
 """Lines that say what to do: at the start, in a guided example, and for a scenario's question."""
 
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.inputs.errors import counted
+from dgntui.inputs.errors import counted, printable
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, wrapped
@@ -47,10 +47,15 @@ def hops_to_faults(state: AppState) -> list[Line]:
     if not (state.view.hides_candidates and analysis.strategy.chooses_new_source):
         return []
     network, faults = analysis.run.network, analysis.router_faults
+
+    def how_far(label: int) -> str:
+        hops = network.hops(cursor.label, label)
+        return counted(int(hops), "hop") if hops < network.nodes else "no path"
+
     lines: list[Line] = [
         [
-            (counted(network.distance(cursor, label), "hop").ljust(7), Colour.TEXT | BOLD),
-            (f" to {network.node(label)}", Colour.FAULT),
+            (how_far(label).ljust(7), Colour.TEXT | BOLD),
+            (printable(f" to {network.node(label)}"), Colour.FAULT),
         ]
         for label in faults[:_MOST_FAULTS]
     ]

@@ -50,7 +50,7 @@ def _entries(state: AppState) -> Iterator[Line]:
     yield from _phase_entries(state)
     yield from _header_entries(state)
     if drawn.wraps:
-        yield _entry("a  a", wraps.STYLE, words.WRAPS)
+        yield _entry("a  a", wraps.STYLE, "link off the tree" if state.shows_tree else words.WRAPS)
     if drawn.has_far_ends:
         digit = ("1", wraps.CURSOR_STYLE)
         yield [digit, ("  ", Colour.TEXT), digit, (f" {words.FAR_END}", Colour.MUTED)]
@@ -97,6 +97,10 @@ def _header_entries(state: AppState) -> Iterator[Line]:
         for router in holding:
             yield from _router_entries(state, router)
         return
+    if not network.has_tile:
+        for router in holding:
+            yield _entry("name", looks.ROUTERS[router].style, words.ROUTER_WORDS[router])
+        return
     no_header, style = 2**network.degree, looks.ROUTERS[holding[0]].style
     if min(drawn.texts, default=no_header) >= no_header:
         yield _entry(" ok ", style, words.ROUTER_WORDS[RouterState.REACHED])
@@ -115,7 +119,8 @@ def _header_entries(state: AppState) -> Iterator[Line]:
 
 def _link_entry(state: AppState, link: LinkState) -> Line:
     look, network = looks.LINKS[link], state.navigator.network
-    sample = look.glyphs(network.port("E"))[2] if state.zoom.has_headers else look.sample
+    is_on_the_grid = state.zoom.has_headers and not state.shows_tree
+    sample = look.glyphs(network.port("E"))[2] if is_on_the_grid else look.sample
     return _entry(sample, look.style, words.LINK_WORDS[link])
 
 

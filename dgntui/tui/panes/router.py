@@ -10,6 +10,7 @@ from dgntui.explain.run_text import starts_everywhere
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.algorithm_1 import Header
 from dgntui.network.ports import Compass, Port, in_words, ports_of
+from dgntui.network.topology import Node, Topology
 from dgntui.simulation.run import follows_algorithm_1, got_it_in
 from dgntui.simulation.scenario import unhealthy
 from dgntui.tui.app_state import AppState
@@ -21,6 +22,7 @@ from dgntui.tui.panes.pane import Pane, plain
 _ARROWS = {"N": "↑", "S": "↓", "E": "→", "W": "←"}
 _LABEL = "header "
 _MOST_NOTES = 3
+_MOST_NAMED = 4
 _MOST_FIELD_LINES = 4
 
 _Sentence = tuple[str, int]
@@ -44,7 +46,7 @@ def router_pane(state: AppState, width: int, height: int) -> Pane:
     elif shown:
         lines = _header(navigator, shown, width)
         lines += written(*_faults(navigator), *_meaning(navigator, shown, width))
-        lines += written(_origin(shown, width))
+        lines += written(_origin(navigator.network, shown, width))
     else:
         lines = _bits(navigator, None, width) + written(*_faults(navigator), *_role(navigator))
     lines += hops_to_faults(state) + _sends(navigator, shown, width)
@@ -55,8 +57,14 @@ def router_pane(state: AppState, width: int, height: int) -> Pane:
     for text, style in _details(navigator, kept, shown):
         if len(lines) + len(more := wrapped(text, width, style)) <= height:
             lines += more
-    title = f"Router {node} #{node.label}"
-    return Pane(title if len(title) <= width else f"Router {node}", lines)
+    title = f"Router {with_label(node)}"
+    return Pane(title if len(title) <= width else printable(f"Router {node}"), lines)
+
+
+def with_label(node: Node) -> str:
+    """Write a router's name and then its label, unless the label is its name."""
+    label = f"#{node.label}"
+    return label if str(node) == label else printable(f"{node} {label}")
 
 
 def _packet_to_show(navigator: Navigator, kept: list[Hop]) -> Hop | None:
@@ -74,7 +82,9 @@ def _first_header(navigator: Navigator) -> Header | None:
     if label != run.plan.root or navigator.source or navigator.analysis.is_blank:
         return None
     got = got_it_in(run, label)
-    if got is None or got > navigator.step or not follows_algorithm_1(run):
+    if got is None or got > navigator.step:
+        return None
+    if not (run.network.has_tile and follows_algorithm_1(run)):
         return None
     return Header(1, run.k, run.plan.root_ports)
 
@@ -82,6 +92,8 @@ def _first_header(navigator: Navigator) -> Header | None:
 def _nsew(analysis: Analysis, hop: Hop) -> int | None:
     """Return a packet's bits for the ports, if its header has any."""
     own = analysis.run.trace.own_headers
+    if not analysis.run.network.has_tile:
+        return None
     if own and not analysis.has_nsew.item(own.codes.item(hop.row)):
         return None
     is_broadcast = analysis.packets.phase.item(hop.row) == BROADCAST
@@ -91,6 +103,10 @@ def _nsew(analysis: Analysis, hop: Hop) -> int | None:
 def _bits(navigator: Navigator, nsew: int | None, width: int) -> list[Line]:
     """Write each bit under the name of its port. Dots keep their places until a packet comes."""
     analysis = navigator.analysis
+    if not navigator.network.has_tile:
+        return wrapped(
+            counted(len(navigator.network.ports_at(navigator.cursor)), "link"), width, Colour.MUTED
+        )
     if analysis.calls and not analysis.has_nsew.any():
         return [[(_LABEL, Colour.MUTED), ("none received", Colour.MUTED)]]
     ports = sorted(navigator.network.numbered_ports, key=lambda port: -port.bit)
@@ -152,8 +168,10 @@ def _meaning(navigator: Navigator, hop: Hop, width: int) -> Iterator[_Sentence]:
         yield f"{counted(hop.header.distance, 'hop')} left", Colour.TEXT
 
 
-def _origin(hop: Hop, width: int) -> _Sentence:
-    """Say from which side a packet came and when, in the longest words that fit."""
+def _origin(network: Topology, hop: Hop, width: int) -> _Sentence:
+    """Say from which side or router a packet came and when, in the longest words that fit."""
+    if not network.has_tile:
+        return f"from {network.node_at(hop.sender)}, step {hop.step}", Colour.TEXT
     port = hop.port.opposite
     texts = [f"from {side}, step {hop.step}" for side in (f"the {port.word}", port.word, port.name)]
     return next((text for text in texts if len(text) <= width), texts[-1]), Colour.TEXT
@@ -170,6 +188,13 @@ def _sends(navigator: Navigator, shown: Hop | None, width: int) -> list[Line]:
     if not rows:
         return []
     step = steps.item(rows[-1])
+    if not navigator.network.has_tile:
+        rows = [row for row in rows if steps.item(row) == step]
+        names = [
+            str(navigator.network.node_at(analysis.hop(row).receiver)) for row in rows[:_MOST_NAMED]
+        ]
+        more = f" and {len(rows) - len(names)} more" if len(rows) > len(names) else ""
+        return wrapped(f"{'sends' if step > now else 'sent'} to {', '.join(names)}{more}", width)
     hops = sorted((analysis.hop(row) for row in rows if steps.item(row) == step), key=_bit_order)
     texts = ["sends" if step > now else "sent "]
     indent = " " * len(texts[0]) if navigator.network.degree == len(Compass) else ""

@@ -1,0 +1,201 @@
+"""Paints the links of the tree view: those of the tree as lines, and the others as letters."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dgntui.engine.trace import Fate
+from dgntui.explain.lookup import at
+from dgntui.explain.scene import LinkState, Scene
+from dgntui.explain.trails import NO_PHASE, link_trails, phase_letters
+from dgntui.figures.hues import piece_hue
+from dgntui.network.arrays import Ints
+from dgntui.network.ports import Compass
+from dgntui.tui.cell_styles import BOLD, BRANCH_COLOURS, CHIP, REVERSE, Colour
+from dgntui.tui.grid import looks, wraps
+from dgntui.tui.grid.canvas import Canvas
+from dgntui.tui.line_widget import Line, Span
+from dgntui.tui.tree.routers import cut_name
+from dgntui.tui.tree.window import Window
+
+_JUNCTIONS = {(True, True): "", (True, False): "┬", (False, False): "├", (False, True): "└"}
+"""By whether a child is its parent's first, and whether it is the last."""
+_TURNED = (0, 2, 1, 3)
+"""A link's ways as its other end sees them."""
+_DIGITS = "123456789"
+_LONGEST_NAME = 12
+
+Ends = tuple[int, int]
+"""A link, as the labels of its two ends."""
+
+
+class Stroke(NamedTuple):
+    """How one link of the tree is drawn."""
+
+    state: LinkState
+    shaft: str
+    mark: str
+    style: int
+
+
+def draw_tree_links(canvas: Canvas, scene: Scene, window: Window, *, glyphs_only: bool) -> None:
+    """Draw the line from each parent to each child, as far as it is in view."""
+    layout = window.layout
+    last = min(window.columns.stop, layout.depth)
+    children = window.near(range(max(window.columns.start, 1), last + 1))
+    children = children[layout.row[layout.parent[children]] < window.rows.stop]
+    parents = layout.parent[children].tolist()
+    strokes = _strokes(canvas, scene, children, parents, glyphs_only=glyphs_only)
+    last_child = dict(zip(parents, children.tolist(), strict=True))
+    links = list(zip(strokes, parents, children.tolist(), strict=True))
+    junctions = []
+    # Siblings share a stem and a trunk, which take the look of the link that matters most.
+    for stroke, parent, child in sorted(links, key=lambda link: link[0].state):
+        (top, start), (y, end) = window.cell(parent), window.cell(child)
+        start, x, style = start + window.router_width, end - 3, stroke.style & ~REVERSE
+        is_own = stroke.state in (LinkState.FAILED, LinkState.DORMANT, LinkState.LOST)
+        if top > 0 and (y == top or not is_own):
+            canvas.write(top, start, stroke.shaft * (x - start + 1), style)
+        for line in range(max(top + 1, 1), min(y, canvas.height)):
+            canvas.write(line, x, "│", Colour.FAINT if is_own else style)
+        canvas.write(y, x + 1, stroke.shaft * 2, style)
+        canvas.write(y, x + 1, stroke.mark.strip(), stroke.style)
+        junctions.append((y, x, _JUNCTIONS[y == top, last_child[parent] == child]))
+        if y < canvas.height - 1:
+            canvas.drawn.links.add(stroke.state)
+    for y, x, junction in junctions:
+        if junction and canvas.has(y, x):
+            canvas.glyphs[y, x] = ord(junction)
+            if canvas.styles[y, x] == Colour.TEXT:
+                canvas.styles[y, x] = canvas.styles[y, min(x + 2, canvas.width - 1)]
+
+
+def _strokes(
+    canvas: Canvas, scene: Scene, children: Ints, parents: list[int], *, glyphs_only: bool
+) -> list[Stroke]:
+    """Choose the look of the link from each of these children to its parent."""
+    network, pieces = scene.network, scene.analysis.relocations.pieces
+    by_port = defaultdict(list)
+    for index, ends in enumerate(zip(children.tolist(), parents, strict=True)):
+        by_port[network.links_along(ends)[0][1]].append(index)
+    strokes = {}
+    for port, indices in by_port.items():
+        labels = children[indices]
+        states, ways, hues = scene.links(labels, port)
+        if pieces is not None:
+            hues = piece_hue(at(pieces, scene.last_rows(labels, port).max(axis=0)))
+        trail = link_trails(scene, labels, port) if scene.own_phases else None
+        for n, index in enumerate(indices):
+            state = LinkState(states.item(n))
+            look, way = looks.LINKS[state], ways.item(n)
+            style, letter = look.style, ""
+            if state in (LinkState.USED, LinkState.FRONT):
+                style += hues.item(n) % BRANCH_COLOURS
+                has_trail = trail and trail.phase[n] != NO_PHASE
+                if trail and has_trail and (state == LinkState.USED or trail.is_new[n]):
+                    look, way, phase = looks.PHASE_TRAIL, trail.ways.item(n), trail.phase.item(n)
+                    style = looks.phase_colour(phase) | (BOLD if trail.is_new[n] else 0)
+                    canvas.drawn.trails.add(phase)
+                    if glyphs_only:
+                        style, letter = style | CHIP, phase_letters(scene.own_phases)[phase]
+            shaft, *marks = look.glyphs(Compass.E)
+            strokes[index] = Stroke(state, shaft, letter or marks[_TURNED[way]], style)
+    return [strokes[index] for index in range(len(children))]
+
+
+def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) -> Line:
+    """Mark both ends of the links outside the tree that matter now.
+
+    Those of the cursor get a digit. Return a line that says where each digit leads.
+    """
+    marks: dict[int, list[Span]] = defaultdict(list)
+    special = {ends: state for ends, state in _special(scene) if _is_outside(window, *ends)}
+    crossed, crowd = _crossed(scene, window)
+    letters = iter(each for each in wraps.LETTERS if each not in phase_letters(scene.own_phases))
+    for ends, state in (special | {e: s for e, s in crossed.items() if e not in special}).items():
+        seen = np.array(ends)[window.shows(np.array(ends))].tolist()
+        if not seen:
+            continue
+        look, spans = looks.LINKS[state], [(next(letters, "*"), wraps.STYLE)]
+        if state != LinkState.FRONT:
+            spans = [(look.sample, look.style), (spans[0][0], look.style & ~REVERSE)]
+            canvas.drawn.links.add(state)
+        canvas.drawn.wraps += 1
+        for label in seen:
+            marks[label] += spans
+    for label in crowd:
+        marks[label].append(("*", wraps.STYLE))
+        canvas.drawn.wraps += 1
+    network, line = scene.network, Line()
+    neighbours = (far for far in network.linked_to(cursor) if far is not None)
+    others = [far for far in neighbours if _is_outside(window, cursor, far)]
+    for digit, far in zip(_DIGITS, others, strict=False):
+        name = cut_name(network, far, _LONGEST_NAME)
+        line += [(digit, wraps.CURSOR_STYLE), (f" {name} ", Colour.MUTED)]
+        if window.shows(np.array(far)):
+            marks[far].append((digit, wraps.CURSOR_STYLE))
+    canvas.drawn.has_far_ends = bool(others)
+    for label, spans in marks.items():
+        _write_beside(canvas, window, label, spans, skip=1 if label == cursor else 0)
+    if len(others) > len(_DIGITS):
+        line.append(("…", Colour.MUTED))
+    return [(" also linked to ", Colour.MUTED), *line] if line else []
+
+
+def _is_outside(window: Window, a: int, b: int) -> bool:
+    parent = window.layout.parent
+    return bool(a != b and parent[a] != b and parent[b] != a)
+
+
+def _special(scene: Scene) -> Iterator[tuple[Ends, LinkState]]:
+    """Yield the links that are shown whether or not a packet is on them, the gravest last."""
+    network = scene.network
+    links = [(link, LinkState.EXTRA) for link in scene.analysis.run.plan.extra_links]
+    links += [(link, LinkState.LIT) for path in scene.lit for link in network.links_along(path)]
+    for fault in scene.faults:
+        if fault.port is not None:
+            state = LinkState.FAILED if fault.in_force(scene.step) else LinkState.DORMANT
+            links.append(((fault.node.label, fault.port), state))
+    for label, number in map(network.split_slot, scene.disputed[: len(wraps.LETTERS)].tolist()):
+        links.append(((label, network.numbered_ports[number]), LinkState.DIFFERENT))
+    for (label, port), state in links:
+        if network.has_link(label, port):
+            far = int(network.beyond(label, port))
+            yield (min(label, far), max(label, far)), state
+
+
+def _crossed(scene: Scene, window: Window) -> tuple[dict[Ends, LinkState], list[int]]:
+    """Find the links outside the tree that this step's packets cross, with an end in view.
+
+    If there are more of them than letters, return only the routers at their ends.
+    """
+    packets, parent = scene.analysis.packets, window.layout.parent
+    rows = np.arange(packets.first_row(scene.step), scene.rows)
+    a, b = packets.sender[rows], packets.receiver[rows]
+    is_outside = (parent[a] != b) & (parent[b] != a) & (window.shows(a) | window.shows(b))
+    rows = rows[is_outside & scene.in_branch(rows)]
+    if len(rows) > 2 * len(wraps.LETTERS):
+        ends = np.union1d(packets.sender[rows], packets.receiver[rows])
+        return {}, ends[window.shows(ends)].tolist()
+    links = {}
+    for hop in map(scene.analysis.hop, filter(scene.analysis.has_receiver, rows.tolist())):
+        state = LinkState.LOST if hop.fate == Fate.LOST else LinkState.FRONT
+        pair = min(hop.sender, hop.receiver), max(hop.sender, hop.receiver)
+        links[pair] = max(state, links.get(pair, state))
+    return links, []
+
+
+def _write_beside(canvas: Canvas, window: Window, label: int, spans: Line, skip: int) -> None:
+    """Write marks after a router. A star stands for those that have no room."""
+    y, x = window.cell(label)
+    start = x + window.router_width + skip
+    has_child = window.layout.beside(label, 1, 0) != label
+    room = window.gap - 3 - skip if has_child else window.gap - 1 - skip
+    room = max(min(room, canvas.width - start), 1)
+    if len(spans) > room:
+        is_grave = spans[0][1] not in (wraps.STYLE, wraps.CURSOR_STYLE)
+        spans = spans[:1] if room == 1 and is_grave else [*spans[: room - 1], ("*", wraps.STYLE)]
+    for cell, (glyph, style) in enumerate(spans, start):
+        canvas.write(y, cell, glyph, style)

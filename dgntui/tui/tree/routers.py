@@ -1,0 +1,62 @@
+"""Paints the routers of the tree view."""
+
+import numpy as np
+from rich.cells import cell_len
+
+from dgntui.explain.overlays import Overlay, Tone
+from dgntui.explain.scene import RouterState, Scene
+from dgntui.inputs.errors import printable
+from dgntui.network.arrays import Ints
+from dgntui.network.topology import Topology
+from dgntui.tui.grid import looks
+from dgntui.tui.grid.canvas import Canvas
+
+
+def cut_name(network: Topology, label: int, width: int) -> str:
+    """Return a router's name in at most so many cells. Its label stands in for wide letters."""
+    name = printable(str(network.node_at(label)))
+    if any(cell_len(letter) != 1 for letter in name):
+        name = f"#{label}"
+    return name if len(name) <= width else f"{name[: width - 1]}…"
+
+
+def draw_routers(
+    canvas: Canvas,
+    scene: Scene,
+    overlay: Overlay | None,
+    labels: Ints,
+    cells: list[tuple[int, int]],
+    width: int,
+) -> None:
+    """Draw these routers at these cells, and note for the legend what was drawn.
+
+    One that has the message shows its header on a tile, and its name on any other network.
+    """
+    network, routers, drawn = scene.network, scene.routers(labels), canvas.drawn
+    states = [RouterState(state) for state in routers.state.tolist()]
+    texts = [looks.ROUTERS[state].wide for state in states]
+    styles = looks.coloured(looks.ROUTER_STYLES, scene, labels, routers).tolist()
+    written, holds = scene.texts, looks.has_header(routers)
+    for index in np.flatnonzero(holds | (routers.state == RouterState.OWN_PHASE.value)).tolist():
+        text = routers.nsew.item(index)
+        drawn.texts.add(text)
+        is_named = holds[index] and not network.has_tile
+        texts[index] = cut_name(network, labels.item(index), width) if is_named else written[text]
+    sources = np.flatnonzero(routers.state == RouterState.NEW_SOURCE.value)
+    for index, look in zip(sources, looks.new_sources(scene, labels[sources]), strict=True):
+        texts[index], styles[index] = look.wide, look.style
+        drawn.sources.add(look.narrow == looks.AWAITED.narrow)
+    drawn.routers |= set(states)
+    drawn.phases |= {text - scene.no_header - 1 for text in drawn.texts if text > scene.no_header}
+    if overlay:
+        values, tones = overlay.read(scene, labels)
+        for index in np.flatnonzero(routers.state < RouterState.PACKET.value).tolist():
+            tone = Tone(tones.item(index))
+            value = printable(overlay.write(scene, values.item(index))) if tone != Tone.NONE else ""
+            fits = 0 < len(value) == cell_len(value) <= width + 1
+            texts[index] = value if fits else looks.TONES[tone][0] * 2
+            styles[index] = looks.TONES[tone][1]
+    # Where sliding routers overlap, the landmarks are on top.
+    for index in routers.state.argsort(kind="stable").tolist():
+        text, style = texts[index], styles[index]
+        canvas.write(*cells[index], text.center(width), style)

@@ -1,0 +1,116 @@
+"""The widget that draws the network as a tree when that is wanted, and otherwise as the grid."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dgntui.explain.scene import RouterState, Scene
+from dgntui.tui.app_state import AppState
+from dgntui.tui.cell_styles import BOLD, Colour
+from dgntui.tui.grid import looks
+from dgntui.tui.grid.canvas import Canvas
+from dgntui.tui.grid.widget import SLIDE_SECONDS, Grid
+from dgntui.tui.line_widget import Line, cut_to, length
+from dgntui.tui.tree.layout import layout_of
+from dgntui.tui.tree.links import draw_other_links, draw_tree_links
+from dgntui.tui.tree.routers import draw_routers
+from dgntui.tui.tree.window import Window, window_on
+
+
+class TreeOrGrid(Grid):
+    """Adds the tree view to the grid, with the same clicks, slide and gliding packet."""
+
+    def __init__(self, state: AppState) -> None:
+        super().__init__(state)
+        self._window: Window | None = None
+        self._window_before: Window | None = None
+        """The window from which the routers slide, when the root has changed."""
+
+    def lines(self, width: int, height: int) -> Sequence[Line]:
+        state = self.state
+        if not state.shows_tree:
+            self._window = None
+            return super().lines(width, height)
+        state.view.grid_size, self._camera = (width, height), None
+        self._start_glide()
+        self._window = window = self._scrolled(width, height)
+        canvas, scene, footer = Canvas(width, height), state.scene(), Line()
+        if self.slide < 1 and self._window_before:
+            self._draw_slide(canvas, scene, self._window_before, window)
+        else:
+            draw_tree_links(canvas, scene, window, glyphs_only=state.appearance.glyphs_only)
+            labels = window.routers()
+            cells = [window.cell(label) for label in labels.tolist()]
+            draw_routers(canvas, scene, state.overlay, labels, cells, window.router_width)
+            self._draw_packet(canvas, scene, window)
+            footer = draw_other_links(canvas, scene, window, state.navigator.cursor.label)
+            self._draw_cursor(canvas, window)
+        self._tell_the_legend(canvas)
+        return [_heading(window), *canvas.lines()[1:-1], _with_rows_in_view(footer, window)]
+
+    def router_at(self, x: int, y: int) -> int | None:
+        return self._window.router_at(x, y) if self._window else super().router_at(x, y)
+
+    def _scrolled(self, width: int, height: int) -> Window:
+        """Return the window for this frame, and start a slide if the root has changed."""
+        network, earlier = self.state.navigator.network, self._window
+        layout = layout_of(network, self.state.tree_root)
+        window = window_on(network, layout, width, height)
+        if not earlier or len(earlier.layout.row) != network.nodes:
+            self._window_before = None
+        elif earlier.layout.root != layout.root:
+            self._window_before = earlier
+            self._animate_to_one("slide", SLIDE_SECONDS)
+        else:
+            window = replace(window, first_column=earlier.first_column, first_row=earlier.first_row)
+        return window.following(self.state.navigator.cursor.label)
+
+    def _draw_slide(self, canvas: Canvas, scene: Scene, before: Window, after: Window) -> None:
+        """Draw the routers, without links, on their way from one tree to another."""
+        labels = np.union1d(before.routers(), after.routers())
+        start, end = (np.array([*map(each.cell, labels.tolist())]) for each in (before, after))
+        cells = [
+            (y, x) for y, x in (start + (end - start) * self.slide).round().astype(int).tolist()
+        ]
+        draw_routers(canvas, scene, self.state.overlay, labels, cells, after.router_width)
+
+    def _draw_packet(self, canvas: Canvas, scene: Scene, window: Window) -> None:
+        """Draw the relocating packet part of the way along its last hop, if that is in the tree."""
+        if self.glide >= 1 or not scene.rows:
+            return
+        hop, parent = scene.analysis.hop(scene.rows - 1), window.layout.parent
+        if parent[hop.receiver] == hop.sender:
+            y, x = window.cell(hop.receiver)
+            look = looks.ROUTERS[RouterState.PACKET]
+            canvas.write(y, x - 3 + int(3 * self.glide), look.narrow, Colour.ROUTE | BOLD)
+
+    def _draw_cursor(self, canvas: Canvas, window: Window) -> None:
+        """Put brackets round the cursor, and a dot before each router that has a breakpoint."""
+        cursor, nodes = self.state.navigator.cursor.label, len(window.layout.row)
+        y, x = window.cell(cursor)
+        canvas.write(y, x - 1, "[", Colour.ACCENT | BOLD)
+        canvas.write(y, x + window.router_width, "]", Colour.ACCENT | BOLD)
+        for label in (each.node.label for each in self.state.session.breakpoints if each.node):
+            if label < nodes and window.shows(np.array(label)):
+                y, x = window.cell(label)
+                canvas.write(y, x - 1, "●", Colour.FAULT)
+
+
+def _heading(window: Window) -> Line:
+    """Return the line that gives each column's hops, with an arrow where more are out of view."""
+    text, layout = "←" if window.columns.start else "", window.layout
+    for column in window.columns:
+        name = f" {column}" if column else "hops"
+        text = text.ljust(window.x(column)) + ("none" if column > layout.depth else name)
+    if window.columns.stop < len(layout.columns):
+        text = f"{text.ljust(window.width - 1)}→"
+    return [(text[: window.width], Colour.MUTED)]
+
+
+def _with_rows_in_view(line: Line, window: Window) -> Line:
+    """End a line with the numbers of rows that are out of view above and below."""
+    above, below = window.rows.start, window.layout.height - window.rows.stop
+    counts = "".join(f" {arrow}{n}" for arrow, n in (("↑", above), ("↓", below)) if n > 0)
+    line = cut_to(line, max(window.width - len(counts) - 1, 1))
+    return [*line, (counts.rjust(window.width - length(line) - 1), Colour.MUTED)]

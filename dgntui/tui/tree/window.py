@@ -1,0 +1,113 @@
+"""The part of a tree's layout that is on the screen."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from dgntui.network.arrays import Ints
+from dgntui.network.topology import Number, Topology
+from dgntui.tui.tree.layout import Layout
+
+_LEFT, _RIGHT = 1, 2
+"""The cells beside the first and the last column, for the cursor and for letters."""
+_SHORTEST_NAME, _LONGEST_NAME = 4, 9
+_GAPS = (8, 7, 6, 5, 4)
+_SCROLLED_GAP = 5
+
+
+@dataclass(frozen=True)
+class Window:
+    """Maps the columns and rows of a Layout to cells. The top and bottom lines hold no router."""
+
+    layout: Layout
+    width: int
+    height: int
+    router_width: int
+    gap: int
+    """The cells between one column and the next."""
+    first_column: int = 0
+    first_row: int = 0
+
+    @property
+    def pitch(self) -> int:
+        return self.router_width + self.gap
+
+    @property
+    def column_count(self) -> int:
+        return max((self.width - _LEFT - _RIGHT + self.gap) // self.pitch, 1)
+
+    @property
+    def columns(self) -> range:
+        """The columns in view."""
+        stop = min(self.first_column + self.column_count, len(self.layout.columns))
+        return range(self.first_column, stop)
+
+    @property
+    def rows(self) -> range:
+        """The rows in view."""
+        return range(self.first_row, self.first_row + max(self.height - 2, 1))
+
+    def x(self, column: Number) -> Number:
+        return _LEFT + (column - self.first_column) * self.pitch
+
+    def y(self, row: Number) -> Number:
+        return 1 + row - self.first_row
+
+    def cell(self, label: int) -> tuple[int, int]:
+        """Return a router's line on the screen, and its first cell in that line."""
+        return self.y(self.layout.row.item(label)), self.x(self.layout.column.item(label))
+
+    def shows(self, labels: Ints) -> Ints:
+        """Say whether each of these routers is in view."""
+        row, column = self.layout.row[labels], self.layout.column[labels]
+        seen: Ints = (row >= self.rows.start) & (row < self.rows.stop)
+        return seen & (column >= self.columns.start) & (column < self.columns.stop)
+
+    def near(self, columns: range) -> Ints:
+        """List the routers of these columns in the rows in view, and the next one below in each."""
+        top, bottom = self.rows[0], self.rows[-1]
+        found = [self.layout.between(column, top, bottom) for column in columns]
+        return np.concatenate([np.zeros(0, np.int64), *found])
+
+    def routers(self) -> Ints:
+        """List the routers in view."""
+        labels = self.near(self.columns)
+        return labels[self.shows(labels)]
+
+    def router_at(self, x: int, y: int) -> int | None:
+        for label in self.routers().tolist():
+            line, start = self.cell(label)
+            if line == y and start - 1 <= x <= start + self.router_width:
+                return int(label)
+        return None
+
+    def following(self, label: int) -> "Window":
+        """Return a window that is scrolled just enough to show a router and what is next to it."""
+
+        def scrolled(first: int, wanted: int, count: int, total: int) -> int:
+            margin = 1 if count > 2 else 0
+            first = min(max(first, wanted + margin - count + 1), wanted - margin)
+            return max(min(first, total - count), 0)
+
+        layout = self.layout
+        column, row = layout.column.item(label), layout.row.item(label)
+        across = scrolled(self.first_column, column, self.column_count, len(layout.columns))
+        down = scrolled(self.first_row, row, len(self.rows), layout.height)
+        return replace(self, first_column=across, first_row=down)
+
+
+def window_on(network: Topology, layout: Layout, width: int, height: int) -> Window:
+    """Make an unscrolled window, with the widest gaps at which every column fits."""
+    windows = (Window(layout, width, height, _router_width(network), gap) for gap in _GAPS)
+    scrolling = Window(layout, width, height, _router_width(network), _SCROLLED_GAP)
+    return next((each for each in windows if each.column_count >= len(layout.columns)), scrolling)
+
+
+@lru_cache(maxsize=4)
+def _router_width(network: Topology) -> int:
+    """Return the cells that a router takes: those of its header on a tile, or else of a name."""
+    if network.has_tile:
+        return network.degree
+    longest = max(len(network.router_name(label)) for label in range(network.nodes))
+    return min(max(longest, _SHORTEST_NAME), _LONGEST_NAME)
