@@ -5,6 +5,7 @@ import json
 import subprocess
 import sys
 from importlib.resources import files
+from itertools import cycle
 from pathlib import Path
 
 from dgntui.debugger.bookmark import Bookmark
@@ -24,8 +25,8 @@ async def play(example, theme):
 if __name__ == "__main__":
     assert Path(str(files("dgntui"))).is_relative_to(sys.prefix), "this is not an installed copy"
     assert files("dgntui").joinpath("py.typed").is_file()
-    themes = ["dark", "light", "high-contrast", "monochrome"] * 2
-    for pair in zip(EXAMPLES, themes, strict=True):
+    themes = cycle(["dark", "light", "high-contrast", "monochrome"])
+    for pair in zip(EXAMPLES, themes, strict=False):
         asyncio.run(play(*pair))
     assert "Study(" in files("dgntui").joinpath("studies/assignments/detour.py").read_text()
     command = [str(Path(sys.executable).with_name("dgntui")), "batch", "--format", "json"]

@@ -46,6 +46,8 @@ def draw_tree_links(canvas: Canvas, scene: Scene, window: Window, *, glyphs_only
     last = min(window.columns.stop, layout.depth)
     children = window.near(range(max(window.columns.start, 1), last + 1))
     children = children[layout.row[layout.parent[children]] < window.rows.stop]
+    if not len(children):
+        return
     parents = layout.parent[children].tolist()
     strokes = _strokes(canvas, scene, children, parents, glyphs_only=glyphs_only)
     last_child = dict(zip(parents, children.tolist(), strict=True))
@@ -77,32 +79,32 @@ def _strokes(
 ) -> list[Stroke]:
     """Choose the look of the link from each of these children to its parent."""
     network, pieces = scene.network, scene.analysis.relocations.pieces
-    by_port = defaultdict(list)
-    for index, ends in enumerate(zip(children.tolist(), parents, strict=True)):
-        by_port[network.links_along(ends)[0][1]].append(index)
-    strokes = {}
-    for port, indices in by_port.items():
-        labels = children[indices]
-        states, ways, hues = scene.links(labels, port)
-        if pieces is not None:
-            hues = piece_hue(at(pieces, scene.last_rows(labels, port).max(axis=0)))
-        trail = link_trails(scene, labels, port) if scene.own_phases else None
-        for n, index in enumerate(indices):
-            state = LinkState(states.item(n))
-            look, way = looks.LINKS[state], ways.item(n)
-            style, letter = look.style, ""
-            if state in (LinkState.USED, LinkState.FRONT):
-                style += hues.item(n) % BRANCH_COLOURS
-                has_trail = trail and trail.phase[n] != NO_PHASE
-                if trail and has_trail and (state == LinkState.USED or trail.is_new[n]):
-                    look, way, phase = looks.PHASE_TRAIL, trail.ways.item(n), trail.phase.item(n)
-                    style = looks.phase_colour(phase) | (BOLD if trail.is_new[n] else 0)
-                    canvas.drawn.trails.add(phase)
-                    if glyphs_only:
-                        style, letter = style | CHIP, phase_letters(scene.own_phases)[phase]
-            shaft, *marks = look.glyphs(Compass.E)
-            strokes[index] = Stroke(state, shaft, letter or marks[_TURNED[way]], style)
-    return [strokes[index] for index in range(len(children))]
+    ends = zip(children.tolist(), parents, strict=True)
+    ports = np.array([network.links_along(pair)[0][1] for pair in ends], np.int64)
+    states, ways, hues = scene.links(children, ports)
+    if pieces is not None:
+        hues = piece_hue(at(pieces, scene.last_rows(children, ports).max(axis=0)))
+    trail = link_trails(scene, children, ports) if scene.own_phases else None
+    strokes = []
+    for n, state in enumerate(map(LinkState, states.tolist())):
+        look, way = looks.LINKS[state], ways.item(n)
+        style, letter = look.style, ""
+        if state in (LinkState.USED, LinkState.FRONT):
+            style += hues.item(n) % BRANCH_COLOURS
+            # A packet of this step shows over an older trail, which then comes back.
+            if (
+                trail
+                and trail.phase[n] != NO_PHASE
+                and (state == LinkState.USED or trail.is_new[n])
+            ):
+                look, way, phase = looks.PHASE_TRAIL, trail.ways.item(n), trail.phase.item(n)
+                style = looks.phase_colour(phase) | (BOLD if trail.is_new[n] else 0)
+                canvas.drawn.trails.add(phase)
+                if glyphs_only:
+                    style, letter = style | CHIP, phase_letters(scene.own_phases)[phase]
+        shaft, *marks = look.glyphs(Compass.E)
+        strokes.append(Stroke(state, shaft, letter or marks[_TURNED[way]], style))
+    return strokes
 
 
 def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) -> Line:
