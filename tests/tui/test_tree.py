@@ -10,7 +10,7 @@ from dgntui.tui.tree.layout import layout_of
 from tests.network.test_graphs import listed
 from tests.tui.driving import debugger, gallery_program
 
-COMPASS = re.compile(r"\b(north|south|east|west|NSEW|N S E W|quadrant|wraps?)\b", re.IGNORECASE)
+COMPASS = re.compile(r"\b(north|south|east|west|NSEW|N S E W|quadrant|wraps)\b", re.IGNORECASE)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -52,7 +52,7 @@ async def test_the_faults_move_to_the_last_column():
     def columns(user):
         return sorted(line.index("XX") for line in user.grid.split("\n") if "XX" in line)
 
-    async with debugger(faults=["0,2", "-1,-1"], animated=True) as user:
+    async with debugger(k=4, faults=["0,2", "-1,-1"], animated=True) as user:
         await user.press("ctrl+p 'tree space 'columns enter")
         assert columns(user) == [user.lines[1].index("2")] * 2
         await user.press("v")

@@ -156,7 +156,7 @@ def next_branch(state: AppState) -> None:
     state.view.branch = following(
         state.view.branch, [None, *state.navigator.network.numbered_ports]
     )
-    noun = state.session.analysis.strategy.branch
+    noun = state.session.analysis.branch_noun
     if state.view.branch is not None:
         state.say(
             f"Only the {state.view.branch.word} {noun} is drawn. "
