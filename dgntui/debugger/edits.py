@@ -59,7 +59,7 @@ def change_network(scenario: Scenario, network: Topology) -> Scenario:
     return replace(
         scenario,
         k=network.k,
-        topology=None if is_dense else network.spec,
+        topology=None if is_dense else network,
         selector=selector if is_dense else "nearest",
         source=source,
         faults=tuple(filter(is_kept, scenario.faults)),

@@ -1,5 +1,6 @@
 """Changing the scenario."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -197,7 +198,13 @@ def change_k(state: AppState, suggestion: str = "") -> Dialog:
     def accept(text: str) -> None:
         session = state.session
         faults, breakpoints = len(session.scenario.faults), len(session.breakpoints)
-        is_spec = ":" in text or text[0].isalpha() or Path(text).suffix[1:].isalpha() or "/" in text
+        is_spec = (
+            ":" in text
+            or text[0].isalpha()
+            or os.path.isfile(text)
+            or Path(text).suffix[1:].isalpha()
+            or "/" in text
+        )
         with graph_notices_to(state.say):
             network = topology_of(text) if is_spec else dense(playable_k(parse_integer(text)))
         if not (strategy := strategy_of(session.scenario.strategy)).runs_on(network):
@@ -213,7 +220,7 @@ def change_k(state: AppState, suggestion: str = "") -> Dialog:
     scenario = state.session.scenario
     most = strategy_of(scenario.strategy).largest_k(dense(1), scenario.loss)
     about = (
-        f"A k from 1 to {most:,}, or another network:\n{'  '.join(EXAMPLES.values())}\n"
+        f"A k from 1 to {most:,}, a graph file, or another network:\n{'  '.join(EXAMPLES.values())}\n"
         f"It is {scenario.network.brief} now."
     )
     return Prompt("Change the network", about, accept, suggestion)
