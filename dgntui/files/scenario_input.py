@@ -79,12 +79,9 @@ def scenario_from(
         return _read(inputs, field, parse, notify, usual)
 
     network = _network_in(inputs, notify, check_k)
+    origin = network.node(0)
     source = _read(
-        inputs,
-        "source",
-        lambda v, tell: network.resolve(_spelling(v), tell),
-        notify,
-        network.node(0),
+        inputs, "source", lambda v, tell: network.resolve(_spelling(v), tell), notify, origin
     )
     faults = read("faults", lambda value, tell: _faults(network, value, tell))
     if "strategy" in inputs:
