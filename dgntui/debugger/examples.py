@@ -217,7 +217,7 @@ EXAMPLES = {
         ),
     ),
     "tree": Example(
-        "Faults become leaves",
+        "Two trees",
         Scenario(4, ["0,2", "-1,-1"]),
         (
             Instruction(

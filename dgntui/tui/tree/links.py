@@ -139,8 +139,11 @@ def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) 
         if window.shows(np.array(far)):
             marks[far].append((digit, wraps.CURSOR_STYLE))
     canvas.drawn.has_far_ends = bool(others)
+    stands_apart = network.has_tile and window.gap > 4  # a digit would read as part of a header
     for label, spans in marks.items():
-        _write_beside(canvas, window, label, spans, skip=1 if label == cursor else 0)
+        _write_beside(
+            canvas, window, label, spans, skip=1 if stands_apart or label == cursor else 0
+        )
     if len(others) > len(_DIGITS):
         line.append(("…", Colour.MUTED))
     return [(" also linked to ", Colour.MUTED), *line] if line else []
