@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from dgntui.inputs.errors import InputError
 from dgntui.network.faults import Fault
-from dgntui.network.specs import DENSE
+from dgntui.network.specs import DENSE, spec_of
 from dgntui.network.topology import GraphNode, Node, Topology
 from dgntui.simulation.scenario import Scenario
 
@@ -59,7 +59,7 @@ def change_network(scenario: Scenario, network: Topology) -> Scenario:
     return replace(
         scenario,
         k=network.k,
-        topology=None if is_dense else network,
+        topology=None if is_dense else spec_of(network),
         selector=selector if is_dense else "nearest",
         source=source,
         faults=tuple(filter(is_kept, scenario.faults)),

@@ -80,5 +80,5 @@ async def test_every_action_works_on_a_graph_without_a_word_of_the_compass(strat
         for key, times in (("o", 12), ("m", 8), ("T", 4)):
             for _ in range(times):
                 assert not COMPASS.search(text := await user.press(key)), text
-        assert "k=3" in await user.press("K ctrl+u '3 enter")
+        assert "G(3+4i)" in await user.press("K ctrl+u '3 enter")
         assert "ring:9" in await user.press("K 'ring:9 enter")

@@ -1,6 +1,6 @@
 """Changing the scenario."""
 
-import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -201,7 +201,7 @@ def change_k(state: AppState, suggestion: str = "") -> Dialog:
         is_spec = (
             ":" in text
             or text[0].isalpha()
-            or os.path.isfile(text)
+            or re.search(r"/|\.[a-zA-Z]", text)
             or Path(text).suffix[1:].isalpha()
             or "/" in text
         )
@@ -220,7 +220,8 @@ def change_k(state: AppState, suggestion: str = "") -> Dialog:
     scenario = state.session.scenario
     most = strategy_of(scenario.strategy).largest_k(dense(1), scenario.loss)
     about = (
-        f"A k from 1 to {most:,}, a graph file, or another network:\n{'  '.join(EXAMPLES.values())}\n"
+        f"A k from 1 to {most:,}, a graph file, or another network:\n"
+        f"{'  '.join(EXAMPLES.values())}\n"
         f"It is {scenario.network.brief} now."
     )
     return Prompt("Change the network", about, accept, suggestion)

@@ -102,7 +102,7 @@ def _strokes(
                 canvas.drawn.trails.add(phase)
                 if glyphs_only:
                     style, letter = style | CHIP, phase_letters(scene.own_phases)[phase]
-        shaft, *marks = look.glyphs(Compass.E)
+        shaft, *marks = list(look.glyphs(Compass.E))
         strokes.append(Stroke(state, shaft, letter or marks[_TURNED[way]], style))
     return strokes
 
@@ -184,7 +184,7 @@ def _crossed(scene: Scene, window: Window) -> tuple[dict[Ends, LinkState], list[
     if len(rows) > 2 * len(wraps.LETTERS):
         ends = np.union1d(packets.sender[rows], packets.receiver[rows])
         return {}, ends[window.shows(ends)].tolist()
-    links = {}
+    links: dict[Ends, LinkState] = {}
     for hop in map(scene.analysis.hop, filter(scene.analysis.has_receiver, rows.tolist())):
         state = LinkState.LOST if hop.fate == Fate.LOST else LinkState.FRONT
         pair = min(hop.sender, hop.receiver), max(hop.sender, hop.receiver)

@@ -43,7 +43,9 @@ def draw_routers(
         is_named = holds[index] and not network.has_tile
         texts[index] = cut_name(network, labels.item(index), width) if is_named else written[text]
     sources = np.flatnonzero(routers.state == RouterState.NEW_SOURCE.value)
-    for index, look in zip(sources, looks.new_sources(scene, labels[sources]), strict=True):
+    for index, look in zip(
+        sources.tolist(), looks.new_sources(scene, labels[sources]), strict=True
+    ):
         texts[index], styles[index] = look.wide, look.style
         drawn.sources.add(look.narrow == looks.AWAITED.narrow)
     drawn.routers |= set(states)
@@ -58,5 +60,5 @@ def draw_routers(
             styles[index] = looks.TONES[tone][1]
     # Where sliding routers overlap, the landmarks are on top.
     for index in routers.state.argsort(kind="stable").tolist():
-        text, style = texts[index], styles[index]
-        canvas.write(*cells[index], text.center(width), style)
+        y, x = cells[index]
+        canvas.write(y, x, texts[index].center(width), styles[index])

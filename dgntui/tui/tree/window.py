@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from dgntui.network.arrays import Ints
-from dgntui.network.topology import Number, Topology
+from dgntui.network.topology import Topology
 from dgntui.tui.tree.layout import Layout
 
 _LEFT, _RIGHT = 1, 2
@@ -48,10 +48,10 @@ class Window:
         """The rows in view."""
         return range(self.first_row, self.first_row + max(self.height - 2, 1))
 
-    def x(self, column: Number) -> Number:
+    def x(self, column: int) -> int:
         return _LEFT + (column - self.first_column) * self.pitch
 
-    def y(self, row: Number) -> Number:
+    def y(self, row: int) -> int:
         return 1 + row - self.first_row
 
     def cell(self, label: int) -> tuple[int, int]:
