@@ -157,7 +157,11 @@ def _is_outside(window: Window, a: int, b: int) -> bool:
 def _special(scene: Scene) -> Iterator[tuple[Ends, LinkState]]:
     """Yield the links that are shown whether or not a packet is on them, the gravest last."""
     network = scene.network
-    links = [(link, LinkState.EXTRA) for link in scene.analysis.run.plan.extra_links]
+    links = [
+        ((label, port), LinkState.EXTRA)
+        for label, port in scene.analysis.run.plan.extra_links[: len(wraps.LETTERS)]
+        if scene.links(np.array([label]), port).state[0] == LinkState.EXTRA  # an exercise hides it
+    ]
     links += [(link, LinkState.LIT) for path in scene.lit for link in network.links_along(path)]
     for fault in scene.faults:
         if fault.port is not None:
