@@ -139,7 +139,8 @@ def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) 
         if window.shows(np.array(far)):
             marks[far].append((digit, wraps.CURSOR_STYLE))
     canvas.drawn.has_far_ends = bool(others)
-    stands_apart = network.has_tile and window.gap > 4  # a digit would read as part of a header
+    # Next to a header or a long name, a mark would read as a part of it.
+    stands_apart = (network.has_tile or window.router_width > 4) and window.gap > 4
     for label, spans in marks.items():
         _write_beside(
             canvas, window, label, spans, skip=1 if stands_apart or label == cursor else 0
