@@ -70,8 +70,6 @@ def is_promised(scenario: Scenario) -> bool:
     if promised and chosen and strategy.chooses_new_source:
         return chosen.label in candidates(scenario.network, known_faults(scenario))
     if promised and strategy.chooses_new_source and scenario.topology:
-        return (
-            len(candidates_from(scenario.network, scenario.source.label, known_faults(scenario)))
-            > 0
-        )
+        roots = candidates_from(scenario.network, scenario.source.label, known_faults(scenario))
+        return len(roots) > 0
     return promised

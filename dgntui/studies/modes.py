@@ -77,10 +77,6 @@ class Mode(NamedTuple):
 MODES = {
     "random": Mode(_anywhere, "uniform"),
     "near-source": Mode(_near_the_source, "the i-th fault within i+1 hops of S"),
-    "critical": Mode(
-        _on_an_axis,
-        "on the axes through S",
-        _room_on_the_axes,
-    ),
+    "critical": Mode(_on_an_axis, "on the axes through S", _room_on_the_axes),
     "close-pair": Mode(_beside_another, "each fault beside an earlier one"),
 }

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from dgntui.debugger import edits
 from dgntui.engine.conditions import known_faults
@@ -198,13 +197,7 @@ def change_k(state: AppState, suggestion: str = "") -> Dialog:
     def accept(text: str) -> None:
         session = state.session
         faults, breakpoints = len(session.scenario.faults), len(session.breakpoints)
-        is_spec = (
-            ":" in text
-            or text[0].isalpha()
-            or re.search(r"/|\.[a-zA-Z]", text)
-            or Path(text).suffix[1:].isalpha()
-            or "/" in text
-        )
+        is_spec = text[0].isalpha() or re.search(r"[:/]|\.[a-zA-Z]", text)
         with graph_notices_to(state.say):
             network = topology_of(text) if is_spec else dense(playable_k(parse_integer(text)))
         if not (strategy := strategy_of(session.scenario.strategy)).runs_on(network):
