@@ -229,12 +229,16 @@ class Topology(TileQuestions, ABC):
     def far_ends(self, labels: list[int]) -> tuple[list[int], list[str]]:
         """List by slot the router at the far end, and the name of its port.
 
-        `labels` holds every label in order. The list shares those integers, to save memory.
+        `labels` holds every label in order. A tile's list shares those integers, to save memory.
         """
+        return self._far_ends
+
+    @cached_property
+    def _far_ends(self) -> tuple[list[int], list[str]]:
         port_to, names = self._table.port_to, self.ports
         ends = [(at, far) for at, row in enumerate(self._table.rows) for far in row]
         return (
-            [labels[at if far is None else far] for at, far in ends],
+            [at if far is None else far for at, far in ends],
             ["" if far is None else names[port_to[far][at]] for at, far in ends],
         )
 

@@ -229,7 +229,7 @@ def test_a_fault_that_the_graph_lacks_is_refused(fault, cause):
 def test_the_core_asks_the_questions_of_a_tile_only_where_it_has_to():
     """import-linter sees imports, and this sees calls on a network that was handed in."""
     of_a_tile = {name for name in vars(TileQuestions) if name[0] != "_"}
-    of_a_tile -= {"has_tile", "needs_tile", "label"}  # a Node has a label too
+    of_a_tile -= {"has_tile", "has_rim", "needs_tile", "label"}  # a Node has a label too
     of_a_tile |= {"opposite", "direction", "clockwise", "bit"}
     asking = {
         file.name
