@@ -29,7 +29,7 @@ class Echo(Router):
 
     def explore(self):
         self.consume()
-        self.waiting = [p for p in self.network.ports if p != self.parent and self.is_up(p)]
+        self.waiting = [p for p in self.ports if p != self.parent and self.is_up(p)]
         for port in self.waiting:
             self.send(port)
         self.report()

@@ -43,8 +43,8 @@ async def test_each_claim_holds_after_its_keys():
         assert "step 7/10" in await follow("You are in step 7")
         assert [row.step for row in rows if row.receiver == (-2, 1)] == [7]
         assert "Algorithms 4 and 3" in await follow("the search for `NS`")
-        await follow("all seven strategies", "eight guided examples")
+        await follow("all seven strategies", "nine guided examples")
         assert user.dialog.count("/59") == 7
         await user.press("escape x")
-        assert re.findall("[0-9]", user.dialog) == [*"12345678"]
+        assert re.findall("[0-9]", user.dialog) == [*"123456789"]
         assert next(steps, None) is None
