@@ -61,7 +61,7 @@ async def test_parameters_the_seed_and_the_loss_are_changed_and_undone():
         await user.press("ctrl+p 'Parameter enter '0 enter end")
         assert f"share_reached = {5 / 13:.6g}" in user.sidebar
         await user.press("ctrl+p 'Packet enter '1 enter end")
-        assert "with loss, nothing is guaranteed" in user.sidebar
+        assert "with loss, no guarantee" in user.sidebar
         await user.press("up w")
         assert "in step 1 was lost by chance" in user.sidebar
         assert "The seed is 7." in await user.press("escape ctrl+p 'Choose enter '7 enter")

@@ -145,7 +145,7 @@ def _outcome(analysis: Analysis) -> _Sentences:
         down = "down for a while, or " if timed else ""
         yield f"{they} {down}walled off from S, so the guarantee is kept", Colour.TEXT
     elif run.loss:
-        yield "with loss, nothing is guaranteed", Colour.FAULT
+        yield "with loss, no guarantee", Colour.FAULT
     elif run.guarantee == OUTSIDE and not (
         is_past_the_papers_guarantee(run) or run.scenario.new_source
     ):
