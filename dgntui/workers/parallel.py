@@ -97,8 +97,9 @@ def _start_worker(parent: int, import_path: tuple[str, ...]) -> None:
             time.sleep(0.5)
         os._exit(1)  # the parent was killed, and nobody is left to take the results
 
-    if os.name == "posix":
+    if hasattr(os, "fork"):
         _fork_a_watcher()
+    if os.name == "posix":
         threading.Thread(target=follow, daemon=True).start()
 
 
