@@ -80,6 +80,7 @@ class SelfContainment:
 
         Its `uses` are those of every run so far. A table knows of no relocation and no extra link.
         """
+        self.tabled.may_play_harmless_runs = False
         figures, table = self.from_the_table(scenario), self.tabled.table
         if not (figures and table):
             return None

@@ -2,17 +2,20 @@
 
 import sys
 import weakref
-from contextlib import suppress
+from contextlib import ExitStack
 from functools import partial
+from types import FrameType
 from typing import ClassVar
 
 from dgntui.engine.containment.reach import Reach
-from dgntui.engine.containment.watch import Watch
+from dgntui.engine.containment.watch import ChangedError, Watch
 from dgntui.engine.errors import is_interruption
-from dgntui.engine.loop import Observer, collector_slowed, seconds_for
+from dgntui.engine.loop import seconds_for
 from dgntui.engine.router import Router
 from dgntui.engine.supervision import Supervised, discard
-from dgntui.engine.table.player import Figures, NeedsACallError, PastALimitError, TableLoop
+from dgntui.engine.table import bystanders
+from dgntui.engine.table.histories import Row
+from dgntui.engine.table.player import Figures, PastALimitError, TableLoop
 from dgntui.engine.table.recorder import UnsuitedError
 from dgntui.engine.table.rows import StartAgainError, Table
 from dgntui.engine.turns import turn_of
@@ -20,7 +23,6 @@ from dgntui.simulation.scenario import Scenario
 
 _MOST_ROUTERS = 25_000
 """In a larger network, one run's histories would fill much of a table."""
-_RUNS_IN_A_ROW = 3
 _MOST_FAILURES = 8
 """After so many runs in a row that the table could not finish, it is given up."""
 
@@ -40,8 +42,10 @@ class Tabled:
         self._program, self._reach, self._watch = program, reach, watch
         self.table: Table | None = None
         self.is_given_up = not _is_plainly_made(program)
-        self._runs_with_calls = self._failures = 0
-        """How many runs in a row have called a handler, and how many could not be finished."""
+        self.may_play_harmless_runs = True
+        """Set this to False if the table's `uses` must be only those of the scenarios asked for."""
+        self._failures = 0
+        """How many runs in a row could not be finished."""
 
     def play(self, scenario: Scenario, until: int = sys.maxsize) -> Figures | None:
         """Give a scenario's figures, or None if the plain engine must play it."""
@@ -50,10 +54,12 @@ class Tabled:
         table = self.table or self._new_table(scenario)
         figures = None
         try:
-            figures = self._figures(table, scenario, until)
+            figures, opening = self._figures(table, scenario, until)
             self._failures = 0
             table.end_run(figures.messages + figures.timers + 1)
-        except UnsuitedError:
+            if self.may_play_harmless_runs and bystanders.is_due_a_harmless_run(table, opening):
+                self._play_harmlessly(table, scenario)
+        except (UnsuitedError, ChangedError):
             self.give_up()
         except BaseException as error:  # the plain engine will say what went wrong, and where
             is_ours = isinstance(error, PastALimitError | StartAgainError)
@@ -69,41 +75,50 @@ class Tabled:
         if other := Tabled._latest and Tabled._latest():
             other.table = None
         Tabled._latest = weakref.ref(self)
-        self.table = Table(self._program, scenario, self._reach)
+        self.table = Table(self._program, scenario, self._reach, self._watch)
         return self.table
 
     def give_up(self) -> None:
         """Drop the table, and leave every later scenario to the plain engine."""
         self.is_given_up, self.table = True, None
 
-    def _figures(self, table: Table, scenario: Scenario, until: int) -> Figures:
-        """Play from the table alone if that is likely to do, and otherwise with the handlers."""
-        if self._runs_with_calls < _RUNS_IN_A_ROW:
-            with suppress(NeedsACallError):
-                figures = TableLoop(table, scenario, may_call=False).play(until)
-                self._runs_with_calls = 0
-                return figures
-        work = partial(self._with_calls, table, scenario, until)
-        if not self._watch:
-            with turn_of(self._program):
-                return work(None)
-        self._watch.begin_run()
-        watched = self._watch.attempt(partial(work, self._watch.observer), turn_of(self._program))
-        if watched is None:
-            raise UnsuitedError
-        return watched
+    def _figures(self, table: Table, scenario: Scenario, until: int) -> tuple[Figures, Row]:
+        """Give a scenario's figures, and S's row after step 0."""
+        with ExitStack() as guards:
+            before_calls = partial(self._guard_calls, guards, sys._getframe(), table, scenario)
+            loop = TableLoop(table, scenario, scenario.faults, before_calls)
+            loop.start()
+            opening, known = loop.rows[scenario.source.label], None
+            if until == sys.maxsize:
+                known = bystanders.figures_without_playing(opening, scenario)
+            return known or loop.play(until), opening
 
-    def _with_calls(
-        self, table: Table, scenario: Scenario, until: int, observer: Observer | None
-    ) -> Figures:
-        """Play a scenario, calling the handlers under supervision wherever the table has a gap."""
+    def _play_harmlessly(self, table: Table, scenario: Scenario) -> None:
+        """Play a scenario in which the program knows of the faults but they do no harm."""
+        with ExitStack() as guards:
+            before_calls = partial(self._guard_calls, guards, sys._getframe(), table, scenario)
+            loop = TableLoop(table, scenario, (), before_calls)
+            loop.start()
+            opening = loop.rows[scenario.source.label]
+            figures = loop.play()
+        bystanders.keep_harmless_run(table, opening, figures, loop.rows)
+
+    def _guard_calls(
+        self, guards: ExitStack, frame: FrameType, table: Table, scenario: Scenario
+    ) -> None:
+        """Take the program's turn, and watch and supervise its handlers, until `guards` closes.
+
+        `frame` is the one in which `guards` is open.
+        """
         recorder = table.recorder
-        recorder.begin_run(scenario, observer)
-        before, seconds = recorder.calls, seconds_for(recorder.world.limit)
-        with collector_slowed(), Supervised(seconds, discard, lambda: recorder.calls):
-            figures = TableLoop(table, scenario, may_call=True).play(until)
-        self._runs_with_calls = self._runs_with_calls + 1 if recorder.calls > before else 0
-        return figures
+        recorder.begin_run(scenario)
+        guards.enter_context(turn_of(self._program))
+        if self._watch:
+            self._watch.begin_run()
+            guards.enter_context(self._watch.attempting())
+        supervised = Supervised(seconds_for(recorder.world.limit), discard, lambda: recorder.calls)
+        guards.enter_context(supervised)
+        supervised.frame = frame
 
 
 def _is_plainly_made(program: type[Router]) -> bool:

@@ -154,7 +154,7 @@ def _by_equality(value, _constants):
         (recorder.Recorder, "_is_as", lambda *_: True),
         (recorder._RecordingWorld, "step", property(lambda world: world.now, lambda *_: None)),
         (rows.Table, "_note_ports_used", lambda *_: None),
-        (rows.Table, "row_with", lambda _table, row, _blocked: row),
+        (rows.Table, "row_switching", lambda _table, row, _slot: row),
         (player.TableLoop, "_tell", lambda *_: None),
         (player.TableLoop, "_set_timers", lambda *_: None),
     ],

@@ -15,8 +15,13 @@ from dgntui.engine.containment.history import past_changes, remember_change, wat
 from dgntui.engine.containment.reach import Reach, cache_in
 from dgntui.engine.containment.shared import assign
 from dgntui.engine.frozen import is_frozen
+from dgntui.network.topology import Topology
 
 Result = TypeVar("Result")
+
+
+class ChangedError(Exception):
+    """The user's code changed something that is watched, or was found not to be self-contained."""
 
 
 class Watch:
@@ -34,6 +39,8 @@ class Watch:
         self._reach, self._origin = reach, origin
         self.breach: Breach | None = next(iter(past_changes(reach)), None)
         """The first breach that any run has shown. After it, there is no need to watch."""
+        self.may_cache_a_router = False
+        """Whether a cached function has been given anything but constants and the network."""
         self._change: Change | None = None
         self._stand_ins = [(each, self._stand_in_for(each)) for each in reach.caches]
         self._clear_caches()  # an earlier run may have changed what they hold
@@ -70,19 +77,23 @@ class Watch:
                 remember_change(self._reach, change.shared, self.breach)
             return result
 
-    def attempt(
-        self, work: Callable[[], Result], turn: AbstractContextManager[None]
-    ) -> Result | None:
-        """Return what `work` returns. If it changes anything, undo that and return None."""
-        with turn, watched_otherwise(), self._standing_in():
+    @contextmanager
+    def attempting(self) -> Iterator[None]:
+        """Watch a block that holds the program's turn, and undo any change that it makes.
+
+        Raises:
+            ChangedError: If it changes anything, or shows a breach.
+        """
+        with watched_otherwise(), self._standing_in():
             try:
-                result = work()
+                yield
             finally:
                 self.compare()
                 has_changed, self._change = self._change is not None, None
                 if has_changed:
                     self._put_back()
-        return None if has_changed or self.breach else result
+        if has_changed or self.breach:
+            raise ChangedError
 
     def _put_back(self) -> None:
         """Restore every first value, and empty the caches, whose results may have been changed."""
@@ -134,6 +145,8 @@ class Watch:
             for argument in (*arguments, *keywords.values()):
                 if not (self.breach or is_a_true_key(argument)):
                     self.breach = vague_key(binding.origin, argument)
+                if type(argument) not in CONSTANT_KINDS and not isinstance(argument, Topology):
+                    self.may_cache_a_router = True
             result = cache(*arguments, **keywords)
             self._add(result, origin)
             return result

@@ -37,13 +37,15 @@ class History(NamedTuple):
     """The router's own slots that do not work."""
     can_repeat: bool
     """Whether another run could have this history. If not, it is never put in the table."""
+    has_acted: bool = False
+    """Whether the router has sent a packet or set a timer."""
 
 
 Row = dict[Any, Any]
 """One history's row of the table. It is a plain dict, since that is what Python reads fastest.
 
 It maps an event to an Entry. If the handler read the step, the key is the event with the step.
-A set of blocked slots maps to the next Row alone, and `HISTORY` to the row's own History.
+A slot that is blocked or freed maps to the next Row alone, and `HISTORY` to the row's own History.
 """
 Entry = tuple[Row, tuple[TablePacket, ...], bool, tuple[int, ...]] | None
 """What one call does: the router's next Row, the packets that it sends, whether it consumes the

@@ -2,6 +2,7 @@
 
 import heapq
 import sys
+from collections.abc import Callable, Iterable
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -11,14 +12,11 @@ from dgntui.engine.router import senses_ports
 from dgntui.engine.table.histories import INIT, START, WAKE, Entry, TableEvent, TablePacket
 from dgntui.engine.table.rows import Table
 from dgntui.engine.world import LAST_TIMER, PORT_SENSING
+from dgntui.network.faults import Fault
 
 NEVER = -1
 _SLOT = itemgetter(2)
 _MOST_WAITING_A_SLOT, _MOST_WAITING = 8, 64
-
-
-class NeedsACallError(Exception):
-    """The table lacks an entry, and this run may not call the program's handlers."""
 
 
 class PastALimitError(Exception):
@@ -29,7 +27,10 @@ class Figures(NamedTuple):
     """What a table can tell of a run."""
 
     consumed_in: list[int]
-    """By label, the step in which the router consumed the message, or `NEVER`."""
+    """By label, the step in which the router consumed the message, or `NEVER`.
+
+    It means nothing for a router that is faulty for good.
+    """
     messages: int
     steps: int
     """The last step with a packet in it."""
@@ -42,59 +43,42 @@ class Figures(NamedTuple):
 
 
 class TableLoop:
-    """One run in progress. Only `_happen` and `_deliver` read the table.
+    """One run in progress. Call `start`, and then `play`.
 
     Args:
-        may_call: Whether a handler may be called. That needs a turn and a supervisor, which cost
-            more than a short run that is all in the table.
+        faults: Those that do harm. A handler that asks is told of the conditions' own.
+        before_calls: Is called once, before the first handler. Supervising handlers costs more than
+            a short run that is all in the table.
     """
 
-    def __init__(self, table: Table, conditions: Conditions, *, may_call: bool) -> None:
-        self._table, self._network, self._may_call = table, conditions.network, may_call
+    def __init__(
+        self,
+        table: Table,
+        conditions: Conditions,
+        faults: Iterable[Fault],
+        before_calls: Callable[[], None],
+    ) -> None:
+        self._table, self._network = table, conditions.network
+        self._before_calls: Callable[[], None] | None = before_calls
         self._source, self._limit = conditions.source.label, table.recorder.world.limit
-        self._outages = Outages(self._network, conditions.faults)
-        self._rows = list(table.made_rows or table.first_rows)
-        self._consumed_in = [NEVER] * len(self._rows)
-        self._step = self._timers_set = self._dropped = 0
+        self._outages = Outages(self._network, faults)
+        self.rows = list(table.made_rows or table.first_rows)
+        """By label, the row of the router's history so far."""
+        self._consumed_in = [NEVER] * len(self.rows)
+        self._step = self._timers_set = self._dropped = self._messages = self._last_sent = 0
         self._outbox: list[TablePacket] = []
         """Every packet that has yet to leave, the oldest first."""
         self._timers: dict[int, dict[int, None]] = {}
         """By step, the labels of the routers to wake, in order."""
         self._agenda = sorted(self._outages.changes)
-        self._is_lost: list[bool] = []
+        self._is_lost = table.is_idle.copy()
         """By slot, whether it is blocked. A list is read more quickly than `Outages.blocked`."""
-        self._with_blocked: dict[int, set[int]] = {}
-        """The routers that have had a port blocked by a fault in this run."""
         table.read_the_faults = table.read_the_clock = False
 
-    def play(self, until: int = sys.maxsize) -> Figures:
-        """Start the routers, then play each step: faults, packets, `port_changed`, timers."""
-        changes, table = self._outages.changes, self._table
-        messages = steps = 0
-        self._start()
-        while (step := self._next_step()) is not None and step <= until:
-            self._step = step
-            told = self._change_faults() if step in changes else ()
-            leaving = self._leaving()
-            self._deliver(leaving)
-            if leaving:
-                messages, steps = messages + len(leaving), step
-            if told and senses_ports(table.program):
-                self._tell(told)
-            if self._timers:
-                self._wake()
-            if messages + self._dropped + len(self._outbox) + self._timers_set >= self._limit:
-                raise PastALimitError
-        if len(self._outbox) + self._timers_set >= self._limit:
-            raise PastALimitError
-        last_step = self._step if step is None else until
-        read = table.read_the_faults, table.read_the_clock
-        return Figures(self._consumed_in, messages, steps, last_step, *read, self._timers_set)
-
-    def _start(self) -> None:
+    def start(self) -> None:
         """Play step 0: make the routers, start the source or all of them, and wake any timers."""
-        table, labels = self._table, range(len(self._rows))
-        self._show_blocked_ports()
+        table, labels = self._table, range(len(self.rows))
+        self._switch(self._outages.blocked.keys() - table.idle)
         if table.made_rows is None:
             for label in labels:
                 self._happen(label, INIT)
@@ -105,22 +89,79 @@ class TableLoop:
                     self._happen(label, START)
         else:
             self._happen(self._source, START)
-        self._wake()
+        if self._timers:
+            self._wake()
+
+    def play(self, until: int = sys.maxsize) -> Figures:
+        """Play each step after the first: faults, packets, `port_changed`, timers."""
+        changes, table = self._outages.changes, self._table
+        while (step := self._next_step()) is not None and step <= until:
+            self._step = step
+            told = self._change_faults() if step in changes else ()
+            self._deliver(until)
+            if told and senses_ports(table.program):
+                self._tell(told)
+            if self._timers:
+                self._wake()
+            self._check_the_limit()
+        self._check_the_limit()
+        return Figures(
+            self._consumed_in,
+            self._messages,
+            self._last_sent,
+            self._step if step is None else until,
+            table.read_the_faults,
+            table.read_the_clock,
+            self._timers_set,
+        )
+
+    def _check_the_limit(self) -> None:
+        if self._messages + self._dropped + len(self._outbox) + self._timers_set >= self._limit:
+            raise PastALimitError
 
     def _next_step(self) -> int | None:
         """Give the next step in which anything happens, or None if the run is over."""
-        if self._outbox:
-            return self._step + 1
         agenda = self._agenda
         while agenda and agenda[0] <= self._step:
             heapq.heappop(agenda)
+        if self._outbox:
+            return self._step + 1
         return agenda[0] if agenda else None
 
-    def _leaving(self) -> list[TablePacket]:
-        """Take the oldest packet of each port out of the outbox."""
-        waiting, self._outbox = self._outbox, []
-        if not self._table.may_queue or len(set(map(_SLOT, waiting))) == len(waiting):
-            return waiting
+    def _deliver(self, until: int) -> None:
+        """Have this step's packets received, and then those of each step that has only packets.
+
+        Nearly all of a search's time is spent here, so it has `_happen` written out.
+        """
+        table, agenda, limit = self._table, self._agenda, self._limit
+        rows, is_lost, consumed_in = self.rows, self._is_lost, self._consumed_in
+        step, leaving = self._step, self._outbox
+        while leaving:
+            self._step = self._last_sent = step
+            self._outbox = outbox = []
+            if table.may_queue and len(set(map(_SLOT, leaving))) < len(leaving):
+                leaving = self._oldest_of_each_slot(leaving)
+            self._messages += len(leaving)
+            for label, event, slot in leaving:
+                if is_lost[slot]:
+                    continue
+                try:
+                    entry = rows[label][event]
+                except KeyError:
+                    entry = self._look_further(label, event)
+                if entry is not None:
+                    rows[label], packets, consumes, timers = entry
+                    outbox += packets
+                    if consumes:
+                        consumed_in[label] = step
+                    if timers:
+                        self._set_timers(label, timers)
+            step, leaving = step + 1, outbox
+            if step > until or (agenda and agenda[0] <= step) or self._messages >= limit:
+                break
+
+    def _oldest_of_each_slot(self, waiting: list[TablePacket]) -> list[TablePacket]:
+        """Return the packets that can leave now, and put the others back into the outbox."""
         leaving: dict[int, TablePacket] = {}
         for packet in waiting:
             if packet[2] in leaving:
@@ -131,31 +172,12 @@ class TableLoop:
             raise PastALimitError  # each step goes through them all, and the plain engine does not
         return list(leaving.values())
 
-    def _deliver(self, leaving: list[TablePacket]) -> None:
-        """Have each packet that is not lost received. This is `_happen`, written out for speed."""
-        rows, is_lost, outbox = self._rows, self._is_lost, self._outbox
-        consumed_in, step = self._consumed_in, self._step
-        for label, event, slot in leaving:
-            if is_lost[slot]:
-                continue
-            try:
-                entry = rows[label][event]
-            except KeyError:
-                entry = self._look_further(label, event)
-            if entry is not None:
-                rows[label], packets, consumes, timers = entry
-                outbox += packets
-                if consumes:
-                    consumed_in[label] = step
-                if timers:
-                    self._set_timers(label, timers)
-
     def _happen(self, label: int, event: TableEvent) -> None:
         """Move a router on by one event, and carry out what it does."""
-        row = self._rows[label]
+        row = self.rows[label]
         entry = row[event] if event in row else self._look_further(label, event)
         if entry is not None:
-            self._rows[label], packets, consumes, timers = entry
+            self.rows[label], packets, consumes, timers = entry
             self._outbox += packets
             if consumes:
                 self._consumed_in[label] = self._step
@@ -164,9 +186,10 @@ class TableLoop:
 
     def _look_further(self, label: int, event: TableEvent) -> Entry:
         """Find the entry for an event that depends on the step, or that the table lacks."""
-        row = self._rows[label]
-        if not self._may_call and (event, self._step) not in row:
-            raise NeedsACallError
+        row = self.rows[label]
+        if self._before_calls and (event, self._step) not in row:
+            self._before_calls()
+            self._before_calls = None
         return self._table.entry_for(label, row, event, self._step)
 
     def _set_timers(self, label: int, timers: tuple[int, ...]) -> None:
@@ -190,13 +213,14 @@ class TableLoop:
 
     def _change_faults(self) -> list[int]:
         """Begin and end this step's faults. Return the slots whose routers are told, in order."""
+        blocked_before = set(self._outages.blocked)
         gone_down, told = self._outages.advance(self._step)
         for label in gone_down:
             slots = self._network.slots_of(label)
             kept = [packet for packet in self._outbox if packet[2] not in slots]
             self._dropped += len(self._outbox) - len(kept)
             self._outbox = kept
-        self._show_blocked_ports()
+        self._switch(blocked_before.symmetric_difference(self._outages.blocked))
         return told
 
     def _tell(self, slots: list[int]) -> None:
@@ -208,18 +232,11 @@ class TableLoop:
             event = self._table.recorder.event("port_changed", self._network.ports[port], up)
             self._happen(label, event)
 
-    def _show_blocked_ports(self) -> None:
-        """Note which slots are blocked now, also in the histories if a handler may ask."""
-        table, network = self._table, self._network
-        self._is_lost = is_lost = table.no_slot_is_lost.copy()
-        for slot in self._outages.blocked:
-            is_lost[slot] = True
-        if not table.senses_ports:
-            return
-        now: dict[int, set[int]] = {label: set() for label in self._with_blocked}
-        for slot in self._outages.blocked.keys() - table.idle:
-            now.setdefault(network.split_slot(slot)[0], set()).add(slot)
-        for label, slots in now.items():
-            idle = table.idle.intersection(network.slots_of(label)) if table.idle else table.idle
-            self._rows[label] = table.row_with(self._rows[label], idle | slots)
-        self._with_blocked = now
+    def _switch(self, slots: Iterable[int]) -> None:
+        """Block each of these slots that was free, and free each that was blocked."""
+        table, rows, is_lost = self._table, self.rows, self._is_lost
+        for slot in sorted(slots):
+            is_lost[slot] = not is_lost[slot]
+            if table.senses_ports:
+                label = table.owners[slot]
+                rows[label] = rows[label].get(slot) or table.row_switching(rows[label], slot)

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from dgntui.engine.conditions import Conditions
 from dgntui.engine.containment.reach import Reach
+from dgntui.engine.containment.watch import Watch
 from dgntui.engine.errors import LimitError
 from dgntui.engine.frozen import SCALARS
 from dgntui.engine.headers import HeaderTable
-from dgntui.engine.loop import Observer
 from dgntui.engine.router import Router
-from dgntui.engine.table.histories import INIT, History, TableEvent, TablePacket, value_key
+from dgntui.engine.table.histories import INIT, START, History, TableEvent, TablePacket, value_key
 from dgntui.engine.wiring import wiring_of
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS, TIMERS, World
 
@@ -36,6 +36,11 @@ class Recording(NamedTuple):
     read_the_step: bool
     can_repeat: bool
     """Whether the same history would give the same result in any other run."""
+    outcome: Hashable
+    """For a `start` that read the faults, all that it did and left behind, if that can be told.
+
+    Two such calls with one outcome have the same future. It is None for any other call.
+    """
 
 
 class _RecordingWorld(World):
@@ -82,29 +87,30 @@ class Recorder:
 
     Args:
         reach: All that the program can reach without a router.
+        watch: Sees that its handlers change none of that. None for our own programs.
     """
 
-    def __init__(self, program: type[Router], conditions: Conditions, reach: Reach) -> None:
-        self._program = program
+    def __init__(
+        self, program: type[Router], conditions: Conditions, reach: Reach, watch: Watch | None
+    ) -> None:
+        self._program, self._watch = program, watch
         self._constants = None if reach.names.compares_identities else reach.values
         """None if no header can be told by its value, since the program looks at identities."""
         own_classes = [base for base in program.__mro__ if base not in Router.__mro__]
         has_slots = any(vars(base).get("__slots__") for base in own_classes)
-        # A cached method remembers what a router's state was when it was first called.
-        self._has_only_attributes = bool(program.__dictoffset__) and not (has_slots or reach.caches)
+        self._has_only_attributes = bool(program.__dictoffset__) and not has_slots
         self.world = _RecordingWorld(program, conditions)
         self._wiring = wiring_of(conditions.network)
         self._events: dict[Hashable, TableEvent] = {}
-        self._observer: Observer | None = None
         self._routers: dict[int, tuple[History, Any]] = {}
         """By label, this run's real router, with the history that it has had."""
         self.phases: set[object] = set()
         self.calls = 0
 
-    def begin_run(self, conditions: Conditions, observer: Observer | None) -> None:
-        """Drop the last run's routers. Each new one is given to `observer`, as in `execute`."""
+    def begin_run(self, conditions: Conditions) -> None:
+        """Take the faults of a new run, and drop the last run's routers."""
         self.world.begin_run(conditions)
-        self._routers, self._observer = {}, observer
+        self._routers = {}
 
     def event(self, handler: str, port: str, up: bool) -> TableEvent:
         """Return the one event for a call of this handler with these arguments."""
@@ -120,29 +126,47 @@ class Recorder:
         had_consumed = router is not None and world.consumed_in[label] is not None
         before = self._plain_state(router) if had_consumed else None
         router = self._call(label, router, event, step, history.blocked)
-        if RANDOM_NUMBERS in world.uses or world.generators:
+        uses, timers = world.uses, tuple(world.waits)
+        if RANDOM_NUMBERS in uses or world.generators:
             raise UnsuitedError
         packets = tuple([self._packet(label, *each) for each in world.sent])
         consumes = not had_consumed and world.consumed_in[label] is not None
-        is_idle = not (before is None or packets or world.waits) and self._is_as(router, before)
-        can_repeat = (
-            history.can_repeat
-            and event.can_repeat
-            and FAULTS_AT_S not in world.uses
-            and FAULTS_ELSEWHERE not in world.uses
-            and all(arrival.can_repeat for _, arrival, _ in packets)
-        )
-        longer = History(history, event, step, history.blocked, can_repeat)
-        is_idle = is_idle and can_repeat
+        is_told_by_value = history.can_repeat and event.can_repeat
+        for _, arrival, _ in packets:
+            is_told_by_value &= arrival.can_repeat
+        can_repeat = is_told_by_value and FAULTS_AT_S not in uses and FAULTS_ELSEWHERE not in uses
+        outcome = None
+        if event is START and is_told_by_value and not can_repeat:
+            outcome = self._outcome(router, (packets, consumes, timers))
+        acts = bool(packets or timers)
+        is_idle = can_repeat and not acts and before is not None and self._is_as(router, before)
+        may_recur, has_acted = can_repeat or outcome is not None, acts or history.has_acted
+        longer = History(history, event, step, history.blocked, may_recur, has_acted)
         self._routers[label] = history if is_idle else longer, router
-        done = packets, consumes, tuple(world.waits), is_idle
-        return longer, Recording(*done, world.uses, world.read_the_step, can_repeat)
+        done = packets, consumes, timers, is_idle
+        return longer, Recording(*done, uses, world.read_the_step, can_repeat, outcome)
+
+    def rejoin(self, label: int, history: History) -> None:
+        """Take this run's router to have had another history, which has the same outcome."""
+        self._routers[label] = history, self._routers[label][1]
+
+    def _outcome(self, router: Any, actions: Hashable) -> Hashable:
+        """Give a key for what a call did and the state that it left, or None if there is none."""
+        state = self._plain_state(router)
+        if state is None or self._constants is None:
+            return None
+        try:
+            return actions, *[value_key(each, self._constants) for each in state]
+        except LookupError:
+            return None
 
     def _plain_state(self, router: Any) -> list[Any] | None:
         """List a router's attributes and their names, if all its state is there and is scalars."""
-        if not self._has_only_attributes:
+        watch = self._watch
+        # A cached method remembers what a router's state was when it was first called.
+        if not self._has_only_attributes or (watch and watch.may_cache_a_router):
             return None
-        attributes = vars(getattr(router, "_dgntui_router", router) if self._observer else router)
+        attributes = vars(router._dgntui_router if watch else router)
         if not SCALARS.issuperset(map(type, attributes.values())):
             return None
         return [*attributes, *attributes.values()]
@@ -182,7 +206,7 @@ class Recorder:
             router._dgntui_label, router._dgntui_world = label, world
             router.__init__()
             world.heard[label] |= self._program.starts_everywhere is True
-            return self._observer(router) if self._observer else router
+            return self._watch.observer(router) if self._watch else router
         if event.handler == "receive":
             world.heard[label] = True
         returned = getattr(router, event.handler)(*event.arguments)

@@ -1,7 +1,10 @@
 """The table itself: its rows, how they grow, and when it is not worth having."""
 
+from functools import partial
+
 from dgntui.engine.conditions import Conditions
 from dgntui.engine.containment.reach import Reach
+from dgntui.engine.containment.watch import Watch
 from dgntui.engine.router import Router
 from dgntui.engine.table.histories import (
     HISTORY,
@@ -38,10 +41,20 @@ class Table:
 
     Args:
         reach: All that the program can reach without a router.
+        watch: Sees that its handlers change none of that. None for our own programs.
     """
 
-    def __init__(self, program: type[Router], conditions: Conditions, reach: Reach) -> None:
-        self.program, self._conditions, self._reach = program, conditions, reach
+    def __init__(
+        self, program: type[Router], conditions: Conditions, reach: Reach, watch: Watch | None
+    ) -> None:
+        self.program, self._network = program, conditions.network
+        self._new_recorder = partial(Recorder, program, conditions, reach, watch)
+        self.idle = frozenset(self._network.idle_slots)
+        """The slots that have no link."""
+        labels = range(self._network.nodes)
+        self.owners = [label for label in labels for _ in self._network.slots_of(label)]
+        """By slot, the label of its router."""
+        self.is_idle = [slot in self.idle for slot in range(len(self.owners))]
         self.senses_ports = False
         """Whether a handler has asked `is_up`. From then on, a history has the blocked ports."""
         self._init_senses_ports = False
@@ -54,10 +67,7 @@ class Table:
 
     def _empty(self) -> None:
         """Drop every row, and leave each router with the history in which nothing has happened."""
-        network = self._conditions.network
-        self.recorder = Recorder(self.program, self._conditions, self._reach)
-        self.idle = frozenset(network.idle_slots)
-        self.no_slot_is_lost = [False] * network.first_slot[-1]
+        network, self.recorder = self._network, self._new_recorder()
         self.first_rows: list[Row] = [
             {HISTORY: History(None, None, 0, self.idle.intersection(network.slots_of(label)), True)}
             for label in range(network.nodes)
@@ -78,15 +88,22 @@ class Table:
         self._init_senses_ports |= event is INIT and PORT_SENSING in call.uses
         self._note_uses(call.uses)
         self.read_the_clock |= call.read_the_step and step > 0
+        if call.outcome in row:
+            known = row[call.outcome]
+            self.recorder.rejoin(label, row[call.outcome][0][HISTORY])
+            return known
         entry: Entry = None
         if not call.is_idle:
             entry = {HISTORY: history}, call.packets, call.consumes, call.timers
             self._note_ports_used(row, entry[0], call.packets)
         if call.can_repeat:
             row[(event, step) if call.read_the_step else event] = entry
-            self._count(1 + len(call.packets) + len(call.timers))
+        elif call.outcome:
+            row[call.outcome] = entry
         else:
             self._unrepeatable += 1
+            return entry
+        self.count(1 + len(call.packets) + len(call.timers))
         return entry
 
     def _note_ports_used(self, row: Row, longer: Row, packets: tuple[TablePacket, ...]) -> None:
@@ -95,17 +112,15 @@ class Table:
             used = (*row.get(_USED, ()), *[slot for _, _, slot in packets])
             longer[_USED], self.may_queue = used, len(set(used)) < len(used)
 
-    def row_with(self, row: Row, blocked: frozenset[int]) -> Row:
-        """Return the row of a router whose blocked slots have become these."""
+    def row_switching(self, row: Row, slot: int) -> Row:
+        """Add the row that follows this one when one of its router's slots is blocked or freed."""
         history: History = row[HISTORY]
-        if blocked == history.blocked:
-            return row
-        if (longer := row.get(blocked)) is None:
-            longer = {HISTORY: History(history, None, 0, blocked, history.can_repeat)}
-            if _USED in row:
-                longer[_USED] = row[_USED]
-            row[blocked] = longer
-            self._count(1 if history.can_repeat else 0)
+        blocked = history.blocked ^ {slot}
+        longer = {HISTORY: history._replace(earlier=history, event=None, blocked=blocked)}
+        if _USED in row:
+            longer[_USED] = row[_USED]
+        row[slot] = longer
+        self.count(1 if history.can_repeat else 0)
         return longer
 
     def note_rows_after_init(self) -> None:
@@ -147,7 +162,7 @@ class Table:
             self._empty()
             raise StartAgainError
 
-    def _count(self, entries: int) -> None:
+    def count(self, entries: int) -> None:
         """Count new entries, and empty a table that is full."""
         self.entries += entries
         if self.entries > MOST_ENTRIES:
