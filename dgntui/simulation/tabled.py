@@ -85,7 +85,7 @@ class Tabled:
     def _figures(self, table: Table, scenario: Scenario, until: int) -> tuple[Figures, Row]:
         """Give a scenario's figures, and S's row after step 0."""
         with ExitStack() as guards:
-            before_calls = partial(self._guard_calls, guards, sys._getframe(), table, scenario)
+            before_calls = partial(self._guard_calls, guards, sys._getframe(1), table, scenario)
             loop = TableLoop(table, scenario, scenario.faults, before_calls)
             loop.start()
             opening, known = loop.rows[scenario.source.label], None
@@ -96,7 +96,7 @@ class Tabled:
     def _play_harmlessly(self, table: Table, scenario: Scenario) -> None:
         """Play a scenario in which the program knows of the faults but they do no harm."""
         with ExitStack() as guards:
-            before_calls = partial(self._guard_calls, guards, sys._getframe(), table, scenario)
+            before_calls = partial(self._guard_calls, guards, sys._getframe(1), table, scenario)
             loop = TableLoop(table, scenario, (), before_calls)
             loop.start()
             opening = loop.rows[scenario.source.label]
@@ -108,7 +108,7 @@ class Tabled:
     ) -> None:
         """Take the program's turn, and watch and supervise its handlers, until `guards` closes.
 
-        `frame` is the one in which `guards` is open.
+        `frame` is of a call of ours that outlasts `guards`.
         """
         recorder = table.recorder
         recorder.begin_run(scenario)

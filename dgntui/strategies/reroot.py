@@ -145,9 +145,11 @@ def in_the_paper(faults: Sequence[FaultInfo]) -> bool:
     return len(faults) <= 2 and not any(fault.port or fault.timed for fault in faults)
 
 
-def rim(k: int) -> list[tuple[int, int]]:
+def rim(k: int) -> Iterable[tuple[int, int]]:
     """The points k hops from the origin, in the order in which the paper scans them."""
-    return [(r, sign * (k - abs(r))) for r in range(-k, k + 1) for sign in (1, -1)]
+    for r in range(-k, k + 1):
+        yield r, k - abs(r)
+        yield r, abs(r) - k
 
 
 def algorithm_2(network: Topology, fault: Node) -> Node:

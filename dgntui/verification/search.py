@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.containment.breach import Breach
 from dgntui.engine.containment.reach import origin_of
+from dgntui.engine.loop import collector_slowed
 from dgntui.inputs.errors import Notify, ignore
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import name_of, strategy_of
@@ -128,10 +129,11 @@ def _run_task(task: _Task) -> tuple[Size, int, Outcomes]:
     """Play a task's scenarios. Return its size, how much work that was, and what came of it."""
     outcomes = Outcomes()
     try:
-        for orders in task.part.judged(task.items):
-            outcomes.count(task.part.judge, orders)
-            if outcomes.failed and not task.keep_going:
-                break
+        with collector_slowed():
+            for orders in task.part.judged(task.items):
+                outcomes.count(task.part.judge, orders)
+                if outcomes.failed and not task.keep_going:
+                    break
     except EndlessError as error:
         (outcomes.endless,) = error.args
     outcomes.breaches = dict.fromkeys(task.part.judge.containment.breaches())

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from zipfile import ZipFile
 
@@ -11,6 +12,16 @@ from tests.benchmarks.measuring import Ratio
 from tests.commands import ROOT
 
 RELEASE = "ac3b878"
+
+
+TIMED_CALL = """
+import os, sys
+from dgntui import verify
+
+before = os.times()
+assert verify(sys.argv[1], int(sys.argv[2]), int(sys.argv[3])).verdict == "proved"
+print(sum(os.times()[:4]) - sum(before[:4]))  # the user and system times, with the children's
+"""
 
 
 def unpacked(folder):
@@ -21,29 +32,25 @@ def unpacked(folder):
     return Path(folder, "release")
 
 
-def proving(source, strategy, k, failures):
-    """Run the whole command from this source, and return its seconds of CPU time."""
-    before = os.times()
-    line = f"verify --strategy {strategy} --k {k} --failures {failures}"
+def proving(source, *question):
+    """Call `verify` in a fresh process that has this source, and return its seconds of CPU time."""
     with TemporaryDirectory() as empty:
-        subprocess.run(
-            [sys.executable, "-m", "dgntui", *line.split()],
+        printed = subprocess.check_output(
+            [sys.executable, "-c", TIMED_CALL, *map(str, question)],
             env=os.environ | {"PYTHONPATH": str(source)},
             cwd=empty,
-            stdout=subprocess.DEVNULL,
-            check=True,
         )
-    after = os.times()
-    return sum(after[2:4]) - sum(before[2:4])  # the user and system times of the children
+    return float(printed)
 
 
 def run():
     with TemporaryDirectory() as folder:
         release = unpacked(folder)
-        for name, question, target in (
-            ("`verify` of `repair`, k=6, every pair", ("repair", 6, 2), 1.5),
-            ("`verify` of `adaptive`, k=5, every triple", ("adaptive", 5, 3), 0.2),
-            ("`verify` of `reroot`, k=15, every pair", ("reroot", 15, 2), 0.1),
+        for name, question, target, rounds in (
+            ("`verify` of `repair`, k=6, every pair", ("repair", 6, 2), 1.5, 3),
+            ("`verify` of `adaptive`, k=5, every triple", ("adaptive", 5, 3), 0.2, 5),
+            ("`verify` of `reroot`, k=15, every pair", ("reroot", 15, 2), 0.1, 1),
         ):
-            ours, theirs = (proving(source, *question) for source in (ROOT, release))
+            times = [[proving(each, *question) for each in (ROOT, release)] for _ in range(rounds)]
+            ours, theirs = map(median, zip(*times, strict=True))
             yield Ratio(name, ours, RELEASE, theirs, "s", target)

@@ -12,7 +12,7 @@ from tests.benchmarks.process import peak_mib, process
 from tests.benchmarks.programs import BACK, strides
 from tests.commands import DGNTUI, ROOT
 
-LONG = "verify --strategy adaptive --k 6 --failures 3"
+LONG = "verify --strategy adaptive --k 8 --failures 3"
 FILLING = "verify --k 30 --failures 2 --samples 400"
 """These have more histories than a table may hold, if `reroot` is played as a user's program."""
 

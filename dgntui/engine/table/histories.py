@@ -47,13 +47,16 @@ Row = dict[Any, Any]
 It maps an event to an Entry. If the handler read the step, the key is the event with the step.
 A slot that is blocked or freed maps to the next Row alone, and `HISTORY` to the row's own History.
 """
-Entry = tuple[Row, tuple[TablePacket, ...], bool, tuple[int, ...]] | None
+Deed = tuple[Row, tuple[TablePacket, ...], bool, tuple[int, ...]]
 """What one call does: the router's next Row, the packets that it sends, whether it consumes the
 message for the first time, and the steps until each of its new timers is due.
-
-It is None if the call does nothing, and leaves the router as it was.
 """
+Entry = Deed | None
+"""None stands for a call that does nothing, and leaves the router as it was."""
 HISTORY = "history"
+
+_TOLD_BY_EQUALITY = SCALARS - {float}
+"""Two values of one of these classes are alike if they are equal. But -0.0 equals 0.0."""
 
 
 def value_key(value: Any, constants: Container[int]) -> Hashable:
@@ -77,6 +80,9 @@ def value_key(value: Any, constants: Container[int]) -> Hashable:
     if not is_known or kind.__eq__ is object.__eq__:
         raise LookupError
     if isinstance(value, tuple | frozenset) and not hasattr(value, "__dict__"):
+        kinds = tuple(map(type, value))
+        if _TOLD_BY_EQUALITY.issuperset(kinds):  # the usual header
+            return kind, tuple(value), kinds
         return kind, *[value_key(item, constants) for item in value]
     if is_frozen_dataclass(kind):
         fields = {name: getattr(value, name) for name in kind.__dataclass_fields__}

@@ -9,6 +9,7 @@ from dgntui.engine.router import Router
 from dgntui.engine.table.histories import (
     HISTORY,
     INIT,
+    Deed,
     Entry,
     History,
     Row,
@@ -89,9 +90,9 @@ class Table:
         self._note_uses(call.uses)
         self.read_the_clock |= call.read_the_step and step > 0
         if call.outcome in row:
-            known = row[call.outcome]
-            self.recorder.rejoin(label, row[call.outcome][0][HISTORY])
-            return known
+            earlier: Deed = row[call.outcome]
+            self.recorder.rejoin(label, earlier[0][HISTORY])
+            return earlier
         entry: Entry = None
         if not call.is_idle:
             entry = {HISTORY: history}, call.packets, call.consumes, call.timers
