@@ -142,6 +142,8 @@ class ListedGraph(Topology):
 
         close = get_close_matches(node[:_LONGEST_NAME], self.names, 1)
         hint = f"did you mean {close[0]}?" if close else f"give #0 to #{self.nodes - 1}"
+        if len({name.startswith("#") for name in self.names}) > 1:
+            hint = f"one whose name is shared or unusable goes by its label; {hint}"
         raise InputError(f"{self} has no router named {quoted(node)}; {hint}")
 
 

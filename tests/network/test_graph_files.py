@@ -33,6 +33,15 @@ def opened(text, name="net.txt"):
         "# a kite\n2 3\n0 1\n0 2\n1 2\n",
         "source;target\na;b\na;c\nb;c\nc;d\n",
         "0,0 0,1\n0,0 1,0\n0,1 1,0\n1,0 1,1\n",
+        ",weight,from,to\n0,5,a,b\n1,5,a,c\n2,5,b,c\n3,5,c,d\n",
+        "```csv\n0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n```\n",
+        "a -> b\na -> c\nb -> c\nc -> d\n",
+        "0--1;\n0--2;\n1--2;\n2--3;\n",
+        "0: 1 2\n1: 2\n2: 3\n3:\n",
+        "(0, 0) (0, 1) {}\n(0, 0) (1, 0) {'weight': 2}\n(0, 1) (1, 0) {}\n(1, 0) (1, 1) {}\n",
+        "von,nach,cost\na,b,1\na,c,1\nb,c,2\nc,d,1\n",
+        "0.0e+00 1.0e+00\n2.0e+00 3.0e+00\n0.0e+00 2.0e+00\n1.0e+00 2.0e+00\n",
+        "a,\u00e9\na,c\ne\u0301,c\nc,d\n",
         "4 4\n0 1 5ms\n0 2 5ms\n1 2 1ms\n2 3 1ms\n",
         "0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n",
         "1,1,1,0\n0,1,1,0\n0,0,1,1\n0,0,0,1\n",
@@ -64,6 +73,24 @@ def test_what_networkx_writes_is_the_graph_that_it_held(write):
     assert topology_of(path).edges == topology_of(graph).edges == sorted(graph.edges)
 
 
+@pytest.mark.filterwarnings("ignore:.*numbers are names")
+@pytest.mark.parametrize("graph", [nx.hypercube_graph(3), nx.grid_2d_graph(3, 4)])
+@pytest.mark.parametrize("name", ["tuples.edges", "tuples.txt", "tuples.adjlist"])
+def test_routers_that_networkx_names_by_tuples_are_read_whole(graph, name):
+    (nx.write_adjlist if name.endswith("adjlist") else nx.write_edgelist)(graph, name)
+    read = topology_of(name)
+    links = {frozenset(read.names[end] for end in link) for link in read.edges}
+    assert links == {frozenset(map(str, link)) for link in graph.edges}
+
+
+def test_words_are_no_weights_and_an_unknown_extension_is_no_edge_list():
+    with pytest.raises(InputError, match="put quotes round a name that has spaces"):
+        opened("Ann Lee E1\nAnn Lee E2\n", "people.edges")
+    assert opened('"Ann Lee" E1\n"Ann Lee" E2\n', "people.edges")[0].names[0] == "Ann Lee"
+    with pytest.raises(InputError, match=r"end its name in \.edges"):
+        opened("1 A\n2 B\n#\n1 2\n", "trivial.tgf")
+
+
 def test_each_untidiness_gets_one_notice():
     graph, notices = opened("digraph { a->b; a->b; b->a; a->a; c->d [weight=2] }")
     assert (graph.edges, graph.k) == ([(0, 1), (2, 3)], 1)
@@ -85,7 +112,19 @@ def test_each_untidiness_gets_one_notice():
         ("", "no link"),
         ("0 1 2\n1 0 3\n2 3 0\n", "could be a matrix"),
         ("4 3\n0 1\n1 2\n2 3\n", "could be counts"),
+        ("5 2\n0 1\n1 0\n1 2\n2 1\n", "could be counts"),
+        ("site_a,site_b\nParis,Lyon\nLyon,Nice\n", "could be a header"),
+        ("switch,port,peer\n10,1,11\n11,1,12\n", "which columns"),
         ("0 1 2\n1 2\n", "list of neighbours"),
+        ("0 1 2\n1 3 4\n2 5 6\n", "list of neighbours"),
+        ("1 0 0\n1 1 0\n0 1 1\n0 0 1\n", "uneven matrix"),
+        ("Ann Lee E1 {}\nAnn Lee E2 {}\n", "list of neighbours"),
+        ("0 2\n1 {}\n2 {}\n1 0\n", "'{}' is not a router"),
+        ('a,b\nb,"c\nd"\n', "line 2 has a quote"),
+        (",a,b,c\na,0,1,0\nb,1,0,#N/A\nc,0,1,0\n", "line 3 of the matrix has '#N/A'"),
+        (",a,b,c\na,0,1,0\nB,1,0,1\nc,0,1,0\n", "line 3 begins with 'B'"),
+        (",a,b\na,0,1\nb,1,0\nsum,1,1\n", "4 rows and 3 columns"),
+        ('{"a": {"b": 1, "c": 0}}', "a link or none"),
         (",1,1,0\n,,1,0\n,,,1\n,,,\n", "empty cell"),
         ("graph { a -- }", "line 1"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "entity"),
@@ -96,11 +135,16 @@ def test_each_untidiness_gets_one_notice():
         ("".join(f"0 {n}\n" for n in range(1, 1002)), "the limit is 1,000"),
         (json.dumps({"0": list(range(10_001))}), "limit of 10,000"),
     ],
-    ids=range(13),
+    ids=lambda value: value[:20],
 )
 def test_a_file_that_cannot_be_used_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         opened(text)
+
+
+def test_names_that_differ_only_in_case_get_a_notice():
+    _, notices = opened("Bern Basel\nBASEL Genf\nGenf Bern\n")
+    assert notices == ["'Basel' and 'BASEL' are taken for two routers"]
 
 
 def test_routers_and_links_go_by_their_names():

@@ -10,7 +10,8 @@ from dgntui.inputs.errors import InputError, Notify, counted, quoted
 from dgntui.inputs.limits import MAX_FILE_LINKS, MAX_FILE_NODES, MAX_PORTS
 from dgntui.network.listed import ListedGraph, Place, listed_graph
 
-_WEIGHTS = {"weight", "cost", "length", "latency", "delay", "distance", "value"}
+WEIGHTS = {"weight", "cost", "length", "latency", "delay", "distance", "value"}
+_MOST_NAMES_TOLD = 5
 
 
 class Draft:
@@ -48,7 +49,7 @@ class Draft:
     ) -> None:
         """Add a link. Two that are `one_way`, in opposite directions, are one link."""
         near, far = self.router(start), self.router(end)
-        if attributes and any(str(name).lower() in _WEIGHTS for name in attributes):
+        if attributes and any(str(name).lower() in WEIGHTS for name in attributes):
             self.has_weights = True
         if near == far:
             self._loops += 1
@@ -112,14 +113,22 @@ class Draft:
 
 
 def _tell_of_names(graph: ListedGraph, given: list[str], notify: Notify) -> None:
-    """Say which names were not kept, and warn of names that look like labels."""
+    """Say which names were not kept, and warn of those that look like another or like a label."""
     pairs = list(enumerate(zip(given, graph.names, strict=True)))
     if lost := [(n, old) for n, (old, new) in pairs if old and old != new and new == f"#{n}"]:
-        label, name = lost[0]
+        some = [f"#{label} for {quoted(name)}" for label, name in lost[:_MOST_NAMES_TOLD]]
         notify(
-            f"labels stand for {counted(len(lost), 'shared or unusable name')}, "
-            f"such as #{label} for {quoted(name)}"
+            f"labels stand for {counted(len(lost), 'shared or unusable name')}"
+            f"{': ' if len(some) == len(lost) else ', such as '}{', '.join(some)}"
         )
+    spellings: dict[str, str] = {}
+    for name in graph.names:
+        if (
+            len(name) > 2
+            and (other := spellings.setdefault(name.casefold().strip("."), name)) != name
+        ):
+            notify(f"'{other}' and '{name}' are taken for two routers")
+            break
     if numbered := [(n, new) for n, (_, new) in pairs if new.isdecimal() and new != str(n)]:
         label, name = numbered[0]
         notify(f"its numbers are names, not labels: the router '{name}' has the label #{label}")

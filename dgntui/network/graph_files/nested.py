@@ -198,6 +198,11 @@ def _read_neighbours(document: dict[str, Any], draft: Draft) -> None:
             raise TypeError
         for far in neighbours:
             about = neighbours[far] if isinstance(neighbours, dict) else {}
+            if not isinstance(about, dict) and not about:
+                raise InputError(
+                    f"{quoted(name)} has {json.dumps(about)} for {quoted(far)}, which could be a "
+                    "link or none; list only the neighbours"
+                )
             attributes = about if isinstance(about, dict) else {"weight": about}
             draft.link(name, _id(far), attributes, one_way=True)
 

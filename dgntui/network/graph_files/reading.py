@@ -72,8 +72,11 @@ def _read(text: str, suffix: str, draft: Draft, notify: Notify) -> None:
         if re.match(beginning, body):
             read(text, draft)
             return
-    if suffix in (".graphml", ".gml", ".dot", ".gv", ".json", ".xml", ".py"):
-        raise InputError("it does not begin as a graph in GraphML, GML, DOT or JSON does")
+    if suffix not in rows.SUFFIXES:
+        raise InputError(
+            "it does not begin as a graph in GraphML, GML, DOT or JSON does; "
+            "if it is a list of links or a matrix, end its name in .edges or .matrix"
+        )
     rows.read_rows(text, suffix, draft, notify)
 
 
