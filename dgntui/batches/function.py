@@ -13,6 +13,7 @@ from dgntui.engine.claims import Check
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.options import Counts, Names, as_warnings, read_jobs
 from dgntui.inputs.python_values import truth
+from dgntui.network.specs import Topologies
 from dgntui.network.topology import NodeLike
 from dgntui.strategies.catalog import StrategyChoice
 from dgntui.studies.study import Study
@@ -42,7 +43,7 @@ def batch(
     params: Mapping[str, Any] | None = None,
     loss: float | Iterable[float] | None = None,
     claims: Iterable[Check] | None = None,
-    topology: Names | None = None,
+    topology: Topologies | None = None,
     trust: Names | None = None,
     jobs: int = 1,
     scheduler: Any = None,

@@ -53,7 +53,9 @@ _SCENARIO_OPTIONS: dict[str, Any] = {
     "k": Annotated[str | None, _scenario("--k", "K", "The network's diameter. Default: 5.")],
     "topology": Annotated[str | None, _scenario("--topology", "SPEC", TOPOLOGY)],
     "faults": Annotated[list[str] | None, _scenario("--fault", "FAULT", _FAULT)],
-    "source": Annotated[str | None, _scenario("--source", "NODE", "Default: 0,0.")],
+    "source": Annotated[
+        str | None, _scenario("--source", "NODE", "Default: 0,0, or #0 in a graph.")
+    ],
     "strategy": Annotated[
         str | None,
         _scenario("--strategy", "NAME", f"{one_of(STRATEGIES, DEFAULT)} Or your program: mine.py."),

@@ -73,7 +73,10 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     file, example, start = scenario_file(values), values["example"], ScenarioInput()
     if file is not None and example is not None:
         raise InputError("--scenario and --example each give a whole scenario; choose one")
-    study = study_of(values)
+    if study := study_of(values):
+        from dgntui.studies.study_file import spec_in
+
+        values = {**values, "topology": spec_in(study, values["topology"])}
     if file is not None:
         from dgntui.files.scenarios import read_input
 

@@ -6,10 +6,10 @@ import shlex
 from typing import TYPE_CHECKING, NamedTuple
 
 from dgntui.engine.parameters import spelt
-from dgntui.network.specs import option_words
+from dgntui.network.specs import option_words, study_path_of
 from dgntui.network.topology import Node, typed
 from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import name_of
+from dgntui.strategies.catalog import DEFAULT, name_of
 from dgntui.strategies.claims_file import ClaimsFile
 
 if TYPE_CHECKING:
@@ -47,10 +47,7 @@ def _scenario_words(scenario: Scenario) -> list[str]:
     words = [*option_words(scenario.network)]
     for fault in scenario.faults:
         words += ["--fault", f"{typed(fault.node)}{fault.suffix}"]
-    if scenario.source.label:
-        words += ["--source", typed(scenario.source)]
-    if scenario.strategy != usual.strategy:
-        words += ["--strategy", name_of(scenario.strategy)]
+    words += _source_and_strategy_words(scenario)
     if scenario.selector != usual.selector and not scenario.topology:
         words += ["--selector", scenario.selector]
     if scenario.always_relocate:
@@ -71,6 +68,20 @@ def _scenario_words(scenario: Scenario) -> list[str]:
     if scenario.eventually:
         words += ["--eventually"]
     return words + _worksheet_words(scenario)
+
+
+def _source_and_strategy_words(scenario: Scenario) -> list[str]:
+    """Return those two options, after any study that makes the scenario's graph.
+
+    A study would supply what is left out, so with one even their defaults are spelt out.
+    """
+    study_path = study_path_of(scenario.network)
+    words = ["--study", study_path] if study_path else []
+    if scenario.source.label or study_path:
+        words += ["--source", typed(scenario.source)]
+    if scenario.strategy != DEFAULT or study_path:
+        words += ["--strategy", name_of(scenario.strategy)]
+    return words
 
 
 def _worksheet_words(scenario: Scenario) -> list[str]:

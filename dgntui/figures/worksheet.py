@@ -54,15 +54,21 @@ def is_exercise(scene: Scene) -> bool:
 
 
 def trials(scenario: Scenario) -> Iterator[Scenario | None]:
-    """Yield, by label, the scenario of ``reroot`` with that root, or None for a faulty router."""
+    """Yield, by label, the scenario of ``reroot`` with that root, or None if it cannot be one.
+
+    A faulty router cannot, nor one in another part of a disconnected graph.
+    """
     plain = replace(with_strategy(scenario, "reroot"), claims=(), limit=None)
     faulty, network = unhealthy(scenario), scenario.network
     for root in range(network.nodes):
-        yield None if root in faulty else replace(plain, new_source=network.node_at(root))
+        is_apart = network.hops(scenario.source.label, root) == network.nodes
+        yield (
+            None if root in faulty or is_apart else replace(plain, new_source=network.node_at(root))
+        )
 
 
 def missed_by_root(scenario: Scenario) -> list[list[int] | None]:
-    """List, for each root, the healthy routers that ``reroot`` misses. A faulty root has None."""
+    """List, for each root, the healthy routers that ``reroot`` misses. A non-root has None."""
     faulty = unhealthy(scenario)
 
     def missed(trial: Scenario) -> list[int]:

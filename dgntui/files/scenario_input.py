@@ -91,6 +91,9 @@ def scenario_from(
     selector = _read(inputs, "selector", lambda v, _: checked_selector(v, network), notify, usual)
     always = read("always_relocate", lambda value, _: parse_truth(value))
     root = read("new_source", lambda value, tell: _optional_node(network, value, tell))
+    if root:
+        with blame(inputs["new_source"].place):
+            network.distance(source, root)  # refuses one that no path leads to
     limit = read("limit", lambda value, _: parse_count(value, 1, MAX_PACKET_LIMIT))
     seed = read("seed", lambda value, _: SEED(value))
     loss = read("loss", lambda value, _: parse_chance(value))

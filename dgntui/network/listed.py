@@ -59,6 +59,8 @@ class ListedGraph(Topology):
     packed_links: bytes
     places: tuple[Place, ...] | None
     """By label, where the file puts the router, if it places them."""
+    study_path: str = ""
+    """For a graph that has no file of its own, the study file that makes it, if one does."""
 
     @cached_property
     def nodes(self) -> int:  # type: ignore[override]
@@ -95,7 +97,8 @@ class ListedGraph(Topology):
         return f"<the graph {self}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _shared, (self.path_as_typed, self.names, self.packed_links, self.places)
+        fields = self.path_as_typed, self.names, self.packed_links, self.places, self.study_path
+        return _shared, fields
 
     def under(self, path: str) -> "ListedGraph":
         """Give the same graph under another path."""
@@ -127,6 +130,8 @@ class ListedGraph(Topology):
         """Find a router. Text is first taken for a name; an integer or ``#3`` is a label."""
         if isinstance(node, int | GraphNode):
             return super().resolve(node, notify)
+        if type(node) is tuple and _key(str(node)) in self._labels_by_key:  # NetworkX's own name
+            node = str(node)
         if not isinstance(node, str):
             written = as_written(node)
             if isinstance(written, int):
@@ -149,10 +154,14 @@ class ListedGraph(Topology):
 
 @lru_cache(maxsize=8)
 def _shared(
-    path: str, names: tuple[str, ...], links: bytes, places: tuple[Place, ...] | None
+    path: str,
+    names: tuple[str, ...],
+    links: bytes,
+    places: tuple[Place, ...] | None,
+    study_path: str = "",
 ) -> ListedGraph:
     """Make a graph once, so that a worker keeps its tables from one task to the next."""
-    return ListedGraph(path, names, links, places)
+    return ListedGraph(path, names, links, places, study_path)
 
 
 def listed_graph(

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from math import gcd
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 from dgntui.inputs.errors import InputError, nearest_hint, quoted
 from dgntui.inputs.limits import MAX_OTHER_NODES
@@ -16,6 +17,13 @@ from dgntui.network.families import FAMILIES
 from dgntui.network.family_specs import family_member, has_no_tile
 from dgntui.network.listed import IN_PYTHON, CarriedSpec, ListedGraph
 from dgntui.network.topology import Topology
+
+if TYPE_CHECKING:
+    from networkx import Graph
+
+TopologyLike: TypeAlias = Union[str, os.PathLike[str], Topology, "Graph"]
+"""A spec, the name of a graph file, or a graph."""
+Topologies: TypeAlias = TopologyLike | Iterable[TopologyLike]
 
 DENSE = Network.kind
 EXAMPLES = {
@@ -94,7 +102,7 @@ def _listed_graph(given: object, kind: str) -> ListedGraph:
     elif isinstance(given, str) and given.startswith(IN_PYTHON):
         raise InputError(
             f"{quoted(given)} stands for a graph in a Python program; "
-            "save that with networkx.write_graphml, and give the file"
+            "give its study with --study, or save it with networkx.write_graphml and give the file"
         )
     else:
         raise InputError(f"{quoted(given)} is no topology; {nearest_hint(kind, EXAMPLES.values())}")
@@ -155,6 +163,11 @@ def _flaw(network: Topology, sizes: tuple[int, ...]) -> str | None:
 def option_words(network: Topology) -> list[str]:
     """Give the words that name a network on a command line."""
     return ["--k", str(network.k)] if network.kind == DENSE else ["--topology", network.spec]
+
+
+def study_path_of(network: Topology) -> str:
+    """Name the study file without which a command cannot name this network. Most have none."""
+    return network.study_path if isinstance(network, ListedGraph) else ""
 
 
 def read_specs(given: object) -> tuple[str, ...]:

@@ -326,6 +326,8 @@ class Topology(TileQuestions, ABC):
         """Turn a router's name, its label or its Node into the Node of this network."""
         if isinstance(node, str) and node in self._labels_by_name:
             return self.node_at(self._labels_by_name[node])
+        if isinstance(node, str) and node.count(",") > 1:
+            raise InputError(f"the routers of {self} go by their labels, #0 to #{self.nodes - 1}")
         written = node.label if isinstance(node, GraphNode) else as_written(node)
         if not isinstance(written, int):
             raise self.needs_tile(f"the name ({written[0]},{written[1]})")

@@ -3,11 +3,12 @@
 from typing import Any
 
 from dgntui.files.results import FORMAT
+from dgntui.network.specs import TopologyLike
 from dgntui.paper.census import read_size, take_census
 
 
 def census(
-    k: int | None = None, failures: int = 2, *, topology: str | None = None
+    k: int | None = None, failures: int = 2, *, topology: TopologyLike | None = None
 ) -> dict[str, Any]:
     """Count exactly the sets of so many faulty routers that can be re-rooted.
 

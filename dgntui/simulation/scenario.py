@@ -14,7 +14,7 @@ from dgntui.inputs.python_values import fault_entries, truth
 from dgntui.inputs.spelling import parse_chance, parse_choice
 from dgntui.network.faults import Fault, FaultLike, distinct, resolve_fault
 from dgntui.network.selection import SELECTORS
-from dgntui.network.specs import DENSE, dense, spec_of, topology_of
+from dgntui.network.specs import DENSE, TopologyLike, dense, spec_of, topology_of
 from dgntui.network.topology import Node, NodeLike, Topology
 from dgntui.strategies.catalog import (
     DEFAULT,
@@ -26,10 +26,6 @@ from dgntui.strategies.catalog import (
 from dgntui.strategies.claims_file import Claims, ClaimsFile, checked_claims
 
 if TYPE_CHECKING:
-    from os import PathLike
-
-    from networkx import Graph
-
     from dgntui.strategies.fast.plan import FastPath
 
 DEFAULT_K = 5
@@ -110,7 +106,7 @@ class Scenario:
         seed: int = 0,
         loss: float = 0.0,
         claims: Iterable[Check | ClaimsFile] | None = None,
-        topology: "str | PathLike[str] | Topology | Graph | None" = None,
+        topology: TopologyLike | None = None,
         title: str = "",
         question: str = "",
         hide_answers: bool = False,
@@ -124,6 +120,8 @@ class Scenario:
             selector is _USUAL_SELECTOR or (_network and _network.kind == DENSE)
         ):
             selector = "nearest"
+        if _network and type(source) is Node and not source.label:  # in any network it is #0
+            source = 0
         self.__dict__.update(  # the dataclass is frozen
             k=network.k,
             faults=distinct(network, (resolve_fault(network, f) for f in fault_entries(faults))),

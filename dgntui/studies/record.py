@@ -10,6 +10,7 @@ from dgntui.engine.parameters import spelt
 from dgntui.inputs.options import ALL, option_for
 from dgntui.inputs.python_values import native
 from dgntui.network.listed import ListedGraph
+from dgntui.network.specs import study_path_of
 from dgntui.network.topology import typed
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.claims_file import ClaimsFile
@@ -61,6 +62,8 @@ def study_command(command: str, study: FullStudy) -> str:
     if study.optional:  # they are left out where they cannot run only if they are not named
         named = [name_of(each) for each in study.strategy if each not in study.optional]
         document["strategy"] = _with_all(document["strategy"], named)
+    for path in set(map(study_path_of, study.networks)) - {""}:
+        words += ["--study", path]
     for name, value in document.items():
         if name in study.given and name != "title":
             words += _words_for(name, value)

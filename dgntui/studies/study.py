@@ -6,6 +6,7 @@ from typing import Any
 
 from dgntui.engine.claims import Check
 from dgntui.inputs.options import Counts, Names
+from dgntui.network.specs import Topologies
 from dgntui.network.topology import NodeLike
 from dgntui.strategies.catalog import StrategyChoice
 from dgntui.studies.options import read_each_field
@@ -26,7 +27,7 @@ class Study:
     title: str | None = None
     strategy: StrategyChoice | Iterable[StrategyChoice] | None = None
     k: Counts | str | None = None
-    topology: Names | None = None
+    topology: Topologies | None = None
     failures: Counts | str | None = None
     link_failures: Counts | str | None = None
     late_failures: Counts | str | None = None

@@ -10,6 +10,9 @@ from typing import Any
 from dgntui.engine.claims import checks_in
 from dgntui.engine.router import Router
 from dgntui.inputs.errors import InputError, quoted
+from dgntui.network.listed import ListedGraph
+from dgntui.network.specs import topology_of
+from dgntui.network.topology import Topology
 from dgntui.strategies.catalog import StrategyChoice
 from dgntui.strategies.claims_file import ClaimsFile, checked_claims, module_of
 from dgntui.strategies.program_file import ProgramFile, read_code
@@ -30,7 +33,10 @@ def with_study(given: Mapping[str, Any], *, with_strategy: bool = True) -> dict[
     if given.get("study") is None:
         return dict(given)
     own = {name: v for name, v in given.items() if v is not None and v is not False}
-    supplied = options_of(study_in(own.pop("study")))
+    study = study_in(own.pop("study"))
+    supplied = options_of(study)
+    if isinstance(own.get("topology"), list):
+        own["topology"] = [spec_in(study, each) for each in own["topology"]]
     if not with_strategy:
         supplied.pop("strategy", None)
     for pair in _RIVALS:
@@ -41,6 +47,12 @@ def with_study(given: Mapping[str, Any], *, with_strategy: bool = True) -> dict[
     if "params" in supplied and hasattr(own.get("params"), "items"):
         own["params"] = supplied["params"] | dict(own["params"].items())
     return {**given, **supplied, **own, "study": None}
+
+
+def spec_in(study: Study, given: Any) -> Any:
+    """Return the study's own network if `given` is its printed name, and otherwise `given`."""
+    graphs: Any = study.topology or ()
+    return next((each for each in graphs if type(given) is str and each == given), given)
 
 
 def study_in(given: object) -> Study:
@@ -69,7 +81,16 @@ def read_study(path: str) -> Study:
         "strategy": [_by_its_file(each, file, module) for each in strategies] or None,
         "claims": [file] if checks else None,
     }
+    if study.topology:
+        changes["topology"] = [_made_by(path, topology_of(each)) for each in study.topology]  # type: ignore[union-attr]
     return replace(study, **changes)
+
+
+def _made_by(path: str, network: Topology) -> Topology:
+    """Tell a graph that has no file which study makes it, so that a command can name that."""
+    if isinstance(network, ListedGraph) and not network.path_as_typed:
+        return replace(network, study_path=path)
+    return network
 
 
 def _only_study(path: str, module: ModuleType) -> Study:

@@ -16,6 +16,7 @@ from dgntui.explain.scene import Scene
 from dgntui.explain.why import Explanation
 from dgntui.figures.worksheet import Unforeseen
 from dgntui.inputs.errors import InputError, sentence
+from dgntui.network.specs import study_path_of
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, strategy_of
 from dgntui.strategies.program_file import ProgramFile
@@ -240,7 +241,7 @@ class AppState:
 
         A replay command leaves out defaults, so those that the study would replace are spelt out.
         """
-        if not (self.study and self.study_path):
+        if not (self.study and self.study_path) or study_path_of(self.session.scenario.network):
             return []
         words, scenario, usual = ["--study", self.study_path], self.session.scenario, Scenario()
         for name in ("strategy", "selector", "seed", "loss"):

@@ -7,6 +7,7 @@ from typing import Any
 
 from dgntui.engine.claims import Check
 from dgntui.inputs.options import Counts, Names, as_warnings, read_jobs
+from dgntui.network.specs import Topologies
 from dgntui.network.topology import NodeLike
 from dgntui.strategies.catalog import StrategyChoice
 from dgntui.studies.study import Study
@@ -39,7 +40,7 @@ def verify(
     loss: float | None = None,
     claims: Iterable[Check] | None = None,
     claim: Names | None = None,
-    topology: Names | None = None,
+    topology: Topologies | None = None,
     trust: Names | None = None,
     measure: Names | None = None,
     search: int | None = None,

@@ -10,7 +10,9 @@ from typing import NamedTuple
 from dgntui.engine.parameters import Params
 from dgntui.inputs.errors import InputError, Notify, counted, ignore
 from dgntui.inputs.limits import MAX_SCENARIOS, MAX_SIZES
+from dgntui.network.listed import ListedGraph
 from dgntui.network.topology import Topology
+from dgntui.simulation.guarantee import owed
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.sweeps import combinations_for
@@ -98,9 +100,21 @@ def parts_of(
     judge_of = cache(partial(_judge, study, on_run))
     seed = _SAMPLING_SEED if study.seed is None else study.seed
     parts = [Part(judge_of(s.network, s.params), s, seed=seed) for s in _sizes(study, notify)]
+    for network in study.networks:
+        _tell_of_routers_apart(judge_of(network, parts[0].size.params).scenario, notify)
     if runs := study.search or study.samples:
         return _sharing_samples(parts, runs, climbs=bool(study.search))
     return _tried_whole(parts)
+
+
+def _tell_of_routers_apart(scenario: Scenario, notify: Notify) -> None:
+    """Say how few routers a proof is about, if the network is a disconnected graph."""
+    network, source = scenario.network, scenario.source
+    if isinstance(network, ListedGraph) and (apart := int((~owed(scenario, [])).sum())):
+        notify(
+            f"{network}: no path joins the source {source} to {apart:,} of the "
+            f"{network.nodes:,} routers, so those are never owed the message"
+        )
 
 
 def measures_of(study: FullStudy) -> tuple[str, ...]:

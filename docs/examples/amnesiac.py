@@ -17,7 +17,7 @@ class Amnesiac(Router):
     """Flood, and remember nothing."""
 
     def __init__(self) -> None:
-        self.heard_on = ""  # in this step only
+        self.heard_on: list[str] = []  # in this step only
 
     def start(self) -> None:
         self.consume()
@@ -25,11 +25,11 @@ class Amnesiac(Router):
 
     def receive(self, port: str, header: None) -> None:
         self.consume()
-        self.heard_on += port
+        self.heard_on.append(port)
         self.wake_in(0)  # once, when all of this step's packets are in
 
     def wake(self) -> None:
-        for port in "NSEW":
+        for port in self.ports:
             if port not in self.heard_on:
                 self.send(port)
-        self.heard_on = ""
+        self.heard_on = []

@@ -27,7 +27,7 @@ class Gossip(Router):
 
     def spread(self, silent=False):
         self.consume()
-        for port in () if silent else self.network.ports:
+        for port in () if silent else self.ports:
             self.send(port)
 
     @metric

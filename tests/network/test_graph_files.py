@@ -2,9 +2,12 @@
 
 import json
 import pickle
+import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
+import openpyxl
 import pytest
 
 from dgntui import InputError, Scenario, Study
@@ -212,3 +215,57 @@ def test_what_is_exported_can_be_read(topology):
     assert sorted(nx.read_graphml("out.graphml", int).edges) == links
     if topology == "net.txt":
         assert topology_of("out.graphml").names == network.names
+
+
+@pytest.mark.parametrize("command", ["run", "census", "batch --trials 2 --mode random"])
+def test_a_workbook_names_the_graphs_file(command):
+    opened(CITIES)
+    assert main([*command.split(), "--topology", "net.txt", "--out", "rows.xlsx"]) == 0
+    assert "net.txt" in next(
+        openpyxl.load_workbook("rows.xlsx").active.iter_rows(2, values_only=True)
+    )
+
+
+def test_a_disconnected_graph_has_a_worksheet_and_its_proof_says_who_is_left_out(capsys):
+    opened("a b\nb c\nc d\nd a\nx y\n")
+    assert (
+        main(["export", "w.html", "--topology", "net.txt", "--fault", "b", "--hide-answers"]) == 0
+    )
+    assert main(["verify", "--topology", "net.txt", "--strategy", "flood", "--source", "x"]) == 0
+    assert "no path joins the source x to 4 of the 6 routers" in capsys.readouterr().err
+    assert main(["run", "--topology", "net.txt", "--fault", "b", "--new-source", "x"]) == 2
+    assert "--new-source: no path joins a and x" in capsys.readouterr().err
+
+
+def test_the_commands_for_a_studys_own_graph_repeat_its_result(capsys):
+    Path("cube.py").write_text(
+        "import networkx as nx\nfrom dgntui import Study\n"
+        "study = Study(topology=nx.hypercube_graph(3), failures=2, strategy='flood', source=1)\n"
+    )
+
+    def answer(words):
+        main([*words, "--format", "json"])
+        return json.loads(capsys.readouterr().out)
+
+    first = answer(["verify", "--study", "cube.py", "--strategy", "reroot", "--source", "#0"])
+    assert first["verdict"] == "failed"
+    assert answer(shlex.split(first["study_command"])[1:]) == first
+    opening = shlex.split(first["command"])[1:]
+    run = answer(["run", *opening[: opening.index("--step")]])
+    assert (run["strategy"], run["source"]["label"], run["success"]) == ("reroot", 0, False)
+
+
+def test_a_graph_beside_a_study_is_found_from_another_folder():
+    Path("course").mkdir()
+    opened(CITIES, "course/net.txt")
+    Path("course/ask.py").write_text(
+        "from pathlib import Path\nfrom dgntui import Study\n"
+        "study = Study(topology=Path(__file__).with_name('net.txt'), strategy='flood')\n"
+    )
+    assert main(["verify", "--study", "course/ask.py"]) == 0
+
+
+def test_a_networkx_router_is_named_by_its_own_tuple_and_replace_keeps_the_source():
+    cube = nx.hypercube_graph(3)
+    assert str(Scenario(faults=[(0, 1, 1)], topology=cube).faults[0]) == "(0, 1, 1)"
+    assert replace(Scenario(3), topology=cube).source.label == 0

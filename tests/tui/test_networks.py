@@ -44,7 +44,7 @@ async def test_six_ports_and_six_bits():
 
 
 async def test_a_packet_sent_off_a_mesh_goes_to_no_router():
-    async with debugger(topology="mesh:3x3", strategy=gallery_program("gossip")) as user:
+    async with debugger(topology="mesh:3x3", strategy=gallery_program("acknowledged")) as user:
         await user.press("n E")
         assert "(0,0) south no link lost" in user.dialog
         assert "Router (0,0)" in await user.press("down enter")

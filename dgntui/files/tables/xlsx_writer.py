@@ -36,7 +36,9 @@ class XlsxWriter:
     def write(self, rows: Iterable[dict[str, Any]]) -> None:
         """Add rows to the scratch file, and note how wide each column must be."""
         for row in rows:
-            cells = [cell_value(value) for value in row.values()]
+            values = map(cell_value, row.values())
+            # A subclass of str, such as a graph's spec, cannot go into the scratch file.
+            cells = [str(value) if isinstance(value, str) else value for value in values]
             for name, cell in zip(row, cells, strict=True):
                 if (width := len(str(cell))) > _LONGEST_TEXT:
                     raise InputError(
