@@ -35,6 +35,7 @@ LINK_WORDS = {
     LinkState.DIFFERENT: "traces differ",
 }
 WRAPS = "wraps round"
+OFF_THE_TREE = "link off the tree"
 FAR_END = "cursor's link"
 AWAITED = "NS, still waiting"
 NO_BITS = "reached, no bits"

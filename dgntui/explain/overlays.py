@@ -57,18 +57,13 @@ class Overlay(NamedTuple):
     fine_detail: Callable[[Scene], list[Ints]] = _no_detail
     """The labels along its thin lines, which a sampled picture would miss."""
     counts_candidates: bool = False
-    needs_tile: bool = False
 
     def suits(self, network: Topology) -> bool:
-        if self.needs_tile:
-            return network.has_tile
         return not self.counts_candidates or _can_count(network)
 
     @property
     def refusal(self) -> str:
         """Return the message for a network that this overlay does not suit."""
-        if self.needs_tile:
-            return f"{self.name} needs routers with an x and a y"
         return (
             f"{self.name} needs a mesh of at most {_LARGEST_COUNTED_MESH:,} routers, "
             f"or a graph of at most that many and {_MOST_COUNTED_LINKS:,} links"
@@ -97,9 +92,15 @@ def _labels(scene: Scene, labels: Ints) -> Reading:
     return graded(labels, labels / scene.network.nodes)
 
 
+def _one_tone(_scene: Scene, labels: Ints) -> Reading:
+    return Reading(labels, np.full_like(labels, Tone.HIGH))
+
+
+def _write_name(scene: Scene, label: int) -> str:
+    return scene.network.router_name(label)
+
+
 def _coordinates(scene: Scene, labels: Ints) -> Reading:
-    if not scene.network.has_tile:
-        return Reading(labels * 0, labels * 0)
     return graded(labels, scene.network.hops(0, labels) / scene.k)
 
 
@@ -235,13 +236,9 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
     for overlay in (
         Overlay("labels", "Each router's label: in the paper, kx + (k+1)y mod N.", _labels),
         Overlay(
-            "coordinates",
-            "Each router as x+yi, without the i.",
-            _coordinates,
-            _write_coordinates,
-            needs_tile=True,
+            "coordinates", "Each router as x+yi, without the i.", _coordinates, _write_coordinates
         ),
-        Overlay("distance", "Hops from the root of the broadcast.", _distance),
+        Overlay("distance", "Hops from the root of the broadcast: NS, or else S.", _distance),
         Overlay("arrival", "The step in which the router consumes the message.", _arrival),
         Overlay(
             "subtree",
@@ -275,3 +272,15 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
     )
 }
 """By name. The headers are what the routers show without an overlay."""
+
+NAMES = Overlay("names", "Each router's name.", _one_tone, _write_name)
+
+
+def overlays_for(network: Topology, own: dict[str, Overlay]) -> dict[str, Overlay | None]:
+    """Return by name the overlays to offer on a network, in order, with a program's `own`."""
+    first: dict[str, Overlay | None] = {"headers": None}
+    if network.has_tile:
+        return first | own | OVERLAYS
+    offered = first | {NAMES.name: NAMES} | own | OVERLAYS
+    del offered["coordinates"]
+    return offered | {"labels": Overlay("labels", "Each router's label.", _labels)}

@@ -146,7 +146,9 @@ def _faulty(run: Run, node: Node, hops: list[Hop]) -> Explanation:
     if follows_algorithm_1(run) and first.row >= run.plan.hops:
         if run.network.is_leaf(run.plan.root, node):
             hops_away = counted(run.network.distance(run.plan.root, node), "hop")
-            text += f" It is a leaf, {hops_away} from the root, so no other router depends on it."
+            # A graph is drawn as the tree of S, where this router may be no leaf.
+            root = "NS" if run.plan.hops and not run.network.has_tile else "the root"
+            text += f" It is a leaf, {hops_away} from {root}, so no other router depends on it."
         else:
             text += " It is not a leaf, so the broadcast reaches no router behind it."
     return Explanation(

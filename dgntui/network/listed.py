@@ -145,7 +145,8 @@ class ListedGraph(Topology):
             return super().resolve(node, notify)
         from difflib import get_close_matches
 
-        close = get_close_matches(node[:_LONGEST_NAME], self.names, 1)
+        close = [name for name in self.names if name.casefold().startswith(node.casefold())]
+        close = close or get_close_matches(node[:_LONGEST_NAME], self.names, 1)
         hint = f"did you mean {close[0]}?" if close else f"give #0 to #{self.nodes - 1}"
         if len({name.startswith("#") for name in self.names}) > 1:
             hint = f"one whose name is shared or unusable goes by its label; {hint}"

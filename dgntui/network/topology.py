@@ -322,6 +322,12 @@ class Topology(TileQuestions, ABC):
             for name in (port.word.replace("-", ""), port.word, port.name)
         }
 
+    def port_words(self, label: int, port: Port, noun: str = "link") -> str:
+        """Name what lies at a router's port, as in "north link" or "link to Denver"."""
+        if self.has_tile or not self.has_link(label, port):
+            return f"{port.word} {noun}"
+        return f"{noun} to {self.node_at(self.beyond(label, port))}"
+
     def resolve(self, node: NodeLike, notify: Notify = ignore) -> Node:
         """Turn a router's name, its label or its Node into the Node of this network."""
         if isinstance(node, str) and node in self._labels_by_name:

@@ -35,6 +35,16 @@ def owed(scenario: Scenario, faults: Sequence[Fault]) -> Mask:
     return routers
 
 
+def apart_from_the_source(scenario: Scenario) -> list[int]:
+    """List the labels of the routers that no path joins to the source, even with no fault."""
+    network = scenario.network
+    if network.has_tile:
+        return []
+    hops = network.hops(scenario.source.label, np.arange(network.nodes))
+    apart: list[int] = np.flatnonzero(hops == network.nodes).tolist()
+    return apart
+
+
 def promised_despite(scenario: Scenario) -> list[Fault]:
     """List the faults that excuse the strategy from reaching what they cut off.
 

@@ -8,6 +8,8 @@ from dgntui.tui.dialogs.dialog import Dialog
 
 Handler = Callable[[AppState], Dialog | None]
 
+_IN_THE_TREE = {"centre": "the tree of NS, or of S", "link_fault": "fail or mend a link here"}
+
 
 class Action(NamedTuple):
     """A row of the table of actions: a name, its keys, its words in the help and its handler."""
@@ -18,3 +20,7 @@ class Action(NamedTuple):
     keys: str
     about: str
     handler: Handler
+
+    def words(self, state: AppState) -> str:
+        """Say what the action does in the view that is open."""
+        return _IN_THE_TREE.get(self.name, self.about) if state.shows_tree else self.about

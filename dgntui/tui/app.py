@@ -21,7 +21,7 @@ from dgntui.debugger.session import Session
 from dgntui.engine import watch_process
 from dgntui.files.settings import Settings
 from dgntui.files.themes import MONOCHROME, Theme
-from dgntui.inputs.errors import InputError
+from dgntui.inputs.errors import InputError, sentence
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.studies.study import Study
 from dgntui.tui import keymap
@@ -83,7 +83,9 @@ class DebuggerApp(App[None]):
         state.suit_the_view()
         state.view.difference = 0 if other_trace else None
         for notice in notices:
-            state.say(f"{notice}.")
+            # The top line names the network, and the sidebar has no room to repeat that.
+            short = notice.removeprefix(f"{bookmark.scenario.network}: ")
+            state.say(f"{notice if short == notice else sentence(short)}.")
         self.main = MainScreen(state, self._keys)
 
     def _tell(self, message: Message) -> None:

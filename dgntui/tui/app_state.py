@@ -10,7 +10,7 @@ from dgntui.debugger.bookmark import replay_command, shell_command
 from dgntui.debugger.navigator import Navigator
 from dgntui.debugger.session import Session
 from dgntui.explain.analysis import Analysis
-from dgntui.explain.overlays import OVERLAYS, Overlay
+from dgntui.explain.overlays import Overlay, overlays_for
 from dgntui.explain.program_overlays import program_overlays
 from dgntui.explain.scene import Scene
 from dgntui.explain.why import Explanation
@@ -25,7 +25,7 @@ from dgntui.tui.appearance import Appearance
 from dgntui.tui.camera import Zoom
 from dgntui.tui.findings import Findings, OtherTrace
 from dgntui.tui.jobs import JobQueue
-from dgntui.tui.view_state import NO_OVERLAY, Centre, ViewState
+from dgntui.tui.view_state import Centre, ViewState
 
 LARGEST_TREE = 200_000
 """The most routers of a tile that the tree view lays out."""
@@ -119,8 +119,8 @@ class AppState:
     def findings(self) -> Findings:
         """What has been worked out about the run on show. It is dropped with that run."""
         if (analysis := self.session.analysis) not in self._findings:
-            own = program_overlays(analysis)
-            self._findings[analysis] = Findings({NO_OVERLAY: None} | own | OVERLAYS)
+            overlays = overlays_for(analysis.run.network, program_overlays(analysis))
+            self._findings[analysis] = Findings(overlays)
         return self._findings[analysis]
 
     @property
@@ -255,7 +255,8 @@ class AppState:
     def say(self, text: str, *, is_error: bool = False) -> None:
         """Add to what has been said since the last key."""
         earlier = self.remark or Remark("")
-        self.remark = Remark(f"{earlier.text} {text}".strip(), is_error or earlier.is_error)
+        before = earlier.text if earlier.text[-1:] in ".?!…" else f"{earlier.text}."
+        self.remark = Remark(f"{before} {text}".strip(), is_error or earlier.is_error)
 
     def complain(self, error: InputError) -> None:
         """Show an error in place of whatever has been said since the last key."""

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.segment import Segment
+from rich.style import Style
 from textual.geometry import Region
 from textual.strip import Strip
 from textual.widget import Widget
@@ -89,6 +90,10 @@ class LineWidget(Widget):
         super().__init__()
         self.state = state
         self._lines: Sequence[Line] = ()
+        self._strips: dict[int, Strip] = {}
+        """By row, each line that Textual has been given since it last changed."""
+        self._filtered: dict[int, Style | None] = {}
+        """Each style that has been used, as Textual's filters leave it."""
         self._width = 0
         self._style_table: StyleTable = state.appearance.style_table
 
@@ -105,12 +110,23 @@ class LineWidget(Widget):
         look = self.state.appearance.style_table, width
         if look != (self._style_table, self._width) or len(earlier) != len(self._lines):
             self._style_table, self._width = look
+            self._strips.clear()
+            self._filtered.clear()
             self.refresh()
         elif changed := [y for y, line in enumerate(self._lines) if line != earlier[y]]:
+            for y in changed:
+                self._strips.pop(y, None)
             self.refresh(*(Region(0, y, width, 1) for y in changed))
 
     def on_resize(self) -> None:
         self.draw()
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """Return some lines for Textual. These widgets need no borders or padding added by it."""
+        for y in crop.line_range:
+            if y not in self._strips:
+                self._strips[y] = self.render_line(y)
+        return [self._strips[y].crop(*crop.column_span) for y in crop.line_range]
 
     def render_line(self, y: int) -> Strip:
         """Return one line for Textual, padded and with its length given.
@@ -118,7 +134,16 @@ class LineWidget(Widget):
         Textual would measure each segment, and make a second Strip to pad them.
         """
         line = self._lines[y] if y < len(self._lines) else []
-        cells, rich_style = length(line), self._style_table.rich_style
+        cells, rich_style = length(line), self._rich_style
         if cells < self._width:
             line, cells = [*line, (" " * (self._width - cells), Colour.TEXT)], self._width
         return Strip([Segment(text, rich_style(style)) for text, style in line], cells)
+
+    def _rich_style(self, style: int) -> Style | None:
+        """Return a packed style as Rich's, after Textual's filters, such as that for NO_COLOR."""
+        if style not in self._filtered:
+            segments = [Segment(" ", self._style_table.rich_style(style))]
+            for each in self.get_line_filters():
+                segments = each.apply(segments, self.background_colors[1])
+            self._filtered[style] = segments[0].style
+        return self._filtered[style]

@@ -68,6 +68,8 @@ class ViewState:
     playing: bool = False
     difference: int | None = None
     """The index of the difference from another trace that is shown."""
+    rows_to_scroll: int = 0
+    """How far the wheel has turned since the tree view was last drawn."""
     grid_size: tuple[int, int] = (56, 21)
     drawn: Drawn = field(default_factory=Drawn)
     _zoom: tuple[Topology | None, Zoom | None] = (None, None)

@@ -10,9 +10,8 @@ from typing import NamedTuple
 from dgntui.engine.parameters import Params
 from dgntui.inputs.errors import InputError, Notify, counted, ignore
 from dgntui.inputs.limits import MAX_SCENARIOS, MAX_SIZES
-from dgntui.network.listed import ListedGraph
 from dgntui.network.topology import Topology
-from dgntui.simulation.guarantee import owed
+from dgntui.simulation.guarantee import apart_from_the_source
 from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.sweeps import combinations_for
@@ -110,7 +109,7 @@ def parts_of(
 def _tell_of_routers_apart(scenario: Scenario, notify: Notify) -> None:
     """Say how few routers a proof is about, if the network is a disconnected graph."""
     network, source = scenario.network, scenario.source
-    if isinstance(network, ListedGraph) and (apart := int((~owed(scenario, [])).sum())):
+    if apart := len(apart_from_the_source(scenario)):
         notify(
             f"{network}: no path joins the source {source} to {apart:,} of the "
             f"{network.nodes:,} routers, so those are never owed the message"

@@ -1,5 +1,6 @@
 """Networks with no tile against the paper's: a packet, a key, and opening a large file."""
 
+import sys
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,16 +17,32 @@ def on_graph(spec, step=0):
     return Program([*DGNTUI, f"--topology={spec}", "--fault=#5", f"--step={step}"], b"quit")
 
 
+def step_ratio(spec, k, step):
+    """Set a step in the tree view against one on the grid, with about as many routers."""
+    with closing(on_graph(spec, step)) as tree, closing(debugger(k, step)) as grid:
+        for program in (tree, grid):
+            program.painted(2)
+        keys = iter("nnpp" * 100)
+        ours, paper = medians(60, lambda: tree.press(next(keys)), lambda: grid.press(next(keys)))
+    name = f"a step in the tree view, `{spec}`"
+    return Ratio(name, ours * 1e3, f"the grid at k={k}", paper * 1e3, "ms", 1)
+
+
+def networkx_modules():
+    """Count the modules of NetworkX that the debugger has imported by its first paint at k=5."""
+    command = [sys.executable, "-X", "importtime", *DGNTUI[1:]]
+    with closing(Program(command, b"quit")) as program:
+        assert b" textual.app" in program.first_bytes, "the imports are listed"
+        return program.first_bytes.count(b" networkx")
+
+
 def run():
+    yield Ratio("modules of NetworkX at the start, k=5", networkx_modules(), "one", 1, "", 0.5)
     for spec in ("torus:22x22x22", "hypercube:13"):
         ours, paper = medians(5, per_packet(topology=spec), per_packet(k=100))
         yield Ratio(f"a flood's packet on `{spec}`", ours, "the same at k=100", paper, "ns", 1.3)
-    with closing(on_graph("torus:4x4x4", 3)) as tree, closing(debugger(5, 3)) as grid:
-        for program in (tree, grid):
-            program.painted(1)
-        keys = iter("nnpp" * 100)
-        ours, paper = medians(30, lambda: tree.press(next(keys)), lambda: grid.press(next(keys)))
-        yield Ratio("a step, `torus:4x4x4`", ours * 1e3, "k=5", paper * 1e3, "ms", 1)
+    yield step_ratio("torus:4x4x4", 5, 3)
+    yield step_ratio("torus:22x22x22", 72, 20)
     with TemporaryDirectory() as folder:
         path = Path(folder, "large.edges")
         nx.write_edgelist(nx.random_regular_graph(6, 10_000, seed=1), path, data=False)

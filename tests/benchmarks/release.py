@@ -1,4 +1,4 @@
-"""`verify`, against the last release without the table, which is taken from git's history."""
+"""Against the last release with no table and no graphs, which is taken from git's history."""
 
 import os
 import subprocess
@@ -24,6 +24,20 @@ print(sum(os.times()[:4]) - sum(before[:4]))  # the user and system times, with 
 """
 
 
+TIMED_RUNS = """
+import sys, time
+from dgntui import Scenario, simulate
+
+def seconds(faults):
+    before = time.process_time()
+    for _ in range(int(sys.argv[3])):
+        simulate(Scenario(int(sys.argv[2]), faults, strategy=sys.argv[1]))
+    return time.process_time() - before
+
+print(min(seconds([label, 2 * label]) for label in range(1, 6)))
+"""
+
+
 def unpacked(folder):
     archive = Path(folder, "release.zip")
     subprocess.run(["git", "archive", "-o", archive, RELEASE, "dgntui"], cwd=ROOT, check=True)
@@ -32,11 +46,11 @@ def unpacked(folder):
     return Path(folder, "release")
 
 
-def proving(source, *question):
-    """Call `verify` in a fresh process that has this source, and return its seconds of CPU time."""
+def seconds_of(script, source, *question):
+    """Run a script in a fresh process that has this source, and return the CPU time it prints."""
     with TemporaryDirectory() as empty:
         printed = subprocess.check_output(
-            [sys.executable, "-c", TIMED_CALL, *map(str, question)],
+            [sys.executable, "-c", script, *map(str, question)],
             env=os.environ | {"PYTHONPATH": str(source)},
             cwd=empty,
         )
@@ -45,12 +59,14 @@ def proving(source, *question):
 
 def run():
     with TemporaryDirectory() as folder:
-        release = unpacked(folder)
-        for name, question, target, rounds in (
-            ("`verify` of `repair`, k=6, every pair", ("repair", 6, 2), 1.5, 3),
-            ("`verify` of `adaptive`, k=5, every triple", ("adaptive", 5, 3), 0.2, 5),
-            ("`verify` of `reroot`, k=15, every pair", ("reroot", 15, 2), 0.1, 1),
+        sources = ROOT, unpacked(folder)
+        for name, script, question, target, rounds in (
+            ("`reroot`, k=200, 50 runs", TIMED_RUNS, ("reroot", 200, 50), 1.05, 9),
+            ("`adaptive`, k=100", TIMED_RUNS, ("adaptive", 100, 1), 1.05, 9),
+            ("`verify` of `repair`, k=6, every pair", TIMED_CALL, ("repair", 6, 2), 1.5, 3),
+            ("`verify` of `adaptive`, k=5, every triple", TIMED_CALL, ("adaptive", 5, 3), 0.2, 5),
+            ("`verify` of `reroot`, k=15, every pair", TIMED_CALL, ("reroot", 15, 2), 0.1, 1),
         ):
-            times = [[proving(each, *question) for each in (ROOT, release)] for _ in range(rounds)]
+            times = [[seconds_of(script, s, *question) for s in sources] for _ in range(rounds)]
             ours, theirs = map(median, zip(*times, strict=True))
             yield Ratio(name, ours, RELEASE, theirs, "s", target)

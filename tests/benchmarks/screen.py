@@ -39,7 +39,7 @@ class Program:
         while first_paint not in seen:
             assert select.select([self.terminal], [], [], PATIENCE)[0], f"no {first_paint} came"
             seen += os.read(self.terminal, 1 << 16)
-        self.start = time.perf_counter() - started
+        self.start, self.first_bytes = time.perf_counter() - started, seen
         self.painted(0.3)
 
     def painted(self, quiet=QUIET):

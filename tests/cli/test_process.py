@@ -73,7 +73,7 @@ def test_a_headless_command_loads_no_textual(line):
     modules = loaded_by(*line.split())
     assert "numpy" in modules
     assert not {"textual", "matplotlib", "joblib", "distributed"} & modules
-    assert not {"xlsxwriter", "python_calamine"} & modules
+    assert not {"xlsxwriter", "python_calamine", "networkx"} & modules
     assert "pydantic" not in modules or not line.startswith("batch")
 
 

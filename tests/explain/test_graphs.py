@@ -18,7 +18,7 @@ from dgntui.debugger.edits import change_network
 from dgntui.debugger.session import Session
 from dgntui.explain.analysis import analyse
 from dgntui.explain.narration import narrate
-from dgntui.explain.overlays import OVERLAYS, Tone
+from dgntui.explain.overlays import Tone, overlays_for
 from dgntui.explain.scene import BACKWARD, FORWARD, LinkState, RouterState, Scene
 from dgntui.explain.why import explain
 from dgntui.files.traces import write_trace
@@ -112,7 +112,7 @@ def test_the_overlays_of_the_tree(seed):
     tree.add_node(0)
     sizes = {label: 1 + len(nx.descendants(tree, label)) for label in tree}
     shown = {}
-    for name, overlay in OVERLAYS.items():
+    for name, overlay in overlays_for(scene.network, {}).items():
         if overlay and overlay.suits(scene.network):
             values, tones = overlay.read(scene, np.arange(12))
             shown[name] = {label: values[label] for label in graph if tones[label] != Tone.NONE}

@@ -5,8 +5,10 @@ import re
 import networkx as nx
 import pytest
 
+from dgntui.network.specs import topology_of
 from dgntui.tui.keys import ACTIONS
 from dgntui.tui.tree.layout import layout_of
+from dgntui.tui.tree.widget import TreeOrGrid
 from tests.network.test_graphs import listed
 from tests.tui.driving import debugger, gallery_program
 
@@ -82,3 +84,52 @@ async def test_every_action_works_on_a_graph_without_a_word_of_the_compass(strat
                 assert not COMPASS.search(text := await user.press(key)), text
         assert "G(3+4i)" in await user.press("K ctrl+u '3 enter")
         assert "ring:9" in await user.press("K 'ring:9 enter")
+
+
+async def test_the_view_follows_the_packets_and_the_wheel():
+    async with debugger(topology="ring:40", strategy="baseline") as user:
+        assert re.search(r"#10\b.*\n.*#30\b", await user.press("n*10"))
+        assert "[ S  ]" in await user.press("home")
+    async with debugger(topology="complete:40", strategy="baseline") as user:
+        await user.press("end")
+        for _ in range(2):
+            user.app.main.query_one(TreeOrGrid).on_mouse_scroll_down()
+        await user.catch_up()
+        assert re.findall(r"#\d+", user.grid)[0] == "#7"
+        assert "↑6" in user.grid
+
+
+async def test_a_files_routers_and_links_go_by_names_that_cannot_be_taken_for_glyphs():
+    graph = nx.path_graph(["Bern", "Basel", "XX", "Genf"])
+    graph.add_node("Sion")
+    with pytest.warns(UserWarning, match="disconnected"):
+        network = topology_of(graph)
+    async with debugger((120, 30), topology=network, strategy="baseline") as user:
+        assert "o shows the names" in user.sidebar
+        assert "no path joins S to Sion" in user.sidebar
+        await user.press("o")
+        names = re.findall(r"[\w#]+", user.lines[2])[:5]
+        assert names == ["S", "Basel", "#2", "Genf", "Sion"]
+        assert "Only the branch to Basel is drawn" in await user.press("escape T")
+        assert "Sion has no link" in await user.press("escape g 'Sion enter s T")
+        assert "Press n" not in user.text
+        await user.press("u g 'Bern enter a 'Bern:Basel enter")
+        assert "link to Basel failed" in user.sidebar
+
+
+async def test_nobody_is_behind_a_fault_in_the_tree_of_ns():
+    async with debugger(topology="hypercube:4", faults=["#1"]) as user:
+        assert user.grid.count("░░") == 7
+        assert "░░" not in await user.press("v")
+        await user.press("g '1 enter end w")
+        assert "4 hops from NS" in " ".join(user.sidebar.split())
+
+
+async def test_the_palette_puts_first_what_begins_with_the_query():
+    async with debugger(k=3) as user:
+        assert "hops" in (await user.press("ctrl+p 'tree space 'view enter")).split("\n")[1][:9]
+
+
+async def test_why_can_be_asked_among_a_programs_lines():
+    async with debugger(k=2, strategy=gallery_program("echo")) as user:
+        assert "Why, by the end" in await user.press("i*3 w")

@@ -13,10 +13,12 @@ _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _WHOLE = re.compile(r"([0-9]+)\.0+")
 _NO_ROW = re.compile(r"\s*(#(?![0-9]+[\s,;]+#)|%|//|```|sep=.$)")
 """How a comment begins, or Excel's line that names the delimiter. ``#1 #2`` is a link."""
+_REMARK = re.compile(r"\s#\s")
 _SCIENTIFIC = re.compile(r"[0-9](\.[0-9]+)?[eE]\+0[0-9]")
 _ARROW = re.compile(r"<?[-=]{1,3}>|--+|→|↔|\s[-–—]\s")
 _BRACKETED = re.compile(r'"[^"]*"|(\([^()"]*\)|\{.*)')
 """A tuple or a dict as Python writes it, unless it is in quotes. Its commas part no cells."""
+_PLAIN = re.compile(r"[0-9a-zA-Z ]*")
 _SAMPLE = 50
 
 
@@ -36,7 +38,7 @@ def are_numbers(cells: Iterable[str]) -> bool:
 def rows_in(text: str) -> list[Row]:
     """Split text into rows of cells, less comments, blank rows and empty columns."""
     lines = {
-        number: re.split(r"\s#\s", line)[0]
+        number: _REMARK.split(line)[0]
         for number, line in enumerate(unicodedata.normalize("NFC", text).split("\n"), 1)
         if line.strip(' \t,;"\xa0') and not _NO_ROW.match(line)
     }
@@ -45,6 +47,8 @@ def rows_in(text: str) -> list[Row]:
     if delimiter == " " and all(len(_ARROW.findall(line)) == 1 for line in sample):
         lines = {n: _ARROW.sub(" ", line).rstrip("; ") for n, line in lines.items()}
     rows = [Row(n, _cells_of(line, delimiter, n)) for n, line in lines.items()]
+    if all(all(cells) for _, cells in rows):
+        return rows
     used = {column for _, cells in rows for column, cell in enumerate(cells) if cell}
     kept = (Row(n, [c for column, c in enumerate(cells) if column in used]) for n, cells in rows)
     return [row for row in kept if any(row.cells)]
@@ -61,6 +65,8 @@ def _delimiter(lines: list[str]) -> str:
 
 def _cells_of(line: str, delimiter: str, number: int) -> list[str]:
     """Split one line, keeping whole what is in quotes or in brackets."""
+    if delimiter == " " and _PLAIN.fullmatch(line):  # the usual case, made quick
+        return line.split()
     if line.count('"') % 2:
         raise InputError(f"line {number} has a quote that is not closed; keep a cell to one line")
     if delimiter == " ":

@@ -116,7 +116,9 @@ def _tell_of_names(graph: ListedGraph, given: list[str], notify: Notify) -> None
     """Say which names were not kept, and warn of those that look like another or like a label."""
     pairs = list(enumerate(zip(given, graph.names, strict=True)))
     if lost := [(n, old) for n, (old, new) in pairs if old and old != new and new == f"#{n}"]:
-        some = [f"#{label} for {quoted(name)}" for label, name in lost[:_MOST_NAMES_TOLD]]
+        first_labels = {name: label for label, name in reversed(lost)}
+        firsts = sorted((label, name) for name, label in first_labels.items())
+        some = [f"#{label} for {quoted(name)}" for label, name in firsts[:_MOST_NAMES_TOLD]]
         notify(
             f"labels stand for {counted(len(lost), 'shared or unusable name')}"
             f"{': ' if len(some) == len(lost) else ', such as '}{', '.join(some)}"

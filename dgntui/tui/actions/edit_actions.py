@@ -16,6 +16,7 @@ from dgntui.network.graph_files.notices import graph_notices_to
 from dgntui.network.ports import Port
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import EXAMPLES, dense, topology_of
+from dgntui.network.topology import Topology
 from dgntui.simulation.scenario import Scenario, playable_k, with_strategy
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of, strategy_of
 from dgntui.tui.app_state import AppState
@@ -96,13 +97,15 @@ def list_faults(state: AppState, start: int = 0) -> Dialog | None:
 
     if not (faults := state.session.scenario.faults):
         raise InputError(f"there is no fault; {state.keys['fault']} fails the router at the cursor")
-    choices = [Choice(_in_words(fault), partial(remove, i)) for i, fault in enumerate(faults)]
+    network = state.session.scenario.network
+    choices = [Choice(_in_words(network, f), partial(remove, i)) for i, f in enumerate(faults)]
     footer = "enter: remove it   esc: close"
     return Menu("Faults", choices, start=min(start, len(faults) - 1), footer=footer)
 
 
-def _in_words(fault: Fault) -> str:
-    what = "router" if fault.port is None else f"its {fault.port.word} link"
+def _in_words(network: Topology, fault: Fault) -> str:
+    label, port = fault.node.label, fault.port
+    what = "router" if port is None else f"its {network.port_words(label, port)}"
     if not fault.window:
         return f"{fault!s:18} {what}"
     until = "" if fault.window.last is None else f" to {fault.window.last}"

@@ -136,7 +136,8 @@ def export(state: AppState) -> Dialog:
         formats.check_export(path := _path(text), state.navigator.network)
         return _unless_it_exists(path, partial(_export, state))
 
-    kinds = [(about, name, accept) for about, name in _EXPORTS]
+    needs_a_tile = () if state.navigator.network.has_tile else ("run.vcd", "net.v")
+    kinds = [(about, name, accept) for about, name in _EXPORTS if name not in needs_a_tile]
     kinds.insert(1, ("The screen itself, with any overlay: .svg", "screen.svg", accept_screen))
     return Menu(
         "Export",

@@ -45,7 +45,7 @@ def palette(state: AppState, actions: Iterable[Action]) -> Dialog:
         handlers[f"Overlay {name}"] = partial(view_actions.choose_overlay, name=name)
     handlers |= experiment_actions.palette_entries(state)
     for action in (action for action in actions if action.name != "palette"):
-        handlers[f"{sentence(action.about):28} {state.keys[action.name]}"] = action.handler
+        handlers[f"{sentence(action.words(state)):28} {state.keys[action.name]}"] = action.handler
     handlers["Edit your program in $EDITOR"] = editor_actions.edit_program
     handlers["Verify: search for faults that break the strategy"] = search_actions.break_it
     view = "Grid view" if state.shows_tree else "Tree view: columns by hops from the root"

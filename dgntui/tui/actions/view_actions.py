@@ -6,7 +6,7 @@ from dgntui.debugger.edits import following
 from dgntui.files.settings import save_theme
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.spelling import parse_count, squeezed
-from dgntui.network.ports import Compass, Port
+from dgntui.network.ports import Port
 from dgntui.network.topology import Topology
 from dgntui.tui.actions import edit_actions, step_actions
 from dgntui.tui.actions.search_actions import stop_search
@@ -16,6 +16,8 @@ from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.prompt import Prompt
 from dgntui.tui.tree.layout import layout_of
 from dgntui.tui.view_state import NO_OVERLAY, Centre
+
+_ROWS_A_TURN = 3
 
 
 def move(state: AppState, port: Port) -> None:
@@ -105,16 +107,16 @@ def _next_tree(state: AppState) -> None:
 
 
 def scroll(state: AppState, *, is_up: bool) -> None:
-    """Answer the mouse's wheel, which zooms the grid and moves along a column of the tree."""
+    """Answer the mouse's wheel, which zooms the grid and scrolls the tree."""
     if state.shows_tree:
-        move(state, Compass.N if is_up else Compass.S)
+        state.view.rows_to_scroll += -_ROWS_A_TURN if is_up else _ROWS_A_TURN
     else:
         zoom(state, closer=is_up)
 
 
 def zoom(state: AppState, *, closer: bool) -> None:
     if state.shows_tree:
-        state.say("The tree view has one zoom, and scrolls with the cursor.")
+        state.say("The tree view has one zoom, and follows the cursor and the packets.")
         return
     ladder, now = zooms(state.navigator.network, *state.view.grid_size), state.zoom
     further = [each for each in ladder if each != now and (each > now) == closer]
@@ -153,15 +155,15 @@ def next_overlay(state: AppState) -> None:
 
 def next_branch(state: AppState) -> None:
     """Show only the next branch of the broadcast, or after the last one all of them."""
-    state.view.branch = following(
-        state.view.branch, [None, *state.navigator.network.numbered_ports]
-    )
+    network, root = state.navigator.network, state.session.analysis.run.plan.root
+    ports = network.own_ports(root)
+    state.view.branch = branch = following(state.view.branch, [None, *ports])
     noun = state.session.analysis.branch_noun
-    if state.view.branch is not None:
-        state.say(
-            f"Only the {state.view.branch.word} {noun} is drawn. "
-            f"{state.keys['back_out']} shows all."
-        )
+    if not ports:
+        state.say(f"{network.node_at(root)} has no link, so there is no {noun}.")
+    elif branch is not None:
+        name = network.port_words(root, branch, noun)
+        state.say(f"Only the {name} is drawn. {state.keys['back_out']} shows all.")
 
 
 def toggle_candidates(state: AppState) -> None:

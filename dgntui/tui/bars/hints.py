@@ -112,6 +112,7 @@ class Hints(LineWidget):
         word = _WORDS.get(name, name.replace("_", " "))
         word = "stop" if name == "back_out" and self.state.search else word
         word = "verify" if name == "break_it" and self.state.study else word
+        word = "other tree" if name == "centre" and self.state.shows_tree else word
         word = "pause" if name == "play" and self.state.view.playing else word
         key = self.state.keys[name].removesuffix(f" {name.replace('_', ' ')}")
         return [(f" {key}", Colour.ACCENT | BOLD), (f" {word} ", Colour.MUTED)]

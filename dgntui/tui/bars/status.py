@@ -1,11 +1,14 @@
 """The status line. A terminal with no row for the timeline has a small one here."""
 
 from collections.abc import Sequence
+from pathlib import PurePath
 
 from textual import events
 
 from dgntui.explain.run_text import method
 from dgntui.inputs.errors import counted, printable
+from dgntui.network.listed import ListedGraph
+from dgntui.network.topology import Topology
 from dgntui.tui.app_state import AppState
 from dgntui.tui.bars.timeline import StepClicked, timeline
 from dgntui.tui.cell_styles import BOLD, Colour, on
@@ -13,6 +16,7 @@ from dgntui.tui.line_widget import Line, LineWidget, length
 from dgntui.tui.view_state import Centre
 
 _SHORTEST_TIMELINE = 6
+_LONGEST_FILE_NAME = 14
 
 
 def _centre(state: AppState) -> str:
@@ -23,6 +27,14 @@ def _centre(state: AppState) -> str:
     if state.shows_tree:
         return f"  tree of {root if centre is Centre.ROOT else 'S'}"
     return f"  centre {name}" if state.can_centre else ""
+
+
+def _short_name(network: Topology) -> str:
+    """Return a network's name. A file's is without its folder and extension, and may be cut."""
+    if not isinstance(network, ListedGraph):
+        return str(network)
+    name = printable(PurePath(network.spec).stem)
+    return name if len(name) <= _LONGEST_FILE_NAME else f"{name[: _LONGEST_FILE_NAME - 1]}…"
 
 
 class Status(LineWidget):
@@ -46,7 +58,7 @@ class Status(LineWidget):
         faults = counted(len(scenario.faults), "fault") if scenario.faults else "no fault"
         is_short = self.screen.has_class("-short")
         left: Line = [
-            (f" {printable(scenario.network)}", Colour.ACCENT | BOLD),
+            (f" {_short_name(scenario.network)}", Colour.ACCENT | BOLD),
             ("" if is_short else f" {counted(scenario.network.nodes, 'node')}", Colour.MUTED),
             *busy,
             (f"  {printable(method(scenario))}", Colour.TEXT | BOLD),

@@ -11,7 +11,15 @@ from textual.containers import ItemGrid, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
-from dgntui.explain.legend import AWAITED, FAR_END, LINK_WORDS, NO_BITS, ROUTER_WORDS, WRAPS
+from dgntui.explain.legend import (
+    AWAITED,
+    FAR_END,
+    LINK_WORDS,
+    NO_BITS,
+    OFF_THE_TREE,
+    ROUTER_WORDS,
+    WRAPS,
+)
 from dgntui.explain.scene import RouterState
 from dgntui.files.settings import settings_path
 from dgntui.tui.app_state import AppState
@@ -41,7 +49,8 @@ TOPICS = {
     "The tree view": (
         "The columns are the hops from the root, and the lines are its tree. Left and right go to "
         "the parent and to a child. Any other link has the same letter at both ends while a "
-        "packet crosses it or it has failed, and * stands for several."
+        "packet crosses it or it has failed, and * stands for several. On a network with an x "
+        "and a y, the palette changes between this view and the grid."
     ),
 }
 FIRST_KEYS = (
@@ -50,10 +59,13 @@ FIRST_KEYS = (
 )
 _MOUSE = (
     "Click a router, the timeline, an event or a key in the bottom line. Double-click to toggle a "
-    "fault, right-click for the menu, and scroll to zoom."
+    "fault, right-click for the menu, and scroll to {}."
 )
 _FURTHER = "The arrows move the cursor. Scroll down for every key and glyph."
 _SCROLLS = {"up,k": "up", "down,j": "down", "pageup": "page_up", "pagedown,space": "page_down"}
+
+_Sample = tuple[str, int, str]
+"""A glyph, its style and its meaning."""
 
 
 def topics_for(state: AppState) -> list[str]:
@@ -68,8 +80,7 @@ class ListedAction(Protocol):
     def group(self) -> str: ...
     @property
     def name(self) -> str: ...
-    @property
-    def about(self) -> str: ...
+    def words(self, state: AppState) -> str: ...
 
 
 class Help(Dialog):
@@ -94,26 +105,19 @@ class Help(Dialog):
             with ItemGrid(min_column_width=34):
                 for group, actions in groupby(self._actions.values(), lambda action: action.group):
                     yield _section(group, map(self._key_line, actions))
-                routers = [(look, ROUTER_WORDS[state]) for state, look in looks.ROUTERS.items()]
-                routers.insert(RouterState.NEW_SOURCE, (looks.AWAITED, AWAITED))
-                links = [(n.sample, n.style, LINK_WORDS[state]) for state, n in looks.LINKS.items()]
-                links.append((looks.STUB.sample, looks.STUB.style, f"idle, and {WRAPS}"))
-                links += [("a  a", wraps.STYLE, WRAPS), ("1  1", wraps.CURSOR_STYLE, FAR_END)]
-                routers.append((looks.ROUTERS[RouterState.REACHED]._replace(wide=" ok "), NO_BITS))
-                yield self._glyphs(
-                    "Routers", [(r.wide, r.style, told) for r, told in routers[::-1]]
-                )
-                yield self._glyphs("Links", links)
-            yield Static(literal(f"{_MOUSE}\nSettings are read from {settings_path()}"))
+                yield self._glyphs("Routers", _router_glyphs(self._state))
+                yield self._glyphs("Links", _link_glyphs(self._state))
+            mouse = _MOUSE.format("move the view" if self._state.shows_tree else "zoom")
+            yield Static(literal(f"{mouse}\nSettings are read from {settings_path()}"))
 
     def action_scroll(self, way: str) -> None:
         getattr(self.query_one(VerticalScroll), f"scroll_{way}")(animate=False)
 
     def _key_line(self, action: ListedAction) -> Content:
         key = literal(f"{self._state.keys[action.name]:>6} ", "bold $accent")
-        return key + literal(action.about)
+        return key + literal(action.words(self._state))
 
-    def _glyphs(self, title: str, samples: Iterable[tuple[str, int, str]]) -> Static:
+    def _glyphs(self, title: str, samples: Iterable[_Sample]) -> Static:
         """Make a section that explains glyphs, each given with its style and its meaning."""
         lines = (
             Text.assemble(
@@ -137,6 +141,26 @@ class Topic(Dialog):
 
     def body(self) -> ComposeResult:
         yield Static(literal(self._text))
+
+
+def _router_glyphs(state: AppState) -> list[_Sample]:
+    """List every look of a router. In a graph, one that has the message shows its name."""
+    routers = [(look, ROUTER_WORDS[each]) for each, look in looks.ROUTERS.items()]
+    routers.insert(RouterState.NEW_SOURCE, (looks.AWAITED, AWAITED))
+    if state.navigator.network.has_tile:
+        routers.append((looks.ROUTERS[RouterState.REACHED]._replace(wide=" ok "), NO_BITS))
+    else:
+        for each in (RouterState.REACHED, RouterState.FRONT):
+            routers[each] = looks.ROUTERS[each]._replace(wide="name"), ROUTER_WORDS[each]
+    return [(look.wide, look.style, words) for look, words in reversed(routers)]
+
+
+def _link_glyphs(state: AppState) -> list[_Sample]:
+    links = [(look.sample, look.style, LINK_WORDS[each]) for each, look in looks.LINKS.items()]
+    if not state.shows_tree:
+        links.append((looks.STUB.sample, looks.STUB.style, f"idle, and {WRAPS}"))
+    letters = "a  a", wraps.STYLE, OFF_THE_TREE if state.shows_tree else WRAPS
+    return [*links, letters, ("1  1", wraps.CURSOR_STYLE, FAR_END)]
 
 
 def _section(title: str, lines: Iterable[Content]) -> Static:

@@ -48,9 +48,10 @@ class Palette(Dialog):
         await self.action_choose()
 
     def _narrow(self, query: str) -> None:
-        """List only the choices that contain every word of the query."""
+        """List only the choices that contain every word of the query, led by any that begin so."""
         words = query.lower().split()
         found = [each for each in self._choices if all(word in each.text.lower() for word in words)]
+        found.sort(key=lambda each: not each.text.lower().startswith(" ".join(words)))
         if found != self._found:
             self._found = found
             self._options.set_options(literal(choice.text) for choice in found)

@@ -45,9 +45,8 @@ class RandomFaults(Menu):
         scenario = self._state.session.scenario
         size = Size(scenario.network, self._count)
         if self._count > (room := size.room(mode, scenario.source.label)):
-            raise InputError(
-                f"At {scenario.network.brief}, {mode} has only {room} routers; ask for fewer."
-            )
+            lack = f"only {counted(room, 'router')}; ask for fewer" if room else "no router"
+            raise InputError(f"At {scenario.network.brief}, {mode} has {lack}.")
         placement = size.place(self._state.random, mode, scenario.source.label)
         faults = placement.faults(scenario.network)
         self._state.session.edit(replace(scenario, faults=tuple(faults)))

@@ -39,9 +39,10 @@ class Canvas:
 
     def write(self, row: int, column: int, text: str, style: int) -> None:
         if 0 <= row < self.height:
+            glyphs, styles, style = self.glyphs[row], self.styles[row], int(style)
             for at, glyph in enumerate(text, column):
                 if 0 <= at < self.width:
-                    self.glyphs[row, at], self.styles[row, at] = ord(glyph), style
+                    glyphs[at], styles[at] = ord(glyph), style
 
     def has(self, row: int, column: int) -> bool:
         """Say whether a cell lies on the canvas."""

@@ -2,6 +2,7 @@
 
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.inputs.errors import counted, printable
+from dgntui.network.listed import ListedGraph
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, wrapped
@@ -17,7 +18,11 @@ def first_steps(state: AppState, width: int) -> list[Line]:
     if has_begun or state.guide or scenario.question or navigator.analysis.error:
         return []
     move = "Move with the arrows" if "↑" in keys["up"] else "Move the cursor"
-    lines = wrapped(f"Press {keys['next']} to send the message a step on.", width)
+    lines: list[Line] = []
+    if navigator.analysis.is_blank or not navigator.at_end:
+        lines += wrapped(f"Press {keys['next']} to send the message a step on.", width)
+    if isinstance(scenario.network, ListedGraph) and not state.overlay:
+        lines += wrapped(f"{keys['overlay']} shows the names.", width)
     lines += wrapped(f"{move}, then press {keys['fault']} to fail a router.", width)
     examples = f"New here? {keys['examples']} opens the guided examples."
     return lines + wrapped(examples, width, Colour.ACCENT)

@@ -50,7 +50,7 @@ def _entries(state: AppState) -> Iterator[Line]:
     yield from _phase_entries(state)
     yield from _header_entries(state)
     if drawn.wraps:
-        yield _entry("a  a", wraps.STYLE, "link off the tree" if state.shows_tree else words.WRAPS)
+        yield _entry("a  a", wraps.STYLE, words.OFF_THE_TREE if state.shows_tree else words.WRAPS)
     if drawn.has_far_ends:
         digit = ("1", wraps.CURSOR_STYLE)
         yield [digit, ("  ", Colour.TEXT), digit, (f" {words.FAR_END}", Colour.MUTED)]

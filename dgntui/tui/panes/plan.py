@@ -23,7 +23,7 @@ from dgntui.explain.run_text import (
 from dgntui.inputs.errors import counted
 from dgntui.network.faults import in_the_paper
 from dgntui.network.selection import SELECTORS
-from dgntui.simulation.guarantee import BROKEN, OUTSIDE
+from dgntui.simulation.guarantee import BROKEN, OUTSIDE, apart_from_the_source
 from dgntui.simulation.run import Run
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
@@ -64,8 +64,8 @@ def _sentences(state: AppState) -> _Sentences:
     if not analysis.is_whole:
         return
     if state.view.branch is not None:
-        alone = f"the {state.view.branch.word} {analysis.branch_noun} alone"
-        yield alone, Colour.ACCENT | BOLD
+        branch = run.network.port_words(run.plan.root, state.view.branch, analysis.branch_noun)
+        yield f"the {branch} alone", Colour.ACCENT | BOLD
     if shows_no_new_source(run):
         yield from _no_new_source(run)
     elif analysis.strategy.chooses_new_source and (
@@ -138,6 +138,10 @@ def _outcome(analysis: Analysis) -> _Sentences:
         style = _ALARM if misses_that_count(run) else Colour.MUTED
         yield f"misses {counted(missed, 'router')}", style
     timed = [fault for fault in run.scenario.faults if fault.window]
+    if missed and (apart := apart_from_the_source(run.scenario)):
+        first = run.network.node_at(apart[0])
+        others = f" and {len(apart) - 1:,} more" if len(apart) > 1 else ""
+        yield f"no path joins S to {first}{others}", Colour.TEXT
     if run.guarantee == BROKEN:
         yield "its guarantee is broken", _ALARM
     elif run.guarantee != OUTSIDE and missed:

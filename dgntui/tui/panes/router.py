@@ -194,7 +194,8 @@ def _sends(navigator: Navigator, shown: Hop | None, width: int) -> list[Line]:
             str(navigator.network.node_at(analysis.hop(row).receiver)) for row in rows[:_MOST_NAMED]
         ]
         more = f" and {len(rows) - len(names)} more" if len(rows) > len(names) else ""
-        return wrapped(f"{'sends' if step > now else 'sent'} to {', '.join(names)}{more}", width)
+        listed = ("; " if any("," in name for name in names) else ", ").join(names)
+        return wrapped(f"{'sends' if step > now else 'sent'} to {listed}{more}", width)
     hops = sorted((analysis.hop(row) for row in rows if steps.item(row) == step), key=_bit_order)
     texts = ["sends" if step > now else "sent "]
     indent = " " * len(texts[0]) if navigator.network.degree == len(Compass) else ""
@@ -255,11 +256,11 @@ def _delivery(navigator: Navigator, shown: Hop | None) -> Iterator[_Sentence]:
 
 def _faults(navigator: Navigator) -> Iterator[_Sentence]:
     """Name the faults of the router under the cursor, and of its links."""
-    label = navigator.cursor.label
+    network, label = navigator.network, navigator.cursor.label
     for fault in navigator.analysis.scenario.faults:
-        for site, port in fault.sites(navigator.network):
+        for site, port in fault.sites(network):
             if site == label:
-                what = "faulty" if port is None else f"{port.word} link failed"
+                what = "faulty" if port is None else f"{network.port_words(label, port)} failed"
                 yield f"{what} {fault.window or ''}", Colour.FAULT | BOLD
 
 

@@ -123,6 +123,8 @@ class Sidebar(LineWidget):
             if state.view.asks_why:
                 panes.append(notes.why_pane(state, width))
             panes += [notes.difference_pane(state, width), notes.overlay_pane(state, width)]
+        elif state.view.asks_why:
+            panes.append(notes.why_pane(state, width))
         return [pane for pane in panes if pane]
 
     def _column(

@@ -1,110 +1,25 @@
-"""Paints the links of the tree view: those of the tree as lines, and the others as letters."""
+"""Marks, by letters and digits at their ends, the links that are not in the tree."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from dgntui.engine.trace import Fate
-from dgntui.explain.lookup import at
 from dgntui.explain.scene import LinkState, Scene
-from dgntui.explain.trails import NO_PHASE, link_trails, phase_letters
-from dgntui.figures.hues import piece_hue
-from dgntui.network.arrays import Ints
-from dgntui.network.ports import Compass
-from dgntui.tui.cell_styles import BOLD, BRANCH_COLOURS, CHIP, REVERSE, Colour
+from dgntui.explain.trails import phase_letters
+from dgntui.tui.cell_styles import REVERSE, Colour
 from dgntui.tui.grid import looks, wraps
 from dgntui.tui.grid.canvas import Canvas
 from dgntui.tui.line_widget import Line, Span
 from dgntui.tui.tree.routers import cut_name
 from dgntui.tui.tree.window import Window
 
-_JUNCTIONS = {(True, True): "", (True, False): "┬", (False, False): "├", (False, True): "└"}
-"""By whether a child is its parent's first, and whether it is the last."""
-_TURNED = (0, 2, 1, 3)
-"""A link's ways as its other end sees them."""
 _DIGITS = "123456789"
 _LONGEST_NAME = 12
 
 Ends = tuple[int, int]
 """A link, as the labels of its two ends."""
-
-
-class Stroke(NamedTuple):
-    """How one link of the tree is drawn."""
-
-    state: LinkState
-    shaft: str
-    mark: str
-    style: int
-
-
-def draw_tree_links(canvas: Canvas, scene: Scene, window: Window, *, glyphs_only: bool) -> None:
-    """Draw the line from each parent to each child, as far as it is in view."""
-    layout = window.layout
-    last = min(window.columns.stop, layout.depth)
-    children = window.near(range(max(window.columns.start, 1), last + 1))
-    children = children[layout.row[layout.parent[children]] < window.rows.stop]
-    if not len(children):
-        return
-    parents = layout.parent[children].tolist()
-    strokes = _strokes(canvas, scene, children, parents, glyphs_only=glyphs_only)
-    last_child = dict(zip(parents, children.tolist(), strict=True))
-    links = list(zip(strokes, parents, children.tolist(), strict=True))
-    junctions = []
-    # Siblings share a stem and a trunk, which take the look of the link that matters most.
-    for stroke, parent, child in sorted(links, key=lambda link: link[0].state):
-        (top, start), (y, end) = window.cell(parent), window.cell(child)
-        start, x, style = start + window.router_width, end - 3, stroke.style & ~REVERSE
-        is_own = stroke.state in (LinkState.FAILED, LinkState.DORMANT, LinkState.LOST)
-        if top > 0 and (y == top or not is_own):
-            canvas.write(top, start, stroke.shaft * (x - start + 1), style)
-        for line in range(max(top + 1, 1), min(y, canvas.height)):
-            canvas.write(line, x, "│", Colour.FAINT if is_own else style)
-        canvas.write(y, x + 1, stroke.shaft * 2, style)
-        canvas.write(y, x + 1, stroke.mark.strip(), stroke.style)
-        junctions.append((y, x, _JUNCTIONS[y == top, last_child[parent] == child]))
-        if y < canvas.height - 1:
-            canvas.drawn.links.add(stroke.state)
-    for y, x, junction in junctions:
-        if junction and canvas.has(y, x):
-            canvas.glyphs[y, x] = ord(junction)
-            if canvas.styles[y, x] == Colour.TEXT:
-                canvas.styles[y, x] = canvas.styles[y, min(x + 2, canvas.width - 1)]
-
-
-def _strokes(
-    canvas: Canvas, scene: Scene, children: Ints, parents: list[int], *, glyphs_only: bool
-) -> list[Stroke]:
-    """Choose the look of the link from each of these children to its parent."""
-    network, pieces = scene.network, scene.analysis.relocations.pieces
-    ends = zip(children.tolist(), parents, strict=True)
-    ports = np.array([network.links_along(pair)[0][1] for pair in ends], np.int64)
-    states, ways, hues = scene.links(children, ports)
-    if pieces is not None:
-        hues = piece_hue(at(pieces, scene.last_rows(children, ports).max(axis=0)))
-    trail = link_trails(scene, children, ports) if scene.own_phases else None
-    strokes = []
-    for n, state in enumerate(map(LinkState, states.tolist())):
-        look, way = looks.LINKS[state], ways.item(n)
-        style, letter = look.style, ""
-        if state in (LinkState.USED, LinkState.FRONT):
-            style += hues.item(n) % BRANCH_COLOURS
-            # A packet of this step shows over an older trail, which then comes back.
-            if (
-                trail
-                and trail.phase[n] != NO_PHASE
-                and (state == LinkState.USED or trail.is_new[n])
-            ):
-                look, way, phase = looks.PHASE_TRAIL, trail.ways.item(n), trail.phase.item(n)
-                style = looks.phase_colour(phase) | (BOLD if trail.is_new[n] else 0)
-                canvas.drawn.trails.add(phase)
-                if glyphs_only:
-                    style, letter = style | CHIP, phase_letters(scene.own_phases)[phase]
-        shaft, *marks = list(look.glyphs(Compass.E))
-        strokes.append(Stroke(state, shaft, letter or marks[_TURNED[way]], style))
-    return strokes
 
 
 def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) -> Line:

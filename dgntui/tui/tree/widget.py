@@ -1,19 +1,21 @@
 """The widget that draws the network as a tree when that is wanted, and otherwise as the grid."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from dgntui.explain.scene import RouterState, Scene
+from dgntui.inputs.spelling import Point
+from dgntui.network.arrays import Ints
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.grid import looks
 from dgntui.tui.grid.canvas import Canvas
 from dgntui.tui.grid.widget import SLIDE_SECONDS, Grid
 from dgntui.tui.line_widget import Line, cut_to, length
+from dgntui.tui.tree.branches import draw_tree_links
 from dgntui.tui.tree.layout import layout_of
-from dgntui.tui.tree.links import draw_other_links, draw_tree_links
+from dgntui.tui.tree.links import draw_other_links
 from dgntui.tui.tree.routers import draw_routers
 from dgntui.tui.tree.window import Window, window_on
 
@@ -26,6 +28,8 @@ class TreeOrGrid(Grid):
         self._window: Window | None = None
         self._window_before: Window | None = None
         """The window from which the routers slide, when the root has changed."""
+        self._cursor = self._rows = -1
+        """The cursor's label, and how many packets were shown, in the last frame."""
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
         state = self.state
@@ -34,15 +38,13 @@ class TreeOrGrid(Grid):
             return super().lines(width, height)
         state.view.grid_size, self._camera = (width, height), None
         self._start_glide()
-        self._window = window = self._scrolled(width, height)
         canvas, scene, footer = Canvas(width, height), state.scene(), Line()
+        self._window = window = self._scrolled(scene, width, height)
         if self.slide < 1 and self._window_before:
             self._draw_slide(canvas, scene, self._window_before, window)
         else:
             draw_tree_links(canvas, scene, window, glyphs_only=state.appearance.glyphs_only)
-            labels = window.routers()
-            cells = [window.cell(label) for label in labels.tolist()]
-            draw_routers(canvas, scene, state.overlay, labels, cells, window.router_width)
+            self._draw_routers(canvas, scene, window, window.routers, window.cells)
             self._draw_packet(canvas, scene, window)
             footer = draw_other_links(canvas, scene, window, state.navigator.cursor.label)
             self._draw_cursor(canvas, window)
@@ -52,28 +54,54 @@ class TreeOrGrid(Grid):
     def router_at(self, x: int, y: int) -> int | None:
         return self._window.router_at(x, y) if self._window else super().router_at(x, y)
 
-    def _scrolled(self, width: int, height: int) -> Window:
+    def _scrolled(self, scene: Scene, width: int, height: int) -> Window:
         """Return the window for this frame, and start a slide if the root has changed."""
         network, earlier = self.state.navigator.network, self._window
         layout = layout_of(network, self.state.tree_root)
+        if earlier and (earlier.layout, earlier.width, earlier.height) == (layout, width, height):
+            return self._following(earlier, scene, is_new=False)
         window = window_on(network, layout, width, height)
         if not earlier or len(earlier.layout.row) != network.nodes:
             self._window_before = None
         elif earlier.layout.root != layout.root:
             self._window_before = earlier
             self._animate_to_one("slide", SLIDE_SECONDS)
-        else:
-            window = replace(window, first_column=earlier.first_column, first_row=earlier.first_row)
-        return window.following(self.state.navigator.cursor.label)
+        return self._following(window, scene, is_new=True)
+
+    def _following(self, window: Window, scene: Scene, *, is_new: bool) -> Window:
+        """Scroll with the wheel, or to the cursor if it has moved, or to a new step's packets."""
+        view, cursor = self.state.view, self.state.navigator.cursor.label
+        has_moved, has_stepped = cursor != self._cursor, scene.rows != self._rows
+        self._cursor, self._rows = cursor, scene.rows
+        if view.rows_to_scroll:
+            window, view.rows_to_scroll = window.scrolled_by(view.rows_to_scroll), 0
+        if has_moved or is_new:
+            window = window.following(cursor)
+        if has_moved or not (has_stepped or is_new):
+            return window
+        packets = scene.analysis.packets
+        receivers = packets.receiver[packets.first_row(scene.step) : scene.rows]
+        receivers = receivers[receivers >= 0]
+        if not len(receivers):
+            return window.following(cursor)
+        if window.shows(receivers).any():
+            return window
+        return window.following(window.nearest(receivers))
 
     def _draw_slide(self, canvas: Canvas, scene: Scene, before: Window, after: Window) -> None:
         """Draw the routers, without links, on their way from one tree to another."""
-        labels = np.union1d(before.routers(), after.routers())
+        labels = np.union1d(before.routers, after.routers)
         start, end = (np.array([*map(each.cell, labels.tolist())]) for each in (before, after))
         cells = [
             (y, x) for y, x in (start + (end - start) * self.slide).round().astype(int).tolist()
         ]
-        draw_routers(canvas, scene, self.state.overlay, labels, cells, after.router_width)
+        self._draw_routers(canvas, scene, after, labels, cells)
+
+    def _draw_routers(
+        self, canvas: Canvas, scene: Scene, window: Window, labels: Ints, cells: list[Point]
+    ) -> None:
+        width, root = window.router_width, window.layout.root
+        draw_routers(canvas, scene, self.state.overlay, labels, cells, width, root)
 
     def _draw_packet(self, canvas: Canvas, scene: Scene, window: Window) -> None:
         """Draw the relocating packet part of the way along its last hop, if that is in the tree."""

@@ -1,7 +1,7 @@
 """The part of a tree's layout that is on the screen."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -37,13 +37,13 @@ class Window:
     def column_count(self) -> int:
         return max((self.width - _LEFT - _RIGHT + self.gap) // self.pitch, 1)
 
-    @property
+    @cached_property
     def columns(self) -> range:
         """The columns in view."""
         stop = min(self.first_column + self.column_count, len(self.layout.columns))
         return range(self.first_column, stop)
 
-    @property
+    @cached_property
     def rows(self) -> range:
         """The rows in view."""
         return range(self.first_row, self.first_row + max(self.height - 2, 1))
@@ -70,17 +70,33 @@ class Window:
         found = [self.layout.between(column, top, bottom) for column in columns]
         return np.concatenate([np.zeros(0, np.int64), *found])
 
+    @cached_property
     def routers(self) -> Ints:
-        """List the routers in view."""
+        """The routers in view."""
         labels = self.near(self.columns)
         return labels[self.shows(labels)]
 
+    @cached_property
+    def cells(self) -> list[tuple[int, int]]:
+        """The cell of each router in view."""
+        return [self.cell(label) for label in self.routers.tolist()]
+
     def router_at(self, x: int, y: int) -> int | None:
-        for label in self.routers().tolist():
-            line, start = self.cell(label)
+        for label, (line, start) in zip(self.routers.tolist(), self.cells, strict=True):
             if line == y and start - 1 <= x <= start + self.router_width:
                 return int(label)
         return None
+
+    def scrolled_by(self, rows: int) -> "Window":
+        """Return a window that is so many rows further down, as far as the tree goes."""
+        last = self.layout.height - len(self.rows)
+        return replace(self, first_row=max(min(self.first_row + rows, last), 0))
+
+    def nearest(self, labels: Ints) -> int:
+        """Return the one of these routers that the least scrolling brings into view."""
+        down = np.abs(self.layout.row[labels] - self.rows[len(self.rows) // 2])
+        across = np.abs(self.layout.column[labels] - self.first_column - self.column_count // 2)
+        return int(labels[(down + across * self.pitch).argmin()])
 
     def following(self, label: int) -> "Window":
         """Return a window that is scrolled just enough to show a router and what is next to it."""
