@@ -4,14 +4,14 @@ Memory follows the number of links. Each table is made when it is first read.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache
 from itertools import accumulate
-from operator import or_
 
 import numpy as np
 
 from dgntui.inputs.errors import InputError
 from dgntui.network.arrays import Ints, Mask
+from dgntui.network.diameter import diameter_of
 
 NO_PARENT = -1
 _KEPT_SEARCHES = 128
@@ -70,17 +70,8 @@ class LinkTable:
 
     @cached_property
     def diameter(self) -> int:
-        """The greatest distance between two routers that a path joins.
-
-        All routers search at once. Each holds, as bits, the routers within so many hops of it.
-        """
-        near, hops = [1 << label for label in range(self._nodes)], 0
-        while True:
-            pairs = zip(self.port_to, near, strict=True)
-            wider = [reduce(or_, map(near.__getitem__, others), own) for others, own in pairs]
-            if wider == near:
-                return hops
-            near, hops = wider, hops + 1
+        """The greatest distance between two routers that a path joins."""
+        return diameter_of(self.port_to, self._search_from)
 
     def _search_from(self, root: int) -> Ints:
         """Give the hops from a root, by label. The number of routers stands for no path."""

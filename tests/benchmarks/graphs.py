@@ -28,6 +28,17 @@ def step_ratio(spec, k, step):
     return Ratio(name, ours * 1e3, f"the grid at k={k}", paper * 1e3, "ms", 1)
 
 
+def opening_ratio(shape, graph):
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "large.edges")
+        nx.write_edgelist(graph, path, data=False)
+        ours, paper = medians(
+            5, lambda: start_of(lambda: on_graph(path)), lambda: start_of(lambda: debugger(5))
+        )
+    name = f"start to first paint, a file of 10,000 routers, {shape}"
+    return Ratio(name, ours * 1e3, "k=5", paper * 1e3, "ms", 3)
+
+
 def networkx_modules():
     """Count the modules of NetworkX that the debugger has imported by its first paint at k=5."""
     command = [sys.executable, "-X", "importtime", *DGNTUI[1:]]
@@ -43,11 +54,5 @@ def run():
         yield Ratio(f"a flood's packet on `{spec}`", ours, "the same at k=100", paper, "ns", 1.3)
     yield step_ratio("torus:4x4x4", 5, 3)
     yield step_ratio("torus:22x22x22", 72, 20)
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "large.edges")
-        nx.write_edgelist(nx.random_regular_graph(6, 10_000, seed=1), path, data=False)
-        ours, paper = medians(
-            3, lambda: start_of(lambda: on_graph(path)), lambda: start_of(lambda: debugger(5))
-        )
-        name = "start to first paint, a file of 10,000 routers"
-        yield Ratio(name, ours * 1e3, "k=5", paper * 1e3, "ms", 3)
+    yield opening_ratio("six random links each", nx.random_regular_graph(6, 10_000, seed=1))
+    yield opening_ratio("in a ring", nx.cycle_graph(10_000))
