@@ -255,8 +255,7 @@ class AppState:
     def say(self, text: str, *, is_error: bool = False) -> None:
         """Add to what has been said since the last key."""
         earlier = self.remark or Remark("")
-        before = earlier.text if earlier.text[-1:] in ".?!…" else f"{earlier.text}."
-        self.remark = Remark(f"{before} {text}".strip(), is_error or earlier.is_error)
+        self.remark = Remark(f"{earlier.text} {text}".strip(), is_error or earlier.is_error)
 
     def complain(self, error: InputError) -> None:
         """Show an error in place of whatever has been said since the last key."""

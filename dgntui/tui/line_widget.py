@@ -13,6 +13,7 @@ from textual.widget import Widget
 
 from dgntui.inputs.errors import printable
 from dgntui.tui.app_state import AppState
+from dgntui.tui.ascii import AsciiFilter
 from dgntui.tui.cell_styles import Colour, StyleTable
 
 Span = tuple[str, int]
@@ -123,9 +124,13 @@ class LineWidget(Widget):
 
     def render_lines(self, crop: Region) -> list[Strip]:
         """Return some lines for Textual. These widgets need no borders or padding added by it."""
+        # Ours is the only filter that changes text. `_rich_style` stands for the others.
+        on_text = [each for each in self.get_line_filters() if isinstance(each, AsciiFilter)]
         for y in crop.line_range:
             if y not in self._strips:
                 self._strips[y] = self.render_line(y)
+                for each in on_text:
+                    self._strips[y] = self._strips[y].apply_filter(each, self.background_colors[1])
         return [self._strips[y].crop(*crop.column_span) for y in crop.line_range]
 
     def render_line(self, y: int) -> Strip:

@@ -85,7 +85,9 @@ SCREENS = {
     "hand-back": Screen("equals_sign", {"faults": TWO, "new_source": "0,3"}),
     "dialog-jump": Screen("end right*2 up w J", WALLED | {"strategy": "trees"}),
     "hex-compare": Screen("n*3 equals_sign", {"topology": "hex:3", "faults": ["1,1"]}),
-    "mesh-events": Screen("n E", {"topology": "mesh:4x4", "program": ("gossip",)}),
+    "mesh-events": Screen(
+        "n E", {"topology": "mesh:4x4", "program": ("gossip", "self.ports", "self.network.ports")}
+    ),
     "adaptive-large": Screen("n*3 up", {"faults": ["0,2"], "strategy": "adaptive"}, LARGE),
     "exercise": Screen("right*2 N", {"example": "exercise"}),
     "multiroot": Screen("n*4", {"faults": [*TWO, "2,0"], "strategy": "multiroot"}),

@@ -201,7 +201,7 @@ def change_k(state: AppState, suggestion: str = "") -> Dialog:
         session = state.session
         faults, breakpoints = len(session.scenario.faults), len(session.breakpoints)
         is_spec = text[0].isalpha() or re.search(r"[:/]|\.[a-zA-Z]", text)
-        with graph_notices_to(state.say):
+        with graph_notices_to(lambda notice: state.say(f"{notice}.")):
             network = topology_of(text) if is_spec else dense(playable_k(parse_integer(text)))
         if not (strategy := strategy_of(session.scenario.strategy)).runs_on(network):
             raise InputError(f"{strategy.refusal_of(network)}; choose another strategy first")

@@ -78,6 +78,15 @@ def _name(network: Topology, label: int) -> str:
     return name if network.has_tile or len(name) <= 7 else f"{name[:6]}…"
 
 
+def _between_routers(navigator: Navigator, hop: Hop, style: int) -> Line:
+    """Write a packet in a graph: its two routers, and then its fate or else its phase."""
+    network, analysis = navigator.network, navigator.analysis
+    receiver = _name(network, hop.receiver) if analysis.has_receiver(hop.row) else hop.port.name
+    phase = analysis.run.trace.phase_of(hop.row).removeprefix("broadcast")[:_PHASE_WIDTH]
+    sign = _SIGNS[hop.fate] or phase, Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED
+    return [(f"{_name(network, hop.sender):7} {receiver:7} ", style), sign]
+
+
 def events_pane(state: AppState, _width: int, height: int) -> Pane:
     """List the latest events. What has yet to happen is left out."""
     navigator = state.navigator
@@ -92,16 +101,16 @@ def events_pane(state: AppState, _width: int, height: int) -> Pane:
         style = Colour.TEXT if now else Colour.MUTED
         mark = f"{'▶' if now else ' '}{event.step:{digits}} "
         line: Line = [(mark, Colour.ACCENT if now else Colour.MUTED)]
-        if hop:
+        if hop and not network.has_tile:
+            line += _between_routers(navigator, hop, style)
+        elif hop:
             has_bits = not own or navigator.analysis.has_nsew.item(own.codes.item(hop.row))
-            if not network.has_tile:
-                what = trace.phase_of(hop.row).removeprefix("broadcast")[:_PHASE_WIDTH]
-            elif has_bits and trace.packets.phase.item(hop.row) == BROADCAST:
+            if has_bits and trace.packets.phase.item(hop.row) == BROADCAST:
                 what = f"{hop.header.nsew:0{network.degree}b}"
             else:
                 what = trace.phase_of(hop.row).removeprefix("broadcast")[: network.degree]
             port = f"{hop.port.name:2}" if network.degree > len(Compass) else f"{hop.port.word:5}"
-            what = what.ljust(network.degree if network.has_tile else _PHASE_WIDTH)
+            what = what.ljust(network.degree)
             line.append((f"{_name(network, hop.sender):7} {port} {what} ", style))
             line.append((_SIGNS[hop.fate], Colour.FAULT if hop.fate == Fate.LOST else Colour.MUTED))
         else:
@@ -110,4 +119,5 @@ def events_pane(state: AppState, _width: int, height: int) -> Pane:
             line.append((printable(f"{_name(network, event.label):7} {text}"[:_WIDEST]), style))
         lines.append(line)
     lines = lines or [plain("Nothing is sent yet.", Colour.MUTED)]
-    return Pane("Events: sender, port", lines, hops=[event.hop for event in events])
+    title = "Events: sender, port" if network.has_tile else "Events: from, to"
+    return Pane(title, lines, hops=[event.hop for event in events])
