@@ -20,6 +20,8 @@ Floats = NDArray[np.float64]
 _MOST_SPRUNG = 200
 """The most routers that springs lay out. From 500, NetworkX would need SciPy."""
 _GOLDEN_ANGLE = pi * (3 - sqrt(5))
+_EVENNESS = 0.75
+"""At 0 a file's places are kept as they are, and at 1 only their order is."""
 _CLEARANCE = 0.45
 """A link that passes nearer than this to a router may seem to end there."""
 
@@ -36,6 +38,7 @@ def places_of(network: Topology, source: int) -> Floats:
     if (wanted := _own_places(network)) is None:
         wanted = _springs(network) if is_small else _columns(network, source)
     else:
+        wanted = _evened(wanted)
         span = max(span, min(1.5 * span, 26))  # real places are uneven, and need more room
     wanted = _scaled(wanted, span)
     places = _apart(_eased(wanted) if is_small else wanted)
@@ -65,6 +68,17 @@ def _own_places(network: Topology) -> Floats | None:
                 places[far], known[far] = places[label], True
                 queue.append(far)
     return places
+
+
+def _evened(places: Floats) -> Floats:
+    """Stretch each axis where routers crowd along it. Their order on it stays the same."""
+    evened = places.copy()
+    for axis, values in enumerate(places.T):
+        ordered = np.sort(values)
+        ranks = ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")
+        even = (ranks - ranks.min()) / (np.ptp(ranks) or 1) * np.ptp(values)
+        evened[:, axis] = (1 - _EVENNESS) * values + _EVENNESS * even
+    return evened
 
 
 def _springs(network: Topology) -> Floats:
