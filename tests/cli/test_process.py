@@ -114,6 +114,7 @@ def test_an_ascii_pipe_gets_an_ascii_table():
         pytest.param(signal.SIGINT, 2, marks=pytest.mark.exhaustive),
     ],
 )
+@pytest.mark.exhaustive
 def test_a_signal_keeps_the_finished_rows(number, jobs):
     line = f"batch --k 3,300 --failures 1 --strategy flood --trials 500 --mode random --jobs {jobs}"
     process = subprocess.Popen(

@@ -119,14 +119,14 @@ def _never_given_up(monkeypatch, request):
 
 
 def test_generated_programs_give_the_plain_engines_figures():
-    wrong, from_the_table = outcome(range(40))
+    wrong, from_the_table = outcome(range(16))
     assert wrong == []
-    assert from_the_table > 900
+    assert from_the_table > 350
 
 
 @pytest.mark.exhaustive
 def test_many_more_generated_programs_do():
-    assert outcome(range(40, 600))[0] == []
+    assert outcome(range(16, 600))[0] == []
 
 
 def test_a_table_that_fills_up_is_emptied_and_stays_right(monkeypatch):

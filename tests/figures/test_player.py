@@ -151,6 +151,7 @@ BASE = "--k 5 --fault 0,2 --fault -1,-1 --step 8"
 BASE_PACKETS = reference.broadcast(5, FAULTS)
 
 
+@pytest.mark.exhaustive
 def test_the_future_is_told_as_the_future(player):
     (step,) = (p.step for p in BASE_PACKETS if p.receiver == (0, -2))
     page = player(BASE)
@@ -258,6 +259,7 @@ def test_a_copy_that_comes_to_s_is_told_and_counted_and_words_are_explained(play
         assert count in text(page, "narration")
 
 
+@pytest.mark.exhaustive
 def test_a_programs_text_stays_text_and_its_idle_steps_are_skipped(player):
     name = "<i>&amp;.py" if os.name == "posix" else "&amp;.py"
     Path(name).write_text(SLOW)

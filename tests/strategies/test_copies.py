@@ -64,6 +64,7 @@ def test_a_run_and_all_that_is_said_of_it(dgntui, name):
         "verify --k 2 --failures 2 --keep-going --selector direct --format json",
     ],
 )
+@pytest.mark.exhaustive
 def test_the_commands(dgntui, name, line):
     copy_of(dgntui, name)
     mine = [str(each).replace(".py", "") for each in dgntui(line, "--strategy", f"{name}.py")]

@@ -55,6 +55,7 @@ async def test_playing_leaves_the_view_alone(keys, scenario):
         assert (user.app.state.navigator.at_end, user.app.state.middle) == (True, 0)
 
 
+@pytest.mark.exhaustive
 async def test_the_wave_waits_for_the_slide_which_a_pause_does_not_stop():
     async with debugger(faults=TWO, animated=True) as user:
         screen, state = user.app.main, user.app.state

@@ -103,6 +103,7 @@ def test_the_main_job_and_then_the_way_back(start):
     assert b"dgntui --k 5 --fault 0,2 --fault -1,-1 --step 10" in terminal.output
 
 
+@pytest.mark.exhaustive
 def test_options_open_a_step_with_breakpoints(start):
     terminal = start("--example", "worked", "--step", "2", "--break", "fate=lost")
     terminal.expect("step 2/6")
@@ -110,6 +111,7 @@ def test_options_open_a_step_with_breakpoints(start):
 
 
 @pytest.mark.parametrize("number", [None, signal.SIGINT, signal.SIGTERM])
+@pytest.mark.exhaustive
 def test_the_terminal_is_restored_after_ctrl_c_or_a_signal(start, number):
     terminal = start()
     terminal.expect("Go to", "g")
@@ -117,6 +119,7 @@ def test_the_terminal_is_restored_after_ctrl_c_or_a_signal(start, number):
     assert terminal.ending() == (128 + number if number else 0)
 
 
+@pytest.mark.exhaustive
 def test_the_terminal_is_restored_after_a_crash(start):
     script = (
         "import sys; from dgntui.cli.app import main; from dgntui.debugger.navigator import *\n"
@@ -146,8 +149,9 @@ def test_resizing_to_tiny_and_back(start):
 
 @pytest.mark.parametrize(
     ("strategy", "k"),
-    [("reroot", "150"), pytest.param("ring.py", "60", marks=pytest.mark.exhaustive)],
+    [("reroot", "150"), ("ring.py", "60")],
 )
+@pytest.mark.exhaustive
 def test_a_held_key_loses_no_step_and_a_pause_paints_nothing(start, strategy, k):
     gallery_program("ring")
     terminal = start("--k", k, "--fault", "0,20", "--strategy", strategy, until="step 0/")
@@ -196,6 +200,7 @@ def test_ctrl_z_suspends_and_fg_comes_back(start):
     terminal.expect("ready>", "q")
 
 
+@pytest.mark.exhaustive
 def test_q_quits_while_a_handler_never_returns(start):
     gallery_program("ring", "if not self.consumed:", "import time; time.sleep(999)\n        if 1:")
     terminal = start("--strategy", "ring.py", until="computing")
@@ -205,8 +210,9 @@ def test_q_quits_while_a_handler_never_returns(start):
 
 @pytest.mark.parametrize(
     ("call", "error"),
-    [("breakpoint()", "has no"), pytest.param("input()", "EOFError", marks=pytest.mark.exhaustive)],
+    [("breakpoint()", "has no"), ("input()", "EOFError")],
 )
+@pytest.mark.exhaustive
 def test_a_program_cannot_take_the_keys(start, call, error):
     gallery_program("ring", "if not self.consumed:", f"if {call}:")
     terminal = start("--strategy", "ring.py", until=error)
@@ -214,6 +220,7 @@ def test_a_program_cannot_take_the_keys(start, call, error):
     assert terminal.ending() == 0
 
 
+@pytest.mark.exhaustive
 def test_an_empty_no_color_asks_for_nothing(start):
     assert b"38" in attributes(start(NO_COLOR=""))
 

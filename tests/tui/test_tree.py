@@ -86,6 +86,7 @@ async def test_every_action_works_on_a_graph_without_a_word_of_the_compass(strat
         assert "ring:9" in await user.press("K 'ring:9 enter")
 
 
+@pytest.mark.exhaustive
 async def test_the_view_follows_the_packets_and_the_wheel():
     async with debugger(topology="ring:40", strategy="baseline") as user:
         assert re.search(r"#10\b.*\n.*#30\b", await user.press("n*10"))
@@ -125,6 +126,7 @@ async def test_nobody_is_behind_a_fault_in_the_tree_of_ns():
         assert "4 hops from NS" in " ".join(user.sidebar.split())
 
 
+@pytest.mark.exhaustive
 async def test_the_palette_puts_first_what_begins_with_the_query():
     async with debugger(k=3) as user:
         assert "hops" in (await user.press("ctrl+p 'tree space 'view enter")).split("\n")[1][:9]

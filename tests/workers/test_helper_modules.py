@@ -43,6 +43,7 @@ def command(line):
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.exhaustive
 def test_programs_with_helpers_of_one_name_each_get_their_own(jobs):
     write("parts.py", "PORTS = ''")
     write("bare/mine.py", FLOOD.format(top="import parts", start="", condition=True, ports="''"))
@@ -56,6 +57,7 @@ def test_programs_with_helpers_of_one_name_each_get_their_own(jobs):
     assert {r["strategy"]: float(r["success_rate"]) for r in csv_rows(done.stdout)} == expected
 
 
+@pytest.mark.exhaustive
 def test_the_workers_of_verify_keep_a_programs_helper_from_its_claims():
     program = write_flood("student", "package", "NSEW")
     write("teacher/parts/__init__.py", "")
