@@ -43,7 +43,8 @@ def read_binary(data: bytes) -> Dump:
         return _shape(width, declared_as, facts.indices.get(own_name, set()))
 
     names, shapes, wires, first_with = [], [], [], dict[str, int]()
-    for signal, (name, identity, width, declared_as) in enumerate(found["variables"]):
+    variables = zip(found["names"], found["ids"], found["widths"], found["types"], strict=True)
+    for signal, (name, identity, width, declared_as) in enumerate(variables):
         names.append(name := " ".join(name.replace(".[", "[").replace("\\", "").split()))
         wires.append(first_with.setdefault(identity, signal))
         shapes.append(shape_of(width, declared_as, name.rpartition(".")[2]))
@@ -51,12 +52,13 @@ def read_binary(data: bytes) -> Dump:
     def changes_of(wanted: Ints) -> Changes:
         """Read the changes of the wanted wires, and mark where the file stops saving changes."""
         answer = _ask(data, wanted.tolist())
-        times = [time for changes in answer["changes"] for time, _ in changes]
+        times = answer["times"]
         if (end := max(facts.end, answer["end"], *times)) >= NEVER:
             raise InputError(f"this {kind} file is damaged: it lasts until time {end}")
-        words, codes = Column.of(w.encode() for changes in answer["changes"] for _, w in changes)
-        wire = np.repeat(wanted, list(map(len, answer["changes"])))
-        read = Changes(np.array(times, np.int64), wire, codes, list(words), end, facts.pauses)
+        words, codes = Column.of(answer["words"])
+        wire = np.repeat(wanted, answer["counts"])
+        values = [word.encode() for word in words]
+        read = Changes(np.array(times, np.int64), wire, codes, values, end, facts.pauses)
         if facts.saved_until < facts.end:
             why = "The changes stop before the file's end, as after a $dumplimit or a $dumpflush."
             return read.ending_at(facts.saved_until, why)

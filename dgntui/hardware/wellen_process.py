@@ -15,27 +15,34 @@ import pywellen
 
 def declarations(waveform: Any) -> dict[str, Any]:
     """Return a waveform's timescale, its writer, and each variable's name, id, width and type."""
-    scale = waveform.timescale
+    scale, variables = waveform.timescale, list(waveform.all_vars())
     return {
         "timescale": [scale.factor, scale.unit.to_exponent() or 0] if scale else [1, -9],
         "writer": waveform.version,
-        "variables": [
-            [var.full_name, str(var.signal_id), var.bitwidth, str(var.var_type)]
-            for var in waveform.all_vars()
-        ],
+        "names": [var.full_name for var in variables],
+        "ids": [str(var.signal_id) for var in variables],
+        "widths": [var.bitwidth for var in variables],
+        "types": [str(var.var_type) for var in variables],
     }
 
 
 def changes(waveform: Any, wanted: list[int]) -> dict[str, Any]:
-    """Return the (time, value) changes of each wanted variable, and a GHW file's last time."""
+    """Return how many changes each wanted variable has, and all their times and values in turn.
+
+    Return a GHW file's last time too. Unlike an FST file, it does not say when it ends.
+    """
     variables = list(waveform.all_vars())
     chosen = [variables[i] for i in wanted]
-    if waveform.file_format != "GHW":
-        return {"changes": _streamed(waveform, chosen), "end": 0}
-    # A GHW file is in memory already. Unlike an FST file, it does not say when it ends.
+    if waveform.file_format == "GHW":  # it is in memory already
+        found = [[(t, _word(value, var.is_string)) for t, value in var.tv] for var in chosen]
+        end = max((tv[len(tv) - 1][0] for var in variables if len(tv := var.tv)), default=0)
+    else:
+        found, end = _streamed(waveform, chosen), 0
     return {
-        "changes": [[(t, _word(value, var.is_string)) for t, value in var.tv] for var in chosen],
-        "end": max((tv[len(tv) - 1][0] for var in variables if len(tv := var.tv)), default=0),
+        "counts": list(map(len, found)),
+        "times": [time for each in found for time, _ in each],
+        "words": [word for each in found for _, word in each],
+        "end": end,
     }
 
 

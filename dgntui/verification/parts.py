@@ -99,8 +99,8 @@ def parts_of(
     judge_of = cache(partial(_judge, study, on_run))
     seed = _SAMPLING_SEED if study.seed is None else study.seed
     parts = [Part(judge_of(s.network, s.params), s, seed=seed) for s in _sizes(study, notify)]
-    for network in study.networks:
-        _tell_of_routers_apart(judge_of(network, parts[0].size.params).scenario, notify)
+    for scenario in {part.size.network: part.judge.scenario for part in parts}.values():
+        _tell_of_routers_apart(scenario, notify)
     if runs := study.search or study.samples:
         return _sharing_samples(parts, runs, climbs=bool(study.search))
     return _tried_whole(parts)

@@ -61,4 +61,4 @@ def run():
         if shutil.which("vcd2fst") and find_spec("pywellen"):
             _, packed, _ = written(folder, "flood.fst", Scenario(50, strategy="flood"))
             name = f"`diff` of an FST of {packets:,} packets, k=50"
-            yield race(name, packed, "the same as a VCD", waves, target=3, rounds=3)
+            yield race(name, packed, "the same as a VCD", waves, target=3, rounds=7)

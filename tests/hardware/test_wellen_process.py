@@ -1,5 +1,6 @@
 """The changes that are read from an FST file, against those that were written."""
 
+from itertools import islice
 from pathlib import Path
 
 from tests.tools import needs_waves, run_tool
@@ -31,7 +32,9 @@ def test_each_wanted_variable_gets_its_own_changes_in_the_order_asked(tmp_path):
     vcd.write_text(DUMP + "\n".join([*CHANGES, *LATER, ""]))
     run_tool("vcd2fst", vcd, fst)
     nibble = [(0, "b01xz"), (2, "b110"), (7, "b1111"), (7, "b0")]
-    assert changes(pywellen.Waveform(str(fst)), [5, 4, 3, 2, 1, 0])["changes"] == [
+    found = changes(pywellen.Waveform(str(fst)), [5, 4, 3, 2, 1, 0])
+    pairs = zip(found["times"], found["words"], strict=True)
+    assert [list(islice(pairs, count)) for count in found["counts"]] == [
         [],
         [(0, "s01"), (5, "sab")],
         [(0, "r0.0"), (2, "r-0.0")],
