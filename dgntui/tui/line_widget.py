@@ -79,6 +79,17 @@ def folded(line: Line, skip: int, width: int) -> list[Line]:
             return lines
 
 
+def _runs_of(rows: list[int]) -> list[range]:
+    """Join rising row numbers into ranges, since Textual spends time on each region it is given."""
+    runs: list[range] = []
+    for row in rows:
+        if runs and runs[-1].stop == row:
+            runs[-1] = range(runs[-1].start, row + 1)
+        else:
+            runs.append(range(row, row + 1))
+    return runs
+
+
 class LineWidget(Widget):
     """The base of the widgets that draw the AppState as lines of text.
 
@@ -117,7 +128,7 @@ class LineWidget(Widget):
         elif changed := [y for y, line in enumerate(self._lines) if line != earlier[y]]:
             for y in changed:
                 self._strips.pop(y, None)
-            self.refresh(*(Region(0, y, width, 1) for y in changed))
+            self.refresh(*(Region(0, run.start, width, len(run)) for run in _runs_of(changed)))
 
     def on_resize(self) -> None:
         self.draw()
@@ -139,10 +150,11 @@ class LineWidget(Widget):
         Textual would measure each segment, and make a second Strip to pad them.
         """
         line = self._lines[y] if y < len(self._lines) else []
-        cells, rich_style = length(line), self._rich_style
+        cells, known = length(line), self._filtered
         if cells < self._width:
             line, cells = [*line, (" " * (self._width - cells), Colour.TEXT)], self._width
-        return Strip([Segment(text, rich_style(style)) for text, style in line], cells)
+        segments = [Segment(text, known.get(n) or self._rich_style(n)) for text, n in line]
+        return Strip(segments, cells)
 
     def _rich_style(self, style: int) -> Style | None:
         """Return a packed style as Rich's, after Textual's filters, such as that for NO_COLOR."""

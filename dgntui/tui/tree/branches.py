@@ -95,9 +95,9 @@ def _branches_in(network: Topology, window: Window) -> Branches:
         cells += [(link, down, x, "│", True, False) for down in trunk]
         cells += [(link, y, across, "", False, across == x + 1) for across in range(x, end)]
     rows = [
-        (link, y * window.width + x, ord(junctions.get((y, x)) or glyph or "\0"), *kind)
+        (link, y * window.used_width + x, ord(junctions.get((y, x)) or glyph or "\0"), *kind)
         for link, y, x, glyph, *kind in cells
-        if 0 <= y < window.height and 0 <= x < window.width
+        if 0 <= y < window.height and 0 <= x < window.used_width
     ]
     links, places, glyphs, is_shared, is_mark = np.array(rows, np.int64).reshape(-1, 5).T
     ports = np.array([network.links_along(pair)[0][1] for pair in pairs], np.int64)

@@ -32,7 +32,7 @@ def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) 
     crossed, crowd = _crossed(scene, window)
     letters = iter(each for each in wraps.LETTERS if each not in phase_letters(scene.own_phases))
     for ends, state in (special | {e: s for e, s in crossed.items() if e not in special}).items():
-        seen = np.array(ends)[window.shows(np.array(ends))].tolist()
+        seen = [end for end in ends if window.shows[end]]
         if not seen:
             continue
         look, spans = looks.LINKS[state], [(next(letters, "*"), wraps.STYLE)]
@@ -51,7 +51,7 @@ def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) 
     for digit, far in zip(_DIGITS, others, strict=False):
         name = cut_name(network, far, _LONGEST_NAME)
         line += [(digit, wraps.CURSOR_STYLE), (f" {name} ", Colour.MUTED)]
-        if window.shows(np.array(far)):
+        if window.shows[far]:
             marks[far].append((digit, wraps.CURSOR_STYLE))
     canvas.drawn.has_far_ends = bool(others)
     # Next to a header or a long name, a mark would read as a part of it.
@@ -99,11 +99,11 @@ def _crossed(scene: Scene, window: Window) -> tuple[dict[Ends, LinkState], list[
     packets, parent = scene.analysis.packets, window.layout.parent
     rows = np.arange(packets.first_row(scene.step), scene.rows)
     a, b = packets.sender[rows], packets.receiver[rows]
-    is_outside = (parent[a] != b) & (parent[b] != a) & (window.shows(a) | window.shows(b))
+    is_outside = (parent[a] != b) & (parent[b] != a) & (window.shows[a] | window.shows[b])
     rows = rows[is_outside & scene.in_branch(rows)]
     if len(rows) > 2 * len(wraps.LETTERS):
         ends = np.union1d(packets.sender[rows], packets.receiver[rows])
-        return {}, ends[window.shows(ends)].tolist()
+        return {}, ends[window.shows[ends]].tolist()
     links: dict[Ends, LinkState] = {}
     for hop in map(scene.analysis.hop, filter(scene.analysis.has_receiver, rows.tolist())):
         state = LinkState.LOST if hop.fate == Fate.LOST else LinkState.FRONT

@@ -11,7 +11,7 @@ from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
 from dgntui.network.topology import Topology
 from dgntui.tui.grid import looks
-from dgntui.tui.grid.canvas import Canvas
+from dgntui.tui.grid.canvas import Canvas, codes
 
 _GLYPHS = {look.wide.strip() for look in (*looks.ROUTERS.values(), looks.AWAITED)}
 
@@ -33,7 +33,7 @@ def draw_routers(
     scene: Scene,
     overlay: Overlay | None,
     labels: Ints,
-    cells: list[tuple[int, int]],
+    cells: Ints,
     width: int,
     root: int,
 ) -> None:
@@ -42,10 +42,12 @@ def draw_routers(
     One that has the message shows its header on a tile, and its name on any other network.
     `root` is the label of the router whose tree they stand in.
     """
+    if not len(labels):
+        return
     network, routers, drawn = scene.network, scene.routers(labels), canvas.drawn
     if root != scene.analysis.run.source.label:  # only in the tree of S are they behind a fault
         routers.state[routers.state == RouterState.AT_RISK.value] = RouterState.WAITING
-    states = [RouterState(state) for state in routers.state.tolist()]
+    states = routers.state.tolist()
     texts = [looks.ROUTERS[state].wide for state in states]
     styles = looks.coloured(looks.ROUTER_STYLES, scene, labels, routers).tolist()
     written, holds = scene.texts, looks.has_header(routers)
@@ -60,7 +62,7 @@ def draw_routers(
     ):
         texts[index], styles[index] = look.wide, look.style
         drawn.sources.add(look.narrow == looks.AWAITED.narrow)
-    drawn.routers |= set(states)
+    drawn.routers |= set(map(RouterState, set(states)))
     drawn.phases |= {text - scene.no_header - 1 for text in drawn.texts if text > scene.no_header}
     if overlay:
         values, tones = overlay.read(scene, labels)
@@ -73,6 +75,7 @@ def draw_routers(
             texts[index] = value if fits else looks.TONES[tone][0] * 2
             styles[index] = looks.TONES[tone][1]
     # Where sliding routers overlap, the landmarks are on top.
-    for index in routers.state.argsort(kind="stable").tolist():
-        y, x = cells[index]
-        canvas.write(y, x, texts[index].center(width), styles[index])
+    order = routers.state.argsort(kind="stable")
+    glyphs = codes([text.center(width) for text in texts])[order]
+    rows, columns = cells[order, :1], cells[order, 1:] + np.arange(glyphs.shape[1])
+    canvas.put(rows, columns, glyphs, np.array(styles)[order, None])

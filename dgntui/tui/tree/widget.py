@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from dgntui.explain.scene import RouterState, Scene
-from dgntui.inputs.spelling import Point
 from dgntui.network.arrays import Ints
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
@@ -38,11 +37,13 @@ class TreeOrGrid(Grid):
             return super().lines(width, height)
         state.view.grid_size, self._camera = (width, height), None
         self._start_glide()
-        canvas, scene, footer = Canvas(width, height), state.scene(), Line()
+        scene, footer = state.scene(), Line()
         self._window = window = self._scrolled(scene, width, height)
         if self.slide < 1 and self._window_before:
+            canvas = Canvas(width, height)
             self._draw_slide(canvas, scene, self._window_before, window)
         else:
+            canvas = Canvas(window.used_width, height)
             draw_tree_links(canvas, scene, window, glyphs_only=state.appearance.glyphs_only)
             self._draw_routers(canvas, scene, window, window.routers, window.cells)
             self._draw_packet(canvas, scene, window)
@@ -84,7 +85,7 @@ class TreeOrGrid(Grid):
         receivers = receivers[receivers >= 0]
         if not len(receivers):
             return window.following(cursor)
-        if window.shows(receivers).any():
+        if window.shows[receivers].any():
             return window
         return window.following(window.nearest(receivers))
 
@@ -92,13 +93,11 @@ class TreeOrGrid(Grid):
         """Draw the routers, without links, on their way from one tree to another."""
         labels = np.union1d(before.routers, after.routers)
         start, end = (np.array([*map(each.cell, labels.tolist())]) for each in (before, after))
-        cells = [
-            (y, x) for y, x in (start + (end - start) * self.slide).round().astype(int).tolist()
-        ]
+        cells = (start + (end - start) * self.slide).round().astype(int)
         self._draw_routers(canvas, scene, after, labels, cells)
 
     def _draw_routers(
-        self, canvas: Canvas, scene: Scene, window: Window, labels: Ints, cells: list[Point]
+        self, canvas: Canvas, scene: Scene, window: Window, labels: Ints, cells: Ints
     ) -> None:
         width, root = window.router_width, window.layout.root
         draw_routers(canvas, scene, self.state.overlay, labels, cells, width, root)
@@ -120,7 +119,7 @@ class TreeOrGrid(Grid):
         canvas.write(y, x - 1, "[", Colour.ACCENT | BOLD)
         canvas.write(y, x + window.router_width, "]", Colour.ACCENT | BOLD)
         for label in (each.node.label for each in self.state.session.breakpoints if each.node):
-            if label < nodes and window.shows(np.array(label)):
+            if label < nodes and window.shows[label]:
                 y, x = window.cell(label)
                 canvas.write(y, x - 1, "●", Colour.FAULT)
 

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from dgntui.network.arrays import Ints
+from dgntui.network.arrays import Ints, Mask
 from dgntui.network.topology import Topology
 from dgntui.tui.tree.layout import Layout
 
@@ -58,10 +58,11 @@ class Window:
         """Return a router's line on the screen, and its first cell in that line."""
         return self.y(self.layout.row.item(label)), self.x(self.layout.column.item(label))
 
-    def shows(self, labels: Ints) -> Ints:
-        """Say whether each of these routers is in view."""
-        row, column = self.layout.row[labels], self.layout.column[labels]
-        seen: Ints = (row >= self.rows.start) & (row < self.rows.stop)
+    @cached_property
+    def shows(self) -> Mask:
+        """By label, whether the router is in view."""
+        row, column = self.layout.row, self.layout.column
+        seen: Mask = (row >= self.rows.start) & (row < self.rows.stop)
         return seen & (column >= self.columns.start) & (column < self.columns.stop)
 
     def near(self, columns: range) -> Ints:
@@ -73,16 +74,20 @@ class Window:
     @cached_property
     def routers(self) -> Ints:
         """The routers in view."""
-        labels = self.near(self.columns)
-        return labels[self.shows(labels)]
+        return np.flatnonzero(self.shows)
 
     @cached_property
-    def cells(self) -> list[tuple[int, int]]:
-        """The cell of each router in view."""
-        return [self.cell(label) for label in self.routers.tolist()]
+    def cells(self) -> Ints:
+        """The `cell` of each router in view, a row for each."""
+        return np.array([self.cell(label) for label in self.routers.tolist()])
+
+    @cached_property
+    def used_width(self) -> int:
+        """The width outside which nothing is drawn."""
+        return min(self.x(len(self.layout.columns)), self.width)
 
     def router_at(self, x: int, y: int) -> int | None:
-        for label, (line, start) in zip(self.routers.tolist(), self.cells, strict=True):
+        for label, (line, start) in zip(self.routers.tolist(), self.cells.tolist(), strict=True):
             if line == y and start - 1 <= x <= start + self.router_width:
                 return int(label)
         return None
@@ -110,6 +115,8 @@ class Window:
         column, row = layout.column.item(label), layout.row.item(label)
         across = scrolled(self.first_column, column, self.column_count, len(layout.columns))
         down = scrolled(self.first_row, row, len(self.rows), layout.height)
+        if (across, down) == (self.first_column, self.first_row):
+            return self  # with all that it has worked out
         return replace(self, first_column=across, first_row=down)
 
 
