@@ -238,7 +238,7 @@ OVERLAYS: dict[str, Overlay | None] = {"headers": None} | {
         Overlay(
             "coordinates", "Each router as x+yi, without the i.", _coordinates, _write_coordinates
         ),
-        Overlay("distance", "Hops from the root of the broadcast: NS, or else S.", _distance),
+        Overlay("distance", "Hops from the root of the broadcast, which may be NS.", _distance),
         Overlay("arrival", "The step in which the router consumes the message.", _arrival),
         Overlay(
             "subtree",

@@ -135,3 +135,11 @@ async def test_the_palette_puts_first_what_begins_with_the_query():
 async def test_why_can_be_asked_among_a_programs_lines():
     async with debugger(k=2, strategy=gallery_program("echo")) as user:
         assert "Why, by the end" in await user.press("i*3 w")
+
+
+@pytest.mark.exhaustive
+async def test_a_cursor_that_is_out_of_view_leaves_no_bracket_at_the_edge():
+    async with debugger(topology="ring:40", strategy="baseline") as user:
+        await user.press("g '6 enter n")
+        assert "#1 " in user.grid
+        assert "[" not in user.grid

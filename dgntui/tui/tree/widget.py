@@ -115,9 +115,10 @@ class TreeOrGrid(Grid):
     def _draw_cursor(self, canvas: Canvas, window: Window) -> None:
         """Put brackets round the cursor, and a dot before each router that has a breakpoint."""
         cursor, nodes = self.state.navigator.cursor.label, len(window.layout.row)
-        y, x = window.cell(cursor)
-        canvas.write(y, x - 1, "[", Colour.ACCENT | BOLD)
-        canvas.write(y, x + window.router_width, "]", Colour.ACCENT | BOLD)
+        if window.shows[cursor]:
+            y, x = window.cell(cursor)
+            canvas.write(y, x - 1, "[", Colour.ACCENT | BOLD)
+            canvas.write(y, x + window.router_width, "]", Colour.ACCENT | BOLD)
         for label in (each.node.label for each in self.state.session.breakpoints if each.node):
             if label < nodes and window.shows[label]:
                 y, x = window.cell(label)
