@@ -15,7 +15,7 @@ from dgntui.explain.failures import (
 )
 from dgntui.explain.run_text import is_candidate, method, number, shows_no_new_source, warning
 from dgntui.inputs.errors import counted, printable
-from dgntui.network.topology import Node
+from dgntui.network.topology import with_label
 from dgntui.simulation.run import Run
 
 _LONGEST_LIST = 24
@@ -55,7 +55,7 @@ def _claim_text(run: Run, name: str) -> str:
 
 def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
     """Yield the name and the value of each line in a run's report."""
-    yield "source", _with_label(run.source)
+    yield "source", with_label(run.source)
     yield "faults", _listed(run.faults) or "none"
     if run.params:
         yield "parameters", printable(Params(run.params))
@@ -71,7 +71,7 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
             one_of = f"1 of {found}"
         else:
             one_of = "which is not a candidate"
-        yield "new source", f"{_with_label(run.new_source)}, {one_of}"
+        yield "new source", f"{with_label(run.new_source)}, {one_of}"
         yield "relocation", f"{counted(run.relocation_hops, 'hop')}: {_listed(run.relocation_path)}"
     elif shows_no_new_source(run):
         yield "new source", "none"
@@ -109,12 +109,6 @@ def _advice(run: Run, in_a_study: bool) -> Iterator[str]:
         yield f"Without the fault {mend} it would succeed."
     if strategy and not in_a_study:
         yield f"With --strategy {strategy} it succeeds."
-
-
-def _with_label(node: Node) -> str:
-    """Name a router and give its label, unless that is its name."""
-    label = f"#{node.label}"
-    return label if str(node) == label else f"{printable(node)} {label}"
 
 
 def _listed(items: Sequence[object]) -> str:

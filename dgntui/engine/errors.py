@@ -10,7 +10,7 @@ from pathlib import Path
 from types import CodeType, FrameType
 
 from dgntui.inputs.errors import InputError
-from dgntui.network.topology import Node
+from dgntui.network.topology import Node, with_label
 
 _PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 _NO_SETTER = re.compile("property '(consumed|node|source|network|step|known_faults)' .* no setter")
@@ -106,8 +106,7 @@ def program_error(
     if code := linecache.getline(file, line or 0).strip():
         lines.append(f"    {code}")
     if node:
-        name = node if str(node) == f"#{node.label}" else f"{node} #{node.label}"
-        lines.append(f"  at router {name}, in step {step}")
+        lines.append(f"  at router {with_label(node)}, in step {step}")
     failure = ProgramError("\n".join(lines))
     failure.file, failure.line, failure.node, failure.step = file, line, node, step
     failure._place, failure._past_a_limit = place, isinstance(error, LimitError)

@@ -29,7 +29,7 @@ from dgntui.network.candidates import candidates_from, harmless_counts
 from dgntui.network.ports import Compass
 from dgntui.simulation.asked import asked_checks, deadline_claim, unknown_claims
 from dgntui.simulation.checks import answer_of
-from dgntui.simulation.guarantee import is_promised
+from dgntui.simulation.guarantee import apart_from_the_source, is_promised
 from dgntui.simulation.run import (
     Run,
     consumed_rows,
@@ -348,10 +348,9 @@ def _baseline(scenario: Scenario) -> tuple[Mask, int]:
         holds = wave_holders(scenario.k, scenario.source.label, scenario.faults)
         return holds, len(holds) - len(unhealthy(scenario)) - int(np.count_nonzero(holds))
     run = played(replace(plain, limit=None))
-    holds, missed, network = holders(run), run.healthy - run.reached, scenario.network
-    if not (network.has_tile or network.connectivity):
-        # No fault is to blame for the routers that no path joins to the source.
-        is_apart = network.hops(run.source.label, np.arange(run.nodes)) == run.nodes
-        missed -= len(set(np.flatnonzero(is_apart).tolist()).difference(unhealthy(scenario)))
-        holds = holds | is_apart
+    holds, missed = holders(run), run.healthy - run.reached
+    if apart := apart_from_the_source(scenario):  # no fault is to blame for these
+        missed -= len(set(apart) - unhealthy(scenario))
+        holds = holds.copy()
+        holds[apart] = True
     return holds, missed

@@ -130,7 +130,7 @@ def _subtree(scene: Scene, labels: Ints) -> Reading:
     if scene.network.kind == "dense":
         sizes = tree.subtree_size(scene.k, *_from_root(scene, labels))
     elif not scene.network.has_tile:
-        sizes = _descendants(scene.network, scene.analysis.run.plan.root)[labels]
+        sizes = subtree_sizes_in_a_graph(scene.network, scene.analysis.run.plan.root)[labels]
     else:
         sizes = _subtree_sizes(scene.network, scene.analysis.run.plan.root)[labels]
     if scene.network.has_tile:
@@ -157,8 +157,8 @@ def _subtree_sizes(network: Topology, root: int) -> Ints:
 
 
 @lru_cache(maxsize=1)
-def _descendants(network: Topology, root: int) -> Ints:
-    """Do as `_subtree_sizes` on any graph. A router outside the tree has the size 0."""
+def subtree_sizes_in_a_graph(network: Topology, root: int) -> Ints:
+    """Return, by label, the size of each router's subtree from `root`, or 0 outside that tree."""
     hops, parents = network.hops(root, np.arange(network.nodes)), network.parents(root).tolist()
     sizes = (hops < network.nodes).astype(int).tolist()
     for label in np.argsort(-hops).tolist():

@@ -11,6 +11,7 @@ from dgntui.explain.link_numbers import Ports
 from dgntui.explain.scene import Links, LinkState, Routers, RouterState, Scene
 from dgntui.inputs.errors import Notify, counted, printable
 from dgntui.network.arrays import Ints
+from dgntui.simulation.guarantee import apart_from_the_source
 from dgntui.simulation.run import holders, played
 from dgntui.simulation.scenario import Scenario, unhealthy, with_strategy
 
@@ -59,16 +60,16 @@ def trials(scenario: Scenario) -> Iterator[Scenario | None]:
     A faulty router cannot, nor one in another part of a disconnected graph.
     """
     plain = replace(with_strategy(scenario, "reroot"), claims=(), limit=None)
-    faulty, network = unhealthy(scenario), scenario.network
+    network, unfit = scenario.network, unhealthy(scenario).union(apart_from_the_source(scenario))
     for root in range(network.nodes):
-        is_apart = network.hops(scenario.source.label, root) == network.nodes
-        yield (
-            None if root in faulty or is_apart else replace(plain, new_source=network.node_at(root))
-        )
+        yield None if root in unfit else replace(plain, new_source=network.node_at(root))
 
 
 def missed_by_root(scenario: Scenario) -> list[list[int] | None]:
-    """List, for each root, the healthy routers that ``reroot`` misses. A non-root has None."""
+    """List, for each root, the healthy routers that ``reroot`` misses.
+
+    A router that is faulty, or that no path joins to S, has None.
+    """
     faulty = unhealthy(scenario)
 
     def missed(trial: Scenario) -> list[int]:

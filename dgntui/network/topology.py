@@ -15,7 +15,7 @@ from itertools import pairwise
 from math import isqrt
 from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
-from dgntui.inputs.errors import InputError, Notify, ignore, quoted
+from dgntui.inputs.errors import InputError, Notify, ignore, printable, quoted
 from dgntui.inputs.python_values import written_node
 from dgntui.inputs.spelling import Point, parse_node
 from dgntui.network.ports import GraphPort, Port
@@ -52,6 +52,12 @@ class GraphNode(Node):
 
     def __str__(self) -> str:
         return self.name
+
+
+def with_label(node: Node) -> str:
+    """Write a router's name and then its label, unless the label is its name."""
+    label = f"#{node.label}"
+    return label if str(node) == label else printable(f"{node} {label}")
 
 
 def typed(node: Node) -> str:

@@ -38,7 +38,7 @@ def owed(scenario: Scenario, faults: Sequence[Fault]) -> Mask:
 def apart_from_the_source(scenario: Scenario) -> list[int]:
     """List the labels of the routers that no path joins to the source, even with no fault."""
     network = scenario.network
-    if network.has_tile:
+    if network.connectivity:
         return []
     hops = network.hops(scenario.source.label, np.arange(network.nodes))
     apart: list[int] = np.flatnonzero(hops == network.nodes).tolist()

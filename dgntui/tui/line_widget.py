@@ -79,17 +79,6 @@ def folded(line: Line, skip: int, width: int) -> list[Line]:
             return lines
 
 
-def _runs_of(rows: list[int]) -> list[range]:
-    """Join rising row numbers into ranges, since Textual spends time on each region it is given."""
-    runs: list[range] = []
-    for row in rows:
-        if runs and runs[-1].stop == row:
-            runs[-1] = range(runs[-1].start, row + 1)
-        else:
-            runs.append(range(row, row + 1))
-    return runs
-
-
 class LineWidget(Widget):
     """The base of the widgets that draw the AppState as lines of text.
 
@@ -128,7 +117,7 @@ class LineWidget(Widget):
         elif changed := [y for y, line in enumerate(self._lines) if line != earlier[y]]:
             for y in changed:
                 self._strips.pop(y, None)
-            self.refresh(*(Region(0, run.start, width, len(run)) for run in _runs_of(changed)))
+            self.refresh(*(Region(0, y, width, 1) for y in changed))
 
     def on_resize(self) -> None:
         self.draw()

@@ -54,7 +54,8 @@ def read_links(rows: list[Row], draft: Draft, notify: Notify, *, is_sure: bool) 
                 f"line {row.line}: {quoted(row.text)} is not a link; write two routers, like 0 1"
             )
         rest = [cell for cell in row.cells[2:] if cell not in ("", "{}")]
-        if not (len(row.cells) <= len(rows[0].cells) if has_header else _are_weights(rest)):
+        fits = len(row.cells) <= len(rows[0].cells) if has_header else _are_weights(rest)
+        if not fits:
             raise InputError(
                 f"line {row.line}: {quoted(row.text)} has more than two routers and their weights; "
                 "put quotes round a name that has spaces, or give each column a heading"

@@ -6,6 +6,7 @@ from functools import partial
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.inputs.errors import sentence
 from dgntui.network import specs
+from dgntui.network.topology import with_label
 from dgntui.strategies.catalog import name_of
 from dgntui.tui.action import Action, Handler
 from dgntui.tui.actions import (
@@ -22,7 +23,6 @@ from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.dialogs.help import Topic, topics_for
 from dgntui.tui.dialogs.menu import Choice, Menu
 from dgntui.tui.dialogs.palette import Palette
-from dgntui.tui.panes.router import with_label
 from dgntui.tui.view_state import Centre
 
 

@@ -10,7 +10,7 @@ from dgntui.explain.run_text import starts_everywhere
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.algorithm_1 import Header
 from dgntui.network.ports import Compass, Port, in_words, ports_of
-from dgntui.network.topology import Node, Topology
+from dgntui.network.topology import Topology, with_label
 from dgntui.simulation.run import follows_algorithm_1, got_it_in
 from dgntui.simulation.scenario import unhealthy
 from dgntui.tui.app_state import AppState
@@ -59,12 +59,6 @@ def router_pane(state: AppState, width: int, height: int) -> Pane:
             lines += more
     title = f"Router {with_label(node)}"
     return Pane(title if len(title) <= width else printable(f"Router {node}"), lines)
-
-
-def with_label(node: Node) -> str:
-    """Write a router's name and then its label, unless the label is its name."""
-    label = f"#{node.label}"
-    return label if str(node) == label else printable(f"{node} {label}")
 
 
 def _packet_to_show(navigator: Navigator, kept: list[Hop]) -> Hop | None:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from dgntui.explain.overlays import subtree_sizes_in_a_graph
 from dgntui.network.arrays import Ints
 from dgntui.network.listed import ListedGraph
 from dgntui.network.topology import Topology
@@ -64,7 +65,9 @@ def layout_of(network: Topology, root: int) -> Layout:
         elif label != root:
             unjoined.append(label)
     if isinstance(network, ListedGraph):
-        _put_small_subtrees_first(children, root)
+        # A real network's tree is lopsided, and a large subtree would part its later siblings.
+        sizes = subtree_sizes_in_a_graph(network, root).tolist()
+        children = [sorted(siblings, key=sizes.__getitem__) for siblings in children]
     columns: list[list[int]] = []
     column_of, row_of = [0] * network.nodes, [0] * network.nodes
     waiting, row = [(root, 0)], 0
@@ -91,16 +94,3 @@ def layout_of(network: Topology, root: int) -> Layout:
         depth,
         max(row, len(unjoined)),
     )
-
-
-def _put_small_subtrees_first(children: list[list[int]], root: int) -> None:
-    """Sort each router's children by how many routers lie behind them.
-
-    A real network's tree is lopsided, and a large subtree would part a router from its siblings.
-    """
-    labels, sizes = [root], [1] * len(children)
-    for label in labels:
-        labels += children[label]
-    for label in reversed(labels):
-        children[label].sort(key=sizes.__getitem__)
-        sizes[label] += sum(sizes[child] for child in children[label])
