@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.released import spread, spread_2, spread_3
+from tests.released import spread, spread_2, spread_3, spread_4
 
 ANSWERS = json.loads(Path(__file__).with_name("answers-1.json").read_text())
 ANSWERS_2 = json.loads(Path(__file__).with_name("answers-2.json").read_text())
@@ -72,6 +72,12 @@ def test_seeds_sweeps_claims_and_other_networks_keep_their_answers():
     released = json.loads(Path(__file__).with_name("answers-3.json").read_text())
     answers = dict(spread_2.commands(spread_3.GALLERY, spread_3.COMMANDS))
     assert as_far_as(answers, released) == released
+
+
+def test_studies_claims_measures_and_graphs_keep_their_answers():
+    released = json.loads(Path(__file__).with_name("answers-4.json").read_text())
+    for line, answer in spread_2.commands(spread_4.GALLERY, spread_4.COMMANDS):
+        assert as_far_as(answer, released[line]) == released[line], line
 
 
 def as_far_as(answer, released):
