@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from dgntui._version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from dgntui.batches.function import batch
+    from dgntui.batches.work import batch
     from dgntui.engine.claims import claim, metric
     from dgntui.engine.conditions import FaultInfo
     from dgntui.engine.errors import ProgramError
@@ -59,7 +59,7 @@ _HOMES = {
     "Study": "studies.study",
     "Topology": "network.topology",
     "Trace": "engine.trace",
-    "batch": "batches.function",
+    "batch": "batches.work",
     "census": "paper.function",
     "claim": "engine.claims",
     "metric": "engine.claims",

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.files.settings import Settings
+from dgntui.files.preferences import Settings
 from dgntui.tui.app import DebuggerApp
 
 

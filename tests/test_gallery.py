@@ -10,7 +10,7 @@ import pytest
 import dgntui as package
 from dgntui import ProgramError, Scenario, simulate, verify
 from dgntui.simulation.run import run_program
-from dgntui.strategies.loading import parse_strategy
+from dgntui.strategies.catalog import parse_strategy
 from tests import reference
 from tests.commands import ROOT
 

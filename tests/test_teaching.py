@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from dgntui.studies.study_file import read_study
+from dgntui.studies.study import read_study
 
 # By assignment: a solution, and for each claim a strategy that breaks it.
 ASSIGNMENTS = {

@@ -22,7 +22,7 @@ from dgntui.strategies.catalog import (
     name_of,
     strategy_of,
 )
-from dgntui.strategies.sweeps import combinations_for
+from dgntui.strategies.options import combinations_for
 from dgntui.studies.full_study import FullStudy, Variant
 from dgntui.studies.sizes import Placement, Sites, Size
 

@@ -4,12 +4,41 @@ Each function takes many trials at once: `faults` has a row of labels per trial,
 source. The cost does not depend on k.
 """
 
+from collections.abc import Iterable
+from operator import attrgetter
+from typing import NamedTuple
+
 import numpy as np
 
-from dgntui.batches.measures import Measures
 from dgntui.network import lattice, tree
-from dgntui.network.arrays import Ints
+from dgntui.network.arrays import Ints, Mask
 from dgntui.network.selection import select_direct
+from dgntui.simulation.summary import Summary
+
+# Holds the figures that are measured in each trial.
+
+
+class Measures(NamedTuple):
+    """The figures of many trials: an array per figure, named as in a Run."""
+
+    healthy: Ints
+    reached: Ints
+    relocation_hops: Ints
+    steps: Ints
+    delivered_at: Ints
+    messages: Ints
+    extra_links: Ints
+
+    @classmethod
+    def of(cls, runs: Iterable[Summary]) -> "Measures":
+        """Collect runs one at a time, so that only one Trace is ever in memory."""
+        return cls(*np.array(list(map(attrgetter(*cls._fields), runs)), np.int64).T)
+
+    @property
+    def success(self) -> Mask:
+        succeeded: Mask = self.reached == self.healthy
+        return succeeded
+
 
 _NONE = np.iinfo(np.int64).max
 _NUDGES = np.array([-2, 0, 2, 4])

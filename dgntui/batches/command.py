@@ -9,16 +9,14 @@ import typer
 
 from dgntui.console import options
 from dgntui.console.options import one_of, option
-from dgntui.console.output import chosen_format, notify
-from dgntui.console.output_formats import FORMATS, TEX
+from dgntui.console.output import FORMATS, TEX, chosen_format, notify
 from dgntui.console.scenario_options import with_code_read
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.options import ALL, option_for, read_jobs
 from dgntui.inputs.spelling import plain
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import EXAMPLES
-from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice
-from dgntui.strategies.loading import parse_strategy
+from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice, parse_strategy
 from dgntui.strategies.program_file import names_a_program
 from dgntui.studies.modes import MODES
 

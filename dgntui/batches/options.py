@@ -8,9 +8,8 @@ from typing import Any
 from dgntui.batches.batch import PAPERS_EXPERIMENT, Batch, Task
 from dgntui.batches.rows import OUR_COLUMNS
 from dgntui.engine.claims import CLAIM, METRIC
-from dgntui.engine.containment.history import past_changes
-from dgntui.engine.containment.roots import reach_from
-from dgntui.engine.supervision import discard
+from dgntui.engine.containment.history import past_changes, reach_from
+from dgntui.engine.guards.supervision import discard
 from dgntui.inputs.errors import InputError, Notify, blame, counted, within
 from dgntui.inputs.options import ALL
 from dgntui.network.selection import SELECTORS
@@ -20,16 +19,15 @@ from dgntui.simulation.run import check_repeatable, run_program
 from dgntui.simulation.scenario import Scenario, checked_selector
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 from dgntui.strategies.claims_file import checks_for
-from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
-from dgntui.strategies.sweeps import (
+from dgntui.strategies.options import (
+    NEAREST_ONLY,
     check_sweep,
     note_decimal_commas,
+    note_idle_options,
     note_list_of_numbers,
 )
-from dgntui.studies.full_study import FullStudy
-from dgntui.studies.options import FAULT_LISTS, read_each_field, read_fields
-from dgntui.studies.record import options_for
-from dgntui.studies.study_file import with_study
+from dgntui.studies.full_study import FullStudy, options_for
+from dgntui.studies.study import FAULT_LISTS, read_each_field, read_fields, with_study
 
 _FOR_RANDOM_TRIALS = (
     *("topology", "k", *FAULT_LISTS, "mode", "trials", "seed", "horizon"),

@@ -14,14 +14,15 @@ from typing import TYPE_CHECKING, NamedTuple, TextIO
 from dgntui._version import __version__
 from dgntui.batches.journal import Entry, Journal
 from dgntui.console.output import (
+    TEX,
     check_distinct,
     notify,
     output,
     output_beside,
     row_writer,
+    rows_format_for,
     write_result,
 )
-from dgntui.console.output_formats import TEX, rows_format_for
 from dgntui.console.page import Page
 from dgntui.console.progress import InterruptGuard
 from dgntui.console.tex import TexPage

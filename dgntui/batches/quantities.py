@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from dgntui.batches.statistics import wilson
+from dgntui.batches.rows import wilson
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.parameters import spelt
 from dgntui.files.results import Row
-from dgntui.files.scenario_input import PARAM
+from dgntui.files.scenarios import PARAM
 from dgntui.inputs.errors import counted, printable
 from dgntui.inputs.options import ALL
 from dgntui.network.specs import DENSE, topology_of
 from dgntui.simulation.measures import MEASURES
-from dgntui.studies.full_study import FullStudy
-from dgntui.studies.record import study_document
+from dgntui.studies.full_study import FullStudy, study_document
 
 FAULT_NOUNS = {
     "failures": "fault",

@@ -10,7 +10,7 @@ import numpy as np
 
 from dgntui.batches import closed_form
 from dgntui.batches.batch import Batch, Task, has_closed_form, not_exact
-from dgntui.batches.measures import Measures
+from dgntui.batches.closed_form import Measures
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.claims import CLAIM, METRIC, REACH, WITHIN
 from dgntui.engine.errors import ProgramError
@@ -19,15 +19,15 @@ from dgntui.files.results import flattened
 from dgntui.inputs.limits import MAX_PLAYED_K
 from dgntui.network.arrays import Ints
 from dgntui.network.candidates import candidates
+from dgntui.proof.self_containment import SelfContainment
 from dgntui.simulation.checks import answer_of
-from dgntui.simulation.guarantee import owed
 from dgntui.simulation.run import Run, answered, holders, played, run_for_checks, summary_of
 from dgntui.simulation.scenario import Scenario, fast_path
-from dgntui.simulation.self_containment import SelfContainment
 from dgntui.simulation.summary import Summary
+from dgntui.simulation.verdict import owed
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
-from dgntui.strategies.idle_options import may_draw
+from dgntui.strategies.options import may_draw
 from dgntui.studies.full_study import Variant
 from dgntui.studies.sizes import Placement
 

@@ -1,7 +1,8 @@
 """Running a batch or a table of cases, from its start or from where it stopped."""
 
+import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
@@ -9,28 +10,29 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from dgntui.batches.batch import Batch
-from dgntui.batches.code_texts import texts_of
-from dgntui.batches.journal import Entry, Journal
-from dgntui.batches.options import note_cases
+from dgntui.batches.batch import PAPERS_EXPERIMENT, Batch
+from dgntui.batches.journal import Entry, Journal, texts_of
+from dgntui.batches.options import batch_of, note_cases, study_for_batch
 from dgntui.batches.output import BatchWriter, Outputs, journal_for, without_hidden
-from dgntui.batches.presenting import draw_cases, draw_rows, is_papers_experiment, show_rows
-from dgntui.batches.report import show_cases
+from dgntui.batches.report import show_batch, show_cases, typeset_batch
 from dgntui.batches.rows import Summariser, trial_rows
 from dgntui.batches.trials import run_case, run_task
+from dgntui.console.output import FORMATS, TEX, format_for
 from dgntui.console.page import Page
 from dgntui.console.progress import InterruptGuard, interruptible
 from dgntui.console.tex import TexPage
+from dgntui.engine.claims import Check
 from dgntui.files.results import Row, run_row
-from dgntui.inputs.errors import Notify, WorkersLostError
-from dgntui.inputs.options import option_for
+from dgntui.inputs.errors import InputError, Notify, WorkersLostError, quoted
+from dgntui.inputs.options import Counts, Names, as_warnings, option_for, read_jobs
+from dgntui.inputs.python_values import truth
 from dgntui.network.listed import ListedGraph
-from dgntui.network.topology import Topology
-from dgntui.strategies.catalog import name_of
+from dgntui.network.specs import Topologies
+from dgntui.network.topology import NodeLike, Topology
+from dgntui.strategies.catalog import StrategyChoice, name_of
 from dgntui.strategies.program_file import ProgramFile
-from dgntui.studies.full_study import FullStudy
-from dgntui.studies.options import FAULT_LISTS
-from dgntui.studies.record import study_document, study_record
+from dgntui.studies.full_study import FullStudy, study_document, study_record
+from dgntui.studies.study import FAULT_LISTS, Study
 from dgntui.workers.parallel import ordered_map
 
 if TYPE_CHECKING:
@@ -108,8 +110,7 @@ def work_of_cases(
     """Prepare a table of cases, with the options that the study gives in place of its columns."""
     from hashlib import sha256
 
-    from dgntui.batches.case_scenarios import case_scenarios
-    from dgntui.batches.cases import read_cases
+    from dgntui.batches.cases import case_scenarios, read_cases
 
     cases = read_cases(path, notify, encoding)
     names, scenarios = zip(*case_scenarios(cases, study, notify), strict=True)
@@ -213,3 +214,132 @@ def _options(fields: dict[str, Any]) -> Row:
     files = [*programs, *fields.get("claims", ())]
     texts = {path: text for file in files for path, text in texts_of(file).items()}
     return options | {f"another text of {path}": text for path, text in texts.items()}
+
+
+# Chooses the table and the plot for some rows. Matplotlib is imported only when one is drawn.
+
+
+_AS_IN_THE_PAPER = (
+    *("title", "strategy", "topology", "failures", "link_failures", "late_failures"),
+    *("transient_failures", "selector", "loss", "claims", "claim", "within", "measure", "by_mode"),
+    *("source", "eventually"),
+)
+
+
+def is_papers_experiment(study: FullStudy) -> bool:
+    """Say whether a study compares the paper's two strategies as the paper does, at several k."""
+    paper = FullStudy().with_defaults(PAPERS_EXPERIMENT)
+    is_alike = all(getattr(study, name) == getattr(paper, name) for name in _AS_IN_THE_PAPER)
+    return is_alike and len(study.k) > 1 and isinstance(study.trials, int)
+
+
+def show_rows(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
+    if isinstance(page, TexPage):
+        typeset_batch(page, rows, batch.study)
+    else:
+        show_batch(page, rows, batch)
+
+
+def draw_rows(rows: list[Row], study: FullStudy, notify: Notify) -> "Figure":
+    from dgntui.batches.plots import plot_batch, plot_papers_experiment
+
+    if is_papers_experiment(study):
+        return plot_papers_experiment(rows)
+    return plot_batch(rows, study, notify)
+
+
+def draw_cases(rows: list[Row], title: str) -> "Figure":
+    from dgntui.batches.plots import plot_cases
+
+    return plot_cases(rows, title)
+
+
+# ``dgntui.batch``: the command of that name, as a function.
+
+
+def batch(
+    k: Counts | None = None,
+    failures: Counts | None = None,
+    *,
+    link_failures: Counts | None = None,
+    late_failures: Counts | None = None,
+    mode: Names | None = None,
+    strategy: StrategyChoice | Iterable[StrategyChoice] | None = None,
+    selector: Names | None = None,
+    trials: int | str | None = None,
+    seed: int | None = None,
+    always_relocate: bool = False,
+    by_mode: bool = False,
+    timing: bool = False,
+    per_trial: bool = False,
+    cases: str | os.PathLike[str] | None = None,
+    limit: int | None = None,
+    engine: str | None = None,
+    transient_failures: Counts | None = None,
+    timed_links: bool = False,
+    horizon: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    loss: float | Iterable[float] | None = None,
+    claims: Iterable[Check] | None = None,
+    topology: Topologies | None = None,
+    trust: Names | None = None,
+    jobs: int = 1,
+    scheduler: Any = None,
+    study: Study | str | os.PathLike[str] | None = None,
+    measure: Names | None = None,
+    source: NodeLike | None = None,
+    within: str | int | None = None,
+    eventually: bool = False,
+    claim: Names | None = None,
+    title: str | None = None,
+    plot: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> list[dict[str, Any]]:
+    """Run many broadcasts, and return the rows of ``dgntui batch``, ready for `pandas.DataFrame`.
+
+    Each argument is the command's option of that name, with the same default. Where the option
+    takes a list, give one value or any collection, such as a range or an array. What the command
+    says in a notice is a warning here.
+
+    Args:
+        strategy: Our names, ``"all"``, or subclasses of `Router`.
+        params: By parameter, a value or a list of them.
+        claims: Claims and metrics, beside those of each program.
+        per_trial: Return a row for each trial and strategy, in place of the summed rows.
+        study: A `Study`, or the name of its file. It supplies the arguments that are not given.
+        plot: A picture to draw the summed rows in.
+        out: A file to write the summed rows to. Its extension sets the format.
+
+    Raises:
+        InputError: If a value cannot be used.
+        ProgramError: If a router program is wrong.
+    """
+    given = dict(locals())
+    given["per_trial"] = per_trial = truth(per_trial, "per_trial")
+    table, picture, file = (_path_in(given, name) for name in ("cases", "plot", "out"))
+    with as_warnings() as notify:
+        asked = study_for_batch(given, str, notify)
+        workers = Workers(read_jobs(given, str), scheduler)
+        form = format_for(file, None, notify, (*FORMATS, TEX)) if file else "csv"
+        outputs = Outputs(form, file, picture, per_trial=None, resume=False, prints=False)
+        study_file = None if isinstance(study, Study) else _path_in(given, "study")
+        outputs.check(asked, {"cases": table, "study": study_file}, str)
+        if table is None:
+            work = work_of_batch(
+                batch_of(asked, notify), workers, notify, plots=bool(picture), per_trial=per_trial
+            )
+        else:
+            work = work_of_cases(table, None, asked, workers, notify)
+        rows, each_trial = run_for_caller(work, outputs, notify)
+    if table is not None:
+        return [row | {"faults": list(map(str, row["faults"]))} for row in rows]
+    return each_trial if per_trial else rows
+
+
+def _path_in(given: Mapping[str, Any], name: str) -> Path | None:
+    """Read the argument of this name, which names a file if it is given."""
+    if (value := given[name]) is None:
+        return None
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} is the name of a file, not {quoted(value)}")
+    return Path(value)

@@ -15,14 +15,14 @@ from dgntui.console import options
 from dgntui.console.options import option
 from dgntui.console.output import notify, output
 from dgntui.console.scenario_options import bookmark_in, example_in, scenario_file, study_of
-from dgntui.hardware import options as diff_options
+from dgntui.hardware import command as diff_options
 from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.inputs.spelling import parse_choice
 from dgntui.network.graph_files.notices import graph_notices_to
 from dgntui.network.topology import Topology
 
 if TYPE_CHECKING:
-    from dgntui.tui.findings import OtherTrace
+    from dgntui.tui.app_state import OtherTrace
 
 _THEMES = "dark (default), light, high-contrast, monochrome, or one of your own."
 
@@ -72,7 +72,7 @@ def debug(
                 )
         return
 
-    from dgntui.files.settings import read_settings
+    from dgntui.files.preferences import read_settings
 
     notices: list[str] = []
 
@@ -91,7 +91,7 @@ def debug(
 
     # Modules last for good, so collecting while they load is a tenth of the start-up wasted.
     gc.disable()
-    from dgntui.tui.launch import launch
+    from dgntui.tui.app import launch
 
     gc.freeze()
     gc.enable()
@@ -122,7 +122,7 @@ def read_other_trace(
         return None
     from dgntui.hardware.diff import compare
     from dgntui.hardware.reading import read_recording
-    from dgntui.tui.findings import OtherTrace
+    from dgntui.tui.app_state import OtherTrace
 
     path, how = Path(values["against"]), diff_options.diff_options_in(values)
     recording = read_recording(path, network, how, notify)

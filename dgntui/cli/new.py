@@ -11,8 +11,7 @@ from dgntui.console.output import output
 from dgntui.debugger.bookmark import shell_command
 from dgntui.inputs.errors import InputError, blame, printable
 from dgntui.inputs.spelling import parse_choice
-from dgntui.strategies.catalog import STRATEGIES
-from dgntui.strategies.loading import source_of
+from dgntui.strategies.catalog import STRATEGIES, source_of
 from dgntui.studies.assignments import ASSIGNMENTS, text_of_assignment
 
 _ORIGINS = f"Start from one of ours: {one_of(STRATEGIES)} Or an assignment: {one_of(ASSIGNMENTS)}"

@@ -8,9 +8,9 @@ from typing import Annotated
 import typer
 
 from dgntui.console import options
-from dgntui.console.exits import CHECK_FAILED
 from dgntui.console.options import option
 from dgntui.console.output import (
+    CHECK_FAILED,
     check_distinct,
     chosen_format,
     notify,
@@ -49,9 +49,9 @@ def run(
     from dgntui.cli.run_report import failures_of, show_run
     from dgntui.explain import run_text, why
     from dgntui.files import traces
-    from dgntui.simulation.asked import refuse_unknown_claims
     from dgntui.simulation.checks import note_checks_on_arrays
     from dgntui.simulation.run import answered, check_repeatable, played
+    from dgntui.simulation.verdict import refuse_unknown_claims
 
     form, chosen = chosen_format(form, out), bookmark_in(context.params, notify).scenario
     refuse_unknown_claims(chosen)

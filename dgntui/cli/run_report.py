@@ -6,14 +6,14 @@ from typing import TextIO
 from dgntui.console.page import Cell, Page, verdict
 from dgntui.engine.parameters import Params
 from dgntui.engine.world import RANDOM_NUMBERS
-from dgntui.explain.advice import advise
-from dgntui.explain.failures import (
+from dgntui.explain.run_text import is_candidate, method, number, shows_no_new_source, warning
+from dgntui.explain.verdicts import (
     about_false_claim,
+    advise,
     excuse_for_misses,
     false_claim,
     misses_that_count,
 )
-from dgntui.explain.run_text import is_candidate, method, number, shows_no_new_source, warning
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.topology import with_label
 from dgntui.simulation.run import Run

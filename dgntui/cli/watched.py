@@ -11,10 +11,9 @@ from contextlib import suppress
 from typing import Any, NoReturn
 
 from dgntui._signals import ENDINGS, ignore_echoes, killed_by
-from dgntui.console.exits import BAD_INPUT
-from dgntui.console.output import notify
-from dgntui.engine import watch_process
-from dgntui.engine.watch_process import StuckCall
+from dgntui.console.output import BAD_INPUT, notify
+from dgntui.engine.guards import watch_process
+from dgntui.engine.guards.watch_process import StuckCall
 from dgntui.workers.children import WatchedChild, fork_watched
 
 _LEAVE_THE_SCREEN = "\x1b[?1000l\x1b[?1003l\x1b[?1004l\x1b[?1006l\x1b[?1015l\x1b[?2004l\x1b[?2048l"

@@ -8,7 +8,7 @@ from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.parameters import split_assignment
-from dgntui.files.scenario_input import (
+from dgntui.files.scenarios import (
     DEBUGGER_FIELDS,
     PARAM,
     RARE_FIELDS,
@@ -22,12 +22,25 @@ from dgntui.inputs.options import option_for
 from dgntui.inputs.spelling import parse_choice
 from dgntui.network.faults import in_the_paper
 from dgntui.network.specs import DENSE, topology_of
-from dgntui.simulation.asked import refuse_unknown_claims
-from dgntui.strategies.catalog import strategy_of
-from dgntui.strategies.claims_file import ClaimsFile, note_stray_checks
-from dgntui.strategies.idle_options import NEAREST_ONLY, note_idle_options
-from dgntui.strategies.loading import parse_strategy
-from dgntui.strategies.sweeps import sweep_in
+from dgntui.strategies.catalog import (
+    DEFAULT,
+    StrategyChoice,
+    checked_strategy,
+    name_of,
+    parse_strategy,
+    refuse_program,
+    strategy_of,
+)
+from dgntui.strategies.claims_file import ClaimsFile, checked_claims, note_stray_checks
+from dgntui.strategies.options import (
+    NEAREST_ONLY,
+    Sweep,
+    check_sweep,
+    combinations_for,
+    note_idle_options,
+    sweep_in,
+)
+from dgntui.studies.study import Study, options_of, read_fields
 
 if TYPE_CHECKING:
     from dgntui.studies.study import Study
@@ -60,7 +73,7 @@ def study_of(values: Mapping[str, Any]) -> "Study | None":
     """Run the file of ``--study``, unless it has been run, and return its Study."""
     if values["study"] is None:
         return None
-    from dgntui.studies.study_file import read_study
+    from dgntui.studies.study import read_study
 
     return read_study(values["study"])
 
@@ -74,7 +87,7 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     if file is not None and example is not None:
         raise InputError("--scenario and --example each give a whole scenario; choose one")
     if study := study_of(values):
-        from dgntui.studies.study_file import spec_in
+        from dgntui.studies.study import spec_in
 
         values = {**values, "topology": spec_in(study, values["topology"])}
     if file is not None:
@@ -102,12 +115,12 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
         start = {field: value for field, value in start.items() if field not in dropped}
     inputs = start | options
     if study is not None:
-        from dgntui.console.study_input import filled_from_study
-
         inputs = filled_from_study(inputs, study, values["study"])
     bookmark = bookmark_from(inputs, notify)
     scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
     if "claim" in options:  # a saved scenario still opens, and then says that the claim is missing
+        from dgntui.simulation.verdict import refuse_unknown_claims  # it loads NumPy
+
         with blame("--claim"):
             refuse_unknown_claims(scenario)
     note_idle_options(options, [scenario.strategy], notify)
@@ -150,3 +163,75 @@ def with_code_read(given: Mapping[str, Any]) -> dict[str, Any]:
 
 def _claims_in(names: Sequence[str]) -> list[ClaimsFile]:
     return [ClaimsFile.read(name) for name in names]
+
+
+# Lets the Study of ``--study`` supply the fields of one scenario that nothing else has given.
+
+
+_WHOLE = ("source", "always_relocate", "limit", "seed", "title", "within", "claim", "eventually")
+_FIRST_OF = ("strategy", "selector", "loss")
+
+
+def filled_from_study(given: ScenarioInput, study: Study, path: str) -> ScenarioInput:
+    """Add the study's value of each field that is not given, and of a list its first value.
+
+    Claims that are given are added to the study's. A study supplies no faults.
+    """
+    with blame(path):
+        fields = read_fields(options_of(study), str)
+    supplied = {name: fields[name] for name in _WHOLE if name in fields}
+    supplied |= {name: fields[name][0] for name in _FIRST_OF if name in fields}
+    if given.keys().isdisjoint(("k", "topology")):
+        supplied |= _first_size(fields)
+    inputs = {name: InputValue(v, f"{path}, {name}") for name, v in supplied.items()} | given
+    if "selector" not in given and _is_off_the_paper(inputs):  # there is one selector there
+        inputs.pop("selector", None)
+    if "claims" in fields:
+        added = given["claims"].value if "claims" in given else ()
+        inputs["claims"] = InputValue(checked_claims([*fields["claims"], *added]), path)
+    strategies = fields.get("strategy", ())
+    for each in strategies:  # a scenario file only names a program, and the study has run this one
+        if inputs["strategy"].value == name_of(each):
+            inputs["strategy"] = inputs["strategy"]._replace(value=each)
+    if "params" in fields:
+        inputs = _first_params(fields["params"], strategies, _strategy_in(inputs), path) | inputs
+    return inputs
+
+
+def _first_size(fields: dict[str, Any]) -> dict[str, Any]:
+    """Return the field that names a study's first network, or nothing if it names none."""
+    for name in ("k", "topology"):
+        if fields.get(name):
+            return {name: fields[name][0]}
+    return {}
+
+
+def _is_off_the_paper(inputs: ScenarioInput) -> bool:
+    if "topology" not in inputs:
+        return False
+    spec, place = inputs["topology"]
+    with blame(place):
+        return topology_of(spec).kind != DENSE
+
+
+def _strategy_in(inputs: ScenarioInput) -> StrategyChoice:
+    if "strategy" not in inputs:
+        return DEFAULT
+    value, place = inputs["strategy"]
+    refuse_program(value, place)
+    with blame(place):
+        return checked_strategy(value)
+
+
+def _first_params(
+    sweep: Sweep, strategies: Sequence[StrategyChoice], chosen: StrategyChoice, path: str
+) -> ScenarioInput:
+    """Return the first value of each swept parameter that the chosen strategy has.
+
+    A parameter that neither it nor any of the study's strategies has is refused.
+    """
+    place = f"{path}, params"
+    with blame(place):
+        check_sweep(sweep, list(dict.fromkeys([chosen, *strategies])))
+        first = combinations_for(sweep, chosen)[0]
+    return {PARAM + name: InputValue(value, place) for name, value in first.items()}

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dgntui.engine.event_log import EVENTS
 from dgntui.engine.observation import Observed, Values, each_line, state_of
 from dgntui.engine.router import Router, files_of
+from dgntui.engine.world import EVENTS
 from dgntui.network.arrays import Ints
 
 NO_CALL = -1

@@ -7,19 +7,26 @@ from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple
 
-from dgntui.engine.chance import losses_in
 from dgntui.engine.conditions import Conditions
 from dgntui.engine.containment.history import noting_changes
 from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
-from dgntui.engine.event_log import Event, EventLog, Packet
-from dgntui.engine.generators import Returned, UnrunGeneratorError
-from dgntui.engine.header_copies import Parcel
+from dgntui.engine.guards.handlers import Returned, UnrunGeneratorError
+from dgntui.engine.guards.supervision import Printer, Supervised
+from dgntui.engine.guards.turns import turn_of
+from dgntui.engine.headers import Parcel
 from dgntui.engine.outages import Outages
 from dgntui.engine.router import Router, files_of, senses_ports
-from dgntui.engine.supervision import Printer, Supervised
-from dgntui.engine.turns import turn_of
-from dgntui.engine.wiring import FEW_ROUTERS, wiring_of
-from dgntui.engine.world import PORT_SENSING, USES, World
+from dgntui.engine.world import (
+    FEW_ROUTERS,
+    PORT_SENSING,
+    USES,
+    Event,
+    EventLog,
+    Packet,
+    World,
+    losses_in,
+    wiring_of,
+)
 
 Observer = Callable[[Router], Any]
 """Gives a stand-in for a router, which sees each call of a handler and passes it on."""

@@ -5,13 +5,19 @@ from itertools import accumulate
 from random import Random
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from dgntui.engine.chance import generator_for
 from dgntui.engine.conditions import FaultInfo, Options
 from dgntui.engine.errors import MisuseError
-from dgntui.engine.event_log import Note
-from dgntui.engine.frozen import SCALARS
-from dgntui.engine.giving_way import give_way
-from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, RANDOM_NUMBERS, World
+from dgntui.engine.guards.frozen import SCALARS
+from dgntui.engine.guards.handlers import give_way
+from dgntui.engine.world import (
+    FAULTS_AT_S,
+    FAULTS_ELSEWHERE,
+    PORT_SENSING,
+    RANDOM_NUMBERS,
+    Note,
+    World,
+    generator_for,
+)
 from dgntui.inputs.errors import printable
 from dgntui.network.topology import Node, NodeLike, Topology
 

@@ -1,21 +1,93 @@
 """The Trace: every packet of a run, as columns."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dgntui.engine.event_log import EVENTS
-from dgntui.engine.header_columns import OwnHeaders
 from dgntui.engine.headers import STANDARD_FIELDS
+from dgntui.engine.world import EVENTS, Event, EventLog, World
 from dgntui.network.algorithm_1 import Header
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
 from dgntui.network.topology import Topology
+
+# A program's own header fields, as columns.
+
+
+_OF_THIS_PROCESS = re.compile(r"(?<=<)_dgntui_program_[0-9]+\.| at 0x[0-9a-fA-F]+(?=>)")
+"""What Python writes of an object that has no `repr` of its own, and that differs each time."""
+
+
+class HeaderValues:
+    """Headers as they were sent. Each reads as a dictionary, which is made only when asked for."""
+
+    def __init__(self, headers: list[Any], names: dict[type, tuple[str, ...]]) -> None:
+        self._headers, self._names = headers, names
+        self.names = list(dict.fromkeys(name for of_one in names.values() for name in of_one))
+
+    def __getitem__(self, code: int) -> dict[str, Any]:
+        header = self._headers[code]
+        return {name: getattr(header, name) for name in self._names[type(header)]}
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return map(self.__getitem__, range(len(self._headers)))
+
+    def of_field(self, name: str, default: Any = None) -> list[Any]:
+        """List one field's value in each header, or the default where a header lacks it."""
+        having = {kind for kind, names in self._names.items() if name in names}
+        return [getattr(h, name) if type(h) in having else default for h in self._headers]
+
+
+class OwnHeaders(NamedTuple):
+    """The header of each packet of a program's run. One that many packets have is kept once."""
+
+    codes: Ints
+    """By row, the index of its header."""
+    values: HeaderValues
+
+    @property
+    def names(self) -> list[str]:
+        return self.values.names
+
+    def column(self, name: str) -> NDArray[Any]:
+        """Make the column of one field, with a row for each packet.
+
+        Numbers keep their types. Anything else is text, and a field that is lacking is None.
+        """
+        values = list(map(plain_value, self.values.of_field(name)))
+        kinds = set(map(type, values))
+        fits = kinds == {int} and -(2**63) <= min(values) <= max(values) < 2**63  # type: ignore[type-var, operator]
+        table = np.array(values, None if fits or kinds in ({bool}, {float}) else object)
+        column: NDArray[Any] = table[self.codes]
+        return column
+
+
+def plain_value(value: Any) -> bool | int | float | str | None:
+    """Turn a value into one that a table can hold. An enum stands as its name."""
+    if value is None or type(value) in (bool, int, float, str):
+        plain: bool | int | float | str | None = value
+        return plain
+    if hasattr(type(value), "__members__") and value.name:
+        return str(value.name)
+    if isinstance(value, np.bool_):
+        return bool(value)
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    if isinstance(value, frozenset):  # its order differs from one process to the next
+        return "{" + ", ".join(sorted(map(_text, value))) + "}"
+    return _text(value)
+
+
+def _text(value: Any) -> str:
+    """Write a value as text, without what would differ from one process to the next."""
+    return _OF_THIS_PROCESS.sub("", str(value))
 
 
 class Fate(IntEnum):
@@ -353,3 +425,69 @@ def _words(words: tuple[str, ...], codes: Ints) -> NDArray[np.str_]:
 def _read_only(column: NDArray[Any]) -> NDArray[Any]:
     column.flags.writeable = False
     return column
+
+
+# Making a Trace from what the event loop noted.
+
+
+def trace_of(log: EventLog, world: World) -> Trace:
+    """Make the Trace of a finished run from its log."""
+    network = world.network
+    slots, codes, causes = (np.array(c, np.int32) for c in log.columns())
+    sender, port = network.split_slots(slots)
+    port = port.astype(np.min_scalar_type(network.degree))
+    receiver = network.beyond_each(sender, port).astype(np.int32, copy=False)
+    steps, counts = np.array(log.steps, np.int32).reshape(-1, 2).T
+
+    headers = OwnHeaders(codes, HeaderValues(world.table.headers, world.table.names))
+    phase = np.array(world.table.phase_numbers, np.uint8)[codes]
+    mask = np.min_scalar_type(2**network.degree - 1)  # Python's own integers, past 64 ports
+    bu, distance, nsew = (
+        np.array(headers.values.of_field(name, default), kind)[codes]
+        for name, default, kind in (("bu", 1, "u1"), ("distance", 0, "i4"), ("nsew", 0, mask))
+    )
+
+    events = np.full(len(slots), EVENTS.index("receive"), np.uint8)
+    others = np.flatnonzero(causes < 0)
+    by_event = np.array([(EVENTS.index(e.handler), e.packet) for e in log.events], np.int32)
+    events[others], causes[others] = by_event.reshape(-1, 2)[~causes[others]].T
+
+    fate, late = _fates(log, world, receiver)
+    branch = _branches(port, phase, causes)
+    packets = Packets(
+        steps.repeat(counts), sender, receiver, port, bu, distance, nsew, fate, branch, phase
+    )
+    phases = tuple(world.table.phases)
+    return Trace(network, packets, causes.__getitem__, events, headers, phases, late)
+
+
+def _fates(log: EventLog, world: World, receiver: Ints) -> tuple[Ints, tuple[LateDelivery, ...]]:
+    """Give each packet's fate, and the routers that consumed the message outside `receive`.
+
+    A packet is relayed if it came before its receiver's first `consume`, and a duplicate if
+    after.
+    """
+    never = len(receiver)
+    first = np.array([never if event is None else event for event in world.consumed_in], np.int32)
+    consuming, late = first[(first >= 0) & (first < never)], []
+    for label in np.flatnonzero(first < 0).tolist():
+        event = log.events[~first.item(label)] if log.events else Event("", label, 0, 0, -1)
+        first[label] = event.rows
+        if label != world.source.label:
+            late.append(LateDelivery(event.step, label, event.packet))
+    fate = np.where(np.arange(never) < first[receiver], Fate.RELAYED, Fate.DUPLICATE)
+    fate[consuming], fate[log.lost] = Fate.CONSUMED, Fate.LOST
+    return fate.astype(np.uint8), tuple(sorted(late))
+
+
+def _branches(port: Ints, phase: Ints, causes: Ints) -> Ints:
+    """Give for each packet the port by which its first ancestor left the root.
+
+    The causes are followed back twice as far in each round.
+    """
+    is_first = (causes < 0) | ((phase[causes] == RELOCATE) & (phase != RELOCATE))
+    ancestor = np.where(is_first, np.arange(len(causes), dtype=np.int32), causes)
+    while not is_first[ancestor].all():
+        ancestor = ancestor[ancestor]
+    branch: Ints = port[ancestor]
+    return branch

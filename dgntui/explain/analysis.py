@@ -1,13 +1,14 @@
 """Indexes a Run, so that a question about a few routers costs the same in any size of network."""
 
 import inspect
-from bisect import bisect_right
-from collections import Counter
-from collections.abc import Collection
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,36 +16,165 @@ from dgntui.engine.call_log import CallLog
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
-from dgntui.engine.supervision import discard
-from dgntui.engine.trace import Fate, Hop, Packets, Trace
-from dgntui.explain.failures import about_false_claim, false_claim, misses_that_count
-from dgntui.explain.header_text import onward_ports
-from dgntui.explain.link_index import LinkIndex
-from dgntui.explain.notes import NoteIndex, note_index
-from dgntui.explain.relocations import Relocations, relocations_of
-from dgntui.explain.run_text import number, starts_everywhere
+from dgntui.engine.guards.supervision import discard
+from dgntui.engine.trace import BROADCAST, RELOCATE, Fate, Hop, Packets, Trace
+from dgntui.engine.world import EVENTS, Note
+from dgntui.explain.link_numbers import LinkIndex
+from dgntui.explain.run_text import number, onward_ports, starts_everywhere
+from dgntui.explain.verdicts import about_false_claim, false_claim, misses_that_count
 from dgntui.inputs.errors import InputError
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates_from, harmless_counts
 from dgntui.network.ports import Compass
-from dgntui.simulation.asked import asked_checks, deadline_claim, unknown_claims
+from dgntui.network.topology import Link
 from dgntui.simulation.checks import answer_of
-from dgntui.simulation.guarantee import apart_from_the_source, is_promised
 from dgntui.simulation.run import (
     Run,
     consumed_rows,
     deliveries,
     holders,
     late_delivery_steps,
+    notes_of,
     played,
     run_for_checks,
     run_program,
 )
 from dgntui.simulation.scenario import Scenario, fast_path, unhealthy, with_strategy
+from dgntui.simulation.verdict import (
+    apart_from_the_source,
+    asked_checks,
+    deadline_claim,
+    is_promised,
+    unknown_claims,
+)
 from dgntui.strategies.catalog import PLAIN, Strategy, strategy_of
 from dgntui.strategies.fast.plan import Plan
 from dgntui.strategies.fast.wave import suits_wave, wave_holders
 from dgntui.strategies.program_file import ProgramFile
+
+# Finds where a run moves the message to new sources.
+
+
+class Relocations(NamedTuple):
+    """The packets, routers and links by which a run moves the message to new sources."""
+
+    rows: Ints
+    """The packets whose phase is ``relocate``."""
+    new_sources: list[int]
+    """The routers that consume one, and the one that was planned, even if nothing gets there."""
+    first_relayed: dict[int, int]
+    """By label, the row of the first that the router relays."""
+    planned_links: list[Link]
+    """Every link that one crosses, or was meant to cross, as its sender and port."""
+    pieces: Ints | None
+    """If several routers each broadcast to a piece of the network: by row, the packet's piece.
+
+    That of S is 0, and the others count from 1 in the order of `new_sources`.
+    """
+
+
+def relocations_of(run: Run) -> Relocations:
+    packets, path = run.trace.packets, run.plan.relocation
+    # A fast path relocates in its first rows alone, and may have millions of others.
+    searched = packets.phase if run.trace.own_headers else packets.phase[: run.plan.hops]
+    rows = np.flatnonzero(searched == RELOCATE)
+    receivers, fates = packets.receiver[rows], packets.fate[rows]
+    consumers = receivers[fates == Fate.CONSUMED.value].tolist()
+    relayed = (fates == Fate.RELAYED.value) | (fates == Fate.DUPLICATE.value)
+    first_relayed = zip(
+        receivers[relayed][::-1].tolist(), rows[relayed][::-1].tolist(), strict=True
+    )
+    ports = map(run.network.numbered_ports.__getitem__, packets.port[rows].tolist())
+    crossed = zip(packets.sender[rows].tolist(), ports, strict=True)
+    arrivals = rows[fates == Fate.CONSUMED.value]
+    return Relocations(
+        rows,
+        list(dict.fromkeys([*path[-1:], *consumers])),
+        dict(first_relayed),
+        run.network.links_along(path) if path else list(crossed),
+        None if path or not consumers else _pieces(run, arrivals),
+    )
+
+
+def _pieces(run: Run, arrivals: Ints) -> Ints | None:
+    """Return, by row, the piece to which each packet belongs, or None if there is only one.
+
+    A packet's piece is that of its nearest ancestor that made a new source.
+    """
+    numbers = np.zeros(len(run.trace) + 1, np.int32)  # the last stands for no cause, which is -1
+    numbers[arrivals] = np.arange(1, len(arrivals) + 1)
+    ancestors = np.append(run.trace.cause, -1)
+    ancestors[arrivals] = arrivals
+    while not np.array_equal(further := ancestors[ancestors], ancestors):
+        ancestors = further
+    pieces: Ints = numbers[ancestors[:-1]]
+    source_broadcasts = (run.trace.packets.phase[pieces == 0] != RELOCATE).any()
+    return pieces if source_broadcasts or len(arrivals) > 1 else None
+
+
+# Indexes what routers said with `note`: by step, by router and by the packet then sent.
+
+
+_RECEIVE = EVENTS.index("receive")
+
+
+class NoteIndex:
+    def __init__(self, notes: Iterable[Note], trace: Trace) -> None:
+        self.all, self._trace = [note for note in notes if note.text], trace
+        self._by_label: dict[int, list[Note]] = defaultdict(list)
+        for note in self.all:
+            self._by_label[note.label].append(note)
+
+    def during(self, step: int) -> list[Note]:
+        start, stop = (bisect_left(self.all, (each,)) for each in (step, step + 1))
+        return self.all[start:stop]
+
+    def of_router(self, label: int) -> list[Note]:
+        return self._by_label.get(label, [])
+
+    def on_sending(self, row: int) -> list[Note]:
+        """Return the notes taken in the handler call that sent the packet in this row.
+
+        The Trace names that call only if it was `receive`. For any other, these are the last
+        that the sender took outside `receive`, since the packet may have waited in a queue.
+        """
+        trace = self._trace
+        if not (own := self.of_router(trace.sender.item(row))):
+            return []
+        cause = trace.cause_of(row)
+        if cause is not None and (trace.events is None or trace.events[row] == _RECEIVE):
+            return [note for note in own if note.event == cause]
+        earlier = [note for note in own if note.event < 0 and note.step < trace.step[row]]
+        return [note for note in earlier if note.step == earlier[-1].step]
+
+    def reason_for(self, row: int) -> list[Note]:
+        """Return the notes taken as a packet outside the broadcast, such as a walker, set out.
+
+        The Trace cannot tell a packet that is passed on from a new one that it provokes in the
+        same phase, so this goes back to the first of such a chain.
+        """
+        phases = self._trace.packets.phase
+        if not self.all or (phase := phases.item(row)) == BROADCAST:
+            return []
+        while (cause := self._trace.cause.item(row)) >= 0 and phases.item(cause) == phase:
+            row = cause
+        return self.on_sending(row)
+
+
+_indexes: WeakKeyDictionary[Run, NoteIndex] = WeakKeyDictionary()
+
+
+def note_index(run: Run) -> NoteIndex:
+    """Return the index of a run's notes, which is built once for each run."""
+    if run not in _indexes:
+        _indexes[run] = NoteIndex(notes_of(run), run.trace)
+    return _indexes[run]
+
+
+def said(name: object, note: Note) -> str:
+    """Return a note as a sentence that begins with the router's name."""
+    return f"{name} {note.text}{'' if note.text[-1] in '.!?' else '.'}"
+
 
 _BLOCK = 1 << 15
 _NONE: Ints = np.zeros(0, np.int32)

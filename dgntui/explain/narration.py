@@ -6,16 +6,14 @@ from itertools import islice
 import numpy as np
 
 from dgntui.engine.conditions import known_faults
-from dgntui.engine.event_log import Note
 from dgntui.engine.trace import BROADCAST, RELOCATE, Fate
-from dgntui.explain.analysis import Analysis
-from dgntui.explain.failures import excuse_for_misses, lateness, misses_that_count, owed_and_missed
-from dgntui.explain.header_text import sending_in_words
-from dgntui.explain.notes import said
-from dgntui.explain.run_text import starts_everywhere, verdict
+from dgntui.engine.world import Note
+from dgntui.explain.analysis import Analysis, said
+from dgntui.explain.run_text import sending_in_words, starts_everywhere, verdict
+from dgntui.explain.verdicts import excuse_for_misses, lateness, misses_that_count, owed_and_missed
 from dgntui.inputs.errors import counted
-from dgntui.simulation.asked import unknown_claims
 from dgntui.simulation.run import got_it_in
+from dgntui.simulation.verdict import unknown_claims
 
 _MOST_NOTES = 3
 

@@ -9,15 +9,74 @@ from typing import NamedTuple
 
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.trace import Hop
-from dgntui.explain import listings
 from dgntui.explain.analysis import Analysis
-from dgntui.explain.listings import Listing
 from dgntui.network.algorithm_1 import OUT_MASK, Consume, Header, Send, algorithm_1
 from dgntui.network.faults import in_the_paper
 from dgntui.network.ports import Compass
 from dgntui.network.selection import Probe
 from dgntui.simulation.run import follows_algorithm_1
 from dgntui.simulation.scenario import fast_path
+
+# The algorithms as the debugger shows them, short enough for a narrow pane.
+
+
+class Listing(NamedTuple):
+    title: str
+    lines: tuple[str, ...]
+
+
+ALGORITHM_1 = Listing(
+    "Algorithm 1",
+    (
+        "if distance < k",
+        " consume",
+        "if distance > 0",
+        " distance -= 1",
+        *(
+            line
+            for port in Compass
+            for line in (
+                f" if NSEW & {port.bit:04b}",
+                f"  send {port.name}, NSEW & {OUT_MASK[port]:04b}",
+            )
+        ),
+    ),
+)
+
+ALGORITHM_2 = Listing(
+    "Algorithm 2",
+    (
+        "for r = -k to k",
+        " s = k - |r|",
+        " if |x+r|+|y+s| <= k",
+        "  return (x+r, y+s)",
+        " if |x+r|+|y-s| <= k",
+        "  return (x+r, y-s)",
+    ),
+)
+
+ALGORITHMS_4_AND_3 = Listing(
+    "Algorithms 4 and 3",
+    (
+        "(p,q) = (a,b) - (c,d)",
+        "(r,s) = Aux(p,q)",
+        "return (r,s) + (c,d)",
+        "Aux: for r = -k to k",
+        " s = k - |r|",
+        " if d((r,s),(p,q))=k",
+        "  return (r, s)",
+        " if d((r,-s),(p,q))=k",
+        "  return (r, -s)",
+    ),
+)
+
+SELECTION = Listing("Choosing NS", ("NS = a root for which", "every fault is a leaf"))
+
+UNICAST = Listing("Unicast", ("pick the next link", "send there, B/U = 0"))
+
+BY_HEADER = Listing(
+    "Forwarding", tuple(f"if NSEW & {port.bit:04b}: send {port.name}" for port in Compass)
+)
 
 
 class ExecutedLine(NamedTuple):
@@ -42,7 +101,7 @@ def scan(analysis: Analysis) -> list[ExecutedLine]:
     probes: list[Probe] = []
     fast.select(analysis.scenario, probes.append)
     if not probes:
-        return [ExecutedLine(listings.SELECTION, 0, _choice(analysis), analysis.run.plan.root)]
+        return [ExecutedLine(SELECTION, 0, _choice(analysis), analysis.run.plan.root)]
     walk = _algorithm_2 if len(analysis.router_faults) == 1 else _algorithms_4_and_3
     return list(walk(analysis, probes))
 
@@ -72,7 +131,7 @@ def _trying(
 
 def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
     """Yield the lines that Algorithm 2 executes to find a new source for one fault."""
-    k, listing = analysis.run.k, listings.ALGORITHM_2
+    k, listing = analysis.run.k, ALGORITHM_2
     x, y = analysis.run.network.point(analysis.router_faults[0])
     yield ExecutedLine(listing, 0, (f"the fault (x,y) = ({x},{y})",), analysis.router_faults[0])
     for number, (r, s, sign, length) in enumerate(probes, 1):
@@ -85,7 +144,7 @@ def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLi
 
 def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
     """Yield the lines that Algorithms 4 and 3 execute to find a new source for two faults."""
-    k, listing, node = analysis.run.k, listings.ALGORITHMS_4_AND_3, analysis.scenario.network.node
+    k, listing, node = analysis.run.k, ALGORITHMS_4_AND_3, analysis.scenario.network.node
     first, second = map(node, analysis.router_faults)
     difference = f"(p,q) = {node(first.label - second.label)}"
     yield ExecutedLine(
@@ -127,14 +186,14 @@ def sends(analysis: Analysis, row: int) -> list[Hop]:
 def listing_for(analysis: Analysis, row: int) -> Listing:
     """Return the listing of the algorithm that sends the packet in this row."""
     if row < analysis.run.plan.hops:
-        return listings.UNICAST
-    return listings.ALGORITHM_1 if follows_algorithm_1(analysis.run) else listings.BY_HEADER
+        return UNICAST
+    return ALGORITHM_1 if follows_algorithm_1(analysis.run) else BY_HEADER
 
 
 def forwarding(analysis: Analysis, row: int) -> list[ExecutedLine]:
     """Return the lines that a router runs to send its packets, one of which is in this row."""
     hops, listing = sends(analysis, row), listing_for(analysis, row)
-    walk = {listings.UNICAST: _unicast, listings.BY_HEADER: _by_header}.get(listing, _algorithm_1)
+    walk = {UNICAST: _unicast, BY_HEADER: _by_header}.get(listing, _algorithm_1)
     executed, rows = [], hops[0].row
     for line, sent, values in walk(analysis, hops):
         rows += sent

@@ -1,23 +1,260 @@
 """Draws the map in a figure: its routers, in as much detail as there is room for."""
 
+from enum import IntEnum
+from math import atan2, degrees, hypot
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch
 from matplotlib.transforms import Affine2D, Bbox
 
-from dgntui.explain.legend import AWAITED as AWAITED_WORDS
-from dgntui.explain.legend import HEADER_BITS, ROUTER_WORDS, WRAPS
-from dgntui.explain.scene import Routers, RouterState, Scene
-from dgntui.figures.hues import hue_names, phase_hue, piece_hue, root_pieces, routers_in_hues
-from dgntui.figures.legend import Group, Legend
-from dgntui.figures.link_drawing import LinkDrawing
-from dgntui.figures.looks import AWAITED, BOX, COLOURS, HUES, ROUTERS, Look
-from dgntui.figures.plane import Plane
+from dgntui.engine.trace import Fate
+from dgntui.explain.scene import AWAITED as AWAITED_WORDS
+from dgntui.explain.scene import (
+    BACKWARD,
+    FORWARD,
+    HEADER_BITS,
+    LINK_WORDS,
+    ROUTER_WORDS,
+    WRAPS,
+    LinkState,
+    Routers,
+    RouterState,
+    Scene,
+)
+from dgntui.figures.hues import (
+    FIRST_PHASE,
+    hue_colours,
+    hue_names,
+    links_in_hues,
+    phase_hue,
+    piece_hue,
+    root_pieces,
+    routers_in_hues,
+)
+from dgntui.figures.plane import Floats, Plane
+from dgntui.figures.worksheet import Unforeseen
+from dgntui.files.preferences import built_in_themes
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
+
+# How each state looks in a figure.
+
+
+COLOURS = built_in_themes()["light"].colours
+HUES = hue_colours(COLOURS)
+BOX = np.array([0.35, 0.24])
+"""Half a box's width and height, where a link is 1 long."""
+
+
+class Look(NamedTuple):
+    text: str
+    marker: str
+    edge: str
+    fill: str = "white"
+    is_landmark: bool = False
+    """If so, it stays large enough to see, however small the routers are."""
+
+
+ROUTERS = {
+    RouterState.SOURCE: Look("S", "s", COLOURS.text, COLOURS.text, True),
+    RouterState.NEW_SOURCE: Look("NS", "D", COLOURS.route, COLOURS.route, True),
+    RouterState.FAULTY: Look("✕", "X", COLOURS.fault, COLOURS.fault, True),
+    RouterState.DORMANT: Look("✕", "X", COLOURS.fault, "white", True),
+    RouterState.PACKET: Look("●", "o", COLOURS.route, COLOURS.route, True),
+    RouterState.OWN_PHASE: Look("", "o", COLOURS.accent, COLOURS.accent),
+    RouterState.TRAIL: Look("•", "o", COLOURS.route, "#e4def5"),
+    RouterState.ROUTE: Look("∘", "o", COLOURS.route),
+    RouterState.CANDIDATE: Look("◇", "D", COLOURS.route),
+    RouterState.CUT_OFF: Look("– –", "s", COLOURS.cut_off, "#f3d3c4"),
+    RouterState.AT_RISK: Look("", "s", COLOURS.faint, "#dfe3ea"),
+    RouterState.ELSEWHERE: Look("~", "o", COLOURS.muted),
+    RouterState.WAITING: Look("", "o", COLOURS.faint),
+}
+AWAITED = Look("(NS)", "D", COLOURS.route, "white", True)
+"""An NS that the message has yet to reach."""
+LINKS = {  # colour (None is its hue's), width, dashes
+    LinkState.IDLE: ("#d5dae2", 0.6, "solid"),
+    LinkState.ROUTE: (COLOURS.route, 1.4, "dashed"),
+    LinkState.TRAIL: (COLOURS.route, 2.0, "solid"),
+    LinkState.USED: (None, 1.1, "solid"),
+    LinkState.FRONT: (None, 1.6, "solid"),
+    LinkState.LOST: (COLOURS.fault, 1.1, "solid"),
+    LinkState.EXTRA: (COLOURS.text, 2.8, "solid"),
+    LinkState.LIT: (COLOURS.accent, 2.8, "solid"),
+    LinkState.DORMANT: (COLOURS.fault, 1.0, "dotted"),
+    LinkState.DIFFERENT: (COLOURS.fault, 3.0, "solid"),
+    LinkState.FAILED: (COLOURS.fault, 3.0, "dotted"),
+}
+PLAIN_LINKS = LinkState.IDLE, LinkState.TRAIL, LinkState.USED, LinkState.FRONT
+"""These need no entry of their own in a legend."""
+
+
+# A figure's legend: an entry for each kind of thing that is drawn, always in one order.
+
+
+class Group(IntEnum):
+    """The sections of a legend, in their order."""
+
+    ROUTERS = 0
+    PHASES = 1
+    LINKS = 2
+    HUES = 3
+    REMARKS = 4
+
+
+class Legend:
+    """The entries of a legend. Several drawings may add to one, as an animation's frames do."""
+
+    def __init__(self) -> None:
+        self._entries: dict[str, tuple[Group, float, Line2D]] = {}
+
+    def add(self, group: Group, rank: float, name: str, sample: Line2D | None = None) -> None:
+        self._entries[name] = group, rank, sample or Line2D([], [], ls="")
+
+    def draw(self, figure: Figure, room: Bbox, columns: int, size: float) -> None:
+        """Draw the legend at the top of `room`, shrinking it to fit.
+
+        `room` is in shares of the figure.
+        """
+        names = sorted(self._entries, key=lambda name: self._entries[name][:2])
+        legend = figure.legend(
+            handles=[self._entries[name][2] for name in names],
+            labels=names,
+            loc="upper center",
+            bbox_to_anchor=room,
+            ncols=columns,
+            fontsize=size,
+            markerscale=size / 8,
+            handlelength=1.5,
+            columnspacing=1.4,
+            borderaxespad=0,
+        )
+        taken = legend.get_window_extent().transformed(figure.transFigure.inverted())
+        if (excess := max(taken.width / room.width, taken.height / room.height)) > 1 and size > 1:
+            legend.remove()
+            self.draw(figure, room, columns, 0.97 * size / excess)
+
+
+# Draws the links of a figure, and the packets on them.
+
+
+_STUB = 0.62
+"""How much of a wrap-around link is drawn at each of its ends."""
+
+
+class LinkDrawing:
+    """Draws a scene's links on one Axes. `unit` is a link's length in points."""
+
+    def __init__(self, axes: Axes, scene: Scene, plane: Plane, unit: float, legend: Legend) -> None:
+        self._axes, self._scene, self._plane, self._unit = axes, scene, plane, unit
+        self._network, self._legend = scene.network, legend
+        self.hues: set[int] = set()
+        """Those that have been drawn."""
+
+    def every_link(self, *, boxed: bool) -> None:
+        """Draw every link, as a half from each of its routers. A wrap-around link is two stubs."""
+        port_counts = np.diff(self._network.first_slot)
+        for port in self._scene.ports:
+            labels = np.flatnonzero(port_counts > port.value)
+            links, places = links_in_hues(self._scene, labels, port), self._plane.at(labels)
+            way = self._plane.across(labels, np.full_like(labels, port.value))
+            linked = self._network.has_link(labels, port)
+            states, drawn = links.state, linked | (links.state != LinkState.IDLE)
+            rim = (self._plane.wraps(labels, port) | ~linked)[:, None]
+            inset = 1 / np.max(abs(way) / BOX, axis=1, keepdims=True) if boxed else 0.0
+            starts, ends = places + way * inset, places + way * np.where(rim, _STUB, 0.5)
+            for state in map(LinkState, np.unique(states[drawn]).tolist()):
+                colour, width, dashes = LINKS[state]
+                if state not in PLAIN_LINKS:
+                    self._add_to_legend(state, Line2D([], [], color=colour, lw=width, ls=dashes))
+                these, width = drawn & (states == state), width * min(1.0, self._unit / 20)
+                hues = links.branch[these]
+                colours = to_rgba_array(colour) if colour else to_rgba_array(HUES)[hues]
+                widths = width if colour else np.where(hues < FIRST_PHASE, width, 2 * width)
+                lines = list(np.stack([starts[these], ends[these]], axis=1))
+                collection = LineCollection(
+                    lines, colors=colours, linewidths=widths, linestyles=dashes, gid=state.name
+                )
+                if state == LinkState.IDLE and not self._network.has_tile:
+                    # Only its links show a graph's shape, and they cross those that are in use.
+                    collection.set(color=COLOURS.faint, zorder=1)
+                self._axes.add_collection(collection)
+                if boxed:
+                    colours = np.broadcast_to(colours, (len(lines), 4))
+                    ways = links.ways[these]
+                    arriving, leaving = ways & BACKWARD > 0, (ways & FORWARD > 0) & rim[these, 0]
+                    back, out = -way[these][arriving], way[these][leaving]
+                    self._heads(starts[these][arriving], back, colours[arriving])
+                    self._heads(ends[these][leaving] + 0.06 * out, out, colours[leaving])
+                if not colour:
+                    self.hues.update(hues.tolist())
+
+    def relocations(self, *, thin: bool) -> None:
+        """Draw the way to the new source as a band, which the broadcast's links do not hide."""
+        scene = self._scene
+        rows = scene.analysis.relocations.rows
+        if len(sent := rows[rows < scene.rows]):
+            colour, width = (COLOURS.route, 1.5) if thin else ("#d3c9f0", self._unit / 4.5)
+            band = LineCollection(self._lines(sent), colors=colour, linewidths=width)
+            band.set(zorder=2 if thin else 0, gid="relocation")
+            self._axes.add_collection(band)
+            self._add_to_legend(LinkState.TRAIL, Line2D([], [], color=colour, lw=min(width, 6)))
+        if thin and len(ahead := rows[rows >= scene.rows]) and not isinstance(scene, Unforeseen):
+            lines = LineCollection(self._lines(ahead), colors=COLOURS.route, linewidths=0.5)
+            self._axes.add_collection(lines)
+            self._add_to_legend(LinkState.ROUTE, Line2D([], [], color=COLOURS.route, lw=0.5))
+
+    def _lines(self, rows: Ints) -> list[Floats]:
+        """Return line segments for these packets. A lost one stops in the middle of its link."""
+        packets, plane = self._scene.analysis.packets, self._plane
+        starts, ends = plane.at(packets.sender[rows]), plane.at(packets.receiver[rows])
+        ways = plane.across(packets.sender[rows], packets.port[rows])
+        lost = packets.fate[rows] == Fate.LOST.value
+        wraps = (abs(starts + ways - ends) > 0.1).any(axis=1)
+        lengths = np.select([lost, wraps], [0.5, _STUB], 1)
+        return [
+            *np.stack([starts, starts + ways * lengths[:, None]], axis=1),
+            *np.stack([ends - _STUB * ways, ends], axis=1)[wraps & ~lost],
+        ]
+
+    def rare_links(self) -> None:
+        """Mark the failed and the extra links, for a map whose links are too small to stand out."""
+        scene = self._scene
+        faults = [(f, (f.node.label, f.port)) for f in scene.faults if f.port is not None]
+        failed = dict.fromkeys(link for fault, link in faults if fault.in_force(scene.step))
+        dormant = [link for _, link in faults if link not in failed]
+        extra = () if isinstance(scene, Unforeseen) else scene.analysis.run.plan.extra_links
+        for links, state, marker in (
+            (dormant, LinkState.DORMANT, "x"),
+            (list(failed), LinkState.FAILED, "d"),
+            (extra, LinkState.EXTRA, "+"),
+        ):
+            if links:
+                labels, ports = np.array(links).T
+                x, y = (self._plane.at(labels) + self._plane.across(labels, ports) / 2).T
+                (marks,) = self._axes.plot(x, y, marker, c=LINKS[state][0], mew=2, zorder=30)
+                self._add_to_legend(state, marks)
+
+    def _add_to_legend(self, state: LinkState, sample: Line2D) -> None:
+        self._legend.add(Group.LINKS, state, LINK_WORDS[state], sample)
+
+    def _heads(self, tips: Floats, ways: Floats, colours: Floats) -> None:
+        """Draw an arrowhead at each tip, pointing along its way."""
+        for way in np.unique(ways, axis=0):
+            these = (ways == way).all(axis=1)
+            x, y = (tips[these] - 0.085 * way / hypot(*way)).T
+            turn = round(degrees(atan2(way[1], way[0]))) - 90
+            area = (self._unit / 5.5) ** 2
+            self._axes.scatter(
+                x, y, area, colours[these], marker=(3, 0, turn), linewidths=0, zorder=2
+            )
+
 
 BOXED_GRAPH_SPAN = 30
 """A graph has boxes for longer, since only they say which router is which."""

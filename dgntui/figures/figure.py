@@ -12,11 +12,11 @@ from dgntui.figures.drawing import (
     BOXED_GRAPH_SPAN,
     BOXED_SPAN,
     MOST_NAMED_PHASES,
+    Legend,
     draw_map,
     map_size,
 )
 from dgntui.figures.hues import branch_hues
-from dgntui.figures.legend import Legend
 from dgntui.figures.plane import plane_of
 from dgntui.figures.worksheet import Unforeseen, lines_of, question_of
 from dgntui.inputs.errors import printable

@@ -6,11 +6,17 @@ A hue is an index of `hue_colours`: that of a branch or a piece, or of a program
 import numpy as np
 
 from dgntui.engine.trace import PHASES
-from dgntui.explain.link_numbers import Ports
-from dgntui.explain.lookup import at
-from dgntui.explain.scene import Links, LinkState, Routers, RouterState, Scene
-from dgntui.explain.trails import NO_PHASE, link_trails
-from dgntui.files.themes import Colours
+from dgntui.explain.link_numbers import Ports, at
+from dgntui.explain.scene import (
+    NO_PHASE,
+    Links,
+    LinkState,
+    Routers,
+    RouterState,
+    Scene,
+    link_trails,
+)
+from dgntui.files.preferences import Colours
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
 from dgntui.network.topology import Number

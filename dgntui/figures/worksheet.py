@@ -11,9 +11,9 @@ from dgntui.explain.link_numbers import Ports
 from dgntui.explain.scene import Links, LinkState, Routers, RouterState, Scene
 from dgntui.inputs.errors import Notify, counted, printable
 from dgntui.network.arrays import Ints
-from dgntui.simulation.guarantee import apart_from_the_source
 from dgntui.simulation.run import holders, played
 from dgntui.simulation.scenario import Scenario, unhealthy, with_strategy
+from dgntui.simulation.verdict import apart_from_the_source
 
 MAX_EXERCISE_NODES = 500
 """The most routers in a network in which a broadcast is tried from every root."""

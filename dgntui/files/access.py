@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 from dgntui.inputs.errors import InputError
-from dgntui.inputs.file_bytes import STANDARD_STREAM as STANDARD_STREAM
-from dgntui.inputs.file_bytes import checked_path
-from dgntui.inputs.file_bytes import explained as explained
-from dgntui.inputs.file_bytes import read_bytes as read_bytes
+from dgntui.inputs.text import STANDARD_STREAM as STANDARD_STREAM
+from dgntui.inputs.text import checked_path
+from dgntui.inputs.text import explained as explained
+from dgntui.inputs.text import read_bytes as read_bytes
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer

@@ -1,15 +1,59 @@
 """The command ``dgntui diff``, which compares a trace that was made elsewhere with a scenario's."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from dgntui.console import options
-from dgntui.console.exits import CHECK_FAILED
-from dgntui.console.output import check_distinct, chosen_format, notify, output, write_result
+from dgntui.console.options import option
+from dgntui.console.output import (
+    CHECK_FAILED,
+    check_distinct,
+    chosen_format,
+    notify,
+    output,
+    write_result,
+)
 from dgntui.console.scenario_options import bookmark_in, scenario_file, study_file
-from dgntui.hardware import options as diff_options
+
+if TYPE_CHECKING:
+    from dgntui.hardware.recording import DiffOptions
+
+# The options that say how another trace is read and compared, for any command that takes one.
+
+
+_PANEL = "The other trace"
+_PATTERN = "Signals' names: 'tb.node{label}.out_{port}_{field}', or 'valid=...'. Repeatable."
+_PORT_ORDER = (
+    "The ports that it numbers 0, 1, ..., as in N,E,S,W; L is a local port. "
+    "This does not move the bits of nsew."
+)
+_NSEW_ORDER = "The ports for the bits of its nsew, leftmost first, if not in the paper's order."
+
+Untimed = Annotated[
+    bool | None, option("--untimed", None, "Compare only the order on each link.", _PANEL)
+]
+Clock = Annotated[
+    str | None, option("--clock", "SIGNAL", "Sample at this signal's rising edges.", _PANEL)
+]
+Patterns = Annotated[list[str] | None, option("--pattern", "NAMES", _PATTERN, _PANEL)]
+Ignored = Annotated[
+    list[str] | None, option("--ignore", "FIELDS", "Do not compare these, as in nsew,fate.", _PANEL)
+]
+PortOrder = Annotated[str | None, option("--port-order", "PORTS", _PORT_ORDER, _PANEL)]
+NsewOrder = Annotated[str | None, option("--nsew-order", "PORTS", _NSEW_ORDER, _PANEL)]
+
+
+def diff_options_in(values: Mapping[str, Any]) -> "DiffOptions":
+    """Gather ``--untimed``, ``--clock`` and the other options above from a command's values."""
+    from dgntui.hardware.recording import DiffOptions
+
+    ignored = tuple(name for text in values["ignored"] or () for name in text.split(","))
+    patterns = tuple(values["patterns"] or ())
+    orders = values.get("port_order"), values.get("nsew_order")
+    return DiffOptions(bool(values["untimed"]), values["clock"], patterns, ignored, *orders)
 
 
 @options.with_scenario_options
@@ -19,12 +63,12 @@ def diff(
         Path,
         typer.Argument(metavar="FILE", help="A waveform or a table; - is standard input."),
     ],
-    untimed: diff_options.Untimed = None,
-    clock: diff_options.Clock = None,
-    patterns: diff_options.Patterns = None,
-    ignored: diff_options.Ignored = None,
-    port_order: diff_options.PortOrder = None,
-    nsew_order: diff_options.NsewOrder = None,
+    untimed: Untimed = None,
+    clock: Clock = None,
+    patterns: Patterns = None,
+    ignored: Ignored = None,
+    port_order: PortOrder = None,
+    nsew_order: NsewOrder = None,
     form: options.Format = None,
     out: options.Out = None,
 ) -> None:
@@ -33,15 +77,15 @@ def diff(
     Example: dgntui diff net.vcd --k 3 --fault 0,2 --fault -1,-1
     """
     from dgntui.hardware.diff import compare, only_timing_differs
+    from dgntui.hardware.differences import diff_row, show_diff
     from dgntui.hardware.reading import read_recording
-    from dgntui.hardware.report import diff_row, show_diff
     from dgntui.simulation.run import played
     from dgntui.simulation.scenario import check_playable
 
     form, scenario = chosen_format(form, out), bookmark_in(context.params, notify).scenario
     check_distinct({"--scenario": scenario_file(context.params), "FILE": file, "--out": out})
     check_distinct({"--study": study_file(context.params), "--out": out})
-    how = diff_options.diff_options_in(context.params)
+    how = diff_options_in(context.params)
     with output(out) as stream:
         recording = read_recording(file, check_playable(scenario).network, how, notify)
         run = played(scenario)

@@ -9,7 +9,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from dgntui.hardware.port_order import PortNumbers
+from dgntui.hardware.recording import PortNumbers
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.network.topology import Topology
 

@@ -11,8 +11,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from dgntui.files.tables.reading import Layout, Table
-from dgntui.files.tables.sheet_cells import NoValue
-from dgntui.hardware.port_order import in_our_order, nsew_ports, port_numbers
+from dgntui.files.tables.workbooks import NoValue
 from dgntui.hardware.recording import (
     MAX_RECORDED_STEP,
     Column,
@@ -21,6 +20,9 @@ from dgntui.hardware.recording import (
     Recording,
     Unknown,
     as_type_of,
+    in_our_order,
+    nsew_ports,
+    port_numbers,
     router_label,
 )
 from dgntui.inputs.errors import InputError, Notify, blame, quoted

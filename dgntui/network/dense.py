@@ -13,8 +13,7 @@ from dgntui.inputs.limits import checked_k
 from dgntui.network import lattice
 from dgntui.network.ports import Compass
 from dgntui.network.tile import Item, Tile
-from dgntui.network.tile_questions import Bounds
-from dgntui.network.topology import Link, Number
+from dgntui.network.topology import Bounds, Link, Number
 
 if TYPE_CHECKING:
     from dgntui.network.arrays import Ints

@@ -10,8 +10,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from dgntui.inputs.errors import InputError, Notify, ignore, printable, quoted
-from dgntui.inputs.fault_lists import split_faults
-from dgntui.inputs.spelling import plain, plain_signs
+from dgntui.inputs.spelling import plain, plain_signs, split_faults
 from dgntui.network.topology import GraphNode, Node, NodeLike, Topology, as_written
 
 Place = tuple[float, float]

@@ -13,8 +13,7 @@ from dgntui.inputs.limits import MAX_OTHER_NODES
 from dgntui.inputs.python_values import listed
 from dgntui.inputs.spelling import squeezed
 from dgntui.network.dense import Network
-from dgntui.network.families import FAMILIES
-from dgntui.network.family_specs import family_member, has_no_tile
+from dgntui.network.families import FAMILIES, family_member, has_no_tile
 from dgntui.network.listed import IN_PYTHON, CarriedSpec, ListedGraph
 from dgntui.network.topology import Topology
 
@@ -125,14 +124,14 @@ def _made(kind: str, *sizes: int) -> Topology:
         return dense(sizes[0])
     if has_no_tile(kind, sizes):
         return family_member(kind, sizes)
-    from dgntui.network import circulants, rectangles  # they load NumPy
+    from dgntui.network import other_tiles  # they load NumPy
 
     classes: dict[str, Callable[..., Topology]] = {
-        "gaussian": circulants.Gaussian,
-        "circulant": circulants.Circulant,
-        "torus": rectangles.Torus,
-        "mesh": rectangles.Mesh,
-        "hex": circulants.Hexagonal,
+        "gaussian": other_tiles.Gaussian,
+        "circulant": other_tiles.Circulant,
+        "torus": other_tiles.Torus,
+        "mesh": other_tiles.Mesh,
+        "hex": other_tiles.Hexagonal,
     }
     if kind == "circulant" and (n := sizes[0]):
         sizes = n, sizes[1] % n, sizes[2] % n

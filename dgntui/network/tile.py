@@ -17,8 +17,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from dgntui.inputs.errors import InputError, Notify, ignore
 from dgntui.inputs.spelling import Point
 from dgntui.network.ports import Compass, Port, along
-from dgntui.network.tile_questions import Bounds
-from dgntui.network.topology import Link, Node, NodeLike, Number, Topology, as_written
+from dgntui.network.topology import Bounds, Link, Node, NodeLike, Number, Topology, as_written
 
 if TYPE_CHECKING:
     from dgntui.network.arrays import Ints, Mask

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from dgntui.network.arrays import Ints
+from dgntui.network.candidates import UNREACHED
 from dgntui.network.faults import Fault, Window
-from dgntui.network.paths import UNREACHED
 from dgntui.network.topology import Topology
 
 _Windows = dict[tuple[int, int | None], list[Window]]

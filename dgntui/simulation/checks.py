@@ -8,8 +8,8 @@ from typing import Any
 from dgntui.engine.claims import CLAIM, Check, kind_of, name_of_check
 from dgntui.engine.containment.history import noting_changes
 from dgntui.engine.errors import MisuseError, ProgramError, is_interruption, program_error
-from dgntui.engine.supervision import Printer, Supervised
-from dgntui.engine.turns import turn_of_check
+from dgntui.engine.guards.supervision import Printer, Supervised
+from dgntui.engine.guards.turns import turn_of_check
 from dgntui.inputs.errors import Notify, quoted
 from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.inputs.python_values import native

@@ -1,35 +1,37 @@
 """`simulate`, and the Run that it returns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dgntui.engine.claims import CLAIM, METRIC, Check
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.errors import ProgramError
-from dgntui.engine.event_log import Note
+from dgntui.engine.guards.supervision import Printer, discard
 from dgntui.engine.loop import Execution, Observer, execute
-from dgntui.engine.supervision import Printer, discard
-from dgntui.engine.trace import CHUNK, NEVER, RELOCATE, Fate, Packets, Trace
-from dgntui.engine.trace_builder import trace_of
-from dgntui.engine.world import FAULTS_AT_S
+from dgntui.engine.trace import CHUNK, NEVER, RELOCATE, Fate, Packets, Trace, plain_value, trace_of
+from dgntui.engine.world import FAULTS_AT_S, Note
+from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_PROGRAM_K, checked_k
 from dgntui.inputs.options import as_warnings
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.candidates import candidates_from
-from dgntui.network.topology import Link, Node, Topology
-from dgntui.simulation.asked import asked_checks, deadline_claim, refuse_unknown_claims
+from dgntui.network.topology import Link, Node, NodeLike, Topology
 from dgntui.simulation.best_possible import earliest_steps
 from dgntui.simulation.checks import answer_of, is_too_large_for_programs, note_checks_on_arrays
-from dgntui.simulation.guarantee import owed, promised_despite
-from dgntui.simulation.repeatability import first_difference, unrepeatable
-from dgntui.simulation.routers import Routers
 from dgntui.simulation.scenario import Scenario, check_playable, fast_path, unhealthy
 from dgntui.simulation.summary import Summary
-from dgntui.simulation.tree_check import keeps_to_the_tree
+from dgntui.simulation.verdict import (
+    asked_checks,
+    deadline_claim,
+    owed,
+    promised_despite,
+    refuse_unknown_claims,
+)
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checked_claims, checks_for
 from dgntui.strategies.fast.plan import Plan
@@ -138,7 +140,7 @@ class Run(Summary):
 
     def _repr_html_(self) -> str | None:
         """Give Jupyter a page for the Run. This is the one import from a higher layer."""
-        from dgntui.figures.notebook import html_of
+        from dgntui.figures.player import html_of
 
         return html_of(self)
 
@@ -374,3 +376,91 @@ def _failing_later(scenario: Scenario) -> list[int]:
 def _last_true(mask: Mask) -> int:
     """Give the index of the last true entry."""
     return mask.tobytes().rindex(1)  # NumPy has no fast search from the end
+
+
+# The routers of a finished run, by their nodes.
+
+
+class Routers(Mapping[Node, Any]):
+    """A run's routers by node, in the order of their labels. Any spelling of a node will do."""
+
+    def __init__(self, network: Topology, by_label: Sequence[Any]) -> None:
+        self._network, self._by_label = network, by_label
+
+    def __getitem__(self, node: NodeLike) -> Any:
+        try:
+            return self._by_label[self._network.node(node).label]
+        except InputError:
+            raise KeyError(node) from None
+
+    def __iter__(self) -> Iterator[Node]:
+        return map(self._network.node, range(len(self)))
+
+    def __len__(self) -> int:
+        return len(self._by_label)
+
+    def values(self) -> Sequence[Any]:  # type: ignore[override]
+        return tuple(self._by_label)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} routers>"
+
+
+# Checking that a run followed its root's tree, in a network that has no array version.
+
+
+def keeps_to_the_tree(scenario: Scenario, plan: Plan, trace: Trace) -> bool:
+    """Say whether each packet took a tree link on time, and each holder served every child."""
+    network, rows = scenario.network, slice(plan.hops, None)
+    parents = network.parents(plan.root)
+    due = plan.hops + network.hops(plan.root, np.arange(network.nodes))
+    receiver, fate = trace.receiver[rows], trace.packets.fate[rows]
+    is_on_the_tree = (parents[receiver] == trace.sender[rows]) & (due[receiver] == trace.step[rows])
+    if not (is_on_the_tree & (receiver >= 0) & (fate != Fate.RELAYED)).all():
+        return False
+    senders = np.zeros(network.nodes, np.bool_)
+    senders[receiver[fate != Fate.LOST]] = True
+    senders[plan.root] = (
+        not plan.hops or Fate.CONSUMED in trace.packets.fate[plan.hops - 1 : plan.hops]
+    )
+    for fault in scenario.faults:  # one that goes down loses what it was about to send
+        if not fault.is_link and fault.in_force(due.item(fault.node.label) + 1):
+            senders[fault.node.label] = False
+    return int(np.count_nonzero(senders[parents[parents >= 0]])) == len(receiver)
+
+
+# Seeing that a program does the same on every run.
+
+
+_COMPARED = tuple(name for name in Packets._fields if name != "branch")
+
+
+def first_difference(first: Trace, second: Trace, rows: int | None = None) -> int | None:
+    """Find the first step in which two Traces differ within so many rows, or give None."""
+    rows = max(len(first), len(second)) if rows is None else rows
+    shared = min(len(first), len(second), rows)
+    differs = np.zeros(shared, np.bool_)
+    for name in _COMPARED:
+        differs |= getattr(first.packets, name)[:shared] != getattr(second.packets, name)[:shared]
+    if first.own_headers and second.own_headers:
+        differs |= _header_texts(first)[:shared] != _header_texts(second)[:shared]
+    if shared == rows and not differs.any():
+        return None
+    row = int(differs.argmax()) if differs.any() else shared
+    return min((int(t.step[row]) for t in (first, second) if row < len(t)), default=None)
+
+
+def _header_texts(trace: Trace) -> NDArray[Any]:
+    """Give each packet's header as text, so that those of two runs can be compared."""
+    assert trace.own_headers
+    codes, values = trace.own_headers
+    texts = [str([plain_value(value) for value in header.values()]) for header in values]
+    return np.array(texts, object)[codes]
+
+
+def unrepeatable(name: str, step: int) -> str:
+    """Word the notice that a program did something else when it was run again."""
+    return (
+        f"{name} did something else when it was run again, from step {step} on. A program must do "
+        "the same on every run: draw from self.random, and keep state on self, not on the class"
+    )

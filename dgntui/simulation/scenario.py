@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 
 from dgntui.engine.claims import Check
 from dgntui.engine.parameters import NO_PARAMS, Params, Value, checked_params
-from dgntui.inputs.bound import Bound
 from dgntui.inputs.errors import InputError, blame, quoted
 from dgntui.inputs.limits import MAX_FAULTS, MAX_PLAYED_K, MAX_PROGRAM_K, checked_k
-from dgntui.inputs.options import LIMIT, SEED, Names, Reader, items_of
+from dgntui.inputs.options import LIMIT, SEED, Bound, Names, Reader, items_of
 from dgntui.inputs.python_values import fault_entries, truth
 from dgntui.inputs.spelling import parse_chance, parse_choice
 from dgntui.network.faults import Fault, FaultLike, distinct, resolve_fault

@@ -6,9 +6,8 @@ from typing import ClassVar
 
 from dgntui.engine.parameters import Value
 from dgntui.network.topology import Node, Topology
-from dgntui.simulation.asked import deadline_claim
-from dgntui.simulation.guarantee import BROKEN, KEPT, OUTSIDE, count_owed, is_promised
 from dgntui.simulation.scenario import Scenario, all_params, unhealthy
+from dgntui.simulation.verdict import BROKEN, KEPT, OUTSIDE, count_owed, deadline_claim, is_promised
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.fast.plan import Plan
 

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from dgntui.engine.claims import CLAIM, REACH, Check, checks_in, checks_of, kind_of, name_of_check
 from dgntui.engine.errors import ProgramError
-from dgntui.engine.turns import SURROUNDINGS, Surroundings
+from dgntui.engine.guards.turns import SURROUNDINGS, Surroundings
 from dgntui.inputs.errors import InputError, Notify, quoted
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 from dgntui.strategies.program_file import ProgramFile, read_code, run_code

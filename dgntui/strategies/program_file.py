@@ -19,11 +19,11 @@ from dgntui.engine.errors import (
     place_name,
     program_error,
 )
-from dgntui.engine.generators import CANNOT_YIELD, unrun_generator
+from dgntui.engine.guards.handlers import CANNOT_YIELD, unrun_generator
+from dgntui.engine.guards.supervision import Supervised
+from dgntui.engine.guards.turns import SURROUNDINGS, Surroundings, turn_in
 from dgntui.engine.parameters import defaults_of
 from dgntui.engine.router import Router
-from dgntui.engine.supervision import Supervised
-from dgntui.engine.turns import SURROUNDINGS, Surroundings, turn_in
 from dgntui.inputs.errors import InputError
 
 _SPELLING = re.compile(r"(.+\.py)(?::(\w+))?", re.IGNORECASE | re.DOTALL)

@@ -18,8 +18,7 @@ from dgntui.network.faults import Fault, Window
 from dgntui.network.ports import Port
 from dgntui.network.specs import DENSE
 from dgntui.network.topology import Link, Topology
-from dgntui.studies.graph_modes import draw_in, room_in
-from dgntui.studies.modes import MODES
+from dgntui.studies.modes import MODES, draw_in, room_in
 
 _MOST_MISSES = 2_000_000
 

@@ -2,30 +2,181 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from enum import Enum
 from random import Random
 from typing import NamedTuple, Protocol
 from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from dgntui.debugger.bookmark import replay_command, shell_command
 from dgntui.debugger.navigator import Navigator
 from dgntui.debugger.session import Session
 from dgntui.explain.analysis import Analysis
-from dgntui.explain.overlays import Overlay, overlays_for
-from dgntui.explain.program_overlays import program_overlays
-from dgntui.explain.scene import Scene
+from dgntui.explain.overlays import Overlay, overlays_for, program_overlays
+from dgntui.explain.scene import LinkState, RouterState, Scene
+from dgntui.explain.verdicts import Advice
 from dgntui.explain.why import Explanation
 from dgntui.figures.worksheet import Unforeseen
+from dgntui.files.preferences import Settings, Theme
+from dgntui.hardware.differences import Comparison
 from dgntui.inputs.errors import InputError, sentence
+from dgntui.network.arrays import Ints
+from dgntui.network.ports import Port
 from dgntui.network.specs import study_path_of
+from dgntui.network.topology import Node, Topology
+from dgntui.simulation.run import Run
 from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, strategy_of
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.studies.study import Study
-from dgntui.tui.appearance import Appearance
-from dgntui.tui.camera import Zoom
-from dgntui.tui.findings import Findings, OtherTrace
+from dgntui.tui.camera import Zoom, closest_fit
+from dgntui.tui.cell_styles import StyleTable
 from dgntui.tui.jobs import JobQueue
-from dgntui.tui.view_state import Centre, ViewState
+
+# The theme in use.
+
+
+class Appearance:
+    """Holds the theme in use, and its styles.
+
+    `apply` gives dialogs a theme, and returns as much of it as the terminal can show.
+    """
+
+    def __init__(self, settings: Settings, apply: Callable[[Theme], Theme]) -> None:
+        self.themes, self._is_ascii, self._apply = settings.themes, settings.ascii, apply
+        self.choose(settings.theme)
+
+    def choose(self, name: str) -> None:
+        self.style_table = StyleTable(self._apply(self.themes[name]))
+
+    @property
+    def glyphs_only(self) -> bool:
+        """Whether glyphs must carry all the meaning, without pixels or shades."""
+        return self._is_ascii or self.style_table.theme.glyphs_only
+
+
+# What has been worked out about one run, beyond its Analysis.
+
+
+class OtherTrace(NamedTuple):
+    """A trace that was made elsewhere, for this network."""
+
+    name: str
+    network: Topology
+    compare: Callable[[Run], Comparison]
+    options: tuple[str, ...]
+    """The words of a command line that read it again."""
+
+
+@dataclass
+class Findings:
+    """The overlays, explanation, advice and comparison of one run, filled in as they are needed."""
+
+    overlays: dict[str, Overlay | None]
+    explanation: tuple[Node, Explanation] | None = None
+    advice: Advice | None = None
+    is_repeated: bool = False
+    """Whether a user's program has been run again, to see that it does the same."""
+    comparison: Comparison | None = None
+    disputed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The links of the comparison's differences, as a Scene takes them."""
+
+
+# How the run is being looked at.
+
+
+SPEEDS = tuple(2.0**power for power in range(-1, 11))
+"""In steps a second."""
+
+NO_OVERLAY = "headers"
+
+
+class Centre(Enum):
+    """Which router is drawn in the middle of the tile."""
+
+    ORIGIN = "the origin"
+    ROOT = "the root"
+    CURSOR = "the cursor"
+
+
+@dataclass
+class Drawn:
+    """What the grid has just drawn, so that the legend lists that and nothing else."""
+
+    routers: set[RouterState] = field(default_factory=set)
+    links: set[LinkState] = field(default_factory=set)
+    texts: set[int] = field(default_factory=set)
+    """What is written on routers, as indices of `Scene.texts`."""
+    wraps: int = 0
+    """How many packets are marked where they leave the tile and where they enter it."""
+    phases: set[int] = field(default_factory=set)
+    """Those of `Scene.own_phases` that have just arrived somewhere."""
+    trails: set[int] = field(default_factory=set)
+    """Those that have left a trail."""
+    sources: set[bool] = field(default_factory=set)
+    """For each NS, whether it is still waiting."""
+    has_underlines: bool = False
+    """Whether a router is underlined in place of the link below it, which has no row."""
+    has_far_ends: bool = False
+    """Whether the two ends of such a link are marked for the cursor."""
+
+
+@dataclass
+class ViewState:
+    """The overlay, centre, zoom, speed and modes of the view.
+
+    A zoom and a speed suit one size of network, and lapse when the network changes.
+    """
+
+    prefers_tree: bool = False
+    """Whether the user has asked for the tree view on a network that has a grid too."""
+    overlay_name: str = NO_OVERLAY
+    centre: Centre = Centre.ORIGIN
+    has_chosen_centre: bool = False
+    """Whether the user has set the centre. Until then, playing moves it to NS."""
+    followed_root: Node | None = None
+    """The NS to which playing has moved the centre."""
+    awaits_slide: bool = False
+    """Whether playing has moved the centre, and waits until the tile has slid there."""
+    branch: Port | None = None
+    hides_candidates: bool = False
+    asks_why: bool = False
+    awaits_link: bool = False
+    playing: bool = False
+    difference: int | None = None
+    """The index of the difference from another trace that is shown."""
+    rows_to_scroll: int = 0
+    """How far the wheel has turned since the tree view was last drawn."""
+    grid_size: tuple[int, int] = (56, 21)
+    drawn: Drawn = field(default_factory=Drawn)
+    _zoom: tuple[Topology | None, Zoom | None] = (None, None)
+    _speed: tuple[int, float] = (0, 0)
+
+    def choose_centre(self, centre: Centre) -> None:
+        """Set the centre at the user's wish, so that playing leaves it alone."""
+        self.centre, self.has_chosen_centre, self.followed_root = centre, True, None
+
+    def follow_root(self, root: Node | None) -> None:
+        """Centre on the NS that the playing message has reached, or with None on the origin."""
+        self.centre, self.followed_root = Centre.ORIGIN if root is None else Centre.ROOT, root
+
+    def zoom(self, network: Topology) -> Zoom:
+        """Return the zoom that the user has set, or else the closest that fits the terminal."""
+        chosen_at, zoom = self._zoom
+        return zoom if zoom and chosen_at == network else closest_fit(network, *self.grid_size)
+
+    def set_zoom(self, network: Topology, zoom: Zoom) -> None:
+        self._zoom = network, None if zoom == closest_fit(network, *self.grid_size) else zoom
+
+    def speed(self, k: int) -> float:
+        """Return the speed that the user has set, or else one that plays 2k steps in about 6 s."""
+        chosen_at, speed = self._speed
+        return speed if chosen_at == k else min(SPEEDS[2:], key=lambda each: abs(each - k / 3))
+
+    def set_speed(self, k: int, speed: float) -> None:
+        self._speed = k, speed
+
 
 LARGEST_TREE = 200_000
 """The most routers of a tile that the tree view lays out."""

@@ -9,7 +9,7 @@ from enum import IntEnum
 from rich.style import Style
 from textual.color import Color
 
-from dgntui.files.themes import Colours, Theme
+from dgntui.files.preferences import Colours, Theme
 from dgntui.network.topology import Number
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from dgntui.engine.supervision import abandon, escapable
+from dgntui.engine.guards.supervision import abandon, escapable
 from dgntui.inputs.errors import InputError
 from dgntui.simulation.scenario import Scenario, fast_path
 from dgntui.strategies.catalog import strategy_of

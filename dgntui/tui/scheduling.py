@@ -4,15 +4,14 @@ from functools import partial
 
 import numpy as np
 
-from dgntui.debugger.source_walk import RecordedLines
-from dgntui.explain.advice import Advice, advise
+from dgntui.debugger.navigator import RecordedLines
 from dgntui.explain.analysis import Analysis, analyse, blank_analysis
+from dgntui.explain.verdicts import Advice, advise
 from dgntui.explain.why import Explanation, explain
 from dgntui.hardware.differences import Comparison
 from dgntui.inputs.errors import InputError
 from dgntui.network.tree import NO_PORT
-from dgntui.simulation.repeatability import unrepeatable
-from dgntui.simulation.run import check_repeatable
+from dgntui.simulation.run import check_repeatable, unrepeatable
 from dgntui.simulation.scenario import fast_path
 from dgntui.strategies.catalog import strategy_of
 from dgntui.tui.actions.step_actions import show_difference

@@ -13,22 +13,18 @@ from textual.screen import Screen
 from textual.timer import Timer
 from textual.widgets import Static
 
-from dgntui.engine import watch_process
+from dgntui.engine.guards import watch_process
 from dgntui.inputs.errors import InputError
 from dgntui.tui.action import Handler
 from dgntui.tui.actions import edit_actions, menu_actions, step_actions, view_actions
 from dgntui.tui.actions.guide_actions import follow_the_user
 from dgntui.tui.actions.program_actions import look_for_an_edit
 from dgntui.tui.app_state import AppState
-from dgntui.tui.bars.hints import Hints
-from dgntui.tui.bars.narration import Narration
-from dgntui.tui.bars.status import Status
-from dgntui.tui.bars.timeline import StepClicked, Timeline
+from dgntui.tui.bars import Hints, Narration, Status, StepClicked, Timeline
 from dgntui.tui.dialogs.dialog import Dialog
 from dgntui.tui.grid.widget import Grid
 from dgntui.tui.jobs import Job, is_quick
-from dgntui.tui.keymap import Keymap
-from dgntui.tui.keys import ACTIONS
+from dgntui.tui.keys import ACTIONS, Keymap
 from dgntui.tui.panes.sidebar import Sidebar
 from dgntui.tui.scheduling import next_job
 from dgntui.tui.tree.widget import TreeOrGrid

@@ -12,11 +12,9 @@ from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
 from dgntui.studies.full_study import FullStudy
 from dgntui.studies.sizes import Size
-from dgntui.verification.answer import Review
-from dgntui.verification.counterexample import Counterexample
-from dgntui.verification.judge import Judge
+from dgntui.verification.judge import Counterexample, Judge
 from dgntui.verification.parts import Part, runs_for
-from dgntui.verification.search import Search
+from dgntui.verification.search import Review, Search
 
 _ROUTERS_A_SIZE = 1_000_000
 """A size is tried whole if its runs have at most so many routers in all: a few seconds' work."""

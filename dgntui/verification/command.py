@@ -7,22 +7,26 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dgntui.console import options
-from dgntui.console.exits import CHECK_FAILED
 from dgntui.console.options import one_of, option
-from dgntui.console.output import check_distinct, chosen_format, notify, output, write_result
+from dgntui.console.output import (
+    CHECK_FAILED,
+    check_distinct,
+    chosen_format,
+    notify,
+    output,
+    write_result,
+)
 from dgntui.console.progress import interruptible, progress_bar
 from dgntui.console.scenario_options import with_code_read
 from dgntui.debugger.bookmark import replay_command
 from dgntui.inputs.errors import InputError, WorkersLostError
 from dgntui.inputs.options import option_for, read_jobs
 from dgntui.network.selection import SELECTORS
-from dgntui.strategies.catalog import DEFAULT, STRATEGIES
-from dgntui.strategies.loading import parse_strategy
+from dgntui.strategies.catalog import DEFAULT, STRATEGIES, parse_strategy
 from dgntui.strategies.program_file import ProgramFile
 
 if TYPE_CHECKING:
-    from dgntui.verification.answer import Verification
-    from dgntui.verification.search import Search
+    from dgntui.verification.search import Search, Verification
 
 Items = list[str] | None
 Text = str | None
@@ -122,7 +126,7 @@ def verify(
 def _verify_one(typed: dict[str, Any], form: str, out: Path | None, save: Path | None) -> None:
     """Verify one strategy, write the answer, and end with status 1 unless it holds."""
     from dgntui.files.scenarios import write_scenario
-    from dgntui.verification.options import study_to_verify
+    from dgntui.verification.function import study_to_verify
     from dgntui.verification.parts import parts_of
     from dgntui.verification.report import show_verification
     from dgntui.verification.search import Search

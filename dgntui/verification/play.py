@@ -4,21 +4,22 @@ import marshal
 from array import array
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
+from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple
 from zlib import crc32
 
 from dgntui.engine.claims import Check
 from dgntui.engine.containment.reach import Reach
 from dgntui.engine.errors import ProgramError, is_past_a_limit
-from dgntui.engine.event_log import EventLog
+from dgntui.engine.guards.supervision import discard
+from dgntui.engine.guards.turns import turn_of_check
 from dgntui.engine.loop import Execution
 from dgntui.engine.router import senses_ports
-from dgntui.engine.supervision import discard
-from dgntui.engine.table.player import NEVER, Figures
-from dgntui.engine.turns import turn_of_check
-from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS
+from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS, EventLog
 from dgntui.network.topology import Node
+from dgntui.proof.table_loop import NEVER, Figures
 from dgntui.simulation.checks import answer_of
+from dgntui.simulation.measures import LOWEST_IS_WORST
 from dgntui.simulation.scenario import Scenario, unhealthy
 from dgntui.strategies.catalog import strategy_of
 
@@ -194,3 +195,36 @@ def _step_of(row: int, log: EventLog) -> int:
         if (start := start - count) <= row:
             return step
     return 0
+
+
+# The values of the measures that `verify` is asked for, and which of two is the worse.
+
+
+IN_A_PLAY = frozenset(["success", "reached", "delivered_at", "steps", "messages"])
+"""The measures that need no Run, so that a scenario can still be played from a table."""
+
+
+def values_of(
+    names: Sequence[str],
+    scenario: Scenario,
+    play: Play,
+    run: "Run | None",
+    metrics: Mapping[str, float | None],
+) -> tuple[float | None, ...]:
+    """Return the value of each measure in one run. A metric wins over our measure of its name."""
+    known: dict[str, float | None] = {
+        "success": int(not len(play.unreached)),
+        "reached": scenario.network.nodes - len(unhealthy(scenario)) - len(play.unreached),
+        "delivered_at": play.delivered_at,
+        "steps": play.steps,
+        "messages": play.messages,
+        **metrics,
+    }
+    return tuple(known[name] if name in known else getattr(run, name) for name in names)
+
+
+def badness(name: str, value: float | None) -> float:
+    """Turn a measure's value into a number that is higher for a worse one. None is the lowest."""
+    if value is None:
+        return -inf
+    return -value if name in LOWEST_IS_WORST else value

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
 
 from dgntui.engine.containment.breach import unsteady
-from dgntui.engine.containment.fingerprints import fingerprints_of
+from dgntui.engine.containment.history import reach_from
 from dgntui.engine.containment.reach import Reach
-from dgntui.engine.containment.roots import reach_from
-from dgntui.engine.turns import usual_path
+from dgntui.engine.guards.turns import usual_path
+from dgntui.proof.watch import fingerprints_of
 from dgntui.simulation.scenario import Scenario, unchecked
 from dgntui.strategies.catalog import DEFAULT, strategy_of
 from dgntui.verification.judge import Judge

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from dgntui.engine.claims import CLAIM
 from dgntui.engine.containment.breach import Origin
-from dgntui.engine.containment.fingerprints import fingerprints_of
-from dgntui.engine.containment.roots import reach_from
+from dgntui.engine.containment.history import reach_from
+from dgntui.engine.guards.supervision import discard
 from dgntui.engine.loop import execute, seconds_for
-from dgntui.engine.supervision import discard
+from dgntui.proof.watch import fingerprints_of
 from dgntui.simulation.scenario import Scenario, unchecked
 from dgntui.strategies.catalog import StrategyChoice, strategy_of
 from dgntui.strategies.claims_file import Claims, checks_for

@@ -11,9 +11,8 @@ from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE
 from dgntui.strategies.catalog import name_of
 from dgntui.studies.full_study import FullStudy
-from dgntui.verification.answer import UNDECIDED, Verification
-from dgntui.verification.counterexample import place
-from dgntui.verification.search import Search
+from dgntui.verification.judge import place
+from dgntui.verification.search import UNDECIDED, Search, Verification
 
 _KINDS = ("routers", "links", "late", "transient")
 _MOST_ROWS = 40

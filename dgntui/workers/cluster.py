@@ -13,7 +13,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from dgntui._version import __version__
-from dgntui.engine.supervision import escapable
+from dgntui.engine.guards.supervision import escapable
 from dgntui.inputs.errors import InputError, Notify, WorkersLostError, missing_extra, quoted
 
 Item = TypeVar("Item")

@@ -8,8 +8,7 @@ from scipy.stats import binomtest, chisquare
 
 from dgntui import Network
 from dgntui.batches.batch import Batch
-from dgntui.batches.rows import summarise
-from dgntui.batches.statistics import Tally, wilson
+from dgntui.batches.rows import Tally, summarise, wilson
 from dgntui.batches.trials import run_task
 from dgntui.studies.full_study import FullStudy
 from dgntui.studies.modes import MODES

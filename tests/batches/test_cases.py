@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from dgntui import InputError
-from dgntui.inputs.fault_lists import split_faults
+from dgntui.inputs.spelling import split_faults
 from tests.commands import ROOT
 
 CLEAN = (ROOT / "tests/files/samples/cases.csv").read_text(encoding="utf-8")

@@ -8,7 +8,7 @@ import pytest
 
 from dgntui import Network, Scenario
 from dgntui.batches import closed_form
-from dgntui.batches.measures import Measures
+from dgntui.batches.closed_form import Measures
 from dgntui.network import lattice
 from dgntui.simulation.run import played
 from dgntui.strategies.fast.reroot import new_source

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from dgntui import ProgramError, Router, Scenario, simulate
-from dgntui.engine import loop, supervision
+from dgntui.engine import loop
+from dgntui.engine.guards import supervision
 from tests.commands import posix_only, wait_until
 
 PROGRAM = """\

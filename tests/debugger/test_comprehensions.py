@@ -8,7 +8,7 @@ from textwrap import indent
 import pytest
 
 from dgntui import Scenario
-from dgntui.debugger.source_walk import SourceWalk
+from dgntui.debugger.navigator import SourceWalk
 from dgntui.explain.analysis import analyse
 from dgntui.strategies.program_file import ProgramFile
 

@@ -11,7 +11,7 @@ from dgntui import InputError, Network, Scenario
 from dgntui.debugger import edits
 from dgntui.debugger.bookmark import Bookmark, replay_command, shell_command
 from dgntui.debugger.breakpoints import parse_breakpoint
-from dgntui.debugger.position import Position
+from dgntui.debugger.navigator import Position
 from dgntui.debugger.session import Session
 from dgntui.explain.analysis import analyse
 from dgntui.network.faults import resolve_fault

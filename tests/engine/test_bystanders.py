@@ -9,8 +9,8 @@ from zlib import crc32
 import pytest
 
 from dgntui import Router, Scenario, batch, verify
-from dgntui.engine.containment.watch import Watch
-from dgntui.engine.table import bystanders, player, recorder, rows
+from dgntui.proof import table, table_loop
+from dgntui.proof.watch import Watch
 from dgntui.verification.judge import Judge
 from tests.engine.test_table import random_faults
 
@@ -93,20 +93,20 @@ def wrong_scenarios(seed):
 
 @pytest.fixture(autouse=True)
 def _never_given_up(monkeypatch):
-    monkeypatch.setattr(rows.Table, "end_run", lambda *_: None)
+    monkeypatch.setattr(table.Table, "end_run", lambda *_: None)
 
 
 @pytest.fixture
 def answers(monkeypatch):
     """Whether each run was answered without being played."""
-    found, real = [], bystanders.figures_without_playing
+    found, real = [], table_loop.figures_without_playing
 
     def noting(*arguments):
         figures = real(*arguments)
         found.append(figures is not None)
         return figures
 
-    monkeypatch.setattr(bystanders, "figures_without_playing", noting)
+    monkeypatch.setattr(table_loop, "figures_without_playing", noting)
     return found
 
 
@@ -122,17 +122,17 @@ def test_many_more_generated_programs_do():
 
 def _keeping_any(_table, opening, figures, last_rows):
     acted = [row["history"].has_acted for row in last_rows]
-    opening["harmless"] = bystanders.HarmlessRun(figures, acted)
+    opening["harmless"] = table_loop.HarmlessRun(figures, acted)
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("owner", "name", "bug"),
     [
-        (recorder.Recorder, "_outcome", lambda _recorder, _router, actions: actions),
+        (table.Recorder, "_outcome", lambda _recorder, _router, actions: actions),
         (Watch, "may_cache_a_router", property(lambda _: False, lambda *_: None)),
-        (bystanders, "keep_harmless_run", _keeping_any),
-        (bystanders, "is_due_a_harmless_run", lambda *_: True),
+        (table_loop, "keep_harmless_run", _keeping_any),
+        (table_loop, "is_due_a_harmless_run", lambda *_: True),
     ],
 )
 def test_a_bug_that_is_planted_is_found(monkeypatch, owner, name, bug):
@@ -141,8 +141,8 @@ def test_a_bug_that_is_planted_is_found(monkeypatch, owner, name, bug):
 
 
 def test_few_of_the_papers_scenarios_are_played(monkeypatch):
-    played, play = [], player.TableLoop.play
-    monkeypatch.setattr(player.TableLoop, "play", lambda *each: played.append(1) or play(*each))
+    played, play = [], table_loop.TableLoop.play
+    monkeypatch.setattr(table_loop.TableLoop, "play", lambda *each: played.append(1) or play(*each))
     answer = verify("reroot", 5, 2)
     assert (answer.verdict, answer.scenarios) == ("proved", 1770)
     assert len(played) < 1770 / 4

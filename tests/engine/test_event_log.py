@@ -5,7 +5,7 @@ import gc
 import pytest
 
 from dgntui import Router, Scenario, simulate
-from dgntui.engine.event_log import EventLog
+from dgntui.engine.world import EventLog
 
 WIDTH, ROWS = 100, 1000
 

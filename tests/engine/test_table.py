@@ -9,8 +9,8 @@ from zlib import crc32
 import pytest
 
 from dgntui import Router, Scenario, batch, verify
-from dgntui.engine.table import player, recorder, rows
 from dgntui.network.specs import topology_of
+from dgntui.proof import table, table_loop
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.verification.judge import Judge
 from tests.verification.floods import Spreading
@@ -115,7 +115,7 @@ def outcome(seeds):
 @pytest.fixture(autouse=True)
 def _never_given_up(monkeypatch, request):
     if "given_up" not in request.node.name:
-        monkeypatch.setattr(rows.Table, "end_run", lambda *_: None)
+        monkeypatch.setattr(table.Table, "end_run", lambda *_: None)
 
 
 def test_generated_programs_give_the_plain_engines_figures():
@@ -130,7 +130,7 @@ def test_many_more_generated_programs_do():
 
 
 def test_a_table_that_fills_up_is_emptied_and_stays_right(monkeypatch):
-    monkeypatch.setattr(rows, "MOST_ENTRIES", 400)
+    monkeypatch.setattr(table, "MOST_ENTRIES", 400)
     wrong, from_the_table = outcome(range(8))
     assert wrong == []
     assert 50 < from_the_table < 195
@@ -149,14 +149,14 @@ def _by_equality(value, _constants):
 @pytest.mark.parametrize(
     ("owner", "name", "bug"),
     [
-        (recorder, "value_key", _by_equality),
-        (recorder, "FAULTS_AT_S", "nothing"),
-        (recorder.Recorder, "_is_as", lambda *_: True),
-        (recorder._RecordingWorld, "step", property(lambda world: world.now, lambda *_: None)),
-        (rows.Table, "_note_ports_used", lambda *_: None),
-        (rows.Table, "row_switching", lambda _table, row, _slot: row),
-        (player.TableLoop, "_tell", lambda *_: None),
-        (player.TableLoop, "_set_timers", lambda *_: None),
+        (table, "value_key", _by_equality),
+        (table, "FAULTS_AT_S", "nothing"),
+        (table.Recorder, "_is_as", lambda *_: True),
+        (table._RecordingWorld, "step", property(lambda world: world.now, lambda *_: None)),
+        (table.Table, "_note_ports_used", lambda *_: None),
+        (table.Table, "row_switching", lambda _table, row, _slot: row),
+        (table_loop.TableLoop, "_tell", lambda *_: None),
+        (table_loop.TableLoop, "_set_timers", lambda *_: None),
     ],
 )
 def test_a_bug_that_is_planted_in_the_table_is_found(monkeypatch, owner, name, bug):
@@ -196,15 +196,15 @@ def test_the_table_is_given_up_for_a_program_that_reads_the_faults_everywhere():
 
 def test_a_handler_is_called_once_for_each_history(monkeypatch):
     calls = []
-    call = recorder.Recorder._call
-    monkeypatch.setattr(recorder.Recorder, "_call", lambda *each: calls.append(1) or call(*each))
+    call = table.Recorder._call
+    monkeypatch.setattr(table.Recorder, "_call", lambda *each: calls.append(1) or call(*each))
     answer = verify("flood", 4, 2)
     assert (answer.verdict, answer.scenarios) == ("proved", 780)
     assert len(calls) < 780 * 100 / 10
 
 
 def test_a_failure_that_only_the_table_shows_is_no_counterexample(monkeypatch):
-    monkeypatch.setattr(player.TableLoop, "_set_timers", lambda *_: None)
+    monkeypatch.setattr(table_loop.TableLoop, "_set_timers", lambda *_: None)
     with pytest.warns(UserWarning, match="did something else when it was run again"):
         answer = verify("flood", 2, 0)
     assert (answer.verdict, answer.counterexample) == ("undecided", None)

@@ -6,9 +6,8 @@ import pytest
 
 from dgntui import Router, Scenario, simulate
 from dgntui.explain.analysis import analyse
-from dgntui.explain.causes import history_of
 from dgntui.explain.narration import narrate
-from dgntui.explain.why import explain
+from dgntui.explain.why import explain, history_of
 from dgntui.simulation.run import notes_of
 from tests import reference
 from tests.debugger.small_scenarios import seeded

@@ -7,11 +7,10 @@ from dataclasses import replace
 import pytest
 
 from dgntui import Router, Scenario, simulate
-from dgntui.explain.advice import advise
 from dgntui.explain.analysis import analyse
-from dgntui.explain.header_text import instruction_of
 from dgntui.explain.narration import narrate
-from dgntui.explain.run_text import warning
+from dgntui.explain.run_text import instruction_of, warning
+from dgntui.explain.verdicts import advise
 from dgntui.explain.why import explain
 
 SPECS = ["torus:4x5", "mesh:4x3", "hex:2", "gaussian:2+4i", "circulant:20,2,5"]

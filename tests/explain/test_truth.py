@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from dgntui import Scenario, simulate
-from dgntui.explain.advice import advise
 from dgntui.explain.analysis import analyse
 from dgntui.explain.narration import narrate
 from dgntui.explain.scene import LinkState, RouterState, Scene
+from dgntui.explain.verdicts import advise
 from dgntui.explain.why import explain
 from dgntui.network import lattice, tree
 from dgntui.network.ports import Compass

@@ -14,9 +14,9 @@ from vcdvcd import VCDVCD
 from dgntui import Scenario
 from dgntui.explain.analysis import analyse
 from dgntui.explain.scene import Scene
+from dgntui.figures.animation import draw_legend, draw_slide
+from dgntui.figures.drawing import Legend
 from dgntui.figures.figure import draw_figure
-from dgntui.figures.legend import Legend
-from dgntui.figures.slide import draw_legend, draw_slide
 from tests import reference
 
 WORKED = "--k 3 --fault 0,2 --fault -1,-1"

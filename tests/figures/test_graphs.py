@@ -13,7 +13,7 @@ from dgntui import Scenario
 from dgntui.explain.analysis import analyse
 from dgntui.explain.scene import Scene
 from dgntui.exports.formats import export
-from dgntui.figures.layout import places_of
+from dgntui.figures.plane import places_of
 from dgntui.inputs.errors import ignore
 from tests.browser import opened, settle
 from tests.figures.pages import chosen_label, data_of, press, text, written

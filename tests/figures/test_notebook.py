@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from dgntui import Router, Scenario, simulate
-from dgntui.figures.notebook import html_of
+from dgntui.figures.player import html_of
 from tests.commands import ROOT, posix_only
 from tests.figures.pages import data_of
 

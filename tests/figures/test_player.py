@@ -13,9 +13,8 @@ from playwright.sync_api import expect
 
 from dgntui import Scenario
 from dgntui.explain.analysis import analyse
-from dgntui.explain.legend import AWAITED, ROUTER_WORDS
 from dgntui.explain.narration import narrate
-from dgntui.explain.scene import RouterState, Scene
+from dgntui.explain.scene import AWAITED, ROUTER_WORDS, RouterState, Scene
 from dgntui.explain.why import explain
 from tests import reference
 from tests.browser import settle

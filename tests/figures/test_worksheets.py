@@ -12,8 +12,8 @@ from dgntui import Scenario
 from dgntui.explain.analysis import analyse
 from dgntui.explain.scene import Scene
 from dgntui.exports import formats
-from dgntui.figures.legend import Legend
-from dgntui.figures.slide import draw_slide
+from dgntui.figures.animation import draw_slide
+from dgntui.figures.drawing import Legend
 from dgntui.figures.worksheet import Unforeseen
 from tests import reference
 from tests.figures.pages import click, data_of, press, text, written

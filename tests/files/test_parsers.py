@@ -9,15 +9,13 @@ from hypothesis import strategies as st
 
 from dgntui import InputError, Scenario
 from dgntui.batches.cases import LAYOUT, cases_in
-from dgntui.files.scenario_input import DEBUGGER_FIELDS, SCENARIO_FIELDS, scenario_from
-from dgntui.files.scenarios import read_scenario
-from dgntui.files.settings import read_settings
+from dgntui.files.preferences import read_settings
+from dgntui.files.scenarios import DEBUGGER_FIELDS, SCENARIO_FIELDS, read_scenario, scenario_from
 from dgntui.files.tables.reading import text_table
 from dgntui.inputs.errors import ignore
-from dgntui.inputs.fault_lists import split_faults
+from dgntui.inputs.spelling import split_faults
 from dgntui.inputs.text import decode
-from dgntui.tui.keymap import keymap
-from dgntui.tui.keys import ACTIONS
+from dgntui.tui.keys import ACTIONS, keymap
 
 PIECES = [
     *"0123,;\t\"'\n #():@.-+i[]E",

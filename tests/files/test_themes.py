@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dgntui.files.settings import read_settings
-from dgntui.files.themes import built_in_themes
+from dgntui.files.preferences import built_in_themes, read_settings
 
 SAMPLES = Path(__file__).parent / "samples"
 THEMES = built_in_themes()

@@ -13,8 +13,8 @@ import pytest
 
 from dgntui import Network
 from dgntui.cli.debug import read_other_trace
+from dgntui.hardware.dump import read_vcd
 from dgntui.hardware.signal_names import roles
-from dgntui.hardware.value_changes import read_vcd
 from tests import reference
 from tests.tools import needs_waves, run_tool
 from tests.tui.driving import debugger

@@ -12,7 +12,7 @@ from vcd.reader import TokenKind, tokenize
 from vcdvcd import VCDVCD
 
 from dgntui import Scenario, simulate
-from dgntui.hardware import value_changes
+from dgntui.hardware import dump
 from dgntui.hardware.dump import value_of
 from tests import reference
 
@@ -188,9 +188,9 @@ def test_the_fast_loops_read_what_pyvcd_does(monkeypatch):
             scopes.append(token.scope.ident)
         elif token.kind is TokenKind.UPSCOPE:
             scopes.pop()
-    monkeypatch.setattr(value_changes, "_CHUNK", 7)
-    dump = value_changes.read_vcd(data)
-    signals, changes = dump.signals, dump.changes_of(dump.signals.wire)
+    monkeypatch.setattr(dump, "_CHUNK", 7)
+    read = dump.read_vcd(data)
+    signals, changes = read.signals, read.changes_of(read.signals.wire)
     values = [value_of(word, 1)[0] for word in changes.words]
     found = zip(changes.time, changes.wire, changes.value, strict=True)
     assert [

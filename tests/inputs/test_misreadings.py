@@ -12,8 +12,7 @@ import pytest
 from dgntui import InputError, Scenario, batch, verify
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.files.scenarios import write_scenario
-from dgntui.strategies.catalog import strategy_of
-from dgntui.strategies.loading import parse_strategy
+from dgntui.strategies.catalog import parse_strategy, strategy_of
 from tests.simulation.test_experiments import PROGRAM
 
 SEED = 170077496957037714273942964567566508622

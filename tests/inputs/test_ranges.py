@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from dgntui import InputError, Router, Study, parameter
-from dgntui.strategies.sweeps import combinations_for
+from dgntui.strategies.options import combinations_for
 
 PROGRAM = """
 from dgntui import Router, parameter

@@ -5,7 +5,7 @@ from random import Random
 import networkx as nx
 import pytest
 
-from dgntui.network import diameter
+from dgntui.network import link_table
 from tests.network.test_graphs import listed
 
 
@@ -47,8 +47,8 @@ def test_it_is_that_of_many_more():
 
 
 def test_a_bound_that_is_one_too_low_is_found(monkeypatch):
-    real = diameter._may_be_further
-    monkeypatch.setattr(diameter, "_may_be_further", lambda a, b, best: real(a, b, best + 1))
+    real = link_table._may_be_further
+    monkeypatch.setattr(link_table, "_may_be_further", lambda a, b, best: real(a, b, best + 1))
     assert next(wrong_seeds(range(1000)), None) is not None
 
 
@@ -57,5 +57,5 @@ def test_a_bound_that_is_one_too_low_is_found(monkeypatch):
     [(nx.cycle_graph(2001), 1000), (nx.grid_2d_graph(40, 50), 88), (nx.ladder_graph(900), 900)],
 )
 def test_a_long_graph_needs_no_search_from_every_router(monkeypatch, graph, hops):
-    monkeypatch.delattr(diameter, "_greatest_distance")
+    monkeypatch.delattr(link_table, "_greatest_distance")
     assert listed(nx.convert_node_labels_to_integers(graph)).k == hops

@@ -17,7 +17,7 @@ import dgntui
 from dgntui import InputError, ProgramError, Router, Scenario, Topology, batch, simulate, verify
 from dgntui.network.candidates import candidates
 from dgntui.network.faults import Fault
-from dgntui.network.tile_questions import TileQuestions
+from dgntui.network.topology import TileQuestions
 from tests.naive_engine import NaiveRun
 from tests.physics import Outage
 

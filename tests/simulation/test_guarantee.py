@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from dgntui import InputError, Router, Scenario, simulate
-from dgntui.simulation.guarantee import owed
 from dgntui.simulation.run import check_repeatable, summary_of
+from dgntui.simulation.verdict import owed
 from dgntui.strategies.baseline import Baseline
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.strategies.flood import Flood

@@ -7,9 +7,9 @@ import pytest
 
 from dgntui import Scenario, simulate
 from dgntui.explain import run_text
-from dgntui.explain.advice import advise
 from dgntui.explain.analysis import analyse
 from dgntui.explain.narration import narrate
+from dgntui.explain.verdicts import advise
 from dgntui.explain.why import explain
 from dgntui.files.results import run_row
 from dgntui.strategies.catalog import STRATEGIES

@@ -9,8 +9,7 @@ import pytest
 import dgntui
 from dgntui import Scenario, simulate
 from dgntui.simulation.run import run_program
-from dgntui.strategies.catalog import STRATEGIES, strategy_of
-from dgntui.strategies.loading import source_of
+from dgntui.strategies.catalog import STRATEGIES, source_of, strategy_of
 from tests import reference
 from tests.physics import random_outages
 

@@ -10,10 +10,9 @@ import pytest
 from dgntui import InputError, ProgramError, Study
 from dgntui.batches.options import study_for_batch
 from dgntui.strategies.catalog import name_of
-from dgntui.studies.full_study import FullStudy
-from dgntui.studies.record import study_record
-from dgntui.studies.study_file import read_study, with_study
-from dgntui.verification.options import study_to_verify
+from dgntui.studies.full_study import FullStudy, study_record
+from dgntui.studies.study import read_study, with_study
+from dgntui.verification.function import study_to_verify
 
 PROGRAM = """
 class {name}(Router):

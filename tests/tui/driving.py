@@ -13,10 +13,10 @@ from dgntui.cli.app import main
 from dgntui.cli.debug import read_other_trace
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.files.settings import Settings
+from dgntui.files.preferences import Settings
 from dgntui.inputs.errors import ignore
 from dgntui.strategies.program_file import ProgramFile
-from dgntui.studies.study_file import read_study
+from dgntui.studies.study import read_study
 from dgntui.tui.app import DebuggerApp
 from tests.commands import PATIENCE, ROOT
 

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from dgntui.explain.overlays import OVERLAYS
-from dgntui.files.settings import Settings
+from dgntui.files.preferences import Settings
 from tests.tui.driving import PLACE_TWO, TWO, WRONG_MASK, debugger, gallery_program, other_trace
 
 SMALL, LARGE = (80, 24), (140, 40)

@@ -6,13 +6,12 @@ import pytest
 from textual import events
 
 from dgntui.explain.analysis import analyse
-from dgntui.files.settings import Settings
+from dgntui.files.preferences import Settings
 from dgntui.tui import scheduling
 from dgntui.tui.ascii import to_ascii
 from dgntui.tui.grid import looks
 from dgntui.tui.grid.widget import Grid
-from dgntui.tui.keymap import keymap
-from dgntui.tui.keys import ACTIONS
+from dgntui.tui.keys import ACTIONS, keymap
 from tests.tui.driving import TWO, debugger
 
 

@@ -6,8 +6,7 @@ import pytest
 from textual import events
 
 from dgntui.debugger.examples import EXAMPLES
-from dgntui.explain.legend import PLAIN_WORDS, ROUTER_WORDS
-from dgntui.explain.scene import RouterState
+from dgntui.explain.scene import PLAIN_WORDS, ROUTER_WORDS, RouterState
 from dgntui.tui.grid.looks import ROUTERS
 from tests import reference
 from tests.tui.driving import TWO, debugger

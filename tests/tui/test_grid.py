@@ -9,13 +9,12 @@ import pytest
 from dgntui import Scenario
 from dgntui.explain.analysis import analyse
 from dgntui.explain.scene import Scene
-from dgntui.files.settings import Settings
+from dgntui.files.preferences import Settings
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.tui.ascii import to_ascii
 from dgntui.tui.camera import Camera, Zoom, closest_fit
 from dgntui.tui.cell_styles import CHIP, Colour
-from dgntui.tui.grid.canvas import Canvas
-from dgntui.tui.grid.frame import Frame
+from dgntui.tui.grid.canvas import Canvas, Frame
 from dgntui.tui.grid.headers import draw_headers
 from dgntui.tui.grid.overview import draw_overview
 from tests import reference

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from dgntui import simulate
-from dgntui.files.settings import Settings
+from dgntui.files.preferences import Settings
 from dgntui.tui.keys import ACTIONS
 from tests.tui.driving import debugger, gallery_program
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from dgntui.files.settings import read_settings, save_theme, settings_path
+from dgntui.files.preferences import read_settings, save_theme, settings_path
 from dgntui.inputs.errors import InputError
-from dgntui.tui.actions.editor_actions import editor_command
+from dgntui.tui.actions.program_actions import editor_command
 from tests.tui.driving import debugger, gallery_program
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="the editor is a shell script")

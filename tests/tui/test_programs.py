@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from dgntui.engine import loop
-from dgntui.files.settings import Settings
+from dgntui.files.preferences import Settings
 from dgntui.strategies.program_file import ProgramFile
-from dgntui.tui.keymap import keymap
+from dgntui.tui.keys import keymap
 from tests.commands import PATIENCE
 from tests.tui.driving import WRONG_MASK, debugger, gallery_program
 

@@ -7,7 +7,7 @@ import pytest
 
 from dgntui.tui.dialogs.help import FIRST_KEYS
 from dgntui.tui.keys import ACTIONS
-from dgntui.tui.panes.values import value_lines
+from dgntui.tui.panes.code import value_lines
 from tests import reference
 from tests.tui.driving import TWO, debugger
 

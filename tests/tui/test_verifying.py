@@ -9,8 +9,7 @@ import pytest
 
 from dgntui import InputError, Scenario, Study
 from dgntui.strategies.claims_file import ClaimsFile
-from dgntui.tui.question import read_question, usual_line
-from dgntui.tui.searches import answer
+from dgntui.tui.verifying import answer, read_question, usual_line
 from tests.commands import PATIENCE
 from tests.tui.driving import debugger, gallery_program
 

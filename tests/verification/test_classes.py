@@ -11,7 +11,7 @@ from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZipFile, ZipInfo
 import pytest
 
 from dgntui.files.results import cell_value
-from dgntui.strategies.loading import source_of
+from dgntui.strategies.catalog import source_of
 from dgntui.verification.marking import archive
 from dgntui.verification.marking.submissions import submissions_in
 

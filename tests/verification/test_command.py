@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from dgntui.files.scenarios import read_scenario
-from dgntui.strategies.loading import source_of
+from dgntui.strategies.catalog import source_of
 from tests.commands import DGNTUI, posix_only, wait_until
 
 FAILING = "verify --strategy baseline"

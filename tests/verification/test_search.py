@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from dgntui import InputError, Network, Router, Scenario, simulate, verify
-from dgntui.inputs.bound import Bound
+from dgntui.inputs.options import Bound
 from dgntui.strategies.adaptive import Adaptive
 from dgntui.strategies.flood import Flood
 from dgntui.studies.full_study import FullStudy

@@ -9,7 +9,7 @@ import pytest
 from dgntui import InputError, Scenario, claim, metric, simulate, verify
 from dgntui.inputs.errors import ignore
 from dgntui.simulation.measures import MEASURES
-from dgntui.verification.options import study_to_verify
+from dgntui.verification.function import study_to_verify
 from dgntui.verification.parts import parts_of
 from dgntui.verification.search import Search
 

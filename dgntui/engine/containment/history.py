@@ -6,16 +6,18 @@ self-contained to a later `verify`. So every run of a user's code is compared, o
 
 import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from types import CodeType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
+from dgntui.engine.claims import Check
 from dgntui.engine.containment import breach
 from dgntui.engine.containment.breach import Breach
-from dgntui.engine.containment.comparison import Comparison
 from dgntui.engine.containment.reach import Reach
-from dgntui.engine.containment.shared import Container, Shared
+from dgntui.engine.containment.shared import Comparison, Container, Shared, dict_of
+from dgntui.engine.guards.frozen import reachable
+from dgntui.engine.guards.turns import turn_of, turn_of_check
 
 _MOST_REMEMBERED = 64
 
@@ -103,3 +105,29 @@ def _new_baseline(root: Any) -> tuple[Reach, Comparison]:
         _baselines.clear()
     _baselines[root] = reach, Comparison(reach.changeable())
     return _baselines[root]
+
+
+# Finds everything that a whole program, and the claims asked about it, can reach.
+
+
+def reach_from(program: type, checks: Iterable[Check], trust: Collection[str] = ()) -> Reach:
+    """Find all that a program, and some claims or metrics about it, can reach."""
+    reach = Reach(trust)
+    with turn_of(program):
+        reach.add(program)
+    for check in checks:
+        with turn_of_check(check, program):
+            reach.add(check)
+    return reach
+
+
+def constants_of(program: type) -> list[Any]:
+    """List every object that a program can reach without a router, with what its caches hold."""
+    reach = reach_of(program)
+    named = (
+        (each.holder if type(each.holder) is dict else dict_of(each.holder)).get(each.name)
+        for each in reach.bindings
+        if type(each.holder) is dict or isinstance(each.holder, type | ModuleType)
+    )
+    roots = [*reach.values.values(), *named, *(each.value for each in reach.caches)]
+    return list(reachable(roots, lambda value: isinstance(value, type | FunctionType | ModuleType)))

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dgntui.files.access import STANDARD_STREAM, read_bytes
-from dgntui.files.tables.sheet_cells import UNCALCULATED, NoValue
+from dgntui.files.tables.workbooks import UNCALCULATED, NoValue
 from dgntui.inputs.errors import InputError, Notify, blame, quoted, within
 from dgntui.inputs.limits import MAX_TABLE_BYTES
 from dgntui.inputs.spelling import parse_name, plain

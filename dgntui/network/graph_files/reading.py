@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from dgntui.inputs.errors import InputError, Notify, blame, printable
-from dgntui.inputs.file_bytes import read_bytes
 from dgntui.inputs.limits import MAX_GRAPH_BYTES
-from dgntui.inputs.text import decode
+from dgntui.inputs.text import decode, read_bytes
 from dgntui.network.graph_files import nested, plain_text, rows
 from dgntui.network.graph_files.draft import Draft
 from dgntui.network.graph_files.notices import announce

@@ -7,8 +7,8 @@ from dgntui.engine.trace import Fate
 from dgntui.engine.world import TIMERS
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import ALL_PORTS
-from dgntui.strategies.fast.outages import ARRIVAL_BIT
 from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
+from dgntui.strategies.fast.player import ARRIVAL_BIT
 
 
 def plan(conditions: Conditions) -> Plan:

@@ -11,8 +11,8 @@ from dgntui.network import lattice, tree
 from dgntui.network.arrays import Ints
 from dgntui.network.dense import Network
 from dgntui.network.ports import ALL_PORTS, Compass, Port
-from dgntui.strategies.fast.outages import ARRIVAL_BIT, DOWN, Outages
 from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
+from dgntui.strategies.fast.player import ARRIVAL_BIT, DOWN, Outages
 from dgntui.strategies.fast.wave import struck_rows, wave
 
 _UNREACHED = -1

@@ -2,9 +2,8 @@
 
 from dgntui.engine.conditions import Conditions, known_faults
 from dgntui.engine.world import FAULTS_AT_S
-from dgntui.network.candidates import candidates, nearest
+from dgntui.network.candidates import candidates, hops_around, nearest
 from dgntui.network.faults import in_the_paper
-from dgntui.network.paths import hops_around
 from dgntui.network.ports import Compass
 from dgntui.network.selection import ProbeListener, select_direct, select_paper
 from dgntui.strategies.fast.plan import FastPath, Plan

@@ -16,8 +16,7 @@ from dgntui.network.arrays import Ints, Mask
 from dgntui.network.faults import Fault
 from dgntui.network.specs import dense
 from dgntui.strategies.fast.plan import Plan
-from dgntui.strategies.fast.player import play
-from dgntui.strategies.fast.relocation import relocate
+from dgntui.strategies.fast.player import play, relocate
 
 _SMALL_K = 300
 _FEW_FAULTS = 32

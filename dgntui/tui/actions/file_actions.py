@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from dgntui.debugger.bookmark import Bookmark, shell_command
-from dgntui.debugger.history import Document
+from dgntui.debugger.session import Document
 from dgntui.exports import formats
 from dgntui.files.access import (
     STANDARD_STREAM,
@@ -17,17 +17,14 @@ from dgntui.files.access import (
     replacing_text,
     same_file,
 )
-from dgntui.files.scenario_input import bookmark_from
-from dgntui.files.scenarios import read_input, write_scenario
+from dgntui.files.scenarios import bookmark_from, read_input, write_scenario
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_TOML_BYTES
-from dgntui.strategies.loading import ProgramInDataError
+from dgntui.strategies.catalog import ProgramInDataError
 from dgntui.strategies.program_file import names_a_program
 from dgntui.tui.actions.program_actions import open_program
 from dgntui.tui.app_state import AppState
-from dgntui.tui.dialogs.dialog import Dialog
-from dgntui.tui.dialogs.menu import Choice, Menu
-from dgntui.tui.dialogs.prompt import PathPrompt
+from dgntui.tui.dialogs.dialog import Choice, Dialog, Menu, PathPrompt
 from dgntui.tui.jobs import Job
 
 _ONE_LINE = 80

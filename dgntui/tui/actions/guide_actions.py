@@ -4,10 +4,8 @@ from functools import partial
 
 from dgntui.debugger.bookmark import Bookmark
 from dgntui.debugger.examples import EXAMPLES, Progress
-from dgntui.tui.app_state import AppState, Guide
-from dgntui.tui.dialogs.dialog import Dialog
-from dgntui.tui.dialogs.menu import Choice, Menu
-from dgntui.tui.view_state import Centre, ViewState
+from dgntui.tui.app_state import AppState, Centre, Guide, ViewState
+from dgntui.tui.dialogs.dialog import Choice, Dialog, Menu
 
 
 def list_examples(state: AppState) -> Dialog:

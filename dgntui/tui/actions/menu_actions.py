@@ -11,19 +11,15 @@ from dgntui.strategies.catalog import name_of
 from dgntui.tui.action import Action, Handler
 from dgntui.tui.actions import (
     edit_actions,
-    editor_actions,
-    experiment_actions,
     guide_actions,
+    program_actions,
     search_actions,
     step_actions,
     view_actions,
 )
-from dgntui.tui.app_state import AppState
-from dgntui.tui.dialogs.dialog import Dialog
+from dgntui.tui.app_state import AppState, Centre
+from dgntui.tui.dialogs.dialog import Choice, Dialog, Menu, Palette
 from dgntui.tui.dialogs.help import Topic, topics_for
-from dgntui.tui.dialogs.menu import Choice, Menu
-from dgntui.tui.dialogs.palette import Palette
-from dgntui.tui.view_state import Centre
 
 
 def palette(state: AppState, actions: Iterable[Action]) -> Dialog:
@@ -43,10 +39,10 @@ def palette(state: AppState, actions: Iterable[Action]) -> Dialog:
         )
     for name in state.findings.overlays:
         handlers[f"Overlay {name}"] = partial(view_actions.choose_overlay, name=name)
-    handlers |= experiment_actions.palette_entries(state)
+    handlers |= edit_actions.palette_entries(state)
     for action in (action for action in actions if action.name != "palette"):
         handlers[f"{sentence(action.words(state)):28} {state.keys[action.name]}"] = action.handler
-    handlers["Edit your program in $EDITOR"] = editor_actions.edit_program
+    handlers["Edit your program in $EDITOR"] = program_actions.edit_program
     handlers["Verify: search for faults that break the strategy"] = search_actions.break_it
     view = "Grid view" if state.shows_tree else "Tree view: columns by hops from the root"
     handlers[view] = view_actions.toggle_tree

@@ -8,20 +8,19 @@ from dgntui.inputs.errors import InputError
 from dgntui.simulation.scenario import Scenario
 from dgntui.tui.app_state import AppState, RunningSearch
 from dgntui.tui.dialogs.dialog import Dialog
-from dgntui.tui.dialogs.verify import VerifyPrompt
+from dgntui.tui.dialogs.forms import VerifyPrompt
 from dgntui.tui.jobs import Job
 
 if TYPE_CHECKING:
-    from dgntui.tui.question import Question
-    from dgntui.tui.searches import Result
-    from dgntui.verification.counterexample import Counterexample
+    from dgntui.tui.verifying import Question, Result
+    from dgntui.verification.judge import Counterexample
 
 _SECONDS_BETWEEN_REPORTS = 0.2
 
 
 def break_it(state: AppState) -> Dialog | None:
     """Show the question that is to be asked, or stop the search that is under way."""
-    from dgntui.tui.question import read_question, usual_line
+    from dgntui.tui.verifying import read_question, usual_line
 
     if state.search:
         stop_search(state)
@@ -46,7 +45,7 @@ def break_it(state: AppState) -> Dialog | None:
 
 def _start_search(state: AppState, question: "Question") -> None:
     """Answer a question in the background. An edit to anything but the faults stops that."""
-    from dgntui.tui.searches import answer
+    from dgntui.tui.verifying import answer
 
     search = state.search = RunningSearch(_without_faults(state.session.scenario))
     due = 0.0

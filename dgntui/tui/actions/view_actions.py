@@ -3,19 +3,17 @@
 import re
 
 from dgntui.debugger.edits import following
-from dgntui.files.settings import save_theme
+from dgntui.files.preferences import save_theme
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.spelling import parse_count, squeezed
 from dgntui.network.ports import Port
 from dgntui.network.topology import Topology
 from dgntui.tui.actions import edit_actions, step_actions
 from dgntui.tui.actions.search_actions import stop_search
-from dgntui.tui.app_state import LARGEST_TREE, AppState
+from dgntui.tui.app_state import LARGEST_TREE, NO_OVERLAY, AppState, Centre
 from dgntui.tui.camera import zooms
-from dgntui.tui.dialogs.dialog import Dialog
-from dgntui.tui.dialogs.prompt import Prompt
+from dgntui.tui.dialogs.dialog import Dialog, Prompt
 from dgntui.tui.tree.layout import layout_of
-from dgntui.tui.view_state import NO_OVERLAY, Centre
 
 _ROWS_A_TURN = 3
 

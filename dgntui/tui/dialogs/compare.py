@@ -10,14 +10,13 @@ from dgntui.engine.world import USES
 from dgntui.explain.run_text import is_let_down_by_the_choice
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_PROGRAM_K
-from dgntui.simulation.guarantee import OUTSIDE
 from dgntui.simulation.run import played, summary_of
 from dgntui.simulation.scenario import Scenario, with_strategy
 from dgntui.simulation.summary import Summary
+from dgntui.simulation.verdict import OUTSIDE
 from dgntui.strategies.catalog import name_of, strategy_of
 from dgntui.tui.app_state import AppState
-from dgntui.tui.dialogs.dialog import literal
-from dgntui.tui.dialogs.menu import Choice, Menu
+from dgntui.tui.dialogs.dialog import Choice, Menu, literal
 from dgntui.tui.jobs import Job, is_quick
 
 _SHORT_USES = dict(

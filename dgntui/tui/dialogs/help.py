@@ -11,7 +11,7 @@ from textual.containers import ItemGrid, VerticalScroll
 from textual.content import Content
 from textual.widgets import Static
 
-from dgntui.explain.legend import (
+from dgntui.explain.scene import (
     AWAITED,
     FAR_END,
     LINK_WORDS,
@@ -19,9 +19,9 @@ from dgntui.explain.legend import (
     OFF_THE_TREE,
     ROUTER_WORDS,
     WRAPS,
+    RouterState,
 )
-from dgntui.explain.scene import RouterState
-from dgntui.files.settings import settings_path
+from dgntui.files.preferences import settings_path
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import Dialog, literal
 from dgntui.tui.grid import looks, wraps

@@ -1,13 +1,18 @@
 """A rectangle of cells that is drawn on with arrays, and read off as merged runs."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from dgntui.explain.overlays import Overlay
+from dgntui.explain.scene import Scene
 from dgntui.network.arrays import Ints
+from dgntui.network.topology import Number
+from dgntui.tui.app_state import Drawn
+from dgntui.tui.camera import Camera
 from dgntui.tui.cell_styles import REVERSE, SHOWS_WHEN_BLANK, Colour
 from dgntui.tui.line_widget import Line
-from dgntui.tui.view_state import Drawn
 
 _BLANK = ord(" ")
 
@@ -85,3 +90,43 @@ class Canvas:
         ):
             lines[start // self.width].append((text[start:stop], style))
         return lines
+
+
+# Everything that one picture of the grid is made from.
+
+
+class Frame(NamedTuple):
+    """The scene, the camera and the marks from which one picture of the grid is drawn."""
+
+    scene: Scene
+    camera: Camera
+    cursor: int
+    overlay: Overlay | None = None
+    breakpoints: Sequence[int] = ()
+    tag: str = ""
+    """A word beside the cursor."""
+    glide: float = 1.0
+    """How much of its last hop the relocating packet has made."""
+    glyphs_only: bool = False
+    """Whether colour cannot be relied on."""
+
+    def labels(self, x: Ints, y: Ints) -> Ints:
+        """Return the labels of the routers at these points of the plane."""
+        labels: Ints = self.scene.network.label_at(0, x, y)
+        return labels
+
+    @property
+    def middle(self) -> int:
+        """The label of the router round which the tile is drawn."""
+        return int(self.scene.network.label_at(0, *map(round, self.camera.centre)))
+
+    def point(self, label: Number) -> tuple[Number, Number]:
+        """Return where a router lies in the plane, inside the tile on show."""
+        x, y = map(round, self.camera.centre)
+        dx, dy = self.scene.network.offset(self.middle, label)
+        return dx + x, dy + y
+
+    def cell(self, label: int) -> tuple[int, int]:
+        """Return a router's row, and its first column."""
+        x, y = self.point(label)
+        return int(self.camera.row(y)), int(self.camera.column(x, y))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.explain.lookup import at
+from dgntui.explain.link_numbers import at
 from dgntui.explain.overlays import Tone
 from dgntui.explain.scene import LinkState, Routers, RouterState, Scene
 from dgntui.figures.hues import piece_hue

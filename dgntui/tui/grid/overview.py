@@ -10,13 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from dgntui.explain.overlays import Tone
-from dgntui.explain.scene import LinkState, RouterState
-from dgntui.explain.trails import NO_PHASE, phase_letters, router_trails
+from dgntui.explain.scene import NO_PHASE, LinkState, RouterState, phase_letters, router_trails
 from dgntui.network.arrays import Ints
 from dgntui.tui.cell_styles import BOLD, CHIP, UNDERLINE, Colour, on
 from dgntui.tui.grid import looks
-from dgntui.tui.grid.canvas import Canvas, codes
-from dgntui.tui.grid.frame import Frame
+from dgntui.tui.grid.canvas import Canvas, Frame, codes
 from dgntui.tui.grid.wraps import draw_wraps
 
 _NARROW = codes([look.narrow for look in looks.ROUTERS.values()])[:, 0]

@@ -11,8 +11,7 @@ from dgntui.engine.trace import Fate
 from dgntui.inputs.spelling import Point
 from dgntui.tui.app_state import AppState
 from dgntui.tui.camera import Camera, is_hexagonal
-from dgntui.tui.grid.canvas import Canvas
-from dgntui.tui.grid.frame import Frame
+from dgntui.tui.grid.canvas import Canvas, Frame
 from dgntui.tui.grid.headers import draw_headers
 from dgntui.tui.grid.overview import draw_overview
 from dgntui.tui.line_widget import Line, LineWidget

@@ -8,14 +8,13 @@ from string import ascii_lowercase
 import numpy as np
 
 from dgntui.explain.analysis import Analysis
-from dgntui.explain.trails import phase_letters
+from dgntui.explain.scene import phase_letters
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
 from dgntui.network.topology import Link
 from dgntui.tui.camera import Camera, is_hexagonal
 from dgntui.tui.cell_styles import BOLD, CHIP, Colour
-from dgntui.tui.grid.canvas import Canvas
-from dgntui.tui.grid.frame import Frame
+from dgntui.tui.grid.canvas import Canvas, Frame
 
 LARGEST_SCALE = 60
 """Beyond this, no terminal shows both ends of a wrap-around link at a zoom with letters."""

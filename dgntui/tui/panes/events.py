@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.call_log import CallLog
-from dgntui.engine.event_log import Note
 from dgntui.engine.trace import BROADCAST, Fate, Hop
+from dgntui.engine.world import Note
 from dgntui.inputs.errors import printable
 from dgntui.network.ports import Compass
 from dgntui.network.topology import Topology

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from dgntui.explain import legend as words
-from dgntui.explain.scene import LinkState, RouterState
-from dgntui.explain.trails import phase_letters
+from dgntui.explain import scene as words
+from dgntui.explain.scene import LinkState, RouterState, phase_letters
 from dgntui.figures.hues import piece_hue
 from dgntui.inputs.errors import printable
 from dgntui.tui.app_state import AppState

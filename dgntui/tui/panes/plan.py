@@ -8,10 +8,8 @@ from dgntui.debugger import edits
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.trace import BROADCAST
 from dgntui.engine.world import FAULTS_AT_S
-from dgntui.explain.analysis import Analysis
-from dgntui.explain.failures import misses_that_count
+from dgntui.explain.analysis import Analysis, said
 from dgntui.explain.narration import reason_to_move, short_name
-from dgntui.explain.notes import said
 from dgntui.explain.run_text import (
     is_candidate,
     is_past_the_papers_guarantee,
@@ -20,15 +18,16 @@ from dgntui.explain.run_text import (
     setting_of,
     shows_no_new_source,
 )
+from dgntui.explain.verdicts import misses_that_count
 from dgntui.inputs.errors import counted
 from dgntui.network.faults import in_the_paper
 from dgntui.network.selection import SELECTORS
-from dgntui.simulation.guarantee import BROKEN, OUTSIDE, apart_from_the_source
 from dgntui.simulation.run import Run
+from dgntui.simulation.verdict import BROKEN, OUTSIDE, apart_from_the_source
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import wrapped
-from dgntui.tui.panes import guidance
+from dgntui.tui.panes import notes
 from dgntui.tui.panes.notes import answer_lines
 from dgntui.tui.panes.pane import Pane
 
@@ -39,10 +38,10 @@ _MOST_NOTES = 3
 
 def plan_pane(state: AppState, width: int, height: int) -> Pane:
     """Show any task, and then the plan. Asides are added only where they fit whole."""
-    task = guidance.task_pane(state, width)
+    task = notes.task_pane(state, width)
     lines = [*task.lines, *answer_lines(state, width)]
     sentences = list(_sentences(state))
-    first_steps = guidance.first_steps(state, width)
+    first_steps = notes.first_steps(state, width)
     asides = [] if first_steps else [*_router_notes(state), *_asides(state)]
     if state.guide and task.lines:  # the guide has said what matters
         sentences, asides = [], sentences + asides

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from dgntui.debugger.navigator import Navigator
 from dgntui.engine.trace import BROADCAST, RELOCATE, Fate, Hop
 from dgntui.explain.analysis import Analysis
-from dgntui.explain.header_text import header_values, onward_ports
-from dgntui.explain.run_text import starts_everywhere
+from dgntui.explain.run_text import header_values, onward_ports, starts_everywhere
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.algorithm_1 import Header
 from dgntui.network.ports import Compass, Port, in_words, ports_of
@@ -16,7 +15,7 @@ from dgntui.simulation.scenario import unhealthy
 from dgntui.tui.app_state import AppState
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, wrapped
-from dgntui.tui.panes.guidance import hops_to_faults
+from dgntui.tui.panes.notes import hops_to_faults
 from dgntui.tui.panes.pane import Pane, plain
 
 _ARROWS = {"N": "↑", "S": "↓", "E": "→", "W": "←"}

@@ -9,19 +9,17 @@ from textual.message import Message
 
 from dgntui.engine.trace import Hop
 from dgntui.tui.app_state import AppState
-from dgntui.tui.bars.hints import fits_the_bar
+from dgntui.tui.bars import fits_the_bar
 from dgntui.tui.cell_styles import Colour
 from dgntui.tui.line_widget import Line, LineWidget, cut_to, length
 from dgntui.tui.panes import notes
-from dgntui.tui.panes.algorithm import algorithm_pane
+from dgntui.tui.panes.code import algorithm_pane, source_panes, state_pane
 from dgntui.tui.panes.events import events_pane
-from dgntui.tui.panes.guidance import task_pane
 from dgntui.tui.panes.legend import legend_pane
+from dgntui.tui.panes.notes import task_pane
 from dgntui.tui.panes.pane import Pane
 from dgntui.tui.panes.plan import plan_pane
-from dgntui.tui.panes.program_state import state_pane
 from dgntui.tui.panes.router import router_pane
-from dgntui.tui.panes.source import source_panes
 
 _TWO_COLUMNS = 52
 _TALL, _USUAL, _SHORT = 30, 20, 12

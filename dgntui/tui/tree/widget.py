@@ -12,11 +12,8 @@ from dgntui.tui.grid import looks
 from dgntui.tui.grid.canvas import Canvas
 from dgntui.tui.grid.widget import SLIDE_SECONDS, Grid
 from dgntui.tui.line_widget import Line, cut_to, length
-from dgntui.tui.tree.branches import draw_tree_links
-from dgntui.tui.tree.layout import layout_of
-from dgntui.tui.tree.links import draw_other_links
-from dgntui.tui.tree.routers import draw_routers
-from dgntui.tui.tree.window import Window, window_on
+from dgntui.tui.tree.layout import Window, layout_of, window_on
+from dgntui.tui.tree.painting import draw_other_links, draw_routers, draw_tree_links
 
 
 class TreeOrGrid(Grid):

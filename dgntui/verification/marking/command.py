@@ -1,7 +1,9 @@
 """``dgntui verify`` with a folder, a zip or a list of programs."""
 
+import ast
 import os
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -9,28 +11,34 @@ from typing import Any
 
 import typer
 
-from dgntui.console.exits import CHECK_FAILED
-from dgntui.console.output import check_distinct, notify, output, write_result
+from dgntui.console.output import CHECK_FAILED, check_distinct, notify, output, write_result
 from dgntui.console.progress import interruptible, progress_bar
 from dgntui.console.scenario_options import with_code_read
 from dgntui.debugger.bookmark import shell_command
-from dgntui.engine.turns import usual_path
+from dgntui.engine.claims import REACH
+from dgntui.engine.guards.turns import usual_path
+from dgntui.engine.router import Router
 from dgntui.files.access import same_file
 from dgntui.files.results import FORMAT
-from dgntui.inputs.errors import InputError, blame, counted
-from dgntui.inputs.options import option_for, read_jobs
+from dgntui.inputs.errors import InputError, Notify, blame, counted, ignore, nearest_hint, quoted
+from dgntui.inputs.options import items_of, option_for, read_jobs
 from dgntui.inputs.spelling import parse_real
 from dgntui.network.specs import read_specs
-from dgntui.studies.full_study import FullStudy
-from dgntui.studies.options import read_each_field
-from dgntui.studies.record import study_record
-from dgntui.studies.study_file import with_study
-from dgntui.verification.marking.handed_in import is_code, renamed_module
-from dgntui.verification.marking.mark import Mark, tamed
+from dgntui.strategies.catalog import PLAIN
+from dgntui.strategies.claims_file import ClaimsFile
+from dgntui.studies.full_study import FullStudy, study_record
+from dgntui.studies.study import read_each_field, with_study
+from dgntui.verification.function import study_to_verify
+from dgntui.verification.marking.mark import Mark, show_marks, summary, tamed
 from dgntui.verification.marking.processes import Terms, marks_of
-from dgntui.verification.marking.report import show_marks, summary
-from dgntui.verification.marking.rules import common_study
-from dgntui.verification.marking.submissions import Submission, code_beside, submissions_in
+from dgntui.verification.marking.submissions import (
+    Submission,
+    code_beside,
+    is_code,
+    renamed_module,
+    submissions_in,
+)
+from dgntui.verification.parts import parts_of
 
 _USUAL_SECONDS, _MOST_SECONDS = 60, 1_000_000
 _REFUSED = {
@@ -197,3 +205,58 @@ def _with_a_command(mark: Mark, submission: Submission, typed: Mapping[str, Any]
             for each in value if isinstance(value, list | tuple) else [value]:
                 words += [option_for(name)] if each is True else [option_for(name), each]
     return mark._replace(command=shell_command(words))
+
+
+# Checks the options that apply to every program, once, and without loading any program.
+
+
+class Program(Router):
+    """Stands in for any program. It sends nothing, so no program has fewer scenarios."""
+
+    def start(self) -> None:
+        self.consume()
+
+
+def common_study(
+    given: dict[str, Any], submissions: Sequence[Submission], notify: Notify
+) -> FullStudy:
+    """Check the options that all the programs share, and return what is asked of each of them.
+
+    The strategy in the result is a stand-in. Parameters are left out, as each program reads its
+    own.
+    """
+    stand_in = Program if any(each.path for each in submissions) else PLAIN
+    common = given | {"strategy": stand_in, "params": None}
+    known = study_to_verify(common | {"claim": None}, option_for, ignore).claim_names
+    with blame("--claim"):
+        for name in map(str.strip, items_of(given.get("claim", known))):
+            if name not in known:  # a program's own claim of that name would answer for it
+                raise InputError(
+                    f"several programs can be asked only {REACH} and the claims of --claims or "
+                    f"--study, and none is named {quoted(name)}; {nearest_hint(name, known)}"
+                )
+    study = study_to_verify(common, option_for, ignore)
+    parts_of(study)  # refuses too many scenarios
+    if REACH not in study.asked:
+        notify(f"--claim leaves out {REACH}, so a program that sends nothing may hold")
+    for file in given["claims"] or ():
+        for slip in _rules_never_asked(file):
+            notify(f"{file.path}: {slip}")
+    return study
+
+
+def _rules_never_asked(file: ClaimsFile) -> Iterator[str]:
+    """Yield a notice for each function in a file of claims that looks like a rule but is not asked.
+
+    Every program would pass such a rule, and no row would show it.
+    """
+    tree = ast.parse(file.text)
+    functions = [each for each in tree.body if isinstance(each, ast.FunctionDef)]
+    used = {each.id for each in ast.walk(tree) if isinstance(each, ast.Name)}
+    for name, times in Counter(each.name for each in functions).items():
+        if times > 1:
+            yield f"{name} is defined more than once, and only the last is asked"
+    for each in functions:
+        takes_a_run = [argument.arg for argument in each.args.args] == ["run"]
+        if takes_a_run and not each.decorator_list and each.name not in used:
+            yield f"{each.name} has no @claim above it, so it is not asked"

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from dgntui.inputs.errors import InputError
 from dgntui.strategies.catalog import StrategyChoice
-from dgntui.verification.answer import FAILED
 from dgntui.verification.marking.mark import Mark
 from dgntui.verification.marking.submissions import Submission
 from dgntui.verification.marking.supervisor import ended_with, out_of_time
+from dgntui.verification.search import FAILED
 from dgntui.workers.children import FreshProcess
 
 _MODULE = "dgntui.verification.marking.supervisor"

@@ -5,22 +5,144 @@ the copy and whatever that has started. It does so too when its standard input c
 however the command ends. Each writes its Mark to standard output, where the last one counts.
 """
 
+import mmap
 import os
 import select
 import signal
 import sys
 import threading
 import time
+import traceback
+from collections import deque
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from dgntui.engine.watch_process import TICK_SECONDS
-from dgntui.verification.answer import FAILED, UNDECIDED
-from dgntui.verification.marking.last_run import LastRun
+from dgntui.debugger.bookmark import Bookmark, replay_command
+from dgntui.engine.claims import REACH
+from dgntui.engine.errors import NoProgramError
+from dgntui.engine.guards.supervision import discard
+from dgntui.engine.guards.turns import SURROUNDINGS
+from dgntui.engine.guards.watch_process import TICK_SECONDS
+from dgntui.engine.trace import Fate
+from dgntui.inputs.errors import InputError
+from dgntui.inputs.options import option_for
+from dgntui.simulation.run import run_program
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import DEFAULT, name_of, strategy_of
+from dgntui.strategies.claims_file import checks_for
+from dgntui.verification.function import study_to_verify
+from dgntui.verification.judge import place
 from dgntui.verification.marking.mark import Mark
-from dgntui.verification.marking.marker import mark_of
+from dgntui.verification.parts import parts_of
+from dgntui.verification.search import FAILED, PASSED, UNDECIDED, Search, Verification
 from dgntui.workers.children import WatchedChild, adopt_orphans, fork_watched
+
+# Keeps the scenario that a program is playing where it outlives the program's process.
+
+
+_BYTES = 30_000
+"""A workbook's cell holds a command of this length."""
+
+
+class LastRun:
+    """A note of the latest scenario, in memory that is shared with any process forked later.
+
+    If the program crashes or is killed, its supervisor can still say which run it was in.
+    """
+
+    def __init__(self) -> None:
+        self._memory = mmap.mmap(-1, _BYTES)
+
+    def added_to(self, mark: Mark) -> Mark:
+        """Return a mark with the latest scenario added to its error, and the command that opens it.
+
+        The mark is unchanged if the program never came to a scenario.
+        """
+        where, command, _ = self._memory[:].decode(errors="surrogateescape").split("\0", 2)
+        if not where:
+            return mark
+        return mark._replace(error=f"{mark.error}\n  its last run was {where}", command=command)
+
+    def note(self, scenario: Scenario) -> None:
+        """Write down the scenario that is about to be played."""
+        text = f"{place(scenario)}\0{replay_command(Bookmark(scenario))}\0"
+        if len(data := text.encode(errors="surrogateescape")) > _BYTES:
+            data = b"\0\0"
+        self._memory[: len(data)] = data
+
+
+# Verifies one program, inside the process that was started for it.
+
+
+def mark_of(given: dict[str, Any], last_run: LastRun) -> Mark:
+    """Verify the program that the options in `given` name, and return its Mark.
+
+    Whatever the program raises is its failure. Only a MemoryError is left to the caller.
+    """
+    notices: list[str] = []
+    try:
+        # The rules are loaded first, while the process is as the teacher's own would be.
+        checks_for(DEFAULT, tuple(given["claims"] or ()), "claim")
+        program = strategy_of(given["strategy"]).program
+        study = study_to_verify(given, option_for, notices.append)
+        search = Search(study, parts_of(study, notices.append, last_run.note), notices.append)
+        deque(search.steps(), maxlen=0)
+        answer = search.answer()
+        is_in_doubt = program.starts_everywhere is True and REACH in study.asked
+        mark = _without_a_source(answer) if answer.holds and is_in_doubt else _mark_from(answer)
+        modules = SURROUNDINGS[program].modules().values() if program in SURROUNDINGS else ()
+        files = [file for module in modules if (file := getattr(module, "__file__", None))]
+        return mark._replace(option_notices=notices, imported=files)
+    except InputError as error:
+        return Mark(FAILED, str(error), has_no_program=isinstance(error, NoProgramError))
+    except MemoryError:
+        raise
+    except BaseException as error:  # noqa: BLE001 - such as a KeyboardInterrupt that it raises
+        what = " ".join("".join(traceback.format_exception_only(error)).split())
+        return last_run.added_to(Mark(FAILED, f"it ended the search with {what}"))
+
+
+def _mark_from(answer: Verification) -> Mark:
+    """Turn the result of a finished search into a Mark."""
+    mark = Mark(
+        answer.verdict, document=answer.document(), notices=answer.notices, worst=answer.worst
+    )
+    if not (found := answer.counterexample):
+        return mark
+    command = replay_command(found.bookmark)
+    return mark._replace(error=found.error, failure=str(found), command=command)
+
+
+def _without_a_source(answer: Verification) -> Mark:
+    """Mark a program that holds, but whose routers all start by themselves.
+
+    Such routers could meet `reach` by consuming and sending nothing. So the program fails if one
+    consumes before any packet reaches it in the slowest scenario, and otherwise passes unproved.
+    """
+    scenario = answer.slowest
+    name = name_of(scenario.strategy)
+    if (unasked := _consumption_without_a_packet(scenario)) is None:
+        notice = f"{name} sets starts_everywhere, so what a router consumes need not come from S"
+        notices = (*answer.notices, notice)
+        return _mark_from(replace(answer, verdict=PASSED, exhaustive=False, notices=notices))
+    error = (
+        f"{name} sets starts_everywhere, and {unasked.cursor} consumes before any packet reaches "
+        f"it, {place(scenario)}; if that is allowed, leave {REACH} out with --claim"
+    )
+    return Mark(FAILED, error, command=replay_command(unasked))
+
+
+def _consumption_without_a_packet(scenario: Scenario) -> Bookmark | None:
+    """Play a scenario, and find a router that consumes before any packet has reached it."""
+    trace = run_program(scenario, printer=discard)[0].trace
+    arrived = trace.packets.fate != Fate.LOST.value
+    for late in trace.late_deliveries:
+        if not (arrived & (trace.receiver == late.label) & (trace.step <= late.step)).any():
+            return Bookmark(scenario, late.step, cursor=scenario.network.node(late.label))
+    return None
+
 
 MEMORY_BYTES = 2 << 30
 """The address space that a program may use. The largest run takes half of that."""

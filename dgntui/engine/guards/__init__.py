@@ -1,0 +1,1 @@
+"""The guards round the code of users, which may hang, print, yield or share its headers."""

@@ -1,1 +1,0 @@
-"""The one-line bars above and below the grid."""

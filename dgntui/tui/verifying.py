@@ -1,0 +1,287 @@
+"""What the debugger asks about the open strategy, written as a line of the options of `verify`."""
+
+import shlex
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
+
+from dgntui.engine.claims import REACH, WITHIN
+from dgntui.explain.run_text import number
+from dgntui.inputs.errors import InputError, blame, counted, ignore, nearest_hint, quoted
+from dgntui.inputs.options import Bound, option_for
+from dgntui.network.topology import typed
+from dgntui.simulation.scenario import Scenario
+from dgntui.strategies.catalog import name_of
+from dgntui.strategies.options import sweep_in
+from dgntui.studies.full_study import ONLY_FOR, FullStudy, study_command
+from dgntui.studies.study import FLAGS, Study, options_of, read_fields
+from dgntui.verification.breaking import break_it
+from dgntui.verification.function import study_to_verify
+from dgntui.verification.judge import LATE, MISSED, Counterexample
+from dgntui.verification.parts import parts_of
+from dgntui.verification.report import question_of
+from dgntui.verification.search import PROVED, UNDECIDED, Search, Verification
+
+_OF_THE_CLAIM = ("within", "claim", "eventually")
+"""The options that a Scenario holds too, and that say what it is to pass."""
+_NOT_ASKED = ("title", "strategy", "claims", *ONLY_FOR["batch"])
+_FIELDS = {option_for(f.name): f.name for f in fields(Study) if f.name not in _NOT_ASKED}
+"""By each option that the line may have, the field of a Study that it sets."""
+_REPEATABLE = ("params", "topology")
+_LONGEST_LIST = 6
+
+
+class Question(NamedTuple):
+    """A question about the strategy of a scenario, read and checked."""
+
+    scenario: Scenario
+    """The open scenario, with the question's deadline and its choice of claims."""
+    study: FullStudy
+    has_sizes: bool
+    """If not, it asks for the fewest faults of any kind that defeat the strategy."""
+
+    def __str__(self) -> str:
+        """Put the question in words, and say which scenarios are to be tried."""
+        if self.has_sizes:
+            how = _scenarios_in_words(self.study)
+        else:
+            where = self.scenario.network.brief
+            how = f"Look for the fewest faults of any kind that defeat it, at {where}."
+        return f"{question_of(self.study)}\n{how}"
+
+
+def usual_line(scenario: Scenario, study: Study | None) -> str:
+    """Return the options that are asked until the user changes them."""
+    full = FullStudy.of(read_fields(_usual_options(scenario, study), option_for))
+    return study_command("verify", full).removeprefix("dgntui verify").strip()
+
+
+def read_question(line: str, scenario: Scenario, study: Study | None) -> Question:
+    """Read a line of options as a question about the scenario's strategy and claims.
+
+    Raises:
+        InputError: If an option is unknown, or its value cannot be used.
+    """
+    is_usual = line == usual_line(scenario, study)
+    given = _usual_options(scenario, study) if is_usual else _options_in(line)
+    options = _settings_of(scenario)
+    if study is None:
+        options |= _conditions_of(scenario)
+    if "k" in given or "topology" in given:
+        options.pop("k", None)
+        options.pop("topology", None)
+    options |= given | {"params": {**scenario.params, **given.get("params", {})}}
+    full = study_to_verify(options, option_for, ignore)
+    has_sizes = study is not None or any(name not in _OF_THE_CLAIM for name in given)
+    within = None if full.within is None else str(full.within)
+    judged = replace(scenario, within=within, claim=full.claim, eventually=full.eventually)
+    return Question(judged, full, has_sizes)
+
+
+def _usual_options(scenario: Scenario, study: Study | None) -> dict[str, Any]:
+    """Return the study's options. The scenario's deadline and choice of claims come first."""
+    options = options_of(study) if study else {}
+    options |= {name: getattr(scenario, name) for name in _OF_THE_CLAIM if getattr(scenario, name)}
+    return {name: value for name, value in options.items() if name not in _NOT_ASKED}
+
+
+def _settings_of(scenario: Scenario) -> dict[str, Any]:
+    """Return, as options of `verify`, the open strategy with its settings and its claims."""
+    has_own_selector = not scenario.topology and scenario.selector != Scenario().selector
+    return {
+        "strategy": scenario.strategy,
+        "claims": scenario.claims or None,
+        "selector": scenario.selector if has_own_selector else None,
+        "always_relocate": scenario.always_relocate,
+        "limit": scenario.limit,
+    }
+
+
+def _conditions_of(scenario: Scenario) -> dict[str, Any]:
+    """Return, as options of `verify`, the network and the conditions of the open scenario."""
+    network = {"topology": scenario.network.spec} if scenario.topology else {"k": scenario.k}
+    return network | {
+        "source": typed(scenario.source) if scenario.source.label else None,
+        "loss": scenario.loss or None,
+        "seed": scenario.seed or None,
+    }
+
+
+def _options_in(line: str) -> dict[str, Any]:
+    """Split a line into options, by the names of their fields. The values are still text."""
+    try:
+        words = iter(shlex.split(line))
+    except ValueError:
+        raise InputError(
+            "a quotation mark is not closed, or the line ends in a backslash"
+        ) from None
+    options: dict[str, Any] = {}
+    for word in words:
+        option, has_value, value = word.partition("=")
+        name = _field_for(option)
+        if name in options and name not in _REPEATABLE:
+            raise InputError(f"{option} is there twice; keep one")
+        if name in FLAGS:
+            if has_value:
+                raise InputError(f"{option} takes no value")
+            options[name] = True
+            continue
+        if not has_value:
+            value = next(words, "")
+        if not value or value.startswith("--"):
+            raise InputError(f"{option} needs a value")
+        options[name] = [*options.get(name, ()), value] if name in _REPEATABLE else value
+    if "params" in options:
+        with blame("--param"):
+            options["params"] = sweep_in(options["params"])
+    return options
+
+
+def _field_for(option: str) -> str:
+    """Return the field of a Study that an option sets, or refuse the option."""
+    if option in _FIELDS:
+        return _FIELDS[option]
+    if option in ("--strategy", "--claims", "--study"):
+        raise InputError(f"leave out {option}: the strategy and claims are those that are open")
+    if not option.startswith("--"):
+        raise InputError(f"{quoted(option)} is no option; write them like --k 2..4 --failures 0,1")
+    raise InputError(f"there is no option {quoted(option)} here; {nearest_hint(option, _FIELDS)}")
+
+
+def _scenarios_in_words(study: FullStudy) -> str:
+    """Say which scenarios a study tries, as in "Try every case of 0 to 2 faulty routers"."""
+    how = "Try every case"
+    if study.samples:
+        how = f"Try {study.samples:,} samples"
+    elif study.search:
+        how = f"Spend {study.search:,} runs on a search for the worst case"
+    networks = [f"k = {_numbers(study.k)}"] if study.k else []
+    where = ", ".join([*networks, *study.topology])
+    return f"{how} of {', with '.join(_faults_in_words(study))}, at {where}."
+
+
+def _faults_in_words(study: FullStudy) -> Iterator[str]:
+    """Yield how many faults a study has of each kind that it uses."""
+    kinds = {
+        "faulty router": study.failures,
+        "failed link": study.link_failures,
+        "late fault": study.late_failures,
+        "transient fault": study.transient_failures,
+    }
+    used = {noun: counts for noun, counts in kinds.items() if any(counts)}
+    if not used:
+        yield "no faults"
+    for noun, counts in used.items():
+        yield f"1 {noun}" if counts == (1,) else f"{_numbers(counts)} {noun}s"
+
+
+def _numbers(numbers: Sequence[int]) -> str:
+    """Write numbers as "2", "1 or 3" or "0 to 4". A long list is cut short."""
+    *most, last = sorted(numbers)
+    if not most:
+        return str(last)
+    if len(most) > 1 and last - most[0] == len(most):
+        return f"{most[0]} to {last}"
+    shown = [str(number) for number in most[:_LONGEST_LIST]]
+    if len(most) > _LONGEST_LIST:
+        shown.append("…")
+    return f"{', '.join(shown)} or {last}"
+
+
+# Answers a Question in the background, and puts the progress and the result in words.
+
+
+Report = Callable[[str], None]
+OnRun = Callable[[Scenario], None]
+
+
+class Result(NamedTuple):
+    """What a search came to."""
+
+    text: str
+    counterexample: Counterexample | None
+
+
+class _UnwantedError(Exception):
+    """Ends a search that was stopped."""
+
+
+def answer(question: Question, report: Report, is_wanted: Callable[[], bool]) -> Result | None:
+    """Search until the question is answered. Return None if the search was stopped.
+
+    Args:
+        report: Is told how far the search has come, after each piece of work.
+        is_wanted: Is asked before each run whether to go on.
+    """
+
+    def end_if_unwanted(_scenario: Scenario) -> None:
+        if not is_wanted():
+            raise _UnwantedError
+
+    search = _verified if question.has_sizes else _fewest_faults
+    try:
+        return search(question, report, end_if_unwanted)
+    except _UnwantedError:
+        return None
+
+
+def _claim_broken(found: Counterexample) -> str:
+    """Name the claim that is broken, and say how late a delivery is, where `str` does not."""
+    if found.reason == MISSED:
+        return f"That breaks the claim {REACH}."
+    if found.reason == LATE:
+        due = Bound.parse(found.scenario.within).at(found.k)
+        late = counted(found.delivered_at - due, "step")
+        return f"That is {late} late for the claim {WITHIN}."
+    return ""
+
+
+def _fewest_faults(question: Question, report: Report, on_run: OnRun) -> Result:
+    """Look for the fewest faults of any kind that defeat the strategy."""
+    for state in break_it(question.scenario, on_run):
+        report(f"{state.done / max(state.total, 1):.0%}. {state}")
+    found = state.counterexample
+    breach = _claim_broken(found) if found else ""
+    return Result(f"{state} {breach}".strip(), found)
+
+
+def _verified(question: Question, report: Report, on_run: OnRun) -> Result:
+    """Run the search that `verify` runs for the question's study."""
+    notices: list[str] = []
+    study, done = question.study, 0
+    search = Search(study, parts_of(study, notices.append, on_run), notices.append)
+    with closing(search.steps()) as steps:
+        for work in steps:
+            done += work
+            tried, size = counted(search.total.scenarios, "scenario"), list(search.outcomes)[-1]
+            report(f"{min(done / max(search.work, 1), 1):.0%}. {tried} so far. Trying {size}.")
+    verification = search.answer()
+    remarks = [f"Note: {notice}." for notice in notices]
+    text = " ".join([_verdict(search, verification), *remarks])
+    return Result(text, verification.counterexample)
+
+
+def _verdict(search: Search, verification: Verification) -> str:
+    """Say what a finished search has shown, and why that is no proof if it is none."""
+    study, found = search.study, verification.counterexample
+    name, tried = name_of(*study.strategy), counted(verification.scenarios, "scenario")
+    timed = "" if study.horizon is None else f", up to the horizon of step {study.horizon:,}"
+    if found:
+        sentences = [f"{found}. {_claim_broken(found)}".strip()]
+        if study.keep_going:
+            sentences.append(f"It fails in {verification.failed:,} of {tried}{timed}.")
+    elif verification.verdict == PROVED:
+        every = "all" if verification.scenarios > 1 else "the"
+        sentences = [f"{name} holds for {every} {tried}{timed}."]
+    elif verification.verdict == UNDECIDED:
+        sentences = [f"It is undecided, after {tried}."]
+    else:
+        sentences = [f"{name} held in {tried}{timed}. That is no proof."]
+        if search.sampled:
+            sentences.append("Only some of the scenarios were tried.")
+    for measure, worst in verification.worst.items():
+        sentences.append(f"The worst {measure} is {number(worst['value'])}.")
+    if verification.trusted:
+        sentences.append(f"Taken on trust: {', '.join(verification.trusted)}.")
+    return " ".join([*sentences, *(f"{notice}." for notice in verification.notices)])
