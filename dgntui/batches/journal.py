@@ -240,9 +240,8 @@ def _encoded(value: Node | Fault | Fraction) -> Row:
     if isinstance(value, Node):
         return {"a node": (value.x, value.y, value.label)}
     window = (value.window.first, value.window.last) if value.window else None
-    return {
-        "a fault": (value.node, None if value.port is None else port_as_data(value.port), window)
-    }
+    port = None if value.numbered_port is None else port_as_data(value.numbered_port)
+    return {"a fault": (value.node, port, window)}
 
 
 def _decoded(fields: Row) -> Row | Node | Fault | Fraction:

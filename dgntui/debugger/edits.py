@@ -50,9 +50,9 @@ def change_network(scenario: Scenario, network: Topology) -> Scenario:
     def is_kept(fault: Fault) -> bool:
         if not fits(fault.node, network):
             return False
-        if fault.port is None:
+        if fault.numbered_port is None:
             return network.node(fault.node) != source
-        return fault.port.name in network.ports_at(fault.node)
+        return fault.numbered_port.name in network.ports_at(fault.node)
 
     root, is_dense = scenario.new_source, network.kind == DENSE
     selector = Scenario().selector if scenario.topology else scenario.selector

@@ -55,7 +55,7 @@ def describe(network: Topology, fault: Fault) -> FaultInfo:
 
     A link has two spellings, and a program that could tell them apart could not be verified.
     """
-    node, port = fault.node, fault.port
+    node, port = fault.node, fault.numbered_port
     if port is not None and not network.names_link(node.label, port):
         node, port = network.neighbour(node, port.name), network.far_port(node.label, port)
     return FaultInfo(node, None if port is None else port.name, bool(fault.window))

@@ -35,7 +35,7 @@ class Outages:
         """By step, each fault that begins (+1) or ends (-1) at a router or a port."""
         for fault in faults:
             window = fault.window
-            if window is None and fault.port is None:  # the usual case, which needs no `sites`
+            if window is None and not fault.is_link:  # the usual case, which needs no `sites`
                 self._apply(fault.node.label, None, _BEGINS)
                 continue
             for label, port in fault.sites(network):

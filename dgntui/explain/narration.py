@@ -119,7 +119,7 @@ def _faults(analysis: Analysis, step: int) -> Iterator[str]:
         changing = [fault for fault in changing if fault.sites(analysis.run.network) not in held]
         if len(changing) > 1:
             yield f"{len(changing)} faults {'begin' if verb == 'fails' else 'end'}."
-        elif changing and (port := changing[0].port) is not None:
+        elif changing and (port := changing[0].numbered_port) is not None:
             yield f"The {port.word} link of {changing[0].node} {verb}."
         elif changing:
             yield f"{short_name(analysis, changing[0].node.label)} {verb}."

@@ -344,9 +344,9 @@ class Scene:
         for path in self.lit:
             self._mark(marks, self.network.links_along(path), LinkState.LIT)
         for fault in self.faults:
-            if fault.port is not None:
+            if fault.numbered_port is not None:
                 state = LinkState.FAILED if fault.in_force(self.step) else LinkState.DORMANT
-                self._mark(marks, [(fault.node.label, fault.port)], state)
+                self._mark(marks, [(fault.node.label, fault.numbered_port)], state)
         return Marks(marks)
 
     def _mark(self, marks: dict[int, int], links: Iterable[Link], state: int) -> None:

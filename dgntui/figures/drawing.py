@@ -226,7 +226,11 @@ class LinkDrawing:
     def rare_links(self) -> None:
         """Mark the failed and the extra links, for a map whose links are too small to stand out."""
         scene = self._scene
-        faults = [(f, (f.node.label, f.port)) for f in scene.faults if f.port is not None]
+        faults = [
+            (f, (f.node.label, f.numbered_port))
+            for f in scene.faults
+            if f.numbered_port is not None
+        ]
         failed = dict.fromkeys(link for fault, link in faults if fault.in_force(scene.step))
         dormant = [link for _, link in faults if link not in failed]
         extra = () if isinstance(scene, Unforeseen) else scene.analysis.run.plan.extra_links

@@ -123,7 +123,11 @@ def _task(analysis: Analysis) -> str:
 
 def _harm(fault: Fault) -> str:
     """Describe one fault in a clause."""
-    what = str(fault.node) if fault.port is None else f"the {fault.port.word} link of {fault.node}"
+    what = (
+        str(fault.node)
+        if fault.numbered_port is None
+        else f"the {fault.numbered_port.word} link of {fault.node}"
+    )
     if not fault.window:
         return f"{what} {'has failed' if fault.is_link else 'is faulty'}"
     first, last = fault.window.first, fault.window.last

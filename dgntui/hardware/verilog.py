@@ -67,9 +67,9 @@ def _injection(fault: Fault) -> str:
     """Return the Verilog macro call that makes a router or a link fail in the fault's steps."""
     first = fault.window.first if fault.window else 0
     last = fault.window.last if fault.window and not fault.is_permanent else "FOR_GOOD"
-    if fault.port is None:
+    if fault.numbered_port is None:
         return f"`ROUTER({fault.node.label}, {first}, {last})"
-    return f"`LINK({fault.node.label}, {fault.port.name}, {first}, {last})"
+    return f"`LINK({fault.node.label}, {fault.numbered_port.name}, {first}, {last})"
 
 
 def _string(name: str) -> str:

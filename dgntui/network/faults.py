@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, Self, TypeAlias
 
 from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
 from dgntui.inputs.limits import MAX_STEP
@@ -27,30 +27,61 @@ class Window:
         return f"@{self.first}" if self.last is None else f"@{self.first}..{self.last}"
 
 
+class PortName(str):
+    """The name of a faulty link's port, such as ``"N"``.
+
+    Older claims were given the numbered port in its place, so it has that one's attributes too.
+    """
+
+    def __new__(cls, port: Port) -> Self:
+        name = super().__new__(cls, port.name)
+        vars(name)["_port"] = port
+        return name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+    def __getattr__(self, attribute: str) -> Any:
+        return getattr(vars(self)["_port"], attribute)
+
+    def __int__(self) -> int:
+        return int(self._port)
+
+
 @dataclass(frozen=True, slots=True)
 class Fault:
     """A faulty router, or with a `port`, the faulty link at that port of the router.
 
     A fault with a `window` is in force only in those steps, and no strategy knows of it
-    beforehand.
+    beforehand. Its `node`, `port` and `timed` mean what they do in a program's `FaultInfo`.
     """
 
     node: Node
-    port: Port | None = None
+    numbered_port: Port | None = None
     window: Window | None = None
 
     def __str__(self) -> str:
         return f"{self.node}{self.suffix}"
 
     @property
+    def port(self) -> str | None:
+        """The name of a link's port, or None for a faulty router."""
+        return None if self.numbered_port is None else PortName(self.numbered_port)
+
+    @property
+    def timed(self) -> bool:
+        """Whether it has a window."""
+        return self.window is not None
+
+    @property
     def suffix(self) -> str:
         """What follows the node in this fault's spelling, such as ``:E@3..5``."""
-        link = "" if self.port is None else f":{self.port.name}"
+        link = "" if self.numbered_port is None else f":{self.numbered_port.name}"
         return link if self.window is None else f"{link}{self.window}"
 
     @property
     def is_link(self) -> bool:
-        return self.port is not None
+        return self.numbered_port is not None
 
     @property
     def is_permanent(self) -> bool:
@@ -62,9 +93,9 @@ class Fault:
 
     def sites(self, network: Topology) -> frozenset[tuple[int, Port | None]]:
         """Give what is broken, as (label, port): one router, or the two ends of a link."""
-        if self.port is None:
+        if self.numbered_port is None:
             return frozenset([(self.node.label, None)])
-        label, port = self.node.label, self.port
+        label, port = self.node.label, self.numbered_port
         far_end = network.beyond(label, port), network.far_port(label, port)
         return frozenset([(label, port), far_end])
 
@@ -83,7 +114,7 @@ def resolve_fault(network: Topology, fault: FaultLike, notify: Notify = ignore) 
         node = network.resolve(fault.node, notify)
         return Fault(
             node,
-            None if fault.port is None else _linked_port(network, node, fault.port.name),
+            None if fault.port is None else _linked_port(network, node, fault.port),
             fault.window,
         )
     if not isinstance(fault, str):

@@ -281,7 +281,7 @@ def figures_without_playing(opening: Row, conditions: Conditions) -> Figures | N
     if harmless is None:
         return None
     for fault in conditions.faults:
-        if fault.window or fault.port is not None or harmless.has_acted[fault.node.label]:
+        if fault.window or fault.numbered_port is not None or harmless.has_acted[fault.node.label]:
             return None
     return harmless.figures._replace(consumed_in=harmless.figures.consumed_in.copy())
 

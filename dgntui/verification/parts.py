@@ -265,11 +265,11 @@ class Climb:
         index, source = self._rng.randrange(len(faults)), self._here.scenario.source
         fault = faults[index]
         if fault.window and self._rng.random() < 0.5:
-            fault = Fault(fault.node, fault.port, self._retimed(fault.window))
+            fault = Fault(fault.node, fault.numbered_port, self._retimed(fault.window))
         else:
             fault = self._moved(fault, [source.label, *(each.node.label for each in faults)])
-            taken = [(source, None), *((each.node, each.port) for each in faults)]
-            if (fault.node, fault.port) in taken:
+            taken = [(source, None), *((each.node, each.numbered_port) for each in faults)]
+            if (fault.node, fault.numbered_port) in taken:
                 return faults
         return (*faults[:index], fault, *faults[index + 1 :])
 

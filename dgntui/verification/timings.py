@@ -164,7 +164,9 @@ class Timings:
     def _faults(self, timing: Timing) -> tuple[Fault, ...]:
         """Return the lasting faults, and the timed ones that have begun in this timing."""
         begun = zip(self._timed, timing.windows, strict=True)
-        return *self._lasting, *(Fault(f.node, f.port, window) for f, window in begun if window)
+        return *self._lasting, *(
+            Fault(f.node, f.numbered_port, window) for f, window in begun if window
+        )
 
 
 def _up_to_the_horizon(judge: Judge, faults: tuple[Fault, ...]) -> Orders:

@@ -105,7 +105,7 @@ def list_faults(state: AppState, start: int = 0) -> Dialog | None:
 
 
 def _in_words(network: Topology, fault: Fault) -> str:
-    label, port = fault.node.label, fault.port
+    label, port = fault.node.label, fault.numbered_port
     what = "router" if port is None else f"its {network.port_words(label, port)}"
     if not fault.window:
         return f"{fault!s:18} {what}"

@@ -273,9 +273,9 @@ def _special(scene: Scene) -> Iterator[tuple[Ends, LinkState]]:
     ]
     links += [(link, LinkState.LIT) for path in scene.lit for link in network.links_along(path)]
     for fault in scene.faults:
-        if fault.port is not None:
+        if fault.numbered_port is not None:
             state = LinkState.FAILED if fault.in_force(scene.step) else LinkState.DORMANT
-            links.append(((fault.node.label, fault.port), state))
+            links.append(((fault.node.label, fault.numbered_port), state))
     for label, number in map(network.split_slot, scene.disputed[: len(wraps.LETTERS)].tolist()):
         links.append(((label, network.numbered_ports[number]), LinkState.DIFFERENT))
     for (label, port), state in links:
