@@ -14,11 +14,11 @@ from dgntui.console.scenario_options import with_code_read
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.options import ALL, option_for, read_jobs
 from dgntui.inputs.spelling import plain
+from dgntui.network.modes import MODES
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import EXAMPLES
 from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice, parse_strategy
 from dgntui.strategies.program_file import names_a_program
-from dgntui.studies.modes import MODES
 
 _STRATEGIES = f"{one_of(STRATEGIES)} Or mine.py. Default: {PLAIN},{DEFAULT}."
 

@@ -14,6 +14,7 @@ from dgntui.inputs.options import ALL, Bound, option_for
 from dgntui.inputs.python_values import native
 from dgntui.network.faults import Fault
 from dgntui.network.listed import ListedGraph
+from dgntui.network.modes import MODES
 from dgntui.network.specs import networks_of, study_path_of
 from dgntui.network.topology import NodeLike, Topology, typed
 from dgntui.simulation.measures import MEASURES
@@ -21,7 +22,6 @@ from dgntui.simulation.scenario import Scenario, usual_selector
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of
 from dgntui.strategies.claims_file import Claims, ClaimsFile, checks_for, note_stray_checks
 from dgntui.strategies.options import Sweep, note_idle_options
-from dgntui.studies.modes import MODES
 from dgntui.studies.sizes import Size
 from dgntui.studies.study import Study
 

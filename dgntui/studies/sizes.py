@@ -15,10 +15,10 @@ from dgntui.engine.parameters import NO_PARAMS, Params
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_FAULTS
 from dgntui.network.faults import Fault, Window
+from dgntui.network.modes import MODES, draw_in, room_in
 from dgntui.network.ports import Port
 from dgntui.network.specs import DENSE
 from dgntui.network.topology import Link, Topology
-from dgntui.studies.modes import MODES, draw_in, room_in
 
 _MOST_MISSES = 2_000_000
 

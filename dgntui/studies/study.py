@@ -30,6 +30,7 @@ from dgntui.inputs.options import (
 )
 from dgntui.inputs.spelling import numbers_in, parse_chance
 from dgntui.network.listed import ListedGraph
+from dgntui.network.modes import MODES
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import Topologies, read_specs, topology_of
 from dgntui.network.topology import NodeLike, Topology
@@ -37,7 +38,6 @@ from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, checked_strate
 from dgntui.strategies.claims_file import ClaimsFile, checked_claims, module_of
 from dgntui.strategies.options import read_sweep
 from dgntui.strategies.program_file import ProgramFile, read_code
-from dgntui.studies.modes import MODES
 
 # The one reader of a Study's options, whether they are a command's text or Python's values.
 

@@ -10,8 +10,8 @@ from dgntui import Network
 from dgntui.batches.batch import Batch
 from dgntui.batches.rows import Tally, summarise, wilson
 from dgntui.batches.trials import run_task
+from dgntui.network.modes import MODES
 from dgntui.studies.full_study import FullStudy
-from dgntui.studies.modes import MODES
 from dgntui.studies.sizes import Size
 from tests import reference
 

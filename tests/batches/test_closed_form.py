@@ -10,9 +10,9 @@ from dgntui import Network, Scenario
 from dgntui.batches import closed_form
 from dgntui.batches.closed_form import Measures
 from dgntui.network import lattice
+from dgntui.network.modes import MODES
 from dgntui.simulation.run import played
 from dgntui.strategies.fast.reroot import new_source
-from dgntui.studies.modes import MODES
 from dgntui.studies.sizes import Size
 
 SELECTORS = ["paper", "nearest", "direct"]

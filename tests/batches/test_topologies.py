@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from dgntui import batch
+from dgntui.network.modes import MODES
 from dgntui.network.specs import topology_of
-from dgntui.studies.modes import MODES
 from dgntui.studies.sizes import Size
 from tests.commands import csv_rows
 from tests.naive_topologies import Model

@@ -12,9 +12,9 @@ from dgntui.batches import closed_form, trials
 from dgntui.batches.batch import Batch
 from dgntui.batches.trials import run_task
 from dgntui.network import selection
+from dgntui.network.modes import MODES
 from dgntui.paper import reproduction
 from dgntui.paper.reproduction import judge, paper_batch, totals
-from dgntui.studies.modes import MODES
 
 
 def figures(trials=250, engine="auto", k=(10, 25)):

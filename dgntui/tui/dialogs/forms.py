@@ -12,8 +12,8 @@ from textual.widgets import Input, OptionList, Static
 from dgntui.debugger.breakpoints import parse_breakpoint, unknown_names
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_STEP
+from dgntui.network.modes import MODES, SUMMARIES
 from dgntui.simulation.scenario import fast_path
-from dgntui.studies.modes import MODES, SUMMARIES
 from dgntui.studies.sizes import Size
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import LIST_KEYS, Choice, Dialog, Entry, Menu, Prompt, literal
