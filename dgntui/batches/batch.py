@@ -11,9 +11,19 @@ from dgntui.engine.claims import CLAIM, METRIC, REACH
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.limits import MAX_CLOSED_FORM_FAULTS, MAX_COMBINATIONS, MAX_FAULT_SETS
 from dgntui.inputs.options import ALL
+from dgntui.network.candidates import candidates
+from dgntui.network.modes import MODES
 from dgntui.network.specs import DENSE, option_words
 from dgntui.network.topology import Topology
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import (
+    Scenario,
+    can_play,
+    fast_path,
+    largest_k,
+    options_against_arrays,
+)
+from dgntui.simulation.settings import EVERY_SHORTCUT_KNOWS, SHARED, SWEPT, Shortcut
+from dgntui.simulation.verdict import lists_reach
 from dgntui.strategies.catalog import (
     DEFAULT,
     PLAIN,
@@ -44,28 +54,33 @@ _PACKETS_PER_TASK = 2_000_000
 _PROGRAM_COST = 20
 """Roughly how many packets a fast path plays while a router program plays one."""
 
-
-def has_closed_form(engine: str, choice: StrategyChoice, routers: int, needs_packets: bool) -> bool:
-    """Say whether a strategy's losses under so many faulty routers are counted, and not played.
-
-    `needs_packets` is true for any other fault, for loss by chance, and for whatever is asked
-    of a whole Run, such as the user's claims.
-    """
-    few = routers <= MAX_CLOSED_FORM_FAULTS and not needs_packets
-    return engine == "auto" and few and strategy_of(choice).has_closed_form
+_CLOSED_FORM = Shortcut(*EVERY_SHORTCUT_KNOWS)
 
 
-def cannot_play(network: Topology, choice: StrategyChoice, loss: float) -> InputError:
-    """Make the error that says why a strategy cannot be played on a network."""
-    without_loss = ", without --loss" if loss else ""
-    strategy, k = strategy_of(choice), network.k
-    if not strategy.runs_on(network):
-        return strategy.refusal_of(network)
+def has_closed_form(scenario: Scenario, engine: str) -> bool:
+    """Say whether a scenario's figures can be counted, and so need not be played."""
+    if engine != "auto" or not strategy_of(scenario.strategy).has_closed_form:
+        return False
+    if not _CLOSED_FORM.suits(scenario) or lists_reach(scenario):
+        return False
+    faults, root = scenario.faults, scenario.new_source
+    if len(faults) > MAX_CLOSED_FORM_FAULTS or any(f.is_link or f.window for f in faults):
+        return False
+    # The way to any other root may have to go round a fault.
+    return not (root and faults) or root.label in candidates(scenario.network, faults)
+
+
+def cannot_play(scenario: Scenario) -> InputError:
+    """Make the error that says why a scenario can be neither played nor counted."""
+    strategy, options = strategy_of(scenario.strategy), options_against_arrays(scenario)
+    if not strategy.runs_on(scenario.network):
+        return strategy.refusal_of(scenario.network)
     counted = " or ".join(name for name in STRATEGIES if strategy_of(name).has_closed_form)
+    without = f", without {options}" if options else ""
     return InputError(
-        f"k={k} is over {strategy.largest_k(network, loss):,}, the limit where the packets of "
+        f"k={scenario.k} is over {largest_k(scenario):,}, the limit where the packets of "
         f"{strategy.name} are played; beyond it, use {counted}, --engine auto and at most "
-        f"{MAX_CLOSED_FORM_FAULTS} plain node faults{without_loss}"
+        f"{MAX_CLOSED_FORM_FAULTS} plain node faults{without}"
     )
 
 
@@ -101,7 +116,7 @@ class Batch:
     def __post_init__(self) -> None:
         study = self.study
         sweeps = max(len(combinations_for(study.params, choice)) for choice in study.strategy)
-        check_combinations(study.size_count * len(study.loss) * sweeps)
+        check_combinations(study.size_count * len(study.sweeps()) * sweeps)
         for size in study.sizes():
             for mode in self.modes_of(size):
                 size.check(mode, 0 if size.network.has_tile else self.source_in(size))
@@ -110,7 +125,7 @@ class Batch:
             beyond = [choice for choice in study.strategy if not self.can_run(size, choice)]
             needed = [choice for choice in beyond if choice not in study.optional]
             if needed or len(beyond) == len(study.strategy):
-                error = cannot_play(size.network, (needed or beyond)[0], max(study.loss))
+                error = cannot_play(self.hardest(size.network, (needed or beyond)[0]))
                 asked = [*self.packet_measures, *([REACH] if REACH in self.claims else [])]
                 more = f"; it takes the packets to tell {' and '.join(asked)}" if asked else ""
                 raise InputError(f"{option_words(size.network)[0]}: {error}{more}")
@@ -138,7 +153,7 @@ class Batch:
     def modes_of(self, size: Size) -> tuple[str, ...]:
         """List a size's modes. Of the usual four, a graph leaves out those that have no room."""
         modes = self.study.mode
-        if size.network.has_tile or modes != FullStudy.mode:
+        if size.network.has_tile or modes != tuple(MODES):
             return modes
         source = self.source_in(size)
         return tuple(m for m in modes if m == "random" or size.failures <= size.room(m, source))
@@ -154,14 +169,10 @@ class Batch:
 
     @cached_property
     def claims(self) -> list[str]:
-        """The names of the claims whose rates the rows give.
-
-        Every row has its rate of success, so ``reach`` is listed only if an option asks about it.
-        """
+        """The names of the claims whose rates the rows give, with the user's first."""
         study = self.study
-        wants_reach = study.claim is not None or study.eventually
         own = [name for name in study.check_names(CLAIM) if name in study.asked]
-        ours = [name for name in study.asked if name != REACH or wants_reach]
+        ours = [name for name in study.asked if name != REACH or lists_reach(study)]
         return list(dict.fromkeys(own + ours))
 
     @cached_property
@@ -186,8 +197,8 @@ class Batch:
     def variants(self, size: Size | None = None) -> list[Variant]:
         """List each strategy with each of its settings; given a size, only those that can run."""
         return [
-            Variant(name_of(choice), selector, params, loss)
-            for loss in self.study.loss
+            Variant(name_of(choice), selector, params, swept)
+            for swept in self.study.sweeps()
             for choice in self.study.strategy
             if size is None or self.can_run(size, choice)
             for params in combinations_for(self.study.params, choice)
@@ -204,28 +215,45 @@ class Batch:
         """List the selectors under which a strategy is run. It is just None if it takes none."""
         if size and size.network.kind != DENSE:
             return ("nearest" if strategy_of(choice).chooses_new_source else None,)
-        asked = self.study.selector != FullStudy.selector and strategy_of(choice).may_read_options
+        asked = self.study.selector != ("paper",) and strategy_of(choice).may_read_options
         return self.study.selector if asked or strategy_of(choice).chooses_new_source else (None,)
+
+    def hardest(self, network: Topology, choice: StrategyChoice) -> Scenario:
+        """Return a strategy's scenario with no faults, and with each swept setting that is set.
+
+        It stands for all of that strategy's trials in deciding which shortcuts they may take.
+        """
+        if (network, choice) not in self._hardest:
+            usual = {name: SHARED[name].default for name in SWEPT}
+            pairs = (pair for sweep in self.study.sweeps() for pair in sweep)
+            swept = usual | {name: value for name, value in pairs if value != usual[name]}
+            variant = Variant(name_of(choice), swept=tuple(swept.items()))
+            self._hardest[network, choice] = self.study.scenario(network, variant)
+        return self._hardest[network, choice]
+
+    @cached_property
+    def _hardest(self) -> dict[tuple[Topology, StrategyChoice], Scenario]:
+        return {}
 
     def counts(self, size: Size, choice: StrategyChoice) -> bool:
         """Say whether this strategy's losses are counted in closed form."""
-        others = any([size.link_failures, size.timed, *self.study.loss, self.needs_runs])
-        others |= size.network.kind != DENSE
-        return has_closed_form(self.study.engine, choice, size.failures, others)
+        if size.link_failures or size.timed or size.failures > MAX_CLOSED_FORM_FAULTS:
+            return False
+        scenario = self.hardest(size.network, choice)
+        return not self.packet_measures and has_closed_form(scenario, self.study.engine)
 
     def can_run(self, size: Size, choice: StrategyChoice) -> bool:
-        can_play = strategy_of(choice).can_play(size.network, max(self.study.loss))
-        return can_play or self.counts(size, choice)
+        return can_play(self.hardest(size.network, choice)) or self.counts(size, choice)
 
     def _trials_per_task(self, size: Size) -> int:
         costs = [
-            1 if strategy_of(choice).fast_on(size.network, max(self.study.loss)) else _PROGRAM_COST
+            1 if fast_path(self.hardest(size.network, choice)) else _PROGRAM_COST
             for choice in self.study.strategy
             if self.can_run(size, choice) and not self.counts(size, choice)
         ]
         if not costs:
             return BLOCK
-        settings = len(self.study.loss) * prod(map(len, self.study.params.values()))
+        settings = len(self.study.sweeps()) * prod(map(len, self.study.params.values()))
         return max(1, _PACKETS_PER_TASK // (max(costs) * settings * size.network.nodes))
 
     @property

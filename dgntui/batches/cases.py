@@ -1,16 +1,15 @@
-"""Reads a user's own table of scenarios, called cases, as any spreadsheet saves it."""
+"""A user's own table of scenarios, called cases, read as any spreadsheet saves it."""
 
 import os
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product, zip_longest
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from dgntui.batches.batch import cannot_play, check_combinations
-from dgntui.batches.trials import can_run_case
+from dgntui.batches.batch import cannot_play, check_combinations, has_closed_form
 from dgntui.engine.parameters import from_cell, params_in_cell
-from dgntui.files.results import RESULT_COLUMNS
+from dgntui.files.results import RESULT_COLUMNS, without_formula_guard
 from dgntui.files.scenarios import PARAM, InputValue, ScenarioInput, scenario_from
 from dgntui.files.tables.reading import Layout, Table, is_missing, read_table
 from dgntui.files.tables.workbooks import NoValue
@@ -18,7 +17,9 @@ from dgntui.inputs.errors import InputError, Notify, blame, nearest_hint, quoted
 from dgntui.inputs.limits import checked_k
 from dgntui.inputs.options import option_for
 from dgntui.inputs.spelling import parse_name, plain
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, can_play
+from dgntui.simulation.settings import OF_A_SCENARIO, SHARED, WORKSHEET
+from dgntui.simulation.verdict import unknown_claims
 from dgntui.strategies.catalog import (
     DEFAULT,
     ProgramInDataError,
@@ -30,6 +31,7 @@ from dgntui.strategies.catalog import (
 from dgntui.strategies.options import Sweep, check_sweep, combinations_for
 from dgntui.strategies.program_file import names_a_program
 from dgntui.studies.full_study import FullStudy
+from dgntui.studies.study import spec_in
 
 _FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
 _OVERRIDABLE = ("strategy", "selector", "always_relocate")
@@ -37,9 +39,15 @@ _OVERRIDABLE = ("strategy", "selector", "always_relocate")
 _TOTALS = ("total", "totals", "sum", "grand_total")
 _NUMBER = re.compile("-?[0-9]+(,[0-9]+)?")
 
-_SETTINGS = ("seed", "loss", "params", "topology", "limit")
 _RESULTS_OR_SETTINGS = ("new_source", "claims")
 """These are results in our own output, which replays as cases, and settings in any other table."""
+
+_SETTINGS = [
+    name
+    for name, setting in OF_A_SCENARIO.items()
+    if name not in (*_FIELDS, *_RESULTS_OR_SETTINGS) and setting.panel != WORKSHEET
+]
+"""The further columns. A row of results has no use for the words of a worksheet."""
 _FIGURES = {"steps", "delivered_at", "messages", "healthy", "reached", "success"}
 """A table with any of these columns is taken for our own output."""
 _OWN_RESULTS = ("metric_", "claim_")
@@ -196,10 +204,10 @@ def _settings_in(column: str, cell: str) -> dict[str, str]:
         return {PARAM + name: value for name, value in params_in_cell(cell).items()}
     if column == "claims":
         raise InputError("opening a data file never runs code; drop the column, and use --claims")
-    return {column: cell}
+    return {column: without_formula_guard(cell)}
 
 
-# From a table of cases, and the options that override its columns, to the scenarios to run.
+# From the cases, and the options that override their columns, to the scenarios to run
 
 
 def case_scenarios(
@@ -216,29 +224,25 @@ def case_scenarios(
     choices = list(dict.fromkeys(s or _program_in(c.inputs) for s in strategies for c in cases))
     _check_params(cases, choices, sweep, notify)
     sweeps = max(len(combinations_for(sweep, choice)) for choice in choices)
-    if (settings := sweeps * len(fields.get("loss", [None]))) > 1:  # a table has its own limit
+    if (settings := sweeps * len(study.sweeps())) > 1:  # a table has its own limit
         check_combinations(len(cases) * settings)
-    overrides = []
-    lists = strategies, fields.get("selector", [None]), fields.get("loss", [None])
-    for strategy, selector, loss in product(*lists):
-        given = {"strategy": strategy, "selector": selector, "loss": loss}
-        given |= {field: fields.get(field) for field in ("always_relocate", "limit", "claims")}
-        overrides.append(
-            {f: InputValue(v, option_for(f)) for f, v in given.items() if v is not None}
-        )
+    overrides = list(_overrides(study, strategies))
     for field, (_, option) in overrides[0].items():
         if any(field in case.inputs for case in cases):
             notify(f"{option} overrides the column {field}")
     left_out: dict[str, None] = {}
     for name, inputs in cases:
+        if "topology" in inputs:  # it may name a graph that the study makes
+            spec, place = inputs["topology"]
+            inputs = inputs | {"topology": InputValue(spec_in(study.topology, spec), place)}
         swept = (each for override in overrides for each in _with_params(inputs | override, sweep))
         scenarios = [scenario_from(each, notify, checked_k) for each in swept]
-        beyond = [each for each in scenarios if not can_run_case(each, study.engine)]
+        beyond = [each for each in scenarios if not _can_run(each, study.engine)]
         needed = [each for each in beyond if each.strategy not in study.optional]
         if needed or len(beyond) == len(scenarios):
-            first = (needed or beyond)[0]
-            error = cannot_play(first.network, first.strategy, first.loss)
+            error = cannot_play((needed or beyond)[0])
             raise InputError(f"{(inputs.get('topology') or inputs['k']).place}: {error}")
+        _refuse_a_claim_that_none_has(scenarios, inputs | overrides[0])
         left_out |= dict.fromkeys(name_of(each.strategy) for each in beyond)
         for scenario in scenarios:
             is_first = scenario.selector == fields.get("selector", [scenario.selector])[0]
@@ -248,6 +252,29 @@ def case_scenarios(
     if left_out:
         where = "where k is too large to play, or the network is of another kind"
         notify(f"--strategy all leaves out {', '.join(left_out)} {where}")
+
+
+def _overrides(study: FullStudy, strategies: Sequence[Any]) -> Iterator[ScenarioInput]:
+    """Yield each combination of the settings that options give in place of a table's columns."""
+    lists = {"strategy": strategies}
+    for name, value in study.given_fields().items():
+        if name in SHARED and name not in ("k", "topology", "strategy", "params", "title"):
+            lists[name] = value if SHARED[name].read_list else [value]
+    for values in product(*lists.values()):
+        given = zip(lists, values, strict=True)
+        yield {name: InputValue(v, option_for(name)) for name, v in given if v is not None}
+
+
+def _can_run(scenario: Scenario, engine: str) -> bool:
+    return can_play(scenario) or has_closed_form(scenario, engine)
+
+
+def _refuse_a_claim_that_none_has(scenarios: Sequence[Scenario], inputs: ScenarioInput) -> None:
+    """Refuse a case that asks a claim which none of its strategies has, since it cannot fail."""
+    first, *others = map(unknown_claims, scenarios)
+    for name, error in first.items():
+        if all(name in each for each in others):
+            raise InputError(f"{inputs['claim'].place}: {error}")
 
 
 def _program_in(inputs: ScenarioInput) -> StrategyChoice:

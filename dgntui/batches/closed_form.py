@@ -15,8 +15,6 @@ from dgntui.network.arrays import Ints, Mask
 from dgntui.network.selection import select_direct
 from dgntui.simulation.summary import Summary
 
-# Holds the figures that are measured in each trial.
-
 
 class Measures(NamedTuple):
     """The figures of many trials: an array per figure, named as in a Run."""

@@ -12,11 +12,13 @@ from dgntui.engine.containment.history import past_changes, reach_from
 from dgntui.engine.guards.supervision import discard
 from dgntui.inputs.errors import InputError, Notify, blame, counted, within
 from dgntui.inputs.options import ALL
+from dgntui.network.listed import IN_PYTHON
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import DENSE, networks_of, spec_of
 from dgntui.simulation.checks import note_checks_on_arrays
 from dgntui.simulation.run import check_repeatable, run_program
-from dgntui.simulation.scenario import Scenario, checked_selector
+from dgntui.simulation.scenario import Scenario, checked_selector, largest_k
+from dgntui.simulation.settings import BATCH, OF_A_STUDY, SHARED
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 from dgntui.strategies.claims_file import checks_for
 from dgntui.strategies.options import (
@@ -26,14 +28,11 @@ from dgntui.strategies.options import (
     note_idle_options,
     note_list_of_numbers,
 )
-from dgntui.studies.full_study import FullStudy, options_for
-from dgntui.studies.study import FAULT_LISTS, read_each_field, read_fields, with_study
+from dgntui.studies.full_study import FullStudy
+from dgntui.studies.study import options_for, read_each_field, read_fields, with_study
 
-_FOR_RANDOM_TRIALS = (
-    *("topology", "k", *FAULT_LISTS, "mode", "trials", "seed", "horizon"),
-    *("timed_links", "by_mode", "timing", "per_trial"),
-    *("source", "measure", "within", "claim", "eventually"),
-)
+_FOR_CASES = {*SHARED, "engine", "trust"} - {"k", "topology", "source", "seed"}
+_FOR_RANDOM_TRIALS = [name for name in OF_A_STUDY if name not in _FOR_CASES] + ["per_trial"]
 _REPEATED, _LARGEST_REPEATED_K = 3, 50
 
 
@@ -45,7 +44,7 @@ def study_for_batch(
     for text in losses if isinstance(losses, list | tuple) else [losses]:
         if isinstance(text, str):  # first, because it also explains why 0,5 is refused
             note_list_of_numbers("--loss", text, notify)
-    options = options_for("batch", with_study(given))
+    options = options_for(BATCH, with_study(given))
     if given.get("cases") is not None:
         options = _for_cases(given, options, name_of_option, notify)
     fields = read_fields(options, name_of_option)
@@ -102,6 +101,8 @@ def _for_cases(
                 f"{name_of_option(name)} is for random trials, which {cases} replaces; drop one"
             )
     supplied = read_each_field(options, name_of_option)
+    if any(spec.startswith(IN_PYTHON) for spec in supplied.get("topology", ())):
+        del supplied["topology"]  # the cases may name these graphs, which nothing else can make
     if unused := [name for name in _FOR_RANDOM_TRIALS if name in supplied]:
         notify(f"with {cases}, these fields of the study have no effect: {', '.join(unused)}")
     return {name: value for name, value in options.items() if name not in unused}
@@ -126,7 +127,8 @@ def batch_of(study: FullStudy, notify: Notify) -> Batch:
     for strategy in map(strategy_of, batch.left_out()):
         if unfit := " or ".join(each.spec for each in networks if not strategy.runs_on(each)):
             notify(f"--strategy all leaves out {strategy.name}, which cannot run on {unfit}")
-        if study.k and max(study.k) > (most := strategy.largest_k(networks[0], max(study.loss))):
+        most = largest_k(batch.hardest(networks[0], strategy.name))
+        if study.k and max(study.k) > most:
             notify(f"--strategy all leaves out {strategy.name} where k is over {most:,}")
     if study.claims or not all(strategy_of(each).is_ours for each in study.strategy):
         smallest = min(reversed(list(study.sizes())), key=lambda size: size.network.nodes)

@@ -11,70 +11,16 @@ from typing import Any
 
 from dgntui.batches.batch import Task
 from dgntui.batches.trials import Result
+from dgntui.debugger.bookmark import as_typed
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.parameters import as_cell
 from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.files.results import COUNT_FIELDS, Row, cell_value, flattened
 from dgntui.network.specs import DENSE
+from dgntui.simulation.scenario import changed_settings
+from dgntui.simulation.settings import READ_TOGETHER, SWEPT
 from dgntui.strategies.catalog import strategy_of
 from dgntui.studies.full_study import Variant
-
-# Keeps running statistics in constant memory. Sums are exact, so their order cannot matter.
-
-
-Z_95 = 1.959963984540054
-
-
-@dataclass
-class Tally:
-    """The count, sum, sum of squares and extremes of some numbers."""
-
-    count: int = 0
-    total: int | Fraction = 0
-    squares: int | Fraction = 0
-    least: float = 0
-    most: float = 0
-
-    def add(self, values: list[float]) -> None:
-        if not values:
-            return
-        so_far = [self.least, self.most] if self.count else []
-        self.least, self.most = min(values + so_far), max(values + so_far)
-        exact: list[Any] = values
-        if float in set(map(type, values)):
-            exact = list(map(Fraction, values))
-        self.count += len(values)
-        self.total += sum(exact)
-        self.squares += sum(map(mul, exact, exact))
-
-    @property
-    def mean(self) -> float:
-        return float(self.total / self.count)
-
-    @property
-    def std(self) -> float:
-        """Return the sample standard deviation, which is 0 for a single value."""
-        n = self.count
-        return math.sqrt((n * self.squares - self.total**2) / (n * (n - 1))) if n > 1 else 0.0
-
-    @property
-    def population_std(self) -> float:
-        """Return the standard deviation of values that are all that there are, and no sample."""
-        return math.sqrt(self.count * self.squares - self.total**2) / self.count
-
-    def interval(self) -> tuple[float, float]:
-        """Return the 95% confidence interval of the mean, by the normal approximation."""
-        margin = Z_95 * self.std / math.sqrt(self.count)
-        return self.mean - margin, self.mean + margin
-
-
-def wilson(successes: int, trials: int) -> tuple[float, float]:
-    """Return the 95% Wilson score interval of a proportion."""
-    z2 = Z_95**2
-    centre = (successes + z2 / 2) / (trials + z2)
-    margin = Z_95 * math.sqrt(successes * (trials - successes) / trials + z2 / 4) / (trials + z2)
-    return centre - margin if successes else 0.0, centre + margin if successes < trials else 1.0
-
 
 _DECIMALS = 9
 
@@ -83,6 +29,9 @@ OUR_COLUMNS = (
     "selection_ms",
 )
 """The names under which a row has fields such as NAME_mean, whatever is measured."""
+
+_ALWAYS_IN_A_TRIAL = (*READ_TOGETHER, "always_relocate", "seed", "claims")
+"""A trial's row has any other setting only if that is set. Claims are code, so no row has them."""
 
 
 Sums = list[tuple[dict[str, tuple[Any, ...]], list[str]]]
@@ -136,7 +85,7 @@ def summarise(results: Iterable[Result]) -> Iterator[Row]:
     return chain.from_iterable(map(Summariser().add, results))
 
 
-def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str]) -> Row:
+def _row(task: Task, variant: Variant, tally: dict[str, "Tally"], uses: list[str]) -> Row:
     """Make the row of one variant from the tallies of all its trials."""
     batch, study = task.batch, task.batch.study
     size, success, steps = task.size, tally["success"], tally["steps"]
@@ -178,7 +127,7 @@ def _row(task: Task, variant: Variant, tally: dict[str, Tally], uses: list[str])
             own |= _measure(name, tally[f"metric_{name}"])
         else:
             own |= _rounded({n: v for n, v in _measure(name, tally[name]).items() if n not in row})
-    by_chance = 0 < variant.loss < 1 or RANDOM_NUMBERS in uses
+    by_chance = 0 < dict(variant.swept)["loss"] < 1 or RANDOM_NUMBERS in uses
     if batch.is_exact or (not by_chance and all(size.is_one_set(m, task.source) for m in modes)):
         for part in (row, own):
             part |= {name: None for name in part if name.endswith(("_low", "_high"))}
@@ -191,7 +140,7 @@ def _rounded(row: Row) -> Row:
     return {name: round(v, _DECIMALS) if isinstance(v, float) else v for name, v in row.items()}
 
 
-def _measure(name: str, tally: Tally) -> Row:
+def _measure(name: str, tally: "Tally") -> Row:
     """Return the fields of a measure: its mean, its extremes, and how many trials gave a value."""
     least, most = (tally.least, tally.most) if tally.count else (None, None)
     extremes = {f"{name}_min": least, f"{name}_max": most}
@@ -199,20 +148,20 @@ def _measure(name: str, tally: Tally) -> Row:
 
 
 def _setting(task: Task, variant: Variant) -> Row:
-    """Return a row's fields for transient faults, loss, topology and parameters.
+    """Return a row's fields for transient faults, the swept settings, topology and parameters.
 
     A parameter that this strategy lacks is empty.
     """
     values = strategy_of(task.batch.study.choice(variant)).defaults | dict(variant.params)
     return {
         "transient_failures": task.size.transient_failures,
-        "loss": variant.loss,
+        **dict(variant.swept),
         "topology": task.size.network.spec,
         **flattened("param", {name: values.get(name) for name in task.batch.param_names()}),
     }
 
 
-def _estimate(name: str, tally: Tally, scale: float = 1.0) -> Row:
+def _estimate(name: str, tally: "Tally", scale: float = 1.0) -> Row:
     """Return the fields for a mean and its confidence interval.
 
     A mean needs one trial, and an interval two. A field with too few is None.
@@ -244,6 +193,8 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
         }
         for variant in result.measured
     }
+    changed = changed_settings(task.batch.hardest(network, study.strategy[0]))
+    further = {n: as_typed(v) for n, v in changed.items() if n not in (*_ALWAYS_IN_A_TRIAL, *SWEPT)}
     network_name = f"k{size.name}" if network.kind == DENSE else size.name
     series = f"{network_name}-{counts}-{task.mode}"
     columns = {
@@ -271,4 +222,61 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
             if timing:
                 row["selection_ms"] = None if times is None else times.item(index) / 1e6
             row |= settings[variant] | {"seed": placement.seed}
-            yield row | {name: answers[index].get(name) if answers else None for name in own}
+            row |= {name: answers[index].get(name) if answers else None for name in own}
+            yield row | further
+
+
+# Running statistics, in constant memory. Sums are exact, so their order cannot matter.
+
+Z_95 = 1.959963984540054
+
+
+@dataclass
+class Tally:
+    """The count, sum, sum of squares and extremes of some numbers."""
+
+    count: int = 0
+    total: int | Fraction = 0
+    squares: int | Fraction = 0
+    least: float = 0
+    most: float = 0
+
+    def add(self, values: list[float]) -> None:
+        if not values:
+            return
+        so_far = [self.least, self.most] if self.count else []
+        self.least, self.most = min(values + so_far), max(values + so_far)
+        exact: list[Any] = values
+        if float in set(map(type, values)):
+            exact = list(map(Fraction, values))
+        self.count += len(values)
+        self.total += sum(exact)
+        self.squares += sum(map(mul, exact, exact))
+
+    @property
+    def mean(self) -> float:
+        return float(self.total / self.count)
+
+    @property
+    def std(self) -> float:
+        """Return the sample standard deviation, which is 0 for a single value."""
+        n = self.count
+        return math.sqrt((n * self.squares - self.total**2) / (n * (n - 1))) if n > 1 else 0.0
+
+    @property
+    def population_std(self) -> float:
+        """Return the standard deviation of values that are all that there are, and no sample."""
+        return math.sqrt(self.count * self.squares - self.total**2) / self.count
+
+    def interval(self) -> tuple[float, float]:
+        """Return the 95% confidence interval of the mean, by the normal approximation."""
+        margin = Z_95 * self.std / math.sqrt(self.count)
+        return self.mean - margin, self.mean + margin
+
+
+def wilson(successes: int, trials: int) -> tuple[float, float]:
+    """Return the 95% Wilson score interval of a proportion."""
+    z2 = Z_95**2
+    centre = (successes + z2 / 2) / (trials + z2)
+    margin = Z_95 * math.sqrt(successes * (trials - successes) / trials + z2 / 4) / (trials + z2)
+    return centre - margin if successes else 0.0, centre + margin if successes < trials else 1.0

@@ -9,22 +9,26 @@ from typing import NamedTuple
 import numpy as np
 
 from dgntui.batches import closed_form
-from dgntui.batches.batch import Batch, Task, has_closed_form, not_exact
+from dgntui.batches.batch import Batch, Task, not_exact
 from dgntui.batches.closed_form import Measures
 from dgntui.debugger.bookmark import Bookmark, replay_command
-from dgntui.engine.claims import CLAIM, METRIC, REACH, WITHIN
+from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.errors import ProgramError
 from dgntui.engine.world import RANDOM_NUMBERS
-from dgntui.files.results import flattened
-from dgntui.inputs.limits import MAX_PLAYED_K
+from dgntui.files.results import Row, flattened, run_row
 from dgntui.network.arrays import Ints
 from dgntui.network.candidates import candidates
+from dgntui.network.specs import DENSE
 from dgntui.proof.self_containment import SelfContainment
-from dgntui.simulation.checks import answer_of
-from dgntui.simulation.run import Run, answered, holders, played, run_for_checks, summary_of
-from dgntui.simulation.scenario import Scenario, fast_path
+from dgntui.simulation.run import (
+    Run,
+    answered,
+    played,
+    verdict_of,
+)
+from dgntui.simulation.scenario import Scenario, can_play, changed_settings, fast_path
 from dgntui.simulation.summary import Summary
-from dgntui.simulation.verdict import owed
+from dgntui.simulation.verdict import answers_beside_reach, lists_reach, unknown_claims
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
 from dgntui.strategies.options import may_draw
@@ -59,7 +63,7 @@ class Result(NamedTuple):
 def run_task(task: Task) -> Result:
     """Run every variant on the same faults."""
     placements, variants = task.placements(), task.batch.variants(task.size)
-    measured = {each: _with_deadline(task, _measure(task, placements, each)) for each in variants}
+    measured = {each: _measure(task, placements, each) for each in variants}
     return Result(task, placements, measured)
 
 
@@ -67,12 +71,15 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
     """Measure one variant on each placement of faults, in closed form or by playing it."""
     study, roots, times = task.batch.study, None, None
     strategy = strategy_of(choice := study.choice(variant))
-    if study.timing and (fast := strategy.fast_on(task.size.network)) and fast.select:
+    if study.timing and task.size.network.kind == DENSE and strategy.fast and strategy.fast.select:
         choices = [_time_selection(task.scenario(placement, variant)) for placement in placements]
         roots, times = np.array(choices, np.int64).T
     if strategy.fast and task.batch.counts(task.size, choice):
         counted = count_outcomes(task, placements, variant, roots)
-        return Measured(counted, times, frozenset(strategy.fast.uses))
+        scenario, steps = task.scenario(placements[0], variant), counted.delivered_at.tolist()
+        by_step = {step: answers_beside_reach(scenario, step, {}) for step in set(steps)}
+        claims = tuple(flattened(CLAIM, by_step[step]) for step in steps) if study.within else ()
+        return Measured(counted, times, frozenset(strategy.fast.uses), claims)
     uses: set[str] = set()
     answers: list[Answers] = []
 
@@ -82,7 +89,7 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
         scenario = task.scenario(placement, variant)
         if table and (summary := table.summary(scenario)):
             uses.update(summary.uses)
-            answers.append({})
+            answers.append(flattened(CLAIM, summary.claims))
             return summary
         with _naming_the_case(scenario):
             run = played(scenario, shortcuts=study.engine == "auto")
@@ -97,29 +104,14 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
 
 
 def _answers_of(run: Run, batch: Batch) -> Answers:
-    """Ask a run its metrics, the claims that the batch asks, and the measures that need packets."""
-    answers: Answers = flattened(METRIC, run.metrics)
-    for name, check in checks_for(run.scenario.strategy, run.scenario.claims, CLAIM).items():
-        if name in batch.claims:
-            answers[f"{CLAIM}_{name}"] = answer_of(check, run_for_checks(run))
-    if REACH in batch.claims:
-        excuses = [f for f in run.scenario.faults if f.is_permanent or not batch.study.eventually]
-        answers[f"{CLAIM}_{REACH}"] = not (owed(run.scenario, excuses) & ~holders(run)).any()
-    return answers | {name: getattr(run, name) for name in batch.packet_measures}
+    """Ask a run its metrics, its claims, and the measures that need packets."""
+    measures = {name: getattr(run, name) for name in batch.packet_measures}
+    return flattened(METRIC, run.metrics) | flattened(CLAIM, _listed_claims(run)) | measures
 
 
-def _with_deadline(task: Task, measured: Measured) -> Measured:
-    """Add to each trial's answers whether it kept the deadline, if there is one.
-
-    If the user has a claim that is also named ``within``, both must hold.
-    """
-    if not (within := task.batch.study.within):
-        return measured
-    column = f"{CLAIM}_{WITHIN}"
-    in_time = (measured.outcomes.delivered_at <= within.at(task.size.k)).tolist()
-    trials = zip(measured.answers or [{}] * len(in_time), in_time, strict=True)
-    answers = tuple(each | {column: kept and each.get(column, True)} for each, kept in trials)
-    return measured._replace(answers=answers)
+def _listed_claims(run: Run) -> dict[str, bool]:
+    """Return the answers of the claims that a row gives."""
+    return verdict_of(run).answers if lists_reach(run.scenario) else run.claims
 
 
 def _table_for(scenario: Scenario, batch: Batch, trials: int) -> SelfContainment | None:
@@ -141,13 +133,14 @@ def _naming_the_case(scenario: Scenario) -> Iterator[None]:
     except ProgramError as error:
         if not (scenario.loss or may_draw(scenario.strategy)):
             scenario = replace(scenario, seed=0)
+        if unknown_claims(scenario):  # they are another strategy's, and a command would refuse them
+            scenario = replace(scenario, claim=None)
         if any(map(callable, [scenario.strategy, *scenario.claims])):
             faults = list(map(str, scenario.faults))
             case = f"with k={scenario.k}, faults={faults} and source='{scenario.source}'"
-            rest = (
-                (name, getattr(scenario, name)) for name in ("topology", "params", "loss", "seed")
-            )
-            case += "".join(f", {name}={value!r}" for name, value in rest if value)
+            for name, value in changed_settings(scenario).items():
+                if name not in ("k", "faults", "source", "strategy", "claims"):
+                    case += f", {name}={value!r}"
         else:
             case = f"to open this case: {replay_command(Bookmark(scenario))}"
         error.args = (f"{error}\n  {case}",)
@@ -188,25 +181,16 @@ def _time_selection(scenario: Scenario) -> tuple[int, int]:
     return scenario.source.label if root is None else root, elapsed
 
 
-def can_run_case(scenario: Scenario, engine: str) -> bool:
-    """Say whether a case is small enough to play, or has a closed form."""
-    others = any(f.is_link or f.window for f in scenario.faults) or any(
-        [scenario.loss, scenario.claims, scenario.topology]
-    )
-    counted = has_closed_form(engine, scenario.strategy, len(scenario.faults), others)
-    return counted or strategy_of(scenario.strategy).can_play(scenario.network, scenario.loss)
-
-
-def run_case(scenario: Scenario, engine: str) -> Summary:
-    """Return one case's figures, by playing it or, on too large a network, by counting."""
-    if scenario.network.scale > MAX_PLAYED_K:
-        return _count_case(scenario)
+def run_case(scenario: Scenario, engine: str) -> Row:
+    """Return one case's row, by playing it or, where it cannot be played, by counting."""
+    if not can_play(scenario):
+        return run_row(count_case(scenario))
     with _naming_the_case(scenario):
         run = answered(played(scenario, shortcuts=engine == "auto"))
-    return summary_of(run)
+        return run_row(run) | {"claims": _listed_claims(run)}
 
 
-def _count_case(scenario: Scenario) -> Summary:
+def count_case(scenario: Scenario) -> Summary:
     """Work out one case's figures in closed form, without sending a packet."""
     k, network, source = scenario.k, scenario.network, scenario.source.label
     fast = strategy_of(scenario.strategy).fast

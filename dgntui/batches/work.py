@@ -1,4 +1,4 @@
-"""Running a batch or a table of cases, from its start or from where it stopped."""
+"""``dgntui.batch``, and the running of a batch or of cases, from the start or from a journal."""
 
 import os
 from collections import deque
@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from dgntui.batches.batch import PAPERS_EXPERIMENT, Batch
 from dgntui.batches.journal import Entry, Journal, texts_of
@@ -21,33 +21,104 @@ from dgntui.console.output import FORMATS, TEX, format_for
 from dgntui.console.page import Page
 from dgntui.console.progress import InterruptGuard, interruptible
 from dgntui.console.tex import TexPage
-from dgntui.engine.claims import Check
-from dgntui.files.results import Row, run_row
+from dgntui.files.results import Row
 from dgntui.inputs.errors import InputError, Notify, WorkersLostError, quoted
-from dgntui.inputs.options import Counts, Names, as_warnings, option_for, read_jobs
+from dgntui.inputs.options import Counts, as_warnings, option_for, read_jobs
 from dgntui.inputs.python_values import truth
 from dgntui.network.listed import ListedGraph
-from dgntui.network.specs import Topologies
-from dgntui.network.topology import NodeLike, Topology
-from dgntui.strategies.catalog import StrategyChoice, name_of
+from dgntui.network.topology import Topology
+from dgntui.simulation.settings import (
+    BATCH,
+    OF_A_SCENARIO,
+    BatchArguments,
+    refuse_unknown,
+    settings_of,
+    with_keywords,
+)
+from dgntui.strategies.claims_file import ClaimsFile
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.studies.full_study import FullStudy, study_document, study_record
-from dgntui.studies.study import FAULT_LISTS, Study
+from dgntui.studies.study import Study
 from dgntui.workers.parallel import ordered_map
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_OF_RANDOM_TRIALS = (
-    *("k", *FAULT_LISTS, "mode", "strategy", "selector", "trials", "seed", "always_relocate"),
-    *("by_mode", "timing", "engine", "timed_links", "horizon", "loss", "params", "claims"),
-    "topology",
+_MAY_CHANGE_ON_RESUMING = ("limit", "trust", "title")
+"""These change no finished row. Every other setting must be as it was when a batch began."""
+_FREE_IN_THE_PAPER = (
+    *("k", "trials", "seed", "mode", "always_relocate", "timing", "engine", "limit", "trust"),
+    *("timed_links", "horizon"),
 )
-_COMPARED_IF_GIVEN = ("source", "measure", "within", "claim", "eventually")
-_NOT_COMPARED = ("limit", "optional", "params", "claims", "trust", "title")
-_NOT_IN_A_CASE = ("within", "claim", "eventually")
-"""No column sets these, and a journal whose digest lacks them must still resume."""
+"""The settings that a batch may change, and still be plotted as the paper's experiment."""
+_TAKEN = dict.fromkeys(settings_of(BATCH))
 _NOTHING_DONE = Entry(0, [], [], None)
+
+
+@with_keywords(_TAKEN, BatchArguments)
+def batch(
+    k: Counts | None = None,
+    failures: Counts | None = None,
+    *,
+    study: Study | str | os.PathLike[str] | None = None,
+    cases: str | os.PathLike[str] | None = None,
+    per_trial: bool = False,
+    plot: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int = 1,
+    scheduler: Any = None,
+    **settings: Unpack[BatchArguments],
+) -> list[dict[str, Any]]:
+    """Run many broadcasts, and return the rows of ``dgntui batch``, ready for `pandas.DataFrame`.
+
+    Each argument is the command's option of that name, with the same default. Where the option
+    takes a list, give one value or any collection, such as a range or an array. What the command
+    says in a notice is a warning here.
+
+    Args:
+        strategy: Our names, ``"all"``, or subclasses of `Router`.
+        params: By parameter, a value or a list of them.
+        claims: Claims and metrics, beside those of each program.
+        per_trial: Return a row for each trial and strategy, in place of the summed rows.
+        study: A `Study`, or the name of its file. It supplies the arguments that are not given.
+        plot: A picture to draw the summed rows in.
+        out: A file to write the summed rows to. Its extension sets the format.
+
+    Raises:
+        InputError: If a value cannot be used.
+        ProgramError: If a router program is wrong.
+    """
+    given = dict(locals())
+    given |= given.pop("settings")
+    refuse_unknown("batch", settings, _TAKEN)
+    given["per_trial"] = per_trial = truth(per_trial, "per_trial")
+    table, picture, file = (_path_in(given, name) for name in ("cases", "plot", "out"))
+    with as_warnings() as notify:
+        asked = study_for_batch(given, str, notify)
+        workers = Workers(read_jobs(given, str), scheduler)
+        form = format_for(file, None, notify, (*FORMATS, TEX)) if file else "csv"
+        outputs = Outputs(form, file, picture, per_trial=None, resume=False, prints=False)
+        study_file = None if isinstance(study, Study) else _path_in(given, "study")
+        outputs.check(asked, {"cases": table, "study": study_file}, str)
+        if table is None:
+            work = work_of_batch(
+                batch_of(asked, notify), workers, notify, plots=bool(picture), per_trial=per_trial
+            )
+        else:
+            work = work_of_cases(table, None, asked, workers, notify)
+        rows, each_trial = _run_for_caller(work, outputs, notify)
+    if table is not None:
+        return [row | {"faults": list(map(str, row["faults"]))} for row in rows]
+    return each_trial if per_trial else rows
+
+
+def _path_in(given: Mapping[str, Any], name: str) -> Path | None:
+    """Read the argument of this name, which names a file if it is given."""
+    if (value := given[name]) is None:
+        return None
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} is the name of a file, not {quoted(value)}")
+    return Path(value)
 
 
 class Workers(NamedTuple):
@@ -75,7 +146,7 @@ def work_of_batch(
 ) -> Work:
     """Prepare a batch's trials, with what its plot or its rows for each trial will need."""
     # The paper's figure has a panel of selection times, though the rows have none unless asked.
-    is_timed = plots and is_papers_experiment(batch.study)
+    is_timed = plots and _is_papers_experiment(batch.study)
     measured = Batch(replace(batch.study, timing=True)) if is_timed else batch
 
     def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
@@ -90,18 +161,15 @@ def work_of_batch(
                 yield Entry(pieces, summariser.add(result), trials, summariser.sums())
 
     def options() -> Row:
-        fields = {name: getattr(batch.study, name) for name in _OF_RANDOM_TRIALS}
-        document = study_document(batch.study)
-        fields |= {name: document[name] for name in _COMPARED_IF_GIVEN if name in batch.study.given}
         outputs = {"--per-trial": per_trial, "--plot": measured != batch}
-        return _options(fields) | outputs | _graphs_in(batch.study.networks)
+        return _options(batch.study) | outputs | _graphs_in(batch.study.networks)
 
     def about() -> Row:
         return {"seed": batch.study.seed} | study_record("batch", batch.study)
 
     hidden = "" if batch.study.timing else "selection_ms"
-    draw = partial(draw_rows, study=batch.study, notify=notify)
-    return Work(options, entries, partial(show_rows, batch=batch), draw, about, hidden)
+    draw = partial(_draw_rows, study=batch.study, notify=notify)
+    return Work(options, entries, partial(_show_rows, batch=batch), draw, about, hidden)
 
 
 def work_of_cases(
@@ -120,23 +188,23 @@ def work_of_cases(
         run = partial(run_case, engine=study.engine)
         work = ordered_map(run, scenarios[last.pieces :], *workers, notify=notify)
         with closing(guard.results(work, len(names), bar=bar, done=last.pieces)) as runs:
-            for index, summary in enumerate(runs, last.pieces):
-                yield Entry(index + 1, [{"name": names[index]} | run_row(summary)], [], None)
+            for index, row in enumerate(runs, last.pieces):
+                yield Entry(index + 1, [{"name": names[index]} | row], [], None)
 
     def options() -> Row:
         digest = sha256()
         for name, scenario in zip(names, scenarios, strict=True):
-            case = {n: v for n, v in vars(scenario).items() if n not in _NOT_IN_A_CASE}
-            digest.update(ascii([name, case | {"limit": None}]).encode())
+            case = [getattr(scenario, n) for n in OF_A_SCENARIO if n not in _MAY_CHANGE_ON_RESUMING]
+            digest.update(ascii([name, case]).encode())
         return (
             {"--cases": True}
-            | _options({"engine": study.engine} | study.given_fields())
+            | _options(study)
             | {"other cases": digest.hexdigest()}
             | _graphs_in(scenario.network for scenario in scenarios)
         )
 
     about = partial(dict.fromkeys, ["seed", "study", "study_command"])
-    show, draw = partial(show_cases, title=study.title), partial(draw_cases, title=study.title)
+    show, draw = partial(show_cases, title=study.title), partial(_draw_cases, title=study.title)
     return Work(options, entries, show, draw, about)
 
 
@@ -146,7 +214,7 @@ def _graphs_in(networks: Iterable[Topology]) -> Row:
     return {f"another graph in {each}": each.digest for each in graphs}
 
 
-def run_for_caller(work: Work, outputs: Outputs, notify: Notify) -> tuple[list[Row], list[Row]]:
+def _run_for_caller(work: Work, outputs: Outputs, notify: Notify) -> tuple[list[Row], list[Row]]:
     """Do the work, write any outputs, and return the rows and the rows of the trials.
 
     It keeps no journal and catches no signal, since the process is the caller's.
@@ -201,145 +269,47 @@ def _entries(
         guard.fail(error)
 
 
-def _options(fields: dict[str, Any]) -> Row:
-    """List what must be the same for a batch to be resumed. `--limit` changes no finished row."""
-    choices = fields.get("strategy", ())
-    options = {option_for(f): v for f, v in fields.items() if f not in _NOT_COMPARED}
-    options["--param"] = [
-        f"{n}={v}" for n, vs in fields.get("params", {}).items() for v in vs
-    ] or None
-    options["--claims"] = [file.path for file in fields.get("claims", ())] or None
-    options["--strategy"] = list(map(name_of, choices)) or None
-    programs = [choice for choice in choices if isinstance(choice, ProgramFile)]
-    files = [*programs, *fields.get("claims", ())]
-    texts = {path: text for file in files for path, text in texts_of(file).items()}
-    return options | {f"another text of {path}": text for path, text in texts.items()}
+def _options(study: FullStudy) -> Row:
+    """List what must be the same for a batch to be resumed: its settings, and the user's code."""
+    document = study_document(study)
+    document["params"] = [f"{name}={v}" for name, vs in study.params.items() for v in vs]
+    if "source" not in study.given:
+        document["source"] = None
+    compared = [name for name in _TAKEN if name not in _MAY_CHANGE_ON_RESUMING]
+    options = {option_for(n): None if document[n] == [] else document[n] for n in compared}
+    for file in (*study.strategy, *study.claims):
+        if isinstance(file, ProgramFile | ClaimsFile):
+            options |= {f"another text of {path}": text for path, text in texts_of(file).items()}
+    return options
 
 
-# Chooses the table and the plot for some rows. Matplotlib is imported only when one is drawn.
+# The table and the plot for some rows. Matplotlib is imported only when one is drawn.
 
 
-_AS_IN_THE_PAPER = (
-    *("title", "strategy", "topology", "failures", "link_failures", "late_failures"),
-    *("transient_failures", "selector", "loss", "claims", "claim", "within", "measure", "by_mode"),
-    *("source", "eventually"),
-)
-
-
-def is_papers_experiment(study: FullStudy) -> bool:
+def _is_papers_experiment(study: FullStudy) -> bool:
     """Say whether a study compares the paper's two strategies as the paper does, at several k."""
-    paper = FullStudy().with_defaults(PAPERS_EXPERIMENT)
-    is_alike = all(getattr(study, name) == getattr(paper, name) for name in _AS_IN_THE_PAPER)
+    paper = FullStudy.of(PAPERS_EXPERIMENT)
+    fixed = (name for name in _TAKEN if name not in _FREE_IN_THE_PAPER)
+    is_alike = all(getattr(study, name) == getattr(paper, name) for name in fixed)
     return is_alike and len(study.k) > 1 and isinstance(study.trials, int)
 
 
-def show_rows(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
+def _show_rows(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
     if isinstance(page, TexPage):
         typeset_batch(page, rows, batch.study)
     else:
         show_batch(page, rows, batch)
 
 
-def draw_rows(rows: list[Row], study: FullStudy, notify: Notify) -> "Figure":
+def _draw_rows(rows: list[Row], study: FullStudy, notify: Notify) -> "Figure":
     from dgntui.batches.plots import plot_batch, plot_papers_experiment
 
-    if is_papers_experiment(study):
+    if _is_papers_experiment(study):
         return plot_papers_experiment(rows)
     return plot_batch(rows, study, notify)
 
 
-def draw_cases(rows: list[Row], title: str) -> "Figure":
+def _draw_cases(rows: list[Row], title: str) -> "Figure":
     from dgntui.batches.plots import plot_cases
 
     return plot_cases(rows, title)
-
-
-# ``dgntui.batch``: the command of that name, as a function.
-
-
-def batch(
-    k: Counts | None = None,
-    failures: Counts | None = None,
-    *,
-    link_failures: Counts | None = None,
-    late_failures: Counts | None = None,
-    mode: Names | None = None,
-    strategy: StrategyChoice | Iterable[StrategyChoice] | None = None,
-    selector: Names | None = None,
-    trials: int | str | None = None,
-    seed: int | None = None,
-    always_relocate: bool = False,
-    by_mode: bool = False,
-    timing: bool = False,
-    per_trial: bool = False,
-    cases: str | os.PathLike[str] | None = None,
-    limit: int | None = None,
-    engine: str | None = None,
-    transient_failures: Counts | None = None,
-    timed_links: bool = False,
-    horizon: int | None = None,
-    params: Mapping[str, Any] | None = None,
-    loss: float | Iterable[float] | None = None,
-    claims: Iterable[Check] | None = None,
-    topology: Topologies | None = None,
-    trust: Names | None = None,
-    jobs: int = 1,
-    scheduler: Any = None,
-    study: Study | str | os.PathLike[str] | None = None,
-    measure: Names | None = None,
-    source: NodeLike | None = None,
-    within: str | int | None = None,
-    eventually: bool = False,
-    claim: Names | None = None,
-    title: str | None = None,
-    plot: str | os.PathLike[str] | None = None,
-    out: str | os.PathLike[str] | None = None,
-) -> list[dict[str, Any]]:
-    """Run many broadcasts, and return the rows of ``dgntui batch``, ready for `pandas.DataFrame`.
-
-    Each argument is the command's option of that name, with the same default. Where the option
-    takes a list, give one value or any collection, such as a range or an array. What the command
-    says in a notice is a warning here.
-
-    Args:
-        strategy: Our names, ``"all"``, or subclasses of `Router`.
-        params: By parameter, a value or a list of them.
-        claims: Claims and metrics, beside those of each program.
-        per_trial: Return a row for each trial and strategy, in place of the summed rows.
-        study: A `Study`, or the name of its file. It supplies the arguments that are not given.
-        plot: A picture to draw the summed rows in.
-        out: A file to write the summed rows to. Its extension sets the format.
-
-    Raises:
-        InputError: If a value cannot be used.
-        ProgramError: If a router program is wrong.
-    """
-    given = dict(locals())
-    given["per_trial"] = per_trial = truth(per_trial, "per_trial")
-    table, picture, file = (_path_in(given, name) for name in ("cases", "plot", "out"))
-    with as_warnings() as notify:
-        asked = study_for_batch(given, str, notify)
-        workers = Workers(read_jobs(given, str), scheduler)
-        form = format_for(file, None, notify, (*FORMATS, TEX)) if file else "csv"
-        outputs = Outputs(form, file, picture, per_trial=None, resume=False, prints=False)
-        study_file = None if isinstance(study, Study) else _path_in(given, "study")
-        outputs.check(asked, {"cases": table, "study": study_file}, str)
-        if table is None:
-            work = work_of_batch(
-                batch_of(asked, notify), workers, notify, plots=bool(picture), per_trial=per_trial
-            )
-        else:
-            work = work_of_cases(table, None, asked, workers, notify)
-        rows, each_trial = run_for_caller(work, outputs, notify)
-    if table is not None:
-        return [row | {"faults": list(map(str, row["faults"]))} for row in rows]
-    return each_trial if per_trial else rows
-
-
-def _path_in(given: Mapping[str, Any], name: str) -> Path | None:
-    """Read the argument of this name, which names a file if it is given."""
-    if (value := given[name]) is None:
-        return None
-    if not isinstance(value, str | os.PathLike):
-        raise InputError(f"{name} is the name of a file, not {quoted(value)}")
-    return Path(value)

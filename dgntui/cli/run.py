@@ -46,8 +46,9 @@ def run(
 
     Example: dgntui run --k 3 --fault 0,2 --fault -1,-1 --explain 1,2
     """
-    from dgntui.cli.run_report import failures_of, show_run
+    from dgntui.cli.run_report import show_run
     from dgntui.explain import run_text, why
+    from dgntui.explain.verdicts import failures_of
     from dgntui.files import traces
     from dgntui.simulation.checks import note_checks_on_arrays
     from dgntui.simulation.run import answered, check_repeatable, played

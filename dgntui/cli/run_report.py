@@ -8,11 +8,9 @@ from dgntui.engine.parameters import Params
 from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.explain.run_text import is_candidate, method, number, shows_no_new_source, warning
 from dgntui.explain.verdicts import (
-    about_false_claim,
     advise,
+    claim_in_words,
     excuse_for_misses,
-    false_claim,
-    misses_that_count,
 )
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.topology import with_label
@@ -36,21 +34,6 @@ def show_run(file: TextIO, run: Run, explanation: str, *, in_a_study: bool = Fal
     if explanation:
         lines = "\n".join(map(printable, explanation.split("\n")))
         file.write(f"\n{lines}\n")  # unwrapped, so that it can be searched
-
-
-def failures_of(run: Run) -> list[str]:
-    """List in words each reason why a run fails ``--check``."""
-    failures = []
-    if missed := misses_that_count(run):
-        failures.append(f"{counted(missed, 'healthy node')} missed")
-    for name, holds in run.claims.items():
-        if not holds:
-            failures.append(f"the claim {_claim_text(run, name)}")
-    return failures
-
-
-def _claim_text(run: Run, name: str) -> str:
-    return f"{name} holds" if run.claims[name] else false_claim(name, about_false_claim(run, name))
 
 
 def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
@@ -89,7 +72,7 @@ def _facts(run: Run) -> Iterator[tuple[str, Cell]]:
     for name, value in run.metrics.items():
         yield "metric", f"{name} = {number(value)}"
     for name, holds in run.claims.items():
-        yield "claim", verdict(_claim_text(run, name), good=holds)
+        yield "claim", verdict(claim_in_words(run, name), good=holds)
 
 
 def _success(run: Run) -> Cell:

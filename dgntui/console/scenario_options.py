@@ -2,26 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from dgntui.debugger.bookmark import Bookmark
+from dgntui.debugger.bookmark import Bookmark, opened_with
 from dgntui.debugger.examples import EXAMPLES
 from dgntui.engine.conditions import known_faults
 from dgntui.engine.parameters import split_assignment
 from dgntui.files.scenarios import (
+    ALWAYS_SAVED,
     DEBUGGER_FIELDS,
     PARAM,
-    RARE_FIELDS,
-    SCENARIO_FIELDS,
     InputValue,
     ScenarioInput,
     bookmark_from,
+    read_input,
 )
 from dgntui.inputs.errors import InputError, Notify, blame, printable, quoted
 from dgntui.inputs.options import option_for
 from dgntui.inputs.spelling import parse_choice
 from dgntui.network.faults import in_the_paper
 from dgntui.network.specs import DENSE, topology_of
+from dgntui.simulation.scenario import Scenario, changed_settings
+from dgntui.simulation.settings import OF_A_SCENARIO, SHARED
 from dgntui.strategies.catalog import (
     DEFAULT,
     StrategyChoice,
@@ -40,18 +42,15 @@ from dgntui.strategies.options import (
     note_idle_options,
     sweep_in,
 )
-from dgntui.studies.study import Study, options_of, read_fields
-
-if TYPE_CHECKING:
-    from dgntui.studies.study import Study
+from dgntui.studies.study import Study, file_of, options_of, read_fields, read_study, spec_in
 
 
 def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
     """Pick out of a command's parameters the scenario fields that were given."""
     return {
         field: InputValue(values[field], option_for(field))
-        for field in (*SCENARIO_FIELDS, *RARE_FIELDS, *DEBUGGER_FIELDS)
-        if values.get(field) not in (None, (), [])
+        for field in (*OF_A_SCENARIO, *DEBUGGER_FIELDS)
+        if field != "params" and values.get(field) not in (None, (), [])
     }
 
 
@@ -69,12 +68,10 @@ def study_file(values: Mapping[str, Any]) -> Path | None:
     return None if values["study"] is None else Path(values["study"])
 
 
-def study_of(values: Mapping[str, Any]) -> "Study | None":
+def study_of(values: Mapping[str, Any]) -> Study | None:
     """Run the file of ``--study``, unless it has been run, and return its Study."""
     if values["study"] is None:
         return None
-    from dgntui.studies.study import read_study
-
     return read_study(values["study"])
 
 
@@ -87,20 +84,14 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     if file is not None and example is not None:
         raise InputError("--scenario and --example each give a whole scenario; choose one")
     if study := study_of(values):
-        from dgntui.studies.study import spec_in
-
-        values = {**values, "topology": spec_in(study, values["topology"])}
+        values = {**values, "topology": spec_in(study.topology or (), values["topology"])}
     if file is not None:
-        from dgntui.files.scenarios import read_input
-
         has_claims = bool(values["claims"] or (study and study.claims))
         start = read_input(file, notify, has_claims=has_claims)
     if example is not None:
         chosen = EXAMPLES[example_in(example)].scenario
-        start = {
-            field: InputValue(getattr(chosen, field), "--example")
-            for field in (*SCENARIO_FIELDS, "new_source", "title", "question", "hide_answers")
-        }
+        fields = (*ALWAYS_SAVED, *changed_settings(chosen))
+        start = {field: InputValue(getattr(chosen, field), "--example") for field in fields}
     options = input_of_options(values)
     if "strategy" in options:
         options["strategy"] = InputValue(parse_strategy(values["strategy"]), "--strategy")
@@ -115,9 +106,16 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
         start = {field: value for field, value in start.items() if field not in dropped}
     inputs = start | options
     if study is not None:
-        inputs = filled_from_study(inputs, study, values["study"])
+        inputs = _filled_from_study(inputs, study, values["study"])
     bookmark = bookmark_from(inputs, notify)
-    scenario, faults = bookmark.scenario, known_faults(bookmark.scenario)
+    if study is not None:
+        bookmark = opened_with(bookmark, file_of(study, values["study"]))
+    _check_options(bookmark.scenario, options, notify)
+    return bookmark
+
+
+def _check_options(scenario: Scenario, options: ScenarioInput, notify: Notify) -> None:
+    """Refuse a ``--claim`` that is not there, and give notice of options that have no effect."""
     if "claim" in options:  # a saved scenario still opens, and then says that the claim is missing
         from dgntui.simulation.verdict import refuse_unknown_claims  # it loads NumPy
 
@@ -126,9 +124,8 @@ def bookmark_in(values: Mapping[str, Any], notify: Notify) -> Bookmark:
     note_idle_options(options, [scenario.strategy], notify)
     note_stray_checks(scenario.strategy, scenario.claims, notify)
     selects = "selector" in options and strategy_of(scenario.strategy).chooses_new_source
-    if selects and scenario.selector != "nearest" and not in_the_paper(faults):
+    if selects and scenario.selector != "nearest" and not in_the_paper(known_faults(scenario)):
         notify(NEAREST_ONLY)
-    return bookmark
 
 
 def _assigned(assignments: Sequence[str], notify: Notify) -> dict[str, str]:
@@ -165,25 +162,27 @@ def _claims_in(names: Sequence[str]) -> list[ClaimsFile]:
     return [ClaimsFile.read(name) for name in names]
 
 
-# Lets the Study of ``--study`` supply the fields of one scenario that nothing else has given.
+# The Study of --study supplies the fields that nothing else has given
 
 
-_WHOLE = ("source", "always_relocate", "limit", "seed", "title", "within", "claim", "eventually")
-_FIRST_OF = ("strategy", "selector", "loss")
-
-
-def filled_from_study(given: ScenarioInput, study: Study, path: str) -> ScenarioInput:
+def _filled_from_study(given: ScenarioInput, study: Study, path: str) -> ScenarioInput:
     """Add the study's value of each field that is not given, and of a list its first value.
 
-    Claims that are given are added to the study's. A study supplies no faults.
+    Claims that are given are added to the study's. A study supplies no faults. The word
+    ``none`` undoes a setting that has no default to spell out, as in ``--within none``.
     """
     with blame(path):
         fields = read_fields(options_of(study), str)
-    supplied = {name: fields[name] for name in _WHOLE if name in fields}
-    supplied |= {name: fields[name][0] for name in _FIRST_OF if name in fields}
+    supplied = {}
+    for name, setting in SHARED.items():
+        if name in fields and name not in ("k", "topology", "params"):
+            supplied[name] = fields[name][0] if setting.read_list else fields[name]
     if given.keys().isdisjoint(("k", "topology")):
         supplied |= _first_size(fields)
     inputs = {name: InputValue(v, f"{path}, {name}") for name, v in supplied.items()} | given
+    for name in supplied.keys() & given.keys():
+        if SHARED[name].default is None and given[name].value in ("none", ["none"], ("none",)):
+            del inputs[name]
     if "selector" not in given and _is_off_the_paper(inputs):  # there is one selector there
         inputs.pop("selector", None)
     if "claims" in fields:

@@ -3,13 +3,14 @@
 import os
 import re
 import shlex
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dgntui.engine.parameters import spelt
-from dgntui.network.specs import option_words, study_path_of
+from dgntui.network.specs import option_words
 from dgntui.network.topology import Node, typed
-from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import DEFAULT, name_of
+from dgntui.simulation.scenario import Scenario, changed_settings, study_file_of, unchecked
+from dgntui.simulation.settings import OF_A_SCENARIO, Setting, StudyFile
+from dgntui.strategies.catalog import name_of
 from dgntui.strategies.claims_file import ClaimsFile
 
 if TYPE_CHECKING:
@@ -24,6 +25,11 @@ class Bookmark(NamedTuple):
     breakpoints: "tuple[Breakpoint, ...]" = ()
     cursor: Node | None = None
     """The router to open on, if not the source."""
+
+
+def opened_with(bookmark: Bookmark, study: StudyFile | None) -> Bookmark:
+    """Return a bookmark whose printed command names this study."""
+    return bookmark._replace(scenario=unchecked(bookmark.scenario, _study=study))
 
 
 def replay_command(bookmark: Bookmark) -> str:
@@ -42,56 +48,49 @@ def replay_command(bookmark: Bookmark) -> str:
 
 
 def _scenario_words(scenario: Scenario) -> list[str]:
-    """Return the options that describe a scenario, as the words of a command line."""
-    usual = Scenario()
-    words = [*option_words(scenario.network)]
-    for fault in scenario.faults:
-        words += ["--fault", f"{typed(fault.node)}{fault.suffix}"]
-    words += _source_and_strategy_words(scenario)
-    if scenario.selector != usual.selector and not scenario.topology:
-        words += ["--selector", scenario.selector]
-    if scenario.always_relocate:
-        words += ["--always-relocate"]
-    if scenario.new_source:
-        words += ["--new-source", typed(scenario.new_source)]
-    for name in ("limit", "seed", "loss"):
-        if value := getattr(scenario, name):
-            words += [f"--{name}", str(value)]
-    words += (
-        word for name, v in scenario.params.items() for word in ("--param", f"{name}={spelt(v)}")
-    )
-    words += (word for path in claims_files(scenario) for word in ("--claims", path))
-    if scenario.claim:
-        words += ["--claim", ",".join(scenario.claim)]
-    if scenario.within:
-        words += ["--within", scenario.within]
-    if scenario.eventually:
-        words += ["--eventually"]
-    return words + _worksheet_words(scenario)
+    """Return the options that describe a scenario, as the words of a command line.
 
-
-def _source_and_strategy_words(scenario: Scenario) -> list[str]:
-    """Return those two options, after any study that makes the scenario's graph.
-
-    A study would supply what is left out, so with one even their defaults are spelt out.
+    A study would supply what is left out, so each setting that it has is spelt out.
     """
-    study_path = study_path_of(scenario.network)
-    words = ["--study", study_path] if study_path else []
-    if scenario.source.label or study_path:
-        words += ["--source", typed(scenario.source)]
-    if scenario.strategy != DEFAULT or study_path:
-        words += ["--strategy", name_of(scenario.strategy)]
+    changed, study = changed_settings(scenario), study_file_of(scenario)
+    words = option_words(scenario.network)
+    for name, setting in OF_A_SCENARIO.items():
+        # A study's title heads its table, and no run is the worse for it.
+        is_needed = name in changed or (study and name in study.supplies and name != "title")
+        if is_needed and name not in ("k", "topology"):
+            words += _words_for(setting, getattr(scenario, name), study)
+        if name == "faults" and study:
+            words += ["--study", study.path]
     return words
 
 
-def _worksheet_words(scenario: Scenario) -> list[str]:
-    words = []
-    for name in ("title", "question"):
-        if text := getattr(scenario, name):
-            words += [f"--{name}={text}"]
-    if scenario.hide_answers:
-        words += ["--hide-answers"]
-    return words
+def _words_for(setting: Setting, value: Any, study: StudyFile | None) -> list[str]:
+    """Return the words that give one setting its value."""
+    if setting.is_flag:
+        return [setting.option if value else setting.opposite]
+    if setting.value_name == "TEXT":  # it may begin with a hyphen
+        return [f"{setting.option}={value}"]
+    if setting.name == "faults":
+        texts = [f"{typed(fault.node)}{fault.suffix}" for fault in value]
+    elif setting.name == "params":
+        texts = [f"{name}={spelt(each)}" for name, each in value.items()]
+    elif setting.name == "claims":
+        paths = (each.path for each in value if isinstance(each, ClaimsFile))
+        texts = [path for path in paths if not (study and path == study.path)]
+    else:
+        texts = [as_typed(value)]
+    return [word for text in texts for word in (setting.option, text)]
+
+
+def as_typed(value: Any) -> str:
+    """Write the value of a setting as one option or one cell of a table takes it."""
+    if isinstance(value, Node):
+        return typed(value)
+    if isinstance(value, tuple):
+        return ",".join(map(str, value))
+    if isinstance(value, type):
+        return name_of(value)
+    return "none" if value is None else str(value)
 
 
 def claims_files(scenario: Scenario) -> list[str]:

@@ -1,35 +1,29 @@
 """What a run is played under: a Scenario, as far as the engine and the strategies need one."""
 
 from collections.abc import Mapping
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from dgntui.network.faults import Fault
 from dgntui.network.topology import Node, Topology
 
 
-class Conditions(Protocol):
-    """The parts of a Scenario that the engine reads, which lies in a layer under it."""
+class Conditions:
+    """The settings that the engine reads. Scenario, which lies in a later layer, extends this."""
+
+    faults: tuple[Fault, ...]
+    source: Node
+    selector: str
+    always_relocate: bool
+    new_source: Node | None
+    limit: int | None
+    params: Mapping[str, object]
+    seed: int
+    loss: float
 
     @property
-    def network(self) -> Topology: ...
-    @property
-    def faults(self) -> tuple[Fault, ...]: ...
-    @property
-    def source(self) -> Node: ...
-    @property
-    def selector(self) -> str: ...
-    @property
-    def always_relocate(self) -> bool: ...
-    @property
-    def new_source(self) -> Node | None: ...
-    @property
-    def limit(self) -> int | None: ...
-    @property
-    def params(self) -> Mapping[str, object]: ...
-    @property
-    def seed(self) -> int: ...
-    @property
-    def loss(self) -> float: ...
+    def network(self) -> Topology:
+        network: Topology = vars(self)["_network"]
+        return network
 
 
 def known_faults(conditions: Conditions) -> tuple[Fault, ...]:

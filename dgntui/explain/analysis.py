@@ -41,9 +41,9 @@ from dgntui.simulation.run import (
 )
 from dgntui.simulation.scenario import Scenario, fast_path, unhealthy, with_strategy
 from dgntui.simulation.verdict import (
+    answers_beside_reach,
     apart_from_the_source,
     asked_checks,
-    deadline_claim,
     is_promised,
     unknown_claims,
 )
@@ -263,10 +263,10 @@ class Analysis:
         if not self.is_whole:
             return []
         run, scenario = self.run, self.scenario
-        claims: dict[str, _Value] = {**deadline_claim(scenario, run.delivered_at)}
-        for name, value in self._values(CLAIM).items():
-            if value is not True or name not in claims:  # the user's may be named within too
-                claims[name] = value
+        own = self._values(CLAIM)
+        truths = {name: value is True for name, value in own.items()}
+        errors = {name: value for name, value in own.items() if not isinstance(value, bool)}
+        claims = answers_beside_reach(scenario, run.delivered_at, truths) | errors
         values = [*claims.items(), *unknown_claims(scenario).items(), *self._values(METRIC).items()]
         return [answer_about(run, name, value) for name, value in values]
 

@@ -111,6 +111,11 @@ def _csv_text(value: Any) -> str:
     return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
 
 
+def without_formula_guard(cell: str) -> str:
+    """Drop the quote that our CSV puts before text which a spreadsheet would run."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
 def cell_value(value: Any) -> str | float | None:
     """Reduce a value to what one cell can hold: a number, a truth, text or None."""
     if value is None or isinstance(value, str | int | float):

@@ -1,21 +1,17 @@
 """Reads and writes scenario files, which hold a scenario and the debugger's place in it as TOML."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-import tomli_w
-
 from dgntui.debugger.bookmark import Bookmark, claims_files, shell_command
 from dgntui.files.access import read_bytes, replacing_text
 from dgntui.files.toml import as_table, check_key, parse_toml
 from dgntui.inputs.errors import InputError, Notify, blame, ignore, within
-from dgntui.inputs.limits import MAX_PACKET_LIMIT, MAX_SAVED_GRAPH_BYTES, MAX_STEP, MAX_TOML_BYTES
-from dgntui.inputs.options import SEED
+from dgntui.inputs.limits import MAX_SAVED_GRAPH_BYTES, MAX_STEP, MAX_TOML_BYTES
 from dgntui.inputs.spelling import (
-    parse_chance,
     parse_count,
     parse_integer,
     parse_truth,
@@ -28,42 +24,28 @@ from dgntui.network.topology import Node, Topology
 from dgntui.simulation.scenario import (
     DEFAULT_K,
     Scenario,
+    changed_settings,
     check_playable,
     checked_selector,
-    claim_names,
-    deadline_text,
     fast_path,
     params_for,
     playable_k,
-    usual_selector,
 )
-from dgntui.strategies.catalog import checked_strategy, name_of, refuse_program
+from dgntui.simulation.settings import RUN, Setting, settings_of
+from dgntui.strategies.catalog import DEFAULT, name_of, refuse_program
+from dgntui.strategies.claims_file import ClaimsFile
 
 # Builds a Scenario from values as a user gave them, in options, a file or a row of a table.
 
 
 Value = TypeVar("Value")
 
-SCENARIO_FIELDS = ("k", "source", "faults", "strategy", "selector", "always_relocate")
-RARE_FIELDS = (
-    "new_source",
-    "limit",
-    "seed",
-    "loss",
-    "topology",
-    "title",
-    "question",
-    "hide_answers",
-    "within",
-    "claim",
-    "eventually",
-)
-"""A file holds these only if they are set."""
+ALWAYS_SAVED = ("k", "source", "faults", "strategy", "selector", "always_relocate")
+"""A file holds the other settings only if they are set."""
+_SAVED = settings_of(RUN, first=("title", "question", "hide_answers", "k", "topology", "source"))
 PARAM = "param_"
 """Before a parameter's name, this makes it a field."""
 DEBUGGER_FIELDS = ("step", "breakpoints", "cursor")
-
-_USUAL = Scenario()
 
 
 class InputValue(NamedTuple):
@@ -82,61 +64,38 @@ def scenario_from(
     inputs: ScenarioInput, notify: Notify, check_k: Callable[[int], int] = playable_k
 ) -> Scenario:
     """Parse the user's values into a Scenario. An error says where the bad value came from."""
-
-    def read(field: str, parse: Callable[[Any, Notify], Value]) -> Value:
-        usual: Value = getattr(_USUAL, field)
-        return _read(inputs, field, parse, notify, usual)
-
     network = _network_in(inputs, notify, check_k)
-    origin = network.node(0)
-    source = _read(
-        inputs, "source", lambda v, tell: network.resolve(_spelling(v), tell), notify, origin
-    )
-    faults = read("faults", lambda value, tell: _faults(network, value, tell))
     if "strategy" in inputs:
         refuse_program(*inputs["strategy"])
-    strategy = read("strategy", lambda value, _: checked_strategy(value))
-    usual = usual_selector(network)
-    selector = _read(inputs, "selector", lambda v, _: checked_selector(v, network), notify, usual)
-    always = read("always_relocate", lambda value, _: parse_truth(value))
-    root = read("new_source", lambda value, tell: _optional_node(network, value, tell))
-    if root:
-        with blame(inputs["new_source"].place):
-            network.distance(source, root)  # refuses one that no path leads to
-    limit = read("limit", lambda value, _: parse_count(value, 1, MAX_PACKET_LIMIT))
-    seed = read("seed", lambda value, _: SEED(value))
-    loss = read("loss", lambda value, _: parse_chance(value))
-    hidden = read("hide_answers", lambda value, _: parse_truth(value))
-    deadline = read("within", lambda value, _: deadline_text(value))
-    asked = read("claim", lambda value, _: claim_names(value))
-    eventually = read("eventually", lambda value, _: parse_truth(value))
-    params: dict[str, Any] = {}
+    parsers: dict[str, Callable[[Any, Notify], Any]] = {
+        "source": lambda value, tell: network.resolve(_spelling(value), tell),
+        "faults": partial(_faults, network),
+        "selector": lambda value, _: checked_selector(value, network),
+        "new_source": partial(_optional_node, network),
+    }
+    settings: dict[str, Any] = {}
+    for name, setting in _SAVED.items():
+        if name in inputs and name not in ("k", "topology"):
+            parse = parsers.get(name, partial(_parse_alone, setting))
+            settings[name] = _read(inputs, name, parse, notify, None)
+    if settings.get("new_source"):
+        with blame(inputs["new_source"].place):  # this refuses one that no path leads to
+            network.distance(settings.get("source", 0), settings["new_source"])
+    strategy, params = settings.get("strategy", DEFAULT), dict[str, Any]()
     for field, (value, place) in inputs.items():
         if field.startswith(PARAM):
             with blame(place):
                 params |= params_for(strategy, {field.removeprefix(PARAM): value})
-    with blame(inputs["faults"].place if faults else ""):  # only faults can still be refused
-        return Scenario(
-            network.k,
-            faults,
-            topology=network,
-            source=source,
-            strategy=strategy,
-            selector=selector,
-            always_relocate=always,
-            new_source=root,
-            limit=limit,
-            params=params,
-            seed=seed,
-            loss=loss,
-            claims=read("claims", lambda value, _: value),
-            title=read("title", lambda value, _: str(value)),
-            question=read("question", lambda value, _: str(value)),
-            hide_answers=hidden,
-            within=deadline,
-            claim=asked,
-            eventually=eventually,
-        )
+    # Only the faults can still be refused.
+    with blame(inputs["faults"].place if settings.get("faults") else ""):
+        return Scenario(topology=network, params=params, **settings)
+
+
+def _parse_alone(setting: Setting, value: Any, _notify: Notify) -> Any:
+    """Parse a setting that depends on no other. Unlike Python, a file may spell true as a word."""
+    if setting.read is None:
+        return parse_truth(value)
+    return setting.read(str(value) if setting.value_name == "TEXT" else value)
 
 
 def _network_in(inputs: ScenarioInput, notify: Notify, check_k: Callable[[int], int]) -> Topology:
@@ -235,9 +194,7 @@ def read_input(path: Path, notify: Notify, *, has_claims: bool = False) -> Scena
         if "graph" in table:
             table["topology"] = _saved_graph(table.pop("graph"), table.get("topology"), path).spec
         for key in table:
-            check_key(
-                key, ("format", *SCENARIO_FIELDS, *RARE_FIELDS, "claims", "params", "debugger")
-            )
+            check_key(key, ("format", *settings_of(RUN, first=ALWAYS_SAVED), "debugger"))
         with blame("[debugger]"):
             debugger = as_table(table.pop("debugger", {}))
             for key in debugger:
@@ -282,44 +239,33 @@ def read_scenario(path: Path, notify: Notify) -> Bookmark:
 
 
 def write_scenario(path: Path, bookmark: Bookmark) -> None:
+    """Save a scenario and the debugger's place in it. A graph that has no spec is saved whole."""
+    import tomli_w  # a command that saves nothing does without it
+
     scenario = bookmark.scenario
+    kept = {*ALWAYS_SAVED, *changed_settings(scenario)} - ({"k"} if scenario.topology else set())
+    table = {"format": FORMAT} | {n: _for_toml(getattr(scenario, n)) for n in _SAVED if n in kept}
+    if not claims_files(scenario):
+        table.pop("claims", None)
     debugger = {"step": bookmark.step, "breakpoints": list(map(str, bookmark.breakpoints))}
-    table = {
-        "format": FORMAT,
-        "title": _if_set(scenario.title),
-        "question": _if_set(scenario.question),
-        "hide_answers": _if_set(scenario.hide_answers),
-        "k": None if scenario.topology else scenario.k,
-        "topology": scenario.topology,
-        "source": str(scenario.source),
-        "faults": list(map(str, scenario.faults)),
-        "strategy": name_of(scenario.strategy),
-        "selector": scenario.selector,
-        "always_relocate": scenario.always_relocate,
-        "new_source": str(scenario.new_source) if scenario.new_source else None,
-        "limit": scenario.limit,
-        "seed": _if_set(_fit_for_toml(scenario.seed)),
-        "loss": _if_set(scenario.loss),
-        "claims": _if_set(claims_files(scenario)),
-        "claim": scenario.claim,
-        "within": scenario.within,
-        "eventually": _if_set(scenario.eventually),
-        "params": _if_set({name: _fit_for_toml(v) for name, v in scenario.params.items()}),
-        "debugger": debugger | ({"cursor": str(bookmark.cursor)} if bookmark.cursor else {}),
-    }
+    table["debugger"] = debugger | ({"cursor": str(bookmark.cursor)} if bookmark.cursor else {})
     if isinstance(scenario.network, ListedGraph):
         from dgntui.network.graph_files.nested import saved_table
 
         table["graph"] = saved_table(scenario.network)
     with replacing_text(path) as file:
-        file.write(tomli_w.dumps({key: v for key, v in table.items() if v is not None}))
+        file.write(tomli_w.dumps(table))
 
 
-def _if_set(value: object) -> object:
-    """Return None for a value that is empty, zero or false, so that the file leaves it out."""
-    return value if value else None
-
-
-def _fit_for_toml(value: object) -> object:
-    """Turn an integer into text if it needs more than the 64 bits that TOML gives it."""
-    return str(value) if isinstance(value, int) and abs(value) >= 2**63 else value
+def _for_toml(value: Any) -> Any:
+    """Turn a setting's value into one that TOML can hold. A claim that has no file is left out."""
+    if isinstance(value, Mapping):
+        return {name: _for_toml(each) for name, each in value.items()}
+    if isinstance(value, tuple):
+        return [_for_toml(each) for each in value if not callable(each)]
+    if isinstance(value, ClaimsFile):
+        return value.path
+    if isinstance(value, type):
+        return name_of(value)
+    is_a_number = isinstance(value, float) or (isinstance(value, int) and abs(value) < 2**63)
+    return value if is_a_number else str(value)

@@ -64,6 +64,11 @@ def option_for(field: str) -> str:
     return _OPTIONS.get(field, f"--{field.replace('_', '-')}")
 
 
+def one_of(names: Collection[str], usual: str | None = None) -> str:
+    """List an option's choices for its help, with the `usual` one marked as the default."""
+    return ", ".join(f"{name} (default)" if name == usual else name for name in names) + "."
+
+
 def read_options(
     given: Mapping[str, Any],
     readers: Mapping[str, Reader],

@@ -58,8 +58,6 @@ class ListedGraph(Topology):
     packed_links: bytes
     places: tuple[Place, ...] | None
     """By label, where the file puts the router, if it places them."""
-    study_path: str = ""
-    """For a graph that has no file of its own, the study file that makes it, if one does."""
 
     @cached_property
     def nodes(self) -> int:  # type: ignore[override]
@@ -96,8 +94,7 @@ class ListedGraph(Topology):
         return f"<the graph {self}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        fields = self.path_as_typed, self.names, self.packed_links, self.places, self.study_path
-        return _shared, fields
+        return _shared, (self.path_as_typed, self.names, self.packed_links, self.places)
 
     def under(self, path: str) -> "ListedGraph":
         """Give the same graph under another path."""
@@ -154,14 +151,10 @@ class ListedGraph(Topology):
 
 @lru_cache(maxsize=8)
 def _shared(
-    path: str,
-    names: tuple[str, ...],
-    links: bytes,
-    places: tuple[Place, ...] | None,
-    study_path: str = "",
+    path: str, names: tuple[str, ...], links: bytes, places: tuple[Place, ...] | None
 ) -> ListedGraph:
     """Make a graph once, so that a worker keeps its tables from one task to the next."""
-    return ListedGraph(path, names, links, places, study_path)
+    return ListedGraph(path, names, links, places)
 
 
 def listed_graph(

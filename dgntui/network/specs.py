@@ -164,11 +164,6 @@ def option_words(network: Topology) -> list[str]:
     return ["--k", str(network.k)] if network.kind == DENSE else ["--topology", network.spec]
 
 
-def study_path_of(network: Topology) -> str:
-    """Name the study file without which a command cannot name this network. Most have none."""
-    return network.study_path if isinstance(network, ListedGraph) else ""
-
-
 def read_specs(given: object) -> tuple[str, ...]:
     """Read one spec or several, and give each once, in its usual spelling.
 

@@ -12,13 +12,17 @@ from dgntui.console.progress import interruptible, progress_bar
 from dgntui.files.results import FORMAT
 from dgntui.inputs.limits import MAX_REPRODUCTION_TRIALS
 from dgntui.inputs.options import count, option_for, read_options
+from dgntui.simulation.settings import BATCH, SETTINGS
 
 # ``dgntui census``: every fault set of one size, exactly.
 
 
+_TOPOLOGY = SETTINGS["topology"].help
+
+
 def census(
     k: Annotated[str | None, option("--k", "K", "The network's diameter. Default: 5.")] = None,
-    topology: Annotated[str | None, option("--topology", "SPEC", options.TOPOLOGY)] = None,
+    topology: Annotated[str | None, option("--topology", "SPEC", _TOPOLOGY)] = None,
     failures: Annotated[
         str, option("--failures", "F", "Faulty routers in each set. Default: 2.")
     ] = "2",
@@ -58,9 +62,9 @@ def reproduce(
     from dgntui.batches.trials import run_task
     from dgntui.paper.reports import show_reproduction
     from dgntui.paper.reproduction import FITTED, THRESHOLD, judge, paper_batch, totals
-    from dgntui.studies.study import READERS
+    from dgntui.studies.study import readers_for
 
-    readers = READERS | {"trials": count(_FEWEST_TRIALS, MAX_REPRODUCTION_TRIALS)}
+    readers = readers_for(BATCH) | {"trials": count(_FEWEST_TRIALS, MAX_REPRODUCTION_TRIALS)}
     form = chosen_format(form, out)
     batch = paper_batch(**read_options(locals(), readers, (), option_for))
     with interruptible() as guard, output(out) as file:

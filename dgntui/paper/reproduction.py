@@ -23,6 +23,7 @@ from dgntui.network import lattice
 from dgntui.network.arrays import Ints, Mask
 from dgntui.simulation.run import first_difference, played, run_program
 from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.settings import SETTINGS
 from dgntui.strategies.catalog import DEFAULT, PLAIN
 from dgntui.studies.full_study import FullStudy, Variant
 from dgntui.studies.sizes import Size
@@ -123,7 +124,9 @@ class _Reading(NamedTuple):
 
 
 def paper_batch(
-    trials: int | str = FullStudy.trials, seed: int | None = None, engine: str = FullStudy.engine
+    trials: int | str = SETTINGS["trials"].default,
+    seed: int | None = None,
+    engine: str = SETTINGS["engine"].default,
 ) -> Batch:
     """Return the Batch that repeats the paper's experiment.
 

@@ -1,4 +1,4 @@
-"""Plays a program and asks its claims, while testing that they are self-contained."""
+"""Plays a program while testing that it is self-contained, and from a table where it is."""
 
 import sys
 import weakref
@@ -27,6 +27,7 @@ from dgntui.proof.table_loop import NEVER, Figures, PastALimitError, TableLoop
 from dgntui.proof.watch import ChangedError, Watch
 from dgntui.simulation.run import Run
 from dgntui.simulation.scenario import Scenario, unhealthy
+from dgntui.simulation.settings import EVERY_SHORTCUT_KNOWS, Shortcut
 from dgntui.simulation.summary import Summary
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
@@ -38,6 +39,14 @@ _MOST_BREACHES = 5
 _WAYS_TO_PRINT = frozenset(["print", "pprint", "pp", "stdout", "stderr", "logging", "warn"])
 _OFFERED_CLASSES = (Node, GraphNode, FaultInfo, Options)
 _OFFERED_TO_CLAIMS = (Run, Scenario, Trace)
+
+_MOST_ROUTERS = 25_000
+"""In a larger network, one run's histories would fill much of a table."""
+_MOST_FAILURES = 8
+"""After so many runs in a row that the table could not finish, it is given up."""
+_TABLE = Shortcut(*EVERY_SHORTCUT_KNOWS, "topology", "params", "claims")
+_BYSTANDERS = Shortcut(*EVERY_SHORTCUT_KNOWS, "topology", "params", "claims")
+"""Each has its own list, since teaching a setting to the one teaches the other nothing."""
 
 
 class SelfContainment:
@@ -167,15 +176,6 @@ def _reach_in_a_run(
     return reach
 
 
-# Plays many scenarios of one self-contained program from a table, where that is the quicker.
-
-
-_MOST_ROUTERS = 25_000
-"""In a larger network, one run's histories would fill much of a table."""
-_MOST_FAILURES = 8
-"""After so many runs in a row that the table could not finish, it is given up."""
-
-
 class Tabled:
     """Plays scenarios that differ only in their faults, and gives up when a table does not help.
 
@@ -198,7 +198,9 @@ class Tabled:
 
     def play(self, scenario: Scenario, until: int = sys.maxsize) -> Figures | None:
         """Give a scenario's figures, or None if the plain engine must play it."""
-        if self.is_given_up or scenario.loss or scenario.network.nodes > _MOST_ROUTERS:
+        if self.is_given_up or scenario.network.nodes > _MOST_ROUTERS:
+            return None
+        if not (self.table or _TABLE.suits(scenario)):
             return None
         table = self.table or self._new_table(scenario)
         figures = None
@@ -224,6 +226,7 @@ class Tabled:
         if other := Tabled._latest and Tabled._latest():
             other.table = None
         Tabled._latest = weakref.ref(self)
+        self.may_play_harmless_runs &= _BYSTANDERS.suits(scenario)
         self.table = Table(self._program, scenario, self._reach, self._watch)
         return self.table
 

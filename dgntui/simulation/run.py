@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,11 +26,13 @@ from dgntui.simulation.checks import answer_of, is_too_large_for_programs, note_
 from dgntui.simulation.scenario import Scenario, check_playable, fast_path, unhealthy
 from dgntui.simulation.summary import Summary
 from dgntui.simulation.verdict import (
+    Verdict,
+    answers_beside_reach,
     asked_checks,
-    deadline_claim,
-    owed,
-    promised_despite,
+    owed_among,
+    promises_eventually,
     refuse_unknown_claims,
+    verdict_on,
 )
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checked_claims, checks_for
@@ -40,6 +42,8 @@ from dgntui.strategies.fast.wave import send
 
 _REPEATED_PACKETS = 100_000
 _MOST_KEPT_ROUTERS = 10_000
+
+_COMPARED = tuple(name for name in Packets._fields if name != "branch")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +63,7 @@ class Run(Summary):
 
     @cached_property
     def claims(self) -> dict[str, bool]:
-        answers = deadline_claim(self.scenario, self.delivered_at)
-        for name, holds in _answers(self, CLAIM).items():  # the user's may be named within too
-            answers[name] = holds and answers.get(name, True)
-        return answers
+        return answers_beside_reach(self.scenario, self.delivered_at, _answers(self, CLAIM))
 
     @cached_property
     def delay(self) -> int:
@@ -94,8 +95,8 @@ class Run(Summary):
     @cached_property
     def _misses_an_owed_router(self) -> bool:
         """Whether an owed router lacks the message. Counts would not do, as others may have it."""
-        owed_routers = owed(self.scenario, promised_despite(self.scenario))
-        return bool((owed_routers & ~holders(self)).any())
+        scenario = self.scenario
+        return len(owed_among(scenario, unreached_in(self), promises_eventually(scenario))) > 0
 
     @cached_property
     def _notes(self) -> list[Note]:
@@ -118,7 +119,7 @@ class Run(Summary):
         if not (declared and self.trace.own_headers):
             return declared
         if self.scenario.topology:
-            return keeps_to_the_tree(self.scenario, self.plan, self.trace)
+            return _keeps_to_the_tree(self.scenario, self.plan, self.trace)
         plan = replace(self.plan, extra_links=())
         model = _array_trace(self.network, send(self.k, plan, self.scenario.faults))
         return first_difference(self.trace, model) is None
@@ -143,6 +144,31 @@ class Run(Summary):
         from dgntui.figures.player import html_of
 
         return html_of(self)
+
+
+class Routers(Mapping[Node, Any]):
+    """A run's routers by node, in the order of their labels. Any spelling of a node will do."""
+
+    def __init__(self, network: Topology, by_label: Sequence[Any]) -> None:
+        self._network, self._by_label = network, by_label
+
+    def __getitem__(self, node: NodeLike) -> Any:
+        try:
+            return self._by_label[self._network.node(node).label]
+        except InputError:
+            raise KeyError(node) from None
+
+    def __iter__(self) -> Iterator[Node]:
+        return map(self._network.node, range(len(self)))
+
+    def __len__(self) -> int:
+        return len(self._by_label)
+
+    def values(self) -> Sequence[Any]:  # type: ignore[override]
+        return tuple(self._by_label)
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} routers>"
 
 
 def simulate(scenario: Scenario, *, claims: Iterable[Check] = ()) -> Run:
@@ -233,15 +259,6 @@ def run_from(scenario: Scenario, execution: Execution) -> Run:
     return run
 
 
-def check_repeatable(run: Run) -> str | None:
-    """Run a user's program again, if that is quick. Return a notice if it did something else."""
-    if strategy_of(run.scenario.strategy).is_ours or run.messages > _REPEATED_PACKETS:
-        return None
-    again, _ = run_program(run.scenario, printer=discard)
-    step = first_difference(run.trace, again.trace)
-    return None if step is None else unrepeatable(run.strategy, step)
-
-
 def summary_of(run: Run) -> Summary:
     """Give a run's figures without its Trace and its rule, which are large and do not pickle.
 
@@ -283,6 +300,26 @@ def follows_algorithm_1(run: Run) -> bool:
     return run._follows_algorithm_1
 
 
+def _keeps_to_the_tree(scenario: Scenario, plan: Plan, trace: Trace) -> bool:
+    """Say whether each packet took a tree link on time, and each holder served every child."""
+    network, rows = scenario.network, slice(plan.hops, None)
+    parents = network.parents(plan.root)
+    due = plan.hops + network.hops(plan.root, np.arange(network.nodes))
+    receiver, fate = trace.receiver[rows], trace.packets.fate[rows]
+    is_on_the_tree = (parents[receiver] == trace.sender[rows]) & (due[receiver] == trace.step[rows])
+    if not (is_on_the_tree & (receiver >= 0) & (fate != Fate.RELAYED)).all():
+        return False
+    senders = np.zeros(network.nodes, np.bool_)
+    senders[receiver[fate != Fate.LOST]] = True
+    senders[plan.root] = (
+        not plan.hops or Fate.CONSUMED in trace.packets.fate[plan.hops - 1 : plan.hops]
+    )
+    for fault in scenario.faults:  # one that goes down loses what it was about to send
+        if not fault.is_link and fault.in_force(due.item(fault.node.label) + 1):
+            senders[fault.node.label] = False
+    return int(np.count_nonzero(senders[parents[parents >= 0]])) == len(receiver)
+
+
 def consumed_rows(run: Run) -> Ints:
     """Give by label the row of the packet that the router consumed, or `NEVER`."""
     return run._consumed_rows
@@ -312,6 +349,21 @@ def holders(run: Run) -> Mask:
     holds.put(trace.receiver[trace.packets.fate == Fate.CONSUMED.value], True)
     holds[[run.source.label, *(late.label for late in trace.late_deliveries)]] = True
     return holds
+
+
+def unreached_in(run: Run) -> Sequence[int]:
+    """List the labels of the healthy routers that never got the message."""
+    if run.success:
+        return ()
+    holds = holders(run)
+    holds[list(unhealthy(run.scenario))] = True
+    return cast("Sequence[int]", np.flatnonzero(~holds))
+
+
+def verdict_of(run: Run, own: Mapping[str, bool] | None = None) -> Verdict:
+    """Judge a run. The user's claims are asked, unless their answers are given as `own`."""
+    own = run.claims if own is None else own
+    return verdict_on(run.scenario, unreached_in(run), run.delivered_at, own)
 
 
 def deliveries(scenario: Scenario, trace: Trace, rows: slice = slice(None)) -> Mask:
@@ -378,61 +430,16 @@ def _last_true(mask: Mask) -> int:
     return mask.tobytes().rindex(1)  # NumPy has no fast search from the end
 
 
-# The routers of a finished run, by their nodes.
+# Seeing that a program does the same on every run
 
 
-class Routers(Mapping[Node, Any]):
-    """A run's routers by node, in the order of their labels. Any spelling of a node will do."""
-
-    def __init__(self, network: Topology, by_label: Sequence[Any]) -> None:
-        self._network, self._by_label = network, by_label
-
-    def __getitem__(self, node: NodeLike) -> Any:
-        try:
-            return self._by_label[self._network.node(node).label]
-        except InputError:
-            raise KeyError(node) from None
-
-    def __iter__(self) -> Iterator[Node]:
-        return map(self._network.node, range(len(self)))
-
-    def __len__(self) -> int:
-        return len(self._by_label)
-
-    def values(self) -> Sequence[Any]:  # type: ignore[override]
-        return tuple(self._by_label)
-
-    def __repr__(self) -> str:
-        return f"<{len(self):,} routers>"
-
-
-# Checking that a run followed its root's tree, in a network that has no array version.
-
-
-def keeps_to_the_tree(scenario: Scenario, plan: Plan, trace: Trace) -> bool:
-    """Say whether each packet took a tree link on time, and each holder served every child."""
-    network, rows = scenario.network, slice(plan.hops, None)
-    parents = network.parents(plan.root)
-    due = plan.hops + network.hops(plan.root, np.arange(network.nodes))
-    receiver, fate = trace.receiver[rows], trace.packets.fate[rows]
-    is_on_the_tree = (parents[receiver] == trace.sender[rows]) & (due[receiver] == trace.step[rows])
-    if not (is_on_the_tree & (receiver >= 0) & (fate != Fate.RELAYED)).all():
-        return False
-    senders = np.zeros(network.nodes, np.bool_)
-    senders[receiver[fate != Fate.LOST]] = True
-    senders[plan.root] = (
-        not plan.hops or Fate.CONSUMED in trace.packets.fate[plan.hops - 1 : plan.hops]
-    )
-    for fault in scenario.faults:  # one that goes down loses what it was about to send
-        if not fault.is_link and fault.in_force(due.item(fault.node.label) + 1):
-            senders[fault.node.label] = False
-    return int(np.count_nonzero(senders[parents[parents >= 0]])) == len(receiver)
-
-
-# Seeing that a program does the same on every run.
-
-
-_COMPARED = tuple(name for name in Packets._fields if name != "branch")
+def check_repeatable(run: Run) -> str | None:
+    """Run a user's program again, if that is quick. Return a notice if it did something else."""
+    if strategy_of(run.scenario.strategy).is_ours or run.messages > _REPEATED_PACKETS:
+        return None
+    again, _ = run_program(run.scenario, printer=discard)
+    step = first_difference(run.trace, again.trace)
+    return None if step is None else unrepeatable(run.strategy, step)
 
 
 def first_difference(first: Trace, second: Trace, rows: int | None = None) -> int | None:

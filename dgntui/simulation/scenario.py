@@ -2,19 +2,30 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import InitVar, dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Unpack
 
-from dgntui.engine.claims import Check
+from dgntui.engine.conditions import Conditions
 from dgntui.engine.parameters import NO_PARAMS, Params, Value, checked_params
-from dgntui.inputs.errors import InputError, blame, quoted
+from dgntui.inputs.errors import InputError, blame
 from dgntui.inputs.limits import MAX_FAULTS, MAX_PLAYED_K, MAX_PROGRAM_K, checked_k
-from dgntui.inputs.options import LIMIT, SEED, Bound, Names, Reader, items_of
 from dgntui.inputs.python_values import fault_entries, truth
-from dgntui.inputs.spelling import parse_chance, parse_choice
+from dgntui.inputs.spelling import parse_choice
 from dgntui.network.faults import Fault, FaultLike, distinct, resolve_fault
 from dgntui.network.selection import SELECTORS
-from dgntui.network.specs import DENSE, TopologyLike, dense, spec_of, topology_of
-from dgntui.network.topology import Node, NodeLike, Topology
+from dgntui.network.specs import DENSE, dense, spec_of, topology_of
+from dgntui.network.topology import Node, Topology
+from dgntui.simulation.settings import (
+    EVERY_SHORTCUT_KNOWS,
+    OF_A_SCENARIO,
+    READ_TOGETHER,
+    ScenarioArguments,
+    Setting,
+    Shortcut,
+    StudyFile,
+    refuse_unknown,
+    with_fields,
+    with_keywords,
+)
 from dgntui.strategies.catalog import (
     DEFAULT,
     StrategyChoice,
@@ -22,23 +33,21 @@ from dgntui.strategies.catalog import (
     name_of,
     strategy_of,
 )
-from dgntui.strategies.claims_file import Claims, ClaimsFile, checked_claims
+from dgntui.strategies.claims_file import Claims
 
 if TYPE_CHECKING:
     from dgntui.strategies.fast.plan import FastPath
 
-DEFAULT_K = 5
+DEFAULT_K: int = OF_A_SCENARIO["k"].default
 
-
-class _Default(str):
-    """A default word, which can be told from the same word given by the user."""
-
-
-_USUAL_SELECTOR = _Default("paper")
+_DEFAULTS = {name: setting.default for name, setting in OF_A_SCENARIO.items()}
+_ARRAYS = Shortcut(*EVERY_SHORTCUT_KNOWS, "claims")
+"""The array versions know only the paper's network, and lose nothing by chance."""
 
 
 @dataclass(frozen=True, init=False)
-class Scenario:
+@with_fields(_DEFAULTS)
+class Scenario(Conditions):
     """A network, its faults, a source and a strategy. Change one with `dataclasses.replace`.
 
     Args:
@@ -84,67 +93,31 @@ class Scenario:
     title: str
     question: str
     hide_answers: bool
-    within: str | None = None
-    claim: tuple[str, ...] | None = None
-    eventually: bool = False
+    within: str | None
+    claim: tuple[str, ...] | None
+    eventually: bool
     _network: InitVar[Topology | None] = None
     """`replace` hands this on, which tells a k or a selector that was kept from one that is new."""
+    _study: InitVar[StudyFile | None] = None
+    """The study that it was opened with. That changes no run, but a printed command names it."""
 
+    @with_keywords(_DEFAULTS, ScenarioArguments)
     def __init__(
         self,
         k: int | None = None,
         faults: Iterable[FaultLike] = (),
         *,
-        source: NodeLike = 0,
-        strategy: StrategyChoice = DEFAULT,
-        selector: str = _USUAL_SELECTOR,
-        always_relocate: bool = False,
-        new_source: NodeLike | None = None,
-        limit: int | None = None,
-        params: Mapping[str, Value] | None = None,
-        seed: int = 0,
-        loss: float = 0.0,
-        claims: Iterable[Check | ClaimsFile] | None = None,
-        topology: TopologyLike | None = None,
-        title: str = "",
-        question: str = "",
-        hide_answers: bool = False,
-        within: str | int | None = None,
-        claim: Names | None = None,
-        eventually: bool = False,
         _network: Topology | None = None,
+        _study: StudyFile | None = None,
+        **settings: Unpack[ScenarioArguments],
     ) -> None:
-        network = _network_of(k, topology, _network)
-        if network.kind != DENSE and (
-            selector is _USUAL_SELECTOR or (_network and _network.kind == DENSE)
-        ):
-            selector = "nearest"
-        if _network and type(source) is Node and not source.label:  # in any network it is #0
-            source = 0
-        self.__dict__.update(  # the dataclass is frozen
-            k=network.k,
-            faults=distinct(network, (resolve_fault(network, f) for f in fault_entries(faults))),
-            source=network.node(source),
-            strategy=(strategy := checked_strategy(strategy)),
-            selector=checked_selector(selector, network),
-            always_relocate=truth(always_relocate, "always_relocate"),
-            new_source=None if new_source is None else network.node(new_source),
-            limit=None if limit is None else _read("limit", LIMIT, limit),
-            params=NO_PARAMS
-            if params is None or params is NO_PARAMS
-            else params_for(strategy, params),
-            seed=0 if type(seed) is int and not seed else _read("seed", SEED, seed),
-            loss=0.0 if type(loss) is float and not loss else _read("loss", parse_chance, loss),
-            claims=() if claims is None or claims == () else checked_claims(claims),
-            topology=None if network.kind == DENSE else spec_of(network),
-            title=_read("title", _text, title) if title else title,
-            question=_read("question", _text, question) if question else question,
-            hide_answers=hide_answers is not False and truth(hide_answers, "hide_answers"),
-            within=None if within is None else _read("within", deadline_text, within),
-            claim=None if claim is None else _read("claim", claim_names, claim),
-            eventually=eventually is not False and truth(eventually, "eventually"),
-            _network=network,
-        )
+        refuse_unknown("Scenario", settings, _DEFAULTS)
+        network = _network_of(k, settings.get("topology"), _network)
+        values = _DEFAULTS | _read_together(network, faults, settings, _network)
+        for name, value in settings.items():
+            if name not in READ_TOGETHER:
+                values[name] = _read_alone(OF_A_SCENARIO[name], value)
+        vars(self).update(values, _network=network, _study=_study)  # the dataclass is frozen
         if len(self.faults) > MAX_FAULTS:
             raise InputError(
                 f"{len(self.faults):,} faults are too many; the limit is {MAX_FAULTS:,}"
@@ -159,11 +132,6 @@ class Scenario:
             )
         if self.new_source and not network.has_tile:
             network.distance(self.source, self.new_source)  # refuses one that no path leads to
-
-    @property
-    def network(self) -> Topology:
-        network: Topology = vars(self)["_network"]
-        return network
 
 
 def _network_of(k: object, topology: object, former: Topology | None) -> Topology:
@@ -191,27 +159,67 @@ def checked_selector(selector: object, network: Topology) -> str:
     return name
 
 
-def deadline_text(value: object) -> str:
-    """Read a deadline, and return it in its usual spelling, such as ``2k+1``."""
-    return str(Bound.parse(value))
+def _read_together(
+    network: Topology, faults: object, given: Mapping[str, Any], former: Topology | None
+) -> dict[str, Any]:
+    """Read the settings whose meaning depends on the network or on the program.
+
+    `former` is the network before a `replace`, whose source and selector are handed on.
+    """
+    source, selector = given.get("source"), given.get("selector", usual_selector(network))
+    if former and former.kind == DENSE and network.kind != DENSE:
+        selector = usual_selector(network)
+    if source is None or (former and type(source) is Node and not source.label):
+        source = 0  # in any network, the usual source is #0
+    strategy = checked_strategy(given.get("strategy", DEFAULT))
+    new_source, params = given.get("new_source"), given.get("params")
+    has_params = params is not None and params is not NO_PARAMS
+    return {
+        "k": network.k,
+        "topology": None if network.kind == DENSE else spec_of(network),
+        "faults": distinct(network, (resolve_fault(network, f) for f in fault_entries(faults))),
+        "source": network.node(source),
+        "strategy": strategy,
+        "selector": checked_selector(selector, network),
+        "new_source": None if new_source is None else network.node(new_source),
+        "params": params_for(strategy, params) if has_params else NO_PARAMS,
+    }
 
 
-def claim_names(value: object) -> tuple[str, ...]:
-    """Read the name of a claim, or a list of such names."""
-    return tuple(dict.fromkeys(_text(name).strip() for name in items_of(value)))
+def _read_alone(setting: Setting, value: object) -> object:
+    """Read the value of a setting that depends on no other. An error names the setting."""
+    default = setting.default
+    is_left_empty = value is None and default in ("", ())
+    if is_left_empty or (type(value) is type(default) and value == default):
+        return default
+    if setting.read is None:
+        return truth(value, setting.name)
+    with blame(setting.name):
+        return setting.read(value)
 
 
-def _text(value: object) -> str:
-    """Refuse what is not text, and replace any character that could not be saved."""
-    if not isinstance(value, str):
-        raise InputError(f"{quoted(value)} is not text")
-    return value.encode(errors="replace").decode()
+def changed_settings(scenario: Scenario) -> dict[str, Any]:
+    """Return by name each setting of a scenario that is not at its default on that network."""
+    network = scenario.network
+    usual = _DEFAULTS | {"source": network.node_at(0), "selector": usual_selector(network)}
+    if scenario.topology:
+        usual["k"] = network.k
+    values = {name: getattr(scenario, name) for name in usual}
+    return {name: value for name, value in values.items() if value != usual[name]}
 
 
-def _read(name: str, reader: Reader, value: object) -> object:
-    """Read an argument, and put its name in front of any error."""
-    with blame(name):
-        return reader(value)
+def study_file_of(scenario: Scenario) -> StudyFile | None:
+    """Return the file of the study that a scenario was opened with, if there is one."""
+    file: StudyFile | None = vars(scenario)["_study"]
+    return file
+
+
+def place(scenario: Scenario) -> str:
+    """Name a scenario in words such as ``at k=3 with (0,2) (1,1)@2``."""
+    faults = " ".join(map(str, scenario.faults)) or "no faults"
+    seed = f"seed {scenario.seed}" if scenario.seed else ""
+    parts = f"at {scenario.network.brief} with {faults}", str(scenario.params), seed
+    return ", ".join(filter(None, parts))
 
 
 def params_for(choice: StrategyChoice, given: object) -> Params:
@@ -243,7 +251,24 @@ def unchecked(scenario: Scenario, **changes: object) -> Scenario:
 
 def fast_path(scenario: Scenario) -> "FastPath | None":
     """Give the array version that plays this scenario, or None if none can."""
-    return strategy_of(scenario.strategy).fast_on(scenario.network, scenario.loss)
+    return strategy_of(scenario.strategy).fast if _ARRAYS.suits(scenario) else None
+
+
+def options_against_arrays(scenario: Scenario) -> str:
+    """Name the options, such as ``--loss``, that keep array versions off the paper's network."""
+    obstacles = [each.option for each in _ARRAYS.obstacles_in(scenario)]
+    return " or ".join(option for option in obstacles if option not in ("--topology", "--param"))
+
+
+def largest_k(scenario: Scenario) -> int:
+    """Return the largest k at which the packets of a scenario like this one can be played."""
+    return MAX_PLAYED_K if fast_path(scenario) else MAX_PROGRAM_K
+
+
+def can_play(scenario: Scenario) -> bool:
+    """Say whether a scenario's strategy runs on its kind of network, and at its size."""
+    runs_on_it = strategy_of(scenario.strategy).runs_on(scenario.network)
+    return runs_on_it and scenario.network.scale <= largest_k(scenario)
 
 
 def unhealthy(scenario: Scenario) -> set[int]:
@@ -262,8 +287,10 @@ def check_playable(scenario: Scenario) -> Scenario:
         raise strategy.refusal_of(scenario.network)
     if scenario.topology:  # its spec would have been refused
         return scenario
-    if not strategy.fast_on(scenario.network, scenario.loss):
-        program = f" for a router program such as {name_of(scenario.strategy)}"
-        checked_k(scenario.k, MAX_PROGRAM_K, " with --loss" if scenario.loss else program)
+    if not fast_path(scenario):
+        where = f" for a router program such as {name_of(scenario.strategy)}"
+        if options := options_against_arrays(scenario):
+            where = f" with {options}"
+        checked_k(scenario.k, MAX_PROGRAM_K, where)
     playable_k(scenario.k)
     return scenario

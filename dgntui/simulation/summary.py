@@ -7,7 +7,14 @@ from typing import ClassVar
 from dgntui.engine.parameters import Value
 from dgntui.network.topology import Node, Topology
 from dgntui.simulation.scenario import Scenario, all_params, unhealthy
-from dgntui.simulation.verdict import BROKEN, KEPT, OUTSIDE, count_owed, deadline_claim, is_promised
+from dgntui.simulation.verdict import (
+    BROKEN,
+    KEPT,
+    OUTSIDE,
+    answers_beside_reach,
+    count_promised,
+    is_promised,
+)
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.fast.plan import Plan
 
@@ -83,7 +90,7 @@ class Summary:
     @cached_property
     def claims(self) -> dict[str, bool]:
         """By name, whether each claim that is asked is true. A deadline is named ``within``."""
-        return deadline_claim(self.scenario, self.delivered_at)
+        return answers_beside_reach(self.scenario, self.delivered_at, {})
 
     @property
     def source(self) -> Node:
@@ -127,7 +134,7 @@ class Summary:
 
         Such a broadcast reaches none but owed routers, so only there may counts stand for sets.
         """
-        return self.reached < count_owed(self.scenario)
+        return self.reached < count_promised(self.scenario)
 
     @property
     def misses_owed(self) -> bool:
@@ -150,4 +157,4 @@ class Summary:
         """
         if self.guarantee == OUTSIDE:
             return False
-        return self.success or count_owed(self.scenario) == self.healthy
+        return self.success or count_promised(self.scenario) == self.healthy

@@ -1,11 +1,13 @@
-"""Who is owed the message, and whether a strategy kept its promise to them.
+"""The one place in which a run is judged: who is owed the message, and which claims fail.
 
-What is owed and what is promised are worked out from the faults alone, never from the run.
+``run --check``, `batch`, `verify`, marking and the debugger all come here.
 """
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
+from functools import lru_cache
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -23,25 +25,84 @@ from dgntui.simulation.scenario import Scenario
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
 
-# Says which claims a scenario asks of its run, and what its deadline is.
+OUTSIDE, KEPT, BROKEN = "outside", "kept", "broken"
+"""What became of a strategy's own promise."""
+MISSED, LATE, FALSE, ERROR = "missed", "late", "claim", "error"
+"""The reasons for which a run fails."""
+_SECONDS = 5
 
 
-def deadline_of(scenario: Scenario) -> int | None:
-    """Return the last step in which a router may first get the message, or None if any will do."""
-    return None if scenario.within is None else Bound.parse(scenario.within).at(scenario.k)
+class Question(Protocol):
+    """The settings that say which claims are asked. A Scenario has them, and so has its Study."""
+
+    @property
+    def within(self) -> str | None: ...
+    @property
+    def claim(self) -> tuple[str, ...] | None: ...
+    @property
+    def eventually(self) -> bool: ...
 
 
-def deadline_claim(scenario: Scenario, delivered_at: int) -> dict[str, bool]:
-    """Return the answer of the claim ``within`` by its name, or nothing if there is no deadline."""
-    deadline = deadline_of(scenario)
-    return {} if deadline is None else {WITHIN: delivered_at <= deadline}
+class Verdict(NamedTuple):
+    """What one run comes to."""
+
+    missed: Sequence[int]
+    """The labels of the routers that are owed the message, and never get it."""
+    answers: dict[str, bool]
+    """By name, whether each claim that is asked is true, with ``reach`` first."""
+    reason: str | None
+    """`MISSED`, `LATE` or `FALSE`, for the first of those that fails. None if all hold."""
 
 
-def is_asked(scenario: Scenario, name: str) -> bool:
+def verdict_on(
+    scenario: Scenario, unreached: Sequence[int], delivered_at: int, own: Mapping[str, bool]
+) -> Verdict:
+    """Judge a run by its figures, however it was played.
+
+    Args:
+        unreached: The labels of the healthy routers that never got the message.
+        own: By name, the answers of the user's claims, which `asked_checks` lists.
+    """
+    missed = owed_among(scenario, unreached, scenario.eventually)
+    answers = {REACH: not len(missed)} if is_asked(scenario, REACH) else {}
+    answers |= answers_beside_reach(scenario, delivered_at, own)
+    reason = None
+    if answers.get(REACH) is False:
+        reason = MISSED
+    elif False in answers.values():
+        reason = LATE if steps_late(scenario, delivered_at) else FALSE
+    return Verdict(missed, answers, reason)
+
+
+def answers_beside_reach(
+    scenario: Scenario, delivered_at: int, own: Mapping[str, bool]
+) -> dict[str, bool]:
+    """Return a run's `claims`: the answer of any deadline, and then those of the user's claims."""
+    if scenario.within is None:
+        return dict(own)
+    # One of the user's may be named within too, and then both must hold.
+    is_in_time = not steps_late(scenario, delivered_at) and own.get(WITHIN, True)
+    return {WITHIN: is_in_time} | {name: holds for name, holds in own.items() if name != WITHIN}
+
+
+# Which claims are asked
+
+
+def is_asked(question: Question, name: str) -> bool:
     """Say whether the claim of this name is asked. A deadline that is set is always asked."""
-    if name == WITHIN and scenario.within is not None:
+    if name == WITHIN and question.within is not None:
         return True
-    return scenario.claim is None or name in scenario.claim
+    return question.claim is None or name in question.claim
+
+
+def speaks_of_reach(question: Question) -> bool:
+    """Say whether a setting bears on ``reach``. If none does, results give only `success`."""
+    return question.claim is not None or question.eventually
+
+
+def lists_reach(question: Question) -> bool:
+    """Say whether the rows of a batch give the answer of ``reach``, beside their success."""
+    return speaks_of_reach(question) and is_asked(question, REACH)
 
 
 def asked_checks(scenario: Scenario, kind: str) -> dict[str, Check]:
@@ -76,9 +137,35 @@ def words_of_claim(scenario: Scenario, name: str) -> str:
     return f'"{printable(lines[0].strip())}"' if lines else ""
 
 
-OUTSIDE, KEPT, BROKEN = "outside", "kept", "broken"
+def deadline_of(scenario: Scenario) -> int | None:
+    """Return the last step in which a router may first get the message, or None if any will do."""
+    return None if scenario.within is None else _bound(scenario.within).at(scenario.k)
 
-_SECONDS = 5
+
+_bound = lru_cache(maxsize=16)(Bound.parse)  # a search asks for each of its scenarios
+
+
+def steps_late(scenario: Scenario, delivered_at: int) -> int:
+    """Count the steps by which a delivery misses the scenario's deadline. It is 0 if on time."""
+    deadline = deadline_of(scenario)
+    return 0 if deadline is None else max(delivered_at - deadline, 0)
+
+
+# Who is owed the message. That is worked out from the faults alone, never from the run.
+
+
+def owed_among(scenario: Scenario, labels: Sequence[int], eventually: bool) -> Sequence[int]:
+    """Return those of these routers that are owed the message."""
+    if not len(labels):
+        return ()
+    array = np.asarray(labels)
+    is_owed = owed(scenario, _excuses(scenario, eventually))
+    return cast("Sequence[int]", array[is_owed[array]])
+
+
+def _excuses(scenario: Scenario, eventually: bool) -> list[Fault]:
+    """List the faults that excuse a miss. With `eventually`, one that ends is no excuse."""
+    return [fault for fault in scenario.faults if fault.is_permanent or not eventually]
 
 
 def owed(scenario: Scenario, faults: Sequence[Fault]) -> Mask:
@@ -102,18 +189,18 @@ def apart_from_the_source(scenario: Scenario) -> list[int]:
     return apart
 
 
-def promised_despite(scenario: Scenario) -> list[Fault]:
-    """List the faults that excuse the strategy from reaching what they cut off.
-
-    A fault that ends is no excuse, if the strategy's promise is eventual.
-    """
-    eventually = strategy_of(scenario.strategy).program.promises_eventually is True
-    return [fault for fault in scenario.faults if fault.is_permanent or not eventually]
+# The strategy's own promise, which is the guarantee
 
 
-def count_owed(scenario: Scenario) -> int:
-    """Count the routers that are owed the message, the source included."""
-    if len(faults := promised_despite(scenario)) >= scenario.network.connectivity:
+def promises_eventually(scenario: Scenario) -> bool:
+    """Say whether the strategy's promise is to each router that is connected in the end."""
+    return strategy_of(scenario.strategy).program.promises_eventually is True
+
+
+def count_promised(scenario: Scenario) -> int:
+    """Count the routers that the strategy's promise is about, the source included."""
+    faults = _excuses(scenario, promises_eventually(scenario))
+    if len(faults) >= scenario.network.connectivity:
         return int(owed(scenario, faults).sum())
     return scenario.network.nodes - len({fault.node for fault in faults if not fault.is_link})
 

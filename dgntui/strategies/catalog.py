@@ -18,9 +18,7 @@ from dgntui.engine.guards.turns import turn_of
 from dgntui.engine.parameters import Value, defaults_of
 from dgntui.engine.router import Router
 from dgntui.inputs.errors import InputError, blame, printable, quoted
-from dgntui.inputs.limits import MAX_PLAYED_K, MAX_PROGRAM_K
 from dgntui.inputs.spelling import parse_choice
-from dgntui.network.dense import Network
 from dgntui.network.specs import DENSE, KINDS
 from dgntui.network.topology import Topology
 from dgntui.strategies.program_file import ProgramFile, check_program, names_a_program
@@ -64,21 +62,6 @@ class Strategy:
     def defaults(self) -> dict[str, Value]:
         """Return the default value of each of the program's parameters, by name."""
         return defaults_of(self.program)
-
-    def fast_on(self, network: Topology, loss: float = 0) -> "FastPath | None":
-        """Return the array version, if there is one and it can play this network and loss.
-
-        The array versions know only the paper's network, and lose nothing by chance.
-        """
-        return self.fast if isinstance(network, Network) and not loss else None
-
-    def largest_k(self, network: Topology, loss: float = 0) -> int:
-        """Return the largest k at which the strategy's packets can be played."""
-        return MAX_PLAYED_K if self.fast_on(network, loss) else MAX_PROGRAM_K
-
-    def can_play(self, network: Topology, loss: float = 0) -> bool:
-        """Say whether the strategy runs on this kind of network, and at this size."""
-        return self.runs_on(network) and network.scale <= self.largest_k(network, loss)
 
     def runs_on(self, network: Topology) -> bool:
         """Say whether the program accepts this kind of network. One that names no kinds does."""

@@ -1,7 +1,7 @@
 """A Study with every default filled in, which is what `batch` and `verify` work from."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple
@@ -10,20 +10,25 @@ from dgntui.debugger.bookmark import shell_command
 from dgntui.engine.claims import CLAIM, METRIC, REACH, WITHIN, name_of_check
 from dgntui.engine.parameters import NO_PARAMS, Params, spelt
 from dgntui.inputs.errors import InputError, Notify, nearest_hint, quoted
-from dgntui.inputs.options import ALL, Bound, option_for
+from dgntui.inputs.options import ALL, option_for
 from dgntui.inputs.python_values import native
 from dgntui.network.faults import Fault
 from dgntui.network.listed import ListedGraph
 from dgntui.network.modes import MODES
-from dgntui.network.specs import networks_of, study_path_of
+from dgntui.network.specs import networks_of
 from dgntui.network.topology import NodeLike, Topology, typed
 from dgntui.simulation.measures import MEASURES
 from dgntui.simulation.scenario import Scenario, usual_selector
-from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of
+from dgntui.simulation.settings import OF_A_STUDY, SHARED, SWEPT, StudyFile, with_fields
+from dgntui.simulation.verdict import is_asked
+from dgntui.strategies.catalog import StrategyChoice, name_of
 from dgntui.strategies.claims_file import Claims, ClaimsFile, checks_for, note_stray_checks
 from dgntui.strategies.options import Sweep, note_idle_options
 from dgntui.studies.sizes import Size
-from dgntui.studies.study import Study
+from dgntui.studies.study import options_for
+
+_HANDED_ON = [n for n, each in SHARED.items() if not each.read_list and n not in ("seed", "title")]
+"""The settings that each scenario has just as its study has them."""
 
 
 class Variant(NamedTuple):
@@ -32,54 +37,67 @@ class Variant(NamedTuple):
     strategy: str
     selector: str | None = None
     params: Params = NO_PARAMS
-    loss: float = 0.0
+    swept: tuple[tuple[str, Any], ...] = ()
+    """Its value of each further setting that a Study may list, such as the loss."""
 
     def __str__(self) -> str:
         return f"{self.strategy}/{self.selector}" if self.selector else self.strategy
 
 
+_DEFAULTS = {
+    name: (setting.default,) if setting.read_list else setting.default
+    for name, setting in OF_A_STUDY.items()
+} | {
+    "k": (1, 2, 3, 4),
+    "topology": (),
+    "failures": (0, 1, 2),
+    "mode": tuple(MODES),
+    "params": NO_PARAMS,
+    "seed": None,
+}
+"""The defaults of `verify`: a Scenario's, but for the sizes and for what chance decides."""
+
+
 @dataclass(frozen=True, kw_only=True)
+@with_fields(_DEFAULTS)
 class FullStudy:
     """Many scenarios, as every combination of some lists, and what is asked of them.
 
-    Each field is the option of that name, already read. The defaults are those of `verify`.
+    It has a field for each setting of a Study, already read. Those that code reads are typed here.
     """
 
-    title: str = ""
-    strategy: tuple[StrategyChoice, ...] = (DEFAULT,)
-    k: tuple[int, ...] = (1, 2, 3, 4)
-    topology: tuple[str, ...] = ()
-    failures: tuple[int, ...] = (0, 1, 2)
-    link_failures: tuple[int, ...] = (0,)
-    late_failures: tuple[int, ...] = (0,)
-    transient_failures: tuple[int, ...] = (0,)
-    timed_links: bool = False
-    horizon: int | None = None
-    source: NodeLike = 0
-    selector: tuple[str, ...] = ("paper",)
-    always_relocate: bool = False
-    limit: int | None = None
-    params: Sweep = field(default_factory=dict)
-    loss: tuple[float, ...] = (0.0,)
-    seed: int | None = None
-    claims: Claims = ()
-    claim: tuple[str, ...] | None = None
-    within: Bound | None = None
-    eventually: bool = False
-    trust: tuple[str, ...] = ()
-    measure: tuple[str, ...] = ()
-    # Only `verify` reads these.
-    samples: int | None = None
-    search: int | None = None
-    keep_going: bool = False
-    # Only `batch` reads these.
-    mode: tuple[str, ...] = tuple(MODES)
-    trials: int | str = 250
-    """So many for each mode, or ``all`` for every set of faults once."""
-    by_mode: bool = False
-    timing: bool = False
-    engine: str = "auto"
+    title: str
+    strategy: tuple[StrategyChoice, ...]
+    k: tuple[int, ...]
+    topology: tuple[str, ...]
+    failures: tuple[int, ...]
+    link_failures: tuple[int, ...]
+    late_failures: tuple[int, ...]
+    transient_failures: tuple[int, ...]
+    timed_links: bool
+    horizon: int | None
+    source: NodeLike
+    selector: tuple[str, ...]
+    always_relocate: bool
+    params: Sweep
+    loss: tuple[float, ...]
+    seed: int | None
+    claims: Claims
+    claim: tuple[str, ...] | None
+    within: str | None
+    eventually: bool
+    trust: tuple[str, ...]
+    measure: tuple[str, ...]
+    samples: int | None
+    search: int | None
+    keep_going: bool
+    mode: tuple[str, ...]
+    trials: int | str
+    by_mode: bool
+    timing: bool
+    engine: str
 
+    file: StudyFile | None = None
     optional: tuple[StrategyChoice, ...] = ()
     """Those of the strategies that ``all`` stood for, which are left out where they cannot run."""
     given: frozenset[str] = frozenset()
@@ -119,10 +137,8 @@ class FullStudy:
 
     @property
     def asked(self) -> list[str]:
-        """The names of the claims that are asked. A deadline that is set is always asked."""
-        if self.claim is None:
-            return self.claim_names
-        return [n for n in self.claim_names if n in self.claim or (n == WITHIN and self.within)]
+        """The names of the claims that are asked."""
+        return [name for name in self.claim_names if is_asked(self, name)]
 
     def check_choices(self, name_of_option: Callable[[str], str]) -> None:
         """Refuse a name in `claim` or in `measure` that is unknown."""
@@ -158,22 +174,25 @@ class FullStudy:
         """Return the strategy that a variant names."""
         return next(each for each in self.strategy if name_of(each) == variant.strategy)
 
+    def sweeps(self) -> list[tuple[tuple[str, Any], ...]]:
+        """List each combination of the further settings that are swept, as a Variant has it."""
+        values = product(*(getattr(self, name) for name in SWEPT))
+        return [tuple(zip(SWEPT, each, strict=True)) for each in values]
+
     def scenario(
         self, network: Topology, variant: Variant, faults: Iterable[Fault] = (), seed: int = 0
     ) -> Scenario:
-        """Make one of the study's scenarios."""
+        """Make one of the study's scenarios. It has all that is asked of it, but not the title."""
+        settings = {name: getattr(self, name) for name in _HANDED_ON} | dict(variant.swept)
         return Scenario(
-            topology=network,
             faults=faults,
-            source=self.source,
+            topology=network,
             strategy=self.choice(variant),
             selector=variant.selector or usual_selector(network),
-            always_relocate=self.always_relocate,
-            limit=self.limit,
             params=variant.params,
             seed=seed,
-            loss=variant.loss,
-            claims=self.claims,
+            _study=self.file,
+            **settings,
         )
 
     def note_idle_fields(self, notify: Notify) -> None:
@@ -189,20 +208,7 @@ class FullStudy:
                 notify(f"{option} has no effect without --late-failures or --transient-failures")
 
 
-# What a result says of its Study: every field, and a command that repeats it.
-
-
-ONLY_FOR = {
-    "verify": ("samples", "search", "keep_going"),
-    "batch": ("mode", "trials", "by_mode", "timing", "engine"),
-}
-"""By command, the fields that the other command passes over."""
-
-
-def options_for(command: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Drop those options that only the other command takes, which a Study may have supplied."""
-    foreign = [name for other in ONLY_FOR if other != command for name in ONLY_FOR[other]]
-    return {name: value for name, value in given.items() if name not in foreign}
+# What a result says of its Study: every field, and a command that repeats it
 
 
 def study_record(command: str, study: FullStudy) -> dict[str, Any]:
@@ -212,7 +218,7 @@ def study_record(command: str, study: FullStudy) -> dict[str, Any]:
 
 def study_document(study: FullStudy) -> dict[str, Any]:
     """Return every field of a study, with its defaults, as values that JSON can hold."""
-    document = {each.name: getattr(study, each.name) for each in fields(Study)}
+    document = {name: getattr(study, name) for name in OF_A_STUDY}
     document = {n: list(v) if type(v) is tuple else v for n, v in document.items()}
     source = study.source
     if not isinstance(source, str):
@@ -227,7 +233,6 @@ def study_document(study: FullStudy) -> dict[str, Any]:
         "source": source,
         "params": {name: list(map(native, values)) for name, values in study.params.items()},
         "claims": [c.path if isinstance(c, ClaimsFile) else name_of_check(c) for c in study.claims],
-        "within": None if study.within is None else str(study.within),
     }
 
 
@@ -237,12 +242,18 @@ def study_command(command: str, study: FullStudy) -> str:
     if study.optional:  # they are left out where they cannot run only if they are not named
         named = [name_of(each) for each in study.strategy if each not in study.optional]
         document["strategy"] = _with_all(document["strategy"], named)
-    for path in set(map(study_path_of, study.networks)) - {""}:
-        words += ["--study", path]
+    if study.file and not _turns_off_a_flag(study, study.file, document):
+        words += ["--study", study.file.path]
+        document["claims"] = [path for path in document["claims"] if path != study.file.path]
     for name, value in document.items():
         if name in study.given and name != "title":
             words += _words_for(name, value)
     return shell_command(words)
+
+
+def _turns_off_a_flag(study: FullStudy, file: StudyFile, settings: Iterable[str]) -> bool:
+    """Say whether Python has turned off a flag of the study's file, as no option can."""
+    return any(getattr(study, name) is False for name in file.supplies.intersection(settings))
 
 
 def _with_all(strategies: list[str], named: list[str]) -> list[str]:

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dgntui.debugger.bookmark import replay_command, shell_command
+from dgntui.debugger.bookmark import opened_with, replay_command, shell_command
 from dgntui.debugger.navigator import Navigator
 from dgntui.debugger.session import Session
 from dgntui.explain.analysis import Analysis
@@ -23,13 +23,12 @@ from dgntui.hardware.differences import Comparison
 from dgntui.inputs.errors import InputError, sentence
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
-from dgntui.network.specs import study_path_of
 from dgntui.network.topology import Node, Topology
 from dgntui.simulation.run import Run
-from dgntui.simulation.scenario import Scenario
-from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, strategy_of
+from dgntui.simulation.scenario import Scenario, can_play, with_strategy
+from dgntui.strategies.catalog import STRATEGIES, StrategyChoice
 from dgntui.strategies.program_file import ProgramFile
-from dgntui.studies.study import Study
+from dgntui.studies.study import Study, file_of
 from dgntui.tui.camera import Zoom, closest_fit
 from dgntui.tui.cell_styles import StyleTable
 from dgntui.tui.jobs import JobQueue
@@ -281,9 +280,9 @@ class AppState:
 
     @property
     def playable(self) -> list[StrategyChoice]:
-        """The strategies that can run on the present network, with the present loss."""
-        network, loss = self.session.scenario.network, self.session.scenario.loss
-        return [each for each in self.strategies if strategy_of(each).can_play(network, loss)]
+        """The strategies that can run on the present network, with the present settings."""
+        scenario = self.session.scenario
+        return [each for each in self.strategies if can_play(with_strategy(scenario, each))]
 
     @property
     def shows_tree(self) -> bool:
@@ -384,24 +383,10 @@ class AppState:
 
     def replay_command(self) -> str:
         """Return the command line that comes back here, with any study and other trace."""
-        options = [*self._study_words(), *(self.other_trace.options if self.other_trace else ())]
-        return f"{replay_command(self.session.bookmark())} {shell_command(options)}".strip()
-
-    def _study_words(self) -> list[str]:
-        """Return the words that open the study again.
-
-        A replay command leaves out defaults, so those that the study would replace are spelt out.
-        """
-        if not (self.study and self.study_path) or study_path_of(self.session.scenario.network):
-            return []
-        words, scenario, usual = ["--study", self.study_path], self.session.scenario, Scenario()
-        for name in ("strategy", "selector", "seed", "loss"):
-            value = getattr(scenario, name)
-            if getattr(self.study, name) is not None and value == getattr(usual, name):
-                words += [f"--{name}", str(value)]
-        if self.study.source is not None and not scenario.source.label:
-            words += ["--source", "0"]
-        return words
+        study = file_of(self.study, self.study_path) if self.study and self.study_path else None
+        command = replay_command(opened_with(self.session.bookmark(), study))
+        options = list(self.other_trace.options) if self.other_trace else []
+        return f"{command} {shell_command(options)}".strip()
 
     def say(self, text: str, *, is_error: bool = False) -> None:
         """Add to what has been said since the last key."""

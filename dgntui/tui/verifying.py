@@ -1,33 +1,37 @@
-"""What the debugger asks about the open strategy, written as a line of the options of `verify`."""
+"""The question that the debugger asks about the open strategy, and the search that answers it.
+
+The question is written as a line of the options of `verify`.
+"""
 
 import shlex
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from dgntui.engine.claims import REACH, WITHIN
 from dgntui.explain.run_text import number
+from dgntui.explain.verdicts import claim_broken_by
 from dgntui.inputs.errors import InputError, blame, counted, ignore, nearest_hint, quoted
-from dgntui.inputs.options import Bound, option_for
+from dgntui.inputs.options import option_for
 from dgntui.network.topology import typed
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, changed_settings
+from dgntui.simulation.settings import OF_THE_VERDICT, VERIFY, settings_of
 from dgntui.strategies.catalog import name_of
 from dgntui.strategies.options import sweep_in
-from dgntui.studies.full_study import ONLY_FOR, FullStudy, study_command
+from dgntui.studies.full_study import FullStudy, study_command
 from dgntui.studies.study import FLAGS, Study, options_of, read_fields
 from dgntui.verification.breaking import break_it
 from dgntui.verification.function import study_to_verify
-from dgntui.verification.judge import LATE, MISSED, Counterexample
+from dgntui.verification.judge import Counterexample
 from dgntui.verification.parts import parts_of
-from dgntui.verification.report import question_of
-from dgntui.verification.search import PROVED, UNDECIDED, Search, Verification
+from dgntui.verification.report import question_of, verdict_in_words
+from dgntui.verification.search import PASSED, Search, Verification
 
-_OF_THE_CLAIM = ("within", "claim", "eventually")
-"""The options that a Scenario holds too, and that say what it is to pass."""
-_NOT_ASKED = ("title", "strategy", "claims", *ONLY_FOR["batch"])
-_FIELDS = {option_for(f.name): f.name for f in fields(Study) if f.name not in _NOT_ASKED}
-"""By each option that the line may have, the field of a Study that it sets."""
+_ASKED = [name for name in settings_of(VERIFY) if name not in ("strategy", "claims")]
+"""The settings that the line may have. The strategy and the claims are those that are open."""
+_FIELDS = {option_for(name): name for name in _ASKED}
+_LEFT_TO_A_STUDY = ("k", "topology", "source", "loss", "seed")
+"""With a study, these come from it alone. The open scenario supplies any other setting."""
 _REPEATABLE = ("params", "topology")
 _LONGEST_LIST = 6
 
@@ -66,46 +70,32 @@ def read_question(line: str, scenario: Scenario, study: Study | None) -> Questio
     is_usual = line == usual_line(scenario, study)
     given = _usual_options(scenario, study) if is_usual else _options_in(line)
     options = _settings_of(scenario)
-    if study is None:
-        options |= _conditions_of(scenario)
+    if study is not None:
+        options = {name: v for name, v in options.items() if name not in _LEFT_TO_A_STUDY}
     if "k" in given or "topology" in given:
         options.pop("k", None)
         options.pop("topology", None)
     options |= given | {"params": {**scenario.params, **given.get("params", {})}}
     full = study_to_verify(options, option_for, ignore)
-    has_sizes = study is not None or any(name not in _OF_THE_CLAIM for name in given)
-    within = None if full.within is None else str(full.within)
-    judged = replace(scenario, within=within, claim=full.claim, eventually=full.eventually)
+    has_sizes = study is not None or any(name not in OF_THE_VERDICT for name in given)
+    judged = replace(scenario, **{name: getattr(full, name) for name in OF_THE_VERDICT})
     return Question(judged, full, has_sizes)
 
 
 def _usual_options(scenario: Scenario, study: Study | None) -> dict[str, Any]:
     """Return the study's options. The scenario's deadline and choice of claims come first."""
     options = options_of(study) if study else {}
-    options |= {name: getattr(scenario, name) for name in _OF_THE_CLAIM if getattr(scenario, name)}
-    return {name: value for name, value in options.items() if name not in _NOT_ASKED}
+    options |= {name: getattr(scenario, name) for name in OF_THE_VERDICT if getattr(scenario, name)}
+    return {name: value for name, value in options.items() if name in _ASKED}
 
 
 def _settings_of(scenario: Scenario) -> dict[str, Any]:
-    """Return, as options of `verify`, the open strategy with its settings and its claims."""
-    has_own_selector = not scenario.topology and scenario.selector != Scenario().selector
-    return {
-        "strategy": scenario.strategy,
-        "claims": scenario.claims or None,
-        "selector": scenario.selector if has_own_selector else None,
-        "always_relocate": scenario.always_relocate,
-        "limit": scenario.limit,
-    }
-
-
-def _conditions_of(scenario: Scenario) -> dict[str, Any]:
-    """Return, as options of `verify`, the network and the conditions of the open scenario."""
-    network = {"topology": scenario.network.spec} if scenario.topology else {"k": scenario.k}
-    return network | {
-        "source": typed(scenario.source) if scenario.source.label else None,
-        "loss": scenario.loss or None,
-        "seed": scenario.seed or None,
-    }
+    """Return the open scenario's settings as options of `verify`, but for those of the line."""
+    changed = changed_settings(scenario) | ({} if scenario.topology else {"k": scenario.k})
+    if "source" in changed:
+        changed["source"] = typed(scenario.source)
+    taken = settings_of(VERIFY).keys() - OF_THE_VERDICT
+    return {name: value for name, value in changed.items() if name in taken}
 
 
 def _options_in(line: str) -> dict[str, Any]:
@@ -189,7 +179,7 @@ def _numbers(numbers: Sequence[int]) -> str:
     return f"{', '.join(shown)} or {last}"
 
 
-# Answers a Question in the background, and puts the progress and the result in words.
+# Answering a Question in the background, with its progress and its result in words
 
 
 Report = Callable[[str], None]
@@ -226,23 +216,12 @@ def answer(question: Question, report: Report, is_wanted: Callable[[], bool]) ->
         return None
 
 
-def _claim_broken(found: Counterexample) -> str:
-    """Name the claim that is broken, and say how late a delivery is, where `str` does not."""
-    if found.reason == MISSED:
-        return f"That breaks the claim {REACH}."
-    if found.reason == LATE:
-        due = Bound.parse(found.scenario.within).at(found.k)
-        late = counted(found.delivered_at - due, "step")
-        return f"That is {late} late for the claim {WITHIN}."
-    return ""
-
-
 def _fewest_faults(question: Question, report: Report, on_run: OnRun) -> Result:
     """Look for the fewest faults of any kind that defeat the strategy."""
     for state in break_it(question.scenario, on_run):
         report(f"{state.done / max(state.total, 1):.0%}. {state}")
     found = state.counterexample
-    breach = _claim_broken(found) if found else ""
+    breach = claim_broken_by(found) if found else ""
     return Result(f"{state} {breach}".strip(), found)
 
 
@@ -264,22 +243,12 @@ def _verified(question: Question, report: Report, on_run: OnRun) -> Result:
 
 def _verdict(search: Search, verification: Verification) -> str:
     """Say what a finished search has shown, and why that is no proof if it is none."""
-    study, found = search.study, verification.counterexample
-    name, tried = name_of(*study.strategy), counted(verification.scenarios, "scenario")
-    timed = "" if study.horizon is None else f", up to the horizon of step {study.horizon:,}"
-    if found:
-        sentences = [f"{found}. {_claim_broken(found)}".strip()]
-        if study.keep_going:
-            sentences.append(f"It fails in {verification.failed:,} of {tried}{timed}.")
-    elif verification.verdict == PROVED:
-        every = "all" if verification.scenarios > 1 else "the"
-        sentences = [f"{name} holds for {every} {tried}{timed}."]
-    elif verification.verdict == UNDECIDED:
-        sentences = [f"It is undecided, after {tried}."]
-    else:
-        sentences = [f"{name} held in {tried}{timed}. That is no proof."]
-        if search.sampled:
-            sentences.append("Only some of the scenarios were tried.")
+    sentences = [verdict_in_words(search, verification, name_of(*search.study.strategy))]
+    if found := verification.counterexample:
+        count = sentences if search.study.keep_going else []
+        sentences = [f"{found}. {claim_broken_by(found)}".strip(), *count]
+    elif verification.verdict == PASSED and search.sampled:
+        sentences.append("Only some of the scenarios were tried.")
     for measure, worst in verification.worst.items():
         sentences.append(f"The worst {measure} is {number(worst['value'])}.")
     if verification.trusted:

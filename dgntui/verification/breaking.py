@@ -100,7 +100,9 @@ def break_it(
         on_run: Is told of each scenario before it is played, and may raise to cancel at once.
     """
     judge = Judge(check_playable(replace(scenario, faults=(), new_source=None)), on_run=on_run)
-    study = FullStudy(strategy=(scenario.strategy,), k=(), topology=(spec_of(scenario.network),))
+    study = FullStudy.of(
+        {"strategy": (scenario.strategy,), "k": (), "topology": (spec_of(scenario.network),)}
+    )
     search = Search(study, list(_parts(judge)), skips_endless=True)
     state = Breaking(name_of(scenario.strategy), (), 0, search.work)
     with closing(search.steps()) as steps:

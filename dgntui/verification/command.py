@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dgntui.console import options
-from dgntui.console.options import one_of, option
+from dgntui.console.options import option
 from dgntui.console.output import (
     CHECK_FAILED,
     check_distinct,
@@ -21,78 +21,22 @@ from dgntui.console.scenario_options import with_code_read
 from dgntui.debugger.bookmark import replay_command
 from dgntui.inputs.errors import InputError, WorkersLostError
 from dgntui.inputs.options import option_for, read_jobs
-from dgntui.network.selection import SELECTORS
-from dgntui.strategies.catalog import DEFAULT, STRATEGIES, parse_strategy
+from dgntui.simulation.settings import OUTPUT, QUESTION, SIZES, VERIFY
+from dgntui.strategies.catalog import parse_strategy
 from dgntui.strategies.program_file import ProgramFile
 
 if TYPE_CHECKING:
     from dgntui.verification.search import Search, Verification
 
-Items = list[str] | None
 Text = str | None
 
-_PROGRAMS = "Or mine.py. A list, a folder or a zip gives a row for each program."
+
+_PANELS = {QUESTION: "The claim", SIZES: "Lists: numbers like 1,2 or 0..6", OUTPUT: "Output"}
 
 
-def _listed(name: str, about: str) -> Any:
-    return option(name, "LIST", about, "Lists: numbers like 1,2 or 0..6")
-
-
-def _claim(name: str, value: str | None, about: str) -> Any:
-    return option(name, value, about, "The claim")
-
-
+@options.with_study_options(VERIFY, lambda setting: _PANELS.get(setting.panel))
 def verify(
     context: typer.Context,
-    strategy: Annotated[
-        Text, _claim("--strategy", "NAME", f"{one_of(STRATEGIES, DEFAULT)} {_PROGRAMS}")
-    ] = None,
-    study: Annotated[Text, _claim("--study", "FILE", options.STUDY)] = None,
-    k: Annotated[Items, _listed("--k", "Default: 1..4.")] = None,
-    topology: Annotated[Items, option("--topology", "SPEC", options.TOPOLOGY)] = None,
-    failures: Annotated[Items, _listed("--failures", "Faulty routers. Default: 0..2.")] = None,
-    link_failures: Annotated[Items, _listed("--link-failures", "Failed links.")] = None,
-    late_failures: Annotated[
-        Items, _listed("--late-failures", "Routers that fail unforeseen, for good.")
-    ] = None,
-    transient_failures: Annotated[
-        Items, _listed("--transient-failures", "Routers that fail unforeseen, for a while.")
-    ] = None,
-    timed_links: Annotated[
-        bool, _claim("--timed-links", None, "Late and transient faults strike links too.")
-    ] = False,
-    eventually: Annotated[
-        bool, _claim("--eventually", None, "Owe each router that is connected in the end.")
-    ] = False,
-    within: Annotated[Text, _claim("--within", "STEP", "Deliver by then: 2k, k+2 or 12.")] = None,
-    horizon: Annotated[
-        Text, _claim("--horizon", "STEP", "Timed faults begin and end by this step.")
-    ] = None,
-    claims: Annotated[Items, _claim("--claims", "FILE", options.CLAIMS)] = None,
-    claim: Annotated[Items, _claim("--claim", "NAMES", "Ask only these, such as reach.")] = None,
-    params: Annotated[Items, _claim("--param", "NAME=LIST", options.SWEEP)] = None,
-    loss: Annotated[Text, _claim("--loss", "P", options.LOSS)] = None,
-    source: Annotated[Text, _claim("--source", "NODE", "Default: 0,0.")] = None,
-    selector: Annotated[Text, _claim("--selector", "NAME", one_of(SELECTORS, "paper"))] = None,
-    always_relocate: Annotated[
-        bool, _claim("--always-relocate", None, "Choose a new source even if S would do.")
-    ] = False,
-    limit: Annotated[
-        Text, _claim("--limit", "N", "The most packets and timers that a program may use.")
-    ] = None,
-    trust: Annotated[Items, _claim("--trust", "MODULES", options.TRUST)] = None,
-    samples: Annotated[Text, option("--samples", "N", "Try only so many, at random.")] = None,
-    search: Annotated[
-        Text, option("--search", "N", "Spend so many runs on climbing to the worst case.")
-    ] = None,
-    measure: Annotated[Items, option("--measure", "NAMES", options.MEASURE)] = None,
-    seed: Annotated[
-        Text,
-        option("--seed", "N", "For --samples or --search (2606), and the first for a run (0)."),
-    ] = None,
-    keep_going: Annotated[
-        bool, option("--keep-going", None, "Go on past a counterexample, and count them.")
-    ] = False,
     jobs: Annotated[Text, option("--jobs", "N", "Processes; -1 is one per core.")] = None,
     time_limit: Annotated[
         Text, option("--time-limit", "SECONDS", "For each of several programs. Default: 60.")
@@ -113,6 +57,7 @@ def verify(
     from dgntui.verification.marking.submissions import names_several
 
     form, typed = chosen_format(form, out), options.given_in(context)
+    strategy = typed.get("strategy")
     if strategy is not None and names_several(strategy, notify):
         from dgntui.verification.marking.command import mark_programs
 

@@ -1,53 +1,39 @@
-"""``dgntui.verify``: the command of that name, as a function."""
+"""``dgntui.verify``, and the reading of its options, which the command shares."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
-from typing import Any
+from typing import Any, Unpack
 
-from dgntui.engine.claims import Check
 from dgntui.inputs.errors import InputError, Notify, blame, within
-from dgntui.inputs.options import Counts, Names, as_warnings, read_jobs
-from dgntui.network.specs import Topologies
-from dgntui.network.topology import NodeLike
+from dgntui.inputs.options import Counts, as_warnings, read_jobs
+from dgntui.simulation.settings import (
+    VERIFY,
+    VerifyArguments,
+    refuse_unknown,
+    settings_of,
+    with_keywords,
+)
 from dgntui.strategies.catalog import StrategyChoice
 from dgntui.strategies.options import check_sweep, may_draw, note_decimal_commas
-from dgntui.studies.full_study import FullStudy, options_for
-from dgntui.studies.study import FLAGS, READERS_FOR_ONE_STRATEGY, Study, read_fields, with_study
+from dgntui.studies.full_study import FullStudy
+from dgntui.studies.study import FLAGS, Study, options_for, read_fields, with_study
 from dgntui.verification.parts import parts_of
 from dgntui.verification.search import Search, Verification
 
+_TAKEN = dict.fromkeys(settings_of(VERIFY))
 
+
+@with_keywords(_TAKEN, VerifyArguments)
 def verify(
     strategy: StrategyChoice | None = None,
     k: Counts | None = None,
     failures: Counts | None = None,
     *,
-    link_failures: Counts | None = None,
-    late_failures: Counts | None = None,
-    transient_failures: Counts | None = None,
-    timed_links: bool | None = None,
-    eventually: bool | None = None,
-    within: str | int | None = None,
-    horizon: int | None = None,
-    samples: int | None = None,
-    seed: int | None = None,
-    keep_going: bool | None = None,
-    source: NodeLike | None = None,
-    selector: str | None = None,
-    always_relocate: bool | None = None,
-    limit: int | None = None,
-    params: Mapping[str, Any] | None = None,
-    loss: float | None = None,
-    claims: Iterable[Check] | None = None,
-    claim: Names | None = None,
-    topology: Topologies | None = None,
-    trust: Names | None = None,
-    measure: Names | None = None,
-    search: int | None = None,
     study: Study | str | PathLike[str] | None = None,
     jobs: int = 1,
     scheduler: Any = None,
+    **settings: Unpack[VerifyArguments],
 ) -> Verification:
     """Try every scenario of these sizes, and see whether each claim holds in it.
 
@@ -73,6 +59,8 @@ def verify(
         InputError: If a value cannot be used, or there are no scenarios, or too many.
     """
     given = dict(locals())
+    given |= given.pop("settings")
+    refuse_unknown("verify", settings, _TAKEN)
     with as_warnings() as notify:
         asked = study_to_verify(given, str, notify)
         searching = Search(asked, parts_of(asked, notify), notify)
@@ -81,9 +69,6 @@ def verify(
         for notice in answer.notices:
             notify(notice)
     return answer
-
-
-# Reading the Study that `verify` is to answer, and checking that it can.
 
 
 def study_to_verify(
@@ -95,9 +80,7 @@ def study_to_verify(
     """
     turned_off = {flag: False for flag in FLAGS if given.get(flag) is False}
     given = with_study(given) | turned_off
-    study = FullStudy.of(
-        read_fields(options_for("verify", given), name_of, READERS_FOR_ONE_STRATEGY)
-    )
+    study = FullStudy.of(read_fields(options_for(VERIFY, given), name_of, VERIFY))
     if study.samples and study.search:
         raise InputError(
             f"{name_of('samples')} draws scenarios at random, and {name_of('search')} climbs "

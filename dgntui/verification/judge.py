@@ -1,4 +1,4 @@
-"""The judging of one scenario against the claims that `verify` asks."""
+"""The judge of a search, which plays one scenario at a time, and the counterexample it finds."""
 
 import sys
 import time
@@ -17,10 +17,8 @@ from dgntui.engine.errors import ProgramError
 from dgntui.engine.guards.supervision import discard
 from dgntui.engine.parameters import Value
 from dgntui.engine.router import Router, senses_ports
-from dgntui.inputs.errors import counted
+from dgntui.explain.verdicts import failure_in_words
 from dgntui.inputs.limits import MAX_PROGRAM_K
-from dgntui.inputs.options import Bound
-from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
 from dgntui.proof.self_containment import SelfContainment
 from dgntui.proof.table_loop import Figures
@@ -29,29 +27,57 @@ from dgntui.simulation.run import (
     Run,
     check_repeatable,
     deliveries,
-    holders,
     played,
     run_from,
     run_program,
 )
-from dgntui.simulation.scenario import Scenario, all_params, fast_path, unchecked, unhealthy
-from dgntui.simulation.verdict import is_promised, owed, words_of_claim
-from dgntui.strategies.catalog import name_of, strategy_of
+from dgntui.simulation.scenario import Scenario, all_params, fast_path, unchecked
+from dgntui.simulation.verdict import (
+    ERROR,
+    FALSE,
+    LATE,
+    MISSED,
+    asked_checks,
+    deadline_of,
+    is_asked,
+    is_promised,
+    verdict_on,
+    words_of_claim,
+)
+from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
 from dgntui.verification.play import (
     IN_A_PLAY,
     Play,
+    Reader,
+    claims_that_read_faults,
     play_of,
     play_of_figures,
+    play_of_run,
     value_or_error,
     values_of,
     with_claims,
 )
 
-# A scenario in which a claim fails.
+MOST_ORDERED = 3
+"""Of so many known faults, every order is tried."""
+SEEDS = 8
+"""A run in which chance has a say is tried with so many."""
+
+_LARGEST_SAMPLED_PROGRAM_K = 12
 
 
-MISSED, LATE, ERROR, FALSE = "missed", "late", "error", "claim"
+class Judgement(NamedTuple):
+    """One scenario, judged. It is small, and can go to another process."""
+
+    scenario: Scenario
+    reason: str | None
+    """Why it fails, as a Counterexample has it. None if every claim holds."""
+    missed: int
+    cursor: int | None
+    """The label of the missed router that is nearest to S."""
+    play: Play
+    """Without its list of routers."""
 
 
 @dataclass(frozen=True)
@@ -101,67 +127,21 @@ class Counterexample:
         return {name: getattr(self, name) for name in ("k", "faults", "missed", "claim", *later)}
 
     def __str__(self) -> str:
-        words = f" ({self._words})" if self._words else ""
-        what = {
-            MISSED: f"misses {counted(self.missed, 'owed router')}",
-            LATE: f"delivers in step {self.delivered_at:,}",
-            FALSE: f"breaks the claim {self.claim}{words}",
-            ERROR: f"makes the claim {self.claim} go wrong" if self.claim else "goes wrong",
-        }
-        return f"{name_of(self.scenario.strategy)} {what[self.reason]} {place(self.scenario)}"
+        return failure_in_words(self, self._words)
 
     def __repr__(self) -> str:
         return f"Counterexample(k={self.k}, faults={self.faults}, missed={self.missed})"
 
 
-def place(scenario: Scenario) -> str:
-    """Name a scenario in words such as ``at k=3 with (0,2) (1,1)@2``."""
-    faults = " ".join(map(str, scenario.faults)) or "no faults"
-    seed = f"seed {scenario.seed}" if scenario.seed else ""
-    return ", ".join(
-        filter(None, [f"at {scenario.network.brief} with {faults}", str(scenario.params), seed])
-    )
-
-
-MOST_ORDERED = 3
-"""Of so many known faults, every order is tried."""
-SEEDS = 8
-"""A run in which chance has a say is tried with so many."""
-
-_LARGEST_SAMPLED_PROGRAM_K = 12
-_NONE = np.zeros(0, np.int32)
-
-
-class Judgement(NamedTuple):
-    """One scenario, judged. It is small, and can go to another process."""
-
-    scenario: Scenario
-    reason: str | None
-    """Why it fails, as a Counterexample has it. None if every claim holds."""
-    missed: int
-    cursor: int | None
-    """The label of the missed router that is nearest to S."""
-    play: Play
-    """Without its list of routers."""
-
-
 @dataclass(frozen=True)
 class Judge:
-    """Plays one scenario with any faults put into it, and says whether its claims hold.
-
-    Where `eventually`, `within` or `asked` is not set, the scenario's own is taken.
-    """
+    """Plays one scenario with any faults put into it, and says whether its claims hold."""
 
     scenario: Scenario
-    eventually: bool = False
-    """Whether a fault that ends is left out, in working out who is owed the message."""
-    within: Bound | None = None
     horizon: int | None = None
     """The last step in which a fault may begin or end."""
     on_arrays: bool = False
     """Whether to play the strategy's array version, and not its program."""
-    asked: tuple[str, ...] | None = None
-    """The names of the claims. None for all."""
     trust: tuple[str, ...] = ()
     """Modules that the user vouches for."""
     on_run: Callable[[Scenario], None] | None = None
@@ -173,34 +153,18 @@ class Judge:
     token: float = field(default_factory=time.time)
     """Tells this search's judge from an equal one of an earlier search, in a worker."""
 
-    def __post_init__(self) -> None:
-        scenario, own = self.scenario, vars(self)  # the dataclass is frozen
-        own["eventually"] = self.eventually or scenario.eventually
-        if self.within is None and scenario.within is not None:
-            own["within"] = Bound.parse(scenario.within)
-        if self.asked is None:
-            own["asked"] = scenario.claim
-
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle only the fields, since a program's file is loaded anew in each process."""
         return _in_this_process, tuple(getattr(self, name) for name in self.__dataclass_fields__)
 
     @cached_property
     def deadline(self) -> int | None:
-        return self.within.at(self.scenario.k) if self.within else None
-
-    @cached_property
-    def _asks_reach(self) -> bool:
-        return self.asked is None or REACH in self.asked
+        return deadline_of(self.scenario)
 
     @cached_property
     def claims(self) -> dict[str, Check]:
         """The user's own claims that are asked, by name."""
-        checks = checks_for(self.scenario.strategy, self.scenario.claims, CLAIM)
-        if self.asked is None:
-            return checks
-        deadline = [WITHIN] if self.within else []  # a user's claim may have that name too
-        return {name: c for name, c in checks.items() if name in (*self.asked, *deadline)}
+        return asked_checks(self.scenario, CLAIM)
 
     @cached_property
     def plays_arrays(self) -> bool:
@@ -249,7 +213,7 @@ class Judge:
         claims = self.claims if is_whole else {}
         if self.plays_arrays:
             played_run = played(scenario)
-            play = with_claims(_play_of_run(played_run), played_run, claims)
+            play = with_claims(play_of_run(played_run), played_run, claims)
             run: Run | None = played_run
         elif figures := self._from_the_table(scenario, until):
             play, run = play_of_figures(scenario, figures, self._senses_ports), None
@@ -299,7 +263,7 @@ class Judge:
     def judge_every_way(self, faults: Sequence[Fault], until: int = sys.maxsize) -> list[Judgement]:
         """Judge a set of faults in each order and with each seed that the run can tell apart."""
         ways = self._with_each_seed(self.with_faults(faults), until)
-        if not any(each.play.read_the_faults for each in ways):
+        if not any(each.play.faults_reader for each in ways):
             return ways
         if 1 < len(known := known_faults(ways[0].scenario)) <= MOST_ORDERED:
             timed = [fault for fault in faults if fault.window]
@@ -316,32 +280,40 @@ class Judge:
         return [first, *(self.judge(unchecked(scenario, seed=seed), until) for seed in seeds)]
 
     def judged(self, scenario: Scenario, play: Play) -> Judgement:
-        """Decide from a run's figures whether it fails, and for which reason."""
-        missed, cursor = self._missed(scenario, play.unreached), None
+        """Decide from a run's figures whether it fails, and for which reason.
+
+        A program that goes wrong comes before every claim, and a metric that does after them all.
+        """
+        own = {play.claim: False} if play.claim else {}
+        missed, _, reason = verdict_on(scenario, play.unreached, play.delivered_at, own)
+        if play.error and (not play.claim or reason == FALSE):
+            reason = ERROR
+        if play.wrong_figure and not reason:
+            reason = ERROR
+        cursor = None
         if len(missed):
-            cursor = missed.item(scenario.network.hops(scenario.source.label, missed).argmin())
-        reason = None
-        if play.error and not play.claim:
-            reason = ERROR
-        elif len(missed) and self._asks_reach:
-            reason = MISSED
-        elif self.deadline is not None and play.delivered_at > self.deadline:
-            reason = LATE
-        elif play.claim:
-            reason = ERROR if play.error else FALSE
-        elif play.wrong_figure:
-            reason = ERROR
+            hops = scenario.network.hops(scenario.source.label, np.asarray(missed))
+            cursor = int(missed[hops.argmin()])
         small = play._replace(unreached=()) if len(play.unreached) else play
         return Judgement(scenario, reason, len(missed), cursor, small)
 
     def reasons_against_proof(self, judgement: Judgement) -> Iterator[str]:
         """Yield each reason why this run cannot be part of a proof, as words to follow a name."""
         scenario, play = judgement.scenario, judgement.play
-        if play.read_the_faults and len(known_faults(scenario)) > MOST_ORDERED:
-            yield f"reads known_faults, and of over {MOST_ORDERED} only one order was tried"
+        if play.faults_reader and len(known_faults(scenario)) > MOST_ORDERED:
+            reads = "reads known_faults"
+            if play.faults_reader is Reader.CLAIM:
+                names = " or ".join(
+                    claims_that_read_faults(self.claims, self._program) or self.claims
+                )
+                reads = f"is asked the claim {names}, which may read the faults"
+            yield f"{reads}, and of over {MOST_ORDERED} only one order was tried"
         if play.clock_reader and self.horizon is None and any(f.window for f in scenario.faults):
+            sees = "reads self.step, so it can tell"
+            if play.clock_reader is Reader.CLAIM:
+                sees = "has a claim that may depend on"
             yield (
-                f"{play.clock_reader} how long the network was silent before a port changed, and "
+                f"{sees} how long the network was silent before a port changed, and "
                 "only one length was tried; with --horizon, all up to that step are"
             )
         if play.by_chance:
@@ -380,36 +352,19 @@ class Judge:
         return replace(found, unrepeatable=check_repeatable(run))
 
     def as_counterexample(self, failure: Judgement) -> Counterexample:
-        """Describe a failure, with a bookmark at the end of its run on a router that shows it.
-
-        Its scenario holds what was asked, so that it fails in the same way when it is opened.
-        """
+        """Describe a failure, with a bookmark at the end of its run on a router that shows it."""
         scenario, reason, missed, cursor, play = failure
-        scenario = self.with_the_question(scenario)
         nearest = None if cursor is None else scenario.network.node(cursor)
         bookmark = Bookmark(scenario, play.steps, cursor=play.error_at or nearest)
         claim, error = play.claim, play.error
         if reason in (MISSED, LATE):
-            claim, error = REACH if self._asks_reach else WITHIN, None
+            claim, error = REACH if is_asked(scenario, REACH) else WITHIN, None
         if reason == ERROR:
             error = error or play.wrong_figure
-        figures = missed, play.delivered_at, error
         words = words_of_claim(scenario, claim) if claim and reason == FALSE else ""
-        return Counterexample(scenario, str(reason), *figures, bookmark, None, claim, words)
-
-    def with_the_question(self, scenario: Scenario) -> Scenario:
-        """Return a scenario with this judge's deadline, claims and `eventually` in it."""
-        within = None if self.within is None else str(self.within)
-        return unchecked(scenario, within=within, claim=self.asked, eventually=self.eventually)
-
-    def _missed(self, scenario: Scenario, unreached: Sequence[int]) -> Ints:
-        """Return those of the unreached routers that are owed the message."""
-        if not len(unreached):
-            return _NONE
-        faults = [fault for fault in scenario.faults if fault.is_permanent or not self.eventually]
-        labels = np.asarray(unreached)
-        missed: Ints = labels[owed(scenario, faults)[labels]]
-        return missed
+        return Counterexample(
+            scenario, str(reason), missed, play.delivered_at, error, bookmark, None, claim, words
+        )
 
 
 _last_judge: Judge | None = None
@@ -446,11 +401,3 @@ def _run(scenario: Scenario) -> Run:
 def _as_limited(scenario: Scenario) -> Scenario:
     """Drop the limit for a strategy that has an array version, since that always ends."""
     return unchecked(scenario, limit=None) if scenario.limit and fast_path(scenario) else scenario
-
-
-def _play_of_run(run: Run) -> Play:
-    """Sum up a run of an array version."""
-    holds = holders(run)
-    holds[list(unhealthy(run.scenario))] = True
-    unreached: Any = np.flatnonzero(~holds)
-    return Play(unreached, run.delivered_at, run.messages, run.steps, run.steps)

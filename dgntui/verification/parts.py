@@ -128,15 +128,12 @@ def measures_of(study: FullStudy) -> tuple[str, ...]:
 def _judge(
     study: FullStudy, on_run: Callable[[Scenario], None] | None, network: Topology, params: Params
 ) -> Judge:
-    (strategy,), (loss,) = study.strategy, study.loss
+    (strategy,), (swept,) = study.strategy, study.sweeps()
     selector = study.selector[0] if "selector" in study.given else None
-    variant = Variant(name_of(strategy), selector, params, loss)
+    variant = Variant(name_of(strategy), selector, params, swept)
     return Judge(
         check_playable(study.scenario(network, variant, seed=study.seed or 0)),
-        study.eventually,
-        study.within,
-        study.horizon,
-        asked=study.claim,
+        horizon=study.horizon,
         trust=study.trust,
         on_run=on_run,
         measures=measures_of(study),

@@ -3,6 +3,7 @@
 import marshal
 from array import array
 from collections.abc import Callable, Mapping, Sequence
+from enum import Enum, auto
 from functools import lru_cache, partial
 from math import inf
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -27,6 +28,20 @@ if TYPE_CHECKING:
     from dgntui.simulation.run import Run
 
 
+_KNOWN_FAULTS = frozenset([FAULTS_AT_S, FAULTS_ELSEWHERE])
+_START = -1
+"""The first event of a run."""
+IN_A_PLAY = frozenset(["success", "reached", "delivered_at", "steps", "messages"])
+"""The measures that need no Run, so that a scenario can still be played from a table."""
+
+
+class Reader(Enum):
+    """Who could see something of a run that a search does not vary in every way."""
+
+    PROGRAM = auto()
+    CLAIM = auto()
+
+
 class Play(NamedTuple):
     """The figures of one run that its verdict depends on."""
 
@@ -42,9 +57,10 @@ class Play(NamedTuple):
     error_at: Node | None = None
     is_endless: bool = False
     """Whether that error is a limit on packets, timers, steps or time."""
-    read_the_faults: bool = False
-    clock_reader: str = ""
-    """If the step of a late change could tell in the outcome, the words for how."""
+    faults_reader: Reader | None = None
+    """Who could tell the order of the known faults."""
+    clock_reader: Reader | None = None
+    """Who could tell the step of a late change."""
     shared: str | None = None
     """The class of something in a header that its receivers shared."""
     digest: int | None = None
@@ -59,10 +75,6 @@ class Play(NamedTuple):
     """The error of a metric or of `promises`, on which ``dgntui run`` would stop."""
     values: tuple[float | None, ...] = ()
     """The value of each of the judge's measures. A run that went wrong has none."""
-
-
-_THE_PROGRAM, _A_CLAIM = "reads self.step, so it can tell", "has a claim that may depend on"
-_KNOWN_FAULTS = frozenset([FAULTS_AT_S, FAULTS_ELSEWHERE])
 
 
 Asker = Callable[[Check, Callable[[], Any]], Any]
@@ -94,18 +106,18 @@ def play_of(
     is_cut_short = not error and (world.outbox or world.agenda)
     play = Play(
         unreached,
-        _last_step_of(events, execution),  # type: ignore[arg-type]
-        log.rows,
-        _step_of(log.rows - 1, log),
-        world.until if is_cut_short else world.step,
-        str(error) if error else None,
-        error.node if error else None,
-        is_past_a_limit(error),
-        not world.uses.isdisjoint(_KNOWN_FAULTS),
-        _THE_PROGRAM if world.read_the_clock and senses_ports(program) else "",
-        world.copier.shared,
-        digest,
-        bool(scenario.loss) or RANDOM_NUMBERS in world.uses,
+        delivered_at=_last_step_of(events, execution),  # type: ignore[arg-type]
+        messages=log.rows,
+        steps=_step_of(log.rows - 1, log),
+        last_step=world.until if is_cut_short else world.step,
+        error=str(error) if error else None,
+        error_at=error.node if error else None,
+        is_endless=is_past_a_limit(error),
+        faults_reader=Reader.PROGRAM if world.uses & _KNOWN_FAULTS else None,
+        clock_reader=Reader.PROGRAM if world.read_the_clock and senses_ports(program) else None,
+        shared=world.copier.shared,
+        digest=digest,
+        by_chance=bool(scenario.loss) or RANDOM_NUMBERS in world.uses,
     )
     if error or not claims:
         return play
@@ -114,12 +126,11 @@ def play_of(
     world.read_the_clock = False
     play = with_claims(play, run_from(scenario, execution), claims, ask)
     # A claim sees the steps of what a change sets off, and can ask a router what the program could.
-    sees_steps = senses_ports(program) or world.read_the_clock
-    return play._replace(
-        read_the_faults=play.read_the_faults or not world.uses.isdisjoint(_KNOWN_FAULTS),
-        clock_reader=play.clock_reader or (_A_CLAIM if sees_steps else ""),
-        by_chance=play.by_chance or RANDOM_NUMBERS in world.uses,
-    )
+    if senses_ports(program) or world.read_the_clock:
+        play = play._replace(clock_reader=play.clock_reader or Reader.CLAIM)
+    if world.uses & _KNOWN_FAULTS:
+        play = play._replace(faults_reader=play.faults_reader or Reader.CLAIM)
+    return play._replace(by_chance=play.by_chance or RANDOM_NUMBERS in world.uses)
 
 
 def play_of_figures(scenario: Scenario, figures: Figures, has_port_changed: bool) -> Play:
@@ -138,9 +149,16 @@ def play_of_figures(scenario: Scenario, figures: Figures, has_port_changed: bool
         figures.messages,
         figures.steps,
         figures.last_step,
-        read_the_faults=figures.read_the_faults,
-        clock_reader=_THE_PROGRAM if figures.read_the_clock and has_port_changed else "",
+        faults_reader=Reader.PROGRAM if figures.read_the_faults else None,
+        clock_reader=Reader.PROGRAM if figures.read_the_clock and has_port_changed else None,
     )
+
+
+def play_of_run(run: "Run") -> Play:
+    """Sum up a run of an array version."""
+    from dgntui.simulation.run import unreached_in
+
+    return Play(unreached_in(run), run.delivered_at, run.messages, run.steps, run.steps)
 
 
 def with_claims(
@@ -148,8 +166,11 @@ def with_claims(
 ) -> Play:
     """Ask the claims in turn, and note in the Play the first that is false or goes wrong."""
     program = strategy_of(run.scenario.strategy).program
-    if any(_may_read_the_faults(check, program) for check in claims.values()):  # type: ignore[arg-type]
-        play = play._replace(read_the_faults=True, clock_reader=play.clock_reader or _A_CLAIM)
+    if claims_that_read_faults(claims, program):
+        play = play._replace(
+            faults_reader=play.faults_reader or Reader.CLAIM,
+            clock_reader=play.clock_reader or Reader.CLAIM,
+        )
     for name, check in claims.items():
         answer = ask(check, partial(value_or_error, partial(answer_of, check, run, discard)))
         if answer is not True:
@@ -168,6 +189,11 @@ def value_or_error(work: Callable[[], object]) -> object:
         return error
 
 
+def claims_that_read_faults(claims: Mapping[str, Check], program: type) -> list[str]:
+    """Name those of these claims whose code could see the faults of a run."""
+    return [name for name, check in claims.items() if _may_read_the_faults(check, program)]
+
+
 @lru_cache(maxsize=64)
 def _may_read_the_faults(check: Check, program: type) -> bool:
     """Say whether a claim could see the faults: itself, by a metric, or by a run of its own."""
@@ -175,10 +201,6 @@ def _may_read_the_faults(check: Check, program: type) -> bool:
     with turn_of_check(check, program):
         reach.add(check)
     return any(name in reach.names for name in ("faults", "metrics", "claims", "simulate"))
-
-
-_START = -1
-"""The first event of a run."""
 
 
 def _last_step_of(events: list[int], execution: Execution) -> int:
@@ -197,11 +219,7 @@ def _step_of(row: int, log: EventLog) -> int:
     return 0
 
 
-# The values of the measures that `verify` is asked for, and which of two is the worse.
-
-
-IN_A_PLAY = frozenset(["success", "reached", "delivered_at", "steps", "messages"])
-"""The measures that need no Run, so that a scenario can still be played from a table."""
+# The values of the measures that `verify` is asked for, and which of two is the worse
 
 
 def values_of(

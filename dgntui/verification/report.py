@@ -9,13 +9,14 @@ from dgntui.engine.claims import REACH, WITHIN
 from dgntui.engine.parameters import spelt
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE
+from dgntui.simulation.scenario import place
 from dgntui.strategies.catalog import name_of
 from dgntui.studies.full_study import FullStudy
-from dgntui.verification.judge import place
-from dgntui.verification.search import UNDECIDED, Search, Verification
+from dgntui.verification.search import FAILED, PASSED, PROVED, UNDECIDED, Search, Verification
 
 _KINDS = ("routers", "links", "late", "transient")
 _MOST_ROWS = 40
+VERDICT_STYLES = {PROVED: "green", PASSED: "yellow", FAILED: "bold red", UNDECIDED: "bold yellow"}
 
 
 def show_verification(file: TextIO, search: Search, answer: Verification) -> None:
@@ -26,37 +27,45 @@ def show_verification(file: TextIO, search: Search, answer: Verification) -> Non
     page.title(printable(question_of(search.study)))
     if len(search.outcomes) <= _MOST_ROWS:
         _show_sizes(page, search)
-    tried, found = counted(answer.scenarios, "scenario"), answer.counterexample
-    timed = "" if answer.horizon is None else f", up to the horizon of step {answer.horizon:,}"
-    if answer.verdict == UNDECIDED:
-        page.note(f"It is undecided, after {tried}.", "bold yellow")
-    elif found:
-        count = f" in {answer.failed:,} of {tried}{timed}" if search.study.keep_going else ""
+    how = ", sampled" if search.sampled else ""
+    if search.study.search:
+        how = ", chosen by a search for the worst"
+    page.note(verdict_in_words(search, answer, how=how), VERDICT_STYLES[answer.verdict])
+    if found := answer.counterexample:
         which = "The smallest counterexample" if answer.exhaustive else "A counterexample"
         shrunk = ", shrunk from a sample" if search.sampled else ""
         if search.study.search:
             shrunk = ", found by a search and shrunk"
-        page.note(f"It fails{count}.", "bold red")
         page.note(printable(f"{which}{shrunk}: {found}."))
         file.writelines(f"  {printable(line)}\n" for line in (found.error or "").splitlines())
         page.note("To see it:")
         page.command(printable(replay_command(found.bookmark)))
-    elif answer.exhaustive:
-        page.note(
-            f"It holds for {'all' if answer.scenarios > 1 else 'the'} {tried}{timed}.", "green"
-        )
-        page.facts(_worst(answer))
-    else:
-        sampled = ", sampled" if search.sampled else ""
-        if search.study.search:
-            sampled = ", chosen by a search for the worst"
-        page.note(f"It held in {tried}{sampled}{timed}. That is no proof.", "yellow")
+    elif answer.holds:
         page.facts(_worst(answer))
     _show_measures(page, answer)
     if answer.trusted:
         page.note(f"Taken on trust: {', '.join(answer.trusted)}.")
     for notice in answer.notices:
         page.note(printable(f"{notice}."), "yellow")
+
+
+def verdict_in_words(search: Search, answer: Verification, name: str = "It", how: str = "") -> str:
+    """Give the verdict of a finished search as a sentence, for the terminal and the debugger.
+
+    Args:
+        name: What to call a strategy that holds.
+        how: Words on how the scenarios were chosen, for a verdict that is no proof.
+    """
+    tried = counted(answer.scenarios, "scenario")
+    timed = "" if answer.horizon is None else f", up to the horizon of step {answer.horizon:,}"
+    if answer.verdict == UNDECIDED:
+        return f"It is undecided, after {tried}."
+    if answer.verdict == FAILED:
+        count = f" in {answer.failed:,} of {tried}{timed}" if search.study.keep_going else ""
+        return f"It fails{count}."
+    if answer.verdict == PROVED:
+        return f"{name} holds for {'all' if answer.scenarios > 1 else 'the'} {tried}{timed}."
+    return f"{name} held in {tried}{how}{timed}. That is no proof."
 
 
 def progress_so_far(search: Search) -> str:

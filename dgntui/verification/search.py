@@ -12,21 +12,28 @@ from dgntui.engine.containment.breach import Breach
 from dgntui.engine.containment.reach import origin_of
 from dgntui.engine.loop import collector_slowed
 from dgntui.inputs.errors import Notify, ignore
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, place
 from dgntui.strategies.catalog import name_of, strategy_of
 from dgntui.studies.full_study import FullStudy, study_record
 from dgntui.studies.sizes import Size
-from dgntui.verification.judge import Counterexample, Judge, Judgement, place
+from dgntui.verification.judge import Counterexample, Judge, Judgement
 from dgntui.verification.parts import Item, Part, runs_for
 from dgntui.verification.play import badness
 from dgntui.verification.replay import Replayers, replayers_for
 from dgntui.verification.timings import EndlessError, Orders
 from dgntui.workers.parallel import ordered_map
 
-# The answer of `verify`, and what it takes to call that a proof.
-
-
 PROVED, PASSED, FAILED, UNDECIDED = "proved", "passed", "failed", "undecided"
+
+_ROUTERS_A_TASK = 30_000
+"""A first task's runs have about so many routers in all: a tenth of a second, with no table."""
+_MOST_GROWTH = 8
+_SPREAD = 16
+"""About how many scenarios are replayed in a fresh process."""
+_ADVICE = (
+    "A program must do the same on every run: keep state on self and not in its module or class, "
+    "and loop over sorted(ports), never over a set of them"
+)
 
 
 @dataclass(frozen=True)
@@ -78,100 +85,150 @@ class Verification:
         return document | {"counterexample": example, "reason": found and found.reason}
 
 
-class Review(NamedTuple):
-    """What came of running some scenarios again."""
+class Search:
+    """One search for a scenario that breaks a claim. Go through `steps`, and then ask `answer`.
 
-    counterexample: Counterexample | None = None
-    notices: tuple[str, ...] = ()
-    is_undecided: bool = False
-
-
-def review_failure(judge: Judge, failure: Judgement, replayers: Replayers | None) -> Review:
-    """Run a failure again, here and in a fresh process. It counts only if it fails again."""
-    scenario, play = failure.scenario, _by_the_plain_engine(judge, failure).play
-    found = judge.counterexample(scenario)
-    replays = replayers.replay(repeat([scenario]), as_it_is=True) if replayers and found else None
-    # A fresh process asks no metric, so the error of one is carried over.
-    plays = [each.plays[0]._replace(wrong_figure=play.wrong_figure) for each in replays or ()]
-    fresh = [judge.judged(scenario, each) for each in plays]
-    if not found or (fresh and not any(each.reason for each in fresh)):
-        where = "in a fresh process" if found else "when it was run again"
-        notice = f"{_differs(scenario, where)}, where it had failed. {_ADVICE}"
-        return Review(notices=(notice,), is_undecided=True)
-    if found.unrepeatable:
-        return Review(found, (found.unrepeatable,))
-    if any(each.digest != play.digest for each in plays) and not play.error:
-        return Review(found, (f"{_differs(scenario, 'in a fresh process')}. {_ADVICE}",))
-    return Review(found)
-
-
-def review_spread(
-    spread: list[tuple[Judge, Judgement]], replayers: Replayers | None, is_self_contained: bool
-) -> Review:
-    """Play scenarios that held again, in fresh processes that order sets of text in other ways.
-
-    A program that is not self-contained plays only one there, which is then a true first run.
+    Args:
+        parts: The study's parts, in the order in which to try them.
+        skips_endless: Whether to go on to the next part after one that has no last scenario.
     """
-    plain = [(judge, _by_the_plain_engine(judge, each)) for judge, each in spread]
-    for (_, tabled), (judge, again) in zip(spread, plain, strict=True):
-        if again.play._replace(digest=tabled.play.digest) != tabled.play:
-            notice = f"{_differs(again.scenario, 'when it was run again')}. {_ADVICE}"
-            return Review(judge.as_counterexample(again) if again.reason else None, (notice,))
-    if not replayers:
-        return Review()
-    spread = plain
-    name, count = name_of(spread[0][1].scenario.strategy), len(replayers)
-    if is_self_contained:
-        shares = [[spread[0], *spread[1 + n % 2 :: min(count, 2)]] for n in range(count)]
-    else:
-        shares = [[max(spread, key=lambda pair: _size(pair[1]))]] * count
-    replays = replayers.replay([[each.scenario for _, each in share] for share in shares])
-    if replays is None:
-        notice = f"{name} could not be run in a fresh process, to see that it does the same there"
-        return Review(notices=(notice,) if is_self_contained else ())
-    pairs = zip(chain(*shares), chain(*(each.plays for each in replays)), strict=True)
-    differing = [
-        (judge, judge.judged(earlier.scenario, play))
-        for (judge, earlier), play in pairs
-        if play.digest != earlier.play.digest
-    ]
-    notices = tuple(replayers.unsteady_values(replays)) if is_self_contained else ()
-    if not differing:
-        return Review(notices=notices)
-    judge, fresh = min(differing, key=lambda pair: (not pair[1].reason, _size(pair[1])))
-    notices += (f"{_differs(fresh.scenario, 'in a fresh process')}. {_ADVICE}",)
-    # A class may differ there only by what the user has set on it here.
-    fails = fresh.reason and not isinstance(fresh.scenario.strategy, type)
-    return Review(judge.as_counterexample(fresh) if fails else None, notices)
 
+    def __init__(
+        self,
+        study: FullStudy,
+        parts: Sequence[Part],
+        notify: Notify = ignore,
+        *,
+        skips_endless: bool = False,
+    ) -> None:
+        self.study, self._notify, self._skips_endless = study, notify, skips_endless
+        self.parts = {part.size: part for part in parts}
+        self.work = sum(part.work for part in parts)
+        self.outcomes: dict[Size, Outcomes] = {}
+        """By size, for each that has been begun."""
+        self.total, self.review = Outcomes(), Review()
+        self._first_judge = parts[0].judge
+        self._file = origin_of(strategy_of(*study.strategy).program).file
+        # Estimating the work may have run the program, and workers could not see what that changed.
+        for part in parts:
+            if part.size.changes:
+                self.total.breaches |= dict.fromkeys(part.judge.containment.breaches())
 
-def _by_the_plain_engine(judge: Judge, judgement: Judgement) -> Judgement:
-    """Judge a scenario again by calling every handler, if it was played from a table."""
-    if judgement.play.digest is not None or judge.plays_arrays:
-        return judgement
-    return judge.plainly.judge(judgement.scenario)
+    def steps(self, jobs: int = 1, scheduler: Any = None) -> Generator[int, None, None]:
+        """Do the work, and after each piece yield how much of it that was."""
+        with replayers_for(self._first_judge) as replayers:
+            results = ordered_map(_run_task, self._tasks(), jobs, scheduler, notify=self._notify)
+            with closing(results):
+                for size, work, outcomes in results:
+                    self.outcomes.setdefault(size, Outcomes()).add(outcomes)
+                    self.total.add(outcomes)
+                    yield work
+                    if outcomes.failed and not self.study.keep_going:
+                        break
+                    if outcomes.endless and not self._skips_endless:
+                        break
+            if failure := self.total.first_failure:
+                judge = self.parts[self._failed_sizes()[0]].judge
+                if self.sampled:
+                    for failure in judge.shrink(failure):  # noqa: B020
+                        self.total.first_failure = failure
+                        yield 0
+                self.review = _review_failure(judge, failure, replayers)
+            elif not self.total.endless:
+                is_self_contained = not self.total.breaches
+                self.review = _review_spread(self._spread(), replayers, is_self_contained)
 
+    @property
+    def sampled(self) -> bool:
+        """Whether it is a climb, or a size is only sampled, up to the one at which it ends."""
+        if self.study.search:
+            return True
+        failed = [] if self.study.keep_going else self._failed_sizes()
+        for size, part in self.parts.items():
+            if part.samples is not None:
+                return True
+            if failed and size == failed[0]:
+                break
+        return False
 
-def _size(judgement: Judgement) -> tuple[int, int]:
-    """Return a scenario's numbers of faults and of routers, by which to find the smallest."""
-    return len(judgement.scenario.faults), judgement.scenario.network.nodes
+    def answer(self) -> Verification:
+        """Give the verdict, once the `steps` are done."""
+        total, found, notices = self.total, self.review.counterexample, self._notices()
+        exhaustive = not (self.sampled or notices)
+        if found:
+            verdict = FAILED
+        elif self.review.is_undecided or total.endless:
+            verdict = UNDECIDED
+        else:
+            verdict = PROVED if exhaustive else PASSED
+        slowest, costliest, untried = total.slowest, total.costliest, self._first_judge.scenario
+        return Verification(
+            verdict=verdict,
+            exhaustive=exhaustive,
+            horizon=self.study.horizon,
+            scenarios=total.scenarios,
+            failed=total.failed,
+            worst_delivered_at=slowest.play.delivered_at if slowest else 0,
+            worst_messages=costliest.play.messages if costliest else 0,
+            counterexample=found,
+            slowest=slowest.scenario if slowest else untried,
+            costliest=costliest.scenario if costliest else untried,
+            notices=notices,
+            topology=self.study.specs,
+            trusted=self.study.trust,
+            worst={name: self._worst_of(name) for name in self._first_judge.measures},
+            **study_record("verify", self.study),
+        )
 
+    def _worst_of(self, name: str) -> dict[str, Any]:
+        """Give a measure's worst value and the command that opens it, or None for both."""
+        if not (worst := self.total.worst.get(name)):
+            return {"value": None, "command": None}
+        return {"value": worst.value, "command": replay_command(Bookmark(worst.scenario))}
 
-def _differs(scenario: Scenario, where: str) -> str:
-    return f"{name_of(scenario.strategy)} did something else {where}, {place(scenario)}"
+    def _notices(self) -> tuple[str, ...]:
+        """List each reason why the answer is no proof, or a smaller counterexample may exist."""
+        name, by_size = name_of(*self.study.strategy), list(self.outcomes.values())
+        if self.review.counterexample and not self.study.keep_going:
+            # Only a smaller size could hide a smaller counterexample.
+            by_size = list(takewhile(lambda outcomes: not outcomes.failed, by_size))
+        notices = [str(each.in_file(self._file)) for each in self.total.breaches]
+        notices += self.review.notices
+        notices += [f"{name} {why}" for each in by_size for why in each.reasons_against_proof]
+        if endless := self.total.endless:
+            notices.append(
+                f"{name} goes on for as long as a fault lasts, as {place(endless)}, so there "
+                "is no longest fault to try; set one, as with --horizon 20"
+            )
+        return tuple(dict.fromkeys(notices))
 
+    def _failed_sizes(self) -> list[Size]:
+        return [size for size, outcomes in self.outcomes.items() if outcomes.failed]
 
-_ADVICE = (
-    "A program must do the same on every run: keep state on self and not in its module or class, "
-    "and loop over sorted(ports), never over a set of them"
-)
+    def _spread(self) -> list[tuple[Judge, Judgement]]:
+        """Choose the scenarios to replay: the costliest, then some of each size, the last first."""
+        assert self.total.costliest, "a search has a scenario"
+        most = min(_SPREAD, *(runs_for(_ROUTERS_A_TASK, size.network) for size in self.parts))
+        share = max(most // len(self.outcomes), 1)
+        some = [j for outcomes in self.outcomes.values() for j in _thinned(outcomes.spread, share)]
+        spread = [self.total.costliest, *reversed(_thinned(some, most))]
+        scenarios = ((part.judge.scenario, part.judge) for part in self.parts.values())
+        judges = {(each.network, each.params): judge for each, judge in scenarios}
+        return [(judges[each.scenario.network, each.scenario.params], each) for each in spread]
 
-
-_ROUTERS_A_TASK = 30_000
-"""A first task's runs have about so many routers in all: a tenth of a second, with no table."""
-_MOST_GROWTH = 8
-_SPREAD = 16
-"""About how many scenarios are replayed in a fresh process."""
+    def _tasks(self) -> Iterator["_Task"]:
+        """Cut the parts into tasks, which grow, so that a long search sends few to its workers."""
+        for size, part in self.parts.items():
+            items = part.items()
+            length = runs_for(_ROUTERS_A_TASK // part.timings, size.network)
+            longest = _MOST_GROWTH * length
+            if part.climbs:  # each is hundreds of runs
+                length = longest = 1
+            while some := list(islice(items, length)):
+                yield _Task(part, some, self.study.keep_going)
+                length = min(2 * length, longest)
+                if size in self.outcomes and self.outcomes[size].endless:
+                    break
 
 
 class Worst(NamedTuple):
@@ -272,148 +329,87 @@ def _run_task(task: _Task) -> tuple[Size, int, Outcomes]:
     return task.part.size, task.part.work_of(task.items), outcomes
 
 
-class Search:
-    """One search for a scenario that breaks a claim. Go through `steps`, and then ask `answer`.
+# Playing some scenarios again, before a verdict is given
 
-    Args:
-        parts: The study's parts, in the order in which to try them.
-        skips_endless: Whether to go on to the next part after one that has no last scenario.
+
+class Review(NamedTuple):
+    """What came of running some scenarios again."""
+
+    counterexample: Counterexample | None = None
+    notices: tuple[str, ...] = ()
+    is_undecided: bool = False
+
+
+def _review_failure(judge: Judge, failure: Judgement, replayers: Replayers | None) -> Review:
+    """Run a failure again, here and in a fresh process. It counts only if it fails again."""
+    scenario, play = failure.scenario, _by_the_plain_engine(judge, failure).play
+    found = judge.counterexample(scenario)
+    replays = replayers.replay(repeat([scenario]), as_it_is=True) if replayers and found else None
+    # A fresh process asks no metric, so the error of one is carried over.
+    plays = [each.plays[0]._replace(wrong_figure=play.wrong_figure) for each in replays or ()]
+    fresh = [judge.judged(scenario, each) for each in plays]
+    if not found or (fresh and not any(each.reason for each in fresh)):
+        where = "in a fresh process" if found else "when it was run again"
+        notice = f"{_differs(scenario, where)}, where it had failed. {_ADVICE}"
+        return Review(notices=(notice,), is_undecided=True)
+    if found.unrepeatable:
+        return Review(found, (found.unrepeatable,))
+    if any(each.digest != play.digest for each in plays) and not play.error:
+        return Review(found, (f"{_differs(scenario, 'in a fresh process')}. {_ADVICE}",))
+    return Review(found)
+
+
+def _review_spread(
+    spread: list[tuple[Judge, Judgement]], replayers: Replayers | None, is_self_contained: bool
+) -> Review:
+    """Play scenarios that held again, in fresh processes that order sets of text in other ways.
+
+    A program that is not self-contained plays only one there, which is then a true first run.
     """
+    plain = [(judge, _by_the_plain_engine(judge, each)) for judge, each in spread]
+    for (_, tabled), (judge, again) in zip(spread, plain, strict=True):
+        if again.play._replace(digest=tabled.play.digest) != tabled.play:
+            notice = f"{_differs(again.scenario, 'when it was run again')}. {_ADVICE}"
+            return Review(judge.as_counterexample(again) if again.reason else None, (notice,))
+    if not replayers:
+        return Review()
+    spread = plain
+    name, count = name_of(spread[0][1].scenario.strategy), len(replayers)
+    if is_self_contained:
+        shares = [[spread[0], *spread[1 + n % 2 :: min(count, 2)]] for n in range(count)]
+    else:
+        shares = [[max(spread, key=lambda pair: _size(pair[1]))]] * count
+    replays = replayers.replay([[each.scenario for _, each in share] for share in shares])
+    if replays is None:
+        notice = f"{name} could not be run in a fresh process, to see that it does the same there"
+        return Review(notices=(notice,) if is_self_contained else ())
+    pairs = zip(chain(*shares), chain(*(each.plays for each in replays)), strict=True)
+    differing = [
+        (judge, judge.judged(earlier.scenario, play))
+        for (judge, earlier), play in pairs
+        if play.digest != earlier.play.digest
+    ]
+    notices = tuple(replayers.unsteady_values(replays)) if is_self_contained else ()
+    if not differing:
+        return Review(notices=notices)
+    judge, fresh = min(differing, key=lambda pair: (not pair[1].reason, _size(pair[1])))
+    notices += (f"{_differs(fresh.scenario, 'in a fresh process')}. {_ADVICE}",)
+    # A class may differ there only by what the user has set on it here.
+    fails = fresh.reason and not isinstance(fresh.scenario.strategy, type)
+    return Review(judge.as_counterexample(fresh) if fails else None, notices)
 
-    def __init__(
-        self,
-        study: FullStudy,
-        parts: Sequence[Part],
-        notify: Notify = ignore,
-        *,
-        skips_endless: bool = False,
-    ) -> None:
-        self.study, self._notify, self._skips_endless = study, notify, skips_endless
-        self.parts = {part.size: part for part in parts}
-        self.work = sum(part.work for part in parts)
-        self.outcomes: dict[Size, Outcomes] = {}
-        """By size, for each that has been begun."""
-        self.total, self.review = Outcomes(), Review()
-        self._first_judge = parts[0].judge
-        self._file = origin_of(strategy_of(*study.strategy).program).file
-        # Estimating the work may have run the program, and workers could not see what that changed.
-        for part in parts:
-            if part.size.changes:
-                self.total.breaches |= dict.fromkeys(part.judge.containment.breaches())
 
-    def steps(self, jobs: int = 1, scheduler: Any = None) -> Generator[int, None, None]:
-        """Do the work, and after each piece yield how much of it that was."""
-        with replayers_for(self._first_judge) as replayers:
-            results = ordered_map(_run_task, self._tasks(), jobs, scheduler, notify=self._notify)
-            with closing(results):
-                for size, work, outcomes in results:
-                    self.outcomes.setdefault(size, Outcomes()).add(outcomes)
-                    self.total.add(outcomes)
-                    yield work
-                    if outcomes.failed and not self.study.keep_going:
-                        break
-                    if outcomes.endless and not self._skips_endless:
-                        break
-            if failure := self.total.first_failure:
-                judge = self.parts[self._failed_sizes()[0]].judge
-                if self.sampled:
-                    for failure in judge.shrink(failure):  # noqa: B020
-                        self.total.first_failure = failure
-                        yield 0
-                self.review = review_failure(judge, failure, replayers)
-            elif not self.total.endless:
-                is_self_contained = not self.total.breaches
-                self.review = review_spread(self._spread(), replayers, is_self_contained)
+def _by_the_plain_engine(judge: Judge, judgement: Judgement) -> Judgement:
+    """Judge a scenario again by calling every handler, if it was played from a table."""
+    if judgement.play.digest is not None or judge.plays_arrays:
+        return judgement
+    return judge.plainly.judge(judgement.scenario)
 
-    @property
-    def sampled(self) -> bool:
-        """Whether it is a climb, or a size is only sampled, up to the one at which it ends."""
-        if self.study.search:
-            return True
-        failed = [] if self.study.keep_going else self._failed_sizes()
-        for size, part in self.parts.items():
-            if part.samples is not None:
-                return True
-            if failed and size == failed[0]:
-                break
-        return False
 
-    def answer(self) -> Verification:
-        """Give the verdict, once the `steps` are done."""
-        total, found, notices = self.total, self.review.counterexample, self._notices()
-        exhaustive = not (self.sampled or notices)
-        if found:
-            verdict = FAILED
-        elif self.review.is_undecided or total.endless:
-            verdict = UNDECIDED
-        else:
-            verdict = PROVED if exhaustive else PASSED
-        slowest, costliest, untried = total.slowest, total.costliest, self._first_judge.scenario
-        return Verification(
-            verdict=verdict,
-            exhaustive=exhaustive,
-            horizon=self.study.horizon,
-            scenarios=total.scenarios,
-            failed=total.failed,
-            worst_delivered_at=slowest.play.delivered_at if slowest else 0,
-            worst_messages=costliest.play.messages if costliest else 0,
-            counterexample=found,
-            slowest=slowest.scenario if slowest else untried,
-            costliest=costliest.scenario if costliest else untried,
-            notices=notices,
-            topology=self.study.specs,
-            trusted=self.study.trust,
-            worst={name: self._worst_of(name) for name in self._first_judge.measures},
-            **study_record("verify", self.study),
-        )
+def _size(judgement: Judgement) -> tuple[int, int]:
+    """Return a scenario's numbers of faults and of routers, by which to find the smallest."""
+    return len(judgement.scenario.faults), judgement.scenario.network.nodes
 
-    def _worst_of(self, name: str) -> dict[str, Any]:
-        """Give a measure's worst value and the command that opens it, or None for both."""
-        if not (worst := self.total.worst.get(name)):
-            return {"value": None, "command": None}
-        scenario = self._first_judge.with_the_question(worst.scenario)
-        return {"value": worst.value, "command": replay_command(Bookmark(scenario))}
 
-    def _notices(self) -> tuple[str, ...]:
-        """List each reason why the answer is no proof, or a smaller counterexample may exist."""
-        name, by_size = name_of(*self.study.strategy), list(self.outcomes.values())
-        if self.review.counterexample and not self.study.keep_going:
-            # Only a smaller size could hide a smaller counterexample.
-            by_size = list(takewhile(lambda outcomes: not outcomes.failed, by_size))
-        notices = [str(each.in_file(self._file)) for each in self.total.breaches]
-        notices += self.review.notices
-        notices += [f"{name} {why}" for each in by_size for why in each.reasons_against_proof]
-        if endless := self.total.endless:
-            notices.append(
-                f"{name} goes on for as long as a fault lasts, as {place(endless)}, so there "
-                "is no longest fault to try; set one, as with --horizon 20"
-            )
-        return tuple(dict.fromkeys(notices))
-
-    def _failed_sizes(self) -> list[Size]:
-        return [size for size, outcomes in self.outcomes.items() if outcomes.failed]
-
-    def _spread(self) -> list[tuple[Judge, Judgement]]:
-        """Choose the scenarios to replay: the costliest, then some of each size, the last first."""
-        assert self.total.costliest, "a search has a scenario"
-        most = min(_SPREAD, *(runs_for(_ROUTERS_A_TASK, size.network) for size in self.parts))
-        share = max(most // len(self.outcomes), 1)
-        some = [j for outcomes in self.outcomes.values() for j in _thinned(outcomes.spread, share)]
-        spread = [self.total.costliest, *reversed(_thinned(some, most))]
-        scenarios = ((part.judge.scenario, part.judge) for part in self.parts.values())
-        judges = {(each.network, each.params): judge for each, judge in scenarios}
-        return [(judges[each.scenario.network, each.scenario.params], each) for each in spread]
-
-    def _tasks(self) -> Iterator[_Task]:
-        """Cut the parts into tasks, which grow, so that a long search sends few to its workers."""
-        for size, part in self.parts.items():
-            items = part.items()
-            length = runs_for(_ROUTERS_A_TASK // part.timings, size.network)
-            longest = _MOST_GROWTH * length
-            if part.climbs:  # each is hundreds of runs
-                length = longest = 1
-            while some := list(islice(items, length)):
-                yield _Task(part, some, self.study.keep_going)
-                length = min(2 * length, longest)
-                if size in self.outcomes and self.outcomes[size].endless:
-                    break
+def _differs(scenario: Scenario, where: str) -> str:
+    return f"{name_of(scenario.strategy)} did something else {where}, {place(scenario)}"

@@ -88,7 +88,7 @@ def messages(run):
         ({"measure": "messages", "claims": [messages]}, "give that metric another name"),
         ({"measure": "delay", "k": 5000}, "it takes the packets to tell delay"),
         ({"k": None, "topology": "mesh:9x9,mesh:2x2", "source": 9}, "source: #9 lies outside"),
-        ({"k": None, "cases": "c.csv", "within": 3}, "within is for random trials"),
+        ({"k": None, "cases": "c.csv", "horizon": 3}, "horizon is for random trials"),
         ({"plot": 3}, "plot is the name of a file"),
         ({"plot": "a.png", "out": "a.png"}, "cannot write a.png"),
     ],
@@ -168,10 +168,10 @@ def test_the_table_shows_just_the_measures_and_the_trials_replay(dgntui):
     title, above, below, *_ = dgntui("batch --study s.py --per-trial t.csv").out.splitlines()
     assert (title, above.split()) == ("[b]Two ways", ["delay", "delay", "spare", "spare"])
     assert below.split()[3:] == ["mean", "max", "mean", "max", "few", "within"]
-    assert Path("t.csv").read_text().splitlines()[0].endswith("claim_few,claim_within,delay")
+    assert Path("t.csv").read_text().splitlines()[0].endswith("claim_few,claim_within,delay,within")
     assert {str(row["source"]) for row in batch(cases="t.csv")} == {"(1,0)"}
-    with pytest.warns(UserWarning, match="of the study have no effect: k, within"):
-        batch(cases="t.csv", study=Study(k=3, within=2))
+    with pytest.warns(UserWarning, match="of the study have no effect: k, horizon"):
+        batch(cases="t.csv", study=Study(k=3, horizon=2))
 
 
 def test_the_studys_file_is_never_written_over(dgntui):

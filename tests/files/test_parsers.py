@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from dgntui import InputError, Scenario
 from dgntui.batches.cases import LAYOUT, cases_in
 from dgntui.files.preferences import read_settings
-from dgntui.files.scenarios import DEBUGGER_FIELDS, SCENARIO_FIELDS, read_scenario, scenario_from
+from dgntui.files.scenarios import ALWAYS_SAVED, DEBUGGER_FIELDS, read_scenario, scenario_from
 from dgntui.files.tables.reading import text_table
 from dgntui.inputs.errors import ignore
 from dgntui.inputs.spelling import split_faults
@@ -62,9 +62,7 @@ def test_any_table(start, text):
 
 
 @in_one_folder
-@given(
-    TEXT | tables("format", *SCENARIO_FIELDS, debugger=tables(*DEBUGGER_FIELDS)).map(tomli_w.dumps)
-)
+@given(TEXT | tables("format", *ALWAYS_SAVED, debugger=tables(*DEBUGGER_FIELDS)).map(tomli_w.dumps))
 def test_any_scenario_file(text):
     Path("s.toml").write_bytes(text.encode())
     with suppress(InputError):

@@ -50,7 +50,7 @@ def test_a_slip_is_refused_at_once_by_its_name(given):
 
 def test_every_field_reaches_the_commands():
     public, full = ({each.name for each in fields(kind)} for kind in (Study, FullStudy))
-    assert public == full - {"optional", "given"}
+    assert public == full - {"optional", "given", "file"}
 
 
 def test_what_is_given_wins_over_the_study():

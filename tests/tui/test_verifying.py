@@ -1,6 +1,5 @@
 """X shows a question, lets the user change it, and answers it as `verify` would."""
 
-import shlex
 import threading
 from math import comb
 from pathlib import Path
@@ -117,7 +116,7 @@ async def test_under_a_study_none_of_our_strategies_is_offered_and_the_way_back_
         assert "misses" in user.sidebar
         assert "reroot" not in user.text
         assert "no hint to follow" in await user.press(user.app.state.keys["follow_hint"])
-        assert shlex.split(user.app.state.replay_command())[-2:] == ["--study", "study.py"]
+        assert " --study study.py " in user.app.state.replay_command()
 
 
 def test_only_a_proof_holds_for_all():

@@ -57,7 +57,7 @@ def test_the_study_command_repeats_the_answer(dgntui, more):
     answer = dgntui(f"verify --study study.py {more} --format json").json
     again = dgntui(f"{answer['study_command'].removeprefix('dgntui')} --format json").json
     assert answer["scenarios"] == (20 if more else 12)
-    assert again == answer | {"study": answer["study"] | {"title": ""}}
+    assert again == answer
 
 
 @pytest.mark.parametrize("option", ["--save", "--format json --out"])

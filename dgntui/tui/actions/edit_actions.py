@@ -18,7 +18,14 @@ from dgntui.network.ports import Port
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import EXAMPLES, dense, topology_of
 from dgntui.network.topology import Topology
-from dgntui.simulation.scenario import Scenario, all_params, playable_k, with_strategy
+from dgntui.simulation.scenario import (
+    Scenario,
+    all_params,
+    largest_k,
+    playable_k,
+    unchecked,
+    with_strategy,
+)
 from dgntui.strategies.catalog import DEFAULT, StrategyChoice, name_of, strategy_of
 from dgntui.strategies.options import may_draw
 from dgntui.tui.action import Handler
@@ -215,7 +222,7 @@ def change_k(state: AppState, suggestion: str = "") -> Dialog:
             state.say(f"Dropped {dropped}; {state.keys['undo']} undoes that.")
 
     scenario = state.session.scenario
-    most = strategy_of(scenario.strategy).largest_k(dense(1), scenario.loss)
+    most = largest_k(unchecked(scenario, topology=None))  # as on the paper's network
     about = (
         f"A k from 1 to {most:,}, a graph file, or another network:\n"
         f"{'  '.join(EXAMPLES.values())}\n"

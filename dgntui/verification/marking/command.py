@@ -73,7 +73,7 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
         submissions = submissions_in(text, spared, cleanup, notify)
         for option, path in (*rules, *(("--strategy", p) for p in code_beside(submissions))):
             check_distinct({option: path, "--out": out})
-        study = common_study(terms.given, submissions, notify)
+        study = _common_study(terms.given, submissions, notify)
         with output(out) as file:
             found = _without_helpers(_with_renamings_explained(_marked(submissions, terms, jobs)))
             marks = {each.name: _finished(mark, each, typed) for each, mark in found.items()}
@@ -207,7 +207,7 @@ def _with_a_command(mark: Mark, submission: Submission, typed: Mapping[str, Any]
     return mark._replace(command=shell_command(words))
 
 
-# Checks the options that apply to every program, once, and without loading any program.
+# The options that apply to every program are checked once, and without loading any program
 
 
 class Program(Router):
@@ -217,7 +217,7 @@ class Program(Router):
         self.consume()
 
 
-def common_study(
+def _common_study(
     given: dict[str, Any], submissions: Sequence[Submission], notify: Notify
 ) -> FullStudy:
     """Check the options that all the programs share, and return what is asked of each of them.

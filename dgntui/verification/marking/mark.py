@@ -1,4 +1,4 @@
-"""The result of verifying one program among several."""
+"""The result of verifying one program among several, as a row and as printed words."""
 
 import json
 from collections import Counter
@@ -12,7 +12,8 @@ from dgntui.engine.claims import WITHIN
 from dgntui.files.results import FORMAT, Row, to_json
 from dgntui.inputs.errors import counted, printable
 from dgntui.studies.full_study import FullStudy
-from dgntui.verification.search import FAILED, PASSED, PROVED, UNDECIDED
+from dgntui.verification.report import VERDICT_STYLES
+from dgntui.verification.search import FAILED, PASSED, UNDECIDED
 
 _LONGEST_TEXT = 2_000
 _WITHOUT_AN_ANSWER = {
@@ -106,10 +107,9 @@ def _encodable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
-# Prints the marks of several programs for a person to read.
+# The marks of several programs, printed for a person to read
 
 
-_STYLES = {PROVED: "green", PASSED: "yellow", FAILED: "bold red", UNDECIDED: "bold yellow"}
 _FIGURES = ("scenarios", "failed", "worst_delivered_at", "worst_messages")
 
 
@@ -125,7 +125,9 @@ def show_marks(file: TextIO, study: FullStudy, marks: Mapping[str, Mark]) -> Non
     for name, mark in marks.items():
         if mark.holds and not mark.notices:
             continue
-        page.note(printable(mark.failure or f"{name}: {mark.verdict}") + ".", _STYLES[mark.verdict])
+        page.note(
+            printable(mark.failure or f"{name}: {mark.verdict}") + ".", VERDICT_STYLES[mark.verdict]
+        )
         for text in filter(None, (mark.error, *mark.notices)):
             file.writelines(f"  {line}\n" for line in tamed(text).split("\n"))
         if mark.command:
@@ -145,7 +147,7 @@ def summary(marks: Mapping[str, Mark]) -> str:
         first = f"It is undecided for {verdicts[UNDECIDED]:,} of {programs}"
     else:
         first = f"It holds for {'all' if len(marks) > 1 else 'the'} {programs}"
-    counts = ", ".join(f"{verdicts[each]:,} {each}" for each in _STYLES if verdicts[each])
+    counts = ", ".join(f"{verdicts[each]:,} {each}" for each in VERDICT_STYLES if verdicts[each])
     caution = " A pass is no proof." if verdicts[PASSED] else ""
     return f"{first}: {counts}.{caution}"
 
@@ -153,4 +155,4 @@ def summary(marks: Mapping[str, Mark]) -> str:
 def _cells(name: str, mark: Mark) -> list[Cell]:
     """Return a program's row of the printed table: its name, its verdict and its figures."""
     figures = [f"{mark.document[each]:,}" if mark.document else "-" for each in _FIGURES]
-    return [printable(name), Text(mark.verdict, _STYLES[mark.verdict]), *figures]
+    return [printable(name), Text(mark.verdict, VERDICT_STYLES[mark.verdict]), *figures]

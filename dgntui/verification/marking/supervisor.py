@@ -29,20 +29,21 @@ from dgntui.engine.trace import Fate
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.options import option_for
 from dgntui.simulation.run import run_program
-from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.scenario import Scenario, place
 from dgntui.strategies.catalog import DEFAULT, name_of, strategy_of
 from dgntui.strategies.claims_file import checks_for
 from dgntui.verification.function import study_to_verify
-from dgntui.verification.judge import place
 from dgntui.verification.marking.mark import Mark
 from dgntui.verification.parts import parts_of
 from dgntui.verification.search import FAILED, PASSED, UNDECIDED, Search, Verification
 from dgntui.workers.children import WatchedChild, adopt_orphans, fork_watched
 
-# Keeps the scenario that a program is playing where it outlives the program's process.
-
-
-_BYTES = 30_000
+MEMORY_BYTES = 2 << 30
+"""The address space that a program may use. The largest run takes half of that."""
+_OUT_OF_MEMORY = Mark(FAILED, f"it ran out of memory; a program may use {MEMORY_BYTES >> 30} GiB")
+_RESERVE_BYTES = 16 << 20
+"""Memory that is set aside, to have room in which to report that it ran out."""
+_NOTE_BYTES = 30_000
 """A workbook's cell holds a command of this length."""
 
 
@@ -53,7 +54,7 @@ class LastRun:
     """
 
     def __init__(self) -> None:
-        self._memory = mmap.mmap(-1, _BYTES)
+        self._memory = mmap.mmap(-1, _NOTE_BYTES)
 
     def added_to(self, mark: Mark) -> Mark:
         """Return a mark with the latest scenario added to its error, and the command that opens it.
@@ -68,88 +69,9 @@ class LastRun:
     def note(self, scenario: Scenario) -> None:
         """Write down the scenario that is about to be played."""
         text = f"{place(scenario)}\0{replay_command(Bookmark(scenario))}\0"
-        if len(data := text.encode(errors="surrogateescape")) > _BYTES:
+        if len(data := text.encode(errors="surrogateescape")) > _NOTE_BYTES:
             data = b"\0\0"
         self._memory[: len(data)] = data
-
-
-# Verifies one program, inside the process that was started for it.
-
-
-def mark_of(given: dict[str, Any], last_run: LastRun) -> Mark:
-    """Verify the program that the options in `given` name, and return its Mark.
-
-    Whatever the program raises is its failure. Only a MemoryError is left to the caller.
-    """
-    notices: list[str] = []
-    try:
-        # The rules are loaded first, while the process is as the teacher's own would be.
-        checks_for(DEFAULT, tuple(given["claims"] or ()), "claim")
-        program = strategy_of(given["strategy"]).program
-        study = study_to_verify(given, option_for, notices.append)
-        search = Search(study, parts_of(study, notices.append, last_run.note), notices.append)
-        deque(search.steps(), maxlen=0)
-        answer = search.answer()
-        is_in_doubt = program.starts_everywhere is True and REACH in study.asked
-        mark = _without_a_source(answer) if answer.holds and is_in_doubt else _mark_from(answer)
-        modules = SURROUNDINGS[program].modules().values() if program in SURROUNDINGS else ()
-        files = [file for module in modules if (file := getattr(module, "__file__", None))]
-        return mark._replace(option_notices=notices, imported=files)
-    except InputError as error:
-        return Mark(FAILED, str(error), has_no_program=isinstance(error, NoProgramError))
-    except MemoryError:
-        raise
-    except BaseException as error:  # noqa: BLE001 - such as a KeyboardInterrupt that it raises
-        what = " ".join("".join(traceback.format_exception_only(error)).split())
-        return last_run.added_to(Mark(FAILED, f"it ended the search with {what}"))
-
-
-def _mark_from(answer: Verification) -> Mark:
-    """Turn the result of a finished search into a Mark."""
-    mark = Mark(
-        answer.verdict, document=answer.document(), notices=answer.notices, worst=answer.worst
-    )
-    if not (found := answer.counterexample):
-        return mark
-    command = replay_command(found.bookmark)
-    return mark._replace(error=found.error, failure=str(found), command=command)
-
-
-def _without_a_source(answer: Verification) -> Mark:
-    """Mark a program that holds, but whose routers all start by themselves.
-
-    Such routers could meet `reach` by consuming and sending nothing. So the program fails if one
-    consumes before any packet reaches it in the slowest scenario, and otherwise passes unproved.
-    """
-    scenario = answer.slowest
-    name = name_of(scenario.strategy)
-    if (unasked := _consumption_without_a_packet(scenario)) is None:
-        notice = f"{name} sets starts_everywhere, so what a router consumes need not come from S"
-        notices = (*answer.notices, notice)
-        return _mark_from(replace(answer, verdict=PASSED, exhaustive=False, notices=notices))
-    error = (
-        f"{name} sets starts_everywhere, and {unasked.cursor} consumes before any packet reaches "
-        f"it, {place(scenario)}; if that is allowed, leave {REACH} out with --claim"
-    )
-    return Mark(FAILED, error, command=replay_command(unasked))
-
-
-def _consumption_without_a_packet(scenario: Scenario) -> Bookmark | None:
-    """Play a scenario, and find a router that consumes before any packet has reached it."""
-    trace = run_program(scenario, printer=discard)[0].trace
-    arrived = trace.packets.fate != Fate.LOST.value
-    for late in trace.late_deliveries:
-        if not (arrived & (trace.receiver == late.label) & (trace.step <= late.step)).any():
-            return Bookmark(scenario, late.step, cursor=scenario.network.node(late.label))
-    return None
-
-
-MEMORY_BYTES = 2 << 30
-"""The address space that a program may use. The largest run takes half of that."""
-
-_OUT_OF_MEMORY = Mark(FAILED, f"it ran out of memory; a program may use {MEMORY_BYTES >> 30} GiB")
-_RESERVE_BYTES = 16 << 20
-"""Memory that is set aside, to have room in which to report that it ran out."""
 
 
 def main(given: dict[str, Any], seconds: float) -> NoReturn:
@@ -183,7 +105,7 @@ def _work(given: dict[str, Any], marks: int, last_run: LastRun) -> NoReturn:
         os.dup2(nothing, 0)
         os.dup2(nothing, 1)
         try:
-            line = mark_of(given, last_run).line()
+            line = _mark_of(given, last_run).line()
         except MemoryError:
             del reserve
             line = last_run.added_to(_OUT_OF_MEMORY).line()
@@ -271,3 +193,74 @@ def _limit_memory() -> None:
     if soft == resource.RLIM_INFINITY or soft > MEMORY_BYTES:
         with suppress(ValueError, OSError):  # macOS has no such limit
             resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, hard))
+
+
+# Verifying the program, inside the process that was forked for it
+
+
+def _mark_of(given: dict[str, Any], last_run: LastRun) -> Mark:
+    """Verify the program that the options in `given` name, and return its Mark.
+
+    Whatever the program raises is its failure. Only a MemoryError is left to the caller.
+    """
+    notices: list[str] = []
+    try:
+        # The rules are loaded first, while the process is as the teacher's own would be.
+        checks_for(DEFAULT, tuple(given["claims"] or ()), "claim")
+        program = strategy_of(given["strategy"]).program
+        study = study_to_verify(given, option_for, notices.append)
+        search = Search(study, parts_of(study, notices.append, last_run.note), notices.append)
+        deque(search.steps(), maxlen=0)
+        answer = search.answer()
+        is_in_doubt = program.starts_everywhere is True and REACH in study.asked
+        mark = _without_a_source(answer) if answer.holds and is_in_doubt else _mark_from(answer)
+        modules = SURROUNDINGS[program].modules().values() if program in SURROUNDINGS else ()
+        files = [file for module in modules if (file := getattr(module, "__file__", None))]
+        return mark._replace(option_notices=notices, imported=files)
+    except InputError as error:
+        return Mark(FAILED, str(error), has_no_program=isinstance(error, NoProgramError))
+    except MemoryError:
+        raise
+    except BaseException as error:  # noqa: BLE001 - such as a KeyboardInterrupt that it raises
+        what = " ".join("".join(traceback.format_exception_only(error)).split())
+        return last_run.added_to(Mark(FAILED, f"it ended the search with {what}"))
+
+
+def _mark_from(answer: Verification) -> Mark:
+    """Turn the result of a finished search into a Mark."""
+    mark = Mark(
+        answer.verdict, document=answer.document(), notices=answer.notices, worst=answer.worst
+    )
+    if not (found := answer.counterexample):
+        return mark
+    command = replay_command(found.bookmark)
+    return mark._replace(error=found.error, failure=str(found), command=command)
+
+
+def _without_a_source(answer: Verification) -> Mark:
+    """Mark a program that holds, but whose routers all start by themselves.
+
+    Such routers could meet `reach` by consuming and sending nothing. So the program fails if one
+    consumes before any packet reaches it in the slowest scenario, and otherwise passes unproved.
+    """
+    scenario = answer.slowest
+    name = name_of(scenario.strategy)
+    if (unasked := _consumption_without_a_packet(scenario)) is None:
+        notice = f"{name} sets starts_everywhere, so what a router consumes need not come from S"
+        notices = (*answer.notices, notice)
+        return _mark_from(replace(answer, verdict=PASSED, exhaustive=False, notices=notices))
+    error = (
+        f"{name} sets starts_everywhere, and {unasked.cursor} consumes before any packet reaches "
+        f"it, {place(scenario)}; if that is allowed, leave {REACH} out with --claim"
+    )
+    return Mark(FAILED, error, command=replay_command(unasked))
+
+
+def _consumption_without_a_packet(scenario: Scenario) -> Bookmark | None:
+    """Play a scenario, and find a router that consumes before any packet has reached it."""
+    trace = run_program(scenario, printer=discard)[0].trace
+    arrived = trace.packets.fate != Fate.LOST.value
+    for late in trace.late_deliveries:
+        if not (arrived & (trace.receiver == late.label) & (trace.step <= late.step)).any():
+            return Bookmark(scenario, late.step, cursor=scenario.network.node(late.label))
+    return None
