@@ -37,21 +37,6 @@ _LEAST_SECONDS = 5
 _OBJECTS_A_COLLECTION = 50_000
 
 
-class Execution(NamedTuple):
-    """The raw record of one run. `trace_of` makes a Trace of it, which a verdict does not need."""
-
-    log: EventLog
-    """If there is an error, the packets up to it."""
-    world: World
-    error: ProgramError | None
-    routers: list[Any]
-    """By label, as the run left them."""
-
-    @property
-    def uses(self) -> tuple[str, ...]:
-        return tuple(use for use in USES if use in self.world.uses)
-
-
 def execute(
     program: type[Router],
     conditions: Conditions,
@@ -60,7 +45,7 @@ def execute(
     until: int = sys.maxsize,
     harmful: bool = True,
     takes_notes: bool = False,
-) -> Execution:
+) -> "Execution":
     """Run a program until nothing is left to happen, it goes wrong, or a step is over.
 
     If the faults are not `harmful`, the program knows of them, and yet nothing is lost.
@@ -92,11 +77,6 @@ def execute(
     if observer:
         routers = [getattr(each, "_dgntui_router", each) for each in routers]
     return Execution(loop.log, world, error, routers)
-
-
-def seconds_for(limit: int) -> float:
-    """Give the seconds that one call of a handler may take, under this limit of packets."""
-    return max(limit * _SECONDS_A_PACKET, _LEAST_SECONDS)
 
 
 class _Loop:
@@ -136,33 +116,6 @@ class _Loop:
             if world.timers:
                 self._wake()
 
-    def abort(self) -> tuple[int, str]:
-        """End the log with the event that is under way. Return its router and its handler."""
-        event = self.world.event
-        if len(self.routers) < self._n:
-            return len(self.routers), "__init__"
-        if event < 0:
-            return self.log.events[~event].label, self.log.events[~event].handler
-        return self._wiring.far[self.log.end_with(event)], "receive"
-
-    def drop_routers(self) -> None:
-        self.routers.clear()
-
-    def unconsumed(self, program: type[Router]) -> ProgramError | None:
-        """Give an error if a router set a `consumed` of its own and never called `consume`."""
-        world = self.world
-        for label, router in enumerate(self.routers):
-            flag = getattr(getattr(router, "_dgntui_router", router), "consumed", None)
-            if flag is True and world.consumed_in[label] is None and label != world.source.label:
-                slip = MisuseError(
-                    f"{program.__name__} sets a consumed of its own, which delivers nothing; "
-                    "call self.consume()"
-                )
-                code = getattr(program.receive, "__code__", None)
-                node = world.network.node(label)
-                return program_error(slip, files_of(program), code, node, world.step)
-        return None
-
     def _make_routers(self, program: type[Router], observer: Observer | None) -> None:
         world, routers, new = self.world, self.routers, program.__new__
         initialise = None if program.__init__ is object.__init__ else program.__init__
@@ -181,6 +134,13 @@ class _Loop:
         if world.outbox:  # a queue has no gaps, so any packet that waits has one ahead of it here
             return world.next_step
         return agenda[0] if agenda else None
+
+    def _change_faults(self, leaving: list[Packet]) -> list[int]:
+        """Begin and end this step's faults. Return the slots whose routers are told, in order."""
+        gone_down, told = self._outages.advance(self.world.step)
+        for label in gone_down:
+            self.world.drop_queues(label, leaving)
+        return told
 
     def _deliver(self, leaving: list[Packet]) -> None:
         """Log this step's packets, and have each that is not lost received."""
@@ -235,12 +195,52 @@ class _Loop:
         if self._returned.value is not None:
             self._returned.check()
 
-    def _change_faults(self, leaving: list[Packet]) -> list[int]:
-        """Begin and end this step's faults. Return the slots whose routers are told, in order."""
-        gone_down, told = self._outages.advance(self.world.step)
-        for label in gone_down:
-            self.world.drop_queues(label, leaving)
-        return told
+    def unconsumed(self, program: type[Router]) -> ProgramError | None:
+        """Give an error if a router set a `consumed` of its own and never called `consume`."""
+        world = self.world
+        for label, router in enumerate(self.routers):
+            flag = getattr(getattr(router, "_dgntui_router", router), "consumed", None)
+            if flag is True and world.consumed_in[label] is None and label != world.source.label:
+                slip = MisuseError(
+                    f"{program.__name__} sets a consumed of its own, which delivers nothing; "
+                    "call self.consume()"
+                )
+                code = getattr(program.receive, "__code__", None)
+                node = world.network.node(label)
+                return program_error(slip, files_of(program), code, node, world.step)
+        return None
+
+    def drop_routers(self) -> None:
+        self.routers.clear()
+
+    def abort(self) -> tuple[int, str]:
+        """End the log with the event that is under way. Return its router and its handler."""
+        event = self.world.event
+        if len(self.routers) < self._n:
+            return len(self.routers), "__init__"
+        if event < 0:
+            return self.log.events[~event].label, self.log.events[~event].handler
+        return self._wiring.far[self.log.end_with(event)], "receive"
+
+
+class Execution(NamedTuple):
+    """The raw record of one run. `trace_of` makes a Trace of it, which a verdict does not need."""
+
+    log: EventLog
+    """If there is an error, the packets up to it."""
+    world: World
+    error: ProgramError | None
+    routers: list[Any]
+    """By label, as the run left them."""
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return tuple(use for use in USES if use in self.world.uses)
+
+
+def seconds_for(limit: int) -> float:
+    """Give the seconds that one call of a handler may take, under this limit of packets."""
+    return max(limit * _SECONDS_A_PACKET, _LEAST_SECONDS)
 
 
 @contextmanager

@@ -17,10 +17,179 @@ from dgntui.engine.world import EVENTS
 from dgntui.network.ports import HexPort
 from dgntui.network.topology import Node
 
-# Corrects a function's line events, so that the debugger stops where Python 3.11 would.
+Values = tuple[tuple[str, str], ...]
+"""Names, each with its value as text. Text is kept because the objects go on changing."""
 
+Around = Callable[..., object]
+"""Is given a router, a handler's name and its arguments, and returns what that handler does."""
+
+MOST_LINES = 2_000
+"""The most lines that are recorded of one call. The rest of a longer call runs unseen."""
+
+_SIMPLE = frozenset([int, bool, float, type(None)])
 
 _Stops = dict[int, list[int]]
+
+
+class Observed:
+    """Stands in for a router in the event loop, and passes each call of a handler to `around`."""
+
+    __slots__ = ("_around", "_dgntui_label", "_dgntui_router")
+
+    def __init__(self, router: Router, around: Around) -> None:
+        self._dgntui_router, self._dgntui_label, self._around = router, router._dgntui_label, around
+
+    def __getattr__(self, handler: str) -> Callable[..., object]:
+        assert handler in EVENTS
+        return partial(self._around, self._dgntui_router, handler)
+
+
+class SourceLine(NamedTuple):
+    """A line that is about to run, with the values as they are before it does."""
+
+    file: str
+    line: int
+    function: str
+    variables: Values
+    state: Values
+    ending: str = ""
+    """For the last of a call, which has the values afterwards: ``returned`` or ``raised``."""
+
+
+class LineLog:
+    """Records each line of `files` that runs in a range of handler calls, with its variables.
+
+    Give `observe` to the engine. The run is stopped after the last of the calls.
+
+    Args:
+        failing: The call that is known to go wrong, and which may never return.
+    """
+
+    def __init__(self, files: set[str], calls: range, failing: int | None) -> None:
+        self.lines: dict[int, list[SourceLine]] = {}
+        self._files, self._calls, self._failing = files, calls, failing
+        self._count = 0
+
+    def observe(self, router: Router) -> Observed:
+        """Return a stand-in for a router, which passes each call of a handler through this log."""
+        return Observed(router, self._around)
+
+    def _around(self, router: Router, handler: str, *arguments: Any) -> object:
+        """Call a router's handler, and record its lines if the call is one of those wanted.
+
+        The last line is recorded once more, with the state that the call leaves.
+        """
+        call, self._count = self._count, self._count + 1
+        if call >= self._calls.stop:
+            raise StoppedError
+        if call < self._calls.start:
+            return getattr(router, handler)(*arguments)
+        lines = self.lines[call] = []
+        returns: list[SourceLine] = []
+
+        def on_line(frame: FrameType, event: str, line: int) -> bool:
+            code = frame.f_code
+            variables = {name: v for name, v in frame.f_locals.items() if v is not router}
+            if type(bits := variables.get("nsew")) is int and 0 <= bits < 1 << len(HexPort):
+                variables["nsew"] = _Bits(bits, router._dgntui_world.degree)
+            place = code.co_filename, line, code.co_name
+            seen = SourceLine(*place, as_text(variables), state_of(router))
+            (lines if event == "line" else returns).append(seen)
+            if len(lines) >= MOST_LINES and call == self._failing:
+                raise StoppedError
+            return len(lines) < MOST_LINES
+
+        ending = "raised"
+        try:
+            with each_line(self._files, on_line):
+                result = getattr(router, handler)(*arguments)
+            ending = "returned"
+        finally:
+            if lines:
+                # An exception leaves its mark in the deepest frame, and a return in the outermost.
+                is_whole = ending == "returned" and len(lines) < MOST_LINES
+                last = returns[-1] if is_whole else lines[-1]
+                lines.append(last._replace(state=state_of(router), ending=ending))
+        return result
+
+
+@contextmanager
+def each_line(files: set[str], on_line: Callable[[FrameType, str, int], bool]) -> Iterator[None]:
+    """Call `on_line` at each ``line`` and ``return`` event of these files, within the block.
+
+    It is given the frame, the event and the line, which is not always the frame's own. Once it
+    returns False, it is called no more.
+    """
+
+    def on_call(frame: FrameType, _event: str, _argument: object) -> Any:
+        code = frame.f_code  # a comprehension or a lambda is part of the line that holds it
+        if code.co_filename not in files or code.co_name[0] == "<":
+            return None
+        return partial(in_frame, _FrameStops(line_stops(code)))
+
+    def in_frame(stops: _FrameStops, frame: FrameType, event: str, _argument: object) -> Any:
+        for line in stops.lines_at(frame, event):
+            if not on_line(frame, "return" if event == "return" else "line", line):
+                sys.settrace(None)
+                break
+        return frame.f_trace
+
+    earlier = sys.gettrace()
+    sys.settrace(on_call)
+    try:
+        yield
+    finally:
+        sys.settrace(earlier)
+
+
+# Values as text
+
+
+def state_of(router: Router) -> Values:
+    """Return the attributes that the program has set on a router, with their values as text."""
+    if hasattr(router, "__dict__"):
+        return as_text(vars(router))
+    *own_classes, _router, _object = type(router).__mro__
+    slots = (name for base in own_classes for name in getattr(base, "__slots__", ()))
+    return as_text({name: getattr(router, name) for name in slots if hasattr(router, name)})
+
+
+def as_text(values: Mapping[str, Any]) -> Values:
+    """Return each name with its value written as short text."""
+    return tuple(
+        (name, repr(value) if type(value) in _SIMPLE else _shortened(value))
+        for name, value in values.items()
+    )
+
+
+class _Shortener(reprlib.Repr):
+    """Writes a value briefly: a long one is cut, an Enum is its name, and a Node is ``(x,y)``."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.maxlist = self.maxtuple = self.maxset = self.maxfrozenset = self.maxdict = 40
+        self.maxdeque, self.maxstring, self.maxother, self.maxlevel = 40, 200, 200, 3
+
+    def repr1(self, x: Any, level: int) -> str:
+        if isinstance(x, Enum):
+            return x.name
+        return str(x) if isinstance(x, Node) else super().repr1(x, level)
+
+
+_shortened = _Shortener().repr
+
+
+class _Bits(NamedTuple):
+    """An integer that is shown in binary, with a fixed number of digits."""
+
+    value: int
+    digits: int
+
+    def __repr__(self) -> str:
+        return f"0b{self.value:0{self.digits}b}"
+
+
+# Correcting a function's line events, so that the debugger stops where Python 3.11 would
 
 
 class LineStops(NamedTuple):
@@ -30,6 +199,34 @@ class LineStops(NamedTuple):
     """The lines to report in place of the instruction's own."""
     delayed: dict[int, range]
     """The instruction's line is reported only if, and when, one of these offsets is reached."""
+
+
+class _FrameStops:
+    """Turns the trace events of one frame into the lines at which Python 3.11 would stop."""
+
+    def __init__(self, stops: LineStops) -> None:
+        self._stops = stops
+        self._awaited = range(0)
+
+    def lines_at(self, frame: FrameType, event: str) -> list[int]:
+        """Return the lines to report for one trace event of the frame. There may be none."""
+        offset, own = frame.f_lasti, [frame.f_lineno]
+        if event == "opcode" and offset in self._awaited:
+            self._wait_for(frame, range(0))
+            return own
+        if event == "line":
+            if offset in self._stops.delayed:
+                self._wait_for(frame, self._stops.delayed[offset])
+                return []
+            if lines := self._stops.replaced.get(offset, own):
+                self._wait_for(frame, range(0))
+            return lines
+        return own if event == "return" else []
+
+    def _wait_for(self, frame: FrameType, offsets: range) -> None:
+        """Have each instruction reported, but only while there are offsets to wait for."""
+        if offsets != self._awaited:
+            self._awaited, frame.f_trace_opcodes = offsets, bool(offsets)
 
 
 @lru_cache(maxsize=256)
@@ -127,202 +324,3 @@ def _bodies_of_one_line_whiles(code: CodeType) -> dict[int, range]:
         if after_exits:
             bodies[jump.offset] = range(after_exits[-1], end + 1)
     return bodies
-
-
-Values = tuple[tuple[str, str], ...]
-"""Names, each with its value as text. Text is kept because the objects go on changing."""
-
-Around = Callable[..., object]
-"""Is given a router, a handler's name and its arguments, and returns what that handler does."""
-
-_SIMPLE = frozenset([int, bool, float, type(None)])
-
-
-class Observed:
-    """Stands in for a router in the event loop, and passes each call of a handler to `around`."""
-
-    __slots__ = ("_around", "_dgntui_label", "_dgntui_router")
-
-    def __init__(self, router: Router, around: Around) -> None:
-        self._dgntui_router, self._dgntui_label, self._around = router, router._dgntui_label, around
-
-    def __getattr__(self, handler: str) -> Callable[..., object]:
-        assert handler in EVENTS
-        return partial(self._around, self._dgntui_router, handler)
-
-
-class _Shortener(reprlib.Repr):
-    """Writes a value briefly: a long one is cut, an Enum is its name, and a Node is ``(x,y)``."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.maxlist = self.maxtuple = self.maxset = self.maxfrozenset = self.maxdict = 40
-        self.maxdeque, self.maxstring, self.maxother, self.maxlevel = 40, 200, 200, 3
-
-    def repr1(self, x: Any, level: int) -> str:
-        if isinstance(x, Enum):
-            return x.name
-        return str(x) if isinstance(x, Node) else super().repr1(x, level)
-
-
-_shortened = _Shortener().repr
-
-
-def as_text(values: Mapping[str, Any]) -> Values:
-    """Return each name with its value written as short text."""
-    return tuple(
-        (name, repr(value) if type(value) in _SIMPLE else _shortened(value))
-        for name, value in values.items()
-    )
-
-
-def state_of(router: Router) -> Values:
-    """Return the attributes that the program has set on a router, with their values as text."""
-    if hasattr(router, "__dict__"):
-        return as_text(vars(router))
-    *own_classes, _router, _object = type(router).__mro__
-    slots = (name for base in own_classes for name in getattr(base, "__slots__", ()))
-    return as_text({name: getattr(router, name) for name in slots if hasattr(router, name)})
-
-
-class _FrameStops:
-    """Turns the trace events of one frame into the lines at which Python 3.11 would stop."""
-
-    def __init__(self, stops: LineStops) -> None:
-        self._stops = stops
-        self._awaited = range(0)
-
-    def lines_at(self, frame: FrameType, event: str) -> list[int]:
-        """Return the lines to report for one trace event of the frame. There may be none."""
-        offset, own = frame.f_lasti, [frame.f_lineno]
-        if event == "opcode" and offset in self._awaited:
-            self._wait_for(frame, range(0))
-            return own
-        if event == "line":
-            if offset in self._stops.delayed:
-                self._wait_for(frame, self._stops.delayed[offset])
-                return []
-            if lines := self._stops.replaced.get(offset, own):
-                self._wait_for(frame, range(0))
-            return lines
-        return own if event == "return" else []
-
-    def _wait_for(self, frame: FrameType, offsets: range) -> None:
-        """Have each instruction reported, but only while there are offsets to wait for."""
-        if offsets != self._awaited:
-            self._awaited, frame.f_trace_opcodes = offsets, bool(offsets)
-
-
-@contextmanager
-def each_line(files: set[str], on_line: Callable[[FrameType, str, int], bool]) -> Iterator[None]:
-    """Call `on_line` at each ``line`` and ``return`` event of these files, within the block.
-
-    It is given the frame, the event and the line, which is not always the frame's own. Once it
-    returns False, it is called no more.
-    """
-
-    def on_call(frame: FrameType, _event: str, _argument: object) -> Any:
-        code = frame.f_code  # a comprehension or a lambda is part of the line that holds it
-        if code.co_filename not in files or code.co_name[0] == "<":
-            return None
-        return partial(in_frame, _FrameStops(line_stops(code)))
-
-    def in_frame(stops: _FrameStops, frame: FrameType, event: str, _argument: object) -> Any:
-        for line in stops.lines_at(frame, event):
-            if not on_line(frame, "return" if event == "return" else "line", line):
-                sys.settrace(None)
-                break
-        return frame.f_trace
-
-    earlier = sys.gettrace()
-    sys.settrace(on_call)
-    try:
-        yield
-    finally:
-        sys.settrace(earlier)
-
-
-# Records the lines that some calls of a program's handlers run, as the program is run again.
-
-
-MOST_LINES = 2_000
-"""The most lines that are recorded of one call. The rest of a longer call runs unseen."""
-
-
-class SourceLine(NamedTuple):
-    """A line that is about to run, with the values as they are before it does."""
-
-    file: str
-    line: int
-    function: str
-    variables: Values
-    state: Values
-    ending: str = ""
-    """For the last of a call, which has the values afterwards: ``returned`` or ``raised``."""
-
-
-class _Bits(NamedTuple):
-    """An integer that is shown in binary, with a fixed number of digits."""
-
-    value: int
-    digits: int
-
-    def __repr__(self) -> str:
-        return f"0b{self.value:0{self.digits}b}"
-
-
-class LineLog:
-    """Records each line of `files` that runs in a range of handler calls, with its variables.
-
-    Give `observe` to the engine. The run is stopped after the last of the calls.
-
-    Args:
-        failing: The call that is known to go wrong, and which may never return.
-    """
-
-    def __init__(self, files: set[str], calls: range, failing: int | None) -> None:
-        self.lines: dict[int, list[SourceLine]] = {}
-        self._files, self._calls, self._failing = files, calls, failing
-        self._count = 0
-
-    def observe(self, router: Router) -> Observed:
-        """Return a stand-in for a router, which passes each call of a handler through this log."""
-        return Observed(router, self._around)
-
-    def _around(self, router: Router, handler: str, *arguments: Any) -> object:
-        """Call a router's handler, and record its lines if the call is one of those wanted.
-
-        The last line is recorded once more, with the state that the call leaves.
-        """
-        call, self._count = self._count, self._count + 1
-        if call >= self._calls.stop:
-            raise StoppedError
-        if call < self._calls.start:
-            return getattr(router, handler)(*arguments)
-        lines = self.lines[call] = []
-        returns: list[SourceLine] = []
-
-        def on_line(frame: FrameType, event: str, line: int) -> bool:
-            code = frame.f_code
-            variables = {name: v for name, v in frame.f_locals.items() if v is not router}
-            if type(bits := variables.get("nsew")) is int and 0 <= bits < 1 << len(HexPort):
-                variables["nsew"] = _Bits(bits, router._dgntui_world.degree)
-            place = code.co_filename, line, code.co_name
-            seen = SourceLine(*place, as_text(variables), state_of(router))
-            (lines if event == "line" else returns).append(seen)
-            if len(lines) >= MOST_LINES and call == self._failing:
-                raise StoppedError
-            return len(lines) < MOST_LINES
-
-        ending = "raised"
-        try:
-            with each_line(self._files, on_line):
-                result = getattr(router, handler)(*arguments)
-            ending = "returned"
-        finally:
-            if lines:
-                # An exception leaves its mark in the deepest frame, and a return in the outermost.
-                is_whole = ending == "returned" and len(lines) < MOST_LINES
-                last = returns[-1] if is_whole else lines[-1]
-                lines.append(last._replace(state=state_of(router), ending=ending))
-        return result

@@ -19,10 +19,14 @@ from dgntui.inputs.errors import quoted
 from dgntui.inputs.limits import MAX_STEP
 from dgntui.network.topology import Link, Topology, one_of
 
-# What the event loop notes as it goes.
-
-
 EVENTS = ("start", "receive", "port_changed", "wake")
+
+USES = ("known faults at S", "known faults elsewhere", "port sensing", "timers", "random numbers")
+FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, TIMERS, RANDOM_NUMBERS = USES
+
+LAST_TIMER = 2 * MAX_STEP
+
+FEW_ROUTERS = 500
 
 Packet = tuple[int, Any, int, int]
 """Its slot, header, header's code and cause.
@@ -32,168 +36,8 @@ A **slot** is a router's port: the network's `first_slot` of its label, plus the
 _SLOT, _CODE, _CAUSE = map(itemgetter, (0, 2, 3))
 _MOST_UNPACKED = 256
 
-
-class Event(NamedTuple):
-    """A call of a handler other than `receive`."""
-
-    handler: str
-    label: int
-    step: int
-    rows: int
-    """How many packets had been recorded by then."""
-    packet: int
-    """For `wake`, the row of the packet that led to its timer; otherwise -1."""
-
-
-class Note(NamedTuple):
-    """What a router said that it was doing."""
-
-    step: int
-    label: int
-    event: int
-    """The row of the packet that it was receiving, or ``~index`` of another event."""
-    text: str
-
-
-class Columns(NamedTuple):
-    """The packets of a log, packed into an array for each of their numbers."""
-
-    slots: "array[int]"
-    codes: "array[int]"
-    causes: "array[int]"
-    """By row, the row of the packet whose `receive` sent it, or ``~index`` of another event."""
-
-
-class EventLog:
-    """The packets and the other events of a run, in the order in which they happened.
-
-    Packets are packed into columns now and then, so a short run's never need to be.
-    """
-
-    __slots__ = ("_columns", "_recent", "events", "lost", "rows", "steps")
-
-    def __init__(self) -> None:
-        self.rows = 0
-        self.steps: list[tuple[int, int]] = []
-        """Each step, with how many packets were sent in it."""
-        self.lost: list[int] = []
-        self.events: list[Event] = []
-        self._recent: list[Packet] = []
-        self._columns: Columns | None = None
-
-    def add(self, step: int, packets: list[Packet]) -> None:
-        """Note the packets that leave in a step."""
-        if len(self._recent) > _MOST_UNPACKED:
-            self.columns()
-        self.steps.append((step, len(packets)))
-        self.rows += len(packets)
-        self._recent += packets
-
-    def columns(self) -> Columns:
-        """Pack the recent packets, and give the columns of all."""
-        self._columns = self._columns or Columns(array("i"), array("i"), array("i"))
-        for column, entry in zip(self._columns, (_SLOT, _CODE, _CAUSE), strict=True):
-            column.fromlist(list(map(entry, self._recent)))
-        self._recent.clear()
-        return self._columns
-
-    def digest(self) -> int:
-        """Hash which port sent in which step. Call this before `columns`, which alters it."""
-        packed = crc32(self._columns.slots) if self._columns else 0
-        return hash((packed, *self.steps, *map(_SLOT, self._recent)))
-
-    def end_with(self, row: int) -> int:
-        """Drop the packets after one of the last step's. Return its slot."""
-        step, count = self.steps.pop()
-        self.steps.append((step, count - (self.rows - row - 1)))
-        self.rows = row + 1
-        for column in (columns := self.columns()):
-            del column[row + 1 :]
-        return columns.slots[row]
-
-
-# A network as the tables that the event loop reads for each packet.
-
-
-FEW_ROUTERS = 500
-
-
-class Wiring(NamedTuple):
-    """Where the packet that each slot sends arrives."""
-
-    labels: list[int]
-    far: list[int]
-    """By slot, the label of the router at the far end of its link."""
-    arrival_ports: list[str]
-    """By slot, the name of that router's port."""
-
-
-def wiring_of(network: Topology) -> Wiring:
-    """Make a network's tables. Only a small network's are worth keeping for the next run."""
-    return _kept(network) if network.nodes <= FEW_ROUTERS else _wired(network)
-
-
-def _wired(network: Topology) -> Wiring:
-    labels = list(range(network.nodes))
-    return Wiring(labels, *network.far_ends(labels))
-
-
-_kept = lru_cache(maxsize=16)(_wired)
-
-
-@lru_cache(maxsize=16)
-def port_numbers_by_router(network: Topology) -> list[dict[str, int]]:
-    """List by label the numbers of a router's own ports, by name. Equal dictionaries are shared."""
-    counts = [end - start for start, end in pairwise(network.first_slot)]
-    shared = {n: {port.name: port.value for port in network.numbered_ports[:n]} for n in {*counts}}
-    return [shared[count] for count in counts]
-
-
-# What the seed decides: each router's random numbers, and which packets are lost.
-
-
 _BITS = 2**64 - 1
 _GOLDEN = 0x9E3779B97F4A7C15
-
-
-def generator_for(seed: int, label: int) -> Random:
-    """Make the generator of one router's random numbers."""
-    return Random(f"router {label} of seed {seed}")
-
-
-def losses_in(step: int, seed: int, loss: float) -> Callable[[int], bool]:
-    """Make a function that says whether the packet that a slot sends in this step is lost.
-
-    That depends on no other packet. So under one seed all strategies meet the same bad moments,
-    and a higher loss only adds to them.
-    """
-    from hashlib import blake2b  # it takes 3 ms to load
-
-    start = int.from_bytes(blake2b(f"{seed} {step}".encode(), digest_size=8).digest())
-    bound = loss * 2**64
-
-    def is_lost(slot: int) -> bool:
-        """Compare the slot's number in this step's SplitMix64 sequence with the bound."""
-        z = (start + slot * _GOLDEN) & _BITS
-        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 & _BITS
-        z = (z ^ z >> 27) * 0x94D049BB133111EB & _BITS
-        return z ^ z >> 31 < bound
-
-    return is_lost
-
-
-USES = ("known faults at S", "known faults elsewhere", "port sensing", "timers", "random numbers")
-FAULTS_AT_S, FAULTS_ELSEWHERE, PORT_SENSING, TIMERS, RANDOM_NUMBERS = USES
-
-LAST_TIMER = 2 * MAX_STEP
-
-
-def default_limit(nodes: int) -> int:
-    """Give the usual limit of packets and timers for a network of so many routers.
-
-    It is far more than a broadcast needs, and few enough to be spent in seconds.
-    """
-    return 250_000 + 8 * nodes
 
 
 class World:
@@ -347,3 +191,156 @@ class World:
                 f"the run is past its limit of {self.limit:,} packets and timers, and may never "
                 "end; if it does end, raise the limit with --limit, or Scenario(limit=...)"
             )
+
+
+def default_limit(nodes: int) -> int:
+    """Give the usual limit of packets and timers for a network of so many routers.
+
+    It is far more than a broadcast needs, and few enough to be spent in seconds.
+    """
+    return 250_000 + 8 * nodes
+
+
+# What the event loop notes as it goes
+
+
+class Event(NamedTuple):
+    """A call of a handler other than `receive`."""
+
+    handler: str
+    label: int
+    step: int
+    rows: int
+    """How many packets had been recorded by then."""
+    packet: int
+    """For `wake`, the row of the packet that led to its timer; otherwise -1."""
+
+
+class Note(NamedTuple):
+    """What a router said that it was doing."""
+
+    step: int
+    label: int
+    event: int
+    """The row of the packet that it was receiving, or ``~index`` of another event."""
+    text: str
+
+
+class Columns(NamedTuple):
+    """The packets of a log, packed into an array for each of their numbers."""
+
+    slots: "array[int]"
+    codes: "array[int]"
+    causes: "array[int]"
+    """By row, the row of the packet whose `receive` sent it, or ``~index`` of another event."""
+
+
+class EventLog:
+    """The packets and the other events of a run, in the order in which they happened.
+
+    Packets are packed into columns now and then, so a short run's never need to be.
+    """
+
+    __slots__ = ("_columns", "_recent", "events", "lost", "rows", "steps")
+
+    def __init__(self) -> None:
+        self.rows = 0
+        self.steps: list[tuple[int, int]] = []
+        """Each step, with how many packets were sent in it."""
+        self.lost: list[int] = []
+        self.events: list[Event] = []
+        self._recent: list[Packet] = []
+        self._columns: Columns | None = None
+
+    def add(self, step: int, packets: list[Packet]) -> None:
+        """Note the packets that leave in a step."""
+        if len(self._recent) > _MOST_UNPACKED:
+            self.columns()
+        self.steps.append((step, len(packets)))
+        self.rows += len(packets)
+        self._recent += packets
+
+    def columns(self) -> Columns:
+        """Pack the recent packets, and give the columns of all."""
+        self._columns = self._columns or Columns(array("i"), array("i"), array("i"))
+        for column, entry in zip(self._columns, (_SLOT, _CODE, _CAUSE), strict=True):
+            column.fromlist(list(map(entry, self._recent)))
+        self._recent.clear()
+        return self._columns
+
+    def digest(self) -> int:
+        """Hash which port sent in which step. Call this before `columns`, which alters it."""
+        packed = crc32(self._columns.slots) if self._columns else 0
+        return hash((packed, *self.steps, *map(_SLOT, self._recent)))
+
+    def end_with(self, row: int) -> int:
+        """Drop the packets after one of the last step's. Return its slot."""
+        step, count = self.steps.pop()
+        self.steps.append((step, count - (self.rows - row - 1)))
+        self.rows = row + 1
+        for column in (columns := self.columns()):
+            del column[row + 1 :]
+        return columns.slots[row]
+
+
+# The network, as the tables that the event loop reads for each packet
+
+
+class Wiring(NamedTuple):
+    """Where the packet that each slot sends arrives."""
+
+    labels: list[int]
+    far: list[int]
+    """By slot, the label of the router at the far end of its link."""
+    arrival_ports: list[str]
+    """By slot, the name of that router's port."""
+
+
+def wiring_of(network: Topology) -> Wiring:
+    """Make a network's tables. Only a small network's are worth keeping for the next run."""
+    return _kept(network) if network.nodes <= FEW_ROUTERS else _wired(network)
+
+
+def _wired(network: Topology) -> Wiring:
+    labels = list(range(network.nodes))
+    return Wiring(labels, *network.far_ends(labels))
+
+
+_kept = lru_cache(maxsize=16)(_wired)
+
+
+@lru_cache(maxsize=16)
+def port_numbers_by_router(network: Topology) -> list[dict[str, int]]:
+    """List by label the numbers of a router's own ports, by name. Equal dictionaries are shared."""
+    counts = [end - start for start, end in pairwise(network.first_slot)]
+    shared = {n: {port.name: port.value for port in network.numbered_ports[:n]} for n in {*counts}}
+    return [shared[count] for count in counts]
+
+
+# What the seed decides: each router's random numbers, and which packets are lost
+
+
+def generator_for(seed: int, label: int) -> Random:
+    """Make the generator of one router's random numbers."""
+    return Random(f"router {label} of seed {seed}")
+
+
+def losses_in(step: int, seed: int, loss: float) -> Callable[[int], bool]:
+    """Make a function that says whether the packet that a slot sends in this step is lost.
+
+    That depends on no other packet. So under one seed all strategies meet the same bad moments,
+    and a higher loss only adds to them.
+    """
+    from hashlib import blake2b  # it takes 3 ms to load
+
+    start = int.from_bytes(blake2b(f"{seed} {step}".encode(), digest_size=8).digest())
+    bound = loss * 2**64
+
+    def is_lost(slot: int) -> bool:
+        """Compare the slot's number in this step's SplitMix64 sequence with the bound."""
+        z = (start + slot * _GOLDEN) & _BITS
+        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 & _BITS
+        z = (z ^ z >> 27) * 0x94D049BB133111EB & _BITS
+        return z ^ z >> 31 < bound
+
+    return is_lost

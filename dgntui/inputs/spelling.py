@@ -11,6 +11,8 @@ from dgntui.inputs.errors import InputError, blame, quoted
 
 Point = tuple[int, int]
 
+Number = TypeVar("Number", int, float)
+
 _MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d"
 _INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 _QUOTES = "\"'`\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb"
@@ -42,6 +44,12 @@ _TRUTHS = {
     for place, word in enumerate(pair.split("/"))
 }
 
+_LONGEST_LIST = 10_000
+_STEP = re.compile("step", re.IGNORECASE)
+
+_SEPARATOR = re.compile(r"[;\n]|, ?(?=[(#])|(?<=\)) ?(?=\()")
+_INNER_SPACE = re.compile(r"(?<=[,:@#(.]) | (?=[,:@).])")
+
 
 def plain_signs(text: str) -> str:
     """Replace typographic signs with those on a keyboard."""
@@ -61,9 +69,17 @@ def squeezed(text: str) -> str:
     return re.sub(r"(?<![0-9]) | (?![0-9])", "", plain(text).lower())
 
 
-def _integer(text: str) -> int | None:
-    match = _INTEGER.fullmatch(text)
-    return int(match[1] + match[2]) if match else None
+# Single values
+
+
+def parse_integer(text: object) -> int:
+    """Read a whole number."""
+    value = _number(body := squeezed(str(text)))
+    if value is None and re.fullmatch("[+-]?[0-9]+", body):
+        raise InputError(f"{quoted(text)} is too long; the limit is {MOST_DIGITS} digits")
+    if value is None:
+        raise InputError(f"{quoted(text)} is not a whole number; write digits alone, like 25")
+    return value
 
 
 def _number(text: str) -> int | None:
@@ -78,14 +94,9 @@ def _number(text: str) -> int | None:
     return int(first + decimals[:exponent].ljust(exponent, "0"))
 
 
-def parse_integer(text: object) -> int:
-    """Read a whole number."""
-    value = _number(body := squeezed(str(text)))
-    if value is None and re.fullmatch("[+-]?[0-9]+", body):
-        raise InputError(f"{quoted(text)} is too long; the limit is {MOST_DIGITS} digits")
-    if value is None:
-        raise InputError(f"{quoted(text)} is not a whole number; write digits alone, like 25")
-    return value
+def _integer(text: str) -> int | None:
+    match = _INTEGER.fullmatch(text)
+    return int(match[1] + match[2]) if match else None
 
 
 def parse_count(text: object, least: int, most: int) -> int:
@@ -157,13 +168,7 @@ def parse_node(text: str) -> Point | int:
     raise InputError(f"{quoted(text)} is not a node; write it like -2,1 or -2+i, or a label: #23")
 
 
-# Reading lists of numbers whose items may be ranges, such as ``0..6`` or ``0..1 step 0.25``.
-
-
-Number = TypeVar("Number", int, float)
-
-_LONGEST_LIST = 10_000
-_STEP = re.compile("step", re.IGNORECASE)
+# Lists of numbers whose items may be ranges, such as ``0..6`` or ``0..1 step 0.25``
 
 
 def is_range(item: object) -> bool:
@@ -224,11 +229,7 @@ def _exact(number: float) -> Fraction:
     return Fraction(str(number))
 
 
-# Several faults in one piece of text, such as a cell of a table.
-
-
-_SEPARATOR = re.compile(r"[;\n]|, ?(?=[(#])|(?<=\)) ?(?=\()")
-_INNER_SPACE = re.compile(r"(?<=[,:@#(.]) | (?=[,:@).])")
+# Several faults in one piece of text, such as a cell of a table
 
 
 def split_faults(text: str) -> list[str]:

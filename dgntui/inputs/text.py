@@ -10,10 +10,35 @@ from pathlib import Path
 
 from dgntui.inputs.errors import InputError, Notify, quoted
 
-# Reads a file within a limit, and turns the system's refusals into messages.
-
-
 STANDARD_STREAM = Path("-")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_NOT_TEXT = "this is not a text file; save it as plain text in UTF-8"
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CODE_PAGES = [
+    *("cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949", "big5"),
+    *("cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp850", "mac_roman"),
+]
+"""What Windows, DOS and the old Mac OS save, the commonest first."""
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Read a file, or standard input for ``-``, and refuse it if it is over `limit` bytes."""
+    with explained("read", path):
+        if path == STANDARD_STREAM:
+            data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
+        else:
+            with checked_path(path).open("rb") as file:
+                data = file.read(limit + 1)
+    if len(data) > limit:
+        raise InputError(f"{path} is over the limit of {limit >> 20} MiB for such a file")
+    return data
 
 
 @contextmanager
@@ -32,40 +57,11 @@ def explained(action: str, path: Path | str) -> Iterator[None]:
         ) from None
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """Read a file, or standard input for ``-``, and refuse it if it is over `limit` bytes."""
-    with explained("read", path):
-        if path == STANDARD_STREAM:
-            data = sys.stdin.buffer.read(limit + 1) if sys.stdin else b""
-        else:
-            with checked_path(path).open("rb") as file:
-                data = file.read(limit + 1)
-    if len(data) > limit:
-        raise InputError(f"{path} is over the limit of {limit >> 20} MiB for such a file")
-    return data
-
-
 def checked_path(path: Path) -> Path:
     """Return the path, or refuse it if it holds a null character."""
     if "\0" in str(path):
         raise InputError("a file's name cannot hold a null character")
     return path
-
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_NOT_TEXT = "this is not a text file; save it as plain text in UTF-8"
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_CODE_PAGES = [
-    *("cp1252", "cp1250", "cp1251", "gbk", "cp932", "cp949", "big5"),
-    *("cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp850", "mac_roman"),
-]
-"""What Windows, DOS and the old Mac OS save, the commonest first."""
 
 
 def decode(data: bytes, notify: Notify, encoding: str | None = None) -> str:

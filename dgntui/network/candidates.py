@@ -10,6 +10,8 @@ from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
 from dgntui.network.topology import Topology
 
+UNREACHED = -1
+
 
 @lru_cache(maxsize=1)  # the plan, the run and the screen all ask about the same faults in turn
 def candidates(network: Topology, faults: tuple[Fault, ...]) -> Ints:
@@ -68,12 +70,6 @@ def pair_counts(k: int, difference: Ints) -> Ints:
         [4 * k, 2 * k + 2 - apart, 2 * k + 1],
         np.maximum(2 * k + 4 - apart, 4),
     )
-
-
-# The paths that faults leave.
-
-
-UNREACHED = -1
 
 
 def hops_around(network: Topology, start: int, faults: Sequence[Fault]) -> Ints:

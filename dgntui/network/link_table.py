@@ -18,6 +18,12 @@ NO_PARENT = -1
 _KEPT_SEARCHES = 128
 _KEPT_LEAVES = 1024
 
+_PAIRED_LANDMARKS = 6
+"""Each new landmark is paired with so many of the latest."""
+_HOPS_A_ROUND = 4
+"""A round of landmarks costs less than `_greatest_distance` spends on so many hops."""
+_LEAST_ROUNDS = 2
+
 
 class LinkTable:
     """A simple graph, given by a function that lists each router's neighbours by port number."""
@@ -129,20 +135,6 @@ def _read_only(numbers: list[int]) -> Ints:
     array = np.array(numbers, np.int32)
     array.flags.writeable = False
     return array
-
-
-# Finds a graph's exact diameter, usually without a search from every router.
-#
-# A search from one router, a **landmark**, shows that two others are no further apart than the way
-# through it. So a few landmarks often rule out any distance that is greater than the best one
-# found.
-
-
-_PAIRED_LANDMARKS = 6
-"""Each new landmark is paired with so many of the latest."""
-_HOPS_A_ROUND = 4
-"""A round of landmarks costs less than `_greatest_distance` spends on so many hops."""
-_LEAST_ROUNDS = 2
 
 
 def diameter_of(neighbours: Sequence[Collection[int]], hops_from: Callable[[int], Ints]) -> int:

@@ -13,6 +13,8 @@ from dgntui.network.ports import Compass, HexPort
 from dgntui.network.tile import Tile
 from dgntui.network.topology import Bounds, Link, Number
 
+# Tiles that are found by a search: circulant, hexagonal and any Gaussian networks
+
 
 class _Searched(Tile):
     """A tile that is found by a search from router 0.
@@ -172,7 +174,7 @@ def _wide(value: Any) -> Any:
     return value.astype(np.int64) if isinstance(value, np.ndarray) else value
 
 
-# The torus and the mesh. Both are all arithmetic.
+# Tiles that are all arithmetic: the torus and the mesh
 
 
 @dataclass(frozen=True)

@@ -24,14 +24,42 @@ if TYPE_CHECKING:
     from dgntui.network.arrays import Ints, Mask
     from dgntui.network.link_table import LinkTable
 
-# The questions that only a network with x and y can answer, and how any other refuses them.
-#
-# They are declared under `Topology` because the grid view, the figures and the paper's strategies
-# ask them of whatever network a run has. `Tile` answers them, and says what each means.
-
-
 Number = TypeVar("Number", int, "Ints")
 """One integer, or a NumPy array of them."""
+
+Link = tuple[int, Port]
+"""A link in one direction: a router's label, and its port."""
+
+_MOST_KEPT_NODES = 5_000
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A router's place: its point x + yi, and its label."""
+
+    x: int
+    y: int
+    label: int
+
+    def __str__(self) -> str:
+        return f"({self.x},{self.y})"
+
+
+@dataclass(frozen=True, slots=True)
+class GraphNode(Node):
+    """A router of a network with no tile. Its x repeats its label and its y is 0."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+NodeLike: TypeAlias = Node | str | int | complex | tuple[int, int]
+"""A node in any spelling: ``"-2,1"``, ``"-2+i"``, ``"#23"``, ``23``, ``(-2, 1)`` or ``-2+1j``.
+
+NumPy's numbers, an array of x and y, and a row of a DataFrame do as well.
+"""
 
 
 class Bounds(NamedTuple):
@@ -108,52 +136,6 @@ class TileQuestions:
     @property
     def axes(self) -> tuple[Port, ...]:
         raise self.needs_tile()
-
-
-Link = tuple[int, Port]
-"""A link in one direction: a router's label, and its port."""
-
-_MOST_KEPT_NODES = 5_000
-
-
-@dataclass(frozen=True, slots=True)
-class Node:
-    """A router's place: its point x + yi, and its label."""
-
-    x: int
-    y: int
-    label: int
-
-    def __str__(self) -> str:
-        return f"({self.x},{self.y})"
-
-
-@dataclass(frozen=True, slots=True)
-class GraphNode(Node):
-    """A router of a network with no tile. Its x repeats its label and its y is 0."""
-
-    name: str
-
-    def __str__(self) -> str:
-        return self.name
-
-
-def with_label(node: Node) -> str:
-    """Write a router's name and then its label, unless the label is its name."""
-    label = f"#{node.label}"
-    return label if str(node) == label else printable(f"{node} {label}")
-
-
-def typed(node: Node) -> str:
-    """Write a node as an option takes it. A label stands for a name, which may need quoting."""
-    return f"#{node.label}" if isinstance(node, GraphNode) else f"{node.x},{node.y}"
-
-
-NodeLike: TypeAlias = Node | str | int | complex | tuple[int, int]
-"""A node in any spelling: ``"-2,1"``, ``"-2+i"``, ``"#23"``, ``23``, ``(-2, 1)`` or ``-2+1j``.
-
-NumPy's numbers, an array of x and y, and a row of a DataFrame do as well.
-"""
 
 
 class Topology(TileQuestions, ABC):
@@ -528,6 +510,17 @@ class Topology(TileQuestions, ABC):
     def route(self, start: NodeLike, end: NodeLike) -> tuple[Node, ...]:
         """List the unicast route, with both ends. On a square grid it goes x first and then y."""
         return tuple(map(self.resolve, self.path(self._label_of(start), self._label_of(end))))
+
+
+def with_label(node: Node) -> str:
+    """Write a router's name and then its label, unless the label is its name."""
+    label = f"#{node.label}"
+    return label if str(node) == label else printable(f"{node} {label}")
+
+
+def typed(node: Node) -> str:
+    """Write a node as an option takes it. A label stands for a name, which may need quoting."""
+    return f"#{node.label}" if isinstance(node, GraphNode) else f"{node.x},{node.y}"
 
 
 def one_of(names: Sequence[str]) -> str:

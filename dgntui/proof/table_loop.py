@@ -27,6 +27,12 @@ NEVER = -1
 _SLOT = itemgetter(2)
 _MOST_WAITING_A_SLOT, _MOST_WAITING = 8, 64
 
+_HARMLESS, _STARTS = "harmless", "starts"
+"""Keys in S's row after step 0: its HarmlessRun, and how many runs have started so."""
+_STARTS_TO_WAIT = 4
+"""A harmless run is played only for a start that has come so often, since it may be of no use."""
+_ROUTERS_AN_ENTRY = 16
+
 
 class PastALimitError(Exception):
     """The run has come to a limit, and the plain engine is to say whether it is past that."""
@@ -251,18 +257,7 @@ class TableLoop:
                 rows[label] = rows[label].get(slot) or table.row_switching(rows[label], slot)
 
 
-# Answers a run without playing it, if each of its faulty routers is a bystander.
-#
-# A **bystander** is a router that sends nothing and sets no timer when the faults do no harm. If no
-# router senses its ports, the others cannot tell whether a bystander is alive. So one harmless run
-# stands for every scenario that starts as it does, and in which only bystanders are faulty.
-
-
-_HARMLESS, _STARTS = "harmless", "starts"
-"""Keys in S's row after step 0: its HarmlessRun, and how many runs have started so."""
-_STARTS_TO_WAIT = 4
-"""A harmless run is played only for a start that has come so often, since it may be of no use."""
-_ROUTERS_AN_ENTRY = 16
+# Runs in which only bystanders are faulty
 
 
 class HarmlessRun(NamedTuple):

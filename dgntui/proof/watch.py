@@ -251,7 +251,7 @@ def _first_line_after_which(
         sys.settrace(earlier)
 
 
-# Hashes the values that a program's file sets up, so that two loadings of it can be compared.
+# Comparing two loadings of a program's file
 
 
 def fingerprints_of(reach: Reach) -> dict[Origin, int]:

@@ -105,6 +105,9 @@ METHODS_IN_C = (
 _CONSTANT_CLASSES = frozenset(["decimal.Decimal", "fractions.Fraction", "types.GenericAlias"])
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
+_IMMUTABLE_CLASS = 1 << 8
+"""The flag of a class, written in C, whose attributes cannot be set."""
+
 
 def may_import(module: str) -> bool:
     """Say whether anything at all in this library module is allowed."""
@@ -185,34 +188,6 @@ def is_handed_out(value: Any) -> bool:
     )
 
 
-def is_library(namespace: Mapping[str, Any]) -> bool:
-    """Say whether a module, given by its namespace, is Python's, ours or an installed library's.
-
-    Our router programs are not counted, since they are held to the same tests as a user's.
-    """
-    name = str(namespace.get("__name__"))
-    package = name.partition(".")[0]
-    if package == "dgntui":
-        return not (name.startswith("dgntui.strategies") and _is_a_program(namespace))
-    file = namespace.get("__file__") or next(iter(namespace.get("__path__", ())), None)
-    if not isinstance(file, str):
-        return package in sys.stdlib_module_names
-    if not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts):
-        return True
-    is_beside_python = Path(file).is_relative_to(_STANDARD_LIBRARY) or not file.endswith(".py")
-    return package in sys.stdlib_module_names and is_beside_python
-
-
-def _is_a_program(namespace: Mapping[str, Any]) -> bool:
-    """Say whether one of our modules is a package, or defines a class that has a `receive`."""
-    if "__path__" in namespace:
-        return True
-    classes = (value for value in namespace.values() if isinstance(value, type))
-    return any(
-        each.__module__ == namespace["__name__"] and hasattr(each, "receive") for each in classes
-    )
-
-
 def _is_a_public_method(function: types.FunctionType, home: str) -> bool:
     """Say whether a function is a method that `Router` or a network offers to programs."""
     owner, _, name = function.__qualname__.partition(".")
@@ -225,11 +200,7 @@ def _is_an_exception(value: object) -> bool:
     return isinstance(value, type) and issubclass(value, BaseException)
 
 
-# Tells whether a function, class or module is the user's, a trusted library's or neither.
-
-
-_IMMUTABLE_CLASS = 1 << 8
-"""The flag of a class, written in C, whose attributes cannot be set."""
+# Whose code it is: the user's, a trusted library's or neither
 
 
 class Homes:
@@ -298,6 +269,34 @@ class Homes:
         """Say whether the module that has these globals is the user's, and not a library."""
         package = str(namespace.get("__name__")).partition(".")[0]
         return package in self._own_packages or not is_library(namespace)
+
+
+def is_library(namespace: Mapping[str, Any]) -> bool:
+    """Say whether a module, given by its namespace, is Python's, ours or an installed library's.
+
+    Our router programs are not counted, since they are held to the same tests as a user's.
+    """
+    name = str(namespace.get("__name__"))
+    package = name.partition(".")[0]
+    if package == "dgntui":
+        return not (name.startswith("dgntui.strategies") and _is_a_program(namespace))
+    file = namespace.get("__file__") or next(iter(namespace.get("__path__", ())), None)
+    if not isinstance(file, str):
+        return package in sys.stdlib_module_names
+    if not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts):
+        return True
+    is_beside_python = Path(file).is_relative_to(_STANDARD_LIBRARY) or not file.endswith(".py")
+    return package in sys.stdlib_module_names and is_beside_python
+
+
+def _is_a_program(namespace: Mapping[str, Any]) -> bool:
+    """Say whether one of our modules is a package, or defines a class that has a `receive`."""
+    if "__path__" in namespace:
+        return True
+    classes = (value for value in namespace.values() if isinstance(value, type))
+    return any(
+        each.__module__ == namespace["__name__"] and hasattr(each, "receive") for each in classes
+    )
 
 
 def home_of(value: Any) -> str:

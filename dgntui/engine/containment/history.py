@@ -41,30 +41,6 @@ _baselines: dict[Any, tuple[Reach, Comparison]] = {}
 _this_thread = _Thread()
 
 
-def remember_change(reach: Reach, shared: Shared, found: Breach) -> None:
-    """Record that the code in `reach` changed a shared thing, unless that is already known."""
-    same_code = (each for each in list(_past_changes) if each.codes == reach.codes)
-    if not any(each.shared.holder is shared.holder for each in same_code):
-        _past_changes.append(_PastChange(frozenset(reach.codes), shared, found))
-
-
-def past_changes(reach: Reach) -> list[Breach]:
-    """List the changes that earlier runs have made to things that this code reaches."""
-    reached, found = {id(each.holder): each for each in reach.shared}, []
-    for past in list(_past_changes):
-        shared = reached.get(id(past.shared.holder))
-        if shared and past.codes <= reach.codes:
-            found.append(past.breach)
-        elif isinstance(shared, Container) and past.shared.change():  # new code, and an old table
-            found.append(breach.changed_earlier(shared.origin))
-    return found
-
-
-def reach_of(root: Any) -> Reach:
-    """Return what a program or a claim can reach, reusing the walk of its latest run if any."""
-    return (_baselines.get(root) or _new_baseline(root))[0]
-
-
 @contextmanager
 def noting_changes(root: Any) -> Iterator[None]:
     """Remember any change that the block makes to what a program or a claim can reach.
@@ -97,17 +73,26 @@ def watched_otherwise() -> Iterator[None]:
         _this_thread.is_watched = before
 
 
-def _new_baseline(root: Any) -> tuple[Reach, Comparison]:
-    """Walk quickly from a program or a claim, and store the walk with its present values."""
-    reach = Reach(is_quick=True)
-    reach.add(root)
-    if len(_baselines) >= _MOST_REMEMBERED:
-        _baselines.clear()
-    _baselines[root] = reach, Comparison(reach.changeable())
-    return _baselines[root]
+def remember_change(reach: Reach, shared: Shared, found: Breach) -> None:
+    """Record that the code in `reach` changed a shared thing, unless that is already known."""
+    same_code = (each for each in list(_past_changes) if each.codes == reach.codes)
+    if not any(each.shared.holder is shared.holder for each in same_code):
+        _past_changes.append(_PastChange(frozenset(reach.codes), shared, found))
 
 
-# Finds everything that a whole program, and the claims asked about it, can reach.
+def past_changes(reach: Reach) -> list[Breach]:
+    """List the changes that earlier runs have made to things that this code reaches."""
+    reached, found = {id(each.holder): each for each in reach.shared}, []
+    for past in list(_past_changes):
+        shared = reached.get(id(past.shared.holder))
+        if shared and past.codes <= reach.codes:
+            found.append(past.breach)
+        elif isinstance(shared, Container) and past.shared.change():  # new code, and an old table
+            found.append(breach.changed_earlier(shared.origin))
+    return found
+
+
+# What a program, and the claims about it, can reach
 
 
 def reach_from(program: type, checks: Iterable[Check], trust: Collection[str] = ()) -> Reach:
@@ -131,3 +116,18 @@ def constants_of(program: type) -> list[Any]:
     )
     roots = [*reach.values.values(), *named, *(each.value for each in reach.caches)]
     return list(reachable(roots, lambda value: isinstance(value, type | FunctionType | ModuleType)))
+
+
+def reach_of(root: Any) -> Reach:
+    """Return what a program or a claim can reach, reusing the walk of its latest run if any."""
+    return (_baselines.get(root) or _new_baseline(root))[0]
+
+
+def _new_baseline(root: Any) -> tuple[Reach, Comparison]:
+    """Walk quickly from a program or a claim, and store the walk with its present values."""
+    reach = Reach(is_quick=True)
+    reach.add(root)
+    if len(_baselines) >= _MOST_REMEMBERED:
+        _baselines.clear()
+    _baselines[root] = reach, Comparison(reach.changeable())
+    return _baselines[root]

@@ -217,7 +217,7 @@ def _are_the_same(these: list[Any], those: list[Any]) -> bool:
     return len(these) == len(those) and all(map(is_, these, those))
 
 
-# Compares many shared things with their first values, quickly enough to do after every call.
+# Comparing many shared things, quickly enough to do so after every call
 
 
 class Change(NamedTuple):

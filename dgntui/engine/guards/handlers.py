@@ -114,17 +114,7 @@ def _code_if_not_begun(value: object) -> CodeType | None:
     return None
 
 
-# Keeps a name that `Router` has gained from breaking a program that already uses that name.
-
-
-class _Absent:
-    """Hides a member of `Router`, until a router sets an attribute of that name."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-
-    def __get__(self, router: object, owner: type) -> Any:
-        raise AttributeError(f"{owner.__name__!r} object has no attribute {self._name!r}")
+# A program's own names that `Router` has too
 
 
 def give_way(program: type, base: type, names: tuple[str, ...]) -> None:
@@ -141,6 +131,16 @@ def give_way(program: type, base: type, names: tuple[str, ...]) -> None:
             setattr(program, name, vars(owners[1])[name])
         elif any(_sets(f, name) for each in program.__mro__ for f in vars(each).values()):
             setattr(program, name, _Absent(name))
+
+
+class _Absent:
+    """Hides a member of `Router`, until a router sets an attribute of that name."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, router: object, owner: type) -> Any:
+        raise AttributeError(f"{owner.__name__!r} object has no attribute {self._name!r}")
 
 
 def _sets(method: object, name: str) -> bool:

@@ -10,8 +10,9 @@ from dgntui.inputs.errors import InputError, Notify, counted, quoted
 from dgntui.inputs.spelling import parse_name, plain
 from dgntui.network.graph_files.draft import WEIGHTS, Draft
 
-# Splits the text of an edge list, a matrix or a list of neighbours into rows of cells.
-
+_EDGE_LISTS = (".edges", ".edgelist", ".el", ".ncol", ".mtx")
+SUFFIXES = ("", ".txt", ".csv", ".tsv", ".tab", ".dat", ".adjlist", ".matrix", *_EDGE_LISTS)
+"""Another extension may be that of a format which only looks like rows, such as TGF."""
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _WHOLE = re.compile(r"([0-9]+)\.0+")
@@ -25,6 +26,15 @@ _BRACKETED = re.compile(r'"[^"]*"|(\([^()"]*\)|\{.*)')
 _PLAIN = re.compile(r"[0-9a-zA-Z ]*")
 _SAMPLE = 50
 
+_END = "(source|src|from|start|target|dst|dest|destination|to|end)(_?(node|router|id))?"
+_COLUMN = re.compile(f"{_END}|(node|router|vertex|id)_?[12ab]")
+_WEIGHT = re.compile(r"[+-]?\.?[0-9]")
+"""How a weight begins. A unit may follow, as in ``5ms``."""
+_ID = re.compile(r"(?=.*[^\W_])[^(){}\[\]]*(\([^(){}\[\]]*\)[^(){}\[\]]*)*(?<![:;,])")
+"""An id has a letter or a digit, closes its brackets, and does not end in a separator."""
+
+_ZERO = re.compile(r"[+-]?0*[.,]?0*([eE][+-]?[0-9]+)?")
+
 
 class Row(NamedTuple):
     line: int
@@ -35,8 +45,27 @@ class Row(NamedTuple):
         return " ".join(self.cells)
 
 
-def are_numbers(cells: Iterable[str]) -> bool:
-    return all(map(_NUMBER.fullmatch, cells))
+def read_rows(text: str, suffix: str, draft: Draft, notify: Notify) -> None:
+    """Read the rows as what the file's extension says, or else as what their shape says."""
+    rows = rows_in(text)
+    if not rows:
+        return
+    if suffix == ".adjlist" or lists_neighbours(rows):
+        read_neighbours(rows, draft)
+        return
+    if suffix not in _EDGE_LISTS and not is_header(rows[0].cells):
+        square = matrix_in(rows)
+        has_empty_corner = not rows[0].cells[0] and 2 < len(rows[0].cells) == len(rows[-1].cells)
+        is_sure = suffix == ".matrix" or has_empty_corner
+        if square and (is_sure or is_meant(square)):
+            read_matrix(square, draft)
+            return
+        if is_sure:
+            raise flaw_in(rows)
+    read_links(rows, draft, notify, is_sure=suffix in _EDGE_LISTS)
+
+
+# Splitting text into rows of cells
 
 
 def rows_in(text: str) -> list[Row]:
@@ -100,17 +129,11 @@ def _tidy(cell: str) -> str:
     return whole[1] if whole else cell
 
 
-# Reads a graph from a list of links, or from a list of each router's neighbours.
-#
-# Almost any text can be taken for such a list, so whatever is not plainly one is refused.
+def are_numbers(cells: Iterable[str]) -> bool:
+    return all(map(_NUMBER.fullmatch, cells))
 
 
-_END = "(source|src|from|start|target|dst|dest|destination|to|end)(_?(node|router|id))?"
-_COLUMN = re.compile(f"{_END}|(node|router|vertex|id)_?[12ab]")
-_WEIGHT = re.compile(r"[+-]?\.?[0-9]")
-"""How a weight begins. A unit may follow, as in ``5ms``."""
-_ID = re.compile(r"(?=.*[^\W_])[^(){}\[\]]*(\([^(){}\[\]]*\)[^(){}\[\]]*)*(?<![:;,])")
-"""An id has a letter or a digit, closes its brackets, and does not end in a separator."""
+# Lists of links, and lists of each router's neighbours
 
 
 def is_header(cells: list[str]) -> bool:
@@ -267,10 +290,7 @@ def _two_readings(row: Row, what: str) -> InputError:
     )
 
 
-# Reads a graph from an adjacency matrix, with or without headings.
-
-
-_ZERO = re.compile(r"[+-]?0*[.,]?0*([eE][+-]?[0-9]+)?")
+# Adjacency matrices, with or without headings
 
 
 class Matrix(NamedTuple):
@@ -366,28 +386,3 @@ def read_matrix(matrix: Matrix, draft: Draft) -> None:
         for end, cell in zip(names, row.cells, strict=True):
             if cell in linking:
                 draft.link(start, end, one_way=True)
-
-
-_EDGE_LISTS = (".edges", ".edgelist", ".el", ".ncol", ".mtx")
-SUFFIXES = ("", ".txt", ".csv", ".tsv", ".tab", ".dat", ".adjlist", ".matrix", *_EDGE_LISTS)
-"""Another extension may be that of a format which only looks like rows, such as TGF."""
-
-
-def read_rows(text: str, suffix: str, draft: Draft, notify: Notify) -> None:
-    """Read the rows as what the file's extension says, or else as what their shape says."""
-    rows = rows_in(text)
-    if not rows:
-        return
-    if suffix == ".adjlist" or lists_neighbours(rows):
-        read_neighbours(rows, draft)
-        return
-    if suffix not in _EDGE_LISTS and not is_header(rows[0].cells):
-        square = matrix_in(rows)
-        has_empty_corner = not rows[0].cells[0] and 2 < len(rows[0].cells) == len(rows[-1].cells)
-        is_sure = suffix == ".matrix" or has_empty_corner
-        if square and (is_sure or is_meant(square)):
-            read_matrix(square, draft)
-            return
-        if is_sure:
-            raise flaw_in(rows)
-    read_links(rows, draft, notify, is_sure=suffix in _EDGE_LISTS)

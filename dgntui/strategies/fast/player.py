@@ -13,9 +13,6 @@ from dgntui.network.faults import Fault
 from dgntui.network.ports import ALL_PORTS, Compass
 from dgntui.strategies.fast.plan import Arrivals, Plan
 
-# Tracks, in an array, which routers and links are broken in each step.
-
-
 ARRIVAL_BIT = np.array([port.opposite.bit for port in Compass], np.uint8)
 """By the sender's port, the NSEW bit of the port on which the packet arrives."""
 
@@ -25,96 +22,10 @@ DOWN = 0b10000
 STOPPED_BY = ARRIVAL_BIT | DOWN
 """By the sender's port, the marks at the receiver that lose a packet."""
 
-
-class Outages:
-    """What is broken in one step: for each label, `DOWN` and the bits of its failed links."""
-
-    def __init__(self, network: Network, faults: Sequence[Fault]) -> None:
-        sites = [
-            (label, DOWN if port is None else port.bit, *_span(fault))
-            for fault in faults
-            for label, port in fault.sites(network)
-        ]
-        self._label, self._bit, self._first, self._last = np.array(sites, int).reshape(-1, 4).T
-        self._changes = {*self._first.tolist(), *(self._last + 1).tolist()}
-        self.broken: Ints = np.zeros(network.nodes, np.uint8)
-        self.go_to(0)
-
-    def go_to(self, step: int) -> None:
-        """Set `broken` to what is broken in this step."""
-        active = (self._first <= step) & (step <= self._last)
-        self.broken[self._label] = 0
-        np.bitwise_or.at(self.broken, self._label[active], self._bit[active].astype(np.uint8))
-
-    def advance_to(self, step: int) -> None:
-        """Go on by one step, at no cost unless a window opens or closes."""
-        if step in self._changes:
-            self.go_to(step)
-
-
-def _span(fault: Fault) -> tuple[int, int]:
-    """Return the first and the last step in which a fault is in force."""
-    if fault.window is None:
-        return 0, MAX_STEP
-    return fault.window.first, MAX_STEP if fault.window.last is None else fault.window.last
-
-
-# The unicast that carries the message from the source to the new source.
-
-
 _BITS = np.array([port.bit for port in Compass], np.uint8)
-
-
-def relocate(
-    network: Network, path: Sequence[int], faults: Sequence[Fault], packets: Packets
-) -> tuple[int, bool]:
-    """Write the path's packets into the first rows. Return their number, and if the last arrived.
-
-    A unicast header carries the hops that are left, and the port on which the receiver sends next.
-    """
-    hops = len(path) - 1
-    if hops < 1:
-        return 0, True
-    nodes, links = np.array(path), network.links_along(path)
-    ports = np.frombuffer(bytes(port for _, port in links), np.uint8)
-    steps = np.arange(1, hops + 1)
-    packets.write(0, hops, step=steps, sender=nodes[:-1], receiver=nodes[1:], port=ports, bu=0)
-    packets.write(0, hops, distance=hops - steps, fate=Fate.RELAYED, branch=0)
-    packets.write(0, hops - 1, nsew=_BITS[ports[1:]])
-    packets.write(hops - 1, 1, nsew=0, fate=Fate.CONSUMED)
-
-    on_path = set(path)
-    near = [fault for fault in faults if fault.node.label in on_path]
-    for row, (sender, port) in enumerate(links if near else ()):
-        stoppers = [fault for fault in near if fault.stops(network, sender, port, step=row + 1)]
-        if any(fault.node.label == sender and not fault.is_link for fault in stoppers):
-            return row, False
-        if stoppers:
-            packets.fate[row] = Fate.LOST
-            return row + 1, False
-    return hops, True
-
 
 _NEVER = np.int32(2**31 - 1)
 _SENDS = np.array([[bool(nsew & port.bit) for port in Compass] for nsew in range(ALL_PORTS + 1)])
-
-
-def _tabulate_algorithm_1() -> Ints:
-    """Run Algorithm 1 on every NSEW value, to forward a whole step's packets by one lookup."""
-    table = np.zeros((ALL_PORTS + 1, len(Compass)), np.uint8)
-    for nsew in range(ALL_PORTS + 1):
-        for action in algorithm_1(1, Header(bu=1, distance=1, nsew=nsew)):
-            if isinstance(action, Send):
-                table[nsew, action.port] = action.header.nsew
-    return table
-
-
-_ALGORITHM_1 = _tabulate_algorithm_1()
-
-
-def _forward_by_algorithm_1(arrivals: Arrivals) -> Ints:
-    """Return the NSEW bits that Algorithm 1 gives each of a step's packets."""
-    return _ALGORITHM_1[arrivals.inherited, arrivals.port]
 
 
 def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
@@ -165,6 +76,87 @@ def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
         row += len(slots)
         header[lost] = 0
     return packets.head(row)
+
+
+def relocate(
+    network: Network, path: Sequence[int], faults: Sequence[Fault], packets: Packets
+) -> tuple[int, bool]:
+    """Write the path's packets into the first rows. Return their number, and if the last arrived.
+
+    A unicast header carries the hops that are left, and the port on which the receiver sends next.
+    """
+    hops = len(path) - 1
+    if hops < 1:
+        return 0, True
+    nodes, links = np.array(path), network.links_along(path)
+    ports = np.frombuffer(bytes(port for _, port in links), np.uint8)
+    steps = np.arange(1, hops + 1)
+    packets.write(0, hops, step=steps, sender=nodes[:-1], receiver=nodes[1:], port=ports, bu=0)
+    packets.write(0, hops, distance=hops - steps, fate=Fate.RELAYED, branch=0)
+    packets.write(0, hops - 1, nsew=_BITS[ports[1:]])
+    packets.write(hops - 1, 1, nsew=0, fate=Fate.CONSUMED)
+
+    on_path = set(path)
+    near = [fault for fault in faults if fault.node.label in on_path]
+    for row, (sender, port) in enumerate(links if near else ()):
+        stoppers = [fault for fault in near if fault.stops(network, sender, port, step=row + 1)]
+        if any(fault.node.label == sender and not fault.is_link for fault in stoppers):
+            return row, False
+        if stoppers:
+            packets.fate[row] = Fate.LOST
+            return row + 1, False
+    return hops, True
+
+
+def _tabulate_algorithm_1() -> Ints:
+    """Run Algorithm 1 on every NSEW value, to forward a whole step's packets by one lookup."""
+    table = np.zeros((ALL_PORTS + 1, len(Compass)), np.uint8)
+    for nsew in range(ALL_PORTS + 1):
+        for action in algorithm_1(1, Header(bu=1, distance=1, nsew=nsew)):
+            if isinstance(action, Send):
+                table[nsew, action.port] = action.header.nsew
+    return table
+
+
+_ALGORITHM_1 = _tabulate_algorithm_1()
+
+
+def _forward_by_algorithm_1(arrivals: Arrivals) -> Ints:
+    """Return the NSEW bits that Algorithm 1 gives each of a step's packets."""
+    return _ALGORITHM_1[arrivals.inherited, arrivals.port]
+
+
+class Outages:
+    """What is broken in one step: for each label, `DOWN` and the bits of its failed links."""
+
+    def __init__(self, network: Network, faults: Sequence[Fault]) -> None:
+        sites = [
+            (label, DOWN if port is None else port.bit, *_span(fault))
+            for fault in faults
+            for label, port in fault.sites(network)
+        ]
+        self._label, self._bit, self._first, self._last = np.array(sites, int).reshape(-1, 4).T
+        self._changes = {*self._first.tolist(), *(self._last + 1).tolist()}
+        self.broken: Ints = np.zeros(network.nodes, np.uint8)
+        self.go_to(0)
+
+    def go_to(self, step: int) -> None:
+        """Set `broken` to what is broken in this step."""
+        active = (self._first <= step) & (step <= self._last)
+        self.broken[self._label] = 0
+        np.bitwise_or.at(self.broken, self._label[active], self._bit[active].astype(np.uint8))
+
+    def advance_to(self, step: int) -> None:
+        """Go on by one step, at no cost unless a window opens or closes."""
+        if step in self._changes:
+            self.go_to(step)
+
+
+def _span(fault: Fault) -> tuple[int, int]:
+    """Return the first and the last step in which a fault is in force."""
+    if fault.window is None:
+        return 0, MAX_STEP
+    return fault.window.first, MAX_STEP if fault.window.last is None else fault.window.last
 
 
 def causes_in(packets: Packets, rows: slice) -> Ints:
