@@ -68,13 +68,18 @@ class ProgramFile:
         return program
 
     def _chosen(self, module: ModuleType) -> type[Router]:
-        """Return the program that `class_name` names, or else the file's only program."""
+        """Return the program that `class_name` names, or else the file's only program.
+
+        A base class whose name begins with an underscore is a part of the programs that extend it.
+        """
         programs = {
             value.__name__: value
             for value in vars(module).values()
             if inspect.isclass(value) and issubclass(value, Router) and value is not Router
         }
         own = [name for name, value in programs.items() if value.__module__ == module.__name__]
+        bases = {base for name in own for base in programs[name].__bases__}
+        own = [name for name in own if not (name.startswith("_") and programs[name] in bases)]
         if self.class_name in programs:
             return programs[str(self.class_name)]
         if not own:

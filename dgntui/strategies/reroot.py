@@ -1,18 +1,19 @@
-"""`reroot`, the method of arXiv 2606.16954: move to a root for which every fault is a leaf."""
+"""`reroot`, the method of arXiv 2606.16954: move to a root for which every fault is a leaf.
+
+`_PaperReroot` is the paper's method. `Reroot`, the program that runs, extends it to other cases.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dgntui import FaultInfo, Node, Router, Topology
 
 BIT = {"N": 0b1000, "S": 0b0100, "E": 0b0010, "W": 0b0001}
 MASK = {"N": 0b1010, "S": 0b0101, "E": 0b0110, "W": 0b1001}
-BIT |= {"NE": 0b100000, "SW": 0b010000, "NW": 0b001000, "SE": 0b000100}  # for a hexagonal network
-MASK |= {"NE": 0b100010, "SW": 0b010001, "NW": 0b101000, "SE": 0b010100}
-EVERY_PORT = 0b111111
-LONG = 1000  # with more hops than this to go, a header does not spell out the ports that are left
+PORTS = "NSEW"
+EVERY_PORT = 0b111111  # a hexagonal network has six
 
 
 class Broadcast(NamedTuple):
@@ -27,6 +28,111 @@ class Unicast(NamedTuple):
     distance: int
     nsew: int
     route: str  # the ports that are left on the way to the new source
+
+
+class _PaperReroot(Router):
+    """The paper's method, for its own network and at most two faulty routers."""
+
+    promise = "every healthy router despite two router faults known beforehand"
+    follows_algorithm_1 = True
+    chooses_new_source = True
+    branch_noun = "quadrant"
+
+    @staticmethod
+    def promises(faults: Sequence[FaultInfo]) -> bool:
+        return in_the_paper(faults)
+
+    def start(self) -> None:
+        """Only S knows the faults. It chooses the new source, and sends the message there."""
+        new_source = self.new_source([fault.node for fault in self.known_faults])
+        route = x_then_y(self.network, self.node, new_source)
+        self.declare(relocation=route)
+        self.relocate(route)
+
+    def receive(self, port: str, header: Any) -> None:
+        if isinstance(header, Broadcast):
+            self.broadcast(header.distance, header.nsew, header.root)
+        elif isinstance(header, Unicast):
+            self.relocate(self.network.ports_along(header.route))
+        else:
+            self.receive_another(header)
+
+    def receive_another(self, header: Any) -> None:
+        """The paper has no other header. A subclass that adds some receives them here."""
+        raise NotImplementedError
+
+    def relocate(self, route: Sequence[str]) -> None:
+        """Relay the message without consuming it. At the end of the route, be the root."""
+        if route:
+            rest = route[1:]
+            header = Unicast(0, len(rest), BIT[rest[0]] if rest else 0, "".join(rest))
+            self.send(route[0], header, "relocate")
+        else:
+            self.broadcast(self.network.k, EVERY_PORT, self.node.label)
+
+    def broadcast(self, distance: int, nsew: int, root: int) -> None:
+        """Algorithm 1: consume the message, and pass it on by each port that NSEW names."""
+        self.consume()
+        if distance > 0:
+            for port in self.ways(root):
+                if nsew & BIT[port]:
+                    self.send(port, Broadcast(1, distance - 1, nsew & MASK[port], root))
+
+    def ways(self, root: int) -> Sequence[str]:
+        """The diamond ends where the distance does, so no port is ruled out."""
+        return PORTS
+
+    def new_source(self, faults: list[Node]) -> Node:
+        """Choose a root that is k hops from each fault. S stays the root if it is one."""
+        network = self.network
+        are_leaves = all(network.distance(self.node, fault) == network.k for fault in faults)
+        if not faults or (are_leaves and not self.options.always_relocate):
+            return self.node
+        if len(faults) == 1:
+            return self.root_for_one_fault(*faults)
+        return self.root_for_two_faults(*faults)
+
+    def root_for_one_fault(self, fault: Node) -> Node:
+        """Algorithm 2: the first point of the fault's rim that lies inside the diamond."""
+        k = self.network.k
+        points = ((fault.x + r, fault.y + s) for r, s in rim(k))
+        return self.network.node(next((x, y) for x, y in points if abs(x) + abs(y) <= k))
+
+    def point_on_both_rims(self, label: int) -> tuple[int, int]:
+        """Algorithm 3: the first point of the origin's rim that is on this label's rim too."""
+        network = self.network
+        return next(p for p in rim(network.k) if network.distance(p, label) == network.k)
+
+    def root_for_two_faults(self, first: Node, second: Node) -> Node:
+        """Algorithm 4: shift the second fault to the origin, ask Algorithm 3, and shift back."""
+        difference = (first.label - second.label) % self.network.nodes
+        r, s = self.point_on_both_rims(difference)
+        return self.network.node((r + second.x, s + second.y))
+
+
+def in_the_paper(faults: Sequence[FaultInfo]) -> bool:
+    return len(faults) <= 2 and not any(fault.port or fault.timed for fault in faults)
+
+
+def rim(k: int) -> Iterable[tuple[int, int]]:
+    """The points k hops from the origin, in the order in which the paper scans them."""
+    for r in range(-k, k + 1):
+        yield r, k - abs(r)
+        yield r, abs(r) - k
+
+
+def x_then_y(network: Topology, start: Node, end: Node) -> str:
+    """The ports of the unicast. It passes no fault, since each is k hops from the new source."""
+    way = network.node(end.label - start.label)
+    return "E" * way.x + "W" * -way.x + "N" * way.y + "S" * -way.y
+
+
+# The paper's method ends here. The rest is for long routes, links, more faults, other selectors
+# and other networks.
+
+BIT |= {"NE": 0b100000, "SW": 0b010000, "NW": 0b001000, "SE": 0b000100}  # for a hexagonal network
+MASK |= {"NE": 0b100010, "SW": 0b010001, "NW": 0b101000, "SE": 0b010100}
+LONG = 1000  # with more hops than this to go, a header does not spell out the ports that are left
 
 
 class LongUnicast(NamedTuple):
@@ -48,46 +154,24 @@ class GraphUnicast(NamedTuple):
     path: str  # the whole route, as in "p0 p12 p3"; its last `distance` hops are left
 
 
-Header = Broadcast | Unicast | LongUnicast | GraphBroadcast | GraphUnicast
-
-
-class Reroot(Router):
+class Reroot(_PaperReroot):
     """Move to NS, then Algorithm 1."""
 
-    promise = "every healthy router despite two router faults known beforehand"
-    follows_algorithm_1, branch_noun, chooses_new_source = True, "quadrant", True
-
-    @staticmethod
-    def promises(faults: Sequence[FaultInfo]) -> bool:
-        return in_the_paper(faults)
-
     def start(self) -> None:
-        """Only S knows the faults. It chooses the new source, and sends the message there."""
-        faults, (selector, _, chosen) = self.known_faults, self.options
-        route: Sequence[str] | None
-        if in_the_paper(faults) and selector == "paper" and not chosen:
-            route = x_then_y(self.network, self.node, self.new_source([f.node for f in faults]))
-        else:
-            route = route_beyond_the_paper(self)
+        """Start as the paper does, if its method covers these faults and these options."""
+        selector, _, chosen = self.options
+        if selector == "paper" and not chosen and in_the_paper(self.known_faults):
+            super().start()
+            return
+        route = route_beyond_the_paper(self)
         self.declare(relocation=route)
         if self.network.has_tile:
             self.relocate(route or "")
         else:
             self.relocate_on_a_graph(" ".join(route or ""), len(route or ""))
 
-    def new_source(self, faults: list[Node]) -> Node:
-        network = self.network
-        are_leaves = all(network.distance(self.node, fault) == network.k for fault in faults)
-        if not faults or (are_leaves and not self.options.always_relocate):
-            return self.node
-        return algorithm_2(network, *faults) if len(faults) == 1 else algorithm_4(network, *faults)
-
-    def receive(self, port: str, header: Header) -> None:
-        if isinstance(header, Broadcast):
-            self.broadcast(header.distance, header.nsew, header.root)
-        elif isinstance(header, Unicast):
-            self.relocate(self.network.ports_along(header.route))
-        elif isinstance(header, LongUnicast):
+    def receive_another(self, header: LongUnicast | GraphUnicast | GraphBroadcast) -> None:
+        if isinstance(header, LongUnicast):
             self.relocate_far(header.runs, header.distance)
         elif isinstance(header, GraphUnicast):
             self.relocate_on_a_graph(header.path, header.distance)
@@ -95,15 +179,11 @@ class Reroot(Router):
             self.broadcast_on_a_graph(header.distance, header.root)
 
     def relocate(self, route: Sequence[str]) -> None:
-        """Relay the message without consuming it. At the end of the route, be the root."""
+        """Relay the message as the paper does, unless the route is too long to spell out."""
         if len(route) > LONG:
             self.relocate_far(as_runs(route), len(route))
-        elif route:
-            rest = route[1:]
-            header = Unicast(0, len(rest), BIT[rest[0]] if rest else 0, "".join(rest))
-            self.send(route[0], header, "relocate")
         else:
-            self.broadcast(self.network.k, EVERY_PORT, self.node.label)
+            super().relocate(route)
 
     def relocate_far(self, runs: str, hops: int) -> None:
         """Relay the message along the last hops of a long route, which all its headers share."""
@@ -114,18 +194,10 @@ class Reroot(Router):
         else:
             self.relocate(route[-hops:])
 
-    def broadcast(self, distance: int, nsew: int, root: int) -> None:
-        """Algorithm 1."""
-        self.consume()
-        if distance > 0:
-            for port in self.ways(root):
-                if nsew & BIT[port]:
-                    self.send(port, Broadcast(1, distance - 1, nsew & MASK[port], root))
-
     def ways(self, root: int) -> Sequence[str]:
-        """The diamond ends where the distance does. Another tile must be asked for its edge."""
+        """A tile other than the diamond must be asked for its edge."""
         network = self.network
-        return "NSEW" if network.kind == "dense" else network.tile_ports(root, self.node)
+        return PORTS if network.kind == "dense" else network.tile_ports(root, self.node)
 
     def relocate_on_a_graph(self, path: str, hops: int) -> None:
         """Relay the message along the last hops of a route. At its end, be the root."""
@@ -141,41 +213,10 @@ class Reroot(Router):
             self.send(port, GraphBroadcast(1, distance - 1, root))
 
 
-def in_the_paper(faults: Sequence[FaultInfo]) -> bool:
-    return len(faults) <= 2 and not any(fault.port or fault.timed for fault in faults)
-
-
-def rim(k: int) -> Iterable[tuple[int, int]]:
-    """The points k hops from the origin, in the order in which the paper scans them."""
-    for r in range(-k, k + 1):
-        yield r, k - abs(r)
-        yield r, abs(r) - k
-
-
-def algorithm_2(network: Topology, fault: Node) -> Node:
-    """Algorithm 2: the first point of the fault's rim that lies inside the diamond."""
-    points = ((fault.x + r, fault.y + s) for r, s in rim(network.k))
-    return network.node(next((x, y) for x, y in points if abs(x) + abs(y) <= network.k))
-
-
-def algorithm_4(network: Topology, first: Node, second: Node) -> Node:
-    """Algorithms 4 and 3: the first point of one fault's rim that is on the other's too."""
-    points = ((second.x + r, second.y + s) for r, s in rim(network.k))
-    return network.node(next(p for p in points if network.distance(p, first) == network.k))
-
-
-def x_then_y(network: Topology, start: Node, end: Node) -> str:
-    """The ports of the unicast. It passes no fault, since each is k hops from the new source."""
-    way = network.node(end.label - start.label)
-    return "E" * way.x + "W" * -way.x + "N" * way.y + "S" * -way.y
-
-
-# The paper's method ends here. The rest is for links, more faults, other selectors and networks.
-
-
 def route_beyond_the_paper(router: Reroot) -> Sequence[str] | None:
     """None if no root suits the faults. S then broadcasts all the same."""
-    network, source, (selector, always_relocate, root) = router.network, router.node, router.options
+    network, source = router.network, router.node
+    selector, always_relocate, root = router.options
     faults = Faults(network, router.known_faults)
     if not root and (not faults.all or (faults.suit(source) and not always_relocate)):
         root = source

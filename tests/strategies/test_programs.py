@@ -8,8 +8,10 @@ import pytest
 
 import dgntui
 from dgntui import Scenario, simulate
+from dgntui.engine.errors import ProgramError
 from dgntui.simulation.run import run_program
 from dgntui.strategies.catalog import STRATEGIES, source_of, strategy_of
+from dgntui.strategies.program_file import ProgramFile
 from tests import reference
 from tests.physics import random_outages
 
@@ -62,6 +64,18 @@ def test_a_program_uses_only_public_names(name):
     assert [node.module for node in ours] == ["dgntui"]
     assert {alias.name for alias in ours[0].names} <= set(dgntui.__all__)
     assert "._" not in source_of(name)
+
+
+def test_a_base_class_with_an_underscore_is_not_one_of_several_programs(dgntui):
+    base = source_of(None).replace("class Mine(", "class _Base(")
+    Path("alone.py").write_text(base)
+    Path("mine.py").write_text(f"{base}\nclass Mine(_Base): pass")
+    Path("two.py").write_text(f"{base}\nclass Mine(_Base): pass\nclass _Other(Mine): pass")
+    assert strategy_of(ProgramFile.read("alone.py")).program.__name__ == "_Base"
+    assert strategy_of(ProgramFile.read("mine.py")).program.__name__ == "Mine"
+    assert strategy_of(ProgramFile.read("mine.py:_Base")).program.__name__ == "_Base"
+    with pytest.raises(ProgramError, match=r"name one of two\.py:Mine, two\.py:_Other"):
+        ProgramFile.read("two.py").load()
 
 
 def test_new_replaces_no_file(dgntui):
