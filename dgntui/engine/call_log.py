@@ -106,7 +106,8 @@ class CallLog:
 
     def _numbered(self, router: Router) -> int:
         """Return the index in `states` of a router's present state, which is added if new."""
-        number = self._state_numbers.setdefault(state := state_of(router), len(self.states))
+        state = state_of(router)
+        number = self._state_numbers.setdefault(state, len(self.states))
         if number == len(self.states):
             self.states.append(state)
         return number
@@ -171,7 +172,8 @@ class CallLog:
 
     def state_numbers(self, labels: Ints, before: Ints | int) -> Ints:
         """Return, for each router, the index in `states` of its state before the call `before`."""
-        last, first = self.last_calls(labels, before), np.frombuffer(self._first_states, np.int32)
+        last = self.last_calls(labels, before)
+        first = np.frombuffer(self._first_states, np.int32)
         return np.where(last == NO_CALL, first[labels], self.state_after[last])
 
     def state(self, label: int, before: int) -> Values:

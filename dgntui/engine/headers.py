@@ -1,4 +1,4 @@
-"""Which headers can be recorded, and their fields."""
+"""Checks and numbers the headers of a run, and copies those that hold objects which can change."""
 
 import dataclasses
 import io
@@ -56,7 +56,7 @@ class HeaderTable:
                 self.names[NoneType] = ()
             return None, self.bare_codes[phase]
         if (kind := type(header)) not in self.names:
-            self.names[kind] = names = tuple(fields_of(header))
+            self.names[kind] = names = tuple(_fields_of(header))
             self._standard[kind] = [
                 (i, self._ranges[name]) for i, name in enumerate(names) if name in STANDARD_FIELDS
             ]
@@ -71,9 +71,10 @@ class HeaderTable:
             if len(seen) < _MOST_REMEMBERED and not (float in kinds and 0 in values):  # -0.0 == 0.0
                 seen[values] = code, kinds
         else:
-            _check(fields_of(header), self._ranges)
+            _check(_fields_of(header), self._ranges)
             if not is_frozen(header, self.frozen):
-                header = (sent := copier.pack(header, sender)).header
+                sent = copier.pack(header, sender)
+                header = sent.header
         return sent, self._add(header, phase)
 
     def _add(self, header: Any, phase: str) -> int:
@@ -102,7 +103,7 @@ class HeaderTable:
         self.codes[phase] = {}
 
 
-def fields_of(header: Any) -> dict[str, Any]:
+def _fields_of(header: Any) -> dict[str, Any]:
     """Give a header's values by name. Raises MisuseError if it is no header."""
     if header is None:
         return {}
@@ -164,7 +165,12 @@ class _Held(NamedTuple):
 
 
 class Copier:
-    """Copies the changeable headers of one run, when each is sent and again when it arrives."""
+    """Copies the changeable headers of one run, when each is sent and again when it arrives.
+
+    That way no two routers share an object. A plain copy would break a program that tells objects
+    apart by identity. So a constant of its module stays itself, and a router that is sent one
+    object twice, unchanged, gets one copy twice.
+    """
 
     def __init__(self, program: type, frozen: dict[int, Any]) -> None:
         self._program, self._frozen = program, frozen
@@ -229,7 +235,8 @@ class Copier:
             return id(part) in kept
 
         parts = list(reachable([header], is_kept))
-        copy = _copied(header, copies := dict(kept))
+        copies = dict(kept)
+        copy = _copied(header, copies)
         own = (p for p in parts if id(p) not in kept and id(p) in copies and _has_no_eq(p))
         return Parcel(copy, kept, [(copies[id(p)], self._version(p, sender)) for p in own])
 
@@ -237,7 +244,8 @@ class Copier:
         """Return a token for an object in its present state. A changed object gets a new token."""
         held, fingerprint = self._by_id.get(id(value)), self._fingerprint(value)
         if not held or held.fingerprint != fingerprint:
-            self._hold(held := _Held(value, object(), fingerprint), label)
+            held = _Held(value, object(), fingerprint)
+            self._hold(held, label)
         return held.version
 
     def _hold(self, held: _Held, label: int) -> None:
@@ -253,7 +261,8 @@ class Copier:
 
     def _fingerprint(self, value: Any) -> bytes:
         """Return bytes that stay the same for as long as this very object does not change."""
-        pickler = _Fingerprinter(file := io.BytesIO())
+        file = io.BytesIO()
+        pickler = _Fingerprinter(file)
         pickler.constants, pickler.live = self._constants, (type, *self._live)
         pickler.dump(value)
         return file.getvalue()

@@ -50,9 +50,11 @@ def execute(
 
     If the faults are not `harmful`, the program knows of them, and yet nothing is lost.
     """
-    loop, error = _Loop(program, conditions, harmful), None
+    loop = _Loop(program, conditions, harmful)
     world = loop.world
-    world.until, world.notes = until, [] if takes_notes else None
+    world.until = until
+    world.notes = [] if takes_notes else None
+    error = None
     try:
         with (
             collector_slowed() if world.network.nodes > FEW_ROUTERS else nullcontext(),
@@ -86,7 +88,8 @@ class _Loop:
         self._network = network = conditions.network
         self._outages = Outages(network, conditions.faults if harmful else ())
         self._down = self._outages.down
-        self.world, self.log = World(program, conditions, self._outages.blocked), EventLog()
+        self.world = World(program, conditions, self._outages.blocked)
+        self.log = EventLog()
         self.routers: list[Any] = []
         self._returned = Returned()
         self._n = network.nodes

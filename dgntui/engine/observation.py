@@ -59,7 +59,7 @@ class SourceLine(NamedTuple):
 class LineLog:
     """Records each line of `files` that runs in a range of handler calls, with its variables.
 
-    Give `observe` to the engine. The run is stopped after the last of the calls.
+    Give `observe` to the engine, and run the program again. The run is stopped after the last call.
 
     Args:
         failing: The call that is known to go wrong, and which may never return.
@@ -90,10 +90,12 @@ class LineLog:
         def on_line(frame: FrameType, event: str, line: int) -> bool:
             code = frame.f_code
             variables = {name: v for name, v in frame.f_locals.items() if v is not router}
-            if type(bits := variables.get("nsew")) is int and 0 <= bits < 1 << len(HexPort):
+            bits = variables.get("nsew")
+            if type(bits) is int and 0 <= bits < 1 << len(HexPort):
                 variables["nsew"] = _Bits(bits, router._dgntui_world.degree)
-            place = code.co_filename, line, code.co_name
-            seen = SourceLine(*place, as_text(variables), state_of(router))
+            seen = SourceLine(
+                code.co_filename, line, code.co_name, as_text(variables), state_of(router)
+            )
             (lines if event == "line" else returns).append(seen)
             if len(lines) >= MOST_LINES and call == self._failing:
                 raise StoppedError
@@ -125,7 +127,7 @@ def each_line(files: set[str], on_line: Callable[[FrameType, str, int], bool]) -
         code = frame.f_code  # a comprehension or a lambda is part of the line that holds it
         if code.co_filename not in files or code.co_name[0] == "<":
             return None
-        return partial(in_frame, _FrameStops(line_stops(code)))
+        return partial(in_frame, _FrameStops(_line_stops(code)))
 
     def in_frame(stops: _FrameStops, frame: FrameType, event: str, _argument: object) -> Any:
         for line in stops.lines_at(frame, event):
@@ -192,7 +194,7 @@ class _Bits(NamedTuple):
 # Correcting a function's line events, so that the debugger stops where Python 3.11 would
 
 
-class LineStops(NamedTuple):
+class _LineStops(NamedTuple):
     """The changes to one function's line events, each by the offset of its instruction."""
 
     replaced: _Stops
@@ -204,7 +206,7 @@ class LineStops(NamedTuple):
 class _FrameStops:
     """Turns the trace events of one frame into the lines at which Python 3.11 would stop."""
 
-    def __init__(self, stops: LineStops) -> None:
+    def __init__(self, stops: _LineStops) -> None:
         self._stops = stops
         self._awaited = range(0)
 
@@ -230,10 +232,10 @@ class _FrameStops:
 
 
 @lru_cache(maxsize=256)
-def line_stops(code: CodeType) -> LineStops:
+def _line_stops(code: CodeType) -> _LineStops:
     """Return the changes that make a function's line events those that Python 3.11 would give."""
     replaced = _stops_in_comprehensions(code) | _stops_in_inlined_calls(code)
-    return LineStops(replaced, _bodies_of_one_line_whiles(code))
+    return _LineStops(replaced, _bodies_of_one_line_whiles(code))
 
 
 def _stops_in_comprehensions(code: CodeType) -> _Stops:

@@ -52,7 +52,8 @@ class Outages:
         A router is told of each port that goes down or comes up. One that recovers is told instead
         of each port that is up.
         """
-        network, blocked, down, changes = self._network, self.blocked, self.down, self.changes[step]
+        network, blocked, down = self._network, self.blocked, self.down
+        changes = self.changes[step]
         struck = (_slots_blocked_by(network, label, port) for label, port, _ in changes)
         was_blocked = {slot: slot in blocked for slots in struck for slot in slots}
         was_down = {label: label in down for label, port, _ in changes if port is None}

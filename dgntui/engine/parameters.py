@@ -38,7 +38,8 @@ class Parameter:
     def __set_name__(self, owner: type, name: str) -> None:
         """Learn the parameter's name. A second name gets a Parameter of its own."""
         if self._name:  # as in `p = q = parameter(1)`
-            setattr(owner, name, other := Parameter(self.default))
+            other = Parameter(self.default)
+            setattr(owner, name, other)
             other._name = name
         else:
             self._name = name

@@ -1,4 +1,4 @@
-"""The Trace: every packet of a run, as columns."""
+"""The Trace: every packet of a run, as columns, and how it is made from the event loop's log."""
 
 import re
 from collections.abc import Callable, Iterator

@@ -1,4 +1,7 @@
-"""What the routers of one run share: the step, the queues, the timers and what is broken."""
+"""What the routers of one run share: the step, the queues, the timers and what is broken.
+
+Beside the `World` stand the run's log, the network's wiring and the chance that the seed decides.
+"""
 
 import heapq
 import operator
@@ -64,13 +67,13 @@ class World:
         slots = self.first_slot[-1]
         self.is_regular = slots == self.degree * self.network.nodes
         """Whether every router has every port, with a link or without."""
-        self.own_port_numbers = [] if self.is_regular else port_numbers_by_router(self.network)
+        self.own_port_numbers = [] if self.is_regular else _port_numbers_by_router(self.network)
         is_whole = self.network.has_tile and not self.network.has_rim
         self.shared_ports = self.network.ports if is_whole else ()
         """The ports that have a link, if they are known to be the same at every router."""
         self._conditions = conditions
         self._known_faults: tuple[FaultInfo, ...] | None = None
-        self.limit = conditions.limit or default_limit(self.network.nodes)
+        self.limit = conditions.limit or _default_limit(self.network.nodes)
         self.params, self.seed = conditions.params, conditions.seed
         self.generators: dict[int, Random] = {}
         self.notes: list[Note] | None = None
@@ -193,7 +196,7 @@ class World:
             )
 
 
-def default_limit(nodes: int) -> int:
+def _default_limit(nodes: int) -> int:
     """Give the usual limit of packets and timers for a network of so many routers.
 
     It is far more than a broadcast needs, and few enough to be spent in seconds.
@@ -310,7 +313,7 @@ _kept = lru_cache(maxsize=16)(_wired)
 
 
 @lru_cache(maxsize=16)
-def port_numbers_by_router(network: Topology) -> list[dict[str, int]]:
+def _port_numbers_by_router(network: Topology) -> list[dict[str, int]]:
     """List by label the numbers of a router's own ports, by name. Equal dictionaries are shared."""
     counts = [end - start for start, end in pairwise(network.first_slot)]
     shared = {n: {port.name: port.value for port in network.numbered_ports[:n]} for n in {*counts}}

@@ -37,7 +37,8 @@ def whole(value: Any) -> int:
     """
     if type(value) is int:
         return value
-    if isinstance(value := native(value), bool):
+    value = native(value)
+    if isinstance(value, bool):
         raise TypeError
     if not isinstance(value, Real | Decimal) or isinstance(value, int):
         return operator.index(value)
@@ -51,7 +52,8 @@ def truth(value: Any, name: str) -> bool:
 
     Text such as "no" is refused.
     """
-    if isinstance(flag := native(value), bool | int | float) and flag in (0, 1):
+    flag = native(value)
+    if isinstance(flag, bool | int | float) and flag in (0, 1):
         return bool(flag)
     raise InputError(f"{name} is true or false, not {quoted(value)}")
 
@@ -67,7 +69,8 @@ def written_node(node: Any) -> Point | int | str:
     if (fields := _fields(node)) is not None:
         values = [fields[name] for name in _node_columns(list(fields))]
         return written_node(values if len(values) == 2 else values[0])
-    if isinstance(node := native(node), str):
+    node = native(node)
+    if isinstance(node, str):
         return node
     if isinstance(node, tuple | list):
         x, y = node
@@ -118,7 +121,8 @@ def listed(values: Any, wanted: str) -> list[Any]:
         raise InputError(f"{wanted}, not {quoted(values)}")
     if isinstance(entries, set | frozenset) and any(isinstance(e, str) for e in entries):
         return sorted(entries, key=str)  # Python orders such a set anew in each process
-    if len(entries := list(islice(entries, _LONGEST_LIST + 1))) > _LONGEST_LIST:
+    entries = list(islice(entries, _LONGEST_LIST + 1))
+    if len(entries) > _LONGEST_LIST:
         raise InputError(too_long)
     return entries
 
@@ -134,7 +138,8 @@ def one_or_listed(value: Any, wanted: str) -> list[Any]:
 
 def _is_a_huge_array(value: Any) -> bool:
     """Say whether an array is too long for a list, without the cost of making one."""
-    return isinstance(size := getattr(value, "size", 0), int) and size > _LONGEST_LIST
+    size = getattr(value, "size", 0)
+    return isinstance(size, int) and size > _LONGEST_LIST
 
 
 def _columns(table: Any) -> dict[Any, list[Any]] | None:

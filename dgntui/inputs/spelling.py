@@ -1,4 +1,7 @@
-"""How users write numbers, names and nodes: the same in options, in files and on the screen."""
+"""How users write numbers, names, nodes and lists of them.
+
+The spelling is the same in options, in files and on the screen.
+"""
 
 import math
 import re
@@ -74,7 +77,8 @@ def squeezed(text: str) -> str:
 
 def parse_integer(text: object) -> int:
     """Read a whole number."""
-    value = _number(body := squeezed(str(text)))
+    body = squeezed(str(text))
+    value = _number(body)
     if value is None and re.fullmatch("[+-]?[0-9]+", body):
         raise InputError(f"{quoted(text)} is too long; the limit is {MOST_DIGITS} digits")
     if value is None:

@@ -1,4 +1,4 @@
-"""Decodes the bytes that editors and spreadsheets save into text."""
+"""Reads a file within a limit, and decodes what editors and spreadsheets save into text."""
 
 import codecs
 import math

@@ -1,4 +1,7 @@
-"""The candidates: roots from which Algorithm 1 loses no healthy node."""
+"""What faults leave of a network: the candidates, and the paths round the faults.
+
+A **candidate** is a root from which Algorithm 1 loses no healthy node.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -84,9 +87,12 @@ def hops_around(network: Topology, start: int, faults: Sequence[Fault]) -> Ints:
             else:
                 has_broken_link[label] = True
                 usable.setdefault(label, list(network.linked_to(label)))[port] = None
-    hops, front, distance = np.full(network.nodes, UNREACHED, np.int32), np.array([start]), 0
+    hops = np.full(network.nodes, UNREACHED, np.int32)
+    front, distance = np.array([start]), 0
     while len(front):
-        hops[front], is_new[front], distance = distance, False, distance + 1
+        hops[front] = distance
+        is_new[front] = False
+        distance += 1
         is_damaged = has_broken_link[front]
         found = network.all_beyond(front[~is_damaged])
         damaged = front[is_damaged].tolist()

@@ -1,4 +1,7 @@
-"""The networks that a spec makes and that have no tile: lattices, hypercubes, rings and so on."""
+"""The networks that a spec makes and that have no tile: lattices, hypercubes, rings and so on.
+
+`family_member` makes one, and refuses a spec that is unsound or too large.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -14,7 +14,7 @@ import numpy as np
 from dgntui.inputs.errors import InputError
 from dgntui.network.arrays import Ints, Mask
 
-NO_PARENT = -1
+_NO_PARENT = -1
 _KEPT_SEARCHES = 128
 _KEPT_LEAVES = 1024
 
@@ -78,7 +78,7 @@ class LinkTable:
     @cached_property
     def diameter(self) -> int:
         """The greatest distance between two routers that a path joins."""
-        return diameter_of(self.port_to, self._search_from)
+        return _diameter_of(self.port_to, self._search_from)
 
     def _search_from(self, root: int) -> Ints:
         """Give the hops from a root, by label. The number of routers stands for no path."""
@@ -96,7 +96,7 @@ class LinkTable:
         """Give each router's parent: its lowest neighbour among those a hop nearer to the root."""
         hops = self.hops_from(root).tolist()
         parents = [
-            min((far for far in others if hops[far] == hops[label] - 1), default=NO_PARENT)
+            min((far for far in others if hops[far] == hops[label] - 1), default=_NO_PARENT)
             for label, others in enumerate(self.port_to)
         ]
         return _read_only(parents)
@@ -108,17 +108,17 @@ class LinkTable:
         takes its neighbours in order comes to each root by that hop first.
         """
         neighbours, queue = self.port_to, sorted(self.port_to[label])
-        first_hop = [NO_PARENT] * self._nodes
+        first_hop = [_NO_PARENT] * self._nodes
         for near in (label, *queue):
             first_hop[near] = near
         for here in queue:
             if len(queue) == self._nodes - 1:
                 break
             for far in neighbours[here]:
-                if first_hop[far] == NO_PARENT:
+                if first_hop[far] == _NO_PARENT:
                     first_hop[far] = first_hop[here]
                     queue.append(far)
-        first_hop[label] = NO_PARENT
+        first_hop[label] = _NO_PARENT
         return _read_only(first_hop)
 
     def _is_leaf_for(self, label: int) -> Mask:
@@ -137,8 +137,12 @@ def _read_only(numbers: list[int]) -> Ints:
     return array
 
 
-def diameter_of(neighbours: Sequence[Collection[int]], hops_from: Callable[[int], Ints]) -> int:
+def _diameter_of(neighbours: Sequence[Collection[int]], hops_from: Callable[[int], Ints]) -> int:
     """Return the greatest distance between two routers that a path joins.
+
+    The answer is exact, and usually needs no search from every router. A search from one router, a
+    **landmark**, shows that two others are no further apart than the way through it. So a few
+    landmarks often rule out any distance that is greater than the best one found.
 
     Args:
         neighbours: By label, the labels of the router's neighbours.

@@ -1,4 +1,4 @@
-"""The networks whose tile is found by a search: any Gaussian, circulant and hexagonal ones."""
+"""The networks, other than the paper's, whose routers have an x and a y."""
 
 from abc import abstractmethod
 from dataclasses import dataclass

@@ -72,7 +72,11 @@ class Bounds(NamedTuple):
 
 
 class TileQuestions:
-    """Refuses each question about x and y, in one sentence."""
+    """Refuses, in one sentence, each question that only a network with x and y can answer.
+
+    The questions are declared under `Topology` because the grid view, the figures and the paper's
+    strategies ask them of whatever network a run has. `Tile` answers them, and explains each.
+    """
 
     has_tile: ClassVar[bool] = False
     """Whether routers have an x and a y, so that the questions below have answers."""

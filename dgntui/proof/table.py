@@ -1,4 +1,8 @@
-"""Calls a program's real handlers on behalf of a table, and records what each call does."""
+"""The table of what a program's handlers do, by a router's label and history.
+
+The `Table` grows as runs ask for entries, and is given up when it is not worth having. Its
+`Recorder` calls the real handlers, and records what each call does.
+"""
 
 import math
 import operator
@@ -175,7 +179,8 @@ class Table:
         """Keep in each row the slots that its router has sent on, until one has been used twice."""
         if not self.may_queue:
             used = (*row.get(_USED, ()), *[slot for _, _, slot in packets])
-            longer[_USED], self.may_queue = used, len(set(used)) < len(used)
+            longer[_USED] = used
+            self.may_queue = len(set(used)) < len(used)
 
     def row_switching(self, row: Row, slot: int) -> Row:
         """Add the row that follows this one when one of its router's slots is blocked or freed."""
@@ -317,11 +322,13 @@ class Recorder:
             outcome = self._outcome(router, (packets, consumes, timers))
         acts = bool(packets or timers)
         is_idle = can_repeat and not acts and before is not None and self._is_as(router, before)
-        may_recur, has_acted = can_repeat or outcome is not None, acts or history.has_acted
+        may_recur = can_repeat or outcome is not None
+        has_acted = acts or history.has_acted
         longer = History(history, event, step, history.blocked, may_recur, has_acted)
-        self._routers[label] = history if is_idle else longer, router
-        done = packets, consumes, timers, is_idle
-        return longer, Recording(*done, uses, world.read_the_step, can_repeat, outcome)
+        self._routers[label] = (history if is_idle else longer), router
+        return longer, Recording(
+            packets, consumes, timers, is_idle, uses, world.read_the_step, can_repeat, outcome
+        )
 
     def rejoin(self, label: int, history: History) -> None:
         """Take this run's router to have had another history, which has the same outcome."""
@@ -378,7 +385,8 @@ class Recorder:
         world.sent, world.waits, world.uses = [], [], set()
         self.calls += 1
         if event is INIT:
-            world.consumed_in[label], world.heard[label] = None, label == world.source.label
+            world.consumed_in[label] = None
+            world.heard[label] = label == world.source.label
             router = object.__new__(self._program)
             router._dgntui_label, router._dgntui_world = label, world
             router.__init__()

@@ -1,4 +1,10 @@
-"""An event loop that looks each call up in a Table. It keeps the plain loop's order of events."""
+"""An event loop that looks each call up in a Table. It keeps the plain loop's order of events.
+
+Some runs need not be played at all. A **bystander** is a router that sends nothing and sets no
+timer when the faults do no harm. If no router senses its ports, the others cannot tell whether a
+bystander is alive. So one harmless run stands for every scenario that starts as it does, and in
+which only bystanders are faulty.
+"""
 
 import heapq
 import sys

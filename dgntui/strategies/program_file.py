@@ -126,7 +126,8 @@ def check_program(program: type[Router]) -> type[Router]:
     """Refuse the slips that would otherwise make a program do nothing, with no word of why."""
     methods = [name for name, _ in inspect.getmembers(program, inspect.isfunction)]
     for name, arguments in _HANDLERS.items():
-        handler, right = getattr(program, name), f"def {name}({', '.join(['self', *arguments])})"
+        handler = getattr(program, name)
+        right = f"def {name}({', '.join(['self', *arguments])})"
         if handler is getattr(Router, name):
             if slips := get_close_matches(name, set(methods) - {name}, cutoff=_SLIP_LIKENESS):
                 raise _refusal(getattr(program, slips[0]), f"is this a slip? Write {right}")

@@ -70,7 +70,7 @@ def _in_processes(
             with handled_by(signal.SIG_IGN, [signal.SIGINT]):
                 started = pool([delayed(int)()])  # the first task starts every worker
             list(started)
-            while work := list(map(Shipment.of, islice(items, round_size))):
+            while work := list(map(_Shipment.of, islice(items, round_size))):
                 answers = pool(delayed(in_this_folder)(each) for each in work)
                 for answer, shipment in zip(answers, work, strict=True):
                     yield shipment.unpack(answer)
@@ -80,7 +80,7 @@ def _in_processes(
         ) from None
 
 
-def _call_in(folder: Path, function: Callable[[Item], Answer], shipment: "Shipment") -> bytes:
+def _call_in(folder: Path, function: Callable[[Item], Answer], shipment: "_Shipment") -> bytes:
     """Call a function in the parent's working folder, which may have changed since we started."""
     os.chdir(folder)
     return shipment.answer(function)
@@ -134,14 +134,18 @@ def _fork_a_watcher() -> None:
 # Keeping the user's code out of what a worker sends back
 
 
-class Shipment(NamedTuple):
-    """An item of work, with the programs and claims that are in it."""
+class _Shipment(NamedTuple):
+    """An item of work, with the programs and claims that are in it.
+
+    A class from a script or a notebook travels by value. If it came back in an answer, cloudpickle
+    would overwrite the user's own class with the worker's copy, and with what a run left in that.
+    """
 
     item: Any
     code: list[Any]
 
     @classmethod
-    def of(cls, item: Any) -> "Shipment":
+    def of(cls, item: Any) -> "_Shipment":
         """Wrap an item of work, listing the programs and functions that it holds."""
         finder = _CodeFinder(io.BytesIO())
         finder.code = []
@@ -150,7 +154,8 @@ class Shipment(NamedTuple):
 
     def answer(self, function: Callable[[Any], Any]) -> bytes:
         """In the worker, do the work, and pickle its result with numbers in place of the code."""
-        pickler = _CodeNumberer(file := io.BytesIO())
+        file = io.BytesIO()
+        pickler = _CodeNumberer(file)
         pickler.numbers = {id(each): number for number, each in enumerate(self.code)}
         pickler.dump(function(self.item))
         return file.getvalue()

@@ -1,4 +1,4 @@
-"""Lists what a self-contained program may use, beside its author's own code."""
+"""Lists what a self-contained program may use, and tells its author's own code from a library's."""
 
 import builtins
 import operator
@@ -268,10 +268,10 @@ class Homes:
     def _is_own_namespace(self, namespace: Mapping[str, Any]) -> bool:
         """Say whether the module that has these globals is the user's, and not a library."""
         package = str(namespace.get("__name__")).partition(".")[0]
-        return package in self._own_packages or not is_library(namespace)
+        return package in self._own_packages or not _is_library(namespace)
 
 
-def is_library(namespace: Mapping[str, Any]) -> bool:
+def _is_library(namespace: Mapping[str, Any]) -> bool:
     """Say whether a module, given by its namespace, is Python's, ours or an installed library's.
 
     Our router programs are not counted, since they are held to the same tests as a user's.

@@ -142,7 +142,7 @@ def _uses_of_instructions(code: CodeType) -> Iterator[Use]:
     while index < len(instructions):
         operation, argument = instructions[index].opname, instructions[index].argval
         positions = instructions[index].positions
-        line = (positions and positions.lineno) or code.co_firstlineno
+        line = positions.lineno if positions and positions.lineno else code.co_firstlineno
         index += 1
         if operation in _GLOBAL_READS:
             rest = map(instructions.__getitem__, range(index, len(instructions)))

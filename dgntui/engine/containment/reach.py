@@ -34,7 +34,7 @@ from dgntui.engine.errors import is_interruption, is_ours
 from dgntui.engine.guards.frozen import is_frozen_dataclass
 from dgntui.engine.guards.supervision import Supervised
 
-CACHE = type(lru_cache(len))
+_CACHE = type(lru_cache(len))
 _CALLED_BY_THE_ENGINE = ("start", "receive", "wake", "port_changed", "promises", "consumed")
 _LONG_TABLE = 1_000
 _BOOKKEEPING = ("__annotate__", "__annotate_func__", "_abc_impl", "_field_defaults")
@@ -54,14 +54,14 @@ class Binding(NamedTuple):
     name: Any = None
 
 
-class Passed(NamedTuple):
+class _Passed(NamedTuple):
     """A module, or a function's globals, from which one name is taken and nothing else."""
 
     holder: Any
     origin: Origin
 
 
-Finding = Binding | Passed | Breach
+Finding = Binding | _Passed | Breach
 
 
 class Reach:
@@ -88,7 +88,7 @@ class Reach:
         """The code of the user's functions."""
         self.forbidden: list[Breach] = []
         """A breach for each value that was reached and is not allowed."""
-        self._reader = FunctionReader(self.homes, self.names, may_import=not is_quick)
+        self._reader = _FunctionReader(self.homes, self.names, may_import=not is_quick)
         self._pending: deque[tuple[Any, Origin, bool]] = deque()
         self._watched: set[int] = set()
         self._unfollowed: list[tuple[Any, Origin, dict[str, Any]]] = []
@@ -169,7 +169,7 @@ class Reach:
         for found in findings:
             if isinstance(found, Breach):
                 self.forbidden.append(found)
-            elif isinstance(found, Passed):
+            elif isinstance(found, _Passed):
                 self._watch(found.holder, found.origin)
             elif found.holder is not None and (cache := cache_in(found.value)):
                 self.caches.append(found)
@@ -266,7 +266,7 @@ class Reach:
     def _visit_library_instance(self, value: Any, origin: Origin, is_offered: bool) -> None:
         """Look inside an instance of a library's class if its kind is allowed, or forbid it."""
         kind, home = type(value), home_of(value)
-        if isinstance(value, CACHE):
+        if isinstance(value, _CACHE):
             self.forbidden.append(breach.hidden_cache(origin))
         elif kind in allowed.WRAPPING_KINDS:
             self._queue(gc.get_referents(value), origin, is_offered)
@@ -303,9 +303,9 @@ class Reach:
             return
         if kind is dict:
             self._queue(value, origin)
-            cached = {key: item for key, item in value.items() if type(item) is CACHE}
+            cached = {key: item for key, item in value.items() if type(item) is _CACHE}
             self._take(Binding(item, origin, value, key) for key, item in cached.items())
-            self._queue([item for item in value.values() if type(item) is not CACHE], origin)
+            self._queue([item for item in value.values() if type(item) is not _CACHE], origin)
             return
         attributes = dict_of(value) if kind.__dictoffset__ else {}
         self.names.own.update(attributes)
@@ -370,7 +370,7 @@ def cache_in(value: Any) -> Any:
         value = value.__func__
     elif type(value) is property and not (value.fset or value.fdel):
         value = value.fget
-    return value if isinstance(value, CACHE) else None
+    return value if isinstance(value, _CACHE) else None
 
 
 def origin_of(root: Any) -> Origin:
@@ -413,7 +413,7 @@ def _is_our_module(module: str) -> bool:
 # What one function reaches by its globals, imports, closures and defaults
 
 
-class FunctionReader:
+class _FunctionReader:
     """Reads the user's functions, and notes the names in them as it goes."""
 
     def __init__(self, homes: Homes, names: Names, *, may_import: bool) -> None:
@@ -430,7 +430,7 @@ class FunctionReader:
         def origin_at(line: int, name: str) -> Origin:
             return referrer if is_generated else Origin(name, code.co_filename, line)
 
-        yield Passed(function.__globals__, origin_at(code.co_firstlineno, code.co_name))
+        yield _Passed(function.__globals__, origin_at(code.co_firstlineno, code.co_name))
         lines: dict[tuple[str, ...], int] = {}
         for use in uses_in(code):
             lines.setdefault(use.names, use.line)
@@ -484,7 +484,7 @@ class FunctionReader:
             for name in names:
                 self._names.note_attribute(name, origin, caller)
             return
-        yield Passed(module, origin)
+        yield _Passed(module, origin)
         origin = origin._replace(name=f"{origin.name}.{names[0]}")
         inner = f"{module.__name__}.{names[0]}"
         if self._homes.trusts_module(inner):

@@ -1,4 +1,4 @@
-"""Defines the changeable things that routers could share, each with a copy of its first value."""
+"""The changeable things that routers could share, and their comparison with their first values."""
 
 import sys
 from abc import ABC, abstractmethod

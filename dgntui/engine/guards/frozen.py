@@ -79,7 +79,8 @@ def reachable(roots: Iterable[Any], is_end: Callable[[Any], bool]) -> Iterator[A
     seen: dict[int, Any] = {}
     pending = list(roots)
     while pending:
-        if type(each := pending.pop()) in SCALARS or id(each) in seen:
+        each = pending.pop()
+        if type(each) in SCALARS or id(each) in seen:
             continue
         seen[id(each)] = each
         yield each

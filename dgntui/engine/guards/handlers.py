@@ -1,7 +1,10 @@
-"""Finds a handler that yields or is async, since a call of it would run none of its lines.
+"""Guards against two slips in a program's class: a handler that yields, and a clash of names.
 
-A decorator may hide such a handler. It may also run the generator itself, which is allowed. So a
-decorated handler is refused only where it is certain that nothing will run the generator.
+A call of a handler that yields or is async would run none of its lines. A decorator may hide such
+a handler. It may also run the generator itself, which is allowed. So a decorated handler is refused
+only where it is certain that nothing will run the generator.
+
+`give_way` keeps a name that `Router` has gained from breaking a program that already uses it.
 """
 
 import dis

@@ -138,13 +138,15 @@ def escapable(work: Callable[[], Result]) -> Result:
         except BaseException as error:  # noqa: BLE001 - it is raised again in the waiting thread
             endings.append((None, error))
 
-    waiter, worker = threading.get_ident(), threading.Thread(target=run, daemon=True)
+    waiter = threading.get_ident()
+    worker = threading.Thread(target=run, daemon=True)
     worker.start()
     while True:
         worker.join(TICK_SECONDS)
         if not worker.is_alive():
             break
-        if is_abandoned(thread := worker.ident or 0) and (stuck := _threads.get(thread)):
+        thread = worker.ident or 0
+        if is_abandoned(thread) and (stuck := _threads.get(thread)):
             endings.append((None, _error_in(thread, stuck)))
             break
     _escapable.pop(waiter, None)

@@ -1,4 +1,7 @@
-"""Decides whether rows of cells are an edge list, an adjacency matrix or an adjacency list."""
+"""Reads a graph from rows of cells: an edge list, an adjacency list or an adjacency matrix.
+
+Almost any text can be taken for such a list, so whatever is not plainly one is refused.
+"""
 
 import csv
 import re
@@ -47,28 +50,28 @@ class Row(NamedTuple):
 
 def read_rows(text: str, suffix: str, draft: Draft, notify: Notify) -> None:
     """Read the rows as what the file's extension says, or else as what their shape says."""
-    rows = rows_in(text)
+    rows = _rows_in(text)
     if not rows:
         return
-    if suffix == ".adjlist" or lists_neighbours(rows):
-        read_neighbours(rows, draft)
+    if suffix == ".adjlist" or _lists_neighbours(rows):
+        _read_neighbours(rows, draft)
         return
-    if suffix not in _EDGE_LISTS and not is_header(rows[0].cells):
-        square = matrix_in(rows)
+    if suffix not in _EDGE_LISTS and not _is_header(rows[0].cells):
+        square = _matrix_in(rows)
         has_empty_corner = not rows[0].cells[0] and 2 < len(rows[0].cells) == len(rows[-1].cells)
         is_sure = suffix == ".matrix" or has_empty_corner
-        if square and (is_sure or is_meant(square)):
-            read_matrix(square, draft)
+        if square and (is_sure or _is_meant(square)):
+            _read_matrix(square, draft)
             return
         if is_sure:
-            raise flaw_in(rows)
-    read_links(rows, draft, notify, is_sure=suffix in _EDGE_LISTS)
+            raise _flaw_in(rows)
+    _read_links(rows, draft, notify, is_sure=suffix in _EDGE_LISTS)
 
 
 # Splitting text into rows of cells
 
 
-def rows_in(text: str) -> list[Row]:
+def _rows_in(text: str) -> list[Row]:
     """Split text into rows of cells, less comments, blank rows and empty columns."""
     lines = {
         number: _REMARK.split(line)[0]
@@ -129,24 +132,24 @@ def _tidy(cell: str) -> str:
     return whole[1] if whole else cell
 
 
-def are_numbers(cells: Iterable[str]) -> bool:
+def _are_numbers(cells: Iterable[str]) -> bool:
     return all(map(_NUMBER.fullmatch, cells))
 
 
 # Lists of links, and lists of each router's neighbours
 
 
-def is_header(cells: list[str]) -> bool:
+def _is_header(cells: list[str]) -> bool:
     """Say whether two of these cells are the usual names for the ends of a link."""
     return sum(bool(_COLUMN.fullmatch(parse_name(cell))) for cell in cells) >= 2
 
 
-def lists_neighbours(rows: list[Row]) -> bool:
+def _lists_neighbours(rows: list[Row]) -> bool:
     """Say whether each row begins with a router and a colon, as in ``0: 1 3``."""
     return all(row.cells[0].endswith(":") for row in rows)
 
 
-def read_neighbours(rows: list[Row], draft: Draft) -> None:
+def _read_neighbours(rows: list[Row], draft: Draft) -> None:
     """Read a router from each row's first cell, and its neighbours from the others."""
     for row in rows:
         start = _id(row.cells[0].removesuffix(":"), row)
@@ -155,7 +158,7 @@ def read_neighbours(rows: list[Row], draft: Draft) -> None:
             draft.link(start, _id(end, row))
 
 
-def read_links(rows: list[Row], draft: Draft, notify: Notify, *, is_sure: bool) -> None:
+def _read_links(rows: list[Row], draft: Draft, notify: Notify, *, is_sure: bool) -> None:
     """Read a link from each row's first two cells.
 
     Args:
@@ -163,7 +166,7 @@ def read_links(rows: list[Row], draft: Draft, notify: Notify, *, is_sure: bool) 
     """
     rows = _with_the_ends_first(rows)
     links = _without_heading(rows, notify)
-    has_header = len(links) < len(rows) and not are_numbers(rows[0].cells)
+    has_header = len(links) < len(rows) and not _are_numbers(rows[0].cells)
     if links and not (is_sure or has_header):
         _refuse_another_reading(links)
     for row in links:
@@ -247,7 +250,7 @@ def _without_heading(rows: list[Row], notify: Notify) -> list[Row]:
     first, *rest = rows
     ids = {cell for row in rest for cell in row.cells[:2]}
     is_apart = ids.isdisjoint(first.cells[:2])
-    if is_header(first.cells) and is_apart:
+    if _is_header(first.cells) and is_apart:
         return rest
     if not rest:
         return rows
@@ -261,8 +264,8 @@ def _without_heading(rows: list[Row], notify: Notify) -> list[Row]:
             raise _unclear_columns(first)
         notify(f"line {first.line} is taken for a header")
         return rest
-    if is_header(first.cells) or (is_apart and len(first.cells) > 1):
-        raise _two_readings(first, "counts" if are_numbers(first.cells) else "a header")
+    if _is_header(first.cells) or (is_apart and len(first.cells) > 1):
+        raise _two_readings(first, "counts" if _are_numbers(first.cells) else "a header")
     return rows
 
 
@@ -277,10 +280,10 @@ def _could_be_counts(cells: list[str], rest: list[Row], ids: set[str]) -> bool:
 
 def _is_unlike(first: Row, rest: list[Row]) -> bool:
     """Say whether a first row has only words, and one of them over a column of numbers."""
-    if len(first.cells) < 2 or any(are_numbers([cell]) for cell in first.cells):
+    if len(first.cells) < 2 or any(_are_numbers([cell]) for cell in first.cells):
         return False
     columns = zip(first.cells, *(row.cells for row in rest), strict=False)
-    return any(are_numbers(column[1:]) and not _are_weights([column[0]]) for column in columns)
+    return any(_are_numbers(column[1:]) and not _are_weights([column[0]]) for column in columns)
 
 
 def _two_readings(row: Row, what: str) -> InputError:
@@ -293,7 +296,7 @@ def _two_readings(row: Row, what: str) -> InputError:
 # Adjacency matrices, with or without headings
 
 
-class Matrix(NamedTuple):
+class _Matrix(NamedTuple):
     names: list[str]
     rows: list[Row]
     """Without their headings."""
@@ -304,32 +307,30 @@ class Matrix(NamedTuple):
         return {cell for row in self.rows for cell in row.cells}
 
 
-def matrix_in(rows: list[Row]) -> Matrix | None:
+def _matrix_in(rows: list[Row]) -> _Matrix | None:
     """Part the rows into names and entries if they have the shape of a matrix."""
     (_, first), *rest = rows
     size, widths = len(rest), {len(row.cells) for row in rest}
-    has_corner = len(first) == size or not are_numbers(first[:1])
+    has_corner = len(first) == size or not _are_numbers(first[:1])
     if has_corner and widths == {size + 1} and [row.cells[0] for row in rest] == first[-size:]:
-        return Matrix(first[-size:], [Row(line, cells[1:]) for line, cells in rest], True)
-    if not first[0] and not are_numbers(
-        first[1:]
-    ):  # it has a corner, so it is meant for that shape
-        return None
+        return _Matrix(first[-size:], [Row(line, cells[1:]) for line, cells in rest], True)
+    if not first[0] and not _are_numbers(first[1:]):
+        return None  # it has a corner, so it is meant for that shape
     if widths == {size} == {len(first)} and size > 2 and len(set(first)) == size:
-        return Matrix(first, rest, not are_numbers(first))
+        return _Matrix(first, rest, not _are_numbers(first))
     if widths == {size + 1} == {len(first)}:
-        return Matrix(list(map(str, range(size + 1))), rows, False)
+        return _Matrix(list(map(str, range(size + 1))), rows, False)
     return None
 
 
-def is_meant(matrix: Matrix) -> bool:
+def _is_meant(matrix: _Matrix) -> bool:
     """Say whether rows that have the shape of a matrix are one, and are not a few links.
 
     Raises:
         InputError: If they could be either.
     """
     cells = [row.cells for row in matrix.rows]
-    numbers = sum(not cell or are_numbers([cell]) for row in cells[:20] for cell in row[:20])
+    numbers = sum(not cell or _are_numbers([cell]) for row in cells[:20] for cell in row[:20])
     if 4 * numbers <= 3 * min(len(cells), 20) ** 2:
         return False
     if len(cells) != 3:
@@ -344,10 +345,10 @@ def is_meant(matrix: Matrix) -> bool:
     return False
 
 
-def flaw_in(rows: list[Row]) -> InputError:
+def _flaw_in(rows: list[Row]) -> InputError:
     """Say where rows that are meant for a matrix first depart from its shape."""
     first, *rest = rows
-    has_headings = not are_numbers(first.cells)
+    has_headings = not _are_numbers(first.cells)
     for row in rest:
         if len(row.cells) != len(rest[-1].cells):
             return InputError(
@@ -367,12 +368,12 @@ def flaw_in(rows: list[Row]) -> InputError:
     )
 
 
-def read_matrix(matrix: Matrix, draft: Draft) -> None:
+def _read_matrix(matrix: _Matrix, draft: Draft) -> None:
     names, values = matrix.names, matrix.values
     if len(set(names)) < len(names):
         raise InputError("the matrix repeats a heading, or its first cell is not a number")
     # With blanks, a matrix's first row could not be told from its headings.
-    if wrong := {cell for cell in values if not are_numbers([cell])}:
+    if wrong := {cell for cell in values if not _are_numbers([cell])}:
         line, cell = next((n, cell) for n, cells in matrix.rows for cell in cells if cell in wrong)
         what = quoted(cell) if cell else "an empty cell"
         raise InputError(f"line {line} of the matrix has {what}; write 1 for a link, else 0")

@@ -19,7 +19,7 @@ ARRIVAL_BIT = np.array([port.opposite.bit for port in Compass], np.uint8)
 DOWN = 0b10000
 """Marks a faulty router, beside the NSEW bits that mark its failed links."""
 
-STOPPED_BY = ARRIVAL_BIT | DOWN
+_STOPPED_BY = ARRIVAL_BIT | DOWN
 """By the sender's port, the marks at the receiver that lose a packet."""
 
 _BITS = np.array([port.bit for port in Compass], np.uint8)
@@ -61,7 +61,7 @@ def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
         holder = (sender + strides.take(port)) % n
         branch = port if branch is None else branch.take(parent)
 
-        lost = (outages.broken.take(holder) & STOPPED_BY.take(port)) != 0
+        lost = (outages.broken.take(holder) & _STOPPED_BY.take(port)) != 0
         rows = np.arange(row, row + len(slots), dtype=np.int32)
         rows[lost] = _NEVER
         np.minimum.at(first_row, holder, rows)
@@ -81,9 +81,10 @@ def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
 def relocate(
     network: Network, path: Sequence[int], faults: Sequence[Fault], packets: Packets
 ) -> tuple[int, bool]:
-    """Write the path's packets into the first rows. Return their number, and if the last arrived.
+    """Write into the first rows the unicast that carries the message from S to the new source.
 
-    A unicast header carries the hops that are left, and the port on which the receiver sends next.
+    Return the number of its packets, and whether the last arrived. A unicast header carries the
+    hops that are left, and the port on which the receiver sends next.
     """
     hops = len(path) - 1
     if hops < 1:
