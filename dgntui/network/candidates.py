@@ -1,4 +1,7 @@
-"""The candidates: roots from which Algorithm 1 loses no healthy node."""
+"""What faults leave of a network: the candidates, and the paths round the faults.
+
+A **candidate** is a root from which Algorithm 1 loses no healthy node.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -9,6 +12,8 @@ from dgntui.network import lattice
 from dgntui.network.arrays import Ints
 from dgntui.network.faults import Fault
 from dgntui.network.topology import Topology
+
+UNREACHED = -1
 
 
 @lru_cache(maxsize=1)  # the plan, the run and the screen all ask about the same faults in turn
@@ -70,12 +75,6 @@ def pair_counts(k: int, difference: Ints) -> Ints:
     )
 
 
-# The paths that faults leave.
-
-
-UNREACHED = -1
-
-
 def hops_around(network: Topology, start: int, faults: Sequence[Fault]) -> Ints:
     """Count by label the hops from `start`, on a path that none of these faults ever touches."""
     is_new = np.ones(network.nodes, np.bool_)
@@ -88,9 +87,12 @@ def hops_around(network: Topology, start: int, faults: Sequence[Fault]) -> Ints:
             else:
                 has_broken_link[label] = True
                 usable.setdefault(label, list(network.linked_to(label)))[port] = None
-    hops, front, distance = np.full(network.nodes, UNREACHED, np.int32), np.array([start]), 0
+    hops = np.full(network.nodes, UNREACHED, np.int32)
+    front, distance = np.array([start]), 0
     while len(front):
-        hops[front], is_new[front], distance = distance, False, distance + 1
+        hops[front] = distance
+        is_new[front] = False
+        distance += 1
         is_damaged = has_broken_link[front]
         found = network.all_beyond(front[~is_damaged])
         damaged = front[is_damaged].tolist()

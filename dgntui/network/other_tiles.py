@@ -1,4 +1,4 @@
-"""The networks whose tile is found by a search: any Gaussian, circulant and hexagonal ones."""
+"""The networks, other than the paper's, whose routers have an x and a y."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ from dgntui.network.arrays import Ints
 from dgntui.network.ports import Compass, HexPort
 from dgntui.network.tile import Tile
 from dgntui.network.topology import Bounds, Link, Number
+
+# Tiles that are found by a search: circulant, hexagonal and any Gaussian networks
 
 
 class _Searched(Tile):
@@ -172,7 +174,7 @@ def _wide(value: Any) -> Any:
     return value.astype(np.int64) if isinstance(value, np.ndarray) else value
 
 
-# The torus and the mesh. Both are all arithmetic.
+# Tiles that are all arithmetic: the torus and the mesh
 
 
 @dataclass(frozen=True)

@@ -68,13 +68,18 @@ class ProgramFile:
         return program
 
     def _chosen(self, module: ModuleType) -> type[Router]:
-        """Return the program that `class_name` names, or else the file's only program."""
+        """Return the program that `class_name` names, or else the file's only program.
+
+        A base class whose name begins with an underscore is a part of the programs that extend it.
+        """
         programs = {
             value.__name__: value
             for value in vars(module).values()
             if inspect.isclass(value) and issubclass(value, Router) and value is not Router
         }
         own = [name for name, value in programs.items() if value.__module__ == module.__name__]
+        bases = {base for name in own for base in programs[name].__bases__}
+        own = [name for name in own if not (name.startswith("_") and programs[name] in bases)]
         if self.class_name in programs:
             return programs[str(self.class_name)]
         if not own:
@@ -121,7 +126,8 @@ def check_program(program: type[Router]) -> type[Router]:
     """Refuse the slips that would otherwise make a program do nothing, with no word of why."""
     methods = [name for name, _ in inspect.getmembers(program, inspect.isfunction)]
     for name, arguments in _HANDLERS.items():
-        handler, right = getattr(program, name), f"def {name}({', '.join(['self', *arguments])})"
+        handler = getattr(program, name)
+        right = f"def {name}({', '.join(['self', *arguments])})"
         if handler is getattr(Router, name):
             if slips := get_close_matches(name, set(methods) - {name}, cutoff=_SLIP_LIKENESS):
                 raise _refusal(getattr(program, slips[0]), f"is this a slip? Write {right}")

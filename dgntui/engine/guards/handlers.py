@@ -1,7 +1,10 @@
-"""Finds a handler that yields or is async, since a call of it would run none of its lines.
+"""Guards against two slips in a program's class: a handler that yields, and a clash of names.
 
-A decorator may hide such a handler. It may also run the generator itself, which is allowed. So a
-decorated handler is refused only where it is certain that nothing will run the generator.
+A call of a handler that yields or is async would run none of its lines. A decorator may hide such
+a handler. It may also run the generator itself, which is allowed. So a decorated handler is refused
+only where it is certain that nothing will run the generator.
+
+`give_way` keeps a name that `Router` has gained from breaking a program that already uses it.
 """
 
 import dis
@@ -114,17 +117,7 @@ def _code_if_not_begun(value: object) -> CodeType | None:
     return None
 
 
-# Keeps a name that `Router` has gained from breaking a program that already uses that name.
-
-
-class _Absent:
-    """Hides a member of `Router`, until a router sets an attribute of that name."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-
-    def __get__(self, router: object, owner: type) -> Any:
-        raise AttributeError(f"{owner.__name__!r} object has no attribute {self._name!r}")
+# A program's own names that `Router` has too
 
 
 def give_way(program: type, base: type, names: tuple[str, ...]) -> None:
@@ -141,6 +134,16 @@ def give_way(program: type, base: type, names: tuple[str, ...]) -> None:
             setattr(program, name, vars(owners[1])[name])
         elif any(_sets(f, name) for each in program.__mro__ for f in vars(each).values()):
             setattr(program, name, _Absent(name))
+
+
+class _Absent:
+    """Hides a member of `Router`, until a router sets an attribute of that name."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, router: object, owner: type) -> Any:
+        raise AttributeError(f"{owner.__name__!r} object has no attribute {self._name!r}")
 
 
 def _sets(method: object, name: str) -> bool:
