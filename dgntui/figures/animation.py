@@ -1,4 +1,7 @@
-"""Writes a run as an animated GIF, with a slide for each step."""
+"""Writes a run as an animated GIF, with a slide for each step.
+
+A slide is 16:9, with the map on the left, and the words and the legend on the right.
+"""
 
 from io import BytesIO
 from typing import BinaryIO
@@ -19,8 +22,11 @@ from dgntui.figures.playback import shown_steps
 from dgntui.figures.worksheet import question_of, scene_like
 from dgntui.inputs.errors import InputError, Notify, printable
 
-# Draws one step as a 16:9 slide: the map on the left, the words and the legend on the right.
+MAX_FRAMES = 250
+"""The most frames in a GIF. Each takes a good part of a second to draw."""
 
+_WHOLE_MS, _LONGEST_MS, _SHORTEST_MS, _LAST_MS = 15_000, 1200, 60, 3000
+"""The steps share the whole time, within those bounds, and then the last one stays for a while."""
 
 _INCHES, _DPI = (16, 9), 100
 _BOXED_SPAN, _BOXED_GRAPH_SPAN = 14, 20
@@ -30,6 +36,27 @@ _MAP = Bbox.from_extents(0.005, 0.01, 0.615, 0.99)
 _WORDS = Bbox.from_extents(0.63, 0.43, 0.985, 0.955)
 LEGEND = Bbox.from_extents(0.62, 0.02, 0.99, 0.41)
 """In shares of the slide. `draw_slide` leaves it empty."""
+
+
+def write_gif(file: BinaryIO, scene: Scene, centre: int, last_step: int, notify: Notify) -> None:
+    """Write a looping GIF of the scene's run up to `last_step`, centred on the label `centre`."""
+    steps = [step for step in shown_steps(scene.analysis, last_step) if step <= last_step]
+    if len(steps) > MAX_FRAMES:
+        raise InputError(
+            f"this run has {len(steps):,} steps to show, and a .gif holds at most {MAX_FRAMES}; "
+            f"end it sooner with --step {steps[MAX_FRAMES - 1]}, or try a smaller network"
+        )
+    legend, palette = Legend(), _palette()
+    with our_style(".gif", notify):
+        frames = [_image(draw_slide(scene_like(scene, s), centre, legend), palette) for s in steps]
+        whole = _image(draw_legend(legend), palette)
+    corner = round(LEGEND.x0 * whole.width), round((1 - LEGEND.y1) * whole.height)
+    for frame in frames:
+        frame.paste(whole.crop((*corner, *whole.size)), corner)
+    first, *others = frames
+    each = max(_SHORTEST_MS, min(_WHOLE_MS // len(steps), _LONGEST_MS))
+    durations = [each] * len(others) + [_LAST_MS] if others else _LAST_MS
+    first.save(file, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
 
 
 def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
@@ -90,34 +117,6 @@ def _write(
         fit(figure.text(_WORDS.x0, top, "\n".join(lines), look), _WORDS.width)
         top -= height
     return top
-
-
-MAX_FRAMES = 250
-"""The most frames in a GIF. Each takes a good part of a second to draw."""
-
-_WHOLE_MS, _LONGEST_MS, _SHORTEST_MS, _LAST_MS = 15_000, 1200, 60, 3000
-"""The steps share the whole time, within those bounds, and then the last one stays for a while."""
-
-
-def write_gif(file: BinaryIO, scene: Scene, centre: int, last_step: int, notify: Notify) -> None:
-    """Write a looping GIF of the scene's run up to `last_step`, centred on the label `centre`."""
-    steps = [step for step in shown_steps(scene.analysis, last_step) if step <= last_step]
-    if len(steps) > MAX_FRAMES:
-        raise InputError(
-            f"this run has {len(steps):,} steps to show, and a .gif holds at most {MAX_FRAMES}; "
-            f"end it sooner with --step {steps[MAX_FRAMES - 1]}, or try a smaller network"
-        )
-    legend, palette = Legend(), _palette()
-    with our_style(".gif", notify):
-        frames = [_image(draw_slide(scene_like(scene, s), centre, legend), palette) for s in steps]
-        whole = _image(draw_legend(legend), palette)
-    corner = round(LEGEND.x0 * whole.width), round((1 - LEGEND.y1) * whole.height)
-    for frame in frames:
-        frame.paste(whole.crop((*corner, *whole.size)), corner)
-    first, *others = frames
-    each = max(_SHORTEST_MS, min(_WHOLE_MS // len(steps), _LONGEST_MS))
-    durations = [each] * len(others) + [_LAST_MS] if others else _LAST_MS
-    first.save(file, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
 
 
 def _palette() -> Image.Image:

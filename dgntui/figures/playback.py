@@ -57,7 +57,17 @@ from dgntui.network.specs import DENSE
 from dgntui.network.topology import Topology
 from dgntui.simulation.run import Run, delivery_steps, follows_algorithm_1, notes_of
 
-# The steps that the player and the animation show.
+Data = dict[str, Any]
+
+_MOST_NAMED = 4
+
+_LONGEST_VALUE = 200
+_HUE, _REST = 5, 9
+"""A code has a state in its low bits, a hue from the first of these, and then the rest."""
+_WITH_A_HEADER = [RouterState.REACHED, RouterState.FRONT]
+_AWAITED = len(RouterState)
+"""A state of the page's own, for an NS that the message has yet to reach."""
+_WITH_A_HUE = [LinkState.USED, LinkState.FRONT]
 
 
 def shown_steps(analysis: Analysis, also: int = 0) -> list[int]:
@@ -71,236 +81,6 @@ def shown_steps(analysis: Analysis, also: int = 0) -> list[int]:
     for window in (fault.window for fault in analysis.scenario.faults if fault.window):
         steps.update([window.first] if window.last is None else [window.first, window.last + 1])
     return sorted(step for step in steps if step <= analysis.last_step)
-
-
-# The sentences with which a page opens: the network, the task, and what will happen.
-
-
-_MOST_NAMED = 4
-
-
-def introduction(analysis: Analysis, *, hides_answers: bool, asks_for_a_root: bool) -> str:
-    """Return the paragraph with which the web page of a run opens."""
-    if asks_for_a_root:
-        action = (
-            "At step 0, choose a router as the root, from which the broadcast spreads, "
-            "and see whom it would miss."
-        )
-    else:
-        action = _action(analysis, hides_answers)
-    return printable(f"{_network(analysis)} {_task(analysis)} {action}")
-
-
-def _network(analysis: Analysis) -> str:
-    network = analysis.run.network
-    if not network.has_tile:
-        size = f"{counted(network.nodes, 'router')} and {counted(network.links, 'link')}"
-        return f"This is {network}, a network of {size}."
-    if network.has_rim:
-        return f"This is {network}, a grid of {network.nodes:,} routers whose links end at its rim."
-    links = "four" if network.degree == len(Compass) else "six"
-    routers = f"{network.nodes:,} routers with {links} links each"
-    return f"This is {network}, where {routers} wrap round at the rim."
-
-
-def _task(analysis: Analysis) -> str:
-    """Say who has the message, and what fails."""
-    scenario = analysis.scenario
-    task = f"The source S, at {scenario.source}, has a message for all the others"
-    if analysis.strategy.program.starts_everywhere is True:
-        task = "Every working router starts at once"
-    harms = list(map(_harm, scenario.faults))
-    plain = [str(fault.node) for fault in scenario.faults if not (fault.is_link or fault.window)]
-    if len(harms) > _MOST_NAMED:
-        harms = [f"there are {counted(len(harms), 'fault')}"]
-    elif len(plain) > 1:
-        others = (_harm(fault) for fault in scenario.faults if fault.is_link or fault.window)
-        harms = [f"{_listed(plain)} are faulty", *others]
-    if scenario.loss:
-        harms.append(f"each packet is lost with a chance of {scenario.loss:g}")
-    return f"{task}, but {_listed(harms)}." if harms else f"{task}, and nothing fails."
-
-
-def _harm(fault: Fault) -> str:
-    """Describe one fault in a clause."""
-    what = (
-        str(fault.node)
-        if fault.numbered_port is None
-        else f"the {fault.numbered_port.word} link of {fault.node}"
-    )
-    if not fault.window:
-        return f"{what} {'has failed' if fault.is_link else 'is faulty'}"
-    first, last = fault.window.first, fault.window.last
-    if last is None:
-        return f"{what} fails in step {first:,}"
-    steps = f"in step {first:,}" if first == last else f"from step {first:,} to {last:,}"
-    return f"{what} is down {steps}"
-
-
-def _action(analysis: Analysis, hides_answers: bool) -> str:
-    """Say what playing will show. If the message moves before it is broadcast, say why."""
-    run, roots = analysis.run, analysis.relocations.new_sources
-    if hides_answers or not (run.relocation_hops or len(roots) > 1):
-        return f"Play it to see what {run.strategy} does, step by step."
-    goal = f"a new source, NS, at {run.new_source}"
-    if len(roots) > 1:
-        goal = f"{len(roots)} new sources"
-    moves = f"first sends the message to {goal}"
-    if run.scenario.new_source:
-        return f"{run.strategy} {moves}, because the scenario names that router."
-    if run.loss:
-        return f"{run.strategy} {moves}."
-    if not analysis.baseline_misses:
-        return f"A broadcast from S would miss nobody, but {run.strategy} {moves} all the same."
-    missed = counted(analysis.baseline_misses, "healthy router")
-    outcome = ", and from there it reaches them all" if run.success else ""
-    reason = f"A broadcast from S would miss {missed} behind a fault."
-    return f"{reason} So {run.strategy} {moves}{outcome}."
-
-
-def _listed(parts: list[str]) -> str:
-    *others, last = parts
-    return f"{', '.join(others)} and {last}" if others else last
-
-
-# The part of a web page's data that says where routers lie and how they are linked.
-
-
-Data = dict[str, Any]
-
-
-def map_of(scene: Scene) -> Data:
-    """Return the data from which the page draws the scene's routers and links."""
-    plane = plane_of(scene, 0)
-    return _tile(plane) if scene.network.has_tile else _graph(plane)
-
-
-def named_ends(network: Topology) -> tuple[Ints, Ints]:
-    """List each link of a graph with no tile once, as the label and the port at its lower end."""
-    labels, ports = network.split_slots(np.arange(network.first_slot[-1]))
-    is_lower = labels < network.beyond_each(labels, ports)
-    return labels[is_lower], ports[is_lower]
-
-
-def _graph(plane: Plane) -> Data:
-    """Return the map of a graph with no tile. The page knows a port by its slot."""
-    network, first = plane.network, plane.network.first_slot
-
-    def end(label: int, port: Port) -> tuple[str, int | None, int | None]:
-        """Return a port's words, and the label and the slot at the far end of its link."""
-        if not network.has_link(label, port):
-            return f"on port {port.name}", None, None
-        far = network.beyond(label, port)
-        return f"on port {port.name}", far, first[far] + network.far_port(label, port)
-
-    labels, (owners, ports) = range(network.nodes), named_ends(network)
-    x, y = plane.at(np.array(labels)).round(3).T.tolist()
-    return {
-        "x": x,
-        "y": y,
-        "names": [printable(network.node_at(label)) for label in labels],
-        "plane": _outline(plane),
-        "ends": [end(label, port) for label in labels for port in network.own_ports(label)],
-        "links": np.stack([owners, network.join_slots(owners, ports)], axis=1).tolist(),
-        "axes": [],
-    }
-
-
-def _outline(plane: Plane) -> Data:
-    return {"up": plane.up, "size": [plane.width, plane.height], "middle": plane.middle.tolist()}
-
-
-def _tile(plane: Plane) -> Data:
-    network, labels = plane.network, np.arange(plane.network.nodes)
-    x, y = network.point(labels)
-    # A neighbour's label less a router's own. Those repeat, so they compress well. 0 is no link.
-    ports = [
-        {
-            "word": port.word,
-            "direction": port.direction,
-            "opposite": port.opposite,
-            "beyond": (
-                (network.beyond(labels, port) - labels) * network.has_link(labels, port)
-            ).tolist(),
-        }
-        for port in network.numbered_ports
-    ]
-    return {
-        "x": x.tolist(),
-        "y": y.tolist(),
-        "tile": np.stack(network.offset(0, labels)).tolist(),
-        "plane": _outline(plane),
-        "ports": ports,
-        "axes": network.axes,
-    }
-
-
-# The texts that the web page shows for the router that its reader has chosen.
-
-
-def faults_by_router(run: Run) -> dict[int, list[str]]:
-    """Return, by label, a few words on each fault of a router or of its links."""
-    found = defaultdict(list)
-    for fault in run.scenario.faults:
-        for label, port in fault.sites(run.network):
-            what = "faulty" if port is None else f"{port.word} link failed"
-            found[label].append(f"{what} {fault.window or ''}".strip())
-    return dict(sorted(found.items()))
-
-
-def whys(run: Run) -> Iterator[list[Any]]:
-    """Yield, for each router, the explanation of its outcome followed by the paths to light.
-
-    A path is given as its first router and a string of its ports' numbers. With no tile, it
-    has a list of slots in place of the string.
-    """
-    # A fast path works out a cause when it is asked for one. Here every one is asked for.
-    if len(run.trace):
-        run = copy(run)
-        vars(run)["trace"] = replace(run.trace, causes_in=run.trace.cause.__getitem__)
-    network = run.network
-
-    @cache
-    def port_between(sender: int, receiver: int) -> str:
-        return "".join(str(port.value) for _, port in network.links_along((sender, receiver)))
-
-    def way_along(path: Sequence[int]) -> str | list[int]:
-        if network.has_tile:
-            return "".join(map(port_between, path, path[1:]))
-        return [network.first_slot[label] + port for label, port in network.links_along(path)]
-
-    for label in range(run.nodes):
-        explanation = explain(run, network.node(label))
-        text, paths = explanation.text, explanation.paths
-        yield [printable(text), *([path[0], way_along(path)] for path in paths)]
-
-
-def forecasts(analysis: Analysis) -> Iterator[tuple[int, str]]:
-    """Yield, for each router, the step in which its outcome is settled and a sentence for before.
-
-    The explanation of an outcome is in the past tense, so it cannot be shown earlier.
-    """
-    run, trace = analysis.run, analysis.run.trace
-    last_packet, faults = np.zeros(run.nodes, np.int64), set(run.scenario.faults)
-    arrives = trace.receiver >= 0
-    np.maximum.at(last_packet, trace.receiver[arrives], trace.step[arrives])
-    for label, step in enumerate(delivery_steps(run, np.arange(run.nodes)).tolist()):
-        if step != NEVER:
-            yield step, f"It will get the message in step {step:,}."
-        elif Fault(run.network.node_at(label)) in faults:
-            last = last_packet.item(label)
-            yield last, f"It is faulty, so the packet that comes in step {last:,} will be lost."
-        else:
-            yield analysis.last_step, "It will never get the message."
-
-
-_LONGEST_VALUE = 200
-_HUE, _REST = 5, 9
-"""A code has a state in its low bits, a hue from the first of these, and then the rest."""
-_WITH_A_HEADER = [RouterState.REACHED, RouterState.FRONT]
-_AWAITED = len(RouterState)
-"""A state of the page's own, for an NS that the message has yet to reach."""
-_WITH_A_HUE = [LinkState.USED, LinkState.FRONT]
 
 
 def playback_of(scene: Scene, steps: Sequence[int]) -> Data:
@@ -524,3 +304,218 @@ def _header(analysis: Analysis, row: int) -> Data:
 
 def _short(value: str) -> str:
     return printable(value if len(value) <= _LONGEST_VALUE else f"{value[:_LONGEST_VALUE]}…")
+
+
+# The sentences with which a page opens: the network, the task, and what will happen.
+
+
+def introduction(analysis: Analysis, *, hides_answers: bool, asks_for_a_root: bool) -> str:
+    """Return the paragraph with which the web page of a run opens."""
+    if asks_for_a_root:
+        action = (
+            "At step 0, choose a router as the root, from which the broadcast spreads, "
+            "and see whom it would miss."
+        )
+    else:
+        action = _action(analysis, hides_answers)
+    return printable(f"{_network(analysis)} {_task(analysis)} {action}")
+
+
+def _network(analysis: Analysis) -> str:
+    network = analysis.run.network
+    if not network.has_tile:
+        size = f"{counted(network.nodes, 'router')} and {counted(network.links, 'link')}"
+        return f"This is {network}, a network of {size}."
+    if network.has_rim:
+        return f"This is {network}, a grid of {network.nodes:,} routers whose links end at its rim."
+    links = "four" if network.degree == len(Compass) else "six"
+    routers = f"{network.nodes:,} routers with {links} links each"
+    return f"This is {network}, where {routers} wrap round at the rim."
+
+
+def _task(analysis: Analysis) -> str:
+    """Say who has the message, and what fails."""
+    scenario = analysis.scenario
+    task = f"The source S, at {scenario.source}, has a message for all the others"
+    if analysis.strategy.program.starts_everywhere is True:
+        task = "Every working router starts at once"
+    harms = list(map(_harm, scenario.faults))
+    plain = [str(fault.node) for fault in scenario.faults if not (fault.is_link or fault.window)]
+    if len(harms) > _MOST_NAMED:
+        harms = [f"there are {counted(len(harms), 'fault')}"]
+    elif len(plain) > 1:
+        others = (_harm(fault) for fault in scenario.faults if fault.is_link or fault.window)
+        harms = [f"{_listed(plain)} are faulty", *others]
+    if scenario.loss:
+        harms.append(f"each packet is lost with a chance of {scenario.loss:g}")
+    return f"{task}, but {_listed(harms)}." if harms else f"{task}, and nothing fails."
+
+
+def _harm(fault: Fault) -> str:
+    """Describe one fault in a clause."""
+    what = (
+        str(fault.node)
+        if fault.numbered_port is None
+        else f"the {fault.numbered_port.word} link of {fault.node}"
+    )
+    if not fault.window:
+        return f"{what} {'has failed' if fault.is_link else 'is faulty'}"
+    first, last = fault.window.first, fault.window.last
+    if last is None:
+        return f"{what} fails in step {first:,}"
+    steps = f"in step {first:,}" if first == last else f"from step {first:,} to {last:,}"
+    return f"{what} is down {steps}"
+
+
+def _action(analysis: Analysis, hides_answers: bool) -> str:
+    """Say what playing will show. If the message moves before it is broadcast, say why."""
+    run, roots = analysis.run, analysis.relocations.new_sources
+    if hides_answers or not (run.relocation_hops or len(roots) > 1):
+        return f"Play it to see what {run.strategy} does, step by step."
+    goal = f"a new source, NS, at {run.new_source}"
+    if len(roots) > 1:
+        goal = f"{len(roots)} new sources"
+    moves = f"first sends the message to {goal}"
+    if run.scenario.new_source:
+        return f"{run.strategy} {moves}, because the scenario names that router."
+    if run.loss:
+        return f"{run.strategy} {moves}."
+    if not analysis.baseline_misses:
+        return f"A broadcast from S would miss nobody, but {run.strategy} {moves} all the same."
+    missed = counted(analysis.baseline_misses, "healthy router")
+    outcome = ", and from there it reaches them all" if run.success else ""
+    reason = f"A broadcast from S would miss {missed} behind a fault."
+    return f"{reason} So {run.strategy} {moves}{outcome}."
+
+
+def _listed(parts: list[str]) -> str:
+    *others, last = parts
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+# Where routers lie, and how they are linked.
+
+
+def map_of(scene: Scene) -> Data:
+    """Return the data from which the page draws the scene's routers and links."""
+    plane = plane_of(scene, 0)
+    return _tile(plane) if scene.network.has_tile else _graph(plane)
+
+
+def _tile(plane: Plane) -> Data:
+    network, labels = plane.network, np.arange(plane.network.nodes)
+    x, y = network.point(labels)
+    # A neighbour's label less a router's own. Those repeat, so they compress well. 0 is no link.
+    ports = [
+        {
+            "word": port.word,
+            "direction": port.direction,
+            "opposite": port.opposite,
+            "beyond": (
+                (network.beyond(labels, port) - labels) * network.has_link(labels, port)
+            ).tolist(),
+        }
+        for port in network.numbered_ports
+    ]
+    return {
+        "x": x.tolist(),
+        "y": y.tolist(),
+        "tile": np.stack(network.offset(0, labels)).tolist(),
+        "plane": _outline(plane),
+        "ports": ports,
+        "axes": network.axes,
+    }
+
+
+def _graph(plane: Plane) -> Data:
+    """Return the map of a graph with no tile. The page knows a port by its slot."""
+    network, first = plane.network, plane.network.first_slot
+
+    def end(label: int, port: Port) -> tuple[str, int | None, int | None]:
+        """Return a port's words, and the label and the slot at the far end of its link."""
+        if not network.has_link(label, port):
+            return f"on port {port.name}", None, None
+        far = network.beyond(label, port)
+        return f"on port {port.name}", far, first[far] + network.far_port(label, port)
+
+    labels, (owners, ports) = range(network.nodes), named_ends(network)
+    x, y = plane.at(np.array(labels)).round(3).T.tolist()
+    return {
+        "x": x,
+        "y": y,
+        "names": [printable(network.node_at(label)) for label in labels],
+        "plane": _outline(plane),
+        "ends": [end(label, port) for label in labels for port in network.own_ports(label)],
+        "links": np.stack([owners, network.join_slots(owners, ports)], axis=1).tolist(),
+        "axes": [],
+    }
+
+
+def _outline(plane: Plane) -> Data:
+    return {"up": plane.up, "size": [plane.width, plane.height], "middle": plane.middle.tolist()}
+
+
+def named_ends(network: Topology) -> tuple[Ints, Ints]:
+    """List each link of a graph with no tile once, as the label and the port at its lower end."""
+    labels, ports = network.split_slots(np.arange(network.first_slot[-1]))
+    is_lower = labels < network.beyond_each(labels, ports)
+    return labels[is_lower], ports[is_lower]
+
+
+# The texts about the router that the reader has chosen.
+
+
+def faults_by_router(run: Run) -> dict[int, list[str]]:
+    """Return, by label, a few words on each fault of a router or of its links."""
+    found = defaultdict(list)
+    for fault in run.scenario.faults:
+        for label, port in fault.sites(run.network):
+            what = "faulty" if port is None else f"{port.word} link failed"
+            found[label].append(f"{what} {fault.window or ''}".strip())
+    return dict(sorted(found.items()))
+
+
+def whys(run: Run) -> Iterator[list[Any]]:
+    """Yield, for each router, the explanation of its outcome followed by the paths to light.
+
+    A path is given as its first router and a string of its ports' numbers. With no tile, it
+    has a list of slots in place of the string.
+    """
+    # A fast path works out a cause when it is asked for one. Here every one is asked for.
+    if len(run.trace):
+        run = copy(run)
+        vars(run)["trace"] = replace(run.trace, causes_in=run.trace.cause.__getitem__)
+    network = run.network
+
+    @cache
+    def port_between(sender: int, receiver: int) -> str:
+        return "".join(str(port.value) for _, port in network.links_along((sender, receiver)))
+
+    def way_along(path: Sequence[int]) -> str | list[int]:
+        if network.has_tile:
+            return "".join(map(port_between, path, path[1:]))
+        return [network.first_slot[label] + port for label, port in network.links_along(path)]
+
+    for label in range(run.nodes):
+        explanation = explain(run, network.node(label))
+        text, paths = explanation.text, explanation.paths
+        yield [printable(text), *([path[0], way_along(path)] for path in paths)]
+
+
+def forecasts(analysis: Analysis) -> Iterator[tuple[int, str]]:
+    """Yield, for each router, the step in which its outcome is settled and a sentence for before.
+
+    The explanation of an outcome is in the past tense, so it cannot be shown earlier.
+    """
+    run, trace = analysis.run, analysis.run.trace
+    last_packet, faults = np.zeros(run.nodes, np.int64), set(run.scenario.faults)
+    arrives = trace.receiver >= 0
+    np.maximum.at(last_packet, trace.receiver[arrives], trace.step[arrives])
+    for label, step in enumerate(delivery_steps(run, np.arange(run.nodes)).tolist()):
+        if step != NEVER:
+            yield step, f"It will get the message in step {step:,}."
+        elif Fault(run.network.node_at(label)) in faults:
+            last = last_packet.item(label)
+            yield last, f"It is faulty, so the packet that comes in step {last:,} will be lost."
+        else:
+            yield analysis.last_step, "It will never get the message."

@@ -1,4 +1,4 @@
-"""The player: one web page that plays a recorded run, and needs no other file."""
+"""The player: a web page that plays a run and needs no other file. A notebook shows it too."""
 
 import gzip
 import json
@@ -102,20 +102,7 @@ def _hash(source: str) -> str:
     return f"sha256-{b64encode(sha256(source.encode()).digest()).decode()}"
 
 
-# Shows a Run in a notebook, as the web player.
-
-
-class _AnalysisOfATrace(Analysis):
-    """An Analysis with no log of the program's calls, which only running it again would give."""
-
-    @cached_property
-    def last_step(self) -> int:
-        return max([super().last_step, *self.consumed_late.values()])
-
-    @cached_property
-    def answers(self) -> list[Answer]:
-        values = (*self.run.claims.items(), *self.run.metrics.items())
-        return [answer_about(self.run, name, value) for name, value in values]
+# The player in a notebook.
 
 
 def html_of(run: Run) -> str | None:
@@ -146,3 +133,16 @@ def _scene_of(run: Run) -> Scene:
     return (
         Unforeseen(posed(analysis, ignore), 0) if run.scenario.hide_answers else Scene(analysis, 0)
     )
+
+
+class _AnalysisOfATrace(Analysis):
+    """An Analysis with no log of the program's calls, which only running it again would give."""
+
+    @cached_property
+    def last_step(self) -> int:
+        return max([super().last_step, *self.consumed_late.values()])
+
+    @cached_property
+    def answers(self) -> list[Answer]:
+        values = (*self.run.claims.items(), *self.run.metrics.items())
+        return [answer_about(self.run, name, value) for name, value in values]

@@ -1,4 +1,4 @@
-"""Reads themes, which give the colours of the screen, from one TOML file each."""
+"""The user's preferences: the themes, each in a TOML file of its own, and the settings file."""
 
 import codecs
 import os
@@ -20,6 +20,12 @@ from dgntui.inputs.spelling import parse_choice, parse_name, parse_truth
 THEME_FORMAT = 1
 DEFAULT_THEME = "dark"
 MONOCHROME = "monochrome"
+
+FORMAT = 1
+
+_THEME_ENTRY = re.compile(
+    rb"""(?i)\btheme["']?[ \t]*=[ \t]*(?P<value>"[^"\r\n]*"|'[^'\r\n]*'|[^#\r\n]*[^#\s])"""
+)
 
 
 @dataclass(frozen=True)
@@ -125,14 +131,7 @@ def _colour(value: object) -> str:
     return "#" + (match[1] if len(match[1]) == 6 else "".join(digit * 2 for digit in match[1]))
 
 
-# Reads and saves the user's settings. A bad entry gets a notice, and its default is used.
-
-
-FORMAT = 1
-
-_THEME_ENTRY = re.compile(
-    rb"""(?i)\btheme["']?[ \t]*=[ \t]*(?P<value>"[^"\r\n]*"|'[^'\r\n]*'|[^#\r\n]*[^#\s])"""
-)
+# The settings file. A bad entry gets a notice, and its default is used.
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ def _ask(data: bytes, wanted: list[int] | None = None) -> Any:
         return json.loads(answer.read_bytes())
 
 
-# Reads what pywellen does not pass on from an FST file: its end, pauses and declared ranges.
+# What pywellen does not pass on from an FST file: its end, pauses and declared ranges.
 #
 # The file is a row of blocks. Each has a byte for its kind, and then 8 for its length.
 #

@@ -21,9 +21,6 @@ from dgntui.console.scenario_options import bookmark_in, scenario_file, study_fi
 if TYPE_CHECKING:
     from dgntui.hardware.recording import DiffOptions
 
-# The options that say how another trace is read and compared, for any command that takes one.
-
-
 _PANEL = "The other trace"
 _PATTERN = "Signals' names: 'tb.node{label}.out_{port}_{field}', or 'valid=...'. Repeatable."
 _PORT_ORDER = (
@@ -44,16 +41,6 @@ Ignored = Annotated[
 ]
 PortOrder = Annotated[str | None, option("--port-order", "PORTS", _PORT_ORDER, _PANEL)]
 NsewOrder = Annotated[str | None, option("--nsew-order", "PORTS", _NSEW_ORDER, _PANEL)]
-
-
-def diff_options_in(values: Mapping[str, Any]) -> "DiffOptions":
-    """Gather ``--untimed``, ``--clock`` and the other options above from a command's values."""
-    from dgntui.hardware.recording import DiffOptions
-
-    ignored = tuple(name for text in values["ignored"] or () for name in text.split(","))
-    patterns = tuple(values["patterns"] or ())
-    orders = values.get("port_order"), values.get("nsew_order")
-    return DiffOptions(bool(values["untimed"]), values["clock"], patterns, ignored, *orders)
 
 
 @options.with_scenario_options
@@ -99,3 +86,13 @@ def diff(
         write_result(stream, form, show, [diff_row(comparison)], [diff_row(comparison, flat=True)])
     if not comparison.passes:
         raise typer.Exit(CHECK_FAILED)
+
+
+def diff_options_in(values: Mapping[str, Any]) -> "DiffOptions":
+    """Gather ``--untimed``, ``--clock`` and the other options above from a command's values."""
+    from dgntui.hardware.recording import DiffOptions
+
+    ignored = tuple(name for text in values["ignored"] or () for name in text.split(","))
+    patterns = tuple(values["patterns"] or ())
+    orders = values.get("port_order"), values.get("nsew_order")
+    return DiffOptions(bool(values["untimed"]), values["clock"], patterns, ignored, *orders)

@@ -304,7 +304,7 @@ def _fact(name: str, value: object, ports: int) -> str:
     return f"{name.rstrip('?')} {spelt(name, value, ports)}"
 
 
-# Collects the warnings about what a comparison did not check in the other trace.
+# The warnings about what a comparison did not check.
 
 
 def caveats(

@@ -1,4 +1,4 @@
-"""The result of comparing a trace that was recorded elsewhere with dgntui's own run."""
+"""The result of comparing a recorded trace with a run, and its report as text, JSON or CSV."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -20,6 +20,9 @@ from dgntui.simulation.run import Run
 
 NO_PACKET = "no packet"
 DELIVERIES = "deliveries"
+
+_COUNTS = ("matched", "missing", "extra", "different")
+_FIRST = ("step", "sender", "port", "kind", "expected", "actual")
 
 
 class Kind(IntEnum):
@@ -145,13 +148,6 @@ class Comparison:
     def _count(self, kind: Kind) -> int:
         """Count the differences of one kind."""
         return int(np.count_nonzero(self.kind == kind.value))
-
-
-# Reports the result of ``diff``, as text for a person or as a row for JSON and CSV.
-
-
-_COUNTS = ("matched", "missing", "extra", "different")
-_FIRST = ("step", "sender", "port", "kind", "expected", "actual")
 
 
 def show_diff(file: TextIO, run: Run, comparison: Comparison, *, only_timing: bool) -> None:

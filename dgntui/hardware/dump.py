@@ -1,4 +1,4 @@
-"""The signals of a waveform file and their changes, in one form for VCD, FST and GHW."""
+"""The signals of a waveform and their changes, in one form for all formats, and a VCD reader."""
 
 import re
 from array import array
@@ -123,7 +123,7 @@ def shown(word: bytes) -> str:
     return quoted(word.decode(errors="replace"))
 
 
-# Reads a VCD file: its declarations, and the changes of the signals that are wanted.
+# Reading a VCD file.
 #
 # PyVCD takes ten microseconds or more over each declaration and each change, and a trace has
 # millions, so two plain loops stand in for it. A test holds them to PyVCD.

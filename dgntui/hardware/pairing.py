@@ -1,4 +1,4 @@
-"""Pairs the packets of a recorded trace ("theirs") with those of dgntui's own run ("ours").
+"""Pairs the packets and deliveries of a recorded trace ("theirs") with those of a run ("ours").
 
 A gap is a range of steps in which the waveform was not dumped. A packet's turn is the number of
 packets that went before it on its link.
@@ -31,6 +31,14 @@ class Pairing(NamedTuple):
     """Their packets of which a gap hides the step or the turn."""
     hidden: Mask
     """Our packets that may have been sent in a gap."""
+
+
+class WrongDelivery(NamedTuple):
+    """A router whose `consumed` bit disagrees with the run."""
+
+    step: int
+    router: int
+    wording: Wording
 
 
 def link_numbers(sender: Ints, port: Ints) -> Ints:
@@ -144,15 +152,7 @@ def _find(keys: Ints, wanted: Ints) -> Ints:
     return np.where(keys[places] == wanted, places, NONE)
 
 
-# Compares, router by router, who gets the message in a waveform and who does in a run.
-
-
-class WrongDelivery(NamedTuple):
-    """A router whose `consumed` bit disagrees with the run."""
-
-    step: int
-    router: int
-    wording: Wording
+# Who gets the message.
 
 
 def wrong_deliveries(

@@ -16,63 +16,6 @@ from dgntui.network.ports import Port
 from dgntui.network.specs import option_words
 from dgntui.network.topology import Topology
 
-# Reads ``--port-order`` and ``--nsew-order``, which say how another design lists its ports.
-
-
-PortNumbers = Mapping[Port, int]
-"""The number that the other design gives to each port."""
-
-_LOCAL = ("l", "local")
-
-
-def port_numbers(order: str | None, network: Topology) -> PortNumbers:
-    """Number the ports from 0 in an order such as ``N,E,S,W``, or else as the network does.
-
-    A local port, which leads to no other router, takes up a number too.
-    """
-    if order is None:
-        return {port: number for number, port in enumerate(network.numbered_ports)}
-    with blame("--port-order"):
-        names = _names(order, network)
-        numbers = [number for number, name in enumerate(names) if name not in _LOCAL]
-        ports = _each_once([names[number] for number in numbers], order, network)
-    return dict(zip(ports, numbers, strict=True))
-
-
-def nsew_ports(order: str | None, network: Topology) -> list[Port]:
-    """Return the port for which each bit of the other design's `nsew` stands, leftmost first."""
-    if order is None:
-        return sorted(network.numbered_ports, key=lambda port: port.bit, reverse=True)
-    with blame("--nsew-order"):
-        return _each_once(_names(order, network), order, network)
-
-
-def in_our_order(nsew: int, ports: Sequence[Port]) -> int:
-    """Reorder the bits of another design's `nsew`, a header's set of ports, into dgntui's order.
-
-    `ports` has the port for which each of the given bits stands, leftmost first.
-    """
-    ours = sum(port.bit for place, port in enumerate(reversed(ports)) if nsew >> place & 1)
-    surplus = nsew >> len(ports) << len(ports)  # kept, so that it is still a difference
-    return surplus | ours
-
-
-def _names(order: str, network: Topology) -> list[str]:
-    """Split a list such as ``N,E,S,W``. Names of one letter need no commas."""
-    names = re.findall(r"[^\s,;]+", order.lower())
-    if len(names) == 1 and all(len(name) == 1 for name in network.ports):
-        return list(names[0])
-    return names
-
-
-def _each_once(names: Sequence[str], order: str, network: Topology) -> list[Port]:
-    """Return the ports with these names, and refuse a list that lacks a port or repeats one."""
-    ports = [network.port(name) for name in names]
-    if sorted(ports) != list(network.numbered_ports):
-        raise InputError(f"{quoted(order)} must name each of {','.join(network.ports)} once")
-    return ports
-
-
 MAX_RECORDED_STEP = 10**11
 """The largest step in another trace. A step and a link then make one 64-bit key."""
 
@@ -81,6 +24,11 @@ VALID, READY, LOST, CONSUMED = "valid?", "ready?", "lost?", "consumed?"
 
 _CLOSE = 1e-12  # a spreadsheet keeps 15 digits of a float, and a VCD 16
 _BLANK = ("", "na", "n/a", "nan", "none", "null")
+
+_LOCAL = ("l", "local")
+
+PortNumbers = Mapping[Port, int]
+"""The number that the other design gives to each port."""
 
 
 class DiffOptions(NamedTuple):
@@ -292,3 +240,54 @@ def spelt(field: str, value: object, ports: int = 4) -> str:
     if field == "nsew" and isinstance(value, int):
         return f"{value:0{ports}b}"
     return printable(value)
+
+
+# ``--port-order`` and ``--nsew-order``, which say how another design lists its ports.
+
+
+def port_numbers(order: str | None, network: Topology) -> PortNumbers:
+    """Number the ports from 0 in an order such as ``N,E,S,W``, or else as the network does.
+
+    A local port, which leads to no other router, takes up a number too.
+    """
+    if order is None:
+        return {port: number for number, port in enumerate(network.numbered_ports)}
+    with blame("--port-order"):
+        names = _names(order, network)
+        numbers = [number for number, name in enumerate(names) if name not in _LOCAL]
+        ports = _each_once([names[number] for number in numbers], order, network)
+    return dict(zip(ports, numbers, strict=True))
+
+
+def nsew_ports(order: str | None, network: Topology) -> list[Port]:
+    """Return the port for which each bit of the other design's `nsew` stands, leftmost first."""
+    if order is None:
+        return sorted(network.numbered_ports, key=lambda port: port.bit, reverse=True)
+    with blame("--nsew-order"):
+        return _each_once(_names(order, network), order, network)
+
+
+def in_our_order(nsew: int, ports: Sequence[Port]) -> int:
+    """Reorder the bits of another design's `nsew`, a header's set of ports, into dgntui's order.
+
+    `ports` has the port for which each of the given bits stands, leftmost first.
+    """
+    ours = sum(port.bit for place, port in enumerate(reversed(ports)) if nsew >> place & 1)
+    surplus = nsew >> len(ports) << len(ports)  # kept, so that it is still a difference
+    return surplus | ours
+
+
+def _names(order: str, network: Topology) -> list[str]:
+    """Split a list such as ``N,E,S,W``. Names of one letter need no commas."""
+    names = re.findall(r"[^\s,;]+", order.lower())
+    if len(names) == 1 and all(len(name) == 1 for name in network.ports):
+        return list(names[0])
+    return names
+
+
+def _each_once(names: Sequence[str], order: str, network: Topology) -> list[Port]:
+    """Return the ports with these names, and refuse a list that lacks a port or repeats one."""
+    ports = [network.port(name) for name in names]
+    if sorted(ports) != list(network.numbered_ports):
+        raise InputError(f"{quoted(order)} must name each of {','.join(network.ports)} once")
+    return ports

@@ -33,8 +33,7 @@ from dgntui.inputs.errors import InputError, blame, printable, quoted
 from dgntui.network.arrays import Ints
 from dgntui.network.topology import Topology
 
-# Finds signals whose names are close to a wanted name, for hints in messages.
-
+MAX_FIELD_BITS = 4096
 
 _SHOWN = 3
 _MOST_RANKED = 2000
@@ -49,69 +48,6 @@ _SPELLINGS = {
 }
 
 
-def named(name: str) -> str:
-    """Quote a signal's name for a message. A long one loses its start, as its end says more."""
-    return f"'{printable(name if len(name) <= _LONGEST else '...' + name[3 - _LONGEST :])}'"
-
-
-def resembling(signals: Signals, field: str) -> str | None:
-    """Return the name of a signal that looks as if it held this field, or None.
-
-    Only the last part of a name counts, and usual short forms such as ``vld`` are known.
-    """
-    text = signals.text.lower()
-    word = re.escape(field.lower())
-    # A name as short as bu is also in bus and buffer.
-    usual = word if len(field) > 3 else rf"{word}(?<![a-z]{word})(?![a-z])"
-    for spelling in _SPELLINGS.get(field, (usual,)):
-        if match := re.search(rf"{spelling}[^.\n]*$", text, re.MULTILINE):
-            return signals.names[text.count("\n", 0, match.start())]
-    return None
-
-
-def nearest(signals: Signals, wanted: str, field: str) -> str:
-    """Return the end of an error message, which lists the signals named most like `wanted`.
-
-    `field` is what the signal was wanted for, such as "valid". A name that suggests it ranks
-    higher.
-    """
-    if not signals.names:
-        return "; it declares no signal"
-    # Names that differ only in their numbers are one suggestion.
-    kinds: dict[str, int] = {}
-    for signal, kind in enumerate(re.sub("[0-9]+", "0", signals.text.lower()).split("\n")):
-        kinds.setdefault(kind, signal)
-    wanted = wanted.lower()
-    hint = re.compile(f"(?:{'|'.join(_SPELLINGS.get(field, [re.escape(field)]))})[^.]*$")
-
-    def likeness(kind: str) -> float:
-        """Score how like the wanted name a name is, with extra weight on its last part."""
-        scopes = kind.split(".")
-        tail = ".".join(scopes[-1 - wanted.count(".") :])
-        leaf = SequenceMatcher(None, scopes[-1], wanted.rpartition(".")[2]).ratio()
-        bonus = 0.5 if hint.search(kind) else 0
-        return SequenceMatcher(None, tail, wanted).ratio() + leaf + bonus
-
-    likely = sorted(kinds, key=lambda kind: not hint.search(kind))[:_MOST_RANKED]
-    best = sorted(likely, key=likeness, reverse=True)[:_SHOWN]
-    return f"; the nearest that it has: {', '.join(_declared(signals, kinds[k]) for k in best)}"
-
-
-def _declared(signals: Signals, signal: int) -> str:
-    """Quote a signal's name for a message, with its range of bits if it is a vector."""
-    name, shape = signals.names[signal], signals.shape(signal)
-    if shape.ends and shape.has_bits and shape.width > 1:
-        left, right = shape.ends
-        name += f"[{left}:{right}]"
-    return named(name)
-
-
-# Takes a field's bits out of a packed bus, or puts them together from several signals.
-
-
-MAX_FIELD_BITS = 4096
-
-
 class Cut(NamedTuple):
     """Adjacent bits to take out of a signal that is `width` bits wide."""
 
@@ -123,6 +59,11 @@ class Cut(NamedTuple):
 
 Parts = tuple[tuple[int, Cut], ...]
 """Wires, and what is taken of each. The most significant comes first."""
+
+_Pieces = list[tuple[int, int | None]]
+
+
+# Taking a field's bits out of a packed bus, or putting them together from several signals.
 
 
 class Vector:
@@ -258,7 +199,7 @@ def _cut_out(word: bytes, cut: Cut) -> str:
     return unskipped.rjust(cut.taken, filler)[-cut.taken :]
 
 
-_Pieces = list[tuple[int, int | None]]
+# Giving each signal its role.
 
 
 class Roles:
@@ -521,3 +462,63 @@ def _field_name(name: str) -> str:
     Any other may be a field of a program's header, in whose name capitals matter.
     """
     return name.lower() if name.lower() in ("valid", "ready") else name
+
+
+# Names for messages, and hints at names that are close to a wanted one.
+
+
+def named(name: str) -> str:
+    """Quote a signal's name for a message. A long one loses its start, as its end says more."""
+    return f"'{printable(name if len(name) <= _LONGEST else '...' + name[3 - _LONGEST :])}'"
+
+
+def resembling(signals: Signals, field: str) -> str | None:
+    """Return the name of a signal that looks as if it held this field, or None.
+
+    Only the last part of a name counts, and usual short forms such as ``vld`` are known.
+    """
+    text = signals.text.lower()
+    word = re.escape(field.lower())
+    # A name as short as bu is also in bus and buffer.
+    usual = word if len(field) > 3 else rf"{word}(?<![a-z]{word})(?![a-z])"
+    for spelling in _SPELLINGS.get(field, (usual,)):
+        if match := re.search(rf"{spelling}[^.\n]*$", text, re.MULTILINE):
+            return signals.names[text.count("\n", 0, match.start())]
+    return None
+
+
+def nearest(signals: Signals, wanted: str, field: str) -> str:
+    """Return the end of an error message, which lists the signals named most like `wanted`.
+
+    `field` is what the signal was wanted for, such as "valid". A name that suggests it ranks
+    higher.
+    """
+    if not signals.names:
+        return "; it declares no signal"
+    # Names that differ only in their numbers are one suggestion.
+    kinds: dict[str, int] = {}
+    for signal, kind in enumerate(re.sub("[0-9]+", "0", signals.text.lower()).split("\n")):
+        kinds.setdefault(kind, signal)
+    wanted = wanted.lower()
+    hint = re.compile(f"(?:{'|'.join(_SPELLINGS.get(field, [re.escape(field)]))})[^.]*$")
+
+    def likeness(kind: str) -> float:
+        """Score how like the wanted name a name is, with extra weight on its last part."""
+        scopes = kind.split(".")
+        tail = ".".join(scopes[-1 - wanted.count(".") :])
+        leaf = SequenceMatcher(None, scopes[-1], wanted.rpartition(".")[2]).ratio()
+        bonus = 0.5 if hint.search(kind) else 0
+        return SequenceMatcher(None, tail, wanted).ratio() + leaf + bonus
+
+    likely = sorted(kinds, key=lambda kind: not hint.search(kind))[:_MOST_RANKED]
+    best = sorted(likely, key=likeness, reverse=True)[:_SHOWN]
+    return f"; the nearest that it has: {', '.join(_declared(signals, kinds[k]) for k in best)}"
+
+
+def _declared(signals: Signals, signal: int) -> str:
+    """Quote a signal's name for a message, with its range of bits if it is a vector."""
+    name, shape = signals.names[signal], signals.shape(signal)
+    if shape.ends and shape.has_bits and shape.width > 1:
+        left, right = shape.ends
+        name += f"[{left}:{right}]"
+    return named(name)

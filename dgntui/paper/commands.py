@@ -1,4 +1,4 @@
-"""``dgntui reproduce``: the paper's tables, measured beside published."""
+"""``dgntui census`` counts fault sets exactly; ``dgntui reproduce`` checks the paper's tables."""
 
 from typing import Annotated
 
@@ -13,7 +13,8 @@ from dgntui.files.results import FORMAT
 from dgntui.inputs.limits import MAX_REPRODUCTION_TRIALS
 from dgntui.inputs.options import count, option_for, read_options
 
-# ``dgntui census``: every fault set of one size, exactly.
+_FEWEST_TRIALS = 100
+"""Under this, the normal approximation behind the verdicts is poor."""
 
 
 def census(
@@ -38,10 +39,6 @@ def census(
             result = take_census(**size, progress=update)
         document = [{"format": FORMAT}, vars(result)]
         write_result(file, form, lambda: show_census(file, result), document)
-
-
-_FEWEST_TRIALS = 100
-"""Under this, the normal approximation behind the verdicts is poor."""
 
 
 def reproduce(

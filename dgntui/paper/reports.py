@@ -1,4 +1,4 @@
-"""Prints the paper's figures beside ours."""
+"""Prints the reports of ``census`` and of ``reproduce``, for a person to read."""
 
 from collections.abc import Sequence
 from typing import TextIO
@@ -12,7 +12,17 @@ from dgntui.paper.census import Census
 from dgntui.paper.reproduction import FITTED, LARGEST_PROGRAM_K, THRESHOLD, TRIALS, Figure, totals
 from dgntui.simulation.scenario import Scenario
 
-# Prints the result of a census as a report.
+_TABLES = {1: "success and reach", 2: "the spread of reach", 3: "steps and selection time"}
+_NAMES = {
+    "success_rate": "success",
+    "reach_mean": "mean reach",
+    "reach_std": "std. dev.",
+    "relocation_mean": "relocation",
+    "steps_mean": "mean steps",
+    "steps_min": "fewest steps",
+    "steps_max": "most steps",
+    "selection_ms_mean": "runtime, ms",
+}
 
 
 def show_census(file: TextIO, census: Census) -> None:
@@ -56,19 +66,6 @@ def _table_rows(counts: dict[int, int]) -> list[tuple[str, str]]:
         else (str(first), f"{counts[first]:,}")
         for first, *rest in stretches
     ]
-
-
-_TABLES = {1: "success and reach", 2: "the spread of reach", 3: "steps and selection time"}
-_NAMES = {
-    "success_rate": "success",
-    "reach_mean": "mean reach",
-    "reach_std": "std. dev.",
-    "relocation_mean": "relocation",
-    "steps_mean": "mean steps",
-    "steps_min": "fewest steps",
-    "steps_max": "most steps",
-    "selection_ms_mean": "runtime, ms",
-}
 
 
 def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> None:

@@ -14,8 +14,13 @@ from xml.parsers import expat
 
 from dgntui.inputs.errors import InputError, quoted
 
-# The types and checks that the readers of .xlsx and .ods sheets share.
-
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ODS = b"application/vnd.oasis.opendocument.spreadsheet"
+_UNPACKED_TIMES = 4
+"""A workbook may unpack to so many times the limit on its file."""
+_BINARY = "this workbook is .xls or .xlsb, or has a password; save a plain copy as .xlsx or .ods"
+"""In those two formats, the reader gives no way to tell an error from an empty cell."""
+_LOCKED = "this workbook has a password; save a copy without one"
 
 _MAX_CELLS = 30_000_000
 """The .xlsx reader allocates every cell up to the farthest one, and aborts if it cannot."""
@@ -41,6 +46,78 @@ class Span(NamedTuple):
 
 SheetRow = tuple[list[str], list[Span]]
 """A row's cells, and the spans that begin in it."""
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_OFFICE))
+
+
+def sheets(data: bytes, limit: int) -> Iterator[tuple[str, Iterator[list[str]]]]:
+    """Yield each visible sheet's name, with its rows from the first on. No formula or macro is run.
+
+    A cell that holds an error, a picture or a formula with no saved value is a `NoValue`.
+    """
+
+    if data.startswith(_OLD_OFFICE):
+        raise InputError(_BINARY)
+    with _explained():
+        parts = _unpacked(data, limit)
+        if "xl/workbook.bin" in parts:
+            raise InputError(_BINARY)
+        if (manifest := parts.get("META-INF/manifest.xml")) and has_password(manifest):
+            raise InputError(_LOCKED)
+        is_ods = parts.get("mimetype", b"").startswith(_ODS)
+        for name, rows in ods_sheets(parts["content.xml"]) if is_ods else xlsx_sheets(parts):
+            yield name, _spread(rows)
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    """Turn a reader's failure into a message that the workbook is damaged or has a password."""
+    try:
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # noqa: BLE001 - a panic in the Rust reader is no Exception
+        if "password" in str(error).lower():
+            raise InputError(_LOCKED) from None
+        raise InputError(
+            "this is a damaged workbook, or another kind of archive; save it as .xlsx, .ods or CSV"
+        ) from None
+
+
+def _unpacked(data: bytes, limit: int) -> dict[str, bytes]:
+    """Unzip a workbook into its files, by name, or refuse it if they are too large for `limit`."""
+    parts, most = {}, _UNPACKED_TIMES * limit
+    with zipfile.ZipFile(io.BytesIO(data)) as packed:
+        if sum(member.file_size for member in packed.infolist()) > most:
+            raise InputError(f"the workbook unpacks to over {most >> 20} MiB; save it as CSV")
+        for name in dict.fromkeys(packed.namelist()):
+            with packed.open(name) as member:
+                parts[name] = member.read(packed.getinfo(name).file_size + 1)
+    return parts
+
+
+def _spread(rows: Iterable[SheetRow]) -> Iterator[list[str]]:
+    """Yield each row, with a merged cell or an array formula copied into all the cells it covers.
+
+    A workbook stores it only in the first of them.
+    """
+    carried: list[tuple[slice, int, str]] = []
+    for number, (cells, spans) in enumerate(rows):
+        if carried or spans:
+            carried = [(columns, stop, text) for columns, stop, text in carried if stop > number]
+            carried += [
+                (slice(column, column + width), number + height, cells[column])
+                for column, height, width in spans
+                if column < len(cells)
+            ]
+            for columns, _, text in carried:
+                cells[columns] = [text] * len(cells[columns])
+        yield cells
+
+
+# What the two readers share.
 
 
 def error_cell(code: str) -> NoValue:
@@ -78,11 +155,10 @@ def xml_parser() -> expat.XMLParserType:
     return parser
 
 
-# Reads the sheets of an .xlsx workbook.
+# Reading .xlsx.
 #
-# calamine reads them, but it takes an error, a picture or a formula that was never calculated for
-# an
-# empty cell. So it gets a copy in which each of those has become a marked text.
+# calamine reads the sheets, but it takes an error, a picture or a formula that was never calculated
+# for an empty cell. So it gets a copy in which each of those has become a marked text.
 #
 # openpyxl is not used: it too reads an uncalculated formula as empty, unless a second pass asks for
 # formulas, and its streaming mode has no merged cells. The two passes over 20,000 rows of 8 cells
@@ -270,11 +346,10 @@ def _column_number(letters: str) -> int:
     return sum((ord(c) - 64) * 26**place for place, c in enumerate(reversed(letters.upper())))
 
 
-# Reads the sheets of an .ods workbook.
+# Reading .ods.
 #
 # calamine is not used here. It takes for empty an error, a formula that was never calculated, a
-# cell
-# that is merged with the one above, and any whose XML has other prefixes than LibreOffice's.
+# cell that is merged with the one above, and any whose XML has other prefixes than LibreOffice's.
 
 
 _OFFICE, _TABLE, _TEXT, _STYLE, _DRAW = (
@@ -419,81 +494,3 @@ def _is_picture(frame: Element) -> bool:
     A chart has an image too, but it only floats over the cell to which it is anchored.
     """
     return frame.find(f".//{_DRAW}image") is not None and frame.find(f".//{_DRAW}object") is None
-
-
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ODS = b"application/vnd.oasis.opendocument.spreadsheet"
-_UNPACKED_TIMES = 4
-"""A workbook may unpack to so many times the limit on its file."""
-_BINARY = "this workbook is .xls or .xlsb, or has a password; save a plain copy as .xlsx or .ods"
-"""In those two formats, the reader gives no way to tell an error from an empty cell."""
-_LOCKED = "this workbook has a password; save a copy without one"
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLD_OFFICE))
-
-
-def sheets(data: bytes, limit: int) -> Iterator[tuple[str, Iterator[list[str]]]]:
-    """Yield each visible sheet's name, with its rows from the first on. No formula or macro is run.
-
-    A cell that holds an error, a picture or a formula with no saved value is a `NoValue`.
-    """
-
-    if data.startswith(_OLD_OFFICE):
-        raise InputError(_BINARY)
-    with _explained():
-        parts = _unpacked(data, limit)
-        if "xl/workbook.bin" in parts:
-            raise InputError(_BINARY)
-        if (manifest := parts.get("META-INF/manifest.xml")) and has_password(manifest):
-            raise InputError(_LOCKED)
-        is_ods = parts.get("mimetype", b"").startswith(_ODS)
-        for name, rows in ods_sheets(parts["content.xml"]) if is_ods else xlsx_sheets(parts):
-            yield name, _spread(rows)
-
-
-@contextmanager
-def _explained() -> Iterator[None]:
-    """Turn a reader's failure into a message that the workbook is damaged or has a password."""
-    try:
-        yield
-    except (InputError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
-        raise
-    except BaseException as error:  # noqa: BLE001 - a panic in the Rust reader is no Exception
-        if "password" in str(error).lower():
-            raise InputError(_LOCKED) from None
-        raise InputError(
-            "this is a damaged workbook, or another kind of archive; save it as .xlsx, .ods or CSV"
-        ) from None
-
-
-def _unpacked(data: bytes, limit: int) -> dict[str, bytes]:
-    """Unzip a workbook into its files, by name, or refuse it if they are too large for `limit`."""
-    parts, most = {}, _UNPACKED_TIMES * limit
-    with zipfile.ZipFile(io.BytesIO(data)) as packed:
-        if sum(member.file_size for member in packed.infolist()) > most:
-            raise InputError(f"the workbook unpacks to over {most >> 20} MiB; save it as CSV")
-        for name in dict.fromkeys(packed.namelist()):
-            with packed.open(name) as member:
-                parts[name] = member.read(packed.getinfo(name).file_size + 1)
-    return parts
-
-
-def _spread(rows: Iterable[SheetRow]) -> Iterator[list[str]]:
-    """Yield each row, with a merged cell or an array formula copied into all the cells it covers.
-
-    A workbook stores it only in the first of them.
-    """
-    carried: list[tuple[slice, int, str]] = []
-    for number, (cells, spans) in enumerate(rows):
-        if carried or spans:
-            carried = [(columns, stop, text) for columns, stop, text in carried if stop > number]
-            carried += [
-                (slice(column, column + width), number + height, cells[column])
-                for column, height, width in spans
-                if column < len(cells)
-            ]
-            for columns, _, text in carried:
-                cells[columns] = [text] * len(cells[columns])
-        yield cells
