@@ -12,7 +12,7 @@ from dgntui.batches.trials import can_run_case
 from dgntui.engine.parameters import from_cell, params_in_cell
 from dgntui.files.results import RESULT_COLUMNS
 from dgntui.files.scenarios import PARAM, InputValue, ScenarioInput, scenario_from
-from dgntui.files.tables.reading import Layout, Table, is_missing, read_table
+from dgntui.files.tables.reading import Table, TableKind, is_missing, read_table
 from dgntui.files.tables.workbooks import NoValue
 from dgntui.inputs.errors import InputError, Notify, blame, nearest_hint, quoted
 from dgntui.inputs.limits import checked_k
@@ -44,7 +44,7 @@ _FIGURES = {"steps", "delivered_at", "messages", "healthy", "reached", "success"
 """A table with any of these columns is taken for our own output."""
 _OWN_RESULTS = ("metric_", "claim_")
 
-LAYOUT = Layout(
+LAYOUT = TableKind(
     "a cases table",
     (("k", "topology"), ("faults",)),
     ("name", *_FIELDS, *_SETTINGS, *_RESULTS_OR_SETTINGS),

@@ -22,7 +22,7 @@ from dgntui.figures.playback import shown_steps
 from dgntui.figures.worksheet import question_of, scene_like
 from dgntui.inputs.errors import InputError, Notify, printable
 
-MAX_FRAMES = 250
+_MAX_FRAMES = 250
 """The most frames in a GIF. Each takes a good part of a second to draw."""
 
 _WHOLE_MS, _LONGEST_MS, _SHORTEST_MS, _LAST_MS = 15_000, 1200, 60, 3000
@@ -34,23 +34,23 @@ _BOXED_SPAN, _BOXED_GRAPH_SPAN = 14, 20
 
 _MAP = Bbox.from_extents(0.005, 0.01, 0.615, 0.99)
 _WORDS = Bbox.from_extents(0.63, 0.43, 0.985, 0.955)
-LEGEND = Bbox.from_extents(0.62, 0.02, 0.99, 0.41)
+_LEGEND = Bbox.from_extents(0.62, 0.02, 0.99, 0.41)
 """In shares of the slide. `draw_slide` leaves it empty."""
 
 
 def write_gif(file: BinaryIO, scene: Scene, centre: int, last_step: int, notify: Notify) -> None:
     """Write a looping GIF of the scene's run up to `last_step`, centred on the label `centre`."""
     steps = [step for step in shown_steps(scene.analysis, last_step) if step <= last_step]
-    if len(steps) > MAX_FRAMES:
+    if len(steps) > _MAX_FRAMES:
         raise InputError(
-            f"this run has {len(steps):,} steps to show, and a .gif holds at most {MAX_FRAMES}; "
-            f"end it sooner with --step {steps[MAX_FRAMES - 1]}, or try a smaller network"
+            f"this run has {len(steps):,} steps to show, and a .gif holds at most {_MAX_FRAMES}; "
+            f"end it sooner with --step {steps[_MAX_FRAMES - 1]}, or try a smaller network"
         )
     legend, palette = Legend(), _palette()
     with our_style(".gif", notify):
         frames = [_image(draw_slide(scene_like(scene, s), centre, legend), palette) for s in steps]
         whole = _image(draw_legend(legend), palette)
-    corner = round(LEGEND.x0 * whole.width), round((1 - LEGEND.y1) * whole.height)
+    corner = round(_LEGEND.x0 * whole.width), round((1 - _LEGEND.y1) * whole.height)
     for frame in frames:
         frame.paste(whole.crop((*corner, *whole.size)), corner)
     first, *others = frames
@@ -90,7 +90,7 @@ def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
 
 def draw_legend(legend: Legend) -> Figure:
     """Draw a slide that holds only the legend."""
-    legend.draw(figure := Figure(_INCHES, _DPI), LEGEND, columns=2, size=15)
+    legend.draw(figure := Figure(_INCHES, _DPI), _LEGEND, columns=2, size=15)
     return figure
 
 

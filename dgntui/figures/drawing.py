@@ -45,7 +45,7 @@ from dgntui.network.arrays import Ints
 
 COLOURS = built_in_themes()["light"].colours
 HUES = hue_colours(COLOURS)
-BOX = np.array([0.35, 0.24])
+_BOX = np.array([0.35, 0.24])
 """Half a box's width and height, where a link is 1 long."""
 
 BOXED_GRAPH_SPAN = 30
@@ -86,7 +86,7 @@ ROUTERS = {
     RouterState.ELSEWHERE: Look("~", "o", COLOURS.muted),
     RouterState.WAITING: Look("", "o", COLOURS.faint),
 }
-AWAITED = Look("(NS)", "D", COLOURS.route, "white", True)
+_AWAITED_LOOK = Look("(NS)", "D", COLOURS.route, "white", True)
 """An NS that the message has yet to reach."""
 LINKS = {  # colour (None is its hue's), width, dashes
     LinkState.IDLE: ("#d5dae2", 0.6, "solid"),
@@ -101,7 +101,7 @@ LINKS = {  # colour (None is its hue's), width, dashes
     LinkState.DIFFERENT: (COLOURS.fault, 3.0, "solid"),
     LinkState.FAILED: (COLOURS.fault, 3.0, "dotted"),
 }
-PLAIN_LINKS = LinkState.IDLE, LinkState.TRAIL, LinkState.USED, LinkState.FRONT
+_PLAIN_LINKS = LinkState.IDLE, LinkState.TRAIL, LinkState.USED, LinkState.FRONT
 """These need no entry of their own in a legend."""
 
 
@@ -178,7 +178,7 @@ class _Drawing:
     ) -> None:
         self._axes, self._scene, self._plane, self._unit = axes, scene, plane, unit
         self._network, self._legend, self._boxed = scene.network, legend, boxed
-        self._links = LinkDrawing(axes, scene, plane, unit, legend)
+        self._links = _LinkDrawing(axes, scene, plane, unit, legend)
 
     def draw(self) -> None:
         has_links = self._plane.span <= _DOTTED_SPAN or not self._network.has_tile
@@ -212,8 +212,8 @@ class _Drawing:
                 look = Look(texts[nsew], "", colour, colour)
             elif state == RouterState.NEW_SOURCE:
                 look = self._root_look(label)
-            box = FancyBboxPatch(place - BOX, *2 * BOX, fc=look.fill, ec=look.edge, zorder=3)
-            rounding = BOX[1] if state == RouterState.OWN_PHASE else 0.08
+            box = FancyBboxPatch(place - _BOX, *2 * _BOX, fc=look.fill, ec=look.edge, zorder=3)
+            rounding = _BOX[1] if state == RouterState.OWN_PHASE else 0.08
             box.set_boxstyle("round", pad=0, rounding_size=rounding)
             self._axes.add_artist(box)
             solid, (x, y) = look.fill == look.edge, place
@@ -328,7 +328,9 @@ class _Drawing:
         """
         state, labels = RouterState.NEW_SOURCE, np.array([label])
         waits, piece = self._scene.awaits(labels).item(), root_pieces(self._scene, labels).item()
-        look, words = (AWAITED, AWAITED_WORDS) if waits else (ROUTERS[state], ROUTER_WORDS[state])
+        look, words = (
+            (_AWAITED_LOOK, AWAITED_WORDS) if waits else (ROUTERS[state], ROUTER_WORDS[state])
+        )
         if piece:
             colour, text = HUES[piece_hue(piece)], look.text.replace("NS", f"N{piece}")
             look = look._replace(text=text, edge=colour, fill="white" if waits else colour)
@@ -377,7 +379,7 @@ class _Drawing:
         return Line2D([], [], ls="", marker=marker, mec=look.edge, mfc=look.fill)
 
 
-class LinkDrawing:
+class _LinkDrawing:
     """Draws a scene's links on one Axes. `unit` is a link's length in points."""
 
     def __init__(self, axes: Axes, scene: Scene, plane: Plane, unit: float, legend: Legend) -> None:
@@ -396,11 +398,11 @@ class LinkDrawing:
             linked = self._network.has_link(labels, port)
             states, drawn = links.state, linked | (links.state != LinkState.IDLE)
             rim = (self._plane.wraps(labels, port) | ~linked)[:, None]
-            inset = 1 / np.max(abs(way) / BOX, axis=1, keepdims=True) if boxed else 0.0
+            inset = 1 / np.max(abs(way) / _BOX, axis=1, keepdims=True) if boxed else 0.0
             starts, ends = places + way * inset, places + way * np.where(rim, _STUB, 0.5)
             for state in map(LinkState, np.unique(states[drawn]).tolist()):
                 colour, width, dashes = LINKS[state]
-                if state not in PLAIN_LINKS:
+                if state not in _PLAIN_LINKS:
                     self._add_to_legend(state, Line2D([], [], color=colour, lw=width, ls=dashes))
                 these, width = drawn & (states == state), width * min(1.0, self._unit / 20)
                 hues = links.branch[these]

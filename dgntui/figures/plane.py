@@ -67,7 +67,7 @@ class Plane:
         return wraps
 
 
-class GraphPlane(Plane):
+class _GraphPlane(Plane):
     """The layout of a graph with no tile, whose links are straight lines of any length."""
 
     def __init__(self, network: Topology, source: int) -> None:
@@ -91,7 +91,7 @@ def plane_of(scene: Scene, centre: int) -> Plane:
     """Lay out a scene's network. Only a tile can have the label `centre` in its middle."""
     if scene.network.has_tile:
         return Plane(scene.network, centre)
-    return GraphPlane(scene.network, scene.analysis.run.source.label)
+    return _GraphPlane(scene.network, scene.analysis.run.source.label)
 
 
 # The places of a graph with no tile. The same graph always gets the same places.

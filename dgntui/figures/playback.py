@@ -89,14 +89,14 @@ def playback_of(scene: Scene, steps: Sequence[int]) -> Data:
     plays_roots = is_exercise(scene) and run.nodes <= MAX_PLAYED_ROOTS
     return {
         **_recording(scene, steps),
-        **map_of(scene),
+        **_map_of(scene),
         "routerStates": [*(state.name for state in RouterState), "AWAITED"],
         "linkStates": [state.name for state in LinkState],
         "routerWords": {state.name: words for state, words in ROUTER_WORDS.items()}
         | {"AWAITED": AWAITED},
         "linkWords": {state.name: words for state, words in LINK_WORDS.items()} | {"WRAPS": WRAPS},
         "fates": FATES,
-        "faults": faults_by_router(run),
+        "faults": _faults_by_router(run),
         "missedByRoot": missed_by_root(run.scenario) if is_exercise(scene) else None,
         "recordingsByRoot": list(_recordings_by_root(run)) if plays_roots else None,
     }
@@ -123,8 +123,8 @@ def _recording(scene: Scene, steps: Sequence[int]) -> Data:
         "texts": [printable(text).strip() for text in scene.texts],
         "phases": _phases(analysis),
         "frames": list(_frames(scene, steps)),
-        "whys": list(whys(run)),
-        "forecasts": list(forecasts(analysis)),
+        "whys": list(_whys(run)),
+        "forecasts": list(_forecasts(analysis)),
         **_notes(run),
         **_packets(scene),
     }
@@ -139,7 +139,7 @@ def _about(scene: Scene) -> Data:
     return {
         "title": " ".join(lines_of(scenario.title)),
         "question": "\n".join(lines_of(question_of(scene))),
-        "introduction": introduction(
+        "introduction": _introduction(
             analysis, hides_answers=hides, asks_for_a_root=is_exercise(scene)
         ),
         "hidesAnswers": hides,
@@ -240,7 +240,7 @@ def _router_codes(scene: Scene, labels: Ints) -> Ints:
 def _link_codes(scene: Scene, labels: Ints) -> Ints:
     """Pack the state, hue and ways of each router's link on each axis into one integer.
 
-    Where there is no link, the code is 0. With no tile, the order is that of `named_ends`.
+    Where there is no link, the code is 0. With no tile, the order is that of `_named_ends`.
     """
     network = scene.network
     if network.has_tile:
@@ -250,7 +250,7 @@ def _link_codes(scene: Scene, labels: Ints) -> Ints:
         ]
         state, ways, hue = np.array(links).transpose(1, 2, 0).reshape(3, -1)
     else:
-        state, ways, hue = np.array(links_in_hues(scene, *named_ends(network)), np.int64)
+        state, ways, hue = np.array(links_in_hues(scene, *_named_ends(network)), np.int64)
     codes: Ints = state | hue * np.isin(state, _WITH_A_HUE) << _HUE | ways << _REST
     return codes
 
@@ -309,7 +309,7 @@ def _short(value: str) -> str:
 # The sentences with which a page opens: the network, the task, and what will happen.
 
 
-def introduction(analysis: Analysis, *, hides_answers: bool, asks_for_a_root: bool) -> str:
+def _introduction(analysis: Analysis, *, hides_answers: bool, asks_for_a_root: bool) -> str:
     """Return the paragraph with which the web page of a run opens."""
     if asks_for_a_root:
         action = (
@@ -318,10 +318,10 @@ def introduction(analysis: Analysis, *, hides_answers: bool, asks_for_a_root: bo
         )
     else:
         action = _action(analysis, hides_answers)
-    return printable(f"{_network(analysis)} {_task(analysis)} {action}")
+    return printable(f"{_about_network(analysis)} {_task(analysis)} {action}")
 
 
-def _network(analysis: Analysis) -> str:
+def _about_network(analysis: Analysis) -> str:
     network = analysis.run.network
     if not network.has_tile:
         size = f"{counted(network.nodes, 'router')} and {counted(network.links, 'link')}"
@@ -396,13 +396,13 @@ def _listed(parts: list[str]) -> str:
 # Where routers lie, and how they are linked.
 
 
-def map_of(scene: Scene) -> Data:
+def _map_of(scene: Scene) -> Data:
     """Return the data from which the page draws the scene's routers and links."""
     plane = plane_of(scene, 0)
-    return _tile(plane) if scene.network.has_tile else _graph(plane)
+    return _tile_map(plane) if scene.network.has_tile else _graph_map(plane)
 
 
-def _tile(plane: Plane) -> Data:
+def _tile_map(plane: Plane) -> Data:
     network, labels = plane.network, np.arange(plane.network.nodes)
     x, y = network.point(labels)
     # A neighbour's label less a router's own. Those repeat, so they compress well. 0 is no link.
@@ -427,7 +427,7 @@ def _tile(plane: Plane) -> Data:
     }
 
 
-def _graph(plane: Plane) -> Data:
+def _graph_map(plane: Plane) -> Data:
     """Return the map of a graph with no tile. The page knows a port by its slot."""
     network, first = plane.network, plane.network.first_slot
 
@@ -438,7 +438,7 @@ def _graph(plane: Plane) -> Data:
         far = network.beyond(label, port)
         return f"on port {port.name}", far, first[far] + network.far_port(label, port)
 
-    labels, (owners, ports) = range(network.nodes), named_ends(network)
+    labels, (owners, ports) = range(network.nodes), _named_ends(network)
     x, y = plane.at(np.array(labels)).round(3).T.tolist()
     return {
         "x": x,
@@ -455,7 +455,7 @@ def _outline(plane: Plane) -> Data:
     return {"up": plane.up, "size": [plane.width, plane.height], "middle": plane.middle.tolist()}
 
 
-def named_ends(network: Topology) -> tuple[Ints, Ints]:
+def _named_ends(network: Topology) -> tuple[Ints, Ints]:
     """List each link of a graph with no tile once, as the label and the port at its lower end."""
     labels, ports = network.split_slots(np.arange(network.first_slot[-1]))
     is_lower = labels < network.beyond_each(labels, ports)
@@ -465,7 +465,7 @@ def named_ends(network: Topology) -> tuple[Ints, Ints]:
 # The texts about the router that the reader has chosen.
 
 
-def faults_by_router(run: Run) -> dict[int, list[str]]:
+def _faults_by_router(run: Run) -> dict[int, list[str]]:
     """Return, by label, a few words on each fault of a router or of its links."""
     found = defaultdict(list)
     for fault in run.scenario.faults:
@@ -475,7 +475,7 @@ def faults_by_router(run: Run) -> dict[int, list[str]]:
     return dict(sorted(found.items()))
 
 
-def whys(run: Run) -> Iterator[list[Any]]:
+def _whys(run: Run) -> Iterator[list[Any]]:
     """Yield, for each router, the explanation of its outcome followed by the paths to light.
 
     A path is given as its first router and a string of its ports' numbers. With no tile, it
@@ -502,7 +502,7 @@ def whys(run: Run) -> Iterator[list[Any]]:
         yield [printable(text), *([path[0], way_along(path)] for path in paths)]
 
 
-def forecasts(analysis: Analysis) -> Iterator[tuple[int, str]]:
+def _forecasts(analysis: Analysis) -> Iterator[tuple[int, str]]:
     """Yield, for each router, the step in which its outcome is settled and a sentence for before.
 
     The explanation of an outcome is in the past tense, so it cannot be shown earlier.

@@ -17,11 +17,11 @@ from dgntui.inputs.errors import InputError, Notify, blame, ignore, quoted
 from dgntui.inputs.limits import MAX_TOML_BYTES
 from dgntui.inputs.spelling import parse_choice, parse_name, parse_truth
 
-THEME_FORMAT = 1
-DEFAULT_THEME = "dark"
+_THEME_FORMAT = 1
+_DEFAULT_THEME = "dark"
 MONOCHROME = "monochrome"
 
-FORMAT = 1
+_SETTINGS_FORMAT = 1
 
 _THEME_ENTRY = re.compile(
     rb"""(?i)\btheme["']?[ \t]*=[ \t]*(?P<value>"[^"\r\n]*"|'[^'\r\n]*'|[^#\r\n]*[^#\s])"""
@@ -87,16 +87,16 @@ def built_in_themes() -> dict[str, Theme]:
     package = Path(__file__).parents[1]
     # A wheel has the folder inside the package; a checkout has it beside.
     folder = package / "themes" if (package / "themes").is_dir() else package.parent / "themes"
-    return {path.stem: _read(path, {}, ignore) for path in sorted(folder.glob("*.toml"))}
+    return {path.stem: _read_theme(path, {}, ignore) for path in sorted(folder.glob("*.toml"))}
 
 
-def all_themes(folder: Path, notify: Notify) -> dict[str, Theme]:
+def _all_themes(folder: Path, notify: Notify) -> dict[str, Theme]:
     """Return the built-in themes and those in `folder`. A bad file is named and left out."""
     built_in = built_in_themes()
     themes = dict(built_in)
     for path in sorted(folder.glob("*.[tT][oO][mM][lL]")):
         try:
-            theme = _read(path, built_in, notify)
+            theme = _read_theme(path, built_in, notify)
         except InputError as error:
             notify(f"{error}; this theme is left out")
         else:
@@ -104,11 +104,11 @@ def all_themes(folder: Path, notify: Notify) -> dict[str, Theme]:
     return themes
 
 
-def _read(path: Path, bases: dict[str, Theme], notify: Notify) -> Theme:
+def _read_theme(path: Path, bases: dict[str, Theme], notify: Notify) -> Theme:
     """Read a theme's file. What it leaves out, or gets wrong, comes from its base theme."""
-    table = read_toml(path, THEME_FORMAT, notify)
+    table = read_toml(path, _THEME_FORMAT, notify)
     with blame(str(path)):
-        base_name = table.pop("base", DEFAULT_THEME)
+        base_name = table.pop("base", _DEFAULT_THEME)
         base = bases[parse_choice(base_name, bases, "base theme")] if bases else None
         given = as_table(table.pop("colours", None) or table.pop("colors", {}))
     colours = dict(vars(base.colours)) if base else {}
@@ -136,7 +136,7 @@ def _colour(value: object) -> str:
 
 @dataclass(frozen=True)
 class Settings:
-    theme: str = DEFAULT_THEME
+    theme: str = _DEFAULT_THEME
     ascii: bool = False
     keys: Table = field(default_factory=dict)
     """By action, its keys as they were written. The key table checks them."""
@@ -150,9 +150,9 @@ def settings_path() -> Path:
 
 def read_settings(notify: Notify) -> Settings:
     path = settings_path()
-    settings = Settings(themes=all_themes(path.with_name("themes"), notify))
+    settings = Settings(themes=_all_themes(path.with_name("themes"), notify))
     try:
-        table = read_toml(path, FORMAT, notify) if os.path.lexists(path) else {}
+        table = read_toml(path, _SETTINGS_FORMAT, notify) if os.path.lexists(path) else {}
     except InputError as error:
         notify(f"{error}; the default settings are used")
         return settings
@@ -174,11 +174,15 @@ def save_theme(name: str) -> None:
     The new content is read back first, and is written only if the theme is all that differs.
     """
     path = settings_path()
-    old = read_bytes(path, MAX_TOML_BYTES) if os.path.lexists(path) else b"format = %d\n" % FORMAT
-    wanted = parse_toml(old, path, FORMAT, ignore) | {"theme": name}
+    old = (
+        read_bytes(path, MAX_TOML_BYTES)
+        if os.path.lexists(path)
+        else b"format = %d\n" % _SETTINGS_FORMAT
+    )
+    wanted = parse_toml(old, path, _SETTINGS_FORMAT, ignore) | {"theme": name}
     for new in _ways_to_set_theme(old, name):
         with suppress(InputError):
-            if parse_toml(new, path, FORMAT, ignore) == wanted:
+            if parse_toml(new, path, _SETTINGS_FORMAT, ignore) == wanted:
                 break
     else:
         raise InputError(f'cannot change {path} safely; write theme = "{name}" there yourself')

@@ -30,7 +30,7 @@ _MODULE = "dgntui.hardware.wellen_process"
 
 def binary_format(data: bytes) -> str | None:
     """Return "FST" or "GHW" if a file's content begins as that format does, and else None."""
-    if is_fst(data):
+    if _is_fst(data):
         return "FST"
     return "GHW" if data.startswith(b"GHDLwave\n") else None
 
@@ -40,7 +40,7 @@ def read_binary(data: bytes) -> Dump:
     kind = binary_format(data)
     if not (find_spec("pywellen") and find_spec("lz4")):
         raise missing_extra(f"reading {kind}, unlike VCD,", "waves")
-    facts = fst_facts(data) if kind == "FST" else FstFacts(0, 0, [], {})
+    facts = _fst_facts(data) if kind == "FST" else _FstFacts(0, 0, [], {})
     found = _ask(data)
 
     @cache  # a design repeats the same few declarations in every router
@@ -130,7 +130,7 @@ _WRAPPED = re.compile(rb"\xfe.{16}\x1f\x8b", re.DOTALL)
 _INDEXED = re.compile(r"\\?(.*?) ?(?:\[(-?[0-9]{1,9})(?::(-?[0-9]{1,9}))?\])?")
 
 
-class FstFacts(NamedTuple):
+class _FstFacts(NamedTuple):
     """What an FST file says of its end, its pauses in dumping, and the ranges of its signals."""
 
     end: int
@@ -141,11 +141,11 @@ class FstFacts(NamedTuple):
     """By a name without its scopes, each way in which it is declared: a range, a bit or neither."""
 
 
-def is_fst(data: bytes) -> bool:
+def _is_fst(data: bytes) -> bool:
     return bool(_PLAIN.match(data) or _WRAPPED.match(data))
 
 
-def fst_facts(data: bytes) -> FstFacts:
+def _fst_facts(data: bytes) -> _FstFacts:
     """Read an FST file's end, pauses in dumping and declared ranges, or refuse it as damaged."""
     from lz4.block import LZ4BlockError
 
@@ -155,7 +155,7 @@ def fst_facts(data: bytes) -> FstFacts:
         end = int.from_bytes(blocks[_HEADER][8:16])
         saved = [int.from_bytes(blocks[kind][8:16]) for kind in _CHANGES if kind in blocks]
         pauses = _pauses(bytes(blocks.get(_PAUSES, b"")))
-        facts = FstFacts(end, max(saved, default=0), pauses, _indices(_names(blocks)))
+        facts = _FstFacts(end, max(saved, default=0), pauses, _indices(_names(blocks)))
     except (OSError, EOFError, LookupError, ValueError, OverflowError, zlib.error, LZ4BlockError):
         raise InputError("this FST file is damaged, or was cut short") from None
     return facts

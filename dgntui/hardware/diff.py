@@ -128,7 +128,7 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
         left_out=left_out,
         end_ns=recording.end_ns,
         unseen=unseen,
-        caveats=caveats(recording, options, header, names, unseen),
+        caveats=_caveats(recording, options, header, names, unseen),
         untimed=untimed,
         step=step[order],
         sender=sender,
@@ -307,7 +307,7 @@ def _fact(name: str, value: object, ports: int) -> str:
 # The warnings about what a comparison did not check.
 
 
-def caveats(
+def _caveats(
     recording: Recording,
     options: DiffOptions,
     header: Collection[str],

@@ -9,7 +9,7 @@ from dgntui.files.tables.workbooks import is_workbook
 from dgntui.hardware.binary_dumps import binary_format, read_binary
 from dgntui.hardware.dump import is_vcd, read_vcd
 from dgntui.hardware.recorded_signals import waveform_recording
-from dgntui.hardware.recorded_tables import LAYOUT, json_table, table_recording
+from dgntui.hardware.recorded_tables import TRACE_TABLE, json_table, table_recording
 from dgntui.hardware.recording import DiffOptions, Recording
 from dgntui.inputs.errors import InputError, Notify, blame, within
 from dgntui.inputs.text import decode
@@ -39,13 +39,15 @@ def read_recording(
     if is_workbook(data):
         if path == STANDARD_STREAM or not path.is_file():
             raise InputError(f"{file} is a workbook, which must come as a file and not by a pipe")
-        table = read_table(path, LAYOUT, notify, limit=MAX_RECORDING_BYTES)
+        table = read_table(path, TRACE_TABLE, notify, limit=MAX_RECORDING_BYTES)
     else:
         with blame(file):
             text = decode(data, within(file, notify))
         if not text or text.isspace():
             raise InputError(f"{file} is empty, so there is no packet in it")
         table = (
-            json_table(text, file) if re.match(r"\s*\{", text) else text_table(text, file, LAYOUT)
+            json_table(text, file)
+            if re.match(r"\s*\{", text)
+            else text_table(text, file, TRACE_TABLE)
         )
     return table_recording(table, network, options, notify)

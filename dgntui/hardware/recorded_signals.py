@@ -40,7 +40,7 @@ from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
 from dgntui.network.topology import Topology
 
-MAX_SAMPLED_PACKETS = 30_000_000
+_MAX_SAMPLED_PACKETS = 30_000_000
 
 _NO_SOURCE = -1
 _NAMED_PAUSES = 3
@@ -48,11 +48,11 @@ _FIELDS = {"valid": VALID, "ready": READY, "lost": LOST} | {
     f"header_{name}": name for name in ("valid", "ready", "lost", "faulty")
 }
 
-LOW, HIGH, UNKNOWN = range(3)
-USE_A_CLOCK = "if a step is a cycle of a clock, name it with --clock"
+_LOW, _HIGH, _UNKNOWN = range(3)
+_USE_A_CLOCK = "if a step is a cycle of a clock, name it with --clock"
 
 
-class Moments(NamedTuple):
+class _Moments(NamedTuple):
     """The moments at which a waveform is sampled, numbered from 0. None is while dumping is off."""
 
     size: int
@@ -65,14 +65,14 @@ class Moments(NamedTuple):
     """Whether the clock was x or z at some time after it had begun."""
 
 
-class Samples:
+class _Samples:
     """The value of each wire at each moment at which a waveform is sampled.
 
     A **stretch** is a row of the arrays here: `wire` holds `value` from the moment `start` up to
     the moment `stop`, which is not included. The rows are sorted by wire and then by time.
     """
 
-    def __init__(self, changes: Changes, wires: Ints, moments: Moments) -> None:
+    def __init__(self, changes: Changes, wires: Ints, moments: _Moments) -> None:
         """Sort the changes of these wires, and find the moments in which each value holds."""
         # Every wire is unknown until it is given a value.
         self.words, self.size = [*changes.words, b"x"], moments.size
@@ -102,7 +102,7 @@ class Samples:
         A wire that is given twice, as when two ports share it, has its stretches listed twice.
         """
         low, high = (self.wire.searchsorted(wires, side) for side in ("left", "right"))
-        return ranges(low, high - low)
+        return _ranges(low, high - low)
 
 
 class _Parts:
@@ -127,9 +127,9 @@ class _Parts:
 
     def wires(self, sources: Ints) -> Ints:
         """Return the wires from which these sources take their bits."""
-        return self.wire[ranges(self.first[sources], self.count[sources])[1]]
+        return self.wire[_ranges(self.first[sources], self.count[sources])[1]]
 
-    def column(self, samples: Samples, source: Ints, moment: Ints, absent: object) -> Column:
+    def column(self, samples: _Samples, source: Ints, moment: Ints, absent: object) -> Column:
         """Return the value of each source at the moment beside it, or `absent` for `_NO_SOURCE`.
 
         Each distinct value is put together from its parts only once.
@@ -147,7 +147,7 @@ class _Parts:
         used, codes = np.unique(codes, return_inverse=True)
         return Column([value_of_parts(pieces[i]) if i else absent for i in used.tolist()], codes)
 
-    def levels(self, samples: Samples, sources: Ints) -> tuple[Ints, Ints, Ints]:
+    def levels(self, samples: _Samples, sources: Ints) -> tuple[Ints, Ints, Ints]:
         """Return every stretch of these one-bit sources, with whether it is low, high or unknown.
 
         The three arrays are an index into `sources`, the row in `samples`, and the level.
@@ -155,9 +155,9 @@ class _Parts:
         part = self.first[sources]
         owner, row = samples.stretches_of(self.wire[part])
         pieces, codes = self.pieces(samples, part[owner], samples.value[row])
-        return owner, row, np.array([level(value_of_parts([piece])) for piece in pieces])[codes]
+        return owner, row, np.array([_level(value_of_parts([piece])) for piece in pieces])[codes]
 
-    def pieces(self, samples: Samples, part: Ints, word: Ints) -> Column:
+    def pieces(self, samples: _Samples, part: Ints, word: Ints) -> Column:
         """Pair each sampled value with the cut that its part takes, as a column of such pairs.
 
         `part` has rows of this table, and `word` has indices into `samples.words`.
@@ -192,10 +192,10 @@ def waveform_recording(
     changes = dump.changes_of(wires)
     if not len(changes.time):
         raise InputError("there is no packet in it: its signals are never given a value")
-    changes, moments = sample(changes, clock[0] if clock else None, max(int(dump.nanosecond), 1))
+    changes, moments = _sample(changes, clock[0] if clock else None, max(int(dump.nanosecond), 1))
     if options.patterns and not clock:
-        notify(f"it is sampled once a nanosecond; {USE_A_CLOCK}")
-    samples = Samples(changes, wires, moments)
+        notify(f"it is sampled once a nanosecond; {_USE_A_CLOCK}")
+    samples = _Samples(changes, wires, moments)
     which, moment, caveats = _offers(parts, samples, sources[VALID], clocked=bool(clock))
 
     def column(name: str, absent: object) -> Column:
@@ -207,7 +207,7 @@ def waveform_recording(
     usual = {READY: Bits(1, 1)}
     if READY in fields:
         values, codes = column(READY, usual[READY])
-        taken = np.array(list(map(level, values)))[codes] != LOW
+        taken = np.array(list(map(_level, values)))[codes] != _LOW
         which, moment = which[taken], moment[taken]
     if not len(moment):
         raise _no_packet(fields, changes, clocked=bool(clock))
@@ -251,8 +251,8 @@ def _reordered(nsew: Column, ports: list[Port]) -> Column:
 def _deliveries(
     found: Roles,
     parts: _Parts,
-    samples: Samples,
-    moments: Moments,
+    samples: _Samples,
+    moments: _Moments,
     consumed: dict[int, int],
     first_packet: int,
 ) -> Deliveries | None:
@@ -267,7 +267,7 @@ def _deliveries(
     owner, row, levels = parts.levels(samples, np.fromiter(consumed.values(), np.int64))
     # What a bit holds before the broadcast may be left from before the reset.
     start = np.maximum(samples.start[row], max(first_packet - 1, 0))
-    high = (levels == HIGH) & ((samples.stop[row] > start) | samples.is_last[row])
+    high = (levels == _HIGH) & ((samples.stop[row] > start) | samples.is_last[row])
     step = np.full(found.network.nodes, NEVER)
     np.minimum.at(step, labels[owner[high]], moments.step(start[high].clip(max=moments.size - 1)))
     return Deliveries(step, np.isin(np.arange(len(step)), labels))
@@ -313,7 +313,7 @@ def _receivers(found: Roles, labels: Ints, ports: Ints) -> Ints:
 
 
 def _offers(
-    parts: _Parts, samples: Samples, valid: Ints, *, clocked: bool
+    parts: _Parts, samples: _Samples, valid: Ints, *, clocked: bool
 ) -> tuple[Ints, Ints, list[Caveat]]:
     """Find each sample in which a port offers a packet, which is when its valid bit is not 0.
 
@@ -322,13 +322,13 @@ def _offers(
     missed.
     """
     owner, row, levels = parts.levels(samples, valid)
-    start, stop, high = samples.start[row], samples.stop[row], levels == HIGH
+    start, stop, high = samples.start[row], samples.stop[row], levels == _HIGH
     # Before reset a design is all x, which is no packet.
     begin = start[high & (stop > start)].min(initial=NEVER)
-    lengths = np.where(levels == LOW, 0, np.maximum(stop - np.maximum(start, begin), 0))
-    if lengths.sum(dtype=float) > MAX_SAMPLED_PACKETS:
-        raise InputError(f"it has over {MAX_SAMPLED_PACKETS:,} packets; {USE_A_CLOCK}")
-    which, moment = ranges(np.maximum(start, begin), lengths)
+    lengths = np.where(levels == _LOW, 0, np.maximum(stop - np.maximum(start, begin), 0))
+    if lengths.sum(dtype=float) > _MAX_SAMPLED_PACKETS:
+        raise InputError(f"it has over {_MAX_SAMPLED_PACKETS:,} packets; {_USE_A_CLOCK}")
+    which, moment = _ranges(np.maximum(start, begin), lengths)
 
     caveats = []
     if waiting := int(np.count_nonzero(high & samples.is_last[row])):
@@ -336,7 +336,7 @@ def _offers(
         caveats.append(Caveat("ends with a packet on offer", told))
     missed = high & (stop == start) & samples.lasts[row] & ~samples.is_last[row]
     if not clocked and missed.any():
-        told = f"A valid bit is high between two samples; {USE_A_CLOCK}."
+        told = f"A valid bit is high between two samples; {_USE_A_CLOCK}."
         caveats.append(Caveat("pulses between samples", told))
     # Between two edges of a clock a wire may do anything, but after the last it is not watched.
     elif np.any(missed & (start == samples.size)):
@@ -368,7 +368,7 @@ def _coverage(fields: dict[str, dict[int, int]], network: Topology) -> Iterator[
         )
 
 
-def _pauses(changes: Changes, moments: Moments, dump: Dump) -> Iterator[Caveat]:
+def _pauses(changes: Changes, moments: _Moments, dump: Dump) -> Iterator[Caveat]:
     """Yield a caveat if dumping was off for a time, and one if the clock was unknown for a time."""
 
     def when(time: int) -> str:
@@ -387,7 +387,7 @@ def _pauses(changes: Changes, moments: Moments, dump: Dump) -> Iterator[Caveat]:
         yield Caveat("clock unknown for a time", told)
 
 
-def ranges(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+def _ranges(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
     """List the members of many ranges, as two arrays: the index of the range, and the member.
 
     The starts [5, 9] and the lengths [2, 1] give [0, 0, 1] and [5, 6, 9].
@@ -396,25 +396,25 @@ def ranges(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) + (starts - (np.cumsum(lengths) - lengths))[owner]
 
 
-def level(value: object) -> int:
-    """Classify a signal's value as `LOW` (zero), `HIGH` (any other number) or `UNKNOWN`."""
+def _level(value: object) -> int:
+    """Classify a signal's value as `_LOW` (zero), `_HIGH` (any other number) or `_UNKNOWN`."""
     if not isinstance(value, Bits):
-        return UNKNOWN
-    return HIGH if value.number else LOW
+        return _UNKNOWN
+    return _HIGH if value.number else _LOW
 
 
 # Choosing the moments at which a waveform is sampled.
 
 
-def sample(changes: Changes, clock: int | None, unit: int) -> tuple[Changes, Moments]:
+def _sample(changes: Changes, clock: int | None, unit: int) -> tuple[Changes, _Moments]:
     """Choose when to sample: at the rising edges of the wire `clock`, or else each `unit` of time.
 
     If the dump begins late, the changes that are returned have a pause up to then. Many
     testbenches let one tick pass first, so time enough for only one sample is not late.
     """
 
-    def moments_of(changes: Changes) -> Moments:
-        return at_each_unit(changes, unit) if clock is None else at_rising_edges(changes, clock)
+    def moments_of(changes: Changes) -> _Moments:
+        return _at_each_unit(changes, unit) if clock is None else _at_rising_edges(changes, clock)
 
     moments, start = moments_of(changes), int(changes.time.min())
     first, as_long_again = moments.first_after(np.array([start, 2 * start]))
@@ -424,30 +424,30 @@ def sample(changes: Changes, clock: int | None, unit: int) -> tuple[Changes, Mom
     return changes, moments_of(changes)
 
 
-def at_rising_edges(changes: Changes, clock: int) -> Moments:
+def _at_rising_edges(changes: Changes, clock: int) -> _Moments:
     """Return the moments at which the wire `clock` rises, each with its cycle as its step.
 
     Sample as a flip-flop does: what changes at an edge is seen at the next.
     """
     ticks = changes.wire == clock
     used, codes = np.unique(changes.value[ticks], return_inverse=True)
-    levels = np.array([level(value_of(changes.words[i], 1)) for i in used.tolist()])[codes]
+    levels = np.array([_level(value_of(changes.words[i], 1)) for i in used.tolist()])[codes]
     time = changes.time[ticks]
     settled = np.diff(time, append=NEVER) > 0  # a glitch that takes no time is none
     levels, time = levels[settled], time[settled]
     off, on = np.array(changes.pauses, np.int64).reshape(-1, 2).T
     paused = off.searchsorted(time, "right") > on.searchsorted(time, "right")
     # A clock that is high when dumping resumes rose at a time that nobody knows.
-    rises = (levels[1:] == HIGH) & (levels[:-1] != HIGH) & ~paused[:-1] & ~np.isin(time[1:], on)
+    rises = (levels[1:] == _HIGH) & (levels[:-1] != _HIGH) & ~paused[:-1] & ~np.isin(time[1:], on)
     if not len(edges := time[1:][rises & ~paused[1:]]):
         raise InputError("--clock: that signal never rises")
     cycles, gaps = _cycles(edges, off, on)
-    return Moments(
+    return _Moments(
         len(edges),
         lambda times: edges.searchsorted(times, "right"),
         cycles.__getitem__,
         gaps,
-        clock_unknown=bool(np.any((levels == UNKNOWN) & ~paused & (time > edges[0]))),
+        clock_unknown=bool(np.any((levels == _UNKNOWN) & ~paused & (time > edges[0]))),
     )
 
 
@@ -467,13 +467,13 @@ def _cycles(edges: Ints, off: Ints, on: Ints) -> tuple[Ints, list[Gap]]:
     return np.arange(len(edges)) + pauses_before, [Gap(p, p, measured=False) for p in places]
 
 
-def at_each_unit(changes: Changes, unit: int) -> Moments:
+def _at_each_unit(changes: Changes, unit: int) -> _Moments:
     """Return a moment for each `unit` of time, except while dumping is off.
 
     Step t is what the signals settle to at time t.
     """
     if (last := changes.last_time // unit) > MAX_RECORDED_STEP:
-        raise InputError(f"it lasts over {MAX_RECORDED_STEP:,} steps; {USE_A_CLOCK}")
+        raise InputError(f"it lasts over {MAX_RECORDED_STEP:,} steps; {_USE_A_CLOCK}")
     gaps = [Gap(-(-off // unit), -(-on // unit) - 1) for off, on in changes.pauses]
     first, end = np.array([(-1, -1), *((g.first, g.last + 1) for g in gaps)]).clip(-1, last + 1).T
     hidden = np.cumsum(end - first)
@@ -488,4 +488,4 @@ def at_each_unit(changes: Changes, unit: int) -> Moments:
         """Return the step of each moment, which counts the steps in earlier pauses too."""
         return np.asarray(moments + hidden[(end - hidden).searchsorted(moments, "right") - 1])
 
-    return Moments(last + 1 - hidden.item(-1), first_after, step, gaps)
+    return _Moments(last + 1 - hidden.item(-1), first_after, step, gaps)

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from dgntui.files.tables.reading import Layout, Table
+from dgntui.files.tables.reading import Table, TableKind
 from dgntui.files.tables.workbooks import NoValue
 from dgntui.hardware.recording import (
     MAX_RECORDED_STEP,
@@ -33,7 +33,7 @@ from dgntui.network.topology import Topology
 from dgntui.network.tree import NO_PORT
 
 _PLACES = ("step", "port", "sender", "sender_x", "sender_y", "receiver", "receiver_x", "receiver_y")
-LAYOUT = Layout(
+TRACE_TABLE = TableKind(
     "a trace",
     needed=(("step",), ("sender", "sender_x"), ("port", "receiver", "receiver_x")),
     read=(*_PLACES, "bu", "distance", "nsew", "fate"),
@@ -51,8 +51,8 @@ def json_table(text: str, file: str) -> Table:
     """Read JSON Lines as a table, whose columns are the keys of the first line."""
     objects = _objects(text, file)
     line, first = next(objects)
-    names = LAYOUT.names(keys := list(first))
-    for group in LAYOUT.needed:
+    names = TRACE_TABLE.names(keys := list(first))
+    for group in TRACE_TABLE.needed:
         if not set(group) & set(names):
             raise InputError(f"{file}, line {line}: a packet needs the key {quoted(group[0])}")
     rows = ((number, _as_cells(packet, keys)) for number, packet in chain([(line, first)], objects))
@@ -127,7 +127,7 @@ class _Cells:
         self.text = {name: Column(cells, np.arange(len(cells))) for name, cells in nodes.items()}
         self.text |= {name: Column(list(n), np.asarray(c)) for name, (n, c) in others.items()}
         for name, refusal in self._refusals.items():
-            if name in LAYOUT.read:
+            if name in TRACE_TABLE.read:
                 raise refusal
             self.text[name] = self.text[name]._replace(values=_Unreadable(refusal))
 

@@ -33,7 +33,7 @@ from dgntui.inputs.errors import InputError, blame, printable, quoted
 from dgntui.network.arrays import Ints
 from dgntui.network.topology import Topology
 
-MAX_FIELD_BITS = 4096
+_MAX_FIELD_BITS = 4096
 
 _SHOWN = 3
 _MOST_RANKED = 2000
@@ -66,7 +66,7 @@ _Pieces = list[tuple[int, int | None]]
 # Taking a field's bits out of a packed bus, or putting them together from several signals.
 
 
-class Vector:
+class _Vector:
     """The signals that share a name: a whole vector, or pieces such as ``v[3]`` and ``v[2:1]``."""
 
     def __init__(self, signals: Signals, pieces: Sequence[tuple[int, int | None]]) -> None:
@@ -132,8 +132,8 @@ class Vector:
         first, last, directed = span
         if not directed:
             first, last = sorted((first, last), reverse=not self._ascends)
-        if abs(first - last) >= MAX_FIELD_BITS:
-            raise InputError(f"a field of {named(self.name)} has over {MAX_FIELD_BITS:,} bits")
+        if abs(first - last) >= _MAX_FIELD_BITS:
+            raise InputError(f"a field of {named(self.name)} has over {_MAX_FIELD_BITS:,} bits")
         step = 1 if first < last else -1
         parts, bit = [], first
         while (last - bit) * step >= 0:
@@ -325,7 +325,7 @@ class Roles:
         If the vector does not have the bits, the field is marked as unreadable.
         """
         try:
-            vector = Vector(self.signals, pieces)
+            vector = _Vector(self.signals, pieces)
             if matcher.slice:
                 taken = list(self._slices(vector, site, matcher.slice, matcher))
             else:
@@ -339,7 +339,7 @@ class Roles:
             self._assembled_from.append(vector.name)
             self._assign(field, place, len(self.signals.names) + len(self.assembled) - 1)
 
-    def _joined(self, field: str, vector: Vector) -> Parts:
+    def _joined(self, field: str, vector: _Vector) -> Parts:
         """Return a whole vector's parts, or refuse it if the field has another width elsewhere.
 
         Only the other ports can show that a vector's highest bits were left out.
@@ -355,7 +355,7 @@ class Roles:
         return parts
 
     def _slices(
-        self, vector: Vector, site: int, part: Slice, matcher: NameMatcher
+        self, vector: _Vector, site: int, part: Slice, matcher: NameMatcher
     ) -> Iterator[tuple[int, Parts]]:
         """Yield each site whose field lies in this vector, with the bits that the slice gives it.
 
@@ -402,7 +402,7 @@ def roles(
         fitted = [found.add(way) for way in ways]
         if not any(fitted):
             field = "valid" if ways[0].field is None else ways[0].field
-            near = nearest(signals, instance(pattern, network), field)
+            near = _nearest(signals, instance(pattern, network), field)
             raise InputError(f"no signal fits the pattern {quoted(pattern)}{near}")
     for lower in (False, True):
         if not patterns and not found.sources["valid"]:
@@ -414,7 +414,7 @@ def roles(
         like = instance(patterns[0] if patterns else "router_0.{port}_valid", network)
         raise InputError(
             f"no signal is known as a port's valid bit; name them, as in --pattern {advice}"
-            + nearest(signals, like, "valid")
+            + _nearest(signals, like, "valid")
         )
     return found
 
@@ -427,7 +427,7 @@ def clock_named(signals: Signals, name: str) -> int:
     names = signals.names
     fitting = [s for s, whole in enumerate(names) if whole == name or whole.endswith(f".{name}")]
     if not fitting:
-        near = nearest(signals, name, "clock")
+        near = _nearest(signals, name, "clock")
         raise InputError(f"--clock: no signal is named {quoted(name)}{near}")
     top = min(fitting, key=lambda signal: names[signal].count("."))
     for other in fitting:
@@ -487,7 +487,7 @@ def resembling(signals: Signals, field: str) -> str | None:
     return None
 
 
-def nearest(signals: Signals, wanted: str, field: str) -> str:
+def _nearest(signals: Signals, wanted: str, field: str) -> str:
     """Return the end of an error message, which lists the signals named most like `wanted`.
 
     `field` is what the signal was wanted for, such as "valid". A name that suggests it ranks

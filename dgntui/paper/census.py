@@ -95,7 +95,7 @@ def _census_of_another(network: Topology, failures: int, progress: Progress) -> 
         )
     if failures >= n:
         raise InputError(f"--failures: {network} has only {n - 1} nodes besides the source")
-    rerootable, labels = count_sets(network, failures, progress)
+    rerootable, labels = _count_sets(network, failures, progress)
     histogram = None
     if failures == 2 and network.routers_look_alike:
         histogram = _histogram(harmless_counts(network, network.roots_sparing(0)))
@@ -205,7 +205,7 @@ def _members(nodes: int) -> Iterator[int]:
 # Counting in any network.
 
 
-def count_sets(network: Topology, size: int, progress: Progress) -> tuple[int, list[int]]:
+def _count_sets(network: Topology, size: int, progress: Progress) -> tuple[int, list[int]]:
     """Count the sets of `size` routers that are all leaves of one root's tree.
 
     Also return a set for which there is no such root, or an empty list if every set has one.

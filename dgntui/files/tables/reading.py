@@ -24,7 +24,7 @@ _MISSING = ("", "na", "nan", "n/a", "<na>", "null", "none")
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableKind:
     """The columns by which a kind of table is known."""
 
     noun: str
@@ -87,7 +87,7 @@ class _NoHeaderError(InputError):
 
 def read_table(
     path: Path,
-    layout: Layout,
+    kind: TableKind,
     notify: Notify,
     *,
     encoding: str | None = None,
@@ -104,10 +104,10 @@ def read_table(
     if is_workbook(data):
         if encoding is not None:
             notify(f"{file}: --encoding has no effect on a workbook")
-        return _workbook_table(data, file, layout, notify, limit)
+        return _workbook_table(data, file, kind, notify, limit)
     with blame(file):
         text = decode(data, within(file, notify), encoding)
-    return text_table(text, file, layout)
+    return text_table(text, file, kind)
 
 
 def is_missing(cell: str) -> bool:
@@ -115,7 +115,7 @@ def is_missing(cell: str) -> bool:
     return plain(cell).lower() in _MISSING
 
 
-def text_table(text: str, file: str, layout: Layout) -> Table:
+def text_table(text: str, file: str, kind: TableKind) -> Table:
     """Find the header and the delimiter of a table in text, and return the table."""
     csv.field_size_limit(max(len(text) + 2, csv.field_size_limit()))
     top = islice(io.StringIO(text[: 1 << 20]), _LINES_ABOVE_THE_HEADER)
@@ -125,12 +125,12 @@ def text_table(text: str, file: str, layout: Layout) -> Table:
         for delimiter in _DELIMITERS
     )
     with blame(file):
-        line, delimiter, names = _header(readings, layout, "line")
+        line, delimiter, names = _header(readings, kind, "line")
     rows = _text_rows(text, line, delimiter, file)
-    return Table(file, line, names, delimiter, _filled(rows, names, layout))
+    return Table(file, line, names, delimiter, _filled(rows, names, kind))
 
 
-def _workbook_table(data: bytes, file: str, layout: Layout, notify: Notify, limit: int) -> Table:
+def _workbook_table(data: bytes, file: str, kind: TableKind, notify: Notify, limit: int) -> Table:
     """Return the table on the first sheet that has the header, and give notice of any others."""
     from dgntui.files.tables.workbooks import sheets
 
@@ -140,14 +140,14 @@ def _workbook_table(data: bytes, file: str, layout: Layout, notify: Notify, limi
             rows = enumerate(cells, 1)
             top = ((number, "", row) for number, row in islice(rows, _LINES_ABOVE_THE_HEADER))
             try:
-                line, _, names = _header(top, layout, "row")
+                line, _, names = _header(top, kind, "row")
             except _NoHeaderError as error:
                 refusals.append(f"sheet {quoted(sheet)}: {error}")
                 if error.lacks_one_column:
                     near_misses.append(refusals[-1])
                 continue
             place = f"{file}, sheet {quoted(sheet)}"
-            tables[sheet] = Table(place, line, names, "", _filled(rows, names, layout))
+            tables[sheet] = Table(place, line, names, "", _filled(rows, names, kind))
         if not tables:
             best_first = [*near_misses, *refusals, "the workbook has no visible sheet"]
             raise InputError(best_first[0])
@@ -158,7 +158,7 @@ def _workbook_table(data: bytes, file: str, layout: Layout, notify: Notify, limi
 
 
 def _header(
-    readings: Iterable[tuple[int, str, list[str]]], layout: Layout, unit: str
+    readings: Iterable[tuple[int, str, list[str]]], kind: TableKind, unit: str
 ) -> tuple[int, str, list[str]]:
     """Find the first line that has the needed columns, and return its number, delimiter and names.
 
@@ -167,19 +167,19 @@ def _header(
     """
     hint, lacks_one_column = f"no {unit} names the columns", False
     for number, delimiter, cells in readings:
-        names = layout.names(cells)
-        missing = [group for group in layout.needed if not any(name in names for name in group)]
-        if len(missing) == 1 and len(layout.needed) > 1:
+        names = kind.names(cells)
+        missing = [group for group in kind.needed if not any(name in names for name in group)]
+        if len(missing) == 1 and len(kind.needed) > 1:
             hint = f"{unit} {number} has no column {' or '.join(map(quoted, missing[0]))}"
             lacks_one_column = True
         if missing:
             continue
-        if twice := [name for name in names if layout.reads(name) and names.count(name) > 1]:
+        if twice := [name for name in names if kind.reads(name) and names.count(name) > 1]:
             raise InputError(f"{unit} {number} has the column {quoted(twice[0])} twice")
         return number, delimiter, names
-    *most, last = (" or ".join(group) for group in layout.needed)
+    *most, last = (" or ".join(group) for group in kind.needed)
     wanted = f"{', '.join(most)} and {last}" if most else last
-    error = _NoHeaderError(f"{hint}; {layout.noun} needs a header with {wanted}")
+    error = _NoHeaderError(f"{hint}; {kind.noun} needs a header with {wanted}")
     error.lacks_one_column = lacks_one_column
     raise error
 
@@ -199,17 +199,17 @@ def _text_rows(text: str, above: int, delimiter: str, file: str) -> Iterator[tup
 
 
 def _filled(
-    rows: Iterable[tuple[int, list[str]]], names: list[str], layout: Layout
+    rows: Iterable[tuple[int, list[str]]], names: list[str], kind: TableKind
 ) -> Iterator[tuple[int, list[str]]]:
     """Drop the rows that are empty, and the header where joined files repeat it."""
     for line, cells in rows:
         # A first cell of digits settles it, which matters in a table of a million rows.
         if (cells and cells[0].isdecimal()) or (
-            any(map(plain, cells)) and not _repeats(cells, names, layout)
+            any(map(plain, cells)) and not _repeats(cells, names, kind)
         ):
             yield line, cells
 
 
-def _repeats(cells: list[str], names: list[str], layout: Layout) -> bool:
+def _repeats(cells: list[str], names: list[str], kind: TableKind) -> bool:
     """Return whether a row is the header over again."""
-    return not any(map(str.isdecimal, cells)) and layout.names(cells) == names
+    return not any(map(str.isdecimal, cells)) and kind.names(cells) == names

@@ -33,10 +33,10 @@ class NoValue(str):
 
 
 UNCALCULATED = NoValue("a formula with no saved value")
-PICTURE = NoValue("a picture or another object")
+_PICTURE = NoValue("a picture or another object")
 
 
-class Span(NamedTuple):
+class _Span(NamedTuple):
     """The extent of a cell that covers others to its right and below, as a merged cell does."""
 
     column: int
@@ -44,7 +44,7 @@ class Span(NamedTuple):
     width: int = 1
 
 
-SheetRow = tuple[list[str], list[Span]]
+_SheetRow = tuple[list[str], list[_Span]]
 """A row's cells, and the spans that begin in it."""
 
 
@@ -64,10 +64,10 @@ def sheets(data: bytes, limit: int) -> Iterator[tuple[str, Iterator[list[str]]]]
         parts = _unpacked(data, limit)
         if "xl/workbook.bin" in parts:
             raise InputError(_BINARY)
-        if (manifest := parts.get("META-INF/manifest.xml")) and has_password(manifest):
+        if (manifest := parts.get("META-INF/manifest.xml")) and _has_password(manifest):
             raise InputError(_LOCKED)
         is_ods = parts.get("mimetype", b"").startswith(_ODS)
-        for name, rows in ods_sheets(parts["content.xml"]) if is_ods else xlsx_sheets(parts):
+        for name, rows in _ods_sheets(parts["content.xml"]) if is_ods else _xlsx_sheets(parts):
             yield name, _spread(rows)
 
 
@@ -98,7 +98,7 @@ def _unpacked(data: bytes, limit: int) -> dict[str, bytes]:
     return parts
 
 
-def _spread(rows: Iterable[SheetRow]) -> Iterator[list[str]]:
+def _spread(rows: Iterable[_SheetRow]) -> Iterator[list[str]]:
     """Yield each row, with a merged cell or an array formula copied into all the cells it covers.
 
     A workbook stores it only in the first of them.
@@ -120,11 +120,11 @@ def _spread(rows: Iterable[SheetRow]) -> Iterator[list[str]]:
 # What the two readers share.
 
 
-def error_cell(code: str) -> NoValue:
+def _error_cell(code: str) -> NoValue:
     return NoValue(f"the error {quoted(code)}" if code else "an error")
 
 
-def cell_text(value: object) -> str:
+def _cell_text(value: object) -> str:
     """Turn a cell's value into text, with 3.0 as ``3`` and a truth in lower case."""
     if isinstance(value, float) and value.is_integer():
         # The last digits of a larger number were lost, and `parse_integer` says so of this form.
@@ -132,7 +132,7 @@ def cell_text(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def check_area(height: int, width: int) -> None:
+def _check_area(height: int, width: int) -> None:
     """Refuse a sheet of so many rows and columns if it has too many cells to read."""
     if height * width > _MAX_CELLS:
         raise InputError(
@@ -141,7 +141,7 @@ def check_area(height: int, width: int) -> None:
         )
 
 
-def xml_parser() -> expat.XMLParserType:
+def _xml_parser() -> expat.XMLParserType:
     """Make an XML parser that refuses a document type, so that no entity can be expanded."""
 
     def refuse(*_: object) -> NoReturn:
@@ -171,7 +171,7 @@ _CDATA = "#cdata"
 """Stands for a CDATA section among a cell's children. calamine skips one in a value."""
 
 
-def xlsx_sheets(parts: Mapping[str, bytes]) -> Iterator[tuple[str, Iterator[SheetRow]]]:
+def _xlsx_sheets(parts: Mapping[str, bytes]) -> Iterator[tuple[str, Iterator[_SheetRow]]]:
     """Yield each visible sheet's name and rows, given the unpacked files of an .xlsx workbook."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -183,25 +183,25 @@ def xlsx_sheets(parts: Mapping[str, bytes]) -> Iterator[tuple[str, Iterator[Shee
     book = CalamineWorkbook.from_filelike(copy)
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
-            yield about.name, _rows(book.get_sheet_by_name(about.name))
+            yield about.name, _xlsx_rows(book.get_sheet_by_name(about.name))
 
 
-def _rows(sheet: Any) -> Iterator[SheetRow]:
+def _xlsx_rows(sheet: Any) -> Iterator[_SheetRow]:
     """Yield each row of a calamine sheet as text, with each marked text turned into a `NoValue`."""
     if sheet.start is None:
         return
     margin = [""] * sheet.start[1]
-    merged: dict[int, list[Span]] = {}
+    merged: dict[int, list[_Span]] = {}
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        merged.setdefault(top, []).append(Span(left, bottom - top + 1))
+        merged.setdefault(top, []).append(_Span(left, bottom - top + 1))
     for number, values in enumerate(sheet.iter_rows()):
-        cells, spans = margin + list(map(cell_text, values)), merged.get(number, [])
+        cells, spans = margin + list(map(_cell_text, values)), merged.get(number, [])
         if _MARK in "".join(cells):
             for column, cell in enumerate(cells):
                 if cell.startswith(_MARK):
                     _, height, width, content = cell.split(" ", 3)
                     cells[column] = NoValue(content)
-                    spans.append(Span(column, int(height), int(width)))
+                    spans.append(_Span(column, int(height), int(width)))
         yield cells, spans
 
 
@@ -210,7 +210,7 @@ def _prepared(name: str, part: bytes) -> bytes:
     if name.lower().endswith((".xml", ".rels")):
         part = _without_utf16(part)
     if name.lower().endswith("sharedstrings.xml"):
-        xml_parser().Parse(part, True)
+        _xml_parser().Parse(part, True)
     # A sheet's part may have any name, and an embedded file may hold any bytes.
     elif b"sheetData" in part and part.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
         return _SheetMarker(part).marked()
@@ -240,7 +240,7 @@ class _SheetMarker:
         self._cell_begins = 0
         self._children: dict[str, dict[str, str]] = {}
         self._text: list[str] = []
-        self._parser = xml_parser()
+        self._parser = _xml_parser()
         self._parser.StartElementHandler = self._start
         self._parser.EndElementHandler = self._end
         self._parser.CharacterDataHandler = self._text.append
@@ -249,7 +249,7 @@ class _SheetMarker:
     def marked(self) -> bytes:
         """Return the sheet's XML with its valueless cells rewritten. Refuse a huge sheet."""
         self._parser.Parse(self._xml, True)
-        check_area(self._height, self._width)
+        _check_area(self._height, self._width)
         self._copy.write(memoryview(self._xml)[self._copied :])
         return self._copy.getvalue()
 
@@ -302,7 +302,7 @@ class _SheetMarker:
         children, kind = self._children, cell.get("t", "n")
         value = "".join(self._text).strip() if "v" in children else None
         if kind == "e":
-            return _marked(error_cell("" if value is None else value))
+            return _marked(_error_cell("" if value is None else value))
         if "is" in children:
             return None
         if value and kind == "inlineStr":
@@ -310,7 +310,7 @@ class _SheetMarker:
         if value:
             return (kind, value) if _CDATA in children else None
         if "vm" in cell:
-            return _marked(PICTURE)
+            return _marked(_PICTURE)
         # Only a formula that gives text can have an empty value.
         if "f" in children and (value is None or kind != "str"):
             return _marked(UNCALCULATED, *_size_of_result(children["f"]))
@@ -368,15 +368,15 @@ _ERROR_CODE = re.compile("#[A-Z][A-Z/0]*[!?]|#N/A|Err:[0-9]+")
 _LONGEST_SPACE = 100
 """A few bytes may ask for any number of spaces."""
 
-_FilledRows = list[tuple[range, SheetRow]]
+_FilledRows = list[tuple[range, _SheetRow]]
 """The rows that are not empty, each with the places that it takes: a row may repeat."""
 
 
-def has_password(manifest: bytes) -> bool:
+def _has_password(manifest: bytes) -> bool:
     return any(each.tag.endswith("}encryption-data") for each in _elements(manifest))
 
 
-def ods_sheets(content: bytes) -> Iterator[tuple[str, Iterator[SheetRow]]]:
+def _ods_sheets(content: bytes) -> Iterator[tuple[str, Iterator[_SheetRow]]]:
     """Yield each visible sheet's name and rows, given the content.xml of an .ods workbook."""
     hidden_styles = set()
     rows: _FilledRows = []
@@ -386,14 +386,14 @@ def ods_sheets(content: bytes) -> Iterator[tuple[str, Iterator[SheetRow]]]:
             places = range(number, number + _count(element, "rows-repeated"))
             number = places.stop
             # All sheets are held at once, so they share the limit.
-            cells, spans = _row(element, earlier_rows + number)
+            cells, spans = _ods_row(element, earlier_rows + number)
             if cells:
                 rows.append((places, (cells, spans)))
             element.clear()
         elif element.tag == _SHEET:
             height = rows[-1][0].stop if rows else 0
             width = max((len(cells) for _, (cells, _) in rows), default=0)
-            check_area(height, width)
+            _check_area(height, width)
             name = element.get(_TABLE + "name")
             if name is not None and element.get(_TABLE + "style-name") not in hidden_styles:
                 yield name, _unrolled(rows, width)
@@ -404,7 +404,7 @@ def ods_sheets(content: bytes) -> Iterator[tuple[str, Iterator[SheetRow]]]:
 
 def _elements(xml: bytes) -> Iterator[Element]:
     """Yield each element of an XML document when its end has been read."""
-    xml_parser().Parse(xml, True)  # ElementTree cannot refuse a document type
+    _xml_parser().Parse(xml, True)  # ElementTree cannot refuse a document type
     return (element for _, element in iterparse(io.BytesIO(xml)))
 
 
@@ -418,7 +418,7 @@ def _count(element: Element, what: str) -> int:
     return max(int(element.get(f"{_TABLE}number-{what}", 1)), 1)
 
 
-def _unrolled(rows: _FilledRows, width: int) -> Iterator[SheetRow]:
+def _unrolled(rows: _FilledRows, width: int) -> Iterator[_SheetRow]:
     """Yield every row of a sheet at full width, the empty and the repeated ones too."""
     above = 0
     for places, (cells, spans) in rows:
@@ -429,7 +429,7 @@ def _unrolled(rows: _FilledRows, width: int) -> Iterator[SheetRow]:
         above = places.stop
 
 
-def _row(row: Element, height: int) -> SheetRow:
+def _ods_row(row: Element, height: int) -> _SheetRow:
     """Read a row's cells, up to the last that is filled, and the spans that begin in it.
 
     `height` counts the rows down to this one, for the limit on a sheet's size.
@@ -440,40 +440,40 @@ def _row(row: Element, height: int) -> SheetRow:
         if cell.tag not in _CELLS:
             continue
         repeats = _count(cell, "columns-repeated") if _REPEATED in cell.attrib else 1
-        if text := _value(cell):
+        if text := _ods_value(cell):
             if repeats > 1 or column > len(cells):
-                check_area(height, column + repeats)
+                _check_area(height, column + repeats)
                 cells += [""] * (column - len(cells)) + [text] * (repeats - 1)
             cells.append(text)
             if text is UNCALCULATED:
                 size = _count(cell, "matrix-rows-spanned"), _count(cell, "matrix-columns-spanned")
-                spans.append(Span(column, *size))
+                spans.append(_Span(column, *size))
             if _MERGED in cell.attrib:
-                spans.append(Span(column, _count(cell, "rows-spanned")))
+                spans.append(_Span(column, _count(cell, "rows-spanned")))
         column += repeats
     return cells, spans
 
 
-def _value(cell: Element) -> str:
+def _ods_value(cell: Element) -> str:
     """Return a cell's text, or a `NoValue` for an error, a picture or an unsaved result."""
     kind, is_formula = cell.get(_TYPE, "string"), _FORMULA in cell.attrib
     number = cell.get(_NUMBER) if kind in _NUMBERS else None
     is_error = "error" in (kind, cell.get(_CALC_TYPE))
     if number and not (is_formula or is_error):  # most cells of a large sheet
-        return cell_text(float(number))
+        return _cell_text(float(number))
     paragraphs = cell.findall(_PARAGRAPH)
     shown = "\n".join(map(_shown, paragraphs))
     # Plain ODF has no type for an error. It saves 0 or "", and only shows the error's code.
     if is_error or (is_formula and _ERROR_CODE.fullmatch(shown)):
-        return error_cell(shown)
-    saved = cell_text(float(number)) if number else cell.get(f"{_OFFICE}{kind}-value")
+        return _error_cell(shown)
+    saved = _cell_text(float(number)) if number else cell.get(f"{_OFFICE}{kind}-value")
     if saved:
         return saved
     if shown:
         return shown
     if is_formula:  # only one that gives text can have an empty value
         return "" if kind == "string" and (paragraphs or saved == "") else UNCALCULATED
-    return PICTURE if any(map(_is_picture, cell)) else ""
+    return _PICTURE if any(map(_is_picture, cell)) else ""
 
 
 def _shown(element: Element) -> str:
