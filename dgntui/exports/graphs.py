@@ -30,7 +30,8 @@ _FAULT_KEYS = {"faulty": "boolean", "fault": "string"}
 def write_graphml(file: TextIO, run: Run) -> None:
     """Write the run's network and faults as GraphML, with each link once.
 
-    Readers of an undirected graph reorder an edge's ends, so its source cannot say that.
+    An edge's `port_of` names the router that has its `port`. Readers of an undirected graph reorder
+    an edge's ends, so its source cannot say that.
     """
     network, k, n = run.network, run.k, run.nodes
     faults: dict[tuple[int, Port | None], list[str]] = defaultdict(list)

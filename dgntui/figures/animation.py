@@ -78,7 +78,8 @@ def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
     if scene.step == analysis.last_step:
         answers = [answer.sentence for answer in analysis.answers]
         verdict = narrate(analysis, scene.step, room=0)
-        told = verdict + answers if answers or told[-1:] != verdict else told
+        if answers or told[-1:] != verdict:
+            told = verdict + answers
     changing = [
         (progress(scene), 19, "normal", COLOURS.muted),
         (printable(told[0]), 21, "bold", COLOURS.text),
@@ -90,7 +91,8 @@ def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
 
 def draw_legend(legend: Legend) -> Figure:
     """Draw a slide that holds only the legend."""
-    legend.draw(figure := Figure(_INCHES, _DPI), _LEGEND, columns=2, size=15)
+    figure = Figure(_INCHES, _DPI)
+    legend.draw(figure, _LEGEND, columns=2, size=15)
     return figure
 
 
@@ -101,7 +103,9 @@ def _write(
 
     Each paragraph is its text, size, weight and colour.
     """
-    scale, inches, points = 1.0, _WORDS.width * _INCHES[0], 72 * _INCHES[1]
+    inches = _WORDS.width * _INCHES[0]
+    points = 72 * _INCHES[1]
+    scale = 1.0
     while True:
         blocks = [
             (lines, size * scale, weight, colour)
@@ -133,5 +137,6 @@ def _palette() -> Image.Image:
 
 def _image(figure: Figure, palette: Image.Image) -> Image.Image:
     """Render a figure as an image in the palette's colours."""
-    figure.savefig(picture := BytesIO(), format="tiff", dpi="figure")
+    picture = BytesIO()
+    figure.savefig(picture, format="tiff", dpi="figure")
     return Image.open(picture).convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)

@@ -151,7 +151,12 @@ class Legend:
 def map_size(plane: Plane, *, boxed: bool) -> tuple[float, float]:
     """Return the map's width and height in links, with room for what is drawn past the rim."""
     wraps = plane.network.has_tile and not plane.network.has_rim
-    past = (3 if wraps else 1.6) if boxed else 0.04 * plane.span + 2
+    if not boxed:
+        past = 0.04 * plane.span + 2
+    elif wraps:
+        past = 3
+    else:
+        past = 1.6
     height = plane.height + past
     if boxed and past > 2:  # the names past the rim are wider than they are tall
         height -= 0.5
@@ -162,7 +167,8 @@ def draw_map(
     figure: Figure, room: Bbox, scene: Scene, plane: Plane, legend: Legend, *, boxed: bool
 ) -> None:
     """Draw the scene's map as large as fits `room`, which is in shares of the figure."""
-    axes, size = figure.add_axes(room.bounds), np.array(map_size(plane, boxed=boxed))
+    axes = figure.add_axes(room.bounds)
+    size = np.array(map_size(plane, boxed=boxed))
     (left, bottom), (right, top) = plane.middle - size / 2, plane.middle + size / 2
     unit = 72 * float(min(room.size * figure.get_size_inches() / size))
     _Drawing(axes, scene, plane, unit, legend, boxed).draw()
@@ -216,12 +222,14 @@ class _Drawing:
             rounding = _BOX[1] if state == RouterState.OWN_PHASE else 0.08
             box.set_boxstyle("round", pad=0, rounding_size=rounding)
             self._axes.add_artist(box)
-            solid, (x, y) = look.fill == look.edge, place
+            solid = look.fill == look.edge
+            x, y = place
             size = min(0.21, 0.9 / max(len(look.text), 1))
             self._write(x, y + 0.08, look.text, "white" if solid else look.edge, size, "bold")
             if look.text:
                 y -= 0.125
-            name, room = self._name(label), 1.3 if self._network.has_tile else 1.05
+            name = self._name(label)
+            room = 1.3 if self._network.has_tile else 1.05
             self._write(
                 x, y, name, "white" if solid else COLOURS.muted, min(0.16, room / len(name))
             )
@@ -257,7 +265,8 @@ class _Drawing:
     def _dots(self) -> None:
         """Draw each router as a dot, where there are too many for boxes."""
         labels = np.arange(self._network.nodes)
-        state, _, hues, _ = routers = routers_in_hues(self._scene, labels)
+        routers = routers_in_hues(self._scene, labels)
+        state, _, hues, _ = routers
         held = np.isin(state, _HOLDING)
         area = (self._unit * np.where(state == RouterState.FRONT, 0.6, 0.4)) ** 2
         x, y = self._plane.at(labels[held]).T
@@ -269,12 +278,12 @@ class _Drawing:
     def _pixels(self) -> None:
         """Draw the routers as an image, where there are too many for dots."""
         plane, scene = self._plane, self._scene
-        (left, right, bottom, top), spacing = plane.bounds, -(-plane.span // _PIXELS)
+        left, right, bottom, top = plane.bounds
+        spacing = -(-plane.span // _PIXELS)
         x, y = np.meshgrid(np.arange(left, right + 1, spacing), np.arange(bottom, top + 1, spacing))
         labels = self._network.label_at(plane.centre, x, y)
-        state, _, hues, _ = routers = routers_in_hues(
-            scene, labels, front=max(1, plane.span // 120)
-        )
+        routers = routers_in_hues(scene, labels, front=max(1, plane.span // 120))
+        state, _, hues, _ = routers
         image = to_rgba_array(HUES)[hues]
         image[state != RouterState.FRONT, 3] = 0.45
         for each, look in ROUTERS.items():
@@ -327,7 +336,8 @@ class _Drawing:
         One NS among several carries the number and the colour of its piece.
         """
         state, labels = RouterState.NEW_SOURCE, np.array([label])
-        waits, piece = self._scene.awaits(labels).item(), root_pieces(self._scene, labels).item()
+        waits = self._scene.awaits(labels).item()
+        piece = root_pieces(self._scene, labels).item()
         look, words = (
             (_AWAITED_LOOK, AWAITED_WORDS) if waits else (ROUTERS[state], ROUTER_WORDS[state])
         )
@@ -355,7 +365,8 @@ class _Drawing:
 
         `front` is the word for how the wavefront is drawn, such as "filled".
         """
-        held, own = np.isin(routers.state, _HOLDING), routers.state == RouterState.OWN_PHASE
+        held = np.isin(routers.state, _HOLDING)
+        own = routers.state == RouterState.OWN_PHASE
         phases, no_header, legend = self._scene.own_phases, self._scene.no_header, self._legend
         for phase in (np.unique(routers.nsew[own]) - no_header - 1).tolist():
             if phase < MOST_NAMED_PHASES:
@@ -393,10 +404,12 @@ class _LinkDrawing:
         port_counts = np.diff(self._network.first_slot)
         for port in self._scene.ports:
             labels = np.flatnonzero(port_counts > port.value)
-            links, places = links_in_hues(self._scene, labels, port), self._plane.at(labels)
+            links = links_in_hues(self._scene, labels, port)
+            places = self._plane.at(labels)
             way = self._plane.across(labels, np.full_like(labels, port.value))
             linked = self._network.has_link(labels, port)
-            states, drawn = links.state, linked | (links.state != LinkState.IDLE)
+            states = links.state
+            drawn = linked | (states != LinkState.IDLE)
             rim = (self._plane.wraps(labels, port) | ~linked)[:, None]
             inset = 1 / np.max(abs(way) / _BOX, axis=1, keepdims=True) if boxed else 0.0
             starts, ends = places + way * inset, places + way * np.where(rim, _STUB, 0.5)
@@ -404,7 +417,8 @@ class _LinkDrawing:
                 colour, width, dashes = LINKS[state]
                 if state not in _PLAIN_LINKS:
                     self._add_to_legend(state, Line2D([], [], color=colour, lw=width, ls=dashes))
-                these, width = drawn & (states == state), width * min(1.0, self._unit / 20)
+                these = drawn & (states == state)
+                width *= min(1.0, self._unit / 20)
                 hues = links.branch[these]
                 colours = to_rgba_array(colour) if colour else to_rgba_array(HUES)[hues]
                 widths = width if colour else np.where(hues < FIRST_PHASE, width, 2 * width)
@@ -419,7 +433,8 @@ class _LinkDrawing:
                 if boxed:
                     colours = np.broadcast_to(colours, (len(lines), 4))
                     ways = links.ways[these]
-                    arriving, leaving = ways & BACKWARD > 0, (ways & FORWARD > 0) & rim[these, 0]
+                    arriving = ways & BACKWARD > 0
+                    leaving = (ways & FORWARD > 0) & rim[these, 0]
                     back, out = -way[these][arriving], way[these][leaving]
                     self._heads(starts[these][arriving], back, colours[arriving])
                     self._heads(ends[these][leaving] + 0.06 * out, out, colours[leaving])
@@ -430,13 +445,14 @@ class _LinkDrawing:
         """Draw the way to the new source as a band, which the broadcast's links do not hide."""
         scene = self._scene
         rows = scene.analysis.relocations.rows
-        if len(sent := rows[rows < scene.rows]):
+        sent, ahead = rows[rows < scene.rows], rows[rows >= scene.rows]
+        if len(sent):
             colour, width = (COLOURS.route, 1.5) if thin else ("#d3c9f0", self._unit / 4.5)
             band = LineCollection(self._lines(sent), colors=colour, linewidths=width)
             band.set(zorder=2 if thin else 0, gid="relocation")
             self._axes.add_collection(band)
             self._add_to_legend(LinkState.TRAIL, Line2D([], [], color=colour, lw=min(width, 6)))
-        if thin and len(ahead := rows[rows >= scene.rows]) and not isinstance(scene, Unforeseen):
+        if thin and len(ahead) and not isinstance(scene, Unforeseen):
             lines = LineCollection(self._lines(ahead), colors=COLOURS.route, linewidths=0.5)
             self._axes.add_collection(lines)
             self._add_to_legend(LinkState.ROUTE, Line2D([], [], color=COLOURS.route, lw=0.5))

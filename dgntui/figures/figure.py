@@ -38,7 +38,8 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
     across, up = map_size(plane, boxed=boxed)
     link = max(_LINK, _NARROWEST / max(across, up, 7)) if boxed else _UNBOXED / max(across, up)
     width = max(_NARROWEST, across * link)
-    scale, columns = max(width / 8, 1), min(int(width / 1.8), 4)
+    scale = max(width / 8, 1)
+    columns = min(int(width / 1.8), 4)
     lines = [
         (line, size * scale, weight)
         for text, size, weight in ((scenario.title, 14, "bold"), (question_of(scene), 11, "normal"))
@@ -49,7 +50,8 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
     above = scale * _MARGIN + sum(size for _, size, _ in lines) * 1.5 / 72
     below = scale * _LEGEND_ROW * (-(-_most_entries(scene) // columns) + 0.6)
     height = below + up * link + above
-    figure, legend, top = Figure(figsize=(width, height)), Legend(), height - scale * _MARGIN
+    figure, legend = Figure(figsize=(width, height)), Legend()
+    top = height - scale * _MARGIN
     for line, size, weight in lines:
         top -= size * 1.5 / 72
         fit(

@@ -71,7 +71,9 @@ class _GraphPlane(Plane):
     """The layout of a graph with no tile, whose links are straight lines of any length."""
 
     def __init__(self, network: Topology, source: int) -> None:
-        self.network, self.up, self._places = network, (0.0, 1.0), places_of(network, source)
+        self.network = network
+        self.up = (0.0, 1.0)
+        self._places = places_of(network, source)
         self.width, self.height = np.ptp(self._places, axis=0).tolist()
         self.middle = (self._places.min(axis=0) + self._places.max(axis=0)) / 2
         self.span = ceil(max(self.width, self.height))
@@ -105,7 +107,8 @@ def places_of(network: Topology, source: int) -> Floats:
         turns = 2 * pi * np.arange(nodes) / nodes
         circle = np.stack([np.sin(turns), np.cos(turns)], axis=1)
         return _apart(_scaled(circle, min(max(0.55 * nodes, 4), 110)))
-    span, is_small = 2.4 * sqrt(nodes), nodes <= _MOST_SPRUNG
+    span = 2.4 * sqrt(nodes)
+    is_small = nodes <= _MOST_SPRUNG
     if (wanted := _own_places(network)) is None:
         wanted = _springs(network) if is_small else _columns(network, source)
     else:
@@ -210,7 +213,8 @@ def _apart(wanted: Floats) -> Floats:
 
     places = []
     for x, y in wanted.tolist():
-        if not is_free(place := (x, y)):
+        place = x, y
+        if not is_free(place):
             # A crowd shares one search, so that no point is tried twice.
             crowd = round(x), round(y)
             place = next(filter(is_free, searches.setdefault(crowd, _spiral(x, y))))
@@ -224,7 +228,8 @@ def _move_off_links(places: Floats, links: NDArray[np.int64]) -> None:
     search = _spiral(0, 0)
     moves = np.array([next(search) for _ in range(10)])
     for label in [*range(len(places))] * 2:
-        is_own, others = (links == label).any(axis=1), np.delete(places, label, axis=0)
+        is_own = (links == label).any(axis=1)
+        others = np.delete(places, label, axis=0)
         tries = places[label] + moves
         tries = tries[(np.linalg.norm(tries[:, None] - others, axis=2) >= 1).all(axis=1)]
         if len(tries) < 2:

@@ -232,7 +232,8 @@ def _router_codes(scene: Scene, labels: Ints) -> Ints:
     hue, rest = hue * has_text, text * has_text
     roots = np.flatnonzero(state == RouterState.NEW_SOURCE)
     rest[roots] = root_pieces(scene, roots)
-    hue[roots], state[roots[scene.awaits(roots)]] = piece_hue(rest[roots]), _AWAITED
+    hue[roots] = piece_hue(rest[roots])
+    state[roots[scene.awaits(roots)]] = _AWAITED
     codes: Ints = state | hue << _HUE | rest << _REST
     return codes
 
@@ -266,7 +267,8 @@ def _changes(before: Ints, after: Ints) -> list[list[int]]:
 
 def _notes(run: Run) -> Data:
     """Return the routers' notes as columns. Many say the same, so each text is written once."""
-    notes, texts = [note for note in notes_of(run) if note.text], dict[str, int]()
+    notes = [note for note in notes_of(run) if note.text]
+    texts: dict[str, int] = {}
     said = [texts.setdefault(note.text, len(texts)) for note in notes]
     columns = {"step": [n.step for n in notes], "label": [n.label for n in notes], "text": said}
     return {"notes": columns, "noteTexts": list(map(_short, texts))}
@@ -438,7 +440,8 @@ def _graph_map(plane: Plane) -> Data:
         far = network.beyond(label, port)
         return f"on port {port.name}", far, first[far] + network.far_port(label, port)
 
-    labels, (owners, ports) = range(network.nodes), _named_ends(network)
+    labels = range(network.nodes)
+    owners, ports = _named_ends(network)
     x, y = plane.at(np.array(labels)).round(3).T.tolist()
     return {
         "x": x,
@@ -508,7 +511,8 @@ def _forecasts(analysis: Analysis) -> Iterator[tuple[int, str]]:
     The explanation of an outcome is in the past tense, so it cannot be shown earlier.
     """
     run, trace = analysis.run, analysis.run.trace
-    last_packet, faults = np.zeros(run.nodes, np.int64), set(run.scenario.faults)
+    faults = set(run.scenario.faults)
+    last_packet = np.zeros(run.nodes, np.int64)
     arrives = trace.receiver >= 0
     np.maximum.at(last_packet, trace.receiver[arrives], trace.step[arrives])
     for label, step in enumerate(delivery_steps(run, np.arange(run.nodes)).tolist()):

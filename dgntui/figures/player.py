@@ -73,7 +73,8 @@ def page_of(scene: Scene, centre: int = 0, step: int = 0) -> str:
     data["opening"] = {"frame": steps.index(step), "centre": int(centre) if can_slide else 0}
     packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)
     scripts = [name for name in _SCRIPTS if name != "graph" or not network.has_tile]
-    style, script = _source("player.css"), "\n".join(_source(f"{name}.js") for name in scripts)
+    style = _source("player.css")
+    script = "\n".join(_source(f"{name}.js") for name in scripts)
     # The title apart, a user's text is in the page only as base64, where no browser reads markup.
     return Template(_source("player.html")).substitute(
         title=escape(data["about"]["title"] or f"{network}, {data['about']['method']}"),
@@ -116,7 +117,7 @@ def html_of(run: Run) -> str | None:
         page = page_of(_scene_of(run))
     except InputError:
         return None
-    frame = (files(__package__) / "web" / "notebook.html").read_text(encoding="utf-8")
+    frame = _source("notebook.html")
     title = " ".join(lines_of(run.scenario.title)) or str(run.network)
     if not run.scenario.hide_answers:
         title += f": {verdict(run)}"
@@ -130,9 +131,9 @@ def _scene_of(run: Run) -> Scene:
         vars(run).setdefault("_notes", [])  # to have them, the program would be run again
     plain = analyse(replace(with_strategy(run.scenario, PLAIN), claims=(), limit=None))
     analysis = _AnalysisOfATrace(run, plain.baseline_holds, plain.baseline_misses)
-    return (
-        Unforeseen(posed(analysis, ignore), 0) if run.scenario.hide_answers else Scene(analysis, 0)
-    )
+    if run.scenario.hide_answers:
+        return Unforeseen(posed(analysis, ignore), 0)
+    return Scene(analysis, 0)
 
 
 class _AnalysisOfATrace(Analysis):

@@ -60,7 +60,8 @@ def trials(scenario: Scenario) -> Iterator[Scenario | None]:
     A faulty router cannot, nor one in another part of a disconnected graph.
     """
     plain = replace(with_strategy(scenario, "reroot"), claims=(), limit=None)
-    network, unfit = scenario.network, unhealthy(scenario).union(apart_from_the_source(scenario))
+    network = scenario.network
+    unfit = unhealthy(scenario).union(apart_from_the_source(scenario))
     for root in range(network.nodes):
         yield None if root in unfit else replace(plain, new_source=network.node_at(root))
 

@@ -80,7 +80,7 @@ class Theme:
     """Draw even the smallest zoom with characters, where colour alone would not do."""
 
 
-_ROLES = tuple(field.name for field in fields(Colours))
+_ROLES = tuple(role.name for role in fields(Colours))
 
 
 def built_in_themes() -> dict[str, Theme]:

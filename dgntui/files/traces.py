@@ -32,7 +32,8 @@ def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
 
     For speed, one template makes each line. Only a user's text in the trace needs escaping.
     """
-    is_csv, is_ours = kind == ".csv", trace.own_headers is None and trace.phases == PHASES
+    is_csv = kind == ".csv"
+    is_ours = trace.own_headers is None and trace.phases == PHASES
     escaped = CsvWriter(file).text if is_csv else _json_text
     whole = {} if is_ours else trace.columns
     names = list(trace.part(slice(0)).columns if is_ours else whole)
@@ -56,9 +57,11 @@ def write_trace(file: TextIO, trace: Trace, kind: str) -> None:
 def _as_bits(nsew: NDArray[Any], network: Topology) -> NDArray[Any]:
     """Write NSEW values in binary: with a bit for each port of a tile, or else at least four."""
     if network.has_tile:
-        width, values, codes = network.degree, np.arange(2**network.degree), nsew
+        width = network.degree
+        values, codes = np.arange(2**network.degree), nsew
     else:
-        width, (values, codes) = len(Compass), np.unique(nsew, return_inverse=True)
+        width = len(Compass)
+        values, codes = np.unique(nsew, return_inverse=True)
     texts: NDArray[Any] = np.array([f"0b{value:0{width}b}" for value in values.tolist()])[codes]
     return texts
 

@@ -47,10 +47,12 @@ def read_binary(data: bytes) -> Dump:
     def shape_of(width: int | None, declared_as: str, own_name: str) -> Shape:
         return _shape(width, declared_as, facts.indices.get(own_name, set()))
 
-    names, shapes, wires, first_with = [], [], [], dict[str, int]()
+    names, shapes, wires = [], [], []
+    first_with: dict[str, int] = {}
     variables = zip(found["names"], found["ids"], found["widths"], found["types"], strict=True)
-    for signal, (name, identity, width, declared_as) in enumerate(variables):
-        names.append(name := " ".join(name.replace(".[", "[").replace("\\", "").split()))
+    for signal, (written, identity, width, declared_as) in enumerate(variables):
+        name = " ".join(written.replace(".[", "[").replace("\\", "").split())
+        names.append(name)
         wires.append(first_with.setdefault(identity, signal))
         shapes.append(shape_of(width, declared_as, name.rpartition(".")[2]))
 

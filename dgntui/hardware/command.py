@@ -21,6 +21,7 @@ from dgntui.console.scenario_options import bookmark_in, scenario_file, study_fi
 if TYPE_CHECKING:
     from dgntui.hardware.recording import DiffOptions
 
+# These options say how another trace is read and compared, for any command that takes one.
 _PANEL = "The other trace"
 _PATTERN = "Signals' names: 'tb.node{label}.out_{port}_{field}', or 'valid=...'. Repeatable."
 _PORT_ORDER = (
@@ -69,7 +70,8 @@ def diff(
     from dgntui.simulation.run import played
     from dgntui.simulation.scenario import check_playable
 
-    form, scenario = chosen_format(form, out), bookmark_in(context.params, notify).scenario
+    form = chosen_format(form, out)
+    scenario = bookmark_in(context.params, notify).scenario
     check_distinct({"--scenario": scenario_file(context.params), "FILE": file, "--out": out})
     check_distinct({"--study": study_file(context.params), "--out": out})
     how = diff_options_in(context.params)
@@ -89,10 +91,14 @@ def diff(
 
 
 def diff_options_in(values: Mapping[str, Any]) -> "DiffOptions":
-    """Gather ``--untimed``, ``--clock`` and the other options above from a command's values."""
+    """Gather the options about the other trace, such as ``--untimed``, from a command's values."""
     from dgntui.hardware.recording import DiffOptions
 
-    ignored = tuple(name for text in values["ignored"] or () for name in text.split(","))
-    patterns = tuple(values["patterns"] or ())
-    orders = values.get("port_order"), values.get("nsew_order")
-    return DiffOptions(bool(values["untimed"]), values["clock"], patterns, ignored, *orders)
+    return DiffOptions(
+        untimed=bool(values["untimed"]),
+        clock=values["clock"],
+        patterns=tuple(values["patterns"] or ()),
+        ignored=tuple(name for text in values["ignored"] or () for name in text.split(",")),
+        port_order=values.get("port_order"),
+        nsew_order=values.get("nsew_order"),
+    )

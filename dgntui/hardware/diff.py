@@ -23,7 +23,7 @@ from dgntui.hardware.recording import (
     Recording,
     agrees,
     as_type_of,
-    spelt,
+    field_text,
 )
 from dgntui.hardware.signal_names import named
 from dgntui.inputs.errors import InputError, counted, printable, quoted
@@ -65,7 +65,8 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
     if recording.network != run.network:
         raise InputError(f"the other trace was read for {recording.network}, not {run.network}")
     untimed, ignored = options.untimed, options.ignored
-    ours, fields = run.trace.packets, _shared_fields(run, recording, ignored, untimed=untimed)
+    ours = run.trace.packets
+    fields = _shared_fields(run, recording, ignored, untimed=untimed)
     steps, partner, unplaced, hidden = pair(run.trace, recording, untimed=untimed)
     links = link_numbers(ours.sender, ours.port)
     their_links = link_numbers(recording.sender, recording.port)
@@ -79,7 +80,8 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
         wrong[paired] |= recording.receiver[paired] != run.trace.receiver[partner[paired]]
         names.insert(0, "receiver")
     chosen = _one_each(partner, wrong, paired)
-    missing, extra = _all_but(partner[chosen], len(run.trace)), _all_but(chosen, len(recording))
+    missing = _all_but(partner[chosen], len(run.trace))
+    extra = _all_but(chosen, len(recording))
     unseen = int(np.count_nonzero(hidden[missing]))
     if unseen:  # if all of ours were found, any other is extra wherever it lies
         missing, extra = missing[~hidden[missing]], extra[~unplaced[extra]]
@@ -224,7 +226,7 @@ def _disagree(field: _Field, rows: Ints, their_rows: Ints) -> Mask:
     _, ours, theirs = field
     pairs = ours.codes[rows].astype(np.int64) * len(theirs.values) + theirs.codes[their_rows]
     distinct, codes = np.unique(pairs, return_inverse=True)
-    each = (divmod(pair, len(theirs.values)) for pair in distinct.tolist())
+    each = (divmod(key, len(theirs.values)) for key in distinct.tolist())
     wrong = [not agrees(ours.values[a], theirs.values[b]) for a, b in each]
     return np.array(wrong, np.bool_)[codes]
 
@@ -251,7 +253,9 @@ def _wording(
 
     Either row is `NONE` if that trace lacks the packet.
     """
-    network, expected, actual = run.network, dict[str, Any](), dict[str, Any]()
+    network = run.network
+    expected: dict[str, Any] = {}
+    actual: dict[str, Any] = {}
     if row != NONE:
         expected = {"receiver": run.trace.receiver.item(row)}
         expected |= {field.name: field.expected.at(row) for field in fields}
@@ -284,7 +288,8 @@ def _in_words(network: Topology, packet: dict[str, Any]) -> str:
         return NO_PACKET
     label = packet["receiver"]
     to = f"to {network.node(label)} #{label}" if 0 <= label < network.nodes else f"to #{label}"
-    to = "off the rim" if label == -1 and network.has_rim else to
+    if label == -1 and network.has_rim:
+        to = "off the rim"
     facts = [
         _fact(name, value, network.degree) for name, value in packet.items() if name != "receiver"
     ]
@@ -301,7 +306,7 @@ def _fact(name: str, value: object, ports: int) -> str:
         return "lost" if value else "not lost"
     if name == CONSUMED and isinstance(value, bool):
         return "receiver has the message" if value else "receiver lacks the message"
-    return f"{name.rstrip('?')} {spelt(name, value, ports)}"
+    return f"{name.rstrip('?')} {field_text(name, value, ports)}"
 
 
 # The warnings about what a comparison did not check.

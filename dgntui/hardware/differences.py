@@ -156,8 +156,10 @@ def show_diff(file: TextIO, run: Run, comparison: Comparison, *, only_timing: bo
     `only_timing` adds the hint that ``--untimed`` would find no difference.
     """
     page, network = Page(file), run.network
-    subject, reservations = f"{network}, {method(run.scenario)}", comparison.reservations
-    matched, facts = counted(comparison.matched, "packet"), []
+    subject = f"{network}, {method(run.scenario)}"
+    reservations = comparison.reservations
+    matched = counted(comparison.matched, "packet")
+    facts = []
     # A title is never wrapped, so all the reservations stay in the first line.
     if first := comparison.first:
         port = "" if first.port is None else f", port {first.port.name}"

@@ -154,7 +154,11 @@ def read_vcd(data: bytes) -> Dump:
         raise InputError("this VCD has no $enddefinitions; it may have been cut short")
     head = data[data.index(b"$") : end.end()].translate(_ASCII).decode()
     names, codes, shape_codes = list[str](), list[str](), list[int]()
-    shapes, scopes, scope, nanosecond, writer = Numbering(), list[str](), "", Fraction(1), ""
+    shapes = Numbering()
+    scopes: list[str] = []
+    scope = ""
+    nanosecond = Fraction(1)
+    writer = ""
 
     @cache  # every router declares the same
     def variable(kind_and_size: str, reference: str) -> tuple[str, int]:
@@ -242,9 +246,12 @@ def _changes(data: bytes, start: int, wires: dict[bytes, int], count: int, wante
     kept = np.full(count, _UNWANTED)
     kept[wanted] = wanted
     known: list[int] = kept.tolist()
-    changed, values, numbering = array("i"), array("i"), Numbering()
-    times, starts, switches = [0], [0], list[int]()
-    now, last_change, remarks = 0, 0, list[tuple[int, bytes]]()
+    changed, values = array("i"), array("i")
+    numbering = Numbering()
+    times, starts = [0], [0]
+    switches: list[int] = []
+    remarks: list[tuple[int, bytes]] = []
+    now = last_change = 0
     words = chain.from_iterable(_words(data, start))
     for word in words:
         first = word[0]
@@ -253,7 +260,8 @@ def _changes(data: bytes, start: int, wires: dict[bytes, int], count: int, wante
         elif first in b"bBrRsS":
             value, wire = word, wires.get(next(words, b""))
         elif first in b"#":
-            times.append(now := _time(word, now))
+            now = _time(word, now)
+            times.append(now)
             starts.append(len(changed))
             continue
         elif word == (b"$dumpon" if len(switches) % 2 else b"$dumpoff"):
@@ -276,8 +284,7 @@ def _changes(data: bytes, start: int, wires: dict[bytes, int], count: int, wante
             values.append(numbering[value])
     time = np.repeat(np.array(times, np.int64), np.diff([*starts, len(changed)]))
     pauses = list(zip(switches[::2], [*switches[1::2], NEVER], strict=False))
-    columns = time, np.asarray(changed), np.asarray(values)
-    changes = Changes(*columns, list(numbering), now, pauses)
+    changes = Changes(time, np.asarray(changed), np.asarray(values), list(numbering), now, pauses)
     if closing := [(when, remark) for when, remark in remarks if when >= last_change]:
         when, remark = closing[0]
         return changes.ending_at(when, f"Nothing was dumped after {shown(remark)}.")

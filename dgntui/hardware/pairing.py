@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.engine import trace
+from dgntui.engine.trace import NEVER as NEVER_IN_A_RUN
 from dgntui.engine.trace import Trace
 from dgntui.hardware.differences import Wording
 from dgntui.hardware.dump import NEVER
@@ -51,7 +51,8 @@ def pair(trace: Trace, recording: Recording, *, untimed: bool) -> Pairing:
 
     If `untimed`, the turn on the link counts in place of the step.
     """
-    ours, span = trace.packets, np.int64(recording.network.nodes * (NO_PORT + 1))
+    ours = trace.packets
+    span = np.int64(recording.network.nodes * (NO_PORT + 1))
     links = link_numbers(ours.sender, ours.port)
     their_links = link_numbers(recording.sender, recording.port)
     shift = _shift(ours.step, links, recording, their_links) if len(trace) else 0
@@ -167,7 +168,7 @@ def wrong_deliveries(
         return []
     theirs = recorded.step + (steps[0] - recording.step[0])
     ours = delivery_steps(run, np.arange(run.nodes))
-    we_deliver, they_deliver = ours != trace.NEVER, recorded.step != NEVER
+    we_deliver, they_deliver = ours != NEVER_IN_A_RUN, recorded.step != NEVER
     too_early = they_deliver & _before_any_packet(theirs, recording.receivers, steps)
     too_early &= ~(we_deliver & _before_any_packet(ours, run.trace.receiver, run.trace.step))
     wrong = recorded.watched & ((we_deliver != they_deliver) | too_early)
@@ -176,7 +177,8 @@ def wrong_deliveries(
 
     found = []
     for router in np.flatnonzero(wrong).tolist():
-        step, expected, actual = ours.item(router), "never gets the message", "gets the message"
+        step = ours.item(router)
+        expected, actual = "never gets the message", "gets the message"
         if we_deliver[router]:
             expected = f"gets the message in step {step:,}"
         if they_deliver[router]:

@@ -113,7 +113,8 @@ class _Parts:
 
     def __init__(self, found: Roles) -> None:
         """List one part for each whole signal, and then the parts of each assembled source."""
-        signals, more = found.signals, [part for parts in found.assembled for part in parts]
+        signals = found.signals
+        more = [part for parts in found.assembled for part in parts]
         cuts = Numbering()
         whole = np.array([cuts[Cut(s.width, 0, s.width)] for s in signals.shapes.values])
         self.wire = np.append(signals.wire, np.array([wire for wire, _ in more], np.int64))
@@ -182,7 +183,8 @@ def waveform_recording(
     parts = _Parts(found)
     sources = {name: np.fromiter(by_site.values(), np.int64) for name, by_site in fields.items()}
     for name in sorted(sources.keys() & {VALID, CONSUMED}):
-        if len(wide := sources[name][parts.count[sources[name]] > 1]):
+        wide = sources[name][parts.count[sources[name]] > 1]
+        if len(wide):
             role = name.rstrip("?")
             raise InputError(f"{found.name(wide[0])} has several bits, and a {role} bit is one")
     clock = [] if options.clock is None else [clock_named(dump.signals, options.clock)]
@@ -322,7 +324,8 @@ def _offers(
     missed.
     """
     owner, row, levels = parts.levels(samples, valid)
-    start, stop, high = samples.start[row], samples.stop[row], levels == _HIGH
+    start, stop = samples.start[row], samples.stop[row]
+    high = levels == _HIGH
     # Before reset a design is all x, which is no packet.
     begin = start[high & (stop > start)].min(initial=NEVER)
     lengths = np.where(levels == _LOW, 0, np.maximum(stop - np.maximum(start, begin), 0))
@@ -356,7 +359,9 @@ def _no_packet(fields: dict[str, dict[int, int]], changes: Changes, *, clocked: 
 def _coverage(fields: dict[str, dict[int, int]], network: Topology) -> Iterator[Caveat]:
     """Yield a caveat if some ports have no valid bit, and one if only some have a ready bit."""
     idle = {slot + slot // network.degree for slot in network.idle_slots}  # as sites
-    if (ports := len(fields[VALID].keys() - idle)) < (wanted := 2 * network.links):
+    ports = len(fields[VALID].keys() - idle)
+    wanted = 2 * network.links
+    if ports < wanted:
         yield Caveat(
             f"only {ports:,} of {wanted:,} ports",
             f"The file has a valid bit for {ports:,} of the {wanted:,} ports of {network.brief}.",
@@ -439,7 +444,8 @@ def _at_rising_edges(changes: Changes, clock: int) -> _Moments:
     paused = off.searchsorted(time, "right") > on.searchsorted(time, "right")
     # A clock that is high when dumping resumes rose at a time that nobody knows.
     rises = (levels[1:] == _HIGH) & (levels[:-1] != _HIGH) & ~paused[:-1] & ~np.isin(time[1:], on)
-    if not len(edges := time[1:][rises & ~paused[1:]]):
+    edges = time[1:][rises & ~paused[1:]]
+    if not len(edges):
         raise InputError("--clock: that signal never rises")
     cycles, gaps = _cycles(edges, off, on)
     return _Moments(

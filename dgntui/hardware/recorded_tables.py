@@ -51,7 +51,8 @@ def json_table(text: str, file: str) -> Table:
     """Read JSON Lines as a table, whose columns are the keys of the first line."""
     objects = _objects(text, file)
     line, first = next(objects)
-    names = TRACE_TABLE.names(keys := list(first))
+    keys = list(first)
+    names = TRACE_TABLE.names(keys)
     for group in TRACE_TABLE.needed:
         if not set(group) & set(names):
             raise InputError(f"{file}, line {line}: a packet needs the key {quoted(group[0])}")
@@ -80,6 +81,7 @@ def _objects(text: str, file: str) -> Iterator[tuple[int, dict[str, Any]]]:
 
 def _as_cells(packet: dict[str, Any], keys: list[str]) -> list[str]:
     """Return a JSON object's values for these keys as text. A null or a missing one is empty."""
+    # One expression with no call for text, since a trace has millions of cells.
     return [v if type(v) is str else "" if v is None else str(v) for v in map(packet.get, keys)]
 
 
@@ -198,7 +200,8 @@ def table_recording(
         raise InputError(f"{table.place(table.line)}: there is no packet under the header")
     most = MAX_RECORDED_STEP
     step = cells.numbers("step", lambda cell: parse_count(cell, 0, most), below=most)
-    sender, receiver = _labels(cells, "sender", network), None
+    sender = _labels(cells, "sender", network)
+    receiver = None
     if {"receiver", "receiver_x"} & cells.text.keys():
         receiver = _labels(cells, "receiver", network)
     if receiver is None or "port" in cells.text:

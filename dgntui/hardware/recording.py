@@ -167,7 +167,8 @@ def router_label(network: Topology, node: int | Point) -> int:
 
     One outside the network is refused and never wrapped round, since it shows that k is wrong.
     """
-    if 0 <= node < network.nodes if isinstance(node, int) else network.has_point(*node):
+    exists = 0 <= node < network.nodes if isinstance(node, int) else network.has_point(*node)
+    if exists:
         return network.node(node).label
     name = f"#{node}" if isinstance(node, int) else f"({node[0]},{node[1]})"
     option = option_words(network)[0]
@@ -231,13 +232,13 @@ def agrees(expected: object, actual: object) -> bool:
     return value == expected
 
 
-def spelt(field: str, value: object, ports: int = 4) -> str:
+def field_text(name: str, value: object, ports: int = 4) -> str:
     """Format a field's value for a person to read. `nsew` is shown as one bit for each port."""
     if value is None:
         return "empty"
     if isinstance(value, bool):
         return str(value).lower()
-    if field == "nsew" and isinstance(value, int):
+    if name == "nsew" and isinstance(value, int):
         return f"{value:0{ports}b}"
     return printable(value)
 

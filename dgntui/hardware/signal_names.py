@@ -74,7 +74,8 @@ class _Vector:
 
         Each piece is a signal, and its index if it is declared as a single bit.
         """
-        self._signals, (signal, index) = signals, pieces[0]
+        self._signals = signals
+        signal, index = pieces[0]
         name = signals.names[signal]
         self.name = name if index is None else name.rpartition("[")[0]
         self.doubts: list[Caveat] = []
@@ -191,7 +192,8 @@ def value_of_parts(parts: Sequence[tuple[bytes, Cut]]) -> Bits | Unknown | float
 
 def _cut_out(word: bytes, cut: Cut) -> str:
     """Return the digits that a cut selects from a VCD value, which may omit leading digits."""
-    if len(digits := digits_of(word)) > cut.width:
+    digits = digits_of(word)
+    if len(digits) > cut.width:
         raise InputError(f"{shown(word)} has more bits than its signal")
     padded = widened(digits, len(digits) + 1)
     filler = padded[0]  # what every digit that was left out is
@@ -239,8 +241,8 @@ class Roles:
         self._note_shapes(rows, fields)
 
         # Nearly always a signal is the only one for its role, and is taken whole.
-        roles = sites * len(fields.values) + fields.codes
-        _, role, counts = np.unique(roles, return_inverse=True, return_counts=True)
+        role_keys = sites * len(fields.values) + fields.codes
+        _, role, counts = np.unique(role_keys, return_inverse=True, return_counts=True)
         is_bit = np.array([bool(index) for index in indices.values])[indices.codes]
         plain = (counts[role] == 1) & ~is_bit & (matcher.slice is None)
         for code, field in enumerate(fields.values):
@@ -252,7 +254,8 @@ class Roles:
 
         vectors = defaultdict[tuple[str, int, str], _Pieces](list)
         for row in np.flatnonzero(~plain).tolist():
-            name, index = signals.names[signal := rows.item(row)], indices.at(row)
+            signal = rows.item(row)
+            name, index = signals.names[signal], indices.at(row)
             stem = name.rpartition("[")[0] if index else name
             piece = signal, int(index) if index else None
             vectors[fields.at(row), sites.item(row), stem].append(piece)
@@ -363,7 +366,8 @@ class Roles:
         the label, every router is. A bus with room for more routers than the network has is
         refused.
         """
-        network, (label, port) = self.network, divmod(site, self.stride)
+        network = self.network
+        label, port = divmod(site, self.stride)
         every_router = part.uses("{label}") and "<label>" not in matcher.regex
         numbers = {int(p): n for p, n in self._numbers.items()}
         if matcher.of_router or "<port>" in matcher.regex:

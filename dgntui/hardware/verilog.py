@@ -29,7 +29,8 @@ def write_verilog(file: TextIO, run: Run, waveform: str) -> None:
             f"the Verilog router is Algorithm 1 and the relocation, so it cannot run "
             f"{strategy.name}; choose {able}, or export a .vcd file"
         )
-    longest, legs = max(run.k, run.relocation_hops), _legs(run)
+    longest = max(run.k, run.relocation_hops)
+    legs = _legs(run)
     route = ", ".join(f"{longest.bit_length()}'d{left}, 4'b{nsew:04b}" for left, nsew in legs)
     definitions = {
         "K": run.k,

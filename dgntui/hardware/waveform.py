@@ -110,7 +110,8 @@ def _packets(run: Run, signals: dict[str, _Signal], end: int) -> Iterator[_Chang
 
     A port shows a packet for one step, and then zeros unless another follows at once.
     """
-    packets, busy = run.trace.packets, set[tuple[int, int]]()
+    packets = run.trace.packets
+    busy: set[tuple[int, int]] = set()
     steps = np.unique(packets.step[: packets.first_row(end)])
     names = [[f"{port}_{name}" for name in signals] for port in run.network.ports]
     for step in np.union1d(steps, steps + 1).tolist():

@@ -71,7 +71,7 @@ def take_census(
     k = network.k
     with blame("--k"):
         checked_k(k, MAX_CENSUS_K[failures], f" for a census of {counted(failures, 'fault')}")
-    n, histogram = lattice.size(k), None
+    n = lattice.size(k)
     if failures >= n:
         raise InputError(f"--failures: k={k} has only {n - 1} nodes besides the source")
 
@@ -80,15 +80,18 @@ def take_census(
         histogram = _histogram(harmless_counts(network, tree.boundary(k)))
         orderings = n - 1 - histogram.get(0, 0)
     else:
+        histogram = None
         orderings = search.orderings(progress)
-    sets, rerootable = comb(n, failures), n * orderings // factorial(failures)
+    sets = comb(n, failures)
+    rerootable = n * orderings // factorial(failures)
     example = None if rerootable == sets else _sparing_the_source(network, search.counterexample())
     return Census(k, failures, sets, rerootable, example, histogram, network.spec)
 
 
 def _census_of_another(network: Topology, failures: int, progress: Progress) -> Census:
     """Take the census of a network other than the paper's."""
-    if (n := network.nodes) > (most := MAX_CENSUS_NODES[failures]):
+    n, most = network.nodes, MAX_CENSUS_NODES[failures]
+    if n > most:
         raise InputError(
             f"--topology: {network} has {n:,} routers, and the limit for a census of "
             f"{counted(failures, 'fault')} is {most:,}"
@@ -135,7 +138,8 @@ class _SequenceCounter:
         member = np.zeros(self._n, np.bool_)
         member[tree.boundary(k)] = True
         self._ring = int.from_bytes(np.packbits(member, bitorder="little").tobytes(), "little")
-        self._two_laps, self._everything = self._ring | self._ring << self._n, (1 << self._n) - 1
+        self._two_laps = self._ring | self._ring << self._n
+        self._everything = (1 << self._n) - 1
         self._known: dict[tuple[int, int], int] = {}
 
     def orderings(self, progress: Progress) -> int:
@@ -198,7 +202,8 @@ class _SequenceCounter:
 def _members(nodes: int) -> Iterator[int]:
     """Yield the labels in a set of nodes, which is an integer with one bit per label."""
     while nodes:
-        yield (top := nodes.bit_length() - 1)
+        top = nodes.bit_length() - 1
+        yield top
         nodes ^= 1 << top
 
 
@@ -223,7 +228,8 @@ def _count_sets(network: Topology, size: int, progress: Progress) -> tuple[int, 
     ways = [Counter[int]() for _ in range(size)]
     """By their size and the roots that they leave, how many sets there are so far."""
     ways[len(fixed)][table.all_roots] = 1
-    examples, bad = {(len(fixed), table.all_roots): fixed}, list[int]()
+    examples = {(len(fixed), table.all_roots): fixed}
+    bad: list[int] = []
     harmless = table.leaves_of(table.all_roots)
     """The routers that can join any set so far and still leave it a root."""
     labels = list(range(1, network.nodes))

@@ -33,7 +33,8 @@ def census(
     from dgntui.paper.census import read_size, take_census
     from dgntui.paper.reports import show_census
 
-    form, size = chosen_format(form, out), read_size(locals(), option_for)
+    form = chosen_format(form, out)
+    size = read_size(locals(), option_for)
     with output(out) as file:
         with progress_bar("counting") as update:
             result = take_census(**size, progress=update)
@@ -65,7 +66,8 @@ def reproduce(
         passed = guard.results(results, batch.total_trials, lambda r: len(r.task.trials))
         figures = list(guard.some(judge(passed)))
         agrees = all(figure.verdict != "disagrees" for figure in figures)
-        rows, counts = (figure._asdict() for figure in figures), totals(figures)
+        rows = (figure._asdict() for figure in figures)
+        counts = totals(figures)
         head = {"format": FORMAT, "version": __version__, "seed": batch.study.seed}
         verdict = {"threshold": THRESHOLD, "agrees": agrees, "note": FITTED, "rows": rows}
         document = [head, verdict, counts._asdict(), guard.footnote]

@@ -69,7 +69,8 @@ def _table_rows(counts: dict[int, int]) -> list[tuple[str, str]]:
 
 
 def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> None:
-    page, trials = Page(file), int(batch.study.trials) * len(batch.study.mode)
+    page = Page(file)
+    trials = int(batch.study.trials) * len(batch.study.mode)
     for number, subject in _TABLES.items():
         page.title(f"Table {number}: {subject}")
         page.table(
@@ -84,7 +85,8 @@ def show_reproduction(file: TextIO, figures: Sequence[Figure], batch: Batch) -> 
         "must be met exactly. One marked * follows from another, and is not counted below. "
         "Runtimes come from two machines, and are not judged."
     )
-    counts, broadcasts = totals(figures), 2 * trials * len({(f.k, f.failures) for f in figures})
+    counts = totals(figures)
+    broadcasts = 2 * trials * len({(f.k, f.failures) for f in figures})
     played = f"{counts.played:,} of the {broadcasts:,} broadcasts were played packet by packet"
     if counts.played_differently:
         page.note(

@@ -160,11 +160,8 @@ def totals(figures: Sequence[Figure]) -> Totals:
 
 def _played_as_counted(result: Result, variant: Variant) -> list[bool]:
     """Say, for each trial played packet by packet, whether the closed form gives its figures."""
-    task, placements, measured = (
-        result.task,
-        result.placements,
-        result.measured[variant].outcomes,
-    )
+    task, placements = result.task, result.placements
+    measured = result.measured[variant].outcomes
     if task.batch.counts(task.size, task.batch.study.choice(variant)):
         if not (sample := placements[: max(PLAYED_PER_MODE - task.trials.start, 0)]):
             return []
@@ -203,7 +200,8 @@ def _figures(
 ) -> Iterator[Figure]:
     """Yield the judged figures for one k and number of faults, from all three tables."""
     k, failures = row.k, row.failures
-    paper, reroot, times = _PUBLISHED[k, failures], timed.outcomes, timed.selection_ns
+    paper = _PUBLISHED[k, failures]
+    reroot, times = timed.outcomes, timed.selection_ns
     assert times is not None
     steps = reroot.steps
     readings = {
@@ -222,16 +220,27 @@ def _figures(
         ),
     }
     for (table, strategy, metric), (published, measured, z, agrees) in readings.items():
-        played, differing = len(checks[strategy]), checks[strategy].count(False)
+        differing = checks[strategy].count(False)
         if agrees is None:
             verdict = "not judged"
         elif agrees and not differing:
             verdict = "agrees"
         else:
             verdict = "disagrees"
-        value, z = round(float(measured), 6), None if z is None else round(z, 3)
-        basis = (_FOLLOWS_FROM.get((strategy, metric)), played, differing)
-        yield Figure(table, k, failures, strategy, metric, published, value, z, verdict, *basis)
+        yield Figure(
+            table,
+            k,
+            failures,
+            strategy,
+            metric,
+            published,
+            measured=round(float(measured), 6),
+            z=None if z is None else round(z, 3),
+            verdict=verdict,
+            follows_from=_FOLLOWS_FROM.get((strategy, metric)),
+            played=len(checks[strategy]),
+            played_differently=differing,
+        )
 
 
 def _exact(published: float, measured: float) -> _Reading:
@@ -276,7 +285,8 @@ def _extreme(published: int, steps: Ints, sign: int, k: int) -> _Reading:
     """
     ours, theirs = np.sort(sign * steps)[::-1], sign * published
     chance = _chance_of_excess(ours, theirs) if ours[0] >= theirs else _chance_of_gap(ours, theirs)
-    z, measured = abs(NormalDist().inv_cdf(max(chance, 1e-300) / 2)), sign * int(ours[0])
+    z = abs(NormalDist().inv_cdf(max(chance, 1e-300) / 2))
+    measured = sign * int(ours[0])
     return _Reading(published, measured, z, z <= THRESHOLD and k <= measured <= 2 * k)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dgntui.files.access import STANDARD_STREAM, read_bytes
-from dgntui.files.tables.workbooks import UNCALCULATED, NoValue
+from dgntui.files.tables.workbooks import UNCALCULATED, NoValue, is_workbook, sheets
 from dgntui.inputs.errors import InputError, Notify, blame, quoted, within
 from dgntui.inputs.limits import MAX_TABLE_BYTES
 from dgntui.inputs.spelling import parse_name, plain
@@ -97,8 +97,6 @@ def read_table(
 
     Its content and not its name tells whether it is a workbook.
     """
-    from dgntui.files.tables.workbooks import is_workbook
-
     file = "standard input" if path == STANDARD_STREAM else str(path)
     data = read_bytes(path, limit)
     if is_workbook(data):
@@ -132,8 +130,6 @@ def text_table(text: str, file: str, kind: TableKind) -> Table:
 
 def _workbook_table(data: bytes, file: str, kind: TableKind, notify: Notify, limit: int) -> Table:
     """Return the table on the first sheet that has the header, and give notice of any others."""
-    from dgntui.files.tables.workbooks import sheets
-
     tables, refusals, near_misses = {}, [], []
     with blame(file):
         for sheet, cells in sheets(data, limit):

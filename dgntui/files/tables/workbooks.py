@@ -57,7 +57,6 @@ def sheets(data: bytes, limit: int) -> Iterator[tuple[str, Iterator[list[str]]]]
 
     A cell that holds an error, a picture or a formula with no saved value is a `NoValue`.
     """
-
     if data.startswith(_OLD_OFFICE):
         raise InputError(_BINARY)
     with _explained():
@@ -195,7 +194,8 @@ def _xlsx_rows(sheet: Any) -> Iterator[_SheetRow]:
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         merged.setdefault(top, []).append(_Span(left, bottom - top + 1))
     for number, values in enumerate(sheet.iter_rows()):
-        cells, spans = margin + list(map(_cell_text, values)), merged.get(number, [])
+        cells = margin + list(map(_cell_text, values))
+        spans = merged.get(number, [])
         if _MARK in "".join(cells):
             for column, cell in enumerate(cells):
                 if cell.startswith(_MARK):
@@ -234,7 +234,9 @@ class _SheetMarker:
     """
 
     def __init__(self, xml: bytes) -> None:
-        self._xml, self._copy, self._copied = xml, io.BytesIO(), 0
+        self._xml = xml
+        self._copy = io.BytesIO()
+        self._copied = 0
         self._row = self._column = self._height = self._width = 0
         self._cell: dict[str, str] | None = None
         self._cell_begins = 0
@@ -397,7 +399,8 @@ def _ods_sheets(content: bytes) -> Iterator[tuple[str, Iterator[_SheetRow]]]:
             name = element.get(_TABLE + "name")
             if name is not None and element.get(_TABLE + "style-name") not in hidden_styles:
                 yield name, _unrolled(rows, width)
-            rows, number, earlier_rows = [], 0, earlier_rows + height
+            rows, number = [], 0
+            earlier_rows += height
         elif element.tag == _STYLE_RULE and _hides(element):
             hidden_styles.add(element.get(_STYLE + "name", ""))
 

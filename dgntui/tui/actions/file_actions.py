@@ -54,9 +54,11 @@ def save(state: AppState) -> Dialog:
     document = state.session.document
 
     def write(path: Path) -> None:
-        write_scenario(path, bookmark := state.session.bookmark())
+        bookmark = state.session.bookmark()
+        write_scenario(path, bookmark)
         written = document_of(path, bookmark)
-        document.saved, document.path, document.content = bookmark, written.path, written.content
+        document.saved = bookmark
+        document.path, document.content = written.path, written.content
         state.say(f"Saved {path}")
 
     def accept(text: str) -> Dialog | None:
@@ -83,7 +85,8 @@ def open_file(state: AppState) -> Dialog:
             return
         bookmark = _read(state, path)
         state.session.open(bookmark, document_of(path, bookmark))
-        state.guide, state.view.playing = None, False
+        state.guide = None
+        state.view.playing = False
         state.say(f"Opened {path}")
 
     here = sorted(path.name for kind in ("*.toml", "*.py") for path in Path().glob(kind))[:6]
@@ -102,11 +105,8 @@ def _read(state: AppState, path: Path) -> Bookmark:
     A scenario may name the program that the user has opened already, and no other.
     """
     inputs = read_input(path, state.say)
-    if (
-        state.program
-        and (named := inputs.get("strategy"))
-        and named.value == str(state.program.file)
-    ):
+    named = inputs.get("strategy")
+    if state.program and named and named.value == str(state.program.file):
         inputs["strategy"] = named._replace(value=state.program.file)
     try:
         return bookmark_from(inputs, state.say)
@@ -126,11 +126,13 @@ def export(state: AppState) -> Dialog:
         state.say(f"Exported {path}")
 
     def accept_screen(text: str) -> Dialog | None:
-        extension(path := _path(text), (".svg",))
+        path = _path(text)
+        extension(path, (".svg",))
         return _unless_it_exists(path, write_screen)
 
     def accept(text: str) -> Dialog | None:
-        formats.check_export(path := _path(text), state.navigator.network)
+        path = _path(text)
+        formats.check_export(path, state.navigator.network)
         return _unless_it_exists(path, partial(_export, state))
 
     needs_a_tile = () if state.navigator.network.has_tile else ("run.vcd", "net.v")
