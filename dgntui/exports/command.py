@@ -11,7 +11,7 @@ from dgntui.console.options import option
 from dgntui.console.output import check_distinct, notify
 from dgntui.console.scenario_options import bookmark_in, scenario_file
 from dgntui.exports import formats
-from dgntui.figures.pictures import PICTURES
+from dgntui.exports.formats import Heeds
 from dgntui.inputs.errors import InputError, blame, within
 from dgntui.inputs.spelling import squeezed
 from dgntui.network.specs import option_words
@@ -26,7 +26,7 @@ _BESIDE_K = ("source", "strategy", "selector", "always_relocate")
 def export(
     context: typer.Context,
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help=f"Ends in {options.one_of(formats.EXTENSIONS)}")
+        Path, typer.Argument(metavar="FILE", help=f"Ends in {options.one_of(formats.extensions())}")
     ],
     step: Annotated[
         str | None,
@@ -55,26 +55,30 @@ def export(
     from dgntui.simulation.checks import note_checks_on_arrays
 
     bookmark = bookmark_in(context.params, notify)
-    kind, middle = formats.check_export(file, bookmark.scenario.network), None
+    network = bookmark.scenario.network
+    file_format = formats.check_export(file, network)
+    heeds, kind = file_format.heeds, file.suffix.lower()
     check_distinct({"--scenario": scenario_file(context.params), "FILE": file})
-    if centre is not None and kind in formats.DRAWINGS and not bookmark.scenario.network.has_tile:
-        raise bookmark.scenario.network.needs_tile("--centre")
+    if centre is not None and Heeds.CENTRE in heeds and not network.has_tile:
+        raise network.needs_tile("--centre")
+    middle = None
     if centre is None or squeezed(centre) != "ns":
         with blame("--centre"):
             given = 0 if centre is None else centre
-            middle = bookmark.scenario.network.resolve(given, within("--centre", notify)).label
-    if centre is not None and kind not in formats.DRAWINGS:
+            middle = network.resolve(given, within("--centre", notify)).label
+    if centre is not None and Heeds.CENTRE not in heeds:
         notify(f"--centre has no effect on a {kind} file")
-    elif centre is not None and bookmark.scenario.network.has_rim:
+    elif centre is not None and network.has_rim:
         notify("--centre has no effect on a mesh, since no link wraps round")
-    if step is not None and kind not in (*formats.DRAWINGS, ".vcd"):
+    if step is not None and Heeds.STEP not in heeds:
         notify(f"--step has no effect on a {kind} file")
         step = None
-    if kind == ".anynet" and any(context.params[name] for name in _BESIDE_K):
-        network = option_words(bookmark.scenario.network)[0]
-        depends_on = f"{network} and --fault" if without_failed else network
-        notify(f"an anynet file depends on {depends_on} alone")
-    if without_failed and kind != ".anynet":
+    if file_format.network_alone and any(context.params[name] for name in _BESIDE_K):
+        depends_on = option_words(network)[0]
+        if without_failed and Heeds.WITHOUT_FAILED in heeds:
+            depends_on += " and --fault"
+        notify(f"{file_format.network_alone} depends on {depends_on} alone")
+    if without_failed and Heeds.WITHOUT_FAILED not in heeds:
         notify(f"--without-failed has no effect on a {kind} file")
 
     analysis = analyse(bookmark.scenario)
@@ -82,13 +86,13 @@ def export(
     if analysis.calls:
         sys.stderr.writelines(printed.text for printed in analysis.calls.printed)
     analysis.raise_any_error()
-    hides = bookmark.scenario.hide_answers and kind in formats.WORKSHEETS
+    hides = bookmark.scenario.hide_answers and Heeds.HIDE_ANSWERS in heeds
     analysis = posed(analysis, notify) if hides else analysis
     last = analysis.last_step
     if step is not None and bookmark.step > last:
         raise InputError(f"--step: this run ends at step {last}, before step {bookmark.step}")
-    is_key = context.params["hide_answers"] is False and kind in formats.DRAWINGS
-    usual = 0 if (hides or is_key) and kind in PICTURES else last
+    is_key = context.params["hide_answers"] is False and Heeds.SHOW_ANSWERS in heeds
+    usual = 0 if (hides or is_key) and file_format.is_still else last
     shown = usual if step is None else bookmark.step
     scene: Scene
     if is_key:

@@ -14,10 +14,12 @@ from vcdvcd import VCDVCD
 from dgntui import Scenario
 from dgntui.explain.analysis import analyse
 from dgntui.explain.scene import Scene
+from dgntui.exports import formats
 from dgntui.figures.animation import draw_legend, draw_slide
 from dgntui.figures.drawing import Legend
 from dgntui.figures.figure import draw_figure
 from tests import reference
+from tests.tui.driving import debugger
 
 WORKED = "--k 3 --fault 0,2 --fault -1,-1"
 PACKETS = reference.broadcast(3, [(0, 2), (-1, -1)])
@@ -303,3 +305,24 @@ def test_a_wrong_program_exports_nothing_and_what_it_prints_is_shown(dgntui):
     assert err.startswith("hello\ndgntui: error: ")
     assert "bad.py, line 7, in receive: ZeroDivisionError" in err
     assert not Path("run.html").exists()
+
+
+async def test_a_new_row_of_the_table_is_written_and_is_in_the_debuggers_menu(dgntui, monkeypatch):
+    def write(request):
+        request.path.write_text(f"{request.scene.network.nodes} routers, step {request.last_step}")
+
+    row = formats.ExportFormat(
+        (".txt",),
+        write=write,
+        check=lambda network, kind: None,
+        heeds=formats.Heeds.STEP,
+        menu=formats.MenuLine(99, "A summary", "run.txt"),
+    )
+    monkeypatch.setattr(formats, "FORMATS", (*formats.FORMATS, row))
+    outcome = dgntui(f"export a.txt {WORKED} --step 2 --centre 1,0")
+    assert (outcome.status, Path("a.txt").read_text()) == (0, "25 routers, step 2")
+    assert "--centre has no effect on a .txt file" in outcome.err
+    assert "--step" not in outcome.err
+    assert ", .txt" in dgntui("export a.doc --k 3").err
+    async with debugger(k=3) as user:
+        assert "A summary: .txt" in await user.press("e")

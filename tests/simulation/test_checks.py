@@ -8,7 +8,7 @@ import pytest
 
 from dgntui import Scenario, batch, metric, simulate
 from dgntui.explain.analysis import analyse
-from dgntui.exports.formats import EXTENSIONS
+from dgntui.exports.formats import extensions
 from dgntui.simulation import checks
 from dgntui.strategies.catalog import STRATEGIES, strategy_of
 from dgntui.strategies.claims_file import ClaimsFile
@@ -113,7 +113,7 @@ async def test_there_python_warns_and_the_debugger_says_so_beside_the_answers(ru
 WRONG = "from dgntui import claim, metric\n@{}\ndef ratio(run):\n    return {}\n"
 
 
-@pytest.mark.parametrize("extension", EXTENSIONS)
+@pytest.mark.parametrize("extension", extensions())
 @pytest.mark.parametrize(("kind", "value"), [("metric", "1 / 0"), ("claim", "None")])
 def test_no_format_is_exported_past_a_check_that_goes_wrong(dgntui, extension, kind, value):
     Path("wrong.py").write_text(WRONG.format(kind, value))

@@ -28,14 +28,6 @@ from dgntui.tui.dialogs.dialog import Choice, Dialog, Menu, PathPrompt
 from dgntui.tui.jobs import Job
 
 _ONE_LINE = 80
-_EXPORTS = (
-    ("A figure of this step's headers: .svg .png .pdf", "figure.svg"),
-    ("A page that plays the run, offline: .html", "run.html"),
-    ("An animation of the run: .gif", "run.gif"),
-    ("A waveform of the whole run: .vcd", "run.vcd"),
-    ("A Verilog network and its testbench: .v", "net.v"),
-    ("The topology: .graphml or .anynet", "network.graphml"),
-)
 
 
 def document_of(path: Path | None, bookmark: Bookmark) -> Document:
@@ -135,8 +127,7 @@ def export(state: AppState) -> Dialog:
         formats.check_export(path, state.navigator.network)
         return _unless_it_exists(path, partial(_export, state))
 
-    needs_a_tile = () if state.navigator.network.has_tile else ("run.vcd", "net.v")
-    kinds = [(about, name, accept) for about, name in _EXPORTS if name not in needs_a_tile]
+    kinds = [(about, name, accept) for about, name in formats.menu_lines(state.navigator.network)]
     kinds.insert(1, ("The screen itself, with any overlay: .svg", "screen.svg", accept_screen))
     return Menu(
         "Export",
