@@ -1,4 +1,7 @@
-"""Writes a run as an animated GIF, with a slide for each step."""
+"""Writes a run as an animated GIF, with a slide for each step.
+
+A slide is 16:9, with the map on the left, and the words and the legend on the right.
+"""
 
 from io import BytesIO
 from typing import BinaryIO
@@ -19,8 +22,11 @@ from dgntui.figures.playback import shown_steps
 from dgntui.figures.worksheet import question_of, scene_like
 from dgntui.inputs.errors import InputError, Notify, printable
 
-# Draws one step as a 16:9 slide: the map on the left, the words and the legend on the right.
+_MAX_FRAMES = 250
+"""The most frames in a GIF. Each takes a good part of a second to draw."""
 
+_WHOLE_MS, _LONGEST_MS, _SHORTEST_MS, _LAST_MS = 15_000, 1200, 60, 3000
+"""The steps share the whole time, within those bounds, and then the last one stays for a while."""
 
 _INCHES, _DPI = (16, 9), 100
 _BOXED_SPAN, _BOXED_GRAPH_SPAN = 14, 20
@@ -28,8 +34,29 @@ _BOXED_SPAN, _BOXED_GRAPH_SPAN = 14, 20
 
 _MAP = Bbox.from_extents(0.005, 0.01, 0.615, 0.99)
 _WORDS = Bbox.from_extents(0.63, 0.43, 0.985, 0.955)
-LEGEND = Bbox.from_extents(0.62, 0.02, 0.99, 0.41)
+_LEGEND = Bbox.from_extents(0.62, 0.02, 0.99, 0.41)
 """In shares of the slide. `draw_slide` leaves it empty."""
+
+
+def write_gif(file: BinaryIO, scene: Scene, centre: int, last_step: int, notify: Notify) -> None:
+    """Write a looping GIF of the scene's run up to `last_step`, centred on the label `centre`."""
+    steps = [step for step in shown_steps(scene.analysis, last_step) if step <= last_step]
+    if len(steps) > _MAX_FRAMES:
+        raise InputError(
+            f"this run has {len(steps):,} steps to show, and a .gif holds at most {_MAX_FRAMES}; "
+            f"end it sooner with --step {steps[_MAX_FRAMES - 1]}, or try a smaller network"
+        )
+    legend, palette = Legend(), _palette()
+    with our_style(".gif", notify):
+        frames = [_image(draw_slide(scene_like(scene, s), centre, legend), palette) for s in steps]
+        whole = _image(draw_legend(legend), palette)
+    corner = round(_LEGEND.x0 * whole.width), round((1 - _LEGEND.y1) * whole.height)
+    for frame in frames:
+        frame.paste(whole.crop((*corner, *whole.size)), corner)
+    first, *others = frames
+    each = max(_SHORTEST_MS, min(_WHOLE_MS // len(steps), _LONGEST_MS))
+    durations = [each] * len(others) + [_LAST_MS] if others else _LAST_MS
+    first.save(file, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
 
 
 def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
@@ -51,7 +78,8 @@ def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
     if scene.step == analysis.last_step:
         answers = [answer.sentence for answer in analysis.answers]
         verdict = narrate(analysis, scene.step, room=0)
-        told = verdict + answers if answers or told[-1:] != verdict else told
+        if answers or told[-1:] != verdict:
+            told = verdict + answers
     changing = [
         (progress(scene), 19, "normal", COLOURS.muted),
         (printable(told[0]), 21, "bold", COLOURS.text),
@@ -63,7 +91,8 @@ def draw_slide(scene: Scene, centre: int, legend: Legend) -> Figure:
 
 def draw_legend(legend: Legend) -> Figure:
     """Draw a slide that holds only the legend."""
-    legend.draw(figure := Figure(_INCHES, _DPI), LEGEND, columns=2, size=15)
+    figure = Figure(_INCHES, _DPI)
+    legend.draw(figure, _LEGEND, columns=2, size=15)
     return figure
 
 
@@ -74,7 +103,9 @@ def _write(
 
     Each paragraph is its text, size, weight and colour.
     """
-    scale, inches, points = 1.0, _WORDS.width * _INCHES[0], 72 * _INCHES[1]
+    inches = _WORDS.width * _INCHES[0]
+    points = 72 * _INCHES[1]
+    scale = 1.0
     while True:
         blocks = [
             (lines, size * scale, weight, colour)
@@ -92,34 +123,6 @@ def _write(
     return top
 
 
-MAX_FRAMES = 250
-"""The most frames in a GIF. Each takes a good part of a second to draw."""
-
-_WHOLE_MS, _LONGEST_MS, _SHORTEST_MS, _LAST_MS = 15_000, 1200, 60, 3000
-"""The steps share the whole time, within those bounds, and then the last one stays for a while."""
-
-
-def write_gif(file: BinaryIO, scene: Scene, centre: int, last_step: int, notify: Notify) -> None:
-    """Write a looping GIF of the scene's run up to `last_step`, centred on the label `centre`."""
-    steps = [step for step in shown_steps(scene.analysis, last_step) if step <= last_step]
-    if len(steps) > MAX_FRAMES:
-        raise InputError(
-            f"this run has {len(steps):,} steps to show, and a .gif holds at most {MAX_FRAMES}; "
-            f"end it sooner with --step {steps[MAX_FRAMES - 1]}, or try a smaller network"
-        )
-    legend, palette = Legend(), _palette()
-    with our_style(".gif", notify):
-        frames = [_image(draw_slide(scene_like(scene, s), centre, legend), palette) for s in steps]
-        whole = _image(draw_legend(legend), palette)
-    corner = round(LEGEND.x0 * whole.width), round((1 - LEGEND.y1) * whole.height)
-    for frame in frames:
-        frame.paste(whole.crop((*corner, *whole.size)), corner)
-    first, *others = frames
-    each = max(_SHORTEST_MS, min(_WHOLE_MS // len(steps), _LONGEST_MS))
-    durations = [each] * len(others) + [_LAST_MS] if others else _LAST_MS
-    first.save(file, "GIF", save_all=True, append_images=others, duration=durations, loop=0)
-
-
 def _palette() -> Image.Image:
     """Build a palette of our colours and their tints. All frames share it, to avoid flicker."""
     inks = [COLOURS.text, COLOURS.muted, COLOURS.fault, COLOURS.cut_off, COLOURS.route, *HUES]
@@ -134,5 +137,6 @@ def _palette() -> Image.Image:
 
 def _image(figure: Figure, palette: Image.Image) -> Image.Image:
     """Render a figure as an image in the palette's colours."""
-    figure.savefig(picture := BytesIO(), format="tiff", dpi="figure")
+    picture = BytesIO()
+    figure.savefig(picture, format="tiff", dpi="figure")
     return Image.open(picture).convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE)

@@ -1,4 +1,4 @@
-"""Draws the map in a figure: its routers, in as much detail as there is room for."""
+"""Draws the map in a figure, with its routers, links and legend, in as much detail as fits."""
 
 from enum import IntEnum
 from math import atan2, degrees, hypot
@@ -43,13 +43,23 @@ from dgntui.files.preferences import built_in_themes
 from dgntui.inputs.errors import printable
 from dgntui.network.arrays import Ints
 
-# How each state looks in a figure.
-
-
 COLOURS = built_in_themes()["light"].colours
 HUES = hue_colours(COLOURS)
-BOX = np.array([0.35, 0.24])
+_BOX = np.array([0.35, 0.24])
 """Half a box's width and height, where a link is 1 long."""
+
+BOXED_GRAPH_SPAN = 30
+"""A graph has boxes for longer, since only they say which router is which."""
+BOXED_SPAN, _DOTTED_SPAN, _PIXELS = 20, 60, 1200
+"""Routers are boxes with headers in a tile up to so many hops across, then dots, then pixels."""
+MOST_NAMED_PHASES = 3
+"""How many of a program's own phases the legend names."""
+
+_STUB = 0.62
+"""How much of a wrap-around link is drawn at each of its ends."""
+
+_LONGEST_NAME = 14
+_HOLDING = [RouterState.REACHED, RouterState.FRONT]
 
 
 class Look(NamedTuple):
@@ -76,7 +86,7 @@ ROUTERS = {
     RouterState.ELSEWHERE: Look("~", "o", COLOURS.muted),
     RouterState.WAITING: Look("", "o", COLOURS.faint),
 }
-AWAITED = Look("(NS)", "D", COLOURS.route, "white", True)
+_AWAITED_LOOK = Look("(NS)", "D", COLOURS.route, "white", True)
 """An NS that the message has yet to reach."""
 LINKS = {  # colour (None is its hue's), width, dashes
     LinkState.IDLE: ("#d5dae2", 0.6, "solid"),
@@ -91,11 +101,8 @@ LINKS = {  # colour (None is its hue's), width, dashes
     LinkState.DIFFERENT: (COLOURS.fault, 3.0, "solid"),
     LinkState.FAILED: (COLOURS.fault, 3.0, "dotted"),
 }
-PLAIN_LINKS = LinkState.IDLE, LinkState.TRAIL, LinkState.USED, LinkState.FRONT
+_PLAIN_LINKS = LinkState.IDLE, LinkState.TRAIL, LinkState.USED, LinkState.FRONT
 """These need no entry of their own in a legend."""
-
-
-# A figure's legend: an entry for each kind of thing that is drawn, always in one order.
 
 
 class Group(IntEnum):
@@ -141,140 +148,15 @@ class Legend:
             self.draw(figure, room, columns, 0.97 * size / excess)
 
 
-# Draws the links of a figure, and the packets on them.
-
-
-_STUB = 0.62
-"""How much of a wrap-around link is drawn at each of its ends."""
-
-
-class LinkDrawing:
-    """Draws a scene's links on one Axes. `unit` is a link's length in points."""
-
-    def __init__(self, axes: Axes, scene: Scene, plane: Plane, unit: float, legend: Legend) -> None:
-        self._axes, self._scene, self._plane, self._unit = axes, scene, plane, unit
-        self._network, self._legend = scene.network, legend
-        self.hues: set[int] = set()
-        """Those that have been drawn."""
-
-    def every_link(self, *, boxed: bool) -> None:
-        """Draw every link, as a half from each of its routers. A wrap-around link is two stubs."""
-        port_counts = np.diff(self._network.first_slot)
-        for port in self._scene.ports:
-            labels = np.flatnonzero(port_counts > port.value)
-            links, places = links_in_hues(self._scene, labels, port), self._plane.at(labels)
-            way = self._plane.across(labels, np.full_like(labels, port.value))
-            linked = self._network.has_link(labels, port)
-            states, drawn = links.state, linked | (links.state != LinkState.IDLE)
-            rim = (self._plane.wraps(labels, port) | ~linked)[:, None]
-            inset = 1 / np.max(abs(way) / BOX, axis=1, keepdims=True) if boxed else 0.0
-            starts, ends = places + way * inset, places + way * np.where(rim, _STUB, 0.5)
-            for state in map(LinkState, np.unique(states[drawn]).tolist()):
-                colour, width, dashes = LINKS[state]
-                if state not in PLAIN_LINKS:
-                    self._add_to_legend(state, Line2D([], [], color=colour, lw=width, ls=dashes))
-                these, width = drawn & (states == state), width * min(1.0, self._unit / 20)
-                hues = links.branch[these]
-                colours = to_rgba_array(colour) if colour else to_rgba_array(HUES)[hues]
-                widths = width if colour else np.where(hues < FIRST_PHASE, width, 2 * width)
-                lines = list(np.stack([starts[these], ends[these]], axis=1))
-                collection = LineCollection(
-                    lines, colors=colours, linewidths=widths, linestyles=dashes, gid=state.name
-                )
-                if state == LinkState.IDLE and not self._network.has_tile:
-                    # Only its links show a graph's shape, and they cross those that are in use.
-                    collection.set(color=COLOURS.faint, zorder=1)
-                self._axes.add_collection(collection)
-                if boxed:
-                    colours = np.broadcast_to(colours, (len(lines), 4))
-                    ways = links.ways[these]
-                    arriving, leaving = ways & BACKWARD > 0, (ways & FORWARD > 0) & rim[these, 0]
-                    back, out = -way[these][arriving], way[these][leaving]
-                    self._heads(starts[these][arriving], back, colours[arriving])
-                    self._heads(ends[these][leaving] + 0.06 * out, out, colours[leaving])
-                if not colour:
-                    self.hues.update(hues.tolist())
-
-    def relocations(self, *, thin: bool) -> None:
-        """Draw the way to the new source as a band, which the broadcast's links do not hide."""
-        scene = self._scene
-        rows = scene.analysis.relocations.rows
-        if len(sent := rows[rows < scene.rows]):
-            colour, width = (COLOURS.route, 1.5) if thin else ("#d3c9f0", self._unit / 4.5)
-            band = LineCollection(self._lines(sent), colors=colour, linewidths=width)
-            band.set(zorder=2 if thin else 0, gid="relocation")
-            self._axes.add_collection(band)
-            self._add_to_legend(LinkState.TRAIL, Line2D([], [], color=colour, lw=min(width, 6)))
-        if thin and len(ahead := rows[rows >= scene.rows]) and not isinstance(scene, Unforeseen):
-            lines = LineCollection(self._lines(ahead), colors=COLOURS.route, linewidths=0.5)
-            self._axes.add_collection(lines)
-            self._add_to_legend(LinkState.ROUTE, Line2D([], [], color=COLOURS.route, lw=0.5))
-
-    def _lines(self, rows: Ints) -> list[Floats]:
-        """Return line segments for these packets. A lost one stops in the middle of its link."""
-        packets, plane = self._scene.analysis.packets, self._plane
-        starts, ends = plane.at(packets.sender[rows]), plane.at(packets.receiver[rows])
-        ways = plane.across(packets.sender[rows], packets.port[rows])
-        lost = packets.fate[rows] == Fate.LOST.value
-        wraps = (abs(starts + ways - ends) > 0.1).any(axis=1)
-        lengths = np.select([lost, wraps], [0.5, _STUB], 1)
-        return [
-            *np.stack([starts, starts + ways * lengths[:, None]], axis=1),
-            *np.stack([ends - _STUB * ways, ends], axis=1)[wraps & ~lost],
-        ]
-
-    def rare_links(self) -> None:
-        """Mark the failed and the extra links, for a map whose links are too small to stand out."""
-        scene = self._scene
-        faults = [
-            (f, (f.node.label, f.numbered_port))
-            for f in scene.faults
-            if f.numbered_port is not None
-        ]
-        failed = dict.fromkeys(link for fault, link in faults if fault.in_force(scene.step))
-        dormant = [link for _, link in faults if link not in failed]
-        extra = () if isinstance(scene, Unforeseen) else scene.analysis.run.plan.extra_links
-        for links, state, marker in (
-            (dormant, LinkState.DORMANT, "x"),
-            (list(failed), LinkState.FAILED, "d"),
-            (extra, LinkState.EXTRA, "+"),
-        ):
-            if links:
-                labels, ports = np.array(links).T
-                x, y = (self._plane.at(labels) + self._plane.across(labels, ports) / 2).T
-                (marks,) = self._axes.plot(x, y, marker, c=LINKS[state][0], mew=2, zorder=30)
-                self._add_to_legend(state, marks)
-
-    def _add_to_legend(self, state: LinkState, sample: Line2D) -> None:
-        self._legend.add(Group.LINKS, state, LINK_WORDS[state], sample)
-
-    def _heads(self, tips: Floats, ways: Floats, colours: Floats) -> None:
-        """Draw an arrowhead at each tip, pointing along its way."""
-        for way in np.unique(ways, axis=0):
-            these = (ways == way).all(axis=1)
-            x, y = (tips[these] - 0.085 * way / hypot(*way)).T
-            turn = round(degrees(atan2(way[1], way[0]))) - 90
-            area = (self._unit / 5.5) ** 2
-            self._axes.scatter(
-                x, y, area, colours[these], marker=(3, 0, turn), linewidths=0, zorder=2
-            )
-
-
-BOXED_GRAPH_SPAN = 30
-"""A graph has boxes for longer, since only they say which router is which."""
-BOXED_SPAN, _DOTTED_SPAN, _PIXELS = 20, 60, 1200
-"""Routers are boxes with headers in a tile up to so many hops across, then dots, then pixels."""
-MOST_NAMED_PHASES = 3
-"""How many of a program's own phases the legend names."""
-
-_LONGEST_NAME = 14
-_HOLDING = [RouterState.REACHED, RouterState.FRONT]
-
-
 def map_size(plane: Plane, *, boxed: bool) -> tuple[float, float]:
     """Return the map's width and height in links, with room for what is drawn past the rim."""
     wraps = plane.network.has_tile and not plane.network.has_rim
-    past = (3 if wraps else 1.6) if boxed else 0.04 * plane.span + 2
+    if not boxed:
+        past = 0.04 * plane.span + 2
+    elif wraps:
+        past = 3
+    else:
+        past = 1.6
     height = plane.height + past
     if boxed and past > 2:  # the names past the rim are wider than they are tall
         height -= 0.5
@@ -285,7 +167,8 @@ def draw_map(
     figure: Figure, room: Bbox, scene: Scene, plane: Plane, legend: Legend, *, boxed: bool
 ) -> None:
     """Draw the scene's map as large as fits `room`, which is in shares of the figure."""
-    axes, size = figure.add_axes(room.bounds), np.array(map_size(plane, boxed=boxed))
+    axes = figure.add_axes(room.bounds)
+    size = np.array(map_size(plane, boxed=boxed))
     (left, bottom), (right, top) = plane.middle - size / 2, plane.middle + size / 2
     unit = 72 * float(min(room.size * figure.get_size_inches() / size))
     _Drawing(axes, scene, plane, unit, legend, boxed).draw()
@@ -301,7 +184,7 @@ class _Drawing:
     ) -> None:
         self._axes, self._scene, self._plane, self._unit = axes, scene, plane, unit
         self._network, self._legend, self._boxed = scene.network, legend, boxed
-        self._links = LinkDrawing(axes, scene, plane, unit, legend)
+        self._links = _LinkDrawing(axes, scene, plane, unit, legend)
 
     def draw(self) -> None:
         has_links = self._plane.span <= _DOTTED_SPAN or not self._network.has_tile
@@ -335,16 +218,18 @@ class _Drawing:
                 look = Look(texts[nsew], "", colour, colour)
             elif state == RouterState.NEW_SOURCE:
                 look = self._root_look(label)
-            box = FancyBboxPatch(place - BOX, *2 * BOX, fc=look.fill, ec=look.edge, zorder=3)
-            rounding = BOX[1] if state == RouterState.OWN_PHASE else 0.08
+            box = FancyBboxPatch(place - _BOX, *2 * _BOX, fc=look.fill, ec=look.edge, zorder=3)
+            rounding = _BOX[1] if state == RouterState.OWN_PHASE else 0.08
             box.set_boxstyle("round", pad=0, rounding_size=rounding)
             self._axes.add_artist(box)
-            solid, (x, y) = look.fill == look.edge, place
+            solid = look.fill == look.edge
+            x, y = place
             size = min(0.21, 0.9 / max(len(look.text), 1))
             self._write(x, y + 0.08, look.text, "white" if solid else look.edge, size, "bold")
             if look.text:
                 y -= 0.125
-            name, room = self._name(label), 1.3 if self._network.has_tile else 1.05
+            name = self._name(label)
+            room = 1.3 if self._network.has_tile else 1.05
             self._write(
                 x, y, name, "white" if solid else COLOURS.muted, min(0.16, room / len(name))
             )
@@ -380,7 +265,8 @@ class _Drawing:
     def _dots(self) -> None:
         """Draw each router as a dot, where there are too many for boxes."""
         labels = np.arange(self._network.nodes)
-        state, _, hues, _ = routers = routers_in_hues(self._scene, labels)
+        routers = routers_in_hues(self._scene, labels)
+        state, _, hues, _ = routers
         held = np.isin(state, _HOLDING)
         area = (self._unit * np.where(state == RouterState.FRONT, 0.6, 0.4)) ** 2
         x, y = self._plane.at(labels[held]).T
@@ -392,12 +278,12 @@ class _Drawing:
     def _pixels(self) -> None:
         """Draw the routers as an image, where there are too many for dots."""
         plane, scene = self._plane, self._scene
-        (left, right, bottom, top), spacing = plane.bounds, -(-plane.span // _PIXELS)
+        left, right, bottom, top = plane.bounds
+        spacing = -(-plane.span // _PIXELS)
         x, y = np.meshgrid(np.arange(left, right + 1, spacing), np.arange(bottom, top + 1, spacing))
         labels = self._network.label_at(plane.centre, x, y)
-        state, _, hues, _ = routers = routers_in_hues(
-            scene, labels, front=max(1, plane.span // 120)
-        )
+        routers = routers_in_hues(scene, labels, front=max(1, plane.span // 120))
+        state, _, hues, _ = routers
         image = to_rgba_array(HUES)[hues]
         image[state != RouterState.FRONT, 3] = 0.45
         for each, look in ROUTERS.items():
@@ -450,8 +336,11 @@ class _Drawing:
         One NS among several carries the number and the colour of its piece.
         """
         state, labels = RouterState.NEW_SOURCE, np.array([label])
-        waits, piece = self._scene.awaits(labels).item(), root_pieces(self._scene, labels).item()
-        look, words = (AWAITED, AWAITED_WORDS) if waits else (ROUTERS[state], ROUTER_WORDS[state])
+        waits = self._scene.awaits(labels).item()
+        piece = root_pieces(self._scene, labels).item()
+        look, words = (
+            (_AWAITED_LOOK, AWAITED_WORDS) if waits else (ROUTERS[state], ROUTER_WORDS[state])
+        )
         if piece:
             colour, text = HUES[piece_hue(piece)], look.text.replace("NS", f"N{piece}")
             look = look._replace(text=text, edge=colour, fill="white" if waits else colour)
@@ -476,7 +365,8 @@ class _Drawing:
 
         `front` is the word for how the wavefront is drawn, such as "filled".
         """
-        held, own = np.isin(routers.state, _HOLDING), routers.state == RouterState.OWN_PHASE
+        held = np.isin(routers.state, _HOLDING)
+        own = routers.state == RouterState.OWN_PHASE
         phases, no_header, legend = self._scene.own_phases, self._scene.no_header, self._legend
         for phase in (np.unique(routers.nsew[own]) - no_header - 1).tolist():
             if phase < MOST_NAMED_PHASES:
@@ -498,3 +388,120 @@ class _Drawing:
         """Return the marker that stands for a look in the legend."""
         marker = "s" if self._boxed and not look.text.strip("(NS)") else look.marker
         return Line2D([], [], ls="", marker=marker, mec=look.edge, mfc=look.fill)
+
+
+class _LinkDrawing:
+    """Draws a scene's links on one Axes. `unit` is a link's length in points."""
+
+    def __init__(self, axes: Axes, scene: Scene, plane: Plane, unit: float, legend: Legend) -> None:
+        self._axes, self._scene, self._plane, self._unit = axes, scene, plane, unit
+        self._network, self._legend = scene.network, legend
+        self.hues: set[int] = set()
+        """Those that have been drawn."""
+
+    def every_link(self, *, boxed: bool) -> None:
+        """Draw every link, as a half from each of its routers. A wrap-around link is two stubs."""
+        port_counts = np.diff(self._network.first_slot)
+        for port in self._scene.ports:
+            labels = np.flatnonzero(port_counts > port.value)
+            links = links_in_hues(self._scene, labels, port)
+            places = self._plane.at(labels)
+            way = self._plane.across(labels, np.full_like(labels, port.value))
+            linked = self._network.has_link(labels, port)
+            states = links.state
+            drawn = linked | (states != LinkState.IDLE)
+            rim = (self._plane.wraps(labels, port) | ~linked)[:, None]
+            inset = 1 / np.max(abs(way) / _BOX, axis=1, keepdims=True) if boxed else 0.0
+            starts, ends = places + way * inset, places + way * np.where(rim, _STUB, 0.5)
+            for state in map(LinkState, np.unique(states[drawn]).tolist()):
+                colour, width, dashes = LINKS[state]
+                if state not in _PLAIN_LINKS:
+                    self._add_to_legend(state, Line2D([], [], color=colour, lw=width, ls=dashes))
+                these = drawn & (states == state)
+                width *= min(1.0, self._unit / 20)
+                hues = links.branch[these]
+                colours = to_rgba_array(colour) if colour else to_rgba_array(HUES)[hues]
+                widths = width if colour else np.where(hues < FIRST_PHASE, width, 2 * width)
+                lines = list(np.stack([starts[these], ends[these]], axis=1))
+                collection = LineCollection(
+                    lines, colors=colours, linewidths=widths, linestyles=dashes, gid=state.name
+                )
+                if state == LinkState.IDLE and not self._network.has_tile:
+                    # Only its links show a graph's shape, and they cross those that are in use.
+                    collection.set(color=COLOURS.faint, zorder=1)
+                self._axes.add_collection(collection)
+                if boxed:
+                    colours = np.broadcast_to(colours, (len(lines), 4))
+                    ways = links.ways[these]
+                    arriving = ways & BACKWARD > 0
+                    leaving = (ways & FORWARD > 0) & rim[these, 0]
+                    back, out = -way[these][arriving], way[these][leaving]
+                    self._heads(starts[these][arriving], back, colours[arriving])
+                    self._heads(ends[these][leaving] + 0.06 * out, out, colours[leaving])
+                if not colour:
+                    self.hues.update(hues.tolist())
+
+    def relocations(self, *, thin: bool) -> None:
+        """Draw the way to the new source as a band, which the broadcast's links do not hide."""
+        scene = self._scene
+        rows = scene.analysis.relocations.rows
+        sent, ahead = rows[rows < scene.rows], rows[rows >= scene.rows]
+        if len(sent):
+            colour, width = (COLOURS.route, 1.5) if thin else ("#d3c9f0", self._unit / 4.5)
+            band = LineCollection(self._lines(sent), colors=colour, linewidths=width)
+            band.set(zorder=2 if thin else 0, gid="relocation")
+            self._axes.add_collection(band)
+            self._add_to_legend(LinkState.TRAIL, Line2D([], [], color=colour, lw=min(width, 6)))
+        if thin and len(ahead) and not isinstance(scene, Unforeseen):
+            lines = LineCollection(self._lines(ahead), colors=COLOURS.route, linewidths=0.5)
+            self._axes.add_collection(lines)
+            self._add_to_legend(LinkState.ROUTE, Line2D([], [], color=COLOURS.route, lw=0.5))
+
+    def _lines(self, rows: Ints) -> list[Floats]:
+        """Return line segments for these packets. A lost one stops in the middle of its link."""
+        packets, plane = self._scene.analysis.packets, self._plane
+        starts, ends = plane.at(packets.sender[rows]), plane.at(packets.receiver[rows])
+        ways = plane.across(packets.sender[rows], packets.port[rows])
+        lost = packets.fate[rows] == Fate.LOST.value
+        wraps = (abs(starts + ways - ends) > 0.1).any(axis=1)
+        lengths = np.select([lost, wraps], [0.5, _STUB], 1)
+        return [
+            *np.stack([starts, starts + ways * lengths[:, None]], axis=1),
+            *np.stack([ends - _STUB * ways, ends], axis=1)[wraps & ~lost],
+        ]
+
+    def rare_links(self) -> None:
+        """Mark the failed and the extra links, for a map whose links are too small to stand out."""
+        scene = self._scene
+        faults = [
+            (f, (f.node.label, f.numbered_port))
+            for f in scene.faults
+            if f.numbered_port is not None
+        ]
+        failed = dict.fromkeys(link for fault, link in faults if fault.in_force(scene.step))
+        dormant = [link for _, link in faults if link not in failed]
+        extra = () if isinstance(scene, Unforeseen) else scene.analysis.run.plan.extra_links
+        for links, state, marker in (
+            (dormant, LinkState.DORMANT, "x"),
+            (list(failed), LinkState.FAILED, "d"),
+            (extra, LinkState.EXTRA, "+"),
+        ):
+            if links:
+                labels, ports = np.array(links).T
+                x, y = (self._plane.at(labels) + self._plane.across(labels, ports) / 2).T
+                (marks,) = self._axes.plot(x, y, marker, c=LINKS[state][0], mew=2, zorder=30)
+                self._add_to_legend(state, marks)
+
+    def _add_to_legend(self, state: LinkState, sample: Line2D) -> None:
+        self._legend.add(Group.LINKS, state, LINK_WORDS[state], sample)
+
+    def _heads(self, tips: Floats, ways: Floats, colours: Floats) -> None:
+        """Draw an arrowhead at each tip, pointing along its way."""
+        for way in np.unique(ways, axis=0):
+            these = (ways == way).all(axis=1)
+            x, y = (tips[these] - 0.085 * way / hypot(*way)).T
+            turn = round(degrees(atan2(way[1], way[0]))) - 90
+            area = (self._unit / 5.5) ** 2
+            self._axes.scatter(
+                x, y, area, colours[these], marker=(3, 0, turn), linewidths=0, zorder=2
+            )

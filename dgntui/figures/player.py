@@ -1,4 +1,4 @@
-"""The player: one web page that plays a recorded run, and needs no other file."""
+"""The player: a web page that plays a run and needs no other file. A notebook shows it too."""
 
 import gzip
 import json
@@ -73,7 +73,8 @@ def page_of(scene: Scene, centre: int = 0, step: int = 0) -> str:
     data["opening"] = {"frame": steps.index(step), "centre": int(centre) if can_slide else 0}
     packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)
     scripts = [name for name in _SCRIPTS if name != "graph" or not network.has_tile]
-    style, script = _source("player.css"), "\n".join(_source(f"{name}.js") for name in scripts)
+    style = _source("player.css")
+    script = "\n".join(_source(f"{name}.js") for name in scripts)
     # The title apart, a user's text is in the page only as base64, where no browser reads markup.
     return Template(_source("player.html")).substitute(
         title=escape(data["about"]["title"] or f"{network}, {data['about']['method']}"),
@@ -102,20 +103,7 @@ def _hash(source: str) -> str:
     return f"sha256-{b64encode(sha256(source.encode()).digest()).decode()}"
 
 
-# Shows a Run in a notebook, as the web player.
-
-
-class _AnalysisOfATrace(Analysis):
-    """An Analysis with no log of the program's calls, which only running it again would give."""
-
-    @cached_property
-    def last_step(self) -> int:
-        return max([super().last_step, *self.consumed_late.values()])
-
-    @cached_property
-    def answers(self) -> list[Answer]:
-        values = (*self.run.claims.items(), *self.run.metrics.items())
-        return [answer_about(self.run, name, value) for name, value in values]
+# The player in a notebook.
 
 
 def html_of(run: Run) -> str | None:
@@ -129,7 +117,7 @@ def html_of(run: Run) -> str | None:
         page = page_of(_scene_of(run))
     except InputError:
         return None
-    frame = (files(__package__) / "web" / "notebook.html").read_text(encoding="utf-8")
+    frame = _source("notebook.html")
     title = " ".join(lines_of(run.scenario.title)) or str(run.network)
     if not run.scenario.hide_answers:
         title += f": {verdict(run)}"
@@ -143,6 +131,19 @@ def _scene_of(run: Run) -> Scene:
         vars(run).setdefault("_notes", [])  # to have them, the program would be run again
     plain = analyse(replace(with_strategy(run.scenario, PLAIN), claims=(), limit=None))
     analysis = _AnalysisOfATrace(run, plain.baseline_holds, plain.baseline_misses)
-    return (
-        Unforeseen(posed(analysis, ignore), 0) if run.scenario.hide_answers else Scene(analysis, 0)
-    )
+    if run.scenario.hide_answers:
+        return Unforeseen(posed(analysis, ignore), 0)
+    return Scene(analysis, 0)
+
+
+class _AnalysisOfATrace(Analysis):
+    """An Analysis with no log of the program's calls, which only running it again would give."""
+
+    @cached_property
+    def last_step(self) -> int:
+        return max([super().last_step, *self.consumed_late.values()])
+
+    @cached_property
+    def answers(self) -> list[Answer]:
+        values = (*self.run.claims.items(), *self.run.metrics.items())
+        return [answer_about(self.run, name, value) for name, value in values]

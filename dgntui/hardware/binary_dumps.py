@@ -30,7 +30,7 @@ _MODULE = "dgntui.hardware.wellen_process"
 
 def binary_format(data: bytes) -> str | None:
     """Return "FST" or "GHW" if a file's content begins as that format does, and else None."""
-    if is_fst(data):
+    if _is_fst(data):
         return "FST"
     return "GHW" if data.startswith(b"GHDLwave\n") else None
 
@@ -40,17 +40,19 @@ def read_binary(data: bytes) -> Dump:
     kind = binary_format(data)
     if not (find_spec("pywellen") and find_spec("lz4")):
         raise missing_extra(f"reading {kind}, unlike VCD,", "waves")
-    facts = fst_facts(data) if kind == "FST" else FstFacts(0, 0, [], {})
+    facts = _fst_facts(data) if kind == "FST" else _FstFacts(0, 0, [], {})
     found = _ask(data)
 
     @cache  # a design repeats the same few declarations in every router
     def shape_of(width: int | None, declared_as: str, own_name: str) -> Shape:
         return _shape(width, declared_as, facts.indices.get(own_name, set()))
 
-    names, shapes, wires, first_with = [], [], [], dict[str, int]()
+    names, shapes, wires = [], [], []
+    first_with: dict[str, int] = {}
     variables = zip(found["names"], found["ids"], found["widths"], found["types"], strict=True)
-    for signal, (name, identity, width, declared_as) in enumerate(variables):
-        names.append(name := " ".join(name.replace(".[", "[").replace("\\", "").split()))
+    for signal, (written, identity, width, declared_as) in enumerate(variables):
+        name = " ".join(written.replace(".[", "[").replace("\\", "").split())
+        names.append(name)
         wires.append(first_with.setdefault(identity, signal))
         shapes.append(shape_of(width, declared_as, name.rpartition(".")[2]))
 
@@ -114,7 +116,7 @@ def _ask(data: bytes, wanted: list[int] | None = None) -> Any:
         return json.loads(answer.read_bytes())
 
 
-# Reads what pywellen does not pass on from an FST file: its end, pauses and declared ranges.
+# What pywellen does not pass on from an FST file: its end, pauses and declared ranges.
 #
 # The file is a row of blocks. Each has a byte for its kind, and then 8 for its length.
 #
@@ -130,7 +132,7 @@ _WRAPPED = re.compile(rb"\xfe.{16}\x1f\x8b", re.DOTALL)
 _INDEXED = re.compile(r"\\?(.*?) ?(?:\[(-?[0-9]{1,9})(?::(-?[0-9]{1,9}))?\])?")
 
 
-class FstFacts(NamedTuple):
+class _FstFacts(NamedTuple):
     """What an FST file says of its end, its pauses in dumping, and the ranges of its signals."""
 
     end: int
@@ -141,11 +143,11 @@ class FstFacts(NamedTuple):
     """By a name without its scopes, each way in which it is declared: a range, a bit or neither."""
 
 
-def is_fst(data: bytes) -> bool:
+def _is_fst(data: bytes) -> bool:
     return bool(_PLAIN.match(data) or _WRAPPED.match(data))
 
 
-def fst_facts(data: bytes) -> FstFacts:
+def _fst_facts(data: bytes) -> _FstFacts:
     """Read an FST file's end, pauses in dumping and declared ranges, or refuse it as damaged."""
     from lz4.block import LZ4BlockError
 
@@ -155,7 +157,7 @@ def fst_facts(data: bytes) -> FstFacts:
         end = int.from_bytes(blocks[_HEADER][8:16])
         saved = [int.from_bytes(blocks[kind][8:16]) for kind in _CHANGES if kind in blocks]
         pauses = _pauses(bytes(blocks.get(_PAUSES, b"")))
-        facts = FstFacts(end, max(saved, default=0), pauses, _indices(_names(blocks)))
+        facts = _FstFacts(end, max(saved, default=0), pauses, _indices(_names(blocks)))
     except (OSError, EOFError, LookupError, ValueError, OverflowError, zlib.error, LZ4BlockError):
         raise InputError("this FST file is damaged, or was cut short") from None
     return facts

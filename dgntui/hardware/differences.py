@@ -1,4 +1,4 @@
-"""The result of comparing a trace that was recorded elsewhere with dgntui's own run."""
+"""The result of comparing a recorded trace with a run, and its report as text, JSON or CSV."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -20,6 +20,9 @@ from dgntui.simulation.run import Run
 
 NO_PACKET = "no packet"
 DELIVERIES = "deliveries"
+
+_COUNTS = ("matched", "missing", "extra", "different")
+_FIRST = ("step", "sender", "port", "kind", "expected", "actual")
 
 
 class Kind(IntEnum):
@@ -147,21 +150,16 @@ class Comparison:
         return int(np.count_nonzero(self.kind == kind.value))
 
 
-# Reports the result of ``diff``, as text for a person or as a row for JSON and CSV.
-
-
-_COUNTS = ("matched", "missing", "extra", "different")
-_FIRST = ("step", "sender", "port", "kind", "expected", "actual")
-
-
 def show_diff(file: TextIO, run: Run, comparison: Comparison, *, only_timing: bool) -> None:
     """Print the verdict of a comparison, its first difference, and what was and was not compared.
 
     `only_timing` adds the hint that ``--untimed`` would find no difference.
     """
     page, network = Page(file), run.network
-    subject, reservations = f"{network}, {method(run.scenario)}", comparison.reservations
-    matched, facts = counted(comparison.matched, "packet"), []
+    subject = f"{network}, {method(run.scenario)}"
+    reservations = comparison.reservations
+    matched = counted(comparison.matched, "packet")
+    facts = []
     # A title is never wrapped, so all the reservations stay in the first line.
     if first := comparison.first:
         port = "" if first.port is None else f", port {first.port.name}"

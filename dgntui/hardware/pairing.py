@@ -1,4 +1,4 @@
-"""Pairs the packets of a recorded trace ("theirs") with those of dgntui's own run ("ours").
+"""Pairs the packets and deliveries of a recorded trace ("theirs") with those of a run ("ours").
 
 A gap is a range of steps in which the waveform was not dumped. A packet's turn is the number of
 packets that went before it on its link.
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dgntui.engine import trace
+from dgntui.engine.trace import NEVER as NEVER_IN_A_RUN
 from dgntui.engine.trace import Trace
 from dgntui.hardware.differences import Wording
 from dgntui.hardware.dump import NEVER
@@ -33,6 +33,14 @@ class Pairing(NamedTuple):
     """Our packets that may have been sent in a gap."""
 
 
+class WrongDelivery(NamedTuple):
+    """A router whose `consumed` bit disagrees with the run."""
+
+    step: int
+    router: int
+    wording: Wording
+
+
 def link_numbers(sender: Ints, port: Ints) -> Ints:
     """Combine each sender's label and port into one number, which identifies the outgoing link."""
     return sender.astype(np.int64) * (NO_PORT + 1) + port
@@ -43,7 +51,8 @@ def pair(trace: Trace, recording: Recording, *, untimed: bool) -> Pairing:
 
     If `untimed`, the turn on the link counts in place of the step.
     """
-    ours, span = trace.packets, np.int64(recording.network.nodes * (NO_PORT + 1))
+    ours = trace.packets
+    span = np.int64(recording.network.nodes * (NO_PORT + 1))
     links = link_numbers(ours.sender, ours.port)
     their_links = link_numbers(recording.sender, recording.port)
     shift = _shift(ours.step, links, recording, their_links) if len(trace) else 0
@@ -144,15 +153,7 @@ def _find(keys: Ints, wanted: Ints) -> Ints:
     return np.where(keys[places] == wanted, places, NONE)
 
 
-# Compares, router by router, who gets the message in a waveform and who does in a run.
-
-
-class WrongDelivery(NamedTuple):
-    """A router whose `consumed` bit disagrees with the run."""
-
-    step: int
-    router: int
-    wording: Wording
+# Who gets the message.
 
 
 def wrong_deliveries(
@@ -167,7 +168,7 @@ def wrong_deliveries(
         return []
     theirs = recorded.step + (steps[0] - recording.step[0])
     ours = delivery_steps(run, np.arange(run.nodes))
-    we_deliver, they_deliver = ours != trace.NEVER, recorded.step != NEVER
+    we_deliver, they_deliver = ours != NEVER_IN_A_RUN, recorded.step != NEVER
     too_early = they_deliver & _before_any_packet(theirs, recording.receivers, steps)
     too_early &= ~(we_deliver & _before_any_packet(ours, run.trace.receiver, run.trace.step))
     wrong = recorded.watched & ((we_deliver != they_deliver) | too_early)
@@ -176,7 +177,8 @@ def wrong_deliveries(
 
     found = []
     for router in np.flatnonzero(wrong).tolist():
-        step, expected, actual = ours.item(router), "never gets the message", "gets the message"
+        step = ours.item(router)
+        expected, actual = "never gets the message", "gets the message"
         if we_deliver[router]:
             expected = f"gets the message in step {step:,}"
         if they_deliver[router]:

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from dgntui.files.tables.reading import Layout, Table
+from dgntui.files.tables.reading import Table, TableKind
 from dgntui.files.tables.workbooks import NoValue
 from dgntui.hardware.recording import (
     MAX_RECORDED_STEP,
@@ -33,7 +33,7 @@ from dgntui.network.topology import Topology
 from dgntui.network.tree import NO_PORT
 
 _PLACES = ("step", "port", "sender", "sender_x", "sender_y", "receiver", "receiver_x", "receiver_y")
-LAYOUT = Layout(
+TRACE_TABLE = TableKind(
     "a trace",
     needed=(("step",), ("sender", "sender_x"), ("port", "receiver", "receiver_x")),
     read=(*_PLACES, "bu", "distance", "nsew", "fate"),
@@ -51,8 +51,9 @@ def json_table(text: str, file: str) -> Table:
     """Read JSON Lines as a table, whose columns are the keys of the first line."""
     objects = _objects(text, file)
     line, first = next(objects)
-    names = LAYOUT.names(keys := list(first))
-    for group in LAYOUT.needed:
+    keys = list(first)
+    names = TRACE_TABLE.names(keys)
+    for group in TRACE_TABLE.needed:
         if not set(group) & set(names):
             raise InputError(f"{file}, line {line}: a packet needs the key {quoted(group[0])}")
     rows = ((number, _as_cells(packet, keys)) for number, packet in chain([(line, first)], objects))
@@ -80,6 +81,7 @@ def _objects(text: str, file: str) -> Iterator[tuple[int, dict[str, Any]]]:
 
 def _as_cells(packet: dict[str, Any], keys: list[str]) -> list[str]:
     """Return a JSON object's values for these keys as text. A null or a missing one is empty."""
+    # One expression with no call for text, since a trace has millions of cells.
     return [v if type(v) is str else "" if v is None else str(v) for v in map(packet.get, keys)]
 
 
@@ -127,7 +129,7 @@ class _Cells:
         self.text = {name: Column(cells, np.arange(len(cells))) for name, cells in nodes.items()}
         self.text |= {name: Column(list(n), np.asarray(c)) for name, (n, c) in others.items()}
         for name, refusal in self._refusals.items():
-            if name in LAYOUT.read:
+            if name in TRACE_TABLE.read:
                 raise refusal
             self.text[name] = self.text[name]._replace(values=_Unreadable(refusal))
 
@@ -198,7 +200,8 @@ def table_recording(
         raise InputError(f"{table.place(table.line)}: there is no packet under the header")
     most = MAX_RECORDED_STEP
     step = cells.numbers("step", lambda cell: parse_count(cell, 0, most), below=most)
-    sender, receiver = _labels(cells, "sender", network), None
+    sender = _labels(cells, "sender", network)
+    receiver = None
     if {"receiver", "receiver_x"} & cells.text.keys():
         receiver = _labels(cells, "receiver", network)
     if receiver is None or "port" in cells.text:

@@ -33,8 +33,7 @@ from dgntui.inputs.errors import InputError, blame, printable, quoted
 from dgntui.network.arrays import Ints
 from dgntui.network.topology import Topology
 
-# Finds signals whose names are close to a wanted name, for hints in messages.
-
+_MAX_FIELD_BITS = 4096
 
 _SHOWN = 3
 _MOST_RANKED = 2000
@@ -49,69 +48,6 @@ _SPELLINGS = {
 }
 
 
-def named(name: str) -> str:
-    """Quote a signal's name for a message. A long one loses its start, as its end says more."""
-    return f"'{printable(name if len(name) <= _LONGEST else '...' + name[3 - _LONGEST :])}'"
-
-
-def resembling(signals: Signals, field: str) -> str | None:
-    """Return the name of a signal that looks as if it held this field, or None.
-
-    Only the last part of a name counts, and usual short forms such as ``vld`` are known.
-    """
-    text = signals.text.lower()
-    word = re.escape(field.lower())
-    # A name as short as bu is also in bus and buffer.
-    usual = word if len(field) > 3 else rf"{word}(?<![a-z]{word})(?![a-z])"
-    for spelling in _SPELLINGS.get(field, (usual,)):
-        if match := re.search(rf"{spelling}[^.\n]*$", text, re.MULTILINE):
-            return signals.names[text.count("\n", 0, match.start())]
-    return None
-
-
-def nearest(signals: Signals, wanted: str, field: str) -> str:
-    """Return the end of an error message, which lists the signals named most like `wanted`.
-
-    `field` is what the signal was wanted for, such as "valid". A name that suggests it ranks
-    higher.
-    """
-    if not signals.names:
-        return "; it declares no signal"
-    # Names that differ only in their numbers are one suggestion.
-    kinds: dict[str, int] = {}
-    for signal, kind in enumerate(re.sub("[0-9]+", "0", signals.text.lower()).split("\n")):
-        kinds.setdefault(kind, signal)
-    wanted = wanted.lower()
-    hint = re.compile(f"(?:{'|'.join(_SPELLINGS.get(field, [re.escape(field)]))})[^.]*$")
-
-    def likeness(kind: str) -> float:
-        """Score how like the wanted name a name is, with extra weight on its last part."""
-        scopes = kind.split(".")
-        tail = ".".join(scopes[-1 - wanted.count(".") :])
-        leaf = SequenceMatcher(None, scopes[-1], wanted.rpartition(".")[2]).ratio()
-        bonus = 0.5 if hint.search(kind) else 0
-        return SequenceMatcher(None, tail, wanted).ratio() + leaf + bonus
-
-    likely = sorted(kinds, key=lambda kind: not hint.search(kind))[:_MOST_RANKED]
-    best = sorted(likely, key=likeness, reverse=True)[:_SHOWN]
-    return f"; the nearest that it has: {', '.join(_declared(signals, kinds[k]) for k in best)}"
-
-
-def _declared(signals: Signals, signal: int) -> str:
-    """Quote a signal's name for a message, with its range of bits if it is a vector."""
-    name, shape = signals.names[signal], signals.shape(signal)
-    if shape.ends and shape.has_bits and shape.width > 1:
-        left, right = shape.ends
-        name += f"[{left}:{right}]"
-    return named(name)
-
-
-# Takes a field's bits out of a packed bus, or puts them together from several signals.
-
-
-MAX_FIELD_BITS = 4096
-
-
 class Cut(NamedTuple):
     """Adjacent bits to take out of a signal that is `width` bits wide."""
 
@@ -124,8 +60,13 @@ class Cut(NamedTuple):
 Parts = tuple[tuple[int, Cut], ...]
 """Wires, and what is taken of each. The most significant comes first."""
 
+_Pieces = list[tuple[int, int | None]]
 
-class Vector:
+
+# Taking a field's bits out of a packed bus, or putting them together from several signals.
+
+
+class _Vector:
     """The signals that share a name: a whole vector, or pieces such as ``v[3]`` and ``v[2:1]``."""
 
     def __init__(self, signals: Signals, pieces: Sequence[tuple[int, int | None]]) -> None:
@@ -133,7 +74,8 @@ class Vector:
 
         Each piece is a signal, and its index if it is declared as a single bit.
         """
-        self._signals, (signal, index) = signals, pieces[0]
+        self._signals = signals
+        signal, index = pieces[0]
         name = signals.names[signal]
         self.name = name if index is None else name.rpartition("[")[0]
         self.doubts: list[Caveat] = []
@@ -191,8 +133,8 @@ class Vector:
         first, last, directed = span
         if not directed:
             first, last = sorted((first, last), reverse=not self._ascends)
-        if abs(first - last) >= MAX_FIELD_BITS:
-            raise InputError(f"a field of {named(self.name)} has over {MAX_FIELD_BITS:,} bits")
+        if abs(first - last) >= _MAX_FIELD_BITS:
+            raise InputError(f"a field of {named(self.name)} has over {_MAX_FIELD_BITS:,} bits")
         step = 1 if first < last else -1
         parts, bit = [], first
         while (last - bit) * step >= 0:
@@ -250,7 +192,8 @@ def value_of_parts(parts: Sequence[tuple[bytes, Cut]]) -> Bits | Unknown | float
 
 def _cut_out(word: bytes, cut: Cut) -> str:
     """Return the digits that a cut selects from a VCD value, which may omit leading digits."""
-    if len(digits := digits_of(word)) > cut.width:
+    digits = digits_of(word)
+    if len(digits) > cut.width:
         raise InputError(f"{shown(word)} has more bits than its signal")
     padded = widened(digits, len(digits) + 1)
     filler = padded[0]  # what every digit that was left out is
@@ -258,7 +201,7 @@ def _cut_out(word: bytes, cut: Cut) -> str:
     return unskipped.rjust(cut.taken, filler)[-cut.taken :]
 
 
-_Pieces = list[tuple[int, int | None]]
+# Giving each signal its role.
 
 
 class Roles:
@@ -298,8 +241,8 @@ class Roles:
         self._note_shapes(rows, fields)
 
         # Nearly always a signal is the only one for its role, and is taken whole.
-        roles = sites * len(fields.values) + fields.codes
-        _, role, counts = np.unique(roles, return_inverse=True, return_counts=True)
+        role_keys = sites * len(fields.values) + fields.codes
+        _, role, counts = np.unique(role_keys, return_inverse=True, return_counts=True)
         is_bit = np.array([bool(index) for index in indices.values])[indices.codes]
         plain = (counts[role] == 1) & ~is_bit & (matcher.slice is None)
         for code, field in enumerate(fields.values):
@@ -311,7 +254,8 @@ class Roles:
 
         vectors = defaultdict[tuple[str, int, str], _Pieces](list)
         for row in np.flatnonzero(~plain).tolist():
-            name, index = signals.names[signal := rows.item(row)], indices.at(row)
+            signal = rows.item(row)
+            name, index = signals.names[signal], indices.at(row)
             stem = name.rpartition("[")[0] if index else name
             piece = signal, int(index) if index else None
             vectors[fields.at(row), sites.item(row), stem].append(piece)
@@ -384,7 +328,7 @@ class Roles:
         If the vector does not have the bits, the field is marked as unreadable.
         """
         try:
-            vector = Vector(self.signals, pieces)
+            vector = _Vector(self.signals, pieces)
             if matcher.slice:
                 taken = list(self._slices(vector, site, matcher.slice, matcher))
             else:
@@ -398,7 +342,7 @@ class Roles:
             self._assembled_from.append(vector.name)
             self._assign(field, place, len(self.signals.names) + len(self.assembled) - 1)
 
-    def _joined(self, field: str, vector: Vector) -> Parts:
+    def _joined(self, field: str, vector: _Vector) -> Parts:
         """Return a whole vector's parts, or refuse it if the field has another width elsewhere.
 
         Only the other ports can show that a vector's highest bits were left out.
@@ -414,7 +358,7 @@ class Roles:
         return parts
 
     def _slices(
-        self, vector: Vector, site: int, part: Slice, matcher: NameMatcher
+        self, vector: _Vector, site: int, part: Slice, matcher: NameMatcher
     ) -> Iterator[tuple[int, Parts]]:
         """Yield each site whose field lies in this vector, with the bits that the slice gives it.
 
@@ -422,7 +366,8 @@ class Roles:
         the label, every router is. A bus with room for more routers than the network has is
         refused.
         """
-        network, (label, port) = self.network, divmod(site, self.stride)
+        network = self.network
+        label, port = divmod(site, self.stride)
         every_router = part.uses("{label}") and "<label>" not in matcher.regex
         numbers = {int(p): n for p, n in self._numbers.items()}
         if matcher.of_router or "<port>" in matcher.regex:
@@ -461,7 +406,7 @@ def roles(
         fitted = [found.add(way) for way in ways]
         if not any(fitted):
             field = "valid" if ways[0].field is None else ways[0].field
-            near = nearest(signals, instance(pattern, network), field)
+            near = _nearest(signals, instance(pattern, network), field)
             raise InputError(f"no signal fits the pattern {quoted(pattern)}{near}")
     for lower in (False, True):
         if not patterns and not found.sources["valid"]:
@@ -473,7 +418,7 @@ def roles(
         like = instance(patterns[0] if patterns else "router_0.{port}_valid", network)
         raise InputError(
             f"no signal is known as a port's valid bit; name them, as in --pattern {advice}"
-            + nearest(signals, like, "valid")
+            + _nearest(signals, like, "valid")
         )
     return found
 
@@ -486,7 +431,7 @@ def clock_named(signals: Signals, name: str) -> int:
     names = signals.names
     fitting = [s for s, whole in enumerate(names) if whole == name or whole.endswith(f".{name}")]
     if not fitting:
-        near = nearest(signals, name, "clock")
+        near = _nearest(signals, name, "clock")
         raise InputError(f"--clock: no signal is named {quoted(name)}{near}")
     top = min(fitting, key=lambda signal: names[signal].count("."))
     for other in fitting:
@@ -521,3 +466,63 @@ def _field_name(name: str) -> str:
     Any other may be a field of a program's header, in whose name capitals matter.
     """
     return name.lower() if name.lower() in ("valid", "ready") else name
+
+
+# Names for messages, and hints at names that are close to a wanted one.
+
+
+def named(name: str) -> str:
+    """Quote a signal's name for a message. A long one loses its start, as its end says more."""
+    return f"'{printable(name if len(name) <= _LONGEST else '...' + name[3 - _LONGEST :])}'"
+
+
+def resembling(signals: Signals, field: str) -> str | None:
+    """Return the name of a signal that looks as if it held this field, or None.
+
+    Only the last part of a name counts, and usual short forms such as ``vld`` are known.
+    """
+    text = signals.text.lower()
+    word = re.escape(field.lower())
+    # A name as short as bu is also in bus and buffer.
+    usual = word if len(field) > 3 else rf"{word}(?<![a-z]{word})(?![a-z])"
+    for spelling in _SPELLINGS.get(field, (usual,)):
+        if match := re.search(rf"{spelling}[^.\n]*$", text, re.MULTILINE):
+            return signals.names[text.count("\n", 0, match.start())]
+    return None
+
+
+def _nearest(signals: Signals, wanted: str, field: str) -> str:
+    """Return the end of an error message, which lists the signals named most like `wanted`.
+
+    `field` is what the signal was wanted for, such as "valid". A name that suggests it ranks
+    higher.
+    """
+    if not signals.names:
+        return "; it declares no signal"
+    # Names that differ only in their numbers are one suggestion.
+    kinds: dict[str, int] = {}
+    for signal, kind in enumerate(re.sub("[0-9]+", "0", signals.text.lower()).split("\n")):
+        kinds.setdefault(kind, signal)
+    wanted = wanted.lower()
+    hint = re.compile(f"(?:{'|'.join(_SPELLINGS.get(field, [re.escape(field)]))})[^.]*$")
+
+    def likeness(kind: str) -> float:
+        """Score how like the wanted name a name is, with extra weight on its last part."""
+        scopes = kind.split(".")
+        tail = ".".join(scopes[-1 - wanted.count(".") :])
+        leaf = SequenceMatcher(None, scopes[-1], wanted.rpartition(".")[2]).ratio()
+        bonus = 0.5 if hint.search(kind) else 0
+        return SequenceMatcher(None, tail, wanted).ratio() + leaf + bonus
+
+    likely = sorted(kinds, key=lambda kind: not hint.search(kind))[:_MOST_RANKED]
+    best = sorted(likely, key=likeness, reverse=True)[:_SHOWN]
+    return f"; the nearest that it has: {', '.join(_declared(signals, kinds[k]) for k in best)}"
+
+
+def _declared(signals: Signals, signal: int) -> str:
+    """Quote a signal's name for a message, with its range of bits if it is a vector."""
+    name, shape = signals.names[signal], signals.shape(signal)
+    if shape.ends and shape.has_bits and shape.width > 1:
+        left, right = shape.ends
+        name += f"[{left}:{right}]"
+    return named(name)

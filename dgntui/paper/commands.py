@@ -1,4 +1,4 @@
-"""``dgntui reproduce``: the paper's tables, measured beside published."""
+"""``dgntui census`` counts fault sets exactly; ``dgntui reproduce`` checks the paper's tables."""
 
 from typing import Annotated
 
@@ -14,7 +14,8 @@ from dgntui.inputs.limits import MAX_REPRODUCTION_TRIALS
 from dgntui.inputs.options import count, option_for, read_options
 from dgntui.simulation.settings import BATCH, SETTINGS
 
-# ``dgntui census``: every fault set of one size, exactly.
+_FEWEST_TRIALS = 100
+"""Under this, the normal approximation behind the verdicts is poor."""
 
 
 _TOPOLOGY = SETTINGS["topology"].help
@@ -36,16 +37,13 @@ def census(
     from dgntui.paper.census import read_size, take_census
     from dgntui.paper.reports import show_census
 
-    form, size = chosen_format(form, out), read_size(locals(), option_for)
+    form = chosen_format(form, out)
+    size = read_size(locals(), option_for)
     with output(out) as file:
         with progress_bar("counting") as update:
             result = take_census(**size, progress=update)
         document = [{"format": FORMAT}, vars(result)]
         write_result(file, form, lambda: show_census(file, result), document)
-
-
-_FEWEST_TRIALS = 100
-"""Under this, the normal approximation behind the verdicts is poor."""
 
 
 def reproduce(
@@ -72,7 +70,8 @@ def reproduce(
         passed = guard.results(results, batch.total_trials, lambda r: len(r.task.trials))
         figures = list(guard.some(judge(passed)))
         agrees = all(figure.verdict != "disagrees" for figure in figures)
-        rows, counts = (figure._asdict() for figure in figures), totals(figures)
+        rows = (figure._asdict() for figure in figures)
+        counts = totals(figures)
         head = {"format": FORMAT, "version": __version__, "seed": batch.study.seed}
         verdict = {"threshold": THRESHOLD, "agrees": agrees, "note": FITTED, "rows": rows}
         document = [head, verdict, counts._asdict(), guard.footnote]

@@ -28,14 +28,6 @@ from dgntui.tui.dialogs.dialog import Choice, Dialog, Menu, PathPrompt
 from dgntui.tui.jobs import Job
 
 _ONE_LINE = 80
-_EXPORTS = (
-    ("A figure of this step's headers: .svg .png .pdf", "figure.svg"),
-    ("A page that plays the run, offline: .html", "run.html"),
-    ("An animation of the run: .gif", "run.gif"),
-    ("A waveform of the whole run: .vcd", "run.vcd"),
-    ("A Verilog network and its testbench: .v", "net.v"),
-    ("The topology: .graphml or .anynet", "network.graphml"),
-)
 
 
 def document_of(path: Path | None, bookmark: Bookmark) -> Document:
@@ -54,9 +46,11 @@ def save(state: AppState) -> Dialog:
     document = state.session.document
 
     def write(path: Path) -> None:
-        write_scenario(path, bookmark := state.session.bookmark())
+        bookmark = state.session.bookmark()
+        write_scenario(path, bookmark)
         written = document_of(path, bookmark)
-        document.saved, document.path, document.content = bookmark, written.path, written.content
+        document.saved = bookmark
+        document.path, document.content = written.path, written.content
         state.say(f"Saved {path}")
 
     def accept(text: str) -> Dialog | None:
@@ -83,7 +77,8 @@ def open_file(state: AppState) -> Dialog:
             return
         bookmark = _read(state, path)
         state.session.open(bookmark, document_of(path, bookmark))
-        state.guide, state.view.playing = None, False
+        state.guide = None
+        state.view.playing = False
         state.say(f"Opened {path}")
 
     here = sorted(path.name for kind in ("*.toml", "*.py") for path in Path().glob(kind))[:6]
@@ -102,11 +97,8 @@ def _read(state: AppState, path: Path) -> Bookmark:
     A scenario may name the program that the user has opened already, and no other.
     """
     inputs = read_input(path, state.say)
-    if (
-        state.program
-        and (named := inputs.get("strategy"))
-        and named.value == str(state.program.file)
-    ):
+    named = inputs.get("strategy")
+    if state.program and named and named.value == str(state.program.file):
         inputs["strategy"] = named._replace(value=state.program.file)
     try:
         return bookmark_from(inputs, state.say)
@@ -126,15 +118,16 @@ def export(state: AppState) -> Dialog:
         state.say(f"Exported {path}")
 
     def accept_screen(text: str) -> Dialog | None:
-        extension(path := _path(text), (".svg",))
+        path = _path(text)
+        extension(path, (".svg",))
         return _unless_it_exists(path, write_screen)
 
     def accept(text: str) -> Dialog | None:
-        formats.check_export(path := _path(text), state.navigator.network)
+        path = _path(text)
+        formats.check_export(path, state.navigator.network)
         return _unless_it_exists(path, partial(_export, state))
 
-    needs_a_tile = () if state.navigator.network.has_tile else ("run.vcd", "net.v")
-    kinds = [(about, name, accept) for about, name in _EXPORTS if name not in needs_a_tile]
+    kinds = [(about, name, accept) for about, name in formats.menu_lines(state.navigator.network)]
     kinds.insert(1, ("The screen itself, with any overlay: .svg", "screen.svg", accept_screen))
     return Menu(
         "Export",
