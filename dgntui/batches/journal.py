@@ -36,6 +36,7 @@ from dgntui.strategies.program_file import ProgramFile
 _SECONDS_AT_RISK = 1.0
 _LOCKED_BYTE = 2**40
 """Windows lets nobody else read a locked byte, so this one lies past the end of any journal."""
+_IMPORT_FUNCTIONS = ("import_module", "__import__")
 
 
 class Entry(NamedTuple):
@@ -262,13 +263,7 @@ def _decoded(fields: Row) -> Row | Node | Fault | Fraction:
     return fields
 
 
-# Collects the texts of a user's code, so that a resumed batch can tell if any was edited.
-#
-# A module that is imported inside a function may not have been loaded when the batch begins. So the
-# imports are also read from the source, and nothing is run to find them.
-
-
-_IMPORT_FUNCTIONS = ("import_module", "__import__")
+# The texts of a user's code, by which a resumed batch can tell if any was edited.
 
 
 def texts_of(file: ProgramFile | ClaimsFile) -> dict[str, str]:

@@ -38,6 +38,18 @@ from dgntui.studies.full_study import FullStudy, Variant, study_document
 Columns = dict[str, Callable[[Row], Cell]]
 """By heading, how to write a row's cell."""
 
+_HEADINGS = {
+    "topology": "<network",
+    "failures": "faults",
+    "link_failures": "failed\nlinks",
+    "late_failures": "late\nfaults",
+    "transient_failures": "transient\nfaults",
+    "mode": "<mode",
+}
+_USUAL = ("reached", "delivered_at", "messages")
+_NO_VALUE = "-"
+_INTERVAL = "95%\ninterval"
+
 
 def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
     def estimate(name: str, form: str = ",.1f") -> Callable[[Row], str]:
@@ -101,6 +113,38 @@ def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
     page.note(_footnote(rows, batch, page.plus_minus), "dim")
 
 
+def _setting(batch: Batch) -> Columns:
+    """Make the columns that say what a row's trials were: the network, faults, loss and mode."""
+    study = batch.study
+    columns: Columns = {"k": lambda row: str(row["k"])}
+    if study.topology:
+        columns = {"<network": itemgetter("topology"), "N": lambda row: f"{row['nodes']:,}"}
+    columns["faults"] = lambda row: str(row["failures"])
+    if any(study.link_failures):
+        columns["links"] = lambda row: str(row["link_failures"])
+    if any(study.late_failures):
+        columns["late"] = lambda row: str(row["late_failures"])
+    if any(study.transient_failures):
+        columns["transient"] = lambda row: str(row["transient_failures"])
+    if any(study.loss):
+        columns["loss"] = lambda row: f"{row['loss']:g}"
+    if study.by_mode:
+        columns["<mode"] = lambda row: str(row["mode"])
+    return columns
+
+
+def _params(batch: Batch) -> Columns:
+    """Make a column for each parameter that the study sets.
+
+    A heading of the user's ends in spaces, which keep it apart from ours and are not shown.
+    """
+
+    def cell(row: Row, name: str) -> str:
+        return "" if (value := row[f"param_{name}"]) is None else printable(spelt(value))
+
+    return {f"{name}   ": partial(cell, name=name) for name in batch.study.params}
+
+
 def _measures(rows: list[Row], batch: Batch, delivery: Columns, plus_minus: str) -> Columns:
     """Make the columns of each measure that was asked for: its mean, and its worst value."""
 
@@ -140,6 +184,39 @@ def _estimate(row: Row, name: str, form: str, plus_minus: str) -> str:
     return f"{mean:{form}} {plus_minus}{high - mean:{form}}"
 
 
+def _rate(row: Row, field: str) -> str:
+    return "" if row[field] is None else percent(row[field])
+
+
+def _uses(page: Page, rows: list[Row]) -> None:
+    """Show what each strategy used, so that none seems cheap by knowing more than the others."""
+    used: dict[str, set[str]] = {}
+    for row in rows:
+        used.setdefault(row["strategy"], set()).update(row["uses"])
+    page.title("What each strategy used")
+    page.facts(
+        (printable(name), ", ".join(sorted(uses)) or "nothing") for name, uses in used.items()
+    )
+
+
+def _bars(page: Page, setting: Columns, rows: list[Row], batch: Batch) -> None:
+    """Show a line for each setting, with a bar of success for each strategy that ran there."""
+    name_of = partial(_method, with_selector=len(batch.study.selector) > 1)
+    names = list(dict.fromkeys(map(name_of, rows)))
+    width = min(max((page.width - 7 * len(setting)) // len(names) - 9, 4), 20)
+
+    def bars(group: Iterable[Row]) -> list[Cell]:
+        rates = {name_of(row): row["success_rate"] for row in group}
+        return [
+            page.bar(rates[v], width) + f" {percent(rates[v]):>6}" if v in rates else ""
+            for v in names
+        ]
+
+    groups = groupby(rows, lambda row: [write(row) for write in setting.values()])
+    lines = ([*cells, *bars(group)] for cells, group in groups)
+    page.table([*setting, *(f"<{name}" for name in names)], lines)
+
+
 def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
     """Write the note that says how a batch's trials were run and how to read its tables."""
     study = batch.study
@@ -170,28 +247,6 @@ def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
         elif {"delivered_at", "delay"}.intersection(study.measure).difference(batch.metrics):
             note += " Some broadcasts failed, and are timed by the routers that they did reach."
     return note
-
-
-def form_for(means: list[float | None]) -> str:
-    """Choose a number format that shows about four digits of the largest of these means."""
-    largest = max((abs(mean) for mean in means if mean), default=1)
-    return f",.{max(3 - floor(log10(largest)), 1)}f" if 1e-5 < largest < 1e12 else ".3e"
-
-
-def _rate(row: Row, field: str) -> str:
-    return "" if row[field] is None else percent(row[field])
-
-
-def _params(batch: Batch) -> Columns:
-    """Make a column for each parameter that the study sets.
-
-    A heading of the user's ends in spaces, which keep it apart from ours and are not shown.
-    """
-
-    def cell(row: Row, name: str) -> str:
-        return "" if (value := row[f"param_{name}"]) is None else printable(spelt(value))
-
-    return {f"{name}   ": partial(cell, name=name) for name in batch.study.params}
 
 
 def show_cases(page: Page | TexPage, rows: list[Row], title: str = "") -> None:
@@ -232,26 +287,6 @@ def _own_cell(row: Row, field: str, name: str) -> str:
     return number(value) if field == "metrics" else printable(spelt(value))
 
 
-def _setting(batch: Batch) -> Columns:
-    """Make the columns that say what a row's trials were: the network, faults, loss and mode."""
-    study = batch.study
-    columns: Columns = {"k": lambda row: str(row["k"])}
-    if study.topology:
-        columns = {"<network": itemgetter("topology"), "N": lambda row: f"{row['nodes']:,}"}
-    columns["faults"] = lambda row: str(row["failures"])
-    if any(study.link_failures):
-        columns["links"] = lambda row: str(row["link_failures"])
-    if any(study.late_failures):
-        columns["late"] = lambda row: str(row["late_failures"])
-    if any(study.transient_failures):
-        columns["transient"] = lambda row: str(row["transient_failures"])
-    if any(study.loss):
-        columns["loss"] = lambda row: f"{row['loss']:g}"
-    if study.by_mode:
-        columns["<mode"] = lambda row: str(row["mode"])
-    return columns
-
-
 def _method(row: Row, with_selector: bool) -> str:
     """Name a row's strategy, with its selector if that is asked for."""
     return printable(Variant(row["strategy"], row["selector"] if with_selector else None))
@@ -263,54 +298,13 @@ def _table(page: Page, columns: Columns, rows: list[Row]) -> None:
     )
 
 
-def _uses(page: Page, rows: list[Row]) -> None:
-    """Show what each strategy used, so that none seems cheap by knowing more than the others."""
-    used: dict[str, set[str]] = {}
-    for row in rows:
-        used.setdefault(row["strategy"], set()).update(row["uses"])
-    page.title("What each strategy used")
-    page.facts(
-        (printable(name), ", ".join(sorted(uses)) or "nothing") for name, uses in used.items()
-    )
+def form_for(means: list[float | None]) -> str:
+    """Choose a number format that shows about four digits of the largest of these means."""
+    largest = max((abs(mean) for mean in means if mean), default=1)
+    return f",.{max(3 - floor(log10(largest)), 1)}f" if 1e-5 < largest < 1e12 else ".3e"
 
 
-def _bars(page: Page, setting: Columns, rows: list[Row], batch: Batch) -> None:
-    """Show a line for each setting, with a bar of success for each strategy that ran there."""
-    name_of = partial(_method, with_selector=len(batch.study.selector) > 1)
-    names = list(dict.fromkeys(map(name_of, rows)))
-    width = min(max((page.width - 7 * len(setting)) // len(names) - 9, 4), 20)
-
-    def bars(group: Iterable[Row]) -> list[Cell]:
-        rates = {name_of(row): row["success_rate"] for row in group}
-        return [
-            page.bar(rates[v], width) + f" {percent(rates[v]):>6}" if v in rates else ""
-            for v in names
-        ]
-
-    groups = groupby(rows, lambda row: [write(row) for write in setting.values()])
-    lines = ([*cells, *bars(group)] for cells, group in groups)
-    page.table([*setting, *(f"<{name}" for name in names)], lines)
-
-
-# Typesets the rows of a batch as a table for a paper.
-
-
-_HEADINGS = {
-    "topology": "<network",
-    "failures": "faults",
-    "link_failures": "failed\nlinks",
-    "late_failures": "late\nfaults",
-    "transient_failures": "transient\nfaults",
-    "mode": "<mode",
-}
-_USUAL = ("reached", "delivered_at", "messages")
-_NO_VALUE = "-"
-_INTERVAL = "95%\ninterval"
-
-
-class _Column(NamedTuple):
-    heading: str
-    cells: list[str]
+# The rows of a batch as a table for a paper.
 
 
 def typeset_batch(page: TexPage, rows: list[Row], study: FullStudy) -> None:
@@ -354,6 +348,11 @@ def typeset_batch(page: TexPage, rows: list[Row], study: FullStudy) -> None:
     headings, cells = zip(*keys, *columns, strict=True)
     note = " ".join(f"{each[0].upper()}{each[1:]}." for each in notes)
     page.table(headings, zip(*cells, strict=True), keys=len(keys), title=study.title, note=note)
+
+
+class _Column(NamedTuple):
+    heading: str
+    cells: list[str]
 
 
 def _setting_column(rows: Sequence[Row], field: str) -> _Column:

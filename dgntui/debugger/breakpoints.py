@@ -21,39 +21,7 @@ from dgntui.network.ports import Compass
 from dgntui.network.topology import Node, Topology, typed
 
 _NAME = re.compile(r"""("[^"]*"|'[^']*')|((?:\b(?:header|self|state)\.)?\b[^\W\d]\w*) ?==?""", re.I)
-
-
-class _Test(NamedTuple):
-    """How the value of one kind of test is read from text and written back."""
-
-    read: Callable[[str], int]
-    write: Callable[[int], str] = str
-
-
-def _read_count(text: str) -> int:
-    return parse_count(text, 0, MAX_STEP)
-
-
-def _read_nsew(text: str, bits: int = len(Compass)) -> int:
-    if not (match := re.fullmatch(f"(?:0b)?([01]{{{bits}}})", squeezed(text))):
-        like = "four bits, like 1010" if bits == len(Compass) else "six bits, like 100010"
-        raise InputError(f"{quoted(text)} is not {like}")
-    return int(match[1], 2)
-
-
-def _word_test(words: tuple[str, ...], noun: str) -> _Test:
-    """Make a test whose value is one of these words, kept as its index."""
-    return _Test(lambda text: words.index(parse_choice(text, words, noun)), words.__getitem__)
-
-
-_TESTS = {
-    "step": _Test(_read_count),
-    "nsew": _Test(_read_nsew),
-    "distance": _Test(_read_count),
-    "phase": _word_test(PHASES, "phase"),
-    "fate": _word_test(FATES, "fate"),
-    "line": _Test(lambda text: parse_count(text, 1, MAX_STEP)),
-}
+_CHUNK = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -106,6 +74,25 @@ class Breakpoint:
         """
         own = tuple((name if "." in name else HEADER + name, value) for name, value in self.own)
         return replace(self, own=own)
+
+
+class PacketHit(NamedTuple):
+    """The first hop of a step that meets a breakpoint."""
+
+    row: int
+    breakpoint: Breakpoint
+    hops: int
+    """How many hops of that step meet one."""
+
+
+class CallHit(NamedTuple):
+    """A call of a handler that runs a breakpoint's line, or changes the state to its values."""
+
+    call: int
+    breakpoint: Breakpoint
+
+
+# How a breakpoint is written.
 
 
 def parse_breakpoint(
@@ -164,35 +151,40 @@ def _written(value: str) -> str:
     return f"'{value}'" if '"' in value else f'"{value}"'
 
 
-def same_value(shown: str, wanted: str) -> bool:
-    """Say whether a value, as the screen shows it, is the one that was typed."""
+class _Test(NamedTuple):
+    """How the value of one kind of test is read from text and written back."""
 
-    def bare(text: str) -> str:
-        return re.sub(r"[\s'\"]", "", text).lower()
+    read: Callable[[str], int]
+    write: Callable[[int], str] = str
 
-    return bare(shown) == bare(wanted)
+
+def _read_count(text: str) -> int:
+    return parse_count(text, 0, MAX_STEP)
+
+
+def _read_nsew(text: str, bits: int = len(Compass)) -> int:
+    if not (match := re.fullmatch(f"(?:0b)?([01]{{{bits}}})", squeezed(text))):
+        like = "four bits, like 1010" if bits == len(Compass) else "six bits, like 100010"
+        raise InputError(f"{quoted(text)} is not {like}")
+    return int(match[1], 2)
+
+
+def _word_test(words: tuple[str, ...], noun: str) -> _Test:
+    """Make a test whose value is one of these words, kept as its index."""
+    return _Test(lambda text: words.index(parse_choice(text, words, noun)), words.__getitem__)
+
+
+_TESTS = {
+    "step": _Test(_read_count),
+    "nsew": _Test(_read_nsew),
+    "distance": _Test(_read_count),
+    "phase": _word_test(PHASES, "phase"),
+    "fate": _word_test(FATES, "fate"),
+    "line": _Test(lambda text: parse_count(text, 1, MAX_STEP)),
+}
 
 
 # Where a run meets its breakpoints.
-
-
-_CHUNK = 1 << 18
-
-
-class PacketHit(NamedTuple):
-    """The first hop of a step that meets a breakpoint."""
-
-    row: int
-    breakpoint: Breakpoint
-    hops: int
-    """How many hops of that step meet one."""
-
-
-class CallHit(NamedTuple):
-    """A call of a handler that runs a breakpoint's line, or changes the state to its values."""
-
-    call: int
-    breakpoint: Breakpoint
 
 
 def find_packet_hit(
@@ -314,3 +306,12 @@ def _calls_meeting(analysis: Analysis, log: CallLog, breakpoint_: Breakpoint, ca
         met &= log.row[part] >= 0
         met[met] = _packets_meeting(analysis, breakpoint_, log.row[part][met])
     return met
+
+
+def same_value(shown: str, wanted: str) -> bool:
+    """Say whether a value, as the screen shows it, is the one that was typed."""
+
+    def bare(text: str) -> str:
+        return re.sub(r"[\s'\"]", "", text).lower()
+
+    return bare(shown) == bare(wanted)

@@ -52,165 +52,11 @@ from dgntui.strategies.fast.plan import Plan
 from dgntui.strategies.fast.wave import suits_wave, wave_holders
 from dgntui.strategies.program_file import ProgramFile
 
-# Finds where a run moves the message to new sources.
-
-
-class Relocations(NamedTuple):
-    """The packets, routers and links by which a run moves the message to new sources."""
-
-    rows: Ints
-    """The packets whose phase is ``relocate``."""
-    new_sources: list[int]
-    """The routers that consume one, and the one that was planned, even if nothing gets there."""
-    first_relayed: dict[int, int]
-    """By label, the row of the first that the router relays."""
-    planned_links: list[Link]
-    """Every link that one crosses, or was meant to cross, as its sender and port."""
-    pieces: Ints | None
-    """If several routers each broadcast to a piece of the network: by row, the packet's piece.
-
-    That of S is 0, and the others count from 1 in the order of `new_sources`.
-    """
-
-
-def relocations_of(run: Run) -> Relocations:
-    packets, path = run.trace.packets, run.plan.relocation
-    # A fast path relocates in its first rows alone, and may have millions of others.
-    searched = packets.phase if run.trace.own_headers else packets.phase[: run.plan.hops]
-    rows = np.flatnonzero(searched == RELOCATE)
-    receivers, fates = packets.receiver[rows], packets.fate[rows]
-    consumers = receivers[fates == Fate.CONSUMED.value].tolist()
-    relayed = (fates == Fate.RELAYED.value) | (fates == Fate.DUPLICATE.value)
-    first_relayed = zip(
-        receivers[relayed][::-1].tolist(), rows[relayed][::-1].tolist(), strict=True
-    )
-    ports = map(run.network.numbered_ports.__getitem__, packets.port[rows].tolist())
-    crossed = zip(packets.sender[rows].tolist(), ports, strict=True)
-    arrivals = rows[fates == Fate.CONSUMED.value]
-    return Relocations(
-        rows,
-        list(dict.fromkeys([*path[-1:], *consumers])),
-        dict(first_relayed),
-        run.network.links_along(path) if path else list(crossed),
-        None if path or not consumers else _pieces(run, arrivals),
-    )
-
-
-def _pieces(run: Run, arrivals: Ints) -> Ints | None:
-    """Return, by row, the piece to which each packet belongs, or None if there is only one.
-
-    A packet's piece is that of its nearest ancestor that made a new source.
-    """
-    numbers = np.zeros(len(run.trace) + 1, np.int32)  # the last stands for no cause, which is -1
-    numbers[arrivals] = np.arange(1, len(arrivals) + 1)
-    ancestors = np.append(run.trace.cause, -1)
-    ancestors[arrivals] = arrivals
-    while not np.array_equal(further := ancestors[ancestors], ancestors):
-        ancestors = further
-    pieces: Ints = numbers[ancestors[:-1]]
-    source_broadcasts = (run.trace.packets.phase[pieces == 0] != RELOCATE).any()
-    return pieces if source_broadcasts or len(arrivals) > 1 else None
-
-
-# Indexes what routers said with `note`: by step, by router and by the packet then sent.
-
-
-_RECEIVE = EVENTS.index("receive")
-
-
-class NoteIndex:
-    def __init__(self, notes: Iterable[Note], trace: Trace) -> None:
-        self.all, self._trace = [note for note in notes if note.text], trace
-        self._by_label: dict[int, list[Note]] = defaultdict(list)
-        for note in self.all:
-            self._by_label[note.label].append(note)
-
-    def during(self, step: int) -> list[Note]:
-        start, stop = (bisect_left(self.all, (each,)) for each in (step, step + 1))
-        return self.all[start:stop]
-
-    def of_router(self, label: int) -> list[Note]:
-        return self._by_label.get(label, [])
-
-    def on_sending(self, row: int) -> list[Note]:
-        """Return the notes taken in the handler call that sent the packet in this row.
-
-        The Trace names that call only if it was `receive`. For any other, these are the last
-        that the sender took outside `receive`, since the packet may have waited in a queue.
-        """
-        trace = self._trace
-        if not (own := self.of_router(trace.sender.item(row))):
-            return []
-        cause = trace.cause_of(row)
-        if cause is not None and (trace.events is None or trace.events[row] == _RECEIVE):
-            return [note for note in own if note.event == cause]
-        earlier = [note for note in own if note.event < 0 and note.step < trace.step[row]]
-        return [note for note in earlier if note.step == earlier[-1].step]
-
-    def reason_for(self, row: int) -> list[Note]:
-        """Return the notes taken as a packet outside the broadcast, such as a walker, set out.
-
-        The Trace cannot tell a packet that is passed on from a new one that it provokes in the
-        same phase, so this goes back to the first of such a chain.
-        """
-        phases = self._trace.packets.phase
-        if not self.all or (phase := phases.item(row)) == BROADCAST:
-            return []
-        while (cause := self._trace.cause.item(row)) >= 0 and phases.item(cause) == phase:
-            row = cause
-        return self.on_sending(row)
-
-
-_indexes: WeakKeyDictionary[Run, NoteIndex] = WeakKeyDictionary()
-
-
-def note_index(run: Run) -> NoteIndex:
-    """Return the index of a run's notes, which is built once for each run."""
-    if run not in _indexes:
-        _indexes[run] = NoteIndex(notes_of(run), run.trace)
-    return _indexes[run]
-
-
-def said(name: object, note: Note) -> str:
-    """Return a note as a sentence that begins with the router's name."""
-    return f"{name} {note.text}{'' if note.text[-1] in '.!?' else '.'}"
-
-
 _BLOCK = 1 << 15
 _NONE: Ints = np.zeros(0, np.int32)
-
+_RECEIVE = EVENTS.index("receive")
 
 _Value = bool | float | InputError | None
-
-
-class Answer(NamedTuple):
-    """What one claim or metric gave for a run: its value, or the error that it raised."""
-
-    name: str
-    value: _Value
-    about: str = ""
-    """For a false claim, the first line of its docstring, or how late the delivery is."""
-
-    def __str__(self) -> str:
-        if isinstance(self.value, bool):
-            return f"{self.name} holds" if self.value else false_claim(self.name, self.about)
-        if isinstance(self.value, InputError):
-            return f"{self.name} went wrong"
-        return f"{self.name} = {number(self.value)}"
-
-    @property
-    def is_bad(self) -> bool:
-        return self.value is False or isinstance(self.value, InputError)
-
-    @property
-    def sentence(self) -> str:
-        """Return its text with a full stop, unless it ends by quoting a docstring."""
-        return str(self) if self.about.endswith('"') else f"{self}."
-
-
-def answer_about(run: Run, name: str, value: _Value) -> Answer:
-    """Make the Answer of a claim or a metric of this run, with words on it if it is false."""
-    return Answer(name, value, about_false_claim(run, name) if value is False else "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -245,7 +91,7 @@ class Analysis:
         return "sector" if noun == "quadrant" and self.run.network.degree != len(Compass) else noun
 
     @cached_property
-    def notes(self) -> NoteIndex:
+    def notes(self) -> "NoteIndex":
         return note_index(self.run)
 
     @property
@@ -258,7 +104,7 @@ class Analysis:
         return not (self.is_blank or self.error)
 
     @cached_property
-    def answers(self) -> list[Answer]:
+    def answers(self) -> "list[Answer]":
         """Evaluate each claim, and then each metric. An error is kept as that one's answer."""
         if not self.is_whole:
             return []
@@ -298,7 +144,7 @@ class Analysis:
         return LinkIndex(self.packets, self.run.network)
 
     @cached_property
-    def relocations(self) -> Relocations:
+    def relocations(self) -> "Relocations":
         return relocations_of(self.run)
 
     @cached_property
@@ -484,3 +330,157 @@ def _baseline(scenario: Scenario) -> tuple[Mask, int]:
         holds = holds.copy()
         holds[apart] = True
     return holds, missed
+
+
+# The answers of the user's claims and metrics.
+
+
+class Answer(NamedTuple):
+    """What one claim or metric gave for a run: its value, or the error that it raised."""
+
+    name: str
+    value: _Value
+    about: str = ""
+    """For a false claim, the first line of its docstring, or how late the delivery is."""
+
+    def __str__(self) -> str:
+        if isinstance(self.value, bool):
+            return f"{self.name} holds" if self.value else false_claim(self.name, self.about)
+        if isinstance(self.value, InputError):
+            return f"{self.name} went wrong"
+        return f"{self.name} = {number(self.value)}"
+
+    @property
+    def is_bad(self) -> bool:
+        return self.value is False or isinstance(self.value, InputError)
+
+    @property
+    def sentence(self) -> str:
+        """Return its text with a full stop, unless it ends by quoting a docstring."""
+        return str(self) if self.about.endswith('"') else f"{self}."
+
+
+def answer_about(run: Run, name: str, value: _Value) -> Answer:
+    """Make the Answer of a claim or a metric of this run, with words on it if it is false."""
+    return Answer(name, value, about_false_claim(run, name) if value is False else "")
+
+
+# Where a run moves the message to new sources.
+
+
+class Relocations(NamedTuple):
+    """The packets, routers and links by which a run moves the message to new sources."""
+
+    rows: Ints
+    """The packets whose phase is ``relocate``."""
+    new_sources: list[int]
+    """The routers that consume one, and the one that was planned, even if nothing gets there."""
+    first_relayed: dict[int, int]
+    """By label, the row of the first that the router relays."""
+    planned_links: list[Link]
+    """Every link that one crosses, or was meant to cross, as its sender and port."""
+    pieces: Ints | None
+    """If several routers each broadcast to a piece of the network: by row, the packet's piece.
+
+    That of S is 0, and the others count from 1 in the order of `new_sources`.
+    """
+
+
+def relocations_of(run: Run) -> Relocations:
+    packets, path = run.trace.packets, run.plan.relocation
+    # A fast path relocates in its first rows alone, and may have millions of others.
+    searched = packets.phase if run.trace.own_headers else packets.phase[: run.plan.hops]
+    rows = np.flatnonzero(searched == RELOCATE)
+    receivers, fates = packets.receiver[rows], packets.fate[rows]
+    consumers = receivers[fates == Fate.CONSUMED.value].tolist()
+    relayed = (fates == Fate.RELAYED.value) | (fates == Fate.DUPLICATE.value)
+    first_relayed = zip(
+        receivers[relayed][::-1].tolist(), rows[relayed][::-1].tolist(), strict=True
+    )
+    ports = map(run.network.numbered_ports.__getitem__, packets.port[rows].tolist())
+    crossed = zip(packets.sender[rows].tolist(), ports, strict=True)
+    arrivals = rows[fates == Fate.CONSUMED.value]
+    return Relocations(
+        rows,
+        list(dict.fromkeys([*path[-1:], *consumers])),
+        dict(first_relayed),
+        run.network.links_along(path) if path else list(crossed),
+        None if path or not consumers else _pieces(run, arrivals),
+    )
+
+
+def _pieces(run: Run, arrivals: Ints) -> Ints | None:
+    """Return, by row, the piece to which each packet belongs, or None if there is only one.
+
+    A packet's piece is that of its nearest ancestor that made a new source.
+    """
+    numbers = np.zeros(len(run.trace) + 1, np.int32)  # the last stands for no cause, which is -1
+    numbers[arrivals] = np.arange(1, len(arrivals) + 1)
+    ancestors = np.append(run.trace.cause, -1)
+    ancestors[arrivals] = arrivals
+    while not np.array_equal(further := ancestors[ancestors], ancestors):
+        ancestors = further
+    pieces: Ints = numbers[ancestors[:-1]]
+    source_broadcasts = (run.trace.packets.phase[pieces == 0] != RELOCATE).any()
+    return pieces if source_broadcasts or len(arrivals) > 1 else None
+
+
+# What routers said with `note`.
+
+
+class NoteIndex:
+    def __init__(self, notes: Iterable[Note], trace: Trace) -> None:
+        self.all, self._trace = [note for note in notes if note.text], trace
+        self._by_label: dict[int, list[Note]] = defaultdict(list)
+        for note in self.all:
+            self._by_label[note.label].append(note)
+
+    def during(self, step: int) -> list[Note]:
+        start, stop = (bisect_left(self.all, (each,)) for each in (step, step + 1))
+        return self.all[start:stop]
+
+    def of_router(self, label: int) -> list[Note]:
+        return self._by_label.get(label, [])
+
+    def on_sending(self, row: int) -> list[Note]:
+        """Return the notes taken in the handler call that sent the packet in this row.
+
+        The Trace names that call only if it was `receive`. For any other, these are the last
+        that the sender took outside `receive`, since the packet may have waited in a queue.
+        """
+        trace = self._trace
+        if not (own := self.of_router(trace.sender.item(row))):
+            return []
+        cause = trace.cause_of(row)
+        if cause is not None and (trace.events is None or trace.events[row] == _RECEIVE):
+            return [note for note in own if note.event == cause]
+        earlier = [note for note in own if note.event < 0 and note.step < trace.step[row]]
+        return [note for note in earlier if note.step == earlier[-1].step]
+
+    def reason_for(self, row: int) -> list[Note]:
+        """Return the notes taken as a packet outside the broadcast, such as a walker, set out.
+
+        The Trace cannot tell a packet that is passed on from a new one that it provokes in the
+        same phase, so this goes back to the first of such a chain.
+        """
+        phases = self._trace.packets.phase
+        if not self.all or (phase := phases.item(row)) == BROADCAST:
+            return []
+        while (cause := self._trace.cause.item(row)) >= 0 and phases.item(cause) == phase:
+            row = cause
+        return self.on_sending(row)
+
+
+_indexes: WeakKeyDictionary[Run, NoteIndex] = WeakKeyDictionary()
+
+
+def note_index(run: Run) -> NoteIndex:
+    """Return the index of a run's notes, which is built once for each run."""
+    if run not in _indexes:
+        _indexes[run] = NoteIndex(notes_of(run), run.trace)
+    return _indexes[run]
+
+
+def said(name: object, note: Note) -> str:
+    """Return a note as a sentence that begins with the router's name."""
+    return f"{name} {note.text}{'' if note.text[-1] in '.!?' else '.'}"

@@ -38,6 +38,9 @@ class Tone(IntEnum):
     DANGER = 9
 
 
+_LEVELS = Tone.HIGHEST - Tone.LOWEST + 1
+
+
 class Reading(NamedTuple):
     """An overlay's value and tone for each of some routers."""
 
@@ -289,9 +292,6 @@ def overlays_for(network: Topology, own: dict[str, Overlay]) -> dict[str, Overla
 
 
 # Overlays of a program's own values: one for each attribute, and one for each header field.
-
-
-_LEVELS = Tone.HIGHEST - Tone.LOWEST + 1
 
 
 def program_overlays(analysis: Analysis) -> dict[str, Overlay]:

@@ -17,12 +17,31 @@ from dgntui.network.selection import Probe
 from dgntui.simulation.run import follows_algorithm_1
 from dgntui.simulation.scenario import fast_path
 
-# The algorithms as the debugger shows them, short enough for a narrow pane.
-
 
 class Listing(NamedTuple):
     title: str
     lines: tuple[str, ...]
+
+
+class ExecutedLine(NamedTuple):
+    """One line of a listing as it is executed, with the values to show beside it."""
+
+    listing: Listing
+    line: int
+    values: tuple[str, ...]
+    node: int
+    """The label of the router that is running, or being tried."""
+    rows: int = 0
+    """How many packets have been sent by now."""
+    distances: tuple[int, ...] = ()
+    """From the node being tried to each fault."""
+
+
+_Lines = Iterator[tuple[int, int, tuple[str, ...]]]
+"""Each line's number, how many packets it sends, and its values."""
+
+
+# The algorithms as the debugger shows them, short enough for a narrow pane.
 
 
 ALGORITHM_1 = Listing(
@@ -79,18 +98,7 @@ BY_HEADER = Listing(
 )
 
 
-class ExecutedLine(NamedTuple):
-    """One line of a listing as it is executed, with the values to show beside it."""
-
-    listing: Listing
-    line: int
-    values: tuple[str, ...]
-    node: int
-    """The label of the router that is running, or being tried."""
-    rows: int = 0
-    """How many packets have been sent by now."""
-    distances: tuple[int, ...] = ()
-    """From the node being tried to each fault."""
+# Choosing the new source.
 
 
 def scan(analysis: Analysis) -> list[ExecutedLine]:
@@ -117,16 +125,6 @@ def _choice(analysis: Analysis) -> tuple[str, ...]:
         return ("S qualifies itself,", "so nothing moves")
     direct = run.selector == "direct" and in_the_paper(known_faults(run.scenario))
     return ("the direct formula" if direct else "the nearest candidate", f"gives {run.new_source}")
-
-
-def _trying(
-    analysis: Analysis, listing: Listing, line: int, x: int, y: int, *values: str
-) -> ExecutedLine:
-    """Return a line of the scan that tries the node (x, y), with its distance to each fault."""
-    network = analysis.run.network
-    node = network.label(x, y)
-    distances = tuple(network.hops(fault, node) for fault in analysis.router_faults)
-    return ExecutedLine(listing, line, values, node, distances=distances)
 
 
 def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
@@ -166,6 +164,30 @@ def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[Exe
     yield _trying(analysis, listing, 2, u, v, *values)
 
 
+def _trying(
+    analysis: Analysis, listing: Listing, line: int, x: int, y: int, *values: str
+) -> ExecutedLine:
+    """Return a line of the scan that tries the node (x, y), with its distance to each fault."""
+    network = analysis.run.network
+    node = network.label(x, y)
+    distances = tuple(network.hops(fault, node) for fault in analysis.router_faults)
+    return ExecutedLine(listing, line, values, node, distances=distances)
+
+
+# Forwarding a packet.
+
+
+def forwarding(analysis: Analysis, row: int) -> list[ExecutedLine]:
+    """Return the lines that a router runs to send its packets, one of which is in this row."""
+    hops, listing = sends(analysis, row), listing_for(analysis, row)
+    walk = {UNICAST: _unicast, BY_HEADER: _by_header}.get(listing, _algorithm_1)
+    executed, rows = [], hops[0].row
+    for line, sent, values in walk(analysis, hops):
+        rows += sent
+        executed.append(ExecutedLine(listing, line, values, hops[0].sender, rows))
+    return executed
+
+
 def sends(analysis: Analysis, row: int) -> list[Hop]:
     """Return the packets that one router sends together, one of which is in this row."""
     packets = analysis.packets
@@ -188,25 +210,6 @@ def listing_for(analysis: Analysis, row: int) -> Listing:
     if row < analysis.run.plan.hops:
         return UNICAST
     return ALGORITHM_1 if follows_algorithm_1(analysis.run) else BY_HEADER
-
-
-def forwarding(analysis: Analysis, row: int) -> list[ExecutedLine]:
-    """Return the lines that a router runs to send its packets, one of which is in this row."""
-    hops, listing = sends(analysis, row), listing_for(analysis, row)
-    walk = {UNICAST: _unicast, BY_HEADER: _by_header}.get(listing, _algorithm_1)
-    executed, rows = [], hops[0].row
-    for line, sent, values in walk(analysis, hops):
-        rows += sent
-        executed.append(ExecutedLine(listing, line, values, hops[0].sender, rows))
-    return executed
-
-
-_Lines = Iterator[tuple[int, int, tuple[str, ...]]]
-"""Each line's number, how many packets it sends, and its values."""
-
-
-def _to(analysis: Analysis, hop: Hop) -> str:
-    return f"to {analysis.scenario.network.node(hop.receiver)}"
 
 
 def _unicast(analysis: Analysis, hops: list[Hop]) -> _Lines:
@@ -256,3 +259,7 @@ def _algorithm_1(analysis: Analysis, hops: list[Hop]) -> _Lines:
         if port in sent:
             masked = f"{nsew} & {OUT_MASK[port]:04b} = {sent[port].nsew:04b}"
             yield 5 + 2 * port, 1, (given, masked, receivers[port])
+
+
+def _to(analysis: Analysis, hop: Hop) -> str:
+    return f"to {analysis.scenario.network.node(hop.receiver)}"

@@ -19,6 +19,11 @@ from dgntui.simulation.summary import Summary
 from dgntui.simulation.verdict import BROKEN, OUTSIDE, is_promised
 from dgntui.strategies.catalog import DEFAULT, name_of, strategy_of
 
+HEADER, STATE = "header.", "self."
+"""Before a name, these say that it is a program's own, and of which kind."""
+
+_MOST_NAMED_PORTS = 6
+
 
 def method(scenario: Scenario) -> str:
     """Name the strategy and its settings: ``reroot/paper``, or ``mine.py p=0.6 seed=3``."""
@@ -144,13 +149,7 @@ def _about_the_guarantee(run: Run) -> str | None:
     return None
 
 
-# Puts a packet's header into words, for the screen and the web page alike.
-
-
-_MOST_NAMED_PORTS = 6
-
-HEADER, STATE = "header.", "self."
-"""Before a name, these say that it is a program's own, and of which kind."""
+# A packet's header in words, for the screen and the web page alike.
 
 
 def header_values(header: dict[str, Any], bits: int = len(Compass)) -> Values:
@@ -169,13 +168,6 @@ def header_text(header: dict[str, Any], bits: int = len(Compass)) -> str:
     return " ".join(f"{name}={value}" for name, value in header_values(header, bits))
 
 
-def ways_in_words(chosen: Sequence[Port], degree: int) -> str:
-    """Name some ports in words, such as ``north and east`` or ``on all four ports``."""
-    if len(set(chosen)) < degree:
-        return in_words(chosen)
-    return f"on all {'four' if degree == len(Compass) else 'six'} ports"
-
-
 def sending_in_words(network: Topology, sender: int, ports: Sequence[Port]) -> str:
     """Say where a router sends, such as ``north and east``, or on a graph ``to #1 and #2``."""
     if network.has_tile:
@@ -187,14 +179,6 @@ def sending_in_words(network: Topology, sender: int, ports: Sequence[Port]) -> s
         return f"on {in_words(distinct)}"
     *others, last = (str(network.node_at(network.beyond(sender, port))) for port in distinct)
     return f"to {', '.join(others)} and {last}" if others else f"to {last}"
-
-
-def spelt_out(nsew: int, *, is_leaf: bool = False, ports: Sequence[Port] = tuple(Compass)) -> str:
-    """Say in words what NSEW bits tell a router to do."""
-    bits, ways = f"{nsew:0{len(ports)}b}", ways_in_words(ports_of(nsew, ports), len(ports))
-    if is_leaf:
-        return f"{bits} says {ways}, but no hop is left: a leaf"
-    return f"{bits}: pass it {ways}"
 
 
 def onward_ports(run: Run, row: int) -> int:
@@ -240,3 +224,18 @@ def _within_the_tile(run: Run, label: int, nsew: int) -> str:
     if going:
         return f"{says}, but the tree goes on only {in_words(going)}"
     return f"{says}, but the tree ends: a leaf"
+
+
+def spelt_out(nsew: int, *, is_leaf: bool = False, ports: Sequence[Port] = tuple(Compass)) -> str:
+    """Say in words what NSEW bits tell a router to do."""
+    bits, ways = f"{nsew:0{len(ports)}b}", ways_in_words(ports_of(nsew, ports), len(ports))
+    if is_leaf:
+        return f"{bits} says {ways}, but no hop is left: a leaf"
+    return f"{bits}: pass it {ways}"
+
+
+def ways_in_words(chosen: Sequence[Port], degree: int) -> str:
+    """Name some ports in words, such as ``north and east`` or ``on all four ports``."""
+    if len(set(chosen)) < degree:
+        return in_words(chosen)
+    return f"on all {'four' if degree == len(Compass) else 'six'} ports"

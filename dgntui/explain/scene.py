@@ -19,10 +19,12 @@ from dgntui.simulation.run import consumed_rows
 
 FORWARD, BACKWARD = 1, 2
 """Bits for the ways in which a link has been used: towards the port that names it, and back."""
+NO_PHASE = -1
 
 _WORD_WIDTH = 4
 _TRACED_FAULTS = 16
 _NOTHING: Ints = np.zeros(0, np.int64)
+_FREE_LETTERS = [letter for letter in ascii_lowercase if letter not in "bnovx"]  # other glyphs
 
 
 class RouterState(IntEnum):
@@ -360,12 +362,7 @@ class Scene:
                 marks[key] = max(state, marks.get(key, 0))
 
 
-# Finds where the packets of a program's own phases have been, even under a later broadcast.
-
-
-NO_PHASE = -1
-
-_FREE_LETTERS = [letter for letter in ascii_lowercase if letter not in "bnovx"]  # other glyphs
+# Where the packets of a program's own phases have been, even under a later broadcast.
 
 
 class Trail(NamedTuple):

@@ -12,6 +12,18 @@ from dgntui.network.specs import DENSE, dense
 from dgntui.network.topology import Topology
 
 Earlier = list[int]
+Draw = Callable[[Random, Topology, int, Earlier], int]
+
+
+class Mode(NamedTuple):
+    """A way to draw the label of one more faulty router."""
+
+    draw: Draw
+    summary: str
+    room: Callable[[Topology], int] = lambda network: network.nodes - 1
+
+
+# Drawing one faulty router on a tile.
 
 
 def _anywhere(rng: Random, network: Topology, _source: int, _earlier: Earlier) -> int:
@@ -63,32 +75,17 @@ def _beside_another(rng: Random, network: Topology, source: int, earlier: Earlie
     return network.beyond(label, port) if network.has_link(label, port) else source
 
 
-Draw = Callable[[Random, Topology, int, Earlier], int]
-
-
-class Mode(NamedTuple):
-    """A way to draw the label of one more faulty router."""
-
-    draw: Draw
-    summary: str
-    room: Callable[[Topology], int] = lambda network: network.nodes - 1
-
-
 MODES = {
     "random": Mode(_anywhere, "uniform"),
     "near-source": Mode(_near_the_source, "the i-th fault within i+1 hops of S"),
     "critical": Mode(_on_an_axis, "on the axes through S", _room_on_the_axes),
     "close-pair": Mode(_beside_another, "each fault beside an earlier one"),
 }
-
-
-# How the modes place faulty routers in a network that has no tile.
-#
-# Such a network may be a star, or in pieces, so each mode knows how much room it has.
-
-
 SUMMARIES = {"critical": "on routers that have a child in S's tree"}
 """The modes whose usual summary is true only of a tile."""
+
+
+# Placing faulty routers in a network that has no tile.
 
 
 def room_in(mode: str, network: Topology, source: int) -> int:

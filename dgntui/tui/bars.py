@@ -18,88 +18,25 @@ from dgntui.tui.app_state import AppState, Centre, Remark
 from dgntui.tui.cell_styles import BOLD, Colour, on
 from dgntui.tui.line_widget import Line, LineWidget, cut_to, length
 
-# The timeline: selection, relocation and broadcast, with the present step.
+_SHORTEST_TIMELINE = 6
+_LONGEST_FILE_NAME = 14
+
+_ALWAYS = ("help", "quit")
+_OTHERS = ("why", "step_into", "strategy", "compare", "overlay", "breakpoint", "undo", "export")
+_LEAD_TO_OURS = ("strategy", "compare", "examples")
+"""These show our strategies, so they are not offered to one who is solving a study."""
+_WORDS = {
+    "back_out": "close",
+    "follow_lead": "jump",
+    "list_faults": "faults",
+    "new_source": "choose NS",
+    "zoom_in": "zooms to headers",
+}
 
 
 @dataclass
 class StepClicked(Message):
     step: int
-
-
-def timeline(state: AppState, width: int, *, named: bool) -> tuple[Line, list[int]]:
-    """Return the timeline's bar, and the step that each of its columns stands for."""
-    analysis, now = state.session.analysis, state.navigator.step
-    last, hops = analysis.last_step, analysis.run.plan.hops
-    if analysis.run.steps <= hops:  # a fault has ended the run before the broadcast began
-        hops = last if hops else 0
-    phases = [
-        ("select" if analysis.strategy.chooses_new_source else "start", 0, 0, Colour.TEXT),
-        ("relocate", 1, hops, Colour.ROUTE),
-        ("broadcast", hops + 1, last, Colour.ACCENT),
-    ]
-    phases = [
-        (f" {name} " if named else "", a, b, colour) for name, a, b, colour in phases if a <= b
-    ]
-    room = width - sum(len(name) + 1 for name, *_ in phases) - 1
-    line: Line = []
-    columns: list[int] = []
-    for name, first, final, colour in phases:
-        count = final - first + 1
-        cells = 1 + (max(room, 0) * count // last if first else 0)
-        # Each cell stands for the step that is under way there, so a step ends on its last.
-        steps = [first + (count * (cell + 1) - 1) // cells for cell in range(cells)]
-        here = first <= now <= final
-        done = sum(step <= now for step in steps)
-        if here:
-            done = max(done, 1)
-        line += [
-            (name, colour | BOLD if here else Colour.MUTED),
-            ("━" * (done - 1) + "●" if here else "━" * done, colour),
-            ("─" * (cells - done), Colour.FAINT),
-        ]
-        columns += [first] * len(name) + steps
-    return line, columns
-
-
-class Timeline(LineWidget):
-    _steps: Sequence[int] = ()
-
-    def lines(self, width: int, height: int) -> Sequence[Line]:
-        playing = self.state.view.playing
-        pace = f"{'▶' if playing else ''} {self.state.speed:g}/s "
-        tail: Line = [(pace.rjust(9), Colour.ACCENT | BOLD if playing else Colour.MUTED)]
-        tail = tail if width >= 60 else []
-        line, self._steps = timeline(self.state, width - length(tail), named=True)
-        return [[*line, (" " * (width - length(line + tail)), Colour.TEXT), *tail]]
-
-    def on_click(self, event: events.Click) -> None:
-        if self._steps:
-            self.post_message(StepClicked(self._steps[min(event.x, len(self._steps) - 1)]))
-
-
-# The status line. A terminal with no row for the timeline has a small one here.
-
-
-_SHORTEST_TIMELINE = 6
-_LONGEST_FILE_NAME = 14
-
-
-def _centre(state: AppState) -> str:
-    """Return the words that name the view's centre. A mesh has a real rim, and so has none."""
-    run, centre = state.session.analysis.run, state.view.centre
-    root = "NS" if run.plan.hops else "S"
-    name = {Centre.ORIGIN: "(0,0)", Centre.ROOT: root, Centre.CURSOR: "cursor"}[centre]
-    if state.shows_tree:
-        return f"  tree of {root if centre is Centre.ROOT else 'S'}"
-    return f"  centre {name}" if state.can_centre else ""
-
-
-def _short_name(network: Topology) -> str:
-    """Return a network's name. A file's is without its folder and extension, and may be cut."""
-    if not isinstance(network, ListedGraph):
-        return str(network)
-    name = printable(PurePath(network.spec).stem)
-    return name if len(name) <= _LONGEST_FILE_NAME else f"{name[: _LONGEST_FILE_NAME - 1]}…"
 
 
 class Status(LineWidget):
@@ -150,7 +87,73 @@ class Status(LineWidget):
             self.post_message(StepClicked(step))
 
 
-# The line that says what happens in this step.
+def _short_name(network: Topology) -> str:
+    """Return a network's name. A file's is without its folder and extension, and may be cut."""
+    if not isinstance(network, ListedGraph):
+        return str(network)
+    name = printable(PurePath(network.spec).stem)
+    return name if len(name) <= _LONGEST_FILE_NAME else f"{name[: _LONGEST_FILE_NAME - 1]}…"
+
+
+def _centre(state: AppState) -> str:
+    """Return the words that name the view's centre. A mesh has a real rim, and so has none."""
+    run, centre = state.session.analysis.run, state.view.centre
+    root = "NS" if run.plan.hops else "S"
+    name = {Centre.ORIGIN: "(0,0)", Centre.ROOT: root, Centre.CURSOR: "cursor"}[centre]
+    if state.shows_tree:
+        return f"  tree of {root if centre is Centre.ROOT else 'S'}"
+    return f"  centre {name}" if state.can_centre else ""
+
+
+class Timeline(LineWidget):
+    _steps: Sequence[int] = ()
+
+    def lines(self, width: int, height: int) -> Sequence[Line]:
+        playing = self.state.view.playing
+        pace = f"{'▶' if playing else ''} {self.state.speed:g}/s "
+        tail: Line = [(pace.rjust(9), Colour.ACCENT | BOLD if playing else Colour.MUTED)]
+        tail = tail if width >= 60 else []
+        line, self._steps = timeline(self.state, width - length(tail), named=True)
+        return [[*line, (" " * (width - length(line + tail)), Colour.TEXT), *tail]]
+
+    def on_click(self, event: events.Click) -> None:
+        if self._steps:
+            self.post_message(StepClicked(self._steps[min(event.x, len(self._steps) - 1)]))
+
+
+def timeline(state: AppState, width: int, *, named: bool) -> tuple[Line, list[int]]:
+    """Return the timeline's bar, and the step that each of its columns stands for."""
+    analysis, now = state.session.analysis, state.navigator.step
+    last, hops = analysis.last_step, analysis.run.plan.hops
+    if analysis.run.steps <= hops:  # a fault has ended the run before the broadcast began
+        hops = last if hops else 0
+    phases = [
+        ("select" if analysis.strategy.chooses_new_source else "start", 0, 0, Colour.TEXT),
+        ("relocate", 1, hops, Colour.ROUTE),
+        ("broadcast", hops + 1, last, Colour.ACCENT),
+    ]
+    phases = [
+        (f" {name} " if named else "", a, b, colour) for name, a, b, colour in phases if a <= b
+    ]
+    room = width - sum(len(name) + 1 for name, *_ in phases) - 1
+    line: Line = []
+    columns: list[int] = []
+    for name, first, final, colour in phases:
+        count = final - first + 1
+        cells = 1 + (max(room, 0) * count // last if first else 0)
+        # Each cell stands for the step that is under way there, so a step ends on its last.
+        steps = [first + (count * (cell + 1) - 1) // cells for cell in range(cells)]
+        here = first <= now <= final
+        done = sum(step <= now for step in steps)
+        if here:
+            done = max(done, 1)
+        line += [
+            (name, colour | BOLD if here else Colour.MUTED),
+            ("━" * (done - 1) + "●" if here else "━" * done, colour),
+            ("─" * (cells - done), Colour.FAINT),
+        ]
+        columns += [first] * len(name) + steps
+    return line, columns
 
 
 class Narration(LineWidget):
@@ -178,17 +181,48 @@ class Narration(LineWidget):
         return [cut_to([(f" {printable(' '.join(told))}", style)], width)]
 
 
-_ALWAYS = ("help", "quit")
-_OTHERS = ("why", "step_into", "strategy", "compare", "overlay", "breakpoint", "undo", "export")
-_LEAD_TO_OURS = ("strategy", "compare", "examples")
-"""These show our strategies, so they are not offered to one who is solving a study."""
-_WORDS = {
-    "back_out": "close",
-    "follow_lead": "jump",
-    "list_faults": "faults",
-    "new_source": "choose NS",
-    "zoom_in": "zooms to headers",
-}
+class Hints(LineWidget):
+    """The bottom line, which shows the keys that matter now, or a short remark."""
+
+    @dataclass
+    class Clicked(Message):
+        action: str
+
+    _actions: Sequence[str] = ()
+    """The action that each column stands for."""
+
+    def lines(self, width: int, height: int) -> Sequence[Line]:
+        remark, self._actions = self.state.remark, []
+        line: Line = []
+        if remark and fits_the_bar(remark, width):
+            colour = Colour.FAULT if remark.is_error else Colour.TEXT
+            line = [(f" {printable(remark.text)}", colour | BOLD)]
+        else:
+            room = width - sum(length(self._hint(name)) for name in _ALWAYS)
+            names = []
+            for name in dict.fromkeys(_useful_now(self.state)):
+                if (room := room - length(self._hint(name))) < 0:
+                    break
+                names.append(name)
+            hints = {name: self._hint(name) for name in (*names, *_ALWAYS)}
+            line = [span for hint in hints.values() for span in hint]
+            self._actions = [name for name, hint in hints.items() for _ in range(length(hint))]
+        line.append((" " * (width - length(line)), Colour.TEXT))
+        return [[(text, style | on(Colour.PANEL)) for text, style in line]]
+
+    def _hint(self, name: str) -> Line:
+        """Return an action's key and its word, as the line shows them."""
+        word = _WORDS.get(name, name.replace("_", " "))
+        word = "stop" if name == "back_out" and self.state.search else word
+        word = "verify" if name == "break_it" and self.state.study else word
+        word = "other tree" if name == "centre" and self.state.shows_tree else word
+        word = "pause" if name == "play" and self.state.view.playing else word
+        key = self.state.keys[name].removesuffix(f" {name.replace('_', ' ')}")
+        return [(f" {key}", Colour.ACCENT | BOLD), (f" {word} ", Colour.MUTED)]
+
+    def on_click(self, event: events.Click) -> None:
+        if event.x < len(self._actions):
+            self.post_message(self.Clicked(self._actions[event.x]))
 
 
 def fits_the_bar(remark: Remark, width: int) -> bool:
@@ -242,47 +276,3 @@ def _for_the_run(state: AppState) -> Iterator[str]:
     if session.analysis.run.relocation_hops > 0:
         yield "centre"
     yield from (n for n in _OTHERS if n != "step_into" or not navigator.at_end)
-
-
-class Hints(LineWidget):
-    """The bottom line, which shows the keys that matter now, or a short remark."""
-
-    @dataclass
-    class Clicked(Message):
-        action: str
-
-    _actions: Sequence[str] = ()
-    """The action that each column stands for."""
-
-    def lines(self, width: int, height: int) -> Sequence[Line]:
-        remark, self._actions = self.state.remark, []
-        line: Line = []
-        if remark and fits_the_bar(remark, width):
-            colour = Colour.FAULT if remark.is_error else Colour.TEXT
-            line = [(f" {printable(remark.text)}", colour | BOLD)]
-        else:
-            room = width - sum(length(self._hint(name)) for name in _ALWAYS)
-            names = []
-            for name in dict.fromkeys(_useful_now(self.state)):
-                if (room := room - length(self._hint(name))) < 0:
-                    break
-                names.append(name)
-            hints = {name: self._hint(name) for name in (*names, *_ALWAYS)}
-            line = [span for hint in hints.values() for span in hint]
-            self._actions = [name for name, hint in hints.items() for _ in range(length(hint))]
-        line.append((" " * (width - length(line)), Colour.TEXT))
-        return [[(text, style | on(Colour.PANEL)) for text, style in line]]
-
-    def _hint(self, name: str) -> Line:
-        """Return an action's key and its word, as the line shows them."""
-        word = _WORDS.get(name, name.replace("_", " "))
-        word = "stop" if name == "back_out" and self.state.search else word
-        word = "verify" if name == "break_it" and self.state.study else word
-        word = "other tree" if name == "centre" and self.state.shows_tree else word
-        word = "pause" if name == "play" and self.state.view.playing else word
-        key = self.state.keys[name].removesuffix(f" {name.replace('_', ' ')}")
-        return [(f" {key}", Colour.ACCENT | BOLD), (f" {word} ", Colour.MUTED)]
-
-    def on_click(self, event: events.Click) -> None:
-        if event.x < len(self._actions):
-            self.post_message(self.Clicked(self._actions[event.x]))

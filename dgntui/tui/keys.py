@@ -25,16 +25,21 @@ from dgntui.tui.dialogs.compare import Compare
 from dgntui.tui.dialogs.forms import Breakpoints, RandomFaults
 from dgntui.tui.dialogs.help import Help
 
-
-def _group(group: str, *rows: tuple[str, str, str, Handler]) -> dict[str, Action]:
-    return {row[0]: Action(group, *row) for row in rows}
-
+Keymap = dict[str, list[str]]
+"""By action, its keys: each one character, or a name such as ``space`` or ``ctrl+n``."""
 
 LATER_ACTIONS = {
     *("follow_lead", "list_faults", "new_source", "candidates", "follow_hint", "break_it"),
     *("examples", "suspend"),
 }
 """Older settings know nothing of these, so a user's binding takes their keys without a word."""
+_NAMES = {key.value for key in Keys if re.fullmatch("[a-z0-9+]+", key.value)} - {"ctrl+c", "ctrl+q"}
+_SHOWN = {"up": "↑", "down": "↓", "left": "←", "right": "→", "escape": "esc"}
+
+
+def _group(group: str, *rows: tuple[str, str, str, Handler]) -> dict[str, Action]:
+    return {row[0]: Action(group, *row) for row in rows}
+
 
 ACTIONS: dict[str, Action] = {
     **_group(
@@ -119,13 +124,6 @@ ACTIONS: dict[str, Action] = {
 
 
 # The user's own keys, checked against the table of actions.
-
-
-Keymap = dict[str, list[str]]
-"""By action, its keys: each one character, or a name such as ``space`` or ``ctrl+n``."""
-
-_NAMES = {key.value for key in Keys if re.fullmatch("[a-z0-9+]+", key.value)} - {"ctrl+c", "ctrl+q"}
-_SHOWN = {"up": "↑", "down": "↓", "left": "←", "right": "→", "escape": "esc"}
 
 
 def keymap(entries: Mapping[str, object], notify: Notify) -> Keymap:

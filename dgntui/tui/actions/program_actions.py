@@ -16,6 +16,17 @@ from dgntui.tui.app_state import AppState, OpenProgram
 from dgntui.tui.jobs import Job
 
 _LANE = "program"
+_TAKE_A_PLUS = (
+    *("vi", "vim", "nvim", "gvim", "mvim", "nano", "pico", "emacs", "emacsclient", "mg"),
+    *("micro", "kak", "joe", "ne", "mcedit", "gedit", "editor", "sensible-editor"),
+)
+_AT_A_LINE = {
+    **dict.fromkeys(_TAKE_A_PLUS, ("+{line}", "{file}")),
+    **dict.fromkeys(("code", "code-insiders", "codium", "cursor"), ("--goto", "{file}:{line}")),
+    **dict.fromkeys(("subl", "zed", "hx", "helix"), ("{file}:{line}",)),
+    **dict.fromkeys(("kate", "pycharm", "mate"), ("--line", "{line}", "{file}")),
+}
+"""By editor, the arguments that open a file at a line. Another might take them for file names."""
 
 
 def open_program(state: AppState, spelling: str) -> None:
@@ -86,22 +97,6 @@ def _stamp(file: ProgramFile) -> tuple[int, ...]:
     except OSError:
         return ()
     return status.st_mtime_ns, status.st_size, status.st_ino
-
-
-# Opening the user's program in their own editor.
-
-
-_TAKE_A_PLUS = (
-    *("vi", "vim", "nvim", "gvim", "mvim", "nano", "pico", "emacs", "emacsclient", "mg"),
-    *("micro", "kak", "joe", "ne", "mcedit", "gedit", "editor", "sensible-editor"),
-)
-_AT_A_LINE = {
-    **dict.fromkeys(_TAKE_A_PLUS, ("+{line}", "{file}")),
-    **dict.fromkeys(("code", "code-insiders", "codium", "cursor"), ("--goto", "{file}:{line}")),
-    **dict.fromkeys(("subl", "zed", "hx", "helix"), ("{file}:{line}",)),
-    **dict.fromkeys(("kate", "pycharm", "mate"), ("--line", "{line}", "{file}")),
-}
-"""By editor, the arguments that open a file at a line. Another might take them for file names."""
 
 
 def edit_program(state: AppState) -> None:

@@ -11,6 +11,8 @@ from dgntui.tui.app_state import SPEEDS, AppState, Remark
 from dgntui.tui.dialogs.dialog import Choice, Dialog, Menu
 from dgntui.tui.panes.events import events_around
 
+_LISTED = 400
+
 
 def step(state: AppState, *, backwards: bool = False) -> None:
     state.view.playing = False
@@ -187,12 +189,6 @@ def follow_lead(state: AppState) -> Dialog | None:
         )
     go(answer.leads[0])
     return None
-
-
-# The list of events: the packets round the present one, and what the program noted or printed.
-
-
-_LISTED = 400
 
 
 def list_events(state: AppState) -> Dialog:

@@ -20,12 +20,6 @@ from textual.widgets.option_list import Option
 
 from dgntui.inputs.errors import InputError, printable, sentence
 
-
-def literal(text: str, style: str = "") -> Content:
-    """Return text that is shown as it stands, and never read as markup."""
-    return Content.styled("\n".join(map(printable, text.split("\n"))), style)
-
-
 LIST_KEYS = [
     Binding(key, f"move('{move}')", priority=True)
     for key, move in (
@@ -36,6 +30,11 @@ LIST_KEYS = [
     )
 ]
 """For a dialog with a list."""
+
+_MORE_KEYS = {"k": "cursor_up", "j": "cursor_down", "home": "first", "end": "last"}
+_NARROW = 51
+_LINE_END = "↵"
+_LISTED_NAMES = 12
 
 
 class Dialog(ModalScreen[None]):
@@ -96,11 +95,9 @@ class Dialog(ModalScreen[None]):
             self.action_close()
 
 
-# A list to choose from.
-
-
-_NARROW = 51
-_MORE_KEYS = {"k": "cursor_up", "j": "cursor_down", "home": "first", "end": "last"}
+def literal(text: str, style: str = "") -> Content:
+    """Return text that is shown as it stands, and never read as markup."""
+    return Content.styled("\n".join(map(printable, text.split("\n"))), style)
 
 
 class Choice(NamedTuple):
@@ -156,13 +153,6 @@ class Menu(Dialog):
         await self.action_choose()
 
 
-# A question that is answered with a line of text.
-
-
-_LINE_END = "↵"
-_LISTED_NAMES = 12
-
-
 class Entry(Input):
     """A line of input that takes the focus, and keeps every line of a paste."""
 
@@ -211,14 +201,6 @@ class Prompt(Dialog):
             self.action_close()
 
 
-def _shared_start(names: list[str]) -> str:
-    """Return the longest text with which all these names begin."""
-    start = names[0]
-    while not all(name.startswith(start) for name in names):
-        start = start[:-1]
-    return start
-
-
 class PathPrompt(Prompt):
     """A prompt for a file's name.
 
@@ -244,10 +226,12 @@ class PathPrompt(Prompt):
         self.query_one(".about", Static).update(literal(shown))
 
 
-# The command palette: type to narrow a list, then choose.
-#
-# Textual's own searches in the background, so it misreads fast typing and crashes on a double
-# enter.
+def _shared_start(names: list[str]) -> str:
+    """Return the longest text with which all these names begin."""
+    start = names[0]
+    while not all(name.startswith(start) for name in names):
+        start = start[:-1]
+    return start
 
 
 class Palette(Dialog):

@@ -18,10 +18,11 @@ from dgntui.studies.sizes import Size
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import LIST_KEYS, Choice, Dialog, Entry, Menu, Prompt, literal
 
-# Random faults: a mode and a number.
-
-
 _MOST = 99
+_ABOUT = "To change it, give options of verify, like --k 2..5 --failures 0,1"
+_UNREADABLE = "These options make no question yet. Enter says why."
+_SYNTAX = "Type tests on a hop, all of which must hold:\n{tests}\nphase=broadcast  fate=lost"
+_PROGRAM_SYNTAX = "\nYour own: kind=ack  self.seen=True  line=12"
 
 
 class RandomFaults(Menu):
@@ -58,13 +59,6 @@ class RandomFaults(Menu):
         self._state.session.edit(replace(scenario, faults=tuple(faults)))
 
 
-# The dialog that shows what is to be asked about the strategy, and lets the user change it.
-
-
-_ABOUT = "To change it, give options of verify, like --k 2..5 --failures 0,1"
-_UNREADABLE = "These options make no question yet. Enter says why."
-
-
 class VerifyPrompt(Prompt):
     """A line of options under the question that they ask. An empty line is an answer too.
 
@@ -98,10 +92,6 @@ class VerifyPrompt(Prompt):
 
     async def action_submit(self) -> None:
         await self.answer(partial(self._accept, await self.query_one(Entry).typed()))
-
-
-_SYNTAX = "Type tests on a hop, all of which must hold:\n{tests}\nphase=broadcast  fate=lost"
-_PROGRAM_SYNTAX = "\nYour own: kind=ack  self.seen=True  line=12"
 
 
 class Breakpoints(Dialog):

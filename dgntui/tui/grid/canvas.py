@@ -17,14 +17,6 @@ from dgntui.tui.line_widget import Line
 _BLANK = ord(" ")
 
 
-def codes(texts: Sequence[str] | str) -> Ints:
-    """Return the code points of texts, a row for each.
-
-    Shorter texts are padded with 0, which draws nothing.
-    """
-    return np.array(list(texts), dtype=np.str_).view(np.uint32).reshape(len(texts), -1)
-
-
 class Canvas:
     """A glyph and a packed style for each cell of the grid, and a record of what was drawn."""
 
@@ -92,9 +84,6 @@ class Canvas:
         return lines
 
 
-# Everything that one picture of the grid is made from.
-
-
 class Frame(NamedTuple):
     """The scene, the camera and the marks from which one picture of the grid is drawn."""
 
@@ -130,3 +119,11 @@ class Frame(NamedTuple):
         """Return a router's row, and its first column."""
         x, y = self.point(label)
         return int(self.camera.row(y)), int(self.camera.column(x, y))
+
+
+def codes(texts: Sequence[str] | str) -> Ints:
+    """Return the code points of texts, a row for each.
+
+    Shorter texts are padded with 0, which draws nothing.
+    """
+    return np.array(list(texts), dtype=np.str_).view(np.uint32).reshape(len(texts), -1)

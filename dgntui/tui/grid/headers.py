@@ -28,6 +28,13 @@ from dgntui.tui.grid.canvas import Canvas, Frame, codes
 from dgntui.tui.grid.wraps import draw_wraps
 
 _BREAKPOINT_COLUMN = 3
+_LOOKS = (*looks.LINKS.values(), looks.STUB, looks.PHASE_TRAIL)
+_STUB, _PHASE_TRAIL = len(looks.LINKS), len(looks.LINKS) + 1
+_STYLES = np.array([look.style for look in _LOOKS])
+_IDLE, _USED, _FRONT = LinkState.IDLE.value, LinkState.USED.value, LinkState.FRONT.value
+_REVERSED_WAYS = np.array([0, 2, 1, 3])
+_NEAR, _FAR, _WHOLE = 1, 2, 3
+"""Which of a link's ends are in the tile."""
 
 
 def draw_headers(canvas: Canvas, frame: Frame) -> None:
@@ -54,12 +61,6 @@ def draw_headers(canvas: Canvas, frame: Frame) -> None:
     draw_wraps(canvas, frame)
     if camera.zoom.is_roomy and camera.centre == (cx, cy):
         draw_margins(canvas, frame, x, y)
-
-
-@cache
-def _wide_glyphs(width: int) -> Ints:
-    """Return the code points of each router state's glyph, centred in so many columns."""
-    return codes([look.wide.center(width) for look in looks.ROUTERS.values()])
 
 
 def _draw_routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
@@ -93,6 +94,12 @@ def _draw_routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
     is_open = (styles & REVERSE == 0) & (routers.state != RouterState.CUT_OFF.value)
     glyphs[(glyphs == ord(" ")) & is_open[:, None]] = 0
     canvas.put(rows[:, None], columns[:, None] + np.arange(width), glyphs, styles[:, None])
+
+
+@cache
+def _wide_glyphs(width: int) -> Ints:
+    """Return the code points of each router state's glyph, centred in so many columns."""
+    return codes([look.wide.center(width) for look in looks.ROUTERS.values()])
 
 
 def _underline_bad_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
@@ -168,52 +175,7 @@ def _draw_cursor(canvas: Canvas, frame: Frame) -> None:
         canvas.write(row - 1 if row else 1, start, frame.tag, Colour.ACCENT | CHIP)
 
 
-# The links at the close zooms. One that wraps round is drawn twice: as a stub on each edge.
-
-
-_LOOKS = (*looks.LINKS.values(), looks.STUB, looks.PHASE_TRAIL)
-_STUB, _PHASE_TRAIL = len(looks.LINKS), len(looks.LINKS) + 1
-_STYLES = np.array([look.style for look in _LOOKS])
-_IDLE, _USED, _FRONT = LinkState.IDLE.value, LinkState.USED.value, LinkState.FRONT.value
-_REVERSED_WAYS = np.array([0, 2, 1, 3])
-_NEAR, _FAR, _WHOLE = 1, 2, 3
-"""Which of a link's ends are in the tile."""
-
-
-class Course(NamedTuple):
-    """The cells of a link, counted from the first cell of the router whose port names it."""
-
-    rows: Ints
-    columns: Ints
-    shafts: Mask
-    """By the ends that are in the tile, which of those cells are drawn."""
-    marks: Ints
-    """By the same, the index of the cell that has the mark."""
-    glyphs: Ints
-    """By look, the shaft and then the mark for each of the ways."""
-
-
-@cache
-def _course(name: str, kind: type[GridPort], zoom: Zoom) -> Course:
-    """Work out the cells and glyphs of the link at a port, for one zoom.
-
-    The port is given by name and kind, since those of two kinds are equal as numbers.
-    """
-    port, width = kind[name], len(kind)
-    if not port.direction[1]:  # the shaft runs on under a narrow glyph's padding
-        under = width // 2 - 1
-        columns = np.arange(width - under, int(zoom.columns) + under)
-        rows = np.zeros_like(columns)
-    else:
-        under, rows = 0, -np.arange(1, int(zoom.rows))
-        columns = np.ones_like(rows)
-        if kind is not Compass:
-            columns = -1 - rows + width - 2 if name == "NE" else 2 + rows
-    cells, first, last = np.arange(len(rows)), under, len(rows) - 1 - under
-    stub = (last - first) // 4
-    shafts = np.array([cells < 0, cells <= first + stub, cells >= last - stub, cells >= 0])
-    marks = np.array([0, first + stub, last - stub, (first + last + port.direction[1]) // 2])
-    return Course(rows, columns, shafts, marks, codes([look.glyphs(port) for look in _LOOKS]))
+# The links. One that wraps round is drawn twice: as a stub on each edge.
 
 
 def draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> None:
@@ -277,6 +239,42 @@ def _read(scene: Scene, labels: Ints, port: Port, ends: Ints) -> Links:
         own = scene.links(scene.network.beyond(labels[outside], port), port.opposite)
         state[outside], ways[outside] = own.state, _REVERSED_WAYS[own.ways]
     return Links(state, ways, hues)
+
+
+class Course(NamedTuple):
+    """The cells of a link, counted from the first cell of the router whose port names it."""
+
+    rows: Ints
+    columns: Ints
+    shafts: Mask
+    """By the ends that are in the tile, which of those cells are drawn."""
+    marks: Ints
+    """By the same, the index of the cell that has the mark."""
+    glyphs: Ints
+    """By look, the shaft and then the mark for each of the ways."""
+
+
+@cache
+def _course(name: str, kind: type[GridPort], zoom: Zoom) -> Course:
+    """Work out the cells and glyphs of the link at a port, for one zoom.
+
+    The port is given by name and kind, since those of two kinds are equal as numbers.
+    """
+    port, width = kind[name], len(kind)
+    if not port.direction[1]:  # the shaft runs on under a narrow glyph's padding
+        under = width // 2 - 1
+        columns = np.arange(width - under, int(zoom.columns) + under)
+        rows = np.zeros_like(columns)
+    else:
+        under, rows = 0, -np.arange(1, int(zoom.rows))
+        columns = np.ones_like(rows)
+        if kind is not Compass:
+            columns = -1 - rows + width - 2 if name == "NE" else 2 + rows
+    cells, first, last = np.arange(len(rows)), under, len(rows) - 1 - under
+    stub = (last - first) // 4
+    shafts = np.array([cells < 0, cells <= first + stub, cells >= last - stub, cells >= 0])
+    marks = np.array([0, first + stub, last - stub, (first + last + port.direction[1]) // 2])
+    return Course(rows, columns, shafts, marks, codes([look.glyphs(port) for look in _LOOKS]))
 
 
 # What a roomy zoom adds round the tile: axes, and where each wrap-around stub leads.

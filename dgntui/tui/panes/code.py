@@ -19,137 +19,6 @@ from dgntui.tui.cell_styles import BOLD, CHIP, Colour, on
 from dgntui.tui.line_widget import Line, folded, length, wrapped
 from dgntui.tui.panes.pane import Pane, plain
 
-# A program's values, laid out to be read. They come as text, so it is text that is unfolded.
-
-
-_CHANGED = Colour.ROUTE | BOLD
-_LINES_TO_A_VALUE = 6
-_BRACKETED = re.compile(r"([\w.]*)[(\[{](.+)[)\]}]")
-_TOKEN = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|, |: |.""")
-
-
-def value_lines(values: Values, earlier: Values | None, width: int) -> list[Line]:
-    """Lay out names and their values, as many to a line as fit.
-
-    Those that differ from the earlier ones have a star.
-    """
-    lines: list[Line] = []
-    has_room = False
-    for name, value in values:
-        is_new = earlier is not None and (name, value) not in earlier
-        style = _CHANGED if is_new else Colour.TEXT
-        star = "*" if is_new else ""
-        texts = _laid_out(printable(f"{star}{name}="), printable(value), width)
-        if has_room and not texts[1:] and length(lines[-1]) + 2 + cell_len(texts[0]) <= width:
-            lines[-1].append((f"  {texts[0]}", style))
-        else:
-            lines += ([(text, style)] for text in texts)
-        has_room = not texts[1:]
-    return lines
-
-
-@lru_cache(maxsize=128)
-def _laid_out(head: str, value: str, width: int) -> tuple[str, ...]:
-    """Lay out one value after its name, cut to a few lines."""
-    lines = _unfolded(head, value, width)
-    if len(lines) > _LINES_TO_A_VALUE:
-        lines[_LINES_TO_A_VALUE - 1 :] = [f" … {len(lines) - _LINES_TO_A_VALUE + 1} more lines"]
-    return tuple(lines)
-
-
-def _unfolded(head: str, value: str, width: int) -> list[str]:
-    """Break a value into lines.
-
-    A collection or a record that is too long has its items below it, indented and whole.
-    """
-    if cell_len(head + value) <= width:
-        return [head + value]
-    if not (match := _BRACKETED.fullmatch(value)):
-        return [text for ((text, _),) in wrapped(head + value, width)]
-    lines = [f"{head.rstrip('=: ')}: {match[1]}".strip(" ") if head else match[1] or "-"]
-    has_room = False
-    for item in _parted(match[2], ", "):
-        key, *rest = _parted(item, ": ")
-        field = re.match(r"\w+=", item)
-        if field:
-            name = field[0]
-        elif rest:
-            name = f"{key}: "
-        else:
-            name = ""
-        below = _unfolded(name, item[len(name) :], width - 1)
-        if has_room and not below[1:] and cell_len(f"{lines[-1]}, {item}") <= width:
-            lines[-1] += f", {item}"
-        else:
-            lines += (f" {text}" for text in below)
-        has_room = not below[1:]
-    return lines
-
-
-def _parted(text: str, separator: str) -> Iterator[str]:
-    """Split text at a separator, but not inside brackets or quotes."""
-    depth = start = 0
-    for token in _TOKEN.finditer(text):
-        if token[0] in ("(", "[", "{"):
-            depth += 1
-        elif token[0] in (")", "]", "}"):
-            depth -= 1
-        if token[0] == separator and not depth:
-            yield text[start : token.start()]
-            start = token.end()
-    yield text[start:]
-
-
-# What a router holds under a program: its attributes, its queues and timers.
-
-
-def state_pane(state: AppState, width: int, _height: int) -> Pane:
-    """Show a router's attributes after a whole step. A star marks what that step changed."""
-    navigator, calls = state.navigator, state.session.analysis.calls
-    if not calls:
-        return Pane("State", [])
-    label, step = navigator.cursor.label, navigator.step
-    start, stop = calls.first_call(step), calls.first_call(step + 1)
-    lines = value_lines(calls.state(label, stop), calls.state(label, start), width)
-    for text in (*_queues(navigator, calls, stop), *_timers(navigator, calls, stop)):
-        lines += wrapped(text, width, Colour.ACCENT)
-    lines += printed_lines(calls, range(start, stop), label, width)
-    return Pane(f"State of {navigator.cursor}", lines)
-
-
-def printed_lines(calls: CallLog, numbers: range, label: int, width: int) -> list[Line]:
-    """Return the first three lines that a router printed in these calls."""
-    start, stop = (bisect_left(calls.printed, (end,)) for end in (numbers.start, numbers.stop))
-    own = [each.text for each in calls.printed[start:stop] if calls[each.call].label == label]
-    return [line for text in own[:3] for line in wrapped(f"> {text.strip()}", width, Colour.MUTED)]
-
-
-def _queues(navigator: Navigator, calls: CallLog, before: int) -> Iterator[str]:
-    """Say how many packets wait at each port of the router under the cursor.
-
-    A port sends one packet in a step, so its queue is as long as the steps that it is busy.
-    """
-    analysis, label, step = navigator.analysis, navigator.cursor.label, navigator.step
-    own = [number for number in calls.calls_of(label) if number < before]
-    busy_until = calls.queues_after(own[-1]) if own else None
-    if not own or not busy_until:
-        return
-    down = (f for f in analysis.scenario.faults if f.node.label == label and not f.is_link)
-    if any(f.window and calls[own[-1]].step < f.window.first <= step for f in down):
-        return
-    ports = (port for port in navigator.network.numbered_ports if busy_until[port] > step)
-    waiting = (f"{port.word} {busy_until[port] - step}" for port in ports)
-    if listed := ", ".join(waiting):
-        yield f"queued: {listed}"
-
-
-def _timers(navigator: Navigator, calls: CallLog, before: int) -> Iterator[str]:
-    """Say in which steps the timers of the router under the cursor are due."""
-    if due := [s for s in calls.timers(navigator.cursor.label, before) if s > navigator.step]:
-        steps = ", ".join(map(str, due[:4])) + ("…" if len(due) > 4 else "")
-        yield f"{counted(len(due), 'timer')}: step {steps}"
-
-
 _COLOURS = {
     Token.Literal.String.Doc: Colour.MUTED,
     Token.Comment: Colour.MUTED,
@@ -160,7 +29,42 @@ _COLOURS = {
     Token.Name.Function: Colour.TEXT | BOLD,
     Token.Name.Builtin: Colour.BRIGHT + 3,
 }
+_CHANGED = Colour.ROUTE | BOLD
 _FEWEST_LINES = 5
+_VALUE_LINES = 4
+_LINES_TO_A_VALUE = 6
+_BRACKETED = re.compile(r"([\w.]*)[(\[{](.+)[)\]}]")
+_TOKEN = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|, |: |.""")
+
+
+def algorithm_pane(state: AppState, width: int, height: int) -> Pane | None:
+    """Show the listing and its values. Where they do not both fit, the listing scrolls."""
+    session = state.session
+    if (executed_line := session.navigator.executed_line) is None:
+        return None
+    code: list[Line] = [
+        plain(f"▶{text}".ljust(width), Colour.ACCENT | CHIP)
+        if number == executed_line.line
+        else plain(f" {text}")
+        for number, text in enumerate(executed_line.listing.lines)
+    ]
+    values = [
+        line for text in executed_line.values for line in wrapped(text, width, Colour.ROUTE | BOLD)
+    ]
+    if executed_line.distances:
+        values.append(
+            plain(f"to faults: {', '.join(map(str, executed_line.distances))}", Colour.ROUTE)
+        )
+    kept_rows = _VALUE_LINES + 1 if executed_line.distances else _VALUE_LINES
+    values += [[]] * (kept_rows - len(values))
+    where = (
+        ""
+        if session.navigator.position.row == SCAN
+        else f" at {session.navigator.network.node(executed_line.node)}"
+    )
+    room = max(height - len(values), 1)
+    start = max(executed_line.line + 1 - room, 0)
+    return Pane(executed_line.listing.title + where, code[start : start + room] + values)
 
 
 def source_panes(state: AppState, width: int, height: int, gap: int) -> list[Pane]:
@@ -259,37 +163,123 @@ def _coloured(text: str) -> list[Line]:
     return lines
 
 
-# The algorithm that is running, with its present line and values.
+def state_pane(state: AppState, width: int, _height: int) -> Pane:
+    """Show a router's attributes after a whole step. A star marks what that step changed."""
+    navigator, calls = state.navigator, state.session.analysis.calls
+    if not calls:
+        return Pane("State", [])
+    label, step = navigator.cursor.label, navigator.step
+    start, stop = calls.first_call(step), calls.first_call(step + 1)
+    lines = value_lines(calls.state(label, stop), calls.state(label, start), width)
+    for text in (*_queues(navigator, calls, stop), *_timers(navigator, calls, stop)):
+        lines += wrapped(text, width, Colour.ACCENT)
+    lines += printed_lines(calls, range(start, stop), label, width)
+    return Pane(f"State of {navigator.cursor}", lines)
 
 
-_VALUE_LINES = 4
+def printed_lines(calls: CallLog, numbers: range, label: int, width: int) -> list[Line]:
+    """Return the first three lines that a router printed in these calls."""
+    start, stop = (bisect_left(calls.printed, (end,)) for end in (numbers.start, numbers.stop))
+    own = [each.text for each in calls.printed[start:stop] if calls[each.call].label == label]
+    return [line for text in own[:3] for line in wrapped(f"> {text.strip()}", width, Colour.MUTED)]
 
 
-def algorithm_pane(state: AppState, width: int, height: int) -> Pane | None:
-    """Show the listing and its values. Where they do not both fit, the listing scrolls."""
-    session = state.session
-    if (executed_line := session.navigator.executed_line) is None:
-        return None
-    code: list[Line] = [
-        plain(f"▶{text}".ljust(width), Colour.ACCENT | CHIP)
-        if number == executed_line.line
-        else plain(f" {text}")
-        for number, text in enumerate(executed_line.listing.lines)
-    ]
-    values = [
-        line for text in executed_line.values for line in wrapped(text, width, Colour.ROUTE | BOLD)
-    ]
-    if executed_line.distances:
-        values.append(
-            plain(f"to faults: {', '.join(map(str, executed_line.distances))}", Colour.ROUTE)
-        )
-    kept_rows = _VALUE_LINES + 1 if executed_line.distances else _VALUE_LINES
-    values += [[]] * (kept_rows - len(values))
-    where = (
-        ""
-        if session.navigator.position.row == SCAN
-        else f" at {session.navigator.network.node(executed_line.node)}"
-    )
-    room = max(height - len(values), 1)
-    start = max(executed_line.line + 1 - room, 0)
-    return Pane(executed_line.listing.title + where, code[start : start + room] + values)
+def _queues(navigator: Navigator, calls: CallLog, before: int) -> Iterator[str]:
+    """Say how many packets wait at each port of the router under the cursor.
+
+    A port sends one packet in a step, so its queue is as long as the steps that it is busy.
+    """
+    analysis, label, step = navigator.analysis, navigator.cursor.label, navigator.step
+    own = [number for number in calls.calls_of(label) if number < before]
+    busy_until = calls.queues_after(own[-1]) if own else None
+    if not own or not busy_until:
+        return
+    down = (f for f in analysis.scenario.faults if f.node.label == label and not f.is_link)
+    if any(f.window and calls[own[-1]].step < f.window.first <= step for f in down):
+        return
+    ports = (port for port in navigator.network.numbered_ports if busy_until[port] > step)
+    waiting = (f"{port.word} {busy_until[port] - step}" for port in ports)
+    if listed := ", ".join(waiting):
+        yield f"queued: {listed}"
+
+
+def _timers(navigator: Navigator, calls: CallLog, before: int) -> Iterator[str]:
+    """Say in which steps the timers of the router under the cursor are due."""
+    if due := [s for s in calls.timers(navigator.cursor.label, before) if s > navigator.step]:
+        steps = ", ".join(map(str, due[:4])) + ("…" if len(due) > 4 else "")
+        yield f"{counted(len(due), 'timer')}: step {steps}"
+
+
+# A program's values, laid out to be read. They come as text, so it is text that is unfolded.
+
+
+def value_lines(values: Values, earlier: Values | None, width: int) -> list[Line]:
+    """Lay out names and their values, as many to a line as fit.
+
+    Those that differ from the earlier ones have a star.
+    """
+    lines: list[Line] = []
+    has_room = False
+    for name, value in values:
+        is_new = earlier is not None and (name, value) not in earlier
+        style = _CHANGED if is_new else Colour.TEXT
+        star = "*" if is_new else ""
+        texts = _laid_out(printable(f"{star}{name}="), printable(value), width)
+        if has_room and not texts[1:] and length(lines[-1]) + 2 + cell_len(texts[0]) <= width:
+            lines[-1].append((f"  {texts[0]}", style))
+        else:
+            lines += ([(text, style)] for text in texts)
+        has_room = not texts[1:]
+    return lines
+
+
+@lru_cache(maxsize=128)
+def _laid_out(head: str, value: str, width: int) -> tuple[str, ...]:
+    """Lay out one value after its name, cut to a few lines."""
+    lines = _unfolded(head, value, width)
+    if len(lines) > _LINES_TO_A_VALUE:
+        lines[_LINES_TO_A_VALUE - 1 :] = [f" … {len(lines) - _LINES_TO_A_VALUE + 1} more lines"]
+    return tuple(lines)
+
+
+def _unfolded(head: str, value: str, width: int) -> list[str]:
+    """Break a value into lines.
+
+    A collection or a record that is too long has its items below it, indented and whole.
+    """
+    if cell_len(head + value) <= width:
+        return [head + value]
+    if not (match := _BRACKETED.fullmatch(value)):
+        return [text for ((text, _),) in wrapped(head + value, width)]
+    lines = [f"{head.rstrip('=: ')}: {match[1]}".strip(" ") if head else match[1] or "-"]
+    has_room = False
+    for item in _parted(match[2], ", "):
+        key, *rest = _parted(item, ": ")
+        field = re.match(r"\w+=", item)
+        if field:
+            name = field[0]
+        elif rest:
+            name = f"{key}: "
+        else:
+            name = ""
+        below = _unfolded(name, item[len(name) :], width - 1)
+        if has_room and not below[1:] and cell_len(f"{lines[-1]}, {item}") <= width:
+            lines[-1] += f", {item}"
+        else:
+            lines += (f" {text}" for text in below)
+        has_room = not below[1:]
+    return lines
+
+
+def _parted(text: str, separator: str) -> Iterator[str]:
+    """Split text at a separator, but not inside brackets or quotes."""
+    depth = start = 0
+    for token in _TOKEN.finditer(text):
+        if token[0] in ("(", "[", "{"):
+            depth += 1
+        elif token[0] in (")", "]", "}"):
+            depth -= 1
+        if token[0] == separator and not depth:
+            yield text[start : token.start()]
+            start = token.end()
+    yield text[start:]

@@ -11,6 +11,8 @@ from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, wrapped
 from dgntui.tui.panes.pane import Pane, plain
 
+_MOST_FAULTS = 6
+
 
 def remark_pane(remark: Remark, width: int) -> Pane:
     title, style = ("Error", Colour.FAULT) if remark.is_error else ("Note", Colour.ACCENT)
@@ -106,9 +108,6 @@ def overlay_pane(state: AppState, width: int) -> Pane | None:
 
 
 # Lines that say what to do: at the start, in a guided example, and for a scenario's question.
-
-
-_MOST_FAULTS = 6
 
 
 def first_steps(state: AppState, width: int) -> list[Line]:

@@ -10,6 +10,12 @@ from dgntui.network.arrays import Ints, Mask
 from dgntui.network.listed import ListedGraph
 from dgntui.network.topology import Topology
 
+_LEFT, _RIGHT = 1, 2
+"""The cells beside the first and the last column, for the cursor and for letters."""
+_SHORTEST_NAME, _LONGEST_NAME = 4, 9
+_GAPS = (8, 7, 6, 5, 4)
+_SCROLLED_GAP = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -94,16 +100,6 @@ def layout_of(network: Topology, root: int) -> Layout:
         depth,
         max(row, len(unjoined)),
     )
-
-
-# The part of a tree's layout that is on the screen.
-
-
-_LEFT, _RIGHT = 1, 2
-"""The cells beside the first and the last column, for the cursor and for letters."""
-_SHORTEST_NAME, _LONGEST_NAME = 4, 9
-_GAPS = (8, 7, 6, 5, 4)
-_SCROLLED_GAP = 5
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,19 @@ from dgntui.strategies.catalog import STRATEGIES, parse_strategy
 from dgntui.strategies.program_file import ProgramFile, names_a_program, read_code
 from dgntui.verification.marking.archive import Unzipped, unpack
 
+_LITTER = ("__macosx", "__pycache__", "thumbs.db", "desktop.ini")
+_MOST_NAMED = 10
+_CLASS = re.compile(r"^[ \t]*class\s+(\w+)\s*\(([^)]*)", re.MULTILINE)
+_RENAMED = re.compile(r"(?P<student>.+?_\d+)_(?P<upload>\d+|assignsubmission_[a-z]+)_(?P<file>.*)")
+"""Canvas's ``studenta_101_9001_router.py``, or Moodle's ``A_101_assignsubmission_file_a.py``."""
+
+_ARCHIVE = "an archive, which is not opened here; unpack it into a folder for that student"
+_KINDS = {
+    ".ipynb": "a notebook; save the code of its program as a .py file",
+    **dict.fromkeys((".zip", ".7z", ".rar", ".tar", ".gz", ".tgz"), _ARCHIVE),
+}
+_OTHER_KIND = "not a .py file; ask for the program as one, or remove it if it is no student's"
+
 
 class Submission(NamedTuple):
     """One program to be marked, under the name that its row will have."""
@@ -66,18 +79,34 @@ def submissions_in(
     return list(found.values())
 
 
-def _items_in(text: str) -> list[str]:
-    """Split a ``--strategy`` at its commas, unless the whole of it names a folder or a file."""
-    if os.path.exists(_path(text)):  # noqa: PTH110 - it never raises
-        return [text]
-    return [item.strip() for item in text.split(",")]
-
-
 def code_beside(submissions: list[Submission]) -> list[Path]:
     """Return the programs' files, and each module that one of them could import from its folder."""
     paths = [each.path for each in submissions if each.path]
     folders = dict.fromkeys(path.parent for path in paths)
     return [*paths, *(path for folder in folders for path in folder.glob("*.[pP][yY]"))]
+
+
+def renamed_module(error: str, program: Path) -> tuple[str, Path] | None:
+    """Find the module that a program failed to import, if a download renamed it beside the program.
+
+    Returns:
+        The name of the module, and the file that it now is.
+    """
+    if not (missing := re.search(r"No module named '(\w+)'", error)):
+        return None
+    for path in sorted(program.parent.glob(f"*_{missing[1]}*.py")):
+        renamed = _RENAMED.fullmatch(path.name)
+        is_it = renamed and re.fullmatch(rf"{missing[1]}(-\d+)?\.py", renamed["file"])
+        if is_it and path != program and of_one_student(path, program):
+            return missing[1], path
+    return None
+
+
+def _items_in(text: str) -> list[str]:
+    """Split a ``--strategy`` at its commas, unless the whole of it names a folder or a file."""
+    if os.path.exists(_path(text)):  # noqa: PTH110 - it never raises
+        return [text]
+    return [item.strip() for item in text.split(",")]
 
 
 def _add(found: dict[str, Submission], new: Submission) -> None:
@@ -204,74 +233,7 @@ def _path(text: str) -> Path:
     return Path(os.path.expanduser(text))  # noqa: PTH111 - Path's own raises for ~nobody
 
 
-# Makes sense of what students hand in, from the names and the text of files. None is run.
-
-
-_LITTER = ("__macosx", "__pycache__", "thumbs.db", "desktop.ini")
-_MOST_NAMED = 10
-_CLASS = re.compile(r"^[ \t]*class\s+(\w+)\s*\(([^)]*)", re.MULTILINE)
-_RENAMED = re.compile(r"(?P<student>.+?_\d+)_(?P<upload>\d+|assignsubmission_[a-z]+)_(?P<file>.*)")
-"""Canvas's ``studenta_101_9001_router.py``, or Moodle's ``A_101_assignsubmission_file_a.py``."""
-
-_ARCHIVE = "an archive, which is not opened here; unpack it into a folder for that student"
-_KINDS = {
-    ".ipynb": "a notebook; save the code of its program as a .py file",
-    **dict.fromkeys((".zip", ".7z", ".rar", ".tar", ".gz", ".tgz"), _ARCHIVE),
-}
-_OTHER_KIND = "not a .py file; ask for the program as one, or remove it if it is no student's"
-
-
-def is_litter(name: str) -> bool:
-    """Say whether a file or a folder is hidden, or is one that a system leaves behind."""
-    return name.startswith((".", "~$")) or name.lower() in _LITTER
-
-
-def is_code(path: Path) -> bool:
-    return path.suffix.lower() == ".py"
-
-
-def listed(names: Sequence[str]) -> str:
-    """Join names with commas, and only count those after the first few."""
-    text, more = ", ".join(names[:_MOST_NAMED]), len(names) - _MOST_NAMED
-    return f"{text} and {more:,} more" if more > 0 else text
-
-
-def why_not_a_program(name: str) -> str:
-    """Say what a file that is not Python is, and how to get a program in its place."""
-    return f"{name} is {_KINDS.get(Path(name).suffix.lower(), _OTHER_KIND)}"
-
-
-def of_one_student(first: Path, second: Path) -> bool:
-    """Say whether two entries of a class's folder are plainly of the same student.
-
-    Canvas numbers each upload. So names that share both numbers, as ``cs_101_2026_ann.py`` and
-    ``cs_101_2026_bob.pdf`` do, are not Canvas's, and may be two students'.
-    """
-    one, other = _RENAMED.fullmatch(first.name), _RENAMED.fullmatch(second.name)
-    if one and other and one["student"] == other["student"]:
-        return one["upload"] != other["upload"] or not one["upload"].isdigit()
-    return _without_its_kind(first) == _without_its_kind(second)
-
-
-def _without_its_kind(path: Path) -> str:
-    """Return a name without its extension. A folder, such as ``j.doe``, has none."""
-    return path.name if os.path.isdir(path) else path.stem  # noqa: PTH112 - it never raises
-
-
-def renamed_module(error: str, program: Path) -> tuple[str, Path] | None:
-    """Find the module that a program failed to import, if a download renamed it beside the program.
-
-    Returns:
-        The name of the module, and the file that it now is.
-    """
-    if not (missing := re.search(r"No module named '(\w+)'", error)):
-        return None
-    for path in sorted(program.parent.glob(f"*_{missing[1]}*.py")):
-        renamed = _RENAMED.fullmatch(path.name)
-        is_it = renamed and re.fullmatch(rf"{missing[1]}(-\d+)?\.py", renamed["file"])
-        if is_it and path != program and of_one_student(path, program):
-            return missing[1], path
-    return None
+# Making sense of what students hand in, from the names and the text of files.
 
 
 def program_in(folder: Path, shown: str, spared: Sequence[Path]) -> str:
@@ -337,3 +299,40 @@ def _text_of(path: Path) -> str:
                 return read_code(str(path))
             return path.read_text(encoding="latin-1")
     return ""
+
+
+def is_litter(name: str) -> bool:
+    """Say whether a file or a folder is hidden, or is one that a system leaves behind."""
+    return name.startswith((".", "~$")) or name.lower() in _LITTER
+
+
+def is_code(path: Path) -> bool:
+    return path.suffix.lower() == ".py"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Join names with commas, and only count those after the first few."""
+    text, more = ", ".join(names[:_MOST_NAMED]), len(names) - _MOST_NAMED
+    return f"{text} and {more:,} more" if more > 0 else text
+
+
+def why_not_a_program(name: str) -> str:
+    """Say what a file that is not Python is, and how to get a program in its place."""
+    return f"{name} is {_KINDS.get(Path(name).suffix.lower(), _OTHER_KIND)}"
+
+
+def of_one_student(first: Path, second: Path) -> bool:
+    """Say whether two entries of a class's folder are plainly of the same student.
+
+    Canvas numbers each upload. So names that share both numbers, as ``cs_101_2026_ann.py`` and
+    ``cs_101_2026_bob.pdf`` do, are not Canvas's, and may be two students'.
+    """
+    one, other = _RENAMED.fullmatch(first.name), _RENAMED.fullmatch(second.name)
+    if one and other and one["student"] == other["student"]:
+        return one["upload"] != other["upload"] or not one["upload"].isdigit()
+    return _without_its_kind(first) == _without_its_kind(second)
+
+
+def _without_its_kind(path: Path) -> str:
+    """Return a name without its extension. A folder, such as ``j.doe``, has none."""
+    return path.name if os.path.isdir(path) else path.stem  # noqa: PTH112 - it never raises
