@@ -267,7 +267,11 @@ def _decoded(fields: Row) -> Row | Node | Fault | Fraction:
 
 
 def texts_of(file: ProgramFile | ClaimsFile) -> dict[str, str]:
-    """Return, by path, the text of a file and of each module beside it that it may import."""
+    """Return, by path, the text of a file and of each module beside it that it may import.
+
+    A module that is imported inside a function may not have been loaded when the batch begins. So
+    the imports are also read from the source, and nothing is run to find them.
+    """
     if isinstance(file, ClaimsFile):
         surroundings = file.surroundings
     else:

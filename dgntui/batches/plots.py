@@ -36,8 +36,8 @@ from dgntui.network.selection import SELECTORS
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.studies.full_study import FullStudy, Variant
 
-METHOD = "method"
-"""The field that `with_methods` adds to a row: its strategy and selector, as a Variant."""
+_METHOD = "method"
+"""The field that `_with_methods` adds to a row: its strategy and selector, as a Variant."""
 
 _MOST_LINES = 9
 _COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#000000", "#e69f00", "#56b4e9")
@@ -47,7 +47,7 @@ _AXIS_LABELS = {
     "k": "network parameter k",
     "nodes": "network size N",
     "loss": "chance that a packet is lost",
-    METHOD: "strategy",
+    _METHOD: "strategy",
     **{field: f"number of {noun}s" for field, noun in FAULT_NOUNS.items()},
 }
 _UNNAMED = "the only line"
@@ -59,12 +59,12 @@ _CAPTION: dict[str, Any] = {"fontsize": 8, "color": "#555555"}
 
 def plot_batch(rows: Sequence[Row], study: FullStudy, notify: Notify) -> Figure:
     """Plot each measure of a batch against whatever varies, with one legend for all the panels."""
-    rows = with_methods(rows)
-    layout = layout_of(rows)
-    quantities, constants = quantities_to_plot(rows, study)
+    rows = _with_methods(rows)
+    roles = _roles_of(rows)
+    quantities, constants = _quantities_to_plot(rows, study)
     if study.timing and values_of(rows, "selection_ms_mean"):
         quantities.append(SELECTION_TIME)
-    groups = list(groups_of(rows, layout.panel_fields).items())
+    groups = list(_groups_of(rows, roles.panel_fields).items())
     caption = [*fixed_settings(rows), *constants, *how_run(rows, study, "point")]
     if len(groups) > _MOST_GROUPS:
         caption.append(f"only the first {_MOST_GROUPS} of {len(groups):,} settings")
@@ -78,15 +78,15 @@ def plot_batch(rows: Sequence[Row], study: FullStudy, notify: Notify) -> Figure:
     lines = -(-len(quantities) * places // columns)
     width = max(4.4, 3.3 * columns if columns < 3 else 2.6 * columns)
     figure = Figure(figsize=(width, 2.5 * lines + 0.4), layout="constrained")
-    styles = _styles(rows, layout.line_fields)
+    styles = _styles(rows, roles.line_fields)
     is_spread = False
     for index, quantity in enumerate(quantities):
         first = None
         for place, (key, group) in enumerate(groups, index * places + 1):
             axes = figure.add_subplot(lines, columns, place, sharey=first)
             first = first or axes
-            is_spread |= _draw_panel(axes, group, quantity, layout, styles, rows)
-            axes.set_title(textwrap.fill(group_name(layout.panel_fields, key), 32), fontsize=9)
+            is_spread |= _draw_panel(axes, group, quantity, roles, styles, rows)
+            axes.set_title(textwrap.fill(_group_name(roles.panel_fields, key), 32), fontsize=9)
             if len(groups) > 1 and (place - 1) % columns:
                 axes.set_ylabel("")
 
@@ -102,14 +102,14 @@ def plot_batch(rows: Sequence[Row], study: FullStudy, notify: Notify) -> Figure:
 
 def plot_papers_experiment(rows: Sequence[Row]) -> Figure:
     """Plot success against k, and selection time against N, as in the paper's Figures 6 and 7."""
-    rows = with_methods(rows)
+    rows = _with_methods(rows)
     figure = Figure(figsize=(8.8, 3.2))
     success, time = figure.subplots(1, 2)
-    hues = _hues(values_of(rows, METHOD))
+    hues = _hues(values_of(rows, _METHOD))
     for axes, quantity, along in ((success, SUCCESS, "k"), (time, SELECTION_TIME, "nodes")):
-        for (method,), of_method in groups_of(rows, [METHOD]).items():
-            for dash, (key, line) in enumerate(groups_of(of_method, ["failures"]).items()):
-                name = group_name([METHOD, "failures"], (method, *key))
+        for (method,), of_method in _groups_of(rows, [_METHOD]).items():
+            for dash, (key, line) in enumerate(_groups_of(of_method, ["failures"]).items()):
+                name = _group_name([_METHOD, "failures"], (method, *key))
                 style = _style(hues[method], dash, name) | {"markersize": 7.0 - 2.5 * dash}
                 _draw_line(axes, [(row[along], row) for row in line], quantity, style)
         _label_axes(axes, along, quantity)
@@ -152,7 +152,7 @@ def plot_cases(rows: Sequence[Row], title: str) -> Figure:
 # What the plot of a batch shows: its measures, its axis, its panels and its lines.
 
 
-class Layout(NamedTuple):
+class _FieldRoles(NamedTuple):
     """How the fields that vary among the rows are shared out in a plot."""
 
     along: str
@@ -163,7 +163,7 @@ class Layout(NamedTuple):
     """Each combination of these has a panel for every measure."""
 
 
-def with_methods(rows: Sequence[Row]) -> list[Row]:
+def _with_methods(rows: Sequence[Row]) -> list[Row]:
     """Copy the rows, adding the method of each.
 
     Among several kinds of network, a strategy that has one selector in each is one method.
@@ -172,31 +172,31 @@ def with_methods(rows: Sequence[Row]) -> list[Row]:
     is_one_each = len(selectors) == len({each[:2] for each in selectors})
     drops_selector = is_one_each and settings_of(rows)[0] == "topology"
     return [
-        row | {METHOD: Variant(row["strategy"], None if drops_selector else row["selector"])}
+        row | {_METHOD: Variant(row["strategy"], None if drops_selector else row["selector"])}
         for row in rows
     ]
 
 
-def layout_of(rows: Sequence[Row]) -> Layout:
+def _roles_of(rows: Sequence[Row]) -> _FieldRoles:
     """Put the setting with the most values on the axis, and give the rest to lines and panels.
 
     A line stands for a strategy or for the other settings, never both, so the legend is short.
     """
     swept = [field for field in settings_of(rows) if varies(rows, field)]
     if not swept:
-        return Layout(METHOD, [], [])
+        return _FieldRoles(_METHOD, [], [])
     ordered = [field for field in swept if field not in ("topology", "mode")] or swept
     # On a tie the later field wins: a parameter before loss, loss before faults, faults before k.
     along = max(reversed(ordered), key=lambda field: len(values_of(rows, field)))
     others = [field for field in swept if field != along]
-    settings, methods = len(groups_of(rows, others)), len(values_of(rows, METHOD))
+    settings, methods = len(_groups_of(rows, others)), len(values_of(rows, _METHOD))
     are_settings_lines = others == ["topology"] or methods == 1 or settings > max(methods, 4)
     if others and are_settings_lines and settings <= _MOST_LINES:
-        return Layout(along, others, [METHOD])
-    return Layout(along, [METHOD], others)
+        return _FieldRoles(along, others, [_METHOD])
+    return _FieldRoles(along, [_METHOD], others)
 
 
-def groups_of(rows: Sequence[Row], fields: Sequence[str]) -> dict[tuple[Any, ...], list[Row]]:
+def _groups_of(rows: Sequence[Row], fields: Sequence[str]) -> dict[tuple[Any, ...], list[Row]]:
     """Sort the rows by their values of these fields.
 
     A strategy that lacks a parameter is the same whatever its value, so its row joins each group.
@@ -209,15 +209,15 @@ def groups_of(rows: Sequence[Row], fields: Sequence[str]) -> dict[tuple[Any, ...
     return groups
 
 
-def group_name(fields: Sequence[str], key: Sequence[Any]) -> str:
-    """Name one of the groups that `groups_of` makes, such as "flood, 2 faults"."""
+def _group_name(fields: Sequence[str], key: Sequence[Any]) -> str:
+    """Name one of the groups that `_groups_of` makes, such as "flood, 2 faults"."""
     return ", ".join(
-        printable(value) if field == METHOD else setting_text(field, value)
+        printable(value) if field == _METHOD else setting_text(field, value)
         for field, value in zip(fields, key, strict=True)
     )
 
 
-def quantities_to_plot(rows: Sequence[Row], study: FullStudy) -> tuple[list[Quantity], list[str]]:
+def _quantities_to_plot(rows: Sequence[Row], study: FullStudy) -> tuple[list[Quantity], list[str]]:
     """Choose the quantities that get panels, and describe those left out for being constant.
 
     Without ``--measure`` they are success, the metrics and the claims. Where success is the same
@@ -279,10 +279,10 @@ def _add_words(figure: Figure, title: str, caption: str) -> None:
 
 def _styles(rows: Sequence[Row], fields: Sequence[str]) -> dict[tuple[Any, ...], dict[str, Any]]:
     """Give each line a style, which it keeps in every panel."""
-    keys = list(groups_of(rows, fields))
-    hues = _hues([key[0] for key in keys]) if fields == [METHOD] else None
+    keys = list(_groups_of(rows, fields))
+    hues = _hues([key[0] for key in keys]) if fields == [_METHOD] else None
     return {
-        key: _style(hues[key[0]] if hues else index, index, group_name(fields, key) or _UNNAMED)
+        key: _style(hues[key[0]] if hues else index, index, _group_name(fields, key) or _UNNAMED)
         for index, key in enumerate(keys)
     }
 
@@ -301,12 +301,12 @@ def _draw_panel(
     axes: Axes,
     rows: Sequence[Row],
     quantity: Quantity,
-    layout: Layout,
+    roles: _FieldRoles,
     styles: dict[tuple[Any, ...], dict[str, Any]],
     all_rows: Sequence[Row],
 ) -> bool:
     """Draw the lines of one panel, and say whether any points were moved to stay in view."""
-    along = layout.along
+    along = roles.along
     values = values_of(all_rows, along)
     are_names = _are_names(values)
     places = {value: index if are_names else value for index, value in enumerate(values)}
@@ -317,7 +317,7 @@ def _draw_panel(
             # A strategy that lacks the parameter on the axis is the same all along it.
             for value in (values if row[along] is None else [row[along]])
         ]
-        for key, line in groups_of(rows, layout.line_fields).items()
+        for key, line in _groups_of(rows, roles.line_fields).items()
     }
     is_spread = _spread_out(list(lines.values()), quantity, sorted(places.values()))
     for key, points in lines.items():

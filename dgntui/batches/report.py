@@ -1,4 +1,4 @@
-"""Shows the rows of a batch, or those of a table of cases, as tables for people to read."""
+"""Shows the rows of a batch, or those of a table of cases, as tables for a terminal or a paper."""
 
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
@@ -38,7 +38,7 @@ from dgntui.studies.full_study import FullStudy, Variant, study_document
 Columns = dict[str, Callable[[Row], Cell]]
 """By heading, how to write a row's cell."""
 
-_HEADINGS = {
+_TEX_HEADINGS = {
     "topology": "<network",
     "failures": "faults",
     "link_failures": "failed\nlinks",
@@ -46,7 +46,7 @@ _HEADINGS = {
     "transient_failures": "transient\nfaults",
     "mode": "<mode",
 }
-_USUAL = ("reached", "delivered_at", "messages")
+_USUAL_TEX_MEASURES = ("reached", "delivered_at", "messages")
 _NO_VALUE = "-"
 _INTERVAL = "95%\ninterval"
 
@@ -56,10 +56,10 @@ def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
         return partial(_estimate, name=name, form=form, plus_minus=page.plus_minus)
 
     study = batch.study
-    setting = _setting(batch)
-    method: Columns = {"<strategy": lambda row: _method(row, len(study.selector) > 1)} | _params(
-        batch
-    )
+    setting = _setting_columns(batch)
+    method: Columns = {
+        "<strategy": lambda row: _method(row, len(study.selector) > 1)
+    } | _param_columns(batch)
     delivery: Columns = {
         "success": lambda row: percent(row["success_rate"]),
         "95% interval": lambda row: (
@@ -97,7 +97,7 @@ def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
     if study.measure:
         if not (study.claim or study.within or study.eventually):
             claims = {}
-        measures = _measures(rows, batch, delivery, page.plus_minus)
+        measures = _measure_columns(rows, batch, delivery, page.plus_minus)
         _table(page, setting | method | measures | claims | extras, rows)
         page.note(_footnote(rows, batch, page.plus_minus), "dim")
         return
@@ -113,7 +113,7 @@ def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
     page.note(_footnote(rows, batch, page.plus_minus), "dim")
 
 
-def _setting(batch: Batch) -> Columns:
+def _setting_columns(batch: Batch) -> Columns:
     """Make the columns that say what a row's trials were: the network, faults, loss and mode."""
     study = batch.study
     columns: Columns = {"k": lambda row: str(row["k"])}
@@ -133,7 +133,7 @@ def _setting(batch: Batch) -> Columns:
     return columns
 
 
-def _params(batch: Batch) -> Columns:
+def _param_columns(batch: Batch) -> Columns:
     """Make a column for each parameter that the study sets.
 
     A heading of the user's ends in spaces, which keep it apart from ours and are not shown.
@@ -145,7 +145,7 @@ def _params(batch: Batch) -> Columns:
     return {f"{name}   ": partial(cell, name=name) for name in batch.study.params}
 
 
-def _measures(rows: list[Row], batch: Batch, delivery: Columns, plus_minus: str) -> Columns:
+def _measure_columns(rows: list[Row], batch: Batch, delivery: Columns, plus_minus: str) -> Columns:
     """Make the columns of each measure that was asked for: its mean, and its worst value."""
 
     def extreme(row: Row, field: str) -> str:
@@ -166,7 +166,7 @@ def _measures(rows: list[Row], batch: Batch, delivery: Columns, plus_minus: str)
 
 def _mean_column(rows: list[Row], name: str, plus_minus: str) -> Callable[[Row], str]:
     """Make the column of a mean. Where some trials gave no value, it says how many gave one."""
-    form = form_for([row[f"{name}_mean"] for row in rows])
+    form = _form_for([row[f"{name}_mean"] for row in rows])
 
     def cell(row: Row) -> str:
         mean, trials = _estimate(row, name, form, plus_minus), row[f"{name}_trials"]
@@ -298,7 +298,7 @@ def _table(page: Page, columns: Columns, rows: list[Row]) -> None:
     )
 
 
-def form_for(means: list[float | None]) -> str:
+def _form_for(means: list[float | None]) -> str:
     """Choose a number format that shows about four digits of the largest of these means."""
     largest = max((abs(mean) for mean in means if mean), default=1)
     return f",.{max(3 - floor(log10(largest)), 1)}f" if 1e-5 < largest < 1e12 else ".3e"
@@ -309,20 +309,26 @@ def form_for(means: list[float | None]) -> str:
 
 def typeset_batch(page: TexPage, rows: list[Row], study: FullStudy) -> None:
     """Write a table of what differs from row to row, with a note of what is the same in all."""
-    keys = [_setting_column(rows, field) for field in settings_of(rows) if varies(rows, field)]
+    keys = [_tex_setting_column(rows, field) for field in settings_of(rows) if varies(rows, field)]
     has_selectors = len(study.selector) > 1
     methods = [str(Variant(r["strategy"], r["selector"] if has_selectors else None)) for r in rows]
     shared = fixed_settings(rows)
     if len(set(methods)) > 1 or not keys:
-        keys.append(_Column("<strategy", methods))
+        keys.append(_TexColumn("<strategy", methods))
     else:
         shared.append(f"strategy {methods[0]}")
 
     chosen = chosen_quantities(study)
-    quantities = chosen or [SUCCESS, *map(our_quantity, _USUAL), *users_quantities(study, rows[0])]
+    quantities = chosen or [
+        SUCCESS,
+        *map(our_quantity, _USUAL_TEX_MEASURES),
+        *users_quantities(study, rows[0]),
+    ]
     if study.timing:
         quantities = [*quantities, SELECTION_TIME]
-    columns = [c for each in quantities for c in _columns(rows, each, is_chosen=bool(chosen))]
+    columns = [
+        c for each in quantities for c in _quantity_columns(rows, each, is_chosen=bool(chosen))
+    ]
     varying = [c for c in columns if len(set(c.cells)) > 1 and c.heading != _INTERVAL]
     if varying and not chosen:
         # The interval of success stays or goes with the column of success, which is the first.
@@ -350,17 +356,19 @@ def typeset_batch(page: TexPage, rows: list[Row], study: FullStudy) -> None:
     page.table(headings, zip(*cells, strict=True), keys=len(keys), title=study.title, note=note)
 
 
-class _Column(NamedTuple):
+class _TexColumn(NamedTuple):
     heading: str
     cells: list[str]
 
 
-def _setting_column(rows: Sequence[Row], field: str) -> _Column:
+def _tex_setting_column(rows: Sequence[Row], field: str) -> _TexColumn:
     cells = ["" if row[field] is None else spelt(row[field]) for row in rows]
-    return _Column(_HEADINGS.get(field, field.removeprefix(PARAM)), cells)
+    return _TexColumn(_TEX_HEADINGS.get(field, field.removeprefix(PARAM)), cells)
 
 
-def _columns(rows: Sequence[Row], quantity: Quantity, *, is_chosen: bool) -> list[_Column]:
+def _quantity_columns(
+    rows: Sequence[Row], quantity: Quantity, *, is_chosen: bool
+) -> list[_TexColumn]:
     """Make the columns of one quantity. If ``--measure`` names it, its worst is shown too."""
     name = "\n".join(textwrap.wrap(quantity.name.replace("_", " "), 10, break_long_words=False))
     means = [quantity.mean(row) for row in rows]
@@ -369,13 +377,13 @@ def _columns(rows: Sequence[Row], quantity: Quantity, *, is_chosen: bool) -> lis
         means = [quantity.mean(row) if row["success_rate"] == 1 else None for row in rows]
     intervals = [quantity.interval(row) for row in rows]
     if quantity.is_share:
-        columns = [_Column(name, [_NO_VALUE if m is None else percent(m) for m in means])]
+        columns = [_TexColumn(name, [_NO_VALUE if m is None else percent(m) for m in means])]
         if quantity == SUCCESS and any(intervals):
             cells = [f"{100 * e[0]:.1f}-{100 * e[1]:.1f}" if e else _NO_VALUE for e in intervals]
-            columns.append(_Column(_INTERVAL, cells))
+            columns.append(_TexColumn(_INTERVAL, cells))
         return columns
 
-    form = form_for(means)
+    form = _form_for(means)
     if quantity.name in MEASURES and quantity == our_quantity(quantity.name):
         form = ",.2f" if is_chosen else ",.1f"
     cells = []
@@ -387,8 +395,8 @@ def _columns(rows: Sequence[Row], quantity: Quantity, *, is_chosen: bool) -> lis
         else:
             cells.append(f"{mean:{form}} ±{interval[1] - mean:{form}}")
     if not is_chosen or quantity == SELECTION_TIME:
-        return [_Column(name, cells)]
+        return [_TexColumn(name, cells)]
     end = "min" if quantity.stem == "reach" else "max"
     extremes = [row[f"{quantity.name}_{end}"] for row in rows]
     worst = [_NO_VALUE if value is None else number(value) for value in extremes]
-    return [_Column(f"{name}\nmean", cells), _Column(f"{name}\n{end}", worst)]
+    return [_TexColumn(f"{name}\nmean", cells), _TexColumn(f"{name}\n{end}", worst)]

@@ -89,7 +89,7 @@ def _unwind(number: int, _frame: FrameType | None) -> None:
 # Typer's commands, with plain help, a notice for a repeated option, and no needless conversion.
 
 
-class Command(TyperCommand):
+class _Command(TyperCommand):
     """A subcommand with our own help, and our own handling of its options' values."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -100,8 +100,8 @@ class Command(TyperCommand):
         _write_help(self, ctx, formatter)
 
 
-class Group(TyperGroup):
-    """The top-level command, with the same help and handling of values as a `Command`."""
+class _Group(TyperGroup):
+    """The top-level command, with the same help and handling of values as a `_Command`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         _prepare(self, ctx, args)
@@ -111,13 +111,13 @@ class Group(TyperGroup):
         _write_help(self, ctx, formatter)
 
 
-def _write_help(command: Command | Group, context: Any, formatter: Any) -> None:
+def _write_help(command: _Command | _Group, context: Any, formatter: Any) -> None:
     """Write the usage, the description, and a list for each group of options.
 
     Typer's own tables show Python's types, and cut long names short at 80 columns.
     """
     usage, sections = ["[OPTIONS]"], defaultdict[str, list[tuple[str, str]]](list)
-    if isinstance(command, Group):
+    if isinstance(command, _Group):
         usage.append("[COMMAND]")
         for name, each in command.commands.items():
             sections["Commands"].append((name, (each.help or "").partition("\n\n")[0]))
@@ -150,7 +150,7 @@ def _row(term: str, about: str, width: int) -> str:
     return start + f"\n{margin}".join(lines) + "\n"
 
 
-def _prepare(command: Command | Group, context: Any, arguments: list[str]) -> None:
+def _prepare(command: _Command | _Group, context: Any, arguments: list[str]) -> None:
     """Make a command's options convert by `_value`, and give notice of any that is repeated."""
     parameters: list[Any] = command.get_params(context)
     for parameter in parameters:
@@ -163,7 +163,11 @@ def _prepare(command: Command | Group, context: Any, arguments: list[str]) -> No
 
 
 def _value(parameter: Any, context: Any, value: Any) -> Any:
-    """Return an option's value as typed. Only a file, or one with a callback, goes to Typer."""
+    """Return an option's value as typed. Only a file, or one with a callback, goes to Typer.
+
+    Typer passes every value through Pydantic, whose import takes a quarter of a default batch's
+    time. Our values are text for our own parsers, so they need no converting.
+    """
     if (value is None or value is False) and not parameter.required:
         return () if parameter.multiple else value
     if parameter.callback or parameter.metavar == "FILE":
@@ -173,11 +177,11 @@ def _value(parameter: Any, context: Any, value: Any) -> Any:
 
 app = typer.Typer(
     name="dgntui",
-    cls=Group,
+    cls=_Group,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback(invoke_without_command=True)(debug.debug)
 _COMMANDS = batch, census, diff, export, new, reproduce, run, verify
 for command in _COMMANDS:
-    app.command(cls=Command)(command)
+    app.command(cls=_Command)(command)

@@ -1,4 +1,7 @@
-"""Where output goes: results to standard output or a file, and notices to standard error."""
+"""What a command gives out: its results in their format, its notices and its exit status.
+
+Results go to standard output or a file, and notices to standard error.
+"""
 
 import io
 import os
@@ -24,14 +27,15 @@ from dgntui.files.results import CsvWriter, Row, write_json
 from dgntui.inputs.errors import InputError, Notify, blame, printable
 from dgntui.inputs.spelling import parse_choice
 
+# Exit statuses.
 CHECK_FAILED = 1
 BAD_INPUT = 2
-CLOSED_PIPE = killed_by(13)  # SIGPIPE, which Windows does not name
+_CLOSED_PIPE = killed_by(13)  # SIGPIPE, which Windows does not name
 
 FORMATS = ("table", "json", "csv", "tsv", "xlsx")
 TEX = "tex"
 """A table for LaTeX, which only a batch has."""
-ROW_FORMATS = ("csv", "tsv", "xlsx")
+_ROW_FORMATS = ("csv", "tsv", "xlsx")
 
 _NOT_TEXT = (
     "xlsx xls xlsm xlsb xltx ods ots numbers gnumeric doc docx odt ppt pptx odp pdf png jpg jpeg "
@@ -55,10 +59,10 @@ def notify(notice: str) -> None:
 def output(path: Path | None) -> Iterator[TextIO]:
     """Open where a result goes: standard output, a stream, or a file replaced at the end."""
     try:
-        with _stdout() if path is None or is_stdout(path) else replacing_text(path) as file:
+        with _stdout() if path is None or _is_stdout(path) else replacing_text(path) as file:
             yield file
     except BrokenPipeError:
-        raise typer.Exit(CLOSED_PIPE) from None
+        raise typer.Exit(_CLOSED_PIPE) from None
 
 
 @contextmanager
@@ -68,7 +72,7 @@ def output_beside(out: Path | None, option: str, other: Path | None, form: str) 
     If that file takes standard output, a table moves to standard error, and any other format is
     refused.
     """
-    if other is None or not (is_stdout(other) and is_stdout(out)):
+    if other is None or not (_is_stdout(other) and _is_stdout(out)):
         with output(out) as file:
             yield file
     elif out is None and form == "table":
@@ -102,7 +106,7 @@ def abandon_stdout() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def is_stdout(path: Path | None) -> bool:
+def _is_stdout(path: Path | None) -> bool:
     return path is None or descriptor_of(path) == 1
 
 
@@ -162,7 +166,7 @@ def row_writer(file: TextIO, form: str) -> Iterator[Callable[[Iterable[Row]], No
 def chosen_format(name: str | None, out: Path | None, *more: str) -> str:
     """Return the format that was asked for, or else the one that the file's extension names."""
     form = format_for(out, name, notify, (*FORMATS, *more))
-    if form == "xlsx" and is_stdout(out) and sys.stdout and sys.stdout.isatty():
+    if form == "xlsx" and _is_stdout(out) and sys.stdout and sys.stdout.isatty():
         raise InputError("--format: a workbook cannot be shown on a terminal; add --out rows.xlsx")
     return form
 
@@ -191,7 +195,7 @@ def format_for(
 
 def rows_format_for(path: Path) -> str:
     """Return the format of a file of nothing but rows: CSV, unless its name says otherwise."""
-    form = _by_name(path, ROW_FORMATS)
+    form = _by_name(path, _ROW_FORMATS)
     if not is_stream(path):
         _check_replaceable(path, form)
     return form

@@ -1,4 +1,7 @@
-"""Breakpoints, and how they are written. They are data: no part of one is ever evaluated."""
+"""Breakpoints: how they are written, and where a run meets them.
+
+They are data: no part of one is ever evaluated.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -192,7 +195,7 @@ def find_packet_hit(
 ) -> PacketHit | None:
     """Find the first of these steps in which a hop meets a breakpoint, or backwards the last."""
     packets = analysis.packets
-    breakpoints = [each for each in breakpoints if not is_on_calls(analysis, each)]
+    breakpoints = [each for each in breakpoints if not _is_on_calls(analysis, each)]
     if not breakpoints:
         return None
 
@@ -218,14 +221,14 @@ def find_call_hit(
     """Find the first of these calls that meets a breakpoint, or the last."""
     hits: list[CallHit] = []
     for each in breakpoints:
-        if calls and analysis.calls and is_on_calls(analysis, each):
+        if calls and analysis.calls and _is_on_calls(analysis, each):
             met = np.flatnonzero(_calls_meeting(analysis, analysis.calls, each, calls))
             if len(met):
                 hits.append(CallHit(calls[met.item(-1 if backwards else 0)], each))
     return (max if backwards else min)(hits, key=lambda hit: hit.call, default=None)
 
 
-def is_on_calls(analysis: Analysis, breakpoint_: Breakpoint) -> bool:
+def _is_on_calls(analysis: Analysis, breakpoint_: Breakpoint) -> bool:
     """Say whether a breakpoint tests a program's line or state, and so stops at a call."""
     return breakpoint_.line is not None or any(_state_tests(analysis, breakpoint_))
 
@@ -269,10 +272,12 @@ def _packets_meeting(analysis: Analysis, breakpoint_: Breakpoint, rows: slice | 
                 dict(header_values(headers[code], trace.network.degree)).get(name)
                 for code in used.tolist()
             )
-            same = [text is not None and same_value(text, value) for text in texts]
+            same = [text is not None and _same_value(text, value) for text in texts]
             met &= np.array(same, np.bool_)[of_row]
         elif name.lower() == "phase":
-            met &= np.array([same_value(each, value) for each in trace.phases])[packets.phase[rows]]
+            met &= np.array([_same_value(each, value) for each in trace.phases])[
+                packets.phase[rows]
+            ]
         elif name.removeprefix(STATE) not in on_state:
             met[:] = False
     return met
@@ -296,7 +301,7 @@ def _calls_meeting(analysis: Analysis, log: CallLog, breakpoint_: Breakpoint, ca
     if on_state:
         holds = np.array(
             [
-                all(name in state and same_value(state[name], v) for name, v in on_state)
+                all(name in state and _same_value(state[name], v) for name, v in on_state)
                 for state in map(dict, log.states)
             ]
         )
@@ -308,7 +313,7 @@ def _calls_meeting(analysis: Analysis, log: CallLog, breakpoint_: Breakpoint, ca
     return met
 
 
-def same_value(shown: str, wanted: str) -> bool:
+def _same_value(shown: str, wanted: str) -> bool:
     """Say whether a value, as the screen shows it, is the one that was typed."""
 
     def bare(text: str) -> str:

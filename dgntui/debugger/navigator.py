@@ -327,7 +327,10 @@ class PseudocodeWalk:
 
 
 class SourceWalk:
-    """Moves line by line through a program's handlers, and keeps the lines recorded so far."""
+    """Moves line by line through a program's handlers, and keeps the lines recorded so far.
+
+    Lines are recorded only where the user goes.
+    """
 
     def __init__(self, analysis: Analysis, calls: CallLog) -> None:
         self._analysis, self.calls = analysis, calls

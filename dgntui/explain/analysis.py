@@ -145,7 +145,7 @@ class Analysis:
 
     @cached_property
     def relocations(self) -> "Relocations":
-        return relocations_of(self.run)
+        return _relocations_of(self.run)
 
     @cached_property
     def consumed_late(self) -> dict[int, int]:
@@ -386,7 +386,7 @@ class Relocations(NamedTuple):
     """
 
 
-def relocations_of(run: Run) -> Relocations:
+def _relocations_of(run: Run) -> Relocations:
     packets, path = run.trace.packets, run.plan.relocation
     # A fast path relocates in its first rows alone, and may have millions of others.
     searched = packets.phase if run.trace.own_headers else packets.phase[: run.plan.hops]
@@ -429,6 +429,8 @@ def _pieces(run: Run, arrivals: Ints) -> Ints | None:
 
 
 class NoteIndex:
+    """The notes of a run: by step, by router and by the packet then sent."""
+
     def __init__(self, notes: Iterable[Note], trace: Trace) -> None:
         self.all, self._trace = [note for note in notes if note.text], trace
         self._by_label: dict[int, list[Note]] = defaultdict(list)

@@ -1,6 +1,7 @@
-"""Numbers each direction of each link, so that arrays about links follow the number of links.
+"""Numbers each direction of each link, and indexes a Trace's packets by those numbers.
 
-The links that enter one router have the numbers of that router's slots, in some order.
+Arrays about links then follow the number of links, and a look-up costs the same in any size of
+network. The links that enter one router have the numbers of that router's slots, in some order.
 """
 
 from collections.abc import Callable, Mapping
@@ -103,7 +104,7 @@ class LinkIndex:
 
 def link_numbers(network: Topology) -> "GraphLinks":
     """Choose the way to number this network's links."""
-    return TileLinks(network) if network.has_tile else GraphLinks(network)
+    return _TileLinks(network) if network.has_tile else GraphLinks(network)
 
 
 class GraphLinks:
@@ -170,7 +171,7 @@ class GraphLinks:
         return across
 
 
-class TileLinks(GraphLinks):
+class _TileLinks(GraphLinks):
     """The links of a tile, numbered by arithmetic from the receiver and the sender's port."""
 
     def slots(self, labels: Ints, ports: Ports) -> Ints:

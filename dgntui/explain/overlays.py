@@ -83,7 +83,7 @@ def _can_count(network: Topology) -> bool:
     return is_small and network.links <= _MOST_COUNTED_LINKS
 
 
-def graded(values: Ints, share: Ints) -> Reading:
+def _graded(values: Ints, share: Ints) -> Reading:
     """Give values tones, from the lowest to the highest as `share` goes from 0 to 1."""
     return Reading(values, (Tone.LOWEST + share * 5).clip(Tone.LOWEST, Tone.HIGHEST).astype(int))
 
@@ -94,7 +94,7 @@ def _from_root(scene: Scene, labels: Ints) -> tuple[Ints, Ints]:
 
 
 def _labels(scene: Scene, labels: Ints) -> Reading:
-    return graded(labels, labels / scene.network.nodes)
+    return _graded(labels, labels / scene.network.nodes)
 
 
 def _one_tone(_scene: Scene, labels: Ints) -> Reading:
@@ -106,7 +106,7 @@ def _write_name(scene: Scene, label: int) -> str:
 
 
 def _coordinates(scene: Scene, labels: Ints) -> Reading:
-    return graded(labels, scene.network.hops(0, labels) / scene.k)
+    return _graded(labels, scene.network.hops(0, labels) / scene.k)
 
 
 def _write_coordinates(scene: Scene, label: int) -> str:
@@ -115,7 +115,7 @@ def _write_coordinates(scene: Scene, label: int) -> str:
 
 def _distance(scene: Scene, labels: Ints) -> Reading:
     hops = scene.network.hops(scene.analysis.run.plan.root, labels)
-    _, tones = graded(hops, hops / max(scene.k, 1))
+    _, tones = _graded(hops, hops / max(scene.k, 1))
     return Reading(hops, np.where(hops < scene.network.nodes, tones, Tone.NONE))
 
 
@@ -126,7 +126,7 @@ def _arrival(scene: Scene, labels: Ints) -> Reading:
     steps[first != NEVER] = run.trace.step[first[first != NEVER]]
     late = scene.consumed_late(labels)
     steps, consumes = np.where(late, late - 1, steps), (first != NEVER) | (late > 0)
-    _, tones = graded(steps, (steps - run.plan.hops) / max(run.steps - run.plan.hops, 1))
+    _, tones = _graded(steps, (steps - run.plan.hops) / max(run.steps - run.plan.hops, 1))
     return Reading(steps, np.where(consumes, tones, Tone.NONE))
 
 
@@ -139,8 +139,8 @@ def _subtree(scene: Scene, labels: Ints) -> Reading:
     else:
         sizes = _subtree_sizes(scene.network, scene.analysis.run.plan.root)[labels]
     if scene.network.has_tile:
-        return graded(sizes, np.log(sizes) / np.log(scene.network.nodes / 3))
-    _, tones = graded(sizes, np.log1p(sizes) / np.log1p(scene.network.nodes))
+        return _graded(sizes, np.log(sizes) / np.log(scene.network.nodes / 3))
+    _, tones = _graded(sizes, np.log1p(sizes) / np.log1p(scene.network.nodes))
     return Reading(sizes, np.where(sizes, tones, Tone.NONE))
 
 
@@ -208,9 +208,9 @@ def _second_fault(scene: Scene, labels: Ints) -> Reading:
         counts, most = _counted_pairs(
             scene.network, scene.analysis.run.source.label, _first_fault(scene)
         )
-        return graded(counts[labels], counts[labels] / most)
+        return _graded(counts[labels], counts[labels] / most)
     counts = pair_counts(scene.k, labels - _first_fault(scene))
-    return graded(counts, (counts > 4) * (0.2 + 0.8 * counts / (2 * scene.k + 1)))
+    return _graded(counts, (counts > 4) * (0.2 + 0.8 * counts / (2 * scene.k + 1)))
 
 
 @lru_cache(maxsize=1)
@@ -363,7 +363,7 @@ def _tones(texts: Sequence[str | None]) -> Ints:
     distinct = sorted({text for text in texts if text is not None})
     try:
         numbers = np.nan_to_num([float(text) for text in distinct])
-        tones = graded(numbers, (numbers - numbers.min()) / (np.ptp(numbers) or 1)).tones
+        tones = _graded(numbers, (numbers - numbers.min()) / (np.ptp(numbers) or 1)).tones
     except ValueError:
         tones = Tone.LOWEST + np.arange(len(distinct)) * 2 % _LEVELS
     by_text = dict(zip(distinct, tones.tolist(), strict=True))

@@ -44,7 +44,7 @@ _Lines = Iterator[tuple[int, int, tuple[str, ...]]]
 # The algorithms as the debugger shows them, short enough for a narrow pane.
 
 
-ALGORITHM_1 = Listing(
+_ALGORITHM_1 = Listing(
     "Algorithm 1",
     (
         "if distance < k",
@@ -62,7 +62,7 @@ ALGORITHM_1 = Listing(
     ),
 )
 
-ALGORITHM_2 = Listing(
+_ALGORITHM_2 = Listing(
     "Algorithm 2",
     (
         "for r = -k to k",
@@ -74,7 +74,7 @@ ALGORITHM_2 = Listing(
     ),
 )
 
-ALGORITHMS_4_AND_3 = Listing(
+_ALGORITHMS_4_AND_3 = Listing(
     "Algorithms 4 and 3",
     (
         "(p,q) = (a,b) - (c,d)",
@@ -89,11 +89,11 @@ ALGORITHMS_4_AND_3 = Listing(
     ),
 )
 
-SELECTION = Listing("Choosing NS", ("NS = a root for which", "every fault is a leaf"))
+_SELECTION = Listing("Choosing NS", ("NS = a root for which", "every fault is a leaf"))
 
-UNICAST = Listing("Unicast", ("pick the next link", "send there, B/U = 0"))
+_UNICAST = Listing("Unicast", ("pick the next link", "send there, B/U = 0"))
 
-BY_HEADER = Listing(
+_BY_HEADER = Listing(
     "Forwarding", tuple(f"if NSEW & {port.bit:04b}: send {port.name}" for port in Compass)
 )
 
@@ -109,7 +109,7 @@ def scan(analysis: Analysis) -> list[ExecutedLine]:
     probes: list[Probe] = []
     fast.select(analysis.scenario, probes.append)
     if not probes:
-        return [ExecutedLine(SELECTION, 0, _choice(analysis), analysis.run.plan.root)]
+        return [ExecutedLine(_SELECTION, 0, _choice(analysis), analysis.run.plan.root)]
     walk = _algorithm_2 if len(analysis.router_faults) == 1 else _algorithms_4_and_3
     return list(walk(analysis, probes))
 
@@ -129,7 +129,7 @@ def _choice(analysis: Analysis) -> tuple[str, ...]:
 
 def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
     """Yield the lines that Algorithm 2 executes to find a new source for one fault."""
-    k, listing = analysis.run.k, ALGORITHM_2
+    k, listing = analysis.run.k, _ALGORITHM_2
     x, y = analysis.run.network.point(analysis.router_faults[0])
     yield ExecutedLine(listing, 0, (f"the fault (x,y) = ({x},{y})",), analysis.router_faults[0])
     for number, (r, s, sign, length) in enumerate(probes, 1):
@@ -142,7 +142,7 @@ def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLi
 
 def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
     """Yield the lines that Algorithms 4 and 3 execute to find a new source for two faults."""
-    k, listing, node = analysis.run.k, ALGORITHMS_4_AND_3, analysis.scenario.network.node
+    k, listing, node = analysis.run.k, _ALGORITHMS_4_AND_3, analysis.scenario.network.node
     first, second = map(node, analysis.router_faults)
     difference = f"(p,q) = {node(first.label - second.label)}"
     yield ExecutedLine(
@@ -179,8 +179,8 @@ def _trying(
 
 def forwarding(analysis: Analysis, row: int) -> list[ExecutedLine]:
     """Return the lines that a router runs to send its packets, one of which is in this row."""
-    hops, listing = sends(analysis, row), listing_for(analysis, row)
-    walk = {UNICAST: _unicast, BY_HEADER: _by_header}.get(listing, _algorithm_1)
+    hops, listing = sends(analysis, row), _listing_for(analysis, row)
+    walk = {_UNICAST: _unicast, _BY_HEADER: _by_header}.get(listing, _algorithm_1)
     executed, rows = [], hops[0].row
     for line, sent, values in walk(analysis, hops):
         rows += sent
@@ -205,11 +205,11 @@ def sends(analysis: Analysis, row: int) -> list[Hop]:
     return [analysis.hop(each) for each in range(start, stop)]
 
 
-def listing_for(analysis: Analysis, row: int) -> Listing:
+def _listing_for(analysis: Analysis, row: int) -> Listing:
     """Return the listing of the algorithm that sends the packet in this row."""
     if row < analysis.run.plan.hops:
-        return UNICAST
-    return ALGORITHM_1 if follows_algorithm_1(analysis.run) else BY_HEADER
+        return _UNICAST
+    return _ALGORITHM_1 if follows_algorithm_1(analysis.run) else _BY_HEADER
 
 
 def _unicast(analysis: Analysis, hops: list[Hop]) -> _Lines:

@@ -171,7 +171,7 @@ def header_text(header: dict[str, Any], bits: int = len(Compass)) -> str:
 def sending_in_words(network: Topology, sender: int, ports: Sequence[Port]) -> str:
     """Say where a router sends, such as ``north and east``, or on a graph ``to #1 and #2``."""
     if network.has_tile:
-        return ways_in_words(ports, network.degree)
+        return _ways_in_words(ports, network.degree)
     distinct = list(dict.fromkeys(ports))
     if len(distinct) > _MOST_NAMED_PORTS:
         return f"on {len(distinct):,} ports"
@@ -202,9 +202,9 @@ def instruction_of(run: Run, row: int) -> str:
     if onward and run.scenario.topology:
         return _within_the_tile(run, run.trace.receiver.item(row), onward)
     if onward:
-        return spelt_out(onward)
+        return _spelt_out(onward)
     is_leaf = follows_algorithm_1(run)
-    return spelt_out(run.trace.nsew.item(row), is_leaf=True, ports=ports) if is_leaf else ""
+    return _spelt_out(run.trace.nsew.item(row), is_leaf=True, ports=ports) if is_leaf else ""
 
 
 def _within_the_tile(run: Run, label: int, nsew: int) -> str:
@@ -214,27 +214,27 @@ def _within_the_tile(run: Run, label: int, nsew: int) -> str:
     """
     network, ports = run.network, run.network.numbered_ports
     named = ports_of(nsew, ports)
-    says = f"{nsew:0{network.degree}b} says {ways_in_words(named, network.degree)}"
+    says = f"{nsew:0{network.degree}b} says {_ways_in_words(named, network.degree)}"
     if label < 0 or not follows_algorithm_1(run):
         return says
     inside = network.tile_ports(run.plan.root, label)
     going = [port for port in named if port.name in inside]
     if going == named:
-        return spelt_out(nsew, ports=ports)
+        return _spelt_out(nsew, ports=ports)
     if going:
         return f"{says}, but the tree goes on only {in_words(going)}"
     return f"{says}, but the tree ends: a leaf"
 
 
-def spelt_out(nsew: int, *, is_leaf: bool = False, ports: Sequence[Port] = tuple(Compass)) -> str:
+def _spelt_out(nsew: int, *, is_leaf: bool = False, ports: Sequence[Port] = tuple(Compass)) -> str:
     """Say in words what NSEW bits tell a router to do."""
-    bits, ways = f"{nsew:0{len(ports)}b}", ways_in_words(ports_of(nsew, ports), len(ports))
+    bits, ways = f"{nsew:0{len(ports)}b}", _ways_in_words(ports_of(nsew, ports), len(ports))
     if is_leaf:
         return f"{bits} says {ways}, but no hop is left: a leaf"
     return f"{bits}: pass it {ways}"
 
 
-def ways_in_words(chosen: Sequence[Port], degree: int) -> str:
+def _ways_in_words(chosen: Sequence[Port], degree: int) -> str:
     """Name some ports in words, such as ``north and east`` or ``on all four ports``."""
     if len(set(chosen)) < degree:
         return in_words(chosen)

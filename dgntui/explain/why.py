@@ -81,7 +81,7 @@ def explain(run: Run, node: Node) -> Explanation:
 def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
     """Explain how a router got the message: `hop` brought it, and it was consumed in `step`."""
     rows = history_of(run.trace, run.source.label, hop.row)
-    path = path_of(run.trace, rows)
+    path = _path_of(run.trace, rows)
     text = f"{node} got it in step {hop.step}{_journey(run, node, rows, path)}."
     if step > hop.step:
         text += f" It consumed it in step {step}."
@@ -151,7 +151,7 @@ def _faulty(run: Run, node: Node, hops: list[Hop]) -> Explanation:
         else:
             text += " It is not a leaf, so the broadcast reaches no router behind it."
     return Explanation(
-        text, [path_of(run.trace, history_of(run.trace, run.source.label, first.row))]
+        text, [_path_of(run.trace, history_of(run.trace, run.source.label, first.row))]
     )
 
 
@@ -188,7 +188,7 @@ def _paths_to(trace: Trace, source: int, node: Node) -> dict[Port, list[int]]:
     """Return, by branch, the path along which a Trace brings a packet to this router."""
     rows = np.flatnonzero(trace.receiver == node.label).tolist()
     return {
-        trace.network.numbered_ports[trace.packets.branch[row]]: path_of(
+        trace.network.numbered_ports[trace.packets.branch[row]]: _path_of(
             trace, history_of(trace, source, row)
         )
         for row in rows
@@ -248,7 +248,7 @@ def _missed(run: Run, node: Node, hops: list[Hop]) -> Explanation:
             sentences.append(f"No neighbour had it. The nearest router that did is {name}.")
     leads += [Lead(n, got_it_in(run, n) or 0, f"{_node(run, n)} had the message") for n in silent]
     paths = [
-        path_of(run.trace, history_of(run.trace, run.source.label, hop.row))
+        _path_of(run.trace, history_of(run.trace, run.source.label, hop.row))
         for hop in lost[:_MOST_NAMED]
     ]
     last_words = [note for label in (*silent, node.label) for note in notes.of_router(label)[-1:]]
@@ -373,7 +373,7 @@ def history_of(trace: Trace, source: int, row: int) -> list[int]:
     return rows[::-1]
 
 
-def path_of(trace: Trace, rows: list[int]) -> list[int]:
+def _path_of(trace: Trace, rows: list[int]) -> list[int]:
     """Return the labels of the routers along a chain of packets, given by their rows."""
     return [trace.sender.item(rows[0]), *trace.receiver[rows].tolist()]
 

@@ -86,6 +86,7 @@ SUMMARIES = {"critical": "on routers that have a child in S's tree"}
 
 
 # Placing faulty routers in a network that has no tile.
+# Such a network may be a star, or in pieces, so each mode knows how much room it has.
 
 
 def room_in(mode: str, network: Topology, source: int) -> int:

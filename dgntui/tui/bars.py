@@ -1,4 +1,4 @@
-"""The bottom line: the keys that matter now, which can be clicked; or a short remark."""
+"""The one-line bars above and below the grid: status, timeline, narration and hints."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -40,7 +40,10 @@ class StepClicked(Message):
 
 
 class Status(LineWidget):
-    """The top line: the network, the strategy, the faults, the step and the routers reached."""
+    """The top line: the network, the strategy, the faults, the step and the routers reached.
+
+    A terminal with no row for the timeline has a small one here.
+    """
 
     _steps: Sequence[int | None] = ()
 
@@ -76,7 +79,7 @@ class Status(LineWidget):
         widest = len("step /  reached / ") + 2 * len(f"{analysis.last_step}{analysis.run.healthy}")
         self._steps, room = (), width - length(left) - widest - 3
         if is_short and right and room >= _SHORTEST_TIMELINE:
-            bar, steps = timeline(self.state, room, named=False)
+            bar, steps = _timeline(self.state, room, named=False)
             self._steps = [*[None] * (length(left) + 2), *steps]
             left += [("  ", Colour.TEXT), *bar]
         line = [*left, (" " * (width - length(left + right)), Colour.TEXT), *right]
@@ -106,6 +109,8 @@ def _centre(state: AppState) -> str:
 
 
 class Timeline(LineWidget):
+    """The line that shows selection, relocation and broadcast, with the present step."""
+
     _steps: Sequence[int] = ()
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
@@ -113,7 +118,7 @@ class Timeline(LineWidget):
         pace = f"{'▶' if playing else ''} {self.state.speed:g}/s "
         tail: Line = [(pace.rjust(9), Colour.ACCENT | BOLD if playing else Colour.MUTED)]
         tail = tail if width >= 60 else []
-        line, self._steps = timeline(self.state, width - length(tail), named=True)
+        line, self._steps = _timeline(self.state, width - length(tail), named=True)
         return [[*line, (" " * (width - length(line + tail)), Colour.TEXT), *tail]]
 
     def on_click(self, event: events.Click) -> None:
@@ -121,7 +126,7 @@ class Timeline(LineWidget):
             self.post_message(StepClicked(self._steps[min(event.x, len(self._steps) - 1)]))
 
 
-def timeline(state: AppState, width: int, *, named: bool) -> tuple[Line, list[int]]:
+def _timeline(state: AppState, width: int, *, named: bool) -> tuple[Line, list[int]]:
     """Return the timeline's bar, and the step that each of its columns stands for."""
     analysis, now = state.session.analysis, state.navigator.step
     last, hops = analysis.last_step, analysis.run.plan.hops
@@ -157,6 +162,8 @@ def timeline(state: AppState, width: int, *, named: bool) -> tuple[Line, list[in
 
 
 class Narration(LineWidget):
+    """The line that says what happens in this step."""
+
     def lines(self, width: int, height: int) -> Sequence[Line]:
         navigator, search = self.state.navigator, self.state.search
         analysis, position = navigator.analysis, navigator.position

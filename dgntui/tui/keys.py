@@ -1,4 +1,7 @@
-"""The one table of actions. The bindings, the help and the palette all come from it."""
+"""The one table of actions, and the user's own keys for them.
+
+The bindings, the help and the palette all come from the table.
+"""
 
 import re
 from collections.abc import Mapping
@@ -20,7 +23,6 @@ from dgntui.tui.actions import (
     step_actions,
     view_actions,
 )
-from dgntui.tui.actions.step_actions import list_events
 from dgntui.tui.dialogs.compare import Compare
 from dgntui.tui.dialogs.forms import Breakpoints, RandomFaults
 from dgntui.tui.dialogs.help import Help
@@ -28,7 +30,7 @@ from dgntui.tui.dialogs.help import Help
 Keymap = dict[str, list[str]]
 """By action, its keys: each one character, or a name such as ``space`` or ``ctrl+n``."""
 
-LATER_ACTIONS = {
+_LATER_ACTIONS = {
     *("follow_lead", "list_faults", "new_source", "candidates", "follow_hint", "break_it"),
     *("examples", "suspend"),
 }
@@ -57,7 +59,7 @@ ACTIONS: dict[str, Action] = {
         ("breakpoints", "B", "breakpoints, conditions", Breakpoints),
         ("continue", "c", "continue to a breakpoint", step_actions.resume),
         ("continue_back", "C", "continue backwards", partial(step_actions.resume, backwards=True)),
-        ("events", "E", "list the events", list_events),
+        ("events", "E", "list the events", step_actions.list_events),
     ),
     **_group(
         "Scenario",
@@ -184,7 +186,7 @@ def _clash(chosen: Keymap) -> tuple[str, str] | None:
             if owners.setdefault(key, action) != action:
                 return action, f"{key} is given to {owners[key]} as well"
     for action, keys in _merged(chosen).items():
-        if not keys and action not in LATER_ACTIONS:
+        if not keys and action not in _LATER_ACTIONS:
             key = ACTIONS[action].keys.split()[0]
             return owners[key], f"{key} is the key of {action}, so give that another"
     return None

@@ -1,4 +1,4 @@
-"""The user's program: opening it, and running it again when its file changes."""
+"""The user's program: opening it, editing it, and running it again when its file changes."""
 
 import os
 import re

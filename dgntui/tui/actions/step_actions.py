@@ -1,4 +1,4 @@
-"""Moving through time."""
+"""Moving through time: by steps, by lines, by playing, and to a breakpoint or an event."""
 
 from functools import partial
 
@@ -11,7 +11,7 @@ from dgntui.tui.app_state import SPEEDS, AppState, Remark
 from dgntui.tui.dialogs.dialog import Choice, Dialog, Menu
 from dgntui.tui.panes.events import events_around
 
-_LISTED = 400
+_LISTED_EVENTS = 400
 
 
 def step(state: AppState, *, backwards: bool = False) -> None:
@@ -192,11 +192,14 @@ def follow_lead(state: AppState) -> Dialog | None:
 
 
 def list_events(state: AppState) -> Dialog:
-    """Open a menu of the events round the present one, in which choosing one goes there."""
+    """Open a menu of the events round the present one, in which choosing one goes there.
+
+    The events are the packets, and what the program noted or printed.
+    """
     state.session.require_run()
     navigator, analysis = state.navigator, state.session.analysis
     node, trace = navigator.network.node, analysis.run.trace
-    events, wide = events_around(navigator, _LISTED), 2 * len(str(navigator.network.k)) + 5
+    events, wide = events_around(navigator, _LISTED_EVENTS), 2 * len(str(navigator.network.k)) + 5
     degree, ports = trace.network.degree, max(len(p.word) for p in trace.network.numbered_ports)
     strategy = analysis.strategy
     has_own = bool(trace.own_headers) and not (strategy.is_ours and strategy.follows_algorithm_1)

@@ -1,4 +1,4 @@
-"""What all dialogs share."""
+"""The base of all dialogs, and its general kinds: the menu, the prompts and the palette."""
 
 import asyncio
 import glob
@@ -31,8 +31,8 @@ LIST_KEYS = [
 ]
 """For a dialog with a list."""
 
-_MORE_KEYS = {"k": "cursor_up", "j": "cursor_down", "home": "first", "end": "last"}
-_NARROW = 51
+_MENU_KEYS = {"k": "cursor_up", "j": "cursor_down", "home": "first", "end": "last"}
+_NARROW_MENU = 51
 _LINE_END = "↵"
 _LISTED_NAMES = 12
 
@@ -110,11 +110,13 @@ class Choice(NamedTuple):
 
 
 class Menu(Dialog):
+    """A list to choose from."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "choose", priority=True),
         Binding("q", "close", priority=True),
         *LIST_KEYS,
-        *(Binding(key, f"move('{move}')", priority=True) for key, move in _MORE_KEYS.items()),
+        *(Binding(key, f"move('{move}')", priority=True) for key, move in _MENU_KEYS.items()),
     ]
 
     def __init__(
@@ -127,7 +129,7 @@ class Menu(Dialog):
         footer: str = "enter: choose   esc: close",
     ) -> None:
         super().__init__(title, footer)
-        self.set_class(any(len(choice.text) > _NARROW for choice in choices), "-wide")
+        self.set_class(any(len(choice.text) > _NARROW_MENU for choice in choices), "-wide")
         self._choices, self._about, self._start = choices, about, start
 
     def body(self) -> ComposeResult:
@@ -181,6 +183,8 @@ class Entry(Input):
 
 
 class Prompt(Dialog):
+    """A question that is answered with a line of text."""
+
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "submit", priority=True)]
 
     def __init__(
@@ -235,6 +239,12 @@ def _shared_start(names: list[str]) -> str:
 
 
 class Palette(Dialog):
+    """The command palette: type to narrow a list, then choose.
+
+    Textual's own searches in the background, so it misreads fast typing and crashes on a double
+    enter.
+    """
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "choose", priority=True),
         *LIST_KEYS,

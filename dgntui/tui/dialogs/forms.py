@@ -1,4 +1,4 @@
-"""The list of breakpoints, with a line on which to add one."""
+"""The dialogs that set up random faults, the question to verify, and breakpoints."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,14 +18,18 @@ from dgntui.studies.sizes import Size
 from dgntui.tui.app_state import AppState
 from dgntui.tui.dialogs.dialog import LIST_KEYS, Choice, Dialog, Entry, Menu, Prompt, literal
 
-_MOST = 99
-_ABOUT = "To change it, give options of verify, like --k 2..5 --failures 0,1"
+_MOST_FAULTS = 99
+_HOW_TO_CHANGE_THE_QUESTION = "To change it, give options of verify, like --k 2..5 --failures 0,1"
 _UNREADABLE = "These options make no question yet. Enter says why."
-_SYNTAX = "Type tests on a hop, all of which must hold:\n{tests}\nphase=broadcast  fate=lost"
+_BREAKPOINT_SYNTAX = (
+    "Type tests on a hop, all of which must hold:\n{tests}\nphase=broadcast  fate=lost"
+)
 _PROGRAM_SYNTAX = "\nYour own: kind=ack  self.seen=True  line=12"
 
 
 class RandomFaults(Menu):
+    """A menu of the modes that place random faults, with the number of faults above it."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left,h,minus", "count(-1)", priority=True),
         Binding("right,l,plus", "count(1)", priority=True),
@@ -33,7 +37,7 @@ class RandomFaults(Menu):
 
     def __init__(self, state: AppState) -> None:
         self._state = state
-        self._count = min(len(state.session.scenario.faults) or 2, _MOST)
+        self._count = min(len(state.session.scenario.faults) or 2, _MOST_FAULTS)
         own = {} if state.session.scenario.network.has_tile else SUMMARIES
         choices = [
             Choice(f"{name:13}{own.get(name, mode.summary)}", partial(self._place, name))
@@ -45,7 +49,7 @@ class RandomFaults(Menu):
         return f"← {counted(self._count, 'faulty router')} →  in place of the present faults"
 
     def action_count(self, change: int) -> None:
-        self._count = min(max(self._count + change, 1), _MOST)
+        self._count = min(max(self._count + change, 1), _MOST_FAULTS)
         self.query_one(".about", Static).update(literal(self._question()))
 
     def _place(self, mode: str) -> None:
@@ -69,7 +73,7 @@ class VerifyPrompt(Prompt):
     def __init__(
         self, line: str, in_words: Callable[[str], str], accept: Callable[[str], None]
     ) -> None:
-        super().__init__("Verify", _ABOUT, accept, line)
+        super().__init__("Verify", _HOW_TO_CHANGE_THE_QUESTION, accept, line)
         self._in_words = in_words
         self.add_class("-wide")
 
@@ -95,6 +99,8 @@ class VerifyPrompt(Prompt):
 
 
 class Breakpoints(Dialog):
+    """The list of breakpoints, with a line on which to add one."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "add", priority=True),
         Binding("delete,ctrl+d", "remove", priority=True),
@@ -114,7 +120,7 @@ class Breakpoints(Dialog):
         if network.has_tile:
             nsew = "10".ljust(network.degree - 2, "0") + "10"
             tests = f"node=1,2  step=7  nsew={nsew}  distance=0"
-        syntax = _SYNTAX.format(tests=tests)
+        syntax = _BREAKPOINT_SYNTAX.format(tests=tests)
         if self._for_program:
             syntax += _PROGRAM_SYNTAX
         yield Static(literal(syntax), classes="about")

@@ -1,4 +1,7 @@
-"""A rectangle of cells that is drawn on with arrays, and read off as merged runs."""
+"""The canvas on which the grid is drawn, and the frame that says what to draw on it.
+
+A canvas is a rectangle of cells that is drawn on with arrays, and read off as merged runs.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

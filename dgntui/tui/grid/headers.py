@@ -48,7 +48,7 @@ def draw_headers(canvas: Canvas, frame: Frame) -> None:
     x, y = np.tile(xs, len(ys)), ys.repeat(len(xs))
     for port in reversed(frame.scene.network.axes):
         if not (camera.zoom.is_flat and port is Compass.N):
-            draw_links(canvas, frame, x, y, port)
+            _draw_links(canvas, frame, x, y, port)
     # Half a header would read as another, so a router is drawn whole or not at all.
     columns = camera.column(x, y)
     inside = camera.inside(x, y) & (columns >= 0) & (columns <= camera.width - camera.router_width)
@@ -60,7 +60,7 @@ def draw_headers(canvas: Canvas, frame: Frame) -> None:
     _draw_cursor(canvas, frame)
     draw_wraps(canvas, frame)
     if camera.zoom.is_roomy and camera.centre == (cx, cy):
-        draw_margins(canvas, frame, x, y)
+        _draw_margins(canvas, frame, x, y)
 
 
 def _draw_routers(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
@@ -178,7 +178,7 @@ def _draw_cursor(canvas: Canvas, frame: Frame) -> None:
 # The links. One that wraps round is drawn twice: as a stub on each edge.
 
 
-def draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> None:
+def _draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> None:
     """Draw the link at this port of each router at these points."""
     scene, camera, (dx, dy) = frame.scene, frame.camera, port.direction
     ends = camera.inside(x, y) * _NEAR + camera.inside(x + dx, y + dy) * _FAR
@@ -241,7 +241,7 @@ def _read(scene: Scene, labels: Ints, port: Port, ends: Ints) -> Links:
     return Links(state, ways, hues)
 
 
-class Course(NamedTuple):
+class _Course(NamedTuple):
     """The cells of a link, counted from the first cell of the router whose port names it."""
 
     rows: Ints
@@ -255,7 +255,7 @@ class Course(NamedTuple):
 
 
 @cache
-def _course(name: str, kind: type[GridPort], zoom: Zoom) -> Course:
+def _course(name: str, kind: type[GridPort], zoom: Zoom) -> _Course:
     """Work out the cells and glyphs of the link at a port, for one zoom.
 
     The port is given by name and kind, since those of two kinds are equal as numbers.
@@ -274,13 +274,13 @@ def _course(name: str, kind: type[GridPort], zoom: Zoom) -> Course:
     stub = (last - first) // 4
     shafts = np.array([cells < 0, cells <= first + stub, cells >= last - stub, cells >= 0])
     marks = np.array([0, first + stub, last - stub, (first + last + port.direction[1]) // 2])
-    return Course(rows, columns, shafts, marks, codes([look.glyphs(port) for look in _LOOKS]))
+    return _Course(rows, columns, shafts, marks, codes([look.glyphs(port) for look in _LOOKS]))
 
 
 # What a roomy zoom adds round the tile: axes, and where each wrap-around stub leads.
 
 
-def draw_margins(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
+def _draw_margins(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
     """Draw the axes, and name the routers just past the rim among these points in view.
 
     Each label is written only where there is nothing else.

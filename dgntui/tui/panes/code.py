@@ -1,4 +1,4 @@
-"""A program's own source at the line that is running, with its variables and the router's state."""
+"""The panes that show running code: the paper's pseudocode or a program's source, with values."""
 
 import re
 import textwrap
@@ -19,7 +19,7 @@ from dgntui.tui.cell_styles import BOLD, CHIP, Colour, on
 from dgntui.tui.line_widget import Line, folded, length, wrapped
 from dgntui.tui.panes.pane import Pane, plain
 
-_COLOURS = {
+_SYNTAX_COLOURS = {
     Token.Literal.String.Doc: Colour.MUTED,
     Token.Comment: Colour.MUTED,
     Token.Keyword: Colour.ACCENT | BOLD,
@@ -30,15 +30,18 @@ _COLOURS = {
     Token.Name.Builtin: Colour.BRIGHT + 3,
 }
 _CHANGED = Colour.ROUTE | BOLD
-_FEWEST_LINES = 5
-_VALUE_LINES = 4
+_FEWEST_SOURCE_LINES = 5
+_ALGORITHM_VALUE_LINES = 4
 _LINES_TO_A_VALUE = 6
 _BRACKETED = re.compile(r"([\w.]*)[(\[{](.+)[)\]}]")
 _TOKEN = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|, |: |.""")
 
 
 def algorithm_pane(state: AppState, width: int, height: int) -> Pane | None:
-    """Show the listing and its values. Where they do not both fit, the listing scrolls."""
+    """Show the algorithm that is running, with its present line and values.
+
+    Where the listing and the values do not both fit, the listing scrolls.
+    """
     session = state.session
     if (executed_line := session.navigator.executed_line) is None:
         return None
@@ -55,7 +58,7 @@ def algorithm_pane(state: AppState, width: int, height: int) -> Pane | None:
         values.append(
             plain(f"to faults: {', '.join(map(str, executed_line.distances))}", Colour.ROUTE)
         )
-    kept_rows = _VALUE_LINES + 1 if executed_line.distances else _VALUE_LINES
+    kept_rows = _ALGORITHM_VALUE_LINES + 1 if executed_line.distances else _ALGORITHM_VALUE_LINES
     values += [[]] * (kept_rows - len(values))
     where = (
         ""
@@ -82,7 +85,7 @@ def source_panes(state: AppState, width: int, height: int, gap: int) -> list[Pan
     earlier = next((each.variables for each in same_frame), None)
     attributes = value_lines(now.state, lines[0].state, width)
     if now.ending:
-        attributes += printed_lines(source.calls, range(call, call + 1), label, width)
+        attributes += _printed_lines(source.calls, range(call, call + 1), label, width)
     panes = [
         Pane("Variables", value_lines(now.variables, earlier, width)),
         Pane(f"State of {navigator.cursor}", attributes),
@@ -94,7 +97,7 @@ def source_panes(state: AppState, width: int, height: int, gap: int) -> list[Pan
         ending = f": returned after over {MOST_LINES:,} lines"
     title = f"{printable(Path(now.file).name)}, {now.function}{ending}"
     marked = state.session.breakpoint_lines if now.file == source.calls.file else set()
-    code = _listing(source.text_of(now.file), now, marked, width, max(room, _FEWEST_LINES))
+    code = _listing(source.text_of(now.file), now, marked, width, max(room, _FEWEST_SOURCE_LINES))
     style = Colour.FAULT if now.ending == "raised" else Colour.ACCENT
     return [Pane(title, code, style=style), *panes]
 
@@ -153,7 +156,7 @@ def _coloured(text: str) -> list[Line]:
     lines: list[Line] = [[]]
     for _, kind, token in PythonLexer().get_tokens_unprocessed(text.rstrip().expandtabs(4)):
         style = next(
-            (style for group, style in _COLOURS.items() if is_token_subtype(kind, group)),
+            (style for group, style in _SYNTAX_COLOURS.items() if is_token_subtype(kind, group)),
             Colour.TEXT,
         )
         for number, part in enumerate(token.split("\n")):
@@ -164,7 +167,10 @@ def _coloured(text: str) -> list[Line]:
 
 
 def state_pane(state: AppState, width: int, _height: int) -> Pane:
-    """Show a router's attributes after a whole step. A star marks what that step changed."""
+    """Show a router's attributes, queues and timers after a whole step.
+
+    A star marks what that step changed.
+    """
     navigator, calls = state.navigator, state.session.analysis.calls
     if not calls:
         return Pane("State", [])
@@ -173,11 +179,11 @@ def state_pane(state: AppState, width: int, _height: int) -> Pane:
     lines = value_lines(calls.state(label, stop), calls.state(label, start), width)
     for text in (*_queues(navigator, calls, stop), *_timers(navigator, calls, stop)):
         lines += wrapped(text, width, Colour.ACCENT)
-    lines += printed_lines(calls, range(start, stop), label, width)
+    lines += _printed_lines(calls, range(start, stop), label, width)
     return Pane(f"State of {navigator.cursor}", lines)
 
 
-def printed_lines(calls: CallLog, numbers: range, label: int, width: int) -> list[Line]:
+def _printed_lines(calls: CallLog, numbers: range, label: int, width: int) -> list[Line]:
     """Return the first three lines that a router printed in these calls."""
     start, stop = (bisect_left(calls.printed, (end,)) for end in (numbers.start, numbers.stop))
     own = [each.text for each in calls.printed[start:stop] if calls[each.call].label == label]

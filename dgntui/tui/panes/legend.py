@@ -3,8 +3,19 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from dgntui.explain import scene as words
-from dgntui.explain.scene import LinkState, RouterState, phase_letters
+from dgntui.explain.scene import (
+    FAR_END,
+    HEADER_BITS,
+    LINK_WORDS,
+    NO_BITS,
+    OFF_THE_TREE,
+    PLAIN_WORDS,
+    ROUTER_WORDS,
+    WRAPS,
+    LinkState,
+    RouterState,
+    phase_letters,
+)
 from dgntui.figures.hues import piece_hue
 from dgntui.inputs.errors import printable
 from dgntui.tui.app_state import AppState
@@ -49,10 +60,10 @@ def _entries(state: AppState) -> Iterator[Line]:
     yield from _phase_entries(state)
     yield from _header_entries(state)
     if drawn.wraps:
-        yield _entry("a  a", wraps.STYLE, words.OFF_THE_TREE if state.shows_tree else words.WRAPS)
+        yield _entry("a  a", wraps.STYLE, OFF_THE_TREE if state.shows_tree else WRAPS)
     if drawn.has_far_ends:
         digit = ("1", wraps.CURSOR_STYLE)
-        yield [digit, ("  ", Colour.TEXT), digit, (f" {words.FAR_END}", Colour.MUTED)]
+        yield [digit, ("  ", Colour.TEXT), digit, (f" {FAR_END}", Colour.MUTED)]
     if drawn.has_underlines:
         yield _entry(" ·· ", Colour.TEXT | UNDERLINE, "bad link below it")
     yield from (_link_entry(state, link) for link in _LINKS if link in drawn.links)
@@ -98,29 +109,29 @@ def _header_entries(state: AppState) -> Iterator[Line]:
         return
     if not network.has_tile:
         for router in holding:
-            yield _entry("name", looks.ROUTERS[router].style, words.ROUTER_WORDS[router])
+            yield _entry("name", looks.ROUTERS[router].style, ROUTER_WORDS[router])
         return
     no_header, style = 2**network.degree, looks.ROUTERS[holding[0]].style
     if min(drawn.texts, default=no_header) >= no_header:
-        yield _entry(" ok ", style, words.ROUTER_WORDS[RouterState.REACHED])
+        yield _entry(" ok ", style, ROUTER_WORDS[RouterState.REACHED])
         return
     strategy = state.session.analysis.strategy
     if not (strategy.is_ours or strategy.follows_algorithm_1):  # a user's bits may mean anything
-        yield _entry("100010" if is_hexagonal(network) else "0110", style, words.HEADER_BITS)
+        yield _entry("100010" if is_hexagonal(network) else "0110", style, HEADER_BITS)
     elif is_hexagonal(network):
         yield _entry("100010", style, "pass it NE, E")
     else:
         yield _letters()
         yield _entry("0110", style, "south and east")
     if no_header in drawn.texts:
-        yield _entry(" ok ", looks.ROUTERS[RouterState.REACHED].style, words.NO_BITS)
+        yield _entry(" ok ", looks.ROUTERS[RouterState.REACHED].style, NO_BITS)
 
 
 def _link_entry(state: AppState, link: LinkState) -> Line:
     look, network = looks.LINKS[link], state.navigator.network
     is_on_the_grid = state.zoom.has_headers and not state.shows_tree
     sample = look.glyphs(network.port("E"))[2] if is_on_the_grid else look.sample
-    return _entry(sample, look.style, words.LINK_WORDS[link])
+    return _entry(sample, look.style, LINK_WORDS[link])
 
 
 def _phase_entries(state: AppState) -> Iterator[Line]:
@@ -147,9 +158,9 @@ def _phase_entries(state: AppState) -> Iterator[Line]:
 
 def _router_entries(state: AppState, router: RouterState) -> Iterator[Line]:
     """Explain the glyph of one router state, as the present zoom draws it."""
-    look, drawn, meaning = looks.ROUTERS[router], state.view.drawn, words.ROUTER_WORDS[router]
+    look, drawn, meaning = looks.ROUTERS[router], state.view.drawn, ROUTER_WORDS[router]
     if not state.session.analysis.run.loss:  # with loss, the baseline also misses by chance
-        meaning = words.PLAIN_WORDS.get(router, meaning)
+        meaning = PLAIN_WORDS.get(router, meaning)
     if router == RouterState.NEW_SOURCE:
         piece = None if state.session.analysis.relocations.pieces is None else 1
         for waits in sorted(drawn.sources):

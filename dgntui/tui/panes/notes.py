@@ -1,4 +1,4 @@
-"""Panes of prose: a remark, an error, a difference, the answer to "why", an overlay."""
+"""Panes of prose: a remark, an error, a difference, the answer to "why", an overlay, a task."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Gives each router a column and a row in the drawing of a root's tree."""
+"""Gives each router a column and a row in a root's tree, and finds the part that is in view."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -18,7 +18,7 @@ _SCROLLED_GAP = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class TreeLayout:
     """The places of a network's routers, as arrays by label.
 
     A router's column is its hops from the root. Its first child shares its row, and each other
@@ -60,7 +60,7 @@ class Layout:
 
 
 @lru_cache(maxsize=4)
-def layout_of(network: Topology, root: int) -> Layout:
+def layout_of(network: Topology, root: int) -> TreeLayout:
     """Lay out the tree of a root, in one walk through it."""
     parents = np.asarray(network.parents(root))
     children: list[list[int]] = [[] for _ in range(network.nodes)]
@@ -91,7 +91,7 @@ def layout_of(network: Topology, root: int) -> Layout:
         columns.append(unjoined)
     for own_row, label in enumerate(unjoined):
         column_of[label], row_of[label] = depth + 1, own_row
-    return Layout(
+    return TreeLayout(
         root,
         parents,
         np.array(column_of),
@@ -104,9 +104,12 @@ def layout_of(network: Topology, root: int) -> Layout:
 
 @dataclass(frozen=True)
 class Window:
-    """Maps the columns and rows of a Layout to cells. The top and bottom lines hold no router."""
+    """The part of a TreeLayout that is on the screen. It maps columns and rows to cells.
 
-    layout: Layout
+    The top and bottom lines hold no router.
+    """
+
+    layout: TreeLayout
     width: int
     height: int
     router_width: int
@@ -206,7 +209,7 @@ class Window:
         return replace(self, first_column=across, first_row=down)
 
 
-def window_on(network: Topology, layout: Layout, width: int, height: int) -> Window:
+def window_on(network: Topology, layout: TreeLayout, width: int, height: int) -> Window:
     """Make an unscrolled window, with the widest gaps at which every column fits."""
     windows = (Window(layout, width, height, _router_width(network), gap) for gap in _GAPS)
     scrolling = Window(layout, width, height, _router_width(network), _SCROLLED_GAP)

@@ -1,4 +1,4 @@
-"""Paints the lines of the tree view, from each parent to its children."""
+"""Paints the tree view: the routers, the tree's own links, and the links outside it."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -38,7 +38,7 @@ _GLYPHS = {look.wide.strip() for look in (*looks.ROUTERS.values(), looks.AWAITED
 _DIGITS = "123456789"
 _LONGEST_NAME = 12
 
-Ends = tuple[int, int]
+_Ends = tuple[int, int]
 """A link, as the labels of its two ends."""
 
 
@@ -72,7 +72,7 @@ def draw_routers(
         text = routers.nsew.item(index)
         drawn.texts.add(text)
         is_named = holds[index] and not network.has_tile
-        texts[index] = cut_name(network, labels.item(index), width) if is_named else written[text]
+        texts[index] = _cut_name(network, labels.item(index), width) if is_named else written[text]
     sources = np.flatnonzero(routers.state == RouterState.NEW_SOURCE.value)
     for index, look in zip(
         sources.tolist(), looks.new_sources(scene, labels[sources]), strict=True
@@ -87,7 +87,7 @@ def draw_routers(
             tone = Tone(tones.item(index))
             value = printable(overlay.write(scene, values.item(index))) if tone != Tone.NONE else ""
             if overlay is NAMES:
-                value = cut_name(network, labels.item(index), width)
+                value = _cut_name(network, labels.item(index), width)
             fits = 0 < len(value) == cell_len(value) <= width + 1
             texts[index] = value if fits else looks.TONES[tone][0] * 2
             styles[index] = looks.TONES[tone][1]
@@ -99,7 +99,7 @@ def draw_routers(
 
 
 @lru_cache(maxsize=4096)
-def cut_name(network: Topology, label: int, width: int) -> str:
+def _cut_name(network: Topology, label: int, width: int) -> str:
     """Return a router's name in at most so many cells.
 
     Its label stands in for a name that has wide letters, or that looks like a glyph.
@@ -113,7 +113,7 @@ def cut_name(network: Topology, label: int, width: int) -> str:
 # The lines from each parent to its children.
 
 
-class Branches(NamedTuple):
+class _Branches(NamedTuple):
     """The tree's links in a window, and their cells. No step of a run changes them."""
 
     children: Ints
@@ -130,7 +130,7 @@ class Branches(NamedTuple):
     is_mark: Mask
 
 
-class Strokes(NamedTuple):
+class _Strokes(NamedTuple):
     """How some links of the tree are drawn, as arrays with an entry for each."""
 
     state: Ints
@@ -159,7 +159,7 @@ def draw_tree_links(canvas: Canvas, scene: Scene, window: Window, *, glyphs_only
 
 
 @lru_cache(maxsize=2)
-def _branches_in(network: Topology, window: Window) -> Branches:
+def _branches_in(network: Topology, window: Window) -> _Branches:
     """Work out the cells of each link: a stem from the parent, a trunk down, and a twig across."""
     layout = window.layout
     last = min(window.columns.stop, layout.depth)
@@ -185,10 +185,10 @@ def _branches_in(network: Topology, window: Window) -> Branches:
     links, places, glyphs, is_shared, is_mark = np.array(rows, np.int64).reshape(-1, 5).T
     ports = np.array([network.links_along(pair)[0][1] for pair in pairs], np.int64)
     in_view = layout.row[children] < window.rows.stop
-    return Branches(children, ports, in_view, links, places, glyphs, is_shared > 0, is_mark > 0)
+    return _Branches(children, ports, in_view, links, places, glyphs, is_shared > 0, is_mark > 0)
 
 
-def _strokes(canvas: Canvas, scene: Scene, branches: Branches, *, glyphs_only: bool) -> Strokes:
+def _strokes(canvas: Canvas, scene: Scene, branches: _Branches, *, glyphs_only: bool) -> _Strokes:
     """Choose the look of the link from each child to its parent."""
     children, ports, pieces = branches.children, branches.ports, scene.analysis.relocations.pieces
     states, ways, hues = scene.links(children, ports)
@@ -197,7 +197,7 @@ def _strokes(canvas: Canvas, scene: Scene, branches: Branches, *, glyphs_only: b
     shafts, marks = _LINE_GLYPHS[states, 0], _LINE_GLYPHS[states, 1 + _TURNED[ways]]
     styles = _STYLES[states] + _CARRIES[states] * (hues % BRANCH_COLOURS)
     if not scene.own_phases:
-        return Strokes(states, shafts, marks, styles)
+        return _Strokes(states, shafts, marks, styles)
     # A packet of this step shows over an older trail, which then comes back.
     trail = link_trails(scene, children, ports)
     shows = (states == LinkState.USED) | ((states == LinkState.FRONT) & trail.is_new)
@@ -208,7 +208,7 @@ def _strokes(canvas: Canvas, scene: Scene, branches: Branches, *, glyphs_only: b
         styles[n] = looks.phase_colour(phase) | (BOLD if trail.is_new[n] else 0)
         if glyphs_only:
             styles[n], marks[n] = styles[n] | CHIP, ord(phase_letters(scene.own_phases)[phase])
-    return Strokes(states, shafts, marks, styles)
+    return _Strokes(states, shafts, marks, styles)
 
 
 # The links that are not in the tree, which are marked by letters and digits at their ends.
@@ -241,7 +241,7 @@ def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) 
     neighbours = (far for far in network.linked_to(cursor) if far is not None)
     others = [far for far in neighbours if _is_outside(window, cursor, far)]
     for digit, far in zip(_DIGITS, others, strict=False):
-        name = cut_name(network, far, _LONGEST_NAME)
+        name = _cut_name(network, far, _LONGEST_NAME)
         line += [(digit, wraps.CURSOR_STYLE), (f" {name} ", Colour.MUTED)]
         if window.shows[far]:
             marks[far].append((digit, wraps.CURSOR_STYLE))
@@ -262,7 +262,7 @@ def _is_outside(window: Window, a: int, b: int) -> bool:
     return bool(a != b and parent[a] != b and parent[b] != a)
 
 
-def _special(scene: Scene) -> Iterator[tuple[Ends, LinkState]]:
+def _special(scene: Scene) -> Iterator[tuple[_Ends, LinkState]]:
     """Yield the links that are shown whether or not a packet is on them, the gravest last."""
     network = scene.network
     links = [
@@ -283,7 +283,7 @@ def _special(scene: Scene) -> Iterator[tuple[Ends, LinkState]]:
             yield (min(label, far), max(label, far)), state
 
 
-def _crossed(scene: Scene, window: Window) -> tuple[dict[Ends, LinkState], list[int]]:
+def _crossed(scene: Scene, window: Window) -> tuple[dict[_Ends, LinkState], list[int]]:
     """Find the links outside the tree that this step's packets cross, with an end in view.
 
     If there are more of them than letters, return only the routers at their ends.
@@ -296,7 +296,7 @@ def _crossed(scene: Scene, window: Window) -> tuple[dict[Ends, LinkState], list[
     if len(rows) > 2 * len(wraps.LETTERS):
         ends = np.union1d(packets.sender[rows], packets.receiver[rows])
         return {}, ends[window.shows[ends]].tolist()
-    links: dict[Ends, LinkState] = {}
+    links: dict[_Ends, LinkState] = {}
     for hop in map(scene.analysis.hop, filter(scene.analysis.has_receiver, rows.tolist())):
         state = LinkState.LOST if hop.fate == Fate.LOST else LinkState.FRONT
         pair = min(hop.sender, hop.receiver), max(hop.sender, hop.receiver)

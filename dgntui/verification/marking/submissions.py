@@ -97,7 +97,7 @@ def renamed_module(error: str, program: Path) -> tuple[str, Path] | None:
     for path in sorted(program.parent.glob(f"*_{missing[1]}*.py")):
         renamed = _RENAMED.fullmatch(path.name)
         is_it = renamed and re.fullmatch(rf"{missing[1]}(-\d+)?\.py", renamed["file"])
-        if is_it and path != program and of_one_student(path, program):
+        if is_it and path != program and _of_one_student(path, program):
             return missing[1], path
     return None
 
@@ -142,7 +142,7 @@ def _in_folder(folder: str, typed: str, spared: list[Path], notify: Notify) -> l
     """
     with explained("read", folder):
         paths = sorted(_path(folder).iterdir(), key=lambda path: (path.name.casefold(), path.name))
-    paths = [path for path in paths if not is_litter(path.name)]
+    paths = [path for path in paths if not _is_litter(path.name)]
     paths = [path for path in paths if not any(same_file(path, other) for other in spared)]
     if len(paths) == 1 and _wraps_a_class(paths[0]):
         return _in_folder(_joined(folder, paths[0].name), typed, spared, notify)
@@ -151,10 +151,10 @@ def _in_folder(folder: str, typed: str, spared: list[Path], notify: Notify) -> l
     found = {
         path: each._replace(was_found=True)
         for path, each in work.items()
-        if each.is_a_program or not any(of_one_student(path, other) for other in authors)
+        if each.is_a_program or not any(_of_one_student(path, other) for other in authors)
     }
     if left_out := [path.name for path in paths if path not in found]:
-        notify(f"not marked in {folder}: {listed(left_out)}")
+        notify(f"not marked in {folder}: {_listed(left_out)}")
     if not found:
         raise InputError(f"--strategy: {typed} has no program; put a .py file for each in it")
     return list(found.values())
@@ -173,13 +173,13 @@ def _work_in(name: str, spared: list[Path]) -> Submission:
         shown = name + os.sep
         try:
             with explained("read", shown):
-                file = _joined(name, program_in(path, shown, spared))
+                file = _joined(name, _program_in(path, shown, spared))
         except InputError as error:
             return Submission(shown, error, path, is_a_program=False)
         return _read(file, file, None)
     if is_code(path):
         return _read(name, name, None)
-    return Submission(name, InputError(why_not_a_program(name)), path, is_a_program=False)
+    return Submission(name, InputError(_why_not_a_program(name)), path, is_a_program=False)
 
 
 def _joined(folder: str, name: str) -> str:
@@ -236,7 +236,7 @@ def _path(text: str) -> Path:
 # Making sense of what students hand in, from the names and the text of files.
 
 
-def program_in(folder: Path, shown: str, spared: Sequence[Path]) -> str:
+def _program_in(folder: Path, shown: str, spared: Sequence[Path]) -> str:
     """Return the one file in a student's folder that has a program, relative to that folder.
 
     Raises:
@@ -249,14 +249,14 @@ def program_in(folder: Path, shown: str, spared: Sequence[Path]) -> str:
         return programs[0]
     if programs:
         raise InputError(
-            f"{shown} has several programs: {listed(programs)}; "
+            f"{shown} has several programs: {_listed(programs)}; "
             "keep one, or give one of them to --strategy"
         )
     if not files:
         raise InputError(f"{shown} is empty; ask for the program as a .py file")
-    reasons = [why_not_a_program(name) for name in files if name not in code][:_MOST_NAMED]
+    reasons = [_why_not_a_program(name) for name in files if name not in code][:_MOST_NAMED]
     if code:
-        reasons.insert(0, f"no subclass of dgntui.Router was found in {listed(code)}; add one")
+        reasons.insert(0, f"no subclass of dgntui.Router was found in {_listed(code)}; add one")
     raise InputError("\n  ".join([f"{shown} has no program", *reasons]))
 
 
@@ -271,8 +271,8 @@ def _files_under(folder: Path, spared: Sequence[Path]) -> list[str]:
         if "pyvenv.cfg" in names and Path(parent) != folder:
             folders.clear()
             continue
-        folders[:] = [name for name in folders if not is_litter(name)]
-        found += [Path(parent, name) for name in names if not is_litter(name)]
+        folders[:] = [name for name in folders if not _is_litter(name)]
+        found += [Path(parent, name) for name in names if not _is_litter(name)]
     kept = (path for path in found if not any(same_file(path, other) for other in spared))
     return sorted(str(path.relative_to(folder)) for path in kept)
 
@@ -301,7 +301,7 @@ def _text_of(path: Path) -> str:
     return ""
 
 
-def is_litter(name: str) -> bool:
+def _is_litter(name: str) -> bool:
     """Say whether a file or a folder is hidden, or is one that a system leaves behind."""
     return name.startswith((".", "~$")) or name.lower() in _LITTER
 
@@ -310,18 +310,18 @@ def is_code(path: Path) -> bool:
     return path.suffix.lower() == ".py"
 
 
-def listed(names: Sequence[str]) -> str:
+def _listed(names: Sequence[str]) -> str:
     """Join names with commas, and only count those after the first few."""
     text, more = ", ".join(names[:_MOST_NAMED]), len(names) - _MOST_NAMED
     return f"{text} and {more:,} more" if more > 0 else text
 
 
-def why_not_a_program(name: str) -> str:
+def _why_not_a_program(name: str) -> str:
     """Say what a file that is not Python is, and how to get a program in its place."""
     return f"{name} is {_KINDS.get(Path(name).suffix.lower(), _OTHER_KIND)}"
 
 
-def of_one_student(first: Path, second: Path) -> bool:
+def _of_one_student(first: Path, second: Path) -> bool:
     """Say whether two entries of a class's folder are plainly of the same student.
 
     Canvas numbers each upload. So names that share both numbers, as ``cs_101_2026_ann.py`` and
