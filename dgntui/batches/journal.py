@@ -55,7 +55,8 @@ class Journal:
     """The file from which a batch is resumed. It is made when there is first work to keep."""
 
     def __init__(self, output: Path, options: Row) -> None:
-        self._output, self._options = output, json.loads(json.dumps(options))
+        self._output = output
+        self._options = json.loads(json.dumps(options))
         self._file: BinaryIO | None = None
         self._unsaved: Entry | None = None
         self._holds_work = False
@@ -121,10 +122,12 @@ class Journal:
         with explained("write", self._output):
             if self._file is None:
                 self.path = next(p for p in map(self._name, count(1)) if not os.path.lexists(p))
-                self._file, line = _locked(self.path, "xb"), _line(self._options) + line
+                line = _line(self._options) + line
+                self._file = _locked(self.path, "xb")
             self._file.write(line)
             self._file.flush()
-            self._saved_at, self._holds_work = time.monotonic(), True
+            self._saved_at = time.monotonic()
+            self._holds_work = True
             if self._saved_at > self._synced_at + 10 * _SECONDS_AT_RISK:  # against a power cut
                 os.fsync(self._file.fileno())
                 self._synced_at = time.monotonic()

@@ -189,7 +189,8 @@ def _roles_of(rows: Sequence[Row]) -> _FieldRoles:
     # On a tie the later field wins: a parameter before loss, loss before faults, faults before k.
     along = max(reversed(ordered), key=lambda field: len(values_of(rows, field)))
     others = [field for field in swept if field != along]
-    settings, methods = len(_groups_of(rows, others)), len(values_of(rows, _METHOD))
+    settings = len(_groups_of(rows, others))
+    methods = len(values_of(rows, _METHOD))
     are_settings_lines = others == ["topology"] or methods == 1 or settings > max(methods, 4)
     if others and are_settings_lines and settings <= _MOST_LINES:
         return _FieldRoles(along, others, [_METHOD])

@@ -57,9 +57,8 @@ def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
 
     study = batch.study
     setting = _setting_columns(batch)
-    method: Columns = {
-        "<strategy": lambda row: _method(row, len(study.selector) > 1)
-    } | _param_columns(batch)
+    method: Columns = {"<strategy": lambda row: _method(row, len(study.selector) > 1)}
+    method |= _param_columns(batch)
     delivery: Columns = {
         "success": lambda row: percent(row["success_rate"]),
         "95% interval": lambda row: (
@@ -254,13 +253,14 @@ def show_cases(page: Page | TexPage, rows: list[Row], title: str = "") -> None:
         listed = " ".join(map(str, row["faults"]))
         return listed if len(listed) <= 20 else counted(len(row["faults"]), "fault")
 
-    others = any(topology_of(row["topology"]).kind != DENSE for row in rows)
-    several = len({row["selector"] for row in rows}) > 1
+    has_other_networks = any(topology_of(row["topology"]).kind != DENSE for row in rows)
+    has_selectors = len({row["selector"] for row in rows}) > 1
+    heading, network_field = ("<network", "topology") if has_other_networks else ("k", "k")
     columns: Columns = {
         "<name": lambda row: Text(printable(row["name"])),
-        "<network" if others else "k": lambda row: str(row["topology" if others else "k"]),
+        heading: lambda row: str(row[network_field]),
         "<faults": faults,
-        "<strategy": lambda row: _method(row, several and row["new_source"] is not None),
+        "<strategy": lambda row: _method(row, has_selectors and row["new_source"] is not None),
         "<NS": lambda row: str(row["new_source"] or ""),
         "steps": lambda row: f"{row['steps']:,}",
         "reached": lambda row: f"{row['reached']:,}/{row['healthy']:,}",

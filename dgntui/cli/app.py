@@ -116,7 +116,8 @@ def _write_help(command: _Command | _Group, context: Any, formatter: Any) -> Non
 
     Typer's own tables show Python's types, and cut long names short at 80 columns.
     """
-    usage, sections = ["[OPTIONS]"], defaultdict[str, list[tuple[str, str]]](list)
+    usage = ["[OPTIONS]"]
+    sections: dict[str, list[tuple[str, str]]] = defaultdict(list)
     if isinstance(command, _Group):
         usage.append("[COMMAND]")
         for name, each in command.commands.items():
@@ -141,7 +142,8 @@ def _write_help(command: _Command | _Group, context: Any, formatter: Any) -> Non
 
 def _row(term: str, about: str, width: int) -> str:
     """Lay out an option beside its description, or above it if the option is too long."""
-    margin, start = " " * _DESCRIPTION_COLUMN, f"  {term}  ".ljust(_DESCRIPTION_COLUMN)
+    margin = " " * _DESCRIPTION_COLUMN
+    start = f"  {term}  ".ljust(_DESCRIPTION_COLUMN)
     lines = textwrap.wrap(
         about, width - _DESCRIPTION_COLUMN, break_long_words=False, break_on_hyphens=False
     )

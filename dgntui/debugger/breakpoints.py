@@ -106,7 +106,10 @@ def parse_breakpoint(
     Args:
         for_program: Take a name that is none of ours for one of the program's, and not for a slip.
     """
-    pairs, tests, own, node = _pairs(text), {}, [], None
+    pairs = _pairs(text)
+    node = None
+    tests: dict[str, int] = {}
+    own: list[tuple[str, str]] = []
     with blame(f"breakpoint {quoted(text)}"):
         if len({name.lower() for name, _ in pairs}) < len(pairs):
             raise InputError("a test is given twice; make two breakpoints to stop at either")
@@ -289,7 +292,8 @@ def _calls_meeting(analysis: Analysis, log: CallLog, breakpoint_: Breakpoint, ca
     With a line, a test on the state must hold before the call. Without one, the call must make it
     true.
     """
-    part, tests = slice(calls.start, calls.stop), dict(breakpoint_.tests)
+    part = slice(calls.start, calls.stop)
+    tests = dict(breakpoint_.tests)
     met = np.ones(len(calls), np.bool_)
     if breakpoint_.node:
         met &= log.label[part] == breakpoint_.node.label

@@ -242,7 +242,8 @@ class Navigator:
         return int(beyond.item()) if is_far else self.step + way
 
     def _move(self, position: Position) -> None:
-        self.position, self._owed_lines = position, 0
+        self.position = position
+        self._owed_lines = 0
         self._sought = None
         self._stopped_at_packet = False
         self._move_cursor_to_the_code()
@@ -354,8 +355,10 @@ class SourceWalk:
         lines = {number: log.lines.get(number) or [self._unseen(number)] for number in wanted}
         if isinstance(error := analysis.error, ProgramError) and len(calls) - 1 in lines:
             *before, last = lines[len(calls) - 1]
-            place = {"file": error.file or last.file, "line": error.line or last.line}
-            lines[len(calls) - 1] = [*before, last._replace(**place, ending="raised")]  # type: ignore[arg-type]
+            raised = last._replace(
+                file=error.file or last.file, line=error.line or last.line, ending="raised"
+            )
+            lines[len(calls) - 1] = [*before, raised]
         return RecordedLines(lines, first_difference(analysis.run.trace, again.trace, rows))
 
     def keep(self, recording: RecordedLines) -> None:
@@ -393,7 +396,8 @@ class SourceWalk:
         """Return the position one line on or back, from one in a call whose lines are known."""
         assert position.call is not None
         count = len(self._lines[position.call])
-        if 0 <= (line := position.line % count + by) < count:
+        line = position.line % count + by
+        if 0 <= line < count:
             return position._replace(line=line)
         if 0 <= position.call + by < len(self.calls):
             return self.enter(position.call + by, 0 if by > 0 else -1)

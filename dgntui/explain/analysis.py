@@ -432,7 +432,8 @@ class NoteIndex:
     """The notes of a run: by step, by router and by the packet then sent."""
 
     def __init__(self, notes: Iterable[Note], trace: Trace) -> None:
-        self.all, self._trace = [note for note in notes if note.text], trace
+        self.all = [note for note in notes if note.text]
+        self._trace = trace
         self._by_label: dict[int, list[Note]] = defaultdict(list)
         for note in self.all:
             self._by_label[note.label].append(note)

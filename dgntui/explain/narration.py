@@ -29,7 +29,8 @@ def narrate(analysis: Analysis, step: int, room: int | None = None) -> list[str]
     is_last = step >= analysis.last_step
     if is_last and analysis.error:
         return ["The run ends here: the program went wrong."]
-    told, ending = list(_notes(analysis, step)), outcome(analysis) if is_last else []
+    told = list(_notes(analysis, step))
+    ending = outcome(analysis) if is_last else []
     if step or is_last:
         told += [*_faults(analysis, step), *_packets(analysis, step)]
     else:
@@ -129,7 +130,8 @@ def _packets(analysis: Analysis, step: int) -> Iterator[str]:
     """Yield sentences on the packets of a step: how many are sent, taken, copied and lost."""
     packets, trace = analysis.packets, analysis.run.trace
     rows = packets.during(step)
-    count, senders, phases = rows.stop - rows.start, packets.sender[rows], packets.phase[rows]
+    count = rows.stop - rows.start
+    senders, phases = packets.sender[rows], packets.phase[rows]
     if not count:
         return
     if count == 1 and phases[0] == RELOCATE:

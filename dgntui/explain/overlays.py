@@ -125,7 +125,8 @@ def _arrival(scene: Scene, labels: Ints) -> Reading:
     steps = np.zeros_like(first)
     steps[first != NEVER] = run.trace.step[first[first != NEVER]]
     late = scene.consumed_late(labels)
-    steps, consumes = np.where(late, late - 1, steps), (first != NEVER) | (late > 0)
+    steps = np.where(late, late - 1, steps)
+    consumes = (first != NEVER) | (late > 0)
     _, tones = _graded(steps, (steps - run.plan.hops) / max(run.steps - run.plan.hops, 1))
     return Reading(steps, np.where(consumes, tones, Tone.NONE))
 

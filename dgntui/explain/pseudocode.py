@@ -133,7 +133,8 @@ def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLi
     x, y = analysis.run.network.point(analysis.router_faults[0])
     yield ExecutedLine(listing, 0, (f"the fault (x,y) = ({x},{y})",), analysis.router_faults[0])
     for number, (r, s, sign, length) in enumerate(probes, 1):
-        line, u, v = 2 if sign > 0 else 4, x + r, y + sign * s
+        line = 2 if sign > 0 else 4
+        u, v = x + r, y + sign * s
         verdict = f"<= {k}: inside" if number == len(probes) else f"> {k}: outside"
         values = (f"r = {r}, s = {s}", f"try ({u},{v})", f"{abs(u)}+{abs(v)} = {length} {verdict}")
         yield _trying(analysis, listing, line, u, v, *values)
@@ -142,7 +143,8 @@ def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLi
 
 def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
     """Yield the lines that Algorithms 4 and 3 execute to find a new source for two faults."""
-    k, listing, node = analysis.run.k, _ALGORITHMS_4_AND_3, analysis.scenario.network.node
+    k, listing = analysis.run.k, _ALGORITHMS_4_AND_3
+    node = analysis.scenario.network.node
     first, second = map(node, analysis.router_faults)
     difference = f"(p,q) = {node(first.label - second.label)}"
     yield ExecutedLine(
@@ -150,7 +152,8 @@ def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[Exe
     )
     yield ExecutedLine(listing, 1, (difference, f"scan round {second}"), second.label)
     for number, (r, s, sign, length) in enumerate(probes, 1):
-        line, u, v = 5 if sign > 0 else 7, r + second.x, sign * s + second.y
+        line = 5 if sign > 0 else 7
+        u, v = r + second.x, sign * s + second.y
         verdict = "= k" if number == len(probes) else f"is not {k}"
         values = (difference, f"r = {r}, s = {s}", f"try {node((u, v))}", f"d = {length} {verdict}")
         yield _trying(analysis, listing, line, u, v, *values)

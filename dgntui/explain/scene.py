@@ -111,7 +111,8 @@ class Scene:
         disputed: Ints = _NOTHING,
     ) -> None:
         self.analysis, self.rows, self.branch, self.lit = analysis, rows, branch, lit
-        self.network, self.k, self._packets = analysis.run.network, analysis.run.k, analysis.packets
+        self.network, self.k = analysis.run.network, analysis.run.k
+        self._packets = analysis.packets
         self.ports = self.network.numbered_ports
         self.no_header: int = 2**self.network.degree if self.network.has_tile else 0
         """In place of NSEW bits, for a packet that has none. The program's own phases follow."""
@@ -120,7 +121,8 @@ class Scene:
         self.faults = analysis.scenario.faults if faults is None else faults
         self.candidates = _NOTHING if hides_candidates else analysis.candidates
         self.disputed = disputed
-        self._calls, self._step_start = calls, self._packets.first_row(self.step)
+        self._calls = calls
+        self._step_start = self._packets.first_row(self.step)
         self._moves = moves = analysis.relocations
         self._is_relocating = len(moves.rows) > 0 and self._is_under_way(moves.rows.item(-1))
         self.landmarks = self._mark_routers()
@@ -189,8 +191,9 @@ class Scene:
             visited, phase = self._arriving_phases(labels)
             state[visited] = RouterState.OWN_PHASE
             texts[visited] = self.no_header + 1 + phase[visited]
-        fixed, columns = self._fixed[labels], (packets.branch, packets.port)
-        return Routers(np.where(fixed, fixed, state), texts, *(at(c, shown) for c in columns))
+        fixed = self._fixed[labels]
+        state = np.where(fixed, fixed, state)
+        return Routers(state, texts, at(packets.branch, shown), at(packets.port, shown))
 
     def first_rows(self, labels: Ints) -> Ints:
         """Return the row of the packet that each router consumes.
@@ -222,7 +225,8 @@ class Scene:
         """
         pair, packets = self.last_rows(labels, port), self._packets
         moves = at(packets.phase, pair) == RELOCATE
-        last, keys = pair.max(axis=0), self.analysis.links.numbers.slots(labels, port)
+        last = pair.max(axis=0)
+        keys = self.analysis.links.numbers.slots(labels, port)
         state = self._way_links[keys]
         state[last >= 0] = LinkState.USED
         state[last >= self._step_start] = LinkState.FRONT
@@ -249,7 +253,8 @@ class Scene:
 
     def fine_detail(self, spacing: int) -> Ints:
         """Return the routers that a picture sampled at this spacing must add to show thin lines."""
-        reach, roots = np.arange(-self.k, self.k + 1, spacing), self.candidates
+        reach = np.arange(-self.k, self.k + 1, spacing)
+        roots = self.candidates
         rows_cut_off = [
             self.network.label_at(fault.node.label, reach * x, reach * y)
             for fault in self.faults[:_TRACED_FAULTS]
@@ -379,8 +384,8 @@ class Trail(NamedTuple):
 def link_trails(scene: Scene, labels: Ints, port: Ports) -> Trail:
     """Return the trail on the link at this port of each router."""
     numbers = scene.analysis.links.numbers
-    out = _last_rows(scene, numbers.leaving(labels, port))
-    back = _last_rows(scene, numbers.entering(labels, port))
+    out = _last_own_rows(scene, numbers.leaving(labels, port))
+    back = _last_own_rows(scene, numbers.entering(labels, port))
     last = np.maximum(out, back)
     phase = _phases(scene, last)
     ways = (_phases(scene, out) == phase) * FORWARD | (_phases(scene, back) == phase) * BACKWARD
@@ -390,7 +395,7 @@ def link_trails(scene: Scene, labels: Ints, port: Ports) -> Trail:
 def router_trails(scene: Scene, labels: Ints) -> Ints:
     """Return the phase of the last own-phase packet that each router received, or `NO_PHASE`."""
     numbers = scene.analysis.links.numbers
-    return _phases(scene, numbers.greatest_into(labels, lambda links: _last_rows(scene, links)))
+    return _phases(scene, numbers.greatest_into(labels, lambda links: _last_own_rows(scene, links)))
 
 
 @lru_cache(maxsize=4)
@@ -403,7 +408,7 @@ def phase_letters(phases: Sequence[str]) -> str:
     return letters
 
 
-def _last_rows(scene: Scene, links: Ints) -> Ints:
+def _last_own_rows(scene: Scene, links: Ints) -> Ints:
     """Return the row of the last own-phase packet shown on each of these links, or -1."""
     rows = scene.analysis.links.last_own_before(links, scene.rows)
     return np.where(scene.in_branch(rows), rows, -1)

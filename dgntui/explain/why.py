@@ -85,7 +85,8 @@ def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
     text = f"{node} got it in step {hop.step}{_journey(run, node, rows, path)}."
     if step > hop.step:
         text += f" It consumed it in step {step}."
-    has_one_source, notes = not starts_everywhere(run.scenario), note_index(run)
+    has_one_source = not starts_everywhere(run.scenario)
+    notes = note_index(run)
     if not has_one_source:
         text = (
             f"{node} consumed in step {step}. Every router starts, and the packet that it got in "
@@ -175,7 +176,8 @@ def _cut_paths(run: Run, node: Node) -> Explanation | None:
     if not paths or cuts.keys() != paths.keys():  # then the program is not as it declares
         return None
     if len(paths) == 1:
-        ((path,), (cut,)) = paths.values(), cuts.values()
+        (path,) = paths.values()
+        (cut,) = cuts.values()
         text = f"its path {_listed(run, path)} is cut {cut.about}"
     else:
         places = (f"in the {port.word} {strategy.branch} {cut.about}" for port, cut in cuts.items())
@@ -209,7 +211,9 @@ def _walled_off(run: Run, node: Node) -> Explanation | None:
 
 def _missed(run: Run, node: Node, hops: list[Hop]) -> Explanation:
     """Explain any other miss: by the router's own fault, lost packets and silent neighbours."""
-    holds, notes, is_dead = holders(run), note_index(run), node.label in unhealthy(run.scenario)
+    holds = holders(run)
+    notes = note_index(run)
+    is_dead = node.label in unhealthy(run.scenario)
     lost = [hop for hop in hops if hop.fate == Fate.LOST]
     sentences, leads = [f"{node} never got it{_own_outage(run, node)}."], []
     if kept := [hop for hop in hops if hop.fate != Fate.LOST]:
@@ -237,7 +241,8 @@ def _missed(run: Run, node: Node, hops: list[Hop]) -> Explanation:
         senders = {hop.sender for hop in hops}
         silent = [each for each in _neighbours(run, node) if holds[each] and each not in senders]
         if silent:
-            silent, others = silent[:_MOST_SILENT], len(silent) - _MOST_SILENT
+            others = len(silent) - _MOST_SILENT
+            silent = silent[:_MOST_SILENT]
             names = " and ".join(_with_faults(run, label) for label in silent)
             if others > 0:
                 names += f" and {counted(others, 'other neighbour')}"

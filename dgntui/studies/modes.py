@@ -141,9 +141,11 @@ def _pieces(network: Topology, source: int) -> list[list[int]]:
     for first in range(network.nodes):
         if first not in seen:
             seen.add(first)
-            pieces.append(piece := [first])
+            piece = [first]
+            pieces.append(piece)
             for label in piece:
-                piece += (new := [far for far in _neighbours(network, label) if far not in seen])
+                new = [far for far in _neighbours(network, label) if far not in seen]
+                piece += new
                 seen.update(new)
     return pieces
 

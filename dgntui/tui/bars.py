@@ -77,7 +77,8 @@ class Status(LineWidget):
                 del left[least_needed]
         # The bar keeps its length as the numbers grow.
         widest = len("step /  reached / ") + 2 * len(f"{analysis.last_step}{analysis.run.healthy}")
-        self._steps, room = (), width - length(left) - widest - 3
+        self._steps = ()
+        room = width - length(left) - widest - 3
         if is_short and right and room >= _SHORTEST_TIMELINE:
             bar, steps = _timeline(self.state, room, named=False)
             self._steps = [*[None] * (length(left) + 2), *steps]
@@ -199,7 +200,8 @@ class Hints(LineWidget):
     """The action that each column stands for."""
 
     def lines(self, width: int, height: int) -> Sequence[Line]:
-        remark, self._actions = self.state.remark, []
+        remark = self.state.remark
+        self._actions = []
         line: Line = []
         if remark and fits_the_bar(remark, width):
             colour = Colour.FAULT if remark.is_error else Colour.TEXT
@@ -208,7 +210,8 @@ class Hints(LineWidget):
             room = width - sum(length(self._hint(name)) for name in _ALWAYS)
             names = []
             for name in dict.fromkeys(_useful_now(self.state)):
-                if (room := room - length(self._hint(name))) < 0:
+                room -= length(self._hint(name))
+                if room < 0:
                     break
                 names.append(name)
             hints = {name: self._hint(name) for name in (*names, *_ALWAYS)}
@@ -219,11 +222,16 @@ class Hints(LineWidget):
 
     def _hint(self, name: str) -> Line:
         """Return an action's key and its word, as the line shows them."""
-        word = _WORDS.get(name, name.replace("_", " "))
-        word = "stop" if name == "back_out" and self.state.search else word
-        word = "verify" if name == "break_it" and self.state.study else word
-        word = "other tree" if name == "centre" and self.state.shows_tree else word
-        word = "pause" if name == "play" and self.state.view.playing else word
+        if name == "back_out" and self.state.search:
+            word = "stop"
+        elif name == "break_it" and self.state.study:
+            word = "verify"
+        elif name == "centre" and self.state.shows_tree:
+            word = "other tree"
+        elif name == "play" and self.state.view.playing:
+            word = "pause"
+        else:
+            word = _WORDS.get(name, name.replace("_", " "))
         key = self.state.keys[name].removesuffix(f" {name.replace('_', ' ')}")
         return [(f" {key}", Colour.ACCENT | BOLD), (f" {word} ", Colour.MUTED)]
 

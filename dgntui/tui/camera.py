@@ -142,7 +142,8 @@ class Camera:
             pan = min(max(pan, wanted - slack), wanted + slack)
             return min(max(pan, low + reach), high - reach)
 
-        (left, right, bottom, top), (columns, rows) = self.network.bounds(), self.zoom
+        left, right, bottom, top = self.network.bounds()
+        columns, rows = self.zoom
         across = dx + float(self._lean(self.centre[1] + dy))
         room = self.width - self.router_width - (2 if self.zoom.has_headers else 0)
         x = panned(self.pan[0], across, (left, right), room, columns)

@@ -141,7 +141,8 @@ class LineWidget(Widget):
         line = self._lines[y] if y < len(self._lines) else []
         cells, known = length(line), self._filtered
         if cells < self._width:
-            line, cells = [*line, (" " * (self._width - cells), Colour.TEXT)], self._width
+            line = [*line, (" " * (self._width - cells), Colour.TEXT)]
+            cells = self._width
         segments = [Segment(text, known.get(n) or self._rich_style(n)) for text, n in line]
         return Strip(segments, cells)
 

@@ -108,13 +108,13 @@ class MainScreen(Screen[None]):
         """Treat a letter of another alphabet as the English one in its place on the keyboard."""
         if not (character := event.character or "").isalpha() or character.isascii():
             return
-        key, hint = (
-            _LATIN_KEYS.get(character),
-            "The keys are Latin letters; switch the keyboard's layout.",
-        )
+        key = _LATIN_KEYS.get(character)
+        hint = "The keys are Latin letters; switch the keyboard's layout."
         name = next((name for name, keys in self._keys.items() if key in keys), None)
-        if name or not key:
-            await self.perform(ACTIONS[name].handler if name else lambda state: state.say(hint))
+        if name:
+            await self.perform(ACTIONS[name].handler)
+        elif not key:
+            await self.perform(lambda state: state.say(hint))
 
     async def perform(self, handler: Handler) -> None:
         """Run an action's handler, show any refusal, redraw, and open the dialog it returns."""

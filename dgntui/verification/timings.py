@@ -58,7 +58,8 @@ class Timings:
         fault_at: Callable[[int], Fault],
         sites: Sites,
     ) -> None:
-        self._judge, self._untimed, self._late = judge, untimed, len(sites.late)
+        self._judge, self._untimed = judge, untimed
+        self._late_count = len(sites.late)
         self._lasting = tuple(map(fault_at, sites.lasting))
         self._timed = list(map(fault_at, sites.late + sites.transient))
         self._first = Timing((None,) * len(self._timed))
@@ -77,7 +78,9 @@ class Timings:
         steps = min(steps, MAX_STEP // 2, last + 1)
         firsts = [rng.randrange(steps) for _ in self._timed]
         windows = [
-            Window(first, None if fault < self._late else min(first + rng.randrange(steps), last))
+            Window(
+                first, None if fault < self._late_count else min(first + rng.randrange(steps), last)
+            )
             for fault, first in enumerate(firsts)
         ]
         return self._with_any_seed(self._faults(Timing(tuple(windows))), rng)
@@ -93,7 +96,8 @@ class Timings:
         """Estimate the number of timings, as Knuth does, by the choices on one random way down."""
         timing, count = self._first, 1
         while pending := self._pending(timing):
-            so_far, fault = self._so_far(timing), rng.choice(pending)
+            so_far = self._so_far(timing)
+            fault = rng.choice(pending)
             busy, silent = self._steps(timing, fault, _last_step(so_far))
             steps = len(busy) + (len(silent) if self._silence_matters else bool(silent))
             if any(each.play.error for each in so_far) or not steps:
@@ -138,7 +142,7 @@ class Timings:
         return [
             fault
             for fault, window in enumerate(timing.windows)
-            if window is None or (fault >= self._late and window.last is None)
+            if window is None or (fault >= self._late_count and window.last is None)
         ]
 
     def _steps(self, timing: Timing, fault: int, last_step: int) -> tuple[range, range]:
@@ -164,9 +168,8 @@ class Timings:
     def _faults(self, timing: Timing) -> tuple[Fault, ...]:
         """Return the lasting faults, and the timed ones that have begun in this timing."""
         begun = zip(self._timed, timing.windows, strict=True)
-        return *self._lasting, *(
-            Fault(f.node, f.numbered_port, window) for f, window in begun if window
-        )
+        timed = (Fault(f.node, f.numbered_port, window) for f, window in begun if window)
+        return *self._lasting, *timed
 
 
 def _up_to_the_horizon(judge: Judge, faults: tuple[Fault, ...]) -> Orders:
@@ -210,7 +213,9 @@ def guess_timings(judge: Judge, size: Size) -> int:
     """Estimate how many timings a placement has. Only running them all would tell exactly."""
     if not size.changes:
         return 1
-    rng, total, timings = Random(0), 0, timings_under(judge)
+    rng = Random(0)
+    timings = timings_under(judge)
+    total = 0
     for _ in range(_DESCENTS):
         if not (count := timings(size.draw(rng)).guess_count(rng)):
             return 1

@@ -26,7 +26,8 @@ def follow_the_user(state: AppState) -> None:
     """Go on to a guide's next instruction, once the user has done what the present one asks."""
     if not state.guide or state.session.stale:
         return
-    navigator, view, (name, instruction) = state.navigator, state.view, state.guide
+    navigator, view = state.navigator, state.view
+    name, instruction = state.guide
     now = Progress(
         state.session.scenario,
         navigator.step,

@@ -51,12 +51,15 @@ def look_for_an_edit(state: AppState) -> bool:
     if not (program := state.program) or (stamp := _stamp(program.file)) == program.stamp:
         return False
     if _is_edited(program.file):
-        program.is_running, state.remark = True, None
-    program.stamp, old = stamp, program.file
+        program.is_running = True
+        state.remark = None
+    program.stamp = stamp
+    old = program.file
     scenario, lines = state.session.played, state.session.breakpoint_lines
 
     def work() -> tuple[ProgramFile, Analysis | None]:
-        strategy_of(file := ProgramFile.read(str(old)))
+        file = ProgramFile.read(str(old))
+        strategy_of(file)  # raises if it cannot be loaded
         if file == old or scenario.strategy != old:
             return file, None
         analysis = analyse(with_strategy(scenario, file), lines)
@@ -65,7 +68,9 @@ def look_for_an_edit(state: AppState) -> bool:
         return file, analysis
 
     def finish(result: tuple[ProgramFile, Analysis | None]) -> None:
-        (program.file, analysis), program.error, program.is_running = result, None, False
+        program.file, analysis = result
+        program.error = None
+        program.is_running = False
         if program.file != old:
             state.session.reload(program.file)
             state.remark = None

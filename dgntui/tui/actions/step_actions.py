@@ -153,10 +153,8 @@ def show_difference(state: AppState, index: int) -> None:
 def toggle_breakpoint(state: AppState) -> None:
     """Toggle a breakpoint on the running line of source, or else on the router at the cursor."""
     session, navigator = state.session, state.navigator
-    chosen, place = (
-        Breakpoint(session.scenario.network.node(navigator.cursor)),
-        str(navigator.cursor),
-    )
+    chosen = Breakpoint(session.scenario.network.node(navigator.cursor))
+    place = str(navigator.cursor)
     if (lines := navigator.source_lines) and navigator.source:
         line = lines[navigator.position.line]
         if line.file != navigator.source.calls.file or not line.line:
@@ -199,34 +197,41 @@ def list_events(state: AppState) -> Dialog:
     state.session.require_run()
     navigator, analysis = state.navigator, state.session.analysis
     node, trace = navigator.network.node, analysis.run.trace
-    events, wide = events_around(navigator, _LISTED_EVENTS), 2 * len(str(navigator.network.k)) + 5
-    degree, ports = trace.network.degree, max(len(p.word) for p in trace.network.numbered_ports)
+    events = events_around(navigator, _LISTED_EVENTS)
+    name_width = 2 * len(str(navigator.network.k)) + 5
+    degree = trace.network.degree
+    port_width = max(len(p.word) for p in trace.network.numbered_ports)
     strategy = analysis.strategy
     has_own = bool(trace.own_headers) and not (strategy.is_ours and strategy.follows_algorithm_1)
     if not trace.network.has_tile:
         labels = [
             end for event in events if (hop := event.hop) for end in (hop.sender, hop.receiver)
         ]
-        has_own, wide = True, max([len("sender"), *(len(str(node(end))) for end in labels)])
-        ports = max(ports, len("port"))
+        has_own = True
+        name_width = max([len("sender"), *(len(str(node(end))) for end in labels)])
+        port_width = max(port_width, len("port"))
 
     def columns(*cells: object) -> str:
-        return "{:>4}  {:9} {!s:{w}} {:{p}} {!s:{w}} {:9} {}".format(*cells, w=wide, p=ports)
+        form = "{:>4}  {:9} {!s:{n}} {:{p}} {!s:{n}} {:9} {}"
+        return form.format(*cells, n=name_width, p=port_width)
 
     choices = []
     for event in events:
         if hop := event.hop:
             to = node(hop.receiver) if analysis.has_receiver(hop.row) else "no link"
-            ends = node(hop.sender), hop.port.word, to
+            phase, sender = trace.phase_of(hop.row), node(hop.sender)
             bits = f"{hop.header.nsew:0{degree}b}" if hop.header.bu else ""
             usual = f"{bits:{degree}} {hop.header.distance:8}"
             header = header_text(trace.header_of(hop.row), degree) if has_own else usual
-            text = columns(hop.step, trace.phase_of(hop.row), *ends, FATES[hop.fate], header)
+            text = columns(hop.step, phase, sender, hop.port.word, to, FATES[hop.fate], header)
             choices.append(Choice(text, partial(go_to_hop, state, hop)))
         else:
-            text = f"{event.step:>4}  {event.kind:9} {node(event.label)!s:{wide}} {event.text}"
+            text = (
+                f"{event.step:>4}  {event.kind:9} {node(event.label)!s:{name_width}} {event.text}"
+            )
             choices.append(Choice(text, partial(navigator.go_into, event.call)))
-    rows, total = [event.hop.row for event in events if event.hop], analysis.run.messages
+    rows = [event.hop.row for event in events if event.hop]
+    total = analysis.run.messages
     start = next((i for i, event in enumerate(events) if event.step >= navigator.step), -1)
     return Menu(
         "Events" if len(rows) == total else f"Events {rows[0] + 1:,}-{rows[-1] + 1:,} of {total:,}",

@@ -37,7 +37,8 @@ class Compare(Menu):
         self._left_out = [each for each in state.strategies if each not in playable]
         self._scenarios: list[Scenario] = []
         for choice in playable:
-            self._scenarios.append(each := with_strategy(scenario, choice))
+            each = with_strategy(scenario, choice)
+            self._scenarios.append(each)
             if _has_a_choice(each) and not state.view.hides_candidates:
                 self._scenarios.append(replace(each, new_source=None))
         self._names = [_name(each, scenario) for each in self._scenarios]

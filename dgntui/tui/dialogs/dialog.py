@@ -254,7 +254,8 @@ class Palette(Dialog):
         super().__init__("Palette", "type to search   enter: choose   esc: close")
         self._choices, self._found = choices, choices
         self._options = OptionList(*(literal(choice.text) for choice in choices), compact=True)
-        self._options.can_focus, self._options.highlighted = False, 0
+        self._options.can_focus = False
+        self._options.highlighted = 0
 
     def body(self) -> ComposeResult:
         yield Entry()

@@ -116,7 +116,8 @@ class Breakpoints(Dialog):
         options = OptionList(compact=True)
         options.can_focus = False
         yield options
-        network, tests = self._state.session.scenario.network, "node=#3  step=7"
+        network = self._state.session.scenario.network
+        tests = "node=#3  step=7"
         if network.has_tile:
             nsew = "10".ljust(network.degree - 2, "0") + "10"
             tests = f"node=1,2  step=7  nsew={nsew}  distance=0"

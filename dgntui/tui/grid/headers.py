@@ -28,9 +28,9 @@ from dgntui.tui.grid.canvas import Canvas, Frame, codes
 from dgntui.tui.grid.wraps import draw_wraps
 
 _BREAKPOINT_COLUMN = 3
-_LOOKS = (*looks.LINKS.values(), looks.STUB, looks.PHASE_TRAIL)
+_LINK_LOOKS = (*looks.LINKS.values(), looks.STUB, looks.PHASE_TRAIL)
 _STUB, _PHASE_TRAIL = len(looks.LINKS), len(looks.LINKS) + 1
-_STYLES = np.array([look.style for look in _LOOKS])
+_LINK_STYLES = np.array([look.style for look in _LINK_LOOKS])
 _IDLE, _USED, _FRONT = LinkState.IDLE.value, LinkState.USED.value, LinkState.FRONT.value
 _REVERSED_WAYS = np.array([0, 2, 1, 3])
 _NEAR, _FAR, _WHOLE = 1, 2, 3
@@ -41,8 +41,9 @@ def draw_headers(canvas: Canvas, frame: Frame) -> None:
     """Draw the grid at a close zoom: the links, the routers, the cursor and the margins."""
     camera, tile = frame.camera, frame.scene.network.bounds()
     cx, cy = map(round, camera.centre)
-    top, bottom = rows = camera.y_at(np.array([0, camera.height]))
-    left, right = camera.x_at(np.array([0, camera.width]), rows)
+    edges = camera.y_at(np.array([0, camera.height]))
+    top, bottom = edges
+    left, right = camera.x_at(np.array([0, camera.width]), edges)
     xs = np.arange(max(left - 2, cx + tile.left - 2), min(right + 2, cx + tile.right + 2) + 1)
     ys = np.arange(max(bottom - 1, cy + tile.bottom - 2), min(top + 1, cy + tile.top + 2) + 1)
     x, y = np.tile(xs, len(ys)), ys.repeat(len(xs))
@@ -146,8 +147,10 @@ def _draw_packet(canvas: Canvas, frame: Frame) -> None:
     """
     hop = frame.scene.analysis.hop(frame.scene.rows - 1)
     end, share = (hop.sender, frame.glide) if frame.glide < 0.5 else (hop.receiver, frame.glide - 1)
-    (x, y), (dx, dy) = frame.point(end), hop.port.direction
-    camera, point = frame.camera, (x + dx * share, y + dy * share)
+    x, y = frame.point(end)
+    dx, dy = hop.port.direction
+    camera = frame.camera
+    point = x + dx * share, y + dy * share
     row, column = camera.row(point[1]), camera.column(*point)
     look = looks.ROUTERS[RouterState.PACKET]
     canvas.write(int(row), int(column), look.wide.center(camera.router_width), look.style)
@@ -180,11 +183,12 @@ def _draw_cursor(canvas: Canvas, frame: Frame) -> None:
 
 def _draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> None:
     """Draw the link at this port of each router at these points."""
-    scene, camera, (dx, dy) = frame.scene, frame.camera, port.direction
+    scene, camera = frame.scene, frame.camera
+    dx, dy = port.direction
     ends = camera.inside(x, y) * _NEAR + camera.inside(x + dx, y + dy) * _FAR
     x, y, ends = (each[ends > 0] for each in (x, y, ends))
     labels = frame.labels(x, y)
-    state, ways, hues = _read(scene, labels, port, ends)
+    state, ways, hues = _read_links(scene, labels, port, ends)
     look, is_idle = state.copy(), state == _IDLE
     if scene.network.has_rim:  # there a stub is drawn only for a packet that was sent off the edge
         ends[is_idle & (ends != _WHOLE)] = 0
@@ -192,15 +196,17 @@ def _draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> N
         ends[is_idle] = 0
     look[is_idle & (ends != _WHOLE)] = _STUB
     carries = (state == _USED) | (state == _FRONT)
-    styles = _STYLES[look] + carries * hues
+    styles = _LINK_STYLES[look] + carries * hues
     assert isinstance(port, GridPort)
     course = _course(port.name, type(port), camera.zoom)
-    marks, phases = course.glyphs[look, 1 + ways], None
+    marks = course.glyphs[look, 1 + ways]
+    phases = None
     if scene.own_phases:
         trail = link_trails(scene, labels, port)
         # A packet of this step shows over an older trail, which then comes back.
         over = (trail.phase != NO_PHASE) & ((state == _USED) | (state == _FRONT) & trail.is_new)
-        look[over], phases = _PHASE_TRAIL, trail.phase
+        look[over] = _PHASE_TRAIL
+        phases = trail.phase
         styles[over] = looks.phase_colour(phases[over]) | BOLD * trail.is_new[over]
         marks[over] = course.glyphs[_PHASE_TRAIL, 1 + trail.ways[over]]
         if frame.glyphs_only:
@@ -226,7 +232,7 @@ def _draw_links(canvas: Canvas, frame: Frame, x: Ints, y: Ints, port: Port) -> N
         canvas.drawn.trails |= set(phases[seen & (look == _PHASE_TRAIL)].tolist())
 
 
-def _read(scene: Scene, labels: Ints, port: Port, ends: Ints) -> Links:
+def _read_links(scene: Scene, labels: Ints, port: Port, ends: Ints) -> Links:
     """Return the state, the ways and the hue of the link at this port of each router.
 
     The hue stands in the field for the branch.
@@ -270,11 +276,12 @@ def _course(name: str, kind: type[GridPort], zoom: Zoom) -> _Course:
         columns = np.ones_like(rows)
         if kind is not Compass:
             columns = -1 - rows + width - 2 if name == "NE" else 2 + rows
-    cells, first, last = np.arange(len(rows)), under, len(rows) - 1 - under
+    cells = np.arange(len(rows))
+    first, last = under, len(rows) - 1 - under
     stub = (last - first) // 4
     shafts = np.array([cells < 0, cells <= first + stub, cells >= last - stub, cells >= 0])
     marks = np.array([0, first + stub, last - stub, (first + last + port.direction[1]) // 2])
-    return _Course(rows, columns, shafts, marks, codes([look.glyphs(port) for look in _LOOKS]))
+    return _Course(rows, columns, shafts, marks, codes([look.glyphs(port) for look in _LINK_LOOKS]))
 
 
 # What a roomy zoom adds round the tile: axes, and where each wrap-around stub leads.
@@ -292,36 +299,38 @@ def _draw_margins(canvas: Canvas, frame: Frame, x: Ints, y: Ints) -> None:
         frame.middle == 0 and not is_hexagonal(network)
     )
     if has_axes and camera.zoom.fits(network, canvas.width - 2, canvas.height - 2):
-        _axes(canvas, frame)
+        _draw_axes(canvas, frame)
     beyond = network.borders_tile(x - cx, y - cy)
     x, y = x[beyond], y[beyond]
     places = (*network.point(frame.labels(x, y)), camera.row(y), camera.column(x, y))
     for a, b, row, column in sorted(zip(*(each.tolist() for each in places), strict=True)):
         name = f"{a},{b}"
-        _write(canvas, row, column + (camera.router_width - len(name)) // 2, name, Colour.FAINT)
+        _write_if_clear(
+            canvas, row, column + (camera.router_width - len(name)) // 2, name, Colour.FAINT
+        )
 
 
-def _axes(canvas: Canvas, frame: Frame) -> None:
+def _draw_axes(canvas: Canvas, frame: Frame) -> None:
     camera, network = frame.camera, frame.scene.network
-    (cx, cy), tile = map(round, camera.centre), network.bounds()
+    cx, cy = map(round, camera.centre)
+    tile = network.bounds()
     xs, ys = np.arange(tile.left, tile.right + 1), np.arange(tile.bottom, tile.top + 1)
     rows, columns = camera.row(cy + ys).tolist(), camera.column(cx + xs, cy).tolist()
     if network.kind in ("torus", "mesh"):
         xs = network.point(network.label_at(frame.middle, xs, 0))[0]
         ys = network.point(network.label_at(frame.middle, 0, ys))[1]
-    across, down = (
-        (0, 0) if network.has_rim else map(int, camera.zoom)
-    )  # for what lies past the rim
+    # Leave room for what lies past the rim.
+    across, down = (0, 0) if network.has_rim else map(int, camera.zoom)
     left, bottom = max(columns[0] - across - 7, 0), min(rows[0] + down + 2, canvas.height - 1)
     for row, y in zip(rows, ys.tolist(), strict=True):
-        _write(canvas, row, left, f"{y:3}", Colour.MUTED)
+        _write_if_clear(canvas, row, left, f"{y:3}", Colour.MUTED)
     for column, x in zip(columns, xs.tolist(), strict=True):
-        _write(canvas, bottom, column, f"{x:2}", Colour.MUTED)
-    _write(canvas, rows[-1] - 1, left + 2, "y", Colour.MUTED)
-    _write(canvas, bottom, columns[-1] + camera.router_width + 1, "x", Colour.MUTED)
+        _write_if_clear(canvas, bottom, column, f"{x:2}", Colour.MUTED)
+    _write_if_clear(canvas, rows[-1] - 1, left + 2, "y", Colour.MUTED)
+    _write_if_clear(canvas, bottom, columns[-1] + camera.router_width + 1, "x", Colour.MUTED)
 
 
-def _write(canvas: Canvas, row: int, column: int, text: str, style: int) -> None:
+def _write_if_clear(canvas: Canvas, row: int, column: int, text: str, style: int) -> None:
     """Write text, unless it would touch something that is drawn already."""
     if canvas.is_clear(row, column, len(text)):
         canvas.write(row, column, text, style)

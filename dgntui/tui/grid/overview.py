@@ -47,11 +47,9 @@ def draw_overview(canvas: Canvas, frame: Frame) -> None:
         order = ranks.argsort(kind="stable") if labels is not sampled else slice(None)
         wins = np.arange(len(ranks))[order][(ranks > rank[rows, columns])[order]]
         places = rows[wins], columns[wins]
-        rank[places], glyphs[places], styles[places] = (
-            ranks[wins],
-            new_glyphs[wins],
-            new_styles[wins],
-        )
+        rank[places] = ranks[wins]
+        glyphs[places] = new_glyphs[wins]
+        styles[places] = new_styles[wins]
     if not frame.overlay:  # a rank is then a state, and landmarks are counted as they are pinned
         canvas.drawn.routers |= set(map(RouterState, np.unique(rank[rank >= 0])))
     for path in frame.scene.lit:
@@ -62,10 +60,8 @@ def draw_overview(canvas: Canvas, frame: Frame) -> None:
         canvas.glyphs[:] = np.where(upper == lower, ord(" "), ord("▀"))
         canvas.styles[:] = upper | on(lower)
     else:
-        canvas.glyphs[glyphs > 0], canvas.styles[glyphs > 0] = (
-            glyphs[glyphs > 0],
-            styles[glyphs > 0],
-        )
+        canvas.glyphs[glyphs > 0] = glyphs[glyphs > 0]
+        canvas.styles[glyphs > 0] = styles[glyphs > 0]
     _draw_pins(canvas, frame)
     draw_wraps(canvas, frame)
 
@@ -89,8 +85,10 @@ def _read(canvas: Canvas, frame: Frame, labels: Ints, *, pixels: bool) -> tuple[
         )
         styles = np.where(looks.has_header(routers), styles & ~CHIP, styles)
     if scene.own_phases:  # no link is drawn, so a trail lies on the routers
-        letters, trails = codes(phase_letters(scene.own_phases))[:, 0], router_trails(scene, labels)
-        visited, passed = routers.state == RouterState.OWN_PHASE.value, older & (trails != NO_PHASE)
+        letters = codes(phase_letters(scene.own_phases))[:, 0]
+        trails = router_trails(scene, labels)
+        visited = routers.state == RouterState.OWN_PHASE.value
+        passed = older & (trails != NO_PHASE)
         phases = routers.nsew[visited] - scene.no_header - 1
         glyphs[visited], glyphs[passed] = letters[phases], letters[trails[passed]]
         styles[passed] = looks.phase_colour(trails[passed])

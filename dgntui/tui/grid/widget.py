@@ -87,11 +87,14 @@ class Grid(LineWidget):
         """Return the camera for this frame, and start a slide if the centre has changed."""
         state, network = self.state, self.state.navigator.network
         # A mesh is the same rectangle from any router, so it never slides.
-        middle, earlier = 0 if network.has_rim else state.middle, self._camera
+        middle = 0 if network.has_rim else state.middle
+        earlier = self._camera
         if earlier is None or earlier.network != network:
             self._slide_from = self._slide_to = network.point(middle)
-        elif any(way := network.offset(network.label(*self._slide_to), middle)):
-            self._start_slide(earlier.centre, way)
+        else:
+            way = network.offset(network.label(*self._slide_to), middle)
+            if any(way):
+                self._start_slide(earlier.centre, way)
         x, y = (
             end + (start - end) * (1 - self.slide)
             for start, end in zip(self._slide_from, self._slide_to, strict=True)

@@ -87,7 +87,9 @@ def _places(camera: Camera, port: Port) -> list[tuple[int, int]]:
 
     Each is counted from the router's first cell, and the best is nearest to this port's stub.
     """
-    (dx, dy), width, slants = port.direction, camera.router_width, is_hexagonal(camera.network)
+    dx, dy = port.direction
+    width = camera.router_width
+    slants = is_hexagonal(camera.network)
     if not camera.zoom.has_headers:
         lean = dy if slants else 0
         return [(-dy, 2 * dx + lean), (0, 2), (0, -2), (-dy, 1), (0, dx)]

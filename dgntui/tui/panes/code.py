@@ -76,10 +76,10 @@ def source_panes(state: AppState, width: int, height: int, gap: int) -> list[Pan
     The values get the lines that they need, and the source gets the rest.
     """
     navigator, source = state.navigator, state.navigator.source
-    lines, index, call = navigator.source_lines, navigator.position.line, navigator.position.call
+    lines, call = navigator.source_lines, navigator.position.call
     if not (lines and source and call is not None):
         return [Pane("Source", [plain("Recording the lines…", Colour.MUTED)])]
-    index %= len(lines)
+    index = navigator.position.line % len(lines)
     now, label = lines[index], navigator.cursor.label
     same_frame = (each for each in lines[:index][::-1] if each.function == now.function)
     earlier = next((each.variables for each in same_frame), None)
@@ -110,10 +110,12 @@ def _listing(text: str, now: SourceLine, marked: set[int], width: int, height: i
     first = _first_shown(text.split("\n"), now, height)
     numbers = range(first, min(first + height, len(coloured) + 1))
     shown = "\n".join("".join(part for part, _ in coloured[number - 1]) for number in numbers)
-    indent = len(shown.split("\n")[now.line - first]) - len(
-        textwrap.dedent(shown).split("\n")[now.line - first]
-    )
-    digits, lines, focus = len(str(numbers[-1])), list[Line](), 0
+    running = shown.split("\n")[now.line - first]
+    dedented = textwrap.dedent(shown).split("\n")[now.line - first]
+    indent = len(running) - len(dedented)
+    digits = len(str(numbers[-1]))
+    lines: list[Line] = []
+    focus = 0
     for number in numbers:
         is_now = number == now.line
         colour = Colour.FAULT if now.ending == "raised" else Colour.ACCENT
@@ -130,10 +132,8 @@ def _listing(text: str, now: SourceLine, marked: set[int], width: int, height: i
             ]
             if is_now:
                 line.append((" " * (width - length(line)), Colour.TEXT))
-                line[2:], focus = (
-                    [(t, style | on(Colour.PANEL)) for t, style in line[2:]],
-                    len(lines),
-                )
+                line[2:] = [(t, style | on(Colour.PANEL)) for t, style in line[2:]]
+                focus = len(lines)
             lines.append(line)
     start = max(focus + 2 - height, 0)
     return (lines[start:] + [[]] * height)[:height]

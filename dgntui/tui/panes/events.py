@@ -58,7 +58,9 @@ def _events(navigator: Navigator, rows: range, count: int) -> list[Event]:
         notes = navigator.analysis.notes.all
         at = bisect_left(notes, first, key=lambda note: source.rows(_call_of(log, note)))
         for note in notes[at : at + count]:
-            if (after := source.rows(number := _call_of(log, note))) > rows.stop:
+            number = _call_of(log, note)
+            after = source.rows(number)
+            if after > rows.stop:
                 break
             events.append(Event(note.step, after, None, number, note.label, note.text, "note"))
     return sorted(events, key=lambda event: (event.step, event.rows, not event.hop))

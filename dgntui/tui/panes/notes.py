@@ -129,7 +129,7 @@ def first_steps(state: AppState, width: int) -> list[Line]:
 
 def task_pane(state: AppState, width: int) -> Pane:
     """Show the scenario's title and question, and the present instruction of a guided example."""
-    scenario, keys, is_hidden = state.session.scenario, state.keys, state.view.hides_candidates
+    scenario, keys = state.session.scenario, state.keys
     title, question = " ".join(scenario.title.split()), scenario.question.split("\n")
     lines = [line for text in question for line in wrapped(text, width, Colour.TEXT | BOLD)]
     if state.guide:
@@ -138,8 +138,9 @@ def task_pane(state: AppState, width: int) -> Pane:
             lines += wrapped(example.guide[index].text.format_map(keys), width)
             return Pane(f"{example.title} {index + 1}/{len(example.guide)}", lines)
     if title and (len(title) > width or not lines):
-        lines, title = wrapped(title, width, Colour.ACCENT | BOLD) + lines, ""
-    if is_hidden and scenario.hide_answers:
+        lines = wrapped(title, width, Colour.ACCENT | BOLD) + lines
+        title = ""
+    if state.view.hides_candidates and scenario.hide_answers:
         choose = f"{keys['new_source']} tries a root. " if state.session.played.new_source else ""
         lines += wrapped(f"{choose}{keys['candidates']} shows the answers.", width, Colour.MUTED)
     return Pane(title or ("Question" if scenario.question else "Plan"), lines)

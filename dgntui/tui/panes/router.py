@@ -54,7 +54,8 @@ def router_pane(state: AppState, width: int, height: int) -> Pane:
     if not (analysis.is_blank or start or node == run.source):
         lines += written(*_delivery(navigator, shown))
     for text, style in _details(navigator, kept, shown):
-        if len(lines) + len(more := wrapped(text, width, style)) <= height:
+        more = wrapped(text, width, style)
+        if len(lines) + len(more) <= height:
             lines += more
     title = f"Router {with_label(node)}"
     return Pane(title if len(title) <= width else printable(f"Router {node}"), lines)

@@ -48,15 +48,18 @@ def _places(state: AppState, height: int, *, is_split: bool) -> list[list[Place]
         held = 6 if analysis.calls else 0
     elif height >= _USUAL:
         is_crowded = (has_own_state and not is_split) or state.guide or analysis.scenario.question
-        router, legend, held = 8, 3 if is_crowded else 5, 4 if has_own_state else 0
+        router = 8
+        legend = 3 if is_crowded else 5
+        held = 4 if has_own_state else 0
     else:
-        router, legend, held = 7 if height >= _SHORT else 4, 0, 0
-        if height - router - 3 > _LEAST_PLAN:
-            legend = 3
+        router = 7 if height >= _SHORT else 4
+        legend = 3 if height - router - 3 > _LEAST_PLAN else 0
+        held = 0
     beside: list[Place] = []
     if is_split:
         rows = height // 2 if analysis.calls else 0
-        beside, held = [Place(rows, state_pane), Place(height - rows, events_pane)], 0
+        beside = [Place(rows, state_pane), Place(height - rows, events_pane)]
+        held = 0
     spare = height - router - held - legend
     listed = spare - 12 if spare >= 17 and not is_split else 0
     first = [

@@ -61,7 +61,8 @@ def draw_routers(
     """
     if not len(labels):
         return
-    network, routers, drawn = scene.network, scene.routers(labels), canvas.drawn
+    network, drawn = scene.network, canvas.drawn
+    routers = scene.routers(labels)
     if root != scene.analysis.run.source.label:  # only in the tree of S are they behind a fault
         routers.state[routers.state == RouterState.AT_RISK.value] = RouterState.WAITING
     states = routers.state.tolist()
@@ -170,7 +171,8 @@ def _branches_in(network: Topology, window: Window) -> _Branches:
     junctions, cells = {}, []
     for link, (child, parent) in enumerate(pairs):
         (top, start), (y, end) = window.cell(parent), window.cell(child)
-        x, is_first = end - 3, y == top
+        x = end - 3
+        is_first = y == top
         junctions[y, x] = _JUNCTIONS[is_first, last_child[parent] == child]
         stem = range(start + window.router_width, x + 1) if top > 0 else ()
         cells += [(link, top, across, "", not is_first, False) for across in stem]
@@ -190,7 +192,8 @@ def _branches_in(network: Topology, window: Window) -> _Branches:
 
 def _strokes(canvas: Canvas, scene: Scene, branches: _Branches, *, glyphs_only: bool) -> _Strokes:
     """Choose the look of the link from each child to its parent."""
-    children, ports, pieces = branches.children, branches.ports, scene.analysis.relocations.pieces
+    children, ports = branches.children, branches.ports
+    pieces = scene.analysis.relocations.pieces
     states, ways, hues = scene.links(children, ports)
     if pieces is not None:
         hues = piece_hue(at(pieces, scene.last_rows(children, ports).max(axis=0)))
@@ -207,7 +210,8 @@ def _strokes(canvas: Canvas, scene: Scene, branches: _Branches, *, glyphs_only: 
         shafts[n], marks[n] = _TRAIL_LINE_GLYPHS[0], _TRAIL_LINE_GLYPHS[1 + _TURNED[trail.ways[n]]]
         styles[n] = looks.phase_colour(phase) | (BOLD if trail.is_new[n] else 0)
         if glyphs_only:
-            styles[n], marks[n] = styles[n] | CHIP, ord(phase_letters(scene.own_phases)[phase])
+            styles[n] |= CHIP
+            marks[n] = ord(phase_letters(scene.own_phases)[phase])
     return _Strokes(states, shafts, marks, styles)
 
 
@@ -227,9 +231,11 @@ def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) 
         seen = [end for end in ends if window.shows[end]]
         if not seen:
             continue
-        look, spans = looks.LINKS[state], [(next(letters, "*"), wraps.STYLE)]
+        look = looks.LINKS[state]
+        letter = next(letters, "*")
+        spans = [(letter, wraps.STYLE)]
         if state != LinkState.FRONT:
-            spans = [(look.sample, look.style), (spans[0][0], look.style & ~REVERSE)]
+            spans = [(look.sample, look.style), (letter, look.style & ~REVERSE)]
             canvas.drawn.links.add(state)
         canvas.drawn.wraps += 1
         for label in seen:
@@ -237,7 +243,8 @@ def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) 
     for label in crowd:
         marks[label].append(("*", wraps.STYLE))
         canvas.drawn.wraps += 1
-    network, line = scene.network, Line()
+    network = scene.network
+    line: Line = []
     neighbours = (far for far in network.linked_to(cursor) if far is not None)
     others = [far for far in neighbours if _is_outside(window, cursor, far)]
     for digit, far in zip(_DIGITS, others, strict=False):

@@ -66,7 +66,8 @@ def unpack(name: str, folder: Path) -> None:
 def _unpack_members(archive: ZipFile, folder: Path) -> None:
     """Write each member of a zip, counting the bytes that come out and not those it declares."""
     advice = "if you trust it, unzip it yourself and give the folder"
-    members, room = archive.infolist(), MOST_BYTES
+    members = archive.infolist()
+    room = MOST_BYTES
     if len(members) > MOST_FILES:
         raise InputError(f"it has more than {MOST_FILES:,} files; {advice}")
     for member in members:
@@ -81,7 +82,8 @@ def _unpack_members(archive: ZipFile, folder: Path) -> None:
             path.parent.mkdir(parents=True, exist_ok=True)
             with archive.open(member) as packed, path.open("xb") as file:
                 while chunk := packed.read(_CHUNK_BYTES):
-                    if (room := room - len(chunk)) < 0:
+                    room -= len(chunk)
+                    if room < 0:
                         raise InputError(f"it holds more than {MOST_BYTES >> 20} MiB; {advice}")
                     file.write(chunk)
         except FileExistsError:
