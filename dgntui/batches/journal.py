@@ -36,6 +36,7 @@ from dgntui.strategies.program_file import ProgramFile
 _SECONDS_AT_RISK = 1.0
 _LOCKED_BYTE = 2**40
 """Windows lets nobody else read a locked byte, so this one lies past the end of any journal."""
+_IMPORT_FUNCTIONS = ("import_module", "__import__")
 
 
 class Entry(NamedTuple):
@@ -54,7 +55,8 @@ class Journal:
     """The file from which a batch is resumed. It is made when there is first work to keep."""
 
     def __init__(self, output: Path, options: Row) -> None:
-        self._output, self._options = output, json.loads(json.dumps(options))
+        self._output = output
+        self._options = json.loads(json.dumps(options))
         self._file: BinaryIO | None = None
         self._unsaved: Entry | None = None
         self._holds_work = False
@@ -120,10 +122,12 @@ class Journal:
         with explained("write", self._output):
             if self._file is None:
                 self.path = next(p for p in map(self._name, count(1)) if not os.path.lexists(p))
-                self._file, line = _locked(self.path, "xb"), _line(self._options) + line
+                line = _line(self._options) + line
+                self._file = _locked(self.path, "xb")
             self._file.write(line)
             self._file.flush()
-            self._saved_at, self._holds_work = time.monotonic(), True
+            self._saved_at = time.monotonic()
+            self._holds_work = True
             if self._saved_at > self._synced_at + 10 * _SECONDS_AT_RISK:  # against a power cut
                 os.fsync(self._file.fileno())
                 self._synced_at = time.monotonic()
@@ -262,17 +266,15 @@ def _decoded(fields: Row) -> Row | Node | Fault | Fraction:
     return fields
 
 
-# Collects the texts of a user's code, so that a resumed batch can tell if any was edited.
-#
-# A module that is imported inside a function may not have been loaded when the batch begins. So the
-# imports are also read from the source, and nothing is run to find them.
-
-
-_IMPORT_FUNCTIONS = ("import_module", "__import__")
+# The texts of a user's code, by which a resumed batch can tell if any was edited.
 
 
 def texts_of(file: ProgramFile | ClaimsFile) -> dict[str, str]:
-    """Return, by path, the text of a file and of each module beside it that it may import."""
+    """Return, by path, the text of a file and of each module beside it that it may import.
+
+    A module that is imported inside a function may not have been loaded when the batch begins. So
+    the imports are also read from the source, and nothing is run to find them.
+    """
     if isinstance(file, ClaimsFile):
         surroundings = file.surroundings
     else:

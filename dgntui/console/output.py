@@ -1,4 +1,7 @@
-"""Where output goes: results to standard output or a file, and notices to standard error."""
+"""What a command gives out: its results in their format, its notices and its exit status.
+
+Results go to standard output or a file, and notices to standard error.
+"""
 
 import io
 import os
@@ -25,20 +28,14 @@ from dgntui.inputs.errors import InputError, Notify, blame, printable
 from dgntui.inputs.spelling import parse_choice
 
 # Exit statuses.
-
-
 CHECK_FAILED = 1
 BAD_INPUT = 2
-CLOSED_PIPE = killed_by(13)  # SIGPIPE, which Windows does not name
-
-
-# Which format an output gets. A file never gets another format than its name promises.
-
+_CLOSED_PIPE = killed_by(13)  # SIGPIPE, which Windows does not name
 
 FORMATS = ("table", "json", "csv", "tsv", "xlsx")
 TEX = "tex"
 """A table for LaTeX, which only a batch has."""
-ROW_FORMATS = ("csv", "tsv", "xlsx")
+_ROW_FORMATS = ("csv", "tsv", "xlsx")
 
 _NOT_TEXT = (
     "xlsx xls xlsm xlsb xltx ods ots numbers gnumeric doc docx odt ppt pptx odp pdf png jpg jpeg "
@@ -51,70 +48,6 @@ _OTHER_TEXT = (
 )
 
 
-def format_for(
-    path: Path | None, name: str | None, notify: Notify, formats: tuple[str, ...] = FORMATS
-) -> str:
-    """Return the format of ``--out``: the one that was named, or else that of its extension."""
-    with blame("--format"):
-        form = None if name is None else parse_choice(name, formats, "format")
-    if path is None or is_stream(path):
-        return form or (_suffix(path) if path and _suffix(path) in formats else "table")
-    suffix = _suffix(path)
-    with blame("--out"):
-        if form is None:
-            form = _by_name(path, formats)
-            if suffix not in (*formats, "", "txt"):
-                notify(f"--out: {path} gets the table, as text; --format json or csv changes that")
-        elif suffix != form and (suffix in _NOT_TEXT.split() or (form == "xlsx" and suffix)):
-            raise InputError(f"{path} is no name for --format {form}; change one or the other")
-        elif suffix != form and suffix in formats:
-            notify(f"--out: {path} gets --format {form}, whatever its name says")
-        _check_replaceable(path, form)
-    return form
-
-
-def rows_format_for(path: Path) -> str:
-    """Return the format of a file of nothing but rows: CSV, unless its name says otherwise."""
-    form = _by_name(path, ROW_FORMATS)
-    if not is_stream(path):
-        _check_replaceable(path, form)
-    return form
-
-
-def _suffix(path: Path) -> str:
-    return path.suffix.lower()[1:].strip()
-
-
-def _by_name(path: Path, formats: tuple[str, ...]) -> str:
-    """Return the format that a file's extension names, or else the first of `formats`.
-
-    The extension of a format that we cannot write is refused.
-    """
-    if (suffix := _suffix(path)) in formats:
-        return suffix
-    if suffix in (*_NOT_TEXT.split(), *_OTHER_TEXT.split()):
-        endings = ", ".join(".txt" if form == "table" else f".{form}" for form in formats)
-        raise InputError(f"cannot write {path} as a .{suffix} file; end its name in {endings}")
-    return formats[0]
-
-
-def _check_replaceable(path: Path, form: str) -> None:
-    """Refuse to replace a binary file.
-
-    No list of extensions is whole, so a file of an unknown one is judged by its first bytes.
-    """
-    if _suffix(path) in (*FORMATS, "txt"):
-        return
-    try:
-        with path.open("rb") as file:
-            start = file.read(1024)
-    except OSError:
-        return
-    is_text = b"\0" not in start or start.startswith((b"\xff\xfe", b"\xfe\xff"))
-    if not is_text and not (form == "xlsx" and start.startswith(b"PK")):
-        raise InputError(f"{path} is not a text file, so it is left alone; choose another name")
-
-
 def notify(notice: str) -> None:
     """Print a notice on standard error."""
     with suppress(OSError):  # there is nowhere left to say that standard error is gone
@@ -122,15 +55,58 @@ def notify(notice: str) -> None:
             print(f"dgntui: {printable(notice)}", file=sys.stderr)
 
 
-def chosen_format(name: str | None, out: Path | None, *more: str) -> str:
-    """Return the format that was asked for, or else the one that the file's extension names."""
-    form = format_for(out, name, notify, (*FORMATS, *more))
-    if form == "xlsx" and is_stdout(out) and sys.stdout and sys.stdout.isatty():
-        raise InputError("--format: a workbook cannot be shown on a terminal; add --out rows.xlsx")
-    return form
+@contextmanager
+def output(path: Path | None) -> Iterator[TextIO]:
+    """Open where a result goes: standard output, a stream, or a file replaced at the end."""
+    try:
+        with _stdout() if path is None or _is_stdout(path) else replacing_text(path) as file:
+            yield file
+    except BrokenPipeError:
+        raise typer.Exit(_CLOSED_PIPE) from None
 
 
-def is_stdout(path: Path | None) -> bool:
+@contextmanager
+def output_beside(out: Path | None, option: str, other: Path | None, form: str) -> Iterator[TextIO]:
+    """Open the output of a command that also writes a second file, named by `option`.
+
+    If that file takes standard output, a table moves to standard error, and any other format is
+    refused.
+    """
+    if other is None or not (_is_stdout(other) and _is_stdout(out)):
+        with output(out) as file:
+            yield file
+    elif out is None and form == "table":
+        yield sys.stderr or io.StringIO()
+    else:
+        raise InputError(f"{option} and the results would mix on standard output; add --out FILE")
+
+
+@contextmanager
+def _stdout() -> Iterator[TextIO]:
+    """Give standard output, and turn a failure to write there into an InputError."""
+    if sys.stdout is None:
+        raise InputError("standard output is closed; use --out")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with explained("write", "the output"):
+        try:
+            yield sys.stdout
+            sys.stdout.flush()
+        except OSError:
+            abandon_stdout()
+            raise
+
+
+def abandon_stdout() -> None:
+    """Point standard output at the null device, after a write has failed.
+
+    Python flushes once more as it exits, and would complain of the same failure.
+    """
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _is_stdout(path: Path | None) -> bool:
     return path is None or descriptor_of(path) == 1
 
 
@@ -184,52 +160,76 @@ def row_writer(file: TextIO, form: str) -> Iterator[Callable[[Iterable[Row]], No
         writer.save(file.buffer)
 
 
-@contextmanager
-def output(path: Path | None) -> Iterator[TextIO]:
-    """Open where a result goes: standard output, a stream, or a file replaced at the end."""
+# Which format an output gets. A file never gets another format than its name promises.
+
+
+def chosen_format(name: str | None, out: Path | None, *more: str) -> str:
+    """Return the format that was asked for, or else the one that the file's extension names."""
+    form = format_for(out, name, notify, (*FORMATS, *more))
+    if form == "xlsx" and _is_stdout(out) and sys.stdout and sys.stdout.isatty():
+        raise InputError("--format: a workbook cannot be shown on a terminal; add --out rows.xlsx")
+    return form
+
+
+def format_for(
+    path: Path | None, name: str | None, notify: Notify, formats: tuple[str, ...] = FORMATS
+) -> str:
+    """Return the format of ``--out``: the one that was named, or else that of its extension."""
+    with blame("--format"):
+        form = None if name is None else parse_choice(name, formats, "format")
+    if path is None or is_stream(path):
+        return form or (_suffix(path) if path and _suffix(path) in formats else "table")
+    suffix = _suffix(path)
+    with blame("--out"):
+        if form is None:
+            form = _by_name(path, formats)
+            if suffix not in (*formats, "", "txt"):
+                notify(f"--out: {path} gets the table, as text; --format json or csv changes that")
+        elif suffix != form and (suffix in _NOT_TEXT.split() or (form == "xlsx" and suffix)):
+            raise InputError(f"{path} is no name for --format {form}; change one or the other")
+        elif suffix != form and suffix in formats:
+            notify(f"--out: {path} gets --format {form}, whatever its name says")
+        _check_replaceable(path, form)
+    return form
+
+
+def rows_format_for(path: Path) -> str:
+    """Return the format of a file of nothing but rows: CSV, unless its name says otherwise."""
+    form = _by_name(path, _ROW_FORMATS)
+    if not is_stream(path):
+        _check_replaceable(path, form)
+    return form
+
+
+def _suffix(path: Path) -> str:
+    return path.suffix.lower()[1:].strip()
+
+
+def _by_name(path: Path, formats: tuple[str, ...]) -> str:
+    """Return the format that a file's extension names, or else the first of `formats`.
+
+    The extension of a format that we cannot write is refused.
+    """
+    if (suffix := _suffix(path)) in formats:
+        return suffix
+    if suffix in (*_NOT_TEXT.split(), *_OTHER_TEXT.split()):
+        endings = ", ".join(".txt" if form == "table" else f".{form}" for form in formats)
+        raise InputError(f"cannot write {path} as a .{suffix} file; end its name in {endings}")
+    return formats[0]
+
+
+def _check_replaceable(path: Path, form: str) -> None:
+    """Refuse to replace a binary file.
+
+    No list of extensions is whole, so a file of an unknown one is judged by its first bytes.
+    """
+    if _suffix(path) in (*FORMATS, "txt"):
+        return
     try:
-        with _stdout() if path is None or is_stdout(path) else replacing_text(path) as file:
-            yield file
-    except BrokenPipeError:
-        raise typer.Exit(CLOSED_PIPE) from None
-
-
-@contextmanager
-def output_beside(out: Path | None, option: str, other: Path | None, form: str) -> Iterator[TextIO]:
-    """Open the output of a command that also writes a second file, named by `option`.
-
-    If that file takes standard output, a table moves to standard error, and any other format is
-    refused.
-    """
-    if other is None or not (is_stdout(other) and is_stdout(out)):
-        with output(out) as file:
-            yield file
-    elif out is None and form == "table":
-        yield sys.stderr or io.StringIO()
-    else:
-        raise InputError(f"{option} and the results would mix on standard output; add --out FILE")
-
-
-@contextmanager
-def _stdout() -> Iterator[TextIO]:
-    """Give standard output, and turn a failure to write there into an InputError."""
-    if sys.stdout is None:
-        raise InputError("standard output is closed; use --out")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    with explained("write", "the output"):
-        try:
-            yield sys.stdout
-            sys.stdout.flush()
-        except OSError:
-            abandon_stdout()
-            raise
-
-
-def abandon_stdout() -> None:
-    """Point standard output at the null device, after a write has failed.
-
-    Python flushes once more as it exits, and would complain of the same failure.
-    """
-    with suppress(OSError, ValueError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        with path.open("rb") as file:
+            start = file.read(1024)
+    except OSError:
+        return
+    is_text = b"\0" not in start or start.startswith((b"\xff\xfe", b"\xfe\xff"))
+    if not is_text and not (form == "xlsx" and start.startswith(b"PK")):
+        raise InputError(f"{path} is not a text file, so it is left alone; choose another name")

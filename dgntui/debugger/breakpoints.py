@@ -1,4 +1,7 @@
-"""Breakpoints, and how they are written. They are data: no part of one is ever evaluated."""
+"""Breakpoints: how they are written, and where a run meets them.
+
+They are data: no part of one is ever evaluated.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -21,39 +24,7 @@ from dgntui.network.ports import Compass
 from dgntui.network.topology import Node, Topology, typed
 
 _NAME = re.compile(r"""("[^"]*"|'[^']*')|((?:\b(?:header|self|state)\.)?\b[^\W\d]\w*) ?==?""", re.I)
-
-
-class _Test(NamedTuple):
-    """How the value of one kind of test is read from text and written back."""
-
-    read: Callable[[str], int]
-    write: Callable[[int], str] = str
-
-
-def _read_count(text: str) -> int:
-    return parse_count(text, 0, MAX_STEP)
-
-
-def _read_nsew(text: str, bits: int = len(Compass)) -> int:
-    if not (match := re.fullmatch(f"(?:0b)?([01]{{{bits}}})", squeezed(text))):
-        like = "four bits, like 1010" if bits == len(Compass) else "six bits, like 100010"
-        raise InputError(f"{quoted(text)} is not {like}")
-    return int(match[1], 2)
-
-
-def _word_test(words: tuple[str, ...], noun: str) -> _Test:
-    """Make a test whose value is one of these words, kept as its index."""
-    return _Test(lambda text: words.index(parse_choice(text, words, noun)), words.__getitem__)
-
-
-_TESTS = {
-    "step": _Test(_read_count),
-    "nsew": _Test(_read_nsew),
-    "distance": _Test(_read_count),
-    "phase": _word_test(PHASES, "phase"),
-    "fate": _word_test(FATES, "fate"),
-    "line": _Test(lambda text: parse_count(text, 1, MAX_STEP)),
-}
+_CHUNK = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -108,6 +79,25 @@ class Breakpoint:
         return replace(self, own=own)
 
 
+class PacketHit(NamedTuple):
+    """The first hop of a step that meets a breakpoint."""
+
+    row: int
+    breakpoint: Breakpoint
+    hops: int
+    """How many hops of that step meet one."""
+
+
+class CallHit(NamedTuple):
+    """A call of a handler that runs a breakpoint's line, or changes the state to its values."""
+
+    call: int
+    breakpoint: Breakpoint
+
+
+# How a breakpoint is written.
+
+
 def parse_breakpoint(
     network: Topology, text: str, notify: Notify = ignore, *, for_program: bool = False
 ) -> Breakpoint:
@@ -116,7 +106,10 @@ def parse_breakpoint(
     Args:
         for_program: Take a name that is none of ours for one of the program's, and not for a slip.
     """
-    pairs, tests, own, node = _pairs(text), {}, [], None
+    pairs = _pairs(text)
+    node = None
+    tests: dict[str, int] = {}
+    own: list[tuple[str, str]] = []
     with blame(f"breakpoint {quoted(text)}"):
         if len({name.lower() for name, _ in pairs}) < len(pairs):
             raise InputError("a test is given twice; make two breakpoints to stop at either")
@@ -164,35 +157,40 @@ def _written(value: str) -> str:
     return f"'{value}'" if '"' in value else f'"{value}"'
 
 
-def same_value(shown: str, wanted: str) -> bool:
-    """Say whether a value, as the screen shows it, is the one that was typed."""
+class _Test(NamedTuple):
+    """How the value of one kind of test is read from text and written back."""
 
-    def bare(text: str) -> str:
-        return re.sub(r"[\s'\"]", "", text).lower()
+    read: Callable[[str], int]
+    write: Callable[[int], str] = str
 
-    return bare(shown) == bare(wanted)
+
+def _read_count(text: str) -> int:
+    return parse_count(text, 0, MAX_STEP)
+
+
+def _read_nsew(text: str, bits: int = len(Compass)) -> int:
+    if not (match := re.fullmatch(f"(?:0b)?([01]{{{bits}}})", squeezed(text))):
+        like = "four bits, like 1010" if bits == len(Compass) else "six bits, like 100010"
+        raise InputError(f"{quoted(text)} is not {like}")
+    return int(match[1], 2)
+
+
+def _word_test(words: tuple[str, ...], noun: str) -> _Test:
+    """Make a test whose value is one of these words, kept as its index."""
+    return _Test(lambda text: words.index(parse_choice(text, words, noun)), words.__getitem__)
+
+
+_TESTS = {
+    "step": _Test(_read_count),
+    "nsew": _Test(_read_nsew),
+    "distance": _Test(_read_count),
+    "phase": _word_test(PHASES, "phase"),
+    "fate": _word_test(FATES, "fate"),
+    "line": _Test(lambda text: parse_count(text, 1, MAX_STEP)),
+}
 
 
 # Where a run meets its breakpoints.
-
-
-_CHUNK = 1 << 18
-
-
-class PacketHit(NamedTuple):
-    """The first hop of a step that meets a breakpoint."""
-
-    row: int
-    breakpoint: Breakpoint
-    hops: int
-    """How many hops of that step meet one."""
-
-
-class CallHit(NamedTuple):
-    """A call of a handler that runs a breakpoint's line, or changes the state to its values."""
-
-    call: int
-    breakpoint: Breakpoint
 
 
 def find_packet_hit(
@@ -200,7 +198,7 @@ def find_packet_hit(
 ) -> PacketHit | None:
     """Find the first of these steps in which a hop meets a breakpoint, or backwards the last."""
     packets = analysis.packets
-    breakpoints = [each for each in breakpoints if not is_on_calls(analysis, each)]
+    breakpoints = [each for each in breakpoints if not _is_on_calls(analysis, each)]
     if not breakpoints:
         return None
 
@@ -226,14 +224,14 @@ def find_call_hit(
     """Find the first of these calls that meets a breakpoint, or the last."""
     hits: list[CallHit] = []
     for each in breakpoints:
-        if calls and analysis.calls and is_on_calls(analysis, each):
+        if calls and analysis.calls and _is_on_calls(analysis, each):
             met = np.flatnonzero(_calls_meeting(analysis, analysis.calls, each, calls))
             if len(met):
                 hits.append(CallHit(calls[met.item(-1 if backwards else 0)], each))
     return (max if backwards else min)(hits, key=lambda hit: hit.call, default=None)
 
 
-def is_on_calls(analysis: Analysis, breakpoint_: Breakpoint) -> bool:
+def _is_on_calls(analysis: Analysis, breakpoint_: Breakpoint) -> bool:
     """Say whether a breakpoint tests a program's line or state, and so stops at a call."""
     return breakpoint_.line is not None or any(_state_tests(analysis, breakpoint_))
 
@@ -277,10 +275,12 @@ def _packets_meeting(analysis: Analysis, breakpoint_: Breakpoint, rows: slice | 
                 dict(header_values(headers[code], trace.network.degree)).get(name)
                 for code in used.tolist()
             )
-            same = [text is not None and same_value(text, value) for text in texts]
+            same = [text is not None and _same_value(text, value) for text in texts]
             met &= np.array(same, np.bool_)[of_row]
         elif name.lower() == "phase":
-            met &= np.array([same_value(each, value) for each in trace.phases])[packets.phase[rows]]
+            met &= np.array([_same_value(each, value) for each in trace.phases])[
+                packets.phase[rows]
+            ]
         elif name.removeprefix(STATE) not in on_state:
             met[:] = False
     return met
@@ -292,7 +292,8 @@ def _calls_meeting(analysis: Analysis, log: CallLog, breakpoint_: Breakpoint, ca
     With a line, a test on the state must hold before the call. Without one, the call must make it
     true.
     """
-    part, tests = slice(calls.start, calls.stop), dict(breakpoint_.tests)
+    part = slice(calls.start, calls.stop)
+    tests = dict(breakpoint_.tests)
     met = np.ones(len(calls), np.bool_)
     if breakpoint_.node:
         met &= log.label[part] == breakpoint_.node.label
@@ -304,7 +305,7 @@ def _calls_meeting(analysis: Analysis, log: CallLog, breakpoint_: Breakpoint, ca
     if on_state:
         holds = np.array(
             [
-                all(name in state and same_value(state[name], v) for name, v in on_state)
+                all(name in state and _same_value(state[name], v) for name, v in on_state)
                 for state in map(dict, log.states)
             ]
         )
@@ -314,3 +315,12 @@ def _calls_meeting(analysis: Analysis, log: CallLog, breakpoint_: Breakpoint, ca
         met &= log.row[part] >= 0
         met[met] = _packets_meeting(analysis, breakpoint_, log.row[part][met])
     return met
+
+
+def _same_value(shown: str, wanted: str) -> bool:
+    """Say whether a value, as the screen shows it, is the one that was typed."""
+
+    def bare(text: str) -> str:
+        return re.sub(r"[\s'\"]", "", text).lower()
+
+    return bare(shown) == bare(wanted)

@@ -17,15 +17,34 @@ from dgntui.network.selection import Probe
 from dgntui.simulation.run import follows_algorithm_1
 from dgntui.simulation.scenario import fast_path
 
-# The algorithms as the debugger shows them, short enough for a narrow pane.
-
 
 class Listing(NamedTuple):
     title: str
     lines: tuple[str, ...]
 
 
-ALGORITHM_1 = Listing(
+class ExecutedLine(NamedTuple):
+    """One line of a listing as it is executed, with the values to show beside it."""
+
+    listing: Listing
+    line: int
+    values: tuple[str, ...]
+    node: int
+    """The label of the router that is running, or being tried."""
+    rows: int = 0
+    """How many packets have been sent by now."""
+    distances: tuple[int, ...] = ()
+    """From the node being tried to each fault."""
+
+
+_Lines = Iterator[tuple[int, int, tuple[str, ...]]]
+"""Each line's number, how many packets it sends, and its values."""
+
+
+# The algorithms as the debugger shows them, short enough for a narrow pane.
+
+
+_ALGORITHM_1 = Listing(
     "Algorithm 1",
     (
         "if distance < k",
@@ -43,7 +62,7 @@ ALGORITHM_1 = Listing(
     ),
 )
 
-ALGORITHM_2 = Listing(
+_ALGORITHM_2 = Listing(
     "Algorithm 2",
     (
         "for r = -k to k",
@@ -55,7 +74,7 @@ ALGORITHM_2 = Listing(
     ),
 )
 
-ALGORITHMS_4_AND_3 = Listing(
+_ALGORITHMS_4_AND_3 = Listing(
     "Algorithms 4 and 3",
     (
         "(p,q) = (a,b) - (c,d)",
@@ -70,27 +89,16 @@ ALGORITHMS_4_AND_3 = Listing(
     ),
 )
 
-SELECTION = Listing("Choosing NS", ("NS = a root for which", "every fault is a leaf"))
+_SELECTION = Listing("Choosing NS", ("NS = a root for which", "every fault is a leaf"))
 
-UNICAST = Listing("Unicast", ("pick the next link", "send there, B/U = 0"))
+_UNICAST = Listing("Unicast", ("pick the next link", "send there, B/U = 0"))
 
-BY_HEADER = Listing(
+_BY_HEADER = Listing(
     "Forwarding", tuple(f"if NSEW & {port.bit:04b}: send {port.name}" for port in Compass)
 )
 
 
-class ExecutedLine(NamedTuple):
-    """One line of a listing as it is executed, with the values to show beside it."""
-
-    listing: Listing
-    line: int
-    values: tuple[str, ...]
-    node: int
-    """The label of the router that is running, or being tried."""
-    rows: int = 0
-    """How many packets have been sent by now."""
-    distances: tuple[int, ...] = ()
-    """From the node being tried to each fault."""
+# Choosing the new source.
 
 
 def scan(analysis: Analysis) -> list[ExecutedLine]:
@@ -101,7 +109,7 @@ def scan(analysis: Analysis) -> list[ExecutedLine]:
     probes: list[Probe] = []
     fast.select(analysis.scenario, probes.append)
     if not probes:
-        return [ExecutedLine(SELECTION, 0, _choice(analysis), analysis.run.plan.root)]
+        return [ExecutedLine(_SELECTION, 0, _choice(analysis), analysis.run.plan.root)]
     walk = _algorithm_2 if len(analysis.router_faults) == 1 else _algorithms_4_and_3
     return list(walk(analysis, probes))
 
@@ -119,23 +127,14 @@ def _choice(analysis: Analysis) -> tuple[str, ...]:
     return ("the direct formula" if direct else "the nearest candidate", f"gives {run.new_source}")
 
 
-def _trying(
-    analysis: Analysis, listing: Listing, line: int, x: int, y: int, *values: str
-) -> ExecutedLine:
-    """Return a line of the scan that tries the node (x, y), with its distance to each fault."""
-    network = analysis.run.network
-    node = network.label(x, y)
-    distances = tuple(network.hops(fault, node) for fault in analysis.router_faults)
-    return ExecutedLine(listing, line, values, node, distances=distances)
-
-
 def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
     """Yield the lines that Algorithm 2 executes to find a new source for one fault."""
-    k, listing = analysis.run.k, ALGORITHM_2
+    k, listing = analysis.run.k, _ALGORITHM_2
     x, y = analysis.run.network.point(analysis.router_faults[0])
     yield ExecutedLine(listing, 0, (f"the fault (x,y) = ({x},{y})",), analysis.router_faults[0])
     for number, (r, s, sign, length) in enumerate(probes, 1):
-        line, u, v = 2 if sign > 0 else 4, x + r, y + sign * s
+        line = 2 if sign > 0 else 4
+        u, v = x + r, y + sign * s
         verdict = f"<= {k}: inside" if number == len(probes) else f"> {k}: outside"
         values = (f"r = {r}, s = {s}", f"try ({u},{v})", f"{abs(u)}+{abs(v)} = {length} {verdict}")
         yield _trying(analysis, listing, line, u, v, *values)
@@ -144,7 +143,8 @@ def _algorithm_2(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLi
 
 def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[ExecutedLine]:
     """Yield the lines that Algorithms 4 and 3 execute to find a new source for two faults."""
-    k, listing, node = analysis.run.k, ALGORITHMS_4_AND_3, analysis.scenario.network.node
+    k, listing = analysis.run.k, _ALGORITHMS_4_AND_3
+    node = analysis.scenario.network.node
     first, second = map(node, analysis.router_faults)
     difference = f"(p,q) = {node(first.label - second.label)}"
     yield ExecutedLine(
@@ -152,7 +152,8 @@ def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[Exe
     )
     yield ExecutedLine(listing, 1, (difference, f"scan round {second}"), second.label)
     for number, (r, s, sign, length) in enumerate(probes, 1):
-        line, u, v = 5 if sign > 0 else 7, r + second.x, sign * s + second.y
+        line = 5 if sign > 0 else 7
+        u, v = r + second.x, sign * s + second.y
         verdict = "= k" if number == len(probes) else f"is not {k}"
         values = (difference, f"r = {r}, s = {s}", f"try {node((u, v))}", f"d = {length} {verdict}")
         yield _trying(analysis, listing, line, u, v, *values)
@@ -164,6 +165,30 @@ def _algorithms_4_and_3(analysis: Analysis, probes: list[Probe]) -> Iterator[Exe
         f"NS = {analysis.run.new_source}",
     )
     yield _trying(analysis, listing, 2, u, v, *values)
+
+
+def _trying(
+    analysis: Analysis, listing: Listing, line: int, x: int, y: int, *values: str
+) -> ExecutedLine:
+    """Return a line of the scan that tries the node (x, y), with its distance to each fault."""
+    network = analysis.run.network
+    node = network.label(x, y)
+    distances = tuple(network.hops(fault, node) for fault in analysis.router_faults)
+    return ExecutedLine(listing, line, values, node, distances=distances)
+
+
+# Forwarding a packet.
+
+
+def forwarding(analysis: Analysis, row: int) -> list[ExecutedLine]:
+    """Return the lines that a router runs to send its packets, one of which is in this row."""
+    hops, listing = sends(analysis, row), _listing_for(analysis, row)
+    walk = {_UNICAST: _unicast, _BY_HEADER: _by_header}.get(listing, _algorithm_1)
+    executed, rows = [], hops[0].row
+    for line, sent, values in walk(analysis, hops):
+        rows += sent
+        executed.append(ExecutedLine(listing, line, values, hops[0].sender, rows))
+    return executed
 
 
 def sends(analysis: Analysis, row: int) -> list[Hop]:
@@ -183,30 +208,11 @@ def sends(analysis: Analysis, row: int) -> list[Hop]:
     return [analysis.hop(each) for each in range(start, stop)]
 
 
-def listing_for(analysis: Analysis, row: int) -> Listing:
+def _listing_for(analysis: Analysis, row: int) -> Listing:
     """Return the listing of the algorithm that sends the packet in this row."""
     if row < analysis.run.plan.hops:
-        return UNICAST
-    return ALGORITHM_1 if follows_algorithm_1(analysis.run) else BY_HEADER
-
-
-def forwarding(analysis: Analysis, row: int) -> list[ExecutedLine]:
-    """Return the lines that a router runs to send its packets, one of which is in this row."""
-    hops, listing = sends(analysis, row), listing_for(analysis, row)
-    walk = {UNICAST: _unicast, BY_HEADER: _by_header}.get(listing, _algorithm_1)
-    executed, rows = [], hops[0].row
-    for line, sent, values in walk(analysis, hops):
-        rows += sent
-        executed.append(ExecutedLine(listing, line, values, hops[0].sender, rows))
-    return executed
-
-
-_Lines = Iterator[tuple[int, int, tuple[str, ...]]]
-"""Each line's number, how many packets it sends, and its values."""
-
-
-def _to(analysis: Analysis, hop: Hop) -> str:
-    return f"to {analysis.scenario.network.node(hop.receiver)}"
+        return _UNICAST
+    return _ALGORITHM_1 if follows_algorithm_1(analysis.run) else _BY_HEADER
 
 
 def _unicast(analysis: Analysis, hops: list[Hop]) -> _Lines:
@@ -256,3 +262,7 @@ def _algorithm_1(analysis: Analysis, hops: list[Hop]) -> _Lines:
         if port in sent:
             masked = f"{nsew} & {OUT_MASK[port]:04b} = {sent[port].nsew:04b}"
             yield 5 + 2 * port, 1, (given, masked, receivers[port])
+
+
+def _to(analysis: Analysis, hop: Hop) -> str:
+    return f"to {analysis.scenario.network.node(hop.receiver)}"

@@ -81,11 +81,12 @@ def explain(run: Run, node: Node) -> Explanation:
 def _delivered(run: Run, node: Node, hop: Hop, step: int) -> Explanation:
     """Explain how a router got the message: `hop` brought it, and it was consumed in `step`."""
     rows = history_of(run.trace, run.source.label, hop.row)
-    path = path_of(run.trace, rows)
+    path = _path_of(run.trace, rows)
     text = f"{node} got it in step {hop.step}{_journey(run, node, rows, path)}."
     if step > hop.step:
         text += f" It consumed it in step {step}."
-    has_one_source, notes = not starts_everywhere(run.scenario), note_index(run)
+    has_one_source = not starts_everywhere(run.scenario)
+    notes = note_index(run)
     if not has_one_source:
         text = (
             f"{node} consumed in step {step}. Every router starts, and the packet that it got in "
@@ -151,7 +152,7 @@ def _faulty(run: Run, node: Node, hops: list[Hop]) -> Explanation:
         else:
             text += " It is not a leaf, so the broadcast reaches no router behind it."
     return Explanation(
-        text, [path_of(run.trace, history_of(run.trace, run.source.label, first.row))]
+        text, [_path_of(run.trace, history_of(run.trace, run.source.label, first.row))]
     )
 
 
@@ -175,7 +176,8 @@ def _cut_paths(run: Run, node: Node) -> Explanation | None:
     if not paths or cuts.keys() != paths.keys():  # then the program is not as it declares
         return None
     if len(paths) == 1:
-        ((path,), (cut,)) = paths.values(), cuts.values()
+        (path,) = paths.values()
+        (cut,) = cuts.values()
         text = f"its path {_listed(run, path)} is cut {cut.about}"
     else:
         places = (f"in the {port.word} {strategy.branch} {cut.about}" for port, cut in cuts.items())
@@ -188,7 +190,7 @@ def _paths_to(trace: Trace, source: int, node: Node) -> dict[Port, list[int]]:
     """Return, by branch, the path along which a Trace brings a packet to this router."""
     rows = np.flatnonzero(trace.receiver == node.label).tolist()
     return {
-        trace.network.numbered_ports[trace.packets.branch[row]]: path_of(
+        trace.network.numbered_ports[trace.packets.branch[row]]: _path_of(
             trace, history_of(trace, source, row)
         )
         for row in rows
@@ -209,7 +211,9 @@ def _walled_off(run: Run, node: Node) -> Explanation | None:
 
 def _missed(run: Run, node: Node, hops: list[Hop]) -> Explanation:
     """Explain any other miss: by the router's own fault, lost packets and silent neighbours."""
-    holds, notes, is_dead = holders(run), note_index(run), node.label in unhealthy(run.scenario)
+    holds = holders(run)
+    notes = note_index(run)
+    is_dead = node.label in unhealthy(run.scenario)
     lost = [hop for hop in hops if hop.fate == Fate.LOST]
     sentences, leads = [f"{node} never got it{_own_outage(run, node)}."], []
     if kept := [hop for hop in hops if hop.fate != Fate.LOST]:
@@ -237,7 +241,8 @@ def _missed(run: Run, node: Node, hops: list[Hop]) -> Explanation:
         senders = {hop.sender for hop in hops}
         silent = [each for each in _neighbours(run, node) if holds[each] and each not in senders]
         if silent:
-            silent, others = silent[:_MOST_SILENT], len(silent) - _MOST_SILENT
+            others = len(silent) - _MOST_SILENT
+            silent = silent[:_MOST_SILENT]
             names = " and ".join(_with_faults(run, label) for label in silent)
             if others > 0:
                 names += f" and {counted(others, 'other neighbour')}"
@@ -248,7 +253,7 @@ def _missed(run: Run, node: Node, hops: list[Hop]) -> Explanation:
             sentences.append(f"No neighbour had it. The nearest router that did is {name}.")
     leads += [Lead(n, got_it_in(run, n) or 0, f"{_node(run, n)} had the message") for n in silent]
     paths = [
-        path_of(run.trace, history_of(run.trace, run.source.label, hop.row))
+        _path_of(run.trace, history_of(run.trace, run.source.label, hop.row))
         for hop in lost[:_MOST_NAMED]
     ]
     last_words = [note for label in (*silent, node.label) for note in notes.of_router(label)[-1:]]
@@ -373,7 +378,7 @@ def history_of(trace: Trace, source: int, row: int) -> list[int]:
     return rows[::-1]
 
 
-def path_of(trace: Trace, rows: list[int]) -> list[int]:
+def _path_of(trace: Trace, rows: list[int]) -> list[int]:
     """Return the labels of the routers along a chain of packets, given by their rows."""
     return [trace.sender.item(rows[0]), *trace.receiver[rows].tolist()]
 

@@ -1,4 +1,4 @@
-"""The user's program: opening it, and running it again when its file changes."""
+"""The user's program: opening it, editing it, and running it again when its file changes."""
 
 import os
 import re
@@ -16,6 +16,17 @@ from dgntui.tui.app_state import AppState, OpenProgram
 from dgntui.tui.jobs import Job
 
 _LANE = "program"
+_TAKE_A_PLUS = (
+    *("vi", "vim", "nvim", "gvim", "mvim", "nano", "pico", "emacs", "emacsclient", "mg"),
+    *("micro", "kak", "joe", "ne", "mcedit", "gedit", "editor", "sensible-editor"),
+)
+_AT_A_LINE = {
+    **dict.fromkeys(_TAKE_A_PLUS, ("+{line}", "{file}")),
+    **dict.fromkeys(("code", "code-insiders", "codium", "cursor"), ("--goto", "{file}:{line}")),
+    **dict.fromkeys(("subl", "zed", "hx", "helix"), ("{file}:{line}",)),
+    **dict.fromkeys(("kate", "pycharm", "mate"), ("--line", "{line}", "{file}")),
+}
+"""By editor, the arguments that open a file at a line. Another might take them for file names."""
 
 
 def open_program(state: AppState, spelling: str) -> None:
@@ -40,12 +51,15 @@ def look_for_an_edit(state: AppState) -> bool:
     if not (program := state.program) or (stamp := _stamp(program.file)) == program.stamp:
         return False
     if _is_edited(program.file):
-        program.is_running, state.remark = True, None
-    program.stamp, old = stamp, program.file
+        program.is_running = True
+        state.remark = None
+    program.stamp = stamp
+    old = program.file
     scenario, lines = state.session.played, state.session.breakpoint_lines
 
     def work() -> tuple[ProgramFile, Analysis | None]:
-        strategy_of(file := ProgramFile.read(str(old)))
+        file = ProgramFile.read(str(old))
+        strategy_of(file)  # raises if it cannot be loaded
         if file == old or scenario.strategy != old:
             return file, None
         analysis = analyse(with_strategy(scenario, file), lines)
@@ -54,7 +68,9 @@ def look_for_an_edit(state: AppState) -> bool:
         return file, analysis
 
     def finish(result: tuple[ProgramFile, Analysis | None]) -> None:
-        (program.file, analysis), program.error, program.is_running = result, None, False
+        program.file, analysis = result
+        program.error = None
+        program.is_running = False
         if program.file != old:
             state.session.reload(program.file)
             state.remark = None
@@ -86,22 +102,6 @@ def _stamp(file: ProgramFile) -> tuple[int, ...]:
     except OSError:
         return ()
     return status.st_mtime_ns, status.st_size, status.st_ino
-
-
-# Opening the user's program in their own editor.
-
-
-_TAKE_A_PLUS = (
-    *("vi", "vim", "nvim", "gvim", "mvim", "nano", "pico", "emacs", "emacsclient", "mg"),
-    *("micro", "kak", "joe", "ne", "mcedit", "gedit", "editor", "sensible-editor"),
-)
-_AT_A_LINE = {
-    **dict.fromkeys(_TAKE_A_PLUS, ("+{line}", "{file}")),
-    **dict.fromkeys(("code", "code-insiders", "codium", "cursor"), ("--goto", "{file}:{line}")),
-    **dict.fromkeys(("subl", "zed", "hx", "helix"), ("{file}:{line}",)),
-    **dict.fromkeys(("kate", "pycharm", "mate"), ("--line", "{line}", "{file}")),
-}
-"""By editor, the arguments that open a file at a line. Another might take them for file names."""
 
 
 def edit_program(state: AppState) -> None:

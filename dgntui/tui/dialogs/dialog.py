@@ -1,4 +1,4 @@
-"""What all dialogs share."""
+"""The base of all dialogs, and its general kinds: the menu, the prompts and the palette."""
 
 import asyncio
 import glob
@@ -20,12 +20,6 @@ from textual.widgets.option_list import Option
 
 from dgntui.inputs.errors import InputError, printable, sentence
 
-
-def literal(text: str, style: str = "") -> Content:
-    """Return text that is shown as it stands, and never read as markup."""
-    return Content.styled("\n".join(map(printable, text.split("\n"))), style)
-
-
 LIST_KEYS = [
     Binding(key, f"move('{move}')", priority=True)
     for key, move in (
@@ -36,6 +30,11 @@ LIST_KEYS = [
     )
 ]
 """For a dialog with a list."""
+
+_MENU_KEYS = {"k": "cursor_up", "j": "cursor_down", "home": "first", "end": "last"}
+_NARROW_MENU = 51
+_LINE_END = "↵"
+_LISTED_NAMES = 12
 
 
 class Dialog(ModalScreen[None]):
@@ -96,11 +95,9 @@ class Dialog(ModalScreen[None]):
             self.action_close()
 
 
-# A list to choose from.
-
-
-_NARROW = 51
-_MORE_KEYS = {"k": "cursor_up", "j": "cursor_down", "home": "first", "end": "last"}
+def literal(text: str, style: str = "") -> Content:
+    """Return text that is shown as it stands, and never read as markup."""
+    return Content.styled("\n".join(map(printable, text.split("\n"))), style)
 
 
 class Choice(NamedTuple):
@@ -113,11 +110,13 @@ class Choice(NamedTuple):
 
 
 class Menu(Dialog):
+    """A list to choose from."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "choose", priority=True),
         Binding("q", "close", priority=True),
         *LIST_KEYS,
-        *(Binding(key, f"move('{move}')", priority=True) for key, move in _MORE_KEYS.items()),
+        *(Binding(key, f"move('{move}')", priority=True) for key, move in _MENU_KEYS.items()),
     ]
 
     def __init__(
@@ -130,7 +129,7 @@ class Menu(Dialog):
         footer: str = "enter: choose   esc: close",
     ) -> None:
         super().__init__(title, footer)
-        self.set_class(any(len(choice.text) > _NARROW for choice in choices), "-wide")
+        self.set_class(any(len(choice.text) > _NARROW_MENU for choice in choices), "-wide")
         self._choices, self._about, self._start = choices, about, start
 
     def body(self) -> ComposeResult:
@@ -154,13 +153,6 @@ class Menu(Dialog):
 
     async def on_option_list_option_selected(self) -> None:
         await self.action_choose()
-
-
-# A question that is answered with a line of text.
-
-
-_LINE_END = "↵"
-_LISTED_NAMES = 12
 
 
 class Entry(Input):
@@ -191,6 +183,8 @@ class Entry(Input):
 
 
 class Prompt(Dialog):
+    """A question that is answered with a line of text."""
+
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "submit", priority=True)]
 
     def __init__(
@@ -209,14 +203,6 @@ class Prompt(Dialog):
             await self.answer(partial(self._accept, text))
         else:
             self.action_close()
-
-
-def _shared_start(names: list[str]) -> str:
-    """Return the longest text with which all these names begin."""
-    start = names[0]
-    while not all(name.startswith(start) for name in names):
-        start = start[:-1]
-    return start
 
 
 class PathPrompt(Prompt):
@@ -244,13 +230,21 @@ class PathPrompt(Prompt):
         self.query_one(".about", Static).update(literal(shown))
 
 
-# The command palette: type to narrow a list, then choose.
-#
-# Textual's own searches in the background, so it misreads fast typing and crashes on a double
-# enter.
+def _shared_start(names: list[str]) -> str:
+    """Return the longest text with which all these names begin."""
+    start = names[0]
+    while not all(name.startswith(start) for name in names):
+        start = start[:-1]
+    return start
 
 
 class Palette(Dialog):
+    """The command palette: type to narrow a list, then choose.
+
+    Textual's own searches in the background, so it misreads fast typing and crashes on a double
+    enter.
+    """
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "choose", priority=True),
         *LIST_KEYS,
@@ -260,7 +254,8 @@ class Palette(Dialog):
         super().__init__("Palette", "type to search   enter: choose   esc: close")
         self._choices, self._found = choices, choices
         self._options = OptionList(*(literal(choice.text) for choice in choices), compact=True)
-        self._options.can_focus, self._options.highlighted = False, 0
+        self._options.can_focus = False
+        self._options.highlighted = 0
 
     def body(self) -> ComposeResult:
         yield Entry()

@@ -1,4 +1,7 @@
-"""A rectangle of cells that is drawn on with arrays, and read off as merged runs."""
+"""The canvas on which the grid is drawn, and the frame that says what to draw on it.
+
+A canvas is a rectangle of cells that is drawn on with arrays, and read off as merged runs.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,14 +18,6 @@ from dgntui.tui.cell_styles import REVERSE, SHOWS_WHEN_BLANK, Colour
 from dgntui.tui.line_widget import Line
 
 _BLANK = ord(" ")
-
-
-def codes(texts: Sequence[str] | str) -> Ints:
-    """Return the code points of texts, a row for each.
-
-    Shorter texts are padded with 0, which draws nothing.
-    """
-    return np.array(list(texts), dtype=np.str_).view(np.uint32).reshape(len(texts), -1)
 
 
 class Canvas:
@@ -92,9 +87,6 @@ class Canvas:
         return lines
 
 
-# Everything that one picture of the grid is made from.
-
-
 class Frame(NamedTuple):
     """The scene, the camera and the marks from which one picture of the grid is drawn."""
 
@@ -130,3 +122,11 @@ class Frame(NamedTuple):
         """Return a router's row, and its first column."""
         x, y = self.point(label)
         return int(self.camera.row(y)), int(self.camera.column(x, y))
+
+
+def codes(texts: Sequence[str] | str) -> Ints:
+    """Return the code points of texts, a row for each.
+
+    Shorter texts are padded with 0, which draws nothing.
+    """
+    return np.array(list(texts), dtype=np.str_).view(np.uint32).reshape(len(texts), -1)

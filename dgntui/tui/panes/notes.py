@@ -1,4 +1,4 @@
-"""Panes of prose: a remark, an error, a difference, the answer to "why", an overlay."""
+"""Panes of prose: a remark, an error, a difference, the answer to "why", an overlay, a task."""
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from dgntui.tui.app_state import AppState, Remark
 from dgntui.tui.cell_styles import BOLD, Colour
 from dgntui.tui.line_widget import Line, wrapped
 from dgntui.tui.panes.pane import Pane, plain
+
+_MOST_FAULTS = 6
 
 
 def remark_pane(remark: Remark, width: int) -> Pane:
@@ -108,9 +110,6 @@ def overlay_pane(state: AppState, width: int) -> Pane | None:
 # Lines that say what to do: at the start, in a guided example, and for a scenario's question.
 
 
-_MOST_FAULTS = 6
-
-
 def first_steps(state: AppState, width: int) -> list[Line]:
     """Say which keys to begin with, until the user has done anything."""
     scenario, navigator, keys = state.session.scenario, state.navigator, state.keys
@@ -130,7 +129,7 @@ def first_steps(state: AppState, width: int) -> list[Line]:
 
 def task_pane(state: AppState, width: int) -> Pane:
     """Show the scenario's title and question, and the present instruction of a guided example."""
-    scenario, keys, is_hidden = state.session.scenario, state.keys, state.view.hides_candidates
+    scenario, keys = state.session.scenario, state.keys
     title, question = " ".join(scenario.title.split()), scenario.question.split("\n")
     lines = [line for text in question for line in wrapped(text, width, Colour.TEXT | BOLD)]
     if state.guide:
@@ -139,8 +138,9 @@ def task_pane(state: AppState, width: int) -> Pane:
             lines += wrapped(example.guide[index].text.format_map(keys), width)
             return Pane(f"{example.title} {index + 1}/{len(example.guide)}", lines)
     if title and (len(title) > width or not lines):
-        lines, title = wrapped(title, width, Colour.ACCENT | BOLD) + lines, ""
-    if is_hidden and scenario.hide_answers:
+        lines = wrapped(title, width, Colour.ACCENT | BOLD) + lines
+        title = ""
+    if state.view.hides_candidates and scenario.hide_answers:
         choose = f"{keys['new_source']} tries a root. " if state.session.played.new_source else ""
         lines += wrapped(f"{choose}{keys['candidates']} shows the answers.", width, Colour.MUTED)
     return Pane(title or ("Question" if scenario.question else "Plan"), lines)

@@ -1,4 +1,4 @@
-"""Paints the lines of the tree view, from each parent to its children."""
+"""Paints the tree view: the routers, the tree's own links, and the links outside it."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -34,9 +34,87 @@ _TRAIL_LINE_GLYPHS = codes([looks.PHASE_TRAIL.glyphs(Compass.E)])[0]
 _CARRIES = np.isin(list(LinkState), [LinkState.USED, LinkState.FRONT])
 _IS_BROKEN = np.isin(list(LinkState), [LinkState.FAILED, LinkState.DORMANT, LinkState.LOST])
 """By state, whether the look is of this link alone, and must not colour what siblings share."""
+_GLYPHS = {look.wide.strip() for look in (*looks.ROUTERS.values(), looks.AWAITED)}
+_DIGITS = "123456789"
+_LONGEST_NAME = 12
+
+_Ends = tuple[int, int]
+"""A link, as the labels of its two ends."""
 
 
-class Branches(NamedTuple):
+# The routers.
+
+
+def draw_routers(
+    canvas: Canvas,
+    scene: Scene,
+    overlay: Overlay | None,
+    labels: Ints,
+    cells: Ints,
+    width: int,
+    root: int,
+) -> None:
+    """Draw these routers at these cells, and note for the legend what was drawn.
+
+    One that has the message shows its header on a tile, and its name on any other network.
+    `root` is the label of the router whose tree they stand in.
+    """
+    if not len(labels):
+        return
+    network, drawn = scene.network, canvas.drawn
+    routers = scene.routers(labels)
+    if root != scene.analysis.run.source.label:  # only in the tree of S are they behind a fault
+        routers.state[routers.state == RouterState.AT_RISK.value] = RouterState.WAITING
+    states = routers.state.tolist()
+    texts = [looks.ROUTERS[state].wide for state in states]
+    styles = looks.coloured(looks.ROUTER_STYLES, scene, labels, routers).tolist()
+    written, holds = scene.texts, looks.has_header(routers)
+    for index in np.flatnonzero(holds | (routers.state == RouterState.OWN_PHASE.value)).tolist():
+        text = routers.nsew.item(index)
+        drawn.texts.add(text)
+        is_named = holds[index] and not network.has_tile
+        texts[index] = _cut_name(network, labels.item(index), width) if is_named else written[text]
+    sources = np.flatnonzero(routers.state == RouterState.NEW_SOURCE.value)
+    for index, look in zip(
+        sources.tolist(), looks.new_sources(scene, labels[sources]), strict=True
+    ):
+        texts[index], styles[index] = look.wide, look.style
+        drawn.sources.add(look.narrow == looks.AWAITED.narrow)
+    drawn.routers |= set(map(RouterState, set(states)))
+    drawn.phases |= {text - scene.no_header - 1 for text in drawn.texts if text > scene.no_header}
+    if overlay:
+        values, tones = overlay.read(scene, labels)
+        for index in np.flatnonzero(routers.state < RouterState.PACKET.value).tolist():
+            tone = Tone(tones.item(index))
+            value = printable(overlay.write(scene, values.item(index))) if tone != Tone.NONE else ""
+            if overlay is NAMES:
+                value = _cut_name(network, labels.item(index), width)
+            fits = 0 < len(value) == cell_len(value) <= width + 1
+            texts[index] = value if fits else looks.TONES[tone][0] * 2
+            styles[index] = looks.TONES[tone][1]
+    # Where sliding routers overlap, the landmarks are on top.
+    order = routers.state.argsort(kind="stable")
+    glyphs = codes([text.center(width) for text in texts])[order]
+    rows, columns = cells[order, :1], cells[order, 1:] + np.arange(glyphs.shape[1])
+    canvas.put(rows, columns, glyphs, np.array(styles)[order, None])
+
+
+@lru_cache(maxsize=4096)
+def _cut_name(network: Topology, label: int, width: int) -> str:
+    """Return a router's name in at most so many cells.
+
+    Its label stands in for a name that has wide letters, or that looks like a glyph.
+    """
+    name = printable(str(network.node_at(label)))
+    if name in _GLYPHS or any(cell_len(letter) != 1 for letter in name):
+        name = f"#{label}"
+    return name if len(name) <= width else f"{name[: width - 1]}…"
+
+
+# The lines from each parent to its children.
+
+
+class _Branches(NamedTuple):
     """The tree's links in a window, and their cells. No step of a run changes them."""
 
     children: Ints
@@ -53,7 +131,7 @@ class Branches(NamedTuple):
     is_mark: Mask
 
 
-class Strokes(NamedTuple):
+class _Strokes(NamedTuple):
     """How some links of the tree are drawn, as arrays with an entry for each."""
 
     state: Ints
@@ -82,7 +160,7 @@ def draw_tree_links(canvas: Canvas, scene: Scene, window: Window, *, glyphs_only
 
 
 @lru_cache(maxsize=2)
-def _branches_in(network: Topology, window: Window) -> Branches:
+def _branches_in(network: Topology, window: Window) -> _Branches:
     """Work out the cells of each link: a stem from the parent, a trunk down, and a twig across."""
     layout = window.layout
     last = min(window.columns.stop, layout.depth)
@@ -93,7 +171,8 @@ def _branches_in(network: Topology, window: Window) -> Branches:
     junctions, cells = {}, []
     for link, (child, parent) in enumerate(pairs):
         (top, start), (y, end) = window.cell(parent), window.cell(child)
-        x, is_first = end - 3, y == top
+        x = end - 3
+        is_first = y == top
         junctions[y, x] = _JUNCTIONS[is_first, last_child[parent] == child]
         stem = range(start + window.router_width, x + 1) if top > 0 else ()
         cells += [(link, top, across, "", not is_first, False) for across in stem]
@@ -108,19 +187,20 @@ def _branches_in(network: Topology, window: Window) -> Branches:
     links, places, glyphs, is_shared, is_mark = np.array(rows, np.int64).reshape(-1, 5).T
     ports = np.array([network.links_along(pair)[0][1] for pair in pairs], np.int64)
     in_view = layout.row[children] < window.rows.stop
-    return Branches(children, ports, in_view, links, places, glyphs, is_shared > 0, is_mark > 0)
+    return _Branches(children, ports, in_view, links, places, glyphs, is_shared > 0, is_mark > 0)
 
 
-def _strokes(canvas: Canvas, scene: Scene, branches: Branches, *, glyphs_only: bool) -> Strokes:
+def _strokes(canvas: Canvas, scene: Scene, branches: _Branches, *, glyphs_only: bool) -> _Strokes:
     """Choose the look of the link from each child to its parent."""
-    children, ports, pieces = branches.children, branches.ports, scene.analysis.relocations.pieces
+    children, ports = branches.children, branches.ports
+    pieces = scene.analysis.relocations.pieces
     states, ways, hues = scene.links(children, ports)
     if pieces is not None:
         hues = piece_hue(at(pieces, scene.last_rows(children, ports).max(axis=0)))
     shafts, marks = _LINE_GLYPHS[states, 0], _LINE_GLYPHS[states, 1 + _TURNED[ways]]
     styles = _STYLES[states] + _CARRIES[states] * (hues % BRANCH_COLOURS)
     if not scene.own_phases:
-        return Strokes(states, shafts, marks, styles)
+        return _Strokes(states, shafts, marks, styles)
     # A packet of this step shows over an older trail, which then comes back.
     trail = link_trails(scene, children, ports)
     shows = (states == LinkState.USED) | ((states == LinkState.FRONT) & trail.is_new)
@@ -130,89 +210,12 @@ def _strokes(canvas: Canvas, scene: Scene, branches: Branches, *, glyphs_only: b
         shafts[n], marks[n] = _TRAIL_LINE_GLYPHS[0], _TRAIL_LINE_GLYPHS[1 + _TURNED[trail.ways[n]]]
         styles[n] = looks.phase_colour(phase) | (BOLD if trail.is_new[n] else 0)
         if glyphs_only:
-            styles[n], marks[n] = styles[n] | CHIP, ord(phase_letters(scene.own_phases)[phase])
-    return Strokes(states, shafts, marks, styles)
+            styles[n] |= CHIP
+            marks[n] = ord(phase_letters(scene.own_phases)[phase])
+    return _Strokes(states, shafts, marks, styles)
 
 
-# Paints the routers of the tree view.
-
-
-_GLYPHS = {look.wide.strip() for look in (*looks.ROUTERS.values(), looks.AWAITED)}
-
-
-@lru_cache(maxsize=4096)
-def cut_name(network: Topology, label: int, width: int) -> str:
-    """Return a router's name in at most so many cells.
-
-    Its label stands in for a name that has wide letters, or that looks like a glyph.
-    """
-    name = printable(str(network.node_at(label)))
-    if name in _GLYPHS or any(cell_len(letter) != 1 for letter in name):
-        name = f"#{label}"
-    return name if len(name) <= width else f"{name[: width - 1]}…"
-
-
-def draw_routers(
-    canvas: Canvas,
-    scene: Scene,
-    overlay: Overlay | None,
-    labels: Ints,
-    cells: Ints,
-    width: int,
-    root: int,
-) -> None:
-    """Draw these routers at these cells, and note for the legend what was drawn.
-
-    One that has the message shows its header on a tile, and its name on any other network.
-    `root` is the label of the router whose tree they stand in.
-    """
-    if not len(labels):
-        return
-    network, routers, drawn = scene.network, scene.routers(labels), canvas.drawn
-    if root != scene.analysis.run.source.label:  # only in the tree of S are they behind a fault
-        routers.state[routers.state == RouterState.AT_RISK.value] = RouterState.WAITING
-    states = routers.state.tolist()
-    texts = [looks.ROUTERS[state].wide for state in states]
-    styles = looks.coloured(looks.ROUTER_STYLES, scene, labels, routers).tolist()
-    written, holds = scene.texts, looks.has_header(routers)
-    for index in np.flatnonzero(holds | (routers.state == RouterState.OWN_PHASE.value)).tolist():
-        text = routers.nsew.item(index)
-        drawn.texts.add(text)
-        is_named = holds[index] and not network.has_tile
-        texts[index] = cut_name(network, labels.item(index), width) if is_named else written[text]
-    sources = np.flatnonzero(routers.state == RouterState.NEW_SOURCE.value)
-    for index, look in zip(
-        sources.tolist(), looks.new_sources(scene, labels[sources]), strict=True
-    ):
-        texts[index], styles[index] = look.wide, look.style
-        drawn.sources.add(look.narrow == looks.AWAITED.narrow)
-    drawn.routers |= set(map(RouterState, set(states)))
-    drawn.phases |= {text - scene.no_header - 1 for text in drawn.texts if text > scene.no_header}
-    if overlay:
-        values, tones = overlay.read(scene, labels)
-        for index in np.flatnonzero(routers.state < RouterState.PACKET.value).tolist():
-            tone = Tone(tones.item(index))
-            value = printable(overlay.write(scene, values.item(index))) if tone != Tone.NONE else ""
-            if overlay is NAMES:
-                value = cut_name(network, labels.item(index), width)
-            fits = 0 < len(value) == cell_len(value) <= width + 1
-            texts[index] = value if fits else looks.TONES[tone][0] * 2
-            styles[index] = looks.TONES[tone][1]
-    # Where sliding routers overlap, the landmarks are on top.
-    order = routers.state.argsort(kind="stable")
-    glyphs = codes([text.center(width) for text in texts])[order]
-    rows, columns = cells[order, :1], cells[order, 1:] + np.arange(glyphs.shape[1])
-    canvas.put(rows, columns, glyphs, np.array(styles)[order, None])
-
-
-# Marks, by letters and digits at their ends, the links that are not in the tree.
-
-
-_DIGITS = "123456789"
-_LONGEST_NAME = 12
-
-Ends = tuple[int, int]
-"""A link, as the labels of its two ends."""
+# The links that are not in the tree, which are marked by letters and digits at their ends.
 
 
 def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) -> Line:
@@ -228,9 +231,11 @@ def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) 
         seen = [end for end in ends if window.shows[end]]
         if not seen:
             continue
-        look, spans = looks.LINKS[state], [(next(letters, "*"), wraps.STYLE)]
+        look = looks.LINKS[state]
+        letter = next(letters, "*")
+        spans = [(letter, wraps.STYLE)]
         if state != LinkState.FRONT:
-            spans = [(look.sample, look.style), (spans[0][0], look.style & ~REVERSE)]
+            spans = [(look.sample, look.style), (letter, look.style & ~REVERSE)]
             canvas.drawn.links.add(state)
         canvas.drawn.wraps += 1
         for label in seen:
@@ -238,11 +243,12 @@ def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) 
     for label in crowd:
         marks[label].append(("*", wraps.STYLE))
         canvas.drawn.wraps += 1
-    network, line = scene.network, Line()
+    network = scene.network
+    line: Line = []
     neighbours = (far for far in network.linked_to(cursor) if far is not None)
     others = [far for far in neighbours if _is_outside(window, cursor, far)]
     for digit, far in zip(_DIGITS, others, strict=False):
-        name = cut_name(network, far, _LONGEST_NAME)
+        name = _cut_name(network, far, _LONGEST_NAME)
         line += [(digit, wraps.CURSOR_STYLE), (f" {name} ", Colour.MUTED)]
         if window.shows[far]:
             marks[far].append((digit, wraps.CURSOR_STYLE))
@@ -263,7 +269,7 @@ def _is_outside(window: Window, a: int, b: int) -> bool:
     return bool(a != b and parent[a] != b and parent[b] != a)
 
 
-def _special(scene: Scene) -> Iterator[tuple[Ends, LinkState]]:
+def _special(scene: Scene) -> Iterator[tuple[_Ends, LinkState]]:
     """Yield the links that are shown whether or not a packet is on them, the gravest last."""
     network = scene.network
     links = [
@@ -284,7 +290,7 @@ def _special(scene: Scene) -> Iterator[tuple[Ends, LinkState]]:
             yield (min(label, far), max(label, far)), state
 
 
-def _crossed(scene: Scene, window: Window) -> tuple[dict[Ends, LinkState], list[int]]:
+def _crossed(scene: Scene, window: Window) -> tuple[dict[_Ends, LinkState], list[int]]:
     """Find the links outside the tree that this step's packets cross, with an end in view.
 
     If there are more of them than letters, return only the routers at their ends.
@@ -297,7 +303,7 @@ def _crossed(scene: Scene, window: Window) -> tuple[dict[Ends, LinkState], list[
     if len(rows) > 2 * len(wraps.LETTERS):
         ends = np.union1d(packets.sender[rows], packets.receiver[rows])
         return {}, ends[window.shows[ends]].tolist()
-    links: dict[Ends, LinkState] = {}
+    links: dict[_Ends, LinkState] = {}
     for hop in map(scene.analysis.hop, filter(scene.analysis.has_receiver, rows.tolist())):
         state = LinkState.LOST if hop.fate == Fate.LOST else LinkState.FRONT
         pair = min(hop.sender, hop.receiver), max(hop.sender, hop.receiver)
