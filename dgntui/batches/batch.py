@@ -165,13 +165,13 @@ class Batch:
     @cached_property
     def metrics(self) -> list[str]:
         """The names of the user's metrics, for all the strategies."""
-        return self.study.check_names(METRIC)
+        return self.study.names_of_checks(METRIC)
 
     @cached_property
     def claims(self) -> list[str]:
         """The names of the claims whose rates the rows give, with the user's first."""
         study = self.study
-        own = [name for name in study.check_names(CLAIM) if name in study.asked]
+        own = [name for name in study.names_of_checks(CLAIM) if name in study.asked]
         ours = [name for name in study.asked if name != REACH or lists_reach(study)]
         return list(dict.fromkeys(own + ours))
 

@@ -52,7 +52,7 @@ _FIGURES = {"steps", "delivered_at", "messages", "healthy", "reached", "success"
 """A table with any of these columns is taken for our own output."""
 _OWN_RESULTS = ("metric_", "claim_")
 
-LAYOUT = TableKind(
+CASES_TABLE = TableKind(
     "a cases table",
     (("k", "topology"), ("faults",)),
     ("name", *_FIELDS, *_SETTINGS, *_RESULTS_OR_SETTINGS),
@@ -69,7 +69,7 @@ class Case(NamedTuple):
 
 
 def read_cases(path: Path, notify: Notify, encoding: str | None = None) -> list[Case]:
-    return cases_in(read_table(path, LAYOUT, notify, encoding=encoding), notify)
+    return cases_in(read_table(path, CASES_TABLE, notify, encoding=encoding), notify)
 
 
 def cases_in(table: Table, notify: Notify) -> list[Case]:
@@ -81,7 +81,7 @@ def cases_in(table: Table, notify: Notify) -> list[Case]:
     is_output = not _FIGURES.isdisjoint(table.names)
     settings = _SETTINGS if is_output else (*_SETTINGS, *_RESULTS_OR_SETTINGS)
     setting_columns = [name for name in table.names if name in settings or name.startswith(PARAM)]
-    ignored = [name for name in table.names if name and not LAYOUT.reads(name)]
+    ignored = [name for name in table.names if name and not CASES_TABLE.reads(name)]
     if is_output:
         ignored = [n for n in ignored if n not in RESULT_COLUMNS and not n.startswith(_OWN_RESULTS)]
     if ignored:

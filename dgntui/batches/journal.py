@@ -39,7 +39,7 @@ _LOCKED_BYTE = 2**40
 _IMPORT_FUNCTIONS = ("import_module", "__import__")
 
 
-class Entry(NamedTuple):
+class JournalEntry(NamedTuple):
     """The work that a batch has finished since the entry before."""
 
     pieces: int
@@ -58,7 +58,7 @@ class Journal:
         self._output = output
         self._options = json.loads(json.dumps(options))
         self._file: BinaryIO | None = None
-        self._unsaved: Entry | None = None
+        self._unsaved: JournalEntry | None = None
         self._holds_work = False
         self._saved_at = self._synced_at = time.monotonic()
         self.path: Path | None = None
@@ -88,7 +88,7 @@ class Journal:
         self.path, self._holds_work = path, True
         return True
 
-    def entries(self) -> Iterator[Entry]:
+    def entries(self) -> Iterator[JournalEntry]:
         """Yield the work that was finished before, and cut off a damaged end of the file.
 
         Read all the entries before adding any.
@@ -101,11 +101,11 @@ class Journal:
             end = self._file.tell()
             columns = fields.pop("columns")
             trials = [dict(zip(columns, cells, strict=True)) for cells in fields.pop("trials")]
-            yield Entry(trials=trials, **fields)
+            yield JournalEntry(trials=trials, **fields)
         with explained("write", self.path):
             self._file.truncate(self._file.seek(end))
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: JournalEntry) -> None:
         """Record finished work: rows and trials at once, and sums alone about once a second."""
         self._unsaved = entry
         if entry.rows or entry.trials or time.monotonic() > self._saved_at + _SECONDS_AT_RISK:

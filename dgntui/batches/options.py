@@ -77,7 +77,7 @@ def _check_names(study: FullStudy, name_of_option: Callable[[str], str], notify:
                 network.resolve(study.source, within("--source", notify))
     study.check_choices(name_of_option)
     for name in study.measure:
-        if name in OUR_COLUMNS and name in study.check_names(METRIC):
+        if name in OUR_COLUMNS and name in study.names_of_checks(METRIC):
             raise InputError(
                 f"{name_of_option('measure')}: the rows have fields of their own for {name}, "
                 "so give that metric another name"

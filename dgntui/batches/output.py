@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TextIO
 
 from dgntui._version import __version__
-from dgntui.batches.journal import Entry, Journal
+from dgntui.batches.journal import Journal, JournalEntry
 from dgntui.console.output import (
     TEX,
     check_distinct,
@@ -133,7 +133,7 @@ class BatchWriter:
 
     def write(
         self,
-        entries: Iterator[Entry],
+        entries: Iterator[JournalEntry],
         show: Callable[[Page | TexPage, list[Row]], None],
         draw: Callable[[list[Row]], "Figure"],
         about: Row,
@@ -157,8 +157,8 @@ class BatchWriter:
             save_picture(self._plot, kind, partial(draw, self._plotted), self._notify)
 
     def _with_trials_written(
-        self, entries: Iterator[Entry], path: Path
-    ) -> Generator[Entry, None, None]:
+        self, entries: Iterator[JournalEntry], path: Path
+    ) -> Generator[JournalEntry, None, None]:
         """Pass the entries on, writing the trials of each to the --per-trial file.
 
         The file is whole when the trials end, so it is kept even if they make no whole row.

@@ -12,6 +12,7 @@ from dgntui.inputs.errors import counted, printable
 from dgntui.inputs.options import ALL
 from dgntui.network.specs import DENSE, topology_of
 from dgntui.simulation.measures import MEASURES
+from dgntui.simulation.settings import SWEPT
 from dgntui.studies.full_study import FullStudy, study_document
 
 FAULT_NOUNS = {
@@ -63,7 +64,7 @@ def _metric(name: str) -> Quantity:
 
 def chosen_quantities(study: FullStudy) -> list[Quantity]:
     """List what ``--measure`` names. A metric wins over a built-in measure of the same name."""
-    metrics = study.check_names(METRIC)
+    metrics = study.names_of_checks(METRIC)
     return [_metric(name) if name in metrics else our_quantity(name) for name in study.measure]
 
 
@@ -74,14 +75,14 @@ def users_quantities(study: FullStudy, row: Row) -> list[Quantity]:
         for name in study.claim_names
         if f"{CLAIM}_{name}_rate" in row
     ]
-    return [*map(_metric, study.check_names(METRIC)), *claims]
+    return [*map(_metric, study.names_of_checks(METRIC)), *claims]
 
 
 def settings_of(rows: Sequence[Row]) -> list[str]:
     """List the fields that set up a row: the network first, then faults, loss, parameters, mode."""
     is_dense = all(topology_of(spec).kind == DENSE for spec in values_of(rows, "topology"))
     params = [field for field in rows[0] if field.startswith(PARAM)]
-    return ["k" if is_dense else "topology", *FAULT_NOUNS, "loss", *params, "mode"]
+    return ["k" if is_dense else "topology", *FAULT_NOUNS, *SWEPT, *params, "mode"]
 
 
 def values_of(rows: Sequence[Row], field: str) -> list[Any]:

@@ -33,6 +33,7 @@ from dgntui.files.scenarios import PARAM
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE, topology_of
 from dgntui.simulation.measures import LOWEST_IS_WORST, MEASURES
+from dgntui.simulation.settings import SETTINGS, SWEPT
 from dgntui.studies.full_study import FullStudy, Variant, study_document
 
 Columns = dict[str, Callable[[Row], Cell]]
@@ -125,11 +126,16 @@ def _setting_columns(batch: Batch) -> Columns:
         columns["late"] = lambda row: str(row["late_failures"])
     if any(study.transient_failures):
         columns["transient"] = lambda row: str(row["transient_failures"])
-    if any(study.loss):
-        columns["loss"] = lambda row: f"{row['loss']:g}"
+    for name in SWEPT:
+        if getattr(study, name) != (SETTINGS[name].default,):
+            columns[name] = partial(_swept_cell, name=name)
     if study.by_mode:
         columns["<mode"] = lambda row: str(row["mode"])
     return columns
+
+
+def _swept_cell(row: Row, name: str) -> str:
+    return f"{row[name]:g}" if isinstance(row[name], float) else printable(row[name])
 
 
 def _param_columns(batch: Batch) -> Columns:

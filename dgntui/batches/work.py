@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from dgntui.batches.batch import PAPERS_EXPERIMENT, Batch
-from dgntui.batches.journal import Entry, Journal, texts_of
+from dgntui.batches.journal import Journal, JournalEntry, texts_of
 from dgntui.batches.options import batch_of, note_cases, study_for_batch
 from dgntui.batches.output import BatchWriter, Outputs, journal_for, without_hidden
 from dgntui.batches.report import show_batch, show_cases, typeset_batch
@@ -52,7 +52,7 @@ _FREE_IN_THE_PAPER = (
 )
 """The settings that a batch may change, and still be plotted as the paper's experiment."""
 _TAKEN = dict.fromkeys(settings_of(BATCH))
-_NOTHING_DONE = Entry(0, [], [], None)
+_NOTHING_DONE = JournalEntry(0, [], [], None)
 
 
 @with_keywords(_TAKEN, BatchArguments)
@@ -127,12 +127,12 @@ class Workers(NamedTuple):
     """A Dask cluster, or None."""
 
 
-class Work(NamedTuple):
+class ReadyWork(NamedTuple):
     """A batch or a table of cases that is ready to run, for the command or for the function."""
 
     options: Callable[[], Row]
     """Gives all that decides the rows. A name that is no option completes "begun with ..."."""
-    entries: Callable[[Entry, InterruptGuard, bool], Generator[Entry, None, None]]
+    entries: Callable[[JournalEntry, InterruptGuard, bool], Generator[JournalEntry, None, None]]
     """Does the work that follows an entry, with a progress bar or without."""
     show: Callable[[Page | TexPage, list[Row]], None]
     draw: Callable[[list[Row]], "Figure"]
@@ -143,13 +143,15 @@ class Work(NamedTuple):
 
 def work_of_batch(
     batch: Batch, workers: Workers, notify: Notify, *, plots: bool, per_trial: bool
-) -> Work:
+) -> ReadyWork:
     """Prepare a batch's trials, with what its plot or its rows for each trial will need."""
     # The paper's figure has a panel of selection times, though the rows have none unless asked.
     is_timed = plots and _is_papers_experiment(batch.study)
     measured = Batch(replace(batch.study, timing=True)) if is_timed else batch
 
-    def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
+    def entries(
+        last: JournalEntry, guard: InterruptGuard, bar: bool
+    ) -> Generator[JournalEntry, None, None]:
         tasks, summariser = measured.tasks(), Summariser(last.sums)
         done = sum(len(task.trials) for task in islice(tasks, last.pieces))
         work = ordered_map(run_task, tasks, *workers, notify=notify)
@@ -158,7 +160,7 @@ def work_of_batch(
         with closing(results):
             for pieces, result in enumerate(results, last.pieces + 1):
                 trials = list(trial_rows(result, timing=batch.study.timing)) if per_trial else []
-                yield Entry(pieces, summariser.add(result), trials, summariser.sums())
+                yield JournalEntry(pieces, summariser.add(result), trials, summariser.sums())
 
     def options() -> Row:
         outputs = {"--per-trial": per_trial, "--plot": measured != batch}
@@ -169,12 +171,12 @@ def work_of_batch(
 
     hidden = "" if batch.study.timing else "selection_ms"
     draw = partial(_draw_rows, study=batch.study, notify=notify)
-    return Work(options, entries, partial(_show_rows, batch=batch), draw, about, hidden)
+    return ReadyWork(options, entries, partial(_show_rows, batch=batch), draw, about, hidden)
 
 
 def work_of_cases(
     path: Path, encoding: str | None, study: FullStudy, workers: Workers, notify: Notify
-) -> Work:
+) -> ReadyWork:
     """Prepare a table of cases, with the options that the study gives in place of its columns."""
     from hashlib import sha256
 
@@ -184,12 +186,14 @@ def work_of_cases(
     names, scenarios = zip(*case_scenarios(cases, study, notify), strict=True)
     note_cases(study, scenarios, notify)
 
-    def entries(last: Entry, guard: InterruptGuard, bar: bool) -> Generator[Entry, None, None]:
+    def entries(
+        last: JournalEntry, guard: InterruptGuard, bar: bool
+    ) -> Generator[JournalEntry, None, None]:
         run = partial(run_case, engine=study.engine)
         work = ordered_map(run, scenarios[last.pieces :], *workers, notify=notify)
         with closing(guard.results(work, len(names), bar=bar, done=last.pieces)) as runs:
             for index, row in enumerate(runs, last.pieces):
-                yield Entry(index + 1, [{"name": names[index]} | row], [], None)
+                yield JournalEntry(index + 1, [{"name": names[index]} | row], [], None)
 
     def options() -> Row:
         digest = sha256()
@@ -205,7 +209,7 @@ def work_of_cases(
 
     about = partial(dict.fromkeys, ["seed", "study", "study_command"])
     show, draw = partial(show_cases, title=study.title), partial(_draw_cases, title=study.title)
-    return Work(options, entries, show, draw, about)
+    return ReadyWork(options, entries, show, draw, about)
 
 
 def _graphs_in(networks: Iterable[Topology]) -> Row:
@@ -214,7 +218,9 @@ def _graphs_in(networks: Iterable[Topology]) -> Row:
     return {f"another graph in {each}": each.digest for each in graphs}
 
 
-def _run_for_caller(work: Work, outputs: Outputs, notify: Notify) -> tuple[list[Row], list[Row]]:
+def _run_for_caller(
+    work: ReadyWork, outputs: Outputs, notify: Notify
+) -> tuple[list[Row], list[Row]]:
     """Do the work, write any outputs, and return the rows and the rows of the trials.
 
     It keeps no journal and catches no signal, since the process is the caller's.
@@ -222,7 +228,7 @@ def _run_for_caller(work: Work, outputs: Outputs, notify: Notify) -> tuple[list[
     rows: list[Row] = []
     trials: list[Row] = []
 
-    def kept(entries: Iterator[Entry]) -> Iterator[Entry]:
+    def kept(entries: Iterator[JournalEntry]) -> Iterator[JournalEntry]:
         for entry in entries:
             rows.extend(without_hidden(row, work.hidden) for row in entry.rows)
             trials.extend(entry.trials)
@@ -239,7 +245,7 @@ def _run_for_caller(work: Work, outputs: Outputs, notify: Notify) -> tuple[list[
     return rows, trials
 
 
-def run_as_command(work: Work, outputs: Outputs) -> None:
+def run_as_command(work: ReadyWork, outputs: Outputs) -> None:
     """Do the work and write its outputs, with a progress bar, a journal and a clean stop."""
     with (
         interruptible() as guard,
@@ -253,8 +259,8 @@ def run_as_command(work: Work, outputs: Outputs) -> None:
 
 
 def _entries(
-    work: Work, journal: Journal | None, guard: InterruptGuard, *, bar: bool
-) -> Generator[Entry, None, None]:
+    work: ReadyWork, journal: Journal | None, guard: InterruptGuard, *, bar: bool
+) -> Generator[JournalEntry, None, None]:
     """Yield what the journal holds, and then do the rest of the work and add that to it."""
     last = _NOTHING_DONE
     for last in journal.entries() if journal else ():

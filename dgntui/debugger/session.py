@@ -1,4 +1,4 @@
-"""A debugging session: it keeps the run on show in step with the edits."""
+"""A debugging session: the edits that can be undone, and the run that keeps in step with them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -18,7 +18,8 @@ from dgntui.simulation.scenario import Scenario, check_playable, fast_path, with
 from dgntui.strategies.catalog import name_of, strategy_of
 from dgntui.strategies.program_file import ProgramFile
 
-# Undo and redo.
+_ONE_RUN_AT_A_TIME = 1_000
+"""Over this k, two runs may not fit in 1 GiB, so the old one goes before the new one is made."""
 
 
 @dataclass(eq=False)
@@ -42,7 +43,7 @@ class Work(NamedTuple):
     document: Document
 
 
-class History:
+class EditHistory:
     """The present work, with the earlier work for undo and the later work for redo."""
 
     def __init__(self, work: Work) -> None:
@@ -118,10 +119,6 @@ def _change(
     return f"{'adding' if added else 'removing'} {counted(len(changed), noun)}"
 
 
-_ONE_RUN_AT_A_TIME = 1_000
-"""Over this k, two runs may not fit in 1 GiB, so the old one goes before the new one is made."""
-
-
 class _Place(NamedTuple):
     """The step and the cursor to go to once the run is ready."""
 
@@ -138,7 +135,9 @@ class Session:
 
     def __init__(self, bookmark: Bookmark, document: Document | None = None) -> None:
         scenario = check_playable(bookmark.scenario)
-        self.history = History(Work(scenario, bookmark.breakpoints, document or Document(bookmark)))
+        self.history = EditHistory(
+            Work(scenario, bookmark.breakpoints, document or Document(bookmark))
+        )
         self.navigator = Navigator(blank_analysis(scenario), 0, bookmark.cursor or scenario.source)
         self._place: _Place | None = _Place(bookmark.step, None)
         self._hiding = self.document, scenario.hide_answers

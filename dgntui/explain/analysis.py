@@ -39,7 +39,13 @@ from dgntui.simulation.run import (
     run_for_checks,
     run_program,
 )
-from dgntui.simulation.scenario import Scenario, fast_path, unhealthy, with_strategy
+from dgntui.simulation.scenario import (
+    Scenario,
+    fast_path,
+    options_against_arrays,
+    unhealthy,
+    with_strategy,
+)
 from dgntui.simulation.verdict import (
     answers_beside_reach,
     apart_from_the_source,
@@ -318,7 +324,7 @@ def _analyse_program(scenario: Scenario, lines: Collection[int]) -> Analysis:
 def _baseline(scenario: Scenario) -> tuple[Mask, int]:
     """Return which routers the baseline would reach, and how many healthy ones it would miss."""
     plain = with_strategy(scenario, PLAIN)
-    if not (scenario.faults or scenario.loss) or starts_everywhere(scenario):
+    if not (scenario.faults or options_against_arrays(scenario)) or starts_everywhere(scenario):
         return np.broadcast_to(np.True_, scenario.network.nodes), 0
     if suits_wave(scenario.faults) and fast_path(plain):
         holds = wave_holders(scenario.k, scenario.source.label, scenario.faults)

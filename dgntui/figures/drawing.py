@@ -62,7 +62,7 @@ _LONGEST_NAME = 14
 _HOLDING = [RouterState.REACHED, RouterState.FRONT]
 
 
-class Look(NamedTuple):
+class PrintLook(NamedTuple):
     text: str
     marker: str
     edge: str
@@ -72,21 +72,21 @@ class Look(NamedTuple):
 
 
 ROUTERS = {
-    RouterState.SOURCE: Look("S", "s", COLOURS.text, COLOURS.text, True),
-    RouterState.NEW_SOURCE: Look("NS", "D", COLOURS.route, COLOURS.route, True),
-    RouterState.FAULTY: Look("✕", "X", COLOURS.fault, COLOURS.fault, True),
-    RouterState.DORMANT: Look("✕", "X", COLOURS.fault, "white", True),
-    RouterState.PACKET: Look("●", "o", COLOURS.route, COLOURS.route, True),
-    RouterState.OWN_PHASE: Look("", "o", COLOURS.accent, COLOURS.accent),
-    RouterState.TRAIL: Look("•", "o", COLOURS.route, "#e4def5"),
-    RouterState.ROUTE: Look("∘", "o", COLOURS.route),
-    RouterState.CANDIDATE: Look("◇", "D", COLOURS.route),
-    RouterState.CUT_OFF: Look("– –", "s", COLOURS.cut_off, "#f3d3c4"),
-    RouterState.AT_RISK: Look("", "s", COLOURS.faint, "#dfe3ea"),
-    RouterState.ELSEWHERE: Look("~", "o", COLOURS.muted),
-    RouterState.WAITING: Look("", "o", COLOURS.faint),
+    RouterState.SOURCE: PrintLook("S", "s", COLOURS.text, COLOURS.text, True),
+    RouterState.NEW_SOURCE: PrintLook("NS", "D", COLOURS.route, COLOURS.route, True),
+    RouterState.FAULTY: PrintLook("✕", "X", COLOURS.fault, COLOURS.fault, True),
+    RouterState.DORMANT: PrintLook("✕", "X", COLOURS.fault, "white", True),
+    RouterState.PACKET: PrintLook("●", "o", COLOURS.route, COLOURS.route, True),
+    RouterState.OWN_PHASE: PrintLook("", "o", COLOURS.accent, COLOURS.accent),
+    RouterState.TRAIL: PrintLook("•", "o", COLOURS.route, "#e4def5"),
+    RouterState.ROUTE: PrintLook("∘", "o", COLOURS.route),
+    RouterState.CANDIDATE: PrintLook("◇", "D", COLOURS.route),
+    RouterState.CUT_OFF: PrintLook("– –", "s", COLOURS.cut_off, "#f3d3c4"),
+    RouterState.AT_RISK: PrintLook("", "s", COLOURS.faint, "#dfe3ea"),
+    RouterState.ELSEWHERE: PrintLook("~", "o", COLOURS.muted),
+    RouterState.WAITING: PrintLook("", "o", COLOURS.faint),
 }
-_AWAITED_LOOK = Look("(NS)", "D", COLOURS.route, "white", True)
+_AWAITED_LOOK = PrintLook("(NS)", "D", COLOURS.route, "white", True)
 """An NS that the message has yet to reach."""
 LINKS = {  # colour (None is its hue's), width, dashes
     LinkState.IDLE: ("#d5dae2", 0.6, "solid"),
@@ -213,9 +213,9 @@ class _Drawing:
         ):
             colour = HUES[hue]
             fill = colour if state == RouterState.FRONT else "white"
-            look = ROUTERS.get(state) or Look(texts[nsew], "", colour, fill)
+            look = ROUTERS.get(state) or PrintLook(texts[nsew], "", colour, fill)
             if state == RouterState.OWN_PHASE:
-                look = Look(texts[nsew], "", colour, colour)
+                look = PrintLook(texts[nsew], "", colour, colour)
             elif state == RouterState.NEW_SOURCE:
                 look = self._root_look(label)
             box = FancyBboxPatch(place - _BOX, *2 * _BOX, fc=look.fill, ec=look.edge, zorder=3)
@@ -330,7 +330,7 @@ class _Drawing:
                 )
         self._add_to_legend(routers.state[np.isin(routers.state, states)])
 
-    def _root_look(self, label: int) -> Look:
+    def _root_look(self, label: int) -> PrintLook:
         """Return the look of a new source, and add it to the legend.
 
         One NS among several carries the number and the colour of its piece.
@@ -372,7 +372,9 @@ class _Drawing:
             if phase < MOST_NAMED_PHASES:
                 name = f"{printable(phases[phase])[:20]} packet"
                 colour = HUES[phase_hue(phase)]
-                legend.add(Group.PHASES, phase, name, self._sample(Look("•", "o", colour, colour)))
+                legend.add(
+                    Group.PHASES, phase, name, self._sample(PrintLook("•", "o", colour, colour))
+                )
             else:
                 legend.add(Group.PHASES, MOST_NAMED_PHASES, "other phases: the same colours")
         self._links.hues.update(np.unique(routers.branch[held]).tolist())
@@ -384,7 +386,7 @@ class _Drawing:
             if (routers.nsew[held] == no_header).any():
                 legend.add(Group.REMARKS, 2, f"ok: {ROUTER_WORDS[RouterState.REACHED]}")
 
-    def _sample(self, look: Look) -> Line2D:
+    def _sample(self, look: PrintLook) -> Line2D:
         """Return the marker that stands for a look in the legend."""
         marker = "s" if self._boxed and not look.text.strip("(NS)") else look.marker
         return Line2D([], [], ls="", marker=marker, mec=look.edge, mfc=look.fill)

@@ -1,4 +1,4 @@
-"""Reads and writes scenario files, which hold a scenario and the debugger's place in it as TOML."""
+"""Scenarios as users write them: in options, in a row of a table, or in a file of their own."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -35,11 +35,9 @@ from dgntui.simulation.settings import RUN, Setting, settings_of
 from dgntui.strategies.catalog import DEFAULT, name_of, refuse_program
 from dgntui.strategies.claims_file import ClaimsFile
 
-# Builds a Scenario from values as a user gave them, in options, a file or a row of a table.
-
-
 Value = TypeVar("Value")
 
+FORMAT = 1
 ALWAYS_SAVED = ("k", "source", "faults", "strategy", "selector", "always_relocate")
 """A file holds the other settings only if they are set."""
 _SAVED = settings_of(RUN, first=("title", "question", "hide_answers", "k", "topology", "source"))
@@ -179,7 +177,7 @@ def _spelling(value: Any) -> Any:
     return str(value) if isinstance(value, float) else value
 
 
-FORMAT = 1
+# Scenario files, which hold a scenario and the debugger's place in it as TOML
 
 
 def read_input(path: Path, notify: Notify, *, has_claims: bool = False) -> ScenarioInput:

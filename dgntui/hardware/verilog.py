@@ -9,6 +9,7 @@ from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.inputs.errors import InputError, printable
 from dgntui.network.faults import Fault
 from dgntui.simulation.run import Run, follows_algorithm_1
+from dgntui.simulation.scenario import options_against_arrays
 from dgntui.strategies.catalog import STRATEGIES, strategy_of
 
 
@@ -23,6 +24,8 @@ def write_verilog(file: TextIO, run: Run, waveform: str) -> None:
     strategy = strategy_of(run.scenario.strategy)
     if run.loss:
         raise InputError("the Verilog loses no packet by chance; drop --loss, or export a .vcd")
+    if options := options_against_arrays(run.scenario):
+        raise InputError(f"the Verilog knows nothing of {options}; drop that, or export a .vcd")
     if not follows_algorithm_1(run):
         able = " or ".join(name for name in STRATEGIES if strategy_of(name).follows_algorithm_1)
         raise InputError(

@@ -22,8 +22,8 @@ from dgntui.engine.router import Router
 from dgntui.engine.trace import Trace
 from dgntui.network.topology import GraphNode, Node
 from dgntui.proof import table_loop
-from dgntui.proof.table import Row, StartAgainError, Table, UnsuitedError
-from dgntui.proof.table_loop import NEVER, Figures, PastALimitError, TableLoop
+from dgntui.proof.table import HistoryTable, Row, StartAgainError, UnsuitedError
+from dgntui.proof.table_loop import NEVER, PastALimitError, TableLoop, TableRun
 from dgntui.proof.watch import ChangedError, Watch
 from dgntui.simulation.run import Run
 from dgntui.simulation.scenario import Scenario, unhealthy
@@ -75,7 +75,7 @@ class SelfContainment:
             self.reach = reach_from(self._program, ())
         self.tabled = Tabled(self._program, self.reach, None if self._is_ours else self._watch)
 
-    def from_the_table(self, scenario: Scenario, until: int = sys.maxsize) -> Figures | None:
+    def from_the_table(self, scenario: Scenario, until: int = sys.maxsize) -> TableRun | None:
         """Give a run's figures from a table, or None if the plain engine must play it.
 
         Only a program that is self-contained, as far as is known, can be played from a table.
@@ -189,14 +189,14 @@ class Tabled:
 
     def __init__(self, program: type[Router], reach: Reach, watch: Watch | None) -> None:
         self._program, self._reach, self._watch = program, reach, watch
-        self.table: Table | None = None
+        self.table: HistoryTable | None = None
         self.is_given_up = not _is_plainly_made(program)
         self.may_play_harmless_runs = True
         """Set this to False if the table's `uses` must be only those of the scenarios asked for."""
         self._failures = 0
         """How many runs in a row could not be finished."""
 
-    def play(self, scenario: Scenario, until: int = sys.maxsize) -> Figures | None:
+    def play(self, scenario: Scenario, until: int = sys.maxsize) -> TableRun | None:
         """Give a scenario's figures, or None if the plain engine must play it."""
         if self.is_given_up or scenario.network.nodes > _MOST_ROUTERS:
             return None
@@ -221,20 +221,20 @@ class Tabled:
                 self.give_up()
         return figures
 
-    def _new_table(self, scenario: Scenario) -> Table:
+    def _new_table(self, scenario: Scenario) -> HistoryTable:
         """Make an empty table, and drop the one that was made before it."""
         if other := Tabled._latest and Tabled._latest():
             other.table = None
         Tabled._latest = weakref.ref(self)
         self.may_play_harmless_runs &= _BYSTANDERS.suits(scenario)
-        self.table = Table(self._program, scenario, self._reach, self._watch)
+        self.table = HistoryTable(self._program, scenario, self._reach, self._watch)
         return self.table
 
     def give_up(self) -> None:
         """Drop the table, and leave every later scenario to the plain engine."""
         self.is_given_up, self.table = True, None
 
-    def _figures(self, table: Table, scenario: Scenario, until: int) -> tuple[Figures, Row]:
+    def _figures(self, table: HistoryTable, scenario: Scenario, until: int) -> tuple[TableRun, Row]:
         """Give a scenario's figures, and S's row after step 0."""
         with ExitStack() as guards:
             before_calls = partial(self._guard_calls, guards, sys._getframe(1), table, scenario)
@@ -245,7 +245,7 @@ class Tabled:
                 known = table_loop.figures_without_playing(opening, scenario)
             return known or loop.play(until), opening
 
-    def _play_harmlessly(self, table: Table, scenario: Scenario) -> None:
+    def _play_harmlessly(self, table: HistoryTable, scenario: Scenario) -> None:
         """Play a scenario in which the program knows of the faults but they do no harm."""
         with ExitStack() as guards:
             before_calls = partial(self._guard_calls, guards, sys._getframe(1), table, scenario)
@@ -256,7 +256,7 @@ class Tabled:
         table_loop.keep_harmless_run(table, opening, figures, loop.rows)
 
     def _guard_calls(
-        self, guards: ExitStack, frame: FrameType, table: Table, scenario: Scenario
+        self, guards: ExitStack, frame: FrameType, table: HistoryTable, scenario: Scenario
     ) -> None:
         """Take the program's turn, and watch and supervise its handlers, until `guards` closes.
 

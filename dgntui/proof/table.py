@@ -1,6 +1,6 @@
 """The table of what a program's handlers do, by a router's label and history.
 
-The `Table` grows as runs ask for entries, and is given up when it is not worth having. Its
+The `HistoryTable` grows as runs ask for entries, and is given up when it is not worth having. Its
 `Recorder` calls the real handlers, and records what each call does.
 """
 
@@ -103,7 +103,7 @@ class StartAgainError(Exception):
     """The table has been emptied, so the run that was under way must be begun again."""
 
 
-class Table:
+class HistoryTable:
     """The results of a program's handlers on one network, by label and history.
 
     The scenarios that use one table may differ only in their faults, and in their seeds.
@@ -243,7 +243,7 @@ class Table:
 # Calling the real handlers, for an entry that the table lacks
 
 
-class Recording(NamedTuple):
+class RecordedCall(NamedTuple):
     """What one call of a handler did, and what it looked at."""
 
     packets: tuple[TablePacket, ...]
@@ -302,7 +302,7 @@ class Recorder:
 
     def record(
         self, label: int, history: History, event: TableEvent, step: int
-    ) -> tuple[History, Recording]:
+    ) -> tuple[History, RecordedCall]:
         """Call a handler on a router that has had a history. Return the longer history too."""
         world, router = self.world, self._router_after(label, history)
         had_consumed = router is not None and world.consumed_in[label] is not None
@@ -326,7 +326,7 @@ class Recorder:
         has_acted = acts or history.has_acted
         longer = History(history, event, step, history.blocked, may_recur, has_acted)
         self._routers[label] = (history if is_idle else longer), router
-        return longer, Recording(
+        return longer, RecordedCall(
             packets, consumes, timers, is_idle, uses, world.read_the_step, can_repeat, outcome
         )
 

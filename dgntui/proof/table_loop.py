@@ -1,4 +1,4 @@
-"""An event loop that looks each call up in a Table. It keeps the plain loop's order of events.
+"""An event loop that looks each call up in a table. It keeps the plain loop's order of events.
 
 Some runs need not be played at all. A **bystander** is a router that sends nothing and sets no
 timer when the faults do no harm. If no router senses its ports, the others cannot tell whether a
@@ -23,8 +23,8 @@ from dgntui.proof.table import (
     START,
     WAKE,
     Entry,
+    HistoryTable,
     Row,
-    Table,
     TableEvent,
     TablePacket,
 )
@@ -44,7 +44,7 @@ class PastALimitError(Exception):
     """The run has come to a limit, and the plain engine is to say whether it is past that."""
 
 
-class Figures(NamedTuple):
+class TableRun(NamedTuple):
     """What a table can tell of a run."""
 
     consumed_in: list[int]
@@ -74,7 +74,7 @@ class TableLoop:
 
     def __init__(
         self,
-        table: Table,
+        table: HistoryTable,
         conditions: Conditions,
         faults: Iterable[Fault],
         before_calls: Callable[[], None],
@@ -113,7 +113,7 @@ class TableLoop:
         if self._timers:
             self._wake()
 
-    def play(self, until: int = sys.maxsize) -> Figures:
+    def play(self, until: int = sys.maxsize) -> TableRun:
         """Play each step after the first: faults, packets, `port_changed`, timers."""
         changes, table = self._outages.changes, self._table
         while (step := self._next_step()) is not None and step <= until:
@@ -126,7 +126,7 @@ class TableLoop:
                 self._wake()
             self._check_the_limit()
         self._check_the_limit()
-        return Figures(
+        return TableRun(
             self._consumed_in,
             self._messages,
             self._last_sent,
@@ -267,12 +267,12 @@ class TableLoop:
 
 
 class HarmlessRun(NamedTuple):
-    figures: Figures
+    figures: TableRun
     has_acted: list[bool]
     """By label, whether the router is no bystander."""
 
 
-def figures_without_playing(opening: Row, conditions: Conditions) -> Figures | None:
+def figures_without_playing(opening: Row, conditions: Conditions) -> TableRun | None:
     """Give a run's figures from the harmless run that starts as it has, or None if it may differ.
 
     Args:
@@ -287,7 +287,7 @@ def figures_without_playing(opening: Row, conditions: Conditions) -> Figures | N
     return harmless.figures._replace(consumed_in=harmless.figures.consumed_in.copy())
 
 
-def is_due_a_harmless_run(table: Table, opening: Row) -> bool:
+def is_due_a_harmless_run(table: HistoryTable, opening: Row) -> bool:
     """Count one more run that has started so. Say, only once, that a harmless one may pay."""
     opening[_STARTS] = starts = opening.get(_STARTS, 0) + 1
     if starts != _STARTS_TO_WAIT or table.senses_ports:
@@ -296,7 +296,9 @@ def is_due_a_harmless_run(table: Table, opening: Row) -> bool:
     return only_s_acts_first and opening[HISTORY].can_repeat
 
 
-def keep_harmless_run(table: Table, opening: Row, figures: Figures, last_rows: list[Row]) -> None:
+def keep_harmless_run(
+    table: HistoryTable, opening: Row, figures: TableRun, last_rows: list[Row]
+) -> None:
     """Keep a harmless run, unless a router read the step, or the faults after S had started."""
     histories = [row[HISTORY] for row in last_rows]
     if not figures.read_the_clock and all(history.can_repeat for history in histories):

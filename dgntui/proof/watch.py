@@ -14,7 +14,7 @@ from dgntui.engine.containment.allowed import CONSTANT_KINDS, Homes, is_a_true_k
 from dgntui.engine.containment.breach import Breach, Origin, vague_key
 from dgntui.engine.containment.history import past_changes, remember_change, watched_otherwise
 from dgntui.engine.containment.reach import Binding, Reach, cache_in
-from dgntui.engine.containment.shared import Change, Comparison, assign, dict_of
+from dgntui.engine.containment.shared import Baseline, Change, assign, dict_of
 from dgntui.engine.guards.frozen import SCALARS, is_frozen
 from dgntui.engine.parameters import Parameter
 from dgntui.network.topology import Topology
@@ -47,13 +47,13 @@ class Watch:
         self._stand_ins = [(each, self._stand_in_for(each)) for each in reach.caches]
         self._clear_caches()  # an earlier run may have changed what they hold
         with self._standing_in():
-            self._lasting = Comparison(reach.changeable())
+            self._lasting = Baseline(reach.changeable())
         self.begin_run()
 
     def begin_run(self) -> None:
         """Stop watching what only the last run's routers could reach."""
         self._branch: Reach | None = None
-        self._of_this_run: Comparison | None = None
+        self._of_this_run: Baseline | None = None
         self._frozen: dict[int, Any] = {}
 
     def run(
@@ -131,7 +131,7 @@ class Watch:
             return
         self._branch = branch = self._branch or self._reach.branch()
         branch.add_value(value, origin)
-        self._of_this_run = self._of_this_run or Comparison()
+        self._of_this_run = self._of_this_run or Baseline()
         self._of_this_run.add(branch.changeable())
         branch.shared.clear()
         if branch.forbidden and not self.breach:

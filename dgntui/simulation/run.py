@@ -55,7 +55,7 @@ class Run(Summary):
     @cached_property
     def routers(self) -> Mapping[Node, Any]:
         """Each node's router, as the run left it. A large or array run is played again for it."""
-        return Routers(self.network, _again(self).routers)
+        return RoutersByNode(self.network, _again(self).routers)
 
     @cached_property
     def metrics(self) -> dict[str, float | None]:
@@ -146,7 +146,7 @@ class Run(Summary):
         return html_of(self)
 
 
-class Routers(Mapping[Node, Any]):
+class RoutersByNode(Mapping[Node, Any]):
     """A run's routers by node, in the order of their labels. Any spelling of a node will do."""
 
     def __init__(self, network: Topology, by_label: Sequence[Any]) -> None:
@@ -253,7 +253,7 @@ def run_from(scenario: Scenario, execution: Execution) -> Run:
     plan = _plan_of(trace, scenario.source.label, *world.declared)
     run = _run_of(scenario, plan, trace, execution.uses)
     if len(routers) == scenario.network.nodes:
-        vars(run)["routers"] = Routers(scenario.network, routers)
+        vars(run)["routers"] = RoutersByNode(scenario.network, routers)
     if world.notes is not None:
         vars(run)["_notes"] = world.notes
     return run

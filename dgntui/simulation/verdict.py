@@ -32,7 +32,7 @@ MISSED, LATE, FALSE, ERROR = "missed", "late", "claim", "error"
 _SECONDS = 5
 
 
-class Question(Protocol):
+class Asking(Protocol):
     """The settings that say which claims are asked. A Scenario has them, and so has its Study."""
 
     @property
@@ -88,19 +88,19 @@ def answers_beside_reach(
 # Which claims are asked
 
 
-def is_asked(question: Question, name: str) -> bool:
+def is_asked(question: Asking, name: str) -> bool:
     """Say whether the claim of this name is asked. A deadline that is set is always asked."""
     if name == WITHIN and question.within is not None:
         return True
     return question.claim is None or name in question.claim
 
 
-def speaks_of_reach(question: Question) -> bool:
+def speaks_of_reach(question: Asking) -> bool:
     """Say whether a setting bears on ``reach``. If none does, results give only `success`."""
     return question.claim is not None or question.eventually
 
 
-def lists_reach(question: Question) -> bool:
+def lists_reach(question: Asking) -> bool:
     """Say whether the rows of a batch give the answer of ``reach``, beside their success."""
     return speaks_of_reach(question) and is_asked(question, REACH)
 

@@ -2,7 +2,7 @@
 
 Wherever a strategy is chosen, as in `Scenario.strategy`, the choice is a `StrategyChoice`. It is
 hashable and pickles by value, so it can go to another process or machine. `strategy_of` gives
-what is known about it. Only `loading.parse_strategy` turns text into a program, and only for a
+what is known about it. Only `parse_strategy` turns text into a program, and only for a
 command line: text from a data file goes through `checked_strategy`, which never runs code.
 """
 

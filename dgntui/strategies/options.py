@@ -1,4 +1,4 @@
-"""Lists of values for parameters, which `batch` and `verify` try in every combination."""
+"""The options that depend on the strategy: sweeps of its parameters, and those that it ignores."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
@@ -24,6 +24,10 @@ Sweep: TypeAlias = Mapping[str, Sequence[Any]]
 """By parameter, its values as they were given. Each program reads them as its own types."""
 
 _MOST_COMBINATIONS = 10_000
+
+NEAREST_ONLY = (
+    "with over two faults, or a failed link, every --selector takes the nearest candidate"
+)
 
 
 def sweep_in(assignments: Iterable[str]) -> Sweep:
@@ -100,11 +104,6 @@ def _values(name: str, given: Sequence[Any], default: Value) -> list[Value]:
 
 
 # Notices for options that no chosen strategy heeds.
-
-
-NEAREST_ONLY = (
-    "with over two faults, or a failed link, every --selector takes the nearest candidate"
-)
 
 
 def note_idle_options(

@@ -34,6 +34,17 @@ _LOADING_SECONDS = 20
 _module_numbers = count()
 
 
+def programs_in(module: ModuleType) -> list[type[Router]]:
+    """List the router programs that a module itself defines.
+
+    A base class whose name begins with an underscore is a part of the programs that extend it.
+    """
+    classes = (value for value in vars(module).values() if inspect.isclass(value))
+    own = [c for c in classes if issubclass(c, Router) and c.__module__ == module.__name__]
+    parts = {base for each in own for base in each.__bases__ if base.__name__.startswith("_")}
+    return [each for each in dict.fromkeys(own) if each not in parts]
+
+
 def names_a_program(text: str) -> bool:
     return bool(_SPELLING.fullmatch(text.strip()))
 
@@ -68,18 +79,13 @@ class ProgramFile:
         return program
 
     def _chosen(self, module: ModuleType) -> type[Router]:
-        """Return the program that `class_name` names, or else the file's only program.
-
-        A base class whose name begins with an underscore is a part of the programs that extend it.
-        """
+        """Return the program that `class_name` names, or else the file's only program."""
         programs = {
             value.__name__: value
             for value in vars(module).values()
             if inspect.isclass(value) and issubclass(value, Router) and value is not Router
         }
-        own = [name for name, value in programs.items() if value.__module__ == module.__name__]
-        bases = {base for name in own for base in programs[name].__bases__}
-        own = [name for name in own if not (name.startswith("_") and programs[name] in bases)]
+        own = list(dict.fromkeys(each.__name__ for each in programs_in(module)))
         if self.class_name in programs:
             return programs[str(self.class_name)]
         if not own:

@@ -133,7 +133,7 @@ class FullStudy:
     def claim_names(self) -> list[str]:
         """The names of all the claims that could be asked, with ``reach`` first."""
         deadline = [WITHIN] if self.within else []
-        return list(dict.fromkeys([REACH, *deadline, *self.check_names(CLAIM)]))
+        return list(dict.fromkeys([REACH, *deadline, *self.names_of_checks(CLAIM)]))
 
     @property
     def asked(self) -> list[str]:
@@ -142,7 +142,7 @@ class FullStudy:
 
     def check_choices(self, name_of_option: Callable[[str], str]) -> None:
         """Refuse a name in `claim` or in `measure` that is unknown."""
-        measures = list(dict.fromkeys([*MEASURES, *self.check_names(METRIC)]))
+        measures = list(dict.fromkeys([*MEASURES, *self.names_of_checks(METRIC)]))
         for kind, known in (("claim", self.claim_names), ("measure", measures)):
             for name in getattr(self, kind) or ():
                 if name not in known:
@@ -151,7 +151,7 @@ class FullStudy:
                         f"{nearest_hint(name, known)}"
                     )
 
-    def check_names(self, kind: str) -> list[str]:
+    def names_of_checks(self, kind: str) -> list[str]:
         """List the names of the user's claims, or of their metrics, for all the strategies."""
         names = (name for each in self.strategy for name in checks_for(each, self.claims, kind))
         return list(dict.fromkeys(names))

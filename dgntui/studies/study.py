@@ -1,6 +1,5 @@
 """The Study, which holds a question about many runs as the user wrote it, and its file."""
 
-import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -8,7 +7,6 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, Unpack
 
 from dgntui.engine.claims import checks_in
-from dgntui.engine.router import Router
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.inputs.limits import MAX_PLAYED_K
 from dgntui.inputs.options import (
@@ -33,7 +31,7 @@ from dgntui.simulation.settings import (
 )
 from dgntui.strategies.catalog import STRATEGIES, StrategyChoice, name_of
 from dgntui.strategies.claims_file import ClaimsFile, checked_claims, module_of
-from dgntui.strategies.program_file import ProgramFile, read_code
+from dgntui.strategies.program_file import ProgramFile, programs_in, read_code
 
 FLAGS = tuple(name for name, setting in OF_A_STUDY.items() if setting.is_flag)
 
@@ -228,7 +226,7 @@ def read_study(path: str) -> Study:
     study, checks = _only_study(path, module), checks_in(vars(module).values())
     if any(each not in checks for each in study.claims or ()):
         raise InputError(f"{path}: leave out claims=, and mark each function with @claim")
-    strategies: Any = study.strategy or _programs_in(module)
+    strategies: Any = study.strategy or programs_in(module)
     chosen = [_by_its_file(each, file, module) for each in strategies]
     changes: dict[str, Any] = {"strategy": chosen or None, "claims": [file] if checks else None}
     return Study(**options_of(study) | changes)
@@ -244,18 +242,11 @@ def _only_study(path: str, module: ModuleType) -> Study:
     return studies.get("study") or next(iter(studies.values()))
 
 
-def _programs_in(module: ModuleType) -> list[type[Router]]:
-    """List the router programs that a module itself defines."""
-    classes = (value for value in vars(module).values() if inspect.isclass(value))
-    own = (each for each in classes if each.__module__ == module.__name__)
-    return list(dict.fromkeys(each for each in own if issubclass(each, Router)))
-
-
 def _by_its_file(choice: StrategyChoice, file: ClaimsFile, module: ModuleType) -> StrategyChoice:
     """Name a class of the study's file as ``--strategy`` would, so that a command can repeat it."""
     if not isinstance(choice, type):
         return choice
     if vars(module).get(choice.__name__) is not choice:
         raise InputError(f"{file.path}: define or import {choice.__name__} at the top level")
-    is_the_only_one = _programs_in(module) == [choice]
+    is_the_only_one = programs_in(module) == [choice]
     return ProgramFile(file.path, None if is_the_only_one else choice.__name__, file.text)

@@ -1,4 +1,7 @@
-"""The parts of the app's state, in one place. Widgets draw it; actions change it."""
+"""The state of the app: `AppState`, at the end, and the parts that it is made of.
+
+Widgets draw it, and actions change it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -33,58 +36,10 @@ from dgntui.tui.camera import Zoom, closest_fit
 from dgntui.tui.cell_styles import StyleTable
 from dgntui.tui.jobs import JobQueue
 
-# The theme in use.
-
-
-class Appearance:
-    """Holds the theme in use, and its styles.
-
-    `apply` gives dialogs a theme, and returns as much of it as the terminal can show.
-    """
-
-    def __init__(self, settings: Settings, apply: Callable[[Theme], Theme]) -> None:
-        self.themes, self._is_ascii, self._apply = settings.themes, settings.ascii, apply
-        self.choose(settings.theme)
-
-    def choose(self, name: str) -> None:
-        self.style_table = StyleTable(self._apply(self.themes[name]))
-
-    @property
-    def glyphs_only(self) -> bool:
-        """Whether glyphs must carry all the meaning, without pixels or shades."""
-        return self._is_ascii or self.style_table.theme.glyphs_only
-
-
-# What has been worked out about one run, beyond its Analysis.
-
-
-class OtherTrace(NamedTuple):
-    """A trace that was made elsewhere, for this network."""
-
-    name: str
-    network: Topology
-    compare: Callable[[Run], Comparison]
-    options: tuple[str, ...]
-    """The words of a command line that read it again."""
-
-
-@dataclass
-class Findings:
-    """The overlays, explanation, advice and comparison of one run, filled in as they are needed."""
-
-    overlays: dict[str, Overlay | None]
-    explanation: tuple[Node, Explanation] | None = None
-    advice: Advice | None = None
-    is_repeated: bool = False
-    """Whether a user's program has been run again, to see that it does the same."""
-    comparison: Comparison | None = None
-    disputed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
-    """The links of the comparison's differences, as a Scene takes them."""
-
-
-# How the run is being looked at.
-
-
+LARGEST_TREE = 200_000
+"""The most routers of a tile that the tree view lays out."""
+_TREE_ZOOM = Zoom(7, 2)
+"""The tree view has the glyphs of this zoom of the grid."""
 SPEEDS = tuple(2.0**power for power in range(-1, 11))
 """In steps a second."""
 
@@ -177,10 +132,47 @@ class ViewState:
         self._speed = k, speed
 
 
-LARGEST_TREE = 200_000
-"""The most routers of a tile that the tree view lays out."""
-_TREE_ZOOM = Zoom(7, 2)
-"""The tree view has the glyphs of this zoom of the grid."""
+class Appearance:
+    """Holds the theme in use, and its styles.
+
+    `apply` gives dialogs a theme, and returns as much of it as the terminal can show.
+    """
+
+    def __init__(self, settings: Settings, apply: Callable[[Theme], Theme]) -> None:
+        self.themes, self._is_ascii, self._apply = settings.themes, settings.ascii, apply
+        self.choose(settings.theme)
+
+    def choose(self, name: str) -> None:
+        self.style_table = StyleTable(self._apply(self.themes[name]))
+
+    @property
+    def glyphs_only(self) -> bool:
+        """Whether glyphs must carry all the meaning, without pixels or shades."""
+        return self._is_ascii or self.style_table.theme.glyphs_only
+
+
+class OtherTrace(NamedTuple):
+    """A trace that was made elsewhere, for this network."""
+
+    name: str
+    network: Topology
+    compare: Callable[[Run], Comparison]
+    options: tuple[str, ...]
+    """The words of a command line that read it again."""
+
+
+@dataclass
+class Findings:
+    """The overlays, explanation, advice and comparison of one run, filled in as they are needed."""
+
+    overlays: dict[str, Overlay | None]
+    explanation: tuple[Node, Explanation] | None = None
+    advice: Advice | None = None
+    is_repeated: bool = False
+    """Whether a user's program has been run again, to see that it does the same."""
+    comparison: Comparison | None = None
+    disputed: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The links of the comparison's differences, as a Scene takes them."""
 
 
 class Remark(NamedTuple):

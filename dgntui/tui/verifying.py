@@ -186,7 +186,7 @@ Report = Callable[[str], None]
 OnRun = Callable[[Scenario], None]
 
 
-class Result(NamedTuple):
+class SearchResult(NamedTuple):
     """What a search came to."""
 
     text: str
@@ -197,7 +197,9 @@ class _UnwantedError(Exception):
     """Ends a search that was stopped."""
 
 
-def answer(question: Question, report: Report, is_wanted: Callable[[], bool]) -> Result | None:
+def answer(
+    question: Question, report: Report, is_wanted: Callable[[], bool]
+) -> SearchResult | None:
     """Search until the question is answered. Return None if the search was stopped.
 
     Args:
@@ -216,16 +218,16 @@ def answer(question: Question, report: Report, is_wanted: Callable[[], bool]) ->
         return None
 
 
-def _fewest_faults(question: Question, report: Report, on_run: OnRun) -> Result:
+def _fewest_faults(question: Question, report: Report, on_run: OnRun) -> SearchResult:
     """Look for the fewest faults of any kind that defeat the strategy."""
     for state in break_it(question.scenario, on_run):
         report(f"{state.done / max(state.total, 1):.0%}. {state}")
     found = state.counterexample
     breach = claim_broken_by(found) if found else ""
-    return Result(f"{state} {breach}".strip(), found)
+    return SearchResult(f"{state} {breach}".strip(), found)
 
 
-def _verified(question: Question, report: Report, on_run: OnRun) -> Result:
+def _verified(question: Question, report: Report, on_run: OnRun) -> SearchResult:
     """Run the search that `verify` runs for the question's study."""
     notices: list[str] = []
     study, done = question.study, 0
@@ -238,7 +240,7 @@ def _verified(question: Question, report: Report, on_run: OnRun) -> Result:
     verification = search.answer()
     remarks = [f"Note: {notice}." for notice in notices]
     text = " ".join([_verdict(search, verification), *remarks])
-    return Result(text, verification.counterexample)
+    return SearchResult(text, verification.counterexample)
 
 
 def _verdict(search: Search, verification: Verification) -> str:

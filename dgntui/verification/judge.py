@@ -21,7 +21,7 @@ from dgntui.explain.verdicts import failure_in_words
 from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.network.faults import Fault
 from dgntui.proof.self_containment import SelfContainment
-from dgntui.proof.table_loop import Figures
+from dgntui.proof.table_loop import TableRun
 from dgntui.simulation.checks import answer_of
 from dgntui.simulation.run import (
     Run,
@@ -228,7 +228,7 @@ class Judge:
             play = play._replace(values=values_of(self.measures, scenario, play, run, metrics))
         return self.judged(scenario, play)
 
-    def _from_the_table(self, scenario: Scenario, until: int) -> Figures | None:
+    def _from_the_table(self, scenario: Scenario, until: int) -> TableRun | None:
         """Give a run's figures from a table, unless a claim or a measure needs the whole Run."""
         if not self.uses_a_table or self.claims or self._needs_a_run:
             return None

@@ -18,7 +18,7 @@ from dgntui.engine.loop import Execution
 from dgntui.engine.router import senses_ports
 from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS, EventLog
 from dgntui.network.topology import Node
-from dgntui.proof.table_loop import NEVER, Figures
+from dgntui.proof.table_loop import NEVER, TableRun
 from dgntui.simulation.checks import answer_of
 from dgntui.simulation.measures import LOWEST_IS_WORST
 from dgntui.simulation.scenario import Scenario, unhealthy
@@ -133,7 +133,7 @@ def play_of(
     return play._replace(by_chance=play.by_chance or RANDOM_NUMBERS in world.uses)
 
 
-def play_of_figures(scenario: Scenario, figures: Figures, has_port_changed: bool) -> Play:
+def play_of_figures(scenario: Scenario, figures: TableRun, has_port_changed: bool) -> Play:
     """Sum up a run that was played from a table."""
     steps = figures.consumed_in
     steps[scenario.source.label] = 0

@@ -1,17 +1,22 @@
-"""Against the last release with no table and no graphs, which is taken from git's history."""
+"""Against the last release, which is taken from git's history."""
 
+import compileall
 import os
 import subprocess
 import sys
+from contextlib import closing
+from functools import partial
+from itertools import cycle
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 from zipfile import ZipFile
 
-from tests.benchmarks.measuring import Ratio
+from tests.benchmarks.measuring import Ratio, medians, timed
+from tests.benchmarks.process import process
+from tests.benchmarks.screen import Program, start_of
 from tests.commands import ROOT
 
-RELEASE = "ac3b878"
+RELEASE = "94e871d"
 
 
 TIMED_CALL = """
@@ -43,10 +48,11 @@ def unpacked(folder):
     subprocess.run(["git", "archive", "-o", archive, RELEASE, "dgntui"], cwd=ROOT, check=True)
     with ZipFile(archive) as files:
         files.extractall(Path(folder, "release"))
+    compileall.compile_dir(Path(folder, "release"), quiet=1)
     return Path(folder, "release")
 
 
-def seconds_of(script, source, *question):
+def seconds_of(script, question, source):
     """Run a script in a fresh process that has this source, and return the CPU time it prints."""
     with TemporaryDirectory() as empty:
         printed = subprocess.check_output(
@@ -57,16 +63,38 @@ def seconds_of(script, source, *question):
     return float(printed)
 
 
+def command(source, line):
+    return ["env", f"PYTHONPATH={source}", sys.executable, "-P", "-m", "dgntui", *line.split()]
+
+
+def debugger(source):
+    return Program(command(source, "--k 5 --fault=-1,-1 --step 7"), b"quit")
+
+
+def against(name, sources, measure, rounds):
+    """Each of these is to be no slower than in the release, but for the machine's noise."""
+    ours, theirs = medians(rounds, *(partial(measure, source) for source in sources))
+    return Ratio(name, ours * 1e3, RELEASE, theirs * 1e3, "ms", 1.05)
+
+
 def run():
     with TemporaryDirectory() as folder:
         sources = ROOT, unpacked(folder)
-        for name, script, question, target, rounds in (
-            ("`reroot`, k=200, 50 runs", TIMED_RUNS, ("reroot", 200, 50), 1.05, 9),
-            ("`adaptive`, k=100", TIMED_RUNS, ("adaptive", 100, 1), 1.05, 9),
-            ("`verify` of `repair`, k=6, every pair", TIMED_CALL, ("repair", 6, 2), 1.5, 3),
-            ("`verify` of `adaptive`, k=5, every triple", TIMED_CALL, ("adaptive", 5, 3), 0.2, 5),
-            ("`verify` of `reroot`, k=15, every pair", TIMED_CALL, ("reroot", 15, 2), 0.1, 1),
+        yield against("start to first paint", sources, lambda s: start_of(partial(debugger, s)), 15)
+        with closing(debugger(sources[0])) as ours, closing(debugger(sources[1])) as theirs:
+            both = [(each, cycle("np")) for each in (ours, theirs)]
+            yield against("a step, k=5", both, lambda each: each[0].press(next(each[1])), 60)
+        for line in ("batch", "verify"):
+            yield against(
+                f"`dgntui {line}`",
+                sources,
+                lambda s, line=line: timed(process(*command(s, line)))(),
+                15,
+            )
+        for name, script, question, rounds in (
+            ("`reroot`, k=200, 50 runs", TIMED_RUNS, ("reroot", 200, 50), 5),
+            ("`adaptive`, k=100", TIMED_RUNS, ("adaptive", 100, 1), 5),
+            ("`verify` of `reroot`, k=8, every pair", TIMED_CALL, ("reroot", 8, 2), 5),
+            ("`verify` of `adaptive`, k=4, every triple", TIMED_CALL, ("adaptive", 4, 3), 5),
         ):
-            times = [[seconds_of(script, s, *question) for s in sources] for _ in range(rounds)]
-            ours, theirs = map(median, zip(*times, strict=True))
-            yield Ratio(name, ours, RELEASE, theirs, "s", target)
+            yield against(name, sources, partial(seconds_of, script, question), rounds)

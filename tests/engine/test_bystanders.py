@@ -93,7 +93,7 @@ def wrong_scenarios(seed):
 
 @pytest.fixture(autouse=True)
 def _never_given_up(monkeypatch):
-    monkeypatch.setattr(table.Table, "end_run", lambda *_: None)
+    monkeypatch.setattr(table.HistoryTable, "end_run", lambda *_: None)
 
 
 @pytest.fixture

@@ -115,7 +115,7 @@ def outcome(seeds):
 @pytest.fixture(autouse=True)
 def _never_given_up(monkeypatch, request):
     if "given_up" not in request.node.name:
-        monkeypatch.setattr(table.Table, "end_run", lambda *_: None)
+        monkeypatch.setattr(table.HistoryTable, "end_run", lambda *_: None)
 
 
 def test_generated_programs_give_the_plain_engines_figures():
@@ -153,8 +153,8 @@ def _by_equality(value, _constants):
         (table, "FAULTS_AT_S", "nothing"),
         (table.Recorder, "_is_as", lambda *_: True),
         (table._RecordingWorld, "step", property(lambda world: world.now, lambda *_: None)),
-        (table.Table, "_note_ports_used", lambda *_: None),
-        (table.Table, "row_switching", lambda _table, row, _slot: row),
+        (table.HistoryTable, "_note_ports_used", lambda *_: None),
+        (table.HistoryTable, "row_switching", lambda _table, row, _slot: row),
         (table_loop.TableLoop, "_tell", lambda *_: None),
         (table_loop.TableLoop, "_set_timers", lambda *_: None),
     ],

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from dgntui import InputError, Scenario
-from dgntui.batches.cases import LAYOUT, cases_in
+from dgntui.batches.cases import CASES_TABLE, cases_in
 from dgntui.files.preferences import read_settings
 from dgntui.files.scenarios import ALWAYS_SAVED, DEBUGGER_FIELDS, read_scenario, scenario_from
 from dgntui.files.tables.reading import text_table
@@ -56,7 +56,7 @@ def test_any_cell_of_faults(text):
 @given(st.sampled_from(["", "k,faults\n", "k;faults;source\n3;"]), TEXT)
 def test_any_table(start, text):
     with suppress(InputError):
-        table = text_table(decode((start + text).encode(), ignore), "c.csv", LAYOUT)
+        table = text_table(decode((start + text).encode(), ignore), "c.csv", CASES_TABLE)
         for case in cases_in(table, ignore):
             assert isinstance(scenario_from(case.inputs, ignore), Scenario)
 

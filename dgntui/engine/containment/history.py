@@ -15,7 +15,7 @@ from dgntui.engine.claims import Check
 from dgntui.engine.containment import breach
 from dgntui.engine.containment.breach import Breach
 from dgntui.engine.containment.reach import Reach
-from dgntui.engine.containment.shared import Comparison, Container, Shared, dict_of
+from dgntui.engine.containment.shared import Baseline, Container, Shared, dict_of
 from dgntui.engine.guards.frozen import reachable
 from dgntui.engine.guards.turns import turn_of, turn_of_check
 
@@ -37,7 +37,7 @@ class _Thread(threading.local):
 
 
 _past_changes: deque[_PastChange] = deque(maxlen=_MOST_REMEMBERED)
-_baselines: dict[Any, tuple[Reach, Comparison]] = {}
+_baselines: dict[Any, tuple[Reach, Baseline]] = {}
 _this_thread = _Thread()
 
 
@@ -60,7 +60,7 @@ def noting_changes(root: Any) -> Iterator[None]:
         if change := comparison.change():
             origin = change.shared.origin_of(change.name)
             remember_change(reach, change.shared, breach.changed_earlier(origin))
-            _baselines[root] = reach, Comparison()  # one change is enough to know of
+            _baselines[root] = reach, Baseline()  # one change is enough to know of
 
 
 @contextmanager
@@ -123,11 +123,11 @@ def _reach_of(root: Any) -> Reach:
     return (_baselines.get(root) or _new_baseline(root))[0]
 
 
-def _new_baseline(root: Any) -> tuple[Reach, Comparison]:
+def _new_baseline(root: Any) -> tuple[Reach, Baseline]:
     """Walk quickly from a program or a claim, and store the walk with its present values."""
     reach = Reach(is_quick=True)
     reach.add(root)
     if len(_baselines) >= _MOST_REMEMBERED:
         _baselines.clear()
-    _baselines[root] = reach, Comparison(reach.changeable())
+    _baselines[root] = reach, Baseline(reach.changeable())
     return _baselines[root]

@@ -19,7 +19,7 @@ _IS = frozenset(["is_", "is_not"])
 _OUR_PREFIX = "_dgntui"
 
 
-class Kind(Enum):
+class UseKind(Enum):
     """The ways in which compiled code can use a name."""
 
     GLOBAL = auto()
@@ -45,7 +45,7 @@ class Kind(Enum):
 class Use(NamedTuple):
     """One place where compiled code uses some names."""
 
-    kind: Kind
+    kind: UseKind
     names: tuple[str, ...]
     line: int
 
@@ -74,20 +74,20 @@ class Names:
 
     def note(self, use: Use, origin: Origin, function: str) -> None:
         """Record one use of a name, found at `origin` in the function called `function`."""
-        self.has_set_display |= use.kind is Kind.SET
-        self.compares_identities |= use.kind is Kind.IDENTITY or not _IS.isdisjoint(use.names)
+        self.has_set_display |= use.kind is UseKind.SET
+        self.compares_identities |= use.kind is UseKind.IDENTITY or not _IS.isdisjoint(use.names)
         for name in use.names:
             self.mentions.setdefault(name, origin._replace(name=name))
             sets_a_frozen_field = name == "__setattr__" and function in _CONSTRUCTORS
             if name in allowed.BY_COMPUTED_NAME and not sets_a_frozen_field:
                 self.are_computed = True
-        if use.kind is Kind.VARIABLE:
+        if use.kind is UseKind.VARIABLE:
             self.variables.update(use.names)
-        elif use.kind is Kind.NEW_ATTRIBUTE and not is_special(use.names[0]):
+        elif use.kind is UseKind.NEW_ATTRIBUTE and not is_special(use.names[0]):
             self.own.update(use.names)
-        if use.kind is Kind.WORD:
+        if use.kind is UseKind.WORD:
             self._words.setdefault(use.names[0], origin._replace(name=use.names[0]))
-        elif use.kind in (Kind.ATTRIBUTE, Kind.NEW_ATTRIBUTE):
+        elif use.kind in (UseKind.ATTRIBUTE, UseKind.NEW_ATTRIBUTE):
             self.note_attribute(use.names[0], origin, function)
 
     def note_attribute(self, name: str, origin: Origin, function: str) -> None:
@@ -149,16 +149,16 @@ def _uses_of_instructions(code: CodeType) -> Iterator[Use]:
             reads = list(takewhile(lambda each: each.opname in _ATTRIBUTE_READS, rest))
             index += len(reads)
             if argument.isidentifier():  # pytest adds names such as @pytest_ar to an assert
-                yield Use(Kind.GLOBAL, (argument, *(each.argval for each in reads)), line)
+                yield Use(UseKind.GLOBAL, (argument, *(each.argval for each in reads)), line)
         elif operation == "IMPORT_NAME":
             dots, taken = instructions[index - 3].argval, instructions[index - 2].argval
-            yield Use(Kind.IMPORT, ("." * dots + argument, *(taken or ())), line)
+            yield Use(UseKind.IMPORT, ("." * dots + argument, *(taken or ())), line)
         elif operation == "LOAD_CONST":
             yield from _uses_of_a_constant(argument, line)
         elif operation == "IS_OP" and not _ends_in_a_constant(instructions[: index - 1]):
-            yield Use(Kind.IDENTITY, (), line)
+            yield Use(UseKind.IDENTITY, (), line)
         elif operation == "BUILD_SET":
-            yield Use(Kind.SET, (), line)
+            yield Use(UseKind.SET, (), line)
         elif kind := _kind_of(operation, is_free=argument in code.co_freevars):
             yield Use(kind, (argument,), line)
 
@@ -171,30 +171,30 @@ def _ends_in_a_constant(instructions: list[dis.Instruction]) -> bool:
     return False
 
 
-def _kind_of(operation: str, *, is_free: bool) -> Kind | None:
+def _kind_of(operation: str, *, is_free: bool) -> UseKind | None:
     """Return the kind of use that a bytecode operation makes, or None if it is of no interest.
 
     `is_free` says whether its argument is a variable of an enclosing function.
     """
     if operation in _ATTRIBUTE_READS or operation == "IMPORT_FROM":
-        return Kind.ATTRIBUTE
+        return UseKind.ATTRIBUTE
     if operation in ("STORE_ATTR", "DELETE_ATTR"):
-        return Kind.NEW_ATTRIBUTE
+        return UseKind.NEW_ATTRIBUTE
     if operation in ("STORE_GLOBAL", "DELETE_GLOBAL"):
-        return Kind.VARIABLE
+        return UseKind.VARIABLE
     if is_free and operation in ("STORE_DEREF", "DELETE_DEREF"):
-        return Kind.VARIABLE
-    return Kind.ENCLOSED if is_free and operation == "LOAD_DEREF" else None
+        return UseKind.VARIABLE
+    return UseKind.ENCLOSED if is_free and operation == "LOAD_DEREF" else None
 
 
 def _uses_of_a_constant(constant: object, line: int) -> Iterator[Use]:
     """Yield a use for each set in a constant, and each piece of text that could be a name."""
     if isinstance(constant, frozenset):
-        yield Use(Kind.SET, (), line)
+        yield Use(UseKind.SET, (), line)
     if isinstance(constant, tuple | frozenset):
         for item in constant:
             yield from _uses_of_a_constant(item, line)
     elif isinstance(constant, str):
         yield from (
-            Use(Kind.WORD, (word,), line) for word in constant.split(".") if word.isidentifier()
+            Use(UseKind.WORD, (word,), line) for word in constant.split(".") if word.isidentifier()
         )

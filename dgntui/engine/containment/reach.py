@@ -20,7 +20,7 @@ from dgntui.engine.claims import checks_in
 from dgntui.engine.containment import allowed, breach
 from dgntui.engine.containment.allowed import Homes, home_of, is_immutable_class
 from dgntui.engine.containment.breach import Breach, Origin
-from dgntui.engine.containment.names import Kind, Names, is_special, uses_in
+from dgntui.engine.containment.names import Names, UseKind, is_special, uses_in
 from dgntui.engine.containment.shared import (
     CONTAINERS,
     Buffer,
@@ -435,11 +435,11 @@ class _FunctionReader:
         for use in uses_in(code):
             lines.setdefault(use.names, use.line)
             origin = origin_at(use.line, use.names[0] if use.names else "")
-            if not (is_generated and use.kind is Kind.IDENTITY):  # a shortcut in its `__eq__`
+            if not (is_generated and use.kind is UseKind.IDENTITY):  # a shortcut in its `__eq__`
                 self._names.note(use, origin, code.co_name)
-            if use.kind is Kind.GLOBAL:
+            if use.kind is UseKind.GLOBAL:
                 yield from self._read_global(function, use.names, origin)
-            elif use.kind is Kind.IMPORT:
+            elif use.kind is UseKind.IMPORT:
                 yield from self._read_import(function, use.names, origin)
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             yield Binding(cell, origin_at(lines.get((name,), code.co_firstlineno), name))

@@ -227,7 +227,7 @@ class Change(NamedTuple):
     name: str
 
 
-class Comparison:
+class Baseline:
     """Holds the first values of some shared things, and says whether one has changed.
 
     The plain containers and the namespaces are laid end to end, so that a few calls in C compare

@@ -40,7 +40,7 @@ def play(k: int, plan: Plan, faults: Sequence[Fault]) -> Packets:
     row, arrived = relocate(network, plan.relocation, faults, packets)
     rule = plan.rule or _forward_by_algorithm_1
     strides = np.array(network.strides)
-    outages = Outages(network, faults)
+    outages = OutageArray(network, faults)
     step = plan.hops
     outages.go_to(step)
     first_row = np.full(n, _NEVER)
@@ -127,7 +127,7 @@ def _forward_by_algorithm_1(arrivals: Arrivals) -> Ints:
     return _ALGORITHM_1[arrivals.inherited, arrivals.port]
 
 
-class Outages:
+class OutageArray:
     """What is broken in one step: for each label, `DOWN` and the bits of its failed links."""
 
     def __init__(self, network: Network, faults: Sequence[Fault]) -> None:

@@ -12,7 +12,7 @@ from dgntui.network.arrays import Ints
 from dgntui.network.dense import Network
 from dgntui.network.ports import ALL_PORTS, Compass, Port
 from dgntui.strategies.fast.plan import Arrivals, FastPath, Plan
-from dgntui.strategies.fast.player import ARRIVAL_BIT, DOWN, Outages
+from dgntui.strategies.fast.player import ARRIVAL_BIT, DOWN, OutageArray
 from dgntui.strategies.fast.wave import struck_rows, wave
 
 _UNREACHED = -1
@@ -22,7 +22,7 @@ def plan(conditions: Conditions) -> Plan:
     """Plan a broadcast on Algorithm 1's tree, with extra links to the pieces that are cut off."""
     k, root, n = conditions.network.k, conditions.source.label, conditions.network.nodes
     faults = known_faults(conditions)
-    usable = _usable_ports(k, np.roll(Outages(Network(k), faults).broken, -root))
+    usable = _usable_ports(k, np.roll(OutageArray(Network(k), faults).broken, -root))
     links = _tree_links(k) & usable
     extra = list(_rejoin(k, _pieces(k, struck_rows(k, root, faults), usable), usable))
     for sender, port in extra:

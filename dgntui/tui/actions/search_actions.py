@@ -12,7 +12,7 @@ from dgntui.tui.dialogs.forms import VerifyPrompt
 from dgntui.tui.jobs import Job
 
 if TYPE_CHECKING:
-    from dgntui.tui.verifying import Question, Result
+    from dgntui.tui.verifying import Question, SearchResult
     from dgntui.verification.judge import Counterexample
 
 _SECONDS_BETWEEN_REPORTS = 0.2
@@ -57,10 +57,10 @@ def _start_search(state: AppState, question: "Question") -> None:
             search.progress = progress
             state.redraw()
 
-    def work() -> "Result | None":
+    def work() -> "SearchResult | None":
         return answer(question, report, lambda: state.search is search)
 
-    def finish(result: "Result | None") -> None:
+    def finish(result: "SearchResult | None") -> None:
         if not (result and is_wanted()):
             return
         state.search = state.remark = None

@@ -22,7 +22,7 @@ _PHASE_WIDTH = 4
 _SIGNS = {Fate.CONSUMED: "", Fate.RELAYED: "rel.", Fate.DUPLICATE: "dup", Fate.LOST: "lost"}
 
 
-class Event(NamedTuple):
+class ListedEvent(NamedTuple):
     """A packet, a note or a printed line, as the event list shows it."""
 
     step: int
@@ -36,7 +36,7 @@ class Event(NamedTuple):
     """Or ``note``, for one that is no packet."""
 
 
-def events_around(navigator: Navigator, count: int) -> list[Event]:
+def events_around(navigator: Navigator, count: int) -> list[ListedEvent]:
     """List `count` packets, with the present one a third of the way down, and their notes."""
     packets = navigator.analysis.packets
     now = packets.first_row(navigator.step) if navigator.position.is_whole else navigator.rows
@@ -44,17 +44,17 @@ def events_around(navigator: Navigator, count: int) -> list[Event]:
     return _events(navigator, range(start, min(start + count, len(packets.step))), count)
 
 
-def _events(navigator: Navigator, rows: range, count: int) -> list[Event]:
+def _events(navigator: Navigator, rows: range, count: int) -> list[ListedEvent]:
     """List these packets, with up to `count` of the notes and of the printed lines among them."""
     start, source = rows.start, navigator.source
-    events = [Event(hop.step, hop.row + 1, hop) for hop in map(navigator.analysis.hop, rows)]
+    events = [ListedEvent(hop.step, hop.row + 1, hop) for hop in map(navigator.analysis.hop, rows)]
     if source:
         log, first = source.calls, start + 1 if start else 0
         at = bisect_left(log.printed, first, key=lambda printed: source.rows(printed.call))
         for number, text in log.printed[at : at + count]:
             if (after := source.rows(number)) <= rows.stop:
                 call = log[number]
-                events.append(Event(call.step, after, None, number, call.label, text.strip()))
+                events.append(ListedEvent(call.step, after, None, number, call.label, text.strip()))
         notes = navigator.analysis.notes.all
         at = bisect_left(notes, first, key=lambda note: source.rows(_call_of(log, note)))
         for note in notes[at : at + count]:
@@ -62,7 +62,9 @@ def _events(navigator: Navigator, rows: range, count: int) -> list[Event]:
             after = source.rows(number)
             if after > rows.stop:
                 break
-            events.append(Event(note.step, after, None, number, note.label, note.text, "note"))
+            events.append(
+                ListedEvent(note.step, after, None, number, note.label, note.text, "note")
+            )
     return sorted(events, key=lambda event: (event.step, event.rows, not event.hop))
 
 

@@ -103,7 +103,7 @@ def layout_of(network: Topology, root: int) -> TreeLayout:
 
 
 @dataclass(frozen=True)
-class Window:
+class TreeWindow:
     """The part of a TreeLayout that is on the screen. It maps columns and rows to cells.
 
     The top and bottom lines hold no router.
@@ -181,7 +181,7 @@ class Window:
                 return int(label)
         return None
 
-    def scrolled_by(self, rows: int) -> "Window":
+    def scrolled_by(self, rows: int) -> "TreeWindow":
         """Return a window that is so many rows further down, as far as the tree goes."""
         last = self.layout.height - len(self.rows)
         return replace(self, first_row=max(min(self.first_row + rows, last), 0))
@@ -192,7 +192,7 @@ class Window:
         across = np.abs(self.layout.column[labels] - self.first_column - self.column_count // 2)
         return int(labels[(down + across * self.pitch).argmin()])
 
-    def following(self, label: int) -> "Window":
+    def following(self, label: int) -> "TreeWindow":
         """Return a window that is scrolled just enough to show a router and what is next to it."""
 
         def scrolled(first: int, wanted: int, count: int, total: int) -> int:
@@ -209,10 +209,10 @@ class Window:
         return replace(self, first_column=across, first_row=down)
 
 
-def window_on(network: Topology, layout: TreeLayout, width: int, height: int) -> Window:
+def window_on(network: Topology, layout: TreeLayout, width: int, height: int) -> TreeWindow:
     """Make an unscrolled window, with the widest gaps at which every column fits."""
-    windows = (Window(layout, width, height, _router_width(network), gap) for gap in _GAPS)
-    scrolling = Window(layout, width, height, _router_width(network), _SCROLLED_GAP)
+    windows = (TreeWindow(layout, width, height, _router_width(network), gap) for gap in _GAPS)
+    scrolling = TreeWindow(layout, width, height, _router_width(network), _SCROLLED_GAP)
     return next((each for each in windows if each.column_count >= len(layout.columns)), scrolling)
 
 

@@ -21,7 +21,7 @@ from dgntui.tui.cell_styles import BOLD, BRANCH_COLOURS, CHIP, REVERSE, Colour
 from dgntui.tui.grid import looks, wraps
 from dgntui.tui.grid.canvas import Canvas, codes
 from dgntui.tui.line_widget import Line, Span
-from dgntui.tui.tree.layout import Window
+from dgntui.tui.tree.layout import TreeWindow
 
 _JUNCTIONS = {(True, True): "", (True, False): "┬", (False, False): "├", (False, True): "└"}
 """By whether a child is its parent's first, and whether it is the last."""
@@ -140,7 +140,7 @@ class _Strokes(NamedTuple):
     style: Ints
 
 
-def draw_tree_links(canvas: Canvas, scene: Scene, window: Window, *, glyphs_only: bool) -> None:
+def draw_tree_links(canvas: Canvas, scene: Scene, window: TreeWindow, *, glyphs_only: bool) -> None:
     """Draw the line from each parent to each child, as far as it is in view."""
     branches = _branches_in(scene.network, window)
     if not len(branches.link):
@@ -160,7 +160,7 @@ def draw_tree_links(canvas: Canvas, scene: Scene, window: Window, *, glyphs_only
 
 
 @lru_cache(maxsize=2)
-def _branches_in(network: Topology, window: Window) -> _Branches:
+def _branches_in(network: Topology, window: TreeWindow) -> _Branches:
     """Work out the cells of each link: a stem from the parent, a trunk down, and a twig across."""
     layout = window.layout
     last = min(window.columns.stop, layout.depth)
@@ -218,7 +218,7 @@ def _strokes(canvas: Canvas, scene: Scene, branches: _Branches, *, glyphs_only: 
 # The links that are not in the tree, which are marked by letters and digits at their ends.
 
 
-def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) -> Line:
+def draw_other_links(canvas: Canvas, scene: Scene, window: TreeWindow, cursor: int) -> Line:
     """Mark both ends of the links outside the tree that matter now.
 
     Those of the cursor get a digit. Return a line that says where each digit leads.
@@ -264,7 +264,7 @@ def draw_other_links(canvas: Canvas, scene: Scene, window: Window, cursor: int) 
     return [(" also linked to ", Colour.MUTED), *line] if line else []
 
 
-def _is_outside(window: Window, a: int, b: int) -> bool:
+def _is_outside(window: TreeWindow, a: int, b: int) -> bool:
     parent = window.layout.parent
     return bool(a != b and parent[a] != b and parent[b] != a)
 
@@ -290,7 +290,7 @@ def _special(scene: Scene) -> Iterator[tuple[_Ends, LinkState]]:
             yield (min(label, far), max(label, far)), state
 
 
-def _crossed(scene: Scene, window: Window) -> tuple[dict[_Ends, LinkState], list[int]]:
+def _crossed(scene: Scene, window: TreeWindow) -> tuple[dict[_Ends, LinkState], list[int]]:
     """Find the links outside the tree that this step's packets cross, with an end in view.
 
     If there are more of them than letters, return only the routers at their ends.
@@ -311,7 +311,7 @@ def _crossed(scene: Scene, window: Window) -> tuple[dict[_Ends, LinkState], list
     return links, []
 
 
-def _write_beside(canvas: Canvas, window: Window, label: int, spans: Line, skip: int) -> None:
+def _write_beside(canvas: Canvas, window: TreeWindow, label: int, spans: Line, skip: int) -> None:
     """Write marks after a router. A star stands for those that have no room."""
     y, x = window.cell(label)
     start = x + window.router_width + skip

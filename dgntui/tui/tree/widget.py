@@ -12,7 +12,7 @@ from dgntui.tui.grid import looks
 from dgntui.tui.grid.canvas import Canvas
 from dgntui.tui.grid.widget import SLIDE_SECONDS, Grid
 from dgntui.tui.line_widget import Line, cut_to, length
-from dgntui.tui.tree.layout import Window, layout_of, window_on
+from dgntui.tui.tree.layout import TreeWindow, layout_of, window_on
 from dgntui.tui.tree.painting import draw_other_links, draw_routers, draw_tree_links
 
 
@@ -21,8 +21,8 @@ class TreeOrGrid(Grid):
 
     def __init__(self, state: AppState) -> None:
         super().__init__(state)
-        self._window: Window | None = None
-        self._window_before: Window | None = None
+        self._window: TreeWindow | None = None
+        self._window_before: TreeWindow | None = None
         """The window from which the routers slide, when the root has changed."""
         self._cursor = self._rows = -1
         """The cursor's label, and how many packets were shown, in the last frame."""
@@ -52,7 +52,7 @@ class TreeOrGrid(Grid):
     def router_at(self, x: int, y: int) -> int | None:
         return self._window.router_at(x, y) if self._window else super().router_at(x, y)
 
-    def _scrolled(self, scene: Scene, width: int, height: int) -> Window:
+    def _scrolled(self, scene: Scene, width: int, height: int) -> TreeWindow:
         """Return the window for this frame, and start a slide if the root has changed."""
         network, earlier = self.state.navigator.network, self._window
         layout = layout_of(network, self.state.tree_root)
@@ -66,7 +66,7 @@ class TreeOrGrid(Grid):
             self._animate_to_one("slide", SLIDE_SECONDS)
         return self._following(window, scene, is_new=True)
 
-    def _following(self, window: Window, scene: Scene, *, is_new: bool) -> Window:
+    def _following(self, window: TreeWindow, scene: Scene, *, is_new: bool) -> TreeWindow:
         """Scroll with the wheel, or to the cursor if it has moved, or to a new step's packets."""
         view, cursor = self.state.view, self.state.navigator.cursor.label
         has_moved, has_stepped = cursor != self._cursor, scene.rows != self._rows
@@ -86,7 +86,9 @@ class TreeOrGrid(Grid):
             return window
         return window.following(window.nearest(receivers))
 
-    def _draw_slide(self, canvas: Canvas, scene: Scene, before: Window, after: Window) -> None:
+    def _draw_slide(
+        self, canvas: Canvas, scene: Scene, before: TreeWindow, after: TreeWindow
+    ) -> None:
         """Draw the routers, without links, on their way from one tree to another."""
         labels = np.union1d(before.routers, after.routers)
         start, end = (np.array([*map(each.cell, labels.tolist())]) for each in (before, after))
@@ -94,12 +96,12 @@ class TreeOrGrid(Grid):
         self._draw_routers(canvas, scene, after, labels, cells)
 
     def _draw_routers(
-        self, canvas: Canvas, scene: Scene, window: Window, labels: Ints, cells: Ints
+        self, canvas: Canvas, scene: Scene, window: TreeWindow, labels: Ints, cells: Ints
     ) -> None:
         width, root = window.router_width, window.layout.root
         draw_routers(canvas, scene, self.state.overlay, labels, cells, width, root)
 
-    def _draw_packet(self, canvas: Canvas, scene: Scene, window: Window) -> None:
+    def _draw_packet(self, canvas: Canvas, scene: Scene, window: TreeWindow) -> None:
         """Draw the relocating packet part of the way along its last hop, if that is in the tree."""
         if self.glide >= 1 or not scene.rows:
             return
@@ -109,7 +111,7 @@ class TreeOrGrid(Grid):
             look = looks.ROUTERS[RouterState.PACKET]
             canvas.write(y, x - 3 + int(3 * self.glide), look.narrow, Colour.ROUTE | BOLD)
 
-    def _draw_cursor(self, canvas: Canvas, window: Window) -> None:
+    def _draw_cursor(self, canvas: Canvas, window: TreeWindow) -> None:
         """Put brackets round the cursor, and a dot before each router that has a breakpoint."""
         cursor, nodes = self.state.navigator.cursor.label, len(window.layout.row)
         if window.shows[cursor]:
@@ -122,7 +124,7 @@ class TreeOrGrid(Grid):
                 canvas.write(y, x - 1, "●", Colour.FAULT)
 
 
-def _heading(window: Window) -> Line:
+def _heading(window: TreeWindow) -> Line:
     """Return the line that gives each column's hops, with an arrow where more are out of view."""
     text, layout = "←" if window.columns.start else "", window.layout
     for column in window.columns:
@@ -133,7 +135,7 @@ def _heading(window: Window) -> Line:
     return [(text[: window.width], Colour.MUTED)]
 
 
-def _with_rows_in_view(line: Line, window: Window) -> Line:
+def _with_rows_in_view(line: Line, window: TreeWindow) -> Line:
     """End a line with the numbers of rows that are out of view above and below."""
     above, below = window.rows.start, window.layout.height - window.rows.stop
     counts = "".join(f" {arrow}{n}" for arrow, n in (("↑", above), ("↓", below)) if n > 0)
