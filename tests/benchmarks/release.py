@@ -45,7 +45,9 @@ print(min(seconds([label, 2 * label]) for label in range(1, 6)))
 
 def unpacked(folder):
     archive = Path(folder, "release.zip")
-    subprocess.run(["git", "archive", "-o", archive, RELEASE, "dgntui"], cwd=ROOT, check=True)
+    subprocess.run(
+        ["git", "archive", "-o", archive, RELEASE, "dgntui", "themes"], cwd=ROOT, check=True
+    )
     with ZipFile(archive) as files:
         files.extractall(Path(folder, "release"))
     compileall.compile_dir(Path(folder, "release"), quiet=1)
