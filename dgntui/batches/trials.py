@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from time import perf_counter_ns
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from dgntui.files.results import Row, flattened, run_row
 from dgntui.network.arrays import Ints
 from dgntui.network.candidates import candidates
 from dgntui.network.specs import DENSE
-from dgntui.proof.self_containment import SelfContainment
 from dgntui.simulation.run import (
     Run,
     answered,
@@ -34,6 +33,9 @@ from dgntui.strategies.claims_file import checks_for
 from dgntui.strategies.options import may_draw
 from dgntui.studies.full_study import Variant
 from dgntui.studies.sizes import Placement
+
+if TYPE_CHECKING:
+    from dgntui.proof.self_containment import SelfContainment
 
 _LEAST_TABLED = 40
 """With fewer trials in a task, filling a table costs more than it saves."""
@@ -114,13 +116,15 @@ def _listed_claims(run: Run) -> dict[str, bool]:
     return verdict_of(run).answers if lists_reach(run.scenario) else run.claims
 
 
-def _table_for(scenario: Scenario, batch: Batch, trials: int) -> SelfContainment | None:
+def _table_for(scenario: Scenario, batch: Batch, trials: int) -> "SelfContainment | None":
     """Prepare to play trials from a table, if there are enough and nothing needs their Runs."""
     checks = (checks_for(scenario.strategy, scenario.claims, kind) for kind in (CLAIM, METRIC))
     if trials < _LEAST_TABLED or batch.study.engine != "auto" or fast_path(scenario):
         return None
     if batch.needs_runs or any(checks):
         return None
+    from dgntui.proof.self_containment import SelfContainment
+
     containment = SelfContainment(scenario, {}, batch.study.trust)
     return None if containment.may_print else containment
 

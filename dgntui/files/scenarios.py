@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, TypeVar
 
 from dgntui.debugger.bookmark import Bookmark, claims_files, shell_command
 from dgntui.files.access import read_bytes, replacing_text
-from dgntui.files.toml import as_table, check_key, parse_toml
 from dgntui.inputs.errors import InputError, Notify, blame, ignore, within
 from dgntui.inputs.limits import MAX_SAVED_GRAPH_BYTES, MAX_STEP, MAX_TOML_BYTES
 from dgntui.inputs.spelling import (
@@ -185,6 +184,8 @@ def read_input(path: Path, notify: Notify, *, has_claims: bool = False) -> Scena
 
     `has_claims` says that the user has named files of claims, in place of any that it names.
     """
+    from dgntui.files.toml import as_table, check_key, parse_toml  # few commands need tomllib
+
     table = parse_toml(_content(path), path, FORMAT, notify)
     with blame(str(path)):
         if not table:

@@ -1,8 +1,6 @@
 """Spreads work over cores or a cluster. Results always come back in the order of the work."""
 
-import io
 import os
-import pickle
 import signal
 import sys
 import threading
@@ -12,16 +10,15 @@ from collections.abc import Callable, Generator, Iterable
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from types import FunctionType
-from typing import Any, NamedTuple, TypeVar
-
-import cloudpickle
+from typing import TYPE_CHECKING, TypeVar
 
 from dgntui._signals import handled_by
 from dgntui.engine.guards import watch_process
 from dgntui.engine.guards.turns import usual_path
-from dgntui.engine.router import Router
 from dgntui.inputs.errors import Notify, WorkersLostError, ignore, printable
+
+if TYPE_CHECKING:
+    from dgntui.workers.shipping import Shipment
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -59,6 +56,8 @@ def _in_processes(
 
     from joblib import Parallel, delayed, effective_n_jobs
 
+    from dgntui.workers.shipping import Shipment  # it loads cloudpickle, which one job does without
+
     setup = {"initializer": _start_worker, "initargs": (os.getpid(), tuple(usual_path()))}
     in_this_folder = partial(_call_in, Path.cwd(), function)
     # joblib would run ahead of a slow reader without limit, so it gets the work in rounds.
@@ -70,7 +69,7 @@ def _in_processes(
             with handled_by(signal.SIG_IGN, [signal.SIGINT]):
                 started = pool([delayed(int)()])  # the first task starts every worker
             list(started)
-            while work := list(map(_Shipment.of, islice(items, round_size))):
+            while work := list(map(Shipment.of, islice(items, round_size))):
                 answers = pool(delayed(in_this_folder)(each) for each in work)
                 for answer, shipment in zip(answers, work, strict=True):
                     yield shipment.unpack(answer)
@@ -80,7 +79,7 @@ def _in_processes(
         ) from None
 
 
-def _call_in(folder: Path, function: Callable[[Item], Answer], shipment: "_Shipment") -> bytes:
+def _call_in(folder: Path, function: Callable[[Item], Answer], shipment: "Shipment") -> bytes:
     """Call a function in the parent's working folder, which may have changed since we started."""
     os.chdir(folder)
     return shipment.answer(function)
@@ -129,70 +128,3 @@ def _fork_a_watcher() -> None:
                 break
     finally:
         os._exit(0)
-
-
-# Keeping the user's code out of what a worker sends back
-
-
-class _Shipment(NamedTuple):
-    """An item of work, with the programs and claims that are in it.
-
-    A class from a script or a notebook travels by value. If it came back in an answer, cloudpickle
-    would overwrite the user's own class with the worker's copy, and with what a run left in that.
-    """
-
-    item: Any
-    code: list[Any]
-
-    @classmethod
-    def of(cls, item: Any) -> "_Shipment":
-        """Wrap an item of work, listing the programs and functions that it holds."""
-        finder = _CodeFinder(io.BytesIO())
-        finder.code = []
-        finder.dump(item)
-        return cls(item, finder.code)
-
-    def answer(self, function: Callable[[Any], Any]) -> bytes:
-        """In the worker, do the work, and pickle its result with numbers in place of the code."""
-        file = io.BytesIO()
-        pickler = _CodeNumberer(file)
-        pickler.numbers = {id(each): number for number, each in enumerate(self.code)}
-        pickler.dump(function(self.item))
-        return file.getvalue()
-
-    def unpack(self, answer: bytes) -> Any:
-        """In the parent, read a result, with the parent's own code in place of the numbers."""
-        unpickler = _CodeFiller(io.BytesIO(answer))
-        unpickler.code = self.code
-        return unpickler.load()
-
-
-class _CodeFinder(pickle.Pickler):
-    """Goes through a value as if to pickle it, and lists its programs and functions in `code`."""
-
-    code: list[Any]
-
-    def reducer_override(self, value: Any) -> Any:
-        is_program = isinstance(value, type) and issubclass(value, Router)
-        if is_program or isinstance(value, FunctionType):
-            self.code.append(value)
-            return tuple, ()
-        return NotImplemented
-
-
-class _CodeNumberer(cloudpickle.Pickler):  # type: ignore[misc]
-    """Pickles a value, with a number in place of each program or function in `numbers`."""
-
-    numbers: dict[int, int]
-
-    def persistent_id(self, value: Any) -> int | None:
-        return self.numbers.get(id(value))
-
-
-class _CodeFiller(pickle.Unpickler):
-    """Unpickles a value, putting the program or function from `code` in place of each number."""
-
-    code: list[Any]
-
-    def persistent_load(self, number: int) -> Any:
-        return self.code[number]
