@@ -371,8 +371,11 @@ def test_the_trials_of_a_batch_replay_as_cases(dgntui, name):
     assert (
         dgntui(f"batch {typed({'strategy': 'reroot'} | study)} --per-trial cases.csv").status == 0
     )
-    code = code_in(settings)
-    check(name, settings, seen_by_cases(dgntui, typed(code)))
+    code = typed(code_in(settings))
+    check(name, settings, seen_by_cases(dgntui, code))
+    assert dgntui(f"batch --cases cases.csv {code} --out results.csv").status == 0
+    Path("results.csv").replace("cases.csv")
+    check(name, settings, seen_by_cases(dgntui, code))
 
 
 @pytest.mark.parametrize("name", OF_A_RUN)

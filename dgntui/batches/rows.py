@@ -11,14 +11,19 @@ from typing import Any
 
 from dgntui.batches.batch import Task
 from dgntui.batches.trials import Result
-from dgntui.debugger.bookmark import as_typed
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.parameters import as_cell
 from dgntui.engine.world import RANDOM_NUMBERS
-from dgntui.files.results import COUNT_FIELDS, Row, cell_value, flattened
+from dgntui.files.results import (
+    COUNT_FIELDS,
+    Row,
+    cell_value,
+    flattened,
+    further_settings,
+    setting_cells,
+)
 from dgntui.network.specs import DENSE
-from dgntui.simulation.scenario import changed_settings
-from dgntui.simulation.settings import READ_TOGETHER, SWEPT
+from dgntui.simulation.settings import SWEPT
 from dgntui.strategies.catalog import strategy_of
 from dgntui.studies.full_study import Variant
 
@@ -29,9 +34,6 @@ OUR_COLUMNS = (
     "selection_ms",
 )
 """The names under which a row has fields such as NAME_mean, whatever is measured."""
-
-_ALWAYS_IN_A_TRIAL = (*READ_TOGETHER, "always_relocate", "seed", "claims")
-"""A trial's row has any other setting only if that is set. Claims are code, so no row has them."""
 
 
 Sums = list[tuple[dict[str, tuple[Any, ...]], list[str]]]
@@ -153,10 +155,12 @@ def _setting(task: Task, variant: Variant) -> Row:
     A parameter that this strategy lacks is empty.
     """
     values = strategy_of(task.batch.study.choice(variant)).defaults | dict(variant.params)
+    swept = dict(variant.swept)
     return {
         "transient_failures": task.size.transient_failures,
-        **dict(variant.swept),
+        "loss": swept.pop("loss"),
         "topology": task.size.network.spec,
+        **swept,
         **flattened("param", {name: values.get(name) for name in task.batch.param_names()}),
     }
 
@@ -193,8 +197,9 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
         }
         for variant in result.measured
     }
-    changed = changed_settings(task.batch.hardest(network, study.strategy[0]))
-    further = {n: as_typed(v) for n, v in changed.items() if n not in (*_ALWAYS_IN_A_TRIAL, *SWEPT)}
+    scenario = task.batch.hardest(network, study.strategy[0])
+    names = [name for name in further_settings([scenario]) if name not in SWEPT]
+    further = setting_cells(scenario, names)
     network_name = f"k{size.name}" if network.kind == DENSE else size.name
     series = f"{network_name}-{counts}-{task.mode}"
     columns = {

@@ -78,9 +78,10 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
         roots, times = np.array(choices, np.int64).T
     if strategy.fast and task.batch.counts(task.size, choice):
         counted = count_outcomes(task, placements, variant, roots)
-        scenario, steps = task.scenario(placements[0], variant), counted.delivered_at.tolist()
-        by_step = {step: answers_beside_reach(scenario, step, {}) for step in set(steps)}
-        claims = tuple(flattened(CLAIM, by_step[step]) for step in steps) if study.within else ()
+        claims: tuple[Answers, ...] = ()
+        if study.within:
+            scenario, steps = task.scenario(placements[0], variant), counted.delivered_at.tolist()
+            claims = tuple(flattened(CLAIM, answers_beside_reach(scenario, s, {})) for s in steps)
         return Measured(counted, times, frozenset(strategy.fast.uses), claims)
     uses: set[str] = set()
     answers: list[Answers] = []

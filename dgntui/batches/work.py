@@ -21,7 +21,7 @@ from dgntui.console.output import FORMATS, TEX, format_for
 from dgntui.console.page import Page
 from dgntui.console.progress import InterruptGuard, interruptible
 from dgntui.console.tex import TexPage
-from dgntui.files.results import Row
+from dgntui.files.results import Row, further_settings, setting_cells
 from dgntui.inputs.errors import InputError, Notify, WorkersLostError, quoted
 from dgntui.inputs.options import Counts, as_warnings, option_for, read_jobs
 from dgntui.inputs.python_values import truth
@@ -185,6 +185,7 @@ def work_of_cases(
     cases = read_cases(path, notify, encoding)
     names, scenarios = zip(*case_scenarios(cases, study, notify), strict=True)
     note_cases(study, scenarios, notify)
+    further = further_settings(scenarios)
 
     def entries(
         last: JournalEntry, guard: InterruptGuard, bar: bool
@@ -193,7 +194,8 @@ def work_of_cases(
         work = ordered_map(run, scenarios[last.pieces :], *workers, notify=notify)
         with closing(guard.results(work, len(names), bar=bar, done=last.pieces)) as runs:
             for index, row in enumerate(runs, last.pieces):
-                yield JournalEntry(index + 1, [{"name": names[index]} | row], [], None)
+                whole = {"name": names[index]} | row | setting_cells(scenarios[index], further)
+                yield JournalEntry(index + 1, [whole], [], None)
 
     def options() -> Row:
         digest = sha256()

@@ -20,7 +20,7 @@ from dgntui.console.output import (
 )
 from dgntui.console.scenario_options import bookmark_in, scenario_file, study_file
 from dgntui.debugger.bookmark import claims_files
-from dgntui.files.results import run_row
+from dgntui.files.results import further_settings, run_row, setting_cells
 from dgntui.inputs.errors import blame, within
 from dgntui.strategies.program_file import ProgramFile
 
@@ -76,6 +76,7 @@ def run(
             traces.write_trace(trace_file, result.trace, kind)
         explanation = "\n".join(why.explain(result, node).text for node in nodes)
         row = run_row(result, explanation if nodes else None)
+        row |= setting_cells(chosen, further_settings([chosen]))
         in_a_study = context.params["study"] is not None
         show = partial(show_run, file, result, explanation, in_a_study=in_a_study)
         write_result(file, form, show, [row])

@@ -16,7 +16,7 @@ from dgntui.network.topology import Node, Topology
 from dgntui.simulation.run import Run, follows_algorithm_1
 from dgntui.simulation.scenario import Scenario
 from dgntui.simulation.summary import Summary
-from dgntui.simulation.verdict import BROKEN, OUTSIDE, is_promised
+from dgntui.simulation.verdict import BROKEN, OUTSIDE, is_promised, options_outside_promises
 from dgntui.strategies.catalog import DEFAULT, name_of, strategy_of
 
 HEADER, STATE = "header.", "self."
@@ -134,6 +134,8 @@ def _about_the_guarantee(run: Run) -> str | None:
         return limit_of_the_guarantee(run)
     if run.loss:
         return "Outside the guarantee: nothing is promised where packets are lost by chance."
+    if options := options_outside_promises(run.scenario):
+        return f"Outside the guarantee: nothing is promised with {' or '.join(options)}."
     if run.guarantee == BROKEN:
         return f"The guarantee is broken: {run.strategy} promises to reach {promise}."
     if is_let_down_by_the_choice(run):

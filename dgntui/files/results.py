@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, TextIO
 from dgntui.engine.parameters import as_cell
 from dgntui.network.faults import Fault
 from dgntui.network.topology import Node
+from dgntui.simulation.scenario import Scenario, changed_settings
+from dgntui.simulation.settings import OF_A_SCENARIO, WORKSHEET
 
 if TYPE_CHECKING:
     from dgntui.simulation.summary import Summary
@@ -43,6 +45,23 @@ def run_row(run: "Summary", explanation: str | None = None) -> Row:
     if explanation is not None:
         row["explanation"] = explanation
     return row | {name: getattr(run, name) for name in _LAST_FIELDS}
+
+
+def further_settings(scenarios: Iterable[Scenario]) -> list[str]:
+    """Name the settings that some of these scenarios set, and that no usual column of theirs holds.
+
+    Results give these last, so that they replay as cases. The limit is left out: it changes no
+    finished run, and may be raised when a batch is resumed.
+    """
+    changed = {name for scenario in scenarios for name in changed_settings(scenario)}
+    unusual = (name for name in OF_A_SCENARIO if name not in (*RESULT_COLUMNS, "limit"))
+    return [n for n in unusual if n in changed and OF_A_SCENARIO[n].panel != WORKSHEET]
+
+
+def setting_cells(scenario: Scenario, names: Iterable[str]) -> Row:
+    """Return the values of these settings, as the cells of a case would give them."""
+    values = {name: getattr(scenario, name) for name in names}
+    return {name: ",".join(v) if isinstance(v, tuple) else v for name, v in values.items()}
 
 
 def flattened(prefix: str, values: Mapping[str, Any]) -> Row:

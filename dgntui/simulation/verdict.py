@@ -22,6 +22,7 @@ from dgntui.network.arrays import Mask
 from dgntui.network.candidates import UNREACHED, candidates, candidates_from, hops_around
 from dgntui.network.faults import Fault
 from dgntui.simulation.scenario import Scenario
+from dgntui.simulation.settings import EVERY_SHORTCUT_KNOWS, Shortcut
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
 
@@ -30,6 +31,8 @@ OUTSIDE, KEPT, BROKEN = "outside", "kept", "broken"
 MISSED, LATE, FALSE, ERROR = "missed", "late", "claim", "error"
 """The reasons for which a run fails."""
 _SECONDS = 5
+_PROMISES = Shortcut(*EVERY_SHORTCUT_KNOWS, "topology", "params", "claims")
+"""A program's promise is told only the faults, so it cannot allow for any other harm."""
 
 
 class Asking(Protocol):
@@ -197,6 +200,11 @@ def promises_eventually(scenario: Scenario) -> bool:
     return strategy_of(scenario.strategy).program.promises_eventually is True
 
 
+def options_outside_promises(scenario: Scenario) -> list[str]:
+    """List the options of a scenario, such as ``--loss``, under which nothing is promised."""
+    return [each.option for each in _PROMISES.obstacles_in(scenario)]
+
+
 def count_promised(scenario: Scenario) -> int:
     """Count the routers that the strategy's promise is about, the source included."""
     faults = _excuses(scenario, promises_eventually(scenario))
@@ -210,7 +218,7 @@ def is_promised(scenario: Scenario) -> bool:
 
     A root that the user chose must suit the faults. Outside the paper's network, some root must.
     """
-    if scenario.loss:
+    if options_outside_promises(scenario):
         return False
     strategy, chosen = strategy_of(scenario.strategy), scenario.new_source
     try:

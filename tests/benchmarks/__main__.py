@@ -23,7 +23,9 @@ def figure(value):
 def main(groups):
     if unknown := set(groups) - set(GROUPS):
         sys.exit(f"no group {unknown.pop()}; choose from {', '.join(GROUPS)}")
-    compileall.compile_dir(Path(dgntui.__file__).parent, quiet=1)  # as an installer does
+    compileall.compile_dir(
+        Path(dgntui.__file__).parent, quiet=1, force=True
+    )  # as an installer does
     print("| what | dgntui | peer | peer's | ratio | at most |\n|---|--:|---|--:|--:|--:|")
     for group in groups or GROUPS:
         for name, ours, peer, theirs, unit, target in import_module(f"{__package__}.{group}").run():

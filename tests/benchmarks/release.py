@@ -50,7 +50,7 @@ def unpacked(folder):
     )
     with ZipFile(archive) as files:
         files.extractall(Path(folder, "release"))
-    compileall.compile_dir(Path(folder, "release"), quiet=1)
+    compileall.compile_dir(Path(folder, "release"), quiet=1, force=True)
     return Path(folder, "release")
 
 
