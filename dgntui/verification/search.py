@@ -19,7 +19,7 @@ from dgntui.studies.sizes import Size
 from dgntui.verification.judge import Counterexample, Judge, Judgement
 from dgntui.verification.parts import Item, Part, runs_for
 from dgntui.verification.play import badness
-from dgntui.verification.replay import Replayers, replayers_for
+from dgntui.verification.audit import Replayers, replayers_for
 from dgntui.verification.timings import EndlessError, Orders
 from dgntui.workers.parallel import ordered_map
 

@@ -18,7 +18,7 @@ from dgntui.proof.watch import fingerprints_of
 from dgntui.simulation.scenario import Scenario, unchecked
 from dgntui.strategies.catalog import DEFAULT, strategy_of
 from dgntui.verification.judge import Judge
-from dgntui.verification.replay_process import Code, Replay
+from dgntui.verification.audit_process import Code, Replay
 from dgntui.workers.children import FreshProcess
 
 _HASH_SEEDS = ("1", "29", "2", "3", "4", "5")
@@ -27,7 +27,7 @@ ours. The rest are for sets of other words. A program that has no set needs only
 """
 _MAKE_SETS = frozenset(["set", "frozenset", "keys", "items", "hash"])
 
-_MODULE = "dgntui.verification.replay_process"
+_MODULE = "dgntui.verification.audit_process"
 _INSIDE = "DGNTUI_REPLAYING"
 """Set in those processes, where importing the user's module may call `verify` once more."""
 
