@@ -27,6 +27,7 @@ from dgntui.console.scenario_options import bookmark_in
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.files.scenarios import write_scenario
 from dgntui.inputs.errors import ignore
+from dgntui.proof.self_containment import LEAST_TABLED
 from dgntui.simulation.run import holders, run_program
 from dgntui.strategies.catalog import parse_strategy
 from dgntui.strategies.claims_file import ClaimsFile
@@ -323,9 +324,7 @@ def seen_by_batch(study, **options):
     return sights
 
 
-@pytest.mark.parametrize(
-    ("count", "engine"), [(8, "auto"), (8, "hops"), (trials._LEAST_TABLED, "auto")]
-)
+@pytest.mark.parametrize(("count", "engine"), [(8, "auto"), (8, "hops"), (LEAST_TABLED, "auto")])
 @pytest.mark.parametrize("name", [name for name in OF_MANY_RUNS if name != "seed"])
 def test_a_batch_obeys_in_closed_form_on_arrays_from_a_table_and_hop_by_hop(name, count, engine):
     for settings in under_each_strategy(name):
@@ -470,6 +469,8 @@ def test_an_option_a_study_and_the_printed_command_ask_the_same(
 ):
     monkeypatch.setenv("DGNTUI_REPLAYING", "1")
     settings = ({"trials": 3} if function is batch else {}) | study_for(name)
+    if (function, name) == (verify, "engine"):  # here its shortcut is the array version
+        settings |= {"k": 13, "samples": 2}
 
     def answer_to(options):
         result = dgntui(f"{function.__name__} {options} --format json")

@@ -107,6 +107,8 @@ class Batch:
     """
 
     study: FullStudy
+    may_use_tables: bool = True
+    """False once the audit of its first trials has found a table wrong."""
 
     @classmethod
     def of(cls, study: FullStudy) -> "Batch":
@@ -262,8 +264,12 @@ class Batch:
 
     def tasks(self) -> Iterator["Task"]:
         """Yield the trials in order, in pieces small enough to share out and show progress by."""
-        for size, mode in ((s, m) for s in self.study.sizes() for m in self.modes_of(s)):
-            length, trials = self._trials_per_task(size), self.trials_of(size)
+        for size in self.study.sizes():
+            yield from self.tasks_of(size)
+
+    def tasks_of(self, size: Size) -> Iterator["Task"]:
+        length, trials = self._trials_per_task(size), self.trials_of(size)
+        for mode in self.modes_of(size):
             sets = size.every_placement() if self.is_exact else iter(())
             for block in range(0, trials, BLOCK):
                 end = min(block + BLOCK, trials)

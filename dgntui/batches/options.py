@@ -7,6 +7,7 @@ from typing import Any
 
 from dgntui.batches.batch import PAPERS_EXPERIMENT, Batch, Task
 from dgntui.batches.rows import OUR_COLUMNS
+from dgntui.batches.trials import first_wrong_from_a_table
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.containment.history import past_changes, reach_from
 from dgntui.engine.guards.supervision import discard
@@ -17,7 +18,7 @@ from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import DENSE, networks_of, spec_of
 from dgntui.simulation.checks import note_checks_on_arrays
 from dgntui.simulation.run import check_repeatable, run_program
-from dgntui.simulation.scenario import Scenario, checked_selector, largest_k
+from dgntui.simulation.scenario import Scenario, checked_selector, largest_k, place
 from dgntui.simulation.settings import BATCH, OF_A_STUDY, SHARED
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 from dgntui.strategies.claims_file import checks_for
@@ -136,7 +137,18 @@ def batch_of(study: FullStudy, notify: Notify) -> Batch:
         placements = task.placements()
         some = (task.scenario(each, v) for v in batch.variants(smallest) for each in placements)
         _note_unrepeatable(some, study.trust, notify)
-    return batch
+    return _audited(batch, notify)
+
+
+def _audited(batch: Batch, notify: Notify) -> Batch:
+    """Return a batch as it is, or without its tables if one is wrong in its first trials."""
+    if not (scenario := first_wrong_from_a_table(batch)):
+        return batch
+    notify(
+        f"a shortcut gave another result than the plain engine {place(scenario)}, "
+        "so every trial is played without shortcuts"
+    )
+    return replace(batch, may_use_tables=False)
 
 
 def note_cases(study: FullStudy, scenarios: Sequence[Scenario], notify: Notify) -> None:

@@ -14,6 +14,7 @@ from dgntui.batches.closed_form import Measures
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.errors import ProgramError
+from dgntui.engine.guards.supervision import discard
 from dgntui.engine.world import RANDOM_NUMBERS
 from dgntui.files.results import Row, flattened, run_row
 from dgntui.network.arrays import Ints
@@ -23,6 +24,7 @@ from dgntui.simulation.run import (
     Run,
     answered,
     played,
+    run_program,
     verdict_of,
 )
 from dgntui.simulation.scenario import Scenario, can_play, changed_settings, fast_path
@@ -32,13 +34,13 @@ from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
 from dgntui.strategies.options import may_draw
 from dgntui.studies.full_study import Variant
-from dgntui.studies.sizes import Placement
+from dgntui.studies.sizes import Placement, Size
 
 if TYPE_CHECKING:
     from dgntui.proof.self_containment import SelfContainment
 
-_LEAST_TABLED = 40
-"""With fewer trials in a task, filling a table costs more than it saves."""
+
+_AUDITED_VARIANTS = 16
 
 Answers = dict[str, float | None]
 """A trial's metrics, claims and further measures, by their columns, such as ``metric_hops``."""
@@ -120,14 +122,52 @@ def _listed_claims(run: Run) -> dict[str, bool]:
 def _table_for(scenario: Scenario, batch: Batch, trials: int) -> "SelfContainment | None":
     """Prepare to play trials from a table, if there are enough and nothing needs their Runs."""
     checks = (checks_for(scenario.strategy, scenario.claims, kind) for kind in (CLAIM, METRIC))
-    if trials < _LEAST_TABLED or batch.study.engine != "auto" or fast_path(scenario):
+    if batch.study.engine != "auto" or fast_path(scenario):
         return None
-    if batch.needs_runs or any(checks):
+    if batch.needs_runs or any(checks) or not batch.may_use_tables:
         return None
-    from dgntui.proof.self_containment import SelfContainment
+    from dgntui.proof.self_containment import LEAST_TABLED, SelfContainment
 
+    if trials < LEAST_TABLED:
+        return None
     containment = SelfContainment(scenario, {}, batch.study.trust)
     return None if containment.may_print else containment
+
+
+def first_wrong_from_a_table(batch: Batch) -> Scenario | None:
+    """Play a batch's first trials from a table and plainly, and return any that differs."""
+    sizes = sorted(batch.study.sizes(), key=lambda size: (not size.faults, size.network.nodes))
+    for variant in batch.variants(sizes[0])[:_AUDITED_VARIANTS]:
+        if scenario := _first_wrong(batch, sizes, variant):
+            return scenario
+    return None
+
+
+def _first_wrong(batch: Batch, sizes: list[Size], variant: Variant) -> Scenario | None:
+    packets = 0
+    for size in sizes:
+        if variant not in batch.variants(size) or batch.counts(size, batch.study.choice(variant)):
+            continue
+        task = next(batch.tasks_of(size))
+        if not (
+            table := _table_for(
+                task.scenario(Placement([], [], []), variant), batch, len(task.trials)
+            )
+        ):
+            return None
+        from dgntui.proof.self_containment import AUDITED_PACKETS
+
+        for placement in task.placements():
+            scenario = task.scenario(placement, variant)
+            if packets > AUDITED_PACKETS:
+                return None
+            packets += size.network.nodes
+            if summary := table.summary(scenario):
+                run, error = run_program(scenario, printer=discard)
+                if error or not np.array_equal(Measures.of([summary]), Measures.of([run])):
+                    return scenario
+                packets += max(run.messages - run.nodes, 0)
+    return None
 
 
 @contextmanager

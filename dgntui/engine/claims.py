@@ -1,11 +1,13 @@
 """Claims and metrics: the user's own questions about a finished run."""
 
+import gc
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
+from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
-from dgntui.engine.errors import MisuseError
+from dgntui.engine.errors import MisuseError, ProgramError, place_name
 from dgntui.inputs.errors import quoted
 
 CLAIM, METRIC = "claim", "metric"
@@ -20,6 +22,9 @@ Function = TypeVar("Function")
 
 _MARK = "_dgntui_check"
 _CACHE = type(lru_cache(len))
+
+_MOST_SEARCHED = 1_000
+_OURS = {"builtins", "dgntui.engine.router"}
 
 
 def claim(function: Function) -> Function:
@@ -79,11 +84,54 @@ def _check_inside(member: object) -> Check | None:
     return member if inspect.isfunction(member) and _MARK in vars(member) else None
 
 
+def refuse_hidden_claims(members: Mapping[str, object], module: str) -> None:
+    """Refuse a claim of this module that one of its members holds, but that would never be asked.
+
+    The usual cause is a decorator above ``@claim`` that does not use `functools.wraps`.
+    """
+    asked = checks_in(members.values())
+    inner = {id(each) for check in asked for each in _held_by(check, module)}
+    for name, member in members.items():
+        if name.startswith("__") or _check_inside(member):
+            continue
+        for each in _held_by(member, module):
+            is_a_claim = inspect.isfunction(each) and vars(each).get(_MARK) == CLAIM
+            if is_a_claim and each.__module__ == module and id(each) not in inner:
+                code = each.__code__
+                where = "a decorator hides it" if name == each.__name__ else f"it lies in {name}"
+                raise ProgramError(
+                    f"{place_name(code.co_filename)}, line {code.co_firstlineno}: the claim "
+                    f"{name_of_check(each)} would never be asked, since {where}; "
+                    "move it out, or put @claim above every other decorator"
+                )
+
+
+def _held_by(member: object, module: str) -> Iterator[Any]:
+    """Yield a member and the objects that it holds, the nearest first, but no router program's."""
+    found, seen = [member], {id(member)}
+    for each in islice(found, _MOST_SEARCHED):
+        yield each
+        parts: Iterable[object] = gc.get_referents(each)
+        if inspect.isfunction(each):
+            parts = [each.__closure__, each.__defaults__, each.__kwdefaults__, vars(each)]
+        elif inspect.ismodule(each) or inspect.isframe(each):
+            parts = ()
+        elif inspect.isclass(each):
+            is_plain = each.__module__ == module and not hasattr(each, "_dgntui_label")
+            parts = vars(each).values() if is_plain else ()
+        for part in parts:
+            if gc.is_tracked(part) and id(part) not in seen:
+                seen.add(id(part))
+                found.append(part)
+
+
 def checks_of(program: type) -> list[Check]:
     """Return the claims and metrics that a program's class defines or inherits."""
     members: Mapping[str, object] = {
         name: value for base in reversed(program.__mro__) for name, value in vars(base).items()
     }
+    for module in {base.__module__ for base in program.__mro__} - _OURS:
+        refuse_hidden_claims(members, module)
     return checks_in(members.values())
 
 

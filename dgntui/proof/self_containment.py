@@ -42,6 +42,14 @@ _OFFERED_TO_CLAIMS = (Run, Scenario, Trace)
 
 _MOST_ROUTERS = 25_000
 """In a larger network, one run's histories would fill much of a table."""
+
+_MOST_PORTS = 16
+"""With more at the average router, a history is so long that it seldom comes again."""
+LEAST_TABLED = 40
+"""For fewer runs, filling a table costs more than it saves."""
+
+AUDITED_PACKETS = 20_000
+"""The first runs of a search or a batch are played both ways, up to about so many packets."""
 _MOST_FAILURES = 8
 """After so many runs in a row that the table could not finish, it is given up."""
 _TABLE = Shortcut(*EVERY_SHORTCUT_KNOWS, "topology", "params", "claims")
@@ -57,11 +65,17 @@ class SelfContainment:
     Args:
         claims: The claims that are asked, by name.
         trust: Modules that the user vouches for.
+        takes_shortcuts: Whether the table may play, and cached functions stay warm between runs.
     """
 
     def __init__(
-        self, scenario: Scenario, claims: Mapping[str, Check], trust: Collection[str]
+        self,
+        scenario: Scenario,
+        claims: Mapping[str, Check],
+        trust: Collection[str],
+        takes_shortcuts: bool = True,
     ) -> None:
+        self._takes_shortcuts = takes_shortcuts
         strategy = strategy_of(scenario.strategy)
         self._program, self._is_ours = strategy.program, strategy.is_ours
         self._watch: Watch | None = None
@@ -80,9 +94,17 @@ class SelfContainment:
 
         Only a program that is self-contained, as far as is known, can be played from a table.
         """
-        if self._forbidden or (self._watch and self._watch.breach):
+        if self._forbidden or self.has_cold_caches or (self._watch and self._watch.breach):
             return None
         return self.tabled.play(scenario, until)
+
+    @property
+    def has_cold_caches(self) -> bool:
+        """Whether cached functions are emptied before each run and each claim, as `simulate` does.
+
+        If this has become true during a run, that run must be played again.
+        """
+        return not self._takes_shortcuts or bool(self._watch and self._watch.caches_may_confuse)
 
     @property
     def may_print(self) -> bool:
@@ -126,6 +148,8 @@ class SelfContainment:
 
         What it prints is dropped, or a search would fill the terminal.
         """
+        if self.has_cold_caches:
+            self.reach.empty_caches()
         play = partial(execute, self._program, scenario, printer=discard, until=until)
         if not (watch := self._watch) or watch.breach:
             return play()
@@ -142,6 +166,8 @@ class SelfContainment:
         """
         if not (watch := self._watch) or watch.breach:
             return work()
+        if self.has_cold_caches:
+            self.reach.empty_caches()
         return watch.run(work, turn_of_check(check, self._program), breach.changed_by_a_check)
 
 
@@ -198,9 +224,7 @@ class Tabled:
 
     def play(self, scenario: Scenario, until: int = sys.maxsize) -> TableRun | None:
         """Give a scenario's figures, or None if the plain engine must play it."""
-        if self.is_given_up or scenario.network.nodes > _MOST_ROUTERS:
-            return None
-        if not (self.table or _TABLE.suits(scenario)):
+        if self.is_given_up or not (self.table or _suits_a_table(scenario)):
             return None
         table = self.table or self._new_table(scenario)
         figures = None
@@ -277,3 +301,11 @@ def _is_plainly_made(program: type[Router]) -> bool:
     """Say whether a run could skip making and dropping a router, and nobody could tell."""
     is_made_by_itself = program.__new__ is not object.__new__ or hasattr(program, "__del__")
     return not is_made_by_itself and program.consumed is Router.consumed
+
+
+def _suits_a_table(scenario: Scenario) -> bool:
+    """Say whether a table understands a scenario, and is likely to pay on its network."""
+    network = scenario.network
+    if network.nodes > _MOST_ROUTERS or 2 * network.links > _MOST_PORTS * network.nodes:
+        return False
+    return _TABLE.suits(scenario)

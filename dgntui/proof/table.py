@@ -2,6 +2,15 @@
 
 The `HistoryTable` grows as runs ask for entries, and is given up when it is not worth having. Its
 `Recorder` calls the real handlers, and records what each call does.
+
+The table assumes that what a router does follows from its label and its history: its events, and
+the step and the ports' states if it looked at them. A `Watch` sees that the program keeps nothing
+elsewhere. A call that reads the known faults, or has a header that is not told by its value, is
+made anew in each run. Chance, or a header that must be copied, ends the table.
+
+Two more shortcuts take one history for another: a call that does nothing is left out of the
+history, and calls of `start` with one outcome share their future. Both assume that `_plain_state`
+is all of a router's state, and are not taken where it gives None.
 """
 
 import math
@@ -345,15 +354,19 @@ class Recorder:
             return None
 
     def _plain_state(self, router: Any) -> list[Any] | None:
-        """List a router's attributes and their names, if all its state is there and is scalars."""
+        """List all of a router's own state, or return None unless that is plainly known.
+
+        It is known only if it is the router's class, which a program may assign, and attributes
+        that hold scalars. Slots, and a cached method, could each hold more.
+        """
         watch = self._watch
-        # A cached method remembers what a router's state was when it was first called.
         if not self._has_only_attributes or (watch and watch.may_cache_a_router):
             return None
-        attributes = vars(router._dgntui_router if watch else router)
+        real = router._dgntui_router if watch else router
+        attributes = vars(real)
         if not SCALARS.issuperset(map(type, attributes.values())):
             return None
-        return [*attributes, *attributes.values()]
+        return [type(real), *attributes, *attributes.values()]
 
     def _is_as(self, router: Any, before: list[Any]) -> bool:
         """Say whether a router holds the very same attributes that it did."""

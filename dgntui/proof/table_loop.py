@@ -3,7 +3,9 @@
 Some runs need not be played at all. A **bystander** is a router that sends nothing and sets no
 timer when the faults do no harm. If no router senses its ports, the others cannot tell whether a
 bystander is alive. So one harmless run stands for every scenario that starts as it does, and in
-which only bystanders are faulty.
+which only bystanders are faulty. That assumes that a router can learn of a fault only from S's
+`start`, so it is not done if any other call read the faults, the step or a port, or if a fault has
+a window or lies on a link.
 """
 
 import heapq

@@ -2,8 +2,9 @@
 
 import sys
 from collections import deque
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Hashable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import fields, is_dataclass
 from enum import Enum
 from functools import wraps
 from types import FrameType, SimpleNamespace
@@ -17,9 +18,13 @@ from dgntui.engine.containment.reach import Binding, Reach, cache_in
 from dgntui.engine.containment.shared import Baseline, Change, assign, dict_of
 from dgntui.engine.guards.frozen import SCALARS, is_frozen
 from dgntui.engine.parameters import Parameter
+from dgntui.engine.router import Router
 from dgntui.network.topology import Topology
 
 Result = TypeVar("Result")
+
+_MOST_KEYS = 200_000
+"""Past so many distinct calls of cached functions, none is vouched for."""
 
 
 class ChangedError(Exception):
@@ -32,6 +37,10 @@ class Watch:
     A cached function's results are watched too, from when it returns them until the run ends. To
     see them, each name of such a function is bound to a stand-in while the user's code runs.
 
+    The caches stay warm from run to run, which assumes that equal arguments give equal results.
+    That is false of ``1`` and ``True``, or of two kinds of NamedTuple. So the stand-in sets
+    `caches_may_confuse` as soon as it is given arguments that equal others, but are not alike.
+
     Args:
         reach: A finished walk from the program and its claims.
         origin: Where the program is defined.
@@ -43,9 +52,12 @@ class Watch:
         """The first breach that any run has shown. After it, there is no need to watch."""
         self.may_cache_a_router = False
         """Whether a cached function has been given anything but constants and the network."""
+        self.caches_may_confuse = False
+        self._lasting_keys: dict[Hashable, Hashable] = {}
+        """By a cached function and its arguments, as it compares them, exactly what they were."""
         self._change: Change | None = None
         self._stand_ins = [(each, self._stand_in_for(each)) for each in reach.caches]
-        self._clear_caches()  # an earlier run may have changed what they hold
+        self._reach.empty_caches()  # an earlier run may have changed what they hold
         with self._standing_in():
             self._lasting = Baseline(reach.changeable())
         self.begin_run()
@@ -55,6 +67,7 @@ class Watch:
         self._branch: Reach | None = None
         self._of_this_run: Baseline | None = None
         self._frozen: dict[int, Any] = {}
+        self._keys_with_a_router: dict[Hashable, Hashable] = {}
 
     def run(
         self,
@@ -84,7 +97,7 @@ class Watch:
         """Watch a block that holds the program's turn, and undo any change that it makes.
 
         Raises:
-            ChangedError: If it changes anything, or shows a breach.
+            ChangedError: If it changes anything, shows a breach, or may confuse a cache.
         """
         with watched_otherwise(), self._standing_in():
             try:
@@ -94,13 +107,13 @@ class Watch:
                 has_changed, self._change = self._change is not None, None
                 if has_changed:
                     self._put_back()
-        if has_changed or self.breach:
+        if has_changed or self.breach or self.caches_may_confuse:
             raise ChangedError
 
     def _put_back(self) -> None:
         """Restore every first value, and empty the caches, whose results may have been changed."""
         self._lasting.restore()
-        self._clear_caches()
+        self._reach.empty_caches()
         self.begin_run()
 
     def observer(self, router: Any) -> "_WatchedRouter":
@@ -150,11 +163,21 @@ class Watch:
                 if type(argument) not in CONSTANT_KINDS and not isinstance(argument, Topology):
                     self.may_cache_a_router = True
             result = cache(*arguments, **keywords)
+            if not (self.breach or self.caches_may_confuse):
+                self._note_a_key(cache, (*arguments, *keywords.items()))
             self._add(result, origin)
             return result
 
         vars(stand_in).update(cache_info=cache.cache_info, cache_clear=cache.cache_clear)
         return stand_in if binding.value is cache else type(binding.value)(stand_in)
+
+    def _note_a_key(self, cache: Any, arguments: tuple[Any, ...]) -> None:
+        """Remember a call of a cached function, and see if an earlier one could answer for it."""
+        is_a_method = bool(arguments) and isinstance(arguments[0], Router)
+        keys = self._keys_with_a_router if is_a_method else self._lasting_keys
+        exact = _exactly(arguments)
+        if keys.setdefault((cache, arguments), exact) != exact or len(keys) > _MOST_KEYS:
+            self.caches_may_confuse = True
 
     @contextmanager
     def _standing_in(self) -> Iterator[None]:
@@ -166,10 +189,6 @@ class Watch:
         finally:
             for binding, _ in self._stand_ins:
                 assign(binding.holder, binding.name, binding.value)
-
-    def _clear_caches(self) -> None:
-        for binding in self._reach.caches:
-            cache_in(binding.value).cache_clear()
 
     def _line_that_makes(self, change: Change, work: Callable[[], object]) -> Origin:
         """Find the line of the user's code that makes a change.
@@ -187,6 +206,18 @@ class Watch:
         with _first_line_after_which(is_made, files) as places:
             work()
         return Origin(change.name, *places[0]) if places else change.shared.origin_of(change.name)
+
+
+def _exactly(value: Any) -> Hashable:
+    """Give a key that two values share only if their types are alike too, at every depth."""
+    kind: Any = type(value)
+    if kind in (int, str) or kind.__eq__ is object.__eq__ or isinstance(value, Topology):
+        return kind, value
+    if isinstance(value, tuple | frozenset):
+        return kind, *map(_exactly, value)
+    if is_dataclass(value):
+        return kind, *(_exactly(getattr(value, each.name)) for each in fields(value))
+    return kind, value, repr(value)  # 0.0 equals -0.0
 
 
 class _WatchedRouter:
@@ -259,11 +290,11 @@ def fingerprints_of(reach: Reach) -> dict[Origin, int]:
     found = {}
     for binding in reach.bindings:
         with suppress(RecursionError, TypeError, ValueError):  # such a value goes unchecked
-            found[binding.origin] = _fingerprint(binding.value, reach.homes, {})
+            found[binding.origin] = fingerprint(binding.value, reach.homes, {})
     return found
 
 
-def _fingerprint(value: Any, homes: Homes, known: dict[int, int]) -> int:
+def fingerprint(value: Any, homes: Homes, known: dict[int, int]) -> int:
     """Hash the plain data in a value, ignoring the order of a set or a dict.
 
     `known` holds, by id, the hashes that are already worked out.
@@ -275,7 +306,7 @@ def _fingerprint(value: Any, homes: Homes, known: dict[int, int]) -> int:
     known[id(value)] = 0  # in case it holds itself
 
     def of(part: Any) -> int:
-        return _fingerprint(part, homes, known)
+        return fingerprint(part, homes, known)
 
     parts = []
     if isinstance(value, list | tuple | deque):

@@ -357,7 +357,9 @@ _TABLE = (
         "auto (default) may count in closed form; hops plays every packet.",
         default="auto",
         read=choice(("auto", "hops"), "engine"),
-        taken_by=(BATCH,),
+        taken_by=(BATCH, VERIFY),
+        panel=METHOD,
+        help_in={VERIFY: "auto (default) takes shortcuts, and audits them; hops takes none."},
     ),
 )
 SETTINGS = {each.name: each for each in _TABLE}
@@ -403,6 +405,7 @@ class _SweepArguments(CommonArguments, total=False):
     horizon: int | None
     trust: Names | None
     measure: Names | None
+    engine: str | None
 
 
 class _SearchArguments(TypedDict, total=False):
@@ -425,7 +428,6 @@ class BatchArguments(_SweepArguments, total=False):
     trials: int | str | None
     by_mode: bool | None
     timing: bool | None
-    engine: str | None
 
 
 class StudyArguments(BatchArguments, _SearchArguments, total=False):

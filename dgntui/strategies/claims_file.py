@@ -5,10 +5,20 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import chain
 from types import ModuleType
 from typing import TypeAlias
 
-from dgntui.engine.claims import CLAIM, REACH, Check, checks_in, checks_of, kind_of, name_of_check
+from dgntui.engine.claims import (
+    CLAIM,
+    REACH,
+    Check,
+    checks_in,
+    checks_of,
+    kind_of,
+    name_of_check,
+    refuse_hidden_claims,
+)
 from dgntui.engine.errors import ProgramError
 from dgntui.engine.guards.turns import SURROUNDINGS, Surroundings
 from dgntui.inputs.errors import InputError, Notify, quoted
@@ -40,7 +50,9 @@ Claims: TypeAlias = tuple[Check | ClaimsFile, ...]
 
 @lru_cache(maxsize=16)
 def _executed(file: ClaimsFile) -> tuple[ModuleType, Surroundings]:
-    return run_code(file.path, file.text)
+    module, surroundings = run_code(file.path, file.text)
+    refuse_hidden_claims(vars(module), module.__name__)
+    return module, surroundings
 
 
 def module_of(file: ClaimsFile) -> ModuleType:
@@ -79,15 +91,21 @@ def _checks_for(program: type, claims: Claims, kind: str) -> dict[str, Check]:
 
     One that is given apart wins, so that a program cannot answer for a teacher's rule.
     """
-    given: dict[str, Check] = {}
-    for source in claims:
-        for check in _loaded(source) if isinstance(source, ClaimsFile) else [source]:
-            name = name_of_check(check)
-            if kind_of(check) == kind and given.setdefault(name, check) is not check:
-                raise InputError(f"two {kind}s are named {name}; give each its own name")
+    sources = (_loaded(each) if isinstance(each, ClaimsFile) else [each] for each in claims)
+    given = _by_name(chain.from_iterable(sources), kind)
     if kind == CLAIM and REACH in given:
         raise InputError(f"{REACH} is the claim that every strategy has; name yours otherwise")
-    return {name_of_check(c): c for c in checks_of(program) if kind_of(c) == kind} | given
+    return _by_name(checks_of(program), kind) | given
+
+
+def _by_name(checks: Iterable[Check], kind: str) -> dict[str, Check]:
+    """Return the checks of one kind by name. Two of one name are refused, or one is lost."""
+    named: dict[str, Check] = {}
+    for check in checks:
+        name = name_of_check(check)
+        if kind_of(check) == kind and named.setdefault(name, check) is not check:
+            raise InputError(f"two {kind}s are named {name}; give each its own name")
+    return named
 
 
 def note_stray_checks(choice: StrategyChoice, claims: Claims, notify: Notify) -> None:

@@ -12,9 +12,10 @@ from dgntui.simulation.scenario import Scenario, check_playable
 from dgntui.strategies.catalog import name_of
 from dgntui.studies.full_study import FullStudy
 from dgntui.studies.sizes import Size
+from dgntui.verification.audit import Review
 from dgntui.verification.judge import Counterexample, Judge
 from dgntui.verification.parts import Part, runs_for
-from dgntui.verification.search import Review, Search
+from dgntui.verification.search import Search
 
 _ROUTERS_A_SIZE = 1_000_000
 """A size is tried whole if its runs have at most so many routers in all: a few seconds' work."""
@@ -111,7 +112,7 @@ def break_it(
             shrinking = bool(search.total.failed)
             state = state._replace(covered=covered, done=state.done + work, shrinking=shrinking)
             yield state
-    found, notices, _ = search.review if search.total.failed else Review()
+    found, notices, *_ = search.review if search.total.failed else Review()
     yield state._replace(shrinking=False, finished=True, counterexample=found, notices=notices)
 
 

@@ -20,7 +20,7 @@ from dgntui.engine.router import Router, senses_ports
 from dgntui.explain.verdicts import failure_in_words
 from dgntui.inputs.limits import MAX_PROGRAM_K
 from dgntui.network.faults import Fault
-from dgntui.proof.self_containment import SelfContainment
+from dgntui.proof.self_containment import LEAST_TABLED, SelfContainment
 from dgntui.proof.table_loop import TableRun
 from dgntui.simulation.checks import answer_of
 from dgntui.simulation.run import (
@@ -73,7 +73,9 @@ class Judgement(NamedTuple):
     scenario: Scenario
     reason: str | None
     """Why it fails, as a Counterexample has it. None if every claim holds."""
+    unreached: int
     missed: int
+    """How many healthy routers never got the message, and how many of those were owed it."""
     cursor: int | None
     """The label of the missed router that is nearest to S."""
     play: Play
@@ -146,8 +148,8 @@ class Judge:
     """Modules that the user vouches for."""
     on_run: Callable[[Scenario], None] | None = None
     """Is told of each scenario before it is played."""
-    uses_a_table: bool = True
-    """Whether a self-contained program may be played from a table of its histories."""
+    takes_shortcuts: bool = True
+    """Whether a self-contained program may be played from a table, and with warm caches."""
     measures: tuple[str, ...] = ()
     """The names of the measures whose values each Play is to hold."""
     token: float = field(default_factory=time.time)
@@ -194,12 +196,17 @@ class Judge:
 
     @cached_property
     def containment(self) -> SelfContainment:
-        return SelfContainment(self.scenario, self.claims, self.trust)
+        return SelfContainment(self.scenario, self.claims, self.trust, self.takes_shortcuts)
 
-    def for_samples(self) -> "Judge":
-        """Choose the array version at a large k, unless a claim or a metric could see that."""
+    def for_samples(self, samples: int) -> "Judge":
+        """Return a judge for only so many runs.
+
+        At a large k it plays the array version, unless a claim or a metric could see that.
+        """
         is_slow = self.scenario.k > _LARGEST_SAMPLED_PROGRAM_K and not self.scenario.claims
-        return replace(self, on_arrays=is_slow and bool(fast_path(self.scenario)))
+        on_arrays = self.takes_shortcuts and is_slow and bool(fast_path(self.scenario))
+        takes_shortcuts = self.takes_shortcuts and samples >= LEAST_TABLED
+        return replace(self, on_arrays=on_arrays, takes_shortcuts=takes_shortcuts)
 
     def with_faults(self, faults: Sequence[Fault]) -> Scenario:
         """Return the scenario with these faults, which must be distinct and spare the source."""
@@ -210,6 +217,7 @@ class Judge:
         if self.on_run:
             self.on_run(scenario)
         is_whole = until == sys.maxsize
+        had_cold_caches = self.containment.has_cold_caches
         claims = self.claims if is_whole else {}
         if self.plays_arrays:
             played_run = played(scenario)
@@ -218,7 +226,7 @@ class Judge:
         elif figures := self._from_the_table(scenario, until):
             play, run = play_of_figures(scenario, figures, self._senses_ports), None
         else:
-            execution = self.containment.execute(_as_limited(scenario), until)
+            execution = self.containment.execute(as_limited(scenario), until)
             play = play_of(scenario, execution, claims, self.containment.ask)
             run = run_from(scenario, execution) if self._needs_a_run and not play.error else None
         metrics: dict[str, Any] = {}
@@ -226,18 +234,20 @@ class Judge:
             play = play._replace(wrong_figure=self._wrong_figure(scenario, run, metrics))
         if self.measures and is_whole and not (play.error or play.wrong_figure):
             play = play._replace(values=values_of(self.measures, scenario, play, run, metrics))
+        if self.containment.has_cold_caches != had_cold_caches:
+            return self.judge(scenario, until)
         return self.judged(scenario, play)
 
     def _from_the_table(self, scenario: Scenario, until: int) -> TableRun | None:
         """Give a run's figures from a table, unless a claim or a measure needs the whole Run."""
-        if not self.uses_a_table or self.claims or self._needs_a_run:
+        if self.claims or self._needs_a_run:
             return None
-        return self.containment.from_the_table(_as_limited(scenario), until)
+        return self.containment.from_the_table(as_limited(scenario), until)
 
     @cached_property
     def plainly(self) -> "Judge":
-        """A judge of the same claims that calls every handler of the router program."""
-        return replace(self, on_arrays=False, uses_a_table=False)
+        """A judge of the same claims that plays the router program just as `simulate` would."""
+        return replace(self, on_arrays=False, takes_shortcuts=False)
 
     def _wrong_figure(
         self, scenario: Scenario, run: Run | None, metrics: dict[str, Any]
@@ -295,7 +305,7 @@ class Judge:
             hops = scenario.network.hops(scenario.source.label, np.asarray(missed))
             cursor = int(missed[hops.argmin()])
         small = play._replace(unreached=()) if len(play.unreached) else play
-        return Judgement(scenario, reason, len(missed), cursor, small)
+        return Judgement(scenario, reason, len(play.unreached), len(missed), cursor, small)
 
     def reasons_against_proof(self, judgement: Judgement) -> Iterator[str]:
         """Yield each reason why this run cannot be part of a proof, as words to follow a name."""
@@ -353,7 +363,7 @@ class Judge:
 
     def as_counterexample(self, failure: Judgement) -> Counterexample:
         """Describe a failure, with a bookmark at the end of its run on a router that shows it."""
-        scenario, reason, missed, cursor, play = failure
+        scenario, reason, _, missed, cursor, play = failure
         nearest = None if cursor is None else scenario.network.node(cursor)
         bookmark = Bookmark(scenario, play.steps, cursor=play.error_at or nearest)
         claim, error = play.claim, play.error
@@ -395,9 +405,9 @@ def _run(scenario: Scenario) -> Run:
     """Play a scenario by its router program, or by its array version if k is too large."""
     if scenario.network.scale > MAX_PROGRAM_K:
         return played(scenario)
-    return run_program(_as_limited(scenario), printer=discard)[0]
+    return run_program(as_limited(scenario), printer=discard)[0]
 
 
-def _as_limited(scenario: Scenario) -> Scenario:
+def as_limited(scenario: Scenario) -> Scenario:
     """Drop the limit for a strategy that has an array version, since that always ends."""
     return unchecked(scenario, limit=None) if scenario.limit and fast_path(scenario) else scenario

@@ -3,9 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cache, partial
+from itertools import pairwise
 from math import ceil, inf, log10
 from random import Random
 from typing import NamedTuple
+
+import numpy as np
 
 from dgntui.engine.parameters import Params
 from dgntui.inputs.errors import InputError, Notify, counted, ignore
@@ -27,8 +30,16 @@ _ROUTERS_A_RUN = 50
 """What a run costs before its first router, counted in routers."""
 _SAMPLING_SEED = 2606
 
-Item = Sites | int | range
-"""A piece of a part: a placement, the number of a sample, or the numbers of one climb's runs."""
+
+class ClimbRuns(NamedTuple):
+    """One climb's share of a search."""
+
+    number: int
+    runs: range
+
+
+Item = Sites | int | ClimbRuns
+"""A piece of a part: a placement, the number of a sample, or a climb."""
 
 
 class Part(NamedTuple):
@@ -51,11 +62,17 @@ class Part(NamedTuple):
 
     def work_of(self, items: Iterable[Item]) -> int:
         """Say about how many scenarios these items have."""
-        return sum(len(item) if isinstance(item, range) else self.timings for item in items)
+        return sum(
+            len(item.runs) if isinstance(item, ClimbRuns) else self.timings for item in items
+        )
 
     def sampled(self, samples: int, *, climbs: bool = False) -> "Part":
         """Return a part that tries only so many scenarios of this one, at random or by climbing."""
-        return self._replace(judge=self.judge.for_samples(), samples=samples, climbs=climbs)
+        return self._replace(judge=self.judge.for_samples(samples), samples=samples, climbs=climbs)
+
+    def without_shortcuts(self) -> "Part":
+        """Return this part with a judge that takes no shortcut, unless it plays arrays."""
+        return self if self.judge.on_arrays else self._replace(judge=self.judge.plainly)
 
     def items(self) -> Iterator[Item]:
         """Yield its placements, its climbs, or the numbers of its samples."""
@@ -73,13 +90,25 @@ class Part(NamedTuple):
                 yield self.judge.judge_every_way([fault_at(site) for site in item.lasting])
             elif isinstance(item, Sites):
                 yield from timings(item)
-            elif isinstance(item, range):
-                rng = Random(f"{self.seed} {setting} {item.start}")
-                climb = Climb(self.judge, self.size, timings(self.size.draw(rng)).draw(rng), rng)
-                yield from ([each] for each in climb.runs(len(item)))
+            elif isinstance(item, ClimbRuns):
+                rng = Random(f"{self.seed} {setting} {item.runs.start}")
+                start = timings(self._start_of(item, rng)).draw(rng)
+                climb = Climb(self.judge, self.size, start, rng)
+                yield from ([each] for each in climb.runs(len(item.runs)))
             else:  # like a climb, a sample has its own seed, so the number of jobs changes nothing
                 rng = Random(f"{self.seed} {setting} {item}")
                 yield [timings(self.size.draw(rng)).draw(rng)]
+
+    def _start_of(self, climb: ClimbRuns, rng: Random) -> Sites:
+        """Draw where a climb's faults begin. In every other climb they crowd round one router.
+
+        No climb by single moves finds a harm that takes all the faults, as cutting S off does.
+        """
+        if climb.number % 2 == 0:
+            return self.size.draw(rng)
+        source = self.judge.scenario.source.label
+        centre = source if climb.number % 4 == 1 else rng.randrange(self.size.network.nodes)
+        return _crowded(self.size, source, centre, rng)
 
 
 def runs_for(routers: int, network: Topology) -> int:
@@ -135,6 +164,7 @@ def _judge(
         check_playable(study.scenario(network, variant, seed=study.seed or 0)),
         horizon=study.horizon,
         trust=study.trust,
+        takes_shortcuts=study.engine == "auto",
         on_run=on_run,
         measures=measures_of(study),
     )
@@ -207,11 +237,33 @@ _NEW_SEEDS = 0.25
 """The share of moves that change the seed, if chance has a say in the run."""
 
 
-def climbs_for(size: Size, runs: int) -> Iterator[range]:
-    """Divide so many runs evenly among climbs, and yield the numbers of each climb's runs."""
+def climbs_for(size: Size, runs: int) -> Iterator[ClimbRuns]:
+    """Divide so many runs evenly among climbs. A lone one leaves a few to a crowded second."""
     climbs = ceil(runs / (_RUNS_A_FAULT * max(size.faults + size.changes, 1)))
-    for number in range(climbs):
-        yield range(runs * number // climbs, runs * (number + 1) // climbs)
+    ends = [runs * number // climbs for number in range(climbs + 1)] if runs else []
+    if climbs == 1 and runs > 1:
+        ends.insert(1, runs - ceil(runs / 20))
+    for number, (start, stop) in enumerate(pairwise(ends)):
+        yield ClimbRuns(number, range(start, stop))
+
+
+def _crowded(size: Size, source: int, centre: int, rng: Random) -> Sites:
+    """Place a size's faults as near to one router as they can lie. Ties are broken by chance."""
+    network = size.network
+    hops = network.hops(centre, np.arange(network.nodes)).tolist()
+    others = [label for label in range(network.nodes) if label != source]
+    # The centre itself is spared, and each link lies as far away as its nearer end.
+    away = {site: hops[label] or inf for site, label in enumerate(others)}
+    for number in range(network.links if size.link_failures or size.timed_links else 0):
+        label, port = network.link(number)
+        away[len(others) + number] = min(hops[label], hops[network.beyond(label, port)]) + 1
+    nearest = sorted(away, key=lambda site: (away[site], rng.random()))
+    lasting = [site for site in nearest if site < len(others)][: size.failures]
+    lasting += [site for site in nearest if site >= len(others)][: size.link_failures]
+    taken = set(lasting)
+    free = [s for s in nearest if s not in taken and (s < len(others) or size.timed_links)]
+    late, transient = free[: size.late_failures], free[size.late_failures : size.timed]
+    return Sites(tuple(sorted(lasting)), tuple(late), tuple(transient))
 
 
 class Climb:

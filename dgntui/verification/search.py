@@ -3,8 +3,9 @@
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import chain, islice, repeat, takewhile
-from math import ceil
+from itertools import islice, takewhile
+from operator import itemgetter
+from random import Random
 from typing import Any, ClassVar, NamedTuple
 
 from dgntui.debugger.bookmark import Bookmark, replay_command
@@ -12,14 +13,15 @@ from dgntui.engine.containment.breach import Breach
 from dgntui.engine.containment.reach import origin_of
 from dgntui.engine.loop import collector_slowed
 from dgntui.inputs.errors import Notify, ignore
+from dgntui.proof.self_containment import AUDITED_PACKETS
 from dgntui.simulation.scenario import Scenario, place
 from dgntui.strategies.catalog import name_of, strategy_of
 from dgntui.studies.full_study import FullStudy, study_record
 from dgntui.studies.sizes import Size
+from dgntui.verification.audit import Audited, Review, audit, replayers_for
 from dgntui.verification.judge import Counterexample, Judge, Judgement
 from dgntui.verification.parts import Item, Part, runs_for
 from dgntui.verification.play import badness
-from dgntui.verification.audit import Replayers, replayers_for
 from dgntui.verification.timings import EndlessError, Orders
 from dgntui.workers.parallel import ordered_map
 
@@ -28,12 +30,8 @@ PROVED, PASSED, FAILED, UNDECIDED = "proved", "passed", "failed", "undecided"
 _ROUTERS_A_TASK = 30_000
 """A first task's runs have about so many routers in all: a tenth of a second, with no table."""
 _MOST_GROWTH = 8
-_SPREAD = 16
-"""About how many scenarios are replayed in a fresh process."""
-_ADVICE = (
-    "A program must do the same on every run: keep state on self and not in its module or class, "
-    "and loop over sorted(ports), never over a set of them"
-)
+_FEW = 12
+"""So many scenarios are audited beside the smallest, unless they are large."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,7 @@ class Verification:
     slowest: Scenario = field(repr=False)
     costliest: Scenario = field(repr=False)
     notices: tuple[str, ...] = field(repr=False)
-    """Why the answer is worth less than it seems, if it is."""
+    """Why the answer is worth less than it seems, or had to do without shortcuts, if it did."""
     topology: str = field(default="", repr=False)
     """The spec of the network that was asked about, or several with spaces between them."""
     trusted: tuple[str, ...] = field(default=(), repr=False)
@@ -102,20 +100,35 @@ class Search:
         skips_endless: bool = False,
     ) -> None:
         self.study, self._notify, self._skips_endless = study, notify, skips_endless
-        self.parts = {part.size: part for part in parts}
         self.work = sum(part.work for part in parts)
+        self._file = origin_of(strategy_of(*study.strategy).program).file
+        self._why_without_shortcuts: tuple[str, ...] = ()
+        self._begin(parts)
+
+    def _begin(self, parts: Sequence[Part]) -> None:
+        """Make ready to search these parts, and forget any earlier search."""
+        self.parts = {part.size: part for part in parts}
         self.outcomes: dict[Size, Outcomes] = {}
         """By size, for each that has been begun."""
         self.total, self.review = Outcomes(), Review()
         self._first_judge = parts[0].judge
-        self._file = origin_of(strategy_of(*study.strategy).program).file
         # Estimating the work may have run the program, and workers could not see what that changed.
         for part in parts:
             if part.size.changes:
                 self.total.breaches |= dict.fromkeys(part.judge.containment.breaches())
 
     def steps(self, jobs: int = 1, scheduler: Any = None) -> Generator[int, None, None]:
-        """Do the work, and after each piece yield how much of it that was."""
+        """Do the work, and after each piece yield how much of it that was.
+
+        If the audit finds that a shortcut was wrong, all the work is done again without any.
+        """
+        yield from self._audited_steps(jobs, scheduler)
+        if self.review.blames_a_shortcut:
+            self._why_without_shortcuts = self.review.notices
+            self._begin([part.without_shortcuts() for part in self.parts.values()])
+            yield from self._audited_steps(jobs, scheduler)
+
+    def _audited_steps(self, jobs: int, scheduler: Any) -> Generator[int, None, None]:
         with replayers_for(self._first_judge) as replayers:
             results = ordered_map(_run_task, self._tasks(), jobs, scheduler, notify=self._notify)
             with closing(results):
@@ -133,10 +146,9 @@ class Search:
                     for failure in judge.shrink(failure):  # noqa: B020
                         self.total.first_failure = failure
                         yield 0
-                self.review = _review_failure(judge, failure, replayers)
-            elif not self.total.endless:
+            if failure or not self.total.endless:
                 is_self_contained = not self.total.breaches
-                self.review = _review_spread(self._spread(), replayers, is_self_contained)
+                self.review = audit(self._sample(), bool(failure), replayers, is_self_contained)
 
     @property
     def sampled(self) -> bool:
@@ -173,7 +185,7 @@ class Search:
             counterexample=found,
             slowest=slowest.scenario if slowest else untried,
             costliest=costliest.scenario if costliest else untried,
-            notices=notices,
+            notices=(*self._why_without_shortcuts, *notices),
             topology=self.study.specs,
             trusted=self.study.trust,
             worst={name: self._worst_of(name) for name in self._first_judge.measures},
@@ -205,19 +217,28 @@ class Search:
     def _failed_sizes(self) -> list[Size]:
         return [size for size, outcomes in self.outcomes.items() if outcomes.failed]
 
-    def _spread(self) -> list[tuple[Judge, Judgement]]:
-        """Choose the scenarios to replay: the costliest, then some of each size, the last first."""
-        assert self.total.costliest, "a search has a scenario"
-        most = min(_SPREAD, *(runs_for(_ROUTERS_A_TASK, size.network) for size in self.parts))
-        share = max(most // len(self.outcomes), 1)
-        some = [j for outcomes in self.outcomes.values() for j in _thinned(outcomes.spread, share)]
-        spread = [self.total.costliest, *reversed(_thinned(some, most))]
-        scenarios = ((part.judge.scenario, part.judge) for part in self.parts.values())
-        judges = {(each.network, each.params): judge for each, judge in scenarios}
-        return [(judges[each.scenario.network, each.scenario.params], each) for each in spread]
+    def _sample(self) -> list[Audited]:
+        """Choose what to audit: any failure, the smallest runs, the worst, and a seeded few."""
+        total = self.total
+        first: list[Audited] = []
+        if total.first_failure:
+            first.append(Audited(self.parts[self._failed_sizes()[0]].judge, total.first_failure))
+        wanted = {id(each) for each in (*total.smallest, total.slowest, total.costliest)}
+        lots: list[tuple[int, Audited]] = []
+        for size, outcomes in self.outcomes.items():
+            judge = self.parts[size].judge
+            for each in (*outcomes.smallest, outcomes.slowest, outcomes.costliest):
+                if each and id(each) in wanted:
+                    first.append(Audited(judge, each))
+            lots += [(rank, Audited(judge, each)) for rank, (_, each) in enumerate(outcomes.few)]
+        lots.reverse()  # each size has its turn, and the larger ones have theirs first
+        most = min(_FEW, *(runs_for(_ROUTERS_A_TASK, size.network) for size in self.parts))
+        few = [run for _, run in sorted(lots, key=itemgetter(0))[:most]]
+        return list({id(run.judgement): run for run in first + few}.values())
 
     def _tasks(self) -> Iterator["_Task"]:
         """Cut the parts into tasks, which grow, so that a long search sends few to its workers."""
+        number = routers = 0
         for size, part in self.parts.items():
             items = part.items()
             length = runs_for(_ROUTERS_A_TASK // part.timings, size.network)
@@ -225,7 +246,9 @@ class Search:
             if part.climbs:  # each is hundreds of runs
                 length = longest = 1
             while some := list(islice(items, length)):
-                yield _Task(part, some, self.study.keep_going)
+                yield _Task(part, some, self.study.keep_going, number, routers < AUDITED_PACKETS)
+                number += 1
+                routers += len(some) * size.network.nodes
                 length = min(2 * length, longest)
                 if size in self.outcomes and self.outcomes[size].endless:
                     break
@@ -254,10 +277,13 @@ class Outcomes:
     """The reasons why the program or a claim is not self-contained."""
     endless: Scenario | None = None
     """One whose run never ended, while a transient fault was held open."""
-    spread: list[Judgement] = field(default_factory=list)
-    """A few from all over, to replay. The same are kept however the work is shared."""
+    smallest: list[Judgement] = field(default_factory=list)
+    """The first runs, to audit, for as long as there is `room` for their packets."""
+    room: int = AUDITED_PACKETS
+    few: list[tuple[float, Judgement]] = field(default_factory=list)
+    """To audit, the runs that drew the lowest lots. They do not depend on the number of jobs."""
 
-    def count(self, judge: Judge, orders: Orders) -> None:
+    def count(self, judge: Judge, orders: Orders, lot: float) -> None:
         """Take in one more scenario, in each of the orders and seeds with which it was tried."""
         self.scenarios += 1
         if failures := [each for each in orders if each.reason]:
@@ -269,8 +295,10 @@ class Outcomes:
                 self._note_a_value(name, value, each.scenario)
             for reason in judge.reasons_against_proof(each):
                 self.reasons_against_proof[reason] = None
-        if self.scenarios.bit_count() == 1:  # the 1st, 2nd, 4th, 8th and so on
-            self.spread.append(orders[-1])
+        if self.room > 0:
+            self._keep_the_smallest(orders)
+        if len(self.few) < _FEW or lot < self.few[-1][0]:
+            self._keep_a_few([(lot, orders[-1])])
 
     def add(self, later: "Outcomes") -> None:
         """Take in the outcomes of scenarios that come after these."""
@@ -280,11 +308,21 @@ class Outcomes:
         self.endless = self.endless or later.endless
         self.reasons_against_proof |= later.reasons_against_proof
         self.breaches |= later.breaches
-        self.spread = _thinned(self.spread, _SPREAD) + later.spread[-3:]
+        self._keep_the_smallest(later.smallest)
+        self._keep_a_few(later.few)
         if later.slowest and later.costliest:
             self._note_the_worst(later.slowest, later.costliest)
         for name, worst in later.worst.items():
             self._note_a_value(name, *worst)
+
+    def _keep_the_smallest(self, judgements: list[Judgement]) -> None:
+        for each in judgements:
+            if self.room > 0:
+                self.smallest.append(each)
+                self.room -= max(each.play.messages, each.scenario.network.nodes)
+
+    def _keep_a_few(self, lots: list[tuple[float, Judgement]]) -> None:
+        self.few = sorted(self.few + lots, key=itemgetter(0))[:_FEW]
 
     def _note_a_value(self, name: str, value: float | None, scenario: Scenario) -> None:
         """Keep a measure's value if it is worse than any so far."""
@@ -300,116 +338,28 @@ class Outcomes:
             self.costliest = costly
 
 
-def _thinned(items: list[Judgement], most: int) -> list[Judgement]:
-    """Keep at most so many of a list, evenly spaced and ending with its last."""
-    stride = max(ceil(len(items) / most), 1)
-    return items[(len(items) - 1) % stride :: stride]
-
-
 class _Task(NamedTuple):
     """Some items of one part, which are sent to a worker together."""
 
     part: Part
     items: list[Item]
     keep_going: bool
+    number: int
+    is_early: bool
+    """Whether it may hold some of the smallest scenarios, which are all audited."""
 
 
 def _run_task(task: _Task) -> tuple[Size, int, Outcomes]:
     """Play a task's scenarios. Return its size, how much work that was, and what came of it."""
-    outcomes = Outcomes()
+    outcomes = Outcomes(room=AUDITED_PACKETS if task.is_early else 0)
+    rng = Random(f"{task.part.seed} {task.number}")
     try:
         with collector_slowed():
             for orders in task.part.judged(task.items):
-                outcomes.count(task.part.judge, orders)
+                outcomes.count(task.part.judge, orders, rng.random())
                 if outcomes.failed and not task.keep_going:
                     break
     except EndlessError as error:
         (outcomes.endless,) = error.args
     outcomes.breaches = dict.fromkeys(task.part.judge.containment.breaches())
     return task.part.size, task.part.work_of(task.items), outcomes
-
-
-# Playing some scenarios again, before a verdict is given
-
-
-class Review(NamedTuple):
-    """What came of running some scenarios again."""
-
-    counterexample: Counterexample | None = None
-    notices: tuple[str, ...] = ()
-    is_undecided: bool = False
-
-
-def _review_failure(judge: Judge, failure: Judgement, replayers: Replayers | None) -> Review:
-    """Run a failure again, here and in a fresh process. It counts only if it fails again."""
-    scenario, play = failure.scenario, _by_the_plain_engine(judge, failure).play
-    found = judge.counterexample(scenario)
-    replays = replayers.replay(repeat([scenario]), as_it_is=True) if replayers and found else None
-    # A fresh process asks no metric, so the error of one is carried over.
-    plays = [each.plays[0]._replace(wrong_figure=play.wrong_figure) for each in replays or ()]
-    fresh = [judge.judged(scenario, each) for each in plays]
-    if not found or (fresh and not any(each.reason for each in fresh)):
-        where = "in a fresh process" if found else "when it was run again"
-        notice = f"{_differs(scenario, where)}, where it had failed. {_ADVICE}"
-        return Review(notices=(notice,), is_undecided=True)
-    if found.unrepeatable:
-        return Review(found, (found.unrepeatable,))
-    if any(each.digest != play.digest for each in plays) and not play.error:
-        return Review(found, (f"{_differs(scenario, 'in a fresh process')}. {_ADVICE}",))
-    return Review(found)
-
-
-def _review_spread(
-    spread: list[tuple[Judge, Judgement]], replayers: Replayers | None, is_self_contained: bool
-) -> Review:
-    """Play scenarios that held again, in fresh processes that order sets of text in other ways.
-
-    A program that is not self-contained plays only one there, which is then a true first run.
-    """
-    plain = [(judge, _by_the_plain_engine(judge, each)) for judge, each in spread]
-    for (_, tabled), (judge, again) in zip(spread, plain, strict=True):
-        if again.play._replace(digest=tabled.play.digest) != tabled.play:
-            notice = f"{_differs(again.scenario, 'when it was run again')}. {_ADVICE}"
-            return Review(judge.as_counterexample(again) if again.reason else None, (notice,))
-    if not replayers:
-        return Review()
-    spread = plain
-    name, count = name_of(spread[0][1].scenario.strategy), len(replayers)
-    if is_self_contained:
-        shares = [[spread[0], *spread[1 + n % 2 :: min(count, 2)]] for n in range(count)]
-    else:
-        shares = [[max(spread, key=lambda pair: _size(pair[1]))]] * count
-    replays = replayers.replay([[each.scenario for _, each in share] for share in shares])
-    if replays is None:
-        notice = f"{name} could not be run in a fresh process, to see that it does the same there"
-        return Review(notices=(notice,) if is_self_contained else ())
-    pairs = zip(chain(*shares), chain(*(each.plays for each in replays)), strict=True)
-    differing = [
-        (judge, judge.judged(earlier.scenario, play))
-        for (judge, earlier), play in pairs
-        if play.digest != earlier.play.digest
-    ]
-    notices = tuple(replayers.unsteady_values(replays)) if is_self_contained else ()
-    if not differing:
-        return Review(notices=notices)
-    judge, fresh = min(differing, key=lambda pair: (not pair[1].reason, _size(pair[1])))
-    notices += (f"{_differs(fresh.scenario, 'in a fresh process')}. {_ADVICE}",)
-    # A class may differ there only by what the user has set on it here.
-    fails = fresh.reason and not isinstance(fresh.scenario.strategy, type)
-    return Review(judge.as_counterexample(fresh) if fails else None, notices)
-
-
-def _by_the_plain_engine(judge: Judge, judgement: Judgement) -> Judgement:
-    """Judge a scenario again by calling every handler, if it was played from a table."""
-    if judgement.play.digest is not None or judge.plays_arrays:
-        return judgement
-    return judge.plainly.judge(judgement.scenario)
-
-
-def _size(judgement: Judgement) -> tuple[int, int]:
-    """Return a scenario's numbers of faults and of routers, by which to find the smallest."""
-    return len(judgement.scenario.faults), judgement.scenario.network.nodes
-
-
-def _differs(scenario: Scenario, where: str) -> str:
-    return f"{name_of(scenario.strategy)} did something else {where}, {place(scenario)}"

@@ -63,7 +63,7 @@ class Timings:
         self._lasting = tuple(map(fault_at, sites.lasting))
         self._timed = list(map(fault_at, sites.late + sites.transient))
         self._first = Timing((None,) * len(self._timed))
-        self._silence_matters = judge.deadline is not None
+        self._silence_matters = judge.deadline is not None or bool(judge.measures)
 
     def __iter__(self) -> Iterator[Orders]:
         """Play every timing. Raise EndlessError, with a scenario, if there is no last one."""

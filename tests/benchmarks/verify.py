@@ -46,7 +46,7 @@ def proving(k, failures):
 
 
 def run():
-    for k, target, rounds in ((6, 0.7, 15), (10, 0.4, 3)):
+    for k, target, rounds in ((6, 0.9, 15), (10, 0.45, 3)):
         yield race(
             *(f"`verify` of a plain flood, k={k}, every pair", partial(proving, k, 2)),
             *("the same in a bare loop", partial(bare_loop, k, 2)),

@@ -205,9 +205,9 @@ def test_a_handler_is_called_once_for_each_history(monkeypatch):
 
 def test_a_failure_that_only_the_table_shows_is_no_counterexample(monkeypatch):
     monkeypatch.setattr(table_loop.TableLoop, "_set_timers", lambda *_: None)
-    with pytest.warns(UserWarning, match="did something else when it was run again"):
+    with pytest.warns(UserWarning, match="a shortcut gave another result"):
         answer = verify("flood", 2, 0)
-    assert (answer.verdict, answer.counterexample) == ("undecided", None)
+    assert (answer.verdict, answer.counterexample) == ("proved", None)
 
 
 @pytest.mark.parametrize("strategy", ["adaptive", "multiroot", generated(3), generated(8)])

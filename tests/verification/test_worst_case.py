@@ -100,7 +100,8 @@ def test_a_climb_keeps_to_the_scenarios_that_were_asked_for(topology):
         **{"horizon": 3, "search": 100, "keep_going": True},
     )
     assert work == search.work == search.total.scenarios == 100
-    climbed = played[1:101]  # the first shows how long a run is
+    # Each climb begins with a run that has no timed fault, to see how long a run is.
+    climbed = [each for each in played if len(each.faults) > 2][:100]
     assert len(set(climbed)) > 90
     for scenario in climbed:
         router, link, late, transient = scenario.faults

@@ -45,6 +45,7 @@ _this_thread = _Thread()
 def noting_changes(root: Any) -> Iterator[None]:
     """Remember any change that the block makes to what a program or a claim can reach.
 
+    Its cached functions begin the block empty, so that no earlier run can answer for this one.
     Enter this inside the `turn_of` or `turn_of_check` of `root`, which is that program or claim.
     """
     if _this_thread.is_watched or root.__module__.startswith("dgntui."):
@@ -54,6 +55,7 @@ def noting_changes(root: Any) -> Iterator[None]:
     if not baseline or baseline[1].change():  # the user may have set something between two runs
         baseline = _new_baseline(root)
     reach, comparison = baseline
+    reach.empty_caches()
     try:
         yield
     finally:

@@ -154,6 +154,11 @@ class Reach:
                 raise
             self.forbidden.append(breach.unreadable(origin))
 
+    def empty_caches(self) -> None:
+        """Empty each cached function that was reached."""
+        for binding in self.caches:
+            cache_in(binding.value).cache_clear()
+
     def _queue(self, values: Iterable[Any], origin: Origin, is_offered: bool = False) -> None:
         """Queue a visit to each value that is new to the walk and is not a plain constant."""
         for value in values:
