@@ -35,6 +35,8 @@ from dgntui.simulation.run import Run, delivery_steps
 
 _USUAL = {VALID: True, READY: True, LOST: False, CONSUMED: True}
 """What goes without saying, unless one of the packets departs from it."""
+_DETAILS = ("phase", "event", "sender_x", "sender_y", "receiver_x", "receiver_y")
+"""The columns of our traces that are compared, but are mentioned only where they differ."""
 
 
 class _Field(NamedTuple):
@@ -93,9 +95,9 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
     if by_router:
         explained = [run.trace.receiver[missing], run.trace.receiver[partner[different]]]
         receivers = np.concatenate([*explained, recording.receivers[extra]])
-        undelivered = wrong_deliveries(run, recording, steps, receivers[receivers >= 0])
+        undelivered = wrong_deliveries(run, recording, options, steps, receivers[receivers >= 0])
     header = header_columns(run.trace)
-    left_out = _left_out(run, names, options, by_router=by_router)
+    left_out = _left_out(run, recording, names, options, by_router=by_router)
     if by_router and options.patterns:  # under our names, `compared` tells only of packets
         names.append(CONSUMED)
 
@@ -125,7 +127,7 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
     return Comparison(
         network=run.network,
         matched=len(chosen) - len(different),
-        compared=tuple(name.rstrip("?") for name in names if name not in (VALID, READY)),
+        compared=tuple(name.rstrip("?") for name in names if name not in (VALID, READY, *_DETAILS)),
         not_compared=tuple(name for name in header if name not in names),
         left_out=left_out,
         end_ns=recording.end_ns,
@@ -142,20 +144,27 @@ def compare(run: Run, recording: Recording, options: DiffOptions) -> Comparison:
 
 
 def _left_out(
-    run: Run, compared: Collection[str], options: DiffOptions, *, by_router: bool
+    run: Run,
+    recording: Recording,
+    compared: Collection[str],
+    options: DiffOptions,
+    *,
+    by_router: bool,
 ) -> tuple[str, ...]:
-    """Name everything that the run knows, or that was to be ignored, and that was not compared.
+    """Name everything that the run or a table has, or that was ignored, and was not compared.
 
     `by_router` says whether it was compared which routers get the message.
     """
     left_out = ["step"] if options.untimed else []
     left_out += [name for name in ("receiver", "ready") if name in map(parse_name, options.ignored)]
     left_out += [name for name in header_columns(run.trace) if name not in compared]
+    named_already = set(map(parse_name, [*compared, *left_out]))
+    left_out += [printable(name) for name in recording.columns if name not in named_already]
     if "fate" not in compared and LOST not in compared:
         left_out.append("lost")
     # A packet does not show a delivery that a program makes later, when it wakes.
     by_packet = ("fate" in compared or CONSUMED in compared) and not run.trace.late_deliveries
-    if not by_packet:
+    if not (by_packet or (by_router and CONSUMED in compared)):
         left_out.append("time of delivery" if by_router else DELIVERIES)
     return tuple(dict.fromkeys(left_out))
 
@@ -181,6 +190,7 @@ def _shared_fields(
         **dict.fromkeys((VALID, READY), lambda: Column([True], np.zeros(len(trace), np.uint8))),
         **{name: partial(_coded, column) for name, column in header_columns(trace).items()},
         "fate": lambda: Column(FATES, packets.fate),
+        **{name: partial(_detail, trace, name) for name in _DETAILS if name in recording.columns},
         LOST: lambda: _coded(packets.fate == Fate.LOST.value),
         CONSUMED: lambda: _coded(delivery_steps(run, packets.receiver) <= packets.step),
     }
@@ -189,6 +199,8 @@ def _shared_fields(
     if strange := sorted(left_out.difference(known)):
         choices = ", ".join(dict.fromkeys(known))
         raise InputError(f"there is no field {quoted(strange[0])} to ignore; choose from {choices}")
+    if "receiver" in left_out:
+        left_out |= {"receiver_x", "receiver_y"}
     if untimed:  # whether a router has the message yet is a matter of timing
         del makers[CONSUMED]
     theirs = {parse_name(name): c for name, c in recording.fields.items()} | dict(recording.fields)
@@ -198,6 +210,13 @@ def _shared_fields(
         if actual is not None and parse_name(name.rstrip("?")) not in left_out:
             shared.append(_Field(name, _as_signalled(make(), actual), actual))
     return shared
+
+
+def _detail(trace: Trace, name: str) -> Column:
+    """Make a Column of one of the trace's `_DETAILS`."""
+    if name == "phase":  # sorting a word for each packet would be slow
+        return Column(trace.phases, trace.packets.phase)
+    return _coded(getattr(trace, name))
 
 
 def _coded(column: NDArray[Any]) -> Column:
@@ -267,10 +286,13 @@ def _wording(
     differing = tuple(
         name.rstrip("?") for name in expected if actual and not agrees(expected[name], actual[name])
     )
+    unsaid = [name for name in _DETAILS if name not in differing]
     for name, usual in _USUAL.items():
         if all(packet.get(name, usual) is usual for packet in (expected, actual)):
-            expected.pop(name, None)
-            actual.pop(name, None)
+            unsaid.append(name)
+    for name in unsaid:
+        expected.pop(name, None)
+        actual.pop(name, None)
     return Wording(_in_words(network, expected), _in_words(network, actual), differing)
 
 

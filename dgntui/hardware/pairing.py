@@ -12,7 +12,7 @@ from dgntui.engine.trace import NEVER as NEVER_IN_A_RUN
 from dgntui.engine.trace import Trace
 from dgntui.hardware.differences import Wording
 from dgntui.hardware.dump import NEVER
-from dgntui.hardware.recording import Gap, Recording
+from dgntui.hardware.recording import DiffOptions, Gap, Recording
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.tree import NO_PORT
 from dgntui.simulation.run import Run, delivery_steps
@@ -157,37 +157,69 @@ def _find(keys: Ints, wanted: Ints) -> Ints:
 
 
 def wrong_deliveries(
-    run: Run, recording: Recording, steps: Ints, explained: Ints
+    run: Run, recording: Recording, options: DiffOptions, steps: Ints, explained: Ints
 ) -> list[WrongDelivery]:
-    """List the routers that get the message in only one trace, or before any packet reaches them.
+    """List the routers whose consumed bit disagrees with the run, each with one reason.
+
+    The bit must rise in just the routers that get the message, not before a packet reaches them,
+    and must never be unknown. Under our names it must also stay high, and unless the comparison is
+    untimed it must rise in the very step.
 
     `steps` has the step of each recorded packet, counted as the run counts. The routers in
     `explained` are left out, since a packet to each is a difference already.
     """
-    if (recorded := recording.deliveries) is None:
+    if (bits := recording.deliveries) is None:
         return []
-    theirs = recorded.step + (steps[0] - recording.step[0])
+    shift = steps[0] - recording.step[0]
+    first, last = bits.first + shift, bits.last + shift
+
+    def earliest(rows: Mask, since: Ints | int) -> Ints:
+        """Give each router's first step from `since` on that lies in these rows, or `NEVER`."""
+        start = np.maximum(first, since)
+        counts = rows & (start <= last) & (start < NEVER)
+        step = np.full(run.nodes, NEVER)
+        np.minimum.at(step, bits.router[counts], start[counts])
+        return step
+
+    has_our_names = not options.patterns
+    is_timed = has_our_names and not options.untimed
+    # What a bit holds before the broadcast may be left from before the reset.
+    first_packet = int(steps.min())
+    rise = earliest(bits.is_high, 0 if is_timed else first_packet - 1)
+    unknown = earliest(bits.is_unknown, 0 if is_timed else first_packet)
     ours = delivery_steps(run, np.arange(run.nodes))
-    we_deliver, they_deliver = ours != NEVER_IN_A_RUN, recorded.step != NEVER
-    too_early = they_deliver & _before_any_packet(theirs, recording.receivers, steps)
-    too_early &= ~(we_deliver & _before_any_packet(ours, run.trace.receiver, run.trace.step))
-    wrong = recorded.watched & ((we_deliver != they_deliver) | too_early)
+    ours[ours == NEVER_IN_A_RUN] = NEVER
+    we_deliver, they_deliver = ours != NEVER, rise != NEVER
+    too_early = _before_any_packet(rise, recording.receivers, steps)
+    too_early &= ~_before_any_packet(ours, run.trace.receiver, run.trace.step)
+    never = we_deliver & ~they_deliver
+    never[run.source.label] &= has_our_names  # it has the message without a delivery
+
+    # Each reason has the step in which it shows at each router, or NEVER.
+    reasons = {
+        "has the message before any packet reaches it": np.where(too_early, rise, NEVER),
+        "gets the message": np.where(we_deliver, NEVER, rise),
+        "never gets the message": np.where(never, ours, NEVER),
+        "has an x or a z on consumed": unknown,
+    }
+    if has_our_names:
+        reasons["no longer has the message"] = earliest(~bits.is_high, rise[bits.router])
+    if is_timed:
+        low = earliest(~bits.is_high, ours[bits.router])
+        reasons["does not have the message yet"] = np.where(low < rise, low, NEVER)
+        reasons["has the message too early"] = np.where(rise < ours, rise, NEVER)
+    shown_in = np.array(list(reasons.values()))
+    wrong = bits.watched & (shown_in.min(axis=0) != NEVER)
     wrong[explained] = False
-    wrong[run.source.label] = False  # it has the message without a delivery
 
     found = []
     for router in np.flatnonzero(wrong).tolist():
-        step = ours.item(router)
-        expected, actual = "never gets the message", "gets the message"
+        expected = "never gets the message"
         if we_deliver[router]:
-            expected = f"gets the message in step {step:,}"
-        if they_deliver[router]:
-            step = max(theirs.item(router), 0)
-        else:
-            actual = "never gets the message"
-        if too_early[router]:
-            actual = "has the message before any packet reaches it"
-        found.append(WrongDelivery(step, router, Wording(expected, actual, ("consumed",))))
+            expected = f"gets the message in step {ours.item(router):,}"
+        reason = int(shown_in[:, router].argmin())
+        wording = Wording(expected, list(reasons)[reason], ("consumed",))
+        found.append(WrongDelivery(max(shown_in.item(reason, router), 0), router, wording))
     return found
 
 

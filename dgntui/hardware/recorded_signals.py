@@ -198,7 +198,9 @@ def waveform_recording(
     if options.patterns and not clock:
         notify(f"it is sampled once a nanosecond; {_USE_A_CLOCK}")
     samples = _Samples(changes, wires, moments)
-    which, moment, caveats = _offers(parts, samples, sources[VALID], clocked=bool(clock))
+    which, moment, caveats = _offers(
+        parts, samples, sources[VALID], clocked=bool(clock), paused=bool(changes.pauses)
+    )
 
     def column(name: str, absent: object) -> Column:
         """Return a field's value for each packet, or `absent` where its port lacks the field."""
@@ -220,11 +222,13 @@ def waveform_recording(
         if parse_name(name) == "nsew":
             columns[name] = _reordered(columns[name], nsew_order)
     deliveries = None
-    if CONSUMED in fields:
-        deliveries = _deliveries(found, parts, samples, moments, fields[CONSUMED], moment.min())
+    steps = moments.step(moment)
+    if CONSUMED in fields and all(gap.last < steps.min() for gap in moments.gaps):
+        begin = moments.first_after(changes.time.min(keepdims=True)).item()
+        deliveries = _deliveries(found, parts, samples, moments, fields[CONSUMED], begin)
     return Recording(
         network,
-        moments.step(moment),
+        steps,
         labels[which],
         ports[which],
         None,
@@ -256,23 +260,23 @@ def _deliveries(
     samples: _Samples,
     moments: _Moments,
     consumed: dict[int, int],
-    first_packet: int,
-) -> Deliveries | None:
-    """Find the step in which each router's consumed bit, which says it has the message, goes high.
+    begin: int,
+) -> Deliveries:
+    """List the values of each router's consumed bit, with the steps in which each holds.
 
-    Returns None if a pause in dumping may hide that. `consumed` has the source at each router's
-    site, and `first_packet` is a moment.
+    `consumed` has the source at each router's site. `begin` is the first moment with any value.
     """
-    if any(gap.last >= moments.step(np.array([first_packet]))[0] for gap in moments.gaps):
-        return None
     labels = np.fromiter(consumed, np.int64) // found.stride
     owner, row, levels = parts.levels(samples, np.fromiter(consumed.values(), np.int64))
-    # What a bit holds before the broadcast may be left from before the reset.
-    start = np.maximum(samples.start[row], max(first_packet - 1, 0))
-    high = (levels == _HIGH) & ((samples.stop[row] > start) | samples.is_last[row])
-    step = np.full(found.network.nodes, NEVER)
-    np.minimum.at(step, labels[owner[high]], moments.step(start[high].clip(max=moments.size - 1)))
-    return Deliveries(step, np.isin(np.arange(len(step)), labels))
+    start = np.maximum(samples.start[row], begin)
+    # A value that comes after the last sample counts too, as one step later.
+    seen = (samples.stop[row] > start) | samples.is_last[row]
+    row, start, levels = row[seen], start[seen], levels[seen]
+    first = moments.step(start.clip(max=moments.size - 1)) + (start == moments.size)
+    last = np.where(samples.is_last[row], NEVER, moments.step(samples.stop[row] - 1))
+    watched = np.isin(np.arange(found.network.nodes), labels)
+    router = labels[owner[seen]]
+    return Deliveries(router, first, last, levels == _HIGH, levels == _UNKNOWN, watched)
 
 
 def _field(signal: str, dump: Dump) -> str:
@@ -315,13 +319,13 @@ def _receivers(found: Roles, labels: Ints, ports: Ints) -> Ints:
 
 
 def _offers(
-    parts: _Parts, samples: _Samples, valid: Ints, *, clocked: bool
+    parts: _Parts, samples: _Samples, valid: Ints, *, clocked: bool, paused: bool
 ) -> tuple[Ints, Ints, list[Caveat]]:
     """Find each sample in which a port offers a packet, which is when its valid bit is not 0.
 
     `valid` has the source of each port's valid bit. Samples before any of those is 1 do not count.
     Returns each offer's index into `valid`, its moment, and caveats about offers that may be
-    missed.
+    missed. `paused` says that dumping was off for a time, in which every bit is unknown.
     """
     owner, row, levels = parts.levels(samples, valid)
     start, stop = samples.start[row], samples.stop[row]
@@ -338,12 +342,13 @@ def _offers(
         told = f"When the file ends, valid is still high on {counted(waiting, 'port')}."
         caveats.append(Caveat("ends with a packet on offer", told))
     missed = high & (stop == start) & samples.lasts[row] & ~samples.is_last[row]
+    unknown = (levels == _UNKNOWN) & samples.lasts[row] & (not paused)
     if not clocked and missed.any():
         told = f"A valid bit is high between two samples; {_USE_A_CLOCK}."
         caveats.append(Caveat("pulses between samples", told))
     # Between two edges of a clock a wire may do anything, but after the last it is not watched.
-    elif np.any(missed & (start == samples.size)):
-        told = "A valid bit is high after the last edge of the clock that the file has."
+    elif np.any((missed | unknown) & (start == samples.size)):
+        told = "A valid bit is high, x or z after the last sample that the file has."
         caveats.append(Caveat("valid after the clock ends", told))
     return owner[which], moment, caveats
 

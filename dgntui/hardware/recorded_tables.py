@@ -193,9 +193,10 @@ def table_recording(
     """
     read_port = _port_parser(options.port_order, network)
     nsew_order = nsew_ports(options.nsew_order, network)
+    # Beside a label, an x and a y are compared as any field is.
     labelled = [end for end in _ENDS if end in table.names]
-    unwanted = {f"{end}_{axis}" for end in labelled for axis in "xy"} | {"phase"}
-    cells = _Cells(table, unwanted | set(map(parse_name, options.ignored)).difference(_PLACES))
+    places = set(_PLACES) - {f"{end}_{axis}" for end in labelled for axis in "xy"}
+    cells = _Cells(table, set(map(parse_name, options.ignored)) - places)
     if not cells.lines:
         raise InputError(f"{table.place(table.line)}: there is no packet under the header")
     most = MAX_RECORDED_STEP
@@ -213,14 +214,15 @@ def table_recording(
         ]
         port = np.select(leads, ports, NO_PORT)
 
-    fields = {name: column for name, column in cells.text.items() if name not in _PLACES}
+    fields = {name: column for name, column in cells.text.items() if name not in places}
     for name in ("bu", "distance", "fate"):
         if name in fields:
             parse = squeezed if name == "fate" else _number_parser(cells, name)
             fields[name] = cells.read(name, parse)
     if "nsew" in fields:
         fields["nsew"] = _nsew(cells, network, nsew_order, notify)
-    return Recording(network, step, sender, port, receiver, fields)
+    columns = [name for name in table.names if name and name not in places]
+    return Recording(network, step, sender, port, receiver, fields, columns=columns)
 
 
 def _port_parser(order: str | None, network: Topology) -> Callable[[str], int]:

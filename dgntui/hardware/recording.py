@@ -81,12 +81,19 @@ class Caveat(NamedTuple):
 
 
 class Deliveries(NamedTuple):
-    """When each router gets the message, by label, as its `consumed` bit in a waveform says."""
+    """The `consumed` bits of a waveform, which say that a router has the message.
 
-    step: Ints
-    """The first step in which the bit is high, or `NEVER`."""
+    The arrays have a row for each range of steps in which one router's bit keeps one value.
+    """
+
+    router: Ints
+    first: Ints
+    last: Ints
+    """`NEVER` for the value with which the file ends."""
+    is_high: Mask
+    is_unknown: Mask
     watched: Mask
-    """Whether the file has that router's bit."""
+    """By label, whether the file has that router's bit."""
 
 
 class Column(NamedTuple):
@@ -142,6 +149,8 @@ class Recording:
     """Gives the name of a signal that looks as if it held a field."""
     named_fields: Sequence[str] = ()
     """The fields that the user has pointed to by name."""
+    columns: Sequence[str] = ()
+    """What a table says of each packet beside its step and its link, whether it was read or not."""
     deliveries: Deliveries | None = None
     """None if the file has no `consumed` bits, or a pause may hide their rise."""
     end_ns: float | None = None

@@ -35,6 +35,7 @@ def diff(dgntui, options):
         ("#3 b00110 g #4 b11000 g #5 b0 g", "--untimed", None),
         ("#3 b11101 g", "", "never gets the message"),
         ("#3 b111x1 g", "--untimed", "never gets the message"),
+        ("#3 b11111 g #4 b111z1 g #5 b11111 g", "", "has an x or a z on consumed"),
         ("b10 g #3 b11111 g", "", "has the message before any packet reaches it"),
         ("#3 b11111 g", "--fault 1,0", "gets the message"),
         ("#3 b11101 g", "--fault 1,0", None),

@@ -162,6 +162,20 @@ def test_one_wrong_field_is_one_difference(dgntui, change):
     assert verdict(dgntui, f"--ignore {field}") == EQUAL
 
 
+@pytest.mark.parametrize("strategy", ["reroot", "adaptive"])
+def test_each_column_of_our_own_trace_is_compared_or_is_said_not_to_be(dgntui, strategy):
+    options = f"--k 1 --strategy {strategy}"
+    dgntui(f"run {options} --trace ours.csv")
+    first, *rest = csv_rows(Path("ours.csv").read_text())
+    others = {"port": "S" if first["port"] == "N" else "N", "nsew": "0b1111", "sender": "3"}
+    for name, cell in first.items():
+        changed = others.get(name, "0" if cell in ("1", "true") else "1")
+        write([first | {name: changed}, *rest], list(first))
+        found = json.loads(dgntui(f"diff t.csv {options} --format json").out)
+        assert found["equal"] == (name in found["left_out"]), name
+        assert name not in ("phase", "event", "sender_x") or not found["equal"]
+
+
 def test_it_leads_with_the_earliest_difference_in_words(dgntui):
     table = rows()
     table[1]["nsew"] = "0001"

@@ -258,6 +258,8 @@ def test_a_pulse_that_no_sample_sees_is_named(dgntui):
     assert verdict(dgntui) == partly("pulses between samples")
     write(changes="#0 0v 0c #1 1v #2 1c 0v #3 0c #5 1v #7 0v")
     assert verdict(dgntui, "--clock clk") == partly("valid after the clock ends")
+    write(changes="#0 0v 0c #1 1v #2 1c 0v #3 0c #5 xv #7")
+    assert verdict(dgntui, "--clock clk") == partly("valid after the clock ends")
     write(changes="#0 0v 0c #1 1v #2 1c 0v #3 xc #5 0c #6 1c")
     assert verdict(dgntui, "--clock clk") == partly("clock unknown for a time")
 

@@ -153,6 +153,36 @@ def test_a_planted_bug_is_found_where_it_first_shows(dgntui, bug, step, sender, 
     assert actual not in first["expected"]
 
 
+KEPT = "{arrives, consumed}"
+NAMED = "--pattern 'router[{label}].{port}_{field}' --pattern 'consumed=router[{label}].consumed'"
+
+
+@pytest.mark.parametrize(
+    ("bug", "actual", "statuses"),
+    [
+        ((KEPT, "{arrives, consumed ? 1'bx : 1'b0}"), "has an x or a z on consumed", [1, 1, 1]),
+        ((KEPT, "{arrives, 1'b0}"), "no longer has the message", [1, 1, 0]),
+        (
+            ("start || arrives &&", "valid && root || !start && arrives &&"),
+            "does not have the message yet",
+            [1, 0, 0],
+        ),
+        (
+            ("= consumed;", "= 0; initial if (n == 0) force consumed = 0;"),
+            "receiver lacks",
+            [1, 1, 0],
+        ),
+    ],
+)
+def test_a_router_must_keep_the_message(dgntui, bug, actual, statuses):
+    """Only a pattern allows a pulse, and nothing allows an x."""
+    simulate(dgntui, WORKED, bug)
+    line = f"diff net.vcd {WORKED}"
+    assert actual in dgntui(line).out
+    others = ("--clock clk", "--untimed", NAMED)
+    assert [dgntui(f"{line} {more}").status for more in others] == statuses
+
+
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("options", [*SCENARIOS.values(), *map(seeded, range(6))])
 def test_verilator_has_no_warning(dgntui, options):

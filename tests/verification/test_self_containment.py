@@ -174,6 +174,39 @@ def test_a_table_that_the_user_edits_between_calls_is_a_constant():
     assert verify(Mine, 1, 1).verdict == "proved"
 
 
+CHECKSUM = "zlib.crc32(repr(value).encode())"
+
+
+@pytest.mark.usefixtures("_without_fresh_processes")
+@pytest.mark.parametrize(
+    ("slip", "advice"),
+    [
+        ("TABLE[key]", ".get(key, default)"),
+        ("random.Random(value).random()", CHECKSUM),
+        ("hash(value)", CHECKSUM),
+    ],
+)
+def test_following_the_advice_wins_the_proof(dgntui, slip, advice):
+    shutil.copy(PROGRAMS / "flooding.py", ".")
+
+    def verified_with(expression, file):
+        Path(file).write_text(
+            "import collections, random, zlib, flooding\n"
+            "TABLE, default = collections.defaultdict(int), 0\n"
+            "class Mine(flooding.Flooding):\n"
+            "    def __init__(self):\n"
+            "        key = value = self.node.label\n"
+            f"        self.rank = {expression}\n"
+        )
+        return dgntui(f"verify --k 1 --strategy {file} --format json")
+
+    before = verified_with(slip, "before.py")
+    assert before.json["verdict"] == "passed"
+    assert re.search(f"before.py, line 6 .*{re.escape(advice)}", before.err)
+    after = verified_with(f"TABLE{advice}" if "TABLE" in slip else advice, "after.py")
+    assert (after.json["verdict"], after.err) == ("proved", "")
+
+
 def test_a_value_that_differs_at_each_loading_costs_the_proof(dgntui):
     shutil.copy(PROGRAMS / "flooding.py", ".")
     Path("mine.py").write_text(

@@ -7,6 +7,9 @@ from dgntui.engine.errors import place_name
 _SENT_CODE = "<dynamic-code>"
 """What cloudpickle puts in place of a function's file."""
 _UNKNOWN = "which is not known to give the same result every time"
+_CHECKSUM = "zlib.crc32(repr(value).encode())"
+"""A number that looks random, and that is the same in every process."""
+_READ_WITH_GET = "read a defaultdict with .get(key, default), since [key] adds the key"
 
 
 class Origin(NamedTuple):
@@ -42,7 +45,9 @@ def foreign(origin: Origin, module: str) -> Breach:
     """Describe the use of something from a module that is not on the list of allowed things."""
     package = module.partition(".")[0].lstrip("_")
     if package == "builtins":
-        return Breach(origin, f"uses {origin.name}, {_UNKNOWN}", "do without it")
+        is_hash = origin.name.rpartition(".")[2] in ("hash", "__hash__")
+        advice = f"use {_CHECKSUM} in its place" if is_hash else "do without it"
+        return Breach(origin, f"uses {origin.name}, {_UNKNOWN}", advice)
     if package == "dgntui":
         return private(origin)
     is_chance = "random" in module or package in ("secrets", "uuid")
@@ -51,7 +56,11 @@ def foreign(origin: Origin, module: str) -> Breach:
         origin.name if f"{origin.name}.".startswith(f"{shown}.") else f"{origin.name}, from {shown}"
     )
     if is_chance:
-        return Breach(origin, f"uses {what}, which no scenario seeds", "draw from self.random")
+        advice = (
+            "draw from self.random if you want chance, which rules out a proof; for a proof, "
+            f"choose by {_CHECKSUM}, with a value such as the router's label"
+        )
+        return Breach(origin, f"uses {what}, which no scenario seeds", advice)
     advice = f"do without it, or vouch for it with --trust {package}"
     return Breach(origin, f"uses {what}, {_UNKNOWN}", advice)
 
@@ -96,7 +105,7 @@ def changed_by_a_router(origin: Origin) -> Breach:
     """Describe a handler's change to something that lives outside the routers."""
     advice = (
         "make each router's state in __init__ and keep it on self, send what others need in a "
-        "header, and keep a table that is worked out once with functools.cache"
+        f"header, keep a table that is worked out once with functools.cache, and {_READ_WITH_GET}"
     )
     return Breach(origin, f"changes {origin.name}, which all the routers share", advice)
 
@@ -104,7 +113,7 @@ def changed_by_a_router(origin: Origin) -> Breach:
 def changed_by_a_check(origin: Origin) -> Breach:
     """Describe a change that a claim or a metric makes to something that outlasts the run."""
     fact = f"changes {origin.name}, which lasts from one run to the next"
-    return Breach(origin, fact, "work out the answer from the run alone")
+    return Breach(origin, fact, f"work out the answer from the run alone, and {_READ_WITH_GET}")
 
 
 def changed_earlier(origin: Origin) -> Breach:
