@@ -10,6 +10,7 @@ from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZipFile, ZipInfo
 
 import pytest
 
+from dgntui import InputError
 from dgntui.files.results import cell_value
 from dgntui.strategies.catalog import source_of
 from dgntui.verification.marking import archive
@@ -106,46 +107,85 @@ def member(name, **fields):
     return info
 
 
+def errors_in(given):
+    """By name, why each submission cannot be run, or None. Nothing unsafe may be unpacked."""
+    with ExitStack() as cleanup:
+        found = submissions_in(given, [], cleanup, print)
+        scratch = Path(tempfile.gettempdir())
+        assert len(list(scratch.iterdir())) <= 1
+        assert not any(path.is_symlink() for path in scratch.rglob("*"))
+    return {e.name: str(e.program) if isinstance(e.program, InputError) else None for e in found}
+
+
 @pytest.mark.parametrize(
-    ("files", "words"),
+    ("files", "name", "words"),
     [
-        ({"../../out.py": ""}, "is not a plain name"),
-        ({"a\\..\\..\\..\\out.py": ""}, "is not a plain name"),
-        ({"C:out.py": ""}, "is not a plain name"),
-        ({"a/" * 50 + "b.py": ""}, "is not a plain name"),
-        ({member("a", external_attr=stat.S_IFLNK << 16): ".."}, "is a link"),
-        ({member("a.py", compress_type=ZIP_BZIP2): ""}, "unusual way"),
-        ({"a.py": "", "./a.py": ""}, "the name of another file"),
-        ({"a.py": " " * 600, "b.py": " " * 600}, "it holds more than"),
-        (dict.fromkeys("abcd", ""), "more than 3 files"),
-        ({}, "class.zip has no program"),
+        ({"../out.py": ""}, "../out.py", "is not a plain name"),
+        ({"a\\..\\..\\out.py": ""}, "a/../../out.py", "is not a plain name"),
+        ({"a:b.py": ""}, "a:b.py", "is not a plain name"),
+        ({"a/" * 50 + "b.py": ""}, "a/" * 50 + "b.py", "is not a plain name"),
+        ({"a" * 300: ""}, "a" * 300, "a name that no file can have"),
+        ({"a/x.py": "", member("a/y", external_attr=stat.S_IFLNK << 16): ".."}, "a/x.py", "a link"),
+        ({member("a.py", compress_type=ZIP_BZIP2): ""}, "a.py", "unusual way"),
+        ({"a.py": "", "./a.py": ""}, "a.py", "the name of another file"),
+        ({"a": "", "a/b/c.py": ""}, "a", "the name of another file"),
+        ({"a.py": " " * 995}, "a.py", "is too large"),
     ],
+    ids=range(10),
 )
-def test_a_zip_that_is_not_plain_and_small_is_refused(dgntui, monkeypatch, files, words):
+def test_a_bad_member_of_a_zip_fails_only_its_student(monkeypatch, files, name, words):
     monkeypatch.setattr(archive, "MOST_BYTES", 1000)
-    monkeypatch.setattr(archive, "MOST_FILES", 3)
-    zipped(files)
-    assert words in dgntui("verify --strategy class.zip").refusal()
+    litter = {member("z/.venv/python", external_attr=stat.S_IFLNK << 16): ""}
+    zipped(files | litter | {"y.py": " " * 10, "z/z.py": ""})
+    errors = errors_in("class.zip")
+    assert words in errors.pop(f"class/{name}")
+    assert errors == {"class/y.py": None, "class/z/z.py": None}
 
 
-def test_a_full_path_in_a_zip_is_not_written(dgntui):
+def test_a_full_path_in_a_zip_is_not_written(dgntui, scratch):
     zipped({str(Path("out.py").absolute()): ""})
-    assert "is not a plain name" in dgntui("verify --strategy class.zip").refusal()
+    rows, document = marks(dgntui, "class.zip")
+    (row,) = rows.values()
+    assert (row["verdict"], "is not a plain name" in row["error"]) == ("failed", True)
     assert not Path("out.py").exists()
+    assert scratch.name not in json.dumps(document)
 
 
-def test_a_zip_that_cannot_be_read_is_refused(dgntui):
-    zipped({"a.py": FLOOD})
+def test_a_member_that_cannot_be_read_fails_only_its_student():
+    zipped({"a.py": FLOOD, "b.py": FLOOD})
     whole = Path("class.zip").read_bytes()
     flags = whole.index(b"PK\x01\x02") + 8
     for data, words in (
-        (whole[:-30], "it is damaged"),
-        (whole[:60] + bytes(20) + whole[80:], "it is damaged"),
+        (whole[:60] + bytes(20) + whole[80:], "a.py is damaged"),
         (whole[:flags] + b"\x01" + whole[flags + 1 :], "a.py is encrypted"),
     ):
         Path("class.zip").write_bytes(data)
-        assert words in dgntui("verify --strategy class.zip").refusal()
-    assert "there is no such file" in dgntui("verify --strategy gone.zip").refusal()
+        errors = errors_in("class.zip")
+        assert (words in errors["class/a.py"], errors["class/b.py"]) == (True, None)
+
+
+@pytest.mark.parametrize("given", ["class", "class.zip"])
+def test_huge_code_fails_only_its_student(given):
+    huge = "#" * (5 << 20)
+    unzipped({"a.py": huge, "b/router.py": FLOOD, "b/table.py": huge, "c.py": FLOOD})
+    errors = errors_in(given)
+    assert "a.py is larger than 4 MiB" in errors.pop("class/a.py")
+    assert "table.py is larger than 4 MiB" in errors.pop("class/b/")
+    assert errors == {"class/c.py": None}
+
+
+def test_a_zip_that_is_bad_as_a_whole_is_refused(dgntui, monkeypatch):
+    monkeypatch.setattr(archive, "MOST_FILES", 3)
+    zipped({}, "empty.zip")
+    zipped(dict.fromkeys("abcd", ""), "many.zip")
+    Path("cut.zip").write_bytes(Path("many.zip").read_bytes()[:-30])
+    for name, words in (
+        ("empty", "empty.zip has no program"),
+        ("many", "more than 3 files"),
+        ("cut", "it is damaged"),
+        ("gone", "there is no such file"),
+    ):
+        assert words in dgntui(f"verify --strategy {name}.zip").refusal()
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """Unpacks a zip of submissions, and words a mark as it will be once the user has unzipped it."""
 
+import errno
 import os
+import shutil
 import stat
 import zlib
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -15,7 +17,8 @@ MOST_BYTES = 512 << 20
 MOST_FILES = 20_000
 
 _DEEPEST = 40
-_CHUNK_BYTES = 1 << 20
+_DAMAGE = (BadZipFile, EOFError, NotImplementedError, ValueError, zlib.error)
+_ADVICE = "if you trust the zip, unzip it yourself and give the folder"
 _ENCRYPTED_FLAG, _UTF_8_FLAG = 0x1, 0x800
 
 
@@ -46,48 +49,66 @@ class Unzipped(NamedTuple):
         return value.replace(old, new).replace(self.scratch, self.folder)
 
 
-def unpack(name: str, folder: Path) -> None:
+def unpack(name: str, folder: Path) -> dict[PurePosixPath, InputError]:
     """Unpack the zip `name` into an empty folder, or raise an InputError that says why not.
 
     Only plain files and folders are made, so no link can lead a later one out of the folder.
+
+    Returns:
+        By its name in the zip, each file that was left out, and why.
     """
     with explained("read", name):
         try:
             with ZipFile(os.path.expanduser(name)) as archive:  # noqa: PTH111 - it never raises
-                _unpack_members(archive, folder)
+                return _unpack_members(archive, folder)
         except InputError as error:
             raise InputError(f"cannot unpack {name}: {error}") from None
-        except (BadZipFile, EOFError, NotImplementedError, ValueError, zlib.error):
+        except _DAMAGE:
             raise InputError(
                 f"cannot unpack {name}: it is damaged, or is no zip; download it again"
             ) from None
 
 
-def _unpack_members(archive: ZipFile, folder: Path) -> None:
-    """Write each member of a zip, counting the bytes that come out and not those it declares."""
-    advice = "if you trust it, unzip it yourself and give the folder"
-    members = archive.infolist()
-    room = MOST_BYTES
+def _unpack_members(archive: ZipFile, folder: Path) -> dict[PurePosixPath, InputError]:
+    """Write the members of a zip, and return the files that were left out.
+
+    The smallest come first, so a huge one takes no other's room. `ZipFile` gives no more bytes
+    than a member declares.
+    """
+    members = sorted(archive.infolist(), key=lambda member: member.file_size)
     if len(members) > MOST_FILES:
-        raise InputError(f"it has more than {MOST_FILES:,} files; {advice}")
+        raise InputError(f"it has more than {MOST_FILES:,} files; {_ADVICE}")
+    room = MOST_BYTES
+    refused = {}
     for member in members:
         name = _name_of(member)
-        if objection := _objection_to(member, name):
-            raise InputError(f"{printable(name)} {objection}; {advice}")
-        path = folder / name
-        try:
-            if name.endswith("/"):
-                path.mkdir(parents=True, exist_ok=True)
-                continue
+        room -= member.file_size
+        objection = _objection_to(member, name, room) or _write(archive, member, folder, name)
+        if objection and not name.endswith("/"):
+            refused[PurePosixPath(name)] = InputError(f"{printable(name)} {objection}; {_ADVICE}")
+    return refused
+
+
+def _write(archive: ZipFile, member: ZipInfo, folder: Path, name: str) -> str | None:
+    """Write one member. If it is to blame for a failure, say why, in words that follow its name."""
+    path = folder / name
+    try:
+        if name.endswith("/"):
+            path.mkdir(parents=True, exist_ok=True)
+        else:
             path.parent.mkdir(parents=True, exist_ok=True)
-            with archive.open(member) as packed, path.open("xb") as file:
-                while chunk := packed.read(_CHUNK_BYTES):
-                    room -= len(chunk)
-                    if room < 0:
-                        raise InputError(f"it holds more than {MOST_BYTES >> 20} MiB; {advice}")
-                    file.write(chunk)
-        except FileExistsError:
-            raise InputError(f"{printable(name)} has the name of another file in it") from None
+            with path.open("xb") as file, archive.open(member) as packed:
+                shutil.copyfileobj(packed, file)
+    except (FileExistsError, NotADirectoryError):
+        return "has the name of another file in the zip"
+    except _DAMAGE:
+        path.unlink(missing_ok=True)  # or another program might import a part of it
+        return "is damaged"
+    except OSError as error:
+        if error.errno not in (errno.ENAMETOOLONG, errno.EINVAL, errno.EILSEQ):
+            raise
+        return "has a name that no file can have here"
+    return None
 
 
 def _name_of(member: ZipInfo) -> str:
@@ -101,8 +122,11 @@ def _name_of(member: ZipInfo) -> str:
         return name
 
 
-def _objection_to(member: ZipInfo, name: str) -> str | None:
-    """Say why a member may not be unpacked, in words that follow its name, or return None."""
+def _objection_to(member: ZipInfo, name: str, room: int) -> str | None:
+    """Say why a member may not be unpacked, in words that follow its name, or return None.
+
+    `room` is the number of bytes that would be left after it.
+    """
     parts = PurePosixPath(name).parts
     is_relative = not PureWindowsPath(name).anchor
     if not (is_relative and len(parts) <= _DEEPEST and all(map(_is_plain, parts))):
@@ -113,6 +137,8 @@ def _objection_to(member: ZipInfo, name: str) -> str | None:
         return "is encrypted"
     if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):  # others are read without a limit
         return "is compressed in an unusual way"
+    if room < 0:
+        return f"is too large, as only {MOST_BYTES >> 20} MiB are unpacked in all"
     return None
 
 

@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
@@ -16,6 +16,8 @@ from dgntui.verification.marking.archive import Unzipped, unpack
 
 _LITTER = ("__macosx", "__pycache__", "thumbs.db", "desktop.ini")
 _MOST_NAMED = 10
+_MOST_CODE_BYTES = 4 << 20
+"""Python can take hundreds of times a file's size to compile it."""
 _CLASS = re.compile(r"^[ \t]*class\s+(\w+)\s*\(([^)]*)", re.MULTILINE)
 _RENAMED = re.compile(r"(?P<student>.+?_\d+)_(?P<upload>\d+|assignsubmission_[a-z]+)_(?P<file>.*)")
 """Canvas's ``studenta_101_9001_router.py``, or Moodle's ``A_101_assignsubmission_file_a.py``."""
@@ -64,7 +66,7 @@ def submissions_in(
         if not item:
             raise InputError(f"--strategy: {quoted(text)} has an empty item; write a.py,b.py")
         if not _is_ours(item, notify) and _is_a_folder(item):
-            for each in _in_folder(item, item, spared, notify):
+            for each in _in_folder(item, item, spared, notify, {}):
                 _add(found, each)
         elif item.lower().endswith(".zip"):
             for each in _in_zip(item, cleanup, spared, notify):
@@ -123,7 +125,11 @@ def _in_zip(name: str, cleanup: ExitStack, spared: list[Path], notify: Notify) -
     scratch = TemporaryDirectory(prefix="dgntui-", ignore_cleanup_errors=True)
     unzipped = Unzipped(name, os.path.realpath(cleanup.enter_context(scratch)))
     folder = Path(unzipped.scratch)
-    unpack(name, folder)
+    refused = {
+        f"{folder.as_posix()}/{member}": error
+        for member, error in unpack(name, folder).items()
+        if not _is_in_litter(member)
+    }
     texts = {path.name: path.read_bytes() for path in spared if is_code(path) and path.is_file()}
     named_alike = (path for path in folder.rglob("*") if path.name in texts and path.is_file())
     copies = [path for path in named_alike if path.read_bytes() == texts[path.name]]
@@ -131,21 +137,24 @@ def _in_zip(name: str, cleanup: ExitStack, spared: list[Path], notify: Notify) -
     def shown(text: str) -> str:
         return text.replace(unzipped.scratch, unzipped.folder)
 
-    found = _in_folder(unzipped.scratch, name, copies, lambda notice: notify(shown(notice)))
+    found = _in_folder(unzipped.scratch, name, copies, lambda text: notify(shown(text)), refused)
     return [each._replace(name=shown(each.name), unzipped=unzipped) for each in found]
 
 
-def _in_folder(folder: str, typed: str, spared: list[Path], notify: Notify) -> list[Submission]:
+def _in_folder(
+    folder: str, typed: str, spared: list[Path], notify: Notify, refused: Mapping[str, InputError]
+) -> list[Submission]:
     """Make a Submission of each student's file or folder, and give notice of what is left out.
 
-    `typed` is the folder or the zip as the user named it.
+    `typed` is the folder or the zip as the user named it. `refused` has the files that were not
+    unpacked, by the paths that they would have. Each fails its student, or has a row of its own.
     """
     with explained("read", folder):
         paths = sorted(_path(folder).iterdir(), key=lambda path: (path.name.casefold(), path.name))
     paths = [path for path in paths if not _is_litter(path.name)]
     paths = [path for path in paths if not any(same_file(path, other) for other in spared)]
     if len(paths) == 1 and _wraps_a_class(paths[0]):
-        return _in_folder(_joined(folder, paths[0].name), typed, spared, notify)
+        return _in_folder(_joined(folder, paths[0].name), typed, spared, notify, refused)
     work = {p: _work_in(_joined(folder, p.name), spared) for p in paths if p.name[0] != "_"}
     authors = [path for path, each in work.items() if each.is_a_program]
     found = {
@@ -153,6 +162,10 @@ def _in_folder(folder: str, typed: str, spared: list[Path], notify: Notify) -> l
         for path, each in work.items()
         if each.is_a_program or not any(_of_one_student(path, other) for other in authors)
     }
+    for name, error in refused.items():
+        entry = next((p for p in paths if Path(name).is_relative_to(p)), Path(name))
+        shown = found[entry].name if entry in found else name
+        found[entry] = Submission(shown, error, is_a_program=False)
     if left_out := [path.name for path in paths if path not in found]:
         notify(f"not marked in {folder}: {_listed(left_out)}")
     if not found:
@@ -196,9 +209,18 @@ def _read(name: str, file: str, class_name: str | None) -> Submission:
         with explained("read", file):
             if path.exists() and not path.is_file():  # a pipe would keep us waiting
                 raise InputError(f"cannot read {file}: it is not a plain file")
+            _check_size(path, file)
         return Submission(name, ProgramFile(file, class_name, read_code(file)), path)
     except InputError as error:
         return Submission(name, error, path)
+
+
+def _check_size(path: Path, shown: str) -> None:
+    """Refuse a file of code that is too large to be marked, without reading it."""
+    if path.is_file() and path.stat().st_size > _MOST_CODE_BYTES:
+        raise InputError(
+            f"{shown} is larger than {_MOST_CODE_BYTES >> 20} MiB; ask for the code alone"
+        )
 
 
 def _parts_of(spelling: str) -> tuple[str, str | None]:
@@ -244,6 +266,8 @@ def _program_in(folder: Path, shown: str, spared: Sequence[Path]) -> str:
     """
     files = _files_under(folder, spared)
     code = [name for name in files if is_code(Path(name))]
+    for name in code:
+        _check_size(folder / name, shown + name)
     programs = code if len(code) == 1 else _with_a_router(folder, code)
     if len(programs) == 1:
         return programs[0]
@@ -304,6 +328,11 @@ def _text_of(path: Path) -> str:
 def _is_litter(name: str) -> bool:
     """Say whether a file or a folder is hidden, or is one that a system leaves behind."""
     return name.startswith((".", "~$")) or name.lower() in _LITTER
+
+
+def _is_in_litter(member: PurePosixPath) -> bool:
+    """Say whether a member of a zip is litter, or lies in a folder that is."""
+    return ".." not in member.parts and any(map(_is_litter, member.parts))
 
 
 def is_code(path: Path) -> bool:
