@@ -7,6 +7,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable
+from contextlib import ExitStack
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -59,12 +60,16 @@ def _in_processes(
     from dgntui.workers.shipping import Shipment  # it loads cloudpickle, which one job does without
 
     setup = {"initializer": _start_worker, "initargs": (os.getpid(), tuple(usual_path()))}
+    # Whatever the caller has configured, only these workers load our code and can be watched.
+    backend = {"backend": "loky", "prefer": None, "require": None}
     in_this_folder = partial(_call_in, Path.cwd(), function)
     # joblib would run ahead of a slow reader without limit, so it gets the work in rounds.
     items, round_size = iter(items), 64 * effective_n_jobs(jobs)
     try:
-        with warnings.catch_warnings(), Parallel(jobs, return_as="generator", **setup) as pool:
-            warnings.filterwarnings("ignore", module="joblib")  # it reports cancelled work
+        with warnings.catch_warnings(), ExitStack() as stack:
+            # It reports cancelled work, and that it works here if this is a worker already.
+            warnings.filterwarnings("ignore", module="joblib")
+            pool = stack.enter_context(Parallel(jobs, return_as="generator", **backend, **setup))
             # A worker that is started meanwhile inherits this, and is deaf while it loads.
             with handled_by(signal.SIG_IGN, [signal.SIGINT]):
                 started = pool([delayed(int)()])  # the first task starts every worker

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
 
-from dgntui import InputError, ProgramError, Router, Scenario, batch, census, simulate
+from dgntui import InputError, ProgramError, Router, Scenario, batch, census, simulate, verify
 
 
 def ring():
@@ -45,6 +46,14 @@ def ring():
 def test_a_batch_returns_the_commands_rows(dgntui, arguments, options):
     expected = dgntui(f"batch {options} --trials 2 --format json").json["rows"]
     assert batch(**arguments, trials=2) == expected
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("backend", ["multiprocessing", "threading", "sequential"])
+def test_jobs_work_whatever_backend_joblib_is_given(backend):
+    with joblib.parallel_config(backend, prefer="threads"):
+        assert batch(k=3, trials=2, jobs=2) == batch(k=3, trials=2)
+        assert verify("flood", 2, 1, jobs=2).verdict == "proved"
 
 
 def test_rows_and_trials_go_straight_into_pandas():
