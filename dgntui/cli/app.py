@@ -18,7 +18,7 @@ from dgntui.cli import debug
 from dgntui.cli.new import new
 from dgntui.cli.run import run
 from dgntui.cli.watched import exiting_with, fork_a_watcher
-from dgntui.console.output import BAD_INPUT, abandon_stdout, notify
+from dgntui.console.output import BAD_INPUT, abandon_stdout, notify, outlive_the_terminal
 from dgntui.debugger.bookmark import shell_command
 from dgntui.engine.errors import ProgramError
 from dgntui.exports.command import export
@@ -38,6 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, or else the one that started this process. Return its exit status."""
     if arguments is not None:
         return _run(arguments)
+    outlive_the_terminal()
     words = sys.argv[1:]
     is_headless = bool(words) and words[0] in (each.__name__ for each in _COMMANDS)
     if is_headless:

@@ -103,7 +103,7 @@ class _Parent:
         self._kill()
         if self._modes and _terminal_modes() != self._modes:
             _set_terminal_modes(self._modes)
-            os.write(sys.stderr.fileno(), _LEAVE_THE_SCREEN.encode())
+            print(_LEAVE_THE_SCREEN, end="", file=sys.stderr, flush=True)
         if self._ending_signal:
             notify(f"interrupted in {call.place}")
         else:

@@ -3,6 +3,7 @@
 Results go to standard output or a file, and notices to standard error.
 """
 
+import errno
 import io
 import os
 import sys
@@ -10,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import combinations
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import typer
 
@@ -104,6 +105,32 @@ def abandon_stdout() -> None:
     """
     with suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def outlive_the_terminal() -> None:
+    """From now on, drop what is written to a terminal that has been closed, and raise no error.
+
+    The error would break off a command that has yet to finish its files.
+    """
+    for name in ("stdout", "stderr"):
+        old = getattr(sys, name)
+        if os.name == "posix" and old is getattr(sys, f"__{name}__") and old and old.isatty():
+            buffer = io.BufferedWriter(_Terminal(old.fileno(), "w", closefd=False))
+            new = io.TextIOWrapper(buffer, old.encoding, old.errors, line_buffering=True)
+            setattr(sys, name, new)
+            setattr(sys, f"__{name}__", new)  # Textual draws on this one
+
+
+class _Terminal(io.FileIO):
+    """A terminal that still takes what is written after it has been closed."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            if error.errno != errno.EIO:
+                raise
+            return len(data)
 
 
 def _is_stdout(path: Path | None) -> bool:

@@ -5,10 +5,12 @@ import ctypes
 import io
 import locale
 import os
+import select
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -213,6 +215,17 @@ def _keys_for_the_screen_alone() -> Iterator[None]:
         sys.stdin, sys.breakpointhook = earlier
 
 
+def _await_hang_up(end: Callable[[int, None], None]) -> None:
+    """Wait until the terminal is closed, and then call `end` as SIGHUP would.
+
+    That signal may be ignored or never sent, and Textual would read the closed terminal for ever.
+    """
+    terminal = select.poll()
+    terminal.register(0, select.POLLHUP)
+    if any(events & select.POLLHUP for _, events in terminal.poll()):
+        end(signal.SIGHUP, None)
+
+
 def launch(
     bookmark: Bookmark,
     settings: Settings,
@@ -242,6 +255,8 @@ def launch(
     def end(number: int, _frame: FrameType | None) -> None:
         loop.call_soon_threadsafe(app.exit, None, killed_by(number))
 
+    if hasattr(select, "poll"):
+        threading.Thread(target=_await_hang_up, args=[end], daemon=True).start()
     with handled_by(end), _keys_for_the_screen_alone():
         app.run(loop=loop)
     app.state.jobs.finish_files()

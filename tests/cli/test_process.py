@@ -2,6 +2,7 @@
 
 import json
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -151,6 +152,24 @@ def test_a_signal_before_any_row_leaves_the_old_file():
     process.terminate()
     assert b"before any row" in process.communicate(timeout=PATIENCE)[1]
     assert [path.read_text() for path in Path().iterdir() if path.suffix != ".resume"] == ["old"]
+
+
+@posix_only
+@pytest.mark.exhaustive
+def test_closing_the_terminal_keeps_the_finished_rows():
+    outside, inside = os.openpty()
+    line = "batch --k 3,300 --failures 1 --strategy flood --trials 500 --mode random --out r.csv"
+    process = subprocess.Popen(
+        [*DGNTUI, *line.split()],
+        env=os.environ | {"TERM": "xterm"},
+        preexec_fn=lambda: os.login_tty(inside),
+    )
+    wait_until(lambda: b'"rows":[{' in journal(), process)
+    wait_until(lambda: select.select([outside], [], [], 0)[0], process)  # the progress bar
+    os.close(inside)
+    os.close(outside)
+    assert process.wait(timeout=PATIENCE) == 129
+    assert [row["k"] for row in csv_rows(Path("r.csv").read_text())] == ["3"]
 
 
 @posix_only

@@ -10,6 +10,7 @@ import struct
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 import pyte
@@ -130,6 +131,15 @@ def test_the_terminal_is_restored_after_a_crash(start):
     os.write(terminal.outside, b"n")
     assert terminal.ending() == 1
     assert b"To come back: dgntui --k 5 --fault 0,1" in terminal.output
+
+
+@pytest.mark.exhaustive
+def test_the_debugger_ends_with_its_terminal_though_no_signal_comes(start):
+    terminal = start()
+    os.write(terminal.outside, b"n" * 10)
+    with Path(os.devnull).open() as nothing:
+        os.dup2(nothing.fileno(), terminal.outside)  # the fixture closes this later
+    assert terminal.process.wait(timeout=PATIENCE) == 129
 
 
 def test_the_wheel_zooms(start):
