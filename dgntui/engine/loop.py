@@ -55,12 +55,13 @@ def execute(
     world.until = until
     world.notes = [] if takes_notes else None
     error = None
+    seconds = seconds_for(world.limit, program)
     try:
         with (
             collector_slowed() if world.network.nodes > FEW_ROUTERS else nullcontext(),
             turn_of(program),
             noting_changes(program),
-            Supervised(seconds_for(world.limit), printer, lambda: (world.event, len(loop.routers))),
+            Supervised(seconds, printer, lambda: (world.event, len(loop.routers))),
         ):
             loop.run(program, observer)
             error = loop.unconsumed(program) if program.consumed is not Router.consumed else None
@@ -241,8 +242,13 @@ class Execution(NamedTuple):
         return tuple(use for use in USES if use in self.world.uses)
 
 
-def seconds_for(limit: int) -> float:
-    """Give the seconds that one call of a handler may take, under this limit of packets."""
+def seconds_for(limit: int, program: type[Router] | None = None) -> float:
+    """Give the seconds that one call of a handler may take, under this limit of packets.
+
+    Our own programs always return, so they may take any time.
+    """
+    if program and program.__module__.startswith("dgntui."):
+        return sys.maxsize  # and not infinity, which would keep the debugger from abandoning a run
     return max(limit * _SECONDS_A_PACKET, _LEAST_SECONDS)
 
 

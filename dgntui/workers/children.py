@@ -5,11 +5,14 @@ import pickle
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import IO
 
 from dgntui.engine.guards import watch_process
+from dgntui.engine.guards.stopwatch import TICK_SECONDS, Stopwatch
 
 _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
@@ -105,6 +108,33 @@ def fork_watched() -> WatchedChild | None:
     _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     watch_process.report_to(writing)
     return None
+
+
+class TimeLimit:
+    """The seconds, on a Stopwatch, that a process and its descendants may take."""
+
+    def __init__(self, pid: int, seconds: float) -> None:
+        self._pid, self._seconds = pid, seconds
+        self._stopwatch = Stopwatch()
+        self._began = time.monotonic()
+        self._tick = 0
+
+    def is_over(self) -> bool:
+        """Say whether the time is used up. Ask at least once in each tick."""
+        tick = int((time.monotonic() - self._began) / TICK_SECONDS)
+        if tick > self._tick:
+            self._tick = tick
+            self._stopwatch.tick(*_with_descendants(self._pid))
+        return self._stopwatch.seconds >= self._seconds
+
+
+def _with_descendants(pid: int) -> list[int]:
+    """List a process and, on Linux, those that it has started and may be waiting for."""
+    found = [pid]
+    for each in found:
+        with suppress(OSError):
+            found.extend(map(int, Path(f"/proc/{each}/task/{each}/children").read_text().split()))
+    return found
 
 
 def adopt_orphans() -> None:

@@ -4,13 +4,17 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from dgntui import ProgramError, Router, Scenario, simulate
 from dgntui.engine import loop
-from dgntui.engine.guards import supervision
+from dgntui.engine.guards import stopwatch, supervision
+from dgntui.strategies.catalog import strategy_of
 from tests.commands import posix_only, wait_until
 
 PROGRAM = """\
@@ -22,6 +26,7 @@ class Mine(Router):
         {}
 """
 IN_C = '"n" in itertools.cycle("NSEW")'
+POLLING = "while True: time.sleep(0.001)"
 STUBBORN = "while True: self.swallow()\n    def swallow(self):\n" + (
     "        while True:\n            try: time.sleep(99)\n            except BaseException: pass"
 )
@@ -44,10 +49,11 @@ def started(body, line):
     [
         (IN_C, "run", "line 6, in start"),
         ("threading.Event().wait()", "run", "line 6, in start"),
+        pytest.param(POLLING, "run", "line 6, in start", marks=pytest.mark.exhaustive),
         pytest.param(STUBBORN, "run", "in swallow", marks=pytest.mark.exhaustive),
         pytest.param(IN_C, "verify --jobs 2", "line 6, in start", marks=pytest.mark.exhaustive),
     ],
-    ids=["a loop in C", "a wait", "a swallowed stop", "a worker"],
+    ids=["a loop in C", "a wait", "short sleeps", "a swallowed stop", "a worker"],
 )
 def test_a_command_ends_at_its_limit_and_names_the_line(body, line, place):
     process = started(body, f"{line} --limit 99")
@@ -111,6 +117,58 @@ def test_a_program_may_print_where_there_is_no_standard_output(monkeypatch):
     monkeypatch.setattr(sys, "stdout", None)
     assert simulate(Scenario(1, strategy=Chatty)).reached == 1
     assert sys.stdout is None
+
+
+def test_a_program_may_print_after_a_library_has_wrapped_standard_error(capsys, monkeypatch):
+    class Chatty(Router):
+        def start(self):
+            sys.stderr = SimpleNamespace(write=sys.stderr.write)
+            print("hello")
+
+    monkeypatch.setattr(sys, "stderr", sys.stderr)
+    simulate(Scenario(1, strategy=Chatty))
+    assert capsys.readouterr().err.startswith("hello")
+
+
+@pytest.mark.parametrize(
+    ("states", "cpu", "counted"),
+    [("R", 0.01, 0.01), ("T", 0.01, 0.01), ("SR", 0.01, 0.01), ("S", 0.01, 0.25), ("T", 0, 0.25)],
+    ids=["no core", "throttled", "awaits a child", "asleep", "stopped for good"],
+)
+def test_a_wait_for_a_core_does_not_count(monkeypatch, states, cpu, counted):
+    usages = [stopwatch._Usage(state.encode(), 0) for state in states]
+    monkeypatch.setattr(stopwatch, "_usage_of", lambda thread: usages[thread])
+    watch = stopwatch.Stopwatch()
+    watch.tick(*range(len(states)))
+    usages = [usage._replace(cpu=cpu) for usage in usages]
+    watch.tick(*range(len(states)))
+    assert watch.seconds == pytest.approx(0.25 + counted)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells of waits for a core")
+@pytest.mark.exhaustive
+def test_a_program_that_seldom_gets_a_core_is_not_stopped():
+    body = "end = time.thread_time() + 0.4\n        while time.thread_time() < end: pass"
+    process = started(body, "run --limit 99")
+    wait_until(Path("begun").exists, process)
+    (child,) = psutil.Process(process.pid).children()
+    process.send_signal(signal.SIGSTOP)  # or it would stop and resume along with its child
+    for _ in range(25):
+        child.suspend()
+        time.sleep(0.1)
+        child.resume()
+        time.sleep(0.01)
+    process.send_signal(signal.SIGCONT)
+    _, err = process.communicate(timeout=120)
+    assert (process.returncode, err) == (0, "")
+
+
+def test_our_own_programs_have_no_time_limit(monkeypatch):
+    monkeypatch.setattr(loop, "_LEAST_SECONDS", 0)
+    flood = strategy_of("flood").program
+    start = flood.start
+    monkeypatch.setattr(flood, "start", lambda self: time.sleep(0.6) or start(self))
+    assert loop.execute(flood, Scenario(1, strategy="flood", limit=99)).error is None
 
 
 @posix_only

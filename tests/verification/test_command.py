@@ -74,6 +74,13 @@ def test_what_a_program_prints_is_dropped(dgntui):
     assert (status, "chatter" in out + err) == (0, False)
 
 
+def test_what_a_program_writes_to_standard_error_is_dropped(dgntui):
+    write_program("print('chatter', file=stderr); sys.stderr.writelines(['chatter'])")
+    Path("mine.py").write_text(Path("mine.py").read_text() + "import sys\nfrom sys import stderr\n")
+    outcome = dgntui("verify --strategy mine.py --k 1 --failures 0 --format json")
+    assert (outcome.json["verdict"], outcome.err) == ("proved", "")
+
+
 @pytest.mark.parametrize(
     ("line", "complaint"),
     [

@@ -13,6 +13,7 @@ from pathlib import Path
 from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
 
+from dgntui.engine.guards.supervision import undiverted
 from dgntui.network.topology import GraphNode, Node, Topology
 
 _WHOLE_MODULES = frozenset(
@@ -173,7 +174,8 @@ def is_a_true_key(value: Any) -> bool:
 
 def is_an_output(value: Any) -> bool:
     """Say whether this is standard output or standard error, to which a program may print."""
-    return any(value is each for each in (sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__))
+    outputs = (sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__)
+    return any(undiverted(value) is undiverted(each) for each in outputs)
 
 
 def is_a_logger(value: Any) -> bool:

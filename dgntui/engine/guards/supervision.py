@@ -10,13 +10,14 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from types import FrameType, TracebackType
 from typing import Any, TypeVar
 
 from dgntui.engine.errors import LimitError, ProgramError, is_ours, place_of, program_error
 from dgntui.engine.guards import watch_process
-from dgntui.engine.guards.watch_process import TICK_SECONDS, StuckCall, overdue
+from dgntui.engine.guards.stopwatch import TICK_SECONDS, Stopwatch
+from dgntui.engine.guards.watch_process import StuckCall, overdue
 
 Printer = Callable[[str], object]
 Result = TypeVar("Result")
@@ -34,15 +35,14 @@ class StoppedError(BaseException):
 class Supervised:
     """A context manager that runs the user's code under a time limit, and diverts what it prints.
 
-    If the value that `progress` returns stays the same for `seconds`, the block is stopped with a
-    LimitError. Printed text goes to `printer`, or else to standard error.
+    If the value that `progress` returns stays the same for `seconds` on a Stopwatch, the block is
+    stopped with a LimitError. Text for either standard stream goes to `printer`, or else to
+    standard error.
     """
 
     frame: FrameType
     """The frames inside this one are the user's."""
     last_seen: object = None
-    waited = 0.0
-    """Counted in ticks and not read off a clock, so that a suspended process is not blamed."""
     overdue = 0.0
     """The seconds since the call was first told to stop."""
 
@@ -54,15 +54,21 @@ class Supervised:
     ) -> None:
         self.seconds = self._allowed = seconds
         self.printer, self.progress = printer or _to_standard_error, progress
+        self.waited = Stopwatch()
 
     def __enter__(self) -> None:
         """Begin to supervise this thread: divert its output, and start the watchdog if need be."""
         global _watchdog
         self._thread, self.frame = threading.get_ident(), sys._getframe(1)
+        self.native_thread = threading.get_native_id()
         with _lock:
             self._outer, _threads[self._thread] = _threads.get(self._thread), self
+            if self._outer:
+                self._outer.waited.pause()
             if not isinstance(sys.stdout, _DivertedOutput):
                 sys.stdout = _DivertedOutput(sys.stdout)
+            if not isinstance(sys.stderr, _DivertedOutput):
+                sys.stderr = _DivertedOutput(sys.stderr, needless=_to_standard_error)
             if not (_watchdog and _watchdog.is_alive()):
                 _watchdog = threading.Thread(target=_keep_watch, daemon=True)
                 _watchdog.start()
@@ -76,8 +82,9 @@ class Supervised:
             del _threads[self._thread]
             if self._outer:
                 _threads[self._thread] = self._outer
-            if not _threads and isinstance(sys.stdout, _DivertedOutput):
-                sys.stdout = sys.stdout.real
+            if not _threads:
+                sys.stdout = undiverted(sys.stdout)
+                sys.stderr = undiverted(sys.stderr)
         if isinstance(error, StoppedError):
             raise LimitError(overdue(self._allowed)).with_traceback(stack) from None
 
@@ -91,20 +98,25 @@ _escapable: dict[int, int] = {}
 
 
 class _DivertedOutput:
-    """Stands in for standard output, and sends what a supervised thread writes to its printer.
+    """Stands in for a standard stream, and sends what a supervised thread writes to its printer.
 
-    Other threads still write to the real output, if there is any.
+    Other threads still write to the real output, if there is any. So does a thread whose printer is
+    `needless`: that one would only come back here, if a library has wrapped this stream.
     """
 
-    def __init__(self, real: Any) -> None:
-        self.real = real
+    def __init__(self, real: Any, needless: Printer | None = None) -> None:
+        self.real, self._needless = real, needless
 
     def write(self, text: str) -> int:
-        if supervised := _threads.get(threading.get_ident()):
+        supervised = _threads.get(threading.get_ident())
+        if supervised and supervised.printer is not self._needless:
             supervised.printer(text)
         elif self.real:
             self.real.write(text)
         return len(text)
+
+    def writelines(self, lines: Iterable[str]) -> None:
+        self.write("".join(lines))
 
     def flush(self) -> None:
         if self.real:
@@ -114,13 +126,18 @@ class _DivertedOutput:
         return getattr(self.real, name)
 
 
+def undiverted(stream: Any) -> Any:
+    """Return the real stream for which this one stands in, or else the stream itself."""
+    return stream.real if type(stream) is _DivertedOutput else stream
+
+
 def discard(_text: str) -> None:
     """Drop what a program prints."""
 
 
 def _to_standard_error(text: str) -> None:
-    if sys.stderr:
-        sys.stderr.write(text)
+    if stream := undiverted(sys.stderr):
+        stream.write(text)
 
 
 def escapable(work: Callable[[], Result]) -> Result:
@@ -201,9 +218,11 @@ def _keep_watch() -> None:
                 return
             for thread, each in _threads.items():
                 seen, each.last_seen = each.last_seen, each.progress()
-                stuck = seen == each.last_seen and not _is_in_a_debugger(thread, each)
-                each.waited = each.waited + TICK_SECONDS if stuck else 0.0
-                if each.waited >= each.seconds:
+                if seen == each.last_seen and not _is_in_a_debugger(thread, each):
+                    each.waited.tick(each.native_thread)
+                else:
+                    each.waited.reset()
+                if each.waited.seconds >= each.seconds:
                     each.overdue += TICK_SECONDS
                     _stop(thread, wake=thread == main)
             watch_process.beat(_slow_call(main), is_stuck=is_abandoned(main))
@@ -212,7 +231,7 @@ def _keep_watch() -> None:
 def _slow_call(thread: int) -> StuckCall | None:
     """Describe the call that a thread is in, if it has made no progress since the last tick."""
     supervised = _threads.get(thread)
-    if not (supervised and supervised.waited):
+    if not (supervised and supervised.waited.seconds):
         return None
     error = _error_in(thread, supervised)
     return StuckCall(place_of(error), str(error))

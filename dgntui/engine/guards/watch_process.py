@@ -17,8 +17,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dgntui.engine.errors import is_ours, spelt_place
-
-TICK_SECONDS = 0.25
+from dgntui.engine.guards.stopwatch import TICK_SECONDS, Stopwatch
 
 _GRACE_SECONDS = 1
 _FRAME = re.compile(r'  File "(.*)", line ([0-9]+) in (.*)')
@@ -112,8 +111,7 @@ class Watcher:
     def __init__(self, pid: int, pipe: int) -> None:
         self.pid, self._pipe = pid, pipe
         self.facts = Facts()
-        self._silence = 0.0
-        """Counted in ticks and not read off a clock, so that a suspended process is not blamed."""
+        self._silence = Stopwatch()
         self._unread = b""
         self._stacks: list[str] = []
 
@@ -122,7 +120,7 @@ class Watcher:
         timeout = None if self._allowed is None else TICK_SECONDS
         ready = select.select([self._pipe, *files], [], [], timeout)[0]
         if not ready:
-            self._silence += TICK_SECONDS
+            self._silence.tick(self.pid)
         if self._pipe not in ready:
             return True
         data = os.read(self._pipe, 1 << 16)
@@ -142,12 +140,13 @@ class Watcher:
     @property
     def is_silent(self) -> bool:
         """Whether the reports have paused for so long that Python seems not to be running."""
-        return self._silence >= _GRACE_SECONDS
+        return self._silence.seconds >= _GRACE_SECONDS
 
     @property
     def is_overdue(self) -> bool:
         """Whether the watched process is stuck, or has been silent for longer than it may."""
-        return self.facts.is_stuck or (self._allowed is not None and self._silence >= self._allowed)
+        is_late = self._allowed is not None and self._silence.seconds >= self._allowed
+        return self.facts.is_stuck or is_late
 
     def stuck_call(self) -> StuckCall:
         """Return the call that the watched process is in, asking for its stacks if need be."""
@@ -156,7 +155,7 @@ class Watcher:
         allowed, self._stacks = self._allowed or 0, []
         os.kill(self.pid, signal.SIGUSR2)
         while self._has_input_within(TICK_SECONDS) and self.listen():
-            if not self._silence:
+            if not self._silence.seconds:
                 break
         place = _place_in(self._stacks)
         return StuckCall(place, f"{place}: {overdue(allowed)}")
@@ -168,7 +167,7 @@ class Watcher:
 
     def _take_report(self, line: bytes) -> None:
         """Copy the values in a line of JSON to `facts`, and note that the silence is over."""
-        self._silence = 0.0
+        self._silence.reset()
         for name, value in json.loads(line).items():
             setattr(self.facts, name, StuckCall(*value) if name == "slow_call" and value else value)
 

@@ -15,7 +15,7 @@ from dgntui.verification.marking.mark import Mark
 from dgntui.verification.marking.submissions import Submission
 from dgntui.verification.marking.supervisor import ended_with, out_of_time
 from dgntui.verification.search import FAILED
-from dgntui.workers.children import FreshProcess
+from dgntui.workers.children import FreshProcess, TimeLimit
 
 _MODULE = "dgntui.verification.marking.supervisor"
 _ENVIRONMENT = {
@@ -73,10 +73,11 @@ class _Supervisor:
     """The command's handle on the fresh process that marks one program."""
 
     def __init__(self, terms: Terms) -> None:
-        self._terms, self._deadline = terms, time.monotonic() + terms.seconds + _GRACE_SECONDS
+        self._terms = terms
         # Unlike a pipe, a file never fills, and does not wait for a child that still has it open.
         self._marks = TemporaryFile()  # noqa: SIM115 - see `close`
         self._process = FreshProcess(_MODULE, terms.import_path, _ENVIRONMENT, self._marks)
+        self._limit = TimeLimit(self._process.pid, terms.seconds + _GRACE_SECONDS)
 
     def begin(self, program: StrategyChoice) -> None:
         """Give the process the program that it is to mark."""
@@ -85,10 +86,10 @@ class _Supervisor:
     def mark(self) -> Mark | None:
         """Return the program's Mark, or None while the process is still at work.
 
-        A process that is past its deadline is killed, and its program is out of time.
+        A process that is past its limit is killed, and its program is out of time.
         """
         if (status := self._process.poll()) is None:
-            if time.monotonic() < self._deadline:
+            if not self._limit.is_over():
                 return None
             self._process.kill()
             return out_of_time(self._terms.seconds)

@@ -11,7 +11,6 @@ import select
 import signal
 import sys
 import threading
-import time
 import traceback
 from collections import deque
 from contextlib import suppress
@@ -22,9 +21,9 @@ from typing import Any, NoReturn
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.claims import REACH
 from dgntui.engine.errors import NoProgramError
+from dgntui.engine.guards.stopwatch import TICK_SECONDS
 from dgntui.engine.guards.supervision import discard
 from dgntui.engine.guards.turns import SURROUNDINGS
-from dgntui.engine.guards.watch_process import TICK_SECONDS
 from dgntui.engine.trace import Fate
 from dgntui.inputs.errors import InputError
 from dgntui.inputs.options import option_for
@@ -36,7 +35,7 @@ from dgntui.verification.function import study_to_verify
 from dgntui.verification.marking.mark import Mark
 from dgntui.verification.parts import parts_of
 from dgntui.verification.search import FAILED, PASSED, UNDECIDED, Search, Verification
-from dgntui.workers.children import WatchedChild, adopt_orphans, fork_watched
+from dgntui.workers.children import TimeLimit, WatchedChild, adopt_orphans, fork_watched
 
 MEMORY_BYTES = 2 << 30
 """The address space that a program may use. The largest run takes half of that."""
@@ -142,11 +141,11 @@ def _watch(worker: WatchedChild, seconds: float) -> Mark | None:
     The wait ends early at the time limit, if a call is stuck, or if standard input closes.
     """
     signal.signal(signal.SIGALRM, lambda *_: None)  # it only has to wake the wait
-    deadline = time.monotonic() + seconds
-    signal.setitimer(signal.ITIMER_REAL, seconds, TICK_SECONDS)
+    limit = TimeLimit(worker.pid, seconds)
+    signal.setitimer(signal.ITIMER_REAL, TICK_SECONDS, TICK_SECONDS)
     while (status := worker.wait(0)) is None:
         is_told_to_stop = select.select([0], [], [], 0)[0]
-        if is_told_to_stop or time.monotonic() >= deadline:
+        if is_told_to_stop or limit.is_over():
             return out_of_time(seconds)
         if worker.is_overdue:
             return Mark(FAILED, worker.stuck_call().error)
