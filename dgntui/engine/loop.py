@@ -141,8 +141,8 @@ class _Loop:
     def _change_faults(self, leaving: list[Packet]) -> list[int]:
         """Begin and end this step's faults. Return the slots whose routers are told, in order."""
         gone_down, told = self._outages.advance(self.world.step)
-        for label in gone_down:
-            self.world.drop_queues(label, leaving)
+        if gone_down:
+            self.world.drop_queues(gone_down, leaving)
         return told
 
     def _deliver(self, leaving: list[Packet]) -> None:

@@ -66,7 +66,8 @@ class Outages:
                 gone_down.append(label)
             elif before and label not in down:
                 own_slots = network.slots_of(label)
-                told = told.difference(own_slots) | {s for s in own_slots if s not in blocked}
+                told.difference_update(own_slots)
+                told.update(slot for slot in own_slots if slot not in blocked)
         return Changed(gone_down, sorted(s for s in told if network.split_slot(s)[0] not in down))
 
     def _apply(self, label: int, port: Port | None, change: int) -> None:

@@ -19,7 +19,7 @@ from dgntui.engine.conditions import Conditions, FaultInfo, Options, describe, k
 from dgntui.engine.errors import LimitError, MisuseError
 from dgntui.engine.headers import Copier, HeaderTable
 from dgntui.inputs.errors import quoted
-from dgntui.inputs.limits import MAX_STEP
+from dgntui.inputs.limits import MAX_PACKET_LIMIT, MAX_STEP
 from dgntui.network.topology import Link, Topology, one_of
 
 EVENTS = ("start", "receive", "port_changed", "wake")
@@ -73,7 +73,7 @@ class World:
         """The ports that have a link, if they are known to be the same at every router."""
         self._conditions = conditions
         self._known_faults: tuple[FaultInfo, ...] | None = None
-        self.limit = conditions.limit or _default_limit(self.network.nodes)
+        self.limit = conditions.limit or _default_limit(program, self.network.nodes, slots)
         self.params, self.seed = conditions.params, conditions.seed
         self.generators: dict[int, Random] = {}
         self.notes: list[Note] | None = None
@@ -164,14 +164,15 @@ class World:
             self._spent += 1
             self.later.setdefault(due, []).append(packet)
 
-    def drop_queues(self, label: int, leaving: list[Packet]) -> None:
-        """Discard what a router that goes down has not sent, this step's packets included."""
-        slots = self.network.slots_of(label)
-        last = max(self.busy_until[slots.start : slots.stop], default=0)
+    def drop_queues(self, labels: list[int], leaving: list[Packet]) -> None:
+        """Discard what routers that go down have not sent, this step's packets included."""
+        slots = {slot for label in labels for slot in self.network.slots_of(label)}
+        last = max((self.busy_until[slot] for slot in slots), default=0)
         later = range(self.step + 2, last + 1)
         for packets in (leaving, self.outbox, *(self.later.get(step, []) for step in later)):
             packets[:] = [packet for packet in packets if packet[0] not in slots]
-        self.busy_until[slots.start : slots.stop] = [0] * len(slots)
+        for slot in slots:
+            self.busy_until[slot] = 0
 
     def set_timer(self, label: int, steps: Any) -> None:
         """Have a router woken after so many steps, and refuse a number that cannot be used."""
@@ -196,12 +197,15 @@ class World:
             )
 
 
-def _default_limit(nodes: int) -> int:
-    """Give the usual limit of packets and timers for a network of so many routers.
+def _default_limit(program: type, nodes: int, slots: int) -> int:
+    """Give the usual limit of packets and timers for a network of so many routers and ports.
 
-    It is far more than a broadcast needs, and few enough to be spent in seconds.
+    It is more than a flood needs, and few enough to be spent in seconds. The built-in programs
+    are known to end, and some faults make them send far more than a flood.
     """
-    return 250_000 + 8 * nodes
+    if program.__module__.startswith("dgntui.strategies."):
+        return MAX_PACKET_LIMIT
+    return 250_000 + max(8 * nodes, 2 * slots)
 
 
 # What the event loop notes as it goes

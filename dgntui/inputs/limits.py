@@ -39,6 +39,9 @@ MAX_FILE_NODES = 10_000
 MAX_FILE_LINKS = 200_000
 """The most links in the same."""
 
+MAX_FILE_ENTRIES = 500_000
+"""The most rows of a graph file, or lists and objects in JSON. A link may be listed twice."""
+
 MAX_GRAPH_BYTES = 64 * 2**20
 """The largest graph file."""
 

@@ -95,6 +95,8 @@ def _unicode_form(data: bytes) -> str | None:
     even, odd = data[0::2].count(0), data[1::2].count(0)
     if max(even, odd) * 8 > len(data):  # ASCII in UTF-16 has a zero in every other byte
         return "utf-16-be" if even > odd else "utf-16-le"
+    if data.isascii():  # the searches below take a second in a large file
+        return "utf-8"
     text = data.decode(errors="surrogateescape")
     strays = len(re.findall("[\udc80-\udcff]", text))
     # A stray byte among good UTF-8 is damage, to be named, and no sign of a code page.

@@ -30,11 +30,13 @@ def candidates(network: Topology, faults: tuple[Fault, ...]) -> Ints:
         else np.arange(network.nodes, dtype="i4")
     )
     for router in routers[1:]:
+        if not len(roots):  # without a tile, each fault would cost a search
+            break
         roots = roots[network.ends_tree(roots, router)]
     faulty = set(routers)
     for fault in faults:
         for end, port in fault.sites(network):
-            if port is not None and end not in faulty:
+            if port is not None and end not in faulty and len(roots):
                 roots = roots[~network.parent_lies_beyond(roots, end, port)]
     roots.flags.writeable = False
     return roots

@@ -16,6 +16,9 @@ _AXIS_PORTS = (("E", "W"), ("N", "S"), ("U", "D"))
 """For each of the first axes, the ports that lead up it and down it."""
 
 _MOST_DIMENSIONS = MAX_OTHER_NODES.bit_length() - 1
+_MOST_SLOTS = 2 * MAX_SPEC_LINKS
+"""A port of a mesh or a torus takes memory even if it has no link."""
+_LARGEST_HYPERCUBE = max(n for n in range(_MOST_DIMENSIONS + 1) if n * 2**n <= _MOST_SLOTS)
 
 
 def has_no_tile(kind: str, sizes: tuple[int, ...]) -> bool:
@@ -31,34 +34,46 @@ def has_no_tile(kind: str, sizes: tuple[int, ...]) -> bool:
 def family_member(kind: str, sizes: tuple[int, ...]) -> Topology:
     """Make the network of this kind and these sizes."""
     first, *rest = sizes
-    dimensions = {"hypercube": first, "torus": len(sizes), "mesh": len(sizes)}.get(kind, 1)
-    if dimensions > _MOST_DIMENSIONS:
-        raise InputError(f"a {kind} may have at most {_MOST_DIMENSIONS} dimensions")
     network: Topology
     if kind in ("torus", "mesh"):
-        network, nodes, ports = Box(sizes, kind == "torus"), prod(sizes), 2 * dimensions
+        if len(sizes) > _MOST_DIMENSIONS:
+            raise InputError(
+                f"a {kind} may have at most {_MOST_DIMENSIONS} dimensions, and {_MOST_SLOTS:,} "
+                "ports in all; each router has two for each dimension"
+            )
+        network, ports = Box(sizes, kind == "torus"), 2 * len(sizes)
     elif kind == "hypercube":
-        network, nodes, ports = Hypercube(first), 2**first, first
+        if first > _LARGEST_HYPERCUBE:
+            raise InputError(f"a hypercube may have at most {_LARGEST_HYPERCUBE} dimensions")
+        network, ports = Hypercube(first), first
     elif kind == "complete":
-        network, nodes, ports = Complete(first), first, first - 1
+        if first > MAX_PORTS + 1:
+            raise InputError(f"a complete network may have at most {MAX_PORTS + 1:,} routers")
+        network, ports = Complete(first), first - 1
     elif kind == "ring":
-        network, nodes, ports = Ring(first), first, 2
+        network, ports = Ring(first), 2
     else:
         jumps = tuple(min(jump % first, -jump % first) for jump in rest) if first else ()
-        network, nodes, ports = Jumps(first, jumps), first, 2 * len(jumps)
-    if flaw := _excess(nodes, ports) or _flaw_of_jumps(network):
+        network = Jumps(first, jumps)
+        ports = len(network.steps)
+    if flaw := _excess(network, ports) or _flaw_of_jumps(network):
         raise InputError(f"{network} {flaw}")
     return network
 
 
-def _excess(nodes: int, ports: int) -> str | None:
+def _excess(network: Topology, ports: int) -> str | None:
     """Say how a network's size is past a limit, in words that follow its name, or give None."""
+    nodes = network.nodes
     if nodes < 2:
         return "has no link; a network needs two routers"
+    if isinstance(network, Box):
+        in_all = nodes * ports, "ports, with a link or without", _MOST_SLOTS
+    else:
+        in_all = nodes * ports // 2, "links", MAX_SPEC_LINKS
     for count, noun, limit in (
         (nodes, "routers", MAX_OTHER_NODES),
         (ports, "ports on a router", MAX_PORTS),
-        (nodes * ports // 2, "links", MAX_SPEC_LINKS),
+        in_all,
     ):
         if count > limit:
             return f"has {count:,} {noun}; the limit is {limit:,}"

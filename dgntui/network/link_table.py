@@ -17,6 +17,7 @@ from dgntui.network.arrays import Ints, Mask
 _NO_PARENT = -1
 _KEPT_SEARCHES = 128
 _KEPT_LEAVES = 1024
+_GREATEST_LEAD = 2
 
 _PAIRED_LANDMARKS = 6
 """Each new landmark is paired with so many of the latest."""
@@ -122,10 +123,35 @@ class LinkTable:
         return _read_only(first_hop)
 
     def _is_leaf_for(self, label: int) -> Mask:
-        """Say for each root whether this router is another one, with no child in its tree."""
-        is_leaf: Mask = np.arange(self._nodes) != label
-        for neighbour in self.port_to[label]:
-            is_leaf &= self.parents_of(neighbour) != label
+        """Say for each root whether this router is another one, with no child in its tree.
+
+        A neighbour is no child if it is the root, or has a **rival** for a parent: a router that
+        is nearer to the root than this one, or as near and lower. A rival's **lead** is the number
+        of hops that it has to spare, which is at most 2. One search serves all the neighbours,
+        each as a bit, since a search from each would be slow in a dense graph.
+        """
+        neighbours, distances = self.port_to, self._search_from(label)
+        hops = distances.tolist()
+        served = [[0] * self._nodes for _ in range(_GREATEST_LEAD + 1)]
+        """By lead and root, the neighbours that have a rival with that lead."""
+        for number, neighbour in enumerate(neighbours[label]):
+            bit = 1 << number
+            served[0][neighbour] |= bit
+            for rival in neighbours[neighbour].keys() - {label}:
+                lead = hops[rival] if rival < label else hops[rival] - 1
+                served[lead][rival] |= bit
+        outwards = distances.argsort().tolist()
+        for lead in range(_GREATEST_LEAD, -1, -1):
+            for here in outwards:
+                if bits := served[lead][here]:
+                    for far in neighbours[here]:
+                        lead_there = lead + hops[far] - hops[here] - 1
+                        if lead_there >= 0:
+                            served[lead_there][far] |= bits
+        every_bit = (1 << len(neighbours[label])) - 1
+        is_leaf: Mask = np.array([a | b | c == every_bit for a, b, c in zip(*served, strict=True)])
+        is_leaf[distances == self._nodes] = True  # no path joins it to these roots
+        is_leaf[label] = False
         is_leaf.flags.writeable = False
         return is_leaf
 

@@ -72,7 +72,12 @@ class ListedGraph(Topology):
 
     @cached_property
     def spec(self) -> str:
-        return CarriedSpec.of(self, self.path_as_typed or f"{IN_PYTHON}{self.digest[:12]}")
+        return CarriedSpec.of(self, self.path_as_typed or self.spec_without_path)
+
+    @property
+    def spec_without_path(self) -> str:
+        """The spec that the same graph has if it comes from no file."""
+        return f"{IN_PYTHON}{self.digest[:12]}"
 
     @property
     def edges(self) -> list[tuple[int, int]]:

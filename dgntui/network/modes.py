@@ -3,7 +3,7 @@
 The paper defines one of them, and the others are fitted to its tables.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from random import Random
 from typing import NamedTuple
@@ -103,20 +103,27 @@ def room_in(mode: str, network: Topology, source: int) -> int:
 def draw_in(mode: str, rng: Random, network: Topology, source: int, count: int) -> list[int]:
     """Draw the labels of so many faulty routers, for which the mode must have room."""
     labels: list[int] = []
+    free: list[int] = []
     for _ in range(count):
-        if mode == "near-source":
-            pool = _near(network, source, len(labels) + 2)
-        elif mode == "critical":
-            pool = _inner(network, source)
-        elif mode == "close-pair" and labels:
-            pool = [far for label in labels for far in _neighbours(network, label)]
-        elif mode == "close-pair":
-            pool = [n for piece in _pieces(network, source) if len(piece) >= count for n in piece]
-        else:
-            pool = list(range(network.nodes))
-        taken = {source, *labels}
-        labels.append(rng.choice([label for label in pool if label not in taken]))
+        is_widening = mode == "near-source" and len(labels) + 2 <= network.k
+        if not labels or is_widening or mode == "close-pair":  # otherwise the pool is as it was
+            taken = {source, *labels}
+            free = [n for n in _pool(mode, network, source, count, labels) if n not in taken]
+        labels.append(free.pop(rng.randrange(len(free))))
     return labels
+
+
+def _pool(mode: str, network: Topology, source: int, count: int, earlier: Earlier) -> Iterable[int]:
+    """Give the routers among which the next fault lies, with those that are already taken."""
+    if mode == "near-source":
+        return _near(network, source, len(earlier) + 2)
+    if mode == "critical":
+        return _inner(network, source)
+    if mode == "close-pair" and earlier:
+        return [far for label in earlier for far in _neighbours(network, label)]
+    if mode == "close-pair":
+        return [n for piece in _pieces(network, source) if len(piece) >= count for n in piece]
+    return range(network.nodes)
 
 
 def _near(network: Topology, source: int, hops: int) -> list[int]:

@@ -6,6 +6,7 @@ so S plans every unicast. Each plan, an **errand**, rides in the header of the w
 the wave goes its way. Routers keep no table and no state.
 """
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -118,8 +119,7 @@ class Multiroot(Router):
         self.consume()
         by_port: dict[str, list[Errand]] = {}
         for errand in errands:
-            ports_left = self.tree_route(errand.start)[self.network.k - distance :]
-            by_port.setdefault(ports_left[0] if ports_left else "", []).append(errand)
+            by_port.setdefault(self.port_towards(errand.start, distance), []).append(errand)
         if nsew is None:  # with no x and y there are no masks
             for port in self.network.child_ports(self.source, self.node):
                 self.send(port, GraphWave(1, distance - 1, tuple(by_port.get(port, ()))))
@@ -158,9 +158,12 @@ class Multiroot(Router):
 
     def be_a_new_source(self, errands: tuple[Errand, ...]) -> None:
         self.note("cannot hear its parent, and is now the new source of its piece")
-        missed = self.tree_route(self.node)  # the way that the wave would have come
-        nsew = MASK[missed[0]] & MASK[missed[-1]] if self.network.has_tile else None
-        self.broadcast(self.network.k - len(missed), nsew, errands)
+        nsew = None
+        if self.network.has_tile:
+            missed = self.tree_route(self.node)  # the way that the wave would have come
+            nsew = MASK[missed[0]] & MASK[missed[-1]]
+        depth = self.network.distance(self.source, self.node)
+        self.broadcast(self.network.k - depth, nsew, errands)
 
     def relocate_far(self, runs: str, hops: int, errands: tuple[Errand, ...]) -> None:
         """Relay the message along the last hops of a long route, which all its headers share."""
@@ -170,6 +173,23 @@ class Multiroot(Router):
             self.send(route[-hops], header, "relocate")
         else:
             self.relocate("".join(route[-hops:]), errands)
+
+    def port_towards(self, node: Node, distance: int) -> str:
+        """The port by which the wave goes on to a router below this one, or "" for this one."""
+        network = self.network
+        if node == self.node:
+            return ""
+        if network.has_tile:
+            return self.tree_route(node)[network.k - distance]
+        # The way to that router may be long. It lies below the last child that comes before it.
+        order = depth_first_order(network, self.source.label)
+        ports = tree_ports(network, self.source.label)[self.node.label]
+        before = bisect_right(
+            ports,
+            order[node.label],
+            key=lambda port: order[network.neighbour(self.node, port).label],
+        )
+        return ports[before - 1]
 
     def tree_route(self, node: Node) -> Sequence[str]:
         return self.network.tree_route(self.source, node)
@@ -188,6 +208,8 @@ def as_runs(route: Sequence[str]) -> str:
 @lru_cache(maxsize=64)  # every router on the way reads the same runs
 def ports_of(runs: str) -> tuple[str, ...]:
     """Spell out a route that is written as runs. A run of one port may lack its "1*"."""
+    if "*" not in runs:  # this is quick, for when more unicasts are under way than the cache holds
+        return tuple(runs.split())
     parts = (run.rpartition("*") for run in runs.split())
     return tuple(port for count, _, port in parts for _ in range(int(count or 1)))
 
@@ -204,8 +226,19 @@ class Trip(NamedTuple):
 
     piece: int  # the top of the piece whose wave it rides
     start: int  # the router at which it leaves that wave
-    route: str = ""  # the ports from there on; none while it is still in the wave
-    hops: int = 0  # how many they are, since a port's name may have two letters
+    hops: int = 0  # those of the unicast; none while it is still in the wave
+    port: str = ""  # the port of the last of them
+    before: "Trip | None" = None  # the Trip as it was before that hop
+
+
+def route_of(network: Topology, trip: Trip) -> str:
+    """The ports of a Trip's unicast."""
+    backwards = []
+    while trip.before:
+        backwards.append(trip.port)
+        trip = trip.before
+    gap = "" if network.has_tile else " "  # a graph's ports may have any names
+    return gap.join(reversed(backwards))
 
 
 def plan(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> tuple[Errand, ...]:
@@ -217,7 +250,8 @@ def plan(network: Topology, source: Node, faults: Sequence[FaultInfo]) -> tuple[
     # The last comes first, so that a piece's errands are whole before they are packed into its own.
     for top, trip in reversed(trips.items()):
         start = network.node(trip.start)
-        errands_in[trip.piece].append(Errand(start, trip.route.strip(), tuple(errands_in[top])))
+        errand = Errand(start, route_of(network, trip), tuple(errands_in[top]))
+        errands_in[trip.piece].append(errand)
     return tuple(errands_in[source.label])
 
 
@@ -245,17 +279,17 @@ def one_hop_on(
     It marks these as `seen`.
     """
     ahead, links, names = dict[int, Trip](), neighbours(network), network.ports
-    gap = "" if network.has_tile else " "  # a graph's ports may have any names
     for here in front:
         seen[here] = True
-    for here, (piece, start, route, hops) in front.items():
+    for here, trip in front.items():
+        piece, start, hops, _, _ = trip
         for number, there in enumerate(links[here]):
             if there is None or seen[there] or (here, port := names[number]) in down:
                 continue
-            if not route and port in tree[here]:  # the wave goes this way by itself
+            if not hops and port in tree[here]:  # the wave goes this way by itself
                 ahead[there] = Trip(piece, there)
             elif there not in ahead or hops + 1 < ahead[there].hops:
-                ahead[there] = Trip(piece, start, route + gap + port, hops + 1)
+                ahead[there] = Trip(piece, start, hops + 1, port, trip)
     return ahead
 
 
@@ -284,6 +318,19 @@ def tree_ports(network: Topology, source: int) -> list[tuple[str, ...]]:
         if route and (parent := beyond[back[route[-1]]]) is not None:
             ports[parent] += (route[-1],)
     return ports
+
+
+@lru_cache(maxsize=1)
+def depth_first_order(network: Topology, source: int) -> dict[int, int]:
+    """By label, the router's place in a walk that takes each branch of the tree to its end."""
+    tree = tree_ports(network, source)
+    order: dict[int, int] = {}
+    stack = [source]
+    while stack:
+        label = stack.pop()
+        order[label] = len(order)
+        stack += [network.neighbour(label, port).label for port in reversed(tree[label])]
+    return order
 
 
 @lru_cache(maxsize=1)

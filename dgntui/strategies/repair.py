@@ -7,8 +7,9 @@ may run against the tree's direction.
 The c - 1 links, and the bound of k + 2 steps for one or two faults, are from arXiv 2606.17528.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from heapq import heappop, heappush
 
 from dgntui import FaultInfo, Node, Router, Topology
 
@@ -55,26 +56,33 @@ def repaired_tree(
     tree, piece = broken_tree(network, source, usable)
     arrival, extra = hops_within(tree, source.label), []
     spread = spreads(tree, piece.keys() - arrival.keys())
+    number = {port: n for n, port in enumerate(network.ports)}
+    offers: list[tuple[tuple[int, ...], int, str, int]] = []  # a heap, with the best link first
 
-    def rank(offer: tuple[int, str, int]) -> tuple[int, ...]:
+    def rank(sender: int, port: str, entry: int) -> tuple[int, ...]:
         """Of links that finish together, the first to enter lets later pieces start soonest."""
-        sender, port, entry = offer
         finish = arrival[sender] + spread[entry]
-        last = network.ports.index(port), piece[entry], (entry - source.label) % network.nodes
-        return finish, arrival[sender], piece[sender], *last
+        last = piece[entry], (entry - source.label) % network.nodes
+        back = network.arrival_port(sender, port)
+        return finish, arrival[sender], piece[sender], number[port], *last, number[back]
 
-    back = {label: {p: network.arrival_port(label, p) for p in usable[label]} for label in spread}
-    while offers := [
-        (sender, back[entry][port], entry)
-        for entry in spread.keys() - arrival.keys()
-        for port, sender in usable[entry].items()
-        if sender in arrival
-    ]:
-        sender, port, entry = min(offers, key=rank)
-        for label, hops in hops_within(tree, entry).items():
+    def offer_links_of(senders: Iterable[int]) -> None:
+        for sender in senders:
+            for port, entry in usable[sender].items():
+                if entry not in arrival:
+                    heappush(offers, (rank(sender, port, entry), sender, port, entry))
+
+    offer_links_of(arrival)
+    while offers:
+        _, sender, port, entry = heappop(offers)
+        if entry in arrival:  # a better link has attached its piece
+            continue
+        attached = hops_within(tree, entry)
+        for label, hops in attached.items():
             arrival[label] = arrival[sender] + 1 + hops
         tree[sender][port], tree[entry][network.arrival_port(sender, port)] = entry, sender
         extra.append((sender, port))
+        offer_links_of(attached)
     return tree, extra
 
 

@@ -15,6 +15,7 @@ from dgntui.engine.parameters import NO_PARAMS, Params
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_FAULTS
 from dgntui.network.faults import Fault, Window
+from dgntui.network.listed import ListedGraph
 from dgntui.network.modes import MODES, draw_in, room_in
 from dgntui.network.ports import Port
 from dgntui.network.specs import DENSE
@@ -144,7 +145,10 @@ class Size:
     def key(self) -> tuple[object, ...]:
         """What a trial's random faults are seeded with. To change this is to change them."""
         later = self.transient_failures, self.timed_links, self.horizon
-        first = self.name, self.failures, self.link_failures, self.late_failures
+        name = (
+            self.network.spec_without_path if isinstance(self.network, ListedGraph) else self.name
+        )
+        first = name, self.failures, self.link_failures, self.late_failures
         return (*first, later) if self.timed and later != (0, False, None) else first
 
     def room(self, mode: str, source: int) -> int:

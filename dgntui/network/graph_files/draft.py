@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from dgntui.inputs.errors import InputError, Notify, counted, quoted
-from dgntui.inputs.limits import MAX_FILE_LINKS, MAX_FILE_NODES, MAX_PORTS
+from dgntui.inputs.limits import MAX_FILE_ENTRIES, MAX_FILE_LINKS, MAX_FILE_NODES, MAX_PORTS
 from dgntui.network.listed import ListedGraph, Place, listed_graph
 
 WEIGHTS = {"weight", "cost", "length", "latency", "delay", "distance", "value"}
@@ -24,6 +24,7 @@ class Draft:
         self._places: dict[int, Place] = {}
         self._links: set[tuple[int, int]] = set()
         self._arcs: set[tuple[int, int]] = set()
+        self._foreseen: set[frozenset[Hashable]] = set()
         self._loops = self._repeats = 0
 
     def router(self, key: Hashable, attributes: Mapping[Any, Any] | None = None) -> int:
@@ -60,8 +61,13 @@ class Draft:
         if not one_way:
             self._arcs.add((far, near))
         self._links.add((near, far) if near < far else (far, near))
-        if len(self._links) > MAX_FILE_LINKS:
-            raise InputError(f"it has more links than the limit of {MAX_FILE_LINKS:,}")
+        _check_links(len(self._links))
+
+    def foresee(self, start: Hashable, end: Hashable) -> None:
+        """Count a link that the reader will add later, when it has met all the routers."""
+        if start != end:
+            self._foreseen.add(frozenset((start, end)))
+        _check_links(len(self._foreseen))
 
     def finished(self, path: str, notify: Notify) -> ListedGraph:
         """Make the graph, with a notice for each way in which it differs from what was read."""
@@ -110,6 +116,20 @@ class Draft:
             notify(f"read {counted(one_way, 'one-way link')} as two-way")
         if self.has_weights:
             notify("weights are ignored; every link takes one step")
+
+
+def _check_links(count: int) -> None:
+    if count > MAX_FILE_LINKS:
+        raise InputError(f"it has more links than the limit of {MAX_FILE_LINKS:,}")
+
+
+def check_entries(count: int, noun: str) -> None:
+    """Refuse a file that is too long to take in whole, before its links can be told apart."""
+    if count > MAX_FILE_ENTRIES:
+        raise InputError(
+            f"it has more {noun} than the limit of {MAX_FILE_ENTRIES:,}; "
+            f"a graph may have {MAX_FILE_LINKS:,} links"
+        )
 
 
 def _tell_of_names(graph: ListedGraph, given: list[str], notify: Notify) -> None:

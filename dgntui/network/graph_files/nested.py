@@ -13,7 +13,8 @@ from typing import Any
 from xml.parsers import expat
 
 from dgntui.inputs.errors import InputError, quoted
-from dgntui.network.graph_files.draft import Draft
+from dgntui.inputs.limits import MAX_SAVED_GRAPH_BYTES
+from dgntui.network.graph_files.draft import Draft, check_entries
 from dgntui.network.listed import ListedGraph
 
 _DEEPEST = 100
@@ -59,6 +60,7 @@ class _GraphML:
             self.draft.router(attributes["id"], data)
         elif tag == "edge":
             one_way = attributes.get("directed", str(self.is_directed).lower()) == "true"
+            self.draft.foresee(attributes["source"], attributes["target"])
             self.links.append((attributes["source"], attributes["target"], data, one_way))
 
 
@@ -90,6 +92,7 @@ def read_gml(text: str, draft: Draft) -> None:
             if key == "node":
                 draft.router(value["id"], value.get("graphics", {}) | value)
             elif key == "edge":
+                draft.foresee(value["source"], value["target"])
                 edges.append((value["source"], value["target"], value))
             elif key == "directed":
                 is_directed = value == "1"
@@ -121,6 +124,7 @@ def _gml_entries(tokens: Iterator[str], depth: int) -> Iterator[tuple[str, Any]]
 
 
 def read_json(text: str, draft: Draft) -> None:
+    check_entries(text.count("[") + text.count("{"), "lists and objects")
     try:
         document = json.loads(text)
     except ValueError as error:
@@ -219,13 +223,14 @@ def read_saved_table(table: Any, draft: Draft) -> None:
     """Read what `saved_table` gives."""
     try:
         names, places = table["names"], table.get("places")
+        # With bare labels for ids, a router that is named by its own number would lose that name.
         for label, name in enumerate(names):
-            draft.router(label, {"name": name, "pos": places[label] if places else ()})
+            draft.router(f"#{label}", {"name": name, "pos": places[label] if places else ()})
         for link in table["links"].split():
             start, end = map(int, link.split("-"))
             if max(start, end) >= len(names):
                 raise InputError(f"the link {quoted(link)} leads past the last of the names")
-            draft.link(start, end)
+            draft.link(f"#{start}", f"#{end}")
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError):
@@ -233,6 +238,10 @@ def read_saved_table(table: Any, draft: Draft) -> None:
 
 
 def read_saved_scenario(text: str, draft: Draft) -> None:
+    if len(text) > MAX_SAVED_GRAPH_BYTES:
+        raise InputError(
+            f"it is over the limit of {MAX_SAVED_GRAPH_BYTES >> 20} MiB for a scenario"
+        )
     try:
         table = tomllib.loads(text)["graph"]
     except (ValueError, KeyError):

@@ -7,11 +7,12 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable
+from io import StringIO
 from typing import NamedTuple
 
 from dgntui.inputs.errors import InputError, Notify, counted, quoted
 from dgntui.inputs.spelling import parse_name, plain
-from dgntui.network.graph_files.draft import WEIGHTS, Draft
+from dgntui.network.graph_files.draft import WEIGHTS, Draft, check_entries
 
 _EDGE_LISTS = (".edges", ".edgelist", ".el", ".ncol", ".mtx")
 SUFFIXES = ("", ".txt", ".csv", ".tsv", ".tab", ".dat", ".adjlist", ".matrix", *_EDGE_LISTS)
@@ -73,11 +74,12 @@ def read_rows(text: str, suffix: str, draft: Draft, notify: Notify) -> None:
 
 def _rows_in(text: str) -> list[Row]:
     """Split text into rows of cells, less comments, blank rows and empty columns."""
-    lines = {
-        number: _REMARK.split(line)[0]
-        for number, line in enumerate(unicodedata.normalize("NFC", text).split("\n"), 1)
-        if line.strip(' \t,;"\xa0') and not _NO_ROW.match(line)
-    }
+    lines: dict[int, str] = {}
+    for number, whole_line in enumerate(StringIO(unicodedata.normalize("NFC", text)), 1):
+        line = whole_line.removesuffix("\n")
+        if line.strip(' \t,;"\xa0') and not _NO_ROW.match(line):
+            lines[number] = _REMARK.split(line)[0] if "#" in line else line
+            check_entries(len(lines), "rows")
     sample = [_BRACKETED.sub("x", line).rstrip("; ") for line in list(lines.values())[-_SAMPLE:]]
     delimiter = _delimiter(sample)
     if delimiter == " " and all(len(_ARROW.findall(line)) == 1 for line in sample):
