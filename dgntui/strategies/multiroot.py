@@ -187,6 +187,7 @@ class Multiroot(Router):
         before = bisect_right(
             ports,
             order[node.label],
+            lo=1,  # the first child needs no asking
             key=lambda port: order[network.neighbour(self.node, port).label],
         )
         return ports[before - 1]
