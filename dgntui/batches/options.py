@@ -18,7 +18,7 @@ from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import DENSE, networks_of, spec_of
 from dgntui.simulation.checks import note_checks_on_arrays
 from dgntui.simulation.run import check_repeatable, run_program
-from dgntui.simulation.scenario import Scenario, checked_selector, largest_k, place
+from dgntui.simulation.scenario import Scenario, checked_selector, fast_path, largest_k, place
 from dgntui.simulation.settings import BATCH, OF_A_STUDY, SHARED
 from dgntui.strategies.catalog import StrategyChoice, name_of, strategy_of
 from dgntui.strategies.claims_file import checks_for
@@ -154,7 +154,7 @@ def _audited(batch: Batch, notify: Notify) -> Batch:
 def note_cases(study: FullStudy, scenarios: Sequence[Scenario], notify: Notify) -> None:
     """Say what the user should hear before a table of cases is run."""
     strategies = sorted({each.strategy for each in scenarios}, key=name_of)
-    note_idle_options(study.given, strategies, notify)
+    note_idle_options(study.given, strategies, notify, on_arrays=all(map(fast_path, scenarios)))
     _note_unrepeatable(scenarios, study.trust, notify)
     note_checks_on_arrays(study.claims, (each.network for each in scenarios), notify)
 

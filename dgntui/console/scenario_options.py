@@ -22,7 +22,7 @@ from dgntui.inputs.options import option_for
 from dgntui.inputs.spelling import parse_choice
 from dgntui.network.faults import in_the_paper
 from dgntui.network.specs import DENSE, topology_of
-from dgntui.simulation.scenario import Scenario, changed_settings
+from dgntui.simulation.scenario import Scenario, changed_settings, fast_path
 from dgntui.simulation.settings import OF_A_SCENARIO, SHARED
 from dgntui.strategies.catalog import (
     DEFAULT,
@@ -121,7 +121,7 @@ def _check_options(scenario: Scenario, options: ScenarioInput, notify: Notify) -
 
         with blame("--claim"):
             refuse_unknown_claims(scenario)
-    note_idle_options(options, [scenario.strategy], notify)
+    note_idle_options(options, [scenario.strategy], notify, on_arrays=bool(fast_path(scenario)))
     note_stray_checks(scenario.strategy, scenario.claims, notify)
     selects = "selector" in options and strategy_of(scenario.strategy).chooses_new_source
     if selects and scenario.selector != "nearest" and not in_the_paper(known_faults(scenario)):

@@ -12,7 +12,7 @@ from dgntui.engine.claims import CLAIM, METRIC, Check
 from dgntui.engine.conditions import FaultInfo, Options
 from dgntui.engine.containment import breach
 from dgntui.engine.containment.allowed import is_a_logger
-from dgntui.engine.containment.history import reach_from
+from dgntui.engine.containment.history import reach_from, reach_of
 from dgntui.engine.containment.reach import Reach, origin_of
 from dgntui.engine.errors import is_interruption
 from dgntui.engine.guards.supervision import Supervised, discard
@@ -65,17 +65,11 @@ class SelfContainment:
     Args:
         claims: The claims that are asked, by name.
         trust: Modules that the user vouches for.
-        takes_shortcuts: Whether the table may play, and cached functions stay warm between runs.
     """
 
     def __init__(
-        self,
-        scenario: Scenario,
-        claims: Mapping[str, Check],
-        trust: Collection[str],
-        takes_shortcuts: bool = True,
+        self, scenario: Scenario, claims: Mapping[str, Check], trust: Collection[str]
     ) -> None:
-        self._takes_shortcuts = takes_shortcuts
         strategy = strategy_of(scenario.strategy)
         self._program, self._is_ours = strategy.program, strategy.is_ours
         self._watch: Watch | None = None
@@ -84,6 +78,7 @@ class SelfContainment:
             self.reach = _reach_in_a_run(scenario, claims, trust)
             self._forbidden = self.reach.breaches()[:_MOST_BREACHES]
             with turn_of(self._program):
+                reach_of(self._program)  # the engine's own walk must not meet a Watch's stand-ins
                 self._watch = Watch(self.reach, origin_of(self._program))
         else:
             self.reach = reach_from(self._program, ())
@@ -94,17 +89,10 @@ class SelfContainment:
 
         Only a program that is self-contained, as far as is known, can be played from a table.
         """
-        if self._forbidden or self.has_cold_caches or (self._watch and self._watch.breach):
+        watch = self._watch
+        if self._forbidden or (watch and (watch.breach or not watch.caches_are_safe)):
             return None
         return self.tabled.play(scenario, until)
-
-    @property
-    def has_cold_caches(self) -> bool:
-        """Whether cached functions are emptied before each run and each claim, as `simulate` does.
-
-        If this has become true during a run, that run must be played again.
-        """
-        return not self._takes_shortcuts or bool(self._watch and self._watch.caches_may_confuse)
 
     @property
     def may_print(self) -> bool:
@@ -148,8 +136,6 @@ class SelfContainment:
 
         What it prints is dropped, or a search would fill the terminal.
         """
-        if self.has_cold_caches:
-            self.reach.empty_caches()
         play = partial(execute, self._program, scenario, printer=discard, until=until)
         if not (watch := self._watch) or watch.breach:
             return play()
@@ -157,7 +143,7 @@ class SelfContainment:
         if self._is_ours:
             return play()
         work = partial(play, observer=watch.observer)
-        return watch.run(work, turn_of(self._program), breach.changed_by_a_router)
+        return watch.run(work, self._program, turn_of(self._program), breach.changed_by_a_router)
 
     def ask(self, check: Check, work: Callable[[], Result]) -> Result:
         """Return the result of `work`, and note any change that it makes to shared things.
@@ -166,9 +152,9 @@ class SelfContainment:
         """
         if not (watch := self._watch) or watch.breach:
             return work()
-        if self.has_cold_caches:
-            self.reach.empty_caches()
-        return watch.run(work, turn_of_check(check, self._program), breach.changed_by_a_check)
+        return watch.run(
+            work, check, turn_of_check(check, self._program), breach.changed_by_a_check
+        )
 
 
 def reach_of_the_question(
@@ -292,7 +278,8 @@ class Tabled:
         if self._watch:
             self._watch.begin_run()
             guards.enter_context(self._watch.attempting())
-        supervised = Supervised(seconds_for(recorder.world.limit), discard, lambda: recorder.calls)
+        seconds = seconds_for(recorder.world.limit, self._program)
+        supervised = Supervised(seconds, discard, lambda: recorder.calls)
         guards.enter_context(supervised)
         supervised.frame = frame
 

@@ -357,12 +357,11 @@ class Recorder:
         """List all of a router's own state, or return None unless that is plainly known.
 
         It is known only if it is the router's class, which a program may assign, and attributes
-        that hold scalars. Slots, and a cached method, could each hold more.
+        that hold scalars. Slots could hold more. So could a cached method, which ends the table.
         """
-        watch = self._watch
-        if not self._has_only_attributes or (watch and watch.may_cache_a_router):
+        if not self._has_only_attributes:
             return None
-        real = router._dgntui_router if watch else router
+        real = router._dgntui_router if self._watch else router
         attributes = vars(real)
         if not SCALARS.issuperset(map(type, attributes.values())):
             return None

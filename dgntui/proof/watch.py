@@ -3,28 +3,36 @@
 import sys
 from collections import deque
 from collections.abc import Callable, Container, Hashable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import fields, is_dataclass
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import fields
 from enum import Enum
 from functools import wraps
 from types import FrameType, SimpleNamespace
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 from zlib import crc32
 
 from dgntui.engine.containment.allowed import CONSTANT_KINDS, Homes, is_a_true_key
-from dgntui.engine.containment.breach import Breach, Origin, vague_key
-from dgntui.engine.containment.history import past_changes, remember_change, watched_otherwise
-from dgntui.engine.containment.reach import Binding, Reach, cache_in
+from dgntui.engine.containment.breach import Breach, Origin, filled_on_loading, vague_key
+from dgntui.engine.containment.history import (
+    past_changes,
+    reach_of,
+    remember_change,
+    watched_otherwise,
+)
+from dgntui.engine.containment.reach import Binding, Reach, cache_in, was_filled_on_loading
 from dgntui.engine.containment.shared import Baseline, Change, assign, dict_of
-from dgntui.engine.guards.frozen import SCALARS, is_frozen
+from dgntui.engine.guards.frozen import SCALARS, is_frozen, is_frozen_dataclass
 from dgntui.engine.parameters import Parameter
-from dgntui.engine.router import Router
 from dgntui.network.topology import Topology
 
 Result = TypeVar("Result")
 
 _MOST_KEYS = 200_000
-"""Past so many distinct calls of cached functions, none is vouched for."""
+"""Past so many distinct calls of a cached function, none is vouched for."""
+
+_keys: WeakKeyDictionary[Any, dict[Hashable, Hashable]] = WeakKeyDictionary()
+"""By a cached function, and by its arguments as it compares them, exactly what they were."""
 
 
 class ChangedError(Exception):
@@ -37,9 +45,10 @@ class Watch:
     A cached function's results are watched too, from when it returns them until the run ends. To
     see them, each name of such a function is bound to a stand-in while the user's code runs.
 
-    The caches stay warm from run to run, which assumes that equal arguments give equal results.
-    That is false of ``1`` and ``True``, or of two kinds of NamedTuple. So the stand-in sets
-    `caches_may_confuse` as soon as it is given arguments that equal others, but are not alike.
+    Only a table keeps the caches warm from run to run, and it skips calls that would have filled
+    them. That assumes that a result follows from the arguments alone. So `caches_are_safe` turns
+    false at an argument that is not a plain value, or that equals an earlier one but is not alike,
+    as ``1`` and ``True`` are, or two kinds of NamedTuple.
 
     Args:
         reach: A finished walk from the program and its claims.
@@ -50,11 +59,8 @@ class Watch:
         self._reach, self._origin = reach, origin
         self.breach: Breach | None = next(iter(past_changes(reach)), None)
         """The first breach that any run has shown. After it, there is no need to watch."""
-        self.may_cache_a_router = False
-        """Whether a cached function has been given anything but constants and the network."""
-        self.caches_may_confuse = False
-        self._lasting_keys: dict[Hashable, Hashable] = {}
-        """By a cached function and its arguments, as it compares them, exactly what they were."""
+        # With `is`, a router could tell that another has pushed a result out of the cache.
+        self.caches_are_safe = not (reach.caches and reach.names.compares_identities)
         self._change: Change | None = None
         self._stand_ins = [(each, self._stand_in_for(each)) for each in reach.caches]
         self._reach.empty_caches()  # an earlier run may have changed what they hold
@@ -67,11 +73,11 @@ class Watch:
         self._branch: Reach | None = None
         self._of_this_run: Baseline | None = None
         self._frozen: dict[int, Any] = {}
-        self._keys_with_a_router: dict[Hashable, Hashable] = {}
 
     def run(
         self,
         work: Callable[[], Result],
+        root: Any,
         turn: AbstractContextManager[None],
         describe: Callable[[Origin], Breach],
     ) -> Result:
@@ -81,10 +87,14 @@ class Watch:
         to find the line that made the change.
 
         Args:
+            root: That program or claim. Its caches are emptied first, as they are in any run.
             turn: The context in which the program's or the claim's code must run.
             describe: Gives the words for a change that this work makes.
         """
-        with turn, watched_otherwise(), self._standing_in():
+        with turn, ExitStack() as stack:
+            reach_of(root).empty_caches()
+            stack.enter_context(watched_otherwise())
+            stack.enter_context(self._standing_in())
             result = work()
             self.compare()
             if (change := self._change) and not self.breach:
@@ -97,8 +107,9 @@ class Watch:
         """Watch a block that holds the program's turn, and undo any change that it makes.
 
         Raises:
-            ChangedError: If it changes anything, shows a breach, or may confuse a cache.
+            ChangedError: If it changes anything, shows a breach, or makes a cache unsafe.
         """
+        self._reach.keep_caches_to_itself()
         with watched_otherwise(), self._standing_in():
             try:
                 yield
@@ -107,7 +118,7 @@ class Watch:
                 has_changed, self._change = self._change is not None, None
                 if has_changed:
                     self._put_back()
-        if has_changed or self.breach or self.caches_may_confuse:
+        if has_changed or self.breach or not self.caches_are_safe:
             raise ChangedError
 
     def _put_back(self) -> None:
@@ -160,24 +171,16 @@ class Watch:
             for argument in (*arguments, *keywords.values()):
                 if not (self.breach or is_a_true_key(argument)):
                     self.breach = vague_key(binding.origin, argument)
-                if type(argument) not in CONSTANT_KINDS and not isinstance(argument, Topology):
-                    self.may_cache_a_router = True
+            if not _is_a_safe_key(cache, (*arguments, *keywords.items())):
+                self.caches_are_safe = False
+                if was_filled_on_loading(cache):
+                    self.breach = self.breach or filled_on_loading(binding.origin)
             result = cache(*arguments, **keywords)
-            if not (self.breach or self.caches_may_confuse):
-                self._note_a_key(cache, (*arguments, *keywords.items()))
             self._add(result, origin)
             return result
 
         vars(stand_in).update(cache_info=cache.cache_info, cache_clear=cache.cache_clear)
         return stand_in if binding.value is cache else type(binding.value)(stand_in)
-
-    def _note_a_key(self, cache: Any, arguments: tuple[Any, ...]) -> None:
-        """Remember a call of a cached function, and see if an earlier one could answer for it."""
-        is_a_method = bool(arguments) and isinstance(arguments[0], Router)
-        keys = self._keys_with_a_router if is_a_method else self._lasting_keys
-        exact = _exactly(arguments)
-        if keys.setdefault((cache, arguments), exact) != exact or len(keys) > _MOST_KEYS:
-            self.caches_may_confuse = True
 
     @contextmanager
     def _standing_in(self) -> Iterator[None]:
@@ -208,16 +211,34 @@ class Watch:
         return Origin(change.name, *places[0]) if places else change.shared.origin_of(change.name)
 
 
+def _is_a_safe_key(cache: Any, arguments: tuple[Any, ...]) -> bool:
+    """Remember a call of a cached function. Say whether only its like could answer for it."""
+    keys = _keys.setdefault(cache, {})
+    try:
+        exact = _exactly(arguments)
+        return len(keys) < _MOST_KEYS and keys.setdefault(arguments, exact) == exact
+    except (LookupError, TypeError):
+        return False
+
+
 def _exactly(value: Any) -> Hashable:
-    """Give a key that two values share only if their types are alike too, at every depth."""
+    """Give a key that two values share only if their types are alike too, at every depth.
+
+    Raises:
+        LookupError: If it holds anything but scalars, tuples, frozen fields, enums and networks.
+    """
     kind: Any = type(value)
-    if kind in (int, str) or kind.__eq__ is object.__eq__ or isinstance(value, Topology):
+    if kind in (float, complex):
+        return kind, repr(value)  # 0.0 equals -0.0
+    if kind in SCALARS or isinstance(value, Enum | Topology):
         return kind, value
-    if isinstance(value, tuple | frozenset):
+    attributes = getattr(value, "__dict__", {})
+    if isinstance(value, tuple | frozenset) and not attributes:
         return kind, *map(_exactly, value)
-    if is_dataclass(value):
-        return kind, *(_exactly(getattr(value, each.name)) for each in fields(value))
-    return kind, value, repr(value)  # 0.0 equals -0.0
+    if is_frozen_dataclass(kind):
+        parts = {each.name: getattr(value, each.name) for each in fields(value)} | attributes
+        return kind, *map(_exactly, parts.items())
+    raise LookupError
 
 
 class _WatchedRouter:

@@ -107,9 +107,13 @@ def _values(name: str, given: Sequence[Any], default: Value) -> list[Value]:
 
 
 def note_idle_options(
-    given: Collection[str], choices: Collection[StrategyChoice], notify: Notify
+    given: Collection[str], choices: Collection[StrategyChoice], notify: Notify, *, on_arrays: bool
 ) -> None:
-    """Say so if an option is given that none of these strategies heeds."""
+    """Say so if an option is given that none of these strategies heeds.
+
+    Args:
+        on_arrays: Whether every scenario suits the array versions, which take no limit.
+    """
     strategies, names = list(map(strategy_of, choices)), " or ".join(map(name_of, choices))
     heeded = any(strategy.may_read_options for strategy in strategies)
     for field in ("selector", "always_relocate", "new_source"):
@@ -117,7 +121,7 @@ def note_idle_options(
             notify(f"{option_for(field)} has no effect on {names}, which chooses no new source")
         elif field in given and field != "new_source" and "new_source" in given:
             notify(f"{option_for(field)} has no effect, since --new-source makes the choice")
-    if "limit" in given and "loss" not in given and all(strategy.fast for strategy in strategies):
+    if "limit" in given and on_arrays and all(strategy.fast for strategy in strategies):
         notify(f"--limit has no effect on {names}, which always ends")
 
 

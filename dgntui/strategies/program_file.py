@@ -1,9 +1,11 @@
 """Reads, runs and checks a user's file of router programs."""
 
+import ast
 import inspect
 import re
 import sys
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from importlib.util import decode_source
@@ -125,7 +127,44 @@ def run_code(path: str, text: str) -> tuple[ModuleType, Surroundings]:
         if is_interruption(error):
             raise
         raise program_error(error, {path}) from error
+    _refuse_lost_claims(path, text)
     return module, surroundings
+
+
+def _refuse_lost_claims(path: str, text: str) -> None:
+    """Refuse a claim that no run would be asked: one inside a method, or one that is replaced."""
+    if "claim" not in text:
+        return
+    with warnings.catch_warnings(action="ignore"):  # compiling it has given them already
+        tree = ast.parse(text)
+    for claim, why in _lost_claims(tree):
+        raise ProgramError(
+            f"{place_name(path)}, line {claim.lineno}: the claim {claim.name} would never be "
+            f"asked, since {why}"
+        )
+
+
+def _lost_claims(tree: ast.Module) -> Iterator[tuple[ast.FunctionDef, str]]:
+    """Yield each such claim, with the reason and the way out."""
+    classes = [each for each in ast.walk(tree) if isinstance(each, ast.ClassDef)]
+    for body in (tree.body, *(each.body for each in classes)):
+        functions = [each for each in body if isinstance(each, ast.FunctionDef)]
+        last = {each.name: each for each in functions}
+        for each in _claims_in(body):
+            if ast.dump(each) != ast.dump(last[each.name]):
+                yield each, "a later function has its name; give each its own"
+        for method in functions if body is not tree.body else ():
+            for each in _claims_in(method.body):
+                yield each, f"it lies inside {method.name}; indent it as a method is"
+
+
+def _claims_in(body: list[ast.stmt]) -> Iterator[ast.FunctionDef]:
+    """Yield the functions of a block that have ``@claim`` above them."""
+    for each in body:
+        if not isinstance(each, ast.FunctionDef):
+            continue
+        if {"claim", "dgntui.claim"} & set(map(ast.unparse, each.decorator_list)):
+            yield each
 
 
 def check_program(program: type[Router]) -> type[Router]:

@@ -18,7 +18,7 @@ from dgntui.network.modes import MODES
 from dgntui.network.specs import networks_of
 from dgntui.network.topology import NodeLike, Topology, typed
 from dgntui.simulation.measures import MEASURES
-from dgntui.simulation.scenario import Scenario, usual_selector
+from dgntui.simulation.scenario import Scenario, fast_path, usual_selector
 from dgntui.simulation.settings import OF_A_STUDY, SHARED, SWEPT, StudyFile, with_fields
 from dgntui.simulation.verdict import is_asked
 from dgntui.strategies.catalog import StrategyChoice, name_of
@@ -197,7 +197,10 @@ class FullStudy:
 
     def note_idle_fields(self, notify: Notify) -> None:
         """Give a notice for each option that has no effect, and each claim that is not asked."""
-        note_idle_options(self.given, self.strategy, notify)
+        variants = [Variant(name_of(self.strategy[0]), swept=each) for each in self.sweeps()]
+        some = (self.scenario(network, each) for network in self.networks for each in variants)
+        on_arrays = "limit" in self.given and all(map(fast_path, some))
+        note_idle_options(self.given, self.strategy, notify, on_arrays=on_arrays)
         for each in self.strategy:
             note_stray_checks(each, self.claims, notify)
         if self.eventually and not any(self.transient_failures):

@@ -37,7 +37,7 @@ class Replay(NamedTuple):
 
     plays: list[Play]
     fingerprints: dict[Origin, int]
-    """A hash of each value that the program and its claims could reach, before their first run."""
+    """A hash of each value that the program and its claims can reach."""
     lines: list[tuple[Origin, int]]
     """If they are traced, each line that was about to run, with a hash of what it began with."""
 
@@ -54,14 +54,17 @@ def main(programs: list[bytes], asked: list[str], scenarios: list[Scenario], tra
     code = _loaded(programs)
     program, checks = strategy_of(code.strategy).program, checks_for(*code, CLAIM)
     claims = {name: checks[name] for name in asked}
-    reach = reach_from(program, claims.values())
-    replay = Replay([], fingerprints_of(reach), [])
+    replay = Replay([], {}, [])
     if traces:
-        sys.settrace(_line_tracer(reach, replay.lines))
+        sys.settrace(_line_tracer(reach_from(program, claims.values()), replay.lines))
     for bare in scenarios:
         scenario = unchecked(bare, **code._asdict())
-        _die_after(_PATIENCE_SECONDS + 4 * int(seconds_for(scenario.limit or 0)))
+        _die_after(
+            _PATIENCE_SECONDS + 4 * int(seconds_for(scenario.limit or 8 * scenario.network.links))
+        )
         replay.plays.append(play_of(scenario, execute(program, scenario, printer=discard), claims))
+    # This imports what the handlers import, so it comes last, to leave the first run a true first.
+    replay.fingerprints.update(fingerprints_of(reach_from(program, claims.values())))
     answers.write(pickle.dumps(replay))
     answers.close()
     os._exit(0)  # the program may have started a thread
@@ -96,6 +99,7 @@ def _loaded(programs: list[bytes]) -> Code:
 
 
 def _die_after(seconds: int) -> None:
-    """Have the system end this process after so long. Nothing else can end a loop inside C."""
-    if hasattr(signal, "alarm"):
-        signal.alarm(seconds)
+    """Have the system end this process after so much CPU time, as only it can end a loop in C."""
+    if hasattr(signal, "setitimer"):
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+        signal.alarm(10 * seconds)  # for a call that blocks, and so uses none

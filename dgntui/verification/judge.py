@@ -196,7 +196,7 @@ class Judge:
 
     @cached_property
     def containment(self) -> SelfContainment:
-        return SelfContainment(self.scenario, self.claims, self.trust, self.takes_shortcuts)
+        return SelfContainment(self.scenario, self.claims, self.trust)
 
     def for_samples(self, samples: int) -> "Judge":
         """Return a judge for only so many runs.
@@ -217,7 +217,6 @@ class Judge:
         if self.on_run:
             self.on_run(scenario)
         is_whole = until == sys.maxsize
-        had_cold_caches = self.containment.has_cold_caches
         claims = self.claims if is_whole else {}
         if self.plays_arrays:
             played_run = played(scenario)
@@ -234,13 +233,11 @@ class Judge:
             play = play._replace(wrong_figure=self._wrong_figure(scenario, run, metrics))
         if self.measures and is_whole and not (play.error or play.wrong_figure):
             play = play._replace(values=values_of(self.measures, scenario, play, run, metrics))
-        if self.containment.has_cold_caches != had_cold_caches:
-            return self.judge(scenario, until)
         return self.judged(scenario, play)
 
     def _from_the_table(self, scenario: Scenario, until: int) -> TableRun | None:
         """Give a run's figures from a table, unless a claim or a measure needs the whole Run."""
-        if self.claims or self._needs_a_run:
+        if not self.takes_shortcuts or self.claims or self._needs_a_run:
             return None
         return self.containment.from_the_table(as_limited(scenario), until)
 

@@ -9,8 +9,7 @@ from zlib import crc32
 import pytest
 
 from dgntui import Router, Scenario, batch, verify
-from dgntui.proof import table, table_loop
-from dgntui.proof.watch import Watch
+from dgntui.proof import table, table_loop, watch
 from dgntui.verification.judge import Judge
 from tests.engine.test_table import random_faults
 
@@ -130,7 +129,7 @@ def _keeping_any(_table, opening, figures, last_rows):
     ("owner", "name", "bug"),
     [
         (table.Recorder, "_outcome", lambda _recorder, _router, actions: actions),
-        (Watch, "may_cache_a_router", property(lambda _: False, lambda *_: None)),
+        (watch, "_is_a_safe_key", lambda *_: True),
         (table_loop, "keep_harmless_run", _keeping_any),
         (table_loop, "is_due_a_harmless_run", lambda *_: True),
     ],

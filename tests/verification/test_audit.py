@@ -89,6 +89,67 @@ def test_the_table_sees_a_router_change_its_class():
     assert verify(program("handshake.py:Waiting"), 3, [0, 1]).counterexample.faults == ("(-1,0)",)
 
 
+RARE = """
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import NamedTuple
+from dgntui import Router, claim
+
+class Header(NamedTuple):
+    value: object
+
+ENDLESS = float("inf")
+
+@cache
+def whole(number):
+    return [1, 2][number]
+
+class Mine(Router):
+    def start(self):
+        self.receive("", Header(ENDLESS))
+
+    def receive(self, port, header):
+        rare = self.node.label == 2 and not self.is_up("E")
+        CHECK
+        if not self.consumed:
+            self.consume()
+            for each in self.ports:
+                self.send(each, Header(ENDLESS + 1 if rare else ENDLESS))
+
+    @lru_cache(maxsize=1)
+    def own(self):
+        return []
+"""
+
+
+@pytest.mark.usefixtures("_unaudited")
+@pytest.mark.parametrize(
+    "check",
+    [
+        "assert header.value is ENDLESS",
+        "whole(1.0 if rare else 1)",
+        "self.kept = getattr(self, 'kept', self.own()); assert self.kept is self.own() or not rare",
+    ],
+)
+def test_the_table_steps_aside_for_what_it_cannot_tell_apart(check):
+    Path("mine.py").write_text(RARE.replace("CHECK", check))
+    mine = parse_strategy("mine.py")
+    answers = [verify(mine, [2, 3], [0, 1], keep_going=True, engine=e) for e in ("auto", "hops")]
+    assert answers[0] == answers[1]
+    assert answers[0].failed or "whole" in check
+
+
+def test_a_cache_that_the_file_fills_is_left_as_it_is():
+    filled = "@cache\ndef plan(key):\n    return Header([key])\n\nHOME = plan(1)\n\nclass Mine"
+    text = RARE.replace("class Mine", filled)
+    Path("mine.py").write_text(text.replace("CHECK", "assert plan(1) is HOME"))
+    assert simulate(Scenario(2, strategy=parse_strategy("mine.py"))).success
+    assert verify(parse_strategy("mine.py"), 2, 1).verdict == "proved"
+    Path("vague.py").write_text(text.replace("CHECK", "plan(True if rare else 1)"))
+    with pytest.warns(UserWarning, match="filled before the first run"):
+        assert verify(parse_strategy("vague.py"), 2, 1).verdict == "passed"
+
+
 # Planted bugs, which nothing but the audit catches
 
 
@@ -212,6 +273,8 @@ def test_a_claim_under_a_decorator_that_hides_it_is_refused(dgntui):
     [
         "never = functools.partial(claim(lambda run: False))",
         "RULES = [claim(lambda run: False)]",
+        "@claim\ndef fine(run):\n    return bool(run)",
+        "class Rules:\n    def helper(self):\n        @claim\n        def never(run): ...",
         "class Rules:\n    @claim\n    def never(run):\n        return False",
     ],
 )
@@ -228,6 +291,11 @@ def test_two_claims_of_a_program_may_not_share_a_name():
 
     with pytest.raises(InputError, match="two claims are named lambda"):
         verify(Mine, 1, 0)
+
+
+def test_only_an_array_version_is_said_to_take_no_limit(dgntui):
+    assert "--limit has no effect" in dgntui("run --k 2 --limit 5").err
+    assert "no effect" not in dgntui("run --topology complete:10 --limit 5").err
 
 
 # The worst case

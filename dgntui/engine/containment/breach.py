@@ -90,6 +90,12 @@ def vague_key(origin: Origin, argument: object) -> Breach:
     return Breach(origin, fact, "give it numbers, text and tuples, or drop the cache")
 
 
+def filled_on_loading(origin: Origin) -> Breach:
+    """Describe a cache that cannot be emptied between runs, and that could confuse two of them."""
+    fact = f"uses the cached {origin.name}, which was filled before the first run"
+    return Breach(origin, fact, f"call {origin.name}.cache_clear() at the end of its file")
+
+
 def unreadable(origin: Origin) -> Breach:
     """Describe the use of a value that raised an exception when it was looked into."""
     return Breach(origin, f"uses {origin.name}, which could not be checked", "do without it")

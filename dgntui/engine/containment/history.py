@@ -110,7 +110,7 @@ def reach_from(program: type, checks: Iterable[Check], trust: Collection[str] = 
 
 def constants_of(program: type) -> list[Any]:
     """List every object that a program can reach without a router, with what its caches hold."""
-    reach = _reach_of(program)
+    reach = reach_of(program)
     named = (
         (each.holder if type(each.holder) is dict else dict_of(each.holder)).get(each.name)
         for each in reach.bindings
@@ -120,7 +120,7 @@ def constants_of(program: type) -> list[Any]:
     return list(reachable(roots, lambda value: isinstance(value, type | FunctionType | ModuleType)))
 
 
-def _reach_of(root: Any) -> Reach:
+def reach_of(root: Any) -> Reach:
     """Return what a program or a claim can reach, reusing the walk of its latest run if any."""
     return (_baselines.get(root) or _new_baseline(root))[0]
 

@@ -1,9 +1,11 @@
 """Collects the names in a program's code, which tell what attributes it can get at."""
 
+import builtins
 import dis
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from enum import Enum, auto
 from functools import lru_cache
+from inspect import getattr_static
 from itertools import takewhile
 from types import CodeType
 from typing import NamedTuple
@@ -39,7 +41,7 @@ class UseKind(Enum):
     SET = auto()
     """A set is written out in braces."""
     IDENTITY = auto()
-    """Two values are compared with ``is``, and the second is no constant and no global name."""
+    """Two values are compared with ``is``. If the second is a global, its names are given."""
 
 
 class Use(NamedTuple):
@@ -155,20 +157,40 @@ def _uses_of_instructions(code: CodeType) -> Iterator[Use]:
             yield Use(UseKind.IMPORT, ("." * dots + argument, *(taken or ())), line)
         elif operation == "LOAD_CONST":
             yield from _uses_of_a_constant(argument, line)
-        elif operation == "IS_OP" and not _ends_in_a_constant(instructions[: index - 1]):
-            yield Use(UseKind.IDENTITY, (), line)
+        elif operation == "IS_OP":
+            yield from _uses_of_identity(instructions[: index - 1], line)
         elif operation == "BUILD_SET":
             yield Use(UseKind.SET, (), line)
         elif kind := _kind_of(operation, is_free=argument in code.co_freevars):
             yield Use(kind, (argument,), line)
 
 
-def _ends_in_a_constant(instructions: list[dis.Instruction]) -> bool:
-    """Say whether these instructions end by loading a constant, or a global name's attribute."""
-    for each in reversed(instructions):
-        if each.opname not in _ATTRIBUTE_READS:
-            return each.opname in ("LOAD_CONST", "LOAD_COMMON_CONSTANT", *_GLOBAL_READS)
-    return False
+def _uses_of_identity(earlier: list[dis.Instruction], line: int) -> Iterator[Use]:
+    """Yield the use that an ``is`` makes after these instructions. ``is None`` makes none."""
+    attributes = list(takewhile(lambda each: each.opname in _ATTRIBUTE_READS, reversed(earlier)))
+    first = earlier[-1 - len(attributes)]
+    if first.opname in _GLOBAL_READS:
+        yield Use(UseKind.IDENTITY, tuple(each.argval for each in (first, *attributes[::-1])), line)
+    elif first.opname not in ("LOAD_CONST", "LOAD_COMMON_CONSTANT") or _has_twins(first.argval):
+        yield Use(UseKind.IDENTITY, (), line)
+
+
+def is_a_sentinel(names: tuple[str, ...], namespace: Mapping[str, object]) -> bool:
+    """Say whether a global name, with its attributes, is known to be no number and no text.
+
+    To compare with such a value by ``is`` tells nothing that a table's keys do not.
+    """
+    if not names:
+        return False
+    value = namespace.get(names[0], getattr(builtins, names[0], 0))
+    for name in names[1:]:
+        value = getattr_static(value, name, 0)
+    return not _has_twins(value)
+
+
+def _has_twins(value: object) -> bool:
+    """Say whether a value is a number or text, of which there may be an equal copy."""
+    return type(value) in (int, float, complex, str, bytes)
 
 
 def _kind_of(operation: str, *, is_free: bool) -> UseKind | None:

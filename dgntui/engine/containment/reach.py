@@ -14,13 +14,14 @@ from functools import cached_property, lru_cache
 from importlib import import_module
 from importlib.util import resolve_name
 from types import BuiltinFunctionType, FunctionType, ModuleType
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
+from weakref import WeakKeyDictionary
 
 from dgntui.engine.claims import checks_in
 from dgntui.engine.containment import allowed, breach
 from dgntui.engine.containment.allowed import Homes, home_of, is_immutable_class
 from dgntui.engine.containment.breach import Breach, Origin
-from dgntui.engine.containment.names import Names, UseKind, is_special, uses_in
+from dgntui.engine.containment.names import Names, UseKind, is_a_sentinel, is_special, uses_in
 from dgntui.engine.containment.shared import (
     CONTAINERS,
     Buffer,
@@ -73,6 +74,9 @@ class Reach:
             a walk is no ground for a proof.
     """
 
+    _filling: ClassVar[object] = None
+    """The token of the walk whose cached functions are being kept warm."""
+
     def __init__(self, trust: Collection[str] = (), *, is_quick: bool = False) -> None:
         self._is_quick, self._is_a_branch = is_quick, False
         self.homes, self.names = Homes(trust), Names()
@@ -83,6 +87,7 @@ class Reach:
         self.shared: list[Shared] = []
         """Everything that was reached and could change."""
         self.caches: list[Binding] = []
+        self._token = object()
         """The names that are bound to a cached function, or to a method that is made of one."""
         self.codes: set[types.CodeType] = set()
         """The code of the user's functions."""
@@ -155,9 +160,17 @@ class Reach:
             self.forbidden.append(breach.unreadable(origin))
 
     def empty_caches(self) -> None:
-        """Empty each cached function that was reached."""
+        """Empty each cached function that was reached, unless it `was_filled_on_loading`."""
+        Reach._filling = None
         for binding in self.caches:
-            cache_in(binding.value).cache_clear()
+            if not was_filled_on_loading(cache := cache_in(binding.value)):
+                cache.cache_clear()
+
+    def keep_caches_to_itself(self) -> None:
+        """Empty the cached functions, unless they have served nobody else since it last did."""
+        if Reach._filling is not self._token:
+            self.empty_caches()
+            Reach._filling = self._token
 
     def _queue(self, values: Iterable[Any], origin: Origin, is_offered: bool = False) -> None:
         """Queue a visit to each value that is new to the walk and is not a plain constant."""
@@ -378,6 +391,17 @@ def cache_in(value: Any) -> Any:
     return value if isinstance(value, _CACHE) else None
 
 
+def was_filled_on_loading(cache: Any) -> bool:
+    """Say whether a cached function already held results when it was first seen, before any run.
+
+    Its module may hold one of those very objects, so emptying it could change the program.
+    """
+    return _was_filled.setdefault(cache, cache.cache_info().currsize > 0)
+
+
+_was_filled: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
+
+
 def origin_of(root: Any) -> Origin:
     """Give the name of a program or a claim, with the first line of a function that is its own."""
     bases = getattr(root, "__mro__", ())
@@ -440,7 +464,11 @@ class _FunctionReader:
         for use in uses_in(code):
             lines.setdefault(use.names, use.line)
             origin = origin_at(use.line, use.names[0] if use.names else "")
-            if not (is_generated and use.kind is UseKind.IDENTITY):  # a shortcut in its `__eq__`
+            # Generated code has an `is` only as a shortcut in its `__eq__`.
+            is_harmless = use.kind is UseKind.IDENTITY and (
+                is_generated or is_a_sentinel(use.names, function.__globals__)
+            )
+            if not is_harmless:
                 self._names.note(use, origin, code.co_name)
             if use.kind is UseKind.GLOBAL:
                 yield from self._read_global(function, use.names, origin)
