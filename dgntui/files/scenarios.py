@@ -223,10 +223,10 @@ def _saved_graph(table: object, origin: object, path: Path) -> ListedGraph:
     It goes by the name of the file that it came from only while that holds the same graph.
     Otherwise it goes by the scenario file's, which ``--topology`` takes too.
     """
-    from dgntui.network.graph_files import draft, nested, reading
+    from dgntui.network.graph_files import draft, reading, saved
 
-    nested.read_saved_table(table, saved := draft.Draft())
-    graph = saved.finished(str(path), ignore)
+    saved.read_saved_table(table, held := draft.Draft())
+    graph = held.finished(str(path), ignore)
     with suppress(InputError):
         if isinstance(origin, str) and reading.read_quietly(origin)[0] == graph.under(origin):
             return graph.under(origin)
@@ -249,7 +249,7 @@ def write_scenario(path: Path, bookmark: Bookmark) -> None:
     debugger = {"step": bookmark.step, "breakpoints": list(map(str, bookmark.breakpoints))}
     table["debugger"] = debugger | ({"cursor": str(bookmark.cursor)} if bookmark.cursor else {})
     if isinstance(scenario.network, ListedGraph):
-        from dgntui.network.graph_files.nested import saved_table
+        from dgntui.network.graph_files.saved import saved_table
 
         table["graph"] = saved_table(scenario.network)
     with replacing_text(path) as file:

@@ -167,18 +167,28 @@ def listed_graph(
     names: Sequence[str],
     links: Iterable[tuple[int, int]],
     places: tuple[Place, ...] | None = None,
+    ids: Sequence[str] = (),
 ) -> ListedGraph:
     """Make a graph from distinct links, each with its lower label first.
 
-    A router goes by its label if its name is empty, shared, or could be read as something else.
+    If a router's name is empty, shared, or could be read as something else, its id stands in.
+    If that is no better, or is a name that the file gives, the router goes by its label.
     """
-    tidy = [" ".join(unicodedata.normalize("NFC", plain_signs(name)).split()) for name in names]
+    tidy = list(map(tidy_name, names))
     uses = Counter(map(_key, tidy))
-    kept = tuple(
-        name if uses[_key(name)] == 1 and _is_usable(name) else f"#{label}"
-        for label, name in enumerate(tidy)
-    )
-    return _shared(path, kept, b"".join(_LINK.pack(*link) for link in sorted(links)), places)
+    kept = [name if uses[_key(name)] == 1 and _is_usable(name) else "" for name in tidy]
+    stand_ins = {label: tidy_name(each) for label, each in enumerate(ids) if not kept[label]}
+    uses.update(map(_key, stand_ins.values()))
+    for label, name in stand_ins.items():
+        if uses[_key(name)] == 1 and _is_usable(name):
+            kept[label] = name
+    shown = tuple(name or f"#{label}" for label, name in enumerate(kept))
+    return _shared(path, shown, b"".join(_LINK.pack(*link) for link in sorted(links)), places)
+
+
+def tidy_name(name: str) -> str:
+    """Write a name with plain signs, composed accents and single spaces."""
+    return " ".join(unicodedata.normalize("NFC", plain_signs(name)).split())
 
 
 def _key(name: str) -> str:

@@ -27,7 +27,7 @@ def opened(text, name="net.txt"):
     Path(name).write_text(text, encoding="utf-8")
     notices = []
     with graph_notices_to(notices.append):
-        return topology_of(name), [notice.removeprefix(f"{name}: ") for notice in notices]
+        return topology_of(name), [notice.removeprefix(f"{name}: ") for notice in notices[1:]]
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from dgntui.debugger.bookmark import Bookmark
 from dgntui.engine import world
 from dgntui.files.scenarios import write_scenario
 from dgntui.network import modes
-from dgntui.network.graph_files import draft, nested
+from dgntui.network.graph_files import draft, saved
 from dgntui.network.link_table import LinkTable
 from dgntui.network.specs import topology_of
 from dgntui.network.topology import Topology
@@ -92,7 +92,7 @@ def test_the_refusal_of_a_spec_states_the_true_limit(too_large, limit, largest):
 def test_a_long_file_is_refused_before_its_broken_end_is_read(monkeypatch, name, start, link):
     monkeypatch.setattr(draft, "MAX_FILE_LINKS", 5)
     monkeypatch.setattr(draft, "MAX_FILE_ENTRIES", 12)
-    monkeypatch.setattr(nested, "MAX_SAVED_GRAPH_BYTES", 50)
+    monkeypatch.setattr(saved, "MAX_SAVED_GRAPH_BYTES", 50)
     Path(name).write_text(start + "".join(link.format(*ends) for ends in LINKS) + '<<"')
     with pytest.raises(InputError, match="the limit of"):
         topology_of(name)

@@ -8,9 +8,11 @@ from typing import Any
 
 from dgntui.inputs.errors import InputError, Notify, counted, quoted
 from dgntui.inputs.limits import MAX_FILE_ENTRIES, MAX_FILE_LINKS, MAX_FILE_NODES, MAX_PORTS
-from dgntui.network.listed import ListedGraph, Place, listed_graph
+from dgntui.network.listed import ListedGraph, Place, listed_graph, tidy_name
 
 WEIGHTS = {"weight", "cost", "length", "latency", "delay", "distance", "value"}
+DEEPEST = 100
+"""The most levels that a file may nest."""
 _MOST_NAMES_TOLD = 5
 
 
@@ -19,6 +21,11 @@ class Draft:
 
     def __init__(self) -> None:
         self.has_weights = False
+        self.groups: set[Hashable] = set()
+        """The ids of boxes that are drawn round routers, and are not routers."""
+        self.doubts: list[str] = []
+        """A notice for each other way in which the file could be read."""
+        self._defined: dict[Hashable, Mapping[Any, Any]] = {}
         self._order: dict[Hashable, int] = {}
         self._names: dict[int, str] = {}
         self._places: dict[int, Place] = {}
@@ -34,11 +41,21 @@ class Draft:
             raise InputError(f"it has more routers than the limit of {MAX_FILE_NODES:,}")
         if attributes:
             known = {str(name).lower(): value for name, value in attributes.items()}
-            if (name := known.get("name", known.get("label"))) is not None:
+            name = known.get("name", "")
+            if name == "":
+                name = known.get("label")
+            if name is not None:
                 self._names[number] = str(name)
             if place := _place_in(known):
                 self._places[number] = place
         return number
+
+    def define(self, key: Hashable, attributes: Mapping[Any, Any]) -> None:
+        """Add a router from a file's list of all its routers. No link may then lead to another."""
+        if key in self._defined and self._defined[key] != attributes:
+            raise InputError(f"the id {quoted(key)} is defined twice; give each router its own")
+        self._defined[key] = attributes
+        self.router(key, attributes)
 
     def link(
         self,
@@ -49,9 +66,11 @@ class Draft:
         one_way: bool = False,
     ) -> None:
         """Add a link. Two that are `one_way`, in opposite directions, are one link."""
-        near, far = self.router(start), self.router(end)
-        if attributes and any(str(name).lower() in WEIGHTS for name in attributes):
-            self.has_weights = True
+        near, far = self._order.get(start), self._order.get(end)
+        if near is None or far is None:
+            near, far = self._end(start), self._end(end)
+        if attributes and not self.has_weights:
+            self.has_weights = not WEIGHTS.isdisjoint(map(str.lower, map(str, attributes)))
         if near == far:
             self._loops += 1
             return
@@ -62,6 +81,14 @@ class Draft:
             self._arcs.add((far, near))
         self._links.add((near, far) if near < far else (far, near))
         _check_links(len(self._links))
+
+    def _end(self, key: Hashable) -> int:
+        """Give the number of a link's end, which is added unless the file lists its routers."""
+        if key in self.groups:
+            raise InputError(f"a link leads to the group {quoted(key)}; join it to a router")
+        if self._defined and key not in self._defined:
+            raise InputError(f"a link leads to {quoted(key)}, which is not among the nodes")
+        return self.router(key)
 
     def foresee(self, start: Hashable, end: Hashable) -> None:
         """Count a link that the reader will add later, when it has met all the routers."""
@@ -83,10 +110,13 @@ class Draft:
             )
         numbers = sorted(range(len(ids)), key=labels.__getitem__)
         names = [self._names.get(number, ids[number]) for number in numbers]
+        stand_ins = [] if are_labels else ids
         if are_labels:
             names = ["" if name == str(label) else name for label, name in enumerate(names)]
         links = [(min(labels[a], labels[b]), max(labels[a], labels[b])) for a, b in self._links]
-        graph = listed_graph(path, names, links, self._all_places(numbers))
+        graph = listed_graph(path, names, links, self._all_places(numbers), stand_ins)
+        for doubt in self.doubts:
+            notify(doubt)
         self._tell_of_links(notify)
         _tell_of_names(graph, names, notify)
         if (parts := _parts(graph)) > 1:
@@ -135,12 +165,16 @@ def check_entries(count: int, noun: str) -> None:
 def _tell_of_names(graph: ListedGraph, given: list[str], notify: Notify) -> None:
     """Say which names were not kept, and warn of those that look like another or like a label."""
     pairs = list(enumerate(zip(given, graph.names, strict=True)))
-    if lost := [(n, old) for n, (old, new) in pairs if old and old != new and new == f"#{n}"]:
+    if lost := [
+        (n, old) for n, (old, new) in pairs if old != new and tidy_name(old) not in ("", new)
+    ]:
         first_labels = {name: label for label, name in reversed(lost)}
         firsts = sorted((label, name) for name, label in first_labels.items())
-        some = [f"#{label} for {quoted(name)}" for label, name in firsts[:_MOST_NAMES_TOLD]]
+        some = [f"{graph.names[n]} for {quoted(name)}" for n, name in firsts[:_MOST_NAMES_TOLD]]
+        are_labels = all(graph.names[n] == f"#{n}" for n, _ in lost)
         notify(
-            f"labels stand for {counted(len(lost), 'shared or unusable name')}"
+            f"{'labels' if are_labels else 'ids'} stand for "
+            f"{counted(len(lost), 'shared or unusable name')}"
             f"{': ' if len(some) == len(lost) else ', such as '}{', '.join(some)}"
         )
     spellings: dict[str, str] = {}

@@ -1,4 +1,4 @@
-"""Delivers the notices about an untidy graph, from wherever it happens to be read."""
+"""Delivers the notices about a graph, from wherever it happens to be read."""
 
 import sys
 import warnings
@@ -21,13 +21,19 @@ def graph_notices_to(notify: Notify) -> Iterator[None]:
         _listener.reset(token)
 
 
-def announce(notice: str) -> None:
-    """Give a notice to whoever listens, or else issue it as a warning at the user's own line."""
+def mention(notice: str) -> None:
+    """Give a notice to whoever listens, if anyone does and has not yet heard it."""
     if listener := _listener.get():
         notify, heard = listener
         if notice not in heard:
             heard.add(notice)
             notify(notice)
+
+
+def announce(notice: str) -> None:
+    """Give a notice to whoever listens, or else issue it as a warning at the user's own line."""
+    if _listener.get():
+        mention(notice)
         return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("dgntui."):

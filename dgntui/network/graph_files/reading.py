@@ -2,38 +2,48 @@
 
 import re
 from functools import lru_cache
+from math import ceil, comb
 from pathlib import Path
 from typing import Any
 
-from dgntui.inputs.errors import InputError, Notify, blame, printable
+from dgntui.inputs.errors import InputError, Notify, blame, counted, printable
 from dgntui.inputs.limits import MAX_GRAPH_BYTES
 from dgntui.inputs.text import decode, read_bytes
-from dgntui.network.graph_files import nested, plain_text, rows
+from dgntui.network.graph_files import json_formats, plain_text, rows, saved, xml_formats
 from dgntui.network.graph_files.draft import Draft
-from dgntui.network.graph_files.notices import announce
+from dgntui.network.graph_files.notices import announce, mention
 from dgntui.network.listed import ListedGraph
 
-_COMMENTS = re.compile(r"(?:\s+|(?:#|//|%).*|/\*(?s:.*?)\*/)*+")
+_GAP = r"(?:\s+|(?:#|//|%).*|/\*(?s:.*?)\*/)*+"
+_COMMENTS = re.compile(_GAP)
+_DOT_TITLE = rf'(?:(?:"(?:[^"\\]|\\(?s:.))*+"|<[^<>]*+>|[-\w.]++){_GAP}(?:\+{_GAP})?)'
+_GML_HEADER = r'(?:[a-z]\w*\s+(?:"[^"]*"|[0-9.]+)\s+){0,9}(?:(?:creator|version)\s.*\s+)*'
 _FORMATS = (
-    (r"<", nested.read_graphml),
-    (r"[{\[]", nested.read_json),
-    (r'(?i)(strict\s+)?(di)?graph\b\s*+("[^"]*"|[\w.]+)?\s*\{', plain_text.read_dot),
-    (r"(?i)((creator|version)\s.*\s+)*graph\s*\[", nested.read_gml),
-    (r"(router|node)[ \t]+[0-9]+[ \t]+(router|node)\s", plain_text.read_anynet),
+    (r"(?:<!--(?s:.*?)-->|<[?!][^>]*>|\s+)*+<(\w+:)?gexf\b", xml_formats.read_gexf),
+    (r"<", xml_formats.read_graphml),
+    (r"[{\[]", json_formats.read_json),
+    (rf"(?i)(strict\b{_GAP})?(di)?graph\b{_GAP}{_DOT_TITLE}{{0,9}}\{{", plain_text.read_dot),
+    (rf"(?i){_GML_HEADER}graph{_GAP}\[", plain_text.read_gml),
+    (r"(?i)\*(network|vertices)\b", plain_text.read_pajek),
+    (
+        r"(router [0-9]+ *\n)*+(router|node)[ \t]+[0-9]+[ \t]+(router|node)\s",
+        plain_text.read_anynet,
+    ),
 )
 """How each format begins, after any comments. Anything else is an edge list or a matrix."""
 
 
 def read_graph(path: str) -> ListedGraph:
-    """Read the graph that a file holds now, and announce what was untidy in it."""
-    graph, notices = read_quietly(path)
+    """Read the graph that a file holds now, and say what it is and what was untidy in it."""
+    graph, summary, notices = read_quietly(path)
+    mention(f"{graph}: {summary}")
     for notice in notices:
         announce(f"{graph}: {notice}")
     return graph
 
 
-def read_quietly(path: str) -> tuple[ListedGraph, tuple[str, ...]]:
-    """Read a file's graph, and give the notices beside it."""
+def read_quietly(path: str) -> tuple[ListedGraph, str, tuple[str, ...]]:
+    """Read a file's graph, and give beside it the line that says what was read, and the notices."""
     file = Path(path).absolute()
     if is_special(file):
         raise InputError(f"cannot read {printable(path)}: a graph must be in an ordinary file")
@@ -51,32 +61,48 @@ def is_special(file: Path) -> bool:
 
 
 @lru_cache(maxsize=4)
-def _graph_in(data: bytes, path: str) -> tuple[ListedGraph, tuple[str, ...]]:
+def _graph_in(data: bytes, path: str) -> tuple[ListedGraph, str, tuple[str, ...]]:
     notices: list[str] = []
     draft, suffix = Draft(), Path(path).suffix.lower()
     try:
-        _read(decode(data, notices.append), suffix, draft, notices.append)
+        kind = _read(decode(data, notices.append), suffix, draft, notices.append)
     except RecursionError:
         raise InputError("it is nested too deeply") from None
-    return draft.finished(path, notices.append), tuple(notices)
+    graph = draft.finished(path, notices.append)
+    summary = f"{kind}, {counted(graph.nodes, 'router')}, {counted(len(graph.edges), 'link')}"
+    return graph, summary, tuple(notices)
 
 
-def _read(text: str, suffix: str, draft: Draft, notify: Notify) -> None:
-    """Fill a draft from a file's text, with the reader that its beginning calls for."""
+def _read(text: str, suffix: str, draft: Draft, notify: Notify) -> str:
+    """Fill a draft from a file's text, as its beginning calls for, and name its format."""
     if suffix == ".toml" or "\n[graph]\n" in text:
-        nested.read_saved_scenario(text, draft)
-        return
+        saved.read_saved_scenario(text, draft)
+        return "a saved scenario"
     body = _COMMENTS.sub("", text, count=1)
     for beginning, read in _FORMATS:
         if re.match(beginning, body):
-            read(text, draft)
-            return
+            return read(text, draft)
+    _refuse_networkx_text(body)
     if suffix not in rows.SUFFIXES:
         raise InputError(
             "it does not begin as a graph in GraphML, GML, DOT or JSON does; "
             "if it is a list of links or a matrix, end its name in .edges or .matrix"
         )
-    rows.read_rows(text, suffix, draft, notify)
+    return rows.read_rows(text, suffix, draft, notify) or "a list of links"  # type: ignore[func-returns-value]
+
+
+def _refuse_networkx_text(text: str) -> None:
+    """Refuse two forms that NetworkX writes, which could be taken for a list of links."""
+    line = text.partition("\n")[0]
+    size = ord(line[0]) - ord("?") if line else 0  # graph6 then has six pairs to a character
+    is_graph6 = re.fullmatch("[@-~][?-~]+", line) and len(line) == 1 + ceil(comb(size, 2) / 6)
+    if is_graph6 or re.fullmatch(r">>(graph|sparse)6<<.*|[:~][?-~]+", line):
+        name = "graph6 or sparse6"
+    elif line.startswith(("╙── ", "╟── ", "+-- ")):
+        name = "NetworkX's network text"
+    else:
+        return
+    raise InputError(f"it is {name}, which is not read; a study can give a NetworkX graph")
 
 
 def from_networkx(graph: Any) -> ListedGraph:
