@@ -19,6 +19,8 @@ IN_PYTHON = "networkx:"
 """This begins the spec of a graph that has no file."""
 _LINK = struct.Struct("<HH")
 _LONGEST_NAME = 60
+_RESERVED = re.compile("none|p[0-9]+")
+"""These mean no fault, and a port."""
 _SIGNS_IN_NAMES = " _-.,()/'&+"
 
 
@@ -78,6 +80,10 @@ class ListedGraph(Topology):
     def spec_without_path(self) -> str:
         """The spec that the same graph has if it comes from no file."""
         return f"{IN_PYTHON}{self.digest[:12]}"
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.packed_links) // _LINK.size
 
     @property
     def edges(self) -> list[tuple[int, int]]:
@@ -175,8 +181,11 @@ def listed_graph(
     If that is no better, or is a name that the file gives, the router goes by its label.
     """
     tidy = list(map(tidy_name, names))
-    uses = Counter(map(_key, tidy))
-    kept = [name if uses[_key(name)] == 1 and _is_usable(name) else "" for name in tidy]
+    keys = list(map(_key, tidy))
+    uses = Counter(keys)
+    kept = [
+        n if uses[key] == 1 and _is_usable(n) else "" for n, key in zip(tidy, keys, strict=True)
+    ]
     stand_ins = {label: tidy_name(each) for label, each in enumerate(ids) if not kept[label]}
     uses.update(map(_key, stand_ins.values()))
     for label, name in stand_ins.items():
@@ -188,6 +197,8 @@ def listed_graph(
 
 def tidy_name(name: str) -> str:
     """Write a name with plain signs, composed accents and single spaces."""
+    if name.isascii() and name.isalnum():  # the usual case, made quick
+        return name
     return " ".join(unicodedata.normalize("NFC", plain_signs(name)).split())
 
 
@@ -198,9 +209,11 @@ def _key(name: str) -> str:
 
 def _is_usable(name: str) -> bool:
     """Say whether a name can stand in a fault, in a list of faults and on the screen."""
-    if not 0 < len(name) <= _LONGEST_NAME or not _key(name)[:1].isalnum() or plain(name) != name:
+    if not 0 < len(name) <= _LONGEST_NAME or _RESERVED.fullmatch(name.lower()):
         return False
-    if re.fullmatch("none|p[0-9]+", name.lower()):  # these mean no fault, and a port
+    if name.isascii() and name.isalnum():
+        return True
+    if not _key(name)[:1].isalnum() or plain(name) != name:
         return False
     if name.isalnum():
         return True

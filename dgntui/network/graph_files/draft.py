@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Mapping
+from itertools import chain
 from math import isfinite
 from statistics import fmean
 from typing import Any
@@ -31,7 +32,7 @@ class Draft:
         self._places: dict[int, Place] = {}
         self._links: set[tuple[int, int]] = set()
         self._arcs: set[tuple[int, int]] = set()
-        self._foreseen: set[frozenset[Hashable]] = set()
+        self._foreseen: set[tuple[str, str]] = set()
         self._loops = self._repeats = 0
 
     def router(self, key: Hashable, attributes: Mapping[Any, Any] | None = None) -> int:
@@ -69,17 +70,20 @@ class Draft:
         near, far = self._order.get(start), self._order.get(end)
         if near is None or far is None:
             near, far = self._end(start), self._end(end)
-        if attributes and not self.has_weights:
-            self.has_weights = not WEIGHTS.isdisjoint(map(str.lower, map(str, attributes)))
+        for name in attributes or ():
+            if str(name).lower() in WEIGHTS:
+                self.has_weights = True
         if near == far:
             self._loops += 1
             return
-        if (near, far) in self._arcs:
+        forth = (near, far)
+        back = (far, near)
+        if forth in self._arcs:
             self._repeats += 1
-        self._arcs.add((near, far))
+        self._arcs.add(forth)
         if not one_way:
-            self._arcs.add((far, near))
-        self._links.add((near, far) if near < far else (far, near))
+            self._arcs.add(back)
+        self._links.add(forth if near < far else back)
         _check_links(len(self._links))
 
     def _end(self, key: Hashable) -> int:
@@ -90,10 +94,10 @@ class Draft:
             raise InputError(f"a link leads to {quoted(key)}, which is not among the nodes")
         return self.router(key)
 
-    def foresee(self, start: Hashable, end: Hashable) -> None:
+    def foresee(self, start: str, end: str) -> None:
         """Count a link that the reader will add later, when it has met all the routers."""
         if start != end:
-            self._foreseen.add(frozenset((start, end)))
+            self._foreseen.add((start, end) if start < end else (end, start))
         _check_links(len(self._foreseen))
 
     def finished(self, path: str, notify: Notify) -> ListedGraph:
@@ -103,7 +107,7 @@ class Draft:
         ids = list(map(str, self._order))
         are_labels = set(ids) == set(map(str, range(len(ids))))
         labels = list(map(int, ids)) if are_labels else list(range(len(ids)))
-        busiest, ports = Counter(end for link in self._links for end in link).most_common(1)[0]
+        busiest, ports = Counter(chain.from_iterable(self._links)).most_common(1)[0]
         if ports > MAX_PORTS:
             raise InputError(
                 f"router {quoted(ids[busiest])} has {ports:,} links; the limit is {MAX_PORTS:,}"
@@ -111,9 +115,11 @@ class Draft:
         numbers = sorted(range(len(ids)), key=labels.__getitem__)
         names = [self._names.get(number, ids[number]) for number in numbers]
         stand_ins = [] if are_labels else ids
+        links = self._links
         if are_labels:
             names = ["" if name == str(label) else name for label, name in enumerate(names)]
-        links = [(min(labels[a], labels[b]), max(labels[a], labels[b])) for a, b in self._links]
+            pairs = ((labels[a], labels[b]) for a, b in links)
+            links = {(a, b) if a < b else (b, a) for a, b in pairs}
         graph = listed_graph(path, names, links, self._all_places(numbers), stand_ins)
         for doubt in self.doubts:
             notify(doubt)
@@ -208,6 +214,8 @@ def _middle(places: list[Place]) -> Place:
 
 def _place_in(attributes: Mapping[str, Any]) -> Place | None:
     """Find a router's x and y among its attributes, whose names are in lower case."""
+    if attributes.keys().isdisjoint(("longitude", "x", "pos")):
+        return None
     pos = attributes.get("pos", ())
     for pair in (
         (attributes.get("longitude"), attributes.get("latitude")),

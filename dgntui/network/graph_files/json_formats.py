@@ -101,7 +101,9 @@ def _from_cytoscape(document: dict[str, Any], draft: Draft) -> dict[str, Any]:
 
 def _id(value: Any) -> str:
     """Turn a JSON id into text. A list is how NetworkX writes a tuple."""
-    if type(value) in (str, int, float):
+    if type(value) is str:
+        return value
+    if type(value) in (int, float):
         return str(value)
     if isinstance(value, list):
         return str(tuple(value))
@@ -205,7 +207,7 @@ def _read_neighbours(document: dict[str, Any], draft: Draft) -> str:
     for name, neighbours in document.items():
         for far in neighbours:
             about = neighbours[far] if isinstance(neighbours, dict) else {}
-            if isinstance(about, list | str) or (type(far) is list and _id(far) not in document):
+            if type(about) in (list, str) or (type(far) is list and _id(far) not in document):
                 raise InputError(f"{quoted(far)} is not a plain neighbour, so {_NO_GRAPH}")
             if not isinstance(about, dict) and not about:
                 raise InputError(

@@ -69,7 +69,7 @@ def _graph_in(data: bytes, path: str) -> tuple[ListedGraph, str, tuple[str, ...]
     except RecursionError:
         raise InputError("it is nested too deeply") from None
     graph = draft.finished(path, notices.append)
-    summary = f"{kind}, {counted(graph.nodes, 'router')}, {counted(len(graph.edges), 'link')}"
+    summary = f"{kind}, {counted(graph.nodes, 'router')}, {counted(graph.edge_count, 'link')}"
     return graph, summary, tuple(notices)
 
 

@@ -5,15 +5,17 @@ So GraphML has a reader here, and GEXF is checked before NetworkX is given it.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from io import StringIO
-from typing import Any, NamedTuple
+from typing import Any
 from xml.parsers import expat
 
 from dgntui.inputs.errors import InputError, quoted
 from dgntui.network.graph_files.draft import DEEPEST, Draft, check_entries
 
 
-class _Element(NamedTuple):
+@dataclass(slots=True)
+class _Element:
     name: str
     """Without its prefix. It is empty inside a ``data``, which may hold any XML."""
     attributes: dict[str, str]
@@ -52,21 +54,25 @@ class _GraphML:
         self.open[-1].text.append(text)
 
     def end(self, tag: str) -> None:
-        name, attributes, data, text = self.open.pop()
+        element = self.open.pop()
+        name = element.name
+        attributes = element.attributes
         parent = self.open[-1]
         if name == "data" and attributes["key"] in self.keys:
-            parent.data[self.keys[attributes["key"]]] = "".join(text)
+            parent.data[self.keys[attributes["key"]]] = "".join(element.text)
         elif name == "node" and attributes["id"] not in self.draft.groups:
-            self.draft.define(attributes["id"], data)
+            self.draft.define(attributes["id"], element.data)
         elif name == "edge":
             if "directed" in attributes:
                 one_way = attributes["directed"] in ("true", "1")
             else:
                 one_way = parent.attributes.get("edgedefault") == "directed"
             self.draft.foresee(attributes["source"], attributes["target"])
-            self.links.append((attributes["source"], attributes["target"], data, one_way))
-        elif tag == "y:NodeLabel" and len(self.open) > 2 and "".join(text).strip():
-            self.open[-3].data.setdefault("label", "".join(text))  # it is in a shape, in a data
+            self.links.append((attributes["source"], attributes["target"], element.data, one_way))
+        elif (
+            tag == "y:NodeLabel" and len(self.open) > 2 and (label := "".join(element.text).strip())
+        ):
+            self.open[-3].data.setdefault("label", label)  # it is in a shape, in a data
 
 
 def _parse(
