@@ -11,12 +11,12 @@ from dgntui.batches.batch import cannot_play, check_combinations, has_closed_for
 from dgntui.engine.parameters import from_cell, params_in_cell
 from dgntui.files.results import RESULT_COLUMNS, without_formula_guard
 from dgntui.files.scenarios import PARAM, InputValue, ScenarioInput, scenario_from
-from dgntui.files.tables.reading import Table, TableKind, is_missing, read_table
-from dgntui.files.tables.workbooks import NoValue
 from dgntui.inputs.errors import InputError, Notify, blame, nearest_hint, quoted
 from dgntui.inputs.limits import checked_k
 from dgntui.inputs.options import option_for
 from dgntui.inputs.spelling import parse_name, plain
+from dgntui.inputs.tables.reading import Table, TableKind, is_missing, read_table
+from dgntui.inputs.tables.workbooks import NoValue
 from dgntui.simulation.scenario import Scenario, can_play
 from dgntui.simulation.settings import OF_A_SCENARIO, SHARED, WORKSHEET
 from dgntui.simulation.verdict import unknown_claims

@@ -179,7 +179,7 @@ def row_writer(file: TextIO, form: str) -> Iterator[Callable[[Iterable[Row]], No
         return
     from tempfile import TemporaryFile
 
-    from dgntui.files.tables.xlsx_writer import XlsxWriter
+    from dgntui.files.xlsx_writer import XlsxWriter
 
     with TemporaryFile() as scratch:
         writer = XlsxWriter(scratch)

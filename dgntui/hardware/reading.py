@@ -4,14 +4,14 @@ import re
 from pathlib import Path
 
 from dgntui.files.access import STANDARD_STREAM, read_bytes
-from dgntui.files.tables.reading import read_table, text_table
-from dgntui.files.tables.workbooks import is_workbook
 from dgntui.hardware.binary_dumps import binary_format, read_binary
 from dgntui.hardware.dump import is_vcd, read_vcd
 from dgntui.hardware.recorded_signals import waveform_recording
 from dgntui.hardware.recorded_tables import TRACE_TABLE, json_table, table_recording
 from dgntui.hardware.recording import DiffOptions, Recording
 from dgntui.inputs.errors import InputError, Notify, blame, within
+from dgntui.inputs.tables.reading import read_table, text_table
+from dgntui.inputs.tables.workbooks import is_workbook
 from dgntui.inputs.text import decode
 from dgntui.network.topology import Topology
 

@@ -10,8 +10,6 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from dgntui.files.tables.reading import Table, TableKind
-from dgntui.files.tables.workbooks import NoValue
 from dgntui.hardware.recording import (
     MAX_RECORDED_STEP,
     Column,
@@ -27,6 +25,8 @@ from dgntui.hardware.recording import (
 )
 from dgntui.inputs.errors import InputError, Notify, blame, quoted
 from dgntui.inputs.spelling import parse_count, parse_name, parse_node, plain, squeezed
+from dgntui.inputs.tables.reading import Table, TableKind
+from dgntui.inputs.tables.workbooks import NoValue
 from dgntui.network.arrays import Ints
 from dgntui.network.ports import Port
 from dgntui.network.topology import Topology

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from dgntui.console.output import row_writer
-from dgntui.files.tables import xlsx_writer as xlsx
+from dgntui.files import xlsx_writer as xlsx
 from tests.commands import DGNTUI, csv_rows, posix_only
 
 COMMANDS = ["run --fault 0,2", "batch --k 3 --trials 5", "census --k 3"]

@@ -11,9 +11,9 @@ from dgntui import InputError, Scenario
 from dgntui.batches.cases import CASES_TABLE, cases_in
 from dgntui.files.preferences import read_settings
 from dgntui.files.scenarios import ALWAYS_SAVED, DEBUGGER_FIELDS, read_scenario, scenario_from
-from dgntui.files.tables.reading import text_table
 from dgntui.inputs.errors import ignore
 from dgntui.inputs.spelling import split_faults
+from dgntui.inputs.tables.reading import text_table
 from dgntui.inputs.text import decode
 from dgntui.tui.keys import ACTIONS, keymap
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from dgntui.files.tables.workbooks import sheets
+from dgntui.inputs.tables.workbooks import sheets
 
 SAMPLES = Path(__file__).parent / "samples"
 

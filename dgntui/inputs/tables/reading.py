@@ -11,12 +11,11 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from dgntui.files.access import STANDARD_STREAM, read_bytes
-from dgntui.files.tables.workbooks import UNCALCULATED, NoValue, is_workbook, sheets
 from dgntui.inputs.errors import InputError, Notify, blame, quoted, within
 from dgntui.inputs.limits import MAX_TABLE_BYTES
 from dgntui.inputs.spelling import parse_name, plain
-from dgntui.inputs.text import decode
+from dgntui.inputs.tables.workbooks import UNCALCULATED, NoValue, is_workbook, sheets
+from dgntui.inputs.text import STANDARD_STREAM, decode, read_bytes
 
 _DELIMITERS = ",;\t|"
 _LINES_ABOVE_THE_HEADER = 100
