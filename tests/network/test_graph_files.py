@@ -90,7 +90,7 @@ def test_words_are_no_weights_and_an_unknown_extension_is_no_edge_list():
     with pytest.raises(InputError, match="put quotes round a name that has spaces"):
         opened("Ann Lee E1\nAnn Lee E2\n", "people.edges")
     assert opened('"Ann Lee" E1\n"Ann Lee" E2\n', "people.edges")[0].names[0] == "Ann Lee"
-    with pytest.raises(InputError, match=r"end its name in \.edges"):
+    with pytest.raises(InputError, match="looks like TGF"):
         opened("1 A\n2 B\n#\n1 2\n", "trivial.tgf")
 
 
@@ -126,7 +126,7 @@ def test_each_untidiness_gets_one_notice():
         ('a,b\nb,"c\nd"\n', "line 2 has a quote"),
         (",a,b,c\na,0,1,0\nb,1,0,#N/A\nc,0,1,0\n", "line 3 of the matrix has '#N/A'"),
         (",a,b,c\na,0,1,0\nB,1,0,1\nc,0,1,0\n", "line 3 begins with 'B'"),
-        (",a,b\na,0,1\nb,1,0\nsum,1,1\n", "4 rows and 3 columns"),
+        (",a,b\na,0,1\nb,1,0\nc,1,1\n", "4 rows and 3 columns"),
         ('{"a": {"b": 1, "c": 0}}', "a link or none"),
         (",1,1,0\n,,1,0\n,,,1\n,,,\n", "empty cell"),
         ("graph { a -- }", "line 1"),

@@ -17,8 +17,8 @@ from dgntui.inputs.spelling import parse_name, plain
 from dgntui.inputs.tables.workbooks import UNCALCULATED, NoValue, is_workbook, sheets
 from dgntui.inputs.text import STANDARD_STREAM, decode, read_bytes
 
-_DELIMITERS = ",;\t|"
-_LINES_ABOVE_THE_HEADER = 100
+DELIMITERS = ",;\t|"
+LINES_ABOVE_THE_HEADER = 100
 _MISSING = ("", "na", "nan", "n/a", "<na>", "null", "none")
 
 
@@ -77,7 +77,7 @@ class Table(NamedTuple):
         return InputError(f"{self.place(line, column)}: the cell holds {cell}; {remedy}")
 
 
-class _NoHeaderError(InputError):
+class NoHeaderError(InputError):
     """No line names all the columns that the table needs."""
 
     lacks_one_column = False
@@ -115,15 +115,16 @@ def is_missing(cell: str) -> bool:
 def text_table(text: str, file: str, kind: TableKind) -> Table:
     """Find the header and the delimiter of a table in text, and return the table."""
     csv.field_size_limit(max(len(text) + 2, csv.field_size_limit()))
-    top = islice(io.StringIO(text[: 1 << 20]), _LINES_ABOVE_THE_HEADER)
+    top = islice(io.StringIO(text[: 1 << 20]), LINES_ABOVE_THE_HEADER)
     readings = (
         (number, delimiter, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
         for number, line in enumerate(top, 1)
-        for delimiter in _DELIMITERS
+        for delimiter in DELIMITERS
     )
     with blame(file):
-        line, delimiter, names = _header(readings, kind, "line")
-    rows = _text_rows(text, line, delimiter, file)
+        line, delimiter, names = find_header(readings, kind, "line")
+    lines = text.split("\n")[line:]
+    rows = split_rows(lines, range(line + 1, line + 1 + len(lines)), delimiter, f"{file}, ")
     return Table(file, line, names, delimiter, _filled(rows, names, kind))
 
 
@@ -133,10 +134,10 @@ def _workbook_table(data: bytes, file: str, kind: TableKind, notify: Notify, lim
     with blame(file):
         for sheet, cells in sheets(data, limit):
             rows = enumerate(cells, 1)
-            top = ((number, "", row) for number, row in islice(rows, _LINES_ABOVE_THE_HEADER))
+            top = ((number, "", row) for number, row in islice(rows, LINES_ABOVE_THE_HEADER))
             try:
-                line, _, names = _header(top, kind, "row")
-            except _NoHeaderError as error:
+                line, _, names = find_header(top, kind, "row")
+            except NoHeaderError as error:
                 refusals.append(f"sheet {quoted(sheet)}: {error}")
                 if error.lacks_one_column:
                     near_misses.append(refusals[-1])
@@ -152,7 +153,7 @@ def _workbook_table(data: bytes, file: str, kind: TableKind, notify: Notify, lim
     return tables[first]
 
 
-def _header(
+def find_header(
     readings: Iterable[tuple[int, str, list[str]]], kind: TableKind, unit: str
 ) -> tuple[int, str, list[str]]:
     """Find the first line that has the needed columns, and return its number, delimiter and names.
@@ -174,23 +175,29 @@ def _header(
         return number, delimiter, names
     *most, last = (" or ".join(group) for group in kind.needed)
     wanted = f"{', '.join(most)} and {last}" if most else last
-    error = _NoHeaderError(f"{hint}; {kind.noun} needs a header with {wanted}")
+    error = NoHeaderError(f"{hint}; {kind.noun} needs a header with {wanted}")
     error.lacks_one_column = lacks_one_column
     raise error
 
 
-def _text_rows(text: str, above: int, delimiter: str, file: str) -> Iterator[tuple[int, list[str]]]:
-    """Yield the cells of each row after the first `above` lines, with the line where it begins."""
+def split_rows(
+    lines: Sequence[str], numbers: Sequence[int], delimiter: str, place: str = ""
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield the cells of each row, with the number of the line where it begins.
+
+    `numbers` has a number for each of the lines, and `place` goes before it in a message.
+    """
+    csv.field_size_limit(max(sum(map(len, lines)) + len(lines) + 2, csv.field_size_limit()))
     # The reader gets a mark after the last line. If a cell swallows it, a quote was left open.
-    lines = [*text.split("\n")[above:], "\0"]
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    start = above + 1
+    marked = (f"{line}\n" for line in [*lines, "\0"])
+    reader = csv.reader(marked, delimiter=delimiter, skipinitialspace=True)
+    start = 0
     for cells in reader:
-        if reader.line_num < len(lines):
-            yield start, cells
+        if reader.line_num <= len(lines):
+            yield numbers[start], cells
         elif cells != ["\0"]:
-            raise InputError(f"{file}, line {start}: a quote opens here and never closes")
-        start = above + reader.line_num + 1
+            raise InputError(f"{place}line {numbers[start]}: a quote opens here and never closes")
+        start = reader.line_num
 
 
 def _filled(

@@ -7,6 +7,7 @@ from typing import Any
 
 from dgntui.inputs.errors import InputError, Notify, blame, printable
 from dgntui.inputs.limits import MAX_GRAPH_BYTES
+from dgntui.inputs.tables.workbooks import is_workbook
 from dgntui.inputs.text import decode, read_bytes
 from dgntui.network.graph_files import nested, plain_text, rows
 from dgntui.network.graph_files.draft import Draft
@@ -55,7 +56,10 @@ def _graph_in(data: bytes, path: str) -> tuple[ListedGraph, tuple[str, ...]]:
     notices: list[str] = []
     draft, suffix = Draft(), Path(path).suffix.lower()
     try:
-        _read(decode(data, notices.append), suffix, draft, notices.append)
+        if is_workbook(data):
+            rows.read_workbook(data, draft, notices.append)
+        else:
+            _read(decode(data, notices.append), suffix, draft, notices.append)
     except RecursionError:
         raise InputError("it is nested too deeply") from None
     return draft.finished(path, notices.append), tuple(notices)
@@ -71,11 +75,6 @@ def _read(text: str, suffix: str, draft: Draft, notify: Notify) -> None:
         if re.match(beginning, body):
             read(text, draft)
             return
-    if suffix not in rows.SUFFIXES:
-        raise InputError(
-            "it does not begin as a graph in GraphML, GML, DOT or JSON does; "
-            "if it is a list of links or a matrix, end its name in .edges or .matrix"
-        )
     rows.read_rows(text, suffix, draft, notify)
 
 
