@@ -8,6 +8,7 @@ from typing import Any
 
 from dgntui.inputs.errors import InputError, Notify, blame, counted, printable
 from dgntui.inputs.limits import MAX_GRAPH_BYTES
+from dgntui.inputs.tables.workbooks import is_workbook
 from dgntui.inputs.text import decode, read_bytes
 from dgntui.network.graph_files import json_formats, plain_text, rows, saved, xml_formats
 from dgntui.network.graph_files.draft import Draft
@@ -65,7 +66,10 @@ def _graph_in(data: bytes, path: str) -> tuple[ListedGraph, str, tuple[str, ...]
     notices: list[str] = []
     draft, suffix = Draft(), Path(path).suffix.lower()
     try:
-        kind = _read(decode(data, notices.append), suffix, draft, notices.append)
+        if is_workbook(data):
+            kind = rows.read_workbook(data, draft, notices.append)
+        else:
+            kind = _read(decode(data, notices.append), suffix, draft, notices.append)
     except RecursionError:
         raise InputError("it is nested too deeply") from None
     graph = draft.finished(path, notices.append)
@@ -83,12 +87,7 @@ def _read(text: str, suffix: str, draft: Draft, notify: Notify) -> str:
         if re.match(beginning, body):
             return read(text, draft)
     _refuse_networkx_text(body)
-    if suffix not in rows.SUFFIXES:
-        raise InputError(
-            "it does not begin as a graph in GraphML, GML, DOT or JSON does; "
-            "if it is a list of links or a matrix, end its name in .edges or .matrix"
-        )
-    return rows.read_rows(text, suffix, draft, notify) or "a list of links"  # type: ignore[func-returns-value]
+    return rows.read_rows(text, suffix, draft, notify)
 
 
 def _refuse_networkx_text(text: str) -> None:
