@@ -105,6 +105,7 @@ OF_A_STUDY = {
     "samples": Case(3),
     "search": Case(3),
     "keep_going": Case(True, {"strategy": "baseline"}),
+    "by_size": Case(True),
     "mode": Case("critical"),
     "trials": Case(7),
     "by_mode": Case(True),

@@ -17,6 +17,7 @@ from dgntui.inputs.spelling import plain
 from dgntui.simulation.settings import BATCH, OUTPUT, WORKSHEET, Setting
 from dgntui.strategies.catalog import StrategyChoice, parse_strategy
 from dgntui.strategies.program_file import names_a_program
+from dgntui.console.scenario_options import strategies_in
 
 _LISTS = "Lists: numbers like 1,2 or 0..6; names, or all"
 _FORMATS = (*FORMATS, TEX)
@@ -72,7 +73,7 @@ def batch(
     given["per_trial"] = bool(per_trial)
     outputs = Outputs(chosen_format(form, out, TEX), out, plot, per_trial, resume)
     workers = Workers(read_jobs(given, option_for), scheduler)
-    given["strategy"] = _strategies(given["strategy"]) if "strategy" in given else None
+    given["strategy"] = strategies_in(given["strategy"]) if "strategy" in given else None
     study = given.get("study")
     asked = study_for_batch(given, option_for, notify)
     outputs.check(asked, {"cases": cases, "study": Path(study) if study else None})
@@ -87,12 +88,3 @@ def batch(
     run_as_command(work, outputs)
 
 
-def _strategies(texts: list[str]) -> list[StrategyChoice]:
-    """Read a list of our names, ``all`` and programs. A program's own name may have a comma."""
-    items: list[str] = []
-    for text in texts:
-        is_one_file = names_a_program(text) and os.path.isfile(re.sub(r":\w+$", "", text))  # noqa: PTH113
-        items += [text] if is_one_file else re.split("[,，]", text)
-        if not all(map(plain, items)):
-            raise InputError(f"--strategy: {quoted(text)} has an empty item; write a list like a,b")
-    return [ALL if plain(item).lower() == ALL else parse_strategy(item) for item in items]

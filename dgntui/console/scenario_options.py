@@ -43,6 +43,11 @@ from dgntui.strategies.options import (
     sweep_in,
 )
 from dgntui.studies.study import Study, file_of, options_of, read_fields, read_study, spec_in
+import os
+import re
+from dgntui.inputs.options import ALL
+from dgntui.inputs.spelling import plain
+from dgntui.strategies.program_file import names_a_program
 
 
 def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
@@ -156,6 +161,16 @@ def with_code_read(given: Mapping[str, Any]) -> dict[str, Any]:
         sweep = sweep_in(given["params"]) if "params" in given else None
     claims = _claims_in(given.get("claims", ())) or None
     return {**given, "params": sweep, "typed_params": given.get("params", ()), "claims": claims}
+
+def strategies_in(texts: list[str]) -> list[StrategyChoice]:
+    """Read a list of our names, ``all`` and programs. A program's own name may have a comma."""
+    items: list[str] = []
+    for text in texts:
+        is_one_file = names_a_program(text) and os.path.isfile(re.sub(r":\w+$", "", text))  # noqa: PTH113
+        items += [text] if is_one_file else re.split("[,，]", text)
+        if not all(map(plain, items)):
+            raise InputError(f"--strategy: {quoted(text)} has an empty item; write a list like a,b")
+    return [ALL if plain(item).lower() == ALL else parse_strategy(item) for item in items]
 
 
 def _claims_in(names: Sequence[str]) -> list[ClaimsFile]:

@@ -331,6 +331,14 @@ _TABLE = (
         panel=METHOD,
     ),
     Setting(
+        "by_size",
+        None,
+        "A verdict and the worst values for each strategy, network and number of faults.",
+        default=False,
+        taken_by=(VERIFY,),
+        panel=OUTPUT,
+    ),
+    Setting(
         "mode",
         "NAME",
         f"{one_of(MODES)} Default: all.",
@@ -412,6 +420,7 @@ class _SearchArguments(TypedDict, total=False):
     samples: int | None
     search: int | None
     keep_going: bool | None
+    by_size: bool | None
 
 
 class VerifyArguments(_SweepArguments, _SearchArguments, total=False):

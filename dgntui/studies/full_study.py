@@ -91,6 +91,7 @@ class FullStudy:
     samples: int | None
     search: int | None
     keep_going: bool
+    by_size: bool
     mode: tuple[str, ...]
     trials: int | str
     by_mode: bool

@@ -27,7 +27,8 @@ from dgntui.verification.parts import parts_of
 from dgntui.verification.report import question_of, verdict_in_words
 from dgntui.verification.search import PASSED, Search, Verification
 
-_ASKED = [name for name in settings_of(VERIFY) if name not in ("strategy", "claims")]
+_NOT_ASKED = ("strategy", "claims", "by_size", "names", "across")
+_ASKED = [name for name in settings_of(VERIFY) if name not in _NOT_ASKED]
 """The settings that the line may have. The strategy and the claims are those that are open."""
 _FIELDS = {option_for(name): name for name in _ASKED}
 _LEFT_TO_A_STUDY = ("k", "topology", "source", "loss", "seed")

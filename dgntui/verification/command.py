@@ -24,13 +24,24 @@ from dgntui.inputs.options import option_for, read_jobs
 from dgntui.simulation.settings import OUTPUT, QUESTION, SIZES, VERIFY
 from dgntui.strategies.catalog import parse_strategy
 from dgntui.strategies.program_file import ProgramFile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TextIO
+from dgntui.console.output import FORMATS, TEX
+from dgntui.console.scenario_options import strategies_in
+from dgntui.figures.pictures import check_picture, save_picture
+from dgntui.files.access import replacing
+from dgntui.inputs.errors import blame
 
 if TYPE_CHECKING:
+    from dgntui.verification.by_size import SearchBySize
     from dgntui.verification.search import Search, Verification
 
 Text = str | None
 
 
+_FORMATS = f"{options.one_of(FORMATS, 'table')} With --by-size, also {TEX}."
 _PANELS = {QUESTION: "The claim", SIZES: "Lists: numbers like 1,2 or 0..6", OUTPUT: "Output"}
 
 
@@ -47,7 +58,10 @@ def verify(
     save: Annotated[
         Path | None, option("--save", "FILE", "Write a counterexample as a scenario.", "Output")
     ] = None,
-    form: options.Format = None,
+    plot: Annotated[
+        Path | None, option("--plot", "FILE", "With --by-size, draw: .svg, .png or .pdf.", "Output")
+    ] = None,
+    form: Annotated[Text, option("--format", "NAME", _FORMATS, "Output")] = None,
     out: options.Out = None,
 ) -> None:
     """Check a strategy against every set of faults of some sizes.
@@ -56,45 +70,53 @@ def verify(
     """
     from dgntui.verification.marking.submissions import names_several
 
-    form, typed = chosen_format(form, out), options.given_in(context)
+    form, typed = chosen_format(form, out, TEX), options.given_in(context)
     strategy = typed.get("strategy")
-    if strategy is not None and names_several(strategy, notify):
+    if strategy is not None and "by_size" not in typed and names_several(strategy, notify):
         from dgntui.verification.marking.command import mark_programs
 
+        _refuse_without_by_size(form, plot)
         mark_programs(strategy, typed, form, out)
     elif time_limit is not None:
         raise InputError("--time-limit is for several programs; give --strategy a folder or a list")
     else:
-        _verify_one(typed, form, out, save)
+        _verify(typed, form, {"--out": out, "--save": save, "--plot": plot})
 
 
-def _verify_one(typed: dict[str, Any], form: str, out: Path | None, save: Path | None) -> None:
-    """Verify one strategy, write the answer, and end with status 1 unless it holds."""
+def _refuse_without_by_size(form: str, plot: Path | None) -> None:
+    if plot or form == TEX:
+        what = "--plot draws" if plot else "a table for LaTeX has"
+        raise InputError(f"{what} a row for each size; add --by-size")
+
+
+def _verify(typed: dict[str, Any], form: str, files: dict[str, Path | None]) -> None:
+    """Search, write the answer to the `files` by their options, and exit 1 unless it holds."""
     from dgntui.files.scenarios import write_scenario
-    from dgntui.verification.function import study_to_verify
-    from dgntui.verification.parts import parts_of
-    from dgntui.verification.report import show_verification
-    from dgntui.verification.search import Search
+    from dgntui.verification.function import search_for, study_to_verify
 
-    given, strategy = with_code_read(typed), typed.get("strategy")
+    given, save = with_code_read(typed), files["--save"]
     workers = read_jobs(given, option_for)
-    given["strategy"] = None if strategy is None else parse_strategy(strategy)
+    if (text := typed.get("strategy")) is not None:
+        given["strategy"] = strategies_in([text]) if "by_size" in typed else parse_strategy(text)
     study = study_to_verify(given, option_for, notify)
-    if "study" in typed:
-        check_distinct({"--study": Path(typed["study"]), "--save": save, "--out": out})
-    (choice,) = study.strategy
-    program = choice.path if isinstance(choice, ProgramFile) else None
-    check_distinct({"--strategy": Path(program) if program else None, "--save": save, "--out": out})
-    for name in typed.get("claims", ()):
-        check_distinct({"--claims": Path(name), "--save": save, "--out": out})
-    with output(out) as file:
-        search = Search(study, parts_of(study, notify), notify)
+    if not study.by_size:
+        _refuse_without_by_size(form, files["--plot"])
+    read = [("--study", typed["study"])] if "study" in typed else []
+    read += [("--strategy", f.path) for f in study.strategy if isinstance(f, ProgramFile)]
+    read += [("--claims", name) for name in typed.get("claims", ())]
+    check_distinct(files)
+    for name, path in read:
+        check_distinct({name: Path(path)} | files)
+    with output(files["--out"]) as file, _plot_in(files["--plot"]) as plot:
+        search = search_for(study, notify)
         _run(search, workers, typed.get("scheduler"))
         answer = search.answer()
         found = answer.counterexample
         command = replay_command(found.bookmark) if found else None
         document = [_document(answer, command, form)]
-        write_result(file, form, lambda: show_verification(file, search, answer), document)
+        show = partial(_show, file, form, search, answer)
+        write_result(file, form, show, document, answer.rows or None)
+        plot(search)
     for notice in answer.notices if form != "table" else ():
         notify(notice)
     if found:
@@ -108,6 +130,41 @@ def _verify_one(typed: dict[str, Any], form: str, out: Path | None, save: Path |
         notify(f"there is no counterexample, so {save} was not written")
     if not answer.holds:
         raise typer.Exit(CHECK_FAILED)
+
+
+@contextmanager
+def _plot_in(path: Path | None) -> Iterator[Callable[[Any], None]]:
+    """Open the file of ``--plot`` before the work, and give a function that draws in it."""
+    if path is None:
+        yield lambda _: None
+        return
+    with blame("--plot"):
+        check_picture(path, "a plot")
+    from dgntui.results.plots import plot_rows
+
+    with replacing(path) as file:
+
+        def draw(search: "SearchBySize") -> None:
+            figure = partial(plot_rows, search.rows(), search.study, notify)
+            save_picture(file, path.suffix.lower(), figure, notify)
+
+        yield draw
+
+
+def _show(file: TextIO, form: str, search: "Search | SearchBySize", answer: "Verification") -> None:
+    """Write the answer for people: in the terminal's form, or as a table for LaTeX."""
+    from dgntui.verification.report import show_by_size, show_verification
+    from dgntui.verification.search import Search
+
+    if isinstance(search, Search):
+        show_verification(file, search, answer)
+    elif form == TEX:
+        from dgntui.console.tex import TexPage
+        from dgntui.results.tables import show_rows
+
+        show_rows(TexPage(file, notify), search.rows(), search.study)
+    else:
+        show_by_size(file, search.rows(), search.study, answer)
 
 
 def _document(answer: "Verification", command: str | None, form: str) -> dict[str, Any]:
@@ -125,10 +182,12 @@ def _document(answer: "Verification", command: str | None, form: str) -> dict[st
         return document
     if answer.worst:
         document["worst"] = answer.worst
+    if answer.rows:
+        document["rows"] = iter(answer.rows)
     return document | {"study": answer.study, "study_command": answer.study_command}
 
 
-def _run(search: "Search", jobs: int, scheduler: str | None) -> None:
+def _run(search: "Search | SearchBySize", jobs: int, scheduler: str | None) -> None:
     """Search to the end. If that is cut short there is no answer, so say how far it got."""
     from dgntui.verification.report import progress_so_far
 
@@ -139,6 +198,6 @@ def _run(search: "Search", jobs: int, scheduler: str | None) -> None:
                 for work in steps:
                     update(done := done + work, search.work)
         except WorkersLostError:
-            notify(f"stopped {progress_so_far(search)}")
+            notify(f"stopped {progress_so_far(search.current)}")
             raise
-        guard.end(f"interrupted {progress_so_far(search)}")
+        guard.end(f"interrupted {progress_so_far(search.current)}")

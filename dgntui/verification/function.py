@@ -20,13 +20,19 @@ from dgntui.studies.full_study import FullStudy
 from dgntui.studies.study import FLAGS, Study, options_for, read_fields, with_study
 from dgntui.verification.parts import parts_of
 from dgntui.verification.search import Search, Verification
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+from dgntui.studies.study import read_each_field
+
+if TYPE_CHECKING:
+    from dgntui.verification.by_size import SearchBySize
 
 _TAKEN = dict.fromkeys(settings_of(VERIFY))
 
 
 @with_keywords(_TAKEN, VerifyArguments)
 def verify(
-    strategy: StrategyChoice | None = None,
+    strategy: StrategyChoice | Iterable[StrategyChoice] | None = None,
     k: Counts | None = None,
     failures: Counts | None = None,
     *,
@@ -42,7 +48,7 @@ def verify(
     warning here.
 
     Args:
-        strategy: One of ours by name, or a subclass of `Router`.
+        strategy: One of ours by name, or a subclass of `Router`. With `by_size`, any number.
         params: By parameter, a value or a list of them.
         claims: Functions of a Run that must give True, beside the program's own claims.
         claim: The names of those to ask, of which ``reach`` is one. The default is all.
@@ -63,12 +69,21 @@ def verify(
     refuse_unknown("verify", settings, _TAKEN)
     with as_warnings() as notify:
         asked = study_to_verify(given, str, notify)
-        searching = Search(asked, parts_of(asked, notify), notify)
+        searching = search_for(asked, notify)
         deque(searching.steps(read_jobs(given, str), scheduler), maxlen=0)
         answer = searching.answer()
         for notice in answer.notices:
             notify(notice)
     return answer
+
+
+def search_for(study: FullStudy, notify: Notify) -> "Search | SearchBySize":
+    """Prepare the search that answers a study: one for all its sizes, or one for each."""
+    if not study.by_size:
+        return Search(study, parts_of(study, notify), notify)
+    from dgntui.verification.by_size import SearchBySize
+
+    return SearchBySize(study, notify)
 
 
 def study_to_verify(
@@ -80,7 +95,10 @@ def study_to_verify(
     """
     turned_off = {flag: False for flag in FLAGS if given.get(flag) is False}
     given = with_study(given) | turned_off
-    study = FullStudy.of(read_fields(options_for(VERIFY, given), name_of, VERIFY))
+    options, strategies = options_for(VERIFY, given), {}
+    if read_each_field({"by_size": given.get("by_size")}, name_of):  # then it takes a list
+        strategies = read_fields({"strategy": options.pop("strategy", None)}, name_of)
+    study = FullStudy.of(read_fields(options, name_of, VERIFY) | strategies)
     if study.samples and study.search:
         raise InputError(
             f"{name_of('samples')} draws scenarios at random, and {name_of('search')} climbs "
@@ -95,7 +113,7 @@ def study_to_verify(
     study.check_choices(name_of)
     study.note_idle_fields(notify)
     if "seed" in study.given and not (
-        study.samples or study.search or any(study.loss) or may_draw(*study.strategy)
+        study.samples or study.search or any(study.loss) or any(map(may_draw, study.strategy))
     ):
         notify("--seed has no effect without --samples or --search")
     return study

@@ -133,7 +133,9 @@ def parts_of(
     for scenario in {part.size.network: part.judge.scenario for part in parts}.values():
         _tell_of_routers_apart(scenario, notify)
     if runs := study.search or study.samples:
-        return _sharing_samples(parts, runs, climbs=bool(study.search))
+        groups = [[part] for part in parts] if study.by_size else [parts]  # a row has all the runs
+        climbs = bool(study.search)
+        return [part for each in groups for part in _sharing_samples(each, runs, climbs=climbs)]
     return _tried_whole(parts)
 
 

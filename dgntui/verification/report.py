@@ -13,9 +13,11 @@ from dgntui.simulation.scenario import place
 from dgntui.strategies.catalog import name_of
 from dgntui.studies.full_study import FullStudy
 from dgntui.verification.search import FAILED, PASSED, PROVED, UNDECIDED, Search, Verification
+from dgntui.files.results import Row
 
 _KINDS = ("routers", "links", "late", "transient")
 _MOST_ROWS = 40
+_MOST_COMMANDS = 12
 VERDICT_STYLES = {PROVED: "green", PASSED: "yellow", FAILED: "bold red", UNDECIDED: "bold yellow"}
 
 
@@ -43,6 +45,26 @@ def show_verification(file: TextIO, search: Search, answer: Verification) -> Non
     elif answer.holds:
         page.facts(_worst(answer))
     _show_measures(page, answer)
+    _show_cautions(page, answer)
+
+def show_by_size(file: TextIO, rows: list[Row], study: FullStudy, answer: Verification) -> None:
+    """Print the table of ``--by-size``, and then the commands that open its failures and cells."""
+    from dgntui.results.tables import show_rows
+
+    page = Page(file)
+    show_rows(page, rows, study)
+    columns = {"command": "The counterexamples"}
+    columns |= {f"{name}_command": f"The worst {name} of each row" for name in study.measure}
+    for column, title in columns.items():
+        if commands := [row[column] for row in rows if row[column]]:
+            page.note(printable(f"{title}:"))
+            for command in commands[:_MOST_COMMANDS]:
+                page.command(printable(command))
+            if len(commands) > _MOST_COMMANDS:
+                page.command(f"# and {len(commands) - _MOST_COMMANDS:,} more, with --format csv")
+    _show_cautions(page, answer)
+
+def _show_cautions(page: Page, answer: Verification) -> None:
     if answer.trusted:
         page.note(f"Taken on trust: {', '.join(answer.trusted)}.")
     for notice in answer.notices:
@@ -122,7 +144,7 @@ def _show_sizes(page: Page, search: Search) -> None:
         *next(iter(search.parts)).params,
         "tried",
         "failed",
-        "worst step",
+        "delivered at",
         "most messages",
     ]
     page.table([*(_KINDS[i] for i in kinds), *headings], rows)

@@ -65,6 +65,8 @@ class Verification:
     """Every field of the Study that was answered, with its defaults."""
     study_command: str = field(default="", repr=False, compare=False)
     """A command that asks the same again."""
+    rows: list[dict[str, Any]] = field(default_factory=list, repr=False, hash=False)
+    """With `by_size`, a row for each strategy, network and numbers of faults."""
 
     @property
     def holds(self) -> bool:
@@ -149,6 +151,11 @@ class Search:
             if failure or not self.total.endless:
                 is_self_contained = not self.total.breaches
                 self.review = audit(self._sample(), bool(failure), replayers, is_self_contained)
+
+    @property
+    def current(self) -> "Search":
+        """The search that is under way. With `by_size` there are several."""
+        return self
 
     @property
     def sampled(self) -> bool:
@@ -267,6 +274,8 @@ class Outcomes:
 
     scenarios: int = 0
     failed: int = 0
+    gone_wrong: bool = False
+    """Whether the program or a claim raised an error in some run, which then has no values."""
     first_failure: Judgement | None = None
     slowest: Judgement | None = None
     costliest: Judgement | None = None
@@ -288,6 +297,7 @@ class Outcomes:
         self.scenarios += 1
         if failures := [each for each in orders if each.reason]:
             self.failed += 1
+            self.gone_wrong |= any(each.play.error or each.play.wrong_figure for each in failures)
             self.first_failure = self.first_failure or failures[0]
         for each in orders:
             self._note_the_worst(each, each)
@@ -304,6 +314,7 @@ class Outcomes:
         """Take in the outcomes of scenarios that come after these."""
         self.scenarios += later.scenarios
         self.failed += later.failed
+        self.gone_wrong |= later.gone_wrong
         self.first_failure = self.first_failure or later.first_failure
         self.endless = self.endless or later.endless
         self.reasons_against_proof |= later.reasons_against_proof

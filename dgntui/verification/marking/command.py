@@ -60,6 +60,7 @@ def mark_programs(text: str, typed: Mapping[str, Any], form: str, out: Path | No
     # Loading the rules adds their folder to it, and a module there would hide a student's.
     import_path = list(usual_path())
     terms = Terms(with_study(with_code_read(typed), with_strategy=False), seconds, import_path)
+    terms.given["by_size"] = None  # a study may set it, but each program gets just one row
     if terms.given.get("topology"):  # read once, so that every program is marked on one graph
         with blame("--topology"):
             terms.given["topology"] = read_specs(terms.given["topology"])

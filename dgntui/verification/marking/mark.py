@@ -120,7 +120,7 @@ def show_marks(file: TextIO, study: FullStudy, marks: Mapping[str, Mark]) -> Non
     claims = ", ".join(name for name in study.asked if name != WITHIN or not study.within)
     question = f"Does each program meet {claims or WITHIN}{in_time}?"
     page.title(printable(f"{study.title}: {question}" if study.title else question))
-    headings = ("<program", "<verdict", "tried", "failed", "worst step", "most messages")
+    headings = ("<program", "<verdict", "tried", "failed", "delivered at", "most messages")
     page.table(headings, [_cells(name, mark) for name, mark in marks.items()])
     for name, mark in marks.items():
         if mark.holds and not mark.notices:
