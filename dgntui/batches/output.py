@@ -32,6 +32,7 @@ from dgntui.files.access import is_stream, replacing
 from dgntui.files.results import FORMAT, Row
 from dgntui.inputs.errors import InputError, Notify, blame
 from dgntui.inputs.options import option_for
+from dgntui.results.rows import without_hidden
 from dgntui.strategies.claims_file import ClaimsFile
 from dgntui.strategies.program_file import ProgramFile
 from dgntui.studies.full_study import FullStudy
@@ -137,21 +138,20 @@ class BatchWriter:
         show: Callable[[Page | TexPage, list[Row]], None],
         draw: Callable[[list[Row]], "Figure"],
         about: Row,
-        hidden: str = "",
     ) -> None:
         """Write the entries to every output.
 
-        The JSON has the fields of `about` before its rows. A row's fields whose names begin with
-        `hidden` are for the plot alone.
+        The JSON has the fields of `about` before its rows.
         """
         if path := self._outputs.per_trial:
             entries = self._stack.enter_context(closing(self._with_trials_written(entries, path)))
-        rows = self._shown(self._guard.some(row for e in entries for row in e.rows), hidden)
-        head = {"format": FORMAT, "version": __version__, **about, "rows": rows}
+        rows = self._kept(self._guard.some(row for e in entries for row in e.rows))
+        data = map(without_hidden, rows)
+        head = {"format": FORMAT, "version": __version__, **about, "rows": data}
         document: list[Row] = [head, self._guard.footnote]
         file, form = self._file, self._outputs.form
         page = partial(TexPage, notify=self._notify) if form == TEX else Page
-        write_result(file, form, lambda: show(page(file), list(rows)), document, rows)
+        write_result(file, form, lambda: show(page(file), list(rows)), document, data)
         if self._plot and self._outputs.plot:
             kind = self._outputs.plot.suffix.lower()
             save_picture(self._plot, kind, partial(draw, self._plotted), self._notify)
@@ -168,14 +168,9 @@ class BatchWriter:
                 write(entry.trials)
                 yield entry
 
-    def _shown(self, rows: Iterator[Row], hidden: str) -> Iterator[Row]:
-        """Yield each row without its hidden fields, and keep the whole row for the plot."""
+    def _kept(self, rows: Iterator[Row]) -> Iterator[Row]:
+        """Pass the rows on, and keep them for the plot."""
         for row in rows:
             if self._plot:
                 self._plotted.append(row)
-            yield without_hidden(row, hidden)
-
-
-def without_hidden(row: Row, hidden: str) -> Row:
-    """Return a row without the fields whose names begin with `hidden`, if that is not empty."""
-    return {k: v for k, v in row.items() if not (hidden and k.startswith(hidden))}
+            yield row

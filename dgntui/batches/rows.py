@@ -18,13 +18,13 @@ from dgntui.files.results import (
     COUNT_FIELDS,
     Row,
     cell_value,
-    flattened,
     further_settings,
     setting_cells,
 )
 from dgntui.network.specs import DENSE
+from dgntui.results.quantities import Z_95, wilson
+from dgntui.results.rows import setting_fields
 from dgntui.simulation.settings import SWEPT
-from dgntui.strategies.catalog import strategy_of
 from dgntui.studies.full_study import Variant
 
 _DECIMALS = 9
@@ -135,7 +135,8 @@ def _row(task: Task, variant: Variant, tally: dict[str, "Tally"], uses: list[str
             part |= {name: None for name in part if name.endswith(("_low", "_high"))}
     if study.timing:
         row |= _estimate("selection_ms", tally["selection_ns"], scale=1e-6)
-    return _rounded(row) | {"uses": uses} | _setting(task, variant) | own
+    own["_lacks_a_mode"] = batch.modes_of(size) != study.mode
+    return _rounded(row) | {"uses": uses} | setting_fields(study, size, variant) | own
 
 
 def _rounded(row: Row) -> Row:
@@ -147,22 +148,6 @@ def _measure(name: str, tally: "Tally") -> Row:
     least, most = (tally.least, tally.most) if tally.count else (None, None)
     extremes = {f"{name}_min": least, f"{name}_max": most}
     return _estimate(name, tally) | extremes | {f"{name}_trials": tally.count}
-
-
-def _setting(task: Task, variant: Variant) -> Row:
-    """Return a row's fields for transient faults, the swept settings, topology and parameters.
-
-    A parameter that this strategy lacks is empty.
-    """
-    values = strategy_of(task.batch.study.choice(variant)).defaults | dict(variant.params)
-    swept = dict(variant.swept)
-    return {
-        "transient_failures": task.size.transient_failures,
-        "loss": swept.pop("loss"),
-        "topology": task.size.network.spec,
-        **swept,
-        **flattened("param", {name: values.get(name) for name in task.batch.param_names()}),
-    }
 
 
 def _estimate(name: str, tally: "Tally", scale: float = 1.0) -> Row:
@@ -193,7 +178,7 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
     settings = {
         variant: {
             name: as_cell(value) if name.startswith("param") else value
-            for name, value in _setting(task, variant).items()
+            for name, value in setting_fields(study, size, variant).items()
         }
         for variant in result.measured
     }
@@ -232,8 +217,6 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
 
 
 # Running statistics, in constant memory. Sums are exact, so their order cannot matter.
-
-Z_95 = 1.959963984540054
 
 
 @dataclass
@@ -277,11 +260,3 @@ class Tally:
         """Return the 95% confidence interval of the mean, by the normal approximation."""
         margin = Z_95 * self.std / math.sqrt(self.count)
         return self.mean - margin, self.mean + margin
-
-
-def wilson(successes: int, trials: int) -> tuple[float, float]:
-    """Return the 95% Wilson score interval of a proportion."""
-    z2 = Z_95**2
-    centre = (successes + z2 / 2) / (trials + z2)
-    margin = Z_95 * math.sqrt(successes * (trials - successes) / trials + z2 / 4) / (trials + z2)
-    return centre - margin if successes else 0.0, centre + margin if successes < trials else 1.0

@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 from dgntui.batches.batch import PAPERS_EXPERIMENT, Batch
 from dgntui.batches.journal import Journal, JournalEntry, texts_of
 from dgntui.batches.options import batch_of, note_cases, study_for_batch
-from dgntui.batches.output import BatchWriter, Outputs, journal_for, without_hidden
-from dgntui.batches.report import show_batch, show_cases, typeset_batch
+from dgntui.batches.output import BatchWriter, Outputs, journal_for
 from dgntui.batches.rows import Summariser, trial_rows
 from dgntui.batches.trials import run_case, run_task
 from dgntui.console.output import FORMATS, TEX, format_for
@@ -27,6 +26,8 @@ from dgntui.inputs.options import Counts, as_warnings, option_for, read_jobs
 from dgntui.inputs.python_values import truth
 from dgntui.network.listed import ListedGraph
 from dgntui.network.topology import Topology
+from dgntui.results.rows import HIDDEN, without_hidden
+from dgntui.results.tables import show_cases, show_rows
 from dgntui.simulation.settings import (
     BATCH,
     OF_A_SCENARIO,
@@ -138,7 +139,6 @@ class ReadyWork(NamedTuple):
     draw: Callable[[list[Row]], "Figure"]
     about: Callable[[], Row]
     """Gives the fields that the JSON has before its rows."""
-    hidden: str = ""
 
 
 def work_of_batch(
@@ -160,7 +160,10 @@ def work_of_batch(
         with closing(results):
             for pieces, result in enumerate(results, last.pieces + 1):
                 trials = list(trial_rows(result, timing=batch.study.timing)) if per_trial else []
-                yield JournalEntry(pieces, summariser.add(result), trials, summariser.sums())
+                rows = summariser.add(result)
+                if measured != batch:
+                    rows = list(map(_with_times_hidden, rows))
+                yield JournalEntry(pieces, rows, trials, summariser.sums())
 
     def options() -> Row:
         outputs = {"--per-trial": per_trial, "--plot": measured != batch}
@@ -169,9 +172,12 @@ def work_of_batch(
     def about() -> Row:
         return {"seed": batch.study.seed} | study_record("batch", batch.study)
 
-    hidden = "" if batch.study.timing else "selection_ms"
     draw = partial(_draw_rows, study=batch.study, notify=notify)
-    return ReadyWork(options, entries, partial(_show_rows, batch=batch), draw, about, hidden)
+    return ReadyWork(options, entries, partial(show_rows, study=batch.study), draw, about)
+
+
+def _with_times_hidden(row: Row) -> Row:
+    return {HIDDEN + n if n.startswith("selection_ms") else n: value for n, value in row.items()}
 
 
 def work_of_cases(
@@ -232,7 +238,7 @@ def _run_for_caller(
 
     def kept(entries: Iterator[JournalEntry]) -> Iterator[JournalEntry]:
         for entry in entries:
-            rows.extend(without_hidden(row, work.hidden) for row in entry.rows)
+            rows.extend(without_hidden(row) for row in entry.rows)
             trials.extend(entry.trials)
             yield entry
 
@@ -241,7 +247,7 @@ def _run_for_caller(
         writer = BatchWriter(stack, guard, outputs, notify)
         entries = stack.enter_context(closing(work.entries(_NOTHING_DONE, guard, False)))
         if outputs.out or outputs.plot:
-            writer.write(kept(entries), work.show, work.draw, work.about(), work.hidden)
+            writer.write(kept(entries), work.show, work.draw, work.about())
         else:
             deque(kept(entries), maxlen=0)
     return rows, trials
@@ -257,7 +263,7 @@ def run_as_command(work: ReadyWork, outputs: Outputs) -> None:
         writer = BatchWriter(stack, guard, outputs)
         entries = _entries(work, journal, guard, bar=not writer.streams_to_terminal)
         stack.callback(entries.close)  # if an output fails, stop the workers before saying so
-        writer.write(entries, work.show, work.draw, work.about(), work.hidden)
+        writer.write(entries, work.show, work.draw, work.about())
 
 
 def _entries(
@@ -302,22 +308,15 @@ def _is_papers_experiment(study: FullStudy) -> bool:
     return is_alike and len(study.k) > 1 and isinstance(study.trials, int)
 
 
-def _show_rows(page: Page | TexPage, rows: list[Row], batch: Batch) -> None:
-    if isinstance(page, TexPage):
-        typeset_batch(page, rows, batch.study)
-    else:
-        show_batch(page, rows, batch)
-
-
 def _draw_rows(rows: list[Row], study: FullStudy, notify: Notify) -> "Figure":
-    from dgntui.batches.plots import plot_batch, plot_papers_experiment
+    from dgntui.results.plots import plot_papers_experiment, plot_rows
 
     if _is_papers_experiment(study):
         return plot_papers_experiment(rows)
-    return plot_batch(rows, study, notify)
+    return plot_rows(rows, study, notify)
 
 
 def _draw_cases(rows: list[Row], title: str) -> "Figure":
-    from dgntui.batches.plots import plot_cases
+    from dgntui.results.plots import plot_cases
 
     return plot_cases(rows, title)

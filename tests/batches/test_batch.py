@@ -8,9 +8,10 @@ from scipy.stats import binomtest, chisquare
 
 from dgntui import Network
 from dgntui.batches.batch import Batch
-from dgntui.batches.rows import Tally, summarise, wilson
+from dgntui.batches.rows import Tally, summarise
 from dgntui.batches.trials import run_task
 from dgntui.network.modes import MODES
+from dgntui.results.quantities import wilson
 from dgntui.studies.full_study import FullStudy
 from dgntui.studies.sizes import Size
 from tests import reference

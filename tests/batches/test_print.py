@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from dgntui.batches import plots
+from dgntui.results import plots
 from tests.tools import require
 
 RULES = """from dgntui import metric

@@ -1,9 +1,9 @@
 """Names the settings and the measures in a batch's rows, for its plot and its LaTeX table."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from dgntui.batches.rows import wilson
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.parameters import spelt
 from dgntui.files.results import Row
@@ -14,6 +14,8 @@ from dgntui.network.specs import DENSE, topology_of
 from dgntui.simulation.measures import MEASURES
 from dgntui.simulation.settings import SWEPT
 from dgntui.studies.full_study import FullStudy, study_document
+
+Z_95 = 1.959963984540054
 
 FAULT_NOUNS = {
     "failures": "fault",
@@ -45,6 +47,14 @@ class Quantity(NamedTuple):
             return wilson(round(mean * row["trials"]), row["trials"])
         low, high = row.get(f"{self.stem}_low"), row.get(f"{self.stem}_high")
         return None if low is None or high is None else (low, high)
+
+
+def wilson(successes: int, trials: int) -> tuple[float, float]:
+    """Return the 95% Wilson score interval of a proportion."""
+    z2 = Z_95**2
+    centre = (successes + z2 / 2) / (trials + z2)
+    margin = Z_95 * math.sqrt(successes * (trials - successes) / trials + z2 / 4) / (trials + z2)
+    return centre - margin if successes else 0.0, centre + margin if successes < trials else 1.0
 
 
 SUCCESS = Quantity("success", "broadcast success (%)", "success", is_share=True)

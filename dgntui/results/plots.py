@@ -11,7 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullFormatter
 
-from dgntui.batches.quantities import (
+from dgntui.console.page import percent
+from dgntui.engine.parameters import spelt
+from dgntui.files.results import Row
+from dgntui.files.scenarios import PARAM
+from dgntui.inputs.errors import Notify, counted, printable
+from dgntui.network.selection import SELECTORS
+from dgntui.results.quantities import (
     FAULT_NOUNS,
     SELECTION_TIME,
     SUCCESS,
@@ -27,12 +33,6 @@ from dgntui.batches.quantities import (
     values_of,
     varies,
 )
-from dgntui.console.page import percent
-from dgntui.engine.parameters import spelt
-from dgntui.files.results import Row
-from dgntui.files.scenarios import PARAM
-from dgntui.inputs.errors import Notify, counted, printable
-from dgntui.network.selection import SELECTORS
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.studies.full_study import FullStudy, Variant
 
@@ -57,7 +57,7 @@ _MOST_GROUPS = 12
 _CAPTION: dict[str, Any] = {"fontsize": 8, "color": "#555555"}
 
 
-def plot_batch(rows: Sequence[Row], study: FullStudy, notify: Notify) -> Figure:
+def plot_rows(rows: Sequence[Row], study: FullStudy, notify: Notify) -> Figure:
     """Plot each measure of a batch against whatever varies, with one legend for all the panels."""
     rows = _with_methods(rows)
     roles = _roles_of(rows)
@@ -102,7 +102,8 @@ def plot_batch(rows: Sequence[Row], study: FullStudy, notify: Notify) -> Figure:
 
 def plot_papers_experiment(rows: Sequence[Row]) -> Figure:
     """Plot success against k, and selection time against N, as in the paper's Figures 6 and 7."""
-    rows = _with_methods(rows)
+    # The times are hidden from the data, unless they were asked for.
+    rows = _with_methods([{n.removeprefix("_"): v for n, v in row.items()} for row in rows])
     figure = Figure(figsize=(8.8, 3.2))
     success, time = figure.subplots(1, 2)
     hues = _hues(values_of(rows, _METHOD))

@@ -10,8 +10,17 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from dgntui.batches.batch import Batch
-from dgntui.batches.quantities import (
+from dgntui.console.page import Cell, Page, percent, verdict
+from dgntui.console.tex import TexPage
+from dgntui.engine.claims import METRIC
+from dgntui.engine.parameters import spelt
+from dgntui.explain.run_text import number
+from dgntui.files.results import Row
+from dgntui.files.scenarios import PARAM
+from dgntui.inputs.errors import counted, printable
+from dgntui.inputs.options import ALL
+from dgntui.network.specs import DENSE, topology_of
+from dgntui.results.quantities import (
     SELECTION_TIME,
     SUCCESS,
     Quantity,
@@ -24,14 +33,6 @@ from dgntui.batches.quantities import (
     users_quantities,
     varies,
 )
-from dgntui.console.page import Cell, Page, percent, verdict
-from dgntui.console.tex import TexPage
-from dgntui.engine.parameters import spelt
-from dgntui.explain.run_text import number
-from dgntui.files.results import Row
-from dgntui.files.scenarios import PARAM
-from dgntui.inputs.errors import counted, printable
-from dgntui.network.specs import DENSE, topology_of
 from dgntui.simulation.measures import LOWEST_IS_WORST, MEASURES
 from dgntui.simulation.settings import SETTINGS, SWEPT
 from dgntui.studies.full_study import FullStudy, Variant, study_document
@@ -52,14 +53,24 @@ _NO_VALUE = "-"
 _INTERVAL = "95%\ninterval"
 
 
-def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
+def show_rows(page: Page | TexPage, rows: list[Row], study: FullStudy) -> None:
+    """Write the rows of `batch` or of `verify` as tables."""
+    if "verdict" in rows[0]:
+        fields = ["network", "failures", "strategy", "verdict", f"{study.measure[0]}_worst"]
+        page.table(fields, ([str(row[field]) for field in fields] for row in rows))
+    elif isinstance(page, TexPage):
+        typeset_batch(page, rows, study)
+    else:
+        show_batch(page, rows, study)
+
+
+def show_batch(page: Page, rows: list[Row], study: FullStudy) -> None:
     def estimate(name: str, form: str = ",.1f") -> Callable[[Row], str]:
         return partial(_estimate, name=name, form=form, plus_minus=page.plus_minus)
 
-    study = batch.study
-    setting = _setting_columns(batch)
+    setting = _setting_columns(study)
     method: Columns = {"<strategy": lambda row: _method(row, len(study.selector) > 1)}
-    method |= _param_columns(batch)
+    method |= _param_columns(study)
     delivery: Columns = {
         "success": lambda row: percent(row["success_rate"]),
         "95% interval": lambda row: (
@@ -88,18 +99,23 @@ def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
     if study.timing:
         extras["selection, ms"] = estimate("selection_ms", ",.4f")
     metrics: Columns = {
-        f"{name} ": _mean_column(rows, f"metric_{name}", page.plus_minus) for name in batch.metrics
+        f"{name} ": _mean_column(rows, f"metric_{name}", page.plus_minus)
+        for name in study.names_of_checks(METRIC)
     }
-    claims: Columns = {f"{n}  ": partial(_rate, field=f"claim_{n}_rate") for n in batch.claims}
+    claims: Columns = {
+        f"{n}  ": partial(_rate, field=f"claim_{n}_rate")
+        for n in study.claim_names
+        if f"claim_{n}_rate" in rows[0]
+    }
     own = metrics | claims
     if study.title:
         page.title(printable(study.title))
     if study.measure:
         if not (study.claim or study.within or study.eventually):
             claims = {}
-        measures = _measure_columns(rows, batch, delivery, page.plus_minus)
+        measures = _measure_columns(rows, study, delivery, page.plus_minus)
         _table(page, setting | method | measures | claims | extras, rows)
-        page.note(_footnote(rows, batch, page.plus_minus), "dim")
+        page.note(_footnote(rows, study, page.plus_minus), "dim")
         return
     tables = {"Delivery": delivery, "Cost": cost, "Time": extras, "Metrics and claims": own}
     for title, columns in tables.items():
@@ -109,13 +125,12 @@ def show_batch(page: Page, rows: list[Row], batch: Batch) -> None:
     _uses(page, rows)
     if not study.params:  # a sweep's bars would not fit on a line
         page.title("Success")
-        _bars(page, setting, rows, batch)
-    page.note(_footnote(rows, batch, page.plus_minus), "dim")
+        _bars(page, setting, rows, study)
+    page.note(_footnote(rows, study, page.plus_minus), "dim")
 
 
-def _setting_columns(batch: Batch) -> Columns:
+def _setting_columns(study: FullStudy) -> Columns:
     """Make the columns that say what a row's trials were: the network, faults, loss and mode."""
-    study = batch.study
     columns: Columns = {"k": lambda row: str(row["k"])}
     if study.topology:
         columns = {"<network": itemgetter("topology"), "N": lambda row: f"{row['nodes']:,}"}
@@ -138,7 +153,7 @@ def _swept_cell(row: Row, name: str) -> str:
     return f"{row[name]:g}" if isinstance(row[name], float) else printable(row[name])
 
 
-def _param_columns(batch: Batch) -> Columns:
+def _param_columns(study: FullStudy) -> Columns:
     """Make a column for each parameter that the study sets.
 
     A heading of the user's ends in spaces, which keep it apart from ours and are not shown.
@@ -147,17 +162,19 @@ def _param_columns(batch: Batch) -> Columns:
     def cell(row: Row, name: str) -> str:
         return "" if (value := row[f"param_{name}"]) is None else printable(spelt(value))
 
-    return {f"{name}   ": partial(cell, name=name) for name in batch.study.params}
+    return {f"{name}   ": partial(cell, name=name) for name in study.params}
 
 
-def _measure_columns(rows: list[Row], batch: Batch, delivery: Columns, plus_minus: str) -> Columns:
+def _measure_columns(
+    rows: list[Row], study: FullStudy, delivery: Columns, plus_minus: str
+) -> Columns:
     """Make the columns of each measure that was asked for: its mean, and its worst value."""
 
     def extreme(row: Row, field: str) -> str:
         return "" if row[field] is None else number(row[field])
 
     columns: Columns = {}
-    for name in batch.study.measure:
+    for name in study.measure:
         if name == "success":
             columns["success"] = delivery["success"]
             if any(row["success_low"] is not None for row in rows):
@@ -204,9 +221,9 @@ def _uses(page: Page, rows: list[Row]) -> None:
     )
 
 
-def _bars(page: Page, setting: Columns, rows: list[Row], batch: Batch) -> None:
+def _bars(page: Page, setting: Columns, rows: list[Row], study: FullStudy) -> None:
     """Show a line for each setting, with a bar of success for each strategy that ran there."""
-    name_of = partial(_method, with_selector=len(batch.study.selector) > 1)
+    name_of = partial(_method, with_selector=len(study.selector) > 1)
     names = list(dict.fromkeys(map(name_of, rows)))
     width = min(max((page.width - 7 * len(setting)) // len(names) - 9, 4), 20)
 
@@ -222,12 +239,11 @@ def _bars(page: Page, setting: Columns, rows: list[Row], batch: Batch) -> None:
     page.table([*setting, *(f"<{name}" for name in names)], lines)
 
 
-def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
+def _footnote(rows: list[Row], study: FullStudy, plus_minus: str) -> str:
     """Write the note that says how a batch's trials were run and how to read its tables."""
-    study = batch.study
     relocating = "; always relocating" if study.always_relocate else ""
     source = f"; source {study_document(study)['source']}" if "source" in study.given else ""
-    if batch.is_exact:
+    if study.trials == ALL:
         note = (
             f"Every set of faults once, in the order of their labels{source}{relocating}. "
             "The means are exact."
@@ -240,7 +256,7 @@ def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
             f"mode {', '.join(study.mode)}{source}{relocating}. "
             f"{plus_minus} gives the 95% confidence interval of a mean."
         )
-        if any(batch.modes_of(size) != study.mode for size in study.sizes()):
+        if any(row["_lacks_a_mode"] for row in rows):
             note += " A mode that has no room is left out, with its trials."
         if any(row["success_low"] is None for row in rows):
             note += " A row whose trials are all the same scenario has no interval."
@@ -249,7 +265,9 @@ def _footnote(rows: list[Row], batch: Batch, plus_minus: str) -> str:
     if any(row["success_rate"] < 1 for row in rows):
         if not study.measure:
             note += " A row in which some broadcast failed has no delivery time."
-        elif {"delivered_at", "delay"}.intersection(study.measure).difference(batch.metrics):
+        elif {"delivered_at", "delay"}.intersection(study.measure).difference(
+            study.names_of_checks(METRIC)
+        ):
             note += " Some broadcasts failed, and are timed by the routers that they did reach."
     return note
 

@@ -1,0 +1,1 @@
+"""Names, prints, typesets and plots the rows of `batch` and of `verify`."""
