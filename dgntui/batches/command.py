@@ -1,7 +1,5 @@
 """Defines the command ``dgntui batch`` and its options."""
 
-import os
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,14 +8,10 @@ import typer
 from dgntui.console import options
 from dgntui.console.options import one_of, option
 from dgntui.console.output import FORMATS, TEX, chosen_format, notify
-from dgntui.console.scenario_options import with_code_read
-from dgntui.inputs.errors import InputError, quoted
-from dgntui.inputs.options import ALL, option_for, read_jobs
-from dgntui.inputs.spelling import plain
+from dgntui.console.scenario_options import strategies_in, with_code_read
+from dgntui.inputs.errors import InputError
+from dgntui.inputs.options import option_for, read_jobs
 from dgntui.simulation.settings import BATCH, OUTPUT, WORKSHEET, Setting
-from dgntui.strategies.catalog import StrategyChoice, parse_strategy
-from dgntui.strategies.program_file import names_a_program
-from dgntui.console.scenario_options import strategies_in
 
 _LISTS = "Lists: numbers like 1,2 or 0..6; names, or all"
 _FORMATS = (*FORMATS, TEX)
@@ -86,5 +80,3 @@ def batch(
     else:
         work = work_of_cases(cases, encoding, asked, workers, notify)
     run_as_command(work, outputs)
-
-

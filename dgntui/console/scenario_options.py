@@ -1,5 +1,7 @@
 """Turns the scenario options of a command line into a Bookmark."""
 
+import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,8 +20,8 @@ from dgntui.files.scenarios import (
     read_input,
 )
 from dgntui.inputs.errors import InputError, Notify, blame, printable, quoted
-from dgntui.inputs.options import option_for
-from dgntui.inputs.spelling import parse_choice
+from dgntui.inputs.options import ALL, option_for
+from dgntui.inputs.spelling import parse_choice, plain
 from dgntui.network.faults import in_the_paper
 from dgntui.network.specs import DENSE, topology_of
 from dgntui.simulation.scenario import Scenario, changed_settings, fast_path
@@ -42,12 +44,8 @@ from dgntui.strategies.options import (
     note_idle_options,
     sweep_in,
 )
-from dgntui.studies.study import Study, file_of, options_of, read_fields, read_study, spec_in
-import os
-import re
-from dgntui.inputs.options import ALL
-from dgntui.inputs.spelling import plain
 from dgntui.strategies.program_file import names_a_program
+from dgntui.studies.study import Study, file_of, options_of, read_fields, read_study, spec_in
 
 
 def input_of_options(values: Mapping[str, Any]) -> ScenarioInput:
@@ -161,6 +159,7 @@ def with_code_read(given: Mapping[str, Any]) -> dict[str, Any]:
         sweep = sweep_in(given["params"]) if "params" in given else None
     claims = _claims_in(given.get("claims", ())) or None
     return {**given, "params": sweep, "typed_params": given.get("params", ()), "claims": claims}
+
 
 def strategies_in(texts: list[str]) -> list[StrategyChoice]:
     """Read a list of our names, ``all`` and programs. A program's own name may have a comma."""

@@ -6,17 +6,17 @@ from typing import Any
 
 from dgntui.debugger.bookmark import replay_command
 from dgntui.engine.claims import METRIC
+from dgntui.engine.parameters import NO_PARAMS
 from dgntui.files.results import Row
 from dgntui.inputs.errors import Notify
 from dgntui.network.specs import spec_of
 from dgntui.results.rows import naming_fields, without_hidden
 from dgntui.strategies.catalog import name_of, strategy_of
 from dgntui.studies.full_study import FullStudy, Variant, study_record
-from dgntui.verification.parts import parts_of
-from dgntui.verification.search import FAILED, PASSED, PROVED, UNDECIDED, Search, Verification
-from dgntui.engine.parameters import NO_PARAMS
 from dgntui.studies.sizes import Size
+from dgntui.verification.parts import parts_of
 from dgntui.verification.play import badness
+from dgntui.verification.search import FAILED, PASSED, PROVED, UNDECIDED, Search, Verification
 
 _USUAL_MEASURES = ("delivered_at", "messages")
 _WORST_FIRST = (FAILED, UNDECIDED, PASSED, PROVED)
@@ -44,9 +44,10 @@ class SearchBySize:
 
     def steps(self, jobs: int = 1, scheduler: Any = None) -> Generator[int, None, None]:
         """Do the work, and after each piece yield how much of it that was."""
-        for self.current in self.searches:
-            yield from self.current.steps(jobs, scheduler)
-            self._answers.append(self.current.answer())
+        for search in self.searches:
+            self.current = search
+            yield from search.steps(jobs, scheduler)
+            self._answers.append(search.answer())
 
     def rows(self) -> list[Row]:
         """Return a row for each search, with the hidden fields that tables and figures read."""

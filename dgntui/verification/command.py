@@ -1,8 +1,10 @@
 """``dgntui verify``: a strategy against every scenario of some sizes."""
 
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
@@ -10,6 +12,8 @@ from dgntui.console import options
 from dgntui.console.options import option
 from dgntui.console.output import (
     CHECK_FAILED,
+    FORMATS,
+    TEX,
     check_distinct,
     chosen_format,
     notify,
@@ -17,22 +21,15 @@ from dgntui.console.output import (
     write_result,
 )
 from dgntui.console.progress import interruptible, progress_bar
-from dgntui.console.scenario_options import with_code_read
+from dgntui.console.scenario_options import strategies_in, with_code_read
 from dgntui.debugger.bookmark import replay_command
-from dgntui.inputs.errors import InputError, WorkersLostError
+from dgntui.figures.pictures import check_picture, save_picture
+from dgntui.files.access import replacing
+from dgntui.inputs.errors import InputError, WorkersLostError, blame
 from dgntui.inputs.options import option_for, read_jobs
 from dgntui.simulation.settings import OUTPUT, QUESTION, SIZES, VERIFY
 from dgntui.strategies.catalog import parse_strategy
 from dgntui.strategies.program_file import ProgramFile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
-from typing import TextIO
-from dgntui.console.output import FORMATS, TEX
-from dgntui.console.scenario_options import strategies_in
-from dgntui.figures.pictures import check_picture, save_picture
-from dgntui.files.access import replacing
-from dgntui.inputs.errors import blame
 
 if TYPE_CHECKING:
     from dgntui.verification.by_size import SearchBySize

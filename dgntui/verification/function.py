@@ -1,9 +1,9 @@
 """``dgntui.verify``, and the reading of its options, which the command shares."""
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from dgntui.inputs.errors import InputError, Notify, blame, within
 from dgntui.inputs.options import Counts, as_warnings, read_jobs
@@ -17,12 +17,9 @@ from dgntui.simulation.settings import (
 from dgntui.strategies.catalog import StrategyChoice
 from dgntui.strategies.options import check_sweep, may_draw, note_decimal_commas
 from dgntui.studies.full_study import FullStudy
-from dgntui.studies.study import FLAGS, Study, options_for, read_fields, with_study
+from dgntui.studies.study import FLAGS, Study, options_for, read_each_field, read_fields, with_study
 from dgntui.verification.parts import parts_of
 from dgntui.verification.search import Search, Verification
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
-from dgntui.studies.study import read_each_field
 
 if TYPE_CHECKING:
     from dgntui.verification.by_size import SearchBySize

@@ -7,13 +7,13 @@ from dgntui.console.page import Cell, Page, verdict
 from dgntui.debugger.bookmark import Bookmark, replay_command
 from dgntui.engine.claims import REACH, WITHIN
 from dgntui.engine.parameters import spelt
+from dgntui.files.results import Row
 from dgntui.inputs.errors import counted, printable
 from dgntui.network.specs import DENSE
 from dgntui.simulation.scenario import place
 from dgntui.strategies.catalog import name_of
 from dgntui.studies.full_study import FullStudy
 from dgntui.verification.search import FAILED, PASSED, PROVED, UNDECIDED, Search, Verification
-from dgntui.files.results import Row
 
 _KINDS = ("routers", "links", "late", "transient")
 _MOST_ROWS = 40
@@ -47,6 +47,7 @@ def show_verification(file: TextIO, search: Search, answer: Verification) -> Non
     _show_measures(page, answer)
     _show_cautions(page, answer)
 
+
 def show_by_size(file: TextIO, rows: list[Row], study: FullStudy, answer: Verification) -> None:
     """Print the table of ``--by-size``, and then the commands that open its failures and cells."""
     from dgntui.results.tables import show_rows
@@ -63,6 +64,7 @@ def show_by_size(file: TextIO, rows: list[Row], study: FullStudy, answer: Verifi
             if len(commands) > _MOST_COMMANDS:
                 page.command(f"# and {len(commands) - _MOST_COMMANDS:,} more, with --format csv")
     _show_cautions(page, answer)
+
 
 def _show_cautions(page: Page, answer: Verification) -> None:
     if answer.trusted:

@@ -23,7 +23,10 @@ def test_each_row_is_that_of_a_plain_loop_and_a_failure_stops_no_other():
         runs = [simulate(Scenario(row["k"], each, strategy=row["strategy"])) for each in sets]
         failed = sum(not run.success for run in runs)
         assert (row["scenarios"], row["failed"]) == (len(runs), failed)
-        assert (row["verdict"], bool(row["command"])) == ("failed" if failed else "proved", failed > 0)
+        assert (row["verdict"], bool(row["command"])) == (
+            "failed" if failed else "proved",
+            failed > 0,
+        )
         if row["strategy"] == "baseline" or row["failures"] < 2:  # reroot is tried in each order
             assert row["messages_worst"] == max(run.messages for run in runs)
             assert row["delivered_at_worst"] == max(run.delivered_at for run in runs)
