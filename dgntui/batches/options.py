@@ -116,11 +116,13 @@ def batch_of(study: FullStudy, notify: Notify) -> Batch:
     note_checks_on_arrays(study.claims, networks, notify)
     if study.timing and not any(strategy_of(each).chooses_new_source for each in study.strategy):
         notify("--timing times the choice of a new source, which none of these strategies makes")
-    if "mode" in study.given and study.mode != ("random",) and not any(study.failures):
+    sizes = dict.fromkeys(study.sizes())
+    most_routers = max(size.failures for size in sizes)
+    if "mode" in study.given and study.mode != ("random",) and not most_routers:
         notify("--mode places only the routers of --failures; other faults are uniform")
-    if "selector" in study.given and (max(study.failures) > 2 or any(study.link_failures)):
+    if "selector" in study.given and (most_routers > 2 or any(s.link_failures for s in sizes)):
         notify(NEAREST_ONLY)
-    for size in study.sizes():
+    for size in sizes:
         if crowded := [mode for mode in study.mode if mode not in batch.modes_of(size)]:
             faults = counted(size.failures, "faulty router")
             modes = " or ".join(crowded)

@@ -23,7 +23,7 @@ from dgntui.console.progress import InterruptGuard, interruptible
 from dgntui.console.tex import TexPage
 from dgntui.files.results import Row, further_settings, setting_cells
 from dgntui.inputs.errors import InputError, Notify, WorkersLostError, quoted
-from dgntui.inputs.options import Counts, as_warnings, option_for, read_jobs
+from dgntui.inputs.options import Counts, ScaledCounts, as_warnings, option_for, read_jobs
 from dgntui.inputs.python_values import truth
 from dgntui.network.listed import ListedGraph
 from dgntui.network.topology import Topology
@@ -58,7 +58,7 @@ _NOTHING_DONE = JournalEntry(0, [], [], None)
 @with_keywords(_TAKEN, BatchArguments)
 def batch(
     k: Counts | None = None,
-    failures: Counts | None = None,
+    failures: ScaledCounts | None = None,
     *,
     study: Study | str | os.PathLike[str] | None = None,
     cases: str | os.PathLike[str] | None = None,

@@ -1,6 +1,6 @@
 """What a run is played under: a Scenario, as far as the engine and the strategies need one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from dgntui.network.faults import Fault
@@ -53,6 +53,20 @@ def describe(network: Topology, fault: Fault) -> FaultInfo:
     if port is not None and not network.names_link(node.label, port):
         node, port = network.neighbour(node, port.name), network.far_port(node.label, port)
     return FaultInfo(node, None if port is None else port.name, bool(fault.window))
+
+
+def sorts_faults(program: type) -> bool:
+    """Say whether a program sets `faults_by_label`. An older one may use that name otherwise."""
+    return getattr(program, "faults_by_label", False) is True
+
+
+def described(network: Topology, faults: Iterable[Fault], by_label: bool) -> tuple[FaultInfo, ...]:
+    """Describe faults as given, or sorted: a router comes before its links, and those by port."""
+    infos = [describe(network, fault) for fault in faults]
+    if by_label:
+        ports = (None, *network.ports)
+        infos.sort(key=lambda each: (each.node.label, ports.index(each.port), each.timed))
+    return tuple(infos)
 
 
 class Options(NamedTuple):

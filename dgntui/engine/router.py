@@ -114,9 +114,12 @@ class Router:
     runs_on: ClassVar[tuple[str, ...] | None] = None
     """The kinds of network that it can run on, if not all. ``"dense"`` is the paper's."""
 
+    faults_by_label: ClassVar[bool] = False
+    """Whether `known_faults` is always sorted, so that `verify` need try only one order."""
+
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
-        give_way(cls, Router, ("random", "note", "declare", "ports"))
+        give_way(cls, Router, ("random", "note", "declare", "ports", "faults_by_label"))
 
     @staticmethod
     def promises(faults: Sequence[FaultInfo]) -> bool:

@@ -15,7 +15,14 @@ from random import Random
 from typing import Any, NamedTuple
 from zlib import crc32
 
-from dgntui.engine.conditions import Conditions, FaultInfo, Options, describe, known_faults
+from dgntui.engine.conditions import (
+    Conditions,
+    FaultInfo,
+    Options,
+    described,
+    known_faults,
+    sorts_faults,
+)
 from dgntui.engine.errors import LimitError, MisuseError
 from dgntui.engine.headers import Copier, HeaderTable
 from dgntui.inputs.errors import quoted
@@ -56,7 +63,7 @@ class World:
         *("params", "seed", "generators", "notes", "step", "next_step", "until", "event", "outbox"),
         *("busy_until", "blocked", "consumed_in", "heard", "uses", "read_the_clock", "table"),
         *("copier", "has_parcels", "declared", "codes", "later", "timers", "timer_log", "agenda"),
-        *("bare_codes", "_conditions", "_known_faults", "_spent"),
+        *("bare_codes", "_conditions", "_known_faults", "_sorts_faults", "_spent"),
     )
 
     def __init__(self, program: type, conditions: Conditions, blocked: Collection[int]) -> None:
@@ -73,6 +80,7 @@ class World:
         """The ports that have a link, if they are known to be the same at every router."""
         self._conditions = conditions
         self._known_faults: tuple[FaultInfo, ...] | None = None
+        self._sorts_faults = sorts_faults(program)
         self.limit = conditions.limit or _default_limit(program, self.network.nodes, slots)
         self.params, self.seed = conditions.params, conditions.seed
         self.generators: dict[int, Random] = {}
@@ -115,9 +123,8 @@ class World:
     @property
     def known_faults(self) -> tuple[FaultInfo, ...]:
         if self._known_faults is None:
-            self._known_faults = tuple(
-                describe(self.network, f) for f in known_faults(self._conditions)
-            )
+            faults = known_faults(self._conditions)
+            self._known_faults = described(self.network, faults, self._sorts_faults)
         return self._known_faults
 
     @property

@@ -4,7 +4,9 @@ import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from decimal import Decimal
 from functools import partial
+from itertools import groupby
 from types import ModuleType
 from typing import Any, NamedTuple, TypeAlias
 
@@ -21,6 +23,7 @@ from dgntui.inputs.spelling import (
 )
 
 Counts: TypeAlias = int | Iterable[int]
+ScaledCounts: TypeAlias = int | str | Iterable[int | str]
 Names: TypeAlias = str | Iterable[str]
 Reader: TypeAlias = Callable[[Any], Any]
 
@@ -29,6 +32,7 @@ ALL = "all"
 _OPTIONS = {"faults": "--fault", "breakpoints": "--break", "params": "--param"}
 
 _BOUND = re.compile(r"(?:([0-9]{1,9})\*?)?k([+-][0-9]{1,9})?|([0-9]{1,9})")
+_SHARE = re.compile(r"[0-9]{1,3}(\.[0-9]{1,9})?%")
 
 
 def option_for(field: str) -> str:
@@ -142,6 +146,35 @@ def _count(value: Any, least: int, most: int) -> int:
 FAULT_COUNTS = counts(0, MAX_FAULTS)
 SEED = count(1 - 10**MOST_DIGITS, 10**MOST_DIGITS - 1)
 LIMIT = count(1, MAX_PACKET_LIMIT)
+
+
+def read_scaled_counts(given: Any) -> tuple[int | str, ...]:
+    """Read numbers of faults. A share, or a count in terms of k, is kept as text."""
+    values: list[int | str] = []
+    for is_scaled, group in groupby(items_of(given), _is_scaled):
+        items = list(group)
+        values += map(_scaled_count, items) if is_scaled else FAULT_COUNTS(items)
+    return tuple(dict.fromkeys(values))
+
+
+def _is_scaled(item: object) -> bool:
+    return isinstance(item, str) and ("%" in plain(item) or "k" in item.lower())
+
+
+def _scaled_count(item: str) -> int | str:
+    """Check a share or a count in terms of k, and return its usual spelling."""
+    text = squeezed(item)
+    if _SHARE.fullmatch(text):
+        if (percent := Decimal(text[:-1])) > 100:
+            raise InputError(f"{text} is out of range; give a share from 0% to 100%")
+        return f"{percent.normalize():f}%"
+    if not _BOUND.fullmatch(text):
+        hint = (
+            "a range takes plain numbers, so list each, like" if ".." in text else "write it like"
+        )
+        raise InputError(f"{quoted(item)} is not a number of faults; {hint} 2,10%,k-1")
+    bound = Bound.parse(text)
+    return str(bound) if bound.times else bound.plus
 
 
 def read_jobs(given: Mapping[str, Any], name_of: Callable[[str], str]) -> int:

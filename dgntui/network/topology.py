@@ -368,7 +368,7 @@ class Topology(TileQuestions, ABC):
         """Say whether a router is a leaf of a root's tree. Either of the two may be an array."""
         import numpy as np
 
-        if not np.ndim(label):
+        if isinstance(label, int) or not np.ndim(label):
             return self._table.is_leaf_for(int(label))[root]
         return np.isin(label, self.leaves(int(root)))
 
@@ -386,6 +386,8 @@ class Topology(TileQuestions, ABC):
 
     def port(self, name: object) -> Port:
         """Find the port that a user calls by this name, such as ``E``, ``e`` or ``east``."""
+        if type(name) is str and name in self.port_numbers:
+            return self.numbered_ports[self.port_numbers[name]]
         if (port := self._ports_by_name.get(str(name).strip().lower())) is not None:
             return port
         raise InputError(f"{quoted(name)} is not a port; use {one_of(self.ports)}")
@@ -439,6 +441,10 @@ class Topology(TileQuestions, ABC):
         return {}
 
     def _label_of(self, node: NodeLike) -> int:
+        """Give a node's label. Programs ask so often that the usual spellings are not resolved."""
+        label = node.label if type(node) is GraphNode else node
+        if type(label) is int and 0 <= label < self.nodes:
+            return label
         return self.resolve(node).label
 
     # What a router program may ask
@@ -456,7 +462,7 @@ class Topology(TileQuestions, ABC):
         """Name the ports that lead from a node to its children in a root's tree."""
         label, parents = self._label_of(node), self.parents(self._label_of(root))
         links = self._table.port_to[label].items()
-        return tuple(self.ports[port] for far, port in links if parents.item(far) == label)
+        return tuple([self.ports[port] for far, port in links if parents.item(far) == label])
 
     def parent(self, root: NodeLike, node: NodeLike) -> Node | None:
         """Find a node's parent in a root's tree. The root has none, nor has a node outside it."""
@@ -465,8 +471,9 @@ class Topology(TileQuestions, ABC):
 
     def arrival_port(self, node: NodeLike, port: str) -> str:
         """Name the neighbour's port on which a packet arrives that a node sends by this port."""
-        self.neighbour(node, port)  # refuses a port that has no link
-        return self.far_port(self._label_of(node), self.port(port)).name
+        label, number = self._label_of(node), self.port(port)
+        self._across(label, number)  # refuses a port that has no link
+        return self.far_port(label, number).name
 
     def tree_route(self, root: NodeLike, node: NodeLike) -> Sequence[str]:
         """Name the ports by which a root's tree leads to a node."""
@@ -499,10 +506,14 @@ class Topology(TileQuestions, ABC):
 
     def neighbour(self, node: NodeLike, port: str) -> Node:
         """Find the node across the link at a port, such as ``"N"``."""
-        label, number = self._label_of(node), self.port(port)
-        if not self.has_link(label, number):
-            raise InputError(f"{self.node_at(label)} has no {number.word} link in {self}")
-        return self.node_at(self.beyond(label, number))
+        return self.node_at(self._across(self._label_of(node), self.port(port)))
+
+    def _across(self, label: int, port: Port) -> int:
+        """Give the label across a port's link, and refuse a port that has none."""
+        far = self.beyond(label, port)
+        if far == label or (self.has_rim and not self.has_link(label, port)):
+            raise InputError(f"{self.node_at(label)} has no {port.word} link in {self}")
+        return far
 
     def distance(self, a: NodeLike, b: NodeLike) -> int:
         """Count the hops on a shortest path."""

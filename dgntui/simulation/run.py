@@ -85,6 +85,24 @@ class Run(Summary):
         return int(loads.max(initial=0))
 
     @cached_property
+    def surviving(self) -> dict[Node, tuple[Node, ...]]:
+        """By node, its neighbours over the routers and links that never fail.
+
+        A router that fails, even for a while, is left out. `networkx.Graph` takes this as it is.
+        """
+        network = self.network
+        broken = {site for fault in self.scenario.faults for site in fault.sites(network)}
+        nodes = {n: network.node_at(n) for n in range(self.nodes) if (n, None) not in broken}
+        return {
+            node: tuple(
+                nodes[far]
+                for port, far in enumerate(network.linked_to(label))
+                if far in nodes and (label, port) not in broken
+            )
+            for label, node in nodes.items()
+        }
+
+    @cached_property
     def _played_by_its_program(self) -> "Run":
         """Play an array run again, by the router program. An array version takes no limit."""
         run, error = run_program(replace(self.scenario, limit=None), printer=discard)

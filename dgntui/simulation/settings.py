@@ -24,6 +24,7 @@ from dgntui.inputs.options import (
     Counts,
     Names,
     Reader,
+    ScaledCounts,
     choice,
     count,
     counts,
@@ -31,6 +32,7 @@ from dgntui.inputs.options import (
     names,
     one_of,
     option_for,
+    read_scaled_counts,
     read_trust,
 )
 from dgntui.inputs.spelling import numbers_in, parse_chance
@@ -112,14 +114,14 @@ def _read_trials(given: object) -> int | str:
     return trials
 
 
-def _fault_count(name: str, about: str, **help_in: str) -> Setting:
+def _fault_count(name: str, about: str, read: Reader = FAULT_COUNTS, **help_in: str) -> Setting:
     """Declare how many faults of one kind a Study places."""
     return Setting(
         name,
         "N",
         about,
         default=0,
-        read_list=FAULT_COUNTS,
+        read_list=read,
         taken_by=(BATCH, VERIFY),
         panel=SIZES,
         help_in=help_in,
@@ -259,9 +261,12 @@ _TABLE = (
     ),
     # Only a Study has the rest.
     _fault_count(
-        "failures", "Faulty routers. Default: 0..2.", batch="Faulty routers. Default: 1,2."
+        "failures",
+        "Faulty routers, like 3, 10% or k-1. Default: 0..2.",
+        read_scaled_counts,
+        batch="Faulty routers, like 3, 10% or k-1. Default: 1,2.",
     ),
-    _fault_count("link_failures", "Failed links."),
+    _fault_count("link_failures", "Failed links, likewise.", read_scaled_counts),
     _fault_count(
         "late_failures",
         "Routers that fail unforeseen, for good.",
@@ -398,7 +403,7 @@ class _SweepArguments(CommonArguments, total=False):
 
     topology: Topologies | None
     params: Mapping[str, Any] | None
-    link_failures: Counts | str | None
+    link_failures: ScaledCounts | None
     late_failures: Counts | str | None
     transient_failures: Counts | str | None
     timed_links: bool | None
@@ -432,7 +437,7 @@ class BatchArguments(_SweepArguments, total=False):
 
 class StudyArguments(BatchArguments, _SearchArguments, total=False):
     k: Counts | str | None
-    failures: Counts | str | None
+    failures: ScaledCounts | None
 
 
 # What follows from the table

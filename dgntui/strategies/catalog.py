@@ -13,7 +13,7 @@ from importlib import import_module
 from importlib.resources import files
 from typing import TYPE_CHECKING, TypeAlias
 
-from dgntui.engine.conditions import Conditions, describe
+from dgntui.engine.conditions import Conditions, described, sorts_faults
 from dgntui.engine.guards.turns import turn_of
 from dgntui.engine.parameters import Value, defaults_of
 from dgntui.engine.router import Router
@@ -122,7 +122,7 @@ class Strategy:
 
     def promises(self, conditions: Conditions) -> bool:
         """Say whether the program promises, under these faults, to reach all that it owes."""
-        faults = tuple(describe(conditions.network, fault) for fault in conditions.faults)
+        faults = described(conditions.network, conditions.faults, sorts_faults(self.program))
         with turn_of(self.program):
             return bool(self.program.promises(faults))
 

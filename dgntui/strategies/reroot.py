@@ -291,6 +291,8 @@ class Faults:
         """The ports of a shortest healthy path, or none if there is no such path."""
         last_hop, queue = {start: (start, "")}, [start]
         for here in queue:
+            if end in last_hop:
+                break
             for port in self.network.ports_at(here):
                 if (there := self.beyond(here, port)) and there not in last_hop:
                     last_hop[there] = here, port

@@ -24,7 +24,7 @@ from dgntui.simulation.verdict import is_asked
 from dgntui.strategies.catalog import StrategyChoice, name_of
 from dgntui.strategies.claims_file import Claims, ClaimsFile, checks_for, note_stray_checks
 from dgntui.strategies.options import Sweep, note_idle_options
-from dgntui.studies.sizes import Size
+from dgntui.studies.sizes import Size, count_of
 from dgntui.studies.study import options_for
 
 _HANDED_ON = [n for n, each in SHARED.items() if not each.read_list and n not in ("seed", "title")]
@@ -70,8 +70,9 @@ class FullStudy:
     strategy: tuple[StrategyChoice, ...]
     k: tuple[int, ...]
     topology: tuple[str, ...]
-    failures: tuple[int, ...]
-    link_failures: tuple[int, ...]
+    failures: tuple[int | str, ...]
+    link_failures: tuple[int | str, ...]
+    """These two may hold text, such as ``10%`` or ``k-1``. Each of `sizes` has the counts."""
     late_failures: tuple[int, ...]
     transient_failures: tuple[int, ...]
     timed_links: bool
@@ -162,12 +163,26 @@ class FullStudy:
         return len(self.networks) * prod(map(len, self._fault_lists))
 
     def sizes(self) -> Iterator[Size]:
-        """Yield each network with each combination of the numbers of faults."""
-        for network, *counts in product(self.networks, *self._fault_lists):
-            yield Size(network, *counts, timed_links=self.timed_links, horizon=self.horizon)  # type: ignore[misc,arg-type]
+        """Yield each network with each combination of the numbers of faults.
+
+        Two Sizes are equal if what was asked comes to the same counts in their network.
+        """
+        is_scaled = any(isinstance(each, str) for each in self.failures + self.link_failures)
+        for network in self.networks:
+            for routers, links, late, transient in product(*self._fault_lists):
+                yield Size(
+                    network,
+                    count_of(routers, network),
+                    count_of(links, network, of_links=True),
+                    late,
+                    transient,
+                    timed_links=self.timed_links,
+                    horizon=self.horizon,
+                    asked=(str(routers), str(links)) if is_scaled else (),
+                )
 
     @property
-    def _fault_lists(self) -> tuple[tuple[int, ...], ...]:
+    def _fault_lists(self) -> tuple[tuple[Any, ...], ...]:
         return self.failures, self.link_failures, self.late_failures, self.transient_failures
 
     def choice(self, variant: Variant) -> StrategyChoice:

@@ -4,7 +4,8 @@
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import partial
 from itertools import combinations
 from math import comb
@@ -14,6 +15,7 @@ from typing import NamedTuple
 from dgntui.engine.parameters import NO_PARAMS, Params
 from dgntui.inputs.errors import InputError, counted
 from dgntui.inputs.limits import MAX_FAULTS
+from dgntui.inputs.options import Bound
 from dgntui.network.faults import Fault, Window
 from dgntui.network.listed import ListedGraph
 from dgntui.network.modes import MODES, draw_in, room_in
@@ -66,6 +68,8 @@ class Size:
     """The last step in which a fault may begin or end, if the user has set one."""
     params: Params = NO_PARAMS
     """The program's parameters, where each combination of them is searched apart."""
+    asked: tuple[str, ...] = field(default=(), compare=False)
+    """What was asked for `failures` and `link_failures`, if the study has any share or k."""
 
     def __str__(self) -> str:
         nouns = ("faulty router", "failed link", "late fault", "transient fault")
@@ -213,6 +217,24 @@ class Size:
             )
             timed.append((label, port, Window(*steps)))
         return timed
+
+
+def count_of(asked: int | str, network: Topology, *, of_links: bool = False) -> int:
+    """Work out how many faults a share, or a count in terms of k, comes to in a network.
+
+    A share is of the links, or of the routers other than S. A half is rounded up.
+    """
+    if isinstance(asked, int):
+        return asked
+    if asked.endswith("%"):
+        pool = network.links if of_links else network.nodes - 1
+        return int(Fraction(asked[:-1]) * pool / 100 + Fraction(1, 2))
+    bound = Bound.parse(asked)
+    count = bound.times * network.k + bound.plus
+    if count < 0:
+        option = "--link-failures" if of_links else "--failures"
+        raise InputError(f"{option}: {asked} comes to {count} at {network.brief}; ask for more")
+    return count
 
 
 def _ways(pool: int, size: int) -> int:

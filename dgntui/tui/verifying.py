@@ -166,14 +166,16 @@ def _faults_in_words(study: FullStudy) -> Iterator[str]:
         yield f"1 {noun}" if counts == (1,) else f"{_numbers(counts)} {noun}s"
 
 
-def _numbers(numbers: Sequence[int]) -> str:
-    """Write numbers as "2", "1 or 3" or "0 to 4". A long list is cut short."""
-    *most, last = sorted(numbers)
+def _numbers(numbers: Sequence[int | str]) -> str:
+    """Write numbers as "2", "1 or 10%" or "0 to 4". A long list is cut short."""
+    plain = sorted(each for each in numbers if isinstance(each, int))
+    scaled = [each for each in numbers if isinstance(each, str)]
+    *most, last = map(str, [*plain, *scaled])
     if not most:
-        return str(last)
-    if len(most) > 1 and last - most[0] == len(most):
+        return last
+    if not scaled and len(most) > 1 and plain[-1] - plain[0] == len(most):
         return f"{most[0]} to {last}"
-    shown = [str(number) for number in most[:_LONGEST_LIST]]
+    shown = most[:_LONGEST_LIST]
     if len(most) > _LONGEST_LIST:
         shown.append("…")
     return f"{', '.join(shown)} or {last}"

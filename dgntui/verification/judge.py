@@ -50,7 +50,7 @@ from dgntui.verification.play import (
     IN_A_PLAY,
     Play,
     Reader,
-    claims_that_read_faults,
+    claims_that_read_the_order,
     play_of,
     play_of_figures,
     play_of_run,
@@ -309,12 +309,14 @@ class Judge:
         scenario, play = judgement.scenario, judgement.play
         if play.faults_reader and len(known_faults(scenario)) > MOST_ORDERED:
             reads = "reads known_faults"
+            advice = "; with faults_by_label = True in its class, there is only one"
             if play.faults_reader is Reader.CLAIM:
                 names = " or ".join(
-                    claims_that_read_faults(self.claims, self._program) or self.claims
+                    claims_that_read_the_order(self.claims, self._program) or self.claims
                 )
                 reads = f"is asked the claim {names}, which may read the faults"
-            yield f"{reads}, and of over {MOST_ORDERED} only one order was tried"
+                advice = ""
+            yield f"{reads}, and of over {MOST_ORDERED} only one order was tried{advice}"
         if play.clock_reader and self.horizon is None and any(f.window for f in scenario.faults):
             sees = "reads self.step, so it can tell"
             if play.clock_reader is Reader.CLAIM:

@@ -175,7 +175,8 @@ def _sizes(study: FullStudy, notify: Notify) -> list[Size]:
     combinations = combinations_for(study.params, *study.strategy)
     if study.size_count * len(combinations) > MAX_SIZES:
         raise InputError(f"these lists make over {MAX_SIZES:,} combinations; shorten them")
-    sizes = [replace(size, params=params) for size in study.sizes() for params in combinations]
+    distinct = dict.fromkeys(study.sizes())
+    sizes = [replace(size, params=params) for size in distinct for params in combinations]
     sizes.sort(key=_order)
     if unfit := [size for size in sizes if not size.placements]:
         if len(unfit) == len(sizes):

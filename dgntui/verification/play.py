@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from zlib import crc32
 
 from dgntui.engine.claims import Check
+from dgntui.engine.conditions import sorts_faults
 from dgntui.engine.containment.reach import Reach
 from dgntui.engine.errors import ProgramError, is_past_a_limit
 from dgntui.engine.guards.supervision import discard
 from dgntui.engine.guards.turns import turn_of_check
 from dgntui.engine.loop import Execution
 from dgntui.engine.router import senses_ports
-from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS, EventLog
+from dgntui.engine.world import FAULTS_AT_S, FAULTS_ELSEWHERE, RANDOM_NUMBERS, EventLog, World
 from dgntui.network.topology import Node
 from dgntui.proof.table_loop import NEVER, TableRun
 from dgntui.simulation.checks import answer_of
@@ -29,6 +30,9 @@ if TYPE_CHECKING:
 
 
 _KNOWN_FAULTS = frozenset([FAULTS_AT_S, FAULTS_ELSEWHERE])
+_SHOW_THE_ORDER = frozenset(["faults", "metrics", "claims", "simulate"])
+"""The names by which a claim could list the faults: itself, by a metric, or by a run of its own."""
+_SHOW_THE_FAULTS = _SHOW_THE_ORDER | {"surviving"}
 _START = -1
 """The first event of a run."""
 IN_A_PLAY = frozenset(["success", "reached", "delivered_at", "steps", "messages"])
@@ -113,7 +117,7 @@ def play_of(
         error=str(error) if error else None,
         error_at=error.node if error else None,
         is_endless=is_past_a_limit(error),
-        faults_reader=Reader.PROGRAM if world.uses & _KNOWN_FAULTS else None,
+        faults_reader=Reader.PROGRAM if _has_told_the_order(world, program) else None,
         clock_reader=Reader.PROGRAM if world.read_the_clock and senses_ports(program) else None,
         shared=world.copier.shared,
         digest=digest,
@@ -128,9 +132,14 @@ def play_of(
     # A claim sees the steps of what a change sets off, and can ask a router what the program could.
     if senses_ports(program) or world.read_the_clock:
         play = play._replace(clock_reader=play.clock_reader or Reader.CLAIM)
-    if world.uses & _KNOWN_FAULTS:
+    if _has_told_the_order(world, program):
         play = play._replace(faults_reader=play.faults_reader or Reader.CLAIM)
     return play._replace(by_chance=play.by_chance or RANDOM_NUMBERS in world.uses)
+
+
+def _has_told_the_order(world: World, program: type) -> bool:
+    """Say whether the known faults have been read, in the order in which they were given."""
+    return bool(world.uses & _KNOWN_FAULTS) and not sorts_faults(program)
 
 
 def play_of_figures(scenario: Scenario, figures: TableRun, has_port_changed: bool) -> Play:
@@ -140,6 +149,8 @@ def play_of_figures(scenario: Scenario, figures: TableRun, has_port_changed: boo
     for label in unhealthy(scenario):
         steps[label] = 0
     unreached: Sequence[int] = ()
+    program = strategy_of(scenario.strategy).program
+    saw_the_order = figures.read_the_faults and not sorts_faults(program)
     distinct = set(steps)
     if NEVER in distinct:
         unreached = array("i", [label for label, step in enumerate(steps) if step == NEVER])
@@ -149,7 +160,7 @@ def play_of_figures(scenario: Scenario, figures: TableRun, has_port_changed: boo
         figures.messages,
         figures.steps,
         figures.last_step,
-        faults_reader=Reader.PROGRAM if figures.read_the_faults else None,
+        faults_reader=Reader.PROGRAM if saw_the_order else None,
         clock_reader=Reader.PROGRAM if figures.read_the_clock and has_port_changed else None,
     )
 
@@ -165,12 +176,11 @@ def with_claims(
     play: Play, run: "Run", claims: Mapping[str, Check], ask: Asker = _ask_directly
 ) -> Play:
     """Ask the claims in turn, and note in the Play the first that is false or goes wrong."""
-    program = strategy_of(run.scenario.strategy).program
-    if claims_that_read_faults(claims, program):
-        play = play._replace(
-            faults_reader=play.faults_reader or Reader.CLAIM,
-            clock_reader=play.clock_reader or Reader.CLAIM,
-        )
+    program: type = strategy_of(run.scenario.strategy).program
+    if claims_that_read_the_order(claims, program):
+        play = play._replace(faults_reader=play.faults_reader or Reader.CLAIM)
+    if any(_ways_to_the_faults(check, program) for check in claims.values()):
+        play = play._replace(clock_reader=play.clock_reader or Reader.CLAIM)
     for name, check in claims.items():
         answer = ask(check, partial(value_or_error, partial(answer_of, check, run, discard)))
         if answer is not True:
@@ -189,18 +199,20 @@ def value_or_error(work: Callable[[], object]) -> object:
         return error
 
 
-def claims_that_read_faults(claims: Mapping[str, Check], program: type) -> list[str]:
-    """Name those of these claims whose code could see the faults of a run."""
-    return [name for name, check in claims.items() if _may_read_the_faults(check, program)]
+def claims_that_read_the_order(claims: Mapping[str, Check], program: type) -> list[str]:
+    """Name those of these claims whose code could see the order of a run's faults."""
+    return [
+        n for n, check in claims.items() if _ways_to_the_faults(check, program) & _SHOW_THE_ORDER
+    ]
 
 
 @lru_cache(maxsize=64)
-def _may_read_the_faults(check: Check, program: type) -> bool:
-    """Say whether a claim could see the faults: itself, by a metric, or by a run of its own."""
+def _ways_to_the_faults(check: Check, program: type) -> frozenset[str]:
+    """Give the names that a claim could use, and by which it would see the faults."""
     reach = Reach()
     with turn_of_check(check, program):
         reach.add(check)
-    return any(name in reach.names for name in ("faults", "metrics", "claims", "simulate"))
+    return frozenset(name for name in _SHOW_THE_FAULTS if name in reach.names)
 
 
 def _last_step_of(events: list[int], execution: Execution) -> int:

@@ -1,13 +1,16 @@
-"""Networks with no tile against the paper's: a packet, a key, and opening a large file."""
+"""Networks with no tile against the paper's: a packet, a key, a large file, and a trial."""
 
 import sys
+import time
 from contextlib import closing
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 
 import networkx as nx
 
-from tests.benchmarks.measuring import Ratio, medians
+from dgntui import batch
+from tests.benchmarks.measuring import Ratio, medians, timed
 from tests.benchmarks.screen import Program, debugger, start_of
 from tests.benchmarks.topologies import per_packet
 from tests.commands import DGNTUI
@@ -47,6 +50,25 @@ def networkx_modules():
         return program.first_bytes.count(b" networkx")
 
 
+def trial_ratio(strategy, trials=200):
+    """Set a batch's trial against NetworkX's copy and search of a damaged graph, in CPU time."""
+    graph, rng = nx.random_regular_graph(4, 120, seed=1), Random(0)
+    settings = {"topology": graph, "strategy": strategy, "mode": "random", "measure": "delay"}
+
+    def play():
+        batch(failures=2, trials=trials, **settings)
+
+    def search():
+        for _ in range(trials):
+            damaged = graph.copy()
+            damaged.remove_nodes_from(rng.sample(range(1, 120), 2))
+            nx.single_source_shortest_path_length(damaged, 0)
+
+    ours, theirs = medians(7, timed(play, time.process_time), timed(search, time.process_time))
+    name = f"a trial of `{strategy}` with `delay`, 120 routers with four random links each"
+    return Ratio(name, ours / trials * 1e3, "NetworkX's search", theirs / trials * 1e3, "ms", 5)
+
+
 def run():
     yield Ratio("modules of NetworkX at the start, k=5", networkx_modules(), "one", 1, "", 0.5)
     for spec in ("torus:22x22x22", "hypercube:13"):
@@ -56,3 +78,5 @@ def run():
     yield step_ratio("torus:22x22x22", 72, 20)
     yield opening_ratio("six random links each", nx.random_regular_graph(6, 10_000, seed=1))
     yield opening_ratio("in a ring", nx.cycle_graph(10_000))
+    yield trial_ratio("reroot")
+    yield trial_ratio("repair")

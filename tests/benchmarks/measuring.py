@@ -15,11 +15,11 @@ class Ratio(NamedTuple):
     """The largest ratio that meets the aim, if there is one."""
 
 
-def timed(work):
+def timed(work, clock=time.perf_counter):
     def measure():
-        started = time.perf_counter()
+        started = clock()
         work()
-        return time.perf_counter() - started
+        return clock() - started
 
     return measure
 

@@ -27,6 +27,8 @@ class Breach(NamedTuple):
     fact: str
     """What the line does, such as ``changes ROUTE, which all the routers share``."""
     advice: str
+    module: str = ""
+    """The foreign module that is used, if that is the reason."""
 
     def in_file(self, file: str) -> "Breach":
         """Return this breach with `file` as its file, if its own file is unknown.
@@ -60,9 +62,9 @@ def foreign(origin: Origin, module: str) -> Breach:
             "draw from self.random if you want chance, which rules out a proof; for a proof, "
             f"choose by {_CHECKSUM}, with a value such as the router's label"
         )
-        return Breach(origin, f"uses {what}, which no scenario seeds", advice)
+        return Breach(origin, f"uses {what}, which no scenario seeds", advice, shown)
     advice = f"do without it, or vouch for it with --trust {package}"
-    return Breach(origin, f"uses {what}, {_UNKNOWN}", advice)
+    return Breach(origin, f"uses {what}, {_UNKNOWN}", advice, shown)
 
 
 def private(origin: Origin) -> Breach:

@@ -123,11 +123,12 @@ class Reach:
                     self._follow_named_entries(holder, origin, entries)
 
     def breaches(self) -> list[Breach]:
-        """List what is not allowed, each fact once, in the order of the lines."""
+        """List what is not allowed, in the order of the lines: each fact or import once."""
         found = sorted([*self.forbidden, *self.names.breaches()], key=lambda it: it.origin[1:])
-        first: dict[str, Breach] = {}
+        first: dict[object, Breach] = {}
         for each in found:
-            first.setdefault(each.fact, each)
+            its_import = each.origin.file, each.module, each.advice
+            first.setdefault(its_import if each.module else each.fact, each)
         return list(first.values())
 
     def changeable(self) -> list[Shared]:
