@@ -110,6 +110,8 @@ OF_A_STUDY = {
     "by_mode": Case(True),
     "timing": Case(True),
     "engine": Case("hops", {"k": 3000}),
+    "names": Case({"ring:5": "Five"}, {"topology": "ring:5", "strategy": "flood"}),
+    "across": Case("failures"),
 }
 CASES = OF_A_SCENARIO | OF_A_STUDY
 IN_A_STUDY = [each.name for each in fields(Study)]
@@ -175,7 +177,9 @@ def typed(settings):
     words = []
     for name, value in settings.items():
         option = {"faults": "--fault", "params": "--param"}.get(name, f"--{name}".replace("_", "-"))
-        if name == "params":
+        if name == "names":
+            option = "--name"
+        if name in ("params", "names"):
             value = [f"{key}={each}" for key, each in value.items()]
         for each in value if isinstance(value, list) else [value]:
             words += [option] if each is True else [option, str(each)]
@@ -479,7 +483,8 @@ def test_an_option_a_study_and_the_printed_command_ask_the_same(
         return comparable(answer), err, answer.get("study_command", "")
 
     answer, notices, command = answer_to(typed(settings))
-    assert answer_to(typed(without(settings, name)))[:2] != (answer, notices)
+    if name != "across" and (function, name) != (verify, "names"):  # these change only tables
+        assert answer_to(typed(without(settings, name)))[:2] != (answer, notices)
     assert answer_to(as_a_study_file(settings))[:2] == (answer, notices)
     if not command:
         with pytest.raises(InputError, match=re.escape(notices.split(": ")[-1].strip())):
@@ -503,7 +508,7 @@ def test_a_batch_is_resumed_only_with_the_settings_that_decide_its_rows(dgntui, 
     first = dgntui(f"batch {typed({'k': 2} | without(settings, name))} --out r.csv")
     assert first.status == 0
     resumed = dgntui(f"batch {typed(settings)} --out r.csv --resume")
-    if name in ("limit", "trust", "title"):
+    if name in ("limit", "trust", "title", "across"):
         assert resumed.status == 0
     else:
         assert "was begun with" in resumed.refusal()

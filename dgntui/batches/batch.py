@@ -207,12 +207,6 @@ class Batch:
             for selector in self._selectors(choice, size)
         ]
 
-    def param_names(self) -> list[str]:
-        """List the parameters of all the strategies, so that every row has the same columns."""
-        return list(
-            dict.fromkeys(n for each in self.study.strategy for n in strategy_of(each).defaults)
-        )
-
     def _selectors(self, choice: StrategyChoice, size: Size | None) -> tuple[str | None, ...]:
         """List the selectors under which a strategy is run. It is just None if it takes none."""
         if size and size.network.kind != DENSE:

@@ -4,7 +4,7 @@ Each function takes many trials at once: `faults` has a row of labels per trial,
 source. The cost does not depend on k.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 from dgntui.network import lattice, tree
 from dgntui.network.arrays import Ints, Mask
 from dgntui.network.selection import select_direct
+from dgntui.network.topology import Topology
 from dgntui.simulation.summary import Summary
 
 
@@ -140,3 +141,41 @@ def _best(trials: int, trial: Ints, node: Ints, rank: Ints) -> Ints:
     best, chosen = np.zeros(trials, np.int64), rank == lowest[trial]
     best[trial[chosen]] = node[chosen]
     return best
+
+
+def complete(
+    network: Topology, source: int, faults: Sequence[Sequence[int]], counted: Measures
+) -> list[bool]:
+    """Say whether each trial missed only routers that its faults cut off from the source.
+
+    Here the faults have their own labels. Of the two sides of a cut by f routers, one has at most
+    f * f routers, so the cost does not depend on k.
+    """
+    answers: list[bool] = counted.success.tolist()
+    count = len(faults[0])
+    if count < network.connectivity:
+        return answers
+    smaller = np.minimum(counted.reached, counted.healthy - counted.reached)
+    for trial in np.flatnonzero(~counted.success & (smaller <= count * count)).tolist():
+        faulty, most = set(faults[trial]), smaller.item(trial)
+        if most == counted.reached[trial]:
+            answers[trial] = bool(_piece(network, source, faulty, most))
+        else:
+            starts = {each for fault in faulty for each in _neighbours(network, fault)} - faulty
+            cut_off = {each for start in starts for each in _piece(network, start, faulty, most)}
+            answers[trial] = len(cut_off) == most
+    return answers
+
+
+def _neighbours(network: Topology, label: int) -> set[int]:
+    return {each for each in network.linked_to(label) if each is not None}
+
+
+def _piece(network: Topology, start: int, faulty: set[int], most: int) -> set[int]:
+    """Return the routers with a healthy path from `start`, or none if there are over `most`."""
+    piece, waiting = {start}, [start]
+    while waiting and len(piece) <= most:
+        fresh = _neighbours(network, waiting.pop()) - piece - faulty
+        piece |= fresh
+        waiting += fresh
+    return piece if len(piece) <= most else set()

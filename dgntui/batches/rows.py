@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, compress
 from operator import mul
 from typing import Any
 
-from dgntui.batches.batch import Task
+from dgntui.batches.batch import Batch, Task
+from dgntui.batches.closed_form import Measures
 from dgntui.batches.trials import Result
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.parameters import as_cell
@@ -23,7 +24,8 @@ from dgntui.files.results import (
 )
 from dgntui.network.specs import DENSE
 from dgntui.results.quantities import Z_95, wilson
-from dgntui.results.rows import setting_fields
+from dgntui.results.rows import naming_fields, setting_fields
+from dgntui.simulation.measures import TIMES
 from dgntui.simulation.settings import SWEPT
 from dgntui.studies.full_study import Variant
 
@@ -60,7 +62,9 @@ class Summariser:
     def add(self, result: Result) -> list[Row]:
         """Add a task's result to the statistics, and return any rows that it finishes."""
         task, study = result.task, result.task.batch.study
-        for index, (outcomes, times, uses, answers) in enumerate(result.measured.values()):
+        for index, (outcomes, times, uses, answers, complete) in enumerate(
+            result.measured.values()
+        ):
             self._uses[index] |= uses
             columns = outcomes._asdict() | {"success": outcomes.success.astype(int)}
             columns["selection_ns"] = times
@@ -70,6 +74,13 @@ class Summariser:
             for name in answers[0] if answers else ():
                 values = [value for each in answers if (value := each[name]) is not None]
                 self._tallies[index][name].add(values)
+            for name in _times_in(task.batch):
+                if name in columns:
+                    each_time = getattr(outcomes, name).tolist()
+                else:
+                    each_time = [each[name] for each in answers]
+                values = [time for time in compress(each_time, complete) if time is not None]
+                self._tallies[index][f"complete_{name}"].add(values)
         is_last_mode = study.by_mode or task.mode == task.batch.modes_of(task.size)[-1]
         if task.trials.stop < task.batch.trials_of(task.size) or not is_last_mode:
             return []
@@ -87,17 +98,22 @@ def summarise(results: Iterable[Result]) -> Iterator[Row]:
     return chain.from_iterable(map(Summariser().add, results))
 
 
+def _times_in(batch: Batch) -> list[str]:
+    """List the times that a batch measures. Only `delay` has to be asked for."""
+    return [name for name in TIMES if name in Measures._fields or name in batch.packet_measures]
+
+
 def _row(task: Task, variant: Variant, tally: dict[str, "Tally"], uses: list[str]) -> Row:
     """Make the row of one variant from the tallies of all its trials."""
     batch, study = task.batch, task.batch.study
     size, success, steps = task.size, tally["success"], tally["steps"]
     low, high = wilson(int(success.total), success.count)
+    names = naming_fields(study, size, variant)
     row: Row = {
-        "k": size.k,
-        "nodes": size.network.nodes,
-        "failures": size.failures,
-        "link_failures": size.link_failures,
-        "late_failures": size.late_failures,
+        **{
+            name: names[name]
+            for name in ("k", "nodes", "failures", "link_failures", "late_failures")
+        },
         "mode": task.mode if study.by_mode else "all",
         "strategy": variant.strategy,
         "selector": variant.selector,
@@ -129,6 +145,11 @@ def _row(task: Task, variant: Variant, tally: dict[str, "Tally"], uses: list[str
             own |= _measure(name, tally[f"metric_{name}"])
         else:
             own |= _rounded({n: v for n, v in _measure(name, tally[name]).items() if n not in row})
+    own["network"] = names["network"]
+    for name in _times_in(batch):
+        hidden = _rounded(_measure(f"_{name}", tally[f"complete_{name}"]))
+        own |= {f"{name}_mean_complete": hidden[f"_{name}_mean"]} | hidden
+    own["_complete_rate"] = tally["complete_steps"].count / success.count
     by_chance = 0 < dict(variant.swept)["loss"] < 1 or RANDOM_NUMBERS in uses
     if batch.is_exact or (not by_chance and all(size.is_one_set(m, task.source) for m in modes)):
         for part in (row, own):
@@ -136,7 +157,7 @@ def _row(task: Task, variant: Variant, tally: dict[str, "Tally"], uses: list[str
     if study.timing:
         row |= _estimate("selection_ms", tally["selection_ns"], scale=1e-6)
     own["_lacks_a_mode"] = batch.modes_of(size) != study.mode
-    return _rounded(row) | {"uses": uses} | setting_fields(study, size, variant) | own
+    return _rounded(row) | {"uses": uses} | setting_fields(study, size, variant) | own | names
 
 
 def _rounded(row: Row) -> Row:
@@ -193,7 +214,7 @@ def trial_rows(result: Result, *, timing: bool) -> Iterator[Row]:
     }
     for index, (trial, placement) in enumerate(zip(task.trials, result.placements, strict=True)):
         faults = cell_value(placement.faults(network))
-        for variant, (_, times, _, answers) in result.measured.items():
+        for variant, (_, times, _, answers, _) in result.measured.items():
             figures = {name: column[index] for name, column in columns[variant].items()}
             row = {
                 "name": f"{series}-{trial + 1}",

@@ -1,8 +1,9 @@
 """Runs trials: a batch's tasks, and the cases of a user's own table."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from time import perf_counter_ns
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,11 +26,18 @@ from dgntui.simulation.run import (
     answered,
     played,
     run_program,
+    unreached_in,
     verdict_of,
 )
 from dgntui.simulation.scenario import Scenario, can_play, changed_settings, fast_path
 from dgntui.simulation.summary import Summary
-from dgntui.simulation.verdict import answers_beside_reach, lists_reach, unknown_claims
+from dgntui.simulation.verdict import (
+    answers_beside_reach,
+    count_owed,
+    lists_reach,
+    owed_among,
+    unknown_claims,
+)
 from dgntui.strategies.catalog import strategy_of
 from dgntui.strategies.claims_file import checks_for
 from dgntui.strategies.options import may_draw
@@ -56,6 +64,8 @@ class Measured(NamedTuple):
     """What the strategy used in any of the trials, such as port sensing."""
     answers: tuple[Answers, ...] = ()
     """One for each trial, unless nothing is asked."""
+    complete: Sequence[bool] = ()
+    """Whether each trial reached every router that was owed the message."""
 
 
 class Result(NamedTuple):
@@ -84,9 +94,12 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
         if study.within:
             scenario, steps = task.scenario(placements[0], variant), counted.delivered_at.tolist()
             claims = tuple(flattened(CLAIM, answers_beside_reach(scenario, s, {})) for s in steps)
-        return Measured(counted, times, frozenset(strategy.fast.uses), claims)
+        faults = [placement.routers for placement in placements]
+        is_complete = closed_form.complete(task.size.network, task.source, faults, counted)
+        return Measured(counted, times, frozenset(strategy.fast.uses), claims, is_complete)
     uses: set[str] = set()
     answers: list[Answers] = []
+    complete: list[bool] = []
 
     table = _table_for(task.scenario(placements[0], variant), task.batch, len(placements))
 
@@ -95,17 +108,29 @@ def _measure(task: Task, placements: list[Placement], variant: Variant) -> Measu
         if table and (summary := table.summary(scenario)):
             uses.update(summary.uses)
             answers.append(flattened(CLAIM, summary.claims))
+            complete.append(_is_complete(summary, partial(table.unreached, scenario)))
             return summary
         with _naming_the_case(scenario):
             run = played(scenario, shortcuts=study.engine == "auto")
             answers.append(_answers_of(run, task.batch))
         uses.update(run.uses)
+        complete.append(_is_complete(run, partial(unreached_in, run)))
         return run
 
     outcomes = Measures.of(map(play, placements))
     if task.batch.is_exact and RANDOM_NUMBERS in uses:
         raise not_exact(f"{variant.strategy} draws random numbers")
-    return Measured(outcomes, times, frozenset(uses), tuple(answers))
+    return Measured(outcomes, times, frozenset(uses), tuple(answers), complete)
+
+
+def _is_complete(run: Summary, unreached: Callable[[], Sequence[int]]) -> bool:
+    """Say whether a run reached every owed router. `unreached` is called if counts cannot tell."""
+    if run.success:
+        return True
+    scenario = run.scenario
+    if run.reached < count_owed(scenario, scenario.eventually):
+        return False
+    return not len(owed_among(scenario, unreached(), scenario.eventually))
 
 
 def _answers_of(run: Run, batch: Batch) -> Answers:

@@ -45,7 +45,7 @@ from dgntui.workers.parallel import ordered_map
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MAY_CHANGE_ON_RESUMING = ("limit", "trust", "title")
+_MAY_CHANGE_ON_RESUMING = ("limit", "trust", "title", "names", "across")
 """These change no finished row. Every other setting must be as it was when a batch began."""
 _FREE_IN_THE_PAPER = (
     *("k", "trials", "seed", "mode", "always_relocate", "timing", "engine", "limit", "trust"),
@@ -167,7 +167,9 @@ def work_of_batch(
 
     def options() -> Row:
         outputs = {"--per-trial": per_trial, "--plot": measured != batch}
-        return _options(batch.study) | outputs | _graphs_in(batch.study.networks)
+        networks = batch.study.networks
+        names = {"other names for its networks": list(map(batch.study.name_of_network, networks))}
+        return _options(batch.study) | outputs | _graphs_in(networks) | names
 
     def about() -> Row:
         return {"seed": batch.study.seed} | study_record("batch", batch.study)

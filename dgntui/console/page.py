@@ -6,6 +6,7 @@ import stat
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import TextIO
 
 from rich import box
@@ -14,6 +15,9 @@ from rich.table import Table
 from rich.text import Text
 
 Cell = str | Text
+
+DIGIT_SPACE = "\u2007"
+"""A space as wide as a digit, which lines up the parts of the cells in a column."""
 
 _UNBOUNDED = 10_000
 _EIGHTHS = " ▏▎▍▌▋▊▉"
@@ -38,6 +42,9 @@ class Page:
         self._file, self._begun = file, False
         self.width = min(shutil.get_terminal_size().columns, 100) if file.isatty() else 80
         self.plus_minus = "+-" if self._console.options.ascii_only else "±"
+        self.at_least, self.at_most = (
+            (">=", "<=") if self._console.options.ascii_only else ("≥", "≤")
+        )
 
     def title(self, text: str) -> None:
         self._print(Text(text, "bold"), gap=True)
@@ -51,6 +58,33 @@ class Page:
 
     def table(self, headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
         """Print a table. A heading that begins with < has its column on the left."""
+        self._print(self._table(headings, rows))
+
+    def spanned_table(
+        self,
+        headings: Sequence[str],
+        rows: Sequence[Sequence[Cell]],
+        *,
+        keys: int,
+        spans: Sequence[str],
+    ) -> None:
+        """Print a table in which each column has a span: a heading that it shares with others.
+
+        If it is too wide, each span gets a table, which repeats the first `keys` columns.
+        """
+        both = [
+            f"{span}\n{name}" if span else name for span, name in zip(spans, headings, strict=True)
+        ]
+        whole = self._table(both, rows)
+        if not any(spans) or self._console.measure(whole).maximum <= self.width:
+            self._print(whole)
+            return
+        for span, own in groupby(range(keys, len(spans)), spans.__getitem__):
+            columns = [*range(keys), *own]
+            self.title(span)
+            self.table([headings[c] for c in columns], ([row[c] for c in columns] for row in rows))
+
+    def _table(self, headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Table:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for heading in headings:
             left = heading.startswith("<")
@@ -59,7 +93,7 @@ class Page:
             table.add_row(*row)
         if self._console.measure(table).maximum > self.width:
             table.padding = 0
-        self._print(table)
+        return table
 
     def facts(self, facts: Iterable[tuple[str, Cell]]) -> None:
         """Print names and their values in two columns."""
@@ -84,7 +118,7 @@ class Page:
     def _print(self, block: Text | Table, *, gap: bool = False) -> None:
         with self._console.capture() as captured:
             self._console.print(block)
-        lines = captured.get().splitlines()
+        lines = captured.get().replace(DIGIT_SPACE, " ").splitlines()
         if gap and self._begun:
             lines.insert(0, "")
         self._file.write("".join(f"{line.rstrip()}\n" for line in lines))

@@ -67,7 +67,7 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
 
 def heading(scene: Scene) -> str:
     """Name the scene's network and strategy."""
-    return f"{printable(scene.network)}, {printable(method(scene.analysis.scenario))}"
+    return f"{printable(scene.network.shown_name)}, {printable(method(scene.analysis.scenario))}"
 
 
 def progress(scene: Scene) -> str:

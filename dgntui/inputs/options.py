@@ -26,7 +26,7 @@ Reader: TypeAlias = Callable[[Any], Any]
 
 ALL = "all"
 
-_OPTIONS = {"faults": "--fault", "breakpoints": "--break", "params": "--param"}
+_OPTIONS = {"names": "--name", "faults": "--fault", "breakpoints": "--break", "params": "--param"}
 
 _BOUND = re.compile(r"(?:([0-9]{1,9})\*?)?k([+-][0-9]{1,9})?|([0-9]{1,9})")
 

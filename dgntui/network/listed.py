@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from pathlib import PurePath
 from typing import Any
 
 from dgntui.inputs.errors import InputError, Notify, ignore, printable, quoted
@@ -60,6 +61,8 @@ class ListedGraph(Topology):
     packed_links: bytes
     places: tuple[Place, ...] | None
     """By label, where the file puts the router, if it places them."""
+    own_name: str = ""
+    """The name of a NetworkX graph, which is no part of what the graph is."""
 
     @cached_property
     def nodes(self) -> int:  # type: ignore[override]
@@ -80,6 +83,10 @@ class ListedGraph(Topology):
     def spec_without_path(self) -> str:
         """The spec that the same graph has if it comes from no file."""
         return f"{IN_PYTHON}{self.digest[:12]}"
+
+    @property
+    def shown_name(self) -> str:
+        return PurePath(self.path_as_typed).stem or self.own_name or self.spec_without_path
 
     @property
     def edge_count(self) -> int:
@@ -105,11 +112,17 @@ class ListedGraph(Topology):
         return f"<the graph {self}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _shared, (self.path_as_typed, self.names, self.packed_links, self.places)
+        return _shared, (
+            self.path_as_typed,
+            self.names,
+            self.packed_links,
+            self.places,
+            self.own_name,
+        )
 
     def under(self, path: str) -> "ListedGraph":
         """Give the same graph under another path."""
-        return _shared(path, self.names, self.packed_links, self.places)
+        return _shared(path, self.names, self.packed_links, self.places, self.own_name)
 
     @cached_property
     def _rows(self) -> list[list[int]]:
@@ -162,10 +175,10 @@ class ListedGraph(Topology):
 
 @lru_cache(maxsize=8)
 def _shared(
-    path: str, names: tuple[str, ...], links: bytes, places: tuple[Place, ...] | None
+    path: str, names: tuple[str, ...], links: bytes, places: tuple[Place, ...] | None, own_name: str
 ) -> ListedGraph:
     """Make a graph once, so that a worker keeps its tables from one task to the next."""
-    return ListedGraph(path, names, links, places)
+    return ListedGraph(path, names, links, places, own_name)
 
 
 def listed_graph(
@@ -192,7 +205,7 @@ def listed_graph(
         if uses[_key(name)] == 1 and _is_usable(name):
             kept[label] = name
     shown = tuple(name or f"#{label}" for label, name in enumerate(kept))
-    return _shared(path, shown, b"".join(_LINK.pack(*link) for link in sorted(links)), places)
+    return _shared(path, shown, b"".join(_LINK.pack(*link) for link in sorted(links)), places, "")
 
 
 def tidy_name(name: str) -> str:

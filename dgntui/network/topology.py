@@ -179,6 +179,11 @@ class Topology(TileQuestions, ABC):
     def __str__(self) -> str:
         return self.spec
 
+    @property
+    def shown_name(self) -> str:
+        """What a table, a figure or a page calls the network. It is never a path."""
+        return self.spec
+
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the network without its tables, which another process can work out."""
         return type(self), astuple(self)  # type: ignore[call-overload]

@@ -2,7 +2,7 @@
 
 import sys
 import weakref
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from types import FrameType
@@ -25,7 +25,7 @@ from dgntui.proof import table_loop
 from dgntui.proof.table import HistoryTable, Row, StartAgainError, UnsuitedError
 from dgntui.proof.table_loop import NEVER, PastALimitError, TableLoop, TableRun
 from dgntui.proof.watch import ChangedError, Watch
-from dgntui.simulation.run import Run
+from dgntui.simulation.run import Run, played, unreached_in
 from dgntui.simulation.scenario import Scenario, unhealthy
 from dgntui.simulation.settings import EVERY_SHORTCUT_KNOWS, Shortcut
 from dgntui.simulation.summary import Summary
@@ -125,6 +125,14 @@ class SelfContainment:
             reached=1 + len(steps) - steps.count(NEVER),
             uses=tuple(table.uses),
         )
+
+    def unreached(self, scenario: Scenario) -> Sequence[int]:
+        """List the healthy routers that never get the message in a run."""
+        if not (figures := self.from_the_table(scenario)):
+            return unreached_in(played(scenario, shortcuts=False))
+        left_out = unhealthy(scenario) | {scenario.source.label}
+        steps = enumerate(figures.consumed_in)
+        return [label for label, step in steps if step == NEVER and label not in left_out]
 
     def breaches(self) -> list[breach.Breach]:
         """List the reasons, so far, why the program or a claim is not self-contained."""

@@ -4,6 +4,7 @@ A field whose name begins with _ is hidden: tables and figures read it, and the 
 """
 
 from dgntui.files.results import Row, flattened
+from dgntui.network.specs import DENSE
 from dgntui.strategies.catalog import strategy_of
 from dgntui.studies.full_study import FullStudy, Variant
 from dgntui.studies.sizes import Size
@@ -23,7 +24,8 @@ def naming_fields(study: FullStudy, size: Size, variant: Variant) -> Row:
         "strategy": variant.strategy,
         "selector": variant.selector,
         **setting_fields(study, size, variant),
-        "network": size.network.spec,
+        "network": study.name_of_network(size.network),
+        "_is_dense": size.network.kind == DENSE,
         **dict(asked),
     }
 

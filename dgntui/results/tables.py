@@ -1,16 +1,16 @@
-"""Shows the rows of a batch, or those of a table of cases, as tables for a terminal or a paper."""
+"""Shows the rows of `batch`, of `verify` or of some cases as tables, for a terminal or a paper."""
 
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import groupby
-from math import floor, log10
+from math import ceil, floor, log10
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rich.text import Text
 
-from dgntui.console.page import Cell, Page, percent, verdict
+from dgntui.console.page import DIGIT_SPACE, Cell, Page, percent, verdict
 from dgntui.console.tex import TexPage
 from dgntui.engine.claims import METRIC
 from dgntui.engine.parameters import spelt
@@ -21,55 +21,66 @@ from dgntui.inputs.errors import counted, printable
 from dgntui.inputs.options import ALL
 from dgntui.network.specs import DENSE, topology_of
 from dgntui.results.quantities import (
+    COMPLETE_ONLY,
+    FEW_TRIALS,
+    METHOD,
     SELECTION_TIME,
     SUCCESS,
     Quantity,
+    as_shown,
     cautions,
     chosen_quantities,
+    field_across,
     fixed_settings,
+    groups_of,
     how_run,
+    is_of_verify,
     our_quantity,
+    setting_text,
     settings_of,
     users_quantities,
+    values_of,
     varies,
+    without_folder,
 )
-from dgntui.simulation.measures import LOWEST_IS_WORST, MEASURES
+from dgntui.simulation.measures import MEASURES
 from dgntui.simulation.settings import SETTINGS, SWEPT
 from dgntui.studies.full_study import FullStudy, Variant, study_document
 
 Columns = dict[str, Callable[[Row], Cell]]
 """By heading, how to write a row's cell."""
 
-_TEX_HEADINGS = {
-    "topology": "<network",
+_HEADINGS = {
+    "network": "<network",
+    METHOD: "<strategy",
     "failures": "faults",
     "link_failures": "failed\nlinks",
     "late_failures": "late\nfaults",
     "transient_failures": "transient\nfaults",
     "mode": "<mode",
 }
-_USUAL_TEX_MEASURES = ("reached", "delivered_at", "messages")
+_USUAL_MEASURES = ("reached", "delivered_at", "messages")
 _NO_VALUE = "-"
 _INTERVAL = "95%\ninterval"
 
 
 def show_rows(page: Page | TexPage, rows: list[Row], study: FullStudy) -> None:
     """Write the rows of `batch` or of `verify` as tables."""
-    if "verdict" in rows[0]:
-        fields = ["network", "failures", "strategy", "verdict", f"{study.measure[0]}_worst"]
-        page.table(fields, ([str(row[field]) for field in fields] for row in rows))
-    elif isinstance(page, TexPage):
-        typeset_batch(page, rows, study)
+    rows = as_shown(rows, study)
+    if isinstance(page, TexPage) or study.measure or study.across:
+        _show_side_by_side(page, rows, study)
     else:
-        show_batch(page, rows, study)
+        _show_everything(page, rows, study)
 
 
-def show_batch(page: Page, rows: list[Row], study: FullStudy) -> None:
+def _show_everything(page: Page, rows: list[Row], study: FullStudy) -> None:
+    """Show all that a batch has measured, with a line for each row."""
+
     def estimate(name: str, form: str = ",.1f") -> Callable[[Row], str]:
         return partial(_estimate, name=name, form=form, plus_minus=page.plus_minus)
 
-    setting = _setting_columns(study)
-    method: Columns = {"<strategy": lambda row: _method(row, len(study.selector) > 1)}
+    setting = _setting_columns(rows, study)
+    method: Columns = {"<strategy": _method}
     method |= _param_columns(study)
     delivery: Columns = {
         "success": lambda row: percent(row["success_rate"]),
@@ -83,13 +94,10 @@ def show_batch(page: Page, rows: list[Row], study: FullStudy) -> None:
     }
     cost: Columns = {
         "relocation": estimate("relocation"),
-        "steps": estimate("steps"),
-        "min-max": lambda row: f"{row['steps_min']}-{row['steps_max']}",
-        "delivered\nmean/worst": lambda row: (
-            # A broadcast that fails early would seem the fastest.
-            f"{row['delivered_at_mean']:,.1f}/{row['delivered_at_max']}"
-            if row["success_rate"] == 1
-            else "-"
+        "steps": estimate("_steps"),
+        "min-max": lambda row: _pair(row, "{_steps_min}-{_steps_max}"),
+        "delivered at\nmean/worst": lambda row: _pair(
+            row, "{_delivered_at_mean:,.1f}/{_delivered_at_max}"
         ),
         "messages": lambda row: f"{row['messages_mean']:,.0f}",
     }
@@ -110,13 +118,6 @@ def show_batch(page: Page, rows: list[Row], study: FullStudy) -> None:
     own = metrics | claims
     if study.title:
         page.title(printable(study.title))
-    if study.measure:
-        if not (study.claim or study.within or study.eventually):
-            claims = {}
-        measures = _measure_columns(rows, study, delivery, page.plus_minus)
-        _table(page, setting | method | measures | claims | extras, rows)
-        page.note(_footnote(rows, study, page.plus_minus), "dim")
-        return
     tables = {"Delivery": delivery, "Cost": cost, "Time": extras, "Metrics and claims": own}
     for title, columns in tables.items():
         if columns:
@@ -125,17 +126,22 @@ def show_batch(page: Page, rows: list[Row], study: FullStudy) -> None:
     _uses(page, rows)
     if not study.params:  # a sweep's bars would not fit on a line
         page.title("Success")
-        _bars(page, setting, rows, study)
+        _bars(page, setting, rows)
     page.note(_footnote(rows, study, page.plus_minus), "dim")
 
 
-def _setting_columns(study: FullStudy) -> Columns:
+def _pair(row: Row, form: str) -> str:
+    """Format two figures about a row's complete trials, if it has any."""
+    return form.format_map(row) if row["_complete_rate"] else _NO_VALUE
+
+
+def _setting_columns(rows: list[Row], study: FullStudy) -> Columns:
     """Make the columns that say what a row's trials were: the network, faults, loss and mode."""
     columns: Columns = {"k": lambda row: str(row["k"])}
-    if study.topology:
-        columns = {"<network": itemgetter("topology"), "N": lambda row: f"{row['nodes']:,}"}
+    if settings_of(rows)[0] == "network":
+        columns = {"<network": itemgetter("network"), "N": lambda row: f"{row['nodes']:,}"}
     columns["faults"] = lambda row: str(row["failures"])
-    if any(study.link_failures):
+    if any(row["link_failures"] for row in rows):
         columns["links"] = lambda row: str(row["link_failures"])
     if any(study.late_failures):
         columns["late"] = lambda row: str(row["late_failures"])
@@ -163,27 +169,6 @@ def _param_columns(study: FullStudy) -> Columns:
         return "" if (value := row[f"param_{name}"]) is None else printable(spelt(value))
 
     return {f"{name}   ": partial(cell, name=name) for name in study.params}
-
-
-def _measure_columns(
-    rows: list[Row], study: FullStudy, delivery: Columns, plus_minus: str
-) -> Columns:
-    """Make the columns of each measure that was asked for: its mean, and its worst value."""
-
-    def extreme(row: Row, field: str) -> str:
-        return "" if row[field] is None else number(row[field])
-
-    columns: Columns = {}
-    for name in study.measure:
-        if name == "success":
-            columns["success"] = delivery["success"]
-            if any(row["success_low"] is not None for row in rows):
-                columns["95% interval"] = delivery["95% interval"]
-            continue
-        end = "min" if name in LOWEST_IS_WORST else "max"
-        columns[f"{name}\nmean"] = _mean_column(rows, name, plus_minus)
-        columns[f"{name}\n{end}"] = partial(extreme, field=f"{name}_{end}")
-    return columns
 
 
 def _mean_column(rows: list[Row], name: str, plus_minus: str) -> Callable[[Row], str]:
@@ -221,14 +206,13 @@ def _uses(page: Page, rows: list[Row]) -> None:
     )
 
 
-def _bars(page: Page, setting: Columns, rows: list[Row], study: FullStudy) -> None:
+def _bars(page: Page, setting: Columns, rows: list[Row]) -> None:
     """Show a line for each setting, with a bar of success for each strategy that ran there."""
-    name_of = partial(_method, with_selector=len(study.selector) > 1)
-    names = list(dict.fromkeys(map(name_of, rows)))
+    names = list(dict.fromkeys(map(_method, rows)))
     width = min(max((page.width - 7 * len(setting)) // len(names) - 9, 4), 20)
 
     def bars(group: Iterable[Row]) -> list[Cell]:
-        rates = {name_of(row): row["success_rate"] for row in group}
+        rates = {_method(row): row["success_rate"] for row in group}
         return [
             page.bar(rates[v], width) + f" {percent(rates[v]):>6}" if v in rates else ""
             for v in names
@@ -262,13 +246,8 @@ def _footnote(rows: list[Row], study: FullStudy, plus_minus: str) -> str:
             note += " A row whose trials are all the same scenario has no interval."
     if study.within:
         note += f" The claim within: no router first gets the message after step {study.within}."
-    if any(row["success_rate"] < 1 for row in rows):
-        if not study.measure:
-            note += " A row in which some broadcast failed has no delivery time."
-        elif {"delivered_at", "delay"}.intersection(study.measure).difference(
-            study.names_of_checks(METRIC)
-        ):
-            note += " Some broadcasts failed, and are timed by the routers that they did reach."
+    if any(row["_complete_rate"] < 1 for row in rows):
+        note += f" {_sentence(COMPLETE_ONLY)}"
     return note
 
 
@@ -278,13 +257,21 @@ def show_cases(page: Page | TexPage, rows: list[Row], title: str = "") -> None:
         return listed if len(listed) <= 20 else counted(len(row["faults"]), "fault")
 
     has_other_networks = any(topology_of(row["topology"]).kind != DENSE for row in rows)
+
+    def network(row: Row) -> str:
+        return printable(topology_of(row["topology"]).shown_name)
+
+    def method(row: Row) -> str:
+        with_selector = has_selectors and row["new_source"] is not None
+        selector = row["selector"] if with_selector else None
+        return str(Variant(without_folder(row["strategy"]), selector))
+
     has_selectors = len({row["selector"] for row in rows}) > 1
-    heading, network_field = ("<network", "topology") if has_other_networks else ("k", "k")
     columns: Columns = {
         "<name": lambda row: Text(printable(row["name"])),
-        heading: lambda row: str(row[network_field]),
+        **({"<network": network} if has_other_networks else {"k": lambda row: str(row["k"])}),
         "<faults": faults,
-        "<strategy": lambda row: _method(row, has_selectors and row["new_source"] is not None),
+        "<strategy": method,
         "<NS": lambda row: str(row["new_source"] or ""),
         "steps": lambda row: f"{row['steps']:,}",
         "reached": lambda row: f"{row['reached']:,}/{row['healthy']:,}",
@@ -311,9 +298,8 @@ def _own_cell(row: Row, field: str, name: str) -> str:
     return number(value) if field == "metrics" else printable(spelt(value))
 
 
-def _method(row: Row, with_selector: bool) -> str:
-    """Name a row's strategy, with its selector if that is asked for."""
-    return printable(Variant(row["strategy"], row["selector"] if with_selector else None))
+def _method(row: Row) -> str:
+    return str(row[METHOD])
 
 
 def _table(page: Page, columns: Columns, rows: list[Row]) -> None:
@@ -328,99 +314,214 @@ def _form_for(means: list[float | None]) -> str:
     return f",.{max(3 - floor(log10(largest)), 1)}f" if 1e-5 < largest < 1e12 else ".3e"
 
 
-# The rows of a batch as a table for a paper.
+# The measures, with the values of one list side by side.
 
 
-def typeset_batch(page: TexPage, rows: list[Row], study: FullStudy) -> None:
-    """Write a table of what differs from row to row, with a note of what is the same in all."""
-    keys = [_tex_setting_column(rows, field) for field in settings_of(rows) if varies(rows, field)]
-    has_selectors = len(study.selector) > 1
-    methods = [str(Variant(r["strategy"], r["selector"] if has_selectors else None)) for r in rows]
-    shared = fixed_settings(rows)
-    if len(set(methods)) > 1 or not keys:
-        keys.append(_TexColumn("<strategy", methods))
-    else:
-        shared.append(f"strategy {methods[0]}")
+class _Statistic(NamedTuple):
+    """One thing that a table says about each row. It has a column for each value across."""
 
-    chosen = chosen_quantities(study)
-    quantities = chosen or [
-        SUCCESS,
-        *map(our_quantity, _USUAL_TEX_MEASURES),
-        *users_quantities(study, rows[0]),
-    ]
-    if study.timing:
-        quantities = [*quantities, SELECTION_TIME]
-    columns = [
-        c for each in quantities for c in _quantity_columns(rows, each, is_chosen=bool(chosen))
-    ]
-    varying = [c for c in columns if len(set(c.cells)) > 1 and c.heading != _INTERVAL]
-    if varying and not chosen:
-        # The interval of success stays or goes with the column of success, which is the first.
-        varying = [
-            c for c in columns if c in varying or (c.heading == _INTERVAL and columns[0] in varying)
-        ]
-        shared += [
-            f"{' '.join(column.heading.split())} {column.cells[0]}"
-            for column in columns
-            if column not in varying
-            and column.cells[0] != _NO_VALUE
-            and column.heading != _INTERVAL
-        ]
-        columns = varying
-
-    notes = [f"In every row: {'; '.join(shared)}"] if shared else []
-    notes.append("; ".join(how_run(rows, study, "row")))
-    if any(page.plus_minus in cell for column in columns for cell in column.cells):
-        notes.append(f"{page.plus_minus} gives the 95% confidence interval of a mean")
-    if not chosen and any(row["success_rate"] < 1 for row in rows):
-        notes.append("A row in which some broadcast failed has no delivery time")
-    notes += cautions(rows, [q for q in quantities if chosen or q.stem != "delivered_at"])
-    headings, cells = zip(*keys, *columns, strict=True)
-    note = " ".join(f"{each[0].upper()}{each[1:]}." for each in notes)
-    page.table(headings, zip(*cells, strict=True), keys=len(keys), title=study.title, note=note)
-
-
-class _TexColumn(NamedTuple):
     heading: str
-    cells: list[str]
+    cell: Callable[[Row], Cell]
 
 
-def _tex_setting_column(rows: Sequence[Row], field: str) -> _TexColumn:
-    cells = ["" if row[field] is None else spelt(row[field]) for row in rows]
-    return _TexColumn(_TEX_HEADINGS.get(field, field.removeprefix(PARAM)), cells)
+def _show_side_by_side(page: Page | TexPage, rows: list[Row], study: FullStudy) -> None:
+    """Write a table of what differs from row to row, with a note of what is the same in all."""
+    varying = [field for field in (*settings_of(rows), METHOD) if varies(rows, field)]
+    across = field_across(rows, study) or _usual_across(rows, varying)
+    sides = [across] if across in varying else []
+    keys = [field for field in varying if field not in sides]
+    shared = fixed_settings(rows)
+    if not varying:
+        keys = [METHOD]
+    elif METHOD not in varying:
+        shared.append(f"strategy {rows[0][METHOD]}")
+    if is_of_verify(rows[0]):
+        statistics, notes = _worst_cases(page, rows, study)
+    else:
+        statistics, notes = _means(page, rows, study, shared, has_room=not sides)
+    if shared:
+        notes.insert(0, f"in every row: {'; '.join(shared)}")
+    note = " ".join(_sentence(each) for each in notes if each)
 
-
-def _quantity_columns(
-    rows: Sequence[Row], quantity: Quantity, *, is_chosen: bool
-) -> list[_TexColumn]:
-    """Make the columns of one quantity. If ``--measure`` names it, its worst is shown too."""
-    name = "\n".join(textwrap.wrap(quantity.name.replace("_", " "), 10, break_long_words=False))
-    means = [quantity.mean(row) for row in rows]
-    if quantity.stem == "delivered_at" and not is_chosen:
-        # A broadcast that fails early would seem the fastest.
-        means = [quantity.mean(row) if row["success_rate"] == 1 else None for row in rows]
-    intervals = [quantity.interval(row) for row in rows]
-    if quantity.is_share:
-        columns = [_TexColumn(name, [_NO_VALUE if m is None else percent(m) for m in means])]
-        if quantity == SUCCESS and any(intervals):
-            cells = [f"{100 * e[0]:.1f}-{100 * e[1]:.1f}" if e else _NO_VALUE for e in intervals]
-            columns.append(_TexColumn(_INTERVAL, cells))
-        return columns
-
-    form = _form_for(means)
-    if quantity.name in MEASURES and quantity == our_quantity(quantity.name):
-        form = ",.2f" if is_chosen else ",.1f"
-    cells = []
-    for mean, interval in zip(means, intervals, strict=True):
-        if mean is None:
-            cells.append(_NO_VALUE)
-        elif interval is None:
-            cells.append(f"{mean:{form}}")
+    values = list(groups_of(rows, sides))
+    headings = [_HEADINGS.get(field, field.removeprefix(PARAM)) for field in keys]
+    spans = [""] * len(keys)
+    for each in statistics:
+        if sides:
+            spans += [each.heading] * len(values)
+            headings += [_wrapped(setting_text(sides[0], value)) for (value,) in values]
         else:
-            cells.append(f"{mean:{form}} ±{interval[1] - mean:{form}}")
-    if not is_chosen or quantity == SELECTION_TIME:
-        return [_TexColumn(name, cells)]
-    end = "min" if quantity.stem == "reach" else "max"
-    extremes = [row[f"{quantity.name}_{end}"] for row in rows]
-    worst = [_NO_VALUE if value is None else number(value) for value in extremes]
-    return [_TexColumn(f"{name}\nmean", cells), _TexColumn(f"{name}\n{end}", worst)]
+            spans.append("")
+            headings.append(_wrapped(each.heading))
+    found = groups_of(rows, [*keys, *sides])
+    lines: list[list[Cell]] = []
+    for key in groups_of(rows, keys):
+        beside = [found.get(key + value) for value in values]
+        cells = [s.cell(each[0]) if each else _NO_VALUE for s in statistics for each in beside]
+        lines.append([*map(_key_cell, keys, key), *cells])
+
+    if isinstance(page, TexPage):
+        sections = []
+        if len(keys) > 1 and keys[0] == "network":  # its names would take the widest column
+            nodes = {row["network"]: counted(row["nodes"], "router") for row in rows}
+            sections = [f"{line[0]} ({nodes[line[0]]})" for line in lines]
+            keys, headings, spans = keys[1:], headings[1:], spans[1:]
+            lines = [line[1:] for line in lines]
+        page.table(
+            headings,
+            lines,
+            keys=len(keys),
+            spans=spans,
+            sections=sections,
+            title=study.title,
+            note=note,
+        )
+        return
+    if study.title:
+        page.title(printable(study.title))
+    page.spanned_table(headings, lines, keys=len(keys), spans=spans)
+    page.note(note, "dim")
+
+
+def _usual_across(rows: list[Row], varying: list[str]) -> str | None:
+    """Choose the strategy, or else the network, unless the table would then have only one line."""
+    if len(varying) < 2:
+        return None
+    return METHOD if METHOD in varying else settings_of(rows)[0]
+
+
+def _key_cell(field: str, value: Any) -> str:
+    return printable(spelt(value) if field.startswith(PARAM) or field in SWEPT else str(value))
+
+
+def _wrapped(heading: str) -> str:
+    return "\n".join(textwrap.wrap(heading, 12, break_long_words=False, break_on_hyphens=False))
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _heading(quantity: Quantity) -> str:
+    return printable(quantity.name.replace("_", " "))
+
+
+def _worst_cases(
+    page: Page | TexPage, rows: list[Row], study: FullStudy
+) -> tuple[list[_Statistic], list[str]]:
+    """Give the statistics of the rows of `verify`, and the notes that explain them."""
+
+    def word(row: Row) -> Cell:
+        text: str = row["verdict"]
+        return verdict(text, good=text == "proved") if text in ("proved", "failed") else text
+
+    def bound(quantity: Quantity) -> str:
+        return page.at_most if quantity.is_lowest_worst else page.at_least
+
+    def worst(row: Row, quantity: Quantity) -> str:
+        if (value := quantity.value(row)) is None:
+            return _NO_VALUE
+        return number(value) if row["_is_worst_proved"] else bound(quantity) + number(value)
+
+    quantities = chosen_quantities(rows, study)
+    statistics = [
+        _Statistic("verdict", word),
+        _Statistic("scenarios", lambda row: f"{row['scenarios']:,}"),
+        *(_Statistic(q.label, partial(worst, quantity=q)) for q in quantities),
+    ]
+    notes = ["; ".join(how_run(rows, study, ""))]
+    if all(row["_is_worst_proved"] for row in rows):
+        notes.append("each worst case is proved")
+    else:
+        signs = " or ".join(dict.fromkeys(map(bound, quantities)))
+        notes.append(f"a worst case with {signs} was only found, and one without is proved")
+    if "passed" in values_of(rows, "verdict"):
+        notes.append("passed means that no scenario that was tried failed, which is no proof")
+    return statistics, notes + cautions(rows, quantities)
+
+
+def _means(
+    page: Page | TexPage, rows: list[Row], study: FullStudy, shared: list[str], *, has_room: bool
+) -> tuple[list[_Statistic], list[str]]:
+    """Give the statistics of the rows of `batch`, and the notes that explain them.
+
+    Args:
+        shared: What is the same in every row. A statistic that was not asked for may join it.
+        has_room: Whether the interval of success may have a column.
+    """
+    usual = [SUCCESS, *map(our_quantity, _USUAL_MEASURES), *users_quantities(study, rows[0])]
+    quantities = chosen_quantities(rows, study) if study.measure else usual
+    if study.timing:
+        quantities.append(SELECTION_TIME)
+    cells = {each: _mean_cell(rows, each, study, page.plus_minus) for each in quantities}
+    constant = [each for each, cell in cells.items() if len(set(map(cell, rows))) == 1]
+    if not study.measure and constant != quantities:
+        for each in constant:
+            if (text := cells.pop(each)(rows[0]).strip()) != _NO_VALUE:
+                shared.append(f"{_heading(each)} {text}")
+
+    statistics = []
+    notes = ["; ".join(how_run(rows, study, "for each entry"))]
+    margins = []
+    for each, cell in cells.items():
+        statistics.append(_Statistic(_heading(each), cell))
+        if each == SUCCESS and has_room and any(map(each.interval, rows)):
+            statistics.append(_Statistic("95% interval", _success_interval))
+        elif each.is_share:
+            margins += [_margin(each, row) for row in rows]
+    if any(q.interval(row) for q in quantities if not q.is_share for row in rows):
+        notes.append(f"{page.plus_minus} gives the 95% confidence interval of a mean")
+    if any(each.is_of_few(row) for each in cells for row in rows):
+        notes.append(f"* marks a mean of fewer than {FEW_TRIALS} trials")
+    if any(margins):
+        notes.append(f"a percentage is within {ceil(100 * max(margins))} points, at 95% confidence")
+    if study.measure and any(not each.is_share and each != SELECTION_TIME for each in cells):
+        notes.append("the worst trial is in brackets")
+    return statistics, notes + cautions(rows, quantities)
+
+
+def _success_interval(row: Row) -> str:
+    ends = SUCCESS.interval(row)
+    return f"{100 * ends[0]:.1f}-{100 * ends[1]:.1f}" if ends else _NO_VALUE
+
+
+def _margin(quantity: Quantity, row: Row) -> float:
+    """Return how far the interval of a mean reaches from it, which is 0 if it has none."""
+    mean, ends = quantity.value(row), quantity.interval(row)
+    return max(mean - ends[0], ends[1] - mean) if ends and mean is not None else 0
+
+
+def _mean_cell(
+    rows: list[Row], quantity: Quantity, study: FullStudy, plus_minus: str
+) -> Callable[[Row], str]:
+    """Make the writer of a mean, with its margin, and its worst if ``--measure`` names it."""
+    if quantity.is_share:
+        return lambda row: _NO_VALUE if (m := quantity.value(row)) is None else percent(m)
+    form = _form_for([quantity.value(row) for row in rows])
+    widest = max(_margin(quantity, row) for row in rows)
+    if quantity.name in MEASURES and quantity == our_quantity(quantity.name):
+        form = ",.2f" if study.measure and widest < 0.2 else ",.1f"
+    stem = quantity.stem if quantity.is_time else quantity.name
+    extreme = f"{stem}_min" if quantity.is_lowest_worst else f"{stem}_max"
+
+    def margin(row: Row) -> str:
+        if quantity.is_of_few(row):
+            return "*"
+        return f"{plus_minus}{_margin(quantity, row):{form}}" if quantity.interval(row) else ""
+
+    def worst(row: Row) -> str:
+        is_shown = quantity.name in study.measure and row[extreme] is not None
+        return f" ({number(row[extreme])})" if is_shown else ""
+
+    margin_width = max(len(margin(row)) for row in rows)
+    worst_width = max(len(worst(row)) for row in rows)
+
+    def cell(row: Row) -> str:
+        if (mean := quantity.value(row)) is None:
+            return _NO_VALUE + DIGIT_SPACE * (margin_width + worst_width)
+        padded = margin(row).ljust(margin_width, DIGIT_SPACE) + worst(row).rjust(
+            worst_width, DIGIT_SPACE
+        )
+        return f"{mean:{form}}{padded}"
+
+    return cell

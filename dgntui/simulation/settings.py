@@ -33,13 +33,21 @@ from dgntui.inputs.options import (
     option_for,
     read_trust,
 )
+from dgntui.inputs.python_values import one_or_listed
 from dgntui.inputs.spelling import numbers_in, parse_chance
 from dgntui.network.modes import MODES
 from dgntui.network.selection import SELECTORS
 from dgntui.network.specs import EXAMPLES, Topologies, TopologyLike, read_specs
 from dgntui.network.topology import NodeLike
 from dgntui.simulation.measures import MEASURES
-from dgntui.strategies.catalog import DEFAULT, PLAIN, STRATEGIES, StrategyChoice, checked_strategy
+from dgntui.strategies.catalog import (
+    DEFAULT,
+    PLAIN,
+    STRATEGIES,
+    StrategyChoice,
+    checked_strategy,
+    name_of,
+)
 from dgntui.strategies.claims_file import ClaimsFile, checked_claims
 from dgntui.strategies.options import read_sweep
 
@@ -96,6 +104,19 @@ def _read_text(given: object) -> str:
 
 def _read_names(given: object) -> tuple[str, ...]:
     return tuple(dict.fromkeys(_read_text(name).strip() for name in items_of(given)))
+
+
+def _read_shown_names(given: object) -> tuple[str, ...]:
+    """Read a dict, or texts like ``ITEM=TEXT``, and return such texts, one for each item."""
+    if isinstance(given, Mapping):
+        given = [f"{name_of(item)}={_read_text(text)}" for item, text in given.items()]
+    texts = {}
+    for each in one_or_listed(given, "give a dict of names"):
+        item, _, text = map(str.strip, _read_text(each).partition("="))
+        if not (item and text):
+            raise InputError(f"{quoted(each)} should read like torus:6x6=Torus")
+        texts[item] = f"{item}={text}"
+    return tuple(texts.values())
 
 
 def _read_strategies(given: object) -> tuple[StrategyChoice, ...]:
@@ -352,6 +373,24 @@ _TABLE = (
         "timing", None, "Time the choice of NS.", default=False, taken_by=(BATCH,), panel=OUTPUT
     ),
     Setting(
+        "names",
+        "ITEM=TEXT",
+        "Show a network or a strategy under another name. Repeatable.",
+        default=(),
+        read=_read_shown_names,
+        taken_by=(BATCH, VERIFY),
+        panel=OUTPUT,
+        is_repeatable=True,
+    ),
+    Setting(
+        "across",
+        "NAME",
+        "The list whose values stand side by side. Default: strategy, or else network.",
+        read=lambda given: _read_text(given).strip().replace("-", "_"),
+        taken_by=(BATCH, VERIFY),
+        panel=OUTPUT,
+    ),
+    Setting(
         "engine",
         "NAME",
         "auto (default) may count in closed form; hops plays every packet.",
@@ -406,6 +445,8 @@ class _SweepArguments(CommonArguments, total=False):
     trust: Names | None
     measure: Names | None
     engine: str | None
+    names: Mapping[Any, str] | None
+    across: str | None
 
 
 class _SearchArguments(TypedDict, total=False):

@@ -207,7 +207,12 @@ def options_outside_promises(scenario: Scenario) -> list[str]:
 
 def count_promised(scenario: Scenario) -> int:
     """Count the routers that the strategy's promise is about, the source included."""
-    faults = _excuses(scenario, promises_eventually(scenario))
+    return count_owed(scenario, promises_eventually(scenario))
+
+
+def count_owed(scenario: Scenario, eventually: bool) -> int:
+    """Count the routers that are owed the message, the source included."""
+    faults = _excuses(scenario, eventually)
     if len(faults) >= scenario.network.connectivity:
         return int(owed(scenario, faults).sum())
     return scenario.network.nodes - len({fault.node for fault in faults if not fault.is_link})

@@ -19,13 +19,20 @@ from dgntui.network.specs import networks_of
 from dgntui.network.topology import NodeLike, Topology, typed
 from dgntui.simulation.measures import MEASURES
 from dgntui.simulation.scenario import Scenario, fast_path, usual_selector
-from dgntui.simulation.settings import OF_A_STUDY, SHARED, SWEPT, StudyFile, with_fields
+from dgntui.simulation.settings import (
+    FAULT_LISTS,
+    OF_A_STUDY,
+    SHARED,
+    SWEPT,
+    StudyFile,
+    with_fields,
+)
 from dgntui.simulation.verdict import is_asked
 from dgntui.strategies.catalog import StrategyChoice, name_of
 from dgntui.strategies.claims_file import Claims, ClaimsFile, checks_for, note_stray_checks
 from dgntui.strategies.options import Sweep, note_idle_options
 from dgntui.studies.sizes import Size
-from dgntui.studies.study import options_for
+from dgntui.studies.study import items_to_name, options_for
 
 _HANDED_ON = [n for n, each in SHARED.items() if not each.read_list and n not in ("seed", "title")]
 """The settings that each scenario has just as its study has them."""
@@ -96,6 +103,8 @@ class FullStudy:
     by_mode: bool
     timing: bool
     engine: str
+    names: tuple[str, ...]
+    across: str | None
 
     file: StudyFile | None = None
     optional: tuple[StrategyChoice, ...] = ()
@@ -150,6 +159,33 @@ class FullStudy:
                         f"{name_of_option(kind)}: no {kind} is named {quoted(name)}; "
                         f"{nearest_hint(name, known)}"
                     )
+        self._check_what_is_shown(name_of_option)
+
+    def _check_what_is_shown(self, name_of_option: Callable[[str], str]) -> None:
+        """Refuse an item in `names`, or a list in `across`, that the study lacks."""
+        items = items_to_name(self.networks, self.strategy)
+        for item in self.shown_names:
+            if item not in items:
+                raise InputError(
+                    f"{name_of_option('names')}: no network or strategy here is named "
+                    f"{quoted(item)}; {nearest_hint(item, items)}"
+                )
+        lists = ["strategy", "network", "topology", "k", *FAULT_LISTS, *SWEPT, "mode", *self.params]
+        if self.across is not None and self.across not in lists:
+            raise InputError(
+                f"{name_of_option('across')}: no list is named {quoted(self.across)}; "
+                f"{nearest_hint(self.across, lists)}"
+            )
+
+    @property
+    def shown_names(self) -> dict[str, str]:
+        """By network or strategy, the name that the user has given it."""
+        return dict(each.split("=", 1) for each in self.names)
+
+    def name_of_network(self, network: Topology) -> str:
+        """Return the name under which a network is shown."""
+        names = self.shown_names
+        return names.get(str(network.spec)) or names.get(network.shown_name, network.shown_name)
 
     def names_of_checks(self, kind: str) -> list[str]:
         """List the names of the user's claims, or of their metrics, for all the strategies."""
@@ -272,7 +308,12 @@ def _words_for(name: str, value: Any) -> list[str]:
     if name == "params":
         lists = {key: ",".join(map(spelt, values)) for key, values in value.items()}
         return [word for key, text in lists.items() for word in (option, f"{key}={text}")]
-    if name in ("strategy", "claims", "topology"):  # their items may have commas of their own
+    if name in (
+        "strategy",
+        "claims",
+        "topology",
+        "names",
+    ):  # their items may have commas of their own
         return [word for item in value for word in (option, item)]
     if isinstance(value, list):
         return [option, _listed(value)] if value else []

@@ -15,6 +15,8 @@ from dgntui.inputs.options import (
     counts,
     read_options,
 )
+from dgntui.network.specs import networks_of
+from dgntui.network.topology import Topology
 from dgntui.simulation.settings import (
     BATCH,
     OF_A_STUDY,
@@ -141,7 +143,17 @@ def read_fields(
         fields |= _strategy_fields(fields["strategy"])
     if isinstance(given.get("study"), StudyFile):
         fields["file"] = given["study"]
+    if given.get("may_name_others"):
+        networks = networks_of(fields.get("k", ()), fields.get("topology", ()))
+        items = items_to_name(networks, fields.get("strategy", STRATEGIES))
+        fields["names"] = tuple(each for each in fields["names"] if each.split("=")[0] in items)
     return fields
+
+
+def items_to_name(networks: Iterable[Topology], strategies: Iterable[StrategyChoice]) -> list[str]:
+    """List what `names` may name: each network, by its name or spec, and each strategy."""
+    spellings = [text for each in networks for text in (each.shown_name, each.spec)]
+    return list(dict.fromkeys([*spellings, *map(name_of, strategies)]))
 
 
 def _strategy_fields(listed: tuple[StrategyChoice, ...]) -> dict[str, tuple[StrategyChoice, ...]]:
@@ -191,6 +203,9 @@ def with_study(given: Mapping[str, Any], *, with_strategy: bool = True) -> dict[
         own["claims"] = checked_claims([*supplied["claims"], *checked_claims(own["claims"])])
     if "params" in supplied and hasattr(own.get("params"), "items"):
         own["params"] = supplied["params"] | dict(own["params"].items())
+    if "names" in supplied and "names" not in own:
+        # An option may leave out a network or a strategy that the study names.
+        own["may_name_others"] = not own.keys().isdisjoint(("k", "topology", "strategy"))
     file = None if named is study else file_of(study, os.fspath(named))
     return {**given, **supplied, **own, "study": file}
 

@@ -54,7 +54,7 @@ def test_each_measure_has_a_panel_of_exact_means(figure):
 def test_constant_success_gives_way_and_two_sweeps_keep_the_legend_short(figure):
     drawn = figure(f"--k 2,3 --failures 0..2 {SAFE}")
     assert [(axes.get_title(), axes.get_ylabel()) for axes in drawn.axes] == [
-        ("k=2", "step of the last delivery"),
+        ("k=2", "delivered at (step)"),
         ("k=3", ""),
         ("k=2", "packets"),
         ("k=3", ""),

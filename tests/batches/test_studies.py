@@ -165,9 +165,11 @@ def test_a_result_holds_its_study_and_a_command_that_repeats_it(dgntui):
 
 def test_the_table_shows_just_the_measures_and_the_trials_replay(dgntui):
     Path("s.py").write_text(STUDY)
-    title, above, below, *_ = dgntui("batch --study s.py --per-trial t.csv").out.splitlines()
-    assert (title, above.split()) == ("[b]Two ways", ["delay", "delay", "spare", "spare"])
-    assert below.split()[3:] == ["mean", "max", "mean", "max", "few", "within"]
+    title, headings, *_ = dgntui("batch --study s.py --per-trial t.csv").out.splitlines()
+    assert (title, headings.split()) == (
+        "[b]Two ways",
+        ["strategy", "delay", "spare", "within", "few"],
+    )
     assert Path("t.csv").read_text().splitlines()[0].endswith("claim_few,claim_within,delay,within")
     assert {str(row["source"]) for row in batch(cases="t.csv")} == {"(1,0)"}
     with pytest.warns(UserWarning, match="of the study have no effect: k, horizon"):

@@ -11,6 +11,14 @@ from tests.released import spread, spread_2, spread_3, spread_4
 ANSWERS = json.loads(Path(__file__).with_name("answers-1.json").read_text())
 ANSWERS_2 = json.loads(Path(__file__).with_name("answers-2.json").read_text())
 
+RESET_TABLES = {
+    # Its times are now over the complete trials, and it calls delivered_at "delivered at".
+    "batch --k 3,4 --within 2k --trials 50": "a856a5d1f10cb560",
+    # Likewise, and its strategies now stand side by side.
+    "batch --k 3,4 --measure delivered_at --title T --trials 5 --format=tex": "5889172d07fae9bb",
+}
+"""The digests of the printed tables that have been changed on purpose."""
+
 
 def test_runs_keep_their_figures_and_their_traces():
     for name, scenario in spread.scenarios():
@@ -77,6 +85,8 @@ def test_seeds_sweeps_claims_and_other_networks_keep_their_answers():
 def test_studies_claims_measures_and_graphs_keep_their_answers():
     released = json.loads(Path(__file__).with_name("answers-4.json").read_text())
     for line, answer in spread_2.commands(spread_4.GALLERY, spread_4.COMMANDS):
+        if line in RESET_TABLES:
+            released[line][1] = RESET_TABLES[line]
         assert as_far_as(answer, released[line]) == released[line], line
 
 

@@ -1,6 +1,7 @@
 """Reads a graph file in whichever format it has, and converts a NetworkX graph."""
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 from math import ceil, comb
 from pathlib import Path
@@ -113,4 +114,5 @@ def from_networkx(graph: Any) -> ListedGraph:
         one_way = graph.is_directed()
         for start, end, attributes in graph.edges(data=True):
             draft.link(start, end, attributes, one_way=one_way)
-        return draft.finished("", lambda notice: announce(f"the NetworkX graph: {notice}"))
+        copy = draft.finished("", lambda notice: announce(f"the NetworkX graph: {notice}"))
+    return replace(copy, own_name=printable(str(graph.name or "").strip()))
