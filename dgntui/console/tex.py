@@ -111,7 +111,7 @@ class TexPage:
                 rf"\begin{{tabular}}{{{sides}}}",
                 r"\toprule",
                 *_span_lines([spans[column] for column in band]),
-                *map(_line, zip_longest(*(names[column] for column in band), fillvalue="")),
+                *_heading_lines([names[c] for c in band], [spans[c] for c in band]),
                 r"\midrule",
             ]
             for section, own in _runs(sections, some):
@@ -141,6 +141,18 @@ def _span_lines(spans: Sequence[str]) -> list[str]:
         if span:
             rules.append(rf"\cmidrule(lr){{{columns[0] + 1}-{columns[-1] + 1}}}")
     return [" & ".join(cells) + r" \\", "".join(rules)] if rules else []
+
+
+def _heading_lines(names: Sequence[Sequence[str]], spans: Sequence[str]) -> list[str]:
+    """Write the columns' own headings, with those under a span in the middle of their columns."""
+    lines = []
+    for texts in zip_longest(*names, fillvalue=""):
+        cells = [
+            rf"\multicolumn{{1}}{{c}}{{{_text(text)}}}" if span else _text(text)
+            for text, span in zip(texts, spans, strict=True)
+        ]
+        lines.append(" & ".join(cells) + r" \\")
+    return lines
 
 
 def _pages(sections: Sequence[str]) -> list[list[int]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 from dgntui.engine.conditions import known_faults
@@ -25,9 +26,16 @@ HEADER, STATE = "header.", "self."
 _MOST_NAMED_PORTS = 6
 
 
-def method(scenario: Scenario) -> str:
+def without_folder(strategy: str) -> str:
+    """Name a strategy for a table, a figure or a page, which show no path."""
+    return printable(PurePath(strategy).name)
+
+
+def method(scenario: Scenario, *, with_folder: bool = True) -> str:
     """Name the strategy and its settings: ``reroot/paper``, or ``mine.py p=0.6 seed=3``."""
     name = name_of(scenario.strategy)
+    if not with_folder:
+        name = without_folder(name)
     if strategy_of(scenario.strategy).chooses_new_source:
         name += f"/{'chosen' if scenario.new_source else scenario.selector}"
     chance = [f"{field}={v}" for field in ("loss", "seed") if (v := getattr(scenario, field))]

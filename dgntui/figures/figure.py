@@ -67,7 +67,8 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
 
 def heading(scene: Scene) -> str:
     """Name the scene's network and strategy."""
-    return f"{printable(scene.network.shown_name)}, {printable(method(scene.analysis.scenario))}"
+    strategy = method(scene.analysis.scenario, with_folder=False)
+    return printable(f"{scene.network.shown_name}, {strategy}")
 
 
 def progress(scene: Scene) -> str:

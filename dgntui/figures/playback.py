@@ -146,7 +146,7 @@ def _about(scene: Scene) -> Data:
         "fillsCorners": run.network.kind != DENSE,
         "hasRim": run.network.has_rim or not run.network.has_tile,  # then it cannot slide
         "network": str(scenario.network),
-        "method": printable(method(scenario)),
+        "method": printable(method(scenario, with_folder=False)),
         "summary": printable(analysis.strategy.summary),
         "answers": [[printable(answer), answer.is_bad] for answer in analysis.answers],
         "size": counted(run.nodes, "node"),

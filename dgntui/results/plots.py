@@ -14,6 +14,7 @@ from matplotlib.ticker import LogFormatter, MaxNLocator, NullFormatter
 
 from dgntui.console.page import percent
 from dgntui.engine.parameters import spelt
+from dgntui.explain.run_text import without_folder
 from dgntui.files.results import Row
 from dgntui.files.scenarios import PARAM
 from dgntui.inputs.errors import Notify, counted, printable
@@ -40,7 +41,6 @@ from dgntui.results.quantities import (
     users_quantities,
     values_of,
     varies,
-    without_folder,
 )
 from dgntui.strategies.catalog import STRATEGIES
 from dgntui.studies.full_study import FullStudy, Variant

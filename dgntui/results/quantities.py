@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from itertools import product
-from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from dgntui.engine.claims import CLAIM, METRIC
 from dgntui.engine.parameters import spelt
+from dgntui.explain.run_text import without_folder
 from dgntui.files.results import Row
 from dgntui.files.scenarios import PARAM
 from dgntui.inputs.errors import counted, printable
@@ -163,10 +163,6 @@ def as_shown(rows: Sequence[Row], study: FullStudy) -> list[Row]:
         faults = {field: row.get(f"_{field}", str(row[field])) for field in asked}
         shown.append({"mode": None} | row | names | faults)
     return shown
-
-
-def without_folder(strategy: str) -> str:
-    return printable(PurePath(strategy).name)
 
 
 def _told_apart(names: dict[str, str]) -> dict[str, str]:

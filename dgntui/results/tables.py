@@ -14,7 +14,7 @@ from dgntui.console.page import DIGIT_SPACE, Cell, Page, percent, verdict
 from dgntui.console.tex import TexPage
 from dgntui.engine.claims import METRIC
 from dgntui.engine.parameters import spelt
-from dgntui.explain.run_text import number
+from dgntui.explain.run_text import number, without_folder
 from dgntui.files.results import Row
 from dgntui.files.scenarios import PARAM
 from dgntui.inputs.errors import counted, printable
@@ -41,7 +41,6 @@ from dgntui.results.quantities import (
     users_quantities,
     values_of,
     varies,
-    without_folder,
 )
 from dgntui.simulation.measures import MEASURES
 from dgntui.simulation.settings import SETTINGS, SWEPT
@@ -341,6 +340,8 @@ def _show_side_by_side(page: Page | TexPage, rows: list[Row], study: FullStudy) 
         statistics, notes = _means(page, rows, study, shared, has_room=not sides)
     if shared:
         notes.insert(0, f"in every row: {'; '.join(shared)}")
+    if "delay" in study.measure and "delay" not in study.names_of_checks(METRIC):
+        notes.append(f"delay is the {MEASURES['delay']}")
     note = " ".join(_sentence(each) for each in notes if each)
 
     values = list(groups_of(rows, sides))

@@ -15,7 +15,7 @@ RESET_TABLES = {
     # Its times are now over the complete trials, and it calls delivered_at "delivered at".
     "batch --k 3,4 --within 2k --trials 50": "a856a5d1f10cb560",
     # Likewise, and its strategies now stand side by side.
-    "batch --k 3,4 --measure delivered_at --title T --trials 5 --format=tex": "5889172d07fae9bb",
+    "batch --k 3,4 --measure delivered_at --title T --trials 5 --format=tex": "99b091ff1a5c3e9a",
 }
 """The digests of the printed tables that have been changed on purpose."""
 

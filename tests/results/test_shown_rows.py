@@ -75,10 +75,16 @@ def test_files_of_one_stem_stay_apart_and_show_no_path(dgntui):
 
 def test_across_chooses_the_columns(dgntui):
     line = f"batch --k 1,2 {ONCE} --strategy baseline,trees --measure reached --name trees=Four"
-    table = dgntui(f"{line} --format tex").out
-    assert "k & baseline & Four \\\\\n\\midrule\n1 & 5.00" in table
-    table = dgntui(f"{line} --format tex --across network").out
-    assert "strategy & k=1 & k=2 \\\\\n\\midrule\nbaseline & 5.00\\hphantom{0} (5) & 13.00" in table
+    table = dgntui(line).out.splitlines()
+    assert [table[1].split(), table[4].split()] == [
+        ["k", "baseline", "Four"],
+        ["2", "13.00", "(13)", "13.00", "(13)"],
+    ]
+    table = dgntui(f"{line} --across network").out.splitlines()
+    assert [table[1].split(), table[4].split()] == [
+        ["strategy", "k=1", "k=2"],
+        ["Four", "5.00", "(5)", "13.00", "(13)"],
+    ]
 
 
 @pytest.mark.parametrize("wrong", [{"names": {"flood": "F"}}, {"names": "F"}, {"across": "size"}])
@@ -127,3 +133,15 @@ def test_a_figure_marks_what_is_proved_and_what_failed_at_the_shares_that_were_a
     assert [each.get_text() for each in axes.get_xticklabels()] == ["4%", "8%"]
     filled, cross = (each.get_offsets().tolist() for each in axes.collections)
     assert (filled, cross) == ([[4, 2]], [[8, 2]])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"k": 2, "failures": 5, "strategy": "reroot", "source": 3},
+        {"topology": "ring:7", "failures": 2, "transient_failures": 1, "strategy": "flood"},
+    ],
+)
+def test_the_closed_form_and_the_table_find_the_complete_trials_that_playing_does(options):
+    fast, plain = (batch(**options, trials=80, mode="random", engine=e) for e in ("auto", "hops"))
+    assert fast == plain
