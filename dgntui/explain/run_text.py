@@ -93,7 +93,7 @@ def is_past_the_papers_guarantee(run: Summary) -> bool:
 def limit_of_the_guarantee(run: Summary) -> str:
     """Say where the guarantee ends, in a sentence to follow one that says no candidate exists."""
     if run.scenario.topology:
-        return f"On {run.network.shown_name}, nothing is promised without one."
+        return f"On {run.network.caption}, nothing is promised without one."
     if any(fault.is_link for fault in run.scenario.faults):
         return "The guarantee ends at two faulty routers, and covers no link."
     return "The guarantee ends at two faulty routers."

@@ -68,7 +68,7 @@ def draw_figure(scene: Scene, centre: int) -> Figure:
 def heading(scene: Scene) -> str:
     """Name the scene's network and strategy."""
     strategy = method(scene.analysis.scenario, with_folder=False)
-    return printable(f"{scene.network.shown_name}, {strategy}")
+    return printable(f"{scene.network.caption}, {strategy}")
 
 
 def progress(scene: Scene) -> str:

@@ -327,13 +327,13 @@ def _about_network(analysis: Analysis) -> str:
     network = analysis.run.network
     if not network.has_tile:
         size = f"{counted(network.nodes, 'router')} and {counted(network.links, 'link')}"
-        return f"This is {network.shown_name}, a network of {size}."
+        return f"This is {network.caption}, a network of {size}."
     if network.has_rim:
         grid = f"a grid of {network.nodes:,} routers whose links end at its rim"
-        return f"This is {network.shown_name}, {grid}."
+        return f"This is {network.caption}, {grid}."
     links = "four" if network.degree == len(Compass) else "six"
     routers = f"{network.nodes:,} routers with {links} links each"
-    return f"This is {network.shown_name}, where {routers} wrap round at the rim."
+    return f"This is {network.caption}, where {routers} wrap round at the rim."
 
 
 def _task(analysis: Analysis) -> str:

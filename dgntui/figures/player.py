@@ -77,7 +77,7 @@ def page_of(scene: Scene, centre: int = 0, step: int = 0) -> str:
     script = "\n".join(_source(f"{name}.js") for name in scripts)
     # The title apart, a user's text is in the page only as base64, where no browser reads markup.
     return Template(_source("player.html")).substitute(
-        title=escape(data["about"]["title"] or f"{network.shown_name}, {data['about']['method']}"),
+        title=escape(data["about"]["title"] or f"{network.caption}, {data['about']['method']}"),
         data=b64encode(packed).decode(),
         style=style,
         style_hash=_hash(style),

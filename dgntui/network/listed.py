@@ -89,6 +89,10 @@ class ListedGraph(Topology):
         return PurePath(self.path_as_typed).stem or self.own_name or self.spec_without_path
 
     @property
+    def caption(self) -> str:
+        return printable(self.shown_name)
+
+    @property
     def edge_count(self) -> int:
         return len(self.packed_links) // _LINK.size
 

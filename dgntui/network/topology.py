@@ -181,8 +181,13 @@ class Topology(TileQuestions, ABC):
 
     @property
     def shown_name(self) -> str:
-        """What a table, a figure or a page calls the network. It is never a path."""
+        """What a row calls the network. It is never a path."""
         return self.spec
+
+    @property
+    def caption(self) -> str:
+        """What a drawing or a page calls the network. It is never a path."""
+        return str(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the network without its tables, which another process can work out."""

@@ -184,7 +184,7 @@ def test_a_stream_that_leads_to_a_file_is_added_to(dgntui):
     assert sorted(path.name for path in Path().iterdir()) == ["link", "log"]
 
 
-def test_a_failed_broadcast_is_given_no_delivery_time(dgntui):
+def test_a_failed_broadcast_has_no_part_in_the_delivery_time(dgntui):
     cost = dgntui("batch --k 5 --failures 1 --trials 9").out.split("Cost")[1].splitlines()
     baseline, reroot = (line.split()[-2] for line in cost[4:6])
-    assert (baseline, reroot[-3:]) == ("-", "/10")
+    assert (baseline, reroot[-3:]) == ("5.0/5", "/10")
