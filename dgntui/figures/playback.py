@@ -146,7 +146,7 @@ def _about(scene: Scene) -> Data:
         "fillsCorners": run.network.kind != DENSE,
         "hasRim": run.network.has_rim or not run.network.has_tile,  # then it cannot slide
         "network": str(scenario.network),
-        "method": printable(method(scenario)),
+        "method": printable(method(scenario, with_folder=False)),
         "summary": printable(analysis.strategy.summary),
         "answers": [[printable(answer), answer.is_bad] for answer in analysis.answers],
         "size": counted(run.nodes, "node"),
@@ -327,12 +327,13 @@ def _about_network(analysis: Analysis) -> str:
     network = analysis.run.network
     if not network.has_tile:
         size = f"{counted(network.nodes, 'router')} and {counted(network.links, 'link')}"
-        return f"This is {network}, a network of {size}."
+        return f"This is {network.caption}, a network of {size}."
     if network.has_rim:
-        return f"This is {network}, a grid of {network.nodes:,} routers whose links end at its rim."
+        grid = f"a grid of {network.nodes:,} routers whose links end at its rim"
+        return f"This is {network.caption}, {grid}."
     links = "four" if network.degree == len(Compass) else "six"
     routers = f"{network.nodes:,} routers with {links} links each"
-    return f"This is {network}, where {routers} wrap round at the rim."
+    return f"This is {network.caption}, where {routers} wrap round at the rim."
 
 
 def _task(analysis: Analysis) -> str:
