@@ -6,7 +6,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Unpack
 
 from dgntui.inputs.errors import InputError, Notify, blame, within
-from dgntui.inputs.options import Counts, as_warnings, read_jobs
+from dgntui.inputs.options import Counts, ScaledCounts, as_warnings, read_jobs
 from dgntui.simulation.settings import (
     VERIFY,
     VerifyArguments,
@@ -31,7 +31,7 @@ _TAKEN = dict.fromkeys(settings_of(VERIFY))
 def verify(
     strategy: StrategyChoice | Iterable[StrategyChoice] | None = None,
     k: Counts | None = None,
-    failures: Counts | None = None,
+    failures: ScaledCounts | None = None,
     *,
     study: Study | str | PathLike[str] | None = None,
     jobs: int = 1,
