@@ -62,6 +62,7 @@ _MOST_GROUPS = 12
 """How many panels one measure may have."""
 _MOST_PANELS = 12
 """A figure with more comes with a notice."""
+_OVER_THE_GRID = 3
 _PAGE_WIDTH = 6.8
 """In inches."""
 _CAPTION: dict[str, Any] = {"fontsize": 8, "color": "#555555"}
@@ -424,7 +425,8 @@ def _draw_line(
         if quantity.is_of_few(row):
             axes.scatter(x, y, 5, style["color"], alpha=0.5, linewidths=0)
         if row.get("_is_worst_proved"):
-            axes.scatter(x, y, style["markersize"] ** 2, style["color"], marker=style["marker"])
+            area = style["markersize"] ** 2
+            axes.scatter(x, y, area, style["color"], marker=style["marker"], zorder=_OVER_THE_GRID)
         if row.get("verdict") == "failed":
             axes.scatter(x, y, 90, style["color"], marker="x", linewidths=0.9)
 

@@ -14,7 +14,7 @@ HIDDEN = "_"
 
 def naming_fields(study: FullStudy, size: Size, variant: Variant) -> Row:
     """Return the fields that tell a row from the others, with the hidden ones last."""
-    asked = zip(("_failures", "_link_failures"), getattr(size, "asked", ()), strict=False)
+    asked = zip(("_failures", "_link_failures"), size.asked, strict=False)
     return {
         "k": size.k,
         "nodes": size.network.nodes,

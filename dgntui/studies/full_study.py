@@ -324,12 +324,8 @@ def _words_for(name: str, value: Any) -> list[str]:
     if name == "params":
         lists = {key: ",".join(map(spelt, values)) for key, values in value.items()}
         return [word for key, text in lists.items() for word in (option, f"{key}={text}")]
-    if name in (
-        "strategy",
-        "claims",
-        "topology",
-        "names",
-    ):  # their items may have commas of their own
+    # The items of these may have commas of their own.
+    if name in ("strategy", "claims", "topology", "names"):
         return [word for item in value for word in (option, item)]
     if isinstance(value, list):
         return [option, _listed(value)] if value else []

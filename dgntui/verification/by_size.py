@@ -1,5 +1,6 @@
 """``verify --by-size``: a search of its own for each strategy, network and numbers of faults."""
 
+from collections import defaultdict
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any
@@ -35,7 +36,7 @@ class SearchBySize:
                 told.add(notice)
                 notify(notice)
 
-        order = {size: number for number, size in enumerate(study.sizes())}
+        order = {size: number for number, size in enumerate(dict.fromkeys(study.sizes()))}
         searches = list(_searches(self.study, notify_once))
         self.searches = sorted(searches, key=lambda each: order[_bare_size(each)])
         self.current = self.searches[0]
@@ -50,9 +51,18 @@ class SearchBySize:
             self._answers.append(search.answer())
 
     def rows(self) -> list[Row]:
-        """Return a row for each search, with the hidden fields that tables and figures read."""
-        pairs = zip(self.searches, self._answers, strict=True)
-        return [_row(self.study, search, answer) for search, answer in pairs]
+        """Return the rows, with the hidden fields that tables and figures read.
+
+        Where ``0`` and ``10%`` come to the same count, one search gives a row for each.
+        """
+        done: defaultdict[Size, list[tuple[Search, Verification]]] = defaultdict(list)
+        for search, answer in zip(self.searches, self._answers, strict=True):
+            done[_bare_size(search)].append((search, answer))
+        return [
+            _row(self.study, size.asked, search, answer)
+            for size in self.study.sizes()
+            for search, answer in done[size]
+        ]
 
     def answer(self) -> Verification:
         """Give one answer for all the rows. It is as good as the worst of theirs."""
@@ -97,12 +107,12 @@ def _bare_size(search: Search) -> Size:
     return replace(size, params=NO_PARAMS)
 
 
-def _row(study: FullStudy, search: Search, answer: Verification) -> Row:
+def _row(study: FullStudy, asked: tuple[str, ...], search: Search, answer: Verification) -> Row:
     ((size, part),) = search.parts.items()
     scenario, found = part.judge.scenario, answer.counterexample
     selector = scenario.selector if strategy_of(scenario.strategy).chooses_new_source else None
     variant = Variant(name_of(scenario.strategy), selector, size.params, *study.sweeps())
-    row = naming_fields(study, size, variant) | {
+    row = naming_fields(study, replace(size, asked=asked), variant) | {
         "verdict": answer.verdict,
         "scenarios": answer.scenarios,
         "failed": answer.failed,

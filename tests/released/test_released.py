@@ -16,6 +16,14 @@ RESET_TABLES = {
     "batch --k 3,4 --within 2k --trials 50": "a856a5d1f10cb560",
     # Likewise, and its strategies now stand side by side.
     "batch --k 3,4 --measure delivered_at --title T --trials 5 --format=tex": "99b091ff1a5c3e9a",
+    # In these three, the heading "worst step" has become "delivered at".
+    "verify --strategy reroot --k 2 --within k+1 --selector nearest --always-relocate": (
+        "bcb33c9a39cdc3e5"
+    ),
+    "verify --strategy wrong.py --k 1..3 --failures 0 --claims rules.py --claim reach,few": (
+        "06a0d429cab424d5"
+    ),
+    "verify --study week.py --strategy right.py": "b1937a21a3988c00",
 }
 """The digests of the printed tables that have been changed on purpose."""
 
