@@ -78,4 +78,4 @@ def test_several_strategies_a_table_and_a_figure_need_by_size(dgntui):
 def test_a_row_holds_the_count_and_a_table_shows_what_was_asked(dgntui):
     line = "verify --by-size --strategy flood --topology hypercube:2,hypercube:3 --failures 0,k-2"
     assert [row["failures"] for row in dgntui(f"{line} --format csv").csv] == ["0", "0", "0", "1"]
-    assert "k-2 & proved & proved & 1 & 7" in dgntui(f"{line} --format tex").out
+    assert "k{-}2 & proved & proved & 1 & 7" in dgntui(f"{line} --format tex").out
