@@ -7,7 +7,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -75,9 +75,10 @@ def _in_processes(
                 started = pool([delayed(int)()])  # the first task starts every worker
             list(started)
             while work := list(map(Shipment.of, islice(items, round_size))):
-                answers = pool(delayed(in_this_folder)(each) for each in work)
-                for answer, shipment in zip(answers, work, strict=True):
-                    yield shipment.unpack(answer)
+                # Left to be collected, it would report its cancelled work after the filter is gone.
+                with closing(pool(delayed(in_this_folder)(each) for each in work)) as answers:
+                    for answer, shipment in zip(answers, work, strict=True):
+                        yield shipment.unpack(answer)
     except BrokenExecutor:
         raise WorkersLostError(
             "--jobs: a worker died; if it has not said why, perhaps for want of memory; use fewer"
