@@ -301,13 +301,13 @@ def _add_words(figure: Figure, title: str, caption: str) -> None:
     named.pop(_UNNAMED, None)
     if named:
         columns = max(int(width / (0.75 + 0.065 * max(map(len, named)))), 1)
-        lines = -(-len(named) // columns)
+        lines = ceil(len(named) / columns)
         legend = figure.legend(
             list(named.values()),
             ["name"] * len(named),
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
-            ncols=-(-len(named) // lines),
+            ncols=ceil(len(named) / lines),
             fontsize=8,
             handlelength=3.5,
         )

@@ -103,8 +103,13 @@ def our_quantity(name: str) -> Quantity:
     return Quantity(name, MEASURES[name], "reach" if name == "reached" else name)
 
 
+def in_words(name: str) -> str:
+    """Write the name of a measure or a claim for a reader, with spaces for its underscores."""
+    return printable(name.replace("_", " "))
+
+
 def _metric(name: str) -> Quantity:
-    return Quantity(name, printable(name.replace("_", " ")), f"{METRIC}_{name}")
+    return Quantity(name, in_words(name), f"{METRIC}_{name}")
 
 
 def chosen_quantities(rows: Sequence[Row], study: FullStudy) -> list[Quantity]:
@@ -113,8 +118,7 @@ def chosen_quantities(rows: Sequence[Row], study: FullStudy) -> list[Quantity]:
     chosen = [_metric(name) if name in metrics else our_quantity(name) for name in study.measure]
     if is_of_verify(rows[0]):
         return [
-            each._replace(label=printable(f"worst {each.name.replace('_', ' ')}"), is_share=False)
-            for each in chosen
+            each._replace(label=f"worst {in_words(each.name)}", is_share=False) for each in chosen
         ]
     if SUCCESS not in chosen and leaves_out_trials(rows, chosen):
         chosen.append(COMPLETE)
@@ -133,7 +137,7 @@ def users_quantities(study: FullStudy, row: Row) -> list[Quantity]:
 
 def _claims(study: FullStudy, row: Row) -> list[Quantity]:
     return [
-        Quantity(name, f"{printable(name.replace('_', ' '))} holds (%)", f"{CLAIM}_{name}", True)
+        Quantity(name, f"{in_words(name)} holds (%)", f"{CLAIM}_{name}", True)
         for name in study.claim_names
         if f"{CLAIM}_{name}_rate" in row
     ]
@@ -241,7 +245,7 @@ def how_run(rows: Sequence[Row], study: FullStudy, unit: str) -> list[str]:
     if is_of_verify(rows[0]):
         facts = []
         if study.search:
-            facts.append(f"the search climbs {study.measure[0].replace('_', ' ')}")
+            facts.append(f"the search climbs {in_words(study.measure[0])}")
     elif study.trials == ALL:
         facts = ["exact means over every set of faults"]
     else:

@@ -34,6 +34,7 @@ from dgntui.results.quantities import (
     fixed_settings,
     groups_of,
     how_run,
+    in_words,
     is_of_verify,
     our_quantity,
     setting_text,
@@ -60,7 +61,6 @@ _HEADINGS = {
 }
 _USUAL_MEASURES = ("reached", "delivered_at", "messages")
 _NO_VALUE = "-"
-_INTERVAL = "95%\ninterval"
 
 
 def show_rows(page: Page | TexPage, rows: list[Row], study: FullStudy) -> None:
@@ -403,10 +403,6 @@ def _sentence(text: str) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def _heading(quantity: Quantity) -> str:
-    return printable(quantity.name.replace("_", " "))
-
-
 def _worst_cases(
     page: Page | TexPage, rows: list[Row], study: FullStudy
 ) -> tuple[list[_Statistic], list[str]]:
@@ -459,13 +455,13 @@ def _means(
     if not study.measure and constant != quantities:
         for each in constant:
             if (text := cells.pop(each)(rows[0]).strip()) != _NO_VALUE:
-                shared.append(f"{_heading(each)} {text}")
+                shared.append(f"{in_words(each.name)} {text}")
 
     statistics = []
     notes = ["; ".join(how_run(rows, study, "for each entry"))]
     margins = []
     for each, cell in cells.items():
-        statistics.append(_Statistic(_heading(each), cell))
+        statistics.append(_Statistic(in_words(each.name), cell))
         if each == SUCCESS and has_room and any(map(each.interval, rows)):
             statistics.append(_Statistic("95% interval", _success_interval))
         elif each.is_share:
